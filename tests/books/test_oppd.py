@@ -10,7 +10,7 @@ from tariffdesk.checks.samples import try_samples
 from tariffdesk.formats.accounts.file import read_account
 from tariffdesk.formats.usage.reading import read_usage
 from tariffdesk.rating.billing import bill_account
-from tariffdesk.rating.prose import render
+from tariffdesk.rating.sheet_figures import render
 from tariffdesk.rating.worksheets import work
 from tariffdesk.tariff.charges import PerItem
 from tariffdesk.tariff.errors import TariffdeskError

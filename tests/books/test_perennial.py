@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 from dateutil.relativedelta import relativedelta
 
-from tariffdesk.rating.prose import render
+from tariffdesk.rating.sheet_figures import render
 from tariffdesk.rating.worksheets import work
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import bills, bundled, period, totals

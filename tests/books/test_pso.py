@@ -8,7 +8,7 @@ import pytest
 
 from tariffdesk.formats.accounts.file import read_account
 from tariffdesk.rating.billing import bill_account
-from tariffdesk.rating.prose import render
+from tariffdesk.rating.sheet_figures import render
 from tariffdesk.rating.worksheets import with_factor_value, work
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import bills, bundled, period

@@ -16,7 +16,7 @@ from tariffdesk.formats.entries import Entries
 from tariffdesk.library.cases import Case, ClosedBill, Closing
 from tariffdesk.library.library import Library
 from tariffdesk.metering.account import Account, BilledLine
-from tariffdesk.rating.parts import factor_for
+from tariffdesk.rating.period.parts import factor_for
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError, naming
 from tariffdesk.tariff.figures import NOTHING

@@ -11,8 +11,8 @@ from tariffdesk.audit.readings import terms_of, without_hours
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.billing import bill_account
-from tariffdesk.rating.names import MissingError
-from tariffdesk.rating.prose import render
+from tariffdesk.rating.expressions import MissingError
+from tariffdesk.rating.sheet_figures import render
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError, cause_of
 from tariffdesk.tariff.figures import NOTHING, listed

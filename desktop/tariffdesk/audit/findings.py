@@ -9,7 +9,7 @@ from typing import Literal
 from tariffdesk.checks.matching import Match
 from tariffdesk.metering.account import Account, month_index
 from tariffdesk.rating.bill import Bill
-from tariffdesk.rating.looking_back import short_history
+from tariffdesk.rating.period.looking_back import short_history
 from tariffdesk.tariff.figures import NOTHING, dollars, listed
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.wording import capitalised

@@ -11,11 +11,11 @@ from tariffdesk.audit.readings import without_hours
 from tariffdesk.audit.swapping import Swaps, WorkedBill
 from tariffdesk.metering.account import Account, Period
 from tariffdesk.rating.bill import Bill, Plan, evaluate
+from tariffdesk.rating.charges.plan import plan_bill
 from tariffdesk.rating.exact import Exactly
 from tariffdesk.rating.graph import ZERO, const
-from tariffdesk.rating.lowering import plan_bill
-from tariffdesk.rating.run import Balance, Run
-from tariffdesk.rating.scope import Scope
+from tariffdesk.rating.period.account_run import Balance, Run
+from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.vocabulary import Term

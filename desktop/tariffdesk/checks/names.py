@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
 
 from tariffdesk.checks.problems import Problem
-from tariffdesk.rating.prose import faults_in
+from tariffdesk.rating.sheet_figures import faults_in
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import suggest
 from tariffdesk.tariff.formula import FormulaError, parse

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from tariffdesk.checks.problems import Problem
-from tariffdesk.rating.prose import REFERENCE
+from tariffdesk.rating.sheet_figures import REFERENCE
 from tariffdesk.tariff.book import AnyRevision
 from tariffdesk.tariff.figures import dollars
 from tariffdesk.tariff.prices import Price, prices_of

@@ -4,10 +4,10 @@ from collections.abc import Hashable
 
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill, evaluate
-from tariffdesk.rating.lowering import plan_bill
-from tariffdesk.rating.parts import check_codes
-from tariffdesk.rating.run import Run
-from tariffdesk.rating.scope import Scope
+from tariffdesk.rating.charges.plan import plan_bill
+from tariffdesk.rating.period.account_run import Run
+from tariffdesk.rating.period.inputs import Scope
+from tariffdesk.rating.period.parts import check_codes
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.exact import Exactly
 from tariffdesk.rating.graph import Node
-from tariffdesk.rating.prose import SheetNames
+from tariffdesk.rating.sheet_figures import SheetNames
 from tariffdesk.rating.working import Working, working_of
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError, suggest

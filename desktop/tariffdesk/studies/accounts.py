@@ -18,7 +18,7 @@ from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.columns.admission import refused_rows
 from tariffdesk.rating.columns.billing import Tick
-from tariffdesk.rating.run import Vocabularies
+from tariffdesk.rating.period.account_run import Vocabularies
 from tariffdesk.studies.rebilling import Rebilling, each_batch
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QWidget
 
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.escaping import literal
@@ -15,16 +16,30 @@ from tariffdesk.ui.common.settings import settings
 
 if TYPE_CHECKING:
     from tariffdesk.library.library import Library
-    from tariffdesk.ui.window import Window
 
 LIBRARY_FILES = "Tariffdesk library (*.db)"
 MOST_RECENT = 8
 
 
+class LibraryHolder(Protocol):
+    """What the menu needs of the window that has the library open."""
+
+    library: Library | None
+    library_path: Path | None
+
+    def open_library(self, path: Path | None) -> None: ...
+
+    def use_library(self, find: Callable[[], Library]) -> None: ...
+
+    def save_pending(self) -> bool: ...
+
+    def tell(self, news: str) -> None: ...
+
+
 class LibraryMenu(QMenu):
-    def __init__(self, window: Window) -> None:
+    def __init__(self, window: QWidget, holder: LibraryHolder) -> None:
         super().__init__("&File", window)
-        self._window = window
+        self._window, self._holder = window, holder
         self.addAction("&New Library…", self.new)
         self.addAction("New &Empty Library…", lambda: self.new(empty=True))
         self.addAction("&Open Library…", "Ctrl+O", self.open)
@@ -42,31 +57,31 @@ class LibraryMenu(QMenu):
 
     def open(self) -> None:
         if path := dialogs.file_to_open(self._window, "Open Library", LIBRARY_FILES):
-            self._window.open_library(path)
+            self._holder.open_library(path)
 
     def new(self, *, empty: bool = False) -> None:
         from tariffdesk.actions.libraries import new_library
 
         if path := dialogs.file_to_save(self._window, "New Library", "library.db", LIBRARY_FILES):
-            self._window.use_library(partial(new_library, path, empty=empty))
+            self._holder.use_library(partial(new_library, path, empty=empty))
 
     def back_up(self) -> None:
         from tariffdesk.actions.backups import back_up
 
-        window, library = self._window, self._window.library
-        if library is None or not window.save_pending():
+        window, library = self._window, self._holder.library
+        if library is None or not self._holder.save_pending():
             return
         name = f"{library.path.stem} {date.today()}.db"
         if path := dialogs.file_to_save(window, "Back Up", name, LIBRARY_FILES):
             with dialogs.reporting(window):
-                window.tell(f"Backed up to {back_up(library, path)}")
+                self._holder.tell(f"Backed up to {back_up(library, path)}")
 
     def restore(self) -> None:
         from tariffdesk.actions.backups import restore
         from tariffdesk.actions.libraries import open_library
         from tariffdesk.library.backups import backups_folder
 
-        window, path = self._window, self._window.library_path
+        window, path = self._window, self._holder.library_path
         if path is None:
             return
         backup = dialogs.file_to_open(window, "Restore", LIBRARY_FILES, backups_folder(path))
@@ -78,15 +93,15 @@ class LibraryMenu(QMenu):
 
             def restored() -> Library:
                 restore(backup, path)
-                window.tell(f"Restored from {backup.name}")
+                self._holder.tell(f"Restored from {backup.name}")
                 return open_library(path)
 
-            window.use_library(restored)
+            self._holder.use_library(restored)
 
     def _fill_recent(self) -> None:
         self._recent.clear()
         for name in _recent():
-            self._recent.addAction(literal(name), partial(self._window.open_library, Path(name)))
+            self._recent.addAction(literal(name), partial(self._holder.open_library, Path(name)))
 
 
 def _recent() -> list[str]:

@@ -49,7 +49,7 @@ class Window(QMainWindow):
         self.current: Workspace | None = None
         self._workspaces: dict[str, Workspace] = {}
         self._painted = self._reporting = False
-        self.library_menu = LibraryMenu(self)
+        self.library_menu = LibraryMenu(self, self)
         self._pages, self._undo = QStackedWidget(), QUndoGroup(self)
         self.setCentralWidget(self._pages)
         self.setWindowTitle("Tariffdesk")

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from tariffdesk.rating.prose import render
+from tariffdesk.rating.sheet_figures import render
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.formats.urdb.records import (
     AFTERNOONS,

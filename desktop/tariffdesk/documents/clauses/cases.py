@@ -11,7 +11,7 @@ from tariffdesk.documents.captions import designation_of
 from tariffdesk.documents.clauses.formulas import formula_text
 from tariffdesk.documents.clauses.source import Source
 from tariffdesk.documents.content import Text, words_of
-from tariffdesk.rating.prose import cases_of
+from tariffdesk.rating.sheet_figures import cases_of
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.figures import grouped, listed
 from tariffdesk.tariff.formula import Expression, parse

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from tariffdesk.rating.prose import REFERENCE, render
+from tariffdesk.rating.sheet_figures import REFERENCE, render
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.determinants import Figure
 from tariffdesk.tariff.figures import cents, dollars, grouped, listed

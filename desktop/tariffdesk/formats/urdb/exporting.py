@@ -11,7 +11,7 @@ from tariffdesk.formats.urdb.fields import Fields
 from tariffdesk.formats.urdb.months import Month
 from tariffdesk.formats.urdb.standpoint import Losses, Standpoint
 from tariffdesk.formats.urdb.structures import COINCIDENT, DEMAND, ENERGY, FLAT, HOURS, Kind, Tier
-from tariffdesk.rating.prose import render
+from tariffdesk.rating.sheet_figures import render
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import MONTHS
 from tariffdesk.tariff.errors import TariffdeskError

@@ -8,7 +8,7 @@ from typing import TypeVar
 from tariffdesk.formats.urdb.structures import HOURS
 from tariffdesk.metering.timetable import paint
 from tariffdesk.rating.exact import Exactly
-from tariffdesk.rating.prose import OpenChoiceError, SheetNames
+from tariffdesk.rating.sheet_figures import OpenChoiceError, SheetNames
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import DAY, LEAP_YEAR, Calendar
 from tariffdesk.tariff.determinants import Classification

@@ -12,7 +12,7 @@ from tariffdesk.metering.account import LONGEST_PERIOD_DAYS
 from tariffdesk.metering.columns.arrays import Flags, grouped_by, numbered
 from tariffdesk.metering.columns.rows import Numbers, Rows, months_of
 from tariffdesk.metering.validation import LARGEST_BY_UNIT, LARGEST_OTHERWISE
-from tariffdesk.rating.run import Run, Vocabularies
+from tariffdesk.rating.period.account_run import Run, Vocabularies
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.record import YEARS

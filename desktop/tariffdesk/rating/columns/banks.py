@@ -14,7 +14,7 @@ from tariffdesk.rating.columns import numbers as n
 from tariffdesk.rating.columns.evaluator import Columns
 from tariffdesk.rating.columns.numbers import Column, Store
 from tariffdesk.rating.graph import Node
-from tariffdesk.rating.run import Balance, Usage
+from tariffdesk.rating.period.account_run import Balance, Usage
 
 _UNITS = {"dollars": "$", "kwh": "kWh"}
 

@@ -10,7 +10,8 @@ import numpy as np
 from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, numbered
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating.bill import Plan, PlannedLine
-from tariffdesk.rating.cautions import unused_openings
+from tariffdesk.rating.charges.plan import plan_bill
+from tariffdesk.rating.charges.warnings import unused_openings
 from tariffdesk.rating.columns import numbers as n
 from tariffdesk.rating.columns.admission import refused_rows
 from tariffdesk.rating.columns.evaluator import Columns
@@ -25,10 +26,9 @@ from tariffdesk.rating.columns.outcome import (
     has_price,
 )
 from tariffdesk.rating.columns.singly import Singly
-from tariffdesk.rating.lowering import plan_bill
-from tariffdesk.rating.names import MissingError
-from tariffdesk.rating.readings import DisagreementError
-from tariffdesk.rating.run import Vocabularies
+from tariffdesk.rating.expressions import MissingError
+from tariffdesk.rating.period.account_run import Vocabularies
+from tariffdesk.rating.period.readings import DisagreementError
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 

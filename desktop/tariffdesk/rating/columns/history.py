@@ -12,7 +12,7 @@ from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating.columns import numbers as n
 from tariffdesk.rating.columns.evaluator import Figure
 from tariffdesk.rating.columns.numbers import Column, Store
-from tariffdesk.rating.looking_back import LookBack
+from tariffdesk.rating.period.looking_back import LookBack
 
 # More than any month's index and the longest look-back together.
 _MONTHS = 2**15

@@ -17,7 +17,7 @@ from tariffdesk.metering.intervals import MarketPrices
 from tariffdesk.metering.reduction import HOUR, Hours, PeriodIntervals, coarse_data
 from tariffdesk.rating.columns import numbers as n
 from tariffdesk.rating.columns.numbers import Column
-from tariffdesk.rating.run import Usage
+from tariffdesk.rating.period.account_run import Usage
 from tariffdesk.tariff.book import Rates
 
 

@@ -21,14 +21,14 @@ from tariffdesk.rating.columns.history import Figures, Windows
 from tariffdesk.rating.columns.intervals import Metered, SharedIntervals, UnsharedError
 from tariffdesk.rating.columns.numbers import Column
 from tariffdesk.rating.columns.shapes import shapes_of
-from tariffdesk.rating.context import Context
-from tariffdesk.rating.looking_back import LOOKED_BACK, LookBack, Past, short_history
-from tariffdesk.rating.names import MissingError
-from tariffdesk.rating.parts import Part
-from tariffdesk.rating.run import Balance, Run, Usage, Vocabularies
-from tariffdesk.rating.scope import Scope, whole_months
+from tariffdesk.rating.expressions import MissingError
+from tariffdesk.rating.period.account_run import Balance, Run, Usage, Vocabularies
+from tariffdesk.rating.period.inputs import Adjust, Scope, WorkOut, whole_months
+from tariffdesk.rating.period.looking_back import LOOKED_BACK, LookBack, Past, short_history
+from tariffdesk.rating.period.parts import Part
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.vocabulary import Term
 
 T = TypeVar("T")
@@ -138,8 +138,10 @@ class Group(Run):
 class SharedScope(Scope):
     """Answers for a whole group where a plain scope would answer for one period."""
 
-    def __init__(self, run: Run, usage: Usage, part: Part, scopes: dict[Hashable, Scope]) -> None:
-        super().__init__(run, usage, part, scopes)
+    def __init__(
+        self, run: Run, usage: Usage, part: Part, scopes: dict[Hashable, Scope], adjust: Adjust
+    ) -> None:
+        super().__init__(run, usage, part, scopes, adjust)
         assert isinstance(run, Group)
         self._group, self._batch, self._rows = run, run.batch, run.batch.rows
 
@@ -173,16 +175,16 @@ class SharedScope(Scope):
             return node
         raise UnsharedError
 
-    def past(self, look_back: LookBack, context: Context) -> Past | None:
+    def past(self, look_back: LookBack, sheet: Revision, work_out: WorkOut) -> Past | None:
         group, batch = self._group, self._batch
         self.usage.used.add(LOOKED_BACK)
-        rules = (look_back.clause, context.sheet, *self.part.sheets)
-        key = (look_back.name, context.defining, *map(id, rules))
+        rules = (look_back.clause, sheet, *self.part.sheets)
+        key = (look_back.name, look_back.defining, *map(id, rules))
         if key not in batch.figures:
             batch.figures[key] = Figures(batch.windows, batch.shape)
         figures = batch.figures[key]
         for shape in figures.lacking(group.rows, look_back):
-            self._work_out(figures, batch.members[shape], look_back, context)
+            self._work_out(figures, batch.members[shape], look_back, sheet, work_out)
         if group.agree(figures.in_doubt(group.rows, look_back)):
             raise UnsharedError
         if not group.agree(figures.count(group.rows, look_back) > 0):
@@ -205,18 +207,18 @@ class SharedScope(Scope):
         return Past(take, count)
 
     def _work_out(
-        self, figures: Figures, rows: Ints, look_back: LookBack, context: Context
+        self, figures: Figures, rows: Ints, look_back: LookBack, sheet: Revision, work_out: WorkOut
     ) -> None:
         """The figure in rows of one shape, as this part's sheets read them."""
 
         def lower(earlier: Group) -> g.Node | None:
-            usage, term = earlier.begin(), context.terms.get(look_back.name)
+            usage, term = earlier.begin(), self.usage.terms.get(look_back.name)
             part = Part(usage.period.last_day, usage.period.end, self.part.sheets)
-            scope = SharedScope(earlier, usage, part, {})
+            scope = SharedScope(earlier, usage, part, {}, self._adjust)
             counts = term is None or scope.readings.has_hours(term)
-            if term and counts and scope.never_measured(term, context):
+            if term and counts and scope.never_measured(term, sheet):
                 raise UnsharedError
-            return context.within(scope).looked_at(look_back) if counts else None
+            return work_out(scope) if counts else None
 
         for earlier, node in self._batch.lowered(rows, lower):
             if node is None:

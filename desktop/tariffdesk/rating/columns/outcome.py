@@ -13,7 +13,7 @@ from tariffdesk.metering.columns.arrays import Flags, Ints
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating.bill import PlannedLine
 from tariffdesk.rating.graph import Input
-from tariffdesk.rating.looking_back import LOOKED_BACK
+from tariffdesk.rating.period.looking_back import LOOKED_BACK
 from tariffdesk.tariff.figures import as_decimal
 
 # A share of days may never end, so each bill's quantity is taken to these places for a sum.

@@ -16,9 +16,9 @@ from tariffdesk.metering.account import LONGEST_PERIOD_DAYS, Period
 from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, numbered
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.timetable import Timetable
-from tariffdesk.rating.cautions import LONGEST_USUAL_DAYS
-from tariffdesk.rating.pieces import months_of_service
-from tariffdesk.rating.readings import ENERGY
+from tariffdesk.rating.charges.priced import months_of_service
+from tariffdesk.rating.charges.warnings import LONGEST_USUAL_DAYS
+from tariffdesk.rating.period.readings import ENERGY
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import Calendar, Holiday, Seasons
 from tariffdesk.tariff.errors import TariffdeskError

@@ -6,6 +6,7 @@ from decimal import Decimal
 from tariffdesk.metering.account import Account, Period
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating.bill import Bill, evaluate
+from tariffdesk.rating.charges.plan import plan_bill
 from tariffdesk.rating.columns.outcome import (
     LARGEST_CENTS,
     QUANTITY_PLACES,
@@ -15,10 +16,9 @@ from tariffdesk.rating.columns.outcome import (
     has_price,
     uses_bank,
 )
-from tariffdesk.rating.lowering import plan_bill
-from tariffdesk.rating.names import MissingError
-from tariffdesk.rating.run import Run, Usage, Vocabularies
-from tariffdesk.rating.scope import Scope
+from tariffdesk.rating.expressions import MissingError
+from tariffdesk.rating.period.account_run import Run, Usage, Vocabularies
+from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.figures import round_half_away

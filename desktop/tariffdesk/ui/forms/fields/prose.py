@@ -16,7 +16,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QMenu, QTextEdit, QWidget
 
-from tariffdesk.rating.prose import REFERENCE, figure_words, render
+from tariffdesk.rating.sheet_figures import REFERENCE, figure_words, render
 from tariffdesk.tariff.determinants import Figure
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.record import Location

@@ -1,35 +1,16 @@
 """Credit banks: what a bill earns, uses, is paid and carries forward."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
+from tariffdesk.rating.charges.lines import Ledger
+from tariffdesk.rating.expressions import MissingFactorError
 from tariffdesk.rating.graph import FALSE, TRUE, Node
-from tariffdesk.rating.names import MissingFactorError
-from tariffdesk.rating.run import Balance
+from tariffdesk.rating.period.account_run import Balance
+from tariffdesk.rating.quantities.context import Context
+from tariffdesk.rating.quantities.netting import usable_kwh
 from tariffdesk.tariff.charges import CreditBank
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.figures import with_unit
-
-if TYPE_CHECKING:
-    from tariffdesk.rating.context import Context
-    from tariffdesk.rating.ledger import Ledger
-
-
-def usable_kwh(context: Context) -> Node:
-    """The banked kWh that net against this bill. A payout's bill starts from an empty bank."""
-    for sheet in context.scope.part.sheets:
-        for bank in sheet.charges:
-            if (
-                isinstance(bank, CreditBank)
-                and bank.holds == "kwh"
-                and context.of(sheet).settled(bank.when, bank.label)
-            ):
-                due = context.scope.period.month.month in bank.payout_months
-                return g.ZERO if due else _opening("kWh", context)
-    return g.ZERO
 
 
 def lower(parts: list[tuple[CreditBank, Context]], ledger: Ledger) -> None:
@@ -59,18 +40,6 @@ def lower(parts: list[tuple[CreditBank, Context]], ledger: Ledger) -> None:
     ledger.balances.append(balance)
 
 
-def _opening(unit: str, context: Context) -> Node:
-    scope = context.scope
-    scope.usage.used.add(f"bank {unit}")
-    if before := scope.run.balance_before(scope.usage, unit):
-        return g.Earlier("+", (before.amount,), (before.usage.period.month_name,))
-    bank = scope.run.account.opening_bank
-    given = (bank.dollars if unit == "$" else bank.kwh) if bank else None
-    return scope.fact(
-        f"opening bank {unit}", "Credit before the first bill", unit, given or 0, True
-    )
-
-
 class _Entry:
     """One bill's entry in a bank. Each kind's method adds its lines and returns the balance."""
 
@@ -79,7 +48,7 @@ class _Entry:
     ) -> None:
         self._bank, self._context, self._ledger, self._unit = bank, context, ledger, unit
         self._scope = context.scope
-        self._opening = _opening(unit, context)
+        self._opening = context.scope.opening_balance(unit)
         self._closing_out = bank.payout_on_final_bill and self._scope.is_flagged("final_bill")
         self._due = self._scope.period.month.month in bank.payout_months
         self.months = months

@@ -1,19 +1,14 @@
 """The counts of an account's items and of a period's fees."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import TYPE_CHECKING
 
 from tariffdesk.rating import graph as g
+from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.graph import Node
-from tariffdesk.rating.names import MissingError
+from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.charges import Item, PerItem
 from tariffdesk.tariff.vocabulary import Term
-
-if TYPE_CHECKING:
-    from tariffdesk.rating.context import Context
 
 
 def counted(charge: PerItem, context: Context) -> Iterator[tuple[Item, Node]]:

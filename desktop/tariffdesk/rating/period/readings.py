@@ -8,9 +8,9 @@ from tariffdesk.metering.reduction import Hours, has_kvarh
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
+from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.graph import Node
-from tariffdesk.rating.names import MissingError
-from tariffdesk.rating.run import Run, Usage
+from tariffdesk.rating.period.account_run import Run, Usage
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.figures import Exact, grouped, listed
 from tariffdesk.tariff.revision import Revision

@@ -1,15 +1,14 @@
 """Lowers determinants: figures, billing-demand rules, look-backs and adjustments."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
+from tariffdesk.rating.expressions import Names, unless_missing
 from tariffdesk.rating.graph import FALSE, Node
-from tariffdesk.rating.looking_back import LookBack, Past
-from tariffdesk.rating.names import unless_missing
+from tariffdesk.rating.period.inputs import Scope
+from tariffdesk.rating.period.looking_back import LookBack, Past
+from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.determinants import (
     Adjustment,
     BillingDemand,
@@ -22,10 +21,6 @@ from tariffdesk.tariff.determinants import (
 from tariffdesk.tariff.figures import month_runs
 from tariffdesk.tariff.vocabulary import Term
 from tariffdesk.tariff.wording import in_sentence, label_of, unit_of
-
-if TYPE_CHECKING:
-    from tariffdesk.rating.context import Context
-    from tariffdesk.rating.names import Names
 
 
 def lower(rule: Determinant, context: Context) -> Node:
@@ -70,8 +65,8 @@ def _billing_demand(rule: BillingDemand, context: Context) -> Node:
             continue
         past = None
         if term.months:
-            look_back = LookBack(term.of, term.months, term.in_months, monthly)
-            past = scope.past(look_back, context)
+            look_back = LookBack(term.of, term.months, term.in_months, monthly, context.defining)
+            past = _past(look_back, context)
             scope.warn_of_short_history("The ratchet", look_back)
         if not term.months or past:
             demand = unless_missing(test, partial(_term, term, past, monthly, context))
@@ -80,7 +75,7 @@ def _billing_demand(rule: BillingDemand, context: Context) -> Node:
             )
         elif term.without_history is not None and context.settled(term.when, rule.label):
             label = "Demand of premises without such history"
-            present = monthly_figure("kw", monthly, context)
+            present = _monthly_figure("kw", monthly, context)
             share = context.percent_of(term.without_history, present, f"{label}, share")
             candidates = [scope.step(label, "kW", share)]
             break
@@ -91,10 +86,17 @@ def _billing_demand(rule: BillingDemand, context: Context) -> Node:
     return g.highest(*candidates, *floors)
 
 
+def _past(look_back: LookBack, context: Context) -> Past | None:
+    def work_out(earlier: Scope) -> Node:
+        return _monthly_figure(look_back.name, look_back.clause, context.in_period(earlier))
+
+    return context.scope.past(look_back, context.sheet, work_out)
+
+
 def _term(
     term: DemandTerm, past: Past | None, clause: PowerFactor | None, context: Context
 ) -> Node:
-    demand = past.take("max") if past else monthly_figure(term.of, clause, context)
+    demand = past.take("max") if past else _monthly_figure(term.of, clause, context)
     return context.percent_of(term.percent, demand, f"{_term_label(term, context)}, share")
 
 
@@ -108,7 +110,7 @@ def _term_label(term: DemandTerm, context: Context) -> str:
     )
 
 
-def monthly_figure(name: str, clause: PowerFactor | None, context: Context) -> Node:
+def _monthly_figure(name: str, clause: PowerFactor | None, context: Context) -> Node:
     if clause is None:
         return context.number(name)
     label = label_of(name, context.terms)
@@ -144,8 +146,8 @@ def _power_factor(clause: PowerFactor, demand: Node, label: str, context: Contex
 def _history(rule: History, context: Context) -> Node:
     month = context.scope.period.month.month
     months = min(rule.months, month - 1) if rule.this_year_only else rule.months
-    look_back = LookBack(rule.of, months, rule.in_months)
-    past = context.scope.past(look_back, context)
+    look_back = LookBack(rule.of, months, rule.in_months, None, context.defining)
+    past = _past(look_back, context)
     counted = rule.with_present and (not rule.in_months or month in rule.in_months)
     present = [context.number(rule.of)] if counted else []
     before = [past.take("max" if rule.take == "highest" else "+")] if past else []

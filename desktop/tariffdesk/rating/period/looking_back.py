@@ -16,12 +16,16 @@ LOOKED_BACK = "earlier periods"
 
 @dataclass(frozen=True, slots=True)
 class LookBack:
-    """The figure `name`, as `clause` adjusts it, in those of the preceding `months` that count."""
+    """The figure `name`, as `clause` adjusts it, in those of the preceding `months` that count.
+
+    `defining` is the determinant that asks, within which its own name has another meaning.
+    """
 
     name: str
     months: int
     in_months: tuple[int, ...]
     clause: PowerFactor | None = None
+    defining: tuple[str, int] | None = None
 
     def counts(self, month_index: int) -> bool:
         return not self.in_months or month_index % 12 + 1 in self.in_months

@@ -1,16 +1,17 @@
 """Lowers the forms that price a quantity. Each gives pieces: a quantity and a price for a part."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import assert_never
 
 from tariffdesk.rating import graph as g
-from tariffdesk.rating import items
-from tariffdesk.rating.context import Context
-from tariffdesk.rating.graph import Node
-from tariffdesk.rating.names import MissingFactorError
+from tariffdesk.rating.charges.lines import InParts, Ledger
+from tariffdesk.rating.expressions import MissingError, MissingFactorError
+from tariffdesk.rating.graph import FALSE, TRUE, Node
+from tariffdesk.rating.quantities import items
+from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.charges import (
     Block,
     Demand,
@@ -42,6 +43,57 @@ class Piece:
     price: Node | MissingFactorError
     at_least: Node | None = None
     once: bool = False
+
+
+def lower(charges: InParts[Priced], ledger: Ledger) -> None:
+    """Adds a charge's lines. Parts of one block that have the same price stay one line."""
+    merged: list[list[tuple[Piece, Priced, Context]]] = []
+    for charge, context in charges:
+        for piece in _pieces_that_apply(charge, context):
+            if piece.once and context is not charges[-1][1]:
+                continue
+            alike = next((line for line in merged if _one_line(line[0][0], piece, context)), None)
+            if alike is None:
+                merged.append(alike := [])
+            alike.append((piece, charge, context))
+    for line in merged:
+        piece, charge, context = line[-1]
+        quantity, dates = piece.quantity, ""
+        if not piece.once:
+            quantity = ledger.shared_out([(c.scope, p.quantity) for p, _, c in line])
+            dates = ledger.dates_of([c.scope for _, _, c in line])
+        if isinstance(piece.price, MissingFactorError):
+            ledger.leave_out(piece.label, piece.price, quantity)
+        else:
+            source, least = (charge, context), piece.at_least
+            ledger.add(
+                piece.label, quantity, piece.unit, piece.price, source, least, piece.key, dates
+            )
+
+
+def _one_line(one: Piece, other: Piece, context: Context) -> bool:
+    if isinstance(one.price, MissingFactorError) or isinstance(other.price, MissingFactorError):
+        return False
+    return one.key == other.key and context.scope.same_price(one.price, other.price)
+
+
+def _pieces_that_apply(charge: Priced, context: Context) -> Iterator[Piece]:
+    test = context.holds(charge.when)
+    if test is FALSE:
+        return
+    try:
+        pieces = list(pieces_of(charge, context))
+    except MissingError as missing:
+        if test is TRUE:
+            raise
+        pieces = [Piece("", charge.label, g.Refusal(str(missing), missing), "", g.ONE)]
+    for piece in pieces:
+        if test is TRUE or isinstance(piece.price, g.Input | g.Const | MissingFactorError):
+            price = piece.price
+        else:
+            # A worked-out price may have no answer where the charge does not apply.
+            price = g.choose(test, piece.price, g.ZERO)
+        yield replace(piece, quantity=g.choose(test, piece.quantity, g.ZERO), price=price)
 
 
 def price_of(

@@ -1,27 +1,30 @@
 """The lines of one bill, gathered in order from the parts of its period."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TypeVar
 
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution, PlannedLine
+from tariffdesk.rating.expressions import MissingFactorError
 from tariffdesk.rating.graph import Node
-from tariffdesk.rating.names import MissingFactorError
+from tariffdesk.rating.period.inputs import Scope
+from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.charges import Charge
 from tariffdesk.tariff.figures import listed, short_date
 from tariffdesk.tariff.references import STANDARD_GROUPS, groups_of
 from tariffdesk.tariff.wording import capitalised
 
-if TYPE_CHECKING:
-    from tariffdesk.rating.context import Context
-    from tariffdesk.rating.scope import Scope
+C = TypeVar("C", bound=Charge)
+
+# One charge as each part of the period has it.
+InParts = list[tuple[C, Context]]
 
 
 @dataclass
 class Ledger:
+    """Collects a bill's lines, warnings and bank balances. It has a scope for each part."""
+
     scopes: list[Scope]
     lines: list[PlannedLine] = field(default_factory=list)
     cautions: list[Caution] = field(default_factory=list)

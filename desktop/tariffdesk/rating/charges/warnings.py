@@ -7,10 +7,11 @@ from contextlib import suppress
 from tariffdesk.metering.account import Account
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
-from tariffdesk.rating.context import Context, wrong_rate_code
-from tariffdesk.rating.names import MissingError, MissingFactorError
-from tariffdesk.rating.prose import render
-from tariffdesk.rating.scope import Scope
+from tariffdesk.rating.expressions import MissingError, MissingFactorError
+from tariffdesk.rating.period.inputs import Scope
+from tariffdesk.rating.quantities.context import wrong_rate_code
+from tariffdesk.rating.quantities.lookup import Lookup
+from tariffdesk.rating.sheet_figures import render
 from tariffdesk.tariff.charges import CreditBank, Fixed, PerItem
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.figures import listed, short_date
@@ -19,7 +20,7 @@ LONGEST_USUAL_DAYS = 45
 
 
 def for_bill(scopes: list[Scope]) -> list[Caution]:
-    """Call it after the charges are lowered."""
+    """Gathers the bill's warnings. Call it after the charges are lowered."""
     last = scopes[-1]
     _require_listed_codes_billed(last)
     # Gathered first: a look-back that only eligibility makes is not worth a warning.
@@ -133,7 +134,7 @@ def _pairings(scope: Scope) -> Iterator[Caution]:
 
 def _eligibility(scope: Scope) -> Iterator[Caution]:
     for sheet in scope.part.sheets:
-        context = Context(scope, sheet)
+        context = Lookup(scope, sheet)
         for rule in sheet.eligibility:
             with suppress(MissingError, MissingFactorError):
                 applies = context.holds(rule.when)

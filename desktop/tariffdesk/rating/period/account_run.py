@@ -16,7 +16,7 @@ from tariffdesk.metering.validation import (
 from tariffdesk.rating.bill import Caution
 from tariffdesk.rating.exact import Exactly
 from tariffdesk.rating.graph import Node
-from tariffdesk.rating.parts import check_codes
+from tariffdesk.rating.period.parts import check_codes
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.determinants import Determinant
 from tariffdesk.tariff.errors import TariffdeskError

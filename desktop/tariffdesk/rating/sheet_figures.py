@@ -8,10 +8,10 @@ from fractions import Fraction
 from itertools import zip_longest
 
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.determinants import figure
 from tariffdesk.rating.exact import Exactly
+from tariffdesk.rating.expressions import Names
 from tariffdesk.rating.graph import Node
-from tariffdesk.rating.names import Names
+from tariffdesk.rating.quantities.determinants import figure
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.determinants import Figure
 from tariffdesk.tariff.errors import TariffdeskError

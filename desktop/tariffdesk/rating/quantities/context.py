@@ -1,28 +1,20 @@
 """Names as one sheet sees them, within one part of one period."""
 
-from __future__ import annotations
-
+from abc import abstractmethod
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from typing import Self
 
-from tariffdesk.rating import determinants
 from tariffdesk.rating import graph as g
+from tariffdesk.rating.expressions import MissingError, MissingFactorError, Names
 from tariffdesk.rating.graph import Node
-from tariffdesk.rating.looking_back import LookBack
-from tariffdesk.rating.names import MissingError, MissingFactorError, Names
+from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.references import named_prices
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.vocabulary import Term, seasons_of
 from tariffdesk.tariff.wording import in_sentence
-
-if TYPE_CHECKING:
-    from tariffdesk.rating.scope import Scope
-
-# Starts the name by which a yearly minimum looks back. No name in a book has a space.
-SHORTFALL_OF = "shortfall of "
 
 
 def missing_fact(term: Term) -> MissingError:
@@ -34,7 +26,7 @@ def missing_fact(term: Term) -> MissingError:
 
 
 class Context(Names):
-    """`defining` is the determinant being lowered, and its layer."""
+    """Gives a sheet's names their values. `defining` is the determinant being lowered, if any."""
 
     def __init__(
         self,
@@ -42,29 +34,29 @@ class Context(Names):
         sheet: Revision,
         defining: tuple[str, int] | None = None,
         lines: Callable[[tuple[str, ...]], Node] | None = None,
-        shortfall: Callable[[Context], Node] | None = None,
     ) -> None:
         self.scope, self.sheet, self.defining, self._lines = scope, sheet, defining, lines
-        self.terms, self._shortfall = scope.usage.terms, shortfall
+        self.terms = scope.usage.terms
 
-    def of(self, sheet: Revision) -> Context:
-        return Context(self.scope, sheet)
+    @abstractmethod
+    def defined(self, name: str, below: int | None) -> Node | None:
+        """The name's meaning in the layers under `below`, or None if it has none."""
 
-    def within(self, earlier: Scope) -> Context:
-        return Context(earlier, self.sheet, self.defining, shortfall=self._shortfall)
+    @abstractmethod
+    def classified(self, name: str) -> str | None:
+        """The class of that name in which the sheets put the account, if any does."""
 
-    def with_shortfall(self, of_month: Callable[[Context], Node]) -> Context:
-        """For a yearly minimum, which tells how to work out what each earlier month owes."""
-        return Context(self.scope, self.sheet, self.defining, self._lines, of_month)
+    def of(self, sheet: Revision) -> Self:
+        """The same part of the period, as another sheet sees it."""
+        return type(self)(self.scope, sheet)
 
-    def looked_at(self, look_back: LookBack) -> Node:
-        return determinants.monthly_figure(look_back.name, look_back.clause, self)
+    def in_period(self, earlier: Scope) -> Self:
+        """An earlier period, as this sheet sees it."""
+        return type(self)(earlier, self.sheet, self.defining)
 
     def number(self, name: str) -> Node:
-        if self._shortfall and name.startswith(SHORTFALL_OF):
-            return self._shortfall(self)
         below = self.defining[1] if self.defining and self.defining[0] == name else None
-        if node := self.scope.number(name, below):
+        if node := self.defined(name, below):
             return node
         if name in (prices := named_prices(self.sheet)):
             return self.scope.once((name, id(self.sheet)), lambda: self.value(*prices[name]))
@@ -80,7 +72,7 @@ class Context(Names):
             raise TariffdeskError(f'no choice is named "{name}". {suggest(name, choices)}')
         if name in ("schedule", "rider"):
             return frozenset(sheet.code for sheet in scope.part.sheets if sheet.kind == name)
-        key = scope.classified(name) or self._key(term)
+        key = self.classified(name) or self._key(term)
         if key is None and term.origin == "fact":
             raise missing_fact(term)
         if key is None:

@@ -1,0 +1,1 @@
+"""Turns each charge into lines of the bill. `plan.py` is the way in."""

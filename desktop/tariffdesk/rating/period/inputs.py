@@ -1,0 +1,189 @@
+"""The inputs of one part of one period: its readings, its days and its earlier periods."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator
+from datetime import date
+from functools import partial
+from typing import Literal
+
+from dateutil.relativedelta import relativedelta
+
+from tariffdesk.metering.account import month_index
+from tariffdesk.rating import graph as g
+from tariffdesk.rating.bill import Caution
+from tariffdesk.rating.graph import Node
+from tariffdesk.rating.period.account_run import Run, Usage
+from tariffdesk.rating.period.looking_back import LOOKED_BACK, LookBack, Past, short_history
+from tariffdesk.rating.period.parts import Part
+from tariffdesk.rating.period.readings import Readings
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.figures import Exact
+from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.rules import Prorated
+from tariffdesk.tariff.vocabulary import Term
+from tariffdesk.tariff.wording import in_sentence
+
+LONGEST_CHAIN = 30
+
+
+# Applies the sheets' adjustments, such as for metering, to one reading.
+Adjust = Callable[["Scope", Term, Node], Node]
+# Gives a figure that is looked back on, in one earlier period.
+WorkOut = Callable[["Scope"], Node]
+
+
+class Scope:
+    """The inputs of one part of one period, and the figures worked out from them so far."""
+
+    def __init__(
+        self, run: Run, usage: Usage, part: Part, scopes: dict[Hashable, Scope], adjust: Adjust
+    ) -> None:
+        self.run, self.usage, self.part, self.period = run, usage, part, usage.period
+        self.readings = Readings(run, usage, part.sheets, partial(adjust, self))
+        self.cautions: list[Caution] = []
+        # The label of each factor used past the date it is vouched to, and that date.
+        self.stale: dict[str, tuple[str, date]] = {}
+        self._scopes, self._adjust = scopes, adjust
+        self._nodes: dict[Hashable, Node] = {}
+        self._open: list[Hashable] = []
+        self.classes: dict[str, str | None] = {}
+        self.determinants = run.determinants(part.sheets)
+
+    def earlier(self, months: int) -> Iterator[Scope]:
+        """The periods of the preceding billing months, read by this part's sheets."""
+        present, sheets = month_index(self.period.month), self.part.sheets
+        for usage in self.run.usages[: self.usage.index]:
+            if 0 < present - month_index(usage.period.month) <= months:
+                key = (usage.index, *map(id, sheets))
+                if key not in self._scopes:
+                    part = Part(usage.period.last_day, usage.period.end, sheets)
+                    self._scopes[key] = Scope(self.run, usage, part, self._scopes, self._adjust)
+                yield self._scopes[key]
+
+    def past(self, look_back: LookBack, sheet: Revision, work_out: WorkOut) -> Past | None:
+        """Finds the earlier periods that `sheet` looks back on; None if none counts.
+
+        `work_out` gives the figure that is wanted in each of them.
+        """
+        term = self.usage.terms.get(look_back.name)
+        self.usage.used.add(LOOKED_BACK)
+        found = [
+            scope
+            for scope in self.earlier(look_back.months)
+            if look_back.counts(month_index(scope.period.month))
+            and (term is None or scope.readings.has_hours(term))
+        ]
+        unmeasured = [scope for scope in found if term and scope.never_measured(term, sheet)]
+        if term and unmeasured:
+            found = [scope for scope in found if scope not in unmeasured]
+            months = sorted({month_index(scope.period.month) for scope in unmeasured})
+            self.cautions.append(Caution(short_history(term.label, months)))
+
+        def take(how: Literal["max", "+"]) -> Node:
+            figures = tuple(map(work_out, found))
+            return g.Earlier(how, figures, tuple(scope.period.month_name for scope in found))
+
+        return Past(take, lambda more: g.const(len(found) + more)) if found else None
+
+    def never_measured(self, term: Term, sheet: Revision) -> bool:
+        """Whether this earlier period lacks a reading because it was not billed on `sheet`."""
+        account = self.run.account
+        taken = (account.schedule_in(self.period), *account.riders_in(self.period))
+        elsewhere = (sheet.kind == "schedule" or sheet.optional) and sheet.code not in taken
+        return elsewhere and term.origin == "reading" and self.readings.find(term) is None
+
+    def opening_balance(self, unit: str) -> Node:
+        """What the bank of that unit holds before this bill."""
+        self.usage.used.add(f"bank {unit}")
+        if before := self.run.balance_before(self.usage, unit):
+            return g.Earlier("+", (before.amount,), (before.usage.period.month_name,))
+        bank = self.run.account.opening_bank
+        given = (bank.dollars if unit == "$" else bank.kwh) if bank else None
+        label = "Credit before the first bill"
+        return self.fact(f"opening bank {unit}", label, unit, given or 0, True)
+
+    def months_after_last(self) -> Node:
+        """Billing months since the period that ends as this one starts; 1 if there is none."""
+        last = self.run.usages[self.usage.index - 1].period
+        if last.end != self.period.start:
+            return g.ONE
+        return g.const(month_index(self.period.month) - month_index(last.month))
+
+    def warn_of_short_history(
+        self, label: str, look_back: LookBack, since_first_bill: bool = False
+    ) -> None:
+        present = month_index(self.period.month)
+        periods = [usage.period for usage in self.run.usages[: self.usage.index + 1]]
+        begun = [month_index(p.month) for p in periods if since_first_bill and p.first_bill]
+        known = {month_index(period.month) for period in periods}
+        wanted = filter(look_back.counts, range(max([present - look_back.months, *begun]), present))
+        if absent := [month for month in wanted if month not in known]:
+            self.cautions.append(Caution(short_history(label, absent), gist=short_history(label)))
+
+    def same_price(self, one: Node, other: Node) -> bool:
+        return g.same(one, other)
+
+    def step(self, label: str, unit: str, node: Node) -> Node:
+        """Names a result. A figure that has a name already keeps it."""
+        return g.Step(label, unit, node, self.usage.index) if isinstance(node, g.Op) else node
+
+    def dated(self, name: str, label: str, unit: str, value: Exact) -> Node:
+        index = self.usage.index
+        return self.run.once(
+            (index, name), lambda: g.Input(name, label, unit, value, "dates", index)
+        )
+
+    def fact(self, name: str, label: str, unit: str, value: Exact, shared: bool) -> Node:
+        index = None if shared else self.usage.index
+        return self.run.once(
+            (index, name, value), lambda: g.Input(name, label, unit, value, "fact", index)
+        )
+
+    def days(self) -> Node:
+        return self.dated("days", "Days of service", "days", self.period.days)
+
+    def days_of(self, parts: list[Part], dates: str) -> Node:
+        count = sum(part.days for part in parts)
+        return self.dated(f"days {dates} {count}", f"Days, {dates}", "days", count)
+
+    def months_since(self, term: Term, day: date) -> Node:
+        months = whole_months(day, self.period.start, self.period.end)
+        label = f"Months since {in_sentence(term.label)}"
+        return self.dated(f"months_since({term.name})", label, "months", months)
+
+    def is_flagged(self, flag: str) -> bool:
+        """Whether this is a "first_bill", or a "final_bill"."""
+        return bool(getattr(self.period, flag))
+
+    def proration(self, what: Prorated) -> Node:
+        proration, period = self.usage.rules.proration, self.period
+        first_or_final = period.first_bill or period.final_bill
+        if what not in proration.scales or not proration.applies(period.days, first_or_final):
+            return g.ONE
+        share = g.op("/", self.days(), g.const(proration.standard_days))
+        return self.run.once(
+            (self.usage.index, "proration", None), lambda: self.step("Proration", "", share)
+        )
+
+    def rounded(self, amount: Node) -> Node:
+        return g.op(self.usage.rules.rounding, amount, g.const(2))
+
+    def once(self, key: tuple[str, object], make: Callable[[], Node]) -> Node:
+        """Makes a named figure once, and refuses one that is defined by way of itself."""
+        if key not in self._nodes:
+            if key in self._open or len(self._open) > LONGEST_CHAIN:
+                raise TariffdeskError(f'"{key[0]}" is defined by way of itself. Correct the book.')
+            self._open.append(key)
+            try:
+                self._nodes[key] = make()
+            finally:
+                self._open.pop()
+        return self._nodes[key]
+
+
+def whole_months(since: date, start: date, end: date) -> int:
+    """To the start of a period; negative if the date is after its end."""
+    gap = relativedelta(start, since)
+    months = gap.years * 12 + gap.months
+    return min(months, -1) if since >= end else max(months, 0)

@@ -1,0 +1,124 @@
+"""Finds what a name means. Sheets are layers, the schedule lowest: the topmost definition wins."""
+
+from decimal import Decimal
+from functools import partial
+
+from tariffdesk.rating import graph as g
+from tariffdesk.rating.expressions import MissingError, MissingFactorError, unless_missing
+from tariffdesk.rating.graph import FALSE, TRUE, Node
+from tariffdesk.rating.period.inputs import Scope
+from tariffdesk.rating.period.parts import factor_for
+from tariffdesk.rating.quantities import determinants, items, netting
+from tariffdesk.rating.quantities.context import Context, missing_fact
+from tariffdesk.tariff.determinants import Adjustment, Classification
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.vocabulary import Term
+
+
+class Lookup(Context):
+    """A context that looks names up among the period's determinants, readings and factors."""
+
+    def defined(self, name: str, below: int | None) -> Node | None:
+        scope = self.scope
+        for layer in scope.determinants.get(name, ()):
+            if below is None or layer < below:
+                return scope.once((name, layer), partial(_determined, name, layer, scope))
+        term = self.terms.get(name)
+        if term is None or term.kind != "number" or term.origin == "determinant":
+            return None
+        return scope.once((name, None), lambda: _basic(term, scope))
+
+    def classified(self, name: str) -> str | None:
+        classes = self.scope.classes
+        if name not in classes:
+            classes[name] = _class_of(name, self.scope)
+        return classes[name]
+
+
+def adjust_reading(scope: Scope, term: Term, reading: Node) -> Node:
+    """Applies each sheet's adjustments to a reading."""
+    for sheet in scope.part.sheets:
+        for rule in sheet.determinants:
+            if isinstance(rule, Adjustment) and (term.whole or term.name) in rule.quantities:
+                reading = determinants.adjusted(reading, term, rule, Lookup(scope, sheet))
+    return reading
+
+
+def _determined(name: str, layer: int, scope: Scope) -> Node:
+    sheet = scope.part.sheets[layer]
+    context = Lookup(scope, sheet, (name, layer))
+    rules = [(rule, context.holds(rule.when)) for rule in scope.determinants[name][layer]]
+    tests = [test for _, test in rules if test is not FALSE]
+    if tests.count(TRUE) > 1:
+        raise TariffdeskError(f'two rules for "{name}" apply in {sheet.code}. Correct them.')
+
+    def beneath() -> Node:
+        if node := context.defined(name, layer):
+            return node
+        raise MissingError(f'no rule for "{name}" applies in {sheet.code}.')
+
+    node = g.ZERO if TRUE in tests else unless_missing(g.negation(g.any_of(*tests)), beneath)
+    for rule, test in sorted(rules, key=lambda pair: pair[1] is not TRUE):
+        lowered = unless_missing(test, partial(determinants.lower, rule, context))
+        node = g.choose(test, lowered, node)
+    return scope.step(rules[0][0].label, getattr(scope.usage.terms.get(name), "unit", ""), node)
+
+
+def _basic(term: Term, scope: Scope) -> Node:
+    """A figure that no sheet defines: a reading, factor, fact or count."""
+    if term.origin == "reading":
+        return scope.readings.require(term)
+    if term.origin == "factor":
+        return _factor(term, scope)
+    if term.origin == "netting":
+        return netting.lower(term, Lookup(scope, scope.part.sheets[0]))
+    if term.origin == "fact":
+        value = scope.usage.facts.get(term.name)
+        if not isinstance(value, Decimal):
+            raise missing_fact(term)
+        shared = term.name not in scope.period.facts
+        return scope.fact(term.name, term.label, term.unit, value, shared)
+    if term.name == "days":
+        return scope.days()
+    if term.name == "month_number":
+        return scope.dated(term.name, term.label, "", scope.period.month.month)
+    return items.total(term, Lookup(scope, scope.part.sheets[0]))
+
+
+def _factor(term: Term, scope: Scope) -> Node:
+    name, period, run = term.name, scope.period, scope.run
+    given = (run.account.factors | period.factors).get(name)
+    if given is not None:
+        index = scope.usage.index if name in period.factors else None
+        source = "given with the account"
+        return run.once(
+            (index, name),
+            lambda: g.Input(name, term.label, term.unit, given, "price", index, source),
+        )
+    factor, sheet = factor_for(run.rates, name, period, scope.part.start) or (None, None)
+    if factor is None or sheet is None or factor.value is None:
+        raise MissingFactorError(name, term.label)
+    if factor.vouched_to and factor.vouched_to < period.last_day:
+        scope.stale[name] = (factor.label, factor.vouched_to)
+    return Lookup(scope, sheet).value(factor.value, factor.label, factor.unit)
+
+
+def _class_of(name: str, scope: Scope) -> str | None:
+    for layer, rules in scope.determinants.get(name, {}).items():
+        sheet = scope.part.sheets[layer]
+        context = Lookup(scope, sheet)
+        found = {
+            rule.value
+            for rule in rules
+            if isinstance(rule, Classification)
+            and scope.once((name, id(rule)), partial(_settle, context, rule)) is TRUE
+        }
+        if len(found) > 1:
+            raise TariffdeskError(f'two rules for "{name}" apply in {sheet.code}. Correct them.')
+        if found:
+            return found.pop()
+    return None
+
+
+def _settle(context: Context, rule: Classification) -> Node:
+    return TRUE if context.settled(rule.when, rule.label) else FALSE
