@@ -66,11 +66,12 @@ def audit_bills(
     *,
     xlsx: str | Path | None = None,
     pdf: str | Path | None = None,
+    drafts: bool = False,
 ) -> Audit:
     """What was billed against what is correct. Writes the workbook and the letter, if named."""
     from tariffdesk.actions import auditing
 
-    audit = auditing.audit(library, account)
+    audit = auditing.audit(library, account, drafts=drafts)
     if xlsx:
         auditing.export_workbook(audit, xlsx)
     if pdf:

@@ -72,9 +72,11 @@ def test_no_proration():
     assert causes(154, end="2024-04-16")[0].kind == "proration"  # half a month's service is $10
 
 
-def test_rounding():
+def test_rounding_is_a_cause_only_in_a_book_with_no_tolerance():
     # 1,005 kWh are 20 + 113.565 + 21.105: 154.68 by lines, but 154.67 in all.
-    assert causes("154.67", 1005)[0].text.startswith("Only the total was rounded")
+    assert causes("154.67", 1005) == ()
+    exact = audited(period(**use(1005, "154.67")), a_book=example_book(tolerance=0))
+    assert exact.bills[0].causes[0].text.startswith("Only the total was rounded")
 
 
 def test_new_prices_billed_too_early():

@@ -3,7 +3,7 @@
 import pytest
 
 from tariffdesk.audit.sanity import check_bills, check_dates
-from tariffdesk.metering.account import Period
+from tariffdesk.metering.period import Period
 from tariffdesk.tariff.faults import validated
 from tests.audit.examples import audited, months, use
 from tests.making import period

@@ -51,3 +51,41 @@ def test_blocks_printed_under_one_name():
 def test_blocks_printed_one_by_one_at_wrong_prices():
     found = matched(("Energy, first 500 kWh", 55), ("Energy, over 500 kWh", 33))
     assert found == {"Energy, first 500 kWh": [50], "Energy, over 500 kWh": [30]}
+
+
+def pairs(*printed):
+    """Each pair's printed amounts and ours, against lines of $20, $50, $30 and $20."""
+    a_book = book(revision(SCHEDULE), revision(FUEL, code="FCA", kind="rider", title="Fuel Rider"))
+    given = [{"label": label, "amount": amount} for label, amount in printed]
+    (bill,) = bills(a_book, period(kwh=1000, billed=given))
+    return [
+        ([float(n.amount) for n in match.printed], [int(n.amount) for n in match.lines])
+        for match in match_lines(bill.period.billed, bill.lines)
+    ]
+
+
+def test_strange_names_are_paired_by_their_sums():
+    found = pairs(("Basic", 20), ("Generation", 47.25), ("Wires", 32.75), ("ECA", 20))
+    assert found == [([20], [20]), ([47.25, 32.75], [50, 30]), ([20], [20])]
+    assert pairs(("Electric service", 120)) == [([120], [20, 50, 30, 20])]
+
+
+def test_a_named_line_takes_in_the_charge_that_the_bill_folds_into_it():
+    assert pairs(("Service charge", 20), ("Energy charge", 100)) == [
+        ([20], [20]),
+        ([100], [50, 30, 20]),
+    ]
+
+
+def test_the_parts_of_a_line_are_one_difference():
+    found = pairs(("Fuel cost, part 1", 9), ("Fuel cost, part 2", 14), ("Energy", 80), ("Svc", 20))
+    assert found[-1] == ([9, 14], [20])
+
+
+def test_a_line_a_little_off_is_paired_whatever_its_name():
+    assert pairs(("Service", 20), ("Energy", 80), ("PCRF", 20.75))[-1] == ([20.75], [20])
+
+
+def test_a_line_that_is_like_none_stays_unpaired():
+    found = pairs(("Service", 20), ("Energy", 80), ("Sales tax", 7))
+    assert found[-2:] == [([], [20]), ([7], [])]

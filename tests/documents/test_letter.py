@@ -7,7 +7,8 @@ import pytest
 from tariffdesk.documents.letter import letter_pdf
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.audit.examples import FUEL, audited, example_book, flat, months, use
-from tests.documents.examples import outside_the_margins, pages_of
+from tests.audit.test_honesty import statement
+from tests.documents.examples import letters_of, outside_the_margins, pages_of
 from tests.making import book, period, revision
 from tests.workbooks.test_audit import BLOCKS
 
@@ -27,8 +28,8 @@ def test_a_refund():
         "September 2, 2024",
         "Dear Example Bakery,",
         "Account 0042",
-        "It was wrong, and we owe you $24.00.",
-        "You were billed at summer prices",
+        "The bill was wrong, and we owe you $24.00.",
+        "Most likely, you were billed at summer prices",
         "Sincerely,",
     ):
         assert words in front
@@ -58,7 +59,7 @@ def test_dates_are_written_one_way():
 
 def test_a_correct_bill():
     front, _ = letter(period(**use(1000, 154)))
-    assert "It is correct." in front
+    assert "The bill is correct." in front
     assert "What we found" not in front
 
 
@@ -72,7 +73,7 @@ def test_limits_and_interest_add_up():
         in front
     )
     assert "under Rule 7" in front
-    assert "Out of time" in working
+    assert "Past the limit" in working
 
 
 def test_a_guess_is_not_told_as_the_cause():
@@ -116,3 +117,74 @@ def test_an_incomplete_audit_has_no_letter():
     unpriced = example_book(revision(sheet, code="F", kind="rider", effective="2024-01-01"))
     with pytest.raises(TariffdeskError, match="without the factor FUEL"):
         letter(period(**use(1000, 154)), a_book=unpriced)
+
+
+POSTED = {
+    "address": "12 Example Road\nSuite 4\nExampleton, OK 74000",
+    "signer": "A. Example",
+    "signer_title": "Rate Analyst",
+    "contact": "555-0100",
+}
+
+
+def test_the_address_is_where_an_envelopes_window_shows_it():
+    pdf = letter_pdf(
+        audited(period(**use(1000, 178)), customer="Quill Bakery", letter=POSTED), DATED
+    )
+    # A #10 envelope shows a letter folded in three from 2.05 to 3.15 inches down, and to 5 across.
+    shown = [
+        letter
+        for letter, (_, bottom, right, top) in letters_of(pdf)[0]
+        if 792 - top >= 2.05 * 72 and 792 - bottom <= 3.15 * 72 and right <= 5 * 72
+    ]
+    assert "".join("".join(shown).split()) == "QuillBakery12ExampleRoadSuite4Exampleton,OK74000"
+
+
+def test_the_signer_and_the_books_own_paragraph():
+    terms = example_book(letter_paragraph="You may appeal to the\nExample Commission.")
+    front, _ = letter(period(**use(1000, 133)), a_book=terms, letter=POSTED)
+    assert "You may appeal to the Example Commission." in front
+    assert "contact me at 555-0100. Sincerely, A. Example Rate Analyst Example Power" in front
+    assert "DRAFT" not in front
+
+
+@pytest.mark.parametrize(
+    ("billed", "how", "words"),
+    [
+        (178, {}, "We will credit $24.00 to your next bill."),
+        (133, {}, "We will add $21.00 to your next bill."),
+        (178, {"settlement": "check"}, "We will mail you a check for $24.00."),
+        (
+            134,
+            {"settlement": "installments", "installments": 3},
+            "3 bills in installments: $6.66 on each of the first 2, and $6.68 on the last.",
+        ),
+    ],
+)
+def test_how_the_money_moves(billed, how, words):
+    assert words in letter(period(**use(1000, billed)), letter=how)[0]
+
+
+def test_a_refund_after_a_final_bill_is_by_check():
+    assert "mail you a check" in letter(period(**use(1000, 178, final_bill=True)))[0]
+
+
+def test_a_provisional_letter_is_a_draft_and_says_why_on_its_first_page():
+    front, _ = letter(period(**use(1, 1200, kw=100)), schedule="W")
+    assert "DRAFT, not to be sent" in front
+    assert "The ratchet has no history for May 2023 to Mar 2024" in front
+
+
+def test_a_cent_is_not_called_wrong():
+    front, working = letter(period(**use(1000, "154.01")))
+    assert "The bill is correct, to within rounding." in front
+    assert "Rounding, which is not adjusted -$0.01 Owed $0.00" in front
+    assert "wrong" not in front + working
+
+
+def test_several_services_have_one_letter():
+    audit = statement("850402.64", "832.86", "32.48")
+    front, *working = pages_of(letter_pdf(audit, DATED))
+    assert "your 3 bills (Plant, Office and Sign)" in front
+    assert "The correct amount $851,167.98 We owe you $100.00" in front
+    assert "Office, May 2024" in " ".join(working)

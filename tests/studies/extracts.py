@@ -66,6 +66,8 @@ def account_of(rates, rows, kinds=None):
                 period["factors" if kind == "factor" else "account"][name] = cell
             else:
                 period[name] = cell.split() if kind == "riders" else name in FLAGS or cell
+    # An extract's opening credit is on the account's first row that is not history.
+    bank |= {"after_history": True} if bank and periods[0].get("history") else {}
     fields = {"book": rates.book, "schedule": rows[0]["schedule"], "opening_bank": bank or None}
     return validated(Account, fields | {"period": periods})
 

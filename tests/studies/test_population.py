@@ -24,7 +24,7 @@ def test_it_is_labelled_bills_whole_and_has_a_few_mistakes(code, schedules, tmp_
         assert all(name.startswith("MADE-UP-") for name in extract.accounts)
     assert set(extract.schedules[1:]) == set(schedules or a_book.rates().codes("schedule"))
     assert rebilling.differences.compared == count > 150 * 11
-    assert 0 < count - rebilling.differences.agreeing < count / 20
+    assert 0 < count - rebilling.differences.exact < count / 20
 
 
 def test_a_seed_gives_the_same_file(tmp_path):

@@ -145,7 +145,7 @@ def test_a_missing_factor_leaves_a_bill_incomplete_and_uncompared(tmp_path):
     rebilling = rebilled(tmp_path, BOOK, rows)
     assert (told(rebilling), rebilling.lacking) == (["20.25", "10.00"], {"FUEL": 1})
     assert notes(rebilling) == ["Incomplete: no value for FUEL.", ""]
-    assert rebilling.differences == (1, 1, 0, 15, 0)
+    assert rebilling.differences == (1, 1, 0, 15, 0, 0, 0)
     own = [cells | {"FUEL": "0.5"} for cells in rows]
     assert told(rebilled(tmp_path, BOOK, own))[0] == "70.25"
     assert told(rebilled(tmp_path, BOOK, own, factors={"FUEL": Decimal("0.02")}))[0] == "22.25"

@@ -6,6 +6,7 @@ The PDF and Excel libraries are slow to load, so each export loads what it needs
 from datetime import date
 from pathlib import Path
 
+from tariffdesk.actions.remembering import outside_lines
 from tariffdesk.audit.auditing import audit_account, with_alternatives
 from tariffdesk.audit.findings import Audit
 from tariffdesk.formats.files import ending_in, write_bytes
@@ -14,14 +15,22 @@ from tariffdesk.metering.account import Account
 from tariffdesk.tariff.progress import Progress, unwatched
 
 
-def audit(library: Library, account: Account, progress: Progress = unwatched) -> Audit:
-    """What was billed against what the approved book gives, why they differ, and what is owed."""
-    return audit_account(library.book(account.book).rates(), account, progress)
+def audit(
+    library: Library, account: Account, progress: Progress = unwatched, *, drafts: bool = False
+) -> Audit:
+    """Compares what was billed with what the book gives: why they differ, and what is owed.
+
+    `drafts` counts drafts as approved.
+    """
+    rates = library.book(account.book).rates(drafts=drafts)
+    return audit_account(rates, account, progress, outside=outside_lines(library, account.book))
 
 
-def compare_rates(library: Library, audit: Audit, progress: Progress = unwatched) -> Audit:
+def compare_rates(
+    library: Library, audit: Audit, progress: Progress = unwatched, *, drafts: bool = False
+) -> Audit:
     """The audit with its `alternatives`: the same usage on the book's other schedules."""
-    return with_alternatives(library.book(audit.account.book).rates(), audit, progress)
+    return with_alternatives(library.book(audit.account.book).rates(drafts=drafts), audit, progress)
 
 
 def export_workbook(audit: Audit, path: str | Path) -> None:

@@ -8,8 +8,9 @@ from decimal import Decimal
 
 from tariffdesk.checks.behaviour import bills_by_usage, kwh_of
 from tariffdesk.checks.samples import Sample, accepted, rates_trying, sample_of, try_sample
-from tariffdesk.metering.account import Account, Period
+from tariffdesk.metering.account import Account
 from tariffdesk.metering.needs import needs_of
+from tariffdesk.metering.period import Period
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.tariff.book import AnyRevision, Book, Rates
@@ -81,6 +82,7 @@ def starting_account(
     start = max(revision.effective, rates.series[schedule][0].effective)
     end = (start.replace(day=28) + timedelta(days=4)).replace(day=min(start.day, 28))
     usage = {"kwh": USUAL_KWH} if "kwh" in needs_of(rates, schedule, riders).usual else {}
+    start, end = rates.practice_on(start).dates_for(start, end)
     period = Period(start=start, end=end, quantities=usage)
     return Account(book=rates.book, schedule=schedule, riders=riders, periods=(period,))
 

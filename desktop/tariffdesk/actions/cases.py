@@ -1,21 +1,31 @@
 """Starts, audits, closes and reopens a case."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
+from tariffdesk.actions.case_services import (
+    each_service,
+    service_names,
+    with_marks_of,
+    with_services,
+)
+from tariffdesk.actions.remembering import usual_signer
 from tariffdesk.actions.usage import open_account
 from tariffdesk.audit.auditing import audit_account
-from tariffdesk.audit.findings import Audit
+from tariffdesk.audit.findings import Audit, Reservation
 from tariffdesk.formats.accounts.conversion import account_from, entries_of
-from tariffdesk.formats.accounts.fields import AccountFields
+from tariffdesk.formats.accounts.fields import DISCOVERED, SIGNER, AccountFields
 from tariffdesk.formats.accounts.file import read_account
 from tariffdesk.formats.accounts.history_table import read_history_file
 from tariffdesk.formats.bundled import RESOURCES
 from tariffdesk.formats.entries import Entries
-from tariffdesk.library.cases import Case, ClosedBill, Closing
+from tariffdesk.library.cases import Case, ClosedBill, Closing, Service
 from tariffdesk.library.library import Library
-from tariffdesk.metering.account import Account, BilledLine
+from tariffdesk.metering.account import Account
+from tariffdesk.metering.period import BilledLine
 from tariffdesk.rating.period.parts import factor_for
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError, naming
@@ -23,7 +33,7 @@ from tariffdesk.tariff.figures import NOTHING
 from tariffdesk.tariff.progress import Progress, unwatched
 
 # What an account keeps when it is moved to another book.
-_IN_ANY_BOOK = ("customer", "number", "discovered", "meter_test")
+_IN_ANY_BOOK = ("customer", "number", "discovered", "meter_test", "meter", "letter")
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,14 +54,30 @@ def examples(library: Library) -> list[Example]:
     ]
 
 
+def new_case(library: Library, book: str, today: date | None = None) -> Case:
+    """An empty case, found today, to be signed by whoever signed the book's last letter."""
+    texts = {f"letter.{name}": text for name, text in usual_signer(library, book)}
+    texts[DISCOVERED.key] = (today or date.today()).isoformat()
+    return Case(book=book, entries=Entries().with_texts(texts))
+
+
 def case_of(library: Library, account: Account) -> Case:
-    fields = AccountFields(library.book(account.book).rates(), account.schedule, account.riders)
-    return Case(
-        book=account.book,
-        entries=entries_of(account, fields),
-        intervals=account.intervals,
-        market_prices=account.market_prices,
-    )
+    """A case with what an account gives. Its day of discovery is the account's, or none."""
+    book = library.book(account.book)
+    rates, services = book.rates(drafts=True), []
+    for each in (account, *account.services):
+        entries = entries_of(each, AccountFields(rates, each.schedule, each.riders))
+        held = {"intervals": each.intervals, "market_prices": each.market_prices}
+        services.append(Service(entries=entries).but(**held))
+    case = with_services(Case(book=account.book, confirmed=account.confirmed), services)
+    if not any(case.entries.text(field.key) for field in SIGNER):
+        usual = {f"letter.{name}": text for name, text in usual_signer(library, account.book)}
+        case = case.but(entries=case.entries.with_texts(usual))
+    return case
+
+
+def found_on(case: Case, day: date) -> Case:
+    return case.but(entries=case.entries.with_texts({DISCOVERED.key: day.isoformat()}))
 
 
 def case_from_file(library: Library, path: Path) -> Case:
@@ -67,54 +93,99 @@ def check_history(library: Library, path: Path) -> None:
 
 
 def in_book(case: Case, book: str) -> Case:
-    """The periods stay. The schedule, riders, facts and factors were the old book's."""
-    texts = {k: t for k, t in case.entries.texts.items() if k.partition(".")[0] in _IN_ANY_BOOK}
-    entries = Entries(texts=texts).with_rows("periods", case.entries.rows("periods"))
-    return case.but(book=book, entries=entries)
+    """Moves a case to another book. Its periods stay; what was the old book's goes."""
+
+    def moved(_: int, entries: Entries) -> Entries:
+        texts = {k: t for k, t in entries.texts.items() if k.partition(".")[0] in _IN_ANY_BOOK}
+        return Entries(texts=texts).with_rows("periods", entries.rows("periods"))
+
+    return each_service(case, moved).but(book=book, confirmed=())
 
 
 def rates_for(case: Case, book: Book) -> Rates:
-    """A closed case keeps the revisions that it was closed with."""
-    return book.rates(up_to_approval=case.closing.approval if case.closing else None)
+    """The rates that a case is audited at. A closed case keeps those that it was closed with."""
+    if case.closing is None:
+        return book.rates(drafts=case.drafts)
+    rates = book.rates(up_to_approval=case.closing.approval)
+    if case.closing.allows_rounding:
+        return rates
+    exact = (r.but(back_billing=r.back_billing.but(tolerance=NOTHING)) for r in rates.rules)
+    return replace(rates, rules=tuple(exact))
 
 
 def account_of(case: Case, rates: Rates) -> Account:
-    entries = case.entries
-    fields = AccountFields(rates, entries.text("schedule"), entries.text("riders").split())
-    rest = {"book": case.book, "intervals": case.intervals, "market_prices": case.market_prices}
-    return account_from(entries, fields, Account, rest)
+    """Reads what is entered in a case as an account, with all its services."""
+    accounts = []
+    for name, service in zip(service_names(case), (case, *case.services), strict=True):
+        entries = service.entries
+        fields = AccountFields(rates, entries.text("schedule"), entries.text("riders").split())
+        rest = {"intervals": service.intervals, "market_prices": service.market_prices}
+        with naming(name) if case.services else nullcontext():
+            accounts.append(account_from(entries, fields, Account, rest | {"book": case.book}))
+    if len(set(names := service_names(case))) < len(names):
+        raise TariffdeskError("Two services have the same name. Give each its own.")
+    return accounts[0].but(services=tuple(accounts[1:]), confirmed=case.confirmed)
 
 
-def audit_case(case: Case, rates: Rates, progress: Progress = unwatched) -> Audit:
-    return audit_account(rates, account_of(case, rates), progress)
+def audit_case(
+    case: Case,
+    rates: Rates,
+    progress: Progress = unwatched,
+    outside: Mapping[str, bool] | None = None,
+) -> Audit:
+    """Audits a case. A closed one is audited as of its closing, by its own marks alone."""
+    account = account_of(case, rates)
+    if case.closing:
+        return audit_account(rates, account, progress, today=case.closing.day)
+    return audit_account(rates, account, progress, outside=outside)
 
 
 def with_factor(case: Case, rates: Rates, name: str, value: str) -> Case:
     """Gives the value to the periods that have none, and leaves the book's own values in force."""
-    account, rows = account_of(case, rates), list(case.entries.rows("periods"))
-    for place, period in enumerate(account.periods):
-        found = [factor_for(rates, name, period, day) for day in (period.start, period.last_day)]
-        in_the_book = all(pair and pair[0].value is not None for pair in found)
-        if not (in_the_book or period.history or name in account.factors | period.factors):
-            rows[place] = rows[place].with_texts({f"factors.{name}": value})
-    return case.but(entries=case.entries.with_rows("periods", rows))
+    accounts = account_of(case, rates).each_service()
+
+    def filled(place: int, entries: Entries) -> Entries:
+        account, rows = accounts[place].as_dated_by(rates), list(entries.rows("periods"))
+        for row, period in enumerate(account.periods):
+            days = (period.first_day, period.last_day)
+            found = [factor_for(rates, name, period, day) for day in days]
+            in_the_book = all(pair and pair[0].value is not None for pair in found)
+            if not (in_the_book or period.history or name in account.factors | period.factors):
+                rows[row] = rows[row].with_texts({f"factors.{name}": value})
+        return entries.with_rows("periods", rows)
+
+    return each_service(case, filled)
+
+
+def confirming(case: Case, reservation: Reservation) -> Case:
+    """The case with something that made its amount provisional confirmed."""
+    if not reservation.confirming:
+        raise TariffdeskError(f"That cannot be confirmed. {reservation.cure}")
+    return case.but(confirmed=(*case.confirmed, reservation.key))
 
 
 def closed(case: Case, audit: Audit, rates: Rates, day: date) -> Case:
     """`audit` is of this case, at these rates."""
     if audit.adjustment is None:
         raise TariffdeskError(f"{audit.verdict} Enter it, then close the case.")
-    sheets = rates.sheets
-    used = (sheet.citation for audited in audit.bills for sheet in audited.bill.plan.sheets)
+    bills, sheets = [audited.bill for audited in audit.bills], rates.sheets
+    used = [sheet for bill in bills for sheet in bill.plan.sheets]
+    rules = (audit.rules, *(rates.rules_on(bill.period.last_day) for bill in bills))
+    if any(revision.is_draft for revision in (*used, *rules)):
+        raise TariffdeskError(
+            "This result uses a draft, which may yet change. Approve the draft under Tariffs, or "
+            'uncheck "Count drafts as approved", and then close the case.'
+        )
     closing = Closing(
         day=day,
         approval=max(revision.approval for revision in (*rates.rules, *sheets)),
-        verdict=audit.verdict,
+        verdict=audit.verdict + (" That is provisional." if audit.provisional else ""),
         findings=tuple(finding.dated_text for finding in audit.findings),
         bills=_figures(audit),
-        revisions=tuple(dict.fromkeys(used)),
+        revisions=tuple(dict.fromkeys(sheet.citation for sheet in used)),
+        allows_rounding=True,
     )
-    return case.but(status="closed", closing=closing)
+    return with_marks_of(case, audit).but(status="closed", closing=closing, drafts=False)
 
 
 def reopened(case: Case) -> Case:
@@ -129,7 +200,7 @@ def stands(closing: Closing, audit: Audit) -> bool:
 def _figures(audit: Audit) -> tuple[ClosedBill, ...]:
     return tuple(
         ClosedBill(
-            month=audited.bill.period.month_name,
+            month=audited.bill.title,
             billed=audited.billed_total,
             correct=audited.bill.total,
             adjustment=audited.adjustment or NOTHING,

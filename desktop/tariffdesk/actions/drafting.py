@@ -61,6 +61,8 @@ def begin(
     revision = source.but(status="draft", approval=0, effective=effective)
     if isinstance(revision, Revision):
         revision = numbered(revision.but(withdrawn=False), book)
+    elif revision.practice is None:
+        revision = revision.but(practice=book.rates().rules_on(effective).practice)
     draft = Draft(revision, tuple(s.but(excuse="") for s in shelf.samples(key_of(source))))
     shelf.add(draft.revision, draft.samples)
     shelf.log(code, f"Started a draft from the revision of {short_date(source.effective)}")

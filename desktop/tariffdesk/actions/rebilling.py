@@ -39,7 +39,7 @@ def export_results(rebilling: Rebilling, path: Path) -> None:
     """As CSV, Excel or Parquet, by the ending of its name."""
     from tariffdesk.formats.extract.results import write_results
 
-    write_results(rebilling.extract, rebilling.rows, path)
+    write_results(rebilling.extract, rebilling.rows, path, rebilling.tolerance)
 
 
 def check_output(path: Path, *inputs: Path | None) -> None:

@@ -10,6 +10,7 @@ from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.faults import checked_code, validated
+from tariffdesk.tariff.practice import DatesMean, Practice
 from tariffdesk.tariff.revision import Revision, Sheet
 from tariffdesk.tariff.rules import Rules
 
@@ -17,12 +18,23 @@ _TEMPLATES = RESOURCES / "templates"
 POSITION_STEP = 10
 
 
-def new_book(library: Library, code: str, utility: str, timezone: str, effective: date) -> None:
-    """Its rules start as a draft, with the usual holidays."""
+def new_book(
+    library: Library,
+    code: str,
+    utility: str,
+    timezone: str,
+    effective: date,
+    dates: DatesMean | None = None,
+) -> None:
+    """Starts a book whose rules are a draft, with the usual holidays.
+
+    `dates` says what the two dates on its bills mean, if that is known.
+    """
     if not utility.strip():
         raise TariffdeskError("The utility has no name. Enter one.")
     given = {"utility": utility, "timezone": timezone, "effective": effective, "status": "draft"}
     rules = validated(Rules, read_toml(_TEMPLATES / "rules.toml") | given)
+    rules = rules.but(practice=Practice(dates=dates)) if dates else rules
     book = Book.of(checked_code(code), [rules])
     library.add_book(SampledBook(book), "Started the book")
 

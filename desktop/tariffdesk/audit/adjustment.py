@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from dateutil.relativedelta import relativedelta
 
-from tariffdesk.metering.account import Period
+from tariffdesk.metering.period import Period
 from tariffdesk.tariff.corrections import BackBilling
 from tariffdesk.tariff.figures import NOTHING, grouped, round_half_away, short_date
 

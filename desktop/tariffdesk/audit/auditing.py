@@ -1,52 +1,114 @@
 """Audits an account: each bill against what the book gives, why they differ, and what is owed."""
 
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
+from decimal import Decimal
 
+from tariffdesk.audit import provisional
 from tariffdesk.audit.adjustment import terms_for
 from tariffdesk.audit.alternatives import compare_schedules
-from tariffdesk.audit.diagnosis import diagnose
+from tariffdesk.audit.calibration import propose
+from tariffdesk.audit.diagnosis import Diagnosis, diagnose, with_practice
 from tariffdesk.audit.failed_meter import estimate_failures
-from tariffdesk.audit.findings import Audit, AuditedBill, Notice, discovery_of
+from tariffdesk.audit.findings import Audit, AuditedBill, Notice, difference_of, discovery_of
 from tariffdesk.audit.meter_test import correct_for_test
+from tariffdesk.audit.printed_lines import with_outside_lines
+from tariffdesk.audit.proposal import Calibration
 from tariffdesk.audit.readings import terms_of
 from tariffdesk.audit.sanity import check_bills, check_entries
 from tariffdesk.checks.matching import match_lines
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill
-from tariffdesk.rating.billing import bill_account
+from tariffdesk.rating.billing import bill_with_history, naming_service
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.corrections import BackBilling
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.figures import NOTHING
 from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.rules import Rules
 
 
-def audit_account(rates: Rates, account: Account, progress: Progress = unwatched) -> Audit:
-    discovered = discovery_of(account)
-    rules = rates.rules_on(discovered)
-    true, corrections = _true_readings(rates, account, rules.back_billing)
-    correct = bill_account(rates, true)
-    unexplained = [_audited(bill, rules.back_billing, discovered) for bill in correct]
-    diagnosis = diagnose(rates, account, true, correct, progress)
-    bills = tuple(replace(b, causes=diagnosis.causes.get(b.bill.index, ())) for b in unexplained)
-    owed = sum((audited.adjustment or NOTHING for audited in bills), NOTHING)
-    terms = terms_of(rates, account)
-    return Audit(
-        account,
-        rules,
-        bills,
-        owed if all(bill.complete for bill in correct) else None,
-        diagnosis.findings,
-        (*check_entries(account, terms), *check_bills(account.periods, terms)),
-        corrections,
+def audit_account(
+    rates: Rates,
+    account: Account,
+    progress: Progress = unwatched,
+    *,
+    outside: Mapping[str, bool] | None = None,
+    today: date | None = None,
+) -> Audit:
+    """Audits each of an account's services, and adds them up.
+
+    `outside` has the labels of lines known to be outside the tariff, each True if it is taxed.
+    """
+    discovered, today = discovery_of(account), today or date.today()
+    rules, services = rates.rules_on(discovered), account.each_service()
+    prepared = []
+    for service in services:
+        with naming_service(service, account):
+            prepared.append(_prepare(rates, service, rules.back_billing, outside or {}))
+    calibration, for_all = _practice_that_explains(rates, prepared, rules, progress), []
+    if calibration:
+        for_all.append(provisional.for_practice(calibration))
+        calibration = None if for_all[0].is_confirmed_by(account) else calibration
+    audits = []
+    for place, each in enumerate(prepared):
+        with naming_service(each.given, account):
+            audits.append(_audit_service(rates, each, discovered, calibration, place, progress))
+    audit = _added_up(audits) if account.services else audits[0]
+    if not account.discovered and audit.adjustment is not None and today > discovered:
+        terms = rates.rules_on(today).back_billing
+        now = _owed([_audited(audited.bill, terms, today) for audited in audit.bills])
+        for_all += [provisional.for_discovery(now)] if now != audit.adjustment else []
+    raised = {each.key: each for each in (*for_all, *audit.provisional)}.values()
+    return replace(
+        audit,
+        provisional=tuple(each for each in raised if not each.is_confirmed_by(account)),
+        confirmed=tuple(each for each in raised if each.is_confirmed_by(account)),
+        calibration=calibration,
     )
 
 
 def with_alternatives(rates: Rates, audit: Audit, progress: Progress = unwatched) -> Audit:
+    """Adds what the same usage would cost on the book's other schedules."""
+    if audit.services:
+        services = tuple(with_alternatives(rates, each, progress) for each in audit.services)
+        alternatives = (
+            replace(one, title=f"{one.title}, for {each.account.meter}")
+            for each in services
+            for one in each.alternatives
+        )
+        return replace(audit, services=services, alternatives=tuple(alternatives))
     true, _ = _true_readings(rates, audit.account, audit.rules.back_billing)
     correct = [audited.bill for audited in audit.bills]
     return replace(audit, alternatives=compare_schedules(rates, true, correct, progress))
+
+
+@dataclass(frozen=True)
+class _Service:
+    """One service as it was `given`, with its `true` readings, and the bills that those give.
+
+    In both, the dates mean what the book says. `undated` is the true one with that left open.
+    """
+
+    given: Account
+    true: Account
+    undated: Account
+    bills: tuple[Bill, ...]
+    corrections: tuple[Notice, ...]
+
+
+def _prepare(
+    rates: Rates, account: Account, settings: BackBilling, outside: Mapping[str, bool]
+) -> _Service:
+    given = account.as_dated_by(rates)
+    true, corrections = _true_readings(rates, given, settings)
+    bills = bill_with_history(rates, true)
+    if outside and (marked := with_outside_lines(account, bills, outside)) != account:
+        return _prepare(rates, marked, settings, {})
+    pairs = zip(true.periods, account.periods, strict=True)
+    undated = true.but(periods=tuple(p.but(dates_mean=own.dates_mean) for p, own in pairs))
+    return _Service(given, true, undated, bills, corrections)
 
 
 def _true_readings(
@@ -58,7 +120,53 @@ def _true_readings(
     return estimated, (*for_error, *for_failure)
 
 
+def _practice_that_explains(
+    rates: Rates, services: Sequence[_Service], rules: Rules, progress: Progress
+) -> Calibration | None:
+    bills = (bill for each in services for bill in each.bills if not bill.period.history)
+    if all(abs(difference_of(bill)) <= rules.back_billing.tolerance for bill in bills):
+        return None
+    found = propose(rates, [(each.undated, each.bills) for each in services], progress)
+    return found if found and found.explained else None
+
+
+def _audit_service(
+    rates: Rates,
+    service: _Service,
+    discovered: date,
+    calibration: Calibration | None,
+    place: int,
+    progress: Progress,
+) -> Audit:
+    """Audits one service. A difference that a practice would explain is blamed on nobody."""
+    rules, given = rates.rules_on(discovered), service.given
+    compared = [
+        _audited(bill, rules.back_billing, discovered)
+        for bill in service.bills
+        if not bill.period.history
+    ]
+    wrong = [audited.bill for audited in compared if audited.is_wrong]
+    excused = [b for b in wrong if calibration and (place, b.index) in calibration.explained]
+    blamed = [bill for bill in wrong if all(bill is not other for other in excused)]
+    diagnosis = diagnose(rates, given, service.true, service.bills, blamed, progress)
+    if calibration and excused:
+        diagnosis = with_practice(diagnosis, calibration, excused)
+    bills = tuple(_explained(audited, diagnosis) for audited in compared)
+    terms = terms_of(rates, given)
+    return Audit(
+        given,
+        rules,
+        bills,
+        _owed(bills) if all(audited.bill.complete for audited in bills) else None,
+        diagnosis.findings,
+        (*check_entries(given, terms), *check_bills(given.periods, terms)),
+        service.corrections,
+        provisional=tuple(provisional.reservations(rates, service.true, bills)),
+    )
+
+
 def _audited(bill: Bill, settings: BackBilling, discovered: date) -> AuditedBill:
+    """Compares a bill's total with what was billed. It has no causes or paired lines yet."""
     period, billed = bill.period, bill.period.billed_total
     if billed is None:
         raise TariffdeskError(
@@ -67,8 +175,36 @@ def _audited(bill: Bill, settings: BackBilling, discovered: date) -> AuditedBill
         )
     difference = billed - bill.total if bill.complete else None
     terms = terms_for(billed >= bill.total, settings, discovered)
-    matches = match_lines(period.billed, bill.lines)
-    interest = terms.interest(difference or NOTHING, period)
-    return AuditedBill(
-        bill, billed, difference, matches, terms.in_time(period), (), bill.warnings, interest
+    audited = AuditedBill(bill, billed, difference, (), terms.in_time(period), (), bill.warnings)
+    audited = replace(audited, tolerance=settings.tolerance)
+    if difference and audited.is_wrong:
+        return replace(audited, interest=terms.interest(difference, period))
+    return audited
+
+
+def _explained(audited: AuditedBill, diagnosis: Diagnosis) -> AuditedBill:
+    bill = audited.bill
+    matches = match_lines(bill.period.billed, bill.lines, diagnosis.as_if.get(bill.index, ()))
+    return replace(audited, matches=matches, causes=diagnosis.causes.get(bill.index, ()))
+
+
+def _owed(bills: Iterable[AuditedBill]) -> Decimal:
+    return sum((audited.adjustment or NOTHING for audited in bills), NOTHING)
+
+
+def _added_up(services: list[Audit]) -> Audit:
+    """One audit of several services, in which each finding and notice names its own."""
+    first, *others = (each.account for each in services)
+    bills = tuple(audited for each in services for audited in each.bills)
+    named = [(each.account.meter, each) for each in services]
+    return Audit(
+        first.but(services=tuple(others)),
+        services[0].rules,
+        bills,
+        None if any(each.adjustment is None for each in services) else _owed(bills),
+        tuple(replace(f, months=f"{f.months} ({name})") for name, a in named for f in a.findings),
+        tuple(Notice(n.kind, f"{name}: {n.text}") for name, a in named for n in a.checks),
+        tuple(Notice(n.kind, f"{name}: {n.text}") for name, a in named for n in a.corrections),
+        provisional=tuple(provisional.of_services(named)),
+        services=tuple(services),
     )

@@ -42,11 +42,13 @@ def _revisions(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
     by_day: dict[date, list[tuple[str, int]]] = {}
     for code in dict.fromkeys((schedule, *riders, *rates.factor_sheets.values())):
         series = rates.series[code]
-        begun = sum(revision.effective <= max(period.end, period.month_end) for revision in series)
+        begun = sum(
+            revision.effective <= max(period.until, period.month_end) for revision in series
+        )
         for place in reversed(range(max(begun - 1 - REVISIONS_LOOKED_BACK, 0), begun - 1)):
             by_day.setdefault(series[place + 1].effective, []).append((code, place))
             yield _superseded(rates, ((code, place),))
-        place = sum(revision.effective <= period.start for revision in series)
+        place = sum(revision.effective <= period.first_day for revision in series)
         if place < len(series):
             yield _early(series[place], place)
     yield from (_superseded(rates, tuple(group)) for group in by_day.values() if len(group) > 1)
@@ -67,7 +69,7 @@ def _superseded(rates: Rates, revisions: tuple[tuple[str, int], ...]) -> Mistake
         "superseded_revision",
         words,
         (changes.InPlace(revisions),),
-        applies=lambda period: max(period.end, period.month_end) >= new.effective,
+        applies=lambda period: max(period.until, period.month_end) >= new.effective,
     )
 
 
@@ -76,7 +78,7 @@ def _early(sheet: Revision, place: int) -> Mistake:
         "early_revision",
         f"Billed too early at {_whose_prices(sheet)} that began on {short_date(sheet.effective)}",
         (changes.InPlace(((sheet.code, place),)),),
-        applies=lambda period: period.start < sheet.effective,
+        applies=lambda period: period.first_day < sheet.effective,
     )
 
 
@@ -90,7 +92,7 @@ def _seasons(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
     rules = rates.rules_on(bill.period.last_day)
     period, others = bill.period, dict[str, str]()
     for seasons in filter(None, (seasons_of(sheet, rules) for sheet in bill.plan.sheets)):
-        own = {seasons.of(day, period.month).name for day in (period.start, period.last_day)}
+        own = {seasons.of(day, period.month).name for day in (period.first_day, period.last_day)}
         others |= {s.name: s.label for s in seasons.seasons if own != {s.name}}
     for name, label in others.items():
         words = f"Billed at {in_sentence(label)} prices, outside that season"

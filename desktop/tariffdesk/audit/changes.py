@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 from tariffdesk.audit.readings import POWER_FACTOR_READINGS, terms_of
 from tariffdesk.audit.rebilling import Setup
-from tariffdesk.metering.account import Account, Period
+from tariffdesk.metering.account import Account
+from tariffdesk.metering.period import Period
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import MONTHS, Seasons
 from tariffdesk.tariff.charges import Energy
@@ -139,7 +140,7 @@ def as_billed(rates: Rates, account: Account) -> Setup:
         # A total of energy follows from its parts.
         stale = {terms[name].whole for name in period.as_billed} - {"kw"}
         kept = {name: value for name, value in period.readings.items() if name not in stale}
-        return period.but(quantities=kept | period.as_billed, reads=None)
+        return period.with_readings(kept | period.as_billed)
 
     return rates, each_period(account, read_wrongly)
 

@@ -1,26 +1,32 @@
 """Ranks the mistakes that fit each wrong bill, and gathers the best into findings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from tariffdesk.audit.findings import (
+    LINE,
     NOTHING_FITS,
+    PRACTICE,
     UNEXPLAINED,
     Cause,
+    Certainty,
     Finding,
+    amount_words,
     difference_of,
     months_words,
     too_much,
 )
+from tariffdesk.audit.printed_lines import differences_words, gathered, is_itemized
+from tariffdesk.audit.proposal import Calibration
 from tariffdesk.audit.readings import terms_of
 from tariffdesk.audit.rebilling import Mistake, Rebiller
 from tariffdesk.audit.search import Search
 from tariffdesk.audit.usage_mistakes import recorded_mistakes
-from tariffdesk.checks.matching import match_lines
+from tariffdesk.checks.matching import ROUNDING, match_lines
 from tariffdesk.metering.account import Account
-from tariffdesk.rating.bill import Bill
+from tariffdesk.rating.bill import Bill, Line
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.figures import HALF_A_CENT, NOTHING, dollars, listed, round_half_away
+from tariffdesk.tariff.figures import HALF_A_CENT, NOTHING, round_half_away
 from tariffdesk.tariff.progress import Progress
 
 # Among mistakes that fit equally well, the commoner kinds come first.
@@ -34,17 +40,25 @@ MOST_PAIRS_SHOWN = 3
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """`causes` are by the index of each wrong bill."""
+    """`causes` are by the index of each wrong bill, and `as_if` its lines under the best one."""
 
     causes: dict[int, tuple[Cause, ...]]
     findings: tuple[Finding, ...]
+    as_if: dict[int, tuple[Line, ...]] = field(default_factory=dict)
 
 
 def diagnose(
-    rates: Rates, given: Account, true: Account, bills: Sequence[Bill], progress: Progress
+    rates: Rates,
+    given: Account,
+    true: Account,
+    bills: Sequence[Bill],
+    wrong: Sequence[Bill],
+    progress: Progress,
 ) -> Diagnosis:
-    """`true` is the account with its readings corrected, and `bills` are its bills."""
-    wrong = [bill for bill in bills if bill.complete and difference_of(bill)]
+    """Finds the causes of the `wrong` bills.
+
+    `true` is the account with its readings corrected, and `bills` are all of its bills.
+    """
     if not wrong:
         return Diagnosis({}, ())
     terms = terms_of(rates, true)
@@ -53,8 +67,11 @@ def diagnose(
     search = Search(rates, true, rebiller, wrong)
     search.run(recorded, progress)
     causes, groups = {}, dict[tuple[str, ...], tuple[list[Mistake], list[Bill]]]()
+    as_if = {}
     for bill in wrong:
         best, others = _ranked(search, rebiller, bill)
+        if best and bill.period.billed and (mistaken := rebiller.bill(best[0], bill)):
+            as_if[bill.index] = mistaken.lines
         if not best or best[0].certainty == "possible":
             evident = _evident(bill, recorded, rebiller, guessed=bool(best))
             best, others = (evident, [*best, *others]) if evident else (best, others)
@@ -65,7 +82,16 @@ def diagnose(
         (_finding(best, its_bills) for best, its_bills in groups.values()),
         key=lambda f: (f.certainty == "possible", -len(f.periods), f.kind == UNEXPLAINED),
     )
-    return Diagnosis(causes, tuple(findings))
+    return Diagnosis(causes, tuple(findings), as_if)
+
+
+def with_practice(diagnosis: Diagnosis, calibration: Calibration, bills: list[Bill]) -> Diagnosis:
+    """Adds the bills that another billing practice would explain, ahead of any mistake."""
+    words = f"Not an error, if {calibration.conditions}"
+    practice = Mistake(PRACTICE, words, certainty="possible")
+    causes = {bill.index: (_cause(practice, bill, tied=False),) for bill in bills}
+    findings = (_finding([practice], bills), *diagnosis.findings)
+    return replace(diagnosis, causes=diagnosis.causes | causes, findings=findings)
 
 
 def _ranked(search: Search, rebiller: Rebiller, bill: Bill) -> tuple[list[Mistake], list[Mistake]]:
@@ -75,7 +101,7 @@ def _ranked(search: Search, rebiller: Rebiller, bill: Bill) -> tuple[list[Mistak
         solved = mistake.kind == "usage" and not mistake.changes
         return (
             mistake.certainty != "known",
-            _lines_contradicted(mistake, rebiller, bill),
+            _strain_on_lines(mistake, rebiller, bill),
             -search.reach(mistake.words),
             solved,
             bool(mistake.parts),
@@ -96,10 +122,11 @@ def _ranked(search: Search, rebiller: Rebiller, bill: Bill) -> tuple[list[Mistak
     return best, others
 
 
-def _lines_contradicted(mistake: Mistake, rebiller: Rebiller, bill: Bill) -> int:
+def _strain_on_lines(mistake: Mistake, rebiller: Rebiller, bill: Bill) -> int:
+    """Counts the printed lines that a mistake gives only roughly, or only by adding charges up."""
     rebilled = rebiller.bill(mistake, bill) if bill.period.billed else None
     matches = match_lines(bill.period.billed, rebilled.lines) if rebilled else ()
-    return sum(bool(match.billed and match.difference) for match in matches)
+    return sum(bool(match.billed and match.difference) for match in matches) + gathered(matches)
 
 
 def _evident(
@@ -110,13 +137,12 @@ def _evident(
     differing = [match for match in match_lines(printed, bill.lines) if match.difference]
     if printed and not differing:
         return [Mistake("addition", "The lines are right, but they were added up wrongly")]
-    adds_up = printed and sum(line.amount for line in printed) == bill.period.billed_total
-    if adds_up and (len(differing) == 1 or not guessed):
-        told = (
-            f'"{m.label}" is {dollars(m.correct + m.difference)} rather than {dollars(m.correct)}'
-            for m in differing
-        )
-        return [Mistake("line", f"On the bill, {listed(told)}")]
+    # Beside a real difference, a line that is a cent or two off is not worth naming.
+    differing = [match for match in differing if abs(match.difference) > ROUNDING] or differing
+    if is_itemized(bill.period) and (len(differing) == 1 or not guessed):
+        paired = all(match.printed and match.lines for match in differing)
+        certainty: Certainty = "likely" if paired else "possible"
+        return [Mistake(LINE, differences_words(differing), certainty=certainty)]
     for mistake in recorded:
         total = rebiller.total(mistake, bill)
         if total is not None and (part := round_half_away(total) - bill.total):
@@ -131,7 +157,7 @@ def _evident(
 
 def _cause(mistake: Mistake, bill: Bill, tied: bool) -> Cause:
     words = mistake.details.get(bill.index, mistake.words)
-    text = f"{words}: {too_much(difference_of(bill))}. {mistake.doubt}".strip()
+    text = f"{words}: {amount_words(mistake.kind, difference_of(bill))}. {mistake.doubt}".strip()
     return Cause(mistake.kind, text, mistake.certainty, tied)
 
 

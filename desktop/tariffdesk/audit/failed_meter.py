@@ -7,7 +7,8 @@ from fractions import Fraction
 from tariffdesk.audit.adjustment import cited
 from tariffdesk.audit.findings import Notice
 from tariffdesk.audit.meter_test import to_the_watt_hour
-from tariffdesk.metering.account import Account, Period, month_index
+from tariffdesk.metering.account import Account
+from tariffdesk.metering.period import Period, month_index
 from tariffdesk.tariff.corrections import BackBilling
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.figures import listed, with_unit
@@ -42,9 +43,9 @@ def estimate_failures(
             shared = len(history[month_index(period.month)]) > 1
             by_staff = shared or account.schedule_in(period) in settings.estimated_by_staff
             true, basis = _estimate(period, None if by_staff else settings, measured, terms)
-            kept = {n: v for n, v in period.quantities.items() if not _is_energy(n, terms)}
+            kept = {n: v for n, v in period.readings.items() if not _is_energy(n, terms)}
             registered = _energy(period, terms)
-            periods[index] = period.but(quantities=kept | true, reads=None, as_billed=registered)
+            periods[index] = period.with_readings(kept | true).but(as_billed=registered)
         total = with_unit(sum(true.values()), "kWh")
         text = f"{period.month_name}: the meter failed, so use is estimated at {total}, {basis}"
         text = cited(text, settings.estimate_clause)

@@ -6,8 +6,11 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
+from tariffdesk.audit.printed_lines import is_itemized
+from tariffdesk.audit.proposal import Calibration
 from tariffdesk.checks.matching import Match
-from tariffdesk.metering.account import Account, month_index
+from tariffdesk.metering.account import Account
+from tariffdesk.metering.period import month_index
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.period.looking_back import short_history
 from tariffdesk.tariff.figures import NOTHING, dollars, listed
@@ -17,7 +20,13 @@ from tariffdesk.tariff.wording import capitalised
 # known: the account records it. likely: chance would seldom fit. possible: chance may well.
 Certainty = Literal["known", "likely", "possible"]
 
+ReservationKind = Literal[
+    "missing_factor", "practice", "unknown_line", "stale_factor", "history", "bank", "sharing",
+    "discovery", "drafts",
+]  # fmt: skip
+
 MOST_RUNS_NAMED = 4
+PRACTICE, LINE = "practice", "line"
 UNEXPLAINED = "unexplained"
 NOTHING_FITS = "No mistake that was tried reproduces what was billed"
 
@@ -30,6 +39,15 @@ def difference_of(bill: Bill) -> Decimal:
 def too_much(difference: Decimal) -> str:
     """Such as "$14.02 too little"."""
     return f"{dollars(abs(difference))} too {'much' if difference > 0 else 'little'}"
+
+
+def amount_words(kind: str, difference: Decimal) -> str:
+    """Words the difference that a cause of that kind gives. A practice is no overcharge."""
+    if not difference:
+        return "it evens out"
+    return (
+        f"a difference of {dollars(abs(difference))}" if kind == PRACTICE else too_much(difference)
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,7 +84,7 @@ class Finding:
         first, *others = self.mistakes
         count = len(self.periods)
         over = f" over {count} bills" if count > 1 else ""
-        told = [f"{first}: {too_much(self.amount) if self.amount else 'it evens out'}{over}."]
+        told = [f"{first}: {amount_words(self.kind, self.amount)}{over}."]
         if others:
             told.append(f"These fit as well: {'; '.join(o[0].lower() + o[1:] for o in others)}.")
         return " ".join(filter(None, (*told, self.doubt)))
@@ -91,12 +109,35 @@ class Notice:
 
 
 @dataclass(frozen=True, slots=True)
+class Reservation:
+    """Something unconfirmed that an audit's amount rests on. While one stands, it is provisional.
+
+    `text` says what it is, and `cure` how to settle it. `confirming` is what the user states by
+    confirming it instead; if that is empty, only the cure will do.
+    """
+
+    kind: ReservationKind
+    subject: str
+    text: str
+    cure: str
+    confirming: str = ""
+
+    @property
+    def key(self) -> str:
+        """Names it among what an account has confirmed."""
+        return f"{self.kind}: {self.subject}" if self.subject else self.kind
+
+    def is_confirmed_by(self, account: Account) -> bool:
+        return bool(self.confirming) and not {self.kind, self.key}.isdisjoint(account.confirmed)
+
+
+@dataclass(frozen=True, slots=True)
 class AuditedBill:
     """`difference` is billed less correct; None if the bill is incomplete.
 
     `matches` pair the printed lines, where they are known, with the correct ones.
     `in_time` is False if the book's back-billing limit bars the difference.
-    `interest` has the sign of the difference.
+    `interest` has the sign of the difference. Within `tolerance`, the bill agrees.
     """
 
     bill: Bill
@@ -107,19 +148,38 @@ class AuditedBill:
     causes: tuple[Cause, ...]
     warnings: tuple[str, ...]
     interest: Decimal = NOTHING
+    tolerance: Decimal = NOTHING
+
+    @property
+    def agrees(self) -> bool | None:
+        """Whether it is right to within the book's tolerance; None if it is incomplete."""
+        return None if self.difference is None else abs(self.difference) <= self.tolerance
+
+    @property
+    def is_wrong(self) -> bool:
+        return self.agrees is False
+
+    @property
+    def rounding(self) -> Decimal:
+        """Its difference, if that is within the tolerance."""
+        return self.difference if self.difference and self.agrees else NOTHING
+
+    @property
+    def is_barred(self) -> bool:
+        """Whether it is wrong, but past the time limit."""
+        return self.is_wrong and not self.in_time
 
     @property
     def adjustment(self) -> Decimal | None:
         """What this bill adds to the amount owed to the customer."""
         if self.difference is None:
             return None
-        return self.difference + self.interest if self.in_time else NOTHING
+        return self.difference + self.interest if self.in_time and self.is_wrong else NOTHING
 
     @property
     def itemised(self) -> bool:
         """Whether the printed lines are all given, so that one not among them was not billed."""
-        printed = self.bill.period.billed
-        return bool(printed) and sum(line.amount for line in printed) == self.billed_total
+        return is_itemized(self.bill.period)
 
     @property
     def verdict(self) -> str:
@@ -128,6 +188,8 @@ class AuditedBill:
             return f"It cannot be checked without the factor {listed(self.bill.missing_factors)}."
         if not self.difference:
             return "The bill is correct."
+        if self.agrees:
+            return f"The bill agrees within rounding ({too_much(self.difference)})."
         if not self.causes:
             return f"{NOTHING_FITS}: {too_much(self.difference)}."
         return self.causes[0].text
@@ -162,7 +224,11 @@ class Audit:
     `account` is as it was given; each bill's period has the readings as corrected.
     `findings` put the cause of the most bills first. `checks` are doubts about the bills
     themselves. `corrections` say how readings were corrected for a meter's error or failure.
-    `alternatives` are there only if they were asked for.
+    `alternatives` are there only if they were asked for. The amount can be relied on only if
+    `provisional` is empty; `confirmed` are the reservations that the user has set aside.
+    `calibration` is a billing practice that would explain some of the differences.
+
+    An account with several services has an audit for each in `services`, and this is their sum.
     """
 
     account: Account
@@ -173,6 +239,45 @@ class Audit:
     checks: tuple[Notice, ...] = ()
     corrections: tuple[Notice, ...] = ()
     alternatives: tuple[Alternative, ...] = ()
+    provisional: tuple[Reservation, ...] = ()
+    confirmed: tuple[Reservation, ...] = ()
+    calibration: Calibration | None = None
+    services: tuple["Audit", ...] = ()
+
+    @property
+    def each_service(self) -> tuple["Audit", ...]:
+        return self.services or (self,)
+
+    @property
+    def billed(self) -> Decimal:
+        return sum((audited.billed_total for audited in self.bills), NOTHING)
+
+    @property
+    def correct(self) -> Decimal:
+        return sum((audited.bill.total for audited in self.bills), NOTHING)
+
+    @property
+    def rounding(self) -> Decimal:
+        """The net difference of the bills that agree within rounding."""
+        return sum((audited.rounding for audited in self.bills), NOTHING)
+
+    @property
+    def directions(self) -> list[bool]:
+        """True if any bill was overcharged, then False if any was undercharged."""
+        wrong = (audited for audited in self.bills if audited.is_wrong)
+        return sorted(
+            {audited.billed_total > audited.bill.total for audited in wrong}, reverse=True
+        )
+
+    @property
+    def dates(self) -> tuple[date, date]:
+        """The earliest and latest dates on its bills."""
+        periods = [audited.bill.period for audited in self.bills]
+        return min(period.start for period in periods), max(period.end for period in periods)
+
+    @property
+    def largest_finding(self) -> Finding | None:
+        return max(self.findings, key=lambda finding: abs(finding.amount), default=None)
 
     @property
     def discovered(self) -> date:
@@ -189,6 +294,8 @@ class Audit:
     @property
     def warnings(self) -> tuple[str, ...]:
         """The bills' warnings, each once, with its months unless every bill has it."""
+        if self.services:
+            return tuple(f"{s.account.meter}: {w}" for s in self.services for w in s.warnings)
         bills_with: dict[str, list[Bill]] = {}
         alike = _alike({warning for audited in self.bills for warning in audited.warnings})
         for audited in self.bills:
@@ -207,9 +314,16 @@ class Audit:
         if self.adjustment:
             way = "to" if self.adjustment > 0 else "by"
             return f"{dollars(abs(self.adjustment))} is owed {way} the customer."
-        if any(audited.difference for audited in self.bills):
+        if any(audited.is_wrong for audited in self.bills):
             return "Nothing is owed either way."
+        if any(audited.difference for audited in self.bills):
+            return f"{'The' if len(self.bills) == 1 else 'Every'} bill agrees within rounding."
         return "The bill is correct." if len(self.bills) == 1 else "Every bill is correct."
+
+
+def is_fact(cause: Cause | Finding) -> bool:
+    """Whether a cause is on record or plain from the printed lines, and not only inferred."""
+    return cause.certainty == "known" or (cause.kind == LINE and cause.certainty == "likely")
 
 
 def _alike(warnings: set[str]) -> dict[str, str]:
@@ -220,7 +334,7 @@ def _alike(warnings: set[str]) -> dict[str, str]:
 
 
 def discovery_of(account: Account) -> date:
-    return account.discovered or account.periods[-1].end
+    return account.discovered or max(each.periods[-1].end for each in account.each_service())
 
 
 def months_words(bills: list[Bill]) -> str:

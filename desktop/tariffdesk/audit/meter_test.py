@@ -9,8 +9,9 @@ from dateutil.relativedelta import relativedelta
 from tariffdesk.audit.adjustment import cited
 from tariffdesk.audit.findings import Notice
 from tariffdesk.audit.readings import DEMAND_UNITS, ENERGY_UNITS, corrected
-from tariffdesk.metering.account import Account, Period
+from tariffdesk.metering.account import Account
 from tariffdesk.metering.corrections import MeterTest
+from tariffdesk.metering.period import Period
 from tariffdesk.tariff.corrections import BackBilling
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.figures import (
@@ -54,18 +55,34 @@ def correct_for_test(
     what = "Energy and demand readings" if test.demand_too else "Energy readings"
     text = f"{found}. {what} are corrected from {short_date(start)}, {reason}"
     notices, periods = [Notice(KIND, cited(text, settings.meter_clause))], list(account.periods)
-    for index, period in enumerate(periods):
-        days = (min(period.end, test.tested) - max(period.start, start)).days
-        if days > 0 and not period.meter_failed:
-            periods[index], told = _corrected(period, days, test, terms, account)
-            notices += [Notice(KIND, told, index)] if told else []
+    for index, days in days_in_error(account, settings).items():
+        periods[index], told = _corrected(periods[index], days, test, terms, account)
+        notices += [Notice(KIND, told, index)] if told else []
     first_billed = next(period for period in account.periods if not period.history)
-    if start < first_billed.start:
-        text = (
-            f"The bills for service before {short_date(first_billed.start)} are not in this audit."
-        )
-        notices.append(Notice(KIND, text))
+    if start < first_billed.first_day:
+        day = short_date(first_billed.first_day)
+        notices.append(Notice(KIND, f"The bills for service before {day} are not in this audit."))
     return account.but(periods=tuple(periods)), notices
+
+
+def days_in_error(account: Account, settings: BackBilling) -> dict[int, int]:
+    """How many days of each period are corrected, by the period's place. Most have none."""
+    test = account.meter_test
+    if test is None or abs(test.error_percent) <= (settings.meter_tolerance or 0):
+        return {}
+    start, _ = _start(test, settings)
+    days = {
+        index: (min(period.until, test.tested) - max(period.first_day, start)).days
+        for index, period in enumerate(account.periods)
+        if not period.meter_failed
+    }
+    return {index: count for index, count in days.items() if count > 0}
+
+
+def scale_for(days: int, period: Period, test: MeterTest) -> Fraction:
+    """What a period's readings are multiplied by, if so many of its days had the error."""
+    share = Fraction(days, period.days)
+    return 1 - share + share / (1 + Fraction(test.error_percent) / 100)
 
 
 def _start(test: MeterTest, settings: BackBilling) -> tuple[date, str]:
@@ -103,8 +120,7 @@ def _corrected(
         )
     units = (*ENERGY_UNITS, *(DEMAND_UNITS if test.demand_too else ()))
     given = {n: v for n, v in period.readings.items() if n in terms and terms[n].unit in units}
-    share, registration = Fraction(days, period.days), 1 + test.error_percent / 100
-    scale = 1 - share + share / Fraction(registration)
+    scale, registration = scale_for(days, period, test), 1 + test.error_percent / 100
     true = {name: to_the_watt_hour(Fraction(value) * scale) for name, value in given.items()}
     for whole in (name for name in given if terms[name].unit in ENERGY_UNITS):
         parts = [name for name in given if terms[name].whole == whole]

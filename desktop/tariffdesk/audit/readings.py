@@ -2,7 +2,8 @@
 
 from decimal import Decimal
 
-from tariffdesk.metering.account import Account, Period
+from tariffdesk.metering.account import Account
+from tariffdesk.metering.period import Period
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.vocabulary import Term, vocabulary
 
@@ -36,11 +37,11 @@ def without_hours(period: Period, terms: dict[str, Term]) -> Period:
     """The period as a meter with no time-of-use registers would give it."""
     totals = with_totals(period, terms)
     whole = {name: value for name, value in totals.items() if not terms[name].whole}
-    return period.but(quantities=whole, reads=None)
+    return period.with_readings(whole)
 
 
 def corrected(period: Period, true: dict[str, Decimal]) -> Period:
     """The period with these readings put right, and the ones replaced kept as what was billed."""
     given = period.readings
     replaced = {name: given[name] for name in true if given.get(name, true[name]) != true[name]}
-    return period.but(quantities=given | true, reads=None, as_billed=replaced | period.as_billed)
+    return period.with_readings(given | true).but(as_billed=replaced | period.as_billed)

@@ -7,14 +7,16 @@ from functools import reduce
 from itertools import pairwise
 
 from tariffdesk.audit.findings import Certainty
+from tariffdesk.audit.printed_lines import contradicted
 from tariffdesk.audit.readings import without_hours
 from tariffdesk.audit.swapping import Swaps, WorkedBill
-from tariffdesk.metering.account import Account, Period
+from tariffdesk.metering.account import Account
+from tariffdesk.metering.period import Period
 from tariffdesk.rating.bill import Bill, Plan, evaluate
 from tariffdesk.rating.charges.plan import plan_bill
 from tariffdesk.rating.exact import Exactly
 from tariffdesk.rating.graph import ZERO, const
-from tariffdesk.rating.period.account_run import Balance, Run
+from tariffdesk.rating.period.account_run import Balance, Run, Vocabularies
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
@@ -59,11 +61,11 @@ def together(one: Mistake, other: Mistake) -> Mistake:
     )
 
 
-class _Planner:
+class Planner:
     """Plans any one bill of an account, from the bank balances of the correct bill before it."""
 
-    def __init__(self, rates: Rates, account: Account) -> None:
-        self._run, self._earlier = Run(rates, account), dict[Hashable, Scope]()
+    def __init__(self, rates: Rates, account: Account, terms: Vocabularies | None = None) -> None:
+        self._run, self._earlier = Run(rates, account, terms), dict[Hashable, Scope]()
 
     def plan(self, index: int, before: Bill | None) -> Plan:
         run = self._run
@@ -77,13 +79,16 @@ class _Planner:
 
 
 class Rebiller:
-    """Each answer is None if the bill cannot be made under the mistake."""
+    """Bills under a mistake. Each answer is None if the bill cannot be made under it.
+
+    `bills` are the correct ones, with those of any history periods that earn or spend credit.
+    """
 
     def __init__(self, setup: Setup, bills: Sequence[Bill], terms: dict[str, Term]) -> None:
         self._setup, self._terms = setup, terms
         self._before = {later.index: bill for bill, later in pairwise(bills)}
         self._worked_bills: dict[int, WorkedBill] = {}
-        self._planners: dict[Hashable, _Planner] = {}
+        self._planners: dict[Hashable, Planner] = {}
         self._plans: dict[Hashable, Plan | None] = {}
         self._tried: dict[tuple[Mistake, int], tuple[Plan, Exactly] | None] = {}
         quantities = (name for bill in bills for name in bill.period.quantities)
@@ -94,7 +99,13 @@ class Rebiller:
         return tried[1](tried[0].total) if tried else None
 
     def fits(self, mistake: Mistake, bill: Bill) -> bool:
-        return self.total(mistake, bill) == Fraction(bill.period.billed_total or 0)
+        """Whether a mistake gives the billed total, and no printed line says otherwise."""
+        if self.total(mistake, bill) != Fraction(bill.period.billed_total or 0):
+            return False
+        if not bill.period.billed or mistake.certainty == "known":
+            return True
+        mistaken = self.bill(mistake, bill)
+        return mistaken is not None and not contradicted(mistaken, bill)
 
     def bill(self, mistake: Mistake, bill: Bill) -> Bill | None:
         tried = self._try(mistake, bill)
@@ -166,7 +177,7 @@ class Rebiller:
         try:
             if changes not in self._planners:
                 setup = reduce(lambda setup, change: change(*setup), changes, self._setup)
-                self._planners[changes] = _Planner(*setup)
+                self._planners[changes] = Planner(*setup)
             return self._planners[changes].plan(bill.index, self._before.get(bill.index))
         except TariffdeskError:
             return None

@@ -8,7 +8,9 @@ from itertools import groupby, pairwise
 
 from tariffdesk.audit.findings import Notice
 from tariffdesk.audit.readings import with_totals
-from tariffdesk.metering.account import Account, Period, month_index
+from tariffdesk.metering.account import Account
+from tariffdesk.metering.period import Period, month_index
+from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.figures import dollars, grouped, round_half_away, short_date, with_unit
 from tariffdesk.tariff.vocabulary import Term
 
@@ -31,8 +33,11 @@ def check_dates(periods: Sequence[Period]) -> list[Notice]:
             notices.append(Notice("duplicate", f"{later.dates} is there twice.", index))
         elif later.start < earlier.end:
             notices.append(Notice("overlap", f"{later.dates} overlaps {earlier.dates}.", index))
-        elif later.start > earlier.end and not (earlier.history or later.history):
+        elif later.first_day > earlier.until and not (earlier.history or later.history):
             span = f"{short_date(earlier.end)} to {short_date(later.start)}"
+            if later.dates_mean == "service_days":
+                days = dict.fromkeys((earlier.until, later.first_day - DAY))
+                span = " to ".join(map(short_date, days))
             notices.append(Notice("gap", f"No bill covers {span}.", index))
     for index, period in ordered:
         short = period.days < USUAL_DAYS.start
@@ -117,8 +122,8 @@ def _against_the_last(
     alike = readings[0] == readings[1] and period.billed_total == last.billed_total
     if alike and readings[0]["kwh"] and period.billed_total is not None:
         yield "duplicate", "its readings and total are those of the bill before."
-    now, then = period.reads, last.reads
-    if now and then and period.start == last.end:
+    now, then = period.reads, last.reads and (last.reads.new_meter or last.reads)
+    if now and then and period.first_day == last.until:
         if now.previous != then.present:
             reads = f"{grouped(now.previous)}, but the bill before ends at {grouped(then.present)}"
             yield "reads", f"it starts from a read of {reads}."

@@ -12,7 +12,8 @@ from tariffdesk.audit.readings import DEMAND_UNITS, ENERGY_UNITS
 from tariffdesk.audit.rebilling import Mistake, Rebiller
 from tariffdesk.audit.solving import approach, differing_places, inputs_of, solve, transposed
 from tariffdesk.audit.swapping import Swaps
-from tariffdesk.metering.account import Account, Period
+from tariffdesk.metering.account import Account
+from tariffdesk.metering.period import Period, Reads
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Bill, Plan
 from tariffdesk.tariff.figures import as_decimal, grouped, listed, places_of, with_unit
@@ -124,6 +125,11 @@ def _misread(rebiller: Rebiller, bill: Bill, node: g.Input, period: Period) -> I
         yield replace(mistake, certainty="possible", doubt=_chance_words(round(cents_a_step)))
 
 
+def _one_meter(period: Period) -> Reads | None:
+    """The period's register reads, unless its meter was exchanged."""
+    return None if period.reads and period.reads.new_meter else period.reads
+
+
 def _chance_words(one_in: int) -> str:
     how_many = f"About 1 wrong total in {one_in:,}" if one_in > 2 else "Nearly any total"
     return f"{how_many} fits some such reading by chance, so check the meter read."
@@ -133,7 +139,7 @@ def _slip(node: g.Input, billed: Decimal, true: Decimal, period: Period) -> str:
     """How a slip of the eye or hand gives the one figure for the other, if one does."""
     if not billed:
         return "no reading"
-    pairs, reads = [(billed, true)], period.reads if node.name == "kwh" else None
+    pairs, reads = [(billed, true)], _one_meter(period) if node.name == "kwh" else None
     if reads:
         off = (billed - true) / reads.multiplier
         pairs += [(reads.present + off, reads.present), (reads.previous - off, reads.previous)]
@@ -164,7 +170,9 @@ def _multipliers(rebiller: Rebiller, bill: Bill, own: Sequence[g.Input]) -> Iter
             words = (
                 f"Billed on {what} {_ratio_words(ratio)}, as a wrong meter multiplier would give"
             )
-            if (reads := bill.period.reads) and (wrong := ratio * Fraction(reads.multiplier)) >= 1:
+            if (reads := _one_meter(bill.period)) and (
+                wrong := ratio * Fraction(reads.multiplier)
+            ) >= 1:
                 words = (
                     f"Billed with a multiplier of {grouped(wrong)}, not {grouped(reads.multiplier)}"
                 )
@@ -193,7 +201,7 @@ def _ratio(
     large = rough if rough > 1 else 1 / rough
     simple = large.limit_denominator(SIMPLEST_TERM if large < SIMPLEST_TERM else 1)
     guesses = [simple if rough > 1 else 1 / simple]
-    if reads := bill.period.reads:
+    if reads := _one_meter(bill.period):
         multiplier = Fraction(reads.multiplier)
         guesses.append(max(round(rough * multiplier), 1) / multiplier)
     return next((ratio for ratio in guesses if total_at(ratio) == target), None)

@@ -85,8 +85,8 @@ def falling_bill(
 def kwh_of(account: Account) -> Decimal | None:
     """What its last period gives as delivered, whole or by time of use."""
     period = account.periods[-1]
-    parts = [kwh for name, kwh in period.quantities.items() if _is_delivered(name)]
-    return period.reads.kwh if period.reads else period.quantities.get("kwh", sum(parts) or None)
+    parts = [kwh for name, kwh in period.readings.items() if _is_delivered(name)]
+    return period.readings.get("kwh", sum(parts) or None)
 
 
 def bills_by_usage(
@@ -98,13 +98,15 @@ def bills_by_usage(
         return []
     for done, kwh in enumerate(usages):
         progress(done, len(usages))
-        parts = {n: q * kwh / given for n, q in last.quantities.items() if given and _is_part(n)}
+        parts = {n: q * kwh / given for n, q in last.readings.items() if given and _is_part(n)}
         parts = {name: round(part, 3) for name, part in parts.items()}
-        whole = round(kwh, 3) if sum(last.quantities[n] for n in parts) != given else None
+        whole = round(kwh, 3) if sum(last.readings[n] for n in parts) != given else None
         quantities = (
-            last.quantities | parts | {"kwh": sum(parts.values()) if whole is None else whole}
+            last.readings
+            | parts
+            | {"kwh": sum(parts.values(), Decimal(0)) if whole is None else whole}
         )
-        periods = (*account.periods[:-1], last.but(quantities=quantities, reads=None))
+        periods = (*account.periods[:-1], last.with_readings(quantities))
         with suppress(TariffdeskError):
             found.append((kwh, bill_account(rates, account.but(periods=periods))[-1]))
     return found

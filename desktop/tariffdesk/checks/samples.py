@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, Self
+
+from pydantic import model_validator
 
 from tariffdesk.checks.matching import match_lines
-from tariffdesk.metering.account import Account, BilledLine
+from tariffdesk.metering.account import Account
+from tariffdesk.metering.period import BilledLine
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.tariff.book import AnyRevision, Book, Rates, key_of
@@ -31,6 +34,12 @@ class Sample(Account):
     known: int = about("Approvals that count", 0, ge=0)
     in_place: dict[str, Day] = about("Revisions used whatever the date", {})
     excuse: str = about("Why it was approved while failing", "")
+
+    @model_validator(mode="after")
+    def _is_of_one_service(self) -> Self:
+        if self.services:
+            raise ValueError("a sample bill is for one service: make a sample of each")
+        return self
 
 
 @dataclass(frozen=True)
@@ -143,8 +152,10 @@ def accepted(trial: Trial) -> Sample:
         )
     periods = list(trial.sample.periods)
     for bill in trial.bills:
-        lines = tuple(BilledLine(label=line.label, amount=line.amount) for line in bill.lines)
-        periods[bill.index] = bill.period.but(billed_total=bill.total, billed=lines)
+        period, own = periods[bill.index], (n for n in bill.lines if not n.planned.outside)
+        lines = [BilledLine(label=line.label, amount=line.amount) for line in own]
+        lines += [line for line in period.billed if line.outside]
+        periods[bill.index] = period.but(billed_total=bill.total, billed=tuple(lines))
     warnings = tuple(words for words in trial.sample.warnings if _warns(trial.bills, words))
     return trial.sample.but(
         periods=tuple(periods), warnings=warnings, source="accepted", working="", excuse=""

@@ -8,9 +8,9 @@ from tariffdesk.checks.prices import price_problems
 from tariffdesk.checks.problems import Problem
 from tariffdesk.checks.slips import slips_in
 from tariffdesk.tariff.book import AnyRevision, Book, Rates
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.figures import short_date
-from tariffdesk.tariff.references import names_used
+from tariffdesk.tariff.references import STANDARD_GROUPS, groups_of, names_used
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.vocabulary import (
@@ -27,7 +27,7 @@ def problems_in(revision: AnyRevision, book: Book) -> list[Problem]:
     """Errors first. A draft is checked beside the book's other drafts."""
     rates = book.rates(drafts=revision.is_draft)
     if isinstance(revision, Rules):
-        found = [*_in_rules(revision)]
+        found = [*_in_rules(revision), *_roundings(revision, rates)]
     else:
         terms = terms_for(revision, rates)
         found = [*_in_revision(revision, rates, terms)]
@@ -111,3 +111,14 @@ def _in_rules(rules: Rules) -> Iterator[Problem]:
                 fact.read(fact.default)
         except ValueError as fault:
             yield Problem(("facts", index, "default"), str(fault))
+
+
+def _roundings(rules: Rules, rates: Rates) -> Iterator[Problem]:
+    known = {group for s in rates.sheets for c in s.charges for group in groups_of(c, s)}
+    for index, rounding in enumerate(rules.in_practice.roundings):
+        at = ("practice", "roundings", index, "lines")
+        if not rounding.lines:
+            yield Problem(at, "It names no lines. Choose the charges that are rounded so.")
+        for name in (name for name in rounding.lines if name not in {*known, *STANDARD_GROUPS}):
+            hint = suggest(name, sorted(known))
+            yield Problem(at, f'There is no charge or group of lines "{name}". {hint}')

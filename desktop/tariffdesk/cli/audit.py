@@ -8,7 +8,7 @@ import click
 
 from tariffdesk.actions import auditing
 from tariffdesk.actions.usage import open_account
-from tariffdesk.audit.findings import Audit, AuditedBill, Notice
+from tariffdesk.audit.findings import Audit, AuditedBill, Notice, Reservation
 from tariffdesk.cli import common
 from tariffdesk.cli.bill import bill_json, heading
 from tariffdesk.cli.common import Json, plain_or_none
@@ -18,12 +18,18 @@ from tariffdesk.tariff.figures import dollars
 
 @click.command("audit")
 @common.files_argument
+@common.drafts_option
 @click.option("--xlsx", type=common.PATH, metavar="FILE.xlsx", help="Write the workbook.")
 @click.option("--pdf", type=common.PATH, metavar="FILE.pdf", help="Write the customer's letter.")
 @click.option("--other-rates", is_flag=True, help="Bill the same usage on the other schedules.")
 @common.json_option
 def command(
-    files: tuple[str, ...], xlsx: Path | None, pdf: Path | None, other_rates: bool, as_json: bool
+    files: tuple[str, ...],
+    drafts: bool,
+    xlsx: Path | None,
+    pdf: Path | None,
+    other_rates: bool,
+    as_json: bool,
 ) -> None:
     """Check what was billed against the book: what is wrong, why, and what is owed."""
     if len(files) > 1 and (xlsx or pdf):
@@ -33,9 +39,9 @@ def command(
         library = common.library()
         account = open_account(library, path)
         with naming(path.name):
-            result = auditing.audit(library, account)
+            result = auditing.audit(library, account, drafts=drafts)
             if other_rates:
-                result = auditing.compare_rates(library, result)
+                result = auditing.compare_rates(library, result, drafts=drafts)
             if xlsx:
                 auditing.export_workbook(result, xlsx)
             if pdf:
@@ -46,7 +52,7 @@ def command(
         written = [f"Wrote {path}" for path in (xlsx, pdf) if path]
         return "\n".join([_audit_text(result), *written])
 
-    failed: Json = {"bills": [], "adjustment": None}
+    failed: Json = {"bills": [], "adjustment": None, "provisional": []}
     common.for_each_file(files, as_json, work, _audit_json, text, lambda error: failed)
 
 
@@ -58,6 +64,10 @@ def _audit_json(result: Audit) -> Json:
         "bills": [_bill_json(audited) for audited in result.bills],
         "adjustment": plain_or_none(result.adjustment),
         "verdict": result.verdict,
+        "provisional": [
+            {"kind": each.kind, "text": each.text, "cure": each.cure, "key": each.key}
+            for each in result.provisional
+        ],
         "findings": [
             {
                 "kind": finding.kind,
@@ -88,6 +98,7 @@ def _bill_json(audited: AuditedBill) -> Json:
         "warnings": list(audited.warnings),
         "billed_total": plain_or_none(audited.billed_total),
         "difference": plain_or_none(audited.difference),
+        "agrees": audited.agrees,
         "in_time": audited.in_time,
         "interest": plain_or_none(audited.interest),
         "verdict": audited.verdict,
@@ -111,7 +122,17 @@ def _audit_text(result: Audit) -> str:
     ]
     interest = f" That includes {dollars(abs(result.interest))} of interest."
     verdict = result.verdict + (interest if result.interest and result.adjustment else "")
+    if result.provisional and result.adjustment is not None:
+        reasons = "\n".join(map(_reservation_text, result.provisional))
+        verdict += f" That is provisional:\n{indent(reasons, '  ')}"
     return "\n\n".join([*map(_bill_text, result.bills), *told, verdict])
+
+
+def _reservation_text(reservation: Reservation) -> str:
+    told = f"{reservation.text} {reservation.cure}"
+    if reservation.confirming:
+        told += f' Or confirm it, with confirmed = ["{reservation.kind}"] at the top of the file.'
+    return told
 
 
 def _bill_text(audited: AuditedBill) -> str:
@@ -119,14 +140,15 @@ def _bill_text(audited: AuditedBill) -> str:
     rows = [("", "Billed", "Correct")]
     for match in audited.matches:
         billed = dollars(match.billed.amount) if match.billed else ""
-        rows.append((match.label, billed, dollars(match.correct)))
+        correct = dollars(match.correct) if match.lines else ""
+        rows.append((match.label, billed, "not checked" if match.is_outside else correct))
     total = "Total" if bill.complete else "Total (incomplete)"
     rows.append((total, dollars(audited.billed_total), dollars(bill.total)))
     told = [common.table(rows, "<>>"), *([audited.verdict] if audited.difference != 0 else [])]
     told += [
         f"{'Or, as likely' if c.tied else 'Less likely'}: {c.text}" for c in audited.causes[1:]
     ]
-    if audited.difference and not audited.in_time:
+    if audited.is_barred:
         told.append("It is out of time, so it is not adjusted.")
     told += [f"Warning: {warning}" for warning in audited.warnings]
     return f"{heading(bill)}\n" + indent("\n".join(told), "  ")

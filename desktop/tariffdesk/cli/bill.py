@@ -44,6 +44,7 @@ def bill_json(bill: Bill) -> Json:
         "start": bill.period.start.isoformat(),
         "end": bill.period.end.isoformat(),
         "schedule": bill.schedule.code,
+        **({"meter": bill.meter} if bill.meter else {}),
         "total": plain(bill.total),
         "lines": [
             {
@@ -62,7 +63,8 @@ def bill_json(bill: Bill) -> Json:
 
 
 def heading(bill: Bill) -> str:
-    return f"{bill.schedule.code}, {bill.period.dates} ({bill.period.days} days)"
+    meter = f"{bill.meter}: " if bill.meter else ""
+    return f"{meter}{bill.schedule.code}, {bill.period.dates} ({bill.period.days} days)"
 
 
 def _bill_text(bill: Bill, working: bool) -> str:

@@ -17,6 +17,7 @@ COMMANDS = {
     "list": "books.list_",
     "bill": "bill.command",
     "audit": "audit.command",
+    "calibrate": "calibrate.command",
     "check": "books.check",
     "publish": "publish.command",
     "usage": "usage.command",

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import click
 
 from tariffdesk.actions import rebilling as actions
+from tariffdesk.actions.calibrating import practice_hint
 from tariffdesk.cli import common
 from tariffdesk.cli.common import Json, book_option, factor_option, intervals_option
 from tariffdesk.tariff.figures import counted, dollars, plain
@@ -44,10 +45,13 @@ def command(
         common.library(), book, extract, intervals=intervals, drafts=drafts, factors=factors
     ) as rebilling:
         actions.export_results(rebilling, output)
+        hint = practice_hint(rebilling)
         if as_json:
-            common.print_json({"file": str(extract), "output": str(output), **_json(rebilling)})
+            names = {"file": str(extract), "output": str(output)}
+            common.print_json(names | _json(rebilling) | {"practice": hint or None})
         else:
-            click.echo("\n".join((*_told(rebilling), f"Wrote {output}")))
+            offer = [f"{hint} To check that on every bill, run calibrate."] if hint else []
+            click.echo("\n".join((*_told(rebilling), *offer, f"Wrote {output}")))
         if rebilling.errors:
             raise click.exceptions.Exit(1)
 
@@ -83,6 +87,9 @@ def _json(rebilling: Rebilling) -> Json:
         "different": differences.over + differences.under,
         "overbilled": plain(differences.overbilled),
         "underbilled": plain(differences.underbilled),
+        "within_rounding": differences.within_rounding,
+        "rounding": plain(differences.rounding),
+        "gifts": plain(rebilling.gifts),
         "exact_rows": rebilling.exact,
         "missing_factors": sorted(rebilling.lacking),
         "warnings": [*rebilling.extract.warnings, *_commonest(rebilling.warnings, "bill", None)],
@@ -93,8 +100,10 @@ def _told(rebilling: Rebilling) -> Iterator[str]:
     differences, errors, rows = rebilling.differences, rebilling.errors, len(rebilling.extract)
     figures = [("Billed", rebilling.bills, dollars(rebilling.revenue))]
     if differences.compared:
+        rounding = dollars(differences.rounding)
         figures += [
-            ("Agree with the billed total", differences.agreeing, ""),
+            ("Agree with the billed total", differences.exact, ""),
+            ("Agree within rounding, net", differences.within_rounding, rounding),
             ("Overbilled", differences.over, dollars(differences.overbilled)),
             ("Underbilled", differences.under, dollars(differences.underbilled)),
         ]
@@ -103,6 +112,8 @@ def _told(rebilling: Rebilling) -> Iterator[str]:
     yield common.table(
         [(f"  {words}", f"{count:,}", money) for words, count, money in figures], "<>>"
     )
+    if rebilling.gifts:
+        yield f"They also have {dollars(rebilling.gifts)} of round-up gifts, not revenue."
     singly = rebilling.exact
     yield f"{counted(singly, 'row')} ({singly / rows:.2%}) went to the exact evaluator."
     for name, count in sorted(rebilling.lacking.items()):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
-from tariffdesk.audit.findings import Audit, AuditedBill, too_much
+from tariffdesk.audit.findings import Audit, AuditedBill, is_fact, too_much
 from tariffdesk.documents.content import (
     Block,
     Cell,
@@ -26,18 +26,23 @@ def money(amount: Decimal, strong: bool = False) -> Cell:
 
 
 def working_blocks(audit: Audit) -> Iterator[Block]:
-    yield Heading("The working")
+    yield Heading("The calculation")
     if len(audit.bills) > 1:
         yield from _months(audit)
     if audit.corrections:
         yield Heading("The meter", 2)
         yield from (Paragraph(notice.text) for notice in audit.corrections)
-    wrong = [audited for audited in audit.bills if audited.difference]
+    wrong = [audited for audited in audit.bills if audited.is_wrong]
     shown = [audited for audited in wrong if audited.in_time] or wrong or audit.bills
     for audited in shown:
         yield from _bill(audited)
     yield Heading("Tariff sheets used", 2)
-    billing = (line.planned.sheet for audited in shown for line in audited.bill.lines)
+    billing = (
+        line.planned.sheet
+        for audited in shown
+        for line in audited.bill.lines
+        if not line.planned.outside
+    )
     for citation, title in {sheet.citation: sheet.title for sheet in billing}.items():
         yield Paragraph(f"{title}: {citation}", "note")
     if audit.warnings:
@@ -56,9 +61,11 @@ def _months(audit: Audit) -> Iterator[Block]:
     rows = []
     for audited in audit.bills:
         cells = [money(amount) for amount in amounts(audited)]
-        if audited.difference and not audited.in_time:
-            cells[-1] = Cell("Out of time")
-        rows.append(row(audited.bill.period.month_name, *cells))
+        if audited.is_barred:
+            cells[-1] = Cell("Past the limit")
+        elif audited.rounding:
+            cells[-1] = Cell("Rounding")
+        rows.append(row(audited.bill.title, *cells))
     totals = (sum(column, NOTHING) for column in zip(*map(amounts, audit.bills), strict=True))
     rows.append(row(bold("Total"), *(money(total, strong=True) for total in totals)))
     yield Paragraph("A difference above zero was overcharged; one below zero was undercharged.")
@@ -68,7 +75,7 @@ def _months(audit: Audit) -> Iterator[Block]:
 def _bill(audited: AuditedBill) -> Iterator[Block]:
     bill, itemised = audited.bill, bool(audited.bill.period.billed)
     period = bill.period
-    yield Heading(f"{period.month_name}: {period.dates} ({period.days} days)", 2)
+    yield Heading(f"{bill.title}: {period.dates} ({period.days} days)", 2)
     columns = [Column("Charge"), Column("Quantity", "quantities"), Column("Price", "prices")]
     columns += [Column("Correct", "prices"), *[Column("Billed", "prices")] * itemised]
     rows = [*_lines(audited, itemised)]
@@ -78,8 +85,11 @@ def _bill(audited: AuditedBill) -> Iterator[Block]:
         rows.append(row("You were billed", "", "", billed))
     yield Grid(tuple(columns), tuple(rows))
     if audited.causes and audited.causes[0].certainty != "possible":
-        likeliest = "The likeliest cause. " if audited.causes[0].tied else ""
-        yield Paragraph(likeliest + audited.causes[0].text, "note")
+        cause = audited.causes[0]
+        likeliest = "" if is_fact(cause) and not cause.tied else "The likeliest cause: "
+        yield Paragraph(likeliest + cause.text, "note")
+    elif audited.rounding:
+        yield Paragraph(audited.verdict, "note")
     elif audited.difference:
         unsure = f"It was {too_much(audited.difference)}. We could not establish why for certain."
         yield Paragraph(unsure, "note")
@@ -88,11 +98,14 @@ def _bill(audited: AuditedBill) -> Iterator[Block]:
 
 def _lines(audited: AuditedBill, itemised: bool) -> Iterator[Row]:
     for match in audited.matches:
-        printed = Cell("Left off" if audited.itemised else "")
+        printed = Cell("Not shown" if audited.itemised else "")
         if match.billed:
             printed = money(match.billed.amount)
+        if match.is_outside:
+            yield row(f"{match.label} (as printed, not checked)", "", "", printed, printed)
+            continue
         if not match.lines:
-            yield row(match.label, "", "", money(NOTHING), printed)
+            yield row(match.label, "", "", Cell("Not in the tariff"), printed)
         for line in match.lines:
             quantity, price = (
                 Cell(line.quantity_words, line.quantity),

@@ -16,7 +16,7 @@ from tariffdesk.tariff.rules import Rules
 SAMPLES = ".samples.toml"
 # An export names its book and format here, whatever its folder is called.
 MARK = "_book.toml"
-FORMAT = 1
+FORMAT = 2
 
 
 def read_book(folder: Path, code: str | None = None) -> SampledBook:
@@ -89,7 +89,7 @@ def _marked_code(folder: Path) -> object:
         return None
     with naming(MARK):
         mark = read_toml(folder / MARK)
-        if mark.get("format", FORMAT) != FORMAT:
+        if mark.get("format", FORMAT) not in range(1, FORMAT + 1):
             raise TariffdeskError("It was exported by a newer Tariffdesk. Upgrade to read it.")
     return mark.get("book")
 

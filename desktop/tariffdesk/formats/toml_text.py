@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from tariffdesk.metering.account import Period
+from tariffdesk.metering.period import MeteredPart, Period
 from tariffdesk.tariff.figures import plain
 from tariffdesk.tariff.record import Record
 from tariffdesk.tariff.values import Requirement
@@ -35,8 +35,8 @@ def as_data(part: object) -> Any:
 def _shortened(record: Record, data: dict[str, Any]) -> Any:
     if isinstance(record, Requirement) and list(data) == ["one_of"]:
         return data["one_of"][0] if len(record.one_of) == 1 else data["one_of"]
-    if isinstance(record, Period):
-        dates = {key: data.pop(key) for key in ("start", "end")}
+    if isinstance(record, Period | MeteredPart):
+        dates = {key: data.pop(key) for key in ("start", "end", "first_day") if key in data}
         return dates | data.pop("quantities", {}) | data
     return {"form": data["form"]} | data if "form" in data else data
 

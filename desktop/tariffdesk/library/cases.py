@@ -12,8 +12,8 @@ from tariffdesk.library.changes import now
 from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
 from tariffdesk.library.schema import audit_case
-from tariffdesk.metering.account import BilledLine, Money
 from tariffdesk.metering.intervals import Intervals, MarketPrices
+from tariffdesk.metering.period import BilledLine, Money
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.faults import validated
 from tariffdesk.tariff.record import Day, Record, about
@@ -39,13 +39,24 @@ class Closing(Record):
     findings: tuple[str, ...] = about("Findings")
     bills: tuple[ClosedBill, ...] = about("Bills")
     revisions: tuple[str, ...] = about("Revisions used")
+    allows_rounding: bool = about("Bills within the book's tolerance agreed", False)
 
 
-class Case(Record):
-    book: str = about("Book")
+class Service(Record):
+    """What is entered for one meter or service."""
+
     entries: Entries = about("Account", Entries.model_construct())
     intervals: Intervals | None = about("Interval data", None)
     market_prices: MarketPrices | None = about("Market prices", None)
+
+
+class Case(Service):
+    """Its own entries are its first service's, with those of the customer, such as the name."""
+
+    book: str = about("Book")
+    services: tuple[Service, ...] = about("Further services", ())
+    drafts: bool = about("Drafts count as approved", False)
+    confirmed: tuple[str, ...] = about("Confirmed", ())
     notes: str = about("Notes", "")
     status: Status = about("Status", "open")
     closing: Closing | None = about("As it was closed", None)

@@ -15,7 +15,7 @@ from sqlalchemy import (
 )
 
 # The newest migration. Knowing it here saves loading Alembic at every start.
-VERSION = "0001"
+VERSION = "0002"
 
 metadata = MetaData()
 

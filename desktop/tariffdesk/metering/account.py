@@ -1,190 +1,34 @@
-"""An account and its billing periods, as an account file gives them."""
+"""An account, as an account file gives it."""
 
-import re
-from calendar import month_name, monthrange
-from collections.abc import Callable
-from datetime import date
-from decimal import Decimal
 from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
-from pydantic import AfterValidator, PlainValidator, model_serializer, model_validator
+from pydantic import model_validator
 
 from tariffdesk.metering.corrections import MeterTest
 from tariffdesk.metering.intervals import Intervals, MarketPrices
-from tariffdesk.tariff.calendars import DAY
-from tariffdesk.tariff.figures import grouped, round_half_away, short_date
-from tariffdesk.tariff.record import YEARS, Day, Key, Number, Record, about, exact_number
-
-LONGEST_PERIOD_DAYS = 400
-LARGEST_COUNT = 10**7
-
-
-def _whole_cents(amount: Decimal) -> Decimal:
-    if amount != round_half_away(amount):
-        raise ValueError(f"{amount} has a fraction of a cent: give dollars and cents")
-    return round_half_away(amount)
-
-
-def _count(count: Decimal) -> Decimal:
-    if not 0 <= count <= LARGEST_COUNT:
-        raise ValueError(f"{grouped(count)} cannot be a count: give 0 to {LARGEST_COUNT:,}")
-    return count
-
-
-def _month(text: str) -> str:
-    if not re.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])", text) or int(text[:4]) not in YEARS:
-        raise ValueError(f'"{text}" is not a month: write it as "2024-07"')
-    return text
-
-
-def _fact(given: object) -> object:
-    """The book says what each fact should be; here it need only be a plain value."""
-    if isinstance(given, dict):
-        return {str(code): _count(exact_number(count)) for code, count in given.items()}
-    if isinstance(given, str | bool | date):
-        return given
-    return exact_number(given)
-
-
-Money = Annotated[Number, AfterValidator(_whole_cents)]
-Count = Annotated[Number, AfterValidator(_count)]
-Facts = dict[str, Annotated[Any, PlainValidator(_fact)]]
-
-
-class BilledLine(Record):
-    label: str = about("Line")
-    amount: Money = about("Amount")
-
-
-class Reads(Record):
-    """Register reads, in place of kWh."""
-
-    previous: Number = about("Previous read", ge=0)
-    present: Number = about("Present read", ge=0)
-    multiplier: Number = about("Multiplier", Decimal(1), gt=0)
-    dials: int | None = about("Dials", None, ge=1, le=12)
-
-    @model_validator(mode="after")
-    def _can_be_read(self) -> Self:
-        if self.dials is None and self.present < self.previous:
-            raise ValueError(
-                "the present read is below the previous one: if the register rolled over, "
-                "give its number of dials"
-            )
-        if self.dials is not None and max(self.previous, self.present) >= 10**self.dials:
-            raise ValueError(f"a read has more digits than the register's {self.dials} dials")
-        return self
-
-    @property
-    def kwh(self) -> Decimal:
-        rollover: int = 10 ** (self.dials or 0) if self.present < self.previous else 0
-        return (self.present + rollover - self.previous) * self.multiplier
-
-
-class Period(Record):
-    """Service from `start` to the day before `end`. Any other key is a quantity, such as `kwh`."""
-
-    start: Day = about("Previous read date")
-    end: Day = about("Present read date")
-    quantities: dict[str, Number] = about("Quantities", {})
-    reads: Reads | None = about("Register reads", None)
-    daily_kw: tuple[Count, ...] = about("Each day's highest demand, kW", ())
-    billing_month: Annotated[str, AfterValidator(_month)] | None = about("Billing month", None)
-    history: bool = about("History only", False)
-    first_bill: bool = about("First bill", False)
-    final_bill: bool = about("Final bill", False)
-    estimated: bool = about("Estimated", False)
-    meter_failed: bool = about("Meter failed", False)
-    payout: bool = about("Payout elected", False)
-    fees: dict[str, Count] = about("Fees", {})
-    billed_total: Money | None = about("Billed total", None)
-    billed: tuple[BilledLine, ...] = about("Billed lines", ())
-    as_billed: dict[str, Number] = about("Quantities as billed", {})
-    schedule: Key | None = about("Schedule", None)
-    riders: tuple[Key, ...] | None = about("Optional riders", None)
-    facts: Facts = about("Account facts", {}, alias="account")
-    factors: dict[str, Number] = about("Factors", {})
-
-    @model_validator(mode="before")
-    @classmethod
-    def _gather_quantities(cls, given: object) -> object:
-        if not isinstance(given, dict) or "quantities" in given:
-            return given
-        fields = {*cls.model_fields, "account"}
-        quantities = {
-            key: value
-            for key, value in given.items()
-            if key not in fields
-            and (str(key).startswith("kw") or not isinstance(value, bool | date | dict | list))
-        }
-        rest = {key: value for key, value in given.items() if key not in quantities}
-        return rest | {"quantities": quantities}
-
-    @model_serializer(mode="wrap")
-    def _spread_quantities(self, write: Callable[["Period"], dict[str, Any]]) -> dict[str, Any]:
-        written = write(self)
-        dates = {key: written.pop(key) for key in ("start", "end")}
-        return {**dates, **written.pop("quantities", {}), **written}
-
-    @model_validator(mode="after")
-    def _is_possible(self) -> Self:
-        if self.end <= self.start:
-            raise ValueError(f"it ends ({self.end}) no later than it starts ({self.start})")
-        if self.days > LONGEST_PERIOD_DAYS:
-            raise ValueError(f"{self.start} to {self.end} is {self.days} days: check the dates")
-        if self.reads and "kwh" in self.quantities:
-            raise ValueError("it has both kwh and reads: give one of them")
-        if self.daily_kw and len(self.daily_kw) != self.days:
-            raise ValueError(f"daily_kw has {len(self.daily_kw)} figures for {self.days} days")
-        if not month_index(self.start) - 1 <= month_index(self.month) <= month_index(self.end) + 1:
-            raise ValueError(f"the billing month {self.billing_month} is far from its dates")
-        return self
-
-    @property
-    def days(self) -> int:
-        return (self.end - self.start).days
-
-    @property
-    def readings(self) -> dict[str, Decimal]:
-        """Its quantities, with the kWh that its register reads give."""
-        return self.quantities | ({"kwh": self.reads.kwh} if self.reads else {})
-
-    @property
-    def last_day(self) -> date:
-        return self.end - DAY
-
-    @property
-    def month(self) -> date:
-        """The first day of the billing month."""
-        if self.billing_month:
-            return date.fromisoformat(f"{self.billing_month}-01")
-        return self.last_day.replace(day=1)
-
-    @property
-    def month_end(self) -> date:
-        return self.month.replace(day=monthrange(self.month.year, self.month.month)[1])
-
-    @property
-    def month_name(self) -> str:
-        return f"{month_name[self.month.month]} {self.month.year}"
-
-    @property
-    def dates(self) -> str:
-        return f"{short_date(self.start)} to {short_date(self.end)}"
-
-
-def month_index(day: date) -> int:
-    """Months since year 0, so that months can be counted by subtraction."""
-    return day.year * 12 + day.month - 1
+from tariffdesk.metering.letter import Letter
+from tariffdesk.metering.period import Facts, Money, Period
+from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.record import Day, Key, Number, Record, about
 
 
 class OpeningBank(Record):
     dollars: Money | None = about("Dollars", None, ge=0)
     kwh: Number | None = about("kWh", None, ge=0)
+    after_history: bool = about("It is the balance after the history periods", False)
+
+
+# What an account's services have in common. Anything else is each service's own.
+_OF_THE_CUSTOMER = ("customer", "number", "discovered", "letter", "confirmed")
 
 
 class Account(Record):
+    """One service's billing periods. A statement's further meters or services are its `services`.
+
+    `confirmed` has the keys, or the kinds, of what an audit would otherwise call provisional.
+    """
+
     book: Key = about("Book")
     schedule: Key = about("Schedule")
     riders: tuple[Key, ...] = about("Optional riders", ())
@@ -198,6 +42,38 @@ class Account(Record):
     periods: tuple[Period, ...] = about("Billing periods", alias="period", min_length=1)
     intervals: Intervals | None = about("Interval data", None)
     market_prices: MarketPrices | None = about("Market prices", None)
+    meter: Key = about("Meter or service", "")
+    services: tuple["Account", ...] = about("Further services", (), alias="service")
+    letter: Letter | None = about("Letter", None)
+    confirmed: tuple[str, ...] = about("Confirmed", ())
+
+    @model_validator(mode="before")
+    @classmethod
+    def _share_with_services(cls, given: object) -> object:
+        """Gives each service the book. If only they have periods, all else at the top is shared."""
+        services = given.get("service") if isinstance(given, dict) else None
+        if not (isinstance(given, dict) and isinstance(services, list | tuple) and services):
+            return given
+        if not all(isinstance(service, dict) for service in services):
+            return given
+        top = {key: value for key, value in given.items() if key != "service"}
+        if {"period", "periods"} & set(top):
+            return top | {"service": [{"book": top.get("book")} | own for own in services]}
+        shared = {key: value for key, value in top.items() if key not in _OF_THE_CUSTOMER}
+        first, *others = (_over(shared, own) for own in services)
+        return top | first | {"service": others}
+
+    @model_validator(mode="after")
+    def _services_are_of_one_customer(self) -> Self:
+        for number, service in enumerate(self.services, 2):
+            own = [key for key in (*_OF_THE_CUSTOMER, "services") if getattr(service, key)]
+            if own or service.book != self.book:
+                key = own[0] if own else "book"
+                raise ValueError(f"service {number} has its own {key}: give that once, at the top")
+        names = [service.meter for service in self.each_service()] if self.services else []
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f'two services are named "{twice[0]}": give each its own name')
+        return self
 
     @model_validator(mode="after")
     def _periods_follow_each_other(self) -> Self:
@@ -214,8 +90,32 @@ class Account(Record):
             raise ValueError("every period is history, so there is nothing to bill")
         return self
 
+    def each_service(self) -> tuple["Account", ...]:
+        """Each of its services as an account of its own. If there are several, each has a name."""
+        if not self.services:
+            return (self,)
+        shared = {key: getattr(self, key) for key in _OF_THE_CUSTOMER}
+        return tuple(
+            service.but(**shared, services=(), meter=service.meter or f"Service {number}")
+            for number, service in enumerate((self, *self.services), 1)
+        )
+
+    def as_dated_by(self, rates: Rates) -> Self:
+        """A copy whose periods' dates mean what the book says."""
+        return self.but(periods=tuple(period.as_dated_by(rates) for period in self.periods))
+
     def schedule_in(self, period: Period) -> str:
         return period.schedule or self.schedule
 
     def riders_in(self, period: Period) -> tuple[str, ...]:
         return self.riders if period.riders is None else period.riders
+
+
+def _over(shared: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """A service's keys over the shared ones. Its account attributes and factors add to theirs."""
+    tables = {
+        key: shared[key] | own[key]
+        for key in ("account", "factors")
+        if isinstance(shared.get(key), dict) and isinstance(own.get(key), dict)
+    }
+    return shared | own | tables

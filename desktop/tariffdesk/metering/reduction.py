@@ -8,8 +8,8 @@ from functools import cached_property
 from math import lcm
 from zoneinfo import ZoneInfo
 
-from tariffdesk.metering.account import Period
 from tariffdesk.metering.intervals import Intervals, MarketPrices
+from tariffdesk.metering.period import Period
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.figures import counted, date_and_time
@@ -18,6 +18,8 @@ HOUR = 3600
 
 # A time-of-use period, and the timetable that has its hours.
 Hours = tuple[Timetable, str]
+# Some days of a period: the first, and the day after the last. None is the period's own edge.
+Days = tuple[date | None, date | None]
 
 
 def coarse_data(seconds: int, minutes: int) -> str:
@@ -38,7 +40,7 @@ def has_kvarh(intervals: Intervals | None, period: Period, timezone: str) -> boo
 
 def _midnights(period: Period, timezone: str) -> tuple[int, int]:
     start, end = (
-        datetime.combine(d, time(), ZoneInfo(timezone)) for d in (period.start, period.end)
+        datetime.combine(d, time(), ZoneInfo(timezone)) for d in (period.first_day, period.until)
     )
     return int(start.timestamp()), int(end.timestamp())
 
@@ -69,6 +71,22 @@ class PeriodIntervals:
             return None
         counts, denominator = self._counted(column)
         return Fraction(sum(counts[row] for row in self._within(hours)), denominator)
+
+    def energy_within(self, column: str, hours: Hours | None, days: Days) -> Fraction | None:
+        """The same for some of the period's days; None too if a reading crosses their edges."""
+        since, until = (
+            edge if day is None else int(datetime.combine(day, time(), self._zone).timestamp())
+            for day, edge in zip(days, (self._from, self._until), strict=True)
+        )
+        starts, ends = self._intervals.starts, self._intervals.ends
+        crossing = (
+            starts[row] < edge < ends[row] - HOUR for row in self._rows for edge in (since, until)
+        )
+        if getattr(self._intervals, column) is None or (self._longest > HOUR and any(crossing)):
+            return None
+        counts, denominator = self._counted(column)
+        rows = (row for row in self._within(hours) if since <= starts[row] < until)
+        return Fraction(sum(counts[row] for row in rows), denominator)
 
     def demand(self, minutes: int, hours: Hours | None = None) -> Fraction:
         demands, unit = self._demands("kwh", minutes)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property, lru_cache
 
-from tariffdesk.metering.account import Period
+from tariffdesk.metering.period import Period
 from tariffdesk.tariff.calendars import DAY, MINUTES_A_DAY, Calendar, Holiday, Seasons, Window
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 
@@ -35,7 +35,7 @@ class Timetable:
         """The periods that have any hours between these read dates."""
         if self.calendar.declared:
             return self.calendar.periods
-        days = (self.period.start + n * DAY for n in range(self.period.days))
+        days = (self.period.first_day + n * DAY for n in range(self.period.days))
         live = set[str]().union(*map(self.periods_on, days))
         return tuple(period for period in self.calendar.periods if period in live)
 

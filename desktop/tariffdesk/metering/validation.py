@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
-from tariffdesk.metering.account import Period
+from tariffdesk.metering.period import Period
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.figures import with_unit
 from tariffdesk.tariff.record import as_key
@@ -20,6 +20,23 @@ FactValue = Decimal | str | date | dict[str, Decimal]
 LARGEST_BY_UNIT = {"kWh": 2 * 10**9, "kW": 5 * 10**6, "kVA": 5 * 10**6, "kVAR": 5 * 10**6}
 LARGEST_OTHERWISE = 10**10
 LARGEST_FACTOR_PER_KWH = 2
+SHARED_DAY = (
+    "It starts on the day that the period before it ends, but its dates are taken as the first and "
+    "last days of service. Correct the dates, or the billing practice in the book's rules."
+)
+
+
+def check_days(period: Period, before: Period | None) -> None:
+    """Checks what depends on the meaning of a period's dates, once the book has given it."""
+    if period.days < 1:
+        raise TariffdeskError(f"it ends ({period.end}) no later than it starts ({period.start}).")
+    if period.daily_kw and len(period.daily_kw) != period.days:
+        raise TariffdeskError(
+            f"daily_kw has {len(period.daily_kw)} figures for {period.days} days."
+        )
+    shares_a_day = before and before.end == period.start and before.dates_mean == period.dates_mean
+    if shares_a_day and period.dates_mean == "service_days":
+        raise TariffdeskError(SHARED_DAY)
 
 
 def checked_quantities(

@@ -1,15 +1,19 @@
 """A bill: first as a plan of graph nodes, then with the exact figures."""
 
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from typing import Literal, NamedTuple
 
-from tariffdesk.metering.account import Period
+from tariffdesk.metering.period import Period
 from tariffdesk.rating.exact import Exactly
 from tariffdesk.rating.graph import TRUE, Input, Node, Step
 from tariffdesk.tariff.charges import Charge
 from tariffdesk.tariff.figures import as_decimal, dollars, round_half_away, with_unit
 from tariffdesk.tariff.revision import Revision
+
+NOT_CHECKED = "Outside the tariff: as printed, not checked"
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,10 +32,24 @@ class PlannedLine:
     part: str = ""
     # The days that it covers, if they are not the whole period. Its label ends with them.
     dates: str = ""
+    # It is outside the tariff, and is carried as the bill printed it.
+    outside: bool = False
 
     @property
     def undated_label(self) -> str:
         return self.label.removesuffix(f" ({self.dates})")
+
+
+class Unconfirmed(NamedTuple):
+    """What a bill rests on that nobody has confirmed: a factor, a look-back or a sharing of usage.
+
+    `subject` is its label. `months` are the indexes of the months that a look-back lacks.
+    """
+
+    kind: Literal["stale_factor", "history", "bank", "sharing"]
+    subject: str
+    months: tuple[int, ...] = ()
+    valid_through: date | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +63,7 @@ class Caution:
     when: Node = TRUE
     missing_factor: str | None = None
     gist: str = ""
+    unconfirmed: Unconfirmed | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +75,10 @@ class Plan:
     balances: tuple[Step, ...]
     cautions: tuple[Caution, ...]
     sheets: tuple[Revision, ...]
+    # Each factor that is used past the day it is valid through.
+    stale: tuple[Unconfirmed, ...] = ()
+    # How many parts changes of price or season cut the period into.
+    parts: int = 1
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,12 +105,14 @@ class Line:
     @property
     def clause(self) -> str:
         charge = self.planned.charge
+        if self.planned.outside:
+            return NOT_CHECKED
         return f"{self.planned.sheet.citation}: {charge.clause or charge.label}"
 
 
 @dataclass(frozen=True, slots=True)
 class Bill:
-    """`index` is the period's place in its account, as graph nodes give it."""
+    """`index` is the period's place in its service, as graph nodes give it; `meter` names that."""
 
     period: Period
     index: int
@@ -97,17 +122,28 @@ class Bill:
     missing_factors: tuple[str, ...]
     plan: Plan
     value: Exactly
+    meter: str = ""
 
     @property
     def complete(self) -> bool:
         return not self.missing_factors
 
     @property
+    def title(self) -> str:
+        """Its billing month, after its service if that has a name."""
+        return ", ".join(filter(None, (self.meter, self.period.month_name)))
+
+    @property
+    def unconfirmed(self) -> tuple[Unconfirmed, ...]:
+        raised = (c.unconfirmed for c in self.plan.cautions if c.unconfirmed and self.value(c.when))
+        return tuple(dict.fromkeys((*self.plan.stale, *raised)))
+
+    @property
     def schedule(self) -> Revision:
         return self.plan.sheets[0]
 
 
-def evaluate(plan: Plan, period: Period, index: int, value: Exactly) -> Bill:
+def evaluate(plan: Plan, period: Period, index: int, value: Exactly, meter: str = "") -> Bill:
     lines = tuple(
         Line(
             line.label,
@@ -126,7 +162,7 @@ def evaluate(plan: Plan, period: Period, index: int, value: Exactly) -> Bill:
     warnings = tuple(dict.fromkeys(caution.text for caution in raised))
     missing = tuple(dict.fromkeys(c.missing_factor for c in raised if c.missing_factor))
     total = round_half_away(value(plan.total))
-    return Bill(period, index, lines, total, warnings, missing, plan, value)
+    return Bill(period, index, lines, total, warnings, missing, plan, value, meter)
 
 
 def _price(node: Node, value: Fraction) -> Decimal:

@@ -1,27 +1,48 @@
 """Bills an account."""
 
 from collections.abc import Hashable
+from contextlib import AbstractContextManager, nullcontext
 
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill, evaluate
 from tariffdesk.rating.charges.plan import plan_bill
-from tariffdesk.rating.period.account_run import Run
+from tariffdesk.rating.history_credit import bank_history
+from tariffdesk.rating.period.account_run import Run, Vocabularies
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.period.parts import check_codes
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, naming
 
 
 def bill_account(rates: Rates, account: Account) -> tuple[Bill, ...]:
-    """A bill for each period that is not history. Any fault stops them all."""
+    """A bill for each period that is not history, service by service. Any fault stops them all."""
+    bills: list[Bill] = []
+    for service in account.each_service():
+        with naming_service(service, account):
+            bills += (bill for bill in bill_with_history(rates, service) if not bill.period.history)
+    return tuple(bills)
+
+
+def naming_service(service: Account, account: Account) -> AbstractContextManager[object]:
+    """Puts the service's name before any error, if the account has several."""
+    return naming(service.meter) if account.services else nullcontext()
+
+
+def bill_with_history(
+    rates: Rates, account: Account, terms: Vocabularies | None = None
+) -> tuple[Bill, ...]:
+    """One service's bills, with those of the history periods that earn or spend credit."""
     check_codes(rates, account.schedule, account.riders)
-    run, bills = Run(rates, account), []
+    run, bills = Run(rates, account, terms), []
     earlier: dict[Hashable, Scope] = {}
     for index, period in enumerate(account.periods):
         try:
             usage = run.admit(period)
             if not period.history:
-                bills.append(evaluate(plan_bill(run, usage, earlier), period, index, run.value))
+                plan = plan_bill(run, usage, earlier)
+                bills.append(evaluate(plan, usage.period, index, run.value, account.meter))
+            elif banked := bank_history(run, usage, earlier):
+                bills.append(banked)
         except TariffdeskError as error:
             raise TariffdeskError(f"Period {index + 1} ({period.dates}): {error}") from error
     return tuple(bills)

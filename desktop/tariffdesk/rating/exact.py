@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 
 from tariffdesk.rating.graph import Const, Earlier, Input, Node, Op, Refusal, Step
@@ -39,6 +39,12 @@ def _round_down(value: Fraction, places: Fraction) -> Fraction:
     return Fraction(math.trunc(value * scale), scale)
 
 
+def _round_up(value: Fraction, places: Fraction) -> Fraction:
+    scale = 10 ** _places(places)
+    units = math.ceil(abs(value) * scale)
+    return Fraction(-units if value < 0 else units, scale)
+
+
 _OPERATIONS: dict[str, Callable[..., Fraction | int]] = {
     "+": lambda first, *rest: sum(rest, first),
     "-": operator.sub,
@@ -54,6 +60,7 @@ _OPERATIONS: dict[str, Callable[..., Fraction | int]] = {
     "half_away": lambda value, places: Fraction(round_half_away(value, _places(places))),
     "half_even": lambda value, places: round(value, _places(places)),
     "down": _round_down,
+    "up": _round_up,
     "=": operator.eq,
     "<>": operator.ne,
     "<": operator.lt,
@@ -67,8 +74,8 @@ _OPERATIONS: dict[str, Callable[..., Fraction | int]] = {
 class Exactly:
     """Call it with a node for that node's value. Branches not taken are not evaluated."""
 
-    def __init__(self) -> None:
-        self._values: dict[Node, Fraction] = {}
+    def __init__(self, known: Mapping[Node, Fraction] | None = None) -> None:
+        self._values: dict[Node, Fraction] = dict(known or {})
 
     def __call__(self, node: Node) -> Fraction:
         value = self._values.get(node)

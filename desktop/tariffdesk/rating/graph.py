@@ -13,7 +13,8 @@ from tariffdesk.tariff.figures import Exact
 
 Operator = Literal[
     "+", "-", "*", "/", "^", "percent", "min", "max", "abs", "ceiling", "floor",
-    "half_away", "half_even", "down", "=", "<>", "<", "<=", ">", ">=", "and", "or", "not", "if",
+    "half_away", "half_even", "down", "up", "=", "<>", "<", "<=", ">", ">=",
+    "and", "or", "not", "if",
 ]  # fmt: skip
 
 

@@ -11,7 +11,7 @@ from tariffdesk.tariff.figures import grouped, listed, with_unit
 from tariffdesk.tariff.formula import SIGNS
 
 _STRENGTH = {"+": 2, "-": 2, "*": 3, "/": 3, "percent": 3, "^": 4}
-_ROUNDINGS = ("half_away", "half_even", "down")
+_ROUNDINGS = {"half_away": "", "half_even": "", "down": " down", "up": " up"}
 _FUNCTIONS = {
     "abs": "the size of {}",
     "ceiling": "{} rounded up",
@@ -65,6 +65,8 @@ def line_working(bill: Bill, line: Line) -> Working:
         how = f"{shown[0].value} × {with_unit(line.price, '$')}"
     if abs(bill.value(planned.amount) - bill.value(quantity) * bill.value(price)) * 100 >= 1:
         how += ", raised to the least amount"
+    elif isinstance(rounding := planned.amount.node, g.Op) and rounding.operator == "up":
+        how += ", rounded up"
     parts = shown[1:] if quantity is g.ONE else shown
     return Working(line.label, with_unit(line.amount, "$"), how, tuple(parts))
 
@@ -156,7 +158,8 @@ class _Tracer:
     def _operation(self, node: g.Op, strength: int) -> str:
         operator, operands = node.operator, self._reached(node)
         if operator in _ROUNDINGS:
-            return f"{self.words(operands[0])}, rounded"
+            whole = " to a whole number" if operands[1] is g.ZERO else ""
+            return f"{self.words(operands[0])}, rounded{_ROUNDINGS[operator]}{whole}"
         if operator == "-" and operands[0] is g.ZERO:
             return f"−{self.words(operands[1], _STRENGTH['^'])}"
         if operator == "/" and _is_hundred(operands[1]) and _percentages(operands[0]) == 1:

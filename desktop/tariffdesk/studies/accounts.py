@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from tariffdesk.formats.extract.cells import REQUIRED, columns_of
 from tariffdesk.formats.extract.reading import Extract
-from tariffdesk.metering.account import Account, Period
+from tariffdesk.metering.account import Account
 from tariffdesk.metering.columns.arrays import Ints
 from tariffdesk.metering.columns.load_sums import Asked, Metering
 from tariffdesk.metering.columns.loads import PLACES
 from tariffdesk.metering.columns.rows import Rows
+from tariffdesk.metering.period import Period
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.columns.admission import refused_rows
 from tariffdesk.rating.columns.billing import Tick
@@ -86,7 +87,7 @@ def kwh_of(extract: Extract, rates: Rates, progress: Progress = unwatched) -> ND
     def work(accounts: range, tick: Tick) -> tuple[Ints, NDArray[np.float64]]:
         rows, places = extract.read(accounts, (*REQUIRED, "kwh", *parts))
         tick(len(rows))
-        return places, _kwh(rows, parts, ZoneInfo(rates.timezone))
+        return places, _kwh(rows.as_dated_by(rates), parts, ZoneInfo(rates.timezone))
 
     kwh = np.empty(len(extract))
     for places, figures in each_batch(extract, work, progress):

@@ -9,7 +9,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
-from functools import cache, reduce
+from functools import cache, cached_property, reduce
 from itertools import chain
 from typing import Literal
 
@@ -19,24 +19,26 @@ from numpy.typing import NDArray
 from tariffdesk.audit.auditing import audit_account
 from tariffdesk.audit.book_mistakes import book_mistakes, rider_name
 from tariffdesk.audit.changes import WithoutRider
-from tariffdesk.audit.findings import UNEXPLAINED, Audit, Finding
+from tariffdesk.audit.findings import PRACTICE, UNEXPLAINED, Audit, Finding
 from tariffdesk.audit.rebilling import Mistake
-from tariffdesk.metering.account import Period
 from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, numbered
+from tariffdesk.metering.period import Period
 from tariffdesk.studies.accounts import account_at
 from tariffdesk.studies.rebilling import Rebilling, in_dollars, rebill
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.figures import counted
 from tariffdesk.tariff.progress import Progress, unwatched
 
-Kind = Literal["difference", "incomplete", "error"]
+Kind = Literal["difference", "rounding", "incomplete", "error"]
 
 ACCOUNTS_AT_A_TIME = 20
 UNSURE = "No sure cause: a mistake fits, but may do so by chance"
 NO_CAUSE, NOT_AUDITED = "No cause was found", "Not audited yet"
+WITHIN_ROUNDING = "Agrees within rounding"
 _LISTED_LAST = {UNSURE: 1, NO_CAUSE: 2, NOT_AUDITED: 3}
 _VARIOUS: dict[Kind, str] = {
     "difference": "causes, found or not",
+    "rounding": "",
     "incomplete": "kinds of incomplete bill",
     "error": "kinds of error",
 }
@@ -78,7 +80,7 @@ class Causes:
 
     @property
     def waiting(self) -> Flags:
-        waiting: Flags = (self.rebilling.rows.difference != 0) & (self.of_row == 0)
+        waiting: Flags = self.rebilling.wrong & (self.of_row == 0)
         return waiting
 
     @property
@@ -93,10 +95,18 @@ class Causes:
         ]
         return " ".join(filter(None, told))
 
+    @cached_property
+    def _cents(self) -> int:
+        """The tolerance, in cents."""
+        return int(self.rebilling.tolerance * 100)
+
     def about(self, row: int) -> str:
         """A row's error, cause or note."""
         rows = self.rebilling.rows
         cause = self.details.get(row) or (self.words[self.of_row[row]] if self.of_row[row] else "")
+        difference = int(rows.billed_total[row] - rows.total[row])
+        if rows.complete[row] and rows.has_billed_total[row] and 0 < abs(difference) <= self._cents:
+            cause = f"{WITHIN_ROUNDING}."
         return " ".join(
             filter(None, (rows.messages[rows.error[row]], cause, rows.messages[rows.note[row]]))
         )
@@ -122,9 +132,12 @@ class Causes:
             groups.sort(key=lambda g: (-g.overbilled - g.underbilled, -len(g.rows)))
             found.extend(sorted(groups, key=lambda group: _LISTED_LAST.get(group.cause, 0)))
 
-        wrong = np.flatnonzero(difference)
+        wrong = np.flatnonzero(self.rebilling.wrong)
         wrong = wrong[np.argsort(-abs(difference[wrong]), kind="stable")]
         add("difference", wrong, self.of_row, self.words)
+        near = np.flatnonzero((difference != 0) & ~self.rebilling.wrong)
+        near = near[np.argsort(-abs(difference[near]), kind="stable")]
+        add("rounding", near, np.zeros_like(self.of_row), [WITHIN_ROUNDING])
         incomplete = np.flatnonzero(results.billed & ~results.complete)
         add("incomplete", incomplete, results.note, results.messages)
         errors = [f"Not billed: {message}" for message in results.messages]
@@ -214,6 +227,8 @@ def _audit(causes: Causes, row: int, tried: set[Hashable], watch: Progress) -> N
 def _words(finding: Finding) -> str:
     if finding.kind == UNEXPLAINED:
         return NO_CAUSE
+    if finding.kind == PRACTICE:
+        return finding.mistakes[0]
     if finding.certainty == "possible":
         return UNSURE
     return _GENERAL.get(finding.kind) or ". Or: ".join(finding.mistakes)
@@ -251,7 +266,8 @@ def _try_on_all(
 def _applies(mistake: Mistake, rebilling: Rebilling, rows: Ints) -> Flags:
     @cache
     def within(start: int, end: int) -> bool:
-        return mistake.applies(Period(start=date.fromordinal(start), end=date.fromordinal(end)))
+        period = Period(start=date.fromordinal(start), end=date.fromordinal(end))
+        return mistake.applies(period.as_dated_by(rebilling.rates))
 
     days = zip(rebilling.rows.start[rows].tolist(), rebilling.rows.end[rows].tolist(), strict=True)
     return np.array([within(*ends) for ends in days], bool)

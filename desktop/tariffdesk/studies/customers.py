@@ -6,8 +6,9 @@ from datetime import date, timedelta
 from decimal import Decimal
 from random import Random
 
-from tariffdesk.metering.account import Account, Period
+from tariffdesk.metering.account import Account
 from tariffdesk.metering.needs import Needs, needs_of
+from tariffdesk.metering.period import Period
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.billing import bill_account
@@ -123,6 +124,7 @@ def _fact(term: Term, size: int, day: date, random: Random) -> str:
 def _trial(rates: Rates, kind: Kind, needs: Needs, day: date, peakiness: int = 1) -> Bill | None:
     """One bill, or None if it cannot be made."""
     period: dict[str, object] = {"start": day, "end": day + timedelta(30)}
+    period["dates_mean"] = "opening_day"
     live = kind.timetable.live_periods if kind.timetable else ()
     for term in kind.readings:
         usual = kind.size * share_of_kwh(term) * (peakiness if term.unit == "kW" else 1)

@@ -17,14 +17,15 @@ from numpy.typing import NDArray
 
 from tariffdesk.formats.extract.reading import Extract
 from tariffdesk.formats.extract.tables import PARQUET, Scratch, literally, quoted, save_table
-from tariffdesk.metering.account import month_index
 from tariffdesk.metering.columns.arrays import Ints, numbered
 from tariffdesk.metering.columns.rows import EPOCH, months_of
+from tariffdesk.metering.period import month_index
 from tariffdesk.rating.columns.shapes import live_periods
 from tariffdesk.studies.customers import Kind, kinds_of, share_of_kwh
 from tariffdesk.studies.rebilling import rebill
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.practice import DATE_SHIFTS, Practice
 
 MONTHS = 12
 READ_CYCLES = 20
@@ -86,7 +87,8 @@ def write_population(
             own = np.flatnonzero(kind_of == number)
             for first in range(0, len(own), ACCOUNTS_AT_A_TIME):
                 some = own[first : first + ACCOUNTS_AT_A_TIME]
-                _save_piece(scratch, f"{number}-{first}", kind, _cells(kind, some, since, random))
+                cells = _as_printed(_cells(kind, some, since, random), rates.practice_on(since))
+                _save_piece(scratch, f"{number}-{first}", kind, cells)
         return _with_billed_totals(scratch, path, rates, random)
     finally:
         scratch.close()
@@ -144,6 +146,12 @@ def _cells(kind: Kind, accounts: Ints, since: date, random: np.random.Generator)
             spread = random.uniform(0.6, 1.6, len(end)) if term.unit == "kVAR" else 1
             cells[name] = (level * share_of_kwh(term) * peakiness * spread).round(1)
     return cells | _by_period(kind, cells, month, random)
+
+
+def _as_printed(cells: Cells, practice: Practice) -> Cells:
+    """Puts the dates that the book's bills print in place of each row's days of service."""
+    start, end = DATE_SHIFTS[practice.dates]
+    return cells | {"start": cells["start"] - start, "end": cells["end"] - end}
 
 
 def _by_period(kind: Kind, cells: Cells, month: Ints, random: np.random.Generator) -> Cells:

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from threading import Event
 from typing import NamedTuple, TypeVar
@@ -20,7 +21,7 @@ from tariffdesk.metering.validation import check_factors
 from tariffdesk.rating.columns.billing import Tick, bill_rows
 from tariffdesk.rating.columns.outcome import LineKey, LineSum, Outcome
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.figures import listed
+from tariffdesk.tariff.figures import NOTHING, listed
 from tariffdesk.tariff.progress import Progress, unwatched
 from tariffdesk.tariff.vocabulary import vocabulary
 from tariffdesk.tariff.wording import capitalised
@@ -32,22 +33,28 @@ SECONDS_BETWEEN_REPORTS = 0.1
 LEANS_ON_ERROR = "An earlier row has an error, so this bill's ratchet or credit may be wrong."
 ENDS_A_DAY_EARLY = (
     "A bill ends the day before the account's next one starts, so it is a day short if its end is "
-    "the last day of service. Give the present read date, which is a day later."
+    "the last day of service. If it is, say so under Billing practice in the book's rules, or "
+    "calibrate."
 )
 
 
 class Differences(NamedTuple):
-    """Of the bills `compared`, how many were billed too much or too little, and by how much."""
+    """Of the bills `compared`, how many were billed too much or too little, and by how much.
+
+    Those `within_rounding` are counted apart; `rounding` is their net sum, billed less correct.
+    """
 
     compared: int
     over: int
     under: int
     overbilled: Decimal
     underbilled: Decimal
+    within_rounding: int = 0
+    rounding: Decimal = NOTHING
 
     @property
-    def agreeing(self) -> int:
-        return self.compared - self.over - self.under
+    def exact(self) -> int:
+        return self.compared - self.over - self.under - self.within_rounding
 
 
 @dataclass
@@ -55,7 +62,7 @@ class Rebilling:
     """`lines` sums the bills' lines, if they were asked for.
 
     `exact` counts the rows that went to the exact evaluator, `warnings` the bills that gave each,
-    and `lacking` the bills without each factor.
+    and `lacking` the bills without each factor. `gifts` is what the bills' round-ups come to.
     """
 
     extract: Extract
@@ -66,6 +73,7 @@ class Rebilling:
     lines: dict[LineKey, LineSum] = field(default_factory=lambda: defaultdict(LineSum))
     warnings: Counter[str] = field(default_factory=Counter)
     lacking: Counter[str] = field(default_factory=Counter)
+    gifts: Decimal = NOTHING
 
     @property
     def bills(self) -> int:
@@ -76,11 +84,26 @@ class Rebilling:
         return self.bills - int(self.rows.complete.sum())
 
     @property
+    def tolerance(self) -> Decimal:
+        """How far a bill may differ and still agree, by the rules in force on the latest one."""
+        last = date.fromordinal(max(int(self.rows.end.max(initial=0)) - 1, 1))
+        return self.rates.rules_on(last).back_billing.tolerance
+
+    @property
+    def wrong(self) -> Flags:
+        """The rows that differ by more than the tolerance."""
+        wrong: Flags = abs(self.rows.difference) > int(self.tolerance * 100)
+        return wrong
+
+    @property
     def differences(self) -> Differences:
-        difference = self.rows.difference
-        over, under = difference[difference > 0], -difference[difference < 0]
-        compared = int(self.rows.compared.sum())
-        return Differences(compared, len(over), len(under), in_dollars(over), in_dollars(under))
+        difference, wrong = self.rows.difference, self.wrong
+        over, under = difference[wrong & (difference > 0)], -difference[wrong & (difference < 0)]
+        near = difference[~wrong & (difference != 0)]
+        counts = int(self.rows.compared.sum()), len(over), len(under)
+        return Differences(
+            *counts, in_dollars(over), in_dollars(under), len(near), in_dollars(near)
+        )
 
     @property
     def errors(self) -> Counter[str]:
@@ -91,8 +114,8 @@ class Rebilling:
 
     @property
     def revenue(self) -> Decimal:
-        """Of every bill, the incomplete ones too."""
-        return in_dollars(self.rows.total)
+        """What every bill comes to, the incomplete ones too, without round-up gifts."""
+        return in_dollars(self.rows.total) - self.gifts
 
 
 def in_dollars(cents: Ints) -> Decimal:
@@ -191,9 +214,12 @@ def _gather(
         rebilling.lacking.update(dict.fromkeys(lacking, len(same)))
     if leaning := int(outcome.leans_on_errors.sum()):
         rebilling.warnings[LEANS_ON_ERROR] += leaning
-    day_apart = (rows.start[1:] == rows.end[:-1] + 1) & (np.diff(rows.account) == 0)
+    served = rows.as_dated_by(rebilling.rates)
+    day_apart = (served.start[1:] == served.end[:-1] + 1) & (np.diff(rows.account) == 0)
+    day_apart &= ~served.by_service_days[:-1]
     if early := int((day_apart & outcome.billed[:-1]).sum()):
         rebilling.warnings[ENDS_A_DAY_EARLY] += early
+    rebilling.gifts += in_dollars(outcome.gifts)
     rebilling.exact += int(outcome.exact.sum())
     rebilling.warnings.update(outcome.warnings)
     for key, line in outcome.lines.items():

@@ -9,8 +9,9 @@ from decimal import Decimal
 from fractions import Fraction
 from math import floor, log10
 
-from tariffdesk.metering.account import Account, Period
+from tariffdesk.metering.account import Account
 from tariffdesk.metering.needs import needs_of
+from tariffdesk.metering.period import Period
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.billing import bill_account
@@ -157,7 +158,9 @@ class Year:
         self._wholes = {name: self.needs.terms[name].whole or name for name in used}
         starts = [date(year - 1 + n // 12, n % 12 + 1, 1) for n in range(25)]
         self._periods = [
-            Period(start=start, end=starts[n + 1], history=n < len(MONTHS))
+            Period(
+                start=start, end=starts[n + 1], dates_mean="opening_day", history=n < len(MONTHS)
+            )
             for n, start in enumerate(starts[:-1])
         ]
         self.calendar = next(iter(calendars_of(self.sheet, self.rules)), None)

@@ -1,13 +1,15 @@
 """A utility's book, and the view of it that says what is in force on a day."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from itertools import chain
+from itertools import accumulate, chain
 from typing import Literal, Self, TypeVar
 
+from tariffdesk.tariff.charges import BaseCharge
 from tariffdesk.tariff.errors import TariffdeskError, suggest
+from tariffdesk.tariff.practice import Practice
 from tariffdesk.tariff.revision import Dated, Revision, RevisionKey
 from tariffdesk.tariff.rules import Rules
 
@@ -126,7 +128,8 @@ class Book:
         for revision in in_order(filter(counts, self.revisions)):
             series[revision.code] = (*series.get(revision.code, ()), revision)
         # A new book has only draft rules; they name it until they are approved.
-        return Rates(self.code, in_order(filter(counts, self.rules)) or self.rules, series)
+        rules = in_order(filter(counts, self.rules)) or self.rules
+        return Rates(self.code, tuple(accumulate(rules, _keeping_practice)), series)
 
 
 @dataclass(frozen=True)
@@ -143,12 +146,32 @@ class Rates:
         """Every revision of every code."""
         return tuple(chain.from_iterable(self.series.values()))
 
+    def sheets_with(self, form: type[BaseCharge]) -> list[Revision]:
+        """Every revision that has a charge of that form."""
+        return self._by_form.get(form, [])
+
+    @cached_property
+    def _by_form(self) -> dict[type[BaseCharge], list[Revision]]:
+        found: dict[type[BaseCharge], list[Revision]] = {}
+        for sheet in self.sheets:
+            for form in {type(charge) for charge in sheet.charges}:
+                found.setdefault(form, []).append(sheet)
+        return found
+
     @property
     def timezone(self) -> str:
         return self.rules[-1].timezone
 
     def rules_on(self, day: date) -> Rules:
-        return _latest(self.rules, day) or self.rules[0]
+        """The rules in force on a day. The first ones, as corrected, hold for earlier days."""
+        return _latest(self.rules, max(day, self.rules[0].effective)) or self.rules[0]
+
+    def practice_on(self, day: date) -> Practice:
+        return self.rules_on(day).in_practice
+
+    def with_practice(self, practice: Practice) -> "Rates":
+        """The same rates, with this billing practice on every date."""
+        return replace(self, rules=tuple(rules.but(practice=practice) for rules in self.rules))
 
     def on(self, code: str, day: date) -> Revision | None:
         series = self.series.get(code, ())
@@ -180,7 +203,11 @@ class Rates:
     def in_place(self, revisions: Iterable[AnyRevision]) -> "Rates":
         """These revisions in place of all others of their codes, whatever the date."""
         given = list(revisions)
-        rules = tuple(revision for revision in given if isinstance(revision, Rules))
+        rules = tuple(
+            _keeping_practice(self.rules_on(revision.effective), revision)
+            for revision in given
+            if isinstance(revision, Rules)
+        )
         sheets = {r.code: (r,) for r in given if isinstance(r, Revision)}
         return Rates(
             self.book, rules[-1:] or self.rules, self.series | sheets, self.pinned | set(sheets)
@@ -192,6 +219,13 @@ class Rates:
         return {
             factor.name: revision.code for revision in self.sheets for factor in revision.factors
         }
+
+
+def _keeping_practice(earlier: Rules, later: Rules) -> Rules:
+    """Gives rules that state no billing practice that of the rules before them."""
+    return (
+        later.but(practice=earlier.practice) if earlier.practice and not later.practice else later
+    )
 
 
 def _latest(series: Sequence[D], day: date) -> D | None:

@@ -158,6 +158,12 @@ class FormulaCharge(BaseCharge):
     amount: Value | None = _price("Amount")
 
 
+class RoundUp(BaseCharge):
+    """A gift that makes the bill up to a whole dollar. It is last, untaxed, and not revenue."""
+
+    form: Literal["round_up"] = "round_up"
+
+
 Charge = Annotated[
     Fixed
     | Energy
@@ -167,6 +173,7 @@ Charge = Annotated[
     | Percentage
     | Minimum
     | CreditBank
-    | FormulaCharge,
+    | FormulaCharge
+    | RoundUp,
     Field(discriminator="form"),
 ]

@@ -1,5 +1,6 @@
 """A book's terms for correcting bills."""
 
+from decimal import Decimal
 from typing import Literal
 
 from tariffdesk.tariff.record import Code, Number, Record, about
@@ -19,6 +20,11 @@ class BackBilling(Record):
     collect_interest: Number | None = about(
         "Interest on undercharges, % a year", None, ge=0, le=100
     )
+
+    tolerance: Number = about(
+        "A bill agrees within rounding if it differs by at most, $", Decimal("0.05"), ge=0, le=100
+    )
+    letter_paragraph: str = about("Paragraph for letters, on payment plans and appeals", "")
 
     meter_clause: str = about("Clause on meter tests", "")
     meter_tolerance: Number | None = about("A meter is accurate within, %", None, ge=0, le=100)

@@ -111,7 +111,7 @@ def _of_charge(charge: charges.Charge, at: Location, terms: Terms) -> Iterator[_
             yield (*at, "payout_price"), charge.payout_price, f"{charge.label}, paid out", "$/kWh"
         case charges.FormulaCharge():
             yield (*at, "amount"), charge.amount, charge.label, "$"
-        case charges.Percentage():
+        case charges.Percentage() | charges.RoundUp():
             return
         case _:
             assert_never(charge)

@@ -12,6 +12,7 @@ from tariffdesk.tariff.calendars import Calendar, Holiday, Seasons
 from tariffdesk.tariff.corrections import BackBilling
 from tariffdesk.tariff.errors import suggest
 from tariffdesk.tariff.figures import grouped
+from tariffdesk.tariff.practice import DEFAULT_PRACTICE, Practice
 from tariffdesk.tariff.record import Key, Name, Number, Record, about, as_key, calendar_day
 from tariffdesk.tariff.record import exact_number as number
 from tariffdesk.tariff.revision import Dated
@@ -116,6 +117,7 @@ class Rules(Dated):
     rounding: Literal["half_away", "half_even", "down"] = about("Lines are rounded", "half_away")
     demand_minutes: Literal[5, 15, 30, 60] = about("Demand window, minutes", 15)
     proration: Proration = about("Proration", Proration.model_construct())
+    practice: Practice | None = about("Billing practice", None)
     back_billing: BackBilling = about("Back-billing", BackBilling.model_construct())
     style: SheetStyle = about("Sheet style", SheetStyle.model_construct())
     seasons: Seasons | None = about("Seasons", None)
@@ -125,3 +127,8 @@ class Rules(Dated):
     classes: tuple[Fact, ...] = about("Classes that schedules assign", (), alias="class")
     facts: tuple[Fact, ...] = about("Account facts", (), alias="fact")
     quantities: tuple[Quantity, ...] = about("Further readings", (), alias="quantity")
+
+    @property
+    def in_practice(self) -> Practice:
+        """The billing practice, or the default one. `Rates` carries it on from earlier rules."""
+        return self.practice or DEFAULT_PRACTICE

@@ -1,5 +1,6 @@
 """The Adjustment tab: each bill's difference, the time limits and interest, as live formulas."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -23,8 +24,8 @@ class _TermCells:
 class LiveAdjustment:
     """`totals` are by column title. A total that an incomplete bill leaves unknown is text."""
 
-    def __init__(self, audit: Audit, live: LiveBills) -> None:
-        self._audit, self._guard = audit, live.guard
+    def __init__(self, audit: Audit, services: Sequence[LiveBills]) -> None:
+        self._audit, self._guard = audit, min(live.guard for live in services)
         settings = audit.rules.back_billing
         self._with_interest = bool(settings.refund_interest or settings.collect_interest)
         self._settings_rows: list[Row] = []
@@ -33,16 +34,19 @@ class LiveAdjustment:
             self._term_cells(what, terms_for(what == "Overcharges", settings, audit.discovered))
             for what in ("Overcharges", "Undercharges")
         )
-        titles = ["Billed", "Correct", "Difference", "Out of time"]
+        entered, self._tolerance = entry_cells(settings.tolerance, "$", least=0)
+        self._setting("A bill agrees within rounding of", entered, self._tolerance)
+        titles = ["Billed", "Correct", "Difference", "Rounding", "Out of time"]
         titles += [*(["Interest"] if self._with_interest else []), "Adjustment"]
-        rows = [self._row(*pair, len(titles)) for pair in zip(audit.bills, live.cells, strict=True)]
+        bills = [cells for live in services for cells in live.cells]
+        rows = [self._row(*pair, len(titles)) for pair in zip(audit.bills, bills, strict=True)]
         columns = zip(*(row[2:] for row in rows), strict=True)
         self.totals = {title: _sum(cells) for title, cells in zip(titles, columns, strict=True)}
-        self.tab = tab = Tab("Adjustment", (18, 13, 13, *[14] * len(titles)), False, frozen=2)
+        self.tab = tab = Tab("Adjustment", (22, 12, 12, *[13] * len(titles)), frozen=2)
         tab.across("Adjustment", "title")
         tab.add(headings("Billing month", "From", "To", *(f">{title}" for title in titles)))
         for audited, row in zip(audit.bills, rows, strict=True):
-            tab.add([audited.bill.period.month_name, *row])
+            tab.add([audited.bill.title, *row])
         tab.add(
             [
                 Cell("Total", "total"),
@@ -81,12 +85,14 @@ class LiveAdjustment:
             return row + [Cell(NOT_KNOWN, right=True) for _ in range(amounts - 1)]
         difference = copy_of(cells.difference)
         cutoffs = (self._refund.cutoff, self._collect.cutoff)
-        barred = _money(NOTHING if audited.in_time else audited.difference, ())
+        within = ("IF(ABS(", difference, ")<=", self._tolerance, ",", difference, ",0)")
+        rounding = _money(audited.rounding, within)
+        barred = _money(audited.difference if audited.is_barred else NOTHING, ())
         if any(cutoffs):
             cutoff = _by_sign(difference, *cutoffs)
-            barred.formula = ("IF(", end, ">", *cutoff, ",0,", difference, ")")
-        row += [copy_of(cells.correct), difference, barred]
-        owed: Formula = (difference, "-", barred)
+            barred.formula = ("IF(", end, ">", *cutoff, ",0,", difference, "-", rounding, ")")
+        row += [copy_of(cells.correct), difference, rounding, barred]
+        owed: Formula = (difference, "-", rounding, "-", barred)
         if self._with_interest:
             percent = _by_sign(difference, self._refund.percent, self._collect.percent)
             years = ("MAX(", self._discovered, "-", end, f",0)/{DAYS_A_YEAR}")

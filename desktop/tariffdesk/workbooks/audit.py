@@ -14,6 +14,7 @@ SUMMARY_LABELS = {
     "Billed": "Billed",
     "Correct": "Correct",
     "Difference": "Billed less correct",
+    "Rounding": "Less what is rounding",
     "Out of time": "Less what is out of time",
     "Interest": "Plus interest",
 }
@@ -21,24 +22,35 @@ MOST_FINDINGS_IN_SUMMARY = 5
 
 
 def audit_workbook(audit: Audit) -> bytes:
-    live = LiveBills(audit)
-    adjustment = LiveAdjustment(audit, live)
-    tabs = [_summary(audit, adjustment), live.bills_tab(), live.prices_tab(), _findings(audit)]
-    tabs += [adjustment.tab, *([_alternatives(audit)] if audit.alternatives else [])]
-    title = ", ".join(filter(None, ("Bill audit", audit.account.customer, audit.account.number)))
+    """Writes the workbook. While its amount is provisional, it is marked as a draft."""
+    services = [LiveBills(each) for each in audit.each_service]
+    adjustment = LiveAdjustment(audit, services)
+    tabs = [_summary(audit, adjustment)]
+    for number, live in enumerate(services, 1):
+        suffix = f" {number}" if audit.services else ""
+        tabs += [live.bills_tab(f"Bills{suffix}"), live.prices_tab(f"Prices{suffix}")]
+    tabs += [_findings(audit), adjustment.tab]
+    tabs += [_alternatives(audit)] if audit.alternatives else []
+    title = ", ".join(filter(None, (_title(audit), audit.account.customer, audit.account.number)))
     return workbook_bytes(tabs, title, audit.rules.style.paper)
+
+
+def _title(audit: Audit) -> str:
+    return "DRAFT bill audit" if audit.provisional else "Bill audit"
 
 
 def _summary(audit: Audit, adjustment: LiveAdjustment) -> Tab:
     tab, account = Tab("Summary", (26, 16, 50), landscape=False), audit.account
     bills = [audited.bill for audited in audit.bills]
     schedules = {bill.schedule.code: bill.schedule.title for bill in bills}
-    span = f"{short_date(bills[0].period.start)} to {short_date(bills[-1].period.end)}"
-    tab.across("Bill audit", "title")
+    span = " to ".join(map(short_date, audit.dates))
+    services = (f"{s.account.meter} (Bills {n})" for n, s in enumerate(audit.services, 1))
+    tab.across(_title(audit), "title")
     for label, text in (
         ("Utility", audit.rules.utility),
         ("Customer", account.customer),
         ("Account number", account.number),
+        ("Services", listed(services)),
         ("Schedule", listed(f"{code}: {title}" for code, title in schedules.items())),
         ("Checked", f"{counted(len(bills), 'bill')}, {span}"),
     ):
@@ -50,6 +62,10 @@ def _summary(audit: Audit, adjustment: LiveAdjustment) -> Tab:
         tab.add([SUMMARY_LABELS[title], copy_of(total)])
     note = Cell("Below zero, the customer owes it.", "quiet")
     tab.add([Cell("Owed to the customer", "total"), copy_of(owed, "total"), note])
+    if audit.provisional:
+        tab.start_section("Why the amount is provisional")
+        for reservation in audit.provisional:
+            tab.across(f"{reservation.text} {reservation.cure}", "warning")
     tab.start_section("Findings, as exported")
     tab.across(audit.verdict, "strong")
     for finding in audit.findings[:MOST_FINDINGS_IN_SUMMARY]:
@@ -72,7 +88,7 @@ def _findings(audit: Audit) -> Tab:
     _section(tab, "Causes", [headings("Bills", *titles), *causes] if causes else [])
     each_bill: list[Row] = []
     for audited in (audited for audited in audit.bills if audited.difference != 0):
-        month, amount = audited.bill.period.month_name, Cell(audited.difference, "plain", MONEY)
+        month, amount = audited.bill.title, Cell(audited.difference, "plain", MONEY)
         sureness = [c.certainty.capitalize() + (", tied" if c.tied else "") for c in audited.causes]
         each_bill.append([month, audited.verdict, sureness[0] if sureness else None, amount])
         others = zip(audited.causes[1:], sureness[1:], strict=True)
@@ -82,6 +98,7 @@ def _findings(audit: Audit) -> Tab:
         ("Readings corrected", [notice.text for notice in audit.corrections]),
         ("Doubts about the bills", [notice.text for notice in audit.checks]),
         ("Warnings", audit.warnings),
+        ("Confirmed by the auditor", [f"{each.confirming}." for each in audit.confirmed]),
     ):
         _section(tab, title, ([Cell(text, span=len(tab.widths))] for text in texts))
     return tab

@@ -6,12 +6,13 @@ from itertools import groupby
 from tariffdesk.audit.findings import Audit, AuditedBill
 from tariffdesk.checks.matching import Match
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.bill import Bill, PlannedLine
+from tariffdesk.rating.bill import NOT_CHECKED, Bill, PlannedLine
 from tariffdesk.tariff.figures import listed
 from tariffdesk.workbooks.cells import MONEY, Cell, Formula, Row, Tab, headings
 from tariffdesk.workbooks.figures import Figures, entry_cells
+from tariffdesk.workbooks.meter_error import LiveMeterError
 
-BILL_WIDTHS = (48, 14, 9, 12, 13, 13, 13, 36, 0)
+BILL_WIDTHS = (40, 13, 7, 11, 13, 13, 11, 26, 0)
 SHOWN_COLUMNS = 8
 
 
@@ -31,19 +32,22 @@ class LiveBills:
         self._audit = audit
         self._figures = Figures(bills[0].value, max(amounts, default=0))
         self.guard = self._figures.guard
+        self._meter_error = LiveMeterError(audit, self.guard)
+        self._figures.worked_input = self._meter_error.corrected
         self._billed_rows: dict[int, Row] = {}
         self._tables: dict[int, list[Row]] = {}
         self._warnings: dict[int, list[Row]] = {}
         self.cells = [self._work_out(audited) for audited in audit.bills]
 
-    def bills_tab(self) -> Tab:
-        tab = Tab("Bills", BILL_WIDTHS)
-        tab.across("Bills", "title")
+    def bills_tab(self, name: str = "Bills") -> Tab:
+        tab, meter = Tab(name, BILL_WIDTHS), self._audit.account.meter
+        tab.across(f"Bills: {meter}" if meter else "Bills", "title")
         tab.across(
             "Change a yellow cell and every bill that depends on it follows. A blank gives #N/A, "
             "never zero. Lines that come to nothing now are kept, as another usage may reach them.",
             "quiet",
         )
+        tab.add(*self._meter_error.rows)
         account, figures = self._audit.account, self._figures
         for index, period in enumerate(account.periods):
             if not (index in self._tables or figures.inputs[index] or figures.steps[index]):
@@ -64,8 +68,8 @@ class LiveBills:
             tab.add(*self._warnings.get(index, ()))
         return tab
 
-    def prices_tab(self) -> Tab:
-        tab = Tab("Prices", (66, 15, 18, 15), landscape=False, frozen=2)
+    def prices_tab(self, name: str = "Prices") -> Tab:
+        tab = Tab(name, (66, 15, 18, 15), landscape=False, frozen=2)
         tab.across("Prices and account facts", "title")
         tab.add(headings("Figure", ">Entered", "Unit", ">As used"))
         shared = self._figures.inputs[None]
@@ -86,7 +90,7 @@ class LiveBills:
         table = {step: row for step, (row, _) in rows.items()}
         unmatched = []
         for match in audited.matches if bill.period.billed else ():
-            if not (match.billed or audited.itemised):
+            if not (match.billed or audited.itemised) or (match.is_outside and not match.lines):
                 continue
             steps = _stands_for(match, bill)
             compared = _compared(match, [amounts[step] for step in steps])
@@ -135,6 +139,7 @@ class LiveBills:
         )
         figures.place(line.amount, amount)
         clause = Cell(f"{line.sheet.code}: {line.charge.clause or line.charge.label}", "quiet")
+        clause = Cell(NOT_CHECKED, "warning") if line.outside else clause
         lump_sum = line.quantity is g.ONE and not line.unit
         unit = None if is_share else line.unit
         return [

@@ -1,7 +1,7 @@
 """Gives each input and step of the graph a labelled row, and finds those rows for formulas."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 
 from tariffdesk.rating import graph as g
@@ -41,6 +41,8 @@ class Figures:
         self.inputs: dict[int | None, dict[g.Input, Row]] = defaultdict(dict)
         self.steps: dict[int, list[Row]] = defaultdict(list)
         self.guard = min(MOST_GUARD_PLACES, EXCEL_DIGITS - len(str(int(largest_amount))))
+        # Gives the cells of an input that follows from another entry, and its source; or None.
+        self.worked_input: Callable[[g.Input], tuple[Cell, Cell, str] | None] = lambda node: None
         self._value = value
         self._cells: dict[Node, Cell] = {}
         self._parts: Counter[tuple[int, str]] = Counter()
@@ -98,6 +100,9 @@ class Figures:
             used = Cell(node.value, "settled", format_for(node.value, node.unit))
             row: Row = [node.label, used, node.unit, None]
             source = "Fixed by the read dates"
+        elif worked := self.worked_input(node):
+            entered, used, source = worked
+            row = [node.label, entered, node.unit, used]
         else:
             never_negative = (
                 node.kind == "reading" and node.unit.startswith("k") and node.value >= 0

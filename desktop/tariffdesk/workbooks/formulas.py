@@ -97,6 +97,8 @@ class Formulas:
                 _call("CEILING", figure, ("1",)) if operator == "ceiling" else _call("INT", figure)
             )
         places = formulas[1]
+        if operator == "up":
+            return _call("ROUNDUP", figure, places)
         down, away = _call("TRUNC", figure, places), _call("ROUND", figure, places)
         if operator != "half_even":
             return down if operator == "down" else away

@@ -84,10 +84,11 @@ def test_a_column_of_readings_newest_first_makes_periods(read):
     assert history.notes[0] == '"Date" was taken as the read date.'
 
 
-def test_days_of_service_become_read_dates_and_it_says_so(read):
+def test_days_of_service_stay_as_printed_and_it_says_so(read):
     history = read("From|Through|kWh / 1/1/24|1/31/24|5 / 2/1/24|2/29/24|6")
-    assert [period.text("end") for period in history.periods] == ["2024-02-01", "2024-03-01"]
-    assert "last day of service" in history.notes[0]
+    assert [period.text("end") for period in history.periods] == ["2024-01-31", "2024-02-29"]
+    assert {period.text("dates_mean") for period in history.periods} == {"service_days"}
+    assert "first and last days of service" in history.notes[0]
 
 
 @pytest.mark.parametrize(

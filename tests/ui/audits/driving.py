@@ -26,8 +26,13 @@ class Audits:
         next(a for a in actions if a.text().replace("&", "").startswith(text)).trigger()
         self.wait()
 
-    def new_case(self, book, schedule, customer=""):
+    def found_on(self, day):
+        type_over(self.pane.form.dates.editors["discovered"], day)
+        self.wait()
+
+    def new_case(self, book, schedule, customer="", found="4/1/2024"):
         self.command("New Case")
+        self.found_on(found)
         type_over(self.pane.names["customer"], customer)
         choose(self.pane.form.book.editors["book"], book)
         choose(self.editor.form.editors["schedule"], schedule)

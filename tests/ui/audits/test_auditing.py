@@ -96,7 +96,7 @@ def test_a_missing_factor_is_asked_for_and_may_differ_by_month(audits):
 
 
 def test_a_meter_test_corrects_the_readings(audits):
-    audits.new_case("example", "S")
+    audits.new_case("example", "S", found="2/1/2024")
     audits.paste("1/1/2024\t2/1/2024\t1040\t119")
     meter = audits.pane.form.meter.editors
     type_over(meter["meter_test.tested"], "2/1/2024")
@@ -131,6 +131,9 @@ def test_files_are_dropped_and_accounts_handed_over(audits, tmp_path):
     choose(audits.editor.form.editors["schedule"], "S")
     audits.drop(tmp_path / "bills.csv")
     assert "in place of 3" in audits.editor.remarks.text()
+    # Found today, the bills of 2024 are past the book's limit of two months.
+    assert audits.verdict == "Nothing is owed either way."
+    audits.found_on("4/1/2024")
     assert audits.verdict == "$34.00 is owed to the customer."
     handed = account(period(kwh=100, billed_total=20), number="77")
     audits.workspace.handed_over.emit("Audits", handed)

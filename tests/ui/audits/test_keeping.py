@@ -39,7 +39,7 @@ def test_closing_the_window_keeps_the_cell_being_typed(audits, small_library, qt
 
 
 def test_a_paste_is_undone_whole(audits):
-    audits.new_case("example", "S", "Example Bakery")
+    audits.new_case("example", "S", "Example Bakery", found="3/1/2024")
     audits.paste(f"{BILL}\n2/1/2024\t3/1/2024\t1000\t115")
     audits.workspace.undo_stack().undo()
     assert audits.editor.periods.cells.rows == ()
@@ -89,7 +89,7 @@ def test_a_case_that_cannot_be_saved_says_so_and_is_not_left(audits, small_libra
 
 
 def test_a_closed_case_keeps_its_revisions_until_it_is_reopened(audits, small_library):
-    audits.new_case("example", "S")
+    audits.new_case("example", "S", found="2/1/2024")
     audits.paste(BILL)
     audits.set_status("closed")
     with small_library.shelf("example", writing=True) as shelf:

@@ -19,7 +19,7 @@ def test_a_case_is_entered_and_read_by_keyboard_alone(audits, qtbot):
     press("Shop\t\t\t\t\tS")
     press("g", CONTROL)
     press("1/1/24\t2/1/24\t1000\t115\n3/1/24\t900\t123\n")
-    assert audits.verdict == "$18.00 is owed to the customer."
+    assert audits.results.bills.month.currentText().startswith("February 2024: $18.00 too much")
     press("j", ALT)
     press("\t↓\n↓")
     assert "900 kWh × $0.10" in audits.results.bills.view.working.toPlainText()

@@ -6,10 +6,15 @@ import pytest
 from PySide6.QtWidgets import QPushButton
 
 from tariffdesk.actions.drafting import start_draft
+from tariffdesk.checks.samples import SampledBook
 from tariffdesk.studies.rebilling import rebill
+from tariffdesk.ui.common.calibration import CalibrationDialog
 from tests import making
+from tests.rating.practice_books import changing
 from tests.studies import example
 from tests.studies.example import JULY, TWO_ACCOUNTS
+from tests.studies.extracts import write_rows
+from tests.studies.test_practice import closing_day_rows
 from tests.ui.studies.driving import Studies
 from tests.workbooks.calc import opened
 
@@ -214,3 +219,19 @@ def test_a_reading_that_typical_bills_need_is_asked_for(open_window, library, qt
     studies.type(page.questions.editors["readings.market_cost"], "$1,000")
     # $10,000 a month, and at least 20,000 kW at $22.45 before and $21.51 after.
     assert page.table.texts()[0][2:4] == ["$460,000.00", "$441,200.00"]
+
+
+def test_a_rebilling_offers_a_practice_and_one_click_drafts_it(
+    open_window, empty_library, qtbot, answers, tmp_path
+):
+    empty_library.add_book(SampledBook(changing("0.10", "0.20", "2024-05-01")))
+    studies = Studies(open_window(empty_library), qtbot, answers)
+    studies.open(write_rows(tmp_path / "extract.csv", list(closing_day_rows(20))))
+    page = studies.rebill
+    assert page.verdict.text() == "20 of 20 bills checked differ from the book."
+    assert "the closing read day is a day of service" in page.practice.text()
+    studies.click(page.calibrate)
+    dialog = page.findChild(CalibrationDialog)
+    assert dialog.evidence.text().startswith("20 of 20 agree, up from 0")
+    studies.click(dialog.draft)
+    assert page.verdict.text() == "No difference in 20 bills."

@@ -3,7 +3,7 @@
 import pytest
 
 from tests import making
-from tests.ui.accounts.typing_in import go_to
+from tests.ui.accounts.typing_in import choose, go_to
 from tests.ui.forms import entering
 from tests.ui.tariffs.driving import Tariffs
 
@@ -124,3 +124,12 @@ def test_discarding_a_new_books_rules_leaves_the_library_empty(tariffs):
     tariffs.click("Discard")
     assert tariffs.workspace.library.book_codes() == []
     assert "New Book" in tariffs.buttons()
+
+
+def test_a_new_book_asks_what_a_bills_dates_mean(open_window, empty_library):
+    tariffs = Tariffs(open_window(empty_library))
+    tariffs.click("New Book")
+    choose(tariffs.dialog.questions.editors["dates"], "closing_day")
+    assert "June 4 through July 3" in tariffs.dialog.example.text()
+    tariffs.submit(utility="Example Power", code="example", timezone="Central (America/Chicago)")
+    assert empty_library.book("example").rules[0].practice.dates == "closing_day"

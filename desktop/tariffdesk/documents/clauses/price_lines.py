@@ -21,6 +21,7 @@ from tariffdesk.tariff.charges import (
     Percentage,
     PerItem,
     Reactive,
+    RoundUp,
 )
 from tariffdesk.tariff.figures import month_runs
 from tariffdesk.tariff.values import WHOLE, Condition, Requirement, Table, Value
@@ -85,6 +86,9 @@ def _lines(charge: Charge, source: Source) -> Iterator[PriceLine]:
             yield from (line(case, "%", per) for case in cases(charge.percent, source))
         case FormulaCharge():
             yield from (line(case, "$", "per bill") for case in cases(charge.amount, source))
+        case RoundUp():
+            gift = runs_of("the amount that rounds the bill up to a whole dollar")
+            yield line(Case((), gift), "$", "per bill")
         case PerItem() | Minimum() | CreditBank():
             return
         case _:

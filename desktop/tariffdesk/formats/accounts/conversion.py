@@ -1,15 +1,24 @@
 """An account as the entries of its form, and back."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
+from functools import reduce
 from itertools import pairwise
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from tariffdesk.audit.sanity import check_dates
-from tariffdesk.formats.accounts.fields import AccountFields
+from tariffdesk.formats.accounts.fields import (
+    NEW_METER,
+    OUTSIDE,
+    OUTSIDE_MARKS,
+    READS,
+    AccountFields,
+)
 from tariffdesk.formats.entries import Entries, Field
-from tariffdesk.metering.account import Account, BilledLine, Period
+from tariffdesk.metering.account import Account
+from tariffdesk.metering.period import BilledLine, MeteredPart, Period, Reads
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError, naming
 from tariffdesk.tariff.faults import MOST_FAULTS_TOLD, fault_words
@@ -29,6 +38,8 @@ ENTERED = (
     "opening_bank",
     "facts",
     "factors",
+    "meter",
+    "letter",
 )
 
 
@@ -81,24 +92,46 @@ def _require_in_order(periods: list[Period]) -> None:
 
 def period_entries(period: Period, fields: AccountFields) -> Entries:
     held = dict(period)
-    quantities, printed, fees = (held.pop(name) for name in ("quantities", "billed", "fees"))
+    for name in ("quantities", "billed", "fees", "parts"):
+        del held[name]
+    parts = (_entries({"first_day": p.first_day, **p.quantities}, fields) for p in period.parts)
     return (
-        _entries(quantities | held, fields)
-        .with_rows("billed", (_entries(dict(line), fields) for line in printed))
-        .with_rows("fees", _count_rows(fees, "fee", fields))
+        _entries(period.quantities | held, fields)
+        .with_rows("billed", (_line_entries(line, fields) for line in period.billed))
+        .with_rows("fees", _count_rows(period.fees, "fee", fields))
+        .with_rows("parts", parts)
     )
 
 
+def metered_kwh(period: Entries) -> Decimal | None:
+    """The kWh that a period's register reads give; None if it has none that can be read."""
+    typed = Entries(texts={key: period.text(key) for key in period.under("reads")})
+    try:
+        data = _data(typed, {field.key: field for field in (*READS, *NEW_METER)})
+        return Reads.model_validate(data.get("reads")).kwh
+    except (TariffdeskError, ValueError):
+        return None
+
+
+def _line_entries(line: BilledLine, fields: AccountFields) -> Entries:
+    mark = OUTSIDE_MARKS[line.taxed] if line.outside else None
+    return _entries({"label": line.label, "amount": line.amount, OUTSIDE.key: mark}, fields)
+
+
 def _entries(held: Mapping[str, Any], fields: AccountFields) -> Entries:
-    flat: dict[str, Any] = {}
-    for name, value in held.items():
-        if isinstance(value, Record | dict):
-            flat |= {f"{name}.{key}": inner for key, inner in dict(value).items()}
-        else:
-            flat[name] = value
+    flat = dict(_flattened(held))
     items = flat.pop("facts.items") if isinstance(flat.get("facts.items"), dict) else {}
     texts = {key: fields[key].written(value) for key, value in flat.items()}
     return Entries().with_texts(texts).with_rows("items", _count_rows(items, "item", fields))
+
+
+def _flattened(held: Mapping[str, Any], group: str = "") -> Iterator[tuple[str, Any]]:
+    """Gives what records and tables hold keys such as "reads.previous"."""
+    for name, value in held.items():
+        if isinstance(value, Record) or (isinstance(value, dict) and not group):
+            yield from _flattened(dict(value), f"{group}{name}.")
+        else:
+            yield group + name, value
 
 
 def _count_rows(counts: Mapping[str, object], key: str, fields: AccountFields) -> Iterator[Entries]:
@@ -113,22 +146,31 @@ def _period(row: Entries, fields: AccountFields) -> Period:
     lines = []
     for number, line in enumerate(row.rows("billed"), 1):
         with naming(f"line {number} of its details"):
-            lines.append(_built(BilledLine, _data(line, fields), fields))
+            lines.append(_built(BilledLine, _data(line, fields) | _marks(line), fields))
+    parts = []
+    for number, part in enumerate(row.rows("parts"), 1):
+        with naming(f"part {number} of its usage"):
+            parts.append(_built(MeteredPart, _data(part, fields), fields))
     fees = _counts(row.rows("fees"), fields["fee"], fields["count"])
-    return _built(Period, data | {"billed": lines, "fees": fees}, fields)
+    return _built(Period, data | {"billed": lines, "fees": fees, "part": parts}, fields)
 
 
-def _data(entries: Entries, fields: AccountFields) -> dict[str, Any]:
+def _marks(line: Entries) -> dict[str, bool]:
+    mark = line.text(OUTSIDE.key) and OUTSIDE.read(line.text(OUTSIDE.key))
+    return {"outside": bool(mark), "taxed": mark == OUTSIDE_MARKS[True]}
+
+
+def _data(entries: Entries, fields: AccountFields | Mapping[str, Field]) -> dict[str, Any]:
     data: dict[str, Any] = {}
     for key, text in entries.texts.items():
-        group, _, name = key.rpartition(".")
+        *groups, name = key.split(".")
         field = fields[key]
         # A period on a schedule of its own has other choices. Billing checks them.
         with naming(field.label):
             value = text if field.kind == "choice" else field.read(text)
-        (data.setdefault(group, {}) if group else data)[name] = value
-    if items := _counts(entries.rows("items"), fields["item"], fields["count"]):
-        data.setdefault("facts", {})["items"] = items
+        reduce(lambda table, group: table.setdefault(group, {}), groups, data)[name] = value
+    if rows := entries.rows("items"):
+        data.setdefault("facts", {})["items"] = _counts(rows, fields["item"], fields["count"])
     return data
 
 

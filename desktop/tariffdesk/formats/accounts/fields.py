@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterable
 
 from tariffdesk.formats.entries import Field
-from tariffdesk.metering.account import Period
 from tariffdesk.metering.needs import needs_of, optional_riders
+from tariffdesk.metering.period import Period
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import Item
+from tariffdesk.tariff.practice import DATES_WORDS
 from tariffdesk.tariff.vocabulary import Term, period_label
 from tariffdesk.tariff.wording import capitalised, in_sentence
 
@@ -22,6 +23,43 @@ READS = (
     Field("reads.multiplier", "Multiplier", "digits", default="1"),
     Field("reads.dials", "Dials", "digits", help="Needed only if the register rolled over."),
 )
+NEW_METER = (
+    Field("reads.new_meter.previous", "New meter's first read", "digits"),
+    Field("reads.new_meter.present", "Its present read", "digits"),
+    Field("reads.new_meter.multiplier", "Its multiplier", "digits", default="1"),
+    Field("reads.new_meter.dials", "Its dials", "digits", help=READS[-1].help),
+)
+# How a printed line is marked, by whether it is taxed.
+OUTSIDE_MARKS = {False: "untaxed", True: "taxed"}
+OUTSIDE = Field(
+    "outside",
+    "Outside the tariff",
+    "choice",
+    choices={"untaxed": "Yes, not taxed", "taxed": "Yes, and taxed"},
+    default="no",
+    help="Such a line is carried as printed, and is not checked.",
+)
+ADDRESS = Field("letter.address", "Mailing address", "text")
+SIGNER = (
+    Field("letter.signer", "Signed by", "text"),
+    Field("letter.signer_title", "Their title", "text"),
+    Field("letter.contact", "How to reach them", "text", default="a phone number or email address"),
+)
+SETTLEMENT = (
+    Field(
+        "letter.settlement",
+        "The money moves",
+        "choice",
+        choices={
+            "bill": "On the next bill",
+            "check": "By check",
+            "installments": "In installments",
+        },
+        default="on the next bill; by check after a final one",
+    ),
+    Field("letter.installments", "Monthly installments", "digits", default="how many"),
+)
+METER = Field("meter", "Meter or service", "text", default="its name or number")
 METER_TEST = (
     Field("meter_test.tested", "Tested on", "day"),
     Field(
@@ -38,8 +76,18 @@ METER_TEST = (
 )
 DISCOVERED = Field("discovered", "Error found on", "day", default="the last read date")
 _FIXED = (
-    Field("start", "From", "day", help="The previous read date."),
-    Field("end", "To", "day", help="The present read date."),
+    Field("start", "From", "day", help="The bill's first date, as it is printed."),
+    Field("end", "To", "day", help="The bill's second date, as it is printed."),
+    Field(
+        "dates_mean",
+        "Its dates are",
+        "choice",
+        "",
+        dict[str, str](DATES_WORDS.items()),
+        "as the book says",
+    ),
+    Field("first_day", "First day of service", "day", help="The first part needs none."),
+    Field("opening_bank.after_history", "The opening credit is that after the history", "flag"),
     Field("billing_month", "Billing month", "month", default="that of the last day of service"),
     Field("daily_kw", "Each day's highest demand", "numbers", "kW", help="A figure for each day."),
     Field("opening_bank.dollars", "Opening credit", "money", "$", default="0.00"),
@@ -52,6 +100,12 @@ _FIXED = (
     DISCOVERED,
     *FLAGS,
     *READS,
+    *NEW_METER,
+    OUTSIDE,
+    ADDRESS,
+    *SIGNER,
+    *SETTLEMENT,
+    METER,
     *METER_TEST,
 )
 _HEADINGS = {"kwh": "kWh", "kwh_received": "kWh received", "kw": "kW", "kva": "kVA", "kvar": "kVAR"}

@@ -17,19 +17,29 @@ def read_account(path: str | Path, timezone_of: Callable[[str], str] | None = No
     path = Path(path)
     with naming(path.name):
         data = read_toml(path)
-        given = data.get("intervals")
-        if isinstance(given, str) or (isinstance(given, dict) and "starts" not in given):
-            _read_intervals(data, path.parent, timezone_of)
-        if isinstance(name := data.get("market_prices"), str):
-            from tariffdesk.formats.accounts.market_prices import read_market_prices
-
-            with naming(name):
-                data["market_prices"] = read_market_prices(path.parent / name)
+        services = data.get("service")
+        for table in (data, *(services if isinstance(services, list) else ())):
+            if isinstance(table, dict):
+                _read_files(table, path.parent, data.get("book"), timezone_of)
         return validated(Account, data)
 
 
+def _read_files(
+    data: dict[str, Any], folder: Path, book: object, timezone_of: Callable[[str], str] | None
+) -> None:
+    """Puts the contents of a service's usage and price files in place of their names."""
+    given = data.get("intervals")
+    if isinstance(given, str) or (isinstance(given, dict) and "starts" not in given):
+        _read_intervals(data, folder, book, timezone_of)
+    if isinstance(name := data.get("market_prices"), str):
+        from tariffdesk.formats.accounts.market_prices import read_market_prices
+
+        with naming(name):
+            data["market_prices"] = read_market_prices(folder / name)
+
+
 def _read_intervals(
-    data: dict[str, Any], folder: Path, timezone_of: Callable[[str], str] | None
+    data: dict[str, Any], folder: Path, book: object, timezone_of: Callable[[str], str] | None
 ) -> None:
     """With no periods of its own, the account takes those that the usage file lists."""
     from tariffdesk.formats.usage.reading import read_usage
@@ -40,8 +50,8 @@ def _read_intervals(
     if not isinstance(name := table.get("file"), str):
         raise TariffdeskError('intervals names no file. Write it as intervals = "meter.csv".')
     timezone = table.get("timezone")
-    if timezone is None and timezone_of and "book" in data:
-        timezone = timezone_of(str(data["book"]))
+    if timezone is None and timezone_of and book is not None:
+        timezone = timezone_of(str(book))
     with naming(name):
         try:
             usage = read_usage(folder / name, timezone and str(timezone), answers_from(answered))
@@ -56,7 +66,10 @@ def _read_intervals(
     if usage.periods and "period" not in data:
         # Their kWh are left to the intervals, which carry the file's warnings to each bill.
         data["period"] = [
-            period.but(quantities={k: v for k, v in period.quantities.items() if k == "kw"})
+            period.but(
+                quantities={k: v for k, v in period.quantities.items() if k == "kw"},
+                dates_mean="opening_day",
+            )
             for period in usage.periods
         ]
 

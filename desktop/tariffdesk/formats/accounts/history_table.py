@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from decimal import Decimal
 from itertools import pairwise
 from pathlib import Path
 
+from tariffdesk.formats.accounts.conversion import metered_kwh
 from tariffdesk.formats.accounts.fields import READS, AccountFields
 from tariffdesk.formats.accounts.history_headings import (
     ACCOUNT,
@@ -23,7 +23,7 @@ from tariffdesk.formats.typed import typed_day, typed_number
 from tariffdesk.formats.usage.date_order import looks_day_first
 from tariffdesk.formats.usage.stamps import dates_in
 from tariffdesk.formats.usage.words import NOT_ELECTRIC, traits_of
-from tariffdesk.metering.account import LONGEST_PERIOD_DAYS, Reads
+from tariffdesk.metering.period import LONGEST_PERIOD_DAYS
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.errors import TariffdeskError, naming
 from tariffdesk.tariff.figures import counted, listed
@@ -171,7 +171,8 @@ class _Reader:
                 texts |= self._read(key, self._rows[number][column])
         days = texts.pop(DAYS, "")
         if days and not texts.get("start"):
-            texts["start"] = str(typed_day(texts["end"]) - timedelta(int(days)))
+            end = typed_day(texts["end"])
+            texts["start"] = str(end - timedelta(int(days)) + self._step(end))
         return Entries().with_texts(texts)
 
     def _read(self, key: str, text: str) -> dict[str, str]:
@@ -228,14 +229,11 @@ class _Reader:
             if later.text("start")
         ]
         if DAY in gaps and min(gaps) == DAY:
-            self._notes.append(
-                "Each period starts the day after the one before it ends, so its end was taken "
-                "as its last day of service, and the next day as its read date."
-            )
-            return [p.with_texts({"end": str(typed_day(p.text("end")) + DAY)}) for p in periods]
+            return list(map(self._as_days_of_service, periods))
         first, *others = periods
         for place, (earlier, later) in enumerate(pairs):
-            carried = {"start": earlier.text("end")}
+            end = typed_day(earlier.text("end"))
+            carried = {"start": str(end + self._step(end))}
             if later.text("reads.present"):
                 carried["reads.previous"] = earlier.text("reads.present")
             others[place] = later.with_texts(carried | later.texts)
@@ -245,6 +243,20 @@ class _Reader:
             self._notes.append("The first period has no previous read date: enter it.")
         return [first, *others]
 
+    def _step(self, end: date) -> timedelta:
+        """The time from one bill's second date to the next one's first, by the book's practice."""
+        by_service_days = self._fields.rates.practice_on(end - DAY).dates == "service_days"
+        return DAY if by_service_days else timedelta()
+
+    def _as_days_of_service(self, period: Entries) -> Entries:
+        if self._step(typed_day(period.text("end"))):
+            return period
+        self._notes.append(
+            "Each period starts the day after the one before it ends, so its dates were taken as "
+            "its first and last days of service."
+        )
+        return period.with_texts({"dates_mean": "service_days"})
+
     def _one_usage(self, period: Entries) -> Entries:
         """A period has kWh or reads. Where a row gives both, they should agree."""
         no_reads = dict.fromkeys((read.key for read in READS), "")
@@ -252,7 +264,7 @@ class _Reader:
             return period.with_texts(no_reads) if period.text("kwh") else period
         if not period.text("kwh"):
             return period
-        metered = _metered(period)
+        metered = metered_kwh(period)
         if metered == typed_number(period.text("kwh")):
             return period.with_texts({"kwh": ""})
         if metered is not None and period.text("reads.multiplier"):
@@ -266,14 +278,6 @@ class _Reader:
             "or the number of dials."
         )
         return period.with_texts(no_reads)
-
-
-def _metered(period: Entries) -> Decimal | None:
-    given = {key.partition(".")[2]: period.text(key) for key in period.under("reads")}
-    try:
-        return Reads.model_validate(given).kwh
-    except ValueError:
-        return None
 
 
 def _adds_up(period: Entries, amount: Field) -> bool:

@@ -1,18 +1,23 @@
 """What a usage file adds to an account's table of billing periods."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from tariffdesk.formats.accounts.conversion import period_entries
 from tariffdesk.formats.accounts.fields import AccountFields
 from tariffdesk.formats.accounts.history_table import History
 from tariffdesk.formats.entries import Entries
 from tariffdesk.formats.usage.combining import Usage
+from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.figures import counted
 
 
 def history_of(usage: Usage, rows: Sequence[Entries], fields: AccountFields) -> History:
     """Intervals need periods only if the account has none in their dates."""
-    listed = tuple(period_entries(period, fields) for period in usage.periods)
+    listed = tuple(
+        period_entries(period, fields).with_texts(_dates(period.start, period.end, usage, fields))
+        for period in usage.periods
+    )
     if usage.is_history:
         return History(listed, tuple(usage.warnings))
     if within := rows_within(usage, rows):
@@ -24,9 +29,18 @@ def history_of(usage: Usage, rows: Sequence[Entries], fields: AccountFields) -> 
         return History((), (told,) if typed else ())
     if listed:
         return History(listed, ())
-    months = [Entries(texts={"start": str(a), "end": str(b)}) for a, b in usage.whole_months()]
+    months = [Entries(texts=_dates(*days, usage, fields)) for days in usage.whole_months()]
     told = "The file has no read dates: change these to the bills' own."
     return History(tuple(months), (told if months else "The file has less than a whole day.",))
+
+
+def _dates(first_day: date, until: date, usage: Usage, fields: AccountFields) -> dict[str, str]:
+    """The dates that the book's bills would print for those days of a usage file."""
+    practice = fields.rates.practice_on(until - DAY)
+    # A history of bills gives read dates already; intervals must cover the very days billed.
+    as_given = usage.is_history and practice.dates == "closing_day"
+    start, end = (first_day, until) if as_given else practice.dates_for(first_day, until)
+    return {"start": str(start), "end": str(end)}
 
 
 def rows_within(usage: Usage, rows: Sequence[Entries]) -> list[Entries]:

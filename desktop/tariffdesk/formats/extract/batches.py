@@ -74,10 +74,10 @@ class Batch:
             return [name for name, kind in kinds.items() if kind in wanted]
 
         end = self._values("end", NO_DAY)
-        month = months_of(end - 1)
+        month, month_given = months_of(end - 1), None
         if "billing_month" in kinds:
             given = self._values("billing_month", 0)
-            month = np.where(given > 0, given, month)
+            month, month_given = np.where(given > 0, given, month), given > 0
         chosen = [
             "schedule",
             *named("riders", "flag", "fees", "choice", "yes_no", "items", "factor"),
@@ -97,6 +97,7 @@ class Batch:
             self._numbers.get("billed_total"),
             self._faults,
             loads,
+            month_given,
         )
 
     def _values(self, name: str, otherwise: int) -> Ints:

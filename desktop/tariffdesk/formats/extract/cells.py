@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from tariffdesk.formats.extract.sheets import DIGITS
 from tariffdesk.formats.extract.tables import FAULT, plain_heading
 from tariffdesk.formats.typed import typed_day, typed_flag, typed_number
-from tariffdesk.metering.account import month_index
 from tariffdesk.metering.columns.arrays import SAFE
 from tariffdesk.metering.columns.rows import Numbers
+from tariffdesk.metering.period import month_index
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.figures import listed, places_of

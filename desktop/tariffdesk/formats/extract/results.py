@@ -17,9 +17,10 @@ from tariffdesk.formats.xml_text import legible
 from tariffdesk.metering.columns.arrays import Flags, Ints
 from tariffdesk.metering.columns.rows import EPOCH
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.figures import NOTHING
 
 MOST_EXCEL_ROWS = 2**20 - 1
-_WIDTHS = (20, 12, 12, 16, 16, 16, 60, 12, 14, 60)
+_WIDTHS = (20, 12, 12, 16, 16, 16, 60, 12, 14, 60, 12)
 
 
 @dataclass(frozen=True)
@@ -67,14 +68,16 @@ def check_name(path: Path, *inputs: Path | None) -> None:
         raise TariffdeskError(f"{path.name} is being read. Give the result another name.")
 
 
-def write_results(extract: Extract, results: Results, path: Path) -> None:
-    """A row for each billed period, and for each row that has an error."""
+def write_results(
+    extract: Extract, results: Results, path: Path, tolerance: Decimal = NOTHING
+) -> None:
+    """Writes a row for each billed period, and for each row that has an error."""
     check_name(path, extract.path)
     suffix, count = path.suffix.lower(), int((results.billed | (results.error > 0)).sum())
     if suffix == ".xlsx" and count > MOST_EXCEL_ROWS:
         raise TariffdeskError(f"An Excel sheet cannot hold {count:,} rows. Save as CSV or Parquet.")
     with extract.scratch.cursor() as cursor:
-        asked = _query(extract, results, cursor, guarded=suffix == ".csv")
+        asked = _query(extract, results, cursor, suffix == ".csv", int(tolerance * 100))
         if suffix != ".xlsx":
             save_table(cursor, asked, path)
         else:
@@ -83,7 +86,11 @@ def write_results(extract: Extract, results: Results, path: Path) -> None:
 
 
 def _query(
-    extract: Extract, results: Results, cursor: duckdb.DuckDBPyConnection, guarded: bool
+    extract: Extract,
+    results: Results,
+    cursor: duckdb.DuckDBPyConnection,
+    guarded: bool,
+    tolerance_cents: int,
 ) -> str:
     def names(texts: Sequence[str]) -> NDArray[np.object_]:
         return np.array([_inert(t) if guarded else t or None for t in texts], object)
@@ -110,7 +117,9 @@ def _query(
         f"{money('billed_total', 'has_billed_total')} AS billed_total, "
         f"{money('r.billed_total - r.total', 'r.complete AND has_billed_total')} AS difference, "
         "error::VARCHAR AS error, schedule::VARCHAR AS schedule, "
-        "CASE WHEN billed THEN complete END AS complete, note::VARCHAR AS note "
+        "CASE WHEN billed THEN complete END AS complete, note::VARCHAR AS note, "
+        "CASE WHEN r.complete AND has_billed_total "
+        f"THEN abs(r.billed_total - r.total) <= {tolerance_cents} END AS agrees "
         "FROM results AS r WHERE billed OR error NOT NULL"
     )
 

@@ -24,8 +24,8 @@ from tariffdesk.formats.usage.statements import (
     history,
     stated_periods,
 )
-from tariffdesk.metering.account import LONGEST_PERIOD_DAYS, Period
 from tariffdesk.metering.intervals import Intervals
+from tariffdesk.metering.period import LONGEST_PERIOD_DAYS, Period
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.figures import counted, listed
 

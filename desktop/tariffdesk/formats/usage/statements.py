@@ -17,8 +17,8 @@ from tariffdesk.formats.usage.channels import (
 )
 from tariffdesk.formats.usage.series import Series, Span
 from tariffdesk.formats.usage.stamps import DAY, HOUR
-from tariffdesk.metering.account import LONGEST_PERIOD_DAYS, Period
 from tariffdesk.metering.intervals import Intervals
+from tariffdesk.metering.period import LONGEST_PERIOD_DAYS, Period
 from tariffdesk.tariff.figures import round_half_away
 
 

@@ -23,7 +23,7 @@ from tariffdesk.metering.columns.arrays import (
 from tariffdesk.metering.columns.clock import DAY_SECONDS, clocks_at, midnights
 from tariffdesk.metering.columns.loads import Loads, to_units
 from tariffdesk.metering.columns.rows import EPOCH, Rows
-from tariffdesk.metering.reduction import HOUR, Hours
+from tariffdesk.metering.reduction import HOUR, Days, Hours
 from tariffdesk.metering.timetable import Timetable
 
 # Readings worked at a time: few enough to stay in the processor's cache.
@@ -37,6 +37,7 @@ class Asked(NamedTuple):
     reading: str
     hours: Hours | None = None
     window: int = 0
+    days: Days = (None, None)
 
 
 class Metering:
@@ -67,7 +68,7 @@ class Metering:
             for number, asked in enumerate(questions):
                 passes[asked.reading, asked.window // step or 1].append(number)
             for (name, joined), numbers in passes.items():
-                masks = _masks([questions[number].hours for number in numbers], clocks[::joined])
+                masks = _masks([questions[number] for number in numbers], clocks[::joined])
                 table = sliding_window_view(self.readings[name], len(clocks))
                 sums, peaks, kinds = _by_kind(table, self._offset[rows[places]], joined, masks)
                 for number, within in zip(numbers, kinds, strict=True):
@@ -81,18 +82,23 @@ class Metering:
         return answers
 
 
-def _masks(wanted: list[Hours | None], clocks: Ints) -> Flags:
-    """Whether each moment is within each of the hours wanted."""
+def _masks(wanted: list[Asked], clocks: Ints) -> Flags:
+    """Whether each moment is within the hours and days of each question."""
     days, minutes = np.divmod(clocks // 60, DAY_SECONDS // 60)
     periods: dict[int, NDArray[np.int8]] = {}
     masks = np.ones((len(wanted), len(clocks)), bool)
-    for mask, hours in zip(masks, wanted, strict=True):
-        if hours:
-            timetable, period = hours
+    for mask, asked in zip(masks, wanted, strict=True):
+        if asked.hours:
+            timetable, period = asked.hours
             if id(timetable) not in periods:
                 each = [_day(timetable, day) for day in range(days.min(), days.max() + 1)]
                 periods[id(timetable)] = np.array(each)[days - days.min(), minutes]
             mask[:] = periods[id(timetable)] == timetable.calendar.periods.index(period)
+        since, until = asked.days
+        if since:
+            mask &= days >= since.toordinal() - EPOCH
+        if until:
+            mask &= days < until.toordinal() - EPOCH
     return masks
 
 

@@ -11,10 +11,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from tariffdesk.metering.account import Period
 from tariffdesk.metering.columns.arrays import Floats, Ints
 from tariffdesk.metering.columns.clock import midnights
 from tariffdesk.metering.intervals import Intervals
+from tariffdesk.metering.period import Period
 from tariffdesk.tariff.figures import date_and_time
 
 # A reading is taken to nine places. Up to LARGEST_KWH, a float holds every such figure apart.
@@ -109,7 +109,9 @@ class Loads:
     def fault_within(self, account: int, period: Period, timezone: str) -> str:
         """What is wrong with the first of the period's intervals that was left out, if any was."""
         zone = ZoneInfo(timezone)
-        since, until = midnights(np.array([period.start.toordinal(), period.end.toordinal()]), zone)
+        since, until = midnights(
+            np.array([period.first_day.toordinal(), period.until.toordinal()]), zone
+        )
         for instants, fault in self.faults.get(account, ()):
             for instant in instants[(instants >= since) & (instants < until)].tolist():
                 local = datetime.fromtimestamp(instant, zone)

@@ -9,13 +9,17 @@ from typing import Any, Self
 
 import numpy as np
 
-from tariffdesk.metering.account import Account, OpeningBank, Period, month_index
+from tariffdesk.metering.account import Account, OpeningBank
 from tariffdesk.metering.columns.arrays import SAFE, Flags, Ints, Whole
 from tariffdesk.metering.columns.loads import Loads
+from tariffdesk.metering.period import Period, month_index
+from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.faults import validated
 from tariffdesk.tariff.figures import places_of
+from tariffdesk.tariff.practice import DATE_SHIFTS
 
 EPOCH = date(1970, 1, 1).toordinal()
+_SHIFTS = np.array([*DATE_SHIFTS.values()])
 
 
 def months_of(days: Ints) -> Ints:
@@ -74,6 +78,9 @@ class Rows:
 
     A row's `setup` picks the fields of its period that are neither dates nor numbers. `dates` are
     the facts that are dates, 0 if absent. `faults` tell of rows whose cells could not be read.
+
+    `start` and `end` are as printed, until `as_dated_by` makes them the first day of service and
+    the day after the last. `dates_mean` is then each row's place in DATE_SHIFTS.
     """
 
     account: Ints
@@ -89,6 +96,8 @@ class Rows:
     billed_total: Numbers | None = None
     faults: Mapping[int, str] = field(default_factory=dict)
     loads: Loads | None = None
+    month_given: Flags | None = None
+    dates_mean: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.account)
@@ -108,7 +117,38 @@ class Rows:
             opening_bank={name: column[rows] for name, column in self.opening_bank.items()},
             billed_total=self.billed_total and self.billed_total[rows],
             faults={},
+            month_given=None if self.month_given is None else self.month_given[rows],
+            dates_mean=None if self.dates_mean is None else self.dates_mean[rows],
         )
+
+    def as_dated_by(self, rates: Rates) -> Self:
+        """The rows with their days of service, by what the book says that a bill's dates mean."""
+        meanings = [[*DATE_SHIFTS].index(rules.in_practice.dates) for rules in rates.rules]
+        if self.dates_mean is not None or not any(meanings):
+            return self
+        changes = np.array([rules.effective.toordinal() for rules in rates.rules])
+        in_force = changes.searchsorted(np.maximum(self.end - 1, changes[0]), "right") - 1
+        meaning = np.array(meanings)[in_force]
+        start, end = self.start + _SHIFTS[meaning, 0], self.end + _SHIFTS[meaning, 1]
+        given = self.month != months_of(self.end - 1)
+        given |= False if self.month_given is None else self.month_given
+        month = np.where(given, self.month, months_of(end - 1))
+        return replace(self, start=start, end=end, month=month, dates_mean=meaning)
+
+    @cached_property
+    def printed(self) -> tuple[Ints, Ints]:
+        """Each row's two dates, as the extract gives them."""
+        if self.dates_mean is None:
+            return self.start, self.end
+        return self.start - _SHIFTS[self.dates_mean, 0], self.end - _SHIFTS[self.dates_mean, 1]
+
+    @cached_property
+    def by_service_days(self) -> Flags:
+        """The rows whose printed dates are their first and last days of service."""
+        if self.dates_mean is None:
+            return np.zeros(len(self), bool)
+        flags: Flags = self.dates_mean == [*DATE_SHIFTS].index("service_days")
+        return flags
 
     def flagged(self, flag: str, rows: Ints | slice = slice(None)) -> Flags:
         return np.array([bool(setup.get(flag)) for setup in self.setups], bool)[self.setup[rows]]
@@ -136,12 +176,16 @@ class Rows:
 
     def period(self, row: int) -> Period:
         """Raises TariffdeskError, as an account file with this period would."""
-        start, end = date.fromordinal(self.start[row]), date.fromordinal(self.end[row])
+        start, end = (date.fromordinal(days[row]) for days in self.printed)
         setup = self.setups[self.setup[row]]
         days = {name: date.fromordinal(d[row]) for name, d in self.dates.items() if d[row]}
         facts = {**setup.get("account", {}), **_given(self.facts, row), **days}
         fields = {**setup, "start": start, "end": end, "account": facts}
-        if self.month[row] != month_index(date.fromordinal(self.end[row] - 1)):
+        if self.dates_mean is not None and self.dates_mean[row]:
+            fields["dates_mean"] = [*DATE_SHIFTS][self.dates_mean[row]]
+        # On the first of a month, what the dates mean decides the billing month.
+        stated = end.day == 1 and self.month_given is not None and self.month_given[row]
+        if stated or self.month[row] != month_index(date.fromordinal(self.end[row] - 1)):
             year, month = divmod(self.month[row], 12)
             fields["billing_month"] = f"{year}-{month + 1:02}"
         if self.billed_total and self.billed_total.given[row]:
@@ -150,7 +194,8 @@ class Rows:
 
     def opening(self, row: int) -> OpeningBank | None:
         given = _given(self.opening_bank, row)
-        return validated(OpeningBank, given) if given else None
+        after_history = bool(self.history[self.first[row] : row].any())
+        return validated(OpeningBank, given | {"after_history": after_history}) if given else None
 
     def holder(self, book: str, factors: Mapping[str, Decimal]) -> Account:
         """An account for any of the periods, since each has its own schedule, riders and facts."""

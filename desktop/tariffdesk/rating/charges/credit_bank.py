@@ -1,8 +1,11 @@
 """Credit banks: what a bill earns, uses, is paid and carries forward."""
 
+from typing import NamedTuple
+
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
 from tariffdesk.rating.charges.lines import Ledger
+from tariffdesk.rating.charges.sides import Side, is_shared_by_side, runs_of
 from tariffdesk.rating.expressions import MissingFactorError
 from tariffdesk.rating.graph import FALSE, TRUE, Node
 from tariffdesk.rating.period.account_run import Balance
@@ -11,10 +14,20 @@ from tariffdesk.rating.quantities.netting import usable_kwh
 from tariffdesk.tariff.charges import CreditBank
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.figures import with_unit
+from tariffdesk.tariff.references import groups_of
+
+
+class _Earned(NamedTuple):
+    """What earns credit in one part of the period: the whole period's quantity, if `test` holds."""
+
+    context: Context
+    on: str
+    test: Node
+    quantity: Node
 
 
 def lower(parts: list[tuple[CreditBank, Context]], ledger: Ledger) -> None:
-    """The bank's terms are those at the end of the period; its earnings are shared by days."""
+    """The bank's terms are those at the end of the period; its earnings are shared as usage is."""
     bank, context = parts[-1]
     scope, unit = context.scope, "kWh" if bank.holds == "kwh" else "$"
     balances = scope.run.balances[unit]
@@ -22,7 +35,7 @@ def lower(parts: list[tuple[CreditBank, Context]], ledger: Ledger) -> None:
         raise TariffdeskError("two credit banks apply. An account can have only one of a kind.")
     before = scope.run.balance_before(scope.usage, unit)
     inherited = before.doubts if before else ()
-    ledger.cautions += inherited
+    ledger.cautions += (*inherited, *scope.run.unbanked)
     entry = _Entry(bank, context, ledger, unit, before.months_carried if before else g.ZERO)
     if bank.holds == "dollars":
         closing = entry.dollars(parts)
@@ -92,12 +105,12 @@ class _Entry:
 
     def _earnings(self, parts: list[tuple[CreditBank, Context]]) -> list[Node]:
         """Each earning is rounded to the cent, once, though its price changes in the period."""
-        products: list[tuple[str, Node, list[tuple[Context, Node]]]] = []
+        products: list[tuple[str, Node, list[_Earned]]] = []
         for bank, context in parts:
             for earning in bank.earnings:
                 if (test := context.holds(earning.when)) is FALSE:
                     continue
-                quantity = g.choose(test, context.number(earning.on), g.ZERO)
+                quantity = g.choose(test, Side(context).quantity(earning.on), g.ZERO)
                 try:
                     price = context.value(earning.price, earning.label, "$/kWh")
                 except MissingFactorError as missing:
@@ -107,15 +120,26 @@ class _Entry:
                 alike = (p for p in products if p[0] == earning.label and same(p[1], price))
                 if (product := next(alike, None)) is None:
                     products.append(product := (earning.label, price, []))
-                product[2].append((context, quantity))
+                product[2].append(_Earned(context, earning.on, test, quantity))
         amounts: dict[str, list[Node]] = {}
         for label, price, shares in products:
-            quantity = self._ledger.shared_out([(c.scope, q) for c, q in shares])
-            amounts.setdefault(label, []).append(g.multiply(quantity, price))
+            amounts.setdefault(label, []).append(g.multiply(self._shared_out(shares), price))
+        groups = groups_of(self._bank, self._context.sheet)
         return [
-            self._scope.step(label, "$", self._scope.rounded(g.add(*each)))
+            self._scope.step(label, "$", self._scope.rounded(g.add(*each), groups))
             for label, each in amounts.items()
         ]
+
+    def _shared_out(self, shares: list[_Earned]) -> Node:
+        """The quantity that earns at one price, over the parts that have that price."""
+        by_side = all(is_shared_by_side(share.on, share.context) for share in shares)
+        if not by_side or len(shares) == len(self._scope.parts):
+            return self._ledger.shared_out([(s.context.scope, s.quantity) for s in shares])
+        quantities = []
+        for run in runs_of(shares, lambda s: s.context.scope, lambda a, b: a.on == b.on):
+            side = Side(run[-1].context, [share.context.scope.part for share in run])
+            quantities.append(g.choose(run[-1].test, side.quantity(run[-1].on), g.ZERO))
+        return g.add(*quantities)
 
     def _doubt(self, caution: Caution) -> None:
         month, factor = self._scope.period.month_name, caution.missing_factor

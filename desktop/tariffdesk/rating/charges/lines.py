@@ -8,10 +8,10 @@ from tariffdesk.rating.bill import Caution, PlannedLine
 from tariffdesk.rating.expressions import MissingFactorError
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.inputs import Scope
+from tariffdesk.rating.period.parts import dates_words
 from tariffdesk.rating.quantities.context import Context
-from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.charges import Charge
-from tariffdesk.tariff.figures import listed, short_date
+from tariffdesk.tariff.figures import listed
 from tariffdesk.tariff.references import STANDARD_GROUPS, groups_of
 from tariffdesk.tariff.wording import capitalised
 
@@ -31,6 +31,11 @@ class Ledger:
     balances: list[g.Step] = field(default_factory=list)
     _subtotals: dict[tuple[Node, ...], Node] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        parts = [scope.part for scope in self.scopes]
+        for scope in self.scopes:
+            scope.parts = parts
+
     def add(
         self,
         label: str,
@@ -46,8 +51,8 @@ class Ledger:
         label, amount = f"{label} ({dates})" if dates else label, g.multiply(quantity, price)
         if at_least:
             amount = g.choose(g.op(">", quantity, g.ZERO), g.highest(amount, at_least), g.ZERO)
-        step = g.Step(label, "$", context.scope.rounded(amount), context.scope.usage.index)
         sheet, groups = context.sheet, groups_of(charge, context.sheet)
+        step = g.Step(label, "$", context.scope.rounded(amount, groups), context.scope.usage.index)
         self.lines.append(
             PlannedLine(label, quantity, unit, price, step, charge, sheet, groups, part, dates)
         )
@@ -89,15 +94,7 @@ class Ledger:
         """Empty if the parts are the whole period."""
         if len(scopes) == len(self.scopes):
             return ""
-        days = dict.fromkeys((scopes[0].part.start, scopes[-1].part.end - DAY))
-        return " to ".join(map(short_date, days))
+        return dates_words([scope.part for scope in scopes])
 
     def _share(self, scopes: list[Scope]) -> Node:
-        dates, scope = self.dates_of(scopes), scopes[0]
-        if not dates:
-            return g.ONE
-        days = scope.days_of([scope.part for scope in scopes], dates)
-        return scope.run.once(
-            (days, "share"),
-            lambda: scope.step(f"Share of the period, {dates}", "", g.op("/", days, scope.days())),
-        )
+        return scopes[0].share_of([scope.part for scope in scopes])

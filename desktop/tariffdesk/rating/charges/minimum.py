@@ -6,6 +6,7 @@ from functools import partial
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.charges.lines import InParts, Ledger
 from tariffdesk.rating.charges.priced import MONTHS_A_YEAR, share_of_year
+from tariffdesk.rating.charges.sides import Side
 from tariffdesk.rating.expressions import MissingFactorError, unless_missing
 from tariffdesk.rating.graph import FALSE, Node
 from tariffdesk.rating.period.inputs import Scope
@@ -60,7 +61,7 @@ def _floor(floor: Floor, charge: Minimum, context: Context) -> Node:
     if floor.amount is None and floor.plus:
         return lines
     amount = context.value(floor.amount, charge.label, "$")
-    times = context.number(floor.times) if floor.times else g.ONE
+    times = Side(context).quantity(floor.times) if floor.times else g.ONE
     scale = share_of_year(context) if charge.settled_in else context.scope.proration("minimum")
     return g.add(g.multiply(amount, times, scale), lines)
 

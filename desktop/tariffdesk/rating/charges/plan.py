@@ -4,8 +4,8 @@ from collections.abc import Hashable
 from typing import assert_never
 
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.bill import Plan
-from tariffdesk.rating.charges import credit_bank, minimum, priced, warnings
+from tariffdesk.rating.bill import Plan, Unconfirmed
+from tariffdesk.rating.charges import credit_bank, minimum, outside, priced, warnings
 from tariffdesk.rating.charges.lines import InParts, Ledger
 from tariffdesk.rating.charges.priced import Priced
 from tariffdesk.rating.expressions import MissingFactorError
@@ -13,7 +13,7 @@ from tariffdesk.rating.period.account_run import Run, Usage
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.period.parts import parts_of
 from tariffdesk.rating.quantities.lookup import Lookup, adjust_reading
-from tariffdesk.tariff.charges import Charge, CreditBank, Minimum
+from tariffdesk.tariff.charges import Charge, CreditBank, Minimum, RoundUp
 from tariffdesk.tariff.references import groups_of
 
 
@@ -27,15 +27,36 @@ def plan_bill(
     period, account = usage.period, run.account
     parts = parts_of(run.rates, period, account.schedule_in(period), account.riders_in(period))
     ledger = Ledger([scope(run, usage, part, earlier, adjust_reading) for part in parts])
-    for charges in _in_bill_order(ledger):
-        try:
-            _lower(charges, ledger)
-        except MissingFactorError as missing:
-            ledger.leave_out(charges[0][0].label, missing, g.ONE)
+    in_order = _in_bill_order(ledger)
+    gifts = [charges for charges in in_order if isinstance(charges[0][0], RoundUp)]
+    taxes = [charges for charges in in_order if outside.takes_all(charges[0][0])]
+    for charges in in_order:
+        if taxes and charges is taxes[0]:
+            outside.carry(ledger, taxed=True)
+        if not isinstance(charges[0][0], RoundUp):
+            _lower_unless_factor_missing(charges, ledger)
+    if not taxes:
+        outside.carry(ledger, taxed=True)
+    outside.carry(ledger, taxed=False)
+    for charges in gifts:
+        _lower_unless_factor_missing(charges, ledger)
     total = g.Step("Total", "$", g.add(*(line.amount for line in ledger.lines)), usage.index)
-    cautions = (*ledger.cautions, *warnings.for_bill(ledger.scopes))
+    cautions = (*ledger.cautions, *warnings.for_bill(ledger))
     sheets = {id(sheet): sheet for part in reversed(parts) for sheet in part.sheets}
-    return Plan(tuple(ledger.lines), total, tuple(ledger.balances), cautions, (*sheets.values(),))
+    stale = (
+        Unconfirmed("stale_factor", label, valid_through=day)
+        for each in ledger.scopes
+        for label, day in each.stale.values()
+    )
+    lines, balances = tuple(ledger.lines), tuple(ledger.balances)
+    return Plan(lines, total, balances, cautions, (*sheets.values(),), (*stale,), len(parts))
+
+
+def _lower_unless_factor_missing(charges: InParts[Charge], ledger: Ledger) -> None:
+    try:
+        _lower(charges, ledger)
+    except MissingFactorError as missing:
+        ledger.leave_out(charges[0][0].label, missing, g.ONE)
 
 
 def _lower_charges_before(last: Charge, ledger: Ledger) -> None:
@@ -44,7 +65,7 @@ def _lower_charges_before(last: Charge, ledger: Ledger) -> None:
         charge = charges[0][0]
         if charge is last:
             return
-        if not (isinstance(charge, CreditBank) or getattr(charge, "settled_in", None)):
+        if not (isinstance(charge, CreditBank | RoundUp) or getattr(charge, "settled_in", None)):
             _lower(charges, ledger)
 
 
@@ -78,6 +99,8 @@ def _lower(charges: InParts[Charge], ledger: Ledger) -> None:
         banks = [(c, context) for c, context in charges if isinstance(c, CreditBank)]
         if banks := [(c, context) for c, context in banks if context.settled(c.when, c.label)]:
             credit_bank.lower(banks, ledger)
+    elif isinstance(first, RoundUp):
+        outside.round_up([(c, context) for c, context in charges if isinstance(c, RoundUp)], ledger)
     elif isinstance(first, Priced):
         priced.lower([(c, context) for c, context in charges if isinstance(c, Priced)], ledger)
     else:

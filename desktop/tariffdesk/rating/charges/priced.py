@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import assert_never
+from typing import NamedTuple, assert_never
 
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.charges.lines import InParts, Ledger
+from tariffdesk.rating.charges.outside import TAXED_OUTSIDE, takes_all
+from tariffdesk.rating.charges.sides import Side, is_shared_by_side, runs_of
 from tariffdesk.rating.expressions import MissingError, MissingFactorError
 from tariffdesk.rating.graph import FALSE, TRUE, Node
+from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.quantities import items
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.charges import (
@@ -45,30 +48,70 @@ class Piece:
     once: bool = False
 
 
+class _Given(NamedTuple):
+    """The pieces that a charge gives in some parts of the period, as the last of them sees it."""
+
+    charge: Priced
+    context: Context
+    scopes: list[Scope]
+    pieces: list[Piece]
+
+
 def lower(charges: InParts[Priced], ledger: Ledger) -> None:
     """Adds a charge's lines. Parts of one block that have the same price stay one line."""
-    merged: list[list[tuple[Piece, Priced, Context]]] = []
-    for charge, context in charges:
-        for piece in _pieces_that_apply(charge, context):
-            if piece.once and context is not charges[-1][1]:
+    in_parts = [
+        _Given(charge, context, [context.scope], list(_pieces_that_apply(charge, Side(context))))
+        for charge, context in charges
+    ]
+    in_sides = _in_sides(in_parts)
+    merged: list[list[tuple[Piece, _Given]]] = []
+    for given in in_sides or in_parts:
+        for piece in given.pieces:
+            if piece.once and given.context is not charges[-1][1]:
                 continue
-            alike = next((line for line in merged if _one_line(line[0][0], piece, context)), None)
-            if alike is None:
-                merged.append(alike := [])
-            alike.append((piece, charge, context))
+            alike = (line for line in merged if _one_line(line[0][0], piece, given.context))
+            if (line := next(alike, None)) is None:
+                merged.append(line := [])
+            line.append((piece, given))
     for line in merged:
-        piece, charge, context = line[-1]
+        piece, given = line[-1]
         quantity, dates = piece.quantity, ""
         if not piece.once:
-            quantity = ledger.shared_out([(c.scope, p.quantity) for p, _, c in line])
-            dates = ledger.dates_of([c.scope for _, _, c in line])
+            shares = [(each.context.scope, own.quantity) for own, each in line]
+            quantity = g.add(*(q for _, q in shares)) if in_sides else ledger.shared_out(shares)
+            dates = ledger.dates_of([scope for _, each in line for scope in each.scopes])
         if isinstance(piece.price, MissingFactorError):
             ledger.leave_out(piece.label, piece.price, quantity)
         else:
-            source, least = (charge, context), piece.at_least
+            source, least = (given.charge, given.context), piece.at_least
             ledger.add(
                 piece.label, quantity, piece.unit, piece.price, source, least, piece.key, dates
             )
+
+
+def _in_sides(in_parts: list[_Given]) -> list[_Given]:
+    """Prices an energy charge on each side's own usage. Empty if it is shared by days."""
+    if not all(
+        isinstance(each.charge, Energy) and is_shared_by_side(each.charge.on, each.context)
+        for each in in_parts
+    ):
+        return []
+
+    def alike(one: _Given, other: _Given) -> bool:
+        return len(one.pieces) == len(other.pieces) and all(
+            _one_line(ours, theirs, other.context) and g.same(ours.quantity, theirs.quantity)
+            for ours, theirs in zip(one.pieces, other.pieces, strict=True)
+        )
+
+    sides = []
+    for run in runs_of(in_parts, lambda each: each.context.scope, alike):
+        charge, context = run[-1].charge, run[-1].context
+        scopes = [each.context.scope for each in run]
+        if len(scopes) == len(context.scope.parts):
+            return []
+        side = Side(context, [scope.part for scope in scopes])
+        sides.append(_Given(charge, context, scopes, list(_pieces_that_apply(charge, side))))
+    return sides
 
 
 def _one_line(one: Piece, other: Piece, context: Context) -> bool:
@@ -77,12 +120,12 @@ def _one_line(one: Piece, other: Piece, context: Context) -> bool:
     return one.key == other.key and context.scope.same_price(one.price, other.price)
 
 
-def _pieces_that_apply(charge: Priced, context: Context) -> Iterator[Piece]:
-    test = context.holds(charge.when)
+def _pieces_that_apply(charge: Priced, side: Side) -> Iterator[Piece]:
+    test = side.context.holds(charge.when)
     if test is FALSE:
         return
     try:
-        pieces = list(pieces_of(charge, context))
+        pieces = list(pieces_of(charge, side.context, side))
     except MissingError as missing:
         if test is TRUE:
             raise
@@ -105,12 +148,12 @@ def price_of(
         return missing
 
 
-def pieces_of(charge: Priced, context: Context) -> Iterator[Piece]:
+def pieces_of(charge: Priced, context: Context, side: Side | None = None) -> Iterator[Piece]:
     match charge:
         case Fixed():
             yield from _fixed(charge, context)
         case Energy() | Demand():
-            yield from _blocked(charge, context)
+            yield from _blocked(charge, side or Side(context))
         case Reactive():
             yield from _reactive(charge, context)
         case PerItem():
@@ -138,7 +181,7 @@ def _fixed(charge: Fixed, context: Context) -> Iterator[Piece]:
         span = scope.proration("fixed")
     else:
         span = scope.days() if charge.per == "day" else g.ONE
-    times = context.number(charge.times) if charge.times else g.ONE
+    times = Side(context).quantity(charge.times) if charge.times else g.ONE
     unit = unit_of(charge.times, context.terms) if charge.times else charge.per
     price_unit = f"$/{unit} per {charge.per}" if charge.times and unit else f"$/{charge.per}"
     price = price_of(charge.price, charge.label, price_unit, context)
@@ -157,24 +200,24 @@ def share_of_year(context: Context) -> Node:
     return g.op("/", billed, g.const(MONTHS_A_YEAR))
 
 
-def _blocked(charge: Energy | Demand, context: Context) -> Iterator[Piece]:
-    scope = context.scope
+def _blocked(charge: Energy | Demand, side: Side) -> Iterator[Piece]:
+    context, scope = side.context, side.context.scope
     unit = unit_of(charge.on, context.terms) or ("kWh" if isinstance(charge, Energy) else "kW")
-    whole = context.percent_of(charge.percent, context.number(charge.on), f"{charge.label}, share")
+    whole = context.percent_of(charge.percent, side.quantity(charge.on), f"{charge.label}, share")
     whole = scope.step(f"{charge.label}, quantity billed", unit, whole)
     pooled = isinstance(charge, Energy) and charge.blocks_on
-    filler = context.number(pooled) if pooled else whole
+    filler = side.quantity(pooled) if pooled else whole
     stretch = scope.proration("blocks") if isinstance(charge, Energy) else g.ONE
     scale = scope.proration("demand") if isinstance(charge, Demand) else g.ONE
     for key, label, quantity, block in _fill(
-        charge.blocks, filler, charge.label, unit, stretch, context
+        charge.blocks, filler, charge.label, unit, stretch, side
     ):
         billed = g.multiply(g.pro_rata(quantity, whole, filler), scale)
         yield Piece(key, label, billed, unit, price_of(block.price, label, f"$/{unit}", context))
 
 
 def _fill(
-    blocks: tuple[Block, ...], whole: Node, label: str, unit: str, stretch: Node, context: Context
+    blocks: tuple[Block, ...], whole: Node, label: str, unit: str, stretch: Node, side: Side
 ) -> Iterator[tuple[str, str, Node, Block]]:
     """Each innermost block, with its key, label and share of `whole`."""
     sizes: list[Node] = []
@@ -184,31 +227,32 @@ def _fill(
         quantity = g.excess(whole, g.add(*sizes)) if sizes else whole
         words = block_words(index, len(blocks), "", unit, None)
         if block.size is not None:
-            size, words = _size(block, index, len(blocks), label, unit, stretch, context)
+            size, words = _size(block, index, len(blocks), label, unit, stretch, side)
             sizes.append(size)
             quantity = g.lowest(quantity, size)
         named = label if len(blocks) == 1 else f"{label}, {words}"
         if block.blocks:
-            within = context.scope.step(named, unit, quantity)
-            inner = _fill(block.blocks, within, named, unit, stretch, context)
+            within = side.context.scope.step(named, unit, quantity)
+            inner = _fill(block.blocks, within, named, unit, stretch, side)
             yield from ((f"{index}.{key}", name, share, leaf) for key, name, share, leaf in inner)
         else:
             yield str(index), named, quantity, block
 
 
 def _size(
-    block: Block, index: int, count: int, label: str, unit: str, stretch: Node, context: Context
+    block: Block, index: int, count: int, label: str, unit: str, stretch: Node, side: Side
 ) -> tuple[Node, str]:
+    context = side.context
     name = f"{label}, size of block {index + 1}"
     per = each(block.per, context.terms) if block.per else None
     stated = context.value(block.size, name, f"{unit} per {per}" if per else unit)
-    times = context.number(block.per) if block.per else g.ONE
+    times = Side(context).quantity(block.per) if block.per else g.ONE
     size = g.multiply(stated, times, g.ONE if block.per == "days" else stretch)
     shown = grouped(stated.value) if isinstance(stated, g.Input | g.Const) else "block of"
     if isinstance(times, g.Input) and times.kind == "fact" and times.value == Decimal(1):
         per = None
     words = block_words(index, count, shown, unit, per)
-    return context.scope.step(f"{name} on this bill", unit, size), words
+    return side.size(f"{name} on this bill", unit, size), words
 
 
 def _reactive(charge: Reactive, context: Context) -> Iterator[Piece]:
@@ -216,9 +260,11 @@ def _reactive(charge: Reactive, context: Context) -> Iterator[Piece]:
         return
     scope, unit = context.scope, unit_of(charge.on, context.terms)
     label = f"{charge.label}, allowance"
-    allowed = context.percent_of(charge.allowance, context.number(charge.of), label)
+    allowed = context.percent_of(charge.allowance, Side(context).quantity(charge.of), label)
     allowed = scope.step(f"{label} on this bill", unit, allowed)
-    quantity = g.multiply(g.excess(context.number(charge.on), allowed), scope.proration("demand"))
+    excess = g.excess(context.number(charge.on), allowed)
+    excess = scope.billed_whole(f"{charge.label}, quantity billed", unit, excess)
+    quantity = g.multiply(excess, scope.proration("demand"))
     price = price_of(charge.price, charge.label, f"$/{unit}", context)
     yield Piece("", charge.label, quantity, unit, price)
 
@@ -240,7 +286,9 @@ def _per_item(charge: PerItem, context: Context) -> Iterator[Piece]:
 
 def _percentage(charge: Percentage, context: Context) -> Piece:
     excluded = tuple(f"-{group}" for group in charge.excluding)
-    base = context.number(charge.on) if charge.on else context.lines((*charge.of, *excluded))
+    taxed = takes_all(charge) and any(line.taxed for line in context.scope.period.billed)
+    groups = (*charge.of, *([TAXED_OUTSIDE] if taxed else []), *excluded)
+    base = context.number(charge.on) if charge.on else context.lines(groups)
     percent = price_of(charge.percent, charge.label, "%", context)
     price = percent if isinstance(percent, MissingFactorError) else g.op("/", percent, g.HUNDRED)
     least = None

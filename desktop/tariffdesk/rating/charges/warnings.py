@@ -7,6 +7,8 @@ from contextlib import suppress
 from tariffdesk.metering.account import Account
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
+from tariffdesk.rating.charges.lines import Ledger
+from tariffdesk.rating.charges.outside import takes_all
 from tariffdesk.rating.expressions import MissingError, MissingFactorError
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.quantities.context import wrong_rate_code
@@ -19,14 +21,15 @@ from tariffdesk.tariff.figures import listed, short_date
 LONGEST_USUAL_DAYS = 45
 
 
-def for_bill(scopes: list[Scope]) -> list[Caution]:
+def for_bill(ledger: Ledger) -> list[Caution]:
     """Gathers the bill's warnings. Call it after the charges are lowered."""
-    last = scopes[-1]
+    scopes, last = ledger.scopes, ledger.scopes[-1]
     _require_listed_codes_billed(last)
     # Gathered first: a look-back that only eligibility makes is not worth a warning.
     raised = [c for scope in scopes for c in (*scope.cautions, *scope.readings.cautions)]
     raised += (*_stale_factors(scopes), *_factors_out_of_force(scopes), *_slipped_months(last))
-    return [*raised, *map(Caution, _unused(last)), *_pairings(last), *_eligibility(last)]
+    unused = map(Caution, (*_unused(last), *_untaxed(ledger)))
+    return [*raised, *unused, *_pairings(last), *_eligibility(last)]
 
 
 def _require_listed_codes_billed(scope: Scope) -> None:
@@ -51,12 +54,21 @@ def _unused(scope: Scope) -> Iterator[str]:
             yield f"{name} is given, but neither {schedule} nor its riders use it."
     if period.payout and "payout" not in usage.used:
         yield "A payout is elected, but this bill has no credit that may be paid out on request."
+    if period.parts and usage.rules.in_practice.sharing != "metered":
+        yield "Usage is given for each side of a change, but the book shares usage by days."
     for unit in unused_openings(usage.account, *(earlier.used for earlier in scope.run.usages)):
         yield f"An opening credit in {unit} is given, but this bill has no such credit bank."
     if usage.facts.get("rate_code") not in (None, *usage.terms["rate_code"].choices):
         yield wrong_rate_code(scope)
     if period.days > LONGEST_USUAL_DAYS and not _goes_by_length(scope):
         yield f"The period is {period.days} days long, but the book bills it as one month."
+
+
+def _untaxed(ledger: Ledger) -> Iterator[str]:
+    if not any(takes_all(line.charge) for line in ledger.lines):
+        for printed in ledger.scopes[0].period.billed:
+            if printed.taxed:
+                yield f'"{printed.label}" is marked as taxed, but the bill has no tax on all lines.'
 
 
 def unused_openings(account: Account, *used: set[str]) -> Iterator[str]:

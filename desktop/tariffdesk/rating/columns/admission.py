@@ -8,10 +8,10 @@ from decimal import Decimal
 
 import numpy as np
 
-from tariffdesk.metering.account import LONGEST_PERIOD_DAYS
 from tariffdesk.metering.columns.arrays import Flags, grouped_by, numbered
 from tariffdesk.metering.columns.rows import Numbers, Rows, months_of
-from tariffdesk.metering.validation import LARGEST_BY_UNIT, LARGEST_OTHERWISE
+from tariffdesk.metering.period import LONGEST_PERIOD_DAYS
+from tariffdesk.metering.validation import LARGEST_BY_UNIT, LARGEST_OTHERWISE, SHARED_DAY
 from tariffdesk.rating.period.account_run import Run, Vocabularies
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
@@ -23,6 +23,7 @@ def refused_rows(
     rates: Rates, factors: Mapping[str, Decimal], rows: Rows, terms: Vocabularies
 ) -> dict[int, str]:
     """Each such row's error."""
+    rows = rows.as_dated_by(rates)
     holder, errors = rows.holder(rates.book, factors), dict(rows.faults)
 
     def fault_in(row: int) -> str:
@@ -51,9 +52,9 @@ def refused_rows(
 
 
 def _odd_dates(rows: Rows) -> Iterator[Flags]:
-    days, year = rows.end - rows.start, rows.month // 12
+    days, year, (start, end) = rows.end - rows.start, rows.month // 12, rows.printed
     yield (days <= 0) | (days > LONGEST_PERIOD_DAYS) | (year < YEARS.start) | (year >= YEARS.stop)
-    yield (rows.month < months_of(rows.start) - 1) | (rows.month > months_of(rows.end) + 1)
+    yield (rows.month < months_of(start) - 1) | (rows.month > months_of(end) + 1)
 
 
 def _odd_figures(rates: Rates, rows: Rows) -> Iterator[Flags]:
@@ -92,16 +93,19 @@ def _finer_than(column: Numbers, places: int) -> Flags:
 
 def _overlaps(rows: Rows, sound: Flags) -> Iterator[tuple[int, str]]:
     """Of two periods that overlap, the one that starts later, or is listed later, has the error."""
-    kept = np.flatnonzero(sound)
-    account = rows.account[kept]
-    clash = (account[1:] == account[:-1]) & (rows.start[kept[1:]] < rows.end[kept[:-1]])
-    for first in np.unique(rows.first[kept[1:][clash]]):
+    kept, (start, end), inclusive = np.flatnonzero(sound), rows.printed, rows.by_service_days
+    earlier, later = kept[:-1], kept[1:]
+    clash = start[later] < end[earlier] + (inclusive[earlier] & inclusive[later])
+    clash &= rows.account[later] == rows.account[earlier]
+    for first in np.unique(rows.first[later[clash]]):
         before, *others = (row for row in rows.of_account(first) if sound[row])
         for row in others:
-            if rows.start[row] >= rows.end[before]:
+            if start[row] >= end[before] + (inclusive[before] and inclusive[row]):
                 before = row
+            elif (start[row], end[row]) == (start[before], end[before]):
+                yield row, "The account has another row with these dates. Keep one of them."
+            elif start[row] == end[before]:
+                yield row, SHARED_DAY
             else:
-                twice = (rows.start[row], rows.end[row]) == (rows.start[before], rows.end[before])
-                told = f"It overlaps the account's period of {rows.period(before).dates}."
-                repeated = "The account has another row with these dates. Keep one of them."
-                yield row, repeated if twice else f"{told} Correct the dates."
+                dates = rows.period(before).dates
+                yield row, f"It overlaps the account's period of {dates}. Correct the dates."

@@ -31,6 +31,7 @@ class Banks:
     def traits(self) -> Iterator[Flags]:
         for column in self._rows.opening_bank.values():
             yield (column.given & (column.units != 0))[self._rows.first_billed]
+            yield column.given[self._rows.first_billed] & self._rows.history
 
     def opening(self, row: int) -> OpeningBank | None:
         return self._rows.opening(self._rows.first_billed[row]) if self._rows.opening_bank else None

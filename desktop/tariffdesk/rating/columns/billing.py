@@ -27,9 +27,11 @@ from tariffdesk.rating.columns.outcome import (
 )
 from tariffdesk.rating.columns.singly import Singly
 from tariffdesk.rating.expressions import MissingError
+from tariffdesk.rating.history_credit import may_bank, unpriced
 from tariffdesk.rating.period.account_run import Vocabularies
 from tariffdesk.rating.period.readings import DisagreementError
 from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.charges import RoundUp
 from tariffdesk.tariff.errors import TariffdeskError
 
 # Told how many more rows are done. It may raise, to stop the work.
@@ -46,7 +48,7 @@ def bill_rows(
     singly: bool = False,
 ) -> Outcome:
     """Lines are summed over the rows that are `counted`. With `singly`, columns are not used."""
-    factors, terms = factors or {}, Vocabularies()
+    factors, terms, rows = factors or {}, Vocabularies(), rows.as_dated_by(rates)
     errors = refused_rows(rates, factors, rows, terms)
     kept = np.delete(np.arange(len(rows)), [*errors]) if errors else np.arange(len(rows))
     sound = rows.only(kept) if errors else rows
@@ -77,9 +79,12 @@ class _Billing:
 
     def run(self) -> None:
         banked: list[tuple[Group, Plan]] = []
-        for members in (m for m in self._batch.members if not self._rows.history[m[0]]):
+        history, exact = self._rows.history, self._outcome.exact
+        for members in (m for m in self._batch.members if not history[m[0]] or self._banks(m[0])):
             for group, plan in self._batch.lowered(members, _plan):
-                if isinstance(plan, Exception):
+                if history[members[0]] and (isinstance(plan, Exception) or not group.banked):
+                    exact[group.rows] = isinstance(plan, Exception)
+                elif isinstance(plan, Exception):
                     self._refuse(group.rows, plan)
                 elif group.banked:
                     banked.append((group, plan))
@@ -87,6 +92,14 @@ class _Billing:
                     self._bill(group, plan, group.rows)
         if banked:
             self._in_turn(banked)
+        # A history row in doubt has by now sent the later bills of its bank to the exact evaluator.
+        exact[history] = False
+
+    def _banks(self, row: int) -> bool:
+        """Whether history rows of this row's shape may earn or spend credit."""
+        batch = self._batch
+        account = batch.holder.but(opening_bank=batch.banks.opening(row))
+        return may_bank(batch.rates, account, self._rows.period(row))
 
     def _refuse(self, rows: Ints, fault: Exception) -> None:
         if isinstance(fault, UnsharedError | DisagreementError | EarlierMissingError):
@@ -132,19 +145,25 @@ class _Billing:
         )
         doubts = (doubt for node in needed if (doubt := value(node).doubt) is not False)
         doubt = reduce(operator.or_, doubts, abs(cents) >= LARGEST_CENTS)
+        is_history = self._rows.history[rows[0]]
+        for caution in unpriced(group, plan) if is_history else ():
+            doubt = doubt | value(caution.when).column.nonzero(len(rows))
         if doubt.any():
             outcome.exact[rows[doubt]] = True
             self._bill(group, plan, rows[~doubt])
             return
-        outcome.total[rows], outcome.billed[rows] = cents, True
-        outcome.note_use(rows, group.usages[0].used)
-        self._caution(plan, value, rows)
-        if outcome.counted is not None:
+        if not is_history:
+            outcome.total[rows], outcome.billed[rows] = cents, True
+            outcome.note_use(rows, group.usages[0].used)
+            self._caution(plan, value, rows)
             for line in plan.lines:
-                self._sum(plan.sheets[0].code, line, value, outcome.counted[rows])
+                if isinstance(line.charge, RoundUp):
+                    outcome.gifts[rows] += n.rounded(value(line.amount).column, 2).tops(len(rows))
+                if outcome.counted is not None:
+                    self._sum(plan.sheets[0].code, line, value, outcome.counted[rows])
+            self._tick(len(rows))
         for unit, balance in balances:
             self._batch.banks.carry(unit, balance, rows, value)
-        self._tick(len(rows))
 
     def _caution(self, plan: Plan, value: Columns, rows: Ints) -> None:
         warned: dict[str, Flags] = {}

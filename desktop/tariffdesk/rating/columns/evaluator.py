@@ -127,7 +127,7 @@ class Columns:
                 return Figure(_FOLDED["-"](NOUGHT, n.floor(_FOLDED["-"](NOUGHT, first))))
             case "^" if last.is_single and last.single.denominator == 1:
                 return _power(first, last.single.numerator)
-            case "half_away" | "half_even" | "down" if last.is_single:
+            case "half_away" | "half_even" | "down" | "up" if last.is_single:
                 if last.single in range(MOST_PLACES + 1):
                     return Figure(n.rounded(first, last.single.numerator, name))
         return _REFUSED

@@ -14,7 +14,7 @@ from tariffdesk.metering.columns.load_sums import Asked, Metering
 from tariffdesk.metering.columns.loads import PLACES
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.intervals import MarketPrices
-from tariffdesk.metering.reduction import HOUR, Hours, PeriodIntervals, coarse_data
+from tariffdesk.metering.reduction import HOUR, Days, Hours, PeriodIntervals, coarse_data
 from tariffdesk.rating.columns import numbers as n
 from tariffdesk.rating.columns.numbers import Column
 from tariffdesk.rating.period.account_run import Usage
@@ -75,6 +75,10 @@ class SharedIntervals:
         if hours is None and column in self._agreed:
             return Fraction(self._agreed[column])
         return self._ticket(Asked(column, hours))
+
+    def energy_within(self, column: str, hours: Hours | None, days: Days) -> Fraction | None:
+        metered = column in self._metering.readings
+        return self._ticket(Asked(column, hours, days=days)) if metered else None
 
     def demand(self, minutes: int, hours: Hours | None = None) -> Fraction:
         self._require_cover()

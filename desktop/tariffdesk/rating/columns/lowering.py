@@ -152,11 +152,11 @@ class SharedScope(Scope):
         """Only the first and last parts differ in length from row to row."""
         node, period, table = super().days_of(parts, dates), self.period, self._rows
         count = sum(part.days for part in parts)
-        opens, closes = parts[0].start == period.start, parts[-1].end == period.end
+        opens, closes = parts[0].start == period.first_day, parts[-1].end == period.until
         self._group.sources[node] = lambda rows: n.integers(
             count
-            + opens * (period.start.toordinal() - table.start[rows])
-            + closes * (table.end[rows] - period.end.toordinal())
+            + opens * (period.first_day.toordinal() - table.start[rows])
+            + closes * (table.end[rows] - period.until.toordinal())
         )
         return node
 
@@ -213,7 +213,7 @@ class SharedScope(Scope):
 
         def lower(earlier: Group) -> g.Node | None:
             usage, term = earlier.begin(), self.usage.terms.get(look_back.name)
-            part = Part(usage.period.last_day, usage.period.end, self.part.sheets)
+            part = Part(usage.period.last_day, usage.period.until, self.part.sheets)
             scope = SharedScope(earlier, usage, part, {}, self._adjust)
             counts = term is None or scope.readings.has_hours(term)
             if term and counts and scope.never_measured(term, sheet):

@@ -193,6 +193,9 @@ def rounded(a: Column, places: int, way: str = "half_away") -> Column:
     size = Whole(abs(top.value), top.most) if signed else top
     if way == "down":
         units = _floor(size, bottom)
+    elif way == "up":
+        nearly_one = Whole(bottom.value - 1, bottom.most)
+        units = _floor(_applied(operator.add, size, nearly_one, operator.add), bottom)
     else:
         # With an odd bottom there is no tie, so half of it may be rounded down.
         raised = _applied(operator.add, size, Whole(bottom.value // 2, bottom.most), operator.add)

@@ -77,6 +77,8 @@ class Outcome:
     def __init__(self, size: int, counted: Flags | None) -> None:
         self.counted = counted
         self.total: Ints = np.zeros(size, np.int64)
+        # The cents of each total that are a round-up gift, and so not revenue.
+        self.gifts: Ints = np.zeros(size, np.int64)
         self.billed, self.exact, self.leans_on_errors = np.zeros((3, size), bool)
         self.lacking: defaultdict[str, Flags] = defaultdict(lambda: np.zeros(size, bool))
         self.errors: dict[int, str] = {}
@@ -102,6 +104,7 @@ class Outcome:
             self.billed,
             self.exact,
         )
+        whole.gifts[kept] = self.gifts
         for factor, lacking in self.lacking.items():
             whole.lacking[factor][kept] = lacking
         if whole.errors:

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tariffdesk.metering.account import LONGEST_PERIOD_DAYS, Period
 from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, numbered
 from tariffdesk.metering.columns.rows import Rows
+from tariffdesk.metering.period import LONGEST_PERIOD_DAYS, Period
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating.charges.priced import months_of_service
 from tariffdesk.rating.charges.warnings import LONGEST_USUAL_DAYS

@@ -3,8 +3,9 @@
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from decimal import Decimal
 
-from tariffdesk.metering.account import Account, Period
+from tariffdesk.metering.account import Account
 from tariffdesk.metering.columns.rows import Rows
+from tariffdesk.metering.period import Period
 from tariffdesk.rating.bill import Bill, evaluate
 from tariffdesk.rating.charges.plan import plan_bill
 from tariffdesk.rating.columns.outcome import (
@@ -17,9 +18,11 @@ from tariffdesk.rating.columns.outcome import (
     uses_bank,
 )
 from tariffdesk.rating.expressions import MissingError
+from tariffdesk.rating.history_credit import bank_history
 from tariffdesk.rating.period.account_run import Run, Usage, Vocabularies
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.charges import RoundUp
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.figures import round_half_away
 
@@ -62,10 +65,14 @@ class Singly:
         run, earlier = Run(self._rates, account, self._terms), dict[Hashable, Scope]()
         for row, period in periods.items():
             usage = run.admit(period)
+            if period.history:
+                bank_history(run, usage, earlier)
             if period.history or row not in wanted:
                 continue
             try:
-                bill = evaluate(plan_bill(run, usage, earlier), period, usage.index, run.value)
+                bill = evaluate(
+                    plan_bill(run, usage, earlier), usage.period, usage.index, run.value
+                )
                 if abs(bill.total) * 100 >= LARGEST_CENTS:
                     raise TariffdeskError("The bill is too large to be real. Check its figures.")
             except TariffdeskError as error:
@@ -84,6 +91,8 @@ class Singly:
             return
         outcome.billed[row], outcome.total[row] = True, int(bill.total * 100)
         outcome.note_use(row, usage.used)
+        gifts = (line.amount for line in bill.lines if isinstance(line.planned.charge, RoundUp))
+        outcome.gifts[row] = int(sum(gifts) * 100)
         for factor in bill.missing_factors:
             outcome.lacking[factor][row] = True
         raised = (c for c in bill.plan.cautions if not c.missing_factor and bill.value(c.when))

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 
-from tariffdesk.metering.account import Account, Period
+from tariffdesk.metering.account import Account
+from tariffdesk.metering.period import Period
 from tariffdesk.metering.reduction import PeriodIntervals
 from tariffdesk.metering.validation import (
     FactValue,
+    check_days,
     check_factors,
     checked_facts,
     checked_quantities,
@@ -68,12 +70,16 @@ class Run:
         self.value = Exactly()
         self.usages: list[Usage] = []
         self.balances: dict[str, list[Balance]] = {"$": [], "kWh": []}
+        # Warnings for later bills, of history periods whose credit could not be worked out.
+        self.unbanked: list[Caution] = []
         self._nodes: dict[tuple[Hashable, ...], Node] = {}
         self._layers: dict[tuple[int, ...], Layers] = {}
         self._terms = {} if terms is None else terms
 
     def admit(self, period: Period) -> Usage:
         """Checks the account's next period and adds it."""
+        period = period.as_dated_by(self.rates)
+        check_days(period, self.usages[-1].period if self.usages else None)
         rules = self.rates.rules_on(period.last_day)
         terms = self._vocabulary(rules, period)
         check_factors(self.account.factors | period.factors, terms)

@@ -9,13 +9,13 @@ from typing import Literal
 
 from dateutil.relativedelta import relativedelta
 
-from tariffdesk.metering.account import month_index
+from tariffdesk.metering.period import month_index
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.account_run import Run, Usage
-from tariffdesk.rating.period.looking_back import LOOKED_BACK, LookBack, Past, short_history
-from tariffdesk.rating.period.parts import Part
+from tariffdesk.rating.period.looking_back import LOOKED_BACK, LookBack, Past, history_caution
+from tariffdesk.rating.period.parts import Part, dates_words
 from tariffdesk.rating.period.readings import Readings
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.figures import Exact
@@ -39,6 +39,8 @@ class Scope:
     def __init__(
         self, run: Run, usage: Usage, part: Part, scopes: dict[Hashable, Scope], adjust: Adjust
     ) -> None:
+        # Every part of the period. An earlier period, as a look-back reads it, has only this one.
+        self.parts = [part]
         self.run, self.usage, self.part, self.period = run, usage, part, usage.period
         self.readings = Readings(run, usage, part.sheets, partial(adjust, self))
         self.cautions: list[Caution] = []
@@ -57,7 +59,7 @@ class Scope:
             if 0 < present - month_index(usage.period.month) <= months:
                 key = (usage.index, *map(id, sheets))
                 if key not in self._scopes:
-                    part = Part(usage.period.last_day, usage.period.end, sheets)
+                    part = Part(usage.period.last_day, usage.period.until, sheets)
                     self._scopes[key] = Scope(self.run, usage, part, self._scopes, self._adjust)
                 yield self._scopes[key]
 
@@ -78,7 +80,7 @@ class Scope:
         if term and unmeasured:
             found = [scope for scope in found if scope not in unmeasured]
             months = sorted({month_index(scope.period.month) for scope in unmeasured})
-            self.cautions.append(Caution(short_history(term.label, months)))
+            self.cautions.append(history_caution(term.label, months))
 
         def take(how: Literal["max", "+"]) -> Node:
             figures = tuple(map(work_out, found))
@@ -106,7 +108,7 @@ class Scope:
     def months_after_last(self) -> Node:
         """Billing months since the period that ends as this one starts; 1 if there is none."""
         last = self.run.usages[self.usage.index - 1].period
-        if last.end != self.period.start:
+        if last.until != self.period.first_day:
             return g.ONE
         return g.const(month_index(self.period.month) - month_index(last.month))
 
@@ -119,7 +121,7 @@ class Scope:
         known = {month_index(period.month) for period in periods}
         wanted = filter(look_back.counts, range(max([present - look_back.months, *begun]), present))
         if absent := [month for month in wanted if month not in known]:
-            self.cautions.append(Caution(short_history(label, absent), gist=short_history(label)))
+            self.cautions.append(history_caution(label, absent))
 
     def same_price(self, one: Node, other: Node) -> bool:
         return g.same(one, other)
@@ -148,7 +150,7 @@ class Scope:
         return self.dated(f"days {dates} {count}", f"Days, {dates}", "days", count)
 
     def months_since(self, term: Term, day: date) -> Node:
-        months = whole_months(day, self.period.start, self.period.end)
+        months = whole_months(day, self.period.first_day, self.period.until)
         label = f"Months since {in_sentence(term.label)}"
         return self.dated(f"months_since({term.name})", label, "months", months)
 
@@ -166,8 +168,30 @@ class Scope:
             (self.usage.index, "proration", None), lambda: self.step("Proration", "", share)
         )
 
-    def rounded(self, amount: Node) -> Node:
-        return g.op(self.usage.rules.rounding, amount, g.const(2))
+    def rounded(self, amount: Node, groups: frozenset[str] = frozenset()) -> Node:
+        """Rounds an amount to the cent, as the book rounds a line that is in those groups."""
+        rules = self.usage.rules
+        return g.op(rules.in_practice.rounding_of(groups) or rules.rounding, amount, g.const(2))
+
+    def billed_whole(self, label: str, unit: str, quantity: Node) -> Node:
+        """Rounds a quantity to a whole number, if the book bills its unit so."""
+        way = self.usage.rules.in_practice.whole(unit)
+        if way == "exact" or quantity is g.ZERO:
+            return quantity
+        whole = g.op("half_away" if way == "nearest" else way, quantity, g.ZERO)
+        name = f"{getattr(quantity, 'label', label)}, in whole {unit}"
+        return self.run.once((quantity, way), lambda: self.step(name, unit, whole))
+
+    def share_of(self, parts: list[Part]) -> Node:
+        """The share of the period's days that some of its parts have."""
+        if len(parts) == len(self.parts):
+            return g.ONE
+        dates = dates_words(parts)
+        days = self.days_of(parts, dates)
+        return self.run.once(
+            (days, "share"),
+            lambda: self.step(f"Share of the period, {dates}", "", g.op("/", days, self.days())),
+        )
 
     def once(self, key: tuple[str, object], make: Callable[[], Node]) -> Node:
         """Makes a named figure once, and refuses one that is defined by way of itself."""

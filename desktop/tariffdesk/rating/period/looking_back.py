@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal
 
+from tariffdesk.rating.bill import Caution, Unconfirmed
 from tariffdesk.rating.graph import Node
 from tariffdesk.tariff.determinants import PowerFactor
 from tariffdesk.tariff.figures import listed
@@ -40,11 +41,17 @@ class Past:
 
 
 def short_history(label: str, absent: list[int] | None = None) -> str:
-    months = _month_spans(absent) if absent else "some months"
+    months = month_spans(absent) if absent else "some months"
     return f"{label} has no history for {months}, so it uses what there is."
 
 
-def _month_spans(months: list[int]) -> str:
+def history_caution(label: str, absent: list[int]) -> Caution:
+    """Warns that a look-back lacks the months with these indexes."""
+    text, gist = short_history(label, absent), short_history(label)
+    return Caution(text, gist=gist, unconfirmed=Unconfirmed("history", label, tuple(absent)))
+
+
+def month_spans(months: list[int]) -> str:
     spans = []
     for _, run in groupby(enumerate(months), lambda placed: placed[1] - placed[0]):
         names = [f"{month_abbr[month % 12 + 1]} {month // 12}" for _, month in run]

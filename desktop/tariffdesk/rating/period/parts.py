@@ -1,10 +1,11 @@
 """Which revisions bill a period, and where a change cuts the period into parts."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 
-from tariffdesk.metering.account import Period
+from tariffdesk.metering.period import Period
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.errors import TariffdeskError
@@ -27,10 +28,15 @@ class Part:
         return (self.end - self.start).days
 
 
+def dates_words(parts: Sequence[Part]) -> str:
+    """Names the days of service of some parts, such as "1 Jan 2025 to 19 Jan 2025"."""
+    return " to ".join(map(short_date, dict.fromkeys((parts[0].start, parts[-1].end - DAY))))
+
+
 def deciding_day(basis: Basis, period: Period, day: date) -> date:
     if basis == "billing_month":
         return period.month_end
-    return day if basis == "days" else period.start if basis == "start" else period.last_day
+    return day if basis == "days" else period.first_day if basis == "start" else period.last_day
 
 
 def revision_for(rates: Rates, code: str, period: Period, day: date) -> Revision | None:
@@ -67,17 +73,17 @@ def parts_of(rates: Rates, period: Period, schedule: str, elected: tuple[str, ..
         revision.effective
         for code in (schedule, *rates.codes("rider"), *rates.factor_sheets.values())
         for revision in rates.series[code]
-        if period.start < revision.effective < period.end
+        if period.first_day < revision.effective < period.until
         and _cuts_by_days(revision, rates, schedule, elected)
     }
     parts = []
-    for start, end in pairwise(sorted({period.start, *changes, period.end})):
+    for start, end in pairwise(sorted({period.first_day, *changes, period.until})):
         sheets = _sheets(rates, period, start, schedule, elected)
         cuts = sorted({start, *_season_changes(rates, period, Part(start, end, sheets)), end})
         parts += [Part(first, until, sheets) for first, until in pairwise(cuts)]
     for code in elected:
         if not any(sheet.code == code for part in parts for sheet in part.sheets):
-            raise _not_in_force(rates, code, period.start)
+            raise _not_in_force(rates, code, period.first_day)
     return parts
 
 

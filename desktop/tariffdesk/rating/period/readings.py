@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 
-from tariffdesk.metering.reduction import Hours, has_kvarh
+from tariffdesk.metering.reduction import Days, Hours, has_kvarh
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
@@ -19,6 +19,7 @@ from tariffdesk.tariff.vocabulary import Term, calendars_of, seasons_of
 from tariffdesk.tariff.wording import in_sentence
 
 ENERGY = ("kwh", "kwh_received")
+FROM_INTERVALS = "from interval data"
 
 
 class DisagreementError(TariffdeskError):
@@ -65,6 +66,33 @@ class Readings:
             return node
         what = f"{term.name} ({in_sentence(term.label)})"
         raise MissingError(f"{what} is needed for {self._usage.period.month_name}. Give it.", term)
+
+    def metered_within(self, term: Term, days: Days, dates: str) -> Node | None:
+        """The energy of some days from intervals, before any adjustment; None if none give it."""
+        usage, timetable = self._usage, self._timetable(term)
+        if term.period and (timetable is None or timetable.calendar.declared):
+            return None
+        hours = (timetable, term.period) if timetable and term.period else None
+        try:
+            if (intervals := usage.intervals) is None:
+                return None
+            value = intervals.energy_within(term.whole or term.name, hours, days)
+        except TariffdeskError:
+            # Typed readings can do without intervals that do not cover them.
+            return None
+        if value is None:
+            return None
+        self.cautions += map(Caution, intervals.warnings)
+        return self.part_input(term, value, dates, FROM_INTERVALS)
+
+    def part_input(self, term: Term, value: Exact, dates: str, source: str = "") -> Node:
+        """The input for a reading of some of the period's days."""
+        name, index = f"{term.name} {dates}", self._usage.index
+        label = f"{term.label}, metered {dates}"
+        return self._run.once(
+            (index, name, value),
+            lambda: g.Input(name, label, term.unit, value, "reading", index, source),
+        )
 
     def _timetable(self, term: Term) -> Timetable | None:
         """A rider's hours replace the schedule's."""
@@ -165,7 +193,7 @@ class Readings:
             if hours and whole in usage.quantities:
                 self._compare(whole, intervals.energy(whole))
         self.cautions += map(Caution, intervals.warnings)
-        return None if value is None else self._input(term, value, "from interval data")
+        return None if value is None else self._input(term, value, FROM_INTERVALS)
 
     def _compare(self, name: str, metered: Fraction | None) -> None:
         given = self._usage.quantities[name]

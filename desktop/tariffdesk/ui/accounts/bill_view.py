@@ -8,10 +8,11 @@ from PySide6.QtWidgets import QWidget
 from tariffdesk.checks.matching import Match, match_lines
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.working import line_working
-from tariffdesk.tariff.figures import grouped
+from tariffdesk.tariff.figures import dollars, grouped, listed
 from tariffdesk.ui.common.figure_table import FigureTable, Row
 from tariffdesk.ui.common.panes import stacked
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
+from tariffdesk.ui.common.theme import Tone
 from tariffdesk.ui.common.widgets import column
 
 _HINT = Paragraph("Choose a line to see its working and its clause.", tone="quiet")
@@ -48,11 +49,17 @@ class BillView(QWidget):
         *,
         compare: bool = False,
         notes: Iterable[Paragraph] | None = None,
+        matches: tuple[Match, ...] = (),
+        agrees: bool = False,
     ) -> None:
-        """`compare` adds what its period says was billed. `notes` replace its warnings."""
+        """Shows a bill. `compare` adds what its period says was billed, paired as in `matches`.
+
+        `notes` replace its warnings. If it `agrees`, its differences are not shown as faults.
+        """
+        off: Tone = "quiet" if agrees else "bad"
         period, before = bill.period, self._chosen_label()
         printed = period.billed if compare else ()
-        self._bill, self._matches = bill, match_lines(printed, bill.lines)
+        self._bill, self._matches = bill, matches or match_lines(printed, bill.lines)
         warnings = (Paragraph(warning, tone="caution") for warning in bill.warnings)
         self._about_bill = list(warnings if notes is None else notes)
         total = "Total" if bill.complete else "Total, incomplete"
@@ -61,15 +68,15 @@ class BillView(QWidget):
         if printed:
             is_whole = bill.complete and sum(line.amount for line in printed) == billed
             headings = ["Line", "Quantity", "Price", *self._captions, "Difference"]
-            rows = [_beside(match, is_whole, bill.complete) for match in self._matches]
+            rows = [_beside(match, is_whole, bill.complete, off) for match in self._matches]
             cells = [total, "", "", _amount(billed), grouped(bill.total), signed(difference)]
-            rows.append(Row(cells, "bad", 5, bold=True))
+            rows.append(Row(cells, off, 5, bold=True))
         else:
             headings = ["Line", "Quantity", "Price", "Amount"]
             rows = [Row([*_described(match), grouped(match.correct)]) for match in self._matches]
             rows.append(Row([total, "", "", grouped(bill.total)], bold=True))
             rows += [] if billed is None else [Row([self._captions[0], "", "", grouped(billed)])]
-            rows += [Row(["Difference", "", "", signed(difference)], "bad")] if difference else []
+            rows += [Row(["Difference", "", "", signed(difference)], off)] if difference else []
         self.lines.show()
         self.lines.show_rows(headings, rows)
         labels = [match.label for match in self._matches]
@@ -100,16 +107,25 @@ def _described(match: Match) -> list[str]:
     return [match.label, match.lines[0].quantity_words, match.lines[0].price_words]
 
 
-def _beside(match: Match, is_whole: bool, is_complete: bool) -> Row:
+def _beside(match: Match, is_whole: bool, is_complete: bool, off: Tone) -> Row:
     """A line that one side lacks is a difference only if that side has all its lines."""
+    if match.billed and match.is_outside:
+        printed = grouped(match.billed.amount)
+        return Row([match.label, "", "", printed, "not checked", ""], "quiet", 4)
     known = (match.billed or is_whole) and (match.lines or is_complete)
     billed = grouped(match.billed.amount) if match.billed else "none" if is_whole else ""
     correct = grouped(match.correct) if match.lines else "none" if is_complete else ""
     difference = signed(match.difference) if known else ""
-    return Row([*_described(match), billed, correct, difference], "bad", 5)
+    return Row([*_described(match), billed, correct, difference], off, 5)
 
 
 def _working(bill: Bill, match: Match) -> Iterator[Paragraph]:
+    if match.is_outside:
+        yield Paragraph("is outside the tariff. It is carried as printed.", match.label)
+        return
+    if len(match.printed) > 1:
+        parts = listed(f'"{line.label}" ({dollars(line.amount)})' for line in match.printed)
+        yield Paragraph(parts, "Printed as:")
     if not match.lines:
         yield Paragraph("matches no line that the book gives for this bill.", match.label)
     for line in match.lines:

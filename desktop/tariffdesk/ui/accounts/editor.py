@@ -126,6 +126,11 @@ class AccountEditor(QWidget):
             self.remarks.show_remarks(())
             self._draw()
 
+    def hide_empty_columns(self) -> None:
+        self._showing.hide_empty(self.entries, self.fields)
+        self._draw()
+        self.periods.horizontalScrollBar().setValue(0)
+
     def set_read_only(self, read_only: bool) -> None:
         for widget in (self.form, self.rare, self.history, self.meter_data.remove):
             widget.setEnabled(not read_only)
@@ -247,6 +252,7 @@ class AccountEditor(QWidget):
         replaced = len(before) + len(history.periods) - len(rows)
         instead = f", in place of {replaced} with the same dates" if replaced else ""
         self._change_rows("periods", tuple(rows))
+        self.hide_empty_columns()
         self.remarks.show_remarks(
             (f"Read {counted(len(history.periods), 'period')}{instead}.", *history.notes)
         )
@@ -276,6 +282,7 @@ class AccountEditor(QWidget):
         )
         self.items.show_rows([self.fields["item"], self.fields["count"]], entries.rows("items"))
         self.items.setVisible(bool(self.fields.needs.items or entries.rows("items")))
+        self.periods.rates = self._rates
         self.periods.show_rows(self._showing.columns(entries, self.fields), entries.rows("periods"))
         self.details.setEnabled(bool(entries.rows("periods")))
         self.meter_data.show_intervals(self.intervals, self._rates.timezone)

@@ -76,7 +76,8 @@ class EntryGrid(QTableView):
             if field.kind in ("text", "choice") and not self.cells.summary:
                 header.setSectionResizeMode(column, header.ResizeMode.Stretch)
                 continue
-            texts = [_USUAL.get(field.kind, ""), *(row.text(field.key)[:20] for row in rows)]
+            shown = (row.text(field.key) or self.cells.implied(row, field.key) for row in rows)
+            texts = [_USUAL.get(field.kind, ""), *(text[:20] for text in shown)]
             width = max(max(map(measure, texts)) + 14, header.sectionSizeHint(column))
             self.setColumnWidth(column, width)
 
@@ -152,7 +153,7 @@ class EntryGrid(QTableView):
         at, rows = self.currentIndex(), self.cells.rows
         if hint == QStyledItemDelegate.EndEditHint.SubmitModelCache and 0 <= at.row() < len(rows):
             is_last = at.row() + 1 == len(rows)
-            column = len(self.new_row(list(rows)).texts) if is_last else at.column()
+            column = int(not self.new_row(list(rows)).is_blank) if is_last else at.column()
             if not is_last or at.column() == len(self.cells.fields) - 1:
                 self.setCurrentIndex(self.cells.index(at.row() + 1, column))
 

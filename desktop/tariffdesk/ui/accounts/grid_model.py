@@ -18,13 +18,17 @@ HEADING_LETTERS = 10
 
 
 class GridModel(QAbstractTableModel):
-    """`summary`, if there is one, fills a last column that cannot be typed in."""
+    """`summary`, if there is one, fills a last column that cannot be typed in.
+
+    `implied` gives the text to show in an empty cell whose figure follows from the rest of its row.
+    """
 
     def __init__(self, edit: Callable[[int, int, list[list[str]]], None]) -> None:
         super().__init__()
         self.fields: tuple[Field, ...] = ()
         self.rows: tuple[Entries, ...] = ()
         self.summary: Callable[[Entries], str] | None = None
+        self.implied: Callable[[Entries, str], str] = lambda row, key: ""
         self.read_only, self._edit = False, edit
 
     def show(self, fields: tuple[Field, ...], rows: tuple[Entries, ...]) -> None:
@@ -80,14 +84,14 @@ class GridModel(QAbstractTableModel):
             case Role.DisplayRole if field.key == "billed_total" and row.text("history"):
                 return text or "history"
             case Role.DisplayRole:
-                return field.choices.get(text, text)
+                return field.choices.get(text, text) or self.implied(row, field.key)
             case Role.EditRole:
                 return text
             case Role.TextAlignmentRole if field.is_figure:
                 return RIGHT
             case Role.ForegroundRole if field.fault(text):
                 return tone("bad")
-            case Role.ForegroundRole if row.text("history"):
+            case Role.ForegroundRole if row.text("history") or not text:
                 return tone("quiet")
             case Role.ToolTipRole:
                 return plain_tip(field.fault(text) or field.choices.get(text, ""))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
-from tariffdesk.formats.accounts.fields import FLAGS, READS, AccountFields
+from tariffdesk.formats.accounts.fields import FLAGS, NEW_METER, READS, AccountFields
 from tariffdesk.formats.entries import Entries, Field
 from tariffdesk.tariff.figures import counted
 from tariffdesk.ui.accounts.grid import EntryGrid
@@ -13,16 +13,28 @@ from tariffdesk.ui.common.panes import Tabs, scrolling
 from tariffdesk.ui.common.widgets import SPACING, Label, column
 
 AS_THE_ACCOUNT = "as the account"
-_TABLES = {"billed": ("label", "amount"), "fees": ("fee", "count"), "items": ("item", "count")}
+_TABLES = {
+    "billed": ("label", "amount", "outside"),
+    "fees": ("fee", "count"),
+    "items": ("item", "count"),
+    "parts": ("first_day",),
+}
+_DATES = {
+    "opening_day": "read dates, without the closing day",
+    "closing_day": "read dates, with the closing day",
+    "service_days": "first and last days of service",
+}
 
 
 def summary(period: Entries) -> str:
     """Such as "estimated, 6 lines": what the period's details hold."""
     words = [flag.label.lower() for flag in FLAGS if period.text(flag.key)]
-    for table, noun in (("billed", "line"), ("fees", "fee"), ("items", "item")):
+    for table, noun in (("billed", "line"), ("fees", "fee"), ("items", "item"), ("parts", "part")):
         words += [counted(len(period.rows(table)), noun)] if period.rows(table) else []
     for key, told in (("schedule", "on {}"), ("riders", "riders {}"), ("billing_month", "{}")):
         words += [told.format(period.text(key))] if period.text(key) else []
+    words += [_DATES[meaning]] if (meaning := period.text("dates_mean")) in _DATES else []
+    words += ["meter exchanged"] if period.under("reads.new_meter") else []
     words += ["own facts"] if period.under("facts") else []
     words += ["usage as billed"] if period.under("as_billed") else []
     words += ["daily demands"] if period.text("daily_kw") else []
@@ -38,7 +50,7 @@ class PeriodDetails(QDialog):
         super().__init__(parent)
         self.setWindowTitle(title)
         self.period, self._account, self._fields = period, account, fields
-        self.forms = {name: Form() for name in ("bill", "reads", "usage", "own")}
+        self.forms = {name: Form() for name in ("bill", "reads", "new meter", "usage", "own")}
         self.grids = {name: EntryGrid(name.capitalize()) for name in _TABLES}
         for form in self.forms.values():
             form.edited.connect(lambda key, text: self._show(self.period.with_texts({key: text})))
@@ -50,7 +62,7 @@ class PeriodDetails(QDialog):
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self.setLayout(column(self.tabs, buttons, margin=SPACING))
-        self.resize(560, 480)
+        self.resize(620, 500)
         self._show(period)
         self.grids["billed"].setFocus()
 
@@ -73,13 +85,20 @@ class PeriodDetails(QDialog):
         lines = note("Type or paste the bill's lines, each with its amount. A credit is negative.")
         reads = note("Register reads take the place of the period's kWh.")
         usage = note("If the bill is known to have used other quantities, give them here.")
+        exchange = note("If the meter was exchanged, those are the old one's. The new one's are:")
+        parts = note(
+            "If the bill gives the usage on each side of a change of price or season, enter a row "
+            "for each side. It is used where the book shares usage as metered."
+        )
         own = note("What is given here holds for this period alone.")
+        as_billed = (usage, forms["usage"], None)
         for title, layout in (
             ("&Lines", column(lines, grids["billed"])),
             ("&Kind of Bill", column(forms["bill"], None)),
-            ("&Reads", column(reads, forms["reads"], usage, forms["usage"], None)),
+            ("&Reads", column(reads, forms["reads"], exchange, forms["new meter"], *as_billed)),
             ("&Fees", column(note("One-time fees that belong on this bill."), grids["fees"])),
             ("&Schedule and Factors", column(own, forms["own"], grids["items"], None)),
+            ("S&plit Usage", column(parts, grids["parts"])),
         ):
             tabs.addTab(scrolling(layout), title)
         return tabs
@@ -102,13 +121,17 @@ class PeriodDetails(QDialog):
         own = [fields["schedule"], fields["riders"], *group("facts", needs.facts)]
         own += group("factors", needs.factors)
         for name, shown in (
-            ("bill", [*FLAGS, fields["billing_month"]]),
+            ("bill", [*FLAGS, fields["billing_month"], fields["dates_mean"]]),
+            ("new meter", list(NEW_METER)),
             ("reads", [*READS, *([fields["daily_kw"]] if by_day else [])]),
             ("usage", group("as_billed", tuple(fields.columns))),
             ("own", [replace(field, default=AS_THE_ACCOUNT) for field in own]),
         ):
             self.forms[name].show_entries(shown, period)
-        for name, keys in _TABLES.items():
+        typed = (key for part in period.rows("parts") for key in part.texts)
+        energy = (name for name in needs.quantities if name.startswith("kwh"))
+        tables = _TABLES | {"parts": tuple(dict.fromkeys((*_TABLES["parts"], *energy, *typed)))}
+        for name, keys in tables.items():
             self.grids[name].show_rows([fields[key] for key in keys], period.rows(name))
         self.grids["items"].setVisible(bool(needs.items or period.rows("items")))
         self.tabs.setTabVisible(3, bool(needs.fees or period.rows("fees")))

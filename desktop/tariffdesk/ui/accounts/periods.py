@@ -8,11 +8,15 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
+from tariffdesk.formats.accounts.conversion import metered_kwh
 from tariffdesk.formats.accounts.fields import FLAGS
 from tariffdesk.formats.accounts.history_table import merged
 from tariffdesk.formats.entries import YES, Entries
 from tariffdesk.formats.typed import typed_day
+from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.figures import grouped
 from tariffdesk.ui.accounts.grid import EntryGrid
 from tariffdesk.ui.accounts.period_details import summary
 from tariffdesk.ui.common.escaping import plain_tip
@@ -29,6 +33,12 @@ def _with_year(period: Entries) -> Entries:
             year = start.year + (tuple(map(int, end.split("/"))) <= (start.month, start.day))
             return period.with_texts({"end": str(typed_day(f"{end}/{year}"))})
     return period
+
+
+def _implied(period: Entries, key: str) -> str:
+    """The kWh that a period's register reads give, to show in its empty kWh cell."""
+    kwh = metered_kwh(period) if key == "kwh" else None
+    return "" if kwh is None else grouped(kwh)
 
 
 class Remarks(Label):
@@ -54,7 +64,8 @@ class PeriodTable(EntryGrid):
         super().__init__("Billing periods")
         self._take_history = take_history
         self.selectionModel().currentRowChanged.connect(lambda at: self.row_chosen.emit(at.row()))
-        self.cells.summary = summary
+        self.rates: Rates | None = None
+        self.cells.summary, self.cells.implied = summary, _implied
         self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setDefaultSectionSize(60)
         self.setMinimumHeight(110)
@@ -65,8 +76,14 @@ class PeriodTable(EntryGrid):
         self.doubleClicked.connect(self._open_details)
 
     def new_row(self, above: list[Entries]) -> Entries:
-        """A period starts where the one before it ended."""
-        return Entries().with_texts({"start": above[-1].text("end") if above else ""})
+        """Starts a period where the one before it ended, or the day after its last of service."""
+        last = above[-1] if above else Entries()
+        start, meaning = last.text("end"), last.text("dates_mean")
+        with suppress(TariffdeskError):
+            end = typed_day(start)
+            usual = self.rates.practice_on(end - DAY).dates if self.rates else ""
+            start = str(end + DAY) if (meaning or usual) == "service_days" else start
+        return Entries().with_texts({"start": start, "dates_mean": meaning})
 
     def change(self, rows: Sequence[Entries]) -> None:
         super().change([_with_year(row) for row in rows])

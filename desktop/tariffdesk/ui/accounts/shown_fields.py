@@ -23,16 +23,29 @@ class ShownFields:
 
     def __init__(self) -> None:
         self._extra: set[str] = set()
+        # Columns that are hidden while they stay empty.
+        self._hidden: set[str] = set()
+
+    def hide_empty(self, entries: Entries, fields: AccountFields) -> None:
+        """Hides the columns that no period fills, other than the dates, kWh and the total."""
+        given = set(_given_by_periods(entries))
+        readings = {*fields.readings, *_READS}
+        # Until some usage is typed, or comes from intervals, every column is there to be filled.
+        self._hidden = readings - given - {"kwh"} if given & readings else set()
 
     def bring_out(self, message: str, fields: AccountFields) -> bool:
         """Whatever the message names. False if it names nothing new."""
         words, keys = set(re.findall(r"\w+", message)), [*fields.about_account, *fields.readings]
         named = {key for key in keys if key.rpartition(".")[2] in words} - self._extra
         self._extra |= {key for key in named if not key.startswith("opening_bank")}
-        return bool(named)
+        revealed = {key for key in self._hidden if key in words}
+        self._hidden -= revealed
+        return bool(named or revealed)
 
     def toggle(self, keys: set[str]) -> None:
-        self._extra = self._extra - keys if keys <= self._extra else self._extra | keys
+        shown = keys <= self._extra - self._hidden
+        self._extra = self._extra - keys if shown else self._extra | keys
+        self._hidden -= keys
 
     def account_fields(
         self,
@@ -57,12 +70,19 @@ class ShownFields:
         given = _given_by_periods(entries)
         self._extra |= {key for key in given if fields[key].is_figure and "." not in key}
         self._extra |= _READS if _READS & set(given) else set()
-        shown = {*self._extra, *fields.columns}
-        unknown = [key for key in given if key in shown and key not in fields.readings]
-        keys = dict.fromkeys([*(read.key for read in READS), *fields.readings, *unknown])
+        self._hidden -= set(given)
+        shown = {*self._extra, *fields.columns, *(["kwh"] if _READS & set(given) else [])}
+        shown -= self._hidden
+        unknown = [key for key in given if key in shown - _READS and key not in fields.readings]
+        keys = dict.fromkeys([*fields.readings, *unknown])
         middle = [key for key in keys if key in shown and key != "billed_total"]
+        reads = [read for read in READS if read.key in shown]
         factors = [_by_name(fields[key]) for key in given if key.startswith("factors.")]
-        return [*(fields[key] for key in ("start", "end", *middle, "billed_total")), *factors]
+        return [
+            *(fields[key] for key in ("start", "end", *middle, "billed_total")),
+            *reads,
+            *factors,
+        ]
 
 
 def column_offers(

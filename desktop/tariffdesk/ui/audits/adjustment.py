@@ -7,6 +7,7 @@ from tariffdesk.audit.adjustment import terms_words
 from tariffdesk.audit.findings import Audit, AuditedBill
 from tariffdesk.tariff.figures import NOTHING, grouped
 from tariffdesk.ui.accounts.bill_view import signed
+from tariffdesk.ui.audits.bills import Place, places_of
 from tariffdesk.ui.common.figure_table import FigureTable, Row
 from tariffdesk.ui.common.widgets import SPACING, Label, column
 
@@ -15,27 +16,25 @@ _INTEREST = _HEADINGS.index("Interest")
 
 
 class Adjustment(QWidget):
-    # The place in the account of a period whose bill the user wants to see.
-    opened = Signal(int)
+    # The place of a bill that the user wants to see.
+    opened = Signal(object)
 
     def __init__(self) -> None:
         super().__init__()
-        self._periods: list[int] = []
+        self._places: list[Place] = []
         self.table, self.terms = FigureTable("Adjustment by month"), Label("", "quiet", wrap=True)
         self.table.cellActivated.connect(self._open)
         self.setLayout(column(self.table, self.terms, margin=SPACING))
 
     def show_audit(self, audit: Audit) -> None:
         bills, complete = audit.bills, audit.adjustment is not None
-        self._periods = [audited.bill.index for audited in bills]
-        billed = sum((audited.billed_total for audited in bills), NOTHING)
-        correct = sum((audited.bill.total for audited in bills), NOTHING)
+        self._places, billed, correct = places_of(audit), audit.billed, audit.correct
         total = [grouped(correct), signed(billed - correct), signed(audit.interest)]
         total = [*total, grouped(audit.adjustment or NOTHING)] if complete else [""] * 4
         rows = [*map(_month, bills), Row(["Total", grouped(billed), *total], bold=True)]
         self.table.show_rows(_HEADINGS, rows)
         self.table.setColumnHidden(_INTEREST, not any(audited.interest for audited in bills))
-        ways = sorted({b.difference > 0 for b in bills if b.difference}, reverse=True)
+        ways = audit.directions
         terms = (terms_words(way, audit.rules.back_billing, audit.discovered) for way in ways)
         hint = "Double-click a month, or press Enter, to see its bill."
         limits = audit.rules.back_billing
@@ -48,16 +47,18 @@ class Adjustment(QWidget):
         self.terms.tell(" ".join((*terms, hint)), "quiet")
 
     def _open(self, row: int) -> None:
-        if row < len(self._periods):
-            self.opened.emit(self._periods[row])
+        if row < len(self._places):
+            self.opened.emit(self._places[row])
 
 
 def _month(audited: AuditedBill) -> Row:
-    start = [audited.bill.period.month_name, grouped(audited.billed_total)]
+    start = [audited.bill.title, grouped(audited.billed_total)]
     if audited.difference is None:
         return Row([*start, "incomplete", "", "", ""], "caution", 2)
     cells = [*start, grouped(audited.bill.total), signed(audited.difference)]
-    if audited.difference and not audited.in_time:
+    if audited.rounding:
+        return Row([*cells, "", "rounding"], "quiet", 3)
+    if audited.is_barred:
         return Row([*cells, "", "out of time"], "quiet")
     owed = grouped(audited.adjustment) if audited.adjustment else ""
     return Row([*cells, signed(audited.interest), owed])

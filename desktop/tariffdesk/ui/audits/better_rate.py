@@ -63,6 +63,8 @@ def _summary(audit: Audit) -> str:
     open_to_it = (other for other in audit.alternatives if not other.obstacle)
     best = max(open_to_it, key=lambda other: other.saving or 0)
     over = f"over {counted(len(audit.bills), 'bill')}"
+    if audit.services:
+        return "Each service is compared by itself, with its cheapest schedules first."
     if best.saving:
         less = f"{dollars(best.saving)} less {over}"
         return f"{best.schedule} would have cost {less}, if the account may take it."

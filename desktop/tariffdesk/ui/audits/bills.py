@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from tariffdesk.audit.findings import Audit, AuditedBill, too_much
 from tariffdesk.formats.accounts.fields import AccountFields
+from tariffdesk.tariff.figures import NOTHING
 from tariffdesk.ui.accounts.bill_view import BillView
 from tariffdesk.ui.common.reading_pane import Paragraph
 from tariffdesk.ui.common.widgets import SPACING, column
@@ -16,12 +17,23 @@ _WHAT_TO_CHECK = (
 )
 
 
+# A bill's service, and its period within that, each counted from 0.
+Place = tuple[int, int]
+
+
+def places_of(audit: Audit) -> list[Place]:
+    """The place of each of an audit's bills, in order."""
+    services = enumerate(audit.each_service)
+    return [(service, b.bill.index) for service, each in services for b in each.bills]
+
+
 class Bills(QWidget):
     _audit: Audit
     _fields: AccountFields
 
     def __init__(self) -> None:
         super().__init__()
+        self._places: list[Place] = []
         self.month, self.view = QComboBox(maxVisibleItems=25), BillView()
         self.month.setAccessibleName("Bill")
         self.month.setSizeAdjustPolicy(
@@ -30,35 +42,41 @@ class Bills(QWidget):
         self.month.currentIndexChanged.connect(self._show_bill)
         self.setLayout(column(self.month, self.view, margin=SPACING))
 
-    def show_audit(self, audit: Audit, fields: AccountFields, period: int | None) -> None:
-        """Opens at that period's bill, or else at the first that is wrong."""
-        self._audit, self._fields = audit, fields
+    @property
+    def place(self) -> Place:
+        return self._places[self.month.currentIndex()]
+
+    def show_audit(self, audit: Audit, fields: AccountFields, place: Place | None) -> None:
+        """Opens at that bill, or else at the one that is furthest off."""
+        self._audit, self._fields, self._places = audit, fields, places_of(audit)
         self.month.blockSignals(True)
         self.month.clear()
-        for audited in audit.bills:
-            self.month.addItem(_title(audited), audited.bill.index)
-        wrong = (place for place, audited in enumerate(audit.bills) if audited.difference)
-        place = self.month.findData(period)
-        self.month.setCurrentIndex(place if place >= 0 else next(wrong, 0))
+        self.month.addItems([_title(audited) for audited in audit.bills])
+        sizes = [abs(audited.difference or NOTHING) for audited in audit.bills]
+        worst = sizes.index(max(sizes))
+        self.month.setCurrentIndex(self._places.index(place) if place in self._places else worst)
         self.month.blockSignals(False)
         self._show_bill(self.month.currentIndex())
 
-    def go_to(self, period: int) -> None:
-        if (place := self.month.findData(period)) >= 0:
-            self.month.setCurrentIndex(place)
+    def go_to(self, place: Place) -> None:
+        if place in self._places:
+            self.month.setCurrentIndex(self._places.index(place))
 
-    def _show_bill(self, place: int) -> None:
-        audited = self._audit.bills[place]
-        self.view.show_bill(audited.bill, compare=True, notes=self._notes(audited))
+    def _show_bill(self, row: int) -> None:
+        audited, service = self._audit.bills[row], self._audit.each_service[self._places[row][0]]
+        notes, matches = self._notes(audited, service), audited.matches
+        self.view.show_bill(
+            audited.bill, compare=True, notes=notes, matches=matches, agrees=bool(audited.agrees)
+        )
 
-    def _notes(self, audited: AuditedBill) -> Iterator[Paragraph]:
-        audit, index = self._audit, audited.bill.index
+    def _notes(self, audited: AuditedBill, audit: Audit) -> Iterator[Paragraph]:
+        index = audited.bill.index
         yield Paragraph(audited.verdict, "Cause:" if audited.causes else "")
-        if audited.difference and not audited.causes:
+        if audited.is_wrong and not audited.causes:
             yield Paragraph(_WHAT_TO_CHECK)
         for cause in audited.causes[1:]:
             yield Paragraph(cause.text, "Fits as well:" if cause.tied else "Less likely:")
-        if audited.difference and not audited.in_time:
+        if audited.is_barred:
             yield Paragraph("It is past the book's time limit, so nothing is owed on it.")
         yield from (Paragraph(n.text) for n in audit.corrections if n.period == index)
         doubts = [*(n.text for n in audit.checks if n.period == index), *audited.warnings]
@@ -68,4 +86,6 @@ class Bills(QWidget):
 def _title(audited: AuditedBill) -> str:
     period, difference = audited.bill.period, audited.difference
     result = too_much(difference) if difference else "correct"
-    return f"{period.month_name}: {'incomplete' if difference is None else result} ({period.dates})"
+    result = "incomplete" if difference is None else result
+    result = "agrees within rounding" if audited.rounding else result
+    return f"{audited.bill.title}: {result} ({period.dates})"

@@ -1,36 +1,129 @@
-"""All that is entered about a case: the account and its bills, the meter, and notes."""
+"""All that is entered about a case: the account and its bills, the meter, the letter and notes."""
+
+from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QPlainTextEdit
+from PySide6.QtWidgets import QMenu, QPlainTextEdit
 
+from tariffdesk.actions.case_services import (
+    service_names,
+    services_of,
+    with_new_service,
+    with_service,
+    without_service,
+)
 from tariffdesk.actions.cases import in_book
-from tariffdesk.formats.accounts.fields import DISCOVERED, METER_TEST
-from tariffdesk.formats.entries import Entries, Field
-from tariffdesk.library.cases import Case
+from tariffdesk.formats.accounts.fields import (
+    ADDRESS,
+    DISCOVERED,
+    METER,
+    METER_TEST,
+    SETTLEMENT,
+    SIGNER,
+)
+from tariffdesk.formats.entries import Field
+from tariffdesk.library.cases import Case, Service
 from tariffdesk.tariff.book import Rates
 from tariffdesk.ui.accounts.editor import AccountEditor
+from tariffdesk.ui.common.escaping import literal
 from tariffdesk.ui.common.form import Form
 from tariffdesk.ui.common.panes import Tabs, scrolling
-from tariffdesk.ui.common.widgets import SPACING, Label, column, heading, panel
+from tariffdesk.ui.common.widgets import SPACING, Label, button, column, heading, panel
 
 _LIMITS = "The book's time limits for refunds and back-billing run back from this day."
 _TEST = (
     "If a test found the meter fast (above 0) or slow (below 0), the readings are corrected as "
     'far back as the book says. If it stopped, tick "Meter failed" in each period\'s details.'
 )
+_LETTER = (
+    "The signer is remembered for the book's next case. The paragraph on payment plans and appeals "
+    "is in the book's rules, under Back-billing."
+)
 
 
 class CaseForm(Tabs):
+    """Shows one of the case's services at a time: the one at `service`."""
+
     # The case as edited, what Undo calls the edit, and the field being typed in, if any.
     edited = Signal(object, str, str)
+
+    _rates: Rates
 
     def __init__(self) -> None:
         super().__init__()
         self._case, self._books = Case(book=""), dict[str, str]()
-        self.book, self.dates, self.meter = Form(), Form(), Form()
-        self.account, self.notes = AccountEditor("Billed"), QPlainTextEdit(tabChangesFocus=True)
+        self.service = 0
+        self.book, self.dates, self.meter, self.letter = Form(), Form(), Form(), Form()
+        self.account = AccountEditor("Billed")
+        self.notes, self.address = (QPlainTextEdit(tabChangesFocus=True) for _ in range(2))
+        self.services = button("Services", lambda: None)
+        self.services.setMenu(QMenu(self))
+        self._lay_out()
+        self.services.menu().aboutToShow.connect(self._offer_services)
+        self.book.edited.connect(self._type_above_account)
+        for form in (self.dates, self.meter, self.letter):
+            form.edited.connect(self._type)
+        self.account.changed.connect(self._take_account)
+        self.notes.textChanged.connect(self._take_notes)
+        self.address.textChanged.connect(
+            lambda: self._type(ADDRESS.key, self.address.toPlainText())
+        )
+
+    def show_case(self, case: Case, rates: Rates, books: dict[str, str]) -> None:
+        """Shows another case, or this one at other rates. `books` are the utilities, by code."""
+        self._case, self._rates, self._books = case, rates, books
+        self.show_service(min(self.service, len(case.services)))
+
+    def show_service(self, place: int) -> None:
+        self.service = place
+        self.account.show_entries(self._shown.entries, self._rates, self._shown.intervals)
+        self.account.hide_empty_columns()
+        self.follow(self._case)
+
+    def follow(self, case: Case) -> None:
+        """Shows the same case, after an edit made here or elsewhere."""
+        self._case = case
+        self.service = min(self.service, len(case.services))
+        entries = self._shown.entries
+        self.account.follow(entries, self._shown.intervals)
+        above = [Field("book", "Book", "choice", choices=self._books)]
+        above += [METER] if case.services or entries.text(METER.key) else []
+        self.book.show_entries(above, entries.with_texts({"book": case.book}))
+        self.dates.show_entries([DISCOVERED], entries)
+        self.meter.show_entries(METER_TEST, entries)
+        way, count = SETTLEMENT
+        by_installments = entries.text(way.key) == "installments" or entries.text(count.key)
+        self.letter.show_entries([*SIGNER, way, *([count] if by_installments else [])], entries)
+        _show_text(self.notes, case.notes)
+        _show_text(self.address, entries.text(ADDRESS.key))
+        self.setTabText(1, "&Meter and Limits" + (" •" if entries.under("meter_test") else ""))
+        self.setTabText(3, "N&otes" + (" •" if case.notes else ""))
+        count_of = f"Service {self.service + 1} of {len(case.services) + 1}"
+        self.services.setText(count_of if case.services else "Services")
+        self.account.set_read_only(bool(case.closing))
+        for widget in (self.book, self.dates, self.meter, self.letter, self.address):
+            widget.setEnabled(not case.closing)
+
+    def add_service(self) -> None:
+        self.account.finish_typing()
+        self.edited.emit(with_new_service(self._case), "New Service", "")
+        self._turn_to(len(self._case.services))
+        self.book.editors[METER.key].setFocus()
+
+    def remove_service(self) -> None:
+        self.edited.emit(without_service(self._case, self.service), "Removal of a Service", "")
+        self._turn_to(self.service)
+
+    @property
+    def _shown(self) -> Service:
+        return services_of(self._case)[self.service]
+
+    def _lay_out(self) -> None:
         self.notes.setAccessibleName("Notes")
         self.notes.setPlaceholderText("Notes for the department. They are not exported.")
+        self.address.setAccessibleName(ADDRESS.label)
+        self.address.setPlaceholderText("Up to four lines, without the customer's name")
+        self.address.setFixedHeight(self.fontMetrics().lineSpacing() * 4 + 2 * SPACING)
         account = column(self.book, self.account, margin=SPACING)
         account.setSpacing(4)
         account.setStretchFactor(self.account, 1)
@@ -38,62 +131,68 @@ class CaseForm(Tabs):
         meter = column(heading("Time limits", 1), limits, self.dates)
         meter.addSpacing(SPACING)
         meter.addLayout(column(heading("Meter test", 1), test, self.meter, None))
+        about = Label(_LETTER, "quiet", wrap=True)
+        letter = column(Label(ADDRESS.label), self.address, self.letter, about, None)
         self.addTab(panel(account), "Accou&nt")
         self.addTab(scrolling(meter), "&Meter and Limits")
+        self.addTab(scrolling(letter), "Letter")
         self.addTab(self.notes, "N&otes")
-        self.book.edited.connect(self._move_to_book)
-        self.dates.edited.connect(self._type)
-        self.meter.edited.connect(self._type)
-        self.account.changed.connect(self._take_account)
-        self.notes.textChanged.connect(self._take_notes)
+        self.setCornerWidget(self.services)
 
-    def show_case(self, case: Case, rates: Rates, books: dict[str, str]) -> None:
-        """Another case, or this one at other rates. `books` are the utilities, by code."""
-        self._books = books
-        self.account.show_entries(case.entries, rates, case.intervals)
-        self.follow(case)
+    def _offer_services(self) -> None:
+        menu, case = self.services.menu(), self._case
+        menu.clear()
+        for place, name in enumerate(service_names(case) if case.services else ()):
+            action = menu.addAction(literal(name), partial(self._turn_to, place))
+            action.setCheckable(True)
+            action.setChecked(place == self.service)
+        menu.addSeparator()
+        menu.addAction("&Add a Meter or Service", self.add_service).setEnabled(not case.closing)
+        remove = menu.addAction("&Remove This One", self.remove_service)
+        remove.setEnabled(bool(case.services) and not case.closing)
 
-    def follow(self, case: Case) -> None:
-        """The same case, after an edit made here or elsewhere."""
-        self._case = case
-        self.account.follow(case.entries, case.intervals)
-        book = Field("book", "Book", "choice", choices=self._books)
-        self.book.show_entries([book], Entries(texts={"book": case.book}))
-        self.dates.show_entries([DISCOVERED], case.entries)
-        self.meter.show_entries(METER_TEST, case.entries)
-        if case.notes != self.notes.toPlainText():
-            self.notes.blockSignals(True)
-            self.notes.setPlainText(case.notes)
-            self.notes.blockSignals(False)
-        has_meter = case.entries.under("meter_test") or case.entries.text(DISCOVERED.key)
-        self.setTabText(1, "&Meter and Limits" + " •" * bool(has_meter))
-        self.setTabText(2, "N&otes" + " •" * bool(case.notes))
-        self.account.set_read_only(bool(case.closing))
-        for widget in (self.book, self.dates, self.meter):
-            widget.setEnabled(not case.closing)
+    def _turn_to(self, place: int) -> None:
+        self.account.finish_typing()
+        self.show_service(place)
+        self.setCurrentIndex(0)
 
-    def _move_to_book(self, _: str, book: str) -> None:
-        if book and book != self._case.book:
-            self.edited.emit(in_book(self._case, book), "Change of Book", "")
+    def _type_above_account(self, key: str, text: str) -> None:
+        if key != "book":
+            self._type(key, text)
+        elif text and text != self._case.book:
+            self.edited.emit(in_book(self._case, text), "Change of Book", "")
         else:
             self.follow(self._case)
 
     def _type(self, key: str, text: str) -> None:
-        entries = self._case.entries.with_texts({key: text})
-        self.edited.emit(self._case.but(entries=entries), "Typing", key)
+        way, count = SETTLEMENT
+        cleared = {count.key: ""} if key == way.key and text != "installments" else {}
+        entries = self._shown.entries.with_texts({key: text} | cleared)
+        self._edit(self._shown.but(entries=entries), "Typing", key)
 
     def _take_account(self) -> None:
-        before, entries = self._case.entries, self.account.entries
+        shown, entries = self._shown, self.account.entries
+        before = shown.entries
         keys = [k for k in before.texts | entries.texts if before.text(k) != entries.text(k)]
         what = "Change to the Account" if keys else "Change to the Table"
-        case = self._case.but(entries=entries)
-        if (intervals := self.account.intervals) is not case.intervals:
-            prices = case.market_prices if intervals else None
-            case, what = (
-                case.but(intervals=intervals, market_prices=prices),
-                "Change of Interval Data",
-            )
-        self.edited.emit(case, what, " ".join(keys))
+        service = shown.but(entries=entries)
+        if (intervals := self.account.intervals) is not shown.intervals:
+            prices = shown.market_prices if intervals else None
+            service = service.but(intervals=intervals, market_prices=prices)
+            what = "Change of Interval Data"
+        self._edit(service, what, " ".join(keys))
+
+    def _edit(self, service: Service, what: str, typing_in: str) -> None:
+        typing_in = typing_in and f"{typing_in} of {self.service}"
+        self.edited.emit(with_service(self._case, self.service, service), what, typing_in)
 
     def _take_notes(self) -> None:
         self.edited.emit(self._case.but(notes=self.notes.toPlainText()), "Typing", "notes")
+
+
+def _show_text(editor: QPlainTextEdit, text: str) -> None:
+    # Entries keep no text that is only spaces, which must not undo a space or a line just typed.
+    if text != editor.toPlainText() and (text or editor.toPlainText().strip()):
+        editor.blockSignals(True)
+        editor.setPlainText(text)
+        editor.blockSignals(False)

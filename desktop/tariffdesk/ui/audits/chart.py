@@ -30,7 +30,7 @@ class AuditChart(BarChart):
         months = [audited.bill.period.month for audited in bills]
         named = [(x, f"{month_abbr[m.month]} ’{m.year % 100:02}") for x, m in enumerate(months)]
         billed, correct, barred = QColor(AMBER), tone("accent"), tone("quiet")
-        any_barred = any(audited.difference and not audited.in_time for audited in bills)
+        any_barred = any(audited.is_barred for audited in bills)
         titles = (
             key(billed, "Billed") + key(correct, "Correct"),
             key(tone("bad"), "Billed less correct") + key(barred, "Out of time") * any_barred,

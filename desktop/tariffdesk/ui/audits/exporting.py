@@ -8,10 +8,8 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from tariffdesk.actions.auditing import export_letter, export_workbook
-from tariffdesk.actions.cases import audit_case
 from tariffdesk.audit.findings import Audit
 from tariffdesk.library.cases import Case
-from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import ProgressStrip, Worker
@@ -37,14 +35,14 @@ class Exporter:
         self.strip = ProgressStrip(self.worker, "Exporting…")
         self._parent, self._kind, self._tell = parent, kind, tell
 
-    def export(self, case: Case, rates: Rates, audit: Audit | None) -> None:
-        """Without `audit`, as when an edit has just been made, the case is audited first."""
+    def export(self, case: Case, audit_of: Callable[[Progress], Audit]) -> None:
+        """Asks where to save it. `audit_of` gives the case's audit, off the UI thread."""
         kind = self._kind
         name = f"{case.title} {kind.ending}"
         if path := dialogs.file_to_save(self._parent, kind.title, name, kind.files):
 
             def write(progress: Progress) -> None:
-                kind.write(audit or audit_case(case, rates, progress), path)
+                kind.write(audit_of(progress), path)
 
             failed = partial(dialogs.tell_error, self._parent)
             self.worker.start(write, lambda _: self._tell(f"Saved {path}"), failed)

@@ -16,7 +16,8 @@ def findings(audit: Audit, fields: AccountFields) -> Iterator[Paragraph]:
         sureness = f" ({finding.sureness.lower()})" if finding.sureness else ""
         yield Paragraph(finding.text, f"{capitalised(finding.months)}{sureness}:")
     if not audit.findings:
-        none = audit.verdict if audit.adjustment is None else "No bill differs from the book."
+        differs = audit.adjustment is None or any(audited.difference for audited in audit.bills)
+        none = audit.verdict if differs else "No bill differs from the book."
         yield Paragraph(none, tone="quiet")
     if audit.corrections:
         yield Paragraph(lead="Readings corrected", tone="accent")

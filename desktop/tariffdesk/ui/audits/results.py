@@ -13,10 +13,12 @@ from tariffdesk.formats.accounts.fields import AccountFields
 from tariffdesk.formats.entries import Field
 from tariffdesk.library.cases import Closing
 from tariffdesk.tariff.figures import counted
+from tariffdesk.tariff.wording import in_sentence
 from tariffdesk.ui.audits.adjustment import Adjustment
 from tariffdesk.ui.audits.better_rate import BetterRate
-from tariffdesk.ui.audits.bills import Bills
+from tariffdesk.ui.audits.bills import Bills, Place
 from tariffdesk.ui.audits.findings import as_closed, findings
+from tariffdesk.ui.audits.provisional import Provisional
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.form import Line
 from tariffdesk.ui.common.panes import Tabs
@@ -45,7 +47,8 @@ class Results(QStackedWidget):
         super().__init__()
         self.audit: Audit | None = None
         self.chart: AuditChart | None = None
-        self._period: int | None = None
+        self._place: Place | None = None
+        self.provisional = Provisional()
         self.verdict, self.summary = heading(), Label(wrap=True)
         self.factor, self._factor_words = Line(Field("", "")), Label(wrap=True)
         self.factor.returnPressed.connect(self._give_factor)
@@ -64,7 +67,7 @@ class Results(QStackedWidget):
         self.tabs.currentChanged.connect(self._fill_tab)
         self.adjustment.opened.connect(self._open_bill)
         self.better_rate.compared.connect(self._keep_comparison)
-        self.bills.month.activated.connect(lambda: self.go_to(self.bills.month.currentData()))
+        self.bills.month.activated.connect(lambda: self.go_to(self.bills.place))
         self.title, self.message = heading(), Label(wrap=True)
         self.again = button("Audit A&gain", self.retried.emit)
         for label in (self.title, self.message):
@@ -72,7 +75,8 @@ class Results(QStackedWidget):
         self.kept = ReadingPane("The case as it was closed")
         again = row(None, self.again, None)
         self._waiting = panel(column(None, self.title, self.message, again, None, margin=32))
-        self._found = panel(found := column(self.verdict, self.summary, self._asking, self.tabs))
+        found = column(self.verdict, self.summary, self.provisional, self._asking, self.tabs)
+        self._found = panel(found)
         found.setSpacing(4)
         found.setStretchFactor(self.tabs, 1)
         for page in (self._waiting, self._found, self.kept):
@@ -102,14 +106,13 @@ class Results(QStackedWidget):
     def show_audit(self, audit: Audit, fields: AccountFields, closing: Closing | None) -> None:
         self._fields = fields
         self._turn_to(self._found, audit)
-        wrong = any(audited.difference for audited in audit.bills)
-        incomplete = audit.adjustment is None
-        self.verdict.tell(audit.verdict, "caution" if incomplete else None if wrong else "good")
+        self.verdict.tell(*_headline(audit))
+        self.provisional.show_audit(audit, read_only=bool(closing))
         slips = " ".join(notice.text for notice in audit.checks if notice.kind == ENTRY)
         self.summary.tell(slips or _summary(audit), "caution" if slips else None)
         self.summary.setVisible(bool(self.summary.text()))
         self._ask_for_factor(audit)
-        self.bills.show_audit(audit, fields, self._period)
+        self.bills.show_audit(audit, fields, self._place)
         kept = as_closed(closing, with_bills=False) if closing else ()
         self.findings.tell([*findings(audit, fields), *kept])
         count = len(audit.findings) + len(audit.checks)
@@ -117,19 +120,19 @@ class Results(QStackedWidget):
         self.adjustment.show_audit(audit)
         self._fill_tab()
 
-    def go_to(self, period: int | None) -> None:
-        """The bill to show, now and after the next audit."""
-        self._period = period
-        if self.audit and period is not None:
-            self.bills.go_to(period)
+    def go_to(self, place: Place | None) -> None:
+        """Shows that bill, now and after the next audit. With None, it will be the worst one."""
+        self._place = place
+        if self.audit and place is not None:
+            self.bills.go_to(place)
 
     def _turn_to(self, page: QWidget, audit: Audit | None) -> None:
         self.audit = audit
         self.better_rate.worker.cancel()
         self.setCurrentWidget(page)
 
-    def _open_bill(self, period: int) -> None:
-        self.go_to(period)
+    def _open_bill(self, place: Place) -> None:
+        self.go_to(place)
         self.tabs.setCurrentWidget(self.bills)
         self.bills.view.lines.setFocus()
 
@@ -168,12 +171,21 @@ class Results(QStackedWidget):
                 self.factor.clear()
 
 
+def _headline(audit: Audit) -> tuple[str, Tone | None]:
+    if audit.adjustment is None:
+        return audit.verdict, "caution"
+    if audit.provisional:
+        return f"Provisional: {in_sentence(audit.verdict)}", "caution"
+    return audit.verdict, None if audit.directions else "good"
+
+
 def _summary(audit: Audit) -> str:
-    if not audit.findings:
+    """Gives the cause that accounts for the most money."""
+    if not (largest := audit.largest_finding):
         doubts = len(audit.checks) + len(audit.warnings)
         told = doubts and audit.adjustment is not None
         return f"See {counted(doubts, 'warning')} under Findings." if told else ""
-    first, more = audit.findings[0].text, len(audit.findings) - 1
+    first, more = largest.text, len(audit.findings) - 1
     if len(first) > LONGEST_SUMMARY:
         first = f"{first[:LONGEST_SUMMARY].rpartition(' ')[0]}…"
     return f"{first} See {more} more under Findings." if more else first

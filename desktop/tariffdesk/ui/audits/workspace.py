@@ -1,5 +1,6 @@
 """The Audits workspace: the saved cases, and the one that is open."""
 
+from datetime import date
 from functools import partial
 from pathlib import Path
 
@@ -70,7 +71,8 @@ class AuditsWorkspace(Workspace):
     def receive(self, thing: object) -> None:
         if isinstance(thing, Account):
             with dialogs.reporting(self):
-                self._add(cases.case_of(self.library, thing))
+                case = cases.case_of(self.library, thing)
+                self._add(case if thing.discovered else cases.found_on(case, date.today()))
 
     def leave(self) -> bool:
         self.pane.form.account.finish_typing()
@@ -84,7 +86,7 @@ class AuditsWorkspace(Workspace):
 
     def new_case(self) -> bool:
         with dialogs.reporting(self):
-            if self._add(Case(book=self._likely_book())):
+            if self._add(cases.new_case(self.library, self._likely_book())):
                 self.pane.names["customer"].setFocus()
                 return True
         return False
@@ -164,13 +166,15 @@ class AuditsWorkspace(Workspace):
             ("F&ind a Case", "Ctrl+F", self.list.search.setFocus, True),
             ("&Paste Billing History", "Ctrl+Shift+V", editor.paste_history, True),
             ("&Go to the Periods", "Ctrl+G", self._go_to_periods, True),
+            ("&Add a Meter or Service", "", self._add_service, True),
+            ("&Calibrate…", "", self.pane.calibrate.click, True),
             ("Export &Workbook…", "Ctrl+E", self.pane.workbook.click, True),
             ("Export &Letter…", "Ctrl+L", self.pane.letter.click, True),
             ("&Delete Case…", "", self.delete_case, True),
         ):
             actions.append(action := menu_action(self, text, act, keys))
             self._for_a_case += [action] if needs_case else []
-        return [*actions[:2], examples, None, *actions[2:5], None, *actions[5:]]
+        return [*actions[:2], examples, None, *actions[2:7], None, *actions[7:]]
 
     def _offer_examples(self, menu: QMenu) -> None:
         menu.clear()
@@ -178,6 +182,10 @@ class AuditsWorkspace(Workspace):
             menu.addAction(example.title, partial(self.open_file, example.path))
         if menu.isEmpty():
             menu.addAction("The library has none of their books").setEnabled(False)
+
+    def _add_service(self) -> None:
+        if not self.keeper.case.closing:
+            self.pane.form.add_service()
 
     def _go_to_periods(self) -> None:
         self.pane.form.setCurrentIndex(0)
@@ -206,6 +214,7 @@ class AuditsWorkspace(Workspace):
             self.unreadable.tell(str(error), "bad")
         if saved != self.keeper.saved:
             self.keeper.hold(saved)
+            self.pane.form.service = 0
         if saved:
             self._pages.setCurrentWidget(self.pane)
             self.pane.show_case()

@@ -4,10 +4,13 @@ from datetime import date
 from decimal import Decimal
 
 import numpy as np
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
+from tariffdesk.actions.calibrating import calibrate_extract, practice_hint
 from tariffdesk.actions.rebilling import export_results
 from tariffdesk.formats.extract.batches import NO_DAY
+from tariffdesk.library.library import Library
 from tariffdesk.metering.columns.arrays import Ints
 from tariffdesk.studies.causes import NOT_AUDITED, Causes, Group, find_causes
 from tariffdesk.studies.change import signed_dollars
@@ -15,6 +18,7 @@ from tariffdesk.studies.rebilling import Rebilling, in_dollars, rebill
 from tariffdesk.tariff.figures import counted, dollars, listed
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common.background import ProgressStrip, Worker
+from tariffdesk.ui.common.calibration import CalibrationDialog
 from tariffdesk.ui.common.figure_table import FigureTable, Row
 from tariffdesk.ui.common.panes import stacked
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
@@ -31,15 +35,18 @@ _RESULT_FILES = {".xlsx": EXCEL, ".csv": "CSV (*.csv)", ".parquet": "Parquet (*.
 _GROUP_HEADINGS = ("Schedule", "Likely cause", "Bills", "Overbilled", "Underbilled")
 _ROW_HEADINGS = ("Account", "Schedule", "From", "To", "About", "Billed", "Correct", "Difference")
 _GROUPINGS = {"By cause": (False, True), "By schedule": (True, False), "By both": (True, True)}
-_TONES: dict[str, Tone] = {"incomplete": "caution", "error": "bad"}
+_TONES: dict[str, Tone] = {"rounding": "quiet", "incomplete": "caution", "error": "bad"}
 
 
 class RebillPage(Page):
     WITHOUT_EXTRACT = "Did the billing system get every bill right?"
+    # A billing practice has been drafted into the book.
+    drafted = Signal()
     causes: Causes
 
-    def __init__(self) -> None:
+    def __init__(self, library: Library) -> None:
         super().__init__()
+        self._library = library
         self._groups: list[Group] = []
         self._listed: list[int] = []
         self._unlisted = 0
@@ -60,6 +67,8 @@ class RebillPage(Page):
         self.more = button("A&udit More", self._audit)
         self.case = button("Open as Audit &Case", self._open)
         self.export = button("Save Result…", self.save_result)
+        self.calibrate = button("Calibrate…", self.open_calibration)
+        self.practice = Label(tone="caution", wrap=True)
         self.auditing = ProgressStrip(self._auditor, "Looking for causes…")
         self._lay_out()
         self._auditor.busy_changed.connect(self._show_sampling)
@@ -93,15 +102,32 @@ class RebillPage(Page):
             kinds = ";;".join(dict.fromkeys((_RESULT_FILES[ending], *_RESULT_FILES.values())))
             self.save("Save Result", name, kinds, lambda p, _: export_results(rebilling, p))
 
+    def open_calibration(self) -> None:
+        if self.has_result:
+            # The study keeps its extract open until the work is done.
+            study, rebilling = self.study, self.causes.rebilling
+            dialog = CalibrationDialog(
+                self, self._library, lambda tell: (study, calibrate_extract(rebilling, tell))[1]
+            )
+            dialog.drafted.connect(self._use_draft)
+            dialog.open()
+
+    def _use_draft(self, done: str) -> None:
+        self.drafts.setChecked(True)
+        self.told.emit(done)
+        self.drafted.emit()
+
     def _lay_out(self) -> None:
-        top = row(self.verdict, self.drafts, self.export)
+        top = row(self.verdict, self.drafts, self.calibrate, self.export)
         sampled = row(self.grouping, self.sampling, self.auditing, self.more)
         top.setStretch(0, 1)
         sampled.setStretch(1, 1)
         below = column(row(self.search, self.listing, None, self.case), self.rows)
         self._upper = panel(column(self.groups, sampled))
         tables = stacked({self._upper: 4200, panel(below): 5800}, SPACING)
-        layout = column(top, self.summary, self.caution, self.saving, tables, self.notes)
+        layout = column(
+            top, self.summary, self.caution, self.practice, self.saving, tables, self.notes
+        )
         layout.setStretchFactor(tables, 1)
         self.lay_out(layout)
 
@@ -117,8 +143,19 @@ class RebillPage(Page):
         self.notes.tell(notes)
         self.notes.setVisible(bool(notes))
         self._show_causes(causes)
+        tell(self.practice, "")
         if causes.waiting.any():
-            self._audit()
+            study = self.study
+            self._auditor.start(
+                lambda progress: (study, practice_hint(rebilling, progress))[1],
+                self._offer_practice,
+                lambda text: self.sampling.tell(text, "bad"),
+            )
+
+    def _offer_practice(self, hint: str) -> None:
+        """Offers a practice that would explain differences, before any mistake is looked for."""
+        tell(self.practice, hint and f"{hint} Calibrate checks that on every bill.", "caution")
+        self._audit()
 
     def _audit(self) -> None:
         known, study = self.causes, self.study
@@ -157,7 +194,7 @@ class RebillPage(Page):
         words = self.search.text().strip().casefold()
         if self._groups and not words:
             group = self._groups[max(self.groups.currentRow(), 0)]
-            return group.rows, "largest" if group.kind == "difference" else "first"
+            return group.rows, "largest" if group.kind in ("difference", "rounding") else "first"
         wanted = results.billed | (results.error > 0)
         if words:
             named = np.array([words in name.casefold() for name in extract.accounts])
@@ -187,20 +224,25 @@ def _verdict(rebilling: Rebilling) -> tuple[str, Tone | None]:
         return f"{wrong:,} of {counted(checked, 'bill')} checked {verb} from the book.", None
     if not checked:
         return "No bill could be checked against what was billed.", "caution"
+    none = "No difference beyond rounding" if found.within_rounding else "No difference"
     if _unchecked(rebilling):
-        return f"No difference in the {counted(checked, 'bill')} that could be checked.", "caution"
-    return f"No difference in {counted(checked, 'bill')}.", "good"
+        return f"{none} in the {counted(checked, 'bill')} that could be checked.", "caution"
+    return f"{none} in {counted(checked, 'bill')}.", "good"
 
 
 def _summary(rebilling: Rebilling) -> str:
     rows, found = rebilling.rows, rebilling.differences
     over, under = dollars(found.overbilled), dollars(found.underbilled)
     told = f"Overbilled {over}; underbilled {under}. " if found.over or found.under else ""
+    if found.within_rounding:
+        net = signed_dollars(found.rounding)
+        told += f"Within rounding: {counted(found.within_rounding, 'bill')}, net {net}. "
+    gifts = f", with {dollars(rebilling.gifts)} of round-up gifts" if rebilling.gifts else ""
     whole, revenue = int(rows.complete.sum()), dollars(in_dollars(rows.total[rows.complete]))
     if not whole:
         return "No row could be billed in full."
     bills = counted(whole, "bill")
-    return f"{told}At the rates of their own dates, the book gives {revenue} for {bills}."
+    return f"{told}At the rates of their own dates, the book gives {revenue} for {bills}{gifts}."
 
 
 def _unchecked(rebilling: Rebilling) -> str:

@@ -37,7 +37,7 @@ class StudiesWorkspace(Workspace):
     def __init__(self, library: Library) -> None:
         super().__init__(library)
         self.choices, self.tabs, self.reader = Choices(library), Tabs(), Worker(self)
-        self.rebill, self.impact = RebillPage(), ImpactPage(library)
+        self.rebill, self.impact = RebillPage(library), ImpactPage(library)
         self.typical, self.solve = TypicalPage(library), SolvePage(library)
         self.pages: tuple[Page, ...] = self.rebill, self.impact, self.typical, self.solve
         self.reading = ProgressStrip(self.reader)
@@ -57,6 +57,7 @@ class StudiesWorkspace(Workspace):
         self.choices.made_up_wanted.connect(self.make_up)
         self.tabs.currentChanged.connect(self._follow)
         self.solve.drafted.connect(self._show_drafts)
+        self.rebill.drafted.connect(self.entered)
 
     @property
     def busy(self) -> bool:
@@ -115,12 +116,14 @@ class StudiesWorkspace(Workspace):
         made_up = menu_action(self, "&Make Up a Population", self.make_up)
         self._save = menu_action(self, "&Save Result…", self.rebill.save_result, "Ctrl+S")
         self._exhibit = menu_action(self, "&Export Exhibit…", self._export, "Ctrl+E")
+        self._calibrate = menu_action(self, "&Calibrate…", self.rebill.open_calibration)
         for page in self.pages:
             page.currentChanged.connect(self._enable_actions)
-        return [extract, made_up, None, self._save, self._exhibit]
+        return [extract, made_up, None, self._calibrate, None, self._save, self._exhibit]
 
     def _enable_actions(self) -> None:
         self._save.setEnabled(self.rebill.has_result)
+        self._calibrate.setEnabled(self.rebill.has_result)
         page = self.pages[self.tabs.currentIndex()]
         self._exhibit.setEnabled(page in (self.impact, self.typical) and page.has_result)
 

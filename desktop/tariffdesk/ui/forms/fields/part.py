@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
+from tariffdesk.tariff.practice import DATES_EXAMPLES, Practice
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.wording import capitalised
 from tariffdesk.ui.common import dialogs
@@ -10,8 +11,9 @@ from tariffdesk.ui.forms.editing import Editing
 from tariffdesk.ui.forms.fields.base import Field, Maker
 from tariffdesk.ui.forms.fields.group import Fields
 from tariffdesk.ui.forms.model.blanks import blank
+from tariffdesk.ui.forms.model.glossary import Glossary
 from tariffdesk.ui.forms.model.offers import setting
-from tariffdesk.ui.forms.model.phrases import noun_of, one
+from tariffdesk.ui.forms.model.phrases import HINTS, noun_of, one
 from tariffdesk.ui.forms.model.spots import spot_at, spots_of
 from tariffdesk.ui.forms.summaries import season_words
 from tariffdesk.ui.forms.widgets.controls import Link
@@ -53,8 +55,12 @@ class Part(Field):
     def refresh(self) -> None:
         known = self.editing.known
         borrows = self._is_borrowed(self.editing.held(self.at))
-        self._hint.setText(f"The book's seasons apply: {season_words(known)}." if borrows else "")
-        self._hint.setHidden(not borrows)
+        hint = f"The book's seasons apply: {season_words(known)}." if borrows else ""
+        if self.at == ("practice",):
+            held = self.editing.held(self.at)
+            hint = f"{HINTS['practice']} {DATES_EXAMPLES[(held or _inherited(known)).dates]}"
+        self._hint.setText(hint)
+        self._hint.setHidden(not hint)
         super().refresh()
 
     def _is_borrowed(self, record: Record | None) -> bool:
@@ -65,6 +71,12 @@ class Part(Field):
         editing.finish()
         if not self.parts:
             new = blank(self._spot.records[0], editing.root, self.at, editing.known)
+            new = _inherited(editing.known) if self.at == ("practice",) else new
             self.take_up(setting(self._words, self.at, new))
         elif dialogs.confirm(self, f"{self._words}?", "Remove"):
             self.take_up(setting(self._words, self.at, None))
+
+
+def _inherited(known: Glossary) -> Practice:
+    """The billing practice that the rules being edited have while they state none."""
+    return known.rates.practice_on(known.rules.effective)

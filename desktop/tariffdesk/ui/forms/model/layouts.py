@@ -25,6 +25,7 @@ _FIRST: dict[type[Record], str] = {
     charges.CreditBank: "holds earnings usable offsets payout_price",
     charges.Earning: "price",
     charges.FormulaCharge: "amount",
+    charges.RoundUp: "",
     determinants.Figure: "value",
     determinants.Classification: "value",
     determinants.BillingDemand: "terms floors power_factor",
@@ -58,7 +59,15 @@ TABULAR = (
     calendars.DateRange,
     calendars.Holiday,
 )
-_LONG_TEXT = ("description", "help", "address", "disclaimer", "reason", "rejected_for")
+_LONG_TEXT = (
+    "description",
+    "help",
+    "address",
+    "disclaimer",
+    "reason",
+    "rejected_for",
+    "letter_paragraph",
+)
 
 _TABS: dict[type[Record], dict[str, str]] = {
     revision.Revision: {
@@ -73,6 +82,7 @@ _TABS: dict[type[Record], dict[str, str]] = {
     },
     rules.Rules: {
         "Billing": "utility effective timezone rounding demand_minutes proration back_billing",
+        "Billing practice": "practice",
         "Seasons and hours": "seasons periods calendars",
         "Holidays": "holidays",
         "Account facts": "facts classes quantities",

@@ -3,9 +3,15 @@
 import re
 from calendar import day_name
 
-from tariffdesk.tariff import calendars, charges, determinants, factors, revision, rules
+from tariffdesk.tariff import calendars, charges, determinants, factors, practice, revision, rules
 from tariffdesk.tariff.record import Record
 
+_WHOLE: dict[object, str] = {
+    "exact": "Exactly as metered",
+    "nearest": "Whole, to the nearest",
+    "up": "Whole, rounded up",
+    "down": "Whole, rounded down",
+}
 # By field, then by choice. A choice that is not here is shown with its underscores as spaces.
 _CHOICES: dict[str, dict[object, str]] = {
     "basis": {
@@ -47,7 +53,15 @@ _CHOICES: dict[str, dict[object, str]] = {
         "half_away": "To the nearest cent, halves away from zero",
         "half_even": "To the nearest cent, halves to even",
         "down": "Down to the cent",
+        "up": "Up to the cent",
     },
+    "dates": dict[object, str](practice.DATES_WORDS.items()),
+    "sharing": {
+        "by_days": "Exactly by days",
+        "whole_kwh": "By days, in whole kWh",
+        "metered": "As metered: from intervals, or typed for each side",
+    },
+    **dict.fromkeys(practice.WHOLE_SETTINGS.values(), _WHOLE),
     "scales": {
         "fixed": "Monthly charges",
         "demand": "Demand charges",
@@ -89,6 +103,9 @@ _KINDS: dict[type[Record], tuple[str, str]] = {
     charges.Minimum: ("minimum bill", "Makes the bill up to a floor"),
     charges.CreditBank: ("credit bank", "Dollars or kWh carried between bills"),
     charges.FormulaCharge: ("formula charge", "For what no other form covers"),
+    charges.RoundUp: ("round-up gift", "Makes the bill up to a whole dollar; untaxed, not revenue"),
+    practice.Practice: ("billing practice", ""),
+    practice.LineRounding: ("rounding for a charge", ""),
     charges.Earning: ("way to earn credit", ""),
     determinants.BillingDemand: ("billing demand", "Ratchets, floors and power factor"),
     determinants.Figure: ("figure", "A named number, table or formula"),
@@ -122,6 +139,11 @@ HINTS = {
     "text": "The sheet's prose: availability, terms of payment and so on.",
     "notes": "Notes record how the book was read. They are not printed on the sheet.",
     "facts": "What a bill needs to know about an account, such as its phase or voltage.",
+    "roundings": "Add one for a charge, such as a tax, that is rounded unlike the other lines.",
+    "practice": (
+        "How the billing system counts days, shares usage and rounds. Rules that state none keep "
+        "that of the rules before them. Calibrate, in Audits or Studies, finds it from real bills."
+    ),
     "classes": "Classes, such as service level, that schedules assign and riders go by.",
     "quantities": "Readings beyond the usual kWh, kW, kVA and kVAR.",
 }
@@ -133,6 +155,10 @@ NOTHING_HERE = {
     "Seasons and hours": "This sheet has no seasons or time-of-use hours.",
     "Applies to": "This sheet sets no limits on who may take it.",
     "Text": "This sheet has no text.",
+    "Billing practice": (
+        "These rules state no billing practice, so they keep that of the rules before them. With "
+        "none, the closing read day is not a day of service, and usage is shared exactly by days."
+    ),
     "Holidays": "The book names no holidays.",
     "Account facts": "The book needs to know nothing about an account but its readings.",
 }

@@ -10,6 +10,7 @@ from tariffdesk.actions import drafting, starting
 from tariffdesk.formats.entries import Field
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book, title_of
+from tariffdesk.tariff.practice import DATES_EXAMPLES, DATES_WORDS, DatesMean
 from tariffdesk.tariff.rules import zone_names
 from tariffdesk.ui.common.questions import EFFECTIVE, next_month
 from tariffdesk.ui.common.widgets import Label
@@ -25,6 +26,10 @@ _USUAL_ZONES = {
     "America/Anchorage": "Alaska",
     "Pacific/Honolulu": "Hawaii",
 }
+_NOT_KNOWN = (
+    "Is a bill from June 3 to July 3 for June 3 through July 2, for June 4 through July 3, or for "
+    "all 31 days? Until you say, it is the first. Calibrate, in Audits, finds out from real bills."
+)
 
 
 def _explained(text: str) -> Label:
@@ -37,26 +42,38 @@ class NewBook(Asking):
         self._library = library
         zones = {zone: f"{name} ({zone})" for zone, name in _USUAL_ZONES.items()}
         zones |= {z: z for z in zone_names() if z not in zones}
+        meanings = dict[str, str](DATES_WORDS.items())
         fields = [
             Field("utility", "Utility", "text", default="its name, as printed on its sheets"),
             Field("code", "Short code", "text", default="letters and digits, with no spaces"),
             Field("timezone", "Time zone", "choice", choices=zones),
             Field("effective", "First effective date", "day"),
+            Field("dates", "A bill's two dates are", "choice", "", meanings, "not known yet"),
         ]
         self.questions.ask(fields, effective=next_month())
+        self.example = _explained(_NOT_KNOWN)
+        self.questions.changed.connect(self._show_example)
         words = (
             "The book starts with a draft of its rules: seasons, holidays, rounding and sheet "
             "style. They are approved with its first schedule."
         )
-        self.lay_out(_explained(words), self.questions, None)
+        self.lay_out(_explained(words), self.questions, self.example, None)
+        self.setMinimumWidth(600)
+
+    @property
+    def _dates(self) -> DatesMean | None:
+        return next((each for each in DATES_WORDS if each == self.questions.text("dates")), None)
+
+    def _show_example(self) -> None:
+        self.example.setText(DATES_EXAMPLES[self._dates] if self._dates else _NOT_KNOWN)
 
     def task(self) -> Callable[[], str]:
-        asked = self.questions
+        asked, dates = self.questions, self._dates
         utility, code, zone = map(asked.needed, ("utility", "code", "timezone"))
         effective = asked.day()
 
         def start() -> str:
-            starting.new_book(self._library, code, utility, zone, effective)
+            starting.new_book(self._library, code, utility, zone, effective, dates)
             return code
 
         return start

@@ -1,0 +1,41 @@
+"""What audits remember for a book: its lines outside the tariff, and who signs its letters."""
+
+from collections.abc import Mapping
+
+from tariffdesk.checks.matching import words_of
+from tariffdesk.library.library import Library
+from tariffdesk.library.memos import recall, remember
+from tariffdesk.metering.letter import Signer
+from tariffdesk.tariff.record import Record, about
+
+_OUTSIDE, _SIGNER = "lines outside the tariff", "signer"
+
+
+class _OutsideLines(Record):
+    taxed: dict[str, bool] = about("Whether each line is taxed, by its label", {})
+
+
+def outside_lines(library: Library, book: str) -> dict[str, bool]:
+    """The labels of the printed lines known to be outside the tariff, each True if it is taxed."""
+    return (recall(library, _OUTSIDE, book, _OutsideLines) or _OutsideLines()).taxed
+
+
+def remember_outside_lines(library: Library, book: str, marks: Mapping[str, bool | None]) -> None:
+    """Remembers whether the lines with these labels are taxed. None forgets a line."""
+    changed = {words_of(label) for label in marks}
+    known = outside_lines(library, book)
+    kept = {label: taxed for label, taxed in known.items() if words_of(label) not in changed}
+    kept |= {label: taxed for label, taxed in marks.items() if taxed is not None}
+    if kept != known:
+        remember(library, _OUTSIDE, book, _OutsideLines(taxed=kept))
+
+
+def usual_signer(library: Library, book: str) -> Signer:
+    """Whoever signed the book's last letter from the window."""
+    return recall(library, _SIGNER, book, Signer) or Signer()
+
+
+def remember_signer(library: Library, book: str, signer: Signer) -> None:
+    if signer.signer or signer.contact:
+        own = Signer(**{name: getattr(signer, name) for name in Signer.model_fields})
+        remember(library, _SIGNER, book, own)

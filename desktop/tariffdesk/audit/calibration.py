@@ -1,0 +1,104 @@
+"""Finds the billing practice that some bills follow. It never changes a price."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from tariffdesk.audit.practice_search import PracticeSearch
+from tariffdesk.audit.practice_trials import Trial, Trials, Witness
+from tariffdesk.audit.printed_lines import with_outside_lines
+from tariffdesk.audit.proposal import Calibration, Tally
+from tariffdesk.metering.account import Account
+from tariffdesk.rating.bill import Bill
+from tariffdesk.rating.billing import bill_with_history, naming_service
+from tariffdesk.rating.period.account_run import Vocabularies
+from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.calendars import DAY
+from tariffdesk.tariff.errors import TariffdeskError, naming
+from tariffdesk.tariff.progress import Progress, unwatched
+
+NOTHING_TO_COMPARE = (
+    "No bill can be compared. Calibrating needs bills that are believed right, each with its "
+    "billed total and a value for every factor."
+)
+
+# One service's account, and its bills as the book now gives them.
+Billed = tuple[Account, Sequence[Bill]]
+
+
+def calibrate(
+    rates: Rates,
+    accounts: Sequence[tuple[str, Account]],
+    progress: Progress = unwatched,
+    outside: Mapping[str, bool] | None = None,
+) -> Calibration:
+    """Proposes a practice for named accounts whose bills are believed right.
+
+    `outside` has the labels of lines known to be outside the tariff, each True if it is taxed.
+    """
+    billed, terms = list[Billed](), Vocabularies()
+    for done, (name, account) in enumerate(accounts):
+        progress(done, len(accounts))
+        for service in account.each_service():
+            with naming(name), naming_service(service, account):
+                bills = bill_with_history(rates, service, terms)
+                marked = with_outside_lines(service, bills, outside) if outside else service
+                if marked != service:
+                    bills = bill_with_history(rates, marked, terms)
+                billed.append((marked, bills))
+    if (found := propose(rates, billed, progress)) is None:
+        raise TariffdeskError(NOTHING_TO_COMPARE)
+    return found
+
+
+def propose(
+    rates: Rates, billed: Sequence[Billed], progress: Progress = unwatched
+) -> Calibration | None:
+    """Proposes a practice for accounts that are billed already; None if no bill can be compared."""
+    every = [w for place, each in enumerate(billed) for w in _witnesses(place, *each)]
+    witnesses = [witness for witness in every if _is_comparable(witness.bill)]
+    if not witnesses:
+        return None
+    days = sorted(witness.bill.period.end - DAY for witness in witnesses)
+    present, trials = rates.practice_on(days[0]), Trials(rates)
+    tolerance = rates.rules_on(days[-1]).back_billing.tolerance
+    was = [Trial(witness.bill).difference for witness in witnesses]
+    before = Tally.of(was, tolerance)
+    passed_over = sum(not witness.bill.period.history for witness in every) - len(witnesses)
+    unchanged = Calibration(rates.book, present, (), before, before, days[0], days[-1])
+    unchanged = replace(unchanged, passed_over=passed_over)
+    search = PracticeSearch(trials, witnesses, present, tolerance)
+    if before.exact == before.bills or (practice := search.best(progress)) == present:
+        return unchanged
+    now = []
+    for done, witness in enumerate(witnesses):
+        progress(done, len(witnesses))
+        now.append(trials(witness, practice).difference)
+    after = Tally.of(now, tolerance)
+    if after <= before:
+        return unchanged
+
+    def agrees(difference: Decimal | None) -> bool:
+        return difference is not None and abs(difference) <= tolerance
+
+    explained = frozenset(
+        (witness.place, witness.bill.index)
+        for witness, old, new in zip(witnesses, was, now, strict=True)
+        if agrees(new) and not agrees(old)
+    )
+    settings = tuple(search.settings_of(practice))
+    return replace(
+        unchanged, practice=practice, settings=settings, after=after, explained=explained
+    )
+
+
+def _witnesses(place: int, account: Account, bills: Sequence[Bill]) -> Iterator[Witness]:
+    before = None
+    for bill in bills:
+        yield (before := Witness(place, account, bill, before))
+
+
+def _is_comparable(bill: Bill) -> bool:
+    period = bill.period
+    is_known_wrong = period.as_billed or period.meter_failed
+    return not (period.history or is_known_wrong or Trial(bill).difference is None)

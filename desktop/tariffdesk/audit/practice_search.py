@@ -1,0 +1,223 @@
+"""Searches for the simplest billing practice under which the most bills agree.
+
+A few bills that differ nominate practices. Those are scored on a sample, and the best is improved
+a setting at a time. A setting is kept only if the bills that it changes bear it out.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from itertools import combinations, product, starmap
+from typing import TypeVar, get_args
+
+from tariffdesk.audit.practice_trials import Trial, Trials, Witness
+from tariffdesk.audit.proposal import CHOICES, ROUNDING_WORDS, Setting, Tally, condition_words
+from tariffdesk.checks.matching import ROUNDING
+from tariffdesk.rating.bill import Line
+from tariffdesk.tariff.figures import NOTHING
+from tariffdesk.tariff.practice import WHOLE_SETTINGS, LineRounding, Practice, Rounding
+from tariffdesk.tariff.progress import Progress
+
+T = TypeVar("T")
+
+# How many bills nominate, and how many of those that differ, or are exact, are in the sample.
+PROBES, DIFFERING_SAMPLED, EXACT_SAMPLED = 8, 32, 12
+MOST_NOMINEES, MOST_ROUNDINGS_TRIED, MOST_ROUNDINGS = 6, 5, 4
+# Some rounding of some charge makes almost any total exact, so it takes this many bills.
+BILLS_FOR_A_ROUNDING = 3
+# Taxes and other percentages add to what a rounded quantity moves.
+KNOCK_ON = Decimal("1.5")
+CENT = Decimal("0.01")
+EVERY_LINE = "all"
+
+
+def spread(things: Sequence[T], count: int) -> list[T]:
+    """Picks up to so many, evenly from first to last."""
+    if len(things) <= count:
+        return list(things)
+    return [things[place * len(things) // count] for place in range(count)]
+
+
+class PracticeSearch:
+    def __init__(
+        self, trials: Trials, witnesses: Sequence[Witness], present: Practice, tolerance: Decimal
+    ) -> None:
+        self._trials, self._present, self._tolerance = trials, present, tolerance
+        by_fit: tuple[list[Witness], ...] = ([], [], [])
+        for witness in witnesses:
+            by_fit[self._fit(Trial(witness.bill))].append(witness)
+        wrong, near, exact = by_fit
+        # The nearest misses are the likeliest to come from a practice, and not from a mistake.
+        wrong.sort(key=lambda w: abs((Trial(w.bill).difference or 0) / (abs(w.bill.total) + 1)))
+        self._probes = [*spread(wrong, PROBES), *spread(near, PROBES // 2)]
+        share = min(len(near), max(DIFFERING_SAMPLED // 2, DIFFERING_SAMPLED - len(wrong)))
+        sample = (*spread(wrong, DIFFERING_SAMPLED - share), *spread(near, share))
+        self._sample = [*dict.fromkeys((*self._probes, *sample, *spread(exact, EXACT_SAMPLED)))]
+        self._labels: dict[str, str] = {}
+
+    def best(self, progress: Progress) -> Practice:
+        """Returns the practice to propose, which is the present one if none is borne out."""
+        nominees = Counter[Practice]()
+        for done, probe in enumerate(self._probes):
+            progress(done, len(self._probes) + MOST_NOMINEES)
+            nominees.update(self._nominated_by(probe))
+        if not nominees and not any(map(self._fit, self._tried(self._present, self._probes))):
+            return self._present
+        ranked = sorted(nominees, key=lambda p: (-nominees[p], len(self._changes(p))))
+        scored = {self._present: self._score(self._present)}
+        for done, nominee in enumerate(ranked[:MOST_NOMINEES], len(self._probes)):
+            progress(done, len(self._probes) + MOST_NOMINEES)
+            scored[nominee] = self._score(nominee)
+        best = max(scored, key=scored.__getitem__)
+        while (better := max([best, *self._neighbors(best)], key=self._score)) != best:
+            progress(0, 0)
+            best = better
+        while weak := [p for p in self._changes(best).values() if not self._bears_out(best, p)]:
+            best = max(weak, key=self._score)
+        return best if self._score(best) > scored[self._present] else self._present
+
+    def settings_of(self, practice: Practice) -> Iterator[Setting]:
+        """Words each way in which a practice differs from the present one."""
+        fit = self._score(practice)[:-1]
+        for change, without in self._changes(practice).items():
+            lone = sum(starmap(self._gains, self._changed(practice, without))) < 2
+            if isinstance(change, str):
+                value = getattr(practice, change)
+                as_good = tuple(
+                    condition_words(change, other)
+                    for other in CHOICES[change]
+                    if other != value and self._score(practice.but(**{change: other}))[:-1] == fit
+                )
+                yield Setting(change, value, condition_words(change, value), as_good, lone)
+            else:
+                added = practice.roundings[change]
+                group, way = added.lines[0], added.rounding
+                which = "every line" if group == EVERY_LINE else f'the line "{self._labels[group]}"'
+                words = f"{which} is rounded {ROUNDING_WORDS[way]}"
+                yield Setting(f"line_rounding.{group}", way, words, (), lone)
+
+    def _fit(self, trial: Trial) -> int:
+        """2 if the bill is exact, 1 if it agrees within the tolerance, and 0 if it does not."""
+        difference = trial.difference
+        return 0 if difference is None else (abs(difference) <= self._tolerance) + (not difference)
+
+    def _gains(self, trial: Trial, other: Trial) -> bool:
+        """Whether a bill agrees, and fits better than in the other trial: in total or by line."""
+        fit = self._fit(trial)
+        return fit > 0 and (fit, -trial.lines_off()) > (self._fit(other), -other.lines_off())
+
+    def _tried(self, practice: Practice, witnesses: Sequence[Witness] = ()) -> list[Trial]:
+        return [self._trials(witness, practice) for witness in witnesses or self._sample]
+
+    def _score(self, practice: Practice) -> tuple[int, ...]:
+        trials = self._tried(practice)
+        tally = Tally.of((trial.difference for trial in trials), self._tolerance)
+        lines_off = sum(trial.lines_off() for trial in trials if self._fit(trial))
+        return tally.agreed, tally.exact, -lines_off, -len(self._changes(practice))
+
+    def _changes(self, practice: Practice) -> dict[str | int, Practice]:
+        """The practice without each of its changes, by a setting's name or a rounding's place."""
+        present, roundings = self._present, practice.roundings
+        changes: dict[str | int, Practice] = {
+            name: practice.but(**{name: getattr(present, name)})
+            for name in CHOICES
+            if getattr(practice, name) != getattr(present, name)
+        }
+        for place in range(len(present.roundings), len(roundings)):
+            changes[place] = practice.but(roundings=roundings[:place] + roundings[place + 1 :])
+        return changes
+
+    def _nominated_by(self, probe: Witness) -> Iterator[Practice]:
+        """The practices under which one bill fits better, each with as few changes as will do."""
+        seen, fit = set[Trial](), self._fit(Trial(probe.bill))
+        for practice in sorted(self._plausible(probe), key=lambda p: len(self._changes(p))):
+            trial = self._trials(probe, practice)
+            if trial not in seen and self._fit(trial) > fit:
+                yield practice
+            seen.add(trial)
+
+    def _plausible(self, probe: Witness) -> Iterator[Practice]:
+        not_whole = dict.fromkeys(WHOLE_SETTINGS.values(), "exact")
+        for dates, sharing in product(CHOICES["dates"], CHOICES["sharing"]):
+            yield (practice := self._present.but(dates=dates, sharing=sharing))
+            trial = self._trials(probe, practice.but(**not_whole))
+            reach = trial.fractions()
+            for size in range(len(reach) + 1) if trial.difference is not None else ():
+                for names in combinations(reach, size):
+                    most = (
+                        KNOCK_ON * sum((reach[name] for name in names), NOTHING) + self._tolerance
+                    )
+                    if abs(trial.difference or NOTHING) <= most:
+                        for way in CHOICES["whole_kw"][1:]:
+                            chosen = dict.fromkeys(reach, "exact") | dict.fromkeys(names, way)
+                            yield practice.but(**chosen)
+            yield from self._roundings(practice, [self._trials(probe, practice)], most=1)
+
+    def _neighbors(self, practice: Practice) -> Iterator[Practice]:
+        """The practices that differ from one by a single setting."""
+        yield from self._changes(practice).values()
+        trials = self._tried(practice)
+        if any(self._fit(trial) < 2 or trial.lines_off() for trial in trials):
+            for name, values in CHOICES.items():
+                yield from (practice.but(**{name: value}) for value in values)
+            if len(practice.roundings) < len(self._present.roundings) + MOST_ROUNDINGS:
+                yield from self._roundings(practice, trials, MOST_ROUNDINGS_TRIED)
+
+    def _roundings(self, practice: Practice, trials: list[Trial], most: int) -> Iterator[Practice]:
+        """Adds each of the roundings that would most often move a near miss the right way."""
+        votes = Counter[tuple[str, Rounding]]()
+        for trial in trials:
+            difference = trial.difference
+            if difference is None or abs(difference) > CENT * len(trial.lines):
+                continue
+            # Where the bill prints a line, that says which way it is off.
+            off = {id(n): m.difference for m in trial.matches if m.printed for n in m.lines}
+            for rounding in get_args(Rounding):
+                moved = list(trial.rounded_otherwise(rounding))
+                for line, by in moved:
+                    right_way = float(by) * float(off.get(id(line), difference)) > 0
+                    votes[self._group(line), rounding] += 1 if right_way else -1
+                cents_left = int(difference * 100) - int(sum(by * 100 for _, by in moved))
+                if len(moved) > 1 and abs(cents_left) <= 1:
+                    votes[EVERY_LINE, rounding] += 2
+        for (group, rounding), count in votes.most_common(most):
+            if count > 0:
+                added = LineRounding(lines=(group,), rounding=rounding)
+                yield practice.but(roundings=(*practice.roundings, added))
+
+    def _group(self, line: Line) -> str:
+        """The name by which the book's rules can pick out a line's charge."""
+        charge, sheet = line.planned.charge, line.planned.sheet
+        group = charge.name if charge.name in line.planned.groups else sheet.code
+        self._labels.setdefault(group, charge.label)
+        return group
+
+    def _changed(self, practice: Practice, without: Practice) -> list[tuple[Trial, Trial]]:
+        """The sampled bills that differ between two practices, under each of them."""
+        return [
+            (trial, other)
+            for trial, other in zip(self._tried(practice), self._tried(without), strict=True)
+            if trial.difference != other.difference or trial.lines_off() != other.lines_off()
+        ]
+
+    def _bears_out(self, practice: Practice, without: Practice) -> bool:
+        """Whether the bills that one setting changes show it to be more than chance."""
+        changed = self._changed(practice, without)
+        gained = [trial for trial, other in changed if self._gains(trial, other)]
+        now_agree = sum(bool(self._fit(trial) and not self._fit(other)) for trial, other in changed)
+        agreeing = [trial for trial, _ in changed if self._fit(trial)]
+        exact = [trial for trial in agreeing if self._fit(trial) == 2]
+        if not gained or 2 * len(agreeing) < len(changed):
+            return False
+        if any(t.lines_off(ROUNDING) > o.lines_off(ROUNDING) for t, o in changed if t in gained):
+            return False
+        # A setting that only moves cents must make most of them right.
+        if not now_agree and 3 * len(exact) < 2 * len(agreeing):
+            return False
+        if practice.roundings != without.roundings:
+            printed = any(t.matches and t.lines_off() < o.lines_off() for t, o in changed)
+            return printed or len(gained) >= BILLS_FOR_A_ROUNDING
+        if len(gained) > 1:
+            return True
+        (only,) = gained
+        return not only.lines_off(ROUNDING) if only.matches else only in exact

@@ -1,0 +1,138 @@
+"""Bills one period under another billing practice, doing as little again as it can."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+
+from tariffdesk.audit.printed_lines import differing
+from tariffdesk.audit.rebilling import Planner
+from tariffdesk.checks.matching import Match, match_lines
+from tariffdesk.metering.account import Account
+from tariffdesk.rating import graph as g
+from tariffdesk.rating.bill import Bill, Line, evaluate
+from tariffdesk.rating.exact import Exactly, work_out
+from tariffdesk.rating.period.account_run import Vocabularies
+from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.figures import NOTHING
+from tariffdesk.tariff.practice import WHOLE_SETTINGS, Practice, Rounding
+
+_NOT_WHOLE = dict.fromkeys(WHOLE_SETTINGS.values(), "exact")
+
+
+@dataclass(frozen=True, eq=False)
+class Witness:
+    """A bill that is believed right, as the book now gives it. `place` is its account's."""
+
+    place: int
+    account: Account
+    bill: Bill
+    before: "Witness | None"
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A bill under some practice. It has none if it cannot be worked out under it."""
+
+    bill: Bill | None
+
+    @property
+    def difference(self) -> Decimal | None:
+        if self.bill is None or not self.bill.complete or self.bill.period.billed_total is None:
+            return None
+        return self.bill.period.billed_total - self.bill.total
+
+    @property
+    def lines(self) -> Sequence[Line]:
+        return self.bill.lines if self.bill else ()
+
+    @cached_property
+    def matches(self) -> tuple[Match, ...]:
+        printed = self.bill.period.billed if self.bill else ()
+        return match_lines(printed, self.lines) if printed else ()
+
+    def lines_off(self, by: Decimal = NOTHING) -> int:
+        """How many printed lines differ from ours by more than that."""
+        return len(differing(self.bill.period, self.matches, by)) if self.bill else 0
+
+    def fractions(self) -> dict[str, Decimal]:
+        """For each setting that could round a quantity here, how far it could move the bill."""
+        reach: dict[str, Decimal] = {}
+        for line in self.lines:
+            if line.unit in WHOLE_SETTINGS:
+                setting = WHOLE_SETTINGS[line.unit]
+                reach[setting] = reach.get(setting, NOTHING) + abs(line.price)
+        split = {WHOLE_SETTINGS.get(line.unit) for line in self.lines if line.quantity % 1}
+        if self.bill and self.bill.period.readings.get("kw", NOTHING) % 1:
+            # Demand may also size blocks and allowances, by any amount.
+            split.add("whole_kw")
+            reach["whole_kw"] = abs(self.bill.total)
+        return {setting: most for setting, most in reach.items() if setting in split}
+
+    def rounded_otherwise(self, rounding: Rounding) -> Iterator[tuple[Line, Fraction]]:
+        """Each line that would change if it were rounded so, and by how much."""
+        for line in self.lines:
+            if self.bill and not line.planned.outside:
+                exact = self.bill.value(g.operands_of(line.planned.amount.node)[0])
+                if moved := work_out(rounding, exact, Fraction(2)) - Fraction(line.amount):
+                    yield line, moved
+
+
+class Trials:
+    """Call it with a witness and a practice for the bill under that practice."""
+
+    def __init__(self, rates: Rates) -> None:
+        self._rates, self._terms = rates, Vocabularies()
+        self._rates_with: dict[Practice, Rates] = {}
+        self._planners: dict[tuple[int, Practice], Planner] = {}
+        self._trials: dict[tuple[Witness, Practice], Trial] = {}
+
+    def __call__(self, witness: Witness, practice: Practice) -> Trial:
+        if (witness, practice) not in self._trials:
+            self._trials[witness, practice] = self._try(witness, practice)
+        return self._trials[witness, practice]
+
+    def rates_with(self, practice: Practice) -> Rates:
+        if practice not in self._rates_with:
+            self._rates_with[practice] = self._rates.with_practice(practice)
+        return self._rates_with[practice]
+
+    def _try(self, witness: Witness, practice: Practice) -> Trial:
+        bill = witness.bill
+        if practice == self._rates.practice_on(bill.period.last_day):
+            return Trial(bill)
+        if not bill.plan.balances and (simpler := self._simpler(witness, practice)):
+            return self(witness, simpler)
+        before = witness.before.bill if witness.before else None
+        if witness.before and before and any(map(before.value, before.plan.balances)):
+            before = self(witness.before, practice).bill or before
+        rates, key = self.rates_with(practice), (witness.place, practice)
+        if key not in self._planners:
+            self._planners[key] = Planner(rates, witness.account, self._terms)
+        try:
+            plan = self._planners[key].plan(bill.index, before)
+            # The banks' balances are known, so the bills before need not be worked out again.
+            value = Exactly({b: before.value(b) for b in before.plan.balances} if before else None)
+            return Trial(evaluate(plan, witness.account.periods[bill.index], bill.index, value))
+        except TariffdeskError:
+            return Trial(None)
+
+    def _simpler(self, witness: Witness, practice: Practice) -> Practice | None:
+        """The practice without a setting that makes no difference to this bill, if it has one."""
+        if practice.roundings:
+            *earlier, last = practice.roundings
+            simpler = practice.but(roundings=tuple(earlier))
+            moved = self(witness, simpler).rounded_otherwise(last.rounding)
+            untouched = all(line.planned.groups.isdisjoint(last.lines) for line, _ in moved)
+            return simpler if untouched else None
+        if idle := [name for name in _NOT_WHOLE if getattr(practice, name) != "exact"]:
+            fractions = self(witness, practice.but(**_NOT_WHOLE)).fractions()
+            if idle := [name for name in idle if name not in fractions]:
+                return practice.but(**dict.fromkeys(idle, "exact"))
+        if practice.sharing != "by_days":
+            simpler = practice.but(sharing="by_days")
+            bill = self(witness, simpler).bill
+            return simpler if bill is None or bill.plan.parts == 1 else None
+        return None

@@ -1,0 +1,89 @@
+"""What the lines printed on a bill show."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+
+from tariffdesk.checks.matching import ROUNDING, Match, match_lines, words_of
+from tariffdesk.metering.account import Account
+from tariffdesk.metering.period import BilledLine, Period
+from tariffdesk.rating.bill import Bill
+from tariffdesk.tariff.figures import dollars, listed
+
+
+def is_itemized(period: Period) -> bool:
+    """Whether the printed lines are all given, so that one not among them was not billed."""
+    return bool(period.billed) and sum(n.amount for n in period.billed) == period.billed_total
+
+
+def differing(period: Period, matches: Sequence[Match], by: Decimal = ROUNDING) -> list[Match]:
+    """The pairs that differ by more than that. Unpaired lines count only if all are given."""
+    itemized = is_itemized(period)
+    return [m for m in matches if abs(m.difference) > by and (itemized or (m.printed and m.lines))]
+
+
+def contradicted(mistaken: Bill, correct: Bill) -> bool:
+    """Whether the printed lines show that a bill was not made as `mistaken` is."""
+    period = correct.period
+    pairs, as_if = (match_lines(period.billed, bill.lines) for bill in (correct, mistaken))
+    if differing(period, as_if):
+        return True
+    # Where lines are left out, one that is given cannot be taken to include them.
+    if not is_itemized(period) and gathered(as_if) > gathered(pairs):
+        return True
+    # By themselves, so that no other printed line can make up what the mistake adds to them.
+    right = [n for match in pairs if match.lines and not match.difference for n in match.printed]
+    again = match_lines(right, mistaken.lines)
+    return any(match.printed and abs(match.difference) > ROUNDING for match in again)
+
+
+def gathered(matches: Sequence[Match]) -> int:
+    """How many charges must be taken as printed within another, for the lines to pair so."""
+    return sum(match.charges - 1 for match in matches if match.lines)
+
+
+def unknown_lines(matches: Sequence[Match]) -> list[BilledLine]:
+    """The printed lines that nothing in the book accounts for."""
+    unpaired = (match for match in matches if not (match.lines or match.is_outside))
+    return [line for match in unpaired for line in match.printed if line.amount]
+
+
+def differences_words(matches: Sequence[Match]) -> str:
+    """Says how printed lines differ from ours, claiming no more than their pairing shows."""
+
+    def told(match: Match) -> str:
+        if not (billed := match.billed):
+            return f'no line matches the book\'s "{match.label}" ({dollars(match.correct)})'
+        if not match.lines:
+            return f'"{match.label}" ({dollars(billed.amount)}) matches no line of the book'
+        verb = "is" if len(match.printed) == 1 else "comes in all to"
+        return (
+            f'"{match.label}" {verb} {dollars(billed.amount)} rather than {dollars(match.correct)}'
+        )
+
+    return f"On the bill, {listed(map(told, matches))}"
+
+
+def with_outside_lines(
+    account: Account, bills: Sequence[Bill], known: Mapping[str, bool]
+) -> Account:
+    """Marks the printed lines that are `known` to be outside the tariff: taxed or not, by label.
+
+    A line that the book itself accounts for on this bill stays checked.
+    """
+    taxed, periods = {words_of(label): tax for label, tax in known.items()}, list(account.periods)
+    for bill in bills:
+        period = periods[bill.index]
+        checked = [
+            line
+            for match in match_lines(period.billed, bill.lines)
+            if match.lines and (match.is_named_alike or not match.difference)
+            for line in match.printed
+        ]
+        lines = (
+            line
+            if line.outside or line in checked or words_of(line.label) not in taxed
+            else line.but(outside=True, taxed=taxed[words_of(line.label)])
+            for line in period.billed
+        )
+        periods[bill.index] = period.but(billed=tuple(lines))
+    return account.but(periods=tuple(periods))

@@ -1,0 +1,172 @@
+"""What an audit's amount rests on that nobody has confirmed.
+
+A bill that agrees bears out what it rests on, so only the wrong ones are looked at.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
+
+from tariffdesk.audit.findings import Audit, AuditedBill, Reservation, months_words
+from tariffdesk.audit.printed_lines import unknown_lines
+from tariffdesk.audit.proposal import Calibration
+from tariffdesk.metering.account import Account, OpeningBank
+from tariffdesk.metering.period import month_index
+from tariffdesk.rating.bill import Bill, Unconfirmed
+from tariffdesk.rating.billing import bill_account
+from tariffdesk.rating.period.looking_back import month_spans
+from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.figures import dollars, listed, short_date
+
+# More credit than any account has, to see which bills an opening balance could reach.
+_AMPLE_CREDIT = OpeningBank.model_construct(dollars=Decimal(10**9), kwh=Decimal(10**9))
+
+
+def reservations(
+    rates: Rates, account: Account, bills: Sequence[AuditedBill]
+) -> Iterator[Reservation]:
+    """Lists what one service's audited bills rest on. `account` has the readings as corrected."""
+    for name in dict.fromkeys(name for audited in bills for name in audited.bill.missing_factors):
+        text = f"The factor {name} has no value, so some bills cannot be checked."
+        yield Reservation("missing_factor", name, text, "Enter it.")
+    wrong = [audited for audited in bills if audited.is_wrong]
+    yield from _unknown_lines(wrong)
+    by_subject: dict[tuple[str, str], list[tuple[Unconfirmed, Bill]]] = {}
+    for bill in (audited.bill for audited in wrong):
+        for each in bill.unconfirmed:
+            subject = "" if each.kind == "sharing" else each.subject
+            by_subject.setdefault((each.kind, subject), []).append((each, bill))
+    for found in by_subject.values():
+        yield from _unconfirmed(account, [each for each, _ in found], [bill for _, bill in found])
+    yield from _opening_credit(rates, account, [audited.bill for audited in wrong])
+    yield from _drafts(rates, bills)
+
+
+def for_practice(calibration: Calibration) -> Reservation:
+    return Reservation(
+        "practice",
+        ", ".join(f"{setting.name} {setting.value}" for setting in calibration.settings),
+        f"The billing system may only count another way: {calibration.evidence}",
+        "Calibrate, to draft that practice into the book's rules.",
+        "The book's billing practice is right as it stands",
+    )
+
+
+def for_discovery(now: Decimal) -> Reservation:
+    """The reservation for a missing day of discovery, where today would give the amount `now`."""
+    way = "to" if now > 0 else "by"
+    owed = f"{dollars(abs(now))} is owed {way} the customer" if now else "nothing is owed"
+    return Reservation(
+        "discovery",
+        "",
+        "The day that the error was found is not given, so time limits and interest run from the "
+        f"last read date. If it was found today, {owed}.",
+        "Enter the day that it was found.",
+    )
+
+
+def of_services(services: Sequence[tuple[str, Audit]]) -> Iterator[Reservation]:
+    """Gathers the reservations of several named services, each to be confirmed once."""
+    by_key: dict[str, list[tuple[str, Reservation]]] = {}
+    for name, audit in services:
+        for each in audit.provisional:
+            by_key.setdefault(each.key, []).append((name, each))
+    for found in by_key.values():
+        by_text: dict[str, list[str]] = {}
+        for name, each in found:
+            by_text.setdefault(each.text, []).append(name)
+        text = " ".join(f"{listed(names)}: {text}" for text, names in by_text.items())
+        yield replace(found[0][1], text=text)
+
+
+def _unknown_lines(wrong: Sequence[AuditedBill]) -> Iterator[Reservation]:
+    bills_with: dict[str, list[Bill]] = {}
+    for audited in wrong:
+        # A likely mistake that gives this very line, such as a rider added, accounts for it.
+        if not (audited.causes and audited.causes[0].certainty != "possible"):
+            for label in dict.fromkeys(line.label for line in unknown_lines(audited.matches)):
+                bills_with.setdefault(label, []).append(audited.bill)
+    for label, bills in bills_with.items():
+        yield Reservation(
+            "unknown_line",
+            label,
+            f'The printed line "{label}" ({months_words(bills)}) matches no line of the book.',
+            "If it is outside the tariff, mark it so. If it is in the tariff, add it to the book.",
+            f'"{label}" should not have been billed',
+        )
+
+
+def _unconfirmed(
+    account: Account, found: list[Unconfirmed], bills: list[Bill]
+) -> Iterator[Reservation]:
+    """Words one thing that several bills rest on."""
+    first, months = found[0], months_words(list({id(bill): bill for bill in bills}.values()))
+    if first.valid_through:
+        yield Reservation(
+            "stale_factor",
+            f"{first.subject}, {months}",
+            f"{first.subject} is valid only through {short_date(first.valid_through)}, but is "
+            f"used for {months}.",
+            "Enter the factor for those months, or bring the book up to date.",
+            f"{first.subject} did not change for {months}",
+        )
+    elif first.kind == "history":
+        begun = min((month_index(p.month) for p in account.periods if p.first_bill), default=0)
+        if absent := sorted({month for each in found for month in each.months if month >= begun}):
+            yield Reservation(
+                "history",
+                f"{first.subject}, {month_spans(absent)}",
+                f"{first.subject} has no history for {month_spans(absent)}.",
+                "Add those months as history, or mark the account's first bill.",
+                f"Nothing in {month_spans(absent)} would change these bills",
+            )
+    elif first.kind == "bank":
+        yield Reservation(
+            "bank",
+            first.subject,
+            f"The credit earned or used in the history period {first.subject} is not known.",
+            "Complete that period; or remove it, and enter the credit after it as the opening one.",
+            f"The period {first.subject} left the credit as it is shown",
+        )
+    else:
+        yield Reservation(
+            "sharing",
+            months,
+            f"Usage for {months} is shared by days, though the book shares it as metered.",
+            "Enter the usage on each side of the change, or add interval data.",
+            f"Usage for {months} is to be shared by days",
+        )
+
+
+def _opening_credit(rates: Rates, account: Account, wrong: list[Bill]) -> Iterator[Reservation]:
+    banked, first = [bill for bill in wrong if bill.plan.balances], account.periods[0]
+    if not banked or account.opening_bank or first.first_bill:
+        return
+    reached = banked
+    with suppress(TariffdeskError):
+        with_credit = bill_account(rates, account.but(opening_bank=_AMPLE_CREDIT))
+        richer = {bill.index: bill.total for bill in with_credit}
+        reached = [bill for bill in banked if richer[bill.index] != bill.total]
+    if reached:
+        day = short_date(first.start)
+        yield Reservation(
+            "bank",
+            day,
+            f"The account's credit on {day} is not given, and is taken as none.",
+            "Enter the opening credit, 0 if there was none, or mark the account's first bill.",
+            f"The account had no credit on {day}",
+        )
+
+
+def _drafts(rates: Rates, bills: Sequence[AuditedBill]) -> Iterator[Reservation]:
+    """Bills that agree bear out draft rules, but never a draft's prices."""
+    codes = [
+        sheet.code for audited in bills for sheet in audited.bill.plan.sheets if sheet.is_draft
+    ]
+    if any(b.is_wrong and rates.rules_on(b.bill.period.last_day).is_draft for b in bills):
+        codes.append("the book's rules")
+    if codes:
+        text = f"It uses a draft of {listed(dict.fromkeys(codes))}, which is not approved."
+        yield Reservation("drafts", "", text, "Approve the draft, or audit without drafts.")

@@ -1,0 +1,74 @@
+"""The `calibrate` command."""
+
+from decimal import Decimal
+from pathlib import Path
+
+import click
+
+from tariffdesk.actions import calibrating
+from tariffdesk.actions.rebilling import rebilled
+from tariffdesk.actions.usage import open_account
+from tariffdesk.audit.proposal import Calibration
+from tariffdesk.cli import common
+from tariffdesk.cli.common import Json
+
+_NOT_APPLIED = "Nothing is changed. To draft it into the book's rules, run this again with --apply."
+_APPLIED = "To use it, audit or rebill with --drafts, or approve the draft in the window."
+
+
+@click.command("calibrate")
+@common.files_argument
+@click.option("--book", metavar="CODE", help="The book to bill by, if FILE is an extract.")
+@click.option("--apply", is_flag=True, help="Draft the practice into the book's rules.")
+@common.drafts_option
+@common.factor_option
+@common.intervals_option
+@common.json_option
+def command(
+    files: tuple[str, ...],
+    book: str | None,
+    apply: bool,
+    drafts: bool,
+    factors: dict[str, Decimal],
+    intervals: Path | None,
+    as_json: bool,
+) -> None:
+    """Find how a billing system counts days, shares usage and rounds, from bills that are right."""
+    paths, library = [Path(file) for file in files], common.library()
+    if all(path.suffix.lower() == ".toml" for path in paths):
+        if factors or intervals:
+            raise click.UsageError("--factor and --intervals are for an extract.")
+        accounts = [(path.name, open_account(library, path)) for path in paths]
+        if strangers := [name for name, account in accounts if book not in (None, account.book)]:
+            raise click.UsageError(f"{strangers[0]} is not of the book {book}. Leave --book out.")
+        found = calibrating.calibrate_accounts(library, accounts, drafts=drafts)
+    elif book and len(paths) == 1:
+        with rebilled(
+            library, book, paths[0], intervals=intervals, drafts=drafts, factors=factors
+        ) as rebilling:
+            found = calibrating.calibrate_extract(rebilling)
+    else:
+        raise click.UsageError("Name account files (.toml), or one extract with --book CODE.")
+    done = calibrating.draft_practice(library, found) if apply and found.settings else ""
+    if as_json:
+        common.print_json(_json(found) | {"applied": bool(done)})
+        return
+    told = [found.evidence, *(f"  {s.text}" for s in found.settings if s.doubt)]
+    told += [found.passed_over_words]
+    told += [f"{done} {_APPLIED}" if done else _NOT_APPLIED] if found.settings else []
+    click.echo("\n".join(filter(None, told)))
+
+
+def _json(found: Calibration) -> Json:
+    return {
+        "error": None,
+        "book": found.book,
+        "bills": found.before.bills,
+        "agreed_before": found.before.agreed,
+        "agreed_after": found.after.agreed,
+        "exact_before": found.before.exact,
+        "exact_after": found.after.exact,
+        "passed_over": found.passed_over,
+        "evidence": found.evidence,
+        "settings": [{"name": s.name, "value": s.value, "text": s.text} for s in found.settings],
+    }

@@ -1,0 +1,181 @@
+"""What the letter to the customer says: what was found, what is owed, and how it will be paid."""
+
+import re
+from calendar import month_abbr, month_name
+from collections.abc import Iterator
+from decimal import ROUND_DOWN, Decimal
+
+from tariffdesk.audit import failed_meter
+from tariffdesk.audit.adjustment import sets_terms, terms_words
+from tariffdesk.audit.findings import Audit, Finding, is_fact, too_much
+from tariffdesk.documents.content import Block, Column, Grid, Heading, Paragraph, bold, row, runs_of
+from tariffdesk.documents.letter_working import money
+from tariffdesk.metering.letter import Letter
+from tariffdesk.tariff.figures import NOTHING, counted, dollars, listed, long_date
+
+_ONE_DEMAND = re.compile(r" k(W|VA) for \w+ \d{4}")
+_RIDER = "A rider is a charge or credit that the tariff adds to the basic rate."
+GLOSSARY = {
+    "ratchet": "Demand is the highest rate at which you used power. Under a ratchet, a high "
+    "demand in one month sets the least that is billed in the months that follow.",
+    "power_factor": "Power factor measures how well equipment uses the current that it draws. "
+    "The tariff charges more when it is low.",
+    "proration": "To prorate is to scale monthly charges to the number of days billed.",
+    **dict.fromkeys(("rider_missing", "rider_doubled", "rider_sign", "rider_added"), _RIDER),
+}
+
+
+def subject(audit: Audit) -> str:
+    periods = sorted((audited.bill.period for audited in audit.bills), key=lambda p: p.month)
+    months = dict.fromkeys(period.month_name for period in (periods[0], periods[-1]))
+    return f"Review of your electric bill{'s' if audit.bills[1:] else ''} for {' to '.join(months)}"
+
+
+def letter_blocks(audit: Audit, points: int) -> Iterator[Block]:
+    """Words the letter, with at most so many `points` under what was found."""
+    letter, settings = audit.account.letter or Letter(), audit.rules.back_billing
+    if audit.provisional:
+        yield Paragraph(bold("DRAFT, not to be sent. The amount is provisional:"))
+        for reservation in audit.provisional:
+            yield Paragraph(_long_dates(reservation.text), "note", marker="•")
+    yield Heading(subject(audit))
+    yield Paragraph(f"Dear {audit.account.customer or 'Customer'},")
+    yield Paragraph(runs_of(_what_was_checked(audit), " ", bold(_outcome(audit))))
+    if told := _points(audit, points):
+        yield Heading("What we found", 2)
+        yield from told
+    yield Heading("The amount", 2)
+    yield _amounts(audit)
+    terms = [
+        _long_dates(terms_words(overcharged, settings, audit.discovered))
+        for overcharged in audit.directions
+        if sets_terms(overcharged, settings)
+    ]
+    if words := " ".join(filter(None, (_settlement(audit, letter), *terms))):
+        yield Paragraph(words)
+    if audit.directions:
+        own = re.split(r"\n\s*\n", settings.letter_paragraph.strip())
+        yield from (Paragraph(" ".join(text.split())) for text in own if text)
+    whom = f"me at {letter.contact.rstrip('.')}" if letter.contact and letter.signer else ""
+    whom = whom or (f"us at {letter.contact.rstrip('.')}" if letter.contact else "us")
+    yield Paragraph(
+        "The pages that follow show the calculation. If anything is unclear, or if you disagree, "
+        f"please contact {whom}."
+    )
+
+
+def _what_was_checked(audit: Audit) -> str:
+    bills = [audited.bill for audited in audit.bills]
+    schedules = {bill.schedule.code: bill.schedule.title for bill in bills}
+    which = "your bill" if len(bills) == 1 else f"your {len(bills)} bills"
+    if audit.services:
+        which += f" ({listed(each.account.meter for each in audit.services)})"
+    names = listed(f"schedule {code} ({title})" for code, title in schedules.items())
+    first, last = map(long_date, audit.dates)
+    outside = dict.fromkeys(n.label for bill in bills for n in bill.lines if n.planned.outside)
+    quoted = listed(f'"{label}"' for label in outside)
+    verb = "is" if len(outside) == 1 else "are"
+    unchecked = (
+        f" {quoted} {verb} outside the tariff, and {verb} taken as printed." if outside else ""
+    )
+    return (
+        f"We have checked {which} for service from {first} to {last} against {names} of our "
+        f"tariff.{unchecked}"
+    )
+
+
+def _outcome(audit: Audit) -> str:
+    count, wrong = len(audit.bills), sum(audited.is_wrong for audited in audit.bills)
+    if not wrong:
+        near = ", to within rounding" if any(audited.difference for audited in audit.bills) else ""
+        return f"{'The bill is' if count == 1 else 'The bills are all'} correct{near}."
+    which = "The bill was" if count == 1 else "The bills were all" if wrong == count else ""
+    which = which or (f"Of the bills, {wrong} were" if wrong > 1 else "One of the bills was")
+    owed = audit.adjustment or NOTHING
+    if not owed:
+        return f"{which} wrong, but nothing is owed either way."
+    return f"{which} wrong, and {'we owe you' if owed > 0 else 'you owe'} {dollars(abs(owed))}."
+
+
+def _settlement(audit: Audit, letter: Letter) -> str:
+    """Says how the money moves. An account that has had its final bill gets no next one."""
+    if not (owed := audit.adjustment):
+        return ""
+    is_closed = all(each.account.periods[-1].final_bill for each in audit.each_service)
+    amount, way = abs(owed), letter.settlement or ("check" if is_closed else "bill")
+    if way == "check":
+        asked = f"Please send us a check for {dollars(amount)}."
+        return f"We will mail you a check for {dollars(amount)}." if owed > 0 else asked
+    verb = "credit" if owed > 0 else "add"
+    if not letter.installments:
+        return f"We will {verb} {dollars(amount)} to your next bill."
+    count = letter.installments
+    each = (amount / count).quantize(NOTHING, ROUND_DOWN)
+    last = amount - each * (count - 1)
+    parts = f"{dollars(each)} on each"
+    if last != each:
+        first = f"each of the first {count - 1}" if count > 2 else "the first"
+        parts = f"{dollars(each)} on {first}, and {dollars(last)} on the last"
+    return f"We will {verb} {dollars(amount)} to your next {count} bills in installments: {parts}."
+
+
+def _points(audit: Audit, most: int) -> list[Paragraph]:
+    """A cause that may be chance is never put to the customer as the cause."""
+    sure = [finding for finding in audit.findings if finding.certainty != "possible"]
+    unsure = [finding for finding in audit.findings if finding.certainty == "possible"]
+    meter = [n.text for n in audit.corrections if n.period is None or n.kind == failed_meter.KIND]
+    texts = [*map(_finding_words, sure)]
+    if unsure:
+        bills = counted(sum(len(finding.periods) for finding in unsure), "bill")
+        amount = sum((finding.amount for finding in unsure), NOTHING)
+        net = f", which came to {too_much(amount)}" if amount else ""
+        which = "the bill" if len(audit.bills) == 1 else bills
+        texts.append(f"We could not establish for certain what went wrong on {which}{net}.")
+    texts += meter
+    points = [Paragraph(_long_dates(text), marker="•") for text in texts[:most]]
+    if len(texts) > most:
+        points.append(Paragraph("The pages that follow give the rest.", marker="•"))
+    terms = dict.fromkeys(filter(None, map(_explanation, sure[:most])))
+    return points + [Paragraph(text, "note") for text in terms]
+
+
+def _explanation(finding: Finding) -> str | None:
+    """One month's demand reaches other bills only through a ratchet."""
+    is_carried = len(finding.periods) > 1 and _ONE_DEMAND.search(finding.mistakes[0])
+    return GLOSSARY.get("ratchet" if is_carried else finding.kind)
+
+
+def _long_dates(text: str) -> str:
+    """The letter's own dates are written out, so those in the audit's sentences are too."""
+    for short, full in zip(month_abbr[1:], month_name[1:], strict=True):
+        text = re.sub(rf"\b(\d\d?) {short} (\d{{4}})\b", rf"{full} \1, \2", text)
+    return text
+
+
+def _finding_words(finding: Finding) -> str:
+    """Words a cause. Only one that is on record, or plain on the bill, is stated as fact."""
+    words = re.sub(r"^Billed ", "You were billed ", finding.mistakes[0])
+    if not is_fact(finding) or len(finding.mistakes) > 1:
+        words = f"Most likely, {words[0].lower()}{words[1:]}"
+    bills = "The bill" if len(finding.periods) == 1 else f"The {len(finding.periods)} bills"
+    result = f"came to {too_much(finding.amount)}" if finding.amount else "even out"
+    return f"{words}. {bills} for {finding.months} {result}."
+
+
+def _amounts(audit: Audit) -> Grid:
+    billed, correct, owed = audit.billed, audit.correct, audit.adjustment or NOTHING
+    # Every figure is shown from the side of whoever is owed, so that the column adds up.
+    sign = Decimal(-1 if owed < 0 else 1)
+    barred = billed - correct - audit.rounding + audit.interest - owed
+    rows = [row("You were billed", money(billed)), row("The correct amount", money(correct))]
+    if barred or audit.interest or audit.rounding:
+        rows.append(row("Difference", money(sign * (billed - correct))))
+    if audit.rounding:
+        rows.append(row("Rounding, which is not adjusted", money(-sign * audit.rounding)))
+    if barred:
+        rows.append(row("Bills too old to be adjusted", money(-sign * barred)))
+    if audit.interest:
+        rows.append(row("Interest", money(sign * audit.interest)))
+    label = "We owe you" if owed > 0 else "You owe" if owed else "Owed"
+    rows.append(row(bold(label), money(abs(owed), strong=True)))
+    return Grid((Column(""), Column("", "prices")), tuple(rows))

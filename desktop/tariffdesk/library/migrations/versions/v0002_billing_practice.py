@@ -1,0 +1,11 @@
+"""Records gain settings, such as billing practice, whose defaults mean what the first format did.
+
+No table changes. The new version makes an older Tariffdesk refuse the library plainly.
+"""
+
+revision = "0002"
+down_revision = "0001"
+
+
+def upgrade() -> None:
+    pass

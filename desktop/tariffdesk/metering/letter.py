@@ -1,0 +1,43 @@
+"""What a letter to an account's customer needs beyond the audit."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from tariffdesk.tariff.record import Record, about
+
+# With the customer's name, all that a window envelope shows.
+MOST_ADDRESS_LINES = 4
+Settlement = Literal["bill", "check", "installments"]
+
+
+class Signer(Record):
+    signer: str = about("Signed by", "")
+    signer_title: str = about("Their title", "")
+    contact: str = about("How to reach them", "")
+
+
+class Letter(Signer):
+    """`settlement` is how the money moves: on the next bill, by check, or in `installments`."""
+
+    address: str = about("Mailing address", "")
+    settlement: Settlement | None = about("The money moves", None)
+    installments: int | None = about("Number of installments", None, ge=2, le=120)
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if (self.settlement == "installments") != (self.installments is not None):
+            raise ValueError(
+                "a settlement in installments and the number of installments go together: "
+                "enter both, or neither"
+            )
+        if len(self.address_lines) > MOST_ADDRESS_LINES:
+            raise ValueError(
+                f"the address has over {MOST_ADDRESS_LINES} lines, which a window envelope cannot "
+                "show: shorten it"
+            )
+        return self
+
+    @property
+    def address_lines(self) -> list[str]:
+        return [line.strip() for line in self.address.splitlines() if line.strip()]

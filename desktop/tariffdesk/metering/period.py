@@ -1,0 +1,267 @@
+"""One billing period: its dates, its usage, and what was billed for it."""
+
+import re
+from calendar import month_name, monthrange
+from collections.abc import Callable
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Field, PlainValidator, model_serializer, model_validator
+
+from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.calendars import DAY
+from tariffdesk.tariff.figures import grouped, round_half_away, short_date
+from tariffdesk.tariff.practice import DatesMean
+from tariffdesk.tariff.record import YEARS, Day, Key, Number, Record, about, exact_number
+
+LONGEST_PERIOD_DAYS = 400
+LARGEST_COUNT = 10**7
+
+
+def _whole_cents(amount: Decimal) -> Decimal:
+    if amount != round_half_away(amount):
+        raise ValueError(f"{amount} has a fraction of a cent: give dollars and cents")
+    return round_half_away(amount)
+
+
+def _count(count: Decimal) -> Decimal:
+    if not 0 <= count <= LARGEST_COUNT:
+        raise ValueError(f"{grouped(count)} cannot be a count: give 0 to {LARGEST_COUNT:,}")
+    return count
+
+
+def _month(text: str) -> str:
+    if not re.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])", text) or int(text[:4]) not in YEARS:
+        raise ValueError(f'"{text}" is not a month: write it as "2024-07"')
+    return text
+
+
+def _fact(given: object) -> object:
+    """The book says what each fact should be; here it need only be a plain value."""
+    if isinstance(given, dict):
+        return {str(code): _count(exact_number(count)) for code, count in given.items()}
+    if isinstance(given, str | bool | date):
+        return given
+    return exact_number(given)
+
+
+Money = Annotated[Number, AfterValidator(_whole_cents)]
+Count = Annotated[Number, AfterValidator(_count)]
+Facts = dict[str, Annotated[Any, PlainValidator(_fact)]]
+
+
+class BilledLine(Record):
+    """A printed line. One `outside` the tariff is carried as printed, and is not checked."""
+
+    label: str = about("Line")
+    amount: Money = about("Amount")
+    outside: bool = about("Outside the tariff", False)
+    taxed: bool = about("Taxed", False)
+
+    @model_validator(mode="after")
+    def _is_taxed_only_if_outside(self) -> Self:
+        if self.taxed and not self.outside:
+            raise ValueError(
+                f'"{self.label}" is marked as taxed, which only a line outside the tariff can be'
+            )
+        return self
+
+
+class MeterReads(Record):
+    """One meter's register reads."""
+
+    previous: Number = about("Previous read", ge=0)
+    present: Number = about("Present read", ge=0)
+    multiplier: Number = about("Multiplier", Decimal(1), gt=0)
+    dials: int | None = about("Dials", None, ge=1, le=12)
+
+    @model_validator(mode="after")
+    def _can_be_read(self) -> Self:
+        if self.dials is None and self.present < self.previous:
+            raise ValueError(
+                "the present read is below the previous one: if the register rolled over, "
+                "give its number of dials"
+            )
+        if self.dials is not None and max(self.previous, self.present) >= 10**self.dials:
+            raise ValueError(f"a read has more digits than the register's {self.dials} dials")
+        return self
+
+    @property
+    def kwh(self) -> Decimal:
+        rollover: int = 10 ** (self.dials or 0) if self.present < self.previous else 0
+        return (self.present + rollover - self.previous) * self.multiplier
+
+
+class Reads(MeterReads):
+    """Register reads, in place of kWh. After an exchange, `new_meter` has the new meter's."""
+
+    new_meter: MeterReads | None = about("New meter", None)
+
+    @property
+    def kwh(self) -> Decimal:
+        return super().kwh + (self.new_meter.kwh if self.new_meter else 0)
+
+
+class _WithQuantities(Record):
+    """A record in which any key that is not a field is a quantity, such as `kwh`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_quantities(cls, given: object) -> object:
+        if not isinstance(given, dict) or "quantities" in given:
+            return given
+        fields = {*cls.model_fields, "account", "part"}
+        quantities = {
+            key: value
+            for key, value in given.items()
+            if key not in fields
+            and (str(key).startswith("kw") or not isinstance(value, bool | date | dict | list))
+        }
+        rest = {key: value for key, value in given.items() if key not in quantities}
+        return rest | {"quantities": quantities}
+
+    @model_serializer(mode="wrap")
+    def _spread_quantities(self, write: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        written = write(self)
+        dates = {key: written.pop(key) for key in ("start", "end", "first_day") if key in written}
+        return {**dates, **written.pop("quantities", {}), **written}
+
+
+class MeteredPart(_WithQuantities):
+    """The energy metered from `first_day` of service until the next part, or the period's end."""
+
+    first_day: Day | None = about("First day of service", None)
+    quantities: dict[str, Annotated[Number, Field(ge=0)]] = about("Quantities", {})
+
+
+class Period(_WithQuantities):
+    """One bill's dates as it prints them, and its usage.
+
+    `dates_mean` says which days they cover. If it is None, billing takes that from the book.
+    """
+
+    start: Day = about("Previous read date")
+    end: Day = about("Present read date")
+    dates_mean: DatesMean | None = about("Its dates are", None)
+    quantities: dict[str, Number] = about("Quantities", {})
+    reads: Reads | None = about("Register reads", None)
+    parts: tuple[MeteredPart, ...] = about("Usage on each side of a change", (), alias="part")
+    daily_kw: tuple[Count, ...] = about("Each day's highest demand, kW", ())
+    billing_month: Annotated[str, AfterValidator(_month)] | None = about("Billing month", None)
+    history: bool = about("History only", False)
+    first_bill: bool = about("First bill", False)
+    final_bill: bool = about("Final bill", False)
+    estimated: bool = about("Estimated", False)
+    meter_failed: bool = about("Meter failed", False)
+    payout: bool = about("Payout elected", False)
+    fees: dict[str, Count] = about("Fees", {})
+    billed_total: Money | None = about("Billed total", None)
+    billed: tuple[BilledLine, ...] = about("Billed lines", ())
+    as_billed: dict[str, Number] = about("Quantities as billed", {})
+    schedule: Key | None = about("Schedule", None)
+    riders: tuple[Key, ...] | None = about("Optional riders", None)
+    facts: Facts = about("Account facts", {}, alias="account")
+    factors: dict[str, Number] = about("Factors", {})
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        if self.end < self.start:
+            raise ValueError(f"it ends ({self.end}) no later than it starts ({self.start})")
+        if self.days > LONGEST_PERIOD_DAYS:
+            raise ValueError(f"{self.start} to {self.end} is {self.days} days: check the dates")
+        if self.reads and "kwh" in self.quantities:
+            raise ValueError("it has both kwh and reads: give one of them")
+        if not month_index(self.start) - 1 <= month_index(self.month) <= month_index(self.end) + 1:
+            raise ValueError(f"the billing month {self.billing_month} is far from its dates")
+        if self.parts:
+            self._check_parts()
+        return self
+
+    def _check_parts(self) -> None:
+        days = [part.first_day for part in self.parts[1:]]
+        known = [self.start, *filter(None, days), self.end + DAY]
+        if None in days or any(later <= earlier for earlier, later in pairwise(known)):
+            raise ValueError(
+                "each part after the first needs its first day of service (first_day), "
+                "in date order and within the period's dates"
+            )
+        names = dict.fromkeys(name for part in self.parts for name in part.quantities)
+        given = self.quantities | ({"kwh": self.reads.kwh} if self.reads else {})
+        for name in names:
+            if not name.startswith("kwh"):
+                raise ValueError(f"its parts give {name}, but a part can give only energy, in kWh")
+            if any(name not in part.quantities for part in self.parts):
+                raise ValueError(f"only some of its parts give {name}: enter it for each, 0 too")
+            total = sum(part.quantities[name] for part in self.parts)
+            if given.get(name, total) != total:
+                raise ValueError(
+                    f"its parts come to {grouped(total)}, but {name} is {grouped(given[name])}: "
+                    "correct one of them"
+                )
+
+    @property
+    def first_day(self) -> date:
+        """The first day of service."""
+        return self.start + DAY if self.dates_mean == "closing_day" else self.start
+
+    @property
+    def until(self) -> date:
+        """The day after the last day of service."""
+        return self.end if self.dates_mean in (None, "opening_day") else self.end + DAY
+
+    @property
+    def last_day(self) -> date:
+        return self.until - DAY
+
+    @property
+    def days(self) -> int:
+        return (self.until - self.first_day).days
+
+    @property
+    def readings(self) -> dict[str, Decimal]:
+        """Its quantities, with those that its parts and its register reads give."""
+        totals = {
+            name: sum((part.quantities[name] for part in self.parts), Decimal(0))
+            for name in (self.parts[0].quantities if self.parts else ())
+        }
+        return totals | self.quantities | ({"kwh": self.reads.kwh} if self.reads else {})
+
+    def with_readings(self, readings: dict[str, Decimal]) -> Self:
+        """A copy with these readings alone. Its parts still say how those are shared."""
+        parts = (
+            part.but(quantities={n: v for n, v in part.quantities.items() if n in readings})
+            for part in self.parts
+        )
+        return self.but(quantities=readings, reads=None, parts=tuple(parts))
+
+    def as_dated_by(self, rates: Rates) -> Self:
+        """A copy whose dates mean what the book says, unless it says for itself."""
+        meaning = self.dates_mean or rates.practice_on(self.end - DAY).dates
+        unchanged = meaning == (self.dates_mean or "opening_day")
+        return self if unchanged else self.but(dates_mean=meaning)
+
+    @property
+    def month(self) -> date:
+        """The first day of the billing month."""
+        if self.billing_month:
+            return date.fromisoformat(f"{self.billing_month}-01")
+        return self.last_day.replace(day=1)
+
+    @property
+    def month_end(self) -> date:
+        return self.month.replace(day=monthrange(self.month.year, self.month.month)[1])
+
+    @property
+    def month_name(self) -> str:
+        return f"{month_name[self.month.month]} {self.month.year}"
+
+    @property
+    def dates(self) -> str:
+        return f"{short_date(self.start)} to {short_date(self.end)}"
+
+
+def month_index(day: date) -> int:
+    """Months since year 0, so that months can be counted by subtraction."""
+    return day.year * 12 + day.month - 1

@@ -1,0 +1,74 @@
+"""A charge's energy on each side of a change of its price, in whole kWh or as metered."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+from tariffdesk.rating import graph as g
+from tariffdesk.rating.graph import Node
+from tariffdesk.rating.period.inputs import Scope
+from tariffdesk.rating.period.parts import Part, dates_words
+from tariffdesk.rating.quantities.context import Context
+from tariffdesk.rating.quantities.netting import as_metered
+from tariffdesk.rating.quantities.sharing import in_whole_kwh
+from tariffdesk.tariff.wording import label_of, unit_of
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Side:
+    """Parts of a period, next to each other, that a charge prices alike. None: the whole period."""
+
+    context: Context
+    parts: list[Part] | None = None
+
+    def quantity(self, name: str) -> Node:
+        """This side's share of a quantity, in whole units if the book bills them so."""
+        context, scope = self.context, self.context.scope
+        label, unit = label_of(name, context.terms), unit_of(name, context.terms)
+        if self.parts is None:
+            return scope.billed_whole(label, unit, context.number(name))
+        label = f"{label}, {dates_words(self.parts)}"
+        if scope.usage.rules.in_practice.sharing == "metered":
+            metered = scope.step(label, unit, as_metered(name, self.parts, context))
+            return scope.billed_whole(label, unit, metered)
+        return scope.step(
+            label, unit, in_whole_kwh(Side(context).quantity(name), self.parts, scope)
+        )
+
+    def size(self, label: str, unit: str, whole: Node) -> Node:
+        """This side's share of a block's size, which goes by days however usage is shared."""
+        scope = self.context.scope
+        if unit == "kWh" and isinstance(whole, g.Op):
+            whole = scope.billed_whole(label, unit, whole)
+        whole = scope.step(label, unit, whole)
+        if self.parts is None:
+            return whole
+        label = f"{label}, {dates_words(self.parts)}"
+        if scope.usage.rules.in_practice.sharing == "whole_kwh":
+            return scope.step(label, unit, in_whole_kwh(whole, self.parts, scope))
+        return scope.billed_whole(
+            label, unit, scope.step(label, unit, g.multiply(whole, scope.share_of(self.parts)))
+        )
+
+
+def is_shared_by_side(name: str, context: Context) -> bool:
+    """Whether a quantity is energy that the book shares in whole kWh or as metered."""
+    scope = context.scope
+    by_days = len(scope.parts) == 1 or scope.usage.rules.in_practice.sharing == "by_days"
+    return not by_days and unit_of(name, context.terms) == "kWh"
+
+
+def runs_of(
+    each: Sequence[T], scope_of: Callable[[T], Scope], alike: Callable[[T, T], bool]
+) -> list[list[T]]:
+    """Groups what the parts give into runs that are `alike` and follow each other without a gap."""
+    runs: list[list[T]] = []
+    for one in each:
+        last = runs[-1][-1] if runs else None
+        if last and scope_of(last).part.end == scope_of(one).part.start and alike(last, one):
+            runs[-1].append(one)
+        else:
+            runs.append([one])
+    return runs

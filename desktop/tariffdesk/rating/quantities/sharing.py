@@ -1,0 +1,119 @@
+"""Shares a period's energy among the sides of a change of price or season."""
+
+from decimal import Decimal
+from itertools import pairwise
+
+from tariffdesk.metering.period import MeteredPart
+from tariffdesk.rating import graph as g
+from tariffdesk.rating.bill import Caution, Unconfirmed
+from tariffdesk.rating.graph import Node
+from tariffdesk.rating.period.inputs import Scope
+from tariffdesk.rating.period.parts import Part, dates_words
+from tariffdesk.rating.period.readings import ENERGY, FROM_INTERVALS
+from tariffdesk.rating.quantities.context import Context
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.vocabulary import Term
+
+NOT_METERED = (
+    "The book shares usage across a change of price as metered, but nothing gives the usage on "
+    "each side, so it is shared by days. Enter it, or add interval data."
+)
+
+
+def in_whole_kwh(whole: Node, side: list[Part], scope: Scope) -> Node:
+    """Shares a figure by days, in whole kWh. The last side takes what is left, so none is lost."""
+
+    def through(count: int) -> Node:
+        if count in (0, len(scope.parts)):
+            return whole if count else g.ZERO
+        return g.op("half_away", g.multiply(whole, scope.share_of(scope.parts[:count])), g.ZERO)
+
+    first = [part.start for part in scope.parts].index(side[0].start)
+    return g.subtract(through(first + len(side)), through(first))
+
+
+def metered_reading(term: Term, side: list[Part], context: Context) -> Node | None:
+    """An energy reading over some parts of the period, or None if nothing metered them."""
+    whole, scope = context.number(term.name), context.scope
+    if whole is g.ZERO or len(side) == len(scope.parts):
+        return whole
+    if (metered := _metered(term, side, scope)) is None:
+        return None
+    if isinstance(whole, g.Input) and whole.source == FROM_INTERVALS and not scope.period.parts:
+        return metered
+    # As a share of the whole, so that an adjustment or a correction reaches each side.
+    share = metered_share(whole, term, side, scope.parts, scope)
+    return scope.step(f"{term.label}, {dates_words(side)}", term.unit, share)
+
+
+def metered_share(
+    whole: Node, by: Term, side: list[Part], within: list[Part], scope: Scope
+) -> Node:
+    """The share of `whole`, a figure for the parts `within`, that the reading `by` gives `side`.
+
+    If nothing metered them, they share by days and the bill warns of it.
+    """
+    if len(side) == len(within):
+        return whole
+    part, total = _metered(by, side, scope), _metered(by, within, scope)
+    by_days = g.pro_rata(whole, scope.share_of(side), scope.share_of(within))
+    if part is None or total is None:
+        scope.cautions.append(Caution(NOT_METERED, unconfirmed=Unconfirmed("sharing", by.label)))
+        return g.multiply(whole, scope.share_of(side)) if within is scope.parts else by_days
+    return g.choose(g.op(">", total, g.ZERO), g.op("/", g.multiply(whole, part), total), by_days)
+
+
+def is_energy(term: Term) -> bool:
+    return term.origin == "reading" and (term.whole or term.name) in ENERGY
+
+
+def _metered(term: Term, side: list[Part], scope: Scope) -> Node | None:
+    """What the meter recorded over some parts: as typed for each, or else from intervals."""
+    if scope.period.parts:
+        return _typed(term, side, scope)
+    first = None if side[0].start == scope.period.first_day else side[0].start
+    until = None if side[-1].end == scope.period.until else side[-1].end
+    return scope.readings.metered_within(term, (first, until), dates_words(side))
+
+
+def _typed(term: Term, side: list[Part], scope: Scope) -> Node | None:
+    """Adds up the typed parts within a side. One that straddles its edge is shared by days."""
+    period = scope.period
+    edges = [
+        period.first_day,
+        *(p.first_day for p in period.parts[1:] if p.first_day),
+        period.until,
+    ]
+    shares = []
+    for typed, (start, end) in zip(period.parts, pairwise(edges), strict=True):
+        if (value := _typed_value(term, typed, scope)) is None:
+            return None
+        days, span = (min(end, side[-1].end) - max(start, side[0].start)).days, Part(start, end, ())
+        if span.days < 1:
+            raise TariffdeskError(
+                f"one of its parts has no day of service: the period's first is {period.first_day} "
+                f"and its last is {period.last_day}. Correct the parts' first days."
+            )
+        if days > 0:
+            reading = scope.readings.part_input(term, value, dates_words([span]))
+            if days < span.days:
+                text = f"The usage of {dates_words([span])} spans a change, and is shared by days."
+                scope.cautions.append(Caution(text))
+                reading = g.op("/", g.multiply(reading, g.const(days)), g.const(span.days))
+            shares.append(reading)
+    return g.add(*shares)
+
+
+def _typed_value(term: Term, part: MeteredPart, scope: Scope) -> Decimal | None:
+    """A part's reading: as typed, or as it follows from the part's time-of-use readings."""
+    given, terms = part.quantities, scope.usage.terms
+    if term.name in given:
+        return given[term.name]
+    whole = term.whole or term.name
+    timed = [name for name in scope.usage.quantities if terms[name].whole == whole]
+    if any(name not in given for name in timed):
+        return None
+    others = sum((given[name] for name in timed), Decimal(0))
+    if term.whole:
+        return given[whole] - others if whole in given else None
+    return others if timed else None

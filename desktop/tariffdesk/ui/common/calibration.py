@@ -1,0 +1,89 @@
+"""Calibrate: finds the billing practice that some bills follow, and drafts it at a click."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QDialog, QWidget
+
+from tariffdesk.actions.calibrating import draft_practice
+from tariffdesk.audit.proposal import Calibration
+from tariffdesk.library.library import Library
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.progress import Progress
+from tariffdesk.ui.common.background import ProgressStrip, Worker
+from tariffdesk.ui.common.widgets import Label, button, column, heading, row
+
+WIDTH, MARGIN = 560, 12
+_ABOUT = (
+    "Calibrating tries other ways to count days, share usage and round, on bills that you believe "
+    "are right. It never changes a price."
+)
+_NEXT = "Drafting it changes no approved bill. Approve the draft under Tariffs, in Book rules."
+_NOTHING = (
+    "What still differs is not a matter of billing practice: look at the prices, the factors and "
+    "the bills' lines."
+)
+
+
+class CalibrationDialog(QDialog):
+    """Starts `work` at once, off the UI thread."""
+
+    # What was drafted, in a sentence.
+    drafted = Signal(str)
+
+    def __init__(
+        self, parent: QWidget, library: Library, work: Callable[[Progress], Calibration]
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Calibrate")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._library = library
+        self._found: Calibration | None = None
+        self.worker = Worker(self)
+        self.evidence, self.details = heading("Trying billing practices…", 1.1), Label(wrap=True)
+        self.draft, self.dismiss = button("&Draft It", self._draft), button("Close", self.reject)
+        self.draft.setEnabled(False)
+        about, strip = Label(_ABOUT, "quiet", wrap=True), ProgressStrip(self.worker)
+        buttons = row(None, self.draft, self.dismiss)
+        self.setLayout(
+            column(about, self.evidence, strip, self.details, None, buttons, margin=MARGIN)
+        )
+        self.setMinimumWidth(WIDTH)
+        self.finished.connect(self.worker.cancel)
+        self.worker.busy_changed.connect(self._note_stop)
+        self.worker.start(work, self._show, self._fail)
+
+    def _note_stop(self, busy: bool) -> None:
+        """A result or a fault follows at once, unless it was cancelled."""
+        if not busy and self._found is None:
+            self.evidence.tell("Cancelled", "quiet")
+
+    def _show(self, found: Calibration) -> None:
+        self._found = found
+        self.evidence.tell(found.evidence)
+        told = [f"• {setting.text}" for setting in found.settings]
+        told += [found.passed_over_words, _NEXT if found.settings else ""]
+        told += [_NOTHING] if found.after.agreed < found.after.bills else []
+        self.details.tell("\n\n".join(filter(None, told)))
+        self.draft.setEnabled(bool(found.settings))
+        (self.draft if found.settings else self.dismiss).setFocus()
+        self._fit()
+
+    def _fail(self, fault: str) -> None:
+        self.evidence.tell("These bills cannot be calibrated")
+        self.details.tell(fault, "bad")
+        self._fit()
+
+    def _draft(self) -> None:
+        if self._found:
+            try:
+                done = draft_practice(self._library, self._found)
+            except TariffdeskError as error:
+                self.details.tell(str(error), "bad")
+                self._fit()
+            else:
+                self.drafted.emit(done)
+                self.accept()
+
+    def _fit(self) -> None:
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))

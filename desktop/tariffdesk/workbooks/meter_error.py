@@ -1,0 +1,46 @@
+"""A meter's error as an input, from which each corrected reading follows."""
+
+from fractions import Fraction
+
+from tariffdesk.audit.findings import Audit
+from tariffdesk.audit.meter_test import READING_PLACES, days_in_error, scale_for, to_the_watt_hour
+from tariffdesk.rating import graph as g
+from tariffdesk.workbooks.cells import Cell, Formula, Row, format_for
+from tariffdesk.workbooks.figures import entry_cells
+
+LEAST_ERROR_PERCENT = -99
+
+
+class LiveMeterError:
+    """`rows` hold the error. There are none if no reading is corrected for one."""
+
+    def __init__(self, audit: Audit, guard: int) -> None:
+        self._account, self._guard = audit.account, guard
+        self._test = test = audit.account.meter_test
+        self._days = days_in_error(audit.account, audit.rules.back_billing)
+        self.rows: list[Row] = []
+        if test and self._days:
+            least = LEAST_ERROR_PERCENT if test.error_percent >= LEAST_ERROR_PERCENT else None
+            entered, self._error = entry_cells(test.error_percent, "%", least)
+            note = Cell("The months corrected stay as exported", "quiet", span=4)
+            self.rows = [[], ["Meter's error: fast is above 0", entered, "%", self._error, note]]
+
+    def corrected(self, node: g.Input) -> tuple[Cell, Cell, str] | None:
+        """For a corrected reading: the cell of what was registered, its own, and a note."""
+        if not self._test or node.kind != "reading" or node.period not in self._days:
+            return None
+        period, days = self._account.periods[node.period], self._days[node.period]
+        registered = period.readings.get(node.name)
+        if registered is None or registered == node.value != 0:
+            return None
+        scale = scale_for(days, period, self._test)
+        # A total of time-of-use readings is their sum, which may be a watt-hour from this.
+        if to_the_watt_hour(Fraction(registered) * scale) != node.value:
+            return None
+        entered, sound = entry_cells(registered, node.unit, 0)
+        true: Formula = ("/(1+", self._error, "/100)")
+        if days < period.days:
+            true = (f"*({period.days - days}+{days}", *true, f")/{period.days}")
+        formula = ("ROUND(ROUND(", *sound.formula, *true, f",{self._guard}),{READING_PLACES})")
+        used = Cell(node.value, "quiet", format_for(node.value, node.unit, READING_PLACES), formula)
+        return entered, used, "As registered; used as corrected"
