@@ -9,6 +9,7 @@ import pytest
 from tariffdesk.audit.auditing import audit_account
 from tariffdesk.audit.calibration import calibrate
 from tariffdesk.tariff.errors import TariffdeskError
+from tests.audit.examples import audited, use
 from tests.making import account, period, revision
 from tests.rating.practice_books import changing, energy, fixed, practicing, tax
 
@@ -153,3 +154,9 @@ def test_an_audit_offers_the_practice_before_blaming_anyone():
     confirmed = audit_account(a_book.rates(), account(reads, confirmed=[reservation.key]))
     assert (confirmed.provisional, confirmed.adjustment) == ((), 10)
     assert all(cause.kind != "practice" for cause in confirmed.bills[0].causes)
+
+
+def test_a_mistake_that_fits_as_well_as_a_practice_is_named_after_it():
+    # Summer prices on a bill read on 1 June: wrong, unless that day makes it June's bill.
+    (bill,) = audited(period("2024-05-01", "2024-06-01", **use(1000, 178))).bills
+    assert [(c.kind, c.tied) for c in bill.causes] == [("practice", True), ("wrong_season", True)]

@@ -89,3 +89,7 @@ def test_a_line_a_little_off_is_paired_whatever_its_name():
 def test_a_line_that_is_like_none_stays_unpaired():
     found = pairs(("Service", 20), ("Energy", 80), ("Sales tax", 7))
     assert found[-2:] == [([], [20]), ([7], [])]
+
+
+def test_a_word_that_many_lines_share_pairs_nothing():
+    assert pairs(("Service", 20), ("Energy", 80), ("Storm adjustment", 3))[-1] == ([3], [])

@@ -9,7 +9,7 @@ from tariffdesk.audit import provisional
 from tariffdesk.audit.adjustment import terms_for
 from tariffdesk.audit.alternatives import compare_schedules
 from tariffdesk.audit.calibration import propose
-from tariffdesk.audit.diagnosis import Diagnosis, diagnose, with_practice
+from tariffdesk.audit.diagnosis import Diagnosis, diagnose
 from tariffdesk.audit.failed_meter import estimate_failures
 from tariffdesk.audit.findings import Audit, AuditedBill, Notice, difference_of, discovery_of
 from tariffdesk.audit.meter_test import correct_for_test
@@ -138,7 +138,7 @@ def _audit_service(
     place: int,
     progress: Progress,
 ) -> Audit:
-    """Audits one service. A difference that a practice would explain is blamed on nobody."""
+    """Audits one service. A practice that would explain a difference comes before any mistake."""
     rules, given = rates.rules_on(discovered), service.given
     compared = [
         _audited(bill, rules.back_billing, discovered)
@@ -146,11 +146,9 @@ def _audit_service(
         if not bill.period.history
     ]
     wrong = [audited.bill for audited in compared if audited.is_wrong]
-    excused = [b for b in wrong if calibration and (place, b.index) in calibration.explained]
-    blamed = [bill for bill in wrong if all(bill is not other for other in excused)]
-    diagnosis = diagnose(rates, given, service.true, service.bills, blamed, progress)
-    if calibration and excused:
-        diagnosis = with_practice(diagnosis, calibration, excused)
+    explained = calibration.explained if calibration else ()
+    excuses = {index: calibration for at, index in explained if calibration and at == place}
+    diagnosis = diagnose(rates, given, service.true, service.bills, wrong, progress, excuses)
     bills = tuple(_explained(audited, diagnosis) for audited in compared)
     terms = terms_of(rates, given)
     return Audit(

@@ -1,7 +1,7 @@
 """Ranks the mistakes that fit each wrong bill, and gathers the best into findings."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from tariffdesk.audit.findings import (
     LINE,
@@ -44,7 +44,7 @@ class Diagnosis:
 
     causes: dict[int, tuple[Cause, ...]]
     findings: tuple[Finding, ...]
-    as_if: dict[int, tuple[Line, ...]] = field(default_factory=dict)
+    as_if: dict[int, tuple[Line, ...]]
 
 
 def diagnose(
@@ -54,13 +54,15 @@ def diagnose(
     bills: Sequence[Bill],
     wrong: Sequence[Bill],
     progress: Progress,
+    excuses: Mapping[int, Calibration],
 ) -> Diagnosis:
     """Finds the causes of the `wrong` bills.
 
     `true` is the account with its readings corrected, and `bills` are all of its bills.
+    `excuses` has the billing practice that would explain a bill, by the bill's index.
     """
     if not wrong:
-        return Diagnosis({}, ())
+        return Diagnosis({}, (), {})
     terms = terms_of(rates, true)
     rebiller = Rebiller((rates, true), bills, terms)
     recorded = recorded_mistakes(given, true, terms)
@@ -72,7 +74,9 @@ def diagnose(
         best, others = _ranked(search, rebiller, bill)
         if best and bill.period.billed and (mistaken := rebiller.bill(best[0], bill)):
             as_if[bill.index] = mistaken.lines
-        if not best or best[0].certainty == "possible":
+        if bill.index in excuses:
+            best, others = _with_practice(excuses[bill.index], best), []
+        elif not best or best[0].certainty == "possible":
             evident = _evident(bill, recorded, rebiller, guessed=bool(best))
             best, others = (evident, [*best, *others]) if evident else (best, others)
         tied = best if len(best) > 1 else []
@@ -80,18 +84,20 @@ def diagnose(
         groups.setdefault(tuple(m.words for m in best), (best, []))[1].append(bill)
     findings = sorted(
         (_finding(best, its_bills) for best, its_bills in groups.values()),
-        key=lambda f: (f.certainty == "possible", -len(f.periods), f.kind == UNEXPLAINED),
+        key=lambda f: (
+            f.kind != PRACTICE,
+            f.certainty == "possible",
+            -len(f.periods),
+            f.kind == UNEXPLAINED,
+        ),
     )
     return Diagnosis(causes, tuple(findings), as_if)
 
 
-def with_practice(diagnosis: Diagnosis, calibration: Calibration, bills: list[Bill]) -> Diagnosis:
-    """Adds the bills that another billing practice would explain, ahead of any mistake."""
-    words = f"Not an error, if {calibration.conditions}"
-    practice = Mistake(PRACTICE, words, certainty="possible")
-    causes = {bill.index: (_cause(practice, bill, tied=False),) for bill in bills}
-    findings = (_finding([practice], bills), *diagnosis.findings)
-    return replace(diagnosis, causes=diagnosis.causes | causes, findings=findings)
+def _with_practice(calibration: Calibration, best: list[Mistake]) -> list[Mistake]:
+    """Puts a practice ahead of the mistakes that fit as well. Guessed ones are left out."""
+    practice = Mistake(PRACTICE, f"Not an error, if {calibration.conditions}", certainty="possible")
+    return [practice, *(m for m in best if m.certainty == "likely" and m.kind != "usage")]
 
 
 def _ranked(search: Search, rebiller: Rebiller, bill: Bill) -> tuple[list[Mistake], list[Mistake]]:

@@ -18,6 +18,7 @@ from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.figures import NOTHING
 from tariffdesk.tariff.practice import WHOLE_SETTINGS, Practice, Rounding
+from tariffdesk.tariff.vocabulary import seasons_of
 
 _NOT_WHOLE = dict.fromkeys(WHOLE_SETTINGS.values(), "exact")
 
@@ -55,7 +56,10 @@ class Trial:
 
     def lines_off(self, by: Decimal = NOTHING) -> int:
         """How many printed lines differ from ours by more than that."""
-        return len(differing(self.bill.period, self.matches, by)) if self.bill else 0
+        off = differing(self.bill.period, self.matches, by) if self.bill else []
+        # As many parts as ours, which agree only when added up, are shared another way.
+        shared = [m for m in self.matches if len(m.printed) == len(m.lines) > 1 and not by]
+        return len(off) + len(shared)
 
     def fractions(self) -> dict[str, Decimal]:
         """For each setting that could round a quantity here, how far it could move the bill."""
@@ -85,6 +89,7 @@ class Trials:
 
     def __init__(self, rates: Rates) -> None:
         self._rates, self._terms = rates, Vocabularies()
+        self._changes = {revision.effective for revision in (*rates.rules, *rates.sheets)}
         self._rates_with: dict[Practice, Rates] = {}
         self._planners: dict[tuple[int, Practice], Planner] = {}
         self._trials: dict[tuple[Witness, Practice], Trial] = {}
@@ -131,8 +136,27 @@ class Trials:
             fractions = self(witness, practice.but(**_NOT_WHOLE)).fractions()
             if idle := [name for name in idle if name not in fractions]:
                 return practice.but(**dict.fromkeys(idle, "exact"))
+        if practice.dates == "closing_day" and self._may_slide(witness):
+            return practice.but(dates="opening_day")
         if practice.sharing != "by_days":
             simpler = practice.but(sharing="by_days")
             bill = self(witness, simpler).bill
             return simpler if bill is None or bill.plan.parts == 1 else None
         return None
+
+    def _may_slide(self, witness: Witness) -> bool:
+        """Whether a bill is surely the same a day later: nothing that it goes by changes in it."""
+        account, plan, period = witness.account, witness.bill.plan, witness.bill.period
+        rules = self._rates.rules_on(period.end)
+        in_use = (seasons for sheet in plan.sheets if (seasons := seasons_of(sheet, rules)))
+        return not (
+            plan.parts > 1
+            or account.intervals
+            or any(period.start < day <= period.end for day in self._changes)
+            or any(each.end.day == 1 for each in account.periods)
+            or any(sheet.calendars or sheet.book_calendars for sheet in plan.sheets)
+            or any(f.kind == "date" and f.name in account.facts | period.facts for f in rules.facts)
+            or any(
+                s.of(period.start, period.month) != s.of(period.end, period.month) for s in in_use
+            )
+        )

@@ -49,18 +49,18 @@ def unknown_lines(matches: Sequence[Match]) -> list[BilledLine]:
 
 def differences_words(matches: Sequence[Match]) -> str:
     """Says how printed lines differ from ours, claiming no more than their pairing shows."""
-
-    def told(match: Match) -> str:
-        if not (billed := match.billed):
-            return f'no line matches the book\'s "{match.label}" ({dollars(match.correct)})'
-        if not match.lines:
-            return f'"{match.label}" ({dollars(billed.amount)}) matches no line of the book'
+    told = []
+    for match in (match for match in matches if match.printed and match.lines):
         verb = "is" if len(match.printed) == 1 else "comes in all to"
-        return (
-            f'"{match.label}" {verb} {dollars(billed.amount)} rather than {dollars(match.correct)}'
+        amounts = (
+            f"{dollars(match.correct + match.difference)} rather than {dollars(match.correct)}"
         )
-
-    return f"On the bill, {listed(map(told, matches))}"
+        told.append(f'"{match.label}" {verb} {amounts}')
+    if unknown := [f'"{m.label}" ({dollars(m.difference)})' for m in matches if not m.lines]:
+        told.append(f"{listed(unknown)} match{'' if unknown[1:] else 'es'} no line of the book")
+    if absent := [f'"{m.label}" ({dollars(m.correct)})' for m in matches if not m.printed]:
+        told.append(f"no line matches the book's {listed(absent, 'or')}")
+    return f"On the bill, {'; '.join(told)}"
 
 
 def with_outside_lines(

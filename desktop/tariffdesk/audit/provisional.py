@@ -36,7 +36,7 @@ def reservations(
     by_subject: dict[tuple[str, str], list[tuple[Unconfirmed, Bill]]] = {}
     for bill in (audited.bill for audited in wrong):
         for each in bill.unconfirmed:
-            subject = "" if each.kind == "sharing" else each.subject
+            subject = "" if each.kind in ("sharing", "stale_factor") else each.subject
             by_subject.setdefault((each.kind, subject), []).append((each, bill))
     for found in by_subject.values():
         yield from _unconfirmed(account, [each for each, _ in found], [bill for _, bill in found])
@@ -48,7 +48,7 @@ def for_practice(calibration: Calibration) -> Reservation:
     return Reservation(
         "practice",
         ", ".join(f"{setting.name} {setting.value}" for setting in calibration.settings),
-        f"The billing system may only count another way: {calibration.evidence}",
+        f"A billing practice would explain it: {calibration.evidence}",
         "Calibrate, to draft that practice into the book's rules.",
         "The book's billing practice is right as it stands",
     )
@@ -103,14 +103,21 @@ def _unconfirmed(
 ) -> Iterator[Reservation]:
     """Words one thing that several bills rest on."""
     first, months = found[0], months_words(list({id(bill): bill for bill in bills}.values()))
-    if first.valid_through:
+    if first.kind == "stale_factor":
+        ends = {each.subject: each.valid_through for each in found if each.valid_through}
+        names, earliest = listed(ends), short_date(min(ends.values()))
+        text = f"{names} is valid only through {earliest}, but is used for {months}."
+        if len(ends) > 1:
+            text = (
+                f"{len(ends)} factors are used for {months}, past the days that they are valid "
+                f"through (the first is {earliest}): {names}."
+            )
         yield Reservation(
             "stale_factor",
-            f"{first.subject}, {months}",
-            f"{first.subject} is valid only through {short_date(first.valid_through)}, but is "
-            f"used for {months}.",
-            "Enter the factor for those months, or bring the book up to date.",
-            f"{first.subject} did not change for {months}",
+            f"{names}, {months}",
+            text,
+            "Enter the values for those months, or bring the book up to date.",
+            f"{names} had not changed by {months}",
         )
     elif first.kind == "history":
         begun = min((month_index(p.month) for p in account.periods if p.first_bill), default=0)

@@ -17,6 +17,10 @@ T = TypeVar("T", BilledLine, Line)
 _FILLER = frozenset(
     ("charge", "charges", "chg", "rider", "the", "of", "for", "and", "per", "at", "to", "part")
 )
+# Many unlike lines share one of these words, so it pairs nothing by itself.
+_COMMON = frozenset(
+    ("tax", "fee", "cost", "credit", "adjustment", "adj", "surcharge", "rate", "factor", "program")
+)
 # One line that stands for several is rounded once, so it may be this far from their sum.
 ROUNDING = Decimal("0.02")
 # Lines with nothing else in common are paired if they are this near, and nothing else is.
@@ -42,6 +46,8 @@ class Match:
 
     @property
     def label(self) -> str:
+        if len(self.printed) > 1 and len(self.lines) > 1 and self.charges == 1:
+            return self.lines[0].planned.charge.label
         return self.billed.label if self.billed and len(self.lines) != 1 else self.lines[0].label
 
     @property
@@ -300,7 +306,8 @@ def _nearest(printed: BilledLine, charges: list[list[Line]]) -> list[Line] | Non
     def shared(lines: list[Line]) -> float:
         best = 0.0
         for name in (name for line in lines for name in _names(line)):
-            count = sum(any(_alike(word, other) for other in name) for word in words)
+            alike = {word for word in words if any(_alike(word, other) for other in name)}
+            count = len(alike) if alike - _COMMON or name <= _COMMON else 0
             # At least half of the words on one side or the other.
             if count and 2 * count >= min(len(words), len(name)):
                 best = max(best, count + count / len(name | words))

@@ -33,7 +33,7 @@ SECONDS_BETWEEN_REPORTS = 0.1
 LEANS_ON_ERROR = "An earlier row has an error, so this bill's ratchet or credit may be wrong."
 ENDS_A_DAY_EARLY = (
     "A bill ends the day before the account's next one starts, so it is a day short if its end is "
-    "the last day of service. If it is, say so under Billing practice in the book's rules, or "
+    "the last day of service. If it is, say so under Practice in the book's rules, or "
     "calibrate."
 )
 

@@ -12,7 +12,7 @@ from tariffdesk.workbooks.cells import MONEY, Cell, Formula, Row, Tab, headings
 from tariffdesk.workbooks.figures import Figures, entry_cells
 from tariffdesk.workbooks.meter_error import LiveMeterError
 
-BILL_WIDTHS = (40, 13, 7, 11, 13, 13, 11, 26, 0)
+BILL_WIDTHS = (35, 13, 7, 11, 13, 13, 11, 21, 0)
 SHOWN_COLUMNS = 8
 
 

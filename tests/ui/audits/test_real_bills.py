@@ -57,7 +57,10 @@ def test_an_issued_bill_goes_from_pasted_lines_through_calibrate_to_agreeing(
     assert shown(periods)[:4] == ["2020-05-18", "2020-06-17", "238", "46.42"]
     paste_lines(audits, ITS_LINES)
     assert audits.verdict.startswith("Provisional: ")
-    assert audits.results.summary.text().startswith("Not an error, if the closing read day")
+    assert (
+        "if the closing read day is a day of service"
+        in audits.results.provisional.reasons[0].text()
+    )
 
     buttons(audits)["Calibrate…"].click()
     dialog = audits.pane.findChild(CalibrationDialog)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from tariffdesk.formats.accounts.fields import READS, AccountFields
 from tariffdesk.formats.entries import Entries, Field
 
+BEFORE_THE_TOTAL = 2
 _READS = {read.key for read in READS}
 
 
@@ -25,13 +26,15 @@ class ShownFields:
         self._extra: set[str] = set()
         # Columns that are hidden while they stay empty.
         self._hidden: set[str] = set()
+        self._is_filled = False
 
     def hide_empty(self, entries: Entries, fields: AccountFields) -> None:
         """Hides the columns that no period fills, other than the dates, kWh and the total."""
         given = set(_given_by_periods(entries))
         readings = {*fields.readings, *_READS}
         # Until some usage is typed, or comes from intervals, every column is there to be filled.
-        self._hidden = readings - given - {"kwh"} if given & readings else set()
+        self._is_filled = bool(given & readings)
+        self._hidden = readings - given - {"kwh"} if self._is_filled else set()
 
     def bring_out(self, message: str, fields: AccountFields) -> bool:
         """Whatever the message names. False if it names nothing new."""
@@ -77,12 +80,11 @@ class ShownFields:
         keys = dict.fromkeys([*fields.readings, *unknown])
         middle = [key for key in keys if key in shown and key != "billed_total"]
         reads = [read for read in READS if read.key in shown]
+        # Once a history is in the table, its totals must be in view without scrolling.
+        crowded = self._is_filled and len(middle) > BEFORE_THE_TOTAL + 1
+        middle.insert(BEFORE_THE_TOTAL if crowded else len(middle), "billed_total")
         factors = [_by_name(fields[key]) for key in given if key.startswith("factors.")]
-        return [
-            *(fields[key] for key in ("start", "end", *middle, "billed_total")),
-            *reads,
-            *factors,
-        ]
+        return [*(fields[key] for key in ("start", "end", *middle)), *reads, *factors]
 
 
 def column_offers(

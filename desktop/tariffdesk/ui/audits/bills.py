@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from tariffdesk.audit.findings import Audit, AuditedBill, too_much
+from tariffdesk.audit.findings import PRACTICE, Audit, AuditedBill, too_much
 from tariffdesk.formats.accounts.fields import AccountFields
 from tariffdesk.tariff.figures import NOTHING
 from tariffdesk.ui.accounts.bill_view import BillView
@@ -71,7 +71,8 @@ class Bills(QWidget):
 
     def _notes(self, audited: AuditedBill, audit: Audit) -> Iterator[Paragraph]:
         index = audited.bill.index
-        yield Paragraph(audited.verdict, "Cause:" if audited.causes else "")
+        is_mistake = audited.causes and audited.causes[0].kind != PRACTICE
+        yield Paragraph(audited.verdict, "Cause:" if is_mistake else "")
         if audited.is_wrong and not audited.causes:
             yield Paragraph(_WHAT_TO_CHECK)
         for cause in audited.causes[1:]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from tariffdesk.audit.findings import Audit
+from tariffdesk.audit.findings import PRACTICE, Audit
 from tariffdesk.audit.sanity import ENTRY
 from tariffdesk.formats.accounts.fields import AccountFields
 from tariffdesk.formats.entries import Field
@@ -186,6 +186,9 @@ def _summary(audit: Audit) -> str:
         told = doubts and audit.adjustment is not None
         return f"See {counted(doubts, 'warning')} under Findings." if told else ""
     first, more = largest.text, len(audit.findings) - 1
+    if largest.kind == PRACTICE:
+        # The reasons why the amount is provisional say it, just below.
+        return f"See {more} more under Findings." if more else ""
     if len(first) > LONGEST_SUMMARY:
         first = f"{first[:LONGEST_SUMMARY].rpartition(' ')[0]}…"
     return f"{first} See {more} more under Findings." if more else first

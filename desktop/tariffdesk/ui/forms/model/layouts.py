@@ -82,7 +82,7 @@ _TABS: dict[type[Record], dict[str, str]] = {
     },
     rules.Rules: {
         "Billing": "utility effective timezone rounding demand_minutes proration back_billing",
-        "Billing practice": "practice",
+        "Practice": "practice",
         "Seasons and hours": "seasons periods calendars",
         "Holidays": "holidays",
         "Account facts": "facts classes quantities",

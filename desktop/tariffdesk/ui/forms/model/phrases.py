@@ -155,7 +155,7 @@ NOTHING_HERE = {
     "Seasons and hours": "This sheet has no seasons or time-of-use hours.",
     "Applies to": "This sheet sets no limits on who may take it.",
     "Text": "This sheet has no text.",
-    "Billing practice": (
+    "Practice": (
         "These rules state no billing practice, so they keep that of the rules before them. With "
         "none, the closing read day is not a day of service, and usage is shared exactly by days."
     ),
