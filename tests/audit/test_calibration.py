@@ -9,9 +9,10 @@ import pytest
 from tariffdesk.audit.auditing import audit_account
 from tariffdesk.audit.calibration import calibrate
 from tariffdesk.tariff.errors import TariffdeskError
-from tests.audit.examples import audited, use
+from tests.audit.examples import audited, months, use
 from tests.making import account, period, revision
-from tests.rating.practice_books import changing, energy, fixed, practicing, tax
+from tests.rating.practice_books import GIFT, changing, energy, fixed, practicing, tax
+from tests.rating.test_billing_practice import NETTED
 
 OLD, NEW, CHANGE = Decimal("0.1137"), Decimal("0.1493"), date(2024, 5, 1)
 DEMAND = {"form": "demand", "name": "demand", "label": "Demand", "price": "7.77"}
@@ -133,7 +134,7 @@ def test_it_says_when_the_bills_cannot_tell():
     a_book = practicing(revision(charge=[DEMAND]))
     (setting,) = calibrated([period(kw="10.2", billed_total="77.70")], a_book).settings
     assert "fit as well if kW and kVA are billed whole, rounded down" in setting.text
-    assert "Only one bill" in setting.text
+    assert "Only one of the bills" in setting.text
 
 
 def test_it_needs_a_bill_to_compare():
@@ -160,3 +161,40 @@ def test_a_mistake_that_fits_as_well_as_a_practice_is_named_after_it():
     # Summer prices on a bill read on 1 June: wrong, unless that day makes it June's bill.
     (bill,) = audited(period("2024-05-01", "2024-06-01", **use(1000, 178))).bills
     assert [(c.kind, c.tied) for c in bill.causes] == [("practice", True), ("wrong_season", True)]
+
+
+def test_a_practice_that_the_bills_do_not_prove_still_makes_the_amount_provisional():
+    a_book = changing("0.10", "0.20", CHANGE)
+    near = period("2024-04-16", "2024-05-16", kwh=3000, billed_total="460.01")
+    wrong = period("2024-06-16", "2024-07-16", kwh=100, billed_total=77)
+    assert settings(calibrated([near], a_book)) == {"dates": "closing_day"}
+    found = calibrated([near, wrong], a_book)
+    assert (found.settings, "That may be chance" in found.notes[0]) == ((), True)
+    assert audited(near, wrong, a_book=a_book).provisional[0].kind == "practice"
+
+
+def test_printed_lines_show_a_practice_that_a_gift_hides():
+    a_book = practicing(revision(charge=[fixed("0.21", per="day")]), GIFT)
+    printed = [{"label": "Service", "amount": "6.51"}, {"label": "Round up", "amount": "0.49"}]
+    found = calibrate(
+        a_book.rates(), [("", account(period(billed=printed, billed_total=7), riders=["GIFT"]))]
+    )
+    assert settings(found) == {"dates": "service_days"}
+    assert "the printed lines fit better" in found.evidence
+
+
+def test_a_credit_that_only_the_practice_leaves_is_carried():
+    bank = {
+        "form": "credit_bank",
+        "name": "bank",
+        "label": "Credit",
+        "earning": [{"label": "Excess", "price": 1}],
+    }
+    a_book = practicing(revision(determinant=[NETTED], charge=[DEMAND, bank]))
+    # 10 kW are $77.70, which leaves 30 cents of $78; 10.4 kW would use it all.
+    used = ((78, 0, 0), (0, "10.4", 0), (0, 10, "77.40"))
+    rows = [
+        {"kwh": 0, "kwh_received": out, "kw": kw, "billed_total": total} for out, kw, total in used
+    ]
+    found = calibrate(a_book.rates(), [("", account(*months("2024-01-01", rows)))])
+    assert (settings(found), found.after) == ({"whole_kw": "nearest"}, (3, 3, 3))

@@ -11,7 +11,7 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.faults import validated
 from tests.audit.examples import FUEL, audited, example_book, flat, months, use
 from tests.making import account, book, period, revision
-from tests.rating.practice_books import changing, energy, fixed, practicing
+from tests.rating.practice_books import GIFT, changing, energy, fixed, practicing, tax
 from tests.rating.test_billing_practice import banking
 
 
@@ -185,3 +185,60 @@ def test_an_error_names_its_service():
         audited(period(**use(1000, 154)), service=[other])
     with pytest.raises(TariffdeskError, match="Service 2 has its own customer"):
         account(period(), service=[other | {"customer": "Example Farm"}])
+
+
+def test_a_rider_or_attribute_that_was_not_entered_is_asked_about():
+    gifted = audited(period(**use(1000, 155)), a_book=book(flat("0.1543"), GIFT))
+    assert "fits if the account takes the rider" in gifted.provisional[0].text
+    assert kinds(audited(period(**use(1000, "161.70")))) == ["setup"]
+    assert kinds(audited(period(**use(1000, "161.70", account={"in_town": False})))) == []
+
+
+@pytest.mark.parametrize(
+    ("of", "reserved"), [(["schedule"], ["tax"]), (["schedule", "taxed_outside"], [])]
+)
+def test_a_taxed_outside_line_that_no_tax_includes_is_not_passed_over(of, reserved):
+    printed = [
+        *lines(("Service", 100), ("Tax", 7)),
+        {"label": "Supplier", "amount": 40, "outside": True, "taxed": True},
+    ]
+    a_book = book(revision(charge=[fixed(100), tax(5) | {"of": of}]))
+    assert kinds(audited(period(billed=printed, billed_total=147), a_book=a_book)) == reserved
+
+
+@pytest.mark.parametrize(("gift", "total"), [("0.20", "153.50"), ("0.70", "154.00")])
+def test_a_round_up_may_come_before_or_after_a_donation(gift, total):
+    printed = [
+        *lines(("Service", "150.80"), ("Round up", gift)),
+        {"label": "Fund", "amount": "2.50", "outside": True},
+    ]
+    a_book = book(revision(charge=[fixed("150.80")]), GIFT)
+    audit = audited(period(billed=printed, billed_total=total), a_book=a_book, riders=["GIFT"])
+    assert audit.verdict == "The bill is correct."
+
+
+@pytest.mark.parametrize(("price", "reserved"), [("169.99", ["gift"]), ("169.50", [])])
+def test_a_cent_that_a_gift_turns_into_a_dollar_is_provisional(price, reserved):
+    a_book = book(revision(charge=[fixed(price)]), GIFT)
+    assert kinds(audited(period(billed_total=171), a_book=a_book, riders=["GIFT"])) == reserved
+
+
+def test_a_line_printed_twice_is_found_though_the_total_is_a_cent_off():
+    printed = lines(("Basic", 20), ("Basic", 20), ("Energy", "113.01"), ("Fuel", 21))
+    audit = audited(period(**use(1000, "174.01", billed=printed)))
+    assert (audit.bills[0].causes[0].kind, kinds(audit)) == ("charge_doubled", [])
+
+
+def test_slips_in_what_was_entered_are_pointed_out():
+    reads = {
+        "previous": 0,
+        "present": 50,
+        "multiplier": 10,
+        "new_meter": {"previous": 0, "present": 40},
+    }
+    audit = audited(period(reads=reads, billed_total=1), discovered="2020-01-01")
+    assert [
+        "before the first bill" in n.text or "new one's is 1" in n.text for n in audit.checks
+    ] == [True] * 2
+    with pytest.raises(TariffdeskError, match='Did you mean "practice"'):
+        audited(period(**use(1000, 154)), confirmed=["practise"])

@@ -2,6 +2,7 @@
 
 from tariffdesk.checks.matching import match_lines
 from tests.making import bills, book, period, revision
+from tests.rating.practice_books import changing
 
 SCHEDULE = """
     [[charge]]
@@ -93,3 +94,9 @@ def test_a_line_that_is_like_none_stays_unpaired():
 
 def test_a_word_that_many_lines_share_pairs_nothing():
     assert pairs(("Service", 20), ("Energy", 80), ("Storm adjustment", 3))[-1] == ([3], [])
+
+
+def test_one_side_of_a_split_charge_may_be_given_alone():
+    given = [{"label": "Energy", "amount": 10}]
+    (bill,) = bills(changing("0.10", "0.20", "2024-04-11"), period(kwh=300, billed=given))
+    assert [m.difference for m in match_lines(bill.period.billed, bill.lines) if m.billed] == [0]

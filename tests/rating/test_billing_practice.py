@@ -277,3 +277,15 @@ def test_history_that_cannot_be_billed_warns_if_it_could_have_earned():
 
     assert "is not counted, since it cannot be billed" in warnings(500)[0]
     assert warnings(0) == ()
+
+
+def test_a_ratchet_looks_back_on_whole_kw():
+    ratchet = {"form": "billing_demand", "name": "billed", "label": "Billed"}
+    ratchet |= {"term": [{}, {"months": 11, "percent": 75}]}
+    demand = {"form": "demand", "name": "demand", "label": "Demand", "on": "billed", "price": 1}
+    a_book = practicing(revision(determinant=[ratchet], charge=[demand]), whole_kw="up")
+    # 75% of 95 kW is 71.25; of 94.6 it would be 70.95.
+    assert totals(a_book, period("2024-03-01", "2024-04-01", kw="94.6"), period(kw=9)) == [
+        "95.00",
+        "72.00",
+    ]

@@ -33,19 +33,22 @@ from tests.studies.extracts import (
     write_rows,
 )
 
+RATCHET = {"form": "billing_demand", "name": "billed", "label": "Billed"}
+RATCHET |= {"term": [{}, {"months": 11, "percent": 75}]}
+
 
 def everything(price, **fields):
     blocks = [{"size": "11.5", "per": "days", "price": price}, {"price": BY_SEASON}]
     charges = [
         fixed("0.37", per="day"),
         {"form": "energy", "name": "energy", "label": "Energy", "block": blocks},
-        {"form": "demand", "name": "demand", "label": "Demand", "price": "3.33"},
+        {"form": "demand", "name": "demand", "label": "Demand", "price": "3.33", "on": "billed"},
         {"form": "reactive", "name": "kvar", "label": "kVAR", "price": "0.5", "allowance": 40},
         {"form": "credit_bank", "name": "bank", "label": "Credit"}
         | {"earning": [{"label": "Excess", "price": BY_SEASON}]},
         tax("6.25"),
     ]
-    return revision(determinant=[NETTED], charge=charges, **fields)
+    return revision(determinant=[NETTED, RATCHET], charge=charges, **fields)
 
 
 def ragged_rows(seeded, gap):

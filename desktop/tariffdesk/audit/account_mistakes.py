@@ -31,7 +31,8 @@ class AccountMistakes:
         for sheet in in_force:
             if sheet.optional and sheet.code not in billed and sheet.goes_with(bill.schedule.code):
                 words = f"The {rider_name(sheet)} was billed, though the account does not take it"
-                yield Mistake("rider_added", words, (changes.WithRider(sheet.code),))
+                unless = f"the account takes the rider {rider_name(sheet)}"
+                yield Mistake("rider_added", words, (changes.WithRider(sheet.code),), unless=unless)
 
     def _go_by(self, name: str, sheets: Iterable[Revision]) -> bool:
         for sheet in sheets:
@@ -64,7 +65,9 @@ class AccountMistakes:
             others = [key for key in fact.options if key != fact.default]
             for key in (None, *others) if fact.name in given else others:
                 change = changes.WithFact(fact.name, key)
-                yield Mistake("account_fact", _fact_words(fact, key), (change,))
+                # A default that was never looked at is no ground for blame.
+                unless = "" if fact.name in given else f'its "{fact.label}" is not the default'
+                yield Mistake("account_fact", _fact_words(fact, key), (change,), unless=unless)
 
 
 def _fact_words(fact: Fact, key: str | None) -> str:

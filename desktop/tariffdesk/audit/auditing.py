@@ -41,6 +41,7 @@ def audit_account(
 
     `outside` has the labels of lines known to be outside the tariff, each True if it is taxed.
     """
+    provisional.check_confirmed(account)
     discovered, today = discovery_of(account), today or date.today()
     rules, services = rates.rules_on(discovered), account.each_service()
     prepared = []
@@ -66,6 +67,7 @@ def audit_account(
         provisional=tuple(each for each in raised if not each.is_confirmed_by(account)),
         confirmed=tuple(each for each in raised if each.is_confirmed_by(account)),
         calibration=calibration,
+        on_draft_rules=any(rates.rules_on(b.bill.period.last_day).is_draft for b in audit.bills),
     )
 
 
@@ -127,6 +129,8 @@ def _practice_that_explains(
     if all(abs(difference_of(bill)) <= rules.back_billing.tolerance for bill in bills):
         return None
     found = propose(rates, [(each.undated, each.bills) for each in services], progress)
+    # Even a practice that the bills do not prove is reason to doubt the amount.
+    found = found and (found.tentative or found)
     return found if found and found.explained else None
 
 

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from decimal import Decimal
 
-from tariffdesk.audit.practice_search import PracticeSearch
+from tariffdesk.audit.practice_search import LINE_SLACK, PracticeSearch
 from tariffdesk.audit.practice_trials import Trial, Trials, Witness
 from tariffdesk.audit.printed_lines import with_outside_lines
 from tariffdesk.audit.proposal import Calibration, Tally
@@ -15,6 +14,8 @@ from tariffdesk.rating.period.account_run import Vocabularies
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.errors import TariffdeskError, naming
+from tariffdesk.tariff.figures import NOTHING
+from tariffdesk.tariff.practice import Practice
 from tariffdesk.tariff.progress import Progress, unwatched
 
 NOTHING_TO_COMPARE = (
@@ -62,34 +63,41 @@ def propose(
     days = sorted(witness.bill.period.end - DAY for witness in witnesses)
     present, trials = rates.practice_on(days[0]), Trials(rates)
     tolerance = rates.rules_on(days[-1]).back_billing.tolerance
-    was = [Trial(witness.bill).difference for witness in witnesses]
+    as_it_is = [Trial(witness.bill) for witness in witnesses]
+    was = [trial.difference for trial in as_it_is]
     before = Tally.of(was, tolerance)
     passed_over = sum(not witness.bill.period.history for witness in every) - len(witnesses)
     unchanged = Calibration(rates.book, present, (), before, before, days[0], days[-1])
     unchanged = replace(unchanged, passed_over=passed_over)
+    if not any(trial.difference or trial.miss or trial.lines_off() for trial in as_it_is):
+        return unchanged
     search = PracticeSearch(trials, witnesses, present, tolerance)
-    if before.exact == before.bills or (practice := search.best(progress)) == present:
-        return unchanged
-    now = []
-    for done, witness in enumerate(witnesses):
-        progress(done, len(witnesses))
-        now.append(trials(witness, practice).difference)
-    after = Tally.of(now, tolerance)
-    if after <= before:
-        return unchanged
 
-    def agrees(difference: Decimal | None) -> bool:
-        return difference is not None and abs(difference) <= tolerance
+    def counted(practice: Practice) -> Calibration:
+        """Tries a practice on every bill. It is proposed only if it does no worse on them."""
+        now = []
+        for done, witness in enumerate(witnesses if practice != present else ()):
+            progress(done, len(witnesses))
+            now.append(trials(witness, practice))
+        if not now or (after := Tally.of((t.difference for t in now), tolerance)) < before:
+            return unchanged
+        explained = frozenset(
+            (witness.place, witness.bill.index)
+            for witness, old, new in zip(witnesses, was, now, strict=True)
+            if new.agrees(tolerance)
+            and abs(old or NOTHING) > tolerance
+            and not new.lines_off(LINE_SLACK)
+        )
+        settings = tuple(search.settings_of(practice))
+        return replace(
+            unchanged, practice=practice, settings=settings, after=after, explained=explained
+        )
 
-    explained = frozenset(
-        (witness.place, witness.bill.index)
-        for witness, old, new in zip(witnesses, was, now, strict=True)
-        if agrees(new) and not agrees(old)
-    )
-    settings = tuple(search.settings_of(practice))
-    return replace(
-        unchanged, practice=practice, settings=settings, after=after, explained=explained
-    )
+    proven, possible = search.best(progress)
+    found = counted(proven)
+    if possible != proven and (more := counted(possible)).explained > found.explained:
+        return replace(found, tentative=replace(more, is_tentative=True))
+    return found
 
 
 def _witnesses(place: int, account: Account, bills: Sequence[Bill]) -> Iterator[Witness]:

@@ -16,7 +16,8 @@ from tariffdesk.audit.findings import (
     months_words,
     too_much,
 )
-from tariffdesk.audit.printed_lines import differences_words, gathered, is_itemized
+from tariffdesk.audit.price_mistakes import BILLS_IN_A_PATTERN
+from tariffdesk.audit.printed_lines import differences_words, gathered, has_gift, is_itemized
 from tariffdesk.audit.proposal import Calibration
 from tariffdesk.audit.readings import terms_of
 from tariffdesk.audit.rebilling import Mistake, Rebiller
@@ -36,6 +37,7 @@ COMMONEST_FIRST = (
     "charge_missing", "same_amount",
 )  # fmt: skip
 MOST_PAIRS_SHOWN = 3
+GIFT_DOUBT = "The total is rounded up to a dollar, so many a mistake would give it."
 
 
 @dataclass(frozen=True)
@@ -124,6 +126,9 @@ def _ranked(search: Search, rebiller: Rebiller, bill: Bill) -> tuple[list[Mistak
     for mistake in (mistake for mistake in ordered if mistake not in surplus):
         borne_out = mistake.certainty == "possible" and search.reach(mistake.words) > 1
         shown = replace(mistake, certainty="likely", doubt="") if borne_out else mistake
+        if shown.certainty == "likely" and has_gift(bill) and not is_itemized(bill.period):
+            enough = search.reach(mistake.words) >= BILLS_IN_A_PATTERN
+            shown = shown if enough else replace(shown, certainty="possible", doubt=GIFT_DOUBT)
         (best if standings[mistake] == standings[ordered[0]] else others).append(shown)
     return best, others
 
@@ -164,7 +169,7 @@ def _evident(
 def _cause(mistake: Mistake, bill: Bill, tied: bool) -> Cause:
     words = mistake.details.get(bill.index, mistake.words)
     text = f"{words}: {amount_words(mistake.kind, difference_of(bill))}. {mistake.doubt}".strip()
-    return Cause(mistake.kind, text, mistake.certainty, tied)
+    return Cause(mistake.kind, text, mistake.certainty, tied, mistake.unless)
 
 
 def _finding(best: list[Mistake], bills: list[Bill]) -> Finding:

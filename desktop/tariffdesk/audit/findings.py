@@ -22,7 +22,7 @@ Certainty = Literal["known", "likely", "possible"]
 
 ReservationKind = Literal[
     "missing_factor", "practice", "unknown_line", "stale_factor", "history", "bank", "sharing",
-    "discovery", "drafts",
+    "tax", "setup", "gift", "discovery", "drafts",
 ]  # fmt: skip
 
 MOST_RUNS_NAMED = 4
@@ -54,13 +54,15 @@ def amount_words(kind: str, difference: Decimal) -> str:
 class Cause:
     """A mistake that reproduces what was billed.
 
-    `tied` causes come first, and the bills cannot tell them apart.
+    `tied` causes come first, and the bills cannot tell them apart. `unless` is what the auditor
+    may have left out of the account, under which it would be no mistake.
     """
 
     kind: str
     text: str
     certainty: Certainty = "likely"
     tied: bool = False
+    unless: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -243,10 +245,19 @@ class Audit:
     confirmed: tuple[Reservation, ...] = ()
     calibration: Calibration | None = None
     services: tuple["Audit", ...] = ()
+    on_draft_rules: bool = False
 
     @property
     def each_service(self) -> tuple["Audit", ...]:
         return self.services or (self,)
+
+    @property
+    def draft_reasons(self) -> list[str]:
+        """Why its letter and workbook are only drafts; empty if they may be sent."""
+        reasons = [reservation.text for reservation in self.provisional]
+        if self.on_draft_rules and all(each.kind != "drafts" for each in self.provisional):
+            reasons.append("It uses a draft of the book's rules, which is not approved.")
+        return reasons
 
     @property
     def billed(self) -> Decimal:

@@ -26,7 +26,7 @@ def line_mistakes(bill: Bill) -> Iterator[Mistake]:
     lines = [line.planned for line in bill.lines if line.amount]
     for line in {(n.sheet.code, n.charge.name): n for n in lines}.values():
         charges = {n.charge.name for n in lines if n.sheet.code == line.sheet.code}
-        if line.sheet.kind == "schedule" or len(charges) > 1:
+        if line.sheet.kind == "schedule" or len(charges) > 1 or line.charge.form == "credit_bank":
             yield from _charge(line)
     for line in {n.sheet.code: n for n in lines if n.sheet.kind == "rider"}.values():
         yield from _rider(line)
@@ -50,8 +50,10 @@ def _rider(example: PlannedLine) -> Iterator[Mistake]:
     def chooses(line: PlannedLine) -> bool:
         return line.sheet.code == code
 
+    # A rider that nets has still done that, though its lines are gone.
+    nets = any(rule.form == "netting" for rule in example.sheet.determinants)
     for kind, words, swaps in (
-        ("rider_missing", "was left off", _times(0, chooses)),
+        ("rider_missing", "had its lines left off" if nets else "was left off", _times(0, chooses)),
         ("rider_doubled", "was billed twice", _times(2, chooses)),
         ("rider_doubled", "was billed twice", _times(2, chooses, before_rounding=True)),
         ("rider_sign", "was billed with its sign turned", _times(-1, chooses)),

@@ -8,11 +8,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import combinations, product, starmap
+from operator import itemgetter
 from typing import TypeVar, get_args
 
 from tariffdesk.audit.practice_trials import Trial, Trials, Witness
+from tariffdesk.audit.printed_lines import has_gift
 from tariffdesk.audit.proposal import CHOICES, ROUNDING_WORDS, Setting, Tally, condition_words
-from tariffdesk.checks.matching import ROUNDING
 from tariffdesk.rating.bill import Line
 from tariffdesk.tariff.figures import NOTHING
 from tariffdesk.tariff.practice import WHOLE_SETTINGS, LineRounding, Practice, Rounding
@@ -22,12 +23,15 @@ T = TypeVar("T")
 
 # How many bills nominate, and how many of those that differ, or are exact, are in the sample.
 PROBES, DIFFERING_SAMPLED, EXACT_SAMPLED = 8, 32, 12
-MOST_NOMINEES, MOST_ROUNDINGS_TRIED, MOST_ROUNDINGS = 6, 5, 4
+MOST_NOMINEES, MOST_STARTS, MOST_ROUNDINGS_TRIED, MOST_ROUNDINGS = 6, 2, 6, 4
 # Some rounding of some charge makes almost any total exact, so it takes this many bills.
 BILLS_FOR_A_ROUNDING = 3
 # Taxes and other percentages add to what a rounded quantity moves.
 KNOCK_ON = Decimal("1.5")
+MOST_UNPROVEN = 2
 CENT = Decimal("0.01")
+# A printed line this near to ours does not speak against a practice.
+LINE_SLACK = Decimal("0.05")
 EVERY_LINE = "all"
 
 
@@ -48,33 +52,44 @@ class PracticeSearch:
             by_fit[self._fit(Trial(witness.bill))].append(witness)
         wrong, near, exact = by_fit
         # The nearest misses are the likeliest to come from a practice, and not from a mistake.
-        wrong.sort(key=lambda w: abs((Trial(w.bill).difference or 0) / (abs(w.bill.total) + 1)))
+        wrong.sort(key=lambda w: abs((Trial(w.bill).miss or 0) / (abs(w.bill.total) + 1)))
         self._probes = [*spread(wrong, PROBES), *spread(near, PROBES // 2)]
         share = min(len(near), max(DIFFERING_SAMPLED // 2, DIFFERING_SAMPLED - len(wrong)))
         sample = (*spread(wrong, DIFFERING_SAMPLED - share), *spread(near, share))
         self._sample = [*dict.fromkeys((*self._probes, *sample, *spread(exact, EXACT_SAMPLED)))]
         self._labels: dict[str, str] = {}
 
-    def best(self, progress: Progress) -> Practice:
-        """Returns the practice to propose, which is the present one if none is borne out."""
+    def best(self, progress: Progress) -> tuple[Practice, Practice]:
+        """Returns the best practice that the bills bear out, and the best that they allow.
+
+        Either may be the present one.
+        """
         nominees = Counter[Practice]()
         for done, probe in enumerate(self._probes):
             progress(done, len(self._probes) + MOST_NOMINEES)
             nominees.update(self._nominated_by(probe))
         if not nominees and not any(map(self._fit, self._tried(self._present, self._probes))):
-            return self._present
+            return self._present, self._present
         ranked = sorted(nominees, key=lambda p: (-nominees[p], len(self._changes(p))))
         scored = {self._present: self._score(self._present)}
         for done, nominee in enumerate(ranked[:MOST_NOMINEES], len(self._probes)):
             progress(done, len(self._probes) + MOST_NOMINEES)
             scored[nominee] = self._score(nominee)
-        best = max(scored, key=scored.__getitem__)
-        while (better := max([best, *self._neighbors(best)], key=self._score)) != best:
-            progress(0, 0)
-            best = better
-        while weak := [p for p in self._changes(best).values() if not self._bears_out(best, p)]:
-            best = max(weak, key=self._score)
-        return best if self._score(best) > scored[self._present] else self._present
+        starts = sorted(scored, key=scored.__getitem__, reverse=True)[:MOST_STARTS]
+        peaks = [
+            self._climbed(start, progress) for start in dict.fromkeys((*starts, self._present))
+        ]
+        proven = max([self._present, *map(self._pruned, peaks)], key=self._score)
+        # Enough settings would fit any bill, and a rounding explains none that is wrong.
+        most = len(self._changes(proven)) + MOST_UNPROVEN
+        allowed = [
+            practice
+            for practice in (*scored, *peaks)
+            if len(self._changes(practice)) <= most
+            and set(practice.roundings) <= set(proven.roundings)
+            and self._mostly_agree(self._changed(practice, self._present))
+        ]
+        return proven, max([proven, *allowed], key=lambda p: itemgetter(0, -1)(self._score(p)))
 
     def settings_of(self, practice: Practice) -> Iterator[Setting]:
         """Words each way in which a practice differs from the present one."""
@@ -91,14 +106,38 @@ class PracticeSearch:
                 yield Setting(change, value, condition_words(change, value), as_good, lone)
             else:
                 added = practice.roundings[change]
-                group, way = added.lines[0], added.rounding
-                which = "every line" if group == EVERY_LINE else f'the line "{self._labels[group]}"'
-                words = f"{which} is rounded {ROUNDING_WORDS[way]}"
-                yield Setting(f"line_rounding.{group}", way, words, (), lone)
+                others = self._roundings(without, self._tried(without), MOST_ROUNDINGS_TRIED)
+                as_good = tuple(
+                    self._rounding_words(other.roundings[-1])
+                    for other in others
+                    if other.roundings[-1] != added and self._score(other)[:-1] == fit
+                )
+                name, words = f"line_rounding.{added.lines[0]}", self._rounding_words(added)
+                yield Setting(name, added.rounding, words, as_good, lone)
+
+    def _rounding_words(self, added: LineRounding) -> str:
+        group = added.lines[0]
+        which = "every line" if group == EVERY_LINE else f'the line "{self._labels[group]}"'
+        return f"{which} is rounded {ROUNDING_WORDS[added.rounding]}"
+
+    def _climbed(self, practice: Practice, progress: Progress) -> Practice:
+        """Improves a practice one setting at a time, until none does better."""
+        while (better := max([practice, *self._neighbors(practice)], key=self._score)) != practice:
+            progress(0, 0)
+            practice = better
+        return practice
+
+    def _pruned(self, practice: Practice) -> Practice:
+        """Drops each setting that the bills do not bear out."""
+        while weak := [
+            p for p in self._changes(practice).values() if not self._bears_out(practice, p)
+        ]:
+            practice = max(weak, key=self._score)
+        return practice
 
     def _fit(self, trial: Trial) -> int:
         """2 if the bill is exact, 1 if it agrees within the tolerance, and 0 if it does not."""
-        difference = trial.difference
+        difference = trial.miss
         return 0 if difference is None else (abs(difference) <= self._tolerance) + (not difference)
 
     def _gains(self, trial: Trial, other: Trial) -> bool:
@@ -111,7 +150,7 @@ class PracticeSearch:
 
     def _score(self, practice: Practice) -> tuple[int, ...]:
         trials = self._tried(practice)
-        tally = Tally.of((trial.difference for trial in trials), self._tolerance)
+        tally = Tally.of((trial.miss for trial in trials), self._tolerance)
         lines_off = sum(trial.lines_off() for trial in trials if self._fit(trial))
         return tally.agreed, tally.exact, -lines_off, -len(self._changes(practice))
 
@@ -141,13 +180,15 @@ class PracticeSearch:
         for dates, sharing in product(CHOICES["dates"], CHOICES["sharing"]):
             yield (practice := self._present.but(dates=dates, sharing=sharing))
             trial = self._trials(probe, practice.but(**not_whole))
-            reach = trial.fractions()
-            for size in range(len(reach) + 1) if trial.difference is not None else ():
+            reach, gift = trial.fractions(), int(has_gift(probe.bill))
+            for size in range(len(reach) + 1) if trial.miss is not None else ():
                 for names in combinations(reach, size):
                     most = (
-                        KNOCK_ON * sum((reach[name] for name in names), NOTHING) + self._tolerance
+                        gift
+                        + KNOCK_ON * sum((reach[name] for name in names), NOTHING)
+                        + self._tolerance
                     )
-                    if abs(trial.difference or NOTHING) <= most:
+                    if abs(trial.miss or NOTHING) <= most:
                         for way in CHOICES["whole_kw"][1:]:
                             chosen = dict.fromkeys(reach, "exact") | dict.fromkeys(names, way)
                             yield practice.but(**chosen)
@@ -167,7 +208,7 @@ class PracticeSearch:
         """Adds each of the roundings that would most often move a near miss the right way."""
         votes = Counter[tuple[str, Rounding]]()
         for trial in trials:
-            difference = trial.difference
+            difference = trial.miss
             if difference is None or abs(difference) > CENT * len(trial.lines):
                 continue
             # Where the bill prints a line, that says which way it is off.
@@ -180,10 +221,13 @@ class PracticeSearch:
                 cents_left = int(difference * 100) - int(sum(by * 100 for _, by in moved))
                 if len(moved) > 1 and abs(cents_left) <= 1:
                     votes[EVERY_LINE, rounding] += 2
-        for (group, rounding), count in votes.most_common(most):
-            if count > 0:
-                added = LineRounding(lines=(group,), rounding=rounding)
-                yield practice.but(roundings=(*practice.roundings, added))
+        taken = {added.lines[0] for added in practice.roundings[len(self._present.roundings) :]}
+        # One for every line would undo those before it.
+        taken |= {EVERY_LINE} if practice.roundings else set()
+        ranked = [key for key, count in votes.most_common() if count > 0 and key[0] not in taken]
+        for group, rounding in ranked[:most]:
+            added = LineRounding(lines=(group,), rounding=rounding)
+            yield practice.but(roundings=(*practice.roundings, added))
 
     def _group(self, line: Line) -> str:
         """The name by which the book's rules can pick out a line's charge."""
@@ -197,8 +241,11 @@ class PracticeSearch:
         return [
             (trial, other)
             for trial, other in zip(self._tried(practice), self._tried(without), strict=True)
-            if trial.difference != other.difference or trial.lines_off() != other.lines_off()
+            if trial.miss != other.miss or trial.lines_off() != other.lines_off()
         ]
+
+    def _mostly_agree(self, changed: list[tuple[Trial, Trial]]) -> bool:
+        return 2 * sum(bool(self._fit(trial)) for trial, _ in changed) >= len(changed)
 
     def _bears_out(self, practice: Practice, without: Practice) -> bool:
         """Whether the bills that one setting changes show it to be more than chance."""
@@ -207,9 +254,11 @@ class PracticeSearch:
         now_agree = sum(bool(self._fit(trial) and not self._fit(other)) for trial, other in changed)
         agreeing = [trial for trial, _ in changed if self._fit(trial)]
         exact = [trial for trial in agreeing if self._fit(trial) == 2]
-        if not gained or 2 * len(agreeing) < len(changed):
+        if not gained or not self._mostly_agree(changed):
             return False
-        if any(t.lines_off(ROUNDING) > o.lines_off(ROUNDING) for t, o in changed if t in gained):
+        if any(
+            t.lines_off(LINE_SLACK) > o.lines_off(LINE_SLACK) for t, o in changed if t in gained
+        ):
             return False
         # A setting that only moves cents must make most of them right.
         if not now_agree and 3 * len(exact) < 2 * len(agreeing):
@@ -220,4 +269,9 @@ class PracticeSearch:
         if len(gained) > 1:
             return True
         (only,) = gained
-        return not only.lines_off(ROUNDING) if only.matches else only in exact
+        if only.matches:
+            return not only.lines_off(LINE_SLACK)
+        # A total alone must be exact, unless this one setting is all that any bill needs.
+        return only in exact or (
+            without == self._present and all(map(self._fit, self._tried(practice)))
+        )

@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 
-from tariffdesk.audit.printed_lines import differing
+from tariffdesk.audit.printed_lines import difference_before_gift, differing, has_gift
 from tariffdesk.audit.rebilling import Planner
 from tariffdesk.checks.matching import Match, match_lines
 from tariffdesk.metering.account import Account
@@ -32,6 +32,12 @@ class Witness:
     bill: Bill
     before: "Witness | None"
 
+    @cached_property
+    def has_credit(self) -> bool:
+        """Whether any credit came into this bill or was left by it."""
+        bills = (self.bill, *([self.before.bill] if self.before else []))
+        return any(bill.value(balance) for bill in bills for balance in bill.plan.balances)
+
 
 @dataclass(frozen=True, eq=False)
 class Trial:
@@ -44,6 +50,16 @@ class Trial:
         if self.bill is None or not self.bill.complete or self.bill.period.billed_total is None:
             return None
         return self.bill.period.billed_total - self.bill.total
+
+    @cached_property
+    def miss(self) -> Decimal | None:
+        """Its difference, without a printed round-up gift that would hide or magnify it."""
+        if self.bill and self.difference is not None and has_gift(self.bill):
+            return difference_before_gift(self.bill.period, self.matches, self.bill.total)
+        return self.difference
+
+    def agrees(self, tolerance: Decimal) -> bool:
+        return self.difference is not None and abs(self.difference) <= tolerance
 
     @property
     def lines(self) -> Sequence[Line]:
@@ -95,8 +111,15 @@ class Trials:
         self._trials: dict[tuple[Witness, Practice], Trial] = {}
 
     def __call__(self, witness: Witness, practice: Practice) -> Trial:
-        if (witness, practice) not in self._trials:
-            self._trials[witness, practice] = self._try(witness, practice)
+        # A bank carries a practice on, so the bills since it was last idle are tried first.
+        chain = [witness]
+        while (before := chain[-1].before) and before.has_credit:
+            if (before, practice) in self._trials:
+                break
+            chain.append(before)
+        for each in reversed(chain):
+            if (each, practice) not in self._trials:
+                self._trials[each, practice] = self._try(each, practice)
         return self._trials[witness, practice]
 
     def rates_with(self, practice: Practice) -> Rates:
@@ -111,7 +134,7 @@ class Trials:
         if not bill.plan.balances and (simpler := self._simpler(witness, practice)):
             return self(witness, simpler)
         before = witness.before.bill if witness.before else None
-        if witness.before and before and any(map(before.value, before.plan.balances)):
+        if witness.before and witness.before.has_credit:
             before = self(witness.before, practice).bill or before
         rates, key = self.rates_with(practice), (witness.place, practice)
         if key not in self._planners:

@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from tariffdesk.checks.matching import ROUNDING, Match, match_lines, words_of
+from tariffdesk.checks.matching import ROUNDING, Match, is_gift, match_lines, words_of
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import BilledLine, Period
 from tariffdesk.rating.bill import Bill
-from tariffdesk.tariff.figures import dollars, listed
+from tariffdesk.tariff.charges import RoundUp
+from tariffdesk.tariff.figures import NOTHING, dollars, listed
 
 
 def is_itemized(period: Period) -> bool:
@@ -30,10 +31,25 @@ def contradicted(mistaken: Bill, correct: Bill) -> bool:
     # Where lines are left out, one that is given cannot be taken to include them.
     if not is_itemized(period) and gathered(as_if) > gathered(pairs):
         return True
+    # A line that is printed twice is not two different charges.
+    repeated = [match for match in as_if if any(period.billed.count(n) > 1 for n in match.printed)]
+    charges = {line.planned.charge.name for match in repeated for line in match.lines}
+    if len(charges) > len({line for match in repeated for line in match.printed}):
+        return True
     # By themselves, so that no other printed line can make up what the mistake adds to them.
     right = [n for match in pairs if match.lines and not match.difference for n in match.printed]
     again = match_lines(right, mistaken.lines)
     return any(match.printed and abs(match.difference) > ROUNDING for match in again)
+
+
+def difference_before_gift(period: Period, matches: Sequence[Match], total: Decimal) -> Decimal:
+    """Billed less correct, without a round-up gift that the bill prints."""
+    gifts = (m.difference for m in matches if m.printed and any(map(is_gift, m.lines)))
+    return (period.billed_total or NOTHING) - total - sum(gifts, NOTHING)
+
+
+def has_gift(bill: Bill) -> bool:
+    return any(isinstance(line.charge, RoundUp) for line in bill.plan.lines)
 
 
 def gathered(matches: Sequence[Match]) -> int:

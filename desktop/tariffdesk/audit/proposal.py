@@ -36,6 +36,7 @@ _CONDITIONS = {
         )
     },
 }
+TOO_FEW_BILLS = "That may be chance. Enter the printed lines, or more bills, and calibrate."
 ROUNDING_WORDS = {
     "half_away": "to the nearest cent",
     "half_even": "to the nearest cent, with halves to the even one",
@@ -81,7 +82,7 @@ class Setting:
         """Says why the bills may not settle it; empty if they do."""
         told = [f"These bills fit as well if {listed(self.as_good, 'or')}."] if self.as_good else []
         if self.on_one_bill:
-            told.append("Only one bill shows this, so try more before relying on it.")
+            told.append("Only one of the bills tried shows this, so do not rely on it yet.")
         return " ".join(told)
 
     @property
@@ -99,7 +100,8 @@ class Calibration:
 
     `first_day` and `last_day` are those that settle the rules of the earliest and latest bills.
     `explained` has each bill that comes to agree, as the places of its account and its period.
-    `passed_over` counts the bills that could not be compared.
+    `passed_over` counts the bills that could not be compared. `tentative` is a practice under
+    which more bills would agree, but which they do not show to be more than chance.
     """
 
     book: str
@@ -111,6 +113,8 @@ class Calibration:
     last_day: date
     explained: frozenset[tuple[int, int]] = frozenset()
     passed_over: int = 0
+    tentative: "Calibration | None" = None
+    is_tentative: bool = False
 
     @property
     def conditions(self) -> str:
@@ -124,17 +128,26 @@ class Calibration:
         exact = f"{after.exact:,} {'is' if after.exact == 1 else 'are'} exact to the cent"
         if not self.settings:
             reason = "No other billing practice does better"
-            if after.exact == after.bills:
-                reason = "The book's billing practice fits"
+            if self.tentative:
+                reason = "No other billing practice is borne out"
+            elif after.exact == after.bills:
+                reason = "The book's billing practice gives every total"
             return f"{agree}, and {exact}. {reason}, so there is nothing to propose."
+        if after == before:
+            return f"{agree} as it is, but the printed lines fit better if {self.conditions}."
         if after.agreed == before.agreed:
             return f"{agree} as it is, but {exact}, up from {before.exact:,}, if {self.conditions}."
-        return f"{agree}, up from {before.agreed:,}, if {self.conditions}. Then {exact}."
+        then = f" Then {exact}." if after.exact else ""
+        return f"{agree}, up from {before.agreed:,}, if {self.conditions}.{then}"
 
     @property
-    def passed_over_words(self) -> str:
-        if not self.passed_over:
-            return ""
+    def notes(self) -> list[str]:
+        """What a reader should know beyond the evidence and the settings."""
+        maybe = [f"{self.tentative.evidence} {TOO_FEW_BILLS}"] if self.tentative else []
+        return maybe + ([self._passed_over_words] if self.passed_over else [])
+
+    @property
+    def _passed_over_words(self) -> str:
         return (
             f"Left out: {counted(self.passed_over, 'bill')} with no billed total, a missing "
             "factor, an error, or readings that are known to be wrong."

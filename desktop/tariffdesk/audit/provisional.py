@@ -7,17 +7,19 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
+from typing import get_args
 
-from tariffdesk.audit.findings import Audit, AuditedBill, Reservation, months_words
-from tariffdesk.audit.printed_lines import unknown_lines
-from tariffdesk.audit.proposal import Calibration
+from tariffdesk.audit.findings import Audit, AuditedBill, Reservation, ReservationKind, months_words
+from tariffdesk.audit.printed_lines import difference_before_gift, has_gift, unknown_lines
+from tariffdesk.audit.proposal import TOO_FEW_BILLS, Calibration
+from tariffdesk.checks.matching import is_gift
 from tariffdesk.metering.account import Account, OpeningBank
 from tariffdesk.metering.period import month_index
 from tariffdesk.rating.bill import Bill, Unconfirmed
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.period.looking_back import month_spans
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.figures import dollars, listed, short_date
 
 # More credit than any account has, to see which bills an opening balance could reach.
@@ -33,6 +35,8 @@ def reservations(
         yield Reservation("missing_factor", name, text, "Enter it.")
     wrong = [audited for audited in bills if audited.is_wrong]
     yield from _unknown_lines(wrong)
+    yield from _setups(wrong)
+    yield from _tipped_by_gift(wrong)
     by_subject: dict[tuple[str, str], list[tuple[Unconfirmed, Bill]]] = {}
     for bill in (audited.bill for audited in wrong):
         for each in bill.unconfirmed:
@@ -44,12 +48,23 @@ def reservations(
     yield from _drafts(rates, bills)
 
 
+def check_confirmed(account: Account) -> None:
+    """Refuses a confirmation that names no kind of reservation, such as a misspelled one."""
+    kinds = get_args(ReservationKind)
+    for key in account.confirmed:
+        if (kind := key.partition(":")[0]) not in kinds:
+            raise TariffdeskError(
+                f'confirmed: "{kind}" cannot be confirmed. {suggest(kind, kinds)}'
+            )
+
+
 def for_practice(calibration: Calibration) -> Reservation:
+    cure = "Calibrate, to draft that practice into the book's rules."
     return Reservation(
         "practice",
         ", ".join(f"{setting.name} {setting.value}" for setting in calibration.settings),
         f"A billing practice would explain it: {calibration.evidence}",
-        "Calibrate, to draft that practice into the book's rules.",
+        TOO_FEW_BILLS if calibration.is_tentative else cure,
         "The book's billing practice is right as it stands",
     )
 
@@ -93,8 +108,51 @@ def _unknown_lines(wrong: Sequence[AuditedBill]) -> Iterator[Reservation]:
             "unknown_line",
             label,
             f'The printed line "{label}" ({months_words(bills)}) matches no line of the book.',
-            "If it is outside the tariff, mark it so. If it is in the tariff, add it to the book.",
+            "If it is outside the tariff, mark it so. Or else check the account's optional riders, "
+            "or add it to the book.",
             f'"{label}" should not have been billed',
+        )
+
+
+def _setups(wrong: Sequence[AuditedBill]) -> Iterator[Reservation]:
+    """An optional rider, or an attribute left at its default, that would give what was billed."""
+    bills_with: dict[str, list[Bill]] = {}
+    for audited in wrong:
+        best = (cause for place, cause in enumerate(audited.causes) if cause.tied or not place)
+        if unless := next((cause.unless for cause in best if cause.unless), ""):
+            bills_with.setdefault(unless, []).append(audited.bill)
+    for unless, bills in bills_with.items():
+        yield Reservation(
+            "setup",
+            unless,
+            f"What was billed for {months_words(bills)} fits if {unless}.",
+            "If so, enter that with the account.",
+            f"It is not so that {unless}",
+        )
+
+
+def _tipped_by_gift(wrong: Sequence[AuditedBill]) -> Iterator[Reservation]:
+    """A round-up gift can turn a difference that is only rounding into a whole dollar."""
+
+    def may_be_rounding(audited: AuditedBill) -> bool:
+        bill, tolerance = audited.bill, audited.tolerance
+        if any(match.printed and any(map(is_gift, match.lines)) for match in audited.matches):
+            return (
+                abs(difference_before_gift(bill.period, audited.matches, bill.total)) <= tolerance
+            )
+        charges = bill.total - sum(line.amount for line in bill.lines if is_gift(line))
+        return audited.billed_total - 1 - tolerance < charges <= audited.billed_total + tolerance
+
+    gifted = (b for b in wrong if has_gift(b.bill) and abs(b.billed_total - b.bill.total) == 1)
+    if bills := [audited.bill for audited in gifted if may_be_rounding(audited)]:
+        months = months_words(bills)
+        yield Reservation(
+            "gift",
+            months,
+            f"The charges for {months} may be within rounding, and only tipped into another "
+            "dollar by the round-up gift.",
+            "Compare the bill's lines with the book's.",
+            f"The difference of a dollar for {months} is to be adjusted",
         )
 
 
@@ -129,6 +187,13 @@ def _unconfirmed(
                 "Add those months as history, or mark the account's first bill.",
                 f"Nothing in {month_spans(absent)} would change these bills",
             )
+    elif first.kind == "tax":
+        yield Reservation(
+            "tax",
+            first.subject,
+            f'"{first.subject}" is marked as taxed, but no tax of the book includes it.',
+            'In the book, add "The taxed lines outside the tariff" to what the tax is of.',
+        )
     elif first.kind == "bank":
         yield Reservation(
             "bank",

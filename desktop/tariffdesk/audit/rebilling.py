@@ -7,7 +7,7 @@ from functools import reduce
 from itertools import pairwise
 
 from tariffdesk.audit.findings import Certainty
-from tariffdesk.audit.printed_lines import contradicted
+from tariffdesk.audit.printed_lines import contradicted, is_itemized
 from tariffdesk.audit.readings import without_hours
 from tariffdesk.audit.swapping import Swaps, WorkedBill
 from tariffdesk.metering.account import Account
@@ -32,7 +32,8 @@ class Mistake:
 
     `changes` alter the book or the account, and the bill is planned again. `swaps` put nodes in
     place of others in a plan, which is far quicker. `details` replace the words for some periods.
-    `doubt` says why a fit may be chance. A mistake has `parts` if it is a pair.
+    `doubt` says why a fit may be chance. A mistake has `parts` if it is a pair. `unless` is what
+    the auditor may have left out of the account, under which it would be no mistake.
     """
 
     kind: str
@@ -44,6 +45,7 @@ class Mistake:
     doubt: str = ""
     details: Mapping[int, str] = field(default_factory=dict)
     parts: tuple["Mistake", ...] = ()
+    unless: str = ""
 
 
 def together(one: Mistake, other: Mistake) -> Mistake:
@@ -58,6 +60,7 @@ def together(one: Mistake, other: Mistake) -> Mistake:
         lambda period: one.applies(period) and other.applies(period),
         details={index: joined(words, other.words) for index, words in one.details.items()},
         parts=(one, other),
+        unless=one.unless or other.unless,
     )
 
 
@@ -99,8 +102,15 @@ class Rebiller:
         return tried[1](tried[0].total) if tried else None
 
     def fits(self, mistake: Mistake, bill: Bill) -> bool:
-        """Whether a mistake gives the billed total, and no printed line says otherwise."""
-        if self.total(mistake, bill) != Fraction(bill.period.billed_total or 0):
+        """Whether a mistake gives the billed total, and no printed line says otherwise.
+
+        Where every line is printed to bear it out, one with nothing solved for may be cents off.
+        """
+        total, period = self.total(mistake, bill), bill.period
+        is_solved = mistake.parts or mistake.kind in ("usage", "wrong_price", "rounding")
+        tolerance = self._setup[0].rules_on(period.last_day).back_billing.tolerance
+        slack = tolerance if is_itemized(period) and not is_solved else 0
+        if total is None or abs(total - Fraction(period.billed_total or 0)) > slack:
             return False
         if not bill.period.billed or mistake.certainty == "known":
             return True

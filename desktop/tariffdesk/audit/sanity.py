@@ -64,8 +64,15 @@ def check_entries(account: Account, terms: dict[str, Term]) -> Iterator[Notice]:
         given, error = grouped(test.error_percent), grouped(test.error_percent - 100)
         text = f"The meter is taken as {given}% fast. If it registered {given}%, its error is"
         yield Notice(ENTRY, f"{text} {error}%.")
+    if (found := account.discovered) and found < (first := account.periods[0].start):
+        text = f"The error is given as found on {short_date(found)}, before the first bill's"
+        yield Notice(ENTRY, f"{text} {short_date(first)}. Check that date.")
     factors: dict[str, Decimal] = {}
-    for period in account.periods:
+    for index, period in enumerate(account.periods):
+        new = period.reads and period.reads.new_meter
+        if period.reads and new and new.multiplier == 1 != period.reads.multiplier:
+            old = f"the old meter's multiplier is {grouped(period.reads.multiplier)}"
+            yield Notice(ENTRY, f"{period.month_name}: {old}, but the new one's is 1.", index)
         for name, value in (account.factors | period.factors).items():
             factors[name] = max(value, factors.get(name, value), key=abs)
     for name, value in factors.items():
@@ -91,7 +98,8 @@ def _printed_lines(period: Period) -> Iterator[tuple[str, str]]:
         yield "lines_do_not_add", f"the lines come to {dollars(total)}, but the total is {billed}."
     for (label, amount), count in Counter((n.label, n.amount) for n in period.billed).items():
         if count > 1 and amount:
-            yield "duplicate", f'"{label}", {dollars(amount)}, is printed {count} times.'
+            times = "twice" if count == 2 else f"{count} times"
+            yield "duplicate", f'"{label}", {dollars(amount)}, is printed {times}.'
 
 
 def _usage(

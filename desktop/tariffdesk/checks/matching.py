@@ -1,6 +1,7 @@
 """Pairs the lines printed on a bill with ours, many to many, by labels and by amounts."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -10,6 +11,7 @@ from typing import TypeVar
 
 from tariffdesk.metering.period import BilledLine
 from tariffdesk.rating.bill import Line
+from tariffdesk.tariff.charges import RoundUp
 from tariffdesk.tariff.figures import NOTHING, listed
 
 T = TypeVar("T", BilledLine, Line)
@@ -95,6 +97,10 @@ def match_lines(
     return tuple(sorted(matches, key=lambda m: places[id(m.lines[0])] if m.lines else len(lines)))
 
 
+def is_gift(line: Line) -> bool:
+    return isinstance(line.planned.charge, RoundUp)
+
+
 @lru_cache(maxsize=4096)
 def words_of(label: str) -> frozenset[str]:
     """A label's words, without case, order or those that say nothing."""
@@ -132,6 +138,7 @@ class _Pairing:
         """Takes the surest evidence first."""
         self._by_label(lambda line: line.label)
         self._by_label(lambda line: line.planned.undated_label)
+        self._pair_gift()
         for pick in (_named_with_its_amount, _one_charge, _same_amount):
             self._each(pick)
         self._by_sums()
@@ -146,6 +153,7 @@ class _Pairing:
         self._each(_only_one_near)
         self._join_alike()
         self._absorb()
+        self._join_repeated()
 
     def _pair(self, printed: Sequence[BilledLine], lines: Sequence[Line]) -> None:
         self.matches.append(Match(tuple(printed), tuple(lines)))
@@ -167,12 +175,28 @@ class _Pairing:
 
     def _pair_within(self, printed: list[BilledLine], lines: list[Line]) -> None:
         """Pairs lines that belong together: one by one where amounts tell which is which."""
-        for one in printed if len(printed) == len(lines) else ():
+        each_is_ours = Counter(n.amount for n in printed) <= Counter(n.amount for n in lines)
+        for one in printed if len(printed) == len(lines) or each_is_ours else ():
             if same := _same_amount(one, lines):
                 self._pair([one], same)
                 printed, lines = _without(printed, [one]), _without(lines, same)
         if printed and lines:
             self._pair(printed, lines)
+
+    def _pair_gift(self) -> None:
+        """Pairs a round-up gift by itself: with other lines, it would make any of them add up."""
+        for gift in [line for line in self.lines if is_gift(line)]:
+            cents = [n for n in self.printed if 0 <= n.amount < 1]
+            named = [n for n in cents if _nearest(n, [[gift]])]
+            # Failing its name, it is the last line under a dollar that is not one of ours.
+            spare = [n for n in cents if not _same_amount(n, _without(self.lines, [gift]))]
+            self._pair((named or spare)[-1:], [gift])
+
+    def _join_repeated(self) -> None:
+        """Adds a line that is left over to the pair in which it is printed already."""
+        for printed in self.printed:
+            if match := next((m for m in self.matches if printed in m.printed), None):
+                self._add(match, [printed], ())
 
     def _by_sums(self) -> None:
         """Pairs one line on either side with several on the other that add up to it."""

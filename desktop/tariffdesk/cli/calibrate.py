@@ -54,7 +54,7 @@ def command(
         common.print_json(_json(found) | {"applied": bool(done)})
         return
     told = [found.evidence, *(f"  {s.text}" for s in found.settings if s.doubt)]
-    told += [found.passed_over_words]
+    told += found.notes
     told += [f"{done} {_APPLIED}" if done else _NOT_APPLIED] if found.settings else []
     click.echo("\n".join(filter(None, told)))
 
@@ -70,5 +70,6 @@ def _json(found: Calibration) -> Json:
         "exact_after": found.after.exact,
         "passed_over": found.passed_over,
         "evidence": found.evidence,
+        "notes": found.notes,
         "settings": [{"name": s.name, "value": s.value, "text": s.text} for s in found.settings],
     }

@@ -45,7 +45,7 @@ def letter_pdf(audit: Audit, dated: date) -> bytes:
     running = _running_head(audit, look)
     backs = paginate(set_blocks(working_blocks(audit), look), room_between(running, foot, look))
     bodies = [(head, fronts[0]), *((running, body) for body in (*fronts[1:], *backs))]
-    mark = "DRAFT" if audit.provisional else ""
+    mark = "DRAFT" if audit.draft_reasons else ""
     pages = [
         Page(framed(header, body, _foot(audit, look, number, len(bodies)), look), watermark=mark)
         for number, (header, body) in enumerate(bodies, 1)

@@ -11,6 +11,7 @@ from tariffdesk.audit.findings import Audit, Finding, is_fact, too_much
 from tariffdesk.documents.content import Block, Column, Grid, Heading, Paragraph, bold, row, runs_of
 from tariffdesk.documents.letter_working import money
 from tariffdesk.metering.letter import Letter
+from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.figures import NOTHING, counted, dollars, listed, long_date
 
 _ONE_DEMAND = re.compile(r" k(W|VA) for \w+ \d{4}")
@@ -34,10 +35,9 @@ def subject(audit: Audit) -> str:
 def letter_blocks(audit: Audit, points: int) -> Iterator[Block]:
     """Words the letter, with at most so many `points` under what was found."""
     letter, settings = audit.account.letter or Letter(), audit.rules.back_billing
-    if audit.provisional:
-        yield Paragraph(bold("DRAFT, not to be sent. The amount is provisional:"))
-        for reservation in audit.provisional:
-            yield Paragraph(_long_dates(reservation.text), "note", marker="•")
+    if audit.draft_reasons:
+        yield Paragraph(bold("DRAFT, not to be sent. The result is provisional:"))
+        yield from (Paragraph(_long_dates(r), "note", marker="•") for r in audit.draft_reasons)
     yield Heading(subject(audit))
     yield Paragraph(f"Dear {audit.account.customer or 'Customer'},")
     yield Paragraph(runs_of(_what_was_checked(audit), " ", bold(_outcome(audit))))
@@ -79,8 +79,7 @@ def _what_was_checked(audit: Audit) -> str:
         f" {quoted} {verb} outside the tariff, and {verb} taken as printed." if outside else ""
     )
     return (
-        f"We have checked {which} for service from {first} to {last} against {names} of our "
-        f"tariff.{unchecked}"
+        f"We have checked {which} from {first} to {last} against {names} of our tariff.{unchecked}"
     )
 
 
@@ -107,9 +106,10 @@ def _settlement(audit: Audit, letter: Letter) -> str:
         asked = f"Please send us a check for {dollars(amount)}."
         return f"We will mail you a check for {dollars(amount)}." if owed > 0 else asked
     verb = "credit" if owed > 0 else "add"
-    if not letter.installments:
+    if way == "bill":
         return f"We will {verb} {dollars(amount)} to your next bill."
-    count = letter.installments
+    if not (count := letter.installments):
+        raise TariffdeskError("The letter needs the number of installments. Enter it.")
     each = (amount / count).quantize(NOTHING, ROUND_DOWN)
     last = amount - each * (count - 1)
     parts = f"{dollars(each)} on each"

@@ -26,11 +26,8 @@ class Letter(Signer):
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
-        if (self.settlement == "installments") != (self.installments is not None):
-            raise ValueError(
-                "a settlement in installments and the number of installments go together: "
-                "enter both, or neither"
-            )
+        if self.installments and self.settlement != "installments":
+            raise ValueError("it has a number of installments, but is not settled in installments")
         if len(self.address_lines) > MOST_ADDRESS_LINES:
             raise ValueError(
                 f"the address has over {MOST_ADDRESS_LINES} lines, which a window envelope cannot "

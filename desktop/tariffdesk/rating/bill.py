@@ -41,12 +41,12 @@ class PlannedLine:
 
 
 class Unconfirmed(NamedTuple):
-    """What a bill rests on that nobody has confirmed: a factor, a look-back or a sharing of usage.
+    """What a bill rests on that nobody has confirmed, such as a factor or a look-back.
 
     `subject` is its label. `months` are the indexes of the months that a look-back lacks.
     """
 
-    kind: Literal["stale_factor", "history", "bank", "sharing"]
+    kind: Literal["stale_factor", "history", "bank", "sharing", "tax"]
     subject: str
     months: tuple[int, ...] = ()
     valid_through: date | None = None

@@ -12,6 +12,7 @@ from tariffdesk.tariff.book import AnyRevision
 from tariffdesk.tariff.calendars import DateRange
 from tariffdesk.tariff.figures import grouped, month_runs, short_date, with_unit
 from tariffdesk.tariff.locations import lasting_key, place_words
+from tariffdesk.tariff.practice import CHOICE_WORDS, LineRounding, Practice
 from tariffdesk.tariff.prices import prices_of
 from tariffdesk.tariff.record import Location, Record, role_of
 from tariffdesk.tariff.references import named_prices
@@ -88,7 +89,10 @@ def _stated(
     if isinstance(part, Record) and not isinstance(part, DateRange):
         for name, field in type(part).model_fields.items():
             value = getattr(part, name)
-            if name not in _UNTOLD and value != field.default and value not in ("", ()):
+            is_set = value != field.default or isinstance(part, LineRounding)
+            if name not in _UNTOLD and is_set and value not in ("", ()):
+                if isinstance(part, Practice | LineRounding) and name in CHOICE_WORDS:
+                    value = CHOICE_WORDS[name][value]
                 names = role_of(field) or ("quantity" if name == "by" else None)
                 yield from _stated(value, (*at, name), names, terms)
     elif isinstance(part, dict) and role == "condition":

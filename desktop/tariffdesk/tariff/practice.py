@@ -31,6 +31,28 @@ DATES_EXAMPLES: dict[DatesMean, str] = {
 }
 # The setting that says whether a quantity in each unit is billed whole.
 WHOLE_SETTINGS = {"kWh": "whole_kwh", "kW": "whole_kw", "kVA": "whole_kw", "kVAR": "whole_kvar"}
+_WHOLE_WORDS = {
+    "exact": "Exactly as metered",
+    "nearest": "Whole, to the nearest",
+    "up": "Whole, rounded up",
+    "down": "Whole, rounded down",
+}
+# Each choice in plain words, by the name of its setting.
+CHOICE_WORDS: dict[str, dict[str, str]] = {
+    "dates": dict[str, str](DATES_WORDS.items()),
+    "sharing": {
+        "by_days": "Exactly by days",
+        "whole_kwh": "By days, in whole kWh",
+        "metered": "As metered: from intervals, or typed for each side",
+    },
+    **dict.fromkeys(WHOLE_SETTINGS.values(), _WHOLE_WORDS),
+    "rounding": {
+        "half_away": "To the nearest cent, halves away from zero",
+        "half_even": "To the nearest cent, halves to even",
+        "down": "Down to the cent",
+        "up": "Up to the cent",
+    },
+}
 
 
 class LineRounding(Record):

@@ -10,6 +10,7 @@ from tariffdesk.tariff.record import Location, Record, role_of, walk
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import Table, Value
 
+TAXED_OUTSIDE = "taxed_outside"
 # The groups that every book has. A code or a charge's short name is a group too.
 STANDARD_GROUPS = {
     "all": "all earlier lines",
@@ -21,6 +22,7 @@ STANDARD_GROUPS = {
     "reactive": "the schedule's reactive power charges",
     "per_item": "the schedule's item charges",
     "minimum": "the minimum bill make-up",
+    TAXED_OUTSIDE: "the taxed lines outside the tariff",
 }
 
 

@@ -36,7 +36,7 @@ def audit_workbook(audit: Audit) -> bytes:
 
 
 def _title(audit: Audit) -> str:
-    return "DRAFT bill audit" if audit.provisional else "Bill audit"
+    return "DRAFT bill audit" if audit.draft_reasons else "Bill audit"
 
 
 def _summary(audit: Audit, adjustment: LiveAdjustment) -> Tab:
@@ -62,10 +62,10 @@ def _summary(audit: Audit, adjustment: LiveAdjustment) -> Tab:
         tab.add([SUMMARY_LABELS[title], copy_of(total)])
     note = Cell("Below zero, the customer owes it.", "quiet")
     tab.add([Cell("Owed to the customer", "total"), copy_of(owed, "total"), note])
-    if audit.provisional:
-        tab.start_section("Why the amount is provisional")
-        for reservation in audit.provisional:
-            tab.across(f"{reservation.text} {reservation.cure}", "warning")
+    if audit.draft_reasons:
+        tab.start_section("Why the result is provisional")
+        for reason in audit.draft_reasons:
+            tab.across(reason, "warning")
     tab.start_section("Findings, as exported")
     tab.across(audit.verdict, "strong")
     for finding in audit.findings[:MOST_FINDINGS_IN_SUMMARY]:

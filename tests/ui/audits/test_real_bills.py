@@ -45,7 +45,7 @@ def shown(grid):
 
 
 def test_an_issued_bill_goes_from_pasted_lines_through_calibrate_to_agreeing(
-    open_audits, empty_library, qtbot, answers
+    open_audits, empty_library, qtbot, answers, tmp_path
 ):
     june = prices("0.049407", "0.128593", effective="2020-06-01")
     empty_library.add_book(SampledBook(book(prices("0.049417", "0.119903"), june)))
@@ -77,6 +77,7 @@ def test_an_issued_bill_goes_from_pasted_lines_through_calibrate_to_agreeing(
     (draft,) = empty_library.book("example").drafts
     assert (draft.practice.dates, draft.practice.sharing) == ("closing_day", "whole_kwh")
 
+    assert "a draft of the book's rules" in text_of(audits.export(tmp_path / "a.pdf").read_bytes())
     audits.set_status("closed")
     assert "uses a draft" in answers.errors.pop()
     audits.pane.drafts.click()

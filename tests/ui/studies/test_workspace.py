@@ -235,3 +235,8 @@ def test_a_rebilling_offers_a_practice_and_one_click_drafts_it(
     assert dialog.evidence.text().startswith("20 of 20 agree, up from 0")
     studies.click(dialog.draft)
     assert page.verdict.text() == "No difference in 20 bills."
+    studies.click(page.drafts)
+    assert page.verdict.text() == "20 of 20 bills checked differ from the book."
+    studies.click(page.calibrate)
+    studies.click(next(d for d in page.findChildren(CalibrationDialog) if d.isVisible()).draft)
+    assert page.verdict.text() == "No difference in 20 bills."

@@ -141,8 +141,8 @@ def _count_rows(counts: Mapping[str, object], key: str, fields: AccountFields) -
 
 def _period(row: Entries, fields: AccountFields) -> Period:
     data = _data(row, fields)
-    if "reads" in data and "kwh" in data:
-        raise TariffdeskError("it has both kWh and register reads. Clear one of them.")
+    if "reads" in data and "kwh" in data and data.pop("kwh") != metered_kwh(row):
+        raise TariffdeskError("its kWh and its register reads differ. Clear one of them.")
     lines = []
     for number, line in enumerate(row.rows("billed"), 1):
         with naming(f"line {number} of its details"):

@@ -1,17 +1,23 @@
 """Lines that are no charge for service: those outside the tariff, and a round-up gift."""
 
+from tariffdesk.metering.period import Period
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import PlannedLine
 from tariffdesk.rating.charges.lines import InParts, Ledger
 from tariffdesk.tariff.charges import Charge, FormulaCharge, Percentage, RoundUp
-
-# The group of the taxed lines. It has spaces, so that it reads well and no book's group is it.
-TAXED_OUTSIDE = "the taxed lines outside the tariff"
+from tariffdesk.tariff.references import TAXED_OUTSIDE
 
 
-def takes_all(charge: Charge) -> bool:
-    """Whether a charge is a percentage of the whole bill, as a tax is."""
-    return isinstance(charge, Percentage) and not charge.on and "all" in charge.of
+def takes_outside(charge: Charge) -> bool:
+    """Whether a charge is a percentage that includes the taxed lines outside the tariff."""
+    if not isinstance(charge, Percentage) or charge.on:
+        return False
+    return not {"all", TAXED_OUTSIDE}.isdisjoint(charge.of)
+
+
+def is_after_gift(period: Period) -> bool:
+    """Whether the untaxed outside lines follow a round-up: so they do if the total has cents."""
+    return bool(period.billed_total and period.billed_total % 1)
 
 
 def carry(ledger: Ledger, *, taxed: bool) -> None:

@@ -29,7 +29,7 @@ def plan_bill(
     ledger = Ledger([scope(run, usage, part, earlier, adjust_reading) for part in parts])
     in_order = _in_bill_order(ledger)
     gifts = [charges for charges in in_order if isinstance(charges[0][0], RoundUp)]
-    taxes = [charges for charges in in_order if outside.takes_all(charges[0][0])]
+    taxes = [charges for charges in in_order if outside.takes_outside(charges[0][0])]
     for charges in in_order:
         if taxes and charges is taxes[0]:
             outside.carry(ledger, taxed=True)
@@ -37,9 +37,12 @@ def plan_bill(
             _lower_unless_factor_missing(charges, ledger)
     if not taxes:
         outside.carry(ledger, taxed=True)
-    outside.carry(ledger, taxed=False)
+    if not outside.is_after_gift(period):
+        outside.carry(ledger, taxed=False)
     for charges in gifts:
         _lower_unless_factor_missing(charges, ledger)
+    if outside.is_after_gift(period):
+        outside.carry(ledger, taxed=False)
     total = g.Step("Total", "$", g.add(*(line.amount for line in ledger.lines)), usage.index)
     cautions = (*ledger.cautions, *warnings.for_bill(ledger))
     sheets = {id(sheet): sheet for part in reversed(parts) for sheet in part.sheets}

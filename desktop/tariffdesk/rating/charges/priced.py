@@ -8,7 +8,7 @@ from typing import NamedTuple, assert_never
 
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.charges.lines import InParts, Ledger
-from tariffdesk.rating.charges.outside import TAXED_OUTSIDE, takes_all
+from tariffdesk.rating.charges.outside import takes_outside
 from tariffdesk.rating.charges.sides import Side, is_shared_by_side, runs_of
 from tariffdesk.rating.expressions import MissingError, MissingFactorError
 from tariffdesk.rating.graph import FALSE, TRUE, Node
@@ -27,6 +27,7 @@ from tariffdesk.tariff.charges import (
 )
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.figures import grouped
+from tariffdesk.tariff.references import TAXED_OUTSIDE
 from tariffdesk.tariff.values import Value
 from tariffdesk.tariff.wording import block_words, each, unit_of
 
@@ -286,8 +287,8 @@ def _per_item(charge: PerItem, context: Context) -> Iterator[Piece]:
 
 def _percentage(charge: Percentage, context: Context) -> Piece:
     excluded = tuple(f"-{group}" for group in charge.excluding)
-    taxed = takes_all(charge) and any(line.taxed for line in context.scope.period.billed)
-    groups = (*charge.of, *([TAXED_OUTSIDE] if taxed else []), *excluded)
+    taxed = takes_outside(charge) and any(line.taxed for line in context.scope.period.billed)
+    groups = (*dict.fromkeys((*charge.of, *([TAXED_OUTSIDE] if taxed else []))), *excluded)
     base = context.number(charge.on) if charge.on else context.lines(groups)
     percent = price_of(charge.percent, charge.label, "%", context)
     price = percent if isinstance(percent, MissingFactorError) else g.op("/", percent, g.HUNDRED)

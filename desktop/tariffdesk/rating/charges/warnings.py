@@ -6,9 +6,9 @@ from contextlib import suppress
 
 from tariffdesk.metering.account import Account
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.bill import Caution
+from tariffdesk.rating.bill import Caution, Unconfirmed
 from tariffdesk.rating.charges.lines import Ledger
-from tariffdesk.rating.charges.outside import takes_all
+from tariffdesk.rating.charges.outside import takes_outside
 from tariffdesk.rating.expressions import MissingError, MissingFactorError
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.quantities.context import wrong_rate_code
@@ -28,7 +28,7 @@ def for_bill(ledger: Ledger) -> list[Caution]:
     # Gathered first: a look-back that only eligibility makes is not worth a warning.
     raised = [c for scope in scopes for c in (*scope.cautions, *scope.readings.cautions)]
     raised += (*_stale_factors(scopes), *_factors_out_of_force(scopes), *_slipped_months(last))
-    unused = map(Caution, (*_unused(last), *_untaxed(ledger)))
+    unused = (*map(Caution, _unused(last)), *_untaxed(ledger))
     return [*raised, *unused, *_pairings(last), *_eligibility(last)]
 
 
@@ -64,11 +64,11 @@ def _unused(scope: Scope) -> Iterator[str]:
         yield f"The period is {period.days} days long, but the book bills it as one month."
 
 
-def _untaxed(ledger: Ledger) -> Iterator[str]:
-    if not any(takes_all(line.charge) for line in ledger.lines):
-        for printed in ledger.scopes[0].period.billed:
-            if printed.taxed:
-                yield f'"{printed.label}" is marked as taxed, but the bill has no tax on all lines.'
+def _untaxed(ledger: Ledger) -> Iterator[Caution]:
+    if not any(takes_outside(line.charge) for line in ledger.lines):
+        for label in (line.label for line in ledger.scopes[0].period.billed if line.taxed):
+            text = f'"{label}" is marked as taxed, but no tax on this bill includes such lines.'
+            yield Caution(text, unconfirmed=Unconfirmed("tax", label))
 
 
 def unused_openings(account: Account, *used: set[str]) -> Iterator[str]:

@@ -88,7 +88,13 @@ def _billing_demand(rule: BillingDemand, context: Context) -> Node:
 
 def _past(look_back: LookBack, context: Context) -> Past | None:
     def work_out(earlier: Scope) -> Node:
-        return _monthly_figure(look_back.name, look_back.clause, context.in_period(earlier))
+        figure = _monthly_figure(look_back.name, look_back.clause, context.in_period(earlier))
+        label, unit = (
+            label_of(look_back.name, context.terms),
+            unit_of(look_back.name, context.terms),
+        )
+        # A billing system looks back on the demand as it billed it.
+        return earlier.billed_whole(label, unit, figure) if unit in ("kW", "kVA") else figure
 
     return context.scope.past(look_back, context.sheet, work_out)
 

@@ -62,8 +62,8 @@ class CalibrationDialog(QDialog):
         self._found = found
         self.evidence.tell(found.evidence)
         told = [f"• {setting.text}" for setting in found.settings]
-        told += [found.passed_over_words, _NEXT if found.settings else ""]
-        told += [_NOTHING] if found.after.agreed < found.after.bills else []
+        told += [*found.notes, _NEXT if found.settings else ""]
+        told += [_NOTHING] if found.after.agreed < found.after.bills and not found.tentative else []
         self.details.tell("\n\n".join(filter(None, told)))
         self.draft.setEnabled(bool(found.settings))
         (self.draft if found.settings else self.dismiss).setFocus()

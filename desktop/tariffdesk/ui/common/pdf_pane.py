@@ -1,6 +1,6 @@
 """Shows a real PDF."""
 
-from PySide6.QtCore import QBuffer, QByteArray, QMargins
+from PySide6.QtCore import QBuffer, QByteArray, QMargins, Qt
 from PySide6.QtPdf import QPdfDocument
 from PySide6.QtPdfWidgets import QPdfView
 
@@ -15,6 +15,8 @@ class PdfPane(QPdfView):
         self.setDocumentMargins(QMargins(4, 4, 4, 4))
         self.setPageMode(QPdfView.PageMode.MultiPage)
         self.setZoomMode(QPdfView.ZoomMode.FitToWidth)
+        # A bar that came and went would change the page's width, and so its height, without end.
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
 
     def show_pdf(self, pdf: bytes, *, keep_place: bool = False) -> None:
         place = self.verticalScrollBar().value() if keep_place else 0

@@ -115,6 +115,7 @@ class RebillPage(Page):
     def _use_draft(self, done: str) -> None:
         self.drafts.setChecked(True)
         self.told.emit(done)
+        self.forget()
         self.drafted.emit()
 
     def _lay_out(self) -> None:

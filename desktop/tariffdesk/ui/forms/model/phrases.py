@@ -6,12 +6,6 @@ from calendar import day_name
 from tariffdesk.tariff import calendars, charges, determinants, factors, practice, revision, rules
 from tariffdesk.tariff.record import Record
 
-_WHOLE: dict[object, str] = {
-    "exact": "Exactly as metered",
-    "nearest": "Whole, to the nearest",
-    "up": "Whole, rounded up",
-    "down": "Whole, rounded down",
-}
 # By field, then by choice. A choice that is not here is shown with its underscores as spaces.
 _CHOICES: dict[str, dict[object, str]] = {
     "basis": {
@@ -49,19 +43,7 @@ _CHOICES: dict[str, dict[object, str]] = {
         "sunday_to_monday": "Sunday to Monday",
     },
     "place": {"before_prices": "Before the prices", "after_prices": "After the prices"},
-    "rounding": {
-        "half_away": "To the nearest cent, halves away from zero",
-        "half_even": "To the nearest cent, halves to even",
-        "down": "Down to the cent",
-        "up": "Up to the cent",
-    },
-    "dates": dict[object, str](practice.DATES_WORDS.items()),
-    "sharing": {
-        "by_days": "Exactly by days",
-        "whole_kwh": "By days, in whole kWh",
-        "metered": "As metered: from intervals, or typed for each side",
-    },
-    **dict.fromkeys(practice.WHOLE_SETTINGS.values(), _WHOLE),
+    **{name: dict[object, str](words.items()) for name, words in practice.CHOICE_WORDS.items()},
     "scales": {
         "fixed": "Monthly charges",
         "demand": "Demand charges",
