@@ -66,7 +66,6 @@ def audit_account(
         audit,
         provisional=tuple(each for each in raised if not each.is_confirmed_by(account)),
         confirmed=tuple(each for each in raised if each.is_confirmed_by(account)),
-        calibration=calibration,
         on_draft_rules=any(rates.rules_on(b.bill.period.last_day).is_draft for b in audit.bills),
     )
 

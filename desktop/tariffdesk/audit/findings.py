@@ -7,7 +7,6 @@ from decimal import Decimal
 from typing import Literal
 
 from tariffdesk.audit.printed_lines import is_itemized
-from tariffdesk.audit.proposal import Calibration
 from tariffdesk.checks.matching import Match
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import month_index
@@ -228,7 +227,6 @@ class Audit:
     themselves. `corrections` say how readings were corrected for a meter's error or failure.
     `alternatives` are there only if they were asked for. The amount can be relied on only if
     `provisional` is empty; `confirmed` are the reservations that the user has set aside.
-    `calibration` is a billing practice that would explain some of the differences.
 
     An account with several services has an audit for each in `services`, and this is their sum.
     """
@@ -243,7 +241,6 @@ class Audit:
     alternatives: tuple[Alternative, ...] = ()
     provisional: tuple[Reservation, ...] = ()
     confirmed: tuple[Reservation, ...] = ()
-    calibration: Calibration | None = None
     services: tuple["Audit", ...] = ()
     on_draft_rules: bool = False
 

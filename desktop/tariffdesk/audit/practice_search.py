@@ -28,6 +28,7 @@ MOST_NOMINEES, MOST_STARTS, MOST_ROUNDINGS_TRIED, MOST_ROUNDINGS = 6, 2, 6, 4
 BILLS_FOR_A_ROUNDING = 3
 # Taxes and other percentages add to what a rounded quantity moves.
 KNOCK_ON = Decimal("1.5")
+# How many settings a practice that is only allowed may have beyond those borne out.
 MOST_UNPROVEN = 2
 CENT = Decimal("0.01")
 # A printed line this near to ours does not speak against a practice.
@@ -51,7 +52,7 @@ class PracticeSearch:
         for witness in witnesses:
             by_fit[self._fit(Trial(witness.bill))].append(witness)
         wrong, near, exact = by_fit
-        # The nearest misses are the likeliest to come from a practice, and not from a mistake.
+        # By size, so that the sample has near misses as well as large differences.
         wrong.sort(key=lambda w: abs((Trial(w.bill).miss or 0) / (abs(w.bill.total) + 1)))
         self._probes = [*spread(wrong, PROBES), *spread(near, PROBES // 2)]
         share = min(len(near), max(DIFFERING_SAMPLED // 2, DIFFERING_SAMPLED - len(wrong)))
@@ -183,12 +184,8 @@ class PracticeSearch:
             reach, gift = trial.fractions(), int(has_gift(probe.bill))
             for size in range(len(reach) + 1) if trial.miss is not None else ():
                 for names in combinations(reach, size):
-                    most = (
-                        gift
-                        + KNOCK_ON * sum((reach[name] for name in names), NOTHING)
-                        + self._tolerance
-                    )
-                    if abs(trial.miss or NOTHING) <= most:
+                    most = KNOCK_ON * sum((reach[name] for name in names), NOTHING)
+                    if abs(trial.miss or NOTHING) <= most + gift + self._tolerance:
                         for way in CHOICES["whole_kw"][1:]:
                             chosen = dict.fromkeys(reach, "exact") | dict.fromkeys(names, way)
                             yield practice.but(**chosen)
@@ -271,6 +268,9 @@ class PracticeSearch:
         (only,) = gained
         if only.matches:
             return not only.lines_off(LINE_SLACK)
+        if only.bill and has_gift(only.bill):
+            # Many a practice gives the same whole dollar.
+            return False
         # A total alone must be exact, unless this one setting is all that any bill needs.
         return only in exact or (
             without == self._present and all(map(self._fit, self._tried(practice)))

@@ -20,7 +20,7 @@ from tariffdesk.tariff.figures import NOTHING
 from tariffdesk.tariff.practice import WHOLE_SETTINGS, Practice, Rounding
 from tariffdesk.tariff.vocabulary import seasons_of
 
-_NOT_WHOLE = dict.fromkeys(WHOLE_SETTINGS.values(), "exact")
+_WHOLE = tuple(dict.fromkeys(WHOLE_SETTINGS.values()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,14 @@ class Witness:
     account: Account
     bill: Bill
     before: "Witness | None"
+
+    @cached_property
+    def has_split_demand(self) -> bool:
+        """Whether any demand reading of the account so far has a fraction."""
+        periods = self.account.periods[: self.bill.index + 1]
+        readings = (reading for period in periods for reading in period.quantities.items())
+        demands = (value for name, value in readings if name.partition("_")[0] in ("kw", "kva"))
+        return bool(self.account.intervals) or any(value % 1 for value in demands)
 
     @cached_property
     def has_credit(self) -> bool:
@@ -155,10 +163,12 @@ class Trials:
             moved = self(witness, simpler).rounded_otherwise(last.rounding)
             untouched = all(line.planned.groups.isdisjoint(last.lines) for line, _ in moved)
             return simpler if untouched else None
-        if idle := [name for name in _NOT_WHOLE if getattr(practice, name) != "exact"]:
-            fractions = self(witness, practice.but(**_NOT_WHOLE)).fractions()
-            if idle := [name for name in idle if name not in fractions]:
-                return practice.but(**dict.fromkeys(idle, "exact"))
+        for name in (name for name in _WHOLE if getattr(practice, name) != "exact"):
+            simpler = practice.but(**{name: "exact"})
+            # Any period's demand may reach this bill through a ratchet.
+            may_round = name == "whole_kw" and witness.has_split_demand
+            if not may_round and name not in self(witness, simpler).fractions():
+                return simpler
         if practice.dates == "closing_day" and self._may_slide(witness):
             return practice.but(dates="opening_day")
         if practice.sharing != "by_days":
