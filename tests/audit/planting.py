@@ -216,14 +216,9 @@ def planted(code, plant, random, tries=30):
             continue
         complete = all(bill.complete for bill in (*right, *wrong))
         if complete and right[place].total != wrong[place].total:
-            return with_no_tolerance(rates), with_totals(account, wrong), place
+            # A mistake of a few cents is still one to find.
+            return rates.without_tolerance(), with_totals(account, wrong), place
     return None
-
-
-def with_no_tolerance(rates):
-    """So that a mistake of a few cents is still one to find."""
-    rules = (r.but(back_billing=r.back_billing.but(tolerance=Decimal(0))) for r in rates.rules)
-    return replace(rates, rules=tuple(rules))
 
 
 def comes_first(audited, kinds):

@@ -6,9 +6,7 @@ from tariffdesk.audit.findings import Audit
 from tariffdesk.formats.accounts.fields import METER, OUTSIDE, OUTSIDE_MARKS
 from tariffdesk.formats.entries import Entries
 from tariffdesk.library.cases import Case, Service
-
-# The entries that a case's services share. The case keeps them with its first service's.
-_OF_THE_CUSTOMER = ("customer", "number", "discovered", "letter")
+from tariffdesk.metering.account import OF_THE_CUSTOMER
 
 
 def services_of(case: Case) -> list[Service]:
@@ -50,7 +48,7 @@ def service_names(case: Case) -> list[str]:
     return [name or f"Service {number}" for number, name in enumerate(names, 1)]
 
 
-def each_service(case: Case, change: Callable[[int, Entries], Entries]) -> Case:
+def with_entries_changed(case: Case, change: Callable[[int, Entries], Entries]) -> Case:
     """Changes the entries of each service. `change` is given its place, and its entries."""
     services = enumerate(services_of(case))
     return with_services(case, [s.but(entries=change(place, s.entries)) for place, s in services])
@@ -83,7 +81,7 @@ def with_outside(case: Case, marks: Mapping[str, bool | None]) -> Case:
         lined = (p.with_rows("billed", map(marked, p.rows("billed"))) for p in periods)
         return entries.with_rows("periods", lined)
 
-    return each_service(case, change)
+    return with_entries_changed(case, change)
 
 
 def with_marks_of(case: Case, audit: Audit) -> Case:
@@ -102,10 +100,10 @@ def with_marks_of(case: Case, audit: Audit) -> Case:
             periods.append(row.with_rows("billed", lines))
         return entries.with_rows("periods", periods)
 
-    return each_service(case, change)
+    return with_entries_changed(case, change)
 
 
 def _split(entries: Entries) -> tuple[dict[str, str], Entries]:
     """Parts a service's entries into those of the customer and its own."""
-    shared = {k: t for k, t in entries.texts.items() if k.partition(".")[0] in _OF_THE_CUSTOMER}
+    shared = {k: t for k, t in entries.texts.items() if k.partition(".")[0] in OF_THE_CUSTOMER}
     return shared, entries.with_texts(dict.fromkeys(shared, ""))

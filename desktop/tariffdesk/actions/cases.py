@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 from tariffdesk.actions.case_services import (
-    each_service,
     service_names,
+    with_entries_changed,
     with_marks_of,
     with_services,
 )
@@ -54,11 +54,9 @@ def examples(library: Library) -> list[Example]:
     ]
 
 
-def new_case(library: Library, book: str, today: date | None = None) -> Case:
+def new_case(library: Library, book: str) -> Case:
     """An empty case, found today, to be signed by whoever signed the book's last letter."""
-    texts = {f"letter.{name}": text for name, text in usual_signer(library, book)}
-    texts[DISCOVERED.key] = (today or date.today()).isoformat()
-    return Case(book=book, entries=Entries().with_texts(texts))
+    return found_on(_with_usual_signer(library, Case(book=book)), date.today())
 
 
 def case_of(library: Library, account: Account) -> Case:
@@ -70,10 +68,15 @@ def case_of(library: Library, account: Account) -> Case:
         held = {"intervals": each.intervals, "market_prices": each.market_prices}
         services.append(Service(entries=entries).but(**held))
     case = with_services(Case(book=account.book, confirmed=account.confirmed), services)
-    if not any(case.entries.text(field.key) for field in SIGNER):
-        usual = {f"letter.{name}": text for name, text in usual_signer(library, account.book)}
-        case = case.but(entries=case.entries.with_texts(usual))
-    return case
+    return _with_usual_signer(library, case)
+
+
+def _with_usual_signer(library: Library, case: Case) -> Case:
+    """Gives a case that names no signer the one who signed the book's last letter."""
+    if any(case.entries.text(field.key) for field in SIGNER):
+        return case
+    usual = {f"letter.{name}": text for name, text in usual_signer(library, case.book)}
+    return case.but(entries=case.entries.with_texts(usual))
 
 
 def found_on(case: Case, day: date) -> Case:
@@ -99,7 +102,7 @@ def in_book(case: Case, book: str) -> Case:
         texts = {k: t for k, t in entries.texts.items() if k.partition(".")[0] in _IN_ANY_BOOK}
         return Entries(texts=texts).with_rows("periods", entries.rows("periods"))
 
-    return each_service(case, moved).but(book=book, confirmed=())
+    return with_entries_changed(case, moved).but(book=book, confirmed=())
 
 
 def rates_for(case: Case, book: Book) -> Rates:
@@ -107,22 +110,19 @@ def rates_for(case: Case, book: Book) -> Rates:
     if case.closing is None:
         return book.rates(drafts=case.drafts)
     rates = book.rates(up_to_approval=case.closing.approval)
-    if case.closing.allows_rounding:
-        return rates
-    exact = (r.but(back_billing=r.back_billing.but(tolerance=NOTHING)) for r in rates.rules)
-    return replace(rates, rules=tuple(exact))
+    return rates if case.closing.allows_rounding else rates.without_tolerance()
 
 
 def account_of(case: Case, rates: Rates) -> Account:
     """Reads what is entered in a case as an account, with all its services."""
-    accounts = []
-    for name, service in zip(service_names(case), (case, *case.services), strict=True):
+    accounts, names = [], service_names(case)
+    for name, service in zip(names, (case, *case.services), strict=True):
         entries = service.entries
         fields = AccountFields(rates, entries.text("schedule"), entries.text("riders").split())
         rest = {"intervals": service.intervals, "market_prices": service.market_prices}
         with naming(name) if case.services else nullcontext():
             accounts.append(account_from(entries, fields, Account, rest | {"book": case.book}))
-    if len(set(names := service_names(case))) < len(names):
+    if len(set(names)) < len(names):
         raise TariffdeskError("Two services have the same name. Give each its own.")
     return accounts[0].but(services=tuple(accounts[1:]), confirmed=case.confirmed)
 
@@ -154,7 +154,7 @@ def with_factor(case: Case, rates: Rates, name: str, value: str) -> Case:
                 rows[row] = rows[row].with_texts({f"factors.{name}": value})
         return entries.with_rows("periods", rows)
 
-    return each_service(case, filled)
+    return with_entries_changed(case, filled)
 
 
 def confirming(case: Case, reservation: Reservation) -> Case:

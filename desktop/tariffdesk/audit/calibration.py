@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from tariffdesk.audit.practice_search import LINE_SLACK, PracticeSearch
-from tariffdesk.audit.practice_trials import Trial, Trials, Witness
+from tariffdesk.audit.practice_trials import Trials, Witness
 from tariffdesk.audit.printed_lines import with_outside_lines
 from tariffdesk.audit.proposal import Calibration, Tally
 from tariffdesk.metering.account import Account
@@ -57,19 +57,19 @@ def propose(
 ) -> Calibration | None:
     """Proposes a practice for accounts that are billed already; None if no bill can be compared."""
     every = [w for place, each in enumerate(billed) for w in _witnesses(place, *each)]
-    witnesses = [witness for witness in every if _is_comparable(witness.bill)]
+    witnesses = [witness for witness in every if _is_comparable(witness)]
     if not witnesses:
         return None
     days = sorted(witness.bill.period.end - DAY for witness in witnesses)
     present, trials = rates.practice_on(days[0]), Trials(rates)
     tolerance = rates.rules_on(days[-1]).back_billing.tolerance
-    as_it_is = [Trial(witness.bill) for witness in witnesses]
+    as_it_is = [witness.as_it_is for witness in witnesses]
     was = [trial.difference for trial in as_it_is]
     before = Tally.of(was, tolerance)
     passed_over = sum(not witness.bill.period.history for witness in every) - len(witnesses)
     unchanged = Calibration(rates.book, present, (), before, before, days[0], days[-1])
     unchanged = replace(unchanged, passed_over=passed_over)
-    if not any(trial.difference or trial.miss or trial.lines_off() for trial in as_it_is):
+    if not any(trial.difference or trial.charges_off_by or trial.lines_off() for trial in as_it_is):
         return unchanged
     search = PracticeSearch(trials, witnesses, present, tolerance)
 
@@ -106,7 +106,7 @@ def _witnesses(place: int, account: Account, bills: Sequence[Bill]) -> Iterator[
         yield (before := Witness(place, account, bill, before))
 
 
-def _is_comparable(bill: Bill) -> bool:
-    period = bill.period
+def _is_comparable(witness: Witness) -> bool:
+    period = witness.bill.period
     is_known_wrong = period.as_billed or period.meter_failed
-    return not (period.history or is_known_wrong or Trial(bill).difference is None)
+    return not (period.history or is_known_wrong or witness.as_it_is.difference is None)

@@ -17,7 +17,7 @@ from tariffdesk.audit.findings import (
     too_much,
 )
 from tariffdesk.audit.price_mistakes import BILLS_IN_A_PATTERN
-from tariffdesk.audit.printed_lines import differences_words, gathered, has_gift, is_itemized
+from tariffdesk.audit.printed_lines import differences_words, folded_charges, has_gift, is_itemized
 from tariffdesk.audit.proposal import Calibration
 from tariffdesk.audit.readings import terms_of
 from tariffdesk.audit.rebilling import Mistake, Rebiller
@@ -42,7 +42,10 @@ GIFT_DOUBT = "The total is rounded up to a dollar, so many a mistake would give 
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """`causes` are by the index of each wrong bill, and `as_if` its lines under the best one."""
+    """Why an account's wrong bills are wrong.
+
+    `causes` are by the index of each bill, and `as_if` has its lines under the best one.
+    """
 
     causes: dict[int, tuple[Cause, ...]]
     findings: tuple[Finding, ...]
@@ -137,7 +140,9 @@ def _strain_on_lines(mistake: Mistake, rebiller: Rebiller, bill: Bill) -> int:
     """Counts the printed lines that a mistake gives only roughly, or only by adding charges up."""
     rebilled = rebiller.bill(mistake, bill) if bill.period.billed else None
     matches = match_lines(bill.period.billed, rebilled.lines) if rebilled else ()
-    return sum(bool(match.billed and match.difference) for match in matches) + gathered(matches)
+    return sum(bool(match.billed and match.difference) for match in matches) + folded_charges(
+        matches
+    )
 
 
 def _evident(

@@ -40,6 +40,11 @@ def too_much(difference: Decimal) -> str:
     return f"{dollars(abs(difference))} too {'much' if difference > 0 else 'little'}"
 
 
+def owed_words(adjustment: Decimal) -> str:
+    """Such as "$14.02 is owed to the customer"."""
+    return f"{dollars(abs(adjustment))} is owed {'to' if adjustment > 0 else 'by'} the customer"
+
+
 def amount_words(kind: str, difference: Decimal) -> str:
     """Words the difference that a cause of that kind gives. A practice is no overcharge."""
     if not difference:
@@ -220,9 +225,10 @@ class Alternative:
 
 @dataclass(frozen=True, slots=True)
 class Audit:
-    """`adjustment` is owed to the customer (negative: by them); None if a bill is incomplete.
+    """An account's bills, each checked against the book, and what is owed on them.
 
-    `account` is as it was given; each bill's period has the readings as corrected.
+    `adjustment` is owed to the customer (negative: by them); None if a bill is incomplete.
+    `account` has the readings as given; each bill's period has them as corrected.
     `findings` put the cause of the most bills first. `checks` are doubts about the bills
     themselves. `corrections` say how readings were corrected for a meter's error or failure.
     `alternatives` are there only if they were asked for. The amount can be relied on only if
@@ -271,7 +277,7 @@ class Audit:
 
     @property
     def directions(self) -> list[bool]:
-        """True if any bill was overcharged, then False if any was undercharged."""
+        """Lists the ways in which bills are wrong: True for overcharged, then False for under."""
         wrong = (audited for audited in self.bills if audited.is_wrong)
         return sorted(
             {audited.billed_total > audited.bill.total for audited in wrong}, reverse=True
@@ -320,8 +326,7 @@ class Audit:
         if self.adjustment is None:
             return f"No adjustment can be stated without the factor {listed(self.missing_factors)}."
         if self.adjustment:
-            way = "to" if self.adjustment > 0 else "by"
-            return f"{dollars(abs(self.adjustment))} is owed {way} the customer."
+            return f"{owed_words(self.adjustment)}."
         if any(audited.is_wrong for audited in self.bills):
             return "Nothing is owed either way."
         if any(audited.difference for audited in self.bills):

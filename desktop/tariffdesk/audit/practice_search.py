@@ -7,9 +7,9 @@ a setting at a time. A setting is kept only if the bills that it changes bear it
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from enum import IntEnum
 from itertools import combinations, product, starmap
-from operator import itemgetter
-from typing import TypeVar, get_args
+from typing import NamedTuple, TypeVar, get_args
 
 from tariffdesk.audit.practice_trials import Trial, Trials, Witness
 from tariffdesk.audit.printed_lines import has_gift
@@ -36,28 +36,51 @@ LINE_SLACK = Decimal("0.05")
 EVERY_LINE = "all"
 
 
-def spread(things: Sequence[T], count: int) -> list[T]:
+def _spread(things: Sequence[T], count: int) -> list[T]:
     """Picks up to so many, evenly from first to last."""
     if len(things) <= count:
         return list(things)
     return [things[place * len(things) // count] for place in range(count)]
 
 
+class _Fit(IntEnum):
+    """How near a bill is to what was billed. Only WRONG is false."""
+
+    WRONG = 0
+    WITHIN_ROUNDING = 1
+    EXACT = 2
+
+
+class _Score(NamedTuple):
+    """How well a practice does on the sample. Higher is better, the first field before the rest."""
+
+    agreed: int
+    exact: int
+    minus_lines_off: int
+    simplicity: int
+
+    def ties(self, other: "_Score") -> bool:
+        """Whether the bills fit equally well under both, however simple each is."""
+        return self._replace(simplicity=other.simplicity) == other
+
+
 class PracticeSearch:
+    """Compares practices with the present one, on a sample of the witnesses."""
+
     def __init__(
         self, trials: Trials, witnesses: Sequence[Witness], present: Practice, tolerance: Decimal
     ) -> None:
         self._trials, self._present, self._tolerance = trials, present, tolerance
         by_fit: tuple[list[Witness], ...] = ([], [], [])
         for witness in witnesses:
-            by_fit[self._fit(Trial(witness.bill))].append(witness)
+            by_fit[self._fit(witness.as_it_is)].append(witness)
         wrong, near, exact = by_fit
         # By size, so that the sample has near misses as well as large differences.
-        wrong.sort(key=lambda w: abs((Trial(w.bill).miss or 0) / (abs(w.bill.total) + 1)))
-        self._probes = [*spread(wrong, PROBES), *spread(near, PROBES // 2)]
+        wrong.sort(key=lambda w: abs((w.as_it_is.charges_off_by or 0) / (abs(w.bill.total) + 1)))
+        self._probes = [*_spread(wrong, PROBES), *_spread(near, PROBES // 2)]
         share = min(len(near), max(DIFFERING_SAMPLED // 2, DIFFERING_SAMPLED - len(wrong)))
-        sample = (*spread(wrong, DIFFERING_SAMPLED - share), *spread(near, share))
-        self._sample = [*dict.fromkeys((*self._probes, *sample, *spread(exact, EXACT_SAMPLED)))]
+        sample = (*_spread(wrong, DIFFERING_SAMPLED - share), *_spread(near, share))
+        self._sample = [*dict.fromkeys((*self._probes, *sample, *_spread(exact, EXACT_SAMPLED)))]
         self._labels: dict[str, str] = {}
 
     def best(self, progress: Progress) -> tuple[Practice, Practice]:
@@ -90,11 +113,16 @@ class PracticeSearch:
             and set(practice.roundings) <= set(proven.roundings)
             and self._mostly_agree(self._changed(practice, self._present))
         ]
-        return proven, max([proven, *allowed], key=lambda p: itemgetter(0, -1)(self._score(p)))
+
+        def agreed_then_simplest(practice: Practice) -> tuple[int, int]:
+            score = self._score(practice)
+            return score.agreed, score.simplicity
+
+        return proven, max([proven, *allowed], key=agreed_then_simplest)
 
     def settings_of(self, practice: Practice) -> Iterator[Setting]:
         """Words each way in which a practice differs from the present one."""
-        fit = self._score(practice)[:-1]
+        score = self._score(practice)
         for change, without in self._changes(practice).items():
             lone = sum(starmap(self._gains, self._changed(practice, without))) < 2
             if isinstance(change, str):
@@ -102,7 +130,7 @@ class PracticeSearch:
                 as_good = tuple(
                     condition_words(change, other)
                     for other in CHOICES[change]
-                    if other != value and self._score(practice.but(**{change: other}))[:-1] == fit
+                    if other != value and self._score(practice.but(**{change: other})).ties(score)
                 )
                 yield Setting(change, value, condition_words(change, value), as_good, lone)
             else:
@@ -111,7 +139,7 @@ class PracticeSearch:
                 as_good = tuple(
                     self._rounding_words(other.roundings[-1])
                     for other in others
-                    if other.roundings[-1] != added and self._score(other)[:-1] == fit
+                    if other.roundings[-1] != added and self._score(other).ties(score)
                 )
                 name, words = f"line_rounding.{added.lines[0]}", self._rounding_words(added)
                 yield Setting(name, added.rounding, words, as_good, lone)
@@ -136,24 +164,28 @@ class PracticeSearch:
             practice = max(weak, key=self._score)
         return practice
 
-    def _fit(self, trial: Trial) -> int:
-        """2 if the bill is exact, 1 if it agrees within the tolerance, and 0 if it does not."""
-        difference = trial.miss
-        return 0 if difference is None else (abs(difference) <= self._tolerance) + (not difference)
+    def _fit(self, trial: Trial) -> _Fit:
+        difference = trial.charges_off_by
+        if difference is None or abs(difference) > self._tolerance:
+            return _Fit.WRONG
+        return _Fit.WITHIN_ROUNDING if difference else _Fit.EXACT
 
     def _gains(self, trial: Trial, other: Trial) -> bool:
         """Whether a bill agrees, and fits better than in the other trial: in total or by line."""
         fit = self._fit(trial)
-        return fit > 0 and (fit, -trial.lines_off()) > (self._fit(other), -other.lines_off())
+        return fit > _Fit.WRONG and (fit, -trial.lines_off()) > (
+            self._fit(other),
+            -other.lines_off(),
+        )
 
     def _tried(self, practice: Practice, witnesses: Sequence[Witness] = ()) -> list[Trial]:
         return [self._trials(witness, practice) for witness in witnesses or self._sample]
 
-    def _score(self, practice: Practice) -> tuple[int, ...]:
+    def _score(self, practice: Practice) -> _Score:
         trials = self._tried(practice)
-        tally = Tally.of((trial.miss for trial in trials), self._tolerance)
+        tally = Tally.of((trial.charges_off_by for trial in trials), self._tolerance)
         lines_off = sum(trial.lines_off() for trial in trials if self._fit(trial))
-        return tally.agreed, tally.exact, -lines_off, -len(self._changes(practice))
+        return _Score(tally.agreed, tally.exact, -lines_off, -len(self._changes(practice)))
 
     def _changes(self, practice: Practice) -> dict[str | int, Practice]:
         """The practice without each of its changes, by a setting's name or a rounding's place."""
@@ -169,7 +201,7 @@ class PracticeSearch:
 
     def _nominated_by(self, probe: Witness) -> Iterator[Practice]:
         """The practices under which one bill fits better, each with as few changes as will do."""
-        seen, fit = set[Trial](), self._fit(Trial(probe.bill))
+        seen, fit = set[Trial](), self._fit(probe.as_it_is)
         for practice in sorted(self._plausible(probe), key=lambda p: len(self._changes(p))):
             trial = self._trials(probe, practice)
             if trial not in seen and self._fit(trial) > fit:
@@ -181,11 +213,11 @@ class PracticeSearch:
         for dates, sharing in product(CHOICES["dates"], CHOICES["sharing"]):
             yield (practice := self._present.but(dates=dates, sharing=sharing))
             trial = self._trials(probe, practice.but(**not_whole))
-            reach, gift = trial.fractions(), int(has_gift(probe.bill))
-            for size in range(len(reach) + 1) if trial.miss is not None else ():
+            reach, gift = trial.reach_of_whole_units(), int(has_gift(probe.bill))
+            for size in range(len(reach) + 1) if trial.charges_off_by is not None else ():
                 for names in combinations(reach, size):
                     most = KNOCK_ON * sum((reach[name] for name in names), NOTHING)
-                    if abs(trial.miss or NOTHING) <= most + gift + self._tolerance:
+                    if abs(trial.charges_off_by or NOTHING) <= most + gift + self._tolerance:
                         for way in CHOICES["whole_kw"][1:]:
                             chosen = dict.fromkeys(reach, "exact") | dict.fromkeys(names, way)
                             yield practice.but(**chosen)
@@ -195,7 +227,7 @@ class PracticeSearch:
         """The practices that differ from one by a single setting."""
         yield from self._changes(practice).values()
         trials = self._tried(practice)
-        if any(self._fit(trial) < 2 or trial.lines_off() for trial in trials):
+        if any(self._fit(trial) < _Fit.EXACT or trial.lines_off() for trial in trials):
             for name, values in CHOICES.items():
                 yield from (practice.but(**{name: value}) for value in values)
             if len(practice.roundings) < len(self._present.roundings) + MOST_ROUNDINGS:
@@ -205,7 +237,7 @@ class PracticeSearch:
         """Adds each of the roundings that would most often move a near miss the right way."""
         votes = Counter[tuple[str, Rounding]]()
         for trial in trials:
-            difference = trial.miss
+            difference = trial.charges_off_by
             if difference is None or abs(difference) > CENT * len(trial.lines):
                 continue
             # Where the bill prints a line, that says which way it is off.
@@ -238,7 +270,8 @@ class PracticeSearch:
         return [
             (trial, other)
             for trial, other in zip(self._tried(practice), self._tried(without), strict=True)
-            if trial.miss != other.miss or trial.lines_off() != other.lines_off()
+            if trial.charges_off_by != other.charges_off_by
+            or trial.lines_off() != other.lines_off()
         ]
 
     def _mostly_agree(self, changed: list[tuple[Trial, Trial]]) -> bool:
@@ -250,7 +283,7 @@ class PracticeSearch:
         gained = [trial for trial, other in changed if self._gains(trial, other)]
         now_agree = sum(bool(self._fit(trial) and not self._fit(other)) for trial, other in changed)
         agreeing = [trial for trial, _ in changed if self._fit(trial)]
-        exact = [trial for trial in agreeing if self._fit(trial) == 2]
+        exact = [trial for trial in agreeing if self._fit(trial) == _Fit.EXACT]
         if not gained or not self._mostly_agree(changed):
             return False
         if any(

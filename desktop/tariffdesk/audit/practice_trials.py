@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 
+from tariffdesk.audit.findings import difference_of
 from tariffdesk.audit.printed_lines import difference_before_gift, differing, has_gift
 from tariffdesk.audit.rebilling import Planner
 from tariffdesk.checks.matching import Match, match_lines
@@ -33,7 +34,12 @@ class Witness:
     before: "Witness | None"
 
     @cached_property
-    def has_split_demand(self) -> bool:
+    def as_it_is(self) -> "Trial":
+        """The bill under the book's present practice."""
+        return Trial(self.bill)
+
+    @cached_property
+    def has_fractional_demand(self) -> bool:
         """Whether any demand reading of the account so far has a fraction."""
         periods = self.account.periods[: self.bill.index + 1]
         readings = (reading for period in periods for reading in period.quantities.items())
@@ -57,11 +63,11 @@ class Trial:
     def difference(self) -> Decimal | None:
         if self.bill is None or not self.bill.complete or self.bill.period.billed_total is None:
             return None
-        return self.bill.period.billed_total - self.bill.total
+        return difference_of(self.bill)
 
     @cached_property
-    def miss(self) -> Decimal | None:
-        """Its difference, without a printed round-up gift that would hide or magnify it."""
+    def charges_off_by(self) -> Decimal | None:
+        """Billed less correct, without a printed round-up gift that would hide or magnify it."""
         if self.bill and self.difference is not None and has_gift(self.bill):
             return difference_before_gift(self.bill.period, self.matches, self.bill.total)
         return self.difference
@@ -85,7 +91,7 @@ class Trial:
         shared = [m for m in self.matches if len(m.printed) == len(m.lines) > 1 and not by]
         return len(off) + len(shared)
 
-    def fractions(self) -> dict[str, Decimal]:
+    def reach_of_whole_units(self) -> dict[str, Decimal]:
         """For each setting that could round a quantity here, how far it could move the bill."""
         reach: dict[str, Decimal] = {}
         for line in self.lines:
@@ -109,12 +115,12 @@ class Trial:
 
 
 class Trials:
-    """Call it with a witness and a practice for the bill under that practice."""
+    """Works out bills under other practices, each only once. Call it with a witness and one."""
 
     def __init__(self, rates: Rates) -> None:
         self._rates, self._terms = rates, Vocabularies()
         self._changes = {revision.effective for revision in (*rates.rules, *rates.sheets)}
-        self._rates_with: dict[Practice, Rates] = {}
+        self._rates_by_practice: dict[Practice, Rates] = {}
         self._planners: dict[tuple[int, Practice], Planner] = {}
         self._trials: dict[tuple[Witness, Practice], Trial] = {}
 
@@ -130,21 +136,21 @@ class Trials:
                 self._trials[each, practice] = self._try(each, practice)
         return self._trials[witness, practice]
 
-    def rates_with(self, practice: Practice) -> Rates:
-        if practice not in self._rates_with:
-            self._rates_with[practice] = self._rates.with_practice(practice)
-        return self._rates_with[practice]
+    def _rates_with(self, practice: Practice) -> Rates:
+        if practice not in self._rates_by_practice:
+            self._rates_by_practice[practice] = self._rates.with_practice(practice)
+        return self._rates_by_practice[practice]
 
     def _try(self, witness: Witness, practice: Practice) -> Trial:
         bill = witness.bill
         if practice == self._rates.practice_on(bill.period.last_day):
-            return Trial(bill)
+            return witness.as_it_is
         if not bill.plan.balances and (simpler := self._simpler(witness, practice)):
             return self(witness, simpler)
         before = witness.before.bill if witness.before else None
         if witness.before and witness.before.has_credit:
             before = self(witness.before, practice).bill or before
-        rates, key = self.rates_with(practice), (witness.place, practice)
+        rates, key = self._rates_with(practice), (witness.place, practice)
         if key not in self._planners:
             self._planners[key] = Planner(rates, witness.account, self._terms)
         try:
@@ -166,10 +172,10 @@ class Trials:
         for name in (name for name in _WHOLE if getattr(practice, name) != "exact"):
             simpler = practice.but(**{name: "exact"})
             # Any period's demand may reach this bill through a ratchet.
-            may_round = name == "whole_kw" and witness.has_split_demand
-            if not may_round and name not in self(witness, simpler).fractions():
+            may_round = name == "whole_kw" and witness.has_fractional_demand
+            if not may_round and name not in self(witness, simpler).reach_of_whole_units():
                 return simpler
-        if practice.dates == "closing_day" and self._may_slide(witness):
+        if practice.dates == "closing_day" and self._is_same_a_day_later(witness):
             return practice.but(dates="opening_day")
         if practice.sharing != "by_days":
             simpler = practice.but(sharing="by_days")
@@ -177,7 +183,7 @@ class Trials:
             return simpler if bill is None or bill.plan.parts == 1 else None
         return None
 
-    def _may_slide(self, witness: Witness) -> bool:
+    def _is_same_a_day_later(self, witness: Witness) -> bool:
         """Whether a bill is surely the same a day later: nothing that it goes by changes in it."""
         account, plan, period = witness.account, witness.bill.plan, witness.bill.period
         rules = self._rates.rules_on(period.end)

@@ -3,11 +3,10 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from tariffdesk.checks.matching import ROUNDING, Match, is_gift, match_lines, words_of
+from tariffdesk.checks.matching import ROUNDING, Match, match_lines, words_of
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import BilledLine, Period
 from tariffdesk.rating.bill import Bill
-from tariffdesk.tariff.charges import RoundUp
 from tariffdesk.tariff.figures import NOTHING, dollars, listed
 
 
@@ -29,7 +28,7 @@ def contradicted(mistaken: Bill, correct: Bill) -> bool:
     if differing(period, as_if):
         return True
     # Where lines are left out, one that is given cannot be taken to include them.
-    if not is_itemized(period) and gathered(as_if) > gathered(pairs):
+    if not is_itemized(period) and folded_charges(as_if) > folded_charges(pairs):
         return True
     # A line that is printed twice is not two different charges.
     repeated = [match for match in as_if if any(period.billed.count(n) > 1 for n in match.printed)]
@@ -44,15 +43,15 @@ def contradicted(mistaken: Bill, correct: Bill) -> bool:
 
 def difference_before_gift(period: Period, matches: Sequence[Match], total: Decimal) -> Decimal:
     """Billed less correct, without a round-up gift that the bill prints."""
-    gifts = (m.difference for m in matches if m.printed and any(map(is_gift, m.lines)))
+    gifts = (m.difference for m in matches if m.is_printed_gift)
     return (period.billed_total or NOTHING) - total - sum(gifts, NOTHING)
 
 
 def has_gift(bill: Bill) -> bool:
-    return any(isinstance(line.charge, RoundUp) for line in bill.plan.lines)
+    return any(line.is_gift for line in bill.plan.lines)
 
 
-def gathered(matches: Sequence[Match]) -> int:
+def folded_charges(matches: Sequence[Match]) -> int:
     """How many charges must be taken as printed within another, for the lines to pair so."""
     return sum(match.charges - 1 for match in matches if match.lines)
 

@@ -7,15 +7,9 @@ from decimal import Decimal
 from typing import NamedTuple, Self
 
 from tariffdesk.tariff.figures import counted, listed
-from tariffdesk.tariff.practice import WHOLE_SETTINGS, Practice
+from tariffdesk.tariff.practice import CHOICE_WORDS, WHOLE_SETTINGS, Practice
 from tariffdesk.tariff.wording import capitalised
 
-_WHOLE = {
-    "exact": "exactly as metered",
-    "nearest": "whole, to the nearest",
-    "up": "whole, rounded up",
-    "down": "whole, rounded down",
-}
 _CONDITIONS = {
     "dates": {
         "opening_day": "the closing read day is not a day of service",
@@ -28,7 +22,9 @@ _CONDITIONS = {
         "metered": "usage is shared across a change of price as metered",
     },
     **{
-        name: {way: f"{units} are billed {words}" for way, words in _WHOLE.items()}
+        name: {
+            way: f"{units} are billed {words.lower()}" for way, words in CHOICE_WORDS[name].items()
+        }
         for name, units in (
             ("whole_kwh", "kWh"),
             ("whole_kw", "kW and kVA"),
@@ -96,8 +92,9 @@ class Setting:
 
 @dataclass(frozen=True, slots=True)
 class Calibration:
-    """`practice` is the book's, with `settings` changed. With none, there is nothing to propose.
+    """A proposed billing practice, and how many bills agree before and after it.
 
+    `practice` is the book's, with `settings` changed. With none, there is nothing to propose.
     `first_day` and `last_day` are those that settle the rules of the earliest and latest bills.
     `explained` has each bill that comes to agree, as the places of its account and its period.
     `passed_over` counts the bills that could not be compared. `tentative` is a practice under

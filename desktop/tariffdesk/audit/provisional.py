@@ -9,10 +9,16 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import get_args
 
-from tariffdesk.audit.findings import Audit, AuditedBill, Reservation, ReservationKind, months_words
+from tariffdesk.audit.findings import (
+    Audit,
+    AuditedBill,
+    Reservation,
+    ReservationKind,
+    months_words,
+    owed_words,
+)
 from tariffdesk.audit.printed_lines import difference_before_gift, has_gift, unknown_lines
 from tariffdesk.audit.proposal import TOO_FEW_BILLS, Calibration
-from tariffdesk.checks.matching import is_gift
 from tariffdesk.metering.account import Account, OpeningBank
 from tariffdesk.metering.period import month_index
 from tariffdesk.rating.bill import Bill, Unconfirmed
@@ -20,7 +26,7 @@ from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.period.looking_back import month_spans
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError, suggest
-from tariffdesk.tariff.figures import dollars, listed, short_date
+from tariffdesk.tariff.figures import listed, short_date
 
 # More credit than any account has, to see which bills an opening balance could reach.
 _AMPLE_CREDIT = OpeningBank.model_construct(dollars=Decimal(10**9), kwh=Decimal(10**9))
@@ -35,7 +41,7 @@ def reservations(
         yield Reservation("missing_factor", name, text, "Enter it.")
     wrong = [audited for audited in bills if audited.is_wrong]
     yield from _unknown_lines(wrong)
-    yield from _setups(wrong)
+    yield from _account_gaps(wrong)
     yield from _tipped_by_gift(wrong)
     by_subject: dict[tuple[str, str], list[tuple[Unconfirmed, Bill]]] = {}
     for bill in (audited.bill for audited in wrong):
@@ -71,8 +77,7 @@ def for_practice(calibration: Calibration) -> Reservation:
 
 def for_discovery(now: Decimal) -> Reservation:
     """The reservation for a missing day of discovery, where today would give the amount `now`."""
-    way = "to" if now > 0 else "by"
-    owed = f"{dollars(abs(now))} is owed {way} the customer" if now else "nothing is owed"
+    owed = owed_words(now) if now else "nothing is owed"
     return Reservation(
         "discovery",
         "",
@@ -114,8 +119,8 @@ def _unknown_lines(wrong: Sequence[AuditedBill]) -> Iterator[Reservation]:
         )
 
 
-def _setups(wrong: Sequence[AuditedBill]) -> Iterator[Reservation]:
-    """An optional rider, or an attribute left at its default, that would give what was billed."""
+def _account_gaps(wrong: Sequence[AuditedBill]) -> Iterator[Reservation]:
+    """Finds the optional riders and defaulted attributes that would give what was billed."""
     bills_with: dict[str, list[Bill]] = {}
     for audited in wrong:
         best = (cause for place, cause in enumerate(audited.causes) if cause.tied or not place)
@@ -132,15 +137,15 @@ def _setups(wrong: Sequence[AuditedBill]) -> Iterator[Reservation]:
 
 
 def _tipped_by_gift(wrong: Sequence[AuditedBill]) -> Iterator[Reservation]:
-    """A round-up gift can turn a difference that is only rounding into a whole dollar."""
+    """Finds the bills a dollar off where a round-up gift may have magnified mere rounding."""
 
     def may_be_rounding(audited: AuditedBill) -> bool:
         bill, tolerance = audited.bill, audited.tolerance
-        if any(match.printed and any(map(is_gift, match.lines)) for match in audited.matches):
+        if any(match.is_printed_gift for match in audited.matches):
             return (
                 abs(difference_before_gift(bill.period, audited.matches, bill.total)) <= tolerance
             )
-        charges = bill.total - sum(line.amount for line in bill.lines if is_gift(line))
+        charges = bill.total - sum(line.amount for line in bill.lines if line.planned.is_gift)
         return audited.billed_total - 1 - tolerance < charges <= audited.billed_total + tolerance
 
     gifted = (b for b in wrong if has_gift(b.bill) and abs(b.billed_total - b.bill.total) == 1)

@@ -20,6 +20,7 @@ from tariffdesk.rating.period.account_run import Balance, Run, Vocabularies
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.figures import NOTHING
 from tariffdesk.tariff.vocabulary import Term
 
 Setup = tuple[Rates, Account]
@@ -108,8 +109,9 @@ class Rebiller:
         """
         total, period = self.total(mistake, bill), bill.period
         is_solved = mistake.parts or mistake.kind in ("usage", "wrong_price", "rounding")
-        tolerance = self._setup[0].rules_on(period.last_day).back_billing.tolerance
-        slack = tolerance if is_itemized(period) and not is_solved else 0
+        slack = NOTHING
+        if not is_solved and is_itemized(period):
+            slack = self._setup[0].rules_on(period.last_day).back_billing.tolerance
         if total is None or abs(total - Fraction(period.billed_total or 0)) > slack:
             return False
         if not bill.period.billed or mistake.certainty == "known":

@@ -11,7 +11,6 @@ from typing import TypeVar
 
 from tariffdesk.metering.period import BilledLine
 from tariffdesk.rating.bill import Line
-from tariffdesk.tariff.charges import RoundUp
 from tariffdesk.tariff.figures import NOTHING, listed
 
 T = TypeVar("T", BilledLine, Line)
@@ -71,6 +70,10 @@ class Match:
         return any(line.outside for line in self.printed)
 
     @property
+    def is_printed_gift(self) -> bool:
+        return bool(self.printed) and any(line.planned.is_gift for line in self.lines)
+
+    @property
     def is_named_alike(self) -> bool:
         """Whether a printed label is one of ours, word for word."""
         ours = {words_of(line.planned.undated_label) for line in self.lines}
@@ -97,10 +100,6 @@ def match_lines(
     return tuple(sorted(matches, key=lambda m: places[id(m.lines[0])] if m.lines else len(lines)))
 
 
-def is_gift(line: Line) -> bool:
-    return isinstance(line.planned.charge, RoundUp)
-
-
 @lru_cache(maxsize=4096)
 def words_of(label: str) -> frozenset[str]:
     """A label's words, without case, order or those that say nothing."""
@@ -109,7 +108,7 @@ def words_of(label: str) -> frozenset[str]:
 
 
 class _Pairing:
-    """`printed` and `lines` are those that are not paired yet."""
+    """Pairs a bill's lines step by step. `printed` and `lines` are those not paired yet."""
 
     def __init__(self, printed: Sequence[BilledLine], lines: Sequence[Line]) -> None:
         # Copies, since two printed lines may be one object and each is told by its identity.
@@ -185,7 +184,7 @@ class _Pairing:
 
     def _pair_gift(self) -> None:
         """Pairs a round-up gift by itself: with other lines, it would make any of them add up."""
-        for gift in [line for line in self.lines if is_gift(line)]:
+        for gift in [line for line in self.lines if line.planned.is_gift]:
             cents = [n for n in self.printed if 0 <= n.amount < 1]
             named = [n for n in cents if _nearest(n, [[gift]])]
             # Failing its name, it is the last line under a dollar that is not one of ours.

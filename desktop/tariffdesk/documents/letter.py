@@ -1,8 +1,8 @@
 """The letter to the customer, laid out for a window envelope, with the calculation behind it."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date
+from itertools import chain
 
 from tariffdesk.audit.findings import Audit
 from tariffdesk.documents.letter_text import letter_blocks, subject
@@ -34,14 +34,13 @@ def letter_pdf(audit: Audit, dated: date) -> bytes:
     look = Look(audit.rules.style.but(capital_headings=False))
     head, foot = _letterhead(audit, look), _foot(audit, look, 1, 1)
     opening = _date_and_address(audit, dated, head, look)
-    for points in range(MOST_POINTS, FEWEST_POINTS - 1, -1):
-        fronts = paginate([opening, *_letter(audit, points, look)], room_between(head, foot, look))
-        if len(fronts) == 1:
-            break
-    else:
-        # It needs a second page in any case, so nothing is left out.
-        whole = [opening, *_letter(audit, MOST_POINTS, look)]
-        fronts = paginate(whole, room_between(head, foot, look))
+    versions = (
+        paginate([opening, *_letter(audit, points, look)], room_between(head, foot, look))
+        for points in range(MOST_POINTS, FEWEST_POINTS - 1, -1)
+    )
+    whole = next(versions)
+    # If even the shortest needs a second page, nothing is left out.
+    fronts = next((pages for pages in chain([whole], versions) if len(pages) == 1), whole)
     running = _running_head(audit, look)
     backs = paginate(set_blocks(working_blocks(audit), look), room_between(running, foot, look))
     bodies = [(head, fronts[0]), *((running, body) for body in (*fronts[1:], *backs))]
@@ -85,7 +84,7 @@ def _date_and_address(audit: Audit, dated: date, head: Strip, look: Look) -> Str
         ]
     )
     lines = [account.customer, *(account.letter.address_lines if account.letter else ())]
-    pen = replace(look.body, size=ADDRESS_POINTS)
+    pen = look.body.sized(ADDRESS_POINTS)
     address = stacked(set_text(line, pen, WINDOW_WIDTH) for line in lines if line)
     if not lines[1:]:
         return stacked([reference, gap(10), address, gap(4)])

@@ -51,7 +51,10 @@ class Service(Record):
 
 
 class Case(Service):
-    """Its own entries are its first service's, with those of the customer, such as the name."""
+    """One customer's audit, as it was entered.
+
+    Its own entries are its first service's, with those of the customer, such as the name.
+    """
 
     book: str = about("Book")
     services: tuple[Service, ...] = about("Further services", ())

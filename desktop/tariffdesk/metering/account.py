@@ -20,7 +20,7 @@ class OpeningBank(Record):
 
 
 # What an account's services have in common. Anything else is each service's own.
-_OF_THE_CUSTOMER = ("customer", "number", "discovered", "letter", "confirmed")
+OF_THE_CUSTOMER = ("customer", "number", "discovered", "letter", "confirmed")
 
 
 class Account(Record):
@@ -59,14 +59,14 @@ class Account(Record):
         top = {key: value for key, value in given.items() if key != "service"}
         if {"period", "periods"} & set(top):
             return top | {"service": [{"book": top.get("book")} | own for own in services]}
-        shared = {key: value for key, value in top.items() if key not in _OF_THE_CUSTOMER}
+        shared = {key: value for key, value in top.items() if key not in OF_THE_CUSTOMER}
         first, *others = (_over(shared, own) for own in services)
         return top | first | {"service": others}
 
     @model_validator(mode="after")
     def _services_are_of_one_customer(self) -> Self:
         for number, service in enumerate(self.services, 2):
-            own = [key for key in (*_OF_THE_CUSTOMER, "services") if getattr(service, key)]
+            own = [key for key in (*OF_THE_CUSTOMER, "services") if getattr(service, key)]
             if own or service.book != self.book:
                 key = own[0] if own else "book"
                 raise ValueError(f"service {number} has its own {key}: give that once, at the top")
@@ -94,7 +94,7 @@ class Account(Record):
         """Each of its services as an account of its own. If there are several, each has a name."""
         if not self.services:
             return (self,)
-        shared = {key: getattr(self, key) for key in _OF_THE_CUSTOMER}
+        shared = {key: getattr(self, key) for key in OF_THE_CUSTOMER}
         return tuple(
             service.but(**shared, services=(), meter=service.meter or f"Service {number}")
             for number, service in enumerate((self, *self.services), 1)

@@ -18,14 +18,14 @@ class Signer(Record):
 
 
 class Letter(Signer):
-    """`settlement` is how the money moves: on the next bill, by check, or in `installments`."""
+    """Who signs a letter, where it goes, and how the money moves (its `settlement`)."""
 
     address: str = about("Mailing address", "")
     settlement: Settlement | None = about("The money moves", None)
     installments: int | None = about("Number of installments", None, ge=2, le=120)
 
     @model_validator(mode="after")
-    def _is_complete(self) -> Self:
+    def _can_be_mailed(self) -> Self:
         if self.installments and self.settlement != "installments":
             raise ValueError("it has a number of installments, but is not settled in installments")
         if len(self.address_lines) > MOST_ADDRESS_LINES:

@@ -73,7 +73,7 @@ class PeriodIntervals:
         return Fraction(sum(counts[row] for row in self._within(hours)), denominator)
 
     def energy_within(self, column: str, hours: Hours | None, days: Days) -> Fraction | None:
-        """The same for some of the period's days; None too if a reading crosses their edges."""
+        """Totals a column over some days; None if it is absent or a reading crosses their edges."""
         since, until = (
             edge if day is None else int(datetime.combine(day, time(), self._zone).timestamp())
             for day, edge in zip(days, (self._from, self._until), strict=True)

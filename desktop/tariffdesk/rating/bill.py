@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from tariffdesk.metering.period import Period
 from tariffdesk.rating.exact import Exactly
 from tariffdesk.rating.graph import TRUE, Input, Node, Step
-from tariffdesk.tariff.charges import Charge
+from tariffdesk.tariff.charges import Charge, RoundUp
 from tariffdesk.tariff.figures import as_decimal, dollars, round_half_away, with_unit
 from tariffdesk.tariff.revision import Revision
 
@@ -38,6 +38,10 @@ class PlannedLine:
     @property
     def undated_label(self) -> str:
         return self.label.removesuffix(f" ({self.dates})")
+
+    @property
+    def is_gift(self) -> bool:
+        return isinstance(self.charge, RoundUp)
 
 
 class Unconfirmed(NamedTuple):

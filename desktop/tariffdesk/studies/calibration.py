@@ -60,7 +60,7 @@ def _in_sample(
 ) -> Calibration | None:
     """Calibrates some accounts that have a wrong bill, a near miss or an exact bill, in turn."""
     results, account_of, wrong = rebilling.rows, rebilling.extract.account_of, rebilling.wrong
-    near = (results.difference != 0) & ~wrong
+    near = rebilling.within_rounding
     if not (wrong.any() or near.any()):
         return None
     kinds = (wrong, near, results.compared & (results.difference == 0))

@@ -9,7 +9,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
-from functools import cache, cached_property, reduce
+from functools import cache, reduce
 from itertools import chain
 from typing import Literal
 
@@ -95,17 +95,11 @@ class Causes:
         ]
         return " ".join(filter(None, told))
 
-    @cached_property
-    def _cents(self) -> int:
-        """The tolerance, in cents."""
-        return int(self.rebilling.tolerance * 100)
-
     def about(self, row: int) -> str:
         """A row's error, cause or note."""
         rows = self.rebilling.rows
         cause = self.details.get(row) or (self.words[self.of_row[row]] if self.of_row[row] else "")
-        difference = int(rows.billed_total[row] - rows.total[row])
-        if rows.complete[row] and rows.has_billed_total[row] and 0 < abs(difference) <= self._cents:
+        if self.rebilling.within_rounding[row]:
             cause = f"{WITHIN_ROUNDING}."
         return " ".join(
             filter(None, (rows.messages[rows.error[row]], cause, rows.messages[rows.note[row]]))
@@ -135,7 +129,7 @@ class Causes:
         wrong = np.flatnonzero(self.rebilling.wrong)
         wrong = wrong[np.argsort(-abs(difference[wrong]), kind="stable")]
         add("difference", wrong, self.of_row, self.words)
-        near = np.flatnonzero((difference != 0) & ~self.rebilling.wrong)
+        near = np.flatnonzero(self.rebilling.within_rounding)
         near = near[np.argsort(-abs(difference[near]), kind="stable")]
         add("rounding", near, np.zeros_like(self.of_row), [WITHIN_ROUNDING])
         incomplete = np.flatnonzero(results.billed & ~results.complete)

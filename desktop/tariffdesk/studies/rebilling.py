@@ -7,6 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPo
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from threading import Event
 from typing import NamedTuple, TypeVar
 
@@ -49,8 +50,8 @@ class Differences(NamedTuple):
     under: int
     overbilled: Decimal
     underbilled: Decimal
-    within_rounding: int = 0
-    rounding: Decimal = NOTHING
+    within_rounding: int
+    rounding: Decimal
 
     @property
     def exact(self) -> int:
@@ -89,17 +90,23 @@ class Rebilling:
         last = date.fromordinal(max(int(self.rows.end.max(initial=0)) - 1, 1))
         return self.rates.rules_on(last).back_billing.tolerance
 
-    @property
+    @cached_property
     def wrong(self) -> Flags:
         """The rows that differ by more than the tolerance."""
         wrong: Flags = abs(self.rows.difference) > int(self.tolerance * 100)
         return wrong
 
+    @cached_property
+    def within_rounding(self) -> Flags:
+        """The rows that differ, but by no more than the tolerance."""
+        near: Flags = (self.rows.difference != 0) & ~self.wrong
+        return near
+
     @property
     def differences(self) -> Differences:
         difference, wrong = self.rows.difference, self.wrong
         over, under = difference[wrong & (difference > 0)], -difference[wrong & (difference < 0)]
-        near = difference[~wrong & (difference != 0)]
+        near = difference[self.within_rounding]
         counts = int(self.rows.compared.sum()), len(over), len(under)
         return Differences(
             *counts, in_dollars(over), in_dollars(under), len(near), in_dollars(near)

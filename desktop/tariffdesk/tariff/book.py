@@ -9,6 +9,7 @@ from typing import Literal, Self, TypeVar
 
 from tariffdesk.tariff.charges import BaseCharge
 from tariffdesk.tariff.errors import TariffdeskError, suggest
+from tariffdesk.tariff.figures import NOTHING
 from tariffdesk.tariff.practice import Practice
 from tariffdesk.tariff.revision import Dated, Revision, RevisionKey
 from tariffdesk.tariff.rules import Rules
@@ -172,6 +173,11 @@ class Rates:
     def with_practice(self, practice: Practice) -> "Rates":
         """The same rates, with this billing practice on every date."""
         return replace(self, rules=tuple(rules.but(practice=practice) for rules in self.rules))
+
+    def without_tolerance(self) -> "Rates":
+        """The same rates, under which a bill agrees only if it is right to the cent."""
+        exact = (r.but(back_billing=r.back_billing.but(tolerance=NOTHING)) for r in self.rules)
+        return replace(self, rules=tuple(exact))
 
     def on(self, code: str, day: date) -> Revision | None:
         series = self.series.get(code, ())

@@ -12,7 +12,10 @@ LEAST_ERROR_PERCENT = -99
 
 
 class LiveMeterError:
-    """`rows` hold the error. There are none if no reading is corrected for one."""
+    """Makes the cell for a meter's error, in `rows`, and the readings corrected by it.
+
+    There are no rows if no reading is corrected.
+    """
 
     def __init__(self, audit: Audit, guard: int) -> None:
         self._account, self._guard = audit.account, guard

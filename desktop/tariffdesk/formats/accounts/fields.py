@@ -8,7 +8,7 @@ from tariffdesk.metering.needs import needs_of, optional_riders
 from tariffdesk.metering.period import Period
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import Item
-from tariffdesk.tariff.practice import DATES_WORDS
+from tariffdesk.tariff.practice import CHOICE_WORDS
 from tariffdesk.tariff.vocabulary import Term, period_label
 from tariffdesk.tariff.wording import capitalised, in_sentence
 
@@ -83,7 +83,7 @@ _FIXED = (
         "Its dates are",
         "choice",
         "",
-        dict[str, str](DATES_WORDS.items()),
+        CHOICE_WORDS["dates"],
         "as the book says",
     ),
     Field("first_day", "First day of service", "day", help="The first part needs none."),

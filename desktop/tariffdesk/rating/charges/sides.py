@@ -18,7 +18,10 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Side:
-    """Parts of a period, next to each other, that a charge prices alike. None: the whole period."""
+    """The days on one side of a change of price or season, which a charge prices alike.
+
+    Without `parts`, it is the whole period.
+    """
 
     context: Context
     parts: list[Part] | None = None

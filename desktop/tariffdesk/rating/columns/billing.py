@@ -31,7 +31,6 @@ from tariffdesk.rating.history_credit import may_bank, unpriced
 from tariffdesk.rating.period.account_run import Vocabularies
 from tariffdesk.rating.period.readings import DisagreementError
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.charges import RoundUp
 from tariffdesk.tariff.errors import TariffdeskError
 
 # Told how many more rows are done. It may raise, to stop the work.
@@ -157,7 +156,7 @@ class _Billing:
             outcome.note_use(rows, group.usages[0].used)
             self._caution(plan, value, rows)
             for line in plan.lines:
-                if isinstance(line.charge, RoundUp):
+                if line.is_gift:
                     outcome.gifts[rows] += n.rounded(value(line.amount).column, 2).tops(len(rows))
                 if outcome.counted is not None:
                     self._sum(plan.sheets[0].code, line, value, outcome.counted[rows])

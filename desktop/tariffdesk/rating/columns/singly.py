@@ -22,7 +22,6 @@ from tariffdesk.rating.history_credit import bank_history
 from tariffdesk.rating.period.account_run import Run, Usage, Vocabularies
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.charges import RoundUp
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.figures import round_half_away
 
@@ -91,7 +90,7 @@ class Singly:
             return
         outcome.billed[row], outcome.total[row] = True, int(bill.total * 100)
         outcome.note_use(row, usage.used)
-        gifts = (line.amount for line in bill.lines if isinstance(line.planned.charge, RoundUp))
+        gifts = (line.amount for line in bill.lines if line.planned.is_gift)
         outcome.gifts[row] = int(sum(gifts) * 100)
         for factor in bill.missing_factors:
             outcome.lacking[factor][row] = True

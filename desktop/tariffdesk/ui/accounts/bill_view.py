@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from PySide6.QtWidgets import QWidget
 
+from tariffdesk.audit.printed_lines import is_itemized
 from tariffdesk.checks.matching import Match, match_lines
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.working import line_working
@@ -66,7 +67,7 @@ class BillView(QWidget):
         billed = period.billed_total if compare else None
         difference = billed - bill.total if billed is not None and bill.complete else None
         if printed:
-            is_whole = bill.complete and sum(line.amount for line in printed) == billed
+            is_whole = bill.complete and is_itemized(period)
             headings = ["Line", "Quantity", "Price", *self._captions, "Difference"]
             rows = [_beside(match, is_whole, bill.complete, off) for match in self._matches]
             cells = [total, "", "", _amount(billed), grouped(bill.total), signed(difference)]

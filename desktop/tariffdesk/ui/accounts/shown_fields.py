@@ -8,7 +8,8 @@ from typing import NamedTuple
 from tariffdesk.formats.accounts.fields import READS, AccountFields
 from tariffdesk.formats.entries import Entries, Field
 
-BEFORE_THE_TOTAL = 2
+# In a crowded table, how many readings stand to the left of the billed total.
+READINGS_BEFORE_TOTAL = 2
 _READS = {read.key for read in READS}
 
 
@@ -81,8 +82,8 @@ class ShownFields:
         middle = [key for key in keys if key in shown and key != "billed_total"]
         reads = [read for read in READS if read.key in shown]
         # Once a history is in the table, its totals must be in view without scrolling.
-        crowded = self._is_filled and len(middle) > BEFORE_THE_TOTAL + 1
-        middle.insert(BEFORE_THE_TOTAL if crowded else len(middle), "billed_total")
+        crowded = self._is_filled and len(middle) > READINGS_BEFORE_TOTAL + 1
+        middle.insert(READINGS_BEFORE_TOTAL if crowded else len(middle), "billed_total")
         factors = [_by_name(fields[key]) for key in given if key.startswith("factors.")]
         return [*(fields[key] for key in ("start", "end", *middle)), *reads, *factors]
 

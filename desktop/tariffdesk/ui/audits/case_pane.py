@@ -204,7 +204,7 @@ class CasePane(QWidget):
     def _changed(self) -> None:
         case, before = self._keeper.case, self._audited
         self._remember_marks(case)
-        if before and _rates_of(case) != _rates_of(before):
+        if before and _choice_of_rates(case) != _choice_of_rates(before):
             self.show_case()
         else:
             self._follow()
@@ -305,6 +305,6 @@ def _bare(case: Case) -> Case:
     return case.but(notes="", status="open")
 
 
-def _rates_of(case: Case) -> object:
+def _choice_of_rates(case: Case) -> object:
     """What settles the rates that a case is audited at."""
     return case.book, case.closing, case.drafts

@@ -14,7 +14,7 @@ TALLEST = 150
 
 
 class Provisional(QScrollArea):
-    """`buttons` has each reason's buttons, by its key."""
+    """Lists why an amount is provisional. `buttons` has each reason's buttons, by its key."""
 
     confirmed = Signal(object)
     confirmations_withdrawn = Signal()

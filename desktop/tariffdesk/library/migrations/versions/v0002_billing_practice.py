@@ -1,4 +1,4 @@
-"""Records gain settings, such as billing practice, whose defaults mean what the first format did.
+"""Marks a library whose records may have later settings, such as billing practice.
 
 No table changes. The new version makes an older Tariffdesk refuse the library plainly.
 """

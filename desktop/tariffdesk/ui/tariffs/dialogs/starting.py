@@ -10,7 +10,7 @@ from tariffdesk.actions import drafting, starting
 from tariffdesk.formats.entries import Field
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book, title_of
-from tariffdesk.tariff.practice import DATES_EXAMPLES, DATES_WORDS, DatesMean
+from tariffdesk.tariff.practice import CHOICE_WORDS, DATES_EXAMPLES, DATES_WORDS, DatesMean
 from tariffdesk.tariff.rules import zone_names
 from tariffdesk.ui.common.questions import EFFECTIVE, next_month
 from tariffdesk.ui.common.widgets import Label
@@ -42,7 +42,7 @@ class NewBook(Asking):
         self._library = library
         zones = {zone: f"{name} ({zone})" for zone, name in _USUAL_ZONES.items()}
         zones |= {z: z for z in zone_names() if z not in zones}
-        meanings = dict[str, str](DATES_WORDS.items())
+        meanings = CHOICE_WORDS["dates"]
         fields = [
             Field("utility", "Utility", "text", default="its name, as printed on its sheets"),
             Field("code", "Short code", "text", default="letters and digits, with no spaces"),
