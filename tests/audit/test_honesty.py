@@ -65,6 +65,31 @@ def test_a_cause_that_the_printed_lines_contradict_is_not_given():
     assert audited(period(**use(1000, "167.40"))).bills[0].causes[0].kind == "usage"
 
 
+def test_a_guessed_usage_does_not_swallow_an_unknown_line():
+    # 1,140 kWh at 15 cents would give both lines together, and nothing else bears that out.
+    printed = lines(("Energy", 160), ("City sales tax", 11))
+    audit = audited(period(**use(1000, 171, billed=printed)), a_book=book(flat("0.15")))
+    assert [match.difference for match in audit.bills[0].matches] == [10, 11]
+    assert (kinds(audit), audit.bills[0].causes[0].kind) == (["unknown_line"], "line")
+
+
+def test_a_guessed_price_does_not_swallow_an_unknown_line():
+    # 16 cents and a tax of 1 cent a kWh look like 17 cents on every bill.
+    rows = [
+        use(kwh, kwh * 17 // 100, billed=lines(("Energy", kwh * 16 // 100), ("Tax", kwh // 100)))
+        for kwh in (1000, 1200, 700)
+    ]
+    audit = audited(*months("2024-01-01", rows), a_book=book(flat("0.15")))
+    assert kinds(audit) == ["unknown_line"]
+
+
+def test_a_guessed_usage_joins_lines_if_another_line_bears_it_out():
+    # 1,100 kWh are $124.30 of energy and $23.10 of fuel.
+    printed = lines(("Service", 20), ("Generation", "84.30"), ("Wires", 40), ("Fuel", "23.10"))
+    audit = audited(period(**use(1000, "167.40", billed=printed)))
+    assert (audit.bills[0].causes[0].kind, kinds(audit)) == ("usage", [])
+
+
 def test_lines_with_other_names_are_paired_by_the_mistake_that_gives_them():
     printed = lines(("Basic", 20), ("Power", 137), ("ECA", 21))
     audit = audited(period(**use(1000, 178, billed=printed)))

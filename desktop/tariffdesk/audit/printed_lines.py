@@ -21,8 +21,11 @@ def differing(period: Period, matches: Sequence[Match], by: Decimal = ROUNDING) 
     return [m for m in matches if abs(m.difference) > by and (itemized or (m.printed and m.lines))]
 
 
-def contradicted(mistaken: Bill, correct: Bill) -> bool:
-    """Whether the printed lines show that a bill was not made as `mistaken` is."""
+def contradicted(mistaken: Bill, correct: Bill, guesses: int = 0) -> bool:
+    """Whether the printed lines show that a bill was not made as `mistaken` is.
+
+    `guesses` is how many of the mistake's figures may have been chosen to give the total.
+    """
     period = correct.period
     pairs, as_if = (match_lines(period.billed, bill.lines) for bill in (correct, mistaken))
     if differing(period, as_if):
@@ -30,13 +33,18 @@ def contradicted(mistaken: Bill, correct: Bill) -> bool:
     # Where lines are left out, one that is given cannot be taken to include them.
     if not is_itemized(period) and folded_charges(as_if) > folded_charges(pairs):
         return True
+    # A guess gives any sum, so it takes in an unknown line only if another line bears it out.
+    right = [n for match in pairs if match.lines and not match.difference for n in match.printed]
+    mended = [m.printed for m in as_if if m.lines and any(n not in right for n in m.printed)]
+    joined = [line for printed in mended if len(printed) > 1 for line in printed]
+    if len(mended) <= guesses and any(line in joined for line in unknown_lines(pairs)):
+        return True
     # A line that is printed twice is not two different charges.
     repeated = [match for match in as_if if any(period.billed.count(n) > 1 for n in match.printed)]
     charges = {line.planned.charge.name for match in repeated for line in match.lines}
     if len(charges) > len({line for match in repeated for line in match.printed}):
         return True
     # By themselves, so that no other printed line can make up what the mistake adds to them.
-    right = [n for match in pairs if match.lines and not match.difference for n in match.printed]
     again = match_lines(right, mistaken.lines)
     return any(match.printed and abs(match.difference) > ROUNDING for match in again)
 

@@ -117,7 +117,8 @@ class Rebiller:
         if not bill.period.billed or mistake.certainty == "known":
             return True
         mistaken = self.bill(mistake, bill)
-        return mistaken is not None and not contradicted(mistaken, bill)
+        guesses = (len(mistake.parts) or 1) if is_solved else 0
+        return mistaken is not None and not contradicted(mistaken, bill, guesses)
 
     def bill(self, mistake: Mistake, bill: Bill) -> Bill | None:
         tried = self._try(mistake, bill)
