@@ -7,7 +7,7 @@ from tariffdesk.actions.billing import bill
 from tariffdesk.actions.drafting import Draft, save_draft, start_draft
 from tariffdesk.checks.samples import Sample, SampledBook
 from tariffdesk.tariff.book import key_of
-from tariffdesk.tariff.faults import validated
+from tariffdesk.tariff.from_data import validated
 from tariffdesk.tariff.locations import replaced
 from tests.making import account, book, period, revision
 

@@ -9,7 +9,7 @@ from tariffdesk.formats.bundled import RESOURCES
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.tariff.book import Book
-from tariffdesk.tariff.faults import validated
+from tariffdesk.tariff.from_data import validated
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
 

@@ -13,7 +13,7 @@ from tariffdesk.actions.exchanging import export_book
 from tariffdesk.actions.libraries import new_library
 from tariffdesk.formats.bundled import CHECKOUT
 from tariffdesk.library.backups import backups_folder
-from tariffdesk.library.cases import add_case
+from tariffdesk.library.case_store import add_case
 from tariffdesk.tariff.filing import Decision, Filing
 
 DAY = date(2027, 1, 1)

@@ -48,7 +48,7 @@ def read_account(path: str | Path, library: Library | None = None) -> Account:
 def make_account(data: Mapping[str, object]) -> Account:
     """An account from the keys of an account file, without the file."""
     from tariffdesk.metering.account import Account
-    from tariffdesk.tariff.faults import validated
+    from tariffdesk.tariff.from_data import validated
 
     return validated(Account, dict(data))
 

@@ -10,7 +10,7 @@ from tariffdesk.actions.cases import (
     with_factor,
 )
 from tariffdesk.checks.samples import SampledBook
-from tariffdesk.library.cases import add_case, load_case
+from tariffdesk.library.case_store import add_case, load_case
 from tests.making import account, book, period, revision
 from tests.rating.practice_books import energy, fixed
 

@@ -8,7 +8,7 @@ import pytest
 from tariffdesk.audit.auditing import audit_account
 from tariffdesk.metering.account import Account
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.faults import validated
+from tariffdesk.tariff.from_data import validated
 from tests.audit.examples import FUEL, audited, example_book, flat, months, use
 from tests.making import account, book, period, revision
 from tests.rating.practice_books import GIFT, changing, energy, fixed, practicing, tax

@@ -2,9 +2,9 @@
 
 import pytest
 
-from tariffdesk.audit.sanity import check_bills, check_dates
+from tariffdesk.audit.flags import check_bills, check_dates
 from tariffdesk.metering.period import Period
-from tariffdesk.tariff.faults import validated
+from tariffdesk.tariff.from_data import validated
 from tests.audit.examples import audited, months, use
 from tests.making import period
 

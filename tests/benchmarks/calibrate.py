@@ -10,7 +10,7 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from tariffdesk.audit.calibration import calibrate
-from tariffdesk.formats.extract.reading import Extract
+from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.studies.calibration import calibrate_rebilling
 from tariffdesk.studies.rebilling import rebill

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from dateutil.relativedelta import relativedelta
 
-from tariffdesk.formats.usage.reading import read_usage
+from tariffdesk.formats.usage.usage_reader import read_usage
 from tariffdesk.rating.billing import bill_account
 from tests.formats.usage.downloads import ZONE, channel, feed, spans
 from tests.making import account, bundled, period

@@ -8,7 +8,7 @@ import pytest
 
 from tariffdesk.checks.samples import try_samples
 from tariffdesk.formats.accounts.file import read_account
-from tariffdesk.formats.usage.reading import read_usage
+from tariffdesk.formats.usage.usage_reader import read_usage
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.sheet_figures import render
 from tariffdesk.rating.worksheets import work

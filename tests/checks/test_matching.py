@@ -1,6 +1,6 @@
 """Printed lines are paired with ours."""
 
-from tariffdesk.checks.matching import match_lines
+from tariffdesk.checks.line_matching import match_lines
 from tests.making import bills, book, period, revision
 from tests.rating.practice_books import changing
 

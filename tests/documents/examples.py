@@ -4,7 +4,7 @@ import re
 
 import pypdfium2
 
-from tariffdesk.documents.clauses.sheet import content_of
+from tariffdesk.documents.clauses.sheet_content import content_of
 from tariffdesk.documents.clauses.source import Edition
 from tariffdesk.documents.content import Grid, words_of
 from tariffdesk.tariff.revision import Paragraph

@@ -10,7 +10,7 @@ from tariffdesk.actions.publishing import prepare
 from tariffdesk.documents.clauses.source import Edition
 from tariffdesk.documents.content import Grid, runs_of, words_of
 from tariffdesk.documents.redlines.comparison import Comparison
-from tariffdesk.documents.redlines.words import compare
+from tariffdesk.documents.redlines.word_diff import compare
 from tests.documents.examples import (
     FUEL,
     HOME,

@@ -17,7 +17,7 @@ from tariffdesk.formats.toml_text import as_data
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.tariff.book import key_of
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.faults import validated
+from tariffdesk.tariff.from_data import validated
 from tests.making import bundled, revision
 
 TRIES = 40

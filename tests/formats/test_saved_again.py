@@ -2,10 +2,10 @@
 
 import pytest
 
-from tariffdesk.formats.accounts.fields import AccountFields
 from tariffdesk.formats.accounts.file import read_account
+from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.accounts.history_table import read_history
-from tariffdesk.formats.typed import pasted_rows
+from tariffdesk.formats.parse_input import pasted_rows
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import bundled
 

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from tariffdesk.formats.typed import copied_rows, pasted_rows, typed_day, typed_number
+from tariffdesk.formats.parse_input import copied_rows, pasted_rows, typed_day, typed_number
 from tariffdesk.tariff.errors import TariffdeskError
 
 

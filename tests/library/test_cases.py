@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from tariffdesk.library.cases import (
+from tariffdesk.library.case_store import (
     Case,
     Closing,
     add_case,

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from tariffdesk.metering.intervals import Intervals
-from tariffdesk.rating.working import line_working
+from tariffdesk.rating.calculation import line_working
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import account, bills, book, period, revision, rules, totals
 from tests.rating.practice_books import (

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tariffdesk.rating.working import line_working
+from tariffdesk.rating.calculation import line_working
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.desk import FUEL, SCHEDULE
 from tests.making import bills, book, period, revision, rules, totals

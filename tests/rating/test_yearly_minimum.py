@@ -3,9 +3,9 @@
 import pytest
 
 from tariffdesk.audit.auditing import audit_account
-from tariffdesk.documents.clauses.charges import minimum_clause
+from tariffdesk.documents.clauses.minimums_and_banks import minimum_clause
 from tariffdesk.documents.clauses.source import Edition
-from tariffdesk.formats.extract.reading import Extract
+from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.studies.rebilling import rebill
 from tariffdesk.workbooks.audit import audit_workbook
 from tests import making

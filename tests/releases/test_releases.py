@@ -13,7 +13,7 @@ from tariffdesk.actions import cases
 from tariffdesk.actions.filings import filings, kept_pdf
 from tariffdesk.checks.samples import try_samples
 from tariffdesk.formats.book_folder import read_book
-from tariffdesk.library.cases import list_cases, load_case
+from tariffdesk.library.case_store import list_cases, load_case
 from tariffdesk.tariff.book import key_of
 
 RELEASES = sorted(Path(__file__).parent.glob("*.zip"))

@@ -4,7 +4,7 @@ from contextlib import suppress
 from datetime import timedelta
 from decimal import Decimal
 
-from tariffdesk.formats.extract.cells import columns_of
+from tariffdesk.formats.extract.column_specs import columns_of
 from tariffdesk.metering.needs import needs_of, optional_riders
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating.billing import bill_account

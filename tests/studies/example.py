@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from datetime import date
 
 from tariffdesk.checks.samples import SampledBook
-from tariffdesk.formats.extract.reading import Extract
-from tariffdesk.studies.pinning import rates_of
+from tariffdesk.formats.extract.extract_reader import Extract
+from tariffdesk.studies.rates_as_of import rates_of
 from tests import making
 
 BEFORE, AFTER = date(2023, 6, 1), date(2024, 6, 1)

@@ -6,12 +6,12 @@ from decimal import Decimal
 from itertools import groupby
 from operator import itemgetter
 
-from tariffdesk.formats.extract.cells import FLAGS, columns_of
-from tariffdesk.formats.extract.reading import Extract
+from tariffdesk.formats.extract.column_specs import FLAGS, columns_of
+from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.studies.rebilling import rebill
-from tariffdesk.tariff.faults import validated
+from tariffdesk.tariff.from_data import validated
 
 
 def write_rows(path, rows):

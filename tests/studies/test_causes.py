@@ -1,7 +1,7 @@
 from contextlib import contextmanager
 from decimal import Decimal
 
-from tariffdesk.studies.causes import NOT_AUDITED, Causes, find_causes
+from tariffdesk.studies.difference_causes import NOT_AUDITED, Causes, find_causes
 from tariffdesk.studies.rebilling import rebill
 from tests.studies import example
 

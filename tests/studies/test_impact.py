@@ -4,12 +4,12 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from tariffdesk.formats.extract.reading import Extract
-from tariffdesk.studies import tables
+from tariffdesk.formats.extract.extract_reader import Extract
+from tariffdesk.studies import result_tables
+from tariffdesk.studies.distributions import AccountTotals, frequency
 from tariffdesk.studies.impact import study_impact
-from tariffdesk.studies.pinning import drafts_of, rates_of
 from tariffdesk.studies.population import write_population
-from tariffdesk.studies.spreads import AccountTotals, frequency
+from tariffdesk.studies.rates_as_of import drafts_of, rates_of
 from tariffdesk.tariff.errors import TariffdeskError
 from tests import making
 from tests.studies import example
@@ -33,7 +33,7 @@ def study(tmp_path):
 def test_usage_of_any_date_takes_each_days_rates_and_keeps_its_seasons(study):
     impact = study(*TWO_ACCOUNTS)
     assert impact.verdict == "Revenue rises by $20.00 (7.14%), from $280.00 to $300.00."
-    assert tables.proof_table(impact.schedules[0])[1:] == [
+    assert result_tables.proof_table(impact.schedules[0])[1:] == [
         ("Service", "4 months", "$10.00", "$40.00", "$12.00", "$48.00", "+$8.00"),
         ("Energy, winter", "1,500 kWh", "$0.08", "$120.00", "$0.08", "$120.00", "$0.00"),
         ("Energy, summer", "1,200 kWh", "$0.10", "$120.00", "$0.11", "$132.00", "+$12.00"),
@@ -75,7 +75,7 @@ def test_a_row_that_only_the_drafts_cannot_bill_leaves_the_present_proof_too(stu
     rows = f"A,S,{JULY},1000,5", f"B,S,{JULY},1000,"
     sides = rates_of(book, AFTER), drafts_of(book, AFTER)
     impact = study(*rows, book=book, sides=sides, headings=f"{example.HEADINGS},kw")
-    assert tables.proof_table(impact.schedules[0])[1:4] == [
+    assert result_tables.proof_table(impact.schedules[0])[1:4] == [
         ("Service", "1 month", "$12.00", "$12.00", "$12.00", "$12.00", "$0.00"),
         ("Energy", "1,000 kWh", "$0.11", "$110.00", "$0.10", "$100.00", "-$10.00"),
         ("Demand", "5 kW", "", "", "$2.00", "$10.00", "+$10.00"),

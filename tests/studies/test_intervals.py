@@ -6,10 +6,10 @@ from zoneinfo import ZoneInfo
 import duckdb
 import pytest
 
-from tariffdesk.formats.extract.reading import Extract
+from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.metering.intervals import Intervals
 from tariffdesk.rating.billing import bill_account
-from tariffdesk.studies.accounts import account_at, kwh_of
+from tariffdesk.studies.extract_accounts import account_at, kwh_of
 from tariffdesk.studies.rebilling import rebill
 from tests.making import book, revision, rules
 from tests.studies.extracts import (
@@ -95,7 +95,7 @@ def as_parquet(path, kind):
     ],
 )
 def test_intervals_give_the_single_bills(metered, written, kind, shuffled, tmp_path, monkeypatch):
-    monkeypatch.setattr("tariffdesk.formats.extract.reading.BATCH_INTERVALS", 1500)
+    monkeypatch.setattr("tariffdesk.formats.extract.extract_reader.BATCH_INTERVALS", 1500)
     rows, table, series = metered
     table = [cells | {"start": cells["start"].strftime(written)} for cells in table]
     path = write_rows(

@@ -3,10 +3,10 @@ from random import Random
 
 import pytest
 
-from tariffdesk.formats.extract.reading import Extract
-from tariffdesk.studies.customers import HOURS_A_MONTH, LOAD_FACTOR, kinds_of
+from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.studies.population import write_population
 from tariffdesk.studies.rebilling import rebill
+from tariffdesk.studies.sample_customers import HOURS_A_MONTH, LOAD_FACTOR, kinds_of
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import book, bundled, revision
 

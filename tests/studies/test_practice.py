@@ -7,10 +7,10 @@ from random import Random
 
 import pytest
 
-from tariffdesk.formats.extract.reading import Extract
+from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.studies.calibration import calibrate_rebilling, practice_hint
-from tariffdesk.studies.causes import Causes
-from tariffdesk.studies.pinning import rates_of
+from tariffdesk.studies.difference_causes import Causes
+from tariffdesk.studies.rates_as_of import rates_of
 from tariffdesk.studies.rebilling import rebill
 from tests.making import book, revision
 from tests.rating.practice_books import (

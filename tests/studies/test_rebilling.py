@@ -5,9 +5,9 @@ from random import Random
 import numpy as np
 import pytest
 
-from tariffdesk.formats.extract.reading import Extract
+from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.rating.billing import bill_account
-from tariffdesk.studies.accounts import account_at, kwh_of
+from tariffdesk.studies.extract_accounts import account_at, kwh_of
 from tariffdesk.studies.rebilling import LEANS_ON_ERROR, in_dollars, rebill
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import book, revision, rules

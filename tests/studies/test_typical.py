@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from tariffdesk.actions.studies import both_rates, typical_tables
-from tariffdesk.studies.tables import typical_table
+from tariffdesk.studies.result_tables import typical_table
 from tariffdesk.studies.typical import Customer, sizes_around, typical_bills
 from tariffdesk.tariff.errors import TariffdeskError
 from tests import making

@@ -21,7 +21,7 @@ from tariffdesk.actions.drafting import start_draft
 from tariffdesk.checks.samples import SampledBook
 from tariffdesk.formats.toml_text import as_data
 from tariffdesk.tariff.book import Book
-from tariffdesk.tariff.faults import validated
+from tariffdesk.tariff.from_data import validated
 from tariffdesk.ui.common.background import Worker
 from tests.desk import NEW_YEAR
 from tests.making import bundled

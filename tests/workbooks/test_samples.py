@@ -9,7 +9,7 @@ from itertools import cycle
 import pytest
 
 from tariffdesk.audit.auditing import audit_account
-from tariffdesk.audit.readings import terms_of
+from tariffdesk.audit.period_readings import terms_of
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.workbooks.bills import BILL_WIDTHS, LiveBills

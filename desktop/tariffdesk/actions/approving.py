@@ -7,12 +7,12 @@ from datetime import date
 from tariffdesk.actions.drafting import Draft, numbered, require_unchanged
 from tariffdesk.checks.report import Checked, check_revision
 from tariffdesk.checks.samples import Sample, SampledBook, Trial, accepted
+from tariffdesk.library.book_store import Shelf
 from tariffdesk.library.library import Library
-from tariffdesk.library.shelf import Shelf
 from tariffdesk.tariff.book import AnyRevision, Book, key_of, title_of
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import counted, short_date
 from tariffdesk.tariff.filing import Decision
+from tariffdesk.tariff.formatting import counted, short_date
 from tariffdesk.tariff.revision import Authority, Revision
 from tariffdesk.tariff.rules import Rules
 

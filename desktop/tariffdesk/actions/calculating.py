@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from decimal import Decimal
 
-from tariffdesk.checks.behaviour import bills_by_usage, kwh_of
+from tariffdesk.checks.bill_probes import bills_by_usage, kwh_of
 from tariffdesk.checks.samples import Sample, accepted, rates_trying, sample_of, try_sample
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.needs import needs_of
@@ -15,7 +15,7 @@ from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.tariff.book import AnyRevision, Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import grouped
+from tariffdesk.tariff.formatting import grouped
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.revision import Revision
 

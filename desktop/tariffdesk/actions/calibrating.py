@@ -9,13 +9,13 @@ from tariffdesk.actions.cases import account_of
 from tariffdesk.actions.drafting import begin, stored_draft
 from tariffdesk.actions.remembering import outside_lines
 from tariffdesk.audit.calibration import calibrate
-from tariffdesk.audit.proposal import Calibration
-from tariffdesk.library.cases import Case
+from tariffdesk.audit.practice_proposal import Calibration
+from tariffdesk.library.case_store import Case
 from tariffdesk.library.library import Library
 from tariffdesk.metering.account import Account
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import listed, short_date
+from tariffdesk.tariff.formatting import listed, short_date
 from tariffdesk.tariff.progress import Progress, unwatched
 from tariffdesk.tariff.rules import Rules
 

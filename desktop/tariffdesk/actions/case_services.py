@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 
 from tariffdesk.audit.findings import Audit
-from tariffdesk.formats.accounts.fields import METER, OUTSIDE, OUTSIDE_MARKS
-from tariffdesk.formats.entries import Entries
-from tariffdesk.library.cases import Case, Service
+from tariffdesk.formats.accounts.form_fields import METER, OUTSIDE, OUTSIDE_MARKS
+from tariffdesk.formats.form_entries import Entries
+from tariffdesk.library.case_store import Case, Service
 from tariffdesk.metering.account import OF_THE_CUSTOMER
 
 

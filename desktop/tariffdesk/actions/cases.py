@@ -16,20 +16,20 @@ from tariffdesk.actions.remembering import usual_signer
 from tariffdesk.actions.usage import open_account
 from tariffdesk.audit.auditing import audit_account
 from tariffdesk.audit.findings import Audit, Reservation
-from tariffdesk.formats.accounts.conversion import account_from, entries_of
-from tariffdesk.formats.accounts.fields import DISCOVERED, SIGNER, AccountFields
 from tariffdesk.formats.accounts.file import read_account
+from tariffdesk.formats.accounts.form_conversion import account_from, entries_of
+from tariffdesk.formats.accounts.form_fields import DISCOVERED, SIGNER, AccountFields
 from tariffdesk.formats.accounts.history_table import read_history_file
 from tariffdesk.formats.bundled import RESOURCES
-from tariffdesk.formats.entries import Entries
-from tariffdesk.library.cases import Case, ClosedBill, Closing, Service
+from tariffdesk.formats.form_entries import Entries
+from tariffdesk.library.case_store import Case, ClosedBill, Closing, Service
 from tariffdesk.library.library import Library
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import BilledLine
 from tariffdesk.rating.period.parts import factor_for
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError, naming
-from tariffdesk.tariff.figures import NOTHING
+from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.tariff.progress import Progress, unwatched
 
 # What an account keeps when it is moved to another book.

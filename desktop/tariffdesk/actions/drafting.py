@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from datetime import date
 
 from tariffdesk.checks.samples import Sample
-from tariffdesk.library.bodies import to_body
+from tariffdesk.library.book_store import Shelf
 from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
-from tariffdesk.library.shelf import Shelf
+from tariffdesk.library.serialization import to_body
 from tariffdesk.tariff.book import AnyRevision, Book, key_of, title_of
 from tariffdesk.tariff.errors import TariffdeskError, suggest
-from tariffdesk.tariff.figures import short_date
+from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.revision import Revision, RevisionKey
 
 

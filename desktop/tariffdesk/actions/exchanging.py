@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tariffdesk.formats.book_folder import read_book, require_distinct, write_book
-from tariffdesk.library.bodies import to_body
 from tariffdesk.library.library import Library
+from tariffdesk.library.serialization import to_body
 from tariffdesk.tariff.book import key_of, title_of
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import counted, short_date
+from tariffdesk.tariff.formatting import counted, short_date
 
 
 @dataclass(frozen=True)

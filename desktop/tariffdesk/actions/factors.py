@@ -6,13 +6,13 @@ from datetime import date
 from decimal import Decimal
 
 from tariffdesk.actions.drafting import begin, stored_draft
-from tariffdesk.formats.typed import typed_number
+from tariffdesk.formats.parse_input import typed_number
 from tariffdesk.library.library import Library
 from tariffdesk.rating.worksheets import Worked, stated, with_factor_value, work
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.factors import Factor, Worksheet
-from tariffdesk.tariff.figures import short_date, with_unit
+from tariffdesk.tariff.formatting import short_date, with_unit
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import Table
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from tariffdesk.actions.approving import approve_on
 from tariffdesk.actions.drafting import Draft, redated, stored_draft
+from tariffdesk.library.book_store import Shelf
 from tariffdesk.library.library import Library
-from tariffdesk.library.shelf import Shelf
 from tariffdesk.tariff.book import AnyRevision, Book
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import listed
 from tariffdesk.tariff.filing import Decision, Filing
+from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.revision import Revision
 
 

@@ -20,13 +20,13 @@ from tariffdesk.formats.files import ending_in, write_bytes
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book, title_of
 from tariffdesk.tariff.errors import TariffdeskError, suggest
-from tariffdesk.tariff.figures import short_date
+from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.progress import Progress, unwatched
 from tariffdesk.tariff.revision import Authority, Revision
 
 if TYPE_CHECKING:
     from tariffdesk.documents.filings import FilingSet
-    from tariffdesk.documents.printing import Printed
+    from tariffdesk.documents.page_assembly import Printed
 
 
 def export_sheet(book: Book, revision: Revision, path: Path) -> None:
@@ -75,7 +75,7 @@ def prepare(
     """What `publish` would write."""
     from tariffdesk.documents.books import print_book
     from tariffdesk.documents.redlines.comparison import Comparison
-    from tariffdesk.documents.redlines.printing import print_redline
+    from tariffdesk.documents.redlines.redline_pages import print_redline
     from tariffdesk.documents.sheets import print_sheets
 
     edition, codes = _edition(book, as_of, drafts), list(dict.fromkeys(codes))

@@ -11,7 +11,7 @@ from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import counted, dollars, short_date
+from tariffdesk.tariff.formatting import counted, dollars, short_date
 from tariffdesk.tariff.outline import Pair, Statement, outline, side_by_side
 from tariffdesk.tariff.prices import Price, prices_of, with_prices
 from tariffdesk.tariff.progress import Progress, unwatched

@@ -27,7 +27,7 @@ def rebilled(
     progress: Progress = unwatched,
 ) -> Iterator[Rebilling]:
     """Bills every row. The extract stays open, to be exported or looked into, till the end."""
-    from tariffdesk.formats.extract.reading import Extract
+    from tariffdesk.formats.extract.extract_reader import Extract
     from tariffdesk.studies.rebilling import rebill
 
     found = library.book(book)
@@ -37,14 +37,14 @@ def rebilled(
 
 def export_results(rebilling: Rebilling, path: Path) -> None:
     """As CSV, Excel or Parquet, by the ending of its name."""
-    from tariffdesk.formats.extract.results import write_results
+    from tariffdesk.formats.extract.result_file import write_results
 
     write_results(rebilling.extract, rebilling.rows, path, rebilling.tolerance)
 
 
 def check_output(path: Path, *inputs: Path | None) -> None:
     """Refuses a name that the results cannot have, before any work is spent on them."""
-    from tariffdesk.formats.extract.results import check_name
+    from tariffdesk.formats.extract.result_file import check_name
 
     check_name(path, *inputs)
 

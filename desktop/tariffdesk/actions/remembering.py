@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from tariffdesk.checks.matching import words_of
+from tariffdesk.checks.line_matching import words_of
 from tariffdesk.library.library import Library
-from tariffdesk.library.memos import recall, remember
+from tariffdesk.library.remembered_settings import recall, remember
 from tariffdesk.metering.letter import Signer
 from tariffdesk.tariff.record import Record, about
 

@@ -9,7 +9,7 @@ from tariffdesk.formats.files import read_toml
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.faults import checked_code, validated
+from tariffdesk.tariff.from_data import checked_code, validated
 from tariffdesk.tariff.practice import DatesMean, Practice
 from tariffdesk.tariff.revision import Revision, Sheet
 from tariffdesk.tariff.rules import Rules

@@ -16,21 +16,21 @@ from typing import Any
 
 from tariffdesk.actions.libraries import data_folder
 from tariffdesk.actions.rate_changes import NewPrice, change_prices, price_list
-from tariffdesk.checks.behaviour import kwh_of
-from tariffdesk.formats.extract.cells import columns_of
-from tariffdesk.formats.extract.reading import Extract
+from tariffdesk.checks.bill_probes import kwh_of
+from tariffdesk.formats.extract.column_specs import columns_of
+from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.formats.files import ending_in, write_bytes
 from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
 from tariffdesk.studies.impact import Impact
-from tariffdesk.studies.pinning import Pinned, drafts_of, rates_of
 from tariffdesk.studies.population import write_population
+from tariffdesk.studies.rates_as_of import Pinned, drafts_of, rates_of
 from tariffdesk.studies.solving import Solution
 from tariffdesk.studies.typical import Customer, TypicalBills, sizes_around, typical_bills
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import listed
+from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.progress import Progress, unwatched
 from tariffdesk.tariff.record import Location
 

@@ -7,7 +7,7 @@ from tariffdesk.formats.files import ending_in, write_bytes
 from tariffdesk.formats.urdb.exporting import Exported, record_of
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError, suggest
-from tariffdesk.tariff.figures import short_date
+from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.revision import Revision
 
 

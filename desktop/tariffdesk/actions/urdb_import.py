@@ -9,16 +9,16 @@ from textwrap import shorten
 
 from tariffdesk.actions.drafting import discard_draft
 from tariffdesk.actions.starting import POSITION_STEP, new_book
-from tariffdesk.formats.urdb.catalogue import Catalogue, Entry, read_catalogue
+from tariffdesk.formats.urdb.catalog import Catalogue, Entry, read_catalogue
+from tariffdesk.formats.urdb.import_calendars import period_words
+from tariffdesk.formats.urdb.import_record import Heading
 from tariffdesk.formats.urdb.importing import FACTS, Converted, convert
-from tariffdesk.formats.urdb.record import Heading
-from tariffdesk.formats.urdb.timing import period_words
-from tariffdesk.library.bodies import to_body
+from tariffdesk.library.book_store import Shelf
 from tariffdesk.library.library import Library
-from tariffdesk.library.shelf import Shelf
+from tariffdesk.library.serialization import to_body
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError, naming
-from tariffdesk.tariff.figures import counted
+from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.progress import Progress, unwatched
 from tariffdesk.tariff.references import names_used
 from tariffdesk.tariff.revision import Revision, RevisionKey

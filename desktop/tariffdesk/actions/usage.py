@@ -4,10 +4,10 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from tariffdesk.formats.accounts.fields import AccountFields
 from tariffdesk.formats.accounts.file import read_account
+from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.usage.answers import Answers, QuestionError
-from tariffdesk.library import memos
+from tariffdesk.library import remembered_settings
 from tariffdesk.library.library import Library
 from tariffdesk.metering.account import Account
 from tariffdesk.tariff.book import Rates
@@ -29,7 +29,7 @@ def is_meter_download(path: Path, rates: Rates) -> bool:
     A file that neither reader can read is left to whichever has the more useful message.
     """
     from tariffdesk.formats.accounts.history_table import read_history_file
-    from tariffdesk.formats.usage.reading import is_table_of_bills, read_usage
+    from tariffdesk.formats.usage.usage_reader import is_table_of_bills, read_usage
 
     timezone = rates.timezone
     try:
@@ -46,7 +46,7 @@ def is_meter_download(path: Path, rates: Rates) -> bool:
 
 
 def remembered_answers(library: Library, layout: str) -> Answers | None:
-    return memos.recall(library, _TOPIC, layout, Answers)
+    return remembered_settings.recall(library, _TOPIC, layout, Answers)
 
 
 def remember_answers(library: Library, layout: str, answers: Answers) -> None:
@@ -61,4 +61,4 @@ def remember_answers(library: Library, layout: str, answers: Answers) -> None:
         if re.sub(r" #\d+$", "", label) not in shared
     }
     lasting = answers.but(meter=None, gaps=None, repeats=None, role=roles)
-    memos.remember(library, _TOPIC, layout, None if lasting == Answers() else lasting)
+    remembered_settings.remember(library, _TOPIC, layout, None if lasting == Answers() else lasting)

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
-from tariffdesk.audit import changes
+from tariffdesk.audit import mistaken_setups
 from tariffdesk.audit.book_mistakes import rider_name
-from tariffdesk.audit.rebilling import Mistake
+from tariffdesk.audit.mistake_billing import Mistake
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.figures import with_unit
+from tariffdesk.tariff.formatting import with_unit
 from tariffdesk.tariff.references import names_used
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Fact
@@ -32,7 +32,9 @@ class AccountMistakes:
             if sheet.optional and sheet.code not in billed and sheet.goes_with(bill.schedule.code):
                 words = f"The {rider_name(sheet)} was billed, though the account does not take it"
                 unless = f"the account takes the rider {rider_name(sheet)}"
-                yield Mistake("rider_added", words, (changes.WithRider(sheet.code),), unless=unless)
+                yield Mistake(
+                    "rider_added", words, (mistaken_setups.WithRider(sheet.code),), unless=unless
+                )
 
     def _go_by(self, name: str, sheets: Iterable[Revision]) -> bool:
         for sheet in sheets:
@@ -50,11 +52,13 @@ class AccountMistakes:
         for sheet in schedules:
             words = f"Billed on schedule {sheet.code} ({sheet.title})"
             if sheet.code != own.code:
-                yield Mistake("wrong_schedule", words, (changes.OnSchedule(sheet.code, None),))
+                yield Mistake(
+                    "wrong_schedule", words, (mistaken_setups.OnSchedule(sheet.code, None),)
+                )
             riders = (r for r in in_force if r.kind == "rider" and r.goes_with(sheet.code))
             if len(sheet.rate_codes) > 1 and self._go_by("rate_code", (sheet, *riders)):
                 for code in sheet.rate_codes:
-                    change = changes.OnSchedule(sheet.code, code)
+                    change = mistaken_setups.OnSchedule(sheet.code, code)
                     yield Mistake("wrong_schedule", f"{words} under rate code {code}", (change,))
 
     def _facts(self, bill: Bill) -> Iterator[Mistake]:
@@ -64,7 +68,7 @@ class AccountMistakes:
                 continue
             others = [key for key in fact.options if key != fact.default]
             for key in (None, *others) if fact.name in given else others:
-                change = changes.WithFact(fact.name, key)
+                change = mistaken_setups.WithFact(fact.name, key)
                 # A default that was never looked at is no ground for blame.
                 unless = "" if fact.name in given else f'its "{fact.label}" is not the default'
                 yield Mistake("account_fact", _fact_words(fact, key), (change,), unless=unless)

@@ -9,7 +9,7 @@ from dateutil.relativedelta import relativedelta
 
 from tariffdesk.metering.period import Period
 from tariffdesk.tariff.corrections import BackBilling
-from tariffdesk.tariff.figures import NOTHING, grouped, round_half_away, short_date
+from tariffdesk.tariff.formatting import NOTHING, grouped, round_half_away, short_date
 
 DAYS_A_YEAR = 365
 

@@ -7,24 +7,24 @@ from decimal import Decimal
 
 from tariffdesk.audit import provisional
 from tariffdesk.audit.adjustment import terms_for
-from tariffdesk.audit.alternatives import compare_schedules
 from tariffdesk.audit.calibration import propose
 from tariffdesk.audit.diagnosis import Diagnosis, diagnose
 from tariffdesk.audit.failed_meter import estimate_failures
 from tariffdesk.audit.findings import Audit, AuditedBill, Notice, difference_of, discovery_of
+from tariffdesk.audit.flags import check_bills, check_entries
 from tariffdesk.audit.meter_test import correct_for_test
+from tariffdesk.audit.period_readings import terms_of
+from tariffdesk.audit.practice_proposal import Calibration
 from tariffdesk.audit.printed_lines import with_outside_lines
-from tariffdesk.audit.proposal import Calibration
-from tariffdesk.audit.readings import terms_of
-from tariffdesk.audit.sanity import check_bills, check_entries
-from tariffdesk.checks.matching import match_lines
+from tariffdesk.audit.rate_comparison import compare_schedules
+from tariffdesk.checks.line_matching import match_lines
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.billing import bill_with_history, naming_service
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.corrections import BackBilling
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import NOTHING
+from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.tariff.progress import Progress, unwatched
 from tariffdesk.tariff.rules import Rules
 

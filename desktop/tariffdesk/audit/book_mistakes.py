@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from datetime import date
 
-from tariffdesk.audit import changes
-from tariffdesk.audit.readings import POWER_FACTOR_READINGS
-from tariffdesk.audit.rebilling import Mistake
+from tariffdesk.audit import mistaken_setups
+from tariffdesk.audit.mistake_billing import Mistake
+from tariffdesk.audit.period_readings import POWER_FACTOR_READINGS
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.charges import Energy
 from tariffdesk.tariff.determinants import BillingDemand
-from tariffdesk.tariff.figures import short_date
+from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.vocabulary import STANDARD_TERMS, seasons_of
 from tariffdesk.tariff.wording import in_sentence
@@ -68,7 +68,7 @@ def _superseded(rates: Rates, revisions: tuple[tuple[str, int], ...]) -> Mistake
     return Mistake(
         "superseded_revision",
         words,
-        (changes.InPlace(revisions),),
+        (mistaken_setups.InPlace(revisions),),
         applies=lambda period: max(period.until, period.month_end) >= new.effective,
     )
 
@@ -77,7 +77,7 @@ def _early(sheet: Revision, place: int) -> Mistake:
     return Mistake(
         "early_revision",
         f"Billed too early at {_whose_prices(sheet)} that began on {short_date(sheet.effective)}",
-        (changes.InPlace(((sheet.code, place),)),),
+        (mistaken_setups.InPlace(((sheet.code, place),)),),
         applies=lambda period: period.first_day < sheet.effective,
     )
 
@@ -85,7 +85,7 @@ def _early(sheet: Revision, place: int) -> Mistake:
 def _factors(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
     for name in dict.fromkeys(name for period in account.periods for name in period.factors):
         words = f"Billed at the {name} factor of the bill before"
-        yield Mistake("superseded_revision", words, (changes.LastFactor(name),))
+        yield Mistake("superseded_revision", words, (mistaken_setups.LastFactor(name),))
 
 
 def _seasons(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
@@ -96,7 +96,7 @@ def _seasons(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
         others |= {s.name: s.label for s in seasons.seasons if own != {s.name}}
     for name, label in others.items():
         words = f"Billed at {in_sentence(label)} prices, outside that season"
-        yield Mistake("wrong_season", words, (changes.AllYear(name),))
+        yield Mistake("wrong_season", words, (mistaken_setups.AllYear(name),))
 
 
 def _rules(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
@@ -105,28 +105,28 @@ def _rules(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
     terms = [term for rule in demands for term in rule.terms]
     if any(term.months for term in terms):
         words = "The ratchet on earlier months' demand was ignored"
-        yield Mistake("ratchet", words, (changes.without_ratchet,))
+        yield Mistake("ratchet", words, (mistaken_setups.without_ratchet,))
     if any(term.without_history is not None for term in terms):
         words = "The ratchet was ignored, and demand was billed as for new premises"
-        yield Mistake("ratchet", words, (changes.without_history,))
+        yield Mistake("ratchet", words, (mistaken_setups.without_history,))
     if any(
         name in period.quantities for period in account.periods for name in POWER_FACTOR_READINGS
     ):
         for where in (None, bill.index):
-            change = changes.WithoutPowerFactor(where)
+            change = mistaken_setups.WithoutPowerFactor(where)
             yield Mistake("power_factor", "The power factor was ignored", (change,))
     if rates.rules_on(bill.period.last_day).proration.scales:
         words = "The charges were not prorated for the length of the period"
-        yield Mistake("proration", words, (changes.never_prorated,))
+        yield Mistake("proration", words, (mistaken_setups.never_prorated,))
         words = "The charges were prorated, though the period is of a normal length"
-        yield Mistake("proration", words, (changes.always_prorated,))
+        yield Mistake("proration", words, (mistaken_setups.always_prorated,))
     if any(rule.floors for rule in demands):
         yield Mistake(
-            "minimum", "The minimum billing demand was ignored", (changes.without_floors,)
+            "minimum", "The minimum billing demand was ignored", (mistaken_setups.without_floors,)
         )
     if any(isinstance(c, Energy) and len(c.blocks) > 1 for c in bill.schedule.charges):
         words = "All the energy was billed at the first block's price"
-        yield Mistake("blocks", words, (changes.first_block_only,))
+        yield Mistake("blocks", words, (mistaken_setups.first_block_only,))
 
 
 def _riders(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
@@ -138,4 +138,4 @@ def _riders(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
             for rule in sheet.determinants
         ):
             words = f"The {rider_name(sheet)} was left off"
-            yield Mistake("rider_missing", words, (changes.WithoutRider(code),))
+            yield Mistake("rider_missing", words, (mistaken_setups.WithoutRider(code),))

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from tariffdesk.audit.practice_proposal import Calibration, Tally
 from tariffdesk.audit.practice_search import LINE_SLACK, PracticeSearch
 from tariffdesk.audit.practice_trials import Trials, Witness
 from tariffdesk.audit.printed_lines import with_outside_lines
-from tariffdesk.audit.proposal import Calibration, Tally
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.billing import bill_with_history, naming_service
@@ -14,7 +14,7 @@ from tariffdesk.rating.period.account_run import Vocabularies
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.errors import TariffdeskError, naming
-from tariffdesk.tariff.figures import NOTHING
+from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.tariff.practice import Practice
 from tariffdesk.tariff.progress import Progress, unwatched
 

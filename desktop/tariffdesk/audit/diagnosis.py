@@ -16,18 +16,18 @@ from tariffdesk.audit.findings import (
     months_words,
     too_much,
 )
+from tariffdesk.audit.mistake_billing import Mistake, Rebiller
+from tariffdesk.audit.mistake_search import Search
+from tariffdesk.audit.period_readings import terms_of
+from tariffdesk.audit.practice_proposal import Calibration
 from tariffdesk.audit.price_mistakes import BILLS_IN_A_PATTERN
 from tariffdesk.audit.printed_lines import differences_words, folded_charges, has_gift, is_itemized
-from tariffdesk.audit.proposal import Calibration
-from tariffdesk.audit.readings import terms_of
-from tariffdesk.audit.rebilling import Mistake, Rebiller
-from tariffdesk.audit.search import Search
 from tariffdesk.audit.usage_mistakes import recorded_mistakes
-from tariffdesk.checks.matching import ROUNDING, match_lines
+from tariffdesk.checks.line_matching import ROUNDING, match_lines
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill, Line
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.figures import HALF_A_CENT, NOTHING, round_half_away
+from tariffdesk.tariff.formatting import HALF_A_CENT, NOTHING, round_half_away
 from tariffdesk.tariff.progress import Progress
 
 # Among mistakes that fit equally well, the commoner kinds come first.

@@ -11,7 +11,7 @@ from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import Period, month_index
 from tariffdesk.tariff.corrections import BackBilling
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import listed, with_unit
+from tariffdesk.tariff.formatting import listed, with_unit
 from tariffdesk.tariff.vocabulary import Term
 
 KIND = "meter_failure"

@@ -7,12 +7,12 @@ from decimal import Decimal
 from typing import Literal
 
 from tariffdesk.audit.printed_lines import is_itemized
-from tariffdesk.checks.matching import Match
+from tariffdesk.checks.line_matching import Match
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import month_index
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.period.looking_back import short_history
-from tariffdesk.tariff.figures import NOTHING, dollars, listed
+from tariffdesk.tariff.formatting import NOTHING, dollars, listed
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.wording import capitalised
 

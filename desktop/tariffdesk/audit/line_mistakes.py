@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterator
 
 from tariffdesk.audit.book_mistakes import rider_name
-from tariffdesk.audit.rebilling import Mistake
-from tariffdesk.audit.swapping import Swaps
+from tariffdesk.audit.mistake_billing import Mistake
+from tariffdesk.audit.what_if_evaluator import Swaps
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Bill, Plan, PlannedLine
 from tariffdesk.rating.graph import Node, Operator

@@ -8,13 +8,13 @@ from dateutil.relativedelta import relativedelta
 
 from tariffdesk.audit.adjustment import cited
 from tariffdesk.audit.findings import Notice
-from tariffdesk.audit.readings import DEMAND_UNITS, ENERGY_UNITS, corrected
+from tariffdesk.audit.period_readings import DEMAND_UNITS, ENERGY_UNITS, corrected
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.corrections import MeterTest
 from tariffdesk.metering.period import Period
 from tariffdesk.tariff.corrections import BackBilling
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import (
+from tariffdesk.tariff.formatting import (
     as_decimal,
     grouped,
     listed,

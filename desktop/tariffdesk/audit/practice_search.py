@@ -11,11 +11,17 @@ from enum import IntEnum
 from itertools import combinations, product, starmap
 from typing import NamedTuple, TypeVar, get_args
 
+from tariffdesk.audit.practice_proposal import (
+    CHOICES,
+    ROUNDING_WORDS,
+    Setting,
+    Tally,
+    condition_words,
+)
 from tariffdesk.audit.practice_trials import Trial, Trials, Witness
 from tariffdesk.audit.printed_lines import has_gift
-from tariffdesk.audit.proposal import CHOICES, ROUNDING_WORDS, Setting, Tally, condition_words
 from tariffdesk.rating.bill import Line
-from tariffdesk.tariff.figures import NOTHING
+from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.tariff.practice import WHOLE_SETTINGS, LineRounding, Practice, Rounding
 from tariffdesk.tariff.progress import Progress
 

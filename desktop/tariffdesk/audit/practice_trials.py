@@ -7,9 +7,9 @@ from fractions import Fraction
 from functools import cached_property
 
 from tariffdesk.audit.findings import difference_of
+from tariffdesk.audit.mistake_billing import Planner
 from tariffdesk.audit.printed_lines import difference_before_gift, differing, has_gift
-from tariffdesk.audit.rebilling import Planner
-from tariffdesk.checks.matching import Match, match_lines
+from tariffdesk.checks.line_matching import Match, match_lines
 from tariffdesk.metering.account import Account
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Bill, Line, evaluate
@@ -17,7 +17,7 @@ from tariffdesk.rating.exact import Exactly, work_out
 from tariffdesk.rating.period.account_run import Vocabularies
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import NOTHING
+from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.tariff.practice import WHOLE_SETTINGS, Practice, Rounding
 from tariffdesk.tariff.vocabulary import seasons_of
 

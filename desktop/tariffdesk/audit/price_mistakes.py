@@ -6,12 +6,12 @@ from fractions import Fraction
 from functools import partial
 
 from tariffdesk.audit.findings import difference_of
-from tariffdesk.audit.rebilling import Mistake, Rebiller
-from tariffdesk.audit.solving import inputs_of, solve, transposed
-from tariffdesk.audit.swapping import Swaps
+from tariffdesk.audit.mistake_billing import Mistake, Rebiller
+from tariffdesk.audit.solve_input import inputs_of, solve, transposed
+from tariffdesk.audit.what_if_evaluator import Swaps
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Bill, Plan
-from tariffdesk.tariff.figures import as_decimal, dollars, places_of, with_unit
+from tariffdesk.tariff.formatting import as_decimal, dollars, places_of, with_unit
 
 # Some price fits almost any one bill. It has to fit this many, no two of them alike.
 BILLS_IN_A_PATTERN = 3

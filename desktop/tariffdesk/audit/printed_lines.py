@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from tariffdesk.checks.matching import ROUNDING, Match, match_lines, words_of
+from tariffdesk.checks.line_matching import ROUNDING, Match, match_lines, words_of
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import BilledLine, Period
 from tariffdesk.rating.bill import Bill
-from tariffdesk.tariff.figures import NOTHING, dollars, listed
+from tariffdesk.tariff.formatting import NOTHING, dollars, listed
 
 
 def is_itemized(period: Period) -> bool:

@@ -17,8 +17,8 @@ from tariffdesk.audit.findings import (
     months_words,
     owed_words,
 )
+from tariffdesk.audit.practice_proposal import TOO_FEW_BILLS, Calibration
 from tariffdesk.audit.printed_lines import difference_before_gift, has_gift, unknown_lines
-from tariffdesk.audit.proposal import TOO_FEW_BILLS, Calibration
 from tariffdesk.metering.account import Account, OpeningBank
 from tariffdesk.metering.period import month_index
 from tariffdesk.rating.bill import Bill, Unconfirmed
@@ -26,7 +26,7 @@ from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.period.looking_back import month_spans
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError, suggest
-from tariffdesk.tariff.figures import listed, short_date
+from tariffdesk.tariff.formatting import listed, short_date
 
 # More credit than any account has, to see which bills an opening balance could reach.
 _AMPLE_CREDIT = OpeningBank.model_construct(dollars=Decimal(10**9), kwh=Decimal(10**9))

@@ -7,16 +7,16 @@ from fractions import Fraction
 from functools import cache, partial
 from itertools import combinations
 
-from tariffdesk.audit import changes, failed_meter, meter_test
-from tariffdesk.audit.readings import DEMAND_UNITS, ENERGY_UNITS
-from tariffdesk.audit.rebilling import Mistake, Rebiller
-from tariffdesk.audit.solving import approach, differing_places, inputs_of, solve, transposed
-from tariffdesk.audit.swapping import Swaps
+from tariffdesk.audit import failed_meter, meter_test, mistaken_setups
+from tariffdesk.audit.mistake_billing import Mistake, Rebiller
+from tariffdesk.audit.period_readings import DEMAND_UNITS, ENERGY_UNITS
+from tariffdesk.audit.solve_input import approach, differing_places, inputs_of, solve, transposed
+from tariffdesk.audit.what_if_evaluator import Swaps
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import Period, Reads
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Bill, Plan
-from tariffdesk.tariff.figures import as_decimal, grouped, listed, places_of, with_unit
+from tariffdesk.tariff.formatting import as_decimal, grouped, listed, places_of, with_unit
 from tariffdesk.tariff.vocabulary import Term
 from tariffdesk.tariff.wording import in_sentence
 
@@ -54,7 +54,7 @@ def recorded_mistakes(given: Account, true: Account, terms: dict[str, Term]) -> 
         return Mistake(
             kind,
             kinds[kind],
-            (changes.as_billed,),
+            (mistaken_setups.as_billed,),
             applies=lambda period: source_of(period) == kind,
             certainty="known",
             details=details if kind == KIND else {},

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tariffdesk.checks.behaviour import falling_bill, unreached
+from tariffdesk.checks.bill_probes import falling_bill, unreached
 from tariffdesk.checks.problems import Problem
 from tariffdesk.checks.samples import SampledBook, Trial, rates_for, try_samples
 from tariffdesk.checks.structure import problems_in

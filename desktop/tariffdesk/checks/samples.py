@@ -6,14 +6,14 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from tariffdesk.checks.matching import match_lines
+from tariffdesk.checks.line_matching import match_lines
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import BilledLine
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.tariff.book import AnyRevision, Book, Rates, key_of
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import dollars
+from tariffdesk.tariff.formatting import dollars
 from tariffdesk.tariff.progress import Progress, unwatched
 from tariffdesk.tariff.record import Day, Key, about
 from tariffdesk.tariff.revision import RevisionKey

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from tariffdesk.checks.calendars import calendar_problems, season_problems
-from tariffdesk.checks.names import name_problems, repeated
-from tariffdesk.checks.prices import price_problems
+from tariffdesk.checks.broken_references import name_problems, repeated
+from tariffdesk.checks.calendar_gaps import calendar_problems, season_problems
+from tariffdesk.checks.likely_typos import slips_in
+from tariffdesk.checks.missing_prices import price_problems
 from tariffdesk.checks.problems import Problem
-from tariffdesk.checks.slips import slips_in
 from tariffdesk.tariff.book import AnyRevision, Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError, suggest
-from tariffdesk.tariff.figures import short_date
+from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.references import STANDARD_GROUPS, groups_of, names_used
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules

@@ -13,7 +13,7 @@ from tariffdesk.cli import common
 from tariffdesk.cli.bill import bill_json, heading
 from tariffdesk.cli.common import Json, plain_or_none
 from tariffdesk.tariff.errors import naming
-from tariffdesk.tariff.figures import dollars
+from tariffdesk.tariff.formatting import dollars
 
 
 @click.command("audit")

@@ -10,9 +10,9 @@ from tariffdesk.actions.usage import open_account
 from tariffdesk.cli import common
 from tariffdesk.cli.common import Json
 from tariffdesk.rating.bill import Bill
-from tariffdesk.rating.working import line_working
+from tariffdesk.rating.calculation import line_working
 from tariffdesk.tariff.errors import naming
-from tariffdesk.tariff.figures import dollars, plain
+from tariffdesk.tariff.formatting import dollars, plain
 
 
 @click.command("bill")

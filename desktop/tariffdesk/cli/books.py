@@ -10,7 +10,7 @@ from tariffdesk.checks.report import Checked, check_book
 from tariffdesk.cli import common
 from tariffdesk.cli.common import Json
 from tariffdesk.tariff.book import Book
-from tariffdesk.tariff.figures import counted, short_date
+from tariffdesk.tariff.formatting import counted, short_date
 
 
 @click.command("init")

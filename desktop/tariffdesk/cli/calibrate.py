@@ -8,7 +8,7 @@ import click
 from tariffdesk.actions import calibrating
 from tariffdesk.actions.rebilling import rebilled
 from tariffdesk.actions.usage import open_account
-from tariffdesk.audit.proposal import Calibration
+from tariffdesk.audit.practice_proposal import Calibration
 from tariffdesk.cli import common
 from tariffdesk.cli.common import Json
 

@@ -12,7 +12,7 @@ import click
 from tariffdesk.actions.libraries import open_library
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import plain
+from tariffdesk.tariff.formatting import plain
 from tariffdesk.tariff.record import calendar_day, exact_number
 
 T = TypeVar("T")

@@ -9,8 +9,8 @@ import click
 from tariffdesk.actions import urdb_export, urdb_import
 from tariffdesk.actions.exchanging import export_book, import_book
 from tariffdesk.cli import common
-from tariffdesk.formats.urdb.catalogue import Catalogue
-from tariffdesk.tariff.figures import counted, listed
+from tariffdesk.formats.urdb.catalog import Catalogue
+from tariffdesk.tariff.formatting import counted, listed
 
 MOST_CODES_SHOWN = 10
 

@@ -12,7 +12,7 @@ from tariffdesk.cli import common
 from tariffdesk.cli.common import Json, book_option, factor_option, intervals_option
 from tariffdesk.cli.impact_json import impact_json
 from tariffdesk.cli.impact_text import impact_text, typical_text
-from tariffdesk.formats.extract.reading import Extract
+from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.formats.files import ending_in
 from tariffdesk.studies.impact import study_impact
 from tariffdesk.tariff.record import exact_number

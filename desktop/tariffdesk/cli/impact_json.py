@@ -1,11 +1,11 @@
 """What the `impact` command prints with --json."""
 
 from tariffdesk.cli.common import Json, plain_or_none
-from tariffdesk.studies.change import Change
+from tariffdesk.studies.amount_change import Change
 from tariffdesk.studies.impact import Impact, Revenue
 from tariffdesk.studies.proof import Extension
 from tariffdesk.studies.typical import TypicalBills
-from tariffdesk.tariff.figures import plain, round_half_away
+from tariffdesk.tariff.formatting import plain, round_half_away
 
 
 def impact_json(impact: Impact | None, typical: list[TypicalBills], reasons: list[str]) -> Json:

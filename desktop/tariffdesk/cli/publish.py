@@ -7,7 +7,7 @@ import click
 
 from tariffdesk.actions import publishing
 from tariffdesk.cli import common
-from tariffdesk.tariff.figures import counted
+from tariffdesk.tariff.formatting import counted
 
 
 @click.command("publish")

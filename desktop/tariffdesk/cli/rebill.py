@@ -14,7 +14,7 @@ from tariffdesk.actions import rebilling as actions
 from tariffdesk.actions.calibrating import practice_hint
 from tariffdesk.cli import common
 from tariffdesk.cli.common import Json, book_option, factor_option, intervals_option
-from tariffdesk.tariff.figures import counted, dollars, plain
+from tariffdesk.tariff.formatting import counted, dollars, plain
 
 if TYPE_CHECKING:
     from tariffdesk.studies.rebilling import Rebilling

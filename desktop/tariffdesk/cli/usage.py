@@ -9,10 +9,10 @@ from tariffdesk.cli import common
 from tariffdesk.cli.common import Json
 from tariffdesk.formats.usage.answers import NoZoneError, QuestionError, answers_from
 from tariffdesk.formats.usage.combining import Usage
-from tariffdesk.formats.usage.reading import read_usage, zone_named
 from tariffdesk.formats.usage.summary import summary
+from tariffdesk.formats.usage.usage_reader import read_usage, zone_named
 from tariffdesk.tariff.errors import TariffdeskError, cause_of, naming
-from tariffdesk.tariff.figures import plain
+from tariffdesk.tariff.formatting import plain
 
 
 @click.command("usage")

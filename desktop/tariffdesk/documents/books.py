@@ -5,12 +5,12 @@ from dataclasses import replace
 from tariffdesk.documents.clauses.source import Edition
 from tariffdesk.documents.indexes import Entry, check_list, contents
 from tariffdesk.documents.numbering import roman
-from tariffdesk.documents.printing import DRAFT, Press, Printed, anchor_of, name_of, opening
+from tariffdesk.documents.page_assembly import DRAFT, Press, Printed, anchor_of, name_of, opening
 from tariffdesk.documents.sheets import sheet_pages
 from tariffdesk.documents.summaries import rate_summary, rider_tables
 from tariffdesk.documents.typeset.cover import set_cover
 from tariffdesk.documents.typeset.pdf import Page
-from tariffdesk.tariff.figures import long_date
+from tariffdesk.tariff.formatting import long_date
 from tariffdesk.tariff.progress import Progress, unwatched
 
 CHECK_LIST = "Check List of Sheets"

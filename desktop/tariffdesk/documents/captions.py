@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from tariffdesk.documents.content import Text
 from tariffdesk.documents.numbering import edition_before, edition_of, page_number
-from tariffdesk.tariff.figures import long_date
+from tariffdesk.tariff.formatting import long_date
 from tariffdesk.tariff.revision import Authority, Revision
 from tariffdesk.tariff.style import SheetStyle
 

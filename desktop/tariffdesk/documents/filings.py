@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tariffdesk.documents.printing import Press, Printed
+from tariffdesk.documents.page_assembly import Press, Printed
 from tariffdesk.documents.redlines.comparison import Comparison
-from tariffdesk.documents.redlines.printing import SUMMARY, marked_pages, summary_pages
+from tariffdesk.documents.redlines.redline_pages import SUMMARY, marked_pages, summary_pages
 from tariffdesk.documents.sheets import print_sheets
 from tariffdesk.tariff.book import AnyRevision, Book
 from tariffdesk.tariff.progress import Progress, stage, unwatched

@@ -9,7 +9,7 @@ from itertools import groupby
 from tariffdesk.documents.captions import rate_codes_of
 from tariffdesk.documents.content import Block, Cell, Column, Grid, Paragraph, Row, bold, row
 from tariffdesk.documents.numbering import edition_of, number_of, page_range
-from tariffdesk.documents.printing import anchor_of, name_of
+from tariffdesk.documents.page_assembly import anchor_of, name_of
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.style import SheetStyle
 

@@ -5,8 +5,8 @@ from datetime import date
 from itertools import chain
 
 from tariffdesk.audit.findings import Audit
+from tariffdesk.documents.letter_calculation import working_blocks
 from tariffdesk.documents.letter_text import letter_blocks, subject
-from tariffdesk.documents.letter_working import working_blocks
 from tariffdesk.documents.typeset.flow import set_blocks
 from tariffdesk.documents.typeset.headers import set_logo
 from tariffdesk.documents.typeset.lines import set_text
@@ -15,7 +15,7 @@ from tariffdesk.documents.typeset.pdf import SPACE_ABOUT_BODY, Page, draw, frame
 from tariffdesk.documents.typeset.strips import Strip, abreast, gap, paginate, rule, stacked
 from tariffdesk.metering.letter import Letter
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import listed, long_date
+from tariffdesk.tariff.formatting import listed, long_date
 
 MOST_POINTS = 8
 FEWEST_POINTS = 2

@@ -9,10 +9,10 @@ from tariffdesk.audit import failed_meter
 from tariffdesk.audit.adjustment import sets_terms, terms_words
 from tariffdesk.audit.findings import Audit, Finding, is_fact, too_much
 from tariffdesk.documents.content import Block, Column, Grid, Heading, Paragraph, bold, row, runs_of
-from tariffdesk.documents.letter_working import money
+from tariffdesk.documents.letter_calculation import money
 from tariffdesk.metering.letter import Letter
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import NOTHING, counted, dollars, listed, long_date
+from tariffdesk.tariff.formatting import NOTHING, counted, dollars, listed, long_date
 
 _ONE_DEMAND = re.compile(r" k(W|VA) for \w+ \d{4}")
 _RIDER = "A rider is a charge or credit that the tariff adds to the basic rate."

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 
 from tariffdesk.documents.captions import caption_of
-from tariffdesk.documents.clauses.sheet import content_of
+from tariffdesk.documents.clauses.sheet_content import content_of
 from tariffdesk.documents.clauses.source import Edition
-from tariffdesk.documents.printing import DRAFT, Press, Printed, anchor_of, name_of, opening
+from tariffdesk.documents.page_assembly import DRAFT, Press, Printed, anchor_of, name_of, opening
 from tariffdesk.documents.typeset.look import Look
 from tariffdesk.documents.typeset.pages import set_pages
 from tariffdesk.documents.typeset.pdf import Page

@@ -17,8 +17,8 @@ from tariffdesk.documents.content import (
     Run,
     bold,
 )
-from tariffdesk.documents.printing import anchor_of, name_of
-from tariffdesk.tariff.figures import long_date
+from tariffdesk.documents.page_assembly import anchor_of, name_of
+from tariffdesk.tariff.formatting import long_date
 from tariffdesk.tariff.revision import Revision
 
 MOST_RIDERS_ACROSS = 10

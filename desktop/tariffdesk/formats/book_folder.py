@@ -9,7 +9,7 @@ from tariffdesk.formats.files import read_toml, write_bytes
 from tariffdesk.formats.toml_text import as_data, to_toml
 from tariffdesk.tariff.book import AnyRevision, Book, in_order, key_of
 from tariffdesk.tariff.errors import TariffdeskError, naming
-from tariffdesk.tariff.faults import checked_code, validated
+from tariffdesk.tariff.from_data import checked_code, validated
 from tariffdesk.tariff.revision import Revision, RevisionKey
 from tariffdesk.tariff.rules import Rules
 

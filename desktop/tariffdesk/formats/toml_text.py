@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from tariffdesk.metering.period import MeteredPart, Period
-from tariffdesk.tariff.figures import plain
+from tariffdesk.tariff.formatting import plain
 from tariffdesk.tariff.record import Record
 from tariffdesk.tariff.values import Requirement
 

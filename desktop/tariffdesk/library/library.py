@@ -8,9 +8,9 @@ from sqlalchemy import Connection, insert, select
 
 from tariffdesk.checks.samples import Sample, SampledBook
 from tariffdesk.library import schema
-from tariffdesk.library.changes import Change, changes_in
+from tariffdesk.library.book_store import Shelf
+from tariffdesk.library.change_log import Change, changes_in
 from tariffdesk.library.database import open_database
-from tariffdesk.library.shelf import Shelf
 from tariffdesk.tariff.book import AnyRevision, Book, key_of
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 

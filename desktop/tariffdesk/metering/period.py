@@ -12,7 +12,7 @@ from pydantic import AfterValidator, Field, PlainValidator, model_serializer, mo
 
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import DAY
-from tariffdesk.tariff.figures import grouped, round_half_away, short_date
+from tariffdesk.tariff.formatting import grouped, round_half_away, short_date
 from tariffdesk.tariff.practice import DatesMean
 from tariffdesk.tariff.record import YEARS, Day, Key, Number, Record, about, exact_number
 

@@ -12,7 +12,7 @@ from tariffdesk.metering.intervals import Intervals, MarketPrices
 from tariffdesk.metering.period import Period
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import counted, date_and_time
+from tariffdesk.tariff.formatting import counted, date_and_time
 
 HOUR = 3600
 

@@ -1,6 +1,6 @@
 """Checks an account's quantities and facts against what its book declares.
 
-A check on a figure needs its screen in rating/columns/admission.py, or extracts will escape it.
+A new check also needs a screen in `rating/columns/row_validation.py`, or extracts will escape it.
 """
 
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from tariffdesk.metering.period import Period
 from tariffdesk.tariff.errors import TariffdeskError, suggest
-from tariffdesk.tariff.figures import with_unit
+from tariffdesk.tariff.formatting import with_unit
 from tariffdesk.tariff.record import as_key
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.vocabulary import Term

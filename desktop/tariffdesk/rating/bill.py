@@ -10,7 +10,7 @@ from tariffdesk.metering.period import Period
 from tariffdesk.rating.exact import Exactly
 from tariffdesk.rating.graph import TRUE, Input, Node, Step
 from tariffdesk.tariff.charges import Charge, RoundUp
-from tariffdesk.tariff.figures import as_decimal, dollars, round_half_away, with_unit
+from tariffdesk.tariff.formatting import as_decimal, dollars, round_half_away, with_unit
 from tariffdesk.tariff.revision import Revision
 
 NOT_CHECKED = "Outside the tariff: as printed, not checked"

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from tariffdesk.rating.graph import Const, Earlier, Input, Node, Op, Refusal, Step
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import round_half_away
+from tariffdesk.tariff.formatting import round_half_away
 
 LARGEST_RESULT = 10**24
 MOST_BITS = 200_000

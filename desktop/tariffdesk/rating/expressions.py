@@ -9,7 +9,7 @@ from typing import cast
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.graph import FALSE, TRUE, Node, Operator
 from tariffdesk.tariff.errors import TariffdeskError, suggest
-from tariffdesk.tariff.figures import with_unit
+from tariffdesk.tariff.formatting import with_unit
 from tariffdesk.tariff.formula import COMPARISONS, Expression, FormulaError, parse
 from tariffdesk.tariff.values import WHOLE, Bands, Condition, Requirement, Table, Value
 from tariffdesk.tariff.vocabulary import Term

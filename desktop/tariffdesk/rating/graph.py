@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from tariffdesk.tariff.figures import Exact
+from tariffdesk.tariff.formatting import Exact
 
 Operator = Literal[
     "+", "-", "*", "/", "^", "percent", "min", "max", "abs", "ceiling", "floor",

@@ -11,7 +11,7 @@ from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import CreditBank
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import listed
+from tariffdesk.tariff.formatting import listed
 
 
 def may_bank(rates: Rates, account: Account, period: Period) -> bool:

@@ -15,7 +15,7 @@ from tariffdesk.rating.quantities.determinants import figure
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.determinants import Figure
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import as_decimal, dollars, listed, with_unit
+from tariffdesk.tariff.formatting import as_decimal, dollars, listed, with_unit
 from tariffdesk.tariff.references import named_prices
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import Bands, Table, Value

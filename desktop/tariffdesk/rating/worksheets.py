@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from tariffdesk.rating import graph as g
+from tariffdesk.rating.calculation import Working, working_of
 from tariffdesk.rating.exact import Exactly
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.sheet_figures import SheetNames
-from tariffdesk.rating.working import Working, working_of
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.factors import Entry, Worksheet
-from tariffdesk.tariff.figures import as_decimal, round_half_away, with_unit
+from tariffdesk.tariff.formatting import as_decimal, round_half_away, with_unit
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import Table, Value
 

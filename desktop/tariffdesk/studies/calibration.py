@@ -7,11 +7,11 @@ from datetime import date
 import numpy as np
 
 from tariffdesk.audit.calibration import NOTHING_TO_COMPARE, Billed, propose
-from tariffdesk.audit.proposal import Calibration, Tally
+from tariffdesk.audit.practice_proposal import Calibration, Tally
 from tariffdesk.metering.columns.arrays import Ints
 from tariffdesk.rating.billing import bill_with_history
 from tariffdesk.rating.period.account_run import Vocabularies
-from tariffdesk.studies.accounts import account_at
+from tariffdesk.studies.extract_accounts import account_at
 from tariffdesk.studies.rebilling import Rebilling, rebill
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.progress import Progress, unwatched

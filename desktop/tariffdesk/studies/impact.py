@@ -7,16 +7,16 @@ from decimal import Decimal
 
 import numpy as np
 
-from tariffdesk.formats.extract.reading import Extract
+from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.metering.columns.arrays import Ints
-from tariffdesk.studies.accounts import kwh_of
-from tariffdesk.studies.change import Change, percent
-from tariffdesk.studies.comparing import Comparison, LeftOut, by_schedule, compare
-from tariffdesk.studies.pinning import Pinned, cautions
+from tariffdesk.studies.amount_change import Change, percent
+from tariffdesk.studies.distributions import AccountTotals, Affected, Band, Bar, frequency
+from tariffdesk.studies.extract_accounts import kwh_of
+from tariffdesk.studies.paired_bills import Comparison, LeftOut, by_schedule, compare
 from tariffdesk.studies.proof import Proof, prove
+from tariffdesk.studies.rates_as_of import Pinned, cautions
 from tariffdesk.studies.rebilling import in_dollars
-from tariffdesk.studies.spreads import AccountTotals, Affected, Band, Bar, frequency
-from tariffdesk.tariff.figures import counted, dollars
+from tariffdesk.tariff.formatting import counted, dollars
 from tariffdesk.tariff.progress import Progress, unwatched
 
 ALL = "All schedules"

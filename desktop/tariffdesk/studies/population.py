@@ -15,14 +15,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tariffdesk.formats.extract.reading import Extract
-from tariffdesk.formats.extract.tables import PARQUET, Scratch, literally, quoted, save_table
+from tariffdesk.formats.extract.extract_reader import Extract
+from tariffdesk.formats.extract.scratch_table import PARQUET, Scratch, literally, quoted, save_table
 from tariffdesk.metering.columns.arrays import Ints, numbered
 from tariffdesk.metering.columns.rows import EPOCH, months_of
 from tariffdesk.metering.period import month_index
 from tariffdesk.rating.columns.shapes import live_periods
-from tariffdesk.studies.customers import Kind, kinds_of, share_of_kwh
 from tariffdesk.studies.rebilling import rebill
+from tariffdesk.studies.sample_customers import Kind, kinds_of, share_of_kwh
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.practice import DATE_SHIFTS, Practice

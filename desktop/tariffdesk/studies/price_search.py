@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Literal
 
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import dollars, places_of, round_half_away
+from tariffdesk.tariff.formatting import dollars, places_of, round_half_away
 from tariffdesk.tariff.prices import Price, Raise
 
 MOST_REBILLINGS = 24

@@ -7,8 +7,14 @@ from decimal import Decimal
 from fractions import Fraction
 
 from tariffdesk.rating.columns.outcome import LineKey, LineSum
-from tariffdesk.studies.pinning import Pinned
-from tariffdesk.tariff.figures import HALF_A_CENT, NOTHING, as_decimal, places_of, round_half_away
+from tariffdesk.studies.rates_as_of import Pinned
+from tariffdesk.tariff.formatting import (
+    HALF_A_CENT,
+    NOTHING,
+    as_decimal,
+    places_of,
+    round_half_away,
+)
 from tariffdesk.tariff.prices import prices_of
 from tariffdesk.tariff.vocabulary import vocabulary
 

@@ -13,16 +13,16 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from tariffdesk.formats.extract.cells import columns_of
-from tariffdesk.formats.extract.reading import BATCH_ROWS, Extract
-from tariffdesk.formats.extract.results import Results
+from tariffdesk.formats.extract.column_specs import columns_of
+from tariffdesk.formats.extract.extract_reader import BATCH_ROWS, Extract
+from tariffdesk.formats.extract.result_file import Results
 from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, numbered
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.validation import check_factors
 from tariffdesk.rating.columns.billing import Tick, bill_rows
 from tariffdesk.rating.columns.outcome import LineKey, LineSum, Outcome
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.figures import NOTHING, listed
+from tariffdesk.tariff.formatting import NOTHING, listed
 from tariffdesk.tariff.progress import Progress, unwatched
 from tariffdesk.tariff.vocabulary import vocabulary
 from tariffdesk.tariff.wording import capitalised

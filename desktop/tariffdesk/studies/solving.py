@@ -9,18 +9,18 @@ from fractions import Fraction
 
 import numpy as np
 
-from tariffdesk.formats.extract.cells import columns_of
-from tariffdesk.formats.extract.reading import Extract
+from tariffdesk.formats.extract.column_specs import columns_of
+from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.metering.columns.arrays import Flags, Ints
 from tariffdesk.rating.columns.billing import Tick, bill_rows
-from tariffdesk.studies.change import Change
-from tariffdesk.studies.comparing import LeftOut, by_schedule, compare
-from tariffdesk.studies.pinning import drafts_of, rates_of
+from tariffdesk.studies.amount_change import Change
+from tariffdesk.studies.paired_bills import LeftOut, by_schedule, compare
 from tariffdesk.studies.price_search import Goal, Prices, Search
+from tariffdesk.studies.rates_as_of import drafts_of, rates_of
 from tariffdesk.studies.rebilling import each_batch, in_dollars, rebill
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import counted, listed, round_half_away
+from tariffdesk.tariff.formatting import counted, listed, round_half_away
 from tariffdesk.tariff.prices import with_prices
 from tariffdesk.tariff.progress import Progress, unwatched
 from tariffdesk.tariff.record import Location

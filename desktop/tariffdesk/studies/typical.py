@@ -15,11 +15,11 @@ from tariffdesk.metering.period import Period
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.billing import bill_account
-from tariffdesk.studies.change import Change
-from tariffdesk.studies.pinning import Pinned, cautions
+from tariffdesk.studies.amount_change import Change
+from tariffdesk.studies.rates_as_of import Pinned, cautions
 from tariffdesk.tariff.calendars import DAY, MONTHS
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import (
+from tariffdesk.tariff.formatting import (
     as_decimal,
     grouped,
     listed,

@@ -9,7 +9,7 @@ from typing import Literal, Self, TypeVar
 
 from tariffdesk.tariff.charges import BaseCharge
 from tariffdesk.tariff.errors import TariffdeskError, suggest
-from tariffdesk.tariff.figures import NOTHING
+from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.tariff.practice import Practice
 from tariffdesk.tariff.revision import Dated, Revision, RevisionKey
 from tariffdesk.tariff.rules import Rules

@@ -8,7 +8,7 @@ from dateutil.easter import easter
 from pydantic import AfterValidator, Field, model_validator
 
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import listed, month_runs
+from tariffdesk.tariff.formatting import listed, month_runs
 from tariffdesk.tariff.record import Month, Name, Record, about
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]

@@ -10,7 +10,7 @@ from zlib import crc32
 
 from tariffdesk.tariff.book import AnyRevision
 from tariffdesk.tariff.calendars import DateRange
-from tariffdesk.tariff.figures import grouped, month_runs, short_date, with_unit
+from tariffdesk.tariff.formatting import grouped, month_runs, short_date, with_unit
 from tariffdesk.tariff.locations import lasting_key, place_words
 from tariffdesk.tariff.practice import CHOICE_WORDS, LineRounding, Practice
 from tariffdesk.tariff.prices import prices_of

@@ -10,7 +10,7 @@ from typing import Literal, assert_never
 
 from tariffdesk.tariff import charges
 from tariffdesk.tariff.determinants import Figure
-from tariffdesk.tariff.figures import grouped, places_of, round_half_away
+from tariffdesk.tariff.formatting import grouped, places_of, round_half_away
 from tariffdesk.tariff.locations import lasting_key, replaced
 from tariffdesk.tariff.record import Location, Number, Record, about
 from tariffdesk.tariff.revision import Revision

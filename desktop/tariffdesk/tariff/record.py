@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
 from pydantic.fields import FieldInfo
 
-from tariffdesk.tariff.figures import places_of, plain
+from tariffdesk.tariff.formatting import places_of, plain
 
 LARGEST_NUMBER = 10**15
 MOST_DECIMAL_PLACES = 20

@@ -7,7 +7,7 @@ from tariffdesk.tariff.calendars import Calendar, Seasons
 from tariffdesk.tariff.charges import Charge
 from tariffdesk.tariff.determinants import Determinant
 from tariffdesk.tariff.factors import Basis, Factor, Worksheet
-from tariffdesk.tariff.figures import short_date
+from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.record import Code, Day, Key, Name, Record, about
 from tariffdesk.tariff.values import Condition, condition
 

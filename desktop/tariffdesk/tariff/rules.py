@@ -11,7 +11,7 @@ from pydantic import AfterValidator
 from tariffdesk.tariff.calendars import Calendar, Holiday, Seasons
 from tariffdesk.tariff.corrections import BackBilling
 from tariffdesk.tariff.errors import suggest
-from tariffdesk.tariff.figures import grouped
+from tariffdesk.tariff.formatting import grouped
 from tariffdesk.tariff.practice import DEFAULT_PRACTICE, Practice
 from tariffdesk.tariff.record import Key, Name, Number, Record, about, as_key, calendar_day
 from tariffdesk.tariff.record import exact_number as number

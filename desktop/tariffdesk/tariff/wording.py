@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
-from tariffdesk.tariff.figures import grouped, listed, month_runs, with_unit
+from tariffdesk.tariff.formatting import grouped, listed, month_runs, with_unit
 from tariffdesk.tariff.values import Condition, Requirement, Value
 from tariffdesk.tariff.vocabulary import Term
 

@@ -7,10 +7,10 @@ from decimal import Decimal
 
 from tariffdesk.audit.adjustment import DAYS_A_YEAR, Terms, terms_for, terms_words
 from tariffdesk.audit.findings import Audit, AuditedBill
-from tariffdesk.tariff.figures import NOTHING
+from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.workbooks.bills import BillCells, LiveBills
 from tariffdesk.workbooks.cells import DATE, MONEY, Cell, Formula, Row, Tab, copy_of, headings
-from tariffdesk.workbooks.figures import entry_cells
+from tariffdesk.workbooks.node_rows import entry_cells
 
 NOT_KNOWN = "Not known"
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from tariffdesk.audit.findings import Audit
-from tariffdesk.tariff.figures import counted, listed, short_date
+from tariffdesk.tariff.formatting import counted, listed, short_date
 from tariffdesk.workbooks.adjustment import LiveAdjustment
 from tariffdesk.workbooks.bills import LiveBills
 from tariffdesk.workbooks.cells import MONEY, Cell, Row, Tab, copy_of, headings

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from tariffdesk.audit.findings import Audit, AuditedBill
-from tariffdesk.checks.matching import Match
+from tariffdesk.checks.line_matching import Match
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import NOT_CHECKED, Bill, PlannedLine
-from tariffdesk.tariff.figures import listed
+from tariffdesk.tariff.formatting import listed
 from tariffdesk.workbooks.cells import MONEY, Cell, Formula, Row, Tab, headings
-from tariffdesk.workbooks.figures import Figures, entry_cells
 from tariffdesk.workbooks.meter_error import LiveMeterError
+from tariffdesk.workbooks.node_rows import Figures, entry_cells
 
 BILL_WIDTHS = (35, 13, 7, 11, 13, 13, 11, 21, 0)
 SHOWN_COLUMNS = 8

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
-from tariffdesk.tariff.figures import Exact, places_of
+from tariffdesk.tariff.formatting import Exact, places_of
 
 Look = Literal[
     "plain", "title", "band", "heading", "strong", "total", "quiet", "entry", "settled", "warning"

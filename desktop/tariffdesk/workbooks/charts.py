@@ -15,7 +15,7 @@ from openpyxl.drawing.text import CharacterProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from tariffdesk.workbooks.cells import Cell, Chart, Tab
-from tariffdesk.workbooks.looks import GREY, INK, RULE
+from tariffdesk.workbooks.styles import GREY, INK, RULE
 
 # The last series takes the last colour.
 COLOURS = ("EBA937", "1F5FA8")

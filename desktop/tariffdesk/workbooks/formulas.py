@@ -6,7 +6,7 @@ from functools import cache
 
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.graph import Node
-from tariffdesk.tariff.figures import as_decimal, plain
+from tariffdesk.tariff.formatting import as_decimal, plain
 from tariffdesk.tariff.formula import COMPARISONS
 from tariffdesk.workbooks.cells import Cell, Formula
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from tariffdesk.studies.impact import Impact, Revenue
-from tariffdesk.studies.pinning import Pinned
+from tariffdesk.studies.rates_as_of import Pinned
 from tariffdesk.studies.typical import TypicalBills
 from tariffdesk.workbooks.cells import Cell, Tab, copy_of, format_for
 from tariffdesk.workbooks.impact_cells import (

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from tariffdesk.studies.change import CHANGE_HEADINGS, Change
+from tariffdesk.studies.amount_change import CHANGE_HEADINGS, Change
 from tariffdesk.workbooks.cells import MONEY, Cell, Chart, Look, Tab, headings
 
 COUNT, SHARE = "#,##0", "0.0%"

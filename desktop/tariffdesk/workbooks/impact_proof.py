@@ -5,8 +5,8 @@ from decimal import Decimal
 from tariffdesk.studies.impact import Revenue
 from tariffdesk.studies.proof import ProofLine
 from tariffdesk.workbooks.cells import MONEY, Cell, Look, Row, Tab, format_for, headings
-from tariffdesk.workbooks.figures import EXCEL_DIGITS, MOST_GUARD_PLACES
 from tariffdesk.workbooks.impact_cells import changed, less, summed
+from tariffdesk.workbooks.node_rows import EXCEL_DIGITS, MOST_GUARD_PLACES
 
 _NOTE = (
     "Revenue is determinants times price, to the cent. A proposed price may be changed here, but "

@@ -6,7 +6,7 @@ from tariffdesk.audit.findings import Audit
 from tariffdesk.audit.meter_test import READING_PLACES, days_in_error, scale_for, to_the_watt_hour
 from tariffdesk.rating import graph as g
 from tariffdesk.workbooks.cells import Cell, Formula, Row, format_for
-from tariffdesk.workbooks.figures import entry_cells
+from tariffdesk.workbooks.node_rows import entry_cells
 
 LEAST_ERROR_PERCENT = -99
 

@@ -8,7 +8,7 @@ from tariffdesk.documents.clauses.price_tables import per_after_words
 from tariffdesk.documents.clauses.source import Edition
 from tariffdesk.documents.content import words_of
 from tariffdesk.documents.summaries import RIDER_KEY, billed_sheets, rider_mark
-from tariffdesk.tariff.figures import long_date
+from tariffdesk.tariff.formatting import long_date
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.wording import capitalised
 from tariffdesk.workbooks.cells import DATE, Cell, Row, Tab, format_for, headings

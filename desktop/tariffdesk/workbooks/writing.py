@@ -16,7 +16,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from tariffdesk.formats.xml_text import legible
 from tariffdesk.workbooks.cells import Cell, NotAvailable, Tab
 from tariffdesk.workbooks.charts import draw
-from tariffdesk.workbooks.looks import Wardrobe, guard_entries, lay_out
+from tariffdesk.workbooks.styles import Wardrobe, guard_entries, lay_out
 
 Place = tuple[Tab, int, int]
 _FORMULA_CELL = re.compile(r'<c r="(\w+)"([^>]*)>(<f>[^<]*</f>)<v ?(?:/>|></v>)')

@@ -1,10 +1,10 @@
 import pytest
 
 from tariffdesk.checks.samples import Sample
-from tariffdesk.formats.accounts.conversion import account_from, entries_of
-from tariffdesk.formats.accounts.fields import AccountFields
+from tariffdesk.formats.accounts.form_conversion import account_from, entries_of
+from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.bundled import book_folders
-from tariffdesk.formats.entries import Field
+from tariffdesk.formats.form_entries import Field
 from tariffdesk.metering.validation import checked_facts
 from tests.making import bundled
 

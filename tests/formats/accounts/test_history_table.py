@@ -3,9 +3,9 @@ from datetime import datetime
 import pytest
 from openpyxl import Workbook
 
-from tariffdesk.formats.accounts.fields import AccountFields
+from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.accounts.history_table import read_history, read_history_file
-from tariffdesk.formats.typed import pasted_rows
+from tariffdesk.formats.parse_input import pasted_rows
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import bundled
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from openpyxl import Workbook, load_workbook
 
-from tariffdesk.formats.extract.cells import exact_numbers
-from tariffdesk.formats.extract.reading import Extract
-from tariffdesk.formats.extract.results import write_results
+from tariffdesk.formats.extract.column_specs import exact_numbers
+from tariffdesk.formats.extract.extract_reader import Extract
+from tariffdesk.formats.extract.result_file import write_results
 from tariffdesk.studies.rebilling import ENDS_A_DAY_EARLY, rebill
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import book, revision

@@ -5,8 +5,8 @@ from datetime import date
 from decimal import Decimal
 
 from tariffdesk.checks.structure import problems_in
-from tariffdesk.formats.urdb.fields import standard_fields
 from tariffdesk.formats.urdb.importing import FACTS, convert
+from tariffdesk.formats.urdb.record_fields import standard_fields
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.tariff.book import Book
 from tests import making

@@ -6,8 +6,8 @@ from calendar import month_abbr
 
 import pytest
 
-from tariffdesk.formats.urdb import reading, unpacking
-from tariffdesk.formats.urdb.catalogue import read_catalogue
+from tariffdesk.formats.urdb import decompress, read_records
+from tariffdesk.formats.urdb.catalog import read_catalogue
 from tariffdesk.formats.urdb.importing import convert
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.formats.urdb.records import AFTERNOONS, converted, energy, flat_demand, grid, record
@@ -117,8 +117,8 @@ def codes(found):
 
 @pytest.mark.parametrize("shape", ["[{}]", '{{"items": [{}]}}', "lines", "csv"])
 def test_records_are_whole_across_the_pieces_of_a_large_file(read, monkeypatch, shape):
-    monkeypatch.setattr(unpacking, "MB", 997)
-    monkeypatch.setattr(reading, "_LARGEST_RECORD", 5000)
+    monkeypatch.setattr(decompress, "MB", 997)
+    monkeypatch.setattr(read_records, "_LARGEST_RECORD", 5000)
     texts = {
         "lines": "\n".join(numbered(60)),
         "csv": as_csv(*((ROW | {"label": f"R{n}"}).values() for n in range(60))),
@@ -170,9 +170,9 @@ def test_what_is_not_a_file_of_rates_is_refused(read, data, why):
 
 
 def test_the_limits(read, monkeypatch):
-    monkeypatch.setattr(reading, "MOST_RECORDS", 2)
+    monkeypatch.setattr(read_records, "MOST_RECORDS", 2)
     with pytest.raises(TariffdeskError, match="over 2 records"):
         read("\n".join(numbered(3)))
-    monkeypatch.setattr(unpacking, "LARGEST_FILE_MB", 1)
+    monkeypatch.setattr(decompress, "LARGEST_FILE_MB", 1)
     with pytest.raises(TariffdeskError, match="the most that is read"):
         read(gzip.compress(b" " * 2**21))

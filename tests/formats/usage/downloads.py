@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from tariffdesk.formats.usage.answers import answers_from
-from tariffdesk.formats.usage.reading import read_usage
+from tariffdesk.formats.usage.usage_reader import read_usage
 
 ZONE = "America/Chicago"
 CHICAGO = ZoneInfo(ZONE)

@@ -8,8 +8,8 @@ from contextlib import suppress
 import pytest
 from openpyxl import Workbook
 
-from tariffdesk.formats.usage import sources
-from tariffdesk.formats.usage.reading import read_usage
+from tariffdesk.formats.usage import open_file
+from tariffdesk.formats.usage.usage_reader import read_usage
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.formats.usage.downloads import channel, feed, lines
 
@@ -24,14 +24,14 @@ def zipped(files, method=zipfile.ZIP_DEFLATED):
 
 def test_a_file_over_the_limit_is_not_opened(tmp_path):
     with (path := tmp_path / "large.csv").open("wb") as file:
-        file.truncate(sources.MOST_MB * 2**20 + 1)
+        file.truncate(open_file.MOST_MB * 2**20 + 1)
     with pytest.raises(TariffdeskError, match="over 100 MB"):
         read_usage(path)
 
 
 def test_too_many_rows(read):
     with pytest.raises(TariffdeskError, match="over 1,200,000 rows"):
-        read(zipped({"empty.csv": "a" + "\n" * (sources.MOST_ROWS + 1)}))
+        read(zipped({"empty.csv": "a" + "\n" * (open_file.MOST_ROWS + 1)}))
 
 
 def test_one_very_long_row_does_not_widen_all_the_others(read):
@@ -40,7 +40,7 @@ def test_one_very_long_row_does_not_widen_all_the_others(read):
 
 
 def test_zip_bombs(read, monkeypatch):
-    monkeypatch.setattr(sources, "MOST_UNPACKED_MB", 1)
+    monkeypatch.setattr(open_file, "MOST_UNPACKED_MB", 1)
     bomb = zipped({"bomb.csv": b"0" * 2**21})
     with pytest.raises(TariffdeskError, match="unpacks to over 1 MB"):
         read(bomb)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.columns import numbers as n
+from tariffdesk.rating.columns import fraction_columns as n
 from tariffdesk.rating.columns.evaluator import Columns
 from tariffdesk.rating.exact import Exactly
 from tariffdesk.tariff.errors import TariffdeskError

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 
 from tariffdesk.checks.samples import Sample
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.faults import validated
+from tariffdesk.tariff.from_data import validated
 from tariffdesk.ui.accounts.editor import AccountEditor
 from tests.making import bundled, period
 from tests.ui.accounts.typing_in import (

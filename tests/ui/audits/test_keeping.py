@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from sqlalchemy import update
 
 from tariffdesk.library import schema
-from tariffdesk.library.cases import list_cases, load_case, save_case
+from tariffdesk.library.case_store import list_cases, load_case, save_case
 from tests.making import revision
 from tests.ui.accounts.typing_in import go_to, type_over
 from tests.ui.audits.conftest import CHARGES

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 from tariffdesk.ui.forms.fields.base import Field
 from tariffdesk.ui.forms.fields.condition import RequirementLine
 from tariffdesk.ui.forms.fields.hours import HoursField
-from tariffdesk.ui.forms.widgets.grid import Grid
+from tariffdesk.ui.forms.widgets.cell_grid import Grid
 
 LEFT = Qt.MouseButton.LeftButton
 CONTROL = Qt.KeyboardModifier.ControlModifier

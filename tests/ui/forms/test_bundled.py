@@ -4,19 +4,19 @@ import pytest
 from PySide6.QtCore import QCoreApplication, QEvent
 
 from tariffdesk.formats.bundled import RESOURCES
-from tariffdesk.formats.typed import copied_rows, pasted_rows
+from tariffdesk.formats.parse_input import copied_rows, pasted_rows
 from tariffdesk.tariff.charges import Blocked, PerItem
 from tariffdesk.tariff.locations import part_at
 from tariffdesk.tariff.record import walk
 from tariffdesk.tariff.references import fields_with
 from tariffdesk.tariff.values import Band, Bands, Table
-from tariffdesk.ui.forms.editing import checked
-from tariffdesk.ui.forms.model.choosing import spelling_at
-from tariffdesk.ui.forms.model.glossary import Glossary
+from tariffdesk.ui.forms.edited_record import checked
+from tariffdesk.ui.forms.model.codec_for_field import spelling_at
+from tariffdesk.ui.forms.model.field_specs import spots_of
 from tariffdesk.ui.forms.model.layouts import tabs_of
+from tariffdesk.ui.forms.model.name_labels import Glossary
 from tariffdesk.ui.forms.model.price_table import PriceTable
 from tariffdesk.ui.forms.model.record_table import RecordTable
-from tariffdesk.ui.forms.model.spots import spots_of
 from tariffdesk.ui.forms.revision_form import RevisionForm
 from tests import making
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 from tariffdesk.metering.timetable import paint
 from tariffdesk.tariff.calendars import WEEKDAYS, Calendar, Window
-from tariffdesk.ui.forms.model.painting import PartOfYear, painted
+from tariffdesk.ui.forms.model.calendar_edits import PartOfYear, painted
 from tests import making
 from tests.ui.forms.driving import pick, type_text
 

@@ -13,8 +13,8 @@ from PySide6.QtWidgets import QApplication
 from tariffdesk.tariff.charges import Charge
 from tariffdesk.tariff.determinants import Determinant
 from tariffdesk.tariff.values import Requirement
+from tariffdesk.ui.forms.model.field_specs import spots_of
 from tariffdesk.ui.forms.model.phrases import noun_of
-from tariffdesk.ui.forms.model.spots import spots_of
 from tests import making
 from tests.ui.forms.driving import type_text
 

@@ -6,9 +6,9 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox
 
-from tariffdesk.formats.typed import copied_rows
-from tariffdesk.ui.common.questions import Questions
-from tariffdesk.ui.tariffs.dialogs.asking import Showing
+from tariffdesk.formats.parse_input import copied_rows
+from tariffdesk.ui.common.question_form import Questions
+from tariffdesk.ui.tariffs.dialogs.base import Showing
 from tests.ui.accounts.typing_in import paste, type_cell
 from tests.ui.forms.driving import Driver, pick, type_text
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 from tariffdesk.actions.calculating import as_sample
 from tariffdesk.actions.usage import is_meter_download
 from tariffdesk.checks.samples import try_sample
-from tariffdesk.library.cases import list_cases, load_case
+from tariffdesk.library.case_store import list_cases, load_case
 from tariffdesk.ui.tariffs.calculator_tab import CalculatorTab
 from tariffdesk.ui.usage.dialog import UsageDialog
 from tests.formats.usage.downloads import channel, feed, lines

@@ -9,7 +9,7 @@ from tariffdesk.documents.clauses.sentences import sentence
 from tariffdesk.documents.clauses.source import Source
 from tariffdesk.documents.content import Block, Column, Grid, Row, bold, row
 from tariffdesk.tariff.calendars import WEEKDAYS, Calendar, Holiday, Window
-from tariffdesk.tariff.figures import listed, month_runs
+from tariffdesk.tariff.formatting import listed, month_runs
 from tariffdesk.tariff.references import names_used
 from tariffdesk.tariff.vocabulary import period_label, seasons_of
 from tariffdesk.tariff.wording import capitalised

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Iterator
 
-from tariffdesk.documents.clauses.cases import value_words
+from tariffdesk.documents.clauses.price_cases import value_words
 from tariffdesk.documents.clauses.source import Source, as_noun
 from tariffdesk.tariff.determinants import Classification
-from tariffdesk.tariff.figures import listed, month_runs
+from tariffdesk.tariff.formatting import listed, month_runs
 from tariffdesk.tariff.rules import YES_NO
 from tariffdesk.tariff.values import Condition, Requirement
 from tariffdesk.tariff.vocabulary import STANDARD_TERMS, Term

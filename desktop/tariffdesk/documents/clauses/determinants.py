@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import assert_never
 
-from tariffdesk.documents.clauses.cases import cases, value_words
 from tariffdesk.documents.clauses.conditions import season_words, where
-from tariffdesk.documents.clauses.figures import figure_clause
+from tariffdesk.documents.clauses.named_figures import figure_clause
+from tariffdesk.documents.clauses.price_cases import cases, value_words
 from tariffdesk.documents.clauses.sentences import highest_of, sentence
 from tariffdesk.documents.clauses.source import Source, as_noun
 from tariffdesk.documents.content import Block
@@ -21,7 +21,7 @@ from tariffdesk.tariff.determinants import (
     Netting,
     PowerFactor,
 )
-from tariffdesk.tariff.figures import grouped, listed, month_runs
+from tariffdesk.tariff.formatting import grouped, listed, month_runs
 from tariffdesk.tariff.values import WHOLE
 from tariffdesk.tariff.wording import in_sentence
 

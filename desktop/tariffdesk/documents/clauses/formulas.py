@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from tariffdesk.documents.clauses.source import Source
 from tariffdesk.documents.content import Run, Text, runs_of
-from tariffdesk.tariff.figures import dollars, grouped
+from tariffdesk.tariff.formatting import dollars, grouped
 from tariffdesk.tariff.formula import COMPARISONS, SIGNS, Expression, FormulaError, parse
 
 _STRENGTH = {"and": 1, "or": 1} | dict.fromkeys(COMPARISONS, 2) | {"+": 3, "-": 3, "*": 4, "/": 4}

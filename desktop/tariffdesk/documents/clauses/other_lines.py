@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from tariffdesk.documents.clauses.cases import UNSTATED, Case, cases
 from tariffdesk.documents.clauses.conditions import where
+from tariffdesk.documents.clauses.price_cases import UNSTATED, Case, cases
 from tariffdesk.documents.clauses.price_lines import PriceLine, charge_lines
 from tariffdesk.documents.clauses.sentences import after_comma, letter
 from tariffdesk.documents.clauses.source import Source, singular, unit_words

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import assert_never
 
-from tariffdesk.documents.clauses.cases import ANY_OTHER, Case, Choice, cases, value_words
 from tariffdesk.documents.clauses.conditions import where
+from tariffdesk.documents.clauses.price_cases import ANY_OTHER, Case, Choice, cases, value_words
 from tariffdesk.documents.clauses.source import Source
 from tariffdesk.documents.content import Run, Text, runs_of
 from tariffdesk.tariff.charges import (
@@ -23,7 +23,7 @@ from tariffdesk.tariff.charges import (
     Reactive,
     RoundUp,
 )
-from tariffdesk.tariff.figures import month_runs
+from tariffdesk.tariff.formatting import month_runs
 from tariffdesk.tariff.values import WHOLE, Condition, Requirement, Table, Value
 from tariffdesk.tariff.wording import block_words, capitalised, choice_words
 

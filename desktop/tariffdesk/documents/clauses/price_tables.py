@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
-from tariffdesk.documents.clauses.cases import ANY_OTHER, cases
 from tariffdesk.documents.clauses.conditions import season_words
 from tariffdesk.documents.clauses.other_lines import item_per
+from tariffdesk.documents.clauses.price_cases import ANY_OTHER, cases
 from tariffdesk.documents.clauses.price_lines import PriceLine
 from tariffdesk.documents.clauses.sentences import after_comma
 from tariffdesk.documents.clauses.source import Source
 from tariffdesk.documents.content import Cell, Column, Grid, Row, Run, Text, bold, row, runs_of
 from tariffdesk.tariff.charges import PerItem
-from tariffdesk.tariff.figures import grouped
+from tariffdesk.tariff.formatting import grouped
 from tariffdesk.tariff.wording import capitalised, in_sentence
 
 MOST_PRICE_COLUMNS = 4

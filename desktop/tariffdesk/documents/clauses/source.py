@@ -9,7 +9,7 @@ from functools import cached_property
 from tariffdesk.rating.sheet_figures import REFERENCE, render
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.determinants import Figure
-from tariffdesk.tariff.figures import cents, dollars, grouped, listed
+from tariffdesk.tariff.formatting import cents, dollars, grouped, listed
 from tariffdesk.tariff.references import STANDARD_GROUPS, named_prices
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules

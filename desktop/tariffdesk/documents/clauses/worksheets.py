@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from tariffdesk.documents.clauses.cases import cases, value_words
 from tariffdesk.documents.clauses.formulas import formula_text
 from tariffdesk.documents.clauses.paragraphs import paragraphs
+from tariffdesk.documents.clauses.price_cases import cases, value_words
 from tariffdesk.documents.clauses.price_tables import price_cell
 from tariffdesk.documents.clauses.sentences import sentence
 from tariffdesk.documents.clauses.source import Source
 from tariffdesk.documents.content import Block, Cell, Column, Grid, Row, bold, row, runs_of
 from tariffdesk.tariff.factors import Calculation, Entry, Worksheet
-from tariffdesk.tariff.figures import counted
+from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.wording import in_sentence
 
 _COLUMNS = (Column("Line", "marks"), Column("Item"), Column("Unit"), Column("Value or formula"))

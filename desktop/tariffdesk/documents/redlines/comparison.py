@@ -6,13 +6,13 @@ from datetime import date
 from functools import cached_property
 from typing import Self
 
-from tariffdesk.documents.clauses.sheet import content_of
+from tariffdesk.documents.clauses.sheet_content import content_of
 from tariffdesk.documents.clauses.source import Edition
 from tariffdesk.documents.content import Block
-from tariffdesk.documents.redlines.blocks import compare_blocks
+from tariffdesk.documents.redlines.content_diff import compare_blocks
 from tariffdesk.documents.redlines.differences import Difference
 from tariffdesk.tariff.book import AnyRevision, Book, Rates
-from tariffdesk.tariff.figures import long_date
+from tariffdesk.tariff.formatting import long_date
 from tariffdesk.tariff.revision import Dated, Revision
 from tariffdesk.tariff.rules import Rules
 

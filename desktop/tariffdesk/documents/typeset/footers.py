@@ -6,7 +6,7 @@ from tariffdesk.documents.typeset.headers import joined
 from tariffdesk.documents.typeset.lines import set_text
 from tariffdesk.documents.typeset.look import BLACK, Look
 from tariffdesk.documents.typeset.strips import Box, Strip, abreast, gap, rule, stacked
-from tariffdesk.tariff.figures import long_date
+from tariffdesk.tariff.formatting import long_date
 
 MOST_ORDERS = 8
 STAMP_WIDTH, STAMP_HEIGHT = 132.0, 58.0

@@ -9,7 +9,7 @@ from tariffdesk.formats.files import read_toml
 from tariffdesk.formats.usage.answers import NoZoneError, QuestionError, answers_from
 from tariffdesk.metering.account import Account
 from tariffdesk.tariff.errors import TariffdeskError, naming
-from tariffdesk.tariff.faults import validated
+from tariffdesk.tariff.from_data import validated
 
 
 def read_account(path: str | Path, timezone_of: Callable[[str], str] | None = None) -> Account:
@@ -42,7 +42,7 @@ def _read_intervals(
     data: dict[str, Any], folder: Path, book: object, timezone_of: Callable[[str], str] | None
 ) -> None:
     """With no periods of its own, the account takes those that the usage file lists."""
-    from tariffdesk.formats.usage.reading import read_usage
+    from tariffdesk.formats.usage.usage_reader import read_usage
 
     given = data["intervals"]
     table = {"file": given} if isinstance(given, str) else given

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from tariffdesk.formats.accounts.fields import AccountFields
+from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.tariff.errors import TariffdeskError
 
 # Columns that help to make a period, but are not among its entries.

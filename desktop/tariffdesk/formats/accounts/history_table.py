@@ -7,8 +7,8 @@ from datetime import date, timedelta
 from itertools import pairwise
 from pathlib import Path
 
-from tariffdesk.formats.accounts.conversion import metered_kwh
-from tariffdesk.formats.accounts.fields import READS, AccountFields
+from tariffdesk.formats.accounts.form_conversion import metered_kwh
+from tariffdesk.formats.accounts.form_fields import READS, AccountFields
 from tariffdesk.formats.accounts.history_headings import (
     ACCOUNT,
     DAYS,
@@ -17,16 +17,16 @@ from tariffdesk.formats.accounts.history_headings import (
     columns_of,
     refuse_doubles,
 )
-from tariffdesk.formats.entries import YES, Entries, Field
+from tariffdesk.formats.form_entries import YES, Entries, Field
+from tariffdesk.formats.parse_input import typed_day, typed_number
 from tariffdesk.formats.table_files import Rows, tables_in
-from tariffdesk.formats.typed import typed_day, typed_number
 from tariffdesk.formats.usage.date_order import looks_day_first
-from tariffdesk.formats.usage.stamps import dates_in
-from tariffdesk.formats.usage.words import NOT_ELECTRIC, traits_of
+from tariffdesk.formats.usage.heading_keywords import NOT_ELECTRIC, traits_of
+from tariffdesk.formats.usage.timestamps import dates_in
 from tariffdesk.metering.period import LONGEST_PERIOD_DAYS
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.errors import TariffdeskError, naming
-from tariffdesk.tariff.figures import counted, listed
+from tariffdesk.tariff.formatting import counted, listed
 
 MOST_TITLE_ROWS = 30
 MOST_PERIODS = 600

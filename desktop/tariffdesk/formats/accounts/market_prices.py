@@ -5,10 +5,10 @@ from decimal import Decimal
 from itertools import pairwise
 from pathlib import Path
 
-from tariffdesk.formats.usage.sources import Table, sources_in
+from tariffdesk.formats.usage.open_file import Table, sources_in
 from tariffdesk.metering.intervals import MarketPrices
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.faults import validated
+from tariffdesk.tariff.from_data import validated
 from tariffdesk.tariff.record import exact_number
 
 _KWH_PRICED = {"dollars_per_kwh": 1, "dollars_per_mwh": 1000}

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 from tariffdesk.checks.samples import Sample
-from tariffdesk.formats.accounts.conversion import account_from
-from tariffdesk.formats.accounts.fields import AccountFields
-from tariffdesk.formats.entries import Entries, Field
+from tariffdesk.formats.accounts.form_conversion import account_from
+from tariffdesk.formats.accounts.form_fields import AccountFields
+from tariffdesk.formats.form_entries import Entries, Field
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 
 NAME = Field("name", "Name", "text")

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from datetime import date
 
-from tariffdesk.formats.accounts.conversion import period_entries
-from tariffdesk.formats.accounts.fields import AccountFields
+from tariffdesk.formats.accounts.form_conversion import period_entries
+from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.accounts.history_table import History
-from tariffdesk.formats.entries import Entries
+from tariffdesk.formats.form_entries import Entries
 from tariffdesk.formats.usage.combining import Usage
 from tariffdesk.tariff.calendars import DAY
-from tariffdesk.tariff.figures import counted
+from tariffdesk.tariff.formatting import counted
 
 
 def history_of(usage: Usage, rows: Sequence[Entries], fields: AccountFields) -> History:

@@ -9,8 +9,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from tariffdesk.formats.extract import cells
-from tariffdesk.formats.extract.tables import FAULT
+from tariffdesk.formats.extract import column_specs
+from tariffdesk.formats.extract.scratch_table import FAULT
 from tariffdesk.metering.columns.arrays import Ints, numbered
 from tariffdesk.metering.columns.loads import Loads
 from tariffdesk.metering.columns.rows import Numbers, Rows, months_of
@@ -30,16 +30,16 @@ class Coded:
     faults: dict[int, str]
 
     @classmethod
-    def of(cls, name: str, kind: cells.Kind, texts: list[str]) -> Self:
+    def of(cls, name: str, kind: column_specs.Kind, texts: list[str]) -> Self:
         coded = cls(["", *(text.strip() for text in texts)], [None] * (len(texts) + 1), {})
         for code, text in enumerate(coded.texts):
             try:
-                coded.values[code] = cells.READERS[kind](text) if text else None
+                coded.values[code] = column_specs.READERS[kind](text) if text else None
             except TariffdeskError as error:
                 coded.faults[code] = f"{name}: {error}"
             if name == FAULT and text:
                 coded.faults[code] = text
-            if name in cells.REQUIRED and not text:
+            if name in column_specs.REQUIRED and not text:
                 coded.faults[code] = NEEDED.format(f"{name} date" if kind == "day" else name)
         return coded
 
@@ -64,12 +64,12 @@ class Batch:
             plain[row] = np.nan
             try:
                 if text.strip():
-                    others[row] = cells.number(name, text)
+                    others[row] = column_specs.number(name, text)
             except TariffdeskError as error:
                 self._faults.setdefault(row, f"{name}: {error}")
-        self._numbers[name] = cells.exact_numbers(plain, others)
+        self._numbers[name] = column_specs.exact_numbers(plain, others)
 
-    def rows(self, kinds: Mapping[str, cells.Kind], loads: Loads | None) -> Rows:
+    def rows(self, kinds: Mapping[str, column_specs.Kind], loads: Loads | None) -> Rows:
         def named(*wanted: str) -> list[str]:
             return [name for name, kind in kinds.items() if kind in wanted]
 
@@ -103,11 +103,11 @@ class Batch:
     def _values(self, name: str, otherwise: int) -> Ints:
         return self._coded[name].numbers(self._columns[name], otherwise)
 
-    def _setup(self, kinds: Mapping[str, cells.Kind], row: int) -> dict[str, Any]:
+    def _setup(self, kinds: Mapping[str, column_specs.Kind], row: int) -> dict[str, Any]:
         setup: dict[str, Any] = {"riders": (), "account": {}, "factors": {}}
         for name, kind in kinds.items():
             value = self._coded[name].values[self._columns[name][row]]
             if value is not None:
                 group = "factors" if kind == "factor" else "account"
-                (setup if name in cells.STANDARD else setup[group])[name] = value
+                (setup if name in column_specs.STANDARD else setup[group])[name] = value
         return setup

@@ -7,15 +7,23 @@ from datetime import UTC, datetime, time
 from decimal import Decimal
 from fractions import Fraction
 
-from tariffdesk.formats.urdb.fields import Fields
-from tariffdesk.formats.urdb.months import Month
-from tariffdesk.formats.urdb.standpoint import Losses, Standpoint
-from tariffdesk.formats.urdb.structures import COINCIDENT, DEMAND, ENERGY, FLAT, HOURS, Kind, Tier
+from tariffdesk.formats.urdb.export_month import Month
+from tariffdesk.formats.urdb.month_view import Losses, Standpoint
+from tariffdesk.formats.urdb.rate_structures import (
+    COINCIDENT,
+    DEMAND,
+    ENERGY,
+    FLAT,
+    HOURS,
+    Kind,
+    Tier,
+)
+from tariffdesk.formats.urdb.record_fields import Fields
 from tariffdesk.rating.sheet_figures import render
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import MONTHS
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import as_decimal, listed
+from tariffdesk.tariff.formatting import as_decimal, listed
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import WHOLE
 

@@ -4,20 +4,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
-from tariffdesk.formats.urdb import charges, structures
-from tariffdesk.formats.urdb.charges import MORE_METERS, Priced
-from tariffdesk.formats.urdb.demands import HORSEPOWER, Demands
-from tariffdesk.formats.urdb.fields import Fields, is_true, line
-from tariffdesk.formats.urdb.record import Heading, Source, heading_of
-from tariffdesk.formats.urdb.structures import structure_of
-from tariffdesk.formats.urdb.timing import seasons_in, timing_of
-from tariffdesk.formats.urdb.wording import paragraphs, tell_the_rest
+from tariffdesk.formats.urdb import import_charges, rate_structures
+from tariffdesk.formats.urdb.import_calendars import seasons_in, timing_of
+from tariffdesk.formats.urdb.import_charges import MORE_METERS, Priced
+from tariffdesk.formats.urdb.import_demands import HORSEPOWER, Demands
+from tariffdesk.formats.urdb.import_record import Heading, Source, heading_of
+from tariffdesk.formats.urdb.import_text import paragraphs, tell_the_rest
+from tariffdesk.formats.urdb.rate_structures import structure_of
+from tariffdesk.formats.urdb.record_fields import Fields, is_true, line
 from tariffdesk.tariff.calendars import Season, Seasons
 from tariffdesk.tariff.charges import Charge
 from tariffdesk.tariff.determinants import Netting
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.faults import validated
-from tariffdesk.tariff.figures import plain, short_date
+from tariffdesk.tariff.formatting import plain, short_date
+from tariffdesk.tariff.from_data import validated
 from tariffdesk.tariff.revision import Revision
 
 # The account facts that a record may need its book to have.
@@ -26,10 +26,10 @@ ALL_FACTS = frozenset(fact.name for fact in FACTS)
 DEMAND_WINDOWS = (5, 15, 30, 60)
 
 _NAMES = (
-    (structures.ENERGY, "energy", "Energy"),
-    (structures.FLAT, "demand", "Demand"),
-    (structures.DEMAND, "tou_demand", "Time-of-use demand"),
-    (structures.COINCIDENT, "coincident", "Coincident demand"),
+    (rate_structures.ENERGY, "energy", "Energy"),
+    (rate_structures.FLAT, "demand", "Demand"),
+    (rate_structures.DEMAND, "tou_demand", "Time-of-use demand"),
+    (rate_structures.COINCIDENT, "coincident", "Coincident demand"),
 )
 
 
@@ -109,18 +109,18 @@ def _priced(source: Source) -> tuple[tuple[Season, ...], dict[str, Priced]]:
 def _charges(
     priced: dict[str, Priced], source: Source, demands: Demands, facts: frozenset[str]
 ) -> Iterator[Charge]:
-    yield from charges.fixed_charges(source, facts)
+    yield from import_charges.fixed_charges(source, facts)
     if "energy" in priced:
-        yield from charges.energy_charges(priced["energy"], source, demands)
-    yield from charges.fuel_charges(source)
+        yield from import_charges.energy_charges(priced["energy"], source, demands)
+    yield from import_charges.fuel_charges(source)
     ratcheted = "demand" if "demand" in priced else "tou_demand"
     for name in ("demand", "tou_demand", "coincident"):
         if name in priced:
-            yield from charges.demand_charges(
+            yield from import_charges.demand_charges(
                 priced[name], source, demands, ratchet=name == ratcheted
             )
-    yield from charges.reactive_charges(source)
-    yield from charges.minimum_charges(source)
+    yield from import_charges.reactive_charges(source)
+    yield from import_charges.minimum_charges(source)
     if demands.ratchet and not demands.is_ratcheted:
         source.note("left_out", "It has a ratchet but no demand for it to raise: left out.")
     elif demands.ratchet and "tou_demand" in priced:
@@ -169,7 +169,7 @@ def _sell_rider(
     rule = line(source.take("dgrules")) or older
     nets = rule.lower() == "net metering"
     on = "excess_kwh" if nets else "kwh_received"
-    credits = charges.sell_credits(energy, on, source, demands) if energy else []
+    credits = import_charges.sell_credits(energy, on, source, demands) if energy else []
     if not (energy and credits):
         if rule:
             words = f'It names "{rule}" for customers\' generation, but has no sell rate'

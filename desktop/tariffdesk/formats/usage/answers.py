@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Literal
 
 from tariffdesk.tariff.errors import TariffdeskError, suggest
-from tariffdesk.tariff.figures import listed
+from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.record import Key, Record
 
 Role = Literal[

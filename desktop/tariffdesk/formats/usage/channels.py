@@ -9,10 +9,10 @@ from statistics import median_low
 from typing import Literal, NamedTuple
 
 from tariffdesk.formats.usage.answers import Answers, NoZoneError, Role
-from tariffdesk.formats.usage.stamps import DAY, HOUR
-from tariffdesk.formats.usage.words import Traits
+from tariffdesk.formats.usage.heading_keywords import Traits
+from tariffdesk.formats.usage.timestamps import DAY, HOUR
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import date_and_time, grouped
+from tariffdesk.tariff.formatting import date_and_time, grouped
 
 Level = Literal["note", "warning", "doubt"]
 ENERGY: tuple[Role, ...] = ("delivered", "received", "net")

@@ -5,7 +5,8 @@ from datetime import date, datetime, time, timedelta, tzinfo
 from decimal import Decimal
 from itertools import pairwise
 
-from tariffdesk.formats.usage import series, words
+from tariffdesk.formats.usage import heading_keywords as keywords
+from tariffdesk.formats.usage import series
 from tariffdesk.formats.usage.answers import ALL_METERS, Role
 from tariffdesk.formats.usage.channels import (
     ENERGY,
@@ -16,18 +17,18 @@ from tariffdesk.formats.usage.channels import (
 )
 from tariffdesk.formats.usage.quality import check_shape
 from tariffdesk.formats.usage.series import Series, Span
-from tariffdesk.formats.usage.stamps import DAY, HOUR
-from tariffdesk.formats.usage.statements import (
+from tariffdesk.formats.usage.stated_totals import (
     bills_as_readings,
     check_stated,
     check_statements,
     history,
     stated_periods,
 )
+from tariffdesk.formats.usage.timestamps import DAY, HOUR
 from tariffdesk.metering.intervals import Intervals
 from tariffdesk.metering.period import LONGEST_PERIOD_DAYS, Period
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import counted, listed
+from tariffdesk.tariff.formatting import counted, listed
 
 _ZERO = Decimal(0)
 _GAPS_LISTED = 3
@@ -218,7 +219,7 @@ def _gap_words(gaps: list[Span], job: Job) -> str:
 
 
 def _no_electricity(job: Job) -> TariffdeskError:
-    if any(channel.traits.unit == words.NOT_ELECTRIC for channel in job.channels):
+    if any(channel.traits.unit == keywords.NOT_ELECTRIC for channel in job.channels):
         return TariffdeskError(
             "It has gas or water, but no electricity. Download the electric usage."
         )

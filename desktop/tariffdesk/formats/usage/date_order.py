@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.formats.usage.channels import Job
-from tariffdesk.formats.usage.stamps import DAY, day_mark, is_either_way, is_month
+from tariffdesk.formats.usage.timestamps import DAY, day_mark, is_either_way, is_month
 from tariffdesk.tariff.errors import TariffdeskError
 
 _US_ZONES = re.compile(

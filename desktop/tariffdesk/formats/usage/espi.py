@@ -10,7 +10,7 @@ from operator import attrgetter
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError, iterparse
 
-from tariffdesk.formats.usage.stamps import DAY
+from tariffdesk.formats.usage.timestamps import DAY
 from tariffdesk.tariff.errors import TariffdeskError
 
 MOST_TAGS = 8_000_000

@@ -6,21 +6,21 @@ from decimal import Decimal
 from statistics import median_low
 from typing import NamedTuple
 
-from tariffdesk.formats.usage import words
+from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.formats.usage.channels import LONGEST_INTERVAL, Channel, Job, Statement
-from tariffdesk.formats.usage.clock import SHORTEST_DAY, Times, lay_out, offset_at
 from tariffdesk.formats.usage.espi import Feed, Resource, Row, instant_of, is_estimate, nearest
+from tariffdesk.formats.usage.heading_keywords import Traits, traits_of
+from tariffdesk.formats.usage.local_time import SHORTEST_DAY, Times, lay_out, offset_at
 from tariffdesk.formats.usage.numbers import figure
-from tariffdesk.formats.usage.stamps import DAY, HOUR, MINUTE, mark_of
-from tariffdesk.formats.usage.words import Traits, traits_of
+from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE, mark_of
 from tariffdesk.tariff.errors import TariffdeskError
 
 # The standard's codes. Its units have no prefix; we keep thousands of them.
 _UNITS = {"72": "kWh", "38": "kW", "73": "kVARh", "63": "kVAR", "71": "kVAh", "61": "kVA"}
 _NOT_ELECTRIC = ("31", "42", "119", "128", "132", "134", "169")
 _ELECTRICITY = ("", "0", "1", "2", "26")
-_FLOWS: dict[str, words.Flow] = {
+_FLOWS: dict[str, keywords.Flow] = {
     "4": "net",
     **dict.fromkeys(("1", "8"), "delivered"),
     **dict.fromkeys(("10", "16", "17", "19"), "received"),
@@ -165,7 +165,7 @@ class _Reader:
             channel.fault = QuestionError(ask, f"unit.{channel.label}", ("Wh", "kWh"))
         costs = {text: _scaled(text, -_MONEY_PLACES) for text in {row.cost for row in rows}}
         if any(costs.values()) and traits.unit == "kWh" and traits.flow != "received":
-            cost = self._job.add(Channel("Cost", Traits(words.MONEY), meter))
+            cost = self._job.add(Channel("Cost", Traits(keywords.MONEY), meter))
             lay_out(cost, times, [costs[row.cost] for row in rows], [False] * len(rows), self._job)
 
     def _statement(self, summary: Resource) -> None:
@@ -204,8 +204,8 @@ def _names(points: list[Resource]) -> dict[Resource | None, str]:
 
 
 def _label(traits: Traits) -> str:
-    if traits.unit in (words.NOT_ELECTRIC, words.OTHER):
-        return "Gas or water" if traits.unit == words.NOT_ELECTRIC else "Other readings"
+    if traits.unit in (keywords.NOT_ELECTRIC, keywords.OTHER):
+        return "Gas or water" if traits.unit == keywords.NOT_ELECTRIC else "Other readings"
     flow = "Usage" if traits.flow in (None, "used") else str(traits.flow).capitalize()
     return f"{flow} {traits.unit or ''}".strip()
 
@@ -218,9 +218,9 @@ def _is_electric(entry: Resource, point: Resource | None) -> bool:
 def _traits(kind: Resource, point: Resource | None, block: Resource) -> Traits:
     code, flow = kind.text("uom"), kind.text("flowDirection")
     if code in _NOT_ELECTRIC or not _is_electric(kind, point):
-        return Traits(words.NOT_ELECTRIC)
+        return Traits(keywords.NOT_ELECTRIC)
     if flow in _TOTAL_FLOWS or (code not in ("", "0") and code not in _UNITS):
-        return Traits(words.OTHER)
+        return Traits(keywords.OTHER)
     if code in _REACTIVE and flow in _LEADING:
         return Traits(_UNITS[code], "received")
     named = " ".join(text for path, text in block.texts.items() if "unit" in path.lower())

@@ -5,12 +5,12 @@ from decimal import Decimal
 from heapq import nlargest
 from itertools import pairwise
 
-from tariffdesk.formats.typed import YES_WORDS
-from tariffdesk.formats.usage import words
+from tariffdesk.formats.parse_input import YES_WORDS
+from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage.channels import Channel, Job, kwh_words
-from tariffdesk.formats.usage.columns import Column
-from tariffdesk.formats.usage.stamps import DAY, HOUR
-from tariffdesk.formats.usage.words import says, words_of
+from tariffdesk.formats.usage.column_types import Column
+from tariffdesk.formats.usage.heading_keywords import says, words_of
+from tariffdesk.formats.usage.timestamps import DAY, HOUR
 from tariffdesk.tariff.errors import TariffdeskError
 
 _FEWEST_COMPARED, _SPIKE_TIMES = 48, 50
@@ -52,7 +52,7 @@ def check_shape(channel: Channel, job: Job) -> None:
     is_daily = all(abs(later - at - DAY) <= HOUR for at, later in pairwise(falls))
     if falls and is_daily and len(falls) >= len(usual) * channel.step // DAY - 1:
         told = f'"{channel.label}" rises all through each day, as a running total does.'
-        if says(words.SO_FAR, channel.label) and channel.label not in job.answers.unit:
+        if says(keywords.SO_FAR, channel.label) and channel.label not in job.answers.unit:
             raise TariffdeskError(f"{told} Download each interval's own usage.")
         job.tell("doubt", f"{told} It was taken as each interval's own usage.")
 
@@ -67,11 +67,11 @@ def _rows(columns: Sequence[Column], marks: Callable[[str, str], bool]) -> set[i
 
 def _is_estimate(label: str, cell: str) -> bool:
     if cell.upper() == "E":
-        return says(words.ABOUT_READING, label) or "read" in words_of(label)
+        return says(keywords.ABOUT_READING, label) or "read" in words_of(label)
     if cell.lower() in _YES:
-        return says(words.ESTIMATED, label)
-    return says(words.ESTIMATED, cell) and not says(words.NOT_A_CHANNEL, label)
+        return says(keywords.ESTIMATED, label)
+    return says(keywords.ESTIMATED, cell) and not says(keywords.NOT_A_CHANNEL, label)
 
 
 def _is_missing(label: str, cell: str) -> bool:
-    return says(words.MISSING, label if cell.lower() in _YES else cell)
+    return says(keywords.MISSING, label if cell.lower() in _YES else cell)

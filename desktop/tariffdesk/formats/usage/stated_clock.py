@@ -7,13 +7,13 @@ from datetime import tzinfo
 from statistics import median_low
 from zoneinfo import ZoneInfo
 
-from tariffdesk.formats.usage import words
+from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage.channels import Job
-from tariffdesk.formats.usage.clock import Times, offset_at, standard_offset
-from tariffdesk.formats.usage.columns import Column
-from tariffdesk.formats.usage.sections import Section
-from tariffdesk.formats.usage.stamps import HOUR, MINUTE
-from tariffdesk.formats.usage.words import says
+from tariffdesk.formats.usage.column_types import Column
+from tariffdesk.formats.usage.find_tables import Section
+from tariffdesk.formats.usage.heading_keywords import says
+from tariffdesk.formats.usage.local_time import Times, offset_at, standard_offset
+from tariffdesk.formats.usage.timestamps import HOUR, MINUTE
 
 _REGIONS = {
     "Eastern": "America/New_York",
@@ -52,9 +52,9 @@ def stated_clock(section: Section, columns: list[Column]) -> StatedClock:
     lines = [
         line
         for line in (*notes, *cells)
-        if says(words.ZONE, line) or (says(words.TIME, line) and not _MOMENT.search(line))
+        if says(keywords.ZONE, line) or (says(keywords.TIME, line) and not _MOMENT.search(line))
     ]
-    is_utc = any(says(words.ZONE, line) and _PLAIN_UTC.search(line) for line in lines)
+    is_utc = any(says(keywords.ZONE, line) and _PLAIN_UTC.search(line) for line in lines)
     lines += [c.label.replace("_", " ") for c in columns if c.is_time or c.kind == "slot"]
     regions = [region for region, named in _NAMED.items() if any(map(named.search, lines))]
     return StatedClock(
@@ -62,14 +62,14 @@ def stated_clock(section: Section, columns: list[Column]) -> StatedClock:
         regions[0] if len(regions) == 1 else "",
         any(map(_STANDARD.search, lines)),
         any(map(_ALL_YEAR.search, lines)),
-        any(_ENDING.search(line) and not says(words.STARTS, line) for line in notes),
+        any(_ENDING.search(line) and not says(keywords.STARTS, line) for line in notes),
     )
 
 
 def offset_in(heading: str) -> int | None:
     """As in "Start (UTC-06:00)". Beside a zone's name it is only that zone's winter offset."""
     if not (found := _OFFSET.search(heading)):
-        return 0 if says(words.UTC, heading) else None
+        return 0 if says(keywords.UTC, heading) else None
     if any(region in heading for region in _REGIONS):
         return None
     return (int(found[2]) * HOUR + int(found[3] or 0) * MINUTE) * (1 if found[1] == "+" else -1)

@@ -4,11 +4,18 @@ from collections import Counter
 from datetime import datetime
 
 from tariffdesk.formats.usage.channels import kwh_words, tidy
-from tariffdesk.formats.usage.clock import SHORTEST_DAY
 from tariffdesk.formats.usage.combining import Usage
-from tariffdesk.formats.usage.stamps import DAY, HOUR, MINUTE
+from tariffdesk.formats.usage.local_time import SHORTEST_DAY
+from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE
 from tariffdesk.metering.intervals import Intervals
-from tariffdesk.tariff.figures import counted, dollars, grouped, listed, round_half_away, short_date
+from tariffdesk.tariff.formatting import (
+    counted,
+    dollars,
+    grouped,
+    listed,
+    round_half_away,
+    short_date,
+)
 
 
 def summary(usage: Usage) -> list[tuple[str, str]]:

@@ -7,8 +7,8 @@ from operator import gt
 
 from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.formats.usage.channels import Channel, Job, tidy
-from tariffdesk.formats.usage.stamps import HOUR
-from tariffdesk.formats.usage.words import PULSES, says, traits_of
+from tariffdesk.formats.usage.heading_keywords import PULSES, says, traits_of
+from tariffdesk.formats.usage.timestamps import HOUR
 from tariffdesk.tariff.errors import TariffdeskError
 
 REGISTER = "register"

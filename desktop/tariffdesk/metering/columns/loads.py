@@ -15,7 +15,7 @@ from tariffdesk.metering.columns.arrays import Floats, Ints
 from tariffdesk.metering.columns.clock import midnights
 from tariffdesk.metering.intervals import Intervals
 from tariffdesk.metering.period import Period
-from tariffdesk.tariff.figures import date_and_time
+from tariffdesk.tariff.formatting import date_and_time
 
 # A reading is taken to nine places. Up to LARGEST_KWH, a float holds every such figure apart.
 PLACES = 9

@@ -14,8 +14,8 @@ from tariffdesk.metering.columns.arrays import SAFE, Flags, Ints, Whole
 from tariffdesk.metering.columns.loads import Loads
 from tariffdesk.metering.period import Period, month_index
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.faults import validated
-from tariffdesk.tariff.figures import places_of
+from tariffdesk.tariff.formatting import places_of
+from tariffdesk.tariff.from_data import validated
 from tariffdesk.tariff.practice import DATE_SHIFTS
 
 EPOCH = date(1970, 1, 1).toordinal()

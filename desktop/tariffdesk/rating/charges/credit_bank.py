@@ -5,7 +5,7 @@ from typing import NamedTuple
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
 from tariffdesk.rating.charges.lines import Ledger
-from tariffdesk.rating.charges.sides import Side, is_shared_by_side, runs_of
+from tariffdesk.rating.charges.split_energy import Side, is_shared_by_side, runs_of
 from tariffdesk.rating.expressions import MissingFactorError
 from tariffdesk.rating.graph import FALSE, TRUE, Node
 from tariffdesk.rating.period.account_run import Balance
@@ -13,7 +13,7 @@ from tariffdesk.rating.quantities.context import Context
 from tariffdesk.rating.quantities.netting import usable_kwh
 from tariffdesk.tariff.charges import CreditBank
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import with_unit
+from tariffdesk.tariff.formatting import with_unit
 from tariffdesk.tariff.references import groups_of
 
 

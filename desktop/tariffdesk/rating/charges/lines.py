@@ -11,7 +11,7 @@ from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.period.parts import dates_words
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.charges import Charge
-from tariffdesk.tariff.figures import listed
+from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.references import STANDARD_GROUPS, groups_of
 from tariffdesk.tariff.wording import capitalised
 

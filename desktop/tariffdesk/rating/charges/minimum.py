@@ -6,7 +6,7 @@ from functools import partial
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.charges.lines import InParts, Ledger
 from tariffdesk.rating.charges.priced import MONTHS_A_YEAR, share_of_year
-from tariffdesk.rating.charges.sides import Side
+from tariffdesk.rating.charges.split_energy import Side
 from tariffdesk.rating.expressions import MissingFactorError, unless_missing
 from tariffdesk.rating.graph import FALSE, Node
 from tariffdesk.rating.period.inputs import Scope

@@ -9,7 +9,7 @@ from typing import NamedTuple, assert_never
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.charges.lines import InParts, Ledger
 from tariffdesk.rating.charges.outside import takes_outside
-from tariffdesk.rating.charges.sides import Side, is_shared_by_side, runs_of
+from tariffdesk.rating.charges.split_energy import Side, is_shared_by_side, runs_of
 from tariffdesk.rating.expressions import MissingError, MissingFactorError
 from tariffdesk.rating.graph import FALSE, TRUE, Node
 from tariffdesk.rating.period.inputs import Scope
@@ -26,7 +26,7 @@ from tariffdesk.tariff.charges import (
     Reactive,
 )
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import grouped
+from tariffdesk.tariff.formatting import grouped
 from tariffdesk.tariff.references import TAXED_OUTSIDE
 from tariffdesk.tariff.values import Value
 from tariffdesk.tariff.wording import block_words, each, unit_of

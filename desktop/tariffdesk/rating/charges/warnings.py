@@ -16,7 +16,7 @@ from tariffdesk.rating.quantities.lookup import Lookup
 from tariffdesk.rating.sheet_figures import render
 from tariffdesk.tariff.charges import CreditBank, Fixed, PerItem
 from tariffdesk.tariff.errors import TariffdeskError, suggest
-from tariffdesk.tariff.figures import listed, short_date
+from tariffdesk.tariff.formatting import listed, short_date
 
 LONGEST_USUAL_DAYS = 45
 

@@ -10,9 +10,9 @@ from tariffdesk.metering.account import OpeningBank
 from tariffdesk.metering.columns.arrays import Flags, Ints
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating.bill import Caution
-from tariffdesk.rating.columns import numbers as n
+from tariffdesk.rating.columns import fraction_columns as n
 from tariffdesk.rating.columns.evaluator import Columns
-from tariffdesk.rating.columns.numbers import Column, Store
+from tariffdesk.rating.columns.fraction_columns import Column, Store
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.account_run import Balance, Usage
 

@@ -12,8 +12,7 @@ from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating.bill import Plan, PlannedLine
 from tariffdesk.rating.charges.plan import plan_bill
 from tariffdesk.rating.charges.warnings import unused_openings
-from tariffdesk.rating.columns import numbers as n
-from tariffdesk.rating.columns.admission import refused_rows
+from tariffdesk.rating.columns import fraction_columns as n
 from tariffdesk.rating.columns.evaluator import Columns
 from tariffdesk.rating.columns.intervals import UnsharedError
 from tariffdesk.rating.columns.lowering import Batch, EarlierMissingError, Group, SharedScope
@@ -25,7 +24,8 @@ from tariffdesk.rating.columns.outcome import (
     Outcome,
     has_price,
 )
-from tariffdesk.rating.columns.singly import Singly
+from tariffdesk.rating.columns.row_by_row import Singly
+from tariffdesk.rating.columns.row_validation import refused_rows
 from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.history_credit import may_bank, unpriced
 from tariffdesk.rating.period.account_run import Vocabularies

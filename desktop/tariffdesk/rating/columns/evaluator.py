@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tariffdesk.rating.columns import numbers as n
-from tariffdesk.rating.columns.numbers import NOUGHT, Column
+from tariffdesk.rating.columns import fraction_columns as n
+from tariffdesk.rating.columns.fraction_columns import NOUGHT, Column
 from tariffdesk.rating.exact import LARGEST_RESULT, MOST_PLACES, work_out
 from tariffdesk.rating.graph import Const, Earlier, Input, Node, Op, Refusal, Step
 from tariffdesk.tariff.errors import TariffdeskError

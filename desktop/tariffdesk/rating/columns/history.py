@@ -9,9 +9,9 @@ import numpy as np
 
 from tariffdesk.metering.columns.arrays import Flags, Ints
 from tariffdesk.metering.columns.rows import Rows
-from tariffdesk.rating.columns import numbers as n
+from tariffdesk.rating.columns import fraction_columns as n
 from tariffdesk.rating.columns.evaluator import Figure
-from tariffdesk.rating.columns.numbers import Column, Store
+from tariffdesk.rating.columns.fraction_columns import Column, Store
 from tariffdesk.rating.period.looking_back import LookBack
 
 # More than any month's index and the longest look-back together.

@@ -15,8 +15,8 @@ from tariffdesk.metering.columns.loads import PLACES
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.intervals import MarketPrices
 from tariffdesk.metering.reduction import HOUR, Days, Hours, PeriodIntervals, coarse_data
-from tariffdesk.rating.columns import numbers as n
-from tariffdesk.rating.columns.numbers import Column
+from tariffdesk.rating.columns import fraction_columns as n
+from tariffdesk.rating.columns.fraction_columns import Column
 from tariffdesk.rating.period.account_run import Usage
 from tariffdesk.tariff.book import Rates
 

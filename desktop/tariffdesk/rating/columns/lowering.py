@@ -14,12 +14,12 @@ from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, numbered
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
-from tariffdesk.rating.columns import numbers as n
+from tariffdesk.rating.columns import fraction_columns as n
 from tariffdesk.rating.columns.banks import Banks
 from tariffdesk.rating.columns.evaluator import Columns
+from tariffdesk.rating.columns.fraction_columns import Column
 from tariffdesk.rating.columns.history import Figures, Windows
 from tariffdesk.rating.columns.intervals import Metered, SharedIntervals, UnsharedError
-from tariffdesk.rating.columns.numbers import Column
 from tariffdesk.rating.columns.shapes import shapes_of
 from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.period.account_run import Balance, Run, Usage, Vocabularies

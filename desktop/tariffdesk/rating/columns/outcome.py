@@ -14,7 +14,7 @@ from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating.bill import PlannedLine
 from tariffdesk.rating.graph import Input
 from tariffdesk.rating.period.looking_back import LOOKED_BACK
-from tariffdesk.tariff.figures import as_decimal
+from tariffdesk.tariff.formatting import as_decimal
 
 # A share of days may never end, so each bill's quantity is taken to these places for a sum.
 QUANTITY_PLACES = 9

@@ -18,7 +18,7 @@ from tariffdesk.rating.period.looking_back import LOOKED_BACK, LookBack, Past, h
 from tariffdesk.rating.period.parts import Part, dates_words
 from tariffdesk.rating.period.readings import Readings
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import Exact
+from tariffdesk.tariff.formatting import Exact
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Prorated
 from tariffdesk.tariff.vocabulary import Term

@@ -9,7 +9,7 @@ from typing import Literal
 from tariffdesk.rating.bill import Caution, Unconfirmed
 from tariffdesk.rating.graph import Node
 from tariffdesk.tariff.determinants import PowerFactor
-from tariffdesk.tariff.figures import listed
+from tariffdesk.tariff.formatting import listed
 
 # Among what a period's bill has made use of.
 LOOKED_BACK = "earlier periods"

@@ -10,7 +10,7 @@ from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.factors import Basis, Factor
-from tariffdesk.tariff.figures import short_date
+from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.vocabulary import seasons_of
 

@@ -12,7 +12,7 @@ from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.account_run import Run, Usage
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import Exact, grouped, listed
+from tariffdesk.tariff.formatting import Exact, grouped, listed
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Quantity
 from tariffdesk.tariff.vocabulary import Term, calendars_of, seasons_of

@@ -18,7 +18,7 @@ from tariffdesk.tariff.determinants import (
     History,
     PowerFactor,
 )
-from tariffdesk.tariff.figures import month_runs
+from tariffdesk.tariff.formatting import month_runs
 from tariffdesk.tariff.vocabulary import Term
 from tariffdesk.tariff.wording import in_sentence, label_of, unit_of
 

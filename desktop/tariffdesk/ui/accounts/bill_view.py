@@ -6,10 +6,10 @@ from decimal import Decimal
 from PySide6.QtWidgets import QWidget
 
 from tariffdesk.audit.printed_lines import is_itemized
-from tariffdesk.checks.matching import Match, match_lines
+from tariffdesk.checks.line_matching import Match, match_lines
 from tariffdesk.rating.bill import Bill
-from tariffdesk.rating.working import line_working
-from tariffdesk.tariff.figures import dollars, grouped, listed
+from tariffdesk.rating.calculation import line_working
+from tariffdesk.tariff.formatting import dollars, grouped, listed
 from tariffdesk.ui.common.figure_table import FigureTable, Row
 from tariffdesk.ui.common.panes import stacked
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane

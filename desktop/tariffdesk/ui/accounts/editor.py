@@ -9,8 +9,8 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMenu, QToolButton, QWidget
 
 from tariffdesk.actions.usage import is_meter_download
-from tariffdesk.formats.accounts.conversion import account_from, entries_of, starting_on
-from tariffdesk.formats.accounts.fields import AccountFields
+from tariffdesk.formats.accounts.form_conversion import account_from, entries_of, starting_on
+from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.accounts.history_table import (
     History,
     heading_row,
@@ -18,12 +18,12 @@ from tariffdesk.formats.accounts.history_table import (
     read_history,
     read_history_file,
 )
-from tariffdesk.formats.entries import Entries
-from tariffdesk.formats.typed import pasted_rows
+from tariffdesk.formats.form_entries import Entries
+from tariffdesk.formats.parse_input import pasted_rows
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.intervals import Intervals
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.figures import counted
+from tariffdesk.tariff.formatting import counted
 from tariffdesk.ui.accounts.grid import EntryGrid
 from tariffdesk.ui.accounts.meter_data import MeterData
 from tariffdesk.ui.accounts.period_details import PeriodDetails

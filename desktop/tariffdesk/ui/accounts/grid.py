@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QStyledItemDelegate, QTableView, QWidget
 
-from tariffdesk.formats.entries import Entries, Field
-from tariffdesk.formats.typed import pasted_rows
+from tariffdesk.formats.form_entries import Entries, Field
+from tariffdesk.formats.parse_input import pasted_rows
 from tariffdesk.ui.accounts.grid_model import GridModel, Index, Role
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.form import Choice

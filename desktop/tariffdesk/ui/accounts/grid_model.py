@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
-from tariffdesk.formats.entries import Entries, Field
+from tariffdesk.formats.form_entries import Entries, Field
 from tariffdesk.ui.common.escaping import plain_tip
 from tariffdesk.ui.common.item_views import RIGHT
 from tariffdesk.ui.common.theme import tone

@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from tariffdesk.metering.intervals import Intervals
-from tariffdesk.tariff.figures import counted, short_date
+from tariffdesk.tariff.formatting import counted, short_date
 from tariffdesk.ui.common.widgets import Label, button, row
 
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
-from tariffdesk.formats.accounts.fields import FLAGS, NEW_METER, READS, AccountFields
-from tariffdesk.formats.entries import Entries, Field
-from tariffdesk.tariff.figures import counted
+from tariffdesk.formats.accounts.form_fields import FLAGS, NEW_METER, READS, AccountFields
+from tariffdesk.formats.form_entries import Entries, Field
+from tariffdesk.tariff.formatting import counted
 from tariffdesk.ui.accounts.grid import EntryGrid
 from tariffdesk.ui.common.form import Form
 from tariffdesk.ui.common.panes import Tabs, scrolling

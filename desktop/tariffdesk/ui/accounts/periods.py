@@ -8,15 +8,15 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
-from tariffdesk.formats.accounts.conversion import metered_kwh
-from tariffdesk.formats.accounts.fields import FLAGS
+from tariffdesk.formats.accounts.form_conversion import metered_kwh
+from tariffdesk.formats.accounts.form_fields import FLAGS
 from tariffdesk.formats.accounts.history_table import merged
-from tariffdesk.formats.entries import YES, Entries
-from tariffdesk.formats.typed import typed_day
+from tariffdesk.formats.form_entries import YES, Entries
+from tariffdesk.formats.parse_input import typed_day
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import grouped
+from tariffdesk.tariff.formatting import grouped
 from tariffdesk.ui.accounts.grid import EntryGrid
 from tariffdesk.ui.accounts.period_details import summary
 from tariffdesk.ui.common.escaping import plain_tip

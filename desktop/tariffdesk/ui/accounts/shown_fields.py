@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from tariffdesk.formats.accounts.fields import READS, AccountFields
-from tariffdesk.formats.entries import Entries, Field
+from tariffdesk.formats.accounts.form_fields import READS, AccountFields
+from tariffdesk.formats.form_entries import Entries, Field
 
 # In a crowded table, how many readings stand to the left of the billed total.
 READINGS_BEFORE_TOTAL = 2

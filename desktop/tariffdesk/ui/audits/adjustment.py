@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QWidget
 
 from tariffdesk.audit.adjustment import terms_words
 from tariffdesk.audit.findings import Audit, AuditedBill
-from tariffdesk.tariff.figures import NOTHING, grouped
+from tariffdesk.tariff.formatting import NOTHING, grouped
 from tariffdesk.ui.accounts.bill_view import signed
 from tariffdesk.ui.audits.bills import Place, places_of
 from tariffdesk.ui.common.figure_table import FigureTable, Row

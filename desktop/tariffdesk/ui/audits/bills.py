@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from tariffdesk.audit.findings import PRACTICE, Audit, AuditedBill, too_much
-from tariffdesk.formats.accounts.fields import AccountFields
-from tariffdesk.tariff.figures import NOTHING
+from tariffdesk.formats.accounts.form_fields import AccountFields
+from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.ui.accounts.bill_view import BillView
 from tariffdesk.ui.common.reading_pane import Paragraph
 from tariffdesk.ui.common.widgets import SPACING, column

@@ -13,7 +13,7 @@ from tariffdesk.actions.case_services import (
     without_service,
 )
 from tariffdesk.actions.cases import in_book
-from tariffdesk.formats.accounts.fields import (
+from tariffdesk.formats.accounts.form_fields import (
     ADDRESS,
     DISCOVERED,
     METER,
@@ -21,8 +21,8 @@ from tariffdesk.formats.accounts.fields import (
     SETTLEMENT,
     SIGNER,
 )
-from tariffdesk.formats.entries import Field
-from tariffdesk.library.cases import Case, Service
+from tariffdesk.formats.form_entries import Field
+from tariffdesk.library.case_store import Case, Service
 from tariffdesk.tariff.book import Rates
 from tariffdesk.ui.accounts.editor import AccountEditor
 from tariffdesk.ui.common.escaping import literal

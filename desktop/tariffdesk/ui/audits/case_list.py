@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from tariffdesk.library.cases import Case, CaseHeading
+from tariffdesk.library.case_store import Case, CaseHeading
 from tariffdesk.ui.common.theme import tone
 from tariffdesk.ui.common.widgets import Label, column
 

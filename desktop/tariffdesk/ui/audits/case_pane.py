@@ -11,18 +11,18 @@ from tariffdesk.actions import case_services, cases
 from tariffdesk.actions.calibrating import calibrate_case
 from tariffdesk.actions.remembering import outside_lines, remember_outside_lines, remember_signer
 from tariffdesk.audit.findings import Audit
-from tariffdesk.formats.entries import Field
-from tariffdesk.library.cases import Case
+from tariffdesk.formats.form_entries import Field
+from tariffdesk.library.case_store import Case
 from tariffdesk.library.library import Library
 from tariffdesk.metering.letter import Letter
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import short_date
+from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.audits.case_form import CaseForm
 from tariffdesk.ui.audits.case_list import STATUSES
+from tariffdesk.ui.audits.case_session import CaseKeeper
 from tariffdesk.ui.audits.exporting import LETTER, WORKBOOK, Exporter
-from tariffdesk.ui.audits.keeper import CaseKeeper
 from tariffdesk.ui.audits.results import Results
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import ProgressStrip, Worker

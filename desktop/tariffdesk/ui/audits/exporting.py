@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from tariffdesk.actions.auditing import export_letter, export_workbook
 from tariffdesk.audit.findings import Audit
-from tariffdesk.library.cases import Case
+from tariffdesk.library.case_store import Case
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import ProgressStrip, Worker

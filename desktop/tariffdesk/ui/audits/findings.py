@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from tariffdesk.audit.findings import Audit
-from tariffdesk.formats.accounts.fields import AccountFields
-from tariffdesk.library.cases import Closing
-from tariffdesk.tariff.figures import dollars, short_date
+from tariffdesk.formats.accounts.form_fields import AccountFields
+from tariffdesk.library.case_store import Closing
+from tariffdesk.tariff.formatting import dollars, short_date
 from tariffdesk.tariff.wording import capitalised
 from tariffdesk.ui.common.reading_pane import Paragraph
 

@@ -8,17 +8,17 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from tariffdesk.audit.findings import PRACTICE, Audit
-from tariffdesk.audit.sanity import ENTRY
-from tariffdesk.formats.accounts.fields import AccountFields
-from tariffdesk.formats.entries import Field
-from tariffdesk.library.cases import Closing
-from tariffdesk.tariff.figures import counted
+from tariffdesk.audit.flags import ENTRY
+from tariffdesk.formats.accounts.form_fields import AccountFields
+from tariffdesk.formats.form_entries import Field
+from tariffdesk.library.case_store import Closing
+from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.wording import in_sentence
 from tariffdesk.ui.audits.adjustment import Adjustment
-from tariffdesk.ui.audits.better_rate import BetterRate
 from tariffdesk.ui.audits.bills import Bills, Place
 from tariffdesk.ui.audits.findings import as_closed, findings
 from tariffdesk.ui.audits.provisional import Provisional
+from tariffdesk.ui.audits.rate_comparison import BetterRate
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.form import Line
 from tariffdesk.ui.common.panes import Tabs

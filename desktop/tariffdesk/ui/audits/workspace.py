@@ -10,14 +10,14 @@ from PySide6.QtWidgets import QMenu, QStackedWidget
 
 from tariffdesk.actions import cases
 from tariffdesk.actions.usage import is_meter_download
-from tariffdesk.library.cases import Case, add_case, delete_case, list_cases, load_case
+from tariffdesk.library.case_store import Case, add_case, delete_case, list_cases, load_case
 from tariffdesk.library.library import Library
 from tariffdesk.metering.account import Account
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.ui.accounts.editor import USAGE_ENDINGS
 from tariffdesk.ui.audits.case_list import CaseList
 from tariffdesk.ui.audits.case_pane import CasePane
-from tariffdesk.ui.audits.keeper import CaseKeeper
+from tariffdesk.ui.audits.case_session import CaseKeeper
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.drops import files_in, take_drop
 from tariffdesk.ui.common.panes import side_by_side

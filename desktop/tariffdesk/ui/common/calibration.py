@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QWidget
 
 from tariffdesk.actions.calibrating import draft_practice
-from tariffdesk.audit.proposal import Calibration
+from tariffdesk.audit.practice_proposal import Calibration
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.progress import Progress

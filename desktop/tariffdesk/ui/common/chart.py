@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QWidget
 
-from tariffdesk.tariff.figures import Exact
+from tariffdesk.tariff.formatting import Exact
 from tariffdesk.ui.common.theme import tone
 from tariffdesk.ui.common.widgets import column
 

@@ -5,7 +5,7 @@ from datetime import date
 from PySide6.QtCore import QDate, Signal
 from PySide6.QtWidgets import QCalendarWidget, QComboBox, QMenu, QToolTip, QWidgetAction
 
-from tariffdesk.formats.typed import typed_day
+from tariffdesk.formats.parse_input import typed_day
 from tariffdesk.tariff.errors import TariffdeskError
 
 

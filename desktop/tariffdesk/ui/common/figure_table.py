@@ -8,7 +8,7 @@ from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt, QTimer
 from PySide6.QtGui import QFontMetrics, QKeyEvent, QKeySequence, QPalette
 from PySide6.QtWidgets import QApplication, QStyledItemDelegate, QTableWidget, QTableWidgetItem
 
-from tariffdesk.formats.typed import copied_rows
+from tariffdesk.formats.parse_input import copied_rows
 from tariffdesk.ui.common.theme import Tone, tone
 
 ROW_PADDING = 6

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from tariffdesk.formats.entries import NO_CODES, YES, Entries, Field
+from tariffdesk.formats.form_entries import NO_CODES, YES, Entries, Field
 from tariffdesk.ui.common.escaping import literal, plain_tip
 from tariffdesk.ui.common.theme import tone
 from tariffdesk.ui.common.widgets import Label

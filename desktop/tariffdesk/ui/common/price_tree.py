@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from tariffdesk.tariff.book import title_of
-from tariffdesk.tariff.figures import dollars, short_date
+from tariffdesk.tariff.formatting import dollars, short_date
 from tariffdesk.tariff.prices import Price
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.ui.common.escaping import plain_tip

@@ -4,16 +4,16 @@ from tariffdesk.tariff.calendars import WEEKDAYS, Window
 from tariffdesk.tariff.charges import Block
 from tariffdesk.tariff.record import Location, Month
 from tariffdesk.tariff.values import Bands, Table
-from tariffdesk.ui.forms.editing import Editing
+from tariffdesk.ui.forms.edited_record import Editing
 from tariffdesk.ui.forms.fields.base import Field
 from tariffdesk.ui.forms.fields.card_list import CardList
 from tariffdesk.ui.forms.fields.condition import ConditionField
 from tariffdesk.ui.forms.fields.hours import BookCalendars, HoursField
-from tariffdesk.ui.forms.fields.part import Part
+from tariffdesk.ui.forms.fields.multiple_choice import SeveralField
+from tariffdesk.ui.forms.fields.nested_record import Part
 from tariffdesk.ui.forms.fields.picture import PictureField
 from tariffdesk.ui.forms.fields.prose import ProseField, ProseReading
-from tariffdesk.ui.forms.fields.several import SeveralField
-from tariffdesk.ui.forms.fields.simple import (
+from tariffdesk.ui.forms.fields.single_value import (
     LineField,
     PickField,
     Reading,
@@ -22,11 +22,11 @@ from tariffdesk.ui.forms.fields.simple import (
 )
 from tariffdesk.ui.forms.fields.table import GridField
 from tariffdesk.ui.forms.fields.values import FigureField, ValueList
+from tariffdesk.ui.forms.model.field_specs import Spot, spot_at
 from tariffdesk.ui.forms.model.layouts import TABULAR, is_long_text
 from tariffdesk.ui.forms.model.price_table import PriceTable
 from tariffdesk.ui.forms.model.record_table import PairTable, RecordTable
-from tariffdesk.ui.forms.model.spellings import Pick
-from tariffdesk.ui.forms.model.spots import Spot, spot_at
+from tariffdesk.ui.forms.model.text_codecs import Pick
 
 _PAIR_HEADINGS = {"periods": ["Short name", "Name"], "choices": ["Code", "Choice"]}
 

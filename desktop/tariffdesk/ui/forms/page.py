@@ -7,12 +7,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QLayout, QLineEdit, QWidget
 
 from tariffdesk.tariff.record import Location
-from tariffdesk.ui.forms.editing import Editing
+from tariffdesk.ui.forms.edited_record import Editing
 from tariffdesk.ui.forms.editors import editor_for
 from tariffdesk.ui.forms.fields.base import Field
 from tariffdesk.ui.forms.fields.group import Fields
 from tariffdesk.ui.forms.model.layouts import in_order
-from tariffdesk.ui.forms.widgets.grid import Grid
+from tariffdesk.ui.forms.widgets.cell_grid import Grid
 
 
 class Page(Fields):

@@ -8,18 +8,18 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QStackedWidget, QTabBar, QWid
 
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.book import AnyRevision, Book
-from tariffdesk.tariff.figures import counted
+from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.record import Location
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.ui.common.theme import Tone, tone
 from tariffdesk.ui.common.widgets import Label, column, panel
-from tariffdesk.ui.forms.editing import Editing
+from tariffdesk.ui.forms.edited_record import Editing
 from tariffdesk.ui.forms.fields.base import tone_of
 from tariffdesk.ui.forms.fields.card import Card
 from tariffdesk.ui.forms.model.layouts import tabs_of
 from tariffdesk.ui.forms.model.phrases import NOTHING_HERE
 from tariffdesk.ui.forms.page import Page, editor_of
-from tariffdesk.ui.forms.widgets.grid import Grid
+from tariffdesk.ui.forms.widgets.cell_grid import Grid
 
 DEEPEST_NESTING = 10
 

@@ -4,14 +4,14 @@ from calendar import day_abbr
 from collections.abc import Iterable
 
 from tariffdesk.tariff import calendars, charges, determinants, factors, revision, rules
-from tariffdesk.tariff.figures import counted, listed
+from tariffdesk.tariff.formatting import counted, listed
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.wording import capitalised, condition_words, each, in_sentence
-from tariffdesk.ui.forms.editing import Editing
+from tariffdesk.ui.forms.edited_record import Editing
 from tariffdesk.ui.forms.model.amounts import Figure
-from tariffdesk.ui.forms.model.glossary import Glossary
+from tariffdesk.ui.forms.model.field_specs import spot_at, spots_of
+from tariffdesk.ui.forms.model.name_labels import Glossary
 from tariffdesk.ui.forms.model.phrases import noun_of, option_words
-from tariffdesk.ui.forms.model.spots import spot_at, spots_of
 
 # What a card's title or its prices already say, or a reader does not need.
 _UNTOLD: dict[type[Record], str] = {

@@ -20,7 +20,7 @@ from tariffdesk.actions.publishing import usual_day
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book, title_of
 from tariffdesk.tariff.calendars import DAY
-from tariffdesk.tariff.figures import short_date
+from tariffdesk.tariff.formatting import short_date
 from tariffdesk.ui.common.day_edit import DayEdit
 from tariffdesk.ui.common.settings import settings
 from tariffdesk.ui.common.widgets import Label, column

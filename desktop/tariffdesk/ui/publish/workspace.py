@@ -8,10 +8,10 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QPushButton, QStackedWidget, QTabBar
 
 from tariffdesk.actions import publishing
-from tariffdesk.documents.printing import Printed
+from tariffdesk.documents.page_assembly import Printed
 from tariffdesk.formats.files import write_bytes
 from tariffdesk.library.library import Library
-from tariffdesk.tariff.figures import counted
+from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common import dialogs, printer
 from tariffdesk.ui.common.background import ProgressStrip, Worker

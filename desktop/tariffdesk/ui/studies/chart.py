@@ -5,7 +5,7 @@ from math import ceil
 
 from PySide6.QtGui import QColor, QResizeEvent
 
-from tariffdesk.tariff.figures import Exact
+from tariffdesk.tariff.formatting import Exact
 from tariffdesk.ui.common.chart import AMBER, BAR, BarChart, add_bars, key
 from tariffdesk.ui.common.theme import tone
 

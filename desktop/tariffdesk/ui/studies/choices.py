@@ -9,12 +9,12 @@ from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QRadioButton, QWidget
 
 from tariffdesk.actions.studies import Population, Sides, both_rates, usual_days
-from tariffdesk.formats.entries import Field
-from tariffdesk.formats.typed import typed_number
+from tariffdesk.formats.form_entries import Field
+from tariffdesk.formats.parse_input import typed_number
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import naming
-from tariffdesk.tariff.figures import counted
+from tariffdesk.tariff.formatting import counted
 from tariffdesk.ui.common.day_edit import DayEdit
 from tariffdesk.ui.common.form import Line
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, heading, row

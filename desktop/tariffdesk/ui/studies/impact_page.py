@@ -6,11 +6,11 @@ from PySide6.QtWidgets import QComboBox, QStackedWidget, QTabBar
 
 from tariffdesk.actions.studies import export_exhibit, typical_tables
 from tariffdesk.library.library import Library
-from tariffdesk.studies import tables
-from tariffdesk.studies.change import Change
+from tariffdesk.studies import result_tables
+from tariffdesk.studies.amount_change import Change
+from tariffdesk.studies.distributions import RANKINGS
 from tariffdesk.studies.impact import Impact, Revenue, study_impact
-from tariffdesk.studies.spreads import RANKINGS
-from tariffdesk.tariff.figures import NOTHING
+from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common.figure_table import FigureTable, Row
 from tariffdesk.ui.common.panes import stacked
@@ -105,7 +105,9 @@ class ImpactPage(Page):
         for revenue in filter(None, (impact.whole, *impact.schedules)):
             self.schedules.addItem(revenue.name, revenue.code)
         self.schedules.setCurrentIndex(max(self.schedules.findData(chosen), 0))
-        show_table(self.left_out, tables.left_out_table(impact)[: MOST_REASONS + 1], range(4))
+        show_table(
+            self.left_out, result_tables.left_out_table(impact)[: MOST_REASONS + 1], range(4)
+        )
         self.left_out.setVisible(bool(impact.left_out))
         self.notes.tell(map(Paragraph, impact.warnings or ("There are no warnings.",)))
         count = len(impact.left_out) + len(impact.warnings)
@@ -131,31 +133,33 @@ class ImpactPage(Page):
         self._case_row.setVisible(view == AFFECTED or (view == NOTES and bool(impact.left_out)))
         if view == REVENUE:
             self.chart.show_changes(_largest(impact.schedules))
-            show_table(self.table, tables.revenue_table(impact))
+            show_table(self.table, result_tables.revenue_table(impact))
         elif view == PROOF:
             self._show_proof()
         elif view == CHANGES:
             bars = self._revenue.histogram
             names = [bar.label.replace(" ", "\n", 1).replace(" or ", "\nor ") for bar in bars]
             self.chart.show_bars(names, {"Accounts": [bar.accounts for bar in bars]}, "")
-            show_table(self.table, tables.histogram_table(self._revenue))
+            show_table(self.table, result_tables.histogram_table(self._revenue))
         elif view == AFFECTED:
             ranking = self.rankings.currentText()
-            show_table(self.table, tables.affected_table(impact, self._revenue, ranking), (0, 1))
+            show_table(
+                self.table, result_tables.affected_table(impact, self._revenue, ranking), (0, 1)
+            )
         elif view == FREQUENCY:
             bands = self._revenue.frequency
             names = ["\n".join(band.label.rsplit(" ", 1)) for band in bands]
             names = [name.removeprefix("Over ") for name in names]
             self.chart.show_bars(names, {"Bills, by kWh": [band.bills for band in bands]}, "")
-            show_table(self.table, tables.frequency_table(self._revenue))
+            show_table(self.table, result_tables.frequency_table(self._revenue))
         self.case.setEnabled(bool(self._rows_to_open()))
 
     def _show_proof(self) -> None:
         rows = []
         for revenue in [self._revenue] if self._revenue.code else self.impact.schedules:
-            headings, *lines = tables.proof_table(revenue)
+            headings, *lines = result_tables.proof_table(revenue)
             rows.append(Row((revenue.name, *[""] * (len(headings) - 1)), "accent", bold=True))
-            rows += [Row(cells, bold=cells[0] == tables.TOTAL) for cells in lines]
+            rows += [Row(cells, bold=cells[0] == result_tables.TOTAL) for cells in lines]
         self.table.show_rows(headings, rows)
 
     def _rows_to_open(self) -> list[int]:

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, TypeVar
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLayout, QStackedWidget, QWidget
 
-from tariffdesk.studies.accounts import account_at
-from tariffdesk.studies.change import Change
+from tariffdesk.studies.amount_change import Change
+from tariffdesk.studies.extract_accounts import account_at
 from tariffdesk.studies.rebilling import Rebilling
-from tariffdesk.studies.tables import TOTAL, Table
-from tariffdesk.tariff.figures import Exact, listed
+from tariffdesk.studies.result_tables import TOTAL, Table
+from tariffdesk.tariff.formatting import Exact, listed
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import ProgressStrip, Worker

@@ -12,10 +12,10 @@ from tariffdesk.actions.rebilling import export_results
 from tariffdesk.formats.extract.batches import NO_DAY
 from tariffdesk.library.library import Library
 from tariffdesk.metering.columns.arrays import Ints
-from tariffdesk.studies.causes import NOT_AUDITED, Causes, Group, find_causes
-from tariffdesk.studies.change import signed_dollars
+from tariffdesk.studies.amount_change import signed_dollars
+from tariffdesk.studies.difference_causes import NOT_AUDITED, Causes, Group, find_causes
 from tariffdesk.studies.rebilling import Rebilling, in_dollars, rebill
-from tariffdesk.tariff.figures import counted, dollars, listed
+from tariffdesk.tariff.formatting import counted, dollars, listed
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common.background import ProgressStrip, Worker
 from tariffdesk.ui.common.calibration import CalibrationDialog

@@ -8,16 +8,16 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 
 from tariffdesk.actions.rate_changes import price_list
 from tariffdesk.actions.studies import prices_on, put_into_drafts
-from tariffdesk.formats.entries import Field
+from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.library import Library
-from tariffdesk.studies.change import Change, signed_dollars
+from tariffdesk.studies.amount_change import Change, signed_dollars
 from tariffdesk.studies.impact import ALL, left_out_words
 from tariffdesk.studies.price_search import Goal
+from tariffdesk.studies.result_tables import Table
 from tariffdesk.studies.solving import LackingError, Solution, solve
-from tariffdesk.studies.tables import Table
 from tariffdesk.tariff.book import title_of
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import counted, dollars, listed
+from tariffdesk.tariff.formatting import counted, dollars, listed
 from tariffdesk.tariff.prices import Price
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.record import Location
@@ -25,7 +25,7 @@ from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import ProgressStrip, Worker
 from tariffdesk.ui.common.figure_table import FigureTable
 from tariffdesk.ui.common.price_tree import PriceItem, PriceTree, is_ticked, tick
-from tariffdesk.ui.common.questions import Questions, next_month
+from tariffdesk.ui.common.question_form import Questions, next_month
 from tariffdesk.ui.common.widgets import Label, button, column, panel, row
 from tariffdesk.ui.studies.choices import Study
 from tariffdesk.ui.studies.page import Page, show_table, tell

@@ -8,16 +8,16 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox
 
 from tariffdesk.actions.studies import Sides, export_exhibit, usual_customer
-from tariffdesk.formats.accounts.fields import AccountFields
-from tariffdesk.formats.entries import Entries, Field
-from tariffdesk.formats.typed import typed_number
+from tariffdesk.formats.accounts.form_fields import AccountFields
+from tariffdesk.formats.form_entries import Entries, Field
+from tariffdesk.formats.parse_input import typed_number
 from tariffdesk.library.library import Library
-from tariffdesk.studies.tables import typical_table
+from tariffdesk.studies.result_tables import typical_table
 from tariffdesk.studies.typical import Customer, TypicalBills, Year, typical_bills
 from tariffdesk.tariff.book import title_of
 from tariffdesk.tariff.calendars import MONTHS
 from tariffdesk.tariff.errors import TariffdeskError, naming
-from tariffdesk.tariff.figures import plain
+from tariffdesk.tariff.formatting import plain
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.vocabulary import period_label
 from tariffdesk.tariff.wording import capitalised
@@ -25,7 +25,7 @@ from tariffdesk.ui.common.background import Worker
 from tariffdesk.ui.common.figure_table import FigureTable
 from tariffdesk.ui.common.form import Line
 from tariffdesk.ui.common.panes import scrolling, stacked
-from tariffdesk.ui.common.questions import Questions
+from tariffdesk.ui.common.question_form import Questions
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, panel, row
 from tariffdesk.ui.studies.page import EXCEL, ChartPlace, Page, show_table, tell
 

@@ -9,19 +9,19 @@ from tariffdesk.actions import exchanging
 from tariffdesk.actions.drafting import Draft
 from tariffdesk.checks.report import Checked
 from tariffdesk.tariff.book import AnyRevision, key_of
-from tariffdesk.tariff.figures import counted
+from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.record import Location
 from tariffdesk.tariff.revision import RevisionKey
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.workspace import Workspace
 from tariffdesk.ui.tariffs.checker import Checker
 from tariffdesk.ui.tariffs.commands import Commands
-from tariffdesk.ui.tariffs.desk import Desk
 from tariffdesk.ui.tariffs.dialogs.change_log import ChangeLog
 from tariffdesk.ui.tariffs.dialogs.filings import Filings
-from tariffdesk.ui.tariffs.dialogs.finding import BookCheck, Finding, Search
+from tariffdesk.ui.tariffs.dialogs.new import NewBook, NewSheet
 from tariffdesk.ui.tariffs.dialogs.price_change import PriceChange
-from tariffdesk.ui.tariffs.dialogs.starting import NewBook, NewSheet
+from tariffdesk.ui.tariffs.dialogs.search_and_check import BookCheck, Finding, Search
+from tariffdesk.ui.tariffs.editor_session import Desk
 from tariffdesk.ui.tariffs.navigator import Navigator
 
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QSizePolicy, QStackedWidget, QTabBar
 from tariffdesk.actions.calculating import Calculated, as_sample, calculate, starting_account
 from tariffdesk.checks.samples import rates_trying
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import dollars
+from tariffdesk.tariff.formatting import dollars
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.accounts.bill_view import BillView
 from tariffdesk.ui.accounts.editor import AccountEditor
@@ -17,9 +17,9 @@ from tariffdesk.ui.common.panes import stacked
 from tariffdesk.ui.common.settings import remember_sizes
 from tariffdesk.ui.common.widgets import Label, button, column, panel, row
 from tariffdesk.ui.tariffs.checker import Checker
-from tariffdesk.ui.tariffs.desk import Desk
 from tariffdesk.ui.tariffs.dialogs.sample import SampleDialog
-from tariffdesk.ui.tariffs.following import FollowingTab
+from tariffdesk.ui.tariffs.editor_session import Desk
+from tariffdesk.ui.tariffs.lazy_tab import FollowingTab
 
 if TYPE_CHECKING:
     from tariffdesk.ui.tariffs.plot import UsagePlot

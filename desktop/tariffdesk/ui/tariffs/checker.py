@@ -14,7 +14,7 @@ from tariffdesk.tariff.book import AnyRevision, Book, key_of
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.revision import RevisionKey
 from tariffdesk.ui.common.background import Worker
-from tariffdesk.ui.tariffs.desk import Desk
+from tariffdesk.ui.tariffs.editor_session import Desk
 
 Verdict = Literal["sound", "warnings", "errors"]
 IDLE_MILLISECONDS = 600

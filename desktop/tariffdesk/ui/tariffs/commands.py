@@ -10,8 +10,8 @@ from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import Worker
 from tariffdesk.ui.common.workspace import Workspace, menu_action
-from tariffdesk.ui.tariffs.desk import Desk
-from tariffdesk.ui.tariffs.dialogs.asking import Asking
+from tariffdesk.ui.tariffs.dialogs.base import Asking
+from tariffdesk.ui.tariffs.editor_session import Desk
 from tariffdesk.ui.tariffs.navigator import Navigator
 
 

@@ -17,13 +17,13 @@ from PySide6.QtWidgets import (
 )
 
 from tariffdesk.tariff.book import AnyRevision, Book, key_of, title_of
-from tariffdesk.tariff.figures import short_date
+from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.revision import Note, Revision
 from tariffdesk.ui.common.escaping import plain_tip
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
 from tariffdesk.ui.common.theme import Tone, tone
 from tariffdesk.ui.common.widgets import Label, button, column, heading, panel, row
-from tariffdesk.ui.tariffs.desk import Desk
+from tariffdesk.ui.tariffs.editor_session import Desk
 
 NOTES_HEIGHT = 130
 # The gravest first.

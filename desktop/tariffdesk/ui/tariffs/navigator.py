@@ -12,7 +12,7 @@ from tariffdesk.tariff.rules import Rules
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.settings import settings
 from tariffdesk.ui.forms.revision_form import RevisionForm
-from tariffdesk.ui.tariffs.desk import Desk
+from tariffdesk.ui.tariffs.editor_session import Desk
 from tariffdesk.ui.tariffs.tree import usual_revision
 
 _SETTING = "tariffs/open"

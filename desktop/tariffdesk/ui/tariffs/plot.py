@@ -6,7 +6,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 
 from tariffdesk.actions.calculating import Curve
-from tariffdesk.tariff.figures import dollars, grouped
+from tariffdesk.tariff.formatting import dollars, grouped
 from tariffdesk.ui.common.chart import Chart, NumberAxis
 from tariffdesk.ui.common.theme import tone
 from tariffdesk.ui.common.widgets import Label, column

@@ -5,9 +5,9 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from tariffdesk.checks.problems import Problem
 from tariffdesk.checks.report import Checked
-from tariffdesk.tariff.figures import counted, listed
+from tariffdesk.tariff.formatting import counted, listed
 from tariffdesk.ui.common.widgets import SPACING, Label, column
-from tariffdesk.ui.tariffs.marks import mark
+from tariffdesk.ui.tariffs.status_icons import mark
 
 
 def _wrapping_list(name: str) -> QListWidget:

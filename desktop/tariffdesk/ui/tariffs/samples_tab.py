@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from tariffdesk.checks.samples import Sample, Trial, accepted, rates_for, rates_trying, try_samples
 from tariffdesk.rating.bill import Bill
-from tariffdesk.tariff.figures import counted, grouped
+from tariffdesk.tariff.formatting import counted, grouped
 from tariffdesk.ui.accounts.bill_view import BillView
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.figure_table import FigureTable, Row
@@ -16,10 +16,10 @@ from tariffdesk.ui.common.panes import stacked
 from tariffdesk.ui.common.reading_pane import Paragraph
 from tariffdesk.ui.common.settings import remember_sizes
 from tariffdesk.ui.common.widgets import Label, button, column, panel, row
-from tariffdesk.ui.tariffs.desk import Desk
-from tariffdesk.ui.tariffs.dialogs.pasting import PasteSamples
+from tariffdesk.ui.tariffs.dialogs.paste_samples import PasteSamples
 from tariffdesk.ui.tariffs.dialogs.sample import SampleDialog
-from tariffdesk.ui.tariffs.marks import mark
+from tariffdesk.ui.tariffs.editor_session import Desk
+from tariffdesk.ui.tariffs.status_icons import mark
 
 _HEADINGS = ("Sample", "Result was", "Expected", "Computed")
 _NONE_YET = (

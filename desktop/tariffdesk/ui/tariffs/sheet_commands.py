@@ -5,17 +5,17 @@ from PySide6.QtGui import QAction
 
 from tariffdesk.actions import drafting, filings
 from tariffdesk.tariff.book import title_of
-from tariffdesk.tariff.figures import short_date
 from tariffdesk.tariff.filing import Decision
+from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.revision import Revision, RevisionKey
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.workspace import Workspace, menu_action
 from tariffdesk.ui.tariffs.commands import Commands
-from tariffdesk.ui.tariffs.desk import Desk
 from tariffdesk.ui.tariffs.dialogs.approval import Approval
 from tariffdesk.ui.tariffs.dialogs.comparison import Comparison
-from tariffdesk.ui.tariffs.dialogs.starting import StartDraft, Withdrawal
+from tariffdesk.ui.tariffs.dialogs.new import StartDraft, Withdrawal
 from tariffdesk.ui.tariffs.dialogs.worksheet import Typed, WorksheetDialog
+from tariffdesk.ui.tariffs.editor_session import Desk
 from tariffdesk.ui.tariffs.navigator import Navigator
 
 

@@ -14,9 +14,9 @@ from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.ui.common.widgets import Label, button, column, row
 from tariffdesk.ui.tariffs.checker import Checker
-from tariffdesk.ui.tariffs.desk import Desk
-from tariffdesk.ui.tariffs.dialogs.reading import PdfReader
-from tariffdesk.ui.tariffs.following import FollowingTab
+from tariffdesk.ui.tariffs.dialogs.pdf_viewer import PdfReader
+from tariffdesk.ui.tariffs.editor_session import Desk
+from tariffdesk.ui.tariffs.lazy_tab import FollowingTab
 
 if TYPE_CHECKING:
     from tariffdesk.ui.common.pdf_pane import PdfPane

@@ -8,11 +8,11 @@ from tariffdesk.checks.samples import Trial
 from tariffdesk.ui.common.settings import settings
 from tariffdesk.ui.tariffs.calculator_tab import CalculatorTab
 from tariffdesk.ui.tariffs.checker import Checker, Verdict
-from tariffdesk.ui.tariffs.desk import Desk
-from tariffdesk.ui.tariffs.marks import mark
+from tariffdesk.ui.tariffs.editor_session import Desk
 from tariffdesk.ui.tariffs.problems_tab import ProblemsTab
 from tariffdesk.ui.tariffs.samples_tab import SamplesTab
 from tariffdesk.ui.tariffs.sheet_tab import SheetTab
+from tariffdesk.ui.tariffs.status_icons import mark
 
 TITLES = ("Printed sheet", "Samples", "Calculator", "Problems")
 _SETTING = "tariffs/tab"

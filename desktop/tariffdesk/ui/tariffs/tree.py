@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from tariffdesk.tariff.book import AnyRevision, Book, key_of, title_of
-from tariffdesk.tariff.figures import short_date
+from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.ui.common.day_edit import DayEdit
@@ -22,8 +22,8 @@ from tariffdesk.ui.common.item_views import RIGHT, RoomyRows
 from tariffdesk.ui.common.theme import tone
 from tariffdesk.ui.common.widgets import Label, column, row
 from tariffdesk.ui.tariffs.checker import Checker
-from tariffdesk.ui.tariffs.desk import Desk
-from tariffdesk.ui.tariffs.marks import mark
+from tariffdesk.ui.tariffs.editor_session import Desk
+from tariffdesk.ui.tariffs.status_icons import mark
 
 _GROUPS = {"schedule": "Schedules", "rider": "Riders", "section": "Text sections"}
 _PLACE = Qt.ItemDataRole.UserRole

@@ -18,7 +18,7 @@ from tariffdesk.ui.common.workspace import Workspace, menu_action
 from tariffdesk.ui.forms.revision_form import RevisionForm
 from tariffdesk.ui.tariffs.book_commands import BookCommands
 from tariffdesk.ui.tariffs.checker import Checker
-from tariffdesk.ui.tariffs.desk import Desk
+from tariffdesk.ui.tariffs.editor_session import Desk
 from tariffdesk.ui.tariffs.header import Header, TroubleBanner, button_for
 from tariffdesk.ui.tariffs.navigator import Navigator
 from tariffdesk.ui.tariffs.sheet_commands import SheetCommands

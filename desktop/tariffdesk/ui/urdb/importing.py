@@ -6,10 +6,10 @@ from pathlib import Path
 from PySide6.QtWidgets import QDialog, QSplitter, QStackedWidget, QWidget
 
 from tariffdesk.actions import urdb_import
-from tariffdesk.formats.urdb.catalogue import Catalogue
+from tariffdesk.formats.urdb.catalog import Catalogue
 from tariffdesk.formats.urdb.importing import Converted
 from tariffdesk.library.library import Library
-from tariffdesk.tariff.figures import counted
+from tariffdesk.tariff.formatting import counted
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import ProgressStrip, Worker
 from tariffdesk.ui.common.panes import side_by_side, stacked

@@ -8,8 +8,8 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QCheckBox, QHeaderView, QLineEdit, QTableView, QWidget
 
-from tariffdesk.formats.urdb.catalogue import Entry
-from tariffdesk.tariff.figures import counted
+from tariffdesk.formats.urdb.catalog import Entry
+from tariffdesk.tariff.formatting import counted
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, row
 
 _Index = QModelIndex | QPersistentModelIndex

@@ -16,13 +16,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from tariffdesk.formats.usage import words
+from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage.answers import ALL_METERS, CHOICES, TIME_ROLES, Answers, QuestionError
 from tariffdesk.formats.usage.channels import tidy
-from tariffdesk.formats.usage.reading import ColumnRole
-from tariffdesk.formats.usage.stamps import halves
+from tariffdesk.formats.usage.timestamps import halves
+from tariffdesk.formats.usage.usage_reader import ColumnRole
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import dollars, grouped, round_half_away
+from tariffdesk.tariff.formatting import dollars, grouped, round_half_away
 from tariffdesk.ui.common.escaping import literal
 from tariffdesk.ui.common.item_views import LEFT, RIGHT
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, heading, row
@@ -154,16 +154,18 @@ class ColumnTable(QTableWidget):
 
 
 def _unit_words(unit: str) -> str:
-    return {"": "Not given", words.OTHER: "Other", words.NOT_ELECTRIC: "Gas or water"}.get(
-        unit, unit
-    )
+    return {
+        "": "Not given",
+        keywords.OTHER: "Other",
+        keywords.NOT_ELECTRIC: "Gas or water",
+    }.get(unit, unit)
 
 
 def _figure(one: ColumnRole) -> str:
     """Demands, reads and temperatures have no total that means anything."""
     if one.total is None:
         return f"{both[0]} …" if (both := halves(one.example)) else one.example
-    if one.unit == words.MONEY:
+    if one.unit == keywords.MONEY:
         return dollars(round_half_away(one.total))
     if one.unit in ("kWh", "kVARh", "kVAh", "") and one.reason != "Register reads":
         return f"{grouped(tidy(round_half_away(one.total, 3)))} {one.unit}".strip()

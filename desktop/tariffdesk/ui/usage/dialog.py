@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, Q
 from tariffdesk.actions.usage import remember_answers, remembered_answers
 from tariffdesk.formats.usage.answers import Answers, QuestionError
 from tariffdesk.formats.usage.combining import Usage
-from tariffdesk.formats.usage.reading import Preview, preview
-from tariffdesk.formats.usage.sources import Markup, Table, sources_in
+from tariffdesk.formats.usage.open_file import Markup, Table, sources_in
 from tariffdesk.formats.usage.summary import summary
+from tariffdesk.formats.usage.usage_reader import Preview, preview
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.rules import zone_names

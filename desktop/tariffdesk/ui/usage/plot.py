@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtGui import QColor
 
 from tariffdesk.formats.usage.combining import Usage
-from tariffdesk.formats.usage.stamps import DAY, HOUR
+from tariffdesk.formats.usage.timestamps import DAY, HOUR
 from tariffdesk.ui.common.chart import Chart
 from tariffdesk.ui.common.theme import tone
 from tariffdesk.ui.common.widgets import column

@@ -11,9 +11,9 @@ from tariffdesk.tariff.record import Location, Record
 from tariffdesk.ui.common.escaping import literal
 from tariffdesk.ui.common.theme import Tone
 from tariffdesk.ui.common.widgets import Label, heading
-from tariffdesk.ui.forms.editing import Editing
-from tariffdesk.ui.forms.model.offers import Offer
-from tariffdesk.ui.forms.model.spots import within
+from tariffdesk.ui.forms.edited_record import Editing
+from tariffdesk.ui.forms.model.field_specs import within
+from tariffdesk.ui.forms.model.menu_edits import Offer
 from tariffdesk.ui.forms.widgets.controls import Link
 
 GAP = 6

@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QMenu, QWidget
 from tariffdesk.tariff.record import Location
 from tariffdesk.ui.common.theme import is_dark
 from tariffdesk.ui.common.widgets import Label, row
-from tariffdesk.ui.forms.editing import Editing
+from tariffdesk.ui.forms.edited_record import Editing
 from tariffdesk.ui.forms.fields.base import Field, Maker
 from tariffdesk.ui.forms.fields.group import Fields, is_shown
-from tariffdesk.ui.forms.fields.simple import LineField
+from tariffdesk.ui.forms.fields.single_value import LineField
+from tariffdesk.ui.forms.model.field_specs import within
 from tariffdesk.ui.forms.model.layouts import first_fields, more_fields, title_field
-from tariffdesk.ui.forms.model.spots import within
 from tariffdesk.ui.forms.summaries import summary, tag_of, title_of
 from tariffdesk.ui.forms.widgets.controls import Link, draw_box, edge_colour
 from tariffdesk.ui.forms.widgets.line import Line

@@ -12,14 +12,14 @@ from tariffdesk.tariff.record import Location, Name, Record
 from tariffdesk.tariff.wording import capitalised
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.widgets import Label, row
-from tariffdesk.ui.forms.editing import Editing
+from tariffdesk.ui.forms.edited_record import Editing
 from tariffdesk.ui.forms.fields.base import GAP, Field, Maker
 from tariffdesk.ui.forms.fields.card import Card
-from tariffdesk.ui.forms.model.blanks import blank
-from tariffdesk.ui.forms.model.naming import name_for
-from tariffdesk.ui.forms.model.offers import swapped, without
+from tariffdesk.ui.forms.model.field_specs import spot_at, spots_of, within
+from tariffdesk.ui.forms.model.menu_edits import swapped, without
+from tariffdesk.ui.forms.model.new_records import blank
 from tariffdesk.ui.forms.model.phrases import HINTS, member_noun, noun_of, one, purpose_of
-from tariffdesk.ui.forms.model.spots import spot_at, spots_of, within
+from tariffdesk.ui.forms.model.short_names import name_for
 from tariffdesk.ui.forms.summaries import title_of
 from tariffdesk.ui.forms.widgets.controls import Link
 

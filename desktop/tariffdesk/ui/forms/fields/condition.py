@@ -8,10 +8,10 @@ from tariffdesk.tariff.values import Requirement
 from tariffdesk.tariff.vocabulary import Term
 from tariffdesk.tariff.wording import LIMIT_WORDS, label_of
 from tariffdesk.ui.common.widgets import Label, row
-from tariffdesk.ui.forms.editing import Editing
+from tariffdesk.ui.forms.edited_record import Editing
 from tariffdesk.ui.forms.fields.base import CAPTION_CHARACTERS, Field, Maker, shape_of
-from tariffdesk.ui.forms.model.offers import Offer, setting, without
-from tariffdesk.ui.forms.model.spots import spots_of, within
+from tariffdesk.ui.forms.model.field_specs import spots_of, within
+from tariffdesk.ui.forms.model.menu_edits import Offer, setting, without
 from tariffdesk.ui.forms.widgets.combo import Combo
 
 _CHOICE_TESTS = {"one_of": "is", "none_of": "is not"}

@@ -6,11 +6,11 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.values import Bands, Table
-from tariffdesk.ui.forms.editing import Editing
+from tariffdesk.ui.forms.edited_record import Editing
 from tariffdesk.ui.forms.fields.base import GAP, Field, Maker, shape_of
+from tariffdesk.ui.forms.model.field_specs import Spot, spots_of, within
 from tariffdesk.ui.forms.model.layouts import matters
 from tariffdesk.ui.forms.model.phrases import CAPTIONS
-from tariffdesk.ui.forms.model.spots import Spot, spots_of, within
 
 # Inside a card these need no caption: they are what the card is.
 _UNCAPTIONED = ("blocks", "items", "body", "text", "earnings", "formula")

@@ -5,16 +5,16 @@ from PySide6.QtWidgets import QWidget
 
 from tariffdesk.tariff.calendars import Calendar, Weekday
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import listed, month_runs
+from tariffdesk.tariff.formatting import listed, month_runs
 from tariffdesk.tariff.record import Location
 from tariffdesk.ui.common.widgets import Label, column, panel, row
-from tariffdesk.ui.forms.editing import Editing
+from tariffdesk.ui.forms.edited_record import Editing
 from tariffdesk.ui.forms.fields.base import Field, Maker
 from tariffdesk.ui.forms.fields.card import Card
 from tariffdesk.ui.forms.fields.card_list import CardList
-from tariffdesk.ui.forms.fields.several import SeveralField
-from tariffdesk.ui.forms.model.naming import short_name
-from tariffdesk.ui.forms.model.painting import PartOfYear, painted, part_of, set_elsewhere
+from tariffdesk.ui.forms.fields.multiple_choice import SeveralField
+from tariffdesk.ui.forms.model.calendar_edits import PartOfYear, painted, part_of, set_elsewhere
+from tariffdesk.ui.forms.model.short_names import short_name
 from tariffdesk.ui.forms.widgets.combo import Combo
 from tariffdesk.ui.forms.widgets.week_grid import WeekGrid
 

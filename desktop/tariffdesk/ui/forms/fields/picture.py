@@ -12,9 +12,9 @@ from tariffdesk.tariff.locations import replaced
 from tariffdesk.tariff.record import Location
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.widgets import Label, row
-from tariffdesk.ui.forms.editing import Editing, checked
+from tariffdesk.ui.forms.edited_record import Editing, checked
 from tariffdesk.ui.forms.fields.base import Field
-from tariffdesk.ui.forms.model.offers import setting
+from tariffdesk.ui.forms.model.menu_edits import setting
 from tariffdesk.ui.forms.widgets.controls import Link
 
 

@@ -24,10 +24,10 @@ from tariffdesk.tariff.references import named_prices
 from tariffdesk.ui.common.escaping import literal
 from tariffdesk.ui.common.theme import tone
 from tariffdesk.ui.common.widgets import Label, row
-from tariffdesk.ui.forms.editing import Editing
+from tariffdesk.ui.forms.edited_record import Editing
 from tariffdesk.ui.forms.fields.base import Field
-from tariffdesk.ui.forms.fields.simple import Reading
-from tariffdesk.ui.forms.model.spots import spot_at
+from tariffdesk.ui.forms.fields.single_value import Reading
+from tariffdesk.ui.forms.model.field_specs import spot_at
 from tariffdesk.ui.forms.widgets.controls import Link, draw_box, edge_colour, is_undo, keep_in_view
 
 # A pause this long finishes an edit, so that the sheet follows and a crash loses little.

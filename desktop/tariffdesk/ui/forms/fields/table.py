@@ -10,18 +10,18 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 from tariffdesk.checks.problems import Problem
-from tariffdesk.formats.typed import copied_rows, pasted_rows
+from tariffdesk.formats.parse_input import copied_rows, pasted_rows
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.wording import in_sentence
 from tariffdesk.ui.common.widgets import row
-from tariffdesk.ui.forms.editing import Editing, checked
+from tariffdesk.ui.forms.edited_record import Editing, checked
 from tariffdesk.ui.forms.fields.base import Field, tone_of
+from tariffdesk.ui.forms.model.cell_layout import Tabulation
+from tariffdesk.ui.forms.model.field_specs import within
 from tariffdesk.ui.forms.model.record_table import RecordTable
-from tariffdesk.ui.forms.model.spots import within
-from tariffdesk.ui.forms.model.tables import Tabulation
+from tariffdesk.ui.forms.widgets.cell_grid import Grid
 from tariffdesk.ui.forms.widgets.controls import Link, popup_menu
-from tariffdesk.ui.forms.widgets.grid import Grid
 
 MOST_PROBLEMS_TOLD = 4
 

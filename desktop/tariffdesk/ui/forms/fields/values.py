@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
 from tariffdesk.tariff.record import Location
 from tariffdesk.ui.common.widgets import Label, row
-from tariffdesk.ui.forms.editing import Editing
+from tariffdesk.ui.forms.edited_record import Editing
 from tariffdesk.ui.forms.fields.base import Field, Maker, shape_of
-from tariffdesk.ui.forms.fields.simple import LineField
-from tariffdesk.ui.forms.model.offers import Offer, figure_offers, setting, without
+from tariffdesk.ui.forms.fields.single_value import LineField
+from tariffdesk.ui.forms.model.menu_edits import Offer, figure_offers, setting, without
 from tariffdesk.ui.forms.summaries import field_words
 from tariffdesk.ui.forms.widgets.controls import Link
 

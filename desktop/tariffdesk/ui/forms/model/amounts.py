@@ -5,18 +5,18 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
-from tariffdesk.formats.typed import typed_number
+from tariffdesk.formats.parse_input import typed_number
 from tariffdesk.tariff import charges
 from tariffdesk.tariff.errors import TariffdeskError, suggest
-from tariffdesk.tariff.figures import cents, dollars, grouped, with_unit
+from tariffdesk.tariff.formatting import cents, dollars, grouped, with_unit
 from tariffdesk.tariff.formula import FUNCTIONS, SIGNS, FormulaError, parse
 from tariffdesk.tariff.locations import part_at
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.values import Band, Bands, Requirement, Table, Value
 from tariffdesk.tariff.wording import in_sentence, label_of
-from tariffdesk.ui.forms.model.glossary import Glossary
-from tariffdesk.ui.forms.model.spellings import Spelling
-from tariffdesk.ui.forms.model.spots import spots_of
+from tariffdesk.ui.forms.model.field_specs import spots_of
+from tariffdesk.ui.forms.model.name_labels import Glossary
+from tariffdesk.ui.forms.model.text_codecs import Spelling
 
 _UNITS = {"percent": "%", "without_history": "%", "payout_price": "$/kWh", "kwh": ""}
 _TOKEN = re.compile(r'"[^"]*"|\w+\(|\w+|[<>]=|<>|[-*/]')

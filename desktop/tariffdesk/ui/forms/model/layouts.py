@@ -6,8 +6,8 @@ from typing import Any
 from tariffdesk.tariff import calendars, charges, determinants, factors, revision, rules
 from tariffdesk.tariff.locations import part_at
 from tariffdesk.tariff.record import Location, Record
-from tariffdesk.ui.forms.model.glossary import Glossary
-from tariffdesk.ui.forms.model.spots import Spot, spots_of
+from tariffdesk.ui.forms.model.field_specs import Spot, spots_of
+from tariffdesk.ui.forms.model.name_labels import Glossary
 
 NEVER_SHOWN = ("status", "approval", "code")
 

@@ -23,12 +23,12 @@ from tariffdesk.tariff.wording import (
     in_sentence,
     label_of,
 )
-from tariffdesk.ui.forms.model import offers
+from tariffdesk.ui.forms.model import menu_edits
 from tariffdesk.ui.forms.model.amounts import Amount, Figure, unit_at
-from tariffdesk.ui.forms.model.glossary import Glossary
-from tariffdesk.ui.forms.model.offers import ANY_OTHER, Offer
-from tariffdesk.ui.forms.model.spots import held_at, spot_at
-from tariffdesk.ui.forms.model.tables import Cell, Laid, Tabulation
+from tariffdesk.ui.forms.model.cell_layout import Cell, Laid, Tabulation
+from tariffdesk.ui.forms.model.field_specs import held_at, spot_at
+from tariffdesk.ui.forms.model.menu_edits import ANY_OTHER, Offer
+from tariffdesk.ui.forms.model.name_labels import Glossary
 
 MOST_COLUMNS = 4
 LONGEST_HEADINGS = 60
@@ -188,24 +188,24 @@ class PriceTable(Tabulation):
         if not isinstance(blocks, tuple) or len(self.lay_out(root, known).rows) != len(blocks):
             return root
         for _ in range(rows):
-            blocks = offers.with_block_added(blocks)
+            blocks = menu_edits.with_block_added(blocks)
         return replaced(root, self.at, blocks)
 
     def offers(self, root: Record, chosen: Sequence[Cell], known: Glossary) -> list[Offer]:
         cell = chosen[0]
-        found = offers.figure_offers(root, cell.at, known) if cell.is_figure else []
-        found += offers.table_offers(root, cell.at, known)
-        return found + offers.block_offers(root, cell.at, known)
+        found = menu_edits.figure_offers(root, cell.at, known) if cell.is_figure else []
+        found += menu_edits.table_offers(root, cell.at, known)
+        return found + menu_edits.block_offers(root, cell.at, known)
 
     def shortcuts(self, root: Record, known: Glossary) -> dict[str, Callable[[], Any]]:
         held, found = part_at(root, self.at), dict[str, Callable[[], Any]]()
         if isinstance(held, Bands):
-            found["Add a band"] = lambda: offers.table_offers(root, self.at, known)[0].inner[0]
+            found["Add a band"] = lambda: menu_edits.table_offers(root, self.at, known)[0].inner[0]
         if isinstance(held, tuple):
-            found["Add a block"] = lambda: offers.adding_block(root, self.at)
-        found["Vary by ▾"] = lambda: offers.varying(root, self._prices(root, known), known)
+            found["Add a block"] = lambda: menu_edits.adding_block(root, self.at)
+        found["Vary by ▾"] = lambda: menu_edits.varying(root, self._prices(root, known), known)
         if isinstance(held, tuple) and len(held) > 1:
-            found["Sizes are per ▾"] = lambda: offers.sizing_blocks(root, self.at, known)
+            found["Sizes are per ▾"] = lambda: menu_edits.sizing_blocks(root, self.at, known)
         return found
 
     def _prices(self, root: Record, known: Glossary) -> list[Location]:

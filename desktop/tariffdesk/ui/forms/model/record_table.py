@@ -10,18 +10,18 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.locations import part_at, replaced
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.values import Bands, Table
-from tariffdesk.ui.forms.model import offers
-from tariffdesk.ui.forms.model.blanks import blank
-from tariffdesk.ui.forms.model.choosing import spelling_at
-from tariffdesk.ui.forms.model.glossary import Glossary
+from tariffdesk.ui.forms.model import menu_edits
+from tariffdesk.ui.forms.model.cell_layout import Cell, Laid, Tabulation
+from tariffdesk.ui.forms.model.codec_for_field import spelling_at
+from tariffdesk.ui.forms.model.field_specs import spots_of
 from tariffdesk.ui.forms.model.layouts import first_fields, more_fields
-from tariffdesk.ui.forms.model.naming import short_name, with_value
-from tariffdesk.ui.forms.model.offers import Offer, setting, swapped
+from tariffdesk.ui.forms.model.menu_edits import Offer, setting, swapped
+from tariffdesk.ui.forms.model.name_labels import Glossary
+from tariffdesk.ui.forms.model.new_records import blank
 from tariffdesk.ui.forms.model.phrases import noun_of, one
 from tariffdesk.ui.forms.model.price_table import Outline
-from tariffdesk.ui.forms.model.spellings import HolidayRule, Spelling
-from tariffdesk.ui.forms.model.spots import spots_of
-from tariffdesk.ui.forms.model.tables import Cell, Laid, Tabulation
+from tariffdesk.ui.forms.model.short_names import short_name, with_value
+from tariffdesk.ui.forms.model.text_codecs import HolidayRule, Spelling
 
 _HOLIDAY_RULE = ("month", "day", "weekday", "week", "easter")
 # Titles that are too long to head a column.
@@ -124,8 +124,8 @@ class RecordTable(Tabulation):
         index = int(cell.at[len(self.at)])
         if index >= len(records):
             return []
-        found = offers.figure_offers(root, cell.at, known) if cell.is_figure else []
-        found += offers.table_offers(root, cell.at, known)
+        found = menu_edits.figure_offers(root, cell.at, known) if cell.is_figure else []
+        found += menu_edits.table_offers(root, cell.at, known)
         new = blank(self.kind, root, (*self.at, len(records)), known)
         longer = (*records[:index], new, *records[index:])
         found.append(setting("Insert a row above", self.at, longer, (*self.at, index)))

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 from tariffdesk.tariff.record import Location
 from tariffdesk.ui.common.item_views import LEFT, RIGHT
 from tariffdesk.ui.common.theme import Tone, is_dark, tone
-from tariffdesk.ui.forms.model.tables import Cell, Laid
+from tariffdesk.ui.forms.model.cell_layout import Cell, Laid
 
 MOST_ROWS_SHOWN = 18
 

@@ -22,7 +22,7 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formula import FormulaError
 from tariffdesk.ui.common.theme import Tone, is_dark, tone
 from tariffdesk.ui.forms.model.amounts import Figure
-from tariffdesk.ui.forms.model.spellings import Spelling
+from tariffdesk.ui.forms.model.text_codecs import Spelling
 from tariffdesk.ui.forms.widgets.controls import ENTER, draw_box, edge_colour, is_undo
 
 _TYPED = Qt.ItemDataRole.UserRole

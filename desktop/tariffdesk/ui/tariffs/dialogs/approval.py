@@ -11,17 +11,17 @@ from tariffdesk.actions import approving, filings
 from tariffdesk.actions.approving import Review
 from tariffdesk.actions.rate_changes import compare, statements
 from tariffdesk.checks.report import Checked
-from tariffdesk.formats.entries import Field
+from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book, title_of
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import counted, short_date
 from tariffdesk.tariff.filing import Decision, Filing
+from tariffdesk.tariff.formatting import counted, short_date
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.revision import Revision
-from tariffdesk.ui.common.questions import EFFECTIVE, Questions
+from tariffdesk.ui.common.question_form import EFFECTIVE, Questions
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
-from tariffdesk.ui.tariffs.dialogs.asking import Asking
+from tariffdesk.ui.tariffs.dialogs.base import Asking
 
 _FIELDS = (
     Field("order", "Order or resolution", "text"),

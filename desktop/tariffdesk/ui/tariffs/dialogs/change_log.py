@@ -2,12 +2,12 @@
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from tariffdesk.library.changes import Change
+from tariffdesk.library.change_log import Change
 from tariffdesk.tariff.book import code_words
-from tariffdesk.tariff.figures import counted, short_date
+from tariffdesk.tariff.formatting import counted, short_date
 from tariffdesk.ui.common.figure_table import FigureTable, Row
 from tariffdesk.ui.common.widgets import Label, column
-from tariffdesk.ui.tariffs.dialogs.asking import MARGIN, Showing
+from tariffdesk.ui.tariffs.dialogs.base import MARGIN, Showing
 
 MOST_SHOWN = 300
 

@@ -7,11 +7,11 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QHeaderView, QWidget
 
 from tariffdesk.actions.rate_changes import compare
 from tariffdesk.tariff.book import AnyRevision, Book, key_of, title_of
-from tariffdesk.tariff.figures import counted
+from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.outline import Pair
 from tariffdesk.ui.common.figure_table import FigureTable, Row
 from tariffdesk.ui.common.widgets import Label, column, row
-from tariffdesk.ui.tariffs.dialogs.asking import MARGIN, Showing
+from tariffdesk.ui.tariffs.dialogs.base import MARGIN, Showing
 from tariffdesk.ui.tariffs.header import revision_words
 
 

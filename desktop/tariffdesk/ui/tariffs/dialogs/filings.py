@@ -8,12 +8,12 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from tariffdesk.actions import filings
-from tariffdesk.formats.entries import Field
+from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import title_of
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import counted, listed, short_date
 from tariffdesk.tariff.filing import Filing
+from tariffdesk.tariff.formatting import counted, listed, short_date
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.ui.common import dialogs
@@ -21,8 +21,8 @@ from tariffdesk.ui.common.background import ProgressStrip
 from tariffdesk.ui.common.figure_table import FigureTable, Row
 from tariffdesk.ui.common.widgets import Label, button, column
 from tariffdesk.ui.tariffs.dialogs.approval import Approval
-from tariffdesk.ui.tariffs.dialogs.asking import MARGIN, Asking, Showing
-from tariffdesk.ui.tariffs.dialogs.reading import PdfReader
+from tariffdesk.ui.tariffs.dialogs.base import MARGIN, Asking, Showing
+from tariffdesk.ui.tariffs.dialogs.pdf_viewer import PdfReader
 
 _HEADINGS = ("Status", "Effective", "Docket", "Order", "Filing")
 _NONE_YET = (

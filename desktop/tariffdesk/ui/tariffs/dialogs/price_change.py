@@ -8,16 +8,16 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from tariffdesk.actions.rate_changes import NewPrice, change_prices, price_list
-from tariffdesk.formats.entries import Field
+from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.figures import counted
+from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.prices import Price, Raise
 from tariffdesk.ui.common.price_tree import PriceTree, is_ticked, tick
-from tariffdesk.ui.common.questions import next_month
+from tariffdesk.ui.common.question_form import next_month
 from tariffdesk.ui.common.widgets import Label, button, column, panel, row
-from tariffdesk.ui.tariffs.dialogs.asking import Asking
+from tariffdesk.ui.tariffs.dialogs.base import Asking
 
 _KINDS = {
     "Fixed charges and minimums": ("fixed", "minimum"),

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from tariffdesk.checks.samples import Sample, Trial, accepted, sample_of, try_sample
-from tariffdesk.formats.entries import Field
+from tariffdesk.formats.form_entries import Field
 from tariffdesk.tariff.book import AnyRevision, Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.ui.accounts.bill_view import BillView
@@ -13,7 +13,7 @@ from tariffdesk.ui.accounts.editor import AccountEditor
 from tariffdesk.ui.common.panes import side_by_side
 from tariffdesk.ui.common.reading_pane import Paragraph
 from tariffdesk.ui.common.widgets import button, column, panel
-from tariffdesk.ui.tariffs.dialogs.asking import Asking
+from tariffdesk.ui.tariffs.dialogs.base import Asking
 
 SOURCE = Field(
     "source",

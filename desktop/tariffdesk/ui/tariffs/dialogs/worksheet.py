@@ -8,20 +8,20 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from tariffdesk.actions.factors import Column, factor_of, save_factor, work_column
 from tariffdesk.checks.samples import rates_trying
-from tariffdesk.formats.entries import Field
+from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.library import Library
 from tariffdesk.rating.worksheets import cases_for
 from tariffdesk.tariff.book import Book, title_of
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.factors import Worksheet
-from tariffdesk.tariff.figures import dollars, with_unit
+from tariffdesk.tariff.formatting import dollars, with_unit
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.ui.common.figure_table import FigureTable, Row
 from tariffdesk.ui.common.panes import stacked
-from tariffdesk.ui.common.questions import next_month
+from tariffdesk.ui.common.question_form import next_month
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
 from tariffdesk.ui.common.widgets import Label, button, column, panel, row
-from tariffdesk.ui.tariffs.dialogs.asking import Asking
+from tariffdesk.ui.tariffs.dialogs.base import Asking
 from tariffdesk.ui.tariffs.dialogs.worksheet_table import FIRST, WorksheetTable
 
 # Text by the name of its entry, for each worksheet and class.

@@ -14,9 +14,9 @@ from PySide6.QtWidgets import (
 )
 
 from tariffdesk.actions.factors import Column
-from tariffdesk.formats.typed import pasted_rows, typed_number
+from tariffdesk.formats.parse_input import pasted_rows, typed_number
 from tariffdesk.tariff.factors import Worksheet
-from tariffdesk.tariff.figures import dollars, grouped, round_half_away, with_unit
+from tariffdesk.tariff.formatting import dollars, grouped, round_half_away, with_unit
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.escaping import plain_tip
 from tariffdesk.ui.common.item_views import (

@@ -1,0 +1,206 @@
+"""A mistake, and what a bill comes to under it."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import reduce
+from itertools import pairwise
+
+from tariffdesk.audit.findings import Certainty
+from tariffdesk.audit.period_readings import without_hours
+from tariffdesk.audit.printed_lines import contradicted, is_itemized
+from tariffdesk.audit.what_if_evaluator import Swaps, WorkedBill
+from tariffdesk.metering.account import Account
+from tariffdesk.metering.period import Period
+from tariffdesk.rating.bill import Bill, Plan, evaluate
+from tariffdesk.rating.charges.plan import plan_bill
+from tariffdesk.rating.exact import Exactly
+from tariffdesk.rating.graph import ZERO, const
+from tariffdesk.rating.period.account_run import Balance, Run, Vocabularies
+from tariffdesk.rating.period.inputs import Scope
+from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.formatting import NOTHING
+from tariffdesk.tariff.vocabulary import Term
+
+Setup = tuple[Rates, Account]
+Change = Callable[[Rates, Account], Setup]
+
+
+@dataclass(frozen=True, eq=False)
+class Mistake:
+    """What a billing system might have done, told in `words`.
+
+    `changes` alter the book or the account, and the bill is planned again. `swaps` put nodes in
+    place of others in a plan, which is far quicker. `details` replace the words for some periods.
+    `doubt` says why a fit may be chance. A mistake has `parts` if it is a pair. `unless` is what
+    the auditor may have left out of the account, under which it would be no mistake.
+    """
+
+    kind: str
+    words: str
+    changes: tuple[Change, ...] = ()
+    swaps: Callable[[Plan], Swaps] = lambda plan: {}
+    applies: Callable[[Period], bool] = lambda period: True
+    certainty: Certainty = "likely"
+    doubt: str = ""
+    details: Mapping[int, str] = field(default_factory=dict)
+    parts: tuple["Mistake", ...] = ()
+    unless: str = ""
+
+
+def together(one: Mistake, other: Mistake) -> Mistake:
+    def joined(first: str, second: str) -> str:
+        return f"{first}; and {second[0].lower()}{second[1:]}"
+
+    return Mistake(
+        one.kind,
+        joined(one.words, other.words),
+        (*one.changes, *other.changes),
+        lambda plan: {**one.swaps(plan), **other.swaps(plan)},
+        lambda period: one.applies(period) and other.applies(period),
+        details={index: joined(words, other.words) for index, words in one.details.items()},
+        parts=(one, other),
+        unless=one.unless or other.unless,
+    )
+
+
+class Planner:
+    """Plans any one bill of an account, from the bank balances of the correct bill before it."""
+
+    def __init__(self, rates: Rates, account: Account, terms: Vocabularies | None = None) -> None:
+        self._run, self._earlier = Run(rates, account, terms), dict[Hashable, Scope]()
+
+    def plan(self, index: int, before: Bill | None) -> Plan:
+        run = self._run
+        for period in run.account.periods[len(run.usages) : index + 1]:
+            run.admit(period)
+        run.balances = {unit: [] for unit in run.balances}
+        for balance in before.plan.balances if before else ():
+            usage = run.usages[balance.period or 0]
+            run.balances[balance.unit].append(Balance(usage, balance, ZERO, ()))
+        return plan_bill(run, run.usages[index], self._earlier)
+
+
+class Rebiller:
+    """Bills under a mistake. Each answer is None if the bill cannot be made under it.
+
+    `bills` are the correct ones, with those of any history periods that earn or spend credit.
+    """
+
+    def __init__(self, setup: Setup, bills: Sequence[Bill], terms: dict[str, Term]) -> None:
+        self._setup, self._terms = setup, terms
+        self._before = {later.index: bill for bill, later in pairwise(bills)}
+        self._worked_bills: dict[int, WorkedBill] = {}
+        self._planners: dict[Hashable, Planner] = {}
+        self._plans: dict[Hashable, Plan | None] = {}
+        self._tried: dict[tuple[Mistake, int], tuple[Plan, Exactly] | None] = {}
+        quantities = (name for bill in bills for name in bill.period.quantities)
+        self._has_hours = any(terms[name].whole for name in quantities)
+
+    def total(self, mistake: Mistake, bill: Bill) -> Fraction | None:
+        tried = self._try(mistake, bill)
+        return tried[1](tried[0].total) if tried else None
+
+    def fits(self, mistake: Mistake, bill: Bill) -> bool:
+        """Whether a mistake gives the billed total, and no printed line says otherwise.
+
+        Where every line is printed to bear it out, one with nothing solved for may be cents off.
+        """
+        total, period = self.total(mistake, bill), bill.period
+        is_solved = mistake.parts or mistake.kind in ("usage", "wrong_price", "rounding")
+        slack = NOTHING
+        if not is_solved and is_itemized(period):
+            slack = self._setup[0].rules_on(period.last_day).back_billing.tolerance
+        if total is None or abs(total - Fraction(period.billed_total or 0)) > slack:
+            return False
+        if not bill.period.billed or mistake.certainty == "known":
+            return True
+        mistaken = self.bill(mistake, bill)
+        guesses = (len(mistake.parts) or 1) if is_solved else 0
+        return mistaken is not None and not contradicted(mistaken, bill, guesses)
+
+    def bill(self, mistake: Mistake, bill: Bill) -> Bill | None:
+        tried = self._try(mistake, bill)
+        try:
+            return evaluate(tried[0], bill.period, bill.index, tried[1]) if tried else None
+        except TariffdeskError:
+            return None
+
+    def total_with(self, swaps: Swaps, bill: Bill) -> Fraction | None:
+        """With nodes of the correct plan swapped, on this bill alone."""
+        try:
+            return self._worked(bill).with_swaps(swaps)(bill.plan.total)
+        except TariffdeskError:
+            return None
+
+    def _try(self, mistake: Mistake, bill: Bill) -> tuple[Plan, Exactly] | None:
+        # A bank carries a mistake on, so the bills since it was last empty are tried first.
+        chain = [bill]
+        while (before := self._before.get(chain[-1].index)) and before.plan.balances:
+            if (mistake, before.index) in self._tried or not _matters(before):
+                break
+            chain.append(before)
+        for each in reversed(chain):
+            if (mistake, each.index) not in self._tried:
+                self._tried[mistake, each.index] = self._work_out(mistake, each)
+        return self._tried[mistake, bill.index]
+
+    def _work_out(self, mistake: Mistake, bill: Bill) -> tuple[Plan, Exactly] | None:
+        if not mistake.applies(bill.period):
+            return None
+        plan = self._plan(mistake.changes, bill) if mistake.changes else bill.plan
+        if plan is None:
+            return None
+        value = self._worked(bill).with_swaps(
+            {**self._opening(bill, mistake), **mistake.swaps(plan)}
+        )
+        try:
+            for node in (plan.total, *plan.balances):
+                value(node)
+            lacking = any(value(c.when) for c in plan.cautions if c.missing_factor)
+        except TariffdeskError:
+            return None
+        return None if lacking else (plan, value)
+
+    def _worked(self, bill: Bill) -> WorkedBill:
+        if bill.index not in self._worked_bills:
+            self._worked_bills[bill.index] = WorkedBill(bill, self._before.get(bill.index))
+        return self._worked_bills[bill.index]
+
+    def _opening(self, bill: Bill, mistake: Mistake) -> Swaps:
+        """The banks as the mistake left them, if it gives the bill before too."""
+        before = self._before.get(bill.index)
+        tried = self._tried.get((mistake, before.index)) if before else None
+        if not (before and tried) or tried[1](tried[0].total) != before.period.billed_total:
+            return {}
+        left = {balance.unit: const(tried[1](balance)) for balance in tried[0].balances}
+        return {b: left[b.unit] for b in before.plan.balances if b.unit in left}
+
+    def _plan(self, changes: tuple[Change, ...], bill: Bill) -> Plan | None:
+        key = (changes, bill.index)
+        if key not in self._plans:
+            plan = self._planned(changes, bill)
+            if plan is None and self._has_hours:
+                plan = self._planned((*changes, self._without_hours), bill)
+            self._plans[key] = plan
+        return self._plans[key]
+
+    def _planned(self, changes: tuple[Change, ...], bill: Bill) -> Plan | None:
+        try:
+            if changes not in self._planners:
+                setup = reduce(lambda setup, change: change(*setup), changes, self._setup)
+                self._planners[changes] = Planner(*setup)
+            return self._planners[changes].plan(bill.index, self._before.get(bill.index))
+        except TariffdeskError:
+            return None
+
+    def _without_hours(self, rates: Rates, account: Account) -> Setup:
+        """Another season or schedule may have no use for time-of-use readings."""
+        periods = tuple(without_hours(period, self._terms) for period in account.periods)
+        return rates, account.but(periods=periods)
+
+
+def _matters(bill: Bill) -> bool:
+    """Whether a mistake on this bill could reach the next one through a bank."""
+    return bill.total != bill.period.billed_total or any(map(bill.value, bill.plan.balances))

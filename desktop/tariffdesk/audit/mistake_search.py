@@ -1,0 +1,134 @@
+"""Looks for the mistakes that reproduce an account's wrong bills, simplest first."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import combinations
+
+from tariffdesk.audit.account_mistakes import AccountMistakes
+from tariffdesk.audit.book_mistakes import book_mistakes
+from tariffdesk.audit.line_mistakes import line_mistakes
+from tariffdesk.audit.mistake_billing import Mistake, Rebiller, together
+from tariffdesk.audit.price_mistakes import same_amount, wrong_prices
+from tariffdesk.audit.usage_mistakes import solved_mistakes
+from tariffdesk.metering.account import Account
+from tariffdesk.rating.bill import Bill
+from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.progress import Progress
+
+# Pairs, prices and the account's set-up take long to try, and such mistakes last for months.
+# Once they have failed on a few bills, they are tried on only one unexplained bill in so many.
+PAIRS_ON_FIRST, THEN_PAIRS_ON_ONE_IN = 2, 24
+SET_UP_ON_FIRST, THEN_SET_UP_ON_ONE_IN = 6, 6
+# A pair is quick to try unless both its mistakes need the bill planned again.
+MOST_SLOW_PAIRS, MOST_QUICK_PAIRS = 30, 200
+PAIR_DOUBT = "So many pairs of mistakes are tried that one may fit a single bill by chance."
+
+
+class Search:
+    """What fits one bill is tried on all the others, which then need no search of their own."""
+
+    def __init__(
+        self, rates: Rates, account: Account, rebiller: Rebiller, wrong: Sequence[Bill]
+    ) -> None:
+        self._rates, self._account, self._rebiller, self._wrong = rates, account, rebiller, wrong
+        self._catalogue: dict[object, Mistake] = {}
+        self._account_mistakes = AccountMistakes(rates, account)
+        self._fruitless = 0
+        # For each wrong bill, by its index: the mistakes that fit it, by their words.
+        self.fits: dict[int, dict[str, Mistake]] = {bill.index: {} for bill in wrong}
+
+    def run(self, recorded: Sequence[Mistake], progress: Progress) -> None:
+        for mistake in recorded:
+            self._spread(mistake)
+        for done, bill in enumerate(self._wrong):
+            progress(done, len(self._wrong))
+            if not self._settled(bill):
+                self._explain(bill, [m for m in recorded if m.applies(bill.period)])
+
+    def reach(self, words: str) -> int:
+        """How many bills a mistake explains."""
+        return sum(words in fits for fits in self.fits.values())
+
+    def _settled(self, bill: Bill) -> bool:
+        fits = self.fits[bill.index].values()
+        return any(m.certainty != "possible" or self.reach(m.words) > 1 for m in fits)
+
+    def _explain(self, bill: Bill, recorded: list[Mistake]) -> None:
+        thorough = self._fruitless < PAIRS_ON_FIRST or not self._fruitless % THEN_PAIRS_ON_ONE_IN
+        with_set_up = (
+            self._fruitless < SET_UP_ON_FIRST or not self._fruitless % THEN_SET_UP_ON_ONE_IN
+        )
+        fits = self.fits[bill.index]
+        singles = [*recorded, *self._singles(bill, with_set_up)]
+        self._try(singles, bill)
+        # One bill alone cannot rule a misreading out, whatever else fits it.
+        if all(m.certainty != "known" and self.reach(m.words) == 1 for m in fits.values()):
+            self._try(solved_mistakes(self._rebiller, bill, self._account), bill)
+        if not self._settled(bill):
+            self._try(self._patterns(bill, thorough), bill)
+        if thorough and not self._settled(bill):
+            self._try(self._pairs(singles, bill), bill)
+        self._fruitless += not self._settled(bill)
+
+    def _singles(self, bill: Bill, with_set_up: bool) -> Iterator[Mistake]:
+        """A mistake that an earlier bill had too is the same object, so its work is not redone."""
+        set_up = self._account_mistakes.of(bill) if with_set_up else ()
+        for mistake in (*book_mistakes(self._rates, self._account, bill), *set_up):
+            yield self._catalogue.setdefault((mistake.changes, mistake.words), mistake)
+        yield from line_mistakes(bill)
+
+    def _patterns(self, bill: Bill, with_prices: bool) -> Iterator[Mistake]:
+        unsettled = [other for other in self._wrong if not self._settled(other)]
+        yield from same_amount(bill, unsettled)
+        if with_prices:
+            yield from wrong_prices(self._rebiller, bill, unsettled)
+
+    def _try(self, mistakes: Iterable[Mistake], bill: Bill) -> None:
+        fitted: list[Mistake] = []
+        for mistake in mistakes:
+            # A rate code says nothing new if its schedule fits without it.
+            narrower = any(mistake.words.startswith(f"{other.words} ") for other in fitted)
+            if not narrower and self._rebiller.fits(mistake, bill):
+                fitted.append(mistake)
+                self._spread(mistake)
+
+    def _spread(self, mistake: Mistake) -> None:
+        for bill in self._wrong:
+            fits = self.fits[bill.index]
+            if mistake.words not in fits and self._rebiller.fits(mistake, bill):
+                # On some bills one mistake of a pair has no effect, and the other says it all.
+                alone = (part for part in mistake.parts if self._rebiller.fits(part, bill))
+                simplest = next(alone, mistake)
+                fits[simplest.words] = simplest
+
+    def _pairs(self, singles: Sequence[Mistake], bill: Bill) -> Iterator[Mistake]:
+        """Those whose effects, added up, come nearest to the difference."""
+        correct = Fraction(bill.total)
+        effects: dict[Fraction, Mistake] = {}
+        for mistake in singles:
+            total = self._rebiller.total(mistake, bill)
+            if total is not None and total != correct and mistake.kind != "rounding":
+                effects.setdefault(total - correct, mistake)
+        difference = float(Fraction(bill.period.billed_total or 0) - correct)
+        sized = [(float(effect), mistake) for effect, mistake in effects.items()]
+        misses = [
+            (abs(a + b - difference) / min(abs(a), abs(b)), one, other)
+            for (a, one), (b, other) in combinations(sized, 2)
+            if _may_go_together(one, other)
+        ]
+        nearest = [(one, other) for _, one, other in sorted(misses, key=lambda miss: miss[0])]
+        slow = [pair for pair in nearest if pair[0].changes and pair[1].changes]
+        quick = [pair for pair in nearest if not (pair[0].changes and pair[1].changes)]
+        for one, other in (*quick[:MOST_QUICK_PAIRS], *slow[:MOST_SLOW_PAIRS]):
+            pair = together(one, other)
+            total = self._rebiller.total(pair, bill)
+            if total is not None and total - correct not in effects:
+                yield replace(pair, certainty="possible", doubt=PAIR_DOUBT)
+
+
+def _may_go_together(one: Mistake, other: Mistake) -> bool:
+    if one.kind == other.kind and one.kind in ("wrong_schedule", "wrong_season", "proration"):
+        return False
+    # A line is not both left off and doubled.
+    return one.words.partition(" was ")[0] != other.words.partition(" was ")[0]

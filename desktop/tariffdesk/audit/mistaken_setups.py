@@ -1,0 +1,196 @@
+"""Ways to alter a book or an account. Equal ones compare equal, so their plans are shared."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from tariffdesk.audit.mistake_billing import Setup
+from tariffdesk.audit.period_readings import POWER_FACTOR_READINGS, terms_of
+from tariffdesk.metering.account import Account
+from tariffdesk.metering.period import Period
+from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.calendars import MONTHS, Seasons
+from tariffdesk.tariff.charges import Energy
+from tariffdesk.tariff.determinants import BillingDemand, DemandTerm
+from tariffdesk.tariff.revision import Revision
+
+ANY_LENGTH = 1000
+
+
+def each_sheet(rates: Rates, change: Callable[[Revision], Revision]) -> Rates:
+    series = {code: tuple(map(change, revisions)) for code, revisions in rates.series.items()}
+    return replace(rates, series=series)
+
+
+def each_period(account: Account, change: Callable[[Period], Period]) -> Account:
+    return account.but(periods=tuple(map(change, account.periods)))
+
+
+@dataclass(frozen=True)
+class InPlace:
+    """These revisions whatever the date, each named by its code and its place in the series."""
+
+    revisions: tuple[tuple[str, int], ...]
+
+    def __call__(self, rates: Rates, account: Account) -> Setup:
+        free = [(code, place) for code, place in self.revisions if code not in rates.pinned]
+        return rates.in_place(rates.series[code][place] for code, place in free), account
+
+
+@dataclass(frozen=True)
+class AllYear:
+    season: str
+
+    def __call__(self, rates: Rates, account: Account) -> Setup:
+        rules = tuple(rules.but(seasons=self._of(rules.seasons)) for rules in rates.rules)
+        rates = each_sheet(rates, lambda s: s.but(seasons=self._of(s.seasons)) if s.seasons else s)
+        return replace(rates, rules=rules), account
+
+    def _of(self, seasons: Seasons | None) -> Seasons | None:
+        if seasons is None or all(season.name != self.season for season in seasons.seasons):
+            return seasons
+        stretched = (
+            season.but(months=tuple(MONTHS) if season.name == self.season else (), dates=())
+            for season in seasons.seasons
+        )
+        return seasons.but(by="billing_month", seasons=tuple(stretched))
+
+
+@dataclass(frozen=True)
+class WithoutRider:
+    code: str
+
+    def __call__(self, rates: Rates, account: Account) -> Setup:
+        """Its factors stay: other sheets may use them."""
+        parts = ("charges", "determinants", "replaces_charges", "calendars", "book_calendars")
+        emptied = tuple(sheet.but(**dict.fromkeys(parts, ())) for sheet in rates.series[self.code])
+        return replace(rates, series=rates.series | {self.code: emptied}), account
+
+
+@dataclass(frozen=True)
+class WithRider:
+    code: str
+
+    def __call__(self, rates: Rates, account: Account) -> Setup:
+        def electing(period: Period) -> Period:
+            return period.but(riders=tuple(dict.fromkeys((*account.riders_in(period), self.code))))
+
+        return rates, each_period(account, electing)
+
+
+@dataclass(frozen=True)
+class WithFact:
+    """A `value` of None leaves the fact to the book's default."""
+
+    name: str
+    value: str | None
+
+    def __call__(self, rates: Rates, account: Account) -> Setup:
+        def others(facts: dict[str, object]) -> dict[str, object]:
+            return {name: value for name, value in facts.items() if name != self.name}
+
+        given = {} if self.value is None else {self.name: self.value}
+        account = each_period(account, lambda p: p.but(facts=others(p.facts)) if p.facts else p)
+        return rates, account.but(facts=others(account.facts) | given)
+
+
+@dataclass(frozen=True)
+class OnSchedule:
+    code: str
+    rate_code: str | None
+
+    def __call__(self, rates: Rates, account: Account) -> Setup:
+        account = each_period(account, lambda p: p.but(schedule=None) if p.schedule else p)
+        return WithFact("rate_code", self.rate_code)(rates, account.but(schedule=self.code))
+
+
+@dataclass(frozen=True)
+class WithoutPowerFactor:
+    """In the period at one place in the account, or in all of them."""
+
+    index: int | None = None
+
+    def __call__(self, rates: Rates, account: Account) -> Setup:
+        periods = list(account.periods)
+        for index in range(len(periods)) if self.index is None else [self.index]:
+            given = periods[index].quantities
+            kept = {name: given[name] for name in given if name not in POWER_FACTOR_READINGS}
+            periods[index] = periods[index].but(quantities=kept)
+        return rates, account.but(periods=tuple(periods))
+
+
+@dataclass(frozen=True)
+class LastFactor:
+    """Each period takes the factor that the account gives for the period before."""
+
+    name: str
+
+    def __call__(self, rates: Rates, account: Account) -> Setup:
+        periods = list(account.periods)
+        for index, earlier in enumerate(account.periods[:-1], 1):
+            if (value := (account.factors | earlier.factors).get(self.name)) is not None:
+                factors = periods[index].factors | {self.name: value}
+                periods[index] = periods[index].but(factors=factors)
+        return rates, account.but(periods=tuple(periods))
+
+
+def as_billed(rates: Rates, account: Account) -> Setup:
+    terms = terms_of(rates, account)
+
+    def read_wrongly(period: Period) -> Period:
+        # A total of energy follows from its parts.
+        stale = {terms[name].whole for name in period.as_billed} - {"kw"}
+        kept = {name: value for name, value in period.readings.items() if name not in stale}
+        return period.with_readings(kept | period.as_billed)
+
+    return rates, each_period(account, read_wrongly)
+
+
+def _each_demand_rule(rates: Rates, change: Callable[[BillingDemand], BillingDemand]) -> Rates:
+    def changed(sheet: Revision) -> Revision:
+        rules = (change(r) if isinstance(r, BillingDemand) else r for r in sheet.determinants)
+        return sheet.but(determinants=tuple(rules))
+
+    return each_sheet(rates, changed)
+
+
+def without_ratchet(rates: Rates, account: Account) -> Setup:
+    def present_only(rule: BillingDemand) -> BillingDemand:
+        terms = tuple(term for term in rule.terms if not term.months)
+        return rule.but(terms=terms or (DemandTerm(of=rule.terms[0].of),))
+
+    return _each_demand_rule(rates, present_only), account
+
+
+def without_history(rates: Rates, account: Account) -> Setup:
+    """Ratchets as they work for new premises."""
+
+    def forgetful(rule: BillingDemand) -> BillingDemand:
+        # No billing month is numbered 0, so the look-back finds nothing.
+        return rule.but(terms=tuple(t.but(in_months=(0,)) if t.months else t for t in rule.terms))
+
+    return _each_demand_rule(rates, forgetful), account
+
+
+def without_floors(rates: Rates, account: Account) -> Setup:
+    return _each_demand_rule(rates, lambda rule: rule.but(floors=())), account
+
+
+def first_block_only(rates: Rates, account: Account) -> Setup:
+    def flattened(sheet: Revision) -> Revision:
+        charges = (
+            c.but(blocks=(c.blocks[0].but(size=None, per=None),)) if isinstance(c, Energy) else c
+            for c in sheet.charges
+        )
+        return sheet.but(charges=tuple(charges)) if sheet.kind == "schedule" else sheet
+
+    return each_sheet(rates, flattened), account
+
+
+def never_prorated(rates: Rates, account: Account) -> Setup:
+    rules = tuple(rules.but(proration=rules.proration.but(scales=())) for rules in rates.rules)
+    return replace(rates, rules=rules), account
+
+
+def always_prorated(rates: Rates, account: Account) -> Setup:
+    rules = tuple(r.but(proration=r.proration.but(under_days=ANY_LENGTH)) for r in rates.rules)
+    return replace(rates, rules=rules), account

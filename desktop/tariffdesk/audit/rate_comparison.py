@@ -1,0 +1,123 @@
+"""A better rate: the account's history on each other schedule of its book."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
+
+from tariffdesk.audit.findings import Alternative
+from tariffdesk.audit.mistaken_setups import OnSchedule, each_period
+from tariffdesk.audit.period_readings import terms_of, without_hours
+from tariffdesk.metering.account import Account
+from tariffdesk.rating.bill import Bill
+from tariffdesk.rating.billing import bill_account
+from tariffdesk.rating.expressions import MissingError
+from tariffdesk.rating.sheet_figures import render
+from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.errors import TariffdeskError, cause_of
+from tariffdesk.tariff.formatting import NOTHING, listed
+from tariffdesk.tariff.progress import Progress
+from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.wording import in_sentence
+
+
+def compare_schedules(
+    rates: Rates, account: Account, correct: Sequence[Bill], progress: Progress
+) -> tuple[Alternative, ...]:
+    """Cheapest first: those open to the account, those in doubt, other classes, the unpriced."""
+    own, last = correct[-1].schedule, correct[-1].period
+    if not all(bill.complete for bill in correct):
+        return ()
+    paid = _total(correct)
+    found = [Alternative(own.code, own.title, paid, NOTHING, present=True)]
+    others = [
+        s for s in rates.in_force(last.last_day) if s.kind == "schedule" and s.code != own.code
+    ]
+    for done, sheet in enumerate(others):
+        progress(done, len(others))
+        found += _on(sheet, own, rates, account, paid)
+    foreign = {sheet.code for sheet in others if sheet.category != own.category}
+
+    def standing(one: Alternative) -> tuple[object, ...]:
+        doubt = bool(one.obstacle), one.schedule in foreign
+        return one.total is None, doubt, one.total or 0, not one.present
+
+    return tuple(sorted(found, key=standing))
+
+
+def _total(bills: Sequence[Bill]) -> Decimal:
+    return sum((bill.total for bill in bills), NOTHING)
+
+
+def _on(
+    sheet: Revision, own: Revision, rates: Rates, account: Account, paid: Decimal
+) -> list[Alternative]:
+    """One for the schedule; or, where the price goes by the rate code, one for each code."""
+    unpriced = Alternative(sheet.code, sheet.title, None, None)
+    if sheet.closed:
+        return [replace(unpriced, obstacle="Closed to new customers.")]
+
+    def tried(rate_code: str | None) -> Alternative:
+        _, moved = OnSchedule(sheet.code, rate_code)(rates, account)
+        try:
+            bills = _billed(rates, moved)
+        except TariffdeskError as error:
+            return replace(unpriced, obstacle=_lacking(error))
+        if missing := dict.fromkeys(name for bill in bills for name in bill.missing_factors):
+            return replace(unpriced, obstacle=f"It needs the factor {listed(missing)}.")
+        return Alternative(
+            sheet.code,
+            sheet.title + (f", rate code {rate_code}" if rate_code else ""),
+            _total(bills),
+            paid - _total(bills),
+            obstacle=next(_obstacles([*_history(rates, moved), *bills], own, rates), ""),
+            availability=_availability(sheet, rates),
+        )
+
+    plain = tried(None)
+    coded = [tried(code) for code in sheet.rate_codes] if plain.total is None else []
+    return [each for each in coded if each.total is not None] or coded[:1] or [plain]
+
+
+def _lacking(error: TariffdeskError) -> str:
+    missing = cause_of(error, MissingError)
+    if missing is None or missing.term is None:
+        return f"It cannot be billed: {error.__cause__ or error}"
+    if missing.term.name == "items":
+        return "It is for listed items, such as lamps."
+    return f"It needs a figure that the account does not give: {in_sentence(missing.term.label)}."
+
+
+def _availability(sheet: Revision, rates: Rates) -> str:
+    opening = (text.body for text in sheet.text if text.place == "before_prices")
+    return render(next(opening, ""), sheet, rates).partition("\n\n")[0]
+
+
+def _billed(rates: Rates, account: Account) -> tuple[Bill, ...]:
+    try:
+        return bill_account(rates, account)
+    except TariffdeskError as error:
+        terms = terms_of(rates, account)
+        if any(terms[name].whole for period in account.periods for name in period.quantities):
+            with suppress(TariffdeskError):
+                return bill_account(rates, each_period(account, lambda p: without_hours(p, terms)))
+        raise error
+
+
+def _history(rates: Rates, account: Account) -> tuple[Bill, ...]:
+    """Periods that are only history can rule a schedule out too, where they can be billed."""
+    periods = tuple(period.but(history=False) for period in account.periods if period.history)
+    with suppress(TariffdeskError):
+        return _billed(rates, account.but(periods=periods))
+    return ()
+
+
+def _obstacles(bills: Sequence[Bill], own: Revision, rates: Rates) -> Iterator[str]:
+    sheet = bills[-1].schedule
+    warnings = {warning for bill in bills for warning in bill.warnings}
+    yield from (w for r in sheet.eligibility if (w := render(r.warning, sheet, rates)) in warnings)
+    for rider in bills[-1].plan.sheets[1:]:
+        if not rider.goes_with(sheet.code):
+            yield f"The account's rider {rider.code} is not available with it."
+    if sheet.category != own.category:
+        yield f"It is among the {sheet.category or 'other schedules'}: check who may take it."

@@ -1,0 +1,67 @@
+"""What is allowed but is probably a slip of the keyboard."""
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+
+from tariffdesk.checks.problems import Problem
+from tariffdesk.rating.sheet_figures import REFERENCE
+from tariffdesk.tariff.book import AnyRevision
+from tariffdesk.tariff.formatting import dollars
+from tariffdesk.tariff.prices import Price, prices_of
+from tariffdesk.tariff.references import fields_with
+from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.wording import Terms
+
+# Wide enough to catch cents for dollars together with a real change of price.
+ABOUT_A_HUNDRED = (30, 300)
+DEAREST_USUAL_KWH = 2
+DEAREST_USUAL_FACTOR = Decimal("0.25")
+_MONEY = re.compile(r"\$\s?(?P<dollars>\d[\d,]*\.?\d*|\.\d+)|(?P<cents>\d+\.?\d*)\s?(¢|cents)")
+
+
+def slips_in(revision: Revision, before: AnyRevision | None, terms: Terms) -> Iterator[Problem]:
+    prices = prices_of(revision, terms)
+    earlier = prices_of(before, terms) if isinstance(before, Revision) else []
+    if revision.is_draft:
+        yield from _cents_for_dollars(prices, {price.key: price.value for price in earlier})
+        yield from _left_empty(revision, before)
+    yield from _prices_in_prose(revision, [*earlier, *prices] if revision.is_draft else prices)
+
+
+def _left_empty(draft: Revision, before: AnyRevision | None) -> Iterator[Problem]:
+    earlier = before.factors if isinstance(before, Revision) else ()
+    never_set = {factor.name for factor in earlier if factor.value is None}
+    for index, factor in enumerate(draft.factors):
+        if factor.value is None and factor.name not in never_set:
+            text = "There is no value, so every bill will need to be given one."
+            yield Problem(("factors", index, "value"), text, "warning")
+    for index, paragraph in enumerate(draft.text):
+        if not paragraph.body.strip():
+            text = "There is no text under this heading. Enter some, or remove it."
+            yield Problem(("text", index, "body"), text, "warning")
+
+
+def _cents_for_dollars(prices: list[Price], earlier: dict[object, Decimal]) -> Iterator[Problem]:
+    least, most = ABOUT_A_HUNDRED
+    for price in prices:
+        now, was = abs(price.value), abs(earlier.get(price.key, Decimal(0)))
+        dearest = DEAREST_USUAL_FACTOR if price.kind == "factor" else DEAREST_USUAL_KWH
+        if now and was and least <= max(now / was, was / now) <= most:
+            size = "100 times" if now > was else "a hundredth of"
+            text = f"{dollars(price.value)} is about {size} its last figure, {dollars(was)}."
+            yield Problem(price.at, f"{text} Check for cents and dollars mixed up.", "warning")
+        elif not was and price.unit == "$/kWh" and now > dearest:
+            text = f"{dollars(price.value)} a kWh is very high. Check for cents typed as dollars."
+            yield Problem(price.at, text, "warning")
+
+
+def _prices_in_prose(revision: Revision, prices: list[Price]) -> Iterator[Problem]:
+    labels = {abs(price.value): price.label for price in prices if price.value}
+    for at, text in fields_with("prose", revision):
+        for found in _MONEY.finditer(REFERENCE.sub(" ", str(text))):
+            figure = Decimal((found["dollars"] or found["cents"]).replace(",", ""))
+            if label := labels.get(figure if found["dollars"] else figure / 100):
+                typed = found[0].rstrip(".,")
+                cure = f'If it is "{label}", insert that price, so that the text follows it.'
+                yield Problem(at, f"{typed} is typed in the text. {cure}", "warning")

@@ -1,0 +1,61 @@
+"""Prices that are missing, and blocks or bands that leave a gap."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from itertools import pairwise
+
+from tariffdesk.checks.broken_references import repeated
+from tariffdesk.checks.problems import Problem
+from tariffdesk.tariff import charges
+from tariffdesk.tariff.charges import Block
+from tariffdesk.tariff.record import Location, Record, walk
+from tariffdesk.tariff.references import fields_with
+from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.values import Bands, Table
+
+NO_PRICE = "There is no figure. Enter one."
+
+
+def price_problems(revision: Revision) -> Iterator[Problem]:
+    yield from (
+        Problem(at, NO_PRICE) for at, value in fields_with("value", revision) if value == ""
+    )
+    for at, record in walk(revision):
+        if (field := _price_field(record)) and getattr(record, field) is None:
+            yield Problem((*at, field), NO_PRICE)
+        if isinstance(record, charges.Blocked | Block):
+            yield from _block_sizes(record.blocks, (*at, "blocks"))
+        elif isinstance(record, charges.PerItem):
+            yield from repeated((*at, "items"), (item.code for item in record.items))
+        elif isinstance(record, Table) and not record.values:
+            yield Problem(at, "The table is empty. Enter its figures.")
+        elif isinstance(record, Bands) and any(
+            later.at_least <= band.at_least for band, later in pairwise(record.bands)
+        ):
+            yield Problem(at, "The bands overlap. Each must start above the one before.")
+
+
+def _price_field(record: Record) -> str | None:
+    match record:
+        case Block():
+            return None if record.blocks else "price"
+        case charges.Fixed() | charges.Reactive() | charges.Item() | charges.Earning():
+            return "price"
+        case charges.Percentage():
+            return "percent"
+        case charges.FormulaCharge() | charges.Floor(plus=()):
+            return "amount"
+        case charges.CreditBank(holds="kwh") if record.payout_months:
+            return "payout_price"
+    return None
+
+
+def _block_sizes(blocks: tuple[Block, ...], at: Location) -> Iterator[Problem]:
+    for index, block in enumerate(blocks):
+        is_last, place = index == len(blocks) - 1, (*at, index, "size")
+        if is_last and block.size is not None:
+            yield Problem(place, "Usage past the last block has no price. Leave its size empty.")
+        elif not is_last and block.size is None:
+            yield Problem(place, "Every block but the last needs a size.")
+        elif isinstance(block.size, Decimal) and block.size <= 0:
+            yield Problem(place, "A block's size must be above zero.")

@@ -1,0 +1,98 @@
+"""The charges that are rules more than prices: minimum bills and credit banks."""
+
+from collections.abc import Iterator
+
+from tariffdesk.documents.clauses.conditions import where
+from tariffdesk.documents.clauses.other_lines import earning_lines, minimum_lines
+from tariffdesk.documents.clauses.price_cases import cases, value_words
+from tariffdesk.documents.clauses.price_tables import price_table
+from tariffdesk.documents.clauses.sentences import (
+    MOST_CASES_IN_A_SENTENCE,
+    after_comma,
+    highest_of,
+    sentence,
+)
+from tariffdesk.documents.clauses.source import Source, as_noun
+from tariffdesk.documents.content import Block
+from tariffdesk.tariff.charges import CreditBank, Energy, Floor, Minimum
+from tariffdesk.tariff.formatting import month_runs, with_unit
+
+
+def minimum_clause(charge: Minimum, source: Source) -> list[Block]:
+    floors = [_floor(floor, source) for floor in charge.floors]
+    blocks = highest_of(f"the {as_noun(charge.label)}", where(charge.when, source), floors)
+    if any(_is_tabled(floor, source) for floor in charge.floors):
+        lines = list(minimum_lines(charge.but(when={}), source))
+        blocks += price_table(lines, source, charge.name, ("Minimum", "Amount"))
+    if charge.settled_in:
+        month = month_runs([charge.settled_in])
+        words = f"this minimum is for the twelve billing months that end with {month}"
+        blocks.append(sentence(f"{words}, and any shortfall is added to that month's bill"))
+        blocks.append(sentence("it is prorated for a shorter time of service"))
+    if charge.of != ("schedule",):
+        blocks.append(sentence(f"what counts toward this minimum is {source.groups(charge.of)}"))
+    return blocks
+
+
+def _is_tabled(floor: Floor, source: Source) -> bool:
+    return len(cases(floor.amount, source)) > MOST_CASES_IN_A_SENTENCE
+
+
+def _floor(floor: Floor, source: Source) -> str:
+    parts = []
+    if floor.amount is not None or not floor.plus:
+        amount = value_words(floor.amount, "$", source)
+        amount = "the amount below" if _is_tabled(floor, source) else amount
+        parts.append(amount + (f" per {source.each(floor.times)}" if floor.times else ""))
+    if floor.plus:
+        parts.append(source.groups(floor.plus))
+    return (", plus " if floor.times or isinstance(floor.amount, str) else " plus ").join(
+        parts
+    ) + after_comma(where(floor.when, source))
+
+
+def pooled_blocks(source: Source) -> Iterator[Block]:
+    for charge in source.sheet.charges:
+        if isinstance(charge, Energy) and charge.blocks_on and len(charge.blocks) > 1:
+            yield sentence(
+                f"the blocks of the {as_noun(charge.label)} are filled by the "
+                f"{source.noun(charge.blocks_on)}, and the {source.noun(charge.on)} is shared "
+                "among them in proportion"
+            )
+
+
+def bank_clause(bank: CreditBank, source: Source) -> list[Block]:
+    offsets, proviso = source.groups(bank.offsets), where(bank.when, source)
+    if bank.holds == "kwh":
+        words = "excess energy is banked in kWh, and is set against the energy of later bills"
+    elif bank.holds == "negative_balance":
+        words = f"if {offsets} come to a credit, it is carried forward and applied to later bills"
+    else:
+        start = "the bill on which it is earned" if bank.usable == "same_bill" else "the next bill"
+        words = (
+            f"credit is earned at the prices below. It is applied against {offsets}, beginning "
+            f"with {start}, and what is not used is carried forward"
+        )
+    lines = earning_lines(bank, source) if bank.holds == "dollars" else []
+    table = price_table(lines, source, bank.name, ("Credit", "Price"))
+    settlement = ". ".join(_settlement(bank, source))
+    return [sentence(words, proviso), *table, *([sentence(settlement)] if settlement else [])]
+
+
+def _settlement(bank: CreditBank, source: Source) -> Iterator[str]:
+    in_kwh = bank.holds == "kwh"
+    if bank.payout_months:
+        balance = "The balance brought forward" if in_kwh else "Any credit that remains"
+        yield f"{balance} is paid out on the bill for {month_runs(bank.payout_months)}"
+    if bank.payout_on_final_bill:
+        yield "Any balance is paid out on a final bill"
+    if bank.payout_from is not None:
+        least = with_unit(bank.payout_from, "kWh" if in_kwh else "$")
+        months = bank.payout_after_months
+        aged = "" if months is None else f", or has been carried for more than {months} months"
+        yield f"The customer may elect to be paid the balance once it reaches {least}{aged}"
+    if in_kwh and bank.payout_price is not None:
+        price = value_words(bank.payout_price, "$/kWh", source)
+        yield f"Banked energy is paid for at {price}" + " per kWh" * ("per kWh" not in price)
+    if bank.expiry_months:
+        yield f"Credit that remains after the bill for {month_runs(bank.expiry_months)} expires"

@@ -1,0 +1,92 @@
+"""A sheet's named figures, and which of them it needs to print."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from tariffdesk.documents.clauses.conditions import where
+from tariffdesk.documents.clauses.formulas import formula_text
+from tariffdesk.documents.clauses.price_cases import cases, value_words
+from tariffdesk.documents.clauses.price_lines import PriceLine
+from tariffdesk.documents.clauses.price_tables import price_table
+from tariffdesk.documents.clauses.sentences import MOST_CASES_IN_A_SENTENCE, sentence
+from tariffdesk.documents.clauses.source import Source, as_noun, is_plain, unit_words
+from tariffdesk.documents.content import Block, Paragraph, Run, runs_of
+from tariffdesk.tariff.determinants import Determinant, Figure, History
+from tariffdesk.tariff.formatting import listed
+from tariffdesk.tariff.record import Record
+from tariffdesk.tariff.references import fields_with, names_used
+from tariffdesk.tariff.vocabulary import vocabulary
+
+
+def printed_determinants(source: Source) -> Iterator[Determinant]:
+    """Not those that only serve a warning, nor a figure that is printed wherever it is used."""
+    sheet = source.sheet
+    declared = vocabulary(source.rules, ()).keys()
+    warning = names_reached(sheet.eligibility, source)
+    others = [
+        rule for rule in sheet.determinants if rule.name in declared or rule.name not in warning
+    ]
+    billing = names_reached((*sheet.charges, *sheet.factors, *sheet.worksheets, *others), source)
+    for rule in sheet.determinants:
+        if rule.name in declared or not isinstance(rule, Figure | History):
+            yield rule
+        elif isinstance(rule, Figure) and _is_printed_in_place(rule, rule.name in billing, source):
+            continue
+        elif rule.name in billing or rule.name not in warning:
+            yield rule
+
+
+def names_reached(records: tuple[Record, ...], source: Source) -> set[str]:
+    """The names that these use, and those that their definitions use in turn."""
+    found: set[str] = set()
+    while names := {name for record in records for _, name in names_used(record)} - found:
+        found |= names
+        records = tuple(rule for rule in source.sheet.determinants if rule.name in names)
+    return found
+
+
+def _is_printed_in_place(rule: Figure, is_used: bool, source: Source) -> bool:
+    if not is_plain(rule):
+        return False
+    if not is_used:
+        return rule.name in source.quoted
+    sheet = source.sheet.but(eligibility=())
+    if source.constant(rule.name) is not None:
+        tested = (at[-1] for at, _ in fields_with("condition", sheet))
+        return rule.name not in (*tested, *(name for _, name in fields_with("quantity", sheet)))
+    uses = sum(name == rule.name for _, name in names_used(sheet))
+    alone = sum(str(value).strip() == rule.name for _, value in fields_with("value", sheet))
+    return uses == alone and all(isinstance(c.value, Decimal) for c in cases(rule.name, source))
+
+
+def figure_clause(rule: Figure, source: Source) -> list[Block]:
+    subject, proviso = f"the {as_noun(rule.label)}", where(rule.when, source)
+    limits = [
+        f"not {word} than {value_words(limit, rule.unit, source)}"
+        for word, limit in (("less", rule.at_least), ("more", rule.at_most))
+        if limit is not None
+    ]
+    ending = ", rounded up to a whole number" * rule.round_up
+    ending += f", but {listed(limits)}" if limits else ""
+    found = cases(rule.value, source)
+    worded = len(found) > 1 and not all(isinstance(case.value, Decimal) for case in found)
+    if worded or len(found) > MOST_CASES_IN_A_SENTENCE:
+        # A quantity that is named in words brings its own unit.
+        named = not any(isinstance(case.value, Decimal) for case in found)
+        per = "" if named and not rule.unit.startswith("$") else unit_words(rule.unit)
+        lines = [
+            PriceLine(rule.name, rule.label, c.value, rule.unit, per, c.choices) for c in found
+        ]
+        table = price_table(lines, source, rule.name, ("Determinant", "Value"))
+        return [sentence(f"{subject} is as follows{ending}:", proviso), *table]
+    formula = rule.value.strip() if isinstance(rule.value, str) else ""
+    if formula == rule.name:
+        return [sentence(f"{subject} is as otherwise determined{ending}", proviso)]
+    if not formula or formula in source.terms or isinstance(found[0].value, Decimal):
+        words = value_words(rule.value, rule.unit, source)
+        return [sentence(f"{subject} is {words}{ending}", proviso)]
+    # Within its own definition, a name means the thing that it replaces.
+    own = {rule.name: f"{source.noun(rule.name)} as otherwise determined"}
+    name = (Run(rule.label, italic=True),)
+    equation = runs_of(name, " = ", formula_text(formula, source, own), ending)
+    return [*([sentence(f"{proviso}:")] if proviso else []), Paragraph(equation, "formula")]

@@ -1,0 +1,205 @@
+"""The whole content of a sheet: its own text, with the clauses that its forms give."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+
+from tariffdesk.documents.clauses.calendars import hours_clause, seasons_clause
+from tariffdesk.documents.clauses.classes import classes_clause
+from tariffdesk.documents.clauses.conditions import where
+from tariffdesk.documents.clauses.determinants import determinant_clause
+from tariffdesk.documents.clauses.minimums_and_banks import (
+    bank_clause,
+    minimum_clause,
+    pooled_blocks,
+)
+from tariffdesk.documents.clauses.named_figures import names_reached, printed_determinants
+from tariffdesk.documents.clauses.other_lines import factor_lines
+from tariffdesk.documents.clauses.paragraphs import paragraphs
+from tariffdesk.documents.clauses.price_cases import cases
+from tariffdesk.documents.clauses.price_lines import charge_lines
+from tariffdesk.documents.clauses.price_tables import item_table, price_table
+from tariffdesk.documents.clauses.sentences import sentence
+from tariffdesk.documents.clauses.source import Source
+from tariffdesk.documents.clauses.worksheets import worksheet_clause
+from tariffdesk.documents.content import Block, Heading, Paragraph, words_of
+from tariffdesk.tariff.charges import Charge, CreditBank, Minimum, Percentage, PerItem
+from tariffdesk.tariff.determinants import BillingDemand, Netting
+from tariffdesk.tariff.formatting import listed, long_date
+
+# The writer's headings under which a clause on each subject belongs.
+_DEMAND = r"(?!minimum).*\b(billing demand|determination of demand)\b.*"
+_MINIMUM = r"minimum( monthly)?( bill| charge)?"
+_SCOPE = r"applicability|availability|application"
+_SPELLED = {5: "five", 15: "fifteen", 30: "thirty", 60: "sixty"}
+
+
+@dataclass
+class _Clause:
+    heading: str
+    blocks: list[Block]
+
+    @property
+    def words(self) -> str:
+        return " ".join(words_of(b.text) for b in self.blocks if isinstance(b, Paragraph))
+
+
+class _Outline:
+    """The writer's clauses, with those that are drawn from the forms between them."""
+
+    def __init__(self, source: Source) -> None:
+        self.before, self.after = (
+            [
+                _Clause(text.heading.strip(), paragraphs(source.prose(text.body)))
+                for text in source.sheet.text
+                if text.place == place
+            ]
+            for place in ("before_prices", "after_prices")
+        )
+        self._drawn: list[_Clause] = []
+
+    def clauses(self) -> list[_Clause]:
+        return [*self.before, *self._drawn, *self.after]
+
+    def under(self, heading: str, like: str = "") -> _Clause:
+        """The clause with that heading, or else with one `like` it; or else a new one."""
+        for pattern in filter(None, (re.escape(heading), like)):
+            for clause in self.clauses():
+                if re.fullmatch(pattern, clause.heading, re.IGNORECASE):
+                    return clause
+        self._drawn.append(_Clause(heading, []))
+        return self._drawn[-1]
+
+    def add(self, heading: str, blocks: list[Block], like: str = "") -> None:
+        if blocks:
+            self.under(heading, like).blocks += blocks
+
+
+def content_of(source: Source) -> list[Block]:
+    sheet = source.sheet
+    if sheet.withdrawn:
+        return [sentence(f"this {sheet.kind} is withdrawn from {long_date(sheet.effective)}")]
+    outline = _Outline(source)
+    outline.add("Applicability", list(_scope(source)), _SCOPE)
+    _add_prices(outline, source)
+    outline.add("Seasons", seasons_clause(source))
+    outline.add("Time-of-Use Periods", hours_clause(source))
+    _add_determinants(outline, source)
+    for charge in sheet.charges:
+        if isinstance(charge, Minimum):
+            clause = outline.under(charge.label, _MINIMUM)
+            if not _is_stated(charge, clause.words, source):
+                clause.blocks += minimum_clause(charge, source)
+        elif isinstance(charge, CreditBank):
+            outline.add(charge.label, bank_clause(charge, source))
+    for worksheet in sheet.worksheets:
+        outline.add(worksheet.label, list(worksheet_clause(worksheet, source)))
+    if classes := classes_clause(source):
+        outline.after.append(_Clause("Classification", classes))
+    closed: list[Block] = [sentence(f"this {sheet.kind} is closed to new customers")] * sheet.closed
+    return closed + [
+        block
+        for clause in outline.clauses()
+        for block in [Heading(clause.heading)] * bool(clause.heading) + clause.blocks
+    ]
+
+
+def _scope(source: Source) -> Iterator[Block]:
+    sheet, known, sentences = source.sheet, source.edition.by_code, []
+    riders = [code for code in sheet.not_with if code in known and known[code].kind == "rider"]
+    barred = [code for code in sheet.not_with if code not in riders]
+    verb = "may be elected with" if sheet.optional else "applies to"
+    if sheet.schedules:
+        plural = "s" * (len(sheet.schedules) > 1)
+        sentences.append(f"{verb} schedule{plural} {listed(sheet.schedules)}")
+    if barred:
+        sentences.append(f"does not apply to schedule {listed(barred, 'or')}")
+    if riders:
+        sentences.append(f"may not be combined with rider {listed(riders, 'or')}")
+    if sheet.replaces_charges:
+        sentences.append(f"takes the place of {source.groups(sheet.replaces_charges)}")
+    if sheet.kind == "rider" and sheet.charges and not (sentences or sheet.text):
+        sentences.append(f"{verb} every schedule")
+    if sentences:
+        yield sentence(f"this {sheet.kind} {'. It '.join(sentences)}")
+
+
+def _add_prices(outline: _Outline, source: Source) -> None:
+    sheet = source.sheet
+    table: list[Block] = [
+        *price_table(charge_lines(source), source, "charges", ("Charge", "Price")),
+        *pooled_blocks(source),
+    ]
+    lists = [charge for charge in sheet.charges if isinstance(charge, PerItem)]
+    listed_prices: list[Block] = []
+    for charge in lists:
+        if table or len(lists) > 1:
+            listed_prices.append(Heading(charge.label, 2))
+        if proviso := where(charge.when, source):
+            listed_prices.append(sentence("these prices apply:", proviso))
+        listed_prices.append(item_table(charge, source))
+    if table and lists and lists[0] is sheet.charges[0]:
+        blocks = [*listed_prices, Heading("Other charges", 2), *table]
+    else:
+        blocks = table + listed_prices
+    # A book's heading may say "monthly", which fees are not.
+    heading = "Charges" if all(map(_is_fee, sheet.charges)) else source.rules.style.prices_heading
+    # The text just before the prices introduces them, if it is the clause that authorises them.
+    for clause in outline.before[-1:]:
+        if clause.heading and any(
+            c.clause.lower() == clause.heading.lower() for c in sheet.charges
+        ):
+            heading = clause.heading
+    outline.add(heading, blocks)
+    factors = price_table(factor_lines(source), source, "factors", ("Factor", "Value"))
+    outline.add("Factors", [*factors])
+
+
+def _is_fee(charge: Charge) -> bool:
+    if isinstance(charge, PerItem):
+        return charge.per == "occasion"
+    return isinstance(charge, Percentage) and charge.on is not None
+
+
+def _add_determinants(outline: _Outline, source: Source) -> None:
+    sheet = source.sheet
+    for rule in printed_determinants(source):
+        blocks = determinant_clause(rule, source)
+        if isinstance(rule, BillingDemand):
+            outline.add("Billing Demand", blocks, _DEMAND)
+        else:
+            outline.add("Netting" if isinstance(rule, Netting) else "Billing Determinants", blocks)
+    if sheet.demand_minutes or _bills_metered_demand(source):
+        minutes = sheet.demand_minutes or source.rules.demand_minutes
+        stated = re.compile(rf"\b({minutes}|{_SPELLED[minutes]})[ -](\w+ )?minute")
+        if not any(stated.search(clause.words) for clause in outline.clauses()):
+            window = sentence(f"demand is measured over {minutes}-minute intervals")
+            outline.add("Billing Demand", [window], _DEMAND)
+
+
+def _bills_metered_demand(source: Source) -> bool:
+    """Not a demand that is set in some other way, such as at a supplier's peak hour."""
+    demands = tuple(rule for rule in source.sheet.determinants if isinstance(rule, BillingDemand))
+    used = map(source.terms.get, names_reached(demands, source))
+    return any(term and (term.whole or term.name) == "kw" for term in used)
+
+
+def _is_stated(charge: Minimum, words: str, source: Source) -> bool:
+    """Whether it is one plain amount, which the writer's text gives already."""
+    floor, *others = charge.floors
+    if (
+        others
+        or charge.when
+        or charge.settled_in
+        or floor.when
+        or floor.plus
+        or floor.times
+        or charge.of != ("schedule",)
+    ):
+        return False
+    return all(
+        isinstance(case.value, Decimal)
+        and re.search(re.escape(source.figure(case.value, "$")) + r"(?!\d)", words)
+        for case in cases(floor.amount, source)
+    )

@@ -1,0 +1,137 @@
+"""The pages behind the letter: month by month, then each bill line by line."""
+
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+
+from tariffdesk.audit.findings import Audit, AuditedBill, is_fact, too_much
+from tariffdesk.documents.content import (
+    Block,
+    Cell,
+    Column,
+    Grid,
+    Heading,
+    Paragraph,
+    Row,
+    bold,
+    row,
+)
+from tariffdesk.rating import graph as g
+from tariffdesk.rating.bill import Bill
+from tariffdesk.rating.calculation import working_of
+from tariffdesk.tariff.formatting import NOTHING, dollars
+
+
+def money(amount: Decimal, strong: bool = False) -> Cell:
+    return Cell(bold(dollars(amount)) if strong else dollars(amount), amount)
+
+
+def working_blocks(audit: Audit) -> Iterator[Block]:
+    yield Heading("The calculation")
+    if len(audit.bills) > 1:
+        yield from _months(audit)
+    if audit.corrections:
+        yield Heading("The meter", 2)
+        yield from (Paragraph(notice.text) for notice in audit.corrections)
+    wrong = [audited for audited in audit.bills if audited.is_wrong]
+    shown = [audited for audited in wrong if audited.in_time] or wrong or audit.bills
+    for audited in shown:
+        yield from _bill(audited)
+    yield Heading("Tariff sheets used", 2)
+    billing = (
+        line.planned.sheet
+        for audited in shown
+        for line in audited.bill.lines
+        if not line.planned.outside
+    )
+    for citation, title in {sheet.citation: sheet.title for sheet in billing}.items():
+        yield Paragraph(f"{title}: {citation}", "note")
+    if audit.warnings:
+        yield Heading("Notes", 2)
+        yield from (Paragraph(warning, "note") for warning in audit.warnings)
+
+
+def _months(audit: Audit) -> Iterator[Block]:
+    titles = ["Billed", "Correct", "Difference", *["Interest"] * bool(audit.interest), "Adjustment"]
+
+    def amounts(audited: AuditedBill) -> list[Decimal]:
+        interest = [audited.interest] * bool(audit.interest)
+        figures = [audited.billed_total, audited.bill.total, audited.difference or NOTHING]
+        return [*figures, *interest, audited.adjustment or NOTHING]
+
+    rows = []
+    for audited in audit.bills:
+        cells = [money(amount) for amount in amounts(audited)]
+        if audited.is_barred:
+            cells[-1] = Cell("Past the limit")
+        elif audited.rounding:
+            cells[-1] = Cell("Rounding")
+        rows.append(row(audited.bill.title, *cells))
+    totals = (sum(column, NOTHING) for column in zip(*map(amounts, audit.bills), strict=True))
+    rows.append(row(bold("Total"), *(money(total, strong=True) for total in totals)))
+    yield Paragraph("A difference above zero was overcharged; one below zero was undercharged.")
+    yield Grid((Column("Bill"), *(Column(title, "prices") for title in titles)), tuple(rows))
+
+
+def _bill(audited: AuditedBill) -> Iterator[Block]:
+    bill, itemised = audited.bill, bool(audited.bill.period.billed)
+    period = bill.period
+    yield Heading(f"{bill.title}: {period.dates} ({period.days} days)", 2)
+    columns = [Column("Charge"), Column("Quantity", "quantities"), Column("Price", "prices")]
+    columns += [Column("Correct", "prices"), *[Column("Billed", "prices")] * itemised]
+    rows = [*_lines(audited, itemised)]
+    total, billed = money(bill.total, strong=True), money(audited.billed_total, itemised)
+    rows.append(row(bold("Total"), "", "", total, *[billed] * itemised))
+    if not itemised:
+        rows.append(row("You were billed", "", "", billed))
+    yield Grid(tuple(columns), tuple(rows))
+    if audited.causes and audited.causes[0].certainty != "possible":
+        cause = audited.causes[0]
+        likeliest = "" if is_fact(cause) and not cause.tied else "The likeliest cause: "
+        yield Paragraph(likeliest + cause.text, "note")
+    elif audited.rounding:
+        yield Paragraph(audited.verdict, "note")
+    elif audited.difference:
+        unsure = f"It was {too_much(audited.difference)}. We could not establish why for certain."
+        yield Paragraph(unsure, "note")
+    yield from (Paragraph(f"{words}.", "note") for words in _quantities(bill))
+
+
+def _lines(audited: AuditedBill, itemised: bool) -> Iterator[Row]:
+    for match in audited.matches:
+        printed = Cell("Not shown" if audited.itemised else "")
+        if match.billed:
+            printed = money(match.billed.amount)
+        if match.is_outside:
+            yield row(f"{match.label} (as printed, not checked)", "", "", printed, printed)
+            continue
+        if not match.lines:
+            yield row(match.label, "", "", Cell("Not in the tariff"), printed)
+        for line in match.lines:
+            quantity, price = (
+                Cell(line.quantity_words, line.quantity),
+                Cell(line.price_words, line.price),
+            )
+            billed = printed if len(match.lines) == 1 else Cell("")
+            yield row(line.label, quantity, price, money(line.amount), *[billed] * itemised)
+        if len(match.lines) > 1:
+            together = f'Together, billed as "{match.label}"'
+            yield row(together, "", "", money(match.correct), printed, indent=1)
+
+
+def _quantities(bill: Bill) -> Iterable[str]:
+    """How each worked-out quantity, such as a billing demand, comes from the readings."""
+    quantities = (line.planned.quantity for line in bill.lines if line.unit != "$")
+    told: dict[tuple[str, str], str] = {}
+    for named in dict.fromkeys(step for node in quantities for step in _steps_in(node)):
+        for _, step in working_of(named, bill.value).rows():
+            if step.parts and step.how != step.value and not step.how.endswith(" × 1"):
+                told.setdefault((step.value, step.how), str(step))
+    return told.values()
+
+
+def _steps_in(node: g.Node) -> Iterator[g.Step]:
+    if isinstance(node, g.Step):
+        yield node
+    elif isinstance(node, g.Op):
+        for operand in node.operands:
+            yield from _steps_in(operand)

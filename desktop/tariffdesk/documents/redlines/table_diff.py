@@ -1,0 +1,154 @@
+"""Compares two tables row by row, and price by price."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from tariffdesk.documents.clauses.price_tables import NOT_APPLICABLE
+from tariffdesk.documents.content import Cell, Column, Grid, Row, Symbol, runs_of, words_of
+from tariffdesk.documents.redlines.differences import Difference
+from tariffdesk.documents.redlines.word_diff import compare, direction, marked
+from tariffdesk.tariff.wording import in_sentence
+
+_RowKey = tuple[str, int, int, int]
+
+
+def compare_grids(old: Grid, new: Grid) -> tuple[list[Grid], list[Difference]]:
+    if aligned := _aligned(old, new):
+        old, new = aligned
+    else:
+        (struck, gone), (added, come) = whole_grid(old, "discontinued"), whole_grid(new, "new")
+        return [struck, added], gone + come
+    rows, differences = [], []
+    for before, after in _paired(old, new):
+        if before and after:
+            row, found = _compare_rows(before, after, new.columns)
+        elif lone := before or after:
+            row, found = _whole_row(lone, new.columns, "new" if after else "discontinued")
+        rows.append(row)
+        differences += found
+    columns = (
+        replace(after, title=compare(before.title, after.title).text)
+        for before, after in zip(old.columns, new.columns, strict=True)
+    )
+    return [Grid(tuple(columns), tuple(rows), new.key)], differences
+
+
+def whole_grid(grid: Grid, symbol: Symbol) -> tuple[Grid, list[Difference]]:
+    """A table that is all new, or all discontinued."""
+    rows = [_whole_row(row, grid.columns, symbol) for row in grid.rows]
+    columns = (
+        replace(column, title=marked(column.title, "added" if symbol == "new" else "struck"))
+        for column in grid.columns
+    )
+    whole = Grid(tuple(columns), tuple(row for row, _ in rows), grid.key)
+    return whole, [difference for _, found in rows for difference in found]
+
+
+def _aligned(old: Grid, new: Grid) -> tuple[Grid, Grid] | None:
+    """Both with the same columns, if that can be done."""
+    if fitted := _fitted(old, new.columns):
+        return fitted, new
+    if fitted := _fitted(new, old.columns):
+        return old, fitted
+    alike = [column.holds for column in old.columns] == [column.holds for column in new.columns]
+    return (old, new) if alike else None
+
+
+def _fitted(grid: Grid, columns: tuple[Column, ...]) -> Grid | None:
+    """One price for the whole year stands in each season's column."""
+    if grid.columns == columns:
+        return grid
+    own = {column: index for index, column in enumerate(grid.columns)}
+    prices = [index for column, index in own.items() if column.holds == "prices"]
+    spreads = len(prices) == 1 < sum(column.holds == "prices" for column in columns)
+    places = [own.get(c, prices[0] if spreads and c.holds == "prices" else None) for c in columns]
+    if not set(range(len(grid.columns))) <= set(places):
+        return None
+    rows = (
+        row
+        if len(row.cells) < len(grid.columns)
+        else replace(row, cells=tuple(Cell() if at is None else row.cells[at] for at in places))
+        for row in grid.rows
+    )
+    return Grid(columns, tuple(rows), grid.key)
+
+
+def _keyed(grid: Grid) -> dict[_RowKey, Row]:
+    seen: Counter[str] = Counter()
+    keyed = {}
+    for row in grid.rows:
+        seen[row.key] += 1
+        keyed[row.key, seen[row.key], row.indent, len(row.cells)] = row
+    return keyed
+
+
+def _paired(old: Grid, new: Grid) -> Iterator[tuple[Row | None, Row | None]]:
+    """In the new order. A row that is gone stays after the one that it followed."""
+    before, after = _keyed(old), _keyed(new)
+    gone: dict[_RowKey | None, list[Row]] = {}
+    last = None
+    for key, row in before.items():
+        if key in after:
+            last = key
+        else:
+            gone.setdefault(last, []).append(row)
+    yield from ((row, None) for row in gone.get(None, ()))
+    for key, row in after.items():
+        yield before.get(key), row
+        yield from ((row, None) for row in gone.get(key, ()))
+
+
+def _what(row: Row, column: Column, columns: tuple[Column, ...]) -> str:
+    several = sum(other.holds == "prices" for other in columns) > 1
+    titled = several or column.holds == "quantities"
+    return f"{row.name}, {in_sentence(words_of(column.title))}" if titled else row.name
+
+
+def _whole_row(
+    row: Row, columns: tuple[Column, ...], symbol: Symbol
+) -> tuple[Row, list[Difference]]:
+    is_new = symbol == "new"
+    differences = [
+        Difference(_what(row, column, columns), (symbol,), *((Cell(), cell) if is_new else (cell,)))
+        for cell, column in zip(row.cells, columns, strict=False)
+        if cell.figure is not None and column.holds != "quantities"
+    ]
+    if not differences and len(row.cells) > 1:
+        differences = [Difference(row.name, (symbol,))]
+    cells = (replace(c, text=marked(c.text, "added" if is_new else "struck")) for c in row.cells)
+    return replace(row, cells=tuple(cells), symbols=(symbol,)), differences
+
+
+def _compare_rows(old: Row, new: Row, columns: tuple[Column, ...]) -> tuple[Row, list[Difference]]:
+    cells, differences = [], []
+    for index, (before, after) in enumerate(zip(old.cells, new.cells, strict=True)):
+        if words_of(before.text) == words_of(after.text):
+            cells.append(after)
+        elif before.figure is None and after.figure is None:
+            compared = compare(before.text, after.text)
+            symbols = compared.symbols("changed")
+            cells.append(Cell(compared.text))
+            if name := new.name:
+                differences.append(Difference(name, symbols))
+            new = replace(new, symbols=(*new.symbols, *symbols))
+        else:
+            cell, symbol = _compare_figures(before, after, columns[index])
+            cells.append(cell)
+            what = _what(new, columns[index], columns)
+            differences.append(Difference(what, (symbol,), before, after))
+            new = replace(new, symbols=(*new.symbols, symbol))
+    return replace(new, cells=tuple(cells), symbols=tuple(dict.fromkeys(new.symbols))), differences
+
+
+def _compare_figures(old: Cell, new: Cell, column: Column) -> tuple[Cell, Symbol]:
+    struck, added = marked(old.text, "struck"), marked(new.text, "added")
+    if words_of(old.text) in ("", NOT_APPLICABLE):
+        return Cell(added, new.figure), "new"
+    if words_of(new.text) in ("", NOT_APPLICABLE):
+        return Cell(struck, old.figure), "discontinued"
+    both = runs_of(struck, " ", added)
+    if old.figure is None or new.figure is None:
+        return Cell(both), "changed"
+    symbol = "changed" if column.holds == "quantities" else direction(old.figure, new.figure)
+    return Cell(both, new.figure), symbol

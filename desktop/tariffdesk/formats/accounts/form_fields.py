@@ -1,0 +1,231 @@
+"""The fields of an account's form, in the words of its book."""
+
+import re
+from collections.abc import Iterable
+
+from tariffdesk.formats.form_entries import Field
+from tariffdesk.metering.needs import needs_of, optional_riders
+from tariffdesk.metering.period import Period
+from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.charges import Item
+from tariffdesk.tariff.practice import CHOICE_WORDS
+from tariffdesk.tariff.vocabulary import Term, period_label
+from tariffdesk.tariff.wording import capitalised, in_sentence
+
+FLAGS = tuple(
+    Field(name, str(about.title), "flag")
+    for name, about in Period.model_fields.items()
+    if about.annotation is bool
+)
+READS = (
+    Field("reads.previous", "Previous read", "digits"),
+    Field("reads.present", "Present read", "digits"),
+    Field("reads.multiplier", "Multiplier", "digits", default="1"),
+    Field("reads.dials", "Dials", "digits", help="Needed only if the register rolled over."),
+)
+NEW_METER = (
+    Field("reads.new_meter.previous", "New meter's first read", "digits"),
+    Field("reads.new_meter.present", "Its present read", "digits"),
+    Field("reads.new_meter.multiplier", "Its multiplier", "digits", default="1"),
+    Field("reads.new_meter.dials", "Its dials", "digits", help=READS[-1].help),
+)
+# How a printed line is marked, by whether it is taxed.
+OUTSIDE_MARKS = {False: "untaxed", True: "taxed"}
+OUTSIDE = Field(
+    "outside",
+    "Outside the tariff",
+    "choice",
+    choices={"untaxed": "Yes, not taxed", "taxed": "Yes, and taxed"},
+    default="no",
+    help="Such a line is carried as printed, and is not checked.",
+)
+ADDRESS = Field("letter.address", "Mailing address", "text")
+SIGNER = (
+    Field("letter.signer", "Signed by", "text"),
+    Field("letter.signer_title", "Their title", "text"),
+    Field("letter.contact", "How to reach them", "text", default="a phone number or email address"),
+)
+SETTLEMENT = (
+    Field(
+        "letter.settlement",
+        "The money moves",
+        "choice",
+        choices={
+            "bill": "On the next bill",
+            "check": "By check",
+            "installments": "In installments",
+        },
+        default="on the next bill; by check after a final one",
+    ),
+    Field("letter.installments", "Monthly installments", "digits", default="how many"),
+)
+METER = Field("meter", "Meter or service", "text", default="its name or number")
+METER_TEST = (
+    Field("meter_test.tested", "Tested on", "day"),
+    Field(
+        "meter_test.error_percent",
+        "Error",
+        unit="%",
+        default="such as 4 fast or 3 slow",
+        help="Fast is above 0, slow below.",
+        signs={"fast": 1, "slow": -1},
+    ),
+    Field("meter_test.began", "Error began on", "day", default="not known"),
+    Field("meter_test.last_tested", "Installed or last tested on", "day", default="not known"),
+    Field("meter_test.demand_too", "Demand readings had the same error", "flag"),
+)
+DISCOVERED = Field("discovered", "Error found on", "day", default="the last read date")
+_FIXED = (
+    Field("start", "From", "day", help="The bill's first date, as it is printed."),
+    Field("end", "To", "day", help="The bill's second date, as it is printed."),
+    Field(
+        "dates_mean",
+        "Its dates are",
+        "choice",
+        "",
+        CHOICE_WORDS["dates"],
+        "as the book says",
+    ),
+    Field("first_day", "First day of service", "day", help="The first part needs none."),
+    Field("opening_bank.after_history", "The opening credit is that after the history", "flag"),
+    Field("billing_month", "Billing month", "month", default="that of the last day of service"),
+    Field("daily_kw", "Each day's highest demand", "numbers", "kW", help="A figure for each day."),
+    Field("opening_bank.dollars", "Opening credit", "money", "$", default="0.00"),
+    Field("opening_bank.kwh", "Opening credit", unit="kWh", default="0"),
+    Field("label", "Line", "text"),
+    Field("amount", "Amount", "money", "$"),
+    Field("count", "Count"),
+    Field("customer", "Customer", "text"),
+    Field("number", "Account number", "text"),
+    DISCOVERED,
+    *FLAGS,
+    *READS,
+    *NEW_METER,
+    OUTSIDE,
+    ADDRESS,
+    *SIGNER,
+    *SETTLEMENT,
+    METER,
+    *METER_TEST,
+)
+_HEADINGS = {"kwh": "kWh", "kwh_received": "kWh received", "kw": "kW", "kva": "kVA", "kvar": "kVAR"}
+
+
+class AccountFields:
+    """`total` is the caption of what a period came to: "Billed" or "Expected"."""
+
+    def __init__(
+        self, rates: Rates, schedule: str, riders: Iterable[str] = (), total: str = "Billed"
+    ) -> None:
+        self.rates, self._rules, riders = rates, rates.rules[-1], tuple(riders)
+        self._schedule, self.needs = schedule, needs_of(rates, schedule, riders)
+        schedules = [rates.series[code][-1] for code in rates.codes("schedule")]
+        schedules.sort(key=lambda sheet: (sheet.position, sheet.code))
+        on_offer = {rider.code: rider.title for rider in optional_riders(rates, schedule)}
+        own = (
+            Field("billed_total", total, "money", "$"),
+            Field(
+                "schedule", "Schedule", "choice", "", _coded({s.code: s.title for s in schedules})
+            ),
+            Field("riders", "Optional riders", "codes", "", _coded(on_offer)),
+            Field("item", "Item", "choice", "", _listed(self.needs.items)),
+            Field("fee", "Fee", "choice", "", _listed(self.needs.fees)),
+        )
+        self._known = {field.key: field for field in (*_FIXED, *own)}
+
+    def __getitem__(self, key: str) -> Field:
+        """A name that the book lacks still has a field, so that it can be seen and cleared."""
+        if key in self._known:
+            return self._known[key]
+        group, _, name = key.rpartition(".")
+        term = self.needs.terms.get(name) or Term(name, name, "reading")
+        if group == "facts":
+            return self._fact(key, term)
+        if group == "factors":
+            default = "the book's value" if self._has_value(name) else "the book gives none"
+            return Field(key, term.label, unit=term.unit, default=default)
+        heading = self._heading(term) + (" as billed" if group else "")
+        return Field(key, heading, unit=term.unit, help=term.label)
+
+    @property
+    def readings(self) -> list[str]:
+        """Every quantity that a period may give."""
+        return [name for name, term in self.needs.terms.items() if term.origin == "reading"]
+
+    @property
+    def columns(self) -> list[str]:
+        """The quantities of an ordinary bill; until the schedule is known, its energy."""
+        if self._schedule not in self.rates.series:
+            return ["kwh"]
+        return [name for name in self.needs.quantities if name in self.needs.usual]
+
+    @property
+    def about_account(self) -> list[str]:
+        """The key of every fact, opening credit and factor that could bear on its bills."""
+        needs = self.needs
+        groups = {
+            "facts": needs.facts,
+            "opening_bank": sorted(needs.banks),
+            "factors": needs.factors,
+        }
+        return [f"{group}.{name}" for group, names in groups.items() for name in names]
+
+    def is_wanted(self, key: str) -> bool:
+        """True of a fact or factor that an ordinary bill uses and the book does not supply."""
+        group, _, name = key.partition(".")
+        supplied = self._has_value(name) if group == "factors" else self[key].default
+        return name in self.needs.usual and not supplied
+
+    def _has_value(self, factor: str) -> bool:
+        sheets = self.rates.series.get(self.rates.factor_sheets.get(factor, ""), ())
+        return any(f.name == factor and f.value is not None for s in sheets for f in s.factors)
+
+    def reworded(self, message: str) -> str:
+        """A message about an account file, with the form's words in place of the file's keys."""
+        terms = self.needs.terms
+
+        def label(found: re.Match[str]) -> str:
+            name = found[0]
+            if name in terms and terms[name].origin == "reading":
+                return in_sentence(self[name].label) if name != "kw" else "kW"
+            if name in terms and terms[name].origin == "fact" and "_" in name:
+                return in_sentence(terms[name].label)
+            known = self._known.get(name) or self._known.get(f"meter_test.{name}")
+            return f'"{known.label}"' if known and "_" in name else name
+
+        for name, term in terms.items():
+            if term.origin in ("reading", "fact") and name in message:
+                words = in_sentence(term.label)
+                message = message.replace(f"account fact {name} ({words})", words)
+                message = message.replace(f"{name} ({words})", f"the {words}")
+                message = message.replace(f"{term.label} ({name})", term.label)
+        message = re.sub(r" \((billed_total|began|last_tested)\)", "", message)
+        message = message.replace("period as history", "period as history only (right-click it)")
+        message = re.sub(r"the account fact items is needed\..*", "list its items.", message)
+        return capitalised(re.sub(r'(?<!["\w])(\w+_\w+|kwh|kw|kva|kvar)(?!["\w])', label, message))
+
+    def _heading(self, term: Term) -> str:
+        if term.whole and term.period:
+            return f"{_HEADINGS[term.whole]} {in_sentence(period_label(term.period, self._rules))}"
+        return _HEADINGS.get(term.name, term.label)
+
+    def _fact(self, key: str, term: Term) -> Field:
+        if term.name == "rate_code":
+            return Field(key, term.label, "choice", "", _coded(term.choices))
+        fact = next((fact for fact in self._rules.facts if fact.name == term.name), None)
+        if fact is None:
+            return Field(key, term.label, "text")
+        default = fact.options.get(fact.default or "", fact.default or "")
+        if fact.options:
+            return Field(key, fact.label, "choice", "", fact.options, default, fact.help)
+        if fact.kind == "date":
+            return Field(key, fact.label, "day", "", {}, default, fact.help)
+        return Field(key, fact.label, "number", fact.unit, {}, default, fact.help)
+
+
+def _coded(labels: dict[str, str]) -> dict[str, str]:
+    return {code: f"{code}: {label}" if label else code for code, label in labels.items()}
+
+
+def _listed(items: dict[str, Item]) -> dict[str, str]:
+    return _coded({code: item.label for code, item in items.items()})

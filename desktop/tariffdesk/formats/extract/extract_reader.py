@@ -1,0 +1,196 @@
+"""A billing extract: a row for each period of many accounts, read a batch of accounts at a time."""
+
+from collections.abc import Collection
+from contextlib import AbstractContextManager
+from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tariffdesk.formats.extract import column_specs
+from tariffdesk.formats.extract.batches import NEEDED, NO_DAY, Batch, Coded
+from tariffdesk.formats.extract.excel_rows import DIGITS
+from tariffdesk.formats.extract.interval_table import IntervalTable
+from tariffdesk.formats.extract.scratch_table import FAULT, Scratch, Source, load_table
+from tariffdesk.metering.columns.arrays import Ints
+from tariffdesk.metering.columns.rows import Rows
+from tariffdesk.tariff.book import Book
+from tariffdesk.tariff.errors import TariffdeskError, naming
+from tariffdesk.tariff.formatting import listed
+
+BATCH_ROWS = 400_000
+BATCH_INTERVALS = 8_000_000
+_PLAIN = r"-?[0-9]*\.?[0-9]+"
+_DRESSED = r" *-?\$?([1-9][0-9]{0,2}(,[0-9]{3})+|[0-9]+)(\.[0-9]+)? *"
+
+
+class Extract(AbstractContextManager["Extract"]):
+    """Close it when done. Rows are counted from 0, in the file's order.
+
+    `accounts` are the account numbers, and `account_of` is each row's place among them.
+    """
+
+    def __init__(self, path: Path, book: Book, intervals: Path | None = None) -> None:
+        self.path, self.scratch = path, Scratch()
+        self.warnings: list[str] = []
+        self.intervals: IntervalTable | None = None
+        self._kinds = column_specs.columns_of(book.rates()) | column_specs.columns_of(
+            book.rates(drafts=True)
+        )
+        self._places: dict[str, int] = {}
+        try:
+            if intervals:
+                with naming(intervals.name):
+                    zone = book.rates().timezone
+                    self.intervals = IntervalTable(intervals, self.scratch, zone)
+            with naming(path.name):
+                load_table(path, self.scratch, self._load)
+            self.warnings += self.intervals.warnings if self.intervals else []
+        except BaseException:
+            self.close()
+            raise
+
+    def __len__(self) -> int:
+        return len(self.account_of)
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.scratch.close()
+
+    @property
+    def columns(self) -> list[str]:
+        return [name for name in self._places if name != FAULT]
+
+    @cached_property
+    def accounts(self) -> list[str]:
+        return self._texts("account")
+
+    @property
+    def schedules(self) -> list[str]:
+        """What `schedule_of` counts in. The first is "", for an empty cell."""
+        return self._coded["schedule"].texts
+
+    @cached_property
+    def schedule_of(self) -> NDArray[np.int32]:
+        return self._whole_column(self._code("schedule"))
+
+    def cell(self, name: str) -> str:
+        """SQL for a column of text in the scratch table `extract`."""
+        return f"c{self._places[name]}"
+
+    def batches(self, rows: int = BATCH_ROWS) -> list[range]:
+        """Ranges of accounts, each with about that many rows at most."""
+        weights = np.bincount(self.account_of) / rows
+        if self.intervals:
+            stretches = self.intervals.stretches
+            # A batch reads past the intervals of accounts that the extract lacks, so they count.
+            ends = np.maximum.accumulate(
+                [stretches[n].end if n in stretches else 0 for n in self.accounts]
+            )
+            weights = np.maximum(weights, np.diff(ends, prepend=0) / BATCH_INTERVALS)
+        reached = np.cumsum(weights)
+        cuts = reached.searchsorted(np.linspace(0, reached[-1], int(reached[-1]) + 2)[1:-1])
+        return [range(*ends) for ends in pairwise(sorted({0, *cuts.tolist(), len(weights)}))]
+
+    def read(self, accounts: range, known: Collection[str] | None = None) -> tuple[Rows, Ints]:
+        """Those accounts' rows, with only the `known` columns, and where each is in the file."""
+        kinds = {n: self._kinds[n] for n in self._places if known is None or n in known}
+        numeric = [name for name, kind in kinds.items() if kind in column_specs.NUMERIC]
+        wanted = [
+            f"coalesce(n{self._places[name]}, 'nan')" if name in numeric else self._code(name)
+            for name in kinds
+        ]
+        within = f"FROM extract WHERE place BETWEEN {accounts.start} AND {accounts.stop - 1}"
+        with self.scratch.cursor() as cursor:
+            fetched = cursor.execute(f"SELECT rowid, {', '.join(wanted)} {within}").fetchnumpy()
+            places, *arrays = map(np.asarray, fetched.values())
+            columns = dict(zip(kinds, arrays, strict=True))
+            starts = self._coded["start"].numbers(columns["start"], NO_DAY)
+            order = np.argsort(columns["account"].astype(np.int64) * 2**20 + starts, kind="stable")
+            batch = Batch({name: column[order] for name, column in columns.items()}, self._coded)
+            for name in numeric:
+                odd = np.flatnonzero(np.isinf(columns[name]))
+                asked = f"SELECT {self.cell(name)} {within} AND isinf(n{self._places[name]})"
+                texts = [text for (text,) in cursor.execute(asked).fetchall()] if len(odd) else []
+                rows = np.argsort(order)[odd].tolist() if texts else []
+                batch.read_numbers(name, dict(zip(rows, texts, strict=True)))
+        loads = self.intervals.read(accounts, self.accounts) if self.intervals else None
+        return batch.rows(kinds, loads), places[order]
+
+    def _load(self, source: Source) -> None:
+        names = column_specs.renamed(source.headings, self._kinds)
+        headings = [names.get(heading, heading) for heading in source.headings]
+        self._places, others = column_specs.placed(headings, self._kinds, column_specs.REQUIRED)
+        taken = listed(f'"{heading.strip()}" as {name}' for heading, name in names.items())
+        self.warnings = [f"The extract is read with {taken}."] if names else []
+        self.warnings += [column_specs.passed_over(others, "extract")] if others else []
+        numeric = [
+            p for name, p in self._places.items() if self._kinds[name] in column_specs.NUMERIC
+        ]
+        coded = [place for place in self._places.values() if place not in numeric]
+        account = f"c{self._places['account']}"
+        texts = ", ".join(f"{source.text(place)} AS c{place}" for place in self._places.values())
+        filled = " OR ".join(f"c{place} <> ''" for place in self._places.values())
+        read = [*(f"c{place}" for place in coded), *map(_number, numeric)]
+        read[coded.index(self._places["account"])] = f"trim(coalesce({account}, '')) AS {account}"
+        kept = [f"c{p}::e{p} AS c{p}" for p in coded] + [f"n{p}, odd{p} AS c{p}" for p in numeric]
+        with self.scratch.cursor() as cursor:
+            cursor.execute(
+                f"CREATE TABLE raw AS SELECT {', '.join(read)} "
+                f"FROM (SELECT {texts} FROM {source.table}) WHERE {filled}"
+            )
+            for place in coded:
+                distinct = f"SELECT DISTINCT c{place} AS a FROM raw WHERE a NOT NULL ORDER BY a"
+                if self.intervals and f"c{place}" == account:
+                    # In the order of their intervals, so that a batch's are read in one piece.
+                    metered = np.array(["", *self.intervals.stretches], object)
+                    cursor.register("metered", {"a": metered, "b": np.arange(len(metered))})
+                    distinct = (
+                        f"SELECT a FROM ({distinct}) LEFT JOIN metered USING (a) ORDER BY b, a"
+                    )
+                cursor.execute(f"CREATE TYPE e{place} AS ENUM ({distinct})")
+            cursor.execute(
+                f"CREATE TABLE extract AS SELECT *, enum_code({account})::INTEGER AS place "
+                f"FROM (SELECT {', '.join(kept)} FROM raw); DROP TABLE raw"
+            )
+            first = cursor.execute(f"SELECT enum_first(NULL::e{account[1:]})").fetchall()[0][0]
+        self.account_of = self._whole_column("place")
+        if not len(self):
+            raise TariffdeskError("It has no rows under its headings.")
+        in_codes = (name for name, place in self._places.items() if place in coded)
+        self._coded = {
+            name: Coded.of(name, self._kinds[name], self._texts(name))
+            for name in in_codes
+            if name != "account"
+        }
+        self._coded["account"] = Coded([], [], {} if first else {0: NEEDED.format("account")})
+
+    def _code(self, name: str) -> str:
+        return (
+            "place" if name == "account" else f"coalesce(enum_code({self.cell(name)})::INT + 1, 0)"
+        )
+
+    def _whole_column(self, sql: str) -> NDArray[np.int32]:
+        with self.scratch.cursor() as cursor:
+            return np.asarray(cursor.execute(f"SELECT {sql} AS a FROM extract").fetchnumpy()["a"])
+
+    def _texts(self, name: str) -> list[str]:
+        with self.scratch.cursor() as cursor:
+            asked = f"SELECT unnest(enum_range(NULL::e{self._places[name]})) AS a"
+            return list(cursor.execute(asked).fetchnumpy()["a"])
+
+
+def _number(place: int) -> str:
+    """A figure in a common form becomes a float. Any other text is kept, and marked by infinity."""
+    cell, short = f"c{place}", f"strlen(c{place}) <= {DIGITS}"
+    bare = f"replace(replace({cell}, ',', ''), '$', '')"
+    return (
+        f"CASE WHEN {short} AND regexp_full_match({cell}, '{_PLAIN}') THEN {cell}::DOUBLE "
+        f"WHEN {short} AND regexp_full_match({cell}, '{_DRESSED}') THEN {bare}::DOUBLE "
+        f"WHEN {cell} NOT NULL THEN 'inf' END AS n{place}, "
+        f"CASE WHEN isinf(n{place}) THEN {cell} END AS odd{place}"
+    )

@@ -1,0 +1,163 @@
+"""The result of rebilling an extract, as a CSV, Excel or Parquet file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+
+import duckdb
+import numpy as np
+from numpy.typing import NDArray
+
+from tariffdesk.formats.extract.batches import NO_DAY
+from tariffdesk.formats.extract.extract_reader import Extract
+from tariffdesk.formats.extract.scratch_table import PARQUET, save_table
+from tariffdesk.formats.files import replacing
+from tariffdesk.formats.xml_text import legible
+from tariffdesk.metering.columns.arrays import Flags, Ints
+from tariffdesk.metering.columns.rows import EPOCH
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.formatting import NOTHING
+
+MOST_EXCEL_ROWS = 2**20 - 1
+_WIDTHS = (20, 12, 12, 16, 16, 16, 60, 12, 14, 60, 12)
+
+
+@dataclass(frozen=True)
+class Results:
+    """A place for each row of the extract, in its order. Money is in cents; days are ordinals.
+
+    `error` and `note` are places in `messages`, whose first is "". A row has a `total` if it is
+    `billed`: if it is not history and has no error. It is `complete` if no factor was missing.
+    """
+
+    start: NDArray[np.int32]
+    end: NDArray[np.int32]
+    billed: Flags
+    complete: Flags
+    total: Ints
+    has_billed_total: Flags
+    billed_total: Ints
+    error: NDArray[np.int32]
+    note: NDArray[np.int32]
+    messages: list[str]
+
+    @classmethod
+    def blank(cls, size: int) -> "Results":
+        start, end, error, note = np.zeros((4, size), np.int32)
+        billed, complete, given = np.zeros((3, size), bool)
+        total, billed_total = np.zeros((2, size), np.int64)
+        return cls(start, end, billed, complete, total, given, billed_total, error, note, [""])
+
+    @property
+    def compared(self) -> Flags:
+        """The rows that have a difference, be it zero."""
+        return self.complete & self.has_billed_total
+
+    @property
+    def difference(self) -> Ints:
+        """Billed less correct; 0 where a row is not compared."""
+        return np.where(self.compared, self.billed_total - self.total, 0)
+
+
+def check_name(path: Path, *inputs: Path | None) -> None:
+    """Call it before the work, so that none is wasted."""
+    if path.suffix.lower() not in (".csv", ".xlsx", *PARQUET):
+        raise TariffdeskError(f"{path.name}: end the result's name in .csv, .xlsx or .parquet.")
+    if path.exists() and any(given and given.exists() and path.samefile(given) for given in inputs):
+        raise TariffdeskError(f"{path.name} is being read. Give the result another name.")
+
+
+def write_results(
+    extract: Extract, results: Results, path: Path, tolerance: Decimal = NOTHING
+) -> None:
+    """Writes a row for each billed period, and for each row that has an error."""
+    check_name(path, extract.path)
+    suffix, count = path.suffix.lower(), int((results.billed | (results.error > 0)).sum())
+    if suffix == ".xlsx" and count > MOST_EXCEL_ROWS:
+        raise TariffdeskError(f"An Excel sheet cannot hold {count:,} rows. Save as CSV or Parquet.")
+    with extract.scratch.cursor() as cursor:
+        asked = _query(extract, results, cursor, suffix == ".csv", int(tolerance * 100))
+        if suffix != ".xlsx":
+            save_table(cursor, asked, path)
+        else:
+            with replacing(path) as temporary:
+                _write_workbook(cursor.execute(asked), count, temporary)
+
+
+def _query(
+    extract: Extract,
+    results: Results,
+    cursor: duckdb.DuckDBPyConnection,
+    guarded: bool,
+    tolerance_cents: int,
+) -> str:
+    def names(texts: Sequence[str]) -> NDArray[np.object_]:
+        return np.array([_inert(t) if guarded else t or None for t in texts], object)
+
+    messages = names(results.messages)
+    columns = {name: column for name, column in vars(results).items() if name != "messages"}
+    columns |= {
+        "account": names(extract.accounts)[extract.account_of],
+        "schedule": names(extract.schedules)[extract.schedule_of],
+        "error": messages[results.error],
+        "note": messages[results.note],
+    }
+    cursor.register("results", columns)
+
+    def day(name: str) -> str:
+        return f'DATE \'1970-01-01\' + (nullif("{name}", {NO_DAY}) - {EPOCH}) AS "{name}"'
+
+    def money(cents: str, when: str) -> str:
+        return f"CASE WHEN {when} THEN (({cents})::DECIMAL(18, 0) * 0.01)::DECIMAL(18, 2) END"
+
+    return (
+        f"SELECT account::VARCHAR AS account, {day('start')}, {day('end')}, "
+        f"{money('total', 'billed')} AS total, "
+        f"{money('billed_total', 'has_billed_total')} AS billed_total, "
+        f"{money('r.billed_total - r.total', 'r.complete AND has_billed_total')} AS difference, "
+        "error::VARCHAR AS error, schedule::VARCHAR AS schedule, "
+        "CASE WHEN billed THEN complete END AS complete, note::VARCHAR AS note, "
+        "CASE WHEN r.complete AND has_billed_total "
+        f"THEN abs(r.billed_total - r.total) <= {tolerance_cents} END AS agrees "
+        "FROM results AS r WHERE billed OR error NOT NULL"
+    )
+
+
+def _inert(text: str) -> str | None:
+    """Excel would run a CSV cell that begins as a formula does."""
+    return "'" + text if text.startswith(("=", "+", "-", "@")) else text or None
+
+
+def _write_workbook(rows: duckdb.DuckDBPyConnection, count: int, path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import Cell, WriteOnlyCell
+    from openpyxl.styles import Alignment, Font
+    from openpyxl.utils import get_column_letter
+
+    workbook = Workbook(write_only=True)
+    sheet = workbook.create_sheet("Rebilling")
+    sheet.freeze_panes = "A2"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(_WIDTHS))}{count + 1}"
+    for column, width in enumerate(_WIDTHS, 1):
+        sheet.column_dimensions[get_column_letter(column)].width = width
+
+    def cell(value: str | Decimal) -> Cell:
+        made = WriteOnlyCell(sheet)
+        if isinstance(value, Decimal):
+            made.value, made.number_format = value, "#,##0.00"
+        else:
+            made.value = legible(value)
+            made.data_type = "s"
+        return made
+
+    headings = [cell(column[0]) for column in rows.description]
+    for heading, (_, kind, *_) in zip(headings, rows.description, strict=True):
+        heading.font = Font("Calibri", 11, bold=True)
+        if str(kind) != "VARCHAR":
+            heading.alignment = Alignment("right", indent=2)
+    sheet.append(headings)
+    while some := rows.fetchmany(10_000):
+        for row in some:
+            sheet.append([cell(v) if isinstance(v, str | Decimal) else v for v in row])
+    workbook.save(path)

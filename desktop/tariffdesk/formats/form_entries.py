@@ -1,0 +1,145 @@
+"""A form's contents as they were typed, so that half-finished work can be kept and corrected."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Literal, Self
+
+from tariffdesk.formats.parse_input import typed_day, typed_flag, typed_month, typed_number
+from tariffdesk.tariff.errors import TariffdeskError, suggest
+from tariffdesk.tariff.formatting import grouped, plain, round_half_away
+from tariffdesk.tariff.record import Record, about, as_key
+
+Kind = Literal[
+    "text", "number", "digits", "numbers", "money", "day", "month", "choice", "flag", "codes"
+]
+YES = "yes"
+NO_CODES = "(none)"
+
+
+class Entries(Record):
+    """Text by key, such as "kwh" or "reads.previous", and tables whose rows are Entries too."""
+
+    texts: dict[str, str] = about("Entries", {})
+    tables: dict[str, tuple["Entries", ...]] = about("Tables", {})
+
+    @property
+    def is_blank(self) -> bool:
+        return not (self.texts or self.tables)
+
+    def text(self, key: str) -> str:
+        return self.texts.get(key, "")
+
+    def rows(self, table: str) -> tuple["Entries", ...]:
+        return self.tables.get(table, ())
+
+    def under(self, group: str) -> list[str]:
+        """The keys of one group, such as "facts"."""
+        return [key for key in self.texts if key.startswith(f"{group}.")]
+
+    def with_texts(self, texts: Mapping[str, str]) -> Self:
+        """An empty text removes its key."""
+        return self.but(texts={k: t for k, t in {**self.texts, **texts}.items() if t.strip()})
+
+    def with_rows(self, table: str, rows: Iterable["Entries"]) -> Self:
+        tables = self.tables | {table: tuple(row for row in rows if not row.is_blank)}
+        return self.but(tables={name: kept for name, kept in tables.items() if kept})
+
+
+@dataclass(frozen=True)
+class Field:
+    """One thing that may be typed. `default` says what holds if it is left empty."""
+
+    key: str
+    label: str
+    kind: Kind = "number"
+    unit: str = ""
+    choices: dict[str, str] = field(default_factory=dict)
+    default: str = ""
+    help: str = ""
+    # Words that may follow a number to give its sign, as in "3% slow".
+    signs: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def is_figure(self) -> bool:
+        return self.kind in ("number", "digits", "money")
+
+    def read(self, text: str) -> object:
+        text = text.strip()
+        size, _, word = text.rpartition(" ")
+        if size and word.lower() in self.signs:
+            return abs(typed_number(size, self.unit)) * self.signs[word.lower()]
+        match self.kind:
+            case "number" | "digits":
+                return typed_number(text, self.unit)
+            case "money":
+                return _money(text)
+            case "numbers":
+                return tuple(typed_number(w.rstrip(",;"), self.unit) for w in text.split())
+            case "day":
+                return typed_day(text)
+            case "month":
+                return _billing_month(text)
+            case "choice":
+                return self._choice(text)
+            case "flag":
+                return typed_flag(text, also_yes=["x"])
+            case "codes":
+                return () if text == NO_CODES else tuple(text.replace(",", " ").split())
+        return text
+
+    def written(self, value: object) -> str:
+        """The text that `read` takes for this value."""
+        if value is None or (self.kind == "flag" and not value):
+            return ""
+        if isinstance(value, tuple):
+            return " ".join(map(self.written, value)) or (NO_CODES if self.kind == "codes" else "")
+        if isinstance(value, Decimal):
+            return grouped(value) if self.kind in ("number", "money") else plain(value)
+        return value.isoformat() if isinstance(value, date) else str(as_key(value))
+
+    def fault(self, text: str) -> str:
+        """Why the text cannot be read; empty if it can."""
+        try:
+            if text.strip():
+                self.read(text)
+        except TariffdeskError as error:
+            return str(error)
+        return ""
+
+    def tidied(self, text: str) -> str:
+        """In the standard form, unless it cannot be read."""
+        text = text.strip()
+        return self.written(self.read(text)) if text and not self.fault(text) else text
+
+    def _choice(self, text: str) -> str:
+        if text in self.choices:
+            return text
+        for key, label in self.choices.items():
+            if text.casefold() in (key.casefold(), label.casefold()):
+                return key
+        raise TariffdeskError(f'"{text}" is not one of its choices. {suggest(text, self.choices)}')
+
+
+def _money(text: str) -> Decimal:
+    credit = re.fullmatch(r"([$0-9,. ]+?) ?(CR|-)", text, re.IGNORECASE)
+    amount = -typed_number(credit[1], "$") if credit else typed_number(text, "$")
+    if amount != round_half_away(amount):
+        raise TariffdeskError(f'"{text}" has a fraction of a cent. Give dollars and cents.')
+    return round_half_away(amount)
+
+
+def _billing_month(text: str) -> str:
+    """From 2024-07, 7/2024, July 2024, Jul-24, or a date in the month."""
+    found = (
+        re.fullmatch(r"(?P<year>[0-9]{4})[-/]?(?P<month>[0-9]{1,2})", text)
+        or re.fullmatch(r"(?P<month>\w+)\.?[-/, ]+(?P<year>[0-9]{4})", text)
+        or re.fullmatch(r"(?P<month>[A-Za-z]+)[- ](?P<year>[0-9]{2})", text)
+    )
+    try:
+        day = typed_day(f"{typed_month(found['month'])}/1/{found['year']}" if found else text)
+    except TariffdeskError:
+        raise TariffdeskError(f'"{text}" is not a month. Write it as July 2024.') from None
+    return f"{day:%Y-%m}"

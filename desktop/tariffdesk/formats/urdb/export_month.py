@@ -1,0 +1,154 @@
+"""One month of a schedule, gathered in the shapes that a record has."""
+
+from collections import defaultdict
+from decimal import Decimal
+
+from tariffdesk.formats.urdb.export_tiers import Measure, added, measure_of, tiers_of
+from tariffdesk.formats.urdb.import_charges import ADJUSTMENTS, DECEMBER, MORE_METERS
+from tariffdesk.formats.urdb.import_demands import SYSTEM_PEAK
+from tariffdesk.formats.urdb.month_view import Standpoint, UnstatableError
+from tariffdesk.formats.urdb.rate_structures import HOURS, ZERO, Tiers
+from tariffdesk.tariff.charges import Charge, Demand, Energy, Fixed, Minimum, Reactive
+from tariffdesk.tariff.determinants import Adjustment, Netting
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.values import WHOLE, Table
+from tariffdesk.tariff.wording import label_of
+
+# An hour's period and its tiers. Two demand periods with one price are still two charges.
+Hour = tuple[str, Tiers]
+_FREE: Hour = ("", ())
+
+
+class Month:
+    def __init__(self, at: Standpoint) -> None:
+        self._at = at
+        self.hours: dict[str, list[Hour]] = defaultdict(lambda: [_FREE] * 2 * HOURS)
+        self.units: dict[str, str] = {}
+        # Each is a sum of dollars for each span: "day", "month" or "year".
+        self.fixed: dict[str, Decimal] = defaultdict(Decimal)
+        self.more_meters: dict[str, Decimal] = defaultdict(Decimal)
+        self.minimum: dict[str, Decimal] = defaultdict(Decimal)
+        self.fuel = self.reactive = ZERO
+        self.measures: list[tuple[str, Measure]] = []
+        # The names of the charges that do not apply.
+        self.idle: set[str] = set()
+        for charge in at.sheet.charges:
+            try:
+                if at.holds(charge.when):
+                    self._add(charge)
+                else:
+                    self.idle.add(charge.name)
+            except TariffdeskError as error:
+                known = isinstance(error, UnstatableError)
+                why = str(error) if known else "it depends on usage, or on a figure not given."
+                at.losses.tell(f'"{charge.label}" is left out: {why}')
+        for rule in at.sheet.determinants:
+            if isinstance(rule, Adjustment | Netting):
+                at.losses.tell(f'"{rule.label}" is left out: URDB bills readings as they are.')
+
+    def _add(self, charge: Charge) -> None:
+        match charge:
+            case Fixed():
+                self._fixed(charge)
+            case Energy():
+                self._energy(charge)
+            case Demand():
+                self._demand(charge)
+            case Minimum():
+                self._minimum(charge)
+            case Reactive() if charge.on == "kvar":
+                self.reactive += self._at.figure(charge.price)
+                if self._at.figure(charge.allowance):
+                    self._at.losses.tell(f'"{charge.label}" loses its allowance.')
+            case _:
+                raise UnstatableError("URDB has no charge of this kind.")
+
+    def _fixed(self, charge: Fixed) -> None:
+        at, span = self._at, "month" if charge.per == "bill" else charge.per
+        price = at.figure(charge.price)
+        if charge.times == MORE_METERS.name:
+            self.more_meters[span] += price
+            return
+        if charge.times:
+            price *= at.figure(charge.times)
+            self._tell_of_count(charge, charge.times)
+        if charge.months and span == "year":
+            at.losses.tell(f'"{charge.label}" is spread over all twelve months.')
+        if span == "year" or not charge.months or at.month in charge.months:
+            self.fixed[span] += price
+
+    def _tell_of_count(self, charge: Charge, name: str) -> None:
+        count = label_of(name, self._at.terms)
+        self._at.losses.tell(f'"{charge.label}" no longer grows with "{count}".')
+
+    def _tiers(self, charge: Energy | Demand) -> Tiers:
+        if self._at.figure(charge.percent) != WHOLE:
+            raise UnstatableError("it bills only a share of the quantity.")
+        part = "adj" if ADJUSTMENTS in charge.groups else "rate"
+        return tiers_of(charge.blocks, self._at, part, energy=isinstance(charge, Energy))
+
+    def _energy(self, charge: Energy) -> None:
+        at, term = self._at, self._at.terms.get(charge.on)
+        is_worked_out = any(rule.name == charge.on for rule in at.sheet.determinants)
+        if term is None or (term.whole or term.name) not in ("kwh", "net_kwh") or is_worked_out:
+            raise UnstatableError("it is not billed on the kWh delivered.")
+        tiers, price = self._tiers(charge), charge.blocks[0].price
+        by_month = isinstance(price, Table) and price.by == "month" and not term.period
+        if by_month and len(tiers) == 1 and ADJUSTMENTS in charge.groups:
+            self.fuel += tiers[0].adj
+            return
+        hours = at.hours(term.period)
+        pooled = charge.blocks_on in ("kwh", "net_kwh")
+        if len(tiers) > 1 and any(hours) and not all(hours) and not pooled:
+            at.losses.tell(f'The blocks of "{charge.label}" are filled by all the month\'s kWh.')
+        self.hours["energy"] = [
+            ("", added(before, tiers) if applies else before)
+            for (_, before), applies in zip(self.hours["energy"], hours, strict=True)
+        ]
+        for per in (block.per for block in charge.blocks):
+            if per and "/" in tiers[0].unit:
+                self.measures.append(("energy", measure_of(per, at)))
+
+    def _demand(self, charge: Demand) -> None:
+        at = self._at
+        measure, tiers = measure_of(charge.on, at), self._tiers(charge)
+        period, kind = measure.period, "demand" if measure.period else "flat"
+        if period and (period == SYSTEM_PEAK.name or period.endswith("_coincident")):
+            period, kind = None if period == SYSTEM_PEAK.name else period, "coincident"
+        elif kind == "flat" and self.units.get(kind, measure.unit) != measure.unit:
+            # A time-of-use period of all hours can hold a second unit.
+            kind = "demand"
+        hours = list(zip(self.hours[kind], at.hours(period), strict=True))
+        if any(applies and name not in ("", period) for (name, _), applies in hours):
+            raise UnstatableError("its hours overlap those of another demand charge.")
+        if self.units.setdefault(kind, measure.unit) != measure.unit:
+            raise UnstatableError("its unit differs from another demand charge's.")
+        self.hours[kind] = [
+            (period or "", added(hour[1], tiers)) if applies else hour for hour, applies in hours
+        ]
+        if any(applies for _, applies in hours):
+            self.measures.append((kind, measure))
+
+    def _minimum(self, charge: Minimum) -> None:
+        at = self._at
+        if charge.of != ("schedule",):
+            at.losses.tell(f'Every line counts toward "{charge.label}".')
+        if charge.settled_in not in (None, DECEMBER):
+            at.losses.tell(f'"{charge.label}" is for a calendar year.')
+        for floor in charge.floors:
+            try:
+                if not at.holds(floor.when):
+                    continue
+                amount = ZERO if floor.amount is None else at.figure(floor.amount)
+                span = "day" if floor.times == "days" else "month"
+                amount *= at.figure(floor.times) if floor.times and span == "month" else 1
+                span = "year" if charge.settled_in and span == "month" else span
+            except TariffdeskError:
+                at.losses.tell(f'"{charge.label}" loses what depends on the account or its usage.')
+                continue
+            if floor.times and floor.times != "days":
+                self._tell_of_count(charge, floor.times)
+            if floor.plus:
+                at.losses.tell(f'"{charge.label}" loses the lines that are added to it.')
+            if amount:
+                self.minimum[span] = max(self.minimum[span], amount)

@@ -1,0 +1,293 @@
+"""Works out from a table's columns of dates and times when each row starts, and for how long."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta, timezone
+from statistics import median_low
+
+from tariffdesk.formats.usage import heading_keywords as keywords
+from tariffdesk.formats.usage.answers import QuestionError, Role
+from tariffdesk.formats.usage.channels import Job
+from tariffdesk.formats.usage.column_types import Column
+from tariffdesk.formats.usage.daily_rows import ends_are_inclusive, in_elapsed_time, whole_days
+from tariffdesk.formats.usage.date_order import day_marks
+from tariffdesk.formats.usage.find_tables import Section
+from tariffdesk.formats.usage.heading_keywords import says
+from tariffdesk.formats.usage.local_time import SHORTEST_DAY, Times
+from tariffdesk.formats.usage.stated_clock import (
+    StatedClock,
+    by_stated_clock,
+    offset_in,
+    other_zone,
+    stated_clock,
+)
+from tariffdesk.formats.usage.timestamps import (
+    DAY,
+    HOUR,
+    MINUTE,
+    clock_of,
+    halves,
+    is_month,
+    short_by,
+    split_date,
+    steps_between,
+)
+from tariffdesk.formats.usage.unusual_layouts import SLOTS_A_DAY
+from tariffdesk.tariff.errors import TariffdeskError
+
+_MOST_OFFSETS = 3
+_HOUR_24 = re.compile(r"(?<![\d:])24:00")
+
+
+@dataclass
+class _Edge:
+    """The start or the end of every row. Without dates, the marks are times of day."""
+
+    marks: list[int]
+    offsets: list[int | None]
+    has_dates: bool
+    has_clock: bool = False
+
+
+def times_of(section: Section, columns: list[Column], job: Job) -> Times:
+    stated = StatedClock() if job.answers.clock else stated_clock(section, columns)
+    job.stated_zone = None
+    times = _Reader(section, stated, job).times(columns)
+    # A day or a bill runs from the meter's midnight, whatever zone the file names.
+    if not any(mark % DAY for mark in times.marks):
+        job.stated_zone = None
+        return times
+    return by_stated_clock(times, stated, job)
+
+
+class _Reader:
+    def __init__(self, section: Section, stated: StatedClock, job: Job) -> None:
+        self._section, self._stated, self._job = section, stated, job
+        self._days: dict[str, int] = {}
+
+    def times(self, columns: list[Column]) -> Times:
+        timed = [half for column in columns if column.is_time for half in self._halves(column)]
+        for column in (column for column in columns if column.is_time):
+            self._job.time_columns.setdefault(column.label, ("ignore", column.sample[0]))
+        dates, clocks = self._chosen(timed, "date"), self._chosen(timed, "clock")
+        if not dates:
+            raise TariffdeskError("No column has the dates. Mark one as the start or the end.")
+        self._read_dates(list(dates.values()), any(c.kind in ("clock", "slot") for c in columns))
+        self._job.stated_zone = other_zone(
+            self._stated, min(self._days.values(), default=0), self._job
+        )
+        date = dates.get("start") or dates.get(None) or dates["end"]
+        slot = next((column for column in columns if column.kind == "slot"), None)
+        if slot and not clocks and not any(mark % DAY for mark in self._edge(date, None).marks):
+            self._used("start", date, slot)
+            return self._numbered(self._edge(date, None).marks, slot)
+        clock = clocks.get("start") or clocks.get(None)
+        end_date, end_clock = dates.get("end"), clocks.get("end")
+        if end_date is date or (end_clock and not clock and not self._has_times(date)):
+            return self._lone(end_date or date, end_clock or clock, columns)
+        if not (end_date or end_clock):
+            return self._lone(date, clock, columns)
+        self._used("end", end_date, end_clock)
+        self._used("start", date, clock)
+        return self._paired(self._edge(date, clock), self._edge(end_date, end_clock))
+
+    def _halves(self, column: Column) -> list[Column]:
+        """A column of "A to B" is two columns."""
+        cells = column.cells
+        offsets = {
+            c[1] for cell in column.sample if (p := split_date(cell)) and (c := clock_of(p[1]))
+        }
+        if len(offsets) > _MOST_OFFSETS:
+            cells = [" - ".join(cell.rsplit("-", 1)) for cell in cells]
+        elif not halves(column.sample[0]):
+            return [column]
+        pairs = [halves(cell) or (cell, cell) for cell in cells]
+        both = []
+        for side, half in zip(("start", "end"), zip(*pairs, strict=True), strict=True):
+            distinct = list(dict.fromkeys(filter(None, half)))
+            kind = "date" if split_date(distinct[0]) else "clock"
+            both.append(replace(column, cells=half, distinct=distinct, kind=kind, side=side))
+        return both
+
+    def _chosen(self, timed: list[Column], kind: str) -> dict[str | None, Column]:
+        """The best column for each side. The side None is of a heading that does not say."""
+        roles, chosen = self._job.answers.role, dict[str | None, Column]()
+        fit = [c for c in timed if c.kind == kind and roles.get(c.label) != "ignore"]
+        wanted = [c for c in fit if c.label in roles or not says(keywords.DECOY, c.label)]
+        for column in sorted(
+            wanted or (fit if kind == "date" else []),
+            key=lambda c: (
+                c.label not in roles,
+                is_month(c.sample[0]),
+                not says(keywords.UTC, c.label),
+            ),
+        ):
+            chosen.setdefault(self._side(column), column)
+        if None in chosen and "end" in chosen and "start" not in chosen and kind == "date":
+            # A bill's own date or month, beside the day on which its period ends.
+            if is_month(chosen[None].sample[0]) or says(keywords.BILL_DATE, chosen[None].label):
+                del chosen[None]
+        elif "start" in chosen and None in chosen:
+            other = chosen.pop(None)
+            if kind == "date" and "read" in other.label.lower():
+                chosen.setdefault("end", other)
+        return chosen
+
+    def _side(self, column: Column) -> str | None:
+        if side := column.side or self._job.answers.role.get(column.label):
+            return side
+        if says(keywords.ENDS, column.label) != says(keywords.STARTS, column.label):
+            return "end" if says(keywords.ENDS, column.label) else "start"
+        return None
+
+    def _used(self, role: Role, *columns: Column | None) -> None:
+        for column in filter(None, columns):
+            self._job.time_columns[column.label] = (
+                role,
+                self._job.time_columns.get(column.label, (role, column.sample[0]))[1],
+            )
+
+    def _read_dates(self, columns: list[Column], has_clock: bool) -> None:
+        texts = [
+            list(dict.fromkeys(parts[0] for cell in column.distinct if (parts := split_date(cell))))
+            for column in columns
+        ]
+        by_interval = has_clock or any(map(self._has_times, columns))
+        self._days = day_marks(texts, by_interval, self._section.preamble, self._job)
+
+    def _has_times(self, column: Column) -> bool:
+        rests = (parts[1] for cell in column.cells[:50] if (parts := split_date(cell)))
+        return any((clock_of(rest) or (0,))[0] for rest in rests)
+
+    def _edge(self, date: Column | None, clock: Column | None) -> _Edge:
+        count = len(self._section.rows)
+        edge = _Edge([0] * count, [None] * count, date is not None)
+        edge.has_clock = any(":" in column.sample[0] for column in (date, clock) if column)
+        for place, cell in enumerate(date.cells if date else ()):
+            text, rest = split_date(cell) or ("", "")
+            time = clock_of(rest) if rest else (0, None)
+            if date and (time is None or text not in self._days):
+                raise self._bad(date, place, "a date")
+            assert time
+            edge.marks[place] = self._days[text] + (0 if clock else time[0])
+            edge.offsets[place] = None if clock else time[1]
+        for place, cell in enumerate(clock.cells if clock else ()):
+            if clock and (time := clock_of(cell)) is None:
+                raise self._bad(clock, place, "a time")
+            assert time
+            edge.marks[place] += time[0]
+            edge.offsets[place] = time[1]
+        headed = offset_in(" ".join(column.label for column in (date, clock) if column))
+        if self._stated.is_utc or headed is not None:
+            edge.offsets = [(headed or 0) if own is None else own for own in edge.offsets]
+        if (offset := edge.offsets[0]) and abs(offset) < DAY:
+            self._job.own_zone = timezone(timedelta(seconds=offset))
+        return edge
+
+    def _bad(self, column: Column, place: int, wanted: str) -> TariffdeskError:
+        where = f'Row {self._section.numbers[place]}, column "{column.label}"'
+        order = self._job.answers.dates if wanted == "a date" else None
+        how = f", read {order.replace('_', ' ')}" if order else ""
+        return TariffdeskError(
+            f'{where}: "{column.cells[place]}" is not {wanted}{how}. Correct it.'
+        )
+
+    def _numbered(self, days: list[int], slot: Column) -> Times:
+        """Intervals counted through the day, or times written as 15, 30, 45, 100."""
+        for place, cell in enumerate(slot.cells):
+            if not (cell.isascii() and cell.isdigit() and len(cell) <= 4):
+                raise self._bad(slot, place, "an hour or an interval's number")
+        counts = list(map(int, slot.cells))
+        distinct, step = set(counts), self._section.step
+        if not step and max(distinct) >= 100 and all(count % 100 < 60 for count in distinct):
+            marks = [
+                d + n // 100 * HOUR + n % 100 * MINUTE for d, n in zip(days, counts, strict=True)
+            ]
+            ending = self._is_ending(marks, self._side(slot), 2400 in distinct)
+            return Times(marks, [None] * len(marks), [0] * len(marks), ending)
+        first = 0 if 0 in distinct and self._side(slot) != "end" else 1
+        step = step or next((DAY // n for n in SLOTS_A_DAY if max(distinct) * 24 <= n * 25), MINUTE)
+        places = [count - first for count in counts]
+        marks = [day + place * step for day, place in zip(days, places, strict=True)]
+        offsets: list[int | None] = [None] * len(marks)
+        for row, (mark, offset) in in_elapsed_time(days, places, step, self._job).items():
+            marks[row], offsets[row] = mark, offset
+        for row, place in enumerate(places):
+            if place * step >= DAY and offsets[row] is None:
+                raise self._bad(slot, row, "an interval of that day")
+        return Times(marks, offsets, [step] * len(marks))
+
+    def _paired(self, start: _Edge, end: _Edge) -> Times:
+        if {mark % (5 * MINUTE) for mark in start.marks} in ({1}, {MINUTE}):
+            # 00:00:01 to 00:15:00 is a whole quarter of an hour.
+            start.marks = [mark - mark % (5 * MINUTE) for mark in start.marks]
+        lengths = [
+            (to - (to_offset or 0) + (offset or 0) if to_offset is not None else to) - mark
+            for mark, offset, to, to_offset in zip(
+                start.marks, start.offsets, end.marks, end.offsets, strict=True
+            )
+        ]
+        if not end.has_dates:
+            lengths = [length % DAY or DAY for length in lengths]
+        elif not any(mark % DAY for mark in (*start.marks, *end.marks)):
+            extra = (
+                DAY if ends_are_inclusive(start.marks, end.marks, end.has_clock, self._job) else 0
+            )
+            lengths = [length + extra for length in lengths]
+        lengths = [length + short_by(length) for length in lengths]
+        for place, length in enumerate(lengths):
+            if length < -HOUR:
+                number = self._section.numbers[place]
+                raise TariffdeskError(f"Row {number} ends before it starts. Correct its dates.")
+        return Times(start.marks, start.offsets, [max(n, 0) for n in lengths], has_ends=True)
+
+    def _lone(self, date: Column, clock: Column | None, columns: list[Column]) -> Times:
+        edge = self._edge(date, clock)
+        side = self._job.answers.stamps or (clock and self._side(clock)) or self._side(date)
+        steps = steps_between(edge.marks)
+        if median_low(steps or [0 if edge.marks[0] % DAY else DAY]) >= SHORTEST_DAY:
+            days = next((c.lengths() for c in columns if c.kind == "length"), [0] * len(edge.marks))
+            times = whole_days(Times(edge.marks, edge.offsets, days), date, side, self._job)
+        else:
+            if all(map(short_by, edge.marks)):
+                edge.marks, side = [mark + short_by(mark) for mark in edge.marks], "end"
+            has_hour_24 = any(map(_HOUR_24.search, (clock or date).distinct[:1500]))
+            if late := _late_midnights(edge.marks):
+                edge.marks = [m + DAY * (n in late) for n, m in enumerate(edge.marks)]
+                has_hour_24 = True
+            ending = self._is_ending(self._by_local_clock(edge), side, has_hour_24)
+            times = Times(edge.marks, edge.offsets, [0] * len(edge.marks), ending)
+        self._used("end" if times.ending or times.has_ends else "start", date, clock)
+        return times
+
+    def _by_local_clock(self, edge: _Edge) -> list[int]:
+        """A file in UTC still begins and ends at the meter's midnight, if not at its own."""
+        marks, first = edge.marks, min(edge.marks)
+        if set(edge.offsets) != {0} or first % DAY == 0:
+            return marks
+        shifts = (datetime.fromtimestamp(mark, self._job.zone).utcoffset() for mark in marks)
+        return [
+            mark + (shift or timedelta()) // timedelta(seconds=1)
+            for mark, shift in zip(marks, shifts, strict=True)
+        ]
+
+    def _is_ending(self, marks: list[int], side: str | None, has_hour_24: bool) -> bool:
+        if side := self._job.answers.stamps or side:
+            return side == "end"
+        step = median_low(steps_between(marks) or [0])
+        first, last = min(marks) % DAY, max(marks) % DAY
+        if has_hour_24 or (first == step and last == 0):
+            told = "The times end at midnight, so each was taken as the end of its interval."
+            self._job.tell("note", told)
+            return True
+        seems_starting = first == 0 or last == DAY - step
+        if seems_starting != self._stated.is_ending:
+            return self._stated.is_ending
+        raise QuestionError("Does each time mark the start of its interval, or the end?", "stamps")
+
+
+def _late_midnights(marks: list[int]) -> set[int]:
+    """The rows whose 00:00 stands for 24:00, since they follow the last hour of the same date."""
+    midnights = [n for n, mark in enumerate(marks) if mark % DAY == 0]
+    late = {n for n in midnights if n and DAY - HOUR <= marks[n - 1] - marks[n] < DAY}
+    return late if len(late) == len(midnights) else set()

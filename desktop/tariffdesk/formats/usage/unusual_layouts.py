@@ -1,0 +1,221 @@
+"""Rewrites the less usual layouts as the usual one: a dated row for each interval."""
+
+import re
+from collections import Counter
+from datetime import datetime, timedelta
+from decimal import Decimal
+from itertools import pairwise, zip_longest
+
+from tariffdesk.formats.usage import heading_keywords as keywords
+from tariffdesk.formats.usage.find_tables import FEWEST_SLOTS, Section, sections_in
+from tariffdesk.formats.usage.heading_keywords import says, traits_of, words_of
+from tariffdesk.formats.usage.numbers import BLANKS, is_figure
+from tariffdesk.formats.usage.open_file import Rows
+from tariffdesk.formats.usage.timestamps import (
+    DAY,
+    HOUR,
+    MINUTE,
+    clock_of,
+    dates_in,
+    halves,
+    is_dated,
+)
+from tariffdesk.tariff.errors import TariffdeskError
+
+DAY_TOTAL = "Total for the day"
+SLOTS_A_DAY = (24, 48, 96, 144, 288, 1440)
+_TOP_ROWS = 60
+_SLOT = re.compile(r"[a-z _#]{0,16}?(\d{1,4})(?:[ (]*(?:kwh?|wh|x|\*|dst)\)?)?", re.IGNORECASE)
+_TIME_IN_HEADING = re.compile(r"\d\d?:\d\d(?::00)?(?: ?[ap]m)?|\d\d? ?[ap]m\b", re.IGNORECASE)
+_NEM12_FLOWS = {"E": "Import", "B": "Export", "Q": "Import", "K": "Export"}
+
+
+def tables_of(rows: Rows) -> list[Section]:
+    if any(row[:1] == ["200"] for row in rows[:5]) and any(row[:1] == ["300"] for row in rows[:9]):
+        return [_nem12(rows)]
+    sections = sections_in(_days_down(rows))
+    if sum(len(section.rows) for section in sections) < 2:
+        sections = sections_in(_dates_spelled(rows) or _dates_from_titles(rows)) or sections
+    return [_unfolded(_with_halves_of_day(section)) for section in sections]
+
+
+def _with_halves_of_day(section: Section) -> Section:
+    """AM or PM in a column of its own goes with the time on its left."""
+    first = section.rows[0] if section.rows else []
+    for place in (n for n in range(1, len(first)) if first[n].lower() in ("am", "pm")):
+        for row in (row for row in section.rows if place < len(row)):
+            row[place - 1 : place + 1] = f"{row[place - 1]} {row[place]}".strip(), ""
+    return section
+
+
+def _days_down(rows: Rows) -> Rows:
+    """Turns a table that has a column for each day."""
+    for top, row in enumerate(rows[:_TOP_ROWS]):
+        below = [other for other in rows[top + 1 : top + 1500] if any(other)]
+        is_timed = below and below[0][0] and (clock_of(below[0][0]) or halves(below[0][0]))
+        if is_timed and not is_dated(below[0][0]) and sum(map(is_dated, row[1:])) > 1:
+            turned = zip_longest(["Date", *row[1:]], *below, fillvalue="")
+            return [*rows[:top], *map(list, turned)]
+    return rows
+
+
+def _dates_spelled(rows: Rows) -> Rows:
+    """Dates given as plain numbers, which only their headings show to be dates."""
+    for top, row in enumerate(rows[:_TOP_ROWS]):
+        names = [words_of(cell) for cell in row]
+        if {"year", "month"} <= set(names):
+            parts = [names.index(name) for name in ("year", "month", "day") if name in names]
+            return rows[:top] + [_with_date(other, parts, other is row) for other in rows[top:]]
+        columns = [n for n, cell in enumerate(row) if says(keywords.DATE, cell)]
+        first = next((other for other in rows[top + 1 : top + 5] if any(other)), [])
+        columns = [n for n in columns if n < len(first) and _spelled(first[n]) != first[n]]
+        if columns:
+            return rows[: top + 1] + [
+                [_spelled(cell) if n in columns else cell for n, cell in enumerate(other)]
+                for other in rows[top + 1 :]
+            ]
+    return []
+
+
+def _dates_from_titles(rows: Rows) -> Rows:
+    """Rows that have only a time, under a title that has their one date."""
+    dated: Rows = []
+    day, titles = "", set[str]()
+    for row in rows:
+        if row and not is_figure(row[0]) and (clock_of(row[0]) or halves(row[0])):
+            if titles:
+                day, titles = titles.pop() if len(titles) == 1 else "", set()
+            dated.append([day, *row])
+        else:
+            found = {date for cell in row for date in dates_in(cell)}
+            titles |= found
+            is_heading = not found and sum(map(bool, row)) > 1
+            dated.append(["Date", *row] if is_heading else [" ".join(row).strip()])
+    return dated
+
+
+def _with_date(row: list[str], parts: list[int], is_heading: bool) -> list[str]:
+    given = [row[n] for n in parts if n < len(row) and row[n]]
+    if len(given) == 2 and given[1].isalpha():
+        given.reverse()
+    rest = (cell for n, cell in enumerate(row) if n not in parts)
+    return ["Date" if is_heading else "-".join(given), *rest]
+
+
+def _spelled(cell: str) -> str:
+    if found := re.fullmatch(
+        r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[ T]?(\d\d):?(\d\d)(?::?\d\d)?(Z)?)?", cell
+    ):
+        day = "-".join(found.groups()[:3])
+        return f"{day} {found[4]}:{found[5]}{found[6] or ''}" if found[4] else day
+    if found := re.fullmatch(r"(0[1-9]|1[0-2])([0-3]\d)(\d\d)", cell):
+        return "/".join(found.groups())
+    if re.fullmatch(r"1\d{9}(000)?", cell):
+        return f"{datetime(1970, 1, 1) + timedelta(seconds=int(cell[:10]))}Z"
+    if re.fullmatch(r"[3-6]\d{4}([.,]\d+)?", cell):
+        minutes = round(Decimal(cell.replace(",", ".")) * DAY / MINUTE)
+        return str(datetime(1899, 12, 30) + timedelta(minutes=minutes))
+    return cell
+
+
+def _unfolded(section: Section) -> Section:
+    """A row for each day becomes a row for each numbered interval."""
+    slots, step = _slots(section.headings)
+    if not slots:
+        return section
+    headings, width = section.headings, max(n for n, h in enumerate(section.headings) if h) + 1
+    others = [n for n in range(width) if n not in slots and headings[n]]
+    totals = (n for n in others if says(keywords.TOTAL, headings[n]))
+    total = next((n for n in totals if not traits_of(headings[n]).part), None)
+    kept = [n for n in others if n != total and not _is_measure(section, n)]
+    units = {traits_of(headings[n]).unit for n in slots}
+    title = f"Usage ({unit})" if len(units) == 1 and (unit := units.pop()) else "Usage"
+    long = Section(
+        [*(headings[n] for n in kept), "Interval number", title, DAY_TOTAL],
+        section.preamble,
+        strays=section.strays,
+        footer=section.footer,
+        step=step,
+    )
+    for number, row in zip(section.numbers, section.rows, strict=True):
+        row = row + [""] * (width - len(row))
+        cells = [(slot, row[n]) for n, slot in slots.items()]
+        if any(row[width:]):
+            if max(slots) != width - 1:
+                raise TariffdeskError(f"Row {number} has more cells than there are headings.")
+            cells += enumerate(row[width:], cells[-1][0] + 1)
+        stated = "" if total is None else row[total]
+        for slot, cell in cells:
+            is_padding = slot * step > DAY and not cell.strip("0.,")
+            if cell not in BLANKS and not is_padding:
+                long.add(number, [*(row[n] for n in kept), str(slot), cell, stated])
+                stated = ""
+    return long
+
+
+def _is_measure(section: Section, column: int) -> bool:
+    """Such as the day's peak or its gas, which would be wrong against each interval."""
+    heading = section.headings[column]
+    is_figures = any(is_figure(row[column]) for row in section.rows[:50] if column < len(row))
+    return (
+        is_figures and not says(keywords.METER, heading) and not says(keywords.DIRECTION, heading)
+    )
+
+
+def _slots(headings: list[str]) -> tuple[dict[int, int], int]:
+    """For each column that is a time of day, its interval's number; and an interval's length."""
+    headings = ["" if says(keywords.ABOUT_READING, heading) else heading for heading in headings]
+    times = {n: _TIME_IN_HEADING.search(heading) for n, heading in enumerate(headings)}
+    marks = {n: clock[0] for n, found in times.items() if found and (clock := clock_of(found[0]))}
+    if len(marks) < FEWEST_SLOTS:
+        counts = {n: int(f[1]) for n, h in enumerate(headings) if (f := _SLOT.fullmatch(h))}
+        if len(counts) < FEWEST_SLOTS:
+            return {}, 0
+        if max(counts.values()) <= len(counts):
+            first = min(counts.values())
+            slots = min(SLOTS_A_DAY, key=lambda slots: abs(slots - len(counts)))
+            return {n: count - first + 1 for n, count in counts.items()}, DAY // slots
+        marks = {n: count // 100 * HOUR + count % 100 * MINUTE for n, count in counts.items()}
+    ordered = list(marks.values())
+    step = Counter(b - a for a, b in pairwise(ordered)).most_common(1)[0][0]
+    first_heading = headings[next(iter(marks))]
+    begins = ordered[0] == 0 or len(_TIME_IN_HEADING.findall(first_heading)) > 1
+    if step <= 0 or DAY % step or not (begins or ordered[0] in (step, step - MINUTE)):
+        raise TariffdeskError(
+            "Its columns of times do not run through the day from midnight, one for each interval."
+        )
+    if begins:
+        return {n: mark // step + 1 for n, mark in marks.items()}, step
+    return {n: -(-(mark or DAY) // step) for n, mark in marks.items()}, step
+
+
+def _nem12(rows: Rows) -> Section:
+    """Australia's interchange format: a 200 record names a channel, and each 300 is its day."""
+    section = Section(["Meter", "Start", "Minutes", "Channel", "Unit", "Value", "Quality"], [])
+    about, day = [], 0
+    for number, row in enumerate(rows, 1):
+        try:
+            if row[:1] == ["200"]:
+                about = row
+            elif row[:1] == ["300"]:
+                day, minutes = len(section.rows), int(about[8])
+                count, midnight = DAY // MINUTE // minutes, datetime.strptime(row[1], "%Y%m%d")
+                channel = f"{_NEM12_FLOWS.get(about[4][0], '')} {about[4]}"
+                quality = _nem12_quality(row[2 + count])
+                for slot, cell in enumerate(row[2 : 2 + count]):
+                    start = f"{midnight + timedelta(minutes=slot * minutes)}+10:00"
+                    section.add(
+                        number, [about[1], start, about[8], channel, about[7], cell, quality]
+                    )
+            elif row[:1] == ["400"]:
+                for reading in section.rows[day + int(row[1]) - 1 : day + int(row[2])]:
+                    reading[-1] = _nem12_quality(row[3])
+        except (ValueError, IndexError, ZeroDivisionError):
+            raise TariffdeskError(
+                f"Row {number} is not a whole NEM12 record. Correct it."
+            ) from None
+    return section
+
+
+def _nem12_quality(flag: str) -> str:
+    return "Estimated" if flag[:1] in ("E", "F", "S") else "Actual"

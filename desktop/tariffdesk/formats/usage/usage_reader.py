@@ -1,0 +1,137 @@
+"""Reads a usage file, or says what must be asked first."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from hashlib import sha256
+from pathlib import Path
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
+
+from tariffdesk.formats.usage.answers import Answers, Role
+from tariffdesk.formats.usage.channel_roles import meters_in, settle_roles
+from tariffdesk.formats.usage.channels import Job, tidy
+from tariffdesk.formats.usage.combining import Usage, combined
+from tariffdesk.formats.usage.green_button import read_green_button
+from tariffdesk.formats.usage.heading_keywords import NOT_ELECTRIC
+from tariffdesk.formats.usage.open_file import Markup, Table, sources_in
+from tariffdesk.formats.usage.table_channels import read_table
+from tariffdesk.tariff.errors import TariffdeskError, suggest
+
+_MOST_BILLS = 1000
+_TIME_OF_DAY = re.compile(r"[1-9]0?:\d\d|:[1-5]\d")
+
+
+@dataclass(frozen=True)
+class ColumnRole:
+    """A column of times has an `example`, and any other a `total` in `unit`: kWh for Wh given."""
+
+    label: str
+    role: Role
+    example: str = ""
+    meter: str = ""
+    unit: str = ""
+    given_unit: str = ""
+    total: Decimal | None = None
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Preview:
+    """As much as could be made of a file: `usage`, or else the `fault` that stopped it."""
+
+    # The same for every file with the same headings.
+    layout: str
+    columns: tuple[ColumnRole, ...]
+    meters: tuple[str, ...]
+    usage: Usage | None
+    fault: TariffdeskError | None
+
+
+def read_usage(path: Path, timezone: str | None = None, answers: Answers | None = None) -> Usage:
+    """Raises QuestionError if the file is ambiguous. Messages do not name the file."""
+    answers = answers or Answers()
+    found = preview(sources_in(path), timezone, answers)
+    labels = [column.label for column in found.columns]
+    for label in (*answers.role, *answers.unit) if found.meters else ():
+        if label not in labels:
+            raise TariffdeskError(f'It has no column "{label}". {suggest(label, labels)}')
+    if found.fault:
+        raise found.fault
+    assert found.usage
+    return found.usage
+
+
+def preview(sources: list[Table | Markup], timezone: str | None, answers: Answers) -> Preview:
+    job = Job(zone_named(timezone) if timezone else None, answers)
+    usage = fault = None
+    try:
+        for source in sources:
+            _read(source, job, alone=len(sources) == 1)
+        settle_roles(job)
+        usage = combined(job)
+    except TariffdeskError as error:
+        fault = error
+    times = [
+        ColumnRole(label, role, example) for label, (role, example) in job.time_columns.items()
+    ]
+    figures = [
+        ColumnRole(
+            c.label,
+            c.role,
+            "",
+            c.meter,
+            c.traits.unit or "",
+            c.given_unit or "",
+            tidy(c.total),
+            c.reason,
+        )
+        for c in job.channels
+    ]
+    layout = sha256("\n".join(sorted(set(job.layout))).casefold().encode()).hexdigest()
+    return Preview(layout, (*times, *figures), tuple(meters_in(job)), usage, fault)
+
+
+def is_table_of_bills(path: Path, timezone: str) -> bool:
+    """Whether it may be one, in kWh and with no gas. No answer changes that, so any will do."""
+    sources = sources_in(path)
+    tables = [source for source in sources if isinstance(source, Table)]
+    rows = [row for table in tables for row in table.rows if any(row)]
+    if len(tables) < len(sources) or path.suffix.lower() == ".zip" or len(rows) > _MOST_BILLS:
+        return False
+    job = Job(zone_named(timezone), Answers(decimal="point", stamps="start"))
+    with suppress(TariffdeskError):
+        for table in tables:
+            _read(table, job, alone=True)
+    if not job.channels:
+        return not any(_TIME_OF_DAY.search(" ".join(row)) for row in rows[-3:])
+    return all(
+        (channel.is_by_bill or len(channel.readings) == 1)
+        and channel.traits.unit not in (NOT_ELECTRIC, "Wh", "MWh")
+        for channel in job.channels
+    )
+
+
+def zone_named(name: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        hint = suggest(name, sorted(available_timezones()))
+        hint = hint if hint.endswith("?") else "Give one such as America/Chicago."
+        raise TariffdeskError(f'"{name}" is not a time zone. {hint}') from None
+
+
+def _read(source: Table | Markup, job: Job, alone: bool) -> None:
+    before = len(job.channels) + len(job.statements)
+    try:
+        if isinstance(source, Markup):
+            read_green_button(source.text, job)
+        else:
+            read_table(source, job)
+    except TariffdeskError as error:
+        if source.name and type(error) is TariffdeskError:
+            raise TariffdeskError(f"{source.name}: {error}") from error
+        raise
+    is_empty = isinstance(source, Table) and not any(map(any, source.rows))
+    if not alone and not is_empty and len(job.channels) + len(job.statements) == before:
+        job.tell("warning", f'No readings were found in "{source.name}".')

@@ -1,0 +1,129 @@
+"""One book of a library, within one transaction."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, and_, delete, insert, select, update
+
+from tariffdesk.checks.samples import Sample, SampledBook
+from tariffdesk.library import schema
+from tariffdesk.library.change_log import record_change
+from tariffdesk.library.serialization import from_body, to_body
+from tariffdesk.tariff.book import AnyRevision, Book, in_order, key_of
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.filing import Filing
+from tariffdesk.tariff.revision import Revision, RevisionKey
+from tariffdesk.tariff.rules import Rules
+
+_REVISION, _SAMPLE, _FILING = schema.revision, schema.sample, schema.filing
+
+
+class Shelf:
+    def __init__(self, connection: Connection, code: str) -> None:
+        self._connection, self.code = connection, code
+
+    def book(self) -> Book:
+        return Book.of(self.code, self._revisions().values())
+
+    def codes(self) -> list[str]:
+        """Of everything in the book, without reading it."""
+        query = select(_REVISION.c.code).where(_REVISION.c.book == self.code).distinct()
+        return list(self._connection.scalars(query))
+
+    def series(self, code: str) -> tuple[AnyRevision, ...]:
+        row = _REVISION.c
+        query = select(row.body).where(row.book == self.code, row.code == code)
+        return in_order(_read(code, body) for body in self._connection.scalars(query))
+
+    def sampled(self) -> SampledBook:
+        revisions, samples = self._revisions(), defaultdict[RevisionKey, list[Sample]](list)
+        query = select(_SAMPLE).join(_REVISION).where(_REVISION.c.book == self.code)
+        for row in self._connection.execute(query.order_by(_SAMPLE.c.position)):
+            samples[key_of(revisions[row.revision])].append(from_body(Sample, row.body))
+        book = Book.of(self.code, revisions.values())
+        return SampledBook(book, {key: tuple(found) for key, found in samples.items()})
+
+    def revision(self, key: RevisionKey) -> AnyRevision | None:
+        body = self._connection.scalar(select(_REVISION.c.body).where(self._is(key)))
+        return _read(key.code, body) if body else None
+
+    def samples(self, key: RevisionKey) -> tuple[Sample, ...]:
+        query = select(_SAMPLE.c.body).join(_REVISION).where(self._is(key))
+        bodies = self._connection.scalars(query.order_by(_SAMPLE.c.position))
+        return tuple(from_body(Sample, body) for body in bodies)
+
+    def add(self, revision: AnyRevision, samples: Sequence[Sample] = ()) -> None:
+        self._connection.execute(insert(_REVISION), {"book": self.code} | _columns(revision))
+        self.set_samples(key_of(revision), samples)
+
+    def replace_draft(self, revision: AnyRevision, samples: Sequence[Sample]) -> None:
+        """`revision` is the draft as it now is, or as it has been approved."""
+        draft = RevisionKey(revision.code)
+        self.set_samples(draft, samples)
+        self._connection.execute(update(_REVISION).where(self._is(draft)), _columns(revision))
+
+    def remove_draft(self, code: str) -> None:
+        self.set_samples(RevisionKey(code), ())
+        self._connection.execute(delete(_REVISION).where(self._is(RevisionKey(code))))
+
+    def set_samples(self, key: RevisionKey, samples: Sequence[Sample]) -> None:
+        owner = self._connection.scalar(select(_REVISION.c.id).where(self._is(key)))
+        if owner is None:
+            raise TariffdeskError(f"That revision of {key.code} is no longer in the library.")
+        self._connection.execute(delete(_SAMPLE).where(_SAMPLE.c.revision == owner))
+        rows = [
+            {"revision": owner, "position": n, "body": to_body(s)} for n, s in enumerate(samples)
+        ]
+        if rows:
+            self._connection.execute(insert(_SAMPLE), rows)
+
+    def filings(self) -> dict[int, Filing]:
+        """By number, oldest first."""
+        query = select(_FILING.c.id, _FILING.c.body).where(_FILING.c.book == self.code)
+        rows = self._connection.execute(query.order_by(_FILING.c.id))
+        return {row.id: from_body(Filing, row.body) for row in rows}
+
+    def put_filing(self, filing: Filing, number: int | None, pdf: bytes | None = None) -> int:
+        """Returns its number. Once it has its PDF, it cannot be changed."""
+        row = {"book": self.code, "body": to_body(filing), "pdf": pdf}
+        if number is None:
+            return self._connection.execute(insert(_FILING), row).lastrowid
+        change = update(_FILING).where(_FILING.c.id == number)
+        if not self._connection.execute(change, row).rowcount:
+            raise TariffdeskError("That filing is no longer in the library.")
+        return number
+
+    def filed_pdf(self, number: int) -> bytes | None:
+        pdf = self._connection.scalar(select(_FILING.c.pdf).where(_FILING.c.id == number))
+        return bytes(pdf) if pdf else None
+
+    def log(self, code: str, what: str) -> None:
+        record_change(self._connection, self.code, code, what)
+
+    def remove_book(self) -> None:
+        """Its drafts must be gone; the database refuses if anything was ever approved."""
+        self._connection.execute(delete(_FILING).where(_FILING.c.book == self.code))
+        self._connection.execute(delete(schema.book).where(schema.book.c.code == self.code))
+
+    def _revisions(self) -> dict[int, AnyRevision]:
+        query = select(_REVISION.c.id, _REVISION.c.code, _REVISION.c.body)
+        rows = self._connection.execute(query.where(_REVISION.c.book == self.code))
+        return {row.id: _read(row.code, row.body) for row in rows}
+
+    def _is(self, key: RevisionKey) -> ColumnElement[bool]:
+        row = _REVISION.c
+        series = and_(row.book == self.code, row.code == key.code)
+        if key.effective is None:
+            return and_(series, row.status == "draft")
+        approved = and_(row.status == "approved", row.approval == key.approval)
+        return and_(series, approved, row.effective == key.effective)
+
+
+def _read(code: str, body: str) -> AnyRevision:
+    return from_body(Rules, body) if code == Rules.code else from_body(Revision, body)
+
+
+def _columns(revision: AnyRevision) -> dict[str, Any]:
+    names = ("code", "status", "effective", "approval")
+    return {name: getattr(revision, name) for name in names} | {"body": to_body(revision)}

@@ -1,0 +1,31 @@
+"""Records as the JSON that a library stores. Defaults are written too, so that none can drift."""
+
+import json
+from functools import lru_cache
+from typing import TypeVar, cast
+
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.from_data import validated
+from tariffdesk.tariff.record import Record
+
+R = TypeVar("R", bound=Record)
+MOST_RECORDS_KEPT = 20_000
+
+
+def to_body(record: Record) -> str:
+    """Refuses a record that could not be read back."""
+    body = record.model_dump_json(warnings=False)
+    from_body(type(record), body)
+    return body
+
+
+def from_body(kind: type[R], body: str) -> R:
+    return cast(R, _parsed(kind, body))
+
+
+@lru_cache(maxsize=MOST_RECORDS_KEPT)
+def _parsed(kind: type[Record], body: str) -> Record:
+    try:
+        return validated(kind, json.loads(body))
+    except ValueError as error:
+        raise TariffdeskError("The library has a damaged record. Restore a backup.") from error

@@ -1,0 +1,267 @@
+"""Groups a rebilling's differences by schedule and likely cause.
+
+Auditing every account would be slow, so a sample is audited. A mistake that it finds in the
+rates is then tried on the whole extract, and explains each bill that it gives to the cent.
+"""
+
+from collections import deque
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+from functools import cache, reduce
+from itertools import chain
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tariffdesk.audit.auditing import audit_account
+from tariffdesk.audit.book_mistakes import book_mistakes, rider_name
+from tariffdesk.audit.findings import PRACTICE, UNEXPLAINED, Audit, Finding
+from tariffdesk.audit.mistake_billing import Mistake
+from tariffdesk.audit.mistaken_setups import WithoutRider
+from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, numbered
+from tariffdesk.metering.period import Period
+from tariffdesk.studies.extract_accounts import account_at
+from tariffdesk.studies.rebilling import Rebilling, in_dollars, rebill
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.formatting import counted
+from tariffdesk.tariff.progress import Progress, unwatched
+
+Kind = Literal["difference", "rounding", "incomplete", "error"]
+
+ACCOUNTS_AT_A_TIME = 20
+UNSURE = "No sure cause: a mistake fits, but may do so by chance"
+NO_CAUSE, NOT_AUDITED = "No cause was found", "Not audited yet"
+WITHIN_ROUNDING = "Agrees within rounding"
+_LISTED_LAST = {UNSURE: 1, NO_CAUSE: 2, NOT_AUDITED: 3}
+_VARIOUS: dict[Kind, str] = {
+    "difference": "causes, found or not",
+    "rounding": "",
+    "incomplete": "kinds of incomplete bill",
+    "error": "kinds of error",
+}
+# Their words give one account's own figures, which would make a group of each.
+_GENERAL = {
+    "usage": "Billed on other usage than the extract gives",
+    "same_amount": "Each of the account's bills is out by the same amount",
+}
+
+
+@dataclass(frozen=True)
+class Group:
+    """`rows` have the largest difference first. Both amounts are positive."""
+
+    schedule: str
+    kind: Kind
+    cause: str
+    rows: Ints
+    overbilled: Decimal
+    underbilled: Decimal
+
+
+@dataclass(frozen=True)
+class Causes:
+    """`of_row` is each row's place in `words`; 0 if it has no cause yet, or no difference.
+
+    `details` are the audits' own sentences, for the rows of the accounts that were `audited`.
+    """
+
+    rebilling: Rebilling
+    of_row: NDArray[np.int32]
+    words: list[str] = field(default_factory=lambda: [NOT_AUDITED])
+    details: dict[int, str] = field(default_factory=dict)
+    audited: set[int] = field(default_factory=set)
+
+    @classmethod
+    def unknown(cls, rebilling: Rebilling) -> "Causes":
+        return cls(rebilling, np.zeros(len(rebilling.extract), np.int32))
+
+    @property
+    def waiting(self) -> Flags:
+        waiting: Flags = self.rebilling.wrong & (self.of_row == 0)
+        return waiting
+
+    @property
+    def sampling(self) -> str:
+        """What was audited, and what was not."""
+        waiting, tried = int(self.waiting.sum()), int((self.of_row > 0).sum()) - len(self.details)
+        told = [
+            f"Audited {counted(len(self.audited), 'account')}, with "
+            f"{counted(len(self.details), 'difference')}." * bool(self.audited),
+            f"The mistakes found in them give {tried:,} more to the cent." * bool(tried),
+            f"Not audited yet: {counted(waiting, 'difference')}." * bool(waiting),
+        ]
+        return " ".join(filter(None, told))
+
+    def about(self, row: int) -> str:
+        """A row's error, cause or note."""
+        rows = self.rebilling.rows
+        cause = self.details.get(row) or (self.words[self.of_row[row]] if self.of_row[row] else "")
+        if self.rebilling.within_rounding[row]:
+            cause = f"{WITHIN_ROUNDING}."
+        return " ".join(
+            filter(None, (rows.messages[rows.error[row]], cause, rows.messages[rows.note[row]]))
+        )
+
+    def groups(self, *, by_schedule: bool = True, by_cause: bool = True) -> list[Group]:
+        """Differences come first, by their size; then what could not be checked."""
+        extract, results = self.rebilling.extract, self.rebilling.rows
+        codes, places = np.unique(extract.schedules, return_inverse=True)
+        schedule, difference, found = places[extract.schedule_of], results.difference, []
+
+        def add(kind: Kind, rows: Ints, key: NDArray[np.int32], words: Sequence[str]) -> None:
+            alike, _ = numbered(schedule[rows] * by_schedule, key[rows] * by_cause)
+            groups = [
+                Group(
+                    _some([str(codes[n]) for n in np.unique(schedule[own])], "schedules", 3),
+                    kind,
+                    _some([words[n] for n in np.unique(key[own])], _VARIOUS[kind], 1),
+                    own,
+                    *(in_dollars(np.maximum(n * difference[own], 0)) for n in (1, -1)),
+                )
+                for own in grouped_by(alike, rows)
+            ]
+            groups.sort(key=lambda g: (-g.overbilled - g.underbilled, -len(g.rows)))
+            found.extend(sorted(groups, key=lambda group: _LISTED_LAST.get(group.cause, 0)))
+
+        wrong = np.flatnonzero(self.rebilling.wrong)
+        wrong = wrong[np.argsort(-abs(difference[wrong]), kind="stable")]
+        add("difference", wrong, self.of_row, self.words)
+        near = np.flatnonzero(self.rebilling.within_rounding)
+        near = near[np.argsort(-abs(difference[near]), kind="stable")]
+        add("rounding", near, np.zeros_like(self.of_row), [WITHIN_ROUNDING])
+        incomplete = np.flatnonzero(results.billed & ~results.complete)
+        add("incomplete", incomplete, results.note, results.messages)
+        errors = [f"Not billed: {message}" for message in results.messages]
+        add("error", np.flatnonzero(results.error), results.error, errors)
+        return found
+
+    def give(self, rows: Ints | list[int], words: str) -> None:
+        if words not in self.words:
+            self.words.append(words)
+        self.of_row[rows] = self.words.index(words)
+
+
+def _some(names: list[str], plural: str, most: int) -> str:
+    return ", ".join(names) if len(names) <= most else f"{len(names):,} {plural}"
+
+
+def find_causes(
+    known: Causes, progress: Progress = unwatched, accounts: int = ACCOUNTS_AT_A_TIME
+) -> Causes:
+    """What is `known`, and what the audits of up to so many more accounts add to it."""
+    causes = replace(
+        known,
+        of_row=known.of_row.copy(),
+        words=[*known.words],
+        details={**known.details},
+        audited={*known.audited},
+    )
+    tried: set[Hashable] = set()
+    for done, row in zip(range(accounts), _sample(causes), strict=False):
+
+        def watch(*_: int, done: int = done) -> None:
+            progress(done, accounts)
+
+        watch()
+        _audit(causes, row, tried, watch)
+    return causes
+
+
+def _sample(causes: Causes) -> Iterator[int]:
+    """Rows with no cause, in turn from each schedule, sign and order of size; largest first."""
+    extract, results = causes.rebilling.extract, causes.rebilling.rows
+    rows = np.flatnonzero(causes.waiting)
+    rows = rows[np.argsort(-abs(results.difference[rows]), kind="stable")]
+    cents = results.difference[rows]
+    size = np.log10(abs(cents) / np.maximum(abs(results.total[rows]), 1)).clip(-3, 0)
+    kinds, _ = numbered(extract.schedule_of[rows], np.sign(cents), np.floor(size).astype(np.int64))
+    strata = deque(sorted(grouped_by(kinds, rows), key=len, reverse=True))
+    while strata:
+        left = strata.popleft()
+        if len(left := left[causes.of_row[left] == 0]):
+            yield int(left[0])
+            strata.append(left[1:])
+
+
+def _audit(causes: Causes, row: int, tried: set[Hashable], watch: Progress) -> None:
+    rebilling = causes.rebilling
+    extract, results = rebilling.extract, rebilling.rows
+    causes.audited.add(int(extract.account_of[row]))
+    own = np.flatnonzero((extract.account_of == extract.account_of[row]) & causes.waiting)
+    waiting = {date.fromordinal(results.start[n]): n for n in own.tolist()}
+    causes.give(own, NO_CAUSE)
+    causes.details.update(dict.fromkeys(waiting.values(), f"{NO_CAUSE}."))
+    try:
+        account = account_at(rebilling, row)
+        # A bill that has no billed total cannot be audited, yet it may earn a credit.
+        totals = {date.fromordinal(results.start[n]): n for n in _unbilled(rebilling, row)}
+        periods = tuple(
+            period.but(billed_total=in_dollars(results.total[[totals[period.start]]]))
+            if period.start in totals
+            else period
+            for period in account.periods
+        )
+        audit = audit_account(rebilling.rates, account.but(periods=periods), watch)
+    except TariffdeskError as error:
+        causes.details.update(dict.fromkeys(waiting.values(), f"It cannot be audited: {error}"))
+        return
+    for audited in audit.bills:
+        if audited.causes and (place := waiting.get(audited.bill.period.start)) is not None:
+            causes.details[place] = audited.verdict
+    for finding in audit.findings:
+        starts = (audit.account.periods[index].start for index in finding.periods)
+        causes.give([waiting[start] for start in starts if start in waiting], _words(finding))
+        if len(finding.mistakes) == 1 and finding.certainty != "possible":
+            _try_on_all(causes, audit, finding, tried, watch)
+
+
+def _words(finding: Finding) -> str:
+    if finding.kind == UNEXPLAINED:
+        return NO_CAUSE
+    if finding.kind == PRACTICE:
+        return finding.mistakes[0]
+    if finding.certainty == "possible":
+        return UNSURE
+    return _GENERAL.get(finding.kind) or ". Or: ".join(finding.mistakes)
+
+
+def _unbilled(rebilling: Rebilling, row: int) -> list[int]:
+    account_of, results = rebilling.extract.account_of, rebilling.rows
+    lacking = (account_of == account_of[row]) & results.billed & ~results.has_billed_total
+    return [*map(int, np.flatnonzero(lacking))]
+
+
+def _try_on_all(
+    causes: Causes, audit: Audit, finding: Finding, tried: set[Hashable], watch: Progress
+) -> None:
+    rebilling, words = causes.rebilling, finding.mistakes[0]
+    bill = next(one.bill for one in audit.bills if one.bill.index == finding.periods[0])
+    left_off = (
+        Mistake("rider_missing", f"The {rider_name(s)} was left off", (WithoutRider(s.code),))
+        for s in bill.plan.sheets[1:]
+    )
+    mistakes = chain(book_mistakes(rebilling.rates, audit.account, bill), left_off)
+    mistake = next((mistake for mistake in mistakes if mistake.words == words), None)
+    if mistake is None or mistake.changes in tried or not causes.waiting.any():
+        return
+    tried.add(mistake.changes)
+    setup = (rebilling.rates, audit.account)
+    rates, account = reduce(lambda setup, change: change(*setup), mistake.changes, setup)
+    # A mistake in one account's own facts says nothing of the others.
+    if account is audit.account:
+        mistaken = rebill(rebilling.extract, rates, rebilling.factors, progress=watch).rows
+        fitting = np.flatnonzero(causes.waiting & mistaken.compared & (mistaken.difference == 0))
+        causes.give(fitting[_applies(mistake, rebilling, fitting)], words)
+
+
+def _applies(mistake: Mistake, rebilling: Rebilling, rows: Ints) -> Flags:
+    @cache
+    def within(start: int, end: int) -> bool:
+        period = Period(start=date.fromordinal(start), end=date.fromordinal(end))
+        return mistake.applies(period.as_dated_by(rebilling.rates))
+
+    days = zip(rebilling.rows.start[rows].tolist(), rebilling.rows.end[rows].tolist(), strict=True)
+    return np.array([within(*ends) for ends in days], bool)

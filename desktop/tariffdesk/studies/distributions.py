@@ -1,0 +1,156 @@
+"""How a change is spread over accounts, and how bills are spread over usage."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from itertools import count, pairwise, takewhile
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tariffdesk.metering.columns.arrays import SAFE, Ints, grouped_by, numbered
+from tariffdesk.studies.amount_change import Change
+from tariffdesk.studies.rebilling import in_dollars
+from tariffdesk.tariff.formatting import grouped, round_half_away
+
+MOST_BARS, MOST_BANDS, MOST_AFFECTED = 12, 16, 20
+# Beyond this share of accounts or bills at each end, the last band is open.
+TAIL = 0.01
+# Usage whose top is this many times its middle is banded 1, 2, 5, 10 rather than evenly.
+SKEWED = 8
+NO_CHANGE, NO_BASE = "No change", "From nothing, or a credit"
+RANKINGS = ("Largest rise, %", "Largest rise, $", "Largest fall, %", "Largest fall, $")
+
+
+@dataclass(frozen=True)
+class Bar(Change):
+    label: str
+    accounts: int
+
+
+@dataclass(frozen=True)
+class Affected(Change):
+    """`row` is one of the account's rows in the extract."""
+
+    row: int
+    bills: int
+
+
+@dataclass(frozen=True)
+class Band(Change):
+    """Bills of up to `top` kWh, and above the band before. `kwh` is None if they give none."""
+
+    label: str
+    top: int | None
+    bills: int
+    kwh: Decimal | None
+
+
+@dataclass(frozen=True)
+class AccountTotals:
+    """In cents, over each account's bills among some rows."""
+
+    row: Ints
+    bills: Ints
+    present: Ints
+    proposed: Ints
+
+    @classmethod
+    def of(cls, rows: Ints, account: NDArray[np.int32], present: Ints, proposed: Ints) -> Self:
+        place, examples = numbered(account)
+        sums = np.zeros((2, len(examples)), np.int64)
+        for total, cents in zip(sums, (present, proposed), strict=True):
+            np.add.at(total, place, cents)
+        return cls(rows[examples], np.bincount(place), *sums)
+
+    def histogram(self) -> tuple[Bar, ...]:
+        """By percent. A bar has its edge that is nearer to no change, and not the other."""
+        change = self.proposed - self.present
+        moved = np.flatnonzero((change != 0) & (self.present > 0))
+        bars = {0: (NO_CHANGE, np.flatnonzero(change == 0))}
+        if len(moved):
+            tenths = change[moved] / self.present[moved] * 1000
+            low, high = np.quantile(tenths, [TAIL, 1 - TAIL], method="nearest")
+            step = nice_above((max(high, 0) - min(low, 0)) / MOST_BARS)
+            size, base = abs(change[moved]), self.present[moved]
+            if max(int(size.max()) * 1000, int(base.max()) * step) >= SAFE:
+                size, base = size.astype(object), base.astype(object)
+            # Bar 1 is a rise of under one step, and bar -1 such a fall.
+            far = np.minimum(size * 1000 // (base * step) + 1, SAFE).astype(np.int64)
+            exact = far * np.sign(change[moved])
+            least, most = np.quantile(exact, [TAIL, 1 - TAIL], method="nearest").tolist()
+            bar = np.clip(exact, min(least, 0) - 1, max(most, 0) + 1)
+            for n in range(min(int(bar.min()), 0), max(int(bar.max()), 0) + 1):
+                if n:
+                    is_open = not min(least, 0) <= n <= max(most, 0)
+                    bars[n] = (_bar_words(n, step, is_open), moved[bar == n])
+        unmeasured = np.flatnonzero((change != 0) & (self.present <= 0))
+        ordered = [bars[n] for n in sorted(bars)] + [(NO_BASE, unmeasured)] * bool(len(unmeasured))
+        return tuple(
+            Bar(in_dollars(self.present[own]), in_dollars(self.proposed[own]), label, len(own))
+            for label, own in ordered
+        )
+
+    def most_affected(self) -> dict[str, tuple[Affected, ...]]:
+        change = self.proposed - self.present
+        share = np.where(self.present > 0, change / np.maximum(self.present, 1), 0)
+        ranked = {}
+        for title, figure in zip(RANKINGS, (share, change, -share, -change), strict=True):
+            places = np.flatnonzero(figure > 0)
+            top = places[np.argsort(-figure[places], kind="stable")[:MOST_AFFECTED]]
+            ranked[title] = tuple(
+                Affected(
+                    in_dollars(self.present[[n]]),
+                    in_dollars(self.proposed[[n]]),
+                    int(self.row[n]),
+                    int(self.bills[n]),
+                )
+                for n in top
+            )
+        return ranked
+
+
+def _bar_words(bar: int, tenths: int, is_open: bool) -> str:
+    near, far = (grouped(Fraction(n * tenths, 10)) for n in (abs(bar) - 1, abs(bar)))
+    way = "Up" if bar > 0 else "Down"
+    if is_open:
+        return f"{way} {near}% or more" if abs(bar) > 1 else way
+    return f"{way} {near} to {far}%" if abs(bar) > 1 else f"{way} under {far}%"
+
+
+def frequency(kwh: NDArray[np.float64], present: Ints, proposed: Ints) -> tuple[Band, ...]:
+    known = kwh[~np.isnan(kwh)]
+    tops = _tops(known) if len(known) else []
+    labels = ["0", *(f"Over {low:,} to {top:,}" for low, top in pairwise(tops))]
+    named: list[tuple[str, int | None]] = [*zip(labels, tops, strict=False)]
+    named += [(f"Over {max(tops, default=0):,}", None), ("No kWh given", None)]
+    band = np.where(np.isnan(kwh), len(tops) + 1, np.searchsorted(tops, kwh))
+    members = {int(band[own[0]]): own for own in grouped_by(band, np.arange(len(band)))}
+    bands = []
+    for place, (label, top) in enumerate(named):
+        own = members.get(place, band[:0])
+        if len(own) or min(members) < place < max(n for n in (0, *members) if n <= len(tops)):
+            total = None if place > len(tops) else round_half_away(Fraction(kwh[own].sum()), 0)
+            sums = in_dollars(present[own]), in_dollars(proposed[own])
+            bands.append(Band(*sums, label, top, len(own), total))
+    return tuple(bands)
+
+
+def _tops(kwh: NDArray[np.float64]) -> list[int]:
+    low, middle, high = np.quantile(kwh, [0.05, 0.5, 1 - TAIL])
+    if high > SKEWED * middle > 0:
+        steps = takewhile(lambda top: top <= nice_above(high), _nice_numbers())
+        return [0, *[top for top in steps if top >= max(low, 10)][-MOST_BANDS:]]
+    step = nice_above(high / MOST_BANDS)
+    return list(range(0, int(high) + step, step))
+
+
+def nice_above(figure: float) -> int:
+    """The first of 1, 2, 5, 10, 20 and so on that is no less."""
+    return next(number for number in _nice_numbers() if number >= figure)
+
+
+def _nice_numbers() -> Iterator[int]:
+    return (digit * 10**power for power in count() for digit in (1, 2, 5))

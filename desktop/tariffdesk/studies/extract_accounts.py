@@ -1,0 +1,110 @@
+"""The accounts of an extract: one as an account of its own, or the energy of them all."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tariffdesk.formats.extract.column_specs import REQUIRED, columns_of
+from tariffdesk.formats.extract.extract_reader import Extract
+from tariffdesk.metering.account import Account
+from tariffdesk.metering.columns.arrays import Ints
+from tariffdesk.metering.columns.load_sums import Asked, Metering
+from tariffdesk.metering.columns.loads import PLACES
+from tariffdesk.metering.columns.rows import Rows
+from tariffdesk.metering.period import Period
+from tariffdesk.rating.billing import bill_account
+from tariffdesk.rating.columns.billing import Tick
+from tariffdesk.rating.columns.row_validation import refused_rows
+from tariffdesk.rating.period.account_run import Vocabularies
+from tariffdesk.studies.rebilling import Rebilling, each_batch
+from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.from_data import validated
+from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.vocabulary import vocabulary
+
+
+def account_at(rebilling: Rebilling, row: int) -> Account:
+    """The account that has this row of the extract, to bill or audit as any other.
+
+    Its other rows that have errors become history or are left out, as in the rebilling.
+    Raises TariffdeskError if no account could have the row itself.
+    """
+    extract, rates, factors = rebilling.extract, rebilling.rates, dict(rebilling.factors)
+    place = int(extract.account_of[row])
+    rows, places = extract.read(range(place, place + 1), columns_of(rates).keys() - factors)
+    refused, own = refused_rows(rates, factors, rows, Vocabularies()), places.tolist().index(row)
+    if own in refused:
+        raise TariffdeskError(refused[own])
+    kept = [n for n in range(len(rows)) if n not in refused]
+    failed = {n for n in kept if rebilling.rows.error[places[n]] and n != own}
+    fields = {
+        "book": rates.book,
+        "number": extract.accounts[place],
+        "factors": factors,
+        "opening_bank": rows.opening(next((n for n in kept if not rows.history[n]), own)),
+    }
+    intervals = rows.loads.intervals(place) if rows.loads else None
+
+    def with_rows(chosen: Iterable[int]) -> Account:
+        periods = [rows.period(n).but(history=n in failed or bool(rows.history[n])) for n in chosen]
+        return validated(Account, fields | _shared(periods)).but(intervals=intervals)
+
+    whole = with_rows(kept)
+    for account in (whole, with_rows(n for n in kept if n not in failed)) if failed else ():
+        with suppress(TariffdeskError):
+            bill_account(rates, account)
+            return account
+    return whole
+
+
+def _shared(periods: list[Period]) -> dict[str, Any]:
+    """What the periods have in common moves up to the account."""
+    last = periods[-1]
+    facts = {k: v for k, v in last.facts.items() if all(p.facts.get(k) == v for p in periods)}
+    own = [
+        period.but(
+            schedule=None if period.schedule == last.schedule else period.schedule,
+            riders=None if period.riders == last.riders else period.riders,
+            facts={name: value for name, value in period.facts.items() if name not in facts},
+        )
+        for period in periods
+    ]
+    return {"schedule": last.schedule, "riders": last.riders, "account": facts, "period": own}
+
+
+def kwh_of(extract: Extract, rates: Rates, progress: Progress = unwatched) -> NDArray[np.float64]:
+    """Each row's kWh, to sort and chart by: as given, from its parts or from intervals; or NaN."""
+    sheets = rates.sheets
+    parts = [
+        term.name for term in vocabulary(rates.rules[-1], sheets).values() if term.whole == "kwh"
+    ]
+
+    def work(accounts: range, tick: Tick) -> tuple[Ints, NDArray[np.float64]]:
+        rows, places = extract.read(accounts, (*REQUIRED, "kwh", *parts))
+        tick(len(rows))
+        return places, _kwh(rows.as_dated_by(rates), parts, ZoneInfo(rates.timezone))
+
+    kwh = np.empty(len(extract))
+    for places, figures in each_batch(extract, work, progress):
+        kwh[places] = figures
+    return kwh
+
+
+def _kwh(rows: Rows, parts: list[str], zone: ZoneInfo) -> NDArray[np.float64]:
+    kwh = np.full(len(rows), np.nan)
+    if rows.loads:
+        metering = Metering(rows, rows.loads, zone)
+        covered = np.flatnonzero(metering.step)
+        kwh[covered] = metering.reduced(covered, [Asked("kwh")])[0] / 10**PLACES
+    for names in (parts, ["kwh"]):
+        if columns := [rows.quantities[name] for name in names if name in rows.quantities]:
+            places = max(column.places for column in columns)
+            total = np.sum([np.where(c.given, c.in_places(places), 0) for c in columns], axis=0)
+            given = np.any([column.given for column in columns], axis=0)
+            kwh[given] = total[given] / 10**places
+    return kwh

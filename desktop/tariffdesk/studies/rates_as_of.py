@@ -1,0 +1,81 @@
+"""One day's rates, made to apply to usage of any date. The usage keeps its own seasons."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+
+from tariffdesk.tariff.book import Book, Rates
+from tariffdesk.tariff.charges import RoundUp
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.formatting import listed, short_date
+from tariffdesk.tariff.revision import Revision
+
+
+@dataclass(frozen=True)
+class Pinned:
+    """`stale` has the sheet of each factor whose day has passed, and that day."""
+
+    rates: Rates
+    day: date
+    drafts: int
+    stale: tuple[tuple[str, date], ...]
+
+    @property
+    def words(self) -> str:
+        return f"the {'drafts for' if self.drafts else 'rates of'} {short_date(self.day)}"
+
+    @property
+    def schedules(self) -> list[str]:
+        return [sheet.code for sheet in self.rates.in_force(self.day) if sheet.kind == "schedule"]
+
+    def sheet(self, code: str) -> Revision | None:
+        return self.rates.on(code, self.day)
+
+
+def rates_of(book: Book, day: date) -> Pinned:
+    approved = book.rates()
+    if not any(sheet.kind == "schedule" for sheet in approved.in_force(day)):
+        days = [approved.series[code][0].effective for code in approved.codes("schedule")]
+        first = f"The first takes effect on {short_date(min(days))}" if days else "None is approved"
+        raise TariffdeskError(f"No schedule is in force on {short_date(day)}. {first}.")
+    return _pinned(approved, day, 0)
+
+
+def drafts_of(book: Book, present: date) -> Pinned:
+    """The book once its last draft has taken effect, and no earlier than `present`."""
+    day = max([present, *(draft.effective for draft in book.drafts)])
+    return _pinned(book.rates().in_place(book.drafts), day, len(book.drafts))
+
+
+def cautions(
+    sides: tuple[Pinned, Pinned], factors: Collection[str], billing: Collection[str]
+) -> list[str]:
+    """What a comparison should say of its rates. `billing` are the sheets that gave it lines."""
+    ends = {code: day for side in sides for code, day in side.stale if code in billing}
+    until = listed(f"{code} to {short_date(day)}" for code, day in ends.items())
+    stale = f"Factors may be out of date: the book vouches for those of {until}." if ends else ""
+    given = f"The value given for {listed(factors)} holds at both sets of rates." if factors else ""
+    same = sides[0].rates == sides[1].rates
+    unchanged = "The present and proposed rates are the same." if same else ""
+    return [text for text in (unchanged, given, stale) if text]
+
+
+def _pinned(rates: Rates, day: date, drafts: int) -> Pinned:
+    # A sheet that is not in force stays, as withdrawn, so that its names are still known.
+    sheets = [
+        rates.on(code, day) or series[0].but(withdrawn=True)
+        for code, series in rates.series.items()
+    ]
+    stale = tuple(
+        (s.code, f.vouched_to)
+        for s in sheets
+        for f in s.factors
+        if f.vouched_to and f.vouched_to < day and f.value is not None
+    )
+    # The engine would judge a factor's age by the dates of the usage.
+    ageless = [s.but(factors=tuple(f.but(vouched_to=None) for f in s.factors)) for s in sheets]
+    # A round-up gift is not revenue, and would hide a change of a few cents.
+    priced = [
+        s.but(charges=tuple(c for c in s.charges if not isinstance(c, RoundUp))) for s in ageless
+    ]
+    return Pinned(rates.in_place([rates.rules_on(day), *priced]), day, drafts, stale)

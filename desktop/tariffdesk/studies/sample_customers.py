@@ -1,0 +1,147 @@
+"""Kinds of made-up customer that a book can bill, found by trying some."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from decimal import Decimal
+from random import Random
+
+from tariffdesk.metering.account import Account
+from tariffdesk.metering.needs import Needs, needs_of
+from tariffdesk.metering.period import Period
+from tariffdesk.metering.timetable import Timetable
+from tariffdesk.rating.bill import Bill
+from tariffdesk.rating.billing import bill_account
+from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.formatting import NOTHING
+from tariffdesk.tariff.from_data import validated
+from tariffdesk.tariff.vocabulary import Term, calendars_of, seasons_of
+
+HOURS_A_MONTH = 730
+LOAD_FACTOR = 0.45
+MADE_UP_FACTOR = "0.002"
+TRIES = 40
+MOST_KINDS = 2
+_SMALL, _LARGE = (1_000, 10_000), (3_000, 15_000, 150_000, 1_500_000, 15_000_000)
+_DOUBLED_AT_LEAST = Decimal("1.6")
+_FIGURES = (10, 100, 480, 13_800, 69_000, 161_000)
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`size` is its usual kWh a month. `cells` are its facts, and factors that the book lacks."""
+
+    schedule: str
+    size: int
+    readings: tuple[Term, ...]
+    cells: dict[str, str]
+    timetable: Timetable | None
+
+
+def share_of_kwh(term: Term) -> float:
+    """What a reading usually is, for each kWh."""
+    peak = 1 / (HOURS_A_MONTH * LOAD_FACTOR)
+    by_unit = {"kWh": 1.0, "kW": peak, "kVA": peak * 1.15, "kVAR": peak * 0.3}
+    return 0.3 if "received" in term.name else by_unit.get(term.unit, 0.04)
+
+
+def kinds_of(rates: Rates, schedule: str, day: date, random: Random) -> list[Kind]:
+    """Those that give the fewest warnings; none if no customer that is tried can be billed."""
+    needs = needs_of(rates, schedule)
+    tried = [
+        (kind, bill)
+        for kind in _candidates(rates, schedule, needs, day, random)
+        if (bill := _trial(rates, kind, needs, day))
+    ]
+    fewest = min((len(bill.warnings) for _, bill in tried), default=0)
+    best = [(kind, bill) for kind, bill in tried if len(bill.warnings) == fewest]
+    fitting = (kind.size for kind, bill in best if _is_large_enough(rates, kind, needs, bill))
+    size = next(fitting, best[0][0].size if best else 0)
+    return [kind for kind, _ in best if kind.size == size][:MOST_KINDS]
+
+
+def _is_large_enough(rates: Rates, kind: Kind, needs: Needs, bill: Bill) -> bool:
+    if kind.size in _SMALL:
+        return True
+    day, charged = bill.period.start, _own_charges(bill)
+    # Under a minimum demand or a large fixed charge, the bill does not follow the usage.
+    doubled = _trial(rates, replace(kind, size=2 * kind.size), needs, day)
+    if _own_charges(doubled) < charged * _DOUBLED_AT_LEAST:
+        return False
+    # Only a schedule that does not charge for demand gets the smallest businesses.
+    return (
+        kind.size > _LARGE[0]
+        or _own_charges(_trial(rates, kind, needs, day, peakiness=10)) == charged
+    )
+
+
+def _own_charges(bill: Bill | None) -> Decimal:
+    """Without riders or reactive power."""
+    lines = [line for line in bill.lines if line.planned.sheet == bill.schedule] if bill else []
+    return sum((line.amount for line in lines if line.unit != "kVAR"), NOTHING)
+
+
+def _candidates(
+    rates: Rates, schedule: str, needs: Needs, day: date, random: Random
+) -> Iterator[Kind]:
+    rules, sheet = rates.rules_on(day), rates.on(schedule, day)
+    if sheet is None:
+        return
+    period = validated(Period, {"start": day, "end": day + timedelta(30)})
+    seasons, calendars = seasons_of(sheet, rules), calendars_of(sheet, rules)
+    timetable = Timetable(calendars[0], seasons, rules.holidays, period) if calendars else None
+    readings = [needs.terms[name] for name in needs.quantities if name in needs.usual]
+    defaults = {fact.name for fact in rules.facts if fact.default is not None}
+    facts = [needs.terms[n] for n in needs.facts if n in needs.usual and n not in defaults]
+    if any(term.unit.startswith("$/") for term in facts):
+        # Its prices are in each customer's contract, and any made up would swamp the book's own.
+        return
+    in_force = [factor for sheet in rates.in_force(day) for factor in sheet.factors]
+    unprinted = [f.name for f in in_force if f.value is None and f.name in needs.usual]
+    sizes = _LARGE if any(term.unit == "kW" for term in readings) else _SMALL
+    seen = []
+    for size in (size for size in sizes for _ in range(TRIES // len(sizes))):
+        cells = {term.name: _fact(term, size, day, random) for term in facts}
+        cells |= dict.fromkeys(unprinted, MADE_UP_FACTOR)
+        if needs.items and "items" in needs.usual:
+            cells["items"] = f"{random.choice(sorted(needs.items))}={random.randint(1, 4)}"
+        if (size, cells) not in seen:
+            seen.append((size, cells))
+            yield Kind(schedule, size, tuple(readings), cells, timetable)
+
+
+def _fact(term: Term, size: int, day: date, random: Random) -> str:
+    if term.choices:
+        return random.choice(sorted(term.choices))
+    if term.kind == "date":
+        return (day - timedelta(4 * 365)).isoformat()
+    if term.unit in ("kWh", "kW", "kVA", "HP"):
+        return str(round(size * share_of_kwh(term)) + 1)
+    return str(random.choice(_FIGURES))
+
+
+def _trial(rates: Rates, kind: Kind, needs: Needs, day: date, peakiness: int = 1) -> Bill | None:
+    """One bill, or None if it cannot be made."""
+    period: dict[str, object] = {"start": day, "end": day + timedelta(30)}
+    period["dates_mean"] = "opening_day"
+    live = kind.timetable.live_periods if kind.timetable else ()
+    for term in kind.readings:
+        usual = kind.size * share_of_kwh(term) * (peakiness if term.unit == "kW" else 1)
+        figure = 0.9 if term.name == "power_factor" else round(usual)
+        if live and (whole := term.whole or term.name) in ("kwh", "kw"):
+            period |= {
+                f"{whole}_{part}": figure // (len(live) if whole == "kwh" else 1) for part in live
+            }
+        else:
+            period[term.name] = figure
+    factors = {name: text for name, text in kind.cells.items() if name in needs.factors}
+    facts: dict[str, object] = {n: text for n, text in kind.cells.items() if n not in factors}
+    if code := kind.cells.get("items"):
+        facts["items"] = dict([code.split("=")])
+    fields = {"book": rates.book, "schedule": kind.schedule, "account": facts, "factors": factors}
+    try:
+        (bill,) = bill_account(rates, validated(Account, fields | {"period": [period]}))
+    except TariffdeskError:
+        return None
+    return bill

@@ -1,0 +1,79 @@
+"""The same history on the other schedules. It is worked out only once it is looked at."""
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from tariffdesk.audit.auditing import with_alternatives
+from tariffdesk.audit.findings import Alternative, Audit
+from tariffdesk.formats.accounts.form_fields import AccountFields
+from tariffdesk.tariff.formatting import counted, dollars, grouped
+from tariffdesk.ui.common.background import ProgressStrip, Worker
+from tariffdesk.ui.common.figure_table import FigureTable, Row
+from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
+from tariffdesk.ui.common.widgets import SPACING, Label, column
+
+_HINT = "Choose a schedule to read who may take it: not every condition can be tested."
+
+
+class BetterRate(QWidget):
+    # The audit, now with its alternatives.
+    compared = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.worker = Worker(self)
+        self._others: tuple[Alternative, ...] = ()
+        self.summary, self.table = Label(wrap=True), FigureTable("Schedules, cheapest first")
+        self.availability = ReadingPane("Availability")
+        self.table.chosen.connect(self._show_availability)
+        strip = ProgressStrip(self.worker, "Billing the history on each schedule…")
+        layout = column(self.summary, strip, self.table, self.availability, margin=SPACING)
+        layout.setStretchFactor(self.table, 3)
+        layout.setStretchFactor(self.availability, 1)
+        self.setLayout(layout)
+
+    def show_audit(self, audit: Audit, fields: AccountFields) -> None:
+        self._others = audit.alternatives
+        rows = [_row(other, fields) for other in self._others]
+        self.table.show_rows(["Schedule", "Total", "Saving"], rows)
+        self._show_availability(-1)
+        self.summary.tell(_summary(audit))
+        if audit.adjustment is not None and not self._others:
+            self.worker.start(
+                partial(with_alternatives, fields.rates, audit),
+                self.compared.emit,
+                lambda fault: self.summary.tell(fields.reworded(fault), "bad"),
+            )
+
+    def _show_availability(self, row: int) -> None:
+        other = self._others[row] if 0 <= row < len(self._others) else None
+        if other and other.availability:
+            self.availability.tell([Paragraph(other.availability, f"{other.schedule}:")])
+        else:
+            self.availability.tell([Paragraph(_HINT, tone="quiet")])
+
+
+def _summary(audit: Audit) -> str:
+    if audit.adjustment is None:
+        return "The schedules cannot be compared until every bill is complete."
+    if not audit.alternatives:
+        return "The schedules are compared each time that you turn to this tab."
+    open_to_it = (other for other in audit.alternatives if not other.obstacle)
+    best = max(open_to_it, key=lambda other: other.saving or 0)
+    over = f"over {counted(len(audit.bills), 'bill')}"
+    if audit.services:
+        return "Each service is compared by itself, with its cheapest schedules first."
+    if best.saving:
+        less = f"{dollars(best.saving)} less {over}"
+        return f"{best.schedule} would have cost {less}, if the account may take it."
+    return f"No schedule that is known to be open to the account costs less {over}."
+
+
+def _row(other: Alternative, fields: AccountFields) -> Row:
+    words = f"{other.schedule}: {other.title}{' (present)' if other.present else ''}"
+    words += f"\n{fields.reworded(other.obstacle)}" if other.obstacle else ""
+    total = "" if other.total is None else grouped(other.total)
+    saving = grouped(other.saving) if other.saving else ""
+    return Row([words, total, saving], "quiet" if other.obstacle else None, bold=other.present)

@@ -1,0 +1,88 @@
+"""A small form that holds its own answers."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date, timedelta
+from decimal import Decimal
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from tariffdesk.formats.form_entries import Entries, Field
+from tariffdesk.formats.parse_input import typed_day, typed_number
+from tariffdesk.tariff.errors import TariffdeskError, naming
+from tariffdesk.ui.common.form import Choice, Form
+
+EFFECTIVE = Field("effective", "Effective date", "day")
+
+
+def next_month(after: date | None = None) -> str:
+    """The first of the month after today, or after that day if it is later."""
+    day = max(date.today(), after or date.min)
+    return (day.replace(day=28) + timedelta(days=4)).replace(day=1).isoformat()
+
+
+class AnswerError(TariffdeskError):
+    """What is typed in `editor` is missing or unreadable."""
+
+    def __init__(self, text: str, editor: QWidget) -> None:
+        super().__init__(text)
+        self.editor = editor
+
+
+class Questions(Form):
+    """Fields that hold what is typed in them, and read it when asked."""
+
+    changed = Signal(str)
+
+    def __init__(self, fields: Sequence[Field] = (), **texts: str) -> None:
+        super().__init__()
+        self.entries, self._asked = Entries(), dict[str, Field]()
+        self.edited.connect(self._take)
+        if fields:
+            self.ask(fields, **texts)
+
+    def ask(self, fields: Sequence[Field], **texts: str) -> None:
+        """A choice with no default cannot be left empty."""
+        self._asked = {field.key: field for field in fields}
+        self.entries = self.entries.with_texts(texts)
+        self.show_entries(fields, self.entries)
+        for key, editor in self.editors.items():
+            is_settled = self.text(key) and not self._asked[key].default
+            if isinstance(editor, Choice) and is_settled and editor.itemData(0) == "":
+                editor.removeItem(0)
+
+    def text(self, key: str) -> str:
+        return self.entries.text(key).strip()
+
+    def needed(self, key: str) -> str:
+        if not self.text(key):
+            raise AnswerError(
+                f'"{self._asked[key].label}" is empty. Fill it in.', self.editors[key]
+            )
+        return self.text(key)
+
+    def day(self, key: str = EFFECTIVE.key) -> date:
+        text = self.needed(key)
+        with self._reading(key):
+            return typed_day(text)
+
+    def day_if_given(self, key: str) -> date | None:
+        return self.day(key) if self.text(key) else None
+
+    def number(self, key: str, unit: str) -> Decimal:
+        text = self.needed(key)
+        with self._reading(key):
+            return typed_number(text, unit)
+
+    @contextmanager
+    def _reading(self, key: str) -> Iterator[None]:
+        try:
+            with naming(self._asked[key].label):
+                yield
+        except TariffdeskError as error:
+            raise AnswerError(str(error), self.editors[key]) from None
+
+    def _take(self, key: str, text: str) -> None:
+        self.entries = self.entries.with_texts({key: text})
+        self.changed.emit(key)

@@ -1,0 +1,177 @@
+"""Cells that answer to the keyboard as a spreadsheet's do. It only tells what was done."""
+
+from PySide6.QtCore import (
+    QEvent,
+    QModelIndex,
+    QObject,
+    QPersistentModelIndex,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication
+
+from tariffdesk.ui.forms.model.cell_layout import Cell
+from tariffdesk.ui.forms.model.text_codecs import Pick
+from tariffdesk.ui.forms.widgets.cell_view import CellView
+from tariffdesk.ui.forms.widgets.controls import ENTER, keep_in_view
+from tariffdesk.ui.forms.widgets.line import Line
+
+_Key, _Standard = Qt.Key, QKeySequence.StandardKey
+_Index = QModelIndex | QPersistentModelIndex
+_MOVES = {
+    _Key.Key_Return: (1, 0),
+    _Key.Key_Enter: (1, 0),
+    _Key.Key_Down: (1, 0),
+    _Key.Key_Up: (-1, 0),
+    _Key.Key_Tab: (0, 1),
+    _Key.Key_Backtab: (0, -1),
+}
+
+
+class Grid(CellView):
+    began = Signal()
+    finished = Signal()
+    abandoned = Signal()
+    copied = Signal()
+    pasted = Signal()
+    cleared = Signal()
+
+    def __init__(self, *, editable: bool) -> None:
+        super().__init__(editable=editable)
+        self.line: Line | None = None
+        # The cell that `line` is open over.
+        self.open_cell: Cell | None = None
+        self._open_index = QModelIndex()
+        self.cellDoubleClicked.connect(lambda: self.open_editor())
+        self.fitted.connect(self._place_editor)
+        self.verticalScrollBar().valueChanged.connect(self._place_editor)
+
+    def cell(self) -> Cell:
+        rows = self.laid.rows or [[Cell()]]
+        return rows[max(self.currentRow(), 0)][max(self.currentColumn(), 0)]
+
+    def selected_places(self) -> list[tuple[int, int]]:
+        found = sorted((index.row(), index.column()) for index in self.selectedIndexes())
+        return found or [(max(self.currentRow(), 0), max(self.currentColumn(), 0))]
+
+    def open_editor(self, typed: str | None = None) -> Line | None:
+        cell = self.cell()
+        if self.open_cell or not (self.editable and cell.spelling):
+            return self.line if self.open_cell else None
+        if not self.line:
+            self.line = Line()
+            self.line.setParent(self.viewport())
+            self.line.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+            self.line.installEventFilter(self)
+            self.line.textEdited.connect(self._place_editor)
+        self.open_cell, self.line.spelling = cell, cell.spelling
+        self._open_index = self.currentIndex()
+        self.line.setAccessibleName(cell.name)
+        self.line.setPlaceholderText(cell.spelling.example)
+        self.line.setText(self.refused.get(cell.at, cell.to_edit))
+        self.line.selectAll()
+        self.scrollTo(self._open_index)
+        self._place_editor()
+        self.line.show()
+        self.line.setFocus()
+        self.began.emit()
+        if typed:
+            self.line.insert(typed)
+        elif isinstance(cell.spelling, Pick):
+            self.line.suggest("")
+        return self.line
+
+    def close_editor(self) -> None:
+        self.open_cell = None
+        if self.line:
+            self.line.close_suggestions()
+            if self.window().focusWidget() is self.line:
+                self.setFocus()
+            self.line.hide()
+
+    def _place_editor(self) -> None:
+        if self.line and self.open_cell:
+            # A formula spreads over the cells to the left.
+            area = self.visualRect(self._open_index)
+            needed = self.fontMetrics().horizontalAdvance(self.line.text()) + 24
+            area.setLeft(max(0, min(area.left(), area.right() - needed)))
+            self.line.setGeometry(area)
+
+    def _move(self, down: int, across: int) -> None:
+        places = [
+            (row, column)
+            for row, cells in enumerate(self.laid.rows)
+            for column, cell in enumerate(cells)
+            if cell.spelling and (across or column == self.currentColumn())
+        ]
+        here = (self.currentRow(), self.currentColumn())
+        if here in places and (there := places.index(here) + down + across) in range(len(places)):
+            self.setCurrentCell(*places[there])
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        line = self.line
+        if not (line and watched is line and self.open_cell):
+            return super().eventFilter(watched, event)
+        if isinstance(event, QFocusEvent) and event.lostFocus():
+            if event.reason() != Qt.FocusReason.PopupFocusReason:
+                self.finished.emit()
+        elif isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
+            return self._editor_key(event, line)
+        return False
+
+    def _editor_key(self, event: QKeyEvent, line: Line) -> bool:
+        key = _Key(event.key())
+        if line.is_choosing(key):
+            return False
+        if key == _Key.Key_Escape:
+            self.close_editor()
+            self.abandoned.emit()
+        elif event.matches(_Standard.Paste) and _holds_cells(QApplication.clipboard().text()):
+            self.close_editor()
+            self.pasted.emit()
+        elif key in _MOVES:
+            self.finished.emit()
+            if self.cell().at in self.refused and key in ENTER:
+                self.open_editor()
+            else:
+                self._move(*_MOVES[key])
+        else:
+            return False
+        return True
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(_Standard.Copy):
+            self.copied.emit()
+        elif not self.editable or self.open_cell:
+            super().keyPressEvent(event)
+        elif event.matches(_Standard.Paste):
+            self.pasted.emit()
+        elif event.key() in (_Key.Key_Delete, _Key.Key_Backspace):
+            self.cleared.emit()
+        elif event.key() in (*ENTER, _Key.Key_F2):
+            self.open_editor()
+        elif event.text().strip() and event.text().isprintable():
+            self.open_editor(event.text())
+        else:
+            super().keyPressEvent(event)
+
+    def currentChanged(self, now: _Index, before: _Index) -> None:
+        super().currentChanged(now, before)
+        if self.hasFocus() and QApplication.mouseButtons() == Qt.MouseButton.NoButton:
+            keep_in_view(self.viewport(), self.visualRect(now))
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        if not self.selectedIndexes() and event.reason() != Qt.FocusReason.MouseFocusReason:
+            self.setCurrentIndex(self.currentIndex())
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        reasons = (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason)
+        if event.reason() not in reasons and not self.open_cell:
+            self.clearSelection()
+
+
+def _holds_cells(text: str) -> bool:
+    return "\t" in text or "\n" in text.strip()

@@ -1,0 +1,26 @@
+"""A PDF at a size for reading."""
+
+from PySide6.QtWidgets import QWidget
+
+from tariffdesk.formats.files import write_bytes
+from tariffdesk.ui.common import dialogs
+from tariffdesk.ui.common.widgets import button, column
+from tariffdesk.ui.tariffs.dialogs.base import MARGIN, Showing
+
+
+class PdfReader(Showing):
+    def __init__(self, parent: QWidget, title: str, pdf: bytes) -> None:
+        from tariffdesk.ui.common.pdf_pane import PdfPane
+
+        super().__init__(parent, title)
+        self.pane = PdfPane(title)
+        self.pane.show_pdf(pdf)
+        last = self.closing_row(button("&Save a Copy…", self._save))
+        self.setLayout(column(self.pane, last, margin=MARGIN))
+        self.resize(940, 690)
+
+    def _save(self) -> None:
+        name = f"{self.windowTitle()}.pdf"
+        if path := dialogs.file_to_save(self, "Save a Copy", name, "PDF (*.pdf)"):
+            with dialogs.reporting(self):
+                write_bytes(path, self.pane.pdf)

@@ -1,0 +1,138 @@
+"""Searching and checking a whole book. Choosing a result goes to its field."""
+
+from collections.abc import Sequence
+from itertools import islice
+from textwrap import shorten
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHeaderView, QLineEdit, QWidget
+
+from tariffdesk.actions.rate_changes import search
+from tariffdesk.checks.report import Checked, check_revision
+from tariffdesk.library.library import Library
+from tariffdesk.tariff.book import AnyRevision, Book, code_words
+from tariffdesk.tariff.formatting import counted, short_date
+from tariffdesk.tariff.progress import Progress
+from tariffdesk.tariff.record import Location
+from tariffdesk.ui.common.background import ProgressStrip
+from tariffdesk.ui.common.figure_table import FigureTable, Row
+from tariffdesk.ui.common.widgets import Label, button, column
+from tariffdesk.ui.tariffs.dialogs.base import MARGIN, Showing
+
+MOST_SHOWN = 200
+EXCERPT = 150
+Hit = tuple[AnyRevision, Location, Row]
+
+
+class Finding(Showing):
+    # A revision, and a location in it.
+    found = Signal(object, object)
+
+    def __init__(self, parent: QWidget, title: str, *above: QWidget) -> None:
+        super().__init__(parent, title)
+        self._hits: Sequence[Hit] = ()
+        self.table, self.summary = FigureTable("Results"), Label(tone="quiet")
+        self._go = button("&Go To", self.go)
+        self._go.setEnabled(False)
+        self.setLayout(
+            column(*above, self.table, self.closing_row(self._go, self.summary), margin=MARGIN)
+        )
+        self.resize(1000, 580)
+        self.table.activated.connect(self.go)
+
+    def show_hits(self, headings: Sequence[str], hits: Sequence[Hit], summary: str) -> None:
+        self._hits = hits = hits[:MOST_SHOWN]
+        self.table.show_rows(headings, [row for _, _, row in hits], words=range(len(headings)))
+        self.table.selectRow(0)
+        self.summary.setText(summary)
+        self._go.setEnabled(bool(hits))
+
+    def go(self) -> None:
+        if self._hits:
+            revision, at, _ = self._hits[max(self.table.currentRow(), 0)]
+            self.accept()
+            self.found.emit(revision, at)
+
+
+class Search(Finding):
+    def __init__(self, parent: QWidget, book: Book, words: str) -> None:
+        self.words = QLineEdit(words, placeholderText="Words or a price, such as late payment")
+        super().__init__(parent, f"Search {book.utility}", self.words)
+        self._book = book
+        self.words.setAccessibleName("Words to look for")
+        self.words.textChanged.connect(self._search)
+        self.words.returnPressed.connect(self.go)
+        self._search()
+
+    def _search(self) -> None:
+        words = self.words.text()
+
+        def work(progress: Progress) -> list[Hit]:
+            return [
+                (
+                    sheet,
+                    said.at,
+                    Row([code_words(sheet.code), said.place, _excerpt(said.words, words)]),
+                )
+                for sheet, said in islice(search(self._book, words, progress), MOST_SHOWN + 1)
+            ]
+
+        self.worker.start(work, self._show, self.summary.setText)
+
+    def _show(self, hits: list[Hit]) -> None:
+        told = f"The first {MOST_SHOWN}" if len(hits) > MOST_SHOWN else counted(len(hits), "place")
+        if not self.words.text().strip():
+            told = "It looks in the prices, text and notes of each sheet's latest revision."
+        self.show_hits(["Sheet", "Where", "What it says"], hits, told)
+        self.table.horizontalHeader().setSectionResizeMode(1, QHeaderView.ResizeMode.Interactive)
+        self.table.setColumnWidth(1, self.width() // 3)
+
+
+class BookCheck(Finding):
+    # Every revision's result.
+    checked = Signal(object)
+
+    def __init__(self, parent: QWidget, library: Library, book: str) -> None:
+        super().__init__(parent, "Check the Book")
+        if layout := self.layout():
+            layout.addWidget(ProgressStrip(self.worker, "Billing every sample…"))
+
+        def work(progress: Progress) -> list[Checked]:
+            sampled, results = library.sampled(book), []
+            for done, revision in enumerate(every := sampled.book.everything):
+                progress(done, len(every))
+                results.append(check_revision(revision, sampled))
+            return results
+
+        self.worker.start(work, self._show, self.summary.setText)
+
+    def _show(self, results: list[Checked]) -> None:
+        hits: list[Hit] = []
+        for result in results:
+            revision = result.revision
+            sheet = [code_words(revision.code), _dated(revision)]
+            for trial in result.failures:
+                told = f'The sample "{trial.sample.name}" fails: {trial.faults[0]}'
+                hits.append((revision, (), Row([*sheet, "Failure", told], "bad", 2)))
+            for problem in result.problems:
+                cells = [*sheet, problem.severity.title(), problem.words(revision)]
+                row = Row(cells, "bad" if problem.is_error else None, 2)
+                hits.append((revision, problem.at, row))
+        hits.sort(key=lambda hit: hit[2].tone is None)
+        samples = counted(sum(len(result.trials) for result in results), "sample bill")
+        found = counted(len(hits), "problem") if hits else "no problems"
+        summary = f"Checked {counted(len(results), 'revision')} and {samples}: {found}."
+        self.show_hits(["Sheet", "Revision", "Kind", "Problem"], hits, summary)
+        self.checked.emit(results)
+
+
+def _dated(revision: AnyRevision) -> str:
+    return "Draft" if revision.is_draft else short_date(revision.effective)
+
+
+def _excerpt(text: str, words: str) -> str:
+    """From a little before the first word that was asked for."""
+    places = (text.casefold().find(word) for word in words.casefold().split())
+    first = min((place for place in places if place >= 0), default=0)
+    start = text.rfind(" ", 0, max(first - EXCERPT // 3, 0)) + 1
+    return ("…" if start else "") + shorten(text[start:], EXCERPT, placeholder="…")
