@@ -1,4 +1,4 @@
-"""Doubts about the bills themselves."""
+"""Flags on the bills themselves."""
 
 import pytest
 

@@ -70,7 +70,7 @@ BAD = [
     (GOOD.replace("end =", "# end ="), 'Period 1: "end" is missing'),
     (HEAD, '"period" is missing'),
     ('intervals = "absent.csv"\n' + GOOD, "absent.csv: There is no such file"),
-    (GOOD + "[account]\nphase = 3", 'no account fact "phase"'),
+    (GOOD + "[account]\nphase = 3", 'no account attribute "phase"'),
     (GOOD + "[factors]\nFULE = 1", 'no factor "FULE"'),
 ]
 

@@ -22,7 +22,7 @@ def test_rebill_writes_every_row_and_fails_if_any_has_an_error(run, library, tmp
     )
     text = run("rebill", extract, "--book", "example", "-o", output).stdout
     assert "0 rows (0.00%) went to the exact evaluator." in text
-    assert "is needed for April 2024. Give it. (1 row)" in text
+    assert "is needed for April 2024. Enter it. (1 row)" in text
 
 
 def test_drafts_count_only_if_asked_for(run, library, tmp_path):

@@ -76,7 +76,7 @@ def test_a_goal_may_be_one_schedules_and_rows_left_out_are_told(solved):
     ("wanted", "more", "told"),
     [
         ((100, "revenue", "Service"), {}, r"the nearest that they come is \$252.00"),
-        ((5, "percent", "Nothing"), {}, "Tick the prices"),
+        ((5, "percent", "Nothing"), {}, "Check the prices"),
         ((5, "percent", ""), {"by": "dollars"}, "different units"),
         ((5, "percent", ""), {"code": "N"}, "do not change this revenue"),
         ((5, "percent", ""), {"rows": [f"G,G,{JULY},1"]}, "without FUEL"),

@@ -26,7 +26,7 @@ def open_filing_with(library: Library, book: str, code: str) -> tuple[int, Filin
 def save_filing(library: Library, book: str, filing: Filing, number: int | None = None) -> int:
     """Makes a filing, or amends the open one of that number. Its drafts take its date."""
     if not filing.name.strip() or not filing.codes:
-        raise TariffdeskError("A filing needs a name and at least one draft. Give them.")
+        raise TariffdeskError("A filing needs a name and at least one draft. Enter them.")
     with library.shelf(book, writing=True) as shelf:
         if number is not None:
             _open_filing(shelf, number)

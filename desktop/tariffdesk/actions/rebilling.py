@@ -57,7 +57,7 @@ def make_population(
     seed: int = 1,
     schedules: Sequence[str] = (),
 ) -> int:
-    """Writes an extract of made-up accounts, and says how many rows it has."""
+    """Writes an extract of sample accounts, and says how many rows it has."""
     from tariffdesk.studies.population import write_population
 
     return write_population(path, library.book(book).rates(), accounts, seed, schedules)

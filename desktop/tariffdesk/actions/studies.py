@@ -144,7 +144,7 @@ def typical_tables(
             customer = replace(usual_customer(library, sides, code, kwh), **chosen)
             table = typical_bills(customer, sides, factors)
             if table.lacking:
-                raise TariffdeskError(f"There is no value for {listed(table.lacking)}. Give it.")
+                raise TariffdeskError(f"There is no value for {listed(table.lacking)}. Enter it.")
             tables.append(table)
         except TariffdeskError as error:
             reasons.append(f"{code} has no typical bills. {_sentence(str(error))}")

@@ -194,7 +194,7 @@ def _add_all(
     progress(len(found.entries), len(found.entries))
     if rules != was:
         shelf.replace_draft(rules, shelf.samples(RevisionKey(Rules.code)))
-        shelf.log(Rules.code, "Added the periods and account facts of imported records")
+        shelf.log(Rules.code, "Added the periods and account attributes of imported records")
     done.schedules, done.riders = [*dict.fromkeys(done.schedules)], [*dict.fromkeys(done.riders)]
     done.warn(*_misfits(rules, strangers - {rules.utility}, timezone))
 

@@ -1,4 +1,4 @@
-"""Doubts about the bills themselves, whatever the tariff says."""
+"""Flags on the bills themselves, whatever the tariff says."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence

@@ -29,7 +29,7 @@ class Sample(Account):
     book: Key = about("Book", "")
     name: str = about("Name")
     source: Literal["worked", "accepted"] = about("The result was", "worked")
-    working: str = about("Working", "")
+    working: str = about("Calculation", "")
     warnings: tuple[str, ...] = about("Words of the warnings that it should give", ())
     known: int = about("Approvals that count", 0, ge=0)
     in_place: dict[str, Day] = about("Revisions used whatever the date", {})

@@ -114,7 +114,7 @@ def _audit_text(result: Audit) -> str:
     sections = {
         "Findings": [finding.dated_text for finding in result.findings if several],
         "Readings corrected": [notice.text for notice in result.corrections],
-        "Doubts about the bills": [notice.text for notice in result.checks],
+        "Flags on the bills": [notice.text for notice in result.checks],
         "Other schedules": [_alternatives_text(result)] if result.alternatives else [],
     }
     told = [
@@ -149,7 +149,7 @@ def _bill_text(audited: AuditedBill) -> str:
         f"{'Or, as likely' if c.tied else 'Less likely'}: {c.text}" for c in audited.causes[1:]
     ]
     if audited.is_barred:
-        told.append("It is out of time, so it is not adjusted.")
+        told.append("It is past the time limit, so it is not adjusted.")
     told += [f"Warning: {warning}" for warning in audited.warnings]
     return f"{heading(bill)}\n" + indent("\n".join(told), "  ")
 

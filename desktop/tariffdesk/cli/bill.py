@@ -18,7 +18,7 @@ from tariffdesk.tariff.formatting import dollars, plain
 @click.command("bill")
 @common.files_argument
 @common.drafts_option
-@click.option("--working", is_flag=True, help="Show each line's working and clause.")
+@click.option("--working", is_flag=True, help="Show each line's calculation and clause.")
 @common.json_option
 def command(files: tuple[str, ...], drafts: bool, working: bool, as_json: bool) -> None:
     """Bill account files."""

@@ -66,12 +66,12 @@ def command(
 def population(
     book: str, accounts: int, schedules: tuple[str, ...], seed: int, output: Path, as_json: bool
 ) -> None:
-    """Write an extract of made-up accounts, to try studies on."""
+    """Write an extract of sample accounts, to try studies on."""
     rows = actions.make_population(common.library(), book, output, accounts, seed, schedules)
     if as_json:
         common.print_json({"output": str(output), "error": None, "rows": rows})
     else:
-        click.echo(f"Wrote {output}: {counted(rows, 'bill')} of made-up accounts.")
+        click.echo(f"Wrote {output}: {counted(rows, 'bill')} of sample accounts.")
 
 
 def _json(rebilling: Rebilling) -> Json:

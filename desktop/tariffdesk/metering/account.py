@@ -37,7 +37,7 @@ class Account(Record):
     discovered: Day | None = about("Error found on", None)
     meter_test: MeterTest | None = about("Meter test", None)
     opening_bank: OpeningBank | None = about("Opening credit", None)
-    facts: Facts = about("Account facts", {}, alias="account")
+    facts: Facts = about("Account attributes", {}, alias="account")
     factors: dict[str, Number] = about("Factors", {})
     periods: tuple[Period, ...] = about("Billing periods", alias="period", min_length=1)
     intervals: Intervals | None = about("Interval data", None)

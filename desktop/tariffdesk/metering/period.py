@@ -162,7 +162,7 @@ class Period(_WithQuantities):
     as_billed: dict[str, Number] = about("Quantities as billed", {})
     schedule: Key | None = about("Schedule", None)
     riders: tuple[Key, ...] | None = about("Optional riders", None)
-    facts: Facts = about("Account facts", {}, alias="account")
+    facts: Facts = about("Account attributes", {}, alias="account")
     factors: dict[str, Number] = about("Factors", {})
 
     @model_validator(mode="after")

@@ -93,7 +93,7 @@ def checked_facts(given: Mapping[str, object], rules: Rules) -> dict[str, FactVa
                 raise TariffdeskError(f"{declared[name].label} ({name}): {problem}") from None
         else:
             hint = suggest(name, [*declared, "rate_code", "items"])
-            raise TariffdeskError(f'The book has no account fact "{name}". {hint}')
+            raise TariffdeskError(f'The book has no account attribute "{name}". {hint}')
     return facts
 
 

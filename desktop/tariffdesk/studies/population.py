@@ -1,4 +1,4 @@
-"""A year's extract of made-up accounts for any book, the same for the same seed.
+"""A year's extract of sample accounts for any book, the same for the same seed.
 
 Its billed totals are correct but for a few planted mistakes, so that there is something to find.
 """

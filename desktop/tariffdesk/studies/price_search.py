@@ -80,7 +80,7 @@ class Search:
         probes = [self._within(Fraction(n, 10)) for n in (1, -1, 10, 100)] if a else [rest]
         probe = next((move for move in probes if not a or self._at(move) != a), None)
         if probe is None:
-            raise TariffdeskError("These prices do not change this revenue. Tick others.")
+            raise TariffdeskError("These prices do not change this revenue. Choose others.")
         near, far = rest, probe
         while self._at(far) * a > 0:
             b, c = self._at(near), self._at(far)

@@ -103,7 +103,8 @@ def solve(
     verified = rebill(extract, rates_at(values), factors, progress=progress).rows
     if lost := int((~verified.complete[everywhere]).sum()):
         raise TariffdeskError(
-            f"{counted(lost, 'bill')} cannot be billed in full once these prices move. Tick others."
+            f"{counted(lost, 'bill')} cannot be billed in full once these prices move. "
+            "Choose others."
         )
     return Solution(
         *(revenue, in_dollars(verified.total[rows]), goal, target, values, len(rows)),
@@ -147,10 +148,10 @@ def _totals(
 
 def _check(goal: Goal) -> None:
     if not goal.prices:
-        raise TariffdeskError("Tick the prices that may move.")
+        raise TariffdeskError("Check the prices that may move.")
     if goal.by == "dollars" and len({price.unit for _, price in goal.prices}) > 1:
         raise TariffdeskError(
-            "These prices are in different units. Move them by the same percent, or tick fewer."
+            "These prices are in different units. Move them by the same percent, or check fewer."
         )
     if goal.by == "percent" and not any(price.value for _, price in goal.prices):
         raise TariffdeskError("No percent moves a price of zero. Move it by an amount.")

@@ -16,7 +16,7 @@ class Factor(Record):
     label: str = about("Name")
     unit: str = about("Unit", "$/kWh")
     value: Value | None = about("Value", None, role="value")
-    vouched_to: Day | None = about("Known to hold until", None)
+    vouched_to: Day | None = about("Valid through", None)
     basis: Basis = about("A new value applies by", "billing_month")
 
 

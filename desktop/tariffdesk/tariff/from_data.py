@@ -99,7 +99,7 @@ def _worth_telling(faults: list[ErrorDetails]) -> list[ErrorDetails]:
 def _located(fault: ErrorDetails, kind: type[Record]) -> str:
     steps = [s for s in fault["loc"] if s != "quantities" and not str(s).startswith(("<", "["))]
     if fault["type"] == "missing":
-        problem = f'"{steps.pop()}" is missing. Give it'
+        problem = f'"{steps.pop()}" is missing. Enter it'
     elif fault["type"] == "extra_forbidden":
         key = str(steps.pop())
         problem = f'"{key}" is not a key here. {suggest(key, _keys_at(kind, steps))}'

@@ -125,7 +125,7 @@ class Rules(Dated):
     periods: dict[Name, str] = about("Names of time-of-use periods", {})
     calendars: tuple[Calendar, ...] = about("Time-of-use calendars", (), alias="calendar")
     classes: tuple[Fact, ...] = about("Classes that schedules assign", (), alias="class")
-    facts: tuple[Fact, ...] = about("Account facts", (), alias="fact")
+    facts: tuple[Fact, ...] = about("Account attributes", (), alias="fact")
     quantities: tuple[Quantity, ...] = about("Further readings", (), alias="quantity")
 
     @property

@@ -36,7 +36,7 @@ class LiveAdjustment:
         )
         entered, self._tolerance = entry_cells(settings.tolerance, "$", least=0)
         self._setting("A bill agrees within rounding of", entered, self._tolerance)
-        titles = ["Billed", "Correct", "Difference", "Rounding", "Out of time"]
+        titles = ["Billed", "Correct", "Difference", "Rounding", "Past the time limit"]
         titles += [*(["Interest"] if self._with_interest else []), "Adjustment"]
         bills = [cells for live in services for cells in live.cells]
         rows = [self._row(*pair, len(titles)) for pair in zip(audit.bills, bills, strict=True)]

@@ -15,7 +15,7 @@ SUMMARY_LABELS = {
     "Correct": "Correct",
     "Difference": "Billed less correct",
     "Rounding": "Less what is rounding",
-    "Out of time": "Less what is out of time",
+    "Past the time limit": "Less what is past the time limit",
     "Interest": "Plus interest",
 }
 MOST_FINDINGS_IN_SUMMARY = 5
@@ -96,7 +96,7 @@ def _findings(audit: Audit) -> Tab:
     _section(tab, "Bill by bill", [headings("Bill", *titles), *each_bill] if each_bill else [])
     for title, texts in (
         ("Readings corrected", [notice.text for notice in audit.corrections]),
-        ("Doubts about the bills", [notice.text for notice in audit.checks]),
+        ("Flags on the bills", [notice.text for notice in audit.checks]),
         ("Warnings", audit.warnings),
         ("Confirmed by the auditor", [f"{each.confirming}." for each in audit.confirmed]),
     ):

@@ -63,14 +63,14 @@ class LiveBills:
                 tab.add(self._billed_rows[index], [], *self._tables[index])
             if figures.steps[index]:
                 tab.add(
-                    [], headings("Working", ">Figure", "Unit", *[""] * 5), *figures.steps[index]
+                    [], headings("Calculation", ">Figure", "Unit", *[""] * 5), *figures.steps[index]
                 )
             tab.add(*self._warnings.get(index, ()))
         return tab
 
     def prices_tab(self, name: str = "Prices") -> Tab:
         tab = Tab(name, (66, 15, 18, 15), landscape=False, frozen=2)
-        tab.across("Prices and account facts", "title")
+        tab.across("Prices and account attributes", "title")
         tab.add(headings("Figure", ">Entered", "Unit", ">As used"))
         shared = self._figures.inputs[None]
         sources = ["", *dict.fromkeys(node.source for node in shared)]
@@ -79,7 +79,7 @@ class LiveBills:
         for source, nodes in groupby(ordered, key=lambda node: node.source):
             tab.start_section()
             named = f"{sheets[source]}: {source}" if source in sheets else source
-            tab.across(named[:1].upper() + named[1:] or "Account facts", "band")
+            tab.across(named[:1].upper() + named[1:] or "Account attributes", "band")
             tab.add(*(shared[node][:4] for node in nodes))
         return tab
 

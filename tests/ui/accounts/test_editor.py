@@ -157,6 +157,6 @@ def test_periods_are_sorted_and_marked_together(editor):
 
 
 def test_a_field_that_a_bill_asks_for_is_brought_out(editor):
-    told = editor.ask_for("Period 1: past_due (amount past due) is needed for May 2024. Give it.")
-    assert told == "Period 1: the amount past due is needed for May 2024. Give it."
+    told = editor.ask_for("Period 1: past_due (amount past due) is needed for May 2024. Enter it.")
+    assert told == "Period 1: the amount past due is needed for May 2024. Enter it."
     assert "Amount past due" in headings(editor.periods)

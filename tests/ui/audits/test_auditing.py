@@ -27,7 +27,7 @@ def test_a_case_goes_from_pasted_history_to_both_exports(audits, tmp_path):
     results = audits.results
     assert "prices that ended on 31 Dec 2023" in results.findings.toPlainText()
     assert [row[-1] for row in results.adjustment.table.texts()] == [
-        "out of time",
+        "past the time limit",
         "18.00",
         "16.00",
         "34.00",

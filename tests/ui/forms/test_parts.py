@@ -52,7 +52,7 @@ def test_cards_are_copied_moved_and_removed(desk, answers):
 
 def test_a_closed_card_tells_whatever_is_set_behind_more(desk):
     desk.draft(SERVICE).toggle("charges.0.months", "June", "July")
-    desk.click("charges.0.when", "Add a condition", "An account fact", "Phase")
+    desk.click("charges.0.when", "Add a condition", "An account attribute", "Phase")
     desk.click("charges.0", "Less")
     assert "billing months: June to July  ·  Applies when the phase is Single" in desk.words()
 

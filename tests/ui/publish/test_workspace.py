@@ -62,7 +62,7 @@ def test_moving_about_the_pages(desk, qtbot):
 
 def test_chosen_sheets_with_and_without_drafts(desk, qtbot):
     choose(desk, Kind.SHEETS, qtbot)
-    assert "Tick the sheets" in desk.notice.text()
+    assert "Check the sheets" in desk.notice.text()
     assert not desk.save.isEnabled()
     desk.choices.sheets.item(0).setCheckState(Qt.CheckState.Checked)
     settle(desk, qtbot)

@@ -138,7 +138,7 @@ def test_a_new_fuel_factor_from_its_worksheet_to_the_printed_sheet(
     assert [row[1] for row in tariffs.dialog.outcome.texts()] == [*["unchanged"] * 3, "$0.038789"]
     assert "$50,000.00) × 31.5%\n" in tariffs.dialog.working.toPlainText()
     assert "$171,395.00" in tariffs.dialog.working.toPlainText()
-    assert '"Known to hold until" is empty' in tariffs.refusal(effective="2027-05-01")
+    assert '"Valid through" is empty' in tariffs.refusal(effective="2027-05-01")
     assert tariffs.dialog.focusWidget() is tariffs.dialog.questions.editors["vouched_to"]
     assert "cannot hold" in tariffs.refusal(vouched_to="2027-04-30")
     tariffs.submit(vouched_to="2027-10-31")

@@ -47,7 +47,7 @@ def test_searching_shows_each_records_warnings_and_sheet(qtbot, opened):
     assert "Farm <b>" in (told := find(qtbot, dialog, "example FARM"))
     assert "20 minutes" in told
     assert dialog.sheet.document().pageCount() == 1
-    assert dialog.picker.count.text() == "1 of 4 records; 0 ticked"
+    assert dialog.picker.count.text() == "1 of 4 records; 0 checked"
     assert "Cannot be imported. It has no prices." in find(qtbot, dialog, "light")
     assert dialog.sheet.document().pageCount() == 0
     dialog.picker.only_current.click()

@@ -196,12 +196,12 @@ class AccountFields:
         for name, term in terms.items():
             if term.origin in ("reading", "fact") and name in message:
                 words = in_sentence(term.label)
-                message = message.replace(f"account fact {name} ({words})", words)
+                message = message.replace(f"account attribute {name} ({words})", words)
                 message = message.replace(f"{name} ({words})", f"the {words}")
                 message = message.replace(f"{term.label} ({name})", term.label)
         message = re.sub(r" \((billed_total|began|last_tested)\)", "", message)
         message = message.replace("period as history", "period as history only (right-click it)")
-        message = re.sub(r"the account fact items is needed\..*", "list its items.", message)
+        message = re.sub(r"the account attribute items is needed\..*", "list its items.", message)
         return capitalised(re.sub(r'(?<!["\w])(\w+_\w+|kwh|kw|kva|kvar)(?!["\w])', label, message))
 
     def _heading(self, term: Term) -> str:

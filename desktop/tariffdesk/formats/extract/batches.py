@@ -16,7 +16,7 @@ from tariffdesk.metering.columns.loads import Loads
 from tariffdesk.metering.columns.rows import Numbers, Rows, months_of
 from tariffdesk.tariff.errors import TariffdeskError
 
-NEEDED = "The {} is empty. Give it."
+NEEDED = "The {} is empty. Enter it."
 # Stands in for a date that could not be read, in a row that has a fault. No real date is so early.
 NO_DAY = date(1899, 1, 1).toordinal()
 

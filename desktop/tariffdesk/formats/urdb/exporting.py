@@ -51,7 +51,7 @@ def _number(figure: Decimal) -> int | float:
 
 
 def record_of(sheet: Revision, rates: Rates, choices: Mapping[str, str] = {}) -> Exported:
-    """`choices` settle account facts such as the rate code; any other takes its first case."""
+    """`choices` settle account attributes such as the rate code; any other takes its first case."""
     if sheet.kind != "schedule":
         raise TariffdeskError(f"{sheet.code} is a {sheet.kind}. URDB holds only schedules.")
     losses, chosen = Losses(), dict[str, str | Decimal](choices)

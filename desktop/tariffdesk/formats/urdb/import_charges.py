@@ -148,7 +148,7 @@ def fixed_charges(source: Source, facts: frozenset[str]) -> Iterator[Charge]:
         source.note(
             "left_out",
             f"Its {dollars(further)} for each additional meter is left out, since the book's "
-            "rules have no account fact that counts them.",
+            "rules have no account attribute that counts them.",
         )
 
 

@@ -143,7 +143,7 @@ class Demands:
         self._source.note(
             "assumed",
             f"It bills horsepower, which is taken as the {words}. To bill nameplate horsepower, "
-            "add that account fact to the book's rules and put it in this determinant.",
+            "add that account attribute to the book's rules and put it in this determinant.",
         )
         return self._figure("demand_hp", label, "hp", converted)
 

@@ -20,7 +20,7 @@ from tariffdesk.tariff.formatting import plain, short_date
 from tariffdesk.tariff.from_data import validated
 from tariffdesk.tariff.revision import Revision
 
-# The account facts that a record may need its book to have.
+# The account attributes that a record may need its book to have.
 FACTS = (HORSEPOWER, MORE_METERS)
 ALL_FACTS = frozenset(fact.name for fact in FACTS)
 DEMAND_WINDOWS = (5, 15, 30, 60)

@@ -65,7 +65,7 @@ class Readings:
             self._usage.used.add(term.whole or term.name)
             return node
         what = f"{term.name} ({in_sentence(term.label)})"
-        raise MissingError(f"{what} is needed for {self._usage.period.month_name}. Give it.", term)
+        raise MissingError(f"{what} is needed for {self._usage.period.month_name}. Enter it.", term)
 
     def metered_within(self, term: Term, days: Days, dates: str) -> Node | None:
         """The energy of some days from intervals, before any adjustment; None if none give it."""
@@ -207,7 +207,7 @@ class Readings:
             return sum(days, Fraction(0))
         cap = self._usage.facts.get(quantity.capped_at)
         if not isinstance(cap, Exact):
-            raise MissingError(f"the account fact {quantity.capped_at} is needed. Give it.")
+            raise MissingError(f"the account attribute {quantity.capped_at} is needed. Enter it.")
         return sum((min(kw, Fraction(cap)) for kw in days), Fraction(0))
 
     def _input(self, term: Term, value: Exact, source: str) -> Node:

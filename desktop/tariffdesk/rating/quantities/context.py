@@ -20,7 +20,8 @@ from tariffdesk.tariff.wording import in_sentence
 def missing_fact(term: Term) -> MissingError:
     choices = f" It is one of: {', '.join(term.choices)}." if term.choices else ""
     return MissingError(
-        f"the account fact {term.name} ({in_sentence(term.label)}) is needed. Give it.{choices}",
+        f"the account attribute {term.name} ({in_sentence(term.label)}) is needed. "
+        f"Enter it.{choices}",
         term,
     )
 

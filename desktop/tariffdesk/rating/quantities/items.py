@@ -17,7 +17,7 @@ def counted(charge: PerItem, context: Context) -> Iterator[tuple[Item, Node]]:
     counts = scope.period.fees if is_fee else scope.usage.facts.get("items")
     if not isinstance(counts, dict) or not (counts or is_fee):
         example = f'{{ "{charge.items[0].code}" = 2 }}' if charge.items else "codes and counts"
-        message = f"the account fact items is needed. List them, as in {example}."
+        message = f"the account attribute items is needed. List them, as in {example}."
         raise MissingError(message, context.terms["items"])
     shared = not is_fee and "items" not in scope.period.facts
     for item in charge.items:

@@ -16,7 +16,7 @@ from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
 from tariffdesk.ui.common.theme import Tone
 from tariffdesk.ui.common.widgets import column
 
-_HINT = Paragraph("Choose a line to see its working and its clause.", tone="quiet")
+_HINT = Paragraph("Choose a line to see its calculation and its clause.", tone="quiet")
 
 
 def signed(difference: Decimal | None) -> str:
@@ -33,7 +33,7 @@ class BillView(QWidget):
         self._about_bill: list[Paragraph] = []
         self._bill: Bill | None = None
         self._matches: tuple[Match, ...] = ()
-        self.lines, self.working = FigureTable("Lines of the bill"), ReadingPane("Working")
+        self.lines, self.working = FigureTable("Lines of the bill"), ReadingPane("Calculation")
         self.lines.chosen.connect(self._explain)
         self.splitter = stacked({self.lines: 640, self.working: 360})
         self.setLayout(column(self.splitter))

@@ -67,7 +67,7 @@ class AccountEditor(QWidget):
         self.form, self.rare, self.items = Form(), Form(), EntryGrid("Lamps and other items")
         self.periods = PeriodTable(self._take_history)
         self.more = QToolButton(autoRaise=True)
-        self.more.setText("More facts and factors")
+        self.more.setText("More attributes and factors")
         self.more.setCheckable(True)
         self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.items.setFixedHeight(ITEMS_HEIGHT)

@@ -35,7 +35,7 @@ def summary(period: Entries) -> str:
         words += [told.format(period.text(key))] if period.text(key) else []
     words += [_DATES[meaning]] if (meaning := period.text("dates_mean")) in _DATES else []
     words += ["meter exchanged"] if period.under("reads.new_meter") else []
-    words += ["own facts"] if period.under("facts") else []
+    words += ["own attributes"] if period.under("facts") else []
     words += ["usage as billed"] if period.under("as_billed") else []
     words += ["daily demands"] if period.text("daily_kw") else []
     return ", ".join(words)

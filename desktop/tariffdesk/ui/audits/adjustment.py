@@ -59,6 +59,6 @@ def _month(audited: AuditedBill) -> Row:
     if audited.rounding:
         return Row([*cells, "", "rounding"], "quiet", 3)
     if audited.is_barred:
-        return Row([*cells, "", "out of time"], "quiet")
+        return Row([*cells, "", "past the time limit"], "quiet")
     owed = grouped(audited.adjustment) if audited.adjustment else ""
     return Row([*cells, signed(audited.interest), owed])

@@ -12,7 +12,7 @@ from tariffdesk.ui.common.reading_pane import Paragraph
 from tariffdesk.ui.common.widgets import SPACING, column
 
 _WHAT_TO_CHECK = (
-    "Before relying on the difference, look under More facts and factors for a local tax or a "
+    "Before relying on the difference, look under More attributes and factors for a local tax or a "
     "factor that has changed. Entering the bill's lines, under Details, shows which one differs."
 )
 

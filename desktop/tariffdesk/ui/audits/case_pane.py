@@ -25,7 +25,7 @@ from tariffdesk.ui.audits.case_session import CaseKeeper
 from tariffdesk.ui.audits.exporting import LETTER, WORKBOOK, Exporter
 from tariffdesk.ui.audits.results import Results
 from tariffdesk.ui.common import dialogs
-from tariffdesk.ui.common.background import ProgressStrip, Worker
+from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
 from tariffdesk.ui.common.calibration import CalibrationDialog
 from tariffdesk.ui.common.form import Line
 from tariffdesk.ui.common.panes import side_by_side
@@ -101,7 +101,9 @@ class CasePane(QWidget):
         case, rates = self._keeper.case, self._rates
         self._awaited = bool(rates and case.entries.rows("periods"))
         if rates and self._awaited:
-            self.worker.start(partial(self._audit_of, case, rates), self._show, self._fail)
+            self.worker.start(
+                partial(self._audit_of, case, rates), self._show, with_message(self._fail)
+            )
         elif rates:
             self.results.show_message("Enter what was billed", _START)
             self._enable()

@@ -33,7 +33,8 @@ class AuditChart(BarChart):
         any_barred = any(audited.is_barred for audited in bills)
         titles = (
             key(billed, "Billed") + key(correct, "Correct"),
-            key(tone("bad"), "Billed less correct") + key(barred, "Out of time") * any_barred,
+            key(tone("bad"), "Billed less correct")
+            + key(barred, "Past the time limit") * any_barred,
         )
         for plot, title in zip((self.totals, self.differences), titles, strict=True):
             self.prepare(plot, title, len(named))

@@ -12,7 +12,7 @@ from tariffdesk.audit.findings import Audit
 from tariffdesk.library.case_store import Case
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common import dialogs
-from tariffdesk.ui.common.background import ProgressStrip, Worker
+from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,5 +44,5 @@ class Exporter:
             def write(progress: Progress) -> None:
                 kind.write(audit_of(progress), path)
 
-            failed = partial(dialogs.tell_error, self._parent)
+            failed = with_message(partial(dialogs.tell_error, self._parent))
             self.worker.start(write, lambda _: self._tell(f"Saved {path}"), failed)

@@ -44,7 +44,7 @@ class BetterRate(QWidget):
             self.worker.start(
                 partial(with_alternatives, fields.rates, audit),
                 self.compared.emit,
-                lambda fault: self.summary.tell(fields.reworded(fault), "bad"),
+                lambda fault: self.summary.tell(fields.reworded(str(fault)), "bad"),
             )
 
     def _show_availability(self, row: int) -> None:

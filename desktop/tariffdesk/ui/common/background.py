@@ -15,6 +15,12 @@ from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common.widgets import Label, button, row
 
 T = TypeVar("T")
+Failed = Callable[[TariffdeskError], object]
+
+
+def with_message(show: Callable[[str], object]) -> Failed:
+    """Make a handler for failed work that passes the error's message to `show`."""
+    return lambda error: show(str(error))
 
 
 class _UnwantedError(Exception):
@@ -57,9 +63,9 @@ class Worker(QObject):
         self,
         work: Callable[[Progress], T],
         done: Callable[[T], object],
-        failed: Callable[[str], object],
+        failed: Failed,
     ) -> None:
-        """`work` must not touch widgets. `failed` gets the message of a TariffdeskError."""
+        """Run `work` on a thread, then `done` or `failed` on the UI's. It must touch no widget."""
         if self._dropped:
             self._dropped.set()
         self._dropped = Event()
@@ -77,7 +83,7 @@ class Worker(QObject):
         dropped: Event,
         work: Callable[[Progress], Any],
         done: Callable[[Any], object],
-        failed: Callable[[str], object],
+        failed: Failed,
     ) -> None:
         def progress(count: int, total: int) -> None:
             if dropped.is_set() or not isValid(self):
@@ -90,7 +96,7 @@ class Worker(QObject):
         except _UnwantedError:
             return
         except TariffdeskError as error:
-            outcome = partial(failed, str(error))
+            outcome = partial(failed, error)
         except Exception as error:
             outcome = partial(_raise, error)
         self._post(partial(self._deliver, dropped, outcome))

@@ -10,7 +10,7 @@ from tariffdesk.audit.practice_proposal import Calibration
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.progress import Progress
-from tariffdesk.ui.common.background import ProgressStrip, Worker
+from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
 from tariffdesk.ui.common.widgets import Label, button, column, heading, row
 
 WIDTH, MARGIN = 560, 12
@@ -51,7 +51,7 @@ class CalibrationDialog(QDialog):
         self.setMinimumWidth(WIDTH)
         self.finished.connect(self.worker.cancel)
         self.worker.busy_changed.connect(self._note_stop)
-        self.worker.start(work, self._show, self._fail)
+        self.worker.start(work, self._show, with_message(self._fail))
 
     def _note_stop(self, busy: bool) -> None:
         """A result or a fault follows at once, unless it was cancelled."""

@@ -159,7 +159,7 @@ class Choices(QWidget):
         self._form.setRowVisible(self.as_of, kind in (Kind.BOOK, Kind.SHEETS))
         self._form.setRowVisible(self.drafts, kind != Kind.FILING)
         self._tell_of_later()
-        captions = {Kind.SHEETS: "Sheets", Kind.REDLINE: "Only these sheets, if any are ticked"}
+        captions = {Kind.SHEETS: "Sheets", Kind.REDLINE: "Only these sheets, if any are checked"}
         self._sheets_label.setText(captions.get(kind, "Drafts to file"))
         self.sheets.setVisible(kind != Kind.BOOK)
         self._sheets_label.setVisible(kind != Kind.BOOK)

@@ -14,7 +14,7 @@ from tariffdesk.library.library import Library
 from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common import dialogs, printer
-from tariffdesk.ui.common.background import ProgressStrip, Worker
+from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
 from tariffdesk.ui.common.filing_folder import folder_for_filing
 from tariffdesk.ui.common.panes import side_by_side
 from tariffdesk.ui.common.settings import remember_sizes
@@ -98,10 +98,10 @@ class PublishWorkspace(Workspace):
         elif order.kind == Kind.FILING and not order.book.drafts:
             self._tell("This book has no drafts to file. Start one in Tariffs.")
         elif order.kind in (Kind.SHEETS, Kind.FILING) and not order.codes:
-            self._tell("Tick the sheets that you want in the list.")
+            self._tell("Check the sheets that you want in the list.")
         else:
             self._tell("")
-            self.worker.start(partial(_documents, order), self._show, self._tell)
+            self.worker.start(partial(_documents, order), self._show, with_message(self._tell))
 
     def _busy_changed(self, busy: bool) -> None:
         # Unless the work was cancelled, its result follows at once.
@@ -176,7 +176,9 @@ class PublishWorkspace(Workspace):
     def _export(self, write: Callable[[], object], done: str) -> None:
         self.told.emit("Writing…")
         self._exporter.start(
-            lambda _: write(), lambda _: self.told.emit(done), lambda t: dialogs.tell_error(self, t)
+            lambda _: write(),
+            lambda _: self.told.emit(done),
+            lambda t: dialogs.tell_error(self, str(t)),
         )
 
 

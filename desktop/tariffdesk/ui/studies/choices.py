@@ -52,7 +52,7 @@ class Choices(QWidget):
         )
         self.usage = Label(wrap=True)
         self.open = button("&Open…", self.extract_wanted.emit)
-        self.make_up = button("&Make One Up", self.made_up_wanted.emit)
+        self.make_up = button("&Generate Sample Data", self.made_up_wanted.emit)
         self.intervals = button("Add Intervals…", self.intervals_wanted.emit)
         self.present = DayEdit(date.today(), "Present rates")
         self.proposed = DayEdit(date.today(), "Proposed rates")
@@ -97,7 +97,7 @@ class Choices(QWidget):
             self.usage.tell("None is open.", "quiet")
             return
         extract = population.extract
-        name = "A made-up population, not real customers" if population.made_up else ""
+        name = "Sample data, not real customers" if population.made_up else ""
         metered = f"\nIntervals: {population.intervals.name}" if population.intervals else ""
         size = f"{counted(len(extract), 'row')} of {counted(len(extract.accounts), 'account')}"
         self.usage.tell(f"{name or extract.path.name}\n{size}{metered}")

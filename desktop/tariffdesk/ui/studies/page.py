@@ -17,7 +17,7 @@ from tariffdesk.studies.result_tables import TOTAL, Table
 from tariffdesk.tariff.formatting import Exact, listed
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common import dialogs
-from tariffdesk.ui.common.background import ProgressStrip, Worker
+from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
 from tariffdesk.ui.common.figure_table import FigureTable, Row
 from tariffdesk.ui.common.theme import Tone
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, heading, panel, row
@@ -104,11 +104,13 @@ class Page(QStackedWidget):
             done(result)
 
         self.say(title, "")
-        self.worker.start(work, show, lambda text: self.say("This cannot be done", text, "bad"))
+        self.worker.start(
+            work, show, lambda text: self.say("This cannot be done", str(text), "bad")
+        )
 
     def open_row(self, rebilling: Rebilling, place: int) -> None:
         # The study keeps its extract open until the account has been read.
-        study, failed = self.study, partial(dialogs.tell_error, self)
+        study, failed = self.study, with_message(partial(dialogs.tell_error, self))
         self._opener.start(
             lambda _: (study, account_at(rebilling, place))[1], self.opened.emit, failed
         )
@@ -120,7 +122,7 @@ class Page(QStackedWidget):
                 self._saver.start(
                     lambda progress: (study, write(path, progress)),
                     lambda _: self.told.emit(f"Saved {path}"),
-                    partial(dialogs.tell_error, self),
+                    with_message(partial(dialogs.tell_error, self)),
                 )
 
     def asking_for(self, factors: Collection[str]) -> str:

@@ -150,7 +150,7 @@ class RebillPage(Page):
             self._auditor.start(
                 lambda progress: (study, practice_hint(rebilling, progress))[1],
                 self._offer_practice,
-                lambda text: self.sampling.tell(text, "bad"),
+                lambda text: self.sampling.tell(str(text), "bad"),
             )
 
     def _offer_practice(self, hint: str) -> None:
@@ -165,7 +165,9 @@ class RebillPage(Page):
             assert study.population
             return find_causes(known, progress)
 
-        self._auditor.start(work, self._show_causes, lambda text: self.sampling.tell(text, "bad"))
+        self._auditor.start(
+            work, self._show_causes, lambda text: self.sampling.tell(str(text), "bad")
+        )
 
     def _show_causes(self, causes: Causes) -> None:
         by_schedule, by_cause = _GROUPINGS[self.grouping.currentText()]

@@ -22,7 +22,7 @@ from tariffdesk.tariff.prices import Price
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.record import Location
 from tariffdesk.ui.common import dialogs
-from tariffdesk.ui.common.background import ProgressStrip, Worker
+from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
 from tariffdesk.ui.common.figure_table import FigureTable
 from tariffdesk.ui.common.price_tree import PriceItem, PriceTree, is_ticked, tick
 from tariffdesk.ui.common.question_form import Questions, next_month
@@ -48,7 +48,7 @@ _FIELDS = (
     ),
     Field("effective", "New drafts take effect", "day"),
 )
-_HINT = "Give a target, tick the prices that may move, and choose Solve."
+_HINT = "Give a target, check the prices that may move, and choose Solve."
 
 
 class SolvePage(Page):
@@ -93,7 +93,7 @@ class SolvePage(Page):
         buttons = row(self.solve, None, self.keep)
         side = panel(column(self.questions, buttons, self.solving, self.figures, self.note, None))
         side.setFixedWidth(FORM_WIDTH)
-        above = row(Label("Tick the prices that may move:"), None, self.all_schedules, self.none)
+        above = row(Label("Check the prices that may move:"), None, self.all_schedules, self.none)
         self.lay_out(row(side, column(above, tree)))
 
     def _tick(self, *, schedules: bool) -> None:
@@ -172,7 +172,7 @@ class SolvePage(Page):
             except LackingError as error:
                 return error.lacking
 
-        self._solver.start(work, self._show, self._clear)
+        self._solver.start(work, self._show, with_message(self._clear))
 
     def _show(self, solution: Solution | Counter[str]) -> None:
         if isinstance(solution, Counter):

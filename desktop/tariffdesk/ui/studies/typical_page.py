@@ -21,7 +21,7 @@ from tariffdesk.tariff.formatting import plain
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.vocabulary import period_label
 from tariffdesk.tariff.wording import capitalised
-from tariffdesk.ui.common.background import Worker
+from tariffdesk.ui.common.background import Worker, with_message
 from tariffdesk.ui.common.figure_table import FigureTable
 from tariffdesk.ui.common.form import Line
 from tariffdesk.ui.common.panes import scrolling, stacked
@@ -109,7 +109,9 @@ class TypicalPage(Page):
         self._refuse("")
         self._usual = None
         self.questions.hide()
-        self._biller.start(lambda _: usual_customer(library, sides, code), self._ask, self._refuse)
+        self._biller.start(
+            lambda _: usual_customer(library, sides, code), self._ask, with_message(self._refuse)
+        )
 
     def _ask(self, usual: Customer) -> None:
         """What is typed stays while the schedule does."""
@@ -176,7 +178,9 @@ class TypicalPage(Page):
         def work(progress: Progress) -> TypicalBills:
             return typical_bills(customer, sides, factors, progress)
 
-        self._biller.start(work, self._show, lambda text: self._refuse(self._words.reworded(text)))
+        self._biller.start(
+            work, self._show, lambda text: self._refuse(self._words.reworded(str(text)))
+        )
 
     def _refuse(self, why: str) -> None:
         self.result = None

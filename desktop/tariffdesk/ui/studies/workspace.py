@@ -12,7 +12,7 @@ from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.ui.common import dialogs
-from tariffdesk.ui.common.background import ProgressStrip, Worker
+from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
 from tariffdesk.ui.common.drops import files_in, take_drop
 from tariffdesk.ui.common.panes import Tabs, scrolling
 from tariffdesk.ui.common.widgets import SPACING, button, column, invitation, row
@@ -29,7 +29,7 @@ TABLES = "CSV, Excel or Parquet (*.csv *.txt *.xlsx *.xlsm *.xls *.parquet)"
 _WELCOME = (
     "Open an extract of your billing system, or drop it here: CSV, Excel or Parquet, with a row "
     "for each bill.\nIt needs the columns account, schedule, start and end, and the usage, such "
-    "as kwh.\nOr try it on a made-up population."
+    "as kwh.\nOr try it on generated sample data."
 )
 
 
@@ -101,7 +101,7 @@ class StudiesWorkspace(Workspace):
     def _add(self, page: Page, title: str) -> None:
         choices = (
             button("Open an Extract…", self.choose_extract),
-            button("Make Up a Population", self.make_up),
+            button("Generate Sample Data", self.make_up),
         )
         self._holders.append(holder := QStackedWidget())
         holder.addWidget(page)
@@ -113,7 +113,7 @@ class StudiesWorkspace(Workspace):
 
     def _make_actions(self) -> list[QAction | None]:
         extract = menu_action(self, "&Open Extract…", self.choose_extract, "Ctrl+Shift+O")
-        made_up = menu_action(self, "&Make Up a Population", self.make_up)
+        made_up = menu_action(self, "&Generate Sample Data", self.make_up)
         self._save = menu_action(self, "&Save Result…", self.rebill.save_result, "Ctrl+S")
         self._exhibit = menu_action(self, "&Export Exhibit…", self._export, "Ctrl+E")
         self._calibrate = menu_action(self, "&Calibrate…", self.rebill.open_calibration)
@@ -141,14 +141,15 @@ class StudiesWorkspace(Workspace):
     ) -> None:
         if book := self.choices.book:
             self.reading.label.setText(doing)
-            self.reader.start(lambda _: find(book), self._use, partial(dialogs.tell_error, self))
+            failed = with_message(partial(dialogs.tell_error, self))
+            self.reader.start(lambda _: find(book), self._use, failed)
 
     def _use(self, population: Population) -> None:
         if self.choices.book and population.book != self.choices.book.code:
             self.choices.reload(population.book)
             self.told.emit(f"Its schedules are those of {self.choices.books.currentText()}")
         elif population.made_up:
-            self.told.emit(f"The made-up extract is {population.extract.path}")
+            self.told.emit(f"The sample data is in {population.extract.path}")
         self.choices.use(population)
         self._follow()
 

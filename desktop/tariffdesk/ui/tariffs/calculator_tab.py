@@ -84,7 +84,7 @@ class CalculatorTab(FollowingTab):
         def work(progress: Progress) -> Calculated:
             return calculate(account, revision, book, progress if plots else None)
 
-        self.worker.start(work, self._show, lambda text: self._tell(self.editor.ask_for(text)))
+        self.worker.start(work, self._show, lambda text: self._tell(self.editor.ask_for(str(text))))
 
     def _tell(self, text: str, *, fault: bool = True) -> None:
         self.result = None

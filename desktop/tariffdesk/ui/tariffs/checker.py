@@ -13,7 +13,7 @@ from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book, key_of
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.revision import RevisionKey
-from tariffdesk.ui.common.background import Worker
+from tariffdesk.ui.common.background import Worker, with_message
 from tariffdesk.ui.tariffs.editor_session import Desk
 
 Verdict = Literal["sound", "warnings", "errors"]
@@ -79,7 +79,7 @@ class Checker(QObject):
         self._stop()
         if (desk := self._desk).is_open:
             work = partial(try_samples, desk.samples, desk.revision, desk.book)
-            self._worker.start(work, self._tried, self.failed.emit)
+            self._worker.start(work, self._tried, with_message(self.failed.emit))
 
     def _tried(self, trials: tuple[Trial, ...]) -> None:
         revision, book = self._desk.revision, self._desk.book
@@ -87,7 +87,7 @@ class Checker(QObject):
         self._worker.start(
             lambda _: Checked(revision, quick_problems(revision, book, trials), trials),
             self._checked,
-            self.failed.emit,
+            with_message(self.failed.emit),
         )
 
     def _checked(self, checked: Checked) -> None:

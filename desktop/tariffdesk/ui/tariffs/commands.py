@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction
 
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common import dialogs
-from tariffdesk.ui.common.background import Worker
+from tariffdesk.ui.common.background import Worker, with_message
 from tariffdesk.ui.common.workspace import Workspace, menu_action
 from tariffdesk.ui.tariffs.dialogs.base import Asking
 from tariffdesk.ui.tariffs.editor_session import Desk
@@ -41,4 +41,4 @@ class Commands(QObject):
     def in_background(
         self, work: Callable[[Progress], object], then: Callable[..., object]
     ) -> None:
-        self.worker.start(work, then, partial(dialogs.tell_error, self.workspace))
+        self.worker.start(work, then, with_message(partial(dialogs.tell_error, self.workspace)))

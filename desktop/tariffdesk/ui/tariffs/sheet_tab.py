@@ -12,6 +12,7 @@ from tariffdesk.tariff.book import AnyRevision, Book, title_of
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.revision import Revision
+from tariffdesk.ui.common.background import with_message
 from tariffdesk.ui.common.widgets import Label, button, column, row
 from tariffdesk.ui.tariffs.checker import Checker
 from tariffdesk.ui.tariffs.dialogs.pdf_viewer import PdfReader
@@ -42,7 +43,9 @@ class SheetTab(FollowingTab):
         revision = self.desk.revision
         is_sheet = isinstance(revision, Revision)
         self.caption.setText("" if is_sheet or not self.desk.book.revisions else "An example sheet")
-        self.worker.start(partial(_pdf, revision, self.desk.book), self._show, self._tell)
+        self.worker.start(
+            partial(_pdf, revision, self.desk.book), self._show, with_message(self._tell)
+        )
 
     def _clear(self) -> None:
         self._is_same_sheet = False

@@ -52,7 +52,7 @@ class ExportDialog(QDialog):
         self.worker.start(
             lambda _: urdb_export.as_record(self._book, self._revision, code),
             self._show,
-            lambda why: self.losses.tell([Paragraph(why, tone="bad")]),
+            lambda why: self.losses.tell([Paragraph(str(why), tone="bad")]),
         )
 
     def _show(self, exported: Exported) -> None:

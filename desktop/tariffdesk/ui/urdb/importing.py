@@ -11,7 +11,7 @@ from tariffdesk.formats.urdb.importing import Converted
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.formatting import counted
 from tariffdesk.ui.common import dialogs
-from tariffdesk.ui.common.background import ProgressStrip, Worker
+from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
 from tariffdesk.ui.common.panes import side_by_side, stacked
 from tariffdesk.ui.common.pdf_pane import PdfPane
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
@@ -91,7 +91,7 @@ class ImportDialog(QDialog):
         self.worker.start(
             lambda progress: urdb_import.find_rates(path, progress=progress),
             self._show_file,
-            self._fail,
+            with_message(self._fail),
         )
 
     def _show_file(self, found: Catalogue) -> None:
@@ -134,7 +134,9 @@ class ImportDialog(QDialog):
         self.previewer.start(
             lambda _: urdb_import.preview(entry, rules, effective),
             lambda made: self._show_record(name, *made),
-            lambda why: self.warnings.tell([name, Paragraph(why, "Cannot be imported.", "bad")]),
+            lambda why: self.warnings.tell(
+                [name, Paragraph(str(why), "Cannot be imported.", "bad")]
+            ),
         )
 
     def _show_record(self, name: Paragraph, converted: Converted, pdf: bytes) -> None:
@@ -164,7 +166,7 @@ class ImportDialog(QDialog):
                     progress=progress,
                 ),
                 self._show_report,
-                self._fail,
+                with_message(self._fail),
             )
 
     def _show_report(self, done: urdb_import.ImportedRates) -> None:

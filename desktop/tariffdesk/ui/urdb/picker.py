@@ -87,8 +87,8 @@ class Picker(QWidget):
         self.only_current = QCheckBox("&Hide ended rates")
         self.count = Label(tone="quiet")
         self.table = self._made_table()
-        self.tick_all = button("Tick &All Shown", lambda: self._tick_shown(True))
-        self.tick_none = button("Clea&r Ticks", self._clear)
+        self.tick_all = button("Check &All Shown", lambda: self._tick_shown(True))
+        self.tick_none = button("Unchec&k All", self._clear)
         self.setLayout(
             column(
                 row(self.search, self.only_current),
@@ -176,5 +176,5 @@ class Picker(QWidget):
         model = self._model
         records = counted(len(model.entries), "record")
         shown = f"{len(model.shown):,} of " * (len(model.shown) < len(model.entries))
-        self.count.tell(f"{shown}{records}; {len(model.ticked):,} ticked", "quiet")
+        self.count.tell(f"{shown}{records}; {len(model.ticked):,} checked", "quiet")
         self.ticks_changed.emit()

@@ -15,7 +15,7 @@ from tariffdesk.library.library import Library
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.rules import zone_names
 from tariffdesk.ui.common import dialogs
-from tariffdesk.ui.common.background import ProgressStrip, Worker
+from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, heading, row
 from tariffdesk.ui.usage.choices import ColumnTable, QuestionBox, Settings
@@ -109,7 +109,7 @@ class UsageDialog(QDialog):
 
         self.answers, self.usage = answers or Answers(), None
         self.use.setEnabled(False)
-        self.worker.start(work, lambda result: self._show(*result), self._fail)
+        self.worker.start(work, lambda result: self._show(*result), with_message(self._fail))
 
     def _show(
         self, sources: _Sources, found: Preview, recalled: Answers | None, told: list[Paragraph]

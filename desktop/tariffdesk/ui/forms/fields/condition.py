@@ -18,7 +18,7 @@ _CHOICE_TESTS = {"one_of": "is", "none_of": "is not"}
 _LIMIT_TESTS = {test: f"is {words}" for test, words in LIMIT_WORDS.items()}
 _GIVEN = {"given": "is given", "absent": "is not given"}
 _GROUPS = {
-    "fact": "An account fact",
+    "fact": "An account attribute",
     "bill": "The bill",
     "reading": "A reading",
     "netting": "A reading",

@@ -85,7 +85,7 @@ _TABS: dict[type[Record], dict[str, str]] = {
         "Practice": "practice",
         "Seasons and hours": "seasons periods calendars",
         "Holidays": "holidays",
-        "Account facts": "facts classes quantities",
+        "Account attributes": "facts classes quantities",
         "Sheet": "style notes",
     },
 }

@@ -142,7 +142,7 @@ NOTHING_HERE = {
         "none, the closing read day is not a day of service, and usage is shared exactly by days."
     ),
     "Holidays": "The book names no holidays.",
-    "Account facts": "The book needs to know nothing about an account but its readings.",
+    "Account attributes": "The book needs to know nothing about an account but its readings.",
 }
 
 # Where a field's own title would not do beside its editor.

@@ -19,6 +19,7 @@ from tariffdesk.tariff.filing import Decision, Filing
 from tariffdesk.tariff.formatting import counted, short_date
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.revision import Revision
+from tariffdesk.ui.common.background import with_message
 from tariffdesk.ui.common.question_form import EFFECTIVE, Questions
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
 from tariffdesk.ui.tariffs.dialogs.base import Asking
@@ -95,7 +96,9 @@ class Approval(Asking):
             self.ok.setEnabled(False)
             if self._review is None:
                 self.findings.tell([Paragraph("Checking…", tone="quiet")])
-            self.worker.start(partial(self._reviewed, *wanted), self._show, self.fault.setText)
+            self.worker.start(
+                partial(self._reviewed, *wanted), self._show, with_message(self.fault.setText)
+            )
 
     def _reviewed(self, day: date, accepting: bool, _: Progress) -> tuple[Review, list[Paragraph]]:
         sampled = self._library.sampled(self._book)

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QLayout, QPushButton, QWidget
 
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.ui.common.background import Worker
+from tariffdesk.ui.common.background import Worker, with_message
 from tariffdesk.ui.common.question_form import AnswerError, Questions
 from tariffdesk.ui.common.widgets import Label, button, column, row
 
@@ -74,7 +74,7 @@ class Asking(Showing):
             if isinstance(error, AnswerError):
                 error.editor.setFocus(Qt.FocusReason.TabFocusReason)
         else:
-            self._acting.start(lambda _: task(), self._succeed, self._refuse)
+            self._acting.start(lambda _: task(), self._succeed, with_message(self._refuse))
 
     def reject(self) -> None:
         if not self._acting.busy:

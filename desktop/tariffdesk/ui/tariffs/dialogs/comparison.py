@@ -9,6 +9,7 @@ from tariffdesk.actions.rate_changes import compare
 from tariffdesk.tariff.book import AnyRevision, Book, key_of, title_of
 from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.outline import Pair
+from tariffdesk.ui.common.background import with_message
 from tariffdesk.ui.common.figure_table import FigureTable, Row
 from tariffdesk.ui.common.widgets import Label, column, row
 from tariffdesk.ui.tariffs.dialogs.base import MARGIN, Showing
@@ -85,7 +86,9 @@ class Comparison(Showing):
     def _compare(self, captions: list[str], before: AnyRevision, after: AnyRevision) -> None:
         self._captions = captions
         self.worker.start(
-            lambda _: compare(before, after, self._book), self._take, self.summary.setText
+            lambda _: compare(before, after, self._book),
+            self._take,
+            with_message(self.summary.setText),
         )
 
     def _take(self, pairs: list[Pair]) -> None:

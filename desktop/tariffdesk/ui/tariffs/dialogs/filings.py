@@ -17,7 +17,7 @@ from tariffdesk.tariff.formatting import counted, listed, short_date
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.ui.common import dialogs
-from tariffdesk.ui.common.background import ProgressStrip
+from tariffdesk.ui.common.background import ProgressStrip, with_message
 from tariffdesk.ui.common.figure_table import FigureTable, Row
 from tariffdesk.ui.common.widgets import Label, button, column
 from tariffdesk.ui.tariffs.dialogs.approval import Approval
@@ -123,7 +123,7 @@ class Filings(Showing):
         self.worker.start(
             write,
             lambda paths: self.told.setText(f"Wrote {counted(len(paths), 'PDF')} in {folder}"),
-            partial(dialogs.tell_error, self),
+            with_message(partial(dialogs.tell_error, self)),
         )
 
     def _open_kept(self) -> None:

@@ -17,7 +17,7 @@ from tariffdesk.ui.tariffs.dialogs.base import Asking
 
 _HOW = (
     "Copy a row for each bill from Excel and paste it here, or type it. With a row of headings, "
-    "the columns may be in any order, and may include any other reading or account fact."
+    "the columns may be in any order, and may include any other reading or account attribute."
 )
 
 

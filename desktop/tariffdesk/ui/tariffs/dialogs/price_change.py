@@ -14,6 +14,7 @@ from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.prices import Price, Raise
+from tariffdesk.ui.common.background import with_message
 from tariffdesk.ui.common.price_tree import PriceTree, is_ticked, tick
 from tariffdesk.ui.common.question_form import next_month
 from tariffdesk.ui.common.widgets import Label, button, column, panel, row
@@ -65,12 +66,14 @@ class PriceChange(Asking):
             button("&None", partial(self._tick, "")),
         )
         self.lay_out(
-            row(choices, column(row(Label("Tick the prices:"), None, *ticking), self.tree))
+            row(choices, column(row(Label("Check the prices:"), None, *ticking), self.tree))
         )
         self.resize(1220, 640)
         self.questions.changed.connect(lambda: self._timer.start())
         self.tree.itemChanged.connect(lambda: self._timer.start())
-        self.worker.start(lambda _: price_list(book), partial(self._fill, code), self.fault.setText)
+        self.worker.start(
+            lambda _: price_list(book), partial(self._fill, code), with_message(self.fault.setText)
+        )
 
     @property
     def busy(self) -> bool:
@@ -80,7 +83,7 @@ class PriceChange(Asking):
         rule = self._rule()
         changes = [NewPrice(code, price, rule.of(price.value)) for code, price in self._ticked()]
         if not (changes := [change for change in changes if change.value != change.price.value]):
-            raise TariffdeskError("No price would change. Tick some, or raise them by more.")
+            raise TariffdeskError("No price would change. Check some, or raise them by more.")
         return partial(change_prices, self._library, self._book.code, changes, self.questions.day())
 
     def _rule(self) -> Raise:

@@ -10,6 +10,7 @@ from tariffdesk.tariff.book import AnyRevision, Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.ui.accounts.bill_view import BillView
 from tariffdesk.ui.accounts.editor import AccountEditor
+from tariffdesk.ui.common.background import with_message
 from tariffdesk.ui.common.panes import side_by_side
 from tariffdesk.ui.common.reading_pane import Paragraph
 from tariffdesk.ui.common.widgets import button, column, panel
@@ -44,7 +45,7 @@ class SampleDialog(Asking):
         )
         self.working = QPlainTextEdit(sample.working if sample else "", tabChangesFocus=True)
         self.working.setPlaceholderText("How the expected result was worked, or where it is from")
-        self.working.setAccessibleName("Working")
+        self.working.setAccessibleName("Calculation")
         self.working.setFixedHeight(WORKING_HEIGHT)
         self.total_only = button("Expect the Total &Only", self._drop_lines)
         self.total_only.setToolTip("Drop the expected lines, and keep each period's total")
@@ -87,7 +88,9 @@ class SampleDialog(Asking):
             self.bill.show_message(str(error))
         else:
             self.worker.start(
-                lambda _: try_sample(sample, self._rates), self._show, self.fault.setText
+                lambda _: try_sample(sample, self._rates),
+                self._show,
+                with_message(self.fault.setText),
             )
 
     def _show(self, trial: Trial) -> None:

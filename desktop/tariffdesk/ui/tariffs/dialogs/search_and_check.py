@@ -14,7 +14,7 @@ from tariffdesk.tariff.book import AnyRevision, Book, code_words
 from tariffdesk.tariff.formatting import counted, short_date
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.record import Location
-from tariffdesk.ui.common.background import ProgressStrip
+from tariffdesk.ui.common.background import ProgressStrip, with_message
 from tariffdesk.ui.common.figure_table import FigureTable, Row
 from tariffdesk.ui.common.widgets import Label, button, column
 from tariffdesk.ui.tariffs.dialogs.base import MARGIN, Showing
@@ -77,7 +77,7 @@ class Search(Finding):
                 for sheet, said in islice(search(self._book, words, progress), MOST_SHOWN + 1)
             ]
 
-        self.worker.start(work, self._show, self.summary.setText)
+        self.worker.start(work, self._show, with_message(self.summary.setText))
 
     def _show(self, hits: list[Hit]) -> None:
         told = f"The first {MOST_SHOWN}" if len(hits) > MOST_SHOWN else counted(len(hits), "place")
@@ -104,7 +104,7 @@ class BookCheck(Finding):
                 results.append(check_revision(revision, sampled))
             return results
 
-        self.worker.start(work, self._show, self.summary.setText)
+        self.worker.start(work, self._show, with_message(self.summary.setText))
 
     def _show(self, results: list[Checked]) -> None:
         hits: list[Hit] = []

@@ -28,7 +28,7 @@ from tariffdesk.ui.tariffs.dialogs.worksheet_table import FIRST, WorksheetTable
 Typed = dict[tuple[str, str | None], dict[str, str]]
 _DATES = (
     Field("effective", "New value applies from", "day"),
-    Field("vouched_to", "Known to hold until", "day", default="the day before its next reset"),
+    Field("vouched_to", "Valid through", "day", default="the day before its next reset"),
 )
 ROW_HEIGHT = 22
 BELOW_HEIGHT = 180
@@ -49,7 +49,7 @@ class WorksheetDialog(Asking):
         self.chooser, self.about = QComboBox(), Label(tone="quiet", wrap=True)
         self.chooser.setAccessibleName("Worksheet")
         self.chooser.addItems([worksheet.label for worksheet in sheet.worksheets])
-        self.table, self.working = WorksheetTable(), ReadingPane("Working")
+        self.table, self.working = WorksheetTable(), ReadingPane("Calculation")
         draft, last = book.draft(sheet.code), book.series(sheet.code)[-1]
         effective = draft.effective.isoformat() if draft else next_month(last.effective)
         self.questions.ask(_DATES, effective=effective)
