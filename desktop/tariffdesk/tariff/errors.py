@@ -20,14 +20,20 @@ def cause_of(error: BaseException | None, kind: type[E]) -> E | None:
     return error
 
 
-def suggest(given: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known name, or else lists them."""
+def nearest(given: str, known: Iterable[str]) -> str | None:
+    """Return the known name that `given` most likely misspells, if one is close."""
     by_lower = {name.lower(): name for name in known}
-    if close := get_close_matches(given.lower(), by_lower, n=1, cutoff=0.75):
-        return f'Did you mean "{by_lower[close[0]]}"?'
-    if not by_lower:
+    close = get_close_matches(given.lower(), by_lower, n=1, cutoff=0.75)
+    return by_lower[close[0]] if close else None
+
+
+def suggest(given: str, known: Iterable[str]) -> str:
+    """Write a sentence that offers the nearest known name, or else lists them."""
+    names = list({name.lower(): name for name in known}.values())
+    if (close := nearest(given, names)) is not None:
+        return f'Did you mean "{close}"?'
+    if not names:
         return "There are none to choose from."
-    names = list(by_lower.values())
     more = " and others" if len(names) > MOST_CHOICES_LISTED else ""
     return f"Choose from: {', '.join(names[:MOST_CHOICES_LISTED])}{more}."
 
