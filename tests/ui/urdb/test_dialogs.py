@@ -1,8 +1,7 @@
 import json
 
 import pytest
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import Qt
 
 from tariffdesk.ui.urdb.exporting import ExportDialog
 from tariffdesk.ui.urdb.importing import ImportDialog, import_from_urdb
@@ -72,14 +71,20 @@ def test_ticks_outlast_the_search_and_a_new_book_needs_its_zone(qtbot, opened, l
     assert "It has no prices" in dialog.report.toPlainText()
 
 
-def test_one_record_goes_to_its_utilitys_own_book(qtbot, library, answers, tmp_path):
+def test_one_record_goes_to_its_utilitys_own_book(qtbot, library, answers, tmp_path, monkeypatch):
+    def click_import(dialog):
+        """Stand in for the modal loop, so that the one click comes when the dialog is ready."""
+        dialog.open()
+        settle(qtbot, dialog)
+        assert dialog.go.isEnabled()
+        with qtbot.waitSignal(dialog.accepted, timeout=20_000):
+            dialog.go.click()
+        return dialog.result()
+
+    monkeypatch.setattr(ImportDialog, "exec", click_import)
     answers.path = tmp_path / "one.json"
     answers.path.write_text(json.dumps(RATES[-1]), encoding="utf-8")
-    user = QTimer(interval=20, timeout=lambda: QApplication.activeModalWidget().go.click())
-    user.start()
-    result = import_from_urdb(None, library, "pso")
-    user.stop()
-    assert result == ("oppd", ("d",))
+    assert import_from_urdb(None, library, "pso") == ("oppd", ("d",))
     assert library.book("oppd").draft("d").title == "Residential"
 
 
