@@ -188,9 +188,13 @@ def test_a_figure_that_only_serves_a_warning_is_not_printed():
 
 
 def test_a_charge_form_without_words_fails_loudly():
+    class Unworded(BaseCharge):
+        def price_fields(self, terms):
+            return iter(())
+
     sheet = revision()
     source = Edition(example().rates(), sheet.effective).source(
-        sheet.model_copy(update={"charges": (BaseCharge(name="new", label="New form"),)})
+        sheet.model_copy(update={"charges": (Unworded(name="new", label="New form"),)})
     )
     with pytest.raises(AssertionError, match="unreachable"):
         charge_lines(source)

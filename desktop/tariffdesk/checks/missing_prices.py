@@ -8,21 +8,20 @@ from tariffdesk.checks.broken_references import repeated
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff import charges
 from tariffdesk.tariff.charges import Block
-from tariffdesk.tariff.record import Location, Record, walk
+from tariffdesk.tariff.record import Location, walk
 from tariffdesk.tariff.references import fields_with
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import Bands, Table
+from tariffdesk.tariff.wording import Terms
 
 NO_PRICE = "There is no figure. Enter one."
 
 
-def price_problems(revision: Revision) -> Iterator[Problem]:
+def price_problems(revision: Revision, terms: Terms) -> Iterator[Problem]:
     yield from (
         Problem(at, NO_PRICE) for at, value in fields_with("value", revision) if value == ""
     )
     for at, record in walk(revision):
-        if (field := _price_field(record)) and getattr(record, field) is None:
-            yield Problem((*at, field), NO_PRICE)
         if isinstance(record, charges.Blocked | Block):
             yield from _block_sizes(record.blocks, (*at, "blocks"))
         elif isinstance(record, charges.PerItem):
@@ -33,21 +32,10 @@ def price_problems(revision: Revision) -> Iterator[Problem]:
             later.at_least <= band.at_least for band, later in pairwise(record.bands)
         ):
             yield Problem(at, "The bands overlap. Each must start above the one before.")
-
-
-def _price_field(record: Record) -> str | None:
-    match record:
-        case Block():
-            return None if record.blocks else "price"
-        case charges.Fixed() | charges.Reactive() | charges.Item() | charges.Earning():
-            return "price"
-        case charges.Percentage():
-            return "percent"
-        case charges.FormulaCharge() | charges.Floor(plus=()):
-            return "amount"
-        case charges.CreditBank(holds="kwh") if record.payout_months:
-            return "payout_price"
-    return None
+        if isinstance(record, charges.BaseCharge):
+            for field in record.price_fields(terms):
+                if field.required and field.value is None:
+                    yield Problem((*at, *field.at), NO_PRICE)
 
 
 def _block_sizes(blocks: tuple[Block, ...], at: Location) -> Iterator[Problem]:

@@ -71,7 +71,7 @@ def _in_revision(revision: Revision, rates: Rates, terms: Terms) -> Iterator[Pro
                 )
     yield from season_problems(revision.seasons)
     yield from calendar_problems(revision.calendars, seasons_of(revision, rules), rules)
-    yield from price_problems(revision)
+    yield from price_problems(revision, terms)
     yield from name_problems(revision, rates, terms)
 
 

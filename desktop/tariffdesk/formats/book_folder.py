@@ -16,16 +16,19 @@ from tariffdesk.tariff.rules import Rules
 SAMPLES = ".samples.toml"
 # An export names its book and format here, whatever its folder is called.
 MARK = "_book.toml"
+# Raise it when an export may hold something that the last release cannot read, such as a new field
+# or charge form. Every lower format is still read.
 FORMAT = 2
 
 
 def read_book(folder: Path, code: str | None = None) -> SampledBook:
     """The book's code is `code`; else the one it was exported with; else the folder's name."""
+    # The format comes first, since a newer one may lay its files out differently.
+    marked = _marked_code(folder)
     if not (folder / f"{Rules.code}.toml").is_file():
         raise TariffdeskError(f"{folder} is not a book: it has no {Rules.code}.toml.")
     revisions: dict[RevisionKey, AnyRevision] = {}
     samples: dict[RevisionKey, tuple[Sample, ...]] = {}
-    marked = _marked_code(folder)
     paths = sorted(path for path in folder.glob("*.toml") if path.name != MARK)
     for path in (path for path in paths if not path.name.endswith(SAMPLES)):
         for place, data in _tables(path, "revision"):
@@ -89,7 +92,10 @@ def _marked_code(folder: Path) -> object:
         return None
     with naming(MARK):
         mark = read_toml(folder / MARK)
-        if mark.get("format", FORMAT) not in range(1, FORMAT + 1):
+        version = mark.get("format", FORMAT)
+        if not isinstance(version, int) or version < 1:
+            raise TariffdeskError(f'"{version}" is not a format number. Export the book again.')
+        if version > FORMAT:
             raise TariffdeskError("It was exported by a newer Tariffdesk. Upgrade to read it.")
     return mark.get("book")
 

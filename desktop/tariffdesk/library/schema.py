@@ -14,7 +14,8 @@ from sqlalchemy import (
     text,
 )
 
-# The newest migration. Knowing it here saves loading Alembic at every start.
+# The newest migration: raise it with each new one. Stating it here saves loading Alembic at every
+# start. If it lagged, every open would back the library up and upgrade it again.
 VERSION = "0002"
 
 metadata = MetaData()

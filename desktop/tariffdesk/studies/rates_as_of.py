@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import date
 
 from tariffdesk.tariff.book import Book, Rates
-from tariffdesk.tariff.charges import RoundUp
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import listed, short_date
 from tariffdesk.tariff.revision import Revision
@@ -75,7 +74,5 @@ def _pinned(rates: Rates, day: date, drafts: int) -> Pinned:
     # The engine would judge a factor's age by the dates of the usage.
     ageless = [s.but(factors=tuple(f.but(vouched_to=None) for f in s.factors)) for s in sheets]
     # A round-up gift is not revenue, and would hide a change of a few cents.
-    priced = [
-        s.but(charges=tuple(c for c in s.charges if not isinstance(c, RoundUp))) for s in ageless
-    ]
+    priced = [s.but(charges=tuple(c for c in s.charges if not c.is_gift)) for s in ageless]
     return Pinned(rates.in_place([rates.rules_on(day), *priced]), day, drafts, stale)

@@ -1,32 +1,115 @@
-"""The charge forms. Each is lowered in `rating/` and drawn in `documents/`."""
+"""The charge forms: the kinds of charge that a sheet can have.
 
-from typing import Annotated, Any, Literal
+A form's record states its fields, its name in the editor, and which fields are prices and in what
+unit. `rating/charges/` works out its bill lines, and `documents/clauses/` words it for the sheet.
+"""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, get_args
 
 from pydantic import Field, model_validator
 
-from tariffdesk.tariff.record import Key, Month, Name, Number, Record, about
+from tariffdesk.tariff.formatting import grouped, singular
+from tariffdesk.tariff.record import Key, Location, Month, Name, Number, Record, about
 from tariffdesk.tariff.values import WHOLE, Condition, Value, condition
+from tariffdesk.tariff.wording import Terms, block_words, each, unit_of
+
+
+class PriceField(NamedTuple):
+    """One of a charge's prices. `at` is its location within the charge."""
+
+    at: Location
+    value: Value | None
+    label: str
+    unit: str
+    # Whether it is an error to leave it empty.
+    required: bool = True
+
+
+class NamedPrice(NamedTuple):
+    """A price that prose and formulas may refer to by name. Its unit is "$" or "%"."""
+
+    value: Value
+    label: str
+    unit: str
 
 
 def _price(title: str = "Price") -> Any:
-    # A draft may lack a price for now; checks report it, and it never bills as zero.
+    """Declare a price field. A draft may leave it empty, but it never bills as zero."""
     return about(title, None, role="value")
 
 
 def _groups(title: str, *default: str) -> Any:
+    """Declare a field that lists groups of bill lines."""
     return about(title, default, role="groups")
 
 
+def _named(name: str, value: Value | None, label: str, unit: str = "$") -> dict[str, NamedPrice]:
+    """Return the price under that name, or nothing if it has not been entered."""
+    return {} if value is None or value == "" else {name: NamedPrice(value, label, unit)}
+
+
 class BaseCharge(Record):
+    """The fields that every charge has, and what every form must state about itself."""
+
+    # What the editor calls the form, and its hint on what the form is for.
+    noun: ClassVar[str]
+    purpose: ClassVar[str]
+    # The fields that the editor shows at first. The others are under More.
+    main_fields: ClassVar[tuple[str, ...]]
+    # A gift comes after every other charge, is not taxed, and is not revenue.
+    is_gift: ClassVar[bool] = False
+
     name: Name = about("Short name")
     label: str = about("Name on the bill")
     clause: str = about("Clause that authorizes it", "")
     when: Condition = condition()
     groups: tuple[Key, ...] = about("Also counts in these groups", ())
 
+    @abstractmethod
+    def price_fields(self, terms: Terms) -> Iterator[PriceField]:
+        """Yield each of the charge's prices, for rate changes, checks and the editor."""
 
-class Fixed(BaseCharge):
-    """A yearly price is billed in equal parts: in `months`, or else in all twelve."""
+    def named_prices(self) -> dict[str, NamedPrice]:
+        """Return the prices that prose and formulas may refer to, by name."""
+        return {}
+
+    @property
+    def spans_bills(self) -> bool:
+        """Whether the charge carries an amount from one bill to a later one."""
+        return False
+
+
+class SinglePrice(BaseCharge):
+    """A charge with one price, which prose and formulas call by the charge's short name."""
+
+    # The name of the field that holds the price.
+    price_field: ClassVar[str] = "price"
+
+    @abstractmethod
+    def price_unit(self, terms: Terms) -> str:
+        """Return the unit of the price: "$", "%", or one such as "$/month"."""
+
+    def price_fields(self, terms: Terms) -> Iterator[PriceField]:
+        price = getattr(self, self.price_field)
+        yield PriceField((self.price_field,), price, self.label, self.price_unit(terms))
+
+    def named_prices(self) -> dict[str, NamedPrice]:
+        unit = "%" if self.price_unit({}) == "%" else "$"
+        return _named(self.name, getattr(self, self.price_field), self.label, unit)
+
+
+class Fixed(SinglePrice):
+    """A price for each month, day, year or bill, multiplied by `times` if that is given.
+
+    A yearly price is billed in equal parts: in `months`, or else in all twelve.
+    """
+
+    noun = "fixed charge"
+    purpose = "So much a month, day, year or bill"
+    main_fields = ("price",)
 
     form: Literal["fixed"] = "fixed"
     price: Value | None = _price()
@@ -34,9 +117,17 @@ class Fixed(BaseCharge):
     months: tuple[Month, ...] = about("Due only in these billing months", (), role="months")
     times: Name | None = about("For each", None, role="quantity")
 
+    def price_unit(self, terms: Terms) -> str:
+        if self.times and (unit := unit_of(self.times, terms)):
+            return f"$/{singular(unit)} per {self.per}"
+        return f"$/{self.per}"
+
 
 class Block(Record):
-    """The next `size` units, times `per` if given. The last block has no size."""
+    """A price for the next `size` units, times `per` if given. The last block has no size.
+
+    A block that is divided into further `blocks` has no price of its own.
+    """
 
     size: Value | None = about("Size", None, role="value")
     per: Name | None = about("Size is for each", None, role="quantity")
@@ -45,7 +136,11 @@ class Block(Record):
 
 
 class Blocked(BaseCharge):
-    """A quantity priced in blocks. A bare `price` is short for one block."""
+    """A charge that prices a quantity in blocks. In a file, a bare `price` means one block."""
+
+    main_fields = ("blocks",)
+    # The unit to assume if the quantity billed states none.
+    default_unit: ClassVar[str]
 
     on: Name
     percent: Value = about("Share of the quantity that is billed, %", WHOLE, role="value")
@@ -59,20 +154,80 @@ class Blocked(BaseCharge):
             return rest | {"block": [{"price": given["price"]}]}
         return given
 
+    def quantity_unit(self, terms: Terms) -> str:
+        """Return the unit of the quantity billed, which is also that of the blocks' sizes."""
+        return unit_of(self.on, terms) or self.default_unit
+
+    def price_unit(self, terms: Terms) -> str:
+        return f"$/{self.quantity_unit(terms)}"
+
+    def price_fields(self, terms: Terms) -> Iterator[PriceField]:
+        return self._block_fields(self.blocks, (), self.label, terms)
+
+    def named_prices(self) -> dict[str, NamedPrice]:
+        """Return a flat price under the short name, and blocks' under names like energy_block_2."""
+        return _named_block_prices(self.blocks, self.name, self.label)
+
+    def _block_fields(
+        self, blocks: tuple[Block, ...], at: Location, label: str, terms: Terms
+    ) -> Iterator[PriceField]:
+        """Yield the price of each innermost block, labeled as in "Energy, first 500 kWh"."""
+        for index, block in enumerate(blocks):
+            place, block_label = (*at, "blocks", index), label
+            if len(blocks) > 1:
+                size = grouped(block.size) if isinstance(block.size, Decimal) else "block of"
+                per = each(block.per, terms) if block.per else None
+                words = block_words(index, len(blocks), size, self.quantity_unit(terms), per)
+                block_label = f"{label}, {words}"
+            if block.blocks:
+                yield from self._block_fields(block.blocks, place, block_label, terms)
+            else:
+                unit = self.price_unit(terms)
+                yield PriceField((*place, "price"), block.price, block_label, unit)
+
+
+def _named_block_prices(blocks: tuple[Block, ...], name: str, label: str) -> dict[str, NamedPrice]:
+    if len(blocks) == 1 and not blocks[0].blocks:
+        return _named(name, blocks[0].price, label)
+    found: dict[str, NamedPrice] = {}
+    for number, block in enumerate(blocks, 1):
+        inner = block.blocks or (block,)
+        found |= _named_block_prices(inner, f"{name}_block_{number}", f"{label}, block {number}")
+    return found
+
 
 class Energy(Blocked):
+    """A price per kWh.
+
+    With `blocks_on`, that quantity fills the blocks, and `on` is shared among them in proportion.
+    """
+
+    noun = "energy charge"
+    purpose = "Per kWh: flat, in blocks, or by time of use"
+    default_unit = "kWh"
+
     form: Literal["energy"] = "energy"
     on: Name = about("Billed on", "net_kwh", role="quantity")
     blocks_on: Name | None = about("Blocks filled, pro rata, by", None, role="quantity")
 
 
 class Demand(Blocked):
+    """A price per kW, or per unit of another demand."""
+
+    noun = "demand charge"
+    purpose = "Per kW: flat or in blocks"
+    default_unit = "kW"
+
     form: Literal["demand"] = "demand"
     on: Name = about("Billed on", "kw", role="quantity")
 
 
-class Reactive(BaseCharge):
-    """Does not apply to a period that lacks the quantity it is billed on."""
+class Reactive(SinglePrice):
+    """A price for reactive demand past an allowance. A period that lacks `on` is not charged."""
+
+    noun = "reactive power charge"
+    purpose = "Per kVAR or kVA past an allowance"
+    main_fields = ("price", "allowance")
 
     form: Literal["reactive"] = "reactive"
     price: Value | None = _price()
@@ -80,8 +235,13 @@ class Reactive(BaseCharge):
     allowance: Value = about("Allowance, %", role="value")
     of: Name = about("Allowance is a share of", "kw", role="quantity")
 
+    def price_unit(self, terms: Terms) -> str:
+        return f"$/{unit_of(self.on, terms) or 'unit'}"
+
 
 class Item(Record):
+    """One row of a price list, such as a lamp, a pole or a fee."""
+
     code: Key = about("Code")
     label: str = about("Description")
     price: Value | None = _price()
@@ -91,15 +251,32 @@ class Item(Record):
 
 
 class PerItem(BaseCharge):
-    """A price list. An account lists its `items`; a period lists its `fees`."""
+    """A price list. An account lists the `items` that it has, and a period lists its `fees`."""
+
+    noun = "price list"
+    purpose = "Lamps, poles or fees"
+    main_fields = ("items",)
 
     form: Literal["per_item"] = "per_item"
     per: Literal["month", "year", "occasion"] = about("Per", "month")
     items: tuple[Item, ...] = about("Price list", alias="item")
 
+    def price_unit(self, terms: Terms) -> str:
+        return "$" if self.per == "occasion" else f"$/{self.per}"
 
-class Percentage(BaseCharge):
+    def price_fields(self, terms: Terms) -> Iterator[PriceField]:
+        unit = self.price_unit(terms)
+        for n, item in enumerate(self.items):
+            yield PriceField(("items", n, "price"), item.price, f"{item.code}: {item.label}", unit)
+
+
+class Percentage(SinglePrice):
     """A share of earlier lines of the bill, or of an amount such as what is past due."""
+
+    noun = "percentage"
+    purpose = "A discount, tax or late charge"
+    main_fields = ("percent", "of")
+    price_field = "percent"
 
     form: Literal["percentage"] = "percentage"
     percent: Value | None = _price("Percent")
@@ -108,37 +285,72 @@ class Percentage(BaseCharge):
     on: Name | None = about("Or of this amount instead", None, role="quantity")
     at_least: Value | None = about("Least amount", None, role="value")
 
+    def price_unit(self, terms: Terms) -> str:
+        return "%"
+
 
 class Floor(Record):
-    """`amount`, for each of `times` if given, plus the lines in `plus`."""
+    """One candidate for a minimum bill: `amount`, times `times` if given, plus the `plus` lines."""
 
     amount: Value | None = about("Amount", None, role="value")
     times: Name | None = about("For each", None, role="quantity")
     plus: tuple[Key, ...] = _groups("Plus these lines")
     when: Condition = condition()
 
+    def price_unit(self, terms: Terms) -> str:
+        unit = unit_of(self.times, terms) if self.times else ""
+        return f"$/{singular(unit)}" if unit else "$"
+
 
 class Minimum(BaseCharge):
-    """A line that makes the lines in `of` up to the highest floor.
+    """A line that brings the lines in `of` up to the highest floor.
 
     With `settled_in`, the floors are for the twelve billing months that end with that one.
     """
+
+    noun = "minimum bill"
+    purpose = "Brings the bill up to a floor"
+    main_fields = ("floors",)
 
     form: Literal["minimum"] = "minimum"
     floors: tuple[Floor, ...] = about("The highest of", alias="floor", min_length=1)
     of: tuple[Key, ...] = _groups("Lines that count toward it", "schedule")
     settled_in: Month | None = about("If for a year, settled on the bill of", None)
 
+    def price_fields(self, terms: Terms) -> Iterator[PriceField]:
+        for n, floor in enumerate(self.floors):
+            label = f"{self.label}, per {each(floor.times, terms)}" if floor.times else self.label
+            at, unit = ("floors", n, "amount"), floor.price_unit(terms)
+            yield PriceField(at, floor.amount, label, unit, required=not floor.plus)
+
+    def named_prices(self) -> dict[str, NamedPrice]:
+        """Return the amount under the short name, if there is one floor and it adds no lines."""
+        floor, *others = self.floors
+        return {} if others or floor.plus else _named(self.name, floor.amount, self.label)
+
+    @property
+    def spans_bills(self) -> bool:
+        return self.settled_in is not None
+
 
 class Earning(Record):
+    """One way in which a credit bank earns dollars: a price for each unit of `on`."""
+
     label: str = about("Name")
     on: Name = about("Earned on", "excess_kwh", role="quantity")
     price: Value | None = _price("Credit")
     when: Condition = condition()
 
+    def price_unit(self, terms: Terms) -> str:
+        return f"$/{unit_of(self.on, terms) or 'kWh'}"
+
 
 class CreditBank(BaseCharge):
     """Credit carried between bills: dollars earned, a bill's negative balance, or excess kWh."""
+
+    noun = "credit bank"
+    purpose = "Dollars or kWh carried between bills"
+    main_fields = ("holds", "earnings", "usable", "offsets", "payout_price")
 
     form: Literal["credit_bank"] = "credit_bank"
     holds: Literal["dollars", "negative_balance", "kwh"] = about("The bank holds", "dollars")
@@ -152,16 +364,50 @@ class CreditBank(BaseCharge):
     payout_from: Number | None = about("A payout may be elected from this balance", None)
     payout_after_months: int | None = about("Or once carried longer than, months", None, ge=0)
 
+    def price_fields(self, terms: Terms) -> Iterator[PriceField]:
+        for n, earning in enumerate(self.earnings):
+            unit = earning.price_unit(terms)
+            yield PriceField(("earnings", n, "price"), earning.price, earning.label, unit)
+        label = f"{self.label}, paid out"
+        pays_for_kwh = self.holds == "kwh" and bool(self.payout_months)
+        yield PriceField(("payout_price",), self.payout_price, label, "$/kWh", pays_for_kwh)
 
-class FormulaCharge(BaseCharge):
+    @property
+    def spans_bills(self) -> bool:
+        return True
+
+
+class FormulaCharge(SinglePrice):
+    """An amount that a formula gives, for the rare charge that no other form covers."""
+
+    noun = "formula charge"
+    purpose = "For what no other form covers"
+    main_fields = ("amount",)
+    price_field = "amount"
+
     form: Literal["formula"] = "formula"
     amount: Value | None = _price("Amount")
 
+    def price_unit(self, terms: Terms) -> str:
+        return "$"
+
+    def named_prices(self) -> dict[str, NamedPrice]:
+        """Return nothing: the amount is a whole bill line, which a formula gets from `lines`."""
+        return {}
+
 
 class RoundUp(BaseCharge):
-    """A gift that makes the bill up to a whole dollar. It is last, untaxed, and not revenue."""
+    """A gift that brings the bill up to a whole dollar."""
+
+    noun = "round-up gift"
+    purpose = "Brings the bill up to a whole dollar; untaxed, not revenue"
+    main_fields = ()
+    is_gift = True
 
     form: Literal["round_up"] = "round_up"
+
+    def price_fields(self, terms: Terms) -> Iterator[PriceField]:
+        return iter(())
 
 
 Charge = Annotated[
@@ -177,3 +423,4 @@ Charge = Annotated[
     | RoundUp,
     Field(discriminator="form"),
 ]
+FORMS: tuple[type[BaseCharge], ...] = get_args(get_args(Charge)[0])

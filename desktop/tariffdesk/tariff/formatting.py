@@ -1,5 +1,6 @@
 """Exact numbers and dates as people read them."""
 
+import re
 from calendar import month_abbr, month_name
 from collections.abc import Iterable
 from datetime import date, datetime
@@ -88,6 +89,14 @@ def listed(words: Iterable[str], last: str = "and") -> str:
 def counted(count: int, noun: str) -> str:
     """1 book, 2 books."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def singular(unit: str) -> str:
+    """Units are written as they are counted: "poles", "points of connection"."""
+    noun, of, rest = unit.partition(" of ")
+    if noun.endswith(("quarters", "premises")):
+        return unit
+    return re.sub(r"(?<=[a-z]{2}[^isu\W])s$", "", noun) + of + rest
 
 
 def month_runs(months: Iterable[int]) -> str:

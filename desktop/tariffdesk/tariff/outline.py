@@ -17,7 +17,7 @@ from tariffdesk.tariff.prices import prices_of
 from tariffdesk.tariff.record import Location, Record, role_of
 from tariffdesk.tariff.references import named_prices
 from tariffdesk.tariff.revision import Revision
-from tariffdesk.tariff.vocabulary import Term
+from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.wording import Terms, condition_words, label_of
 
 _UNTOLD = ("status", "approval", "form")

@@ -6,27 +6,16 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import zip_longest
 from math import ceil, trunc
-from typing import Literal, assert_never
+from typing import Literal
 
-from tariffdesk.tariff import charges
+from tariffdesk.tariff.charges import BaseCharge, PriceField
 from tariffdesk.tariff.determinants import Figure
-from tariffdesk.tariff.formatting import grouped, places_of, round_half_away
-from tariffdesk.tariff.locations import lasting_key, replaced
+from tariffdesk.tariff.formatting import places_of, round_half_away
+from tariffdesk.tariff.locations import lasting_key, part_at, replaced
 from tariffdesk.tariff.record import Location, Number, Record, about
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import Bands, Table, Value
-from tariffdesk.tariff.wording import (
-    Terms,
-    band_words,
-    block_words,
-    choice_words,
-    each,
-    in_sentence,
-    unit_of,
-)
-
-# A field that holds a price, with its label and unit.
-_Field = tuple[Location, Value | None, str, str]
+from tariffdesk.tariff.wording import Terms, band_words, choice_words, in_sentence
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,68 +56,38 @@ def with_prices(revision: Revision, prices: Iterable[tuple[Location, Decimal]]) 
 
 
 def prices_of(revision: Revision, terms: Terms) -> list[Price]:
-    """In dollars: percentages are not prices."""
-    fields = [
-        (charge.form, field)
-        for index, charge in enumerate(revision.charges)
-        for field in _of_charge(charge, ("charges", index), terms)
-    ]
-    others = [
-        ("factor", (("factors", index, "value"), factor.value, factor.label, factor.unit))
-        for index, factor in enumerate(revision.factors)
-    ] + [
-        ("figure", (("determinants", index, "value"), rule.value, rule.label, rule.unit))
-        for index, rule in enumerate(revision.determinants)
-        if isinstance(rule, Figure)
-    ]
+    """List every dollar price that a revision states as a number, each cell of a table included.
+
+    Percentages and formulas are left out.
+    """
     return [
-        Price(at, lasting_key(revision, at), kind, label, unit, number)
-        for kind, (place, value, name, unit) in (*fields, *others)
-        if unit.startswith("$")
-        for at, number, label in _numbers(place, value, name, terms)
+        Price(at, lasting_key(revision, at), kind, label, field.unit, number)
+        for kind, field in _price_fields(revision, terms)
+        if field.unit.startswith("$")
+        for at, number, label in _numbers(field.at, field.value, field.label, terms)
     ]
 
 
-def _of_charge(charge: charges.Charge, at: Location, terms: Terms) -> Iterator[_Field]:
-    match charge:
-        case charges.Fixed():
-            yield (*at, "price"), charge.price, charge.label, f"$/{charge.per}"
-        case charges.Energy() | charges.Demand():
-            yield from _of_blocks(charge.blocks, at, charge.label, unit_of(charge.on, terms), terms)
-        case charges.Reactive():
-            yield (*at, "price"), charge.price, charge.label, f"$/{unit_of(charge.on, terms)}"
-        case charges.PerItem():
-            for n, item in enumerate(charge.items):
-                label = f"{item.code}: {item.label}"
-                yield (*at, "items", n, "price"), item.price, label, f"$/{charge.per}"
-        case charges.Minimum():
-            for n, floor in enumerate(charge.floors):
-                label = charge.label + (f", per {each(floor.times, terms)}" if floor.times else "")
-                yield (*at, "floors", n, "amount"), floor.amount, label, "$"
-        case charges.CreditBank():
-            for n, earning in enumerate(charge.earnings):
-                yield (*at, "earnings", n, "price"), earning.price, earning.label, "$/kWh"
-            yield (*at, "payout_price"), charge.payout_price, f"{charge.label}, paid out", "$/kWh"
-        case charges.FormulaCharge():
-            yield (*at, "amount"), charge.amount, charge.label, "$"
-        case charges.Percentage() | charges.RoundUp():
-            return
-        case _:
-            assert_never(charge)
+def price_unit_at(root: Record, at: Location, terms: Terms) -> str | None:
+    """Return the unit of the field at that location if it is a charge's price, or else None."""
+    for length in range(len(at)):
+        if isinstance(charge := part_at(root, at[:length]), BaseCharge):
+            return next((f.unit for f in charge.price_fields(terms) if f.at == at[length:]), None)
+    return None
 
 
-def _of_blocks(
-    blocks: tuple[charges.Block, ...], at: Location, label: str, unit: str, terms: Terms
-) -> Iterator[_Field]:
-    for index, block in enumerate(blocks):
-        size = grouped(block.size) if isinstance(block.size, Decimal) else "block of"
-        per = each(block.per, terms) if block.per else None
-        words = f", {block_words(index, len(blocks), size, unit, per)}" if len(blocks) > 1 else ""
-        place = (*at, "blocks", index)
-        if block.blocks:
-            yield from _of_blocks(block.blocks, place, label + words, unit, terms)
-        else:
-            yield (*place, "price"), block.price, label + words, f"$/{unit}".rstrip("/")
+def _price_fields(revision: Revision, terms: Terms) -> Iterator[tuple[str, PriceField]]:
+    """Yield each field that may hold a price, with its kind and its location in the revision."""
+    for index, charge in enumerate(revision.charges):
+        for field in charge.price_fields(terms):
+            yield charge.form, field._replace(at=("charges", index, *field.at))
+    for index, factor in enumerate(revision.factors):
+        at = ("factors", index, "value")
+        yield "factor", PriceField(at, factor.value, factor.label, factor.unit)
+    for index, rule in enumerate(revision.determinants):
+        if isinstance(rule, Figure):
+            at = ("determinants", index, "value")
+            yield "figure", PriceField(at, rule.value, rule.label, rule.unit)
 
 
 def _numbers(

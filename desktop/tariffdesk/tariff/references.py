@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from decimal import Decimal
 
-from tariffdesk.tariff.charges import Block, Blocked, Charge, Minimum
+from tariffdesk.tariff.charges import Charge, NamedPrice
 from tariffdesk.tariff.formula import FormulaError, parse
 from tariffdesk.tariff.record import Location, Record, role_of, walk
 from tariffdesk.tariff.revision import Revision
-from tariffdesk.tariff.values import Table, Value
+from tariffdesk.tariff.values import Table
 
 TAXED_OUTSIDE = "taxed_outside"
 # The groups that every book has. A code or a charge's short name is a group too.
@@ -59,37 +58,12 @@ def names_used(root: Record) -> Iterator[tuple[Location, str]]:
                 yield from [(at, name.word) for name in parse(value).names()]
 
 
-def named_prices(revision: Revision) -> dict[str, tuple[Value, str, str]]:
-    """The value, label and unit of each price that prose and formulas may name.
+def named_prices(revision: Revision) -> dict[str, NamedPrice]:
+    """Return each price that the revision's prose and formulas may refer to, by name.
 
-    A charge's short name is its price; `energy_block_2` is the price of a block.
+    A charge's short name is its price, and `energy_block_2` is the price of a block.
     """
-    found: dict[str, tuple[Value | None, str, str]] = {}
+    found: dict[str, NamedPrice] = {}
     for charge in revision.charges:
-        if isinstance(charge, Blocked):
-            found |= _block_prices(charge.blocks, charge.name, charge.label)
-        elif isinstance(charge, Minimum):
-            floor = charge.floors[0]
-            if len(charge.floors) == 1 and not floor.plus:
-                found[charge.name] = (floor.amount, charge.label, "$")
-        elif charge.form == "percentage":
-            found[charge.name] = (charge.percent, charge.label, "%")
-        elif charge.form == "fixed" or charge.form == "reactive":
-            found[charge.name] = (charge.price, charge.label, "$")
-    return {
-        name: (value, label, unit)
-        for name, (value, label, unit) in found.items()
-        if isinstance(value, Decimal) or value
-    }
-
-
-def _block_prices(
-    blocks: tuple[Block, ...], name: str, label: str
-) -> dict[str, tuple[Value | None, str, str]]:
-    if len(blocks) == 1 and not blocks[0].blocks:
-        return {name: (blocks[0].price, label, "$")}
-    found: dict[str, tuple[Value | None, str, str]] = {}
-    for number, block in enumerate(blocks, 1):
-        inner = block.blocks or (block,)
-        found |= _block_prices(inner, f"{name}_block_{number}", f"{label}, block {number}")
+        found |= charge.named_prices()
     return found

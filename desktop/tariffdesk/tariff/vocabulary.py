@@ -2,31 +2,14 @@
 
 from calendar import month_name
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from typing import Literal
 
 from tariffdesk.tariff.calendars import Calendar, Seasons
 from tariffdesk.tariff.determinants import BillingDemand, Classification, Figure, History
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import YES_NO, Fact, Rules
-
-Origin = Literal["reading", "fact", "bill", "netting", "determinant", "factor"]
-
-
-@dataclass(frozen=True, slots=True)
-class Term:
-    name: str
-    label: str
-    origin: Origin
-    unit: str = ""
-    kind: Literal["number", "choice", "date", "list"] = "number"
-    choices: dict[str, str] = field(default_factory=dict)
-    # For kwh_on_peak: "kwh" and "on_peak".
-    whole: str | None = None
-    period: str | None = None
-    counts: bool = False
-
+from tariffdesk.tariff.terms import Origin
+from tariffdesk.tariff.terms import Term as Term
 
 STANDARD_TERMS = (
     Term("kwh", "Energy delivered", "reading", "kWh"),
@@ -98,8 +81,16 @@ def _period_terms(rules: Rules, sheets: list[Revision]) -> Iterator[Term]:
     periods = [*rules.periods, *(period for calendar in calendars for period in calendar.periods)]
     for whole in (term for term in STANDARD_TERMS if term.name in BY_PERIOD):
         for period in dict.fromkeys(periods):
-            name, label = f"{whole.name}_{period}", f"{whole.label}, {period_label(period, rules)}"
-            yield Term(name, label, whole.origin, whole.unit, whole=whole.name, period=period)
+            hours = period_label(period, rules)
+            yield Term(
+                f"{whole.name}_{period}",
+                f"{whole.label}, {hours}",
+                whole.origin,
+                whole.unit,
+                whole=whole.name,
+                period=period,
+                period_label=hours,
+            )
 
 
 def _book_terms(rules: Rules) -> Iterator[Term]:

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
 from tariffdesk.tariff.formatting import grouped, listed, month_runs, with_unit
+from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.values import Condition, Requirement, Value
-from tariffdesk.tariff.vocabulary import Term
 
 Terms = Mapping[str, Term]
 

@@ -110,7 +110,7 @@ def _established(term: DemandTerm) -> str:
 def _demand(name: str, source: Source) -> str:
     term = source.terms.get(name)
     if term and term.whole == "kw":
-        return f"maximum {in_sentence(term.label.partition(', ')[2])} demand"
+        return f"maximum {in_sentence(term.period_label)} demand"
     return source.noun(name)
 
 

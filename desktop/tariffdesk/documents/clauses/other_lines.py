@@ -6,13 +6,14 @@ from tariffdesk.documents.clauses.conditions import where
 from tariffdesk.documents.clauses.price_cases import UNSTATED, Case, cases
 from tariffdesk.documents.clauses.price_lines import PriceLine, charge_lines
 from tariffdesk.documents.clauses.sentences import after_comma, letter
-from tariffdesk.documents.clauses.source import Source, singular, unit_words
+from tariffdesk.documents.clauses.source import Source, unit_words
 from tariffdesk.tariff.charges import (
     CreditBank,
     Item,
     Minimum,
     PerItem,
 )
+from tariffdesk.tariff.formatting import singular
 from tariffdesk.tariff.references import fields_with
 
 
@@ -22,7 +23,7 @@ def item_lines(charge: PerItem, source: Source) -> list[PriceLine]:
             f"{charge.name}.{item.code}",
             charge.label,
             case.value,
-            "$",
+            charge.price_unit(source.terms),
             item_per(charge, item, source),
             case.choices,
             (item.label if charge.per == "occasion" else f"{item.code}: {item.label}",),
@@ -48,7 +49,7 @@ def earning_lines(bank: CreditBank, source: Source) -> list[PriceLine]:
             f"{bank.name}.{index}",
             earning.label,
             f"the {source.noun(str(earning.price))}" if case.value == UNSTATED else case.value,
-            "$/kWh",
+            earning.price_unit(source.terms),
             f"per {source.each(earning.on)}",
             case.choices,
             proviso=where(earning.when, source, [earning.on]),

@@ -22,6 +22,7 @@ from tariffdesk.tariff.charges import (
     PerItem,
     Reactive,
     RoundUp,
+    SinglePrice,
 )
 from tariffdesk.tariff.formatting import month_runs
 from tariffdesk.tariff.values import WHOLE, Condition, Requirement, Table, Value
@@ -65,31 +66,29 @@ def _lines(charge: Charge, source: Source) -> Iterator[PriceLine]:
         key, proviso = charge.name + at, where(_beyond(when, choices, source), source, billed_on)
         return PriceLine(key, charge.label, case.value, unit, per, choices, steps, season, proviso)
 
+    def single_price(priced: SinglePrice, per: str) -> Iterator[PriceLine]:
+        for case in cases(getattr(priced, priced.price_field), source):
+            yield line(case, priced.price_unit(source.terms), per)
+
     match charge:
         case Fixed():
-            per = _fixed_per(charge, source)
-            yield from (line(case, "$", per) for case in cases(charge.price, source))
+            yield from single_price(charge, _fixed_per(charge, source))
         case Energy() | Demand():
-            unit = source.unit(charge.on) or ("kWh" if isinstance(charge, Energy) else "kW")
+            unit = charge.quantity_unit(source.terms)
             per = _blocked_per(charge, unit, source)
             for at, steps, case in _blocks(charge.blocks, unit, source):
-                yield line(case, f"$/{unit}", per, at, *steps)
+                yield line(case, charge.price_unit(source.terms), per, at, *steps)
         case Reactive():
-            allowance = value_words(charge.allowance, "%", source)
-            unit = source.unit(charge.on) or source.noun(charge.on)
-            per = f"per {unit} above {allowance} of the {source.noun(charge.of)}"
-            if str(charge.allowance).strip() in source.terms and allowance.startswith("the "):
-                per = f"per {unit} above the {source.noun(str(charge.allowance).strip())}"
-            yield from (line(case, "$", per) for case in cases(charge.price, source))
+            yield from single_price(charge, _reactive_per(charge, source))
         case Percentage():
-            per = _percentage_of(charge, source)
-            yield from (line(case, "%", per) for case in cases(charge.percent, source))
+            yield from single_price(charge, _percentage_of(charge, source))
         case FormulaCharge():
-            yield from (line(case, "$", "per bill") for case in cases(charge.amount, source))
+            yield from single_price(charge, "per bill")
         case RoundUp():
             gift = runs_of("the amount that rounds the bill up to a whole dollar")
             yield line(Case((), gift), "$", "per bill")
         case PerItem() | Minimum() | CreditBank():
+            # Each of these has a table or clause of its own: see other_lines.py.
             return
         case _:
             assert_never(charge)
@@ -154,7 +153,7 @@ def _blocked_per(charge: Energy | Demand, unit: str, source: Source) -> str:
     if charge.on in _PLAIN_ENERGY:
         per = "per kWh"
     elif term and term.period and term.whole in _PLAIN_ENERGY:
-        period = term.label.partition(", ")[2]
+        period = term.period_label
         per = "per kWh" if period.lower() in charge.label.lower() else f"per kWh, {period}"
     else:
         per = f"per {source.each(charge.on)}"
@@ -164,6 +163,15 @@ def _blocked_per(charge: Energy | Demand, unit: str, source: Source) -> str:
         words = value_words(charge.percent, "%", source)
         per += f", on {words} of the {unit}" if stated else f", on the percentage given by {words}"
     return per
+
+
+def _reactive_per(charge: Reactive, source: Source) -> str:
+    allowance = value_words(charge.allowance, "%", source)
+    unit = source.unit(charge.on) or source.noun(charge.on)
+    name = str(charge.allowance).strip()
+    if name in source.terms and allowance.startswith("the "):
+        return f"per {unit} above the {source.noun(name)}"
+    return f"per {unit} above {allowance} of the {source.noun(charge.of)}"
 
 
 def _blocks(

@@ -1,6 +1,5 @@
 """A book on one day, and each of its sheets with the names that the sheet may use."""
 
-import re
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -8,8 +7,9 @@ from functools import cached_property
 
 from tariffdesk.rating.sheet_figures import REFERENCE, render
 from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.charges import NamedPrice
 from tariffdesk.tariff.determinants import Figure
-from tariffdesk.tariff.formatting import cents, dollars, grouped, listed
+from tariffdesk.tariff.formatting import cents, dollars, grouped, listed, singular
 from tariffdesk.tariff.references import STANDARD_GROUPS, named_prices
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
@@ -70,7 +70,7 @@ class Source:
         return shared | prices | own | {name: shared[name] for name in wider}
 
     @cached_property
-    def _prices(self) -> dict[str, tuple[Value, str, str]]:
+    def _prices(self) -> dict[str, NamedPrice]:
         return named_prices(self.sheet)
 
     @cached_property
@@ -110,7 +110,7 @@ class Source:
         if rules := [rule for rule in self.sheet.determinants if rule.name == name]:
             return rules[0].value if isinstance(rules[0], Figure) and is_plain(rules[0]) else None
         if name in self._prices:
-            return self._prices[name][0]
+            return self._prices[name].value
         return next((factor.value for factor in self.sheet.factors if factor.name == name), None)
 
     def constant(self, name: str) -> Decimal | None:
@@ -144,14 +144,6 @@ def _charge_words(label: str) -> str:
 
 def is_plain(rule: Figure) -> bool:
     return not (rule.when or rule.round_up) and rule.at_least is None and rule.at_most is None
-
-
-def singular(unit: str) -> str:
-    """Units are written as they are counted: "poles", "points of connection"."""
-    noun, of, rest = unit.partition(" of ")
-    if noun.endswith(("quarters", "premises")):
-        return unit
-    return re.sub(r"(?<=[a-z]{2}[^isu\W])s$", "", noun) + of + rest
 
 
 def unit_words(unit: str) -> str:

@@ -2,13 +2,26 @@
 
 from collections import defaultdict
 from decimal import Decimal
+from typing import assert_never
 
 from tariffdesk.formats.urdb.export_tiers import Measure, added, measure_of, tiers_of
 from tariffdesk.formats.urdb.import_charges import ADJUSTMENTS, DECEMBER, MORE_METERS
 from tariffdesk.formats.urdb.import_demands import SYSTEM_PEAK
 from tariffdesk.formats.urdb.month_view import Standpoint, UnstatableError
 from tariffdesk.formats.urdb.rate_structures import HOURS, ZERO, Tiers
-from tariffdesk.tariff.charges import Charge, Demand, Energy, Fixed, Minimum, Reactive
+from tariffdesk.tariff.charges import (
+    Charge,
+    CreditBank,
+    Demand,
+    Energy,
+    Fixed,
+    FormulaCharge,
+    Minimum,
+    Percentage,
+    PerItem,
+    Reactive,
+    RoundUp,
+)
 from tariffdesk.tariff.determinants import Adjustment, Netting
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.values import WHOLE, Table
@@ -60,8 +73,10 @@ class Month:
                 self.reactive += self._at.figure(charge.price)
                 if self._at.figure(charge.allowance):
                     self._at.losses.tell(f'"{charge.label}" loses its allowance.')
-            case _:
+            case Reactive() | PerItem() | Percentage() | CreditBank() | FormulaCharge() | RoundUp():
                 raise UnstatableError("URDB has no charge of this kind.")
+            case _:
+                assert_never(charge)
 
     def _fixed(self, charge: Fixed) -> None:
         at, span = self._at, "month" if charge.per == "bill" else charge.per

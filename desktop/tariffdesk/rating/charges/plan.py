@@ -28,12 +28,12 @@ def plan_bill(
     parts = parts_of(run.rates, period, account.schedule_in(period), account.riders_in(period))
     ledger = Ledger([scope(run, usage, part, earlier, adjust_reading) for part in parts])
     in_order = _in_bill_order(ledger)
-    gifts = [charges for charges in in_order if isinstance(charges[0][0], RoundUp)]
+    gifts = [charges for charges in in_order if charges[0][0].is_gift]
     taxes = [charges for charges in in_order if outside.takes_outside(charges[0][0])]
     for charges in in_order:
         if taxes and charges is taxes[0]:
             outside.carry(ledger, taxed=True)
-        if not isinstance(charges[0][0], RoundUp):
+        if not charges[0][0].is_gift:
             _lower_unless_factor_missing(charges, ledger)
     if not taxes:
         outside.carry(ledger, taxed=True)
@@ -68,7 +68,7 @@ def _lower_charges_before(last: Charge, ledger: Ledger) -> None:
         charge = charges[0][0]
         if charge is last:
             return
-        if not (isinstance(charge, CreditBank | RoundUp) or getattr(charge, "settled_in", None)):
+        if not (charge.is_gift or charge.spans_bills):
             _lower(charges, ledger)
 
 

@@ -24,6 +24,7 @@ from tariffdesk.tariff.charges import (
     Percentage,
     PerItem,
     Reactive,
+    SinglePrice,
 )
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import grouped
@@ -149,6 +150,12 @@ def price_of(
         return missing
 
 
+def _single_price(charge: SinglePrice, context: Context) -> Node | MissingFactorError:
+    """Return the node of a charge's one price, in the unit that its record states."""
+    price = getattr(charge, charge.price_field)
+    return price_of(price, charge.label, charge.price_unit(context.terms), context)
+
+
 def pieces_of(charge: Priced, context: Context, side: Side | None = None) -> Iterator[Piece]:
     match charge:
         case Fixed():
@@ -162,9 +169,8 @@ def pieces_of(charge: Priced, context: Context, side: Side | None = None) -> Ite
         case Percentage():
             yield _percentage(charge, context)
         case FormulaCharge():
-            yield Piece(
-                "", charge.label, g.ONE, "", context.value(charge.amount, charge.label, "$")
-            )
+            amount = context.value(charge.amount, charge.label, charge.price_unit(context.terms))
+            yield Piece("", charge.label, g.ONE, "", amount)
         case _:
             assert_never(charge)
 
@@ -184,9 +190,7 @@ def _fixed(charge: Fixed, context: Context) -> Iterator[Piece]:
         span = scope.days() if charge.per == "day" else g.ONE
     times = Side(context).quantity(charge.times) if charge.times else g.ONE
     unit = unit_of(charge.times, context.terms) if charge.times else charge.per
-    price_unit = f"$/{unit} per {charge.per}" if charge.times and unit else f"$/{charge.per}"
-    price = price_of(charge.price, charge.label, price_unit, context)
-    yield Piece("", charge.label, g.multiply(times, span), unit, price)
+    yield Piece("", charge.label, g.multiply(times, span), unit, _single_price(charge, context))
 
 
 def months_of_service(days: int) -> int:
@@ -203,7 +207,7 @@ def share_of_year(context: Context) -> Node:
 
 def _blocked(charge: Energy | Demand, side: Side) -> Iterator[Piece]:
     context, scope = side.context, side.context.scope
-    unit = unit_of(charge.on, context.terms) or ("kWh" if isinstance(charge, Energy) else "kW")
+    unit = charge.quantity_unit(context.terms)
     whole = context.percent_of(charge.percent, side.quantity(charge.on), f"{charge.label}, share")
     whole = scope.step(f"{charge.label}, quantity billed", unit, whole)
     pooled = isinstance(charge, Energy) and charge.blocks_on
@@ -214,7 +218,8 @@ def _blocked(charge: Energy | Demand, side: Side) -> Iterator[Piece]:
         charge.blocks, filler, charge.label, unit, stretch, side
     ):
         billed = g.multiply(g.pro_rata(quantity, whole, filler), scale)
-        yield Piece(key, label, billed, unit, price_of(block.price, label, f"$/{unit}", context))
+        price = price_of(block.price, label, charge.price_unit(context.terms), context)
+        yield Piece(key, label, billed, unit, price)
 
 
 def _fill(
@@ -266,8 +271,7 @@ def _reactive(charge: Reactive, context: Context) -> Iterator[Piece]:
     excess = g.excess(context.number(charge.on), allowed)
     excess = scope.billed_whole(f"{charge.label}, quantity billed", unit, excess)
     quantity = g.multiply(excess, scope.proration("demand"))
-    price = price_of(charge.price, charge.label, f"$/{unit}", context)
-    yield Piece("", charge.label, quantity, unit, price)
+    yield Piece("", charge.label, quantity, unit, _single_price(charge, context))
 
 
 def _per_item(charge: PerItem, context: Context) -> Iterator[Piece]:
@@ -278,7 +282,7 @@ def _per_item(charge: PerItem, context: Context) -> Iterator[Piece]:
     for item, count in items.counted(charge, context):
         label = item.label if is_fee else f"{item.code}: {item.label}"
         quantity = g.multiply(count, span)
-        price = price_of(item.price, label, "$" if is_fee else f"$/{charge.per}", context)
+        price = price_of(item.price, label, charge.price_unit(context.terms), context)
         least = (
             context.constant(item.at_least, f"{label}, at least", "$") if item.at_least else None
         )
@@ -290,7 +294,7 @@ def _percentage(charge: Percentage, context: Context) -> Piece:
     taxed = takes_outside(charge) and any(line.taxed for line in context.scope.period.billed)
     groups = (*dict.fromkeys((*charge.of, *([TAXED_OUTSIDE] if taxed else []))), *excluded)
     base = context.number(charge.on) if charge.on else context.lines(groups)
-    percent = price_of(charge.percent, charge.label, "%", context)
+    percent = _single_price(charge, context)
     price = percent if isinstance(percent, MissingFactorError) else g.op("/", percent, g.HUNDRED)
     least = None
     if charge.at_least is not None:

@@ -11,21 +11,11 @@ from tariffdesk.ui.forms.model.name_labels import Glossary
 
 NEVER_SHOWN = ("status", "approval", "code")
 
-# The fields that a card or table shows before More is opened.
+# The fields that a card or table shows before More is opened. A charge form states its own.
 _FIRST: dict[type[Record], str] = {
-    charges.Fixed: "price",
-    charges.Energy: "blocks",
-    charges.Demand: "blocks",
-    charges.Reactive: "price allowance",
-    charges.PerItem: "items",
     charges.Item: "code label price kwh",
-    charges.Percentage: "percent of",
-    charges.Minimum: "floors",
     charges.Floor: "amount",
-    charges.CreditBank: "holds earnings usable offsets payout_price",
     charges.Earning: "price",
-    charges.FormulaCharge: "amount",
-    charges.RoundUp: "",
     determinants.Figure: "value",
     determinants.Classification: "value",
     determinants.BillingDemand: "terms floors power_factor",
@@ -143,6 +133,8 @@ def title_field(kind: type[Record]) -> str | None:
 
 
 def first_fields(kind: type[Record]) -> list[str]:
+    if issubclass(kind, charges.BaseCharge):
+        return list(kind.main_fields)
     return _FIRST[kind].split() if kind in _FIRST else list(spots_of(kind))
 
 

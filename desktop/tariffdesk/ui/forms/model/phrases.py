@@ -74,18 +74,8 @@ _CHOICES: dict[str, dict[object, str]] = {
     "days": dict(zip(calendars.WEEKDAYS, day_name, strict=True)),
 }
 
-# What it is called, and what it is for.
+# What each kind of record is called, and what it is for. A charge form states its own.
 _KINDS: dict[type[Record], tuple[str, str]] = {
-    charges.Fixed: ("fixed charge", "So much a month, day, year or bill"),
-    charges.Energy: ("energy charge", "Per kWh: flat, in blocks, or by time of use"),
-    charges.Demand: ("demand charge", "Per kW: flat or in blocks"),
-    charges.Reactive: ("reactive power charge", "Per kVAR or kVA past an allowance"),
-    charges.PerItem: ("price list", "Lamps, poles or fees"),
-    charges.Percentage: ("percentage", "A discount, tax or late charge"),
-    charges.Minimum: ("minimum bill", "Makes the bill up to a floor"),
-    charges.CreditBank: ("credit bank", "Dollars or kWh carried between bills"),
-    charges.FormulaCharge: ("formula charge", "For what no other form covers"),
-    charges.RoundUp: ("round-up gift", "Makes the bill up to a whole dollar; untaxed, not revenue"),
     practice.Practice: ("billing practice", ""),
     practice.LineRounding: ("rounding for a charge", ""),
     charges.Earning: ("way to earn credit", ""),
@@ -172,12 +162,16 @@ def option_words(field: str, choice: object) -> str:
 
 
 def noun_of(kind: type[Record]) -> str:
+    if issubclass(kind, charges.BaseCharge):
+        return kind.noun
     if kind in _KINDS:
         return _KINDS[kind][0]
     return re.sub(r"(?<=.)(?=[A-Z])", " ", kind.__name__).lower()
 
 
 def purpose_of(kind: type[Record]) -> str:
+    if issubclass(kind, charges.BaseCharge):
+        return kind.purpose
     return _KINDS.get(kind, ("", ""))[1]
 
 

@@ -1,0 +1,25 @@
+"""What a name in a charge, condition or formula stands for. `vocabulary.py` lists the names."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+Origin = Literal["reading", "fact", "bill", "netting", "determinant", "factor"]
+
+
+@dataclass(frozen=True, slots=True)
+class Term:
+    """One name that a book may use, with its label, its unit and where its value comes from."""
+
+    name: str
+    label: str
+    origin: Origin
+    unit: str = ""
+    kind: Literal["number", "choice", "date", "list"] = "number"
+    # The label of each choice, by its key.
+    choices: dict[str, str] = field(default_factory=dict)
+    # For a time-of-use quantity such as kwh_on_peak: "kwh", "on_peak" and "on-peak".
+    whole: str | None = None
+    period: str | None = None
+    period_label: str = ""
+    # Whether it is a count, which takes only whole numbers.
+    counts: bool = False
