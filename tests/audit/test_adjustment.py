@@ -116,7 +116,7 @@ def test_with_less_history_the_lesser_estimate_is_taken(around, kwh):
     ],
 )
 def test_otherwise_staff_must_estimate(months_known, settings):
-    with pytest.raises(TariffdeskError, match="Give your own estimate"):
+    with pytest.raises(TariffdeskError, match="Enter your own estimate"):
         failed([500] * months_known, settings)
     audit = failed([500] * months_known, settings, kwh=640, as_billed={"kwh": 0})
     assert audit.adjustment == -64

@@ -4,7 +4,10 @@ import random
 
 import pytest
 
+from tariffdesk.audit.account_mistakes import AccountMistakes
 from tariffdesk.audit.auditing import audit_account
+from tariffdesk.audit.book_mistakes import book_mistakes
+from tariffdesk.audit.line_mistakes import line_mistakes
 from tariffdesk.rating.billing import bill_account
 from tests.audit.planting import (
     BOOKS,
@@ -40,3 +43,18 @@ def test_a_correct_bill_never_gets_a_cause(code):
         audit = audit_account(rates, with_totals(account, bill_account(rates, account)))
         assert not audit.findings
         assert not any(audited.causes for audited in audit.bills)
+
+
+@pytest.mark.parametrize("code", BOOKS)
+def test_mistakes_have_the_same_key_just_when_they_read_the_same(code):
+    for rates, sample in random.Random(SEED).choices(samples_of(code), k=25):
+        pairs = {
+            (mistake.key, mistake.words)
+            for bill in bill_account(rates, sample)
+            for mistake in (
+                *book_mistakes(rates, sample, bill),
+                *line_mistakes(bill),
+                *AccountMistakes(rates, sample).of(bill),
+            )
+        }
+        assert len(pairs) == len(dict(pairs)) == len({words for _, words in pairs})

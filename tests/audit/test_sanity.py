@@ -57,7 +57,7 @@ def test_a_registration_given_as_the_error_is_doubted():
 
 def test_a_factor_given_in_cents_is_doubted_and_found():
     audit = audited(period(**use(1000, 152)), factors={"FUEL": "1.9"})
-    assert audit.checks[0].text.endswith("If cents were meant, give 0.019.")
+    assert audit.checks[0].text.endswith("If cents were meant, enter 0.019.")
     assert any("the decimal point moved" in cause.text for cause in audit.bills[0].causes)
 
 

@@ -60,7 +60,7 @@ BAD = [
     (GOOD.replace("800", "8e12"), "too large to be real"),
     (GOOD.replace("800", "true"), 'kwh: "True" is not a number'),
     ('riders = ["X"]\n' + GOOD, 'no approved rider "X". There are none'),
-    (GOOD + "[factors]\nFUEL = 3.5598", "Give it in dollars per kWh"),
+    (GOOD + "[factors]\nFUEL = 3.5598", "Enter it in dollars per kWh"),
     (GOOD.replace("800", "nan"), "not a number"),
     (GOOD.replace("800", '"lots"'), 'Period 1, kwh: "lots" is not a number'),
     (GOOD.replace("800", "1,800"), "not valid TOML"),

@@ -51,6 +51,26 @@ def test_a_misread_demand_that_reaches_later_bills_has_the_ratchet_explained():
     assert "Under a ratchet" in front
 
 
+@pytest.mark.parametrize("misread", [{"kw": 213, "kwh": 9100}, {"kwh": 9100, "kw": 213}])
+def test_the_ratchet_is_explained_whatever_the_order_of_the_misread_figures(misread):
+    first = use(9000, 2130, kw=123, power_factor=1, as_billed=misread)
+    rows = [first, use(9000, 1704, kw=100, power_factor=1)]
+    assert "Under a ratchet" in letter(*months("2024-01-01", rows), schedule="W")[0]
+
+
+def test_a_misread_demand_on_its_own_bill_is_not_put_down_to_a_ratchet():
+    only = use(9000, 2130, kw=123, power_factor=1, as_billed={"kw": 213})
+    front, _ = letter(period(**only), schedule="W")
+    assert "You were billed on 213 kW rather than 123 kW" in front
+    assert "Under a ratchet" not in front
+
+
+def test_a_date_in_a_users_own_words_is_left_as_they_wrote_it():
+    terms = example_book(refund_months=6, clause="the order of 3 Jun 2021")
+    front, _ = letter(period(**use(1000, 178)), a_book=terms)
+    assert "after November 1, 2023), without interest, under the order of 3 Jun 2021." in front
+
+
 def test_dates_are_written_one_way():
     test = {"tested": "2024-05-01", "began": "2024-04-01", "error_percent": 4}
     front, _ = letter(period(**use(1000, 154)), meter_test=test)

@@ -82,7 +82,7 @@ BOOK = book(
         ({"history": "perhaps"}, "neither yes nor no"),
         ({"billed_total": "10.005"}, "fraction of a cent"),
         ({"opening_bank_kwh": "-1"}, "at least 0"),
-        ({"FUEL": "25"}, "Give it in dollars per kWh"),
+        ({"FUEL": "25"}, "Enter it in dollars per kWh"),
         ({"fees": "visit=1"}, 'bills no fee "visit"'),
     ],
 )

@@ -3,7 +3,6 @@
 Importing it loads NumPy and DuckDB.
 """
 
-import re
 import weakref
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -22,6 +21,7 @@ from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.formats.files import ending_in, write_bytes
 from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
+from tariffdesk.rating.expressions import MissingError
 from tariffdesk.studies.impact import Impact
 from tariffdesk.studies.population import write_population
 from tariffdesk.studies.rates_as_of import Pinned, drafts_of, rates_of
@@ -29,10 +29,11 @@ from tariffdesk.studies.solving import Solution
 from tariffdesk.studies.typical import Customer, TypicalBills, sizes_around, typical_bills
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.calendars import DAY
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, cause_of
 from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.progress import Progress, unwatched
 from tariffdesk.tariff.record import Location
+from tariffdesk.tariff.wording import in_sentence
 
 Sides = tuple[Pinned, Pinned]
 USUAL_KWH = 1000
@@ -147,13 +148,16 @@ def typical_tables(
                 raise TariffdeskError(f"There is no value for {listed(table.lacking)}. Enter it.")
             tables.append(table)
         except TariffdeskError as error:
-            reasons.append(f"{code} has no typical bills. {_sentence(str(error))}")
+            reasons.append(f"{code} has no typical bills. {_why_no_typical_bills(error)}")
     return tables, reasons
 
 
-def _sentence(reason: str) -> str:
-    """Only the window has a place for a reading or a fact."""
-    return re.sub(r"^\w+ \((.*)\) is needed .*", r"It needs the \1: give it in the window.", reason)
+def _why_no_typical_bills(error: TariffdeskError) -> str:
+    """Word an error. A missing reading can be entered only in the window."""
+    missing = cause_of(error, MissingError)
+    if missing and missing.term and missing.term.origin == "reading":
+        return f"It needs the {in_sentence(missing.term.label)}: enter it in the window."
+    return str(error)
 
 
 def export_exhibit(

@@ -5,11 +5,12 @@ from decimal import Decimal
 
 from tariffdesk.audit import mistaken_setups
 from tariffdesk.audit.book_mistakes import rider_name
-from tariffdesk.audit.mistake_billing import Mistake
+from tariffdesk.audit.mistake_billing import Mistake, billed_words
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.formatting import with_unit
+from tariffdesk.tariff.messages import joined
 from tariffdesk.tariff.references import names_used
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Fact
@@ -33,7 +34,11 @@ class AccountMistakes:
                 words = f"The {rider_name(sheet)} was billed, though the account does not take it"
                 unless = f"the account takes the rider {rider_name(sheet)}"
                 yield Mistake(
-                    "rider_added", words, (mistaken_setups.WithRider(sheet.code),), unless=unless
+                    "rider_added",
+                    words,
+                    (mistaken_setups.WithRider(sheet.code),),
+                    unless=unless,
+                    subject=("rider", sheet.code),
                 )
 
     def _go_by(self, name: str, sheets: Iterable[Revision]) -> bool:
@@ -50,16 +55,26 @@ class AccountMistakes:
         schedules = [sheet for sheet in in_force if sheet.kind == "schedule"]
         schedules.sort(key=lambda s: (s.category != own.category, abs(s.position - own.position)))
         for sheet in schedules:
-            words = f"Billed on schedule {sheet.code} ({sheet.title})"
+            words = billed_words("on schedule {code} ({title})", code=sheet.code, title=sheet.title)
+            subject = ("schedule", sheet.code)
             if sheet.code != own.code:
                 yield Mistake(
-                    "wrong_schedule", words, (mistaken_setups.OnSchedule(sheet.code, None),)
+                    "wrong_schedule",
+                    words,
+                    (mistaken_setups.OnSchedule(sheet.code, None),),
+                    subject=subject,
                 )
             riders = (r for r in in_force if r.kind == "rider" and r.goes_with(sheet.code))
             if len(sheet.rate_codes) > 1 and self._go_by("rate_code", (sheet, *riders)):
                 for code in sheet.rate_codes:
                     change = mistaken_setups.OnSchedule(sheet.code, code)
-                    yield Mistake("wrong_schedule", f"{words} under rate code {code}", (change,))
+                    yield Mistake(
+                        "wrong_schedule",
+                        joined(" ", words, "under rate code", code),
+                        (change,),
+                        subject=subject,
+                        variant=code,
+                    )
 
     def _facts(self, bill: Bill) -> Iterator[Mistake]:
         given = self._account.facts | bill.period.facts
@@ -71,12 +86,16 @@ class AccountMistakes:
                 change = mistaken_setups.WithFact(fact.name, key)
                 # A default that was never looked at is no ground for blame.
                 unless = "" if fact.name in given else f'its "{fact.label}" is not the default'
-                yield Mistake("account_fact", _fact_words(fact, key), (change,), unless=unless)
+                yield Mistake(
+                    "account_fact", _fact_words(fact, key), (change,), unless=unless, variant=change
+                )
 
 
 def _fact_words(fact: Fact, key: str | None) -> str:
     key = fact.default if key is None else key
     if key is None:
-        return f'Billed without the account\'s "{fact.label}"'
+        return billed_words('without the account\'s "{label}"', label=fact.label)
     shown = fact.options[key] if fact.options else with_unit(Decimal(key), fact.unit)
-    return f'Billed with "{fact.label}" taken as {in_sentence(shown)}'
+    return billed_words(
+        'with "{label}" taken as {value}', label=fact.label, value=in_sentence(shown)
+    )

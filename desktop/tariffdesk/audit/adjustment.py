@@ -9,7 +9,8 @@ from dateutil.relativedelta import relativedelta
 
 from tariffdesk.metering.period import Period
 from tariffdesk.tariff.corrections import BackBilling
-from tariffdesk.tariff.formatting import NOTHING, grouped, round_half_away, short_date
+from tariffdesk.tariff.formatting import NOTHING, grouped, round_half_away
+from tariffdesk.tariff.messages import Message, joined
 
 DAYS_A_YEAR = 365
 
@@ -59,13 +60,23 @@ def terms_words(overcharged: bool, settings: BackBilling, discovered: date) -> s
     what = "Overcharges are refunded" if overcharged else "Undercharges are billed"
     reach = "in full"
     if terms.cutoff:
-        reach = f"for {terms.months} months (bills that end after {short_date(terms.cutoff)})"
+        reach = Message(
+            "for {months} months (bills that end after {day})",
+            months=str(terms.months),
+            day=terms.cutoff,
+        )
     interest = "without interest"
     if terms.percent:
-        interest = f"with simple interest at {grouped(terms.percent)}% a year"
-        interest += f" to {short_date(discovered)}"
-    return cited(f"{what} {reach}, {interest}", settings.clause)
+        interest = Message(
+            "with simple interest at {percent}% a year to {day}",
+            percent=grouped(terms.percent),
+            day=discovered,
+        )
+    return cited(
+        Message("{what} {reach}, {interest}", what=what, reach=reach, interest=interest),
+        settings.clause,
+    )
 
 
 def cited(sentence: str, clause: str) -> str:
-    return f"{sentence}, under {clause}." if clause else f"{sentence}."
+    return joined("", sentence, f", under {clause}." if clause else ".")

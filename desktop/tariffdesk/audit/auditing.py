@@ -23,8 +23,9 @@ from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.billing import bill_with_history, naming_service
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.corrections import BackBilling
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import PeriodError
 from tariffdesk.tariff.formatting import NOTHING
+from tariffdesk.tariff.messages import ByReader, Message, joined, label_and_key
 from tariffdesk.tariff.progress import Progress, unwatched
 from tariffdesk.tariff.rules import Rules
 
@@ -170,10 +171,12 @@ def _audited(bill: Bill, settings: BackBilling, discovered: date) -> AuditedBill
     """Compares a bill's total with what was billed. It has no causes or paired lines yet."""
     period, billed = bill.period, bill.period.billed_total
     if billed is None:
-        raise TariffdeskError(
-            f"Period {bill.index + 1} ({period.dates}): an audit needs the total that was billed "
-            "(billed_total). Give it, or mark the period as history."
+        reason = Message(
+            "an audit needs {total}. Enter it, or mark the period as {history}.",
+            total=label_and_key("the total that was billed", "billed_total"),
+            history=ByReader("history", "history only (right-click it)"),
         )
+        raise PeriodError(bill.index, reason, period.dates)
     difference = billed - bill.total if bill.complete else None
     terms = terms_for(billed >= bill.total, settings, discovered)
     audited = AuditedBill(bill, billed, difference, (), terms.in_time(period), (), bill.warnings)
@@ -204,8 +207,10 @@ def _added_up(services: list[Audit]) -> Audit:
         bills,
         None if any(each.adjustment is None for each in services) else _owed(bills),
         tuple(replace(f, months=f"{f.months} ({name})") for name, a in named for f in a.findings),
-        tuple(Notice(n.kind, f"{name}: {n.text}") for name, a in named for n in a.checks),
-        tuple(Notice(n.kind, f"{name}: {n.text}") for name, a in named for n in a.corrections),
+        tuple(Notice(n.kind, joined(": ", name, n.text)) for name, a in named for n in a.checks),
+        tuple(
+            Notice(n.kind, joined(": ", name, n.text)) for name, a in named for n in a.corrections
+        ),
         provisional=tuple(provisional.of_services(named)),
         services=tuple(services),
     )

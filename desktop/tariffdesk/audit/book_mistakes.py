@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from tariffdesk.audit import mistaken_setups
-from tariffdesk.audit.mistake_billing import Mistake
+from tariffdesk.audit.mistake_billing import Mistake, billed_words
 from tariffdesk.audit.period_readings import POWER_FACTOR_READINGS
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill
@@ -12,7 +12,6 @@ from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.charges import Energy
 from tariffdesk.tariff.determinants import BillingDemand
-from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.vocabulary import STANDARD_TERMS, seasons_of
 from tariffdesk.tariff.wording import in_sentence
@@ -62,30 +61,41 @@ def _superseded(rates: Rates, revisions: tuple[tuple[str, int], ...]) -> Mistake
     code, place = revisions[0]
     old, new = rates.series[code][place : place + 2]
     prices = _whose_prices(old) if len(revisions) == 1 else "the prices"
-    words = f"Billed at {prices} that ended on {short_date(new.effective - DAY)}"
-    if old.effective == new.effective:
-        words = f"Billed at {prices} of {short_date(old.effective)} before they were corrected"
+    words = billed_words("at {prices} that ended on {day}", prices=prices, day=new.effective - DAY)
+    if was_corrected := old.effective == new.effective:
+        words = billed_words(
+            "at {prices} of {day} before they were corrected", prices=prices, day=old.effective
+        )
+    rider = old.code if len(revisions) == 1 and old.kind != "schedule" else None
     return Mistake(
         "superseded_revision",
         words,
         (mistaken_setups.InPlace(revisions),),
         applies=lambda period: max(period.until, period.month_end) >= new.effective,
+        variant=(rider, new.effective, was_corrected),
     )
 
 
 def _early(sheet: Revision, place: int) -> Mistake:
     return Mistake(
         "early_revision",
-        f"Billed too early at {_whose_prices(sheet)} that began on {short_date(sheet.effective)}",
+        billed_words(
+            "too early at {prices} that began on {day}",
+            prices=_whose_prices(sheet),
+            day=sheet.effective,
+        ),
         (mistaken_setups.InPlace(((sheet.code, place),)),),
         applies=lambda period: period.first_day < sheet.effective,
+        variant=(None if sheet.kind == "schedule" else sheet.code, sheet.effective),
     )
 
 
 def _factors(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
     for name in dict.fromkeys(name for period in account.periods for name in period.factors):
-        words = f"Billed at the {name} factor of the bill before"
-        yield Mistake("superseded_revision", words, (mistaken_setups.LastFactor(name),))
+        words = billed_words("at the {name} factor of the bill before", name=name)
+        yield Mistake(
+            "superseded_revision", words, (mistaken_setups.LastFactor(name),), variant=name
+        )
 
 
 def _seasons(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
@@ -95,8 +105,8 @@ def _seasons(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
         own = {seasons.of(day, period.month).name for day in (period.first_day, period.last_day)}
         others |= {s.name: s.label for s in seasons.seasons if own != {s.name}}
     for name, label in others.items():
-        words = f"Billed at {in_sentence(label)} prices, outside that season"
-        yield Mistake("wrong_season", words, (mistaken_setups.AllYear(name),))
+        words = billed_words("at {season} prices, outside that season", season=in_sentence(label))
+        yield Mistake("wrong_season", words, (mistaken_setups.AllYear(name),), variant=name)
 
 
 def _rules(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
@@ -108,18 +118,20 @@ def _rules(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
         yield Mistake("ratchet", words, (mistaken_setups.without_ratchet,))
     if any(term.without_history is not None for term in terms):
         words = "The ratchet was ignored, and demand was billed as for new premises"
-        yield Mistake("ratchet", words, (mistaken_setups.without_history,))
+        yield Mistake("ratchet", words, (mistaken_setups.without_history,), variant="new premises")
     if any(
         name in period.quantities for period in account.periods for name in POWER_FACTOR_READINGS
     ):
         for where in (None, bill.index):
             change = mistaken_setups.WithoutPowerFactor(where)
-            yield Mistake("power_factor", "The power factor was ignored", (change,))
+            yield Mistake(
+                "power_factor", "The power factor was ignored", (change,), subject="power factor"
+            )
     if rates.rules_on(bill.period.last_day).proration.scales:
         words = "The charges were not prorated for the length of the period"
         yield Mistake("proration", words, (mistaken_setups.never_prorated,))
         words = "The charges were prorated, though the period is of a normal length"
-        yield Mistake("proration", words, (mistaken_setups.always_prorated,))
+        yield Mistake("proration", words, (mistaken_setups.always_prorated,), variant="always")
     if any(rule.floors for rule in demands):
         yield Mistake(
             "minimum", "The minimum billing demand was ignored", (mistaken_setups.without_floors,)
@@ -132,10 +144,20 @@ def _rules(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
 def _riders(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
     """Riders that do more than add lines."""
     beneath = {item.name for item in (*bill.schedule.determinants, *STANDARD_TERMS)}
-    for code, sheet in {sheet.code: sheet for sheet in bill.plan.sheets[1:]}.items():
+    for sheet in {sheet.code: sheet for sheet in bill.plan.sheets[1:]}.values():
         if sheet.replaces_charges or any(
             rule.name in beneath or rule.form in ("adjustment", "netting")
             for rule in sheet.determinants
         ):
-            words = f"The {rider_name(sheet)} was left off"
-            yield Mistake("rider_missing", words, (mistaken_setups.WithoutRider(code),))
+            yield rider_left_off(sheet)
+
+
+def rider_left_off(rider: Revision) -> Mistake:
+    """Make the mistake of billing as if the account had no such rider."""
+    words, change = (
+        f"The {rider_name(rider)} was left off",
+        mistaken_setups.WithoutRider(rider.code),
+    )
+    return Mistake(
+        "rider_missing", words, (change,), subject=("rider", rider.code), variant="left off"
+    )

@@ -1,6 +1,6 @@
 """Ranks the mistakes that fit each wrong bill, and gathers the best into findings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from tariffdesk.audit.findings import (
@@ -73,7 +73,7 @@ def diagnose(
     recorded = recorded_mistakes(given, true, terms)
     search = Search(rates, true, rebiller, wrong)
     search.run(recorded, progress)
-    causes, groups = {}, dict[tuple[str, ...], tuple[list[Mistake], list[Bill]]]()
+    causes, groups = {}, dict[Hashable, tuple[list[Mistake], list[Bill]]]()
     as_if = {}
     for bill in wrong:
         best, others = _ranked(search, rebiller, bill)
@@ -86,7 +86,7 @@ def diagnose(
             best, others = (evident, [*best, *others]) if evident else (best, others)
         tied = best if len(best) > 1 else []
         causes[bill.index] = tuple(_cause(m, bill, m in tied) for m in (*best, *others))
-        groups.setdefault(tuple(m.words for m in best), (best, []))[1].append(bill)
+        groups.setdefault(tuple(m.key for m in best), (best, []))[1].append(bill)
     findings = sorted(
         (_finding(best, its_bills) for best, its_bills in groups.values()),
         key=lambda f: (
@@ -101,7 +101,9 @@ def diagnose(
 
 def _with_practice(calibration: Calibration, best: list[Mistake]) -> list[Mistake]:
     """Puts a practice ahead of the mistakes that fit as well. Guessed ones are left out."""
-    practice = Mistake(PRACTICE, f"Not an error, if {calibration.conditions}", certainty="possible")
+    words = f"Not an error, if {calibration.conditions}"
+    settings = tuple((setting.name, setting.value) for setting in calibration.settings)
+    practice = Mistake(PRACTICE, words, certainty="possible", variant=settings)
     return [practice, *(m for m in best if m.certainty == "likely" and m.kind != "usage")]
 
 
@@ -113,7 +115,7 @@ def _ranked(search: Search, rebiller: Rebiller, bill: Bill) -> tuple[list[Mistak
         return (
             mistake.certainty != "known",
             _strain_on_lines(mistake, rebiller, bill),
-            -search.reach(mistake.words),
+            -search.reach(mistake),
             solved,
             bool(mistake.parts),
             mistake.certainty == "possible",
@@ -127,10 +129,10 @@ def _ranked(search: Search, rebiller: Rebiller, bill: Bill) -> tuple[list[Mistak
     surplus = [mistake for mistake in ordered if mistake.parts][MOST_PAIRS_SHOWN:]
     best, others = list[Mistake](), list[Mistake]()
     for mistake in (mistake for mistake in ordered if mistake not in surplus):
-        borne_out = mistake.certainty == "possible" and search.reach(mistake.words) > 1
+        borne_out = mistake.certainty == "possible" and search.reach(mistake) > 1
         shown = replace(mistake, certainty="likely", doubt="") if borne_out else mistake
         if shown.certainty == "likely" and has_gift(bill) and not is_itemized(bill.period):
-            enough = search.reach(mistake.words) >= BILLS_IN_A_PATTERN
+            enough = search.reach(mistake) >= BILLS_IN_A_PATTERN
             shown = shown if enough else replace(shown, certainty="possible", doubt=GIFT_DOUBT)
         (best if standings[mistake] == standings[ordered[0]] else others).append(shown)
     return best, others
@@ -158,13 +160,17 @@ def _evident(
     if is_itemized(bill.period) and (len(differing) == 1 or not guessed):
         paired = all(match.printed and match.lines for match in differing)
         certainty: Certainty = "likely" if paired else "possible"
-        return [Mistake(LINE, differences_words(differing), certainty=certainty)]
+        amounts = tuple((match.label, match.correct, match.difference) for match in differing)
+        return [Mistake(LINE, differences_words(differing), certainty=certainty, variant=amounts)]
     for mistake in recorded:
         total = rebiller.total(mistake, bill)
         if total is not None and (part := round_half_away(total) - bill.total):
             words = mistake.details.get(bill.index, mistake.words)
             doubt = f"That alone gives {too_much(part)}; the rest is not explained for sure."
-            return [Mistake(mistake.kind, words, certainty="possible", doubt=doubt)]
+            variant = ("in part", bill.index if bill.index in mistake.details else None)
+            return [
+                Mistake(mistake.kind, words, certainty="possible", doubt=doubt, variant=variant)
+            ]
     if abs(difference) <= HALF_A_CENT * len(bill.lines):
         doubt = "The difference is small enough, though no way of rounding that was tried gives it."
         return [Mistake("rounding", "Rounded another way", certainty="possible", doubt=doubt)]
@@ -187,4 +193,7 @@ def _finding(best: list[Mistake], bills: list[Bill]) -> Finding:
         sum(map(difference_of, bills), NOTHING),
         months_words(bills),
         first.doubt if len(bills) == 1 else "",
+        first.key,
+        through_ratchet=first.misread_demand is not None
+        and any(bill.index != first.misread_demand for bill in bills),
     )

@@ -12,6 +12,7 @@ from tariffdesk.metering.period import Period, month_index
 from tariffdesk.tariff.corrections import BackBilling
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import listed, with_unit
+from tariffdesk.tariff.messages import ByReader, FileKey, Message
 from tariffdesk.tariff.vocabulary import Term
 
 KIND = "meter_failure"
@@ -75,8 +76,14 @@ def _estimate(
     if years is None or month - A_YEAR not in measured:
         why = "the book gives no rule for it" if years is None else "the year before is not given"
         raise TariffdeskError(
-            f"The meter failed in {period.month_name}, and its use cannot be estimated: {why}. "
-            "Give your own estimate as kwh, and what the meter registered under as_billed."
+            Message(
+                "The meter failed in {month}, and its use cannot be estimated: {why}. "
+                "Enter your own estimate as {kwh}, and what the meter registered {where}.",
+                month=period.month_name,
+                why=why,
+                kwh=FileKey("kwh"),
+                where=ByReader("under as_billed", "as billed, in the period's details"),
+            )
         )
 
     def average(months: list[int]) -> tuple[dict[str, Decimal], str]:

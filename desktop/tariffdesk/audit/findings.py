@@ -1,6 +1,7 @@
 """The result of an audit."""
 
 from collections import Counter
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -10,9 +11,9 @@ from tariffdesk.audit.printed_lines import is_itemized
 from tariffdesk.checks.line_matching import Match
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import month_index
-from tariffdesk.rating.bill import Bill
-from tariffdesk.rating.period.looking_back import short_history
+from tariffdesk.rating.bill import Bill, Caution
 from tariffdesk.tariff.formatting import NOTHING, dollars, listed
+from tariffdesk.tariff.messages import joined
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.wording import capitalised
 
@@ -75,6 +76,8 @@ class Finding:
 
     `mistakes` are sentences without their dollars; more than one is a tie. `periods` are places
     in the account, as `Bill.index` gives them. `amount` is billed less correct, over them all.
+    `key` is that of the first mistake. It is `through_ratchet` if one month's wrong demand has
+    made other months' bills wrong.
     """
 
     kind: str
@@ -84,6 +87,8 @@ class Finding:
     amount: Decimal
     months: str
     doubt: str = ""
+    key: Hashable = None
+    through_ratchet: bool = False
 
     @property
     def text(self) -> str:
@@ -309,14 +314,18 @@ class Audit:
     def warnings(self) -> tuple[str, ...]:
         """The bills' warnings, each once, with its months unless every bill has it."""
         if self.services:
-            return tuple(f"{s.account.meter}: {w}" for s in self.services for w in s.warnings)
+            return tuple(
+                joined(": ", s.account.meter, w) for s in self.services for w in s.warnings
+            )
         bills_with: dict[str, list[Bill]] = {}
-        alike = _alike({warning for audited in self.bills for warning in audited.warnings})
+        alike = _alike(caution for audited in self.bills for caution in audited.bill.cautions)
         for audited in self.bills:
             for warning in dict.fromkeys(alike.get(text, text) for text in audited.warnings):
                 bills_with.setdefault(warning, []).append(audited.bill)
         return tuple(
-            text if len(bills) == len(self.bills) else f"{capitalised(months_words(bills))}: {text}"
+            text
+            if len(bills) == len(self.bills)
+            else joined(": ", capitalised(months_words(bills)), text)
             for text, bills in bills_with.items()
         )
 
@@ -339,11 +348,11 @@ def is_fact(cause: Cause | Finding) -> bool:
     return cause.certainty == "known" or (cause.kind == LINE and cause.certainty == "likely")
 
 
-def _alike(warnings: set[str]) -> dict[str, str]:
-    """One wording for a look-back's warnings, where each bill lacks other months."""
-    labels = {text: text.partition(" has no history for ")[0] for text in warnings}
-    counts = Counter(labels.values())
-    return {text: short_history(label) for text, label in labels.items() if counts[label] > 1}
+def _alike(cautions: Iterable[Caution]) -> dict[str, str]:
+    """Map a look-back's warnings to one wording, where each bill lacks other months."""
+    lacks = {c.unconfirmed: c for c in cautions if c.kind == "history" and c.unconfirmed}
+    counts = Counter(lack.subject for lack in lacks)
+    return {c.text: c.gist for lack, c in lacks.items() if counts[lack.subject] > 1}
 
 
 def discovery_of(account: Account) -> date:

@@ -12,6 +12,7 @@ from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import Period, month_index
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.formatting import dollars, grouped, round_half_away, short_date, with_unit
+from tariffdesk.tariff.messages import FileKey, Message
 from tariffdesk.tariff.vocabulary import Term
 
 USUAL_DAYS = range(25, 36)
@@ -77,8 +78,14 @@ def check_entries(account: Account, terms: dict[str, Term]) -> Iterator[Notice]:
             factors[name] = max(value, factors.get(name, value), key=abs)
     for name, value in factors.items():
         if name in terms and terms[name].unit == "$/kWh" and abs(value) >= HIGH_DOLLARS_A_KWH:
-            text = f"{name} is given as {with_unit(value, '$/kWh')}, which is high for a factor."
-            yield Notice(ENTRY, f"{text} If cents were meant, give {value.scaleb(-2):f}.")
+            text = Message(
+                "{key} is given as {value}, which is high for a factor. "
+                "If cents were meant, enter {dollars}.",
+                key=FileKey(name, terms[name].label),
+                value=with_unit(value, "$/kWh"),
+                dollars=f"{value.scaleb(-2):f}",
+            )
+            yield Notice(ENTRY, text)
 
 
 def _estimates(periods: Sequence[Period]) -> Iterator[Notice]:

@@ -32,10 +32,17 @@ def line_mistakes(bill: Bill) -> Iterator[Mistake]:
         yield from _rider(line)
     for factor in (10, 100):
         words = f"The total was multiplied by {factor}, as by a misplaced decimal point"
-        yield Mistake("addition", words, swaps=_total_times(factor))
+        yield Mistake(
+            "addition", words, swaps=_total_times(factor), subject="total", variant=factor
+        )
     for operator, words in _ROUNDINGS.items():
-        yield Mistake("rounding", words, swaps=_rounded(operator))
-    yield Mistake("rounding", "Only the total was rounded, not each line", swaps=_rounded(None))
+        yield Mistake("rounding", words, swaps=_rounded(operator), variant=operator)
+    yield Mistake(
+        "rounding",
+        "Only the total was rounded, not each line",
+        swaps=_rounded(None),
+        variant="total",
+    )
 
 
 def _is_tax(line: PlannedLine) -> bool:
@@ -45,20 +52,26 @@ def _is_tax(line: PlannedLine) -> bool:
 
 
 def _rider(example: PlannedLine) -> Iterator[Mistake]:
-    code, subject = example.sheet.code, f"The {rider_name(example.sheet)}"
+    code, named = example.sheet.code, f"The {rider_name(example.sheet)}"
 
     def chooses(line: PlannedLine) -> bool:
         return line.sheet.code == code
 
     # A rider that nets has still done that, though its lines are gone.
     nets = any(rule.form == "netting" for rule in example.sheet.determinants)
-    for kind, words, swaps in (
-        ("rider_missing", "had its lines left off" if nets else "was left off", _times(0, chooses)),
-        ("rider_doubled", "was billed twice", _times(2, chooses)),
-        ("rider_doubled", "was billed twice", _times(2, chooses, before_rounding=True)),
-        ("rider_sign", "was billed with its sign turned", _times(-1, chooses)),
+    left_off = (
+        ("lines left off", "had its lines left off") if nets else ("left off", "was left off")
+    )
+    for kind, variant, words, swaps in (
+        ("rider_missing", *left_off, _times(0, chooses)),
+        ("rider_doubled", "doubled", "was billed twice", _times(2, chooses)),
+        ("rider_doubled", "doubled", "was billed twice", _times(2, chooses, before_rounding=True)),
+        ("rider_sign", "sign", "was billed with its sign turned", _times(-1, chooses)),
     ):
-        yield Mistake("tax" if _is_tax(example) else kind, f"{subject} {words}", swaps=swaps)
+        kind = "tax" if _is_tax(example) else kind
+        yield Mistake(
+            kind, f"{named} {words}", swaps=swaps, subject=("rider", code), variant=variant
+        )
 
 
 def _charge(example: PlannedLine) -> Iterator[Mistake]:
@@ -68,12 +81,17 @@ def _charge(example: PlannedLine) -> Iterator[Mistake]:
         return (line.sheet.code, line.charge.name) == (code, charge.name)
 
     kind = "tax" if _is_tax(example) else _KINDS_BY_FORM.get(charge.form)
-    subject = f'The line "{charge.label}"'
-    yield Mistake(kind or "charge_missing", f"{subject} was left off", swaps=_times(0, chooses))
+    # Lines are known by their labels, so that a mistake lasts through a change of schedule.
+    named, subject = f'The line "{charge.label}"', ("line", charge.label)
+    yield Mistake(
+        kind or "charge_missing", f"{named} was left off", swaps=_times(0, chooses), subject=subject
+    )
     if charge.form in ("fixed", "percentage", "per_item"):
-        words = f"{subject} was billed twice"
+        words = f"{named} was billed twice"
         for swaps in (_times(2, chooses), _added_again(chooses)):
-            yield Mistake(kind or "charge_doubled", words, swaps=swaps)
+            yield Mistake(
+                kind or "charge_doubled", words, swaps=swaps, subject=subject, variant="doubled"
+            )
 
 
 def _added_again(chooses: Chooses) -> Callable[[Plan], Swaps]:

@@ -14,14 +14,8 @@ from tariffdesk.metering.corrections import MeterTest
 from tariffdesk.metering.period import Period
 from tariffdesk.tariff.corrections import BackBilling
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.formatting import (
-    as_decimal,
-    grouped,
-    listed,
-    round_half_away,
-    short_date,
-    with_unit,
-)
+from tariffdesk.tariff.formatting import as_decimal, grouped, listed, round_half_away, with_unit
+from tariffdesk.tariff.messages import Message, joined, label_and_key
 from tariffdesk.tariff.vocabulary import Term
 
 KIND = "meter_error"
@@ -43,25 +37,33 @@ def correct_for_test(
     test = account.meter_test
     if test is None:
         return account, []
-    found = f"The meter tested {error_words(test)} on {short_date(test.tested)}"
+    result = error_words(test) if test.error_percent else "true"
+    found = Message("The meter tested {result} on {day}", result=result, day=test.tested)
     tolerance = settings.meter_tolerance or Decimal(0)
     if abs(test.error_percent) <= tolerance:
-        found = (
-            found if test.error_percent else f"The meter tested true on {short_date(test.tested)}"
+        text = joined(
+            ", ", found, f"which is within {grouped(tolerance)}%, so no reading is corrected"
         )
-        text = f"{found}, which is within {grouped(tolerance)}%, so no reading is corrected"
         return account, [Notice(KIND, cited(text, settings.meter_clause))]
     start, reason = _start(test, settings)
     what = "Energy and demand readings" if test.demand_too else "Energy readings"
-    text = f"{found}. {what} are corrected from {short_date(start)}, {reason}"
+    text = Message(
+        "{found}. {what} are corrected from {day}, {reason}",
+        found=found,
+        what=what,
+        day=start,
+        reason=reason,
+    )
     notices, periods = [Notice(KIND, cited(text, settings.meter_clause))], list(account.periods)
     for index, days in days_in_error(account, settings).items():
         periods[index], told = _corrected(periods[index], days, test, terms, account)
         notices += [Notice(KIND, told, index)] if told else []
     first_billed = next(period for period in account.periods if not period.history)
     if start < first_billed.first_day:
-        day = short_date(first_billed.first_day)
-        notices.append(Notice(KIND, f"The bills for service before {day} are not in this audit."))
+        text = Message(
+            "The bills for service before {day} are not in this audit.", day=first_billed.first_day
+        )
+        notices.append(Notice(KIND, text))
     return account.but(periods=tuple(periods)), notices
 
 
@@ -90,10 +92,11 @@ def _start(test: MeterTest, settings: BackBilling) -> tuple[date, str]:
     if test.began:
         start, reason = test.began, "when the error began"
     elif test.last_tested is None or settings.unknown_start is None:
-        also = ", or when it was installed or last tested (last_tested)"
+        began = label_and_key("the day that the error began", "began")
+        other = label_and_key(", or when it was installed or last tested", "last_tested")
+        rest = other if settings.unknown_start else ": the book has no rule for an unknown start"
         raise TariffdeskError(
-            "The meter test needs the day that the error began (began)"
-            f"{also if settings.unknown_start else ': the book has no rule for an unknown start'}."
+            Message("The meter test needs {began}{rest}.", began=began, rest=rest)
         )
     elif settings.unknown_start == "since_last_test":
         start, reason = test.last_tested, "when it was installed or last tested"
@@ -102,7 +105,9 @@ def _start(test: MeterTest, settings: BackBilling) -> tuple[date, str]:
         months, odd = divmod(gap.years * 12 + gap.months, 2)
         days = timedelta(odd * HALF_A_MONTH_DAYS + gap.days // 2)
         start = test.tested - relativedelta(months=months) - days
-        reason = f"half way back to its installation or last test on {short_date(test.last_tested)}"
+        reason = Message(
+            "half way back to its installation or last test on {day}", day=test.last_tested
+        )
     fast = test.error_percent > 0
     limit = settings.fast_meter_months if fast else settings.slow_meter_months
     if limit is not None and (earliest := test.tested - relativedelta(months=limit)) > start:
@@ -116,7 +121,7 @@ def _corrected(
     """Only `days` of the period had the error, so only their share of each reading is corrected."""
     if account.intervals:
         raise TariffdeskError(
-            "A meter test cannot correct interval data. Give each period's quantities instead."
+            "A meter test cannot correct interval data. Enter each period's quantities instead."
         )
     units = (*ENERGY_UNITS, *(DEMAND_UNITS if test.demand_too else ()))
     given = {n: v for n, v in period.readings.items() if n in terms and terms[n].unit in units}

@@ -21,8 +21,10 @@ from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import NOTHING
+from tariffdesk.tariff.messages import ByReader, Message, MessageField
 from tariffdesk.tariff.vocabulary import Term
 
+_BILLED = ByReader("Billed", letter="You were billed")
 Setup = tuple[Rates, Account]
 Change = Callable[[Rates, Account], Setup]
 
@@ -35,6 +37,10 @@ class Mistake:
     place of others in a plan, which is far quicker. `details` replace the words for some periods.
     `doubt` says why a fit may be chance. A mistake has `parts` if it is a pair. `unless` is what
     the auditor may have left out of the account, under which it would be no mistake.
+
+    `kind`, `subject` and `variant` identify it, so they must differ wherever the words do. Two
+    mistakes with one `subject` (a rider, say) exclude each other. `misread_demand` is the index of
+    the one period whose demand it gets wrong.
     """
 
     kind: str
@@ -47,21 +53,38 @@ class Mistake:
     details: Mapping[int, str] = field(default_factory=dict)
     parts: tuple["Mistake", ...] = ()
     unless: str = ""
+    subject: Hashable = None
+    variant: Hashable = None
+    misread_demand: int | None = None
+
+    @property
+    def key(self) -> Hashable:
+        """What makes this the same mistake on another bill, or by another route."""
+        return self.kind, self.subject, self.variant
+
+
+def billed_words(rest: str, /, **fields: MessageField) -> Message:
+    """Word a mistake as "Billed ...", which a letter has as "You were billed ..."."""
+    return Message(f"{{billed}} {rest}", billed=_BILLED, **fields)
 
 
 def together(one: Mistake, other: Mistake) -> Mistake:
-    def joined(first: str, second: str) -> str:
-        return f"{first}; and {second[0].lower()}{second[1:]}"
+    """Combine two mistakes into a pair."""
+
+    def both(first: str, second: str) -> str:
+        return Message("{first}; and {second:lower}", first=first, second=second)
 
     return Mistake(
         one.kind,
-        joined(one.words, other.words),
+        both(one.words, other.words),
         (*one.changes, *other.changes),
         lambda plan: {**one.swaps(plan), **other.swaps(plan)},
         lambda period: one.applies(period) and other.applies(period),
-        details={index: joined(words, other.words) for index, words in one.details.items()},
+        details={index: both(words, other.words) for index, words in one.details.items()},
         parts=(one, other),
         unless=one.unless or other.unless,
+        variant=(one.key, other.key),
+        misread_demand=other.misread_demand if one.misread_demand is None else one.misread_demand,
     )
 
 

@@ -1,6 +1,6 @@
 """Looks for the mistakes that reproduce an account's wrong bills, simplest first."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
@@ -35,8 +35,8 @@ class Search:
         self._catalogue: dict[object, Mistake] = {}
         self._account_mistakes = AccountMistakes(rates, account)
         self._fruitless = 0
-        # For each wrong bill, by its index: the mistakes that fit it, by their words.
-        self.fits: dict[int, dict[str, Mistake]] = {bill.index: {} for bill in wrong}
+        # For each wrong bill, by its index: the mistakes that fit it, by their keys.
+        self.fits: dict[int, dict[Hashable, Mistake]] = {bill.index: {} for bill in wrong}
 
     def run(self, recorded: Sequence[Mistake], progress: Progress) -> None:
         for mistake in recorded:
@@ -46,13 +46,14 @@ class Search:
             if not self._settled(bill):
                 self._explain(bill, [m for m in recorded if m.applies(bill.period)])
 
-    def reach(self, words: str) -> int:
-        """How many bills a mistake explains."""
-        return sum(words in fits for fits in self.fits.values())
+    def reach(self, mistake: Mistake) -> int:
+        """Count the bills that a mistake explains."""
+        key = mistake.key
+        return sum(key in fits for fits in self.fits.values())
 
     def _settled(self, bill: Bill) -> bool:
         fits = self.fits[bill.index].values()
-        return any(m.certainty != "possible" or self.reach(m.words) > 1 for m in fits)
+        return any(m.certainty != "possible" or self.reach(m) > 1 for m in fits)
 
     def _explain(self, bill: Bill, recorded: list[Mistake]) -> None:
         thorough = self._fruitless < PAIRS_ON_FIRST or not self._fruitless % THEN_PAIRS_ON_ONE_IN
@@ -63,7 +64,7 @@ class Search:
         singles = [*recorded, *self._singles(bill, with_set_up)]
         self._try(singles, bill)
         # One bill alone cannot rule a misreading out, whatever else fits it.
-        if all(m.certainty != "known" and self.reach(m.words) == 1 for m in fits.values()):
+        if all(m.certainty != "known" and self.reach(m) == 1 for m in fits.values()):
             self._try(solved_mistakes(self._rebiller, bill, self._account), bill)
         if not self._settled(bill):
             self._try(self._patterns(bill, thorough), bill)
@@ -75,7 +76,7 @@ class Search:
         """A mistake that an earlier bill had too is the same object, so its work is not redone."""
         set_up = self._account_mistakes.of(bill) if with_set_up else ()
         for mistake in (*book_mistakes(self._rates, self._account, bill), *set_up):
-            yield self._catalogue.setdefault((mistake.changes, mistake.words), mistake)
+            yield self._catalogue.setdefault((mistake.changes, mistake.key), mistake)
         yield from line_mistakes(bill)
 
     def _patterns(self, bill: Bill, with_prices: bool) -> Iterator[Mistake]:
@@ -88,7 +89,11 @@ class Search:
         fitted: list[Mistake] = []
         for mistake in mistakes:
             # A rate code says nothing new if its schedule fits without it.
-            narrower = any(mistake.words.startswith(f"{other.words} ") for other in fitted)
+            narrower = mistake.kind == "wrong_schedule" and any(
+                other.subject == mistake.subject and other.variant is None
+                for other in fitted
+                if other.subject
+            )
             if not narrower and self._rebiller.fits(mistake, bill):
                 fitted.append(mistake)
                 self._spread(mistake)
@@ -96,11 +101,11 @@ class Search:
     def _spread(self, mistake: Mistake) -> None:
         for bill in self._wrong:
             fits = self.fits[bill.index]
-            if mistake.words not in fits and self._rebiller.fits(mistake, bill):
+            if mistake.key not in fits and self._rebiller.fits(mistake, bill):
                 # On some bills one mistake of a pair has no effect, and the other says it all.
                 alone = (part for part in mistake.parts if self._rebiller.fits(part, bill))
                 simplest = next(alone, mistake)
-                fits[simplest.words] = simplest
+                fits[simplest.key] = simplest
 
     def _pairs(self, singles: Sequence[Mistake], bill: Bill) -> Iterator[Mistake]:
         """Those whose effects, added up, come nearest to the difference."""
@@ -131,4 +136,4 @@ def _may_go_together(one: Mistake, other: Mistake) -> bool:
     if one.kind == other.kind and one.kind in ("wrong_schedule", "wrong_season", "proration"):
         return False
     # A line is not both left off and doubled.
-    return one.words.partition(" was ")[0] != other.words.partition(" was ")[0]
+    return one.subject is None or one.subject != other.subject

@@ -29,6 +29,7 @@ def same_amount(bill: Bill, wrong: Sequence[Bill]) -> Iterator[Mistake]:
             "same_amount",
             f"Each bill is {dollars(abs(amount))} {way} than the tariff gives, whatever the usage",
             swaps=lambda plan: {plan.total: g.op("+", plan.total.node, g.const(amount))},
+            variant=amount,
         )
 
 
@@ -46,7 +47,12 @@ def wrong_prices(rebiller: Rebiller, bill: Bill, wrong: Sequence[Bill]) -> Itera
             words = f'"{node.label}" was billed at {with_unit(price, node.unit)}'
             words += f" rather than {with_unit(true, node.unit)}"
             words += " (the decimal point moved)" if price in shifted else ""
-            mistake = Mistake("wrong_price", words, swaps=partial(_priced, node, price))
+            mistake = Mistake(
+                "wrong_price",
+                words,
+                swaps=partial(_priced, node, price),
+                variant=(node.label, true, price),
+            )
             digits = [f"{abs(figure).scaleb(places):.0f}" for figure in (price, true)]
             slip = price in shifted or (price * true > 0 and transposed(*digits))
             enough = len(witnesses) == BILLS_IN_A_PATTERN - 1

@@ -27,6 +27,7 @@ from tariffdesk.rating.period.looking_back import month_spans
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import listed, short_date
+from tariffdesk.tariff.messages import Message, joined
 
 # More credit than any account has, to see which bills an opening balance could reach.
 _AMPLE_CREDIT = OpeningBank.model_construct(dollars=Decimal(10**9), kwh=Decimal(10**9))
@@ -97,7 +98,7 @@ def of_services(services: Sequence[tuple[str, Audit]]) -> Iterator[Reservation]:
         by_text: dict[str, list[str]] = {}
         for name, each in found:
             by_text.setdefault(each.text, []).append(name)
-        text = " ".join(f"{listed(names)}: {text}" for text, names in by_text.items())
+        text = joined(" ", *(joined(": ", listed(names), text) for text, names in by_text.items()))
         yield replace(found[0][1], text=text)
 
 
@@ -168,12 +169,21 @@ def _unconfirmed(
     first, months = found[0], months_words(list({id(bill): bill for bill in bills}.values()))
     if first.kind == "stale_factor":
         ends = {each.subject: each.valid_through for each in found if each.valid_through}
-        names, earliest = listed(ends), short_date(min(ends.values()))
-        text = f"{names} is valid only through {earliest}, but is used for {months}."
+        names, earliest = listed(ends), min(ends.values())
+        text = Message(
+            "{names} is valid only through {day}, but is used for {months}.",
+            names=names,
+            day=earliest,
+            months=months,
+        )
         if len(ends) > 1:
-            text = (
-                f"{len(ends)} factors are used for {months}, past the days that they are valid "
-                f"through (the first is {earliest}): {names}."
+            text = Message(
+                "{count} factors are used for {months}, past the days that they are valid "
+                "through (the first is {day}): {names}.",
+                count=len(ends),
+                months=months,
+                day=earliest,
+                names=names,
             )
         yield Reservation(
             "stale_factor",
@@ -203,7 +213,10 @@ def _unconfirmed(
         yield Reservation(
             "bank",
             first.subject,
-            f"The credit earned or used in the history period {first.subject} is not known.",
+            Message(
+                "The credit earned or used in the history period {dates} is not known.",
+                dates=first.subject,
+            ),
             "Complete that period; or remove it, and enter the credit after it as the opening one.",
             f"The period {first.subject} left the credit as it is shown",
         )
@@ -231,7 +244,9 @@ def _opening_credit(rates: Rates, account: Account, wrong: list[Bill]) -> Iterat
         yield Reservation(
             "bank",
             day,
-            f"The account's credit on {day} is not given, and is taken as none.",
+            Message(
+                "The account's credit on {day} is not given, and is taken as none.", day=first.start
+            ),
             "Enter the opening credit, 0 if there was none, or mark the account's first bill.",
             f"The account had no credit on {day}",
         )

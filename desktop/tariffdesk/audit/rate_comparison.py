@@ -14,8 +14,9 @@ from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.sheet_figures import render
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.errors import TariffdeskError, cause_of
+from tariffdesk.tariff.errors import TariffdeskError, cause_of, message_of
 from tariffdesk.tariff.formatting import NOTHING, listed
+from tariffdesk.tariff.messages import joined
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.wording import in_sentence
@@ -70,7 +71,7 @@ def _on(
             sheet.title + (f", rate code {rate_code}" if rate_code else ""),
             _total(bills),
             paid - _total(bills),
-            obstacle=next(_obstacles([*_history(rates, moved), *bills], own, rates), ""),
+            obstacle=next(_obstacles([*_history(rates, moved), *bills], own), ""),
             availability=_availability(sheet, rates),
         )
 
@@ -82,7 +83,7 @@ def _on(
 def _lacking(error: TariffdeskError) -> str:
     missing = cause_of(error, MissingError)
     if missing is None or missing.term is None:
-        return f"It cannot be billed: {error.__cause__ or error}"
+        return joined(": ", "It cannot be billed", message_of(error.__cause__ or error))
     if missing.term.name == "items":
         return "It is for listed items, such as lamps."
     return f"It needs a figure that the account does not give: {in_sentence(missing.term.label)}."
@@ -112,10 +113,10 @@ def _history(rates: Rates, account: Account) -> tuple[Bill, ...]:
     return ()
 
 
-def _obstacles(bills: Sequence[Bill], own: Revision, rates: Rates) -> Iterator[str]:
+def _obstacles(bills: Sequence[Bill], own: Revision) -> Iterator[str]:
     sheet = bills[-1].schedule
-    warnings = {warning for bill in bills for warning in bill.warnings}
-    yield from (w for r in sheet.eligibility if (w := render(r.warning, sheet, rates)) in warnings)
+    cautions = (caution for bill in bills for caution in bill.cautions)
+    yield from (c.text for c in cautions if c.kind == "eligibility" and c.sheet == sheet.code)
     for rider in bills[-1].plan.sheets[1:]:
         if not rider.goes_with(sheet.code):
             yield f"The account's rider {rider.code} is not available with it."

@@ -1,6 +1,6 @@
 """Mistakes in what was metered: those that the account records, and those that are solved for."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -8,7 +8,7 @@ from functools import cache, partial
 from itertools import combinations
 
 from tariffdesk.audit import failed_meter, meter_test, mistaken_setups
-from tariffdesk.audit.mistake_billing import Mistake, Rebiller
+from tariffdesk.audit.mistake_billing import Mistake, Rebiller, billed_words
 from tariffdesk.audit.period_readings import DEMAND_UNITS, ENERGY_UNITS
 from tariffdesk.audit.solve_input import approach, differing_places, inputs_of, solve, transposed
 from tariffdesk.audit.what_if_evaluator import Swaps
@@ -22,6 +22,8 @@ from tariffdesk.tariff.wording import in_sentence
 
 KIND = "usage"
 MOST_PLACES = 3
+# The units of the readings that a ratchet may carry to later bills.
+_RATCHETED = ("kW", "kVA")
 RATIO_STEPS = 10_000
 # 3/2 and 40 are ratios of one meter multiplier to another; 37/29 is not.
 SIMPLEST_TERM = 4
@@ -33,7 +35,7 @@ def recorded_mistakes(given: Account, true: Account, terms: dict[str, Term]) -> 
     if not misread:
         return []
     details = {index: _as_billed_words(period, terms) for index, period in misread.items()}
-    kinds = {KIND: "Billed on readings that were not the true ones"}
+    kinds: dict[str, str] = {KIND: billed_words("on readings that were not the true ones")}
     if len(misread) == 1:
         kinds = {KIND: next(iter(details.values()))}
     sources = {}
@@ -58,9 +60,18 @@ def recorded_mistakes(given: Account, true: Account, terms: dict[str, Term]) -> 
             applies=lambda period: source_of(period) == kind,
             certainty="known",
             details=details if kind == KIND else {},
+            variant="recorded",
+            misread_demand=_only_misread_demand(misread, terms) if kind == KIND else None,
         )
 
     return [recorded(kind) for kind in kinds]
+
+
+def _only_misread_demand(misread: dict[int, Period], terms: dict[str, Term]) -> int | None:
+    """Return the index of the one misread period, if its demand is among what was misread."""
+    (index, period), *others = misread.items()
+    wrong = (name for name, value in period.as_billed.items() if value != period.readings.get(name))
+    return index if not others and any(terms[name].unit in _RATCHETED for name in wrong) else None
 
 
 def _naming(name: str, label: str) -> str:
@@ -74,7 +85,7 @@ def _as_billed_words(period: Period, terms: dict[str, Term]) -> str:
         unit = terms[name].unit
         rather = f" rather than {with_unit(true[name], unit)}" if name in true else ""
         told.append(f"{_naming(name, terms[name].label)}{with_unit(value, unit)}{rather}")
-    return f"Billed on {listed(told)} for {period.month_name}"
+    return billed_words("on {readings} for {month}", readings=listed(told), month=period.month_name)
 
 
 def _meter_readings(bill: Bill) -> list[g.Input]:
@@ -112,12 +123,21 @@ def _misread(rebiller: Rebiller, bill: Bill, node: g.Input, period: Period) -> I
     figure = with_unit(billed, node.unit)
     if len(fits) > 1 and not slip:
         figure = f"about {figure}"
-    words = (
-        f"Billed on {_naming(node.name, node.label)}{figure} rather than "
-        f"{with_unit(true, node.unit)} for {period.month_name}{f' ({slip})' if slip else ''}"
+    words = billed_words(
+        "on {figure} rather than {true} for {month}{slip}",
+        figure=_naming(node.name, node.label) + figure,
+        true=with_unit(true, node.unit),
+        month=period.month_name,
+        slip=f" ({slip})" if slip else "",
     )
     swaps: Swaps = {node: g.const(billed)}
-    mistake = Mistake(KIND, words, swaps=lambda plan: swaps)
+    mistake = Mistake(
+        KIND,
+        words,
+        swaps=lambda plan: swaps,
+        variant=(node.name, node.period, billed),
+        misread_demand=node.period if node.unit in _RATCHETED else None,
+    )
     if slip:
         yield mistake
     else:
@@ -167,16 +187,21 @@ def _multipliers(rebiller: Rebiller, bill: Bill, own: Sequence[g.Input]) -> Iter
         ratio = _ratio(rebiller, bill, units, index)
         if ratio is not None:
             what = "every reading" if units == everything else "the energy"
-            words = (
-                f"Billed on {what} {_ratio_words(ratio)}, as a wrong meter multiplier would give"
+            words = billed_words(
+                "on {what} {ratio}, as a wrong meter multiplier would give",
+                what=what,
+                ratio=_ratio_words(ratio),
             )
-            if (reads := _one_meter(bill.period)) and (
-                wrong := ratio * Fraction(reads.multiplier)
-            ) >= 1:
-                words = (
-                    f"Billed with a multiplier of {grouped(wrong)}, not {grouped(reads.multiplier)}"
+            variant: Hashable = (units, ratio)
+            reads = _one_meter(bill.period)
+            if reads and (wrong := ratio * Fraction(reads.multiplier)) >= 1:
+                words = billed_words(
+                    "with a multiplier of {wrong}, not {true}",
+                    wrong=grouped(wrong),
+                    true=grouped(reads.multiplier),
                 )
-            yield Mistake(KIND, words, swaps=partial(_scaled, ratio, units, index))
+                variant = (reads.multiplier, ratio)
+            yield Mistake(KIND, words, swaps=partial(_scaled, ratio, units, index), variant=variant)
 
 
 def _ratio_words(ratio: Fraction) -> str:
@@ -211,7 +236,12 @@ def _registers_swapped(own: Sequence[g.Input]) -> Iterator[Mistake]:
     energy = [node for node in own if node.unit in ENERGY_UNITS]
     for one, other in combinations(energy, 2):
         words = f'The readings "{one.label}" and "{other.label}" were swapped'
-        yield Mistake(KIND, words, swaps=partial(_exchanged, {one.name, other.name}))
+        yield Mistake(
+            KIND,
+            words,
+            swaps=partial(_exchanged, {one.name, other.name}),
+            variant=(one.name, other.name),
+        )
 
 
 def _exchanged(names: set[str], plan: Plan) -> Swaps:

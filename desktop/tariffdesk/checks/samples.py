@@ -12,8 +12,9 @@ from tariffdesk.metering.period import BilledLine
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.tariff.book import AnyRevision, Book, Rates, key_of
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import dollars
+from tariffdesk.tariff.messages import for_window
 from tariffdesk.tariff.progress import Progress, unwatched
 from tariffdesk.tariff.record import Day, Key, about
 from tariffdesk.tariff.revision import RevisionKey
@@ -112,7 +113,7 @@ def try_sample(sample: Sample, rates: Rates) -> Trial:
     try:
         bills = bill_account(rates, sample)
     except TariffdeskError as error:
-        return Trial(sample, (), (str(error),))
+        return Trial(sample, (), (message_of(error),))
     faults = [
         f"{bill.period.month_name}: {fault}" if len(bills) > 1 else fault
         for bill in bills
@@ -125,7 +126,10 @@ def try_sample(sample: Sample, rates: Rates) -> Trial:
 
 
 def _warns(bills: Iterable[Bill], words: str) -> bool:
-    return any(words.casefold() in w.casefold() for bill in bills for w in bill.warnings)
+    """Whether some warning has the user's words, as it reads now or did when they were stored."""
+    cautions = (caution for bill in bills for caution in bill.cautions)
+    wordings = (text for c in cautions for text in (c.text, for_window(c.text), c.formerly))
+    return any(words.casefold() in text.casefold() for text in wordings)
 
 
 def _differences(bill: Bill) -> Iterator[str]:

@@ -19,6 +19,8 @@ from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.calculation import working_of
 from tariffdesk.tariff.formatting import NOTHING, dollars
+from tariffdesk.tariff.messages import for_letter
+from tariffdesk.tariff.wording import capitalised
 
 
 def money(amount: Decimal, strong: bool = False) -> Cell:
@@ -47,7 +49,9 @@ def working_blocks(audit: Audit) -> Iterator[Block]:
         yield Paragraph(f"{title}: {citation}", "note")
     if audit.warnings:
         yield Heading("Notes", 2)
-        yield from (Paragraph(warning, "note") for warning in audit.warnings)
+        yield from (
+            Paragraph(capitalised(for_letter(warning)), "note") for warning in audit.warnings
+        )
 
 
 def _months(audit: Audit) -> Iterator[Block]:

@@ -1,7 +1,6 @@
 """What the letter to the customer says: what was found, what is owed, and how it will be paid."""
 
 import re
-from calendar import month_abbr, month_name
 from collections.abc import Iterator
 from decimal import ROUND_DOWN, Decimal
 
@@ -13,8 +12,8 @@ from tariffdesk.documents.letter_calculation import money
 from tariffdesk.metering.letter import Letter
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import NOTHING, counted, dollars, listed, long_date
+from tariffdesk.tariff.messages import for_letter
 
-_ONE_DEMAND = re.compile(r" k(W|VA) for \w+ \d{4}")
 _RIDER = "A rider is a charge or credit that the tariff adds to the basic rate."
 GLOSSARY = {
     "ratchet": "Demand is the highest rate at which you used power. Under a ratchet, a high "
@@ -37,7 +36,7 @@ def letter_blocks(audit: Audit, points: int) -> Iterator[Block]:
     letter, settings = audit.account.letter or Letter(), audit.rules.back_billing
     if audit.draft_reasons:
         yield Paragraph(bold("DRAFT, not to be sent. The result is provisional:"))
-        yield from (Paragraph(_long_dates(r), "note", marker="•") for r in audit.draft_reasons)
+        yield from (Paragraph(for_letter(r), "note", marker="•") for r in audit.draft_reasons)
     yield Heading(subject(audit))
     yield Paragraph(f"Dear {audit.account.customer or 'Customer'},")
     yield Paragraph(runs_of(_what_was_checked(audit), " ", bold(_outcome(audit))))
@@ -47,7 +46,7 @@ def letter_blocks(audit: Audit, points: int) -> Iterator[Block]:
     yield Heading("The amount", 2)
     yield _amounts(audit)
     terms = [
-        _long_dates(terms_words(overcharged, settings, audit.discovered))
+        for_letter(terms_words(overcharged, settings, audit.discovered))
         for overcharged in audit.directions
         if sets_terms(overcharged, settings)
     ]
@@ -132,7 +131,7 @@ def _points(audit: Audit, most: int) -> list[Paragraph]:
         which = "the bill" if len(audit.bills) == 1 else bills
         texts.append(f"We could not establish for certain what went wrong on {which}{net}.")
     texts += meter
-    points = [Paragraph(_long_dates(text), marker="•") for text in texts[:most]]
+    points = [Paragraph(for_letter(text), marker="•") for text in texts[:most]]
     if len(texts) > most:
         points.append(Paragraph("The pages that follow give the rest.", marker="•"))
     terms = dict.fromkeys(filter(None, map(_explanation, sure[:most])))
@@ -140,21 +139,13 @@ def _points(audit: Audit, most: int) -> list[Paragraph]:
 
 
 def _explanation(finding: Finding) -> str | None:
-    """One month's demand reaches other bills only through a ratchet."""
-    is_carried = len(finding.periods) > 1 and _ONE_DEMAND.search(finding.mistakes[0])
-    return GLOSSARY.get("ratchet" if is_carried else finding.kind)
-
-
-def _long_dates(text: str) -> str:
-    """The letter's own dates are written out, so those in the audit's sentences are too."""
-    for short, full in zip(month_abbr[1:], month_name[1:], strict=True):
-        text = re.sub(rf"\b(\d\d?) {short} (\d{{4}})\b", rf"{full} \1, \2", text)
-    return text
+    """Explain the trade's term that a finding rests on, if it has one."""
+    return GLOSSARY.get("ratchet" if finding.through_ratchet else finding.kind)
 
 
 def _finding_words(finding: Finding) -> str:
     """Words a cause. Only one that is on record, or plain on the bill, is stated as fact."""
-    words = re.sub(r"^Billed ", "You were billed ", finding.mistakes[0])
+    words = for_letter(finding.mistakes[0])
     if not is_fact(finding) or len(finding.mistakes) > 1:
         words = f"Most likely, {words[0].lower()}{words[1:]}"
     bills = "The bill" if len(finding.periods) == 1 else f"The {len(finding.periods)} bills"

@@ -4,6 +4,7 @@ from typing import Self
 
 from pydantic import model_validator
 
+from tariffdesk.tariff.messages import FileKey, Message
 from tariffdesk.tariff.record import Day, Number, Record, about
 
 
@@ -20,5 +21,12 @@ class MeterTest(Record):
     def _looks_back(self) -> Self:
         for name, day in (("began", self.began), ("last_tested", self.last_tested)):
             if day is not None and day >= self.tested:
-                raise ValueError(f"{name} ({day}) must be before the test ({self.tested})")
+                raise ValueError(
+                    Message(
+                        "{key} ({day}) must be before the test ({tested})",
+                        key=FileKey(name),
+                        day=str(day),
+                        tested=str(self.tested),
+                    )
+                )
         return self

@@ -12,7 +12,8 @@ from pydantic import AfterValidator, Field, PlainValidator, model_serializer, mo
 
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import DAY
-from tariffdesk.tariff.formatting import grouped, round_half_away, short_date
+from tariffdesk.tariff.formatting import grouped, round_half_away
+from tariffdesk.tariff.messages import FileKey, Message, label_and_key
 from tariffdesk.tariff.practice import DatesMean
 from tariffdesk.tariff.record import YEARS, Day, Key, Number, Record, about, exact_number
 
@@ -172,7 +173,9 @@ class Period(_WithQuantities):
         if self.days > LONGEST_PERIOD_DAYS:
             raise ValueError(f"{self.start} to {self.end} is {self.days} days: check the dates")
         if self.reads and "kwh" in self.quantities:
-            raise ValueError("it has both kwh and reads: give one of them")
+            raise ValueError(
+                Message("it has both {key} and reads: give one of them", key=FileKey("kwh"))
+            )
         if not month_index(self.start) - 1 <= month_index(self.month) <= month_index(self.end) + 1:
             raise ValueError(f"the billing month {self.billing_month} is far from its dates")
         if self.parts:
@@ -184,21 +187,38 @@ class Period(_WithQuantities):
         known = [self.start, *filter(None, days), self.end + DAY]
         if None in days or any(later <= earlier for earlier, later in pairwise(known)):
             raise ValueError(
-                "each part after the first needs its first day of service (first_day), "
-                "in date order and within the period's dates"
+                Message(
+                    "each part after the first needs its {day}, "
+                    "in date order and within the period's dates",
+                    day=label_and_key("first day of service", "first_day"),
+                )
             )
         names = dict.fromkeys(name for part in self.parts for name in part.quantities)
         given = self.quantities | ({"kwh": self.reads.kwh} if self.reads else {})
         for name in names:
             if not name.startswith("kwh"):
-                raise ValueError(f"its parts give {name}, but a part can give only energy, in kWh")
+                raise ValueError(
+                    Message(
+                        "its parts give {key}, but a part can give only energy, in kWh",
+                        key=FileKey(name),
+                    )
+                )
             if any(name not in part.quantities for part in self.parts):
-                raise ValueError(f"only some of its parts give {name}: enter it for each, 0 too")
+                raise ValueError(
+                    Message(
+                        "only some of its parts give {key}: enter it for each, 0 too",
+                        key=FileKey(name),
+                    )
+                )
             total = sum(part.quantities[name] for part in self.parts)
             if given.get(name, total) != total:
                 raise ValueError(
-                    f"its parts come to {grouped(total)}, but {name} is {grouped(given[name])}: "
-                    "correct one of them"
+                    Message(
+                        "its parts come to {total}, but {key} is {value}: correct one of them",
+                        total=grouped(total),
+                        key=FileKey(name),
+                        value=grouped(given[name]),
+                    )
                 )
 
     @property
@@ -259,7 +279,7 @@ class Period(_WithQuantities):
 
     @property
     def dates(self) -> str:
-        return f"{short_date(self.start)} to {short_date(self.end)}"
+        return Message("{start} to {end}", start=self.start, end=self.end)
 
 
 def month_index(day: date) -> int:

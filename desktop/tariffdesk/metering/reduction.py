@@ -45,6 +45,10 @@ def _midnights(period: Period, timezone: str) -> tuple[int, int]:
     return int(start.timestamp()), int(end.timestamp())
 
 
+class IntervalsError(TariffdeskError):
+    """The interval data does not cover a period, or is too coarse for it."""
+
+
 class PeriodIntervals:
     """The intervals that start between a period's read dates. They must cover it without a gap."""
 
@@ -180,7 +184,7 @@ class PeriodIntervals:
 
     def _require_hourly(self, wanted: str) -> None:
         if self._longest > HOUR:
-            raise TariffdeskError(
+            raise IntervalsError(
                 f"the interval data is too coarse to give {wanted}. "
                 "Give data by the hour or finer, or give the quantity in the period."
             )
@@ -190,7 +194,7 @@ class PeriodIntervals:
         starts, ends = self._intervals.starts, self._intervals.ends
         for row, edge in ((self._rows.start - 1, self._from), (self._rows.stop - 1, self._until)):
             if row >= 0 and ends[row] - edge > 24 * HOUR:
-                raise TariffdeskError(
+                raise IntervalsError(
                     f"one reading covers {self._span(starts[row], ends[row])}, across a read date. "
                     "Use the file's own dates, or give the quantities in the period."
                 )
@@ -201,7 +205,7 @@ class PeriodIntervals:
         reached = max(self._from, ends[before]) if before >= 0 and self._rows else self._from
         for start, end in [*((starts[r], ends[r]) for r in self._rows), (self._until, self._until)]:
             if start > reached:
-                raise TariffdeskError(
+                raise IntervalsError(
                     f"the interval data has nothing for {self._span(reached, start)}. "
                     "Supply those intervals, or give the quantities in the period."
                 )

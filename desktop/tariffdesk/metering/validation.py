@@ -10,9 +10,11 @@ from decimal import Decimal
 from tariffdesk.metering.period import Period
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import with_unit
+from tariffdesk.tariff.messages import FileKey, Message, full_stop, joined, label_and_key
 from tariffdesk.tariff.record import as_key
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.vocabulary import Term
+from tariffdesk.tariff.wording import key_of_term
 
 FactValue = Decimal | str | date | dict[str, Decimal]
 
@@ -32,7 +34,12 @@ def check_days(period: Period, before: Period | None) -> None:
         raise TariffdeskError(f"it ends ({period.end}) no later than it starts ({period.start}).")
     if period.daily_kw and len(period.daily_kw) != period.days:
         raise TariffdeskError(
-            f"daily_kw has {len(period.daily_kw)} figures for {period.days} days."
+            Message(
+                "{key} has {count} figures for {days} days.",
+                key=FileKey("daily_kw"),
+                count=len(period.daily_kw),
+                days=period.days,
+            )
         )
     shares_a_day = before and before.end == period.start and before.dates_mean == period.dates_mean
     if shares_a_day and period.dates_mean == "service_days":
@@ -48,21 +55,40 @@ def checked_quantities(
         term = terms.get(name)
         if term is None or term.origin != "reading":
             raise TariffdeskError(f'"{name}" is not a key of a period. {_cure(name, terms)}')
-        given = f"{name} is {with_unit(value, term.unit)}"
-        if value < 0 and name not in signed:
-            cure = " Give energy from the customer as kwh_received." if name == "kwh" else ""
-            raise TariffdeskError(f"{given}, but it cannot be negative.{cure}")
-        if abs(value) > LARGEST_BY_UNIT.get(term.unit, LARGEST_OTHERWISE):
-            raise TariffdeskError(f"{given}, which is too large to be real. Check the figure.")
-        if name == "power_factor" and not 0 < value <= 1:
-            raise TariffdeskError(f"{given}. It must be above 0 and at most 1, such as 0.85.")
+        if problem := _reading_problem(term, value, name in signed):
+            raise TariffdeskError(
+                Message(
+                    "{key} is {value}{problem}",
+                    key=key_of_term(term),
+                    value=with_unit(value, term.unit),
+                    problem=problem,
+                )
+            )
     for name, value in quantities.items():
         whole = terms[name].whole
         if whole in quantities and value > quantities[whole]:
             raise TariffdeskError(
-                f"{name} ({value}) is more than {whole} ({quantities[whole]}). Correct one of them."
+                Message(
+                    "{part} ({value}) is more than {whole} ({total}). Correct one of them.",
+                    part=key_of_term(terms[name]),
+                    value=str(value),
+                    whole=key_of_term(terms[whole]),
+                    total=str(quantities[whole]),
+                )
             )
     return quantities
+
+
+def _reading_problem(term: Term, value: Decimal, may_be_negative: bool) -> str:
+    """Say what is wrong with a reading, as the end of a sentence; empty if nothing is."""
+    if value < 0 and not may_be_negative:
+        cure = Message(" Enter energy from the customer as {key}.", key=FileKey("kwh_received"))
+        return joined("", ", but it cannot be negative.", cure if term.name == "kwh" else "")
+    if abs(value) > LARGEST_BY_UNIT.get(term.unit, LARGEST_OTHERWISE):
+        return ", which is too large to be real. Check the figure."
+    if term.name == "power_factor" and not 0 < value <= 1:
+        return ". It must be above 0 and at most 1, such as 0.85."
+    return ""
 
 
 def _cure(name: str, terms: Mapping[str, Term]) -> str:
@@ -88,9 +114,9 @@ def checked_facts(given: Mapping[str, object], rules: Rules) -> dict[str, FactVa
         elif name in declared:
             try:
                 facts[name] = declared[name].read(value)
-            except ValueError as fault:
-                problem = str(fault) if str(fault).endswith((".", "?")) else f"{fault}."
-                raise TariffdeskError(f"{declared[name].label} ({name}): {problem}") from None
+            except ValueError as error:
+                place = label_and_key(declared[name].label, name)
+                raise TariffdeskError(joined(": ", place, full_stop(str(error)))) from None
         else:
             hint = suggest(name, [*declared, "rate_code", "items"])
             raise TariffdeskError(f'The book has no account attribute "{name}". {hint}')
@@ -104,6 +130,10 @@ def check_factors(given: Mapping[str, Decimal], terms: Mapping[str, Term]) -> No
             raise TariffdeskError(f'The book has no factor "{name}". {hint}')
         if terms[name].unit == "$/kWh" and abs(value) > LARGEST_FACTOR_PER_KWH:
             raise TariffdeskError(
-                f"The factor {name} is {with_unit(value, '$/kWh')}, which is too large to be real. "
-                "Give it in dollars per kWh."
+                Message(
+                    "The factor {key} is {value}, which is too large to be real. "
+                    "Enter it in dollars per kWh.",
+                    key=FileKey(name, terms[name].label),
+                    value=with_unit(value, "$/kWh"),
+                )
             )

@@ -56,18 +56,29 @@ class Unconfirmed(NamedTuple):
     valid_through: date | None = None
 
 
+CautionKind = Literal[
+    "missing_factor", "stale_factor", "history", "bank", "sharing", "tax", "unused", "intervals",
+    "dates", "rider", "eligibility",
+]  # fmt: skip
+
+
 @dataclass(frozen=True, slots=True)
 class Caution:
     """A warning, given if `when` holds. A missing factor leaves the bill incomplete.
 
-    `gist` is what it says of any bill, if its text names one bill's months or figures.
+    `gist` is what it says of any bill, if its text names one bill's months or figures. `sheet` is
+    the code of the sheet whose rule gives it. A stored sample may name words that its warnings
+    must have, so a warning that is reworded keeps its released wording as `formerly`.
     """
 
+    kind: CautionKind
     text: str
     when: Node = TRUE
     missing_factor: str | None = None
     gist: str = ""
     unconfirmed: Unconfirmed | None = None
+    sheet: str = ""
+    formerly: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,8 +149,13 @@ class Bill:
         return ", ".join(filter(None, (self.meter, self.period.month_name)))
 
     @property
+    def cautions(self) -> tuple[Caution, ...]:
+        """The records behind `warnings`."""
+        return tuple(caution for caution in self.plan.cautions if self.value(caution.when))
+
+    @property
     def unconfirmed(self) -> tuple[Unconfirmed, ...]:
-        raised = (c.unconfirmed for c in self.plan.cautions if c.unconfirmed and self.value(c.when))
+        raised = (caution.unconfirmed for caution in self.cautions if caution.unconfirmed)
         return tuple(dict.fromkeys((*self.plan.stale, *raised)))
 
     @property

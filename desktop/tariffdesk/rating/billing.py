@@ -11,7 +11,7 @@ from tariffdesk.rating.period.account_run import Run, Vocabularies
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.period.parts import check_codes
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.errors import TariffdeskError, naming
+from tariffdesk.tariff.errors import PeriodError, TariffdeskError, message_of, naming
 
 
 def bill_account(rates: Rates, account: Account) -> tuple[Bill, ...]:
@@ -44,5 +44,5 @@ def bill_with_history(
             elif banked := bank_history(run, usage, earlier):
                 bills.append(banked)
         except TariffdeskError as error:
-            raise TariffdeskError(f"Period {index + 1} ({period.dates}): {error}") from error
+            raise PeriodError(index, message_of(error), period.dates) from error
     return tuple(bills)

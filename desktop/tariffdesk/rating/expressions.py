@@ -11,6 +11,7 @@ from tariffdesk.rating.graph import FALSE, TRUE, Node, Operator
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import with_unit
 from tariffdesk.tariff.formula import COMPARISONS, Expression, FormulaError, parse
+from tariffdesk.tariff.messages import ByReader, FileKey, Message, label_and_key
 from tariffdesk.tariff.values import WHOLE, Bands, Condition, Requirement, Table, Value
 from tariffdesk.tariff.vocabulary import Term
 from tariffdesk.tariff.wording import (
@@ -33,9 +34,23 @@ class MissingError(TariffdeskError):
         self.term = term
 
 
+def missing_fact(term: Term) -> MissingError:
+    """Make the error for an account attribute that is needed and not given."""
+    label = in_sentence(term.label)
+    in_file = Message("account attribute {key} ({label})", key=FileKey(term.name), label=label)
+    choices = f" It is one of: {', '.join(term.choices)}." if term.choices else ""
+    message = Message(
+        "the {attribute} is needed. Enter it.{choices}",
+        attribute=ByReader(in_file, label),
+        choices=ByReader(choices, ""),
+    )
+    return MissingError(message, term)
+
+
 class MissingFactorError(TariffdeskError):
     def __init__(self, name: str, label: str) -> None:
-        super().__init__(f"{label} ({name}) has no value for these dates")
+        factor = label_and_key(label, name)
+        super().__init__(Message("{factor} has no value for these dates", factor=factor))
         self.name = name
 
 

@@ -10,8 +10,9 @@ from tariffdesk.rating.period.account_run import Run, Usage
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import CreditBank
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import listed
+from tariffdesk.tariff.messages import Message, joined
 
 
 def may_bank(rates: Rates, account: Account, period: Period) -> bool:
@@ -39,7 +40,11 @@ def bank_history(run: Run, usage: Usage, earlier: dict[Hashable, Scope]) -> Bill
     except TariffdeskError as error:
         run.withdraw(usage, wholly=False)
         if matters:
-            _warn(run, period, f"is not counted, since it cannot be billed: {error}")
+            _warn(
+                run,
+                period,
+                joined(": ", "is not counted, since it cannot be billed", message_of(error)),
+            )
         return None
     lacking = (c.missing_factor for c in unpriced(run, bill.plan) if run.value(c.when))
     if matters and bill.plan.balances and (names := listed(dict.fromkeys(filter(None, lacking)))):
@@ -69,6 +74,12 @@ def _may_change_credit(run: Run, usage: Usage) -> bool:
 
 
 def _warn(run: Run, period: Period, problem: str) -> None:
-    text = f"The credit that the history period {period.dates} earned or used {problem}"
+    text = Message(
+        "The credit that the history period {dates} earned or used {problem}",
+        dates=period.dates,
+        problem=problem,
+    )
     gist = "A history period cannot be billed in full, so the credit that it left may be wrong."
-    run.unbanked.append(Caution(text, gist=gist, unconfirmed=Unconfirmed("bank", period.dates)))
+    run.unbanked.append(
+        Caution("bank", text, gist=gist, unconfirmed=Unconfirmed("bank", period.dates))
+    )

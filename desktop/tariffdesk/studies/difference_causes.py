@@ -17,10 +17,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tariffdesk.audit.auditing import audit_account
-from tariffdesk.audit.book_mistakes import book_mistakes, rider_name
+from tariffdesk.audit.book_mistakes import book_mistakes, rider_left_off
 from tariffdesk.audit.findings import PRACTICE, UNEXPLAINED, Audit, Finding
 from tariffdesk.audit.mistake_billing import Mistake
-from tariffdesk.audit.mistaken_setups import WithoutRider
 from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, numbered
 from tariffdesk.metering.period import Period
 from tariffdesk.studies.extract_accounts import account_at
@@ -239,12 +238,9 @@ def _try_on_all(
 ) -> None:
     rebilling, words = causes.rebilling, finding.mistakes[0]
     bill = next(one.bill for one in audit.bills if one.bill.index == finding.periods[0])
-    left_off = (
-        Mistake("rider_missing", f"The {rider_name(s)} was left off", (WithoutRider(s.code),))
-        for s in bill.plan.sheets[1:]
-    )
+    left_off = map(rider_left_off, bill.plan.sheets[1:])
     mistakes = chain(book_mistakes(rebilling.rates, audit.account, bill), left_off)
-    mistake = next((mistake for mistake in mistakes if mistake.words == words), None)
+    mistake = next((mistake for mistake in mistakes if mistake.key == finding.key), None)
     if mistake is None or mistake.changes in tried or not causes.waiting.any():
         return
     tried.add(mistake.changes)

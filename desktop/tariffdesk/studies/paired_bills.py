@@ -1,6 +1,5 @@
 """Bills the same rows at two sets of rates, and keeps only those that both bill in full."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,12 +9,11 @@ import numpy as np
 
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, numbered
+from tariffdesk.rating.period.parts import NotInForce
 from tariffdesk.studies.rates_as_of import Pinned
 from tariffdesk.studies.rebilling import LEANS_ON_ERROR, Rebilling, rebill
 from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.progress import Progress, stage, unwatched
-
-_NOT_IN_FORCE = re.compile(r"No revision of (\S+) is in force on ")
 
 
 @dataclass(frozen=True)
@@ -104,5 +102,6 @@ def _leaning(rebilling: Rebilling) -> Flags:
 
 def _reworded(message: str, pinned: Pinned) -> str:
     """The engine speaks of a row's own dates, which do not choose the rates here."""
-    found = _NOT_IN_FORCE.match(message)
-    return f"{found[1]} is not in force on {short_date(pinned.day)}." if found else message
+    if isinstance(message, NotInForce):
+        return f"{message.fields['code']} is not in force on {short_date(pinned.day)}."
+    return message

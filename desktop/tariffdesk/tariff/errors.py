@@ -5,16 +5,35 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import TypeVar
 
+from tariffdesk.tariff.messages import Message, joined
+
 E = TypeVar("E", bound=Exception)
 MOST_CHOICES_LISTED = 30
 
 
 class TariffdeskError(Exception):
-    """A fault in what the user gave or asked for. The message names the cause and the cure."""
+    """A problem with what the user gave or asked for. The message names the cause and the cure.
+
+    Code tells errors apart by their class and attributes, never by their words.
+    """
+
+
+class PeriodError(TariffdeskError):
+    """An error in one period of an account. `reason` is its message without the period's name."""
+
+    def __init__(self, index: int, reason: str, dates: str = "") -> None:
+        place = f"Period {index + 1} ({dates})" if dates else f"Period {index + 1}"
+        super().__init__(joined(": ", place, reason))
+        self.index, self.reason = index, reason
+
+
+def message_of(error: BaseException) -> str:
+    """Return an error's message. Unlike `str`, this keeps the fields of a `Message`."""
+    return error.args[0] if error.args and isinstance(error.args[0], Message) else str(error)
 
 
 def cause_of(error: BaseException | None, kind: type[E]) -> E | None:
-    """The error of that kind that this one is, or tells of."""
+    """Find an error of that class: this one, or one that caused it."""
     while error is not None and not isinstance(error, kind):
         error = error.__cause__
     return error
@@ -40,8 +59,8 @@ def suggest(given: str, known: Iterable[str]) -> str:
 
 @contextmanager
 def naming(place: object) -> Iterator[None]:
-    """Puts a file's name, or another place, before any message raised within."""
+    """Put a file's name, or another place, before any message raised within."""
     try:
         yield
     except TariffdeskError as error:
-        raise TariffdeskError(f"{place}: {error}") from error
+        raise TariffdeskError(joined(": ", str(place), message_of(error))) from error

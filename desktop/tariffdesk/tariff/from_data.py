@@ -6,7 +6,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from tariffdesk.tariff.errors import TariffdeskError, suggest
+from tariffdesk.tariff.errors import TariffdeskError, message_of, suggest
 from tariffdesk.tariff.record import Code, Record
 
 R = TypeVar("R", bound=Record)
@@ -83,7 +83,7 @@ def fault_words(fault: ErrorDetails) -> str:
     """What is wrong with one value, without its place."""
     details: dict[str, Any] = {"input": fault["input"], **fault.get("ctx", {})}
     if fault["type"] == "value_error":
-        return str(details["error"])
+        return message_of(details["error"])
     if fault["type"] == "string_pattern_mismatch":
         cure = next(cure for start, cure in _PATTERN_WORDS if details["pattern"].startswith(start))
         return f'"{fault["input"]}" will not do: {cure}'

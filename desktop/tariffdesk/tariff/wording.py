@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
 from tariffdesk.tariff.formatting import grouped, listed, month_runs, with_unit
+from tariffdesk.tariff.messages import FileKey
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.values import Condition, Requirement, Value
 
@@ -115,3 +116,8 @@ def _limit_words(limit: Value, unit: str, terms: Terms) -> str:
 
 def listed_choices(name: str, keys: Iterable[str], terms: Terms) -> str:
     return listed(sorted(choice_words(name, key, terms) for key in keys))
+
+
+def key_of_term(term: Term) -> FileKey:
+    """Make the field by which a message names a reading, attribute or factor."""
+    return FileKey(term.name, in_sentence(term.label))

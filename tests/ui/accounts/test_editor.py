@@ -6,10 +6,11 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication
 
 from tariffdesk.checks.samples import Sample
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.from_data import validated
+from tariffdesk.tariff.messages import FileKey, Message
 from tariffdesk.ui.accounts.editor import AccountEditor
-from tests.making import bundled, period
+from tests.making import bills, book, bundled, period, revision
 from tests.ui.accounts.typing_in import (
     choose,
     go_to,
@@ -140,7 +141,7 @@ def test_a_result_that_arrives_during_typing_does_not_disturb_it(editor, qtbot):
     go_to(editor.periods, 0, "Expected")
     qtbot.keyClick(editor.periods, Qt.Key.Key_1)
     cell = editor.periods.indexWidget(editor.periods.currentIndex())
-    editor.ask_for("kw (maximum demand) is needed")
+    editor.ask_for(Message("{key} is needed", key=FileKey("kw")))
     qtbot.keyClicks(cell, "23")
     editor.finish_typing()
     assert editor.account().periods[0].billed_total == 123
@@ -157,6 +158,14 @@ def test_periods_are_sorted_and_marked_together(editor):
 
 
 def test_a_field_that_a_bill_asks_for_is_brought_out(editor):
-    told = editor.ask_for("Period 1: past_due (amount past due) is needed for May 2024. Enter it.")
-    assert told == "Period 1: the amount past due is needed for May 2024. Enter it."
+    late = {"form": "formula", "name": "late", "label": "Late charge", "amount": "past_due / 100"}
+    with pytest.raises(TariffdeskError) as raised:
+        bills(book(revision(charge=[late])), period())
+    asked = editor.ask_for(message_of(raised.value))
+    assert asked.endswith("2024): the amount past due is needed for April 2024. Enter it.")
     assert "Amount past due" in headings(editor.periods)
+
+
+def test_a_users_text_that_looks_like_a_key_is_left_alone(editor):
+    assert editor.ask_for("The line past_due is unknown.") == "The line past_due is unknown."
+    assert "Amount past due" not in headings(editor.periods)

@@ -20,8 +20,9 @@ from tariffdesk.formats.form_entries import Entries, Field
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import BilledLine, MeteredPart, Period, Reads
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.errors import TariffdeskError, naming
+from tariffdesk.tariff.errors import PeriodError, TariffdeskError, message_of, naming
 from tariffdesk.tariff.from_data import MOST_FAULTS_TOLD, fault_words
+from tariffdesk.tariff.messages import joined
 from tariffdesk.tariff.record import Record
 
 R = TypeVar("R", bound=Record)
@@ -59,9 +60,11 @@ def account_from(
     if not entries.rows("periods"):
         raise TariffdeskError("Enter a billing period: its read dates and what was used.")
     periods = []
-    for number, row in enumerate(entries.rows("periods"), 1):
-        with naming(f"Period {number}"):
+    for index, row in enumerate(entries.rows("periods")):
+        try:
             periods.append(_period(row, fields))
+        except TariffdeskError as error:
+            raise PeriodError(index, message_of(error)) from error
     _require_in_order(periods)
     kept = {name: value for name, value in rest.items() if name not in ENTERED}
     return _built(kind, kept | data | {"periods": periods}, fields)
@@ -196,4 +199,4 @@ def _built(kind: type[R], data: Mapping[str, object], fields: AccountFields) -> 
         raise TariffdeskError(f'"{fields[key].label}" is empty. Fill it in.')
     label = fields[key].label
     place = f"{label}: " if "." not in label and label not in (key, "") else ""
-    raise TariffdeskError(fields.reworded(f"{place}{fault_words(fault)}."))
+    raise TariffdeskError(fields.reworded(joined("", place, fault_words(fault), ".")))

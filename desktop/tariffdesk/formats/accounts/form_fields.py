@@ -1,6 +1,5 @@
 """The fields of an account's form, in the words of its book."""
 
-import re
 from collections.abc import Iterable
 
 from tariffdesk.formats.form_entries import Field
@@ -8,6 +7,7 @@ from tariffdesk.metering.needs import needs_of, optional_riders
 from tariffdesk.metering.period import Period
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import Item
+from tariffdesk.tariff.messages import FileKey, for_window
 from tariffdesk.tariff.practice import CHOICE_WORDS
 from tariffdesk.tariff.vocabulary import Term, period_label
 from tariffdesk.tariff.wording import capitalised, in_sentence
@@ -181,28 +181,16 @@ class AccountFields:
         return any(f.name == factor and f.value is not None for s in sheets for f in s.factors)
 
     def reworded(self, message: str) -> str:
-        """A message about an account file, with the form's words in place of the file's keys."""
-        terms = self.needs.terms
+        """Word a message for this form, with its captions in place of an account file's keys."""
+        return capitalised(for_window(message, self._caption))
 
-        def label(found: re.Match[str]) -> str:
-            name = found[0]
-            if name in terms and terms[name].origin == "reading":
-                return in_sentence(self[name].label) if name != "kw" else "kW"
-            if name in terms and terms[name].origin == "fact" and "_" in name:
-                return in_sentence(terms[name].label)
-            known = self._known.get(name) or self._known.get(f"meter_test.{name}")
-            return f'"{known.label}"' if known and "_" in name else name
-
-        for name, term in terms.items():
-            if term.origin in ("reading", "fact") and name in message:
-                words = in_sentence(term.label)
-                message = message.replace(f"account attribute {name} ({words})", words)
-                message = message.replace(f"{name} ({words})", f"the {words}")
-                message = message.replace(f"{term.label} ({name})", term.label)
-        message = re.sub(r" \((billed_total|began|last_tested)\)", "", message)
-        message = message.replace("period as history", "period as history only (right-click it)")
-        message = re.sub(r"the account attribute items is needed\..*", "list its items.", message)
-        return capitalised(re.sub(r'(?<!["\w])(\w+_\w+|kwh|kw|kva|kvar)(?!["\w])', label, message))
+    def _caption(self, key: FileKey) -> str:
+        """Return what the form calls a key, as it is written within a sentence."""
+        term = self.needs.terms.get(key.name)
+        if term and term.origin == "reading":
+            return "kW" if term.name == "kw" else in_sentence(self._heading(term))
+        known = self._known.get(key.name) or self._known.get(f"meter_test.{key.name}")
+        return f'"{known.label}"' if known else key.label or key.name
 
     def _heading(self, term: Term) -> str:
         if term.whole and term.period:

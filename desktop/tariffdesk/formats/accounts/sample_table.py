@@ -7,7 +7,7 @@ from tariffdesk.checks.samples import Sample
 from tariffdesk.formats.accounts.form_conversion import account_from
 from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.form_entries import Entries, Field
-from tariffdesk.tariff.errors import TariffdeskError, suggest
+from tariffdesk.tariff.errors import PeriodError, TariffdeskError, suggest
 
 NAME = Field("name", "Name", "text")
 _ALSO_CALLED = {"total": "billed_total", "expectedtotal": "billed_total", "sample": "name"}
@@ -62,9 +62,8 @@ def samples_from(rows: Sequence[Entries], shared: Entries, fields: AccountFields
             if sample.periods[0].billed_total is None:
                 raise TariffdeskError(f'"{fields["billed_total"].label}" is empty. Fill it in.')
         except TariffdeskError as error:
-            raise TariffdeskError(
-                f"Row {number}: {str(error).removeprefix('Period 1: ')}"
-            ) from None
+            reason = error.reason if isinstance(error, PeriodError) else error
+            raise TariffdeskError(f"Row {number}: {reason}") from None
         samples.append(sample.but(name=sample.name or sample.periods[0].month_name))
     return samples
 

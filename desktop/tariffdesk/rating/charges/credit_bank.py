@@ -143,8 +143,9 @@ class _Entry:
 
     def _doubt(self, caution: Caution) -> None:
         month, factor = self._scope.period.month_name, caution.missing_factor
-        text = f"The credit carried from {month} lacks the factor {factor}. Give it for that month."
-        self.doubts.append(Caution(text, caution.when, factor))
+        problem = f"The credit carried from {month} lacks the factor {factor}."
+        text, formerly = (f"{problem} {verb} it for that month." for verb in ("Enter", "Give"))
+        self.doubts.append(Caution("missing_factor", text, caution.when, factor, formerly=formerly))
 
     def _pays_out(self, balance: Node) -> Node:
         return TRUE if self._due or self._closing_out else self._elected(balance)
@@ -153,14 +154,14 @@ class _Entry:
         bank = self._bank
         if not self._scope.period.payout or bank.payout_from is None:
             return FALSE
-        self._scope.usage.used.add("payout")
+        self._scope.usage.used.payout = True
         least = self._context.constant(bank.payout_from, "Least balance paid out", self._unit)
         allowed = g.op(">=", balance, least)
         if bank.payout_after_months is not None:
             allowed = g.any_of(allowed, g.op(">", self.months, g.const(bank.payout_after_months)))
         needs = with_unit(bank.payout_from, self._unit)
         text = f"A payout is elected, but the credit has not reached {needs}, so none is made."
-        self._ledger.cautions.append(Caution(text, g.negation(allowed)))
+        self._ledger.cautions.append(Caution("bank", text, g.negation(allowed)))
         return allowed
 
     def _step(self, words: str, node: Node) -> Node:

@@ -11,7 +11,9 @@ from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.period.parts import dates_words
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.charges import Charge
+from tariffdesk.tariff.errors import message_of
 from tariffdesk.tariff.formatting import listed
+from tariffdesk.tariff.messages import Message, joined
 from tariffdesk.tariff.references import STANDARD_GROUPS, groups_of
 from tariffdesk.tariff.wording import capitalised
 
@@ -60,8 +62,16 @@ class Ledger:
 
     def leave_out(self, label: str, missing: MissingFactorError, quantity: Node) -> Caution:
         """Nothing is missed if the quantity is zero."""
-        text = f'{missing}, so "{label}" is left out. Give the factor, or add it to the book.'
-        self.cautions.append(Caution(text, g.op("<>", quantity, g.ZERO), missing.name))
+        problem = Message('{why}, so "{label}" is left out.', why=message_of(missing), label=label)
+        self.cautions.append(
+            Caution(
+                "missing_factor",
+                joined(" ", problem, "Enter the factor, or add it to the book."),
+                g.op("<>", quantity, g.ZERO),
+                missing.name,
+                formerly=f"{problem} Give the factor, or add it to the book.",
+            )
+        )
         return self.cautions[-1]
 
     def total_of(self, groups: tuple[str, ...]) -> Node:

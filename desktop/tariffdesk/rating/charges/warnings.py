@@ -10,6 +10,7 @@ from tariffdesk.rating.bill import Caution, Unconfirmed
 from tariffdesk.rating.charges.lines import Ledger
 from tariffdesk.rating.charges.outside import takes_outside
 from tariffdesk.rating.expressions import MissingError, MissingFactorError
+from tariffdesk.rating.period.account_run import Uses
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.quantities.context import wrong_rate_code
 from tariffdesk.rating.quantities.lookup import Lookup
@@ -17,6 +18,8 @@ from tariffdesk.rating.sheet_figures import render
 from tariffdesk.tariff.charges import CreditBank, Fixed, PerItem
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import listed, short_date
+from tariffdesk.tariff.messages import ByReader, FileKey, Message, MessageField, listing
+from tariffdesk.tariff.wording import key_of_term
 
 LONGEST_USUAL_DAYS = 45
 
@@ -28,7 +31,11 @@ def for_bill(ledger: Ledger) -> list[Caution]:
     # Gathered first: a look-back that only eligibility makes is not worth a warning.
     raised = [c for scope in scopes for c in (*scope.cautions, *scope.readings.cautions)]
     raised += (*_stale_factors(scopes), *_factors_out_of_force(scopes), *_slipped_months(last))
-    unused = (*map(Caution, _unused(last)), *_untaxed(ledger))
+    unused = (
+        *(Caution("unused", text) for text in _unused(last)),
+        *_long_period(last),
+        *_untaxed(ledger),
+    )
     return [*raised, *unused, *_pairings(last), *_eligibility(last)]
 
 
@@ -36,10 +43,13 @@ def _require_listed_codes_billed(scope: Scope) -> None:
     usage, sheets = scope.usage, scope.part.sheets
     lists = [c for sheet in sheets for c in sheet.charges if isinstance(c, PerItem)]
     items = usage.facts.get("items")
-    for kind, counts in (("fee", usage.period.fees), ("item", items)):
+    for kind, counts, billed in (
+        ("fee", usage.period.fees, usage.used.fees),
+        ("item", items, usage.used.items),
+    ):
         known = [i.code for c in lists if (c.per == "occasion") == (kind == "fee") for i in c.items]
         for code in counts if isinstance(counts, dict) else ():
-            if f"{kind} {code}" not in usage.used:
+            if code not in billed:
                 hint = (
                     "It does not apply to this account." if code in known else suggest(code, known)
                 )
@@ -50,9 +60,13 @@ def _unused(scope: Scope) -> Iterator[str]:
     usage, period = scope.usage, scope.period
     schedule = scope.part.sheets[0].code
     for name in ("kwh_received", "past_due", *(q.name for q in usage.rules.quantities)):
-        if usage.quantities.get(name) and name not in usage.used:
-            yield f"{name} is given, but neither {schedule} nor its riders use it."
-    if period.payout and "payout" not in usage.used:
+        if usage.quantities.get(name) and name not in usage.used.readings:
+            yield Message(
+                "{key} is given, but neither {schedule} nor its riders use it.",
+                key=key_of_term(usage.terms[name]),
+                schedule=schedule,
+            )
+    if period.payout and not usage.used.payout:
         yield "A payout is elected, but this bill has no credit that may be paid out on request."
     if period.parts and usage.rules.in_practice.sharing != "metered":
         yield "Usage is given for each side of a change, but the book shares usage by days."
@@ -60,22 +74,28 @@ def _unused(scope: Scope) -> Iterator[str]:
         yield f"An opening credit in {unit} is given, but this bill has no such credit bank."
     if usage.facts.get("rate_code") not in (None, *usage.terms["rate_code"].choices):
         yield wrong_rate_code(scope)
-    if period.days > LONGEST_USUAL_DAYS and not _goes_by_length(scope):
-        yield f"The period is {period.days} days long, but the book bills it as one month."
+
+
+def _long_period(scope: Scope) -> Iterator[Caution]:
+    days = scope.period.days
+    if days > LONGEST_USUAL_DAYS and not _goes_by_length(scope):
+        yield Caution(
+            "dates", f"The period is {days} days long, but the book bills it as one month."
+        )
 
 
 def _untaxed(ledger: Ledger) -> Iterator[Caution]:
     if not any(takes_outside(line.charge) for line in ledger.lines):
         for label in (line.label for line in ledger.scopes[0].period.billed if line.taxed):
             text = f'"{label}" is marked as taxed, but no tax on this bill includes such lines.'
-            yield Caution(text, unconfirmed=Unconfirmed("tax", label))
+            yield Caution("tax", text, unconfirmed=Unconfirmed("tax", label))
 
 
-def unused_openings(account: Account, *used: set[str]) -> Iterator[str]:
+def unused_openings(account: Account, *used: Uses) -> Iterator[str]:
     """The unit of each opening credit that none of these bills has made use of."""
     bank = account.opening_bank
     for unit, given in (("$", bank.dollars), ("kWh", bank.kwh)) if bank else ():
-        if given and not any(f"bank {unit}" in uses for uses in used):
+        if given and not any(unit in uses.banks for uses in used):
             yield unit
 
 
@@ -92,11 +112,27 @@ def _stale_factors(scopes: list[Scope]) -> Iterator[Caution]:
         ((name, (label, until)),) = stale.items()
         named = label if name in label else f"{label} ({name})"
         yield Caution(
-            f"{named} may be out of date: the book vouches for it to {short_date(until)}."
+            "stale_factor",
+            Message(
+                "{factor} may be out of date: it is valid through {day}.",
+                factor=ByReader(named, label),
+                day=until,
+            ),
+            formerly=f"{named} may be out of date: the book vouches for it to {short_date(until)}.",
         )
     elif stale:
         dated = listed(f"{name} to {short_date(until)}" for name, (_, until) in stale.items())
-        yield Caution(f"{len(stale)} factors may be out of date: the book vouches for {dated}.")
+        ends: list[MessageField] = [
+            Message("{factor} is valid through {day}", factor=FileKey(name, label), day=until)
+            for name, (label, until) in stale.items()
+        ]
+        yield Caution(
+            "stale_factor",
+            Message(
+                "{count} factors may be out of date: {ends}.", count=len(stale), ends=listing(ends)
+            ),
+            formerly=f"{len(stale)} factors may be out of date: the book vouches for {dated}.",
+        )
 
 
 def _factors_out_of_force(scopes: list[Scope]) -> Iterator[Caution]:
@@ -106,8 +142,12 @@ def _factors_out_of_force(scopes: list[Scope]) -> Iterator[Caution]:
         rider = run.rates.series[run.rates.factor_sheets[name]][-1]
         if rider.applies_by_itself(schedule) and rider.code not in in_force:
             yield Caution(
-                f"The factor {name} is given, but its rider is not in force on these dates, "
-                "so it is not billed."
+                "unused",
+                Message(
+                    "The factor {key} is given, but its rider is not in force on these dates, "
+                    "so it is not billed.",
+                    key=FileKey(name, scopes[0].usage.terms[name].label),
+                ),
             )
 
 
@@ -131,17 +171,27 @@ def _slipped_months(scope: Scope) -> Iterator[Caution]:
     ):
         if month in due:
             slipped = g.op("=", scope.months_after_last(), g.const(gap))
-            yield Caution(f"{text.format(month_name[month])} Check billing_month.", slipped)
+            yield Caution(
+                "dates",
+                Message(
+                    "{problem} Check {key}.",
+                    problem=text.format(month_name[month]),
+                    key=FileKey("billing_month", "the billing month"),
+                ),
+                slipped,
+            )
 
 
 def _pairings(scope: Scope) -> Iterator[Caution]:
     schedule, *riders = scope.part.sheets
     for rider in riders:
         if not rider.goes_with(schedule.code):
-            yield Caution(f"The rider {rider.code} is not available with {schedule.code}.")
+            yield Caution("rider", f"The rider {rider.code} is not available with {schedule.code}.")
         for other in riders:
             if other.code in rider.not_with:
-                yield Caution(f"The rider {rider.code} is not available with {other.code}.")
+                yield Caution(
+                    "rider", f"The rider {rider.code} is not available with {other.code}."
+                )
 
 
 def _eligibility(scope: Scope) -> Iterator[Caution]:
@@ -154,4 +204,9 @@ def _eligibility(scope: Scope) -> Iterator[Caution]:
                     continue
                 fails = g.all_of(applies, g.negation(context.holds(rule.requires)))
                 if fails is not g.FALSE and scope.run.can_work_out(fails):
-                    yield Caution(render(rule.warning, sheet, scope.run.rates), fails)
+                    yield Caution(
+                        "eligibility",
+                        render(rule.warning, sheet, scope.run.rates),
+                        fails,
+                        sheet=sheet.code,
+                    )

@@ -54,7 +54,10 @@ class Banks:
             usage,
             varying(lambda rows: self._amounts[unit][first[rows]]),
             varying(lambda rows: self._months[unit][first[rows]]),
-            tuple(Caution("", varying(partial(doubted, factor)), factor) for factor in factors),
+            tuple(
+                Caution("missing_factor", "", varying(partial(doubted, factor)), factor)
+                for factor in factors
+            ),
         )
 
     def carry(self, unit: str, balance: Balance, rows: Ints, value: Columns) -> None:

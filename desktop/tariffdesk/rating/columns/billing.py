@@ -31,7 +31,7 @@ from tariffdesk.rating.history_credit import may_bank, unpriced
 from tariffdesk.rating.period.account_run import Vocabularies
 from tariffdesk.rating.period.readings import DisagreementError
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 
 # Told how many more rows are done. It may raise, to stop the work.
 Tick = Callable[[int], object]
@@ -110,7 +110,7 @@ class _Billing:
             first = alike[0] == rows[0]
             error = fault if first else next(self._batch.lowered(alike[:1], _plan))[1]
             assert isinstance(error, TariffdeskError)
-            self._outcome.errors |= dict.fromkeys(alike.tolist(), str(error))
+            self._outcome.errors |= dict.fromkeys(alike.tolist(), message_of(error))
             self._tick(len(alike))
 
     def _in_turn(self, banked: list[tuple[Group, Plan]]) -> None:

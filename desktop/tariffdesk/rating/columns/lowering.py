@@ -24,7 +24,7 @@ from tariffdesk.rating.columns.shapes import shapes_of
 from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.period.account_run import Balance, Run, Usage, Vocabularies
 from tariffdesk.rating.period.inputs import Adjust, Scope, WorkOut, whole_months
-from tariffdesk.rating.period.looking_back import LOOKED_BACK, LookBack, Past, short_history
+from tariffdesk.rating.period.looking_back import LookBack, Past, short_history
 from tariffdesk.rating.period.parts import Part
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
@@ -177,7 +177,7 @@ class SharedScope(Scope):
 
     def past(self, look_back: LookBack, sheet: Revision, work_out: WorkOut) -> Past | None:
         group, batch = self._group, self._batch
-        self.usage.used.add(LOOKED_BACK)
+        self.usage.used.earlier_periods = True
         rules = (look_back.clause, sheet, *self.part.sheets)
         key = (look_back.name, look_back.defining, *map(id, rules))
         if key not in batch.figures:
@@ -242,7 +242,7 @@ class SharedScope(Scope):
     ) -> None:
         short = partial(self._batch.windows.are_short, look_back, since_first_bill)
         when = self._group.varying(lambda rows: n.integers(short(rows)))
-        self.cautions.append(Caution(short_history(label), when))
+        self.cautions.append(Caution("history", short_history(label), when))
 
     def same_price(self, one: g.Node, other: g.Node) -> bool:
         """Two look-backs, or two sums of intervals, may be one figure in some rows only."""

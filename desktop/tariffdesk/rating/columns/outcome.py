@@ -13,7 +13,7 @@ from tariffdesk.metering.columns.arrays import Flags, Ints
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating.bill import PlannedLine
 from tariffdesk.rating.graph import Input
-from tariffdesk.rating.period.looking_back import LOOKED_BACK
+from tariffdesk.rating.period.account_run import Uses
 from tariffdesk.tariff.formatting import as_decimal
 
 # A share of days may never end, so each bill's quantity is taken to these places for a sum.
@@ -86,10 +86,10 @@ class Outcome:
         self.lines: defaultdict[LineKey, LineSum] = defaultdict(LineSum)
         self._looked_back, self._banked = np.zeros((2, size), bool)
 
-    def note_use(self, rows: int | Ints, used: set[str]) -> None:
-        if LOOKED_BACK in used:
+    def note_use(self, rows: int | Ints, used: Uses) -> None:
+        if used.earlier_periods:
             self._looked_back[rows] = True
-        if uses_bank(used):
+        if used.banks:
             self._banked[rows] = True
 
     def among(self, rows: Rows, kept: Ints, refused: dict[int, str]) -> "Outcome":
@@ -113,10 +113,6 @@ class Outcome:
             leans |= self._banked & _after(rows, whole.errors)[kept]
             whole.leans_on_errors[kept] = leans & self.billed
         return whole
-
-
-def uses_bank(used: set[str]) -> bool:
-    return any(use.startswith("bank ") for use in used)
 
 
 def _after(rows: Rows, marked: Iterable[int]) -> Flags:

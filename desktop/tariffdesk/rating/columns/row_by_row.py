@@ -6,6 +6,7 @@ from decimal import Decimal
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.period import Period
+from tariffdesk.metering.reduction import IntervalsError
 from tariffdesk.rating.bill import Bill, evaluate
 from tariffdesk.rating.charges.plan import plan_bill
 from tariffdesk.rating.columns.outcome import (
@@ -15,14 +16,13 @@ from tariffdesk.rating.columns.outcome import (
     LineSum,
     Outcome,
     has_price,
-    uses_bank,
 )
 from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.history_credit import bank_history
 from tariffdesk.rating.period.account_run import Run, Usage, Vocabularies
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import round_half_away
 
 Billed = tuple[Usage, Bill | TariffdeskError]
@@ -43,7 +43,7 @@ class Singly:
         opening = rows.opening(rows.first_billed[wanted[0]])
         account = self._holder.but(opening_bank=opening, intervals=intervals)
         billed = dict(self._billed(account, periods, wanted))
-        if any(uses_bank(usage.used) for usage, _ in billed.values()) or opening:
+        if any(usage.used.banks for usage, _ in billed.values()) or opening:
             billed = dict(self._billed(account, periods, [*periods]))
         lacking = [row for row in wanted if isinstance(billed[row][1], MissingError)]
         if lacking and len(periods) > 1:
@@ -86,7 +86,9 @@ class Singly:
             loads, zone = self._rows.loads, usage.rules.timezone
             account = self._rows.account[row]
             cause = loads.fault_within(account, usage.period, zone) if loads else ""
-            outcome.errors[row] = cause if cause and "interval" in str(bill) else str(bill)
+            outcome.errors[row] = (
+                cause if cause and isinstance(bill, IntervalsError) else message_of(bill)
+            )
             return
         outcome.billed[row], outcome.total[row] = True, int(bill.total * 100)
         outcome.note_use(row, usage.used)
@@ -94,7 +96,7 @@ class Singly:
         outcome.gifts[row] = int(sum(gifts) * 100)
         for factor in bill.missing_factors:
             outcome.lacking[factor][row] = True
-        raised = (c for c in bill.plan.cautions if not c.missing_factor and bill.value(c.when))
+        raised = (caution for caution in bill.cautions if not caution.missing_factor)
         outcome.warnings.update({caution.gist or caution.text for caution in raised})
         for line in bill.lines if outcome.counted is not None and outcome.counted[row] else ():
             price = bill.value(line.planned.price) if has_price(line.planned) else None

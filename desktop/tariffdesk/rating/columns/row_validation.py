@@ -14,7 +14,7 @@ from tariffdesk.metering.period import LONGEST_PERIOD_DAYS
 from tariffdesk.metering.validation import LARGEST_BY_UNIT, LARGEST_OTHERWISE, SHARED_DAY
 from tariffdesk.rating.period.account_run import Run, Vocabularies
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.record import YEARS
 from tariffdesk.tariff.vocabulary import vocabulary
 
@@ -31,7 +31,7 @@ def refused_rows(
             Run(rates, holder, terms).admit(rows.period(row))
             rows.opening(row)
         except TariffdeskError as error:
-            return str(error)
+            return message_of(error)
         return ""
 
     sound = np.ones(len(rows), bool)

@@ -34,6 +34,19 @@ Layers = dict[str, dict[int, list[Determinant]]]
 
 
 @dataclass
+class Uses:
+    """What a period's bill has made use of, so that nothing given is silently ignored."""
+
+    readings: set[str] = field(default_factory=set)
+    items: set[str] = field(default_factory=set)
+    fees: set[str] = field(default_factory=set)
+    # The units of the credit banks: "$" or "kWh".
+    banks: set[str] = field(default_factory=set)
+    payout: bool = False
+    earlier_periods: bool = False
+
+
+@dataclass
 class Usage:
     """One period of the account, checked against the book."""
 
@@ -44,8 +57,7 @@ class Usage:
     terms: dict[str, Term]
     quantities: dict[str, Decimal]
     facts: dict[str, FactValue]
-    # What the period's bill has made use of, so that nothing given is silently ignored.
-    used: set[str] = field(default_factory=set)
+    used: Uses = field(default_factory=Uses)
 
     @cached_property
     def intervals(self) -> PeriodIntervals | None:

@@ -14,7 +14,7 @@ from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.account_run import Run, Usage
-from tariffdesk.rating.period.looking_back import LOOKED_BACK, LookBack, Past, history_caution
+from tariffdesk.rating.period.looking_back import LookBack, Past, history_caution
 from tariffdesk.rating.period.parts import Part, dates_words
 from tariffdesk.rating.period.readings import Readings
 from tariffdesk.tariff.errors import TariffdeskError
@@ -69,7 +69,7 @@ class Scope:
         `work_out` gives the figure that is wanted in each of them.
         """
         term = self.usage.terms.get(look_back.name)
-        self.usage.used.add(LOOKED_BACK)
+        self.usage.used.earlier_periods = True
         found = [
             scope
             for scope in self.earlier(look_back.months)
@@ -97,7 +97,7 @@ class Scope:
 
     def opening_balance(self, unit: str) -> Node:
         """What the bank of that unit holds before this bill."""
-        self.usage.used.add(f"bank {unit}")
+        self.usage.used.banks.add(unit)
         if before := self.run.balance_before(self.usage, unit):
             return g.Earlier("+", (before.amount,), (before.usage.period.month_name,))
         bank = self.run.account.opening_bank

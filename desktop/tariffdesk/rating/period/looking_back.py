@@ -11,9 +11,6 @@ from tariffdesk.rating.graph import Node
 from tariffdesk.tariff.determinants import PowerFactor
 from tariffdesk.tariff.formatting import listed
 
-# Among what a period's bill has made use of.
-LOOKED_BACK = "earlier periods"
-
 
 @dataclass(frozen=True, slots=True)
 class LookBack:
@@ -48,7 +45,9 @@ def short_history(label: str, absent: list[int] | None = None) -> str:
 def history_caution(label: str, absent: list[int]) -> Caution:
     """Warns that a look-back lacks the months with these indexes."""
     text, gist = short_history(label, absent), short_history(label)
-    return Caution(text, gist=gist, unconfirmed=Unconfirmed("history", label, tuple(absent)))
+    return Caution(
+        "history", text, gist=gist, unconfirmed=Unconfirmed("history", label, tuple(absent))
+    )
 
 
 def month_spans(months: list[int]) -> str:

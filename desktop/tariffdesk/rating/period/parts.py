@@ -11,6 +11,7 @@ from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.factors import Basis, Factor
 from tariffdesk.tariff.formatting import short_date
+from tariffdesk.tariff.messages import Message
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.vocabulary import seasons_of
 
@@ -132,5 +133,14 @@ def _not_in_force(rates: Rates, code: str, day: date) -> TariffdeskError:
         else f"Its first takes effect on {short_date(series[0].effective)}"
     )
     return TariffdeskError(
-        f"No revision of {code} is in force on {short_date(day)}. {reason}. Check the dates."
+        NotInForce(
+            "No revision of {code} is in force on {day}. {reason}. Check the dates.",
+            code=code,
+            day=day,
+            reason=reason,
+        )
     )
+
+
+class NotInForce(Message):
+    """The message that the sheet in the field `code` has no revision in force on a day."""

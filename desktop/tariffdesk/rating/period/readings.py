@@ -8,15 +8,16 @@ from tariffdesk.metering.reduction import Days, Hours, has_kvarh
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
-from tariffdesk.rating.expressions import MissingError
+from tariffdesk.rating.expressions import MissingError, missing_fact
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.account_run import Run, Usage
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.formatting import Exact, grouped, listed
+from tariffdesk.tariff.formatting import Exact, grouped
+from tariffdesk.tariff.messages import ByReader, FileKey, Message, listing
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Quantity
 from tariffdesk.tariff.vocabulary import Term, calendars_of, seasons_of
-from tariffdesk.tariff.wording import in_sentence
+from tariffdesk.tariff.wording import in_sentence, key_of_term
 
 ENERGY = ("kwh", "kwh_received")
 FROM_INTERVALS = "from interval data"
@@ -62,10 +63,15 @@ class Readings:
 
     def require(self, term: Term) -> Node:
         if node := self.find(term):
-            self._usage.used.add(term.whole or term.name)
+            self._usage.used.readings.add(term.whole or term.name)
             return node
-        what = f"{term.name} ({in_sentence(term.label)})"
-        raise MissingError(f"{what} is needed for {self._usage.period.month_name}. Enter it.", term)
+        label, month = in_sentence(term.label), self._usage.period.month_name
+        what = ByReader(
+            Message("{key} ({label})", key=FileKey(term.name), label=label), f"the {label}"
+        )
+        raise MissingError(
+            Message("{what} is needed for {month}. Enter it.", what=what, month=month), term
+        )
 
     def metered_within(self, term: Term, days: Days, dates: str) -> Node | None:
         """The energy of some days from intervals, before any adjustment; None if none give it."""
@@ -82,7 +88,7 @@ class Readings:
             return None
         if value is None:
             return None
-        self.cautions += map(Caution, intervals.warnings)
+        self.cautions += (Caution("intervals", text) for text in intervals.warnings)
         return self.part_input(term, value, dates, FROM_INTERVALS)
 
     def part_input(self, term: Term, value: Exact, dates: str, source: str = "") -> Node:
@@ -93,6 +99,9 @@ class Readings:
             (index, name, value),
             lambda: g.Input(name, label, term.unit, value, "reading", index, source),
         )
+
+    def _key(self, name: str) -> FileKey:
+        return key_of_term(self._usage.terms[name])
 
     def _timetable(self, term: Term) -> Timetable | None:
         """A rider's hours replace the schedule's."""
@@ -107,8 +116,13 @@ class Readings:
         for name in (f"{term.whole}_{p}" for p in timetable.calendar.periods if p not in live):
             if given.get(name):
                 raise DisagreementError(
-                    f"{name} is {grouped(given[name])}, but these dates have no such hours. "
-                    f"Count it under {listed((f'{term.whole}_{p}' for p in live), 'or')}."
+                    Message(
+                        "{key} is {value}, but these dates have no such hours. "
+                        "Count it under {others}.",
+                        key=self._key(name),
+                        value=grouped(given[name]),
+                        others=listing([self._key(f"{term.whole}_{p}") for p in live], "or"),
+                    )
                 )
         if term.period not in live:
             return g.ZERO
@@ -147,8 +161,13 @@ class Readings:
         total = sum(given[part.name] for part in parts)
         if term.name in ENERGY and given.get(term.name, total) != total:
             raise DisagreementError(
-                f"{listed(part.name for part in parts)} come to {grouped(total)}, "
-                f"but {term.name} is {grouped(given[term.name])}. Correct one of them."
+                Message(
+                    "{parts} come to {total}, but {key} is {value}. Correct one of them.",
+                    parts=listing([key_of_term(part) for part in parts]),
+                    total=grouped(total),
+                    key=key_of_term(term),
+                    value=grouped(given[term.name]),
+                )
             )
         if term.name in given and (len(parts) == 1 or term.name not in ENERGY):
             return None
@@ -192,22 +211,28 @@ class Readings:
             value = intervals.energy(whole, hours)
             if hours and whole in usage.quantities:
                 self._compare(whole, intervals.energy(whole))
-        self.cautions += map(Caution, intervals.warnings)
+        self.cautions += (Caution("intervals", text) for text in intervals.warnings)
         return None if value is None else self._input(term, value, FROM_INTERVALS)
 
     def _compare(self, name: str, metered: Fraction | None) -> None:
         given = self._usage.quantities[name]
         if metered is not None and metered != given:
-            text = f"The intervals come to {grouped(metered)} kWh, but {name} is {grouped(given)}."
+            text = Message(
+                "The intervals come to {metered} kWh, but {key} is {given}.",
+                metered=grouped(metered),
+                key=self._key(name),
+                given=grouped(given),
+            )
             gist = f"The intervals do not come to the {name} that is given."
-            self.cautions.append(Caution(text, gist=gist))
+            self.cautions.append(Caution("intervals", text, gist=gist))
 
     def _capped_total(self, quantity: Quantity, days: list[Fraction]) -> Fraction:
         if quantity.capped_at is None:
             return sum(days, Fraction(0))
         cap = self._usage.facts.get(quantity.capped_at)
         if not isinstance(cap, Exact):
-            raise MissingError(f"the account attribute {quantity.capped_at} is needed. Enter it.")
+            name = quantity.capped_at
+            raise missing_fact(self._usage.terms.get(name) or Term(name, name, "fact"))
         return sum((min(kw, Fraction(cap)) for kw in days), Fraction(0))
 
     def _input(self, term: Term, value: Exact, source: str) -> Node:

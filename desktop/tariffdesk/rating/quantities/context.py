@@ -7,23 +7,13 @@ from decimal import Decimal
 from typing import Self
 
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.expressions import MissingError, MissingFactorError, Names
+from tariffdesk.rating.expressions import MissingError, MissingFactorError, Names, missing_fact
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.references import named_prices
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.vocabulary import Term, seasons_of
-from tariffdesk.tariff.wording import in_sentence
-
-
-def missing_fact(term: Term) -> MissingError:
-    choices = f" It is one of: {', '.join(term.choices)}." if term.choices else ""
-    return MissingError(
-        f"the account attribute {term.name} ({in_sentence(term.label)}) is needed. "
-        f"Enter it.{choices}",
-        term,
-    )
 
 
 class Context(Names):

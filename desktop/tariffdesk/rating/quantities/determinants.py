@@ -19,8 +19,9 @@ from tariffdesk.tariff.determinants import (
     PowerFactor,
 )
 from tariffdesk.tariff.formatting import month_runs
+from tariffdesk.tariff.messages import Message
 from tariffdesk.tariff.vocabulary import Term
-from tariffdesk.tariff.wording import in_sentence, label_of, unit_of
+from tariffdesk.tariff.wording import in_sentence, key_of_term, label_of, unit_of
 
 
 def lower(rule: Determinant, context: Context) -> Node:
@@ -129,8 +130,12 @@ def _power_factor(clause: PowerFactor, demand: Node, label: str, context: Contex
     reading, other = ("kva", "power_factor") if clause.method == "kva" else ("power_factor", "kva")
     if not context.given(reading):
         if other in context.scope.usage.quantities and context.holds(clause.when) is not FALSE:
-            text = f"The power factor clause needs {reading}, not {other}, so it is not applied."
-            context.scope.cautions.append(Caution(text))
+            text = Message(
+                "The power factor clause needs {reading}, not {other}, so it is not applied.",
+                reading=key_of_term(context.terms[reading]),
+                other=key_of_term(context.terms[other]),
+            )
+            context.scope.cautions.append(Caution("unused", text))
         return demand
     if (test := context.holds(clause.when)) is FALSE:
         return demand

@@ -8,6 +8,7 @@ from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.charges import Item, PerItem
+from tariffdesk.tariff.messages import ByReader, FileKey, Message
 from tariffdesk.tariff.vocabulary import Term
 
 
@@ -17,13 +18,18 @@ def counted(charge: PerItem, context: Context) -> Iterator[tuple[Item, Node]]:
     counts = scope.period.fees if is_fee else scope.usage.facts.get("items")
     if not isinstance(counts, dict) or not (counts or is_fee):
         example = f'{{ "{charge.items[0].code}" = 2 }}' if charge.items else "codes and counts"
-        message = f"the account attribute items is needed. List them, as in {example}."
+        in_file = Message(
+            "the account attribute {key} is needed. List them, as in {example}.",
+            key=FileKey("items"),
+            example=example,
+        )
+        message = Message("{need}", need=ByReader(in_file, "list its items."))
         raise MissingError(message, context.terms["items"])
     shared = not is_fee and "items" not in scope.period.facts
     for item in charge.items:
         if item.code in counts:
             name = f"{'fee' if is_fee else 'item'} {item.code}"
-            scope.usage.used.add(name)
+            (scope.usage.used.fees if is_fee else scope.usage.used.items).add(item.code)
             yield item, scope.fact(name, f"Count of {item.code}", "", counts[item.code], shared)
 
 
@@ -42,7 +48,13 @@ def total(term: Term, context: Context) -> Node:
 
 def _kwh(item: Item, context: Context) -> Node:
     if item.kwh is None:
-        raise MissingError(f"the book gives no kWh for item {item.code}. Give kwh in the period.")
+        raise MissingError(
+            Message(
+                "the book gives no kWh for item {code}. Enter {key} in the period.",
+                code=item.code,
+                key=FileKey("kwh"),
+            )
+        )
     if item.kwh == Decimal(0):
         return g.ZERO
     return context.constant(item.kwh, f"Energy of {item.code} a month", "kWh")

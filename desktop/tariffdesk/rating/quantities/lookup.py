@@ -4,12 +4,17 @@ from decimal import Decimal
 from functools import partial
 
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.expressions import MissingError, MissingFactorError, unless_missing
+from tariffdesk.rating.expressions import (
+    MissingError,
+    MissingFactorError,
+    missing_fact,
+    unless_missing,
+)
 from tariffdesk.rating.graph import FALSE, TRUE, Node
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.period.parts import factor_for
 from tariffdesk.rating.quantities import determinants, items, netting
-from tariffdesk.rating.quantities.context import Context, missing_fact
+from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.determinants import Adjustment, Classification
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.vocabulary import Term

@@ -58,7 +58,9 @@ def metered_share(
     part, total = _metered(by, side, scope), _metered(by, within, scope)
     by_days = g.pro_rata(whole, scope.share_of(side), scope.share_of(within))
     if part is None or total is None:
-        scope.cautions.append(Caution(NOT_METERED, unconfirmed=Unconfirmed("sharing", by.label)))
+        scope.cautions.append(
+            Caution("sharing", NOT_METERED, unconfirmed=Unconfirmed("sharing", by.label))
+        )
         return g.multiply(whole, scope.share_of(side)) if within is scope.parts else by_days
     return g.choose(g.op(">", total, g.ZERO), g.op("/", g.multiply(whole, part), total), by_days)
 
@@ -98,7 +100,7 @@ def _typed(term: Term, side: list[Part], scope: Scope) -> Node | None:
             reading = scope.readings.part_input(term, value, dates_words([span]))
             if days < span.days:
                 text = f"The usage of {dates_words([span])} spans a change, and is shared by days."
-                scope.cautions.append(Caution(text))
+                scope.cautions.append(Caution("sharing", text))
                 reading = g.op("/", g.multiply(reading, g.const(days)), g.const(span.days))
             shares.append(reading)
     return g.add(*shares)

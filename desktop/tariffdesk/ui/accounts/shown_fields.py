@@ -1,12 +1,12 @@
 """Which of an account's many fields and columns its form shows. Nothing given is hidden."""
 
-import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from tariffdesk.formats.accounts.form_fields import READS, AccountFields
 from tariffdesk.formats.form_entries import Entries, Field
+from tariffdesk.tariff.messages import keys_in
 
 # In a crowded table, how many readings stand to the left of the billed total.
 READINGS_BEFORE_TOTAL = 2
@@ -38,11 +38,11 @@ class ShownFields:
         self._hidden = readings - given - {"kwh"} if self._is_filled else set()
 
     def bring_out(self, message: str, fields: AccountFields) -> bool:
-        """Whatever the message names. False if it names nothing new."""
-        words, keys = set(re.findall(r"\w+", message)), [*fields.about_account, *fields.readings]
-        named = {key for key in keys if key.rpartition(".")[2] in words} - self._extra
+        """Show the fields that a message has among its keys. Return whether any is newly shown."""
+        names, keys = set(keys_in(message)), [*fields.about_account, *fields.readings]
+        named = {key for key in keys if key.rpartition(".")[2] in names} - self._extra
         self._extra |= {key for key in named if not key.startswith("opening_bank")}
-        revealed = {key for key in self._hidden if key in words}
+        revealed = self._hidden & names
         self._hidden -= revealed
         return bool(named or revealed)
 

@@ -16,7 +16,7 @@ from tariffdesk.library.case_store import Case
 from tariffdesk.library.library import Library
 from tariffdesk.metering.letter import Letter
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.audits.case_form import CaseForm
@@ -90,7 +90,7 @@ class CasePane(QWidget):
             self.drafts.setVisible(bool(book.drafts) and not case.closing)
             self.form.show_case(case, self._rates, books)
         except TariffdeskError as error:
-            self._fail(str(error))
+            self._fail(message_of(error))
         self.form.setVisible(self._rates is not None)
         self._follow()
         if self._rates:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from tariffdesk.audit.auditing import with_alternatives
 from tariffdesk.audit.findings import Alternative, Audit
 from tariffdesk.formats.accounts.form_fields import AccountFields
+from tariffdesk.tariff.errors import message_of
 from tariffdesk.tariff.formatting import counted, dollars, grouped
 from tariffdesk.ui.common.background import ProgressStrip, Worker
 from tariffdesk.ui.common.figure_table import FigureTable, Row
@@ -44,7 +45,7 @@ class BetterRate(QWidget):
             self.worker.start(
                 partial(with_alternatives, fields.rates, audit),
                 self.compared.emit,
-                lambda fault: self.summary.tell(fields.reworded(str(fault)), "bad"),
+                lambda fault: self.summary.tell(fields.reworded(message_of(fault)), "bad"),
             )
 
     def _show_availability(self, row: int) -> None:

@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 from shiboken6 import isValid
 
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common.widgets import Label, button, row
 
@@ -20,7 +20,7 @@ Failed = Callable[[TariffdeskError], object]
 
 def with_message(show: Callable[[str], object]) -> Failed:
     """Make a handler for failed work that passes the error's message to `show`."""
-    return lambda error: show(str(error))
+    return lambda error: show(message_of(error))
 
 
 class _UnwantedError(Exception):

@@ -16,7 +16,7 @@ from tariffdesk.studies.result_tables import typical_table
 from tariffdesk.studies.typical import Customer, TypicalBills, Year, typical_bills
 from tariffdesk.tariff.book import title_of
 from tariffdesk.tariff.calendars import MONTHS
-from tariffdesk.tariff.errors import TariffdeskError, naming
+from tariffdesk.tariff.errors import TariffdeskError, message_of, naming
 from tariffdesk.tariff.formatting import plain
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.vocabulary import period_label
@@ -179,7 +179,7 @@ class TypicalPage(Page):
             return typical_bills(customer, sides, factors, progress)
 
         self._biller.start(
-            work, self._show, lambda text: self._refuse(self._words.reworded(str(text)))
+            work, self._show, lambda text: self._refuse(self._words.reworded(message_of(text)))
         )
 
     def _refuse(self, why: str) -> None:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QSizePolicy, QStackedWidget, QTabBar
 
 from tariffdesk.actions.calculating import Calculated, as_sample, calculate, starting_account
 from tariffdesk.checks.samples import rates_trying
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import dollars
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.accounts.bill_view import BillView
@@ -84,7 +84,9 @@ class CalculatorTab(FollowingTab):
         def work(progress: Progress) -> Calculated:
             return calculate(account, revision, book, progress if plots else None)
 
-        self.worker.start(work, self._show, lambda text: self._tell(self.editor.ask_for(str(text))))
+        self.worker.start(
+            work, self._show, lambda text: self._tell(self.editor.ask_for(message_of(text)))
+        )
 
     def _tell(self, text: str, *, fault: bool = True) -> None:
         self.result = None
@@ -158,7 +160,7 @@ class CalculatorTab(FollowingTab):
         try:
             sample = as_sample(self.editor.account(), rates)
         except TariffdeskError as error:
-            self._tell(self.editor.ask_for(str(error)))
+            self._tell(self.editor.ask_for(message_of(error)))
             return
         dialog = SampleDialog(self, sample, rates, desk.revision)
         dialog.succeeded.connect(lambda new: desk.add_samples([new], f'Added sample "{new.name}"'))
