@@ -112,7 +112,7 @@ def test_cells_paste_copy_and_clear_as_in_excel(editor, answers, qtbot):
     paste(grid, "$90.10\n(3.00)\n")
     assert [str(p.billed_total) for p in editor.account().periods] == ["90.10", "-3.00"]
     paste(grid, "1\t2\n")
-    assert "wider than the table" in answers.errors[0]
+    assert "does not fit here" in answers.errors[0]
     qtbot.mouseClick(grid.verticalHeader().viewport(), Qt.MouseButton.LeftButton, pos=QPoint(5, 9))
     qtbot.keyClick(grid, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
     assert QApplication.clipboard().text() == "2024-01-01\t2024-02-01\t900\t90.10\t\n"

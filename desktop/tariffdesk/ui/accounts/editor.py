@@ -6,30 +6,29 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
+from tariffdesk.actions.account_entry import (
+    AddedPeriods,
+    add_history_file,
+    add_pasted_history,
+    add_usage,
+    is_history,
+)
 from tariffdesk.actions.usage import is_meter_download
 from tariffdesk.formats.accounts.form_conversion import account_from, entries_of, starting_on
 from tariffdesk.formats.accounts.form_fields import AccountFields
-from tariffdesk.formats.accounts.history_table import (
-    History,
-    heading_row,
-    merged,
-    read_history,
-    read_history_file,
-)
 from tariffdesk.formats.form_entries import Entries
-from tariffdesk.formats.parse_input import pasted_rows
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.intervals import Intervals
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.formatting import counted
 from tariffdesk.ui.accounts.grid import EntryGrid
 from tariffdesk.ui.accounts.meter_data import MeterData
 from tariffdesk.ui.accounts.period_details import PeriodDetails
 from tariffdesk.ui.accounts.periods import PeriodTable, Remarks
 from tariffdesk.ui.accounts.shown_fields import ShownFields, column_offers
 from tariffdesk.ui.common import dialogs
+from tariffdesk.ui.common.clipboard import CellBlock, cells_on_clipboard
 from tariffdesk.ui.common.drops import files_in, take_drop
 from tariffdesk.ui.common.escaping import literal
 from tariffdesk.ui.common.form import Form
@@ -137,42 +136,36 @@ class AccountEditor(QWidget):
         self.periods.cells.read_only = self.items.cells.read_only = read_only
 
     def paste_history(self) -> None:
+        """Add the billing history that is on the clipboard."""
         with dialogs.reporting(self):
-            self._add(read_history(pasted_rows(QApplication.clipboard().text()), self.fields))
+            added = add_pasted_history(self._typed_periods(), cells_on_clipboard(), self.fields)
+            self._show_history(added)
 
     def read_file(self, path: Path) -> None:
-        """A billing history, or a meter download by way of its preview."""
+        """Add the billing history in a file, or a meter download by way of its preview."""
         timezone = self._rates.timezone
         with dialogs.reporting(self):
             if not is_meter_download(path, self._rates):
-                self._add(read_history_file(path, self.fields))
+                self._show_history(add_history_file(self._typed_periods(), path, self.fields))
                 return
             from tariffdesk.ui.usage import dialog
 
-            if usage := dialog.ask_usage(self, _library_over(self), path, timezone):
+            if usage := dialog.ask_usage(self, _enclosing_library(self), path, timezone):
                 self.take_usage(usage)
 
     def take_usage(self, usage: "Usage") -> None:
-        from tariffdesk.formats.accounts.usage_history import history_of, rows_within
-
-        self.finish_typing()
-        rows = self.entries.rows("periods")
-        if self._has_placeholder and len(rows) == 1 and not rows_within(usage, rows):
-            rows = ()
-        history = history_of(usage, rows, self.fields)
-        notes = history.notes
-        if not usage.is_history:
-            notes += ("It takes the place of the earlier interval data.",) * bool(self.intervals)
-            self.intervals = usage.intervals
-        self.entries = self.entries.with_rows("periods", merged(rows, history.periods))
+        """Add the periods and intervals of a meter download that has been read."""
+        added, self.intervals = add_usage(
+            self._typed_periods(),
+            self.intervals,
+            usage,
+            self.fields,
+            has_placeholder=self._has_placeholder,
+        )
+        self.entries = self.entries.with_rows("periods", added.periods)
         self._draw()
         self.changed.emit()
-        added = (
-            f"Added {counted(len(history.periods), 'period')}."
-            if history.periods
-            else "The file was read."
-        )
-        self.remarks.show_remarks((added, *notes))
+        self.remarks.show_remarks(added.remarks)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         """An account file, and anything dropped on a closed case, is left to the workspace."""
@@ -238,24 +231,23 @@ class AccountEditor(QWidget):
         if path := dialogs.file_to_open(self, "Add History", kinds):
             self.read_file(path)
 
-    def _take_history(self, block: list[list[str]]) -> bool:
-        if has_headings := heading_row(block, self.fields) is not None:
+    def _take_history(self, block: CellBlock) -> bool:
+        """Add a pasted block as a history if it is one, and return whether it is."""
+        if has_headings := is_history(block, self.fields):
             self.paste_history()
         return has_headings
 
-    def _add(self, history: History) -> None:
-        if self.periods.cells.read_only:
-            return
+    def _typed_periods(self) -> tuple[Entries, ...]:
+        """Finish any typing, and return the periods."""
         self.finish_typing()
-        before = self.entries.rows("periods")
-        rows = merged(before, history.periods)
-        replaced = len(before) + len(history.periods) - len(rows)
-        instead = f", in place of {replaced} with the same dates" if replaced else ""
-        self._change_rows("periods", tuple(rows))
-        self.hide_empty_columns()
-        self.remarks.show_remarks(
-            (f"Read {counted(len(history.periods), 'period')}{instead}.", *history.notes)
-        )
+        return self.entries.rows("periods")
+
+    def _show_history(self, added: AddedPeriods) -> None:
+        """Put the periods in the table, unless it is read-only, and say what was read."""
+        if not self.periods.cells.read_only:
+            self._change_rows("periods", added.periods)
+            self.hide_empty_columns()
+            self.remarks.show_remarks(added.remarks)
 
     def _remove_intervals(self) -> None:
         self.follow(self.entries, None)
@@ -301,7 +293,7 @@ class AccountEditor(QWidget):
         self._draw()
 
 
-def _library_over(widget: QWidget | None) -> "Library | None":
+def _enclosing_library(widget: QWidget | None) -> "Library | None":
     while widget and not isinstance(widget, Workspace):
         widget = widget.parentWidget()
     return widget.library if isinstance(widget, Workspace) else None

@@ -4,63 +4,74 @@ from collections.abc import Callable
 from textwrap import fill
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import Qt
 
 from tariffdesk.formats.form_entries import Entries, Field
 from tariffdesk.ui.common.escaping import plain_tip
-from tariffdesk.ui.common.item_views import RIGHT
-from tariffdesk.ui.common.theme import tone
+from tariffdesk.ui.common.spreadsheet_model import (
+    NO_PARENT,
+    Index,
+    Role,
+    SpreadsheetCell,
+    SpreadsheetModel,
+)
+from tariffdesk.ui.common.theme import Tone
 
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
-NO_PARENT = QModelIndex()
+# A heading longer than this wraps, to about two lines.
 HEADING_LETTERS = 10
 
 
-class GridModel(QAbstractTableModel):
-    """`summary`, if there is one, fills a last column that cannot be typed in.
+class EntryModel(SpreadsheetModel):
+    """A column for each field, and a row for each `Entries`."""
 
-    `implied` gives the text to show in an empty cell whose figure follows from the rest of its row.
-    """
-
-    def __init__(self, edit: Callable[[int, int, list[list[str]]], None]) -> None:
+    def __init__(self) -> None:
         super().__init__()
         self.fields: tuple[Field, ...] = ()
         self.rows: tuple[Entries, ...] = ()
+        self.read_only = False
+        # If set, it fills a last column, Details, that cannot be typed in.
         self.summary: Callable[[Entries], str] | None = None
+        # Gives the text of an empty cell whose figure follows from the rest of its row.
         self.implied: Callable[[Entries, str], str] = lambda row, key: ""
-        self.read_only, self._edit = False, edit
+        # Qt asks for a cell once for each role, and describing one means parsing its text.
+        self._described: dict[tuple[int, int], SpreadsheetCell] = {}
 
     def show(self, fields: tuple[Field, ...], rows: tuple[Entries, ...]) -> None:
+        """Replace the contents. Only a change of columns resets the view and its cursor."""
         before, after = len(self.rows), len(rows)
         if (fields, rows) == (self.fields, self.rows):
             return
         if fields != self.fields:
             self.beginResetModel()
-            self.fields, self.rows = fields, rows
+            self._store(fields, rows)
             self.endResetModel()
         elif after > before:
             self.beginInsertRows(NO_PARENT, before + 1, after)
-            self.rows = rows
+            self._store(fields, rows)
             self.endInsertRows()
         elif after < before:
             self.beginRemoveRows(NO_PARENT, after + 1, before)
-            self.rows = rows
+            self._store(fields, rows)
             self.endRemoveRows()
-        self.rows = rows
-        self.dataChanged.emit(self.index(0, 0), self.index(after, self.columnCount() - 1))
+        else:
+            self._store(fields, rows)
+        self.repaint_cells()
         self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, after)
 
     def rowCount(self, parent: Index = NO_PARENT) -> int:
         return 0 if parent.isValid() else len(self.rows) + 1
 
     def columnCount(self, parent: Index = NO_PARENT) -> int:
-        return 0 if parent.isValid() else len(self.fields) + bool(self.summary)
+        if parent.isValid():
+            return 0
+        return len(self.fields) + 1 if self.summary else len(self.fields)
 
-    def flags(self, index: Index) -> Qt.ItemFlag:
-        usual = super().flags(index)
-        editable = index.column() < len(self.fields) and not self.read_only
-        return usual | Qt.ItemFlag.ItemIsEditable if editable else usual
+    def is_editable(self, row: int, column: int) -> bool:
+        return column < len(self.fields) and not self.read_only
+
+    def choice_field(self, column: int) -> Field | None:
+        field = self.fields[column]
+        return field if field.kind == "choice" else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if orientation == Qt.Orientation.Vertical:
@@ -72,31 +83,29 @@ class GridModel(QAbstractTableModel):
             return fill(field.label, width, break_long_words=False, break_on_hyphens=False)
         return plain_tip(field.help) if role == Role.ToolTipRole else None
 
-    def data(self, index: Index, role: int = 0) -> Any:
-        row = self.rows[index.row()] if index.row() < len(self.rows) else Entries()
-        if index.column() >= len(self.fields):
-            words = self.summary(row) if self.summary else ""
-            told: dict[int, object] = {Role.DisplayRole: words, Role.ToolTipRole: plain_tip(words)}
-            return tone("quiet") if role == Role.ForegroundRole else told.get(role)
-        field = self.fields[index.column()]
-        text = row.text(field.key)
-        match role:
-            case Role.DisplayRole if field.key == "billed_total" and row.text("history"):
-                return text or "history"
-            case Role.DisplayRole:
-                return field.choices.get(text, text) or self.implied(row, field.key)
-            case Role.EditRole:
-                return text
-            case Role.TextAlignmentRole if field.is_figure:
-                return RIGHT
-            case Role.ForegroundRole if field.fault(text):
-                return tone("bad")
-            case Role.ForegroundRole if row.text("history") or not text:
-                return tone("quiet")
-            case Role.ToolTipRole:
-                return plain_tip(field.fault(text) or field.choices.get(text, ""))
-        return None
+    def cell(self, row: int, column: int) -> SpreadsheetCell:
+        if (row, column) not in self._described:
+            entries = self.rows[row] if row < len(self.rows) else Entries()
+            self._described[row, column] = self._describe(entries, column)
+        return self._described[row, column]
 
-    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
-        self._edit(index.row(), index.column(), [[str(value)]])
-        return True
+    def _store(self, fields: tuple[Field, ...], rows: tuple[Entries, ...]) -> None:
+        self.fields, self.rows, self._described = fields, rows, {}
+
+    def _describe(self, entries: Entries, column: int) -> SpreadsheetCell:
+        """Describe one cell of a row. Unreadable text is red, with the reason as its tooltip."""
+        if column >= len(self.fields):
+            summary = self.summary(entries) if self.summary else ""
+            return SpreadsheetCell(display=summary, tooltip=summary, tone="quiet")
+        field = self.fields[column]
+        text, is_history = entries.text(field.key), bool(entries.text("history"))
+        error, label = field.fault(text), field.choices.get(text, "")
+        display = label or text or self.implied(entries, field.key)
+        if field.key == "billed_total" and is_history:
+            display = text or "history"
+        tone: Tone | None = None
+        if error:
+            tone = "bad"
+        elif is_history or not text:
+            tone = "quiet"
+        return SpreadsheetCell(text, display, error or label, tone, field.is_figure)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
+from tariffdesk.actions.account_entry import fields_for_period, needs_daily_demands
 from tariffdesk.formats.accounts.form_fields import FLAGS, NEW_METER, READS, AccountFields
 from tariffdesk.formats.form_entries import Entries, Field
 from tariffdesk.tariff.formatting import counted
@@ -13,6 +14,8 @@ from tariffdesk.ui.common.panes import Tabs, scrolling
 from tariffdesk.ui.common.widgets import SPACING, Label, column
 
 AS_THE_ACCOUNT = "as the account"
+_FEES_TAB = 3
+# The columns of each table.
 _TABLES = {
     "billed": ("label", "amount", "outside"),
     "fees": ("fee", "count"),
@@ -26,19 +29,26 @@ _DATES = {
 }
 
 
-def summary(period: Entries) -> str:
-    """Such as "estimated, 6 lines": what the period's details hold."""
-    words = [flag.label.lower() for flag in FLAGS if period.text(flag.key)]
+def summarize_details(period: Entries) -> str:
+    """Say in a few words what a period's details hold, such as "estimated, 6 lines"."""
+    parts = [flag.label.lower() for flag in FLAGS if period.text(flag.key)]
     for table, noun in (("billed", "line"), ("fees", "fee"), ("items", "item"), ("parts", "part")):
-        words += [counted(len(period.rows(table)), noun)] if period.rows(table) else []
-    for key, told in (("schedule", "on {}"), ("riders", "riders {}"), ("billing_month", "{}")):
-        words += [told.format(period.text(key))] if period.text(key) else []
-    words += [_DATES[meaning]] if (meaning := period.text("dates_mean")) in _DATES else []
-    words += ["meter exchanged"] if period.under("reads.new_meter") else []
-    words += ["own attributes"] if period.under("facts") else []
-    words += ["usage as billed"] if period.under("as_billed") else []
-    words += ["daily demands"] if period.text("daily_kw") else []
-    return ", ".join(words)
+        if rows := period.rows(table):
+            parts.append(counted(len(rows), noun))
+    for key, pattern in (("schedule", "on {}"), ("riders", "riders {}"), ("billing_month", "{}")):
+        if text := period.text(key):
+            parts.append(pattern.format(text))
+    if (meaning := period.text("dates_mean")) in _DATES:
+        parts.append(_DATES[meaning])
+    for is_given, phrase in (
+        (period.under("reads.new_meter"), "meter exchanged"),
+        (period.under("facts"), "own attributes"),
+        (period.under("as_billed"), "usage as billed"),
+        (period.text("daily_kw"), "daily demands"),
+    ):
+        if is_given:
+            parts.append(phrase)
+    return ", ".join(parts)
 
 
 class PeriodDetails(QDialog):
@@ -84,13 +94,13 @@ class PeriodDetails(QDialog):
         forms, grids, tabs = self.forms, self.grids, Tabs()
         lines = note("Type or paste the bill's lines, each with its amount. A credit is negative.")
         reads = note("Register reads take the place of the period's kWh.")
-        usage = note("If the bill is known to have used other quantities, give them here.")
+        usage = note("If the bill is known to have used other quantities, enter them here.")
         exchange = note("If the meter was exchanged, those are the old one's. The new one's are:")
         parts = note(
             "If the bill gives the usage on each side of a change of price or season, enter a row "
             "for each side. It is used where the book shares usage as metered."
         )
-        own = note("What is given here holds for this period alone.")
+        own = note("What is entered here holds for this period alone.")
         as_billed = (usage, forms["usage"], None)
         for title, layout in (
             ("&Lines", column(lines, grids["billed"])),
@@ -104,20 +114,15 @@ class PeriodDetails(QDialog):
         return tabs
 
     def _show(self, period: Entries) -> None:
-        self.period, account = period, self._account
-        schedule = period.text("schedule") or account.text("schedule")
-        riders = (period.text("riders") or account.text("riders")).split()
-        fields = AccountFields(self._fields.rates, schedule, riders)
+        self.period = period
+        fields = fields_for_period(period, self._account, self._fields.rates)
         needs = fields.needs
 
         def group(name: str, needed: tuple[str, ...]) -> list[Field]:
             keys = dict.fromkeys([*(f"{name}.{key}" for key in needed), *period.under(name)])
             return [fields[key] for key in keys]
 
-        by_day = period.text("daily_kw") or any(
-            quantity.from_intervals == "daily_demands" and quantity.name in needs.quantities
-            for quantity in fields.rates.rules[-1].quantities
-        )
+        by_day = period.text("daily_kw") or needs_daily_demands(fields)
         own = [fields["schedule"], fields["riders"], *group("facts", needs.facts)]
         own += group("factors", needs.factors)
         for name, shown in (
@@ -134,4 +139,4 @@ class PeriodDetails(QDialog):
         for name, keys in tables.items():
             self.grids[name].show_rows([fields[key] for key in keys], period.rows(name))
         self.grids["items"].setVisible(bool(needs.items or period.rows("items")))
-        self.tabs.setTabVisible(3, bool(needs.fees or period.rows("fees")))
+        self.tabs.setTabVisible(_FEES_TAB, bool(needs.fees or period.rows("fees")))

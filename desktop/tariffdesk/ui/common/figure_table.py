@@ -6,9 +6,9 @@ from typing import Any
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QFontMetrics, QKeyEvent, QKeySequence, QPalette
-from PySide6.QtWidgets import QApplication, QStyledItemDelegate, QTableWidget, QTableWidgetItem
+from PySide6.QtWidgets import QStyledItemDelegate, QTableWidget, QTableWidgetItem
 
-from tariffdesk.formats.parse_input import copied_rows
+from tariffdesk.ui.common.clipboard import copy_cells
 from tariffdesk.ui.common.theme import Tone, tone
 
 ROW_PADDING = 6
@@ -97,7 +97,7 @@ class FigureTable(QTableWidget):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
             texts, rows = self.texts(), sorted({at.row() for at in self.selectedIndexes()})
-            QApplication.clipboard().setText(copied_rows(texts[row] for row in rows))
+            copy_cells(texts[row] for row in rows)
         else:
             super().keyPressEvent(event)
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from tariffdesk.actions.default_dates import first_of_next_month
 from tariffdesk.formats.form_entries import Entries, Field
 from tariffdesk.formats.parse_input import typed_day, typed_number
 from tariffdesk.tariff.errors import TariffdeskError, naming
@@ -17,9 +18,8 @@ EFFECTIVE = Field("effective", "Effective date", "day")
 
 
 def next_month(after: date | None = None) -> str:
-    """The first of the month after today, or after that day if it is later."""
-    day = max(date.today(), after or date.min)
-    return (day.replace(day=28) + timedelta(days=4)).replace(day=1).isoformat()
+    """Return the first of the month after today, or after that day, as text for a field."""
+    return first_of_next_month(after).isoformat()
 
 
 class AnswerError(TariffdeskError):

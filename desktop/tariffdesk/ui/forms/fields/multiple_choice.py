@@ -15,12 +15,13 @@ from PySide6.QtWidgets import (
 )
 
 from tariffdesk.tariff.record import Location
+from tariffdesk.ui.common.item_views import ENTER
 from tariffdesk.ui.common.widgets import Label, column, row
 from tariffdesk.ui.forms.edited_record import Editing
 from tariffdesk.ui.forms.fields.base import Field
 from tariffdesk.ui.forms.model.phrases import EMPTY
 from tariffdesk.ui.forms.model.text_codecs import Pick, Several
-from tariffdesk.ui.forms.widgets.controls import ENTER, draw_box, edge_colour
+from tariffdesk.ui.forms.widgets.controls import draw_box, edge_colour
 
 ROWS_SHOWN = 12
 

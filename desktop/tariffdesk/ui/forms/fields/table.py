@@ -7,13 +7,13 @@ from typing import Any
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QApplication, QMenu, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from tariffdesk.checks.problems import Problem
-from tariffdesk.formats.parse_input import copied_rows, pasted_rows
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.wording import in_sentence
+from tariffdesk.ui.common.clipboard import cells_on_clipboard, copy_cells
 from tariffdesk.ui.common.widgets import row
 from tariffdesk.ui.forms.edited_record import Editing, checked
 from tariffdesk.ui.forms.fields.base import Field, tone_of
@@ -173,19 +173,18 @@ class GridField(Field):
         self.editing.stale.emit()
 
     def _copy(self) -> None:
-        (top, left), *_, (bottom, right) = self.grid.selected_places() * 2
+        places = self.grid.selected_places()
+        (top, left), (bottom, right) = places[0], places[-1]
         rows = self.grid.laid.rows[top : bottom + 1]
-        QApplication.clipboard().setText(
-            copied_rows([cell.text for cell in cells[left : right + 1]] for cells in rows)
-        )
+        copy_cells([cell.text for cell in cells[left : right + 1]] for cells in rows)
 
     def _copy_all(self) -> None:
         laid = self.grid.laid
         rows = [[cell.text for cell in cells] for cells in laid.rows[: len(laid.rows) - laid.spare]]
-        QApplication.clipboard().setText(copied_rows([laid.headings, *rows]))
+        copy_cells([laid.headings, *rows])
 
     def _paste(self, *, whole: bool = False) -> None:
-        rows, places = pasted_rows(QApplication.clipboard().text()), self.grid.selected_places()
+        rows, places = cells_on_clipboard(), self.grid.selected_places()
         if len(rows) == 1 == len(rows[0]) and len(places) > 1 and not whole:
             return self._write_each(rows[0][0], "Paste into")
         editing, corner = self.editing, None if whole else places[0]

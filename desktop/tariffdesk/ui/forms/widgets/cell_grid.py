@@ -11,10 +11,12 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication
 
+from tariffdesk.ui.common.clipboard import has_several_cells
+from tariffdesk.ui.common.item_views import ENTER
 from tariffdesk.ui.forms.model.cell_layout import Cell
 from tariffdesk.ui.forms.model.text_codecs import Pick
 from tariffdesk.ui.forms.widgets.cell_view import CellView
-from tariffdesk.ui.forms.widgets.controls import ENTER, keep_in_view
+from tariffdesk.ui.forms.widgets.controls import keep_in_view
 from tariffdesk.ui.forms.widgets.line import Line
 
 _Key, _Standard = Qt.Key, QKeySequence.StandardKey
@@ -127,7 +129,7 @@ class Grid(CellView):
         if key == _Key.Key_Escape:
             self.close_editor()
             self.abandoned.emit()
-        elif event.matches(_Standard.Paste) and _holds_cells(QApplication.clipboard().text()):
+        elif event.matches(_Standard.Paste) and has_several_cells():
             self.close_editor()
             self.pasted.emit()
         elif key in _MOVES:
@@ -171,7 +173,3 @@ class Grid(CellView):
         reasons = (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason)
         if event.reason() not in reasons and not self.open_cell:
             self.clearSelection()
-
-
-def _holds_cells(text: str) -> bool:
-    return "\t" in text or "\n" in text.strip()

@@ -18,9 +18,9 @@ from PySide6.QtWidgets import (
 )
 
 from tariffdesk.ui.common.escaping import literal
+from tariffdesk.ui.common.item_views import ENTER
 from tariffdesk.ui.common.theme import is_dark, tone
 
-ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 _EDGE = (85, 130)
 
 

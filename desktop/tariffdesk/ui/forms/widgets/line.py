@@ -20,10 +20,11 @@ from PySide6.QtWidgets import (
 
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formula import FormulaError
+from tariffdesk.ui.common.item_views import ENTER
 from tariffdesk.ui.common.theme import Tone, is_dark, tone
 from tariffdesk.ui.forms.model.amounts import Figure
 from tariffdesk.ui.forms.model.text_codecs import Spelling
-from tariffdesk.ui.forms.widgets.controls import ENTER, draw_box, edge_colour, is_undo
+from tariffdesk.ui.forms.widgets.controls import draw_box, edge_colour, is_undo
 
 _TYPED = Qt.ItemDataRole.UserRole
 _LAST_WORD = re.compile(r"(?<![0-9A-Za-z_.])[A-Za-z][A-Za-z0-9_]*$")

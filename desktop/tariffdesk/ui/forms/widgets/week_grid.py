@@ -8,8 +8,8 @@ from PySide6.QtGui import QBrush, QColor, QKeyEvent, QMouseEvent, QPainter, QPai
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from tariffdesk.tariff.calendars import MINUTES_A_DAY, WEEKDAYS, Window
+from tariffdesk.ui.common.item_views import ENTER
 from tariffdesk.ui.common.theme import is_dark, tone
-from tariffdesk.ui.forms.widgets.controls import ENTER
 
 HOURS = 24
 # Light, then dark. The last is for all other hours.

@@ -12,6 +12,7 @@ from tariffdesk.formats.form_entries import Entries
 from tariffdesk.tariff.book import AnyRevision, Rates
 from tariffdesk.ui.accounts.grid import EntryGrid
 from tariffdesk.ui.common import dialogs
+from tariffdesk.ui.common.clipboard import CellBlock
 from tariffdesk.ui.common.widgets import Label, button
 from tariffdesk.ui.tariffs.dialogs.base import Asking
 
@@ -26,9 +27,9 @@ class _SampleGrid(EntryGrid):
         super().__init__("Sample bills")
         self._fields = fields
 
-    def paste_block(self, block: list[list[str]]) -> None:
+    def paste_block(self, block: CellBlock) -> None:
         with dialogs.reporting(self):
-            columns = headed_columns(block[0], self._fields()) if block else None
+            columns = headed_columns(block[0], self._fields())
             if columns is None:
                 super().paste_block(block)
                 return

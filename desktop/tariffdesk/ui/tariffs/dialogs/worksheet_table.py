@@ -1,159 +1,158 @@
 """A worksheet as a table: its entries and then its results down, and its classes across."""
 
 import re
+from collections.abc import Iterator, Sequence
 from textwrap import fill
+from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import (
-    QApplication,
-    QStyledItemDelegate,
-    QTableWidget,
-    QTableWidgetItem,
-    QWidget,
-)
 
 from tariffdesk.actions.factors import Column
-from tariffdesk.formats.parse_input import pasted_rows, typed_number
+from tariffdesk.formats.parse_input import typed_number
 from tariffdesk.tariff.factors import Worksheet
 from tariffdesk.tariff.formatting import dollars, grouped, round_half_away, with_unit
-from tariffdesk.ui.common import dialogs
-from tariffdesk.ui.common.escaping import plain_tip
-from tariffdesk.ui.common.item_views import (
-    RIGHT,
-    copy_block,
-    finish_typing,
-    selected_block,
-    spread_over,
+from tariffdesk.ui.common.clipboard import CellBlock
+from tariffdesk.ui.common.spreadsheet import Spreadsheet
+from tariffdesk.ui.common.spreadsheet_model import (
+    NO_PARENT,
+    Index,
+    Role,
+    SpreadsheetCell,
+    SpreadsheetModel,
 )
-from tariffdesk.ui.common.theme import tone
+from tariffdesk.ui.common.theme import Tone
 
-# The first column holds the labels.
-FIRST = 1
+# The column before it holds the labels.
+FIRST_CLASS = 1
 FIGURE_WIDTH = 156
-# How Excel's Accounting format shows zero.
-_ACCOUNTING_ZERO = re.compile(r"^\$\s*-$")
+# With more classes than this, the labels keep a width of their own and the table scrolls.
+MOST_CLASSES_IN_VIEW = 5
 
 
-class WorksheetTable(QTableWidget):
-    # Text by the place of its class and the name of its entry.
-    typed = Signal(object)
+class _WorksheetModel(SpreadsheetModel):
+    """A column of labels, and a column for each class. Only the entries can be typed in."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._names: list[str] = []
-        self.setAccessibleName("Worksheet")
-        self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
-        self.horizontalHeader().setHighlightSections(False)
-        self.setSelectionMode(QTableWidget.SelectionMode.ContiguousSelection)
-        self.setTabKeyNavigation(False)
-        self.setWordWrap(False)
-        self.itemChanged.connect(lambda i: self._put(i.row(), i.column(), [[i.text()]]))
+        self.entry_names: list[str] = []
+        self._headings: list[str] = []
+        self._columns: list[list[SpreadsheetCell]] = [[]]
 
-    def start(self, worksheet: Worksheet, headings: list[str]) -> None:
-        self._names = [entry.name for entry in worksheet.entries]
-        labels = [f"{e.label}, {e.unit}" if e.unit else e.label for e in worksheet.entries]
-        labels += [calculation.label for calculation in worksheet.calculations]
-        result = len(labels) - 1
-        self.blockSignals(True)
-        self.clear()
-        self.setRowCount(len(labels))
-        self.setColumnCount(FIRST + len(headings))
-        self.setHorizontalHeaderLabels(["", *(fill(heading, 20) for heading in headings)])
-        for row, label in enumerate(labels):
-            for column in range(self.columnCount()):
-                item = QTableWidgetItem("" if column else label)
-                item.setToolTip("" if column else plain_tip(label))
-                if column:
-                    item.setTextAlignment(RIGHT)
-                if not column or row >= len(self._names):
-                    item.setFlags(item.flags() & ~Qt.ItemFlag.ItemIsEditable)
-                    item.setBackground(self.palette().window())
-                font = self.font()
-                font.setBold(row == result)
-                item.setFont(font)
-                self.setItem(row, column, item)
-        self.blockSignals(False)
+    def show(self, worksheet: Worksheet, classes: Sequence[Column]) -> None:
+        """Replace the contents. The caller resets the model if their size may change."""
+        self.entry_names = [entry.name for entry in worksheet.entries]
+        self._headings = ["", *(fill(column.heading, 20) for column in classes)]
+        self._columns = [
+            [*_label_cells(worksheet)],
+            *([*_entry_cells(worksheet, c), *_result_cells(worksheet, c)] for c in classes),
+        ]
+
+    def rowCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() else len(self._columns[0])
+
+    def columnCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() else len(self._headings)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        is_heading = orientation == Qt.Orientation.Horizontal and role == Role.DisplayRole
+        return self._headings[section] if is_heading else None
+
+    def cell(self, row: int, column: int) -> SpreadsheetCell:
+        return self._columns[column][row]
+
+    def is_editable(self, row: int, column: int) -> bool:
+        return row < len(self.entry_names) and FIRST_CLASS <= column < self.columnCount()
+
+
+class WorksheetTable(Spreadsheet):
+    """The table of the worksheet dialog, which calculates what is typed and shows it back."""
+
+    # Text by the index of its class and the name of its entry.
+    typed = Signal(object)
+
+    paste_advice = "Copy only the entries, and paste at the first of them."
+
+    def __init__(self) -> None:
+        super().__init__("Worksheet", cells := _WorksheetModel())
+        self._cells = cells
+        self.verticalHeader().hide()
+        self.horizontalHeader().setDefaultSectionSize(FIGURE_WIDTH)
+
+    @property
+    def current_class(self) -> int:
+        """The index of the class that the cursor is in; on a label, the first."""
+        return max(self.currentIndex().column() - FIRST_CLASS, 0)
+
+    def start(self, worksheet: Worksheet, classes: Sequence[Column]) -> None:
+        """Lay the table out for a worksheet, with the cursor on its first entry."""
+        self._cells.beginResetModel()
+        self._cells.show(worksheet, classes)
+        self._cells.endResetModel()
         header = self.horizontalHeader()
-        header.setDefaultSectionSize(FIGURE_WIDTH)
-        if len(headings) <= 5:
+        if len(classes) <= MOST_CLASSES_IN_VIEW:
             header.setSectionResizeMode(0, header.ResizeMode.Stretch)
         else:
             header.setSectionResizeMode(0, header.ResizeMode.Interactive)
             self.setColumnWidth(0, 3 * FIGURE_WIDTH)
-        self.setCurrentCell(0, FIRST)
+        self.go_to(*self.home())
 
-    def show_columns(self, worksheet: Worksheet, columns: list[Column]) -> None:
-        """A figure that the book gives is shown quietly, until another is typed over it."""
-        self.blockSignals(True)
-        for place, column in enumerate(columns, FIRST):
-            for row, name in enumerate(self._names):
-                figure, fault = column.figures.get(name), column.unreadable.get(name, "")
-                text = column.texts.get(name, "") if figure is None else grouped(figure)
-                colour = tone("bad") if fault else None if name in column.texts else tone("quiet")
-                item = self._cell(row, place, text)
-                item.setData(Qt.ItemDataRole.ForegroundRole, colour)
-                item.setToolTip(plain_tip(fault))
-            worked, unit = column.worked, worksheet.calculations[-1].unit
-            results = [_brief(working.value) for working in worked.workings[:-1]] if worked else []
-            results += [with_unit(worked.result, unit)] if worked else []
-            results += [""] * (len(worksheet.calculations) - len(results))
-            for row, text in enumerate(results, len(self._names)):
-                self._cell(row, place, text).setToolTip(plain_tip(text))
-        self.blockSignals(False)
+    def show_results(self, worksheet: Worksheet, classes: Sequence[Column]) -> None:
+        """Show the worksheet that was started with its latest figures."""
+        self._cells.show(worksheet, classes)
+        self._cells.repaint_cells()
 
-    def finish_typing(self) -> None:
-        finish_typing(self)
+    def home(self) -> tuple[int, int]:
+        return 0, FIRST_CLASS
 
-    def closeEditor(self, editor: QWidget, hint: QStyledItemDelegate.EndEditHint) -> None:
-        """Enter moves down, as in Excel."""
-        super().closeEditor(editor, hint)
-        if hint == QStyledItemDelegate.EndEditHint.SubmitModelCache:
-            self.setCurrentCell(self.currentRow() + 1, self.currentColumn())
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        keys, (rows, columns) = QKeySequence.StandardKey, selected_block(self, (0, FIRST))
-        top, left = rows.start, columns.start
-        if event.matches(keys.Copy):
-            copy_block(self, rows, columns)
-        elif event.matches(keys.Paste):
-            pasted = pasted_rows(QApplication.clipboard().text())
-            self._paste(top, left, spread_over(pasted, rows, columns))
-        elif event.matches(keys.Delete):
-            self._put(top, left, [[""] * len(columns)] * len(rows))
-        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            # Left alone, it would press the dialog's default button.
-            event.accept()
-        else:
-            super().keyPressEvent(event)
-
-    def _paste(self, top: int, left: int, block: list[list[str]]) -> None:
-        if block and left < FIRST and len(block[0]) < self.columnCount():
-            left = FIRST
-        if block and (
-            top + len(block) > len(self._names) or left + len(block[0]) > self.columnCount()
-        ):
-            cure = "Copy only the entries, and paste at the first of them."
-            dialogs.tell_error(self, f"What was copied does not fit here. {cure}")
-        else:
-            self._put(top, left, block)
-
-    def _put(self, top: int, left: int, block: list[list[str]]) -> None:
+    def put(self, top: int, left: int, block: CellBlock) -> None:
         self.typed.emit(
             {
-                (column - FIRST, name): _ACCOUNTING_ZERO.sub("0", text.strip())
-                for name, texts in zip(self._names[top:], block, strict=False)
+                (column - FIRST_CLASS, self._cells.entry_names[row]): text.strip()
+                for row, texts in enumerate(block, top)
                 for column, text in enumerate(texts, left)
-                if column >= FIRST
+                if self._cells.is_editable(row, column)
             }
         )
 
-    def _cell(self, row: int, column: int, text: str) -> QTableWidgetItem:
-        item = self.item(row, column)
-        assert item
-        item.setText(text)
-        return item
+    def paste_at(self, top: int, left: int, block: CellBlock) -> None:
+        """Paste a block. On a label, one that is too narrow to have labels starts beside it."""
+        has_labels = len(block[0]) >= self._cells.columnCount()
+        super().paste_at(top, left if has_labels else max(left, FIRST_CLASS), block)
+
+    def accepts_paste(self, row: int, column: int) -> bool:
+        """Accept the entries' cells, and also their labels, which a paste leaves as they are."""
+        return super().accepts_paste(row, max(column, FIRST_CLASS))
+
+
+def _label_cells(worksheet: Worksheet) -> Iterator[SpreadsheetCell]:
+    labels = [f"{e.label}, {e.unit}" if e.unit else e.label for e in worksheet.entries]
+    labels += [calculation.label for calculation in worksheet.calculations]
+    for number, label in enumerate(labels, 1):
+        yield SpreadsheetCell(label, tooltip=label, is_bold=number == len(labels), is_shaded=True)
+
+
+def _entry_cells(worksheet: Worksheet, column: Column) -> Iterator[SpreadsheetCell]:
+    """Describe a class's entries. A figure from the book is gray until another is typed over it."""
+    for entry in worksheet.entries:
+        figure, error = column.figures.get(entry.name), column.unreadable.get(entry.name, "")
+        text = column.texts.get(entry.name, "") if figure is None else grouped(figure)
+        tone: Tone | None = None
+        if error:
+            tone = "bad"
+        elif entry.name not in column.texts:
+            tone = "quiet"
+        yield SpreadsheetCell(text, tooltip=error, tone=tone, is_figure=True)
+
+
+def _result_cells(worksheet: Worksheet, column: Column) -> Iterator[SpreadsheetCell]:
+    """Describe a class's calculations, which are empty until its entries are complete."""
+    texts = [""] * len(worksheet.calculations)
+    if worked := column.worked:
+        texts = [_brief(working.value) for working in worked.workings[:-1]]
+        texts.append(with_unit(worked.result, worked.unit))
+    for number, text in enumerate(texts, 1):
+        is_last = number == len(texts)
+        yield SpreadsheetCell(text, tooltip=text, is_figure=True, is_bold=is_last, is_shaded=True)
 
 
 def _brief(figure: str) -> str:

@@ -1,0 +1,18 @@
+"""The effective dates that are suggested for a new revision."""
+
+from datetime import date, timedelta
+
+from tariffdesk.tariff.book import Book
+
+
+def first_of_next_month(after: date | None = None) -> date:
+    """Return the first of the month after today, or after that day if it is later."""
+    day = max(date.today(), after or date.min)
+    return (day.replace(day=28) + timedelta(days=4)).replace(day=1)
+
+
+def next_effective_date(book: Book, code: str) -> date:
+    """Return the date of a sheet's draft; with none, the first of a month after its last one."""
+    if draft := book.draft(code):
+        return draft.effective
+    return first_of_next_month(book.series(code)[-1].effective)

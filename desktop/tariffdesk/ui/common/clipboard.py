@@ -1,0 +1,25 @@
+"""Cells on the clipboard, in the form that Excel copies and pastes."""
+
+from collections.abc import Iterable
+
+from PySide6.QtWidgets import QApplication
+
+from tariffdesk.formats.parse_input import copied_rows, pasted_rows
+
+# The text of a rectangle of cells, row by row.
+CellBlock = list[list[str]]
+
+
+def copy_cells(rows: Iterable[Iterable[str]]) -> None:
+    """Put rows of cells on the clipboard."""
+    QApplication.clipboard().setText(copied_rows(rows))
+
+
+def cells_on_clipboard() -> CellBlock:
+    return pasted_rows(QApplication.clipboard().text())
+
+
+def has_several_cells() -> bool:
+    """Return whether the clipboard holds more than would go in one cell."""
+    text = QApplication.clipboard().text()
+    return "\t" in text or "\n" in text.strip()
