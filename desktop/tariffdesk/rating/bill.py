@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from tariffdesk.metering.period import Period
 from tariffdesk.rating.exact import Exactly
 from tariffdesk.rating.graph import TRUE, Input, Node, Step
-from tariffdesk.tariff.charges import Charge, RoundUp
+from tariffdesk.tariff.charges import Charge
 from tariffdesk.tariff.formatting import as_decimal, dollars, round_half_away, with_unit
 from tariffdesk.tariff.revision import Revision
 
@@ -41,7 +41,7 @@ class PlannedLine:
 
     @property
     def is_gift(self) -> bool:
-        return isinstance(self.charge, RoundUp)
+        return self.charge.is_gift
 
 
 class Unconfirmed(NamedTuple):

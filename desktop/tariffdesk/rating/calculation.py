@@ -30,8 +30,13 @@ class Working:
     parts: tuple["Working", ...] = ()
 
     def __str__(self) -> str:
+        return f"{self.label}: {self.explanation}"
+
+    @property
+    def explanation(self) -> str:
+        """The value and how it is reached, without the label."""
         joint = " = " if self.parts else ", "
-        return f"{self.label}: {self.value}" + (joint + self.how if self.how else "")
+        return self.value + (joint + self.how if self.how else "")
 
     def rows(self, depth: int = 0) -> Iterator[tuple[int, "Working"]]:
         yield depth, self

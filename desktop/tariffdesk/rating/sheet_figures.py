@@ -6,6 +6,7 @@ from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from itertools import zip_longest
+from typing import NamedTuple
 
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.exact import Exactly
@@ -120,24 +121,41 @@ class SheetNames(Names):
         name, prices = formula.strip(), named_prices(self.sheet)
         if name in self.terms:
             return "$" if self.terms[name].unit.startswith("$") else self.terms[name].unit
-        return prices[name][2] if name in prices else "$"
+        return prices[name].unit if name in prices else "$"
 
 
-def cases_of(value: Value, sheet: Revision, rates: Rates) -> list[tuple[tuple[str, ...], Decimal]]:
-    """A figure of the sheet, once for each case that it depends on, with the case's words."""
+class CaseStep(NamedTuple):
+    """One choice that leads to a case: what is chosen, the key or band edge, and its label."""
+
+    name: str
+    key: str | Decimal
+    label: str
+
+
+def cases_with_steps(
+    value: Value, sheet: Revision, rates: Rates
+) -> list[tuple[tuple[CaseStep, ...], Decimal]]:
+    """Evaluate a sheet's figure in each case that it depends on, with the choices that give it."""
     found = []
-    waiting: list[tuple[tuple[str, ...], Chosen]] = [((), {})]
+    waiting: list[tuple[tuple[CaseStep, ...], Chosen]] = [((), {})]
     while waiting:
-        words, chosen = waiting.pop(0)
+        steps, chosen = waiting.pop(0)
         try:
-            found.append((words, _digits(SheetNames(sheet, rates, chosen).value(value, "", ""))))
+            found.append((steps, _digits(SheetNames(sheet, rates, chosen).value(value, "", ""))))
         except OpenChoiceError as choice:
             if not choice.cases or len(found) + len(waiting) > MOST_CASES:
                 raise
             waiting[:0] = [
-                ((*words, case), {**chosen, choice.name: key}) for case, key in choice.cases.items()
+                ((*steps, CaseStep(choice.name, key, label)), {**chosen, choice.name: key})
+                for label, key in choice.cases.items()
             ]
     return found
+
+
+def cases_of(value: Value, sheet: Revision, rates: Rates) -> list[tuple[tuple[str, ...], Decimal]]:
+    """Evaluate a sheet's figure in each case that it depends on, with the labels of the case."""
+    cases = cases_with_steps(value, sheet, rates)
+    return [(tuple(step.label for step in steps), figure) for steps, figure in cases]
 
 
 def _digits(node: Node) -> Decimal:

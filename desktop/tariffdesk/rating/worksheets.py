@@ -23,6 +23,7 @@ class Worked:
     unit: str
     # One for each calculation, in order.
     workings: tuple[Working, ...]
+    values: tuple[Decimal, ...]
 
 
 class _WorksheetNames(SheetNames):
@@ -88,7 +89,8 @@ def work(
         names.own[calculation.name] = steps[-1]
     last, exact = worksheet.calculations[-1], value(steps[-1])
     result = as_decimal(exact) if last.places is None else round_half_away(exact, last.places)
-    return Worked(result, last.unit, tuple(working_of(step, value) for step in steps))
+    calculations = tuple(working_of(step, value) for step in steps)
+    return Worked(result, last.unit, calculations, tuple(as_decimal(value(s)) for s in steps))
 
 
 def _check_limits(entry: Entry, figure: Decimal) -> None:

@@ -112,7 +112,9 @@ class _Entry:
                     continue
                 quantity = g.choose(test, Side(context).quantity(earning.on), g.ZERO)
                 try:
-                    price = context.value(earning.price, earning.label, "$/kWh")
+                    price = context.value(
+                        earning.price, earning.label, earning.price_unit(context.terms)
+                    )
                 except MissingFactorError as missing:
                     self._doubt(self._ledger.leave_out(earning.label, missing, quantity))
                     continue

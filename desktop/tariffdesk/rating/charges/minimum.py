@@ -60,7 +60,7 @@ def _floor(floor: Floor, charge: Minimum, context: Context) -> Node:
     lines = context.lines(floor.plus) if floor.plus else g.ZERO
     if floor.amount is None and floor.plus:
         return lines
-    amount = context.value(floor.amount, charge.label, "$")
+    amount = context.value(floor.amount, charge.label, floor.price_unit(context.terms))
     times = Side(context).quantity(floor.times) if floor.times else g.ONE
     scale = share_of_year(context) if charge.settled_in else context.scope.proration("minimum")
     return g.add(g.multiply(amount, times, scale), lines)
