@@ -14,7 +14,7 @@ from uuid import uuid4
 from tariffdesk.tariff.errors import TariffdeskError
 
 LARGEST_TEXT_MB = 100
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
@@ -40,10 +40,18 @@ def read_bytes(path: Path, most_mb: int = LARGEST_TEXT_MB) -> bytes:
         return path.read_bytes()
 
 
+def likely_encodings(start: bytes) -> list[str]:
+    """Return the encodings to try, in order, on a text file that starts with these bytes.
+
+    A byte-order mark settles it. Otherwise the file is UTF-8, or else as Windows saves text.
+    """
+    marked = [encoding for mark, encoding in _BYTE_ORDER_MARKS if start.startswith(mark)]
+    return marked or ["utf-8", "cp1252"]
+
+
 def decode(data: bytes) -> str:
-    """By its byte-order mark; else as UTF-8; else as Windows saves text."""
-    marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
-    for encoding in marked or ("utf-8", "cp1252"):
+    """Decode a text file in the first of its likely encodings that fits."""
+    for encoding in likely_encodings(data):
         with suppress(UnicodeDecodeError):
             if "\0" not in (text := data.decode(encoding)):
                 return text

@@ -1,13 +1,14 @@
 """A form's contents as they were typed, so that half-finished work can be kept and corrected."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Literal, Self
 
-from tariffdesk.formats.parse_input import typed_day, typed_flag, typed_month, typed_number
+from tariffdesk.formats.parse_input import typed_day, typed_number
+from tariffdesk.formats.parse_input.dates import parse_billing_month
+from tariffdesk.formats.parse_input.words import parse_yes_no
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import grouped, plain, round_half_away
 from tariffdesk.tariff.record import Record, about, as_key
@@ -75,17 +76,17 @@ class Field:
             case "number" | "digits":
                 return typed_number(text, self.unit)
             case "money":
-                return _money(text)
+                return _parse_money(text)
             case "numbers":
                 return tuple(typed_number(w.rstrip(",;"), self.unit) for w in text.split())
             case "day":
                 return typed_day(text)
             case "month":
-                return _billing_month(text)
+                return f"{parse_billing_month(text):%Y-%m}"
             case "choice":
                 return self._choice(text)
             case "flag":
-                return typed_flag(text, also_yes=["x"])
+                return parse_yes_no(text)
             case "codes":
                 return () if text == NO_CODES else tuple(text.replace(",", " ").split())
         return text
@@ -123,23 +124,9 @@ class Field:
         raise TariffdeskError(f'"{text}" is not one of its choices. {suggest(text, self.choices)}')
 
 
-def _money(text: str) -> Decimal:
-    credit = re.fullmatch(r"([$0-9,. ]+?) ?(CR|-)", text, re.IGNORECASE)
-    amount = -typed_number(credit[1], "$") if credit else typed_number(text, "$")
+def _parse_money(text: str) -> Decimal:
+    """Read an amount in dollars and whole cents."""
+    amount = typed_number(text, "$")
     if amount != round_half_away(amount):
-        raise TariffdeskError(f'"{text}" has a fraction of a cent. Give dollars and cents.')
+        raise TariffdeskError(f'"{text}" has a fraction of a cent. Enter dollars and cents.')
     return round_half_away(amount)
-
-
-def _billing_month(text: str) -> str:
-    """From 2024-07, 7/2024, July 2024, Jul-24, or a date in the month."""
-    found = (
-        re.fullmatch(r"(?P<year>[0-9]{4})[-/]?(?P<month>[0-9]{1,2})", text)
-        or re.fullmatch(r"(?P<month>\w+)\.?[-/, ]+(?P<year>[0-9]{4})", text)
-        or re.fullmatch(r"(?P<month>[A-Za-z]+)[- ](?P<year>[0-9]{2})", text)
-    )
-    try:
-        day = typed_day(f"{typed_month(found['month'])}/1/{found['year']}" if found else text)
-    except TariffdeskError:
-        raise TariffdeskError(f'"{text}" is not a month. Write it as July 2024.') from None
-    return f"{day:%Y-%m}"

@@ -102,10 +102,10 @@ def test_a_ragged_line_gets_an_error_of_its_own(tmp_path):
             'headed "end". Rename .* "To" and "End Date"',
         ),
         (HEAD.replace("kwh", "kwh,KWH"), "a.csv", 'two columns headed "kwh"'),
-        (HEAD.replace("kwh", "kwh,powerfactor"), "a.csv", 'mean "power_factor"'),
+        (HEAD.replace("kwh", "kwh,power_facter"), "a.csv", 'mean "power_factor"'),
         (f'{HEAD}A,{APRIL},1\n"B,{APRIL},1\nC,{APRIL},1\n', "a.csv", "quotation mark on line 3"),
         (bytes(range(256)), "a.csv", "not a CSV, Excel or Parquet file"),
-        (HEAD, "a.xlsx", "cannot be read as a workbook"),
+        (HEAD, "a.xlsx", "not an Excel workbook"),
         (HEAD, "a.parquet", "cannot be read as Parquet"),
     ],
 )

@@ -1,104 +1,81 @@
-"""Recognises the headings that people put over a billing history."""
+"""Finds the columns of a billing history by their headings."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from tariffdesk.formats.accounts.form_fields import AccountFields
+from tariffdesk.formats.parse_input.headings import (
+    DAYS,
+    SPAN,
+    UNIT,
+    Fit,
+    HeadingMatcher,
+    expanded_words,
+)
 from tariffdesk.tariff.errors import TariffdeskError
 
-# Columns that help to make a period, but are not among its entries.
-SPAN, DAYS, ACCOUNT, UNIT = "(span)", "(days)", "(account)", "(unit)"
-
-_OF = r"((service|billing|bill|period|read|date) )*"
-_READ = r"(meter |register )?(read|reading|rdg)"
-_BEFORE, _NOW = r"(previous|prior|prev|last|old|start)", r"(present|pres|current|curr|new|end)"
-_USE = r"(usage|use|used|consumption|energy|delivered|total|metered|actual|electric|electricity|in)"
-_DEMAND = r"(demand|max|maximum|peak|measured|metered|actual|in)"
-_SHORT_FOR = {
-    "amt": "amount", "tot": "total", "chg": "charges", "chgs": "charges", "dt": "date",
-    "rd": "read", "mtr": "meter", "svc": "service", "srvc": "service", "beg": "begin",
-    "usg": "usage", "cons": "consumption", "dmd": "demand", "kwhs": "kwh", "kwhr": "kwh",
-    "kwhrs": "kwh", "usd": "dollars", "nbr": "number", "num": "number", "invoice": "bill",
-    "invoiced": "billed", "act": "actual",
-}  # fmt: skip
-# For each column, the headings that are sure, then those taken only for want of a better.
-_HEADINGS = {
-    "start": (rf"{_OF}(from|start|begin|beginning)( read)?( date)?|{_BEFORE} ({_READ} )?date", ""),
-    "end": (
-        rf"{_OF}(to|end|ending|thru|through)( read)?( date)?|({_NOW} )?{_READ} date|date read",
-        r"((bill|billing|statement) )?date",
-    ),
-    SPAN: (r"(service|billing|bill) (period|dates)|dates of service|period|dates", ""),
-    DAYS: (r"((number|no) of |billing |service )?days( billed| of service)?", ""),
-    ACCOUNT: (r"(account|acct)( number| no| id)?", ""),
-    UNIT: (r"uom|units?( of measure)?", ""),
-    "billing_month": (r"(billing|bill|revenue) month", ""),
-    "reads.previous": (rf"{_BEFORE} {_READ}|previous|prior", ""),
-    "reads.present": (rf"({_NOW} )?{_READ}|present|current", ""),
-    "reads.multiplier": (r"(meter |billing )?(multiplier|mult|constant)", ""),
-    "reads.dials": (r"((number|no) of )?dials", ""),
-    "estimated": (rf"estimated?|est|{_READ} (type|code)|actual( or)? estimated?", ""),
-    "history": (r"history( only)?", ""),
-    "kwh": (rf"({_USE} )*kwh( {_USE})*", r"usage|use|consumption|energy|bill(ed)? kwh|kwh billed"),
-    "kwh_received": (r"(kwh|energy) (received|exported)( kwh)?|(received|exported)( kwh)?", ""),
-    "kw": (rf"({_DEMAND} )*kw( {_DEMAND})*|({_DEMAND} )+demand", r"demand"),
-    "power_factor": (r"pf|power factor", ""),
-    "billed_total": (
-        r"((total )?(amount )?billed( amount| total)?|(total )?bill( amount| total)?|"
-        r"(total )?(current|new) charges|total charges|expected( total)?)( dollars)?",
-        r"(total|(total )?(amount|cost)|charges|(total )?amount due|total due)( dollars)?|dollars",
-    ),
-}
+# The column of account numbers, which is only checked to hold one number.
+ACCOUNT = "account"
+_STANDARD_COLUMNS = (
+    "start", "end", SPAN, DAYS, ACCOUNT, UNIT, "billing_month", "reads.previous", "reads.present",
+    "reads.multiplier", "reads.dials", "estimated", "history", "kwh", "kwh_received", "kw",
+    "power_factor", "billed_total",
+)  # fmt: skip
+_FILLER_WORDS = frozenset({"usage", "use", "total", "dollars", "percent"})
 
 
-def columns_of(row: Sequence[str], fields: AccountFields) -> dict[str, tuple[int, bool]]:
-    """For each thing that the headings name, its column and whether that is sure."""
-    found: dict[str, tuple[int, bool]] = {}
-    own = _own_names(fields)
-    for column, heading in enumerate(row):
-        key, sure = _meaning(_words(heading), own)
-        if key and (key not in found or sure > found[key][1]):
-            found[key] = column, sure
+class HistoryColumn(NamedTuple):
+    """A column's place in its row, and whether its heading leaves no question of what it holds."""
+
+    place: int
+    is_sure: bool
+
+
+def find_columns(row: Sequence[str], fields: AccountFields) -> dict[str, HistoryColumn]:
+    """Return the column of each field that a row of headings names. A sure heading comes first."""
+    found: dict[str, HistoryColumn] = {}
+    for key, column in _match_headings(row, fields):
+        if key not in found or (column.is_sure and not found[key].is_sure):
+            found[key] = column
     return found
 
 
-def refuse_doubles(row: Sequence[str], fields: AccountFields) -> None:
-    """Two columns with an equal claim to one meaning cannot be chosen between."""
-    found, own = columns_of(row, fields), _own_names(fields)
-    for column, heading in enumerate(row):
-        key, sure = _meaning(_words(heading), own)
-        if key in found and found[key][1] == sure and found[key][0] != column and key != SPAN:
+def refuse_rival_columns(row: Sequence[str], fields: AccountFields) -> None:
+    """Raise if two headings have an equal claim to one field."""
+    found = find_columns(row, fields)
+    for key, column in _match_headings(row, fields):
+        chosen = found[key]
+        if column.is_sure == chosen.is_sure and column.place != chosen.place and key != SPAN:
             raise TariffdeskError(
-                f'The columns "{row[found[key][0]]}" and "{heading}" could hold the same thing. '
-                "Remove or rename one of them."
+                f'The columns "{row[chosen.place]}" and "{row[column.place]}" could hold the same '
+                "thing. Remove or rename one of them."
             )
 
 
-def _words(heading: str) -> str:
-    words = " ".join(re.findall(r"[^\W_]+", heading.casefold().replace("$", " dollars ")))
-    words = re.sub(r"\bk (wh?)\b", r"k\1", re.sub(r"\bkilowatt ?hours?\b", "kwh", words))
-    return " ".join(_SHORT_FOR.get(word, word) for word in words.split())
+def _match_headings(
+    row: Sequence[str], fields: AccountFields
+) -> Iterator[tuple[str, HistoryColumn]]:
+    """Yield the key and column of each heading that names a standard field or one of the book's."""
+    matcher = HeadingMatcher({}, dict.fromkeys(_STANDARD_COLUMNS, Fit.GUESS))
+    book_keys = _book_keys_by_words(fields)
+    for place, heading in enumerate(row):
+        standard = matcher.match(heading)
+        words = frozenset(expanded_words(heading)) - _FILLER_WORDS
+        # "Peak kWh" is the book's "On-peak kWh".
+        book_key = words and (book_keys.get(words) or book_keys.get(words | {"on"}))
+        if standard and (standard.fit > Fit.GUESS or not book_key):
+            yield standard.key, HistoryColumn(place, standard.fit > Fit.GUESS)
+        elif book_key:
+            yield book_key, HistoryColumn(place, True)
 
 
-def _meaning(words: str, own: dict[frozenset[str], str]) -> tuple[str, bool]:
-    for key, (sure, _) in _HEADINGS.items():
-        if re.fullmatch(sure, words):
-            return key, True
-    named = frozenset(words.split()) - {"usage", "use", "total", "dollars"}
-    if key := own.get(named) or own.get(named | {"on"}, ""):
-        return key, True
-    for key, (_, doubtful) in _HEADINGS.items():
-        if words and re.fullmatch(doubtful, words):
-            return key, False
-    return "", False
-
-
-def _own_names(fields: AccountFields) -> dict[frozenset[str], str]:
-    """The book's readings and factors, by their keys and labels, in any order of words."""
-    keys = [*fields.readings, *(f"factors.{name}" for name in fields.needs.factors)]
-    # A column under a rider's name more often holds its dollars than its factor.
-    named = {
-        key: [f"{key[len('factors.') :]} factor"] if "." in key else [key, fields[key].label]
-        for key in keys
+def _book_keys_by_words(fields: AccountFields) -> dict[frozenset[str], str]:
+    """Return the keys of the book's readings and factors, by the words of their names."""
+    names = {key: [key, fields[key].label] for key in fields.readings}
+    # A column under a rider's bare name more often holds its dollars than its factor.
+    names |= {f"factors.{name}": [f"{name} factor"] for name in fields.needs.factors}
+    return {
+        frozenset(expanded_words(name)) - {"percent"}: key
+        for key, own in names.items()
+        for name in own
     }
-    return {frozenset(_words(name).split()): key for key, names in named.items() for name in names}

@@ -9,24 +9,21 @@ from pathlib import Path
 
 from tariffdesk.formats.accounts.form_conversion import metered_kwh
 from tariffdesk.formats.accounts.form_fields import READS, AccountFields
-from tariffdesk.formats.accounts.history_headings import (
-    ACCOUNT,
-    DAYS,
-    SPAN,
-    UNIT,
-    columns_of,
-    refuse_doubles,
-)
+from tariffdesk.formats.accounts.history_headings import ACCOUNT, find_columns, refuse_rival_columns
 from tariffdesk.formats.form_entries import YES, Entries, Field
 from tariffdesk.formats.parse_input import typed_day, typed_number
-from tariffdesk.formats.table_files import Rows, tables_in
+from tariffdesk.formats.parse_input.dates import find_dates, is_moment, split_range
+from tariffdesk.formats.parse_input.delimited_text import Rows
+from tariffdesk.formats.parse_input.headings import DAYS, SPAN, UNIT
+from tariffdesk.formats.parse_input.numbers import split_number
+from tariffdesk.formats.parse_input.words import normalize_spaces
+from tariffdesk.formats.table_files import read_small_tables
 from tariffdesk.formats.usage.date_order import looks_day_first
 from tariffdesk.formats.usage.heading_keywords import NOT_ELECTRIC, traits_of
-from tariffdesk.formats.usage.timestamps import dates_in
 from tariffdesk.metering.period import LONGEST_PERIOD_DAYS
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.errors import TariffdeskError, naming
-from tariffdesk.tariff.formatting import counted, listed
+from tariffdesk.tariff.formatting import counted, listed, places_of
 
 MOST_TITLE_ROWS = 30
 MOST_PERIODS = 600
@@ -35,7 +32,6 @@ _NO_HEADINGS = (
     'such as "From", "To", "kWh" and "Billed".'
 )
 _SUMS = re.compile(r"(grand |sub-?|[0-9]{4} )?(totals?|sum|average|avg)\b.*", re.IGNORECASE)
-_BETWEEN_DATES = re.compile(r"\s+(?:-|to|thru|through)\s+|\s*[–\u2014]\s*|(?<=/\d\d)-|(?<=/\d{4})-")
 _READ_TYPES = {"e": YES, "est": YES, "estimate": YES, "estimated": YES, "a": "", "actual": ""}
 _NOT_GIVEN = ("n/a", "na", "-", "–", "\u2014")
 
@@ -51,7 +47,11 @@ class History:
 def read_history_file(path: Path, fields: AccountFields) -> History:
     """Of a workbook, the first sheet that has a history."""
     with naming(path.name):
-        tables = [(n, rows) for n, rows in tables_in(path) if heading_row(rows, fields) is not None]
+        tables = [
+            (n, rows)
+            for n, rows in read_small_tables(path)
+            if heading_row(rows, fields) is not None
+        ]
         if not tables:
             raise TariffdeskError(_NO_HEADINGS)
         history = read_history(tables[0][1], fields)
@@ -61,7 +61,7 @@ def read_history_file(path: Path, fields: AccountFields) -> History:
 
 def heading_row(rows: Rows, fields: AccountFields) -> int | None:
     """The place of the row that names the most columns, if any names two."""
-    counts = [len(columns_of(row, fields)) for row in rows[:MOST_TITLE_ROWS]]
+    counts = [len(find_columns(row, fields)) for row in rows[:MOST_TITLE_ROWS]]
     return counts.index(max(counts)) if max(counts, default=0) >= 2 else None
 
 
@@ -70,7 +70,7 @@ def read_history(rows: Rows, fields: AccountFields) -> History:
     top = heading_row(rows, fields)
     if top is None:
         raise TariffdeskError(_NO_HEADINGS)
-    refuse_doubles(rows[top], fields)
+    refuse_rival_columns(rows[top], fields)
     return _Reader(rows, top, fields).history()
 
 
@@ -85,7 +85,7 @@ class _Reader:
     def __init__(self, rows: Rows, top: int, fields: AccountFields) -> None:
         self._fields, self._headings = fields, rows[top]
         self._notes: list[str] = []
-        found = columns_of(self._headings, fields)
+        found = find_columns(self._headings, fields)
         self._columns = {key: column for key, (column, _) in found.items()}
         self._rows = dict(self._body(rows, top))
         self._settle_columns()
@@ -112,7 +112,7 @@ class _Reader:
             filled = [cell for cell in row if cell and cell.lower() not in _NOT_GIVEN]
             if not filled or row == self._headings or _SUMS.fullmatch(filled[0]):
                 continue
-            if len(filled) == 1 and not _is_day(filled[0]) and not _span(filled[0]):
+            if len(filled) == 1 and not _is_day(filled[0]) and not _parse_span(filled[0]):
                 self._notes.append(f'Row {number} ("{filled[0][:40]}") was left out.')
             else:
                 yield number, ["" if cell.lower() in _NOT_GIVEN else cell for cell in row]
@@ -121,7 +121,7 @@ class _Reader:
         """Up to the 12th, such dates would pass for other days."""
         dated = (self._columns[key] for key in ("start", "end", SPAN) if key in self._columns)
         dates = [
-            date for column in dated for cell in self._cells(column) for date in dates_in(cell)
+            date for column in dated for cell in self._cells(column) for date in find_dates(cell)
         ]
         if looks_day_first(dates):
             raise TariffdeskError(
@@ -143,11 +143,11 @@ class _Reader:
         for name in self._fields.needs.factors:
             for column in (c for c, h in enumerate(self._headings) if h.upper() == name.upper()):
                 # Under a rider's bare name, fractions of a cent are its factor, not its dollars.
-                if any(re.search(r"\.\d\d+[1-9]", cell) for cell in self._cells(column)):
+                if any(map(_has_fraction_of_cent, self._cells(column))):
                     columns.setdefault(f"factors.{name}", column)
         if "reads.multiplier" in columns and "reads.present" not in columns:
             self._notes.append("With no reads, the multiplier was taken as already in the kWh.")
-        if SPAN in columns and not any(map(_span, self._cells(columns[SPAN]))):
+        if SPAN in columns and not any(map(_parse_span, self._cells(columns[SPAN]))):
             del columns[SPAN]
         if SPAN in columns:
             for unused in [SPAN] if {"start", "end"} <= set(columns) else ["start", "end"]:
@@ -179,7 +179,7 @@ class _Reader:
         if key == ACCOUNT or not (text or key in ("end", SPAN)):
             return {}
         if key == SPAN:
-            if not (dates := _span(text)):
+            if not (dates := _parse_span(text)):
                 raise TariffdeskError(f'"{text}" is not two dates, such as 6/3/2024 - 7/2/2024.')
             return {"start": str(dates[0]), "end": str(dates[1])}
         if key == DAYS:
@@ -286,11 +286,19 @@ def _adds_up(period: Entries, amount: Field) -> bool:
 
 
 def _is_day(text: str) -> bool:
-    return bool(text) and not Field("", "", "day").fault(text)
+    """Return whether a cell is a date. A plain number, which may be a register read, never is."""
+    return is_moment(normalize_spaces(text)) and not Field("", "", "day").fault(text)
 
 
-def _span(text: str) -> tuple[date, date] | None:
-    parts = _BETWEEN_DATES.split(text)
-    if len(parts) != 2 or not all(map(_is_day, parts)):
-        return None
-    return typed_day(parts[0]), typed_day(parts[1])
+def _has_fraction_of_cent(text: str) -> bool:
+    """Return whether a cell is a number that is written with a digit past the cents."""
+    written = split_number(text)
+    if not written or not written.fits("us"):
+        return False
+    return places_of(written.value("us").normalize()) > 2
+
+
+def _parse_span(text: str) -> tuple[date, date] | None:
+    """Read a range of two dates, or return None if the cell is not one."""
+    ends = split_range(normalize_spaces(text))
+    return (typed_day(ends[0]), typed_day(ends[1])) if ends and all(map(_is_day, ends)) else None

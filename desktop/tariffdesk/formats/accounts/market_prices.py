@@ -1,37 +1,37 @@
-"""Market prices as CSV: a `start` column, with offsets, and a column of prices."""
+"""Market prices as a table: a `start` column, with offsets from UTC, and a column of prices."""
 
-from datetime import datetime
 from decimal import Decimal
 from itertools import pairwise
 from pathlib import Path
 
+from tariffdesk.formats.parse_input import typed_number
+from tariffdesk.formats.parse_input.dates import parse_moment
+from tariffdesk.formats.parse_input.headings import Fit, HeadingMatcher
 from tariffdesk.formats.usage.open_file import Table, sources_in
 from tariffdesk.metering.intervals import MarketPrices
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, naming
 from tariffdesk.tariff.from_data import validated
-from tariffdesk.tariff.record import exact_number
 
-_KWH_PRICED = {"dollars_per_kwh": 1, "dollars_per_mwh": 1000}
+_KWH_PER_UNIT = {"$/kWh": 1, "$/MWh": 1000}
+_COLUMN_NAMES = {
+    "start": ["start"],
+    "$/kWh": ["dollars_per_kwh", "$/kWh"],
+    "$/MWh": ["dollars_per_mwh", "$/MWh"],
+}
 
 
 def read_market_prices(path: Path) -> MarketPrices:
+    """Read a file of prices. Each holds for the shortest step between any two starts."""
     tables = [source.rows for source in sources_in(path) if isinstance(source, Table)]
     rows = [(n, row) for n, row in enumerate(tables[0] if tables else [], 1) if any(row)]
-    headings = [heading.lower() for heading in rows[0][1]] if rows else []
-    names = [name for name in _KWH_PRICED if name in headings]
-    if "start" not in headings or len(names) != 1:
-        raise TariffdeskError(
-            "Its first row must name the columns: start, and dollars_per_kwh or dollars_per_mwh."
-        )
+    start_place, price_place, unit = _find_columns(rows[0][1] if rows else [])
     prices: dict[int, Decimal] = {}
     for number, row in rows[1:]:
-        cells = dict(zip(headings, row, strict=False))
-        try:
-            if (start := _instant(cells.get("start", ""))) in prices:
-                raise ValueError("an earlier row has the same start: remove one")
-            prices[start] = exact_number(cells.get(names[0], "")) / _KWH_PRICED[names[0]]
-        except ValueError as fault:
-            raise TariffdeskError(f"Row {number}: {fault}.") from None
+        cells = dict(enumerate(row))
+        with naming(f"Row {number}"):
+            if (start := _parse_instant(cells.get(start_place, ""))) in prices:
+                raise TariffdeskError("an earlier row has the same start: remove one.")
+            prices[start] = typed_number(cells.get(price_place, ""), unit) / _KWH_PER_UNIT[unit]
     starts = sorted(prices)
     length = min((later - start for start, later in pairwise(starts)), default=None)
     if length is None:
@@ -40,11 +40,27 @@ def read_market_prices(path: Path) -> MarketPrices:
     return validated(MarketPrices, {"starts": starts, "ends": ends, "dollars_per_kwh": in_order})
 
 
-def _instant(text: str) -> int:
+def _find_columns(headings: list[str]) -> tuple[int, int, str]:
+    """Return the places of the starts and of the prices, and the prices' unit."""
+    found = HeadingMatcher(_COLUMN_NAMES, {"start": Fit.LIKELY}).best_places(headings)
+    starts = found.pop("start")[1] if "start" in found else []
+    best_fit = max((fit for fit, _ in found.values()), default=None)
+    prices = [(p, unit) for unit, (fit, places) in found.items() if fit == best_fit for p in places]
+    if len(starts) != 1 or len(prices) != 1:
+        raise TariffdeskError(
+            "Its first row must name the columns: start, and dollars_per_kwh or dollars_per_mwh."
+        )
+    return starts[0], *prices[0]
+
+
+def _parse_instant(text: str) -> int:
+    """Read a date and time that has an offset from UTC, as seconds since 1970."""
     try:
-        moment = datetime.fromisoformat(text)
-    except ValueError:
+        moment = parse_moment(text)
+    except TariffdeskError:
         moment = None
     if moment is None or moment.tzinfo is None:
-        raise ValueError(f'"{text}" is not a time with an offset, such as 2024-06-12T14:00-05:00')
+        raise TariffdeskError(
+            f'"{text}" is not a time with an offset, such as 2024-06-12T14:00-05:00.'
+        )
     return int(moment.timestamp())

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from tariffdesk.formats.extract import column_specs
 from tariffdesk.formats.extract.scratch_table import FAULT
+from tariffdesk.formats.parse_input import typed_number
 from tariffdesk.metering.columns.arrays import Ints, numbered
 from tariffdesk.metering.columns.loads import Loads
 from tariffdesk.metering.columns.rows import Numbers, Rows, months_of
@@ -30,11 +31,12 @@ class Coded:
     faults: dict[int, str]
 
     @classmethod
-    def of(cls, name: str, kind: column_specs.Kind, texts: list[str]) -> Self:
+    def of(cls, name: str, kind: column_specs.Kind, unit: str | None, texts: list[str]) -> Self:
         coded = cls(["", *(text.strip() for text in texts)], [None] * (len(texts) + 1), {})
         for code, text in enumerate(coded.texts):
             try:
-                coded.values[code] = column_specs.READERS[kind](text) if text else None
+                if text:
+                    coded.values[code] = column_specs.read_coded_cell(text, kind, unit)
             except TariffdeskError as error:
                 coded.faults[code] = f"{name}: {error}"
             if name == FAULT and text:
@@ -58,13 +60,13 @@ class Batch:
             for row in np.flatnonzero(np.isin(codes, [*faults])).tolist() if faults else ():
                 self._faults.setdefault(row, faults[codes[row]])
 
-    def read_numbers(self, name: str, odd: Mapping[int, str]) -> None:
+    def read_numbers(self, name: str, unit: str | None, odd: Mapping[int, str]) -> None:
         plain, others = self._columns[name], dict[int, Decimal]()
         for row, text in odd.items():
             plain[row] = np.nan
             try:
                 if text.strip():
-                    others[row] = column_specs.number(name, text)
+                    others[row] = typed_number(text, unit)
             except TariffdeskError as error:
                 self._faults.setdefault(row, f"{name}: {error}")
         self._numbers[name] = column_specs.exact_numbers(plain, others)

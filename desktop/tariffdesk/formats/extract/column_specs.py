@@ -1,18 +1,20 @@
 """What each column of an extract is, and how its cells are read."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
 from difflib import get_close_matches
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tariffdesk.formats.extract.excel_rows import DIGITS
-from tariffdesk.formats.extract.scratch_table import FAULT, plain_heading
-from tariffdesk.formats.parse_input import typed_day, typed_flag, typed_number
+from tariffdesk.formats.extract.scratch_table import FAULT
+from tariffdesk.formats.parse_input import typed_day, typed_number
+from tariffdesk.formats.parse_input.dates import parse_billing_month
+from tariffdesk.formats.parse_input.excel_sheets import EXCEL_DIGITS
+from tariffdesk.formats.parse_input.headings import Fit, HeadingMatcher, heading_key
+from tariffdesk.formats.parse_input.words import parse_yes_no
 from tariffdesk.metering.columns.arrays import SAFE
 from tariffdesk.metering.columns.rows import Numbers
 from tariffdesk.metering.period import month_index
@@ -44,14 +46,16 @@ STANDARD: dict[str, Kind] = {
     FAULT: "text",
     **dict.fromkeys(FLAGS, "flag"),
 }
-# What billing systems call them, as patterns for plain headings without their marks.
-_OTHER_HEADINGS = {
-    "account": r"(account|acct)(_?(no|num|nbr|number|id))?",
-    "schedule": r"(rate_?)?sched(ule)?(_code)?|rate|tariff",
-    "start": r"((service|period|bill)_?)?(from|start|begin)(_?date)?|(previous|prior)_read_date",
-    "end": r"((service|period|bill)_?)?(to|end)(_?date)?|(present|current)_read_date",
-    "billed_total": r"(amount|total)_?billed|bill(ed)?_?(amount|total)",
-}
+# Only these may go by other names, since a wrong match of any other column would change the bills.
+_WORST_FIT = dict.fromkeys(REQUIRED, Fit.LIKELY) | {"billed_total": Fit.USUAL}
+_STANDARD_UNITS = {"billed_total": "$", "opening_bank_dollars": "$", "opening_bank_kwh": "kWh"}
+
+
+class Layout(NamedTuple):
+    """The place of each known column in a table, and warnings about how its headings were read."""
+
+    places: dict[str, int]
+    warnings: list[str]
 
 
 def columns_of(rates: Rates) -> dict[str, Kind]:
@@ -68,68 +72,81 @@ def columns_of(rates: Rates) -> dict[str, Kind]:
     return kinds | STANDARD
 
 
-def renamed(headings: list[str], known: Iterable[str]) -> dict[str, str]:
-    """The name of each heading that is the only one to stand for an absent column."""
-    taken, names = {*map(plain_heading, known)}, {}
-    plain = {h: plain_heading(re.sub("[.#]", " ", h)) for h in headings}
-    for name, pattern in _OTHER_HEADINGS.items():
-        like = [
-            h for h in headings if plain_heading(h) not in taken and re.fullmatch(pattern, plain[h])
-        ]
-        if len(like) == 1 and name not in map(plain_heading, headings):
-            names[like[0]] = name
-    return names
+def column_units(rates: Rates) -> dict[str, str | None]:
+    """Return the unit in which each column's numbers are read, for `typed_number`."""
+    units: dict[str, str | None] = {}
+    for term in (t for rules in rates.rules for t in vocabulary(rules, rates.sheets).values()):
+        # Where there is no unit, 5% might mean 5 or 0.05. In these two it can only be a fraction.
+        is_fraction = term.origin == "factor" or term.name == "power_factor"
+        # A bare number in an extract is dollars, even where a form would take it as cents.
+        units[term.name] = term.unit.replace("¢", "$") or ("" if is_fraction else None)
+    return units | _STANDARD_UNITS
 
 
-def placed(
-    headings: list[str], known: Iterable[str], required: Iterable[str]
-) -> tuple[dict[str, int], list[str]]:
-    """Where each known column is, and the headings of the others."""
-    names = {plain_heading(name): name for name in known}
-    places: dict[str, int] = {}
-    others = []
-    for place, heading in enumerate(headings):
-        name = names.get(plain_heading(heading))
-        if name in places:
+def find_layout(
+    headings: list[str],
+    known: Collection[str],
+    required: Iterable[str],
+    table: str,
+    worst_fit: Mapping[str, Fit] = _WORST_FIT,
+) -> Layout:
+    """Find the `known` columns among a table's headings. `table` is its name in warnings.
+
+    Raises if a required column is missing, or if another heading is nearly that of an absent
+    column, since ignoring it could change the bills.
+    """
+    matcher = HeadingMatcher({name: [name] for name in known if name != FAULT}, worst_fit)
+    places, renamed = {}, []
+    for name, (fit, found) in matcher.best_places(headings).items():
+        if len(found) > 1 and fit >= Fit.RESPELLED:
             raise TariffdeskError(f'It has two columns headed "{name}". Keep one of them.')
-        if name:
-            places[name] = place
-        elif heading.strip():
-            others.append(heading.strip())
-    absent = [plain for plain, name in names.items() if name not in places]
-    for heading in others:
-        if close := get_close_matches(plain_heading(heading), absent, n=1, cutoff=0.85):
+        if len(found) == 1:
+            places[name] = found[0]
+            if fit < Fit.EXACT:
+                renamed.append(f'"{headings[found[0]].strip()}" as {name}')
+    if headings[-1:] == [FAULT]:
+        places[FAULT] = len(headings) - 1
+    unused = [h.strip() for n, h in enumerate(headings) if h.strip() and n not in places.values()]
+    _refuse_near_misses(unused, [name for name in known if name not in (*places, FAULT)])
+    if missing := [f'"{name}"' for name in required if name not in places]:
+        quoted = [f'"{heading[:30]}"' for heading in unused[:12]]
+        cure = f"Rename the right ones of {listed(quoted)}." if unused else "Add what is missing."
+        raise TariffdeskError(f"It has no column headed {listed(missing, 'or')}. {cure}")
+    warnings = [f"The {table} is read with {listed(renamed)}."] if renamed else []
+    if unused:
+        columns = "column" if len(unused) == 1 else "columns"
+        names = listed(f'"{heading}"' for heading in unused)
+        warnings.append(f"No use is made of the {columns} {names} of the {table}.")
+    return Layout(dict(sorted(places.items(), key=lambda pair: pair[1])), warnings)
+
+
+def _refuse_near_misses(unused: list[str], absent: list[str]) -> None:
+    """Raise if an unused heading looks like a misspelling of an absent column's name."""
+    names = {heading_key(name): name for name in absent}
+    for heading in unused:
+        if close := get_close_matches(heading_key(heading), names, n=1, cutoff=0.85):
             raise TariffdeskError(
                 f'Does the column "{heading}" mean "{names[close[0]]}"? '
                 "If so, head it that way; if not, give it a heading less like it."
             )
-    if missing := [f'"{name}"' for name in required if name not in places]:
-        quoted = [f'"{heading[:30]}"' for heading in others[:12]]
-        cure = f"Rename the right ones of {listed(quoted)}." if others else "Add what it lacks."
-        raise TariffdeskError(f"It has no column headed {listed(missing, 'or')}. {cure}")
-    return places, others
 
 
-def passed_over(headings: list[str], table: str) -> str:
-    names = listed(f'"{heading}"' for heading in headings)
-    return f"No use is made of the column{'s' * (len(headings) > 1)} {names} of the {table}."
-
-
-def number(name: str, text: str) -> Decimal:
-    """A figure as people write it. 5% might mean 5 or 0.05, except in a power factor."""
-    if "%" in text and name != "power_factor":
-        raise TariffdeskError(f'"{text}" has a percent sign. Write the figure alone.')
-    return typed_number(text)
-
-
-def _flag(text: str) -> bool:
-    return typed_flag(text, also_yes=["t"], also_no=["f"])
-
-
-def _month(text: str) -> int:
-    with suppress(TariffdeskError):
-        return month_index(typed_day(f"{text}-01" if len(text) <= len("2024-07") else text))
-    raise TariffdeskError(f'"{text}" is not a month. Write it as 2024-07.')
+def read_coded_cell(text: str, kind: Kind, unit: str | None) -> object:
+    """Read a cell of any column that is not NUMERIC. Dates become ordinals, and months indexes."""
+    match kind:
+        case "day" | "date":
+            return typed_day(text).toordinal()
+        case "month":
+            return month_index(parse_billing_month(text))
+        case "riders":
+            return tuple(text.split())
+        case "flag" | "yes_no":
+            return parse_yes_no(text)
+        case "fees" | "items":
+            return _counts(text)
+        case "factor":
+            return typed_number(text, unit)
+    return text
 
 
 def _counts(text: str) -> dict[str, Decimal]:
@@ -140,21 +157,6 @@ def _counts(text: str) -> dict[str, Decimal]:
     return counts
 
 
-READERS: Mapping[Kind, Callable[[str], object]] = {
-    "text": str,
-    "choice": str,
-    "day": lambda text: typed_day(text).toordinal(),
-    "date": lambda text: typed_day(text).toordinal(),
-    "month": _month,
-    "riders": lambda text: tuple(text.split()),
-    "flag": _flag,
-    "yes_no": _flag,
-    "fees": _counts,
-    "items": _counts,
-    "factor": typed_number,
-}
-
-
 def exact_numbers(plain: NDArray[np.float64], others: Mapping[int, Decimal]) -> Numbers:
     """`plain` are floats of decimals that have at most DIGITS digits, NaN where there is none.
 
@@ -163,7 +165,7 @@ def exact_numbers(plain: NDArray[np.float64], others: Mapping[int, Decimal]) -> 
     given = ~np.isnan(plain)
     units, shifts = np.zeros(len(plain), np.int64), np.zeros(len(plain), np.int64)
     left = np.flatnonzero(given)
-    for places in range(DIGITS + 1):
+    for places in range(EXCEL_DIGITS + 1):
         figures = plain[left]
         scaled = np.rint(figures * 10.0**places)
         units[left], shifts[left] = scaled, places

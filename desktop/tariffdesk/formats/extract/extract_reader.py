@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from contextlib import AbstractContextManager
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, starmap
 from pathlib import Path
 
 import numpy as np
@@ -11,19 +11,19 @@ from numpy.typing import NDArray
 
 from tariffdesk.formats.extract import column_specs
 from tariffdesk.formats.extract.batches import NEEDED, NO_DAY, Batch, Coded
-from tariffdesk.formats.extract.excel_rows import DIGITS
 from tariffdesk.formats.extract.interval_table import IntervalTable
 from tariffdesk.formats.extract.scratch_table import FAULT, Scratch, Source, load_table
+from tariffdesk.formats.parse_input.excel_sheets import EXCEL_DIGITS
 from tariffdesk.metering.columns.arrays import Ints
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError, naming
-from tariffdesk.tariff.formatting import listed
 
 BATCH_ROWS = 400_000
 BATCH_INTERVALS = 8_000_000
+# The commonest spellings of a number, which SQL reads. Any other goes to `typed_number`.
 _PLAIN = r"-?[0-9]*\.?[0-9]+"
-_DRESSED = r" *-?\$?([1-9][0-9]{0,2}(,[0-9]{3})+|[0-9]+)(\.[0-9]+)? *"
+_GROUPED_DIGITS = r"([1-9][0-9]{0,2}(,[0-9]{3})+|[0-9]+)(\.[0-9]+)?"
 
 
 class Extract(AbstractContextManager["Extract"]):
@@ -36,9 +36,9 @@ class Extract(AbstractContextManager["Extract"]):
         self.path, self.scratch = path, Scratch()
         self.warnings: list[str] = []
         self.intervals: IntervalTable | None = None
-        self._kinds = column_specs.columns_of(book.rates()) | column_specs.columns_of(
-            book.rates(drafts=True)
-        )
+        approved, drafted = book.rates(), book.rates(drafts=True)
+        self._kinds = column_specs.columns_of(approved) | column_specs.columns_of(drafted)
+        self._units = column_specs.column_units(approved) | column_specs.column_units(drafted)
         self._places: dict[str, int] = {}
         try:
             if intervals:
@@ -117,25 +117,25 @@ class Extract(AbstractContextManager["Extract"]):
                 asked = f"SELECT {self.cell(name)} {within} AND isinf(n{self._places[name]})"
                 texts = [text for (text,) in cursor.execute(asked).fetchall()] if len(odd) else []
                 rows = np.argsort(order)[odd].tolist() if texts else []
-                batch.read_numbers(name, dict(zip(rows, texts, strict=True)))
+                odd_cells = dict(zip(rows, texts, strict=True))
+                batch.read_numbers(name, self._units.get(name), odd_cells)
         loads = self.intervals.read(accounts, self.accounts) if self.intervals else None
         return batch.rows(kinds, loads), places[order]
 
     def _load(self, source: Source) -> None:
-        names = column_specs.renamed(source.headings, self._kinds)
-        headings = [names.get(heading, heading) for heading in source.headings]
-        self._places, others = column_specs.placed(headings, self._kinds, column_specs.REQUIRED)
-        taken = listed(f'"{heading.strip()}" as {name}' for heading, name in names.items())
-        self.warnings = [f"The extract is read with {taken}."] if names else []
-        self.warnings += [column_specs.passed_over(others, "extract")] if others else []
-        numeric = [
-            p for name, p in self._places.items() if self._kinds[name] in column_specs.NUMERIC
-        ]
+        self._places, self.warnings = column_specs.find_layout(
+            source.headings, self._kinds, column_specs.REQUIRED, "extract"
+        )
+        numeric = {
+            place: self._units.get(name)
+            for name, place in self._places.items()
+            if self._kinds[name] in column_specs.NUMERIC
+        }
         coded = [place for place in self._places.values() if place not in numeric]
         account = f"c{self._places['account']}"
         texts = ", ".join(f"{source.text(place)} AS c{place}" for place in self._places.values())
         filled = " OR ".join(f"c{place} <> ''" for place in self._places.values())
-        read = [*(f"c{place}" for place in coded), *map(_number, numeric)]
+        read = [f"c{place}" for place in coded] + [*starmap(_number_sql, numeric.items())]
         read[coded.index(self._places["account"])] = f"trim(coalesce({account}, '')) AS {account}"
         kept = [f"c{p}::e{p} AS c{p}" for p in coded] + [f"n{p}, odd{p} AS c{p}" for p in numeric]
         with self.scratch.cursor() as cursor:
@@ -163,7 +163,7 @@ class Extract(AbstractContextManager["Extract"]):
             raise TariffdeskError("It has no rows under its headings.")
         in_codes = (name for name, place in self._places.items() if place in coded)
         self._coded = {
-            name: Coded.of(name, self._kinds[name], self._texts(name))
+            name: Coded.of(name, self._kinds[name], self._units.get(name), self._texts(name))
             for name in in_codes
             if name != "account"
         }
@@ -184,13 +184,18 @@ class Extract(AbstractContextManager["Extract"]):
             return list(cursor.execute(asked).fetchnumpy()["a"])
 
 
-def _number(place: int) -> str:
-    """A figure in a common form becomes a float. Any other text is kept, and marked by infinity."""
-    cell, short = f"c{place}", f"strlen(c{place}) <= {DIGITS}"
+def _number_sql(place: int, unit: str | None) -> str:
+    """Return SQL for a numeric column as floats (n0), and as the text of the other cells (odd0).
+
+    A cell that is not a number in a common spelling has the float infinity.
+    """
+    cell, is_short = f"c{place}", f"strlen(c{place}) <= {EXCEL_DIGITS}"
+    dollar_sign = r"\$?" if not unit or unit.startswith("$") else ""
+    formatted = f" *-?{dollar_sign}{_GROUPED_DIGITS} *"
     bare = f"replace(replace({cell}, ',', ''), '$', '')"
     return (
-        f"CASE WHEN {short} AND regexp_full_match({cell}, '{_PLAIN}') THEN {cell}::DOUBLE "
-        f"WHEN {short} AND regexp_full_match({cell}, '{_DRESSED}') THEN {bare}::DOUBLE "
+        f"CASE WHEN {is_short} AND regexp_full_match({cell}, '{_PLAIN}') THEN {cell}::DOUBLE "
+        f"WHEN {is_short} AND regexp_full_match({cell}, '{formatted}') THEN {bare}::DOUBLE "
         f"WHEN {cell} NOT NULL THEN 'inf' END AS n{place}, "
         f"CASE WHEN isinf(n{place}) THEN {cell} END AS odd{place}"
     )

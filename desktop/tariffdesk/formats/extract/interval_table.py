@@ -1,9 +1,9 @@
 """The long table of intervals that may go with an extract: account, start and kwh."""
 
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from datetime import UTC, datetime, time
+from datetime import UTC, datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -11,9 +11,11 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from tariffdesk.formats.extract.column_specs import passed_over, placed
+from tariffdesk.formats.extract.column_specs import find_layout
 from tariffdesk.formats.extract.scratch_table import FAULT, Scratch, Source, load_table
-from tariffdesk.formats.parse_input import typed_day
+from tariffdesk.formats.parse_input import typed_number
+from tariffdesk.formats.parse_input.dates import parse_moment
+from tariffdesk.formats.parse_input.headings import Fit
 from tariffdesk.metering.columns.arrays import Ints
 from tariffdesk.metering.columns.clock import instants_of
 from tariffdesk.metering.columns.loads import LONGEST_SECONDS, NO_TIME, Loads
@@ -21,8 +23,9 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.record import YEARS
 
 READINGS = ("kwh", "kwh_received")
+# "Start Date" is not taken for start, since the time of day may be in a column of its own.
+_WORST_FIT = {"account": Fit.LIKELY, "kwh": Fit.LIKELY}
 _ZONED = "TIMESTAMP WITH TIME ZONE"
-_CLOCK = re.compile(r"(.+?) +([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}))? *([ap]m)?")
 _EARLIEST, _LATEST = (datetime(y, 1, 2, tzinfo=UTC).timestamp() for y in (YEARS[0], YEARS[-1]))
 
 
@@ -43,6 +46,7 @@ class IntervalTable:
         self.stretches: dict[str, Stretch] = {}
         # For starts that are text: the seconds of each distinct one, and whether it is local.
         self._texts: tuple[Ints, NDArray[np.bool_]] | None = None
+        scratch.define_number_function("read_kwh", _read_kwh)
         load_table(path, scratch, self._load)
 
     def read(self, accounts: range, names: Sequence[str]) -> Loads:
@@ -83,8 +87,9 @@ class IntervalTable:
 
     def _load(self, source: Source) -> None:
         needed = ("account", "start", "kwh")
-        places, others = placed(source.headings, (*needed, *READINGS, FAULT), needed)
-        self.warnings = [passed_over(others, "intervals")] if others else []
+        places, self.warnings = find_layout(
+            source.headings, (*needed, *READINGS), needed, "table of intervals", _WORST_FIT
+        )
         kind, start = source.types[places["start"]], f"c{places['start']}"
         timed, self._zoned = kind.startswith("TIMESTAMP"), kind == _ZONED
         if timed and kind not in ("TIMESTAMP", _ZONED):
@@ -149,23 +154,26 @@ def _reading(source: Source, places: dict[str, int], name: str) -> str:
     place = places[name]
     if source.types[place] == "DOUBLE" or source.types[place].startswith("DECIMAL"):
         return f"c{place}::DOUBLE"
-    figure = f"try_cast({source.text(place)} AS DOUBLE)"
+    text = source.text(place)
+    # DuckDB's cast is the fast way, but it takes 1_0 and +-5 for numbers, and refuses 1,350.
+    figure = (
+        f"CASE WHEN contains({text}, '_') OR contains({text}, '+-') THEN NULL "
+        f"WHEN {text} NOT NULL THEN coalesce(try_cast({text} AS DOUBLE), read_kwh({text})) END"
+    )
     return f"CASE WHEN c{places[FAULT]} IS NULL THEN {figure} END" if FAULT in places else figure
+
+
+@lru_cache(maxsize=2**16)
+def _read_kwh(text: str) -> float | None:
+    """Read a cell that DuckDB's own cast refuses, or return None if it is not a number of kWh."""
+    with suppress(TariffdeskError):
+        return float(typed_number(text, "kWh"))
+    return None
 
 
 def _moment(text: str) -> tuple[int, bool]:
     """Seconds since 1970, and whether they are by the local clock."""
-    with suppress(ValueError, TariffdeskError):
-        moment = _typed_moment(text.strip())
+    with suppress(TariffdeskError, ValueError, OverflowError):
+        moment = parse_moment(text)
         return int(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()), not moment.tzinfo
     return NO_TIME, False
-
-
-def _typed_moment(text: str) -> datetime:
-    with suppress(ValueError):
-        return datetime.fromisoformat(text)
-    if not (found := _CLOCK.fullmatch(text.lower())):
-        return datetime.combine(typed_day(text), time())
-    day, hour, minute, second, half = found.groups()
-    hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
-    return datetime.combine(typed_day(day), time(hours, int(minute), int(second or 0)))

@@ -1,21 +1,26 @@
 """Opens a CSV, Excel or Parquet file as a table in a scratch DuckDB database."""
 
-import codecs
 import csv
 import glob
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 from uuid import uuid4
 
 import duckdb
 
-from tariffdesk.formats.extract.excel_rows import DIGITS, sheet_rows
-from tariffdesk.formats.files import reading, replacing
+from tariffdesk.formats.files import likely_encodings, reading, replacing
+from tariffdesk.formats.parse_input.delimited_text import SAMPLED_LINES, find_delimiter, stream_rows
+from tariffdesk.formats.parse_input.excel_sheets import (
+    EXCEL_DIGITS,
+    cell_text,
+    has_error_cells,
+    read_sheets,
+)
 from tariffdesk.tariff.errors import TariffdeskError
 
 EXCEL = (".xlsx", ".xlsm", ".xls")
@@ -25,6 +30,7 @@ MEMORY = "768MB"
 FAULT = "#fault"
 # A report's title rows have fewer cells than any table has headings.
 FEWEST_HEADINGS, MOST_TITLE_ROWS = 3, 20
+_SNIFFED_BYTES = 2**18
 
 
 def quoted(text: object) -> str:
@@ -58,6 +64,12 @@ class Scratch:
             reason = str(error).splitlines()[0].partition("Error: ")[2].rstrip(".")
             raise TariffdeskError(f"{reason}. Check the file, and the disk's space.") from error
 
+    def define_number_function(self, name: str, read: Callable[[str], float | None]) -> None:
+        """Let SQL call a Python function that turns text into a float, or into NULL."""
+        # The objects that these names stand for have moved between versions of DuckDB.
+        options: dict[str, Any] = {"return_type": "DOUBLE", "null_handling": "special"}
+        self._database.create_function(name, read, **options)
+
     def close(self) -> None:
         self._database.close()
         self._folder.cleanup()
@@ -79,7 +91,7 @@ class Source:
         if kind == "FLOAT":
             return f"nullif({cell}::VARCHAR, 'nan')"
         if kind == "DOUBLE":
-            return f"CASE WHEN NOT isnan({cell}) THEN format('{{:.{DIGITS}g}}', {cell}) END"
+            return f"CASE WHEN NOT isnan({cell}) THEN format('{{:.{EXCEL_DIGITS}g}}', {cell}) END"
         if kind.startswith("DECIMAL") and not kind.endswith(",0)"):
             return f"rtrim(rtrim({cell}::VARCHAR, '0'), '.')"
         if kind == "TIMESTAMP WITH TIME ZONE":
@@ -87,31 +99,30 @@ class Source:
         return cell if kind == "VARCHAR" else f"{cell}::VARCHAR"
 
 
-def plain_heading(heading: str) -> str:
-    """ "Billed Total" and "billed_total" are one heading."""
-    return re.sub(r"[\s_]+", "_", heading.strip()).lower()
-
-
 def load_table(path: Path, scratch: Scratch, load: Callable[[Source], None]) -> None:
-    """Calls `load` with the file's table; again with a tidied copy, if a CSV file is ragged."""
+    """Call `load` with the file's table.
+
+    DuckDB reads a well-formed UTF-8 file where it lies. If it then meets a ragged line, `load` is
+    called again with a normalized copy, which is also how any other text or workbook is read.
+    """
     with reading(path):
         if path.suffix.lower() in PARQUET:
             return load(_parquet(path, scratch))
         if path.suffix.lower() in EXCEL:
-            return load(_tidied(sheet_rows(path), scratch))
-        delimiter, encoding = _dialect(path)
+            return load(_tidied(_first_sheet_rows(path), scratch))
+        delimiter, encodings = _sniff(path)
         try:
-            if encoding == "utf-8-sig":
+            if encodings[0] != "utf-16":
                 with suppress(UnicodeDecodeError):
-                    headings = next(_text_rows(path, delimiter, encoding), [])
+                    headings = next(stream_rows(path, delimiter, encodings[0]), [])
                     if _may_be_headings(headings):
                         return load(_csv(path, headings, delimiter))
         except TariffdeskError as error:
             if not isinstance(error.__cause__, duckdb.InvalidInputException):
                 raise
-        for attempt in (encoding, "cp1252"):
+        for encoding in encodings:
             with suppress(UnicodeError):
-                return load(_tidied(_text_rows(path, delimiter, attempt), scratch))
+                return load(_tidied(stream_rows(path, delimiter, encoding), scratch))
         raise TariffdeskError("It is not a CSV, Excel or Parquet file. Save it as one of them.")
 
 
@@ -154,14 +165,23 @@ def _csv(path: Path, headings: list[str], delimiter: str) -> Source:
     return Source(table, headings, ["VARCHAR"] * len(headings))
 
 
-def _dialect(path: Path) -> tuple[str, str]:
+def _sniff(path: Path) -> tuple[str, list[str]]:
+    """Return a text file's delimiter and its likely encodings, judging by its first lines."""
     with path.open("rb") as file:
-        lines = [file.readline(2**16) for _ in range(MOST_TITLE_ROWS + 1)]
-    wide = lines[0].startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    marks = [mark.encode() for mark in ",\t;|"]
-    full = (line for line in lines if max(map(line.count, marks)) + 1 >= FEWEST_HEADINGS)
-    delimiter = max(marks, key=next(full, lines[0]).count)
-    return delimiter.decode(), "utf-16" if wide else "utf-8-sig"
+        start = file.read(_SNIFFED_BYTES)
+    encodings = likely_encodings(start)
+    lines = start.decode(encodings[0], "replace").splitlines()
+    return find_delimiter(lines[:SAMPLED_LINES]), encodings
+
+
+def _first_sheet_rows(path: Path) -> Iterator[list[str]]:
+    """Yield the rows of a workbook's first sheet as text, none shorter than an earlier one."""
+    data, width = path.read_bytes(), 0
+    # The fast reader gives #N/A and its like as empty, which would pass for absent.
+    for _, rows in islice(read_sheets(data, fast=not has_error_cells(data)), 1):
+        for row in rows:
+            width = max(width, len(row))
+            yield [*map(cell_text, row), *[""] * (width - len(row))]
 
 
 def _may_be_headings(cells: list[str]) -> bool:
@@ -172,20 +192,6 @@ def _without_titles(rows: Iterator[list[str]]) -> Iterator[list[str]]:
     top = [*islice(filter(any, rows), MOST_TITLE_ROWS + 1)]
     first = next((place for place, cells in enumerate(top) if _may_be_headings(cells)), 0)
     return chain(top[first:], rows)
-
-
-def _text_rows(path: Path, delimiter: str, encoding: str) -> Iterator[list[str]]:
-    with path.open(encoding=encoding, newline="") as file:
-        reader, begun = csv.reader(file, delimiter=delimiter, strict=True), 1
-        try:
-            for cells in reader:
-                yield cells
-                begun = reader.line_num + 1
-        except csv.Error:
-            raise TariffdeskError(
-                f"A quotation mark on line {begun:,} is not closed where its cell ends, so the "
-                "rows cannot be told apart. Correct that line."
-            ) from None
 
 
 def _tidied(rows: Iterator[list[str]], scratch: Scratch) -> Source:

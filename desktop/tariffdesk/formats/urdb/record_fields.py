@@ -6,6 +6,8 @@ from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
 
+from tariffdesk.formats.parse_input import typed_day
+from tariffdesk.formats.parse_input.dates import split_date
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.record import LARGEST_NUMBER, YEARS
 
@@ -56,6 +58,7 @@ _API_NAMES = {
     "fixedkeyvals": "fixedattrs",
 }
 _OF_A_RATE = re.compile(r"label|utility|fixed(charge|monthly).*|.*(rate|demand)structure.*")
+# Programs write these files, so a number is only ever as JSON spells it.
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE | re.ASCII)
 _UNPRINTABLE = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -121,15 +124,13 @@ def is_true(value: object) -> bool:
 def day(value: object) -> date | None:
     """None if it is blank or is no likely date. A time stamp's day is taken in UTC."""
     written, found = text(value), None
-    with suppress(ValueError, OverflowError):
+    with suppress(TariffdeskError, ValueError, OverflowError):
         if _NUMBER.fullmatch(written):
             stamp = int(Decimal(written))
             in_milliseconds = isinstance(value, dict) or abs(stamp) > 10**11
             seconds = stamp // 1000 if in_milliseconds else stamp
             # Within days of 1970 it is a blank, or a spreadsheet's own count of days.
             found = (_EPOCH + timedelta(seconds=seconds)).date() if abs(seconds) > 10**6 else None
-        elif parts := re.match(r"(\d\d?)/(\d\d?)/(\d{4})\b", written):
-            found = date(int(parts[3]), int(parts[1]), int(parts[2]))
         else:
-            found = date.fromisoformat(written[:10])
+            found = typed_day(parts[0] if (parts := split_date(written)) else written[:10])
     return found if found and found.year in YEARS else None

@@ -5,11 +5,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
+from tariffdesk.formats.parse_input.dates import clock_time, is_dated, split_range
+from tariffdesk.formats.parse_input.headings import heading_words
 from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage.find_tables import Section
-from tariffdesk.formats.usage.heading_keywords import says, traits_of, words_of
-from tariffdesk.formats.usage.numbers import BLANKS, is_figure
-from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE, clock_of, halves, is_dated
+from tariffdesk.formats.usage.heading_keywords import says, traits_of
+from tariffdesk.formats.usage.number_cells import BLANKS, is_number
+from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE
 from tariffdesk.tariff.errors import TariffdeskError
 
 _SAMPLED = 40
@@ -42,7 +44,7 @@ class Column:
 
     def lengths(self) -> list[int]:
         """In seconds, or 0 where a cell does not say."""
-        named = re.search(r"\b(sec|min|hour|day)", words_of(self.label))
+        named = re.search(r"\b(sec|min|hour|day)", heading_words(self.label))
         seconds = {}
         for cell in self.distinct:
             if found := _LENGTH.fullmatch(cell):
@@ -62,8 +64,8 @@ def columns_of(section: Section) -> list[Column]:
         column = Column(place, label or f"Column {place + 1}", cells, distinct)
         if distinct:
             column.kind = _kind(column)
-        if headings and not any(headings[place:]) and any(map(is_figure, distinct)):
-            row = next(n for n, cell in enumerate(cells) if is_figure(cell))
+        if headings and not any(headings[place:]) and any(map(is_number, distinct)):
+            row = next(n for n, cell in enumerate(cells) if is_number(cell))
             raise TariffdeskError(
                 f"Row {section.numbers[row]} has more cells than there are headings. "
                 'Put quotes around any figure that has a comma, as in "1,350".'
@@ -76,15 +78,15 @@ def _kind(column: Column) -> str:
     label, traits = column.label, traits_of(column.label)
     if column.mostly(is_dated):
         return "date"
-    if column.mostly(lambda cell: clock_of(cell) or halves(cell)):
-        return "text" if "duration" in words_of(label) else "clock"
+    if column.mostly(lambda cell: clock_time(cell) or split_range(cell)):
+        return "text" if "duration" in heading_words(label) else "clock"
     is_measure = traits.unit or traits.flow or says(keywords.FIGURE, label)
     if not is_measure:
         is_counted = column.mostly(str.isdigit) and len(column.distinct) > 2
         if (
             says(keywords.SLOT, label)
             and (label == "Interval number" or is_counted)
-            and not (re.search("duration|length|days|hours", words_of(label)))
+            and not (re.search("duration|length|days|hours", heading_words(label)))
         ):
             return "slot"
         if says(keywords.LENGTH, label):
@@ -95,5 +97,5 @@ def _kind(column: Column) -> str:
             return "identity"
     if says(keywords.ABOUT_READING, label) and not traits.unit:
         return "text"
-    is_called_figures = traits.unit and any(map(is_figure, column.sample))
-    return "figures" if is_called_figures or column.mostly(is_figure) else "text"
+    is_called_figures = traits.unit and any(map(is_number, column.sample))
+    return "figures" if is_called_figures or column.mostly(is_number) else "text"

@@ -3,9 +3,10 @@
 import re
 from itertools import pairwise
 
+from tariffdesk.formats.parse_input.dates import is_month_only, needs_order
 from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.formats.usage.channels import Job
-from tariffdesk.formats.usage.timestamps import DAY, day_mark, is_either_way, is_month
+from tariffdesk.formats.usage.timestamps import DAY, written_date_mark
 from tariffdesk.tariff.errors import TariffdeskError
 
 _US_ZONES = re.compile(
@@ -22,12 +23,12 @@ def day_marks(
     texts = [text for column in columns for text in column]
     if (
         len(texts) > 1
-        and all(map(is_month, texts))
+        and all(map(is_month_only, texts))
         and len({t[:4] for t in texts if t[0].isalpha()}) == 1
     ):
         raise TariffdeskError(f'Dates such as "{texts[0]}" have no year. Give them one.')
     month_first, day_first = (
-        {text: mark for text in texts if (mark := day_mark(text, way)) is not None}
+        {text: mark for text in texts if (mark := written_date_mark(text, way)) is not None}
         for way in (False, True)
     )
     if job.answers.dates or month_first == day_first:
@@ -38,11 +39,9 @@ def day_marks(
     if len(regular) == 1:
         return regular[0]
     for text in re.findall(r"\b\d\d?[-/.]\d\d?[-/.]\d{4}\b", " ".join(preamble)):
-        if (day_mark(text, False) is None) != (day_mark(text, True) is None):
-            return day_first if day_mark(text, False) is None else month_first
-    example = next(
-        t for t in month_first if is_either_way(t) and month_first[t] != day_first.get(t)
-    )
+        if (written_date_mark(text, False) is None) != (written_date_mark(text, True) is None):
+            return day_first if written_date_mark(text, False) is None else month_first
+    example = next(t for t in month_first if needs_order(t) and month_first[t] != day_first.get(t))
     if "/" in example and _US_ZONES.fullmatch(str(job.given_zone)):
         told = f'Dates such as "{example}" were read month first, as is usual in this time zone.'
         job.tell("doubt", told)
@@ -52,9 +51,12 @@ def day_marks(
 
 def looks_day_first(texts: list[str]) -> bool:
     """Whether these dates are a month apart only when they are read day first."""
-    either = set(filter(is_either_way, texts))
+    either = set(filter(needs_order, texts))
     gaps = [
-        [b - a for a, b in pairwise(sorted(filter(None, (day_mark(t, way) for t in either))))]
+        [
+            b - a
+            for a, b in pairwise(sorted(filter(None, (written_date_mark(t, way) for t in either))))
+        ]
         for way in (False, True)
     ]
     month_first, day_first = (sum(step in _MONTHS for step in steps) for steps in gaps)

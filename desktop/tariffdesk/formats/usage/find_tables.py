@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from tariffdesk.formats.parse_input.dates import clock_time, is_dated, split_range
+from tariffdesk.formats.parse_input.delimited_text import Rows
+from tariffdesk.formats.parse_input.headings import heading_words
 from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage.channels import refuse_too_many
-from tariffdesk.formats.usage.heading_keywords import says, traits_of, words_of
-from tariffdesk.formats.usage.numbers import BLANKS, is_figure
-from tariffdesk.formats.usage.open_file import Rows
-from tariffdesk.formats.usage.timestamps import clock_of, halves, is_dated
+from tariffdesk.formats.usage.heading_keywords import says, traits_of
+from tariffdesk.formats.usage.number_cells import BLANKS, is_number
 
 FEWEST_SLOTS = 23
 _TOTALS = frozenset(
@@ -65,7 +66,7 @@ def sections_in(rows: Rows) -> list[Section]:
         return blocks
     sections: list[tuple[Section, set[tuple[str, ...]]]] = []
     for block in blocks:
-        kept = [n for n, cell in enumerate(block.rows[0]) if not is_figure(cell)]
+        kept = [n for n, cell in enumerate(block.rows[0]) if not is_number(cell)]
         keys = [tuple(row[n] for n in kept if n < len(row)) for row in block.rows]
         for section, seen in sections:
             same = section.headings == block.headings and block.meter in ("", section.meter)
@@ -87,7 +88,7 @@ def stated_traits(preamble: list[str]) -> keywords.Traits:
     """What short lines such as "Unit: Wh" or "Direction: received" say of the table below."""
     traits = keywords.Traits()
     for line in preamble:
-        told = words_of(line)
+        told = heading_words(line)
         if len(told) > 120 or says(keywords.NOT_A_CHANNEL, line):
             continue
         found = traits_of(line)
@@ -105,7 +106,7 @@ def stated_traits(preamble: list[str]) -> keywords.Traits:
 
 def footnoted_traits(footer: list[str]) -> keywords.Traits:
     """Of all that footnotes say, only such as "Values are average kW" is about the table."""
-    return stated_traits([line for line in footer if _ABOUT_FIGURES.match(words_of(line))])
+    return stated_traits([line for line in footer if _ABOUT_FIGURES.match(heading_words(line))])
 
 
 def _is_more_of(section: Section, block: Section) -> bool:
@@ -144,7 +145,7 @@ def _blocks(rows: Rows) -> Iterator[Section]:
         dated = next((n for n, cell in enumerate(row) if is_dated(cell)), None)
         if block and not waiting and _continues_day(row, anchor):
             block.add(number, [*row[:anchor], block.rows[-1][anchor], *row[anchor + 1 :]])
-        elif dated is None or not any(map(is_figure, row)) or _is_total(row):
+        elif dated is None or not any(map(is_number, row)) or _is_total(row):
             waiting.append((number, row))
         else:
             top = _heading_place(waiting, row)
@@ -171,7 +172,7 @@ def _blocks(rows: Rows) -> Iterator[Section]:
 def _continues_day(row: list[str], anchor: int) -> bool:
     """Some reports write the date only on a day's first row."""
     is_undated = anchor < len(row) and not row[anchor] and not _is_total(row)
-    return is_undated and any(clock_of(cell) or halves(cell) for cell in row)
+    return is_undated and any(clock_time(cell) or split_range(cell) for cell in row)
 
 
 def _opened(above: list[Numbered], headings: list[str]) -> Section:
@@ -185,11 +186,11 @@ def _opened(above: list[Numbered], headings: list[str]) -> Section:
 
 
 def _heading_place(waiting: list[Numbered], first: list[str]) -> int | None:
-    figures = [n for n, cell in enumerate(first) if is_figure(cell)]
+    figures = [n for n, cell in enumerate(first) if is_number(cell)]
     for place in reversed(range(len(waiting))):
         row = waiting[place][1]
         filled = [cell for cell in row if cell]
-        is_words = not any(is_figure(cell) or is_dated(cell) for cell in filled)
+        is_words = not any(is_number(cell) or is_dated(cell) for cell in filled)
         over_figures = any(n < len(row) and row[n] for n in figures)
         if over_figures and (is_words or _counts_slots(filled)):
             return place
@@ -207,21 +208,21 @@ def _take_in(block: Section, between: list[Numbered], anchor: int) -> None:
             block.totals.append(row)
         elif anchor < len(row) and is_dated(row[anchor]):
             block.add(number, row)
-        elif any(map(is_figure, row)) or any(map(is_dated, row)):
+        elif any(map(is_number, row)) or any(map(is_dated, row)):
             block.strays.append((number, row))
 
 
 def _close(block: Section, below: list[Numbered], anchor: int) -> list[Numbered]:
     """Takes the block's own last rows from those below it, and returns the others."""
-    figures = [n for n, cell in enumerate(block.rows[-1]) if is_figure(cell)]
+    figures = [n for n, cell in enumerate(block.rows[-1]) if is_number(cell)]
     others: list[Numbered] = []
     for number, row in below:
         stamp = row[anchor] if anchor < len(row) else ""
-        lines_up = any(n < len(row) and is_figure(row[n]) for n in figures)
-        is_bare = all(is_figure(cell) for cell in row if cell)
+        lines_up = any(n < len(row) and is_number(row[n]) for n in figures)
+        is_bare = all(is_number(cell) for cell in row if cell)
         if lines_up and (_is_total(row) or (is_bare and not stamp)) and not others:
             block.totals.append(row)
-        elif lines_up and re.search(r"\d", stamp) and not is_figure(stamp) and not _is_total(row):
+        elif lines_up and re.search(r"\d", stamp) and not is_number(stamp) and not _is_total(row):
             block.strays.append((number, row))
         else:
             others.append((number, row))

@@ -12,8 +12,8 @@ from tariffdesk.formats.usage.channels import LONGEST_INTERVAL, Channel, Job, St
 from tariffdesk.formats.usage.espi import Feed, Resource, Row, instant_of, is_estimate, nearest
 from tariffdesk.formats.usage.heading_keywords import Traits, traits_of
 from tariffdesk.formats.usage.local_time import SHORTEST_DAY, Times, lay_out, offset_at
-from tariffdesk.formats.usage.numbers import figure
-from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE, mark_of
+from tariffdesk.formats.usage.number_cells import cell_number
+from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE, midnight_mark
 from tariffdesk.tariff.errors import TariffdeskError
 
 # The standard's codes. Its units have no prefix; we keep thousands of them.
@@ -31,7 +31,7 @@ _TOTAL_FLOWS = ("20", "21")
 _ACCUMULATING = ("1", "2", "3", "9", "13")
 _MAXIMUM = "8"
 _MONEY_PLACES = 5
-_WINTER_AND_SUMMER = (mark_of(date(2025, 1, 15)), mark_of(date(2025, 7, 15)))
+_WINTER_AND_SUMMER = (midnight_mark(date(2025, 1, 15)), midnight_mark(date(2025, 7, 15)))
 
 
 class _Kind(NamedTuple):
@@ -55,15 +55,15 @@ def read_green_button(text: str, job: Job) -> None:
 def _scaled(text: str, power: int) -> Decimal | None:
     if not text:
         return None
-    if (number := figure(text)) is None:
+    if (number := cell_number(text)) is None:
         raise TariffdeskError(f'A reading of "{text}" is not a number. Download the file again.')
     return number.scaleb(power)
 
 
 def _power(text: str) -> int:
-    if text and (figure(text) is None or figure(text) not in range(-12, 13)):
+    if text and (cell_number(text) is None or cell_number(text) not in range(-12, 13)):
         raise TariffdeskError(f'"{text}" is not a power of ten. Download the file again.')
-    return int(figure(text) or 0)
+    return int(cell_number(text) or 0)
 
 
 class _Reader:
@@ -112,7 +112,7 @@ class _Reader:
 
     def _check_zone(self) -> None:
         for parameters in self._of["LocalTimeParameters"][:1]:
-            offset = int(figure(parameters.text("tzOffset")) or 0)
+            offset = int(cell_number(parameters.text("tzOffset")) or 0)
             if not HOUR <= abs(offset) < DAY:
                 return
             job = self._job
@@ -137,7 +137,7 @@ class _Reader:
             return False
         if all(row.length >= SHORTEST_DAY for row in rows):
             return True
-        if any(figure(p.text("tzOffset")) for p in self._of["LocalTimeParameters"]):
+        if any(cell_number(p.text("tzOffset")) for p in self._of["LocalTimeParameters"]):
             told = "Its days start at midnight UTC. If the load looks shifted, its clock is local."
             job.tell("warning", told)
             return False

@@ -1,10 +1,10 @@
 """What the words of a heading or a cell say about the figures beside them."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Literal
+
+from tariffdesk.formats.parse_input.headings import heading_words
 
 # "used" is plain usage, which may turn out to be delivered, net or even received.
 Flow = Literal["used", "delivered", "received", "generated", "net"]
@@ -110,17 +110,8 @@ class Traits:
         return Traits(unit or other.unit, flow, self.part or other.part)
 
 
-@lru_cache(maxsize=4096)
-def words_of(text: str) -> str:
-    text = re.sub(r"[$€£]", " dollars ", text[:300]).replace("%", " percent ")
-    spaced = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))
-    plain = " ".join(re.findall(r"[a-z0-9]+", spaced.encode("ascii", "ignore").decode().lower()))
-    # "K Wh" is not watt-hours.
-    return re.sub(r"\b(k|m|kilo|mega) (?=(wh?|watts?|va|vah|varh?)\b)", r"\1", plain)
-
-
 def says(pattern: re.Pattern[str], text: str) -> bool:
-    return bool(pattern.search(words_of(text)))
+    return bool(pattern.search(heading_words(text)))
 
 
 def traits_of(text: str) -> Traits:
@@ -130,6 +121,6 @@ def traits_of(text: str) -> Traits:
     if unit == "kWh" and says(_THOUSANDS, text):
         unit = "MWh"
     flow = next((flow for flow, pattern in _FLOWS.items() if says(pattern, text)), None)
-    if flow == "received" and re.search(r"from (the )?(grid|utility)", words_of(text)):
+    if flow == "received" and re.search(r"from (the )?(grid|utility)", heading_words(text)):
         flow = "delivered"
     return Traits(unit, flow, next((p for p, found in _PARTS.items() if says(found, text)), None))

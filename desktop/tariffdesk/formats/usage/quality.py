@@ -5,16 +5,17 @@ from decimal import Decimal
 from heapq import nlargest
 from itertools import pairwise
 
-from tariffdesk.formats.parse_input import YES_WORDS
+from tariffdesk.formats.parse_input.headings import heading_words
+from tariffdesk.formats.parse_input.words import YES_WORDS
 from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage.channels import Channel, Job, kwh_words
 from tariffdesk.formats.usage.column_types import Column
-from tariffdesk.formats.usage.heading_keywords import says, words_of
+from tariffdesk.formats.usage.heading_keywords import says
 from tariffdesk.formats.usage.timestamps import DAY, HOUR
 from tariffdesk.tariff.errors import TariffdeskError
 
 _FEWEST_COMPARED, _SPIKE_TIMES = 48, 50
-_YES = (*YES_WORDS, "x", "*")
+_YES = (*YES_WORDS, "*")
 _NO_READING = frozenset(map(Decimal, ("-999", "-999.9", "-999.99", "-9999", "-99999", "-999999")))
 
 
@@ -67,7 +68,7 @@ def _rows(columns: Sequence[Column], marks: Callable[[str, str], bool]) -> set[i
 
 def _is_estimate(label: str, cell: str) -> bool:
     if cell.upper() == "E":
-        return says(keywords.ABOUT_READING, label) or "read" in words_of(label)
+        return says(keywords.ABOUT_READING, label) or "read" in heading_words(label)
     if cell.lower() in _YES:
         return says(keywords.ESTIMATED, label)
     return says(keywords.ESTIMATED, cell) and not says(keywords.NOT_A_CHANNEL, label)

@@ -5,6 +5,13 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, timezone
 from statistics import median_low
 
+from tariffdesk.formats.parse_input.dates import (
+    MIDNIGHT,
+    clock_time,
+    is_month_only,
+    split_date,
+    split_range,
+)
 from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage.answers import QuestionError, Role
 from tariffdesk.formats.usage.channels import Job
@@ -25,11 +32,7 @@ from tariffdesk.formats.usage.timestamps import (
     DAY,
     HOUR,
     MINUTE,
-    clock_of,
-    halves,
-    is_month,
-    short_by,
-    split_date,
+    short_of_round_time,
     steps_between,
 )
 from tariffdesk.formats.usage.unusual_layouts import SLOTS_A_DAY
@@ -94,14 +97,14 @@ class _Reader:
     def _halves(self, column: Column) -> list[Column]:
         """A column of "A to B" is two columns."""
         cells = column.cells
-        offsets = {
-            c[1] for cell in column.sample if (p := split_date(cell)) and (c := clock_of(p[1]))
-        }
+        rests = (parts[1] for cell in column.sample if (parts := split_date(cell)))
+        offsets = {clock.offset for rest in rests if (clock := clock_time(rest))}
+        # In "6/3/24 14:00-15:00" the end looks like an offset, but no file has so many offsets.
         if len(offsets) > _MOST_OFFSETS:
             cells = [" - ".join(cell.rsplit("-", 1)) for cell in cells]
-        elif not halves(column.sample[0]):
+        elif not split_range(column.sample[0]):
             return [column]
-        pairs = [halves(cell) or (cell, cell) for cell in cells]
+        pairs = [split_range(cell) or (cell, cell) for cell in cells]
         both = []
         for side, half in zip(("start", "end"), zip(*pairs, strict=True), strict=True):
             distinct = list(dict.fromkeys(filter(None, half)))
@@ -118,14 +121,16 @@ class _Reader:
             wanted or (fit if kind == "date" else []),
             key=lambda c: (
                 c.label not in roles,
-                is_month(c.sample[0]),
+                is_month_only(c.sample[0]),
                 not says(keywords.UTC, c.label),
             ),
         ):
             chosen.setdefault(self._side(column), column)
         if None in chosen and "end" in chosen and "start" not in chosen and kind == "date":
             # A bill's own date or month, beside the day on which its period ends.
-            if is_month(chosen[None].sample[0]) or says(keywords.BILL_DATE, chosen[None].label):
+            if is_month_only(chosen[None].sample[0]) or says(
+                keywords.BILL_DATE, chosen[None].label
+            ):
                 del chosen[None]
         elif "start" in chosen and None in chosen:
             other = chosen.pop(None)
@@ -157,7 +162,7 @@ class _Reader:
 
     def _has_times(self, column: Column) -> bool:
         rests = (parts[1] for cell in column.cells[:50] if (parts := split_date(cell)))
-        return any((clock_of(rest) or (0,))[0] for rest in rests)
+        return any((clock_time(rest) or MIDNIGHT).seconds for rest in rests)
 
     def _edge(self, date: Column | None, clock: Column | None) -> _Edge:
         count = len(self._section.rows)
@@ -165,18 +170,18 @@ class _Reader:
         edge.has_clock = any(":" in column.sample[0] for column in (date, clock) if column)
         for place, cell in enumerate(date.cells if date else ()):
             text, rest = split_date(cell) or ("", "")
-            time = clock_of(rest) if rest else (0, None)
+            time = clock_time(rest) if rest else MIDNIGHT
             if date and (time is None or text not in self._days):
                 raise self._bad(date, place, "a date")
             assert time
-            edge.marks[place] = self._days[text] + (0 if clock else time[0])
-            edge.offsets[place] = None if clock else time[1]
+            edge.marks[place] = self._days[text] + (0 if clock else time.seconds)
+            edge.offsets[place] = None if clock else time.offset
         for place, cell in enumerate(clock.cells if clock else ()):
-            if clock and (time := clock_of(cell)) is None:
+            if clock and (time := clock_time(cell)) is None:
                 raise self._bad(clock, place, "a time")
             assert time
-            edge.marks[place] += time[0]
-            edge.offsets[place] = time[1]
+            edge.marks[place] += time.seconds
+            edge.offsets[place] = time.offset
         headed = offset_in(" ".join(column.label for column in (date, clock) if column))
         if self._stated.is_utc or headed is not None:
             edge.offsets = [(headed or 0) if own is None else own for own in edge.offsets]
@@ -234,7 +239,7 @@ class _Reader:
                 DAY if ends_are_inclusive(start.marks, end.marks, end.has_clock, self._job) else 0
             )
             lengths = [length + extra for length in lengths]
-        lengths = [length + short_by(length) for length in lengths]
+        lengths = [length + short_of_round_time(length) for length in lengths]
         for place, length in enumerate(lengths):
             if length < -HOUR:
                 number = self._section.numbers[place]
@@ -249,8 +254,8 @@ class _Reader:
             days = next((c.lengths() for c in columns if c.kind == "length"), [0] * len(edge.marks))
             times = whole_days(Times(edge.marks, edge.offsets, days), date, side, self._job)
         else:
-            if all(map(short_by, edge.marks)):
-                edge.marks, side = [mark + short_by(mark) for mark in edge.marks], "end"
+            if all(map(short_of_round_time, edge.marks)):
+                edge.marks, side = [mark + short_of_round_time(mark) for mark in edge.marks], "end"
             has_hour_24 = any(map(_HOUR_24.search, (clock or date).distinct[:1500]))
             if late := _late_midnights(edge.marks):
                 edge.marks = [m + DAY * (n in late) for n, m in enumerate(edge.marks)]

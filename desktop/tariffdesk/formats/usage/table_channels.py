@@ -7,13 +7,14 @@ from dataclasses import replace
 from decimal import Decimal
 from itertools import repeat
 
+from tariffdesk.formats.parse_input.headings import heading_words
 from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage.channels import Channel, Job
 from tariffdesk.formats.usage.column_types import Column, columns_of
 from tariffdesk.formats.usage.find_tables import Section, footnoted_traits, stated_traits
-from tariffdesk.formats.usage.heading_keywords import Traits, says, traits_of, words_of
+from tariffdesk.formats.usage.heading_keywords import Traits, says, traits_of
 from tariffdesk.formats.usage.local_time import lay_out
-from tariffdesk.formats.usage.numbers import BLANKS, decimal_mark, figure, unit_in
+from tariffdesk.formats.usage.number_cells import BLANKS, cell_number, find_notation, unit_in
 from tariffdesk.formats.usage.open_file import Table
 from tariffdesk.formats.usage.quality import estimated_rows, missing_rows, placeholders
 from tariffdesk.formats.usage.row_times import times_of
@@ -35,11 +36,11 @@ def read_table(table: Table, job: Job) -> None:
     for section in tables_of(table.rows):
         if section.rows:
             job.layout += section.headings or ["(no headings)"]
-            _Reader(section, table.separator, job).read()
+            _Reader(section, table.delimiter, job).read()
 
 
 class _Reader:
-    def __init__(self, section: Section, separator: str, job: Job) -> None:
+    def __init__(self, section: Section, delimiter: str, job: Job) -> None:
         self._section, self._job = section, job
         for number, row in section.strays:
             text = ", ".join(filter(None, row))[:60]
@@ -50,7 +51,7 @@ class _Reader:
         self._times = times_of(section, self._columns, job)
         self._figures = self._of_kind("figures")
         cells = (cell for column in self._figures for cell in column.distinct)
-        self._decimal = job.answers.decimal or decimal_mark(cells, separator)
+        self._decimal = find_notation(cells, delimiter, job.answers.decimal)
         self._stated = stated_traits(section.preamble).over(footnoted_traits(section.footer))
         texts = self._of_kind("text", "identity")
         self._missing = missing_rows(texts)
@@ -90,7 +91,7 @@ class _Reader:
             if not any(times.lengths):
                 times = replace(times, lengths=lengths.lengths())
         is_shared = sum(other.label == column.label for other in self._figures) > 1
-        parsed = {cell: figure(cell, self._decimal) for cell in column.distinct}
+        parsed = {cell: cell_number(cell, self._decimal) for cell in column.distinct}
         groups = self._groups(column, describing)
         for (meter, traits, name), rows in groups.items():
             if (
@@ -200,7 +201,7 @@ class _Reader:
             )
 
     def _given(self, cells: Iterable[str]) -> list[Decimal]:
-        return [found for cell in cells if (found := figure(cell, self._decimal)) is not None]
+        return [found for cell in cells if (found := cell_number(cell, self._decimal)) is not None]
 
     def _stated_totals(self, column: Column, traits: Traits) -> list[Decimal]:
         """Subtotals add up to the whole, and a grand total is the last."""
@@ -210,7 +211,8 @@ class _Reader:
         if traits.flow in (None, "used", "delivered") and not traits.part:
             for line in self._section.preamble:
                 if found := _STATED.fullmatch(line):
-                    stated += filter(None, (figure(found[1], m) for m in (self._decimal, "point")))
+                    readings = cell_number(found[1], self._decimal), cell_number(found[1])
+                    stated += filter(None, readings)
         return stated
 
 
@@ -218,12 +220,14 @@ def _own_traits(column: Column) -> Traits:
     label = column.label
     traits = traits_of(label).over(traits_of(unit_in(column.sample[0])))
     if traits.unit is None and not traits.flow and says(keywords.BILL, label):
-        if words_of(label) == "amount":
+        if heading_words(label) == "amount":
             return traits
         traits = replace(traits, unit=keywords.MONEY)
-    if traits.unit is None and "demand" in words_of(label):
+    if traits.unit is None and "demand" in heading_words(label):
         return replace(traits, unit="kW")
-    is_average_power = traits.unit in ("kW", "W", "MW") and re.search("av|mean", words_of(label))
+    is_average_power = traits.unit in ("kW", "W", "MW") and re.search(
+        "av|mean", heading_words(label)
+    )
     if says(keywords.NOT_A_TOTAL, re.sub(r"(?i)\d+[ -]?min|per (interval|hour)", "", label)):
         return traits if is_average_power else replace(traits, unit=keywords.OTHER)
     if traits.unit == keywords.MONEY and (says(keywords.PRICE, label) or "/" in label):

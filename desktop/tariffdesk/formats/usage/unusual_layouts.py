@@ -6,20 +6,14 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import pairwise, zip_longest
 
+from tariffdesk.formats.parse_input.dates import clock_time, find_dates, is_dated, split_range
+from tariffdesk.formats.parse_input.delimited_text import Rows
+from tariffdesk.formats.parse_input.headings import heading_words
 from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage.find_tables import FEWEST_SLOTS, Section, sections_in
-from tariffdesk.formats.usage.heading_keywords import says, traits_of, words_of
-from tariffdesk.formats.usage.numbers import BLANKS, is_figure
-from tariffdesk.formats.usage.open_file import Rows
-from tariffdesk.formats.usage.timestamps import (
-    DAY,
-    HOUR,
-    MINUTE,
-    clock_of,
-    dates_in,
-    halves,
-    is_dated,
-)
+from tariffdesk.formats.usage.heading_keywords import says, traits_of
+from tariffdesk.formats.usage.number_cells import BLANKS, is_number
+from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE
 from tariffdesk.tariff.errors import TariffdeskError
 
 DAY_TOTAL = "Total for the day"
@@ -52,7 +46,7 @@ def _days_down(rows: Rows) -> Rows:
     """Turns a table that has a column for each day."""
     for top, row in enumerate(rows[:_TOP_ROWS]):
         below = [other for other in rows[top + 1 : top + 1500] if any(other)]
-        is_timed = below and below[0][0] and (clock_of(below[0][0]) or halves(below[0][0]))
+        is_timed = below and below[0][0] and (clock_time(below[0][0]) or split_range(below[0][0]))
         if is_timed and not is_dated(below[0][0]) and sum(map(is_dated, row[1:])) > 1:
             turned = zip_longest(["Date", *row[1:]], *below, fillvalue="")
             return [*rows[:top], *map(list, turned)]
@@ -62,7 +56,7 @@ def _days_down(rows: Rows) -> Rows:
 def _dates_spelled(rows: Rows) -> Rows:
     """Dates given as plain numbers, which only their headings show to be dates."""
     for top, row in enumerate(rows[:_TOP_ROWS]):
-        names = [words_of(cell) for cell in row]
+        names = [heading_words(cell) for cell in row]
         if {"year", "month"} <= set(names):
             parts = [names.index(name) for name in ("year", "month", "day") if name in names]
             return rows[:top] + [_with_date(other, parts, other is row) for other in rows[top:]]
@@ -82,12 +76,12 @@ def _dates_from_titles(rows: Rows) -> Rows:
     dated: Rows = []
     day, titles = "", set[str]()
     for row in rows:
-        if row and not is_figure(row[0]) and (clock_of(row[0]) or halves(row[0])):
+        if row and not is_number(row[0]) and (clock_time(row[0]) or split_range(row[0])):
             if titles:
                 day, titles = titles.pop() if len(titles) == 1 else "", set()
             dated.append([day, *row])
         else:
-            found = {date for cell in row for date in dates_in(cell)}
+            found = {date for cell in row for date in find_dates(cell)}
             titles |= found
             is_heading = not found and sum(map(bool, row)) > 1
             dated.append(["Date", *row] if is_heading else [" ".join(row).strip()])
@@ -156,7 +150,7 @@ def _unfolded(section: Section) -> Section:
 def _is_measure(section: Section, column: int) -> bool:
     """Such as the day's peak or its gas, which would be wrong against each interval."""
     heading = section.headings[column]
-    is_figures = any(is_figure(row[column]) for row in section.rows[:50] if column < len(row))
+    is_figures = any(is_number(row[column]) for row in section.rows[:50] if column < len(row))
     return (
         is_figures and not says(keywords.METER, heading) and not says(keywords.DIRECTION, heading)
     )
@@ -166,7 +160,8 @@ def _slots(headings: list[str]) -> tuple[dict[int, int], int]:
     """For each column that is a time of day, its interval's number; and an interval's length."""
     headings = ["" if says(keywords.ABOUT_READING, heading) else heading for heading in headings]
     times = {n: _TIME_IN_HEADING.search(heading) for n, heading in enumerate(headings)}
-    marks = {n: clock[0] for n, found in times.items() if found and (clock := clock_of(found[0]))}
+    clocks = {n: clock_time(found[0]) for n, found in times.items() if found}
+    marks = {n: clock.seconds for n, clock in clocks.items() if clock}
     if len(marks) < FEWEST_SLOTS:
         counts = {n: int(f[1]) for n, h in enumerate(headings) if (f := _SLOT.fullmatch(h))}
         if len(counts) < FEWEST_SLOTS:

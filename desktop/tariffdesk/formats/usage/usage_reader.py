@@ -16,7 +16,7 @@ from tariffdesk.formats.usage.green_button import read_green_button
 from tariffdesk.formats.usage.heading_keywords import NOT_ELECTRIC
 from tariffdesk.formats.usage.open_file import Markup, Table, sources_in
 from tariffdesk.formats.usage.table_channels import read_table
-from tariffdesk.tariff.errors import TariffdeskError, suggest
+from tariffdesk.tariff.errors import TariffdeskError, nearest, suggest
 
 _MOST_BILLS = 1000
 _TIME_OF_DAY = re.compile(r"[1-9]0?:\d\d|:[1-5]\d")
@@ -116,8 +116,8 @@ def zone_named(name: str) -> ZoneInfo:
     try:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
-        hint = suggest(name, sorted(available_timezones()))
-        hint = hint if hint.endswith("?") else "Give one such as America/Chicago."
+        close = nearest(name, sorted(available_timezones()))
+        hint = f'Did you mean "{close}"?' if close else "Enter one such as America/Chicago."
         raise TariffdeskError(f'"{name}" is not a time zone. {hint}') from None
 
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from tariffdesk.formats.parse_input import typed_number
 from tariffdesk.tariff import charges
-from tariffdesk.tariff.errors import TariffdeskError, suggest
+from tariffdesk.tariff.errors import TariffdeskError, nearest
 from tariffdesk.tariff.formatting import cents, dollars, grouped, with_unit
 from tariffdesk.tariff.formula import FUNCTIONS, SIGNS, FormulaError, parse
 from tariffdesk.tariff.locations import part_at
@@ -97,8 +97,9 @@ class Figure(Amount):
         names, used = self.known.formula_names(self.at), list(parse(formula).names())
         for name in used:
             if name.word not in names:
-                hint = suggest(name.word, names)
-                hint = hint if hint.endswith("?") else "Type its first letters to see a list."
+                hint = "Type its first letters to see a list."
+                if close := nearest(name.word, names):
+                    hint = f'Did you mean "{close}"?'
                 raise UnknownNameError(f'Nothing is named "{name.word}". {hint}', name.position)
         if self.in_cents and not used and "lines" not in formula:
             raise TariffdeskError(

@@ -1,6 +1,5 @@
 """How each kind of value is shown as text, and read back from what was typed."""
 
-import re
 from calendar import month_name
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -8,13 +7,12 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Self
 
-from tariffdesk.formats.parse_input import typed_day, typed_month, typed_number
+from tariffdesk.formats.parse_input import typed_day, typed_number
+from tariffdesk.formats.parse_input.dates import parse_month, parse_time_of_day
 from tariffdesk.tariff.calendars import LEAP_YEAR, WEEKDAYS, WEEKS, Holiday
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import long_date, plain
 from tariffdesk.tariff.wording import capitalised
-
-_CLOCK = re.compile(r"([0-9]{1,2})(?:[:.]([0-5][0-9]))?\s*(?:([ap])\.?m?\.?)?")
 
 
 class Spelling:
@@ -110,15 +108,8 @@ class Clock(Spelling):
     width = 8
 
     def _read(self, text: str) -> str:
-        words = text.strip().lower()
-        found = _CLOCK.fullmatch({"noon": "12 pm", "midnight": "12 am"}.get(words, words))
-        if found:
-            hour, minute, half = int(found[1]), found[2] or "00", found[3]
-            if half and 1 <= hour <= 12:
-                return f"{hour % 12 + 12 * (half == 'p'):02}:{minute}"
-            if not half and f"{hour:02}:{minute}" <= "24:00":
-                return f"{hour:02}:{minute}"
-        raise TariffdeskError(f'"{text}" is not a time of day. Write it as 14:00 or 2 pm.')
+        hour, minute = divmod(parse_time_of_day(text), 60)
+        return f"{hour:02}:{minute:02}"
 
 
 @dataclass
@@ -173,7 +164,7 @@ class HolidayRule(Spelling):
             if words in (["easter"], ["easter", "sunday"]):
                 return rule | {"easter": True}
             if len(words) == 3 and words[0] in weeks and words[1][:3] in WEEKDAYS:
-                month = typed_month(words[2])
+                month = parse_month(words[2])
                 return rule | {"week": weeks[words[0]], "weekday": words[1][:3], "month": month}
             month, day = map(int, DayOfYear().read(text).split("-"))
             return rule | {"month": month, "day": day}

@@ -1,0 +1,141 @@
+"""The grammar of numbers: 1,350.75, $12.50, (12.50), 12.50 CR, 7.5¢, 85% and 1350 kWh."""
+
+import re
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from tariffdesk.formats.parse_input.words import normalize_spaces
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.record import exact_number
+
+# "us" is what people type: a decimal point, and commas between thousands. The other two are for a
+# file whose decimal mark is known. There, spaces and apostrophes may separate thousands too.
+Notation = Literal["us", "point", "comma"]
+
+_DIGITS = {
+    "us": re.compile(r"([1-9][0-9]{0,2}(,[0-9]{3})+|[0-9]*)(\.[0-9]*)?"),
+    "point": re.compile(r"([1-9][0-9]{0,2}([,' ][0-9]{3})+|[0-9]*)(\.[0-9]*)?"),
+    "comma": re.compile(r"([1-9][0-9]{0,2}([.' ][0-9]{3})+|[0-9]*)(,[0-9]*)?"),
+}
+_TO_PLAIN_DIGITS = {
+    "us": str.maketrans("", "", ","),
+    "point": str.maketrans("", "", ",' "),
+    "comma": str.maketrans(",", ".", ".' "),
+}
+_NUMBER = re.compile(
+    r"(?P<before>[-+($€£ ]{0,6})(?P<digits>[.,]?[0-9](?:[0-9.,']| (?=[0-9])){0,60})"
+    r"(?P<exponent>[eE][+-]?0?[0-9]{1,2})?(?P<after>.*)"
+)
+_CREDIT_SUFFIX = re.compile(r"(-|\bcr\.?)$", re.IGNORECASE)
+_SCALE = re.compile(r"(?:(?P<cents>¢|cents?\b|c\b)|(?P<percent>%|percent\b))?\s*(?P<rest>.*)")
+_CURRENCIES = ("$", "€", "£")
+_DASHES = str.maketrans("\u2212\u2013", "--")
+
+
+class WrittenNumber(NamedTuple):
+    """A number split into its parts. `suffix` is the unit after it, or any other text there."""
+
+    is_negative: bool
+    currency: str
+    digits: str
+    exponent: str
+    suffix: str
+
+    def fits(self, notation: Notation) -> bool:
+        """Return whether its points and commas are where that notation puts them."""
+        return _DIGITS[notation].fullmatch(self.digits) is not None
+
+    def value(self, notation: Notation) -> Decimal:
+        """Return its signed value in a notation that it fits. The unit is not applied."""
+        number = Decimal(self.digits.translate(_TO_PLAIN_DIGITS[notation]) + self.exponent)
+        return number.copy_negate() if self.is_negative and number else number
+
+
+def split_number(text: str) -> WrittenNumber | None:
+    """Split a number into its parts, or return None if the text is not one.
+
+    A minus sign before or after it, parentheses, or "CR" make it negative. Two of these at once
+    might cancel or might not, so they are refused.
+    """
+    if not (found := _NUMBER.fullmatch(normalize_spaces(text).translate(_DASHES))):
+        return None
+    before, after = found["before"].replace(" ", ""), found["after"]
+    if after.count(")") != before.count("("):
+        return None
+    after = after.replace(")", "").strip()
+    signs = [mark for mark in before if mark not in _CURRENCIES]
+    currencies = [mark for mark in before if mark in _CURRENCIES]
+    if credit := _CREDIT_SUFFIX.search(after):
+        signs.append("-")
+        after = after[: credit.start()].strip()
+    if after in _CURRENCIES:
+        currencies.append(after)
+        after = ""
+    if len(signs) > 1 or len(currencies) > 1:
+        return None
+    is_negative = signs in (["-"], ["("])
+    return WrittenNumber(
+        is_negative, "".join(currencies), found["digits"], found["exponent"] or "", after
+    )
+
+
+def typed_number(text: str, unit: str | None = "") -> Decimal:
+    """Read a number in a field of that unit, keeping its digits. Money is returned in dollars.
+
+    `unit` is "$", "$/kWh", "%", "kWh" and so on, and a number marked with another is refused. In a
+    field of "¢" or "¢/kWh", a bare number is cents. 5% is 5 in a field of "%", and 0.05 in one
+    with no unit. So it is refused if the unit is None, which stands for unknown.
+    """
+    text = normalize_spaces(text)
+    if not text:
+        raise TariffdeskError("There is no number. Enter one.")
+    written = split_number(text)
+    if not written or written.currency not in ("", "$"):
+        raise _not_a_number(text)
+    if not written.fits("us"):
+        raise TariffdeskError(
+            f'"{text}" could be read more than one way. Use a point for decimals and commas '
+            "only between thousands, as in 1,350.75."
+        )
+    sign, digits, exponent = written.value("us").as_tuple()
+    if _is_in_hundredths(text, written, unit):
+        exponent = int(exponent) - 2
+    try:
+        return Decimal(f"{exact_number(Decimal((sign, digits, int(exponent)))):f}")
+    except ValueError as error:
+        raise TariffdeskError(f"{error}.") from None
+
+
+def _is_in_hundredths(text: str, written: WrittenNumber, unit: str | None) -> bool:
+    """Return whether the number is cents, or a percentage in a field that holds a fraction.
+
+    Raises if what was typed around the number does not suit the field's unit.
+    """
+    found = _SCALE.fullmatch(written.suffix.lower())
+    assert found
+    in_dollars, in_cents, in_percent = map(bool, (written.currency, *found.groups()[:2]))
+    rest = found["rest"]
+    if in_dollars and (in_cents or in_percent):
+        raise TariffdeskError(f'"{text}" has two units. Keep one of them.')
+    if in_percent and unit is None:
+        raise TariffdeskError(f'"{text}" has a percent sign. Enter the number alone.')
+    unit = unit or ""
+    holds_money, holds_percent = unit.startswith(("$", "¢")), unit.startswith("%")
+    if holds_money:
+        per = re.sub(r"^(/|per )\s*", "", rest)
+        suits = not in_percent and (not rest or (per != rest and per == unit[2:].lower()))
+    else:
+        is_money = (in_dollars or in_cents) and not re.search("dollar|usd", unit.lower())
+        has_other_sign = bool(unit) and (is_money or (in_percent and not holds_percent))
+        suits = rest in ("", unit.lower(), unit.lower().removesuffix("s")) and not has_other_sign
+    if not suits and unit and not re.search(r"[-+*0-9]", rest):
+        wanted = "dollars or cents" + unit[1:].replace("/", " per ") if holds_money else unit
+        raise TariffdeskError(f'"{text}" is not in {wanted}. Enter it in {wanted}.')
+    if not suits:
+        raise _not_a_number(text)
+    is_bare_cents = unit.startswith("¢") and not in_dollars
+    return in_cents or is_bare_cents or (in_percent and not holds_percent)
+
+
+def _not_a_number(text: str) -> TariffdeskError:
+    return TariffdeskError(f'"{text}" is not a number. Enter it as 1,350 or $0.075 or 7.5¢.')
