@@ -22,7 +22,7 @@ from tests.workbooks.calc import (
 
 pytestmark = needs_calc
 DEMAND = {"form": "demand", "name": "demand", "label": "Demand", "price": 2}
-ERROR = "Meter's error: fast is above 0"
+ERROR = "Meter error (positive if fast)"
 
 
 def audits():

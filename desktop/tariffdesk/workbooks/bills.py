@@ -1,4 +1,4 @@
-"""The Bills and Prices tabs: each period's readings, lines, total and working, as live formulas."""
+"""The Bills and Prices tabs: each period's readings, lines and calculation, as live formulas."""
 
 from dataclasses import dataclass
 from itertools import groupby
@@ -8,17 +8,17 @@ from tariffdesk.checks.line_matching import Match
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import NOT_CHECKED, Bill, PlannedLine
 from tariffdesk.tariff.formatting import listed
-from tariffdesk.workbooks.cells import MONEY, Cell, Formula, Row, Tab, headings
+from tariffdesk.workbooks.cells import MONEY, Cell, Formula, Tab, TabRow, headings
 from tariffdesk.workbooks.meter_error import LiveMeterError
-from tariffdesk.workbooks.node_rows import Figures, entry_cells
+from tariffdesk.workbooks.node_rows import NodeRows, entry_cells
 
-BILL_WIDTHS = (35, 13, 7, 11, 13, 13, 11, 21, 0)
+BILL_WIDTHS = (35, 13, 7, 11, 13, 14, 11, 21, 0)
 SHOWN_COLUMNS = 8
 
 
 @dataclass(frozen=True)
 class BillCells:
-    """What other tabs refer to. An incomplete bill has no `difference`."""
+    """The cells of a bill that other tabs refer to. An incomplete bill has no `difference`."""
 
     billed: Cell
     correct: Cell
@@ -26,89 +26,97 @@ class BillCells:
 
 
 class LiveBills:
+    """One service's audited bills, as formulas. `cells` has the totals of each bill."""
+
     def __init__(self, audit: Audit) -> None:
         bills = [audited.bill for audited in audit.bills]
         amounts = [abs(line.amount) for bill in bills for line in bill.lines]
         self._audit = audit
-        self._figures = Figures(bills[0].value, max(amounts, default=0))
-        self.guard = self._figures.guard
+        self._node_rows = NodeRows(bills[0].value, max(amounts, default=0))
+        self.guard = self._node_rows.guard
         self._meter_error = LiveMeterError(audit, self.guard)
-        self._figures.worked_input = self._meter_error.corrected
-        self._billed_rows: dict[int, Row] = {}
-        self._tables: dict[int, list[Row]] = {}
-        self._warnings: dict[int, list[Row]] = {}
-        self.cells = [self._work_out(audited) for audited in audit.bills]
+        self._node_rows.derived_input = self._meter_error.corrected_cells
+        self._billed_rows: dict[int, TabRow] = {}
+        self._tables: dict[int, list[TabRow]] = {}
+        self._warnings: dict[int, list[TabRow]] = {}
+        self.cells = [self._add_bill(audited) for audited in audit.bills]
 
     def bills_tab(self, name: str = "Bills") -> Tab:
+        """Build the tab with a section for each period: inputs, lines, calculation and warnings."""
         tab, meter = Tab(name, BILL_WIDTHS), self._audit.account.meter
-        tab.across(f"Bills: {meter}" if meter else "Bills", "title")
-        tab.across(
-            "Change a yellow cell and every bill that depends on it follows. A blank gives #N/A, "
-            "never zero. Lines that come to nothing now are kept, as another usage may reach them.",
-            "quiet",
+        tab.add_text(f"Bills: {meter}" if meter else "Bills", "title")
+        tab.add_text(
+            "Change a yellow cell to recalculate every bill that depends on it. A blank gives "
+            "#N/A, never zero. Lines of $0.00 are kept, because they may apply at other usage.",
+            "muted",
         )
         tab.add(*self._meter_error.rows)
-        account, figures = self._audit.account, self._figures
+        account, node_rows = self._audit.account, self._node_rows
         for index, period in enumerate(account.periods):
-            if not (index in self._tables or figures.inputs[index] or figures.steps[index]):
+            if not (index in self._tables or node_rows.inputs[index] or node_rows.steps[index]):
                 continue
             about = "history only" if period.history else f"schedule {account.schedule_in(period)}"
             tab.start_section(f"{period.month_name}: {period.dates}, {about}")
             for notice in (n for n in self._audit.corrections if n.period == index):
-                tab.across(notice.text, "warning")
+                tab.add_text(notice.text, "warning")
             tab.add(headings("Input", ">Entered", "Unit", ">As used", *[""] * 3, "Source"))
-            inputs = sorted(figures.inputs[index].items(), key=lambda i: i[0].kind != "reading")
+            inputs = sorted(node_rows.inputs[index].items(), key=lambda i: i[0].kind != "reading")
             tab.add(*([*row[:4], None, None, None, row[4]] for _, row in inputs))
             if index in self._tables:
                 tab.add(self._billed_rows[index], [], *self._tables[index])
-            if figures.steps[index]:
+            if node_rows.steps[index]:
                 tab.add(
-                    [], headings("Calculation", ">Figure", "Unit", *[""] * 5), *figures.steps[index]
+                    [],
+                    headings("Calculation", ">Value", "Unit", *[""] * 5),
+                    *node_rows.steps[index],
                 )
             tab.add(*self._warnings.get(index, ()))
         return tab
 
     def prices_tab(self, name: str = "Prices") -> Tab:
+        """Build the tab of the inputs that all periods share, grouped by their source."""
         tab = Tab(name, (66, 15, 18, 15), landscape=False, frozen=2)
-        tab.across("Prices and account attributes", "title")
-        tab.add(headings("Figure", ">Entered", "Unit", ">As used"))
-        shared = self._figures.inputs[None]
+        tab.add_text("Prices and account attributes", "title")
+        tab.add(headings("Input", ">Entered", "Unit", ">As used"))
+        shared = self._node_rows.inputs[None]
         sources = ["", *dict.fromkeys(node.source for node in shared)]
         ordered = sorted(shared, key=lambda node: sources.index(node.source))
         sheets = {s.citation: s.title for b in self._audit.bills for s in b.bill.plan.sheets}
         for source, nodes in groupby(ordered, key=lambda node: node.source):
             tab.start_section()
             named = f"{sheets[source]}: {source}" if source in sheets else source
-            tab.across(named[:1].upper() + named[1:] or "Account attributes", "band")
+            tab.add_text(named[:1].upper() + named[1:] or "Account attributes", "band")
             tab.add(*(shared[node][:4] for node in nodes))
         return tab
 
-    def _work_out(self, audited: AuditedBill) -> BillCells:
-        bill, figures = audited.bill, self._figures
-        rows = {line.amount: self._line(line, bill) for line in bill.plan.lines}
+    def _add_bill(self, audited: AuditedBill) -> BillCells:
+        """Build a bill's rows, with its printed amounts beside ours, and return its totals."""
+        bill, node_rows = audited.bill, self._node_rows
+        rows = {line.amount: self._line_row(line, bill) for line in bill.plan.lines}
         amounts = {step: amount for step, (_, amount) in rows.items()}
         table = {step: row for step, (row, _) in rows.items()}
         unmatched = []
         for match in audited.matches if bill.period.billed else ():
             if not (match.billed or audited.itemised) or (match.is_outside and not match.lines):
                 continue
-            steps = _stands_for(match, bill)
-            compared = _compared(match, [amounts[step] for step in steps])
+            steps = _matched_amounts(match, bill)
+            compared = _comparison_cells(match, [amounts[step] for step in steps])
             for step in steps[:-1]:
-                table[step][5] = Cell("with the next", "quiet", right=True)
+                table[step][5] = Cell("in the next line", "muted", right=True)
             if steps:
                 table[steps[-1]][5:7] = compared
             else:
-                note = Cell("No charge of the book matches it", "warning")
+                note = Cell("No matching charge in the book", "warning")
                 unmatched.append([match.label, None, None, None, None, *compared, note])
         for balance in bill.plan.balances:
-            figures.formula(balance, balance.label, bill.index)
+            # Asking for the formula gives the balance its rows under "Calculation".
+            node_rows.formula(balance, balance.label, bill.index)
         entered, billed = entry_cells(audited.billed_total, "$")
         self._billed_rows[bill.index] = ["Total billed", entered, "$", billed]
         summed: Formula = ("ROUND(SUM(", [*amounts.values()], "),2)") if amounts else ("0",)
         total = Cell(bill.total, "total", MONEY, summed)
         shown = Cell(audited.billed_total, "total", MONEY, (billed,))
-        difference = self._difference(audited, shown, total)
+        difference = self._difference_cell(audited, shown, total)
         blanks = [Cell(None, "total") for _ in range(4)]
         label = "Total" if bill.complete else f"Total without {listed(bill.missing_factors)}"
         last = difference or Cell("Not known", "total", right=True)
@@ -122,27 +130,32 @@ class LiveBills:
         self._warnings[bill.index] = self._warning_rows(bill)
         return BillCells(shown, total, difference)
 
-    def _line(self, line: PlannedLine, bill: Bill) -> tuple[Row, Cell]:
-        figures, label, index = self._figures, line.label, bill.index
+    def _line_row(self, line: PlannedLine, bill: Bill) -> tuple[TabRow, Cell]:
+        """Return the row of one bill line, and the cell of its amount."""
+        node_rows, label, index = self._node_rows, line.label, bill.index
         is_share = line.unit == "$"
-        quantity = figures.cell(
-            line.quantity, line.unit, figures.formula(line.quantity, f"{label}, quantity", index)
+        quantity = node_rows.cell(
+            line.quantity, line.unit, node_rows.formula(line.quantity, f"{label}, quantity", index)
         )
-        price = figures.cell(line.price, "$", figures.formula(line.price, f"{label}, price", index))
+        price = node_rows.cell(
+            line.price, "$", node_rows.formula(line.price, f"{label}, price", index)
+        )
         if is_share:
-            percent = figures.cell(g.multiply(line.price, g.HUNDRED), "%", ())
+            percent = node_rows.cell(g.multiply(line.price, g.HUNDRED), "%", ())
             price.number_format = f"{percent.number_format}%"
         pairs = ((line.quantity, quantity), (line.price, price))
         beside: dict[g.Node, Cell] = {n: cell for n, cell in pairs if not isinstance(n, g.Const)}
-        amount = figures.cell(
-            line.amount, "$", figures.formula(line.amount.node, label, index, beside)
+        amount = node_rows.cell(
+            line.amount, "$", node_rows.formula(line.amount.node, label, index, beside)
         )
-        figures.place(line.amount, amount)
-        clause = Cell(f"{line.sheet.code}: {line.charge.clause or line.charge.label}", "quiet")
-        clause = Cell(NOT_CHECKED, "warning") if line.outside else clause
+        node_rows.place(line.amount, amount)
+        if line.outside:
+            clause = Cell(NOT_CHECKED, "warning")
+        else:
+            clause = Cell(f"{line.sheet.code}: {line.charge.clause or line.charge.label}", "muted")
         lump_sum = line.quantity is g.ONE and not line.unit
         unit = None if is_share else line.unit
-        return [
+        row: TabRow = [
             label,
             None if lump_sum else quantity,
             unit,
@@ -151,40 +164,47 @@ class LiveBills:
             None,
             None,
             clause,
-        ], amount
+        ]
+        return row, amount
 
-    def _difference(self, audited: AuditedBill, billed: Cell, total: Cell) -> Cell | None:
+    def _difference_cell(self, audited: AuditedBill, billed: Cell, total: Cell) -> Cell | None:
+        """Return the cell of billed less correct, or None if the bill is incomplete."""
         if audited.difference is None:
             return None
         bill = audited.bill
         formula: Formula = ("ROUND(", billed, "-", total, ",2)")
         # At another usage, a line may be due whose factor has no value.
-        lacking = g.any_of(*(c.when for c in bill.plan.cautions if c.missing_factor))
-        if lacking is not g.FALSE:
-            test = self._figures.formula(lacking, "A factor is missing", bill.index)
+        factor_missing = g.any_of(*(c.when for c in bill.plan.cautions if c.missing_factor))
+        if factor_missing is not g.FALSE:
+            test = self._node_rows.formula(factor_missing, "A factor is missing", bill.index)
             formula = ("IF(", *test, ",NA(),", *formula, ")")
         return Cell(audited.difference, "total", MONEY, formula)
 
-    def _warning_rows(self, bill: Bill) -> list[Row]:
-        """A warning that depends on the usage shows only while it holds."""
+    def _warning_rows(self, bill: Bill) -> list[TabRow]:
+        """Return a row for each warning. One that depends on usage shows only while it applies."""
         tests: dict[str, g.Node] = {}
         for caution in bill.plan.cautions:
             tests[caution.text] = g.any_of(tests.get(caution.text, g.FALSE), caution.when)
-        rows: list[Row] = []
-        for text, test in sorted(tests.items(), key=lambda pair: pair[0] not in bill.warnings):
-            shown = Cell(text if text in bill.warnings else "", "warning", span=SHOWN_COLUMNS)
+        rows: list[TabRow] = []
+        # The warnings that apply now come first, so that no blank row sits among them.
+        for text, test in sorted(tests.items(), key=lambda pair: not bill.value(pair[1])):
+            shown = Cell(text if bill.value(test) else "", "warning", span=SHOWN_COLUMNS)
             if test is g.TRUE:
                 rows.append([shown])
             elif test is not g.FALSE:
+                # The text has a hidden cell, since a formula may quote only 255 characters.
                 hidden = Cell(text)
-                formula = self._figures.formula(test, "Warning", bill.index)
+                formula = self._node_rows.formula(test, "Warning", bill.index)
                 shown.formula = ("IF(", *formula, ",", hidden, ',"")')
                 rows.append([shown, *[None] * (SHOWN_COLUMNS - 1), hidden])
         return rows
 
 
-def _stands_for(match: Match, bill: Bill) -> list[g.Step]:
-    """A charge printed as one line takes in its blocks that are empty at this usage."""
+def _matched_amounts(match: Match, bill: Bill) -> list[g.Step]:
+    """Return the amounts of our lines that one printed line is compared with.
+
+    A charge that is printed as one line includes its blocks that are empty at this usage.
+    """
     charges = {id(line.planned.charge) for line in match.lines if len(match.lines) > 1}
     own, used = ({line.planned.amount for line in lines} for lines in (match.lines, bill.lines))
     return [
@@ -194,8 +214,8 @@ def _stands_for(match: Match, bill: Bill) -> list[g.Step]:
     ]
 
 
-def _compared(match: Match, amounts: list[Cell]) -> Row:
-    """The printed amount, and how far it is from the lines of ours that it stands for."""
+def _comparison_cells(match: Match, amounts: list[Cell]) -> TabRow:
+    """Return the cells of a printed amount, and of its difference from our matching lines."""
     printed = Cell(match.billed.amount if match.billed else 0, number_format=MONEY)
     ours: Formula = ("-SUM(", amounts, ")") if len(amounts) > 1 else ("-", *amounts)
     formula = ("ROUND(", printed, *ours, ",2)") if amounts else (printed,)

@@ -10,17 +10,21 @@ from tariffdesk.tariff.formatting import as_decimal, plain
 from tariffdesk.tariff.formula import COMPARISONS
 from tariffdesk.workbooks.cells import Cell, Formula
 
-TRUTHS = (*COMPARISONS, "and", "or", "not")
+BOOLEAN_OPERATORS = (*COMPARISONS, "and", "or", "not")
 LONGEST_FORMULA = 72
 REFERENCE_LENGTH = 7
-# How tightly a formula holds together, so that brackets go only where they are needed.
+# Operator precedence, lowest first, so that parentheses go only where they are needed.
 _TEST, _SUM, _PRODUCT, _ATOM = range(4)
 
-Written = tuple[Formula, int]
+# A formula and its precedence.
+_Expression = tuple[Formula, int]
 
 
-class Formulas:
-    """`cell_of` gives a named node's cell; `set_apart` gives a cell to part of a long formula.
+class FormulaWriter:
+    """Translates graph nodes into Excel formulas.
+
+    `find_cell` returns the cell that holds a node, if there is one. `split_off` puts part of a long
+    formula in a cell of its own.
 
     Excel's numbers are binary, so 0.1025 × 2 may fall just short of the half cent that it is.
     Whatever is rounded or compared is first rounded to `guard` places, which removes that error.
@@ -28,70 +32,83 @@ class Formulas:
 
     def __init__(
         self,
-        cell_of: Callable[[Node], Cell | None],
-        set_apart: Callable[[Node, Formula], Cell | None],
+        find_cell: Callable[[Node], Cell | None],
+        split_off: Callable[[Node, Formula], Cell | None],
         guard: int,
     ) -> None:
-        self._cell_of, self._set_apart, self._guard = cell_of, set_apart, guard
+        self._find_cell, self._split_off, self._guard = find_cell, split_off, guard
         self._can_fail = cache(self._may_fail)
 
-    def of(self, node: Node) -> Formula:
-        return self._written(node)[0]
+    def write(self, node: Node) -> Formula:
+        """Return the formula that calculates a node."""
+        return self._expression(node)[0]
 
-    def _written(self, node: Node) -> Written:
-        if cell := self._cell_of(node):
+    def _expression(self, node: Node) -> _Expression:
+        """Return a node's formula and precedence, referring to its cell if it has one."""
+        if cell := self._find_cell(node):
             return (cell,), _ATOM
         match node:
             case g.Const() | g.Input():
-                return _number(Fraction(node.value))
+                return _literal(Fraction(node.value))
             case g.Step():
-                return self._written(node.node)
+                return self._expression(node.node)
             case g.Refusal():
                 return ("NA()",), _ATOM
-        parts = [self._written(operand) for operand in node.operands]
+        parts = [self._expression(operand) for operand in node.operands]
         written = self._operation(node, parts)
+        # While the formula is too long, move its longest operand to a cell of its own.
         for place in sorted(range(len(parts)), key=lambda place: -_length(parts[place][0])):
             formula = parts[place][0]
             if _length(written[0]) <= LONGEST_FORMULA or _length(formula) < 2 * REFERENCE_LENGTH:
                 break
-            if cell := self._set_apart(node.operands[place], formula):
+            if cell := self._split_off(node.operands[place], formula):
                 parts[place] = (cell,), _ATOM
                 written = self._operation(node, parts)
         return written
 
-    def _operation(self, node: g.Op | g.Earlier, parts: list[Written]) -> Written:
+    def _operation(self, node: g.Op | g.Earlier, parts: list[_Expression]) -> _Expression:
+        """Combine the formulas of a node's operands with its operator."""
         operator = node.operator if isinstance(node, g.Op) else node.take
         formulas = [formula for formula, _ in parts]
         if len(parts) == 1 and operator in ("+", "*", "min", "max"):
             return parts[0]
         match operator:
             case "+" if len(parts) <= 2:
-                return _joined("+", (_within(part, _SUM) for part in parts)), _SUM
+                return _join("+", (_parenthesize(part, _SUM) for part in parts)), _SUM
             case "+" | "min" | "max":
-                return _call("SUM" if operator == "+" else operator.upper(), *_listed(formulas))
+                return _call("SUM" if operator == "+" else operator.upper(), *_as_range(formulas))
             case "-" if node.operands[0] is g.ZERO:
-                return ("-", *_within(parts[1], _ATOM)), _SUM
+                return ("-", *_parenthesize(parts[1], _ATOM)), _SUM
             case "-":
-                return (*_within(parts[0], _SUM), "-", *_within(parts[1], _PRODUCT)), _SUM
+                return (
+                    *_parenthesize(parts[0], _SUM),
+                    "-",
+                    *_parenthesize(parts[1], _PRODUCT),
+                ), _SUM
             case "*":
-                return _joined("*", (_within(part, _PRODUCT) for part in parts)), _PRODUCT
+                return _join("*", (_parenthesize(part, _PRODUCT) for part in parts)), _PRODUCT
             case "/":
-                return (*_within(parts[0], _PRODUCT), "/", *_within(parts[1], _ATOM)), _PRODUCT
+                return (
+                    *_parenthesize(parts[0], _PRODUCT),
+                    "/",
+                    *_parenthesize(parts[1], _ATOM),
+                ), _PRODUCT
             case "percent":
-                share, whole = (_within(part, _PRODUCT) for part in parts)
+                share, whole = (_parenthesize(part, _PRODUCT) for part in parts)
                 return (*whole, "*", *share, "/100"), _PRODUCT
             case "^":
                 return _call("POWER", *formulas)
             case "and" | "or" if any(map(self._can_fail, node.operands[1:])):
-                return _in_turn(operator, formulas), _ATOM
+                return _short_circuit(operator, formulas), _ATOM
             case "abs" | "and" | "or" | "not" | "if":
                 return _call(operator.upper(), *formulas)
-        guarded = [self._guarded(*pair) for pair in zip(node.operands, parts, strict=True)]
+        guarded = [self._guard_rounding(*pair) for pair in zip(node.operands, parts, strict=True)]
         if operator in COMPARISONS:
-            return _joined(operator, (_within(part, _SUM) for part in guarded)), _TEST
+            return _join(operator, (_parenthesize(part, _SUM) for part in guarded)), _TEST
         return self._rounding(operator, guarded[0][0], formulas)
 
-    def _rounding(self, operator: str, figure: Formula, formulas: list[Formula]) -> Written:
+    def _rounding(self, operator: str, figure: Formula, formulas: list[Formula]) -> _Expression:
+        """Return the formula of a rounding operator. `figure` is the value, already guarded."""
         if operator in ("ceiling", "floor"):
             return (
                 _call("CEILING", figure, ("1",)) if operator == "ceiling" else _call("INT", figure)
@@ -106,49 +123,60 @@ class Formulas:
         scaled = ("ROUND(ABS(", *formulas[0], ")*10^(", *places, f"),{self._guard - 2})")
         return _call("IF", ("MOD(", *scaled, ",2)=0.5"), down[0], away[0])
 
-    def _guarded(self, node: Node, part: Written) -> Written:
+    def _guard_rounding(self, node: Node, part: _Expression) -> _Expression:
+        """Round a calculated operand to the guard places. An entered number needs no guard."""
         if isinstance(node, g.Const | g.Input):
             return part
         return _call("ROUND", part[0], (str(self._guard),))
 
     def _may_fail(self, node: Node) -> bool:
+        """Return whether calculating a node could give an error, as a division by zero would."""
         if isinstance(node, g.Op) and node.operator in ("/", "^"):
             return True
         return isinstance(node, g.Refusal) or any(map(self._can_fail, g.operands_of(node)))
 
 
-def _number(value: Fraction) -> Written:
+def _literal(value: Fraction) -> _Expression:
+    """Write a number exactly: as a decimal, or as a division if it has no exact decimal."""
     if as_decimal(value) != value:
         return (f"{value.numerator}/{value.denominator}",), _SUM if value < 0 else _PRODUCT
     return (plain(value),), _SUM if value < 0 else _ATOM
 
 
 def _length(formula: Formula) -> int:
+    """Estimate a formula's length in characters, before its references have addresses."""
     return sum(len(part) if isinstance(part, str) else REFERENCE_LENGTH for part in formula)
 
 
-def _within(part: Written, strength: int) -> Formula:
+def _parenthesize(part: _Expression, precedence: int) -> Formula:
+    """Return a formula, in parentheses if it binds less tightly than `precedence`."""
     formula, own = part
-    return formula if own >= strength else ("(", *formula, ")")
+    return formula if own >= precedence else ("(", *formula, ")")
 
 
-def _joined(sign: str, formulas: Iterable[Formula]) -> Formula:
+def _join(sign: str, formulas: Iterable[Formula]) -> Formula:
+    """Join formulas with an operator or a comma."""
     return tuple(part for formula in formulas for part in (sign, *formula))[1:]
 
 
-def _call(function: str, *arguments: Formula) -> Written:
-    return (f"{function}(", *_joined(",", arguments), ")"), _ATOM
+def _call(function: str, *arguments: Formula) -> _Expression:
+    """Return a call of an Excel function."""
+    return (f"{function}(", *_join(",", arguments), ")"), _ATOM
 
 
-def _listed(formulas: Sequence[Formula]) -> Sequence[Formula]:
+def _as_range(formulas: Sequence[Formula]) -> Sequence[Formula]:
+    """Merge three or more arguments into one list of cells, if each is a bare reference."""
     cells = [f[0] for f in formulas if len(f) == 1 and isinstance(f[0], Cell)]
     return [(cells,)] if len(cells) == len(formulas) > 2 else formulas
 
 
-def _in_turn(operator: str, tests: Sequence[Formula]) -> Formula:
-    """AND and OR work every test out, even one that has no answer; IF stops in time."""
+def _short_circuit(operator: str, tests: Sequence[Formula]) -> Formula:
+    """Write "and" or "or" as nested IFs, which stop at the first test that decides.
+
+    Excel's AND and OR calculate every test, even one that has no answer.
+    """
     if len(tests) == 1:
         return tests[0]
-    rest = _in_turn(operator, tests[1:])
+    rest = _short_circuit(operator, tests[1:])
     branches = (rest, ("FALSE",)) if operator == "and" else (("TRUE",), rest)
     return _call("IF", tests[0], *branches)[0]

@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from tariffdesk.studies.amount_change import CHANGE_HEADINGS, Change
-from tariffdesk.workbooks.cells import MONEY, Cell, Chart, Look, Tab, headings
+from tariffdesk.workbooks.cells import MONEY, Cell, CellStyle, Chart, Tab
 
 COUNT, SHARE = "#,##0", "0.0%"
 SIGNED_MONEY = '+"$"#,##0.00;-"$"#,##0.00;"$"0.00'
@@ -14,41 +14,54 @@ CHANGE_TITLES = tuple(f">{title}" for title in CHANGE_HEADINGS)
 CHART_ROWS = 15
 
 
-def number(cell: Cell) -> Fraction:
+def numeric_value(cell: Cell) -> Fraction:
     assert isinstance(cell.value, Decimal | Fraction | int)
     return Fraction(cell.value)
 
 
-def summed(cells: Sequence[Cell], number_format: str, look: Look = "total") -> Cell:
-    total = sum(map(number, cells), Fraction(0))
+def sum_cell(cells: Sequence[Cell], number_format: str, style: CellStyle = "total") -> Cell:
+    """Return a cell that adds up `cells`, rounded to two places."""
+    total = sum(map(numeric_value, cells), Fraction(0))
     formula = ("ROUND(SUM(", [*cells], "),2)") if cells else ("0",)
-    return Cell(total, look, number_format, formula)
+    return Cell(total, style, number_format, formula)
 
 
-def less(one: Cell, other: Cell, look: Look = "plain") -> Cell:
-    return Cell(number(one) - number(other), look, SIGNED_MONEY, ("ROUND(", one, "-", other, ",2)"))
+def difference_cell(one: Cell, other: Cell, style: CellStyle = "plain") -> Cell:
+    """Return a cell for `one` less `other`, in dollars with a sign."""
+    return Cell(
+        numeric_value(one) - numeric_value(other),
+        style,
+        SIGNED_MONEY,
+        ("ROUND(", one, "-", other, ",2)"),
+    )
 
 
-def share(part: Cell, whole: Cell, number_format: str = SHARE, look: Look = "plain") -> Cell:
-    value = number(part) / number(whole) if number(whole) > 0 else ""
+def share_cell(
+    part: Cell, whole: Cell, number_format: str = SHARE, style: CellStyle = "plain"
+) -> Cell:
+    """Return a cell for `part` as a share of `whole`, blank unless the whole is above zero."""
+    value = numeric_value(part) / numeric_value(whole) if numeric_value(whole) > 0 else ""
     formula = ("IF(", whole, ">0,", part, "/", whole, ',"")')
-    return Cell(value, look, number_format, formula, right=True)
+    return Cell(value, style, number_format, formula, right=True)
 
 
-def changed(present: Cell, proposed: Cell, *, look: Look = "plain") -> list[Cell]:
-    """The cells under CHANGE_TITLES."""
-    change = less(proposed, present, look)
-    return [present, proposed, change, share(change, present, SIGNED_SHARE, look)]
+def comparison_cells(present: Cell, proposed: Cell, *, style: CellStyle = "plain") -> list[Cell]:
+    """Return the four cells under CHANGE_TITLES: present, proposed, change and percent."""
+    change = difference_cell(proposed, present, style)
+    return [present, proposed, change, share_cell(change, present, SIGNED_SHARE, style)]
 
 
 def change_cells(change: Change) -> list[Cell]:
-    return changed(*(Cell(n, number_format=MONEY) for n in (change.present, change.proposed)))
+    """Return the four cells under CHANGE_TITLES for a present and a proposed amount."""
+    return comparison_cells(
+        *(Cell(n, number_format=MONEY) for n in (change.present, change.proposed))
+    )
 
 
-def total_change(rows: Sequence[Sequence[Cell]]) -> list[Cell]:
-    """Of rows that end in the cells of a change."""
-    present, proposed = (summed([row[place] for row in rows], MONEY) for place in (-4, -3))
-    return changed(present, proposed, look="total")
+def total_change_cells(rows: Sequence[Sequence[Cell]]) -> list[Cell]:
+    """Return the totals of rows that end in the four cells under CHANGE_TITLES."""
+    present, proposed = (sum_cell([row[place] for row in rows], MONEY) for place in (-4, -3))
+    return comparison_cells(present, proposed, style="total")
 
 
 def add_chart(
@@ -57,19 +70,13 @@ def add_chart(
     table: Sequence[Sequence[Cell]],
     columns: Sequence[int],
 ) -> None:
-    """Below what the tab has. `table` starts with its headings, and each row with its name."""
-    heads, *rows = table
-    series = [(heads[column], [row[column] for row in rows]) for column in columns]
+    """Append a bar chart of some of a table's columns to a tab.
+
+    `table` starts with its headings, and each of its rows starts with the row's name.
+    """
+    titles, *rows = table
+    series = [(titles[column], [row[column] for row in rows]) for column in columns]
     tab.add([])
     names = [row[0] for row in rows]
-    tab.charts.append(Chart(title, str(heads[0].value), names, series, len(tab.rows), CHART_ROWS))
+    tab.charts.append(Chart(title, str(titles[0].value), names, series, len(tab.rows), CHART_ROWS))
     tab.add(*([] for _ in range(CHART_ROWS)))
-
-
-def add_rows(tab: Tab, *rows: Sequence[Cell]) -> None:
-    for row in rows:
-        tab.add([*row])
-
-
-def heads(*titles: str) -> list[Cell]:
-    return [cell for cell in headings(*titles) if isinstance(cell, Cell)]

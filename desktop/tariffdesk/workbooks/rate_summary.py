@@ -11,25 +11,27 @@ from tariffdesk.documents.summaries import RIDER_KEY, billed_sheets, rider_mark
 from tariffdesk.tariff.formatting import long_date
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.wording import capitalised
-from tariffdesk.workbooks.cells import DATE, Cell, Row, Tab, format_for, headings
+from tariffdesk.workbooks.cells import DATE, Cell, Tab, TabRow, headings, number_format_for
 from tariffdesk.workbooks.writing import workbook_bytes
 
 
 def rate_summary_workbook(edition: Edition) -> bytes:
+    """Return the rate summary of an edition of a book as an Excel file."""
     rules = edition.rules
     state = "DRAFT, as proposed for" if edition.has_drafts else "in force on"
     dated = f"{rules.utility}: {state} {long_date(edition.day)}"
-    tabs = [
-        _prices(edition, dated),
-        *([_riders(edition, dated)] if all(billed_sheets(edition)) else []),
-    ]
+    tabs = [_prices_tab(edition, dated)]
+    schedules, riders = billed_sheets(edition)
+    if schedules and riders:
+        tabs.append(_riders_tab(edition, dated))
     return workbook_bytes(tabs, f"Rate summary, {dated}", rules.style.paper)
 
 
-def _prices(edition: Edition, dated: str) -> Tab:
+def _prices_tab(edition: Edition, dated: str) -> Tab:
+    """Build the tab with a row for each price on each sheet."""
     tab = Tab("Prices", (12, 44, 30, 40, 16, 13, 36, 13), frozen=3)
-    tab.across("Rate summary", "title")
-    tab.across(dated, "quiet")
+    tab.add_text("Rate summary", "title")
+    tab.add_text(dated, "muted")
     titles = ("Code", "Sheet", "Charge", "Block, class or item", "Season", ">Price", "Unit")
     tab.add(headings(*titles, "Effective"))
     for sheet in edition.sheets:
@@ -37,13 +39,16 @@ def _prices(edition: Edition, dated: str) -> Tab:
     return tab
 
 
-def _price_row(sheet: Revision, line: PriceLine) -> Row:
-    """Prices are in dollars, whatever the house style, so that a column of them can be summed."""
+def _price_row(sheet: Revision, line: PriceLine) -> TabRow:
+    """Return one price's row.
+
+    It is in dollars, whatever the house style, so that it can be summed.
+    """
     season = next((c.words for c in line.choices if c.by == "season"), line.season)
     others = (choice.words for choice in line.choices if choice.by != "season")
     case = capitalised("; ".join(filter(None, (*line.steps, *others, line.proviso))))
     if isinstance(line.value, Decimal):
-        price = Cell(line.value, number_format=format_for(line.value, line.unit))
+        price = Cell(line.value, number_format=number_format_for(line.value, line.unit))
         per = f"% {line.per}".strip() if line.unit == "%" else line.per
     else:
         price, per = None, capitalised(words_of(line.value)) + per_after_words(line.per)
@@ -60,12 +65,13 @@ def _price_row(sheet: Revision, line: PriceLine) -> Row:
     ]
 
 
-def _riders(edition: Edition, dated: str) -> Tab:
+def _riders_tab(edition: Edition, dated: str) -> Tab:
+    """Build the tab that marks which riders apply to each schedule."""
     schedules, riders = billed_sheets(edition)
     tab = Tab("Riders", (13, 44, *(max(len(rider.code) + 3, 6) for rider in riders)), frozen=4)
-    tab.across("Riders by schedule", "title")
-    tab.across(dated, "quiet")
-    tab.across(RIDER_KEY, "quiet")
+    tab.add_text("Riders by schedule", "title")
+    tab.add_text(dated, "muted")
+    tab.add_text(RIDER_KEY, "muted")
     tab.add(headings("Schedule", "Title", *(rider.code for rider in riders)))
     for schedule in schedules:
         tab.add([schedule.code, schedule.title, *(rider_mark(r, schedule) or None for r in riders)])

@@ -15,46 +15,50 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from tariffdesk.formats.xml_text import legible
 from tariffdesk.workbooks.cells import Cell, NotAvailable, Tab
-from tariffdesk.workbooks.charts import draw
-from tariffdesk.workbooks.styles import Wardrobe, guard_entries, lay_out
+from tariffdesk.workbooks.charts import draw_chart
+from tariffdesk.workbooks.styles import CellStyler, add_validation, lay_out
 
 Place = tuple[Tab, int, int]
 _FORMULA_CELL = re.compile(r'<c r="(\w+)"([^>]*)>(<f>[^<]*</f>)<v ?(?:/>|></v>)')
 
 
 def workbook_bytes(tabs: Sequence[Tab], title: str, paper: str = "letter") -> bytes:
-    """`title` goes in the file's properties and at the foot of each printed page."""
+    """Return the tabs as an .xlsx file. `title` goes in its properties and each page's footer."""
     places = {cell: (tab, row, column) for tab in tabs for row, column, cell in _cells(tab)}
-    book, wardrobe = Workbook(), Wardrobe()
+    book, styler = Workbook(), CellStyler()
     book.remove(book.worksheets[0])
     book.properties.title, book.properties.creator = legible(title), "Tariffdesk"
     for tab in tabs:
         sheet = book.create_sheet(tab.name)
         for row, column, cell in _cells(tab):
-            _write(sheet, cell, places)
-            wardrobe.dress(sheet, row, column, cell)
-        guard_entries(sheet, _cells(tab))
+            _write_cell(sheet, cell, places)
+            styler.apply(sheet, row, column, cell)
+        add_validation(sheet, _cells(tab))
         for chart in tab.charts:
-            draw(sheet, tab, chart, lambda cells: _ranges([places[c] for c in cells], None))
+            draw_chart(
+                sheet, tab, chart, lambda cells: _range_text([places[c] for c in cells], None)
+            )
         lay_out(sheet, tab, legible(title), paper)
     saved = io.BytesIO()
     book.save(saved)
-    return _with_results(saved, tabs)
+    return _add_cached_results(saved, tabs)
 
 
 def _cells(tab: Tab) -> Iterator[tuple[int, int, Cell]]:
+    """Yield the row, column and cell of each cell of a tab, counting from 1."""
     for row, cells in enumerate(tab.rows, 1):
         yield from ((row, column, cell) for column, cell in enumerate(cells, 1) if cell)
 
 
-def _write(sheet: Worksheet, cell: Cell, places: dict[Cell, Place]) -> None:
+def _write_cell(sheet: Worksheet, cell: Cell, places: dict[Cell, Place]) -> None:
+    """Put a cell's value in the worksheet, or its formula with the references resolved."""
     tab, row, column = places[cell]
     target = sheet.cell(row, column)
     if cell.formula:
         target.value = "=" + "".join(
             part
             if isinstance(part, str)
-            else _ranges([places[c] for c in (part if isinstance(part, list) else [part])], tab)
+            else _range_text([places[c] for c in (part if isinstance(part, list) else [part])], tab)
             for part in cell.formula
         )
     elif isinstance(cell.value, str):
@@ -67,21 +71,22 @@ def _write(sheet: Worksheet, cell: Cell, places: dict[Cell, Place]) -> None:
         target.value = cell.value
 
 
-def _ranges(places: list[Place], seen_from: Tab | None) -> str:
-    """E4:E9,E12: cells that follow each other down a column are one range."""
+def _range_text(places: list[Place], seen_from: Tab | None) -> str:
+    """Return a reference such as "E4:E9,E12". Adjacent cells in a column form one range."""
     runs: list[list[Place]] = []
     for tab, row, column in places:
         if not runs or runs[-1][-1] != (tab, row - 1, column):
             runs.append([])
         runs[-1].append((tab, row, column))
     return ",".join(
-        _prefix(run[0][0], seen_from)
+        _tab_prefix(run[0][0], seen_from)
         + ":".join(dict.fromkeys(_address(*end[1:]) for end in (run[0], run[-1])))
         for run in runs
     )
 
 
-def _prefix(tab: Tab, seen_from: Tab | None) -> str:
+def _tab_prefix(tab: Tab, seen_from: Tab | None) -> str:
+    """Return the tab name that a reference needs, such as "Bills!"; none on the same tab."""
     if tab is seen_from:
         return ""
     return f"{tab.name if tab.name.isalpha() else quote_sheetname(tab.name)}!"
@@ -91,29 +96,36 @@ def _address(row: int, column: int) -> str:
     return f"{get_column_letter(column)}{row}"
 
 
-def _with_results(saved: io.BytesIO, tabs: Sequence[Tab]) -> bytes:
-    """openpyxl stores no results, and previews and Protected View work none out."""
+def _add_cached_results(saved: io.BytesIO, tabs: Sequence[Tab]) -> bytes:
+    """Return the saved workbook with each formula's result stored in it.
+
+    openpyxl stores no results, and previews and Protected View calculate none.
+    """
     by_file = {f"xl/worksheets/sheet{number}.xml": tab for number, tab in enumerate(tabs, 1)}
     result = io.BytesIO()
     with zipfile.ZipFile(saved) as old, zipfile.ZipFile(result, "w", zipfile.ZIP_DEFLATED) as new:
         for name in old.namelist():
             data = old.read(name)
-            new.writestr(name, _filled(data.decode(), by_file[name]) if name in by_file else data)
+            new.writestr(
+                name, _insert_results(data.decode(), by_file[name]) if name in by_file else data
+            )
     return result.getvalue()
 
 
-def _filled(xml: str, tab: Tab) -> str:
+def _insert_results(xml: str, tab: Tab) -> str:
+    """Return a worksheet's XML with the result of each formula filled in."""
     cells = {_address(row, column): cell for row, column, cell in _cells(tab) if cell.formula}
 
     def with_result(found: re.Match[str]) -> str:
         address, attributes, formula = found.groups()
-        kind, text = _stored(cells[address])
+        kind, text = _cached_result(cells[address])
         return f'<c r="{address}"{attributes} t="{kind}">{formula}<v>{text}</v>'
 
     return _FORMULA_CELL.sub(with_result, xml)
 
 
-def _stored(cell: Cell) -> tuple[str, str]:
+def _cached_result(cell: Cell) -> tuple[str, str]:
+    """Return the type code and text under which a file stores a formula's result."""
     match cell.value:
         case bool():
             return "b", str(int(cell.value))
