@@ -3,7 +3,11 @@
 from dataclasses import dataclass
 
 from tariffdesk.documents.content import Text
-from tariffdesk.documents.numbering import edition_before, edition_of, page_number
+from tariffdesk.documents.numbering import (
+    page_number,
+    replaced_revision_label,
+    sheet_revision_label,
+)
 from tariffdesk.tariff.formatting import long_date
 from tariffdesk.tariff.revision import Authority, Revision
 from tariffdesk.tariff.style import SheetStyle
@@ -11,7 +15,10 @@ from tariffdesk.tariff.style import SheetStyle
 
 @dataclass(frozen=True)
 class Caption:
-    """`pending` marks a sheet that awaits its order or resolution."""
+    """The text of a page's header and footer.
+
+    `pending` marks a sheet that awaits its order or resolution.
+    """
 
     utility: Text
     title: Text
@@ -26,18 +33,24 @@ class Caption:
     legend: Text = ""
 
 
-def caption_of(sheet: Revision, page: int, count: int, utility: str, style: SheetStyle) -> Caption:
+def sheet_caption(
+    sheet: Revision, page: int, count: int, utility: str, style: SheetStyle
+) -> Caption:
+    """Return the caption of page `page` of a sheet that has `count` pages."""
     number, replaced = page_number(sheet, page, style), sheet.sheet.replaces
-    last = edition_before(sheet)
-    this = f"{edition_of(sheet)} Sheet No. {number}"
-    replacing = f"Replacing {last} Sheet No. {number}" if last else ""
+    previous = replaced_revision_label(sheet)
+    sheet_line = f"{sheet_revision_label(sheet)} Sheet No. {number}"
+    replacing = f"Replacing {previous} Sheet No. {number}" if previous else ""
     if style.numbering == "page_of_pages":
-        this = f"No. {number}, " * (number != sheet.code) + f"Sheet {page} of {count}"
-        replacing = edition_of(sheet) + (f", replacing {last}" if last else "")
-    elif replaced and not last and style.footer == "order_history":
+        sheet_line = f"Sheet {page} of {count}"
+        if number != sheet.code:
+            sheet_line = f"No. {number}, {sheet_line}"
+        replacing = sheet_revision_label(sheet) + (f", replacing {previous}" if previous else "")
+    elif replaced and not previous and style.footer == "order_history":
         # The other footers give this date.
         replacing = f"Replacing the sheet dated {long_date(replaced)}"
-    codes = rate_codes_of(sheet)
+    codes = rate_codes_text(sheet)
+    codes_label = "Rate codes" if len(sheet.rate_codes) > 1 else "Rate code"
     authority = sheet.sheet.authority
     if sheet.is_draft and not awaits_its_order(sheet):
         authority = (Authority(effective=sheet.effective), *authority)
@@ -45,8 +58,8 @@ def caption_of(sheet: Revision, page: int, count: int, utility: str, style: Shee
         utility,
         sheet.title,
         designation_of(sheet, style),
-        f"Rate code{'s' * (len(sheet.rate_codes) > 1)} {codes}" if codes else "",
-        this,
+        f"{codes_label} {codes}" if codes else "",
+        sheet_line,
         replacing,
         f"{'Proposed effective' if sheet.is_draft else 'Effective'} {long_date(sheet.effective)}",
         f"Replaces the sheet dated {long_date(replaced)}" if replaced else "",
@@ -56,22 +69,28 @@ def caption_of(sheet: Revision, page: int, count: int, utility: str, style: Shee
 
 
 def awaits_its_order(sheet: Revision) -> bool:
-    """A draft may already name the docket that it is filed in."""
+    """Return whether the sheet's latest authority is for its effective date but has no order yet.
+
+    That is how a draft names the docket that it is filed in.
+    """
     return any(not a.order and a.effective == sheet.effective for a in sheet.sheet.authority[:1])
 
 
 def general_caption(page: int, count: int, utility: str, title: str, dated: str) -> Caption:
-    """For pages that are no sheet's, such as the table of contents."""
+    """Return the caption of a page that belongs to no sheet, such as the table of contents."""
     return Caption(utility, title, sheet=f"Sheet {page} of {count}", effective=dated)
 
 
-def rate_codes_of(sheet: Revision) -> str:
-    """Empty if its one rate code is the sheet's own code."""
+def rate_codes_text(sheet: Revision) -> str:
+    """Return a sheet's rate codes as a list in words; empty if the only one is the sheet's code."""
     return "" if [*sheet.rate_codes] == [sheet.code] else ", ".join(sorted(sheet.rate_codes))
 
 
 def designation_of(sheet: Revision, style: SheetStyle) -> str:
-    """Such as "Rate Schedule No. 110". A text section's code is not printed."""
+    """Return a designation such as "Rate Schedule No. 110".
+
+    It is empty for a text section, and for a sheet that goes by its title.
+    """
     if sheet.kind == "section" or sheet.goes_by_title:
         return ""
     word = style.schedule_caption if sheet.kind == "schedule" else style.rider_caption

@@ -1,37 +1,44 @@
-"""What a document says, apart from how it is set: headings, paragraphs and tables of cells."""
+"""A document's content, apart from its layout: headings, paragraphs and tables of cells."""
 
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
-Change = Literal["", "struck", "added"]
+# How a redline shows a run of text.
+RedlineMark = Literal["", "struck", "added"]
+# The kinds of change that a redline's margin marks, such as (I) for an increase.
 Symbol = Literal["increase", "reduction", "new", "discontinued", "changed", "text"]
 
 
 @dataclass(frozen=True, slots=True)
 class Run:
+    """A stretch of text in one style."""
+
     text: str
     italic: bool = False
     bold: bool = False
-    change: Change = ""
+    change: RedlineMark = ""
 
 
-# Never markup: whatever a user typed is printed as typed.
+# A string, or runs in different styles. Never markup: whatever a user typed is printed as typed.
 Text = str | tuple[Run, ...]
 
 
 def runs_of(*texts: Text) -> tuple[Run, ...]:
-    """The texts, one after another."""
+    """Join texts into one tuple of runs, leaving out any that are empty."""
     runs = (run for text in texts for run in ((Run(text),) if isinstance(text, str) else text))
     return tuple(run for run in runs if run.text)
 
 
 def words_of(text: Text) -> str:
+    """Return a text as a plain string, without its styles."""
     return text if isinstance(text, str) else "".join(run.text for run in text)
 
 
 @dataclass(frozen=True, slots=True)
 class Heading:
+    """A heading. `link` names a page's anchor, and `symbols` go in a redline's margin."""
+
     text: Text
     level: Literal[1, 2] = 1
     link: str = ""
@@ -40,7 +47,10 @@ class Heading:
 
 @dataclass(frozen=True, slots=True)
 class Paragraph:
-    """A "rule" is worded from the forms that bill. A `marker`, such as "(a)", hangs before it."""
+    """A paragraph. A `marker`, such as "(a)", hangs before it.
+
+    A "rule" is generated from the forms that bill, and "prose" is text that a user wrote.
+    """
 
     text: Text
     kind: Literal["prose", "rule", "formula", "note"] = "prose"
@@ -50,7 +60,7 @@ class Paragraph:
 
 @dataclass(frozen=True, slots=True)
 class Cell:
-    """A cell with a `figure` aligns on the decimal point. `link` names a page's anchor."""
+    """A table cell. One with a `figure` aligns on the decimal point. `link` names an anchor."""
 
     text: Text = ""
     figure: Decimal | None = None
@@ -59,9 +69,9 @@ class Cell:
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """If it is short of cells, the last spans the rest; a lone cell heads the rows below.
+    """A table row. If it has too few cells, the last spans the rest; a lone cell is a subheading.
 
-    `key` finds the same row in another revision, and `name` says what it is outside its table.
+    `key` finds the same row in another revision, and `name` describes it outside its table.
     """
 
     cells: tuple[Cell, ...]
@@ -74,12 +84,16 @@ class Row:
 
 @dataclass(frozen=True, slots=True)
 class Column:
+    """A table column. What it `holds` decides its alignment, and how a redline compares it."""
+
     title: Text
     holds: Literal["words", "prices", "quantities", "marks"] = "words"
 
 
 @dataclass(frozen=True, slots=True)
 class Grid:
+    """A table. `key` finds the same table in another revision."""
+
     columns: tuple[Column, ...]
     rows: tuple[Row, ...]
     key: str = ""
@@ -89,6 +103,7 @@ Block = Heading | Paragraph | Grid
 
 
 def row(*cells: Cell | Text, key: str = "", name: str = "", indent: int = 0) -> Row:
+    """Return a table row, making a cell of each plain text."""
     made = tuple(cell if isinstance(cell, Cell) else Cell(cell) for cell in cells)
     return Row(made, indent, key=key, name=name)
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tariffdesk.documents.page_assembly import Press, Printed
+from tariffdesk.documents.page_assembly import PdfBuilder, Printed
 from tariffdesk.documents.redlines.comparison import Comparison
 from tariffdesk.documents.redlines.redline_pages import SUMMARY, marked_pages, summary_pages
 from tariffdesk.documents.sheets import print_sheets
@@ -13,7 +13,7 @@ from tariffdesk.tariff.progress import Progress, stage, unwatched
 
 @dataclass(frozen=True)
 class FilingSet:
-    """A filing of the book's rules alone may alter no sheet: then it has only a summary."""
+    """The PDFs of a filing. One of the book's rules that alters no sheet has only a summary."""
 
     clean: Printed | None
     redline: Printed | None
@@ -21,23 +21,23 @@ class FilingSet:
 
     @property
     def parts(self) -> dict[str, Printed]:
+        """The PDFs that the set has, by the names that end their file names."""
         named = {"clean sheets": self.clean, "redline": self.redline, "summary": self.summary}
-        return {name: printed for name, printed in named.items() if printed}
+        return {name: pdf for name, pdf in named.items() if pdf}
 
 
 def print_filing(
     book: Book, drafts: Sequence[AnyRevision], progress: Progress = unwatched
 ) -> FilingSet:
-    """None of it is watermarked."""
-
+    """Print the clean sheets, redline and summary for these drafts, with no watermark."""
     comparison = Comparison.of_filing(book, drafts)
-    marking = Press(comparison.after, progress=stage(progress, 0, 2))
-    plain = Press(comparison.after)
-    revised, pages = marked_pages(comparison, marking)
-    summary = plain.printed(summary_pages(comparison, revised, plain), SUMMARY)
+    redline_builder = PdfBuilder(comparison.after, progress=stage(progress, 0, 2))
+    summary_builder = PdfBuilder(comparison.after)
+    revised, pages = marked_pages(comparison, redline_builder)
+    summary = summary_builder.build(summary_pages(comparison, revised, summary_builder), SUMMARY)
     if not revised:
         return FilingSet(None, None, summary)
-    redline = marking.printed(pages, f"{marking.utility}: Redline")
+    redline = redline_builder.build(pages, f"{redline_builder.utility}: Redline")
     sheets = [each.sheet for each in revised]
     return FilingSet(
         print_sheets(sheets, comparison.after, stage(progress, 1, 2), filed=True), redline, summary

@@ -6,91 +6,109 @@ from datetime import date
 from decimal import Decimal
 from itertools import groupby
 
-from tariffdesk.documents.captions import rate_codes_of
+from tariffdesk.documents.captions import rate_codes_text
 from tariffdesk.documents.content import Block, Cell, Column, Grid, Paragraph, Row, bold, row
-from tariffdesk.documents.numbering import edition_of, number_of, page_range
-from tariffdesk.documents.page_assembly import anchor_of, name_of
+from tariffdesk.documents.numbering import page_range, sheet_number, sheet_revision_label
+from tariffdesk.documents.page_assembly import sheet_anchor, sheet_name
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.style import SheetStyle
 
 
 @dataclass(frozen=True)
-class Entry:
+class IndexEntry:
+    """A sheet, the page of the book on which it starts, and its number of pages."""
+
     sheet: Revision
     first_page: int
     pages: int
 
 
-def contents(
-    before: Mapping[str, str], entries: Sequence[Entry], after: Mapping[str, str], style: SheetStyle
+def table_of_contents(
+    before: Mapping[str, str],
+    entries: Sequence[IndexEntry],
+    after: Mapping[str, str],
+    style: SheetStyle,
 ) -> list[Block]:
-    """`before` and `after` give the page of each part that is not a sheet."""
-    numbered = _are_numbered(entries, style)
-    coded = any(rate_codes_of(entry.sheet) for entry in entries)
+    """Return the table of contents, with the sheets under their categories.
+
+    `before` and `after` have the title and page of each part that is not a sheet.
+    """
+    has_numbers = _shows_sheet_numbers(entries, style)
+    has_codes = any(rate_codes_text(entry.sheet) for entry in entries)
     columns = (
         Column("Title"),
-        *[Column("Rate codes")] * coded,
-        *[Column("Sheet No.")] * numbered,
+        *([Column("Rate codes")] if has_codes else []),
+        *([Column("Sheet No.")] if has_numbers else []),
         Column("Effective"),
         Column("Page", "quantities"),
     )
 
-    def parts(pages: Mapping[str, str]) -> Iterator[Row]:
+    def part_rows(pages: Mapping[str, str]) -> Iterator[Row]:
         for title, page in pages.items():
             blanks = [""] * (len(columns) - 2)
             yield row(Cell(bold(title), link=title), *blanks, Cell(page, Decimal(0), title))
 
-    rows = [*parts(before)]
-    for part, members in groupby(entries, lambda entry: entry.sheet.category):
-        rows += [row(bold(part))] if part else []
+    rows = [*part_rows(before)]
+    for category, members in groupby(entries, lambda entry: entry.sheet.category):
+        if category:
+            rows.append(row(bold(category)))
         for entry in members:
-            sheet, link = entry.sheet, anchor_of(entry.sheet)
+            sheet, link = entry.sheet, sheet_anchor(entry.sheet)
             cells = (
-                Cell(name_of(sheet), link=link),
-                *[Cell(rate_codes_of(sheet))] * coded,
-                *[Cell(_unbroken(page_range(sheet, entry.pages, style)), link=link)] * numbered,
+                Cell(sheet_name(sheet), link=link),
+                *([Cell(rate_codes_text(sheet))] if has_codes else []),
+                *([_sheet_number_cell(entry, style)] if has_numbers else []),
                 Cell(numeric_date(sheet.effective)),
                 Cell(str(entry.first_page), Decimal(entry.first_page), link),
             )
-            rows.append(Row(cells, indent=1 if part else 0, ruled=not part))
-    return [Grid(columns, (*rows, *parts(after)))]
+            rows.append(Row(cells, indent=1 if category else 0, ruled=not category))
+    return [Grid(columns, (*rows, *part_rows(after)))]
 
 
-def check_list(entries: Sequence[Entry], style: SheetStyle) -> list[Block]:
-    numbered = _are_numbered(entries, style)
-    ordered = any(order.order for entry in entries for order in entry.sheet.sheet.authority[:1])
+def check_list(entries: Sequence[IndexEntry], style: SheetStyle) -> list[Block]:
+    """Return the list of a book's sheets, with each one's revision, date and order."""
+    has_numbers = _shows_sheet_numbers(entries, style)
+    has_orders = any(order.order for entry in entries for order in entry.sheet.sheet.authority[:1])
     columns = (
-        *[Column("Sheet No.")] * numbered,
+        *([Column("Sheet No.")] if has_numbers else []),
         Column("Title"),
         Column("Pages", "quantities"),
         Column("Revision"),
         Column("Effective"),
-        *[Column(style.order_word)] * ordered,
+        *([Column(style.order_word)] if has_orders else []),
     )
     rows = []
     for entry in entries:
-        sheet, link = entry.sheet, anchor_of(entry.sheet)
+        sheet, link = entry.sheet, sheet_anchor(entry.sheet)
         order = next((order.order for order in sheet.sheet.authority), "")
         cells = (
-            *[Cell(_unbroken(page_range(sheet, entry.pages, style)), link=link)] * numbered,
-            Cell(name_of(sheet), link=link),
+            *([_sheet_number_cell(entry, style)] if has_numbers else []),
+            Cell(sheet_name(sheet), link=link),
             Cell(str(entry.pages), Decimal(entry.pages)),
-            Cell(_unbroken(edition_of(sheet))),
+            Cell(_non_breaking(sheet_revision_label(sheet))),
             Cell(numeric_date(sheet.effective)),
-            *[Cell("Pending" if sheet.is_draft else order)] * ordered,
+            *([Cell("Pending" if sheet.is_draft else order)] if has_orders else []),
         )
         rows.append(Row(cells))
-    words = "This book consists of the sheets below, each in the revision shown:"
-    return [Paragraph(words), Grid(columns, tuple(rows))]
+    introduction = "This book consists of the sheets below, each in the revision shown:"
+    return [Paragraph(introduction), Grid(columns, tuple(rows))]
 
 
-def _are_numbered(entries: Sequence[Entry], style: SheetStyle) -> bool:
-    own = any(number_of(entry.sheet) != entry.sheet.code for entry in entries)
+def _sheet_number_cell(entry: IndexEntry, style: SheetStyle) -> Cell:
+    """Return a sheet's number, or its range of numbers, as a link to the sheet."""
+    numbers = page_range(entry.sheet, entry.pages, style)
+    return Cell(_non_breaking(numbers), link=sheet_anchor(entry.sheet))
+
+
+def _shows_sheet_numbers(entries: Sequence[IndexEntry], style: SheetStyle) -> bool:
+    """Return whether the indexes need a column of sheet numbers."""
+    own = any(sheet_number(entry.sheet) != entry.sheet.code for entry in entries)
     return own or style.numbering != "page_of_pages"
 
 
-def _unbroken(words: str) -> str:
-    return words.replace(" ", "\xa0")
+def _non_breaking(text: str) -> str:
+    """Replace spaces with non-breaking ones, to keep the text on one line."""
+    return text.replace(" ", "\xa0")
 
 
 def numeric_date(day: date) -> str:

@@ -1,4 +1,4 @@
-"""Gathers pages into one PDF, telling of progress as it goes."""
+"""Gathers pages into one PDF, and reports progress as it goes."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -25,53 +25,64 @@ STEPS = 1000
 
 @dataclass(frozen=True)
 class Printed:
+    """A finished PDF, its number of pages, and warnings about characters that it could not print."""
+
     pdf: bytes
     pages: int
     warnings: tuple[str, ...] = ()
 
 
-def anchor_of(sheet: Revision) -> str:
+def sheet_anchor(sheet: Revision) -> str:
+    """Return the name by which links refer to a sheet's first page."""
     return f"sheet {sheet.code}"
 
 
-def name_of(sheet: Revision) -> str:
+def sheet_name(sheet: Revision) -> str:
+    """Return a sheet's name for indexes and bookmarks: its title, with its code if it prints one."""
     return sheet.title if sheet.kind == "section" or sheet.goes_by_title else title_of(sheet)
 
 
-def opening(pages: Sequence[Page], anchor: str, *bookmarks: tuple[int, str]) -> list[Page]:
-    """The pages, with the first as the place that links and bookmarks lead to."""
+def with_bookmarks(pages: Sequence[Page], anchor: str, *bookmarks: tuple[int, str]) -> list[Page]:
+    """Return the pages, with the first as the target of an anchor and of bookmarks."""
     return [replace(pages[0], anchor=anchor, bookmarks=bookmarks), *pages[1:]]
 
 
-class Press:
-    """Prints one document. Setting its pages counts as half of the work, drawing as the rest."""
+class PdfBuilder:
+    """Builds one PDF. Laying out its pages counts as half of the progress, drawing as the rest."""
 
     def __init__(self, edition: Edition, watermark: str = "", progress: Progress = unwatched):
         self.utility, self.look = edition.rules.utility, Look(edition.rules.style)
         self.watermark = watermark
         self._progress = progress
 
-    def through(self, parts: Sequence[T]) -> Iterator[T]:
+    def with_progress(self, parts: Sequence[T]) -> Iterator[T]:
+        """Yield each part to be laid out, reporting the first half of the progress."""
         for done, part in enumerate(parts):
-            self._tell(done / len(parts) / 2)
+            self._report_progress(done / len(parts) / 2)
             yield part
 
     def general_pages(self, title: str, dated: str, blocks: Iterable[Block]) -> list[Page]:
+        """Lay out content that belongs to no sheet, with its title as anchor and bookmark."""
         caption = partial(general_caption, utility=self.utility, title=title, dated=dated)
-        return opening(set_pages(blocks, caption, self.look, self.watermark), title, (0, title))
+        return with_bookmarks(
+            set_pages(blocks, caption, self.look, self.watermark), title, (0, title)
+        )
 
-    def printed(self, pages: Sequence[Page], title: str) -> Printed:
-        def drawn(count: int) -> None:
-            self._tell((1 + count / len(pages)) / 2)
+    def build(self, pages: Sequence[Page], title: str) -> Printed:
+        """Draw the pages as a PDF, reporting the second half of the progress."""
 
-        pdf = draw(pages, self.look, title, self.utility, drawn)
-        return Printed(pdf, len(pages), tuple(_unprintable(pages)))
+        def report_pages(count: int) -> None:
+            self._report_progress((1 + count / len(pages)) / 2)
 
-    def _tell(self, share: float) -> None:
+        pdf = draw(pages, self.look, title, self.utility, report_pages)
+        return Printed(pdf, len(pages), tuple(_unprintable_warnings(pages)))
+
+    def _report_progress(self, share: float) -> None:
         self._progress(round(share * STEPS), STEPS)
 
 
-def _unprintable(pages: Sequence[Page]) -> Iterator[str]:
+def _unprintable_warnings(pages: Sequence[Page]) -> Iterator[str]:
+    """Yield a warning for each page with characters that the fonts lack."""
     for number, page in enumerate(pages, 1):
         if letters := sorted(page.unprintable):
             quoted = listed(f'"{letter}"' for letter in letters)

@@ -3,10 +3,17 @@
 from collections.abc import Sequence
 from functools import partial
 
-from tariffdesk.documents.captions import caption_of
+from tariffdesk.documents.captions import sheet_caption
 from tariffdesk.documents.clauses.sheet_content import content_of
 from tariffdesk.documents.clauses.source import Edition
-from tariffdesk.documents.page_assembly import DRAFT, Press, Printed, anchor_of, name_of, opening
+from tariffdesk.documents.page_assembly import (
+    DRAFT,
+    PdfBuilder,
+    Printed,
+    sheet_anchor,
+    sheet_name,
+    with_bookmarks,
+)
 from tariffdesk.documents.typeset.look import Look
 from tariffdesk.documents.typeset.pages import set_pages
 from tariffdesk.documents.typeset.pdf import Page
@@ -16,7 +23,7 @@ from tariffdesk.tariff.revision import Revision
 
 
 def sheet_pdf(revision: Revision, book: Book) -> bytes:
-    """The revision need not be saved or finished. Any thread may call this."""
+    """Return one revision as a PDF. It need not be saved or finished. Any thread may call this."""
     rates = book.rates(drafts=revision.is_draft).in_place([revision])
     return print_sheets([revision], Edition(rates, revision.effective)).pdf
 
@@ -28,18 +35,21 @@ def print_sheets(
     *,
     filed: bool = False,
 ) -> Printed:
-    press, pages = Press(edition, progress=progress), []
-    for sheet in press.through(sheets):
-        own = sheet_pages(sheet, edition, press.look, filed=filed)
-        pages += opening(own, anchor_of(sheet), (0, name_of(sheet)))
-    title = name_of(sheets[0]) if len(sheets) == 1 else f"{edition.rules.style.book_title} sheets"
-    return press.printed(pages, title)
+    """Print sheets as one PDF, with a bookmark for each. `filed` omits the draft watermark."""
+    builder, pages = PdfBuilder(edition, progress=progress), []
+    for sheet in builder.with_progress(sheets):
+        laid_out = sheet_pages(sheet, edition, builder.look, filed=filed)
+        pages += with_bookmarks(laid_out, sheet_anchor(sheet), (0, sheet_name(sheet)))
+    title = (
+        sheet_name(sheets[0]) if len(sheets) == 1 else f"{edition.rules.style.book_title} sheets"
+    )
+    return builder.build(pages, title)
 
 
 def sheet_pages(
     sheet: Revision, edition: Edition, look: Look, *, filed: bool = False
 ) -> list[Page]:
-    """What rests on a draft is watermarked, unless it is being filed."""
-    caption = partial(caption_of, sheet, utility=edition.rules.utility, style=look.style)
+    """Lay out a sheet's pages, watermarked if it or the rules are a draft, unless it is `filed`."""
+    caption = partial(sheet_caption, sheet, utility=edition.rules.utility, style=look.style)
     watermark = DRAFT if (sheet.is_draft or edition.rules.is_draft) and not filed else ""
     return set_pages(content_of(edition.source(sheet)), caption, look, watermark)

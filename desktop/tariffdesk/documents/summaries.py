@@ -17,7 +17,7 @@ from tariffdesk.documents.content import (
     Run,
     bold,
 )
-from tariffdesk.documents.page_assembly import anchor_of, name_of
+from tariffdesk.documents.page_assembly import sheet_anchor, sheet_name
 from tariffdesk.tariff.formatting import long_date
 from tariffdesk.tariff.revision import Revision
 
@@ -30,23 +30,27 @@ RIDER_KEY = (
 
 
 def rate_summary(edition: Edition) -> list[Block]:
+    """Return the content of the rate summary: each sheet's price table, by category."""
     blocks: list[Block] = []
-    part = ""
+    category = ""
     for sheet in edition.sheets:
         source = edition.source(sheet)
         # The header is all that names the sheet where its table runs over a page.
         titles = (f"Charge ({sheet.code})", "Price")
         if table := price_table(all_lines(source), source, sheet.code, titles):
-            blocks += [Heading(sheet.category)] if sheet.category not in ("", part) else []
-            part = sheet.category
+            if sheet.category not in ("", category):
+                blocks.append(Heading(sheet.category))
+            category = sheet.category
             dated = Run(f" (effective {long_date(sheet.effective)})", italic=True)
-            blocks += [Heading((Run(name_of(sheet)), dated), 2, anchor_of(sheet)), *table]
-    words = "This summary gives the prices of each sheet. The terms on the sheets govern their use."
-    return [Paragraph(words), *blocks] if blocks else []
+            blocks += [Heading((Run(sheet_name(sheet)), dated), 2, sheet_anchor(sheet)), *table]
+    introduction = (
+        "This summary gives the prices of each sheet. The terms on the sheets govern their use."
+    )
+    return [Paragraph(introduction), *blocks] if blocks else []
 
 
-def billed_sheets(edition: Edition) -> tuple[list[Revision], list[Revision]]:
-    """The schedules, and the riders."""
+def schedules_and_riders(edition: Edition) -> tuple[list[Revision], list[Revision]]:
+    """Return an edition's schedules, and its riders."""
     return (
         [sheet for sheet in edition.sheets if sheet.kind == "schedule"],
         [sheet for sheet in edition.sheets if sheet.kind == "rider"],
@@ -54,25 +58,29 @@ def billed_sheets(edition: Edition) -> tuple[list[Revision], list[Revision]]:
 
 
 def rider_mark(rider: Revision, schedule: Revision) -> str:
+    """Return the letter for a rider that is automatic or optional on a schedule; else nothing."""
     if not rider.goes_with(schedule.code):
         return ""
     return OPTIONAL if rider.optional else APPLIES
 
 
 def rider_tables(edition: Edition) -> list[Block]:
-    schedules, riders = billed_sheets(edition)
+    """Return the tables of which riders apply to each schedule, split to fit the page."""
+    schedules, riders = schedules_and_riders(edition)
     if not (schedules and riders):
         return []
-    across = ceil(len(riders) / ceil(len(riders) / MOST_RIDERS_ACROSS))
+    # As few tables as will hold the riders, all about equally wide.
+    per_table = ceil(len(riders) / ceil(len(riders) / MOST_RIDERS_ACROSS))
     blocks: list[Block] = [Paragraph(RIDER_KEY)]
-    for start in range(0, len(riders), across):
-        blocks += _rider_table(schedules, riders[start : start + across])
+    for start in range(0, len(riders), per_table):
+        blocks += _rider_table(schedules, riders[start : start + per_table])
     return blocks
 
 
 def _rider_table(schedules: list[Revision], riders: list[Revision]) -> Iterator[Block]:
+    """Yield a key to some riders and their table, unless none of them applies to any schedule."""
     rows = [
-        Row((Cell(bold(schedule.code), link=anchor_of(schedule)), *map(Cell, marks)))
+        Row((Cell(bold(schedule.code), link=sheet_anchor(schedule)), *map(Cell, marks)))
         for schedule in schedules
         if any(marks := [rider_mark(rider, schedule) for rider in riders])
     ]

@@ -1,4 +1,4 @@
-"""One book of a library, within one transaction."""
+"""Reads and writes one book of a library, within one transaction."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -20,23 +20,28 @@ _REVISION, _SAMPLE, _FILING = schema.revision, schema.sample, schema.filing
 
 
 class Shelf:
+    """One book's revisions, samples and filings, within the transaction that the library opened."""
+
     def __init__(self, connection: Connection, code: str) -> None:
         self._connection, self.code = connection, code
 
     def book(self) -> Book:
+        """Load the book, with all its revisions and drafts."""
         return Book.of(self.code, self._revisions().values())
 
     def codes(self) -> list[str]:
-        """Of everything in the book, without reading it."""
+        """Return the code of everything in the book, without loading any revision."""
         query = select(_REVISION.c.code).where(_REVISION.c.book == self.code).distinct()
         return list(self._connection.scalars(query))
 
     def series(self, code: str) -> tuple[AnyRevision, ...]:
+        """Load every revision of one code, in order."""
         row = _REVISION.c
         query = select(row.body).where(row.book == self.code, row.code == code)
-        return in_order(_read(code, body) for body in self._connection.scalars(query))
+        return in_order(_parse_revision(code, body) for body in self._connection.scalars(query))
 
     def sampled(self) -> SampledBook:
+        """Load the book together with the sample bills of each revision."""
         revisions, samples = self._revisions(), defaultdict[RevisionKey, list[Sample]](list)
         query = select(_SAMPLE).join(_REVISION).where(_REVISION.c.book == self.code)
         for row in self._connection.execute(query.order_by(_SAMPLE.c.position)):
@@ -45,30 +50,37 @@ class Shelf:
         return SampledBook(book, {key: tuple(found) for key, found in samples.items()})
 
     def revision(self, key: RevisionKey) -> AnyRevision | None:
-        body = self._connection.scalar(select(_REVISION.c.body).where(self._is(key)))
-        return _read(key.code, body) if body else None
+        """Load one revision, or return None if the book does not have it."""
+        body = self._connection.scalar(select(_REVISION.c.body).where(self._matches(key)))
+        return _parse_revision(key.code, body) if body else None
 
     def samples(self, key: RevisionKey) -> tuple[Sample, ...]:
-        query = select(_SAMPLE.c.body).join(_REVISION).where(self._is(key))
+        """Load the sample bills of one revision."""
+        query = select(_SAMPLE.c.body).join(_REVISION).where(self._matches(key))
         bodies = self._connection.scalars(query.order_by(_SAMPLE.c.position))
         return tuple(from_body(Sample, body) for body in bodies)
 
     def add(self, revision: AnyRevision, samples: Sequence[Sample] = ()) -> None:
-        self._connection.execute(insert(_REVISION), {"book": self.code} | _columns(revision))
+        """Insert a new revision, with its sample bills."""
+        self._connection.execute(insert(_REVISION), {"book": self.code} | _row_values(revision))
         self.set_samples(key_of(revision), samples)
 
     def replace_draft(self, revision: AnyRevision, samples: Sequence[Sample]) -> None:
-        """`revision` is the draft as it now is, or as it has been approved."""
+        """Overwrite a draft and its samples with its edited, or its approved, form."""
         draft = RevisionKey(revision.code)
         self.set_samples(draft, samples)
-        self._connection.execute(update(_REVISION).where(self._is(draft)), _columns(revision))
+        self._connection.execute(
+            update(_REVISION).where(self._matches(draft)), _row_values(revision)
+        )
 
     def remove_draft(self, code: str) -> None:
+        """Delete a draft and its sample bills."""
         self.set_samples(RevisionKey(code), ())
-        self._connection.execute(delete(_REVISION).where(self._is(RevisionKey(code))))
+        self._connection.execute(delete(_REVISION).where(self._matches(RevisionKey(code))))
 
     def set_samples(self, key: RevisionKey, samples: Sequence[Sample]) -> None:
-        owner = self._connection.scalar(select(_REVISION.c.id).where(self._is(key)))
+        """Replace all the sample bills of a revision."""
+        owner = self._connection.scalar(select(_REVISION.c.id).where(self._matches(key)))
         if owner is None:
             raise TariffdeskError(f"That revision of {key.code} is no longer in the library.")
         self._connection.execute(delete(_SAMPLE).where(_SAMPLE.c.revision == owner))
@@ -79,13 +91,16 @@ class Shelf:
             self._connection.execute(insert(_SAMPLE), rows)
 
     def filings(self) -> dict[int, Filing]:
-        """By number, oldest first."""
+        """Load the book's filings by their numbers, oldest first."""
         query = select(_FILING.c.id, _FILING.c.body).where(_FILING.c.book == self.code)
         rows = self._connection.execute(query.order_by(_FILING.c.id))
         return {row.id: from_body(Filing, row.body) for row in rows}
 
     def put_filing(self, filing: Filing, number: int | None, pdf: bytes | None = None) -> int:
-        """Returns its number. Once it has its PDF, it cannot be changed."""
+        """Save a filing, as a new one if `number` is None, and return its number.
+
+        Once a filing has its PDF, it cannot be changed.
+        """
         row = {"book": self.code, "body": to_body(filing), "pdf": pdf}
         if number is None:
             return self._connection.execute(insert(_FILING), row).lastrowid
@@ -95,23 +110,30 @@ class Shelf:
         return number
 
     def filed_pdf(self, number: int) -> bytes | None:
+        """Return the PDF that is stored with a filing, if it has one."""
         pdf = self._connection.scalar(select(_FILING.c.pdf).where(_FILING.c.id == number))
         return bytes(pdf) if pdf else None
 
     def log(self, code: str, what: str) -> None:
+        """Add an entry about one of the book's codes to the change log."""
         record_change(self._connection, self.code, code, what)
 
     def remove_book(self) -> None:
-        """Its drafts must be gone; the database refuses if anything was ever approved."""
+        """Delete the book and its filings.
+
+        Its drafts must be deleted first. The database refuses if anything was ever approved.
+        """
         self._connection.execute(delete(_FILING).where(_FILING.c.book == self.code))
         self._connection.execute(delete(schema.book).where(schema.book.c.code == self.code))
 
     def _revisions(self) -> dict[int, AnyRevision]:
+        """Load all the book's revisions, by the ids of their rows."""
         query = select(_REVISION.c.id, _REVISION.c.code, _REVISION.c.body)
         rows = self._connection.execute(query.where(_REVISION.c.book == self.code))
-        return {row.id: _read(row.code, row.body) for row in rows}
+        return {row.id: _parse_revision(row.code, row.body) for row in rows}
 
-    def _is(self, key: RevisionKey) -> ColumnElement[bool]:
+    def _matches(self, key: RevisionKey) -> ColumnElement[bool]:
+        """Return the SQL condition that selects one revision."""
         row = _REVISION.c
         series = and_(row.book == self.code, row.code == key.code)
         if key.effective is None:
@@ -120,10 +142,12 @@ class Shelf:
         return and_(series, approved, row.effective == key.effective)
 
 
-def _read(code: str, body: str) -> AnyRevision:
+def _parse_revision(code: str, body: str) -> AnyRevision:
+    """Parse a stored body as the book's rules or as a sheet, according to its code."""
     return from_body(Rules, body) if code == Rules.code else from_body(Revision, body)
 
 
-def _columns(revision: AnyRevision) -> dict[str, Any]:
+def _row_values(revision: AnyRevision) -> dict[str, Any]:
+    """Return the values of a revision's row: its key columns and its JSON body."""
     names = ("code", "status", "effective", "approval")
     return {name: getattr(revision, name) for name in names} | {"body": to_body(revision)}

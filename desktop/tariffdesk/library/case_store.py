@@ -1,4 +1,4 @@
-"""Audit cases. A case is kept as it was typed, so that a half-finished one is kept too."""
+"""Stores audit cases. A case is kept as it was typed, so that a half-finished one is kept too."""
 
 import json
 from dataclasses import dataclass
@@ -23,6 +23,8 @@ UNNAMED = "Unnamed case"
 
 
 class ClosedBill(Record):
+    """One bill's result, as it stood when its case was closed."""
+
     month: str = about("Billing month")
     billed: Money = about("Billed")
     correct: Money = about("Correct")
@@ -31,7 +33,10 @@ class ClosedBill(Record):
 
 
 class Closing(Record):
-    """The result as it stood. `approval` is the book's latest then, which settles the rates."""
+    """A case's result, as it stood when the case was closed.
+
+    `approval` is the book's latest approval at that time, which fixes the rates that apply.
+    """
 
     day: Day = about("Closed on")
     approval: int = about("Approvals that count")
@@ -66,13 +71,14 @@ class Case(Service):
 
     @property
     def title(self) -> str:
+        """The customer's name, or else the account number."""
         names = (self.entries.text(key).strip() for key in ("customer", "number"))
         return next(filter(None, names), UNNAMED)
 
 
 @dataclass(frozen=True, slots=True)
 class SavedCase:
-    """`edits` counts its saves, so that one from an out-of-date copy can be refused."""
+    """A stored case. `edits` counts its saves, so that saving a stale copy can be refused."""
 
     id: int
     edits: int
@@ -81,7 +87,7 @@ class SavedCase:
 
 @dataclass(frozen=True, slots=True)
 class CaseHeading:
-    """`case` has only what a list shows: no periods, interval data or closing figures."""
+    """A row of the case list. Its `case` has no periods, interval data or closing figures."""
 
     id: int
     edits: int
@@ -90,16 +96,19 @@ class CaseHeading:
 
 
 def list_cases(library: Library) -> list[CaseHeading]:
-    """Newest first. A damaged case is listed too, so that it can be deleted."""
+    """Return all cases, newest first. A damaged case is listed too, so that it can be deleted."""
     with library.database.transaction() as connection:
         rows = connection.execute(select(audit_case).order_by(audit_case.c.id.desc())).all()
     return [
-        CaseHeading(row.id, row.edits, datetime.fromisoformat(row.updated), _outline(row.body))
+        CaseHeading(
+            row.id, row.edits, datetime.fromisoformat(row.updated), _parse_for_list(row.body)
+        )
         for row in rows
     ]
 
 
 def load_case(library: Library, case_id: int) -> SavedCase:
+    """Load a whole case, or raise if it has been deleted or is damaged."""
     with library.database.transaction() as connection:
         row = connection.execute(select(audit_case).where(audit_case.c.id == case_id)).first()
     if row is None:
@@ -117,7 +126,7 @@ def add_case(library: Library, case: Case) -> SavedCase:
 
 
 def save_case(library: Library, saved: SavedCase, case: Case) -> SavedCase:
-    """`case` in the place of `saved`, unless someone else has saved or deleted it meanwhile."""
+    """Store `case` in place of `saved`, unless someone else has since saved or deleted it."""
     if saved.case.closing and case.closing and case.but(notes="") != saved.case.but(notes=""):
         raise TariffdeskError("A closed case cannot be changed. Reopen it first.")
     change = (
@@ -134,6 +143,7 @@ def save_case(library: Library, saved: SavedCase, case: Case) -> SavedCase:
 
 
 def delete_case(library: Library, case_id: int, edits: int) -> None:
+    """Delete a case, unless someone else has saved it since it had `edits` saves."""
     this = audit_case.c.id == case_id
     with library.database.transaction(writing=True) as connection:
         if connection.scalar(select(audit_case.c.edits).where(this)) not in (None, edits):
@@ -141,7 +151,8 @@ def delete_case(library: Library, case_id: int, edits: int) -> None:
         connection.execute(delete(audit_case).where(this))
 
 
-def _outline(body: str) -> Case:
+def _parse_for_list(body: str) -> Case:
+    """Parse only what the case list shows, or return a placeholder if the body is damaged."""
     try:
         data = json.loads(body)
         kept = {key: data[key] for key in ("book", "notes", "status")}

@@ -11,6 +11,8 @@ from tariffdesk.library import schema
 
 @dataclass(frozen=True, slots=True)
 class Change:
+    """One entry of the change log."""
+
     at: datetime
     who: str
     book: str
@@ -19,22 +21,24 @@ class Change:
 
 
 def now() -> str:
+    """Return the present time in UTC, as the text that is stored."""
     return datetime.now(UTC).isoformat(timespec="seconds")
 
 
 def record_change(connection: Connection, book: str, code: str, what: str) -> None:
-    row = {"at": now(), "who": _user(), "book": book, "code": code, "what": what}
+    """Add an entry to the change log, with the present time and user."""
+    row = {"at": now(), "who": _user_name(), "book": book, "code": code, "what": what}
     connection.execute(insert(schema.change_log), row)
 
 
-def changes_in(connection: Connection, book: str) -> list[Change]:
-    """Newest first."""
+def read_log(connection: Connection, book: str) -> list[Change]:
+    """Return a book's entries in the change log, newest first."""
     log = schema.change_log
     rows = connection.execute(select(log).where(log.c.book == book).order_by(log.c.id.desc()))
     return [Change(datetime.fromisoformat(r.at), r.who, r.book, r.code, r.what) for r in rows]
 
 
-def _user() -> str:
+def _user_name() -> str:
     try:
         return getpass.getuser()
     except (OSError, KeyError, ImportError):

@@ -1,4 +1,4 @@
-"""A library's SQLite file: making it, recognising it, and transactions on it."""
+"""A library's SQLite file: creating it, opening it, copying it, and transactions on it."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -18,13 +18,12 @@ SECONDS_TO_WAIT = 5
 
 _DAMAGED = "is damaged, or is not a Tariffdesk library. Open another, or restore a backup."
 _READ_ONLY = "cannot be changed: it or its folder is read-only. Copy it to a folder of yours."
-_TROUBLES = {
+# By SQLite's error code. Each message follows the library's path.
+_MESSAGES = {
     sqlite3.SQLITE_BUSY: "is in use by another program. Try again in a moment.",
     sqlite3.SQLITE_CANTOPEN: "cannot be opened. Check that it is there, and that you may use it.",
-    sqlite3.SQLITE_CORRUPT: _DAMAGED,
     sqlite3.SQLITE_FULL: "cannot be saved: the disk is full. Free some space and try again.",
     sqlite3.SQLITE_IOERR: "cannot be read or saved. Check that its disk is there and not full.",
-    sqlite3.SQLITE_NOTADB: _DAMAGED,
     sqlite3.SQLITE_READONLY: _READ_ONLY,
 }
 
@@ -34,11 +33,14 @@ class ConflictError(TariffdeskError):
 
 
 class DamagedError(TariffdeskError):
-    """The file is not a whole library."""
+    """The file is damaged, or is not a library."""
 
 
 class Database:
-    """Each transaction has its own connection, so any thread may use it and nothing stays open."""
+    """A library's SQLite file. With `backed_up`, it is copied before each day's first change.
+
+    Each transaction has its own connection, so any thread may use it and nothing stays open.
+    """
 
     def __init__(self, path: Path, backed_up: bool = False) -> None:
         self.path, self._backed_up = path, backed_up
@@ -60,6 +62,7 @@ class Database:
 
     @contextmanager
     def transaction(self, *, writing: bool = False) -> Iterator[Connection]:
+        """Open a transaction that commits on success. With `writing`, take the write lock first."""
         if writing and self._backed_up:
             self._back_up_daily()
         try:
@@ -67,45 +70,58 @@ class Database:
                 connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
                 yield connection
         except DBAPIError as error:
-            raise self._trouble(error.orig) from error
+            raise self._translate_error(error.orig) from error
 
-    def _trouble(self, error: BaseException | None) -> TariffdeskError:
+    def _translate_error(self, error: BaseException | None) -> TariffdeskError:
+        """Return the error that tells the user what an SQLite error means, and what to do."""
         primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-        trouble = _TROUBLES.get(primary_code, f"refused the request: {error}.")
-        return (DamagedError if trouble == _DAMAGED else TariffdeskError)(f"{self.path} {trouble}")
+        if primary_code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+            return DamagedError(f"{self.path} {_DAMAGED}")
+        message = _MESSAGES.get(primary_code, f"refused the request: {error}.")
+        return TariffdeskError(f"{self.path} {message}")
 
     def _back_up_daily(self) -> None:
-        """Before the day's first change. Losing that change would be worse than no backup."""
+        """Make today's backup, if there is none yet.
+
+        A failure is ignored, since losing the user's change would be worse than having no backup.
+        """
         with suppress(TariffdeskError, OSError):
             if not backups.has_todays_backup(self.path):
                 self.copy_to(backups.new_backup_path(self.path, backups.DAILY))
                 backups.remove_old_backups(self.path)
 
     def copy_to(self, path: Path) -> None:
-        """A whole copy, even while another program is writing."""
+        """Write a consistent copy to `path`, even while another program is writing."""
         with replacing_database(path) as temporary:
             temporary.touch()
             self.copy_into(Database(temporary), path)
 
-    def copy_into(self, other: "Database", told_as: Path | None = None) -> None:
-        """In one transaction, so that programs that have the other open are not harmed."""
+    def copy_into(self, other: "Database", named_in_errors: Path | None = None) -> None:
+        """Overwrite another database with this one's contents.
+
+        It takes one transaction, so that programs that have the other open are not harmed.
+        """
 
         def give_up_if_locked(status: int, _remaining: int, _total: int) -> None:
             if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
                 raise TariffdeskError(
-                    f"{self.path} or {other.path} {_TROUBLES[sqlite3.SQLITE_BUSY]}"
+                    f"{self.path} or {other.path} {_MESSAGES[sqlite3.SQLITE_BUSY]}"
                 )
 
         try:
             with closing(self._connect()) as source, closing(other._connect()) as target:
                 source.backup(target, progress=give_up_if_locked)
         except sqlite3.Error as error:
-            raise Database(told_as or other.path)._trouble(error) from error
+            raise Database(named_in_errors or other.path)._translate_error(error) from error
 
 
 @contextmanager
 def replacing_database(path: Path) -> Iterator[Path]:
-    """SQLite would play a journal that a crash left at `path` over the new file, and ruin it."""
+    """Yield a temporary path for a database, which then replaces the one at `path`.
+
+    Any journal that a crash left there is moved aside. SQLite would otherwise replay it over the
+    new file, and ruin it.
+    """
     with replacing(path) as temporary:
         yield temporary
         with suppress(FileNotFoundError):
@@ -113,6 +129,7 @@ def replacing_database(path: Path) -> Iterator[Path]:
 
 
 def create_database(path: Path) -> None:
+    """Create an empty library in the newest format."""
     from tariffdesk.library.upgrade import upgrade
 
     with replacing_database(path) as temporary:
@@ -123,7 +140,10 @@ def create_database(path: Path) -> None:
 
 
 def recognised(path: Path) -> tuple[Database, str]:
-    """The library at `path` and its format's version, if this release can open it."""
+    """Return the database at `path` and its format version, or raise if it cannot be opened.
+
+    It cannot if it is missing, damaged, not a library, or from a newer release.
+    """
     if not path.is_file():
         raise TariffdeskError(
             f'There is no library at {path}. Check the name, or make one with "tariffdesk init".'
@@ -145,7 +165,7 @@ def recognised(path: Path) -> tuple[Database, str]:
 
 
 def open_database(path: Path, backed_up: bool) -> Database:
-    """Changes nothing, except to migrate an older library after a backup."""
+    """Open a library. One in an older format is backed up and migrated; no other is changed."""
     database, version = recognised(path)
     if version != VERSION:
         from tariffdesk.library.upgrade import upgrade

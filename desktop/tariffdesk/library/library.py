@@ -9,14 +9,17 @@ from sqlalchemy import Connection, insert, select
 from tariffdesk.checks.samples import Sample, SampledBook
 from tariffdesk.library import schema
 from tariffdesk.library.book_store import Shelf
-from tariffdesk.library.change_log import Change, changes_in
+from tariffdesk.library.change_log import Change, read_log
 from tariffdesk.library.database import open_database
 from tariffdesk.tariff.book import AnyRevision, Book, key_of
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 
 
 class Library:
-    """Reads afresh each time, so that it sees what other programs have saved."""
+    """The tariff books in one database file.
+
+    It reads the file on every call, so that it sees what other programs have saved.
+    """
 
     def __init__(self, path: Path, *, backed_up: bool = True) -> None:
         self.path = path
@@ -24,44 +27,49 @@ class Library:
 
     def book_codes(self) -> list[str]:
         with self.database.transaction() as connection:
-            return _codes(connection)
+            return _book_codes(connection)
 
     def book(self, code: str) -> Book:
-        with self.shelf(code) as shelf:
-            return shelf.book()
+        """Load a book, with all its revisions and drafts."""
+        with self.shelf(code) as store:
+            return store.book()
 
     def sampled(self, code: str) -> SampledBook:
-        with self.shelf(code) as shelf:
-            return shelf.sampled()
+        """Load a book together with the sample bills of each revision."""
+        with self.shelf(code) as store:
+            return store.sampled()
 
     def samples(self, book: str, revision: AnyRevision) -> tuple[Sample, ...]:
-        with self.shelf(book) as shelf:
-            return shelf.samples(key_of(revision))
+        """Load the sample bills of one revision."""
+        with self.shelf(book) as store:
+            return store.samples(key_of(revision))
 
     def changes(self, book: str) -> list[Change]:
+        """Return a book's change log, newest first."""
         with self.database.transaction() as connection:
-            return changes_in(connection, book)
+            return read_log(connection, book)
 
     @contextmanager
     def shelf(self, code: str, *, writing: bool = False) -> Iterator[Shelf]:
-        """One transaction on a book: all that is done within it is saved, or none of it."""
+        """Open a transaction on one book. All that is done within it is saved, or none of it."""
         with self.database.transaction(writing=writing) as connection:
-            if code not in (codes := _codes(connection)):
+            if code not in (codes := _book_codes(connection)):
                 raise TariffdeskError(f'The library has no book "{code}". {suggest(code, codes)}')
             yield Shelf(connection, code)
 
     def add_book(self, sampled: SampledBook, log: str | None = None) -> None:
+        """Store a new book with its sample bills. `log` is an entry for its change log."""
         code = sampled.book.code
         with self.database.transaction(writing=True) as connection:
-            if code.casefold() in (other.casefold() for other in _codes(connection)):
+            if code.casefold() in (other.casefold() for other in _book_codes(connection)):
                 raise TariffdeskError(f'The library has a book "{code}". Choose another code.')
             connection.execute(insert(schema.book), {"code": code})
-            shelf = Shelf(connection, code)
+            store = Shelf(connection, code)
             for revision in sampled.book.everything:
-                shelf.add(revision, sampled.samples_of(revision))
+                store.add(revision, sampled.samples_of(revision))
             if log:
-                shelf.log("", log)
+                store.log("", log)
 
 
-def _codes(connection: Connection) -> list[str]:
+def _book_codes(connection: Connection) -> list[str]:
     return sorted(connection.scalars(select(schema.book.c.code)))

@@ -1,4 +1,4 @@
-"""What the department has taught the program, such as how to read a kind of usage file."""
+"""Settings that a library remembers for its users, such as how to read a kind of usage file."""
 
 from typing import TypeVar
 
@@ -13,7 +13,10 @@ R = TypeVar("R", bound=Record)
 
 
 def recall(library: Library, topic: str, name: str, kind: type[R]) -> R | None:
-    """A memo that can no longer be read is as good as none: the user is asked again."""
+    """Return a remembered setting, or None if there is none.
+
+    One that can no longer be read counts as none, so that the user is asked again.
+    """
     with library.database.transaction() as connection:
         body = connection.scalar(
             select(memo.c.body).where(memo.c.topic == topic, memo.c.name == name)
@@ -25,7 +28,7 @@ def recall(library: Library, topic: str, name: str, kind: type[R]) -> R | None:
 
 
 def remember(library: Library, topic: str, name: str, record: Record | None) -> None:
-    """None forgets."""
+    """Store a setting under a topic and a name, or forget it if `record` is None."""
     with library.database.transaction(writing=True) as connection:
         connection.execute(delete(memo).where(memo.c.topic == topic, memo.c.name == name))
         if record is not None:

@@ -13,18 +13,19 @@ MOST_RECORDS_KEPT = 20_000
 
 
 def to_body(record: Record) -> str:
-    """Refuses a record that could not be read back."""
+    """Return a record as JSON, or raise if it could not be read back."""
     body = record.model_dump_json(warnings=False)
     from_body(type(record), body)
     return body
 
 
 def from_body(kind: type[R], body: str) -> R:
-    return cast(R, _parsed(kind, body))
+    """Parse stored JSON as a record. Records are frozen, so results are cached and shared."""
+    return cast(R, _parse_cached(kind, body))
 
 
 @lru_cache(maxsize=MOST_RECORDS_KEPT)
-def _parsed(kind: type[Record], body: str) -> Record:
+def _parse_cached(kind: type[Record], body: str) -> Record:
     try:
         return validated(kind, json.loads(body))
     except ValueError as error:

@@ -11,17 +11,21 @@ MIGRATIONS = Path(__file__).with_name("migrations")
 
 
 def known_versions() -> list[str]:
-    """Newest first."""
-    return [script.revision for script in ScriptDirectory.from_config(_config()).walk_revisions()]
+    """Return the format versions that this release can open, newest first."""
+    return [
+        script.revision
+        for script in ScriptDirectory.from_config(_alembic_config()).walk_revisions()
+    ]
 
 
 def upgrade(connection: Connection) -> None:
-    config = _config()
+    """Run the migrations that a library has not had, within the connection's transaction."""
+    config = _alembic_config()
     config.attributes["connection"] = connection
     command.upgrade(config, "head")
 
 
-def _config() -> Config:
+def _alembic_config() -> Config:
     config = Config()
     config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
     return config

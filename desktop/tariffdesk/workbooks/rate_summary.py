@@ -7,7 +7,7 @@ from tariffdesk.documents.clauses.price_lines import PriceLine
 from tariffdesk.documents.clauses.price_tables import per_after_words
 from tariffdesk.documents.clauses.source import Edition
 from tariffdesk.documents.content import words_of
-from tariffdesk.documents.summaries import RIDER_KEY, billed_sheets, rider_mark
+from tariffdesk.documents.summaries import RIDER_KEY, rider_mark, schedules_and_riders
 from tariffdesk.tariff.formatting import long_date
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.wording import capitalised
@@ -21,7 +21,7 @@ def rate_summary_workbook(edition: Edition) -> bytes:
     state = "DRAFT, as proposed for" if edition.has_drafts else "in force on"
     dated = f"{rules.utility}: {state} {long_date(edition.day)}"
     tabs = [_prices_tab(edition, dated)]
-    schedules, riders = billed_sheets(edition)
+    schedules, riders = schedules_and_riders(edition)
     if schedules and riders:
         tabs.append(_riders_tab(edition, dated))
     return workbook_bytes(tabs, f"Rate summary, {dated}", rules.style.paper)
@@ -67,7 +67,7 @@ def _price_row(sheet: Revision, line: PriceLine) -> TabRow:
 
 def _riders_tab(edition: Edition, dated: str) -> Tab:
     """Build the tab that marks which riders apply to each schedule."""
-    schedules, riders = billed_sheets(edition)
+    schedules, riders = schedules_and_riders(edition)
     tab = Tab("Riders", (13, 44, *(max(len(rider.code) + 3, 6) for rider in riders)), frozen=4)
     tab.add_text("Riders by schedule", "title")
     tab.add_text(dated, "muted")

@@ -1,1 +1,1 @@
-"""What changed between two editions of a book, marked on its sheets and summarised."""
+"""What changed between two editions of a book, marked on its sheets and summarized."""

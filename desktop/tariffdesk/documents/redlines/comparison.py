@@ -21,8 +21,11 @@ _UNPRINTED = ("title", "rate_codes", "basis", "optional", "bill_order", "eligibi
 
 
 @dataclass(frozen=True)
-class Revised:
-    """`sheet` is the new revision, which may be the one that withdraws the `old`."""
+class RevisedSheet:
+    """A sheet's marked content and its differences from the `old` revision.
+
+    `sheet` is the new revision, which may be the one that withdraws the old.
+    """
 
     old: Revision | None
     sheet: Revision
@@ -32,7 +35,7 @@ class Revised:
 
 @dataclass(frozen=True)
 class Comparison:
-    """Of the sheets in `codes`, or else of all."""
+    """Two editions of a book to compare: only the sheets in `codes`, or all if it is empty."""
 
     before: Edition
     after: Edition
@@ -41,6 +44,7 @@ class Comparison:
 
     @classmethod
     def between(cls, rates: Rates, day: date, after: Edition, codes: Sequence[str] = ()) -> Self:
+        """Compare the rates in force on `day` with a later edition."""
         dated = f"From {long_date(day)} to {long_date(after.day)}"
         if day == after.day:
             dated = f"As proposed for {long_date(day)}"
@@ -50,7 +54,7 @@ class Comparison:
 
     @classmethod
     def of_filing(cls, book: Book, drafts: Sequence[AnyRevision]) -> Self:
-        """Each draft against the revision that it replaces. Other drafts play no part."""
+        """Compare each draft with the revision that it replaces. Other drafts play no part."""
         day, approved = max(draft.effective for draft in drafts), book.rates()
         codes = {draft.code for draft in drafts}
         others = {code: series for code, series in approved.series.items() if code not in codes}
@@ -60,6 +64,7 @@ class Comparison:
 
     @cached_property
     def changed_rules(self) -> list[Difference]:
+        """A difference for each setting of the book's rules that has changed."""
         old, new = self.before.rules, self.after.rules
         return [
             Difference(field.title or name, ("changed",))
@@ -68,7 +73,7 @@ class Comparison:
         ]
 
     def pairs(self) -> list[tuple[Revision | None, Revision]]:
-        """Each sheet that may differ, as it was and as it is, in the order of the book."""
+        """Return the old and new revision of each sheet that may differ, in the book's order."""
         found = []
         for code in self.codes or self.after.by_code:
             old, new = self.before.rates.on(code, self.before.day), self.after.standing(code)
@@ -76,8 +81,11 @@ class Comparison:
                 found.append((old, new))
         return sorted(found, key=lambda pair: (pair[1].position, pair[1].code))
 
-    def revised(self, old: Revision | None, new: Revision) -> Revised | None:
-        """None if it is the same revision, and the book's rules word it as before."""
+    def compare_sheet(self, old: Revision | None, new: Revision) -> RevisedSheet | None:
+        """Mark the changes between two revisions of a sheet.
+
+        Return None if they are the same revision, and the book's rules word it as before.
+        """
         blocks, differences = compare_blocks(
             content_of(self.before.source(old)) if old else [],
             [] if new.withdrawn else content_of(self.after.source(new)),
@@ -85,29 +93,32 @@ class Comparison:
         if old is None or new.withdrawn:
             differences = [Difference(f"The whole {new.kind}", ("discontinued" if old else "new",))]
         else:
-            differences += [*_unprinted(old, new), *([] if differences else _hidden(old, new))]
-        return (
-            Revised(old, new, tuple(blocks), tuple(differences))
-            if old != new or differences
-            else None
-        )
+            hidden = [] if differences else _hidden_differences(old, new)
+            differences += [*_unprinted_differences(old, new), *hidden]
+        if old == new and not differences:
+            return None
+        return RevisedSheet(old, new, tuple(blocks), tuple(differences))
 
 
-def _hidden(old: Revision, new: Revision) -> Iterator[Difference]:
-    """So that a sheet is never called unchanged if it may bill differently."""
+def _hidden_differences(old: Revision, new: Revision) -> Iterator[Difference]:
+    """Yield changes to charges, determinants or factors that leave the printed sheet as it was.
 
-    def billed(sheet: Revision) -> Revision:
+    Thus a sheet is never called unchanged if it may bill differently.
+    """
+
+    def billing_parts(sheet: Revision) -> Revision:
         charges = tuple(charge.but(clause="") for charge in sheet.charges)
         factors = tuple(factor.but(vouched_to=None) for factor in sheet.factors)
         return sheet.but(charges=charges, factors=factors)
 
     for name in ("charges", "determinants", "factors"):
-        if getattr(billed(old), name) != getattr(billed(new), name):
+        if getattr(billing_parts(old), name) != getattr(billing_parts(new), name):
             title = Revision.model_fields[name].title
             yield Difference(f"{title}, in a way that the sheet does not show", ("changed",))
 
 
-def _unprinted(old: Revision, new: Revision) -> Iterator[Difference]:
+def _unprinted_differences(old: Revision, new: Revision) -> Iterator[Difference]:
+    """Yield the changes to fields that are not in the sheet's body, such as its title."""
     for name in _UNPRINTED:
         if getattr(old, name) != getattr(new, name):
             title = Revision.model_fields[name].title or name

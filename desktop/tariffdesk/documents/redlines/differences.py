@@ -10,7 +10,10 @@ BLANK = Cell()
 
 @dataclass(frozen=True)
 class Difference:
-    """`old` and `new` are empty where the change is to wording, which only the redline can show."""
+    """One change to a sheet: what changed, its margin symbols, and its old and new figures.
+
+    `old` and `new` are empty where the change is to wording, which only the redline can show.
+    """
 
     what: str
     symbols: tuple[Symbol, ...]
@@ -19,7 +22,7 @@ class Difference:
 
     @property
     def percent(self) -> Decimal | None:
-        """None where a percentage would mislead: from zero, or for a credit."""
+        """The change in percent; None where that would mislead: from zero, or for a credit."""
         old, new = self.old.figure, self.new.figure
         if old is None or new is None or old <= 0 or new < 0:
             return None

@@ -7,56 +7,67 @@ from dataclasses import replace
 from tariffdesk.documents.clauses.price_tables import NOT_APPLICABLE
 from tariffdesk.documents.content import Cell, Column, Grid, Row, Symbol, runs_of, words_of
 from tariffdesk.documents.redlines.differences import Difference
-from tariffdesk.documents.redlines.word_diff import compare, direction, marked
+from tariffdesk.documents.redlines.word_diff import compare_texts, mark_text, price_symbol
 from tariffdesk.tariff.wording import in_sentence
 
+# A row's key, which occurrence of that key it is, its indent and its number of cells.
 _RowKey = tuple[str, int, int, int]
 
 
 def compare_grids(old: Grid, new: Grid) -> tuple[list[Grid], list[Difference]]:
-    if aligned := _aligned(old, new):
+    """Return two tables as one with its changes marked, and the differences.
+
+    If their columns cannot be aligned, the old table is struck whole and the new one is added.
+    """
+    if aligned := _align_columns(old, new):
         old, new = aligned
     else:
-        (struck, gone), (added, come) = whole_grid(old, "discontinued"), whole_grid(new, "new")
-        return [struck, added], gone + come
+        (struck, dropped), (added, introduced) = (
+            mark_whole_grid(old, "discontinued"),
+            mark_whole_grid(new, "new"),
+        )
+        return [struck, added], dropped + introduced
     rows, differences = [], []
-    for before, after in _paired(old, new):
+    for before, after in _pair_rows(old, new):
         if before and after:
             row, found = _compare_rows(before, after, new.columns)
         elif lone := before or after:
-            row, found = _whole_row(lone, new.columns, "new" if after else "discontinued")
+            row, found = _mark_whole_row(lone, new.columns, "new" if after else "discontinued")
         rows.append(row)
         differences += found
     columns = (
-        replace(after, title=compare(before.title, after.title).text)
+        replace(after, title=compare_texts(before.title, after.title).text)
         for before, after in zip(old.columns, new.columns, strict=True)
     )
     return [Grid(tuple(columns), tuple(rows), new.key)], differences
 
 
-def whole_grid(grid: Grid, symbol: Symbol) -> tuple[Grid, list[Difference]]:
-    """A table that is all new, or all discontinued."""
-    rows = [_whole_row(row, grid.columns, symbol) for row in grid.rows]
+def mark_whole_grid(grid: Grid, symbol: Symbol) -> tuple[Grid, list[Difference]]:
+    """Mark a whole table as new or as discontinued, and return it with its differences."""
+    rows = [_mark_whole_row(row, grid.columns, symbol) for row in grid.rows]
     columns = (
-        replace(column, title=marked(column.title, "added" if symbol == "new" else "struck"))
+        replace(column, title=mark_text(column.title, "added" if symbol == "new" else "struck"))
         for column in grid.columns
     )
     whole = Grid(tuple(columns), tuple(row for row, _ in rows), grid.key)
     return whole, [difference for _, found in rows for difference in found]
 
 
-def _aligned(old: Grid, new: Grid) -> tuple[Grid, Grid] | None:
-    """Both with the same columns, if that can be done."""
-    if fitted := _fitted(old, new.columns):
+def _align_columns(old: Grid, new: Grid) -> tuple[Grid, Grid] | None:
+    """Return both tables with matching columns, or None if that cannot be done."""
+    if fitted := _fit_to_columns(old, new.columns):
         return fitted, new
-    if fitted := _fitted(new, old.columns):
+    if fitted := _fit_to_columns(new, old.columns):
         return old, fitted
     alike = [column.holds for column in old.columns] == [column.holds for column in new.columns]
     return (old, new) if alike else None
 
 
-def _fitted(grid: Grid, columns: tuple[Column, ...]) -> Grid | None:
-    """One price for the whole year stands in each season's column."""
+def _fit_to_columns(grid: Grid, columns: tuple[Column, ...]) -> Grid | None:
+    """Rearrange a table into `columns`, or return None if one of its own would be lost.
+
+    A single price for the whole year is repeated in each season's column.
+    """
     if grid.columns == columns:
         return grid
     own = {column: index for index, column in enumerate(grid.columns)}
@@ -74,7 +85,8 @@ def _fitted(grid: Grid, columns: tuple[Column, ...]) -> Grid | None:
     return Grid(columns, tuple(rows), grid.key)
 
 
-def _keyed(grid: Grid) -> dict[_RowKey, Row]:
+def _rows_by_key(grid: Grid) -> dict[_RowKey, Row]:
+    """Index a table's rows by a key that finds the same row in another revision."""
     seen: Counter[str] = Counter()
     keyed = {}
     for row in grid.rows:
@@ -83,9 +95,12 @@ def _keyed(grid: Grid) -> dict[_RowKey, Row]:
     return keyed
 
 
-def _paired(old: Grid, new: Grid) -> Iterator[tuple[Row | None, Row | None]]:
-    """In the new order. A row that is gone stays after the one that it followed."""
-    before, after = _keyed(old), _keyed(new)
+def _pair_rows(old: Grid, new: Grid) -> Iterator[tuple[Row | None, Row | None]]:
+    """Yield each old row with its new row, in the new order. None stands for a missing one.
+
+    A row that is gone stays after the one that it followed.
+    """
+    before, after = _rows_by_key(old), _rows_by_key(new)
     gone: dict[_RowKey | None, list[Row]] = {}
     last = None
     for key, row in before.items():
@@ -99,34 +114,39 @@ def _paired(old: Grid, new: Grid) -> Iterator[tuple[Row | None, Row | None]]:
         yield from ((row, None) for row in gone.get(key, ()))
 
 
-def _what(row: Row, column: Column, columns: tuple[Column, ...]) -> str:
+def _figure_name(row: Row, column: Column, columns: tuple[Column, ...]) -> str:
+    """Name a figure for the summary of changes: by its row, and by its column if that is needed."""
     several = sum(other.holds == "prices" for other in columns) > 1
     titled = several or column.holds == "quantities"
     return f"{row.name}, {in_sentence(words_of(column.title))}" if titled else row.name
 
 
-def _whole_row(
+def _mark_whole_row(
     row: Row, columns: tuple[Column, ...], symbol: Symbol
 ) -> tuple[Row, list[Difference]]:
+    """Mark a whole row as new or as discontinued, and return it with its differences."""
     is_new = symbol == "new"
     differences = [
-        Difference(_what(row, column, columns), (symbol,), *((Cell(), cell) if is_new else (cell,)))
+        Difference(
+            _figure_name(row, column, columns), (symbol,), *((Cell(), cell) if is_new else (cell,))
+        )
         for cell, column in zip(row.cells, columns, strict=False)
         if cell.figure is not None and column.holds != "quantities"
     ]
     if not differences and len(row.cells) > 1:
         differences = [Difference(row.name, (symbol,))]
-    cells = (replace(c, text=marked(c.text, "added" if is_new else "struck")) for c in row.cells)
+    cells = (replace(c, text=mark_text(c.text, "added" if is_new else "struck")) for c in row.cells)
     return replace(row, cells=tuple(cells), symbols=(symbol,)), differences
 
 
 def _compare_rows(old: Row, new: Row, columns: tuple[Column, ...]) -> tuple[Row, list[Difference]]:
+    """Return a row with its changed cells marked, and the differences."""
     cells, differences = [], []
     for index, (before, after) in enumerate(zip(old.cells, new.cells, strict=True)):
         if words_of(before.text) == words_of(after.text):
             cells.append(after)
         elif before.figure is None and after.figure is None:
-            compared = compare(before.text, after.text)
+            compared = compare_texts(before.text, after.text)
             symbols = compared.symbols("changed")
             cells.append(Cell(compared.text))
             if name := new.name:
@@ -135,14 +155,15 @@ def _compare_rows(old: Row, new: Row, columns: tuple[Column, ...]) -> tuple[Row,
         else:
             cell, symbol = _compare_figures(before, after, columns[index])
             cells.append(cell)
-            what = _what(new, columns[index], columns)
+            what = _figure_name(new, columns[index], columns)
             differences.append(Difference(what, (symbol,), before, after))
             new = replace(new, symbols=(*new.symbols, symbol))
     return replace(new, cells=tuple(cells), symbols=tuple(dict.fromkeys(new.symbols))), differences
 
 
 def _compare_figures(old: Cell, new: Cell, column: Column) -> tuple[Cell, Symbol]:
-    struck, added = marked(old.text, "struck"), marked(new.text, "added")
+    """Return a cell that shows the old figure struck and the new one added, and its symbol."""
+    struck, added = mark_text(old.text, "struck"), mark_text(new.text, "added")
     if words_of(old.text) in ("", NOT_APPLICABLE):
         return Cell(added, new.figure), "new"
     if words_of(new.text) in ("", NOT_APPLICABLE):
@@ -150,5 +171,5 @@ def _compare_figures(old: Cell, new: Cell, column: Column) -> tuple[Cell, Symbol
     both = runs_of(struck, " ", added)
     if old.figure is None or new.figure is None:
         return Cell(both), "changed"
-    symbol = "changed" if column.holds == "quantities" else direction(old.figure, new.figure)
+    symbol = "changed" if column.holds == "quantities" else price_symbol(old.figure, new.figure)
     return Cell(both, new.figure), symbol

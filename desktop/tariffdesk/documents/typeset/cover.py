@@ -9,6 +9,8 @@ from tariffdesk.documents.typeset.strips import Strip, gap, rule, stacked
 
 
 def set_cover(utility: str, dated: str, look: Look) -> Strip:
+    """Lay out a book's cover page."""
+
     def line(text: Text, pen: Pen) -> Strip:
         return set_text(text, pen, look.width, align="center")
 
@@ -19,7 +21,7 @@ def set_cover(utility: str, dated: str, look: Look) -> Strip:
             gap(12),
             line(in_capitals(utility) if style.capital_headings else utility, look.title.sized(19)),
             gap(4),
-            *(line(words, look.body) for words in style.address.splitlines()),
+            *(line(address_line, look.body) for address_line in style.address.splitlines()),
             gap(48),
             rule(look.width, 1.5, look.color),
             gap(22),

@@ -15,16 +15,19 @@ HANG = 20.0
 
 
 def set_blocks(blocks: Iterable[Block], look: Look) -> list[Strip]:
+    """Lay out blocks as strips. A paragraph stays on the page of the table that follows it."""
     strips: list[Strip] = []
     before: Block | None = None
     for block in blocks:
-        follows_words, before = isinstance(before, Paragraph), block
+        follows_paragraph, before = isinstance(before, Paragraph), block
         if isinstance(block, Grid):
-            if follows_words and strips:
+            if follows_paragraph and strips:
                 strips[-1] = replace(strips[-1], keep=True)
             strips += set_grid(block, look)
             continue
-        lines = _heading(block, look) if isinstance(block, Heading) else _paragraph(block, look)
+        lines = (
+            _set_heading(block, look) if isinstance(block, Heading) else _set_paragraph(block, look)
+        )
         if lines and block.symbols:
             first = next((at for at, line in enumerate(lines) if _is_changed(line)), 0)
             lines[first] = lines[first].plus(*in_margin(block.symbols, look))
@@ -33,7 +36,7 @@ def set_blocks(blocks: Iterable[Block], look: Look) -> list[Strip]:
 
 
 def in_capitals(text: Text) -> Text:
-    """Units keep their case."""
+    """Return a text in capitals, except for units such as kWh and kVA."""
 
     def upper(words: str) -> str:
         return " ".join(w if "kW" in w or "kV" in w else w.upper() for w in words.split(" "))
@@ -42,10 +45,12 @@ def in_capitals(text: Text) -> Text:
 
 
 def _is_changed(line: Strip) -> bool:
+    """Return whether a line has any text that is struck or added."""
     return any(isinstance(mark, Ink) and mark.change for mark in line.marks)
 
 
-def _heading(heading: Heading, look: Look) -> list[Strip]:
+def _set_heading(heading: Heading, look: Look) -> list[Strip]:
+    """Lay out a heading's lines, which stay on the page of what follows them."""
     top = heading.level == 1
     text = in_capitals(heading.text) if top and look.style.capital_headings else heading.text
     lines = set_lines(text, look.heading if top else look.subheading, look.width)
@@ -57,7 +62,8 @@ def _heading(heading: Heading, look: Look) -> list[Strip]:
     ]
 
 
-def _paragraph(paragraph: Paragraph, look: Look) -> list[Strip]:
+def _set_paragraph(paragraph: Paragraph, look: Look) -> list[Strip]:
+    """Lay out a paragraph's lines, with any marker hanging before the first."""
     pen = look.small if paragraph.kind == "note" else look.body
     left = 2 * INDENT if paragraph.kind == "formula" else 0
     if paragraph.marker:

@@ -14,7 +14,7 @@ _FILES = {
     "serif": ("font_source_serif_pro", "SourceSerifPro"),
     "sans_serif": ("font_source_sans_pro", "SourceSansPro"),
 }
-_CUTS = {
+_WEIGHTS = {
     (False, False): "Regular",
     (True, False): "Semibold",
     (False, True): "It",
@@ -29,22 +29,25 @@ _LOCK = RLock()
 
 
 class _SharedFont(TTFont):
+    """A font that several threads can embed in their documents at the same time."""
+
     def addObjects(self, doc: Any) -> None:
-        # Every document reads its subset through the font's one file position.
+        # Threads share the font's file position, so only one may embed it at a time.
         with _LOCK:
             super().addObjects(doc)
 
 
 def font_name(family: Family, *, bold: bool = False, italic: bool = False) -> str:
-    """The name that ReportLab knows the font by. It is loaded when first asked for."""
+    """Return ReportLab's name for a font, loading the font when it is first asked for."""
     with _LOCK:
-        return _font(family, bold, italic).fontName
+        return _load_font(family, bold, italic).fontName
 
 
 @cache
-def _font(family: Family, bold: bool, italic: bool) -> TTFont:
+def _load_font(family: Family, bold: bool, italic: bool) -> TTFont:
+    """Load a font from its package, and register it with ReportLab."""
     package, stem = _FILES[family]
-    name = f"{stem}-{_CUTS[bold, italic]}"
+    name = f"{stem}-{_WEIGHTS[bold, italic]}"
     with (files(package) / "files" / f"{name}.ttf").open("rb") as source:
         font = _SharedFont(name, source)
     pdfmetrics.registerFont(font)
@@ -52,12 +55,13 @@ def _font(family: Family, bold: bool, italic: bool) -> TTFont:
 
 
 @lru_cache(maxsize=50_000)
-def width_of(text: str, font: str, size: float) -> float:
+def text_width(text: str, font: str, size: float) -> float:
+    """Return the width of a text in points."""
     return pdfmetrics.stringWidth(text, font, size)
 
 
 @lru_cache(maxsize=50_000)
-def lacking(text: str, font: str) -> frozenset[str]:
-    """The characters that the font cannot print."""
+def missing_characters(text: str, font: str) -> frozenset[str]:
+    """Return the characters of a text that the font cannot print."""
     loaded: Any = pdfmetrics.getFont(font)
     return frozenset(letter for letter in text if ord(letter) not in loaded.face.charToGlyph)

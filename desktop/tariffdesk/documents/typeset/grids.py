@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, groupby, zip_longest
 
 from tariffdesk.documents.content import Cell, Column, Grid, Row, Run, runs_of, words_of
-from tariffdesk.documents.typeset.fonts import width_of
+from tariffdesk.documents.typeset.fonts import text_width
 from tariffdesk.documents.typeset.lines import Align, measure, set_lines, set_text
 from tariffdesk.documents.typeset.look import HAIRLINE, SHADE, Look, Pen
 from tariffdesk.documents.typeset.strips import Box, Link, Strip, abreast, gap, rule, stacked
@@ -27,7 +27,10 @@ _ALIGN: dict[str, Align] = {"words": "left"}
 
 @dataclass
 class _Extent:
-    """What a column needs, without its padding. Figures reach `whole` and `part` from the point."""
+    """The least and most width that a column needs, without its padding.
+
+    Its figures reach `whole` to the left of the decimal point, and `part` to the right.
+    """
 
     least: float = 0
     most: float = 0
@@ -36,12 +39,13 @@ class _Extent:
 
 
 def set_grid(grid: Grid, look: Look) -> list[Strip]:
-    extents = [_extent(grid, index, look) for index in range(len(grid.columns))]
-    edges = [0.0, *accumulate(_widths(grid.columns, extents, look.width))]
-    header = _header(grid, edges, look)
+    """Lay out a table as strips, marking which rows must stay together on a page."""
+    extents = [_measure_column(grid, index, look) for index in range(len(grid.columns))]
+    edges = [0.0, *accumulate(_column_widths(grid.columns, extents, look.width))]
+    header = _set_header_row(grid, edges, look)
     strips = [replace(header, space_before=7, keep=True)]
-    rows = [_row(row, grid, extents, edges, look) for row in grid.rows]
-    count, bound = len(rows), _in_short_groups(grid.rows)
+    rows = [_set_row(row, grid, extents, edges, look) for row in grid.rows]
+    count, bound = len(rows), _rows_in_short_groups(grid.rows)
     is_short = sum(line.height for lines in rows for line in lines) <= TALLEST_KEPT_WHOLE
     for index, (row, lines) in enumerate(zip(grid.rows, rows, strict=True)):
         if row.ruled and index:
@@ -55,14 +59,15 @@ def set_grid(grid: Grid, look: Look) -> list[Strip]:
     return [*strips[:-1], replace(strips[-1], repeat=header)]
 
 
-def _in_short_groups(rows: tuple[Row, ...]) -> set[int]:
-    """The indented rows that are few enough to stay on the page of the row that heads them."""
+def _rows_in_short_groups(rows: tuple[Row, ...]) -> set[int]:
+    """Return the indexes of indented rows that are few enough to stay with the row above them."""
     groups = groupby(range(len(rows)), lambda index: rows[index].indent > 0)
     indented = (list(group) for is_indented, group in groups if is_indented)
     return {index for group in indented if len(group) <= LARGEST_GROUP for index in group}
 
 
-def _extent(grid: Grid, index: int, look: Look) -> _Extent:
+def _measure_column(grid: Grid, index: int, look: Look) -> _Extent:
+    """Measure the widths that a column's title and cells need."""
     column = grid.columns[index]
     least, most = measure(column.title, look.column_title)
     if column.holds != "words":
@@ -73,12 +78,12 @@ def _extent(grid: Grid, index: int, look: Look) -> _Extent:
             # The last column makes room for words that start in an earlier one.
             _, line = measure(row.cells[-1].text, look.cell)
             extent.most = max(extent.most, min(line, WIDEST_FOR_SPANNING_WORDS))
-        if index >= len(row.cells) or _spans(row, index, grid):
+        if index >= len(row.cells) or _spans_rest(row, index, grid):
             continue
-        cell, indent = row.cells[index], _indent(row, index)
+        cell, indent = row.cells[index], _cell_indent(row, index)
         if cell.figure is not None and column.holds != "words":
             for run in runs_of(cell.text):
-                whole, part = _about_the_point(run, look.cell)
+                whole, part = _widths_around_point(run, look.cell)
                 extent.whole, extent.part = max(extent.whole, whole), max(extent.part, part)
         else:
             word, line = measure(cell.text, look.cell)
@@ -89,23 +94,32 @@ def _extent(grid: Grid, index: int, look: Look) -> _Extent:
     return extent
 
 
-def _indent(row: Row, index: int) -> float:
-    """Of the row's first cell that says anything."""
+def _cell_indent(row: Row, index: int) -> float:
+    """Return a cell's indent. A row's indent applies to its first cell that has any text."""
     return 0 if any(cell.text for cell in row.cells[:index]) else row.indent * INDENT
 
 
-def _spans(row: Row, index: int, grid: Grid) -> bool:
+def _spans_rest(row: Row, index: int, grid: Grid) -> bool:
+    """Return whether a cell is the last of a short row, and so spans the remaining columns."""
     return index == len(row.cells) - 1 < len(grid.columns) - 1
 
 
-def _about_the_point(run: Run, pen: Pen) -> tuple[float, float]:
+def _widths_around_point(run: Run, pen: Pen) -> tuple[float, float]:
+    """Return the widths of a figure before its decimal point, and from the point on."""
     match, font = _BEFORE_THE_POINT.match(run.text), pen.font_for(run)
     point = match.end() if match else 0
-    return width_of(run.text[:point], font, pen.size), width_of(run.text[point:], font, pen.size)
+    return text_width(run.text[:point], font, pen.size), text_width(
+        run.text[point:], font, pen.size
+    )
 
 
-def _widths(columns: tuple[Column, ...], extents: list[_Extent], width: float) -> list[float]:
-    """Each column gets its least; then the narrowest get their fill first."""
+def _column_widths(
+    columns: tuple[Column, ...], extents: list[_Extent], width: float
+) -> list[float]:
+    """Share the table's width among its columns.
+
+    Each column gets the least that it needs. Then the narrowest get all that they need first.
+    """
     widths = [extent.least + 2 * PADDING for extent in extents]
     if sum(widths) > width:
         return [each * width / sum(widths) for each in widths]
@@ -124,7 +138,8 @@ def _widths(columns: tuple[Column, ...], extents: list[_Extent], width: float) -
     return widths
 
 
-def _header(grid: Grid, edges: list[float], look: Look) -> Strip:
+def _set_header_row(grid: Grid, edges: list[float], look: Look) -> Strip:
+    """Lay out the shaded row of column titles, or just a rule if there are no titles."""
     if not any(words_of(column.title) for column in grid.columns):
         return rule(look.width, 0.7, look.color)
     titles = [
@@ -143,17 +158,17 @@ def _header(grid: Grid, edges: list[float], look: Look) -> Strip:
     return stacked([rule(look.width, 0.7, look.color), band, rule(look.width, 0.4, look.color)])
 
 
-def _row(
+def _set_row(
     row: Row, grid: Grid, extents: list[_Extent], edges: list[float], look: Look
 ) -> list[Strip]:
-    """One strip, unless the row is so tall that it may have to run over a page."""
+    """Lay out a row as one strip, or as a strip per line if it may have to run over a page."""
     cells = []
     for index, cell in enumerate(row.cells):
-        spans, holds = _spans(row, index, grid), grid.columns[index].holds
-        left = edges[index] + PADDING + _indent(row, index)
+        spans, holds = _spans_rest(row, index, grid), grid.columns[index].holds
+        left = edges[index] + PADDING + _cell_indent(row, index)
         width = edges[-1 if spans else index + 1] - PADDING - left
         if cell.figure is not None and holds != "words" and not spans:
-            lines = _figures(cell, extents[index], left, width, look.cell)
+            lines = _set_figures(cell, extents[index], left, width, look.cell)
         else:
             align = "left" if spans else _ALIGN.get(holds, "center")
             lines = set_lines(cell.text, look.cell, width, left, align)
@@ -166,11 +181,11 @@ def _row(
     return lines if len(lines) > MOST_LINES_KEPT_WHOLE else [stacked(lines)]
 
 
-def _figures(cell: Cell, extent: _Extent, left: float, width: float, pen: Pen) -> list[Strip]:
-    """A redline's old figure stands above its new one."""
+def _set_figures(cell: Cell, extent: _Extent, left: float, width: float, pen: Pen) -> list[Strip]:
+    """Lay out a cell's figures on the decimal point. A redline's old one goes above the new."""
     spare = width - extent.whole - extent.part
     lines = []
     for run in runs_of(cell.text):
-        shift = spare / 2 + extent.whole - _about_the_point(run, pen)[0] if spare > -0.01 else 0
+        shift = spare / 2 + extent.whole - _widths_around_point(run, pen)[0] if spare > -0.01 else 0
         lines += set_lines((run,), pen, width - shift, left + shift)
     return lines

@@ -1,4 +1,4 @@
-"""The head of a page, in each house style."""
+"""The header of a page, in each house style."""
 
 from base64 import b64decode
 from functools import lru_cache
@@ -19,19 +19,21 @@ GUTTER = 12.0
 
 
 def set_header(caption: Caption, look: Look) -> Strip:
-    layouts = {"sheet_block": _sheet_block, "centered": _centered, "banner": _banner}
+    """Lay out a page's header in the book's house style."""
+    layouts = {"sheet_block": _set_sheet_block, "centered": _set_centered, "banner": _set_banner}
     return layouts[look.style.header](caption, look)
 
 
-def joined(*texts: Text, by: str = " · ") -> Text:
+def join_texts(*texts: Text, by: str = " · ") -> Text:
+    """Join the texts that are not empty, with a separator between them."""
     return runs_of(*[part for text in texts if text for part in (by, text)][1:])
 
 
 def set_logo(look: Look, align: Align = "left", scale: float = 1) -> tuple[Strip, float]:
-    """The logo and its width; nothing if the book has none."""
+    """Lay out the logo, and return it with its width. Both are empty if the book has no logo."""
     if not look.style.logo:
         return gap(0), 0
-    data, width, height = _logo(look.style.logo)
+    data, width, height = _decode_logo(look.style.logo)
     scale *= min(LOGO_WIDTH / width, LOGO_HEIGHT / height)
     width, height = width * scale, height * scale
     x = (look.width - width) / 2 if align == "center" else 0
@@ -39,7 +41,8 @@ def set_logo(look: Look, align: Align = "left", scale: float = 1) -> tuple[Strip
 
 
 @lru_cache(maxsize=4)
-def _logo(encoded: str) -> tuple[bytes, float, float]:
+def _decode_logo(encoded: str) -> tuple[bytes, float, float]:
+    """Return a stored logo's bytes, width and height, or raise if it is damaged."""
     data = b64decode(encoded)
     try:
         picture = ImageReader(BytesIO(data))
@@ -52,8 +55,8 @@ def _logo(encoded: str) -> tuple[bytes, float, float]:
     return data, width, height
 
 
-def _issuer_and_sheet(caption: Caption, look: Look, name: Text, lines: list[Text]) -> Strip:
-    """The utility on the left, and the sheet's numbers on the right."""
+def _set_issuer_and_sheet(caption: Caption, look: Look, name: Text, lines: list[Text]) -> Strip:
+    """Lay out the utility's logo, name and address on the left, and `lines` on the right."""
     pens = [look.column_title.sized(9.5), *[look.cell] * (len(lines) - 1)]
     needed = max(measure(line, pen)[1] for line, pen in zip(lines, pens, strict=True))
     right = min(needed, look.width / 2)
@@ -69,9 +72,10 @@ def _issuer_and_sheet(caption: Caption, look: Look, name: Text, lines: list[Text
     return abreast([logo, stacked(issuer), stacked(numbers)])
 
 
-def _sheet_block(caption: Caption, look: Look) -> Strip:
+def _set_sheet_block(caption: Caption, look: Look) -> Strip:
+    """Lay out the header style that has the sheet's title in capitals between two rules."""
     lines = [caption.sheet, caption.replacing, caption.effective]
-    name = in_capitals(joined(caption.designation, caption.title, by=": "))
+    name = in_capitals(join_texts(caption.designation, caption.title, by=": "))
     spare = look.width - measure(name, look.title.sized(11))[1] - 2 * GUTTER
     codes = min(measure(caption.rate_codes, look.cell)[1], max(spare, look.width * 0.4))
     title = [
@@ -82,7 +86,7 @@ def _sheet_block(caption: Caption, look: Look) -> Strip:
     ]
     return stacked(
         [
-            _issuer_and_sheet(caption, look, in_capitals(caption.utility), lines),
+            _set_issuer_and_sheet(caption, look, in_capitals(caption.utility), lines),
             gap(6),
             rule(look.width, 1.2, look.color),
             gap(4),
@@ -93,7 +97,9 @@ def _sheet_block(caption: Caption, look: Look) -> Strip:
     )
 
 
-def _centered(caption: Caption, look: Look) -> Strip:
+def _set_centered(caption: Caption, look: Look) -> Strip:
+    """Lay out the header style in which every line is centered."""
+
     def line(text: Text, pen: Pen) -> Strip:
         return set_text(text, pen, look.width, align="center")
 
@@ -103,27 +109,30 @@ def _centered(caption: Caption, look: Look) -> Strip:
             line(in_capitals(caption.utility), look.title),
             line(", ".join(look.style.address.splitlines()), look.small),
             gap(3),
-            line(joined(caption.sheet, caption.replacing, caption.effective), look.cell),
+            line(join_texts(caption.sheet, caption.replacing, caption.effective), look.cell),
             gap(5),
             rule(look.width, 0.4, look.color),
             gap(1.2),
             rule(look.width, 0.4, look.color),
             gap(8),
             line(in_capitals(caption.title), look.title.sized(12)),
-            line(joined(caption.designation, caption.rate_codes), look.cell),
+            line(join_texts(caption.designation, caption.rate_codes), look.cell),
         ]
     )
 
 
-def _banner(caption: Caption, look: Look) -> Strip:
+def _set_banner(caption: Caption, look: Look) -> Strip:
+    """Lay out the header style that has a large title under a thick rule."""
     lines = [caption.sheet, caption.replacing, caption.effective]
     return stacked(
         [
-            _issuer_and_sheet(caption, look, caption.utility, lines),
+            _set_issuer_and_sheet(caption, look, caption.utility, lines),
             gap(5),
             rule(look.width, 3, look.color),
             gap(8),
-            set_text(joined(caption.designation, caption.rate_codes), look.subheading, look.width),
+            set_text(
+                join_texts(caption.designation, caption.rate_codes), look.subheading, look.width
+            ),
             set_text(caption.title, look.title.sized(17), look.width),
         ]
     )

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 from unicodedata import normalize
 
-from tariffdesk.documents.content import Change, Text, runs_of
-from tariffdesk.documents.typeset.fonts import STAND_INS, width_of
+from tariffdesk.documents.content import RedlineMark, Text, runs_of
+from tariffdesk.documents.typeset.fonts import STAND_INS, text_width
 from tariffdesk.documents.typeset.look import Pen
 from tariffdesk.documents.typeset.strips import Ink, Strip, stacked
 
@@ -19,18 +19,21 @@ _SLACK = 0.01
 
 
 class _Piece(NamedTuple):
+    """Part of a line, all in one font and with one redline mark."""
+
     text: str
     font: str
-    change: Change
+    change: RedlineMark
     width: float
 
 
 def set_lines(
     text: Text, pen: Pen, width: float, x: float = 0, align: Align = "left"
 ) -> list[Strip]:
+    """Wrap a text to `width`, starting at `x`, and return a strip for each line."""
     lines: list[list[_Piece]] = []
     used = 0.0
-    for space, word in _words(text, pen, width):
+    for space, word in _split_words(text, pen, width):
         length = sum(piece.width for piece in word)
         before = space.width if space else 0
         if lines and used + before + length <= width + _SLACK:
@@ -39,53 +42,62 @@ def set_lines(
         else:
             lines.append(word)
             used = length
-    return [_strip(line, pen, width, x, align) for line in lines]
+    return [_set_line(line, pen, width, x, align) for line in lines]
 
 
 def set_text(text: Text, pen: Pen, width: float, x: float = 0, align: Align = "left") -> Strip:
+    """Wrap a text to `width`, starting at `x`, and return all its lines as one strip."""
     return stacked(set_lines(text, pen, width, x, align))
 
 
 def measure(text: Text, pen: Pen) -> tuple[float, float]:
-    """The width of its longest word, and of it all on one line."""
+    """Return the width of a text's longest word, and of the whole text on one line."""
     longest = whole = 0.0
-    for space, word in _words(text, pen, float("inf")):
+    for space, word in _split_words(text, pen, float("inf")):
         length = sum(piece.width for piece in word)
         longest, whole = max(longest, length), whole + length + (space.width if space else 0)
     return longest, whole
 
 
-def _words(text: Text, pen: Pen, width: float) -> Iterator[tuple[_Piece | None, list[_Piece]]]:
-    """Each word, whose pieces may differ in style, with the space before it."""
+def _split_words(
+    text: Text, pen: Pen, width: float
+) -> Iterator[tuple[_Piece | None, list[_Piece]]]:
+    """Yield each word, whose pieces may differ in style, with the space before it."""
     space: _Piece | None = None
     word: list[_Piece] = []
     for run in runs_of(text):
         font = pen.font_for(run)
         for match in _WORD_OR_SPACE.finditer(normalize("NFC", run.text.translate(STAND_INS))):
             if not match["space"]:
-                word.append(_Piece(match[0], font, run.change, width_of(match[0], font, pen.size)))
+                word.append(
+                    _Piece(match[0], font, run.change, text_width(match[0], font, pen.size))
+                )
                 continue
             if word:
-                yield from _fitted(space, word, pen, width)
-            space, word = _Piece(" ", font, run.change, width_of(" ", font, pen.size)), []
+                yield from _break_long_word(space, word, pen, width)
+            space, word = _Piece(" ", font, run.change, text_width(" ", font, pen.size)), []
     if word:
-        yield from _fitted(space, word, pen, width)
+        yield from _break_long_word(space, word, pen, width)
 
 
-def _fitted(
+def _break_long_word(
     space: _Piece | None, word: list[_Piece], pen: Pen, width: float
 ) -> Iterator[tuple[_Piece | None, list[_Piece]]]:
-    """A word that is wider than the line may break after any letter."""
+    """Yield a word whole, or letter by letter if it is wider than the line."""
     if sum(piece.width for piece in word) <= width + _SLACK:
         yield space, word
         return
     for piece in word:
         for letter in piece.text:
-            yield space, [piece._replace(text=letter, width=width_of(letter, piece.font, pen.size))]
+            yield (
+                space,
+                [piece._replace(text=letter, width=text_width(letter, piece.font, pen.size))],
+            )
             space = None
 
 
-def _strip(line: list[_Piece], pen: Pen, width: float, x: float, align: Align) -> Strip:
+def _set_line(line: list[_Piece], pen: Pen, width: float, x: float, align: Align) -> Strip:
+    """Align one line's pieces within `width`, merging neighbors of the same style."""
     joined: list[_Piece] = []
     for piece in line:
         if joined and (last := joined[-1]).font == piece.font and last.change == piece.change:

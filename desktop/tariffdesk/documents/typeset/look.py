@@ -23,6 +23,8 @@ BOTTOM_MARGIN = 48.0
 
 @dataclass(frozen=True, slots=True)
 class Pen:
+    """A text style: typeface, size, weight and color."""
+
     family: Family
     size: float
     bold: bool = False
@@ -30,16 +32,21 @@ class Pen:
 
     @property
     def leading(self) -> float:
+        """The distance from one line to the next."""
         return self.size * 1.3
 
     def font_for(self, run: Run) -> str:
+        """Return the name of the font for a run, which may add bold or italic."""
         return font_name(self.family, bold=self.bold or run.bold, italic=run.italic)
 
     def sized(self, size: float) -> Self:
+        """Return this style in another size."""
         return replace(self, size=size)
 
 
 class Look:
+    """A house style's page size, text area and color, and a pen for each kind of text."""
+
     def __init__(self, style: SheetStyle) -> None:
         self.style = style
         self.page_width, self.page_height = PAPERS[style.paper]

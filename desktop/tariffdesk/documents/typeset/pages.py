@@ -20,7 +20,10 @@ WIDEST_PAGE = 88
 def set_pages(
     blocks: Iterable[Block], caption: Callable[[int, int], Caption], look: Look, watermark: str = ""
 ) -> list[Page]:
-    """`caption` is given the page's number, from 1, and the count of pages."""
+    """Lay out content on as many pages as it needs, each with a header and a footer.
+
+    `caption` is called with the page's number, from 1, and the count of pages.
+    """
     widest = caption(WIDEST_PAGE, WIDEST_PAGE)
     footer = set_footer(widest, look)
     room = room_between(set_header(widest, look), footer, look)

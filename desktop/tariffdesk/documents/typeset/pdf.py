@@ -7,7 +7,7 @@ from io import BytesIO
 from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
-from tariffdesk.documents.typeset.fonts import font_name, lacking, width_of
+from tariffdesk.documents.typeset.fonts import font_name, missing_characters, text_width
 from tariffdesk.documents.typeset.lines import set_text
 from tariffdesk.documents.typeset.look import BOTTOM_MARGIN, SIDE_MARGIN, TOP_MARGIN, Look
 from tariffdesk.documents.typeset.strips import Box, Ink, Link, Mark, Strip, gap, stacked
@@ -22,7 +22,11 @@ SPACE_ABOUT_BODY = 12.0
 
 @dataclass(frozen=True)
 class Page:
-    """`bookmarks` are outline entries, each a depth and a title. Links lead to an `anchor`."""
+    """One laid-out page.
+
+    Links lead to its `anchor`. `bookmarks` are outline entries, each a depth and a title. `folio`
+    is its page number within the whole book.
+    """
 
     content: Strip
     anchor: str = ""
@@ -32,15 +36,18 @@ class Page:
 
     @property
     def unprintable(self) -> set[str]:
+        """The characters on the page that the fonts lack."""
         inks = (mark for mark in self.content.marks if isinstance(mark, Ink))
-        return {letter for ink in inks for letter in lacking(ink.text, ink.font)}
+        return {letter for ink in inks for letter in missing_characters(ink.text, ink.font)}
 
 
 def room_between(header: Strip, footer: Strip, look: Look) -> float:
+    """Return the height that a header and a footer leave for the body of a page."""
     return look.height - header.height - footer.height - 2 * SPACE_ABOUT_BODY
 
 
 def framed(header: Strip, body: Strip, footer: Strip, look: Look) -> Strip:
+    """Stack a header, body and footer to fill a page, with the footer at the bottom."""
     spare = room_between(header, footer, look) - body.height
     return stacked([header, gap(SPACE_ABOUT_BODY), body, gap(spare + SPACE_ABOUT_BODY), footer])
 
@@ -52,7 +59,7 @@ def draw(
     author: str,
     drawn: Callable[[int], object] | None = None,
 ) -> bytes:
-    """`drawn` is told how many pages are done, after each."""
+    """Return the pages as a PDF. After each page, `drawn` is called with the number done."""
     output = BytesIO()
     canvas = Canvas(
         output,
@@ -68,19 +75,19 @@ def draw(
     canvas.setCreator("Tariffdesk")
     for number, page in enumerate(pages, 1):
         if page.watermark:
-            _watermark(canvas, page.watermark, look)
+            _draw_watermark(canvas, page.watermark, look)
         for mark in page.content.marks:
-            _mark(canvas, mark, look.page_height - TOP_MARGIN)
+            _draw_mark(canvas, mark, look.page_height - TOP_MARGIN)
         if page.folio:
             folio = set_text(page.folio, look.small, look.width, align="center")
-            _mark(canvas, folio.marks[0], BOTTOM_MARGIN - 2)
+            _draw_mark(canvas, folio.marks[0], BOTTOM_MARGIN - 2)
             canvas.addPageLabel(number - 1, prefix=page.folio)
         if page.anchor:
-            _name_page(canvas, page.anchor, look)
-        for depth, words in page.bookmarks:
+            _add_anchor(canvas, page.anchor, look)
+        for depth, bookmark in page.bookmarks:
             key = f"outline {number} {depth}"
-            _name_page(canvas, key, look)
-            canvas.addOutlineEntry(words, key, depth)
+            _add_anchor(canvas, key, look)
+            canvas.addOutlineEntry(bookmark, key, depth)
         canvas.showPage()
         if drawn:
             drawn(number)
@@ -88,18 +95,20 @@ def draw(
     return output.getvalue()
 
 
-def _name_page(canvas: Canvas, name: str, look: Look) -> None:
+def _add_anchor(canvas: Canvas, name: str, look: Look) -> None:
+    """Name the current page, so that links and bookmarks can lead to it."""
     canvas.bookmarkPage(name, fit="XYZ", left=0, top=look.page_height, zoom=0)
 
 
-def _mark(canvas: Canvas, mark: Mark, top: float) -> None:
+def _draw_mark(canvas: Canvas, mark: Mark, top: float) -> None:
+    """Draw one piece of text, box, link or picture, measuring down from `top`."""
     x, y = SIDE_MARGIN + mark.x, top - mark.y
     if isinstance(mark, Ink):
         canvas.setFillColor(CHANGE_COLORS.get(mark.change, mark.color))
         canvas.setFont(mark.font, mark.size)
         canvas.drawString(x, y, mark.text)
         if mark.change:
-            width = width_of(mark.text.rstrip(), mark.font, mark.size)
+            width = text_width(mark.text.rstrip(), mark.font, mark.size)
             canvas.rect(x, y + mark.size * CHANGE_LINES[mark.change], width, 0.6, stroke=0, fill=1)
     elif isinstance(mark, Box):
         canvas.setFillColor(mark.color)
@@ -111,11 +120,11 @@ def _mark(canvas: Canvas, mark: Mark, top: float) -> None:
         canvas.drawImage(picture, x, y - mark.height, mark.width, mark.height, mask="auto")
 
 
-def _watermark(canvas: Canvas, words: str, look: Look) -> None:
+def _draw_watermark(canvas: Canvas, text: str, look: Look) -> None:
     canvas.saveState()
     canvas.translate(look.page_width / 2, look.page_height / 2)
     canvas.rotate(50)
     canvas.setFillColor(WATERMARK_COLOR)
     canvas.setFont(font_name("sans_serif", bold=True), WATERMARK_SIZE)
-    canvas.drawCentredString(0, -WATERMARK_SIZE / 3, words)
+    canvas.drawCentredString(0, -WATERMARK_SIZE / 3, text)
     canvas.restoreState()

@@ -6,7 +6,7 @@ Within a strip, x runs from the left margin and y down from the strip's top.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from tariffdesk.documents.content import Change
+from tariffdesk.documents.content import RedlineMark
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,7 +19,7 @@ class Ink:
     font: str
     size: float
     color: str
-    change: Change = ""
+    change: RedlineMark = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +35,8 @@ class Box:
 
 @dataclass(frozen=True, slots=True)
 class Link:
+    """A clickable rectangle that leads to a page's anchor."""
+
     x: float
     y: float
     width: float
@@ -56,7 +58,10 @@ Mark = Ink | Box | Link | Picture
 
 @dataclass(frozen=True, slots=True)
 class Strip:
-    """`keep` holds it on the page of the next strip. `repeat` goes above it if it starts a page."""
+    """A slice of a page: its height, and the marks that are drawn on it.
+
+    `keep` holds it on the page of the next strip. `repeat` goes above it if it starts a page.
+    """
 
     height: float
     marks: tuple[Mark, ...] = ()
@@ -65,19 +70,22 @@ class Strip:
     repeat: "Strip | None" = None
 
     def plus(self, *marks: Mark) -> "Strip":
+        """Return this strip with more marks on it."""
         return replace(self, marks=(*self.marks, *marks))
 
 
 def gap(height: float) -> Strip:
+    """Return a blank strip."""
     return Strip(height)
 
 
 def rule(width: float, weight: float, color: str, x: float = 0) -> Strip:
+    """Return a strip that is a horizontal line, `weight` points thick."""
     return Strip(weight, (Box(x, 0, width, weight, color),))
 
 
 def stacked(strips: Iterable[Strip]) -> Strip:
-    """One below another, as one strip. Space before the first is dropped."""
+    """Join strips one below another, as one strip. Space before the first is dropped."""
     marks: list[Mark] = []
     top = 0.0
     for strip in strips:
@@ -88,13 +96,13 @@ def stacked(strips: Iterable[Strip]) -> Strip:
 
 
 def abreast(strips: Sequence[Strip]) -> Strip:
-    """Side by side, with their tops level."""
+    """Join strips side by side with their tops level, as one strip."""
     height = max((strip.height for strip in strips), default=0)
     return Strip(height, tuple(mark for strip in strips for mark in strip.marks))
 
 
 def paginate(strips: Sequence[Strip], height: float) -> list[Strip]:
-    """The body of each page. There is always at least one."""
+    """Divide strips among pages of `height`, and return each page's body: always at least one."""
     pages: list[Strip] = []
     start = 0
     while start < len(strips) or not pages:

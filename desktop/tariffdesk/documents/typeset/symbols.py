@@ -9,11 +9,15 @@ GUTTER = 8
 WIDTH = 36
 
 
-def letters_of(symbols: tuple[Symbol, ...], look: Look) -> str:
+def symbol_letters(symbols: tuple[Symbol, ...], look: Look) -> str:
+    """Return the house style's letters for some symbols, such as "I, T"."""
     return ", ".join(getattr(look.style.symbols, symbol) for symbol in symbols)
 
 
 def in_margin(symbols: tuple[Symbol, ...], look: Look) -> tuple[Mark, ...]:
+    """Return the marks that print symbols in the right margin, such as "(I)"."""
     if not symbols:
         return ()
-    return set_text(f"({letters_of(symbols, look)})", look.symbol, WIDTH, look.width + GUTTER).marks
+    return set_text(
+        f"({symbol_letters(symbols, look)})", look.symbol, WIDTH, look.width + GUTTER
+    ).marks
