@@ -25,7 +25,7 @@ STEPS = 1000
 
 @dataclass(frozen=True)
 class Printed:
-    """A finished PDF, its number of pages, and warnings about characters that it could not print."""
+    """A finished PDF, its number of pages, and warnings of characters that it cannot print."""
 
     pdf: bytes
     pages: int
@@ -38,7 +38,7 @@ def sheet_anchor(sheet: Revision) -> str:
 
 
 def sheet_name(sheet: Revision) -> str:
-    """Return a sheet's name for indexes and bookmarks: its title, with its code if it prints one."""
+    """Return a sheet's name for indexes and bookmarks: its title, after any printed code."""
     return sheet.title if sheet.kind == "section" or sheet.goes_by_title else title_of(sheet)
 
 

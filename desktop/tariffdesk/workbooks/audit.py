@@ -1,6 +1,6 @@
 """The audit workbook."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from tariffdesk.audit.findings import Audit
 from tariffdesk.tariff.formatting import counted, listed, short_date
@@ -103,7 +103,7 @@ def _findings_tab(audit: Audit) -> Tab:
     return tab
 
 
-def _add_section(tab: Tab, title: str, rows: Iterable[TabRow]) -> None:
+def _add_section(tab: Tab, title: str, rows: Iterable[Sequence[Cell | str | None]]) -> None:
     """Add a titled section to a tab, unless it has no rows."""
     if rows := list(rows):
         tab.start_section(title)

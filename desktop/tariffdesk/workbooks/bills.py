@@ -122,7 +122,7 @@ class LiveBills:
         last = difference or Cell("Not known", "total", right=True)
         titles = ("Line", ">Quantity", "Unit", ">Price", ">Correct", ">Billed", ">Difference")
         self._tables[bill.index] = [
-            headings(*titles, "Clause"),
+            [*headings(*titles, "Clause")],
             *table.values(),
             *unmatched,
             [Cell(label, "total"), *blanks[1:], total, shown, last, blanks[0]],

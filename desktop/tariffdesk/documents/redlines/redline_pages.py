@@ -60,7 +60,7 @@ def marked_pages(
     """Return the sheets that differ, and their pages with the changes marked."""
     sheets, pages = [], []
     for pair in builder.with_progress(comparison.pairs()):
-        if revised := comparison.revised(*pair):
+        if revised := comparison.compare_sheet(*pair):
             caption = partial(_marked_caption, revised, builder)
             laid_out = set_pages(revised.blocks, caption, builder.look, builder.watermark)
             pages += with_bookmarks(
@@ -153,6 +153,6 @@ def _difference_row(difference: Difference, look: Look) -> Row:
 
 
 def _signed_percent(percent: Decimal) -> str:
-    """Format a percent with its sign, to one place or as many as it takes to show a small change."""
+    """Format a signed percent to one place, or as many as it takes to show a small change."""
     rounded = (round_half_away(percent, places) for places in range(1, 7))
     return f"{next(filter(None, rounded), Decimal('0.0')):+,f}%"

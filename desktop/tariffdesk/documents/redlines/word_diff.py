@@ -23,8 +23,8 @@ class _Word:
     """A word, the space before it and its style. Only its text counts in a comparison."""
 
     text: str
-    space: str = field(compare_texts=False)
-    style: Run = field(compare_texts=False)
+    space: str = field(compare=False)
+    style: Run = field(compare=False)
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ def _swap_symbol(old: str, new: str, otherwise: Symbol) -> Symbol:
 
 
 def price_symbol(old: Decimal, new: Decimal) -> Symbol:
-    """Return the margin symbol for a price that goes up, goes down or is only written differently."""
+    """Return the margin symbol for a price that goes up, goes down or is only restated."""
     return "text" if old == new else "increase" if new > old else "reduction"
 
 

@@ -1,4 +1,4 @@
-"""A file's records in a list that can be searched, small enough to hold the whole database."""
+"""A searchable list of a file's records, compressed so that the whole database fits in memory."""
 
 import pickle
 import zlib
@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from tariffdesk.formats.urdb.import_record import Heading, heading_of
+from tariffdesk.formats.urdb.import_record import Heading, read_heading
 from tariffdesk.formats.urdb.read_records import Damaged, read_records
 from tariffdesk.formats.urdb.record_fields import Fields
 from tariffdesk.tariff.progress import Progress, unwatched
@@ -14,19 +14,22 @@ from tariffdesk.tariff.progress import Progress, unwatched
 
 @dataclass(frozen=True, slots=True)
 class Entry:
+    """One record of a file: its heading, and its fields in compressed form."""
+
     heading: Heading
     # Packed by this module, in memory only; a file's own bytes are never unpickled.
     _packed: bytes
 
     @property
     def fields(self) -> Fields:
+        """The record's fields, decompressed on each use."""
         fields: Fields = pickle.loads(zlib.decompress(self._packed))
         return fields
 
 
 @dataclass(frozen=True)
 class Catalogue:
-    """`faults` tell of the records that could not be read."""
+    """The records read from a file, and a message for each one that could not be read."""
 
     file: str
     entries: tuple[Entry, ...]
@@ -38,13 +41,14 @@ def read_catalogue(
     wanted: Callable[[Heading], bool] = lambda _: True,
     progress: Progress = unwatched,
 ) -> Catalogue:
-    entries, faults = [], []
-    for place, record in enumerate(read_records(path, progress), 1):
+    """Read the records of a file whose headings are `wanted`, noting any that are damaged."""
+    entries, errors = [], []
+    for position, record in enumerate(read_records(path, progress), 1):
         try:
             if isinstance(record, Damaged):
-                faults.append(f"Record {place:,} of the file is passed over. {record.why}")
-            elif wanted(heading := heading_of(record)):
+                errors.append(f"Record {position:,} of the file is skipped. {record.reason}")
+            elif wanted(heading := read_heading(record)):
                 entries.append(Entry(heading, zlib.compress(pickle.dumps(record), 1)))
         except RecursionError:
-            faults.append(f"Record {place:,} of the file is passed over. It nests too deeply.")
-    return Catalogue(path.name, tuple(entries), tuple(faults))
+            errors.append(f"Record {position:,} of the file is skipped. It nests too deeply.")
+    return Catalogue(path.name, tuple(entries), tuple(errors))

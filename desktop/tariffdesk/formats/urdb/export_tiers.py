@@ -15,96 +15,112 @@ from tariffdesk.tariff.values import WHOLE
 
 @dataclass(frozen=True)
 class Measure:
-    """`ratchets` are each a percentage, the months looked back and the months that count."""
+    """A demand as URDB states it: its unit, its time-of-use period and its ratchets.
+
+    Each ratchet is a percentage, the number of months looked back, and the months that count.
+    """
 
     unit: str
     period: str | None = None
     ratchets: tuple[tuple[Decimal, int, tuple[int, ...]], ...] = ()
 
 
-def measure_of(name: str, at: Standpoint, within: tuple[str, ...] = ()) -> Measure:
-    rules = (r for r in at.sheet.determinants if r.name == name and name not in within)
-    rule = next((rule for rule in rules if at.holds(rule.when)), None)
+def measure_of(name: str, view: Standpoint, within: tuple[str, ...] = ()) -> Measure:
+    """Trace a named demand back to a measured one, or raise if URDB cannot state it.
+
+    `within` has the determinants that are already being traced.
+    """
+    rules = (r for r in view.sheet.determinants if r.name == name and name not in within)
+    rule = next((rule for rule in rules if view.holds(rule.when)), None)
     if isinstance(rule, BillingDemand):
-        return _billing_demand(rule, at, (*within, name))
-    term = at.terms.get(name)
+        return _measure_billing_demand(rule, view, (*within, name))
+    term = view.terms.get(name)
     base, _, daily = (term.unit if term else "").lower().partition("-")
     if term is None or base not in DEMAND_UNITS or daily not in ("", "day"):
         raise UnstatableError("it is billed on a quantity that URDB does not have.")
-    unit = DEMAND_UNITS[base] + " daily" * bool(daily)
+    unit = f"{DEMAND_UNITS[base]} daily" if daily else DEMAND_UNITS[base]
     if rule is None and (term.whole or name) in ("kw", "kva"):
         return Measure(unit, term.period)
     if rule is None and base != "hp":
         raise UnstatableError("it is billed on a reading that URDB does not have.")
     used = [other for _, other in names_used(rule)] if rule else []
+    # These two formulas are the ones that an import writes (see import_demands.py).
     if daily and isinstance(rule, Figure) and rule.value == f"{next(iter(used), '')} * days":
-        return replace(measure_of(used[0], at, (*within, name)), unit=unit)
+        return replace(measure_of(used[0], view, (*within, name)), unit=unit)
     if base == "kw" and not str(getattr(rule, "value", "")).startswith("if(given("):
-        raise UnstatableError(f'URDB cannot work out "{term.label}".')
-    at.losses.tell(f'"{term.label}" becomes the measured demand in {DEMAND_UNITS[base]}.')
-    periods = (at.terms[other].period for other in used if other in at.terms)
+        raise UnstatableError(f'URDB cannot calculate "{term.label}".')
+    view.losses.tell(f'"{term.label}" becomes the measured demand in {DEMAND_UNITS[base]}.')
+    periods = (view.terms[other].period for other in used if other in view.terms)
     return Measure(unit, next(filter(None, periods), None))
 
 
-def _billing_demand(rule: BillingDemand, at: Standpoint, within: tuple[str, ...]) -> Measure:
-    terms = [term for term in rule.terms if at.holds(term.when)]
+def _measure_billing_demand(
+    rule: BillingDemand, view: Standpoint, within: tuple[str, ...]
+) -> Measure:
+    """Reduce a billing demand to one measured demand and its ratchets, noting what is lost."""
+    terms = [term for term in rule.terms if view.holds(term.when)]
     present = [term for term in terms if not term.months]
     if not terms:
         raise UnstatableError("no billing demand applies.")
     main = (present or terms)[0]
-    measure = measure_of(main.of, at, within)
+    measure = measure_of(main.of, view, within)
     lost = {
         "power factor adjustment": rule.power_factor,
-        "least demand": rule.floors,
+        "minimum demand": rule.floors,
         "terms other than one whole demand and a ratchet on it": len(present) != 1
-        or at.figure(main.percent) != WHOLE
+        or view.figure(main.percent) != WHOLE
         or any(term.of != main.of or term.without_history is not None for term in terms),
     }
-    for what in (what for what, has in lost.items() if has):
-        at.losses.tell(f'"{rule.label}" loses its {what}.')
-    ratchets = (_ratchet(term, at) for term in terms if term.months)
+    for feature, is_used in lost.items():
+        if is_used:
+            view.losses.tell(f'"{rule.label}" loses its {feature}.')
+    ratchets = (_ratchet_terms(term, view) for term in terms if term.months)
     return replace(measure, ratchets=(*measure.ratchets, *ratchets))
 
 
-def _ratchet(term: DemandTerm, at: Standpoint) -> tuple[Decimal, int, tuple[int, ...]]:
-    return at.figure(term.percent), term.months, term.in_months
+def _ratchet_terms(term: DemandTerm, view: Standpoint) -> tuple[Decimal, int, tuple[int, ...]]:
+    """Return a ratchet's percentage, its number of months and the months that count."""
+    return view.figure(term.percent), term.months, term.in_months
 
 
-def energy_unit(per: str | None, at: Standpoint) -> tuple[str, Decimal]:
-    """A tier's unit, and what its size is multiplied by."""
+def energy_unit(per: str | None, view: Standpoint) -> tuple[str, Decimal]:
+    """Return the tier unit for a block sized `per` something, and the multiplier of its size."""
     if per is None or per == "days":
-        return "kWh daily" if per else "kWh", Decimal(1)
-    term = at.terms.get(per)
+        return ("kWh daily" if per else "kWh"), Decimal(1)
+    term = view.terms.get(per)
     if term and term.origin == "fact" and term.unit.lower() not in DEMAND_UNITS:
-        at.losses.tell(f'Blocks no longer grow with "{term.label}".')
-        return "kWh", at.figure(per)
-    return f"kWh/{measure_of(per, at).unit}", Decimal(1)
+        view.losses.tell(f'Blocks no longer grow with "{term.label}".')
+        return "kWh", view.figure(per)
+    return f"kWh/{measure_of(per, view).unit}", Decimal(1)
 
 
-def tiers_of(blocks: Sequence[Block], at: Standpoint, part: str, *, energy: bool) -> Tiers:
-    """`part` is where the price goes: "rate" or "adj"."""
-    return tuple(_tiers(blocks, at, part, energy))
+def tiers_of(blocks: Sequence[Block], view: Standpoint, part: str, *, energy: bool) -> Tiers:
+    """Convert blocks to tiers. `part` is where the price goes: "rate" or "adj"."""
+    return tuple(_generate_tiers(blocks, view, part, energy))
 
 
-def _tiers(blocks: Sequence[Block], at: Standpoint, part: str, energy: bool) -> Iterator[Tier]:
+def _generate_tiers(
+    blocks: Sequence[Block], view: Standpoint, part: str, energy: bool
+) -> Iterator[Tier]:
+    """Yield each block as a tier whose limit counts from zero, followed by its inner blocks."""
     limit, unit = ZERO, "kWh" if energy else ""
     for place, block in enumerate(blocks):
         if block.size is not None:
-            own, times = energy_unit(block.per, at) if energy else ("", Decimal(1))
+            own, times = energy_unit(block.per, view) if energy else ("", Decimal(1))
             if (place and own != unit) or (not energy and block.per not in (None, "days")):
                 raise UnstatableError("its blocks are sized in a way that URDB cannot state.")
-            limit, unit = limit + at.figure(block.size) * times, own
-        inner = list(_tiers(block.blocks, at, part, energy))
+            limit, unit = limit + view.figure(block.size) * times, own
+        inner = list(_generate_tiers(block.blocks, view, part, energy))
         if inner and (place or "/" not in unit or any(tier.unit != "kWh" for tier in inner)):
             raise UnstatableError("its blocks are nested in a way that URDB cannot state.")
-        price = inner[0].rate + inner[0].adj if inner else at.figure(block.price)
+        price = inner[0].rate + inner[0].adj if inner else view.figure(block.price)
         tier = Tier(limit if block.size is not None else None, unit)
         yield replace(tier, adj=price) if part == "adj" else replace(tier, rate=price)
         yield from inner
 
 
 def added(one: Tiers, other: Tiers) -> Tiers:
-    """Two prices on the same usage, as one list of tiers."""
+    """Add two prices on the same usage into one list of tiers."""
     if not one or not other:
         return one or other
     if len(one) == 1:
@@ -118,9 +134,10 @@ def added(one: Tiers, other: Tiers) -> Tiers:
     return tuple(
         Tier(limit, a.unit, a.rate + b.rate, a.adj + b.adj)
         for limit in (*limits, None)
-        for a, b in [(_holding(one, limit), _holding(other, limit))]
+        for a, b in [(_tier_at(one, limit), _tier_at(other, limit))]
     )
 
 
-def _holding(tiers: Tiers, limit: Decimal | None) -> Tier:
+def _tier_at(tiers: Tiers, limit: Decimal | None) -> Tier:
+    """Return the tier that covers the usage just below `limit`, or the last one for None."""
     return next(t for t in tiers if t.limit is None or (limit is not None and t.limit >= limit))

@@ -1,4 +1,4 @@
-"""A schedule as a record of the API's JSON, with a list of what the record cannot say."""
+"""A schedule as a record of the API's JSON, with a list of what the record cannot state."""
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,7 +15,7 @@ from tariffdesk.formats.urdb.rate_structures import (
     ENERGY,
     FLAT,
     HOURS,
-    Kind,
+    StructureKind,
     Tier,
 )
 from tariffdesk.formats.urdb.record_fields import Fields
@@ -34,24 +34,31 @@ _IN_A_YEAR = {"day": 365, "month": 12, "year": 1}
 
 @dataclass(frozen=True)
 class Exported:
+    """A schedule as a URDB record, and what it lost on the way."""
+
     record: Fields
     losses: tuple[str, ...]
 
     @property
     def json(self) -> str:
-        """A field to a line. A price of up to 15 digits is written as it is."""
+        """The record as an API response, one field to a line. Up to 15 digits are kept exactly."""
         lines = (
-            f"  {json.dumps(k)}: {json.dumps(v, default=_number)}" for k, v in self.record.items()
+            f"  {json.dumps(k)}: {json.dumps(v, default=_json_number)}"
+            for k, v in self.record.items()
         )
         return '{"items": [{\n' + ",\n".join(lines) + "\n}]}\n"
 
 
-def _number(figure: Decimal) -> int | float:
+def _json_number(figure: Decimal) -> int | float:
     return int(figure) if figure % 1 == 0 else float(figure)
 
 
 def record_of(sheet: Revision, rates: Rates, choices: Mapping[str, str] = {}) -> Exported:
-    """`choices` settle account attributes such as the rate code; any other takes its first case."""
+    """Convert a schedule to a URDB record.
+
+    `choices` sets account attributes such as the rate code. Any other takes its default, or else
+    its first case.
+    """
     if sheet.kind != "schedule":
         raise TariffdeskError(f"{sheet.code} is a {sheet.kind}. URDB holds only schedules.")
     losses, chosen = Losses(), dict[str, str | Decimal](choices)
@@ -59,17 +66,17 @@ def record_of(sheet: Revision, rates: Rates, choices: Mapping[str, str] = {}) ->
     for charge in sheet.charges:
         if all(charge.name in month.idle for month in months):
             losses.tell(f'"{charge.label}" is left out: it is for other accounts or bills.')
-    prices: Fields = dict(_amounts(months, losses))
+    prices: Fields = dict(_amount_fields(months, losses))
     for name, kind in _KINDS.items():
-        prices |= _structure(months, name, kind, losses)
+        prices |= _structure_fields(months, name, kind, losses)
     if not prices:
         raise TariffdeskError(" ".join([f"URDB can hold no price of {sheet.code}.", *losses]))
     rules = rates.rules_on(sheet.effective)
-    prices |= _ratchet(months, losses)
+    prices |= _ratchet_fields(months, losses)
     if any(month.measures for month in months):
         prices["demandwindow"] = sheet.demand_minutes or rules.demand_minutes
-    for words in _beyond_the_sheet(sheet, rates):
-        losses.tell(words)
+    for message in _other_losses(sheet, rates):
+        losses.tell(message)
     # Noon is the same date on nearly every clock.
     start = datetime.combine(sheet.effective, time(12), UTC)
     heading: Fields = {
@@ -84,24 +91,26 @@ def record_of(sheet: Revision, rates: Rates, choices: Mapping[str, str] = {}) ->
     return Exported({key: value for key, value in heading.items() if value} | prices, (*losses,))
 
 
-def _amounts(months: Sequence[Month], losses: Losses) -> Iterator[tuple[str, object]]:
-    if fixed := _one_amount([month.fixed for month in months], "fixed charges", losses):
+def _amount_fields(months: Sequence[Month], losses: Losses) -> Iterator[tuple[str, object]]:
+    """Yield the fields for the fixed, minimum and reactive charges, and the fuel adjustment."""
+    if fixed := _single_amount([month.fixed for month in months], "fixed charges", losses):
         yield from (("fixedchargefirstmeter", fixed[0]), ("fixedchargeunits", f"$/{fixed[1]}"))
-    if more := _one_amount([month.more_meters for month in months], "meter charges", losses):
+    if more := _single_amount([month.more_meters for month in months], "meter charges", losses):
         span = fixed[1] if fixed else more[1]
         each = as_decimal(Fraction(more[0]) * _IN_A_YEAR[more[1]] / _IN_A_YEAR[span])
         yield from (("fixedchargeeaaddl", each), ("fixedchargeunits", f"$/{span}"))
-    floors = [_highest(month.minimum, losses) for month in months]
-    if least := _one_amount(floors, "minimum charges", losses):
+    floors = [_highest_minimum(month.minimum, losses) for month in months]
+    if least := _single_amount(floors, "minimum charges", losses):
         yield from (("mincharge", least[0]), ("minchargeunits", f"$/{least[1]}"))
     reactive = [{"month": month.reactive} for month in months]
-    if price := _one_amount(reactive, "reactive power prices", losses):
+    if price := _single_amount(reactive, "reactive power prices", losses):
         yield "demandreactivepowercharge", price[0]
     if any(month.fuel for month in months):
         yield "fueladjustmentsmonthly", [month.fuel for month in months]
 
 
-def _highest(floors: Mapping[str, Decimal], losses: Losses) -> Mapping[str, Decimal]:
+def _highest_minimum(floors: Mapping[str, Decimal], losses: Losses) -> Mapping[str, Decimal]:
+    """Keep only the highest of a month's daily, monthly and yearly minimums."""
     if len(floors) < 2:
         return floors
     losses.tell("Only the highest minimum charge is kept.")
@@ -109,10 +118,13 @@ def _highest(floors: Mapping[str, Decimal], losses: Losses) -> Mapping[str, Deci
     return {span: floors[span]}
 
 
-def _one_amount(
+def _single_amount(
     months: Sequence[Mapping[str, Decimal]], what: str, losses: Losses
 ) -> tuple[Decimal, str] | None:
-    """The amount and its span."""
+    """Return one amount for the whole year, and whether it is per day, month or year.
+
+    Amounts that differ become their monthly average. Return None if there is no amount.
+    """
     amounts = [(amount, span) for month in months for span, amount in month.items() if amount]
     if not amounts or (len(set(amounts)) == 1 and len(amounts) == len(months)):
         return next(iter(amounts), None)
@@ -121,7 +133,10 @@ def _one_amount(
     return as_decimal(Fraction(yearly) / len(months)), "month"
 
 
-def _structure(months: Sequence[Month], name: str, kind: Kind, losses: Losses) -> Fields:
+def _structure_fields(
+    months: Sequence[Month], name: str, kind: StructureKind, losses: Losses
+) -> Fields:
+    """Return the fields of one price structure: its tiers, its schedules and its unit."""
     year = [month.hours[name] for month in months]
     periods = list(dict.fromkeys(hour for hours in year for hour in hours))
     if not any(tiers for _, tiers in periods):
@@ -132,7 +147,9 @@ def _structure(months: Sequence[Month], name: str, kind: Kind, losses: Losses) -
     if kind is COINCIDENT and weekday != weekend:
         losses.tell("Coincident demand has its weekday hours on weekends too.")
     fields: Fields = {
-        f"{kind.prefix}structure": [[*map(_tier, tiers or (Tier(),))] for _, tiers in periods],
+        f"{kind.prefix}structure": [
+            [*map(_tier_fields, tiers or (Tier(),))] for _, tiers in periods
+        ],
         **dict(zip(kind.schedules, schedules, strict=False)),
     }
     units = list(dict.fromkeys(month.units[name] for month in months if name in month.units))
@@ -141,12 +158,13 @@ def _structure(months: Sequence[Month], name: str, kind: Kind, losses: Losses) -
     return fields | ({kind.unit_field: units[0]} if units else {})
 
 
-def _tier(tier: Tier) -> dict[str, object]:
+def _tier_fields(tier: Tier) -> dict[str, object]:
     optional = {"max": tier.limit, "unit": tier.unit, "adj": tier.adj}
     return {"rate": tier.rate} | {key: value for key, value in optional.items() if value}
 
 
-def _ratchet(months: Sequence[Month], losses: Losses) -> Fields:
+def _ratchet_fields(months: Sequence[Month], losses: Losses) -> Fields:
+    """Return the look-back fields for the schedule's most common ratchet, if it has any."""
     measures = [(kind, measure) for month in months for kind, measure in month.measures]
     ratchets = [ratchet for _, measure in measures for ratchet in measure.ratchets if ratchet[0]]
     if not ratchets:
@@ -166,7 +184,8 @@ def _ratchet(months: Sequence[Month], losses: Losses) -> Fields:
     }
 
 
-def _beyond_the_sheet(sheet: Revision, rates: Rates) -> Iterator[str]:
+def _other_losses(sheet: Revision, rates: Rates) -> Iterator[str]:
+    """Yield messages for the riders, eligibility tests and proration that a record omits."""
     riders = [
         series[-1]
         for series in rates.series.values()

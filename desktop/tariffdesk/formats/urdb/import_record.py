@@ -1,4 +1,4 @@
-"""One record as it is converted: which fields have been used, and what there is to say of it."""
+"""A record's heading, and the reader that tracks its fields and notes during an import."""
 
 import re
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ LONGEST_CODE = 54
 
 @dataclass(frozen=True, slots=True)
 class Heading:
-    """What a record is known by in a list."""
+    """What identifies a record in a list: its code, name, utility, sector and dates."""
 
     code: str
     name: str
@@ -28,14 +28,18 @@ class Heading:
     words: str
 
     def matches(self, search: str) -> bool:
+        """Return whether the heading has every word of a search."""
         return all(word in self.words for word in search.casefold().split())
 
     def has_ended(self, today: date) -> bool:
         return self.end is not None and self.end < today
 
 
-def heading_of(fields: Fields) -> Heading:
-    """A record with no label gets a code from its contents, so that it is known again."""
+def read_heading(fields: Fields) -> Heading:
+    """Return a record's heading.
+
+    A record with no usable label gets a code from a hash, so that it is recognized next time.
+    """
     code = re.sub(r"[^A-Za-z0-9_]+", "-", line(fields.get("label"))).strip("-_")
     if not code or len(code) > LONGEST_CODE:
         known_by = code or ascii(sorted(fields.items()))
@@ -47,27 +51,34 @@ def heading_of(fields: Fields) -> Heading:
     return Heading(code, name or "Unnamed rate", utility, sector, start, end, words)
 
 
-class Source:
-    """Each field is taken once. Whatever is never taken is reported, so none is lost unseen."""
+class RecordReader:
+    """Hands out each of a record's fields once, and collects the notes for its draft.
+
+    Whatever is never taken stays in `unread` and is reported, so that no field is lost unseen.
+    """
 
     def __init__(self, fields: Fields) -> None:
-        self.left = dict(fields)
+        self.unread = dict(fields)
         self.notes: list[Note] = []
 
     def take(self, field: str) -> object:
-        return self.left.pop(field, None)
+        """Remove a field from those unread, and return its value; None if it is absent."""
+        return self.unread.pop(field, None)
 
     def take_all(self, pattern: str) -> list[tuple[re.Match[str], object]]:
-        found = filter(None, map(re.compile(pattern).fullmatch, list(self.left)))
+        """Take every field whose name matches a pattern, and return each match and value."""
+        found = filter(None, map(re.compile(pattern).fullmatch, list(self.unread)))
         return [(match, self.take(match[0])) for match in found]
 
     def text(self, field: str) -> str:
+        """Take a field as text."""
         return text(self.take(field))
 
     def number(self, field: str) -> Decimal | None:
+        """Take a field as a number; None if it is blank."""
         return number(self.take(field), field)
 
-    def note(self, kind: Literal["reading", "assumed", "left_out"], words: str) -> None:
-        """All but a reading is also a warning."""
-        if (note := Note(kind=kind, text=words)) not in self.notes:
+    def note(self, kind: Literal["reading", "assumed", "left_out"], message: str) -> None:
+        """Add a note for the draft, once. Every kind but "reading" is also a warning."""
+        if (note := Note(kind=kind, text=message)) not in self.notes:
             self.notes.append(note)

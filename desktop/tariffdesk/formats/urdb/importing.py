@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from datetime import date
 
 from tariffdesk.formats.urdb import import_charges, rate_structures
-from tariffdesk.formats.urdb.import_calendars import seasons_in, timing_of
-from tariffdesk.formats.urdb.import_charges import MORE_METERS, Priced
-from tariffdesk.formats.urdb.import_demands import HORSEPOWER, Demands
-from tariffdesk.formats.urdb.import_record import Heading, Source, heading_of
-from tariffdesk.formats.urdb.import_text import paragraphs, tell_the_rest
-from tariffdesk.formats.urdb.rate_structures import structure_of
+from tariffdesk.formats.urdb.import_calendars import infer_seasons, name_periods
+from tariffdesk.formats.urdb.import_charges import MORE_METERS, NamedStructure
+from tariffdesk.formats.urdb.import_demands import HORSEPOWER, DemandBuilder
+from tariffdesk.formats.urdb.import_record import Heading, RecordReader, read_heading
+from tariffdesk.formats.urdb.import_text import note_remaining_fields, text_paragraphs
+from tariffdesk.formats.urdb.rate_structures import read_structure
 from tariffdesk.formats.urdb.record_fields import Fields, is_true, line
 from tariffdesk.tariff.calendars import Season, Seasons
 from tariffdesk.tariff.charges import Charge
@@ -25,6 +25,7 @@ FACTS = (HORSEPOWER, MORE_METERS)
 ALL_FACTS = frozenset(fact.name for fact in FACTS)
 DEMAND_WINDOWS = (5, 15, 30, 60)
 
+# Each kind of structure, with the stem of its charges' names and of their labels.
 _NAMES = (
     (rate_structures.ENERGY, "energy", "Energy"),
     (rate_structures.FLAT, "demand", "Demand"),
@@ -35,6 +36,8 @@ _NAMES = (
 
 @dataclass(frozen=True)
 class Converted:
+    """The drafts made from one record: a schedule, and a rider if it has sell rates."""
+
     heading: Heading
     schedule: Revision
     rider: Revision | None
@@ -45,34 +48,36 @@ class Converted:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """The notes about what was assumed or left out."""
         return tuple(note.text for note in self.schedule.notes if note.kind != "reading")
 
 
 def convert(
     fields: Fields, effective: date | None = None, facts: frozenset[str] = ALL_FACTS
 ) -> Converted:
-    """`effective` replaces the record's dates. `facts` are those of FACTS that the book can have.
+    """Convert a record to drafts. Raise if it has no prices, or they cannot be read.
 
-    Raises a TariffdeskError for a record that has no prices, or whose prices cannot be read.
+    `effective` replaces the record's dates. `facts` are the names of those account attributes in
+    FACTS that the book can have.
     """
-    heading, source = heading_of(fields), Source(fields)
+    heading, reader = read_heading(fields), RecordReader(fields)
     origin = f"{heading.utility}, " if heading.utility else ""
-    source.note("reading", f"From the OpenEI Utility Rate Database: {origin}record {heading.code}.")
-    seasons, priced = _priced(source)
-    demands = Demands(source, facts)
-    billed = tuple(_charges(priced, source, demands, facts))
+    reader.note("reading", f"From the OpenEI Utility Rate Database: {origin}record {heading.code}.")
+    seasons, priced = _read_structures(reader)
+    demands = DemandBuilder(reader, facts)
+    billed = tuple(_all_charges(priced, reader, demands, facts))
     if not billed:
-        raise TariffdeskError(_why_no_prices(source))
+        raise TariffdeskError(_no_prices_message(reader))
     common = {
         "status": "draft",
-        "effective": _effective(heading, effective, source),
+        "effective": _effective_date(heading, effective, reader),
         "category": heading.sector,
         "seasons": Seasons(by="billing_month", seasons=seasons) if len(seasons) > 1 else None,
     }
-    rider = _sell_rider(heading, priced.get("energy"), source, demands)
-    calendars = [own.timing.calendar for own in priced.values() if own.timing.calendar]
+    rider = _sell_rider(heading, priced.get("energy"), reader, demands)
+    calendars = [own.period_names.calendar for own in priced.values() if own.period_names.calendar]
     if calendars:
-        source.note(
+        reader.note(
             "reading", "Periods are named by the order of their prices. URDB has no holidays."
         )
     schedule = {
@@ -80,116 +85,126 @@ def convert(
         "kind": "schedule",
         "title": heading.name,
         "calendars": (*calendars, *demands.calendars),
-        "demand_minutes": _demand_minutes(source),
+        "demand_minutes": _demand_minutes(reader),
         "determinants": tuple(demands.determinants.values()),
         "charges": billed,
         "eligibility": tuple(demands.cautions.values()),
-        "text": tuple(paragraphs(source)),
+        "text": tuple(text_paragraphs(reader)),
     }
-    tell_the_rest(source)
+    note_remaining_fields(reader)
     return Converted(
         heading,
-        validated(Revision, common | schedule | {"notes": source.notes}),
-        validated(Revision, common | rider | {"notes": source.notes[:1]}) if rider else None,
+        validated(Revision, common | schedule | {"notes": reader.notes}),
+        validated(Revision, common | rider | {"notes": reader.notes[:1]}) if rider else None,
     )
 
 
-def _priced(source: Source) -> tuple[tuple[Season, ...], dict[str, Priced]]:
-    found = [(s, name, noun) for kind, name, noun in _NAMES if (s := structure_of(kind, source))]
-    seasons = seasons_in([structure for structure, _, _ in found])
-    priced: dict[str, Priced] = {}
+def _read_structures(reader: RecordReader) -> tuple[tuple[Season, ...], dict[str, NamedStructure]]:
+    """Read a record's price structures, and return its seasons and each structure by name."""
+    found = [(s, name, noun) for kind, name, noun in _NAMES if (s := read_structure(kind, reader))]
+    seasons = infer_seasons([structure for structure, _, _ in found])
+    priced: dict[str, NamedStructure] = {}
     for structure, name, noun in found:
-        earlier = [other.timing for other in priced.values()]
-        timing = timing_of(structure, seasons, name.removeprefix("tou_"), earlier)
+        earlier = [other.period_names for other in priced.values()]
+        period_names = name_periods(structure, seasons, name.removeprefix("tou_"), earlier)
         is_only_demand = name == "tou_demand" and "demand" not in priced
-        priced[name] = Priced(structure, timing, name, "Demand" if is_only_demand else noun)
+        priced[name] = NamedStructure(
+            structure, period_names, name, "Demand" if is_only_demand else noun
+        )
     return seasons, priced
 
 
-def _charges(
-    priced: dict[str, Priced], source: Source, demands: Demands, facts: frozenset[str]
+def _all_charges(
+    priced: dict[str, NamedStructure],
+    reader: RecordReader,
+    demands: DemandBuilder,
+    facts: frozenset[str],
 ) -> Iterator[Charge]:
-    yield from import_charges.fixed_charges(source, facts)
+    """Yield the schedule's charges in bill order, and note what is assumed about its demands."""
+    yield from import_charges.fixed_charges(reader, facts)
     if "energy" in priced:
-        yield from import_charges.energy_charges(priced["energy"], source, demands)
-    yield from import_charges.fuel_charges(source)
+        yield from import_charges.energy_charges(priced["energy"], reader, demands)
+    yield from import_charges.fuel_charges(reader)
     ratcheted = "demand" if "demand" in priced else "tou_demand"
     for name in ("demand", "tou_demand", "coincident"):
         if name in priced:
             yield from import_charges.demand_charges(
-                priced[name], source, demands, ratchet=name == ratcheted
+                priced[name], reader, demands, ratchet=name == ratcheted
             )
-    yield from import_charges.reactive_charges(source)
-    yield from import_charges.minimum_charges(source)
+    yield from import_charges.reactive_charges(reader)
+    yield from import_charges.minimum_charges(reader)
     if demands.ratchet and not demands.is_ratcheted:
-        source.note("left_out", "It has a ratchet but no demand for it to raise: left out.")
+        reader.note("left_out", "It has a ratchet but no demand for it to raise: left out.")
     elif demands.ratchet and "tou_demand" in priced:
         which = "the monthly demand only" if ratcheted == "demand" else "each period's own demand"
-        words = "URDB does not say which demand its ratchet raises"
-        source.note("assumed", f"{words}. It is put on {which}: check the tariff.")
-    if "coincident" in priced and priced["coincident"].timing.calendar:
-        words = "Interval data gives coincident demand as the account's highest in those hours"
-        source.note("assumed", f"{words}. Give the demand at the system peak where it is known.")
+        message = "URDB does not say which demand its ratchet raises"
+        reader.note("assumed", f"{message}. It is put on {which}: check the tariff.")
+    if "coincident" in priced and priced["coincident"].period_names.calendar:
+        message = "Interval data gives coincident demand as the account's highest in those hours"
+        reader.note("assumed", f"{message}. Enter the demand at the system peak where it is known.")
 
 
-def _why_no_prices(source: Source) -> str:
-    lost = [note.text for note in source.notes if note.kind == "left_out"]
+def _no_prices_message(reader: RecordReader) -> str:
+    lost = [note.text for note in reader.notes if note.kind == "left_out"]
     cure = "If it is from a listing, download it again with detail=full."
     return " ".join(["It has no prices.", *(lost or [cure])])
 
 
-def _effective(heading: Heading, given: date | None, source: Source) -> date:
-    start, end = line(source.take("startdate")), line(source.take("enddate"))
+def _effective_date(heading: Heading, given: date | None, reader: RecordReader) -> date:
+    """Return the date given, or the record's start, or today; and note the record's own dates."""
+    start, end = line(reader.take("startdate")), line(reader.take("enddate"))
     ends = short_date(heading.end) if heading.end else f'"{end}"'
     if given:
         begins = f"from {short_date(heading.start)}" if heading.start else "with no start date"
-        source.note("reading", f"URDB has it {begins}{f' until {ends}' if end else ''}.")
+        reader.note("reading", f"URDB has it {begins}{f' until {ends}' if end else ''}.")
         return given
     if end:
-        words = f"URDB ends it on {ends}, but the draft has no end. Look for a later record."
-        source.note("left_out", words)
+        message = f"URDB ends it on {ends}, but the draft has no end. Look for a later record."
+        reader.note("left_out", message)
     if heading.start is None:
-        fault = f'Its start date, "{start}", cannot be read' if start else "It has no start date"
-        source.note("assumed", f"{fault}, so the draft takes effect on the day of the import.")
+        reason = f'Its start date, "{start}", cannot be read' if start else "It has no start date"
+        reader.note("assumed", f"{reason}, so the draft takes effect on the day of the import.")
     return heading.start or date.today()
 
 
-def _demand_minutes(source: Source) -> int | None:
-    minutes = source.number("demandwindow")
+def _demand_minutes(reader: RecordReader) -> int | None:
+    """Take the record's demand window; None if it has none that a book can use."""
+    minutes = reader.number("demandwindow")
     if minutes and minutes not in DEMAND_WINDOWS:
-        words = f"Its demand window of {plain(minutes)} minutes is not 5, 15, 30 or 60"
-        source.note("left_out", f"{words}, so the book's is used.")
+        message = f"Its demand window of {plain(minutes)} minutes is not 5, 15, 30 or 60"
+        reader.note("left_out", f"{message}, so the book's is used.")
     return int(minutes) if minutes and minutes in DEMAND_WINDOWS else None
 
 
 def _sell_rider(
-    heading: Heading, energy: Priced | None, source: Source, demands: Demands
+    heading: Heading, energy: NamedStructure | None, reader: RecordReader, demands: DemandBuilder
 ) -> dict[str, object] | None:
-    older = "Net Metering" if is_true(source.take("usenetmetering")) else ""
-    rule = line(source.take("dgrules")) or older
+    """Return the fields of the optional rider for a record's sell rates; None if it has none."""
+    older = "Net Metering" if is_true(reader.take("usenetmetering")) else ""
+    rule = line(reader.take("dgrules")) or older
     nets = rule.lower() == "net metering"
     on = "excess_kwh" if nets else "kwh_received"
-    credits = import_charges.sell_credits(energy, on, source, demands) if energy else []
+    credits = import_charges.sell_credits(energy, on, reader, demands) if energy else []
     if not (energy and credits):
         if rule:
-            words = f'It names "{rule}" for customers\' generation, but has no sell rate'
-            source.note("left_out", f"{words}, so no rider is made.")
+            message = f'It names "{rule}" for customers\' generation, but has no sell rate'
+            reader.note("left_out", f"{message}, so no rider is made.")
         return None
     code = f"{heading.code}-SELL"
     credited = "the month's excess over the kWh delivered" if nets else "every kWh received"
-    source.note(
+    reader.note(
         "assumed",
         f"Its sell rates are the optional rider {code}, which credits {credited} on the same "
         f"bill. URDB's rule for generation is {f'“{rule}”' if rule else 'not given'}.",
     )
-    by_period = energy.timing.calendar is not None
+    by_period = energy.period_names.calendar is not None
+    netting = Netting(name="netting", label="Net metering", by_period=by_period)
     return {
         "code": code,
         "kind": "rider",
         "title": f"{heading.name}: sell rates",
         "optional": True,
         "schedules": (heading.code,),
-        "determinants": (Netting(name="netting", label="Net metering", by_period=by_period),)
-        * nets,
+        "determinants": (netting,) if nets else (),
         "charges": credits,
     }

@@ -24,18 +24,21 @@ _SATURDAY = 5
 
 
 class UnstatableError(TariffdeskError):
-    """Why a record cannot hold a charge, as the end of a sentence."""
+    """A record cannot hold a charge. The message is the reason, as the end of a sentence."""
 
 
 class Losses(dict[str, None]):
-    """Each once, in the order met."""
+    """Messages about what an export loses: each once, in the order in which they were met."""
 
-    def tell(self, words: str) -> None:
-        self[words] = None
+    def tell(self, message: str) -> None:
+        self[message] = None
 
 
 class Standpoint:
-    """`chosen` is shared by the months, so that each open choice is made once."""
+    """A schedule's prices, conditions and hours as they are in one month.
+
+    `chosen` has the account attributes. The months share it, so that each is chosen only once.
+    """
 
     def __init__(
         self,
@@ -54,35 +57,44 @@ class Standpoint:
         self._season = max(named, key=named.count)
         if len(set(named)) > 1:
             losses.tell("Seasons are moved to whole months.")
-        self._own = {"month": str(month), "season": self._season, "schedule": sheet.code}
-        self._own |= {"first_bill": "no", "final_bill": "no", "rider": ""}
+        self._fixed_choices = {"month": str(month), "season": self._season, "schedule": sheet.code}
+        self._fixed_choices |= {"first_bill": "no", "final_bill": "no", "rider": ""}
         self._rates = rates
-        self._names = self._named()
+        self._names = self._build_names()
         self.terms = self._names.terms
         self._hours: dict[str, list[str]] = {}
 
     def figure(self, value: Value | None) -> Decimal:
-        return self._settled(lambda: as_decimal(Exactly()(self._names.value(value, "it", ""))))
+        """Return the number that a price or other value comes to in this month."""
+        return self._evaluate(lambda: as_decimal(Exactly()(self._names.value(value, "it", ""))))
 
     def holds(self, condition: Condition) -> bool:
-        return self._settled(lambda: bool(Exactly()(self._names.holds(condition))))
+        """Return whether a condition is met in this month."""
+        return self._evaluate(lambda: bool(Exactly()(self._names.holds(condition))))
 
     def hours(self, period: str | None) -> list[bool]:
-        """Whether each hour of a weekday, and then of a weekend day, is in the period."""
+        """Return whether each hour of a weekday, and then of a weekend day, is in the period."""
         if period is None:
             return [True] * 2 * HOURS
         calendar = next((c for c in self.calendars if period in c.periods), None)
         if calendar is None or calendar.declared:
             raise UnstatableError("its hours are not fixed.")
         if calendar.name not in self._hours:
-            self._hours[calendar.name] = [*self._day(calendar, False), *self._day(calendar, True)]
+            self._hours[calendar.name] = [
+                *self._usual_day(calendar, False),
+                *self._usual_day(calendar, True),
+            ]
         return [name == period for name in self._hours[calendar.name]]
 
     @property
     def calendars(self) -> tuple[Calendar, ...]:
         return calendars_of(self.sheet, self._rules)
 
-    def _day(self, calendar: Calendar, weekend: bool) -> tuple[str, ...]:
+    def _usual_day(self, calendar: Calendar, weekend: bool) -> tuple[str, ...]:
+        """Return the period of each hour of the month's usual weekday or weekend day.
+
+        Note what that loses: holidays, parts of hours, and days that differ.
+        """
         days = [
             tuple(window for window in calendar.windows if window.applies(day, self._season))
             for day in self._days
@@ -100,18 +112,21 @@ class Standpoint:
             self.losses.tell("Time-of-use periods are moved to whole hours.")
         return minutes[30::60]
 
-    def _named(self) -> SheetNames:
-        return _Stated(self.sheet, self._rates, self._chosen | self._own)
+    def _build_names(self) -> SheetNames:
+        """Return the sheet's names, with the choices made so far."""
+        return _ExportNames(self.sheet, self._rates, self._chosen | self._fixed_choices)
 
-    def _settled(self, work: Callable[[], T]) -> T:
+    def _evaluate(self, calculate: Callable[[], T]) -> T:
+        """Call `calculate`, making each open choice that it meets, until it gives a result."""
         while True:
             try:
-                return work()
+                return calculate()
             except OpenChoiceError as choice:
                 self._chosen[choice.name] = self._choose(choice)
-                self._names = self._named()
+                self._names = self._build_names()
 
     def _choose(self, choice: OpenChoiceError) -> str | Decimal:
+        """Pick the class that applies, or an account attribute's default or first case."""
         for rule in self.sheet.determinants:
             is_its_class = isinstance(rule, Classification) and rule.name == choice.name
             if is_its_class and choice.name not in rule.when and self.holds(rule.when):
@@ -121,7 +136,7 @@ class Standpoint:
             raise choice
         fact = next((fact for fact in self._rules.facts if fact.name == choice.name), None)
         usual = [fact.default if fact else None, "", "no"]
-        cases = {key: words for words, key in choice.cases.items()}
+        cases = {key: label for label, key in choice.cases.items()}
         key = next((key for key in usual if key in cases), None)
         key_or_first = next(iter(cases)) if key is None else key
         if len(cases) > 1:
@@ -132,8 +147,10 @@ class Standpoint:
         return key_or_first
 
 
-class _Stated(SheetNames):
+class _ExportNames(SheetNames):
+    """A sheet's names for an account that has only the attributes that were chosen."""
+
     def given(self, name: str) -> bool:
-        """The account gives no optional fact."""
+        """Return whether a name has a value. An account attribute has one only if it was chosen."""
         term = self.terms.get(name)
         return term is None or term.origin != "fact" or bool(self.chosen.get(name))

@@ -1,4 +1,4 @@
-"""The records of a JSON or CSV file, one at a time. A damaged one stops no others."""
+"""Reads the records of a JSON or CSV file, one at a time. A damaged one stops no others."""
 
 import csv
 import json
@@ -9,7 +9,7 @@ from decimal import Decimal
 from itertools import chain, islice
 from pathlib import Path
 
-from tariffdesk.formats.urdb.decompress import LARGEST_RECORD_MB, MB, text_of
+from tariffdesk.formats.urdb.decompress import LARGEST_RECORD_MB, MB, stream_text
 from tariffdesk.formats.urdb.record_fields import Fields, standard_fields
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.progress import Progress, unwatched
@@ -20,7 +20,7 @@ MOST_TITLE_ROWS = 20
 
 _LARGEST_RECORD = LARGEST_RECORD_MB * MB
 _NOT_URDB = (
-    "It holds no records of the Utility Rate Database. Give a JSON or CSV file from OpenEI, "
+    "It holds no records of the Utility Rate Database. Choose a JSON or CSV file from OpenEI, "
     "or a book's folder."
 )
 _DECODER = json.JSONDecoder(parse_float=Decimal, parse_constant=lambda _: None, strict=False)
@@ -30,82 +30,89 @@ _STRING_OR_BRACE = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|[{}]')
 
 @dataclass(frozen=True, slots=True)
 class Damaged:
-    why: str
+    """A record that could not be read, and the reason."""
+
+    reason: str
 
 
 _NOT_A_RATE = Damaged("It is not a rate.")
 
 
 def read_records(path: Path, progress: Progress = unwatched) -> Iterator[Fields | Damaged]:
-    """Raises a TariffdeskError if the file has no records, or is past a limit."""
-    pieces = text_of(path, progress)
+    """Yield each record of a file. Raise if it has no readable record, or is past a limit."""
+    pieces = stream_text(path, progress)
     first = next(pieces, "")
     is_json = re.match(r'\s*([\[{]|"\s*[\[{])', first)
-    text, sound, damaged = chain([first], pieces), 0, list[Damaged]()
-    for given in _Json(text).records() if is_json else _csv_records(text):
+    text, readable, damaged = chain([first], pieces), 0, list[Damaged]()
+    for given in _JsonReader(text).records() if is_json else _csv_records(text):
         record = standard_fields(given) if isinstance(given, dict) else given
         if not isinstance(record, dict | Damaged) or not record:
             record = _NOT_A_RATE
         if isinstance(record, Damaged):
             damaged.append(record)
         else:
-            sound += 1
+            readable += 1
         if len(damaged) > MOST_DAMAGED:
             raise TariffdeskError(
                 f"Over {MOST_DAMAGED} of its records are damaged. Download it again."
-                if sound
+                if readable
                 else _NOT_URDB
             )
-        if sound > MOST_RECORDS:
+        if readable > MOST_RECORDS:
             raise TariffdeskError(f"It has over {MOST_RECORDS:,} records. Split it.")
         yield record
-    if not sound:
-        cut = [record.why for record in damaged if record is not _NOT_A_RATE]
+    if not readable:
+        cut = [record.reason for record in damaged if record is not _NOT_A_RATE]
         raise TariffdeskError(f"{cut[0]} Download it again." if cut else _NOT_URDB)
 
 
-class _Json:
-    """A list of records, an answer of the API, or records one after another."""
+class _JsonReader:
+    """Streams JSON that is a list of records, an API response, or records one after another."""
 
     def __init__(self, pieces: Iterator[str]) -> None:
         self._pieces, self._text, self._at = pieces, "", 0
 
     def records(self) -> Iterator[object]:
-        while sign := self._peek():
-            if sign == "[":
-                yield from self._list()
-            elif sign == "{":
-                yield from self._object()
-            elif isinstance(value := self._value(), str):
+        """Yield each record in the text, or a `Damaged` in its place."""
+        while character := self._peek():
+            if character == "[":
+                yield from self._read_list()
+            elif character == "{":
+                yield from self._read_object()
+            elif isinstance(value := self._read_value(), str):
                 # Some programs save the API's answer as one JSON string.
-                yield from _Json(iter([value])).records()
+                yield from _JsonReader(iter([value])).records()
             else:
                 yield value
 
-    def _list(self) -> Iterator[object]:
+    def _read_list(self) -> Iterator[object]:
+        """Yield the records of the list that starts here, and those of any API response in it."""
         self._at += 1
-        while (sign := self._peek()) != "]":
-            if not sign:
+        while (character := self._peek()) != "]":
+            if not character:
                 yield Damaged("The file is cut short.")
                 return
-            value = self._value()
+            value = self._read_value()
             items = value.get("items") if isinstance(value, dict) else None
             yield from items if isinstance(items, list) else [value]
         self._at += 1
 
-    def _object(self) -> Iterator[object]:
-        """Read a key at a time, since its `items` may be far larger than one record."""
+    def _read_object(self) -> Iterator[object]:
+        """Yield the object that starts here, or its `items` if it is an API response.
+
+        It is read a key at a time, since its `items` may be far larger than one record.
+        """
         self._at += 1
         found, has_items = dict[str, object](), False
         while self._peek() == '"':
-            key = self._value()
+            key = self._read_value()
             if self._peek() != ":":
                 break
             self._at += 1
             if key == "items" and self._peek() == "[":
                 has_items = True
-                yield from self._list()
-            elif isinstance(value := self._value(depth=1), Damaged):
+                yield from self._read_list()
+            elif isinstance(value := self._read_value(depth=1), Damaged):
                 yield value
                 return
             else:
@@ -113,12 +120,15 @@ class _Json:
         if self._peek() == "}":
             self._at += 1
             if not has_items:
-                yield _unless_a_refusal(found)
+                yield _raise_if_api_error(found)
         elif self._peek() or not has_items:
-            yield self._skipped(depth=1)
+            yield self._skip_record(depth=1)
 
     def _peek(self) -> str:
-        """The next sign, with a whole record's worth of text in hand after it."""
+        """Skip spaces and commas, and return the next character; empty at the end of the file.
+
+        It also buffers enough text after that character to hold the largest record.
+        """
         while True:
             while len(self._text) - self._at < _LARGEST_RECORD and (
                 more := "".join(islice(self._pieces, 2 * LARGEST_RECORD_MB))
@@ -130,16 +140,17 @@ class _Json:
                 return found[0] if found else ""
             self._at = at
 
-    def _value(self, depth: int = 0) -> object:
+    def _read_value(self, depth: int = 0) -> object:
+        """Parse the next value, or skip its record if it is not valid JSON."""
         self._peek()
         try:
             value, self._at = _DECODER.raw_decode(self._text, self._at)
         except (ValueError, ArithmeticError, RecursionError):
-            return self._skipped(depth)
+            return self._skip_record(depth)
         return value
 
-    def _skipped(self, depth: int) -> Damaged:
-        """Moves past the brace that closes the record."""
+    def _skip_record(self, depth: int) -> Damaged:
+        """Move past the brace that closes a damaged record. `depth` braces are already open."""
         for found in _STRING_OR_BRACE.finditer(self._text, self._at):
             depth += {"{": 1, "}": -1}.get(found[0], 0)
             if depth <= 0 and found[0] == "}":
@@ -152,16 +163,18 @@ class _Json:
         )
 
 
-def _unless_a_refusal(answer: dict[str, object]) -> dict[str, object]:
+def _raise_if_api_error(answer: dict[str, object]) -> dict[str, object]:
+    """Return an object unchanged, or raise if it is an error message from the API."""
     if error := answer.get("error"):
-        said = error.get("message", "") if isinstance(error, dict) else error
-        raise TariffdeskError(f'It holds no rates, only the message "{str(said)[:200]}".')
+        message = error.get("message", "") if isinstance(error, dict) else error
+        raise TariffdeskError(f'It holds no rates, only the message "{str(message)[:200]}".')
     return answer
 
 
 def _csv_records(pieces: Iterator[str]) -> Iterator[object]:
-    lines = _lines(pieces)
-    header, separator = _header(lines)
+    """Yield each row of a CSV file as a dictionary of its filled cells, or as a `Damaged`."""
+    lines = _split_lines(pieces)
+    header, separator = _find_header(lines)
     rows = csv.reader(lines, delimiter=separator)
     while True:
         try:
@@ -177,7 +190,8 @@ def _csv_records(pieces: Iterator[str]) -> Iterator[object]:
             yield {key: cell for key, cell in zip(header, row, strict=False) if cell}
 
 
-def _header(lines: Iterator[str]) -> tuple[list[str], str]:
+def _find_header(lines: Iterator[str]) -> tuple[list[str], str]:
+    """Find the row of column names among the first lines, and return them with the separator."""
     for line in islice(lines, MOST_TITLE_ROWS):
         separator = max(",;\t", key=line.count)
         names = [name.strip().strip('"') for name in line.split(separator)]
@@ -186,7 +200,8 @@ def _header(lines: Iterator[str]) -> tuple[list[str], str]:
     raise TariffdeskError(_NOT_URDB)
 
 
-def _lines(pieces: Iterator[str]) -> Iterator[str]:
+def _split_lines(pieces: Iterator[str]) -> Iterator[str]:
+    """Yield the lines in a stream of text. Raise if one is longer than the largest record."""
     rest = b""
     for piece in pieces:
         # Text would also be split at form feeds and the like, which do not end a row.
