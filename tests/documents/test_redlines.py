@@ -38,7 +38,7 @@ def changes(*revisions):
     """Each marked paragraph or row of the book, with its symbols."""
     rates = example(*revisions).rates()
     comparison = Comparison.between(rates, BEFORE, Edition(rates, AFTER))
-    sheets = filter(None, (comparison.revised(*pair) for pair in comparison.pairs()))
+    sheets = filter(None, (comparison.compare_sheet(*pair) for pair in comparison.pairs()))
     found = []
     for block in (block for sheet in sheets for block in sheet.blocks):
         if isinstance(block, Grid):

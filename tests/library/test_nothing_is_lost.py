@@ -102,7 +102,7 @@ def test_an_older_library_is_migrated_after_a_backup(desk, later_migrations, mon
     monkeypatch.setattr("tariffdesk.library.database.VERSION", "later")
     monkeypatch.setattr(upgrade, "MIGRATIONS", later_migrations)
     assert total_in(open_library(desk.path), 2024) == "100.00"
-    (backup,) = (path for path in backups.backups_of(desk.path) if "before upgrade" in path.name)
+    (backup,) = (path for path in backups.list_backups(desk.path) if "before upgrade" in path.name)
     assert contents(backup) == before != contents(desk.path)
 
 
@@ -200,7 +200,7 @@ def test_daily_backups_are_made_before_the_first_change_and_rotate(desk):
     before = contents(desk.path)
     discard_draft(desk, "example", "S")
     drafted(desk)
-    todays, *older = backups.backups_of(desk.path)
+    todays, *older = backups.list_backups(desk.path)
     assert contents(todays) == before
     assert [path.stem[:10] for path in older[-2:]] == ["2020-01-07", "2019-01-01"]
 

@@ -49,7 +49,7 @@ def test_a_ratchet_is_kept_and_its_floor_is_named():
         floors = [18]""")
     assert (record["lookbackpercent"], record["lookbackrange"]) == (0.85, 11)
     assert record["flatdemandstructure"] == [[{"rate": 9}]]
-    assert losses == '"Billing demand" loses its least demand.'
+    assert losses == '"Billing demand" loses its minimum demand.'
 
 
 def test_a_rate_code_is_chosen_or_else_named():
