@@ -31,14 +31,14 @@ __all__ = [
 
 
 def open_library(path: str | Path | None = None) -> Library:
-    """The library named; else `$TARIFFDESK_DB`; else the user's own, made on first use."""
+    """Open the library named; else `$TARIFFDESK_DB`; else the user's own, made on first use."""
     from tariffdesk.actions import libraries
 
     return libraries.open_library(path)
 
 
 def read_account(path: str | Path, library: Library | None = None) -> Account:
-    """Reads an account file, and the usage files that it names, in its book's time zone."""
+    """Read an account file, and the usage files that it names, in its book's time zone."""
     from tariffdesk.actions import usage
     from tariffdesk.formats.accounts import file as account_file
 
@@ -46,7 +46,7 @@ def read_account(path: str | Path, library: Library | None = None) -> Account:
 
 
 def make_account(data: Mapping[str, object]) -> Account:
-    """An account from the keys of an account file, without the file."""
+    """Make an account from the keys of an account file, without the file."""
     from tariffdesk.metering.account import Account
     from tariffdesk.tariff.from_data import validated
 
@@ -54,7 +54,7 @@ def make_account(data: Mapping[str, object]) -> Account:
 
 
 def bill(library: Library, account: Account, *, drafts: bool = False) -> tuple[Bill, ...]:
-    """A bill for each period that is not history. `drafts` counts drafts as approved."""
+    """Bill each period that is not history. `drafts` counts drafts as approved."""
     from tariffdesk.actions import billing
 
     return billing.bill(library, account, drafts=drafts)
@@ -68,7 +68,7 @@ def audit_bills(
     pdf: str | Path | None = None,
     drafts: bool = False,
 ) -> Audit:
-    """What was billed against what is correct. Writes the workbook and the letter, if named."""
+    """Check what was billed against what is correct. Write the workbook and letter, if named."""
     from tariffdesk.actions import auditing
 
     audit = auditing.audit(library, account, drafts=drafts)
@@ -89,7 +89,7 @@ def publish(
     redline_since: date | None = None,
     drafts: bool = False,
 ) -> tuple[str, ...]:
-    """Writes a PDF of the sheets named, or else of the whole book. Returns any warnings."""
+    """Write a PDF of the sheets named, or else of the whole book. Return any warnings."""
     from tariffdesk.actions import publishing
 
     printed = publishing.publish(

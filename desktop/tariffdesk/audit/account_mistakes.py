@@ -1,4 +1,4 @@
-"""Mistakes in how an account is set up: its schedule, its rate code, a rider or a fact."""
+"""Mistakes in how an account is set up: its schedule, its rate code, a rider or an attribute."""
 
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
@@ -18,16 +18,20 @@ from tariffdesk.tariff.wording import in_sentence
 
 
 class AccountMistakes:
-    """A rate code or a fact is tried only where some price goes by it."""
+    """Lists the ways an account may be set up wrongly in the billing system.
+
+    A rate code or an attribute is tried only where some price depends on it.
+    """
 
     def __init__(self, rates: Rates, account: Account) -> None:
         self._rates, self._account = rates, account
         self._names: dict[int, set[str]] = {}
 
     def of(self, bill: Bill) -> Iterator[Mistake]:
+        """Yield each other schedule, attribute and optional rider that a bill may have used."""
         in_force = self._rates.in_force(bill.period.last_day)
-        yield from self._schedules(bill.schedule, in_force)
-        yield from self._facts(bill)
+        yield from self._wrong_schedules(bill.schedule, in_force)
+        yield from self._wrong_attributes(bill)
         billed = {sheet.code for sheet in bill.plan.sheets}
         for sheet in in_force:
             if sheet.optional and sheet.code not in billed and sheet.goes_with(bill.schedule.code):
@@ -41,7 +45,8 @@ class AccountMistakes:
                     subject=("rider", sheet.code),
                 )
 
-    def _go_by(self, name: str, sheets: Iterable[Revision]) -> bool:
+    def _priced_by(self, name: str, sheets: Iterable[Revision]) -> bool:
+        """Whether any of these sheets' charges, determinants or factors uses that name."""
         for sheet in sheets:
             if id(sheet) not in self._names:
                 priced = (*sheet.charges, *sheet.determinants, *sheet.factors)
@@ -50,8 +55,8 @@ class AccountMistakes:
                 return True
         return False
 
-    def _schedules(self, own: Revision, in_force: list[Revision]) -> Iterator[Mistake]:
-        """Nearest in the book first."""
+    def _wrong_schedules(self, own: Revision, in_force: list[Revision]) -> Iterator[Mistake]:
+        """Yield the other schedules and rate codes, nearest in the book first."""
         schedules = [sheet for sheet in in_force if sheet.kind == "schedule"]
         schedules.sort(key=lambda s: (s.category != own.category, abs(s.position - own.position)))
         for sheet in schedules:
@@ -65,7 +70,7 @@ class AccountMistakes:
                     subject=subject,
                 )
             riders = (r for r in in_force if r.kind == "rider" and r.goes_with(sheet.code))
-            if len(sheet.rate_codes) > 1 and self._go_by("rate_code", (sheet, *riders)):
+            if len(sheet.rate_codes) > 1 and self._priced_by("rate_code", (sheet, *riders)):
                 for code in sheet.rate_codes:
                     change = mistaken_setups.OnSchedule(sheet.code, code)
                     yield Mistake(
@@ -76,10 +81,11 @@ class AccountMistakes:
                         variant=code,
                     )
 
-    def _facts(self, bill: Bill) -> Iterator[Mistake]:
+    def _wrong_attributes(self, bill: Bill) -> Iterator[Mistake]:
+        """Yield each other value of each account attribute that bears on the bill."""
         given = self._account.facts | bill.period.facts
         for fact in self._rates.rules_on(bill.period.last_day).facts:
-            if fact.kind == "date" or not self._go_by(fact.name, bill.plan.sheets):
+            if fact.kind == "date" or not self._priced_by(fact.name, bill.plan.sheets):
                 continue
             others = [key for key in fact.options if key != fact.default]
             for key in (None, *others) if fact.name in given else others:
@@ -87,11 +93,16 @@ class AccountMistakes:
                 # A default that was never looked at is no ground for blame.
                 unless = "" if fact.name in given else f'its "{fact.label}" is not the default'
                 yield Mistake(
-                    "account_fact", _fact_words(fact, key), (change,), unless=unless, variant=change
+                    "account_fact",
+                    _describe_attribute(fact, key),
+                    (change,),
+                    unless=unless,
+                    variant=change,
                 )
 
 
-def _fact_words(fact: Fact, key: str | None) -> str:
+def _describe_attribute(fact: Fact, key: str | None) -> str:
+    """Word the mistake of billing with this value of an attribute; None is the default."""
     key = fact.default if key is None else key
     if key is None:
         return billed_words('without the account\'s "{label}"', label=fact.label)

@@ -17,7 +17,7 @@ DAYS_A_YEAR = 365
 
 @dataclass(frozen=True, slots=True)
 class Terms:
-    """The terms for one direction: overcharges, or undercharges."""
+    """The time limit and interest for one direction: overcharges, or undercharges."""
 
     months: int | None
     percent: Decimal | None
@@ -25,7 +25,7 @@ class Terms:
 
     @property
     def cutoff(self) -> date | None:
-        """A bill is in time if it ends after this day."""
+        """The day after which a bill must end to be within the time limit; None if no limit."""
         return None if self.months is None else self.discovered - relativedelta(months=self.months)
 
     def in_time(self, period: Period) -> bool:
@@ -35,6 +35,7 @@ class Terms:
         return max((self.discovered - period.end).days, 0)
 
     def interest(self, difference: Decimal, period: Period) -> Decimal:
+        """Compute simple interest on a difference, from the bill's end to its discovery."""
         if not self.percent or not self.in_time(period):
             return NOTHING
         years = Fraction(self.days_of_interest(period), DAYS_A_YEAR)
@@ -42,17 +43,20 @@ class Terms:
 
 
 def terms_for(overcharged: bool, settings: BackBilling, discovered: date) -> Terms:
+    """Return the book's terms for an overcharge, or for an undercharge."""
     if overcharged:
         return Terms(settings.refund_months, settings.refund_interest, discovered)
     return Terms(settings.collect_months, settings.collect_interest, discovered)
 
 
 def sets_terms(overcharged: bool, settings: BackBilling) -> bool:
+    """Whether the book has a time limit, interest or a clause for that direction."""
     terms = terms_for(overcharged, settings, date.max)
     return terms.months is not None or bool(terms.percent or settings.clause)
 
 
 def terms_words(overcharged: bool, settings: BackBilling, discovered: date) -> str:
+    """State one direction's time limit and interest in a sentence."""
     terms = terms_for(overcharged, settings, discovered)
     if not sets_terms(overcharged, settings):
         which = "overcharges" if overcharged else "undercharges"
@@ -79,4 +83,5 @@ def terms_words(overcharged: bool, settings: BackBilling, discovered: date) -> s
 
 
 def cited(sentence: str, clause: str) -> str:
+    """End a sentence with the clause that it rests on, if there is one."""
     return joined("", sentence, f", under {clause}." if clause else ".")

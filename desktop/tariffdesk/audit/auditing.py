@@ -38,7 +38,7 @@ def audit_account(
     outside: Mapping[str, bool] | None = None,
     today: date | None = None,
 ) -> Audit:
-    """Audits each of an account's services, and adds them up.
+    """Audit each of an account's services, and add them up.
 
     `outside` has the labels of lines known to be outside the tariff, each True if it is taxed.
     """
@@ -48,7 +48,7 @@ def audit_account(
     prepared = []
     for service in services:
         with naming_service(service, account):
-            prepared.append(_prepare(rates, service, rules.back_billing, outside or {}))
+            prepared.append(_prepare_service(rates, service, rules.back_billing, outside or {}))
     calibration, for_all = _practice_that_explains(rates, prepared, rules, progress), []
     if calibration:
         for_all.append(provisional.for_practice(calibration))
@@ -57,10 +57,12 @@ def audit_account(
     for place, each in enumerate(prepared):
         with naming_service(each.given, account):
             audits.append(_audit_service(rates, each, discovered, calibration, place, progress))
-    audit = _added_up(audits) if account.services else audits[0]
+    audit = _combine_services(audits) if account.services else audits[0]
     if not account.discovered and audit.adjustment is not None and today > discovered:
         terms = rates.rules_on(today).back_billing
-        now = _owed([_audited(audited.bill, terms, today) for audited in audit.bills])
+        now = _total_adjustment(
+            [_compare_total(audited.bill, terms, today) for audited in audit.bills]
+        )
         for_all += [provisional.for_discovery(now)] if now != audit.adjustment else []
     raised = {each.key: each for each in (*for_all, *audit.provisional)}.values()
     return replace(
@@ -72,7 +74,7 @@ def audit_account(
 
 
 def with_alternatives(rates: Rates, audit: Audit, progress: Progress = unwatched) -> Audit:
-    """Adds what the same usage would cost on the book's other schedules."""
+    """Add the rate comparison: what the same usage would cost on the other schedules."""
     if audit.services:
         services = tuple(with_alternatives(rates, each, progress) for each in audit.services)
         alternatives = (
@@ -100,14 +102,15 @@ class _Service:
     corrections: tuple[Notice, ...]
 
 
-def _prepare(
+def _prepare_service(
     rates: Rates, account: Account, settings: BackBilling, outside: Mapping[str, bool]
 ) -> _Service:
+    """Correct one service's readings, mark its lines outside the tariff, and bill it."""
     given = account.as_dated_by(rates)
     true, corrections = _true_readings(rates, given, settings)
     bills = bill_with_history(rates, true)
     if outside and (marked := with_outside_lines(account, bills, outside)) != account:
-        return _prepare(rates, marked, settings, {})
+        return _prepare_service(rates, marked, settings, {})
     pairs = zip(true.periods, account.periods, strict=True)
     undated = true.but(periods=tuple(p.but(dates_mean=own.dates_mean) for p, own in pairs))
     return _Service(given, true, undated, bills, corrections)
@@ -116,6 +119,7 @@ def _prepare(
 def _true_readings(
     rates: Rates, account: Account, settings: BackBilling
 ) -> tuple[Account, tuple[Notice, ...]]:
+    """Correct the readings for a meter that tested wrong or failed, and say how."""
     terms = terms_of(rates, account)
     tested, for_error = correct_for_test(account, settings, terms)
     estimated, for_failure = estimate_failures(tested, settings, terms)
@@ -125,6 +129,7 @@ def _true_readings(
 def _practice_that_explains(
     rates: Rates, services: Sequence[_Service], rules: Rules, progress: Progress
 ) -> Calibration | None:
+    """Find a billing practice under which some wrong bill would agree, if there is one."""
     bills = (bill for each in services for bill in each.bills if not bill.period.history)
     if all(abs(difference_of(bill)) <= rules.back_billing.tolerance for bill in bills):
         return None
@@ -142,10 +147,10 @@ def _audit_service(
     place: int,
     progress: Progress,
 ) -> Audit:
-    """Audits one service. A practice that would explain a difference comes before any mistake."""
+    """Audit one service. A practice that would explain a difference comes before any mistake."""
     rules, given = rates.rules_on(discovered), service.given
     compared = [
-        _audited(bill, rules.back_billing, discovered)
+        _compare_total(bill, rules.back_billing, discovered)
         for bill in service.bills
         if not bill.period.history
     ]
@@ -153,13 +158,13 @@ def _audit_service(
     explained = calibration.explained if calibration else ()
     excuses = {index: calibration for at, index in explained if calibration and at == place}
     diagnosis = diagnose(rates, given, service.true, service.bills, wrong, progress, excuses)
-    bills = tuple(_explained(audited, diagnosis) for audited in compared)
+    bills = tuple(_with_diagnosis(audited, diagnosis) for audited in compared)
     terms = terms_of(rates, given)
     return Audit(
         given,
         rules,
         bills,
-        _owed(bills) if all(audited.bill.complete for audited in bills) else None,
+        _total_adjustment(bills) if all(audited.bill.complete for audited in bills) else None,
         diagnosis.findings,
         (*check_entries(given, terms), *check_bills(given.periods, terms)),
         service.corrections,
@@ -167,8 +172,8 @@ def _audit_service(
     )
 
 
-def _audited(bill: Bill, settings: BackBilling, discovered: date) -> AuditedBill:
-    """Compares a bill's total with what was billed. It has no causes or paired lines yet."""
+def _compare_total(bill: Bill, settings: BackBilling, discovered: date) -> AuditedBill:
+    """Compare a bill's total with what was billed. It has no causes or paired lines yet."""
     period, billed = bill.period, bill.period.billed_total
     if billed is None:
         reason = Message(
@@ -186,18 +191,19 @@ def _audited(bill: Bill, settings: BackBilling, discovered: date) -> AuditedBill
     return audited
 
 
-def _explained(audited: AuditedBill, diagnosis: Diagnosis) -> AuditedBill:
+def _with_diagnosis(audited: AuditedBill, diagnosis: Diagnosis) -> AuditedBill:
+    """Add a bill's causes, and pair its printed lines with the correct ones."""
     bill = audited.bill
     matches = match_lines(bill.period.billed, bill.lines, diagnosis.as_if.get(bill.index, ()))
     return replace(audited, matches=matches, causes=diagnosis.causes.get(bill.index, ()))
 
 
-def _owed(bills: Iterable[AuditedBill]) -> Decimal:
+def _total_adjustment(bills: Iterable[AuditedBill]) -> Decimal:
     return sum((audited.adjustment or NOTHING for audited in bills), NOTHING)
 
 
-def _added_up(services: list[Audit]) -> Audit:
-    """One audit of several services, in which each finding and notice names its own."""
+def _combine_services(services: list[Audit]) -> Audit:
+    """Make one audit of several services, in which each finding and notice names its own."""
     first, *others = (each.account for each in services)
     bills = tuple(audited for each in services for audited in each.bills)
     named = [(each.account.meter, each) for each in services]
@@ -205,7 +211,7 @@ def _added_up(services: list[Audit]) -> Audit:
         first.but(services=tuple(others)),
         services[0].rules,
         bills,
-        None if any(each.adjustment is None for each in services) else _owed(bills),
+        None if any(each.adjustment is None for each in services) else _total_adjustment(bills),
         tuple(replace(f, months=f"{f.months} ({name})") for name, a in named for f in a.findings),
         tuple(Notice(n.kind, joined(": ", name, n.text)) for name, a in named for n in a.checks),
         tuple(

@@ -20,16 +20,25 @@ REVISIONS_LOOKED_BACK = 3
 
 
 def rider_name(sheet: Revision) -> str:
+    """Name a rider by its title and code, to follow "the"."""
     named = sheet.title if sheet.code in sheet.title.split() else f"{sheet.title} ({sheet.code})"
     return named.removeprefix("The ")
 
 
 def book_mistakes(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
-    for source in (_revisions, _factors, _seasons, _rules, _riders):
+    """Yield the ways in which a billing system may have misapplied the book to a bill."""
+    for source in (
+        _wrong_revisions,
+        _stale_factors,
+        _wrong_seasons,
+        _ignored_rules,
+        _riders_left_off,
+    ):
         yield from source(rates, account, bill)
 
 
-def _revisions(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
+def _wrong_revisions(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
+    """Yield superseded and early revisions of the bill's sheets, singly and by filing day."""
     period, schedule = bill.period, bill.schedule.code
     elected = account.riders_in(period)
     riders = [
@@ -53,14 +62,15 @@ def _revisions(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
     yield from (_superseded(rates, tuple(group)) for group in by_day.values() if len(group) > 1)
 
 
-def _whose_prices(sheet: Revision) -> str:
+def _describe_prices(sheet: Revision) -> str:
     return "the prices" if sheet.kind == "schedule" else f"the prices of the {rider_name(sheet)}"
 
 
 def _superseded(rates: Rates, revisions: tuple[tuple[str, int], ...]) -> Mistake:
+    """Make the mistake of billing by old revisions, each given as its code and position."""
     code, place = revisions[0]
     old, new = rates.series[code][place : place + 2]
-    prices = _whose_prices(old) if len(revisions) == 1 else "the prices"
+    prices = _describe_prices(old) if len(revisions) == 1 else "the prices"
     words = billed_words("at {prices} that ended on {day}", prices=prices, day=new.effective - DAY)
     if was_corrected := old.effective == new.effective:
         words = billed_words(
@@ -77,11 +87,12 @@ def _superseded(rates: Rates, revisions: tuple[tuple[str, int], ...]) -> Mistake
 
 
 def _early(sheet: Revision, place: int) -> Mistake:
+    """Make the mistake of billing by a revision before it took effect."""
     return Mistake(
         "early_revision",
         billed_words(
             "too early at {prices} that began on {day}",
-            prices=_whose_prices(sheet),
+            prices=_describe_prices(sheet),
             day=sheet.effective,
         ),
         (mistaken_setups.InPlace(((sheet.code, place),)),),
@@ -90,7 +101,8 @@ def _early(sheet: Revision, place: int) -> Mistake:
     )
 
 
-def _factors(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
+def _stale_factors(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
+    """Yield, for each factor that the periods give, the use of the previous bill's value."""
     for name in dict.fromkeys(name for period in account.periods for name in period.factors):
         words = billed_words("at the {name} factor of the bill before", name=name)
         yield Mistake(
@@ -98,7 +110,8 @@ def _factors(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
         )
 
 
-def _seasons(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
+def _wrong_seasons(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
+    """Yield each other season's prices."""
     rules = rates.rules_on(bill.period.last_day)
     period, others = bill.period, dict[str, str]()
     for seasons in filter(None, (seasons_of(sheet, rules) for sheet in bill.plan.sheets)):
@@ -109,7 +122,8 @@ def _seasons(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
         yield Mistake("wrong_season", words, (mistaken_setups.AllYear(name),), variant=name)
 
 
-def _rules(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
+def _ignored_rules(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
+    """Yield each ratchet, power factor clause, proration, floor or set of blocks misapplied."""
     sheets = bill.plan.sheets
     demands = [r for sheet in sheets for r in sheet.determinants if isinstance(r, BillingDemand)]
     terms = [term for rule in demands for term in rule.terms]
@@ -141,8 +155,8 @@ def _rules(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
         yield Mistake("blocks", words, (mistaken_setups.first_block_only,))
 
 
-def _riders(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
-    """Riders that do more than add lines."""
+def _riders_left_off(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
+    """Yield the omission of each rider that does more than add lines."""
     beneath = {item.name for item in (*bill.schedule.determinants, *STANDARD_TERMS)}
     for sheet in {sheet.code: sheet for sheet in bill.plan.sheets[1:]}.values():
         if sheet.replaces_charges or any(

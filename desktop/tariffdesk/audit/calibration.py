@@ -33,7 +33,7 @@ def calibrate(
     progress: Progress = unwatched,
     outside: Mapping[str, bool] | None = None,
 ) -> Calibration:
-    """Proposes a practice for named accounts whose bills are believed right.
+    """Propose a billing practice for named accounts whose bills are believed right.
 
     `outside` has the labels of lines known to be outside the tariff, each True if it is taxed.
     """
@@ -55,7 +55,7 @@ def calibrate(
 def propose(
     rates: Rates, billed: Sequence[Billed], progress: Progress = unwatched
 ) -> Calibration | None:
-    """Proposes a practice for accounts that are billed already; None if no bill can be compared."""
+    """Propose a practice for accounts that are billed already; None if no bill can be compared."""
     every = [w for place, each in enumerate(billed) for w in _witnesses(place, *each)]
     witnesses = [witness for witness in every if _is_comparable(witness)]
     if not witnesses:
@@ -73,8 +73,8 @@ def propose(
         return unchanged
     search = PracticeSearch(trials, witnesses, present, tolerance)
 
-    def counted(practice: Practice) -> Calibration:
-        """Tries a practice on every bill. It is proposed only if it does no worse on them."""
+    def try_on_all(practice: Practice) -> Calibration:
+        """Try a practice on every bill. It is proposed only if it does no worse on them."""
         now = []
         for done, witness in enumerate(witnesses if practice != present else ()):
             progress(done, len(witnesses))
@@ -94,19 +94,21 @@ def propose(
         )
 
     proven, possible = search.best(progress)
-    found = counted(proven)
-    if possible != proven and (more := counted(possible)).explained > found.explained:
+    found = try_on_all(proven)
+    if possible != proven and (more := try_on_all(possible)).explained > found.explained:
         return replace(found, tentative=replace(more, is_tentative=True))
     return found
 
 
 def _witnesses(place: int, account: Account, bills: Sequence[Bill]) -> Iterator[Witness]:
+    """Wrap an account's bills for the search, each linked to the one before."""
     before = None
     for bill in bills:
         yield (before := Witness(place, account, bill, before))
 
 
 def _is_comparable(witness: Witness) -> bool:
+    """Whether a bill is complete, has a billed total, and is not known to be misread."""
     period = witness.bill.period
     is_known_wrong = period.as_billed or period.meter_failed
     return not (period.history or is_known_wrong or witness.as_it_is.difference is None)

@@ -61,7 +61,7 @@ def diagnose(
     progress: Progress,
     excuses: Mapping[int, Calibration],
 ) -> Diagnosis:
-    """Finds the causes of the `wrong` bills.
+    """Find the causes of the `wrong` bills.
 
     `true` is the account with its readings corrected, and `bills` are all of its bills.
     `excuses` has the billing practice that would explain a bill, by the bill's index.
@@ -76,19 +76,19 @@ def diagnose(
     causes, groups = {}, dict[Hashable, tuple[list[Mistake], list[Bill]]]()
     as_if = {}
     for bill in wrong:
-        best, others = _ranked(search, rebiller, bill)
+        best, others = _rank_mistakes(search, rebiller, bill)
         if best and bill.period.billed and (mistaken := rebiller.bill(best[0], bill)):
             as_if[bill.index] = mistaken.lines
         if bill.index in excuses:
             best, others = _with_practice(excuses[bill.index], best), []
         elif not best or best[0].certainty == "possible":
-            evident = _evident(bill, recorded, rebiller, guessed=bool(best))
+            evident = _evident_mistakes(bill, recorded, rebiller, guessed=bool(best))
             best, others = (evident, [*best, *others]) if evident else (best, others)
         tied = best if len(best) > 1 else []
-        causes[bill.index] = tuple(_cause(m, bill, m in tied) for m in (*best, *others))
+        causes[bill.index] = tuple(_make_cause(m, bill, m in tied) for m in (*best, *others))
         groups.setdefault(tuple(m.key for m in best), (best, []))[1].append(bill)
     findings = sorted(
-        (_finding(best, its_bills) for best, its_bills in groups.values()),
+        (_make_finding(best, its_bills) for best, its_bills in groups.values()),
         key=lambda f: (
             f.kind != PRACTICE,
             f.certainty == "possible",
@@ -100,21 +100,24 @@ def diagnose(
 
 
 def _with_practice(calibration: Calibration, best: list[Mistake]) -> list[Mistake]:
-    """Puts a practice ahead of the mistakes that fit as well. Guessed ones are left out."""
+    """Put a practice ahead of the mistakes that fit as well. Guessed ones are left out."""
     words = f"Not an error, if {calibration.conditions}"
     settings = tuple((setting.name, setting.value) for setting in calibration.settings)
     practice = Mistake(PRACTICE, words, certainty="possible", variant=settings)
     return [practice, *(m for m in best if m.certainty == "likely" and m.kind != "usage")]
 
 
-def _ranked(search: Search, rebiller: Rebiller, bill: Bill) -> tuple[list[Mistake], list[Mistake]]:
-    """The mistakes that tie for first place, and the rest in order."""
+def _rank_mistakes(
+    search: Search, rebiller: Rebiller, bill: Bill
+) -> tuple[list[Mistake], list[Mistake]]:
+    """Return the mistakes that tie for first place on a bill, and the rest in order."""
 
     def standing(mistake: Mistake) -> tuple[object, ...]:
+        """Give a sort key that is lowest for the best supported mistake."""
         solved = mistake.kind == "usage" and not mistake.changes
         return (
             mistake.certainty != "known",
-            _strain_on_lines(mistake, rebiller, bill),
+            _loosely_matched_lines(mistake, rebiller, bill),
             -search.reach(mistake),
             solved,
             bool(mistake.parts),
@@ -138,8 +141,8 @@ def _ranked(search: Search, rebiller: Rebiller, bill: Bill) -> tuple[list[Mistak
     return best, others
 
 
-def _strain_on_lines(mistake: Mistake, rebiller: Rebiller, bill: Bill) -> int:
-    """Counts the printed lines that a mistake gives only roughly, or only by adding charges up."""
+def _loosely_matched_lines(mistake: Mistake, rebiller: Rebiller, bill: Bill) -> int:
+    """Count the printed lines that a mistake gives only roughly, or only by adding charges up."""
     rebilled = rebiller.bill(mistake, bill) if bill.period.billed else None
     matches = match_lines(bill.period.billed, rebilled.lines) if rebilled else ()
     return sum(bool(match.billed and match.difference) for match in matches) + folded_charges(
@@ -147,10 +150,10 @@ def _strain_on_lines(mistake: Mistake, rebiller: Rebiller, bill: Bill) -> int:
     )
 
 
-def _evident(
+def _evident_mistakes(
     bill: Bill, recorded: Sequence[Mistake], rebiller: Rebiller, guessed: bool
 ) -> list[Mistake]:
-    """What can be said without a mistake that reproduces the bill, or with only a guess."""
+    """Say what the bill itself shows, where no mistake reproduces it or one is only a guess."""
     difference, printed = difference_of(bill), bill.period.billed
     differing = [match for match in match_lines(printed, bill.lines) if match.difference]
     if printed and not differing:
@@ -177,13 +180,14 @@ def _evident(
     return []
 
 
-def _cause(mistake: Mistake, bill: Bill, tied: bool) -> Cause:
+def _make_cause(mistake: Mistake, bill: Bill, tied: bool) -> Cause:
     words = mistake.details.get(bill.index, mistake.words)
     text = f"{words}: {amount_words(mistake.kind, difference_of(bill))}. {mistake.doubt}".strip()
     return Cause(mistake.kind, text, mistake.certainty, tied, mistake.unless)
 
 
-def _finding(best: list[Mistake], bills: list[Bill]) -> Finding:
+def _make_finding(best: list[Mistake], bills: list[Bill]) -> Finding:
+    """Gather the bills that share their best mistakes into one finding."""
     first = best[0] if best else Mistake(UNEXPLAINED, NOTHING_FITS, certainty="possible")
     return Finding(
         first.kind,

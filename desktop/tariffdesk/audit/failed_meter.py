@@ -25,27 +25,30 @@ History = dict[int, list[Period]]
 def estimate_failures(
     account: Account, settings: BackBilling, terms: dict[str, Term]
 ) -> tuple[Account, list[Notice]]:
-    """A period with `as_billed` has the staff's own estimate already, and keeps it."""
+    """Replace each failed period's energy with an estimate, and say how it was made.
+
+    A period with `as_billed` has the staff's own estimate already, and keeps it.
+    """
     history: History = defaultdict(list)
     for period in account.periods:
         history[month_index(period.month)].append(period)
     measured = {
         month: periods
         for month, periods in history.items()
-        if all(_energy(p, terms) and not (p.meter_failed or p.estimated) for p in periods)
+        if all(_delivered_kwh(p, terms) and not (p.meter_failed or p.estimated) for p in periods)
     }
     notices, periods = [], list(account.periods)
     for index, period in enumerate(periods):
         if not period.meter_failed:
             continue
         if period.as_billed:
-            true, basis = _energy(period, terms), "as judged by staff"
+            true, basis = _delivered_kwh(period, terms), "as judged by staff"
         else:
             shared = len(history[month_index(period.month)]) > 1
             by_staff = shared or account.schedule_in(period) in settings.estimated_by_staff
             true, basis = _estimate(period, None if by_staff else settings, measured, terms)
             kept = {n: v for n, v in period.readings.items() if not _is_energy(n, terms)}
-            registered = _energy(period, terms)
+            registered = _delivered_kwh(period, terms)
             periods[index] = period.with_readings(kept | true).but(as_billed=registered)
         total = with_unit(sum(true.values()), "kWh")
         text = f"{period.month_name}: the meter failed, so use is estimated at {total}, {basis}"
@@ -60,8 +63,8 @@ def _is_energy(name: str, terms: dict[str, Term]) -> bool:
     return name in terms and "kwh" in (name, terms[name].whole)
 
 
-def _energy(period: Period, terms: dict[str, Term]) -> dict[str, Decimal]:
-    """kWh delivered: by time of use if it is all given so, or else as one figure."""
+def _delivered_kwh(period: Period, terms: dict[str, Term]) -> dict[str, Decimal]:
+    """Return the kWh delivered: by time of use if it is all given so, or else as one figure."""
     given = period.readings
     parts = {n: v for n, v in given.items() if n != "kwh" and _is_energy(n, terms)}
     if "kwh" in given and sum(parts.values()) != given["kwh"]:
@@ -72,6 +75,10 @@ def _energy(period: Period, terms: dict[str, Term]) -> dict[str, Decimal]:
 def _estimate(
     period: Period, settings: BackBilling | None, measured: History, terms: dict[str, Term]
 ) -> tuple[dict[str, Decimal], str]:
+    """Estimate a period's kWh from the same month of earlier years, and word the basis.
+
+    With too few years, take the lower of last year's month and its three-month average.
+    """
     month, years = month_index(period.month), settings.estimate_years if settings else None
     if years is None or month - A_YEAR not in measured:
         why = "the book gives no rule for it" if years is None else "the year before is not given"
@@ -89,7 +96,7 @@ def _estimate(
     def average(months: list[int]) -> tuple[dict[str, Decimal], str]:
         totals: dict[str, Fraction] = defaultdict(Fraction)
         for earlier in (p for m in months for p in measured[m]):
-            for name, value in _energy(earlier, terms).items():
+            for name, value in _delivered_kwh(earlier, terms).items():
                 totals[name] += Fraction(value) / len(months)
         if "kwh" in totals:
             totals = {"kwh": sum(totals.values(), Fraction(0))}

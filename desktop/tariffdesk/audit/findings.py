@@ -32,22 +32,22 @@ NOTHING_FITS = "No mistake that was tried reproduces what was billed"
 
 
 def difference_of(bill: Bill) -> Decimal:
-    """Billed less correct."""
+    """Return what was billed less the correct total."""
     return (bill.period.billed_total or NOTHING) - bill.total
 
 
 def too_much(difference: Decimal) -> str:
-    """Such as "$14.02 too little"."""
+    """Word a difference, such as "$14.02 too little"."""
     return f"{dollars(abs(difference))} too {'much' if difference > 0 else 'little'}"
 
 
 def owed_words(adjustment: Decimal) -> str:
-    """Such as "$14.02 is owed to the customer"."""
+    """Word an adjustment, such as "$14.02 is owed to the customer"."""
     return f"{dollars(abs(adjustment))} is owed {'to' if adjustment > 0 else 'by'} the customer"
 
 
 def amount_words(kind: str, difference: Decimal) -> str:
-    """Words the difference that a cause of that kind gives. A practice is no overcharge."""
+    """Word the difference that a cause of that kind gives. A practice is no overcharge."""
     if not difference:
         return "it evens out"
     return (
@@ -92,27 +92,32 @@ class Finding:
 
     @property
     def text(self) -> str:
+        """The cause and its dollars, then any mistakes that fit as well."""
         first, *others = self.mistakes
         count = len(self.periods)
         over = f" over {count} bills" if count > 1 else ""
-        told = [f"{first}: {amount_words(self.kind, self.amount)}{over}."]
+        sentences = [f"{first}: {amount_words(self.kind, self.amount)}{over}."]
         if others:
-            told.append(f"These fit as well: {'; '.join(o[0].lower() + o[1:] for o in others)}.")
-        return " ".join(filter(None, (*told, self.doubt)))
+            sentences.append(
+                f"These fit as well: {'; '.join(o[0].lower() + o[1:] for o in others)}."
+            )
+        return " ".join(filter(None, (*sentences, self.doubt)))
 
     @property
     def dated_text(self) -> str:
+        """The text, after the months that it covers."""
         return f"{capitalised(self.months)}. {self.text}"
 
     @property
     def sureness(self) -> str:
+        """How sure it is, such as "Likely, tied"; empty if there is no cause."""
         tie = ", tied" if len(self.mistakes) > 1 else ""
         return "" if self.kind == UNEXPLAINED else self.certainty.capitalize() + tie
 
 
 @dataclass(frozen=True, slots=True)
 class Notice:
-    """Something to tell about the period at that place in the account, or about them all."""
+    """A flag or a meter correction, about the period at that index or about them all."""
 
     kind: str
     text: str
@@ -135,7 +140,7 @@ class Reservation:
 
     @property
     def key(self) -> str:
-        """Names it among what an account has confirmed."""
+        """Its name among what an account has confirmed."""
         return f"{self.kind}: {self.subject}" if self.subject else self.kind
 
     def is_confirmed_by(self, account: Account) -> bool:
@@ -225,6 +230,7 @@ class Alternative:
 
     @property
     def note(self) -> str:
+        """What to say beside it: that it is the present schedule, or why it may not be open."""
         return "The present schedule." if self.present else self.obstacle
 
 
@@ -234,7 +240,7 @@ class Audit:
 
     `adjustment` is owed to the customer (negative: by them); None if a bill is incomplete.
     `account` has the readings as given; each bill's period has them as corrected.
-    `findings` put the cause of the most bills first. `checks` are doubts about the bills
+    `findings` put the cause of the most bills first. `checks` are flags on the bills
     themselves. `corrections` say how readings were corrected for a meter's error or failure.
     `alternatives` are there only if they were asked for. The amount can be relied on only if
     `provisional` is empty; `confirmed` are the reservations that the user has set aside.
@@ -257,6 +263,7 @@ class Audit:
 
     @property
     def each_service(self) -> tuple["Audit", ...]:
+        """The audit of each service; itself, if there is only one."""
         return self.services or (self,)
 
     @property
@@ -269,10 +276,12 @@ class Audit:
 
     @property
     def billed(self) -> Decimal:
+        """The total that was billed."""
         return sum((audited.billed_total for audited in self.bills), NOTHING)
 
     @property
     def correct(self) -> Decimal:
+        """The total of the correct bills."""
         return sum((audited.bill.total for audited in self.bills), NOTHING)
 
     @property
@@ -282,7 +291,7 @@ class Audit:
 
     @property
     def directions(self) -> list[bool]:
-        """Lists the ways in which bills are wrong: True for overcharged, then False for under."""
+        """The ways in which bills are wrong: True for overcharged, then False for undercharged."""
         wrong = (audited for audited in self.bills if audited.is_wrong)
         return sorted(
             {audited.billed_total > audited.bill.total for audited in wrong}, reverse=True
@@ -300,6 +309,7 @@ class Audit:
 
     @property
     def discovered(self) -> date:
+        """The day that the error was found."""
         return discovery_of(self.account)
 
     @property
@@ -318,7 +328,9 @@ class Audit:
                 joined(": ", s.account.meter, w) for s in self.services for w in s.warnings
             )
         bills_with: dict[str, list[Bill]] = {}
-        alike = _alike(caution for audited in self.bills for caution in audited.bill.cautions)
+        alike = _shared_wordings(
+            caution for audited in self.bills for caution in audited.bill.cautions
+        )
         for audited in self.bills:
             for warning in dict.fromkeys(alike.get(text, text) for text in audited.warnings):
                 bills_with.setdefault(warning, []).append(audited.bill)
@@ -348,7 +360,7 @@ def is_fact(cause: Cause | Finding) -> bool:
     return cause.certainty == "known" or (cause.kind == LINE and cause.certainty == "likely")
 
 
-def _alike(cautions: Iterable[Caution]) -> dict[str, str]:
+def _shared_wordings(cautions: Iterable[Caution]) -> dict[str, str]:
     """Map a look-back's warnings to one wording, where each bill lacks other months."""
     lacks = {c.unconfirmed: c for c in cautions if c.kind == "history" and c.unconfirmed}
     counts = Counter(lack.subject for lack in lacks)
@@ -356,11 +368,12 @@ def _alike(cautions: Iterable[Caution]) -> dict[str, str]:
 
 
 def discovery_of(account: Account) -> date:
+    """Return the day that the error was found; if none is given, the last read date."""
     return account.discovered or max(each.periods[-1].end for each in account.each_service())
 
 
 def months_words(bills: list[Bill]) -> str:
-    """Such as "June 2024 to August 2024 and May 2025"."""
+    """Word some bills' months, such as "June 2024 to August 2024 and May 2025"."""
     runs: list[list[Bill]] = []
     for bill in bills:
         if not runs or month_index(bill.period.month) > month_index(runs[-1][-1].period.month) + 1:

@@ -26,7 +26,10 @@ HIGH_DOLLARS_A_KWH = Decimal("0.15")
 
 
 def check_dates(periods: Sequence[Period]) -> list[Notice]:
-    """Takes periods in any order, so that it can run on those that do not make an account yet."""
+    """Flag duplicate, overlapping, short and long periods, and gaps between them.
+
+    It takes periods in any order, so it can run on those that do not make an account yet.
+    """
     notices = []
     ordered = sorted(enumerate(periods), key=lambda pair: (pair[1].start, pair[1].end))
     for (_, earlier), (index, later) in pairwise(ordered):
@@ -51,16 +54,17 @@ def check_dates(periods: Sequence[Period]) -> list[Notice]:
 
 
 def check_bills(periods: Sequence[Period], terms: dict[str, Term]) -> tuple[Notice, ...]:
+    """Flag whatever is odd in the bills' dates, printed lines and usage."""
     readings = [with_totals(period, terms) for period in periods]
-    notices = [*check_dates(periods), *_estimates(periods)]
+    notices = [*check_dates(periods), *_flag_estimates(periods)]
     for index, period in enumerate(periods):
-        found = (*_printed_lines(period), *_usage(index, periods, readings))
+        found = (*_flag_printed_lines(period), *_flag_usage(index, periods, readings))
         notices += [Notice(kind, f"{period.month_name}: {text}", index) for kind, text in found]
     return tuple(sorted(notices, key=lambda notice: notice.period or 0))
 
 
 def check_entries(account: Account, terms: dict[str, Term]) -> Iterator[Notice]:
-    """Figures that the auditor may have given in the wrong measure."""
+    """Flag figures that the auditor may have entered in the wrong measure."""
     if (test := account.meter_test) and abs(test.error_percent - 100) <= NEAR_REGISTRATION:
         given, error = grouped(test.error_percent), grouped(test.error_percent - 100)
         text = f"The meter is taken as {given}% fast. If it registered {given}%, its error is"
@@ -88,7 +92,8 @@ def check_entries(account: Account, terms: dict[str, Term]) -> Iterator[Notice]:
             yield Notice(ENTRY, text)
 
 
-def _estimates(periods: Sequence[Period]) -> Iterator[Notice]:
+def _flag_estimates(periods: Sequence[Period]) -> Iterator[Notice]:
+    """Flag each long run of estimated bills."""
     for estimated, group in groupby(enumerate(periods), key=lambda pair: pair[1].estimated):
         run = list(group)
         if estimated and len(run) >= ESTIMATES_IN_A_RUN:
@@ -98,7 +103,8 @@ def _estimates(periods: Sequence[Period]) -> Iterator[Notice]:
             )
 
 
-def _printed_lines(period: Period) -> Iterator[tuple[str, str]]:
+def _flag_printed_lines(period: Period) -> Iterator[tuple[str, str]]:
+    """Yield a kind and a text if the lines do not add up, or one is printed twice."""
     total = sum(line.amount for line in period.billed)
     if period.billed and period.billed_total not in (None, total):
         billed = dollars(period.billed_total or 0)
@@ -109,9 +115,10 @@ def _printed_lines(period: Period) -> Iterator[tuple[str, str]]:
             yield "duplicate", f'"{label}", {dollars(amount)}, is printed {times}.'
 
 
-def _usage(
+def _flag_usage(
     index: int, periods: Sequence[Period], readings: list[dict[str, Decimal]]
 ) -> Iterator[tuple[str, str]]:
+    """Yield a kind and a text for no use, an impossible load factor, or a spike on last year."""
     period, kwh, kw = periods[index], readings[index].get("kwh"), readings[index].get("kw")
     if kwh is None:
         return
@@ -122,7 +129,9 @@ def _usage(
         used = f"{grouped(kwh)} kWh in {period.days} days"
         yield "load_factor", f"{used} is impossible at a highest demand of {grouped(kw)} kW."
     if index:
-        yield from _against_the_last(period, periods[index - 1], readings[index - 1 : index + 1])
+        yield from _flag_against_previous(
+            period, periods[index - 1], readings[index - 1 : index + 1]
+        )
     for earlier, before in zip(periods[:index], readings, strict=False):
         if month_index(period.month) - month_index(earlier.month) == 12 and before.get("kwh"):
             times = Fraction(kwh * earlier.days) / Fraction(before["kwh"] * period.days)
@@ -131,9 +140,10 @@ def _usage(
                 yield "spike", f"daily use is {ratio} times that of {earlier.month_name}."
 
 
-def _against_the_last(
+def _flag_against_previous(
     period: Period, last: Period, readings: list[dict[str, Decimal]]
 ) -> Iterator[tuple[str, str]]:
+    """Yield a kind and a text if a bill repeats the one before, or its reads do not follow."""
     alike = readings[0] == readings[1] and period.billed_total == last.billed_total
     if alike and readings[0]["kwh"] and period.billed_total is not None:
         yield "duplicate", "its readings and total are those of the bill before."

@@ -23,35 +23,37 @@ _ROUNDINGS: dict[Operator, str] = {
 
 
 def line_mistakes(bill: Bill) -> Iterator[Mistake]:
+    """Yield the mistakes that change a bill's lines or their rounding, and need no new plan."""
     lines = [line.planned for line in bill.lines if line.amount]
     for line in {(n.sheet.code, n.charge.name): n for n in lines}.values():
         charges = {n.charge.name for n in lines if n.sheet.code == line.sheet.code}
         if line.sheet.kind == "schedule" or len(charges) > 1 or line.charge.form == "credit_bank":
-            yield from _charge(line)
+            yield from _charge_mistakes(line)
     for line in {n.sheet.code: n for n in lines if n.sheet.kind == "rider"}.values():
-        yield from _rider(line)
+        yield from _rider_mistakes(line)
     for factor in (10, 100):
         words = f"The total was multiplied by {factor}, as by a misplaced decimal point"
         yield Mistake(
             "addition", words, swaps=_total_times(factor), subject="total", variant=factor
         )
     for operator, words in _ROUNDINGS.items():
-        yield Mistake("rounding", words, swaps=_rounded(operator), variant=operator)
+        yield Mistake("rounding", words, swaps=_lines_rounded(operator), variant=operator)
     yield Mistake(
         "rounding",
         "Only the total was rounded, not each line",
-        swaps=_rounded(None),
+        swaps=_lines_rounded(None),
         variant="total",
     )
 
 
 def _is_tax(line: PlannedLine) -> bool:
-    """A share of the whole bill that is called a tax."""
+    """Whether a line is a share of the whole bill that is called a tax."""
     charge = line.charge
     return charge.form == "percentage" and "all" in charge.of and bool(_TAX.search(charge.label))
 
 
-def _rider(example: PlannedLine) -> Iterator[Mistake]:
+def _rider_mistakes(example: PlannedLine) -> Iterator[Mistake]:
+    """Yield a line's whole rider left off, doubled, or with its sign turned."""
     code, named = example.sheet.code, f"The {rider_name(example.sheet)}"
 
     def chooses(line: PlannedLine) -> bool:
@@ -63,10 +65,15 @@ def _rider(example: PlannedLine) -> Iterator[Mistake]:
         ("lines left off", "had its lines left off") if nets else ("left off", "was left off")
     )
     for kind, variant, words, swaps in (
-        ("rider_missing", *left_off, _times(0, chooses)),
-        ("rider_doubled", "doubled", "was billed twice", _times(2, chooses)),
-        ("rider_doubled", "doubled", "was billed twice", _times(2, chooses, before_rounding=True)),
-        ("rider_sign", "sign", "was billed with its sign turned", _times(-1, chooses)),
+        ("rider_missing", *left_off, _lines_times(0, chooses)),
+        ("rider_doubled", "doubled", "was billed twice", _lines_times(2, chooses)),
+        (
+            "rider_doubled",
+            "doubled",
+            "was billed twice",
+            _lines_times(2, chooses, before_rounding=True),
+        ),
+        ("rider_sign", "sign", "was billed with its sign turned", _lines_times(-1, chooses)),
     ):
         kind = "tax" if _is_tax(example) else kind
         yield Mistake(
@@ -74,7 +81,8 @@ def _rider(example: PlannedLine) -> Iterator[Mistake]:
         )
 
 
-def _charge(example: PlannedLine) -> Iterator[Mistake]:
+def _charge_mistakes(example: PlannedLine) -> Iterator[Mistake]:
+    """Yield a line's charge left off and, where that could happen, doubled."""
     charge, code = example.charge, example.sheet.code
 
     def chooses(line: PlannedLine) -> bool:
@@ -84,32 +92,41 @@ def _charge(example: PlannedLine) -> Iterator[Mistake]:
     # Lines are known by their labels, so that a mistake lasts through a change of schedule.
     named, subject = f'The line "{charge.label}"', ("line", charge.label)
     yield Mistake(
-        kind or "charge_missing", f"{named} was left off", swaps=_times(0, chooses), subject=subject
+        kind or "charge_missing",
+        f"{named} was left off",
+        swaps=_lines_times(0, chooses),
+        subject=subject,
     )
     if charge.form in ("fixed", "percentage", "per_item"):
         words = f"{named} was billed twice"
-        for swaps in (_times(2, chooses), _added_again(chooses)):
+        for swaps in (_lines_times(2, chooses), _added_again(chooses)):
             yield Mistake(
                 kind or "charge_doubled", words, swaps=swaps, subject=subject, variant="doubled"
             )
 
 
 def _added_again(chooses: Chooses) -> Callable[[Plan], Swaps]:
-    """At the foot of the bill, where no percentage is taken of it."""
+    """Make swaps that repeat some lines at the foot of the bill, where no percentage sees them."""
     return lambda plan: {
         plan.total: g.op("+", plan.total.node, *(n.amount for n in plan.lines if chooses(n)))
     }
 
 
 def _total_times(factor: int) -> Callable[[Plan], Swaps]:
+    """Make swaps that multiply the total."""
     return lambda plan: {plan.total: g.op("*", g.const(factor), plan.total.node)}
 
 
 def _unrounded(line: PlannedLine) -> Node:
+    """Return a line's amount before it is rounded."""
     return g.operands_of(line.amount.node)[0]
 
 
-def _times(factor: int, chooses: Chooses, before_rounding: bool = False) -> Callable[[Plan], Swaps]:
+def _lines_times(
+    factor: int, chooses: Chooses, before_rounding: bool = False
+) -> Callable[[Plan], Swaps]:
+    """Make swaps that multiply the chosen lines' amounts."""
+
     def scaled(line: PlannedLine) -> Node:
         rounding = line.amount.node
         if before_rounding and isinstance(rounding, g.Op):
@@ -119,7 +136,9 @@ def _times(factor: int, chooses: Chooses, before_rounding: bool = False) -> Call
     return lambda plan: {line.amount: scaled(line) for line in plan.lines if chooses(line)}
 
 
-def _rounded(operator: Operator | None) -> Callable[[Plan], Swaps]:
+def _lines_rounded(operator: Operator | None) -> Callable[[Plan], Swaps]:
+    """Make swaps that round every line that way; with None, only the total is rounded."""
+
     def swaps(plan: Plan) -> Swaps:
         total: dict[Node, Node] = {plan.total: g.op("half_away", plan.total.node, _CENTS)}
         return total | {

@@ -24,16 +24,19 @@ HALF_A_MONTH_DAYS = 15
 
 
 def error_words(test: MeterTest) -> str:
+    """Word a meter's error, such as "4% fast"."""
     return f"{grouped(abs(test.error_percent))}% {'fast' if test.error_percent > 0 else 'slow'}"
 
 
 def to_the_watt_hour(value: Fraction) -> Decimal:
+    """Round a reading to three decimal places."""
     return as_decimal(Fraction(round_half_away(value, READING_PLACES)))
 
 
 def correct_for_test(
     account: Account, settings: BackBilling, terms: dict[str, Term]
 ) -> tuple[Account, list[Notice]]:
+    """Correct an account's readings for its meter test, if it has one, and say how."""
     test = account.meter_test
     if test is None:
         return account, []
@@ -45,7 +48,7 @@ def correct_for_test(
             ", ", found, f"which is within {grouped(tolerance)}%, so no reading is corrected"
         )
         return account, [Notice(KIND, cited(text, settings.meter_clause))]
-    start, reason = _start(test, settings)
+    start, reason = _correction_start(test, settings)
     what = "Energy and demand readings" if test.demand_too else "Energy readings"
     text = Message(
         "{found}. {what} are corrected from {day}, {reason}",
@@ -56,8 +59,8 @@ def correct_for_test(
     )
     notices, periods = [Notice(KIND, cited(text, settings.meter_clause))], list(account.periods)
     for index, days in days_in_error(account, settings).items():
-        periods[index], told = _corrected(periods[index], days, test, terms, account)
-        notices += [Notice(KIND, told, index)] if told else []
+        periods[index], change = _correct_period(periods[index], days, test, terms, account)
+        notices += [Notice(KIND, change, index)] if change else []
     first_billed = next(period for period in account.periods if not period.history)
     if start < first_billed.first_day:
         text = Message(
@@ -68,11 +71,11 @@ def correct_for_test(
 
 
 def days_in_error(account: Account, settings: BackBilling) -> dict[int, int]:
-    """How many days of each period are corrected, by the period's place. Most have none."""
+    """Count the days to be corrected in each period that has any, by the period's index."""
     test = account.meter_test
     if test is None or abs(test.error_percent) <= (settings.meter_tolerance or 0):
         return {}
-    start, _ = _start(test, settings)
+    start, _ = _correction_start(test, settings)
     days = {
         index: (min(period.until, test.tested) - max(period.first_day, start)).days
         for index, period in enumerate(account.periods)
@@ -82,13 +85,13 @@ def days_in_error(account: Account, settings: BackBilling) -> dict[int, int]:
 
 
 def scale_for(days: int, period: Period, test: MeterTest) -> Fraction:
-    """What a period's readings are multiplied by, if so many of its days had the error."""
+    """Return what a period's readings are multiplied by, if so many of its days had the error."""
     share = Fraction(days, period.days)
     return 1 - share + share / (1 + Fraction(test.error_percent) / 100)
 
 
-def _start(test: MeterTest, settings: BackBilling) -> tuple[date, str]:
-    """The first day that is corrected, and why."""
+def _correction_start(test: MeterTest, settings: BackBilling) -> tuple[date, str]:
+    """Return the first day that is corrected, and the reason for it."""
     if test.began:
         start, reason = test.began, "when the error began"
     elif test.last_tested is None or settings.unknown_start is None:
@@ -115,10 +118,10 @@ def _start(test: MeterTest, settings: BackBilling) -> tuple[date, str]:
     return start, reason
 
 
-def _corrected(
+def _correct_period(
     period: Period, days: int, test: MeterTest, terms: dict[str, Term], account: Account
 ) -> tuple[Period, str]:
-    """Only `days` of the period had the error, so only their share of each reading is corrected."""
+    """Correct the share of each reading that `days` of the period make, and word the change."""
     if account.intervals:
         raise TariffdeskError(
             "A meter test cannot correct interval data. Enter each period's quantities instead."

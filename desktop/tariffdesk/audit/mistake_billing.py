@@ -26,12 +26,12 @@ from tariffdesk.tariff.vocabulary import Term
 
 _BILLED = ByReader("Billed", letter="You were billed")
 Setup = tuple[Rates, Account]
-Change = Callable[[Rates, Account], Setup]
+SetupChange = Callable[[Rates, Account], Setup]
 
 
 @dataclass(frozen=True, eq=False)
 class Mistake:
-    """What a billing system might have done, told in `words`.
+    """What a billing system might have done, described in `words`.
 
     `changes` alter the book or the account, and the bill is planned again. `swaps` put nodes in
     place of others in a plan, which is far quicker. `details` replace the words for some periods.
@@ -45,7 +45,7 @@ class Mistake:
 
     kind: str
     words: str
-    changes: tuple[Change, ...] = ()
+    changes: tuple[SetupChange, ...] = ()
     swaps: Callable[[Plan], Swaps] = lambda plan: {}
     applies: Callable[[Period], bool] = lambda period: True
     certainty: Certainty = "likely"
@@ -95,6 +95,7 @@ class Planner:
         self._run, self._earlier = Run(rates, account, terms), dict[Hashable, Scope]()
 
     def plan(self, index: int, before: Bill | None) -> Plan:
+        """Plan the bill of the period at `index`, opening with the banks that `before` left."""
         run = self._run
         for period in run.account.periods[len(run.usages) : index + 1]:
             run.admit(period)
@@ -106,7 +107,7 @@ class Planner:
 
 
 class Rebiller:
-    """Bills under a mistake. Each answer is None if the bill cannot be made under it.
+    """Works out bills under a mistake. Each answer is None if the bill cannot be made under it.
 
     `bills` are the correct ones, with those of any history periods that earn or spend credit.
     """
@@ -122,7 +123,8 @@ class Rebiller:
         self._has_hours = any(terms[name].whole for name in quantities)
 
     def total(self, mistake: Mistake, bill: Bill) -> Fraction | None:
-        tried = self._try(mistake, bill)
+        """Return a bill's total under a mistake."""
+        tried = self._outcome(mistake, bill)
         return tried[1](tried[0].total) if tried else None
 
     def fits(self, mistake: Mistake, bill: Bill) -> bool:
@@ -144,24 +146,26 @@ class Rebiller:
         return mistaken is not None and not contradicted(mistaken, bill, guesses)
 
     def bill(self, mistake: Mistake, bill: Bill) -> Bill | None:
-        tried = self._try(mistake, bill)
+        """Return the whole bill under a mistake."""
+        tried = self._outcome(mistake, bill)
         try:
             return evaluate(tried[0], bill.period, bill.index, tried[1]) if tried else None
         except TariffdeskError:
             return None
 
     def total_with(self, swaps: Swaps, bill: Bill) -> Fraction | None:
-        """With nodes of the correct plan swapped, on this bill alone."""
+        """Return the total with nodes of the correct plan swapped, on this bill alone."""
         try:
-            return self._worked(bill).with_swaps(swaps)(bill.plan.total)
+            return self._what_if_bill(bill).with_swaps(swaps)(bill.plan.total)
         except TariffdeskError:
             return None
 
-    def _try(self, mistake: Mistake, bill: Bill) -> tuple[Plan, Exactly] | None:
+    def _outcome(self, mistake: Mistake, bill: Bill) -> tuple[Plan, Exactly] | None:
+        """Return a bill's plan and evaluator under a mistake, working them out only once."""
         # A bank carries a mistake on, so the bills since it was last empty are tried first.
         chain = [bill]
         while (before := self._before.get(chain[-1].index)) and before.plan.balances:
-            if (mistake, before.index) in self._tried or not _matters(before):
+            if (mistake, before.index) in self._tried or not _may_reach_next_bill(before):
                 break
             chain.append(before)
         for each in reversed(chain):
@@ -170,29 +174,31 @@ class Rebiller:
         return self._tried[mistake, bill.index]
 
     def _work_out(self, mistake: Mistake, bill: Bill) -> tuple[Plan, Exactly] | None:
+        """Plan and evaluate one bill under a mistake. One that lacks a factor is no answer."""
         if not mistake.applies(bill.period):
             return None
         plan = self._plan(mistake.changes, bill) if mistake.changes else bill.plan
         if plan is None:
             return None
-        value = self._worked(bill).with_swaps(
-            {**self._opening(bill, mistake), **mistake.swaps(plan)}
+        value = self._what_if_bill(bill).with_swaps(
+            {**self._opening_swaps(bill, mistake), **mistake.swaps(plan)}
         )
         try:
             for node in (plan.total, *plan.balances):
                 value(node)
-            lacking = any(value(c.when) for c in plan.cautions if c.missing_factor)
+            lacks_factor = any(value(c.when) for c in plan.cautions if c.missing_factor)
         except TariffdeskError:
             return None
-        return None if lacking else (plan, value)
+        return None if lacks_factor else (plan, value)
 
-    def _worked(self, bill: Bill) -> WorkedBill:
+    def _what_if_bill(self, bill: Bill) -> WorkedBill:
+        """Return the correct bill, indexed for swapping its nodes."""
         if bill.index not in self._worked_bills:
             self._worked_bills[bill.index] = WorkedBill(bill, self._before.get(bill.index))
         return self._worked_bills[bill.index]
 
-    def _opening(self, bill: Bill, mistake: Mistake) -> Swaps:
-        """The banks as the mistake left them, if it gives the bill before too."""
+    def _opening_swaps(self, bill: Bill, mistake: Mistake) -> Swaps:
+        """Make swaps that open the banks as the mistake left them, if it gives the bill before."""
         before = self._before.get(bill.index)
         tried = self._tried.get((mistake, before.index)) if before else None
         if not (before and tried) or tried[1](tried[0].total) != before.period.billed_total:
@@ -200,16 +206,17 @@ class Rebiller:
         left = {balance.unit: const(tried[1](balance)) for balance in tried[0].balances}
         return {b: left[b.unit] for b in before.plan.balances if b.unit in left}
 
-    def _plan(self, changes: tuple[Change, ...], bill: Bill) -> Plan | None:
+    def _plan(self, changes: tuple[SetupChange, ...], bill: Bill) -> Plan | None:
+        """Plan a bill under changes, only once. If that fails, try without time-of-use readings."""
         key = (changes, bill.index)
         if key not in self._plans:
-            plan = self._planned(changes, bill)
+            plan = self._plan_afresh(changes, bill)
             if plan is None and self._has_hours:
-                plan = self._planned((*changes, self._without_hours), bill)
+                plan = self._plan_afresh((*changes, self._without_hours), bill)
             self._plans[key] = plan
         return self._plans[key]
 
-    def _planned(self, changes: tuple[Change, ...], bill: Bill) -> Plan | None:
+    def _plan_afresh(self, changes: tuple[SetupChange, ...], bill: Bill) -> Plan | None:
         try:
             if changes not in self._planners:
                 setup = reduce(lambda setup, change: change(*setup), changes, self._setup)
@@ -219,11 +226,11 @@ class Rebiller:
             return None
 
     def _without_hours(self, rates: Rates, account: Account) -> Setup:
-        """Another season or schedule may have no use for time-of-use readings."""
+        """Drop the time-of-use readings, which another season or schedule may have no use for."""
         periods = tuple(without_hours(period, self._terms) for period in account.periods)
         return rates, account.but(periods=periods)
 
 
-def _matters(bill: Bill) -> bool:
+def _may_reach_next_bill(bill: Bill) -> bool:
     """Whether a mistake on this bill could reach the next one through a bank."""
     return bill.total != bill.period.billed_total or any(map(bill.value, bill.plan.balances))

@@ -26,7 +26,10 @@ PAIR_DOUBT = "So many pairs of mistakes are tried that one may fit a single bill
 
 
 class Search:
-    """What fits one bill is tried on all the others, which then need no search of their own."""
+    """Finds the mistakes that fit an account's wrong bills, and keeps them in `fits`.
+
+    What fits one bill is tried on all the others, which then need no search of their own.
+    """
 
     def __init__(
         self, rates: Rates, account: Account, rebiller: Rebiller, wrong: Sequence[Bill]
@@ -39,11 +42,12 @@ class Search:
         self.fits: dict[int, dict[Hashable, Mistake]] = {bill.index: {} for bill in wrong}
 
     def run(self, recorded: Sequence[Mistake], progress: Progress) -> None:
+        """Try the mistakes on record, then search each bill that is still unexplained."""
         for mistake in recorded:
-            self._spread(mistake)
+            self._try_on_all_bills(mistake)
         for done, bill in enumerate(self._wrong):
             progress(done, len(self._wrong))
-            if not self._settled(bill):
+            if not self._is_explained(bill):
                 self._explain(bill, [m for m in recorded if m.applies(bill.period)])
 
     def reach(self, mistake: Mistake) -> int:
@@ -51,41 +55,45 @@ class Search:
         key = mistake.key
         return sum(key in fits for fits in self.fits.values())
 
-    def _settled(self, bill: Bill) -> bool:
+    def _is_explained(self, bill: Bill) -> bool:
+        """Whether some mistake fits a bill by more than chance."""
         fits = self.fits[bill.index].values()
         return any(m.certainty != "possible" or self.reach(m) > 1 for m in fits)
 
     def _explain(self, bill: Bill, recorded: list[Mistake]) -> None:
+        """Search one bill: single mistakes, then misread usage, then patterns, then pairs."""
         thorough = self._fruitless < PAIRS_ON_FIRST or not self._fruitless % THEN_PAIRS_ON_ONE_IN
         with_set_up = (
             self._fruitless < SET_UP_ON_FIRST or not self._fruitless % THEN_SET_UP_ON_ONE_IN
         )
         fits = self.fits[bill.index]
         singles = [*recorded, *self._singles(bill, with_set_up)]
-        self._try(singles, bill)
+        self._try_each(singles, bill)
         # One bill alone cannot rule a misreading out, whatever else fits it.
         if all(m.certainty != "known" and self.reach(m) == 1 for m in fits.values()):
-            self._try(solved_mistakes(self._rebiller, bill, self._account), bill)
-        if not self._settled(bill):
-            self._try(self._patterns(bill, thorough), bill)
-        if thorough and not self._settled(bill):
-            self._try(self._pairs(singles, bill), bill)
-        self._fruitless += not self._settled(bill)
+            self._try_each(solved_mistakes(self._rebiller, bill, self._account), bill)
+        if not self._is_explained(bill):
+            self._try_each(self._patterns(bill, thorough), bill)
+        if thorough and not self._is_explained(bill):
+            self._try_each(self._pairs(singles, bill), bill)
+        self._fruitless += not self._is_explained(bill)
 
     def _singles(self, bill: Bill, with_set_up: bool) -> Iterator[Mistake]:
-        """A mistake that an earlier bill had too is the same object, so its work is not redone."""
+        """Yield the single mistakes. One met before is the same object, so its work is reused."""
         set_up = self._account_mistakes.of(bill) if with_set_up else ()
         for mistake in (*book_mistakes(self._rates, self._account, bill), *set_up):
             yield self._catalogue.setdefault((mistake.changes, mistake.key), mistake)
         yield from line_mistakes(bill)
 
     def _patterns(self, bill: Bill, with_prices: bool) -> Iterator[Mistake]:
-        unsettled = [other for other in self._wrong if not self._settled(other)]
+        """Yield the mistakes that only several bills can show: a fixed amount, or a wrong price."""
+        unsettled = [other for other in self._wrong if not self._is_explained(other)]
         yield from same_amount(bill, unsettled)
         if with_prices:
             yield from wrong_prices(self._rebiller, bill, unsettled)
 
-    def _try(self, mistakes: Iterable[Mistake], bill: Bill) -> None:
+    def _try_each(self, mistakes: Iterable[Mistake], bill: Bill) -> None:
+        """Try mistakes on a bill, and try those that fit on every other wrong bill."""
         fitted: list[Mistake] = []
         for mistake in mistakes:
             # A rate code says nothing new if its schedule fits without it.
@@ -96,9 +104,10 @@ class Search:
             )
             if not narrower and self._rebiller.fits(mistake, bill):
                 fitted.append(mistake)
-                self._spread(mistake)
+                self._try_on_all_bills(mistake)
 
-    def _spread(self, mistake: Mistake) -> None:
+    def _try_on_all_bills(self, mistake: Mistake) -> None:
+        """Record a mistake against each wrong bill that it fits."""
         for bill in self._wrong:
             fits = self.fits[bill.index]
             if mistake.key not in fits and self._rebiller.fits(mistake, bill):
@@ -108,7 +117,7 @@ class Search:
                 fits[simplest.key] = simplest
 
     def _pairs(self, singles: Sequence[Mistake], bill: Bill) -> Iterator[Mistake]:
-        """Those whose effects, added up, come nearest to the difference."""
+        """Yield the pairs of mistakes whose effects, added up, come nearest to the difference."""
         correct = Fraction(bill.total)
         effects: dict[Fraction, Mistake] = {}
         for mistake in singles:

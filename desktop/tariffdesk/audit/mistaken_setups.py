@@ -17,17 +17,19 @@ ANY_LENGTH = 1000
 
 
 def each_sheet(rates: Rates, change: Callable[[Revision], Revision]) -> Rates:
+    """Return the rates with a change made to every revision."""
     series = {code: tuple(map(change, revisions)) for code, revisions in rates.series.items()}
     return replace(rates, series=series)
 
 
 def each_period(account: Account, change: Callable[[Period], Period]) -> Account:
+    """Return the account with a change made to every period."""
     return account.but(periods=tuple(map(change, account.periods)))
 
 
 @dataclass(frozen=True)
 class InPlace:
-    """These revisions whatever the date, each named by its code and its place in the series."""
+    """Uses these revisions whatever the date, each given as its code and position in the series."""
 
     revisions: tuple[tuple[str, int], ...]
 
@@ -38,14 +40,19 @@ class InPlace:
 
 @dataclass(frozen=True)
 class AllYear:
+    """Stretches one season over the whole year."""
+
     season: str
 
     def __call__(self, rates: Rates, account: Account) -> Setup:
-        rules = tuple(rules.but(seasons=self._of(rules.seasons)) for rules in rates.rules)
-        rates = each_sheet(rates, lambda s: s.but(seasons=self._of(s.seasons)) if s.seasons else s)
+        rules = tuple(rules.but(seasons=self._stretched(rules.seasons)) for rules in rates.rules)
+        rates = each_sheet(
+            rates, lambda s: s.but(seasons=self._stretched(s.seasons)) if s.seasons else s
+        )
         return replace(rates, rules=rules), account
 
-    def _of(self, seasons: Seasons | None) -> Seasons | None:
+    def _stretched(self, seasons: Seasons | None) -> Seasons | None:
+        """Give every month to this season, if the seasons have it."""
         if seasons is None or all(season.name != self.season for season in seasons.seasons):
             return seasons
         stretched = (
@@ -57,10 +64,11 @@ class AllYear:
 
 @dataclass(frozen=True)
 class WithoutRider:
+    """Empties a rider. Its factors stay, since other sheets may use them."""
+
     code: str
 
     def __call__(self, rates: Rates, account: Account) -> Setup:
-        """Its factors stay: other sheets may use them."""
         parts = ("charges", "determinants", "replaces_charges", "calendars", "book_calendars")
         emptied = tuple(sheet.but(**dict.fromkeys(parts, ())) for sheet in rates.series[self.code])
         return replace(rates, series=rates.series | {self.code: emptied}), account
@@ -68,6 +76,8 @@ class WithoutRider:
 
 @dataclass(frozen=True)
 class WithRider:
+    """Elects an optional rider in every period."""
+
     code: str
 
     def __call__(self, rates: Rates, account: Account) -> Setup:
@@ -79,7 +89,7 @@ class WithRider:
 
 @dataclass(frozen=True)
 class WithFact:
-    """A `value` of None leaves the fact to the book's default."""
+    """Sets an account attribute. A `value` of None leaves it to the book's default."""
 
     name: str
     value: str | None
@@ -95,6 +105,8 @@ class WithFact:
 
 @dataclass(frozen=True)
 class OnSchedule:
+    """Puts every period on one schedule and rate code."""
+
     code: str
     rate_code: str | None
 
@@ -105,7 +117,7 @@ class OnSchedule:
 
 @dataclass(frozen=True)
 class WithoutPowerFactor:
-    """In the period at one place in the account, or in all of them."""
+    """Drops the power factor readings of the period at `index`, or of all periods."""
 
     index: int | None = None
 
@@ -120,7 +132,7 @@ class WithoutPowerFactor:
 
 @dataclass(frozen=True)
 class LastFactor:
-    """Each period takes the factor that the account gives for the period before."""
+    """Gives each period the factor that the account has for the period before."""
 
     name: str
 
@@ -134,6 +146,7 @@ class LastFactor:
 
 
 def as_billed(rates: Rates, account: Account) -> Setup:
+    """Put the readings that were billed in place of the true ones."""
     terms = terms_of(rates, account)
 
     def read_wrongly(period: Period) -> Period:
@@ -145,7 +158,7 @@ def as_billed(rates: Rates, account: Account) -> Setup:
     return rates, each_period(account, read_wrongly)
 
 
-def _each_demand_rule(rates: Rates, change: Callable[[BillingDemand], BillingDemand]) -> Rates:
+def _map_demand_rules(rates: Rates, change: Callable[[BillingDemand], BillingDemand]) -> Rates:
     def changed(sheet: Revision) -> Revision:
         rules = (change(r) if isinstance(r, BillingDemand) else r for r in sheet.determinants)
         return sheet.but(determinants=tuple(rules))
@@ -154,28 +167,33 @@ def _each_demand_rule(rates: Rates, change: Callable[[BillingDemand], BillingDem
 
 
 def without_ratchet(rates: Rates, account: Account) -> Setup:
+    """Drop the terms of billing demand that look back."""
+
     def present_only(rule: BillingDemand) -> BillingDemand:
         terms = tuple(term for term in rule.terms if not term.months)
         return rule.but(terms=terms or (DemandTerm(of=rule.terms[0].of),))
 
-    return _each_demand_rule(rates, present_only), account
+    return _map_demand_rules(rates, present_only), account
 
 
 def without_history(rates: Rates, account: Account) -> Setup:
-    """Ratchets as they work for new premises."""
+    """Make ratchets find no history, as they do for new premises."""
 
     def forgetful(rule: BillingDemand) -> BillingDemand:
         # No billing month is numbered 0, so the look-back finds nothing.
         return rule.but(terms=tuple(t.but(in_months=(0,)) if t.months else t for t in rule.terms))
 
-    return _each_demand_rule(rates, forgetful), account
+    return _map_demand_rules(rates, forgetful), account
 
 
 def without_floors(rates: Rates, account: Account) -> Setup:
-    return _each_demand_rule(rates, lambda rule: rule.but(floors=())), account
+    """Drop the minimum billing demands."""
+    return _map_demand_rules(rates, lambda rule: rule.but(floors=())), account
 
 
 def first_block_only(rates: Rates, account: Account) -> Setup:
+    """Price all of each schedule's energy at its first block."""
+
     def flattened(sheet: Revision) -> Revision:
         charges = (
             c.but(blocks=(c.blocks[0].but(size=None, per=None),)) if isinstance(c, Energy) else c

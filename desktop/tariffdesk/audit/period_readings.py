@@ -13,13 +13,14 @@ POWER_FACTOR_READINGS = ("kva", "kvar", "power_factor")
 
 
 def terms_of(rates: Rates, account: Account) -> dict[str, Term]:
+    """Gather the terms of every set of rules under which an account's periods fall."""
     sheets = rates.sheets
     in_use = {id(rules): rules for p in account.periods for rules in [rates.rules_on(p.last_day)]}
     return {n: term for rules in in_use.values() for n, term in vocabulary(rules, sheets).items()}
 
 
 def with_totals(period: Period, terms: dict[str, Term]) -> dict[str, Decimal]:
-    """The readings, with the totals that their time-of-use parts imply."""
+    """Return a period's readings, with the totals that their time-of-use parts imply."""
     given, parts = period.readings, dict[str, list[Decimal]]()
     for name, value in given.items():
         if name in terms and (whole := terms[name].whole):
@@ -34,14 +35,14 @@ def with_totals(period: Period, terms: dict[str, Term]) -> dict[str, Decimal]:
 
 
 def without_hours(period: Period, terms: dict[str, Term]) -> Period:
-    """The period as a meter with no time-of-use registers would give it."""
+    """Return the period as a meter with no time-of-use registers would give it."""
     totals = with_totals(period, terms)
     whole = {name: value for name, value in totals.items() if not terms[name].whole}
     return period.with_readings(whole)
 
 
 def corrected(period: Period, true: dict[str, Decimal]) -> Period:
-    """The period with these readings put right, and the ones replaced kept as what was billed."""
+    """Put these readings right, and keep the ones replaced as what was billed."""
     given = period.readings
     replaced = {name: given[name] for name in true if given.get(name, true[name]) != true[name]}
     return period.with_readings(given | true).but(as_billed=replaced | period.as_billed)

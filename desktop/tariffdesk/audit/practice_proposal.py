@@ -44,7 +44,7 @@ CHOICES = {name: tuple(ways) for name, ways in _CONDITIONS.items()}
 
 
 def condition_words(setting: str, value: str) -> str:
-    """Words a setting's value so that it can follow "if"."""
+    """Word a setting's value so that it can follow "if"."""
     return _CONDITIONS[setting][value]
 
 
@@ -57,7 +57,7 @@ class Tally(NamedTuple):
 
     @classmethod
     def of(cls, differences: Iterable[Decimal | None], tolerance: Decimal) -> Self:
-        """Counts differences. None stands for a bill that could not be worked out."""
+        """Count differences. None stands for a bill that could not be worked out."""
         every = list(differences)
         known = [abs(difference) for difference in every if difference is not None]
         return cls(len(every), sum(size <= tolerance for size in known), known.count(Decimal(0)))
@@ -75,19 +75,21 @@ class Setting:
 
     @property
     def doubt(self) -> str:
-        """Says why the bills may not settle it; empty if they do."""
-        told = [f"These bills fit as well if {listed(self.as_good, 'or')}."] if self.as_good else []
+        """Why the bills may not settle it; empty if they do."""
+        reasons = (
+            [f"These bills fit as well if {listed(self.as_good, 'or')}."] if self.as_good else []
+        )
         if self.on_one_bill:
-            told.append("Only one of the bills tried shows this, so do not rely on it yet.")
-        return " ".join(told)
+            reasons.append("Only one of the bills tried shows this, so do not rely on it yet.")
+        return " ".join(reasons)
 
     @property
     def text(self) -> str:
+        """The setting as a sentence, with its caveat."""
         # A unit, such as kWh, keeps its own case.
-        told = (
-            self.condition if self.name in WHOLE_SETTINGS.values() else capitalised(self.condition)
-        )
-        return f"{told}. {self.doubt}".rstrip()
+        starts_with_unit = self.name in WHOLE_SETTINGS.values()
+        sentence = self.condition if starts_with_unit else capitalised(self.condition)
+        return f"{sentence}. {self.doubt}".rstrip()
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,11 +117,12 @@ class Calibration:
 
     @property
     def conditions(self) -> str:
+        """The settings in words, to follow "if"."""
         return ", and if ".join(setting.condition for setting in self.settings)
 
     @property
     def evidence(self) -> str:
-        """Such as "38 of 40 agree, up from 9, if the closing read day is a day of service."."""
+        """What the bills show, such as "38 of 40 agree, up from 9, if ..."."""
         before, after = self.before, self.after
         agree = f"{after.agreed:,} of {after.bills:,} agree{'s' if after.agreed == 1 else ''}"
         exact = f"{after.exact:,} {'is' if after.exact == 1 else 'are'} exact to the cent"

@@ -42,8 +42,8 @@ LINE_SLACK = Decimal("0.05")
 EVERY_LINE = "all"
 
 
-def _spread(things: Sequence[T], count: int) -> list[T]:
-    """Picks up to so many, evenly from first to last."""
+def _pick_evenly(things: Sequence[T], count: int) -> list[T]:
+    """Pick up to so many things, evenly from first to last."""
     if len(things) <= count:
         return list(things)
     return [things[place * len(things) // count] for place in range(count)]
@@ -83,14 +83,16 @@ class PracticeSearch:
         wrong, near, exact = by_fit
         # By size, so that the sample has near misses as well as large differences.
         wrong.sort(key=lambda w: abs((w.as_it_is.charges_off_by or 0) / (abs(w.bill.total) + 1)))
-        self._probes = [*_spread(wrong, PROBES), *_spread(near, PROBES // 2)]
+        self._probes = [*_pick_evenly(wrong, PROBES), *_pick_evenly(near, PROBES // 2)]
         share = min(len(near), max(DIFFERING_SAMPLED // 2, DIFFERING_SAMPLED - len(wrong)))
-        sample = (*_spread(wrong, DIFFERING_SAMPLED - share), *_spread(near, share))
-        self._sample = [*dict.fromkeys((*self._probes, *sample, *_spread(exact, EXACT_SAMPLED)))]
+        sample = (*_pick_evenly(wrong, DIFFERING_SAMPLED - share), *_pick_evenly(near, share))
+        self._sample = [
+            *dict.fromkeys((*self._probes, *sample, *_pick_evenly(exact, EXACT_SAMPLED)))
+        ]
         self._labels: dict[str, str] = {}
 
     def best(self, progress: Progress) -> tuple[Practice, Practice]:
-        """Returns the best practice that the bills bear out, and the best that they allow.
+        """Return the best practice that the bills bear out, and the best that they allow.
 
         Either may be the present one.
         """
@@ -98,7 +100,9 @@ class PracticeSearch:
         for done, probe in enumerate(self._probes):
             progress(done, len(self._probes) + MOST_NOMINEES)
             nominees.update(self._nominated_by(probe))
-        if not nominees and not any(map(self._fit, self._tried(self._present, self._probes))):
+        if not nominees and not any(
+            map(self._fit, self._trials_under(self._present, self._probes))
+        ):
             return self._present, self._present
         ranked = sorted(nominees, key=lambda p: (-nominees[p], len(self._changes(p))))
         scored = {self._present: self._score(self._present)}
@@ -107,9 +111,9 @@ class PracticeSearch:
             scored[nominee] = self._score(nominee)
         starts = sorted(scored, key=scored.__getitem__, reverse=True)[:MOST_STARTS]
         peaks = [
-            self._climbed(start, progress) for start in dict.fromkeys((*starts, self._present))
+            self._improve(start, progress) for start in dict.fromkeys((*starts, self._present))
         ]
-        proven = max([self._present, *map(self._pruned, peaks)], key=self._score)
+        proven = max([self._present, *map(self._prune, peaks)], key=self._score)
         # Enough settings would fit any bill, and a rounding explains none that is wrong.
         most = len(self._changes(proven)) + MOST_UNPROVEN
         allowed = [
@@ -117,7 +121,7 @@ class PracticeSearch:
             for practice in (*scored, *peaks)
             if len(self._changes(practice)) <= most
             and set(practice.roundings) <= set(proven.roundings)
-            and self._mostly_agree(self._changed(practice, self._present))
+            and self._mostly_agree(self._bills_changed(practice, self._present))
         ]
 
         def agreed_then_simplest(practice: Practice) -> tuple[int, int]:
@@ -127,10 +131,10 @@ class PracticeSearch:
         return proven, max([proven, *allowed], key=agreed_then_simplest)
 
     def settings_of(self, practice: Practice) -> Iterator[Setting]:
-        """Words each way in which a practice differs from the present one."""
+        """Word each way in which a practice differs from the present one."""
         score = self._score(practice)
         for change, without in self._changes(practice).items():
-            lone = sum(starmap(self._gains, self._changed(practice, without))) < 2
+            lone = sum(starmap(self._gains, self._bills_changed(practice, without))) < 2
             if isinstance(change, str):
                 value = getattr(practice, change)
                 as_good = tuple(
@@ -141,29 +145,31 @@ class PracticeSearch:
                 yield Setting(change, value, condition_words(change, value), as_good, lone)
             else:
                 added = practice.roundings[change]
-                others = self._roundings(without, self._tried(without), MOST_ROUNDINGS_TRIED)
+                others = self._with_likely_roundings(
+                    without, self._trials_under(without), MOST_ROUNDINGS_TRIED
+                )
                 as_good = tuple(
-                    self._rounding_words(other.roundings[-1])
+                    self._describe_rounding(other.roundings[-1])
                     for other in others
                     if other.roundings[-1] != added and self._score(other).ties(score)
                 )
-                name, words = f"line_rounding.{added.lines[0]}", self._rounding_words(added)
+                name, words = f"line_rounding.{added.lines[0]}", self._describe_rounding(added)
                 yield Setting(name, added.rounding, words, as_good, lone)
 
-    def _rounding_words(self, added: LineRounding) -> str:
+    def _describe_rounding(self, added: LineRounding) -> str:
         group = added.lines[0]
         which = "every line" if group == EVERY_LINE else f'the line "{self._labels[group]}"'
         return f"{which} is rounded {ROUNDING_WORDS[added.rounding]}"
 
-    def _climbed(self, practice: Practice, progress: Progress) -> Practice:
-        """Improves a practice one setting at a time, until none does better."""
+    def _improve(self, practice: Practice, progress: Progress) -> Practice:
+        """Improve a practice one setting at a time, until none does better."""
         while (better := max([practice, *self._neighbors(practice)], key=self._score)) != practice:
             progress(0, 0)
             practice = better
         return practice
 
-    def _pruned(self, practice: Practice) -> Practice:
-        """Drops each setting that the bills do not bear out."""
+    def _prune(self, practice: Practice) -> Practice:
+        """Drop each setting that the bills do not bear out."""
         while weak := [
             p for p in self._changes(practice).values() if not self._bears_out(practice, p)
         ]:
@@ -171,6 +177,7 @@ class PracticeSearch:
         return practice
 
     def _fit(self, trial: Trial) -> _Fit:
+        """Grade how near a trial is to what was billed."""
         difference = trial.charges_off_by
         if difference is None or abs(difference) > self._tolerance:
             return _Fit.WRONG
@@ -184,17 +191,19 @@ class PracticeSearch:
             -other.lines_off(),
         )
 
-    def _tried(self, practice: Practice, witnesses: Sequence[Witness] = ()) -> list[Trial]:
+    def _trials_under(self, practice: Practice, witnesses: Sequence[Witness] = ()) -> list[Trial]:
+        """Work out some bills, or the whole sample, under a practice."""
         return [self._trials(witness, practice) for witness in witnesses or self._sample]
 
     def _score(self, practice: Practice) -> _Score:
-        trials = self._tried(practice)
+        """Score a practice on the sample."""
+        trials = self._trials_under(practice)
         tally = Tally.of((trial.charges_off_by for trial in trials), self._tolerance)
         lines_off = sum(trial.lines_off() for trial in trials if self._fit(trial))
         return _Score(tally.agreed, tally.exact, -lines_off, -len(self._changes(practice)))
 
     def _changes(self, practice: Practice) -> dict[str | int, Practice]:
-        """The practice without each of its changes, by a setting's name or a rounding's place."""
+        """Map each change (a setting's name, a rounding's index) to the practice without it."""
         present, roundings = self._present, practice.roundings
         changes: dict[str | int, Practice] = {
             name: practice.but(**{name: getattr(present, name)})
@@ -206,15 +215,18 @@ class PracticeSearch:
         return changes
 
     def _nominated_by(self, probe: Witness) -> Iterator[Practice]:
-        """The practices under which one bill fits better, each with as few changes as will do."""
+        """Yield the practices under which one bill fits better, each with the fewest changes."""
         seen, fit = set[Trial](), self._fit(probe.as_it_is)
-        for practice in sorted(self._plausible(probe), key=lambda p: len(self._changes(p))):
+        for practice in sorted(
+            self._plausible_practices(probe), key=lambda p: len(self._changes(p))
+        ):
             trial = self._trials(probe, practice)
             if trial not in seen and self._fit(trial) > fit:
                 yield practice
             seen.add(trial)
 
-    def _plausible(self, probe: Witness) -> Iterator[Practice]:
+    def _plausible_practices(self, probe: Witness) -> Iterator[Practice]:
+        """Yield the practices that could move one bill far enough to close its difference."""
         not_whole = dict.fromkeys(WHOLE_SETTINGS.values(), "exact")
         for dates, sharing in product(CHOICES["dates"], CHOICES["sharing"]):
             yield (practice := self._present.but(dates=dates, sharing=sharing))
@@ -227,20 +239,24 @@ class PracticeSearch:
                         for way in CHOICES["whole_kw"][1:]:
                             chosen = dict.fromkeys(reach, "exact") | dict.fromkeys(names, way)
                             yield practice.but(**chosen)
-            yield from self._roundings(practice, [self._trials(probe, practice)], most=1)
+            yield from self._with_likely_roundings(
+                practice, [self._trials(probe, practice)], most=1
+            )
 
     def _neighbors(self, practice: Practice) -> Iterator[Practice]:
-        """The practices that differ from one by a single setting."""
+        """Yield the practices that differ from one by a single setting."""
         yield from self._changes(practice).values()
-        trials = self._tried(practice)
+        trials = self._trials_under(practice)
         if any(self._fit(trial) < _Fit.EXACT or trial.lines_off() for trial in trials):
             for name, values in CHOICES.items():
                 yield from (practice.but(**{name: value}) for value in values)
             if len(practice.roundings) < len(self._present.roundings) + MOST_ROUNDINGS:
-                yield from self._roundings(practice, trials, MOST_ROUNDINGS_TRIED)
+                yield from self._with_likely_roundings(practice, trials, MOST_ROUNDINGS_TRIED)
 
-    def _roundings(self, practice: Practice, trials: list[Trial], most: int) -> Iterator[Practice]:
-        """Adds each of the roundings that would most often move a near miss the right way."""
+    def _with_likely_roundings(
+        self, practice: Practice, trials: list[Trial], most: int
+    ) -> Iterator[Practice]:
+        """Add each of the roundings that would most often move a near miss the right way."""
         votes = Counter[tuple[str, Rounding]]()
         for trial in trials:
             difference = trial.charges_off_by
@@ -252,7 +268,7 @@ class PracticeSearch:
                 moved = list(trial.rounded_otherwise(rounding))
                 for line, by in moved:
                     right_way = float(by) * float(off.get(id(line), difference)) > 0
-                    votes[self._group(line), rounding] += 1 if right_way else -1
+                    votes[self._line_group(line), rounding] += 1 if right_way else -1
                 cents_left = int(difference * 100) - int(sum(by * 100 for _, by in moved))
                 if len(moved) > 1 and abs(cents_left) <= 1:
                     votes[EVERY_LINE, rounding] += 2
@@ -264,28 +280,31 @@ class PracticeSearch:
             added = LineRounding(lines=(group,), rounding=rounding)
             yield practice.but(roundings=(*practice.roundings, added))
 
-    def _group(self, line: Line) -> str:
-        """The name by which the book's rules can pick out a line's charge."""
+    def _line_group(self, line: Line) -> str:
+        """Return the name by which the book's rules can pick out a line's charge."""
         charge, sheet = line.planned.charge, line.planned.sheet
         group = charge.name if charge.name in line.planned.groups else sheet.code
         self._labels.setdefault(group, charge.label)
         return group
 
-    def _changed(self, practice: Practice, without: Practice) -> list[tuple[Trial, Trial]]:
-        """The sampled bills that differ between two practices, under each of them."""
+    def _bills_changed(self, practice: Practice, without: Practice) -> list[tuple[Trial, Trial]]:
+        """List the sampled bills that differ between two practices, under each of them."""
         return [
             (trial, other)
-            for trial, other in zip(self._tried(practice), self._tried(without), strict=True)
+            for trial, other in zip(
+                self._trials_under(practice), self._trials_under(without), strict=True
+            )
             if trial.charges_off_by != other.charges_off_by
             or trial.lines_off() != other.lines_off()
         ]
 
     def _mostly_agree(self, changed: list[tuple[Trial, Trial]]) -> bool:
+        """Whether at least half of the changed bills agree after the change."""
         return 2 * sum(bool(self._fit(trial)) for trial, _ in changed) >= len(changed)
 
     def _bears_out(self, practice: Practice, without: Practice) -> bool:
         """Whether the bills that one setting changes show it to be more than chance."""
-        changed = self._changed(practice, without)
+        changed = self._bills_changed(practice, without)
         gained = [trial for trial, other in changed if self._gains(trial, other)]
         now_agree = sum(bool(self._fit(trial) and not self._fit(other)) for trial, other in changed)
         agreeing = [trial for trial, _ in changed if self._fit(trial)]
@@ -312,5 +331,5 @@ class PracticeSearch:
             return False
         # A total alone must be exact, unless this one setting is all that any bill needs.
         return only in exact or (
-            without == self._present and all(map(self._fit, self._tried(practice)))
+            without == self._present and all(map(self._fit, self._trials_under(practice)))
         )

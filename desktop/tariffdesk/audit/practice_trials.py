@@ -61,6 +61,7 @@ class Trial:
 
     @property
     def difference(self) -> Decimal | None:
+        """Billed less correct; None if either is not known."""
         if self.bill is None or not self.bill.complete or self.bill.period.billed_total is None:
             return None
         return difference_of(self.bill)
@@ -81,18 +82,19 @@ class Trial:
 
     @cached_property
     def matches(self) -> tuple[Match, ...]:
+        """The printed lines, paired with this bill's."""
         printed = self.bill.period.billed if self.bill else ()
         return match_lines(printed, self.lines) if printed else ()
 
     def lines_off(self, by: Decimal = NOTHING) -> int:
-        """How many printed lines differ from ours by more than that."""
+        """Count the printed lines that differ from ours by more than `by`."""
         off = differing(self.bill.period, self.matches, by) if self.bill else []
         # As many parts as ours, which agree only when added up, are shared another way.
         shared = [m for m in self.matches if len(m.printed) == len(m.lines) > 1 and not by]
         return len(off) + len(shared)
 
     def reach_of_whole_units(self) -> dict[str, Decimal]:
-        """For each setting that could round a quantity here, how far it could move the bill."""
+        """Estimate how far each setting that rounds a quantity could move this bill."""
         reach: dict[str, Decimal] = {}
         for line in self.lines:
             if line.unit in WHOLE_SETTINGS:
@@ -106,7 +108,7 @@ class Trial:
         return {setting: most for setting, most in reach.items() if setting in split}
 
     def rounded_otherwise(self, rounding: Rounding) -> Iterator[tuple[Line, Fraction]]:
-        """Each line that would change if it were rounded so, and by how much."""
+        """Yield each line that would change if it were rounded that way, and by how much."""
         for line in self.lines:
             if self.bill and not line.planned.outside:
                 exact = self.bill.value(g.operands_of(line.planned.amount.node)[0])
@@ -133,7 +135,7 @@ class Trials:
             chain.append(before)
         for each in reversed(chain):
             if (each, practice) not in self._trials:
-                self._trials[each, practice] = self._try(each, practice)
+                self._trials[each, practice] = self._work_out(each, practice)
         return self._trials[witness, practice]
 
     def _rates_with(self, practice: Practice) -> Rates:
@@ -141,11 +143,12 @@ class Trials:
             self._rates_by_practice[practice] = self._rates.with_practice(practice)
         return self._rates_by_practice[practice]
 
-    def _try(self, witness: Witness, practice: Practice) -> Trial:
+    def _work_out(self, witness: Witness, practice: Practice) -> Trial:
+        """Bill one period under a practice, reusing a simpler one's bill if it is the same."""
         bill = witness.bill
         if practice == self._rates.practice_on(bill.period.last_day):
             return witness.as_it_is
-        if not bill.plan.balances and (simpler := self._simpler(witness, practice)):
+        if not bill.plan.balances and (simpler := self._simpler_practice(witness, practice)):
             return self(witness, simpler)
         before = witness.before.bill if witness.before else None
         if witness.before and witness.before.has_credit:
@@ -161,8 +164,8 @@ class Trials:
         except TariffdeskError:
             return Trial(None)
 
-    def _simpler(self, witness: Witness, practice: Practice) -> Practice | None:
-        """The practice without a setting that makes no difference to this bill, if it has one."""
+    def _simpler_practice(self, witness: Witness, practice: Practice) -> Practice | None:
+        """Return the practice without a setting that makes no difference to this bill, if any."""
         if practice.roundings:
             *earlier, last = practice.roundings
             simpler = practice.but(roundings=tuple(earlier))

@@ -20,6 +20,7 @@ POINT_MOVED_BY = (-3, -2, -1, 1, 2, 3)
 
 
 def same_amount(bill: Bill, wrong: Sequence[Bill]) -> Iterator[Mistake]:
+    """Yield a fixed difference as a mistake, if several bills are off by just that much."""
     amount = difference_of(bill)
     if sum(difference_of(other) == amount for other in wrong) >= BILLS_IN_A_PATTERN and abs(
         amount
@@ -34,6 +35,7 @@ def same_amount(bill: Bill, wrong: Sequence[Bill]) -> Iterator[Mistake]:
 
 
 def wrong_prices(rebiller: Rebiller, bill: Bill, wrong: Sequence[Bill]) -> Iterator[Mistake]:
+    """Yield the wrong prices that give a bill: a slip of the keys, or one that fits others too."""
     others = {other.total: other for other in wrong if other.total != bill.total}
     nearest = sorted(others.values(), key=lambda other: abs(other.index - bill.index))
     witnesses = nearest[: BILLS_IN_A_PATTERN - 1]
@@ -50,7 +52,7 @@ def wrong_prices(rebiller: Rebiller, bill: Bill, wrong: Sequence[Bill]) -> Itera
             mistake = Mistake(
                 "wrong_price",
                 words,
-                swaps=partial(_priced, node, price),
+                swaps=partial(_price_swaps, node, price),
                 variant=(node.label, true, price),
             )
             digits = [f"{abs(figure).scaleb(places):.0f}" for figure in (price, true)]
@@ -61,6 +63,7 @@ def wrong_prices(rebiller: Rebiller, bill: Bill, wrong: Sequence[Bill]) -> Itera
 
 
 def _prices_that_fit(rebiller: Rebiller, bill: Bill, node: g.Input, places: int) -> list[Decimal]:
+    """Solve for the values of one price that give the billed total."""
     step = Fraction(1, 10**places)
     found = solve(
         lambda steps: rebiller.total_with({node: g.const(steps * step)}, bill),
@@ -71,6 +74,7 @@ def _prices_that_fit(rebiller: Rebiller, bill: Bill, node: g.Input, places: int)
     return [Decimal(steps).scaleb(-places) for steps in found]
 
 
-def _priced(example: g.Input, price: Decimal, plan: Plan) -> Swaps:
+def _price_swaps(example: g.Input, price: Decimal, plan: Plan) -> Swaps:
+    """Make swaps that put `price` in place of every input like `example`."""
     alike = (example.name, example.label, example.value)
     return {n: g.const(price) for n in inputs_of(plan) if (n.name, n.label, n.value) == alike}

@@ -16,7 +16,7 @@ def is_itemized(period: Period) -> bool:
 
 
 def differing(period: Period, matches: Sequence[Match], by: Decimal = ROUNDING) -> list[Match]:
-    """The pairs that differ by more than that. Unpaired lines count only if all are given."""
+    """List the pairs that differ by more than `by`. Unpaired lines count only if all are given."""
     itemized = is_itemized(period)
     return [m for m in matches if abs(m.difference) > by and (itemized or (m.printed and m.lines))]
 
@@ -50,7 +50,7 @@ def contradicted(mistaken: Bill, correct: Bill, guesses: int = 0) -> bool:
 
 
 def difference_before_gift(period: Period, matches: Sequence[Match], total: Decimal) -> Decimal:
-    """Billed less correct, without a round-up gift that the bill prints."""
+    """Return billed less correct, without a round-up gift that the bill prints."""
     gifts = (m.difference for m in matches if m.is_printed_gift)
     return (period.billed_total or NOTHING) - total - sum(gifts, NOTHING)
 
@@ -60,36 +60,36 @@ def has_gift(bill: Bill) -> bool:
 
 
 def folded_charges(matches: Sequence[Match]) -> int:
-    """How many charges must be taken as printed within another, for the lines to pair so."""
+    """Count the charges that must be taken as printed within another, for the lines to pair so."""
     return sum(match.charges - 1 for match in matches if match.lines)
 
 
 def unknown_lines(matches: Sequence[Match]) -> list[BilledLine]:
-    """The printed lines that nothing in the book accounts for."""
+    """List the printed lines that nothing in the book accounts for."""
     unpaired = (match for match in matches if not (match.lines or match.is_outside))
     return [line for match in unpaired for line in match.printed if line.amount]
 
 
 def differences_words(matches: Sequence[Match]) -> str:
-    """Says how printed lines differ from ours, claiming no more than their pairing shows."""
-    told = []
+    """Say how printed lines differ from ours, claiming no more than their pairing shows."""
+    clauses = []
     for match in (match for match in matches if match.printed and match.lines):
         verb = "is" if len(match.printed) == 1 else "comes in all to"
         amounts = (
             f"{dollars(match.correct + match.difference)} rather than {dollars(match.correct)}"
         )
-        told.append(f'"{match.label}" {verb} {amounts}')
+        clauses.append(f'"{match.label}" {verb} {amounts}')
     if unknown := [f'"{m.label}" ({dollars(m.difference)})' for m in matches if not m.lines]:
-        told.append(f"{listed(unknown)} match{'' if unknown[1:] else 'es'} no line of the book")
+        clauses.append(f"{listed(unknown)} match{'' if unknown[1:] else 'es'} no line of the book")
     if absent := [f'"{m.label}" ({dollars(m.correct)})' for m in matches if not m.printed]:
-        told.append(f"no line matches the book's {listed(absent, 'or')}")
-    return f"On the bill, {'; '.join(told)}"
+        clauses.append(f"no line matches the book's {listed(absent, 'or')}")
+    return f"On the bill, {'; '.join(clauses)}"
 
 
 def with_outside_lines(
     account: Account, bills: Sequence[Bill], known: Mapping[str, bool]
 ) -> Account:
-    """Marks the printed lines that are `known` to be outside the tariff: taxed or not, by label.
+    """Mark the printed lines that are `known` to be outside the tariff: taxed or not, by label.
 
     A line that the book itself accounts for on this bill stays checked.
     """

@@ -36,7 +36,7 @@ _AMPLE_CREDIT = OpeningBank.model_construct(dollars=Decimal(10**9), kwh=Decimal(
 def reservations(
     rates: Rates, account: Account, bills: Sequence[AuditedBill]
 ) -> Iterator[Reservation]:
-    """Lists what one service's audited bills rest on. `account` has the readings as corrected."""
+    """List what one service's audited bills rest on. `account` has the readings as corrected."""
     for name in dict.fromkeys(name for audited in bills for name in audited.bill.missing_factors):
         text = f"The factor {name} has no value, so some bills cannot be checked."
         yield Reservation("missing_factor", name, text, "Enter it.")
@@ -56,7 +56,7 @@ def reservations(
 
 
 def check_confirmed(account: Account) -> None:
-    """Refuses a confirmation that names no kind of reservation, such as a misspelled one."""
+    """Refuse a confirmation that names no kind of reservation, such as a misspelled one."""
     kinds = get_args(ReservationKind)
     for key in account.confirmed:
         if (kind := key.partition(":")[0]) not in kinds:
@@ -66,6 +66,7 @@ def check_confirmed(account: Account) -> None:
 
 
 def for_practice(calibration: Calibration) -> Reservation:
+    """Make the reservation that a billing practice would explain the difference."""
     cure = "Calibrate, to draft that practice into the book's rules."
     return Reservation(
         "practice",
@@ -77,7 +78,7 @@ def for_practice(calibration: Calibration) -> Reservation:
 
 
 def for_discovery(now: Decimal) -> Reservation:
-    """The reservation for a missing day of discovery, where today would give the amount `now`."""
+    """Make the reservation for a missing day of discovery, where today would give `now`."""
     owed = owed_words(now) if now else "nothing is owed"
     return Reservation(
         "discovery",
@@ -89,7 +90,7 @@ def for_discovery(now: Decimal) -> Reservation:
 
 
 def of_services(services: Sequence[tuple[str, Audit]]) -> Iterator[Reservation]:
-    """Gathers the reservations of several named services, each to be confirmed once."""
+    """Gather the reservations of several named services, each to be confirmed once."""
     by_key: dict[str, list[tuple[str, Reservation]]] = {}
     for name, audit in services:
         for each in audit.provisional:
@@ -103,6 +104,7 @@ def of_services(services: Sequence[tuple[str, Audit]]) -> Iterator[Reservation]:
 
 
 def _unknown_lines(wrong: Sequence[AuditedBill]) -> Iterator[Reservation]:
+    """Yield a reservation for each printed line that matches none of the book's."""
     bills_with: dict[str, list[Bill]] = {}
     for audited in wrong:
         # A likely mistake that gives this very line, such as a rider added, accounts for it.
@@ -121,7 +123,7 @@ def _unknown_lines(wrong: Sequence[AuditedBill]) -> Iterator[Reservation]:
 
 
 def _account_gaps(wrong: Sequence[AuditedBill]) -> Iterator[Reservation]:
-    """Finds the optional riders and defaulted attributes that would give what was billed."""
+    """Find the optional riders and defaulted attributes that would give what was billed."""
     bills_with: dict[str, list[Bill]] = {}
     for audited in wrong:
         best = (cause for place, cause in enumerate(audited.causes) if cause.tied or not place)
@@ -138,7 +140,7 @@ def _account_gaps(wrong: Sequence[AuditedBill]) -> Iterator[Reservation]:
 
 
 def _tipped_by_gift(wrong: Sequence[AuditedBill]) -> Iterator[Reservation]:
-    """Finds the bills a dollar off where a round-up gift may have magnified mere rounding."""
+    """Find the bills a dollar off where a round-up gift may have magnified mere rounding."""
 
     def may_be_rounding(audited: AuditedBill) -> bool:
         bill, tolerance = audited.bill, audited.tolerance
@@ -165,7 +167,7 @@ def _tipped_by_gift(wrong: Sequence[AuditedBill]) -> Iterator[Reservation]:
 def _unconfirmed(
     account: Account, found: list[Unconfirmed], bills: list[Bill]
 ) -> Iterator[Reservation]:
-    """Words one thing that several bills rest on."""
+    """Word one thing that several bills rest on, as a reservation."""
     first, months = found[0], months_words(list({id(bill): bill for bill in bills}.values()))
     if first.kind == "stale_factor":
         ends = {each.subject: each.valid_through for each in found if each.valid_through}
@@ -231,6 +233,7 @@ def _unconfirmed(
 
 
 def _opening_credit(rates: Rates, account: Account, wrong: list[Bill]) -> Iterator[Reservation]:
+    """Yield a reservation if an opening credit is not given and could reach a wrong bill."""
     banked, first = [bill for bill in wrong if bill.plan.balances], account.periods[0]
     if not banked or account.opening_bank or first.first_bill:
         return
@@ -253,7 +256,7 @@ def _opening_credit(rates: Rates, account: Account, wrong: list[Bill]) -> Iterat
 
 
 def _drafts(rates: Rates, bills: Sequence[AuditedBill]) -> Iterator[Reservation]:
-    """Bills that agree bear out draft rules, but never a draft's prices."""
+    """Yield a reservation if drafts were used. Bills that agree bear out rules, but not prices."""
     codes = [
         sheet.code for audited in bills for sheet in audited.bill.plan.sheets if sheet.is_draft
     ]

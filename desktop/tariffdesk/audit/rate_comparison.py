@@ -1,4 +1,4 @@
-"""A better rate: the account's history on each other schedule of its book."""
+"""The rate comparison: the account's history on each other schedule of its book."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -25,7 +25,11 @@ from tariffdesk.tariff.wording import in_sentence
 def compare_schedules(
     rates: Rates, account: Account, correct: Sequence[Bill], progress: Progress
 ) -> tuple[Alternative, ...]:
-    """Cheapest first: those open to the account, those in doubt, other classes, the unpriced."""
+    """Price an account's history on each schedule of its book.
+
+    Those open to it come first, then those in doubt, other classes and the unpriced, each group
+    with the cheapest first.
+    """
     own, last = correct[-1].schedule, correct[-1].period
     if not all(bill.complete for bill in correct):
         return ()
@@ -36,7 +40,7 @@ def compare_schedules(
     ]
     for done, sheet in enumerate(others):
         progress(done, len(others))
-        found += _on(sheet, own, rates, account, paid)
+        found += _price_on_schedule(sheet, own, rates, account, paid)
     foreign = {sheet.code for sheet in others if sheet.category != own.category}
 
     def standing(one: Alternative) -> tuple[object, ...]:
@@ -50,20 +54,20 @@ def _total(bills: Sequence[Bill]) -> Decimal:
     return sum((bill.total for bill in bills), NOTHING)
 
 
-def _on(
+def _price_on_schedule(
     sheet: Revision, own: Revision, rates: Rates, account: Account, paid: Decimal
 ) -> list[Alternative]:
-    """One for the schedule; or, where the price goes by the rate code, one for each code."""
+    """Price the history on a schedule; or on each rate code, where the price goes by that."""
     unpriced = Alternative(sheet.code, sheet.title, None, None)
     if sheet.closed:
         return [replace(unpriced, obstacle="Closed to new customers.")]
 
-    def tried(rate_code: str | None) -> Alternative:
+    def priced(rate_code: str | None) -> Alternative:
         _, moved = OnSchedule(sheet.code, rate_code)(rates, account)
         try:
-            bills = _billed(rates, moved)
+            bills = _bill_usage(rates, moved)
         except TariffdeskError as error:
-            return replace(unpriced, obstacle=_lacking(error))
+            return replace(unpriced, obstacle=_why_unpriced(error))
         if missing := dict.fromkeys(name for bill in bills for name in bill.missing_factors):
             return replace(unpriced, obstacle=f"It needs the factor {listed(missing)}.")
         return Alternative(
@@ -71,16 +75,17 @@ def _on(
             sheet.title + (f", rate code {rate_code}" if rate_code else ""),
             _total(bills),
             paid - _total(bills),
-            obstacle=next(_obstacles([*_history(rates, moved), *bills], own), ""),
+            obstacle=next(_obstacles([*_bill_history_periods(rates, moved), *bills], own), ""),
             availability=_availability(sheet, rates),
         )
 
-    plain = tried(None)
-    coded = [tried(code) for code in sheet.rate_codes] if plain.total is None else []
+    plain = priced(None)
+    coded = [priced(code) for code in sheet.rate_codes] if plain.total is None else []
     return [each for each in coded if each.total is not None] or coded[:1] or [plain]
 
 
-def _lacking(error: TariffdeskError) -> str:
+def _why_unpriced(error: TariffdeskError) -> str:
+    """Say why a schedule cannot bill this account."""
     missing = cause_of(error, MissingError)
     if missing is None or missing.term is None:
         return joined(": ", "It cannot be billed", message_of(error.__cause__ or error))
@@ -90,11 +95,13 @@ def _lacking(error: TariffdeskError) -> str:
 
 
 def _availability(sheet: Revision, rates: Rates) -> str:
+    """Return the first paragraph of a sheet's text on who may take it."""
     opening = (text.body for text in sheet.text if text.place == "before_prices")
     return render(next(opening, ""), sheet, rates).partition("\n\n")[0]
 
 
-def _billed(rates: Rates, account: Account) -> tuple[Bill, ...]:
+def _bill_usage(rates: Rates, account: Account) -> tuple[Bill, ...]:
+    """Bill an account, without its time-of-use readings if the schedule cannot take them."""
     try:
         return bill_account(rates, account)
     except TariffdeskError as error:
@@ -105,15 +112,16 @@ def _billed(rates: Rates, account: Account) -> tuple[Bill, ...]:
         raise error
 
 
-def _history(rates: Rates, account: Account) -> tuple[Bill, ...]:
-    """Periods that are only history can rule a schedule out too, where they can be billed."""
+def _bill_history_periods(rates: Rates, account: Account) -> tuple[Bill, ...]:
+    """Bill the history periods, if they can be billed: they too can rule a schedule out."""
     periods = tuple(period.but(history=False) for period in account.periods if period.history)
     with suppress(TariffdeskError):
-        return _billed(rates, account.but(periods=periods))
+        return _bill_usage(rates, account.but(periods=periods))
     return ()
 
 
 def _obstacles(bills: Sequence[Bill], own: Revision) -> Iterator[str]:
+    """Yield the reasons that the account may not be able to take the schedule of these bills."""
     sheet = bills[-1].schedule
     cautions = (caution for bill in bills for caution in bill.cautions)
     yield from (c.text for c in cautions if c.kind == "eligibility" and c.sheet == sheet.code)

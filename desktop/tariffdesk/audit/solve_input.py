@@ -12,11 +12,11 @@ TotalAt = Callable[[int], Fraction | None]
 
 MOST_STEPS = 14
 MOST_LEVEL_STEPS = 4
-MOST_NEIGHBOURS = 6
+MOST_NEIGHBORS = 6
 
 
 def inputs_of(plan: Plan) -> list[g.Input]:
-    """What the total depends on. Earlier periods count for their readings, not for their banks."""
+    """List the inputs that a total depends on, with earlier periods' readings but not banks."""
     seen: set[Node] = set()
     found, waiting = [], list[Node]([plan.total])
     while waiting:
@@ -31,13 +31,13 @@ def inputs_of(plan: Plan) -> list[g.Input]:
 
 
 def solve(total_at: TotalAt, target: Fraction, start: int, least: int | None = 0) -> list[int]:
-    """The whole numbers, if any, at which the total is the target."""
+    """Find the whole numbers, if any, at which the total is the target."""
     at = cache(total_at)
     return _around(approach(at, target, start, least), at, target, least)
 
 
 def approach(at: TotalAt, target: Fraction, start: int, least: int | None = 0) -> int:
-    """The whole number whose total is nearest the target. `at` should remember its answers.
+    """Find the whole number whose total is nearest the target. `at` should cache its answers.
 
     A bill is straight lines joined at its block limits, so the secant method needs few steps.
     """
@@ -62,16 +62,16 @@ def approach(at: TotalAt, target: Fraction, start: int, least: int | None = 0) -
 
 
 def _best_two(points: list[int], at: TotalAt) -> tuple[int, int]:
-    """The two newest, unless they lie on a level stretch and another point does not."""
+    """Pick the newest point, and the newest with another total, to draw the next secant through."""
     newest = points[-1]
     return newest, next((p for p in reversed(points) if at(p) != at(newest)), points[-2])
 
 
 def _around(nearest: int, at: TotalAt, target: Fraction, least: int | None) -> list[int]:
-    """Rounding blurs the line by a few cents, so the neighbours may fit too, or instead."""
+    """Find the points near `nearest` that give the target. Rounding blurs the line by cents."""
     found = [nearest] if at(nearest) == target else []
     for way in (-1, 1):
-        for point in range(nearest + way, nearest + way * (MOST_NEIGHBOURS + 1), way):
+        for point in range(nearest + way, nearest + way * (MOST_NEIGHBORS + 1), way):
             total = None if least is not None and point < least else at(point)
             if total == target:
                 found.append(point)
@@ -81,7 +81,7 @@ def _around(nearest: int, at: TotalAt, target: Fraction, least: int | None) -> l
 
 
 def transposed(one: str, other: str) -> bool:
-    """Whether two neighbouring digits have changed places."""
+    """Whether two neighboring digits have changed places."""
     places = differing_places(one, other)
     adjacent = len(places) == 2 and places[1] == places[0] + 1
     width = max(len(one), len(other))
@@ -89,6 +89,7 @@ def transposed(one: str, other: str) -> bool:
 
 
 def differing_places(one: str, other: str) -> list[int]:
+    """List the positions at which two figures' digits differ, counting from the left."""
     width = max(len(one), len(other))
     pairs = zip(one.zfill(width), other.zfill(width), strict=True)
     return [place for place, (a, b) in enumerate(pairs) if a != b]

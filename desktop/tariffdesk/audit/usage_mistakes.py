@@ -30,11 +30,14 @@ SIMPLEST_TERM = 4
 
 
 def recorded_mistakes(given: Account, true: Account, terms: dict[str, Term]) -> list[Mistake]:
-    """`true` is the account with its readings corrected for the meter."""
+    """List the mistakes that the account itself records: misreadings, and a faulty meter.
+
+    `true` is the account with its readings corrected for the meter.
+    """
     misread = {index: period for index, period in enumerate(true.periods) if period.as_billed}
     if not misread:
         return []
-    details = {index: _as_billed_words(period, terms) for index, period in misread.items()}
+    details = {index: _describe_as_billed(period, terms) for index, period in misread.items()}
     kinds: dict[str, str] = {KIND: billed_words("on readings that were not the true ones")}
     if len(misread) == 1:
         kinds = {KIND: next(iter(details.values()))}
@@ -48,7 +51,7 @@ def recorded_mistakes(given: Account, true: Account, terms: dict[str, Term]) -> 
             kinds[meter_test.KIND] = f"The meter ran {meter_test.error_words(given.meter_test)}"
 
     def source_of(period: Period) -> str | None:
-        """A later bill is wrong by way of the last wrong reading, through a ratchet or a bank."""
+        """Return the kind of the last wrong reading, which a ratchet or bank may carry on."""
         before = [index for index in misread if true.periods[index].start <= period.start]
         return sources.get(before[-1], KIND) if before else None
 
@@ -74,18 +77,23 @@ def _only_misread_demand(misread: dict[int, Period], terms: dict[str, Term]) -> 
     return index if not others and any(terms[name].unit in _RATCHETED for name in wrong) else None
 
 
-def _naming(name: str, label: str) -> str:
-    """The unit says enough of the two usual readings."""
+def _reading_prefix(name: str, label: str) -> str:
+    """Name a reading before its figure, unless its unit says enough, as for kWh and kW."""
     return "" if name in ("kwh", "kw") else f"{in_sentence(label)} of "
 
 
-def _as_billed_words(period: Period, terms: dict[str, Term]) -> str:
-    true, told = period.readings, []
+def _describe_as_billed(period: Period, terms: dict[str, Term]) -> str:
+    """Word the readings that one period was billed on, beside the true ones."""
+    true, figures = period.readings, []
     for name, value in period.as_billed.items():
         unit = terms[name].unit
         rather = f" rather than {with_unit(true[name], unit)}" if name in true else ""
-        told.append(f"{_naming(name, terms[name].label)}{with_unit(value, unit)}{rather}")
-    return billed_words("on {readings} for {month}", readings=listed(told), month=period.month_name)
+        figures.append(
+            f"{_reading_prefix(name, terms[name].label)}{with_unit(value, unit)}{rather}"
+        )
+    return billed_words(
+        "on {readings} for {month}", readings=listed(figures), month=period.month_name
+    )
 
 
 def _meter_readings(bill: Bill) -> list[g.Input]:
@@ -94,16 +102,20 @@ def _meter_readings(bill: Bill) -> list[g.Input]:
 
 
 def solved_mistakes(rebiller: Rebiller, bill: Bill, account: Account) -> Iterator[Mistake]:
+    """Yield the wrong multipliers, misreadings and swapped registers that may give a bill."""
     readings = _meter_readings(bill)
     own = [node for node in readings if node.period == bill.index]
-    yield from _multipliers(rebiller, bill, own)
+    yield from _wrong_multipliers(rebiller, bill, own)
     peaks = [node for node in readings if node not in own and node.unit == "kW"]
     for node in (*own, *([max(peaks, key=lambda node: Fraction(node.value))] if peaks else ())):
-        yield from _misread(rebiller, bill, node, account.periods[node.period or 0])
+        yield from _solve_misreading(rebiller, bill, node, account.periods[node.period or 0])
     yield from _registers_swapped(own)
 
 
-def _misread(rebiller: Rebiller, bill: Bill, node: g.Input, period: Period) -> Iterator[Mistake]:
+def _solve_misreading(
+    rebiller: Rebiller, bill: Bill, node: g.Input, period: Period
+) -> Iterator[Mistake]:
+    """Yield the wrong value of one reading that gives the billed total, if there is one."""
     true = as_decimal(Fraction(node.value))
     places = min(max(places_of(true), node.unit != "kWh"), MOST_PLACES)
     step, target = Fraction(1, 10**places), Fraction(bill.period.billed_total or 0)
@@ -117,7 +129,7 @@ def _misread(rebiller: Rebiller, bill: Bill, node: g.Input, period: Period) -> I
         fits = solve(total_at, target, round(Fraction(true) / step))
     if not fits:
         return
-    slips = {steps: _slip(node, as_decimal(steps * step), true, period) for steps in fits}
+    slips = {steps: _describe_slip(node, as_decimal(steps * step), true, period) for steps in fits}
     steps = next((steps for steps, slip in slips.items() if slip), fits[0])
     billed, slip = as_decimal(steps * step), slips[steps]
     figure = with_unit(billed, node.unit)
@@ -125,7 +137,7 @@ def _misread(rebiller: Rebiller, bill: Bill, node: g.Input, period: Period) -> I
         figure = f"about {figure}"
     words = billed_words(
         "on {figure} rather than {true} for {month}{slip}",
-        figure=_naming(node.name, node.label) + figure,
+        figure=_reading_prefix(node.name, node.label) + figure,
         true=with_unit(true, node.unit),
         month=period.month_name,
         slip=f" ({slip})" if slip else "",
@@ -142,21 +154,22 @@ def _misread(rebiller: Rebiller, bill: Bill, node: g.Input, period: Period) -> I
         yield mistake
     else:
         cents_a_step = abs((total_at(steps + 100) or target) - target)
-        yield replace(mistake, certainty="possible", doubt=_chance_words(round(cents_a_step)))
+        yield replace(mistake, certainty="possible", doubt=_describe_chance(round(cents_a_step)))
 
 
 def _one_meter(period: Period) -> Reads | None:
-    """The period's register reads, unless its meter was exchanged."""
+    """Return the period's register reads, unless its meter was exchanged."""
     return None if period.reads and period.reads.new_meter else period.reads
 
 
-def _chance_words(one_in: int) -> str:
+def _describe_chance(one_in: int) -> str:
+    """Say how often a wrong total fits some reading by chance alone."""
     how_many = f"About 1 wrong total in {one_in:,}" if one_in > 2 else "Nearly any total"
     return f"{how_many} fits some such reading by chance, so check the meter read."
 
 
-def _slip(node: g.Input, billed: Decimal, true: Decimal, period: Period) -> str:
-    """How a slip of the eye or hand gives the one figure for the other, if one does."""
+def _describe_slip(node: g.Input, billed: Decimal, true: Decimal, period: Period) -> str:
+    """Say how a slip of the eye or hand gives the one figure for the other; empty if none does."""
     if not billed:
         return "no reading"
     pairs, reads = [(billed, true)], _one_meter(period) if node.name == "kwh" else None
@@ -175,7 +188,8 @@ def _slip(node: g.Input, billed: Decimal, true: Decimal, period: Period) -> str:
     return ""
 
 
-def _multipliers(rebiller: Rebiller, bill: Bill, own: Sequence[g.Input]) -> Iterator[Mistake]:
+def _wrong_multipliers(rebiller: Rebiller, bill: Bill, own: Sequence[g.Input]) -> Iterator[Mistake]:
+    """Yield the wrong meter multipliers that give the billed total."""
     if not own:
         return
     energy = [node for node in own if node.unit in ENERGY_UNITS]
@@ -184,13 +198,13 @@ def _multipliers(rebiller: Rebiller, bill: Bill, own: Sequence[g.Input]) -> Iter
     if len(energy) < len(own):
         variants += [(everything, None), (everything, bill.index)]
     for units, index in variants:
-        ratio = _ratio(rebiller, bill, units, index)
+        ratio = _solve_ratio(rebiller, bill, units, index)
         if ratio is not None:
             what = "every reading" if units == everything else "the energy"
             words = billed_words(
                 "on {what} {ratio}, as a wrong meter multiplier would give",
                 what=what,
-                ratio=_ratio_words(ratio),
+                ratio=_describe_ratio(ratio),
             )
             variant: Hashable = (units, ratio)
             reads = _one_meter(bill.period)
@@ -201,23 +215,25 @@ def _multipliers(rebiller: Rebiller, bill: Bill, own: Sequence[g.Input]) -> Iter
                     true=grouped(reads.multiplier),
                 )
                 variant = (reads.multiplier, ratio)
-            yield Mistake(KIND, words, swaps=partial(_scaled, ratio, units, index), variant=variant)
+            yield Mistake(
+                KIND, words, swaps=partial(_scale_swaps, ratio, units, index), variant=variant
+            )
 
 
-def _ratio_words(ratio: Fraction) -> str:
+def _describe_ratio(ratio: Fraction) -> str:
     if ratio.numerator == 1:
         return f"divided by {ratio.denominator:,}"
     return f"multiplied by {grouped(ratio) if as_decimal(ratio) == ratio else ratio}"
 
 
-def _ratio(
+def _solve_ratio(
     rebiller: Rebiller, bill: Bill, units: tuple[str, ...], index: int | None
 ) -> Fraction | None:
-    """The simple ratio, if there is one, by which the readings give what was billed."""
+    """Find the simple ratio, if there is one, by which the readings give what was billed."""
     target = Fraction(bill.period.billed_total or 0)
 
     def total_at(ratio: Fraction) -> Fraction | None:
-        return rebiller.total_with(_scaled(ratio, units, index, bill.plan), bill)
+        return rebiller.total_with(_scale_swaps(ratio, units, index, bill.plan), bill)
 
     steps = approach(cache(lambda n: total_at(Fraction(n, RATIO_STEPS))), target, RATIO_STEPS)
     rough = Fraction(steps, RATIO_STEPS)
@@ -233,23 +249,26 @@ def _ratio(
 
 
 def _registers_swapped(own: Sequence[g.Input]) -> Iterator[Mistake]:
+    """Yield each pair of energy readings, swapped."""
     energy = [node for node in own if node.unit in ENERGY_UNITS]
     for one, other in combinations(energy, 2):
         words = f'The readings "{one.label}" and "{other.label}" were swapped'
         yield Mistake(
             KIND,
             words,
-            swaps=partial(_exchanged, {one.name, other.name}),
+            swaps=partial(_exchange_swaps, {one.name, other.name}),
             variant=(one.name, other.name),
         )
 
 
-def _exchanged(names: set[str], plan: Plan) -> Swaps:
+def _exchange_swaps(names: set[str], plan: Plan) -> Swaps:
+    """Make swaps that exchange the values of two of this period's readings."""
     pair = [n for n in inputs_of(plan) if n.name in names and n.period == plan.total.period]
     return {a: g.const(b.value) for a, b in zip(pair, reversed(pair), strict=True)}
 
 
-def _scaled(ratio: Fraction, units: tuple[str, ...], index: int | None, plan: Plan) -> Swaps:
+def _scale_swaps(ratio: Fraction, units: tuple[str, ...], index: int | None, plan: Plan) -> Swaps:
+    """Make swaps that multiply the readings in those units, in one period or in all."""
     return {
         node: g.const(Fraction(node.value) * ratio)
         for node in inputs_of(plan)

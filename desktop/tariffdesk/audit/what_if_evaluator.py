@@ -28,16 +28,18 @@ class WorkedBill:
                 self._users.setdefault(operand, []).append(node)
 
     def with_swaps(self, swaps: Swaps) -> Exactly:
-        """It works out the nodes of another plan of the same bill too."""
+        """Make an evaluator in which some nodes stand for others. It serves other plans too."""
         reached, waiting = set(swaps), list(swaps)
         while waiting:
             users = [user for user in self._users.get(waiting.pop(), ()) if user not in reached]
             reached.update(users)
             waiting += users
-        return _Swapped(swaps, self._users.keys() - reached, self._value)
+        return _SwappedEvaluator(swaps, self._users.keys() - reached, self._value)
 
 
-class _Swapped(Exactly):
+class _SwappedEvaluator(Exactly):
+    """Evaluates swapped nodes and what they reach, and takes the rest from the correct bill."""
+
     def __init__(self, swaps: Swaps, unchanged: set[Node], correct: Exactly) -> None:
         super().__init__()
         self._swaps, self._unchanged, self._correct = swaps, unchanged, correct

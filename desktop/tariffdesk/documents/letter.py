@@ -25,17 +25,17 @@ ADDRESS_POINTS = 10
 
 
 def letter_pdf(audit: Audit, dated: date) -> bytes:
-    """Writes the letter. While its amount is provisional, it is marked as a draft and says why."""
+    """Write the letter. While its amount is provisional, it is marked as a draft and says why."""
     if audit.adjustment is None:
         raise TariffdeskError(
             f"No letter can be written without the factor {listed(audit.missing_factors)}. "
-            "Give it with the account, or add it to the book."
+            "Enter it with the account, or add it to the book."
         )
     look = Look(audit.rules.style.but(capital_headings=False))
-    head, foot = _letterhead(audit, look), _foot(audit, look, 1, 1)
+    head, foot = _letterhead(audit, look), _footer(audit, look, 1, 1)
     opening = _date_and_address(audit, dated, head, look)
     versions = (
-        paginate([opening, *_letter(audit, points, look)], room_between(head, foot, look))
+        paginate([opening, *_body(audit, points, look)], room_between(head, foot, look))
         for points in range(MOST_POINTS, FEWEST_POINTS - 1, -1)
     )
     whole = next(versions)
@@ -46,7 +46,7 @@ def letter_pdf(audit: Audit, dated: date) -> bytes:
     bodies = [(head, fronts[0]), *((running, body) for body in (*fronts[1:], *backs))]
     mark = "DRAFT" if audit.draft_reasons else ""
     pages = [
-        Page(framed(header, body, _foot(audit, look, number, len(bodies)), look), watermark=mark)
+        Page(framed(header, body, _footer(audit, look, number, len(bodies)), look), watermark=mark)
         for number, (header, body) in enumerate(bodies, 1)
     ]
     if letters := sorted({letter for page in pages for letter in page.unprintable}):
@@ -56,25 +56,27 @@ def letter_pdf(audit: Audit, dated: date) -> bytes:
 
 
 def _letterhead(audit: Audit, look: Look) -> Strip:
+    """Set the utility's logo, name and address."""
     address = set_text(", ".join(look.style.address.splitlines()), look.small, look.width)
     name = set_text(audit.rules.utility, look.title.sized(15), look.width)
     return stacked([set_logo(look)[0], name, address, gap(5), rule(look.width, 1, look.color)])
 
 
 def _running_head(audit: Audit, look: Look) -> Strip:
+    """Set the header of the pages after the first."""
     account = audit.account
     whose = (audit.rules.utility, account.customer, account.number and f"Account {account.number}")
     words = set_text(" · ".join(filter(None, whose)), look.small, look.width)
     return stacked([words, gap(3), rule(look.width, 0.4, look.color)])
 
 
-def _foot(audit: Audit, look: Look, number: int, count: int) -> Strip:
+def _footer(audit: Audit, look: Look, number: int, count: int) -> Strip:
     lines = (look.style.disclaimer, f"Page {number} of {count}")
     return stacked(set_text(line, look.fine, look.width, align="center") for line in lines)
 
 
 def _date_and_address(audit: Audit, dated: date, head: Strip, look: Look) -> Strip:
-    """Sets the date and account number, then the address where an envelope's window shows it."""
+    """Set the date and account number, then the address where an envelope's window shows it."""
     account = audit.account
     number = account.number and f"Account {account.number}"
     reference = abreast(
@@ -101,7 +103,8 @@ def _date_and_address(audit: Audit, dated: date, head: Strip, look: Look) -> Str
     return stacked([reference, gap(above - reference.height), address, below])
 
 
-def _letter(audit: Audit, points: int, look: Look) -> Iterator[Strip]:
+def _body(audit: Audit, points: int, look: Look) -> Iterator[Strip]:
+    """Set the letter's text, with at most so many `points`, and its signature."""
     letter = audit.account.letter or Letter()
     names = (letter.signer, letter.signer_title, audit.rules.utility)
     signature = (set_text(name, look.body, look.width) for name in names if name)

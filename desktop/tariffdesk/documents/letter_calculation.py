@@ -28,16 +28,17 @@ def money(amount: Decimal, strong: bool = False) -> Cell:
 
 
 def working_blocks(audit: Audit) -> Iterator[Block]:
+    """Lay out the pages behind the letter: the months, the meter, each wrong bill, the sheets."""
     yield Heading("The calculation")
     if len(audit.bills) > 1:
-        yield from _months(audit)
+        yield from _month_table(audit)
     if audit.corrections:
         yield Heading("The meter", 2)
         yield from (Paragraph(notice.text) for notice in audit.corrections)
     wrong = [audited for audited in audit.bills if audited.is_wrong]
     shown = [audited for audited in wrong if audited.in_time] or wrong or audit.bills
     for audited in shown:
-        yield from _bill(audited)
+        yield from _bill_section(audited)
     yield Heading("Tariff sheets used", 2)
     billing = (
         line.planned.sheet
@@ -54,11 +55,18 @@ def working_blocks(audit: Audit) -> Iterator[Block]:
         )
 
 
-def _months(audit: Audit) -> Iterator[Block]:
-    titles = ["Billed", "Correct", "Difference", *["Interest"] * bool(audit.interest), "Adjustment"]
+def _month_table(audit: Audit) -> Iterator[Block]:
+    """Lay out billed, correct and the adjustment for each bill."""
+    titles = [
+        "Billed",
+        "Correct",
+        "Difference",
+        *(["Interest"] if audit.interest else []),
+        "Adjustment",
+    ]
 
     def amounts(audited: AuditedBill) -> list[Decimal]:
-        interest = [audited.interest] * bool(audit.interest)
+        interest = [audited.interest] if audit.interest else []
         figures = [audited.billed_total, audited.bill.total, audited.difference or NOTHING]
         return [*figures, *interest, audited.adjustment or NOTHING]
 
@@ -76,16 +84,21 @@ def _months(audit: Audit) -> Iterator[Block]:
     yield Grid((Column("Bill"), *(Column(title, "prices") for title in titles)), tuple(rows))
 
 
-def _bill(audited: AuditedBill) -> Iterator[Block]:
-    bill, itemised = audited.bill, bool(audited.bill.period.billed)
+def _bill_section(audited: AuditedBill) -> Iterator[Block]:
+    """Lay out one bill: its lines, its cause, and how its quantities were worked out."""
+    bill, itemized = audited.bill, bool(audited.bill.period.billed)
     period = bill.period
     yield Heading(f"{bill.title}: {period.dates} ({period.days} days)", 2)
     columns = [Column("Charge"), Column("Quantity", "quantities"), Column("Price", "prices")]
-    columns += [Column("Correct", "prices"), *[Column("Billed", "prices")] * itemised]
-    rows = [*_lines(audited, itemised)]
-    total, billed = money(bill.total, strong=True), money(audited.billed_total, itemised)
-    rows.append(row(bold("Total"), "", "", total, *[billed] * itemised))
-    if not itemised:
+    columns += [
+        Column("Correct", "prices"),
+    ]
+    if itemized:
+        columns.append(Column("Billed", "prices"))
+    rows = [*_line_rows(audited, itemized)]
+    total, billed = money(bill.total, strong=True), money(audited.billed_total, itemized)
+    rows.append(row(bold("Total"), "", "", total, *([billed] if itemized else [])))
+    if not itemized:
         rows.append(row("You were billed", "", "", billed))
     yield Grid(tuple(columns), tuple(rows))
     if audited.causes and audited.causes[0].certainty != "possible":
@@ -97,10 +110,11 @@ def _bill(audited: AuditedBill) -> Iterator[Block]:
     elif audited.difference:
         unsure = f"It was {too_much(audited.difference)}. We could not establish why for certain."
         yield Paragraph(unsure, "note")
-    yield from (Paragraph(f"{words}.", "note") for words in _quantities(bill))
+    yield from (Paragraph(f"{words}.", "note") for words in _explain_quantities(bill))
 
 
-def _lines(audited: AuditedBill, itemised: bool) -> Iterator[Row]:
+def _line_rows(audited: AuditedBill, itemized: bool) -> Iterator[Row]:
+    """Yield a row for each line, with what was printed beside it if that is known."""
     for match in audited.matches:
         printed = Cell("Not shown" if audited.itemised else "")
         if match.billed:
@@ -116,24 +130,27 @@ def _lines(audited: AuditedBill, itemised: bool) -> Iterator[Row]:
                 Cell(line.price_words, line.price),
             )
             billed = printed if len(match.lines) == 1 else Cell("")
-            yield row(line.label, quantity, price, money(line.amount), *[billed] * itemised)
+            yield row(
+                line.label, quantity, price, money(line.amount), *([billed] if itemized else [])
+            )
         if len(match.lines) > 1:
             together = f'Together, billed as "{match.label}"'
             yield row(together, "", "", money(match.correct), printed, indent=1)
 
 
-def _quantities(bill: Bill) -> Iterable[str]:
-    """How each worked-out quantity, such as a billing demand, comes from the readings."""
+def _explain_quantities(bill: Bill) -> Iterable[str]:
+    """Say how each computed quantity, such as a billing demand, comes from the readings."""
     quantities = (line.planned.quantity for line in bill.lines if line.unit != "$")
-    told: dict[tuple[str, str], str] = {}
+    sentences: dict[tuple[str, str], str] = {}
     for named in dict.fromkeys(step for node in quantities for step in _steps_in(node)):
         for _, step in working_of(named, bill.value).rows():
             if step.parts and step.how != step.value and not step.how.endswith(" × 1"):
-                told.setdefault((step.value, step.how), str(step))
-    return told.values()
+                sentences.setdefault((step.value, step.how), str(step))
+    return sentences.values()
 
 
 def _steps_in(node: g.Node) -> Iterator[g.Step]:
+    """Yield the outermost named steps within a node."""
     if isinstance(node, g.Step):
         yield node
     elif isinstance(node, g.Op):

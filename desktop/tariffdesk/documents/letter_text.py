@@ -32,7 +32,7 @@ def subject(audit: Audit) -> str:
 
 
 def letter_blocks(audit: Audit, points: int) -> Iterator[Block]:
-    """Words the letter, with at most so many `points` under what was found."""
+    """Word the letter, with at most so many `points` under what was found."""
     letter, settings = audit.account.letter or Letter(), audit.rules.back_billing
     if audit.draft_reasons:
         yield Paragraph(bold("DRAFT, not to be sent. The result is provisional:"))
@@ -40,11 +40,11 @@ def letter_blocks(audit: Audit, points: int) -> Iterator[Block]:
     yield Heading(subject(audit))
     yield Paragraph(f"Dear {audit.account.customer or 'Customer'},")
     yield Paragraph(runs_of(_what_was_checked(audit), " ", bold(_outcome(audit))))
-    if told := _points(audit, points):
+    if found := _points(audit, points):
         yield Heading("What we found", 2)
-        yield from told
+        yield from found
     yield Heading("The amount", 2)
-    yield _amounts(audit)
+    yield _amounts_table(audit)
     terms = [
         for_letter(terms_words(overcharged, settings, audit.discovered))
         for overcharged in audit.directions
@@ -64,6 +64,7 @@ def letter_blocks(audit: Audit, points: int) -> Iterator[Block]:
 
 
 def _what_was_checked(audit: Audit) -> str:
+    """Say which bills were checked, against which schedules, and which lines were not."""
     bills = [audited.bill for audited in audit.bills]
     schedules = {bill.schedule.code: bill.schedule.title for bill in bills}
     which = "your bill" if len(bills) == 1 else f"your {len(bills)} bills"
@@ -83,6 +84,7 @@ def _what_was_checked(audit: Audit) -> str:
 
 
 def _outcome(audit: Audit) -> str:
+    """Say how many bills were wrong, and who owes what."""
     count, wrong = len(audit.bills), sum(audited.is_wrong for audited in audit.bills)
     if not wrong:
         near = ", to within rounding" if any(audited.difference for audited in audit.bills) else ""
@@ -96,7 +98,7 @@ def _outcome(audit: Audit) -> str:
 
 
 def _settlement(audit: Audit, letter: Letter) -> str:
-    """Says how the money moves. An account that has had its final bill gets no next one."""
+    """Say how the money moves. An account that has had its final bill gets no next one."""
     if not (owed := audit.adjustment):
         return ""
     is_closed = all(each.account.periods[-1].final_bill for each in audit.each_service)
@@ -119,11 +121,11 @@ def _settlement(audit: Audit, letter: Letter) -> str:
 
 
 def _points(audit: Audit, most: int) -> list[Paragraph]:
-    """A cause that may be chance is never put to the customer as the cause."""
+    """List what was found. A cause that may be chance is never put to the customer as the cause."""
     sure = [finding for finding in audit.findings if finding.certainty != "possible"]
     unsure = [finding for finding in audit.findings if finding.certainty == "possible"]
     meter = [n.text for n in audit.corrections if n.period is None or n.kind == failed_meter.KIND]
-    texts = [*map(_finding_words, sure)]
+    texts = [*map(_describe_finding, sure)]
     if unsure:
         bills = counted(sum(len(finding.periods) for finding in unsure), "bill")
         amount = sum((finding.amount for finding in unsure), NOTHING)
@@ -143,8 +145,8 @@ def _explanation(finding: Finding) -> str | None:
     return GLOSSARY.get("ratchet" if finding.through_ratchet else finding.kind)
 
 
-def _finding_words(finding: Finding) -> str:
-    """Words a cause. Only one that is on record, or plain on the bill, is stated as fact."""
+def _describe_finding(finding: Finding) -> str:
+    """Word a cause. Only one that is on record, or plain on the bill, is stated as fact."""
     words = for_letter(finding.mistakes[0])
     if not is_fact(finding) or len(finding.mistakes) > 1:
         words = f"Most likely, {words[0].lower()}{words[1:]}"
@@ -153,7 +155,8 @@ def _finding_words(finding: Finding) -> str:
     return f"{words}. {bills} for {finding.months} {result}."
 
 
-def _amounts(audit: Audit) -> Grid:
+def _amounts_table(audit: Audit) -> Grid:
+    """Build the table that leads from what was billed to what is owed."""
     billed, correct, owed = audit.billed, audit.correct, audit.adjustment or NOTHING
     # Every figure is shown from the side of whoever is owed, so that the column adds up.
     sign = Decimal(-1 if owed < 0 else 1)

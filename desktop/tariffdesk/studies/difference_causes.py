@@ -50,7 +50,7 @@ _GENERAL = {
 
 @dataclass(frozen=True)
 class Group:
-    """`rows` have the largest difference first. Both amounts are positive."""
+    """Rows that share a schedule and a cause, largest first. Both amounts are positive."""
 
     schedule: str
     kind: Kind
@@ -62,9 +62,10 @@ class Group:
 
 @dataclass(frozen=True)
 class Causes:
-    """`of_row` is each row's place in `words`; 0 if it has no cause yet, or no difference.
+    """The causes found so far for a rebilling's differences.
 
-    `details` are the audits' own sentences, for the rows of the accounts that were `audited`.
+    `of_row` is each row's index in `words`; 0 if it has no cause yet, or no difference. `details`
+    are the audits' own sentences, for the rows of the accounts that were `audited`.
     """
 
     rebilling: Rebilling
@@ -75,27 +76,33 @@ class Causes:
 
     @classmethod
     def unknown(cls, rebilling: Rebilling) -> "Causes":
+        """Start with no cause for any row."""
         return cls(rebilling, np.zeros(len(rebilling.extract), np.int32))
 
     @property
     def waiting(self) -> Flags:
+        """Which rows are wrong and have no cause yet."""
         waiting: Flags = self.rebilling.wrong & (self.of_row == 0)
         return waiting
 
     @property
     def sampling(self) -> str:
-        """What was audited, and what was not."""
+        """What was audited and what was not, in a few sentences."""
         waiting, tried = int(self.waiting.sum()), int((self.of_row > 0).sum()) - len(self.details)
-        told = [
-            f"Audited {counted(len(self.audited), 'account')}, with "
-            f"{counted(len(self.details), 'difference')}." * bool(self.audited),
-            f"The mistakes found in them give {tried:,} more to the cent." * bool(tried),
-            f"Not audited yet: {counted(waiting, 'difference')}." * bool(waiting),
-        ]
-        return " ".join(filter(None, told))
+        sentences = []
+        if self.audited:
+            accounts = counted(len(self.audited), "account")
+            sentences.append(
+                f"Audited {accounts}, with {counted(len(self.details), 'difference')}."
+            )
+        if tried:
+            sentences.append(f"The mistakes found in them give {tried:,} more to the cent.")
+        if waiting:
+            sentences.append(f"Not audited yet: {counted(waiting, 'difference')}.")
+        return " ".join(sentences)
 
     def about(self, row: int) -> str:
-        """A row's error, cause or note."""
+        """Give a row's error, cause or note."""
         rows = self.rebilling.rows
         cause = self.details.get(row) or (self.words[self.of_row[row]] if self.of_row[row] else "")
         if self.rebilling.within_rounding[row]:
@@ -105,7 +112,7 @@ class Causes:
         )
 
     def groups(self, *, by_schedule: bool = True, by_cause: bool = True) -> list[Group]:
-        """Differences come first, by their size; then what could not be checked."""
+        """Group the rows: differences first, by their size; then what could not be checked."""
         extract, results = self.rebilling.extract, self.rebilling.rows
         codes, places = np.unique(extract.schedules, return_inverse=True)
         schedule, difference, found = places[extract.schedule_of], results.difference, []
@@ -114,9 +121,11 @@ class Causes:
             alike, _ = numbered(schedule[rows] * by_schedule, key[rows] * by_cause)
             groups = [
                 Group(
-                    _some([str(codes[n]) for n in np.unique(schedule[own])], "schedules", 3),
+                    _names_or_count(
+                        [str(codes[n]) for n in np.unique(schedule[own])], "schedules", 3
+                    ),
                     kind,
-                    _some([words[n] for n in np.unique(key[own])], _VARIOUS[kind], 1),
+                    _names_or_count([words[n] for n in np.unique(key[own])], _VARIOUS[kind], 1),
                     own,
                     *(in_dollars(np.maximum(n * difference[own], 0)) for n in (1, -1)),
                 )
@@ -138,19 +147,21 @@ class Causes:
         return found
 
     def give(self, rows: Ints | list[int], words: str) -> None:
+        """Give these rows a cause."""
         if words not in self.words:
             self.words.append(words)
         self.of_row[rows] = self.words.index(words)
 
 
-def _some(names: list[str], plural: str, most: int) -> str:
+def _names_or_count(names: list[str], plural: str, most: int) -> str:
+    """List a few names, or count them if there are more than `most`."""
     return ", ".join(names) if len(names) <= most else f"{len(names):,} {plural}"
 
 
 def find_causes(
     known: Causes, progress: Progress = unwatched, accounts: int = ACCOUNTS_AT_A_TIME
 ) -> Causes:
-    """What is `known`, and what the audits of up to so many more accounts add to it."""
+    """Audit up to so many more accounts, and add their causes to those `known`."""
     causes = replace(
         known,
         of_row=known.of_row.copy(),
@@ -165,12 +176,12 @@ def find_causes(
             progress(done, accounts)
 
         watch()
-        _audit(causes, row, tried, watch)
+        _audit_row_account(causes, row, tried, watch)
     return causes
 
 
 def _sample(causes: Causes) -> Iterator[int]:
-    """Rows with no cause, in turn from each schedule, sign and order of size; largest first."""
+    """Yield rows with no cause, in turn from each schedule, sign and size; largest first."""
     extract, results = causes.rebilling.extract, causes.rebilling.rows
     rows = np.flatnonzero(causes.waiting)
     rows = rows[np.argsort(-abs(results.difference[rows]), kind="stable")]
@@ -185,7 +196,8 @@ def _sample(causes: Causes) -> Iterator[int]:
             strata.append(left[1:])
 
 
-def _audit(causes: Causes, row: int, tried: set[Hashable], watch: Progress) -> None:
+def _audit_row_account(causes: Causes, row: int, tried: set[Hashable], watch: Progress) -> None:
+    """Audit the account of one row, and record the causes of its differences."""
     rebilling = causes.rebilling
     extract, results = rebilling.extract, rebilling.rows
     causes.audited.add(int(extract.account_of[row]))
@@ -196,7 +208,9 @@ def _audit(causes: Causes, row: int, tried: set[Hashable], watch: Progress) -> N
     try:
         account = account_at(rebilling, row)
         # A bill that has no billed total cannot be audited, yet it may earn a credit.
-        totals = {date.fromordinal(results.start[n]): n for n in _unbilled(rebilling, row)}
+        totals = {
+            date.fromordinal(results.start[n]): n for n in _rows_without_total(rebilling, row)
+        }
         periods = tuple(
             period.but(billed_total=in_dollars(results.total[[totals[period.start]]]))
             if period.start in totals
@@ -212,12 +226,13 @@ def _audit(causes: Causes, row: int, tried: set[Hashable], watch: Progress) -> N
             causes.details[place] = audited.verdict
     for finding in audit.findings:
         starts = (audit.account.periods[index].start for index in finding.periods)
-        causes.give([waiting[start] for start in starts if start in waiting], _words(finding))
+        causes.give([waiting[start] for start in starts if start in waiting], _group_title(finding))
         if len(finding.mistakes) == 1 and finding.certainty != "possible":
             _try_on_all(causes, audit, finding, tried, watch)
 
 
-def _words(finding: Finding) -> str:
+def _group_title(finding: Finding) -> str:
+    """Word a finding as the title of a group."""
     if finding.kind == UNEXPLAINED:
         return NO_CAUSE
     if finding.kind == PRACTICE:
@@ -227,7 +242,8 @@ def _words(finding: Finding) -> str:
     return _GENERAL.get(finding.kind) or ". Or: ".join(finding.mistakes)
 
 
-def _unbilled(rebilling: Rebilling, row: int) -> list[int]:
+def _rows_without_total(rebilling: Rebilling, row: int) -> list[int]:
+    """List the rows of a row's account that have no billed total."""
     account_of, results = rebilling.extract.account_of, rebilling.rows
     lacking = (account_of == account_of[row]) & results.billed & ~results.has_billed_total
     return [*map(int, np.flatnonzero(lacking))]
@@ -236,6 +252,7 @@ def _unbilled(rebilling: Rebilling, row: int) -> list[int]:
 def _try_on_all(
     causes: Causes, audit: Audit, finding: Finding, tried: set[Hashable], watch: Progress
 ) -> None:
+    """Rebill the whole extract under a finding's mistake, and give it to each row that it fits."""
     rebilling, words = causes.rebilling, finding.mistakes[0]
     bill = next(one.bill for one in audit.bills if one.bill.index == finding.periods[0])
     left_off = map(rider_left_off, bill.plan.sheets[1:])
@@ -254,6 +271,8 @@ def _try_on_all(
 
 
 def _applies(mistake: Mistake, rebilling: Rebilling, rows: Ints) -> Flags:
+    """Mark the rows to whose dates a mistake applies."""
+
     @cache
     def within(start: int, end: int) -> bool:
         period = Period(start=date.fromordinal(start), end=date.fromordinal(end))

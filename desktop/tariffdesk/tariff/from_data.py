@@ -7,6 +7,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from tariffdesk.tariff.errors import TariffdeskError, message_of, suggest
+from tariffdesk.tariff.messages import full_stop
 from tariffdesk.tariff.record import Code, Record
 
 R = TypeVar("R", bound=Record)
@@ -28,7 +29,7 @@ _WORDS = {
     "model_type": "it must be a table of names and values",
     "string_type": "it must be text, in quotes",
     "string_too_long": '"{input}" is too long: use at most {max_length} characters',
-    "too_short": "give at least {min_length}",
+    "too_short": "enter at least {min_length}",
     "tuple_type": "it must be a list",
     "union_tag_invalid": '"{tag}" is not a form: use {expected_tags}',
     "union_tag_not_found": "it needs a form",
@@ -41,19 +42,20 @@ _PATTERN_WORDS = (
 
 
 def validated(kind: type[R], data: object) -> R:
+    """Build a record from plain data, or raise an error that says where and how to correct it."""
     _limit_nesting(data)
     try:
         return kind.model_validate(data)
     except ValidationError as error:
-        faults = _worth_telling(error.errors())
-        told = [_located(fault, kind) for fault in faults[:MOST_FAULTS_TOLD]]
+        faults = _drop_misleading(error.errors())
+        sentences = [_describe_with_place(fault, kind) for fault in faults[:MOST_FAULTS_TOLD]]
         if len(faults) > MOST_FAULTS_TOLD:
-            told.append(f"There are {len(faults) - MOST_FAULTS_TOLD} more faults.")
-        raise TariffdeskError(" ".join(told)) from None
+            sentences.append(f"There are {len(faults) - MOST_FAULTS_TOLD} more errors.")
+        raise TariffdeskError(" ".join(sentences)) from None
 
 
 def _limit_nesting(data: object) -> None:
-    """Everything that walks a record recurses, so none may be deep enough to exhaust the stack."""
+    """Refuse data so deep that code which walks the record would exhaust the stack."""
     level = [data]
     for _ in range(DEEPEST_DATA):
         members = (
@@ -72,7 +74,7 @@ class _Coded(Record):
 
 
 def checked_code(given: object) -> str:
-    """The code of a book or a sheet."""
+    """Return `given` if it is a valid code for a book or a sheet, or raise."""
     try:
         return _Coded.model_validate({"code": given}).code
     except ValidationError as error:
@@ -80,7 +82,7 @@ def checked_code(given: object) -> str:
 
 
 def fault_words(fault: ErrorDetails) -> str:
-    """What is wrong with one value, without its place."""
+    """Say what is wrong with one value, without its place."""
     details: dict[str, Any] = {"input": fault["input"], **fault.get("ctx", {})}
     if fault["type"] == "value_error":
         return message_of(details["error"])
@@ -90,13 +92,14 @@ def fault_words(fault: ErrorDetails) -> str:
     return _WORDS[fault["type"]].format(**details) if fault["type"] in _WORDS else fault["msg"]
 
 
-def _worth_telling(faults: list[ErrorDetails]) -> list[ErrorDetails]:
-    """A list whose members are faulty is also reported as too short, which would mislead."""
+def _drop_misleading(faults: list[ErrorDetails]) -> list[ErrorDetails]:
+    """Drop "too short" for a list whose members have errors of their own."""
     within = {fault["loc"][:length] for fault in faults for length in range(len(fault["loc"]))}
     return [fault for fault in faults if fault["type"] != "too_short" or fault["loc"] not in within]
 
 
-def _located(fault: ErrorDetails, kind: type[Record]) -> str:
+def _describe_with_place(fault: ErrorDetails, kind: type[Record]) -> str:
+    """Say what is wrong with one value, after its place in the file."""
     steps = [s for s in fault["loc"] if s != "quantities" and not str(s).startswith(("<", "["))]
     if fault["type"] == "missing":
         problem = f'"{steps.pop()}" is missing. Enter it'
@@ -108,7 +111,7 @@ def _located(fault: ErrorDetails, kind: type[Record]) -> str:
     place = "".join(f" {s + 1}" if isinstance(s, int) else f", {s}" for s in steps).lstrip(", ")
     if isinstance(next(iter(steps[1:]), None), int) or not place:
         place, problem = _capital(place), problem if place else _capital(problem)
-    return (f"{place}: {problem}" if place else problem) + "." * (problem[-1] not in ".?")
+    return full_stop(f"{place}: {problem}" if place else problem)
 
 
 def _capital(words: str) -> str:
@@ -116,6 +119,7 @@ def _capital(words: str) -> str:
 
 
 def _keys_at(kind: type[Record], steps: list[int | str]) -> list[str]:
+    """List the keys that are allowed at a place in a record."""
     kinds = [kind]
     for step in steps:
         tagged = [k for k in kinds if getattr(k.model_fields.get("form"), "default", None) == step]
@@ -125,6 +129,7 @@ def _keys_at(kind: type[Record], steps: list[int | str]) -> list[str]:
 
 
 def _records_in(annotation: object) -> Iterator[type[Record]]:
+    """Yield each record class within a type annotation."""
     if isinstance(annotation, type) and issubclass(annotation, Record):
         yield annotation
     for argument in get_args(annotation):

@@ -112,7 +112,10 @@ _HEADINGS = {"kwh": "kWh", "kwh_received": "kWh received", "kw": "kW", "kva": "k
 
 
 class AccountFields:
-    """`total` is the caption of what a period came to: "Billed" or "Expected"."""
+    """The fields that an account's form has on one schedule, by key.
+
+    `total` is the caption of what a period came to: "Billed" or "Expected".
+    """
 
     def __init__(
         self, rates: Rates, schedule: str, riders: Iterable[str] = (), total: str = "Billed"
@@ -125,22 +128,26 @@ class AccountFields:
         own = (
             Field("billed_total", total, "money", "$"),
             Field(
-                "schedule", "Schedule", "choice", "", _coded({s.code: s.title for s in schedules})
+                "schedule",
+                "Schedule",
+                "choice",
+                "",
+                _with_codes({s.code: s.title for s in schedules}),
             ),
-            Field("riders", "Optional riders", "codes", "", _coded(on_offer)),
-            Field("item", "Item", "choice", "", _listed(self.needs.items)),
-            Field("fee", "Fee", "choice", "", _listed(self.needs.fees)),
+            Field("riders", "Optional riders", "codes", "", _with_codes(on_offer)),
+            Field("item", "Item", "choice", "", _item_choices(self.needs.items)),
+            Field("fee", "Fee", "choice", "", _item_choices(self.needs.fees)),
         )
         self._known = {field.key: field for field in (*_FIXED, *own)}
 
     def __getitem__(self, key: str) -> Field:
-        """A name that the book lacks still has a field, so that it can be seen and cleared."""
+        """Return a key's field. A name that the book lacks has one too, so it can be cleared."""
         if key in self._known:
             return self._known[key]
         group, _, name = key.rpartition(".")
         term = self.needs.terms.get(name) or Term(name, name, "reading")
         if group == "facts":
-            return self._fact(key, term)
+            return self._attribute_field(key, term)
         if group == "factors":
             default = "the book's value" if self._has_value(name) else "the book gives none"
             return Field(key, term.label, unit=term.unit, default=default)
@@ -161,7 +168,7 @@ class AccountFields:
 
     @property
     def about_account(self) -> list[str]:
-        """The key of every fact, opening credit and factor that could bear on its bills."""
+        """The key of every attribute, opening credit and factor that could bear on its bills."""
         needs = self.needs
         groups = {
             "facts": needs.facts,
@@ -171,12 +178,13 @@ class AccountFields:
         return [f"{group}.{name}" for group, names in groups.items() for name in names]
 
     def is_wanted(self, key: str) -> bool:
-        """True of a fact or factor that an ordinary bill uses and the book does not supply."""
+        """Whether an ordinary bill uses this attribute or factor, and the book supplies none."""
         group, _, name = key.partition(".")
         supplied = self._has_value(name) if group == "factors" else self[key].default
         return name in self.needs.usual and not supplied
 
     def _has_value(self, factor: str) -> bool:
+        """Whether any revision gives a factor a value."""
         sheets = self.rates.series.get(self.rates.factor_sheets.get(factor, ""), ())
         return any(f.name == factor and f.value is not None for s in sheets for f in s.factors)
 
@@ -193,13 +201,14 @@ class AccountFields:
         return f'"{known.label}"' if known else key.label or key.name
 
     def _heading(self, term: Term) -> str:
+        """Return the short heading of a reading's column, such as "kWh on-peak"."""
         if term.whole and term.period:
             return f"{_HEADINGS[term.whole]} {in_sentence(period_label(term.period, self._rules))}"
         return _HEADINGS.get(term.name, term.label)
 
-    def _fact(self, key: str, term: Term) -> Field:
+    def _attribute_field(self, key: str, term: Term) -> Field:
         if term.name == "rate_code":
-            return Field(key, term.label, "choice", "", _coded(term.choices))
+            return Field(key, term.label, "choice", "", _with_codes(term.choices))
         fact = next((fact for fact in self._rules.facts if fact.name == term.name), None)
         if fact is None:
             return Field(key, term.label, "text")
@@ -211,9 +220,10 @@ class AccountFields:
         return Field(key, fact.label, "number", fact.unit, {}, default, fact.help)
 
 
-def _coded(labels: dict[str, str]) -> dict[str, str]:
+def _with_codes(labels: dict[str, str]) -> dict[str, str]:
+    """Put each code before its label, for a list of choices."""
     return {code: f"{code}: {label}" if label else code for code, label in labels.items()}
 
 
-def _listed(items: dict[str, Item]) -> dict[str, str]:
-    return _coded({code: item.label for code, item in items.items()})
+def _item_choices(items: dict[str, Item]) -> dict[str, str]:
+    return _with_codes({code: item.label for code, item in items.items()})

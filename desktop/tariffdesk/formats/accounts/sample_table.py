@@ -14,6 +14,7 @@ _ALSO_CALLED = {"total": "billed_total", "expectedtotal": "billed_total", "sampl
 
 
 def usual_columns(fields: AccountFields) -> list[Field]:
+    """List the columns of a table of samples that has no headings of its own."""
     facts = [key for key in fields.about_account if fields.is_wanted(key)]
     return [
         NAME,
@@ -22,7 +23,7 @@ def usual_columns(fields: AccountFields) -> list[Field]:
 
 
 def headed_columns(first_row: Sequence[str], fields: AccountFields) -> list[Field] | None:
-    """The column of each heading; None if the row is not one of headings."""
+    """Return the column of each heading; None if the row is not one of headings."""
     keys = (
         "start",
         "end",
@@ -49,7 +50,10 @@ def headed_columns(first_row: Sequence[str], fields: AccountFields) -> list[Fiel
 
 
 def samples_from(rows: Sequence[Entries], shared: Entries, fields: AccountFields) -> list[Sample]:
-    """`shared` has the schedule and riders. A row with no name is named for its month."""
+    """Make a sample of each row. `shared` has the schedule and riders.
+
+    A row with no name is named for its month.
+    """
     if not rows:
         raise TariffdeskError("There are no rows. Paste or type at least one.")
     samples = []

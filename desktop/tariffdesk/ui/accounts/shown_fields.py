@@ -14,6 +14,8 @@ _READS = {read.key for read in READS}
 
 
 class ColumnOffer(NamedTuple):
+    """One entry of the menu that shows and hides columns."""
+
     label: str
     keys: set[str]
     is_shown: bool
@@ -21,7 +23,7 @@ class ColumnOffer(NamedTuple):
 
 
 class ShownFields:
-    """Remembers what the schedule can do without, but has been asked for or used."""
+    """Chooses the fields to show, remembering the optional ones that were asked for or used."""
 
     def __init__(self) -> None:
         self._extra: set[str] = set()
@@ -30,7 +32,7 @@ class ShownFields:
         self._is_filled = False
 
     def hide_empty(self, entries: Entries, fields: AccountFields) -> None:
-        """Hides the columns that no period fills, other than the dates, kWh and the total."""
+        """Hide the columns that no period fills, other than the dates, kWh and the total."""
         given = set(_given_by_periods(entries))
         readings = {*fields.readings, *_READS}
         # Until some usage is typed, or comes from intervals, every column is there to be filled.
@@ -47,6 +49,7 @@ class ShownFields:
         return bool(named or revealed)
 
     def toggle(self, keys: set[str]) -> None:
+        """Show these columns, or hide them if they are all shown."""
         shown = keys <= self._extra - self._hidden
         self._extra = self._extra - keys if shown else self._extra | keys
         self._hidden -= keys
@@ -58,7 +61,7 @@ class ShownFields:
         in_view: Iterable[str],
         being_typed: Collection[str],
     ) -> tuple[list[Field], list[Field]]:
-        """The usual ones, and those that wait behind "More". One `being_typed` there stays."""
+        """Return the usual fields, and those behind "More". One `being_typed` there stays."""
         given = [k for group in ("facts", "factors", "opening_bank") for k in entries.under(group)]
         self._extra |= {key for key in given if key not in being_typed}
         keys, usual = fields.about_account, ["schedule"]
@@ -71,6 +74,7 @@ class ShownFields:
         )
 
     def columns(self, entries: Entries, fields: AccountFields) -> list[Field]:
+        """List the columns of the table of periods, in order."""
         given = _given_by_periods(entries)
         self._extra |= {key for key in given if fields[key].is_figure and "." not in key}
         self._extra |= _READS if _READS & set(given) else set()
@@ -84,13 +88,14 @@ class ShownFields:
         # Once a history is in the table, its totals must be in view without scrolling.
         crowded = self._is_filled and len(middle) > READINGS_BEFORE_TOTAL + 1
         middle.insert(READINGS_BEFORE_TOTAL if crowded else len(middle), "billed_total")
-        factors = [_by_name(fields[key]) for key in given if key.startswith("factors.")]
+        factors = [_as_column(fields[key]) for key in given if key.startswith("factors.")]
         return [*(fields[key] for key in ("start", "end", *middle)), *reads, *factors]
 
 
 def column_offers(
     entries: Entries, fields: AccountFields, columns: Sequence[Field]
 ) -> Iterator[ColumnOffer]:
+    """Yield the entries of the Columns menu. A column that is in use cannot be hidden."""
     shown, needed = {field.key for field in columns}, {*_given_by_periods(entries), *fields.columns}
     used = {*fields.needs.quantities, *shown, "kwh", "kw"}
     readings = ((fields[name].label, {name}) for name in fields.readings if name in used)
@@ -99,17 +104,18 @@ def column_offers(
 
 
 def _given_by_periods(entries: Entries) -> list[str]:
+    """List the keys that any period has an entry for."""
     return [*dict.fromkeys(key for period in entries.rows("periods") for key in period.texts)]
 
 
 def _for_account(field: Field, entries: Entries) -> Field:
+    """Return an account's field, with a note in it if every period gives that factor itself."""
     given = [bool(period.text(field.key)) for period in entries.rows("periods")]
     if field.key.startswith("factors.") and given and all(given):
         return replace(field, default="given for each period")
     return field
 
 
-def _by_name(factor: Field) -> Field:
-    """A factor's label is too long to head a column."""
-    about = ", ".join(filter(None, (factor.label, factor.unit)))
-    return replace(factor, label=factor.key.partition(".")[2], help=about)
+def _as_column(factor: Field) -> Field:
+    """Return a factor's field with its unit in the tooltip of its column."""
+    return replace(factor, help=", ".join(filter(None, (factor.label, factor.unit))))
