@@ -175,7 +175,8 @@ def test_a_usage_file(kind, tmp_path):
 
     def cost(text):
         # A column of costs that cannot be read is left out.
-        return second_day("1", text).cost or REFUSED
+        found = second_day("1", text).cost
+        return REFUSED if found is None else found
 
     def start(text):
         return read(["Start", "Minutes", "kWh"], [text, "60", "1"]).start

@@ -44,7 +44,7 @@ def test_a_number_keeps_its_digits(text, unit, digits):
         ("1.2.3", "", "more than one way"),
         ("1 350", "", "more than one way"),
         ("", "", "no number"),
-        ("$ -", "$", "not a number"),
+        ("-", "$", "not a number"),
         ("NaN", "", "not a number"),
         ("-(5)", "", "not a number"),
         ("(5", "", "not a number"),

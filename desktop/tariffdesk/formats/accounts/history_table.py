@@ -10,6 +10,7 @@ from pathlib import Path
 from tariffdesk.formats.accounts.form_conversion import metered_kwh
 from tariffdesk.formats.accounts.form_fields import READS, AccountFields
 from tariffdesk.formats.accounts.history_headings import ACCOUNT, find_columns, refuse_rival_columns
+from tariffdesk.formats.accounts.period_dates import next_start
 from tariffdesk.formats.form_entries import YES, Entries, Field
 from tariffdesk.formats.parse_input import typed_day, typed_number
 from tariffdesk.formats.parse_input.dates import find_dates, is_moment, split_range
@@ -245,8 +246,7 @@ class _Reader:
 
     def _step(self, end: date) -> timedelta:
         """The time from one bill's second date to the next one's first, by the book's practice."""
-        by_service_days = self._fields.rates.practice_on(end - DAY).dates == "service_days"
-        return DAY if by_service_days else timedelta()
+        return next_start(end, self._fields.rates) - end
 
     def _as_days_of_service(self, period: Entries) -> Entries:
         if self._step(typed_day(period.text("end"))):

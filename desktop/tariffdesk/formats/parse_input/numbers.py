@@ -29,6 +29,8 @@ _NUMBER = re.compile(
 _CREDIT_SUFFIX = re.compile(r"(-|\bcr\.?)$", re.IGNORECASE)
 _SCALE = re.compile(r"(?:(?P<cents>¢|cents?\b|c\b)|(?P<percent>%|percent\b))?\s*(?P<rest>.*)")
 _CURRENCIES = ("$", "€", "£")
+# Excel's Accounting format shows zero as a dollar sign and a dash.
+_ACCOUNTING_ZERO = ("$ -", "$-")
 _DASHES = str.maketrans("\u2212\u2013", "--")
 
 
@@ -57,7 +59,10 @@ def split_number(text: str) -> WrittenNumber | None:
     A minus sign before or after it, parentheses, or "CR" make it negative. Two of these at once
     might cancel or might not, so they are refused.
     """
-    if not (found := _NUMBER.fullmatch(normalize_spaces(text).translate(_DASHES))):
+    text = normalize_spaces(text).translate(_DASHES)
+    if text in _ACCOUNTING_ZERO:
+        return WrittenNumber(False, "$", "0", "", "")
+    if not (found := _NUMBER.fullmatch(text)):
         return None
     before, after = found["before"].replace(" ", ""), found["after"]
     if after.count(")") != before.count("("):

@@ -115,7 +115,7 @@ class _Meter:
     def _rank(self, channel: Channel) -> _Rank | None:
         unit, label = channel.traits.unit, channel.label
         if unit in (None, "kWh") and units.is_register(channel, self._job):
-            channel.reason = "Register reads"
+            channel.reason, channel.is_register = "Register reads", True
             return _Rank.EARLIER_READS if says(keywords.EARLIER_READ, label) else _Rank.READS
         if unit == "kWh" or (unit is None and channel.traits.flow):
             return _Rank.ENERGY

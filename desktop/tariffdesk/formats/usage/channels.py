@@ -64,6 +64,8 @@ class Channel:
     # Why it has that role, in a few words.
     reason: str = ""
     is_chosen: bool = False
+    # Whether its figures were found to be register reads.
+    is_register: bool = False
     # The unit of the figures as they stand in the file.
     given_unit: str | None = None
 

@@ -34,6 +34,7 @@ class ColumnRole:
     given_unit: str = ""
     total: Decimal | None = None
     reason: str = ""
+    is_register: bool = False
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,7 @@ def preview(sources: list[Table | Markup], timezone: str | None, answers: Answer
             c.given_unit or "",
             tidy(c.total),
             c.reason,
+            c.is_register,
         )
         for c in job.channels
     ]

@@ -11,6 +11,7 @@ from tariffdesk.tariff.errors import TariffdeskError, nearest
 from tariffdesk.tariff.formatting import cents, dollars, grouped, with_unit
 from tariffdesk.tariff.formula import FUNCTIONS, SIGNS, FormulaError, parse
 from tariffdesk.tariff.locations import part_at
+from tariffdesk.tariff.prices import price_unit_at
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.values import Band, Bands, Requirement, Table, Value
 from tariffdesk.tariff.wording import in_sentence, label_of
@@ -18,7 +19,7 @@ from tariffdesk.ui.forms.model.field_specs import spots_of
 from tariffdesk.ui.forms.model.name_labels import Glossary
 from tariffdesk.ui.forms.model.text_codecs import Spelling
 
-_UNITS = {"percent": "%", "without_history": "%", "payout_price": "$/kWh", "kwh": ""}
+_UNITS = {"percent": "%", "without_history": "%", "kwh": ""}
 _TOKEN = re.compile(r'"[^"]*"|\w+\(|\w+|[<>]=|<>|[-*/]')
 _LOOKS_LIKE_FORMULA = re.compile(r"^[=A-Za-z]|^\(*[A-Za-z]|[*+^<>=]|[0-9)] *[-/] *[0-9(]| [-/] ")
 
@@ -130,24 +131,19 @@ def unit_at(root: Record, at: Location, known: Glossary) -> str:
     """The unit of the number there. A figure in a table has the unit of the whole table."""
     owners = (o for o in _owners(root, at) if not isinstance(o[0], Table | Bands | Band))
     record, name, place = next(owners)
+    if unit := price_unit_at(root, (*place, name), known.terms):
+        return unit
     if isinstance(record, charges.Block):
         charge = next(owner for owner, _, _ in owners if isinstance(owner, charges.Blocked))
-        unit = known.unit_of(charge.on) or ("kWh" if isinstance(charge, charges.Energy) else "kW")
-        return unit if name == "size" else f"$/{unit}"
+        if name == "size":
+            return charge.quantity_unit(known.terms)
+        return charge.price_unit(known.terms)
     if stated := spots_of(type(record))[name].unit:
         return stated
     if name in _UNITS:
         return _UNITS[name]
-    match record:
-        case Requirement():
-            return known.unit_of(str(place[-1]))
-        case charges.Fixed():
-            each = known.unit_of(record.times).removesuffix("s")
-            return f"$/{each} per {record.per}" if each else f"$/{record.per}"
-        case charges.Reactive() | charges.Earning():
-            return f"$/{known.unit_of(record.on) or 'unit'}"
-        case charges.Floor() if known.unit_of(record.times):
-            return f"$/{known.unit_of(record.times)}"
-        case charges.Item() | charges.Floor() | charges.BaseCharge():
-            return "$"
+    if isinstance(record, Requirement):
+        return known.unit_of(str(place[-1]))
+    if isinstance(record, charges.Item | charges.BaseCharge):
+        return "$"
     return str(getattr(record, "unit", ""))
