@@ -109,4 +109,5 @@ def row(*cells: Cell | Text, key: str = "", name: str = "", indent: int = 0) -> 
 
 
 def bold(text: str) -> Text:
+    """Return a text in bold."""
     return (Run(text, bold=True),)

@@ -112,4 +112,5 @@ def _non_breaking(text: str) -> str:
 
 
 def numeric_date(day: date) -> str:
+    """Format a date as MM/DD/YYYY."""
     return f"{day.month:02}/{day.day:02}/{day.year}"

@@ -47,6 +47,7 @@ class Database:
         self._engine = create_engine("sqlite://", creator=self._connect, poolclass=NullPool)
 
     def _connect(self) -> sqlite3.Connection:
+        """Open a connection to the file, which must exist already."""
         address = self.path.absolute().as_uri()
         if not address.startswith("file:///"):
             # SQLite takes a Windows share's server as part of the path, not as the URI's host.

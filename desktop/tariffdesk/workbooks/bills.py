@@ -102,7 +102,7 @@ class LiveBills:
             steps = _matched_amounts(match, bill)
             compared = _comparison_cells(match, [amounts[step] for step in steps])
             for step in steps[:-1]:
-                table[step][5] = Cell("in the next line", "muted", right=True)
+                table[step][5] = Cell("included below", "muted", right=True)
             if steps:
                 table[steps[-1]][5:7] = compared
             else:

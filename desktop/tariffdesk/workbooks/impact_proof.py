@@ -82,10 +82,10 @@ def _revenue_row(
 ) -> TabRow:
     """Return a row with amounts only, under the present and proposed revenue columns."""
 
-    def gap(width: int) -> TabRow:
+    def blank_cells(width: int) -> TabRow:
         return [Cell(None, style) for _ in range(width)]
 
-    return [Cell(label, style), *gap(4), before, *gap(2), after, *rest]
+    return [Cell(label, style), *blank_cells(4), before, *blank_cells(2), after, *rest]
 
 
 def _extension_cells(

@@ -151,4 +151,5 @@ class NodeRows:
 
 
 def _is_boolean(node: Node) -> bool:
+    """Return whether a node's result is true or false, and not a number."""
     return isinstance(node, g.Op) and node.operator in BOOLEAN_OPERATORS

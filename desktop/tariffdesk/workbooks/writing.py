@@ -93,6 +93,7 @@ def _tab_prefix(tab: Tab, seen_from: Tab | None) -> str:
 
 
 def _address(row: int, column: int) -> str:
+    """Return a cell's address, such as "B7"."""
     return f"{get_column_letter(column)}{row}"
 
 
@@ -116,12 +117,12 @@ def _insert_results(xml: str, tab: Tab) -> str:
     """Return a worksheet's XML with the result of each formula filled in."""
     cells = {_address(row, column): cell for row, column, cell in _cells(tab) if cell.formula}
 
-    def with_result(found: re.Match[str]) -> str:
+    def add_result(found: re.Match[str]) -> str:
         address, attributes, formula = found.groups()
         kind, text = _cached_result(cells[address])
         return f'<c r="{address}"{attributes} t="{kind}">{formula}<v>{text}</v>'
 
-    return _FORMULA_CELL.sub(with_result, xml)
+    return _FORMULA_CELL.sub(add_result, xml)
 
 
 def _cached_result(cell: Cell) -> tuple[str, str]:

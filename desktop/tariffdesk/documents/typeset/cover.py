@@ -11,7 +11,7 @@ from tariffdesk.documents.typeset.strips import Strip, gap, rule, stacked
 def set_cover(utility: str, dated: str, look: Look) -> Strip:
     """Lay out a book's cover page."""
 
-    def line(text: Text, pen: Pen) -> Strip:
+    def centered(text: Text, pen: Pen) -> Strip:
         return set_text(text, pen, look.width, align="center")
 
     style, large = look.style, look.body.sized(13)
@@ -19,21 +19,23 @@ def set_cover(utility: str, dated: str, look: Look) -> Strip:
         [
             set_logo(look, "center", 2)[0],
             gap(12),
-            line(in_capitals(utility) if style.capital_headings else utility, look.title.sized(19)),
+            centered(
+                in_capitals(utility) if style.capital_headings else utility, look.title.sized(19)
+            ),
             gap(4),
-            *(line(address_line, look.body) for address_line in style.address.splitlines()),
+            *(centered(address_line, look.body) for address_line in style.address.splitlines()),
             gap(48),
             rule(look.width, 1.5, look.color),
             gap(22),
-            line(style.book_title, look.title.sized(28)),
+            centered(style.book_title, look.title.sized(28)),
             gap(10),
-            line(dated, large),
+            centered(dated, large),
             gap(26),
             rule(look.width, 0.5, look.color),
             gap(48),
-            line(f"Under the authority of the {style.approving_body}", large),
+            centered(f"Under the authority of the {style.approving_body}", large),
         ]
     )
-    foot = line(style.disclaimer, look.small)
+    foot = centered(style.disclaimer, look.small)
     spare = look.height - top.height - foot.height
     return stacked([gap(spare * 0.35), top, gap(spare * 0.65), foot])

@@ -100,23 +100,23 @@ def _set_sheet_block(caption: Caption, look: Look) -> Strip:
 def _set_centered(caption: Caption, look: Look) -> Strip:
     """Lay out the header style in which every line is centered."""
 
-    def line(text: Text, pen: Pen) -> Strip:
+    def centered(text: Text, pen: Pen) -> Strip:
         return set_text(text, pen, look.width, align="center")
 
     return stacked(
         [
             set_logo(look, "center")[0],
-            line(in_capitals(caption.utility), look.title),
-            line(", ".join(look.style.address.splitlines()), look.small),
+            centered(in_capitals(caption.utility), look.title),
+            centered(", ".join(look.style.address.splitlines()), look.small),
             gap(3),
-            line(join_texts(caption.sheet, caption.replacing, caption.effective), look.cell),
+            centered(join_texts(caption.sheet, caption.replacing, caption.effective), look.cell),
             gap(5),
             rule(look.width, 0.4, look.color),
             gap(1.2),
             rule(look.width, 0.4, look.color),
             gap(8),
-            line(in_capitals(caption.title), look.title.sized(12)),
-            line(join_texts(caption.designation, caption.rate_codes), look.cell),
+            centered(in_capitals(caption.title), look.title.sized(12)),
+            centered(join_texts(caption.designation, caption.rate_codes), look.cell),
         ]
     )
 

@@ -159,6 +159,7 @@ def _structure_fields(
 
 
 def _tier_fields(tier: Tier) -> dict[str, object]:
+    """Return a tier as URDB writes it, leaving out any limit, unit or adjustment that is empty."""
     optional = {"max": tier.limit, "unit": tier.unit, "adj": tier.adj}
     return {"rate": tier.rate} | {key: value for key, value in optional.items() if value}
 

@@ -31,6 +31,7 @@ class Losses(dict[str, None]):
     """Messages about what an export loses: each once, in the order in which they were met."""
 
     def tell(self, message: str) -> None:
+        """Record a loss, unless it is recorded already."""
         self[message] = None
 
 
