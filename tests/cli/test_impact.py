@@ -38,7 +38,7 @@ def test_rows_left_out_are_told_and_fail_the_command(run, tmp_path):
     for words in (
         "from $280.00 to $300.00",
         "1 row could not be billed",
-        "Give FUEL with --factor",
+        'Enter "Fuel" with --factor FUEL=VALUE.',
     ):
         assert words in result.stdout
     assert "Proof" in opened((tmp_path / "exhibit.xlsx").read_bytes()).sheetnames

@@ -21,7 +21,7 @@ def test_rebill_writes_every_row_and_fails_if_any_has_an_error(run, library, tmp
         .startswith("A,2024-04-01,2024-05-01,100.00,103.00,3.00,")
     )
     text = run("rebill", extract, "--book", "example", "-o", output).stdout
-    assert "0 rows (0.00%) went to the exact evaluator." in text
+    assert "0 rows (0.00%) had to be billed one at a time." in text
     assert "is needed for April 2024. Enter it. (1 row)" in text
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.studies import result_tables
-from tariffdesk.studies.distributions import AccountTotals, frequency
+from tariffdesk.studies.distributions import AccountTotals, frequency_bands
 from tariffdesk.studies.impact import study_impact
 from tariffdesk.studies.population import write_population
 from tariffdesk.studies.rates_as_of import drafts_of, rates_of
@@ -66,7 +66,7 @@ def test_rows_that_either_side_cannot_bill_are_told_and_in_neither_total(study):
     assert told.pop("G") == ("both", "Incomplete: no value for FUEL.")
     assert [under for under, reason in told.values() if "kwh" in reason] == ["both", "both"]
     assert impact.left_out_words.startswith("5 rows could not be billed")
-    assert impact.lacking == {"FUEL": 1}
+    assert impact.missing_factors == {"FUEL": 1}
 
 
 def test_a_row_that_only_the_drafts_cannot_bill_leaves_the_present_proof_too(study):
@@ -121,7 +121,8 @@ def histogram(*accounts):
     present, proposed = np.array(accounts).T
     rows = np.arange(len(accounts))
     return {
-        b.label: b.accounts for b in AccountTotals.of(rows, rows, present, proposed).histogram()
+        b.label: b.accounts
+        for b in AccountTotals.from_rows(rows, rows, present, proposed).histogram()
     }
 
 
@@ -144,7 +145,7 @@ def test_one_wild_account_does_not_flatten_the_histogram():
 
 def test_bills_are_banded_by_usage_and_those_without_it_are_kept_apart():
     kwh = np.array([0, 100, 100.5, 700, 700, np.nan])
-    bands = frequency(kwh, np.full(6, 100), np.full(6, 110))
+    bands = frequency_bands(kwh, np.full(6, 100), np.full(6, 110))
     assert {band.label: (band.bills, band.kwh) for band in bands if band.bills} == {
         "0": (1, 0),
         "Over 50 to 100": (1, 100),
@@ -152,7 +153,9 @@ def test_bills_are_banded_by_usage_and_those_without_it_are_kept_apart():
         "Over 650 to 700": (2, 1400),
         "No kWh given": (1, None),
     }
-    assert [band.label for band in frequency(kwh[5:], *np.ones((2, 1), int))] == ["No kWh given"]
+    assert [band.label for band in frequency_bands(kwh[5:], *np.ones((2, 1), int))] == [
+        "No kWh given"
+    ]
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pytest
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.metering.intervals import Intervals
 from tariffdesk.rating.billing import bill_account
-from tariffdesk.studies.extract_accounts import account_at, kwh_of
+from tariffdesk.studies.extract_accounts import account_at, kwh_by_row
 from tariffdesk.studies.rebilling import rebill
 from tests.making import book, revision, rules
 from tests.studies.extracts import (
@@ -152,7 +152,7 @@ def test_a_quantity_that_is_given_wins_and_is_compared(tmp_path):
 def test_a_period_that_runs_backward_has_no_kwh(tmp_path):
     rows = write_rows(tmp_path / "rows.csv", [row("A", "2024-04-02", "2024-04-01"), *days("A")])
     with Extract(rows, BOOK, write_rows(tmp_path / "usage.csv", hours("A"))) as extract:
-        assert [*map(str, kwh_of(extract, BOOK.rates()))] == ["nan", "24.0", "24.0"]
+        assert [*map(str, kwh_by_row(extract, BOOK.rates()))] == ["nan", "24.0", "24.0"]
 
 
 def test_evenly_spaced_parquet_and_an_account_opened_from_it(tmp_path):
@@ -161,6 +161,6 @@ def test_evenly_spaced_parquet_and_an_account_opened_from_it(tmp_path):
     with Extract(write_rows(tmp_path / "rows.csv", days(9)[1:] + days(10)), BOOK, path) as extract:
         rebilling = rebill(extract, BOOK.rates())
         account = account_at(rebilling, 2)
-        assert kwh_of(extract, BOOK.rates()).tolist() == [12, 48, 48]
+        assert kwh_by_row(extract, BOOK.rates()).tolist() == [12, 48, 48]
     assert (told(rebilling), rebilling.exact) == (["12.00", "48.00", "48.00"], 0)
     assert [bill.total for bill in bill_account(BOOK.rates(), account)] == [48, 48]

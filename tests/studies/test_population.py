@@ -6,7 +6,7 @@ import pytest
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.studies.population import write_population
 from tariffdesk.studies.rebilling import rebill
-from tariffdesk.studies.sample_customers import HOURS_A_MONTH, LOAD_FACTOR, kinds_of
+from tariffdesk.studies.sample_customers import HOURS_A_MONTH, LOAD_FACTOR, find_customer_types
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import book, bundled, revision
 
@@ -36,14 +36,14 @@ def test_a_seed_gives_the_same_file(tmp_path):
 
 
 def test_a_book_with_no_schedule_is_refused(tmp_path):
-    with pytest.raises(TariffdeskError, match="no schedule to make up accounts for"):
+    with pytest.raises(TariffdeskError, match="no schedule to generate sample data for"):
         write_population(tmp_path / "made.csv", book().rates())
 
 
 def test_a_customer_is_larger_than_its_schedules_minimum_demand():
     rates = bundled("oppd").book.rates()
     for code, least_kw in {"232": 1_000, "245": 10_000, "250": 20_000}.items():
-        (kind,) = kinds_of(rates, code, date(2022, 7, 1), Random(1))
+        (kind,) = find_customer_types(rates, code, date(2022, 7, 1), Random(1))
         assert kind.size / (HOURS_A_MONTH * LOAD_FACTOR) > least_kw
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.rating.billing import bill_account
-from tariffdesk.studies.extract_accounts import account_at, kwh_of
+from tariffdesk.studies.extract_accounts import account_at, kwh_by_row
 from tariffdesk.studies.rebilling import LEANS_ON_ERROR, in_dollars, rebill
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import book, revision, rules
@@ -143,7 +143,7 @@ def test_history_that_lacks_a_demand_is_not_taken_for_zero(tmp_path):
 def test_a_missing_factor_leaves_a_bill_incomplete_and_uncompared(tmp_path):
     rows = [row(name, kwh=kwh, riders="F", billed_total=25) for name, kwh in (("A", 100), ("B", 0))]
     rebilling = rebilled(tmp_path, BOOK, rows)
-    assert (told(rebilling), rebilling.lacking) == (["20.25", "10.00"], {"FUEL": 1})
+    assert (told(rebilling), rebilling.missing_factors) == (["20.25", "10.00"], {"FUEL": 1})
     assert notes(rebilling) == ["Incomplete: no value for FUEL.", ""]
     assert rebilling.differences == (1, 1, 0, 15, 0, 0, 0)
     own = [cells | {"FUEL": "0.5"} for cells in rows]
@@ -271,7 +271,7 @@ def test_a_row_opens_as_an_account_that_bills_the_same(tmp_path):
         account = account_at(rebilling, 4)
         with pytest.raises(TariffdeskError, match="cannot be negative"):
             account_at(rebilling, 2)
-        np.testing.assert_equal(kwh_of(extract, BOOK.rates()), [1.5, np.nan, np.nan, 7, np.nan])
+        np.testing.assert_equal(kwh_by_row(extract, BOOK.rates()), [1.5, np.nan, np.nan, 7, np.nan])
     assert (account.number, account.schedule, account.facts) == ("A", "D", {"phase": "3"})
     assert [bill.total for bill in bill_account(BOOK.rates(), account)] == [500, 450]
     assert account.periods[-1].billed_total == 455

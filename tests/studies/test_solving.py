@@ -79,7 +79,7 @@ def test_a_goal_may_be_one_schedules_and_rows_left_out_are_told(solved):
         ((5, "percent", "Nothing"), {}, "Check the prices"),
         ((5, "percent", ""), {"by": "dollars"}, "different units"),
         ((5, "percent", ""), {"code": "N"}, "do not change this revenue"),
-        ((5, "percent", ""), {"rows": [f"G,G,{JULY},1"]}, "without FUEL"),
+        ((5, "percent", ""), {"rows": [f"G,G,{JULY},1"]}, 'without "Fuel"'),
         ((5, "percent", ""), {"rows": [f"A,S,{JULY},"]}, "No bill can be compared"),
     ],
 )
@@ -101,3 +101,12 @@ def test_the_drafts_bring_in_what_was_promised_and_are_written_once(empty_librar
     assert drafted.draft("S").effective == EFFECTIVE
     with pytest.raises(TariffdeskError, match="Solve again"):
         put_into_drafts(library, book, solution)
+
+
+def test_an_entered_factor_overrides_the_extracts_while_searching_too(tmp_path):
+    book, headings = example.book(), f"{example.HEADINGS},FUEL"
+    wanted = goal(book, 100, "revenue", "Service", code="G")
+    with example.extract(tmp_path, book, f"A,G,{JULY},1000,0.03", headings=headings) as extract:
+        solution = solve(extract, book, AFTER, wanted, {"FUEL": Decimal("0.01")})
+    # $50 of energy and $10 of fuel leave $40 for the service charge.
+    assert (solution.values, solution.proposed) == ((40,), 100)

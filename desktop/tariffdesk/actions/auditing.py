@@ -1,4 +1,4 @@
-"""Audits an account, and exports the audit.
+"""Auditing an account, comparing its rates, and exporting the audit.
 
 The PDF and Excel libraries are slow to load, so each export loads what it needs.
 """
@@ -8,17 +8,18 @@ from pathlib import Path
 
 from tariffdesk.actions.remembering import outside_lines
 from tariffdesk.audit.auditing import audit_account, with_alternatives
-from tariffdesk.audit.findings import Audit
+from tariffdesk.audit.findings import Alternative, Audit
 from tariffdesk.formats.files import ending_in, write_bytes
 from tariffdesk.library.library import Library
 from tariffdesk.metering.account import Account
+from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.progress import Progress, unwatched
 
 
 def audit(
     library: Library, account: Account, progress: Progress = unwatched, *, drafts: bool = False
 ) -> Audit:
-    """Compares what was billed with what the book gives: why they differ, and what is owed.
+    """Compare what was billed with what the book gives: why they differ, and what is owed.
 
     `drafts` counts drafts as approved.
     """
@@ -27,20 +28,41 @@ def audit(
 
 
 def compare_rates(
-    library: Library, audit: Audit, progress: Progress = unwatched, *, drafts: bool = False
+    library: Library,
+    audit: Audit,
+    progress: Progress = unwatched,
+    *,
+    drafts: bool = False,
+    rates: Rates | None = None,
 ) -> Audit:
-    """The audit with its `alternatives`: the same usage on the book's other schedules."""
-    return with_alternatives(library.book(audit.account.book).rates(drafts=drafts), audit, progress)
+    """Return the audit with its `alternatives`: the same usage on the book's other schedules.
+
+    `rates` replaces the book's present ones, as for a case that keeps those it was closed with.
+    """
+    rates = rates or library.book(audit.account.book).rates(drafts=drafts)
+    return with_alternatives(rates, audit, progress)
+
+
+def best_alternative(audit: Audit) -> Alternative | None:
+    """Return the schedule that saves the most, of those with no known obstacle, if any saves."""
+    cheaper = (
+        other for other in audit.alternatives if not other.obstacle and (other.saving or 0) > 0
+    )
+    return max(cheaper, key=lambda other: other.saving or 0, default=None)
 
 
 def export_workbook(audit: Audit, path: str | Path) -> None:
+    """Save the audit as an Excel workbook of live formulas."""
     from tariffdesk.workbooks.audit import audit_workbook
 
     write_bytes(ending_in(Path(path), ".xlsx"), audit_workbook(audit))
 
 
 def export_letter(audit: Audit, path: str | Path, dated: date | None = None) -> None:
-    """The letter is dated today, unless `dated` is given. An incomplete audit has no letter."""
+    """Save the customer's letter as a PDF, dated today unless `dated` is given.
+
+    An incomplete audit has no letter.
+    """
     from tariffdesk.documents.letter import letter_pdf
 
     write_bytes(ending_in(Path(path), ".pdf"), letter_pdf(audit, dated or date.today()))

@@ -1,4 +1,4 @@
-"""Bills an account by the book that it names."""
+"""Billing an account by the book that it names."""
 
 from tariffdesk.library.library import Library
 from tariffdesk.metering.account import Account
@@ -7,5 +7,5 @@ from tariffdesk.rating.billing import bill_account
 
 
 def bill(library: Library, account: Account, *, drafts: bool = False) -> tuple[Bill, ...]:
-    """A bill for each period that is not history. `drafts` counts drafts as approved."""
+    """Bill each period that is not history. `drafts` counts drafts as approved."""
     return bill_account(library.book(account.book).rates(drafts=drafts), account)

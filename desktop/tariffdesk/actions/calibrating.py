@@ -1,4 +1,4 @@
-"""Finds the billing practice that bills follow, and drafts it into the book's rules."""
+"""Finding the billing practice that bills follow, and drafting it into the book's rules."""
 
 from __future__ import annotations
 
@@ -29,41 +29,46 @@ def calibrate_accounts(
     progress: Progress = unwatched,
     *,
     drafts: bool = False,
+    rates: Rates | None = None,
 ) -> Calibration:
-    """Proposes a practice for accounts of one book. Each comes with a name for its errors."""
+    """Propose a billing practice for accounts of one book.
+
+    Each account comes with a name to put before its errors. `rates` replaces the book's present
+    ones.
+    """
     books = list(dict.fromkeys(account.book for _, account in accounts))
     if len(books) != 1:
         raise TariffdeskError(
             f"These accounts are of the books {listed(books)}. Calibrate one book at a time."
         )
-    rates = library.book(books[0]).rates(drafts=drafts)
+    rates = rates or library.book(books[0]).rates(drafts=drafts)
     return calibrate(rates, accounts, progress, outside_lines(library, books[0]))
 
 
 def calibrate_case(
     library: Library, case: Case, rates: Rates, progress: Progress = unwatched
 ) -> Calibration:
-    """Proposes a practice for the bills of a case, at the rates that it is audited at."""
-    account = account_of(case, rates)
-    return calibrate(rates, [(case.title, account)], progress, outside_lines(library, case.book))
+    """Propose a billing practice for a case's bills, at the rates that it is audited at."""
+    accounts = [(case.title, account_of(case, rates))]
+    return calibrate_accounts(library, accounts, progress, rates=rates)
 
 
 def calibrate_extract(rebilling: Rebilling, progress: Progress = unwatched) -> Calibration:
-    """Proposes a practice for an extract that has been rebilled."""
+    """Propose a billing practice for an extract that has been rebilled."""
     from tariffdesk.studies.calibration import calibrate_rebilling
 
     return calibrate_rebilling(rebilling, progress)
 
 
 def practice_hint(rebilling: Rebilling, progress: Progress = unwatched) -> str:
-    """Says so, if a quick look finds a practice that would explain a rebilling's differences."""
+    """Describe a practice that explains differences in a small sample, or return "" if none."""
     from tariffdesk.studies import calibration
 
     return calibration.practice_hint(rebilling, progress)
 
 
 def draft_practice(library: Library, calibration: Calibration) -> str:
-    """Drafts the proposed practice into the rules that its bills fall under, and says what it did.
+    """Draft the proposed practice into the rules that its bills fall under, and report it.
 
     The draft corrects those rules from their own date. Later rules follow, unless they state a
     practice of their own.

@@ -1,4 +1,4 @@
-"""Starts, audits, closes and reopens a case."""
+"""Starting, auditing, closing and reopening a case. `saved_cases` keeps it in the library."""
 
 from collections.abc import Mapping
 from contextlib import nullcontext
@@ -12,7 +12,7 @@ from tariffdesk.actions.case_services import (
     with_marks_of,
     with_services,
 )
-from tariffdesk.actions.remembering import usual_signer
+from tariffdesk.actions.remembering import outside_lines, usual_signer
 from tariffdesk.actions.usage import open_account
 from tariffdesk.audit.auditing import audit_account
 from tariffdesk.audit.findings import Audit, Reservation
@@ -22,7 +22,7 @@ from tariffdesk.formats.accounts.form_fields import DISCOVERED, SIGNER, AccountF
 from tariffdesk.formats.accounts.history_table import read_history_file
 from tariffdesk.formats.bundled import RESOURCES
 from tariffdesk.formats.form_entries import Entries
-from tariffdesk.library.case_store import Case, ClosedBill, Closing, Service
+from tariffdesk.library.case_store import Case, ClosedBill, Closing, Service, Status
 from tariffdesk.library.library import Library
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import BilledLine
@@ -38,12 +38,14 @@ _IN_ANY_BOOK = ("customer", "number", "discovered", "meter_test", "meter", "lett
 
 @dataclass(frozen=True, slots=True)
 class Example:
+    """A bundled account file that can be opened as a case."""
+
     title: str
     path: Path
 
 
 def examples(library: Library) -> list[Example]:
-    """The bundled account files whose books the library has, the simplest first."""
+    """List the bundled account files whose books the library has, the simplest first."""
     books = library.book_codes()
     found = [(read_account(path), path) for path in sorted((RESOURCES / "examples").glob("*.toml"))]
     found.sort(key=lambda pair: len(pair[0].periods))
@@ -54,25 +56,40 @@ def examples(library: Library) -> list[Example]:
     ]
 
 
+def likely_book(library: Library, last_used: str = "") -> str:
+    """Return the code of the book to start in: the one last used, or else the largest."""
+    if not (books := library.book_codes()):
+        raise TariffdeskError("The library has no book. Start one under Tariffs first.")
+    if last_used in books:
+        return last_used
+    return max(books, key=lambda code: len(library.book(code).revisions))
+
+
 def new_case(library: Library, book: str) -> Case:
-    """An empty case, found today, to be signed by whoever signed the book's last letter."""
+    """Start an empty case, found today, to be signed by whoever signed the book's last letter."""
     return found_on(_with_usual_signer(library, Case(book=book)), date.today())
 
 
 def case_of(library: Library, account: Account) -> Case:
-    """A case with what an account gives. Its day of discovery is the account's, or none."""
+    """Turn an account into a case. Its day of discovery is the account's, or none."""
     book = library.book(account.book)
     rates, services = book.rates(drafts=True), []
     for each in (account, *account.services):
         entries = entries_of(each, AccountFields(rates, each.schedule, each.riders))
-        held = {"intervals": each.intervals, "market_prices": each.market_prices}
-        services.append(Service(entries=entries).but(**held))
+        metered = {"intervals": each.intervals, "market_prices": each.market_prices}
+        services.append(Service(entries=entries).but(**metered))
     case = with_services(Case(book=account.book, confirmed=account.confirmed), services)
     return _with_usual_signer(library, case)
 
 
+def case_from_study(library: Library, account: Account) -> Case:
+    """Start a case for an account that a study turned up. Its error counts as found today."""
+    case = case_of(library, account)
+    return case if account.discovered else found_on(case, date.today())
+
+
 def _with_usual_signer(library: Library, case: Case) -> Case:
-    """Gives a case that names no signer the one who signed the book's last letter."""
+    """Fill in the signer of the book's last letter, unless the case names its own."""
     if any(case.entries.text(field.key) for field in SIGNER):
         return case
     usual = {f"letter.{name}": text for name, text in usual_signer(library, case.book)}
@@ -80,41 +97,57 @@ def _with_usual_signer(library: Library, case: Case) -> Case:
 
 
 def found_on(case: Case, day: date) -> Case:
+    """Return the case with `day` as the day that the error was found."""
     return case.but(entries=case.entries.with_texts({DISCOVERED.key: day.isoformat()}))
 
 
+def is_account_file(path: Path) -> bool:
+    return path.suffix.lower() == ".toml"
+
+
 def case_from_file(library: Library, path: Path) -> Case:
+    """Read an account file as a new case."""
     account = open_account(library, path)
     with naming(path.name):
         return case_of(library, account)
 
 
 def check_history(library: Library, path: Path) -> None:
-    """Refuses a file that is not a billing history, before a case is made for it."""
+    """Raise unless the file is a billing history, so that no case is made for a bad file."""
     for code in library.book_codes()[:1]:
         read_history_file(path, AccountFields(library.book(code).rates(), ""))
 
 
 def in_book(case: Case, book: str) -> Case:
-    """Moves a case to another book. Its periods stay; what was the old book's goes."""
+    """Move a case to another book, keeping its periods but not the old book's entries."""
 
-    def moved(_: int, entries: Entries) -> Entries:
+    def keep_portable(_: int, entries: Entries) -> Entries:
         texts = {k: t for k, t in entries.texts.items() if k.partition(".")[0] in _IN_ANY_BOOK}
         return Entries(texts=texts).with_rows("periods", entries.rows("periods"))
 
-    return with_entries_changed(case, moved).but(book=book, confirmed=())
+    return with_entries_changed(case, keep_portable).but(book=book, confirmed=())
 
 
 def rates_for(case: Case, book: Book) -> Rates:
-    """The rates that a case is audited at. A closed case keeps those that it was closed with."""
+    """Return the rates to audit a case at. A closed case keeps those that it was closed with."""
     if case.closing is None:
         return book.rates(drafts=case.drafts)
     rates = book.rates(up_to_approval=case.closing.approval)
     return rates if case.closing.allows_rounding else rates.without_tolerance()
 
 
+def uses_same_rates(case: Case, other: Case) -> bool:
+    """Return whether two versions of a case are audited at the same rates."""
+    return (case.book, case.closing, case.drafts) == (other.book, other.closing, other.drafts)
+
+
+def audit_inputs(case: Case) -> Case:
+    """Return the case without its notes and status, which have no bearing on its audit."""
+    return case.but(notes="", status="open")
+
+
 def account_of(case: Case, rates: Rates) -> Account:
-    """Reads what is entered in a case as an account, with all its services."""
+    """Read what is entered in a case as an account, with all its services."""
     accounts, names = [], service_names(case)
     for name, service in zip(names, (case, *case.services), strict=True):
         entries = service.entries
@@ -123,7 +156,7 @@ def account_of(case: Case, rates: Rates) -> Account:
         with naming(name) if case.services else nullcontext():
             accounts.append(account_from(entries, fields, Account, rest | {"book": case.book}))
     if len(set(names)) < len(names):
-        raise TariffdeskError("Two services have the same name. Give each its own.")
+        raise TariffdeskError("Two services have the same name. Rename one of them.")
     return accounts[0].but(services=tuple(accounts[1:]), confirmed=case.confirmed)
 
 
@@ -133,18 +166,28 @@ def audit_case(
     progress: Progress = unwatched,
     outside: Mapping[str, bool] | None = None,
 ) -> Audit:
-    """Audits a case. A closed one is audited as of its closing, by its own marks alone."""
+    """Audit a case. `outside` has the printed lines known to be outside the tariff.
+
+    A closed case is audited as of its closing, by its own marks alone.
+    """
     account = account_of(case, rates)
     if case.closing:
         return audit_account(rates, account, progress, today=case.closing.day)
     return audit_account(rates, account, progress, outside=outside)
 
 
+def audit_in_library(
+    library: Library, case: Case, rates: Rates, progress: Progress = unwatched
+) -> Audit:
+    """Audit a case, with the lines that the library remembers as outside its book's tariff."""
+    return audit_case(case, rates, progress, outside_lines(library, case.book))
+
+
 def with_factor(case: Case, rates: Rates, name: str, value: str) -> Case:
-    """Gives the value to the periods that have none, and leaves the book's own values in force."""
+    """Enter a factor's value in the periods that have none, leaving the book's own in force."""
     accounts = account_of(case, rates).each_service()
 
-    def filled(place: int, entries: Entries) -> Entries:
+    def fill_periods(place: int, entries: Entries) -> Entries:
         account, rows = accounts[place].as_dated_by(rates), list(entries.rows("periods"))
         for row, period in enumerate(account.periods):
             days = (period.first_day, period.last_day)
@@ -154,18 +197,39 @@ def with_factor(case: Case, rates: Rates, name: str, value: str) -> Case:
                 rows[row] = rows[row].with_texts({f"factors.{name}": value})
         return entries.with_rows("periods", rows)
 
-    return with_entries_changed(case, filled)
+    return with_entries_changed(case, fill_periods)
 
 
 def confirming(case: Case, reservation: Reservation) -> Case:
-    """The case with something that made its amount provisional confirmed."""
+    """Record in the case that the user confirms something that made its amount provisional."""
     if not reservation.confirming:
         raise TariffdeskError(f"That cannot be confirmed. {reservation.cure}")
     return case.but(confirmed=(*case.confirmed, reservation.key))
 
 
+def without_confirmations(case: Case) -> Case:
+    return case.but(confirmed=())
+
+
+def with_status(case: Case, status: Status, audit: Audit | None, rates: Rates | None) -> Case:
+    """Return the case with this status, closing it today or reopening it if need be.
+
+    `audit` is the case's result at `rates`, or None while it has none. Closing needs one.
+    """
+    if status != "closed":
+        return reopened(case).but(status=status)
+    if case.closing:
+        return case
+    if audit is None or rates is None:
+        raise TariffdeskError("A case is closed with its result. Finish its audit first.")
+    return closed(case, audit, rates, date.today())
+
+
 def closed(case: Case, audit: Audit, rates: Rates, day: date) -> Case:
-    """`audit` is of this case, at these rates."""
+    """Return the case as closed on `day`, with its figures and the revisions used.
+
+    `audit` must be of this case, at these rates. Raises if it is incomplete or uses a draft.
+    """
     if audit.adjustment is None:
         raise TariffdeskError(f"{audit.verdict} Enter it, then close the case.")
     bills, sheets = [audited.bill for audited in audit.bills], rates.sheets
@@ -181,7 +245,7 @@ def closed(case: Case, audit: Audit, rates: Rates, day: date) -> Case:
         approval=max(revision.approval for revision in (*rates.rules, *sheets)),
         verdict=audit.verdict + (" That is provisional." if audit.provisional else ""),
         findings=tuple(finding.dated_text for finding in audit.findings),
-        bills=_figures(audit),
+        bills=_closed_bills(audit),
         revisions=tuple(dict.fromkeys(sheet.citation for sheet in used)),
         allows_rounding=True,
     )
@@ -189,15 +253,17 @@ def closed(case: Case, audit: Audit, rates: Rates, day: date) -> Case:
 
 
 def reopened(case: Case) -> Case:
+    """Return the case as open again, without the figures that it was closed with."""
     return case.but(status="open", closing=None)
 
 
 def stands(closing: Closing, audit: Audit) -> bool:
-    """Whether an audit made now gives the very figures that the case was closed with."""
-    return audit.adjustment is not None and _figures(audit) == closing.bills
+    """Return whether an audit made now gives the very figures that the case was closed with."""
+    return audit.adjustment is not None and _closed_bills(audit) == closing.bills
 
 
-def _figures(audit: Audit) -> tuple[ClosedBill, ...]:
+def _closed_bills(audit: Audit) -> tuple[ClosedBill, ...]:
+    """Return the figures of each audited bill, as a closed case stores them."""
     return tuple(
         ClosedBill(
             month=audited.bill.title,

@@ -1,4 +1,4 @@
-"""Rebills a billing extract. NumPy and DuckDB are loaded only when one of these is called."""
+"""Rebilling an extract, and writing sample data. NumPy and DuckDB load only on the first call."""
 
 from __future__ import annotations
 
@@ -9,9 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tariffdesk.library.library import Library
+from tariffdesk.metering.account import Account
+from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.progress import Progress, unwatched
 
 if TYPE_CHECKING:
+    from tariffdesk.formats.extract.extract_reader import Extract
+    from tariffdesk.studies.difference_causes import Causes
     from tariffdesk.studies.rebilling import Rebilling
 
 
@@ -26,24 +30,54 @@ def rebilled(
     factors: Mapping[str, Decimal] | None = None,
     progress: Progress = unwatched,
 ) -> Iterator[Rebilling]:
-    """Bills every row. The extract stays open, to be exported or looked into, till the end."""
+    """Open an extract and rebill it. It stays open, to export or calibrate, inside the `with`."""
     from tariffdesk.formats.extract.extract_reader import Extract
-    from tariffdesk.studies.rebilling import rebill
 
     found = library.book(book)
     with Extract(extract, found, intervals) as opened:
-        yield rebill(opened, found.rates(drafts=drafts), factors, progress=progress)
+        yield rebill_extract(opened, found, drafts=drafts, factors=factors, progress=progress)
+
+
+def rebill_extract(
+    extract: Extract,
+    book: Book,
+    *,
+    drafts: bool = False,
+    factors: Mapping[str, Decimal] | None = None,
+    progress: Progress = unwatched,
+) -> Rebilling:
+    """Bill every row of an open extract at the rates of its own dates.
+
+    `factors` are used on every bill, whatever the book or the extract gives.
+    """
+    from tariffdesk.studies.rebilling import rebill
+
+    return rebill(extract, book.rates(drafts=drafts), factors, progress=progress)
+
+
+def audit_sample(known: Causes, progress: Progress = unwatched) -> Causes:
+    """Audit the next few accounts whose differences have no cause yet, and add what is found."""
+    from tariffdesk.studies.difference_causes import find_causes
+
+    return find_causes(known, progress)
+
+
+def read_row_account(rebilling: Rebilling, row: int) -> Account:
+    """Read the whole account that has this row of the extract, to be opened as an audit case."""
+    from tariffdesk.studies.extract_accounts import account_at
+
+    return account_at(rebilling, row)
 
 
 def export_results(rebilling: Rebilling, path: Path) -> None:
-    """As CSV, Excel or Parquet, by the ending of its name."""
+    """Save a rebilling's rows as CSV, Excel or Parquet, by the suffix of `path`."""
     from tariffdesk.formats.extract.result_file import write_results
 
     write_results(rebilling.extract, rebilling.rows, path, rebilling.tolerance)
 
 
 def check_output(path: Path, *inputs: Path | None) -> None:
-    """Refuses a name that the results cannot have, before any work is spent on them."""
+    """Raise if the results cannot be saved as `path`, before any work is spent on them."""
     from tariffdesk.formats.extract.result_file import check_name
 
     check_name(path, *inputs)
@@ -57,7 +91,23 @@ def make_population(
     seed: int = 1,
     schedules: Sequence[str] = (),
 ) -> int:
-    """Writes an extract of sample accounts, and says how many rows it has."""
+    """Write sample data for the book with this code, and return its count of rows."""
+    return write_sample_data(library.book(book), path, accounts, seed, schedules)
+
+
+def write_sample_data(
+    book: Book,
+    path: Path,
+    accounts: int = 2000,
+    seed: int = 1,
+    schedules: Sequence[str] = (),
+    *,
+    few: bool = False,
+) -> int:
+    """Write an extract of sample accounts at the approved rates, and return its count of rows.
+
+    `few` keeps only one schedule of each sort, so that studies of it are quick.
+    """
     from tariffdesk.studies.population import write_population
 
-    return write_population(path, library.book(book).rates(), accounts, seed, schedules)
+    return write_population(path, book.rates(), accounts, seed, schedules, few=few)

@@ -16,12 +16,12 @@ class _OutsideLines(Record):
 
 
 def outside_lines(library: Library, book: str) -> dict[str, bool]:
-    """The labels of the printed lines known to be outside the tariff, each True if it is taxed."""
+    """Map the label of each printed line known to be outside the tariff to whether it is taxed."""
     return (recall(library, _OUTSIDE, book, _OutsideLines) or _OutsideLines()).taxed
 
 
 def remember_outside_lines(library: Library, book: str, marks: Mapping[str, bool | None]) -> None:
-    """Remembers whether the lines with these labels are taxed. None forgets a line."""
+    """Remember these lines as outside the tariff, each taxed or not. None forgets a line."""
     changed = {words_of(label) for label in marks}
     known = outside_lines(library, book)
     kept = {label: taxed for label, taxed in known.items() if words_of(label) not in changed}
@@ -31,11 +31,13 @@ def remember_outside_lines(library: Library, book: str, marks: Mapping[str, bool
 
 
 def usual_signer(library: Library, book: str) -> Signer:
-    """Whoever signed the book's last letter from the window."""
+    """Return whoever signed the book's last letter from the window."""
     return recall(library, _SIGNER, book, Signer) or Signer()
 
 
 def remember_signer(library: Library, book: str, signer: Signer) -> None:
+    """Remember a letter's signer for the book's next case, unless it is blank."""
     if signer.signer or signer.contact:
+        # `signer` may be a whole letter, whose address must not reach the next case.
         own = Signer(**{name: getattr(signer, name) for name in Signer.model_fields})
         remember(library, _SIGNER, book, own)

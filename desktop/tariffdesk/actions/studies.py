@@ -15,6 +15,7 @@ from typing import Any
 
 from tariffdesk.actions.libraries import data_folder
 from tariffdesk.actions.rate_changes import NewPrice, change_prices, price_list
+from tariffdesk.actions.rebilling import write_sample_data
 from tariffdesk.checks.bill_probes import kwh_of
 from tariffdesk.formats.extract.column_specs import columns_of
 from tariffdesk.formats.extract.extract_reader import Extract
@@ -22,10 +23,10 @@ from tariffdesk.formats.files import ending_in, write_bytes
 from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
 from tariffdesk.rating.expressions import MissingError
-from tariffdesk.studies.impact import Impact
-from tariffdesk.studies.population import write_population
+from tariffdesk.studies.impact import Impact, study_impact
+from tariffdesk.studies.price_search import Goal
 from tariffdesk.studies.rates_as_of import Pinned, drafts_of, rates_of
-from tariffdesk.studies.solving import Solution
+from tariffdesk.studies.solving import Solution, solve
 from tariffdesk.studies.typical import Customer, TypicalBills, sizes_around, typical_bills
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.calendars import DAY
@@ -33,6 +34,7 @@ from tariffdesk.tariff.errors import TariffdeskError, cause_of
 from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.progress import Progress, unwatched
 from tariffdesk.tariff.record import Location
+from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.wording import in_sentence
 
 Sides = tuple[Pinned, Pinned]
@@ -40,52 +42,71 @@ USUAL_KWH = 1000
 
 
 class Population:
-    """An open extract. It closes once nothing holds this, so work under way is never cut off."""
+    """An open extract, and the book whose names its columns were read by.
+
+    It closes itself once nothing holds it, so work under way is never cut off. `made_up` marks
+    sample data.
+    """
 
     def __init__(
         self, book: Book, path: Path, intervals: Path | None = None, *, made_up: bool = False
     ) -> None:
         self.book, self.intervals, self.made_up = book.code, intervals, made_up
         self.extract = Extract(path, book, intervals)
-        self._columns = _columns(book)
-        weakref.finalize(self, self.extract.close)
+        self._known_columns = _known_columns(book)
+        self._closer = weakref.finalize(self, self.extract.close)
+
+    def close(self) -> None:
+        self._closer()
 
     def suits(self, book: Book) -> bool:
-        """False if the book has since gained or lost a name that a column could have."""
-        return book.code == self.book and _columns(book) == self._columns
+        """Return whether the extract would be read the same way under this version of the book."""
+        return book.code == self.book and _known_columns(book) == self._known_columns
 
 
-def _columns(book: Book) -> object:
+def _known_columns(book: Book) -> object:
+    """Return the columns that an extract may have under the book, with or without its drafts."""
     return columns_of(book.rates()) | columns_of(book.rates(drafts=True))
 
 
 def open_population(
     library: Library, book: Book, path: Path, intervals: Path | None = None
 ) -> Population:
-    """Under that book; but if it has none of the schedules, under the one that has the most."""
+    """Open an extract under `book`; if that has none of its schedules, under the best match."""
     population = Population(book, path, intervals)
 
-    def known(other: Book) -> int:
+    def schedules_in(other: Book) -> int:
         return len({sheet.code for sheet in other.revisions} & {*population.extract.schedules})
 
-    best = book if known(book) else max(map(library.book, library.book_codes()), key=known)
-    return Population(best, path, intervals) if known(best) > known(book) else population
+    best = (
+        book
+        if schedules_in(book)
+        else max(map(library.book, library.book_codes()), key=schedules_in)
+    )
+    return (
+        Population(best, path, intervals) if schedules_in(best) > schedules_in(book) else population
+    )
 
 
 def made_up_population(book: Book) -> Population:
-    path = data_folder() / f"made-up-{book.code}.csv"
-    write_population(path, book.rates(), few=True)
+    """Generate sample data for a book in the user's data folder, and open it."""
+    path = data_folder() / f"sample-data-{book.code}.csv"
+    write_sample_data(book, path, few=True)
     return Population(book, path, made_up=True)
 
 
 def both_rates(book: Book, present: date, proposed: date | None) -> Sides:
-    """A `proposed` of None stands for the drafts."""
+    """Return the present and proposed rates. A `proposed` of None stands for the drafts."""
     after = rates_of(book, proposed) if proposed else drafts_of(book, present)
     return rates_of(book, present), after
 
 
 def usual_days(book: Book) -> tuple[date, date | None]:
-    """Today against the drafts; with none, each side of the latest change to a schedule."""
+    """Suggest the days of the present and proposed rates, as `both_rates` takes them.
+
+    They are today against the drafts; or, with no drafts, each side of the latest change to a
+    schedule.
+    """
     approved = book.rates()
     later = (sheet for code in approved.codes("schedule") for sheet in approved.series[code][1:])
     days = [sheet.effective for sheet in later]
@@ -95,12 +116,36 @@ def usual_days(book: Book) -> tuple[date, date | None]:
     return max(date.today(), min(firsts, default=date.min)), None
 
 
+def measure_impact(
+    population: Population,
+    sides: Sides,
+    factors: Mapping[str, Decimal],
+    progress: Progress = unwatched,
+) -> Impact:
+    """Bill the population's usage at present and at proposed rates, and compare the two."""
+    return study_impact(population.extract, *sides, factors, progress)
+
+
+def typical_schedules(
+    sides: Sides, impact: Impact | None, named: Sequence[str] = ()
+) -> dict[str, float | None]:
+    """Choose the schedules to show typical bills for, each with its median kWh if that is known.
+
+    They are those `named`; or else those that the impact changes; or, with no impact, all.
+    """
+    if impact is None:
+        return dict.fromkeys(named or sides[0].schedules)
+    medians = {revenue.code: revenue.median_kwh for revenue in impact.schedules}
+    return {code: medians.get(code) for code in named} or impact.typical_kwh
+
+
 def usual_customer(
     library: Library, sides: Sides, schedule: str, kwh: float | None = None
 ) -> Customer:
-    """Its sizes lie around `kwh`, or else the usage of the schedule's sample bills.
+    """Suggest the customer that a schedule's typical bills are for.
 
-    It has only those facts of the simplest sample without which it could not be billed.
+    Its sizes lie around `kwh`, or else the usage of the schedule's sample bills. It takes from the
+    simplest samples only the attributes that it cannot be billed without.
     """
     sides[0].rates.require(schedule, "schedule")
     samples = library.samples(sides[0].rates.book, sides[0].rates.series[schedule][0])
@@ -126,6 +171,16 @@ def usual_customer(
     return Customer(schedule, sizes, facts=facts)
 
 
+def bill_typical_customer(
+    customer: Customer,
+    sides: Sides,
+    factors: Mapping[str, Decimal],
+    progress: Progress = unwatched,
+) -> TypicalBills:
+    """Bill a year of steady usage at each of the customer's sizes, at both sets of rates."""
+    return typical_bills(customer, sides, factors, progress)
+
+
 def typical_tables(
     library: Library,
     sides: Sides,
@@ -134,18 +189,20 @@ def typical_tables(
     progress: Progress = unwatched,
     **chosen: Any,
 ) -> tuple[list[TypicalBills], list[str]]:
-    """For each schedule, around its usual kWh; and why any of them has no table.
+    """Return each schedule's typical bills, and the reasons why any schedule has none.
 
-    `chosen` replaces fields of each schedule's usual Customer.
+    `schedules` maps each code to the kWh to center its sizes on, or to None. `chosen` replaces
+    fields of each schedule's usual Customer.
     """
     tables, reasons = [], []
     for done, (code, kwh) in enumerate(schedules.items()):
         progress(done, len(schedules))
         try:
             customer = replace(usual_customer(library, sides, code, kwh), **chosen)
-            table = typical_bills(customer, sides, factors)
-            if table.lacking:
-                raise TariffdeskError(f"There is no value for {listed(table.lacking)}. Enter it.")
+            table = bill_typical_customer(customer, sides, factors)
+            if table.missing_factors:
+                missing = listed(table.missing_factors)
+                raise TariffdeskError(f"There is no value for {missing}. Enter it.")
             tables.append(table)
         except TariffdeskError as error:
             reasons.append(f"{code} has no typical bills. {_why_no_typical_bills(error)}")
@@ -153,7 +210,7 @@ def typical_tables(
 
 
 def _why_no_typical_bills(error: TariffdeskError) -> str:
-    """Word an error. A missing reading can be entered only in the window."""
+    """Explain why a schedule has no typical bills. Only the window can take a missing reading."""
     missing = cause_of(error, MissingError)
     if missing and missing.term and missing.term.origin == "reading":
         return f"It needs the {in_sentence(missing.term.label)}: enter it in the window."
@@ -167,23 +224,47 @@ def export_exhibit(
     typical: Sequence[TypicalBills],
     notes: Iterable[str] = (),
 ) -> None:
+    """Save the Excel exhibit of an impact and typical bills, or of typical bills alone."""
     from tariffdesk.workbooks.impact import impact_workbook
 
     if impact and path.exists() and impact.extract.path.resolve() == path.resolve():
-        raise TariffdeskError(f"{path.name} is the extract. Give the exhibit another name.")
+        raise TariffdeskError(f"{path.name} is the extract. Choose another name for the exhibit.")
     if impact and not impact.whole:
         raise TariffdeskError("No bill can be compared, so there is no exhibit.")
     write_bytes(ending_in(path, ".xlsx"), impact_workbook(sides, impact, typical, [*notes]))
 
 
 def prices_on(book: Book, day: date) -> dict[tuple[str, Location], Decimal]:
-    """The approved prices in force, by their sheet's code and their key."""
+    """Return the approved prices in force on a day, by their sheet's code and their key."""
     then = Book.of(book.code, (*book.rules, *book.rates().in_force(day)))
     return {(code, p.key): p.value for code, own in price_list(then).items() for p in own}
 
 
+def sheets_to_solve(book: Book, population: Population) -> list[Revision]:
+    """List the sheets whose prices a solution may move: the schedules used, then their riders."""
+    latest = book.latest()
+    used = [sheet for sheet in latest if sheet.code in population.extract.schedules]
+    riders = (sheet for sheet in latest if sheet.kind == "rider")
+    return [*used, *(r for r in riders if any(r.goes_with(sheet.code) for sheet in used))]
+
+
+def solve_for_prices(
+    population: Population,
+    book: Book,
+    present: date,
+    goal: Goal,
+    factors: Mapping[str, Decimal],
+    progress: Progress = unwatched,
+) -> Solution:
+    """Find the prices that come nearest to the goal. `put_into_drafts` stores them."""
+    return solve(population.extract, book, present, goal, factors, progress)
+
+
 def put_into_drafts(library: Library, book: Book, solution: Solution) -> list[str]:
-    """`book` is as it was solved on. Returns the codes of the drafts."""
+    """Write a solution's prices into drafts, and return the drafts' codes.
+
+    `book` is the version that was solved on. Raises if the library's has changed since.
+    """
     if library.book(book.code) != book:
         raise ConflictError("The book has changed since these prices were found. Solve again.")
     goal = solution.goal

@@ -35,7 +35,7 @@ def command(
     if len(files) > 1 and (xlsx or pdf):
         raise click.UsageError("A workbook or a letter is for one account. Name just one file.")
 
-    def work(path: Path) -> Audit:
+    def audit_file(path: Path) -> Audit:
         library = common.library()
         account = open_account(library, path)
         with naming(path.name):
@@ -48,12 +48,12 @@ def command(
                 auditing.export_letter(result, pdf)
         return result
 
-    def text(result: Audit) -> str:
+    def to_text(result: Audit) -> str:
         written = [f"Wrote {path}" for path in (xlsx, pdf) if path]
         return "\n".join([_audit_text(result), *written])
 
     failed: Json = {"bills": [], "adjustment": None, "provisional": []}
-    common.for_each_file(files, as_json, work, _audit_json, text, lambda error: failed)
+    common.for_each_file(files, as_json, audit_file, _audit_json, to_text, lambda error: failed)
 
 
 def _audit_json(result: Audit) -> Json:
@@ -110,14 +110,15 @@ def _bill_json(audited: AuditedBill) -> Json:
 
 
 def _audit_text(result: Audit) -> str:
+    """Write an audit for a reader: each bill, the findings over all of them, and the verdict."""
     several = len(result.bills) > 1
     sections = {
         "Findings": [finding.dated_text for finding in result.findings if several],
         "Readings corrected": [notice.text for notice in result.corrections],
         "Flags on the bills": [notice.text for notice in result.checks],
-        "Other schedules": [_alternatives_text(result)] if result.alternatives else [],
+        "Rate comparison": [_alternatives_text(result)] if result.alternatives else [],
     }
-    told = [
+    paragraphs = [
         f"{title}\n" + indent("\n".join(rows), "  ") for title, rows in sections.items() if rows
     ]
     interest = f" That includes {dollars(abs(result.interest))} of interest."
@@ -125,17 +126,19 @@ def _audit_text(result: Audit) -> str:
     if result.provisional and result.adjustment is not None:
         reasons = "\n".join(map(_reservation_text, result.provisional))
         verdict += f" That is provisional:\n{indent(reasons, '  ')}"
-    return "\n\n".join([*map(_bill_text, result.bills), *told, verdict])
+    return "\n\n".join([*map(_bill_text, result.bills), *paragraphs, verdict])
 
 
 def _reservation_text(reservation: Reservation) -> str:
-    told = f"{reservation.text} {reservation.cure}"
+    """Write why an amount is provisional, with the cure and how to confirm it."""
+    text = f"{reservation.text} {reservation.cure}"
     if reservation.confirming:
-        told += f' Or confirm it, with confirmed = ["{reservation.kind}"] at the top of the file.'
-    return told
+        text += f' Or confirm it, with confirmed = ["{reservation.kind}"] at the top of the file.'
+    return text
 
 
 def _bill_text(audited: AuditedBill) -> str:
+    """Write one bill's lines, billed beside correct, with the causes of any difference."""
     bill = audited.bill
     rows = [("", "Billed", "Correct")]
     for match in audited.matches:
@@ -144,17 +147,20 @@ def _bill_text(audited: AuditedBill) -> str:
         rows.append((match.label, billed, "not checked" if match.is_outside else correct))
     total = "Total" if bill.complete else "Total (incomplete)"
     rows.append((total, dollars(audited.billed_total), dollars(bill.total)))
-    told = [common.table(rows, "<>>"), *([audited.verdict] if audited.difference != 0 else [])]
-    told += [
+    lines = [common.table(rows, "<>>")]
+    if audited.difference != 0:
+        lines.append(audited.verdict)
+    lines += [
         f"{'Or, as likely' if c.tied else 'Less likely'}: {c.text}" for c in audited.causes[1:]
     ]
     if audited.is_barred:
-        told.append("It is past the time limit, so it is not adjusted.")
-    told += [f"Warning: {warning}" for warning in audited.warnings]
-    return f"{heading(bill)}\n" + indent("\n".join(told), "  ")
+        lines.append("It is past the time limit, so it is not adjusted.")
+    lines += [f"Warning: {warning}" for warning in audited.warnings]
+    return f"{heading(bill)}\n" + indent("\n".join(lines), "  ")
 
 
 def _alternatives_text(result: Audit) -> str:
+    """Write the rate comparison as a table."""
     rows = [("", "Total", "Saving", "")]
     for each in result.alternatives:
         total, saving = ("" if n is None else dollars(n) for n in (each.total, each.saving))

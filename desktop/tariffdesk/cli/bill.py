@@ -12,7 +12,7 @@ from tariffdesk.cli.common import Json
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.calculation import line_working
 from tariffdesk.tariff.errors import naming
-from tariffdesk.tariff.formatting import dollars, plain
+from tariffdesk.tariff.formatting import counted, dollars, plain
 
 
 @click.command("bill")
@@ -23,7 +23,7 @@ from tariffdesk.tariff.formatting import dollars, plain
 def command(files: tuple[str, ...], drafts: bool, working: bool, as_json: bool) -> None:
     """Bill account files."""
 
-    def work(path: Path) -> tuple[Bill, ...]:
+    def bill_file(path: Path) -> tuple[Bill, ...]:
         library = common.library()
         account = open_account(library, path)
         with naming(path.name):
@@ -32,7 +32,7 @@ def command(files: tuple[str, ...], drafts: bool, working: bool, as_json: bool) 
     common.for_each_file(
         files,
         as_json,
-        work,
+        bill_file,
         lambda bills: {"bills": [bill_json(one) for one in bills]},
         lambda bills: "\n\n".join(_bill_text(one, working) for one in bills),
         lambda error: {"bills": []},
@@ -63,15 +63,17 @@ def bill_json(bill: Bill) -> Json:
 
 
 def heading(bill: Bill) -> str:
+    """Return the line that heads a bill: its meter, schedule, dates and days."""
     meter = f"{bill.meter}: " if bill.meter else ""
-    return f"{meter}{bill.schedule.code}, {bill.period.dates} ({bill.period.days} days)"
+    return f"{meter}{bill.schedule.code}, {bill.period.dates} ({counted(bill.period.days, 'day')})"
 
 
-def _bill_text(bill: Bill, working: bool) -> str:
+def _bill_text(bill: Bill, with_calculation: bool) -> str:
+    """Write a bill as a table, with its warnings and, if asked, each line's calculation."""
     rows = [(n.label, n.quantity_words, n.price_words, dollars(n.amount)) for n in bill.lines]
     rows.append(("Total" if bill.complete else "Total (incomplete)", "", "", dollars(bill.total)))
-    told = [common.table(rows, "<>>>"), *(f"Warning: {warning}" for warning in bill.warnings)]
-    for line in bill.lines if working else ():
+    lines = [common.table(rows, "<>>>"), *(f"Warning: {warning}" for warning in bill.warnings)]
+    for line in bill.lines if with_calculation else ():
         steps = (f"{'  ' * depth}{step}" for depth, step in line_working(bill, line).rows())
-        told += ["", *steps, f"  Clause: {line.clause}"]
-    return f"{heading(bill)}\n" + indent("\n".join(told), "  ")
+        lines += ["", *steps, f"  Clause: {line.clause}"]
+    return f"{heading(bill)}\n" + indent("\n".join(lines), "  ")

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from tariffdesk.actions import calibrating
+from tariffdesk.actions.cases import is_account_file
 from tariffdesk.actions.rebilling import rebilled
 from tariffdesk.actions.usage import open_account
 from tariffdesk.audit.practice_proposal import Calibration
@@ -35,12 +36,16 @@ def command(
 ) -> None:
     """Find how a billing system counts days, shares usage and rounds, from bills that are right."""
     paths, library = [Path(file) for file in files], common.library()
-    if all(path.suffix.lower() == ".toml" for path in paths):
+    if all(map(is_account_file, paths)):
         if factors or intervals:
             raise click.UsageError("--factor and --intervals are for an extract.")
         accounts = [(path.name, open_account(library, path)) for path in paths]
-        if strangers := [name for name, account in accounts if book not in (None, account.book)]:
-            raise click.UsageError(f"{strangers[0]} is not of the book {book}. Leave --book out.")
+        if of_other_books := [
+            name for name, account in accounts if book not in (None, account.book)
+        ]:
+            raise click.UsageError(
+                f"{of_other_books[0]} is not of the book {book}. Leave --book out."
+            )
         found = calibrating.calibrate_accounts(library, accounts, drafts=drafts)
     elif book and len(paths) == 1:
         with rebilled(
@@ -49,17 +54,18 @@ def command(
             found = calibrating.calibrate_extract(rebilling)
     else:
         raise click.UsageError("Name account files (.toml), or one extract with --book CODE.")
-    done = calibrating.draft_practice(library, found) if apply and found.settings else ""
+    drafted = calibrating.draft_practice(library, found) if apply and found.settings else ""
     if as_json:
-        common.print_json(_json(found) | {"applied": bool(done)})
+        common.print_json(_calibration_json(found) | {"applied": bool(drafted)})
         return
-    told = [found.evidence, *(f"  {s.text}" for s in found.settings if s.doubt)]
-    told += found.notes
-    told += [f"{done} {_APPLIED}" if done else _NOT_APPLIED] if found.settings else []
-    click.echo("\n".join(filter(None, told)))
+    lines = [found.evidence, *(f"  {s.text}" for s in found.settings if s.doubt)]
+    lines += found.notes
+    if found.settings:
+        lines.append(f"{drafted} {_APPLIED}" if drafted else _NOT_APPLIED)
+    click.echo("\n".join(filter(None, lines)))
 
 
-def _json(found: Calibration) -> Json:
+def _calibration_json(found: Calibration) -> Json:
     return {
         "error": None,
         "book": found.book,

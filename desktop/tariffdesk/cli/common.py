@@ -27,16 +27,18 @@ files_argument = click.argument("files", nargs=-1, required=True, metavar="FILE.
 
 
 def day(given: str) -> date:
-    """The type of a date option."""
+    """Read a date option. It is the option's click type."""
     return calendar_day(given)
 
 
 def named_library() -> Path | None:
+    """Return the path given with --db, if any."""
     named: Path | None = click.get_current_context().find_root().params["db"]
     return named
 
 
 def library() -> Library:
+    """Open the library that --db names, or else the user's own."""
     return open_library(named_library())
 
 
@@ -52,27 +54,30 @@ def for_each_file(
     to_text: Callable[[T], str],
     if_failed: Callable[[TariffdeskError], Mapping[str, object]],
 ) -> None:
-    """Reports on each file in order, then exits with 1 if any had an error."""
-    objects: list[Json] = []
+    """Run `work` on each file and print its result, then exit with 1 if any had an error.
+
+    `if_failed` gives the JSON keys that a file has when its work fails.
+    """
+    reports: list[Json] = []
     for file in files:
         try:
             result = work(Path(file))
         except TariffdeskError as error:
-            objects.append({"file": file, "error": str(error), **if_failed(error)})
+            reports.append({"file": file, "error": str(error), **if_failed(error)})
             if not as_json:
                 click.echo(f"Error: {error}", err=True)
         else:
-            objects.append({"file": file, "error": None, **(to_json(result) if as_json else {})})
+            reports.append({"file": file, "error": None, **(to_json(result) if as_json else {})})
             if not as_json:
                 click.echo(f"{file}\n{to_text(result)}\n")
     if as_json:
-        print_json(objects)
-    if any(told["error"] for told in objects):
+        print_json(reports)
+    if any(report["error"] for report in reports):
         raise click.exceptions.Exit(1)
 
 
 def table(rows: Sequence[Sequence[str]], align: str) -> str:
-    """`align` has a "<" or a ">" for each column."""
+    """Lay out rows of text in columns. `align` has a "<" or a ">" for each column."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
         "  ".join(f"{c:{a}{w}}" for c, a, w in zip(row, align, widths, strict=True)).rstrip()
@@ -81,19 +86,27 @@ def table(rows: Sequence[Sequence[str]], align: str) -> str:
 
 
 def plain_or_none(figure: Decimal | None) -> str | None:
-    """A figure for JSON."""
+    """Write a figure for JSON, keeping None as null."""
     return None if figure is None else plain(figure)
 
 
-def _factors(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, Decimal]:
+def factor_hint(name: str, label: str) -> str:
+    """Return the sentence that says how to enter a missing factor."""
+    return f'Enter "{label}" with --factor {name}=VALUE.'
+
+
+def _read_factors(
+    _: click.Context, __: click.Parameter, given: tuple[str, ...]
+) -> dict[str, Decimal]:
+    """Read the NAME=VALUE texts of --factor."""
     factors = {}
     for name, equals, value in (text.partition("=") for text in given):
         if not equals or name in factors:
-            raise click.BadParameter("give each factor once, with its value: NAME=0.00186")
+            raise click.BadParameter("name each factor once, with its value: NAME=0.00186")
         try:
             factors[name] = exact_number(value)
-        except ValueError as fault:
-            raise click.BadParameter(str(fault)) from None
+        except ValueError as error:
+            raise click.BadParameter(str(error)) from None
     return factors
 
 
@@ -102,7 +115,7 @@ factor_option = click.option(
     "factors",
     multiple=True,
     metavar="NAME=VALUE",
-    callback=_factors,
+    callback=_read_factors,
     help="Use this value of a factor on every bill. May be repeated.",
 )
 book_option = click.option("--book", required=True, metavar="CODE", help="The book to bill by.")

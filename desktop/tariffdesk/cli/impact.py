@@ -1,6 +1,6 @@
 """The `impact` command."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -8,23 +8,24 @@ from pathlib import Path
 import click
 
 from tariffdesk.actions import studies
+from tariffdesk.actions.browsing import open_book
 from tariffdesk.cli import common
 from tariffdesk.cli.common import Json, book_option, factor_option, intervals_option
 from tariffdesk.cli.impact_json import impact_json
-from tariffdesk.cli.impact_text import impact_text, typical_text
-from tariffdesk.formats.extract.extract_reader import Extract
+from tariffdesk.cli.impact_text import impact_text, typical_text, warnings_text
 from tariffdesk.formats.files import ending_in
-from tariffdesk.studies.impact import study_impact
 from tariffdesk.tariff.record import exact_number
 
 DRAFTS = "drafts"
 
 
 def number(given: str) -> Decimal:
+    """Read a number option. It is the option's click type, whose name shows in errors."""
     return exact_number(given)
 
 
 def day_or_drafts(given: str) -> date | str:
+    """Read --proposed: a date, or the word "drafts"."""
     return DRAFTS if str(given).lower() == DRAFTS else common.day(given)
 
 
@@ -61,32 +62,35 @@ def command(
     if xlsx:
         ending_in(xlsx, ".xlsx")
     library = common.library()
-    found = library.book(book)
+    found = open_book(library, book)
     sides = studies.both_rates(found, present, proposed if isinstance(proposed, date) else None)
     for code in typical:
         sides[0].rates.require(code, "schedule")
     with ExitStack() as stack:
-        impact, schedules = None, dict[str, float | None].fromkeys(typical or sides[0].schedules)
+        impact = None
         if extract:
-            opened = stack.enter_context(Extract(extract, found, intervals))
-            impact = study_impact(opened, *sides, factors)
-            usual = {own.code: own.middle_kwh for own in impact.schedules}
-            unnamed = impact.typical_kwh if xlsx or kwh else {}
-            schedules = {code: usual.get(code) for code in typical} or unnamed
+            population = stack.enter_context(closing(studies.Population(found, extract, intervals)))
+            impact = studies.measure_impact(population, sides, factors)
+        shows_typical = bool(typical or kwh or not impact)
+        # The exhibit has typical bills even when they are not printed.
+        wanted = shows_typical or xlsx
+        schedules = studies.typical_schedules(sides, impact, typical) if wanted else {}
         chosen: Json = {"sizes": kwh} if kwh else {}
-        chosen |= {} if load_factor is None else {"load_factor": load_factor}
+        if load_factor is not None:
+            chosen["load_factor"] = load_factor
         bills, reasons = studies.typical_tables(library, sides, schedules, factors, **chosen)
-        made = impact.whole if impact else bills
-        if xlsx and made:
+        has_result = impact.whole if impact else bills
+        if xlsx and has_result:
             studies.export_exhibit(xlsx, sides, impact, bills, reasons)
         if as_json:
             common.print_json(impact_json(impact, bills, reasons))
         else:
-            shown = bills if typical or kwh or not impact else []
-            told = [*(impact_text(impact) if impact else ()), *map(typical_text, shown)]
-            warnings = impact.warnings if impact else [w for b in bills for w in b.warnings]
-            told += ["\n".join(f"Warning: {w}" for w in dict.fromkeys((*warnings, *reasons)))]
-            told += [f"Wrote {xlsx}"] if xlsx and made else []
-            click.echo("\n\n".join(filter(None, told)))
-    if not made or (impact and impact.left_out) or (typical and reasons):
+            sections = impact_text(impact) if impact else []
+            if shows_typical:
+                sections += map(typical_text, bills)
+            sections.append(warnings_text(impact, bills, reasons))
+            if xlsx and has_result:
+                sections.append(f"Wrote {xlsx}")
+            click.echo("\n\n".join(filter(None, sections)))
+    if not has_result or (impact and impact.left_out) or (typical and reasons):
         raise click.exceptions.Exit(1)

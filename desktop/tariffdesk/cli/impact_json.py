@@ -9,36 +9,39 @@ from tariffdesk.tariff.formatting import plain, round_half_away
 
 
 def impact_json(impact: Impact | None, typical: list[TypicalBills], reasons: list[str]) -> Json:
+    """Return the command's JSON. `reasons` say why any schedule has no typical bills."""
     whole = impact and impact.whole
     warnings = impact.warnings if impact else [w for table in typical for w in table.warnings]
-    told: Json = {
+    report: Json = {
         "error": None if whole or (typical and not impact) else "No bill can be compared.",
         "present_revenue": plain(whole.present) if whole else None,
         "proposed_revenue": plain(whole.proposed) if whole else None,
         "bills": whole.bills if whole else 0,
     }
     if impact:
-        told |= _revenue_json(impact, whole) if whole else {}
-        told |= {
+        if whole:
+            report |= _revenue_json(impact, whole)
+        report |= {
             "schedules": [_schedule_json(impact, own) for own in impact.schedules],
             "left_out": [
                 {"rows": k.rows, "under": k.under, "reason": k.reason}
                 | {"account": impact.account_of(k.row)}
                 for k in impact.left_out
             ],
-            "missing_factors": [*impact.lacking],
+            "missing_factors": [*impact.missing_factors],
         }
-    return told | {
+    return report | {
         "typical_bills": [*map(_typical_json, typical)],
         "warnings": [*dict.fromkeys((*warnings, *reasons))],
     }
 
 
-def _amounts(change: Change) -> Json:
+def _change_json(change: Change) -> Json:
     return {"present": plain(change.present), "proposed": plain(change.proposed)}
 
 
 def _revenue_json(impact: Impact, revenue: Revenue) -> Json:
+    """Return the totals and distributions of one schedule, or of all."""
     share = revenue.share
     return {
         "present_revenue": plain(revenue.present),
@@ -49,11 +52,11 @@ def _revenue_json(impact: Impact, revenue: Revenue) -> Json:
         "change_percent": None if share is None else plain(round_half_away(share * 100)),
         "billed_total": plain_or_none(revenue.booked),
         "histogram": [
-            {"label": bar.label, "accounts": bar.accounts, **_amounts(bar)}
+            {"label": bar.label, "accounts": bar.accounts, **_change_json(bar)}
             for bar in revenue.histogram
         ],
         "most_affected": {
-            ranking: [{"account": impact.account_of(one.row), **_amounts(one)} for one in some]
+            ranking: [{"account": impact.account_of(one.row), **_change_json(one)} for one in some]
             for ranking, some in revenue.most_affected.items()
         },
         "frequency": [
@@ -61,7 +64,7 @@ def _revenue_json(impact: Impact, revenue: Revenue) -> Json:
                 "label": band.label,
                 "bills": band.bills,
                 "kwh": plain_or_none(band.kwh),
-                **_amounts(band),
+                **_change_json(band),
             }
             for band in revenue.frequency
         ],
@@ -69,7 +72,9 @@ def _revenue_json(impact: Impact, revenue: Revenue) -> Json:
 
 
 def _schedule_json(impact: Impact, revenue: Revenue) -> Json:
-    def extended(side: Extension | None) -> Json | None:
+    """Return one schedule's revenue with its proof."""
+
+    def extension_json(side: Extension | None) -> Json | None:
         if side is None:
             return None
         price = None if side.price is None else plain(side.price)
@@ -81,10 +86,10 @@ def _schedule_json(impact: Impact, revenue: Revenue) -> Json:
         **_revenue_json(impact, revenue),
         "lines": [
             {"sheet": line.sheet, "label": line.label, "unit": line.unit}
-            | {"present": extended(line.sides[0]), "proposed": extended(line.sides[1])}
+            | {"present": extension_json(line.sides[0]), "proposed": extension_json(line.sides[1])}
             for line in proof.lines
         ],
-        "rounding": _amounts(Change(proof.rounding(0), proof.rounding(1))),
+        "rounding": _change_json(Change(proof.rounding(0), proof.rounding(1))),
     }
 
 
@@ -96,9 +101,9 @@ def _typical_json(table: TypicalBills) -> Json:
             {
                 "kwh": plain_or_none(bill.kwh),
                 "kw": plain_or_none(bill.kw),
-                **_amounts(bill.of(None)),
+                **_change_json(bill.of(None)),
             }
-            | {"months": [*map(_amounts, bill.months)]}
+            | {"months": [*map(_change_json, bill.months)]}
             for bill in table.bills
         ],
     }

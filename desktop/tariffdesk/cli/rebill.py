@@ -19,7 +19,7 @@ from tariffdesk.tariff.formatting import counted, dollars, plain
 if TYPE_CHECKING:
     from tariffdesk.studies.rebilling import Rebilling
 
-MOST_TOLD = 10
+MOST_LISTED = 10
 
 
 @click.command("rebill")
@@ -48,10 +48,10 @@ def command(
         hint = practice_hint(rebilling)
         if as_json:
             names = {"file": str(extract), "output": str(output)}
-            common.print_json(names | _json(rebilling) | {"practice": hint or None})
+            common.print_json(names | _rebilling_json(rebilling) | {"practice": hint or None})
         else:
             offer = [f"{hint} To check that on every bill, run calibrate."] if hint else []
-            click.echo("\n".join((*_told(rebilling), *offer, f"Wrote {output}")))
+            click.echo("\n".join((*_rebilling_text(rebilling), *offer, f"Wrote {output}")))
         if rebilling.errors:
             raise click.exceptions.Exit(1)
 
@@ -74,7 +74,7 @@ def population(
         click.echo(f"Wrote {output}: {counted(rows, 'bill')} of sample accounts.")
 
 
-def _json(rebilling: Rebilling) -> Json:
+def _rebilling_json(rebilling: Rebilling) -> Json:
     differences = rebilling.differences
     return {
         "error": None,
@@ -91,12 +91,13 @@ def _json(rebilling: Rebilling) -> Json:
         "rounding": plain(differences.rounding),
         "gifts": plain(rebilling.gifts),
         "exact_rows": rebilling.exact,
-        "missing_factors": sorted(rebilling.lacking),
-        "warnings": [*rebilling.extract.warnings, *_commonest(rebilling.warnings, "bill", None)],
+        "missing_factors": sorted(rebilling.missing_factors),
+        "warnings": [*rebilling.extract.warnings, *_most_common(rebilling.warnings, "bill", None)],
     }
 
 
-def _told(rebilling: Rebilling) -> Iterator[str]:
+def _rebilling_text(rebilling: Rebilling) -> Iterator[str]:
+    """Yield the lines that report a rebilling: its totals, warnings and errors."""
     differences, errors, rows = rebilling.differences, rebilling.errors, len(rebilling.extract)
     figures = [("Billed", rebilling.bills, dollars(rebilling.revenue))]
     if differences.compared:
@@ -110,21 +111,25 @@ def _told(rebilling: Rebilling) -> Iterator[str]:
     figures += [("Incomplete", rebilling.incomplete, ""), ("Errors", errors.total(), "")]
     yield f"{rebilling.extract.path.name}: {counted(rows, 'row')}"
     yield common.table(
-        [(f"  {words}", f"{count:,}", money) for words, count, money in figures], "<>>"
+        [(f"  {label}", f"{count:,}", money) for label, count, money in figures], "<>>"
     )
     if rebilling.gifts:
         yield f"They also have {dollars(rebilling.gifts)} of round-up gifts, not revenue."
-    singly = rebilling.exact
-    yield f"{counted(singly, 'row')} ({singly / rows:.2%}) went to the exact evaluator."
-    for name, count in sorted(rebilling.lacking.items()):
-        cure = f"Give it with --factor {name}=VALUE."
-        yield f"Warning: {name} has no value on {counted(count, 'bill')}. {cure}"
-    warnings = (*rebilling.extract.warnings, *_commonest(rebilling.warnings, "bill"))
+    # Rows that the column evaluator cannot take are far slower, so their share explains a long run.
+    one_by_one = rebilling.exact
+    yield f"{counted(one_by_one, 'row')} ({one_by_one / rows:.2%}) had to be billed one at a time."
+    for name, count in sorted(rebilling.missing_factors.items()):
+        cure = common.factor_hint(name, rebilling.factor_labels[name])
+        yield f"Warning: A factor has no value on {counted(count, 'bill')}. {cure}"
+    warnings = (*rebilling.extract.warnings, *_most_common(rebilling.warnings, "bill"))
     yield from (f"Warning: {warning}" for warning in warnings)
-    yield from (f"Error: {error}" for error in _commonest(errors, "row"))
+    yield from (f"Error: {error}" for error in _most_common(errors, "row"))
 
 
-def _commonest(counts: Counter[str], noun: str, most: int | None = MOST_TOLD) -> list[str]:
+def _most_common(counts: Counter[str], noun: str, most: int | None = MOST_LISTED) -> list[str]:
+    """List the most frequent messages with their counts, and say how many more there are."""
     ranked = sorted(counts.items(), key=lambda pair: (-pair[1], pair[0]))
-    told = [f"{text} ({counted(count, noun)})" for text, count in ranked[:most]]
-    return told + [f"and {len(ranked) - len(told):,} more."] * (len(ranked) > len(told))
+    lines = [f"{text} ({counted(count, noun)})" for text, count in ranked[:most]]
+    if unlisted := len(ranked) - len(lines):
+        lines.append(f"and {unlisted:,} more.")
+    return lines

@@ -1,4 +1,4 @@
-"""An amount at present and at proposed rates, and the words for its change."""
+"""An amount at present and at proposed rates, and how its change is written."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -9,6 +9,8 @@ from tariffdesk.tariff.formatting import Exact, dollars, grouped, round_half_awa
 
 @dataclass(frozen=True)
 class Change:
+    """An amount of dollars at present rates and at proposed rates."""
+
     present: Decimal
     proposed: Decimal
 
@@ -18,16 +20,22 @@ class Change:
 
     @property
     def share(self) -> Fraction | None:
-        """A change from nothing, or from a credit, is no share of it."""
+        """The change as a fraction of the present amount; None if that is zero or a credit."""
         return Fraction(self.change) / Fraction(self.present) if self.present > 0 else None
 
     @property
-    def figures(self) -> tuple[str, str, str, str]:
-        """Under CHANGE_HEADINGS."""
-        share = "" if self.share is None else percent(self.share, signed=True)
-        return dollars(self.present), dollars(self.proposed), signed_dollars(self.change), share
+    def share_text(self) -> str:
+        """The change as a signed percent, or "" if it has no share."""
+        return "" if self.share is None else percent(self.share, signed=True)
 
-    def each(self, count: int) -> "Change":
+    @property
+    def figures(self) -> tuple[str, str, str, str]:
+        """The cells of text that go under CHANGE_HEADINGS."""
+        change = signed_dollars(self.change)
+        return dollars(self.present), dollars(self.proposed), change, self.share_text
+
+    def averaged(self, count: int) -> "Change":
+        """Divide both amounts by `count`, to the cent."""
         return Change(
             *(round_half_away(Fraction(n) / count) for n in (self.present, self.proposed))
         )
@@ -37,8 +45,10 @@ CHANGE_HEADINGS = ("Present", "Proposed", "Change", "Change, %")
 
 
 def signed_dollars(amount: Exact) -> str:
+    """Write dollars with a plus sign if they are above zero."""
     return ("+" if amount > 0 else "") + dollars(amount)
 
 
 def percent(share: Fraction, places: int = 2, *, signed: bool = False) -> str:
+    """Write a fraction as a percent: 1/8 as "12.50%"."""
     return f"{'+' if signed and share > 0 else ''}{grouped(round_half_away(share * 100, places))}%"

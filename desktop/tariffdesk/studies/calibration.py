@@ -1,4 +1,4 @@
-"""Finds the billing practice that an extract follows: on a sample, then counted over every row."""
+"""Finding the billing practice that an extract follows."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -21,6 +21,7 @@ SAMPLE, QUICK_SAMPLE = (48, 240), (8, 60)
 
 
 def calibrate_rebilling(rebilling: Rebilling, progress: Progress = unwatched) -> Calibration:
+    """Propose a practice from a sample, and keep it only if the whole extract agrees better."""
     results, rates = rebilling.rows, rebilling.rates
     if not results.compared.any():
         raise TariffdeskError(NOTHING_TO_COMPARE)
@@ -29,7 +30,7 @@ def calibrate_rebilling(rebilling: Rebilling, progress: Progress = unwatched) ->
     passed_over = int((results.billed | (results.error > 0)).sum()) - before.bills
     unchanged = Calibration(rates.book, rates.practice_on(first), (), before, before, first, last)
     unchanged = replace(unchanged, passed_over=passed_over)
-    found = _in_sample(rebilling, *SAMPLE, progress)
+    found = _calibrate_sample(rebilling, *SAMPLE, progress)
     if found is None or not found.settings:
         return unchanged
     proposed = rates.with_practice(found.practice)
@@ -41,34 +42,38 @@ def calibrate_rebilling(rebilling: Rebilling, progress: Progress = unwatched) ->
 
 
 def practice_hint(rebilling: Rebilling, progress: Progress = unwatched) -> str:
-    """Says so, if a quick look at a few accounts finds a practice that explains differences."""
-    found = _in_sample(rebilling, *QUICK_SAMPLE, progress) if rebilling.wrong.any() else None
+    """Describe a practice that explains differences in a small sample, or return "" if none."""
+    found = _calibrate_sample(rebilling, *QUICK_SAMPLE, progress) if rebilling.wrong.any() else None
     if found is None or not found.explained:
         return ""
     return f"A billing practice may explain differences. In a sample of bills, {found.evidence}"
 
 
-def _tally(rebilling: Rebilling, of: Rebilling) -> Tally:
-    """Counts how `rebilling` does on the bills that `of` compares."""
-    compared = of.rows.compared & rebilling.rows.compared
+def _tally(rebilling: Rebilling, original: Rebilling) -> Tally:
+    """Count the bills that agree in `rebilling`, of those that `original` compares."""
+    compared = original.rows.compared & rebilling.rows.compared
     agreed, exact = compared & ~rebilling.wrong, compared & (rebilling.rows.difference == 0)
-    return Tally(int(of.rows.compared.sum()), int(agreed.sum()), int(exact.sum()))
+    return Tally(int(original.rows.compared.sum()), int(agreed.sum()), int(exact.sum()))
 
 
-def _in_sample(
+def _calibrate_sample(
     rebilling: Rebilling, most_accounts: int, most_bills: int, progress: Progress
 ) -> Calibration | None:
-    """Calibrates some accounts that have a wrong bill, a near miss or an exact bill, in turn."""
+    """Calibrate a sample of accounts that have a wrong bill, a near miss or an exact bill.
+
+    Returns None if no bill differs.
+    """
     results, account_of, wrong = rebilling.rows, rebilling.extract.account_of, rebilling.wrong
     near = rebilling.within_rounding
     if not (wrong.any() or near.any()):
         return None
     kinds = (wrong, near, results.compared & (results.difference == 0))
     shares = (most_accounts, most_accounts // 2, most_accounts // 4)
+    # Interleave the three kinds by their shares, so that a sample cut short still has each.
     turns = sorted(
         ((place + 0.5) / share, int(row))
         for flags, share in zip(kinds, shares, strict=True)
-        for place, row in enumerate(_shuffled(np.flatnonzero(flags), share))
+        for place, row in enumerate(_draw_rows(np.flatnonzero(flags), share))
     )
     billed, terms = dict[int, Billed](), Vocabularies()
     for _, row in turns:
@@ -82,6 +87,6 @@ def _in_sample(
     return propose(rebilling.rates, list(billed.values()), progress)
 
 
-def _shuffled(rows: Ints, count: int) -> Ints:
-    """Draws up to so many rows, the same ones each time."""
+def _draw_rows(rows: Ints, count: int) -> Ints:
+    """Draw up to `count` rows at random, the same ones each time."""
     return np.random.default_rng(0).choice(rows, min(count, len(rows)), replace=False)

@@ -20,19 +20,26 @@ MOST_BARS, MOST_BANDS, MOST_AFFECTED = 12, 16, 20
 TAIL = 0.01
 # Usage whose top is this many times its middle is banded 1, 2, 5, 10 rather than evenly.
 SKEWED = 8
-NO_CHANGE, NO_BASE = "No change", "From nothing, or a credit"
+# A label is held as its lines on a chart. A table joins them with spaces.
+NO_CHANGE, NO_BASE = ("No", "change"), ("From", "nothing,", "or a credit")
 RANKINGS = ("Largest rise, %", "Largest rise, $", "Largest fall, %", "Largest fall, $")
 
 
 @dataclass(frozen=True)
 class Bar(Change):
-    label: str
+    """One bar of the histogram: the accounts whose bills change by about the same percent."""
+
+    label_lines: tuple[str, ...]
     accounts: int
+
+    @property
+    def label(self) -> str:
+        return " ".join(self.label_lines)
 
 
 @dataclass(frozen=True)
-class Affected(Change):
-    """`row` is one of the account's rows in the extract."""
+class AffectedAccount(Change):
+    """One account's bills, summed. `row` is one of its rows in the extract."""
 
     row: int
     bills: int
@@ -40,9 +47,10 @@ class Affected(Change):
 
 @dataclass(frozen=True)
 class Band(Change):
-    """Bills of up to `top` kWh, and above the band before. `kwh` is None if they give none."""
+    """The bills of up to `top` kWh, above the band before. `kwh` is None if they give none."""
 
     label: str
+    chart_label: str
     top: int | None
     bills: int
     kwh: Decimal | None
@@ -50,7 +58,7 @@ class Band(Change):
 
 @dataclass(frozen=True)
 class AccountTotals:
-    """In cents, over each account's bills among some rows."""
+    """Each account's bills summed in cents at both sets of rates, with one of its rows."""
 
     row: Ints
     bills: Ints
@@ -58,7 +66,10 @@ class AccountTotals:
     proposed: Ints
 
     @classmethod
-    def of(cls, rows: Ints, account: NDArray[np.int32], present: Ints, proposed: Ints) -> Self:
+    def from_rows(
+        cls, rows: Ints, account: NDArray[np.int32], present: Ints, proposed: Ints
+    ) -> Self:
+        """Sum by account the present and proposed cents of these rows."""
         place, examples = numbered(account)
         sums = np.zeros((2, len(examples)), np.int64)
         for total, cents in zip(sums, (present, proposed), strict=True):
@@ -66,15 +77,21 @@ class AccountTotals:
         return cls(rows[examples], np.bincount(place), *sums)
 
     def histogram(self) -> tuple[Bar, ...]:
-        """By percent. A bar has its edge that is nearer to no change, and not the other."""
+        """Group the accounts by the percent change in their bills.
+
+        A bar includes its edge that is nearer to no change, and not the other.
+        """
         change = self.proposed - self.present
         moved = np.flatnonzero((change != 0) & (self.present > 0))
-        bars = {0: (NO_CHANGE, np.flatnonzero(change == 0))}
+        bars: dict[int, tuple[tuple[str, ...], Ints]] = {
+            0: (NO_CHANGE, np.flatnonzero(change == 0))
+        }
         if len(moved):
             tenths = change[moved] / self.present[moved] * 1000
             low, high = np.quantile(tenths, [TAIL, 1 - TAIL], method="nearest")
-            step = nice_above((max(high, 0) - min(low, 0)) / MOST_BARS)
+            step = round_up_nicely((max(high, 0) - min(low, 0)) / MOST_BARS)
             size, base = abs(change[moved]), self.present[moved]
+            # Python's own integers take over where 64 bits could overflow.
             if max(int(size.max()) * 1000, int(base.max()) * step) >= SAFE:
                 size, base = size.astype(object), base.astype(object)
             # Bar 1 is a rise of under one step, and bar -1 such a fall.
@@ -85,15 +102,18 @@ class AccountTotals:
             for n in range(min(int(bar.min()), 0), max(int(bar.max()), 0) + 1):
                 if n:
                     is_open = not min(least, 0) <= n <= max(most, 0)
-                    bars[n] = (_bar_words(n, step, is_open), moved[bar == n])
+                    bars[n] = (_bar_label(n, step, is_open), moved[bar == n])
         unmeasured = np.flatnonzero((change != 0) & (self.present <= 0))
-        ordered = [bars[n] for n in sorted(bars)] + [(NO_BASE, unmeasured)] * bool(len(unmeasured))
+        ordered = [bars[n] for n in sorted(bars)]
+        if len(unmeasured):
+            ordered.append((NO_BASE, unmeasured))
         return tuple(
             Bar(in_dollars(self.present[own]), in_dollars(self.proposed[own]), label, len(own))
             for label, own in ordered
         )
 
-    def most_affected(self) -> dict[str, tuple[Affected, ...]]:
+    def most_affected(self) -> dict[str, tuple[AffectedAccount, ...]]:
+        """Return the top accounts under each of RANKINGS."""
         change = self.proposed - self.present
         share = np.where(self.present > 0, change / np.maximum(self.present, 1), 0)
         ranked = {}
@@ -101,7 +121,7 @@ class AccountTotals:
             places = np.flatnonzero(figure > 0)
             top = places[np.argsort(-figure[places], kind="stable")[:MOST_AFFECTED]]
             ranked[title] = tuple(
-                Affected(
+                AffectedAccount(
                     in_dollars(self.present[[n]]),
                     in_dollars(self.proposed[[n]]),
                     int(self.row[n]),
@@ -112,45 +132,56 @@ class AccountTotals:
         return ranked
 
 
-def _bar_words(bar: int, tenths: int, is_open: bool) -> str:
+def _bar_label(bar: int, tenths: int, is_open: bool) -> tuple[str, ...]:
+    """Return the lines of a bar's label, such as "Up", "2 to 4%".
+
+    Each bar is `tenths` of a percent wide, and one that `is_open` has no far edge.
+    """
     near, far = (grouped(Fraction(n * tenths, 10)) for n in (abs(bar) - 1, abs(bar)))
-    way = "Up" if bar > 0 else "Down"
+    direction = "Up" if bar > 0 else "Down"
     if is_open:
-        return f"{way} {near}% or more" if abs(bar) > 1 else way
-    return f"{way} {near} to {far}%" if abs(bar) > 1 else f"{way} under {far}%"
+        return (direction, f"{near}%", "or more") if abs(bar) > 1 else (direction,)
+    return direction, (f"{near} to {far}%" if abs(bar) > 1 else f"under {far}%")
 
 
-def frequency(kwh: NDArray[np.float64], present: Ints, proposed: Ints) -> tuple[Band, ...]:
+def frequency_bands(kwh: NDArray[np.float64], present: Ints, proposed: Ints) -> tuple[Band, ...]:
+    """Group bills into bands by their kWh, which is NaN for a bill that gives none."""
     known = kwh[~np.isnan(kwh)]
-    tops = _tops(known) if len(known) else []
-    labels = ["0", *(f"Over {low:,} to {top:,}" for low, top in pairwise(tops))]
-    named: list[tuple[str, int | None]] = [*zip(labels, tops, strict=False)]
-    named += [(f"Over {max(tops, default=0):,}", None), ("No kWh given", None)]
+    tops = _band_tops(known) if len(known) else []
+    # Each band's label in a table, its label on a chart, and its top.
+    named: list[tuple[str, str, int | None]] = [("0", "0", 0)] if tops else []
+    named += [(f"Over {a:,} to {b:,}", f"{a:,} to\n{b:,}", b) for a, b in pairwise(tops)]
+    highest = max(tops, default=0)
+    named.append((f"Over {highest:,}", f"Over\n{highest:,}", None))
+    named.append(("No kWh given", "No kWh\ngiven", None))
     band = np.where(np.isnan(kwh), len(tops) + 1, np.searchsorted(tops, kwh))
     members = {int(band[own[0]]): own for own in grouped_by(band, np.arange(len(band)))}
     bands = []
-    for place, (label, top) in enumerate(named):
+    for place, (label, chart_label, top) in enumerate(named):
         own = members.get(place, band[:0])
+        # An empty band is kept only between two that have bills.
         if len(own) or min(members) < place < max(n for n in (0, *members) if n <= len(tops)):
             total = None if place > len(tops) else round_half_away(Fraction(kwh[own].sum()), 0)
             sums = in_dollars(present[own]), in_dollars(proposed[own])
-            bands.append(Band(*sums, label, top, len(own), total))
+            bands.append(Band(*sums, label, chart_label, top, len(own), total))
     return tuple(bands)
 
 
-def _tops(kwh: NDArray[np.float64]) -> list[int]:
+def _band_tops(kwh: NDArray[np.float64]) -> list[int]:
+    """Choose round upper limits for the bands of this usage, starting with 0."""
     low, middle, high = np.quantile(kwh, [0.05, 0.5, 1 - TAIL])
     if high > SKEWED * middle > 0:
-        steps = takewhile(lambda top: top <= nice_above(high), _nice_numbers())
+        steps = takewhile(lambda top: top <= round_up_nicely(high), _nice_numbers())
         return [0, *[top for top in steps if top >= max(low, 10)][-MOST_BANDS:]]
-    step = nice_above(high / MOST_BANDS)
+    step = round_up_nicely(high / MOST_BANDS)
     return list(range(0, int(high) + step, step))
 
 
-def nice_above(figure: float) -> int:
-    """The first of 1, 2, 5, 10, 20 and so on that is no less."""
+def round_up_nicely(figure: float) -> int:
+    """Round up to the next of 1, 2, 5, 10, 20 and so on."""
     return next(number for number in _nice_numbers() if number >= figure)
 
 
 def _nice_numbers() -> Iterator[int]:
+    """Yield 1, 2, 5, 10, 20, 50 and so on, without end."""
     return (digit * 10**power for power in count() for digit in (1, 2, 5))

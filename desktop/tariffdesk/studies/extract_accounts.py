@@ -1,4 +1,4 @@
-"""The accounts of an extract: one as an account of its own, or the energy of them all."""
+"""Reading from an extract: one of its accounts in full, or the kWh of every row."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -29,10 +29,10 @@ from tariffdesk.tariff.vocabulary import vocabulary
 
 
 def account_at(rebilling: Rebilling, row: int) -> Account:
-    """The account that has this row of the extract, to bill or audit as any other.
+    """Return the account that has this row of the extract, to bill or audit like any other.
 
-    Its other rows that have errors become history or are left out, as in the rebilling.
-    Raises TariffdeskError if no account could have the row itself.
+    Its other rows that have errors become history or are left out, as in the rebilling. Raises
+    TariffdeskError if the row itself is not a valid period.
     """
     extract, rates, factors = rebilling.extract, rebilling.rates, dict(rebilling.factors)
     place = int(extract.account_of[row])
@@ -52,9 +52,10 @@ def account_at(rebilling: Rebilling, row: int) -> Account:
 
     def with_rows(chosen: Iterable[int]) -> Account:
         periods = [rows.period(n).but(history=n in failed or bool(rows.history[n])) for n in chosen]
-        return validated(Account, fields | _shared(periods)).but(intervals=intervals)
+        return validated(Account, fields | _account_fields(periods)).but(intervals=intervals)
 
     whole = with_rows(kept)
+    # Keep the failed rows as history if the account can be billed so, and else drop them.
     for account in (whole, with_rows(n for n in kept if n not in failed)) if failed else ():
         with suppress(TariffdeskError):
             bill_account(rates, account)
@@ -62,8 +63,8 @@ def account_at(rebilling: Rebilling, row: int) -> Account:
     return whole
 
 
-def _shared(periods: list[Period]) -> dict[str, Any]:
-    """What the periods have in common moves up to the account."""
+def _account_fields(periods: list[Period]) -> dict[str, Any]:
+    """Return an account's fields for these periods, moving what they share up to the account."""
     last = periods[-1]
     facts = {k: v for k, v in last.facts.items() if all(p.facts.get(k) == v for p in periods)}
     own = [
@@ -77,25 +78,28 @@ def _shared(periods: list[Period]) -> dict[str, Any]:
     return {"schedule": last.schedule, "riders": last.riders, "account": facts, "period": own}
 
 
-def kwh_of(extract: Extract, rates: Rates, progress: Progress = unwatched) -> NDArray[np.float64]:
-    """Each row's kWh, to sort and chart by: as given, from its parts or from intervals; or NaN."""
+def kwh_by_row(
+    extract: Extract, rates: Rates, progress: Progress = unwatched
+) -> NDArray[np.float64]:
+    """Return each row's kWh, to sort and chart by, or NaN where it has none."""
     sheets = rates.sheets
     parts = [
         term.name for term in vocabulary(rates.rules[-1], sheets).values() if term.whole == "kwh"
     ]
 
-    def work(accounts: range, tick: Tick) -> tuple[Ints, NDArray[np.float64]]:
+    def read_batch(accounts: range, advance: Tick) -> tuple[Ints, NDArray[np.float64]]:
         rows, places = extract.read(accounts, (*REQUIRED, "kwh", *parts))
-        tick(len(rows))
-        return places, _kwh(rows.as_dated_by(rates), parts, ZoneInfo(rates.timezone))
+        advance(len(rows))
+        return places, _batch_kwh(rows.as_dated_by(rates), parts, ZoneInfo(rates.timezone))
 
     kwh = np.empty(len(extract))
-    for places, figures in each_batch(extract, work, progress):
+    for places, figures in each_batch(extract, read_batch, progress):
         kwh[places] = figures
     return kwh
 
 
-def _kwh(rows: Rows, parts: list[str], zone: ZoneInfo) -> NDArray[np.float64]:
+def _batch_kwh(rows: Rows, parts: list[str], zone: ZoneInfo) -> NDArray[np.float64]:
+    """Return each row's kWh: as given, or else the sum of its `parts`, or else from intervals."""
     kwh = np.full(len(rows), np.nan)
     if rows.loads:
         metering = Metering(rows, rows.loads, zone)

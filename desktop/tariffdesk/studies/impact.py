@@ -10,13 +10,21 @@ import numpy as np
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.metering.columns.arrays import Ints
 from tariffdesk.studies.amount_change import Change, percent
-from tariffdesk.studies.distributions import AccountTotals, Affected, Band, Bar, frequency
-from tariffdesk.studies.extract_accounts import kwh_of
+from tariffdesk.studies.distributions import (
+    AccountTotals,
+    AffectedAccount,
+    Band,
+    Bar,
+    frequency_bands,
+)
+from tariffdesk.studies.extract_accounts import kwh_by_row
+from tariffdesk.studies.factor_labels import name_factors
 from tariffdesk.studies.paired_bills import Comparison, LeftOut, by_schedule, compare
 from tariffdesk.studies.proof import Proof, prove
 from tariffdesk.studies.rates_as_of import Pinned, cautions
 from tariffdesk.studies.rebilling import in_dollars
-from tariffdesk.tariff.formatting import counted, dollars
+from tariffdesk.tariff.formatting import NOTHING, counted, dollars
+from tariffdesk.tariff.messages import joined
 from tariffdesk.tariff.progress import Progress, unwatched
 
 ALL = "All schedules"
@@ -24,7 +32,7 @@ ALL = "All schedules"
 
 @dataclass(frozen=True)
 class Revenue(Change):
-    """Of one schedule, or of all (whose code is ""), over the bills that are compared.
+    """The revenue of one schedule, or of all (whose code is ""), from the bills compared.
 
     `booked` is what the extract says that they were billed, if it says so of every one.
     """
@@ -34,10 +42,10 @@ class Revenue(Change):
     accounts: int
     bills: int
     booked: Decimal | None
-    middle_kwh: float | None
+    median_kwh: float | None
     proof: Proof
     histogram: tuple[Bar, ...]
-    most_affected: dict[str, tuple[Affected, ...]]
+    most_affected: dict[str, tuple[AffectedAccount, ...]]
     frequency: tuple[Band, ...]
 
     @property
@@ -46,63 +54,84 @@ class Revenue(Change):
 
     @property
     def has_changes(self) -> bool:
+        """Whether any account's bills change."""
         return any(self.most_affected.values())
 
     @property
     def kwh(self) -> Decimal | None:
+        """The kWh of all the bills, or None if none gives any."""
         known = [band.kwh for band in self.frequency if band.kwh is not None]
         return sum(known, Decimal(0)) if known else None
 
 
 @dataclass(frozen=True)
 class Impact:
-    """`whole` is None if no bill could be compared. `lacking` counts the bills without a factor."""
+    """What proposed rates do to an extract's bills, in all (`whole`) and by schedule.
+
+    `whole` is None if no bill could be compared. `missing_factors` counts the bills without each
+    factor.
+    """
 
     extract: Extract
     comparison: Comparison
     whole: Revenue | None
     schedules: tuple[Revenue, ...]
     left_out: tuple[LeftOut, ...]
-    lacking: Counter[str]
+    missing_factors: Counter[str]
     warnings: tuple[str, ...]
 
     @property
     def verdict(self) -> str:
+        """The sentence that says how revenue changes."""
         if not (whole := self.whole):
             return "No bill can be compared."
         if not whole.change:
             return f"Revenue stays at {dollars(whole.present)}."
         share = "" if whole.share is None else f" ({percent(abs(whole.share))})"
-        way = "rises" if whole.change > 0 else "falls"
+        direction = "rises" if whole.change > 0 else "falls"
         ends = f"from {dollars(whole.present)} to {dollars(whole.proposed)}"
-        return f"Revenue {way} by {dollars(abs(whole.change))}{share}, {ends}."
+        return f"Revenue {direction} by {dollars(abs(whole.change))}{share}, {ends}."
 
     @property
     def scope(self) -> str:
+        """The sentence that says how many bills were compared, and at which rates."""
         present, proposed = (pinned.words for pinned in self.comparison.pinned)
         bills, accounts = (self.whole.bills, self.whole.accounts) if self.whole else (0, 0)
-        of = f"{counted(bills, 'bill')} of {counted(accounts, 'account')}"
-        return f"{of}, at {present} (present) and {proposed} (proposed)."
+        size = f"{counted(bills, 'bill')} of {counted(accounts, 'account')}"
+        return f"{size}, at {present} (present) and {proposed} (proposed)."
 
     @property
     def left_out_words(self) -> str:
-        return left_out_words(self.left_out)
+        """The sentence that counts the rows left out, or ""."""
+        return describe_left_out(self.left_out)
 
     @property
     def typical_kwh(self) -> dict[str, float | None]:
-        """Of the schedules worth a table of typical bills: those that change, or the commonest."""
+        """The median kWh of each schedule that changes; if none does, of the most common."""
         changed = [own for own in self.schedules if own.has_changes]
         chosen = changed or sorted(self.schedules, key=lambda own: -own.bills)[:1]
-        return {own.code: own.middle_kwh for own in chosen}
+        return {own.code: own.median_kwh for own in chosen}
+
+    def largest_changes(self, most: int) -> dict[str, Change]:
+        """Return up to `most` changes: the schedules that change most, then the rest as one."""
+        ranked = sorted(self.schedules, key=lambda own: (-abs(own.change), -own.present))
+        if len(ranked) <= most:
+            return {own.code: own for own in ranked}
+        named, rest = ranked[: most - 1], ranked[most - 1 :]
+        sums = sum((r.present for r in rest), NOTHING), sum((r.proposed for r in rest), NOTHING)
+        return {**{own.code: own for own in named}, f"{len(rest)} others": Change(*sums)}
 
     def account_of(self, row: int) -> str:
+        """Return the account number on a row of the extract."""
         return self.extract.accounts[int(self.extract.account_of[row])]
 
     def schedule_of(self, row: int) -> str:
+        """Return the schedule code on a row of the extract."""
         return self.extract.schedules[int(self.extract.schedule_of[row])]
 
 
-def left_out_words(left_out: tuple[LeftOut, ...]) -> str:
+def describe_left_out(left_out: tuple[LeftOut, ...]) -> str:
+    """Say how many rows are left out of both sides, or return "" if none is."""
     if not (rows := sum(kind.rows for kind in left_out)):
         return ""
     verb = "is" if rows == 1 else "are"
@@ -116,29 +145,28 @@ def study_impact(
     factors: Mapping[str, Decimal],
     progress: Progress = unwatched,
 ) -> Impact:
+    """Bill an extract at both sets of rates, and sum up the change in all and by schedule."""
     comparison = compare(extract, (present, proposed), factors, progress)
     before, after = comparison.rebillings
-    kwh = kwh_of(extract, present.rates, progress)
+    kwh = kwh_by_row(extract, present.rates, progress)
 
-    def revenue(code: str, title: str, rows: Ints) -> Revenue:
+    def summarize(code: str, title: str, rows: Ints) -> Revenue:
         cents = before.rows.total[rows], after.rows.total[rows]
-        accounts = AccountTotals.of(rows, extract.account_of[rows], *cents)
+        accounts = AccountTotals.from_rows(rows, extract.account_of[rows], *cents)
         all_booked, used = before.rows.has_billed_total[rows].all(), kwh[rows][kwh[rows] > 0]
         return Revenue(
-            *(
-                in_dollars(cents[0]),
-                in_dollars(cents[1]),
-                code,
-                title,
-                len(accounts.row),
-                len(rows),
-            ),
-            in_dollars(before.rows.billed_total[rows]) if all_booked else None,
-            float(np.median(used)) if len(used) else None,
-            prove(code, ((present, before.lines), (proposed, after.lines))),
-            accounts.histogram(),
-            accounts.most_affected(),
-            frequency(kwh[rows], *cents),
+            present=in_dollars(cents[0]),
+            proposed=in_dollars(cents[1]),
+            code=code,
+            title=title,
+            accounts=len(accounts.row),
+            bills=len(rows),
+            booked=in_dollars(before.rows.billed_total[rows]) if all_booked else None,
+            median_kwh=float(np.median(used)) if len(used) else None,
+            proof=prove(code, ((present, before.lines), (proposed, after.lines))),
+            histogram=accounts.histogram(),
+            most_affected=accounts.most_affected(),
+            frequency=frequency_bands(kwh[rows], *cents),
         )
 
     rows = np.flatnonzero(comparison.compared)
@@ -147,23 +175,25 @@ def study_impact(
     return Impact(
         extract,
         comparison,
-        revenue("", ALL, rows) if len(rows) else None,
-        tuple(revenue(sheet.code, sheet.title, groups[sheet.code]) for sheet in sheets),
+        summarize("", ALL, rows) if len(rows) else None,
+        tuple(summarize(sheet.code, sheet.title, groups[sheet.code]) for sheet in sheets),
         comparison.left_out,
-        comparison.lacking,
-        (*extract.warnings, *_warnings(comparison)),
+        comparison.missing_factors,
+        (*extract.warnings, *_list_warnings(comparison)),
     )
 
 
-def _warnings(comparison: Comparison) -> list[str]:
+def _list_warnings(comparison: Comparison) -> list[str]:
+    """List the warnings about the rates, then the bills' own with their counts."""
     before, after = comparison.rebillings
     billing = {key.sheet for key in (*before.lines, *after.lines)}
     factors = before.rates.factor_sheets | after.rates.factor_sheets
     given = dict.fromkeys((*before.factors, *(n for n in before.extract.columns if n in factors)))
+    names = name_factors(given, comparison.factor_labels)
     return [
-        *cautions(comparison.pinned, given, billing),
+        *cautions(comparison.pinned, names, billing),
         *(
-            f"{text} ({counted(count, 'bill')})"
+            joined(" ", text, f"({counted(count, 'bill')})")
             for text, count in (before.warnings | after.warnings).most_common()
         ),
     ]

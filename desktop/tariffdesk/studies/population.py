@@ -1,4 +1,4 @@
-"""A year's extract of sample accounts for any book, the same for the same seed.
+"""Sample data: a year's extract of accounts for any book, the same for the same seed.
 
 Its billed totals are correct but for a few planted mistakes, so that there is something to find.
 """
@@ -22,7 +22,7 @@ from tariffdesk.metering.columns.rows import EPOCH, months_of
 from tariffdesk.metering.period import month_index
 from tariffdesk.rating.columns.shapes import live_periods
 from tariffdesk.studies.rebilling import rebill
-from tariffdesk.studies.sample_customers import Kind, kinds_of, share_of_kwh
+from tariffdesk.studies.sample_customers import CustomerType, find_customer_types, share_of_kwh
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.practice import DATE_SHIFTS, Practice
@@ -31,9 +31,9 @@ MONTHS = 12
 READ_CYCLES = 20
 # The shares of reads that are a day or two off their cycle, of accounts that open or close in the
 # year, of accounts billed without a rider, and of bills that are out by a round amount.
-RAGGED, MOVING, RIDER_LEFT_OFF, SLIPPED = 0.1, 0.08, 0.005, 0.0001
+OFF_CYCLE, MOVING, RIDER_LEFT_OFF, MISTYPED = 0.1, 0.08, 0.005, 0.0001
 # One customer of more kWh a month than this would swamp the rest.
-LARGEST_UNASKED = 500_000
+LARGEST_BY_DEFAULT = 500_000
 FEW_SCHEDULES = 5
 ACCOUNTS_AT_A_TIME = 50_000
 
@@ -49,9 +49,10 @@ def write_population(
     *,
     few: bool = False,
 ) -> int:
-    """Writes it as CSV or Parquet, and says how many rows it has.
+    """Write sample accounts as CSV or Parquet, and return the count of rows.
 
-    `few` keeps one schedule of each sort. Rebilling's time goes by schedules more than by rows.
+    `few` keeps one schedule of each sort, since rebilling's time depends more on schedules than on
+    rows.
     """
     if path.suffix.lower() not in (".csv", *PARQUET):
         raise TariffdeskError(f"{path.name}: end the extract's name in .csv or .parquet.")
@@ -60,9 +61,11 @@ def write_population(
     codes = [s.code for s in rates.in_force(date.max) if s.kind == "schedule"]
     codes = [code for code in dict.fromkeys(schedules) if code in codes] if schedules else codes
     since = max((rates.series[code][-1].effective for code in codes), default=date.min)
-    found = (kinds_of(rates, code, since + timedelta(180), Random(seed)) for code in codes)
-    most = inf if schedules else LARGEST_UNASKED
-    fitting = (kinds for kinds in found if kinds and kinds[0].size <= most)
+    found = (
+        find_customer_types(rates, code, since + timedelta(180), Random(seed)) for code in codes
+    )
+    most = inf if schedules else LARGEST_BY_DEFAULT
+    fitting = (customers for customers in found if customers and customers[0].size <= most)
     by_schedule = _one_of_each_sort(rates, fitting) if few else [*fitting]
     if not by_schedule and codes and not schedules:
         # If every customer is very large, none swamps the rest.
@@ -70,51 +73,71 @@ def write_population(
     if not by_schedule:
         cure = "Open an extract instead" if codes else "Approve one first"
         raise TariffdeskError(
-            f"The book {rates.book} has no schedule to make up accounts for. {cure}."
+            f"The book {rates.book} has no schedule to generate sample data for. {cure}."
         )
     # A book lists its commonest schedules first.
-    weights = [1 / (n**1.5 * len(kinds)) for n, kinds in enumerate(by_schedule, 1) for _ in kinds]
-    kinds, random = [kind for kinds in by_schedule for kind in kinds], np.random.default_rng(seed)
-    sizes = np.array([kind.size for kind in kinds])
+    weights = [
+        1 / (n**1.5 * len(customers))
+        for n, customers in enumerate(by_schedule, 1)
+        for _ in customers
+    ]
+    customers, random = (
+        [customer for customers in by_schedule for customer in customers],
+        np.random.default_rng(seed),
+    )
+    sizes = np.array([customer.size for customer in customers])
     # Large customers are rare, but less so in schedules that were asked for.
     larger = sizes / sizes.min()
     chances = weights / np.maximum(np.sqrt(larger / 15) if schedules else larger / 3, 1)
-    kind_of = random.choice(len(kinds), accounts, p=chances / chances.sum())
-    kind_of[: len(kinds)] = np.arange(len(kinds))[:accounts]
+    customer_of = random.choice(len(customers), accounts, p=chances / chances.sum())
+    customer_of[: len(customers)] = np.arange(len(customers))[:accounts]
     scratch = Scratch()
     try:
-        for number, kind in enumerate(kinds):
-            own = np.flatnonzero(kind_of == number)
+        for number, customer in enumerate(customers):
+            own = np.flatnonzero(customer_of == number)
             for first in range(0, len(own), ACCOUNTS_AT_A_TIME):
                 some = own[first : first + ACCOUNTS_AT_A_TIME]
-                cells = _as_printed(_cells(kind, some, since, random), rates.practice_on(since))
-                _save_piece(scratch, f"{number}-{first}", kind, cells)
-        return _with_billed_totals(scratch, path, rates, random)
+                cells = _with_printed_dates(
+                    _draw_year(customer, some, since, random), rates.practice_on(since)
+                )
+                _save_piece(scratch, f"{number}-{first}", customer, cells)
+        return _write_with_billed_totals(scratch, path, rates, random)
     finally:
         scratch.close()
 
 
-def _one_of_each_sort(rates: Rates, by_schedule: Iterable[list[Kind]]) -> list[list[Kind]]:
-    """The first with time of use; and of each size, the first with a demand charge and without."""
-    firsts: dict[object, list[Kind]] = {}
-    for kind, *_ in by_schedule:
-        charges = rates.series[kind.schedule][-1].charges
-        sort = kind.size, any(charge.form == "demand" for charge in charges)
-        firsts.setdefault("time of use" if kind.timetable else sort, [kind])
+def _one_of_each_sort(
+    rates: Rates, by_schedule: Iterable[list[CustomerType]]
+) -> list[list[CustomerType]]:
+    """Keep one customer on each of up to FEW_SCHEDULES unlike schedules.
+
+    They are the first with time of use; and, of each size, the first with a demand charge and the
+    first without.
+    """
+    firsts: dict[object, list[CustomerType]] = {}
+    for customer, *_ in by_schedule:
+        charges = rates.series[customer.schedule][-1].charges
+        sort = customer.size, any(charge.form == "demand" for charge in charges)
+        firsts.setdefault("time of use" if customer.timetable else sort, [customer])
         if len(firsts) == FEW_SCHEDULES:
             break
     return [*firsts.values()]
 
 
-def _cells(kind: Kind, accounts: Ints, since: date, random: np.random.Generator) -> Cells:
+def _draw_year(
+    customer: CustomerType, accounts: Ints, since: date, random: np.random.Generator
+) -> Cells:
+    """Draw a year of read dates and usage for these accounts, as the columns of their rows."""
     count = len(accounts)
+    # Each account is read on its own business day of every month, now and then a little off.
     months = (month_index(since) - 1970 * 12 + np.arange(MONTHS + 1)).astype("datetime64[M]")
-    working_days = random.integers(READ_CYCLES, size=(count, 1))
-    reads = np.busday_offset(months.astype("datetime64[D]"), working_days, "forward").astype(
+    business_days = random.integers(READ_CYCLES, size=(count, 1))
+    reads = np.busday_offset(months.astype("datetime64[D]"), business_days, "forward").astype(
         np.int64
     )
-    reads += random.choice([-2, -1, 1, 2], reads.shape) * (random.random(reads.shape) < RAGGED)
+    reads += random.choice([-2, -1, 1, 2], reads.shape) * (random.random(reads.shape) < OFF_CYCLE)
     reads = np.maximum(reads + EPOCH, since.toordinal())
+    # Some accounts open or close during the year, with a short first or final bill.
     moving, opening = random.random(count) < MOVING, random.random(count) < 0.5
     moved, each = random.integers(1, MONTHS - 1, count), np.arange(count)
     early = random.integers(0, 18, count) * moving
@@ -125,18 +148,18 @@ def _cells(kind: Kind, accounts: Ints, since: date, random: np.random.Generator)
     served = ~moving[:, None] | np.where(
         opening[:, None], number >= moved[:, None], number <= moved[:, None]
     )
-    whose = np.nonzero(served)[0]
+    account_of_row = np.nonzero(served)[0]
     start, end = reads[:, :-1][served], reads[:, 1:][served]
     month = months_of(end - 1)
     # Use is highest in high summer and midwinter.
-    level = (kind.size * random.lognormal(0, 0.5, count))[whose] * random.lognormal(
+    level = (customer.size * random.lognormal(0, 0.5, count))[account_of_row] * random.lognormal(
         0, 0.12, len(end)
     )
     level *= 1 + 0.25 * np.cos((month % 12 - 0.5) * np.pi / 3)
-    cells: Cells = {"account": accounts[whose] + 1, "start": start, "end": end}
+    cells: Cells = {"account": accounts[account_of_row] + 1, "start": start, "end": end}
     cells |= {"first_bill": first[served], "final_bill": final[served]}
-    peakiness = random.lognormal(0, 0.25, count)[whose]
-    for term in kind.readings:
+    peakiness = random.lognormal(0, 0.25, count)[account_of_row]
+    for term in customer.readings:
         name = term.whole if term.whole in ("kwh", "kw") else term.name
         if term.unit == "kWh":
             cells[name] = np.rint(level * share_of_kwh(term) * (end - start) / 30)
@@ -145,18 +168,20 @@ def _cells(kind: Kind, accounts: Ints, since: date, random: np.random.Generator)
         else:
             spread = random.uniform(0.6, 1.6, len(end)) if term.unit == "kVAR" else 1
             cells[name] = (level * share_of_kwh(term) * peakiness * spread).round(1)
-    return cells | _by_period(kind, cells, month, random)
+    return cells | _split_by_period(customer, cells, month, random)
 
 
-def _as_printed(cells: Cells, practice: Practice) -> Cells:
-    """Puts the dates that the book's bills print in place of each row's days of service."""
+def _with_printed_dates(cells: Cells, practice: Practice) -> Cells:
+    """Replace each row's days of service with the dates that the book's bills print."""
     start, end = DATE_SHIFTS[practice.dates]
     return cells | {"start": cells["start"] - start, "end": cells["end"] - end}
 
 
-def _by_period(kind: Kind, cells: Cells, month: Ints, random: np.random.Generator) -> Cells:
-    """Shares kWh, and gives kW, among the time-of-use periods that each row has hours in."""
-    if not (hours := kind.timetable):
+def _split_by_period(
+    customer: CustomerType, cells: Cells, month: Ints, random: np.random.Generator
+) -> Cells:
+    """Return columns of kWh and kW for the time-of-use periods that each row has hours in."""
+    if not (hours := customer.timetable):
         return {}
     periods, start, end = hours.calendar.periods, cells["start"], cells["end"]
     span, examples = numbered(start, end)
@@ -179,17 +204,18 @@ def _by_period(kind: Kind, cells: Cells, month: Ints, random: np.random.Generato
     }
 
 
-def _save_piece(scratch: Scratch, name: str, kind: Kind, cells: Cells) -> None:
+def _save_piece(scratch: Scratch, name: str, customer: CustomerType, cells: Cells) -> None:
+    """Save some accounts' rows as a Parquet file in the scratch folder."""
     columns = [
         "format('MADE-UP-{:07}', account) AS account",
-        f"{quoted(kind.schedule)} AS schedule",
+        f"{quoted(customer.schedule)} AS schedule",
         *(f'DATE \'1970-01-01\' + ("{n}" - {EPOCH})::INT AS "{n}"' for n in ("start", "end")),
         *(
             f'CASE WHEN NOT isnan("{n}") THEN format(\'{{:.15g}}\', "{n}") END AS "{n}"'
             for n, column in cells.items()
             if column.dtype == float
         ),
-        *(f'{quoted(text)} AS "{n}"' for n, text in kind.cells.items()),
+        *(f'{quoted(text)} AS "{n}"' for n, text in customer.cells.items()),
         *(f"CASE WHEN {n} THEN 'yes' END AS {n}" for n in ("first_bill", "final_bill")),
     ]
     with scratch.cursor() as cursor:
@@ -197,10 +223,14 @@ def _save_piece(scratch: Scratch, name: str, kind: Kind, cells: Cells) -> None:
         save_table(cursor, f"SELECT {', '.join(columns)} FROM cells", scratch.folder / f"{name}.pq")
 
 
-def _with_billed_totals(
+def _write_with_billed_totals(
     scratch: Scratch, path: Path, rates: Rates, random: np.random.Generator
 ) -> int:
-    """A few bills lack a rider, and a few are out by a round amount."""
+    """Join the saved pieces, bill them, write the extract, and return its count of rows.
+
+    Mistakes are planted here: a few accounts lack a rider, and a few bills are off by a round
+    amount.
+    """
     usage, pieces = scratch.folder / "usage.parquet", literally(scratch.folder) + "/*.pq"
     with scratch.cursor() as cursor:
         joined = (
@@ -216,13 +246,14 @@ def _with_billed_totals(
             if key.sheet != key.schedule:
                 charged[key.sheet] += abs(line.cents)
         if charged:
+            # The rider left off is the middle one by revenue.
             rider = sorted(charged, key=lambda code: (charged[code], code))[len(charged) // 2]
             bare = tuple(sheet.but(charges=()) for sheet in rates.series[rider])
             without = rebill(extract, replace(rates, series=rates.series | {rider: bare})).rows
             wrong = random.random(len(extract.accounts))[extract.account_of] < RIDER_LEFT_OFF
             totals = np.where(wrong & without.billed, without.total, totals)
-    slips = random.choice(len(totals), ceil(len(totals) * SLIPPED), replace=False)
-    totals[slips] += random.choice([-2000, -500, 100, 900, 4500], len(slips))
+    mistyped = random.choice(len(totals), ceil(len(totals) * MISTYPED), replace=False)
+    totals[mistyped] += random.choice([-2000, -500, 100, 900, 4500], len(mistyped))
     with scratch.cursor() as cursor:
         cursor.register("totals", {"cents": totals, "billed": correct.rows.billed})
         total = "CASE WHEN billed THEN cents::DECIMAL(16, 0) * 0.01 END AS billed_total"

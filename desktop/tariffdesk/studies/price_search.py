@@ -23,10 +23,11 @@ Prices = tuple[Decimal, ...]
 
 @dataclass(frozen=True)
 class Goal:
-    """`amount` is the revenue wanted, or its change from the present in dollars or percent.
+    """A revenue target, and the prices that may move to reach it.
 
-    It is of one `schedule`, or else of all. `prices` may move, each `by` the same percent or the
-    same amount. Those per kWh are rounded to `places`, if given; a price otherwise keeps its own.
+    `amount` is the revenue wanted, or its change from the present in dollars or percent. It is of
+    one `schedule`, or else of all. Each of `prices` moves `by` the same percent or the same amount.
+    Those per kWh are rounded to `places`, if given; a price otherwise keeps its own.
     """
 
     amount: Decimal
@@ -38,15 +39,17 @@ class Goal:
     schedule: str = ""
 
 
-class Search:
-    """Revenue goes by steps, as prices and bills are rounded, and bends at minimum bills.
+class PriceSearch:
+    """A search for the move of a goal's prices that misses the target by least.
 
-    So it finds a move on each side of the target, and closes in until no prices lie between.
-    A move is a share of each price, or of the largest.
+    Revenue goes by steps, as prices and bills are rounded, and bends at minimum bills. So the
+    search finds a move on each side of the target, and closes in until no prices lie between. A
+    move is a share of each price, or of the largest. `miss` rebills at some prices, and returns the
+    revenue less the target.
     """
 
     def __init__(
-        self, goal: Goal, miss: Callable[[Prices], Decimal], at_rest: Decimal, target: Decimal
+        self, goal: Goal, miss: Callable[[Prices], Decimal], unmoved_miss: Decimal, target: Decimal
     ) -> None:
         self._goal, self._miss, self._target = goal, miss, target
         values = [Fraction(price.value) for _, price in goal.prices]
@@ -56,36 +59,50 @@ class Search:
         if goal.by == "dollars":
             self._least = -min((v / self._unit for v in values if v >= 0), default=self._most)
             self._most = -max((v / self._unit for v in values if v < 0), default=-self._most)
-        self._misses = {tuple(price.value for _, price in goal.prices): at_rest}
+        self._misses = {tuple(price.value for _, price in goal.prices): unmoved_miss}
 
-    def best(self) -> Prices:
-        near, far = self._bracket()
+    def find_best(self) -> Prices:
+        """Return the rounded prices that come nearest to the target."""
+        near, far = self._bracket_target()
         for step in range(MOST_STEPS):
-            a, b = self._at(near), self._at(far)
-            if not (a and b) or abs(far - near) < FINEST or len(self._misses) >= MOST_REBILLINGS:
+            near_miss, far_miss = self._miss_at(near), self._miss_at(far)
+            if (
+                not (near_miss and far_miss)
+                or abs(far - near) < FINEST
+                or len(self._misses) >= MOST_REBILLINGS
+            ):
                 break
-            guess = near + (far - near) * a / (a - b)
-            ends = self._prices(near), self._prices(far)
+            guess = near + (far - near) * near_miss / (near_miss - far_miss)
+            ends = self._prices_at(near), self._prices_at(far)
             # A guess that rounds to an end's prices is pushed inward, until it has its own.
             middle, push = (near + far) / 2, Fraction(1, 4**8)
-            while self._prices(guess) in ends and push <= 1:
+            while self._prices_at(guess) in ends and push <= 1:
                 guess, push = guess + (middle - guess) * push, push * 4
+            # Every fourth step bisects, in case interpolation stalls at one end.
             guess = (middle if step % 4 == 3 else guess).limit_denominator(10**18)
-            near, far = (guess, far) if self._at(guess) * a > 0 else (near, guess)
-        return min((self._prices(near), self._prices(far)), key=lambda p: abs(self._misses[p]))
+            near, far = (guess, far) if self._miss_at(guess) * near_miss > 0 else (near, guess)
+        return min(
+            (self._prices_at(near), self._prices_at(far)), key=lambda p: abs(self._misses[p])
+        )
 
-    def _bracket(self) -> tuple[Fraction, Fraction]:
+    def _bracket_target(self) -> tuple[Fraction, Fraction]:
+        """Find two moves with the target between them, or raise if no move reaches it."""
         rest = Fraction(0)
-        a = self._at(rest)
-        probes = [self._within(Fraction(n, 10)) for n in (1, -1, 10, 100)] if a else [rest]
-        probe = next((move for move in probes if not a or self._at(move) != a), None)
+        first_miss = self._miss_at(rest)
+        probes = [self._clamp(Fraction(n, 10)) for n in (1, -1, 10, 100)] if first_miss else [rest]
+        probe = next(
+            (move for move in probes if not first_miss or self._miss_at(move) != first_miss), None
+        )
         if probe is None:
             raise TariffdeskError("These prices do not change this revenue. Choose others.")
         near, far = rest, probe
-        while self._at(far) * a > 0:
-            b, c = self._at(near), self._at(far)
-            onward = (far - near) * (c / (b - c) * Fraction(21, 20) if b != c else 4)
-            near, far = far, self._within((far + onward).limit_denominator(10**18))
+        while self._miss_at(far) * first_miss > 0:
+            near_miss, far_miss = self._miss_at(near), self._miss_at(far)
+            # Extrapolate to the target, and overshoot by 5% so as to pass it.
+            onward = (far - near) * (
+                far_miss / (near_miss - far_miss) * Fraction(21, 20) if near_miss != far_miss else 4
+            )
+            near, far = far, self._clamp((far + onward).limit_denominator(10**18))
             if far == near or len(self._misses) >= MOST_REBILLINGS:
                 nearest = self._target + min(self._misses.values(), key=abs)
                 raise TariffdeskError(
@@ -94,15 +111,18 @@ class Search:
                 )
         return near, far
 
-    def _within(self, move: Fraction) -> Fraction:
+    def _clamp(self, move: Fraction) -> Fraction:
+        """Limit a move to the range that is allowed."""
         return min(max(move, self._least), self._most)
 
-    def _at(self, move: Fraction) -> Fraction:
-        if (values := self._prices(move)) not in self._misses:
+    def _miss_at(self, move: Fraction) -> Fraction:
+        """Return the revenue less the target after a move, rebilling only for new prices."""
+        if (values := self._prices_at(move)) not in self._misses:
             self._misses[values] = self._miss(values)
         return Fraction(self._misses[values])
 
-    def _prices(self, move: Fraction) -> Prices:
+    def _prices_at(self, move: Fraction) -> Prices:
+        """Return the goal's prices after a move, rounded."""
         goal, amount = self._goal, round_half_away(move * self._unit, 12)
         moved = []
         for _, price in goal.prices:

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from tariffdesk.rating.columns.outcome import LineKey, LineSum
 from tariffdesk.studies.rates_as_of import Pinned
+from tariffdesk.tariff.charges import Charge, PerItem
 from tariffdesk.tariff.formatting import (
     HALF_A_CENT,
     NOTHING,
@@ -16,6 +17,7 @@ from tariffdesk.tariff.formatting import (
     round_half_away,
 )
 from tariffdesk.tariff.prices import prices_of
+from tariffdesk.tariff.record import Location
 from tariffdesk.tariff.vocabulary import vocabulary
 
 # A price that each account works out for itself would otherwise fill pages.
@@ -26,7 +28,10 @@ Lines = Mapping[LineKey, LineSum]
 
 @dataclass(frozen=True)
 class Extension:
-    """`billed` adds up the bills' rounded lines. With no `price`, it is all that there is."""
+    """A determinant times its price, over all the bills that have that line.
+
+    `billed` adds up the bills' rounded lines. With no single `price`, that is the revenue.
+    """
 
     bills: int
     quantity: Decimal
@@ -42,7 +47,7 @@ class Extension:
 
 @dataclass(frozen=True)
 class ProofLine:
-    """`sides` are the present and the proposed; None where those rates have no such line."""
+    """One line of the proof. `sides` are present and proposed, or None where a side lacks it."""
 
     sheet: str
     label: str
@@ -50,28 +55,33 @@ class ProofLine:
     sides: tuple[Extension | None, Extension | None]
 
     def revenue(self, side: int) -> Decimal:
+        """Return the line's revenue at present (0) or proposed (1) rates."""
         return extension.revenue if (extension := self.sides[side]) else NOTHING
 
 
 @dataclass(frozen=True)
 class Proof:
+    """One schedule's proof of revenue. A `side` is 0 for present rates, and 1 for proposed."""
+
     lines: tuple[ProofLine, ...]
 
     def rounding(self, side: int) -> Decimal:
-        """What the bills' lines come to, beyond determinants times prices."""
+        """Return what the bills' lines come to, beyond determinants times prices."""
         return sum((e.billed - e.revenue for e in self._extensions(side)), NOTHING)
 
     def total(self, side: int) -> Decimal:
+        """Return the revenue of all the lines with the rounding, which is the sum of the bills."""
         return sum((line.revenue(side) for line in self.lines), self.rounding(side))
 
     def places(self, unit: str) -> int:
-        """The decimal places that show every price in this unit."""
+        """Return the decimal places needed to show every price in this unit."""
         sides = (side for line in self.lines if line.unit == unit for side in line.sides)
         prices = (as_decimal(side.price) for side in sides if side and side.price is not None)
         return max([2, *(places_of(price) for price in prices)])
 
     @property
     def rounding_label(self) -> str:
+        """The label of the rounding line, which says so if it is more than rounding can explain."""
         extensions = (*self._extensions(0), *self._extensions(1))
         more = any(abs(e.billed - e.revenue) > HALF_A_CENT * (e.bills + 1) for e in extensions)
         return "Rounding on each bill" + (", and least amounts" if more else "")
@@ -81,7 +91,9 @@ class Proof:
 
 
 def prove(schedule: str, sides: tuple[tuple[Pinned, Lines], tuple[Pinned, Lines]]) -> Proof:
-    by_side = [_by_line(schedule, lines) for _, lines in sides]
+    """Build a schedule's proof of revenue from its summed lines at each set of rates."""
+    by_side = [_extensions_by_line(schedule, lines) for _, lines in sides]
+    # A line that only the proposed rates have goes after the line that it follows there.
     order = list(by_side[0])
     place = 0
     for key in by_side[1]:
@@ -90,19 +102,21 @@ def prove(schedule: str, sides: tuple[tuple[Pinned, Lines], tuple[Pinned, Lines]
         place = order.index(key) + 1
     lines = []
     for key in order:
-        pairs = _paired(*(own.get(key, []) for own in by_side))
+        pairs = _pair_extensions(*(own.get(key, []) for own in by_side))
         for pair in pairs:
             label = key.label
             for (pinned, _), extension in zip(sides, pair, strict=True):
                 if extension and len(pairs) > 1 and label == key.label:
-                    label = _told_apart(key, extension.price, pinned)
+                    label = _label_for_price(key, extension.price, pinned)
             various = key.unit and any(e and e.price is None for e in pair)
-            label += ", at various prices" if various else ""
+            if various:
+                label += ", at various prices"
             lines.append(ProofLine(key.sheet, label, key.unit, pair))
     return Proof(tuple(lines))
 
 
-def _by_line(schedule: str, lines: Lines) -> dict[LineKey, list[Extension]]:
+def _extensions_by_line(schedule: str, lines: Lines) -> dict[LineKey, list[Extension]]:
+    """Group a schedule's summed lines, with an extension for each price that a line has."""
     found = defaultdict[LineKey, list[tuple[Fraction | None, LineSum]]](list)
     for key, line in lines.items():
         if key.schedule == schedule:
@@ -116,10 +130,13 @@ def _by_line(schedule: str, lines: Lines) -> dict[LineKey, list[Extension]]:
     }
 
 
-def _paired(
+def _pair_extensions(
     present: list[Extension], proposed: Iterable[Extension]
 ) -> list[tuple[Extension | None, Extension | None]]:
-    """One line may have a price for each season or class. Like determinants go side by side."""
+    """Pair a line's present and proposed extensions, so that like determinants go side by side.
+
+    One line may have a price for each season or class.
+    """
     spare, partners = list(proposed), dict[int, Extension]()
     for alike in (("price", "quantity"), ("quantity",), ("price",)):
         for place, one in enumerate(present):
@@ -134,8 +151,8 @@ def _paired(
     return [*paired, *((None, other) for other in spare)]
 
 
-def _told_apart(key: LineKey, price: Fraction | None, pinned: Pinned) -> str:
-    """The line's label, with the season or class for which the sheet states that price."""
+def _label_for_price(key: LineKey, price: Fraction | None, pinned: Pinned) -> str:
+    """Return the line's label, with the season or class that the sheet states this price for."""
     sheet = pinned.rates.series[key.sheet][0]
     place = next(n for n, charge in enumerate(sheet.charges) if charge.name == key.charge)
     path = [int(step) for step in key.block.split(".") if step.isdigit()]
@@ -144,11 +161,17 @@ def _told_apart(key: LineKey, price: Fraction | None, pinned: Pinned) -> str:
         for stated in prices_of(sheet, vocabulary(pinned.rates.rules[0], (), sheet))
         if stated.at[:2] == ("charges", place)
         and stated.value == price
-        and (stated.kind not in ("energy", "demand") or _blocks(stated.at) == path)
-        and (stated.kind != "per_item" or stated.label.startswith(f"{key.block}: "))
+        and (stated.kind not in ("energy", "demand") or _block_path(stated.at) == path)
+        and (stated.kind != "per_item" or _item_code(sheet.charges[place], stated.at) == key.block)
     ]
     return labels[0] if len(labels) == 1 else key.label
 
 
-def _blocks(at: tuple[str | int, ...]) -> list[str | int]:
+def _item_code(charge: Charge, at: Location) -> str | None:
+    """Return the code of the item whose price is at this location in a per-item charge."""
+    return charge.items[int(at[3])].code if isinstance(charge, PerItem) else None
+
+
+def _block_path(at: tuple[str | int, ...]) -> list[str | int]:
+    """Return the index of each nested block on the way to a price's location."""
     return [at[place + 1] for place, step in enumerate(at) if step == "blocks"]

@@ -1,4 +1,4 @@
-"""Rebills an extract, a batch of accounts at a time on each core."""
+"""Rebilling an extract, a batch of accounts at a time on each core."""
 
 import os
 from collections import Counter, defaultdict
@@ -21,11 +21,12 @@ from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.validation import check_factors
 from tariffdesk.rating.columns.billing import Tick, bill_rows
 from tariffdesk.rating.columns.outcome import LineKey, LineSum, Outcome
+from tariffdesk.studies.factor_labels import factor_labels, name_factors
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.formatting import NOTHING, listed
+from tariffdesk.tariff.formatting import NOTHING
+from tariffdesk.tariff.messages import Message, for_window, joined, listing
 from tariffdesk.tariff.progress import Progress, unwatched
 from tariffdesk.tariff.vocabulary import vocabulary
-from tariffdesk.tariff.wording import capitalised
 
 T = TypeVar("T")
 
@@ -55,33 +56,48 @@ class Differences(NamedTuple):
 
     @property
     def exact(self) -> int:
+        """The number of bills that agree to the cent."""
         return self.compared - self.over - self.under - self.within_rounding
 
 
 @dataclass
 class Rebilling:
-    """`lines` sums the bills' lines, if they were asked for.
+    """An extract billed at one set of rates, with each row's result in `rows`.
 
+    `after_error` flags the bills whose ratchet or credit an earlier row's error may bear on.
     `exact` counts the rows that went to the exact evaluator, `warnings` the bills that gave each,
-    and `lacking` the bills without each factor. `gifts` is what the bills' round-ups come to.
+    and `missing_factors` the bills without each factor. `lines` sums the bills' lines, if they were
+    asked for. `gifts` is what the bills' round-ups come to.
     """
 
     extract: Extract
     rates: Rates
     factors: Mapping[str, Decimal]
     rows: Results
+    after_error: Flags
     exact: int = 0
     lines: dict[LineKey, LineSum] = field(default_factory=lambda: defaultdict(LineSum))
     warnings: Counter[str] = field(default_factory=Counter)
-    lacking: Counter[str] = field(default_factory=Counter)
+    missing_factors: Counter[str] = field(default_factory=Counter)
     gifts: Decimal = NOTHING
+
+    @cached_property
+    def factor_labels(self) -> dict[str, str]:
+        return factor_labels(self.rates.sheets)
+
+    @cached_property
+    def labeled_messages(self) -> list[str]:
+        """The rows' `messages` for the window, with labels where the result file has names."""
+        return [_sentence_case(for_window(message)) for message in self.rows.messages]
 
     @property
     def bills(self) -> int:
+        """The number of rows that were billed, in full or not."""
         return int(self.rows.billed.sum())
 
     @property
     def incomplete(self) -> int:
+        """The number of bills that miss a factor."""
         return self.bills - int(self.rows.complete.sum())
 
     @property
@@ -114,6 +130,7 @@ class Rebilling:
 
     @property
     def errors(self) -> Counter[str]:
+        """The number of rows that gave each error."""
         counts = np.bincount(self.rows.error).tolist()
         return Counter(
             {self.rows.messages[n]: count for n, count in enumerate(counts) if n and count}
@@ -126,7 +143,7 @@ class Rebilling:
 
 
 def in_dollars(cents: Ints) -> Decimal:
-    """Their sum. It is taken in halves, so that it cannot overflow."""
+    """Sum cents as dollars. The high and low bits are summed apart, so that none overflows."""
     return Decimal(f"{(int((cents >> 32).sum()) << 32) + int((cents & 2**32 - 1).sum())}e-2")
 
 
@@ -140,9 +157,10 @@ def rebill(
     batch_rows: int = BATCH_ROWS,
     singly: bool = False,
 ) -> Rebilling:
-    """`lines` asks for the sums of the bills' lines: over all rows, or over those it flags.
+    """Bill every row of an extract. `factors` override the book's and the extract's values.
 
-    `singly` bills every row by the exact evaluator, to check the other by.
+    `lines` asks for the sums of the bills' lines: over all rows, or over those that it flags.
+    `singly` bills every row by the exact evaluator, to check the column evaluator against.
     """
     factors = dict(factors or {})
     known = columns_of(rates).keys() - factors
@@ -150,17 +168,19 @@ def rebill(
     check_factors(factors, vocabulary(rates.rules[-1], sheets))
     counted = np.broadcast_to(lines, len(extract)) if lines is not False else None
 
-    def work(accounts: range, tick: Tick) -> tuple[Rows, Ints, Outcome]:
+    def bill_batch(accounts: range, tick: Tick) -> tuple[Rows, Ints, Outcome]:
         rows, places = extract.read(accounts, known)
         own = None if counted is None else counted[places]
         return rows, places, bill_rows(rates, rows, factors, counted=own, tick=tick, singly=singly)
 
     messages = {"": 0}
-    rebilling = Rebilling(extract, rates, factors, Results.blank(len(extract)))
-    for batch in each_batch(extract, work, progress, batch_rows):
-        _gather(rebilling, *batch, lambda text: messages.setdefault(text, len(messages)))
-    rebilling.rows.messages[:] = map(_sentence, messages)
-    rebilling.lines = dict(sorted(rebilling.lines.items(), key=_in_bill_order(rates)))
+    rebilling = Rebilling(
+        extract, rates, factors, Results.blank(len(extract)), np.zeros(len(extract), bool)
+    )
+    for batch in each_batch(extract, bill_batch, progress, batch_rows):
+        _add_batch(rebilling, *batch, lambda text: messages.setdefault(text, len(messages)))
+    rebilling.rows.messages[:] = map(_sentence_case, messages)
+    rebilling.lines = dict(sorted(rebilling.lines.items(), key=_bill_order_key(rates)))
     return rebilling
 
 
@@ -170,12 +190,16 @@ def each_batch(
     progress: Progress = unwatched,
     batch_rows: int = BATCH_ROWS,
 ) -> Iterator[T]:
-    """What `work` gives for each range of accounts, as it is ready. Few are in hand at once."""
+    """Run `work` on each range of accounts in threads, and yield its results as they finish.
+
+    `work` reports the rows that it has done through its second argument, which raises once the
+    caller has stopped. Only one batch for each thread is in memory at a time.
+    """
     waiting, stopped = extract.batches(batch_rows)[::-1], Event()
     done = dict.fromkeys(waiting, 0)
     workers = min(os.cpu_count() or 1, MOST_WORKERS)
 
-    def ticking(accounts: range) -> T:
+    def work_until_stopped(accounts: range) -> T:
         def tick(count: int) -> None:
             if stopped.is_set():
                 raise CancelledError
@@ -188,7 +212,7 @@ def each_batch(
         try:
             while waiting or running:
                 while waiting and len(running) < workers:
-                    running.add(pool.submit(ticking, waiting.pop()))
+                    running.add(pool.submit(work_until_stopped, waiting.pop()))
                 ready, running = wait(running, SECONDS_BETWEEN_REPORTS, FIRST_COMPLETED)
                 progress(sum(done.values()), len(extract))
                 yield from (future.result() for future in ready)
@@ -196,9 +220,18 @@ def each_batch(
             stopped.set()
 
 
-def _gather(
-    rebilling: Rebilling, rows: Rows, places: Ints, outcome: Outcome, told: Callable[[str], int]
+def _add_batch(
+    rebilling: Rebilling,
+    rows: Rows,
+    places: Ints,
+    outcome: Outcome,
+    message_index: Callable[[str], int],
 ) -> None:
+    """Add one batch's outcome to the rebilling.
+
+    `places` are the batch's rows in the extract. `message_index` numbers a message, the same way in
+    every batch.
+    """
     results = rebilling.rows
     results.start[places], results.end[places] = rows.start, rows.end
     results.total[places] = outcome.total
@@ -206,21 +239,9 @@ def _gather(
     if rows.billed_total:
         cents = rows.billed_total.to_places(2)
         results.billed_total[places], results.has_billed_total[places] = cents.units, cents.given
-    results.error[places[[*outcome.errors]]] = [*map(told, outcome.errors.values())]
-    reasons = {name: outcome.lacking[name] for name in sorted(outcome.lacking)}
-    noted = np.flatnonzero(np.logical_or.reduce([outcome.leans_on_errors, *reasons.values()]))
-    alike, _ = numbered(outcome.leans_on_errors[noted], *(r[noted] for r in reasons.values()))
-    for same in grouped_by(alike, noted):
-        lacking = [name for name, flags in reasons.items() if flags[same[0]]]
-        notes = [f"Incomplete: no value for {listed(lacking)}."] if lacking else []
-        notes += [LEANS_ON_ERROR] if outcome.leans_on_errors[same[0]] else []
-        results.note[places[same]], results.complete[places[same]] = (
-            told(" ".join(notes)),
-            not lacking,
-        )
-        rebilling.lacking.update(dict.fromkeys(lacking, len(same)))
-    if leaning := int(outcome.leans_on_errors.sum()):
-        rebilling.warnings[LEANS_ON_ERROR] += leaning
+    results.error[places[[*outcome.errors]]] = [*map(message_index, outcome.errors.values())]
+    _add_notes(rebilling, places, outcome, message_index)
+    # A one-day gap before the next bill suggests that `end` is the last day of service.
     served = rows.as_dated_by(rebilling.rates)
     day_apart = (served.start[1:] == served.end[:-1] + 1) & (np.diff(rows.account) == 0)
     day_apart &= ~served.by_service_days[:-1]
@@ -233,13 +254,38 @@ def _gather(
         rebilling.lines[key] += line
 
 
-def _sentence(message: str) -> str:
-    """A column's name, such as kwh, keeps its own case."""
-    return capitalised(message) if message.startswith(("the ", "a ", "no ", "two ")) else message
+def _add_notes(
+    rebilling: Rebilling, places: Ints, outcome: Outcome, message_index: Callable[[str], int]
+) -> None:
+    """Note a batch's bills that miss a factor, or that an earlier row's error may bear on."""
+    results, after_error = rebilling.rows, outcome.leans_on_errors
+    without = dict(sorted(outcome.lacking.items()))
+    noted = np.flatnonzero(np.logical_or.reduce([after_error, *without.values()]))
+    alike, _ = numbered(after_error[noted], *(flags[noted] for flags in without.values()))
+    for same in grouped_by(alike, noted):
+        missing = [name for name, flags in without.items() if flags[same[0]]]
+        factors = listing([*name_factors(missing, rebilling.factor_labels)])
+        incomplete = Message("Incomplete: no value for {f}.", f=factors) if missing else ""
+        note = joined(" ", incomplete, LEANS_ON_ERROR if after_error[same[0]] else "")
+        index = message_index(note)
+        results.note[places[same]], results.complete[places[same]] = index, not missing
+        rebilling.missing_factors.update(dict.fromkeys(missing, len(same)))
+    if count := int(after_error.sum()):
+        rebilling.after_error[places] = after_error
+        rebilling.warnings[LEANS_ON_ERROR] += count
 
 
-def _in_bill_order(rates: Rates) -> Callable[[tuple[LineKey, LineSum]], tuple[object, ...]]:
-    def place(line: tuple[LineKey, LineSum]) -> tuple[object, ...]:
+def _sentence_case(message: str) -> str:
+    """Capitalize a message that starts with a plain word. A column, such as kwh, keeps its case."""
+    if message.startswith(("the ", "a ", "no ", "two ")):
+        return Message("{message:upper}", message=message)
+    return message
+
+
+def _bill_order_key(rates: Rates) -> Callable[[tuple[LineKey, LineSum]], tuple[object, ...]]:
+    """Return a sort key that puts summed lines in the order of the book's schedules and bills."""
+
+    def sort_key(line: tuple[LineKey, LineSum]) -> tuple[object, ...]:
         key = line[0]
         schedule, series = rates.series[key.schedule][-1], rates.series[key.sheet]
         charges = [charge.name for sheet in reversed(series) for charge in sheet.charges]
@@ -247,4 +293,4 @@ def _in_bill_order(rates: Rates) -> Callable[[tuple[LineKey, LineSum]], tuple[ob
         within = (charges.index(key.charge), key.block, key.label, key.price or 0)
         return (schedule.position, key.schedule, *sheet, *within)
 
-    return place
+    return sort_key

@@ -6,66 +6,89 @@ from fractions import Fraction
 from tariffdesk.studies.amount_change import CHANGE_HEADINGS, Change, percent, signed_dollars
 from tariffdesk.studies.impact import Impact, Revenue
 from tariffdesk.studies.proof import Extension, ProofLine
+from tariffdesk.studies.solving import Solution
 from tariffdesk.studies.typical import TypicalBills
-from tariffdesk.tariff.formatting import as_decimal, dollars, grouped, round_half_away, with_unit
+from tariffdesk.tariff.formatting import (
+    as_decimal,
+    counted,
+    dollars,
+    grouped,
+    round_half_away,
+    with_unit,
+)
+from tariffdesk.tariff.messages import for_window
 
 Table = list[tuple[str, ...]]
 TOTAL = "Total"
 
 
+class TotalRow(tuple[str, ...]):
+    """The cells of a table's total, which the window shows in bold."""
+
+    __slots__ = ()
+
+
 def revenue_table(impact: Impact) -> Table:
-    rows = [
-        (
-            own.name if own.code else TOTAL,
-            *map(_figure, (own.accounts, own.bills, own.kwh)),
-            *own.figures,
-        )
-        for own in (*impact.schedules, impact.whole)
-        if own
-    ]
-    return [("Schedule", "Accounts", "Bills", "kWh", *CHANGE_HEADINGS), *rows]
+    """Tabulate accounts, bills, kWh and revenue by schedule, with their total."""
+
+    def cells(name: str, revenue: Revenue) -> tuple[str, ...]:
+        counts = revenue.accounts, revenue.bills, revenue.kwh
+        return (name, *map(_grouped_or_blank, counts), *revenue.figures)
+
+    rows: Table = [("Schedule", "Accounts", "Bills", "kWh", *CHANGE_HEADINGS)]
+    rows += (cells(revenue.name, revenue) for revenue in impact.schedules)
+    if impact.whole:
+        rows.append(TotalRow(cells(TOTAL, impact.whole)))
+    return rows
 
 
 def proof_table(revenue: Revenue) -> Table:
+    """Tabulate a schedule's proof of revenue, down to the sum of its bills."""
     proof = revenue.proof
 
-    def sums(label: str, present: Decimal, proposed: Decimal | None = None) -> tuple[str, ...]:
+    def sum_row(label: str, present: Decimal, proposed: Decimal | None = None) -> tuple[str, ...]:
         after = ("", "") if proposed is None else Change(present, proposed).figures[1:3]
         return (label, "", "", dollars(present), "", *after)
 
     rows = [
         ("Charge", "Determinants", "Price", "Present", "New price", "Proposed", "Change"),
         *(_proof_row(line, proof.places(line.unit)) for line in proof.lines),
-        sums(proof.rounding_label, proof.rounding(0), proof.rounding(1)),
-        sums(TOTAL, proof.total(0), proof.total(1)),
-        sums("Sum of the rebilled bills", revenue.present, revenue.proposed),
+        sum_row(proof.rounding_label, proof.rounding(0), proof.rounding(1)),
+        TotalRow(sum_row(TOTAL, proof.total(0), proof.total(1))),
+        sum_row("Sum of the rebilled bills", revenue.present, revenue.proposed),
     ]
     if revenue.booked is not None:
-        rows.append(sums("Billed, as the extract has it", revenue.booked))
+        rows.append(sum_row("Billed, as the extract has it", revenue.booked))
     return rows
 
 
 def _proof_row(line: ProofLine, places: int) -> tuple[str, ...]:
+    """Return a proof line's cells. A determinant that changes is shown both ways."""
     before, after = line.sides
-    amounts = dict.fromkeys(_determinant(side, line.unit) for side in line.sides if side)
+    amounts = dict.fromkeys(_determinant_text(side, line.unit) for side in line.sides if side)
     return (
         line.label,
         "\nthen ".join(amounts),
-        *(_price(before, line.unit, places), dollars(before.revenue) if before else ""),
-        *(_price(after, line.unit, places), dollars(after.revenue) if after else ""),
+        *(_price_text(before, line.unit, places), dollars(before.revenue) if before else ""),
+        *(_price_text(after, line.unit, places), dollars(after.revenue) if after else ""),
         signed_dollars(line.revenue(1) - line.revenue(0)),
     )
 
 
-def _determinant(side: Extension, unit: str) -> str:
+def _determinant_text(side: Extension, unit: str) -> str:
+    """Write a summed quantity, rounded, with its unit; or, if it has none, its count of bills."""
     if not unit and side.price is None:
-        return f"{side.bills:,} bill{'s' * (side.bills != 1)}"
-    quantity = as_decimal(Fraction(round_half_away(side.quantity, 2 if unit == "$" else 3)))
-    plural = "s" * (quantity != 1 and unit in ("month", "day", "year", "bill"))
-    return with_unit(quantity, unit + plural)
+        return counted(side.bills, "bill")
+    places = 2 if unit == "$" or abs(side.quantity) >= 100 else 3
+    # By way of a fraction, to drop trailing zeros.
+    quantity = as_decimal(Fraction(round_half_away(side.quantity, places)))
+    if quantity != 1 and unit in ("month", "day", "year", "bill"):
+        unit += "s"
+    return with_unit(quantity, unit)
 
 
-def _price(side: Extension | None, unit: str, places: int) -> str:
+def _price_text(side: Extension | None, unit: str, places: int) -> str:
+    """Write a price to `places`, or as a percent if it applies to dollars."""
     if side is None or side.price is None:
         return ""
     if unit == "$":
@@ -74,6 +97,7 @@ def _price(side: Extension | None, unit: str, places: int) -> str:
 
 
 def histogram_table(revenue: Revenue) -> Table:
+    """Tabulate the accounts by the percent change in their bills."""
     rows = [
         (
             bar.label,
@@ -87,6 +111,7 @@ def histogram_table(revenue: Revenue) -> Table:
 
 
 def affected_table(impact: Impact, revenue: Revenue, ranking: str) -> Table:
+    """Tabulate the most affected accounts under one of RANKINGS."""
     rows = [
         (impact.account_of(one.row), impact.schedule_of(one.row), f"{one.bills:,}", *one.figures)
         for one in revenue.most_affected[ranking]
@@ -95,33 +120,55 @@ def affected_table(impact: Impact, revenue: Revenue, ranking: str) -> Table:
 
 
 def frequency_table(revenue: Revenue) -> Table:
+    """Tabulate bills, kWh and revenue by kWh a bill, with running shares."""
     rows: Table = [("kWh a bill", "Bills", "So far", "kWh", "So far", *CHANGE_HEADINGS)]
     bills, kwh, all_kwh = 0, Fraction(0), Fraction(revenue.kwh or 0)
     for band in revenue.frequency:
         bills, kwh = bills + band.bills, kwh + Fraction(band.kwh or 0)
         of_kwh = percent(kwh / all_kwh, 1) if all_kwh and band.kwh is not None else ""
         of_bills = percent(Fraction(bills, revenue.bills), 1)
-        rows.append((band.label, f"{band.bills:,}", of_bills, _figure(band.kwh), of_kwh))
+        rows.append((band.label, f"{band.bills:,}", of_bills, _grouped_or_blank(band.kwh), of_kwh))
         rows[-1] += band.figures
-    return [*rows, (TOTAL, f"{bills:,}", "", _figure(revenue.kwh), "", *revenue.figures)]
+    total = (TOTAL, f"{bills:,}", "", _grouped_or_blank(revenue.kwh), "", *revenue.figures)
+    return [*rows, TotalRow(total)]
 
 
 def left_out_table(impact: Impact) -> Table:
+    """Tabulate why rows were left out, with a count and an account for each reason."""
     rows = [
-        (f"{kind.rows:,}", kind.rates_words, impact.account_of(kind.row), kind.reason)
+        (f"{kind.rows:,}", kind.rates_words, impact.account_of(kind.row), for_window(kind.reason))
         for kind in impact.left_out
     ]
     return [("Rows", "At", "First account", "Why"), *rows]
 
 
 def typical_table(table: TypicalBills, month: int | None) -> Table:
+    """Tabulate each size's bill for one month, or with None for the year's average."""
     rows = [
-        (_figure(bill.kwh) or "Any", _figure(bill.kw), *bill.of(month).figures)
+        (
+            _grouped_or_blank(bill.kwh) or "Any",
+            _grouped_or_blank(bill.kw),
+            *bill.of(month).figures,
+        )
         for bill in table.bills
     ]
     whole: Table = [("kWh", "kW", *CHANGE_HEADINGS), *rows]
-    return whole if any(row[1] for row in rows) else [(row[0], *row[2:]) for row in whole]
+    return whole if table.has_demand else [(row[0], *row[2:]) for row in whole]
 
 
-def _figure(value: Decimal | int | None) -> str:
+def solution_table(solution: Solution) -> Table:
+    """Tabulate what the solved prices bring in against the target, under empty headings."""
+    rows: Table = [
+        ("", ""),
+        (f"At present rates, {counted(solution.bills, 'bill')}", dollars(solution.present)),
+        ("Target", dollars(solution.target)),
+        ("Rebilled at the new prices", dollars(solution.proposed)),
+        ("Left over by rounding", signed_dollars(solution.left_over)),
+    ]
+    if solution.elsewhere:
+        rows.append(("On other schedules", signed_dollars(solution.elsewhere)))
+    return rows
+
+
+def _grouped_or_blank(value: Decimal | int | None) -> str:
     return "" if value is None else grouped(value)

@@ -1,4 +1,4 @@
-"""Kinds of made-up customer that a book can bill, found by trying some."""
+"""The types of customer that sample data has, found by trying which ones a book can bill."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -20,17 +20,22 @@ from tariffdesk.tariff.vocabulary import Term, calendars_of, seasons_of
 
 HOURS_A_MONTH = 730
 LOAD_FACTOR = 0.45
-MADE_UP_FACTOR = "0.002"
+SAMPLE_FACTOR = "0.002"
 TRIES = 40
-MOST_KINDS = 2
+MOST_TYPES = 2
+# The kWh a month to try: without a demand reading, and with one.
 _SMALL, _LARGE = (1_000, 10_000), (3_000, 15_000, 150_000, 1_500_000, 15_000_000)
 _DOUBLED_AT_LEAST = Decimal("1.6")
-_FIGURES = (10, 100, 480, 13_800, 69_000, 161_000)
+_ATTRIBUTE_VALUES = (10, 100, 480, 13_800, 69_000, 161_000)
 
 
 @dataclass(frozen=True)
-class Kind:
-    """`size` is its usual kWh a month. `cells` are its facts, and factors that the book lacks."""
+class CustomerType:
+    """A pattern for sample accounts on one schedule.
+
+    `size` is its usual kWh a month. `cells` are its attributes, and the factors that the book gives
+    no value for, as an extract writes them.
+    """
 
     schedule: str
     size: int
@@ -40,51 +45,57 @@ class Kind:
 
 
 def share_of_kwh(term: Term) -> float:
-    """What a reading usually is, for each kWh."""
+    """Return the usual size of a reading, for each kWh used in a month."""
     peak = 1 / (HOURS_A_MONTH * LOAD_FACTOR)
     by_unit = {"kWh": 1.0, "kW": peak, "kVA": peak * 1.15, "kVAR": peak * 0.3}
     return 0.3 if "received" in term.name else by_unit.get(term.unit, 0.04)
 
 
-def kinds_of(rates: Rates, schedule: str, day: date, random: Random) -> list[Kind]:
-    """Those that give the fewest warnings; none if no customer that is tried can be billed."""
+def find_customer_types(
+    rates: Rates, schedule: str, day: date, random: Random
+) -> list[CustomerType]:
+    """Return the customers that a schedule bills with the fewest warnings, if it bills any."""
     needs = needs_of(rates, schedule)
     tried = [
-        (kind, bill)
-        for kind in _candidates(rates, schedule, needs, day, random)
-        if (bill := _trial(rates, kind, needs, day))
+        (customer, bill)
+        for customer in _candidates(rates, schedule, needs, day, random)
+        if (bill := _trial_bill(rates, customer, needs, day))
     ]
     fewest = min((len(bill.warnings) for _, bill in tried), default=0)
-    best = [(kind, bill) for kind, bill in tried if len(bill.warnings) == fewest]
-    fitting = (kind.size for kind, bill in best if _is_large_enough(rates, kind, needs, bill))
+    best = [(customer, bill) for customer, bill in tried if len(bill.warnings) == fewest]
+    fitting = (
+        customer.size for customer, bill in best if _is_large_enough(rates, customer, needs, bill)
+    )
     size = next(fitting, best[0][0].size if best else 0)
-    return [kind for kind, _ in best if kind.size == size][:MOST_KINDS]
+    return [customer for customer, _ in best if customer.size == size][:MOST_TYPES]
 
 
-def _is_large_enough(rates: Rates, kind: Kind, needs: Needs, bill: Bill) -> bool:
-    if kind.size in _SMALL:
+def _is_large_enough(rates: Rates, customer: CustomerType, needs: Needs, bill: Bill) -> bool:
+    """Return whether a customer of this size is plausible on its schedule."""
+    if customer.size in _SMALL:
         return True
     day, charged = bill.period.start, _own_charges(bill)
     # Under a minimum demand or a large fixed charge, the bill does not follow the usage.
-    doubled = _trial(rates, replace(kind, size=2 * kind.size), needs, day)
+    doubled = _trial_bill(rates, replace(customer, size=2 * customer.size), needs, day)
     if _own_charges(doubled) < charged * _DOUBLED_AT_LEAST:
         return False
     # Only a schedule that does not charge for demand gets the smallest businesses.
     return (
-        kind.size > _LARGE[0]
-        or _own_charges(_trial(rates, kind, needs, day, peakiness=10)) == charged
+        customer.size > _LARGE[0]
+        or _own_charges(_trial_bill(rates, customer, needs, day, peakiness=10)) == charged
     )
 
 
 def _own_charges(bill: Bill | None) -> Decimal:
-    """Without riders or reactive power."""
+    """Sum the schedule's own lines on a bill, without riders or reactive power."""
     lines = [line for line in bill.lines if line.planned.sheet == bill.schedule] if bill else []
     return sum((line.amount for line in lines if line.unit != "kVAR"), NOTHING)
 
 
 def _candidates(
     rates: Rates, schedule: str, needs: Needs, day: date, random: Random
-) -> Iterator[Kind]:
+) -> Iterator[CustomerType]:
+    """Yield customers to try on a schedule, smallest first, with attributes drawn at random."""
     rules, sheet = rates.rules_on(day), rates.on(schedule, day)
     if sheet is None:
         return
@@ -95,39 +106,42 @@ def _candidates(
     defaults = {fact.name for fact in rules.facts if fact.default is not None}
     facts = [needs.terms[n] for n in needs.facts if n in needs.usual and n not in defaults]
     if any(term.unit.startswith("$/") for term in facts):
-        # Its prices are in each customer's contract, and any made up would swamp the book's own.
+        # Its prices are in each customer's contract, and invented ones would swamp the book's.
         return
     in_force = [factor for sheet in rates.in_force(day) for factor in sheet.factors]
     unprinted = [f.name for f in in_force if f.value is None and f.name in needs.usual]
     sizes = _LARGE if any(term.unit == "kW" for term in readings) else _SMALL
     seen = []
     for size in (size for size in sizes for _ in range(TRIES // len(sizes))):
-        cells = {term.name: _fact(term, size, day, random) for term in facts}
-        cells |= dict.fromkeys(unprinted, MADE_UP_FACTOR)
+        cells = {term.name: _draw_attribute(term, size, day, random) for term in facts}
+        cells |= dict.fromkeys(unprinted, SAMPLE_FACTOR)
         if needs.items and "items" in needs.usual:
             cells["items"] = f"{random.choice(sorted(needs.items))}={random.randint(1, 4)}"
         if (size, cells) not in seen:
             seen.append((size, cells))
-            yield Kind(schedule, size, tuple(readings), cells, timetable)
+            yield CustomerType(schedule, size, tuple(readings), cells, timetable)
 
 
-def _fact(term: Term, size: int, day: date, random: Random) -> str:
+def _draw_attribute(term: Term, size: int, day: date, random: Random) -> str:
+    """Draw a plausible value of an account attribute, as text."""
     if term.choices:
         return random.choice(sorted(term.choices))
     if term.kind == "date":
         return (day - timedelta(4 * 365)).isoformat()
     if term.unit in ("kWh", "kW", "kVA", "HP"):
         return str(round(size * share_of_kwh(term)) + 1)
-    return str(random.choice(_FIGURES))
+    return str(random.choice(_ATTRIBUTE_VALUES))
 
 
-def _trial(rates: Rates, kind: Kind, needs: Needs, day: date, peakiness: int = 1) -> Bill | None:
-    """One bill, or None if it cannot be made."""
+def _trial_bill(
+    rates: Rates, customer: CustomerType, needs: Needs, day: date, peakiness: int = 1
+) -> Bill | None:
+    """Bill 30 days for a customer, or return None if that fails. `peakiness` scales its kW."""
     period: dict[str, object] = {"start": day, "end": day + timedelta(30)}
     period["dates_mean"] = "opening_day"
-    live = kind.timetable.live_periods if kind.timetable else ()
-    for term in kind.readings:
-        usual = kind.size * share_of_kwh(term) * (peakiness if term.unit == "kW" else 1)
+    live = customer.timetable.live_periods if customer.timetable else ()
+    for term in customer.readings:
+        usual = customer.size * share_of_kwh(term) * (peakiness if term.unit == "kW" else 1)
         figure = 0.9 if term.name == "power_factor" else round(usual)
         if live and (whole := term.whole or term.name) in ("kwh", "kw"):
             period |= {
@@ -135,11 +149,16 @@ def _trial(rates: Rates, kind: Kind, needs: Needs, day: date, peakiness: int = 1
             }
         else:
             period[term.name] = figure
-    factors = {name: text for name, text in kind.cells.items() if name in needs.factors}
-    facts: dict[str, object] = {n: text for n, text in kind.cells.items() if n not in factors}
-    if code := kind.cells.get("items"):
+    factors = {name: text for name, text in customer.cells.items() if name in needs.factors}
+    facts: dict[str, object] = {n: text for n, text in customer.cells.items() if n not in factors}
+    if code := customer.cells.get("items"):
         facts["items"] = dict([code.split("=")])
-    fields = {"book": rates.book, "schedule": kind.schedule, "account": facts, "factors": factors}
+    fields = {
+        "book": rates.book,
+        "schedule": customer.schedule,
+        "account": facts,
+        "factors": factors,
+    }
     try:
         (bill,) = bill_account(rates, validated(Account, fields | {"period": [period]}))
     except TariffdeskError:

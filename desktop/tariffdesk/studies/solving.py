@@ -1,4 +1,4 @@
-"""Finds the prices that bring in a target revenue. Every figure comes from rebilling."""
+"""Finding the prices that bring in a target revenue. Every figure comes from rebilling."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -15,27 +15,32 @@ from tariffdesk.metering.columns.arrays import Flags, Ints
 from tariffdesk.rating.columns.billing import Tick, bill_rows
 from tariffdesk.studies.amount_change import Change
 from tariffdesk.studies.paired_bills import LeftOut, by_schedule, compare
-from tariffdesk.studies.price_search import Goal, Prices, Search
+from tariffdesk.studies.price_search import Goal, Prices, PriceSearch
 from tariffdesk.studies.rates_as_of import drafts_of, rates_of
 from tariffdesk.studies.rebilling import each_batch, in_dollars, rebill
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted, listed, round_half_away
+from tariffdesk.tariff.messages import for_window
 from tariffdesk.tariff.prices import with_prices
 from tariffdesk.tariff.progress import Progress, unwatched
 from tariffdesk.tariff.record import Location
 
 
-class LackingError(TariffdeskError):
-    def __init__(self, lacking: Counter[str]) -> None:
-        super().__init__(f"No bill is complete without {listed(lacking)}. Give a value.")
-        self.lacking = lacking
+class MissingFactorsError(TariffdeskError):
+    """No bill is complete. `missing_factors` counts the bills without each factor."""
+
+    def __init__(self, missing_factors: Counter[str], labels: Mapping[str, str]) -> None:
+        names = listed(f'"{labels[name]}"' for name in missing_factors)
+        super().__init__(f"No bill is complete without {names}. Enter a value.")
+        self.missing_factors = missing_factors
 
 
 @dataclass(frozen=True)
 class Solution(Change):
-    """`proposed` is what rebilling gives at the new `values`, which are in the goal's order.
+    """The prices found for a goal, and the revenue that they bring in.
 
+    `proposed` is what rebilling gives at the new `values`, which are in the goal's order.
     `elsewhere` is what they change on the other schedules, if the goal is one schedule's.
     """
 
@@ -45,7 +50,7 @@ class Solution(Change):
     bills: int
     elsewhere: Decimal
     left_out: tuple[LeftOut, ...]
-    lacking: Counter[str]
+    missing_factors: Counter[str]
 
     @property
     def left_over(self) -> Decimal:
@@ -54,7 +59,7 @@ class Solution(Change):
 
 
 def with_new_prices(book: Book, goal: Goal, values: Sequence[Decimal]) -> Book:
-    """The book as it will be once they are in its drafts."""
+    """Return the book as it will be once these values of the goal's prices are in its drafts."""
     by_code = defaultdict[str, list[tuple[Location, Decimal]]](list)
     for (code, price), value in zip(goal.prices, values, strict=True):
         by_code[code].append((price.at, value))
@@ -73,33 +78,34 @@ def solve(
     factors: Mapping[str, Decimal],
     progress: Progress = unwatched,
 ) -> Solution:
-    _check(goal)
+    """Find the prices that come nearest to the goal, and verify them on the whole extract."""
+    _check_goal(goal)
     start = tuple(price.value for _, price in goal.prices)
     sides = rates_of(book, present), drafts_of(with_new_prices(book, goal, start), present)
     comparison = compare(extract, sides, factors, progress, lines=False)
     rows = everywhere = np.flatnonzero(comparison.compared)
     if goal.schedule:
         rows = by_schedule(extract, rows).get(goal.schedule, rows[:0])
-    if not len(rows) and comparison.lacking:
-        raise LackingError(comparison.lacking)
+    if not len(rows) and comparison.missing_factors:
+        raise MissingFactorsError(comparison.missing_factors, comparison.factor_labels)
     if not len(rows):
-        why = "".join(f" {kind.reason}" for kind in comparison.left_out[:1])
+        why = "".join(f" {for_window(kind.reason)}" for kind in comparison.left_out[:1])
         raise TariffdeskError(f"No bill can be compared, so there is no revenue to solve for.{why}")
     before, unmoved = (rebilling.rows.total for rebilling in comparison.rebillings)
     revenue, others = in_dollars(before[rows]), np.setdiff1d(everywhere, rows)
     added = Fraction(goal.amount) * (Fraction(revenue) / 100 if goal.kind == "percent" else 1)
     target = round_half_away(added + (0 if goal.kind == "revenue" else Fraction(revenue)))
-    reached = _reached(extract, book, goal)
-    fixed, moving = in_dollars(unmoved[rows[~reached[rows]]]), rows[reached[rows]]
+    affected = _affected_rows(extract, book, goal)
+    fixed, moving = in_dollars(unmoved[rows[~affected[rows]]]), rows[affected[rows]]
 
     def rates_at(values: Prices) -> Rates:
         return drafts_of(with_new_prices(book, goal, values), present).rates
 
     def miss(values: Prices) -> Decimal:
-        totals = _totals(extract, rates_at(values), factors, reached, progress)
+        totals = _bill_totals(extract, rates_at(values), factors, affected, progress)
         return fixed + in_dollars(totals[moving]) - target
 
-    values = Search(goal, miss, in_dollars(unmoved[rows]) - target, target).best()
+    values = PriceSearch(goal, miss, in_dollars(unmoved[rows]) - target, target).find_best()
     verified = rebill(extract, rates_at(values), factors, progress=progress).rows
     if lost := int((~verified.complete[everywhere]).sum()):
         raise TariffdeskError(
@@ -107,15 +113,20 @@ def solve(
             "Choose others."
         )
     return Solution(
-        *(revenue, in_dollars(verified.total[rows]), goal, target, values, len(rows)),
-        in_dollars(verified.total[others]) - in_dollars(unmoved[others]),
-        comparison.left_out,
-        comparison.lacking,
+        present=revenue,
+        proposed=in_dollars(verified.total[rows]),
+        goal=goal,
+        target=target,
+        values=values,
+        bills=len(rows),
+        elsewhere=in_dollars(verified.total[others]) - in_dollars(unmoved[others]),
+        left_out=comparison.left_out,
+        missing_factors=comparison.missing_factors,
     )
 
 
-def _reached(extract: Extract, book: Book, goal: Goal) -> Flags:
-    """Every row of the accounts whose bills the prices could change."""
+def _affected_rows(extract: Extract, book: Book, goal: Goal) -> Flags:
+    """Flag every row of the accounts whose bills the goal's prices could change."""
     codes = {code for code, _ in goal.prices}
     if any(s.code in codes and (s.kind != "schedule" or s.factors) for s in book.latest()):
         return np.ones(len(extract), bool)
@@ -123,17 +134,18 @@ def _reached(extract: Extract, book: Book, goal: Goal) -> Flags:
     return np.isin(extract.account_of, extract.account_of[on_them])
 
 
-def _totals(
+def _bill_totals(
     extract: Extract,
     rates: Rates,
     factors: Mapping[str, Decimal],
     wanted: Flags,
     progress: Progress,
 ) -> Ints:
-    """In cents, of the wanted rows alone: each schedule that is left out saves time."""
-    known = columns_of(rates)
+    """Bill only the `wanted` rows, to save time, and return each row's total in cents."""
+    # As in `rebill`, a factor that is entered overrides the extract's column.
+    known = columns_of(rates).keys() - factors
 
-    def work(accounts: range, tick: Tick) -> tuple[Ints, Ints]:
+    def bill_batch(accounts: range, tick: Tick) -> tuple[Ints, Ints]:
         rows, places = extract.read(accounts, known)
         kept = np.setdiff1d(np.flatnonzero(wanted[places]), [*rows.faults]).astype(np.int64)
         if not len(kept):
@@ -141,12 +153,13 @@ def _totals(
         return places[kept], bill_rows(rates, rows.only(kept), dict(factors), tick=tick).total
 
     totals = np.zeros(len(extract), np.int64)
-    for places, cents in each_batch(extract, work, progress):
+    for places, cents in each_batch(extract, bill_batch, progress):
         totals[places] = cents
     return totals
 
 
-def _check(goal: Goal) -> None:
+def _check_goal(goal: Goal) -> None:
+    """Raise if the goal's prices cannot move in the way that it asks."""
     if not goal.prices:
         raise TariffdeskError("Check the prices that may move.")
     if goal.by == "dollars" and len({price.unit for _, price in goal.prices}) > 1:

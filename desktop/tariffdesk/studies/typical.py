@@ -16,9 +16,10 @@ from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.studies.amount_change import Change
+from tariffdesk.studies.factor_labels import factor_labels, name_factors
 from tariffdesk.studies.rates_as_of import Pinned, cautions
 from tariffdesk.tariff.calendars import DAY, MONTHS
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import (
     as_decimal,
     grouped,
@@ -40,9 +41,10 @@ _MULTIPLES = ("1/4", "1/2", "3/4", "1", "3/2", "2", "3", "5")
 
 @dataclass(frozen=True)
 class Customer:
-    """`shares` are percents of kWh by time-of-use period. The other periods share by hours.
+    """The customer that typical bills are for, at several `sizes` in kWh a month.
 
-    `readings` are any other quantities, such as kWh received: the same at every size.
+    `shares` are percents of kWh by time-of-use period; the other periods share the rest by their
+    hours. `readings` are any other quantities, such as kWh received, the same at every size.
     """
 
     schedule: str
@@ -55,7 +57,7 @@ class Customer:
 
 @dataclass(frozen=True)
 class TypicalBill:
-    """`months` are January to December. `kwh` is None on a schedule that does not go by it."""
+    """One size's bills, January to December. `kwh` is None if the schedule ignores usage."""
 
     kwh: Decimal | None
     kw: Decimal | None
@@ -63,27 +65,36 @@ class TypicalBill:
 
     @property
     def year(self) -> Change:
+        """The sum of the twelve bills."""
         sums = zip(*((month.present, month.proposed) for month in self.months), strict=True)
         return Change(*(sum(side, Decimal(0)) for side in sums))
 
     def of(self, month: int | None) -> Change:
-        """That month's bill, or else the year's average."""
-        return self.months[month - 1] if month else self.year.each(len(self.months))
+        """Return that month's bill, or with None the year's average."""
+        return self.months[month - 1] if month else self.year.averaged(len(self.months))
 
 
 @dataclass(frozen=True)
 class TypicalBills:
-    """There are no `bills` while a factor is `lacking`. `seasons` has a month within each."""
+    """One schedule's typical bills. There are no `bills` while a factor is missing.
+
+    `seasons` maps a month within each season to the season's label.
+    """
 
     code: str
     title: str
     bills: tuple[TypicalBill, ...]
     seasons: dict[int, str]
     assumptions: str
-    lacking: tuple[str, ...]
+    missing_factors: tuple[str, ...]
     warnings: tuple[str, ...]
 
+    @property
+    def has_demand(self) -> bool:
+        return any(bill.kw is not None for bill in self.bills)
+
     def month_words(self, month: int | None) -> str:
+        """Return the caption of a month's table, or with None that of the year's average."""
         if month is None:
             return "Average month of a year"
         season = f" ({in_sentence(self.seasons[month])})" if month in self.seasons else ""
@@ -91,6 +102,7 @@ class TypicalBills:
 
 
 def sizes_around(kwh: float) -> tuple[Decimal, ...]:
+    """Return round monthly usages from a quarter of about `kwh` to five times it."""
     power = 10 ** max(floor(log10(max(kwh, 1))), 2)
     middle = max(n * power for n in (1, 2, 5, 10) if n == 1 or n * power <= kwh * 1.1)
     return tuple(as_decimal(middle * Fraction(multiple)) for multiple in _MULTIPLES)
@@ -102,37 +114,41 @@ def typical_bills(
     factors: Mapping[str, Decimal],
     progress: Progress = unwatched,
 ) -> TypicalBills:
-    _check(customer, sides)
-    years = [Year(pinned, customer, sides[0].day.year) for pinned in sides]
-    by_kwh, by_kw = (any(year.goes_by(whole) for year in years) for whole in ("kwh", "kw"))
+    """Bill a year of steady usage at each of the customer's sizes, at both sets of rates."""
+    _check_customer(customer, sides)
+    years = [TypicalYear(pinned, customer, sides[0].day.year) for pinned in sides]
+    by_kwh, by_kw = (any(year.is_billed_on(whole) for year in years) for whole in ("kwh", "kw"))
     sizes: Sequence[Decimal | None] = customer.sizes if by_kwh or by_kw else (None,)
     found, every = [], list[Bill]()
     for done, kwh in enumerate(sizes):
         progress(done, len(sizes))
-        kw = demand(kwh, customer.load_factor) if by_kw and kwh is not None else None
-        before, after = (year.bills(kwh, kw, factors) for year in years)
+        kw = typical_demand(kwh, customer.load_factor) if by_kw and kwh is not None else None
+        before, after = (year.bill_months(kwh, kw, factors) for year in years)
         months = (Change(a.total, b.total) for a, b in zip(before, after, strict=True))
         found.append(TypicalBill(kwh, kw, tuple(months)))
         every += (*before, *after)
-    lacking = tuple(dict.fromkeys(name for bill in every for name in bill.missing_factors))
+    missing_factors = tuple(dict.fromkeys(name for bill in every for name in bill.missing_factors))
     billing = {line.planned.sheet.code for bill in every for line in bill.lines}
+    labels = factor_labels(sheet for side in sides for sheet in side.rates.sheets)
     return TypicalBills(
         customer.schedule,
         years[0].sheet.title,
-        () if lacking else tuple(found),
-        years[0].seasons(),
-        _assumptions(customer, years, by_kw),
-        lacking,
-        tuple(cautions(sides, factors, billing)),
+        () if missing_factors else tuple(found),
+        years[0].month_per_season(),
+        _describe_assumptions(customer, years, by_kw),
+        missing_factors,
+        tuple(cautions(sides, name_factors(factors, labels), billing)),
     )
 
 
-def demand(kwh: Decimal, load_factor: Decimal) -> Decimal:
+def typical_demand(kwh: Decimal, load_factor: Decimal) -> Decimal:
+    """Return the kW that a month's kWh imply at a load factor in percent."""
     kw = Fraction(kwh) * 100 / HOURS_A_MONTH / Fraction(load_factor)
     return round_half_away(kw, 0 if kw >= 100 else 1)
 
 
-def _check(customer: Customer, sides: tuple[Pinned, Pinned]) -> None:
+def _check_customer(customer: Customer, sides: tuple[Pinned, Pinned]) -> None:
+    """Raise if the schedule is not in force on both sides, or an assumption is out of range."""
     sides[0].rates.require(customer.schedule, "schedule")
     for pinned in sides:
         if not pinned.sheet(customer.schedule):
@@ -142,12 +158,12 @@ def _check(customer: Customer, sides: tuple[Pinned, Pinned]) -> None:
     if not 0 < customer.load_factor <= 100:
         raise TariffdeskError("The load factor must be above 0% and at most 100%.")
     if not 0 < len(customer.sizes) <= MOST_SIZES or min(customer.sizes) < 0:
-        raise TariffdeskError(f"Give 1 to {MOST_SIZES} figures of kWh, none below zero.")
+        raise TariffdeskError(f"Enter 1 to {MOST_SIZES} figures of kWh, none below zero.")
     if min(customer.shares.values(), default=0) < 0 or sum(customer.shares.values()) > 100:
         raise TariffdeskError("The shares of kWh must come to between 0% and 100%.")
 
 
-class Year:
+class TypicalYear:
     """Twelve calendar months on a schedule, after a year of the same usage to feed any ratchet."""
 
     def __init__(self, pinned: Pinned, customer: Customer, year: int) -> None:
@@ -164,24 +180,26 @@ class Year:
             for n, start in enumerate(starts[:-1])
         ]
         self.calendar = next(iter(calendars_of(self.sheet, self.rules)), None)
-        self._weights = [self._hours(period) for period in self._periods]
+        self._minutes = [self._minutes_by_period(period) for period in self._periods]
 
     @property
     def other_readings(self) -> list[str]:
         """What an ordinary bill uses beyond kWh and kW."""
         return [name for name, whole in self._wholes.items() if whole not in ("kwh", "kw")]
 
-    def goes_by(self, whole: str) -> bool:
+    def is_billed_on(self, whole: str) -> bool:
+        """Return whether an ordinary bill uses "kwh" or "kw", whole or by time of use."""
         return whole in self._wholes.values()
 
-    def bills(
+    def bill_months(
         self, kwh: Decimal | None, kw: Decimal | None, factors: Mapping[str, Decimal]
     ) -> tuple[Bill, ...]:
+        """Bill the twelve months at this usage and demand."""
         periods = []
-        for period, hours in zip(self._periods, self._weights, strict=True):
-            given = {} if kwh is None else {"kwh": kwh, **self._shared(kwh, hours)}
+        for period, minutes in zip(self._periods, self._minutes, strict=True):
+            given = {} if kwh is None else {"kwh": kwh, **self._share_kwh(kwh, minutes)}
             if kw is not None:
-                given |= dict.fromkeys(("kw", *(f"kw_{name}" for name in hours)), kw)
+                given |= dict.fromkeys(("kw", *(f"kw_{name}" for name in minutes)), kw)
             periods.append(period.but(quantities={**self._customer.readings, **given}))
         known = self.needs.terms
         account = Account(
@@ -195,9 +213,10 @@ class Year:
             return bill_account(self._rates, account)
         except TariffdeskError as error:
             # Without the number of a period, which the user never sees.
-            raise TariffdeskError(str(error.__cause__ or error)) from error
+            raise TariffdeskError(message_of(error.__cause__ or error)) from error
 
-    def seasons(self) -> dict[int, str]:
+    def month_per_season(self) -> dict[int, str]:
+        """Pick a month that lies wholly within each season, and map it to the season's label."""
         if not (seasons := seasons_of(self.sheet, self.rules)):
             return {}
         found = dict[str, int]()
@@ -211,8 +230,8 @@ class Year:
                 found.setdefault(labels.pop(), month)
         return dict(sorted((month, label) for label, month in found.items()))
 
-    def _hours(self, period: Period) -> Counter[str]:
-        """The minutes of each time-of-use period; 0 for one whose hours the utility declares."""
+    def _minutes_by_period(self, period: Period) -> Counter[str]:
+        """Count each time-of-use period's minutes; 0 for hours that the utility declares."""
         if self.calendar is None:
             return Counter()
         if self.calendar.declared:
@@ -221,41 +240,47 @@ class Year:
         timetable = Timetable(self.calendar, seasons, self.rules.holidays, period)
         days = Counter(timetable.minutes_of(period.start + n * DAY) for n in range(period.days))
         minutes = Counter[str]()
-        for painted, count in days.items():
-            minutes.update({name: n * count for name, n in Counter(painted).items()})
+        for pattern, count in days.items():
+            minutes.update({name: n * count for name, n in Counter(pattern).items()})
         return minutes
 
-    def _shared(self, kwh: Decimal, hours: Counter[str]) -> dict[str, Decimal]:
-        shares = {n: Fraction(s) / 100 for n, s in self._customer.shares.items() if n in hours}
-        others = {name: hours[name] or 1 for name in hours if name not in shares}
+    def _share_kwh(self, kwh: Decimal, minutes: Counter[str]) -> dict[str, Decimal]:
+        """Share a month's kWh among the time-of-use periods, in whole kWh."""
+        shares = {n: Fraction(s) / 100 for n, s in self._customer.shares.items() if n in minutes}
+        others = {name: minutes[name] or 1 for name in minutes if name not in shares}
         left = 1 - sum(shares.values())
-        if left and not others and len(hours) > 1:
+        if left and not others and len(minutes) > 1:
             raise TariffdeskError("The shares of kWh do not come to 100%. Leave one of them empty.")
         shares |= {name: Fraction(left * n, sum(others.values())) for name, n in others.items()}
         parts = {f"kwh_{n}": round_half_away(Fraction(kwh) * s, 0) for n, s in shares.items()}
         if parts:
+            # The largest part takes up the rounding.
             parts[max(parts, key=parts.__getitem__)] += kwh - sum(parts.values())
         return parts
 
 
-def _assumptions(customer: Customer, years: list[Year], by_kw: bool) -> str:
+def _describe_assumptions(customer: Customer, years: list[TypicalYear], by_kw: bool) -> str:
+    """Write the assumptions that go with a table of typical bills."""
     terms = years[0].needs.terms | years[1].needs.terms
-    told = ["The same usage every calendar month, with no optional rider."]
+    sentences = ["The same usage every calendar month, with no optional rider."]
     if by_kw:
-        told.append(f"Demand at a load factor of {grouped(customer.load_factor)}%.")
+        sentences.append(f"Demand at a load factor of {grouped(customer.load_factor)}%.")
     if timed := next((year for year in years if year.calendar), None):
         given = [f"{s}% {period_label(name, timed.rules)}" for name, s in customer.shares.items()]
         declared = timed.calendar and timed.calendar.declared
         how = "shared equally among the periods" if declared else "spread evenly over the hours"
-        told.append(f"kWh: {listed(given)}, and the rest {how}." if given else f"kWh are {how}.")
+        sentences.append(
+            f"kWh: {listed(given)}, and the rest {how}." if given else f"kWh are {how}."
+        )
     stated = {**customer.facts, **customer.readings}
-    told += [f"{_fact_words(name, fact, terms)}." for name, fact in stated.items()]
-    return " ".join(told)
+    sentences += [f"{_describe_attribute(name, fact, terms)}." for name, fact in stated.items()]
+    return " ".join(sentences)
 
 
-def _fact_words(name: str, fact: object, terms: dict[str, Term]) -> str:
+def _describe_attribute(name: str, value: object, terms: dict[str, Term]) -> str:
+    """Write an attribute or reading with its label and value."""
     if name in terms and terms[name].choices:
-        return choice_words(name, str(as_key(fact)), terms)
+        return choice_words(name, str(as_key(value)), terms)
     if name in terms and terms[name].kind == "number":
-        fact = with_unit(exact_number(fact), terms[name].unit)
-    return f"{label_of(name, terms)}: {fact}"
+        value = with_unit(exact_number(value), terms[name].unit)
+    return f"{label_of(name, terms)}: {value}"

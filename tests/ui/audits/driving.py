@@ -58,7 +58,7 @@ class Audits:
 
     def turn_to(self, page):
         self.results.tabs.setCurrentWidget(page)
-        self.qtbot.waitUntil(lambda: not self.results.better_rate.worker.busy, timeout=PATIENCE)
+        self.qtbot.waitUntil(lambda: not self.results.rate_comparison.worker.busy, timeout=PATIENCE)
 
     def export(self, path):
         """The workbook or the letter, by the name's ending."""

@@ -40,8 +40,8 @@ def test_a_case_goes_from_pasted_history_to_both_exports(audits, tmp_path):
     audits.turn_to(results.chart_page)
     bars = [list(item.opts["height"]) for item in results.chart.totals.items]
     assert bars == [[135, 123, 111], [115, 105, 95]]
-    audits.turn_to(results.better_rate)
-    assert results.better_rate.summary.text().startswith("CHEAP would have cost $27.00 less")
+    audits.turn_to(results.rate_comparison)
+    assert results.rate_comparison.summary.text().startswith("CHEAP would have cost $27.00 less")
 
     workbook = load_workbook(audits.export(tmp_path / "audit.xlsx"), data_only=True)
     cells = [cell for row in workbook.worksheets[0].values for cell in row]

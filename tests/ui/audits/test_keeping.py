@@ -82,7 +82,7 @@ def test_a_case_that_cannot_be_saved_says_so_and_is_not_left(audits, small_libra
     type_over(audits.pane.names["customer"], "Example Bakery")
     answers.agrees = False
     assert not audits.workspace.leave()
-    assert audits.pane.trouble.text().startswith("Not saved")
+    assert audits.pane.save_error.text().startswith("Not saved")
     away.rename(small_library.path)
     assert audits.workspace.leave()
     assert stored(small_library)[0].case.title == "Example Bakery"

@@ -57,7 +57,7 @@ def test_a_dropped_extract_is_rebilled_grouped_saved_and_audited(studies, tmp_pa
 
 def test_a_missing_factor_is_asked_for_and_then_used_everywhere(studies, tmp_path):
     studies.open(billed(tmp_path, f"G,G,{JULY},100,27"))
-    assert "Enter FUEL under Missing factors." in studies.rebill.caution.text()
+    assert 'Enter "Fuel" under Missing factors.' in studies.rebill.caution.text()
     studies.turn_to(studies.impact)
     assert studies.impact.verdict.text() == "No bill can be compared."
     assert not studies.impact.export.isEnabled()
@@ -76,13 +76,13 @@ def test_cancel_stops_a_rebilling_and_it_can_start_again(studies, tmp_path, monk
         let_go.wait(20)
         return rebill(*arguments, **options)
 
-    monkeypatch.setattr("tariffdesk.ui.studies.rebill_page.rebill", held)
+    monkeypatch.setattr("tariffdesk.studies.rebilling.rebill", held)
     page = studies.rebill
     studies.workspace.open_extract(example.written(tmp_path, *TWO_ACCOUNTS))
     studies.qtbot.waitUntil(page.strip.isVisible)
     studies.click(page.strip.findChild(QPushButton))
     let_go.set()
-    assert (page.title.text(), page.has_result) == ("Cancelled", False)
+    assert (page.title.text(), page.has_result) == ("Canceled", False)
     studies.click(page.again)
     assert "$280.00 for 4 bills" in page.summary.text()
 
@@ -142,15 +142,15 @@ def test_solved_prices_go_into_drafts_whose_impact_is_then_shown(studies, tmp_pa
     assert [item.text(n) for n in (2, 3, 4)] == ["$10.00", "$14.00", "+40.00%"]
     assert [row[1] for row in page.figures.texts()] == ["$280.00", "$308.00", "$308.00", "$0.00"]
     studies.type(page.questions.editors["amount"], "20")
-    assert (item.text(3), page.keep.isEnabled()) == ("$12.00", False)
+    assert (item.text(3), page.draft.isEnabled()) == ("$12.00", False)
     studies.click(page.solve)
-    studies.click(page.keep)
+    studies.click(page.draft)
     assert studies.workspace.library.book("example").draft("S").charges[0].price == 21
     assert studies.impact.isVisible()
     assert "from $280.00 to $336.00" in studies.impact.verdict.text()
 
 
-def test_one_click_ticks_every_schedule_and_no_rider(studies, tmp_path):
+def test_one_click_checks_every_schedule_and_no_rider(studies, tmp_path):
     page = studies.solve
     studies.turn_to(page)
     studies.open(example.written(tmp_path, *TWO_ACCOUNTS, f"C,G,{JULY},10"))
@@ -160,9 +160,9 @@ def test_one_click_ticks_every_schedule_and_no_rider(studies, tmp_path):
     assert page.tree.ticked() == ()
 
 
-def test_one_click_makes_up_a_population_and_says_so(studies):
+def test_one_click_generates_sample_data_and_says_so(studies):
     studies.turn_to(studies.impact)
-    studies.click(studies.choices.make_up)
+    studies.click(studies.choices.generate)
     assert "not real customers" in studies.choices.usage.text()
     assert studies.impact.verdict.text().startswith("Revenue rises by")
 

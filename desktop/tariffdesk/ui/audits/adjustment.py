@@ -7,7 +7,7 @@ from tariffdesk.audit.adjustment import terms_words
 from tariffdesk.audit.findings import Audit, AuditedBill
 from tariffdesk.tariff.formatting import NOTHING, grouped
 from tariffdesk.ui.accounts.bill_view import signed
-from tariffdesk.ui.audits.bills import Place, places_of
+from tariffdesk.ui.audits.bills import Place, bill_places
 from tariffdesk.ui.common.figure_table import FigureTable, Row
 from tariffdesk.ui.common.widgets import SPACING, Label, column
 
@@ -15,7 +15,9 @@ _HEADINGS = ("Month", "Billed", "Correct", "Difference", "Interest", "Owed to\nc
 _INTEREST = _HEADINGS.index("Interest")
 
 
-class Adjustment(QWidget):
+class AdjustmentTab(QWidget):
+    """A table of what is owed on each bill, above the book's terms for adjustments."""
+
     # The place of a bill that the user wants to see.
     opened = Signal(object)
 
@@ -23,35 +25,39 @@ class Adjustment(QWidget):
         super().__init__()
         self._places: list[Place] = []
         self.table, self.terms = FigureTable("Adjustment by month"), Label("", "quiet", wrap=True)
-        self.table.cellActivated.connect(self._open)
+        self.table.cellActivated.connect(self._open_bill)
         self.setLayout(column(self.table, self.terms, margin=SPACING))
 
     def show_audit(self, audit: Audit) -> None:
         bills, complete = audit.bills, audit.adjustment is not None
-        self._places, billed, correct = places_of(audit), audit.billed, audit.correct
+        self._places, billed, correct = bill_places(audit), audit.billed, audit.correct
         total = [grouped(correct), signed(billed - correct), signed(audit.interest)]
         total = [*total, grouped(audit.adjustment or NOTHING)] if complete else [""] * 4
-        rows = [*map(_month, bills), Row(["Total", grouped(billed), *total], bold=True)]
+        rows = [*map(_month_row, bills), Row(["Total", grouped(billed), *total], bold=True)]
         self.table.show_rows(_HEADINGS, rows)
         self.table.setColumnHidden(_INTEREST, not any(audited.interest for audited in bills))
-        ways = audit.directions
-        terms = (terms_words(way, audit.rules.back_billing, audit.discovered) for way in ways)
+        directions = audit.directions
+        terms = (
+            terms_words(direction, audit.rules.back_billing, audit.discovered)
+            for direction in directions
+        )
         hint = "Double-click a month, or press Enter, to see its bill."
         limits = audit.rules.back_billing
         if (
-            ways
+            directions
             and not audit.account.discovered
             and (limits.refund_months or limits.collect_months)
         ):
-            hint = f'Limits run from the last read date, unless "Error found on" is given. {hint}'
+            hint = f'Limits run from the last read date, unless "Error found on" is entered. {hint}'
         self.terms.tell(" ".join((*terms, hint)), "quiet")
 
-    def _open(self, row: int) -> None:
+    def _open_bill(self, row: int) -> None:
         if row < len(self._places):
             self.opened.emit(self._places[row])
 
 
-def _month(audited: AuditedBill) -> Row:
+def _month_row(audited: AuditedBill) -> Row:
+    """Return one bill's line in the table, which says why if nothing is owed on it."""
     start = [audited.bill.title, grouped(audited.billed_total)]
     if audited.difference is None:
         return Row([*start, "incomplete", "", "", ""], "caution", 2)

@@ -21,13 +21,15 @@ _WHAT_TO_CHECK = (
 Place = tuple[int, int]
 
 
-def places_of(audit: Audit) -> list[Place]:
-    """The place of each of an audit's bills, in order."""
+def bill_places(audit: Audit) -> list[Place]:
+    """Return the place of each of an audit's bills, in order."""
     services = enumerate(audit.each_service)
     return [(service, b.bill.index) for service, each in services for b in each.bills]
 
 
-class Bills(QWidget):
+class BillTab(QWidget):
+    """The Bill tab: a list of months, above the chosen month's bill."""
+
     _audit: Audit
     _fields: AccountFields
 
@@ -44,14 +46,15 @@ class Bills(QWidget):
 
     @property
     def place(self) -> Place:
+        """The place of the bill on show."""
         return self._places[self.month.currentIndex()]
 
     def show_audit(self, audit: Audit, fields: AccountFields, place: Place | None) -> None:
-        """Opens at that bill, or else at the one that is furthest off."""
-        self._audit, self._fields, self._places = audit, fields, places_of(audit)
+        """Show an audit, open at the bill at `place`, or else at the one that is furthest off."""
+        self._audit, self._fields, self._places = audit, fields, bill_places(audit)
         self.month.blockSignals(True)
         self.month.clear()
-        self.month.addItems([_title(audited) for audited in audit.bills])
+        self.month.addItems([_bill_caption(audited) for audited in audit.bills])
         sizes = [abs(audited.difference or NOTHING) for audited in audit.bills]
         worst = sizes.index(max(sizes))
         self.month.setCurrentIndex(self._places.index(place) if place in self._places else worst)
@@ -59,17 +62,19 @@ class Bills(QWidget):
         self._show_bill(self.month.currentIndex())
 
     def go_to(self, place: Place) -> None:
+        """Show the bill at `place`, if there is one."""
         if place in self._places:
             self.month.setCurrentIndex(self._places.index(place))
 
     def _show_bill(self, row: int) -> None:
         audited, service = self._audit.bills[row], self._audit.each_service[self._places[row][0]]
-        notes, matches = self._notes(audited, service), audited.matches
+        notes, matches = self._bill_notes(audited, service), audited.matches
         self.view.show_bill(
             audited.bill, compare=True, notes=notes, matches=matches, agrees=bool(audited.agrees)
         )
 
-    def _notes(self, audited: AuditedBill, audit: Audit) -> Iterator[Paragraph]:
+    def _bill_notes(self, audited: AuditedBill, audit: Audit) -> Iterator[Paragraph]:
+        """Yield the paragraphs that go with a bill: its causes, corrections, flags and warnings."""
         index = audited.bill.index
         is_mistake = audited.causes and audited.causes[0].kind != PRACTICE
         yield Paragraph(audited.verdict, "Cause:" if is_mistake else "")
@@ -80,13 +85,17 @@ class Bills(QWidget):
         if audited.is_barred:
             yield Paragraph("It is past the book's time limit, so nothing is owed on it.")
         yield from (Paragraph(n.text) for n in audit.corrections if n.period == index)
-        doubts = [*(n.text for n in audit.checks if n.period == index), *audited.warnings]
-        yield from (Paragraph(self._fields.reworded(doubt), tone="caution") for doubt in doubts)
+        flags = [*(n.text for n in audit.checks if n.period == index), *audited.warnings]
+        yield from (Paragraph(self._fields.reworded(flag), tone="caution") for flag in flags)
 
 
-def _title(audited: AuditedBill) -> str:
+def _bill_caption(audited: AuditedBill) -> str:
+    """Return a bill's line in the list of months, with its result."""
     period, difference = audited.bill.period, audited.difference
-    result = too_much(difference) if difference else "correct"
-    result = "incomplete" if difference is None else result
-    result = "agrees within rounding" if audited.rounding else result
+    if audited.rounding:
+        result = "agrees within rounding"
+    elif difference is None:
+        result = "incomplete"
+    else:
+        result = too_much(difference) if difference else "correct"
     return f"{audited.bill.title}: {result} ({period.dates})"

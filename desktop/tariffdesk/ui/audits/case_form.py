@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QMenu, QPlainTextEdit
 from tariffdesk.actions.case_services import (
     service_names,
     services_of,
+    with_entry,
+    with_intervals,
     with_new_service,
     with_service,
     without_service,
@@ -42,7 +44,7 @@ _LETTER = (
 
 
 class CaseForm(Tabs):
-    """Shows one of the case's services at a time: the one at `service`."""
+    """The tabs in which a case is entered. They show only the service at `service`."""
 
     # The case as edited, what Undo calls the edit, and the field being typed in, if any.
     edited = Signal(object, str, str)
@@ -59,47 +61,51 @@ class CaseForm(Tabs):
         self.services = button("Services", lambda: None)
         self.services.setMenu(QMenu(self))
         self._lay_out()
-        self.services.menu().aboutToShow.connect(self._offer_services)
-        self.book.edited.connect(self._type_above_account)
+        self.services.menu().aboutToShow.connect(self._fill_services_menu)
+        self.book.edited.connect(self._enter_book_or_meter)
         for form in (self.dates, self.meter, self.letter):
-            form.edited.connect(self._type)
-        self.account.changed.connect(self._take_account)
-        self.notes.textChanged.connect(self._take_notes)
+            form.edited.connect(self._enter_text)
+        self.account.changed.connect(self._emit_account_edit)
+        self.notes.textChanged.connect(self._emit_notes_edit)
         self.address.textChanged.connect(
-            lambda: self._type(ADDRESS.key, self.address.toPlainText())
+            lambda: self._enter_text(ADDRESS.key, self.address.toPlainText())
         )
 
     def show_case(self, case: Case, rates: Rates, books: dict[str, str]) -> None:
-        """Shows another case, or this one at other rates. `books` are the utilities, by code."""
+        """Show another case, or this one at other rates. `books` are the utilities, by code."""
         self._case, self._rates, self._books = case, rates, books
         self.show_service(min(self.service, len(case.services)))
 
     def show_service(self, place: int) -> None:
         self.service = place
-        self.account.show_entries(self._shown.entries, self._rates, self._shown.intervals)
+        self.account.show_entries(
+            self._shown_service.entries, self._rates, self._shown_service.intervals
+        )
         self.account.hide_empty_columns()
-        self.follow(self._case)
+        self.show_edit(self._case)
 
-    def follow(self, case: Case) -> None:
-        """Shows the same case, after an edit made here or elsewhere."""
+    def show_edit(self, case: Case) -> None:
+        """Show the same case, after an edit made here or elsewhere."""
         self._case = case
         self.service = min(self.service, len(case.services))
-        entries = self._shown.entries
-        self.account.follow(entries, self._shown.intervals)
+        entries = self._shown_service.entries
+        self.account.follow(entries, self._shown_service.intervals)
         above = [Field("book", "Book", "choice", choices=self._books)]
         above += [METER] if case.services or entries.text(METER.key) else []
         self.book.show_entries(above, entries.with_texts({"book": case.book}))
         self.dates.show_entries([DISCOVERED], entries)
         self.meter.show_entries(METER_TEST, entries)
-        way, count = SETTLEMENT
-        by_installments = entries.text(way.key) == "installments" or entries.text(count.key)
-        self.letter.show_entries([*SIGNER, way, *([count] if by_installments else [])], entries)
+        settlement, count = SETTLEMENT
+        by_installments = entries.text(settlement.key) == "installments" or entries.text(count.key)
+        self.letter.show_entries(
+            [*SIGNER, settlement, *([count] if by_installments else [])], entries
+        )
         _show_text(self.notes, case.notes)
         _show_text(self.address, entries.text(ADDRESS.key))
         self.setTabText(1, "&Meter and Limits" + (" •" if entries.under("meter_test") else ""))
         self.setTabText(3, "N&otes" + (" •" if case.notes else ""))
-        count_of = f"Service {self.service + 1} of {len(case.services) + 1}"
-        self.services.setText(count_of if case.services else "Services")
+        position = f"Service {self.service + 1} of {len(case.services) + 1}"
+        self.services.setText(position if case.services else "Services")
         self.account.set_read_only(bool(case.closing))
         for widget in (self.book, self.dates, self.meter, self.letter, self.address):
             widget.setEnabled(not case.closing)
@@ -107,15 +113,15 @@ class CaseForm(Tabs):
     def add_service(self) -> None:
         self.account.finish_typing()
         self.edited.emit(with_new_service(self._case), "New Service", "")
-        self._turn_to(len(self._case.services))
+        self._switch_service(len(self._case.services))
         self.book.editors[METER.key].setFocus()
 
     def remove_service(self) -> None:
         self.edited.emit(without_service(self._case, self.service), "Removal of a Service", "")
-        self._turn_to(self.service)
+        self._switch_service(self.service)
 
     @property
-    def _shown(self) -> Service:
+    def _shown_service(self) -> Service:
         return services_of(self._case)[self.service]
 
     def _lay_out(self) -> None:
@@ -139,11 +145,11 @@ class CaseForm(Tabs):
         self.addTab(self.notes, "N&otes")
         self.setCornerWidget(self.services)
 
-    def _offer_services(self) -> None:
+    def _fill_services_menu(self) -> None:
         menu, case = self.services.menu(), self._case
         menu.clear()
         for place, name in enumerate(service_names(case) if case.services else ()):
-            action = menu.addAction(literal(name), partial(self._turn_to, place))
+            action = menu.addAction(literal(name), partial(self._switch_service, place))
             action.setCheckable(True)
             action.setChecked(place == self.service)
         menu.addSeparator()
@@ -151,46 +157,48 @@ class CaseForm(Tabs):
         remove = menu.addAction("&Remove This One", self.remove_service)
         remove.setEnabled(bool(case.services) and not case.closing)
 
-    def _turn_to(self, place: int) -> None:
+    def _switch_service(self, place: int) -> None:
+        """Finish any typing, and show another service on the Account tab."""
         self.account.finish_typing()
         self.show_service(place)
         self.setCurrentIndex(0)
 
-    def _type_above_account(self, key: str, text: str) -> None:
+    def _enter_book_or_meter(self, key: str, text: str) -> None:
+        """Take an entry above the account: a meter's name, or a move to another book."""
         if key != "book":
-            self._type(key, text)
+            self._enter_text(key, text)
         elif text and text != self._case.book:
             self.edited.emit(in_book(self._case, text), "Change of Book", "")
         else:
-            self.follow(self._case)
+            self.show_edit(self._case)
 
-    def _type(self, key: str, text: str) -> None:
-        way, count = SETTLEMENT
-        cleared = {count.key: ""} if key == way.key and text != "installments" else {}
-        entries = self._shown.entries.with_texts({key: text} | cleared)
-        self._edit(self._shown.but(entries=entries), "Typing", key)
+    def _enter_text(self, key: str, text: str) -> None:
+        """Emit the edit that puts `text` in one field of the service on show."""
+        self._emit_service_edit(with_entry(self._shown_service, key, text), "Typing", key)
 
-    def _take_account(self) -> None:
-        shown, entries = self._shown, self.account.entries
+    def _emit_account_edit(self) -> None:
+        """Emit the edit that the account's form or table has just made."""
+        shown, entries = self._shown_service, self.account.entries
         before = shown.entries
         keys = [k for k in before.texts | entries.texts if before.text(k) != entries.text(k)]
-        what = "Change to the Account" if keys else "Change to the Table"
+        undo_text = "Change to the Account" if keys else "Change to the Table"
         service = shown.but(entries=entries)
         if (intervals := self.account.intervals) is not shown.intervals:
-            prices = shown.market_prices if intervals else None
-            service = service.but(intervals=intervals, market_prices=prices)
-            what = "Change of Interval Data"
-        self._edit(service, what, " ".join(keys))
+            service = with_intervals(service, intervals)
+            undo_text = "Change of Interval Data"
+        self._emit_service_edit(service, undo_text, " ".join(keys))
 
-    def _edit(self, service: Service, what: str, typing_in: str) -> None:
+    def _emit_service_edit(self, service: Service, undo_text: str, typing_in: str) -> None:
+        """Emit the case with the service on show replaced."""
         typing_in = typing_in and f"{typing_in} of {self.service}"
-        self.edited.emit(with_service(self._case, self.service, service), what, typing_in)
+        self.edited.emit(with_service(self._case, self.service, service), undo_text, typing_in)
 
-    def _take_notes(self) -> None:
+    def _emit_notes_edit(self) -> None:
         self.edited.emit(self._case.but(notes=self.notes.toPlainText()), "Typing", "notes")
 
 
 def _show_text(editor: QPlainTextEdit, text: str) -> None:
+    """Put text in an editor, without a signal, unless it already shows it."""
     # Entries keep no text that is only spaces, which must not undo a space or a line just typed.
     if text != editor.toPlainText() and (text or editor.toPlainText().strip()):
         editor.blockSignals(True)

@@ -8,8 +8,9 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
 
 from tariffdesk.actions import case_services, cases
+from tariffdesk.actions.browsing import list_books, open_book
 from tariffdesk.actions.calibrating import calibrate_case
-from tariffdesk.actions.remembering import outside_lines, remember_outside_lines, remember_signer
+from tariffdesk.actions.remembering import remember_outside_lines, remember_signer
 from tariffdesk.audit.findings import Audit
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.case_store import Case
@@ -18,12 +19,11 @@ from tariffdesk.metering.letter import Letter
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import short_date
-from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.audits.case_form import CaseForm
 from tariffdesk.ui.audits.case_list import STATUSES
-from tariffdesk.ui.audits.case_session import CaseKeeper
+from tariffdesk.ui.audits.case_session import CaseSession
 from tariffdesk.ui.audits.exporting import LETTER, WORKBOOK, Exporter
-from tariffdesk.ui.audits.results import Results
+from tariffdesk.ui.audits.results import AuditResults
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
 from tariffdesk.ui.common.calibration import CalibrationDialog
@@ -45,24 +45,29 @@ _REOPEN = (
 
 
 class CasePane(QWidget):
-    told = Signal(str)
+    """The open case: its form on the left, and on the right its audit, redone after each edit."""
 
-    def __init__(self, library: Library, keeper: CaseKeeper) -> None:
+    # A line for the status bar.
+    status_message = Signal(str)
+
+    def __init__(self, library: Library, session: CaseSession) -> None:
         super().__init__()
-        self._library, self._keeper = library, keeper
+        self._library, self._session = library, session
         self._rates: Rates | None = None
         # The case that the results are of, or soon will be.
         self._audited: Case | None = None
-        self._awaited = False
+        self._audit_pending = False
         # How the case last marked each printed line, to see what the user changes.
         self._marks: dict[str, bool | None] = {}
         self.worker = Worker(self)
-        self.exporters = [Exporter(self, kind, self.told.emit) for kind in (WORKBOOK, LETTER)]
+        self.exporters = [
+            Exporter(self, kind, self.status_message.emit) for kind in (WORKBOOK, LETTER)
+        ]
         self._pause = QTimer(self, singleShot=True, interval=AUDIT_AFTER_MILLISECONDS)
         self.names = {key: Line(Field(key, "", "text")) for key in _NAMES}
-        self.status, self.trouble = QComboBox(), Label("", "bad", wrap=True)
+        self.status, self.save_error = QComboBox(), Label("", "bad", wrap=True)
         self.closed = Label("", "quiet")
-        self.form, self.results = CaseForm(), Results()
+        self.form, self.results = CaseForm(), AuditResults(library)
         self.workbook = button("Export &Workbook…", partial(self._export, self.exporters[0]))
         self.letter = button("Export &Letter…", partial(self._export, self.exporters[1]))
         self.calibrate = button("Calibrate…", self.open_calibration)
@@ -73,68 +78,68 @@ class CasePane(QWidget):
     @property
     def is_settled(self) -> bool:
         """Whether the results on show are those of the case as it stands."""
-        return not self._awaited
+        return not self._audit_pending
 
     def show_case(self) -> None:
-        """Reads the book afresh: it may have changed since the case was last shown."""
-        case, self._rates, self._audited = self._keeper.case, None, None
+        """Show and audit the session's case, reading its book afresh in case that has changed."""
+        case, self._rates, self._audited = self._session.case, None, None
         self.worker.cancel()
         self._marks = case_services.outside_marks(case)
         self.results.go_to(None)
         self.results.show_message("Auditing…", "")
-        self._enable()
+        self._enable_buttons()
         try:
-            library = self._library
-            books = {code: library.book(code).utility for code in library.book_codes()}
-            self._rates = cases.rates_for(case, book := library.book(case.book))
+            books, book = list_books(self._library), open_book(self._library, case.book)
+            self._rates = cases.rates_for(case, book)
             self.drafts.setVisible(bool(book.drafts) and not case.closing)
             self.form.show_case(case, self._rates, books)
         except TariffdeskError as error:
             self._fail(message_of(error))
         self.form.setVisible(self._rates is not None)
-        self._follow()
+        self._show_edit()
         if self._rates:
             self.audit()
 
     def audit(self) -> None:
+        """Start auditing the case in the background; or, if it has no periods, ask for some."""
         self._pause.stop()
-        case, rates = self._keeper.case, self._rates
-        self._awaited = bool(rates and case.entries.rows("periods"))
-        if rates and self._awaited:
+        case, rates = self._session.case, self._rates
+        self._audit_pending = bool(rates and case.entries.rows("periods"))
+        if rates and self._audit_pending:
             self.worker.start(
-                partial(self._audit_of, case, rates), self._show, with_message(self._fail)
+                partial(cases.audit_in_library, self._library, case, rates),
+                self._show_audit,
+                with_message(self._fail),
             )
         elif rates:
             self.results.show_message("Enter what was billed", _START)
-            self._enable()
+            self._enable_buttons()
 
     def open_calibration(self) -> None:
         self.form.account.finish_typing()
-        case, rates, library = self._keeper.case, self._rates, self._library
+        case, rates, library = self._session.case, self._rates, self._library
         if rates and not case.closing:
             work = partial(calibrate_case, library, case, rates)
             dialog = CalibrationDialog(self, library, work)
             dialog.drafted.connect(self._use_draft)
             dialog.open()
 
-    def _use_draft(self, done: str) -> None:
-        self._keeper.edit(self._keeper.case.but(drafts=True), "Use of Drafts")
+    def _use_draft(self, message: str) -> None:
+        """Audit with drafts counted, once a billing practice has been drafted."""
+        self._session.edit(self._session.case.but(drafts=True), "Use of Drafts")
         self.show_case()
-        self.told.emit(f"{done} This case now counts drafts as approved.")
-
-    def _audit_of(self, case: Case, rates: Rates, progress: Progress) -> Audit:
-        """Audits a case. It runs off the UI thread."""
-        return cases.audit_case(case, rates, progress, outside_lines(self._library, case.book))
+        self.status_message.emit(f"{message} This case now counts drafts as approved.")
 
     def _export(self, exporter: Exporter) -> None:
+        """Export the audit on show; or, if an edit has made that stale, a fresh one."""
         self.form.account.finish_typing()
-        case, current = self._keeper.case, self.results.audit if self.is_settled else None
+        case, current = self._session.case, self.results.audit if self.is_settled else None
         if current:
             with dialogs.reporting(self):
                 remember_signer(self._library, case.book, current.account.letter or Letter())
             exporter.export(case, lambda _: current)
         elif self._rates:
-            exporter.export(case, partial(self._audit_of, case, self._rates))
+            exporter.export(case, partial(cases.audit_in_library, self._library, case, self._rates))
 
     def _lay_out(self) -> None:
         self.status.setAccessibleName("Status")
@@ -156,63 +161,73 @@ class CasePane(QWidget):
         right.setSpacing(2)
         splitter = side_by_side({self.form: 5350, panel(right): 5600}, SPACING)
         remember_sizes(splitter, "audits/case")
-        self.setLayout(layout := column(top, self.trouble, splitter))
+        self.setLayout(layout := column(top, self.save_error, splitter))
         layout.setStretch(2, 1)
-        self.trouble.hide()
+        self.save_error.hide()
 
     def _connect(self) -> None:
+        """Connect the signals of the session, the form and the results."""
         self._pause.timeout.connect(self.audit)
-        self._keeper.changed.connect(self._changed)
-        self._keeper.troubled.connect(self._show_trouble)
-        self.form.edited.connect(self._keeper.edit)
+        self._session.changed.connect(self._on_case_changed)
+        self._session.save_error_changed.connect(self._show_save_error)
+        self.form.edited.connect(self._session.edit)
         self.form.account.periods.row_chosen.connect(self._go_to_period)
         self.drafts.clicked.connect(self._count_drafts)
         provisional = self.results.provisional
         provisional.calibration_wanted.connect(self.open_calibration)
-        provisional.confirmed.connect(partial(self._cure, cases.confirming, "Confirmation"))
+        provisional.confirmed.connect(partial(self._apply_edit, cases.confirming, "Confirmation"))
         provisional.confirmations_withdrawn.connect(
-            lambda: self._cure(lambda case: case.but(confirmed=()), "Withdrawal of Confirmations")
+            lambda: self._apply_edit(cases.without_confirmations, "Withdrawal of Confirmations")
         )
-        provisional.found_today.connect(lambda: self._cure(cases.found_on, "Date", date.today()))
+        provisional.found_today.connect(
+            lambda: self._apply_edit(cases.found_on, "Date", date.today())
+        )
         provisional.marked_outside.connect(
-            lambda label, taxed: self._cure(case_services.with_outside, "Mark", {label: taxed})
+            lambda label, taxed: self._apply_edit(
+                case_services.with_outside, "Mark", {label: taxed}
+            )
         )
         self.results.retried.connect(self.audit)
-        self.results.factor_given.connect(self._give_factor)
+        self.results.factor_entered.connect(self._enter_factor)
         self.status.activated.connect(self._change_status)
-        self.worker.busy_changed.connect(self._note_cancel, Qt.ConnectionType.QueuedConnection)
-        self.worker.progressed.connect(self._note_progress)
+        self.worker.busy_changed.connect(self._show_if_canceled, Qt.ConnectionType.QueuedConnection)
+        self.worker.progressed.connect(self._show_waiting)
         for key, line in self.names.items():
-            line.typed.connect(partial(self._rename, key))
+            line.typed.connect(partial(self._enter_name, key))
 
     def _go_to_period(self, row: int) -> None:
+        """Show the bill of the period that the cursor is on."""
         self.results.go_to((self.form.service, row))
 
     def _count_drafts(self, counted: bool) -> None:
-        self._keeper.edit(self._keeper.case.but(drafts=counted), "Use of Drafts")
+        """Set whether the case counts drafts as approved."""
+        self._session.edit(self._session.case.but(drafts=counted), "Use of Drafts")
 
-    def _cure(self, change: Callable[..., Case], what: str, *given: object) -> None:
+    def _apply_edit(self, change: Callable[..., Case], undo_text: str, *arguments: object) -> None:
+        """Replace the case with `change(case, *arguments)` as one undoable edit."""
         with dialogs.reporting(self):
-            self._keeper.edit(change(self._keeper.case, *given), what)
+            self._session.edit(change(self._session.case, *arguments), undo_text)
 
     def _remember_marks(self, case: Case) -> None:
-        """Remembers for the book each line that the user has just marked or unmarked."""
+        """Remember for the book each line that the user has just marked or unmarked."""
         marks, before = case_services.outside_marks(case), self._marks
         self._marks = marks
-        if changed := {label: mark for label, mark in marks.items() if mark != before.get(label)}:
+        if changed := case_services.changed_marks(before, marks):
             with dialogs.reporting(self):
                 remember_outside_lines(self._library, case.book, changed)
 
-    def _changed(self) -> None:
-        case, before = self._keeper.case, self._audited
+    def _on_case_changed(self) -> None:
+        """Show an edit; or show the case afresh, if the edit changed its rates."""
+        case, before = self._session.case, self._audited
         self._remember_marks(case)
-        if before and _choice_of_rates(case) != _choice_of_rates(before):
+        if before and not cases.uses_same_rates(case, before):
             self.show_case()
         else:
-            self._follow()
+            self._show_edit()
 
-    def _follow(self) -> None:
-        case = self._keeper.case
+    def _show_edit(self) -> None:
+        """Show the case as edited, and audit it after a pause if the edit bears on the audit."""
+        case = self._session.case
         for key, line in self.names.items():
             line.show_text(case.entries.text(key))
             line.setReadOnly(bool(case.closing))
@@ -223,90 +238,84 @@ class CasePane(QWidget):
         self.drafts.setChecked(case.drafts)
         self.calibrate.setVisible(not case.closing)
         if self._rates:
-            self.form.follow(case)
-            if (bare := _bare(case)) != self._audited:
-                self._audited, self._awaited = bare, True
+            self.form.show_edit(case)
+            if (inputs := cases.audit_inputs(case)) != self._audited:
+                self._audited, self._audit_pending = inputs, True
                 self._pause.start()
                 self.worker.cancel()
 
-    def _show(self, audit: Audit) -> None:
-        closing, self._awaited = self._keeper.case.closing, False
+    def _show_audit(self, audit: Audit) -> None:
+        """Show a finished audit; for a closed case that it contradicts, the stored figures."""
+        closing, self._audit_pending = self._session.case.closing, False
         if closing and not cases.stands(closing, audit):
-            self.results.show_kept(closing)
+            self.results.show_closed_figures(closing)
         else:
             self.results.show_audit(audit, self.form.account.fields, closing)
             self._show_remembered_marks(audit)
-        self._enable()
+        self._enable_buttons()
 
     def _show_remembered_marks(self, audit: Audit) -> None:
-        """Marks in the case the lines that its audit knew to be outside the tariff."""
-        case = self._keeper.case
+        """Mark in the case the lines that its audit knew to be outside the tariff."""
+        case = self._session.case
         if not case.closing and (marked := case_services.with_marks_of(case, audit)) != case:
-            self._audited = _bare(marked)
-            self._keeper.put(marked)
+            self._audited = cases.audit_inputs(marked)
+            self._session.set_case(marked)
 
-    def _fail(self, fault: str) -> None:
-        self._awaited = False
-        fault = self.form.account.ask_for(fault) if self._rates else fault
-        if closing := self._keeper.case.closing:
-            self.results.show_kept(closing, fault)
+    def _fail(self, message: str) -> None:
+        """Show why the case cannot be audited."""
+        self._audit_pending = False
+        message = self.form.account.ask_for(message) if self._rates else message
+        if closing := self._session.case.closing:
+            self.results.show_closed_figures(closing, message)
         else:
-            self.results.show_message("It cannot be audited yet", fault, "caution")
-        self._enable()
+            self.results.show_message("It cannot be audited yet", message, "caution")
+        self._enable_buttons()
 
-    def _note_progress(self, _: int, total: int) -> None:
-        if total and self._awaited:
+    def _show_waiting(self, _: int, total: int) -> None:
+        """Show "Auditing…" once an audit reports that it has real work to do."""
+        if total and self._audit_pending:
             self.results.show_waiting()
 
-    def _note_cancel(self) -> None:
-        if self._awaited and not self.worker.busy and not self._pause.isActive():
-            self._awaited = False
+    def _show_if_canceled(self) -> None:
+        """Say that the audit was stopped, if no result came and no other audit is due."""
+        if self._audit_pending and not self.worker.busy and not self._pause.isActive():
+            self._audit_pending = False
             self.results.show_message("The audit was stopped", "", again=True)
-            self._enable()
+            self._enable_buttons()
 
-    def _enable(self) -> None:
+    def _enable_buttons(self) -> None:
         audit = self.results.audit
         self.workbook.setEnabled(audit is not None)
         self.calibrate.setEnabled(audit is not None)
         self.letter.setEnabled(audit is not None and audit.adjustment is not None)
 
-    def _show_trouble(self, trouble: str) -> None:
-        self.trouble.tell(f"Not saved: {trouble}", "bad")
-        self.trouble.setVisible(bool(trouble))
+    def _show_save_error(self, save_error: str) -> None:
+        self.save_error.tell(f"Not saved: {save_error}", "bad")
+        self.save_error.setVisible(bool(save_error))
 
-    def _rename(self, key: str, text: str) -> None:
-        case = self._keeper.case
-        self._keeper.edit(case.but(entries=case.entries.with_texts({key: text})), "Typing", key)
+    def _enter_name(self, key: str, text: str) -> None:
+        """Take what is typed as the customer's name or the account number."""
+        case = self._session.case
+        self._session.edit(case.but(entries=case.entries.with_texts({key: text})), "Typing", key)
 
-    def _give_factor(self, name: str, value: str) -> None:
+    def _enter_factor(self, name: str, value: str) -> None:
+        """Enter a missing factor's value in the periods that lack one."""
         if self._rates:
             with dialogs.reporting(self):
-                self._keeper.edit(
-                    cases.with_factor(self._keeper.case, self._rates, name, value), "Factor"
+                self._session.edit(
+                    cases.with_factor(self._session.case, self._rates, name, value), "Factor"
                 )
 
     def _change_status(self) -> None:
+        """Give the case the status chosen in the list. Reopening asks first."""
         status = self.status.currentData()
         self.form.account.finish_typing()
-        case, audit = self._keeper.case, self.results.audit
-        if case.closing:
-            if status != "closed" and dialogs.confirm(self, _REOPEN, "Reopen"):
-                self._keeper.settle(cases.reopened(case).but(status=status))
-        elif status != "closed":
-            self._keeper.edit(case.but(status=status), "Change of Status")
-        elif audit and self._rates and self.is_settled:
+        case, audit = self._session.case, self.results.audit if self.is_settled else None
+        if status != case.status and (not case.closing or dialogs.confirm(self, _REOPEN, "Reopen")):
             with dialogs.reporting(self):
-                self._keeper.settle(cases.closed(case, audit, self._rates, date.today()))
-        else:
-            dialogs.tell_error(self, "A case is closed with its result. Finish its audit first.")
-        self._follow()
-
-
-def _bare(case: Case) -> Case:
-    """The case without what has no bearing on its audit."""
-    return case.but(notes="", status="open")
-
-
-def _choice_of_rates(case: Case) -> object:
-    """What settles the rates that a case is audited at."""
-    return case.book, case.closing, case.drafts
+                changed = cases.with_status(case, status, audit, self._rates)
+                if changed.closing == case.closing:
+                    self._session.edit(changed, "Change of Status")
+                else:
+                    self._session.commit(changed)
+        self._show_edit()

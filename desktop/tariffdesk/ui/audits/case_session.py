@@ -1,20 +1,22 @@
-"""Holds the open case, saves it as it changes, and undoes changes."""
+"""The open case, which saves itself as it changes, and its undo stack."""
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from tariffdesk.library.case_store import Case, SavedCase, add_case, save_case
-from tariffdesk.library.database import ConflictError
+from tariffdesk.actions.saved_cases import save_case
+from tariffdesk.library.case_store import Case, SavedCase
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.errors import TariffdeskError
 
 SAVE_AFTER_MILLISECONDS = 600
 
 
-class CaseKeeper(QObject):
+class CaseSession(QObject):
+    """The open case: `case` as it is edited, and `saved` as the library last had it."""
+
     changed = Signal()
     # Why the case is not saved; empty once it is.
-    troubled = Signal(str)
+    save_error_changed = Signal(str)
     # Someone else saved first, so this case has become a copy. It carries what to tell the user.
     forked = Signal(str)
 
@@ -22,64 +24,64 @@ class CaseKeeper(QObject):
         super().__init__(parent)
         self.saved: SavedCase | None = None
         self.case = Case(book="")
-        self.trouble = ""
+        self.save_error = ""
         self.undo = QUndoStack(self)
         self._library = library
         self._timer = QTimer(self, singleShot=True, interval=SAVE_AFTER_MILLISECONDS)
         self._timer.timeout.connect(self.save)
 
-    def hold(self, saved: SavedCase | None) -> None:
-        """Whoever calls it shows the case."""
+    def open(self, saved: SavedCase | None) -> None:
+        """Switch to another case, or to none. It emits no `changed`: the caller shows the case."""
         self.saved, self.case = saved, saved.case if saved else Case(book="")
         self.undo.clear()
-        self._report("")
+        self._set_save_error("")
 
-    def edit(self, case: Case, what: str, typing_in: str = "") -> None:
-        """Edits that follow each other in one field, `typing_in`, are undone as one."""
+    def edit(self, case: Case, undo_text: str, typing_in: str = "") -> None:
+        """Change the case undoably. Consecutive edits to the field `typing_in` undo as one."""
         if case != self.case:
-            self.undo.push(_Edit(self, case, what, typing_in))
+            self.undo.push(_Edit(self, case, undo_text, typing_in))
 
-    def settle(self, case: Case) -> None:
-        """A change that Undo must not take back, such as closing. It is saved at once."""
+    def commit(self, case: Case) -> None:
+        """Make a change that Undo must not take back, such as closing, and save it at once."""
         self.undo.clear()
-        self.put(case)
+        self.set_case(case)
         self.save()
 
-    def put(self, case: Case) -> None:
+    def set_case(self, case: Case) -> None:
+        """Replace the case without an undo step, and save it after a pause."""
         self.case = case
         self._timer.start()
         self.changed.emit()
 
     def save(self) -> bool:
+        """Save any changes now, and return whether the case is saved."""
         self._timer.stop()
         try:
-            if self.saved and self.case != self.saved.case:
-                self._save_over(self.saved)
+            if self.saved:
+                self.saved, notice = save_case(self._library, self.saved, self.case)
+                if notice:
+                    self.forked.emit(notice)
         except TariffdeskError as error:
-            self._report(str(error))
+            self._set_save_error(str(error))
         else:
-            self._report("")
-        return not self.trouble
+            self._set_save_error("")
+        return not self.save_error
 
-    def _save_over(self, saved: SavedCase) -> None:
-        try:
-            self.saved = save_case(self._library, saved, self.case)
-        except ConflictError as conflict:
-            self.saved = add_case(self._library, self.case)
-            self.forked.emit(f"{conflict} Yours is now a case of its own, at the top of the list.")
-
-    def _report(self, trouble: str) -> None:
-        self.trouble = trouble
-        self.troubled.emit(trouble)
+    def _set_save_error(self, save_error: str) -> None:
+        self.save_error = save_error
+        self.save_error_changed.emit(save_error)
 
 
 class _Edit(QUndoCommand):
-    def __init__(self, keeper: CaseKeeper, case: Case, what: str, typing_in: str) -> None:
-        super().__init__(what)
-        self._keeper, self._typing_in = keeper, typing_in
-        self._before, self._after = keeper.case, case
+    """One undoable step: the whole case before and after."""
+
+    def __init__(self, session: CaseSession, case: Case, undo_text: str, typing_in: str) -> None:
+        super().__init__(undo_text)
+        self._session, self._typing_in = session, typing_in
+        self._before, self._after = session.case, case
 
     def id(self) -> int:
+        """Let Qt try to merge typing. It never merges a command whose id is -1."""
         return 1 if self._typing_in else -1
 
     def mergeWith(self, other: QUndoCommand) -> bool:
@@ -89,7 +91,7 @@ class _Edit(QUndoCommand):
         return True
 
     def redo(self) -> None:
-        self._keeper.put(self._after)
+        self._session.set_case(self._after)
 
     def undo(self) -> None:
-        self._keeper.put(self._before)
+        self._session.set_case(self._before)

@@ -15,7 +15,7 @@ AXIS_WIDTH = 70
 
 
 class AuditChart(BarChart):
-    """The differences have a plot of their own: beside the totals they would not show."""
+    """Two plots by month: the totals, and the differences, which would not show beside them."""
 
     _audit: Audit | None = None
 
@@ -30,23 +30,21 @@ class AuditChart(BarChart):
         months = [audited.bill.period.month for audited in bills]
         named = [(x, f"{month_abbr[m.month]} ’{m.year % 100:02}") for x, m in enumerate(months)]
         billed, correct, barred = QColor(AMBER), tone("accent"), tone("quiet")
-        any_barred = any(audited.is_barred for audited in bills)
-        titles = (
-            key(billed, "Billed") + key(correct, "Correct"),
-            key(tone("bad"), "Billed less correct")
-            + key(barred, "Past the time limit") * any_barred,
-        )
+        difference_key = key(tone("bad"), "Billed less correct")
+        if any(audited.is_barred for audited in bills):
+            difference_key += key(barred, "Past the time limit")
+        titles = key(billed, "Billed") + key(correct, "Correct"), difference_key
         for plot, title in zip((self.totals, self.differences), titles, strict=True):
             self.prepare(plot, title, len(named))
             plot.getAxis("left").setWidth(AXIS_WIDTH)
             plot.getAxis("bottom").setTicks([named[:: ceil(len(named) / MOST_MONTHS_NAMED)]])
-        whole = {x: audited for x, audited in enumerate(bills) if audited.difference is not None}
+        complete = {x: audited for x, audited in enumerate(bills) if audited.difference is not None}
         totals = self.totals
         add_bars(totals, {x - BAR / 2: b.billed_total for x, b in enumerate(bills)}, BAR, billed)
-        add_bars(totals, {x + BAR / 2: b.bill.total for x, b in whole.items()}, BAR, correct)
-        for in_time, colour in ((True, tone("bad")), (False, barred)):
-            gaps = {x: b.difference or 0 for x, b in whole.items() if b.in_time == in_time}
-            add_bars(self.differences, gaps, 2 * BAR, colour)
+        add_bars(totals, {x + BAR / 2: b.bill.total for x, b in complete.items()}, BAR, correct)
+        for in_time, color in ((True, tone("bad")), (False, barred)):
+            gaps = {x: b.difference or 0 for x, b in complete.items() if b.in_time == in_time}
+            add_bars(self.differences, gaps, 2 * BAR, color)
 
     def redraw(self) -> None:
         if self._audit:

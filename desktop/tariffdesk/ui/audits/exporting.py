@@ -1,4 +1,4 @@
-"""Saves a case's workbook or letter, off the UI thread."""
+"""Saving a case's workbook or letter, off the UI thread."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,33 +16,37 @@ from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
 
 
 @dataclass(frozen=True, slots=True)
-class Export:
+class ExportFormat:
+    """A kind of file that an audit is exported as, with the captions of its Save dialog."""
+
     title: str
-    ending: str
-    files: str
+    name_ending: str
+    file_filter: str
     write: Callable[[Audit, Path], None]
 
 
-WORKBOOK = Export("Export Workbook", "audit.xlsx", "Excel workbook (*.xlsx)", export_workbook)
-LETTER = Export("Export Letter", "letter.pdf", "PDF (*.pdf)", export_letter)
+WORKBOOK = ExportFormat("Export Workbook", "audit.xlsx", "Excel workbook (*.xlsx)", export_workbook)
+LETTER = ExportFormat("Export Letter", "letter.pdf", "PDF (*.pdf)", export_letter)
 
 
 class Exporter:
-    """Each kind of export has its own worker, so that one never overtakes the other."""
+    """Saves one kind of export. Each has its own worker, so that neither overtakes the other."""
 
-    def __init__(self, parent: QWidget, kind: Export, tell: Callable[[str], object]) -> None:
+    def __init__(
+        self, parent: QWidget, kind: ExportFormat, show_status: Callable[[str], object]
+    ) -> None:
         self.worker = Worker(parent)
         self.strip = ProgressStrip(self.worker, "Exporting…")
-        self._parent, self._kind, self._tell = parent, kind, tell
+        self._parent, self._kind, self._show_status = parent, kind, show_status
 
-    def export(self, case: Case, audit_of: Callable[[Progress], Audit]) -> None:
-        """Asks where to save it. `audit_of` gives the case's audit, off the UI thread."""
+    def export(self, case: Case, get_audit: Callable[[Progress], Audit]) -> None:
+        """Ask where to save, then write the file. `get_audit` is called off the UI thread."""
         kind = self._kind
-        name = f"{case.title} {kind.ending}"
-        if path := dialogs.file_to_save(self._parent, kind.title, name, kind.files):
+        name = f"{case.title} {kind.name_ending}"
+        if path := dialogs.file_to_save(self._parent, kind.title, name, kind.file_filter):
 
             def write(progress: Progress) -> None:
-                kind.write(audit_of(progress), path)
+                kind.write(get_audit(progress), path)
 
             failed = with_message(partial(dialogs.tell_error, self._parent))
-            self.worker.start(write, lambda _: self._tell(f"Saved {path}"), failed)
+            self.worker.start(write, lambda _: self._show_status(f"Saved {path}"), failed)

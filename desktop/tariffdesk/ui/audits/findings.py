@@ -10,7 +10,8 @@ from tariffdesk.tariff.wording import capitalised
 from tariffdesk.ui.common.reading_pane import Paragraph
 
 
-def findings(audit: Audit, fields: AccountFields) -> Iterator[Paragraph]:
+def finding_paragraphs(audit: Audit, fields: AccountFields) -> Iterator[Paragraph]:
+    """Yield the Findings tab's text: causes, corrected readings, flags and warnings."""
     yield Paragraph(lead="Causes", tone="accent")
     for finding in audit.findings:
         sureness = f" ({finding.sureness.lower()})" if finding.sureness else ""
@@ -22,7 +23,7 @@ def findings(audit: Audit, fields: AccountFields) -> Iterator[Paragraph]:
     if audit.corrections:
         yield Paragraph(lead="Readings corrected", tone="accent")
         yield from (Paragraph(notice.text) for notice in audit.corrections)
-    yield Paragraph(lead="Checks on the bills themselves", tone="accent")
+    yield Paragraph(lead="Flags on the bills", tone="accent")
     yield from (Paragraph(notice.text, tone="caution") for notice in audit.checks)
     if not audit.checks:
         yield Paragraph("Nothing looks odd in their dates or usage.", tone="quiet")
@@ -31,13 +32,14 @@ def findings(audit: Audit, fields: AccountFields) -> Iterator[Paragraph]:
         yield from (Paragraph(fields.reworded(text), tone="caution") for text in audit.warnings)
 
 
-def as_closed(closing: Closing, *, with_bills: bool) -> Iterator[Paragraph]:
+def closing_paragraphs(closing: Closing, *, with_bills: bool) -> Iterator[Paragraph]:
+    """Yield the result that a case was closed with, and the revisions that it used."""
     yield Paragraph(lead=f"As closed on {short_date(closing.day)}", tone="accent")
     yield from (Paragraph(text) for text in (closing.verdict, *closing.findings))
     for bill in closing.bills if with_bills else ():
-        told = f"billed {dollars(bill.billed)}, correct {dollars(bill.correct)}"
+        totals = f"billed {dollars(bill.billed)}, correct {dollars(bill.correct)}"
         yield Paragraph(
-            f"{told}, owed to the customer {dollars(bill.adjustment)}", f"{bill.month}:"
+            f"{totals}, owed to the customer {dollars(bill.adjustment)}", f"{bill.month}:"
         )
         yield from (Paragraph(f"{n.label}: {dollars(n.amount)}", depth=1) for n in bill.lines)
     yield Paragraph(lead="Revisions used", tone="accent")

@@ -13,8 +13,8 @@ from tariffdesk.ui.common.widgets import Label, button, column, panel, row
 TALLEST = 150
 
 
-class Provisional(QScrollArea):
-    """Lists why an amount is provisional. `buttons` has each reason's buttons, by its key."""
+class ProvisionalReasons(QScrollArea):
+    """The list of why an amount is provisional. `buttons` has each reason's, by its key."""
 
     confirmed = Signal(object)
     confirmations_withdrawn = Signal()
@@ -36,56 +36,62 @@ class Provisional(QScrollArea):
         self.hide()
 
     def show_audit(self, audit: Audit, *, read_only: bool) -> None:
+        """List an audit's reasons and what has been confirmed, or hide if it has neither."""
         # The results ask for a missing factor themselves.
         reservations = [each for each in audit.provisional if each.kind != "missing_factor"]
         if (shown := (reservations, audit.confirmed, read_only)) == self._shown:
             return
         self._shown, rows = shown, column()
         rows.setSpacing(4)
-        self.buttons = {r.key: [] if read_only else self._buttons(r) for r in reservations}
+        self.buttons = {r.key: [] if read_only else self._make_buttons(r) for r in reservations}
         self.reasons = [Label(f"{r.text} {r.cure}", "caution", wrap=True) for r in reservations]
         for reason, buttons in zip(self.reasons, self.buttons.values(), strict=True):
-            rows.addLayout(one := row(reason, *buttons))
-            one.setStretch(0, 1)
+            rows.addLayout(line := row(reason, *buttons))
+            line.setStretch(0, 1)
         if audit.confirmed:
-            said = " ".join(f"{each.confirming}." for each in audit.confirmed)
-            words = Label(f"Confirmed: {said}", "quiet", wrap=True)
+            confirmations = " ".join(f"{each.confirming}." for each in audit.confirmed)
+            label = Label(f"Confirmed: {confirmations}", "quiet", wrap=True)
             withdraw = self.confirmations_withdrawn.emit
             self.buttons[""] = [] if read_only else [button("Withdraw", withdraw)]
-            rows.addLayout(one := row(words, *self.buttons[""]))
-            one.setStretch(0, 1)
+            rows.addLayout(line := row(label, *self.buttons[""]))
+            line.setStretch(0, 1)
         # The button that was just clicked may be among the old ones.
         if old := self.takeWidget():
             old.deleteLater()
         self.setWidget(panel(rows))
         self.setVisible(bool(reservations or audit.confirmed))
-        self._fit()
+        self._fit_height()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self._fit()
+        self._fit_height()
 
-    def _fit(self) -> None:
+    def _fit_height(self) -> None:
+        """Be as tall as the reasons need, up to TALLEST."""
         rows: QWidget | None = self.widget()
         if rows:
             self.setFixedHeight(min(max(rows.heightForWidth(self.width()), 0) + 2, TALLEST))
 
-    def _buttons(self, reservation: Reservation) -> list[QPushButton]:
-        made = []
+    def _make_buttons(self, reservation: Reservation) -> list[QPushButton]:
+        """Make the buttons that cure or confirm one reason."""
+        buttons = []
         if reservation.kind == "practice":
-            made.append(button("Calibrate…", self.calibration_wanted.emit))
+            buttons.append(button("Calibrate…", self.calibration_wanted.emit))
         elif reservation.kind == "discovery":
-            made.append(button("Found Today", self.found_today.emit))
+            buttons.append(button("Found Today", self.found_today.emit))
         elif reservation.kind == "unknown_line":
-            made.append(outside := button("Outside the Tariff", lambda: None))
+            buttons.append(outside := button("Outside the Tariff", lambda: None))
             outside.setMenu(menu := QMenu(outside))
-            for words, taxed in (("Not Taxed", False), ("Taxed with the Rest of the Bill", True)):
-                menu.addAction(words, partial(self.marked_outside.emit, reservation.subject, taxed))
+            for caption, taxed in (("Not Taxed", False), ("Taxed with the Rest of the Bill", True)):
+                menu.addAction(
+                    caption, partial(self.marked_outside.emit, reservation.subject, taxed)
+                )
         if reservation.confirming:
-            made.append(button("Confirm…", partial(self._confirm, reservation)))
-        return made
+            buttons.append(button("Confirm…", partial(self._confirm, reservation)))
+        return buttons
 
     def _confirm(self, reservation: Reservation) -> None:
+        """Ask the user to confirm a reason, and emit it if they do."""
         question = f"Do you confirm this? The workbook will record it.\n\n{reservation.confirming}."
         if dialogs.confirm(self, question, "Confirm"):
             self.confirmed.emit(reservation)

@@ -13,6 +13,8 @@ AXIS_ROOM, LABEL_GAP = 110, 6
 
 
 class StudyChart(BarChart):
+    """A bar chart of one series, or of two side by side."""
+
     _names: Sequence[str] = ()
 
     def __init__(self) -> None:
@@ -22,7 +24,7 @@ class StudyChart(BarChart):
     def show_bars(
         self, names: Sequence[str], series: Mapping[str, Sequence[Exact]], sign: str = "$"
     ) -> None:
-        """One series or two, by their captions. A name may have two lines."""
+        """Draw one series or two, keyed by caption. A bar's name may have several lines."""
         self._names, self._series = names, series
         self.plot.getAxis("left").sign = sign
         self.redraw()
@@ -31,24 +33,24 @@ class StudyChart(BarChart):
         if not self._names:
             return
         count = len(self._series)
-        colours = dict(zip(self._series, (QColor(AMBER), tone("accent"))[-count:], strict=True))
-        title = "".join(key(colour, caption) for caption, colour in colours.items())
+        colors = dict(zip(self._series, (QColor(AMBER), tone("accent"))[-count:], strict=True))
+        title = "".join(key(color, caption) for caption, color in colors.items())
         self.prepare(self.plot, title, len(self._names))
         for place, (caption, heights) in enumerate(self._series.items()):
             shift = (place - (count - 1) / 2) * BAR
             bars = {x + shift: height for x, height in enumerate(heights)}
-            add_bars(self.plot, bars, 2 * BAR / count, colours[caption])
+            add_bars(self.plot, bars, 2 * BAR / count, colors[caption])
         ends = [0.0, *(float(height) for own in self._series.values() for height in own)]
         # Counts never go by halves, so even the least of them get a few whole steps.
         self.plot.setYRange(min(ends), max(*ends, 0 if min(ends) else 8), padding=0.04)
-        self._name_bars()
+        self._label_bars()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self._name_bars()
+        self._label_bars()
 
-    def _name_bars(self) -> None:
-        """As many as there is room for."""
+    def _label_bars(self) -> None:
+        """Label as many of the bars as there is room for."""
         if self._names:
             metrics, axis = self.fontMetrics(), self.plot.getAxis("bottom")
             widest = max(metrics.size(0, name).width() for name in self._names) + LABEL_GAP

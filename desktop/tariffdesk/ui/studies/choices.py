@@ -1,13 +1,17 @@
 """What to study: the book, the usage, the two sets of rates, and any factor that is missing."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import partial
+from typing import TypeVar
 
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QRadioButton, QWidget
 
+from tariffdesk.actions.browsing import open_book, open_books
+from tariffdesk.actions.cases import likely_book
 from tariffdesk.actions.studies import Population, Sides, both_rates, usual_days
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.formats.parse_input import typed_number
@@ -15,14 +19,17 @@ from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import naming
 from tariffdesk.tariff.formatting import counted
+from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common.day_edit import DayEdit
 from tariffdesk.ui.common.form import Line
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, heading, row
 
+T = TypeVar("T")
+
 
 @dataclass(frozen=True)
 class Study:
-    """A `proposed` of None stands for the drafts."""
+    """What the tabs work on, as it is chosen. A `proposed` of None stands for the drafts."""
 
     book: Book
     population: Population | None
@@ -32,14 +39,24 @@ class Study:
 
     @property
     def sides(self) -> Sides:
+        """The present and the proposed rates."""
         return both_rates(self.book, self.present, self.proposed)
 
+    def keeping_open(self, work: Callable[[Progress], T]) -> Callable[[Progress], T]:
+        """Wrap background work so that it holds this study, whose extract closes once let go."""
+        return partial(self._run, work)
 
-class Choices(QWidget):
+    def _run(self, work: Callable[[Progress], T], progress: Progress) -> T:
+        return work(progress)
+
+
+class StudyChoices(QWidget):
+    """The panel on the left of the workspace, where a study is chosen."""
+
     changed = Signal()
     # The user has turned to another book.
     book_chosen = Signal()
-    extract_wanted, intervals_wanted, made_up_wanted = Signal(), Signal(), Signal()
+    extract_wanted, intervals_wanted, sample_data_wanted = Signal(), Signal(), Signal()
 
     def __init__(self, library: Library) -> None:
         super().__init__()
@@ -52,24 +69,24 @@ class Choices(QWidget):
         )
         self.usage = Label(wrap=True)
         self.open = button("&Open…", self.extract_wanted.emit)
-        self.make_up = button("&Generate Sample Data", self.made_up_wanted.emit)
+        self.generate = button("&Generate Sample Data", self.sample_data_wanted.emit)
         self.intervals = button("Add Intervals…", self.intervals_wanted.emit)
         self.present = DayEdit(date.today(), "Present rates")
         self.proposed = DayEdit(date.today(), "Proposed rates")
         self.drafts, self.dated = QRadioButton(), QRadioButton("Those i&n force on")
         self.factors: dict[str, Line] = {}
         self._fields: dict[str, Field] = {}
-        self._asking = Label(wrap=True)
-        self._use = button("Use", self.changed.emit)
+        self._factor_hint = Label(wrap=True)
+        self._use_factors = button("Use", self.changed.emit)
         self._lay_out()
         self.books.activated.connect(self._choose_book)
         for signal in (self.present.dateChanged, self.proposed.dateChanged, self.dated.toggled):
             signal.connect(self.changed)
         self.dated.toggled.connect(self.proposed.setEnabled)
-        self.use(None)
+        self.set_population(None)
 
-    def study(self) -> Study | None:
-        """Raises TariffdeskError if a factor cannot be read."""
+    def read_study(self) -> Study | None:
+        """Return what is chosen, or None with no book. Raises if a factor cannot be read."""
         if self.book is None:
             return None
         factors = {}
@@ -81,16 +98,16 @@ class Choices(QWidget):
         return Study(self.book, self.population, factors, self.present.day(), proposed)
 
     def reload(self, code: str | None = None) -> None:
-        """Reads the library again, keeping what is chosen unless another book is named."""
-        books = [self._library.book(each) for each in self._library.book_codes()]
-        code = code or (self.book.code if self.book else None)
+        """Read the library again, keeping what is chosen unless another book is named."""
+        books = open_books(self._library)
+        code = code or (self.book.code if self.book else "")
         self.books.clear()
-        for book in books:
+        for book in books.values():
             self.books.addItem(book.utility, book.code)
-        fullest = max(books, key=lambda book: len(book.latest()), default=None)
-        self._show_book(next((book for book in books if book.code == code), fullest))
+        self._show_book(books[likely_book(self._library, code)] if books else None)
 
-    def use(self, population: Population | None) -> None:
+    def set_population(self, population: Population | None) -> None:
+        """Take this as the open extract, and show its name and size."""
         self.population = population
         self.intervals.setVisible(bool(population and not population.made_up))
         if population is None:
@@ -102,25 +119,27 @@ class Choices(QWidget):
         size = f"{counted(len(extract), 'row')} of {counted(len(extract.accounts), 'account')}"
         self.usage.tell(f"{name or extract.path.name}\n{size}{metered}")
 
-    def ask_for(self, names: Iterable[str]) -> None:
-        """Adds a field for each of these factors that has none."""
+    def add_factor_fields(self, names: Iterable[str]) -> None:
+        """Add a field for each of these factors that has none yet."""
         known = {f.name: f for r in (self.book.revisions if self.book else ()) for f in r.factors}
         for name in (name for name in names if name in known and name not in self.factors):
             label, unit = known[name].label, known[name].unit
             self._fields[name] = Field(name, label, unit=unit, default="the book gives none")
             self.factors[name] = line = Line(self._fields[name])
-            caption = f"{label} ({name}), {unit}" if unit else f"{label} ({name})"
+            caption = f"{label}, {unit}" if unit else label
             line.setAccessibleName(caption)
             line.editingFinished.connect(self.changed)
             self._factor_rows.addRow(Label(caption, wrap=True), line)
             QWidget.setTabOrder([self.proposed, *self.factors.values()][-2], line)
-        self._show_asking()
+        self._show_factor_section()
 
-    def _show_asking(self) -> None:
-        self._asking.tell(
-            "A value given here holds for every bill that has none of its own.", "quiet"
+    def _show_factor_section(self) -> None:
+        """Show the Missing factors section only while it has a field."""
+        self._factor_hint.tell(
+            "A value entered here is used on every bill, whatever the book or the extract says.",
+            "quiet",
         )
-        for part in (self._factor_heading, self._asking, self._use):
+        for part in (self._factor_heading, self._factor_hint, self._use_factors):
             part.setVisible(bool(self.factors))
 
     def _lay_out(self) -> None:
@@ -131,25 +150,33 @@ class Choices(QWidget):
         self._factor_heading = heading("Missing factors", 1)
         layout = column(top)
         for group in (
-            (heading("Extract", 1), self.usage, row(self.open, self.make_up), self.intervals),
+            (heading("Extract", 1), self.usage, row(self.open, self.generate), self.intervals),
             (heading("Present rates", 1), Label("Those in force on"), self.present),
             (heading("Proposed rates", 1), self.drafts, self.dated, self.proposed),
-            (self._factor_heading, self._factor_rows, row(self._use, None), self._asking),
+            (
+                self._factor_heading,
+                self._factor_rows,
+                row(self._use_factors, None),
+                self._factor_hint,
+            ),
         ):
             layout.addSpacing(SPACING)
             layout.addLayout(inner := column(*group))
             inner.setSpacing(SPACING // 2)
         layout.addStretch(1)
         self.setLayout(layout)
-        self._show_asking()
+        self._show_factor_section()
 
     def _choose_book(self) -> None:
+        """Turn to the book that the user has picked in the list."""
         if self.book and self.books.currentData() != self.book.code:
-            self._show_book(self._library.book(self.books.currentData()))
+            self._show_book(open_book(self._library, self.books.currentData()))
             self.book_chosen.emit()
 
     def _show_book(self, book: Book | None) -> None:
+        """Show a book. Turning to another one clears the factors and resets the dates."""
         earlier = self.book
+        # An unchanged book stays the same object, which is how the workspace tells.
         self.book = earlier if book == earlier else book
         self.setEnabled(book is not None)
         if book is None:
@@ -166,4 +193,4 @@ class Choices(QWidget):
                 self.proposed.set_day(proposed or present)
                 (self.dated if proposed else self.drafts).setChecked(True)
             self.proposed.setEnabled(proposed is not None)
-            self._show_asking()
+            self._show_factor_section()

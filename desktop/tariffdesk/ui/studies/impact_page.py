@@ -4,26 +4,34 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QComboBox, QStackedWidget, QTabBar
 
-from tariffdesk.actions.studies import export_exhibit, typical_tables
+from tariffdesk.actions.studies import (
+    export_exhibit,
+    measure_impact,
+    typical_schedules,
+    typical_tables,
+)
 from tariffdesk.library.library import Library
 from tariffdesk.studies import result_tables
-from tariffdesk.studies.amount_change import Change
 from tariffdesk.studies.distributions import RANKINGS
-from tariffdesk.studies.impact import Impact, Revenue, study_impact
-from tariffdesk.tariff.formatting import NOTHING
+from tariffdesk.studies.impact import Impact, Revenue
+from tariffdesk.studies.result_tables import TotalRow
+from tariffdesk.tariff.messages import for_window
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common.figure_table import FigureTable, Row
 from tariffdesk.ui.common.panes import stacked
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, heading, panel, row
-from tariffdesk.ui.studies.page import EXCEL, ChartPlace, Page, show_table, tell
+from tariffdesk.ui.studies.page import EXCEL, LazyChart, StudyPage, show_or_hide, show_table
 
 VIEWS = ("Revenue", "Proof", "Bill Changes", "Most Affected", "Frequency", "Notes")
 REVENUE, PROOF, CHANGES, AFFECTED, FREQUENCY, NOTES = range(len(VIEWS))
 MOST_REASONS, MOST_CHARTED = 200, 11
+_NO_DRAFTS = "The book has no drafts yet. Start one under Tariffs, or use Solve for a Price."
 
 
-class ImpactPage(Page):
+class ImpactPage(StudyPage):
+    """The Impact tab, with one of VIEWS under the verdict."""
+
     WITHOUT_EXTRACT = "What do new rates do to revenue, and to whom?"
     impact: Impact
 
@@ -43,9 +51,9 @@ class ImpactPage(Page):
         )
         self.rankings.setAccessibleName("Order of the accounts")
         self.rankings.addItems(RANKINGS)
-        self.table, self.chart = FigureTable("Figures of the study"), ChartPlace()
+        self.table, self.chart = FigureTable("Figures of the study"), LazyChart()
         self.left_out, self.notes = FigureTable("Rows left out"), ReadingPane("Warnings")
-        self.case = button("Open as Audit &Case", self._open)
+        self.case = button("Open as Audit &Case", self._open_account)
         self._lay_out()
         for signal in (
             self.views.currentChanged,
@@ -53,17 +61,17 @@ class ImpactPage(Page):
             self.rankings.activated,
         ):
             signal.connect(self._show_view)
-        self.table.activated.connect(self._open)
-        self.left_out.activated.connect(self._open)
+        self.table.activated.connect(self._open_account)
+        self.left_out.activated.connect(self._open_account)
 
     def refresh(self) -> None:
         study = self.study
 
         def work(progress: Progress) -> Impact:
             assert study.population
-            return study_impact(study.population.extract, *study.sides, study.factors, progress)
+            return measure_impact(study.population, study.sides, study.factors, progress)
 
-        self.run("Billing at both sets of rates…", work, self._show)
+        self.run("Billing at both sets of rates…", work, self._show_impact)
 
     def export_exhibit(self) -> None:
         if not (self.has_result and self.impact.whole):
@@ -71,10 +79,10 @@ class ImpactPage(Page):
         impact, library, factors = self.impact, self._library, self.study.factors
 
         def write(path: Path, progress: Progress) -> None:
-            sides, usual = impact.comparison.pinned, impact.typical_kwh
-            export_exhibit(
-                path, sides, impact, *typical_tables(library, sides, usual, factors, progress)
-            )
+            sides = impact.comparison.pinned
+            schedules = typical_schedules(sides, impact)
+            tables, reasons = typical_tables(library, sides, schedules, factors, progress)
+            export_exhibit(path, sides, impact, tables, reasons)
 
         self.save("Export Exhibit", f"{impact.extract.path.stem} impact.xlsx", EXCEL, write)
 
@@ -86,20 +94,20 @@ class ImpactPage(Page):
         self._panes.addWidget(stacked({self.left_out: 5000, self.notes: 5000}, SPACING))
         views = row(self.views, None, self.schedules)
         parts = top, self.scope, self.caution, self.saving, views, self._panes, self._case_row
-        self.lay_out(layout := column(*parts))
+        self.set_result_layout(layout := column(*parts))
         layout.setStretchFactor(self._panes, 1)
 
-    def _show(self, impact: Impact) -> None:
+    def _show_impact(self, impact: Impact) -> None:
         self.impact, chosen = impact, self.schedules.currentData()
         self.verdict.tell(impact.verdict, None if impact.whole else "caution")
         self.scope.tell(impact.scope)
-        told = [impact.left_out_words, "Notes says why." * bool(impact.whole and impact.left_out)]
-        told += [self.asking_for(impact.lacking)]
+        cautions = [impact.left_out_words]
+        if impact.whole and impact.left_out:
+            cautions.append("Notes says why.")
+        cautions.append(self.ask_for_factors(impact.missing_factors))
         if self.study.proposed is None and not self.study.book.drafts:
-            told += [
-                "The book has no drafts yet. Start one under Tariffs, or use Solve for a Price."
-            ]
-        tell(self.caution, " ".join(filter(None, told)), "caution")
+            cautions.append(_NO_DRAFTS)
+        show_or_hide(self.caution, " ".join(filter(None, cautions)), "caution")
         self.export.setEnabled(impact.whole is not None)
         self.schedules.clear()
         for revenue in filter(None, (impact.whole, *impact.schedules)):
@@ -109,7 +117,8 @@ class ImpactPage(Page):
             self.left_out, result_tables.left_out_table(impact)[: MOST_REASONS + 1], range(4)
         )
         self.left_out.setVisible(bool(impact.left_out))
-        self.notes.tell(map(Paragraph, impact.warnings or ("There are no warnings.",)))
+        warnings = impact.warnings or ("There are no warnings.",)
+        self.notes.tell(Paragraph(for_window(text)) for text in warnings)
         count = len(impact.left_out) + len(impact.warnings)
         self.views.setTabText(NOTES, VIEWS[NOTES] + (f" ({count})" if count else ""))
         self.views.setVisible(impact.whole is not None)
@@ -117,14 +126,17 @@ class ImpactPage(Page):
 
     @property
     def _view(self) -> int:
+        """The view to show: the chosen one, or Notes if no bill could be compared."""
         return self.views.currentIndex() if self.impact.whole else NOTES
 
     @property
     def _revenue(self) -> Revenue:
+        """The revenue of the chosen schedule, or of all."""
         assert self.impact.whole
         return (self.impact.whole, *self.impact.schedules)[self.schedules.currentIndex()]
 
     def _show_view(self) -> None:
+        """Fill the chart and the table for the chosen view."""
         view, impact = self._view, self.impact
         self._panes.setCurrentIndex(view == NOTES)
         self.schedules.setVisible(view not in (REVENUE, NOTES))
@@ -132,54 +144,47 @@ class ImpactPage(Page):
         self.rankings.setVisible(view == AFFECTED)
         self._case_row.setVisible(view == AFFECTED or (view == NOTES and bool(impact.left_out)))
         if view == REVENUE:
-            self.chart.show_changes(_largest(impact.schedules))
+            self.chart.show_changes(impact.largest_changes(MOST_CHARTED))
             show_table(self.table, result_tables.revenue_table(impact))
         elif view == PROOF:
             self._show_proof()
         elif view == CHANGES:
             bars = self._revenue.histogram
-            names = [bar.label.replace(" ", "\n", 1).replace(" or ", "\nor ") for bar in bars]
+            names = ["\n".join(bar.label_lines) for bar in bars]
             self.chart.show_bars(names, {"Accounts": [bar.accounts for bar in bars]}, "")
             show_table(self.table, result_tables.histogram_table(self._revenue))
         elif view == AFFECTED:
-            ranking = self.rankings.currentText()
+            ranking = RANKINGS[self.rankings.currentIndex()]
             show_table(
                 self.table, result_tables.affected_table(impact, self._revenue, ranking), (0, 1)
             )
         elif view == FREQUENCY:
             bands = self._revenue.frequency
-            names = ["\n".join(band.label.rsplit(" ", 1)) for band in bands]
-            names = [name.removeprefix("Over ") for name in names]
+            names = [band.chart_label for band in bands]
             self.chart.show_bars(names, {"Bills, by kWh": [band.bills for band in bands]}, "")
             show_table(self.table, result_tables.frequency_table(self._revenue))
         self.case.setEnabled(bool(self._rows_to_open()))
 
     def _show_proof(self) -> None:
+        """Show the chosen schedule's proof of revenue, or each schedule's in turn."""
         rows = []
         for revenue in [self._revenue] if self._revenue.code else self.impact.schedules:
             headings, *lines = result_tables.proof_table(revenue)
             rows.append(Row((revenue.name, *[""] * (len(headings) - 1)), "accent", bold=True))
-            rows += [Row(cells, bold=cells[0] == result_tables.TOTAL) for cells in lines]
+            rows += [Row(cells, bold=isinstance(cells, TotalRow)) for cells in lines]
         self.table.show_rows(headings, rows)
 
     def _rows_to_open(self) -> list[int]:
-        """A row of the extract for each line of the table in view."""
+        """Return a row of the extract for each line of the table in view, if it lists accounts."""
         if self._view == AFFECTED:
-            return [one.row for one in self._revenue.most_affected[self.rankings.currentText()]]
+            return [
+                one.row
+                for one in self._revenue.most_affected[RANKINGS[self.rankings.currentIndex()]]
+            ]
         return [kind.row for kind in self.impact.left_out] if self._view == NOTES else []
 
-    def _open(self) -> None:
+    def _open_account(self) -> None:
+        """Open the selected line's account as an audit case."""
         if rows := self._rows_to_open():
             table = self.left_out if self._view == NOTES else self.table
             self.open_row(self.impact.comparison.rebillings[0], rows[max(table.currentRow(), 0)])
-
-
-def _largest(schedules: tuple[Revenue, ...]) -> dict[str, Change]:
-    """As many as can be named on a chart: those that change most, and the rest together."""
-    ranked = sorted(schedules, key=lambda own: (-abs(own.change), -own.present))
-    rest = ranked[MOST_CHARTED - 1 :] if len(ranked) > MOST_CHARTED else []
-    named: dict[str, Change] = {own.code: own for own in ranked[: len(ranked) - len(rest)]}
-    if rest:
-        sums = sum((r.present for r in rest), NOTHING), sum((r.proposed for r in rest), NOTHING)
-        named[f"{len(rest)} others"] = Change(*sums)
-    return named

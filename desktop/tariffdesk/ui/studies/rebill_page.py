@@ -1,21 +1,18 @@
 """Rebill: every row at the rates of its own dates, and the differences by schedule and cause."""
 
-from datetime import date
-from decimal import Decimal
+from functools import partial
 
-import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from tariffdesk.actions.calibrating import calibrate_extract, practice_hint
-from tariffdesk.actions.rebilling import export_results
-from tariffdesk.formats.extract.batches import NO_DAY
+from tariffdesk.actions.rebilling import audit_sample, export_results, rebill_extract
 from tariffdesk.library.library import Library
 from tariffdesk.metering.columns.arrays import Ints
-from tariffdesk.studies.amount_change import signed_dollars
-from tariffdesk.studies.difference_causes import NOT_AUDITED, Causes, Group, find_causes
-from tariffdesk.studies.rebilling import Rebilling, in_dollars, rebill
-from tariffdesk.tariff.formatting import counted, dollars, listed
+from tariffdesk.studies.difference_causes import Causes, Group
+from tariffdesk.studies.rebilling_report import BILL_HEADINGS, RebillingReport
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.formatting import counted, dollars
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common.background import ProgressStrip, Worker
 from tariffdesk.ui.common.calibration import CalibrationDialog
@@ -25,7 +22,7 @@ from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
 from tariffdesk.ui.common.theme import Tone
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, heading, panel, row
 from tariffdesk.ui.studies.choices import Study
-from tariffdesk.ui.studies.page import EXCEL, Page, tell
+from tariffdesk.ui.studies.page import EXCEL, StudyPage, show_or_hide
 
 MOST_ROWS, MOST_GROUPS = 200, 200
 NOTES_HEIGHT, SEARCH_WIDTH = 64, 200
@@ -33,12 +30,15 @@ NOTES_HEIGHT, SEARCH_WIDTH = 64, 200
 MOST_ROWS_FOR_EXCEL = 100_000
 _RESULT_FILES = {".xlsx": EXCEL, ".csv": "CSV (*.csv)", ".parquet": "Parquet (*.parquet)"}
 _GROUP_HEADINGS = ("Schedule", "Likely cause", "Bills", "Overbilled", "Underbilled")
-_ROW_HEADINGS = ("Account", "Schedule", "From", "To", "About", "Billed", "Correct", "Difference")
-_GROUPINGS = {"By cause": (False, True), "By schedule": (True, False), "By both": (True, True)}
-_TONES: dict[str, Tone] = {"rounding": "quiet", "incomplete": "caution", "error": "bad"}
+# Each grouping's caption, and whether it goes by schedule and by cause.
+_GROUPINGS = (("By cause", False, True), ("By schedule", True, False), ("By both", True, True))
+_VERDICT_TONES: dict[str, Tone] = {"unchecked": "caution", "agrees": "good"}
+_GROUP_TONES: dict[str, Tone] = {"rounding": "quiet", "incomplete": "caution", "error": "bad"}
 
 
-class RebillPage(Page):
+class RebillPage(StudyPage):
+    """The Rebill tab: groups of differences above, and the chosen group's bills below."""
+
     WITHOUT_EXTRACT = "Did the billing system get every bill right?"
     # A billing practice has been drafted into the book.
     drafted = Signal()
@@ -63,9 +63,9 @@ class RebillPage(Page):
         self.search.setFixedWidth(SEARCH_WIDTH)
         self.grouping = QComboBox()
         self.grouping.setAccessibleName("Grouping of the differences")
-        self.grouping.addItems([*_GROUPINGS])
-        self.more = button("A&udit More", self._audit)
-        self.case = button("Open as Audit &Case", self._open)
+        self.grouping.addItems([caption for caption, *_ in _GROUPINGS])
+        self.more = button("A&udit More", self._audit_more)
+        self.case = button("Open as Audit &Case", self._open_account)
         self.export = button("Save Result…", self.save_result)
         self.calibrate = button("Calibrate…", self.open_calibration)
         self.practice = Label(tone="caution", wrap=True)
@@ -76,25 +76,30 @@ class RebillPage(Page):
         self.drafts.clicked.connect(self.refresh)
         self.groups.chosen.connect(self._choose_group)
         self.search.textEdited.connect(self._show_rows)
-        self.rows.activated.connect(self._open)
+        self.rows.activated.connect(self._open_account)
 
-    def key(self, study: Study) -> object:
+    def result_key(self, study: Study) -> object:
         return study.book, study.population, study.factors
 
     def refresh(self) -> None:
         study = self.study
         self._auditor.cancel()
         self.drafts.setVisible(bool(study.book.drafts))
-        rates = study.book.rates(drafts=self.drafts.isChecked())
+        drafts = self.drafts.isChecked()
 
         def work(progress: Progress) -> Causes:
             assert study.population
-            extract = study.population.extract
-            return Causes.unknown(rebill(extract, rates, study.factors, progress=progress))
+            extract, factors = study.population.extract, study.factors
+            return Causes.unknown(
+                rebill_extract(
+                    extract, study.book, drafts=drafts, factors=factors, progress=progress
+                )
+            )
 
-        self.run("Rebilling…", work, self._show)
+        self.run("Rebilling…", work, self._show_rebilling)
 
     def save_result(self) -> None:
+        """Ask for a file, and save every rebilled row in it."""
         if self.has_result:
             rebilling = self.causes.rebilling
             ending = ".xlsx" if len(rebilling.extract) <= MOST_ROWS_FOR_EXCEL else ".csv"
@@ -104,18 +109,16 @@ class RebillPage(Page):
 
     def open_calibration(self) -> None:
         if self.has_result:
-            # The study keeps its extract open until the work is done.
-            study, rebilling = self.study, self.causes.rebilling
-            dialog = CalibrationDialog(
-                self, self._library, lambda tell: (study, calibrate_extract(rebilling, tell))[1]
-            )
+            work = self.study.keeping_open(partial(calibrate_extract, self.causes.rebilling))
+            dialog = CalibrationDialog(self, self._library, work)
             dialog.drafted.connect(self._use_draft)
             dialog.open()
 
-    def _use_draft(self, done: str) -> None:
+    def _use_draft(self, message: str) -> None:
+        """Rebill with drafts counted, once a billing practice has been drafted."""
         self.drafts.setChecked(True)
-        self.told.emit(done)
-        self.forget()
+        self.status_message.emit(message)
+        self.discard_result()
         self.drafted.emit()
 
     def _lay_out(self) -> None:
@@ -130,50 +133,48 @@ class RebillPage(Page):
             top, self.summary, self.caution, self.practice, self.saving, tables, self.notes
         )
         layout.setStretchFactor(tables, 1)
-        self.lay_out(layout)
+        self.set_result_layout(layout)
 
-    def _show(self, causes: Causes) -> None:
-        rebilling = causes.rebilling
-        self.verdict.tell(*_verdict(rebilling))
-        self.summary.tell(_summary(rebilling))
-        tell(
-            self.caution, f"{_unchecked(rebilling)} {self.asking_for(rebilling.lacking)}", "caution"
-        )
-        warned = (f"{text} ({counted(n, 'bill')})" for text, n in rebilling.warnings.most_common())
-        notes = [Paragraph(text, tone="quiet") for text in (*rebilling.extract.warnings, *warned)]
+    def _show_rebilling(self, causes: Causes) -> None:
+        """Show a new rebilling, and start looking for what explains its differences."""
+        rebilling, report = causes.rebilling, RebillingReport(causes.rebilling)
+        verdict, standing = report.verdict
+        self.verdict.tell(verdict, _VERDICT_TONES.get(standing))
+        self.summary.tell(report.summary)
+        request = self.ask_for_factors(rebilling.missing_factors)
+        show_or_hide(self.caution, f"{report.unchecked} {request}", "caution")
+        notes = [Paragraph(text, tone="quiet") for text in report.warnings]
         self.notes.tell(notes)
         self.notes.setVisible(bool(notes))
         self._show_causes(causes)
-        tell(self.practice, "")
+        show_or_hide(self.practice, "")
         if causes.waiting.any():
-            study = self.study
-            self._auditor.start(
-                lambda progress: (study, practice_hint(rebilling, progress))[1],
-                self._offer_practice,
-                lambda text: self.sampling.tell(str(text), "bad"),
-            )
+            work = self.study.keeping_open(partial(practice_hint, rebilling))
+            self._auditor.start(work, self._offer_practice, self._show_audit_error)
 
     def _offer_practice(self, hint: str) -> None:
-        """Offers a practice that would explain differences, before any mistake is looked for."""
-        tell(self.practice, hint and f"{hint} Calibrate checks that on every bill.", "caution")
-        self._audit()
-
-    def _audit(self) -> None:
-        known, study = self.causes, self.study
-
-        def work(progress: Progress) -> Causes:
-            assert study.population
-            return find_causes(known, progress)
-
-        self._auditor.start(
-            work, self._show_causes, lambda text: self.sampling.tell(str(text), "bad")
+        """Show the practice that may explain differences, if any, then look for mistakes."""
+        show_or_hide(
+            self.practice, hint and f"{hint} Calibrate checks that on every bill.", "caution"
         )
+        self._audit_more()
+
+    def _audit_more(self) -> None:
+        """Audit the next few accounts whose differences have no cause yet."""
+        work = self.study.keeping_open(partial(audit_sample, self.causes))
+        self._auditor.start(work, self._show_causes, self._show_audit_error)
+
+    def _show_audit_error(self, error: TariffdeskError) -> None:
+        self.sampling.tell(str(error), "bad")
 
     def _show_causes(self, causes: Causes) -> None:
-        by_schedule, by_cause = _GROUPINGS[self.grouping.currentText()]
+        """List the groups of differences in the chosen grouping, and select the first."""
+        _, by_schedule, by_cause = _GROUPINGS[self.grouping.currentIndex()]
         self.causes, groups = causes, causes.groups(by_schedule=by_schedule, by_cause=by_cause)
         self._groups = groups[:MOST_GROUPS]
-        self.groups.show_rows(_GROUP_HEADINGS, [*map(_group_row, self._groups)], (0, 1))
+        unaudited = causes.waiting
+        rows = [_group_row(group, bool(unaudited[group.rows].all())) for group in self._groups]
+        self.groups.show_rows(_GROUP_HEADINGS, rows, (0, 1))
         self._unlisted = len(groups) - len(self._groups)
         self._upper.setVisible(bool(groups))
         self.groups.blockSignals(True)
@@ -183,102 +184,44 @@ class RebillPage(Page):
         self._show_rows()
 
     def _show_sampling(self) -> None:
+        """Say how much has been audited, and offer Audit More while some has not."""
         more = f" {counted(self._unlisted, 'more group')} not listed." if self._unlisted else ""
         self.sampling.tell(self.causes.sampling + more, "quiet")
         self.more.setVisible(not self._auditor.busy and bool(self.causes.waiting.any()))
 
     def _choose_group(self) -> None:
+        """List the selected group's bills in place of a search."""
         self.search.clear()
         self._show_rows()
 
-    def _wanted(self) -> tuple[Ints, str]:
-        """The rows to list, and the word for those that come first."""
-        extract, results = self.causes.rebilling.extract, self.causes.rebilling.rows
-        words = self.search.text().strip().casefold()
-        if self._groups and not words:
+    def _rows_to_list(self) -> tuple[Ints, str]:
+        """Return the rows of the search or the chosen group, and a word for those listed first."""
+        search = self.search.text().strip()
+        if self._groups and not search:
             group = self._groups[max(self.groups.currentRow(), 0)]
             return group.rows, "largest" if group.kind in ("difference", "rounding") else "first"
-        wanted = results.billed | (results.error > 0)
-        if words:
-            named = np.array([words in name.casefold() for name in extract.accounts])
-            wanted &= named[extract.account_of]
-        return np.flatnonzero(wanted), "first"
+        return RebillingReport(self.causes.rebilling).find_rows(search), "first"
 
     def _show_rows(self) -> None:
-        rows, which = self._wanted()
+        """Fill the table of bills, up to MOST_ROWS."""
+        rows, which = self._rows_to_list()
         self._listed = rows[:MOST_ROWS].tolist()
-        listed_rows = [_bill_row(self.causes, place) for place in self._listed]
-        self.rows.show_rows(_ROW_HEADINGS, listed_rows, (0, 1, 2, 3, 4))
+        report = RebillingReport(self.causes.rebilling)
+        listed_rows = [Row(report.bill_cells(n, self.causes.about(n))) for n in self._listed]
+        self.rows.show_rows(BILL_HEADINGS, listed_rows, (0, 1, 2, 3, 4))
         self.rows.selectRow(0)
         some = f"The {which} {MOST_ROWS} of " if len(rows) > MOST_ROWS else ""
         self.listing.setText(some + counted(len(rows), "row"))
         self.case.setEnabled(bool(self._listed))
 
-    def _open(self) -> None:
+    def _open_account(self) -> None:
+        """Open the selected bill's account as an audit case."""
         if self._listed:
             self.open_row(self.causes.rebilling, self._listed[max(self.rows.currentRow(), 0)])
 
 
-def _verdict(rebilling: Rebilling) -> tuple[str, Tone | None]:
-    found = rebilling.differences
-    checked, wrong = found.compared, found.over + found.under
-    if wrong:
-        verb = "differs" if wrong == 1 else "differ"
-        return f"{wrong:,} of {counted(checked, 'bill')} checked {verb} from the book.", None
-    if not checked:
-        return "No bill could be checked against what was billed.", "caution"
-    none = "No difference beyond rounding" if found.within_rounding else "No difference"
-    if _unchecked(rebilling):
-        return f"{none} in the {counted(checked, 'bill')} that could be checked.", "caution"
-    return f"{none} in {counted(checked, 'bill')}.", "good"
-
-
-def _summary(rebilling: Rebilling) -> str:
-    rows, found = rebilling.rows, rebilling.differences
-    over, under = dollars(found.overbilled), dollars(found.underbilled)
-    told = f"Overbilled {over}; underbilled {under}. " if found.over or found.under else ""
-    if found.within_rounding:
-        net = signed_dollars(found.rounding)
-        told += f"Within rounding: {counted(found.within_rounding, 'bill')}, net {net}. "
-    gifts = f", with {dollars(rebilling.gifts)} of round-up gifts" if rebilling.gifts else ""
-    whole, revenue = int(rows.complete.sum()), dollars(in_dollars(rows.total[rows.complete]))
-    if not whole:
-        return "No row could be billed in full."
-    bills = counted(whole, "bill")
-    return f"{told}At the rates of their own dates, the book gives {revenue} for {bills}{gifts}."
-
-
-def _unchecked(rebilling: Rebilling) -> str:
-    rows = rebilling.rows
-    counts = (
-        (rows.error > 0, "row", "with an error"),
-        (rows.billed & ~rows.complete, "bill", "without a factor"),
-        (rows.complete & ~rows.has_billed_total, "bill", "with no billed total"),
-    )
-    told = [f"{counted(int(own.sum()), noun)} {why}" for own, noun, why in counts if own.any()]
-    return f"Not checked: {listed(told)}." if told else ""
-
-
-def _group_row(group: Group) -> Row:
+def _group_row(group: Group, unaudited: bool) -> Row:
+    """Return a group's line in the table, colored by its kind."""
     money = (dollars(amount) if amount else "" for amount in (group.overbilled, group.underbilled))
-    tone: Tone | None = "quiet" if group.cause == NOT_AUDITED else _TONES.get(group.kind)
+    tone: Tone | None = "quiet" if unaudited else _GROUP_TONES.get(group.kind)
     return Row((group.schedule, group.cause, f"{len(group.rows):,}", *money), tone)
-
-
-def _bill_row(causes: Causes, place: int) -> Row:
-    extract, rows = causes.rebilling.extract, causes.rebilling.rows
-    days = (int(rows.start[place]), int(rows.end[place]))
-    billed, total = (Decimal(int(c[place])).scaleb(-2) for c in (rows.billed_total, rows.total))
-    return Row(
-        (
-            extract.accounts[extract.account_of[place]],
-            extract.schedules[extract.schedule_of[place]],
-            *("" if day == NO_DAY else date.fromordinal(day).isoformat() for day in days),
-            causes.about(place),
-            dollars(billed) if rows.has_billed_total[place] else "",
-            dollars(total) if rows.complete[place] else "",
-            signed_dollars(billed - total)
-            if rows.complete[place] & rows.has_billed_total[place]
-            else "",
-        )
-    )

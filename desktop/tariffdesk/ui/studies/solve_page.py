@@ -1,34 +1,33 @@
 """Solve for a Price: a revenue target, the prices that may move, and the drafts that result."""
 
-from collections import Counter
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 
 from tariffdesk.actions.rate_changes import price_list
-from tariffdesk.actions.studies import prices_on, put_into_drafts
+from tariffdesk.actions.studies import prices_on, put_into_drafts, sheets_to_solve, solve_for_prices
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.library import Library
-from tariffdesk.studies.amount_change import Change, signed_dollars
-from tariffdesk.studies.impact import ALL, left_out_words
+from tariffdesk.studies.amount_change import Change
+from tariffdesk.studies.impact import ALL, describe_left_out
 from tariffdesk.studies.price_search import Goal
-from tariffdesk.studies.result_tables import Table
-from tariffdesk.studies.solving import LackingError, Solution, solve
+from tariffdesk.studies.result_tables import solution_table
+from tariffdesk.studies.solving import MissingFactorsError, Solution
 from tariffdesk.tariff.book import title_of
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.formatting import counted, dollars, listed
+from tariffdesk.tariff.formatting import dollars, listed
 from tariffdesk.tariff.prices import Price
-from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.record import Location
 from tariffdesk.ui.common import dialogs
-from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
+from tariffdesk.ui.common.background import ProgressStrip, Worker
 from tariffdesk.ui.common.figure_table import FigureTable
 from tariffdesk.ui.common.price_tree import PriceItem, PriceTree, is_ticked, tick
 from tariffdesk.ui.common.question_form import Questions, next_month
 from tariffdesk.ui.common.widgets import Label, button, column, panel, row
 from tariffdesk.ui.studies.choices import Study
-from tariffdesk.ui.studies.page import Page, show_table, tell
+from tariffdesk.ui.studies.page import StudyPage, show_or_hide, show_table
 
 FORM_WIDTH = 336
 _PRESENT_COLUMN = 2
@@ -48,10 +47,12 @@ _FIELDS = (
     ),
     Field("effective", "New drafts take effect", "day"),
 )
-_HINT = "Give a target, check the prices that may move, and choose Solve."
+_HINT = "Enter a target, check the prices that may move, and choose Solve."
 
 
-class SolvePage(Page):
+class SolvePage(StudyPage):
+    """The Solve for a Price tab: the goal on the left, and the prices on the right."""
+
     WITHOUT_EXTRACT = "What prices would bring in the revenue that you need?"
     # The new prices are in the book's drafts.
     drafted = Signal()
@@ -67,20 +68,23 @@ class SolvePage(Page):
             {"kind": "percent", "by": "percent", "effective": next_month()}
         )
         self.figures, self.note = FigureTable("What the new prices bring in"), Label(wrap=True)
-        self.solve, self.keep = button("Solve", self._solve), button("Put into Drafts", self._keep)
+        self.solve, self.draft = (
+            button("Solve", self._solve),
+            button("Put into Drafts", self._put_into_drafts),
+        )
         self.solving = ProgressStrip(self._solver, "Rebilling…")
-        self.all_schedules = button("All Schedules", lambda: self._tick(schedules=True))
-        self.none = button("None", lambda: self._tick(schedules=False))
+        self.all_schedules = button("All Schedules", lambda: self._check_sheets(schedules=True))
+        self.none = button("None", lambda: self._check_sheets(schedules=False))
         self._lay_out()
-        self.questions.changed.connect(lambda: self._clear())
-        self.tree.itemChanged.connect(lambda: self._clear())
+        self.questions.changed.connect(lambda: self._clear_solution())
+        self.tree.itemChanged.connect(lambda: self._clear_solution())
 
-    def key(self, study: Study) -> object:
+    def result_key(self, study: Study) -> object:
         return study.book, study.population, study.factors, study.present
 
     def refresh(self) -> None:
         book = self.study.book
-        self.run("", lambda _: price_list(book), self._fill)
+        self.run("", lambda _: price_list(book), self._list_prices)
 
     def _lay_out(self) -> None:
         tree, header = self.tree, self.tree.header()
@@ -90,52 +94,55 @@ class SolvePage(Page):
         header.resizeSection(4, self.fontMetrics().horizontalAdvance("+000.00% "))
         self.figures.horizontalHeader().hide()
         self.figures.setSizeAdjustPolicy(FigureTable.SizeAdjustPolicy.AdjustToContents)
-        buttons = row(self.solve, None, self.keep)
+        buttons = row(self.solve, None, self.draft)
         side = panel(column(self.questions, buttons, self.solving, self.figures, self.note, None))
         side.setFixedWidth(FORM_WIDTH)
         above = row(Label("Check the prices that may move:"), None, self.all_schedules, self.none)
-        self.lay_out(row(side, column(above, tree)))
+        self.set_result_layout(row(side, column(above, tree)))
 
-    def _tick(self, *, schedules: bool) -> None:
+    def _check_sheets(self, *, schedules: bool) -> None:
+        """Check every schedule's prices and no rider's; or, without `schedules`, uncheck all."""
         codes = {s.code for s in self.study.book.revisions if schedules and s.kind == "schedule"}
         for code, top in self.tree.sheets.items():
             tick(top, code in codes)
 
-    def _fill(self, prices: dict[str, list[Price]]) -> None:
-        """The extract's schedules, and the riders that go with them. Ticks stay within a book."""
+    def _list_prices(self, prices: dict[str, list[Price]]) -> None:
+        """List the prices that may move, keeping those checked unless the book is another."""
         book, population = self.study.book, self.study.population
         assert population
-        ticked = (
+        checked = (
             {(code, p.key) for code, p in self.tree.ticked()} if self._book == book.code else set()
         )
-        used = [s for s in book.latest() if s.code in population.extract.schedules]
-        riders = (s for s in book.latest() if s.kind == "rider")
-        offered = [*used, *(r for r in riders if any(r.goes_with(s.code) for s in used))]
+        offered = sheets_to_solve(book, population)
         self._book = book.code
-        self.tree.fill(offered, prices, lambda code, price: (code, price.key) in ticked)
+        self.tree.fill(offered, prices, lambda code, price: (code, price.key) in checked)
         self._present = prices_on(book, self.study.present)
         with QSignalBlocker(self.tree):
             for item in self.tree.prices:
                 self._show_price(item)
         for place, top in enumerate(self.tree.sheets.values()):
-            top.setExpanded(is_ticked(top) if ticked else not place)
-        schedules = {sheet.code: title_of(sheet) for sheet in used}
+            top.setExpanded(is_ticked(top) if checked else not place)
+        schedules = {sheet.code: title_of(sheet) for sheet in offered if sheet.kind == "schedule"}
         scope = Field("schedule", "Revenue of", "choice", choices=schedules, default=ALL.lower())
         chosen = self.questions.text(scope.key)
         self.questions.ask((scope, *_FIELDS), schedule=chosen if chosen in schedules else "")
-        self._clear()
+        self._clear_solution()
 
     def _show_price(self, item: PriceItem, solved: Decimal | None = None) -> None:
-        """A change is from the price in force. Until solved, the new one is the draft's."""
+        """Show a price's value in force, its new value and the change.
+
+        Until it is solved, the new value is the draft's.
+        """
         present = self._present.get((item.code, item.price.key))
         item.setText(_PRESENT_COLUMN, "" if present is None else dollars(present))
         new = item.price.value if solved is None else solved
         if solved is None and new == present:
             item.show_new(None)
         else:
-            item.show_new(new, Change(abs(present or Decimal(0)), abs(new)).figures[3])
+            item.show_new(new, Change(abs(present or Decimal(0)), abs(new)).share_text)
 
-    def _clear(self, why: str = "") -> None:
+    def _clear_solution(self, error: str = "") -> None:
+        """Stop solving and drop any solution, then show `error` or else the hint."""
         self._solver.cancel()
         if self.solution:
             with QSignalBlocker(self.tree):
@@ -143,10 +150,10 @@ class SolvePage(Page):
                     self._show_price(item)
         self.solution = None
         self.figures.hide()
-        self.keep.setEnabled(False)
-        tell(self.note, why or _HINT, "bad" if why else "quiet")
+        self.draft.setEnabled(False)
+        show_or_hide(self.note, error or _HINT, "bad" if error else "quiet")
 
-    def _goal(self) -> Goal:
+    def _read_goal(self) -> Goal:
         asked = self.questions
         kind: Any = asked.text("kind")
         by: Any = asked.text("by")
@@ -157,27 +164,29 @@ class SolvePage(Page):
         )
 
     def _solve(self) -> None:
-        self._clear()
+        """Read the goal, and start the search in the background."""
+        self._clear_solution()
         try:
-            goal, study = self._goal(), self.study
+            goal, study = self._read_goal(), self.study
         except TariffdeskError as error:
-            self._clear(str(error))
+            self._clear_solution(str(error))
             return
 
-        def work(progress: Progress) -> Solution | Counter[str]:
-            assert study.population
-            extract = study.population.extract
-            try:
-                return solve(extract, study.book, study.present, goal, study.factors, progress)
-            except LackingError as error:
-                return error.lacking
+        assert study.population
+        work = partial(
+            solve_for_prices, study.population, study.book, study.present, goal, study.factors
+        )
+        self._solver.start(work, self._show_solution, self._show_error)
 
-        self._solver.start(work, self._show, with_message(self._clear))
+    def _show_error(self, error: TariffdeskError) -> None:
+        """Show why solving failed, with fields for any factors that are missing."""
+        if isinstance(error, MissingFactorsError):
+            request = self.ask_for_factors(error.missing_factors)
+            self._clear_solution(f"No bill is complete without a factor. {request}")
+        else:
+            self._clear_solution(str(error))
 
-    def _show(self, solution: Solution | Counter[str]) -> None:
-        if isinstance(solution, Counter):
-            self._clear(f"No bill is complete without a factor. {self.asking_for(solution)}")
-            return
+    def _show_solution(self, solution: Solution) -> None:
         self.solution, goal = solution, solution.goal
         values = dict(zip(goal.prices, solution.values, strict=True))
         with QSignalBlocker(self.tree):
@@ -185,26 +194,19 @@ class SolvePage(Page):
                 if (new := values.get((item.code, item.price))) is not None:
                     self._show_price(item, new)
                     self.tree.sheets[item.code].setExpanded(True)
-        rows: Table = [
-            ("", ""),
-            (f"At present rates, {counted(solution.bills, 'bill')}", dollars(solution.present)),
-            ("Target", dollars(solution.target)),
-            ("Rebilled at the new prices", dollars(solution.proposed)),
-            ("Left over by rounding", signed_dollars(solution.left_over)),
-        ]
-        rows += [("On other schedules", signed_dollars(solution.elsewhere))] * bool(
-            solution.elsewhere
-        )
         self.figures.show()
-        show_table(self.figures, rows)
+        show_table(self.figures, solution_table(solution))
         self.figures.setFixedHeight(self.figures.verticalHeader().length() + 2)
-        told = left_out_words(solution.left_out), self.asking_for(solution.lacking)
-        tell(self.note, " ".join(told), "caution")
-        self.keep.setEnabled(True)
+        cautions = (
+            describe_left_out(solution.left_out),
+            self.ask_for_factors(solution.missing_factors),
+        )
+        show_or_hide(self.note, " ".join(cautions), "caution")
+        self.draft.setEnabled(True)
 
-    def _keep(self) -> None:
+    def _put_into_drafts(self) -> None:
         if self.solution:
             with dialogs.reporting(self):
                 codes = put_into_drafts(self._library, self.study.book, self.solution)
-                self.told.emit(f"The new prices are in the drafts of {listed(codes)}")
+                self.status_message.emit(f"The new prices are in the drafts of {listed(codes)}")
                 self.drafted.emit()

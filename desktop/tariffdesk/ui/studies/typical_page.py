@@ -1,48 +1,41 @@
 """Typical Bills: one schedule at several sizes of customer. It needs no extract."""
 
-import re
-from dataclasses import replace
-from typing import Any
+from functools import partial
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox
 
-from tariffdesk.actions.studies import Sides, export_exhibit, usual_customer
-from tariffdesk.formats.accounts.form_fields import AccountFields
-from tariffdesk.formats.form_entries import Entries, Field
-from tariffdesk.formats.parse_input import typed_number
+from tariffdesk.actions.customer_form import SIZES, CustomerForm
+from tariffdesk.actions.studies import Sides, bill_typical_customer, export_exhibit, usual_customer
+from tariffdesk.formats.form_entries import Entries
 from tariffdesk.library.library import Library
 from tariffdesk.studies.result_tables import typical_table
-from tariffdesk.studies.typical import Customer, TypicalBills, Year, typical_bills
+from tariffdesk.studies.typical import Customer, TypicalBills
 from tariffdesk.tariff.book import title_of
 from tariffdesk.tariff.calendars import MONTHS
-from tariffdesk.tariff.errors import TariffdeskError, message_of, naming
-from tariffdesk.tariff.formatting import plain
-from tariffdesk.tariff.progress import Progress
-from tariffdesk.tariff.vocabulary import period_label
-from tariffdesk.tariff.wording import capitalised
+from tariffdesk.tariff.errors import TariffdeskError, message_of
+from tariffdesk.tariff.messages import for_window
 from tariffdesk.ui.common.background import Worker, with_message
 from tariffdesk.ui.common.figure_table import FigureTable
 from tariffdesk.ui.common.form import Line
 from tariffdesk.ui.common.panes import scrolling, stacked
 from tariffdesk.ui.common.question_form import Questions
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, panel, row
-from tariffdesk.ui.studies.page import EXCEL, ChartPlace, Page, show_table, tell
+from tariffdesk.ui.studies.page import EXCEL, LazyChart, StudyPage, show_or_hide, show_table
 
 FORM_WIDTH, PAUSE_MILLISECONDS = 430, 300
-_SIZES = Field("sizes", "kWh a month", "text", help="Several, with spaces between them.")
-_LOAD_FACTOR = Field("load_factor", "Load factor", unit="%", help="It gives each size its demand.")
 
 
-class TypicalPage(Page):
+class TypicalPage(StudyPage):
+    """The Typical Bills tab: the customer's form on the left, and the bills on the right."""
+
     sides: Sides
 
     def __init__(self, library: Library) -> None:
         super().__init__()
         self._library, self._biller = library, Worker(self)
         self.result: TypicalBills | None = None
-        self._usual: Customer | None = None
-        self._fields: dict[str, Field] = {}
+        self._form: CustomerForm | None = None
         self._sheet: tuple[str, str] | None = None
         self.schedules, self.months, self.questions = QComboBox(), QComboBox(), Questions()
         self.schedules.setAccessibleName("Schedule")
@@ -54,12 +47,12 @@ class TypicalPage(Page):
         self.months.setMaxVisibleItems(len(MONTHS) + 1)
         self.months.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.assumptions, self.caution = Label(wrap=True), Label(wrap=True)
-        self.table, self.chart = FigureTable("Typical bills"), ChartPlace()
+        self.table, self.chart = FigureTable("Typical bills"), LazyChart()
         self.export = button("Export Exhibit…", self.export_exhibit)
         self._timer = QTimer(self, singleShot=True, interval=PAUSE_MILLISECONDS)
         self._lay_out()
         self._timer.timeout.connect(self._bill)
-        self.questions.changed.connect(self._typed)
+        self.questions.changed.connect(self._bill_after_pause)
         self.schedules.activated.connect(self._choose_schedule)
         self.months.activated.connect(self._show_month)
 
@@ -71,9 +64,9 @@ class TypicalPage(Page):
         study = self.study
         self.run("", lambda _: study.sides, self._list_schedules)
 
-    def forget(self) -> None:
+    def discard_result(self) -> None:
         self._timer.stop()
-        super().forget()
+        super().discard_result()
 
     def export_exhibit(self) -> None:
         if table := self.result:
@@ -93,9 +86,10 @@ class TypicalPage(Page):
             row(self.months, None, self.export), self.caution, self.saving, self._figures
         )
         found.setStretchFactor(self._figures, 1)
-        self.lay_out(row(side, panel(found)))
+        self.set_result_layout(row(side, panel(found)))
 
     def _list_schedules(self, sides: Sides) -> None:
+        """List the schedules in force at present rates, keeping the one chosen."""
         self.sides, chosen = sides, self.schedules.currentData()
         self.schedules.clear()
         for sheet in sides[0].rates.in_force(sides[0].day):
@@ -105,110 +99,82 @@ class TypicalPage(Page):
         self._choose_schedule()
 
     def _choose_schedule(self) -> None:
+        """Find the chosen schedule's usual customer in the background, then show its form."""
         sides, code, library = self.sides, self.schedules.currentData(), self._library
         self._refuse("")
-        self._usual = None
+        self._form = None
         self.questions.hide()
         self._biller.start(
-            lambda _: usual_customer(library, sides, code), self._ask, with_message(self._refuse)
+            lambda _: usual_customer(library, sides, code),
+            self._show_form,
+            with_message(self._refuse),
         )
 
-    def _ask(self, usual: Customer) -> None:
-        """What is typed stays while the schedule does."""
-        self._usual, pinned = usual, self.sides[1 if self.sides[1].sheet(usual.schedule) else 0]
-        year = Year(pinned, usual, pinned.day.year)
-        self._words = account = AccountFields(pinned.rates, usual.schedule)
-        periods = year.calendar.periods if year.calendar else ()
-        otherwise = "an equal part" if year.calendar and year.calendar.declared else "by its hours"
-        fields = [
-            *([_SIZES] if year.goes_by("kwh") or year.goes_by("kw") else []),
-            *([_LOAD_FACTOR] if year.goes_by("kw") else []),
-            *(
-                Field(f"shares.{name}", f"{label}, share of kWh", unit="%", default=otherwise)
-                for name in periods
-                for label in [capitalised(period_label(name, year.rules))]
-            ),
-            *(replace(account[name], key=f"readings.{name}") for name in year.other_readings),
-            *(account[key] for key in account.about_account if key.startswith("facts.")),
-        ]
-        self._fields, texts = {field.key: field for field in fields}, {}
-        if (sheet := (pinned.rates.book, usual.schedule)) != self._sheet:
+    def _show_form(self, usual: Customer) -> None:
+        """Show the chosen schedule's fields. What is typed stays until the schedule changes."""
+        self._form = form = CustomerForm(self.sides, usual)
+        texts = {}
+        if (sheet := (self.sides[0].rates.book, usual.schedule)) != self._sheet:
             self._sheet, self.questions.entries = sheet, Entries()
-            texts = {
-                "sizes": " ".join(map(plain, usual.sizes)),
-                "load_factor": plain(usual.load_factor),
-            }
-            facts = {f"facts.{name}": fact for name, fact in usual.facts.items()}
-            texts |= {k: self._fields[k].written(facts[k]) for k in facts.keys() & self._fields}
-        self.questions.ask(fields, **texts)
-        if isinstance(line := self.questions.editors.get(_SIZES.key), Line):
+            texts = form.usual_texts()
+        self.questions.ask([*form.fields.values()], **texts)
+        if isinstance(line := self.questions.editors.get(SIZES.key), Line):
             line.setCursorPosition(0)
         self._bill()
 
-    def _typed(self) -> None:
+    def _bill_after_pause(self) -> None:
         self.export.setEnabled(False)
         self._timer.start()
 
-    def _customer(self, usual: Customer) -> Customer:
-        asked, groups = self.questions, dict[str, dict[str, Any]](shares={}, facts={}, readings={})
-        for key, field in self._fields.items():
-            group, _, name = key.rpartition(".")
-            if group and asked.text(key):
-                with naming(field.label):
-                    groups[group][name] = field.read(asked.text(key))
-        sizes, load_factor = usual.sizes, usual.load_factor
-        if _SIZES.key in self._fields:
-            words = re.split(r"[,;]?\s+", asked.needed(_SIZES.key).rstrip(",;"))
-            with naming(_SIZES.label):
-                sizes = tuple(typed_number(word, "kWh") for word in words)
-        if _LOAD_FACTOR.key in self._fields:
-            load_factor = asked.number(_LOAD_FACTOR.key, "%")
-        return Customer(usual.schedule, sizes, load_factor, **groups)
-
     def _bill(self) -> None:
-        if self._usual is None:
+        """Read the form, and start billing its customer in the background."""
+        if self._form is None:
             return
         try:
-            customer, sides, factors = self._customer(self._usual), self.sides, self.study.factors
+            customer = self._form.read(self.questions.entries)
         except TariffdeskError as error:
             self._biller.cancel()
             self._refuse(str(error))
             return
 
-        def work(progress: Progress) -> TypicalBills:
-            return typical_bills(customer, sides, factors, progress)
+        work = partial(bill_typical_customer, customer, self.sides, self.study.factors)
+        self._biller.start(work, self._show_bills, partial(self._show_error, self._form))
 
-        self._biller.start(
-            work, self._show, lambda text: self._refuse(self._words.reworded(message_of(text)))
-        )
+    def _show_error(self, form: CustomerForm, error: TariffdeskError) -> None:
+        self._refuse(form.account_fields.reworded(message_of(error)))
 
     def _refuse(self, why: str) -> None:
+        """Hide the bills, and show why there are none."""
         self.result = None
-        tell(self.caution, why, "caution")
+        show_or_hide(self.caution, why, "caution")
         self.assumptions.clear()
         self._figures.hide()
         for part in (self.export, self.months):
             part.setEnabled(False)
 
-    def _show(self, result: TypicalBills) -> None:
-        if result.lacking:
-            self._refuse(f"These bills need a factor. {self.asking_for(result.lacking)}")
+    def _show_bills(self, result: TypicalBills) -> None:
+        if result.missing_factors:
+            self._refuse(
+                f"These bills need a factor. {self.ask_for_factors(result.missing_factors)}"
+            )
             return
         self.result, chosen = result, max(self.months.currentIndex(), 0)
         self.months.clear()
         self.months.addItems([result.month_words(month) for month in (None, *MONTHS)])
         self.months.setCurrentIndex(chosen)
-        tell(self.caution, "")
-        self.assumptions.tell("\n\n".join((result.assumptions, *result.warnings)), "quiet")
+        show_or_hide(self.caution, "")
+        paragraphs = result.assumptions, *map(for_window, result.warnings)
+        self.assumptions.tell("\n\n".join(paragraphs), "quiet")
         self._figures.show()
         for part in (self.export, self.months):
             part.setEnabled(True)
         self._show_month()
 
     def _show_month(self) -> None:
+        """Fill the table and the chart for the chosen month."""
         if result := self.result:
             month = self.months.currentIndex() or None
             rows = typical_table(result, month)
-            show_table(self.table, rows, (0, 1) if "kW" in rows[0] else (0,))
+            show_table(self.table, rows, (0, 1) if result.has_demand else (0,))
             named = zip(rows[1:], result.bills, strict=True)
             self.chart.show_changes({f"{cells[0]}\nkWh": bill.of(month) for cells, bill in named})

@@ -17,9 +17,9 @@ from tariffdesk.ui.common.drops import files_in, take_drop
 from tariffdesk.ui.common.panes import Tabs, scrolling
 from tariffdesk.ui.common.widgets import SPACING, button, column, invitation, row
 from tariffdesk.ui.common.workspace import Workspace, menu_action
-from tariffdesk.ui.studies.choices import Choices
+from tariffdesk.ui.studies.choices import StudyChoices
 from tariffdesk.ui.studies.impact_page import ImpactPage
-from tariffdesk.ui.studies.page import Page
+from tariffdesk.ui.studies.page import StudyPage
 from tariffdesk.ui.studies.rebill_page import RebillPage
 from tariffdesk.ui.studies.solve_page import SolvePage
 from tariffdesk.ui.studies.typical_page import TypicalPage
@@ -34,28 +34,30 @@ _WELCOME = (
 
 
 class StudiesWorkspace(Workspace):
+    """The Studies workspace. It keeps each tab in step with the study that is chosen."""
+
     def __init__(self, library: Library) -> None:
         super().__init__(library)
-        self.choices, self.tabs, self.reader = Choices(library), Tabs(), Worker(self)
+        self.choices, self.tabs, self.reader = StudyChoices(library), Tabs(), Worker(self)
         self.rebill, self.impact = RebillPage(library), ImpactPage(library)
         self.typical, self.solve = TypicalPage(library), SolvePage(library)
-        self.pages: tuple[Page, ...] = self.rebill, self.impact, self.typical, self.solve
+        self.pages: tuple[StudyPage, ...] = self.rebill, self.impact, self.typical, self.solve
         self.reading = ProgressStrip(self.reader)
         self._holders: list[QStackedWidget] = []
         titles = "&Rebill", "&Impact", "&Typical Bills", "Solve for a &Price"
         for page, title in zip(self.pages, titles, strict=True):
-            self._add(page, title)
+            self._add_tab(page, title)
         side = scrolling(column(self.choices), 0)
         side.setFixedWidth(CHOICES_WIDTH)
         self.setLayout(row(side, column(self.reading, self.tabs), margin=SPACING))
         self._actions = self._make_actions()
         self.setAcceptDrops(True)
-        self.choices.changed.connect(self._follow)
-        self.choices.book_chosen.connect(self._read_again)
+        self.choices.changed.connect(self._update_pages)
+        self.choices.book_chosen.connect(self._reload_population)
         self.choices.extract_wanted.connect(self.choose_extract)
         self.choices.intervals_wanted.connect(self._choose_intervals)
-        self.choices.made_up_wanted.connect(self.make_up)
-        self.tabs.currentChanged.connect(self._follow)
+        self.choices.sample_data_wanted.connect(self.generate_sample_data)
+        self.tabs.currentChanged.connect(self._update_pages)
         self.solve.drafted.connect(self._show_drafts)
         self.rebill.drafted.connect(self.entered)
 
@@ -70,15 +72,15 @@ class StudiesWorkspace(Workspace):
         self.receive(None)
 
     def receive(self, thing: object) -> None:
-        """Takes the code of a book."""
+        """Reload the library, and turn to the book whose code is handed over, if one is."""
         earlier = self.choices.book
         with dialogs.reporting(self):
             self.choices.reload(thing if isinstance(thing, str) else None)
         book, population = self.choices.book, self.choices.population
         if population and book is not earlier and not (book and population.suits(book)):
-            self._read_again()
+            self._reload_population()
         else:
-            self._follow()
+            self._update_pages()
 
     def choose_extract(self) -> None:
         if path := dialogs.file_to_open(self, "Open Extract", TABLES):
@@ -86,10 +88,10 @@ class StudiesWorkspace(Workspace):
 
     def open_extract(self, path: Path, intervals: Path | None = None) -> None:
         library = self.library
-        self._read(lambda book: open_population(library, book, path, intervals))
+        self._load_population(lambda book: open_population(library, book, path, intervals))
 
-    def make_up(self) -> None:
-        self._read(made_up_population, "Making up a year of bills…")
+    def generate_sample_data(self) -> None:
+        self._load_population(made_up_population, "Generating a year of sample bills…")
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if len(files_in(event.mimeData())) == 1:
@@ -98,28 +100,29 @@ class StudiesWorkspace(Workspace):
     def dropEvent(self, event: QDropEvent) -> None:
         take_drop(self, event, self.open_extract)
 
-    def _add(self, page: Page, title: str) -> None:
+    def _add_tab(self, page: StudyPage, title: str) -> None:
+        """Add a page as a tab, with the invitation that it shows while there is no extract."""
         choices = (
             button("Open an Extract…", self.choose_extract),
-            button("Generate Sample Data", self.make_up),
+            button("Generate Sample Data", self.generate_sample_data),
         )
         self._holders.append(holder := QStackedWidget())
         holder.addWidget(page)
         holder.addWidget(invitation(page.WITHOUT_EXTRACT, _WELCOME, *choices))
         self.tabs.addTab(holder, title)
-        page.told.connect(self.told)
-        page.lacked.connect(self.choices.ask_for)
-        page.opened.connect(partial(self.handed_over.emit, "Audits"))
+        page.status_message.connect(self.told)
+        page.factors_missing.connect(self.choices.add_factor_fields)
+        page.account_opened.connect(partial(self.handed_over.emit, "Audits"))
 
     def _make_actions(self) -> list[QAction | None]:
         extract = menu_action(self, "&Open Extract…", self.choose_extract, "Ctrl+Shift+O")
-        made_up = menu_action(self, "&Generate Sample Data", self.make_up)
+        sample_data = menu_action(self, "&Generate Sample Data", self.generate_sample_data)
         self._save = menu_action(self, "&Save Result…", self.rebill.save_result, "Ctrl+S")
-        self._exhibit = menu_action(self, "&Export Exhibit…", self._export, "Ctrl+E")
+        self._exhibit = menu_action(self, "&Export Exhibit…", self._export_exhibit, "Ctrl+E")
         self._calibrate = menu_action(self, "&Calibrate…", self.rebill.open_calibration)
         for page in self.pages:
             page.currentChanged.connect(self._enable_actions)
-        return [extract, made_up, None, self._calibrate, None, self._save, self._exhibit]
+        return [extract, sample_data, None, self._calibrate, None, self._save, self._exhibit]
 
     def _enable_actions(self) -> None:
         self._save.setEnabled(self.rebill.has_result)
@@ -127,61 +130,69 @@ class StudiesWorkspace(Workspace):
         page = self.pages[self.tabs.currentIndex()]
         self._exhibit.setEnabled(page in (self.impact, self.typical) and page.has_result)
 
-    def _export(self) -> None:
+    def _export_exhibit(self) -> None:
+        """Export the exhibit of the tab in view."""
         page = self.pages[self.tabs.currentIndex()]
         (self.typical if page is self.typical else self.impact).export.click()
 
     def _choose_intervals(self) -> None:
+        """Ask for a table of intervals, and open the extract again with it."""
         population = self.choices.population
         if population and (path := dialogs.file_to_open(self, "Add Intervals", TABLES)):
             self.open_extract(population.extract.path, path)
 
-    def _read(
-        self, find: Callable[[Book], Population], doing: str = "Reading the extract…"
+    def _load_population(
+        self, load: Callable[[Book], Population], caption: str = "Reading the extract…"
     ) -> None:
+        """Run `load` on the chosen book in the background, and use the extract that it opens."""
         if book := self.choices.book:
-            self.reading.label.setText(doing)
+            self.reading.label.setText(caption)
             failed = with_message(partial(dialogs.tell_error, self))
-            self.reader.start(lambda _: find(book), self._use, failed)
+            self.reader.start(lambda _: load(book), self._use_population, failed)
 
-    def _use(self, population: Population) -> None:
+    def _use_population(self, population: Population) -> None:
+        """Study an extract that has just been opened, turning to its book if that is another."""
         if self.choices.book and population.book != self.choices.book.code:
             self.choices.reload(population.book)
             self.told.emit(f"Its schedules are those of {self.choices.books.currentText()}")
         elif population.made_up:
             self.told.emit(f"The sample data is in {population.extract.path}")
-        self.choices.use(population)
-        self._follow()
+        self.choices.set_population(population)
+        self._update_pages()
 
-    def _read_again(self) -> None:
-        """An extract's columns are read by the names that its book has."""
+    def _reload_population(self) -> None:
+        """Open the extract again, since its columns are read by the names that its book has."""
         population = self.choices.population
         self.reader.cancel()
-        self.choices.use(None)
-        self._follow()
+        self.choices.set_population(None)
+        self._update_pages()
         if population and population.made_up:
-            self.make_up()
+            self.generate_sample_data()
         elif population:
-            self._read(lambda book: Population(book, population.extract.path, population.intervals))
+            self._load_population(
+                lambda book: Population(book, population.extract.path, population.intervals)
+            )
 
     def _show_drafts(self) -> None:
+        """Show the impact of the drafts, once solved prices have been put into them."""
         self.choices.reload()
         self.tabs.setCurrentIndex(self.pages.index(self.impact))
         self.choices.drafts.setChecked(True)
-        self._follow()
+        self._update_pages()
 
-    def _follow(self) -> None:
+    def _update_pages(self) -> None:
+        """Pass the chosen study to every tab, or show why there is none."""
         study, why = None, ("The library has no book", "Start one under Tariffs first.")
         try:
-            study = self.choices.study()
+            study = self.choices.read_study()
         except TariffdeskError as error:
             why = "A factor cannot be read", str(error)
         for page, holder in zip(self.pages, self._holders, strict=True):
-            invites = bool(study and page.WITHOUT_EXTRACT and not study.population)
-            holder.setCurrentIndex(invites)
-            if study and not invites:
-                page.follow(study, in_view=holder is self.tabs.currentWidget())
+            needs_extract = bool(study and page.WITHOUT_EXTRACT and not study.population)
+            holder.setCurrentIndex(needs_extract)
+            if study and not needs_extract:
+                page.set_study(study, in_view=holder is self.tabs.currentWidget())
             else:
-                page.forget()
-                page.say(*why)
+                page.discard_result()
+                page.show_message(*why)
         self._enable_actions()

@@ -1,0 +1,105 @@
+"""What a rebilling found, as the sentences and rows of text that the Studies workspace shows."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+import numpy as np
+
+from tariffdesk.formats.extract.batches import NO_DAY
+from tariffdesk.metering.columns.arrays import Ints
+from tariffdesk.studies.amount_change import signed_dollars
+from tariffdesk.studies.rebilling import Rebilling, in_dollars
+from tariffdesk.tariff.formatting import counted, dollars, listed
+from tariffdesk.tariff.messages import for_window
+
+BILL_HEADINGS = ("Account", "Schedule", "From", "To", "About", "Billed", "Correct", "Difference")
+
+Standing = Literal["differs", "unchecked", "agrees"]
+
+
+@dataclass(frozen=True)
+class RebillingReport:
+    """A rebilling's result in words."""
+
+    rebilling: Rebilling
+
+    @property
+    def verdict(self) -> tuple[str, Standing]:
+        """The headline, and how the bills stand. They agree only if every one was checked."""
+        found = self.rebilling.differences
+        checked, wrong = counted(found.compared, "bill"), found.over + found.under
+        if wrong:
+            verb = "differs" if wrong == 1 else "differ"
+            return f"{wrong:,} of {checked} checked {verb} from the book.", "differs"
+        if not found.compared:
+            return "No bill could be checked against what was billed.", "unchecked"
+        none = "No difference beyond rounding" if found.within_rounding else "No difference"
+        if self.unchecked:
+            return f"{none} in the {checked} that could be checked.", "unchecked"
+        return f"{none} in {checked}.", "agrees"
+
+    @property
+    def summary(self) -> str:
+        """The dollars overbilled and underbilled, and the total of the complete bills."""
+        rows, found, gifts = self.rebilling.rows, self.rebilling.differences, self.rebilling.gifts
+        if not (complete := int(rows.complete.sum())):
+            return "No row could be billed in full."
+        sentences = []
+        if found.over or found.under:
+            over, under = dollars(found.overbilled), dollars(found.underbilled)
+            sentences.append(f"Overbilled {over}; underbilled {under}.")
+        if found.within_rounding:
+            bills, net = counted(found.within_rounding, "bill"), signed_dollars(found.rounding)
+            sentences.append(f"Within rounding: {bills}, net {net}.")
+        total = f"{dollars(in_dollars(rows.total[rows.complete]))} for {counted(complete, 'bill')}"
+        if gifts:
+            total += f", with {dollars(gifts)} of round-up gifts"
+        return " ".join((*sentences, f"At the rates of their own dates, the book gives {total}."))
+
+    @property
+    def unchecked(self) -> str:
+        """The sentence that counts the rows that could not be checked, or "" if all were."""
+        rows = self.rebilling.rows
+        reasons = (
+            (rows.error > 0, "row", "with an error"),
+            (rows.billed & ~rows.complete, "bill", "without a factor"),
+            (rows.complete & ~rows.has_billed_total, "bill", "with no billed total"),
+        )
+        parts = [
+            f"{counted(int(own.sum()), noun)} {why}" for own, noun, why in reasons if own.any()
+        ]
+        return f"Not checked: {listed(parts)}." if parts else ""
+
+    @property
+    def warnings(self) -> list[str]:
+        """The extract's warnings, then the bills' own with their counts."""
+        counts = self.rebilling.warnings.most_common()
+        of_bills = (f"{for_window(text)} ({counted(count, 'bill')})" for text, count in counts)
+        return [*self.rebilling.extract.warnings, *of_bills]
+
+    def find_rows(self, search: str = "") -> Ints:
+        """Return the billed or failed rows of the accounts whose numbers contain `search`."""
+        extract, rows = self.rebilling.extract, self.rebilling.rows
+        wanted = rows.billed | (rows.error > 0)
+        if search := search.strip().casefold():
+            matches = np.array([search in number.casefold() for number in extract.accounts])
+            wanted &= matches[extract.account_of]
+        return np.flatnonzero(wanted)
+
+    def bill_cells(self, row: int, about: str) -> tuple[str, ...]:
+        """Return a row's cells under BILL_HEADINGS. An incomplete bill shows no correct total."""
+        extract, rows = self.rebilling.extract, self.rebilling.rows
+        days = (int(rows.start[row]), int(rows.end[row]))
+        billed, total = (Decimal(int(c[row])).scaleb(-2) for c in (rows.billed_total, rows.total))
+        has_billed_total, complete = rows.has_billed_total[row], rows.complete[row]
+        return (
+            extract.accounts[extract.account_of[row]],
+            extract.schedules[extract.schedule_of[row]],
+            *("" if day == NO_DAY else date.fromordinal(day).isoformat() for day in days),
+            about,
+            dollars(billed) if has_billed_total else "",
+            dollars(total) if complete else "",
+            signed_dollars(billed - total) if complete and has_billed_total else "",
+        )
