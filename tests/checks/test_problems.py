@@ -35,7 +35,7 @@ CASES = [
     (energy("block = [{ size = 5, price = 0.1 }]"), (*BLOCK, "size"), "past the last block"),
     (energy("block = [{ price = 0.1 }, { price = 0.2 }]"), (*BLOCK, "size"), "needs a size"),
     (energy('price = "FULE"'), (*BLOCK, "price"), 'Nothing is named "FULE"'),
-    (energy('price = "2 * (3"'), (*BLOCK, "price"), "closing bracket"),
+    (energy('price = "2 * (3"'), (*BLOCK, "price"), "closing parenthesis"),
     (energy('price = 0.1, on = "kwhh"'), ("charges", 0, "on"), 'Did you mean "kwh"'),
     (
         SEASONS + energy('price = { by = "season", values = { summer = 0.1 } }'),
@@ -103,7 +103,10 @@ def test_a_draft_may_not_take_away_what_another_sheet_uses():
     )
     later = {"status": "draft", "effective": "2027-01-01"}
     for draft, words in (
-        (revision(code="F", kind="rider", withdrawn=True, **later), "S uses the factor FUEL"),
+        (
+            revision(code="F", kind="rider", withdrawn=True, **later),
+            'S uses the factor "Fuel factor"',
+        ),
         (rules(**later), "These rules do not suit S"),
     ):
         (problem,) = problems_in(draft, book(phased, fuel, user, draft))

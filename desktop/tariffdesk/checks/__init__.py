@@ -1,1 +1,1 @@
-"""Is a book sound? Its structure, and its sample bills."""
+"""Check a book: each revision's structure, and its sample bills. `report.py` is the way in."""

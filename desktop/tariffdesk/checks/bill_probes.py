@@ -1,4 +1,4 @@
-"""What billing shows of a revision: a bill that falls as usage rises; what no sample reaches."""
+"""Warn of what only billing shows: a charge no sample reaches, a bill that falls as use rises."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -26,6 +26,7 @@ ROUNDING = Decimal("0.05")
 
 
 def unreached(revision: Revision, trials: Sequence[Trial]) -> Iterator[Problem]:
+    """Warn of each charge or block that none of the revision's sample bills uses."""
     if revision.withdrawn or not revision.charges or any(not trial.bills for trial in trials):
         return
     if not trials:
@@ -44,15 +45,18 @@ def unreached(revision: Revision, trials: Sequence[Trial]) -> Iterator[Problem]:
         if all(name != charge.name for name, _ in reached):
             yield Problem(at, "No sample bill reaches this charge.", "warning")
         elif isinstance(charge, Blocked):
-            for place, part in _innermost(charge.blocks, at, ""):
+            for place, part in _innermost_blocks(charge.blocks, at, ""):
                 if (charge.name, part) not in reached:
                     yield Problem(place, "No sample bill reaches this block.", "warning")
 
 
-def _innermost(blocks: tuple[Block, ...], at: Location, key: str) -> Iterator[tuple[Location, str]]:
+def _innermost_blocks(
+    blocks: tuple[Block, ...], at: Location, key: str
+) -> Iterator[tuple[Location, str]]:
+    """Yield the location of each innermost block, with the key that its bill line has."""
     for index, block in enumerate(blocks):
         if block.blocks:
-            yield from _innermost(block.blocks, (*at, "blocks", index), f"{key}{index}.")
+            yield from _innermost_blocks(block.blocks, (*at, "blocks", index), f"{key}{index}.")
         else:
             yield (*at, "blocks", index), f"{key}{index}"
 
@@ -60,7 +64,10 @@ def _innermost(blocks: tuple[Block, ...], at: Location, key: str) -> Iterator[tu
 def falling_bill(
     revision: Revision, account: Account, rates: Rates, progress: Progress = unwatched
 ) -> Iterator[Problem]:
-    """Tries the account's last period at other usages, and each side of any limit on kWh."""
+    """Warn if the account's last bill falls as its usage rises.
+
+    It tries several multiples of the usage, and each side of any limit on kWh.
+    """
     usual = kwh_of(account) or Decimal(1000)
     limits = [
         limit + step
@@ -83,7 +90,7 @@ def falling_bill(
 
 
 def kwh_of(account: Account) -> Decimal | None:
-    """What its last period gives as delivered, whole or by time of use."""
+    """Return the kWh delivered in the account's last period, in all or by time of use."""
     period = account.periods[-1]
     parts = [kwh for name, kwh in period.readings.items() if _is_delivered(name)]
     return period.readings.get("kwh", sum(parts) or None)
@@ -92,20 +99,25 @@ def kwh_of(account: Account) -> Decimal | None:
 def bills_by_usage(
     account: Account, rates: Rates, usages: Sequence[Decimal], progress: Progress = unwatched
 ) -> list[tuple[Decimal, Bill]]:
-    """The last period's bill at each usage that can be billed. Its demand stays as it is."""
+    """Bill the account's last period at each of these kWh, with its demand unchanged.
+
+    Time-of-use kWh are scaled in proportion. A usage that cannot be billed is left out.
+    """
     given, last, found = kwh_of(account), account.periods[-1], []
     if given is None or last.history:
         return []
     for done, kwh in enumerate(usages):
         progress(done, len(usages))
-        parts = {n: q * kwh / given for n, q in last.readings.items() if given and _is_part(n)}
+        parts = {
+            n: q * kwh / given for n, q in last.readings.items() if given and _is_time_of_use_kwh(n)
+        }
         parts = {name: round(part, 3) for name, part in parts.items()}
-        whole = round(kwh, 3) if sum(last.readings[n] for n in parts) != given else None
-        quantities = (
-            last.readings
-            | parts
-            | {"kwh": sum(parts.values(), Decimal(0)) if whole is None else whole}
-        )
+        if sum(last.readings[name] for name in parts) == given:
+            # The parts added up to the whole, so they still must after rounding.
+            whole = sum(parts.values(), Decimal(0))
+        else:
+            whole = round(kwh, 3)
+        quantities = last.readings | parts | {"kwh": whole}
         periods = (*account.periods[:-1], last.with_readings(quantities))
         with suppress(TariffdeskError):
             found.append((kwh, bill_account(rates, account.but(periods=periods))[-1]))
@@ -113,8 +125,10 @@ def bills_by_usage(
 
 
 def _is_delivered(name: str) -> bool:
-    return name == "kwh" or _is_part(name)
+    """Return whether a reading is of kWh delivered, in all or in one time-of-use period."""
+    return name == "kwh" or _is_time_of_use_kwh(name)
 
 
-def _is_part(name: str) -> bool:
+def _is_time_of_use_kwh(name: str) -> bool:
+    """Return whether a reading is of kWh delivered in one time-of-use period."""
     return name.startswith("kwh_") and not name.startswith("kwh_received")

@@ -1,4 +1,4 @@
-"""References that lead nowhere, or round in a circle."""
+"""Find references that lead nowhere or go in a circle."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -20,22 +20,24 @@ from tariffdesk.tariff.references import (
 )
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import Requirement, Table
-from tariffdesk.tariff.wording import Terms, listed_choices
+from tariffdesk.tariff.wording import Terms, label_of, listed_choices
 
 
 def name_problems(revision: Revision, rates: Rates, terms: Terms) -> Iterator[Problem]:
-    yield from _formulas(revision)
-    yield from _dangling(revision, terms)
-    yield from _choices(revision, terms)
-    yield from _groups_and_codes(revision, rates)
-    yield from _circles(revision)
+    """Yield the errors in a revision's names, formulas and references."""
+    yield from _formula_errors(revision)
+    yield from _unknown_names(revision, terms)
+    yield from _choice_errors(revision, terms)
+    yield from _unknown_groups_and_codes(revision, rates)
+    yield from _circular_definitions(revision, terms)
     for field in ("charges", "factors", "worksheets", "calendars"):
         yield from repeated((field,), (part.name for part in getattr(revision, field)))
     for at, text in fields_with("prose", revision):
-        yield from (Problem(at, fault) for fault in faults_in(str(text), revision, rates))
+        yield from (Problem(at, error) for error in faults_in(str(text), revision, rates))
 
 
 def repeated(at: Location, names: Iterable[str]) -> Iterator[Problem]:
+    """Yield an error for each member of the list at `at` whose name was already used."""
     seen = Counter[str]()
     for index, name in enumerate(names):
         seen[name] += 1
@@ -43,16 +45,18 @@ def repeated(at: Location, names: Iterable[str]) -> Iterator[Problem]:
             yield Problem((*at, index), f'"{name}" is used twice. Give each its own.')
 
 
-def _formulas(revision: Revision) -> Iterator[Problem]:
+def _formula_errors(revision: Revision) -> Iterator[Problem]:
+    """Yield an error for each formula that does not parse."""
     for at, value in fields_with("value", revision):
         try:
             if isinstance(value, str) and value:
                 parse(value)
-        except FormulaError as fault:
-            yield Problem(at, f"{fault}.")
+        except FormulaError as error:
+            yield Problem(at, f"{error}.")
 
 
-def _dangling(revision: Revision, terms: Terms) -> Iterator[Problem]:
+def _unknown_names(revision: Revision, terms: Terms) -> Iterator[Problem]:
+    """Yield an error for each use of a name that nothing defines."""
     shared = {*terms, *named_prices(revision)}
     for at, name in names_used(revision):
         known = shared
@@ -65,7 +69,8 @@ def _dangling(revision: Revision, terms: Terms) -> Iterator[Problem]:
             yield Problem(at, f'Nothing is named "{name}". {suggest(name, sorted(known))}')
 
 
-def _choices(revision: Revision, terms: Terms) -> Iterator[Problem]:
+def _choice_errors(revision: Revision, terms: Terms) -> Iterator[Problem]:
+    """Yield the errors in the choices that tables and conditions list."""
     for at, record in walk(revision):
         if isinstance(record, Table):
             name, keys = record.by, tuple(record.values)
@@ -77,22 +82,25 @@ def _choices(revision: Revision, terms: Terms) -> Iterator[Problem]:
         if term and keys and term.kind != "choice":
             yield Problem(at, f"{term.label} is not a choice. Use bands or limits for a number.")
         elif term:
-            for key in (key for key in keys if key not in term.choices):
-                text = f'"{key}" is not a choice of {term.label}. {suggest(key, term.choices)}'
-                yield Problem(at, text)
+            for key in keys:
+                if key not in term.choices:
+                    hint = suggest(key, term.choices)
+                    yield Problem(at, f'"{key}" is not a choice of {term.label}. {hint}')
             if name == "season" and isinstance(record, Table) and record.otherwise is None:
-                yield from _seasons_left_out(revision, at, set(term.choices) - set(keys), terms)
+                yield from _missing_seasons(revision, at, set(term.choices) - set(keys), terms)
 
 
-def _seasons_left_out(
+def _missing_seasons(
     revision: Revision, at: Location, absent: set[str], terms: Terms
 ) -> Iterator[Problem]:
+    """Yield an error if a table lacks seasons, unless a condition limits the season."""
     around = (part_at(revision, at[:length]) for length in range(len(at)))
     if absent and not any("season" in getattr(part, "when", ()) for part in around):
         yield Problem(at, f"There is no figure for {listed_choices('season', absent, terms)}.")
 
 
-def _groups_and_codes(revision: Revision, rates: Rates) -> Iterator[Problem]:
+def _unknown_groups_and_codes(revision: Revision, rates: Rates) -> Iterator[Problem]:
+    """Yield an error for each group of lines or sheet code that the book lacks."""
     sheets = [revision, *rates.sheets]
     groups = {*STANDARD_GROUPS, *rates.series}.union(
         *(groups_of(charge, sheet) for sheet in sheets for charge in sheet.charges)
@@ -108,19 +116,21 @@ def _groups_and_codes(revision: Revision, rates: Rates) -> Iterator[Problem]:
                 )
 
 
-def _circles(revision: Revision) -> Iterator[Problem]:
+def _circular_definitions(revision: Revision, terms: Terms) -> Iterator[Problem]:
+    """Yield an error if factors or determinants are defined in a circle."""
     uses: dict[str, set[str]] = {}
     places: dict[str, Location] = {}
     for field in ("factors", "determinants"):
         for index, rule in enumerate(getattr(revision, field)):
             used = {name for _, name in names_used(rule)}
-            # Within a determinant, its own name means the thing that it replaces.
-            uses.setdefault(rule.name, set()).update(
-                used - {rule.name} if field != "factors" else used
-            )
+            if field == "determinants":
+                # Within a determinant, its own name means the thing that it replaces.
+                used.discard(rule.name)
+            uses.setdefault(rule.name, set()).update(used)
             places[rule.name] = (field, index)
     try:
         TopologicalSorter(uses).prepare()
     except CycleError as cycle:
         names = cycle.args[1]
-        yield Problem(places[names[0]], f"It is defined by way of itself: {', then '.join(names)}.")
+        chain = ", then ".join(label_of(name, terms) for name in names)
+        yield Problem(places[names[0]], f"It is defined by way of itself: {chain}.")

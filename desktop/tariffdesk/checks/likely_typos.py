@@ -1,4 +1,4 @@
-"""What is allowed but is probably a slip of the keyboard."""
+"""Warn of entries that are allowed but are probably typing mistakes."""
 
 import re
 from collections.abc import Iterator
@@ -15,26 +15,32 @@ from tariffdesk.tariff.wording import Terms
 
 # Wide enough to catch cents for dollars together with a real change of price.
 ABOUT_A_HUNDRED = (30, 300)
-DEAREST_USUAL_KWH = 2
-DEAREST_USUAL_FACTOR = Decimal("0.25")
+HIGHEST_USUAL_KWH = 2
+HIGHEST_USUAL_FACTOR = Decimal("0.25")
 _MONEY = re.compile(r"\$\s?(?P<dollars>\d[\d,]*\.?\d*|\.\d+)|(?P<cents>\d+\.?\d*)\s?(¢|cents)")
 
 
-def slips_in(revision: Revision, before: AnyRevision | None, terms: Terms) -> Iterator[Problem]:
+def typo_warnings(
+    revision: Revision, before: AnyRevision | None, terms: Terms
+) -> Iterator[Problem]:
+    """Yield warnings of likely typos. `before` is the revision that this one replaces."""
     prices = prices_of(revision, terms)
     earlier = prices_of(before, terms) if isinstance(before, Revision) else []
     if revision.is_draft:
-        yield from _cents_for_dollars(prices, {price.key: price.value for price in earlier})
-        yield from _left_empty(revision, before)
-    yield from _prices_in_prose(revision, [*earlier, *prices] if revision.is_draft else prices)
+        yield from _cents_for_dollars_warnings(
+            prices, {price.key: price.value for price in earlier}
+        )
+        yield from _empty_field_warnings(revision, before)
+    yield from _typed_price_warnings(revision, [*earlier, *prices] if revision.is_draft else prices)
 
 
-def _left_empty(draft: Revision, before: AnyRevision | None) -> Iterator[Problem]:
+def _empty_field_warnings(draft: Revision, before: AnyRevision | None) -> Iterator[Problem]:
+    """Warn of a factor whose value was cleared or never entered, and of empty text."""
     earlier = before.factors if isinstance(before, Revision) else ()
     never_set = {factor.name for factor in earlier if factor.value is None}
     for index, factor in enumerate(draft.factors):
         if factor.value is None and factor.name not in never_set:
-            text = "There is no value, so every bill will need to be given one."
+            text = "There is no value, so one will have to be entered for every bill."
             yield Problem(("factors", index, "value"), text, "warning")
     for index, paragraph in enumerate(draft.text):
         if not paragraph.body.strip():
@@ -42,21 +48,25 @@ def _left_empty(draft: Revision, before: AnyRevision | None) -> Iterator[Problem
             yield Problem(("text", index, "body"), text, "warning")
 
 
-def _cents_for_dollars(prices: list[Price], earlier: dict[object, Decimal]) -> Iterator[Problem]:
+def _cents_for_dollars_warnings(
+    prices: list[Price], earlier: dict[object, Decimal]
+) -> Iterator[Problem]:
+    """Warn of a price that looks like cents entered as dollars, or the reverse."""
     least, most = ABOUT_A_HUNDRED
     for price in prices:
         now, was = abs(price.value), abs(earlier.get(price.key, Decimal(0)))
-        dearest = DEAREST_USUAL_FACTOR if price.kind == "factor" else DEAREST_USUAL_KWH
+        highest = HIGHEST_USUAL_FACTOR if price.kind == "factor" else HIGHEST_USUAL_KWH
         if now and was and least <= max(now / was, was / now) <= most:
             size = "100 times" if now > was else "a hundredth of"
             text = f"{dollars(price.value)} is about {size} its last figure, {dollars(was)}."
             yield Problem(price.at, f"{text} Check for cents and dollars mixed up.", "warning")
-        elif not was and price.unit == "$/kWh" and now > dearest:
+        elif not was and price.unit == "$/kWh" and now > highest:
             text = f"{dollars(price.value)} a kWh is very high. Check for cents typed as dollars."
             yield Problem(price.at, text, "warning")
 
 
-def _prices_in_prose(revision: Revision, prices: list[Price]) -> Iterator[Problem]:
+def _typed_price_warnings(revision: Revision, prices: list[Price]) -> Iterator[Problem]:
+    """Warn of a price typed into the text, where it would not follow a rate change."""
     labels = {abs(price.value): price.label for price in prices if price.value}
     for at, text in fields_with("prose", revision):
         for found in _MONEY.finditer(REFERENCE.sub(" ", str(text))):

@@ -1,4 +1,4 @@
-"""Prices that are missing, and blocks or bands that leave a gap."""
+"""Find prices that are missing, and blocks or bands that leave a gap."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -18,12 +18,13 @@ NO_PRICE = "There is no figure. Enter one."
 
 
 def price_problems(revision: Revision, terms: Terms) -> Iterator[Problem]:
+    """Yield an error for each missing price, and each bad block, band, table or item code."""
     yield from (
         Problem(at, NO_PRICE) for at, value in fields_with("value", revision) if value == ""
     )
     for at, record in walk(revision):
         if isinstance(record, charges.Blocked | Block):
-            yield from _block_sizes(record.blocks, (*at, "blocks"))
+            yield from _block_size_errors(record.blocks, (*at, "blocks"))
         elif isinstance(record, charges.PerItem):
             yield from repeated((*at, "items"), (item.code for item in record.items))
         elif isinstance(record, Table) and not record.values:
@@ -38,7 +39,8 @@ def price_problems(revision: Revision, terms: Terms) -> Iterator[Problem]:
                     yield Problem((*at, *field.at), NO_PRICE)
 
 
-def _block_sizes(blocks: tuple[Block, ...], at: Location) -> Iterator[Problem]:
+def _block_size_errors(blocks: tuple[Block, ...], at: Location) -> Iterator[Problem]:
+    """Yield an error unless the last block has no size, and every other a positive one."""
     for index, block in enumerate(blocks):
         is_last, place = index == len(blocks) - 1, (*at, index, "size")
         if is_last and block.size is not None:

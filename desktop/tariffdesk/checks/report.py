@@ -1,4 +1,4 @@
-"""Checks a whole book: each revision's structure and sample bills."""
+"""Check a revision or a whole book: its structure, and its sample bills."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,6 +14,8 @@ from tariffdesk.tariff.revision import Revision
 
 @dataclass(frozen=True)
 class Checked:
+    """The result of checking one revision: its problems, and how its sample bills came out."""
+
     revision: AnyRevision
     problems: tuple[Problem, ...]
     trials: tuple[Trial, ...]
@@ -24,7 +26,7 @@ class Checked:
 
     @property
     def failures(self) -> tuple[Trial, ...]:
-        """Those that were approved while failing, with a reason, are not counted."""
+        """The samples that fail, other than those approved while failing, with a reason."""
         return tuple(t for t in self.trials if not t.passed and not t.sample.excuse)
 
     @property
@@ -35,6 +37,7 @@ class Checked:
 def check_revision(
     revision: AnyRevision, sampled: SampledBook, progress: Progress = unwatched
 ) -> Checked:
+    """Bill a revision's samples, and find all its problems."""
     book = sampled.book
     trials = try_samples(sampled.samples_of(revision), revision, book, progress)
     problems = quick_problems(revision, book, trials)
@@ -44,7 +47,10 @@ def check_revision(
 def quick_problems(
     revision: AnyRevision, book: Book, trials: Sequence[Trial]
 ) -> tuple[Problem, ...]:
-    """Its structure's, and what no sample of a draft reaches. Every error is among these."""
+    """Find structural problems, and what no sample of a draft reaches.
+
+    Every error is among these: `slow_problems` finds only warnings.
+    """
     problems = problems_in(revision, book)
     if isinstance(revision, Revision) and revision.is_draft:
         problems += unreached(revision, trials)
@@ -54,18 +60,25 @@ def quick_problems(
 def slow_problems(
     revision: AnyRevision, book: Book, trials: Sequence[Trial], progress: Progress = unwatched
 ) -> tuple[Problem, ...]:
-    """Warnings that take many bills to find."""
+    """Find the warning that takes many bills: a draft's bill that falls as usage rises."""
     if not (isinstance(revision, Revision) and revision.is_draft):
         return ()
     # One sample for each billing month, as prices go by season.
     by_month = {t.sample.periods[-1].month.month: t.sample for t in trials if t.bills}
     for sample in by_month.values():
         rates = rates_for(sample, book, book.drafts)
-        for problem in falling_bill(revision, sample, rates, progress):
+        if problem := next(falling_bill(revision, sample, rates, progress), None):
             return (problem,)
     return ()
 
 
-def check_book(sampled: SampledBook, *, drafts: bool = False) -> tuple[Checked, ...]:
-    revisions = (r for r in sampled.book.everything if drafts or not r.is_draft)
-    return tuple(check_revision(revision, sampled) for revision in revisions)
+def check_book(
+    sampled: SampledBook, *, drafts: bool = False, progress: Progress = unwatched
+) -> tuple[Checked, ...]:
+    """Check every approved revision of a book, and with `drafts` its drafts too."""
+    revisions = [r for r in sampled.book.everything if drafts or not r.is_draft]
+    results = []
+    for done, revision in enumerate(revisions):
+        progress(done, len(revisions))
+        results.append(check_revision(revision, sampled))
+    return tuple(results)

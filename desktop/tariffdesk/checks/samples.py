@@ -45,6 +45,8 @@ class Sample(Account):
 
 @dataclass(frozen=True)
 class SampledBook:
+    """A book, with the sample bills of each of its revisions."""
+
     book: Book
     samples: Mapping[RevisionKey, tuple[Sample, ...]] = field(default_factory=dict)
 
@@ -54,7 +56,10 @@ class SampledBook:
 
 @dataclass(frozen=True)
 class Trial:
-    """A sample, billed. `faults` say how it differs; `bills` is empty if it cannot be billed."""
+    """The result of billing a sample.
+
+    `faults` say how it differs from what was expected. `bills` is empty if it cannot be billed.
+    """
 
     sample: Sample
     bills: tuple[Bill, ...]
@@ -66,19 +71,23 @@ class Trial:
 
     @property
     def can_be_accepted(self) -> bool:
-        """True if taking the calculator's result would make it pass."""
+        """Whether it fails now, but would pass with the calculator's result."""
         return bool(self.bills) and all(bill.complete for bill in self.bills) and not self.passed
 
 
 def sample_of(account: Account) -> Sample:
-    """The account as a sample with no name yet, unless it is one already."""
+    """Return the account as a sample with no name yet, unless it is a sample already."""
     if isinstance(account, Sample):
         return account
     return Sample.model_construct(**dict(account), name="").but(book="")
 
 
 def rates_for(sample: Sample, book: Book, drafts: Iterable[AnyRevision] | None = None) -> Rates:
-    """With `drafts`, the sample is a draft's, and they stand in place of what they revise."""
+    """Return the rates that a sample is billed with.
+
+    An approved sample gets the book as it stood at its approval. A draft's sample is passed
+    `drafts`, which stand in place of what they revise.
+    """
     pinned = [
         revision
         for revision in book.everything
@@ -92,14 +101,14 @@ def rates_for(sample: Sample, book: Book, drafts: Iterable[AnyRevision] | None =
 
 
 def rates_trying(revision: AnyRevision, book: Book) -> Rates:
-    """The revision whatever the date, with the book's other drafts if it is one."""
+    """Return rates in which a revision applies on any date; a draft, with the other drafts."""
     return book.rates().in_place([*(book.drafts if revision.is_draft else ()), revision])
 
 
 def try_samples(
     samples: Sequence[Sample], revision: AnyRevision, book: Book, progress: Progress = unwatched
 ) -> tuple[Trial, ...]:
-    """Bills a revision's samples. A draft's are tried with all the book's drafts."""
+    """Bill a revision's samples. A draft's are billed with all the book's drafts."""
     trials, rates = [], dict[object, Rates]()
     for done, sample in enumerate(samples):
         progress(done, len(samples))
@@ -110,6 +119,7 @@ def try_samples(
 
 
 def try_sample(sample: Sample, rates: Rates) -> Trial:
+    """Bill one sample, and compare the result with what it expects."""
     try:
         bills = bill_account(rates, sample)
     except TariffdeskError as error:
@@ -132,9 +142,16 @@ def _warns(bills: Iterable[Bill], words: str) -> bool:
     return any(words.casefold() in text.casefold() for text in wordings)
 
 
+def _missing_factors(bill: Bill) -> list[str]:
+    """List the factors that a bill has no value for, by label if one of its sheets sets them."""
+    labels = {f.name: f'"{f.label}"' for sheet in bill.plan.sheets for f in sheet.factors}
+    return [labels.get(name, name) for name in bill.missing_factors]
+
+
 def _differences(bill: Bill) -> Iterator[str]:
+    """Yield a sentence for each way in which a bill differs from the expected one."""
     period = bill.period
-    for factor in bill.missing_factors:
+    for factor in _missing_factors(bill):
         yield f"The bill is incomplete: the factor {factor} has no value."
     if period.billed_total not in (None, bill.total):
         yield f"The total is {dollars(bill.total)}, not {dollars(period.billed_total or 0)}."
@@ -147,12 +164,13 @@ def _differences(bill: Bill) -> Iterator[str]:
 
 
 def accepted(trial: Trial) -> Sample:
-    """The sample with the calculator's result as its expected one, and marked as such."""
+    """Return the sample with the calculator's result as its expected one, and marked as such."""
     if not trial.bills:
         raise TariffdeskError(f'"{trial.sample.name}" cannot be billed: {trial.faults[0]}')
-    for factor in (factor for bill in trial.bills for factor in bill.missing_factors):
+    if missing := [factor for bill in trial.bills for factor in _missing_factors(bill)]:
         raise TariffdeskError(
-            f"The bill is incomplete, so it cannot be accepted. Give the factor {factor} a value."
+            "The bill is incomplete, so it cannot be accepted. "
+            f"Enter a value for the factor {missing[0]}."
         )
     periods = list(trial.sample.periods)
     for bill in trial.bills:

@@ -1,15 +1,17 @@
-"""Checks one revision against the book that it will stand in."""
+"""Check one revision against the book that it belongs to, without billing anything."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from tariffdesk.checks.broken_references import name_problems, repeated
 from tariffdesk.checks.calendar_gaps import calendar_problems, season_problems
-from tariffdesk.checks.likely_typos import slips_in
+from tariffdesk.checks.likely_typos import typo_warnings
 from tariffdesk.checks.missing_prices import price_problems
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.book import AnyRevision, Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import short_date
+from tariffdesk.tariff.locations import place_words
 from tariffdesk.tariff.references import STANDARD_GROUPS, groups_of, names_used
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
@@ -24,21 +26,23 @@ from tariffdesk.tariff.wording import Terms
 
 
 def problems_in(revision: AnyRevision, book: Book) -> list[Problem]:
-    """Errors first. A draft is checked beside the book's other drafts."""
+    """List a revision's problems, errors first. A draft is checked with the other drafts."""
     rates = book.rates(drafts=revision.is_draft)
     if isinstance(revision, Rules):
-        found = [*_in_rules(revision), *_roundings(revision, rates)]
+        found = [*_rules_errors(revision), *_rounding_errors(revision, rates)]
     else:
         terms = terms_for(revision, rates)
-        found = [*_in_revision(revision, rates, terms)]
-        found += slips_in(revision, book.predecessor(revision), terms)
+        found = [*_sheet_errors(revision, rates, terms)]
+        found += typo_warnings(revision, book.predecessor(revision), terms)
+        found = [replace(p, place=place_words(revision, p.at, terms)) for p in found]
     if revision.is_draft and (before := book.predecessor(revision)):
-        found += _broken_elsewhere(revision, before, rates)
-    found += _out_of_turn(revision, book)
+        found += _errors_caused_elsewhere(revision, before, rates)
+    found += _date_warnings(revision, book)
     return sorted(dict.fromkeys(found), key=lambda problem: not problem.is_error)
 
 
-def _out_of_turn(draft: AnyRevision, book: Book) -> Iterator[Problem]:
+def _date_warnings(draft: AnyRevision, book: Book) -> Iterator[Problem]:
+    """Warn if a draft is dated before an approved revision, which would replace it."""
     days = (r.effective for r in book.series(draft.code) if draft.is_draft and not r.is_draft)
     if later := min((day for day in days if day > draft.effective), default=None):
         text = f"This is before the revision of {short_date(later)}, which will replace it."
@@ -46,12 +50,12 @@ def _out_of_turn(draft: AnyRevision, book: Book) -> Iterator[Problem]:
 
 
 def terms_for(revision: Revision, rates: Rates) -> dict[str, Term]:
-    """Every name that the revision may use. A rider may use those of any schedule."""
-    sheets = rates.sheets
-    return vocabulary(rates.rules_on(revision.effective), sheets, revision)
+    """Return every name that the revision may use. A rider may use those of any schedule."""
+    return vocabulary(rates.rules_on(revision.effective), rates.sheets, revision)
 
 
-def _in_revision(revision: Revision, rates: Rates, terms: Terms) -> Iterator[Problem]:
+def _sheet_errors(revision: Revision, rates: Rates, terms: Terms) -> Iterator[Problem]:
+    """Yield the errors in a schedule, rider or text section."""
     if revision.withdrawn:
         return
     rules = rates.rules_on(revision.effective)
@@ -61,8 +65,8 @@ def _in_revision(revision: Revision, rates: Rates, terms: Terms) -> Iterator[Pro
         yield Problem(("charges",), "A schedule needs at least one charge. Add one.")
     try:
         calendars_of(revision, rules)
-    except TariffdeskError as fault:
-        yield Problem(("book_calendars",), str(fault))
+    except TariffdeskError as error:
+        yield Problem(("book_calendars",), str(error))
     for index, factor in enumerate(revision.factors):
         for code, series in rates.series.items():
             if code != revision.code and any(f.name == factor.name for f in series[-1].factors):
@@ -75,24 +79,29 @@ def _in_revision(revision: Revision, rates: Rates, terms: Terms) -> Iterator[Pro
     yield from name_problems(revision, rates, terms)
 
 
-def _broken_elsewhere(draft: AnyRevision, before: AnyRevision, rates: Rates) -> Iterator[Problem]:
-    """Approved sheets may rely on what a draft takes away."""
+def _errors_caused_elsewhere(
+    draft: AnyRevision, before: AnyRevision, rates: Rates
+) -> Iterator[Problem]:
+    """Yield an error for each approved sheet that needs something the draft removes."""
     others = [r for r in rates.in_force(draft.effective) if not r.is_draft]
     if isinstance(draft, Revision) and isinstance(before, Revision):
         kept = () if draft.withdrawn else draft.factors
-        lost = {factor.name for factor in before.factors} - {factor.name for factor in kept}
-        for other in others if lost else ():
+        labels = {factor.name: factor.label for factor in before.factors}
+        lost = labels.keys() - {factor.name for factor in kept}
+        if not lost:
+            return
+        for other in others:
             for name in sorted(lost.intersection(name for _, name in names_used(other))):
-                yield Problem(
-                    (), f"{other.code} uses the factor {name}. Keep it, or revise that too."
-                )
+                cure = f"Keep it, or revise {other.code} too."
+                yield Problem((), f'{other.code} uses the factor "{labels[name]}". {cure}')
         return
     for other in (other.but(effective=draft.effective) for other in others):
-        for problem in _in_revision(other, rates, terms_for(other, rates)):
+        for problem in _sheet_errors(other, rates, terms_for(other, rates)):
             yield Problem((), f"These rules do not suit {other.code}. {problem.words(other)}")
 
 
-def _in_rules(rules: Rules) -> Iterator[Problem]:
+def _rules_errors(rules: Rules) -> Iterator[Problem]:
+    """Yield the errors in a revision of the book's rules."""
     if not rules.utility.strip():
         yield Problem(("utility",), "The utility has no name. Enter one.")
     yield from season_problems(rules.seasons)
@@ -109,16 +118,18 @@ def _in_rules(rules: Rules) -> Iterator[Problem]:
         try:
             if fact.default is not None:
                 fact.read(fact.default)
-        except ValueError as fault:
-            yield Problem(("facts", index, "default"), str(fault))
+        except ValueError as error:
+            yield Problem(("facts", index, "default"), str(error))
 
 
-def _roundings(rules: Rules, rates: Rates) -> Iterator[Problem]:
+def _rounding_errors(rules: Rules, rates: Rates) -> Iterator[Problem]:
+    """Yield an error for each special rounding that names no lines, or unknown ones."""
     known = {group for s in rates.sheets for c in s.charges for group in groups_of(c, s)}
     for index, rounding in enumerate(rules.in_practice.roundings):
         at = ("practice", "roundings", index, "lines")
         if not rounding.lines:
-            yield Problem(at, "It names no lines. Choose the charges that are rounded so.")
-        for name in (name for name in rounding.lines if name not in {*known, *STANDARD_GROUPS}):
-            hint = suggest(name, sorted(known))
-            yield Problem(at, f'There is no charge or group of lines "{name}". {hint}')
+            yield Problem(at, "It names no lines. Choose the charges that are rounded this way.")
+        for name in rounding.lines:
+            if name not in known and name not in STANDARD_GROUPS:
+                hint = suggest(name, sorted(known))
+                yield Problem(at, f'There is no charge or group of lines "{name}". {hint}')

@@ -22,34 +22,44 @@ FORMAT = 2
 
 
 def read_book(folder: Path, code: str | None = None) -> SampledBook:
-    """The book's code is `code`; else the one it was exported with; else the folder's name."""
+    """Read a book and its sample bills from a folder.
+
+    The book's code is `code`, or else the one that it was exported with, or else the folder's name.
+    """
     # The format comes first, since a newer one may lay its files out differently.
-    marked = _marked_code(folder)
+    exported = _exported_code(folder)
     if not (folder / f"{Rules.code}.toml").is_file():
         raise TariffdeskError(f"{folder} is not a book: it has no {Rules.code}.toml.")
     revisions: dict[RevisionKey, AnyRevision] = {}
     samples: dict[RevisionKey, tuple[Sample, ...]] = {}
     paths = sorted(path for path in folder.glob("*.toml") if path.name != MARK)
     for path in (path for path in paths if not path.name.endswith(SAMPLES)):
-        for place, data in _tables(path, "revision"):
+        for place, data in _read_tables(path, "revision"):
             with naming(place):
-                revision = _revision(path.stem, data)
+                revision = _read_revision(path.stem, data)
                 if revisions.setdefault(key_of(revision), revision) is not revision:
                     raise TariffdeskError("An earlier one has the same date, or is a draft too.")
-    book = Book.of(checked_code(code or marked or folder.resolve().name), revisions.values())
+    book = Book.of(checked_code(code or exported or folder.resolve().name), revisions.values())
     for path in (path for path in paths if path.name.endswith(SAMPLES)):
-        for place, data in _tables(path, "sample"):
+        for place, data in _read_tables(path, "sample"):
             with naming(place):
                 named = data.pop("revision", None), data.pop("approval", None)
                 sample = validated(Sample, data)
-                key = key_of(_owner(book.series(path.name.removesuffix(SAMPLES)), sample, *named))
+                key = key_of(
+                    _revision_for_sample(
+                        book.series(path.name.removesuffix(SAMPLES)), sample, *named
+                    )
+                )
                 samples[key] = (*samples.get(key, ()), sample)
     require_distinct(revision.code for revision in book.revisions)
     return SampledBook(book, samples)
 
 
 def require_distinct(codes: Iterable[str]) -> None:
-    """Codes name files, and Windows and macOS do not tell "gs" from "GS"."""
+    """Raise if two codes differ only in case.
+
+    Codes name files, and Windows and macOS do not tell "gs" from "GS".
+    """
     seen: dict[str, str] = {}
     for code in codes:
         if (first := seen.setdefault(code.casefold(), code)) != code:
@@ -60,7 +70,10 @@ def require_distinct(codes: Iterable[str]) -> None:
 
 
 def write_book(sampled: SampledBook, folder: Path) -> None:
-    """The folder must be new or empty, or hold an earlier export of the same book."""
+    """Write a book and its sample bills to a folder, removing files that it no longer needs.
+
+    The folder must have no TOML files, or else hold an earlier export of the same book.
+    """
     book, files = sampled.book, dict[str, list[dict[str, Any]]]()
     for revision in book.everything:
         data = as_data(revision)
@@ -72,7 +85,7 @@ def write_book(sampled: SampledBook, folder: Path) -> None:
             named = {"name": sample.name, **owner, **approval} | as_data(sample)
             files.setdefault(revision.code + SAMPLES, []).append(named)
     stale = {path for path in folder.glob("*.toml") if path.name not in files}
-    if any(folder.glob("*.toml")) and _marked_code(folder) != book.code:
+    if any(folder.glob("*.toml")) and _exported_code(folder) != book.code:
         raise TariffdeskError(f"{folder} holds other TOML files. Choose an empty folder.")
     write_bytes(folder / MARK, to_toml({"book": book.code, "format": FORMAT}).encode())
     # Where case is ignored, an old "gs.toml" is the new "GS.toml", so it must go first.
@@ -87,7 +100,8 @@ def write_book(sampled: SampledBook, folder: Path) -> None:
         path.unlink()
 
 
-def _marked_code(folder: Path) -> object:
+def _exported_code(folder: Path) -> object:
+    """Return the book code that a folder was exported with, if any; refuse a newer format."""
     if not (folder / MARK).is_file():
         return None
     with naming(MARK):
@@ -100,7 +114,8 @@ def _marked_code(folder: Path) -> object:
     return mark.get("book")
 
 
-def _tables(path: Path, key: str) -> Iterator[tuple[str, dict[str, Any]]]:
+def _read_tables(path: Path, key: str) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yield each `[[key]]` table of a file, after a name for its place to use in messages."""
     with naming(path.name):
         data = read_toml(path)
         tables = data.pop(key, None)
@@ -112,16 +127,20 @@ def _tables(path: Path, key: str) -> Iterator[tuple[str, dict[str, Any]]]:
         yield f"{path.name}, {key} {number}", table
 
 
-def _revision(code: str, data: dict[str, Any]) -> AnyRevision:
+def _read_revision(code: str, data: dict[str, Any]) -> AnyRevision:
+    """Validate one revision from its file: of the rules, or of the sheet with that code."""
     if code == Rules.code:
         return validated(Rules, data)
     return validated(Revision, {"code": code} | data)
 
 
-def _owner(
+def _revision_for_sample(
     series: tuple[AnyRevision, ...], sample: Sample, named: object, approval: object
 ) -> AnyRevision:
-    """The revision named by its date or as "draft"; else the one in force when the sample ends."""
+    """Find the revision that a sample belongs to.
+
+    It is the one named by its date or as "draft", or else the one in force when the sample ends.
+    """
     if named is None:
         found = [r for r in series if r.effective <= sample.periods[-1].last_day] or [*series[:1]]
     else:

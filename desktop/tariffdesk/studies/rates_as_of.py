@@ -1,4 +1,4 @@
-"""One day's rates, made to apply to usage of any date. The usage keeps its own seasons."""
+"""Make one day's rates apply to usage of any date. The usage keeps its own seasons."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -12,7 +12,11 @@ from tariffdesk.tariff.revision import Revision
 
 @dataclass(frozen=True)
 class Pinned:
-    """`stale` has the sheet of each factor whose day has passed, and that day."""
+    """The rates of one day, set to apply on every date.
+
+    `drafts` is the number of drafts among them. `stale` has the sheet and valid-through date of
+    each factor that has expired by `day`.
+    """
 
     rates: Rates
     day: date
@@ -21,45 +25,53 @@ class Pinned:
 
     @property
     def words(self) -> str:
+        """What to call these rates in a sentence, as in "the rates of 1 Jun 2024"."""
         return f"the {'drafts for' if self.drafts else 'rates of'} {short_date(self.day)}"
 
     @property
     def schedules(self) -> list[str]:
+        """The codes of the schedules in force."""
         return [sheet.code for sheet in self.rates.in_force(self.day) if sheet.kind == "schedule"]
 
     def sheet(self, code: str) -> Revision | None:
+        """Return the revision of that sheet, or None if it is not in force."""
         return self.rates.on(code, self.day)
 
 
 def rates_of(book: Book, day: date) -> Pinned:
+    """Return the approved rates of a day, or raise if no schedule is in force then."""
     approved = book.rates()
     if not any(sheet.kind == "schedule" for sheet in approved.in_force(day)):
         days = [approved.series[code][0].effective for code in approved.codes("schedule")]
         first = f"The first takes effect on {short_date(min(days))}" if days else "None is approved"
         raise TariffdeskError(f"No schedule is in force on {short_date(day)}. {first}.")
-    return _pinned(approved, day, 0)
+    return _pin_to_day(approved, day, 0)
 
 
 def drafts_of(book: Book, present: date) -> Pinned:
-    """The book once its last draft has taken effect, and no earlier than `present`."""
+    """Return the rates once the last draft has taken effect, and no earlier than `present`."""
     day = max([present, *(draft.effective for draft in book.drafts)])
-    return _pinned(book.rates().in_place(book.drafts), day, len(book.drafts))
+    return _pin_to_day(book.rates().in_place(book.drafts), day, len(book.drafts))
 
 
 def cautions(
     sides: tuple[Pinned, Pinned], factors: Collection[str], billing: Collection[str]
 ) -> list[str]:
-    """What a comparison should say of its rates. `billing` are the sheets that gave it lines."""
+    """List the warnings that a comparison of two sets of rates should carry.
+
+    `factors` are those that the user gave a value. `billing` are the sheets that gave it lines.
+    """
     ends = {code: day for side in sides for code, day in side.stale if code in billing}
-    until = listed(f"{code} to {short_date(day)}" for code, day in ends.items())
-    stale = f"Factors may be out of date: the book vouches for those of {until}." if ends else ""
+    until = listed(f"{short_date(day)} on {code}" for code, day in ends.items())
+    stale = f"Factors may be out of date: they are valid through {until}." if ends else ""
     given = f"The value given for {listed(factors)} holds at both sets of rates." if factors else ""
     same = sides[0].rates == sides[1].rates
     unchanged = "The present and proposed rates are the same." if same else ""
     return [text for text in (unchanged, given, stale) if text]
 
 
-def _pinned(rates: Rates, day: date, drafts: int) -> Pinned:
+def _pin_to_day(rates: Rates, day: date, drafts: int) -> Pinned:
+    """Pin the revisions in force on a day, without their gifts or valid-through dates."""
     # A sheet that is not in force stays, as withdrawn, so that its names are still known.
     sheets = [
         rates.on(code, day) or series[0].but(withdrawn=True)
@@ -72,7 +84,7 @@ def _pinned(rates: Rates, day: date, drafts: int) -> Pinned:
         if f.vouched_to and f.vouched_to < day and f.value is not None
     )
     # The engine would judge a factor's age by the dates of the usage.
-    ageless = [s.but(factors=tuple(f.but(vouched_to=None) for f in s.factors)) for s in sheets]
+    undated = [s.but(factors=tuple(f.but(vouched_to=None) for f in s.factors)) for s in sheets]
     # A round-up gift is not revenue, and would hide a change of a few cents.
-    priced = [s.but(charges=tuple(c for c in s.charges if not c.is_gift)) for s in ageless]
+    priced = [s.but(charges=tuple(c for c in s.charges if not c.is_gift)) for s in undated]
     return Pinned(rates.in_place([rates.rules_on(day), *priced]), day, drafts, stale)

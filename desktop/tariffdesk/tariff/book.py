@@ -20,21 +20,24 @@ D = TypeVar("D", bound=Dated)
 
 
 def in_order(revisions: Iterable[D]) -> tuple[D, ...]:
-    """Earliest first. Of two on one day, the later approval corrects the earlier."""
+    """Sort revisions, earliest first. Of two on one day, the later approval corrects the other."""
     return tuple(sorted(revisions, key=lambda r: (r.effective, r.is_draft, r.approval)))
 
 
 def key_of(revision: AnyRevision) -> RevisionKey:
+    """Return the key that identifies a revision within its book."""
     if revision.is_draft:
         return RevisionKey(revision.code)
     return RevisionKey(revision.code, revision.effective, revision.approval)
 
 
 def code_words(code: str) -> str:
+    """Return a code as users see it. The rules' code reads "Book rules"."""
     return "Book rules" if code == Rules.code else code
 
 
 def title_of(revision: AnyRevision) -> str:
+    """Return a revision's code and title, as lists and headings show them."""
     if isinstance(revision, Rules):
         return code_words(revision.code)
     code, title = revision.code, revision.title
@@ -51,6 +54,7 @@ class Book:
 
     @cached_property
     def everything(self) -> tuple[AnyRevision, ...]:
+        """Every revision of the rules, then every revision of the sheets."""
         return (*self.rules, *self.revisions)
 
     @cached_property
@@ -59,27 +63,31 @@ class Book:
 
     @property
     def utility(self) -> str:
+        """The utility's name, from the latest approved rules, or else from their draft."""
         return ([rules for rules in self.rules if not rules.is_draft] or self.rules)[-1].utility
 
     @classmethod
     def of(cls, code: str, revisions: Iterable[AnyRevision]) -> Self:
+        """Build a book from revisions of its rules and sheets, in any order."""
         ordered = in_order(revisions)
         rules = tuple(revision for revision in ordered if isinstance(revision, Rules))
         return cls(code, rules, tuple(r for r in ordered if isinstance(r, Revision)))
 
     def series(self, code: str) -> tuple[AnyRevision, ...]:
+        """Return every revision of one code, earliest first."""
         return tuple(revision for revision in self.everything if revision.code == code)
 
     def latest(self) -> list[Revision]:
-        """Each sheet's draft, or else its last revision, in the order of the book."""
+        """List each sheet's draft, or else its last revision, in the order of the book."""
         found = {r.code: r for r in sorted(self.revisions, key=lambda r: r.is_draft)}
         return sorted(found.values(), key=lambda r: (r.position, r.code))
 
     def draft(self, code: str) -> AnyRevision | None:
+        """Return that code's draft, if it has one."""
         return next((revision for revision in self.drafts if revision.code == code), None)
 
     def predecessor(self, revision: AnyRevision) -> AnyRevision | None:
-        """The approved revision that this one replaces."""
+        """Return the approved revision that this one replaces, if any."""
         key = key_of(revision)
         others = [r for r in self.series(revision.code) if not r.is_draft and key_of(r) != key]
         ordered = in_order([*others, revision])
@@ -87,55 +95,70 @@ class Book:
         return ordered[place - 1] if place else None
 
     def standing(self, revision: AnyRevision, day: date) -> Standing:
+        """Return a revision's status on a day. "approved" means not yet in force."""
         if revision.is_draft:
             return "draft"
         if revision.effective > day:
             return "approved"
-        current = _latest([r for r in self.series(revision.code) if not r.is_draft], day)
+        current = _latest_by([r for r in self.series(revision.code) if not r.is_draft], day)
         if isinstance(current, Revision) and current.withdrawn:
             return "withdrawn"
         return "in force" if current and key_of(current) == key_of(revision) else "superseded"
 
     def with_draft(self, draft: AnyRevision) -> Self:
-        """The book with this as the one draft of its code, saved or not."""
+        """Return the book with this as the one draft of its code, saved or not."""
         kept = (r for r in self.everything if not (r.is_draft and r.code == draft.code))
         book = self.of(self.code, [*kept, draft])
         if isinstance(draft, Revision):
-            book._rates.update((k, rates) for k, rates in self._rates.copy().items() if not k[0])
+            # A sheet's draft does not change the approved rates, so those stay cached.
+            for (with_drafts, approval), rates in self._rates.copy().items():
+                if not with_drafts:
+                    book._rates[with_drafts, approval] = rates
         return book
 
     def with_only(self, drafts: Iterable[AnyRevision]) -> Self:
-        """What is approved, with these drafts and no others."""
+        """Return the book with all that is approved, and these drafts but no others."""
         return self.of(self.code, [*(r for r in self.everything if not r.is_draft), *drafts])
 
     def rates(self, *, drafts: bool = False, up_to_approval: int | None = None) -> "Rates":
-        """What is approved; with `drafts`, those too, from their proposed dates."""
+        """Return the approved rates; with `drafts`, the drafts too, from their proposed dates.
+
+        `up_to_approval` leaves out what was approved later than that approval.
+        """
         if (key := (drafts, up_to_approval)) not in self._rates:
-            self._rates[key] = self._counting(*key)
+            self._rates[key] = self._build_rates(*key)
         return self._rates[key]
 
     @cached_property
     def _rates(self) -> dict[tuple[bool, int | None], "Rates"]:
-        """The window asks many times for each edit, and a book may have thousands of sheets."""
+        """The cache behind `rates`.
+
+        The window asks many times for each edit, and a book may have thousands of sheets.
+        """
         return {}
 
-    def _counting(self, drafts: bool, up_to_approval: int | None) -> "Rates":
-        def counts(revision: Dated) -> bool:
+    def _build_rates(self, drafts: bool, up_to_approval: int | None) -> "Rates":
+        """Build what `rates` returns."""
+
+        def is_included(revision: Dated) -> bool:
             if revision.is_draft:
                 return drafts
             return up_to_approval is None or revision.approval <= up_to_approval
 
         series: dict[str, tuple[Revision, ...]] = {}
-        for revision in in_order(filter(counts, self.revisions)):
+        for revision in in_order(filter(is_included, self.revisions)):
             series[revision.code] = (*series.get(revision.code, ()), revision)
         # A new book has only draft rules; they name it until they are approved.
-        rules = in_order(filter(counts, self.rules)) or self.rules
-        return Rates(self.code, tuple(accumulate(rules, _keeping_practice)), series)
+        rules = in_order(filter(is_included, self.rules)) or self.rules
+        return Rates(self.code, tuple(accumulate(rules, _inherit_practice)), series)
 
 
 @dataclass(frozen=True)
 class Rates:
-    """The revisions that count, by code. A pinned code's one revision applies to all dates."""
+    """The revisions that bills are worked from, by code, and which is in force on a day.
+
+    A code in `pinned` has just one revision, which applies on all dates.
+    """
 
     book: str
     rules: tuple[Rules, ...]
@@ -148,11 +171,12 @@ class Rates:
         return tuple(chain.from_iterable(self.series.values()))
 
     def sheets_with(self, form: type[BaseCharge]) -> list[Revision]:
-        """Every revision that has a charge of that form."""
+        """Return every revision that has a charge of that form."""
         return self._by_form.get(form, [])
 
     @cached_property
     def _by_form(self) -> dict[type[BaseCharge], list[Revision]]:
+        """The revisions that have a charge of each form."""
         found: dict[type[BaseCharge], list[Revision]] = {}
         for sheet in self.sheets:
             for form in {type(charge) for charge in sheet.charges}:
@@ -164,53 +188,58 @@ class Rates:
         return self.rules[-1].timezone
 
     def rules_on(self, day: date) -> Rules:
-        """The rules in force on a day. The first ones, as corrected, hold for earlier days."""
-        return _latest(self.rules, max(day, self.rules[0].effective)) or self.rules[0]
+        """Return the rules in force on a day. The first, as corrected, cover earlier days."""
+        return _latest_by(self.rules, max(day, self.rules[0].effective)) or self.rules[0]
 
     def practice_on(self, day: date) -> Practice:
+        """Return the billing practice in force on a day."""
         return self.rules_on(day).in_practice
 
     def with_practice(self, practice: Practice) -> "Rates":
-        """The same rates, with this billing practice on every date."""
+        """Return the same rates, with this billing practice on every date."""
         return replace(self, rules=tuple(rules.but(practice=practice) for rules in self.rules))
 
     def without_tolerance(self) -> "Rates":
-        """The same rates, under which a bill agrees only if it is right to the cent."""
+        """Return the same rates, but a bill agrees only if it is right to the cent."""
         exact = (r.but(back_billing=r.back_billing.but(tolerance=NOTHING)) for r in self.rules)
         return replace(self, rules=tuple(exact))
 
     def on(self, code: str, day: date) -> Revision | None:
+        """Return a sheet's revision in force on a day, or None if it is withdrawn or not begun."""
         series = self.series.get(code, ())
-        found = series[0] if code in self.pinned else _latest(series, day)
+        found = series[0] if code in self.pinned else _latest_by(series, day)
         return None if found is None or found.withdrawn else found
 
     def in_force(self, day: date) -> list[Revision]:
-        """In the order of the book."""
+        """List the revisions in force on a day, in the order of the book."""
         found = (self.on(code, day) for code in self.series)
         return sorted(filter(None, found), key=lambda r: (r.position, r.code))
 
     def codes(self, kind: str) -> list[str]:
+        """List the codes of one kind of sheet: "schedule", "rider" or "section"."""
         return list(self._codes.get(kind, ()))
 
     @cached_property
     def _codes(self) -> dict[str, list[str]]:
+        """The codes of each kind of sheet."""
         found: dict[str, list[str]] = {}
         for code, series in self.series.items():
             found.setdefault(series[-1].kind, []).append(code)
         return found
 
     def require(self, code: str, kind: str) -> None:
+        """Raise an error that suggests other codes, unless there is such a sheet of that kind."""
         if code not in self.series or self.series[code][-1].kind != kind:
-            # A rider that applies by itself is never one to name.
+            # A rider that applies by itself is never one to suggest.
             named = (c for c in self.codes(kind) if kind != "rider" or self.series[c][-1].optional)
             hint = suggest(code, named)
             raise TariffdeskError(f'The book {self.book} has no approved {kind} "{code}". {hint}')
 
     def in_place(self, revisions: Iterable[AnyRevision]) -> "Rates":
-        """These revisions in place of all others of their codes, whatever the date."""
+        """Return rates in which these revisions replace all others of their codes, on any date."""
         given = list(revisions)
         rules = tuple(
-            _keeping_practice(self.rules_on(revision.effective), revision)
+            _inherit_practice(self.rules_on(revision.effective), revision)
             for revision in given
             if isinstance(revision, Rules)
         )
@@ -227,12 +256,13 @@ class Rates:
         }
 
 
-def _keeping_practice(earlier: Rules, later: Rules) -> Rules:
-    """Gives rules that state no billing practice that of the rules before them."""
+def _inherit_practice(earlier: Rules, later: Rules) -> Rules:
+    """Return `later`, with the billing practice of `earlier` if it states none itself."""
     return (
         later.but(practice=earlier.practice) if earlier.practice and not later.practice else later
     )
 
 
-def _latest(series: Sequence[D], day: date) -> D | None:
+def _latest_by(series: Sequence[D], day: date) -> D | None:
+    """Return the last revision of a series that has taken effect by that day."""
     return next((revision for revision in reversed(series) if revision.effective <= day), None)

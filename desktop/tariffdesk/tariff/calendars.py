@@ -21,6 +21,7 @@ DAY = timedelta(days=1)
 
 
 def _month_day(text: str) -> str:
+    """Validate a day of the year, such as 06-01."""
     try:
         return date.fromisoformat(f"{LEAP_YEAR}-{text}").strftime("%m-%d")
     except ValueError:
@@ -32,12 +33,13 @@ ClockTime = Annotated[str, Field(pattern=r"^(([01][0-9]|2[0-3]):[0-5][0-9]|24:00
 
 
 class DateRange(Record):
-    """The same days of every year. It may run over the new year."""
+    """A span of days that recurs every year. It may run over the new year."""
 
     first: MonthDay = about("First day")
     last: MonthDay = about("Last day")
 
     def holds(self, day: date) -> bool:
+        """Return whether the day is in the range."""
         today = f"{day.month:02}-{day.day:02}"
         if self.first <= self.last:
             return self.first <= today <= self.last
@@ -49,24 +51,31 @@ class DateRange(Record):
 
 
 class Season(Record):
+    """A named part of the year: whole months, ranges of dates, or both."""
+
     name: Name = about("Short name")
     label: str = about("Name")
     months: tuple[Month, ...] = about("Months", (), role="months")
     dates: tuple[DateRange, ...] = about("Dates", ())
 
     def holds(self, day: date) -> bool:
+        """Return whether the day is in the season."""
         return day.month in self.months or any(span.holds(day) for span in self.dates)
 
     @property
     def span_words(self) -> str:
+        """Its months and dates as text, such as "June to September"."""
         return listed(filter(None, (month_runs(self.months), *map(str, self.dates))))
 
 
 class Seasons(Record):
+    """The seasons of a year, which go by the billing month or by the date of service."""
+
     by: Literal["billing_month", "date"] = about("Seasons go by")
     seasons: tuple[Season, ...] = about("Seasons", alias="season")
 
     def of(self, day: date, billing_month: date) -> Season:
+        """Return the season of a day on a bill, or raise if it is in none or in several."""
         deciding = day if self.by == "date" else billing_month
         found = [season for season in self.seasons if season.holds(deciding)]
         if len(found) != 1:
@@ -77,7 +86,7 @@ class Seasons(Record):
 
 
 class Holiday(Record):
-    """A date (July 4), a weekday of a month (its first Monday; -1 is its last), or Easter."""
+    """A holiday's rule: a date, a weekday of a month (`week` -1 is the last), or Easter."""
 
     name: str = about("Name")
     month: Month | None = about("Month", None)
@@ -100,7 +109,7 @@ class Holiday(Record):
 
     @property
     def day_words(self) -> str:
-        """July 4, or the last Monday of May; without `days_after`."""
+        """Its day as text, such as "the last Monday of May". It ignores `days_after`."""
         if self.easter or not self.month:
             return "Easter Sunday"
         if self.weekday and self.week:
@@ -109,13 +118,15 @@ class Holiday(Record):
         return f"{month_name[self.month]} {self.day}"
 
     def in_year(self, year: int) -> date:
-        day = self._before_observance(year) + self.days_after * DAY
+        """Return the day on which that year's holiday is observed."""
+        day = self._base_day(year) + self.days_after * DAY
         weekday = WEEKDAYS[day.weekday()]
         if weekday == "sun" and self.observed != "on_the_day":
             return day + DAY
         return day - DAY if weekday == "sat" and self.observed == "nearest_weekday" else day
 
-    def _before_observance(self, year: int) -> date:
+    def _base_day(self, year: int) -> date:
+        """Return the day that its rule names, before any shift."""
         if self.easter or not self.month:
             return easter(year)
         if not (self.weekday and self.week):
@@ -125,6 +136,7 @@ class Holiday(Record):
         return matching[self.week - 1 if self.week > 0 else -1]
 
     def falls_on(self, day: date) -> bool:
+        """Return whether the holiday is observed on that day."""
         # New Year's Day may be observed in the year before.
         return any(self.in_year(day.year + shift) == day for shift in (0, 1, -1))
 
@@ -142,7 +154,7 @@ class Window(Record):
     except_holidays: tuple[str, ...] = about("Except these holidays", ())
 
     def applies(self, day: date, season: str | None) -> bool:
-        """Whether the window is open on that day, unless it is a holiday."""
+        """Return whether the window is open on that day, leaving holidays aside."""
         return (
             WEEKDAYS[day.weekday()] in self.days
             and (not self.seasons or season in self.seasons)
@@ -151,12 +163,13 @@ class Window(Record):
         )
 
     def minutes(self) -> tuple[range, ...]:
+        """Return the minutes of the day that it covers: two ranges if it passes midnight."""
         start, end = (int(time[:2]) * 60 + int(time[3:]) for time in (self.start, self.end))
         return (range(start, end),) if start < end else (range(end), range(start, MINUTES_A_DAY))
 
 
 class Calendar(Record):
-    """Puts each minute of the year in one time-of-use period."""
+    """A time-of-use calendar, which puts each minute of the year in one period."""
 
     name: Name = about("Short name")
     windows: tuple[Window, ...] = about("Hours", (), alias="window")
@@ -165,5 +178,6 @@ class Calendar(Record):
 
     @property
     def periods(self) -> tuple[str, ...]:
+        """The names of all its periods, each once."""
         named = [*self.declared, *(window.period for window in self.windows), self.otherwise]
         return tuple(dict.fromkeys(name for name in named if name))

@@ -149,6 +149,7 @@ class Blocked(BaseCharge):
     @model_validator(mode="before")
     @classmethod
     def _read_flat_price(cls, given: object) -> object:
+        """Turn a file's bare `price` into one block."""
         if isinstance(given, dict) and "price" in given and not {"block", "blocks"} & set(given):
             rest = {key: value for key, value in given.items() if key != "price"}
             return rest | {"block": [{"price": given["price"]}]}
@@ -159,6 +160,7 @@ class Blocked(BaseCharge):
         return unit_of(self.on, terms) or self.default_unit
 
     def price_unit(self, terms: Terms) -> str:
+        """Return the unit of the blocks' prices, such as "$/kWh"."""
         return f"$/{self.quantity_unit(terms)}"
 
     def price_fields(self, terms: Terms) -> Iterator[PriceField]:
@@ -187,6 +189,7 @@ class Blocked(BaseCharge):
 
 
 def _named_block_prices(blocks: tuple[Block, ...], name: str, label: str) -> dict[str, NamedPrice]:
+    """Return the price of each innermost block, by name."""
     if len(blocks) == 1 and not blocks[0].blocks:
         return _named(name, blocks[0].price, label)
     found: dict[str, NamedPrice] = {}
@@ -262,6 +265,7 @@ class PerItem(BaseCharge):
     items: tuple[Item, ...] = about("Price list", alias="item")
 
     def price_unit(self, terms: Terms) -> str:
+        """Return the unit of the items' prices: "$" for a fee, or one such as "$/month"."""
         return "$" if self.per == "occasion" else f"$/{self.per}"
 
     def price_fields(self, terms: Terms) -> Iterator[PriceField]:
@@ -298,6 +302,7 @@ class Floor(Record):
     when: Condition = condition()
 
     def price_unit(self, terms: Terms) -> str:
+        """Return the unit of the amount: "$", or one such as "$/kVA"."""
         unit = unit_of(self.times, terms) if self.times else ""
         return f"$/{singular(unit)}" if unit else "$"
 
@@ -342,6 +347,7 @@ class Earning(Record):
     when: Condition = condition()
 
     def price_unit(self, terms: Terms) -> str:
+        """Return the unit of the credit, usually "$/kWh"."""
         return f"$/{unit_of(self.on, terms) or 'kWh'}"
 
 

@@ -7,7 +7,9 @@ from tariffdesk.tariff.record import Code, Number, Record, about
 
 
 class BackBilling(Record):
-    """A limit that is not given does not apply. Interest is simple, by the day.
+    """A book's limits, interest and meter rules for refunds and back-bills.
+
+    A limit that is not given does not apply. Interest is simple, by the day.
 
     A failed meter's month is estimated as the average of that month over `estimate_years`. With
     less history it is the lesser of that month a year before, and of the three months around it.

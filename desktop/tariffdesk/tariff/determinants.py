@@ -16,6 +16,8 @@ LONGEST_LOOK_BACK = 120
 
 
 class BaseDeterminant(Record):
+    """The fields that every determinant has. It applies only when `when` holds."""
+
     name: Name = about("Short name")
     label: str = about("Name")
     when: Condition = condition()
@@ -33,17 +35,18 @@ class Figure(BaseDeterminant):
 
 
 class Classification(BaseDeterminant):
-    """Puts the account in a class, which tables and conditions may go by."""
+    """A rule that puts the account in a class, which tables and conditions may depend on."""
 
     form: Literal["class"] = "class"
     value: Key = about("Class")
 
 
 class PowerFactor(Record):
-    """Raises a demand whose power factor is below `target` percent.
+    """A rule that raises a demand whose power factor is below `target` percent.
 
-    ratio: times the target, over the power factor. points: by a percent for each point below.
-    kva: by `share` percent of the gap up to the target share of the kVA.
+    The "ratio" method multiplies it by the target and divides by the power factor. "points" adds a
+    percent for each point below the target. "kva" adds `share` percent of the gap up to the target
+    share of the kVA.
     """
 
     method: Literal["ratio", "points", "kva"] = about("Method")
@@ -67,7 +70,7 @@ class DemandTerm(Record):
 
 
 class BillingDemand(BaseDeterminant):
-    """The highest of its terms and floors."""
+    """A demand to bill: the highest of its terms and floors."""
 
     form: Literal["billing_demand"] = "billing_demand"
     terms: tuple[DemandTerm, ...] = about("The highest of", alias="term", min_length=1)
@@ -88,7 +91,7 @@ class History(BaseDeterminant):
 
 
 class Adjustment(BaseDeterminant):
-    """Changes readings, with their time-of-use parts, before any charge sees them."""
+    """A percentage added to readings and their time-of-use parts, before anything is billed."""
 
     form: Literal["adjustment"] = "adjustment"
     quantities: tuple[Name, ...] = about("Readings adjusted", role="quantity")
@@ -96,7 +99,7 @@ class Adjustment(BaseDeterminant):
 
 
 class Netting(BaseDeterminant):
-    """Takes kWh received off kWh delivered, giving `net_kwh` and `excess_kwh`."""
+    """A rule that takes kWh received off kWh delivered, giving `net_kwh` and `excess_kwh`."""
 
     form: Literal["netting"] = "netting"
     by_period: bool = about("Within each time-of-use period", False)

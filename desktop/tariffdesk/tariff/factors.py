@@ -1,4 +1,4 @@
-"""Dated factors, and the worksheets that work out a factor or answer a question such as a loan."""
+"""Factors, and the worksheets that calculate a factor or another figure, such as a loan payment."""
 
 from typing import Literal
 
@@ -21,6 +21,8 @@ class Factor(Record):
 
 
 class Entry(Record):
+    """A line of a worksheet that the user fills in."""
+
     name: Name = about("Short name")
     label: str = about("Name")
     unit: str = about("Unit", "$")
@@ -31,6 +33,8 @@ class Entry(Record):
 
 
 class Calculation(Record):
+    """A line of a worksheet that a formula gives."""
+
     name: Name = about("Short name")
     label: str = about("Name")
     unit: str = about("Unit", "$")
@@ -39,7 +43,7 @@ class Calculation(Record):
 
 
 class Worksheet(Record):
-    """Entries and calculations in order. The last calculation is the result."""
+    """A list of entries, then calculations on them. The last calculation is the result."""
 
     name: Name = about("Short name")
     label: str = about("Name")

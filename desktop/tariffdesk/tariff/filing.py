@@ -16,6 +16,8 @@ class Decision(Record):
 
 
 class Filing(Record):
+    """A set of drafts that are proposed together, and what was decided about them."""
+
     name: str = about("Name")
     codes: tuple[str, ...] = about("Drafts", ())
     effective: Day = about("Proposed effective date")
@@ -25,5 +27,5 @@ class Filing(Record):
     rejected_for: str = about("Why it was rejected", "")
 
     def holds(self, code: str) -> bool:
-        """Whether that draft is tied up in it. A decided filing has let its drafts go."""
+        """Return whether that code's draft is in this filing, and the filing is still open."""
         return self.status == "open" and code in self.codes

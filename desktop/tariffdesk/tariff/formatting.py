@@ -1,4 +1,4 @@
-"""Exact numbers and dates as people read them."""
+"""Format exact numbers, dates and lists as people read them."""
 
 import re
 from calendar import month_abbr, month_name
@@ -13,16 +13,18 @@ NOTHING = Decimal("0.00")
 HALF_A_CENT = Decimal("0.005")
 MOST_PLACES = 12
 PLACES_IF_ENDLESS = 6
+PLACES_OF_A_SMALL_QUANTITY = 4
 
 
 def round_half_away(value: Exact, places: int = 2) -> Decimal:
+    """Round to that many decimal places, with halves going away from zero."""
     top, bottom = value.as_integer_ratio()
     units = (2 * abs(top) * 10**places + bottom) // (2 * bottom)
     return Decimal(f"{-units if top < 0 else units}e-{places}")
 
 
 def as_decimal(value: Exact) -> Decimal:
-    """A Decimal keeps its digits. A fraction that never ends, such as a third, is cut short."""
+    """Convert to a Decimal. A fraction that never ends, such as a third, gets six places."""
     if isinstance(value, Decimal):
         return value
     for places in range(MOST_PLACES + 1):
@@ -32,33 +34,37 @@ def as_decimal(value: Exact) -> Decimal:
 
 
 def places_of(value: Exact) -> int:
-    """Its decimal places, as it is written."""
+    """Count a number's decimal places, as it is written."""
     return -int(as_decimal(value).as_tuple().exponent)
 
 
 def plain(value: Exact) -> str:
-    """1350.5: for files and JSON."""
+    """Format a number for files and JSON: 1350.5."""
     return f"{as_decimal(value):f}"
 
 
 def grouped(value: Exact) -> str:
-    """1,350.5"""
+    """Format a number with thousands separators: 1,350.5."""
     return f"{as_decimal(value):,f}"
 
 
 def dollars(value: Exact) -> str:
-    """-$1,350.50, or $0.075008: at least the cents, and every further digit."""
+    """Format money with at least the cents, and every further digit: -$1,350.50, $0.075008."""
     whole, _, places = grouped(value).lstrip("-").partition(".")
     return f"{'-' if value < 0 else ''}${whole}.{places:0<2}"
 
 
 def cents(value: Exact) -> str:
-    """7.5008¢ for $0.075008."""
+    """Format a price in dollars as cents: 0.075008 gives 7.5008¢."""
     return f"{as_decimal(value).scaleb(2):,f}¢"
 
 
 def with_unit(value: Exact, unit: str) -> str:
-    """Units are "$", "$/kWh" and the like, "%", a word such as "kW", or nothing."""
+    """Format a number with all its digits and its unit: "$0.08 per kWh", "5%", "18 kW".
+
+    A unit is "$", one such as "$/kWh", "%", a word such as "kW", or empty. For a quantity that was
+    computed, use `quantity_text`.
+    """
     if unit.startswith("$"):
         return dollars(value) + unit[1:].replace("/", " per ", 1)
     if unit == "%":
@@ -68,31 +74,47 @@ def with_unit(value: Exact, unit: str) -> str:
     return f"{grouped(value)} {unit}".rstrip()
 
 
+def quantity_text(value: Exact, unit: str = "") -> str:
+    """Format a computed quantity with its unit: "59,111.11 kWh", "0.8333 months", "31 days".
+
+    It is rounded to two decimal places, or to four if it is under 100, so that quantity times price
+    can still be checked on a calculator. One that ends within four places is shown exactly.
+    """
+    if 10**PLACES_OF_A_SMALL_QUANTITY % Fraction(value).denominator:
+        value = round_half_away(
+            value, 2 if abs(Fraction(value)) >= 100 else PLACES_OF_A_SMALL_QUANTITY
+        )
+    return with_unit(value, unit)
+
+
 def short_date(day: date) -> str:
+    """Format a date as 3 Jun 2024."""
     return f"{day.day} {month_abbr[day.month]} {day.year}"
 
 
 def date_and_time(moment: datetime) -> str:
+    """Format a moment as 3 Jun 2024 14:05."""
     return f"{short_date(moment)} {moment:%H:%M}"
 
 
 def long_date(day: date) -> str:
+    """Format a date as June 3, 2024."""
     return f"{month_name[day.month]} {day.day}, {day.year}"
 
 
 def listed(words: Iterable[str], last: str = "and") -> str:
-    """A, B and C."""
+    """Join words as in "A, B and C". `last` is the final conjunction."""
     *others, final = list(words) or [""]
     return f"{', '.join(others)} {last} {final}" if others else final
 
 
 def counted(count: int, noun: str) -> str:
-    """1 book, 2 books."""
+    """Format a count with its noun: 1 book, 2 books."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def singular(unit: str) -> str:
-    """Units are written as they are counted: "poles", "points of connection"."""
+    """Make a plural unit singular: "poles" and "points of connection" lose their s."""
     noun, of, rest = unit.partition(" of ")
     if noun.endswith(("quarters", "premises")):
         return unit
@@ -100,9 +122,10 @@ def singular(unit: str) -> str:
 
 
 def month_runs(months: Iterable[int]) -> str:
-    """June to September; November to May; May and July."""
+    """Name some months, as runs where possible: "November to May", "May and July"."""
     chosen = set(months)
     runs = []
+    # A run starts at each chosen month whose month before is not chosen.
     for first in sorted(month for month in chosen if (month - 2) % 12 + 1 not in chosen):
         last = first
         while last % 12 + 1 in chosen:

@@ -31,7 +31,7 @@ FUNCTIONS = {
     "lines": (1, MANY),
 }
 COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
-# As they are printed.
+# How operators are printed, where that differs from how they are typed.
 SIGNS = {"*": "×", "/": "÷", "-": "−", "<>": "≠", "<=": "≤", ">=": "≥"}
 _PRECEDENCE = dict.fromkeys(COMPARISONS, 1) | {"+": 2, "-": 2, "*": 3, "/": 3, "^": 4}
 _SIGN_PRECEDENCE = 5
@@ -42,6 +42,8 @@ _TOKEN = re.compile(
 
 
 class FormulaError(TariffdeskError):
+    """An error in a formula, with the position of the character at which it was found."""
+
     def __init__(self, problem: str, position: int) -> None:
         super().__init__(f"{problem} (at character {position + 1} of the formula)")
         self.position = position
@@ -58,20 +60,23 @@ class Expression:
     depth: int = 0
 
     def names(self) -> Iterator["Expression"]:
+        """Yield every name within the expression."""
         if self.kind == "name":
             yield self
         for argument in self.arguments:
             yield from argument.names()
 
     def number(self) -> Decimal:
+        """Return the value of a number, or raise if it is too large or too long."""
         try:
             return exact_number(self.word)
-        except ValueError as fault:
-            raise FormulaError(str(fault), self.position) from None
+        except ValueError as error:
+            raise FormulaError(str(error), self.position) from None
 
 
 @lru_cache(maxsize=4096)
 def parse(text: str) -> Expression:
+    """Parse a formula into a tree of expressions, or raise a FormulaError."""
     if len(text) > LONGEST_FORMULA:
         raise FormulaError(f"A formula has at most {LONGEST_FORMULA} characters", LONGEST_FORMULA)
     parser = _Parser(text)
@@ -81,40 +86,49 @@ def parse(text: str) -> Expression:
 
 
 def _call(word: str, position: int, *arguments: Expression) -> Expression:
+    """Build the expression for an operator or function applied to its arguments."""
     depth = 1 + max(argument.depth for argument in arguments)
     _limit_depth(depth, position)
     return Expression("call", word, position, arguments, depth)
 
 
 def _limit_depth(depth: int, position: int) -> None:
+    """Raise if a formula nests deeper than is allowed."""
     if depth > DEEPEST_FORMULA:
         raise FormulaError("The formula nests too deeply: name part of it as a quantity", position)
 
 
 class _Parser:
+    """A precedence-climbing parser that looks one token ahead."""
+
     def __init__(self, text: str) -> None:
         found = [(token.lastgroup, token[0], token.start()) for token in _TOKEN.finditer(text)]
         self._tokens = iter([*found, (None, "", len(text))])
         self._advance()
 
     def _advance(self) -> None:
+        """Move to the next token."""
         self._kind, self._word, self._position = next(self._tokens, (None, "", 0))
 
     def _take(self, word: str) -> bool:
+        """Move past the current token if it is `word`, and return whether it was."""
         found = self._word == word
         if found:
             self._advance()
         return found
 
     def _unexpected(self, wanted: str) -> FormulaError:
+        """Make the error for finding the current token in place of what was wanted."""
         found = f'"{self._word}"' if self._word else "the end"
         return FormulaError(f"Expected {wanted}, but found {found}", self._position)
 
     def expect(self, word: str, wanted: str) -> None:
+        """Move past `word`, or raise an error that says what was `wanted`."""
         if not self._take(word):
             raise self._unexpected(wanted)
 
     def expression(self, weakest: int, depth: int) -> Expression:
+        """Parse operands joined by operators that bind more tightly than `weakest`."""
         _limit_depth(depth, self._position)
         left = self._operand(depth)
         while (precedence := _PRECEDENCE.get(self._word, 0)) > weakest:
@@ -124,12 +138,13 @@ class _Parser:
         return left
 
     def _operand(self, depth: int) -> Expression:
+        """Parse a number, name, text, function call, negation or parenthesized expression."""
         kind, word, position = self._kind, self._word, self._position
         if self._take("-"):
             return _call("negate", position, self.expression(_SIGN_PRECEDENCE, depth + 1))
         if self._take("("):
             inner = self.expression(0, depth + 1)
-            self.expect(")", "a closing bracket")
+            self.expect(")", "a closing parenthesis")
             return inner
         if kind not in ("number", "name", "text"):
             raise self._unexpected("a number or a name")
@@ -143,12 +158,13 @@ class _Parser:
         return Expression("name", word, position)
 
     def _function(self, name: str, position: int, depth: int) -> Expression:
+        """Parse and check a function's arguments, after its opening parenthesis."""
         if name not in FUNCTIONS:
             raise FormulaError(f"There is no function {name}. {suggest(name, FUNCTIONS)}", position)
         arguments = [self.expression(0, depth + 1)]
         while self._take(","):
             arguments.append(self.expression(0, depth + 1))
-        self.expect(")", "a comma or a closing bracket")
+        self.expect(")", "a comma or a closing parenthesis")
         fewest, most = FUNCTIONS[name]
         if not fewest <= len(arguments) <= most:
             wanted = fewest if fewest == most else f"{fewest} to {most}"

@@ -20,13 +20,17 @@ from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.wording import Terms, condition_words, label_of
 
-_UNTOLD = ("status", "approval", "form")
+_OMITTED_FIELDS = ("status", "approval", "form")
 _NAME_IN_PROSE = re.compile(r"(?<!\{)\{(\w+)(?=[:}])")
 
 
 @dataclass(frozen=True, slots=True)
 class Statement:
-    """Such as "Energy charge, first 1,350 kWh" and "$0.075008 per kWh"."""
+    """One thing that a revision states, and where.
+
+    For example, `place` is "Energy charge, first 1,350 kWh" and `words` is "$0.075008 per kWh".
+    `key` identifies the same statement in other revisions.
+    """
 
     at: Location
     key: Location
@@ -37,7 +41,7 @@ class Statement:
 
 @dataclass(frozen=True, slots=True)
 class Pair:
-    """One statement in two revisions. Either may lack it."""
+    """One statement as two revisions have it. Either may lack it."""
 
     before: Statement | None
     after: Statement | None
@@ -58,22 +62,25 @@ class Pair:
 
 
 def outline(revision: AnyRevision, terms: Terms) -> list[Statement]:
-    """What is left at its default is not stated."""
+    """List everything that a revision states, leaving out what is at its default."""
     prices = {p.at: p for p in prices_of(revision, terms)} if isinstance(revision, Revision) else {}
     named = named_prices(revision) if isinstance(revision, Revision) else {}
-    terms = {
-        name: Term(name, label, "determinant") for name, (_, label, _) in named.items()
-    } | dict(terms)
+    # Prose may name a price, so prices need labels too.
+    price_terms = {name: Term(name, price.label, "determinant") for name, price in named.items()}
+    terms = price_terms | dict(terms)
     return [
         Statement(at, price.key, price.label, with_unit(price.value, price.unit), price.value)
         if (price := prices.get(at))
-        else Statement(at, lasting_key(revision, at), place_words(revision, at), words)
-        for at, words in _stated(revision, (), None, terms)
+        else Statement(at, lasting_key(revision, at), place_words(revision, at, terms), words)
+        for at, words in _stated_values(revision, (), None, terms)
     ]
 
 
 def side_by_side(before: list[Statement], after: list[Statement]) -> list[Pair]:
-    """In the order of `after`, with what it lacks where that used to be."""
+    """Pair the statements of two revisions, in the order of `after`.
+
+    A statement that was removed appears where it used to be.
+    """
     earlier, kept = {s.key: s for s in before}, {s.key for s in after}
     matcher = SequenceMatcher(None, list(earlier), [s.key for s in after], autojunk=False)
     pairs: list[Pair] = []
@@ -83,34 +90,36 @@ def side_by_side(before: list[Statement], after: list[Statement]) -> list[Pair]:
     return pairs
 
 
-def _stated(
+def _stated_values(
     part: object, at: Location, role: object, terms: Terms
 ) -> Iterator[tuple[Location, str]]:
+    """Yield the location and text of each value within `part` that is not a default."""
     if isinstance(part, Record) and not isinstance(part, DateRange):
         for name, field in type(part).model_fields.items():
             value = getattr(part, name)
             is_set = value != field.default or isinstance(part, LineRounding)
-            if name not in _UNTOLD and is_set and value not in ("", ()):
+            if name not in _OMITTED_FIELDS and is_set and value not in ("", ()):
                 if isinstance(part, Practice | LineRounding) and name in CHOICE_WORDS:
                     value = CHOICE_WORDS[name][value]
-                names = role_of(field) or ("quantity" if name == "by" else None)
-                yield from _stated(value, (*at, name), names, terms)
+                inner_role = role_of(field) or ("quantity" if name == "by" else None)
+                yield from _stated_values(value, (*at, name), inner_role, terms)
     elif isinstance(part, dict) and role == "condition":
         yield at, condition_words(part, terms)
     elif isinstance(part, dict):
         for key, inner in part.items():
-            yield from _stated(inner, (*at, key), role, terms)
+            yield from _stated_values(inner, (*at, key), role, terms)
     elif isinstance(part, tuple) and role == "months":
         yield at, month_runs(part)
     elif isinstance(part, tuple) and any(isinstance(inner, Record) for inner in part):
         for index, inner in enumerate(part):
-            yield from _stated(inner, (*at, index), role, terms)
+            yield from _stated_values(inner, (*at, index), role, terms)
     else:
         members = part if isinstance(part, tuple) else (part,)
-        yield at, ", ".join(_words(member, role, terms) for member in members)
+        yield at, ", ".join(_value_text(member, role, terms) for member in members)
 
 
-def _words(value: object, role: object, terms: Terms) -> str:
+def _value_text(value: object, role: object, terms: Terms) -> str:
+    """Format one value for reading. `role` is that of its field."""
     if role == "picture":
         return f"Picture {crc32(str(value).encode()):08x}"
     if role == "prose":

@@ -56,7 +56,7 @@ CHOICE_WORDS: dict[str, dict[str, str]] = {
 
 
 class LineRounding(Record):
-    """Lines that are rounded another way than the book's other lines."""
+    """A rounding for some lines that differs from that of the book's other lines."""
 
     lines: tuple[Key, ...] = about("These lines", (), role="groups")
     rounding: Rounding = about("Are rounded", "up")
@@ -75,17 +75,17 @@ class Practice(Record):
     )
 
     def dates_for(self, first_day: date, until: date) -> tuple[date, date]:
-        """Returns the dates that a bill prints for service from `first_day` to before `until`."""
+        """Return the dates that a bill prints for service from `first_day` to before `until`."""
         start, end = DATE_SHIFTS[self.dates]
         return first_day - timedelta(start), until - timedelta(end)
 
     def whole(self, unit: str) -> Whole:
-        """Says how a quantity in that unit is rounded before it is priced."""
+        """Return how a quantity in that unit is rounded before it is priced."""
         way: Whole = getattr(self, WHOLE_SETTINGS[unit]) if unit in WHOLE_SETTINGS else "exact"
         return way
 
     def rounding_of(self, groups: frozenset[str]) -> Rounding | None:
-        """Returns the last rounding that names any of a line's groups, if one does."""
+        """Return the last rounding that names any of a line's groups, if one does."""
         named = (r.rounding for r in reversed(self.roundings) if not groups.isdisjoint(r.lines))
         return next(named, None)
 

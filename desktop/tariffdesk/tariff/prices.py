@@ -1,4 +1,4 @@
-"""Every price that a revision states as a number, and raising them."""
+"""List the prices that a revision states as numbers, and raise them."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -20,7 +20,11 @@ from tariffdesk.tariff.wording import Terms, band_words, choice_words, in_senten
 
 @dataclass(frozen=True, slots=True)
 class Price:
-    """`kind` is its charge's form, or "factor" or "figure". `key` is alike in other revisions."""
+    """One number that a rate change can alter.
+
+    `kind` is its charge's form, or "factor" or "figure". `at` is its location in this revision, and
+    `key` identifies the same price in other revisions.
+    """
 
     at: Location
     key: Location
@@ -31,7 +35,10 @@ class Price:
 
 
 class Raise(Record):
-    """A negative one is a reduction. Without `places`, each price keeps as many as it has."""
+    """A rule for raising prices, or for reducing them if `amount` is negative.
+
+    Without `places`, each price keeps as many decimal places as it has.
+    """
 
     amount: Number = about("Raise by")
     by: Literal["percent", "dollars"] = about("In", "percent")
@@ -39,6 +46,7 @@ class Raise(Record):
     rounding: Literal["nearest", "up", "down"] = about("Rounded", "nearest")
 
     def of(self, price: Decimal) -> Decimal:
+        """Return a price raised and rounded by this rule. "Up" means away from zero."""
         added = Fraction(self.amount) * (Fraction(price) / 100 if self.by == "percent" else 1)
         exact, places = Fraction(price) + added, self.places
         if places is None:
@@ -50,6 +58,7 @@ class Raise(Record):
 
 
 def with_prices(revision: Revision, prices: Iterable[tuple[Location, Decimal]]) -> Revision:
+    """Return a copy of the revision with a new price at each of these locations."""
     for at, value in prices:
         revision = replaced(revision, at, value)
     return revision
@@ -64,7 +73,7 @@ def prices_of(revision: Revision, terms: Terms) -> list[Price]:
         Price(at, lasting_key(revision, at), kind, label, field.unit, number)
         for kind, field in _price_fields(revision, terms)
         if field.unit.startswith("$")
-        for at, number, label in _numbers(field.at, field.value, field.label, terms)
+        for at, number, label in _numbers_in(field.at, field.value, field.label, terms)
     ]
 
 
@@ -90,20 +99,21 @@ def _price_fields(revision: Revision, terms: Terms) -> Iterator[tuple[str, Price
             yield "figure", PriceField(at, rule.value, rule.label, rule.unit)
 
 
-def _numbers(
+def _numbers_in(
     at: Location, value: Value | None, label: str, terms: Terms
 ) -> Iterator[tuple[Location, Decimal, str]]:
+    """Yield each number in a value with its location and label, going into tables and bands."""
     if isinstance(value, Decimal):
         yield at, value, label
     elif isinstance(value, Table):
         for key, inner in value.values.items():
             words = in_sentence(choice_words(value.by, key, terms))
-            yield from _numbers((*at, "values", key), inner, f"{label}, {words}", terms)
-        yield from _numbers((*at, "otherwise"), value.otherwise, f"{label}, any other", terms)
+            yield from _numbers_in((*at, "values", key), inner, f"{label}, {words}", terms)
+        yield from _numbers_in((*at, "otherwise"), value.otherwise, f"{label}, any other", terms)
     elif isinstance(value, Bands):
         edges = [band.at_least for band in value.bands[1:]]
         for index, (band, below) in enumerate(zip_longest(value.bands, edges)):
             words = in_sentence(band_words(value.by, band.at_least, below, terms))
-            yield from _numbers(
+            yield from _numbers_in(
                 (*at, "bands", index, "value"), band.value, f"{label}, {words}", terms
             )

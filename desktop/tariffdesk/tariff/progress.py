@@ -1,15 +1,15 @@
-"""How long work tells of its progress, and is stopped."""
+"""How long work reports its progress, and is stopped."""
 
 from collections.abc import Callable
 
-# Told how much is done, of how much. It may raise, to stop the work.
+# Called with the amount done and the total. It may raise, to stop the work.
 Progress = Callable[[int, int], object]
 
 
 def unwatched(done: int, total: int) -> None:
-    """The progress of work that nobody is watching."""
+    """Ignore a report of progress. This is the default `Progress`."""
 
 
 def stage(progress: Progress, number: int, stages: int) -> Progress:
-    """The progress of one of several equal stages, as part of the whole."""
+    """Return a `Progress` for one of several equal stages, which reports as part of the whole."""
     return lambda done, total: progress(number * 1000 + done * 1000 // (total or 1), stages * 1000)

@@ -17,14 +17,17 @@ YEARS = range(1900, 2200)
 PLAIN_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)")
 _NUMBER = re.compile(PLAIN_NUMBER.pattern + r"(E[+-][0-9]{1,2})?")
 
-# What a field holds, where its type does not say. Checks and editors go by this.
+# What a field holds, where its type does not say. The checks and the editors depend on it.
 Role = Literal["value", "condition", "quantity", "groups", "prose", "months", "codes", "picture"]
 
-# Field names, list positions and table keys, from a record down to one of its parts.
+# The path from a record down to one of its parts: field names, list positions and table keys.
+# For example, ("charges", 1, "blocks", 0, "price").
 Location = tuple[str | int, ...]
 
 
 class Record(BaseModel):
+    """The base of everything that is stored: frozen, validated, and strict about unknown keys."""
+
     model_config = ConfigDict(
         frozen=True,
         extra="forbid",
@@ -34,22 +37,23 @@ class Record(BaseModel):
     )
 
     def but(self, **changes: object) -> Self:
-        """A copy with these fields changed. They are not validated again."""
+        """Return a copy with these fields changed. They are not validated again."""
         return self.model_copy(update=changes)
 
 
 def about(title: str, default: Any = ..., *, role: Role | None = None, **options: Any) -> Any:
-    """Declares a field with the title that users know it by."""
+    """Declare a field, with the title that users know it by and its role, if it has one."""
     return Field(default, title=title, json_schema_extra={"role": role}, **options)
 
 
 def role_of(field: FieldInfo) -> object:
+    """Return the `Role` that a field was declared with, or None."""
     extra = field.json_schema_extra
     return extra.get("role") if isinstance(extra, dict) else None
 
 
 def walk(part: object, at: Location = ()) -> Iterator[tuple[Location, Record]]:
-    """Every record within `part`, itself included, with its location."""
+    """Yield every record within `part`, itself included, with its location."""
     if isinstance(part, Record):
         yield at, part
         for name in type(part).model_fields:
@@ -60,6 +64,7 @@ def walk(part: object, at: Location = ()) -> Iterator[tuple[Location, Record]]:
 
 
 def exact_number(given: object) -> Decimal:
+    """Convert a number from a file to a Decimal, or raise a ValueError that says why not."""
     if isinstance(given, float):
         given = Decimal(repr(given))
     elif type(given) is int or (isinstance(given, str) and _NUMBER.fullmatch(given.strip())):
@@ -74,6 +79,7 @@ def exact_number(given: object) -> Decimal:
 
 
 def calendar_day(given: object) -> date:
+    """Convert a date or ISO text to a date, or raise a ValueError that says why not."""
     day = given
     if isinstance(given, str):
         try:
@@ -88,7 +94,7 @@ def calendar_day(given: object) -> date:
 
 
 def as_key(given: object) -> object:
-    """Codes and choices are text, though people write 110 or true for them."""
+    """Convert a code or choice to text, since people write 110 or true for one."""
     if isinstance(given, bool):
         return "yes" if given else "no"
     return str(given) if isinstance(given, int | Decimal) else given

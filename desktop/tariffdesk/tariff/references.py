@@ -1,4 +1,4 @@
-"""Which names and groups of lines a revision refers to, and from where."""
+"""Find the names and groups of lines that a revision refers to, and the prices that it names."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -26,6 +26,7 @@ STANDARD_GROUPS = {
 
 
 def groups_of(charge: Charge, revision: Revision) -> frozenset[str]:
+    """Return every group that a charge's lines count in, for percentages, minimums and banks."""
     own = ("schedule", charge.form) if revision.kind == "schedule" else ("riders",)
     # A rider's charge that happens to be named "energy" is not the schedule's energy.
     named = () if charge.name in STANDARD_GROUPS and charge.name not in own else (charge.name,)
@@ -33,21 +34,27 @@ def groups_of(charge: Charge, revision: Revision) -> frozenset[str]:
 
 
 def fields_with(role: str, root: Record) -> Iterator[tuple[Location, object]]:
-    """Each value, or each member of a list or table, in a field of that role."""
+    """Yield the location and value of every field of that role within a record.
+
+    For a field that holds a list or table, each member is yielded by itself.
+    """
     for at, record in walk(root):
         for name, field in type(record).model_fields.items():
             if role_of(field) != role:
                 continue
-            held = getattr(record, name)
-            if isinstance(held, tuple | dict):
-                members = held.items() if isinstance(held, dict) else enumerate(held)
+            content = getattr(record, name)
+            if isinstance(content, tuple | dict):
+                members = content.items() if isinstance(content, dict) else enumerate(content)
                 yield from (((*at, name, key), member) for key, member in members)
-            elif held is not None:
-                yield (*at, name), held
+            elif content is not None:
+                yield (*at, name), content
 
 
 def names_used(root: Record) -> Iterator[tuple[Location, str]]:
-    """Passes over a formula that does not parse."""
+    """Yield each name that a record's fields, conditions and formulas use, with its location.
+
+    A formula that does not parse is skipped.
+    """
     yield from ((at, str(name)) for at, name in fields_with("quantity", root))
     yield from ((at, str(at[-1])) for at, _ in fields_with("condition", root))
     for at, value in fields_with("value", root):

@@ -22,7 +22,7 @@ class Note(Record):
 
 
 class RevisionKey(NamedTuple):
-    """Names one revision of a book. A code has at most one draft, whose key has no date."""
+    """What identifies a revision in a book. A code has at most one draft, with no date."""
 
     code: str
     effective: date | None = None
@@ -30,7 +30,10 @@ class RevisionKey(NamedTuple):
 
 
 class Dated(Record):
-    """What is drafted and then approved. `approval` counts the book's approvals, in order."""
+    """The base of what is drafted and then approved: a sheet's revision, or the book's rules.
+
+    `approval` numbers the book's approvals, in order.
+    """
 
     effective: Day = about("Effective date")
     status: Literal["draft", "approved"] = about("Status", "approved")
@@ -52,6 +55,8 @@ class Authority(Record):
 
 
 class Sheet(Record):
+    """How a revision is identified on paper: its sheet number, revision number and orders."""
+
     number: Key = about("Sheet number", "")
     revision: int = about("Revision number (0 is the original)", 0, ge=0)
     replaces: Day | None = about("Replaces the sheet dated", None)
@@ -59,7 +64,7 @@ class Sheet(Record):
 
 
 class Paragraph(Record):
-    """Prose. `{name}` prints that price or figure; a blank line starts a new paragraph."""
+    """Prose on a sheet. `{name}` prints that price or figure; a blank line starts a paragraph."""
 
     heading: str = about("Heading", "")
     body: str = about("Text", role="prose")
@@ -67,7 +72,10 @@ class Paragraph(Record):
 
 
 class Eligibility(Record):
-    """Warns if `requires` fails. A requirement that cannot be tested is passed over."""
+    """A rule on who may take a sheet. A bill warns if `requires` fails.
+
+    A requirement that cannot be tested is skipped.
+    """
 
     requires: Condition = condition("Requires")
     warning: str = about("Warning", role="prose")
@@ -75,6 +83,8 @@ class Eligibility(Record):
 
 
 class Revision(Dated):
+    """One version of a schedule, rider or text section, from its effective date on."""
+
     code: Code = about("Code")
     kind: Literal["schedule", "rider", "section"] = about("Kind")
     title: str = about("Title")
@@ -106,17 +116,20 @@ class Revision(Dated):
 
     @property
     def goes_by_title(self) -> bool:
-        """Nobody knows a sheet by a long code, such as an imported record's label."""
+        """Whether its code is too long to call it by, as an imported URDB label is."""
         return len(self.code) > LONGEST_SPOKEN_CODE
 
     def goes_with(self, schedule: str) -> bool:
+        """Return whether this rider may be used with that schedule."""
         return schedule not in self.not_with and (not self.schedules or schedule in self.schedules)
 
     def applies_by_itself(self, schedule: str) -> bool:
+        """Return whether it is a rider that every account on that schedule gets."""
         return self.kind == "rider" and not self.optional and self.goes_with(schedule)
 
     @property
     def citation(self) -> str:
+        """How a bill cites it, as in "RS, sheet 4, effective 1 Jan 2024"."""
         sheet = f", sheet {self.sheet.number}" if self.sheet.number not in ("", self.code) else ""
         state = "draft for" if self.is_draft else "effective"
         return f"{self.code}{sheet}, {state} {short_date(self.effective)}"

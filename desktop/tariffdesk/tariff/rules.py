@@ -13,8 +13,16 @@ from tariffdesk.tariff.corrections import BackBilling
 from tariffdesk.tariff.errors import suggest
 from tariffdesk.tariff.formatting import grouped
 from tariffdesk.tariff.practice import DEFAULT_PRACTICE, Practice
-from tariffdesk.tariff.record import Key, Name, Number, Record, about, as_key, calendar_day
-from tariffdesk.tariff.record import exact_number as number
+from tariffdesk.tariff.record import (
+    Key,
+    Name,
+    Number,
+    Record,
+    about,
+    as_key,
+    calendar_day,
+    exact_number,
+)
 from tariffdesk.tariff.revision import Dated
 from tariffdesk.tariff.style import SheetStyle
 
@@ -23,7 +31,7 @@ Prorated = Literal["fixed", "demand", "blocks", "minimum"]
 
 
 class Fact(Record):
-    """Something that the book needs to know about an account."""
+    """An account attribute that the book needs, such as phase or voltage; or a class."""
 
     name: Name = about("Short name")
     label: str = about("Name")
@@ -38,10 +46,11 @@ class Fact(Record):
 
     @property
     def options(self) -> dict[str, str]:
+        """The label of each choice, by its key. It is empty for a number or a date."""
         return YES_NO if self.kind == "yes_no" else self.choices
 
     def read(self, given: object) -> Decimal | str | date:
-        """The fact's value, or a ValueError that says what it should be."""
+        """Convert an account's value for it, or raise a ValueError that says what it should be."""
         if self.kind == "date":
             return calendar_day(given)
         if self.kind != "number":
@@ -49,7 +58,7 @@ class Fact(Record):
             if key not in self.options:
                 raise ValueError(f'"{key}" is not one of its choices. {suggest(key, self.options)}')
             return key
-        value = number(given)
+        value = exact_number(given)
         if value < self.least:
             raise ValueError(f"{grouped(value)} is too low: the least is {grouped(self.least)}")
         if self.most is not None and value > self.most:
@@ -63,7 +72,7 @@ class Quantity(Record):
     """A reading that this book's periods may give, beyond the standard ones.
 
     If a period lacks it, `from_intervals` may derive it: the sum of each day's highest demand
-    (each capped at the fact `capped_at`), or the cost of the kWh at the account's market prices.
+    (each capped at the attribute `capped_at`), or the kWh's cost at the account's market prices.
     """
 
     name: Name = about("Short name")
@@ -87,6 +96,7 @@ class Proration(Record):
     )
 
     def applies(self, days: int, first_or_final: bool) -> bool:
+        """Return whether a bill of that many days is prorated."""
         if first_or_final and self.first_and_final == "always":
             return True
         if first_or_final and self.first_and_final == "if_short" and days < self.standard_days:
@@ -96,11 +106,12 @@ class Proration(Record):
 
 @cache
 def zone_names() -> tuple[str, ...]:
-    """The time zones to offer."""
+    """List the time zones to offer."""
     return tuple(sorted(zone for zone in available_timezones() if "/" in zone))
 
 
 def _known_zone(name: str) -> str:
+    """Validate the name of a time zone."""
     try:
         ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
@@ -109,6 +120,8 @@ def _known_zone(name: str) -> str:
 
 
 class Rules(Dated):
+    """One revision of the settings that all of a book's sheets share."""
+
     # No schedule can have this code, so the rules are one more series of revisions.
     code: ClassVar[str] = "_rules"
 

@@ -8,15 +8,16 @@ from pydantic import AfterValidator, Field
 from tariffdesk.tariff.record import Record, about
 
 LARGEST_LOGO_KB = 500
-_PICTURE_MARKS = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")
+_PICTURE_SIGNATURES = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")
 
 
 def _picture(encoded: str) -> str:
+    """Validate a logo: a PNG or JPEG file of modest size, in base 64."""
     try:
         data = b64decode(encoded)
     except ValueError:
         data = b""
-    if encoded and not data.startswith(_PICTURE_MARKS):
+    if encoded and not data.startswith(_PICTURE_SIGNATURES):
         raise ValueError("the logo must be a PNG or JPEG picture")
     if len(data) > LARGEST_LOGO_KB * 1024:
         raise ValueError(f"the logo is over {LARGEST_LOGO_KB} kB: save a smaller copy")
@@ -29,6 +30,8 @@ Letters = Annotated[str, Field(min_length=1, max_length=2)]
 
 
 class MarginSymbols(Record):
+    """The letters that mark each kind of change in the margin of a redline."""
+
     increase: Letters = about("Increase", "I")
     reduction: Letters = about("Reduction", "R")
     new: Letters = about("New", "N")
@@ -38,6 +41,8 @@ class MarginSymbols(Record):
 
 
 class SheetStyle(Record):
+    """The settings for a sheet's header, footer, captions, type and paper."""
+
     book_title: str = about("Title of the book", "Electric Tariff")
     address: str = about("Address", "")
     logo: Picture = about("Logo", "", role="picture")
@@ -64,10 +69,11 @@ class SheetStyle(Record):
 
     @property
     def approving_body(self) -> str:
-        """Its name, to follow "the"."""
+        """The name of the commission or board, to follow "the"."""
         usual = "Commission" if self.authority_kind == "commission" else "Board of Directors"
         return self.authority.removeprefix("the ").removeprefix("The ") or usual
 
     @property
     def order_word(self) -> str:
+        """What that body's decisions are called: "Order" or "Resolution"."""
         return "Order" if self.authority_kind == "commission" else "Resolution"

@@ -1,4 +1,4 @@
-"""Prices and other figures: a number, a table, or a formula such as a factor's name."""
+"""Prices and other values (a number, a formula, a table or bands), and conditions."""
 
 from collections.abc import Callable
 from decimal import Decimal
@@ -10,7 +10,7 @@ from tariffdesk.tariff.record import PLAIN_NUMBER, Key, Name, Number, Record, ab
 
 
 class Table(Record):
-    """A figure for each season, rate code, class or other choice."""
+    """A value for each season, rate code, class or other choice."""
 
     by: Name = about("Depends on")
     values: dict[str, "Value"] = about("Figures", role="value")
@@ -18,18 +18,21 @@ class Table(Record):
 
 
 class Band(Record):
+    """One range of `Bands`: its lower limit, and the value that applies from there up."""
+
     at_least: Number = about("From")
     value: "Value" = about("Figure", role="value")
 
 
 class Bands(Record):
-    """A figure for each range of a number, such as voltage. Each band runs up to the next."""
+    """A value for each range of a number, such as voltage. Each band runs up to the next."""
 
     by: Name = about("Depends on", role="quantity")
     bands: tuple[Band, ...] = about("Bands", min_length=1)
 
 
-def _shape(given: object) -> str:
+def _value_tag(given: object) -> str:
+    """Decide which kind of `Value` some data is, so that an error concerns that kind alone."""
     if isinstance(given, Bands) or (isinstance(given, dict) and "bands" in given):
         return "<bands>"
     if isinstance(given, Table | dict):
@@ -44,14 +47,18 @@ Value = Annotated[
     | Annotated[str, Tag("<formula>")]
     | Annotated[Table, Tag("<table>")]
     | Annotated[Bands, Tag("<bands>")],
-    Discriminator(_shape),
+    Discriminator(_value_tag),
 ]
 
+# 100%, the default share of a quantity.
 WHOLE = Decimal(100)
 
 
 class Requirement(Record):
-    """What one named thing must be. A bare choice, or a list of them, is short for `one_of`."""
+    """What one name must be for a condition to hold.
+
+    In a file, a bare choice or a list of choices is short for `one_of`.
+    """
 
     one_of: tuple[Key, ...] = about("Is", ())
     none_of: tuple[Key, ...] = about("Is not", ())
@@ -63,6 +70,7 @@ class Requirement(Record):
 
     @property
     def limits(self) -> dict[str, Value]:
+        """The numeric limits that are set, by field name."""
         names = ("above", "at_least", "below", "at_most")
         return {name: limit for name in names if (limit := getattr(self, name)) is not None}
 
@@ -85,4 +93,5 @@ Condition = dict[Name, Requirement]
 
 
 def condition(title: str = "Applies when") -> Any:
+    """Declare a condition field. It is empty by default, so it always holds."""
     return about(title, {}, role="condition")

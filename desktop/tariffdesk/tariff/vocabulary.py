@@ -37,14 +37,17 @@ STANDARD_TERMS = (
     Term("final_bill", "Final bill", "bill", "", "choice", YES_NO),
     Term("items", "Lamps and other items", "fact", "", "list"),
 )
+# The quantities that also exist for each time-of-use period.
 BY_PERIOD = ("kwh", "kwh_received", "kw", "net_kwh", "excess_kwh")
 
 
 def seasons_of(revision: Revision, rules: Rules) -> Seasons | None:
+    """Return the seasons that a revision uses: its own, or else the book's."""
     return revision.seasons or rules.seasons
 
 
 def calendars_of(revision: Revision, rules: Rules) -> tuple[Calendar, ...]:
+    """Return a revision's own time-of-use calendars, then those it takes from the book."""
     shared = {calendar.name: calendar for calendar in rules.calendars}
     for name in revision.book_calendars:
         if name not in shared:
@@ -54,19 +57,23 @@ def calendars_of(revision: Revision, rules: Rules) -> tuple[Calendar, ...]:
 
 
 def period_label(period: str, rules: Rules) -> str:
+    """Return the book's label for a time-of-use period, or else its name spelled as words."""
     return rules.periods.get(period) or period.replace("_", " ")
 
 
 def vocabulary(
     rules: Rules, revisions: Iterable[Revision], owner: Revision | None = None
 ) -> dict[str, Term]:
-    """The names that `revisions` share. `owner` settles the seasons and rate codes."""
+    """Build the table of every name that these revisions may use.
+
+    `owner` is the revision in hand: its seasons and rate codes are the ones listed.
+    """
     sheets = [*revisions, owner] if owner else list(revisions)
     terms = {term.name: term for term in STANDARD_TERMS}
     for source in (
         _period_terms(rules, sheets),
         _book_terms(rules),
-        _choices(rules, sheets, owner),
+        _choice_terms(rules, sheets, owner),
     ):
         terms |= {term.name: term for term in source}
     declared = frozenset(terms)
@@ -77,6 +84,7 @@ def vocabulary(
 
 
 def _period_terms(rules: Rules, sheets: list[Revision]) -> Iterator[Term]:
+    """Yield a term for each quantity in each time-of-use period, such as kwh_on_peak."""
     calendars = [*rules.calendars, *(calendar for sheet in sheets for calendar in sheet.calendars)]
     periods = [*rules.periods, *(period for calendar in calendars for period in calendar.periods)]
     for whole in (term for term in STANDARD_TERMS if term.name in BY_PERIOD):
@@ -94,6 +102,7 @@ def _period_terms(rules: Rules, sheets: list[Revision]) -> Iterator[Term]:
 
 
 def _book_terms(rules: Rules) -> Iterator[Term]:
+    """Yield the readings, account attributes and classes that the book's rules declare."""
     for quantity in rules.quantities:
         yield Term(quantity.name, quantity.label, "reading", quantity.unit)
     yield from (_fact_term(fact, "fact") for fact in rules.facts)
@@ -101,6 +110,7 @@ def _book_terms(rules: Rules) -> Iterator[Term]:
 
 
 def _fact_term(fact: Fact, origin: Origin) -> Term:
+    """Make the term for an account attribute or a class."""
     if fact.options or fact.kind == "choice":
         return Term(fact.name, fact.label, origin, "", "choice", fact.options)
     if fact.kind == "date":
@@ -108,7 +118,8 @@ def _fact_term(fact: Fact, origin: Origin) -> Term:
     return Term(fact.name, fact.label, origin, fact.unit, counts=fact.whole)
 
 
-def _choices(rules: Rules, sheets: list[Revision], owner: Revision | None) -> Iterator[Term]:
+def _choice_terms(rules: Rules, sheets: list[Revision], owner: Revision | None) -> Iterator[Term]:
+    """Yield the terms whose choices depend on the book: season, schedule, rider, rate code."""
     seasons = seasons_of(owner, rules) if owner else rules.seasons
     labels = {season.name: season.label for season in seasons.seasons} if seasons else {}
     yield Term("season", "Season", "bill", "", "choice", labels)
@@ -123,6 +134,11 @@ def _choices(rules: Rules, sheets: list[Revision], owner: Revision | None) -> It
 def _sheet_terms(
     sheet: Revision, known: dict[str, Term], declared: frozenset[str]
 ) -> Iterator[Term]:
+    """Yield the names that a sheet's factors and determinants define.
+
+    A name in `declared` keeps the meaning that the rules give it. A class gains a choice for each
+    value that a sheet assigns to it.
+    """
     for factor in sheet.factors:
         if factor.name not in declared:
             yield Term(factor.name, factor.label, "factor", factor.unit)

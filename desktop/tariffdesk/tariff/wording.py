@@ -1,4 +1,4 @@
-"""Parts of a tariff in words, the same on a bill, a sheet and the screen."""
+"""Describe parts of a tariff in English, the same way on a bill, a sheet and the screen."""
 
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
@@ -19,26 +19,29 @@ LIMIT_WORDS = {
 
 
 def in_sentence(label: str) -> str:
-    """Lowers the first letter, unless the label is a proper name or starts with an acronym."""
+    """Lowercase a label's first letter, unless it is a proper name or starts with an acronym."""
     first, *others = label.split() or [""]
     proper = first[1:] != first[1:].lower() or any(word.istitle() for word in others)
     return label if proper else label[:1].lower() + label[1:]
 
 
 def capitalised(words: str) -> str:
+    """Uppercase the first letter, unless it begins a unit such as kWh or kVA."""
     return words if words.startswith(("kW", "kV")) else words[:1].upper() + words[1:]
 
 
 def label_of(name: str, terms: Terms) -> str:
+    """Return a name's label, or the name itself if it is unknown."""
     return terms[name].label if name in terms else name
 
 
 def unit_of(name: str, terms: Terms) -> str:
+    """Return a name's unit, or "" if it has none or is unknown."""
     return terms[name].unit if name in terms else ""
 
 
 def each(name: str, terms: Terms) -> str:
-    """What a price or block size is multiplied by: "day", "kW of billing demand"."""
+    """Name one unit of a multiplier, to follow "per": "day", "kW of billing demand"."""
     if name == "days":
         return "day"
     unit = unit_of(name, terms)
@@ -47,14 +50,15 @@ def each(name: str, terms: Terms) -> str:
 
 
 def block_words(index: int, count: int, size: str, unit: str, per: str | None) -> str:
-    """Such as "first 150 kWh per kW of maximum demand", or "all additional kWh"."""
+    """Describe one of `count` blocks: "first 150 kWh per kW", or "all additional kWh"."""
     if index == count - 1:
         return f"all additional {unit}" if index else f"all {unit}"
-    return f"{'next' if index else 'first'} {size} {unit}" + (f" per {per}" if per else "")
+    words = f"{'next' if index else 'first'} {size} {unit}".rstrip()
+    return f"{words} per {per}" if per else words
 
 
 def choice_words(name: str, key: str, terms: Terms) -> str:
-    """One row or column of a table: "Summer", "Three-phase (rate code 03)"."""
+    """Describe one row or column of a table: "Summer", "Three-phase (rate code 03)"."""
     label = terms[name].choices.get(key, key) if name in terms else key
     if name == "rate_code":
         return f"{label} (rate code {key})" if label not in ("", key) else f"Rate code {key}"
@@ -64,6 +68,7 @@ def choice_words(name: str, key: str, terms: Terms) -> str:
 
 
 def band_words(name: str, at_least: Decimal, below: Decimal | None, terms: Terms) -> str:
+    """Describe one band of a number: "Voltage 2,400 to under 69,000 V"."""
     unit = unit_of(name, terms)
     if below is None:
         return f"{label_of(name, terms)} {with_unit(at_least, unit)} or more"
@@ -75,23 +80,24 @@ def band_words(name: str, at_least: Decimal, below: Decimal | None, terms: Terms
 
 
 def condition_words(when: Condition, terms: Terms) -> str:
-    """Such as "the season is Summer and energy delivered is more than 100 kWh"."""
-    return " and ".join(_requirement_words(name, needs, terms) for name, needs in when.items())
+    """Describe a condition: "the season is Summer and the voltage is at least 480 V"."""
+    return " and ".join(_describe_requirement(name, needs, terms) for name, needs in when.items())
 
 
-def _requirement_words(name: str, needs: Requirement, terms: Terms) -> str:
+def _describe_requirement(name: str, needs: Requirement, terms: Terms) -> str:
+    """Describe what a condition requires of one name."""
     term = terms.get(name) or Term(name, name, "fact")
     if set(term.choices) == {"yes", "no"} and len(needs.one_of) == 1:
         if name in ("first_bill", "final_bill"):
             return f"it is {'' if needs.one_of == ('yes',) else 'not '}a {term.label.lower()}"
         return f'"{term.label}" {"applies" if needs.one_of == ("yes",) else "does not apply"}'
     clauses = [
-        f"{prefix}{_choices_words(term, keys)}"
+        f"{prefix}{_describe_alternatives(term, keys)}"
         for prefix, keys in (("", needs.one_of), ("not ", needs.none_of))
         if keys
     ]
     clauses += [
-        f"{LIMIT_WORDS[limit]} {_limit_words(value, term.unit, terms)}"
+        f"{LIMIT_WORDS[limit]} {_describe_limit(value, term.unit, terms)}"
         for limit, value in needs.limits.items()
     ]
     if not clauses:
@@ -99,14 +105,16 @@ def _requirement_words(name: str, needs: Requirement, terms: Terms) -> str:
     return f"the {in_sentence(term.label)} is {' and '.join(clauses)}"
 
 
-def _choices_words(term: Term, keys: tuple[str, ...]) -> str:
+def _describe_alternatives(term: Term, keys: tuple[str, ...]) -> str:
+    """List some of a term's choices as alternatives: "Summer or Winter"."""
     if term.name == "month" and all(key in term.choices for key in keys):
         return month_runs(map(int, keys))
     by_code = term.name in ("rate_code", "schedule", "rider")
     return listed((key if by_code else term.choices.get(key, key) for key in keys), "or")
 
 
-def _limit_words(limit: Value, unit: str, terms: Terms) -> str:
+def _describe_limit(limit: Value, unit: str, terms: Terms) -> str:
+    """Describe a limit in a condition, be it a number, a formula or a table."""
     if isinstance(limit, Decimal):
         return with_unit(limit, unit)
     if isinstance(limit, str):
@@ -115,6 +123,7 @@ def _limit_words(limit: Value, unit: str, terms: Terms) -> str:
 
 
 def listed_choices(name: str, keys: Iterable[str], terms: Terms) -> str:
+    """List the labels of some of a name's choices, in alphabetical order."""
     return listed(sorted(choice_words(name, key, terms) for key in keys))
 
 

@@ -1,4 +1,4 @@
-"""Seasons, time-of-use hours and holidays."""
+"""Word a sheet's seasons, time-of-use hours and holidays."""
 
 from calendar import day_name
 from collections.abc import Iterator
@@ -22,12 +22,13 @@ _OBSERVANCE = {
 
 
 def _calendars(source: Source) -> list[Calendar]:
+    """List the sheet's own time-of-use calendars, then those that it takes from the book."""
     shared = (c for c in source.rules.calendars if c.name in source.sheet.book_calendars)
     return [*source.sheet.calendars, *shared]
 
 
 def seasons_clause(source: Source) -> list[Block]:
-    """Only for a sheet that goes by the season."""
+    """Write a sentence for each season, if the sheet has seasons of its own or uses any."""
     seasons = seasons_of(source.sheet, source.rules)
     used = any(name == "season" for _, name in names_used(source.sheet)) or any(
         window.seasons for calendar in _calendars(source) for window in calendar.windows
@@ -40,24 +41,27 @@ def seasons_clause(source: Source) -> list[Block]:
 
 
 def hours_clause(source: Source) -> list[Block]:
+    """Write a table of hours for each time-of-use calendar, and define its holidays."""
     calendars = _calendars(source)
     columns = (Column("Period"), Column("Hours"), Column("Days"))
     blocks: list[Block] = [
         Grid(columns if calendar.windows else columns[:2], rows, calendar.name)
         for calendar in calendars
-        if (rows := tuple(_hours(calendar, source)))
+        if (rows := tuple(_hours_rows(calendar, source)))
     ]
     named = {name for c in calendars for window in c.windows for name in window.except_holidays}
     holidays = [holiday for holiday in source.rules.holidays if holiday.name in named]
     if holidays:
-        blocks.append(sentence(f"holidays: {'; '.join(map(_holiday, holidays))}"))
+        blocks.append(sentence(f"holidays: {'; '.join(map(_describe_holiday, holidays))}"))
     for observed, words in _OBSERVANCE.items():
         if moved := [holiday.name for holiday in holidays if holiday.observed == observed]:
             blocks.append(sentence(f"{listed(moved, 'or')} {words}"))
     return blocks
 
 
-def _hours(calendar: Calendar, source: Source) -> Iterator[Row]:
+def _hours_rows(calendar: Calendar, source: Source) -> Iterator[Row]:
+    """Yield the rows of one calendar's table of hours."""
+
     def period_row(period: str, *cells: str, index: int = 0) -> Row:
         name = capitalised(period_label(period, source.rules))
         return row(bold(name), *cells, key=f"{period} {index}", name=f"{name} hours")
@@ -67,21 +71,29 @@ def _hours(calendar: Calendar, source: Source) -> Iterator[Row]:
     for period in calendar.periods:
         for index, window in enumerate(w for w in calendar.windows if w.period == period):
             whole_day = (window.start, window.end) == ("00:00", "24:00")
-            hours = "All day" if whole_day else f"{_clock(window.start)} to {_clock(window.end)}"
-            yield period_row(period, capitalised(hours), _days(window, source), index=index + 1)
+            hours = (
+                "All day"
+                if whole_day
+                else f"{_clock_time(window.start)} to {_clock_time(window.end)}"
+            )
+            yield period_row(
+                period, capitalised(hours), _describe_days(window, source), index=index + 1
+            )
     if calendar.otherwise:
         yield period_row(calendar.otherwise, "All other hours", index=-1)
 
 
-def _clock(time: str) -> str:
+def _clock_time(time: str) -> str:
+    """Format a time of day as a tariff does: "2:00 p.m.", "noon", "midnight"."""
     hour, minute = int(time[:2]) % 24, time[3:]
     if minute == "00" and hour in (0, 12):
         return "noon" if hour else "midnight"
     return f"{hour % 12 or 12}:{minute}\xa0{'a.m.' if hour < 12 else 'p.m.'}"
 
 
-def _days(window: Window, source: Source) -> str:
-    parts = [_weekdays(window)]
+def _describe_days(window: Window, source: Source) -> str:
+    """Describe the days on which a window is open, with its seasons, dates and holidays."""
+    parts = [_describe_weekdays(window)]
     if window.seasons:
         labels = source.terms["season"].choices
         parts.append(season_words(*(labels.get(name, name) for name in window.seasons)))
@@ -94,7 +106,8 @@ def _days(window: Window, source: Source) -> str:
     return ", ".join(parts)
 
 
-def _weekdays(window: Window) -> str:
+def _describe_weekdays(window: Window) -> str:
+    """Describe a window's days of the week, as in "Monday to Friday"."""
     if set(window.days) == set(WEEKDAYS):
         return "Every day"
     runs: list[str] = []
@@ -104,7 +117,8 @@ def _weekdays(window: Window) -> str:
     return listed(runs) or "No day"
 
 
-def _holiday(holiday: Holiday) -> str:
+def _describe_holiday(holiday: Holiday) -> str:
+    """Describe a holiday, as in "Memorial Day, the last Monday of May"."""
     day = holiday.day_words
     if count := abs(holiday.days_after):
         way = "after" if holiday.days_after > 0 else "before"

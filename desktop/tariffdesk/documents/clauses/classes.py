@@ -1,4 +1,4 @@
-"""The classes that a sheet puts its accounts in."""
+"""Word the classes that a sheet puts its accounts in."""
 
 from tariffdesk.documents.clauses.conditions import where
 from tariffdesk.documents.clauses.price_tables import NOT_APPLICABLE
@@ -13,30 +13,37 @@ NONE_GIVEN = "None given"
 
 
 def classes_clause(source: Source) -> list[Block]:
+    """Write a sentence for the classes that never vary, and a table for the rest."""
     rules = [rule for rule in source.sheet.determinants if isinstance(rule, Classification)]
     varying = {rule.name for rule in rules if rule.when}
-    fixed = [f"{r.label}: {in_sentence(_class(r, source))}" for r in rules if r.name not in varying]
+    fixed = [
+        f"{r.label}: {in_sentence(_class_label(r, source))}" for r in rules if r.name not in varying
+    ]
     blocks: list[Block] = [sentence(". ".join(fixed))] if fixed else []
     if others := [rule for rule in rules if rule.name in varying]:
-        blocks.append(_by_choice(others, source) or _by_rule(others, source))
+        blocks.append(_table_by_choice(others, source) or _table_by_rule(others, source))
     return blocks
 
 
-def _class(rule: Classification, source: Source) -> str:
+def _class_label(rule: Classification, source: Source) -> str:
+    """Return the label of the class that a rule assigns."""
     return source.terms[rule.name].choices.get(rule.value, rule.value)
 
 
-def _by_choice(rules: list[Classification], source: Source) -> Grid | None:
-    """A row for each choice and a column for each class, if all go by the same thing."""
+def _table_by_choice(rules: list[Classification], source: Source) -> Grid | None:
+    """Build a table with a row for each choice and a column for each classification.
+
+    Return None unless all the rules depend on the same choice, and on nothing else.
+    """
     by = next(name for rule in rules for name in rule.when)
     found: dict[str, dict[str, str]] = {}
     for rule in rules:
-        if [*rule.when] != [by] or not (choices := _choices(by, rule.when[by], source)):
+        if [*rule.when] != [by] or not (choices := _choice_labels(by, rule.when[by], source)):
             return None
         for choice in choices:
             if rule.name in found.setdefault(choice, {}):
                 return None
-            found[choice][rule.name] = _class(rule, source)
+            found[choice][rule.name] = _class_label(rule, source)
     labels = {rule.name: rule.label for rule in rules}
     alike: dict[tuple[str, ...], list[str]] = {}
     for choice, classes in found.items():
@@ -50,8 +57,8 @@ def _by_choice(rules: list[Classification], source: Source) -> Grid | None:
     return Grid(tuple(map(Column, titles)), tuple(rows), "classes")
 
 
-def _choices(by: str, needs: Requirement, source: Source) -> list[str]:
-    """Empty unless the requirement is just a choice."""
+def _choice_labels(by: str, needs: Requirement, source: Source) -> list[str]:
+    """List the labels of a requirement's choices, or nothing if it is more than a choice."""
     if needs == Requirement(given=False):
         return [NONE_GIVEN]
     if needs.none_of or needs.limits or needs.given is False or by not in source.terms:
@@ -60,13 +67,14 @@ def _choices(by: str, needs: Requirement, source: Source) -> list[str]:
     return [labels.get(key, key) for key in needs.one_of]
 
 
-def _by_rule(rules: list[Classification], source: Source) -> Grid:
+def _table_by_rule(rules: list[Classification], source: Source) -> Grid:
+    """Build a table with a row for each rule and its condition."""
     names = [rule.name for rule in rules]
     several = len(set(names)) > 1
     rows = (
         row(
-            *[rule.label] * several,
-            _class(rule, source),
+            *([rule.label] if several else []),
+            _class_label(rule, source),
             capitalised(where(rule.when, source) or "always"),
             key=rule.name,
             name=rule.label,

@@ -1,4 +1,4 @@
-"""Conditions, as the provisos of a tariff: "in the summer season", "under rate code 242"."""
+"""Word conditions as the provisos of a tariff: "in the summer season", "under rate code 242"."""
 
 from collections.abc import Collection, Iterator
 
@@ -15,28 +15,35 @@ _METERED = {term.name for term in STANDARD_TERMS if term.origin == "reading" and
 
 
 def where(when: Condition, source: Source, billed_on: Collection[str | None] = ()) -> str:
-    """Empty if there is nothing to say. That what is `billed_on` is given goes without saying."""
+    """Word a condition as a proviso, or return "" if there is nothing to say.
+
+    It does not say that a quantity in `billed_on` must be given, since that is obvious.
+    """
     phrases: list[str] = []
     clauses: list[str] = []
     for name, needs in when.items():
         term = source.terms.get(name) or Term(name, name, "fact")
         if needs.given and (name in billed_on or needs.one_of or needs.limits):
             needs = needs.but(given=None)
-        if needs.one_of and (phrase := _phrase(term, needs.one_of, source)):
+        if needs.one_of and (phrase := _short_phrase(term, needs.one_of, source)):
             phrases.append(phrase)
             needs = needs.but(one_of=())
-        clauses += _clauses(term, needs, source)
+        clauses += _where_clauses(term, needs, source)
     if len(clauses) > 1 and (len(clauses) > 2 or any(" and " in clause for clause in clauses)):
         clauses = [f"{clause}," for clause in clauses[:-1]] + clauses[-1:]
-    return ", ".join(phrases + [f"where {' and '.join(clauses)}"] * bool(clauses))
+    if clauses:
+        phrases.append(f"where {' and '.join(clauses)}")
+    return ", ".join(phrases)
 
 
 def season_words(*labels: str) -> str:
+    """Word one or more seasons as a proviso: "in the summer or winter season"."""
     names = listed((in_sentence(label).removesuffix(" season") for label in labels), "or")
     return f"in the {names} season"
 
 
-def _phrase(term: Term, keys: tuple[str, ...], source: Source) -> str:
+def _short_phrase(term: Term, keys: tuple[str, ...], source: Source) -> str:
+    """Word a choice as a short phrase such as "on a final bill", or return "" if none fits."""
     if term.name == "season":
         return season_words(*(term.choices.get(key, key) for key in keys))
     if term.name == "month" and set(keys) <= set(term.choices):
@@ -53,7 +60,8 @@ def _phrase(term: Term, keys: tuple[str, ...], source: Source) -> str:
     return ""
 
 
-def _clauses(term: Term, needs: Requirement, source: Source) -> Iterator[str]:
+def _where_clauses(term: Term, needs: Requirement, source: Source) -> Iterator[str]:
+    """Yield the clauses that state a requirement after "where"."""
     states = []
     if needs.given is not None:
         known = "metered" if (term.whole or term.name) in _METERED else "established"
@@ -63,7 +71,7 @@ def _clauses(term: Term, needs: Requirement, source: Source) -> Iterator[str]:
             holds = (keys == ("yes",)) == wanted
             yield f"“{term.label}” {'applies' if holds else 'does not apply'}"
         elif keys:
-            states.append(("" if wanted else "other than ") + _choices(term, keys))
+            states.append(("" if wanted else "other than ") + _describe_choices(term, keys))
     # "The number of jobs is at least 15" needs no unit.
     unit = "" if term.label.endswith(f" of {term.unit}") else term.unit
     states += [
@@ -74,7 +82,8 @@ def _clauses(term: Term, needs: Requirement, source: Source) -> Iterator[str]:
         yield f"the {as_noun(term.label)} is {' and '.join(states)}"
 
 
-def _choices(term: Term, keys: tuple[str, ...]) -> str:
+def _describe_choices(term: Term, keys: tuple[str, ...]) -> str:
+    """List some of a term's choices as alternatives, by code or by quoted label."""
     if term.name in ("rate_code", "schedule", "rider"):
         return listed(keys, "or")
     return listed((f"“{term.choices.get(key, key)}”" for key in keys), "or")

@@ -1,4 +1,4 @@
-"""Billing demand, ratchets, power factor and the other determinants, in sentences."""
+"""Word billing demand, ratchets, power factor and the other determinants as sentences."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -27,19 +27,20 @@ from tariffdesk.tariff.wording import in_sentence
 
 
 def determinant_clause(rule: Determinant, source: Source) -> list[Block]:
+    """Write the paragraphs that define one determinant."""
     subject, proviso = f"the {as_noun(rule.label)}", where(rule.when, source)
     match rule:
         case BillingDemand():
-            return list(_billing_demand(rule, subject, proviso, source))
+            return list(_billing_demand_clause(rule, subject, proviso, source))
         case Figure():
             return figure_clause(rule, source)
         case Classification():
             # A sheet's classes are stated together.
             return []
         case History():
-            return [sentence(f"{subject} is {_history(rule, source)}", proviso)]
+            return [sentence(f"{subject} is {_describe_history(rule, source)}", proviso)]
         case Adjustment():
-            return [sentence(_adjustment(rule, source), proviso)]
+            return [sentence(_describe_adjustment(rule, source), proviso)]
         case Netting():
             span = "within each time-of-use period" if rule.by_period else "over the billing period"
             words = (
@@ -51,29 +52,31 @@ def determinant_clause(rule: Determinant, source: Source) -> list[Block]:
             assert_never(rule)
 
 
-def _billing_demand(
+def _billing_demand_clause(
     rule: BillingDemand, subject: str, proviso: str, source: Source
 ) -> Iterator[Block]:
+    """Write a billing demand's terms and floors, then its power factor adjustment."""
     floors = [value_words(floor, "kW", source) for floor in rule.floors]
-    for season, terms in _by_season(rule.terms, source):
-        options = [*(_term(term, source) for term in terms), *floors] or ["nil"]
+    for season, terms in _terms_by_season(rule.terms, source):
+        options = [*(_describe_term(term, source) for term in terms), *floors] or ["nil"]
         yield from highest_of(subject, ", ".join(filter(None, (season, proviso))), options)
         for term in terms:
             if term.months and term.without_history is not None:
+                months = _describe_ratchet_months(term)
                 yield sentence(
-                    f"for premises with no demand established {_established(term)}, {subject} is "
+                    f"for premises with no demand established {months}, {subject} is "
                     f"{grouped(term.without_history)}% of the current month's maximum demand",
                     ", ".join(filter(None, (season, where(term.when, source)))),
                 )
     if clause := rule.power_factor:
         provisos = filter(None, (proviso, where(clause.when, source)))
-        yield sentence(_power_factor(clause, rule), ", ".join(provisos))
+        yield sentence(_describe_power_factor(clause, rule), ", ".join(provisos))
 
 
-def _by_season(
+def _terms_by_season(
     terms: tuple[DemandTerm, ...], source: Source
 ) -> Iterator[tuple[str, list[DemandTerm]]]:
-    """A rule that differs by season is stated once for each season."""
+    """Yield each season's proviso and terms, or all terms at once if they do not differ so."""
     needs = [term.when["season"] for term in terms if "season" in term.when]
     seasons = source.terms["season"].choices
     if len(needs) < 2 or not all(
@@ -92,33 +95,39 @@ def _by_season(
         )
 
 
-def _term(term: DemandTerm, source: Source) -> str:
+def _describe_term(term: DemandTerm, source: Source) -> str:
+    """Describe one demand or ratchet, as in "80% of the highest demand established in ..."."""
     share = "" if term.percent == WHOLE else f"{value_words(term.percent, '%', source)} of "
-    demand = _demand(term.of, source)
+    demand = _demand_noun(term.of, source)
     if term.months:
-        words = f"the highest {demand.removeprefix('maximum ')} established {_established(term)}"
+        months = _describe_ratchet_months(term)
+        words = f"the highest {demand.removeprefix('maximum ')} established {months}"
     else:
         words = f"the current month's {demand}"
     return ", ".join(filter(None, (where(term.when, source), share + words)))
 
 
-def _established(term: DemandTerm) -> str:
+def _describe_ratchet_months(term: DemandTerm) -> str:
+    """Describe the months that a ratchet looks back over."""
     within = f"the billing months of {month_runs(term.in_months)} within " if term.in_months else ""
-    return f"in {within}the {_preceding(term.months)}"
+    return f"in {within}the {_preceding_months(term.months)}"
 
 
-def _demand(name: str, source: Source) -> str:
+def _demand_noun(name: str, source: Source) -> str:
+    """Name a demand within a sentence, as in "maximum on-peak demand"."""
     term = source.terms.get(name)
     if term and term.whole == "kw":
         return f"maximum {in_sentence(term.period_label)} demand"
     return source.noun(name)
 
 
-def _preceding(months: int) -> str:
+def _preceding_months(months: int) -> str:
+    """Return "preceding month", or words such as "preceding 11 months"."""
     return "preceding month" if months == 1 else f"preceding {months} months"
 
 
-def _power_factor(clause: PowerFactor, rule: BillingDemand) -> str:
+def _describe_power_factor(clause: PowerFactor, rule: BillingDemand) -> str:
+    """Describe how a low power factor raises the demand."""
     target, monthly = f"{grouped(clause.target)}%", clause.adjusts == "each_month"
     demand = "that month's demand" if monthly else "the demand so determined"
     when = "in any month" if monthly else "in the current month"
@@ -139,17 +148,20 @@ def _power_factor(clause: PowerFactor, rule: BillingDemand) -> str:
     return words + (", before any minimum demand is applied" if rule.floors and not monthly else "")
 
 
-def _history(rule: History, source: Source) -> str:
-    months = _preceding(rule.months)
+def _describe_history(rule: History, source: Source) -> str:
+    """Describe a look-back: the highest, total or average of earlier months."""
+    months = _preceding_months(rule.months)
     span = f"the current month and the {months}" if rule.with_present else f"the {months}"
     only = [month_runs(rule.in_months)] if rule.in_months else []
-    only += ["the current calendar year"] * rule.this_year_only
+    if rule.this_year_only:
+        only.append("the current calendar year")
     counting = f", counting only {' of '.join(only)}" if only else ""
-    quantity = _demand(rule.of, source).replace("maximum ", "")
+    quantity = _demand_noun(rule.of, source).replace("maximum ", "")
     return f"the {rule.take} {quantity} over {span}{counting}"
 
 
-def _adjustment(rule: Adjustment, source: Source) -> str:
+def _describe_adjustment(rule: Adjustment, source: Source) -> str:
+    """Describe a metering adjustment: which readings change, and by what percent."""
     readings = listed(source.noun(name) for name in rule.quantities)
     verb = "is" if len(rule.quantities) == 1 else "are"
     only, *others = cases(rule.percent, source)

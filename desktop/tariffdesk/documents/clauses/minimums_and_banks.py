@@ -1,6 +1,7 @@
-"""The charges that are rules more than prices: minimum bills and credit banks."""
+"""Word the charges that are rules more than prices: minimum bills and credit banks."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 from tariffdesk.documents.clauses.conditions import where
 from tariffdesk.documents.clauses.other_lines import earning_lines, minimum_lines
@@ -19,9 +20,10 @@ from tariffdesk.tariff.formatting import month_runs, with_unit
 
 
 def minimum_clause(charge: Minimum, source: Source) -> list[Block]:
-    floors = [_floor(floor, source) for floor in charge.floors]
+    """Write the clause that states a minimum bill."""
+    floors = [_describe_floor(floor, source) for floor in charge.floors]
     blocks = highest_of(f"the {as_noun(charge.label)}", where(charge.when, source), floors)
-    if any(_is_tabled(floor, source) for floor in charge.floors):
+    if any(_needs_table(floor, source) for floor in charge.floors):
         lines = list(minimum_lines(charge.but(when={}), source))
         blocks += price_table(lines, source, charge.name, ("Minimum", "Amount"))
     if charge.settled_in:
@@ -34,24 +36,26 @@ def minimum_clause(charge: Minimum, source: Source) -> list[Block]:
     return blocks
 
 
-def _is_tabled(floor: Floor, source: Source) -> bool:
+def _needs_table(floor: Floor, source: Source) -> bool:
+    """Return whether a floor has too many cases for a sentence, and so needs a table."""
     return len(cases(floor.amount, source)) > MOST_CASES_IN_A_SENTENCE
 
 
-def _floor(floor: Floor, source: Source) -> str:
+def _describe_floor(floor: Floor, source: Source) -> str:
+    """Describe one floor of a minimum, with its condition."""
     parts = []
     if floor.amount is not None or not floor.plus:
         amount = value_words(floor.amount, "$", source)
-        amount = "the amount below" if _is_tabled(floor, source) else amount
+        amount = "the amount below" if _needs_table(floor, source) else amount
         parts.append(amount + (f" per {source.each(floor.times)}" if floor.times else ""))
     if floor.plus:
         parts.append(source.groups(floor.plus))
-    return (", plus " if floor.times or isinstance(floor.amount, str) else " plus ").join(
-        parts
-    ) + after_comma(where(floor.when, source))
+    plus = ", plus " if floor.times or isinstance(floor.amount, str) else " plus "
+    return plus.join(parts) + after_comma(where(floor.when, source))
 
 
-def pooled_blocks(source: Source) -> Iterator[Block]:
+def pooled_blocks_clause(source: Source) -> Iterator[Block]:
+    """Write a sentence for each energy charge whose blocks another quantity fills."""
     for charge in source.sheet.charges:
         if isinstance(charge, Energy) and charge.blocks_on and len(charge.blocks) > 1:
             yield sentence(
@@ -62,6 +66,7 @@ def pooled_blocks(source: Source) -> Iterator[Block]:
 
 
 def bank_clause(bank: CreditBank, source: Source) -> list[Block]:
+    """Write the clause on how a credit bank earns, applies and settles its credit."""
     offsets, proviso = source.groups(bank.offsets), where(bank.when, source)
     if bank.holds == "kwh":
         words = "excess energy is banked in kWh, and is set against the energy of later bills"
@@ -75,11 +80,12 @@ def bank_clause(bank: CreditBank, source: Source) -> list[Block]:
         )
     lines = earning_lines(bank, source) if bank.holds == "dollars" else []
     table = price_table(lines, source, bank.name, ("Credit", "Price"))
-    settlement = ". ".join(_settlement(bank, source))
+    settlement = ". ".join(_settlement_sentences(bank, source))
     return [sentence(words, proviso), *table, *([sentence(settlement)] if settlement else [])]
 
 
-def _settlement(bank: CreditBank, source: Source) -> Iterator[str]:
+def _settlement_sentences(bank: CreditBank, source: Source) -> Iterator[str]:
+    """Yield the sentences on when a bank's balance is paid out or expires."""
     in_kwh = bank.holds == "kwh"
     if bank.payout_months:
         balance = "The balance brought forward" if in_kwh else "Any credit that remains"
@@ -93,6 +99,9 @@ def _settlement(bank: CreditBank, source: Source) -> Iterator[str]:
         yield f"The customer may elect to be paid the balance once it reaches {least}{aged}"
     if in_kwh and bank.payout_price is not None:
         price = value_words(bank.payout_price, "$/kWh", source)
-        yield f"Banked energy is paid for at {price}" + " per kWh" * ("per kWh" not in price)
+        # A number is printed with its unit, and a factor's own name may have the unit in it.
+        has_number = any(isinstance(c.value, Decimal) for c in cases(bank.payout_price, source))
+        has_unit = has_number or "per kWh" in source.noun(str(bank.payout_price).strip())
+        yield f"Banked energy is paid for at {price}{'' if has_unit else ' per kWh'}"
     if bank.expiry_months:
         yield f"Credit that remains after the bill for {month_runs(bank.expiry_months)} expires"

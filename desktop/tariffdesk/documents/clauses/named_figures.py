@@ -1,4 +1,4 @@
-"""A sheet's named figures, and which of them it needs to print."""
+"""Word a sheet's named figures, and decide which determinants it needs to print."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -19,7 +19,11 @@ from tariffdesk.tariff.vocabulary import vocabulary
 
 
 def printed_determinants(source: Source) -> Iterator[Determinant]:
-    """Not those that only serve a warning, nor a figure that is printed wherever it is used."""
+    """Yield the determinants that need a clause of their own.
+
+    Those that only serve an eligibility warning do not, nor does a figure whose value is printed
+    wherever it is used.
+    """
     sheet = source.sheet
     declared = vocabulary(source.rules, ()).keys()
     warning = names_reached(sheet.eligibility, source)
@@ -37,7 +41,7 @@ def printed_determinants(source: Source) -> Iterator[Determinant]:
 
 
 def names_reached(records: tuple[Record, ...], source: Source) -> set[str]:
-    """The names that these use, and those that their definitions use in turn."""
+    """Return the names that these records use, and those that their definitions use in turn."""
     found: set[str] = set()
     while names := {name for record in records for _, name in names_used(record)} - found:
         found |= names
@@ -46,6 +50,7 @@ def names_reached(records: tuple[Record, ...], source: Source) -> set[str]:
 
 
 def _is_printed_in_place(rule: Figure, is_used: bool, source: Source) -> bool:
+    """Return whether a figure's value appears wherever the sheet uses it."""
     if not is_plain(rule):
         return False
     if not is_used:
@@ -60,13 +65,14 @@ def _is_printed_in_place(rule: Figure, is_used: bool, source: Source) -> bool:
 
 
 def figure_clause(rule: Figure, source: Source) -> list[Block]:
+    """Define a named figure: in a sentence, as a table of its cases, or as an equation."""
     subject, proviso = f"the {as_noun(rule.label)}", where(rule.when, source)
     limits = [
         f"not {word} than {value_words(limit, rule.unit, source)}"
         for word, limit in (("less", rule.at_least), ("more", rule.at_most))
         if limit is not None
     ]
-    ending = ", rounded up to a whole number" * rule.round_up
+    ending = ", rounded up to a whole number" if rule.round_up else ""
     ending += f", but {listed(limits)}" if limits else ""
     found = cases(rule.value, source)
     worded = len(found) > 1 and not all(isinstance(case.value, Decimal) for case in found)

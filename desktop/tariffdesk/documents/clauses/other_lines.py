@@ -1,4 +1,4 @@
-"""The prices that stand apart from a sheet's table of charges, as lines."""
+"""Price lines outside the table of charges: items, minimums, credits and factors."""
 
 from collections.abc import Iterator
 
@@ -18,6 +18,7 @@ from tariffdesk.tariff.references import fields_with
 
 
 def item_lines(charge: PerItem, source: Source) -> list[PriceLine]:
+    """List a line for each item of a price list, in each of its cases."""
     return [
         PriceLine(
             f"{charge.name}.{item.code}",
@@ -35,6 +36,7 @@ def item_lines(charge: PerItem, source: Source) -> list[PriceLine]:
 
 
 def item_per(charge: PerItem, item: Item, source: Source) -> str:
+    """Return what follows an item's price, such as "each, per month"."""
     per = "each" if item.unit in ("each", "") else f"per {singular(item.unit)}"
     if charge.per != "occasion":
         per += f", per {charge.per}"
@@ -44,11 +46,12 @@ def item_per(charge: PerItem, item: Item, source: Source) -> str:
 
 
 def earning_lines(bank: CreditBank, source: Source) -> list[PriceLine]:
+    """List a line for each way in which a bank earns credit, in each of its cases."""
     return [
         PriceLine(
             f"{bank.name}.{index}",
             earning.label,
-            f"the {source.noun(str(earning.price))}" if case.value == UNSTATED else case.value,
+            f"the {source.noun(str(earning.price))}" if case.is_unstated else case.value,
             earning.price_unit(source.terms),
             f"per {source.each(earning.on)}",
             case.choices,
@@ -60,8 +63,9 @@ def earning_lines(bank: CreditBank, source: Source) -> list[PriceLine]:
 
 
 def minimum_lines(charge: Minimum, source: Source) -> Iterator[PriceLine]:
+    """Yield a line for each floor of a minimum, in each of its cases."""
     several = len(charge.floors) > 1
-    label = charge.label + ", the greatest of" * several
+    label = f"{charge.label}, the greatest of" if several else charge.label
     for index, floor in enumerate(charge.floors):
         key, per = f"{charge.name}.{index}", ""
         found = [Case((), source.groups(floor.plus))]
@@ -72,7 +76,8 @@ def minimum_lines(charge: Minimum, source: Source) -> Iterator[PriceLine]:
                 per = f"{per} per year" if floor.times else "per year"
             per += f", plus {source.groups(floor.plus)}" if floor.plus else ""
         per += after_comma(where(floor.when, source))
-        steps, proviso = (letter(index),) * several, where(charge.when, source)
+        steps = (letter(index),) if several else ()
+        proviso = where(charge.when, source)
         for case in found:
             yield PriceLine(
                 key, label, case.value, "$", per.lstrip(", "), case.choices, steps, "", proviso
@@ -80,6 +85,7 @@ def minimum_lines(charge: Minimum, source: Source) -> Iterator[PriceLine]:
 
 
 def all_lines(source: Source) -> list[PriceLine]:
+    """List every price line of a sheet, as the rate summary shows them."""
     lines = charge_lines(source)
     for charge in source.sheet.charges:
         if isinstance(charge, PerItem):
@@ -92,7 +98,7 @@ def all_lines(source: Source) -> list[PriceLine]:
 
 
 def factor_lines(source: Source) -> list[PriceLine]:
-    """The factors that are not already printed as the price of a charge."""
+    """List lines for the factors that are not already printed as the price of a charge."""
     charges = source.sheet.but(determinants=(), factors=(), worksheets=(), eligibility=())
     priced = {str(value).strip() for _, value in fields_with("value", charges)}
     return [
@@ -106,5 +112,5 @@ def factor_lines(source: Source) -> list[PriceLine]:
         )
         for factor in source.sheet.factors
         if factor.name not in priced
-        for case in ([Case((), UNSTATED)] if factor.value is None else cases(factor.value, source))
+        for case in ([UNSTATED] if factor.value is None else cases(factor.value, source))
     ]

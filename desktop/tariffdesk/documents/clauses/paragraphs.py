@@ -1,4 +1,4 @@
-"""A writer's text as paragraphs. A line that starts "1.", "(a)" or "-" is an item of a list."""
+"""Split the text that a user wrote into paragraphs and list items."""
 
 import re
 
@@ -10,6 +10,7 @@ _ITEM = re.compile(rf"({_MARKER})[ \t]+(.*)", re.DOTALL)
 
 
 def paragraphs(text: str) -> list[Block]:
+    """Split text at blank lines. A line that starts "1.", "(a)" or "-" is an item of a list."""
     blocks: list[Block] = []
     for part in filter(None, map(str.strip, _BREAK.split(text))):
         item = _ITEM.fullmatch(part)

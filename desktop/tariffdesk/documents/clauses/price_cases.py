@@ -1,8 +1,8 @@
-"""Spreads a price, table or formula into its cases, each with one figure or one phrase."""
+"""Expand a price, table or formula into its cases, each with one number or one phrase."""
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import zip_longest
 from typing import NamedTuple
@@ -18,87 +18,118 @@ from tariffdesk.tariff.formula import Expression, parse
 from tariffdesk.tariff.values import Bands, Table, Value
 from tariffdesk.tariff.wording import band_words, choice_words, in_sentence
 
-ANY_OTHER = "Any other"
 MISSING = "[to be entered]"
-UNSTATED = "As determined from time to time"
 
 
 class Choice(NamedTuple):
+    """One row of a table, or one band, on the way to a price. `by` is the name that it goes by."""
+
     by: str
     words: str
+    # The row's key in its table. A band has none.
+    key: str = ""
+    # Whether it is the row for every key that the table does not list.
+    is_other: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class Case:
+    """What a value comes to under certain choices: a number, or else a phrase."""
+
     choices: tuple[Choice, ...]
     value: Decimal | Text
+    # The formula that the phrase spells out, if it spells out one.
+    formula: str = ""
+    # Whether it is a factor to which the sheet gives no value.
+    is_unstated: bool = False
+
+
+UNSTATED = Case((), "As determined from time to time", is_unstated=True)
 
 
 def cases(value: Value | None, source: Source, seen: tuple[str, ...] = ()) -> list[Case]:
+    """List a value's cases: one for a number, and one for each cell of a table.
+
+    A name or formula that follows from this sheet alone gives its numbers, and any other gives a
+    phrase. `seen` holds the names being expanded, so that a circle ends.
+    """
     if isinstance(value, Decimal):
         return [Case((), value)]
     if isinstance(value, Table | Bands):
         return [
-            Case((Choice(value.by, words), *case.choices), case.value)
-            for words, inner in _branches(value, source)
+            replace(case, choices=(choice, *case.choices))
+            for choice, inner in _branches(value, source)
             for case in cases(inner, source, seen)
         ] or [Case((), MISSING)]
     name = (value or "").strip()
     if not name:
         return [Case((), MISSING)]
-    if name not in seen and _is_stated(name, source, seen):
+    if name not in seen and _follows_from_sheet(name, source, seen):
         if (own := source.own_value(name)) is not None:
             return cases(own, source, (*seen, name))
         with suppress(TariffdeskError):
-            return _worked_out(name, source)
+            return _calculated_cases(name, source)
     if any(factor.name == name and factor.value is None for factor in source.sheet.factors):
-        return [Case((), UNSTATED)]
+        return [UNSTATED]
     setter = source.edition.rates.factor_sheets.get(name, source.sheet.code)
     if setter != source.sheet.code:
         sheet = designation_of(source.edition.by_code[setter], source.rules.style) or setter
         return [Case((), f"the {source.noun(name)} stated in {sheet}")]
     if name in source.terms:
         return [Case((), f"the {source.noun(name)}")]
-    return [Case((), formula_text(name, source))]
+    return [Case((), formula_text(name, source), formula=name)]
 
 
-def _branches(value: Table | Bands, source: Source) -> Iterator[tuple[str, Value]]:
+def _branches(value: Table | Bands, source: Source) -> Iterator[tuple[Choice, Value]]:
+    """Yield each row of a table, or each band, with its value."""
     if isinstance(value, Bands):
         for band, above in zip_longest(value.bands, value.bands[1:]):
             below = above.at_least if above else None
-            yield _band(value.by, band.at_least, below, source), band.value
+            yield (
+                Choice(value.by, _describe_band(value.by, band.at_least, below, source)),
+                band.value,
+            )
         return
     for key, inner in value.values.items():
-        yield choice_words(value.by, key, source.terms), inner
+        yield Choice(value.by, choice_words(value.by, key, source.terms), key), inner
     if value.otherwise is not None:
-        yield f"{ANY_OTHER} {source.noun(value.by)}", value.otherwise
+        yield Choice(value.by, f"Any other {source.noun(value.by)}", is_other=True), value.otherwise
 
 
-def _band(name: str, at_least: Decimal, below: Decimal | None, source: Source) -> str:
-    if _is_whole(name, source):
-        end = " or more" if below is None else f" to {grouped(below - 1)}" * (below > at_least + 1)
+def _describe_band(name: str, at_least: Decimal, below: Decimal | None, source: Source) -> str:
+    """Describe one band, in whole numbers if what it goes by is a count."""
+    if _is_count(name, source):
+        if below is None:
+            end = " or more"
+        else:
+            end = f" to {grouped(below - 1)}" if below > at_least + 1 else ""
         return f"{source.terms[name].label}: {grouped(at_least)}{end}"
     return band_words(name, at_least, below, source.terms)
 
 
-def _is_whole(name: str, source: Source) -> bool:
-    """Whether it is a count: a fact in whole numbers, or a figure that counts months."""
+def _is_count(name: str, source: Source) -> bool:
+    """Return whether a name is a count: a whole-number attribute, or a number of months."""
 
-    def counts(part: Expression) -> bool:
+    def is_count(part: Expression) -> bool:
         if part.kind == "call" and part.word in ("+", "-"):
-            return all(map(counts, part.arguments))
+            return all(map(is_count, part.arguments))
         return part.word.isdigit() if part.kind == "number" else part.word == "months_since"
 
     if isinstance(formula := source.own_value(name), str):
         with suppress(TariffdeskError):
-            return counts(parse(formula))
+            return is_count(parse(formula))
     return any(fact.name == name and fact.whole for fact in source.rules.facts)
 
 
-def _is_stated(value: Value | None, source: Source, seen: tuple[str, ...]) -> bool:
-    """Whether it follows from this sheet alone. Another sheet's factor may change without it."""
+def _follows_from_sheet(value: Value | None, source: Source, seen: tuple[str, ...]) -> bool:
+    """Return whether a value follows from this sheet alone.
+
+    Another sheet's factor does not, since it may change without this sheet.
+    """
     if isinstance(value, Table | Bands):
-        return all(_is_stated(inner, source, seen) for _, inner in _branches(value, source))
+        return all(
+            _follows_from_sheet(inner, source, seen) for _, inner in _branches(value, source)
+        )
     if not isinstance(value, str):
         return value is not None
     try:
@@ -106,28 +137,32 @@ def _is_stated(value: Value | None, source: Source, seen: tuple[str, ...]) -> bo
     except TariffdeskError:
         return False
     return all(
-        name not in seen and _is_stated(source.own_value(name), source, (*seen, name))
+        name not in seen and _follows_from_sheet(source.own_value(name), source, (*seen, name))
         for name in names
     )
 
 
-def _worked_out(formula: str, source: Source) -> list[Case]:
-    seasons = source.terms["season"].choices.values()
+def _calculated_cases(formula: str, source: Source) -> list[Case]:
+    """Calculate a formula's number in each case that it depends on."""
+    seasons = {label: key for key, label in source.terms["season"].choices.items()}
     return [
-        Case(tuple(Choice("season" if w in seasons else "", w) for w in words), figure)
+        Case(
+            tuple(Choice("season" if w in seasons else "", w, seasons.get(w, "")) for w in words),
+            figure,
+        )
         for words, figure in cases_of(formula, source.sheet, source.edition.rates)
     ]
 
 
 def value_words(value: Value | None, unit: str, source: Source) -> str:
-    """Within a sentence: "18 kW", or "$29.00 (single-phase) or $45.00 (three-phase)"."""
+    """Describe a value in a sentence: "18 kW", or "$29.00 (summer) or $45.00 (winter)"."""
 
-    def written(case: Case) -> str:
+    def describe(case: Case) -> str:
         figure = case.value
         words = source.amount(figure, unit) if isinstance(figure, Decimal) else words_of(figure)
-        if figure == UNSTATED:
+        if case.is_unstated:
             words = f"the {source.noun(str(value).strip())}"
-        where = (in_sentence(c.words).replace(" (", ", ").replace(")", "") for c in case.choices)
-        return f"{words} ({', '.join(where)})" if case.choices else words
+        labels = (in_sentence(c.words).replace(" (", ", ").replace(")", "") for c in case.choices)
+        return f"{words} ({', '.join(labels)})" if case.choices else words
 
-    return listed(map(written, cases(value, source)), "or")
+    return listed(map(describe, cases(value, source)), "or")

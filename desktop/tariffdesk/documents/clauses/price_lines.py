@@ -1,4 +1,4 @@
-"""A sheet's charges as lines of prices. Its tables and the rate summary are made of these."""
+"""Turn a sheet's charges into price lines, of which its tables and the rate summary are made."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,9 +6,11 @@ from decimal import Decimal
 from typing import assert_never
 
 from tariffdesk.documents.clauses.conditions import where
-from tariffdesk.documents.clauses.price_cases import ANY_OTHER, Case, Choice, cases, value_words
+from tariffdesk.documents.clauses.formulas import credit_text
+from tariffdesk.documents.clauses.price_cases import Case, Choice, cases, value_words
+from tariffdesk.documents.clauses.sentences import after_comma
 from tariffdesk.documents.clauses.source import Source
-from tariffdesk.documents.content import Run, Text, runs_of
+from tariffdesk.documents.content import Text, runs_of
 from tariffdesk.tariff.charges import (
     Block,
     Charge,
@@ -34,9 +36,11 @@ _PLAIN_ENERGY = ("kwh", "net_kwh")
 
 @dataclass(frozen=True, slots=True)
 class PriceLine:
-    """`key` is the same in every revision. `steps` are its blocks, outermost first.
+    """One price of a charge, with the words that go before and after it.
 
-    `season` is the one season that the whole charge is confined to, if that is so.
+    `key` is the same in every revision. `per` follows the price, as in "per month". `steps`
+    describe its blocks, outermost first. `season` is the one season that the whole charge is
+    limited to, if there is one.
     """
 
     key: str
@@ -49,22 +53,35 @@ class PriceLine:
     season: str = ""
     proviso: str = ""
 
+    @property
+    def per_after_phrase(self) -> str:
+        """`per` as it reads after a price that is a phrase and not a number, with its comma."""
+        is_percentage = self.unit == "%" and self.per
+        return after_comma(f"as a percentage {self.per}" if is_percentage else self.per)
+
 
 def charge_lines(source: Source) -> list[PriceLine]:
-    """All but price lists, minimums and credit banks, which are set apart."""
-    return [line for charge in source.sheet.charges for line in _lines(charge, source)]
+    """List the lines of the table of charges: all but price lists, minimums and banks."""
+    return [line for charge in source.sheet.charges for line in _lines_for(charge, source)]
 
 
-def _lines(charge: Charge, source: Source) -> Iterator[PriceLine]:
-    season, when = _season_of(charge.when, source)
+def _lines_for(charge: Charge, source: Source) -> Iterator[PriceLine]:
+    """Yield one charge's lines: one for each case of each of its prices."""
+    season_key, when = _split_off_season(charge.when)
+    season = choice_words("season", season_key, source.terms) if season_key else ""
     billed_on = (getattr(charge, "on", None), getattr(charge, "times", None))
 
     def line(case: Case, unit: str, per: str, at: str = "", *steps: str) -> PriceLine:
-        choices = tuple(choice for choice in case.choices if choice != ("season", season))
-        if not isinstance(case.value, Decimal):
-            case = Case(case.choices, _as_credit(case.value))
-        key, proviso = charge.name + at, where(_beyond(when, choices, source), source, billed_on)
-        return PriceLine(key, charge.label, case.value, unit, per, choices, steps, season, proviso)
+        choices = tuple(
+            c for c in case.choices if not (season and c.by == "season" and c.key == season_key)
+        )
+        credit = credit_text(case.formula, source) if case.formula else None
+        key, proviso = (
+            charge.name + at,
+            where(_unshown_requirements(when, choices), source, billed_on),
+        )
+        value = credit or case.value
+        return PriceLine(key, charge.label, value, unit, per, choices, steps, season, proviso)
 
     def single_price(priced: SinglePrice, per: str) -> Iterator[PriceLine]:
         for case in cases(getattr(priced, priced.price_field), source):
@@ -76,12 +93,12 @@ def _lines(charge: Charge, source: Source) -> Iterator[PriceLine]:
         case Energy() | Demand():
             unit = charge.quantity_unit(source.terms)
             per = _blocked_per(charge, unit, source)
-            for at, steps, case in _blocks(charge.blocks, unit, source):
+            for at, steps, case in _block_cases(charge.blocks, unit, source):
                 yield line(case, charge.price_unit(source.terms), per, at, *steps)
         case Reactive():
             yield from single_price(charge, _reactive_per(charge, source))
         case Percentage():
-            yield from single_price(charge, _percentage_of(charge, source))
+            yield from single_price(charge, _percentage_base(charge, source))
         case FormulaCharge():
             yield from single_price(charge, "per bill")
         case RoundUp():
@@ -94,50 +111,28 @@ def _lines(charge: Charge, source: Source) -> Iterator[PriceLine]:
             assert_never(charge)
 
 
-def _as_credit(text: Text) -> Text:
-    """A price that is negative as a whole is a credit."""
-    match runs_of(text):
-        case (Run(text="−"), *rest) if _is_one_term(rest):
-            article = "the " * rest[0].italic
-            return runs_of(f"a credit of {article}", tuple(rest))
-        case (Run(text="("), Run(text=figure), Run(text=")"), *rest) if figure[0] == "-":
-            return runs_of("a credit of ", figure[1:], tuple(rest)) if _is_one_term(rest) else text
-    return text
+def _unshown_requirements(when: Condition, choices: tuple[Choice, ...]) -> Condition:
+    """Return a condition without the requirements that a row's own choices already show."""
 
-
-def _is_one_term(runs: list[Run]) -> bool:
-    """Whether it only multiplies and divides, outside its brackets."""
-    depth = 0
-    for run in runs:
-        depth += (run.text == "(") - (run.text == ")")
-        is_operand = run.italic or run.text == ")" or run.text[-1].isdigit()
-        if not (depth or is_operand or run.text in (" × ", " ÷ ")):
-            return False
-    return True
-
-
-def _beyond(when: Condition, choices: tuple[Choice, ...], source: Source) -> Condition:
-    """Without the requirements that a row meets by being the case that it is."""
-
-    def shown(name: str, needs: Requirement) -> bool:
-        cases = [choice.words for choice in choices if choice.by == name]
+    def is_shown(name: str, needs: Requirement) -> bool:
+        own = [choice for choice in choices if choice.by == name and not choice.is_other]
         if needs == Requirement(given=True):
-            return any(not words.startswith(ANY_OTHER) for words in cases)
-        wanted = (choice_words(name, key, source.terms) for key in needs.one_of)
-        return needs == Requirement(one_of=needs.one_of) and not set(cases).isdisjoint(wanted)
+            return bool(own)
+        return needs == Requirement(one_of=needs.one_of) and any(c.key in needs.one_of for c in own)
 
-    return {name: needs for name, needs in when.items() if not shown(name, needs)}
+    return {name: needs for name, needs in when.items() if not is_shown(name, needs)}
 
 
-def _season_of(when: Condition, source: Source) -> tuple[str, Condition]:
+def _split_off_season(when: Condition) -> tuple[str, Condition]:
+    """Split a condition into the key of the one season that it requires, or "", and the rest."""
     needs = when.get("season")
     if needs is None or len(needs.one_of) != 1:
         return "", when
-    others = {name: other for name, other in when.items() if name != "season"}
-    return choice_words("season", needs.one_of[0], source.terms), others
+    return needs.one_of[0], {name: other for name, other in when.items() if name != "season"}
 
 
 def _fixed_per(charge: Fixed, source: Source) -> str:
+    """Return what follows a fixed charge's price, such as "per meter, per month"."""
     per = f"per {charge.per}"
     if charge.times:
         per = f"per {source.each(charge.times)}, {per}"
@@ -149,6 +144,7 @@ def _fixed_per(charge: Fixed, source: Source) -> str:
 
 
 def _blocked_per(charge: Energy | Demand, unit: str, source: Source) -> str:
+    """Return what follows an energy or demand price, such as "per kWh, on-peak"."""
     term = source.terms.get(charge.on)
     if charge.on in _PLAIN_ENERGY:
         per = "per kWh"
@@ -166,35 +162,37 @@ def _blocked_per(charge: Energy | Demand, unit: str, source: Source) -> str:
 
 
 def _reactive_per(charge: Reactive, source: Source) -> str:
+    """Return what follows a reactive charge's price: its unit and its allowance."""
     allowance = value_words(charge.allowance, "%", source)
     unit = source.unit(charge.on) or source.noun(charge.on)
     name = str(charge.allowance).strip()
-    if name in source.terms and allowance.startswith("the "):
+    if name in source.terms and not isinstance(cases(name, source)[0].value, Decimal):
         return f"per {unit} above the {source.noun(name)}"
     return f"per {unit} above {allowance} of the {source.noun(charge.of)}"
 
 
-def _blocks(
+def _block_cases(
     blocks: tuple[Block, ...], unit: str, source: Source
 ) -> Iterator[tuple[str, tuple[str, ...], Case]]:
+    """Yield each case of each innermost block, after the block's key and its descriptions."""
     for index, block in enumerate(blocks):
         if block.blocks:
-            inner = list(_blocks(block.blocks, unit, source))
+            inner = list(_block_cases(block.blocks, unit, source))
         else:
             inner = [("", (), case) for case in cases(block.price, source)]
         per = source.each(block.per) if block.per else None
+        is_last = index == len(blocks) - 1
         # The last block is the same one, however many come before it.
-        place = ".last" if index == len(blocks) - 1 else f".{index}"
+        place = ".last" if is_last else f".{index}"
         for at, steps, case in inner:
-            size = value_words(_size(block.size, case, source), unit, source)
+            size = value_words(_size_in_case(block.size, case, source), unit, source)
             # The size brings its own unit, as each of its cases needs one.
-            words = block_words(index, len(blocks), size, unit, per)
-            words = capitalised(words.replace(f"{size} {unit}", size))
+            words = capitalised(block_words(index, len(blocks), size, unit if is_last else "", per))
             yield place + at, (words, *steps) if len(blocks) > 1 else steps, case
 
 
-def _size(size: Value | None, price: Case, source: Source) -> Value | None:
-    """A size that goes by the same choice as its price is given for that choice alone."""
+def _size_in_case(size: Value | None, price: Case, source: Source) -> Value | None:
+    """Return a block's size, narrowed to its price's choices if it goes by the same ones."""
     if isinstance(size, Table):
         for case in cases(size, source):
             if set(case.choices) <= set(price.choices) and isinstance(case.value, Decimal):
@@ -202,7 +200,8 @@ def _size(size: Value | None, price: Case, source: Source) -> Value | None:
     return size
 
 
-def _percentage_of(charge: Percentage, source: Source) -> str:
+def _percentage_base(charge: Percentage, source: Source) -> str:
+    """Return what follows a percentage: what it is taken of, and any least amount."""
     words = f"of the {source.noun(charge.on)}" if charge.on else f"of {source.groups(charge.of)}"
     if charge.excluding and not charge.on:
         words += f", other than {source.groups(charge.excluding)}"

@@ -1,4 +1,4 @@
-"""Arranges price lines as a table, with a column for each season or class where that is clearer."""
+"""Arrange price lines as a table, with a column for each season or class where that is clearer."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from tariffdesk.documents.clauses.conditions import season_words
 from tariffdesk.documents.clauses.other_lines import item_per
-from tariffdesk.documents.clauses.price_cases import ANY_OTHER, cases
+from tariffdesk.documents.clauses.price_cases import cases
 from tariffdesk.documents.clauses.price_lines import PriceLine
 from tariffdesk.documents.clauses.sentences import after_comma
 from tariffdesk.documents.clauses.source import Source
@@ -33,30 +33,38 @@ class _Entry:
 def price_table(
     lines: Sequence[PriceLine], source: Source, key: str, titles: tuple[str, str]
 ) -> list[Grid]:
-    """`titles` head the descriptions and the prices. There is no table without lines."""
+    """Build the table of these lines, or none if there are no lines.
+
+    `titles` head the descriptions and the prices. `key` identifies the table in a redline.
+    """
     if not lines:
         return []
-    by, across = _columns(lines)
+    by, across = _choose_columns(lines)
     charges: dict[tuple[str, str], list[_Entry]] = {}
     for line in lines:
-        _enter(line, by, charges)
-    rows = [row for entries in charges.values() for row in _rows(entries, by, across, source)]
-    prices = (Column(_unbroken_brackets(title or titles[1]), "prices") for title in across)
+        _add_to_entries(line, by, charges)
+    rows = [
+        row for entries in charges.values() for row in _charge_rows(entries, by, across, source)
+    ]
+    prices = (Column(_with_unbroken_rate_code(title or titles[1]), "prices") for title in across)
     return [Grid((Column(titles[0]), *prices, Column("")), tuple(rows), key)]
 
 
-def _unbroken_brackets(title: str) -> str:
-    name, bracket, rest = title.partition("(rate code ")
-    return name + bracket.replace(" ", "\xa0") + rest
+def _with_unbroken_rate_code(title: str) -> str:
+    """Keep "(rate code 03)" on one line in a column's title."""
+    return title.replace("(rate code ", "(rate\xa0code\xa0")
 
 
-def _columns(lines: Sequence[PriceLine]) -> tuple[str, list[str]]:
-    """The choice that most lines go by, if its cases are few, and the title of each column."""
+def _choose_columns(lines: Sequence[PriceLine]) -> tuple[str, list[str]]:
+    """Choose what the price columns go by, and return it with each column's title.
+
+    It is the season, or else the choice that most lines go by, if its cases are few.
+    """
     counts = Counter(choice.by for line in lines for choice in line.choices if choice.by)
     for by, count in sorted(counts.items(), key=lambda item: (item[0] != "season", -item[1])):
         titles = list(dict.fromkeys(filter(None, (_column_of(line, by) for line in lines))))
         # "Any other" means something different in each table that has it.
-        open_ended = any(title.startswith(ANY_OTHER) for title in titles)
+        open_ended = any(c.is_other for line in lines for c in line.choices if c.by == by)
         fits = 1 < len(titles) <= MOST_PRICE_COLUMNS and not open_ended
         if fits and (by == "season" or (count > len(titles) and 2 * count > len(lines))):
             return by, titles
@@ -64,11 +72,13 @@ def _columns(lines: Sequence[PriceLine]) -> tuple[str, list[str]]:
 
 
 def _column_of(line: PriceLine, by: str) -> str:
+    """Return the title of a line's column, or "" if its price is the same in every column."""
     chosen = (choice.words for choice in line.choices if by and choice.by == by)
     return next(chosen, line.season if by == "season" else "")
 
 
-def _enter(line: PriceLine, by: str, charges: dict[tuple[str, str], list[_Entry]]) -> None:
+def _add_to_entries(line: PriceLine, by: str, charges: dict[tuple[str, str], list[_Entry]]) -> None:
+    """Add a line to its charge's entries: in a free column of a matching row, or as a new row."""
     others = [choice.words for choice in line.choices if not by or choice.by != by]
     if line.season and by != "season" and line.season.lower() not in line.charge.lower():
         provisos = (season_words(line.season), line.proviso)
@@ -90,69 +100,78 @@ def _enter(line: PriceLine, by: str, charges: dict[tuple[str, str], list[_Entry]
     entry.lines[column] = line
 
 
-def _rows(entries: list[_Entry], by: str, across: list[str], source: Source) -> Iterator[Row]:
+def _charge_rows(
+    entries: list[_Entry], by: str, across: list[str], source: Source
+) -> Iterator[Row]:
+    """Yield one charge's rows, with a heading row for the charge and each outer block."""
     first = entries[0].first
     # A long proviso would crowd the prices, so it goes on a line of its own below them.
-    noted = len(first.proviso) > LONGEST_PROVISO_BESIDE and not any(e.path for e in entries)
-    title = runs_of(bold(first.charge), after_comma("" if noted else first.proviso))
-    headed: tuple[str, ...] | None = None
+    has_long_proviso = len(first.proviso) > LONGEST_PROVISO_BESIDE and not any(
+        e.path for e in entries
+    )
+    title = runs_of(bold(first.charge), after_comma("" if has_long_proviso else first.proviso))
+    last_path: tuple[str, ...] | None = None
     for entry in entries:
         line, path = entry.first, entry.path
-        if path and headed is None:
+        if path and last_path is None:
             yield row(title, key=f"{line.key.partition('.')[0]}:", name=first.charge)
         for depth in range(1, len(path)):
-            if (headed or ())[:depth] != path[:depth]:
+            if (last_path or ())[:depth] != path[:depth]:
                 key = f"{line.key}:{depth}:{path[depth - 1] if depth > len(line.steps) else ''}"
                 yield Row((Cell(path[depth - 1]),), depth, False, key)
-        headed = path
+        last_path = path
         choices = (choice.words for choice in line.choices if not by or choice.by != by)
         yield Row(
-            (Cell(path[-1] if path else title), *_prices(entry, across, source)),
+            (Cell(path[-1] if path else title), *_price_cells(entry, across, source)),
             len(path),
             not path,
             "|".join((line.key, *choices)),
             ", ".join(filter(None, (first.charge, first.proviso, *map(in_sentence, path)))),
         )
-
-        if noted:
+        if has_long_proviso:
             note = Cell((Run(f"Applies {first.proviso}.", italic=True),))
             yield Row((note,), 1, False, f"{line.key}:proviso", first.charge)
 
 
-def _prices(entry: _Entry, across: list[str], source: Source) -> list[Cell]:
+def _price_cells(entry: _Entry, across: list[str], source: Source) -> list[Cell]:
+    """Build the cells that follow a row's description: its prices, and what they are per."""
     line = entry.lines.get("")
     if line and not isinstance(line.value, Decimal):
-        return [Cell(runs_of(_opening(line.value), per_after_words(line.per)))]
+        return [Cell(runs_of(_capitalize_text(line.value), line.per_after_phrase))]
     found = (entry.lines.get(title, line) for title in across)
     cells = [price_cell(f.value, f.unit, source) if f else Cell(NOT_APPLICABLE) for f in found]
     return [*cells, Cell(entry.first.per)]
 
 
 def per_after_words(per: str) -> str:
+    """Return `per` as it reads after a price that is a phrase and not a number."""
     return after_comma(f"as a percentage {per}" if per.startswith("of ") else per)
 
 
 def price_cell(value: Decimal | Text, unit: str, source: Source) -> Cell:
+    """Build the cell for a price, be it a number or a phrase."""
     if isinstance(value, Decimal):
         return Cell(source.figure(value, unit), value)
-    return Cell(_opening(value))
+    return Cell(_capitalize_text(value))
 
 
-def _opening(text: Text) -> tuple[Run, ...]:
+def _capitalize_text(text: Text) -> tuple[Run, ...]:
+    """Capitalize the first letter of a text."""
     first, *others = runs_of(text)
     return (replace(first, text=capitalised(first.text)), *others)
 
 
 def item_table(charge: PerItem, source: Source) -> Grid:
+    """Build the table of a price list, with only the columns that its items need."""
     coded = charge.per != "occasion"
     has_kwh = any(item.kwh is not None for item in charge.items)
     has_units = not coded or any(item.unit != "each" or item.at_least for item in charge.items)
     columns = [
-        *[Column("Code")] * coded,
+        *([Column("Code")] if coded else []),
         Column("Description"),
-        *[Column("kWh per month", "quantities")] * has_kwh,
+        *([Column("kWh per month", "quantities")] if has_kwh else []),
         Column(f"Price per {charge.per}" if coded else "Charge", "prices"),
-        *[Column("")] * has_units,
+        *([Column("")] if has_units else []),
     ]
     rows = []
     for item in charge.items:
@@ -162,11 +181,11 @@ def item_table(charge: PerItem, source: Source) -> Grid:
             choices = [in_sentence(choice.words) for choice in case.choices]
             label = ", ".join((item.label, *choices))
             cells = [
-                *[Cell(item.code)] * coded,
+                *([Cell(item.code)] if coded else []),
                 Cell(label),
-                *[kwh] * has_kwh,
+                *([kwh] if has_kwh else []),
                 price_cell(case.value, "$", source),
-                *[Cell(per)] * has_units,
+                *([Cell(per)] if has_units else []),
             ]
             name = f"{item.code}: {label}" if coded else label
             rows.append(row(*cells, key="|".join((item.code, *choices)), name=name))

@@ -10,12 +10,16 @@ MOST_CASES_IN_A_SENTENCE = 2
 
 
 def sentence(words: str, proviso: str = "", *more: Text) -> Paragraph:
-    """`proviso`, such as "where the season is Summer", goes first."""
+    """Build a paragraph of one sentence, with its capital letter and period.
+
+    `proviso`, such as "in the summer season", goes first.
+    """
     opening = capitalised(f"{proviso}, {words}" if proviso else words)
     return Paragraph(runs_of(opening, *more, "" if words.endswith(":") else "."), "rule")
 
 
 def highest_of(subject: str, proviso: str, options: Sequence[str]) -> list[Block]:
+    """State that `subject` is the greatest of some options, in a lettered list if several."""
     if len(options) == 1:
         return [sentence(f"{subject} is {options[0]}", proviso)]
     degree = "greater" if len(options) == 2 else "greatest"
@@ -30,8 +34,10 @@ def highest_of(subject: str, proviso: str, options: Sequence[str]) -> list[Block
 
 
 def letter(index: int) -> str:
+    """Return the marker of a list item: "(a)" for the first."""
     return f"({ascii_lowercase[index % len(ascii_lowercase)]})"
 
 
 def after_comma(words: str) -> str:
+    """Put a comma before some words, unless there are none."""
     return f", {words}" if words else ""

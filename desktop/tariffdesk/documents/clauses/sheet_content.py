@@ -1,4 +1,4 @@
-"""The whole content of a sheet: its own text, with the clauses that its forms give."""
+"""Assemble the content of a sheet: the writer's own text, with the clauses that its forms give."""
 
 import re
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from tariffdesk.documents.clauses.determinants import determinant_clause
 from tariffdesk.documents.clauses.minimums_and_banks import (
     bank_clause,
     minimum_clause,
-    pooled_blocks,
+    pooled_blocks_clause,
 )
 from tariffdesk.documents.clauses.named_figures import names_reached, printed_determinants
 from tariffdesk.documents.clauses.other_lines import factor_lines
@@ -31,22 +31,25 @@ from tariffdesk.tariff.formatting import listed, long_date
 # The writer's headings under which a clause on each subject belongs.
 _DEMAND = r"(?!minimum).*\b(billing demand|determination of demand)\b.*"
 _MINIMUM = r"minimum( monthly)?( bill| charge)?"
-_SCOPE = r"applicability|availability|application"
+_APPLICABILITY = r"applicability|availability|application"
 _SPELLED = {5: "five", 15: "fifteen", 30: "thirty", 60: "sixty"}
 
 
 @dataclass
 class _Clause:
+    """A heading, and the paragraphs and tables under it."""
+
     heading: str
     blocks: list[Block]
 
     @property
     def words(self) -> str:
+        """The plain text of its paragraphs."""
         return " ".join(words_of(b.text) for b in self.blocks if isinstance(b, Paragraph))
 
 
 class _Outline:
-    """The writer's clauses, with those that are drawn from the forms between them."""
+    """A sheet's clauses: the writer's, with those generated from the forms between them."""
 
     def __init__(self, source: Source) -> None:
         self.before, self.after = (
@@ -57,39 +60,42 @@ class _Outline:
             ]
             for place in ("before_prices", "after_prices")
         )
-        self._drawn: list[_Clause] = []
+        self._generated: list[_Clause] = []
 
     def clauses(self) -> list[_Clause]:
-        return [*self.before, *self._drawn, *self.after]
+        """List all the clauses, in the order that they are printed."""
+        return [*self.before, *self._generated, *self.after]
 
-    def under(self, heading: str, like: str = "") -> _Clause:
-        """The clause with that heading, or else with one `like` it; or else a new one."""
+    def clause_for(self, heading: str, like: str = "") -> _Clause:
+        """Find the clause with that heading, or one matching the pattern `like`, or add one."""
         for pattern in filter(None, (re.escape(heading), like)):
             for clause in self.clauses():
                 if re.fullmatch(pattern, clause.heading, re.IGNORECASE):
                     return clause
-        self._drawn.append(_Clause(heading, []))
-        return self._drawn[-1]
+        self._generated.append(_Clause(heading, []))
+        return self._generated[-1]
 
     def add(self, heading: str, blocks: list[Block], like: str = "") -> None:
+        """Add blocks, if there are any, to the clause that `clause_for` finds."""
         if blocks:
-            self.under(heading, like).blocks += blocks
+            self.clause_for(heading, like).blocks += blocks
 
 
 def content_of(source: Source) -> list[Block]:
+    """Build all the headings, paragraphs and tables of a sheet, in order."""
     sheet = source.sheet
     if sheet.withdrawn:
         return [sentence(f"this {sheet.kind} is withdrawn from {long_date(sheet.effective)}")]
     outline = _Outline(source)
-    outline.add("Applicability", list(_scope(source)), _SCOPE)
+    outline.add("Applicability", list(_applicability(source)), _APPLICABILITY)
     _add_prices(outline, source)
     outline.add("Seasons", seasons_clause(source))
     outline.add("Time-of-Use Periods", hours_clause(source))
     _add_determinants(outline, source)
     for charge in sheet.charges:
         if isinstance(charge, Minimum):
-            clause = outline.under(charge.label, _MINIMUM)
-            if not _is_stated(charge, clause.words, source):
+            clause = outline.clause_for(charge.label, _MINIMUM)
+            if not _is_already_in_text(charge, clause.words, source):
                 clause.blocks += minimum_clause(charge, source)
         elif isinstance(charge, CreditBank):
             outline.add(charge.label, bank_clause(charge, source))
@@ -97,21 +103,24 @@ def content_of(source: Source) -> list[Block]:
         outline.add(worksheet.label, list(worksheet_clause(worksheet, source)))
     if classes := classes_clause(source):
         outline.after.append(_Clause("Classification", classes))
-    closed: list[Block] = [sentence(f"this {sheet.kind} is closed to new customers")] * sheet.closed
-    return closed + [
-        block
-        for clause in outline.clauses()
-        for block in [Heading(clause.heading)] * bool(clause.heading) + clause.blocks
-    ]
+    blocks: list[Block] = []
+    if sheet.closed:
+        blocks.append(sentence(f"this {sheet.kind} is closed to new customers"))
+    for clause in outline.clauses():
+        if clause.heading:
+            blocks.append(Heading(clause.heading))
+        blocks += clause.blocks
+    return blocks
 
 
-def _scope(source: Source) -> Iterator[Block]:
+def _applicability(source: Source) -> Iterator[Block]:
+    """Write which schedules and riders a sheet goes with, and which charges it replaces."""
     sheet, known, sentences = source.sheet, source.edition.by_code, []
     riders = [code for code in sheet.not_with if code in known and known[code].kind == "rider"]
     barred = [code for code in sheet.not_with if code not in riders]
     verb = "may be elected with" if sheet.optional else "applies to"
     if sheet.schedules:
-        plural = "s" * (len(sheet.schedules) > 1)
+        plural = "s" if len(sheet.schedules) > 1 else ""
         sentences.append(f"{verb} schedule{plural} {listed(sheet.schedules)}")
     if barred:
         sentences.append(f"does not apply to schedule {listed(barred, 'or')}")
@@ -126,10 +135,11 @@ def _scope(source: Source) -> Iterator[Block]:
 
 
 def _add_prices(outline: _Outline, source: Source) -> None:
+    """Add the table of charges, the price lists and the factors to the outline."""
     sheet = source.sheet
     table: list[Block] = [
         *price_table(charge_lines(source), source, "charges", ("Charge", "Price")),
-        *pooled_blocks(source),
+        *pooled_blocks_clause(source),
     ]
     lists = [charge for charge in sheet.charges if isinstance(charge, PerItem)]
     listed_prices: list[Block] = []
@@ -145,24 +155,24 @@ def _add_prices(outline: _Outline, source: Source) -> None:
         blocks = table + listed_prices
     # A book's heading may say "monthly", which fees are not.
     heading = "Charges" if all(map(_is_fee, sheet.charges)) else source.rules.style.prices_heading
-    # The text just before the prices introduces them, if it is the clause that authorises them.
-    for clause in outline.before[-1:]:
-        if clause.heading and any(
-            c.clause.lower() == clause.heading.lower() for c in sheet.charges
-        ):
-            heading = clause.heading
+    # The text just before the prices introduces them, if it is the clause that authorizes them.
+    introduction = outline.before[-1].heading if outline.before else ""
+    if introduction and any(c.clause.lower() == introduction.lower() for c in sheet.charges):
+        heading = introduction
     outline.add(heading, blocks)
     factors = price_table(factor_lines(source), source, "factors", ("Factor", "Value"))
     outline.add("Factors", [*factors])
 
 
 def _is_fee(charge: Charge) -> bool:
+    """Return whether a charge is made on an occasion, as a late charge is, and not monthly."""
     if isinstance(charge, PerItem):
         return charge.per == "occasion"
     return isinstance(charge, Percentage) and charge.on is not None
 
 
 def _add_determinants(outline: _Outline, source: Source) -> None:
+    """Add the determinants' clauses, and the demand interval unless the text gives it."""
     sheet = source.sheet
     for rule in printed_determinants(source):
         blocks = determinant_clause(rule, source)
@@ -179,14 +189,17 @@ def _add_determinants(outline: _Outline, source: Source) -> None:
 
 
 def _bills_metered_demand(source: Source) -> bool:
-    """Not a demand that is set in some other way, such as at a supplier's peak hour."""
+    """Return whether a billing demand rests on the metered maximum demand.
+
+    One that is set in some other way, such as at a supplier's peak hour, does not.
+    """
     demands = tuple(rule for rule in source.sheet.determinants if isinstance(rule, BillingDemand))
     used = map(source.terms.get, names_reached(demands, source))
     return any(term and (term.whole or term.name) == "kw" for term in used)
 
 
-def _is_stated(charge: Minimum, words: str, source: Source) -> bool:
-    """Whether it is one plain amount, which the writer's text gives already."""
+def _is_already_in_text(charge: Minimum, words: str, source: Source) -> bool:
+    """Return whether a minimum is one plain amount that the writer's text gives already."""
     floor, *others = charge.floors
     if (
         others

@@ -1,4 +1,4 @@
-"""A book on one day, and each of its sheets with the names that the sheet may use."""
+"""What sheets are written from: a book on one day, and each sheet with its names."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -21,6 +21,8 @@ GROUP_WORDS = STANDARD_GROUPS | {"all": "all preceding charges on the bill"}
 
 
 class Edition:
+    """A book as it stands on one day, ready to be printed."""
+
     def __init__(self, rates: Rates, day: date) -> None:
         self.day, self.rules = day, rates.rules_on(day)
         self.rates = rates.in_place([self.rules])
@@ -35,11 +37,12 @@ class Edition:
 
     @property
     def has_drafts(self) -> bool:
+        """Whether the rules, or any sheet as it stands on the day, is a draft."""
         counted = (self.rules, *map(self.standing, self.rates.series))
         return any(revision and revision.is_draft for revision in counted)
 
     def standing(self, code: str) -> Revision | None:
-        """The revision in force, or else the one that has withdrawn the sheet."""
+        """Return a sheet's revision in force, or else the one that has withdrawn it."""
         series = self.rates.series.get(code, ())
         begun = (
             r for r in reversed(series) if code in self.rates.pinned or r.effective <= self.day
@@ -47,11 +50,14 @@ class Edition:
         return next(begun, None)
 
     def source(self, sheet: Revision) -> "Source":
+        """Return what is needed to word one of the edition's sheets."""
         return Source(sheet, self)
 
 
 @dataclass(frozen=True)
 class Source:
+    """One sheet within an edition, with the means to word its names and figures."""
+
     sheet: Revision
     edition: Edition
 
@@ -61,8 +67,12 @@ class Source:
 
     @cached_property
     def terms(self) -> dict[str, Term]:
+        """Every name that the sheet may use, its own prices included."""
         shared, own = self.edition.terms, vocabulary(self.rules, (), self.sheet)
-        wider = ["schedule", "rider"] + ["rate_code"] * (not self.sheet.rate_codes)
+        # These choices range over the whole book, and so do rate codes if the sheet has none.
+        wider = ["schedule", "rider"]
+        if not self.sheet.rate_codes:
+            wider.append("rate_code")
         prices = {
             name: Term(name, label, "determinant", unit)
             for name, (_, label, unit) in self._prices.items()
@@ -80,33 +90,36 @@ class Source:
         return frozenset(formula.strip() for formula in found if formula)
 
     def prose(self, text: str) -> str:
+        """Fill in the prices and figures that the writer's text refers to."""
         return render(text, self.sheet, self.edition.rates)
 
     def unit(self, name: str) -> str:
+        """Return a name's unit, or "" if it has none."""
         return self.terms[name].unit if name in self.terms else ""
 
     def noun(self, name: str) -> str:
-        """A name as it reads within a sentence, without its article."""
+        """Return a name's label as it reads within a sentence, without its article."""
         return as_noun(self.terms[name].label) if name in self.terms else name
 
     def figure(self, value: Decimal, unit: str) -> str:
-        """With its sign of money or percent, but no other unit."""
+        """Format a number with its sign of money or percent, but no other unit."""
         if unit == "$/kWh" and self.rules.style.energy_prices_in == "cents":
             return cents(value)
         if unit.startswith("$"):
             return dollars(value)
-        return grouped(value) + "%" * (unit == "%")
+        return f"{grouped(value)}%" if unit == "%" else grouped(value)
 
     def amount(self, value: Decimal, unit: str) -> str:
+        """Format a number with its whole unit, as in "$0.08 per kWh" or "18 kW"."""
         words = singular(unit) if value == 1 and not unit.startswith("$") else unit
         return f"{self.figure(value, unit)} {unit_words(words)}".rstrip()
 
     def each(self, name: str) -> str:
-        """What a price or a block's size is for: "day", "kW of billing demand"."""
+        """Name one unit of a multiplier, to follow "per": "day", "kW of billing demand"."""
         return singular(each(name, self.terms))
 
     def own_value(self, name: str) -> Value | None:
-        """What the name stands for, if this sheet gives it one value whatever the account."""
+        """Return the value that this sheet gives a name, if it is not conditional or limited."""
         if rules := [rule for rule in self.sheet.determinants if rule.name == name]:
             return rules[0].value if isinstance(rules[0], Figure) and is_plain(rules[0]) else None
         if name in self._prices:
@@ -114,40 +127,50 @@ class Source:
         return next((factor.value for factor in self.sheet.factors if factor.name == name), None)
 
     def constant(self, name: str) -> Decimal | None:
-        """The one number that a figure or price is. A factor is known by its name."""
+        """Return the one number that a figure or price is, or None.
+
+        A factor gives None, since it is printed by its name.
+        """
         value = self.own_value(name)
         is_factor = any(factor.name == name for factor in self.sheet.factors)
         return value if isinstance(value, Decimal) and not is_factor else None
 
     def groups(self, groups: tuple[str, ...]) -> str:
-        return listed(dict.fromkeys(words for group in groups for words in self._group(group)))
+        """Describe some groups of bill lines, as in "the energy charge and the riders"."""
+        return listed(
+            dict.fromkeys(words for group in groups for words in self._describe_group(group))
+        )
 
-    def _group(self, group: str) -> list[str]:
+    def _describe_group(self, group: str) -> list[str]:
+        """Describe one group of lines: as a whole, or else by each of its charges."""
         if group in GROUP_WORDS:
             return [GROUP_WORDS[group]]
         if own := [c for c in self.sheet.charges if group == c.name or group in c.groups]:
-            return [_charge_words(charge.label) for charge in own]
+            return [_refer_to_charge(charge.label) for charge in own]
         if group in self.edition.by_code:
             return [f"the charges under {self.edition.by_code[group].title} ({group})"]
         if group in self.edition.charge_labels:
-            return [_charge_words(self.edition.charge_labels[group])]
+            return [_refer_to_charge(self.edition.charge_labels[group])]
         return [f"the {group.replace('_', ' ')} charges"]
 
 
 def as_noun(label: str) -> str:
+    """Return a label as it reads within a sentence, without its article."""
     return in_sentence(label.removeprefix("The "))
 
 
-def _charge_words(label: str) -> str:
+def _refer_to_charge(label: str) -> str:
+    """Refer to a charge by its label, in quotes if the label has a comma."""
     return f"the charge “{label}”" if "," in label else f"the {as_noun(label)}"
 
 
 def is_plain(rule: Figure) -> bool:
+    """Return whether a figure is just its value, with no condition, limits or rounding."""
     return not (rule.when or rule.round_up) and rule.at_least is None and rule.at_most is None
 
 
 def unit_words(unit: str) -> str:
-    """What follows a figure: "per kWh" for "$/kWh", and nothing for "$" or "%"."""
+    """Return what follows a number: "per kWh" for "$/kWh", and nothing for "$" or "%"."""
     if unit.startswith("$"):
         return unit[1:].replace("/", " per ").strip()
     return "" if unit == "%" else unit

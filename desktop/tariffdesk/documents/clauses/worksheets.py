@@ -1,4 +1,4 @@
-"""A worksheet as it is filed: numbered lines, and formulas that refer to them."""
+"""Word a worksheet as it is filed: numbered lines, and formulas that refer to them."""
 
 from collections.abc import Iterator
 
@@ -17,6 +17,7 @@ _COLUMNS = (Column("Line", "marks"), Column("Item"), Column("Unit"), Column("Val
 
 
 def worksheet_clause(worksheet: Worksheet, source: Source) -> Iterator[Block]:
+    """Write a worksheet's description, and the table of its entries and calculations."""
     entries, steps = worksheet.entries, worksheet.calculations
     yield from paragraphs(source.prose(worksheet.description))
     if worksheet.by:
@@ -24,18 +25,21 @@ def worksheet_clause(worksheet: Worksheet, source: Source) -> Iterator[Block]:
             f"the lines below are worked separately for each {source.noun(worksheet.by)}"
         )
     rows = [
-        row for at, entry in enumerate(entries, 1) for row in _entry(entry, at, worksheet, source)
+        row
+        for at, entry in enumerate(entries, 1)
+        for row in _entry_rows(entry, at, worksheet, source)
     ]
     names = {entry.name: f"line\xa0{at}" for at, entry in enumerate(entries, 1)}
     for at, step in enumerate(steps, len(entries) + 1):
         label = bold(step.label) if step is steps[-1] else step.label
-        formula = _formula(step, names, source)
+        formula = _formula_cell(step, names, source)
         rows.append(row(str(at), label, step.unit, formula, key=step.name, name=worksheet.label))
         names[step.name] = f"line\xa0{at}"
     yield Grid(_COLUMNS, tuple(rows), worksheet.name)
 
 
-def _formula(step: Calculation, names: dict[str, str], source: Source) -> Cell:
+def _formula_cell(step: Calculation, names: dict[str, str], source: Source) -> Cell:
+    """Build the cell of a calculation's formula. `names` has the earlier lines' numbers."""
     if isinstance(step.formula, str):
         formula = formula_text(step.formula, source, names)
     else:
@@ -44,7 +48,8 @@ def _formula(step: Calculation, names: dict[str, str], source: Source) -> Cell:
     return Cell(runs_of(formula, rounding))
 
 
-def _entry(entry: Entry, line: int, worksheet: Worksheet, source: Source) -> Iterator[Row]:
+def _entry_rows(entry: Entry, line: int, worksheet: Worksheet, source: Source) -> Iterator[Row]:
+    """Yield an entry's row, and a row under it for each case if its value has several."""
     found = [] if entry.value is None else cases(entry.value, source)
     single = found.pop() if len(found) == 1 and not found[0].choices else None
     value = price_cell(single.value, entry.unit, source) if single else Cell()

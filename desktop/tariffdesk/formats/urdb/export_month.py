@@ -1,4 +1,4 @@
-"""One month of a schedule, gathered in the shapes that a record has."""
+"""Gather one month of a schedule's charges in the shapes that a URDB record has."""
 
 from collections import defaultdict
 from decimal import Decimal
@@ -33,8 +33,11 @@ _FREE: Hour = ("", ())
 
 
 class Month:
+    """What a schedule charges in one month. What URDB cannot hold is reported as a loss."""
+
     def __init__(self, at: Standpoint) -> None:
         self._at = at
+        # For each rate structure, the 24 hours of a weekday and then of a weekend day.
         self.hours: dict[str, list[Hour]] = defaultdict(lambda: [_FREE] * 2 * HOURS)
         self.units: dict[str, str] = {}
         # Each is a sum of dollars for each span: "day", "month" or "year".
@@ -60,15 +63,16 @@ class Month:
                 at.losses.tell(f'"{rule.label}" is left out: URDB bills readings as they are.')
 
     def _add(self, charge: Charge) -> None:
+        """Add a charge that applies in the month, or raise if URDB cannot hold it."""
         match charge:
             case Fixed():
-                self._fixed(charge)
+                self._add_fixed(charge)
             case Energy():
-                self._energy(charge)
+                self._add_energy(charge)
             case Demand():
-                self._demand(charge)
+                self._add_demand(charge)
             case Minimum():
-                self._minimum(charge)
+                self._add_minimum(charge)
             case Reactive() if charge.on == "kvar":
                 self.reactive += self._at.figure(charge.price)
                 if self._at.figure(charge.allowance):
@@ -78,7 +82,8 @@ class Month:
             case _:
                 assert_never(charge)
 
-    def _fixed(self, charge: Fixed) -> None:
+    def _add_fixed(self, charge: Fixed) -> None:
+        """Add a fixed charge to the dollars per day, month or year."""
         at, span = self._at, "month" if charge.per == "bill" else charge.per
         price = at.figure(charge.price)
         if charge.times == MORE_METERS.name:
@@ -86,23 +91,26 @@ class Month:
             return
         if charge.times:
             price *= at.figure(charge.times)
-            self._tell_of_count(charge, charge.times)
+            self._report_lost_multiplier(charge, charge.times)
         if charge.months and span == "year":
             at.losses.tell(f'"{charge.label}" is spread over all twelve months.')
         if span == "year" or not charge.months or at.month in charge.months:
             self.fixed[span] += price
 
-    def _tell_of_count(self, charge: Charge, name: str) -> None:
+    def _report_lost_multiplier(self, charge: Charge, name: str) -> None:
+        """Report that a charge is no longer multiplied by the quantity `name`."""
         count = label_of(name, self._at.terms)
         self._at.losses.tell(f'"{charge.label}" no longer grows with "{count}".')
 
     def _tiers(self, charge: Energy | Demand) -> Tiers:
+        """Convert a charge's blocks to URDB tiers."""
         if self._at.figure(charge.percent) != WHOLE:
             raise UnstatableError("it bills only a share of the quantity.")
         part = "adj" if ADJUSTMENTS in charge.groups else "rate"
         return tiers_of(charge.blocks, self._at, part, energy=isinstance(charge, Energy))
 
-    def _energy(self, charge: Energy) -> None:
+    def _add_energy(self, charge: Energy) -> None:
+        """Add an energy charge to the hours that it applies in, or to the fuel adjustment."""
         at, term = self._at, self._at.terms.get(charge.on)
         is_worked_out = any(rule.name == charge.on for rule in at.sheet.determinants)
         if term is None or (term.whole or term.name) not in ("kwh", "net_kwh") or is_worked_out:
@@ -124,7 +132,8 @@ class Month:
             if per and "/" in tiers[0].unit:
                 self.measures.append(("energy", measure_of(per, at)))
 
-    def _demand(self, charge: Demand) -> None:
+    def _add_demand(self, charge: Demand) -> None:
+        """Add a demand charge to the flat, time-of-use or coincident demand structure."""
         at = self._at
         measure, tiers = measure_of(charge.on, at), self._tiers(charge)
         period, kind = measure.period, "demand" if measure.period else "flat"
@@ -144,7 +153,8 @@ class Month:
         if any(applies for _, applies in hours):
             self.measures.append((kind, measure))
 
-    def _minimum(self, charge: Minimum) -> None:
+    def _add_minimum(self, charge: Minimum) -> None:
+        """Keep the highest floor of a minimum for each span: day, month or year."""
         at = self._at
         if charge.of != ("schedule",):
             at.losses.tell(f'Every line counts toward "{charge.label}".')
@@ -156,13 +166,14 @@ class Month:
                     continue
                 amount = ZERO if floor.amount is None else at.figure(floor.amount)
                 span = "day" if floor.times == "days" else "month"
-                amount *= at.figure(floor.times) if floor.times and span == "month" else 1
+                if floor.times and span == "month":
+                    amount *= at.figure(floor.times)
                 span = "year" if charge.settled_in and span == "month" else span
             except TariffdeskError:
                 at.losses.tell(f'"{charge.label}" loses what depends on the account or its usage.')
                 continue
             if floor.times and floor.times != "days":
-                self._tell_of_count(charge, floor.times)
+                self._report_lost_multiplier(charge, floor.times)
             if floor.plus:
                 at.losses.tell(f'"{charge.label}" loses the lines that are added to it.')
             if amount:

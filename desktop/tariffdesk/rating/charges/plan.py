@@ -1,8 +1,12 @@
-"""Lowers every charge of a period, in bill order, to a plan."""
+"""Build a bill's plan: lower each charge of a period, in bill order, to the expression graph.
+
+To "lower" a charge is to turn its record into nodes of the graph, and add its lines to the ledger.
+"""
 
 from collections.abc import Hashable
 from typing import assert_never
 
+from tariffdesk.metering.period import Period
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Plan, Unconfirmed
 from tariffdesk.rating.charges import credit_bank, minimum, outside, priced, warnings
@@ -23,26 +27,16 @@ def plan_bill(
     earlier: dict[Hashable, Scope],
     scope: type[Scope] = Scope,
 ) -> Plan:
-    """Builds the expression graph of one period's bill. `earlier` caches past periods."""
+    """Build the expression graph of one period's bill. Nothing is calculated yet.
+
+    `earlier` caches past periods, for the account's later bills. `scope` is the class that supplies
+    a period's inputs; billing in columns passes its own.
+    """
     period, account = usage.period, run.account
+    # The period is split into parts where a revision or a season changes on one of its days.
     parts = parts_of(run.rates, period, account.schedule_in(period), account.riders_in(period))
     ledger = Ledger([scope(run, usage, part, earlier, adjust_reading) for part in parts])
-    in_order = _in_bill_order(ledger)
-    gifts = [charges for charges in in_order if charges[0][0].is_gift]
-    taxes = [charges for charges in in_order if outside.takes_outside(charges[0][0])]
-    for charges in in_order:
-        if taxes and charges is taxes[0]:
-            outside.carry(ledger, taxed=True)
-        if not charges[0][0].is_gift:
-            _lower_unless_factor_missing(charges, ledger)
-    if not taxes:
-        outside.carry(ledger, taxed=True)
-    if not outside.is_after_gift(period):
-        outside.carry(ledger, taxed=False)
-    for charges in gifts:
-        _lower_unless_factor_missing(charges, ledger)
-    if outside.is_after_gift(period):
-        outside.carry(ledger, taxed=False)
+    _add_lines(ledger, period)
     total = g.Step("Total", "$", g.add(*(line.amount for line in ledger.lines)), usage.index)
     cautions = (*ledger.cautions, *warnings.for_bill(ledger))
     sheets = {id(sheet): sheet for part in reversed(parts) for sheet in part.sheets}
@@ -55,17 +49,48 @@ def plan_bill(
     return Plan(lines, total, balances, cautions, (*sheets.values(),), (*stale,), len(parts))
 
 
+def _add_lines(ledger: Ledger, period: Period) -> None:
+    """Add every line of the bill: the charges, the lines outside the tariff, and any gift."""
+    in_order = _in_bill_order(ledger)
+    gifts = [charges for charges in in_order if _charge(charges).is_gift]
+    others = [charges for charges in in_order if not _charge(charges).is_gift]
+    # Taxed lines outside the tariff go just before the first tax on them, or else last.
+    taxes = (n for n, charges in enumerate(others) if outside.takes_outside(_charge(charges)))
+    first_tax = next(taxes, len(others))
+    for charges in others[:first_tax]:
+        _lower_unless_factor_missing(charges, ledger)
+    outside.carry(ledger, taxed=True)
+    for charges in others[first_tax:]:
+        _lower_unless_factor_missing(charges, ledger)
+    # A gift rounds up all that is before it, which may or may not include the untaxed lines.
+    if not outside.is_after_gift(period):
+        outside.carry(ledger, taxed=False)
+    for charges in gifts:
+        _lower_unless_factor_missing(charges, ledger)
+    if outside.is_after_gift(period):
+        outside.carry(ledger, taxed=False)
+
+
+def _charge(charges: InParts[Charge]) -> Charge:
+    """Return a charge as the first part that has it states it. Every part has the same form."""
+    return charges[0][0]
+
+
 def _lower_unless_factor_missing(charges: InParts[Charge], ledger: Ledger) -> None:
+    """Lower a charge, or leave it out with a warning if a factor has no value."""
     try:
         _lower(charges, ledger)
     except MissingFactorError as missing:
-        ledger.leave_out(charges[0][0].label, missing, g.ONE)
+        ledger.leave_out(_charge(charges).label, missing, g.ONE)
 
 
 def _lower_charges_before(last: Charge, ledger: Ledger) -> None:
-    """Lowers the charges before `last`, except those that carry anything between bills."""
+    """Lower the charges before `last`, as a yearly minimum needs for past periods.
+
+    Gifts, and charges that carry anything between bills, are left out.
+    """
     for charges in _in_bill_order(ledger):
-        charge = charges[0][0]
+        charge = _charge(charges)
         if charge is last:
             return
         if not (charge.is_gift or charge.spans_bills):
@@ -73,13 +98,17 @@ def _lower_charges_before(last: Charge, ledger: Ledger) -> None:
 
 
 def _in_bill_order(ledger: Ledger) -> list[InParts[Charge]]:
-    """Lists the charges. One that only some parts have follows the one before it in those."""
+    """List the charges in bill order, each as every part of the period has it.
+
+    A charge that only some parts have follows the charge that is before it in those parts.
+    """
     order: list[Hashable] = []
     found: dict[Hashable, InParts[Charge]] = {}
     for scope in ledger.scopes:
         place = 0
         for layer, sheet in enumerate(scope.part.sheets):
             context = Lookup(scope, sheet, lines=ledger.total_of)
+            # A rider may replace charges of the sheets before it.
             riders = scope.part.sheets[layer + 1 :]
             replaced = {group for rider in riders for group in rider.replaces_charges}
             for charge in sheet.charges:
@@ -94,7 +123,9 @@ def _in_bill_order(ledger: Ledger) -> list[InParts[Charge]]:
 
 
 def _lower(charges: InParts[Charge], ledger: Ledger) -> None:
-    first = charges[0][0]
+    """Add one charge's lines to the ledger, by way of the module that knows its form."""
+    first = _charge(charges)
+    # Every part has the same form, so filtering by it drops nothing: it only informs mypy.
     if isinstance(first, Minimum):
         minimums = [(c, context) for c, context in charges if isinstance(c, Minimum)]
         minimum.lower(minimums, ledger, _lower_charges_before)

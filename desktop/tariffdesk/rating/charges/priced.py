@@ -1,4 +1,8 @@
-"""Lowers the forms that price a quantity. Each gives pieces: a quantity and a price for a part."""
+"""Lower the forms whose lines are a quantity times a price.
+
+`pieces_of` gives a charge's quantities and prices in one part of the period. `lower` does the rest,
+which is the same for every form: conditions, sharing among the parts, and the bill lines.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -32,6 +36,7 @@ from tariffdesk.tariff.references import TAXED_OUTSIDE
 from tariffdesk.tariff.values import Value
 from tariffdesk.tariff.wording import block_words, each, unit_of
 
+# The forms that `pieces_of` knows.
 Priced = Fixed | Energy | Demand | Reactive | PerItem | Percentage | FormulaCharge
 MONTHS_A_YEAR = 12
 DAYS_A_YEAR = 365
@@ -39,7 +44,12 @@ DAYS_A_YEAR = 365
 
 @dataclass(frozen=True, slots=True)
 class Piece:
-    """`quantity` is for the whole period; the ledger shares it out by days, unless it is `once`."""
+    """A quantity and its price: what one charge, block or item comes to in one part of a period.
+
+    `key` identifies the block or item. `quantity` is for the whole period, and the ledger shares it
+    out by days; but a piece that is `once`, such as a fee, is billed whole at the last part's
+    price. `at_least` is the least amount of the line.
+    """
 
     key: str
     label: str
@@ -50,7 +60,7 @@ class Piece:
     once: bool = False
 
 
-class _Given(NamedTuple):
+class _PartPieces(NamedTuple):
     """The pieces that a charge gives in some parts of the period, as the last of them sees it."""
 
     charge: Priced
@@ -60,69 +70,80 @@ class _Given(NamedTuple):
 
 
 def lower(charges: InParts[Priced], ledger: Ledger) -> None:
-    """Adds a charge's lines. Parts of one block that have the same price stay one line."""
+    """Add a charge's lines to the ledger. Parts that price a block alike share one line."""
     in_parts = [
-        _Given(charge, context, [context.scope], list(_pieces_that_apply(charge, Side(context))))
+        _PartPieces(
+            charge, context, [context.scope], list(_pieces_that_apply(charge, Side(context)))
+        )
         for charge, context in charges
     ]
-    in_sides = _in_sides(in_parts)
-    merged: list[list[tuple[Piece, _Given]]] = []
-    for given in in_sides or in_parts:
-        for piece in given.pieces:
-            if piece.once and given.context is not charges[-1][1]:
+    by_side = _priced_by_side(in_parts)
+    # Each member of `merged` is one bill line: its pieces, with the part that each came from.
+    merged: list[list[tuple[Piece, _PartPieces]]] = []
+    for part in by_side or in_parts:
+        for piece in part.pieces:
+            if piece.once and part.context is not charges[-1][1]:
                 continue
-            alike = (line for line in merged if _one_line(line[0][0], piece, given.context))
+            alike = (
+                line for line in merged if _belong_on_one_line(line[0][0], piece, part.context)
+            )
             if (line := next(alike, None)) is None:
                 merged.append(line := [])
-            line.append((piece, given))
+            line.append((piece, part))
     for line in merged:
-        piece, given = line[-1]
+        piece, part = line[-1]
         quantity, dates = piece.quantity, ""
         if not piece.once:
-            shares = [(each.context.scope, own.quantity) for own, each in line]
-            quantity = g.add(*(q for _, q in shares)) if in_sides else ledger.shared_out(shares)
-            dates = ledger.dates_of([scope for _, each in line for scope in each.scopes])
+            shares = [(owner.context.scope, own.quantity) for own, owner in line]
+            quantity = g.add(*(q for _, q in shares)) if by_side else ledger.shared_out(shares)
+            dates = ledger.dates_of([scope for _, owner in line for scope in owner.scopes])
         if isinstance(piece.price, MissingFactorError):
             ledger.leave_out(piece.label, piece.price, quantity)
         else:
-            source, least = (given.charge, given.context), piece.at_least
+            source, least = (part.charge, part.context), piece.at_least
             ledger.add(
                 piece.label, quantity, piece.unit, piece.price, source, least, piece.key, dates
             )
 
 
-def _in_sides(in_parts: list[_Given]) -> list[_Given]:
-    """Prices an energy charge on each side's own usage. Empty if it is shared by days."""
+def _priced_by_side(in_parts: list[_PartPieces]) -> list[_PartPieces]:
+    """Price an energy charge on the usage of each side of a change of price.
+
+    Return nothing if the book shares usage by days, or if the price does not change.
+    """
     if not all(
-        isinstance(each.charge, Energy) and is_shared_by_side(each.charge.on, each.context)
-        for each in in_parts
+        isinstance(part.charge, Energy) and is_shared_by_side(part.charge.on, part.context)
+        for part in in_parts
     ):
         return []
 
-    def alike(one: _Given, other: _Given) -> bool:
+    def alike(one: _PartPieces, other: _PartPieces) -> bool:
         return len(one.pieces) == len(other.pieces) and all(
-            _one_line(ours, theirs, other.context) and g.same(ours.quantity, theirs.quantity)
+            _belong_on_one_line(ours, theirs, other.context)
+            and g.same(ours.quantity, theirs.quantity)
             for ours, theirs in zip(one.pieces, other.pieces, strict=True)
         )
 
     sides = []
-    for run in runs_of(in_parts, lambda each: each.context.scope, alike):
+    for run in runs_of(in_parts, lambda part: part.context.scope, alike):
         charge, context = run[-1].charge, run[-1].context
-        scopes = [each.context.scope for each in run]
+        scopes = [part.context.scope for part in run]
         if len(scopes) == len(context.scope.parts):
             return []
         side = Side(context, [scope.part for scope in scopes])
-        sides.append(_Given(charge, context, scopes, list(_pieces_that_apply(charge, side))))
+        sides.append(_PartPieces(charge, context, scopes, list(_pieces_that_apply(charge, side))))
     return sides
 
 
-def _one_line(one: Piece, other: Piece, context: Context) -> bool:
+def _belong_on_one_line(one: Piece, other: Piece, context: Context) -> bool:
+    """Return whether two pieces belong on one line: the same block or item, at the same price."""
     if isinstance(one.price, MissingFactorError) or isinstance(other.price, MissingFactorError):
         return False
     return one.key == other.key and context.scope.same_price(one.price, other.price)
 
 
 def _pieces_that_apply(charge: Priced, side: Side) -> Iterator[Piece]:
+    """Yield a charge's pieces, with a quantity of zero wherever its condition fails."""
     test = side.context.holds(charge.when)
     if test is FALSE:
         return
@@ -144,6 +165,7 @@ def _pieces_that_apply(charge: Priced, side: Side) -> Iterator[Piece]:
 def price_of(
     value: Value | None, label: str, unit: str, context: Context
 ) -> Node | MissingFactorError:
+    """Return the node of a price, or the error if it needs a factor that has no value."""
     try:
         return context.value(value, label, unit)
     except MissingFactorError as missing:
@@ -157,17 +179,18 @@ def _single_price(charge: SinglePrice, context: Context) -> Node | MissingFactor
 
 
 def pieces_of(charge: Priced, context: Context, side: Side | None = None) -> Iterator[Piece]:
+    """Yield a charge's quantities and prices in one part of the period, by its form."""
     match charge:
         case Fixed():
-            yield from _fixed(charge, context)
+            yield from _fixed_pieces(charge, context)
         case Energy() | Demand():
-            yield from _blocked(charge, side or Side(context))
+            yield from _block_pieces(charge, side or Side(context))
         case Reactive():
-            yield from _reactive(charge, context)
+            yield from _reactive_pieces(charge, context)
         case PerItem():
-            yield from _per_item(charge, context)
+            yield from _item_pieces(charge, context)
         case Percentage():
-            yield _percentage(charge, context)
+            yield _percentage_piece(charge, context)
         case FormulaCharge():
             amount = context.value(charge.amount, charge.label, charge.price_unit(context.terms))
             yield Piece("", charge.label, g.ONE, "", amount)
@@ -175,13 +198,14 @@ def pieces_of(charge: Priced, context: Context, side: Side | None = None) -> Ite
             assert_never(charge)
 
 
-def _fixed(charge: Fixed, context: Context) -> Iterator[Piece]:
+def _fixed_pieces(charge: Fixed, context: Context) -> Iterator[Piece]:
+    """Yield a fixed charge's piece: its months, days or share of a year, times any multiplier."""
     scope = context.scope
     if charge.months and scope.period.month.month not in charge.months:
         return
     if charge.per == "year" and charge.months:
-        instalments = len(charge.months)
-        span = g.ONE if instalments == 1 else g.op("/", g.ONE, g.const(instalments))
+        installments = len(charge.months)
+        span = g.ONE if installments == 1 else g.op("/", g.ONE, g.const(installments))
     elif charge.per == "year":
         span = share_of_year(context)
     elif charge.per == "month":
@@ -194,18 +218,20 @@ def _fixed(charge: Fixed, context: Context) -> Iterator[Piece]:
 
 
 def months_of_service(days: int) -> int:
+    """Convert days to the nearest whole number of months, and at least one."""
     return max(1, round(Fraction(days * MONTHS_A_YEAR, DAYS_A_YEAR)))
 
 
 def share_of_year(context: Context) -> Node:
-    """A twelfth for each month of the period, to the nearest whole month."""
+    """Return the period's share of a year: a twelfth for each month of service."""
     scope = context.scope
     months = months_of_service(scope.period.days)
     billed = g.ONE if months == 1 else scope.dated("months", "Months of service", "months", months)
     return g.op("/", billed, g.const(MONTHS_A_YEAR))
 
 
-def _blocked(charge: Energy | Demand, side: Side) -> Iterator[Piece]:
+def _block_pieces(charge: Energy | Demand, side: Side) -> Iterator[Piece]:
+    """Yield a piece for part innermost block of an energy or demand charge."""
     context, scope = side.context, side.context.scope
     unit = charge.quantity_unit(context.terms)
     whole = context.percent_of(charge.percent, side.quantity(charge.on), f"{charge.label}, share")
@@ -214,7 +240,7 @@ def _blocked(charge: Energy | Demand, side: Side) -> Iterator[Piece]:
     filler = side.quantity(pooled) if pooled else whole
     stretch = scope.proration("blocks") if isinstance(charge, Energy) else g.ONE
     scale = scope.proration("demand") if isinstance(charge, Demand) else g.ONE
-    for key, label, quantity, block in _fill(
+    for key, label, quantity, block in _fill_blocks(
         charge.blocks, filler, charge.label, unit, stretch, side
     ):
         billed = g.multiply(g.pro_rata(quantity, whole, filler), scale)
@@ -222,10 +248,13 @@ def _blocked(charge: Energy | Demand, side: Side) -> Iterator[Piece]:
         yield Piece(key, label, billed, unit, price)
 
 
-def _fill(
+def _fill_blocks(
     blocks: tuple[Block, ...], whole: Node, label: str, unit: str, stretch: Node, side: Side
 ) -> Iterator[tuple[str, str, Node, Block]]:
-    """Each innermost block, with its key, label and share of `whole`."""
+    """Fill blocks in order from `whole`, yielding each innermost one's key, label and quantity.
+
+    `stretch` prorates the sizes of the blocks. The block itself is yielded last.
+    """
     sizes: list[Node] = []
     for index, block in enumerate(blocks):
         if (block.size is None) != (index == len(blocks) - 1):
@@ -233,21 +262,22 @@ def _fill(
         quantity = g.excess(whole, g.add(*sizes)) if sizes else whole
         words = block_words(index, len(blocks), "", unit, None)
         if block.size is not None:
-            size, words = _size(block, index, len(blocks), label, unit, stretch, side)
+            size, words = _block_size(block, index, len(blocks), label, unit, stretch, side)
             sizes.append(size)
             quantity = g.lowest(quantity, size)
         named = label if len(blocks) == 1 else f"{label}, {words}"
         if block.blocks:
             within = side.context.scope.step(named, unit, quantity)
-            inner = _fill(block.blocks, within, named, unit, stretch, side)
+            inner = _fill_blocks(block.blocks, within, named, unit, stretch, side)
             yield from ((f"{index}.{key}", name, share, leaf) for key, name, share, leaf in inner)
         else:
             yield str(index), named, quantity, block
 
 
-def _size(
+def _block_size(
     block: Block, index: int, count: int, label: str, unit: str, stretch: Node, side: Side
 ) -> tuple[Node, str]:
+    """Return a block's size on this bill, and its description for the line's label."""
     context = side.context
     name = f"{label}, size of block {index + 1}"
     per = each(block.per, context.terms) if block.per else None
@@ -261,7 +291,8 @@ def _size(
     return side.size(f"{name} on this bill", unit, size), words
 
 
-def _reactive(charge: Reactive, context: Context) -> Iterator[Piece]:
+def _reactive_pieces(charge: Reactive, context: Context) -> Iterator[Piece]:
+    """Yield a piece for the reactive demand past the allowance, if it was metered."""
     if not context.given(charge.on):
         return
     scope, unit = context.scope, unit_of(charge.on, context.terms)
@@ -274,7 +305,8 @@ def _reactive(charge: Reactive, context: Context) -> Iterator[Piece]:
     yield Piece("", charge.label, quantity, unit, _single_price(charge, context))
 
 
-def _per_item(charge: PerItem, context: Context) -> Iterator[Piece]:
+def _item_pieces(charge: PerItem, context: Context) -> Iterator[Piece]:
+    """Yield a piece for each item that the account has, or each fee that the period has."""
     is_fee = charge.per == "occasion"
     span = g.ONE if is_fee else context.scope.proration("fixed")
     if charge.per == "year":
@@ -289,7 +321,8 @@ def _per_item(charge: PerItem, context: Context) -> Iterator[Piece]:
         yield Piece(item.code, label, quantity, item.unit, price, least, once=is_fee)
 
 
-def _percentage(charge: Percentage, context: Context) -> Piece:
+def _percentage_piece(charge: Percentage, context: Context) -> Piece:
+    """Return a percentage's piece, whose quantity is the dollars that it is taken of."""
     excluded = tuple(f"-{group}" for group in charge.excluding)
     taxed = takes_outside(charge) and any(line.taxed for line in context.scope.period.billed)
     groups = (*dict.fromkeys((*charge.of, *([TAXED_OUTSIDE] if taxed else []))), *excluded)

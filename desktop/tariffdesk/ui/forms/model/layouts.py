@@ -1,4 +1,4 @@
-"""Where each field goes. One not named here still appears: under More, or on the last tab."""
+"""Where each field goes in the editor. One not named here is under More, or on the last tab."""
 
 from collections.abc import Callable
 from typing import Any
@@ -100,6 +100,7 @@ _ONLY_IF: list[tuple[type[Record], str, Callable[[Any], object]]] = [
 
 
 def matters(known: Glossary, at: Location, name: str) -> bool:
+    """Return whether to show a field of the record at `at`: it is set, or could have an effect."""
     record = part_at(known.root, at)
     if spots_of(type(record))[name].is_set(record):
         return True
@@ -113,13 +114,14 @@ def matters(known: Glossary, at: Location, name: str) -> bool:
 
 
 def in_order(record: Record, names: list[str]) -> list[str]:
-    """Factors are prices, so they come first; but the offer to add one does not."""
+    """Order a tab's fields. Factors come before charges, unless the sheet has none."""
     if "factors" not in names or getattr(record, "factors", None):
         return names
     return sorted(names, key=lambda name: name != "charges")
 
 
 def is_long_text(spot: Spot) -> bool:
+    """Return whether a field needs an editor of several lines."""
     return (
         spot.role == "prose"
         or spot.name in _LONG_TEXT
@@ -128,24 +130,28 @@ def is_long_text(spot: Spot) -> bool:
 
 
 def title_field(kind: type[Record]) -> str | None:
-    """The field that heads a card."""
+    """Return the name of the field that heads a card, if the record has one."""
     return next((name for name in ("label", "heading") if name in spots_of(kind)), None)
 
 
 def first_fields(kind: type[Record]) -> list[str]:
+    """List the fields that a card shows before More is opened."""
     if issubclass(kind, charges.BaseCharge):
         return list(kind.main_fields)
     return _FIRST[kind].split() if kind in _FIRST else list(spots_of(kind))
 
 
 def more_fields(kind: type[Record]) -> list[str]:
+    """List the fields that a card shows under More, with the common ones last."""
     others = [name for name in spots_of(kind) if name not in first_fields(kind)]
     return sorted(others, key=lambda name: _LAST.index(name) if name in _LAST else -1)
 
 
 def tabs_of(kind: type[Record]) -> dict[str, list[str]]:
+    """Return the fields of each tab of a revision or of the rules, by the tab's title."""
     tabs = {title: names.split() for title, names in _TABS[kind].items()}
     placed = {*NEVER_SHOWN, *(name for names in tabs.values() for name in names)}
     last = tabs[list(tabs)[-1]]
+    # A field that no tab names goes on the last one, above its final two (the sheet and notes).
     last[-2:-2] = [name for name in spots_of(kind) if name not in placed]
     return tabs

@@ -1,4 +1,4 @@
-"""Plain words for the choices, kinds of record and empty lists that the forms show."""
+"""The editor's names for kinds of record, its captions, and its hints for what is empty."""
 
 import re
 from calendar import day_name
@@ -93,19 +93,21 @@ _KINDS: dict[type[Record], tuple[str, str]] = {
     factors.Factor: ("factor", ""),
     revision.Authority: ("order", ""),
     revision.Eligibility: ("requirement", ""),
+    rules.Fact: ("account attribute", ""),
     rules.Quantity: ("reading", ""),
 }
+# What a member of a list is called, where that is not the name of its kind of record.
 _LIST_NOUNS = {"charges": "charge", "determinants": "determinant", "classes": "class"}
 
 # Shown while a list is empty.
 HINTS = {
     "charges": "Each charge makes a line of the bill, in this order.",
     "determinants": (
-        "Charges are billed on the meter's readings as they stand. A determinant works out "
+        "Charges are billed on the meter's readings as they stand. A determinant calculates "
         "another quantity, such as a billing demand with a ratchet, or net energy."
     ),
     "factors": "A factor is a price that is reset from time to time, such as for fuel.",
-    "worksheets": "A worksheet works out a factor from costs and sales.",
+    "worksheets": "A worksheet calculates a factor from costs and sales.",
     "calendars": "A calendar puts each hour in a time-of-use period, such as on-peak.",
     "eligibility": "A bill warns if the account fails a requirement, such as a limit on demand.",
     "text": "The sheet's prose: availability, terms of payment and so on.",
@@ -123,7 +125,7 @@ HINTS = {
 # Shown on a tab that is only read, and has nothing on it.
 NOTHING_HERE = {
     "Prices": "This sheet sets no prices.",
-    "Determinants": "This sheet works out no quantities of its own: it goes by the readings.",
+    "Determinants": "This sheet has no determinants of its own: it bills the readings as metered.",
     "Seasons and hours": "This sheet has no seasons or time-of-use hours.",
     "Applies to": "This sheet sets no limits on who may take it.",
     "Text": "This sheet has no text.",
@@ -151,17 +153,19 @@ EMPTY = {
     "times": "Account",
     "demand_minutes": "As in the book's rules",
     "blocks_on": "The quantity billed",
-    "from_intervals": "Not worked out",
-    "by": "Worked once",
+    "from_intervals": "Not calculated",
+    "by": "Calculated once",
     "unknown_start": "No rule",
 }
 
 
 def option_words(field: str, choice: object) -> str:
+    """Return the label of one of a field's choices."""
     return _CHOICES.get(field, {}).get(choice) or str(choice).replace("_", " ").capitalize()
 
 
 def noun_of(kind: type[Record]) -> str:
+    """Return what the editor calls a kind of record, such as "fixed charge"."""
     if issubclass(kind, charges.BaseCharge):
         return kind.noun
     if kind in _KINDS:
@@ -170,14 +174,17 @@ def noun_of(kind: type[Record]) -> str:
 
 
 def purpose_of(kind: type[Record]) -> str:
+    """Return the hint on what a kind of record is for, or "" if it has none."""
     if issubclass(kind, charges.BaseCharge):
         return kind.purpose
     return _KINDS.get(kind, ("", ""))[1]
 
 
 def member_noun(field: str, kind: type[Record]) -> str:
+    """Return what to call one member of a list field, as in "Add a charge"."""
     return _LIST_NOUNS.get(field) or noun_of(kind)
 
 
 def one(noun: str) -> str:
+    """Put "a" or "an" before a noun."""
     return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
