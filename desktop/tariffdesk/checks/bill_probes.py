@@ -25,7 +25,7 @@ MULTIPLES_OF_USAGE = tuple(map(Decimal, ("0", "0.25", "0.5", "1", "2", "4", "10"
 ROUNDING = Decimal("0.05")
 
 
-def unreached(revision: Revision, trials: Sequence[Trial]) -> Iterator[Problem]:
+def unreached_warnings(revision: Revision, trials: Sequence[Trial]) -> Iterator[Problem]:
     """Warn of each charge or block that none of the revision's sample bills uses."""
     if revision.withdrawn or not revision.charges or any(not trial.bills for trial in trials):
         return
@@ -61,7 +61,7 @@ def _innermost_blocks(
             yield (*at, "blocks", index), f"{key}{index}"
 
 
-def falling_bill(
+def falling_bill_warnings(
     revision: Revision, account: Account, rates: Rates, progress: Progress = unwatched
 ) -> Iterator[Problem]:
     """Warn if the account's last bill falls as its usage rises.

@@ -31,12 +31,12 @@ def name_problems(revision: Revision, rates: Rates, terms: Terms) -> Iterator[Pr
     yield from _unknown_groups_and_codes(revision, rates)
     yield from _circular_definitions(revision, terms)
     for field in ("charges", "factors", "worksheets", "calendars"):
-        yield from repeated((field,), (part.name for part in getattr(revision, field)))
+        yield from duplicate_name_errors((field,), (part.name for part in getattr(revision, field)))
     for at, text in fields_with("prose", revision):
         yield from (Problem(at, error) for error in faults_in(str(text), revision, rates))
 
 
-def repeated(at: Location, names: Iterable[str]) -> Iterator[Problem]:
+def duplicate_name_errors(at: Location, names: Iterable[str]) -> Iterator[Problem]:
     """Yield an error for each member of the list at `at` whose name was already used."""
     seen = Counter[str]()
     for index, name in enumerate(names):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from itertools import pairwise
 
-from tariffdesk.checks.broken_references import repeated
+from tariffdesk.checks.broken_references import duplicate_name_errors
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff import charges
 from tariffdesk.tariff.charges import Block
@@ -26,7 +26,7 @@ def price_problems(revision: Revision, terms: Terms) -> Iterator[Problem]:
         if isinstance(record, charges.Blocked | Block):
             yield from _block_size_errors(record.blocks, (*at, "blocks"))
         elif isinstance(record, charges.PerItem):
-            yield from repeated((*at, "items"), (item.code for item in record.items))
+            yield from duplicate_name_errors((*at, "items"), (item.code for item in record.items))
         elif isinstance(record, Table) and not record.values:
             yield Problem(at, "The table is empty. Enter its figures.")
         elif isinstance(record, Bands) and any(

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from tariffdesk.tariff.book import AnyRevision
-from tariffdesk.tariff.locations import place_words
+from tariffdesk.tariff.locations import describe_location
 from tariffdesk.tariff.record import Location
 
 
@@ -24,5 +24,5 @@ class Problem:
 
     def words(self, revision: AnyRevision) -> str:
         """Return the problem's text, after the name of its place in the revision."""
-        place = self.place or place_words(revision, self.at)
+        place = self.place or describe_location(revision, self.at)
         return f"{place}: {self.text}" if place else self.text

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tariffdesk.checks.bill_probes import falling_bill, unreached
+from tariffdesk.checks.bill_probes import falling_bill_warnings, unreached_warnings
 from tariffdesk.checks.problems import Problem
 from tariffdesk.checks.samples import SampledBook, Trial, rates_for, try_samples
 from tariffdesk.checks.structure import problems_in
@@ -53,7 +53,7 @@ def quick_problems(
     """
     problems = problems_in(revision, book)
     if isinstance(revision, Revision) and revision.is_draft:
-        problems += unreached(revision, trials)
+        problems += unreached_warnings(revision, trials)
     return tuple(problems)
 
 
@@ -67,7 +67,7 @@ def slow_problems(
     by_month = {t.sample.periods[-1].month.month: t.sample for t in trials if t.bills}
     for sample in by_month.values():
         rates = rates_for(sample, book, book.drafts)
-        if problem := next(falling_bill(revision, sample, rates, progress), None):
+        if problem := next(falling_bill_warnings(revision, sample, rates, progress), None):
             return (problem,)
     return ()
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from tariffdesk.checks.broken_references import name_problems, repeated
+from tariffdesk.checks.broken_references import duplicate_name_errors, name_problems
 from tariffdesk.checks.calendar_gaps import calendar_problems, season_problems
 from tariffdesk.checks.likely_typos import typo_warnings
 from tariffdesk.checks.missing_prices import price_problems
@@ -11,7 +11,7 @@ from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.book import AnyRevision, Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import short_date
-from tariffdesk.tariff.locations import place_words
+from tariffdesk.tariff.locations import describe_location
 from tariffdesk.tariff.references import STANDARD_GROUPS, groups_of, names_used
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
@@ -34,7 +34,7 @@ def problems_in(revision: AnyRevision, book: Book) -> list[Problem]:
         terms = terms_for(revision, rates)
         found = [*_sheet_errors(revision, rates, terms)]
         found += typo_warnings(revision, book.predecessor(revision), terms)
-        found = [replace(p, place=place_words(revision, p.at, terms)) for p in found]
+        found = [replace(p, place=describe_location(revision, p.at, terms)) for p in found]
     if revision.is_draft and (before := book.predecessor(revision)):
         found += _errors_caused_elsewhere(revision, before, rates)
     found += _date_warnings(revision, book)
@@ -113,7 +113,7 @@ def _rules_errors(rules: Rules) -> Iterator[Problem]:
                 yield Problem((field, index, "name"), f'"{part.name}" is taken. Use another name.')
             taken.add(part.name)
     for field in ("holidays", "calendars"):
-        yield from repeated((field,), (part.name for part in getattr(rules, field)))
+        yield from duplicate_name_errors((field,), (part.name for part in getattr(rules, field)))
     for index, fact in enumerate(rules.facts):
         try:
             if fact.default is not None:

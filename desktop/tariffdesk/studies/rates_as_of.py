@@ -62,8 +62,10 @@ def cautions(
     `factors` are those that the user gave a value. `billing` are the sheets that gave it lines.
     """
     ends = {code: day for side in sides for code, day in side.stale if code in billing}
-    until = listed(f"{short_date(day)} on {code}" for code, day in ends.items())
-    stale = f"Factors may be out of date: they are valid through {until}." if ends else ""
+    until = listed(
+        f"those of {code} are valid through {short_date(day)}" for code, day in ends.items()
+    )
+    stale = f"Factors may be out of date: {until}." if ends else ""
     given = f"The value given for {listed(factors)} holds at both sets of rates." if factors else ""
     same = sides[0].rates == sides[1].rates
     unchanged = "The present and proposed rates are the same." if same else ""

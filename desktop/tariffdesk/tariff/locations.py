@@ -36,7 +36,7 @@ def _replaced(part: Any, at: Location, new: object) -> Any:
     return (*part[:step], inner, *part[int(step) + 1 :])
 
 
-def place_words(root: Record, at: Location, terms: Terms | None = None) -> str:
+def describe_location(root: Record, at: Location, terms: Terms | None = None) -> str:
     """Name a location by titles and labels, as in "Energy charge, Blocks, no. 2, Price".
 
     `terms` supplies the labels of a table's rows and of the names in a condition.

@@ -11,7 +11,7 @@ from zlib import crc32
 from tariffdesk.tariff.book import AnyRevision
 from tariffdesk.tariff.calendars import DateRange
 from tariffdesk.tariff.formatting import grouped, month_runs, short_date, with_unit
-from tariffdesk.tariff.locations import lasting_key, place_words
+from tariffdesk.tariff.locations import describe_location, lasting_key
 from tariffdesk.tariff.practice import CHOICE_WORDS, LineRounding, Practice
 from tariffdesk.tariff.prices import prices_of
 from tariffdesk.tariff.record import Location, Record, role_of
@@ -71,7 +71,7 @@ def outline(revision: AnyRevision, terms: Terms) -> list[Statement]:
     return [
         Statement(at, price.key, price.label, with_unit(price.value, price.unit), price.value)
         if (price := prices.get(at))
-        else Statement(at, lasting_key(revision, at), place_words(revision, at, terms), words)
+        else Statement(at, lasting_key(revision, at), describe_location(revision, at, terms), words)
         for at, words in _stated_values(revision, (), None, terms)
     ]
 

@@ -4,9 +4,9 @@ from calendar import day_name
 from collections.abc import Iterator
 from itertools import groupby
 
-from tariffdesk.documents.clauses.conditions import season_words
+from tariffdesk.documents.clauses.conditions import describe_seasons
 from tariffdesk.documents.clauses.sentences import sentence
-from tariffdesk.documents.clauses.source import Source
+from tariffdesk.documents.clauses.source import SheetSource
 from tariffdesk.documents.content import Block, Column, Grid, Row, bold, row
 from tariffdesk.tariff.calendars import WEEKDAYS, Calendar, Holiday, Window
 from tariffdesk.tariff.formatting import listed, month_runs
@@ -21,13 +21,13 @@ _OBSERVANCE = {
 }
 
 
-def _calendars(source: Source) -> list[Calendar]:
+def _calendars(source: SheetSource) -> list[Calendar]:
     """List the sheet's own time-of-use calendars, then those that it takes from the book."""
     shared = (c for c in source.rules.calendars if c.name in source.sheet.book_calendars)
     return [*source.sheet.calendars, *shared]
 
 
-def seasons_clause(source: Source) -> list[Block]:
+def seasons_clause(source: SheetSource) -> list[Block]:
     """Write a sentence for each season, if the sheet has seasons of its own or uses any."""
     seasons = seasons_of(source.sheet, source.rules)
     used = any(name == "season" for _, name in names_used(source.sheet)) or any(
@@ -40,7 +40,7 @@ def seasons_clause(source: Source) -> list[Block]:
     return [sentence(words) for words in spans]
 
 
-def hours_clause(source: Source) -> list[Block]:
+def hours_clause(source: SheetSource) -> list[Block]:
     """Write a table of hours for each time-of-use calendar, and define its holidays."""
     calendars = _calendars(source)
     columns = (Column("Period"), Column("Hours"), Column("Days"))
@@ -59,7 +59,7 @@ def hours_clause(source: Source) -> list[Block]:
     return blocks
 
 
-def _hours_rows(calendar: Calendar, source: Source) -> Iterator[Row]:
+def _hours_rows(calendar: Calendar, source: SheetSource) -> Iterator[Row]:
     """Yield the rows of one calendar's table of hours."""
 
     def period_row(period: str, *cells: str, index: int = 0) -> Row:
@@ -91,12 +91,12 @@ def _clock_time(time: str) -> str:
     return f"{hour % 12 or 12}:{minute}\xa0{'a.m.' if hour < 12 else 'p.m.'}"
 
 
-def _describe_days(window: Window, source: Source) -> str:
+def _describe_days(window: Window, source: SheetSource) -> str:
     """Describe the days on which a window is open, with its seasons, dates and holidays."""
     parts = [_describe_weekdays(window)]
     if window.seasons:
         labels = source.terms["season"].choices
-        parts.append(season_words(*(labels.get(name, name) for name in window.seasons)))
+        parts.append(describe_seasons(*(labels.get(name, name) for name in window.seasons)))
     if window.months:
         parts.append(month_runs(window.months))
     if window.dates:

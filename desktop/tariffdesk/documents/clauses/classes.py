@@ -1,9 +1,9 @@
 """Word the classes that a sheet puts its accounts in."""
 
-from tariffdesk.documents.clauses.conditions import where
+from tariffdesk.documents.clauses.conditions import describe_proviso
 from tariffdesk.documents.clauses.price_tables import NOT_APPLICABLE
 from tariffdesk.documents.clauses.sentences import sentence
-from tariffdesk.documents.clauses.source import Source
+from tariffdesk.documents.clauses.source import SheetSource
 from tariffdesk.documents.content import Block, Column, Grid, row
 from tariffdesk.tariff.determinants import Classification
 from tariffdesk.tariff.values import Requirement
@@ -12,7 +12,7 @@ from tariffdesk.tariff.wording import capitalised, in_sentence, label_of
 NONE_GIVEN = "None given"
 
 
-def classes_clause(source: Source) -> list[Block]:
+def classes_clause(source: SheetSource) -> list[Block]:
     """Write a sentence for the classes that never vary, and a table for the rest."""
     rules = [rule for rule in source.sheet.determinants if isinstance(rule, Classification)]
     varying = {rule.name for rule in rules if rule.when}
@@ -25,12 +25,12 @@ def classes_clause(source: Source) -> list[Block]:
     return blocks
 
 
-def _class_label(rule: Classification, source: Source) -> str:
+def _class_label(rule: Classification, source: SheetSource) -> str:
     """Return the label of the class that a rule assigns."""
     return source.terms[rule.name].choices.get(rule.value, rule.value)
 
 
-def _table_by_choice(rules: list[Classification], source: Source) -> Grid | None:
+def _table_by_choice(rules: list[Classification], source: SheetSource) -> Grid | None:
     """Build a table with a row for each choice and a column for each classification.
 
     Return None unless all the rules depend on the same choice, and on nothing else.
@@ -57,7 +57,7 @@ def _table_by_choice(rules: list[Classification], source: Source) -> Grid | None
     return Grid(tuple(map(Column, titles)), tuple(rows), "classes")
 
 
-def _choice_labels(by: str, needs: Requirement, source: Source) -> list[str]:
+def _choice_labels(by: str, needs: Requirement, source: SheetSource) -> list[str]:
     """List the labels of a requirement's choices, or nothing if it is more than a choice."""
     if needs == Requirement(given=False):
         return [NONE_GIVEN]
@@ -67,7 +67,7 @@ def _choice_labels(by: str, needs: Requirement, source: Source) -> list[str]:
     return [labels.get(key, key) for key in needs.one_of]
 
 
-def _table_by_rule(rules: list[Classification], source: Source) -> Grid:
+def _table_by_rule(rules: list[Classification], source: SheetSource) -> Grid:
     """Build a table with a row for each rule and its condition."""
     names = [rule.name for rule in rules]
     several = len(set(names)) > 1
@@ -75,7 +75,7 @@ def _table_by_rule(rules: list[Classification], source: Source) -> Grid:
         row(
             *([rule.label] if several else []),
             _class_label(rule, source),
-            capitalised(where(rule.when, source) or "always"),
+            capitalised(describe_proviso(rule.when, source) or "always"),
             key=rule.name,
             name=rule.label,
         )

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterator
 
-from tariffdesk.documents.clauses.price_cases import value_words
-from tariffdesk.documents.clauses.source import Source, as_noun
+from tariffdesk.documents.clauses.price_cases import describe_value
+from tariffdesk.documents.clauses.source import SheetSource, as_noun
 from tariffdesk.tariff.determinants import Classification
 from tariffdesk.tariff.formatting import listed, month_runs
 from tariffdesk.tariff.rules import YES_NO
@@ -14,7 +14,9 @@ from tariffdesk.tariff.wording import LIMIT_WORDS, in_sentence
 _METERED = {term.name for term in STANDARD_TERMS if term.origin == "reading" and term.unit != "$"}
 
 
-def where(when: Condition, source: Source, billed_on: Collection[str | None] = ()) -> str:
+def describe_proviso(
+    when: Condition, source: SheetSource, billed_on: Collection[str | None] = ()
+) -> str:
     """Word a condition as a proviso, or return "" if there is nothing to say.
 
     It does not say that a quantity in `billed_on` must be given, since that is obvious.
@@ -36,16 +38,16 @@ def where(when: Condition, source: Source, billed_on: Collection[str | None] = (
     return ", ".join(phrases)
 
 
-def season_words(*labels: str) -> str:
+def describe_seasons(*labels: str) -> str:
     """Word one or more seasons as a proviso: "in the summer or winter season"."""
     names = listed((in_sentence(label).removesuffix(" season") for label in labels), "or")
     return f"in the {names} season"
 
 
-def _short_phrase(term: Term, keys: tuple[str, ...], source: Source) -> str:
+def _short_phrase(term: Term, keys: tuple[str, ...], source: SheetSource) -> str:
     """Word a choice as a short phrase such as "on a final bill", or return "" if none fits."""
     if term.name == "season":
-        return season_words(*(term.choices.get(key, key) for key in keys))
+        return describe_seasons(*(term.choices.get(key, key) for key in keys))
     if term.name == "month" and set(keys) <= set(term.choices):
         return f"on bills for {month_runs(map(int, keys))}"
     if term.name in ("rate_code", "schedule", "rider"):
@@ -60,7 +62,7 @@ def _short_phrase(term: Term, keys: tuple[str, ...], source: Source) -> str:
     return ""
 
 
-def _where_clauses(term: Term, needs: Requirement, source: Source) -> Iterator[str]:
+def _where_clauses(term: Term, needs: Requirement, source: SheetSource) -> Iterator[str]:
     """Yield the clauses that state a requirement after "where"."""
     states = []
     if needs.given is not None:
@@ -75,7 +77,7 @@ def _where_clauses(term: Term, needs: Requirement, source: Source) -> Iterator[s
     # "The number of jobs is at least 15" needs no unit.
     unit = "" if term.label.endswith(f" of {term.unit}") else term.unit
     states += [
-        f"{LIMIT_WORDS[limit]} {value_words(value, unit, source)}"
+        f"{LIMIT_WORDS[limit]} {describe_value(value, unit, source)}"
         for limit, value in needs.limits.items()
     ]
     if states:

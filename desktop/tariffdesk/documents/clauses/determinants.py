@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import assert_never
 
-from tariffdesk.documents.clauses.conditions import season_words, where
+from tariffdesk.documents.clauses.conditions import describe_proviso, describe_seasons
 from tariffdesk.documents.clauses.named_figures import figure_clause
-from tariffdesk.documents.clauses.price_cases import cases, value_words
+from tariffdesk.documents.clauses.price_cases import describe_value, value_cases
 from tariffdesk.documents.clauses.sentences import highest_of, sentence
-from tariffdesk.documents.clauses.source import Source, as_noun
+from tariffdesk.documents.clauses.source import SheetSource, as_noun
 from tariffdesk.documents.content import Block
 from tariffdesk.tariff.determinants import (
     Adjustment,
@@ -26,9 +26,9 @@ from tariffdesk.tariff.values import WHOLE
 from tariffdesk.tariff.wording import in_sentence
 
 
-def determinant_clause(rule: Determinant, source: Source) -> list[Block]:
+def determinant_clause(rule: Determinant, source: SheetSource) -> list[Block]:
     """Write the paragraphs that define one determinant."""
-    subject, proviso = f"the {as_noun(rule.label)}", where(rule.when, source)
+    subject, proviso = f"the {as_noun(rule.label)}", describe_proviso(rule.when, source)
     match rule:
         case BillingDemand():
             return list(_billing_demand_clause(rule, subject, proviso, source))
@@ -53,10 +53,10 @@ def determinant_clause(rule: Determinant, source: Source) -> list[Block]:
 
 
 def _billing_demand_clause(
-    rule: BillingDemand, subject: str, proviso: str, source: Source
+    rule: BillingDemand, subject: str, proviso: str, source: SheetSource
 ) -> Iterator[Block]:
     """Write a billing demand's terms and floors, then its power factor adjustment."""
-    floors = [value_words(floor, "kW", source) for floor in rule.floors]
+    floors = [describe_value(floor, "kW", source) for floor in rule.floors]
     for season, terms in _terms_by_season(rule.terms, source):
         options = [*(_describe_term(term, source) for term in terms), *floors] or ["nil"]
         yield from highest_of(subject, ", ".join(filter(None, (season, proviso))), options)
@@ -66,15 +66,15 @@ def _billing_demand_clause(
                 yield sentence(
                     f"for premises with no demand established {months}, {subject} is "
                     f"{grouped(term.without_history)}% of the current month's maximum demand",
-                    ", ".join(filter(None, (season, where(term.when, source)))),
+                    ", ".join(filter(None, (season, describe_proviso(term.when, source)))),
                 )
     if clause := rule.power_factor:
-        provisos = filter(None, (proviso, where(clause.when, source)))
+        provisos = filter(None, (proviso, describe_proviso(clause.when, source)))
         yield sentence(_describe_power_factor(clause, rule), ", ".join(provisos))
 
 
 def _terms_by_season(
-    terms: tuple[DemandTerm, ...], source: Source
+    terms: tuple[DemandTerm, ...], source: SheetSource
 ) -> Iterator[tuple[str, list[DemandTerm]]]:
     """Yield each season's proviso and terms, or all terms at once if they do not differ so."""
     needs = [term.when["season"] for term in terms if "season" in term.when]
@@ -87,7 +87,7 @@ def _terms_by_season(
     for key, label in seasons.items():
         applying = (t for t in terms if "season" not in t.when or key in t.when["season"].one_of)
         yield (
-            season_words(label),
+            describe_seasons(label),
             [
                 term.but(when={name: need for name, need in term.when.items() if name != "season"})
                 for term in applying
@@ -95,16 +95,16 @@ def _terms_by_season(
         )
 
 
-def _describe_term(term: DemandTerm, source: Source) -> str:
+def _describe_term(term: DemandTerm, source: SheetSource) -> str:
     """Describe one demand or ratchet, as in "80% of the highest demand established in ..."."""
-    share = "" if term.percent == WHOLE else f"{value_words(term.percent, '%', source)} of "
+    share = "" if term.percent == WHOLE else f"{describe_value(term.percent, '%', source)} of "
     demand = _demand_noun(term.of, source)
     if term.months:
         months = _describe_ratchet_months(term)
         words = f"the highest {demand.removeprefix('maximum ')} established {months}"
     else:
         words = f"the current month's {demand}"
-    return ", ".join(filter(None, (where(term.when, source), share + words)))
+    return ", ".join(filter(None, (describe_proviso(term.when, source), share + words)))
 
 
 def _describe_ratchet_months(term: DemandTerm) -> str:
@@ -113,7 +113,7 @@ def _describe_ratchet_months(term: DemandTerm) -> str:
     return f"in {within}the {_preceding_months(term.months)}"
 
 
-def _demand_noun(name: str, source: Source) -> str:
+def _demand_noun(name: str, source: SheetSource) -> str:
     """Name a demand within a sentence, as in "maximum on-peak demand"."""
     term = source.terms.get(name)
     if term and term.whole == "kw":
@@ -148,7 +148,7 @@ def _describe_power_factor(clause: PowerFactor, rule: BillingDemand) -> str:
     return words + (", before any minimum demand is applied" if rule.floors and not monthly else "")
 
 
-def _describe_history(rule: History, source: Source) -> str:
+def _describe_history(rule: History, source: SheetSource) -> str:
     """Describe a look-back: the highest, total or average of earlier months."""
     months = _preceding_months(rule.months)
     span = f"the current month and the {months}" if rule.with_present else f"the {months}"
@@ -160,13 +160,13 @@ def _describe_history(rule: History, source: Source) -> str:
     return f"the {rule.take} {quantity} over {span}{counting}"
 
 
-def _describe_adjustment(rule: Adjustment, source: Source) -> str:
+def _describe_adjustment(rule: Adjustment, source: SheetSource) -> str:
     """Describe a metering adjustment: which readings change, and by what percent."""
     readings = listed(source.noun(name) for name in rule.quantities)
     verb = "is" if len(rule.quantities) == 1 else "are"
-    only, *others = cases(rule.percent, source)
+    only, *others = value_cases(rule.percent, source)
     if isinstance(only.value, Decimal) and not (others or only.choices):
         change = f"{'reduced' if only.value < 0 else 'increased'} by {grouped(abs(only.value))}%"
     else:
-        change = f"adjusted by {value_words(rule.percent, '%', source)}"
+        change = f"adjusted by {describe_value(rule.percent, '%', source)}"
     return f"the metered {readings} {verb} {change} for billing"

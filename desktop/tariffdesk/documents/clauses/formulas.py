@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
-from tariffdesk.documents.clauses.source import Source
+from tariffdesk.documents.clauses.source import SheetSource
 from tariffdesk.documents.content import Run, Text, runs_of
 from tariffdesk.tariff.formatting import dollars, grouped
 from tariffdesk.tariff.formula import COMPARISONS, SIGNS, Expression, FormulaError, parse
@@ -22,7 +22,7 @@ _AROUND = {
 }
 
 
-def formula_text(formula: str, source: Source, names: Mapping[str, str] | None = None) -> Text:
+def formula_text(formula: str, source: SheetSource, names: Mapping[str, str] | None = None) -> Text:
     """Write a formula for a sheet. One that does not parse is printed as typed, and marked.
 
     `names` overrides the sheet's labels.
@@ -33,7 +33,7 @@ def formula_text(formula: str, source: Source, names: Mapping[str, str] | None =
         return f"[formula to be corrected: {formula}]"
 
 
-def credit_text(formula: str, source: Source) -> Text | None:
+def credit_text(formula: str, source: SheetSource) -> Text | None:
     """Word a formula as "a credit of ..." if it is negative as a whole, or else return None."""
     try:
         amount = _Writer(source, {}).write_without_sign(parse(formula))
@@ -48,7 +48,7 @@ def credit_text(formula: str, source: Source) -> Text | None:
 class _Writer:
     """Turns a parsed formula into text, with parentheses only where they are needed."""
 
-    def __init__(self, source: Source, names: Mapping[str, str]) -> None:
+    def __init__(self, source: SheetSource, names: Mapping[str, str]) -> None:
         self._source, self._names = source, names
 
     def write(self, part: Expression, weakest: int) -> Text:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from tariffdesk.documents.clauses.conditions import where
+from tariffdesk.documents.clauses.conditions import describe_proviso
 from tariffdesk.documents.clauses.other_lines import earning_lines, minimum_lines
-from tariffdesk.documents.clauses.price_cases import cases, value_words
+from tariffdesk.documents.clauses.price_cases import describe_value, value_cases
 from tariffdesk.documents.clauses.price_tables import price_table
 from tariffdesk.documents.clauses.sentences import (
     MOST_CASES_IN_A_SENTENCE,
@@ -13,16 +13,18 @@ from tariffdesk.documents.clauses.sentences import (
     highest_of,
     sentence,
 )
-from tariffdesk.documents.clauses.source import Source, as_noun
+from tariffdesk.documents.clauses.source import SheetSource, as_noun
 from tariffdesk.documents.content import Block
 from tariffdesk.tariff.charges import CreditBank, Energy, Floor, Minimum
 from tariffdesk.tariff.formatting import month_runs, with_unit
 
 
-def minimum_clause(charge: Minimum, source: Source) -> list[Block]:
+def minimum_clause(charge: Minimum, source: SheetSource) -> list[Block]:
     """Write the clause that states a minimum bill."""
     floors = [_describe_floor(floor, source) for floor in charge.floors]
-    blocks = highest_of(f"the {as_noun(charge.label)}", where(charge.when, source), floors)
+    blocks = highest_of(
+        f"the {as_noun(charge.label)}", describe_proviso(charge.when, source), floors
+    )
     if any(_needs_table(floor, source) for floor in charge.floors):
         lines = list(minimum_lines(charge.but(when={}), source))
         blocks += price_table(lines, source, charge.name, ("Minimum", "Amount"))
@@ -36,25 +38,25 @@ def minimum_clause(charge: Minimum, source: Source) -> list[Block]:
     return blocks
 
 
-def _needs_table(floor: Floor, source: Source) -> bool:
+def _needs_table(floor: Floor, source: SheetSource) -> bool:
     """Return whether a floor has too many cases for a sentence, and so needs a table."""
-    return len(cases(floor.amount, source)) > MOST_CASES_IN_A_SENTENCE
+    return len(value_cases(floor.amount, source)) > MOST_CASES_IN_A_SENTENCE
 
 
-def _describe_floor(floor: Floor, source: Source) -> str:
+def _describe_floor(floor: Floor, source: SheetSource) -> str:
     """Describe one floor of a minimum, with its condition."""
     parts = []
     if floor.amount is not None or not floor.plus:
-        amount = value_words(floor.amount, "$", source)
+        amount = describe_value(floor.amount, "$", source)
         amount = "the amount below" if _needs_table(floor, source) else amount
         parts.append(amount + (f" per {source.each(floor.times)}" if floor.times else ""))
     if floor.plus:
         parts.append(source.groups(floor.plus))
     plus = ", plus " if floor.times or isinstance(floor.amount, str) else " plus "
-    return plus.join(parts) + after_comma(where(floor.when, source))
+    return plus.join(parts) + after_comma(describe_proviso(floor.when, source))
 
 
-def pooled_blocks_clause(source: Source) -> Iterator[Block]:
+def pooled_blocks_clause(source: SheetSource) -> Iterator[Block]:
     """Write a sentence for each energy charge whose blocks another quantity fills."""
     for charge in source.sheet.charges:
         if isinstance(charge, Energy) and charge.blocks_on and len(charge.blocks) > 1:
@@ -65,9 +67,9 @@ def pooled_blocks_clause(source: Source) -> Iterator[Block]:
             )
 
 
-def bank_clause(bank: CreditBank, source: Source) -> list[Block]:
+def bank_clause(bank: CreditBank, source: SheetSource) -> list[Block]:
     """Write the clause on how a credit bank earns, applies and settles its credit."""
-    offsets, proviso = source.groups(bank.offsets), where(bank.when, source)
+    offsets, proviso = source.groups(bank.offsets), describe_proviso(bank.when, source)
     if bank.holds == "kwh":
         words = "excess energy is banked in kWh, and is set against the energy of later bills"
     elif bank.holds == "negative_balance":
@@ -84,7 +86,7 @@ def bank_clause(bank: CreditBank, source: Source) -> list[Block]:
     return [sentence(words, proviso), *table, *([sentence(settlement)] if settlement else [])]
 
 
-def _settlement_sentences(bank: CreditBank, source: Source) -> Iterator[str]:
+def _settlement_sentences(bank: CreditBank, source: SheetSource) -> Iterator[str]:
     """Yield the sentences on when a bank's balance is paid out or expires."""
     in_kwh = bank.holds == "kwh"
     if bank.payout_months:
@@ -98,9 +100,11 @@ def _settlement_sentences(bank: CreditBank, source: Source) -> Iterator[str]:
         aged = "" if months is None else f", or has been carried for more than {months} months"
         yield f"The customer may elect to be paid the balance once it reaches {least}{aged}"
     if in_kwh and bank.payout_price is not None:
-        price = value_words(bank.payout_price, "$/kWh", source)
+        price = describe_value(bank.payout_price, "$/kWh", source)
         # A number is printed with its unit, and a factor's own name may have the unit in it.
-        has_number = any(isinstance(c.value, Decimal) for c in cases(bank.payout_price, source))
+        has_number = any(
+            isinstance(c.value, Decimal) for c in value_cases(bank.payout_price, source)
+        )
         has_unit = has_number or "per kWh" in source.noun(str(bank.payout_price).strip())
         yield f"Banked energy is paid for at {price}{'' if has_unit else ' per kWh'}"
     if bank.expiry_months:

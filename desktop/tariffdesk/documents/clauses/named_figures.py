@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from tariffdesk.documents.clauses.conditions import where
+from tariffdesk.documents.clauses.conditions import describe_proviso
 from tariffdesk.documents.clauses.formulas import formula_text
-from tariffdesk.documents.clauses.price_cases import cases, value_words
+from tariffdesk.documents.clauses.price_cases import describe_value, value_cases
 from tariffdesk.documents.clauses.price_lines import PriceLine
 from tariffdesk.documents.clauses.price_tables import price_table
 from tariffdesk.documents.clauses.sentences import MOST_CASES_IN_A_SENTENCE, sentence
-from tariffdesk.documents.clauses.source import Source, as_noun, is_plain, unit_words
+from tariffdesk.documents.clauses.source import SheetSource, as_noun, describe_unit, is_plain
 from tariffdesk.documents.content import Block, Paragraph, Run, runs_of
 from tariffdesk.tariff.determinants import Determinant, Figure, History
 from tariffdesk.tariff.formatting import listed
@@ -18,7 +18,7 @@ from tariffdesk.tariff.references import fields_with, names_used
 from tariffdesk.tariff.vocabulary import vocabulary
 
 
-def printed_determinants(source: Source) -> Iterator[Determinant]:
+def printed_determinants(source: SheetSource) -> Iterator[Determinant]:
     """Yield the determinants that need a clause of their own.
 
     Those that only serve an eligibility warning do not, nor does a figure whose value is printed
@@ -40,7 +40,7 @@ def printed_determinants(source: Source) -> Iterator[Determinant]:
             yield rule
 
 
-def names_reached(records: tuple[Record, ...], source: Source) -> set[str]:
+def names_reached(records: tuple[Record, ...], source: SheetSource) -> set[str]:
     """Return the names that these records use, and those that their definitions use in turn."""
     found: set[str] = set()
     while names := {name for record in records for _, name in names_used(record)} - found:
@@ -49,7 +49,7 @@ def names_reached(records: tuple[Record, ...], source: Source) -> set[str]:
     return found
 
 
-def _is_printed_in_place(rule: Figure, is_used: bool, source: Source) -> bool:
+def _is_printed_in_place(rule: Figure, is_used: bool, source: SheetSource) -> bool:
     """Return whether a figure's value appears wherever the sheet uses it."""
     if not is_plain(rule):
         return False
@@ -61,25 +61,27 @@ def _is_printed_in_place(rule: Figure, is_used: bool, source: Source) -> bool:
         return rule.name not in (*tested, *(name for _, name in fields_with("quantity", sheet)))
     uses = sum(name == rule.name for _, name in names_used(sheet))
     alone = sum(str(value).strip() == rule.name for _, value in fields_with("value", sheet))
-    return uses == alone and all(isinstance(c.value, Decimal) for c in cases(rule.name, source))
+    return uses == alone and all(
+        isinstance(c.value, Decimal) for c in value_cases(rule.name, source)
+    )
 
 
-def figure_clause(rule: Figure, source: Source) -> list[Block]:
+def figure_clause(rule: Figure, source: SheetSource) -> list[Block]:
     """Define a named figure: in a sentence, as a table of its cases, or as an equation."""
-    subject, proviso = f"the {as_noun(rule.label)}", where(rule.when, source)
+    subject, proviso = f"the {as_noun(rule.label)}", describe_proviso(rule.when, source)
     limits = [
-        f"not {word} than {value_words(limit, rule.unit, source)}"
+        f"not {word} than {describe_value(limit, rule.unit, source)}"
         for word, limit in (("less", rule.at_least), ("more", rule.at_most))
         if limit is not None
     ]
     ending = ", rounded up to a whole number" if rule.round_up else ""
     ending += f", but {listed(limits)}" if limits else ""
-    found = cases(rule.value, source)
+    found = value_cases(rule.value, source)
     worded = len(found) > 1 and not all(isinstance(case.value, Decimal) for case in found)
     if worded or len(found) > MOST_CASES_IN_A_SENTENCE:
         # A quantity that is named in words brings its own unit.
         named = not any(isinstance(case.value, Decimal) for case in found)
-        per = "" if named and not rule.unit.startswith("$") else unit_words(rule.unit)
+        per = "" if named and not rule.unit.startswith("$") else describe_unit(rule.unit)
         lines = [
             PriceLine(rule.name, rule.label, c.value, rule.unit, per, c.choices) for c in found
         ]
@@ -89,7 +91,7 @@ def figure_clause(rule: Figure, source: Source) -> list[Block]:
     if formula == rule.name:
         return [sentence(f"{subject} is as otherwise determined{ending}", proviso)]
     if not formula or formula in source.terms or isinstance(found[0].value, Decimal):
-        words = value_words(rule.value, rule.unit, source)
+        words = describe_value(rule.value, rule.unit, source)
         return [sentence(f"{subject} is {words}{ending}", proviso)]
     # Within its own definition, a name means the thing that it replaces.
     own = {rule.name: f"{source.noun(rule.name)} as otherwise determined"}

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from tariffdesk.documents.clauses.conditions import where
-from tariffdesk.documents.clauses.price_cases import UNSTATED, Case, cases
+from tariffdesk.documents.clauses.conditions import describe_proviso
+from tariffdesk.documents.clauses.price_cases import UNSTATED, ValueCase, value_cases
 from tariffdesk.documents.clauses.price_lines import PriceLine, charge_lines
-from tariffdesk.documents.clauses.sentences import after_comma, letter
-from tariffdesk.documents.clauses.source import Source, unit_words
+from tariffdesk.documents.clauses.sentences import after_comma, list_marker
+from tariffdesk.documents.clauses.source import SheetSource, describe_unit
 from tariffdesk.tariff.charges import (
     CreditBank,
     Item,
@@ -17,7 +17,7 @@ from tariffdesk.tariff.formatting import singular
 from tariffdesk.tariff.references import fields_with
 
 
-def item_lines(charge: PerItem, source: Source) -> list[PriceLine]:
+def item_lines(charge: PerItem, source: SheetSource) -> list[PriceLine]:
     """List a line for each item of a price list, in each of its cases."""
     return [
         PriceLine(
@@ -28,14 +28,14 @@ def item_lines(charge: PerItem, source: Source) -> list[PriceLine]:
             item_per(charge, item, source),
             case.choices,
             (item.label if charge.per == "occasion" else f"{item.code}: {item.label}",),
-            proviso=where(charge.when, source),
+            proviso=describe_proviso(charge.when, source),
         )
         for item in charge.items
-        for case in cases(item.price, source)
+        for case in value_cases(item.price, source)
     ]
 
 
-def item_per(charge: PerItem, item: Item, source: Source) -> str:
+def item_per(charge: PerItem, item: Item, source: SheetSource) -> str:
     """Return what follows an item's price, such as "each, per month"."""
     per = "each" if item.unit in ("each", "") else f"per {singular(item.unit)}"
     if charge.per != "occasion":
@@ -45,7 +45,7 @@ def item_per(charge: PerItem, item: Item, source: Source) -> str:
     return per
 
 
-def earning_lines(bank: CreditBank, source: Source) -> list[PriceLine]:
+def earning_lines(bank: CreditBank, source: SheetSource) -> list[PriceLine]:
     """List a line for each way in which a bank earns credit, in each of its cases."""
     return [
         PriceLine(
@@ -55,36 +55,36 @@ def earning_lines(bank: CreditBank, source: Source) -> list[PriceLine]:
             earning.price_unit(source.terms),
             f"per {source.each(earning.on)}",
             case.choices,
-            proviso=where(earning.when, source, [earning.on]),
+            proviso=describe_proviso(earning.when, source, [earning.on]),
         )
         for index, earning in enumerate(bank.earnings)
-        for case in cases(earning.price, source)
+        for case in value_cases(earning.price, source)
     ]
 
 
-def minimum_lines(charge: Minimum, source: Source) -> Iterator[PriceLine]:
+def minimum_lines(charge: Minimum, source: SheetSource) -> Iterator[PriceLine]:
     """Yield a line for each floor of a minimum, in each of its cases."""
     several = len(charge.floors) > 1
     label = f"{charge.label}, the greatest of" if several else charge.label
     for index, floor in enumerate(charge.floors):
         key, per = f"{charge.name}.{index}", ""
-        found = [Case((), source.groups(floor.plus))]
+        found = [ValueCase((), source.groups(floor.plus))]
         if floor.amount is not None or not floor.plus:
-            found = cases(floor.amount, source)
+            found = value_cases(floor.amount, source)
             per = f"per {source.each(floor.times)}" if floor.times else "per bill"
             if charge.settled_in:
                 per = f"{per} per year" if floor.times else "per year"
             per += f", plus {source.groups(floor.plus)}" if floor.plus else ""
-        per += after_comma(where(floor.when, source))
-        steps = (letter(index),) if several else ()
-        proviso = where(charge.when, source)
+        per += after_comma(describe_proviso(floor.when, source))
+        steps = (list_marker(index),) if several else ()
+        proviso = describe_proviso(charge.when, source)
         for case in found:
             yield PriceLine(
                 key, label, case.value, "$", per.lstrip(", "), case.choices, steps, "", proviso
             )
 
 
-def all_lines(source: Source) -> list[PriceLine]:
+def all_lines(source: SheetSource) -> list[PriceLine]:
     """List every price line of a sheet, as the rate summary shows them."""
     lines = charge_lines(source)
     for charge in source.sheet.charges:
@@ -97,7 +97,7 @@ def all_lines(source: Source) -> list[PriceLine]:
     return lines + factor_lines(source)
 
 
-def factor_lines(source: Source) -> list[PriceLine]:
+def factor_lines(source: SheetSource) -> list[PriceLine]:
     """List lines for the factors that are not already printed as the price of a charge."""
     charges = source.sheet.but(determinants=(), factors=(), worksheets=(), eligibility=())
     priced = {str(value).strip() for _, value in fields_with("value", charges)}
@@ -107,10 +107,10 @@ def factor_lines(source: Source) -> list[PriceLine]:
             factor.label,
             case.value,
             factor.unit,
-            unit_words(factor.unit),
+            describe_unit(factor.unit),
             case.choices,
         )
         for factor in source.sheet.factors
         if factor.name not in priced
-        for case in ([UNSTATED] if factor.value is None else cases(factor.value, source))
+        for case in ([UNSTATED] if factor.value is None else value_cases(factor.value, source))
     ]

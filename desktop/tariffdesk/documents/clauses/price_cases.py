@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from tariffdesk.documents.captions import designation_of
 from tariffdesk.documents.clauses.formulas import formula_text
-from tariffdesk.documents.clauses.source import Source
+from tariffdesk.documents.clauses.source import SheetSource
 from tariffdesk.documents.content import Text, words_of
-from tariffdesk.rating.sheet_figures import cases_of
+from tariffdesk.rating.sheet_figures import cases_with_steps
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import grouped, listed
 from tariffdesk.tariff.formula import Expression, parse
@@ -21,7 +21,7 @@ from tariffdesk.tariff.wording import band_words, choice_words, in_sentence
 MISSING = "[to be entered]"
 
 
-class Choice(NamedTuple):
+class CaseChoice(NamedTuple):
     """One row of a table, or one band, on the way to a price. `by` is the name that it goes by."""
 
     by: str
@@ -33,10 +33,10 @@ class Choice(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Case:
+class ValueCase:
     """What a value comes to under certain choices: a number, or else a phrase."""
 
-    choices: tuple[Choice, ...]
+    choices: tuple[CaseChoice, ...]
     value: Decimal | Text
     # The formula that the phrase spells out, if it spells out one.
     formula: str = ""
@@ -44,29 +44,31 @@ class Case:
     is_unstated: bool = False
 
 
-UNSTATED = Case((), "As determined from time to time", is_unstated=True)
+UNSTATED = ValueCase((), "As determined from time to time", is_unstated=True)
 
 
-def cases(value: Value | None, source: Source, seen: tuple[str, ...] = ()) -> list[Case]:
+def value_cases(
+    value: Value | None, source: SheetSource, seen: tuple[str, ...] = ()
+) -> list[ValueCase]:
     """List a value's cases: one for a number, and one for each cell of a table.
 
     A name or formula that follows from this sheet alone gives its numbers, and any other gives a
     phrase. `seen` holds the names being expanded, so that a circle ends.
     """
     if isinstance(value, Decimal):
-        return [Case((), value)]
+        return [ValueCase((), value)]
     if isinstance(value, Table | Bands):
         return [
             replace(case, choices=(choice, *case.choices))
             for choice, inner in _branches(value, source)
-            for case in cases(inner, source, seen)
-        ] or [Case((), MISSING)]
+            for case in value_cases(inner, source, seen)
+        ] or [ValueCase((), MISSING)]
     name = (value or "").strip()
     if not name:
-        return [Case((), MISSING)]
+        return [ValueCase((), MISSING)]
     if name not in seen and _follows_from_sheet(name, source, seen):
         if (own := source.own_value(name)) is not None:
-            return cases(own, source, (*seen, name))
+            return value_cases(own, source, (*seen, name))
         with suppress(TariffdeskError):
             return _calculated_cases(name, source)
     if any(factor.name == name and factor.value is None for factor in source.sheet.factors):
@@ -74,29 +76,32 @@ def cases(value: Value | None, source: Source, seen: tuple[str, ...] = ()) -> li
     setter = source.edition.rates.factor_sheets.get(name, source.sheet.code)
     if setter != source.sheet.code:
         sheet = designation_of(source.edition.by_code[setter], source.rules.style) or setter
-        return [Case((), f"the {source.noun(name)} stated in {sheet}")]
+        return [ValueCase((), f"the {source.noun(name)} stated in {sheet}")]
     if name in source.terms:
-        return [Case((), f"the {source.noun(name)}")]
-    return [Case((), formula_text(name, source), formula=name)]
+        return [ValueCase((), f"the {source.noun(name)}")]
+    return [ValueCase((), formula_text(name, source), formula=name)]
 
 
-def _branches(value: Table | Bands, source: Source) -> Iterator[tuple[Choice, Value]]:
+def _branches(value: Table | Bands, source: SheetSource) -> Iterator[tuple[CaseChoice, Value]]:
     """Yield each row of a table, or each band, with its value."""
     if isinstance(value, Bands):
         for band, above in zip_longest(value.bands, value.bands[1:]):
             below = above.at_least if above else None
             yield (
-                Choice(value.by, _describe_band(value.by, band.at_least, below, source)),
+                CaseChoice(value.by, _describe_band(value.by, band.at_least, below, source)),
                 band.value,
             )
         return
     for key, inner in value.values.items():
-        yield Choice(value.by, choice_words(value.by, key, source.terms), key), inner
+        yield CaseChoice(value.by, choice_words(value.by, key, source.terms), key), inner
     if value.otherwise is not None:
-        yield Choice(value.by, f"Any other {source.noun(value.by)}", is_other=True), value.otherwise
+        yield (
+            CaseChoice(value.by, f"Any other {source.noun(value.by)}", is_other=True),
+            value.otherwise,
+        )
 
 
-def _describe_band(name: str, at_least: Decimal, below: Decimal | None, source: Source) -> str:
+def _describe_band(name: str, at_least: Decimal, below: Decimal | None, source: SheetSource) -> str:
     """Describe one band, in whole numbers if what it goes by is a count."""
     if _is_count(name, source):
         if below is None:
@@ -107,7 +112,7 @@ def _describe_band(name: str, at_least: Decimal, below: Decimal | None, source: 
     return band_words(name, at_least, below, source.terms)
 
 
-def _is_count(name: str, source: Source) -> bool:
+def _is_count(name: str, source: SheetSource) -> bool:
     """Return whether a name is a count: a whole-number attribute, or a number of months."""
 
     def is_count(part: Expression) -> bool:
@@ -121,7 +126,7 @@ def _is_count(name: str, source: Source) -> bool:
     return any(fact.name == name and fact.whole for fact in source.rules.facts)
 
 
-def _follows_from_sheet(value: Value | None, source: Source, seen: tuple[str, ...]) -> bool:
+def _follows_from_sheet(value: Value | None, source: SheetSource, seen: tuple[str, ...]) -> bool:
     """Return whether a value follows from this sheet alone.
 
     Another sheet's factor does not, since it may change without this sheet.
@@ -142,22 +147,25 @@ def _follows_from_sheet(value: Value | None, source: Source, seen: tuple[str, ..
     )
 
 
-def _calculated_cases(formula: str, source: Source) -> list[Case]:
+def _calculated_cases(formula: str, source: SheetSource) -> list[ValueCase]:
     """Calculate a formula's number in each case that it depends on."""
-    seasons = {label: key for key, label in source.terms["season"].choices.items()}
-    return [
-        Case(
-            tuple(Choice("season" if w in seasons else "", w, seasons.get(w, "")) for w in words),
-            figure,
+    found = []
+    for steps, figure in cases_with_steps(formula, source.sheet, source.edition.rates):
+        # Of the choices behind a formula, only the season may become a table's columns.
+        choices = tuple(
+            CaseChoice("season", step.label, str(step.key))
+            if step.name == "season" and step.key
+            else CaseChoice("", step.label)
+            for step in steps
         )
-        for words, figure in cases_of(formula, source.sheet, source.edition.rates)
-    ]
+        found.append(ValueCase(choices, figure))
+    return found
 
 
-def value_words(value: Value | None, unit: str, source: Source) -> str:
+def describe_value(value: Value | None, unit: str, source: SheetSource) -> str:
     """Describe a value in a sentence: "18 kW", or "$29.00 (summer) or $45.00 (winter)"."""
 
-    def describe(case: Case) -> str:
+    def describe(case: ValueCase) -> str:
         figure = case.value
         words = source.amount(figure, unit) if isinstance(figure, Decimal) else words_of(figure)
         if case.is_unstated:
@@ -165,4 +173,4 @@ def value_words(value: Value | None, unit: str, source: Source) -> str:
         labels = (in_sentence(c.words).replace(" (", ", ").replace(")", "") for c in case.choices)
         return f"{words} ({', '.join(labels)})" if case.choices else words
 
-    return listed(map(describe, cases(value, source)), "or")
+    return listed(map(describe, value_cases(value, source)), "or")

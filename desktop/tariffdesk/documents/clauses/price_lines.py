@@ -5,11 +5,16 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import assert_never
 
-from tariffdesk.documents.clauses.conditions import where
+from tariffdesk.documents.clauses.conditions import describe_proviso
 from tariffdesk.documents.clauses.formulas import credit_text
-from tariffdesk.documents.clauses.price_cases import Case, Choice, cases, value_words
+from tariffdesk.documents.clauses.price_cases import (
+    CaseChoice,
+    ValueCase,
+    describe_value,
+    value_cases,
+)
 from tariffdesk.documents.clauses.sentences import after_comma
-from tariffdesk.documents.clauses.source import Source
+from tariffdesk.documents.clauses.source import SheetSource
 from tariffdesk.documents.content import Text, runs_of
 from tariffdesk.tariff.charges import (
     Block,
@@ -48,7 +53,7 @@ class PriceLine:
     value: Decimal | Text
     unit: str
     per: str
-    choices: tuple[Choice, ...] = ()
+    choices: tuple[CaseChoice, ...] = ()
     steps: tuple[str, ...] = ()
     season: str = ""
     proviso: str = ""
@@ -60,31 +65,31 @@ class PriceLine:
         return after_comma(f"as a percentage {self.per}" if is_percentage else self.per)
 
 
-def charge_lines(source: Source) -> list[PriceLine]:
+def charge_lines(source: SheetSource) -> list[PriceLine]:
     """List the lines of the table of charges: all but price lists, minimums and banks."""
     return [line for charge in source.sheet.charges for line in _lines_for(charge, source)]
 
 
-def _lines_for(charge: Charge, source: Source) -> Iterator[PriceLine]:
+def _lines_for(charge: Charge, source: SheetSource) -> Iterator[PriceLine]:
     """Yield one charge's lines: one for each case of each of its prices."""
     season_key, when = _split_off_season(charge.when)
     season = choice_words("season", season_key, source.terms) if season_key else ""
     billed_on = (getattr(charge, "on", None), getattr(charge, "times", None))
 
-    def line(case: Case, unit: str, per: str, at: str = "", *steps: str) -> PriceLine:
+    def line(case: ValueCase, unit: str, per: str, at: str = "", *steps: str) -> PriceLine:
         choices = tuple(
             c for c in case.choices if not (season and c.by == "season" and c.key == season_key)
         )
         credit = credit_text(case.formula, source) if case.formula else None
         key, proviso = (
             charge.name + at,
-            where(_unshown_requirements(when, choices), source, billed_on),
+            describe_proviso(_unshown_requirements(when, choices), source, billed_on),
         )
         value = credit or case.value
         return PriceLine(key, charge.label, value, unit, per, choices, steps, season, proviso)
 
     def single_price(priced: SinglePrice, per: str) -> Iterator[PriceLine]:
-        for case in cases(getattr(priced, priced.price_field), source):
+        for case in value_cases(getattr(priced, priced.price_field), source):
             yield line(case, priced.price_unit(source.terms), per)
 
     match charge:
@@ -103,7 +108,7 @@ def _lines_for(charge: Charge, source: Source) -> Iterator[PriceLine]:
             yield from single_price(charge, "per bill")
         case RoundUp():
             gift = runs_of("the amount that rounds the bill up to a whole dollar")
-            yield line(Case((), gift), "$", "per bill")
+            yield line(ValueCase((), gift), "$", "per bill")
         case PerItem() | Minimum() | CreditBank():
             # Each of these has a table or clause of its own: see other_lines.py.
             return
@@ -111,7 +116,7 @@ def _lines_for(charge: Charge, source: Source) -> Iterator[PriceLine]:
             assert_never(charge)
 
 
-def _unshown_requirements(when: Condition, choices: tuple[Choice, ...]) -> Condition:
+def _unshown_requirements(when: Condition, choices: tuple[CaseChoice, ...]) -> Condition:
     """Return a condition without the requirements that a row's own choices already show."""
 
     def is_shown(name: str, needs: Requirement) -> bool:
@@ -131,7 +136,7 @@ def _split_off_season(when: Condition) -> tuple[str, Condition]:
     return needs.one_of[0], {name: other for name, other in when.items() if name != "season"}
 
 
-def _fixed_per(charge: Fixed, source: Source) -> str:
+def _fixed_per(charge: Fixed, source: SheetSource) -> str:
     """Return what follows a fixed charge's price, such as "per meter, per month"."""
     per = f"per {charge.per}"
     if charge.times:
@@ -143,7 +148,7 @@ def _fixed_per(charge: Fixed, source: Source) -> str:
     return per + (f" in {month_runs(charge.months)}" if charge.months else "")
 
 
-def _blocked_per(charge: Energy | Demand, unit: str, source: Source) -> str:
+def _blocked_per(charge: Energy | Demand, unit: str, source: SheetSource) -> str:
     """Return what follows an energy or demand price, such as "per kWh, on-peak"."""
     term = source.terms.get(charge.on)
     if charge.on in _PLAIN_ENERGY:
@@ -154,57 +159,57 @@ def _blocked_per(charge: Energy | Demand, unit: str, source: Source) -> str:
     else:
         per = f"per {source.each(charge.on)}"
     if charge.percent != WHOLE:
-        share = [case.value for case in cases(charge.percent, source)]
+        share = [case.value for case in value_cases(charge.percent, source)]
         stated = all(isinstance(value, Decimal) for value in share)
-        words = value_words(charge.percent, "%", source)
+        words = describe_value(charge.percent, "%", source)
         per += f", on {words} of the {unit}" if stated else f", on the percentage given by {words}"
     return per
 
 
-def _reactive_per(charge: Reactive, source: Source) -> str:
+def _reactive_per(charge: Reactive, source: SheetSource) -> str:
     """Return what follows a reactive charge's price: its unit and its allowance."""
-    allowance = value_words(charge.allowance, "%", source)
+    allowance = describe_value(charge.allowance, "%", source)
     unit = source.unit(charge.on) or source.noun(charge.on)
     name = str(charge.allowance).strip()
-    if name in source.terms and not isinstance(cases(name, source)[0].value, Decimal):
+    if name in source.terms and not isinstance(value_cases(name, source)[0].value, Decimal):
         return f"per {unit} above the {source.noun(name)}"
     return f"per {unit} above {allowance} of the {source.noun(charge.of)}"
 
 
 def _block_cases(
-    blocks: tuple[Block, ...], unit: str, source: Source
-) -> Iterator[tuple[str, tuple[str, ...], Case]]:
+    blocks: tuple[Block, ...], unit: str, source: SheetSource
+) -> Iterator[tuple[str, tuple[str, ...], ValueCase]]:
     """Yield each case of each innermost block, after the block's key and its descriptions."""
     for index, block in enumerate(blocks):
         if block.blocks:
             inner = list(_block_cases(block.blocks, unit, source))
         else:
-            inner = [("", (), case) for case in cases(block.price, source)]
+            inner = [("", (), case) for case in value_cases(block.price, source)]
         per = source.each(block.per) if block.per else None
         is_last = index == len(blocks) - 1
         # The last block is the same one, however many come before it.
         place = ".last" if is_last else f".{index}"
         for at, steps, case in inner:
-            size = value_words(_size_in_case(block.size, case, source), unit, source)
+            size = describe_value(_size_in_case(block.size, case, source), unit, source)
             # The size brings its own unit, as each of its cases needs one.
             words = capitalised(block_words(index, len(blocks), size, unit if is_last else "", per))
             yield place + at, (words, *steps) if len(blocks) > 1 else steps, case
 
 
-def _size_in_case(size: Value | None, price: Case, source: Source) -> Value | None:
+def _size_in_case(size: Value | None, price: ValueCase, source: SheetSource) -> Value | None:
     """Return a block's size, narrowed to its price's choices if it goes by the same ones."""
     if isinstance(size, Table):
-        for case in cases(size, source):
+        for case in value_cases(size, source):
             if set(case.choices) <= set(price.choices) and isinstance(case.value, Decimal):
                 return case.value
     return size
 
 
-def _percentage_base(charge: Percentage, source: Source) -> str:
+def _percentage_base(charge: Percentage, source: SheetSource) -> str:
     """Return what follows a percentage: what it is taken of, and any least amount."""
     words = f"of the {source.noun(charge.on)}" if charge.on else f"of {source.groups(charge.of)}"
     if charge.excluding and not charge.on:
         words += f", other than {source.groups(charge.excluding)}"
     if charge.at_least is not None:
-        words += f", but not less than {value_words(charge.at_least, '$', source)}"
+        words += f", but not less than {describe_value(charge.at_least, '$', source)}"
     return words

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
-from tariffdesk.documents.clauses.conditions import season_words
+from tariffdesk.documents.clauses.conditions import describe_seasons
 from tariffdesk.documents.clauses.other_lines import item_per
-from tariffdesk.documents.clauses.price_cases import cases
+from tariffdesk.documents.clauses.price_cases import value_cases
 from tariffdesk.documents.clauses.price_lines import PriceLine
 from tariffdesk.documents.clauses.sentences import after_comma
-from tariffdesk.documents.clauses.source import Source
+from tariffdesk.documents.clauses.source import SheetSource
 from tariffdesk.documents.content import Cell, Column, Grid, Row, Run, Text, bold, row, runs_of
 from tariffdesk.tariff.charges import PerItem
 from tariffdesk.tariff.formatting import grouped
@@ -31,7 +31,7 @@ class _Entry:
 
 
 def price_table(
-    lines: Sequence[PriceLine], source: Source, key: str, titles: tuple[str, str]
+    lines: Sequence[PriceLine], source: SheetSource, key: str, titles: tuple[str, str]
 ) -> list[Grid]:
     """Build the table of these lines, or none if there are no lines.
 
@@ -81,7 +81,7 @@ def _add_to_entries(line: PriceLine, by: str, charges: dict[tuple[str, str], lis
     """Add a line to its charge's entries: in a free column of a matching row, or as a new row."""
     others = [choice.words for choice in line.choices if not by or choice.by != by]
     if line.season and by != "season" and line.season.lower() not in line.charge.lower():
-        provisos = (season_words(line.season), line.proviso)
+        provisos = (describe_seasons(line.season), line.proviso)
         line = replace(line, proviso=", ".join(filter(None, provisos)))
     path = (*line.steps, *others)
     entries, column = charges.setdefault((line.charge, line.proviso), []), _column_of(line, by)
@@ -101,7 +101,7 @@ def _add_to_entries(line: PriceLine, by: str, charges: dict[tuple[str, str], lis
 
 
 def _charge_rows(
-    entries: list[_Entry], by: str, across: list[str], source: Source
+    entries: list[_Entry], by: str, across: list[str], source: SheetSource
 ) -> Iterator[Row]:
     """Yield one charge's rows, with a heading row for the charge and each outer block."""
     first = entries[0].first
@@ -133,7 +133,7 @@ def _charge_rows(
             yield Row((note,), 1, False, f"{line.key}:proviso", first.charge)
 
 
-def _price_cells(entry: _Entry, across: list[str], source: Source) -> list[Cell]:
+def _price_cells(entry: _Entry, across: list[str], source: SheetSource) -> list[Cell]:
     """Build the cells that follow a row's description: its prices, and what they are per."""
     line = entry.lines.get("")
     if line and not isinstance(line.value, Decimal):
@@ -148,7 +148,7 @@ def per_after_words(per: str) -> str:
     return after_comma(f"as a percentage {per}" if per.startswith("of ") else per)
 
 
-def price_cell(value: Decimal | Text, unit: str, source: Source) -> Cell:
+def price_cell(value: Decimal | Text, unit: str, source: SheetSource) -> Cell:
     """Build the cell for a price, be it a number or a phrase."""
     if isinstance(value, Decimal):
         return Cell(source.figure(value, unit), value)
@@ -161,7 +161,7 @@ def _capitalize_text(text: Text) -> tuple[Run, ...]:
     return (replace(first, text=capitalised(first.text)), *others)
 
 
-def item_table(charge: PerItem, source: Source) -> Grid:
+def item_table(charge: PerItem, source: SheetSource) -> Grid:
     """Build the table of a price list, with only the columns that its items need."""
     coded = charge.per != "occasion"
     has_kwh = any(item.kwh is not None for item in charge.items)
@@ -177,7 +177,7 @@ def item_table(charge: PerItem, source: Source) -> Grid:
     for item in charge.items:
         kwh = Cell(NOT_APPLICABLE) if item.kwh is None else Cell(grouped(item.kwh), item.kwh)
         per = item_per(charge, item, source)
-        for case in cases(item.price, source):
+        for case in value_cases(item.price, source):
             choices = [in_sentence(choice.words) for choice in case.choices]
             label = ", ".join((item.label, *choices))
             cells = [

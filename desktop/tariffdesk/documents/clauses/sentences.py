@@ -27,13 +27,13 @@ def highest_of(subject: str, proviso: str, options: Sequence[str]) -> list[Block
     return [
         sentence(f"{subject} is the {degree} of:", proviso),
         *(
-            Paragraph(option + ending, "rule", letter(index))
+            Paragraph(option + ending, "rule", list_marker(index))
             for index, (option, ending) in enumerate(zip(options, endings, strict=False))
         ),
     ]
 
 
-def letter(index: int) -> str:
+def list_marker(index: int) -> str:
     """Return the marker of a list item: "(a)" for the first."""
     return f"({ascii_lowercase[index % len(ascii_lowercase)]})"
 

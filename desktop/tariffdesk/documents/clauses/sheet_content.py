@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from tariffdesk.documents.clauses.calendars import hours_clause, seasons_clause
 from tariffdesk.documents.clauses.classes import classes_clause
-from tariffdesk.documents.clauses.conditions import where
+from tariffdesk.documents.clauses.conditions import describe_proviso
 from tariffdesk.documents.clauses.determinants import determinant_clause
 from tariffdesk.documents.clauses.minimums_and_banks import (
     bank_clause,
@@ -17,11 +17,11 @@ from tariffdesk.documents.clauses.minimums_and_banks import (
 from tariffdesk.documents.clauses.named_figures import names_reached, printed_determinants
 from tariffdesk.documents.clauses.other_lines import factor_lines
 from tariffdesk.documents.clauses.paragraphs import paragraphs
-from tariffdesk.documents.clauses.price_cases import cases
+from tariffdesk.documents.clauses.price_cases import value_cases
 from tariffdesk.documents.clauses.price_lines import charge_lines
 from tariffdesk.documents.clauses.price_tables import item_table, price_table
 from tariffdesk.documents.clauses.sentences import sentence
-from tariffdesk.documents.clauses.source import Source
+from tariffdesk.documents.clauses.source import SheetSource
 from tariffdesk.documents.clauses.worksheets import worksheet_clause
 from tariffdesk.documents.content import Block, Heading, Paragraph, words_of
 from tariffdesk.tariff.charges import Charge, CreditBank, Minimum, Percentage, PerItem
@@ -51,7 +51,7 @@ class _Clause:
 class _Outline:
     """A sheet's clauses: the writer's, with those generated from the forms between them."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: SheetSource) -> None:
         self.before, self.after = (
             [
                 _Clause(text.heading.strip(), paragraphs(source.prose(text.body)))
@@ -81,7 +81,7 @@ class _Outline:
             self.clause_for(heading, like).blocks += blocks
 
 
-def content_of(source: Source) -> list[Block]:
+def content_of(source: SheetSource) -> list[Block]:
     """Build all the headings, paragraphs and tables of a sheet, in order."""
     sheet = source.sheet
     if sheet.withdrawn:
@@ -113,7 +113,7 @@ def content_of(source: Source) -> list[Block]:
     return blocks
 
 
-def _applicability(source: Source) -> Iterator[Block]:
+def _applicability(source: SheetSource) -> Iterator[Block]:
     """Write which schedules and riders a sheet goes with, and which charges it replaces."""
     sheet, known, sentences = source.sheet, source.edition.by_code, []
     riders = [code for code in sheet.not_with if code in known and known[code].kind == "rider"]
@@ -134,7 +134,7 @@ def _applicability(source: Source) -> Iterator[Block]:
         yield sentence(f"this {sheet.kind} {'. It '.join(sentences)}")
 
 
-def _add_prices(outline: _Outline, source: Source) -> None:
+def _add_prices(outline: _Outline, source: SheetSource) -> None:
     """Add the table of charges, the price lists and the factors to the outline."""
     sheet = source.sheet
     table: list[Block] = [
@@ -146,7 +146,7 @@ def _add_prices(outline: _Outline, source: Source) -> None:
     for charge in lists:
         if table or len(lists) > 1:
             listed_prices.append(Heading(charge.label, 2))
-        if proviso := where(charge.when, source):
+        if proviso := describe_proviso(charge.when, source):
             listed_prices.append(sentence("these prices apply:", proviso))
         listed_prices.append(item_table(charge, source))
     if table and lists and lists[0] is sheet.charges[0]:
@@ -171,7 +171,7 @@ def _is_fee(charge: Charge) -> bool:
     return isinstance(charge, Percentage) and charge.on is not None
 
 
-def _add_determinants(outline: _Outline, source: Source) -> None:
+def _add_determinants(outline: _Outline, source: SheetSource) -> None:
     """Add the determinants' clauses, and the demand interval unless the text gives it."""
     sheet = source.sheet
     for rule in printed_determinants(source):
@@ -188,7 +188,7 @@ def _add_determinants(outline: _Outline, source: Source) -> None:
             outline.add("Billing Demand", [window], _DEMAND)
 
 
-def _bills_metered_demand(source: Source) -> bool:
+def _bills_metered_demand(source: SheetSource) -> bool:
     """Return whether a billing demand rests on the metered maximum demand.
 
     One that is set in some other way, such as at a supplier's peak hour, does not.
@@ -198,7 +198,7 @@ def _bills_metered_demand(source: Source) -> bool:
     return any(term and (term.whole or term.name) == "kw" for term in used)
 
 
-def _is_already_in_text(charge: Minimum, words: str, source: Source) -> bool:
+def _is_already_in_text(charge: Minimum, words: str, source: SheetSource) -> bool:
     """Return whether a minimum is one plain amount that the writer's text gives already."""
     floor, *others = charge.floors
     if (
@@ -214,5 +214,5 @@ def _is_already_in_text(charge: Minimum, words: str, source: Source) -> bool:
     return all(
         isinstance(case.value, Decimal)
         and re.search(re.escape(source.figure(case.value, "$")) + r"(?!\d)", words)
-        for case in cases(floor.amount, source)
+        for case in value_cases(floor.amount, source)
     )

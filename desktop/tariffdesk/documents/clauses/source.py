@@ -49,13 +49,13 @@ class Edition:
         )
         return next(begun, None)
 
-    def source(self, sheet: Revision) -> "Source":
+    def source(self, sheet: Revision) -> "SheetSource":
         """Return what is needed to word one of the edition's sheets."""
-        return Source(sheet, self)
+        return SheetSource(sheet, self)
 
 
 @dataclass(frozen=True)
-class Source:
+class SheetSource:
     """One sheet within an edition, with the means to word its names and figures."""
 
     sheet: Revision
@@ -112,7 +112,7 @@ class Source:
     def amount(self, value: Decimal, unit: str) -> str:
         """Format a number with its whole unit, as in "$0.08 per kWh" or "18 kW"."""
         words = singular(unit) if value == 1 and not unit.startswith("$") else unit
-        return f"{self.figure(value, unit)} {unit_words(words)}".rstrip()
+        return f"{self.figure(value, unit)} {describe_unit(words)}".rstrip()
 
     def each(self, name: str) -> str:
         """Name one unit of a multiplier, to follow "per": "day", "kW of billing demand"."""
@@ -169,7 +169,7 @@ def is_plain(rule: Figure) -> bool:
     return not (rule.when or rule.round_up) and rule.at_least is None and rule.at_most is None
 
 
-def unit_words(unit: str) -> str:
+def describe_unit(unit: str) -> str:
     """Return what follows a number: "per kWh" for "$/kWh", and nothing for "$" or "%"."""
     if unit.startswith("$"):
         return unit[1:].replace("/", " per ").strip()

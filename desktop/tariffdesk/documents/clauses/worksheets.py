@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from tariffdesk.documents.clauses.formulas import formula_text
 from tariffdesk.documents.clauses.paragraphs import paragraphs
-from tariffdesk.documents.clauses.price_cases import cases, value_words
+from tariffdesk.documents.clauses.price_cases import describe_value, value_cases
 from tariffdesk.documents.clauses.price_tables import price_cell
 from tariffdesk.documents.clauses.sentences import sentence
-from tariffdesk.documents.clauses.source import Source
+from tariffdesk.documents.clauses.source import SheetSource
 from tariffdesk.documents.content import Block, Cell, Column, Grid, Row, bold, row, runs_of
 from tariffdesk.tariff.factors import Calculation, Entry, Worksheet
 from tariffdesk.tariff.formatting import counted
@@ -16,7 +16,7 @@ from tariffdesk.tariff.wording import in_sentence
 _COLUMNS = (Column("Line", "marks"), Column("Item"), Column("Unit"), Column("Value or formula"))
 
 
-def worksheet_clause(worksheet: Worksheet, source: Source) -> Iterator[Block]:
+def worksheet_clause(worksheet: Worksheet, source: SheetSource) -> Iterator[Block]:
     """Write a worksheet's description, and the table of its entries and calculations."""
     entries, steps = worksheet.entries, worksheet.calculations
     yield from paragraphs(source.prose(worksheet.description))
@@ -38,19 +38,21 @@ def worksheet_clause(worksheet: Worksheet, source: Source) -> Iterator[Block]:
     yield Grid(_COLUMNS, tuple(rows), worksheet.name)
 
 
-def _formula_cell(step: Calculation, names: dict[str, str], source: Source) -> Cell:
+def _formula_cell(step: Calculation, names: dict[str, str], source: SheetSource) -> Cell:
     """Build the cell of a calculation's formula. `names` has the earlier lines' numbers."""
     if isinstance(step.formula, str):
         formula = formula_text(step.formula, source, names)
     else:
-        formula = value_words(step.formula, step.unit, source)
+        formula = describe_value(step.formula, step.unit, source)
     rounding = "" if step.places is None else f", to {counted(step.places, 'decimal place')}"
     return Cell(runs_of(formula, rounding))
 
 
-def _entry_rows(entry: Entry, line: int, worksheet: Worksheet, source: Source) -> Iterator[Row]:
+def _entry_rows(
+    entry: Entry, line: int, worksheet: Worksheet, source: SheetSource
+) -> Iterator[Row]:
     """Yield an entry's row, and a row under it for each case if its value has several."""
-    found = [] if entry.value is None else cases(entry.value, source)
+    found = [] if entry.value is None else value_cases(entry.value, source)
     single = found.pop() if len(found) == 1 and not found[0].choices else None
     value = price_cell(single.value, entry.unit, source) if single else Cell()
     name = entry.label if single else worksheet.label
