@@ -26,7 +26,7 @@ from tests.ui.tariffs.driving import Tariffs, wait_until
 
 # The PDF view draws its pages on a thread of its own, and does not say when it has finished.
 SECONDS_TO_SETTLE = 0.8
-# Made-up costs and sales, for each service level.
+# Sample costs and sales, for each service level.
 FUEL_ENTRIES = (
     [210_000_000] * 4,
     [118_000_000] * 4,

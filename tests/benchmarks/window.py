@@ -170,7 +170,7 @@ def main(folder, repeats):
     time_start("The five bundled books", small, repeats)
     tariffs = opened(small)
     schedules = [
-        s.code for s in tariffs.workspace.desk.books["pso"].latest() if s.kind == "schedule"
+        s.code for s in tariffs.workspace.session.books["pso"].latest() if s.kind == "schedule"
     ]
     time_switching(tariffs, "pso", schedules, repeats)
     time_samples(tariffs, "pso", EDITED, repeats)

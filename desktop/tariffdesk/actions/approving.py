@@ -1,4 +1,4 @@
-"""Approves drafts: all of a set, or none."""
+"""Reviewing and approving drafts: all of a set, or none."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -13,13 +13,19 @@ from tariffdesk.tariff.book import AnyRevision, Book, key_of, title_of
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.filing import Decision
 from tariffdesk.tariff.formatting import counted, short_date
+from tariffdesk.tariff.messages import for_window
 from tariffdesk.tariff.revision import Authority, Revision
 from tariffdesk.tariff.rules import Rules
+
+USUAL_DAYS_AHEAD = 366
 
 
 @dataclass(frozen=True)
 class Review:
-    """Drafts as they would be approved. `errors` stop that; `doubts` need a reason."""
+    """The drafts as they would be approved, and what stands in the way.
+
+    `errors` stop the approval. `doubts` are flags: it can go ahead, but only with a reason.
+    """
 
     book: Book
     checked: tuple[Checked, ...]
@@ -29,13 +35,20 @@ class Review:
     seen: tuple[Draft, ...]
     accepted: tuple[str, ...]
 
+    @property
+    def acceptable_samples(self) -> int:
+        """How many samples take their new results, or could if the user chose."""
+        failures = (trial for checked in self.checked for trial in checked.failures)
+        return len(self.accepted) or sum(trial.can_be_accepted for trial in failures)
+
 
 def review(
     sampled: SampledBook, codes: Sequence[str], effective: date, *, accepting: bool = False
 ) -> Review:
-    """Other drafts play no part. A new book's rules go with its first approval.
+    """Check the drafts in `codes` as if they were approved for `effective`. Nothing is saved.
 
-    With `accepting`, samples that differ take the calculator's results, and are marked so.
+    Other drafts play no part, except that a new book's rules go with its first approval. With
+    `accepting`, samples that differ take the calculator's results, and are marked as accepted.
     """
     book = sampled.book
     if all(rules.is_draft for rules in book.rules):
@@ -67,14 +80,35 @@ def review(
     return Review(book, checked, errors, doubts, tuple(seen), taken)
 
 
+def review_drafts(
+    library: Library, book: str, codes: Sequence[str], effective: date, *, accepting: bool = False
+) -> Review:
+    """Review drafts as the library now has them. See `review`."""
+    return review(library.sampled(book), codes, effective, accepting=accepting)
+
+
+def date_warning(reviewed: Review, effective: date, today: date) -> str:
+    """Return a warning if an effective date looks like a mistake, or else "".
+
+    A wrong year is easily typed, and an approval cannot be taken back.
+    """
+    if (effective - today).days > USUAL_DAYS_AHEAD:
+        return f"{short_date(effective)} is over a year away."
+    if effective < today and any(reviewed.book.predecessor(c.revision) for c in reviewed.checked):
+        return f"{short_date(effective)} is past, so bills since then will be audited by this."
+    return ""
+
+
 def _with_new_result(trial: Trial) -> Sample:
+    """Return the sample expecting the calculator's result, or as it is if it cannot take that."""
     return accepted(trial) if trial.can_be_accepted else trial.sample
 
 
 def _doubts(checked: Checked, book: Book) -> Iterator[str]:
+    """Yield what needs a reason: failing samples, a correction, or a date out of order."""
     draft, title = checked.revision, title_of(checked.revision)
     for trial in checked.failures:
-        yield f'{title}. The sample "{trial.sample.name}" fails: {trial.faults[0]}'
+        yield f'{title}. The sample "{trial.sample.name}" fails: {for_window(trial.faults[0])}'
     dates = [r.effective for r in book.series(draft.code) if not r.is_draft]
     if draft.effective in dates:
         yield f"{title}. This corrects the revision of {short_date(draft.effective)}."
@@ -91,29 +125,33 @@ def approve(
     accepting: bool = False,
     seen: Sequence[Draft] = (),
 ) -> tuple[AnyRevision, ...]:
-    """It is refused if a draft is no longer as it was `seen` in a review."""
-    with library.shelf(book, writing=True) as shelf:
-        for filing in shelf.filings().values():
-            for code in filter(filing.holds, codes):
+    """Approve drafts that are in no open filing, and return the approved revisions.
+
+    It is refused if a draft has changed since it was `seen` in a review.
+    """
+    with library.shelf(book, writing=True) as store:
+        for filing in store.filings().values():
+            if code := next(filter(filing.holds, codes), None):
                 raise TariffdeskError(
                     f'{code} is in the filing "{filing.name}". Approve that, or take it out first.'
                 )
-        return approve_on(shelf, codes, decision, accepting, seen)
+        return approve_on(store, codes, decision, accepting, seen)
 
 
 def approve_on(
     shelf: Shelf, codes: Sequence[str], decision: Decision, accepting: bool, seen: Sequence[Draft]
 ) -> tuple[AnyRevision, ...]:
+    """Approve drafts within a transaction that is already open, under one approval number."""
     if decision.approved and decision.approved > date.today():
         raise TariffdeskError(
             f"The order is dated {short_date(decision.approved)}, which is still to come. "
-            "Correct the date, or approve once the order is made."
+            "Correct the date, or approve once the order is issued."
         )
     for draft in seen:
         require_unchanged(shelf, draft)
     found = review(shelf.sampled(), codes, decision.effective, accepting=accepting)
     if found.errors:
-        raise TariffdeskError("\n".join(["Put these right before approving:", *found.errors]))
+        raise TariffdeskError("\n".join(["Fix these before approving:", *found.errors]))
     if found.doubts and not decision.reason.strip():
         raise TariffdeskError("\n".join(["Approving needs a reason for these:", *found.doubts]))
     number = 1 + max(revision.approval for revision in found.book.everything)
@@ -132,6 +170,7 @@ def approve_on(
 
 
 def _with_authority(draft: AnyRevision, book: Book, decision: Decision) -> AnyRevision:
+    """Return the draft with its next revision number, and the decision as its latest order."""
     if not isinstance(draft, Revision):
         return draft
     order = Authority(**decision.model_dump(exclude={"reason"}))
@@ -146,11 +185,16 @@ def _with_authority(draft: AnyRevision, book: Book, decision: Decision) -> AnyRe
 
 
 def _pinned(trial: Trial, number: int, together: dict[str, date], decision: Decision) -> Sample:
+    """Tie a sample to this approval, so that no later revision can change its bill.
+
+    A sample that fails keeps the decision's reason as its excuse.
+    """
     excuse = "" if trial.passed else decision.reason
     return trial.sample.but(known=number, in_place=trial.sample.in_place | together, excuse=excuse)
 
 
 def _log_words(decision: Decision) -> str:
+    """Describe an approval for the change log."""
     order = f", order {decision.order}" if decision.order else ""
     reason = f". Reason: {decision.reason}" if decision.reason else ""
     return f"Approved, effective {short_date(decision.effective)}{order}{reason}"

@@ -1,4 +1,4 @@
-"""Backs a library up, and puts a backup back."""
+"""Backing up a library, and restoring it from a backup."""
 
 import shutil
 from contextlib import suppress
@@ -12,7 +12,7 @@ from tariffdesk.tariff.errors import TariffdeskError
 
 
 def back_up(library: Library, path: Path | None = None) -> Path:
-    """To `path`, or else into the library's own folder of backups."""
+    """Copy the library to `path`, or else into its folder of backups. Return the copy's path."""
     path = path or new_backup_path(library.path, "by hand")
     if path.exists():
         # Raises unless it is a library: a backup may replace an older one, and nothing else.
@@ -24,7 +24,10 @@ def back_up(library: Library, path: Path | None = None) -> Path:
 
 
 def restore(backup: Path, library: Path) -> Path | None:
-    """Makes the library what the backup holds. Returns where its present contents were kept."""
+    """Replace a library's contents with a backup's.
+
+    Return the path of a new backup of what was replaced, or None if there was no library.
+    """
     source, _ = recognised(backup)
     if not library.exists():
         source.copy_to(library)

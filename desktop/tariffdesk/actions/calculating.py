@@ -19,7 +19,7 @@ from tariffdesk.tariff.formatting import grouped
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.revision import Revision
 
-# The total by kWh.
+# A bill's total at each of a range of kWh.
 Curve = dict[Decimal, Decimal]
 USUAL_KWH = Decimal(1000)
 STEPS_TO_THE_USAGE = 20
@@ -27,7 +27,10 @@ STEPS_TO_THE_USAGE = 20
 
 @dataclass(frozen=True)
 class Calculated:
-    """The earlier bills are empty if there is no earlier revision that can bill the account."""
+    """An account's bills under a revision and under the one before, with curves for plotting.
+
+    The earlier bills and curve are empty if no earlier revision can bill the account.
+    """
 
     bills: tuple[Bill, ...]
     earlier_bills: tuple[Bill, ...]
@@ -37,8 +40,22 @@ class Calculated:
 
     @property
     def change(self) -> Curve:
+        """The difference between the two curves, at each kWh that both have."""
         before = self.earlier_curve
         return {kwh: total - before[kwh] for kwh, total in self.curve.items() if kwh in before}
+
+    def change_in_bill(self, index: int) -> tuple[Decimal, Decimal | None] | None:
+        """Return how much one bill has changed, in dollars and as a share of the earlier bill.
+
+        It is None unless both bills are complete. There is no share of a zero or credit bill.
+        """
+        if not self.earlier_bills:
+            return None
+        bill, earlier = self.bills[index], self.earlier_bills[index]
+        if not (bill.complete and earlier.complete):
+            return None
+        change = bill.total - earlier.total
+        return change, change / earlier.total if earlier.total > 0 else None
 
 
 def calculate(
@@ -47,7 +64,11 @@ def calculate(
     book: Book,
     plotting: Progress | None = None,
 ) -> Calculated:
-    """With `plotting`, which is told of its progress, the last bill at up to twice its usage."""
+    """Bill an account under a revision, and under the one that it replaces, whatever the dates.
+
+    If `plotting` is given, the last period is also billed from zero to twice its usage, and
+    `plotting` receives the progress.
+    """
     rates, before = rates_trying(revision, book), book.predecessor(revision)
     earlier = rates_trying(before, book) if before else book.rates()
     bills, earlier_bills, kwh = bill_account(rates, account), tuple[Bill, ...](), kwh_of(account)
@@ -59,18 +80,26 @@ def calculate(
     step = (kwh or USUAL_KWH) / STEPS_TO_THE_USAGE
     usages = [step * count for count in range(2 * STEPS_TO_THE_USAGE + 1)]
 
-    def curve(under: Rates) -> Curve:
+    def totals_by_usage(under: Rates) -> Curve:
         return {k: bill.total for k, bill in bills_by_usage(account, under, usages, plotting)}
 
     return Calculated(
-        bills, earlier_bills, kwh, curve(rates), curve(earlier) if earlier_bills else {}
+        bills,
+        earlier_bills,
+        kwh,
+        totals_by_usage(rates),
+        totals_by_usage(earlier) if earlier_bills else {},
     )
 
 
 def starting_account(
     revision: AnyRevision, samples: Sequence[Sample], rates: Rates
 ) -> Account | None:
-    """The simplest sample without its result; or else a month on a schedule that suits."""
+    """Return an account for the calculator to start from, or None if the book has no schedule.
+
+    It is the sample with the fewest periods, less its expected result; or else one month on a
+    schedule that the revision applies to.
+    """
     if samples:
         sample = min(samples, key=lambda s: len(s.periods))
         held = {name: value for name, value in sample if name in Account.model_fields}
@@ -80,6 +109,7 @@ def starting_account(
     if not schedule:
         return None
     start = max(revision.effective, rates.series[schedule][0].effective)
+    # The same day of the next month, or its 28th.
     end = (start.replace(day=28) + timedelta(days=4)).replace(day=min(start.day, 28))
     usage = {"kwh": USUAL_KWH} if "kwh" in needs_of(rates, schedule, riders).usual else {}
     start, end = rates.practice_on(start).dates_for(start, end)
@@ -88,7 +118,10 @@ def starting_account(
 
 
 def account_on(revision: AnyRevision, rates: Rates) -> tuple[str, tuple[str, ...]]:
-    """A schedule and optional riders under which the revision bills. There may be no schedule."""
+    """Return a schedule and optional riders that put an account under the revision.
+
+    The schedule is "" if the book has none that suits.
+    """
     schedules = sorted(rates.codes("schedule"), key=lambda code: rates.series[code][-1].position)
     if revision.code in schedules:
         return revision.code, ()
@@ -99,7 +132,10 @@ def account_on(revision: AnyRevision, rates: Rates) -> tuple[str, tuple[str, ...
 
 
 def as_sample(account: Account, rates: Rates) -> Sample:
-    """If it has no expected total of its own, it takes the calculator's."""
+    """Make a sample of the calculator's account, named for its usage and month.
+
+    If it has no expected total, it takes the calculator's.
+    """
     kwh = kwh_of(account)
     usage = "" if kwh is None else f"{grouped(kwh)} kWh, "
     sample = sample_of(account).but(name=usage + account.periods[-1].month_name)

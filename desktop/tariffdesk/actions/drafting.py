@@ -1,4 +1,4 @@
-"""Starts, saves and discards drafts."""
+"""Starting, saving and discarding drafts."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -16,44 +16,47 @@ from tariffdesk.tariff.revision import Revision, RevisionKey
 
 @dataclass(frozen=True)
 class Draft:
-    """A revision with its samples. If it is an approved one, only the samples can be saved."""
+    """A revision with its samples. If the revision is approved, only the samples can be saved."""
 
     revision: AnyRevision
     samples: tuple[Sample, ...] = ()
 
     def same_as(self, other: "Draft") -> bool:
-        """To the digit: 0.10 is not 0.1."""
+        """Return whether two drafts are the same to the digit: 0.10 is not 0.1."""
         return [*map(to_body, (self.revision, *self.samples))] == [
             *map(to_body, (other.revision, *other.samples))
         ]
 
 
 def stored_draft(shelf: Shelf, code: str) -> Draft | None:
+    """Read a sheet's draft and samples in an open transaction. Return None if it has no draft."""
     revision = shelf.revision(RevisionKey(code))
     return Draft(revision, shelf.samples(RevisionKey(code))) if revision else None
 
 
 def open_draft(library: Library, book: str, code: str) -> Draft | None:
-    with library.shelf(book) as shelf:
-        return stored_draft(shelf, code)
+    """Read a sheet's draft and its samples. Return None if it has no draft."""
+    with library.shelf(book) as store:
+        return stored_draft(store, code)
 
 
 def start_draft(
     library: Library, book: str, code: str, effective: date, based_on: AnyRevision | None = None
 ) -> Draft:
-    """A copy of the latest revision, or of `based_on`, with copies of its samples.
+    """Start a draft as a copy of the latest revision, or of `based_on`, with its samples.
 
-    To correct an approved revision, base a draft on it and give its own effective date.
+    To correct an approved revision, base the draft on it and pass its own effective date.
     """
-    with library.shelf(book, writing=True) as shelf:
-        if stored_draft(shelf, code):
+    with library.shelf(book, writing=True) as store:
+        if stored_draft(store, code):
             raise TariffdeskError(f"{code} has a draft already. Approve or discard it first.")
-        return begin(shelf, shelf.book(), code, effective, based_on)
+        return begin(store, store.book(), code, effective, based_on)
 
 
 def begin(
     shelf: Shelf, book: Book, code: str, effective: date, based_on: AnyRevision | None = None
 ) -> Draft:
+    """Start a draft as `start_draft` does, within a transaction that is already open."""
     if not (series := book.series(code)):
         hint = suggest(code, (revision.code for revision in book.revisions))
         raise TariffdeskError(f'The book {book.code} has no "{code}". {hint}')
@@ -70,7 +73,7 @@ def begin(
 
 
 def numbered(draft: Revision, book: Book) -> Revision:
-    """The draft as the next revision of its sheet. A higher number that it has is kept."""
+    """Number a draft as the next revision of its sheet. A higher number that it has is kept."""
     approved = [r for r in book.series(draft.code) if isinstance(r, Revision) and not r.is_draft]
     if not approved:
         return draft
@@ -81,36 +84,41 @@ def numbered(draft: Revision, book: Book) -> Revision:
 
 
 def redated(draft: AnyRevision, effective: date, book: Book) -> AnyRevision:
-    """The revision that a draft replaces goes by its date."""
+    """Move a draft to a new effective date, which may change the revision that it replaces."""
     moved = draft.but(effective=effective)
     return numbered(moved, book) if isinstance(moved, Revision) else moved
 
 
 def save_draft(library: Library, book: str, draft: Draft, was: Draft, what: str) -> None:
-    """`was` is the draft as this editor last read or saved it. `what` goes in the change log."""
-    with library.shelf(book, writing=True) as shelf:
-        require_unchanged(shelf, was)
-        _store(shelf, draft)
-        shelf.log(draft.revision.code, what)
+    """Save a draft, or raise ConflictError if another window has changed it.
+
+    `was` is the draft as this editor last read or saved it. `what` goes in the change log.
+    """
+    with library.shelf(book, writing=True) as store:
+        require_unchanged(store, was)
+        _store(store, draft)
+        store.log(draft.revision.code, what)
 
 
 def overwrite(library: Library, book: str, draft: Draft, what: str) -> None:
-    """In place of what another window saved. A draft that is gone is started again."""
-    with library.shelf(book, writing=True) as shelf:
-        _store(shelf, draft)
-        shelf.log(draft.revision.code, f"{what} (in place of a change made in another window)")
+    """Save a draft over whatever another window has saved. A draft that is gone is added again."""
+    with library.shelf(book, writing=True) as store:
+        _store(store, draft)
+        store.log(draft.revision.code, f"{what} (in place of a change made in another window)")
 
 
-def _store(shelf: Shelf, draft: Draft) -> None:
+def _store(store: Shelf, draft: Draft) -> None:
+    """Add or replace a draft. For an approved revision, replace only its samples."""
     if not draft.revision.is_draft:
-        shelf.set_samples(key_of(draft.revision), draft.samples)
-    elif shelf.revision(key_of(draft.revision)):
-        shelf.replace_draft(draft.revision, draft.samples)
+        store.set_samples(key_of(draft.revision), draft.samples)
+    elif store.revision(key_of(draft.revision)):
+        store.replace_draft(draft.revision, draft.samples)
     else:
-        shelf.add(draft.revision, draft.samples)
+        store.add(draft.revision, draft.samples)
 
 
 def require_unchanged(shelf: Shelf, was: Draft) -> None:
+    """Raise ConflictError unless the library still has the revision and samples in `was`."""
     key = key_of(was.revision)
     stored = shelf.revision(key)
     if stored is None or not Draft(stored, shelf.samples(key)).same_as(was):
@@ -123,39 +131,46 @@ def require_unchanged(shelf: Shelf, was: Draft) -> None:
 
 
 def discard_draft(library: Library, book: str, code: str) -> None:
-    """Discarding the rules of a book with nothing else in it removes the book."""
-    with library.shelf(book, writing=True) as shelf:
-        whole = shelf.book()
-        is_all_there_is = [revision.code for revision in whole.rules] == [code]
-        if is_all_there_is and whole.revisions:
+    """Delete a draft, and take it out of any open filing.
+
+    Discarding the rules of a book that has nothing else removes the book.
+    """
+    with library.shelf(book, writing=True) as store:
+        whole = store.book()
+        is_only_rules = [revision.code for revision in whole.rules] == [code]
+        if is_only_rules and whole.revisions:
             raise TariffdeskError("A book cannot be without rules. Discard its other drafts first.")
-        for number, filing in shelf.filings().items():
+        for number, filing in store.filings().items():
             if filing.holds(code):
-                shelf.put_filing(
+                store.put_filing(
                     filing.but(codes=tuple(c for c in filing.codes if c != code)), number
                 )
-        shelf.remove_draft(code)
-        shelf.log(code, "Discarded the draft")
-        if is_all_there_is and whole.draft(code):
-            shelf.remove_book()
+        store.remove_draft(code)
+        store.log(code, "Discarded the draft")
+        if is_only_rules and whole.draft(code):
+            store.remove_book()
 
 
 def start_withdrawal(library: Library, book: str, code: str, effective: date) -> Draft:
-    """A draft that, once approved, ends the schedule or rider."""
-    with library.shelf(book, writing=True) as shelf:
-        whole = shelf.book()
+    """Start a draft that, once approved, ends the schedule or rider."""
+    with library.shelf(book, writing=True) as store:
+        whole = store.book()
         if whole.draft(code) or code not in whole.rates().series:
             raise TariffdeskError(
                 f"Only an approved sheet with no draft can be withdrawn, not {code}."
             )
-        draft = Draft(begin(shelf, whole, code, effective).revision.but(withdrawn=True))
-        shelf.replace_draft(draft.revision, ())
-        shelf.log(code, f"Proposed its withdrawal from {short_date(effective)}")
+        draft = Draft(begin(store, whole, code, effective).revision.but(withdrawn=True))
+        store.replace_draft(draft.revision, ())
+        store.log(code, f"Proposed its withdrawal from {short_date(effective)}")
         return draft
 
 
 def pinned_to(sample: Sample, revision: AnyRevision, book: Book) -> Sample:
-    """A new sample for an approved revision: it is billed by that one, and by today's riders."""
+    """Tie a new sample to an approved revision, so that it is always billed by that one.
+
+    The other sheets are as approved today; or, if the revision was corrected, as they were just
+    before the correction.
+    """
     known = max(other.approval for other in book.everything)
     corrected = [
         other.approval - 1

@@ -1,4 +1,4 @@
-"""Moves a book between a library and a folder of TOML."""
+"""Moving a book between a library and a folder of TOML files."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,41 +13,60 @@ from tariffdesk.tariff.formatting import counted, short_date
 
 @dataclass(frozen=True)
 class Imported:
+    """What an import did: the book's code, the codes of the sheets added, and any warnings."""
+
     book: str
     codes: tuple[str, ...]
     warnings: tuple[str, ...]
 
 
 def export_book(library: Library, book: str, folder: Path) -> None:
-    """Every revision, drafts too, with its sample bills."""
+    """Write every revision of a book, drafts too, with its sample bills."""
     write_book(library.sampled(book), folder)
 
 
+def export_folder(chosen: Path, book: str) -> Path:
+    """Return where to export a book, given a folder that the user browsed to.
+
+    It is a folder named for the book inside that one, unless that one has the name already.
+    """
+    return chosen if chosen.name == book else chosen / book
+
+
+def holds_export(folder: Path) -> bool:
+    """Return whether a folder has TOML files, which an export would replace or refuse."""
+    return any(folder.glob("*.toml"))
+
+
 def import_book(library: Library, folder: Path, code: str | None = None) -> Imported:
-    """Into a book that exists, only what it lacks is added: nothing is overwritten."""
-    given = read_book(folder, code)
-    code, warnings = given.book.code, []
+    """Import a book folder, under `code` if that is given.
+
+    If the library has the book already, only the revisions that it lacks are added. Nothing is
+    overwritten.
+    """
+    incoming = read_book(folder, code)
+    code, warnings = incoming.book.code, []
     if code not in library.book_codes():
-        library.add_book(given, f"Imported the book from {folder.name}")
-        return Imported(code, tuple(dict.fromkeys(r.code for r in given.book.revisions)), ())
-    with library.shelf(code, writing=True) as shelf:
-        own, added = shelf.book(), []
-        require_distinct(revision.code for revision in (*own.revisions, *given.book.revisions))
+        library.add_book(incoming, f"Imported the book from {folder.name}")
+        return Imported(code, tuple(dict.fromkeys(r.code for r in incoming.book.revisions)), ())
+    with library.shelf(code, writing=True) as store:
+        own, added = store.book(), []
+        require_distinct(revision.code for revision in (*own.revisions, *incoming.book.revisions))
         last_approval = max(revision.approval for revision in own.everything)
-        for revision in given.book.everything:
+        for revision in incoming.book.everything:
             name = f"{title_of(revision)} ({short_date(revision.effective)})"
-            if stored := shelf.revision(key_of(revision)):
+            if stored := store.revision(key_of(revision)):
                 if to_body(stored) != to_body(revision):
                     warnings.append(f"{name} differs from the library's, which is kept.")
             elif revision.is_draft or revision.approval > last_approval:
-                shelf.add(revision, given.samples_of(revision))
+                store.add(revision, incoming.samples_of(revision))
                 added.append(revision.code)
             else:
                 raise TariffdeskError(
                     f"{name} is marked approved, but is not in the history of the book {code}. "
-                    'Give it status = "draft", or import the folder under another book code.'
+                    'Set status = "draft" in its file, or import the folder as another book.'
                 )
-        shelf.log("", f"Imported {counted(len(added), 'revision')} from {folder.name}")
+        store.log("", f"Imported {counted(len(added), 'revision')} from {folder.name}")
     return Imported(
         code, tuple(c for c in dict.fromkeys(added) if c != own.rules[0].code), (*warnings,)
     )

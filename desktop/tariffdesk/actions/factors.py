@@ -1,4 +1,4 @@
-"""The routine filing: a worksheet worked for each class, and saved as a factor's new value."""
+"""The routine filing: calculate a worksheet for each class, and save a factor's new value."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -19,7 +19,11 @@ from tariffdesk.tariff.values import Table
 
 @dataclass(frozen=True)
 class Column:
-    """A worksheet for one class. `figures` has the book's own too; `fault` says what stops it."""
+    """A worksheet filled in for one class.
+
+    `figures` has the book's own entries as well as the typed ones. `worked` is the result, or else
+    `fault` says why there is none. `present` is the factor's value before the change.
+    """
 
     case: str | None
     heading: str
@@ -31,12 +35,14 @@ class Column:
     present: Decimal | None
 
     def required(self) -> Worked:
+        """Return the worksheet's result, or raise with the reason that it has none."""
         if self.worked is None:
             raise TariffdeskError(f"{self.heading}: {self.fault}" if self.case else self.fault)
         return self.worked
 
 
 def factor_of(worksheet: Worksheet, sheet: Revision) -> Factor | None:
+    """Return the factor that a worksheet sets, or None if it is only a calculator."""
     return next((factor for factor in sheet.factors if factor.name == worksheet.factor), None)
 
 
@@ -47,7 +53,7 @@ def work_column(
     case_and_heading: tuple[str | None, str],
     texts: Mapping[str, str],
 ) -> Column:
-    """`texts` is what was typed, by the name of its entry."""
+    """Calculate a worksheet for one class. `texts` is what was typed, by entry name."""
     (case, heading), figures, unreadable = case_and_heading, {}, {}
     texts = {entry.name: texts[entry.name] for entry in worksheet.entries if entry.name in texts}
     for entry in worksheet.entries:
@@ -80,27 +86,32 @@ def save_factor(
     effective: date,
     vouched_to: date | None,
 ) -> None:
-    """Into the sheet's draft, which is started if need be. The change log keeps the entries."""
+    """Save a worksheet's results as the factor's new value, in the sheet's draft.
+
+    A draft is started if there is none. `vouched_to` is the date that the value is valid through.
+    The change log keeps every entry.
+    """
     if vouched_to and vouched_to < effective:
         raise TariffdeskError(
-            f"The value cannot hold only until {short_date(vouched_to)}: it starts on "
+            f"The value cannot be valid only through {short_date(vouched_to)}: it starts on "
             f"{short_date(effective)}. Correct one of the dates."
         )
-    with library.shelf(book, writing=True) as shelf:
-        draft = stored_draft(shelf, code) or begin(shelf, shelf.book(), code, effective)
+    with library.shelf(book, writing=True) as store:
+        draft = stored_draft(store, code) or begin(store, store.book(), code, effective)
         sheet = draft.revision
         assert isinstance(sheet, Revision)
         for column in columns:
             sheet = with_factor_value(sheet, worksheet, column.case, column.required().result)
-            shelf.log(code, _log_words(worksheet, column))
+            store.log(code, _log_words(worksheet, column))
         factors = tuple(
             factor.but(vouched_to=vouched_to) if factor.name == worksheet.factor else factor
             for factor in sheet.factors
         )
-        shelf.replace_draft(sheet.but(factors=factors, effective=effective), draft.samples)
+        store.replace_draft(sheet.but(factors=factors, effective=effective), draft.samples)
 
 
 def _log_words(worksheet: Worksheet, column: Column) -> str:
+    """Describe one class's result and the entries behind it, for the change log."""
     worked = column.required()
     entries = (f"{e.label} {with_unit(column.figures[e.name], e.unit)}" for e in worksheet.entries)
     name = worksheet.label + (f", {column.heading}" if column.case else "")

@@ -1,4 +1,4 @@
-"""Keeps a log of faults in the program itself."""
+"""The log of the program's own errors."""
 
 import logging
 from logging.handlers import RotatingFileHandler
@@ -14,17 +14,17 @@ def log_path() -> Path:
 
 
 def report_fault(error: BaseException) -> str:
-    """Logs its traceback, and returns what to tell the user."""
-    told = f"Tariffdesk met a fault of its own ({type(error).__name__}: {error})."
+    """Log an unexpected error with its traceback, and return a message for the user."""
+    message = f"Tariffdesk had an internal error ({type(error).__name__}: {error})."
     record = logging.makeLogRecord(
-        {"msg": told, "exc_info": (type(error), error, error.__traceback__)}
+        {"msg": message, "exc_info": (type(error), error, error.__traceback__)}
     )
     try:
         log_path().parent.mkdir(parents=True, exist_ok=True)
         log = RotatingFileHandler(log_path(), "a", LARGEST_LOG_BYTES, 1, "utf-8")
     except OSError:
-        return f"{told} What was saved is safe."
+        return f"{message} What was saved is safe."
     log.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
     log.handle(record)
     log.close()
-    return f"{told} What was saved is safe. Please report it, with the log: {log_path()}"
+    return f"{message} What was saved is safe. Please report it, with the log: {log_path()}"

@@ -1,4 +1,4 @@
-"""Finds, opens and makes libraries."""
+"""Finding, opening and creating libraries."""
 
 import os
 from pathlib import Path
@@ -15,26 +15,29 @@ LIBRARY_VARIABLE = "TARIFFDESK_DB"
 
 
 def data_folder() -> Path:
+    """Return the folder that holds the user's own library and the error log."""
     return user_data_path("Tariffdesk", appauthor=False)
 
 
 def exports_folder() -> Path:
+    """Return the folder that file dialogs start in: a checkout's `exports`, or else home."""
     return CHECKOUT / "exports" if CHECKOUT else Path.home()
 
 
 def library_path(named: str | Path | None) -> Path:
-    """The library named; else `$TARIFFDESK_DB`; else the user's own."""
+    """Return the path of the library named; else `$TARIFFDESK_DB`; else the user's own."""
     return Path(named or os.environ.get(LIBRARY_VARIABLE) or data_folder() / "tariffs.db")
 
 
 def open_library(named: str | Path | None = None) -> Library:
-    """The user's own is made on first use; any other must exist."""
+    """Open the library at `library_path`. Only the user's own is created if it is missing."""
     path = library_path(named)
     is_own = not (named or os.environ.get(LIBRARY_VARIABLE))
     return new_library(path) if is_own and not path.exists() else Library(path)
 
 
 def new_library(path: Path, *, empty: bool = False) -> Library:
+    """Create a library of the bundled books, or with `empty`, of none. It never replaces a file."""
     if path.exists():
         raise TariffdeskError(f"{path} exists already. Choose another name for the new library.")
     if empty:
@@ -46,7 +49,7 @@ def new_library(path: Path, *, empty: bool = False) -> Library:
 
 
 def build_starter(path: Path = STARTER_LIBRARY) -> None:
-    """Makes a library of the bundled books."""
+    """Build the starter library from the bundled book folders."""
     with replacing_database(path) as temporary:
         create_database(temporary)
         library = Library(temporary, backed_up=False)

@@ -1,6 +1,6 @@
-"""Writes sheets, books, redlines, filings and rate summaries.
+"""Writing sheets, books, redlines, filings and rate summaries.
 
-The PDF and Excel libraries are slow to load, so each function loads what it needs.
+The PDF and Excel libraries are slow to load, so each function imports what it needs.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ from tariffdesk.documents.clauses.source import Edition
 from tariffdesk.formats.files import ending_in, write_bytes
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book, title_of
+from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.progress import Progress, unwatched
@@ -29,10 +30,29 @@ if TYPE_CHECKING:
     from tariffdesk.documents.page_assembly import Printed
 
 
-def export_sheet(book: Book, revision: Revision, path: Path) -> None:
+def sheet_preview(revision: AnyRevision, book: Book) -> bytes:
+    """Return the PDF of one revision's sheet.
+
+    A book's rules have no sheet, so for them it is the first schedule in their house style.
+    """
     from tariffdesk.documents.sheets import sheet_pdf
 
-    write_bytes(ending_in(path, ".pdf"), sheet_pdf(revision, book))
+    if isinstance(revision, Revision):
+        return sheet_pdf(revision, book)
+    sheets = sorted(book.latest(), key=lambda sheet: sheet.kind != "schedule")
+    if not sheets:
+        raise TariffdeskError("The book has no sheet yet. Choose New Schedule to start one.")
+    return sheet_pdf(sheets[0], Book(book.code, (revision,), book.revisions))
+
+
+def save_pdf(pdf: bytes, path: Path) -> None:
+    """Write a PDF. The name must end in .pdf, so that it cannot overwrite a library."""
+    write_bytes(ending_in(path, ".pdf"), pdf)
+
+
+def export_sheet(book: Book, revision: Revision, path: Path) -> None:
+    """Write one revision's sheet as a PDF."""
+    save_pdf(sheet_preview(revision, book), path)
 
 
 def publish(
@@ -46,7 +66,7 @@ def publish(
     drafts: bool = False,
     progress: Progress = unwatched,
 ) -> Printed:
-    """Writes the sheets in `codes`, or else the whole book; or a redline of them.
+    """Write a PDF of the sheets in `codes`, or else of the whole book, clean or as a redline.
 
     `as_of` is today by default; with `drafts`, the day by which they have all taken effect.
     """
@@ -72,7 +92,7 @@ def prepare(
     drafts: bool = False,
     progress: Progress = unwatched,
 ) -> Printed:
-    """What `publish` would write."""
+    """Typeset what `publish` would write, and return it without writing a file."""
     from tariffdesk.documents.books import print_book
     from tariffdesk.documents.redlines.comparison import Comparison
     from tariffdesk.documents.redlines.redline_pages import print_redline
@@ -98,14 +118,17 @@ def prepare(
 def prepare_filing(
     book: Book, codes: Sequence[str], progress: Progress = unwatched, docket: str = ""
 ) -> FilingSet:
-    """The documents for these drafts, each against what it replaces. Faulty drafts are refused."""
+    """Typeset a filing's documents, with each draft compared to the revision that it replaces.
+
+    A draft with an error, or with a letter that cannot be printed, is refused.
+    """
     from tariffdesk.documents.filings import print_filing
 
     drafts = [_in_docket(draft, docket) for draft in _sound_drafts(book, codes)]
     filing = print_filing(book, drafts, progress)
     for part, printed in filing.parts.items():
-        for warning in printed.warnings:
-            raise TariffdeskError(f"The {part} cannot be filed. {warning}")
+        if printed.warnings:
+            raise TariffdeskError(f"The {part} cannot be filed. {printed.warnings[0]}")
     return filing
 
 
@@ -118,7 +141,7 @@ def write_filing_set(
     docket: str = "",
     progress: Progress = unwatched,
 ) -> list[Path]:
-    """Writes the clean sheets, redline and summary, as "NAME - redline.pdf" and so on."""
+    """Write the clean sheets, redline and summary, as "NAME - redline.pdf" and so on."""
     parts = prepare_filing(book, codes, progress, docket).parts
     paths = [folder / f"{_file_stem(name)} - {part}.pdf" for part in parts]
     for path, printed in zip(paths, parts.values(), strict=True):
@@ -127,16 +150,19 @@ def write_filing_set(
 
 
 def holds_filing_set(folder: Path, name: str) -> bool:
+    """Return whether a folder already has PDFs of a filing of this name."""
     return any(folder.glob(f"{glob.escape(_file_stem(name))} - *.pdf"))
 
 
 def _file_stem(name: str) -> str:
+    """Turn a filing's name into one that Windows allows for a file."""
     return re.sub(r'[<>:"/\\|?*\x00-\x1f]', "-", name).strip(" .") or "Filing"
 
 
 def export_rate_summary(
     book: Book, path: Path, *, as_of: date | None = None, drafts: bool = False
 ) -> None:
+    """Write an Excel workbook with a row for each price in force."""
     from tariffdesk.workbooks.rate_summary import rate_summary_workbook
 
     edition = _with_sheets(_edition(book, as_of, drafts))
@@ -144,14 +170,38 @@ def export_rate_summary(
 
 
 def usual_day(book: Book, drafts: bool) -> date:
+    """Return the default "as of" date: today, or with `drafts`, when they have all taken effect."""
     return max([date.today(), *(draft.effective for draft in book.drafts if drafts)])
 
 
+def approved_days(book: Book) -> list[date]:
+    """Return the dates on which a book's approved sheets take effect, earliest first."""
+    return sorted({revision.effective for revision in book.revisions if not revision.is_draft})
+
+
+def next_approved_day(book: Book, day: date) -> date | None:
+    """Return the date of the first approved change that a book printed as of `day` leaves out."""
+    return next((later for later in approved_days(book) if later > day), None)
+
+
+def usual_redline_dates(book: Book, drafts: bool) -> tuple[date, date]:
+    """Return the "since" and "up to" dates of the redline that is most often wanted.
+
+    It covers the approved changes that have yet to take effect, or else the latest change.
+    """
+    today = date.today()
+    last = max(approved_days(book), default=today)
+    first = next_approved_day(book, today) or last
+    return first - DAY, max(last, usual_day(book, drafts))
+
+
 def _edition(book: Book, as_of: date | None, drafts: bool) -> Edition:
+    """Return the book as it stands on `as_of`, or else on the usual day."""
     return Edition(book.rates(drafts=drafts), as_of or usual_day(book, drafts))
 
 
 def _with_sheets(edition: Edition) -> Edition:
+    """Return the edition, or raise if it has no sheet in force."""
     if edition.sheets:
         return edition
     starts = [series[0].effective for series in edition.rates.series.values()]
@@ -167,6 +217,7 @@ def _with_sheets(edition: Edition) -> Edition:
 
 
 def _require(code: str, book: Book, edition: Edition) -> None:
+    """Raise unless the edition has a sheet of this code on some date."""
     if code not in edition.by_code:
         hint = suggest(code, edition.by_code)
         if isinstance(book.draft(code), Revision):
@@ -175,6 +226,7 @@ def _require(code: str, book: Book, edition: Edition) -> None:
 
 
 def _in_force(code: str, edition: Edition) -> Revision:
+    """Return a sheet's revision on the edition's date, or raise with the reason it has none."""
     sheet = edition.standing(code)
     if sheet and (sheet.is_draft or not sheet.withdrawn):
         return sheet
@@ -190,6 +242,7 @@ def _in_force(code: str, edition: Edition) -> Revision:
 
 
 def _in_docket(draft: AnyRevision, docket: str) -> AnyRevision:
+    """Return the draft with a pending order in this docket at the top of its order history."""
     if not (docket and isinstance(draft, Revision)):
         return draft
     orders = draft.sheet.authority[1:] if awaits_its_order(draft) else draft.sheet.authority
@@ -198,6 +251,7 @@ def _in_docket(draft: AnyRevision, docket: str) -> AnyRevision:
 
 
 def _sound_drafts(book: Book, codes: Sequence[str]) -> list[AnyRevision]:
+    """Return these drafts, numbered for filing. Raise if one is missing or has an error."""
     if not codes:
         raise TariffdeskError("A filing needs at least one draft. Start one in Tariffs.")
     drafts = []

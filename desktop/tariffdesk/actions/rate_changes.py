@@ -1,49 +1,88 @@
-"""Changes many prices at once, into drafts; and compares and searches revisions."""
+"""Changing many prices at once, and comparing and searching revisions."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from textwrap import shorten
 
 from tariffdesk.actions.drafting import begin, stored_draft
+from tariffdesk.formats.parse_input import typed_number
 from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted, dollars, short_date
+from tariffdesk.tariff.labels import BookLabels, rules_for
 from tariffdesk.tariff.outline import Pair, Statement, outline, side_by_side
-from tariffdesk.tariff.prices import Price, prices_of, with_prices
+from tariffdesk.tariff.prices import Price, Raise, prices_of, with_prices
 from tariffdesk.tariff.progress import Progress, unwatched
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.vocabulary import Term, vocabulary
 
 MOST_PRICES_LOGGED = 8
+# Every revision changes these, so they are not worth listing.
+_BOOKKEEPING = (("effective",), ("sheet", "revision"), ("sheet", "replaces"))
+_MONEY_MARK = re.compile(r"[$¢]|c(ents?)?\b")
 
 
 @dataclass(frozen=True, slots=True)
 class NewPrice:
+    """A new value for one price of the sheet `code`."""
+
     code: str
     price: Price
     value: Decimal
 
 
 def price_list(book: Book) -> dict[str, list[Price]]:
-    """The prices that a change would start from, by code."""
+    """Return the prices that a rate change would start from, by sheet code."""
     sheets = (sheet for sheet in book.latest() if not sheet.withdrawn)
     priced = {sheet.code: prices_of(sheet, _terms(sheet, book)) for sheet in sheets}
     return {code: prices for code, prices in priced.items() if prices}
 
 
+def read_raise(text: str, places: int | None = None, rounding: str = "nearest") -> Raise:
+    """Read a typed raise, such as "4.5%", "$1.50" or "0.25¢".
+
+    A bare number is refused, because it could be any of the three.
+    """
+    text = text.strip().lower()
+    in_percent = "%" in text or "percent" in text
+    if not in_percent and not _MONEY_MARK.search(text):
+        raise TariffdeskError(f"Say what {text} is: write {text}%, ${text} or {text}¢.")
+    amount = typed_number(text, "%" if in_percent else "$")
+    by = "percent" if in_percent else "dollars"
+    return Raise.model_validate(
+        {"amount": amount, "by": by, "places": places, "rounding": rounding}
+    )
+
+
+def raised_prices(rule: Raise, prices: Iterable[tuple[str, Price]]) -> list[NewPrice]:
+    """Apply a raise to prices, each given with its sheet's code. Return only those that change."""
+    raised = (NewPrice(code, price, rule.of(price.value)) for code, price in prices)
+    return [new for new in raised if new.value != new.price.value]
+
+
+def mixes_units(rule: Raise, changes: Iterable[NewPrice]) -> bool:
+    """Return whether one dollar amount is added to prices in different units: a likely mistake."""
+    return rule.by == "dollars" and len({change.price.unit for change in changes}) > 1
+
+
 def change_prices(
     library: Library, book: str, changes: Iterable[NewPrice], effective: date
 ) -> list[str]:
-    """Into each sheet's draft, started for `effective` if it has none. Returns their codes."""
+    """Put new prices into each sheet's draft, and return the sheets' codes.
+
+    A sheet with no draft gets one for `effective`. A draft that exists keeps its own date.
+    """
     by_code = defaultdict[str, list[NewPrice]](list)
     for change in changes:
         by_code[change.code].append(change)
-    with library.shelf(book, writing=True) as shelf:
-        whole = shelf.book()
+    with library.shelf(book, writing=True) as store:
+        whole = store.book()
         for code, own in by_code.items():
             latest = whole.series(code)[-1]
             if not whole.draft(code) and effective < latest.effective:
@@ -51,7 +90,7 @@ def change_prices(
                     f"These prices of {code} start on {short_date(latest.effective)}, so they "
                     f"cannot be changed from {short_date(effective)}. Enter a later date."
                 )
-            draft = stored_draft(shelf, code) or begin(shelf, whole, code, effective)
+            draft = stored_draft(store, code) or begin(store, whole, code, effective)
             sheet = draft.revision
             now = prices_of(sheet, _terms(sheet, whole)) if isinstance(sheet, Revision) else []
             if not isinstance(sheet, Revision) or any(c.price not in now for c in own):
@@ -59,13 +98,13 @@ def change_prices(
                     f"{code} has changed since its prices were listed. Start again."
                 )
             changed = with_prices(sheet, ((change.price.at, change.value) for change in own))
-            shelf.replace_draft(changed, draft.samples)
-            shelf.log(code, f"Rate change: {_price_words(own)}")
+            store.replace_draft(changed, draft.samples)
+            store.log(code, f"Rate change: {_price_words(own)}")
     return list(by_code)
 
 
 def changed_prices(before: AnyRevision, after: AnyRevision, book: Book) -> str:
-    """For the change log; empty if no price differs."""
+    """Describe the prices that differ between two revisions, for the change log, or return ""."""
     if not (isinstance(before, Revision) and isinstance(after, Revision)):
         return ""
     terms = _terms(after, book)
@@ -80,47 +119,94 @@ def changed_prices(before: AnyRevision, after: AnyRevision, book: Book) -> str:
 
 
 def _price_words(changes: Sequence[NewPrice]) -> str:
-    told = [
+    """List the first few price changes in one line, and count the rest."""
+    parts = [
         f"{change.price.label} from {dollars(change.price.value)} to {dollars(change.value)}"
         for change in changes[:MOST_PRICES_LOGGED]
     ]
-    more = len(changes) - len(told)
-    return "; ".join(told + [f"and {counted(more, 'more price')}"] * bool(more))
+    if more := len(changes) - len(parts):
+        parts.append(f"and {counted(more, 'more price')}")
+    return "; ".join(parts)
 
 
 def compare(before: AnyRevision, after: AnyRevision, book: Book) -> list[Pair]:
-    return side_by_side(statements(before, book), statements(after, book))
+    """Pair up the statements of two revisions, in the labels that users know.
+
+    The short names decide what differs, since two things may share a label.
+    """
+    labels, pairs = BookLabels(book), []
+    old, new = ({s.at: s for s in labels.outline(side)} for side in (before, after))
+    by_name = (_in_comparing_order(outline(r, _terms(r, book)), r) for r in (before, after))
+    for pair in side_by_side(*by_name):
+        labeled = Pair(
+            old.get(pair.before.at) if pair.before else None,
+            new.get(pair.after.at) if pair.after else None,
+        )
+        if not (labeled.before or labeled.after):
+            continue
+        if not pair.differs:
+            either = labeled.after or labeled.before
+            pairs.append(Pair(either, either))
+        else:
+            pairs.append(labeled if labeled.differs else pair)
+    return pairs
 
 
 def statements(revision: AnyRevision, book: Book) -> list[Statement]:
-    """The sheet's numbers and orders come last, and a new order shifts none of the others."""
+    """List all that a revision states, with the sheet's numbers and orders last."""
+    return _in_comparing_order(BookLabels(book).outline(revision), revision)
+
+
+def _in_comparing_order(stated: list[Statement], revision: AnyRevision) -> list[Statement]:
+    """Put the sheet's numbers and orders last, keyed so that a new order shifts no others."""
     count = len(revision.sheet.authority) if isinstance(revision, Revision) else 0
-    told = [
+    keyed = [
         replace(s, key=("order", count - int(s.at[2]), *s.at[3:]))
         if s.at[:2] == ("sheet", "authority")
         else s
-        for s in outline(revision, _terms(revision, book))
+        for s in stated
     ]
-    return sorted(told, key=lambda statement: statement.at[0] == "sheet")
+    return sorted(keyed, key=lambda statement: statement.at[0] == "sheet")
+
+
+def describe_changes(draft: AnyRevision, book: Book) -> list[str]:
+    """Say what a draft changes, a line for each difference, for whoever is to approve it."""
+    if isinstance(draft, Revision) and draft.withdrawn:
+        return ["It is withdrawn."]
+    if (before := book.predecessor(draft)) is None:
+        prices = (s for s in statements(draft, book) if s.price is not None)
+        return ["It is new.", *(f"{price.place}: {price.words}" for price in prices)]
+    lines = []
+    for pair in compare(before, draft, book):
+        old, new = pair.before, pair.after
+        if pair.differs and not any(side and side.at in _BOOKKEEPING for side in (old, new)):
+            share = f" ({pair.percent_change:+.2f}%)" if pair.percent_change is not None else ""
+            was = f"was {_shortened(old)}" if old else "was not stated"
+            lines.append(f"{pair.place}: {_shortened(new) if new else 'removed'}, {was}{share}")
+    return lines or ["Only its date differs from the previous revision."]
+
+
+def _shortened(statement: Statement) -> str:
+    """Return as much of a statement's value as fits on a line."""
+    return shorten(statement.words, 70, placeholder="…")
 
 
 def search(
     book: Book, words: str, progress: Progress = unwatched
 ) -> Iterator[tuple[AnyRevision, Statement]]:
-    """The statements, in the rules and the latest revisions, that have all the words."""
+    """Yield the statements that have all the words, from the rules and the latest revisions."""
     wanted = words.replace(",", "").casefold().split()
     revisions: list[AnyRevision] = [book.rules[-1], *book.latest()]
-    factors = {f.name: Term(f.name, f.label, "factor") for r in book.revisions for f in r.factors}
+    labels = BookLabels(book)
     for done, revision in enumerate(revisions if wanted else ()):
         progress(done, len(revisions))
-        for statement in outline(revision, factors | _terms(revision, book)):
+        for statement in labels.outline(revision):
             text = f"{statement.place} {statement.words}".replace(",", "").casefold()
             if all(word in text for word in wanted):
                 yield revision, statement
 
 
 def _terms(revision: AnyRevision, book: Book) -> dict[str, Term]:
-    if not isinstance(revision, Revision):
-        return vocabulary(revision, ())
-    earlier = [rules for rules in book.rules if rules.effective <= revision.effective]
-    return vocabulary((earlier or book.rules)[-1], (), revision)
+    """Return the names that a revision and its rules define, without those of other sheets."""
+    sheet = revision if isinstance(revision, Revision) else None
+    return vocabulary(rules_for(revision, book), (), sheet)

@@ -1,4 +1,4 @@
-"""Starts something new: a book, or a sheet from a template or a copy."""
+"""Starting a new book, or a new sheet from a template or a copy."""
 
 from datetime import date
 
@@ -26,7 +26,7 @@ def new_book(
     effective: date,
     dates: DatesMean | None = None,
 ) -> None:
-    """Starts a book whose rules are a draft, with the usual holidays.
+    """Start a book whose rules are a draft, with the usual holidays.
 
     `dates` says what the two dates on its bills mean, if that is known.
     """
@@ -40,10 +40,10 @@ def new_book(
 
 
 def templates() -> list[Revision]:
-    """Sheets to start from, named by their titles. Their prices are left to be entered."""
-    unsettled = {"code": "TEMPLATE", "effective": date.today()}
+    """Return the sheets that a new one can start from. Their prices are left to be entered."""
+    placeholders = {"code": "TEMPLATE", "effective": date.today()}
     tables = read_toml(_TEMPLATES / "sheets.toml")["template"]
-    return [validated(Revision, unsettled | table) for table in tables]
+    return [validated(Revision, placeholders | table) for table in tables]
 
 
 def new_sheet(
@@ -55,10 +55,10 @@ def new_sheet(
     effective: date,
     samples: tuple[Sample, ...] = (),
 ) -> Draft:
-    """A first draft that starts as `model`: a template, or a revision given with its samples."""
+    """Start a new sheet's first draft from `model`, which is a template or another revision."""
     code = checked_code(code)
-    with library.shelf(book, writing=True) as shelf:
-        others = shelf.book().revisions
+    with library.shelf(book, writing=True) as store:
+        others = store.book().revisions
         # Codes name files in an exported book, and Windows does not tell "gs" from "GS".
         if any(other.code.casefold() == code.casefold() for other in others):
             raise TariffdeskError(f'The book has a "{code}" already. Choose another code.')
@@ -68,22 +68,32 @@ def new_sheet(
             status="draft", approval=0, withdrawn=False, sheet=Sheet(), notes=()
         )
         draft = Draft(revision, tuple(_renamed(sample, model.code, code) for sample in samples))
-        shelf.add(draft.revision, draft.samples)
-        shelf.log(code, f'Started a new {revision.kind} from "{model.title}"')
+        store.add(draft.revision, draft.samples)
+        store.log(code, f'Started a new {revision.kind} from "{model.title}"')
         return draft
 
 
+def copy_sheet(
+    library: Library, book: str, original: Revision, code: str, title: str, effective: date
+) -> Draft:
+    """Start a new sheet as a copy of one of the book's revisions, with its sample bills."""
+    samples = library.samples(book, original)
+    return new_sheet(library, book, original, code, title, effective, samples)
+
+
 def _renamed(sample: Sample, old: str, new: str) -> Sample:
-    def swapped(code: str | None) -> str | None:
+    """Return a sample for a copied sheet: it names the new code, and is tied to no approval."""
+
+    def with_new_code(code: str | None) -> str | None:
         return new if code == old else code
 
     periods = tuple(
         period.but(
-            schedule=swapped(period.schedule),
-            riders=period.riders and tuple(map(swapped, period.riders)),
+            schedule=with_new_code(period.schedule),
+            riders=period.riders and tuple(map(with_new_code, period.riders)),
         )
         for period in sample.periods
     )
-    riders = tuple(map(swapped, sample.riders))
-    named = {"schedule": swapped(sample.schedule), "riders": riders, "periods": periods}
+    riders = tuple(map(with_new_code, sample.riders))
+    named = {"schedule": with_new_code(sample.schedule), "riders": riders, "periods": periods}
     return sample.but(**named, known=0, in_place={}, excuse="")

@@ -1,4 +1,4 @@
-"""Writes a schedule as a record of the OpenEI Utility Rate Database."""
+"""Writing a schedule as a record of the OpenEI Utility Rate Database (URDB)."""
 
 from datetime import date
 from pathlib import Path
@@ -12,16 +12,17 @@ from tariffdesk.tariff.revision import Revision
 
 
 def schedule_in(book: Book, code: str, day: date, *, drafts: bool = False) -> Revision:
-    """The revision in force on the day; with `drafts`, its draft if it has one."""
+    """Return a schedule's revision in force on the day; with `drafts`, its draft if it has one."""
     rates = book.rates(drafts=drafts)
     rates.require(code, "schedule")
     draft = book.draft(code) if drafts else None
     if revision := draft if isinstance(draft, Revision) else rates.on(code, day):
         return revision
-    raise TariffdeskError(f"{code} is not in force on {short_date(day)}. Give another date.")
+    raise TariffdeskError(f"{code} is not in force on {short_date(day)}. Choose another date.")
 
 
 def as_record(book: Book, revision: Revision, rate_code: str | None = None) -> Exported:
+    """Convert a schedule to a URDB record, with a list of what the record cannot express."""
     if rate_code and rate_code not in revision.rate_codes:
         hint = suggest(rate_code, revision.rate_codes)
         raise TariffdeskError(f'"{rate_code}" is not a rate code of {revision.code}. {hint}')
@@ -30,4 +31,5 @@ def as_record(book: Book, revision: Revision, rate_code: str | None = None) -> E
 
 
 def write_record(exported: Exported, path: Path) -> None:
+    """Write a record to a file, whose name must end in .json."""
     write_bytes(ending_in(path, ".json"), exported.json.encode())

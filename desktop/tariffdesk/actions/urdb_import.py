@@ -1,7 +1,7 @@
-"""Brings records of the OpenEI Utility Rate Database in as drafts."""
+"""Importing records of the OpenEI Utility Rate Database (URDB) as drafts."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -30,7 +30,11 @@ LONGEST_BOOK_CODE = 30
 
 @dataclass
 class ImportedRates:
-    """`schedules` and `riders` are all that the book now has of the records; `added` is new."""
+    """What an import did.
+
+    `schedules` and `riders` are the codes that the book now has for the records, and `added` is
+    those that are new. `refused` has the labels of the records that could not be imported.
+    """
 
     book: str
     schedules: list[str] = field(default_factory=list)
@@ -39,19 +43,28 @@ class ImportedRates:
     refused: list[str] = field(default_factory=list)
     # By the record that they are about; under "", those about the file or the book.
     remarks: dict[str, list[str]] = field(default_factory=dict)
+    # The keys of `remarks` whose records were refused.
+    refused_titles: set[str] = field(default_factory=set)
 
     def warn(self, *texts: str, about: str = "") -> None:
+        """Add warnings about the record with that title, or else about the file or book."""
         if texts:
             self.remarks.setdefault(about, []).extend(texts)
 
     @property
     def warnings(self) -> list[str]:
+        """Every warning. If there are several records, each starts with its record's title."""
         several = len(self.schedules) + len(self.refused) > 1
         return [
             f"{about}: {text}" if about and several else text
             for about, texts in self.remarks.items()
             for text in texts
         ]
+
+    @property
+    def titles_by_urgency(self) -> list[str]:
+        """The keys of `remarks`: the file and book, then refused records, then those imported."""
+        return sorted(self.remarks, key=lambda t: (bool(t), t not in self.refused_titles))
 
 
 def find_rates(
@@ -62,15 +75,19 @@ def find_rates(
     current: bool = False,
     progress: Progress = unwatched,
 ) -> Catalogue:
-    """The file's records that have one of `labels`, every word of `search`, and no past end."""
+    """List a URDB file's records, or only those that match.
+
+    A record matches if it has one of `labels`, has every word of `search`, and, with `current`, has
+    not ended.
+    """
     today, codes = date.today(), {label.casefold() for label in labels}
 
-    def wanted(heading: Heading) -> bool:
+    def is_wanted(heading: Heading) -> bool:
         named = not codes or heading.code.casefold() in codes
         return named and heading.matches(search) and not (current and heading.has_ended(today))
 
     with naming(path):
-        found = read_catalogue(path, wanted, progress)
+        found = read_catalogue(path, is_wanted, progress)
         if not found.entries:
             raise TariffdeskError("None of its records is the one asked for. Widen the choice.")
     absent = codes - {entry.heading.code.casefold() for entry in found.entries}
@@ -79,14 +96,37 @@ def find_rates(
 
 
 def book_code_for(utility: str) -> str:
+    """Make a book code from a utility's name: lowercase words joined by hyphens."""
     words = re.findall(r"[a-z0-9]+", utility.lower())
     return shorten(" ".join(words), LONGEST_BOOK_CODE, placeholder="").replace(" ", "-") or "urdb"
+
+
+def book_for_utility(
+    utility: str, utilities: Mapping[str, str], preferred: str | None = None
+) -> str | None:
+    """Return the code of a book for this utility, or None. `utilities` has each book's, by code.
+
+    Names match whatever their case and punctuation, and "Company" matches "Co".
+    """
+
+    def comparable_name(name: str) -> str:
+        return book_code_for(f"{name.lower()} ".replace(" company ", " co "))
+
+    codes = [
+        code
+        for code, name in utilities.items()
+        if comparable_name(name) == comparable_name(utility)
+    ]
+    return preferred if preferred in codes else next(iter(codes), None)
 
 
 def preview(
     entry: Entry, rules: Sequence[Rules], effective: date | None
 ) -> tuple[Converted, bytes]:
-    """The record as it would arrive in a book with these rules, or in a new one, and its sheet."""
+    """Convert a record without saving it, and return it with the PDF of its sheet.
+
+    `rules` are those of the book that it would go into, and are empty for a new book.
+    """
     from tariffdesk.documents.sheets import sheet_pdf
 
     start = entry.heading.start or date.today()
@@ -100,6 +140,7 @@ def preview(
 
 
 def _converted(entry: Entry, rules: Rules, effective: date | None) -> Converted:
+    """Convert a record, using only the account attributes that these rules have or can gain."""
     kinds = {fact.name: fact.kind for fact in (*(FACTS if rules.is_draft else ()), *rules.facts)}
     usable = frozenset(fact.name for fact in FACTS if kinds.get(fact.name) == fact.kind)
     return convert(entry.fields, effective, usable)
@@ -114,9 +155,10 @@ def import_rates(
     effective: date | None = None,
     progress: Progress = unwatched,
 ) -> ImportedRates:
-    """Adds only what the book lacks. The book is made if it is new, and named for the utility.
+    """Import records as drafts, skipping those that the book already has.
 
-    A record that is refused stops no others, but it is an error if all are.
+    A new book is created if need be, named for the utility. A refused record stops no others, but
+    it is an error if all are refused.
     """
     first = _first_with_prices(found, effective)
     done = ImportedRates(book or book_code_for(first.heading.utility))
@@ -130,8 +172,8 @@ def import_rates(
                 "change it in the book's rules."
             )
     try:
-        with library.shelf(done.book, writing=True) as shelf:
-            _add_all(shelf, found, done, timezone, effective, progress)
+        with library.shelf(done.book, writing=True) as store:
+            _add_all(store, found, done, timezone, effective, progress)
     except Exception:
         if is_new:
             discard_draft(library, done.book, Rules.code)
@@ -140,33 +182,36 @@ def import_rates(
 
 
 def _first_with_prices(found: Catalogue, effective: date | None) -> Converted:
+    """Return the first record that can be converted, or raise if none can."""
     refusals = []
     for entry in found.entries:
         try:
             return convert(entry.fields, effective)
         except TariffdeskError as error:
             refusals.append(f"{_title(entry.heading)} is refused. {error}")
-    every = f"None of its {len(refusals):,} records can be imported. " * (len(refusals) > 1)
+    every = f"None of its {len(refusals):,} records can be imported. " if len(refusals) > 1 else ""
     raise TariffdeskError(f"{found.file}: {every}{' '.join(refusals[:1])}")
 
 
 def _title(heading: Heading) -> str:
+    """Name a record as its warnings do: its name, then its label."""
     return f"{heading.name} ({heading.code})"
 
 
 def _add_all(
-    shelf: Shelf,
+    store: Shelf,
     found: Catalogue,
     done: ImportedRates,
     timezone: str | None,
     effective: date | None,
     progress: Progress,
 ) -> None:
-    series = [rules for rules in shelf.series(Rules.code) if isinstance(rules, Rules)]
+    """Add each record's sheets to the book, and note the outcome in `done`."""
+    series = [rules for rules in store.series(Rules.code) if isinstance(rules, Rules)]
     rules = was = _rules_for_records(series)
     # Codes name files in an exported book, and Windows does not tell "gs" from "GS".
-    taken = {code.casefold(): code for code in shelf.codes()}
-    strangers = set[str]()
+    taken = {code.casefold(): code for code in store.codes()}
+    utilities = set[str]()
     for count, entry in enumerate(found.entries):
         progress(count, len(found.entries))
         title = _title(entry.heading)
@@ -174,35 +219,36 @@ def _add_all(
             converted = _converted(entry, rules, effective)
         except TariffdeskError as error:
             done.refused.append(entry.heading.code)
+            done.refused_titles.add(title)
             done.warn(f"It is refused. {error}", about=title)
             continue
         if entry.heading.code.casefold() in taken:
-            told = [_kept(shelf, taken[entry.heading.code.casefold()], converted.schedule)]
+            warnings = [_kept(store, taken[entry.heading.code.casefold()], converted.schedule)]
         else:
-            told = [*converted.warnings]
-            strangers.add(entry.heading.utility or rules.utility)
+            warnings = [*converted.warnings]
+            utilities.add(entry.heading.utility or rules.utility)
             for sheet in (s for s in converted.sheets if s.code.casefold() not in taken):
                 taken[sheet.code.casefold()] = sheet.code
-                shelf.add(sheet.but(position=len(taken) * POSITION_STEP))
-                shelf.log(sheet.code, f"Imported from the URDB file {found.file}")
+                store.add(sheet.but(position=len(taken) * POSITION_STEP))
+                store.log(sheet.code, f"Imported from the URDB file {found.file}")
                 done.added.append(sheet.code)
             rules = _with_needs(rules, converted.schedule) if rules.is_draft else rules
         for sheet in (s for s in converted.sheets if s.code.casefold() in taken):
             codes = done.riders if sheet.kind == "rider" else done.schedules
             codes.append(taken[sheet.code.casefold()])
-        done.warn(*told, about=title)
+        done.warn(*warnings, about=title)
     progress(len(found.entries), len(found.entries))
     if rules != was:
-        shelf.replace_draft(rules, shelf.samples(RevisionKey(Rules.code)))
-        shelf.log(Rules.code, "Added the periods and account attributes of imported records")
+        store.replace_draft(rules, store.samples(RevisionKey(Rules.code)))
+        store.log(Rules.code, "Added the periods and account attributes of imported records")
     done.schedules, done.riders = [*dict.fromkeys(done.schedules)], [*dict.fromkeys(done.riders)]
-    done.warn(*_misfits(rules, strangers - {rules.utility}, timezone))
+    done.warn(*_misfits(rules, utilities - {rules.utility}, timezone))
 
 
 def _rules_for_records(series: Sequence[Rules]) -> Rules:
-    """The latest, with only the facts that a record of any date can rely on.
+    """Return the latest rules, with only the attributes that a record of any date can rely on.
 
-    They are a draft, which an import may add to, only if no rules were ever approved.
+    The result is a draft, which an import may add to, only if no rules were ever approved.
     """
     if len(series) == 1:
         return series[0]
@@ -210,8 +256,9 @@ def _rules_for_records(series: Sequence[Rules]) -> Rules:
     return series[-1].but(facts=facts, status="approved")
 
 
-def _kept(shelf: Shelf, code: str, given: Revision) -> str:
-    stored = shelf.revision(RevisionKey(code))
+def _kept(store: Shelf, code: str, given: Revision) -> str:
+    """Return the warning for a record that is skipped because the book already has its code."""
+    stored = store.revision(RevisionKey(code))
     if isinstance(stored, Revision):
         if to_body(stored) == to_body(given.but(position=stored.position)):
             return "It is in the book already."
@@ -220,13 +267,15 @@ def _kept(shelf: Shelf, code: str, given: Revision) -> str:
 
 
 def _with_needs(rules: Rules, schedule: Revision) -> Rules:
+    """Return the rules with the time-of-use periods and account attributes a schedule needs."""
     periods = {p: period_words(p) for calendar in schedule.calendars for p in calendar.periods}
-    lacking = {name for _, name in names_used(schedule)} - {fact.name for fact in rules.facts}
-    facts = (*rules.facts, *(fact for fact in FACTS if fact.name in lacking))
+    undeclared = {name for _, name in names_used(schedule)} - {fact.name for fact in rules.facts}
+    facts = (*rules.facts, *(fact for fact in FACTS if fact.name in undeclared))
     return rules.but(periods=rules.periods | (periods | rules.periods), facts=facts)
 
 
 def _misfits(rules: Rules, strangers: set[str], timezone: str | None) -> Iterator[str]:
+    """Yield a warning if the records are of other utilities, or the time zone is not the book's."""
     if strangers:
         whose = min(strangers) if len(strangers) == 1 else f"{len(strangers):,} other utilities"
         yield f"The book's sheets are headed {rules.utility}, but these rates are of {whose}."
@@ -235,6 +284,7 @@ def _misfits(rules: Rules, strangers: set[str], timezone: str | None) -> Iterato
 
 
 def summary(done: ImportedRates) -> str:
+    """Say in one line how many drafts were imported and how many records were refused."""
     added = counted(len(done.added), "draft") if done.added else "nothing new"
     refused = f" Refused {counted(len(done.refused), 'record')}." if done.refused else ""
     return f"Imported {added} into {done.book}.{refused}"

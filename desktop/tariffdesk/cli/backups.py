@@ -13,7 +13,7 @@ from tariffdesk.cli import common
 @click.option("-o", "path", type=common.PATH, metavar="FILE", help="Otherwise beside the library.")
 @common.json_option
 def backup(path: Path | None, as_json: bool) -> None:
-    """Back the library up."""
+    """Back up the library."""
     path = backups.back_up(common.library(), path)
     if as_json:
         common.print_json({"backup": str(path)})
@@ -25,7 +25,7 @@ def backup(path: Path | None, as_json: bool) -> None:
 @click.argument("backup", type=common.PATH)
 @common.json_option
 def restore(backup: Path, as_json: bool) -> None:
-    """Put a backup in the library's place, keeping a copy of what is there."""
+    """Replace the library with a backup, keeping a copy of what is there."""
     library = library_path(common.named_library())
     kept = backups.restore(backup, library)
     if as_json:

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import click
 
+from tariffdesk.actions.browsing import list_books, open_book
+from tariffdesk.actions.checking import check_book
 from tariffdesk.actions.libraries import new_library
-from tariffdesk.checks.report import Checked, check_book
+from tariffdesk.checks.report import Checked
 from tariffdesk.cli import common
 from tariffdesk.cli.common import Json
 from tariffdesk.tariff.book import Book
@@ -19,7 +21,7 @@ from tariffdesk.tariff.formatting import counted, short_date
 @common.json_option
 def init(file: Path, empty: bool, as_json: bool) -> None:
     """Make a new library with the bundled books."""
-    books = new_library(file, empty=empty).book_codes()
+    books = list(list_books(new_library(file, empty=empty)))
     if as_json:
         common.print_json({"file": str(file), "books": books})
     else:
@@ -33,9 +35,9 @@ def list_(book: str | None, as_json: bool) -> None:
     """List the books, or a book's schedules and riders."""
     library = common.library()
     if book:
-        rows = _contents(library.book(book))
+        rows = _sheet_rows(open_book(library, book))
     else:
-        rows = [{"code": c, "utility": library.book(c).utility} for c in library.book_codes()]
+        rows = [{"code": code, "utility": utility} for code, utility in list_books(library).items()]
     if as_json:
         common.print_json(rows)
     elif rows:
@@ -45,7 +47,8 @@ def list_(book: str | None, as_json: bool) -> None:
         click.echo("There is nothing here yet. Start in the window, or import a book.")
 
 
-def _contents(book: Book) -> list[Json]:
+def _sheet_rows(book: Book) -> list[Json]:
+    """Return a row for the latest revision of each of a book's sheets."""
     return [
         {
             "code": revision.code,
@@ -65,8 +68,8 @@ def _contents(book: Book) -> list[Json]:
 def check(book: str | None, drafts: bool, as_json: bool) -> None:
     """Check each book's structure and sample bills."""
     library = common.library()
-    codes = [book] if book else library.book_codes()
-    reports = [_report(code, check_book(library.sampled(code), drafts=drafts)) for code in codes]
+    codes = [book] if book else list_books(library)
+    reports = [_report_json(code, check_book(library, code, drafts=drafts)) for code in codes]
     if as_json:
         common.print_json(reports)
     else:
@@ -75,8 +78,10 @@ def check(book: str | None, drafts: bool, as_json: bool) -> None:
         raise click.exceptions.Exit(1)
 
 
-def _report(book: str, checked: tuple[Checked, ...]) -> Json:
-    def place(result: Checked) -> Json:
+def _report_json(book: str, checked: tuple[Checked, ...]) -> Json:
+    """Sum up the check of one book, with each problem and failing sample."""
+
+    def revision_json(result: Checked) -> Json:
         revision = result.revision
         effective = revision.effective.isoformat()
         return {"code": revision.code, "effective": effective, "status": revision.status}
@@ -87,12 +92,13 @@ def _report(book: str, checked: tuple[Checked, ...]) -> Json:
         "revisions": len(checked),
         "samples": sum(len(result.trials) for result in checked),
         "problems": [
-            place(result) | {"severity": problem.severity, "text": problem.words(result.revision)}
+            revision_json(result)
+            | {"severity": problem.severity, "text": problem.words(result.revision)}
             for result in checked
             for problem in result.problems
         ],
         "failures": [
-            place(result) | {"sample": trial.sample.name, "faults": list(trial.faults)}
+            revision_json(result) | {"sample": trial.sample.name, "faults": list(trial.faults)}
             for result in checked
             for trial in result.failures
         ],
@@ -100,7 +106,9 @@ def _report(book: str, checked: tuple[Checked, ...]) -> Json:
 
 
 def _report_text(report: Json) -> str:
-    def place(row: Json) -> str:
+    """Format the check of one book for people: a verdict, then a line for each finding."""
+
+    def revision_label(row: Json) -> str:
         when = "draft" if row["status"] == "draft" else short_date(common.day(row["effective"]))
         return f"  {row['code']} ({when})"
 
@@ -108,7 +116,10 @@ def _report_text(report: Json) -> str:
     return "\n".join(
         [
             f"{report['book']}: {'passed' if report['passed'] else 'FAILED'} ({tally})",
-            *(f"{place(p)}, {p['severity']}: {p['text']}" for p in report["problems"]),
-            *(f"{place(f)}, {f['sample']}: {' '.join(f['faults'])}" for f in report["failures"]),
+            *(f"{revision_label(p)}, {p['severity']}: {p['text']}" for p in report["problems"]),
+            *(
+                f"{revision_label(f)}, {f['sample']}: {' '.join(f['faults'])}"
+                for f in report["failures"]
+            ),
         ]
     )

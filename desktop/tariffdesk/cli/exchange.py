@@ -7,6 +7,7 @@ from typing import NamedTuple
 import click
 
 from tariffdesk.actions import urdb_export, urdb_import
+from tariffdesk.actions.browsing import open_book
 from tariffdesk.actions.exchanging import export_book, import_book
 from tariffdesk.cli import common
 from tariffdesk.formats.urdb.catalog import Catalogue
@@ -15,8 +16,8 @@ from tariffdesk.tariff.formatting import counted, listed
 MOST_CODES_SHOWN = 10
 
 
-class _Told(NamedTuple):
-    """What was done with a file: for programs, and for people."""
+class _Outcome(NamedTuple):
+    """What was done with one file, as JSON for programs and as lines for people."""
 
     data: common.Json
     lines: list[str]
@@ -51,48 +52,53 @@ def import_(
     if (labels or match or current or only_list) and any(Path(file).is_dir() for file in files):
         raise click.UsageError("--record, --match, --current and --list are for URDB files only.")
 
-    def work(path: Path) -> _Told:
+    def import_one(path: Path) -> _Outcome:
         if path.is_dir():
-            return _folder(path, book, dated=bool(timezone or effective))
+            return _import_folder(path, book, dated=bool(timezone or effective))
         found = urdb_import.find_rates(path, labels=labels, search=match, current=current)
         if only_list:
-            return _listing(found)
+            return _list_records(found)
         library = common.library()
-        return _rates(
+        return _urdb_outcome(
             urdb_import.import_rates(library, found, book, timezone=timezone, effective=effective)
         )
 
     common.for_each_file(
         files,
         as_json,
-        work,
-        lambda told: told.data,
-        _text,
+        import_one,
+        lambda outcome: outcome.data,
+        _outcome_text,
         lambda error: {"schedules": [], "warnings": []},
     )
 
 
-def _text(told: _Told) -> str:
-    warnings = (f"Warning: {warning}" for warning in told.data["warnings"])
-    return "\n".join(f"  {line}" for line in (*told.lines, *warnings))
+def _outcome_text(outcome: _Outcome) -> str:
+    """Format one file's outcome and warnings, indented under its name."""
+    warnings = (f"Warning: {warning}" for warning in outcome.data["warnings"])
+    return "\n".join(f"  {line}" for line in (*outcome.lines, *warnings))
 
 
-def _folder(path: Path, book: str | None, dated: bool) -> _Told:
+def _import_folder(path: Path, book: str | None, dated: bool) -> _Outcome:
+    """Import a book folder. `dated` says that a time zone or date was passed, to no effect."""
     done = import_book(common.library(), path, book)
-    unused = ["A book folder keeps its own time zone and dates."] * dated
+    unused = ["A book folder keeps its own time zone and dates."] if dated else []
     data = {"book": done.book, "schedules": done.codes, "warnings": [*done.warnings, *unused]}
-    return _Told(data, [f"Imported into {done.book}: {listed(done.codes) or 'nothing new'}."])
+    return _Outcome(data, [f"Imported into {done.book}: {listed(done.codes) or 'nothing new'}."])
 
 
-def _rates(done: urdb_import.ImportedRates) -> _Told:
-    more = len(done.added) - MOST_CODES_SHOWN
-    codes = [*done.added[:MOST_CODES_SHOWN], *[f"and {more:,} more"] * (more > 0)]
+def _urdb_outcome(done: urdb_import.ImportedRates) -> _Outcome:
+    """Report an import of URDB records, listing the first few drafts that it added."""
+    codes = done.added[:MOST_CODES_SHOWN]
+    if more := len(done.added) - len(codes):
+        codes.append(f"and {more:,} more")
     keys = ("book", "schedules", "riders", "added", "refused", "warnings")
     data = {key: getattr(done, key) for key in keys}
-    return _Told(data, [urdb_import.summary(done), *(f"  {code}" for code in codes)])
+    return _Outcome(data, [urdb_import.summary(done), *(f"  {code}" for code in codes)])
 
 
-def _listing(found: Catalogue) -> _Told:
+def _list_records(found: Catalogue) -> _Outcome:
+    """Report a URDB file's records as a table, for --list."""
     keys = ("label", "utility", "name", "sector", "start", "end")
     rows = [
         (h.code, h.utility, h.name, h.sector, str(h.start or ""), str(h.end or ""))
@@ -101,7 +107,7 @@ def _listing(found: Catalogue) -> _Told:
     records = [{key: cell or None for key, cell in zip(keys, row, strict=True)} for row in rows]
     table = common.table([[key.capitalize() for key in keys], *rows], "<" * len(keys))
     data = {"schedules": [], "records": records, "warnings": found.faults}
-    return _Told(data, [*table.splitlines(), f"{counted(len(rows), 'record')}."])
+    return _Outcome(data, [*table.splitlines(), f"{counted(len(rows), 'record')}."])
 
 
 @click.command("export")
@@ -125,7 +131,7 @@ def export(
 ) -> None:
     """Export a book as a folder of TOML, or one schedule as a record of the URDB."""
     if code:
-        whole = common.library().book(book)
+        whole = open_book(common.library(), book)
         revision = urdb_export.schedule_in(whole, code, as_of or date.today(), drafts=drafts)
         exported = urdb_export.as_record(whole, revision, rate_code)
         urdb_export.write_record(exported, path)

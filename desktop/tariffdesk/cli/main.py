@@ -11,7 +11,7 @@ import click
 
 from tariffdesk.tariff.errors import TariffdeskError
 
-# The module and function of each. Only the one that is called is loaded.
+# Each command's module and function. Only the one that is called is imported.
 COMMANDS = {
     "init": "books.init",
     "list": "books.list_",
@@ -32,6 +32,8 @@ COMMANDS = {
 
 
 class _Program(click.Group):
+    """The command group. It imports commands lazily, and shows a user's error with no traceback."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -74,6 +76,7 @@ def program(context: click.Context, db: Path | None) -> None:
 
 
 def main() -> None:
+    """Run the program. An unexpected error is logged, and the user is told where."""
     # Redirected output on Windows has no "≥" or "Ł", which must not stop a bill from printing.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

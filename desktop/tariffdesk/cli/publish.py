@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from tariffdesk.actions import publishing
+from tariffdesk.actions.browsing import open_book
 from tariffdesk.cli import common
 from tariffdesk.tariff.formatting import counted
 
@@ -14,7 +15,7 @@ from tariffdesk.tariff.formatting import counted
 @click.argument("book")
 @click.argument("codes", nargs=-1, metavar="[SCHEDULE]...")
 @click.option("-o", "--output", type=common.PATH, metavar="FILE.pdf", help="The PDF to write.")
-@click.option("--as-of", type=common.day, metavar="DATE", help="Today, unless given.")
+@click.option("--as-of", type=common.day, metavar="DATE", help="The default is today.")
 @click.option(
     "--redline-since", type=common.day, metavar="DATE", help="Mark what has changed since then."
 )
@@ -60,10 +61,10 @@ def command(
         )
         files, pages, warnings = [output], printed.pages, [*printed.warnings]
     if xlsx:
-        publishing.export_rate_summary(library.book(book), xlsx, as_of=as_of, drafts=drafts)
+        publishing.export_rate_summary(open_book(library, book), xlsx, as_of=as_of, drafts=drafts)
         files.append(xlsx)
     if filing:
-        whole = library.book(book)
+        whole = open_book(library, book)
         files += publishing.write_filing_set(whole, codes or [d.code for d in whole.drafts], filing)
     if as_json:
         common.print_json({"files": [*map(str, files)], "pages": pages, "warnings": warnings})

@@ -5,19 +5,20 @@ from textwrap import indent
 
 import click
 
+from tariffdesk.actions.usage import read_usage_file
 from tariffdesk.cli import common
 from tariffdesk.cli.common import Json
 from tariffdesk.formats.usage.answers import NoZoneError, QuestionError, answers_from
 from tariffdesk.formats.usage.combining import Usage
 from tariffdesk.formats.usage.summary import summary
-from tariffdesk.formats.usage.usage_reader import read_usage, zone_named
-from tariffdesk.tariff.errors import TariffdeskError, cause_of, naming
+from tariffdesk.formats.usage.usage_reader import zone_named
+from tariffdesk.tariff.errors import TariffdeskError, cause_of
 from tariffdesk.tariff.formatting import plain
 
 
 @click.command("usage")
 @common.files_argument
-@click.option("--timezone", metavar="ZONE", help="The meter's, such as America/Chicago.")
+@click.option("--timezone", metavar="ZONE", help="The meter's time zone, such as America/Chicago.")
 @click.option(
     "--answer",
     "answered",
@@ -39,27 +40,36 @@ def command(
     except TariffdeskError as error:
         raise click.UsageError(str(error)) from error
 
-    def work(path: Path) -> Usage:
-        with naming(path.name):
-            try:
-                return read_usage(path, timezone, answers)
-            except QuestionError as question:
-                ways = (
-                    f'\n  --answer "{question.key}={value}"  {words}'
-                    for value, words in question.choices.items()
-                )
-                raise TariffdeskError(question.ask + "".join(ways)) from question
-            except NoZoneError as question:
-                raise TariffdeskError(f"{question.ask} Give --timezone.") from question
+    def read_file(path: Path) -> Usage:
+        try:
+            return read_usage_file(path, timezone, answers)
+        except TariffdeskError as error:
+            if advice := _how_to_answer(error):
+                raise TariffdeskError(f"{path.name}: {advice}") from error
+            raise
 
-    def text(usage: Usage) -> str:
-        told = [common.table(summary(usage), "<<"), *usage.notes]
-        return indent("\n".join(told + [f"Warning: {text}" for text in usage.warnings]), "  ")
-
-    common.for_each_file(files, as_json, work, _json, text, _failed)
+    common.for_each_file(files, as_json, read_file, _usage_json, _usage_text, _error_json)
 
 
-def _json(usage: Usage) -> Json:
+def _how_to_answer(error: TariffdeskError) -> str:
+    """Return the question behind an error, with the options that answer it; or "" if it is none."""
+    if question := cause_of(error, QuestionError):
+        options = (
+            f'\n  --answer "{question.key}={value}"  {label}'
+            for value, label in question.choices.items()
+        )
+        return question.ask + "".join(options)
+    return f"{NoZoneError.ask} Add --timezone." if cause_of(error, NoZoneError) else ""
+
+
+def _usage_text(usage: Usage) -> str:
+    """Format a file's totals, notes and warnings, indented under its name."""
+    warnings = (f"Warning: {text}" for text in usage.warnings)
+    return indent("\n".join([common.table(summary(usage), "<<"), *usage.notes, *warnings]), "  ")
+
+
+def _usage_json(usage: Usage) -> Json:
+    """Return the JSON for a file that was read."""
     return {
         "kwh": plain(usage.kwh),
         "kwh_received": plain(usage.kwh_received or 0),
@@ -74,8 +84,9 @@ def _json(usage: Usage) -> Json:
     }
 
 
-def _failed(error: BaseException) -> Json:
-    told: Json = dict.fromkeys(("kwh", "kwh_received", "start", "end", "ask")) | {"warnings": []}
+def _error_json(error: BaseException) -> Json:
+    """Return the JSON for a file that could not be read, with its question if it has one."""
+    keys: Json = dict.fromkeys(("kwh", "kwh_received", "start", "end", "ask")) | {"warnings": []}
     if asked := cause_of(error, QuestionError):
-        return told | {"ask": asked.ask, "question": asked.key, "choices": asked.choices}
-    return told | {"ask": NoZoneError.ask} if cause_of(error, NoZoneError) else told
+        return keys | {"ask": asked.ask, "question": asked.key, "choices": asked.choices}
+    return keys | {"ask": NoZoneError.ask} if cause_of(error, NoZoneError) else keys

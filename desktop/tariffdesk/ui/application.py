@@ -1,6 +1,7 @@
 """The Qt application. The window is painted first; the library is opened just after."""
 
 import gc
+import locale
 import sys
 from pathlib import Path
 
@@ -12,20 +13,25 @@ from tariffdesk.ui.window import Window
 
 
 def x11_plugin() -> Path:
+    """Return the path of Qt's X11 plugin, which `launch` test-loads."""
     return Path(QLibraryInfo.path(QLibraryInfo.LibraryPath.PluginsPath), "platforms", "libqxcb.so")
 
 
 def new_application() -> QApplication:
+    """Create the Qt application, with the user's theme."""
     # A library is very many small records that stay. At Python's usual pace, the collector of
     # cycles takes a third of the time to open a large one, and then stalls the window.
     gc.set_threshold(50_000, 20, 20)
     application = QApplication(sys.argv[:1])
+    # Qt adopts the system's locale, which would put the names of months in another language.
+    locale.setlocale(locale.LC_TIME, "C")
     application.setApplicationName("Tariffdesk")
     apply_theme()
     return application
 
 
 def run(db: Path | None) -> int:
+    """Show the window, open the library `db` in it, and return the exit status when it closes."""
     application, window = new_application(), Window()
     window.first_painted.connect(lambda: QTimer.singleShot(0, lambda: window.open_library(db)))
     sys.excepthook = lambda _kind, error, _trace: window.report_fault(error)

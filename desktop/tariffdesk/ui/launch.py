@@ -16,6 +16,7 @@ _DEBIAN_PACKAGES = (
 
 
 def launch(db: Path | None) -> int:
+    """Run the window, or raise with the remedy if there is no display or a library is missing."""
     platform = os.environ.get("QT_QPA_PLATFORM", "")
     on_x11 = sys.platform == "linux" and (
         platform == "xcb" or not (platform or os.environ.get("WAYLAND_DISPLAY"))
@@ -32,16 +33,16 @@ def launch(db: Path | None) -> int:
             # Left to itself, Qt would abort the process on finding a library missing.
             ctypes.CDLL(str(x11_plugin()))
     except (ImportError, OSError) as error:
-        cure = f"On Debian or Ubuntu, run:\n  sudo apt install {_DEBIAN_PACKAGES}\n"
+        remedy = f"On Debian or Ubuntu, run:\n  sudo apt install {_DEBIAN_PACKAGES}\n"
         raise TariffdeskError(
             f"The window needs a system library that is missing ({error}). "
-            f"{cure if sys.platform == 'linux' else 'Install it. '}{_WITHOUT_WINDOW}"
+            f"{remedy if sys.platform == 'linux' else 'Install it. '}{_WITHOUT_WINDOW}"
         ) from error
     return run(db)
 
 
 def _has_display() -> bool:
-    """A remote display is taken on trust; a local one must have its socket."""
+    """Return whether $DISPLAY can be used. A local one must answer; a remote one is trusted."""
     host, colon, screen = os.environ.get("DISPLAY", "").rpartition(":")
     if host or not colon:
         return bool(host)

@@ -33,10 +33,12 @@ class LibraryHolder(Protocol):
 
     def save_pending(self) -> bool: ...
 
-    def tell(self, news: str) -> None: ...
+    def show_status(self, text: str) -> None: ...
 
 
 class LibraryMenu(QMenu):
+    """The File menu. `window` is the parent of its dialogs, and `holder` has the open library."""
+
     def __init__(self, window: QWidget, holder: LibraryHolder) -> None:
         super().__init__("&File", window)
         self._window, self._holder = window, holder
@@ -52,20 +54,24 @@ class LibraryMenu(QMenu):
         self.addAction("&Quit", "Ctrl+Q", window.close)
 
     def remember(self, path: Path) -> None:
-        recent = dict.fromkeys([str(path.absolute()), *_recent()])
+        """Put a library at the top of the Open Recent list."""
+        recent = dict.fromkeys([str(path.absolute()), *_recent_paths()])
         settings().setValue("recent", "\n".join(list(recent)[:MOST_RECENT]))
 
     def open(self) -> None:
+        """Ask for a library, and open it."""
         if path := dialogs.file_to_open(self._window, "Open Library", LIBRARY_FILES):
             self._holder.open_library(path)
 
     def new(self, *, empty: bool = False) -> None:
+        """Ask for a file name, create a library there and open it."""
         from tariffdesk.actions.libraries import new_library
 
         if path := dialogs.file_to_save(self._window, "New Library", "library.db", LIBRARY_FILES):
             self._holder.use_library(partial(new_library, path, empty=empty))
 
     def back_up(self) -> None:
+        """Save pending edits, ask for a file name, and back up the library there."""
         from tariffdesk.actions.backups import back_up
 
         window, library = self._window, self._holder.library
@@ -74,9 +80,10 @@ class LibraryMenu(QMenu):
         name = f"{library.path.stem} {date.today()}.db"
         if path := dialogs.file_to_save(window, "Back Up", name, LIBRARY_FILES):
             with dialogs.reporting(window):
-                self._holder.tell(f"Backed up to {back_up(library, path)}")
+                self._holder.show_status(f"Backed up to {back_up(library, path)}")
 
     def restore(self) -> None:
+        """Ask for a backup and, once the user confirms it, replace the library with it."""
         from tariffdesk.actions.backups import restore
         from tariffdesk.actions.libraries import open_library
         from tariffdesk.library.backups import backups_folder
@@ -91,18 +98,19 @@ class LibraryMenu(QMenu):
         )
         if backup and dialogs.confirm(window, question, "Restore"):
 
-            def restored() -> Library:
+            def restore_and_open() -> Library:
                 restore(backup, path)
-                self._holder.tell(f"Restored from {backup.name}")
+                self._holder.show_status(f"Restored from {backup.name}")
                 return open_library(path)
 
-            self._holder.use_library(restored)
+            self._holder.use_library(restore_and_open)
 
     def _fill_recent(self) -> None:
         self._recent.clear()
-        for name in _recent():
+        for name in _recent_paths():
             self._recent.addAction(literal(name), partial(self._holder.open_library, Path(name)))
 
 
-def _recent() -> list[str]:
+def _recent_paths() -> list[str]:
+    """Return the paths of the libraries opened lately, newest first."""
     return str(settings().value("recent", "")).splitlines()

@@ -11,7 +11,10 @@ PICTURE_WIDTH = 860
 
 
 class _Pages(QTextBrowser):
+    """A browser of the manual's Markdown pages."""
+
     def loadResource(self, type: int, name: QUrl | str) -> object:
+        """Load what a page refers to, scaling a wide picture down to fit."""
         loaded = super().loadResource(type, name)
         if type != QTextDocument.ResourceType.ImageResource.value or loaded is None:
             return loaded
@@ -21,6 +24,8 @@ class _Pages(QTextBrowser):
 
 
 class Manual(QDialog):
+    """The manual's pages, with Back and Contents buttons."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Tariffdesk manual")

@@ -40,6 +40,8 @@ STATUS_MILLISECONDS = 10_000
 
 
 class Window(QMainWindow):
+    """Holds the open library, and shows one workspace at a time."""
+
     first_painted = Signal()
 
     def __init__(self) -> None:
@@ -55,19 +57,24 @@ class Window(QMainWindow):
         self.setWindowTitle("Tariffdesk")
         self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "tariffdesk.svg")))
         self.rail = self._make_rail()
-        self._own_menu = self._make_menus()
+        self._workspace_menu = self._make_menus()
         self.statusBar().showMessage("Opening the library…")
         self.resize(1366, 740)
         if isinstance(geometry := settings().value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
 
     def open_library(self, path: Path | None) -> None:
+        """Open the library at `path`, or with None, the default one."""
         from tariffdesk.actions.libraries import library_path, open_library
 
         self.library_path = self.library_path if self.library else library_path(path)
         self.use_library(partial(open_library, path))
 
     def use_library(self, find: Callable[[], Library]) -> None:
+        """Switch to the library that `find` opens, or show why it could not.
+
+        The old library's workspaces are thrown away.
+        """
         if not self.save_pending():
             return
         self.statusBar().clearMessage()
@@ -88,53 +95,60 @@ class Window(QMainWindow):
         self.show_workspace(last if last in self.rail else next(iter(self.rail)))
 
     def save_pending(self) -> bool:
-        """False if something could not be saved, and the user has chosen to stay with it."""
+        """Save the workspace's edits. Return False if that fails and the user chooses to stay."""
         return self.current is None or self.current.leave()
 
-    def tell(self, news: str) -> None:
-        self.statusBar().showMessage(news, STATUS_MILLISECONDS)
+    def show_status(self, text: str) -> None:
+        self.statusBar().showMessage(text, STATUS_MILLISECONDS)
 
     def report_fault(self, error: BaseException) -> None:
-        """An error that nothing expected: the work in hand is saved, and the user is told."""
+        """Handle an error that nothing caught: log it, save the work in hand, and tell the user."""
         from tariffdesk.actions.fault_log import report_fault
 
-        told = str(error) if isinstance(error, TariffdeskError) else report_fault(error)
+        message = str(error) if isinstance(error, TariffdeskError) else report_fault(error)
         if not self._reporting:
             self._reporting = True
             try:
                 self.save_pending()
             except Exception as further:
                 report_fault(further)
-            dialogs.tell_error(self, told)
+            dialogs.tell_error(self, message)
             self._reporting = False
 
     def show_workspace(self, name: str) -> Workspace | None:
+        """Switch to a workspace, building it on first use. Return it, or None if the user stays."""
         if self.library and self.save_pending():
             self.current = self._workspaces.get(name) or self._make_workspace(name, self.library)
             self._pages.setCurrentWidget(self.current)
             self.current.entered()
             settings().setValue("workspace", name)
-            self._undo_on(self.current.undo_stack())
-            self._own_menu.clear()
-            self._own_menu.setTitle(f"&{name}")
+            self._set_undo_stack(self.current.undo_stack())
+            self._workspace_menu.clear()
+            self._workspace_menu.setTitle(f"&{name}")
             for action in self.current.menu_actions():
-                self._own_menu.addAction(action) if action else self._own_menu.addSeparator()
-            self._own_menu.menuAction().setVisible(not self._own_menu.isEmpty())
+                if action:
+                    self._workspace_menu.addAction(action)
+                else:
+                    self._workspace_menu.addSeparator()
+            self._workspace_menu.menuAction().setVisible(not self._workspace_menu.isEmpty())
         for other, action in self.rail.items():
             action.setChecked(other in self._workspaces and self._workspaces[other] is self.current)
         return self.current if self.rail[name].isChecked() else None
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        """Announce the first paint, after which the library is opened."""
         super().paintEvent(event)
         if not self._painted:
             self._painted = True
             self.first_painted.emit()
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        """Save the window's size and any pending edits. Stay open if the user would lose work."""
         settings().setValue("geometry", self.saveGeometry())
         event.setAccepted(self.save_pending())
 
-    def _offer_libraries(self, trouble: str) -> None:
+    def _offer_libraries(self, reason: str) -> None:
+        """Show why no library is open, with buttons to open, create or restore one."""
         menu = self.library_menu
         choices = (
             button("Open Library…", menu.open),
@@ -142,36 +156,41 @@ class Window(QMainWindow):
             button("Restore a Backup…", menu.restore),
         )
         self._clear()
-        self._pages.addWidget(invitation("No library is open", trouble, *choices))
+        self._pages.addWidget(invitation("No library is open", reason, *choices))
 
     def _clear(self) -> None:
+        """Throw away every workspace and page."""
         self.current = None
         self._workspaces.clear()
-        self._undo_on(None)
+        self._set_undo_stack(None)
         while page := self._pages.widget(0):
             self._pages.removeWidget(page)
             page.deleteLater()
 
     def _make_workspace(self, name: str, library: Library) -> Workspace:
+        """Import and build a workspace, and connect its signals to the window."""
         module = import_module(f"tariffdesk.ui.{name.lower()}.workspace")
         workspace: Workspace = getattr(module, f"{name}Workspace")(library)
-        workspace.told.connect(self.tell)
-        workspace.undo_stack_changed.connect(self._undo_on)
+        workspace.told.connect(self.show_status)
+        workspace.undo_stack_changed.connect(self._set_undo_stack)
         workspace.handed_over.connect(self._hand_over)
         self._workspaces[name] = workspace
         self._pages.addWidget(workspace)
         return workspace
 
-    def _undo_on(self, stack: QUndoStack | None) -> None:
+    def _set_undo_stack(self, stack: QUndoStack | None) -> None:
+        """Point Undo and Redo at a stack, or with None, disable them."""
         if stack is not None:
             self._undo.addStack(stack)
         self._undo.setActiveStack(stack)  # type: ignore[arg-type]
 
     def _hand_over(self, name: str, thing: object) -> None:
+        """Switch to a workspace, and pass it what another has sent."""
         if workspace := self.show_workspace(name):
             workspace.receive(thing)
 
     def _make_rail(self) -> dict[str, QAction]:
+        """Build the toolbar of workspaces, and return its actions by name."""
         bar = QToolBar("Workspaces", self, movable=False)
         bar.setObjectName("rail")
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
@@ -189,14 +208,15 @@ class Window(QMainWindow):
         return actions
 
     def _make_menus(self) -> QMenu:
+        """Build the menu bar, and return the menu that the current workspace fills."""
         self.menuBar().addMenu(self.library_menu)
         edit = self.menuBar().addMenu("&Edit")
         undo, redo = self._undo.createUndoAction(self), self._undo.createRedoAction(self)
         undo.setShortcut("Ctrl+Z")
         redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
         edit.addActions([undo, redo])
-        own = self.menuBar().addMenu("")
-        own.menuAction().setVisible(False)
+        workspace_menu = self.menuBar().addMenu("")
+        workspace_menu.menuAction().setVisible(False)
         view, themes = self.menuBar().addMenu("&View"), QActionGroup(self)
         view.addActions(list(self.rail.values()))
         view.addSeparator()
@@ -205,7 +225,7 @@ class Window(QMainWindow):
             themes.addAction(action).setCheckable(True)
             action.setChecked(name == chosen_theme())
         self.menuBar().addMenu("&Help").addAction("&Manual", "F1", self._show_manual)
-        return own
+        return workspace_menu
 
     def _show_manual(self) -> None:
         from tariffdesk.ui.manual import Manual

@@ -12,7 +12,7 @@ from tariffdesk.actions.approving import approve
 from tariffdesk.checks.samples import SampledBook
 from tariffdesk.tariff.filing import Decision
 from tariffdesk.ui.common import printer
-from tariffdesk.ui.publish.choices import Kind
+from tariffdesk.ui.publish.choices import DocumentKind
 from tests.documents.examples import FUEL, HOME, example, pages_of, revised, text_of
 
 
@@ -61,7 +61,7 @@ def test_moving_about_the_pages(desk, qtbot):
 
 
 def test_chosen_sheets_with_and_without_drafts(desk, qtbot):
-    choose(desk, Kind.SHEETS, qtbot)
+    choose(desk, DocumentKind.SHEETS, qtbot)
     assert "Check the sheets" in desk.notice.text()
     assert not desk.save.isEnabled()
     desk.choices.sheets.item(0).setCheckState(Qt.CheckState.Checked)
@@ -74,13 +74,13 @@ def test_chosen_sheets_with_and_without_drafts(desk, qtbot):
 
 
 def test_the_redline_starts_on_the_latest_change(desk, qtbot):
-    choose(desk, Kind.REDLINE, qtbot)
+    choose(desk, DocumentKind.REDLINE, qtbot)
     assert desk.choices.since.day() == date(2020, 12, 31)
     assert "$0.035598 $0.041" in text_of(desk.preview.pane.pdf)
 
 
 def test_a_filing_is_previewed_and_written(desk, qtbot, answers, tmp_path):
-    choose(desk, Kind.FILING, qtbot)
+    choose(desk, DocumentKind.FILING, qtbot)
     assert [desk.tabs.tabText(at) for at in range(3)] == ["Clean sheets", "Redline", "Summary"]
     desk.tabs.setCurrentIndex(1)
     answers.path = tmp_path / "filing"
@@ -103,7 +103,7 @@ def test_a_date_with_no_sheets_says_so_and_leaves_nothing_stale_to_save(desk, qt
 def test_cancel_and_start_again(desk, qtbot):
     desk.choices.as_of.set_day(date(2020, 6, 1))
     desk.progress.findChild(QPushButton).click()
-    assert (desk.notice.text(), desk.save.isEnabled()) == ("The preview was cancelled.", False)
+    assert (desk.notice.text(), desk.save.isEnabled()) == ("The preview was canceled.", False)
     desk.again.click()
     settle(desk, qtbot)
     assert "In force on June 1, 2020" in text_of(desk.preview.pane.pdf)
@@ -136,7 +136,7 @@ def test_a_change_that_is_yet_to_start_is_pointed_out_and_redlined(desk, qtbot):
     desk.entered()
     assert desk.choices.later.isVisible()
     assert "approved from 1 Feb 2150" in desk.choices.later.text()
-    choose(desk, Kind.REDLINE, qtbot)
+    choose(desk, DocumentKind.REDLINE, qtbot)
     text = text_of(desk.preview.pane.pdf)
     assert "$17.00 $19.50" in text and "$0.041" not in text
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox
 
 from tariffdesk.formats.parse_input import copied_rows
 from tariffdesk.ui.common.question_form import Questions
-from tariffdesk.ui.tariffs.dialogs.base import Showing
+from tariffdesk.ui.tariffs.dialogs.base import BaseDialog
 from tests.ui.accounts.typing_in import paste, type_cell
 from tests.ui.forms.driving import Driver, pick, type_text
 
@@ -47,7 +47,7 @@ class Tariffs:
 
     @property
     def dialogs(self):
-        return [dialog for dialog in self.workspace.findChildren(Showing) if dialog.isVisible()]
+        return [dialog for dialog in self.workspace.findChildren(BaseDialog) if dialog.isVisible()]
 
     @property
     def dialog(self):
@@ -76,7 +76,7 @@ class Tariffs:
         """From the menu bar."""
         menus = (action.menu() for action in self.window.menuBar().actions())
         action = next(a for m in menus for a in m.actions() if plain(a.text()).startswith(words))
-        assert action.isEnabled(), f"{words!r} is greyed out"
+        assert action.isEnabled(), f"{words!r} is grayed out"
         action.trigger()
         self.wait()
 

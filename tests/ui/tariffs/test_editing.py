@@ -23,7 +23,7 @@ def drafting(tariffs):
 
 
 def stored_price(tariffs):
-    wait_until(lambda: tariffs.workspace.desk.is_saved or tariffs.workspace.desk.trouble)
+    wait_until(lambda: tariffs.workspace.session.is_saved or tariffs.workspace.session.save_error)
     return open_draft(tariffs.workspace.library, "example", "S").revision.charges[0].price
 
 
@@ -98,7 +98,7 @@ def in_conflict(drafting, open_window):
 def test_a_conflict_can_be_compared_and_ones_own_work_kept(in_conflict, answers):
     answers.agrees = False
     assert not in_conflict.window.close()
-    in_conflict.workspace.on_sheet.compare_with_stored()
+    in_conflict.workspace.sheet_commands.compare_with_stored()
     in_conflict.wait()
     assert [row[1:3] for row in in_conflict.dialog.table.texts()] == [
         ["$20.00 per month", "$30.00 per month"]

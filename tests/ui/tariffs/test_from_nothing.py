@@ -112,7 +112,7 @@ def test_a_template_cannot_be_approved_until_its_prices_are_entered(tariffs):
     assert len([problem for problem in tariffs.problems if "rice" in problem]) >= 2
     tariffs.click("Approve")
     assert "Approve" not in tariffs.buttons()
-    assert "Put these right" in tariffs.dialog.findings.toPlainText()
+    assert "Fix these" in tariffs.dialog.findings.toPlainText()
     tariffs.click("Cancel")
     tariffs.enter("charges.0.price", "9")
     tariffs.enter("charges.1.blocks.0.price", "7.5¢")

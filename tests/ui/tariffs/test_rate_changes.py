@@ -124,7 +124,7 @@ def test_a_new_fuel_factor_from_its_worksheet_to_the_printed_sheet(
     tariffs.go("pso", "FCA")
     tariffs.click("Worksheet")
     table = tariffs.dialog.table
-    table.setCurrentCell(0, 4)
+    table.go_to(0, 4)
     entries = 300_000, 200_000, "(9,000)", " $-   ", 0, 1000, 400, "", 5_000_000, 1.05, 15_000_000
     tariffs.paste(table, *([entry] for entry in entries))
     assert "Net proceeds" in tariffs.refusal()
@@ -132,7 +132,7 @@ def test_a_new_fuel_factor_from_its_worksheet_to_the_printed_sheet(
 
     tariffs.click("Worksheet")
     table = tariffs.dialog.table
-    table.setCurrentCell(len(entries), 4)
+    table.go_to(len(entries), 4)
     tariffs.paste(table, [0], [20_000], [50_000], ["31.5%"], [900], [9_000_000])
     # ((491,000 - 1,300) × 0.35 + 70,000 × 0.315) / 5,000,000 + 0.0001
     assert [row[1] for row in tariffs.dialog.outcome.texts()] == [*["unchanged"] * 3, "$0.038789"]
@@ -140,7 +140,7 @@ def test_a_new_fuel_factor_from_its_worksheet_to_the_printed_sheet(
     assert "$171,395.00" in tariffs.dialog.working.toPlainText()
     assert '"Valid through" is empty' in tariffs.refusal(effective="2027-05-01")
     assert tariffs.dialog.focusWidget() is tariffs.dialog.questions.editors["vouched_to"]
-    assert "cannot hold" in tariffs.refusal(vouched_to="2027-04-30")
+    assert "cannot be valid only through" in tariffs.refusal(vouched_to="2027-04-30")
     tariffs.submit(vouched_to="2027-10-31")
     tariffs.click("Accept the new results")
     tariffs.submit(order="760002")
@@ -161,7 +161,7 @@ def test_a_worksheet_that_sets_no_factor_is_a_calculator(library, open_window):
         QTest.keyClick(table, Qt.Key.Key_F2)
         type_text(table.focusWidget(), f"{figure}\n")
         tariffs.wait()
-    assert table.item(2, 1).text() == "$120.00"
+    assert table.model().index(2, 1).data() == "$120.00"
     assert list(tariffs.buttons()) == ["Close"]
 
 

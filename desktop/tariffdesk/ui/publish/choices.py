@@ -16,10 +16,15 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from tariffdesk.actions.publishing import usual_day
+from tariffdesk.actions.browsing import list_books, open_book
+from tariffdesk.actions.publishing import (
+    approved_days,
+    next_approved_day,
+    usual_day,
+    usual_redline_dates,
+)
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book, title_of
-from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.formatting import short_date
 from tariffdesk.ui.common.day_edit import DayEdit
 from tariffdesk.ui.common.settings import settings
@@ -30,7 +35,9 @@ CODE = Qt.ItemDataRole.UserRole
 _OPEN = "tariffs/open"
 
 
-class Kind(StrEnum):
+class DocumentKind(StrEnum):
+    """The documents that can be published. Each value is its radio button's caption."""
+
     BOOK = "The &whole book"
     SHEETS = "&Chosen sheets"
     REDLINE = "A &redline between two dates"
@@ -38,9 +45,11 @@ class Kind(StrEnum):
 
 
 @dataclass(frozen=True)
-class Order:
+class PublishRequest:
+    """Everything that the user has chosen to publish. `since` is set only for a redline."""
+
     book: Book
-    kind: Kind
+    kind: DocumentKind
     codes: tuple[str, ...]
     as_of: date
     since: date | None
@@ -48,6 +57,8 @@ class Order:
 
 
 class Choices(QWidget):
+    """The form on the left of the Publish workspace."""
+
     changed = Signal()
 
     def __init__(self, library: Library) -> None:
@@ -59,7 +70,7 @@ class Choices(QWidget):
         self.books.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
-        self.kinds = {kind: QRadioButton(kind) for kind in Kind}
+        self.kinds = {kind: QRadioButton(kind) for kind in DocumentKind}
         self.as_of, self.since = DayEdit(date.today(), "As of"), DayEdit(date.today(), "Since")
         self.until, self.later = DayEdit(date.today(), "Up to"), Label(tone="caution", wrap=True)
         self.drafts = QCheckBox("Include &drafts")
@@ -68,34 +79,34 @@ class Choices(QWidget):
         self.sheets.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._lay_out()
         self.books.activated.connect(self._open_book)
-        self.as_of.dateChanged.connect(self._refill)
-        self.until.dateChanged.connect(self._refill)
+        self.as_of.dateChanged.connect(self._update_form)
+        self.until.dateChanged.connect(self._update_form)
         self.since.dateChanged.connect(self.changed)
-        self.drafts.toggled.connect(self._drafts_toggled)
+        self.drafts.toggled.connect(self._on_drafts_toggled)
         self.sheets.itemChanged.connect(self.changed)
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> DocumentKind:
+        """The kind of document that is selected."""
         return next(kind for kind, radio in self.kinds.items() if radio.isChecked())
 
-    def order(self) -> Order | None:
+    def request(self) -> PublishRequest | None:
+        """Return the current choices, or None if the library has no book."""
         if self._book is None:
             return None
         kind = self.kind
-        codes = () if kind == Kind.BOOK else self._ticked()
-        since = self.since.day() if kind == Kind.REDLINE else None
-        return Order(self._book, kind, codes, self._day(), since, self.drafts.isChecked())
+        codes = () if kind == DocumentKind.BOOK else self._checked_codes()
+        since = self.since.day() if kind == DocumentKind.REDLINE else None
+        return PublishRequest(self._book, kind, codes, self._day(), since, self.drafts.isChecked())
 
     def reload(self, code: str | None = None) -> None:
-        """Reads the library again. It turns to the book named, or newly opened in Tariffs."""
-        followed, self._followed = (
-            self._followed,
-            str(settings().value(_OPEN, "")).partition(" ")[0],
-        )
-        code = code or (self._followed if self._followed != followed else self.books.currentData())
+        """Read the library again, and turn to the book `code`, or one newly opened in Tariffs."""
+        in_tariffs = str(settings().value(_OPEN, "")).partition(" ")[0]
+        code = code or (in_tariffs if in_tariffs != self._followed else self.books.currentData())
+        self._followed = in_tariffs
         self.books.clear()
-        for each in self._library.book_codes():
-            self.books.addItem(self._library.book(each).utility, each)
+        for each, utility in list_books(self._library).items():
+            self.books.addItem(utility, each)
         self.books.setCurrentIndex(max(self.books.findData(code), 0))
         self._open_book()
 
@@ -103,11 +114,11 @@ class Choices(QWidget):
         self._form, group = QFormLayout(), QButtonGroup(self)
         self._form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapAllRows)
         self._form.addRow("&Book", self.books)
-        self.kinds[Kind.BOOK].setChecked(True)
+        self.kinds[DocumentKind.BOOK].setChecked(True)
         for radio in self.kinds.values():
             group.addButton(radio)
             self._form.addRow(radio)
-            radio.toggled.connect(lambda on: self._refill(keep=False) if on else None)
+            radio.toggled.connect(lambda on: self._update_form(keep=False) if on else None)
         self._form.addRow("Changes s&ince", self.since)
         self._form.addRow("&Up to", self.until)
         self._form.addRow("&As of", self.as_of)
@@ -119,70 +130,78 @@ class Choices(QWidget):
         self.setLayout(column(self._form, self._sheets_label, self.sheets))
 
     def _open_book(self) -> None:
+        """Read the chosen book, and reset the redline's dates if its approvals are not the same."""
         code, earlier = self.books.currentData(), self._book
-        self._book = book = self._library.book(code) if code else None
+        self._book = book = open_book(self._library, code) if code else None
         same = bool(earlier and earlier.code == code)
-        if book and not (same and earlier and _approved_days(earlier) == _approved_days(book)):
-            self._date_the_redline(book)
-        self._refill(keep=same)
+        if book and not (same and earlier and approved_days(earlier) == approved_days(book)):
+            self._reset_redline_dates(book)
+        self._update_form(keep=same)
 
-    def _date_the_redline(self, book: Book) -> None:
-        """The one most often wanted is of all that is yet to start, or else the latest change."""
-        today, days = date.today(), _approved_days(book) or [date.today()]
-        first = next((day for day in days if day > today), days[-1])
+    def _reset_redline_dates(self, book: Book) -> None:
+        since, until = usual_redline_dates(book, self.drafts.isChecked())
         with QSignalBlocker(self.since), QSignalBlocker(self.until):
-            self.since.set_day(first - DAY)
-            self.until.set_day(max(today, days[-1], usual_day(book, self.drafts.isChecked())))
+            self.since.set_day(since)
+            self.until.set_day(until)
 
     def _day(self) -> date:
-        return (self.until if self.kind == Kind.REDLINE else self.as_of).day()
+        """Return the date that the document is to be published as of."""
+        return (self.until if self.kind == DocumentKind.REDLINE else self.as_of).day()
 
-    def _tell_of_later(self) -> None:
-        is_dated = self.kind in (Kind.BOOK, Kind.SHEETS)
-        days = _approved_days(self._book) if self._book and is_dated else []
-        if later := [day for day in days if day > self._day()]:
-            self.later.setText(f"This leaves out what is approved from {short_date(later[0])}.")
+    def _warn_of_later_changes(self) -> None:
+        """Warn if the "as of" date leaves out a later approved change."""
+        is_dated = self.kind in (DocumentKind.BOOK, DocumentKind.SHEETS)
+        later = next_approved_day(self._book, self._day()) if self._book and is_dated else None
+        if later:
+            self.later.setText(f"This leaves out what is approved from {short_date(later)}.")
         self._form.setRowVisible(self.later, bool(later))
 
-    def _drafts_toggled(self, included: bool) -> None:
+    def _on_drafts_toggled(self, included: bool) -> None:
+        """Move the dates forward far enough to take in the drafts, and list the sheets again."""
         if self._book and included:
             for edit in (self.as_of, self.until):
                 with QSignalBlocker(edit):
                     edit.set_day(max(edit.day(), usual_day(self._book, drafts=True)))
-        self._refill()
+        self._update_form()
 
-    def _refill(self, *_: object, keep: bool = True) -> None:
-        kind, ticked = self.kind, self._ticked() if keep else ()
+    def _update_form(self, *_: object, keep: bool = True) -> None:
+        """Show the fields for this kind of document, and list its sheets.
+
+        With `keep`, the sheets that were checked stay checked. A filing's drafts start checked.
+        """
+        kind, checked = self.kind, self._checked_codes() if keep else ()
         known = {self.sheets.item(row).data(CODE) for row in range(self.sheets.count()) if keep}
         for edit in (self.since, self.until):
-            self._form.setRowVisible(edit, kind == Kind.REDLINE)
-        self._form.setRowVisible(self.as_of, kind in (Kind.BOOK, Kind.SHEETS))
-        self._form.setRowVisible(self.drafts, kind != Kind.FILING)
-        self._tell_of_later()
-        captions = {Kind.SHEETS: "Sheets", Kind.REDLINE: "Only these sheets, if any are checked"}
+            self._form.setRowVisible(edit, kind == DocumentKind.REDLINE)
+        self._form.setRowVisible(self.as_of, kind in (DocumentKind.BOOK, DocumentKind.SHEETS))
+        self._form.setRowVisible(self.drafts, kind != DocumentKind.FILING)
+        self._warn_of_later_changes()
+        captions = {
+            DocumentKind.SHEETS: "Sheets",
+            DocumentKind.REDLINE: "Only these sheets, if any are checked",
+        }
         self._sheets_label.setText(captions.get(kind, "Drafts to file"))
-        self.sheets.setVisible(kind != Kind.BOOK)
-        self._sheets_label.setVisible(kind != Kind.BOOK)
+        self.sheets.setVisible(kind != DocumentKind.BOOK)
+        self._sheets_label.setVisible(kind != DocumentKind.BOOK)
         with QSignalBlocker(self.sheets):
             self.sheets.clear()
-            for revision in self._offered():
+            for revision in self._offered_sheets():
                 item = QListWidgetItem(title_of(revision), self.sheets)
                 item.setData(CODE, revision.code)
-                on = revision.code in ticked or (kind == Kind.FILING and revision.code not in known)
+                on = revision.code in checked or (
+                    kind == DocumentKind.FILING and revision.code not in known
+                )
                 item.setCheckState(Qt.CheckState.Checked if on else Qt.CheckState.Unchecked)
         self.changed.emit()
 
-    def _offered(self) -> list[AnyRevision]:
+    def _offered_sheets(self) -> list[AnyRevision]:
+        """Return the sheets that can be chosen: the drafts for a filing, or else those in force."""
         if self._book is None:
             return []
-        if self.kind == Kind.FILING:
+        if self.kind == DocumentKind.FILING:
             return [*self._book.drafts]
         return [*self._book.rates(drafts=self.drafts.isChecked()).in_force(self._day())]
 
-    def _ticked(self) -> tuple[str, ...]:
+    def _checked_codes(self) -> tuple[str, ...]:
         items = (self.sheets.item(row) for row in range(self.sheets.count()))
         return tuple(i.data(CODE) for i in items if i.checkState() == Qt.CheckState.Checked)
-
-
-def _approved_days(book: Book) -> list[date]:
-    return sorted({revision.effective for revision in book.revisions if not revision.is_draft})

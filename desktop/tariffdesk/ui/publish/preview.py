@@ -14,6 +14,8 @@ ZOOMS = {"Page width": QPdfView.ZoomMode.FitToWidth, "Whole page": QPdfView.Zoom
 
 
 class Preview(QWidget):
+    """A PDF, under a bar with its page number, its bookmarks and the zoom."""
+
     def __init__(self) -> None:
         super().__init__()
         self.pane = PdfPane("Preview")
@@ -41,12 +43,13 @@ class Preview(QWidget):
         bar = row(self.back, self.page, self.count, self.forward, self.parts, self.zoom)
         bar.setStretchFactor(self.parts, 1)
         self.setLayout(column(bar, self.pane))
-        self.page.valueChanged.connect(lambda number: self._go(number - 1))
-        self.parts.activated.connect(lambda at: self._go(self.parts.itemData(at)))
+        self.page.valueChanged.connect(lambda number: self._go_to_page(number - 1))
+        self.parts.activated.connect(lambda at: self._go_to_page(self.parts.itemData(at)))
         self.zoom.currentTextChanged.connect(self._zoom)
         self.pane.pageNavigator().currentPageChanged.connect(self._show_place)
 
     def show_pdf(self, pdf: bytes) -> None:
+        """Show a PDF from its first page, and list its bookmarks."""
         self.pane.show_pdf(pdf)
         pages = self.pane.document().pageCount()
         with QSignalBlocker(self.page):
@@ -55,20 +58,23 @@ class Preview(QWidget):
         bookmarks = QPdfBookmarkModel()
         bookmarks.setDocument(self.pane.document())
         self.parts.clear()
-        for title, page in _outline(bookmarks, QModelIndex()):
+        for title, page in _bookmarks(bookmarks, QModelIndex()):
             self.parts.addItem(title, page)
-        self._go(0)
+        self._go_to_page(0)
 
-    def _go(self, page: int) -> None:
+    def _go_to_page(self, page: int) -> None:
+        """Scroll to a page, counted from 0."""
         self.pane.pageNavigator().jump(page, QPointF())
         self._show_place(page)
 
     def _zoom(self, name: str) -> None:
+        """Change the zoom, staying on the same page."""
         page = self.page.value() - 1
         self.pane.setZoomMode(ZOOMS[name])
-        self._go(page)
+        self._go_to_page(page)
 
     def _show_place(self, page: int) -> None:
+        """Update the page number, the arrows and the bookmark list for the page in view."""
         with QSignalBlocker(self.page):
             self.page.setValue(page + 1)
         self.back.setEnabled(page > 0)
@@ -77,9 +83,10 @@ class Preview(QWidget):
         self.parts.setCurrentIndex(max(begun, default=0))
 
 
-def _outline(model: QPdfBookmarkModel, parent: QModelIndex) -> Iterator[tuple[str, int]]:
+def _bookmarks(model: QPdfBookmarkModel, parent: QModelIndex) -> Iterator[tuple[str, int]]:
+    """Yield the title and page of each bookmark under `parent`. Nested titles are indented."""
     for place in range(model.rowCount(parent)):
         index = model.index(place, 0, parent)
         title, page = (index.data(role.value) for role in (model.Role.Title, model.Role.Page))
-        yield "    " * parent.isValid() + title, page
-        yield from _outline(model, index)
+        yield f"    {title}" if parent.isValid() else title, page
+        yield from _bookmarks(model, index)

@@ -1,11 +1,13 @@
-"""What can be done with the open book, and with the library."""
+"""The menu commands that act on the open book, or add a book to the library."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
 
 from tariffdesk.actions import exchanging
+from tariffdesk.actions.browsing import change_log
 from tariffdesk.actions.drafting import Draft
 from tariffdesk.checks.report import Checked
 from tariffdesk.tariff.book import AnyRevision, key_of
@@ -20,19 +22,21 @@ from tariffdesk.ui.tariffs.dialogs.change_log import ChangeLog
 from tariffdesk.ui.tariffs.dialogs.filings import Filings
 from tariffdesk.ui.tariffs.dialogs.new import NewBook, NewSheet
 from tariffdesk.ui.tariffs.dialogs.price_change import PriceChange
-from tariffdesk.ui.tariffs.dialogs.search_and_check import BookCheck, Finding, Search
-from tariffdesk.ui.tariffs.editor_session import Desk
+from tariffdesk.ui.tariffs.dialogs.search_and_check import BookCheck, ResultsDialog, Search
+from tariffdesk.ui.tariffs.editor_session import EditorSession
 from tariffdesk.ui.tariffs.navigator import Navigator
 
 
 class BookCommands(Commands):
+    """The commands for a whole book: new sheets, price changes, filings, checks and import."""
+
     # A location in the revision that has just been opened.
     reveal_wanted = Signal(object)
 
     def __init__(
-        self, workspace: Workspace, desk: Desk, navigator: Navigator, checker: Checker
+        self, workspace: Workspace, session: EditorSession, navigator: Navigator, checker: Checker
     ) -> None:
-        super().__init__(workspace, desk, navigator)
+        super().__init__(workspace, session, navigator)
         self._checker = checker
         self.new_book = self.command("New &Book…", self._new_book)
         self.new_schedule = self.command("New &Schedule…", self._new_sheet, "Ctrl+N")
@@ -40,112 +44,126 @@ class BookCommands(Commands):
             "New &Rider or Section…", partial(self._new_sheet, riders=True), "Ctrl+Shift+N"
         )
         self.change_prices = self.command("C&hange Prices…", self._change_prices, "Ctrl+R")
-        self.filings = self.command("&Filings…", self._filings, "Ctrl+G")
+        self.filings = self.command("&Filings…", self._open_filings, "Ctrl+G")
         self.search = self.command("S&earch the Book…", self.search_for, "Ctrl+Shift+F")
-        self.check = self.command("Chec&k the Book…", self._check, "F7")
-        self.log = self.command("Change &Log…", self._log, "Ctrl+L")
-        self.load = self.command("&Import Book…", self._import)
-        self.load_urdb = self.command("Import from &URDB…", self._import_urdb)
-        self.export = self.command("Export Book…", self._export)
+        self.check = self.command("Chec&k the Book…", self._check_book, "F7")
+        self.log = self.command("Change &Log…", self._open_change_log, "Ctrl+L")
+        self.import_book = self.command("&Import Book…", self._import_book)
+        self.import_urdb = self.command("Import from &URDB…", self._import_urdb)
+        self.export = self.command("Export Book…", self._export_book)
         self.reload = self.command("Reload", navigator.reload, "F5")
-        desk.opened.connect(self._enable)
+        session.opened.connect(self._update_enabled)
 
     def menu(self) -> list[QAction | None]:
+        """Return the commands in menu order. None is a separator."""
         new = (
             self.new_schedule,
             self.new_rider,
             self.new_book,
-            self.load,
-            self.load_urdb,
+            self.import_book,
+            self.import_urdb,
             self.export,
         )
         whole = self.change_prices, self.filings, self.search, self.check, self.log, self.reload
         return [*new, None, *whole]
 
     def search_for(self, words: str = "") -> None:
-        if self.desk.is_open:
-            self._find(Search(self.workspace, self.desk.book, words))
+        """Open the Search dialog for the open book, starting with these words."""
+        if self.session.is_open:
+            self._open_results(Search(self.workspace, self.session.book, words))
 
-    def _enable(self) -> None:
-        always = self.new_book, self.load, self.load_urdb, self.reload
+    def _update_enabled(self) -> None:
+        """Enable the commands that need a book only while one is open."""
+        always = self.new_book, self.import_book, self.import_urdb, self.reload
         for action in filter(None, self.menu()):
-            action.setEnabled(self.desk.is_open or action in always)
+            action.setEnabled(self.session.is_open or action in always)
 
     def _new_book(self) -> None:
-        self.ask(NewBook(self.workspace, self.library), self.navigator.reload)
+        self.open_dialog(NewBook(self.workspace, self.library), self.navigator.reload)
 
     def _new_sheet(self, *, riders: bool = False) -> None:
-        self.ask(NewSheet(self.workspace, self.library, self.desk.book, riders), self._started)
+        self.open_dialog(
+            NewSheet(self.workspace, self.library, self.session.book, riders), self._open_new_draft
+        )
 
-    def _started(self, draft: Draft) -> None:
-        self.navigator.reload(self.desk.book_code, draft.revision.code, key_of(draft.revision))
+    def _open_new_draft(self, draft: Draft) -> None:
+        """Open the draft of a sheet that has just been started."""
+        self.navigator.reload(self.session.book_code, draft.revision.code, key_of(draft.revision))
 
     def _change_prices(self) -> None:
-        desk = self.desk
-        dialog = PriceChange(self.workspace, self.library, desk.book, desk.revision.code)
-        self.ask(dialog, self._prices_changed)
+        session = self.session
+        dialog = PriceChange(self.workspace, self.library, session.book, session.revision.code)
+        self.open_dialog(dialog, self._open_changed_draft)
 
-    def _prices_changed(self, codes: list[str]) -> None:
-        code = self.desk.revision.code if self.desk.revision.code in codes else codes[0]
-        self.navigator.reload(self.desk.book_code, code, RevisionKey(code))
-        self.tell(f"The new prices are in {counted(len(codes), 'draft')}. Group them in Filings.")
+    def _open_changed_draft(self, codes: list[str]) -> None:
+        """Open one of the drafts that took new prices: the open sheet's, if it is among them."""
+        code = self.session.revision.code if self.session.revision.code in codes else codes[0]
+        self.navigator.reload(self.session.book_code, code, RevisionKey(code))
+        self.show_status(
+            f"The new prices are in {counted(len(codes), 'draft')}. Group them in Filings."
+        )
 
-    def _filings(self) -> None:
-        dialog = Filings(self.workspace, self.library, self.desk.book_code)
-        dialog.changed.connect(lambda: self.navigator.reload(self.desk.book_code))
+    def _open_filings(self) -> None:
+        dialog = Filings(self.workspace, self.library, self.session.book_code)
+        dialog.changed.connect(lambda: self.navigator.reload(self.session.book_code))
         dialog.open()
 
-    def _check(self) -> None:
-        dialog = BookCheck(self.workspace, self.library, self.desk.book_code)
-        dialog.checked.connect(self._record)
-        self._find(dialog)
+    def _check_book(self) -> None:
+        dialog = BookCheck(self.workspace, self.library, self.session.book_code)
+        dialog.checked.connect(self._record_verdicts)
+        self._open_results(dialog)
 
-    def _record(self, results: list[Checked]) -> None:
+    def _record_verdicts(self, results: Sequence[Checked]) -> None:
+        """Pass the results of Check the Book to the checker, so that the tree shows them."""
         for checked in results:
-            self._checker.record(self.desk.book_code, checked)
+            self._checker.record(self.session.book_code, checked)
 
-    def _find(self, dialog: Finding) -> None:
+    def _open_results(self, dialog: ResultsDialog) -> None:
+        """Open a dialog of results, and go to the one that the user chooses."""
         dialog.found.connect(self._go_to)
         dialog.open()
 
     def _go_to(self, revision: AnyRevision, at: Location) -> None:
-        if self.navigator.go(self.desk.book_code, revision.code, key_of(revision)):
+        """Open a revision, and show the field at that location."""
+        if self.navigator.go(self.session.book_code, revision.code, key_of(revision)):
             self.reveal_wanted.emit(at)
 
-    def _log(self) -> None:
-        ChangeLog(self.workspace, self.library.changes(self.desk.book_code)).open()
+    def _open_change_log(self) -> None:
+        ChangeLog(self.workspace, change_log(self.library, self.session.book_code)).open()
 
-    def _export(self) -> None:
-        book = self.desk.book_code
-        if chosen := dialogs.folder(self.workspace, "Folder to Export the Book Into"):
-            folder = chosen if chosen.name == book else chosen / book
-            question = f"{folder} holds an earlier export. Replace it?"
-            if not any(folder.glob("*.toml")) or dialogs.confirm(
-                self.workspace, question, "Replace"
-            ):
-                self.in_background(
-                    lambda _: exchanging.export_book(self.library, book, folder),
-                    lambda _: self.tell(f"Exported the book to {folder}"),
-                )
+    def _export_book(self) -> None:
+        book = self.session.book_code
+        if not (chosen := dialogs.folder(self.workspace, "Folder to Export the Book Into")):
+            return
+        folder = exchanging.export_folder(chosen, book)
+        question = f"{folder} holds an earlier export. Replace it?"
+        if not exchanging.holds_export(folder) or dialogs.confirm(
+            self.workspace, question, "Replace"
+        ):
+            self.in_background(
+                lambda _: exchanging.export_book(self.library, book, folder),
+                lambda _: self.show_status(f"Exported the book to {folder}"),
+            )
 
-    def _import(self) -> None:
+    def _import_book(self) -> None:
         if folder := dialogs.folder(self.workspace, "Folder of the Book to Import"):
             self.in_background(
-                lambda _: exchanging.import_book(self.library, folder), self._imported
+                lambda _: exchanging.import_book(self.library, folder), self._show_imported
             )
 
     def _import_urdb(self) -> None:
         from tariffdesk.ui.urdb.importing import import_from_urdb
 
-        book = self.desk.book_code if self.desk.is_open else None
+        book = self.session.book_code if self.session.is_open else None
         if imported := import_from_urdb(self.workspace, self.library, book):
             book, codes = imported
             self.navigator.reload(book, next(iter(codes), ""))
-            self.tell(f"Imported {counted(len(codes), 'draft')}")
+            self.show_status(f"Finished the import into {book}")
 
-    def _imported(self, imported: exchanging.Imported) -> None:
+    def _show_imported(self, imported: exchanging.Imported) -> None:
+        """Open a book that has just been imported, and show any warnings."""
         if self.navigator.may_leave():
             self.navigator.reload(imported.book)
-        self.tell(f"Imported {counted(len(imported.codes), 'sheet')} into {imported.book}")
+        self.show_status(f"Imported {counted(len(imported.codes), 'sheet')} into {imported.book}")
         if imported.warnings:
             dialogs.tell_error(self.workspace, "\n".join(imported.warnings))

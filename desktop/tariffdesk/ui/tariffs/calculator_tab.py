@@ -1,4 +1,4 @@
-"""Any bill under the open revision, beside the same bill under the one that it replaces."""
+"""The Calculator tab: any bill under the open revision, and under the one that it replaces."""
 
 from __future__ import annotations
 
@@ -18,8 +18,8 @@ from tariffdesk.ui.common.settings import remember_sizes
 from tariffdesk.ui.common.widgets import Label, button, column, panel, row
 from tariffdesk.ui.tariffs.checker import Checker
 from tariffdesk.ui.tariffs.dialogs.sample import SampleDialog
-from tariffdesk.ui.tariffs.editor_session import Desk
-from tariffdesk.ui.tariffs.lazy_tab import FollowingTab
+from tariffdesk.ui.tariffs.editor_session import EditorSession
+from tariffdesk.ui.tariffs.lazy_tab import LazyTab
 
 if TYPE_CHECKING:
     from tariffdesk.ui.tariffs.plot import UsagePlot
@@ -27,9 +27,11 @@ if TYPE_CHECKING:
 _BILL, _BY_USAGE, _CHANGE = range(3)
 
 
-class CalculatorTab(FollowingTab):
-    def __init__(self, desk: Desk, checker: Checker) -> None:
-        super().__init__(desk, checker)
+class CalculatorTab(LazyTab):
+    """An account's form, above its bill or a plot of the bill against usage."""
+
+    def __init__(self, session: EditorSession, checker: Checker) -> None:
+        super().__init__(session, checker)
         self.plot: UsagePlot | None = None
         self.result: Calculated | None = None
         self._sheet: tuple[str, str] | None = None
@@ -43,7 +45,7 @@ class CalculatorTab(FollowingTab):
         for title in ("Bill", "By usage", "Change"):
             self.views.addTab(title)
         self._pages.addWidget(self.bill)
-        self.keep = button("&Keep as Sample…", self._keep)
+        self.keep = button("&Keep as Sample…", self._keep_as_sample)
         result = column(self.headline, self.periods, row(self.views, None, self.keep), self._pages)
         result.setSpacing(4)
         result.setStretchFactor(self._pages, 1)
@@ -54,48 +56,53 @@ class CalculatorTab(FollowingTab):
         self.editor.changed.connect(self._calculate)
         self.views.currentChanged.connect(self._calculate)
         self.periods.activated.connect(self._show_period)
-        desk.opened.connect(lambda: self._tell("", fault=False))
+        session.opened.connect(lambda: self._drop_result("", fault=False))
 
     def refresh(self) -> None:
-        """The account stays while the user moves among the revisions of one sheet."""
-        desk = self.desk
-        rates, sheet = rates_trying(desk.revision, desk.book), (desk.book_code, desk.revision.code)
+        """Bill the account again. It is kept while the user moves among one sheet's revisions."""
+        session = self.session
+        rates, sheet = (
+            rates_trying(session.revision, session.book),
+            (session.book_code, session.revision.code),
+        )
         if sheet == self._sheet:
             self.editor.use_rates(rates)
         else:
             self._sheet = sheet
-            account = starting_account(desk.revision, desk.samples, rates)
+            account = starting_account(session.revision, session.samples, rates)
             self.editor.show_account(account, rates)
         self._calculate()
 
     def _calculate(self) -> None:
+        """Bill the account in the background, with curves if a plot is in view."""
         try:
             account = self.editor.account()
         except TariffdeskError as error:
             self.worker.cancel()
-            self._tell(str(error), fault=False)
+            self._drop_result(str(error), fault=False)
             return
-        revision, book, plots = (
-            self.desk.revision,
-            self.desk.book,
-            self.views.currentIndex() != _BILL,
-        )
+        revision, book = self.session.revision, self.session.book
+        plots = self.views.currentIndex() != _BILL
 
-        def work(progress: Progress) -> Calculated:
+        def bill_account(progress: Progress) -> Calculated:
             return calculate(account, revision, book, progress if plots else None)
 
         self.worker.start(
-            work, self._show, lambda text: self._tell(self.editor.ask_for(message_of(text)))
+            bill_account,
+            self._show_result,
+            lambda error: self._drop_result(self.editor.ask_for(message_of(error))),
         )
 
-    def _tell(self, text: str, *, fault: bool = True) -> None:
+    def _drop_result(self, text: str, *, fault: bool = True) -> None:
+        """Drop the result, and show a message in its place."""
         self.result = None
-        self._say(text, fault=fault)
+        self._show_message(text, fault=fault)
         self.headline.clear()
         self.periods.hide()
         self.keep.setEnabled(False)
 
-    def _show(self, result: Calculated) -> None:
+    def _show_result(self, result: Calculated) -> None:
+        """Show a new result as a bill or a plot, staying on the chosen period if it has it."""
         self.result, bills, chosen = result, result.bills, self.periods.currentText()
         dates = [bill.period.dates for bill in bills]
         self.periods.clear()
@@ -109,36 +116,43 @@ class CalculatorTab(FollowingTab):
         if not is_plot:
             self._pages.setCurrentWidget(self.bill)
         elif len(result.curve) < 2:
-            self._say("There is nothing to plot: the last period needs kWh that are typed in.")
+            self._show_message(
+                "There is nothing to plot: the last period needs kWh that are typed in."
+            )
         elif self.views.currentIndex() == _CHANGE and not result.change:
-            self._say("No earlier revision bills this account, so there is no change to plot.")
+            self._show_message(
+                "No earlier revision bills this account, so there is no change to plot."
+            )
         else:
             self._show_plot(result)
 
-    def _say(self, text: str, *, fault: bool = False) -> None:
+    def _show_message(self, text: str, *, fault: bool = False) -> None:
+        """Show a message where the bill or plot would be."""
         self.bill.show_message(text, fault=fault)
         self._pages.setCurrentWidget(self.bill)
 
     def _show_period(self) -> None:
+        """Show the chosen period's bill, under a headline that compares it with the earlier one."""
         if self.result is None:
             return
-        place = self.periods.currentIndex()
-        bill, (now, before) = self.result.bills[place], self._captions()
+        index = self.periods.currentIndex()
+        bill, (now, before) = self.result.bills[index], self._captions()
         self.bill.show_bill(bill, compare=True)
-        words = f"{now}: {dollars(bill.total)}{'' if bill.complete else ', incomplete'}."
+        headline = f"{now}: {dollars(bill.total)}{'' if bill.complete else ', incomplete'}."
         if self.result.earlier_bills:
-            earlier = self.result.earlier_bills[place]
-            change = bill.total - earlier.total
-            words += f"  {before}: {dollars(earlier.total)}"
-            words += "." if earlier.complete else ", incomplete."
-            if change and bill.complete and earlier.complete:
-                share = f" ({abs(change / earlier.total):.2%})" if earlier.total > 0 else ""
-                words += f"  {'Up' if change > 0 else 'Down'} {dollars(abs(change))}{share}."
-        self.headline.setText(words)
+            earlier = self.result.earlier_bills[index]
+            headline += f"  {before}: {dollars(earlier.total)}"
+            headline += "." if earlier.complete else ", incomplete."
+        change, share = self.result.change_in_bill(index) or (None, None)
+        if change:
+            headline += f"  {'Up' if change > 0 else 'Down'} {dollars(abs(change))}"
+            headline += "." if share is None else f" ({abs(share):.2%})."
+        self.headline.setText(headline)
 
     def _captions(self) -> tuple[str, str]:
-        is_draft = self.desk.revision.is_draft
-        return ("Draft", "Approved") if is_draft else ("This revision", "The one before")
+        """Return the names to show for the open revision and for the one that it replaces."""
+        is_draft = self.session.revision.is_draft
+        return ("Draft", "Approved") if is_draft else ("This revision", "Previous revision")
 
     def _show_plot(self, result: Calculated) -> None:
         from tariffdesk.ui.tariffs.plot import UsagePlot
@@ -153,15 +167,18 @@ class CalculatorTab(FollowingTab):
             self.plot.show_curves("Bill, $", {name: c for name, c in curves if c}, result.kwh)
         self._pages.setCurrentWidget(self.plot)
 
-    def _keep(self) -> None:
+    def _keep_as_sample(self) -> None:
+        """Offer to add the account to the revision's samples."""
         self.editor.finish_typing()
-        desk = self.desk
-        rates = rates_trying(desk.revision, desk.book)
+        session = self.session
+        rates = rates_trying(session.revision, session.book)
         try:
             sample = as_sample(self.editor.account(), rates)
         except TariffdeskError as error:
-            self._tell(self.editor.ask_for(message_of(error)))
+            self._drop_result(self.editor.ask_for(message_of(error)))
             return
-        dialog = SampleDialog(self, sample, rates, desk.revision)
-        dialog.succeeded.connect(lambda new: desk.add_samples([new], f'Added sample "{new.name}"'))
+        dialog = SampleDialog(self, sample, rates, session.revision)
+        dialog.succeeded.connect(
+            lambda new: session.add_samples([new], f'Added sample "{new.name}"')
+        )
         dialog.open()

@@ -1,126 +1,134 @@
 """Bills the samples and finds the problems after each edit, off the UI thread."""
 
-from dataclasses import replace
 from functools import partial
-from typing import Literal
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from tariffdesk.checks.problems import Problem
-from tariffdesk.checks.report import Checked, check_revision, quick_problems, slow_problems
-from tariffdesk.checks.samples import SampledBook, Trial, try_samples
-from tariffdesk.library.library import Library
-from tariffdesk.tariff.book import AnyRevision, Book, key_of
-from tariffdesk.tariff.progress import Progress
+from tariffdesk.actions import checking
+from tariffdesk.actions.checking import Verdict
+from tariffdesk.actions.samples import bill_samples
+from tariffdesk.checks.report import Checked
+from tariffdesk.checks.samples import Trial
+from tariffdesk.tariff.book import AnyRevision, key_of
 from tariffdesk.tariff.revision import RevisionKey
 from tariffdesk.ui.common.background import Worker, with_message
-from tariffdesk.ui.tariffs.editor_session import Desk
+from tariffdesk.ui.tariffs.editor_session import EditorSession
 
-Verdict = Literal["sound", "warnings", "errors"]
 IDLE_MILLISECONDS = 600
 # So that the form is painted first, and running down the tree starts no work for each sheet passed.
 PAUSE_MILLISECONDS = 40
 
 
-def verdict_on(checked: Checked) -> Verdict:
-    return "errors" if not checked.passed else "warnings" if checked.problems else "sound"
-
-
 class Checker(QObject):
-    """When the open revision is done and the user pauses, it checks the other drafts."""
+    """Checks the open revision after each edit, and the other drafts while the user pauses.
 
-    # The open revision's trials; then all that is known of it.
+    A check has three stages, each shown as it ends: the samples, the quick problems, and the slow
+    warnings.
+    """
+
+    # The open revision's samples, billed.
     tried = Signal(object)
+    # Its Checked; sent again if the slow stage finds more.
     checked = Signal(object)
     # The book and code of a sheet whose verdict is in.
     judged = Signal(str, str)
     failed = Signal(str)
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self._desk = desk
+    def __init__(self, session: EditorSession) -> None:
+        super().__init__(session)
+        self._session = session
         self._worker, self._slow, self._others = Worker(self), Worker(self), Worker(self)
         self.verdicts: dict[tuple[str, RevisionKey], Verdict] = {}
         self._waiting: list[tuple[str, AnyRevision]] = []
         self._idle = QTimer(self, singleShot=True, interval=IDLE_MILLISECONDS)
-        self._idle.timeout.connect(self._check_another)
+        self._idle.timeout.connect(self._check_next_draft)
         self._pause = QTimer(self, singleShot=True, interval=PAUSE_MILLISECONDS)
         self._pause.timeout.connect(self._start)
-        desk.opened.connect(self._start_soon)
-        desk.changed.connect(self._start)
-        desk.books_changed.connect(self._queue_drafts)
+        session.opened.connect(self._start_soon)
+        session.changed.connect(self._start)
+        session.books_changed.connect(self._queue_drafts)
 
     @property
     def busy(self) -> bool:
+        """Whether any stage of the open revision's check has yet to finish."""
         return self._slow.busy or not self.has_verdict
 
     @property
     def has_verdict(self) -> bool:
-        """The samples and errors are known; only a slow warning may yet come."""
+        """Whether the samples and errors are known, so that only a slow warning may yet come."""
         return not (self._worker.busy or self._pause.isActive())
 
     def record(self, book: str, checked: Checked) -> None:
-        self.verdicts[book, key_of(checked.revision)] = verdict_on(checked)
+        """Keep a revision's verdict for the tree to show."""
+        self.verdicts[book, key_of(checked.revision)] = checking.verdict_on(checked)
         self.judged.emit(book, checked.revision.code)
 
     def _stop(self) -> None:
+        """Cancel every check that is running or due."""
         for worker in (self._worker, self._slow, self._others):
             worker.cancel()
         self._idle.stop()
         self._pause.stop()
 
     def _start_soon(self) -> None:
+        """Check a newly opened revision after a short pause."""
         self._stop()
         # Counted from when the form has been built, not from now.
         QTimer.singleShot(0, self, self._pause.start)
         self._pause.start()
 
     def _start(self) -> None:
+        """Start checking the open revision, by billing its samples."""
         self._stop()
-        if (desk := self._desk).is_open:
-            work = partial(try_samples, desk.samples, desk.revision, desk.book)
-            self._worker.start(work, self._tried, with_message(self.failed.emit))
+        if (session := self._session).is_open:
+            work = partial(bill_samples, session.draft, session.book)
+            self._worker.start(work, self._on_samples_billed, with_message(self.failed.emit))
 
-    def _tried(self, trials: tuple[Trial, ...]) -> None:
-        revision, book = self._desk.revision, self._desk.book
+    def _on_samples_billed(self, trials: tuple[Trial, ...]) -> None:
+        """Announce the billed samples, and start the quick checks."""
+        revision, book = self._session.revision, self._session.book
         self.tried.emit(trials)
         self._worker.start(
-            lambda _: Checked(revision, quick_problems(revision, book, trials), trials),
-            self._checked,
+            lambda _: checking.check_quickly(revision, book, trials),
+            self._on_quick_result,
             with_message(self.failed.emit),
         )
 
-    def _checked(self, checked: Checked) -> None:
-        self._tell(checked)
-        work = partial(slow_problems, checked.revision, self._desk.book, checked.trials)
-        self._slow.start(work, partial(self._checked_slowly, checked), self.failed.emit)
+    def _on_quick_result(self, checked: Checked) -> None:
+        """Announce the quick checks' result, and start the slow ones."""
+        self._announce(checked)
+        work = partial(checking.finish_check, checked, self._session.book)
+        self._slow.start(
+            work, partial(self._on_slow_result, checked), with_message(self.failed.emit)
+        )
 
-    def _checked_slowly(self, checked: Checked, more: tuple[Problem, ...]) -> None:
-        if more:
-            self._tell(replace(checked, problems=(*checked.problems, *more)))
+    def _on_slow_result(self, quick: Checked, finished: Checked) -> None:
+        """Announce any slow warnings, and turn to the other drafts once the user pauses."""
+        if finished.problems != quick.problems:
+            self._announce(finished)
         self._idle.start()
 
-    def _tell(self, checked: Checked) -> None:
-        self.record(self._desk.book_code, checked)
+    def _announce(self, checked: Checked) -> None:
+        """Record the open revision's verdict, and send its result to the tabs and the form."""
+        self.record(self._session.book_code, checked)
         self.checked.emit(checked)
 
     def _queue_drafts(self) -> None:
-        books = self._desk.books.items()
+        """List every draft in the library, to be checked when there is time."""
+        books = self._session.books.items()
         self._others.cancel()
         self._waiting = [(code, draft) for code, book in books for draft in book.drafts]
 
-    def _check_another(self) -> None:
+    def _check_next_draft(self) -> None:
+        """Start checking the next draft in the queue, if there is one."""
         if self._waiting:
             code, queued = self._waiting[-1]
-            book = self._desk.books[code]
-            work = partial(_check, self._desk.library, book.draft(queued.code) or queued, book)
-            self._others.start(work, self._checked_another, lambda _: self._waiting.clear())
+            book = self._session.books[code]
+            draft = book.draft(queued.code) or queued
+            work = partial(checking.check_revision, self._session.library, book, draft)
+            self._others.start(work, self._on_draft_checked, lambda _: self._waiting.clear())
 
-    def _checked_another(self, checked: Checked) -> None:
+    def _on_draft_checked(self, checked: Checked) -> None:
+        """Record a queued draft's verdict, and go on to the next."""
         self.record(self._waiting.pop()[0], checked)
-        self._check_another()
-
-
-def _check(library: Library, revision: AnyRevision, book: Book, progress: Progress) -> Checked:
-    samples = {key_of(revision): library.samples(book.code, revision)}
-    return check_revision(revision, SampledBook(book, samples), progress)
+        self._check_next_draft()

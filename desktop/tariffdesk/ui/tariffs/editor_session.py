@@ -1,4 +1,4 @@
-"""The books of a library, and the revision that is open: its edits, their undoing and saving."""
+"""The editor's state: a library's books, and the open revision with its edits, undo and saving."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -6,13 +6,14 @@ from dataclasses import dataclass, field, replace
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from tariffdesk.actions import drafting
+from tariffdesk.actions import browsing, drafting
 from tariffdesk.actions.drafting import Draft
 from tariffdesk.actions.rate_changes import changed_prices
+from tariffdesk.actions.samples import with_samples_added
 from tariffdesk.checks.samples import Sample
 from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
-from tariffdesk.tariff.book import AnyRevision, Book, key_of
+from tariffdesk.tariff.book import AnyRevision, Book
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.revision import RevisionKey
 
@@ -20,32 +21,44 @@ SAVE_AFTER_MILLISECONDS = 250
 
 
 @dataclass
-class _Opened:
-    """A revision with its samples. It outlasts a visit to another, so that Undo does too."""
+class _OpenRevision:
+    """A revision that has been opened, as last saved and as it is now, with its undo stack.
+
+    It is kept when the user moves to another revision, so that Undo still works on return.
+    """
 
     stack: QUndoStack
     saved: Draft
     now: Draft
-    unsaved_words: list[str] = field(default_factory=list)
+    unsaved_edits: list[str] = field(default_factory=list)
 
 
 class _Edit(QUndoCommand):
-    def __init__(self, words: str, before: Draft, after: Draft, put: Callable[[Draft, str], None]):
-        super().__init__(words)
-        self._before, self._after, self._put = before, after, put
+    """One undoable edit: the whole draft before it and after it."""
+
+    def __init__(
+        self, description: str, before: Draft, after: Draft, apply: Callable[[Draft, str], None]
+    ):
+        super().__init__(description)
+        self._before, self._after, self._apply = before, after, apply
         # The edit has been made by the time that it is pushed.
         self._is_undone = False
 
     def undo(self) -> None:
         self._is_undone = True
-        self._put(self._before, f"Undid: {self.text()}")
+        self._apply(self._before, f"Undid: {self.text()}")
 
     def redo(self) -> None:
         if self._is_undone:
-            self._put(self._after, f"Redid: {self.text()}")
+            self._apply(self._after, f"Redid: {self.text()}")
 
 
-class Desk(QObject):
+class EditorSession(QObject):
+    """Holds the books and the open revision. Every edit goes through it, and is saved soon after.
+
+    The tree, header, form and tabs follow its signals.
+    """
+
     # The books, or the drafts in them, are not what they were.
     books_changed = Signal()
     # Another revision is open, or none.
@@ -60,47 +73,57 @@ class Desk(QObject):
         self.books: dict[str, Book] = {}
         self.book_code = ""
         # Why the last edits are not in the library.
-        self.trouble: TariffdeskError | None = None
-        self._open: _Opened | None = None
-        self._visited: dict[tuple[str, RevisionKey], _Opened] = {}
+        self.save_error: TariffdeskError | None = None
+        self._open: _OpenRevision | None = None
+        self._visited: dict[tuple[str, RevisionKey], _OpenRevision] = {}
         self._timer = QTimer(self, singleShot=True, interval=SAVE_AFTER_MILLISECONDS)
         self._timer.timeout.connect(self.save)
 
     @property
     def is_open(self) -> bool:
+        """Whether a revision is open. None is in a library with no books."""
         return self._open is not None
 
     @property
     def book(self) -> Book:
-        """With the open draft as it now is."""
+        """The open book, with the open draft's unsaved edits."""
         return self.books[self.book_code]
 
     @property
+    def draft(self) -> Draft:
+        """The open revision and its samples, with any unsaved edits."""
+        return self._opened.now
+
+    @property
     def revision(self) -> AnyRevision:
+        """The open revision, with any unsaved edits."""
         return self._opened.now.revision
 
     @property
     def samples(self) -> tuple[Sample, ...]:
+        """The open revision's samples, with any unsaved edits."""
         return self._opened.now.samples
 
     @property
     def stack(self) -> QUndoStack | None:
+        """The open revision's undo stack, if one is open."""
         return self._open.stack if self._open else None
 
     @property
     def is_saved(self) -> bool:
-        return not (self._open and self._open.unsaved_words)
+        return not (self._open and self._open.unsaved_edits)
 
     @property
-    def _opened(self) -> _Opened:
+    def _opened(self) -> _OpenRevision:
+        """The open revision's state. One must be open."""
         assert self._open
         return self._open
 
     def reload(self, only: str | None = None) -> None:
-        """Reads the books again. Call `open` or `close` next."""
-        kept = {code: book for code, book in self.books.items() if only not in (None, code)}
-        codes = self.library.book_codes()
-        self.books = {code: kept.get(code) or self.library.book(code) for code in codes}
+        """Read the books again, or just the book `only`. Call `open` or `close` next."""
+        kept = [book for code, book in self.books.items() if only not in (None, code)]
+        self.books = browsing.open_books(self.library, kept)
+        # A draft that is gone takes its undo history with it.
         self._visited = {
             (book, key): opened
             for (book, key), opened in self._visited.items()
@@ -109,82 +132,86 @@ class Desk(QObject):
         self.books_changed.emit()
 
     def open(self, book: str, key: RevisionKey) -> bool:
-        """As the library now has it; False if it is gone. What is unsaved is left for Undo."""
-        with self.library.shelf(book) as shelf:
-            revision, samples = shelf.revision(key), shelf.samples(key)
-        if revision is None:
+        """Open a revision as the library now has it. Return False if it is gone.
+
+        If that differs from what the user last had here, Undo brings theirs back.
+        """
+        if (stored := browsing.open_revision(self.library, book, key)) is None:
             return False
-        stored = Draft(revision, samples)
-        opened = self._visited.get((book, key)) or _Opened(QUndoStack(self), stored, stored)
+        opened = self._visited.get((book, key)) or _OpenRevision(QUndoStack(self), stored, stored)
         self._visited[book, key] = self._open = opened
-        self.book_code, self.trouble = book, None
+        self.book_code, self.save_error = book, None
         if opened.now != stored or not opened.now.same_as(stored):
-            opened.stack.push(_Edit("Change made elsewhere", opened.now, stored, self._put))
-        opened.saved, opened.unsaved_words = stored, []
-        self._hold(stored)
+            opened.stack.push(_Edit("Change made elsewhere", opened.now, stored, self._apply))
+        opened.saved, opened.unsaved_edits = stored, []
+        self._set_current(stored)
         self.opened.emit()
         return True
 
     def close(self) -> None:
-        self._open, self.trouble = None, None
+        """Leave no revision open."""
+        self._open, self.save_error = None, None
         self.opened.emit()
 
-    def edit_revision(self, revision: AnyRevision, words: str) -> None:
-        self._edit(replace(self._opened.now, revision=revision), words, typed=True)
+    def edit_revision(self, revision: AnyRevision, description: str) -> None:
+        """Take an edit that was typed in the form. `description` is for Undo and the change log."""
+        self._edit(replace(self._opened.now, revision=revision), description, typed=True)
 
-    def edit_samples(self, samples: Sequence[Sample], words: str) -> None:
-        self._edit(replace(self._opened.now, samples=tuple(samples)), words, typed=False)
+    def edit_samples(self, samples: Sequence[Sample], description: str) -> None:
+        """Replace the open revision's samples, as one undoable edit."""
+        self._edit(replace(self._opened.now, samples=tuple(samples)), description, typed=False)
 
-    def add_samples(self, samples: Sequence[Sample], words: str) -> None:
-        if not self.revision.is_draft:
-            samples = [drafting.pinned_to(sample, self.revision, self.book) for sample in samples]
-        self.edit_samples([*self.samples, *samples], words)
+    def add_samples(self, samples: Sequence[Sample], description: str) -> None:
+        """Add samples to the open revision, as one undoable edit."""
+        self.edit_samples(with_samples_added(self.draft, samples, self.book), description)
 
     def save(self, *, overwrite: bool = False) -> bool:
-        """With `overwrite`, in place of whatever another window has saved."""
+        """Save any unsaved edits, and return whether all are saved.
+
+        With `overwrite`, they replace whatever another window has saved. A failure is not raised,
+        but kept in `save_error`.
+        """
         self._timer.stop()
         if self.is_saved:
             return True
         opened = self._opened
-        words = "; ".join(dict.fromkeys(opened.unsaved_words))
+        description = "; ".join(dict.fromkeys(opened.unsaved_edits))
         if prices := changed_prices(opened.saved.revision, opened.now.revision, self.book):
-            words += f" ({prices})"
+            description += f" ({prices})"
         try:
             if overwrite:
-                drafting.overwrite(self.library, self.book_code, opened.now, words)
+                drafting.overwrite(self.library, self.book_code, opened.now, description)
             else:
-                drafting.save_draft(self.library, self.book_code, opened.now, opened.saved, words)
+                drafting.save_draft(
+                    self.library, self.book_code, opened.now, opened.saved, description
+                )
         except TariffdeskError as error:
-            self.trouble = error
+            self.save_error = error
         else:
-            opened.saved, opened.unsaved_words, self.trouble = opened.now, [], None
+            opened.saved, opened.unsaved_edits, self.save_error = opened.now, [], None
         self.saving_changed.emit()
         return self.is_saved
 
     @property
     def has_conflict(self) -> bool:
-        return isinstance(self.trouble, ConflictError)
+        """Whether the last save failed because another window had changed the draft."""
+        return isinstance(self.save_error, ConflictError)
 
-    def stored(self) -> AnyRevision:
-        """What the library has in place of the open revision."""
-        series = self.library.book(self.book_code).series(self.revision.code)
-        same = [other for other in series if key_of(other) == key_of(self.revision)]
-        if not series:
-            raise TariffdeskError("It was discarded, so there is nothing to compare with.")
-        return (same or series)[-1]
+    def _edit(self, after: Draft, description: str, *, typed: bool) -> None:
+        """Make an edit, and put it on the undo stack."""
+        self._opened.stack.push(_Edit(description, self._opened.now, after, self._apply))
+        self._apply(after, description, typed=typed)
 
-    def _edit(self, after: Draft, words: str, *, typed: bool) -> None:
-        self._opened.stack.push(_Edit(words, self._opened.now, after, self._put))
-        self._put(after, words, typed=typed)
-
-    def _put(self, state: Draft, words: str, *, typed: bool = False) -> None:
-        self._hold(state)
-        self._opened.unsaved_words.append(words)
+    def _apply(self, state: Draft, description: str, *, typed: bool = False) -> None:
+        """Make `state` current, announce the change, and schedule a save."""
+        self._set_current(state)
+        self._opened.unsaved_edits.append(description)
         self._timer.start()
         self.changed.emit(typed)
         self.saving_changed.emit()
 
-    def _hold(self, state: Draft) -> None:
+    def _set_current(self, state: Draft) -> None:
+        """Make `state` current, both here and in the open book."""
         self._opened.now = state
         if state.revision.is_draft:
             self.books[self.book_code] = self.book.with_draft(state.revision)

@@ -16,17 +16,18 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from tariffdesk.actions.browsing import was_corrected
 from tariffdesk.tariff.book import AnyRevision, Book, key_of, title_of
-from tariffdesk.tariff.formatting import short_date
+from tariffdesk.tariff.formatting import counted, short_date
 from tariffdesk.tariff.revision import Note, Revision
 from tariffdesk.ui.common.escaping import plain_tip
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
 from tariffdesk.ui.common.theme import Tone, tone
 from tariffdesk.ui.common.widgets import Label, button, column, heading, panel, row
-from tariffdesk.ui.tariffs.editor_session import Desk
+from tariffdesk.ui.tariffs.editor_session import EditorSession
 
 NOTES_HEIGHT = 130
-# The gravest first.
+# The most serious first.
 _NOTE_KINDS = {
     "contradicted": "Contradicted",
     "unreadable": "Unreadable",
@@ -36,37 +37,34 @@ _NOTE_KINDS = {
 }
 
 
-def revision_words(revision: AnyRevision, book: Book, day: date) -> str:
-    """Such as "2 Jan 2024, in force"."""
+def describe_revision(revision: AnyRevision, book: Book, day: date) -> str:
+    """Describe a revision by its date and its standing on `day`, as in "2 Jan 2024, in force"."""
     dated = short_date(revision.effective)
     is_withdrawal = isinstance(revision, Revision) and revision.withdrawn
     if revision.is_draft:
         return f"Draft withdrawal from {dated}" if is_withdrawal else f"Draft for {dated}"
     if is_withdrawal:
         return f"Withdrawn from {dated}"
-    if any(
-        other.effective == revision.effective and other.approval > revision.approval
-        for other in book.series(revision.code)
-    ):
+    if was_corrected(revision, book):
         return f"{dated}, since corrected"
     standing = book.standing(revision, day)
     return f"{dated}, {'superseded' if standing == 'withdrawn' else standing}"
 
 
 def button_for(action: QAction, text: str, *, hides: bool = False) -> QPushButton:
-    """With `hides`, it is there only while the action can be taken."""
-    made = button(text, action.trigger)
+    """Make a button for an action. It is disabled when the action is, or with `hides`, hidden."""
+    push_button = button(text, action.trigger)
     keys = action.shortcut().toString()
-    made.setToolTip(action.toolTip() + (f" ({keys})" if keys else ""))
-    follow = made.setVisible if hides else made.setEnabled
+    push_button.setToolTip(action.toolTip() + (f" ({keys})" if keys else ""))
+    follow = push_button.setVisible if hides else push_button.setEnabled
     action.enabledChanged.connect(follow)
     if not action.isEnabled():
         follow(False)
-    return made
+    return push_button
 
 
-class _OneLine(Label):
-    """Cut short where there is no room for it."""
+class _ElidedLabel(Label):
+    """A label that ends in an ellipsis when its text does not fit."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -81,14 +79,16 @@ class _OneLine(Label):
 
 
 class Header(QWidget):
+    """The open revision's title, its list of revisions, its buttons, notes and save state."""
+
     # The key of the revision that the user has picked.
     picked = Signal(object)
 
-    def __init__(self, desk: Desk, buttons: Sequence[QPushButton]) -> None:
+    def __init__(self, session: EditorSession, buttons: Sequence[QPushButton]) -> None:
         super().__init__()
-        self._desk, self._day = desk, date.today()
+        self._session, self._day = session, date.today()
         self._series: tuple[AnyRevision, ...] = ()
-        self.title, self.saving, self.gist = _OneLine(), Label(tone="quiet"), _OneLine()
+        self.title, self.saving, self.gist = _ElidedLabel(), Label(tone="quiet"), _ElidedLabel()
         self.title.setFont(heading().font())
         self.revisions = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.revisions.setAccessibleName("Revision")
@@ -108,32 +108,42 @@ class Header(QWidget):
         layout.setSpacing(2)
         self.revisions.activated.connect(lambda n: self.picked.emit(key_of(self._series[n])))
         self.notes_button.toggled.connect(self.draw)
-        desk.opened.connect(self.draw)
-        desk.changed.connect(self.draw)
-        desk.saving_changed.connect(self._draw_saving)
+        session.opened.connect(self.draw)
+        session.changed.connect(self.draw)
+        session.saving_changed.connect(self._draw_saving)
 
     def set_day(self, day: date) -> None:
+        """Set the "as of" date by which the revisions are described."""
         self._day = day
         self.draw()
 
     def draw(self) -> None:
-        if not self._desk.is_open:
+        """Show the open revision's title, revisions, notes and save state."""
+        if not self._session.is_open:
             return
-        revision, book = self._desk.revision, self._desk.book
+        revision, book = self._session.revision, self._session.book
         self.title.setText(title_of(revision))
         self.title.setToolTip(plain_tip(f"{title_of(revision)}, {book.utility}"))
         self._series = tuple(sorted(book.series(revision.code), key=lambda r: r.is_draft))[::-1]
         self.revisions.clear()
-        self.revisions.addItems([revision_words(r, book, self._day) for r in self._series])
+        self.revisions.addItems([describe_revision(r, book, self._day) for r in self._series])
         keys = [key_of(other) for other in self._series]
         self.revisions.setCurrentIndex(keys.index(key_of(revision)))
         self._draw_notes(sorted(revision.notes, key=lambda n: list(_NOTE_KINDS).index(n.kind)))
         self._draw_saving()
 
     def _draw_notes(self, notes: list[Note]) -> None:
-        is_open, book = self.notes_button.isChecked(), self._desk.book
-        kinds = Counter(_NOTE_KINDS[note.kind].lower() for note in notes)
-        counts = (f"{n} {k}{'s' if k == 'reading' and n > 1 else ''}" for k, n in kinds.items())
+        """Show all the notes if they are expanded, or else the first on one line.
+
+        With no notes, that line has the utility's name, or a hint for a new book.
+        """
+        is_open, book = self.notes_button.isChecked(), self._session.book
+        counts = (
+            counted(count, "reading")
+            if kind == "reading"
+            else f"{count} {_NOTE_KINDS[kind].lower()}"
+            for kind, count in Counter(note.kind for note in notes).items()
+        )
         self.notes_button.setText(f"&Notes: {', '.join(counts)}")
         self.notes_button.setArrowType(
             Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow
@@ -141,39 +151,43 @@ class Header(QWidget):
         self.notes_button.setVisible(bool(notes))
         self.notes.setVisible(bool(notes) and is_open)
         if notes and is_open:
-            self.notes.tell(Paragraph(n.text, f"{_NOTE_KINDS[n.kind]}:", _tone(n)) for n in notes)
+            self.notes.tell(
+                Paragraph(n.text, f"{_NOTE_KINDS[n.kind]}:", _note_tone(n)) for n in notes
+            )
             self.gist.tell("")
         elif notes:
-            self.gist.tell(" ".join(notes[0].text.split()), _tone(notes[0]) or "quiet")
+            self.gist.tell(" ".join(notes[0].text.split()), _note_tone(notes[0]) or "quiet")
         elif not book.revisions:
             self.gist.tell("Check these rules, then choose New Schedule.", "accent")
         else:
             self.gist.tell(book.utility, "quiet")
 
     def _draw_saving(self) -> None:
-        desk = self._desk
-        if desk.trouble:
+        """Show whether the draft is saved."""
+        session = self._session
+        if session.save_error:
             self.saving.tell("Not saved", "bad")
-        elif not desk.is_saved:
+        elif not session.is_saved:
             self.saving.tell("Saving…", "quiet")
-        elif desk.revision.is_draft:
+        elif session.revision.is_draft:
             self.saving.tell("Draft saved", "quiet")
         else:
             self.saving.tell("Approved: only a draft can be edited", "quiet")
 
 
-def _tone(note: Note) -> Tone | None:
+def _note_tone(note: Note) -> Tone | None:
+    """Return a note's color: a caution, unless it only says how the source was read."""
     return None if note.kind == "reading" else "caution"
 
 
-class TroubleBanner(QFrame):
-    """Shown while edits cannot be saved. They stay in the form meanwhile."""
+class SaveErrorBanner(QFrame):
+    """A banner shown while edits cannot be saved. They stay in the form meanwhile."""
 
-    def __init__(self, desk: Desk, *choices: QPushButton) -> None:
-        """`choices` are the ways out of a conflict with another window."""
+    def __init__(self, session: EditorSession, *choices: QPushButton) -> None:
+        """Build the banner. `choices` are the ways out of a conflict with another window."""
         super().__init__()
-        self._desk, self.text = desk, Label(tone="bad", wrap=True)
-        self.again = button("Try Again", desk.save)
+        self._session, self.text = session, Label(tone="bad", wrap=True)
+        self.again = button("Try Again", session.save)
         self._choices = panel(row(*choices))
         self.setLayout(layout := row(self.text, self._choices, self.again, margin=6))
         self.setFrameShape(QFrame.Shape.StyledPanel)
@@ -181,12 +195,13 @@ class TroubleBanner(QFrame):
         self.setAutoFillBackground(True)
         layout.setStretchFactor(self.text, 1)
         self.hide()
-        desk.saving_changed.connect(self._draw)
-        desk.opened.connect(self._draw)
+        session.saving_changed.connect(self._draw)
+        session.opened.connect(self._draw)
 
     def _draw(self) -> None:
-        desk = self._desk
-        self.text.setText(f"{desk.trouble} Your work is still here.")
-        self._choices.setVisible(desk.has_conflict)
-        self.again.setVisible(not desk.has_conflict)
-        self.setVisible(desk.trouble is not None)
+        """Show the reason and the ways out, or hide the banner if all is well."""
+        session = self._session
+        self.text.setText(f"{session.save_error} Your work is still here.")
+        self._choices.setVisible(session.has_conflict)
+        self.again.setVisible(not session.has_conflict)
+        self.setVisible(session.save_error is not None)

@@ -1,10 +1,11 @@
-"""Moves from one revision to another, and never leaves unsaved work behind unasked."""
+"""Moves from one revision to another, and asks before leaving unsaved work behind."""
 
 from collections.abc import Callable
 from datetime import date
 
 from PySide6.QtWidgets import QWidget
 
+from tariffdesk.actions.browsing import default_revision
 from tariffdesk.tariff.book import key_of
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.revision import RevisionKey
@@ -12,35 +13,36 @@ from tariffdesk.tariff.rules import Rules
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.settings import settings
 from tariffdesk.ui.forms.revision_form import RevisionForm
-from tariffdesk.ui.tariffs.editor_session import Desk
-from tariffdesk.ui.tariffs.tree import usual_revision
+from tariffdesk.ui.tariffs.editor_session import EditorSession
 
 _SETTING = "tariffs/open"
 
 
 class Navigator:
-    """`day` gives the "as of" date."""
+    """Decides which revision the session has open. `day` returns the "as of" date."""
 
     def __init__(
-        self, desk: Desk, parent: QWidget, form: RevisionForm, day: Callable[[], date]
+        self, session: EditorSession, parent: QWidget, form: RevisionForm, day: Callable[[], date]
     ) -> None:
-        self._desk, self._parent, self._form, self.day = desk, parent, form, day
+        self._session, self._parent, self._form, self.day = session, parent, form, day
 
     def save(self) -> None:
-        """Raises unless the library then has all that the user sees."""
-        desk = self._desk
+        """Save the open draft, and raise unless the library then has all that the user sees."""
+        session = self._session
         self._form.commit()
-        if not desk.save() and desk.trouble:
-            raise desk.trouble
-        for refused in self._form.refused() if desk.is_open else ():
+        if not session.save() and session.save_error:
+            raise session.save_error
+        for refused in self._form.refused() if session.is_open else ():
             self._form.reveal(refused.at)
             raise TariffdeskError(f"What you typed is not in the draft. {refused.text}")
 
     def keep_mine(self) -> None:
-        if self._desk.save(overwrite=True):
+        """Settle a conflict by saving this window's draft over the other's."""
+        if self._session.save(overwrite=True):
             self.reload()
 
     def may_leave(self) -> bool:
+        """Save the open draft. If that fails, ask the user whether to leave it unsaved."""
         try:
             self.save()
         except TariffdeskError as error:
@@ -48,45 +50,49 @@ class Navigator:
         return True
 
     def go(self, book: str, code: str, key: RevisionKey | None = None) -> bool:
-        """To that revision, or else to the usual one of that code."""
+        """Open that revision, or else the sheet's default one. Return False if the user stays."""
         if not self.may_leave():
             return False
         with dialogs.reporting(self._parent):
-            if not self._desk.is_saved or not self._open(book, code, key):
+            if not self._session.is_saved or not self._open(book, code, key):
                 self.reload(book, code, key)
             return True
         return False
 
     def reload(self, book: str = "", code: str = "", key: RevisionKey | None = None) -> None:
-        """Reads the library again and opens that sheet; by default the one that was open."""
-        desk = self._desk
+        """Read the library again and open that sheet; by default, the one that was open.
+
+        If it is gone, the book's first schedule is opened, or failing that, the largest book's.
+        """
+        session = self._session
         with dialogs.reporting(self._parent):
-            only = book if book and desk.is_saved else None
-            if not code and desk.is_open and book in ("", desk.book_code):
-                book, code, key = desk.book_code, desk.revision.code, key_of(desk.revision)
+            only = book if book and session.is_saved else None
+            if not code and session.is_open and book in ("", session.book_code):
+                book, code, key = session.book_code, session.revision.code, key_of(session.revision)
             elif not book:
                 book, _, code = str(settings().value(_SETTING, "")).partition(" ")
-            desk.reload(only)
-            if book not in desk.books:
-                book = max(desk.books, key=lambda c: len(desk.books[c].latest()), default="")
+            session.reload(only)
+            if book not in session.books:
+                book = max(session.books, key=lambda c: len(session.books[c].latest()), default="")
             if not book:
-                desk.close()
+                session.close()
             elif not (self._open(book, code, key) or self._open_newest(book, code)):
-                sheets = (s.code for s in desk.books[book].latest() if s.kind == "schedule")
+                sheets = (s.code for s in session.books[book].latest() if s.kind == "schedule")
                 self._open(book, next(sheets, Rules.code), None)
 
     def _open_newest(self, book: str, code: str) -> bool:
-        """For a draft that has gone: it may just have been approved."""
+        """Open a sheet's most recently approved revision: a missing draft may have become that."""
         newest = max(
-            self._desk.books[book].series(code),
+            self._session.books[book].series(code),
             key=lambda r: (r.approval, r.effective),
             default=None,
         )
         return newest is not None and self._open(book, code, key_of(newest))
 
     def _open(self, book: str, code: str, key: RevisionKey | None) -> bool:
-        series = self._desk.books[book].series(code)
+        """Open a revision, and remember the sheet for next time. Return False if it is gone."""
+        series = self._session.books[book].series(code)
         if not series or (key and key not in map(key_of, series)):
             return False
         settings().setValue(_SETTING, f"{book} {code}")
-        return self._desk.open(book, key or key_of(usual_revision(series, self.day())))
+        return self._session.open(book, key or key_of(default_revision(series, self.day())))

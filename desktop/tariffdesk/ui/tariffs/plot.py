@@ -11,10 +11,12 @@ from tariffdesk.ui.common.chart import Chart, NumberAxis
 from tariffdesk.ui.common.theme import tone
 from tariffdesk.ui.common.widgets import Label, column
 
-_HINT = "Demand and all else stay as entered. Point at the plot to read it."
+_HINT = "Demand and other inputs stay as entered. Point at the plot to read it."
 
 
 class UsagePlot(Chart):
+    """A plot of a bill, or of the change in it, against kWh."""
+
     _shown: tuple[str, dict[str, Curve], Decimal | None] | None = None
 
     def __init__(self) -> None:
@@ -30,10 +32,10 @@ class UsagePlot(Chart):
         self._legend = self.canvas.addLegend(offset=(12, 8))
         self.reading = Label(_HINT, "quiet", wrap=True)
         self.setLayout(column(self.canvas, self.reading))
-        self.canvas.scene().sigMouseMoved.connect(self._read)
+        self.canvas.scene().sigMouseMoved.connect(self._show_values_at)
 
     def show_curves(self, title: str, curves: dict[str, Curve], kwh: Decimal | None) -> None:
-        """One or two, by their captions. The first has a dot at `kwh`."""
+        """Plot one or two curves, keyed by their captions. The first has a dot at `kwh`."""
         self._shown = title, curves, kwh
         chart, ink = self.canvas, self.palette().text().color()
         chart.clear()
@@ -60,10 +62,12 @@ class UsagePlot(Chart):
         self.reading.setText(_HINT)
 
     def redraw(self) -> None:
+        """Plot the same curves again, in the current theme's colors."""
         if self._shown:
             self.show_curves(*self._shown)
 
-    def _read(self, place: QPointF) -> None:
+    def _show_values_at(self, place: QPointF) -> None:
+        """Show the figures at the plotted usage that is nearest the pointer."""
         if self._shown:
             curves = self._shown[1]
             pointed = Decimal(self.canvas.getViewBox().mapSceneToView(place).x())
@@ -73,4 +77,5 @@ class UsagePlot(Chart):
 
 
 def _points(curve: Curve) -> tuple[list[float], list[float]]:
+    """Split a curve into its x and y values, as floats."""
     return [*map(float, curve)], [*map(float, curve.values())]

@@ -7,23 +7,26 @@ from tariffdesk.checks.problems import Problem
 from tariffdesk.checks.report import Checked
 from tariffdesk.tariff.formatting import counted, listed
 from tariffdesk.ui.common.widgets import SPACING, Label, column
-from tariffdesk.ui.tariffs.status_icons import mark
+from tariffdesk.ui.tariffs.status_icons import status_icon
 
 
 def _wrapping_list(name: str) -> QListWidget:
-    made = QListWidget()
-    made.setWordWrap(True)
-    made.setSpacing(3)
-    made.setIconSize(QSize(16, 16))
-    made.setAccessibleName(name)
-    made.setTextElideMode(Qt.TextElideMode.ElideNone)
-    made.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    made.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
-    made.setResizeMode(QListWidget.ResizeMode.Adjust)
-    return made
+    """Make a list whose items wrap, so that it never scrolls sideways."""
+    widget = QListWidget()
+    widget.setWordWrap(True)
+    widget.setSpacing(3)
+    widget.setIconSize(QSize(16, 16))
+    widget.setAccessibleName(name)
+    widget.setTextElideMode(Qt.TextElideMode.ElideNone)
+    widget.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    widget.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+    widget.setResizeMode(QListWidget.ResizeMode.Adjust)
+    return widget
 
 
 class ProblemsTab(QWidget):
+    """The list of the open revision's errors and warnings."""
+
     # The location of the problem that was chosen.
     chosen = Signal(object)
 
@@ -32,19 +35,21 @@ class ProblemsTab(QWidget):
         self.problems: tuple[Problem, ...] = ()
         self.summary, self.list = Label(wrap=True), _wrapping_list("Problems")
         self.setLayout(column(self.summary, self.list, margin=SPACING))
-        self.list.itemClicked.connect(self._go)
-        self.list.itemActivated.connect(self._go)
+        self.list.itemClicked.connect(self._go_to_selected)
+        self.list.itemActivated.connect(self._go_to_selected)
 
-    def tell(self, text: str) -> None:
+    def show_message(self, text: str) -> None:
+        """Empty the list, and show a message above it."""
         self.problems = ()
         self.list.clear()
         self.summary.tell(text, "quiet")
 
     def show_checked(self, checked: Checked) -> None:
-        self.tell("")
+        """List the problems that a check found, under a count of them."""
+        self.show_message("")
         self.problems, errors = checked.problems, len(checked.errors)
         for problem in self.problems:
-            icon = mark("errors" if problem.is_error else "warnings")
+            icon = status_icon("errors" if problem.is_error else "warnings")
             self.list.addItem(QListWidgetItem(icon, problem.words(checked.revision)))
         counts = {"error": errors, "warning": len(self.problems) - errors}
         found = listed(counted(count, noun) for noun, count in counts.items() if count)
@@ -55,9 +60,11 @@ class ProblemsTab(QWidget):
             self.summary.tell(f"{found}. {stops} approval.")
 
     def go_to_next(self) -> None:
+        """Select the next problem, wrapping around, and go to its field."""
         if self.problems:
             self.list.setCurrentRow((self.list.currentRow() + 1) % len(self.problems))
-            self._go()
+            self._go_to_selected()
 
-    def _go(self) -> None:
+    def _go_to_selected(self) -> None:
+        """Ask for the selected problem's field to be shown."""
         self.chosen.emit(self.problems[self.list.currentRow()].at)

@@ -1,14 +1,21 @@
 """The open revision's sample bills: whether each passes, and the line that differs."""
 
 from collections.abc import Callable, Sequence
-from decimal import Decimal
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from tariffdesk.checks.samples import Sample, Trial, accepted, rates_for, rates_trying, try_samples
-from tariffdesk.rating.bill import Bill
+from tariffdesk.actions.samples import (
+    Replacement,
+    accept_results,
+    first_difference,
+    rates_for_sample,
+    totals_compared,
+    with_samples_replaced,
+)
+from tariffdesk.checks.samples import Sample, Trial
 from tariffdesk.tariff.formatting import counted, grouped
+from tariffdesk.tariff.messages import for_window
 from tariffdesk.ui.accounts.bill_view import BillView
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.figure_table import FigureTable, Row
@@ -18,8 +25,8 @@ from tariffdesk.ui.common.settings import remember_sizes
 from tariffdesk.ui.common.widgets import Label, button, column, panel, row
 from tariffdesk.ui.tariffs.dialogs.paste_samples import PasteSamples
 from tariffdesk.ui.tariffs.dialogs.sample import SampleDialog
-from tariffdesk.ui.tariffs.editor_session import Desk
-from tariffdesk.ui.tariffs.status_icons import mark
+from tariffdesk.ui.tariffs.editor_session import EditorSession
+from tariffdesk.ui.tariffs.status_icons import status_icon
 
 _HEADINGS = ("Sample", "Result was", "Expected", "Computed")
 _NONE_YET = (
@@ -29,41 +36,46 @@ _NONE_YET = (
 
 
 class SamplesTab(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    """The table of sample bills, above the selected sample's bill."""
+
+    def __init__(self, session: EditorSession) -> None:
         super().__init__()
-        self._desk = desk
+        self._session = session
         self.trials: tuple[Trial, ...] = ()
         self.summary, self.table = Label(), FigureTable("Sample bills")
         self.bill, self.periods = BillView("Expected", "Computed"), QComboBox()
         self.periods.setAccessibleName("Billing period")
         self.accept_all = button("Accept A&ll", lambda: self._accept(self.trials))
-        self.accept_one = button("Accept &Result", lambda: self._accept(self._chosen()))
+        self.accept_one = button("Accept &Result", lambda: self._accept(self._selected_trials()))
         self.accept_one.setToolTip("Make the computed bill the expected one")
-        self._for_chosen = button("Ed&it…", self.edit), button("Re&move", self._remove)
+        self._sample_buttons = button("Ed&it…", self.edit), button("Re&move", self._remove)
         adding = button("A&dd…", self.add), button("&Paste…", self.paste)
-        buttons = row(*adding, *self._for_chosen, None, self.accept_one)
+        buttons = row(*adding, *self._sample_buttons, None, self.accept_one)
         buttons.setSpacing(4)
         above = column(row(self.summary, None, self.accept_all), self.table, buttons)
         splitter = stacked({panel(above): 370, panel(column(self.periods, self.bill)): 630})
         self.bill.splitter.setSizes([740, 260])
         remember_sizes(splitter, "samples")
         self.setLayout(column(splitter, margin=4))
-        self.table.chosen.connect(self._show_chosen)
+        self.table.chosen.connect(self._show_current)
         self.table.activated.connect(self.edit)
         self.periods.activated.connect(self._show_bill)
-        desk.opened.connect(lambda: self.show_trials(None))
+        session.opened.connect(lambda: self.show_trials(None))
 
     def show_trials(self, trials: tuple[Trial, ...] | None) -> None:
-        """None while they are being billed."""
-        before, had = self.table.currentRow(), len(self.trials)
+        """List the billed samples. Pass None while they are still being billed."""
+        selected, old_count = self.table.currentRow(), len(self.trials)
         self.trials = trials or ()
         failing = [n for n, trial in enumerate(self.trials) if not trial.passed]
         self.table.show_rows(_HEADINGS, [_row(trial) for trial in self.trials])
         for place, trial in enumerate(self.trials):
-            failed = mark("warnings" if trial.sample.excuse else "errors")
+            failed = status_icon("warnings" if trial.sample.excuse else "errors")
             if item := self.table.item(place, 0):
-                item.setIcon(mark("sound") if trial.passed else failed)
-                item.setData(Qt.ItemDataRole.AccessibleDescriptionRole, " ".join(trial.faults))
+                item.setIcon(status_icon("clean") if trial.passed else failed)
+                item.setData(
+                    Qt.ItemDataRole.AccessibleDescriptionRole,
+                    " ".join(map(for_window, trial.faults)),
+                )
         self.table.resizeRowsToContents()
         if not trials:
             self.summary.tell("Billing…" if trials is None else "No sample bills yet.", "quiet")
@@ -73,110 +85,118 @@ class SamplesTab(QWidget):
             self.summary.tell(f"Passing: {len(trials)} of {len(trials)}", "good")
         self.accept_all.setVisible(len(failing) > 1)
         if trials:
-            stays = min(max(before, 0), len(trials) - 1)
+            # Select a sample that was just added; else stay put, unless only others are failing.
+            stays = min(max(selected, 0), len(trials) - 1)
             place = stays if stays in failing or not failing else failing[0]
             self.table.blockSignals(True)
-            self.table.selectRow(len(trials) - 1 if 0 < had < len(trials) else place)
+            self.table.selectRow(len(trials) - 1 if 0 < old_count < len(trials) else place)
             self.table.blockSignals(False)
-        self._show_chosen()
+        self._show_current()
 
     def add(self) -> None:
-        self._ask(None, lambda new: self._desk.add_samples([new], f'Added sample "{new.name}"'))
+        """Ask for a new sample, and add it."""
+        self._open_dialog(
+            None, lambda new: self._session.add_samples([new], f'Added sample "{new.name}"')
+        )
 
     def edit(self) -> None:
-        if trial := self._trial():
-            self._ask(trial.sample, lambda new: self._replace([(trial.sample, new)], "Edited"))
+        """Open the current sample for editing."""
+        if trial := self._current_trial():
+            self._open_dialog(
+                trial.sample, lambda new: self._replace([(trial.sample, new)], "Edited")
+            )
 
     def paste(self) -> None:
-        desk = self._desk
-        dialog = PasteSamples(self, desk.book.rates(drafts=True), desk.revision)
+        """Open the dialog that takes many samples from Excel."""
+        session = self._session
+        dialog = PasteSamples(self, session.book.rates(drafts=True), session.revision)
         dialog.succeeded.connect(
-            lambda new: desk.add_samples(new, f"Pasted {counted(len(new), 'sample')}")
+            lambda new: session.add_samples(new, f"Pasted {counted(len(new), 'sample')}")
         )
         dialog.open()
 
-    def _ask(self, sample: Sample | None, take: Callable[[Sample], object]) -> None:
-        desk = self._desk
-        revision, book = desk.revision, desk.book
-        drafts = book.drafts if revision.is_draft else None
-        rates = rates_for(sample, book, drafts) if sample else rates_trying(revision, book)
+    def _open_dialog(self, sample: Sample | None, take: Callable[[Sample], object]) -> None:
+        """Open a sample, or a blank one, for editing, and pass the result to `take`."""
+        revision = self._session.revision
+        rates = rates_for_sample(sample, revision, self._session.book)
         dialog = SampleDialog(self, sample, rates, revision)
         dialog.succeeded.connect(take)
         dialog.open()
 
-    def _chosen(self) -> list[Trial]:
+    def _selected_trials(self) -> list[Trial]:
+        """Return the samples in the selected rows."""
         rows = {at.row() for at in self.table.selectedIndexes()}
         return [trial for place, trial in enumerate(self.trials) if place in rows]
 
     def _accept(self, trials: Sequence[Trial]) -> None:
-        """They are billed again, in case an edit has overtaken what is shown."""
-        desk = self._desk
-        fresh = try_samples([trial.sample for trial in trials], desk.revision, desk.book)
+        """Make the computed bill the expected one for each of these samples that can take it."""
+        session, samples = self._session, [trial.sample for trial in trials]
         with dialogs.reporting(self):
-            pairs = [(trial.sample, accepted(trial)) for trial in fresh if trial.can_be_accepted]
-            if pairs:
-                self._replace(pairs, "Accepted the result of")
+            if replacements := accept_results(samples, session.revision, session.book):
+                self._replace(replacements, "Accepted the result of")
 
     def _remove(self) -> None:
-        gone = [trial.sample for trial in self._chosen()]
-        if gone and dialogs.confirm(self, f"Remove {_named(gone)}?", "Remove"):
+        """Remove the selected samples, once the user confirms it."""
+        gone = [trial.sample for trial in self._selected_trials()]
+        if gone and dialogs.confirm(self, f"Remove {_describe_samples(gone)}?", "Remove"):
             self._replace([(sample, None) for sample in gone], "Removed")
 
-    def _replace(self, pairs: Sequence[tuple[Sample, Sample | None]], verb: str) -> None:
-        samples: list[Sample | None] = list(self._desk.samples)
-        for old, new in pairs:
-            if old in samples:
-                samples[samples.index(old)] = new
-        words = f"{verb} {_named([old for old, _ in pairs])}"
-        self._desk.edit_samples([sample for sample in samples if sample], words)
+    def _replace(self, replacements: Sequence[Replacement], verb: str) -> None:
+        """Replace or remove samples as one undoable edit, whose description starts with `verb`."""
+        description = f"{verb} {_describe_samples([old for old, _ in replacements])}"
+        self._session.edit_samples(
+            with_samples_replaced(self._session.samples, replacements), description
+        )
 
-    def _trial(self) -> Trial | None:
+    def _current_trial(self) -> Trial | None:
         place = self.table.currentRow()
         return self.trials[place] if 0 <= place < len(self.trials) else None
 
-    def _show_chosen(self) -> None:
-        trial = self._trial()
+    def _show_current(self) -> None:
+        """Update the buttons, the list of periods and the bill for the current sample."""
+        trial = self._current_trial()
         bills = trial.bills if trial else ()
-        for each in self._for_chosen:
+        for each in self._sample_buttons:
             each.setEnabled(trial is not None)
         self.accept_one.setEnabled(bool(trial and trial.can_be_accepted))
         self.periods.clear()
         self.periods.addItems([bill.period.dates for bill in bills])
         self.periods.setVisible(len(bills) > 1)
-        differing = (n for n, bill in enumerate(bills) if _differs(bill))
-        self.periods.setCurrentIndex(next(differing, len(bills) - 1))
+        self.periods.setCurrentIndex(first_difference(bills))
         self._show_bill()
 
     def _show_bill(self) -> None:
-        if (trial := self._trial()) is None:
-            self.bill.show_message("" if self._desk.is_open and self._desk.samples else _NONE_YET)
+        """Show the current sample's bill for the chosen period, or the reason that it has none."""
+        if (trial := self._current_trial()) is None:
+            self.bill.show_message(
+                "" if self._session.is_open and self._session.samples else _NONE_YET
+            )
         elif not trial.bills:
-            self.bill.show_message(trial.faults[0], fault=True)
+            self.bill.show_message(for_window(trial.faults[0]), fault=True)
         else:
             bill, excuse = trial.bills[self.periods.currentIndex()], trial.sample.excuse
-            notes = [Paragraph(fault, tone="bad") for fault in trial.faults]
+            notes = [Paragraph(for_window(fault), tone="bad") for fault in trial.faults]
             notes += [Paragraph(excuse, "Approved while failing:")] if excuse else []
-            notes += [Paragraph(warning, tone="caution") for warning in bill.warnings]
+            notes += [Paragraph(for_window(warning), tone="caution") for warning in bill.warnings]
             self.bill.show_bill(bill, compare=not trial.passed, notes=notes)
-            # There is no room for both amounts and the quantity and price; the working has those.
+            # With two amounts there is no room for quantity and price. The calculation has those.
             for place in (1, 2):
                 is_compared = not trial.passed and bool(bill.period.billed)
                 self.bill.lines.setColumnHidden(place, is_compared)
 
 
-def _differs(bill: Bill) -> bool:
-    return bill.period.billed_total not in (None, bill.total)
-
-
-def _named(samples: Sequence[Sample]) -> str:
+def _describe_samples(samples: Sequence[Sample]) -> str:
+    """Refer to one sample by its name, or to several by their count."""
     return f'sample "{samples[0].name}"' if len(samples) == 1 else counted(len(samples), "sample")
 
 
 def _row(trial: Trial) -> Row:
-    """The totals are of the periods that have an expected one."""
-    totals = [p.billed_total for p in trial.sample.periods if p.billed_total is not None]
-    bills = [bill for bill in trial.bills if bill.period.billed_total is not None] or trial.bills
-    expected = grouped(sum(totals, Decimal(0))) if totals else ""
-    computed = grouped(sum((bill.total for bill in bills), Decimal(0))) if bills else "no bill"
-    cells = trial.sample.name, trial.sample.source, expected, computed
+    """Make a sample's row of the table."""
+    expected, computed = totals_compared(trial)
+    cells = (
+        trial.sample.name,
+        trial.sample.source,
+        "" if expected is None else grouped(expected),
+        "no bill" if computed is None else grouped(computed),
+    )
     return Row(cells, None if trial.passed else "bad", 3)

@@ -1,9 +1,10 @@
-"""What can be done with the open revision."""
+"""The menu commands that act on the open revision."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
 
-from tariffdesk.actions import drafting, filings
+from tariffdesk.actions import browsing, drafting, filings
+from tariffdesk.actions.worksheet_entry import TypedEntries
 from tariffdesk.tariff.book import title_of
 from tariffdesk.tariff.filing import Decision
 from tariffdesk.tariff.formatting import short_date
@@ -14,36 +15,45 @@ from tariffdesk.ui.tariffs.commands import Commands
 from tariffdesk.ui.tariffs.dialogs.approval import Approval
 from tariffdesk.ui.tariffs.dialogs.comparison import Comparison
 from tariffdesk.ui.tariffs.dialogs.new import StartDraft, Withdrawal
-from tariffdesk.ui.tariffs.dialogs.worksheet import Typed, WorksheetDialog
-from tariffdesk.ui.tariffs.editor_session import Desk
+from tariffdesk.ui.tariffs.dialogs.worksheet import WorksheetDialog
+from tariffdesk.ui.tariffs.editor_session import EditorSession
 from tariffdesk.ui.tariffs.navigator import Navigator
 
 
 class SheetCommands(Commands):
+    """The commands for one sheet: drafting, approving, comparing, exporting and printing."""
+
     approved = Signal()
 
-    def __init__(self, workspace: Workspace, desk: Desk, navigator: Navigator) -> None:
-        super().__init__(workspace, desk, navigator)
+    def __init__(self, workspace: Workspace, session: EditorSession, navigator: Navigator) -> None:
+        super().__init__(workspace, session, navigator)
         # What was typed in each sheet's worksheets, so that closing one loses nothing.
-        self._typed: dict[tuple[str, str], Typed] = {}
+        self._typed: dict[tuple[str, str], TypedEntries] = {}
         self.start_draft = self.command("Start &Draft…", self._start_draft, "Ctrl+D")
         self.open_draft = self.command("Open Draft", self._open_draft)
         self.approve = self.command("&Approve…", self._approve, "Ctrl+Shift+A")
         self.discard = menu_action(self, "Discard Draft", self._discard)
         self.correct = self.command("C&orrect This Revision", self._correct)
         self.withdraw = self.command("Withdraw…", self._withdraw)
-        self.worksheet = self.command("&Worksheet…", self._worksheet, "Ctrl+K")
-        self.compare = self.command("&Compare Revisions…", self._compare, "Ctrl+M")
-        self.export = self.command("E&xport Sheet as PDF…", self._export, "Ctrl+E")
+        self.worksheet = self.command("&Worksheet…", self._open_worksheet, "Ctrl+K")
+        self.compare = self.command("&Compare Revisions…", self._compare_revisions, "Ctrl+M")
+        self.export = self.command("E&xport Sheet as PDF…", self._export_pdf, "Ctrl+E")
         self.print = self.command("&Print Sheet…", self._print, "Ctrl+P")
         self.export_urdb = self.command("Export for URDB…", self._export_urdb)
-        desk.opened.connect(self._enable)
-        desk.changed.connect(self._enable)
+        session.opened.connect(self._update_enabled)
+        session.changed.connect(self._update_enabled)
 
     def menu(self) -> list[QAction | None]:
-        life = self.start_draft, self.approve, self.discard, self.correct, self.withdraw
+        """Return the commands in menu order. None is a separator."""
+        drafting_commands = (
+            self.start_draft,
+            self.approve,
+            self.discard,
+            self.correct,
+            self.withdraw,
+        )
         return [
-            *life,
+            *drafting_commands,
             None,
             self.worksheet,
             self.compare,
@@ -53,13 +63,17 @@ class SheetCommands(Commands):
         ]
 
     def compare_with_stored(self) -> None:
+        """Compare the unsaved draft with what another window has saved."""
         with dialogs.reporting(self.workspace):
-            sides = {"Theirs": self.desk.stored(), "Mine": self.desk.revision}
-            Comparison.of_two(self.workspace, self.desk.book, sides).open()
+            mine = self.session.revision
+            theirs = browsing.stored_version(self.library, self.session.book_code, mine)
+            sides = {"Theirs": theirs, "Mine": mine}
+            Comparison.of_two(self.workspace, self.session.book, sides).open()
 
-    def _enable(self) -> None:
-        revision = self.desk.revision if self.desk.is_open else None
-        series = self.desk.book.series(revision.code) if revision else ()
+    def _update_enabled(self) -> None:
+        """Enable just the commands that apply to the open revision."""
+        revision = self.session.revision if self.session.is_open else None
+        series = self.session.book.series(revision.code) if revision else ()
         sheet = revision if isinstance(revision, Revision) else None
         is_draft, has_draft = bool(revision and revision.is_draft), any(r.is_draft for r in series)
         has_ended = bool(series and isinstance(series[-1], Revision) and series[-1].withdrawn)
@@ -77,95 +91,110 @@ class SheetCommands(Commands):
                 action.setEnabled(bool(is_possible))
 
     def _open_draft(self, _: object = None) -> None:
-        code = self.desk.revision.code
-        self.navigator.reload(self.desk.book_code, code, RevisionKey(code))
+        code = self.session.revision.code
+        self.navigator.reload(self.session.book_code, code, RevisionKey(code))
 
     def _start_draft(self) -> None:
-        desk = self.desk
-        self.ask(
-            StartDraft(self.workspace, self.library, desk.book, desk.revision), self._open_draft
+        session = self.session
+        self.open_dialog(
+            StartDraft(self.workspace, self.library, session.book, session.revision),
+            self._open_draft,
         )
 
     def _withdraw(self) -> None:
-        desk = self.desk
-        self.ask(
-            Withdrawal(self.workspace, self.library, desk.book, desk.revision), self._open_draft
+        """Ask for a date, and start a draft that withdraws the sheet."""
+        session = self.session
+        self.open_dialog(
+            Withdrawal(self.workspace, self.library, session.book, session.revision),
+            self._open_draft,
         )
 
     def _correct(self) -> None:
-        revision = self.desk.revision
+        """Start a draft that corrects the open revision, once the user confirms it."""
+        revision = self.session.revision
         question = (
             f"Start a draft that corrects the revision of {short_date(revision.effective)}? Once "
-            "approved, it is billed from that same date. The faulty one stays on record."
+            "approved, it is billed from that same date. The original stays on record."
         )
         if dialogs.confirm(self.workspace, question, "Start Correction"):
-            book, day = self.desk.book_code, revision.effective
+            book, day = self.session.book_code, revision.effective
             drafting.start_draft(self.library, book, revision.code, day, revision)
             self._open_draft()
 
     def _discard(self) -> None:
-        book, revision = self.desk.book_code, self.desk.revision
+        """Discard the open draft, once the user confirms it."""
+        book, revision = self.session.book_code, self.session.revision
         question = f'Discard the draft of "{title_of(revision)}"? This cannot be undone.'
         if dialogs.confirm(self.workspace, question, "Discard"):
             with dialogs.reporting(self.workspace):
-                if not self.desk.save() and self.desk.trouble:
-                    raise self.desk.trouble
+                if not self.session.save() and self.session.save_error:
+                    raise self.session.save_error
                 drafting.discard_draft(self.library, book, revision.code)
                 self.navigator.reload(book, revision.code)
-                self.tell(f"Discarded the draft of {title_of(revision)}")
+                self.show_status(f"Discarded the draft of {title_of(revision)}")
 
     def _approve(self) -> None:
-        book, revision = self.desk.book_code, self.desk.revision
+        """Open the approval dialog for the draft, or for the whole filing that it is in."""
+        book, revision = self.session.book_code, self.session.revision
         filed = filings.open_filing_with(self.library, book, revision.code)
-        self.ask(Approval(self.workspace, self.library, book, filed or revision), self._approved)
+        self.open_dialog(
+            Approval(self.workspace, self.library, book, filed or revision), self._on_approved
+        )
 
-    def _approved(self, decision: Decision) -> None:
-        self.navigator.reload(self.desk.book_code)
+    def _on_approved(self, decision: Decision) -> None:
+        """Reload the book after an approval, and announce it."""
+        self.navigator.reload(self.session.book_code)
         self.approved.emit()
-        self.tell(f"Approved, effective {short_date(decision.effective)}")
+        self.show_status(f"Approved, effective {short_date(decision.effective)}")
 
-    def _worksheet(self) -> None:
-        desk = self.desk
-        typed = self._typed.setdefault((desk.book_code, desk.revision.code), {})
-        dialog = WorksheetDialog(self.workspace, self.library, desk.book, self._sheet(), typed)
-        self.ask(dialog, self._factor_saved)
+    def _open_worksheet(self) -> None:
+        session = self.session
+        typed = self._typed.setdefault((session.book_code, session.revision.code), {})
+        dialog = WorksheetDialog(self.workspace, self.library, session.book, self._sheet(), typed)
+        self.open_dialog(dialog, self._on_factor_saved)
 
-    def _factor_saved(self, approve_now: bool) -> None:
+    def _on_factor_saved(self, approve_now: bool) -> None:
+        """Open the draft that took a worksheet's result, and go on to approve it if asked."""
         self._open_draft()
-        self.tell("Saved the new factor in the draft")
+        self.show_status("Saved the new factor in the draft")
         if approve_now:
             self.approve.trigger()
 
-    def _compare(self) -> None:
-        Comparison.from_book(self.workspace, self.desk.book, self.desk.revision).open()
+    def _compare_revisions(self) -> None:
+        Comparison.from_book(self.workspace, self.session.book, self.session.revision).open()
 
     def _sheet(self) -> Revision:
-        revision = self.desk.revision
+        """Return the open revision, which must be a sheet and not the book's rules."""
+        revision = self.session.revision
         assert isinstance(revision, Revision)
         return revision
 
-    def _export(self) -> None:
+    def _export_pdf(self) -> None:
+        """Ask for a file name, and save the sheet as a PDF."""
         from tariffdesk.actions.publishing import export_sheet
 
-        book, sheet = self.desk.book, self._sheet()
-        name = f"{book.code} {sheet.code} {sheet.effective}{' draft' * sheet.is_draft}.pdf"
+        book, sheet = self.session.book, self._sheet()
+        status = " draft" if sheet.is_draft else ""
+        name = f"{book.code} {sheet.code} {sheet.effective}{status}.pdf"
         path = dialogs.file_to_save(self.workspace, "Export Sheet", name, "PDF (*.pdf)")
         if path:
             self.in_background(
-                lambda _: export_sheet(book, sheet, path), lambda _: self.tell(f"Saved {path}")
+                lambda _: export_sheet(book, sheet, path),
+                lambda _: self.show_status(f"Saved {path}"),
             )
 
     def _export_urdb(self) -> None:
         from tariffdesk.ui.urdb.exporting import export_to_urdb
 
-        if path := export_to_urdb(self.workspace, self.desk.book, self._sheet()):
-            self.tell(f"Saved {path}")
+        if path := export_to_urdb(self.workspace, self.session.book, self._sheet()):
+            self.show_status(f"Saved {path}")
 
     def _print(self) -> None:
-        from tariffdesk.documents.sheets import sheet_pdf
+        """Typeset the sheet in the background, and then print it."""
+        from tariffdesk.actions.publishing import sheet_preview
 
-        book, sheet = self.desk.book, self._sheet()
-        self.in_background(lambda _: sheet_pdf(sheet, book), self._send_to_printer)
+        book, sheet = self.session.book, self._sheet()
+        self.in_background(lambda _: sheet_preview(sheet, book), self._send_to_printer)
 
     def _send_to_printer(self, pdf: bytes) -> None:
         from tariffdesk.ui.common import printer
@@ -173,4 +202,4 @@ class SheetCommands(Commands):
 
         pane = PdfPane("Sheet")
         pane.show_pdf(pdf)
-        printer.print_document(self.workspace, pane.document(), self.tell)
+        printer.print_document(self.workspace, pane.document(), self.show_status)

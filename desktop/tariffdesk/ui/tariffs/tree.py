@@ -1,6 +1,6 @@
 """The tree of books and their sheets, with a search box and an "as of" date."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date
 
 from PySide6.QtCore import QEvent, Qt, Signal
@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from tariffdesk.actions.browsing import approved_on, default_revision
 from tariffdesk.tariff.book import AnyRevision, Book, key_of, title_of
 from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.revision import Revision
@@ -22,26 +23,19 @@ from tariffdesk.ui.common.item_views import RIGHT, RoomyRows
 from tariffdesk.ui.common.theme import tone
 from tariffdesk.ui.common.widgets import Label, column, row
 from tariffdesk.ui.tariffs.checker import Checker
-from tariffdesk.ui.tariffs.editor_session import Desk
-from tariffdesk.ui.tariffs.status_icons import mark
+from tariffdesk.ui.tariffs.editor_session import EditorSession
+from tariffdesk.ui.tariffs.status_icons import status_icon
 
 _GROUPS = {"schedule": "Schedules", "rider": "Riders", "section": "Text sections"}
+# Each item holds "BOOK CODE"; a heading has no code. A group's heading also holds its kind.
 _PLACE = Qt.ItemDataRole.UserRole
+_KIND = Qt.ItemDataRole.UserRole + 1
 _VERDICT_WORDS = {"warnings": "It has warnings.", "errors": "It has errors or failing samples."}
 
 
-def in_force(series: Sequence[AnyRevision], day: date) -> AnyRevision | None:
-    """Of one sheet's revisions, the last approved one to have started, even a withdrawal."""
-    return next((r for r in reversed(series) if not r.is_draft and r.effective <= day), None)
-
-
-def usual_revision(series: Sequence[AnyRevision], day: date) -> AnyRevision:
-    """The draft, unless the user is looking into the past."""
-    draft = next((r for r in series if r.is_draft and day >= date.today()), None)
-    return draft or in_force(series, day) or series[0]
-
-
 class _SearchBox(QLineEdit):
+    """A search box that Escape clears, and that the Down key leaves for the list."""
+
     went_down = Signal()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -54,14 +48,16 @@ class _SearchBox(QLineEdit):
 
 
 class BookTree(QWidget):
+    """Every book's rules and sheets, each marked with its status and its last check."""
+
     # The user has moved to this book and code.
     chosen = Signal(str, str)
     # Enter was pressed on words that are in no code or title.
     not_found = Signal(str)
 
-    def __init__(self, desk: Desk, checker: Checker) -> None:
+    def __init__(self, session: EditorSession, checker: Checker) -> None:
         super().__init__()
-        self._desk, self._checker = desk, checker
+        self._session, self._checker = session, checker
         self.items: dict[tuple[str, str], QTreeWidgetItem] = {}
         self._series: dict[tuple[str, str], list[AnyRevision]] = {}
         self._is_filtered, self._book_in_view = False, ""
@@ -87,21 +83,21 @@ class BookTree(QWidget):
         self.search.textChanged.connect(self._filter)
         self.search.went_down.connect(self._go_to_first_match)
         self.search.returnPressed.connect(self._go_to_first_match)
-        self.as_of.dateChanged.connect(self._mark_all)
-        self.view.currentItemChanged.connect(self._moved)
-        desk.books_changed.connect(self._fill)
-        desk.opened.connect(self.follow)
-        desk.changed.connect(self._edited)
-        checker.judged.connect(self._mark)
+        self.as_of.dateChanged.connect(self._update_rows)
+        self.view.currentItemChanged.connect(self._on_cursor_moved)
+        session.books_changed.connect(self._rebuild)
+        session.opened.connect(self.follow)
+        session.changed.connect(self._on_edited)
+        checker.judged.connect(self._update_row)
 
     def follow(self) -> None:
-        """Puts the cursor on the open sheet, unless it is on a heading of that book."""
-        desk, book, current = self._desk, self._desk.book_code, self.view.currentItem()
-        if not desk.is_open:
+        """Put the cursor on the open sheet, unless it is on a heading of that book."""
+        session, book, current = self._session, self._session.book_code, self.view.currentItem()
+        if not session.is_open:
             return
         on_heading = current is not None and current.data(0, _PLACE) == f"{book} "
-        item = self.items.get((book, desk.revision.code))
-        if item and not (on_heading and desk.revision.code == Rules.code):
+        item = self.items.get((book, session.revision.code))
+        if item and not (on_heading and session.revision.code == Rules.code):
             self.view.blockSignals(True)
             self.view.setCurrentItem(item)
             self.view.blockSignals(False)
@@ -112,32 +108,35 @@ class BookTree(QWidget):
             self.view.scrollToItem(item)
 
     def changeEvent(self, event: QEvent) -> None:
+        """Recolor the rows when the theme changes."""
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange:
-            self._mark_all()
+            self._update_rows()
 
-    def _moved(self, item: QTreeWidgetItem | None) -> None:
+    def _on_cursor_moved(self, item: QTreeWidgetItem | None) -> None:
+        """Ask to open the sheet under the cursor. Another book's heading opens its rules."""
         if item is not None:
             book, _, code = item.data(0, _PLACE).partition(" ")
-            if code or book != self._desk.book_code:
+            if code or book != self._session.book_code:
                 self.chosen.emit(book, code or Rules.code)
 
-    def _fill(self) -> None:
-        was_open = {(i.data(0, _PLACE), i.text(0)): i.isExpanded() for i in self._headings()}
+    def _rebuild(self) -> None:
+        """Rebuild the tree, keeping what was expanded, the scroll position and the filter."""
+        was_open = {(i.data(0, _PLACE), i.data(0, _KIND)): i.isExpanded() for i in self._headings()}
         scrolled = self.view.verticalScrollBar().value()
         self.view.blockSignals(True)
         self.view.clear()
         self.items, self._series = {}, {}
-        books = [self._book_item(book) for book in self._desk.books.values()]
+        books = [self._book_item(book) for book in self._session.books.values()]
         books.sort(key=lambda top: top.text(0).casefold())
-        self._mark_all()
+        self._update_rows()
         self.view.addTopLevelItems(books)
         for item in self._headings():
             item.setFirstColumnSpanned(True)
-            usual = item.parent() is not None and item.text(0) != _GROUPS["section"]
-            item.setExpanded(was_open.get((item.data(0, _PLACE), item.text(0)), usual))
+            usual = item.data(0, _KIND) in ("schedule", "rider")
+            item.setExpanded(was_open.get((item.data(0, _PLACE), item.data(0, _KIND)), usual))
         for place in self.items:
-            self._span(place)
+            self._span_title(place)
         self.view.blockSignals(False)
         self.view.setColumnWidth(1, self.fontMetrics().horizontalAdvance("ended") + 28)
         self.view.doItemsLayout()
@@ -146,69 +145,75 @@ class BookTree(QWidget):
             self._filter()
 
     def _book_item(self, book: Book) -> QTreeWidgetItem:
+        """Build a book's branch: its rules, then its sheets grouped by kind."""
         for revision in book.everything:
             self._series.setdefault((book.code, revision.code), []).append(revision)
-        top = _item(None, book.utility, book.code)
+        top = _new_item(None, book.utility, book.code)
         top.setToolTip(0, plain_tip(f"{book.utility} ({book.code})"))
         font = self.font()
         font.setBold(True)
         top.setFont(0, font)
-        self.items[book.code, Rules.code] = _item(top, "", book.code, Rules.code)
+        self.items[book.code, Rules.code] = _new_item(top, "", book.code, Rules.code)
         latest = book.latest()
         for kind, heading in _GROUPS.items():
             if sheets := [sheet for sheet in latest if sheet.kind == kind]:
-                group = _item(top, heading, book.code)
+                group = _new_item(top, heading, book.code)
+                group.setData(0, _KIND, kind)
                 for sheet in sheets:
-                    self.items[book.code, sheet.code] = _item(group, "", book.code, sheet.code)
+                    self.items[book.code, sheet.code] = _new_item(group, "", book.code, sheet.code)
         return top
 
     def _headings(self) -> Iterator[QTreeWidgetItem]:
+        """Yield each book's item, followed by the headings of its groups."""
         for top in _children(self.view.invisibleRootItem()):
             yield top
             yield from (group for group in _children(top) if group.childCount())
 
-    def _edited(self) -> None:
-        place = self._desk.book_code, self._desk.revision.code
-        self._series[place] = list(self._desk.book.series(place[1]))
-        self._mark(*place)
+    def _on_edited(self) -> None:
+        """Update the open sheet's row after an edit."""
+        place = self._session.book_code, self._session.revision.code
+        self._series[place] = list(self._session.book.series(place[1]))
+        self._update_row(*place)
 
-    def _mark_all(self) -> None:
+    def _update_rows(self) -> None:
         for place in self.items:
-            self._mark(*place)
+            self._update_row(*place)
 
-    def _mark(self, book: str, code: str) -> None:
+    def _update_row(self, book: str, code: str) -> None:
+        """Set a sheet's title, status, icon and tooltip for the "as of" date."""
         if (item := self.items.get((book, code))) is None:
             return
         series, day = self._series[book, code], self.as_of.day()
-        shown, current = usual_revision(series, day), in_force(series, day)
+        shown, current = default_revision(series, day), approved_on(series, day)
         draft = next((revision for revision in series if revision.is_draft), None)
-        word, told = "", ""
+        status, explanation = "", ""
         if draft:
-            word, told = "draft", f"It has a draft for {short_date(draft.effective)}."
+            status, explanation = "draft", f"It has a draft for {short_date(draft.effective)}."
         elif current is None:
-            word, told = "later", f"It starts on {short_date(series[0].effective)}."
+            status, explanation = "later", f"It starts on {short_date(series[0].effective)}."
         elif isinstance(current, Revision) and current.withdrawn:
-            word, told = "ended", f"It was withdrawn from {short_date(current.effective)}."
-        verdict = self._checker.verdicts.get((book, key_of(draft or shown)), "sound")
+            status, explanation = "ended", f"It was withdrawn from {short_date(current.effective)}."
+        verdict = self._checker.verdicts.get((book, key_of(draft or shown)), "clean")
         item.setText(0, title_of(shown))
-        item.setText(1, word)
+        item.setText(1, status)
         item.setTextAlignment(1, RIGHT)
-        item.setIcon(1, QIcon() if verdict == "sound" else mark(verdict))
-        item.setForeground(0, tone("quiet") if word and not draft else QBrush())
+        item.setIcon(1, QIcon() if verdict == "clean" else status_icon(verdict))
+        item.setForeground(0, tone("quiet") if status and not draft else QBrush())
         item.setForeground(1, tone("accent" if draft else "quiet"))
-        tip = plain_tip(f"{title_of(shown)}. {told} {_VERDICT_WORDS.get(verdict, '')}")
+        tip = plain_tip(f"{title_of(shown)}. {explanation} {_VERDICT_WORDS.get(verdict, '')}")
         item.setToolTip(0, tip)
         item.setToolTip(1, tip)
-        self._span((book, code))
+        self._span_title((book, code))
 
-    def _span(self, place: tuple[str, str]) -> None:
-        """A title with no mark has the whole width."""
+    def _span_title(self, place: tuple[str, str]) -> None:
+        """Give a row's title the whole width if it has no status or icon."""
         item = self.items[place]
         is_bare = not item.text(1) and item.icon(1).isNull()
         if item.treeWidget() and item.isFirstColumnSpanned() != is_bare:
             item.setFirstColumnSpanned(is_bare)
 
     def _filter(self) -> None:
+        """Hide the sheets that lack any of the words in the search box."""
         words = self.search.text().casefold().split()
         self._is_filtered = bool(words)
         for (book, _), item in self.items.items():
@@ -224,10 +229,10 @@ class BookTree(QWidget):
             self.follow()
 
     def _go_to_first_match(self) -> None:
-        """A sheet with that very code, in the open book, comes before the rest."""
+        """Go to the best match: an exact code comes first, and then a sheet of the open book."""
         typed = self.search.text().strip().casefold()
         found = [place for place, item in self.items.items() if not item.isHidden()]
-        found.sort(key=lambda p: (p[1].casefold() != typed, p[0] != self._desk.book_code))
+        found.sort(key=lambda p: (p[1].casefold() != typed, p[0] != self._session.book_code))
         if not found:
             self.not_found.emit(self.search.text())
             return
@@ -236,7 +241,10 @@ class BookTree(QWidget):
         self.view.setFocus()
 
 
-def _item(parent: QTreeWidgetItem | None, text: str, book: str, code: str = "") -> QTreeWidgetItem:
+def _new_item(
+    parent: QTreeWidgetItem | None, text: str, book: str, code: str = ""
+) -> QTreeWidgetItem:
+    """Make a row for a sheet, or with no `code`, for a heading."""
     item = QTreeWidgetItem(parent, [text]) if parent else QTreeWidgetItem([text])
     item.setData(0, _PLACE, f"{book} {code}")
     return item

@@ -1,4 +1,4 @@
-"""The tree on the left, the revision's form in the middle, and what follows on the right."""
+"""The Tariffs workspace: the tree on the left, the form in the middle, and tabs on the right."""
 
 from functools import partial
 
@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QUndoStack
 from PySide6.QtWidgets import QApplication, QMenu, QSplitter, QStackedWidget, QWidget
 
+from tariffdesk.actions.browsing import approved_on
 from tariffdesk.checks.report import Checked
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import key_of
@@ -18,12 +19,12 @@ from tariffdesk.ui.common.workspace import Workspace, menu_action
 from tariffdesk.ui.forms.revision_form import RevisionForm
 from tariffdesk.ui.tariffs.book_commands import BookCommands
 from tariffdesk.ui.tariffs.checker import Checker
-from tariffdesk.ui.tariffs.editor_session import Desk
-from tariffdesk.ui.tariffs.header import Header, TroubleBanner, button_for
+from tariffdesk.ui.tariffs.editor_session import EditorSession
+from tariffdesk.ui.tariffs.header import Header, SaveErrorBanner, button_for
 from tariffdesk.ui.tariffs.navigator import Navigator
 from tariffdesk.ui.tariffs.sheet_commands import SheetCommands
 from tariffdesk.ui.tariffs.tabs import TITLES, ResultTabs
-from tariffdesk.ui.tariffs.tree import BookTree, in_force
+from tariffdesk.ui.tariffs.tree import BookTree
 
 _EMPTY = (
     "A book is one utility's tariff: its schedules, its riders and the rules that they share.\n"
@@ -33,106 +34,125 @@ _EMPTY = (
 
 
 class TariffsWorkspace(Workspace):
+    """Builds the session, the checker, the commands and the panes, and connects their signals."""
+
     def __init__(self, library: Library) -> None:
         super().__init__(library)
-        self.desk = desk = Desk(library, self)
-        self.checker = Checker(desk)
-        self.tree, self.form = BookTree(desk, self.checker), RevisionForm()
-        self.navigator = Navigator(desk, self, self.form, self.tree.as_of.day)
-        self.on_book = BookCommands(self, desk, self.navigator, self.checker)
-        self.on_sheet = on_sheet = SheetCommands(self, desk, self.navigator)
+        self.session = session = EditorSession(library, self)
+        self.checker = Checker(session)
+        self.tree, self.form = BookTree(session, self.checker), RevisionForm()
+        self.navigator = Navigator(session, self, self.form, self.tree.as_of.day)
+        self.book_commands = BookCommands(self, session, self.navigator, self.checker)
+        self.sheet_commands = sheet_commands = SheetCommands(self, session, self.navigator)
         self.header = Header(
-            desk,
+            session,
             [
-                button_for(on_sheet.worksheet, "&Worksheet…", hides=True),
-                button_for(on_sheet.compare, "&Compare…", hides=True),
-                button_for(on_sheet.start_draft, "&Start Draft…", hides=True),
-                button_for(on_sheet.open_draft, "&Open Draft", hides=True),
-                button_for(on_sheet.discard, "Discard", hides=True),
-                button_for(on_sheet.approve, "&Approve…", hides=True),
+                button_for(sheet_commands.worksheet, "&Worksheet…", hides=True),
+                button_for(sheet_commands.compare, "&Compare…", hides=True),
+                button_for(sheet_commands.start_draft, "&Start Draft…", hides=True),
+                button_for(sheet_commands.open_draft, "&Open Draft", hides=True),
+                button_for(sheet_commands.discard, "Discard", hides=True),
+                button_for(sheet_commands.approve, "&Approve…", hides=True),
             ],
         )
-        self.banner = TroubleBanner(
-            desk,
-            button("Compare…", on_sheet.compare_with_stored),
+        self.banner = SaveErrorBanner(
+            session,
+            button("Compare…", sheet_commands.compare_with_stored),
             button("Keep Mine", self.navigator.keep_mine),
             button("Take Theirs", self.navigator.reload),
         )
-        printing = button_for(on_sheet.export, "Export PDF…"), button_for(on_sheet.print, "Print…")
-        self.tabs = ResultTabs(desk, self.checker, *printing)
-        self._moves = self._make_moves()
+        printing = (
+            button_for(sheet_commands.export, "Export PDF…"),
+            button_for(sheet_commands.print, "Print…"),
+        )
+        self.tabs = ResultTabs(session, self.checker, *printing)
+        self._go_to_menu = self._make_go_to_menu()
         self._lay_out()
-        self._connect()
+        self._connect_signals()
 
     @property
     def busy(self) -> bool:
         """Whether anything in view has yet to catch up with the last edit."""
         workers = self.checker, self.tabs.sheet, self.tabs.calculator
-        return any(w.busy for w in (*workers, self.on_book.worker, self.on_sheet.worker))
+        return any(
+            w.busy for w in (*workers, self.book_commands.worker, self.sheet_commands.worker)
+        )
 
     def menu_actions(self) -> list[QAction | None]:
-        return [*self.on_book.menu(), None, *self.on_sheet.menu(), None, self._moves.menuAction()]
+        return [
+            *self.book_commands.menu(),
+            None,
+            *self.sheet_commands.menu(),
+            None,
+            self._go_to_menu.menuAction(),
+        ]
 
     def undo_stack(self) -> QUndoStack | None:
-        return self.desk.stack
+        return self.session.stack
 
     def entered(self) -> None:
+        """Read the library again, since another workspace or window may have changed it."""
         self.navigator.reload()
         self.tree.view.setFocus()
 
     def receive(self, thing: object) -> None:
-        """Takes a book's code, or that and a sheet's code as a pair."""
+        """Open a book, given its code; or a sheet, given the pair of book and sheet codes."""
         book, code = thing if isinstance(thing, tuple | list) else (thing, "")
         self.navigator.reload(str(book), str(code))
 
     def leave(self) -> bool:
+        """Save the open draft. Return False if that fails and the user chooses to stay."""
         return self.navigator.may_leave()
 
     def _lay_out(self) -> None:
-        on_book = self.on_book
+        """Arrange the panes, and the page that takes their place in a library with no book."""
+        book_commands = self.book_commands
         new = button("New", lambda: None)
         new.setMenu(QMenu(new))
-        new.menu().addActions([on_book.new_schedule, on_book.new_rider, on_book.new_book])
+        new.menu().addActions(
+            [book_commands.new_schedule, book_commands.new_rider, book_commands.new_book]
+        )
         new.menu().addSeparator()
-        new.menu().addActions([on_book.load, on_book.load_urdb])
-        buttons = row(new, button_for(on_book.filings, "Filings…"))
-        left = column(self.tree, buttons, button_for(on_book.change_prices, "Change Prices…"))
+        new.menu().addActions([book_commands.import_book, book_commands.import_urdb])
+        buttons = row(new, button_for(book_commands.filings, "Filings…"))
+        left = column(self.tree, buttons, button_for(book_commands.change_prices, "Change Prices…"))
         left.setSpacing(4)
         inner = _splitter("tariffs-revision", {self.form: 545, self.tabs: 480})
-        strips = [ProgressStrip(w.worker, "Working…") for w in (on_book, self.on_sheet)]
+        strips = [ProgressStrip(w.worker, "Working…") for w in (book_commands, self.sheet_commands)]
         right = column(self.header, self.banner, inner, *strips)
         right.setSpacing(4)
         right.setStretchFactor(inner, 1)
-        self._desk_page = _splitter("tariffs", {panel(left): 244, panel(right): 1032})
-        self._desk_page.setStretchFactor(1, 1)
+        self._editor_page = _splitter("tariffs", {panel(left): 244, panel(right): 1032})
+        self._editor_page.setStretchFactor(1, 1)
         starts = (
-            button_for(on_book.new_book, "New Book…"),
-            button_for(on_book.load, "Import Book…"),
-            button_for(on_book.load_urdb, "Import from URDB…"),
+            button_for(book_commands.new_book, "New Book…"),
+            button_for(book_commands.import_book, "Import Book…"),
+            button_for(book_commands.import_urdb, "Import from URDB…"),
         )
         self._empty_page = invitation("This library has no book yet", _EMPTY, *starts)
         self._pages = QStackedWidget()
-        self._pages.addWidget(self._desk_page)
+        self._pages.addWidget(self._editor_page)
         self._pages.addWidget(self._empty_page)
         self.setLayout(column(self._pages, margin=SPACING - 2))
 
-    def _connect(self) -> None:
-        self.desk.opened.connect(self._opened)
-        self.desk.changed.connect(self._changed)
-        self.form.edited.connect(self.desk.edit_revision)
-        self.checker.checked.connect(self._checked)
+    def _connect_signals(self) -> None:
+        self.session.opened.connect(self._on_opened)
+        self.session.changed.connect(self._on_changed)
+        self.form.edited.connect(self.session.edit_revision)
+        self.checker.checked.connect(self._mark_problems_in_form)
         self.tree.chosen.connect(self._go)
-        self.tree.not_found.connect(self.on_book.search_for)
-        self.tree.as_of.dateChanged.connect(self._day_changed)
-        self.header.picked.connect(lambda key: self._go(self.desk.book_code, key.code, key))
+        self.tree.not_found.connect(self.book_commands.search_for)
+        self.tree.as_of.dateChanged.connect(self._on_day_changed)
+        self.header.picked.connect(lambda key: self._go(self.session.book_code, key.code, key))
         self.tabs.problems.chosen.connect(self.form.reveal)
-        self.on_book.reveal_wanted.connect(self.form.reveal)
-        self.on_sheet.approved.connect(lambda: self.tabs.setCurrentWidget(self.tabs.sheet))
+        self.book_commands.reveal_wanted.connect(self.form.reveal)
+        self.sheet_commands.approved.connect(lambda: self.tabs.setCurrentWidget(self.tabs.sheet))
 
-    def _make_moves(self) -> QMenu:
+    def _make_go_to_menu(self) -> QMenu:
+        """Build the Go To menu, whose shortcuts move among the panes and tabs."""
         menu = QMenu("&Go To", self)
-        menu.addAction(menu_action(self, "&Find a Schedule", self._find, "Ctrl+F"))
-        menu.addAction(menu_action(self, "Next &Pane", self._next_pane, "F6"))
+        menu.addAction(menu_action(self, "&Find a Schedule", self._focus_search, "Ctrl+F"))
+        menu.addAction(menu_action(self, "Next &Pane", self._focus_next_pane, "F6"))
         menu.addAction(menu_action(self, "&Next Problem", self.tabs.problems.go_to_next, "F8"))
         menu.addSeparator()
         for place, title in enumerate(TITLES):
@@ -141,32 +161,40 @@ class TariffsWorkspace(Workspace):
         return menu
 
     def _go(self, book: str, code: str, key: RevisionKey | None = None) -> None:
+        """Open a revision, or put the tree and header back if the user stays where they were."""
         if not self.navigator.go(book, code, key):
             self.tree.follow()
             self.header.draw()
 
-    def _day_changed(self) -> None:
-        desk, day = self.desk, self.tree.as_of.day()
+    def _on_day_changed(self) -> None:
+        """Open the sheet's revision that was in force on the new "as of" date."""
+        session, day = self.session, self.tree.as_of.day()
         self.header.set_day(day)
-        if desk.is_open and (then := in_force(desk.book.series(desk.revision.code), day)):
-            self._go(desk.book_code, then.code, key_of(then))
+        if session.is_open and (
+            then := approved_on(session.book.series(session.revision.code), day)
+        ):
+            self._go(session.book_code, then.code, key_of(then))
 
-    def _opened(self) -> None:
-        self._pages.setCurrentWidget(self._desk_page if self.desk.is_open else self._empty_page)
-        self.undo_stack_changed.emit(self.desk.stack)
-        if self.desk.is_open:
-            self._changed(False)
+    def _on_opened(self) -> None:
+        """Show the newly opened revision, and point Undo at it."""
+        self._pages.setCurrentWidget(
+            self._editor_page if self.session.is_open else self._empty_page
+        )
+        self.undo_stack_changed.emit(self.session.stack)
+        if self.session.is_open:
+            self._on_changed(False)
             self.form.show_problems(())
 
-    def _changed(self, was_typed: bool) -> None:
+    def _on_changed(self, was_typed: bool) -> None:
+        """Redraw the form, unless the change was typed in it."""
         if not was_typed:
-            revision = self.desk.revision
-            self.form.show_revision(revision, self.desk.book, editable=revision.is_draft)
+            revision = self.session.revision
+            self.form.show_revision(revision, self.session.book, editable=revision.is_draft)
 
-    def _checked(self, checked: Checked) -> None:
+    def _mark_problems_in_form(self, checked: Checked) -> None:
         self.form.show_problems(checked.problems)
 
-    def _find(self) -> None:
+    def _focus_search(self) -> None:
         self.tree.search.setFocus()
         self.tree.search.selectAll()
 
@@ -174,7 +202,8 @@ class TariffsWorkspace(Workspace):
         self.tabs.setCurrentIndex(place)
         self.tabs.setFocus()
 
-    def _next_pane(self) -> None:
+    def _focus_next_pane(self) -> None:
+        """Move the keyboard focus to the next of the tree, header, form and tabs."""
         panes: list[QWidget] = [self.tree, self.header, self.form, self.tabs]
         focus = QApplication.focusWidget()
         place = next((n for n, pane in enumerate(panes) if focus and pane.isAncestorOf(focus)), -1)
@@ -188,6 +217,7 @@ class TariffsWorkspace(Workspace):
 
 
 def _splitter(name: str, widths: dict[QWidget, int]) -> QSplitter:
+    """Put widgets side by side in a splitter whose sizes are remembered under `name`."""
     splitter = side_by_side(widths, SPACING)
     remember_sizes(splitter, name)
     return splitter

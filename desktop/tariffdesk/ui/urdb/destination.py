@@ -5,7 +5,8 @@ from datetime import date
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
-from tariffdesk.actions.urdb_import import LONGEST_BOOK_CODE, book_code_for
+from tariffdesk.actions.browsing import rules_by_book
+from tariffdesk.actions.urdb_import import LONGEST_BOOK_CODE, book_code_for, book_for_utility
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.rules import Rules, zone_names
@@ -16,17 +17,18 @@ _FIRST_ZONES = ("New_York", "Chicago", "Denver", "Phoenix", "Los_Angeles", "Anch
 
 
 class Destination(QWidget):
+    """Asks which book the records go into, and whether to replace their effective dates."""
+
     changed = Signal()
 
     def __init__(self, library: Library, book: str | None) -> None:
         super().__init__()
-        self._rules: dict[str, list[Rules]] = {}
+        self._rules = rules_by_book(library)
+        self._utilities = {code: rules[-1].utility for code, rules in self._rules.items()}
         self.books, self.code, self.zone = QComboBox(), QLineEdit(), QComboBox()
         self.books.addItem("A new book", None)
-        for code in library.book_codes():
-            with library.shelf(code) as shelf:
-                self._rules[code] = [r for r in shelf.series(Rules.code) if isinstance(r, Rules)]
-            self.books.addItem(f"{self._rules[code][-1].utility} ({code})", code)
+        for code, utility in self._utilities.items():
+            self.books.addItem(f"{utility} ({code})", code)
         self._open_book, self._is_chosen = book, False
         self.books.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
@@ -43,15 +45,15 @@ class Destination(QWidget):
         self.day.setEnabled(False)
         self._new = panel(
             row(
-                _named("Short &code:", self.code),
+                _label_for("Short &code:", self.code),
                 self.code,
-                _named("Time &zone:", self.zone),
+                _label_for("Time &zone:", self.zone),
                 self.zone,
             )
         )
         self.setLayout(
             column(
-                row(_named("Into &book:", self.books), self.books, self._new, None),
+                row(_label_for("Into &book:", self.books), self.books, self._new, None),
                 row(self.redated, self.day, None),
             )
         )
@@ -62,24 +64,25 @@ class Destination(QWidget):
         self.day.dateChanged.connect(lambda: self.changed.emit())
 
     def suggest(self, utility: str) -> None:
-        """The utility's own book if there is one, until the user chooses."""
+        """Select the utility's own book, or suggest a new one's code, until the user chooses."""
         code = book_code_for(utility)
         if not self.code.isModified():
             self.code.setText(code)
             self.code.setCursorPosition(0)
         if not self._is_chosen:
-            own = [c for c, rules in self._rules.items() if _alike(rules[-1].utility, utility)]
-            best = self._open_book if self._open_book in own else next(iter(own), None)
+            best = book_for_utility(utility, self._utilities, self._open_book)
             self.books.setCurrentIndex(max(0, self.books.findData(best)))
 
     def rules(self) -> list[Rules]:
-        """Of the chosen book; none for a new one."""
+        """Return the chosen book's rules, or none for a new book."""
         return self._rules.get(self.books.currentData(), [])
 
     def effective(self) -> date | None:
+        """Return the date that replaces the records' own, or None to keep theirs."""
         return self.day.day() if self.redated.isChecked() else None
 
     def book_and_zone(self) -> tuple[str, str | None]:
+        """Return the book's code and, if it is new, its time zone. Raise if either is unusable."""
         if book := self.books.currentData():
             return book, None
         code = self.code.text().strip()
@@ -92,18 +95,13 @@ class Destination(QWidget):
         return code, self.zone.currentText()
 
     def _show_book(self) -> None:
+        """Show the code and time zone fields only for a new book."""
         self._new.setVisible(self.books.currentData() is None)
         self.changed.emit()
 
 
-def _alike(one: str, other: str) -> bool:
-    def plain(name: str) -> str:
-        return book_code_for(f"{name.lower()} ".replace(" company ", " co "))
-
-    return plain(one) == plain(other)
-
-
-def _named(text: str, field: QWidget) -> Label:
+def _label_for(text: str, field: QWidget) -> Label:
+    """Make a label whose shortcut key goes to `field`."""
     label = Label(text)
     label.setBuddy(field)
     return label

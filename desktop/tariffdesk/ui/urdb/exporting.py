@@ -15,7 +15,7 @@ from tariffdesk.ui.common.widgets import SPACING, Label, button, column, heading
 
 
 def export_to_urdb(parent: QWidget, book: Book, revision: Revision) -> Path | None:
-    """The file that was written, if one was."""
+    """Run the export dialog, and return the file that was written, if one was."""
     dialog = ExportDialog(parent, book, revision)
     dialog.exec()
     dialog.deleteLater()
@@ -23,6 +23,8 @@ def export_to_urdb(parent: QWidget, book: Book, revision: Revision) -> Path | No
 
 
 class ExportDialog(QDialog):
+    """Shows what a schedule's URDB record would lose, and saves the record."""
+
     def __init__(self, parent: QWidget | None, book: Book, revision: Revision) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export for the Utility Rate Database")
@@ -32,8 +34,8 @@ class ExportDialog(QDialog):
         self.worker, self.losses = Worker(self), ReadingPane("What the record loses")
         self.rate_code, label = QComboBox(), Label("&Rate code:")
         label.setBuddy(self.rate_code)
-        for code, words in revision.rate_codes.items():
-            self.rate_code.addItem(f"{code}: {words}" if words else code, code)
+        for code, label_text in revision.rate_codes.items():
+            self.rate_code.addItem(f"{code}: {label_text}" if label_text else code, code)
         codes = panel(row(label, self.rate_code, None))
         self.save = button("&Save…", self._save)
         self.save.setDefault(True)
@@ -43,19 +45,21 @@ class ExportDialog(QDialog):
         )
         codes.setVisible(len(revision.rate_codes) > 1)
         self.resize(620, 400)
-        self.rate_code.currentIndexChanged.connect(self._work_out)
-        self._work_out()
+        self.rate_code.currentIndexChanged.connect(self._convert)
+        self._convert()
 
-    def _work_out(self) -> None:
+    def _convert(self) -> None:
+        """Convert the schedule in the background, for the chosen rate code."""
         code = self.rate_code.currentData()
         self.save.setEnabled(False)
         self.worker.start(
             lambda _: urdb_export.as_record(self._book, self._revision, code),
-            self._show,
-            lambda why: self.losses.tell([Paragraph(str(why), tone="bad")]),
+            self._show_losses,
+            lambda error: self.losses.tell([Paragraph(str(error), tone="bad")]),
         )
 
-    def _show(self, exported: Exported) -> None:
+    def _show_losses(self, exported: Exported) -> None:
+        """List what the record loses, and allow it to be saved."""
         self._exported = exported
         lost = [Paragraph(text, tone="caution") for text in exported.losses]
         self.losses.tell(
@@ -66,6 +70,7 @@ class ExportDialog(QDialog):
         self.save.setEnabled(True)
 
     def _save(self) -> None:
+        """Ask for a file name, write the record and close."""
         name = f"{self._book.code}-{self._revision.code}.json"
         path = dialogs.file_to_save(self, self.windowTitle(), name, "URDB JSON (*.json)")
         if path and self._exported:

@@ -1,4 +1,4 @@
-"""Imports records of the Utility Rate Database."""
+"""The dialog that imports records of the Utility Rate Database."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -21,13 +21,13 @@ from tariffdesk.ui.urdb.picker import Picker
 
 KINDS = "Utility Rate Database (*.json *.csv *.gz);;All files (*)"
 MANY_RECORDS = 200
-MOST_RECORDS_TOLD_OF = 500
+MOST_RECORDS_REPORTED = 500
 
 
 def import_from_urdb(
     parent: QWidget, library: Library, book: str | None = None, path: Path | None = None
 ) -> tuple[str, tuple[str, ...]] | None:
-    """The book and the codes of its imported schedules, or None if the user gives up.
+    """Run the import dialog. Return the book and its imported schedules' codes, or None.
 
     `book` is the one that is open. Without `path`, the user is asked for a file.
     """
@@ -41,6 +41,8 @@ def import_from_urdb(
 
 
 class ImportDialog(QDialog):
+    """Lists a file's records, previews the current one, and imports those that are checked."""
+
     def __init__(
         self, parent: QWidget | None, library: Library, book: str | None, path: Path
     ) -> None:
@@ -56,7 +58,7 @@ class ImportDialog(QDialog):
         self.another = button("Choose Another &File…", self._choose_another)
         self.go, self.close_button = button("&Import", self._import), button("Cancel", self.reject)
         self._pages = QStackedWidget()
-        choosing = column(self._panes(), self.destination)
+        choosing = column(self._make_panes(), self.destination)
         choosing.setStretch(0, 1)
         self._pages.addWidget(panel(choosing))
         self._pages.addWidget(self.report)
@@ -67,61 +69,72 @@ class ImportDialog(QDialog):
         self.setLayout(layout)
         self.resize(1220, 680)
         self.picker.current_changed.connect(self._preview)
-        self.picker.ticks_changed.connect(self._show_ticks)
+        self.picker.checked_changed.connect(self._on_checked_changed)
         self.destination.changed.connect(self._preview)
         self.worker.busy_changed.connect(self._show_busy)
         self._read(path)
 
     def done(self, result: int) -> None:
+        """Cancel any background work, and close."""
         self.worker.cancel()
         self.previewer.cancel()
         super().done(result)
 
-    def _panes(self) -> QSplitter:
+    def _make_panes(self) -> QSplitter:
+        """Put the list of records beside the current record's warnings and sheet."""
         record = stacked({self.warnings: 170, self.sheet: 340})
         return side_by_side({self.picker: 740, record: 470})
 
     def _choose_another(self) -> None:
+        """Ask for another file, and read it."""
         if path := dialogs.file_to_open(self, self.windowTitle(), KINDS):
             self._read(path)
 
     def _read(self, path: Path) -> None:
+        """Read a file's records in the background."""
         self._show_file(Catalogue(path.name, ()))
         self._strip.label.tell("Reading the file…", "quiet")
         self.worker.start(
             lambda progress: urdb_import.find_rates(path, progress=progress),
             self._show_file,
-            with_message(self._fail),
+            with_message(self._show_error),
         )
 
     def _show_file(self, found: Catalogue) -> None:
+        """List a file's records, and mention any that could not be read."""
         self._found = found
         self.title.tell(found.file)
         self.picker.show_entries(found.entries)
         self.picker.search.setFocus()
-        more = f" There are {len(found.faults) - 1} more like it." * (len(found.faults) > 1)
-        self._say("".join(found.faults[:1]) + more, fault=False)
+        text = found.faults[0] if found.faults else ""
+        if len(found.faults) > 1:
+            text += f" {counted(len(found.faults) - 1, 'other record')} could not be read either."
+        self._show_message(text, is_error=False)
 
-    def _say(self, text: str, *, fault: bool) -> None:
-        self.message.tell(text, "bad" if fault else "caution")
+    def _show_message(self, text: str, *, is_error: bool) -> None:
+        """Show a warning or an error under the list, or with no text, hide it."""
+        self.message.tell(text, "bad" if is_error else "caution")
         self.message.setVisible(bool(text))
 
-    def _fail(self, text: str) -> None:
-        self._say(text, fault=True)
+    def _show_error(self, text: str) -> None:
+        self._show_message(text, is_error=True)
 
     def _show_busy(self, busy: bool) -> None:
+        """Disable the choices while a file is being read or imported."""
         self._pages.setEnabled(not busy)
         self.another.setEnabled(not busy)
-        self._show_ticks()
+        self._on_checked_changed()
 
-    def _show_ticks(self) -> None:
-        ticked = self.picker.ticked()
-        self.go.setText(f"&Import {counted(len(ticked), 'Record')}" if ticked else "&Import")
-        self.go.setEnabled(bool(ticked) and not self.worker.busy)
-        if ticked:
-            self.destination.suggest(ticked[0].heading.utility)
+    def _on_checked_changed(self) -> None:
+        """Put the count of checked records on the Import button, and suggest a book for them."""
+        checked = self.picker.checked_entries()
+        self.go.setText(f"&Import {counted(len(checked), 'Record')}" if checked else "&Import")
+        self.go.setEnabled(bool(checked) and not self.worker.busy)
+        if checked:
+            self.destination.suggest(checked[0].heading.utility)
 
     def _preview(self) -> None:
+        """Convert and typeset the current record in the background."""
         self.sheet.show_pdf(b"")
         if (entry := self.picker.current()) is None:
             self.previewer.cancel()
@@ -134,27 +147,29 @@ class ImportDialog(QDialog):
         self.previewer.start(
             lambda _: urdb_import.preview(entry, rules, effective),
             lambda made: self._show_record(name, *made),
-            lambda why: self.warnings.tell(
-                [name, Paragraph(str(why), "Cannot be imported.", "bad")]
+            lambda error: self.warnings.tell(
+                [name, Paragraph(str(error), "Cannot be imported.", "bad")]
             ),
         )
 
     def _show_record(self, name: Paragraph, converted: Converted, pdf: bytes) -> None:
-        told = [Paragraph(text, tone="caution") for text in converted.warnings]
+        """Show a converted record's warnings and its sheet."""
+        paragraphs = [Paragraph(text, tone="caution") for text in converted.warnings]
         self.warnings.tell(
-            [name, *(told or [Paragraph("Nothing is lost or assumed.", tone="good")])]
+            [name, *(paragraphs or [Paragraph("Nothing is lost or assumed.", tone="good")])]
         )
         self.sheet.show_pdf(pdf)
 
     def _import(self) -> None:
-        chosen = replace(self._found, entries=self.picker.ticked(), faults=())
+        """Import the checked records in the background, asking first if there are many."""
+        chosen = replace(self._found, entries=self.picker.checked_entries(), faults=())
         effective = self.destination.effective()
         with dialogs.reporting(self):
             book, zone = self.destination.book_and_zone()
             question = f"A book of {len(chosen.entries):,} drafts is slow to open. Import them all?"
             if len(chosen.entries) > MANY_RECORDS and not dialogs.confirm(self, question, "Import"):
                 return
-            self._say("", fault=False)
+            self._show_message("", is_error=False)
             self._strip.label.tell("Importing…", "quiet")
             self.worker.start(
                 lambda progress: urdb_import.import_rates(
@@ -166,25 +181,29 @@ class ImportDialog(QDialog):
                     progress=progress,
                 ),
                 self._show_report,
-                with_message(self._fail),
+                with_message(self._show_error),
             )
 
     def _show_report(self, done: urdb_import.ImportedRates) -> None:
+        """Show the import's warnings in place of the list, or close if there are none."""
         self.imported = done
         if not done.remarks:
             self.accept()
             return
         self.title.tell(urdb_import.summary(done))
         advice = "Check each draft against the utility's tariff. Its warnings are among its notes."
-        told = [Paragraph(advice)]
-        # The file and the book come first, and then what was refused, which leaves no draft.
-        titles = sorted(done.remarks, key=lambda t: (bool(t), "refused" not in done.remarks[t][0]))
-        for title in titles[:MOST_RECORDS_TOLD_OF]:
-            told += [Paragraph(lead=title)] * bool(title)
-            told += [Paragraph(w, tone="caution", depth=bool(title)) for w in done.remarks[title]]
-        if (more := len(titles) - MOST_RECORDS_TOLD_OF) > 0:
-            told.append(Paragraph(f"There are warnings of {counted(more, 'more record')}."))
-        self.report.tell(told)
+        paragraphs = [Paragraph(advice)]
+        titles = done.titles_by_urgency
+        for title in titles[:MOST_RECORDS_REPORTED]:
+            if title:
+                paragraphs.append(Paragraph(lead=title))
+            depth = 1 if title else 0
+            paragraphs += [
+                Paragraph(text, tone="caution", depth=depth) for text in done.remarks[title]
+            ]
+        if (more := len(titles) - MOST_RECORDS_REPORTED) > 0:
+            paragraphs.append(Paragraph(f"There are warnings for {counted(more, 'more record')}."))
+        self.report.tell(paragraphs)
         self._pages.setCurrentWidget(self.report)
         self.go.hide()
         self.another.hide()

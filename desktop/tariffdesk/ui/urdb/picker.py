@@ -1,4 +1,4 @@
-"""A searchable list of a file's records, in which some are ticked."""
+"""A searchable list of a file's records, with a check box for each."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -24,14 +24,17 @@ _COLUMNS = {
 }
 
 
-class _Records(QAbstractTableModel):
-    """Filters and sorts by itself: a proxy model is too slow for the whole database."""
+class _RecordModel(QAbstractTableModel):
+    """The table model of the records. `shown` and `checked` hold indexes into `entries`.
+
+    The picker filters and sorts them itself: a proxy model is too slow for the whole database.
+    """
 
     def __init__(self) -> None:
         super().__init__()
         self.entries: Sequence[Entry] = ()
         self.shown: list[int] = []
-        self.ticked: set[int] = set()
+        self.checked: set[int] = set()
 
     def rowCount(self, parent: _Index = _TOP) -> int:
         return 0 if parent.isValid() else len(self.shown)
@@ -50,57 +53,61 @@ class _Records(QAbstractTableModel):
     def data(self, index: _Index, role: int = 0) -> Any:
         place = self.shown[index.row()]
         if role == _Role.CheckStateRole and not index.column():
-            return Qt.CheckState.Checked if place in self.ticked else Qt.CheckState.Unchecked
+            return Qt.CheckState.Checked if place in self.checked else Qt.CheckState.Unchecked
         return self.cell(place, index.column()) if role == _Role.DisplayRole else None
 
     def setData(self, index: _Index, value: Any, role: int = 0) -> bool:
-        self.tick([index.row()], Qt.CheckState(value) == Qt.CheckState.Checked)
+        """Check or uncheck a record when its box is clicked."""
+        self.set_checked([index.row()], Qt.CheckState(value) == Qt.CheckState.Checked)
         return True
 
     def cell(self, place: int, column: int) -> str:
+        """Return the text of one column of the entry at that index."""
         return str(getattr(self.entries[place].heading, list(_COLUMNS)[column]) or "")
 
-    def tick(self, rows: Sequence[int], ticked: bool) -> None:
+    def set_checked(self, rows: Sequence[int], checked: bool) -> None:
+        """Check or uncheck the records in these visible rows."""
         places = {self.shown[row] for row in rows}
-        self.ticked = self.ticked | places if ticked else self.ticked - places
+        self.checked = self.checked | places if checked else self.checked - places
         self.dataChanged.emit(self.index(0, 0), self.index(len(self.shown) - 1, 0))
 
     def show(self, places: list[int]) -> None:
+        """Show just the entries at these indexes, in this order."""
         self.beginResetModel()
         self.shown = places
         self.endResetModel()
 
 
 class Picker(QWidget):
-    """Ticks outlast a change of search."""
+    """The table of records, with its search box. A record stays checked if a search hides it."""
 
-    ticks_changed = Signal()
+    checked_changed = Signal()
     current_changed = Signal()
 
     def __init__(self) -> None:
         super().__init__()
-        self._model = _Records()
+        self._model = _RecordModel()
         self._order: list[int] = []
         self.search = QLineEdit(placeholderText="Search by utility, rate, sector or label")
         self.search.setAccessibleName("Search the records")
         self.search.setClearButtonEnabled(True)
         self.only_current = QCheckBox("&Hide ended rates")
         self.count = Label(tone="quiet")
-        self.table = self._made_table()
-        self.tick_all = button("Check &All Shown", lambda: self._tick_shown(True))
-        self.tick_none = button("Unchec&k All", self._clear)
+        self.table = self._make_table()
+        self.tick_all = button("Check &All Shown", lambda: self._check_shown(True))
+        self.uncheck_all = button("Unchec&k All", self._uncheck_all)
         self.setLayout(
             column(
                 row(self.search, self.only_current),
                 self.table,
-                row(self.count, None, self.tick_all, self.tick_none),
+                row(self.count, None, self.tick_all, self.uncheck_all),
             )
         )
         self.search.textChanged.connect(self._filter)
         self.only_current.toggled.connect(self._filter)
-        self._model.dataChanged.connect(self._tell)
+        self._model.dataChanged.connect(self._show_counts)
 
-    def _made_table(self) -> QTableView:
+    def _make_table(self) -> QTableView:
         table = QTableView()
         table.setAccessibleName("Records")
         table.setModel(self._model)
@@ -127,21 +134,25 @@ class Picker(QWidget):
         return table
 
     def show_entries(self, entries: Sequence[Entry]) -> None:
+        """List a file's records, clearing the search. A lone record starts checked."""
         self._model.show([])
-        self._model.entries, self._model.ticked = entries, {0} if len(entries) == 1 else set()
+        self._model.entries, self._model.checked = entries, {0} if len(entries) == 1 else set()
         self._order = list(range(len(entries)))
         self.search.clear()
         self.only_current.setChecked(False)
         self._sort()
 
-    def ticked(self) -> tuple[Entry, ...]:
-        return tuple(self._model.entries[place] for place in sorted(self._model.ticked))
+    def checked_entries(self) -> tuple[Entry, ...]:
+        """Return the checked records, in the file's order."""
+        return tuple(self._model.entries[place] for place in sorted(self._model.checked))
 
     def current(self) -> Entry | None:
+        """Return the record under the cursor, if there is one."""
         index = self.table.currentIndex()
         return self._model.entries[self._model.shown[index.row()]] if index.isValid() else None
 
     def _sort(self) -> None:
+        """Order the records by the sort column and then by name, and show them."""
         header, entries = self.table.horizontalHeader(), self._model.entries
         field = list(_COLUMNS)[header.sortIndicatorSection()]
         headings = (entry.heading for entry in entries)
@@ -151,6 +162,7 @@ class Picker(QWidget):
         self._filter()
 
     def _filter(self) -> None:
+        """Show the records that have every word of the search, hiding ended ones if asked."""
         entries, shown, today = self._model.entries, self._order, date.today()
         for word in self.search.text().casefold().split():
             shown = [place for place in shown if word in entries[place].heading.words]
@@ -159,22 +171,27 @@ class Picker(QWidget):
         self._model.show(list(shown))
         self.table.selectRow(0)
         self.current_changed.emit()
-        self._tell()
+        self._show_counts()
 
     def _toggle_selected(self) -> None:
+        """Check the selected rows, or uncheck them if all are checked already."""
         rows = [index.row() for index in self.table.selectionModel().selectedRows()]
-        self._model.tick(rows, any(self._model.shown[r] not in self._model.ticked for r in rows))
+        self._model.set_checked(
+            rows, any(self._model.shown[r] not in self._model.checked for r in rows)
+        )
 
-    def _tick_shown(self, ticked: bool) -> None:
-        self._model.tick(range(len(self._model.shown)), ticked)
+    def _check_shown(self, checked: bool) -> None:
+        self._model.set_checked(range(len(self._model.shown)), checked)
 
-    def _clear(self) -> None:
-        self._model.ticked = set()
-        self._tick_shown(False)
+    def _uncheck_all(self) -> None:
+        self._model.checked = set()
+        self._check_shown(False)
 
-    def _tell(self) -> None:
+    def _show_counts(self) -> None:
+        """Update the counts under the table, and announce what is checked."""
         model = self._model
         records = counted(len(model.entries), "record")
-        shown = f"{len(model.shown):,} of " * (len(model.shown) < len(model.entries))
-        self.count.tell(f"{shown}{records}; {len(model.ticked):,} checked", "quiet")
-        self.ticks_changed.emit()
+        if len(model.shown) < len(model.entries):
+            records = f"{len(model.shown):,} of {records}"
+        self.count.tell(f"{records}; {len(model.checked):,} checked", "quiet")
+        self.checked_changed.emit()

@@ -16,10 +16,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from tariffdesk.formats.parse_input.dates import split_range
 from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage.answers import ALL_METERS, CHOICES, TIME_ROLES, Answers, QuestionError
 from tariffdesk.formats.usage.channels import tidy
-from tariffdesk.formats.usage.timestamps import halves
 from tariffdesk.formats.usage.usage_reader import ColumnRole
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import dollars, grouped, round_half_away
@@ -44,23 +44,28 @@ _HEADINGS = ("Column", "Read as", "Unit", "Total or first cell")
 
 
 class _Choice(QComboBox):
+    """A drop-down list of answers."""
+
     def __init__(self, name: str) -> None:
         super().__init__()
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
     def offer(self, choices: Mapping[str, str], chosen: str | None) -> None:
+        """List the choices, keyed by answer, and select `chosen` or else the first."""
         self.clear()
         for value, text in choices.items():
             self.addItem(text, value)
         self.setCurrentIndex(max(self.findData(chosen or ""), 0))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """Scrolling past must not change how the file is read."""
+        """Ignore the wheel, so that scrolling past cannot change how the file is read."""
         event.ignore()
 
 
 class QuestionBox(QFrame):
+    """The banner that asks what a file leaves open, or says why it cannot be read."""
+
     answered = Signal(str, object)
 
     def __init__(self) -> None:
@@ -71,28 +76,31 @@ class QuestionBox(QFrame):
         self.setLayout(column(self.text, row(self._row, None), margin=SPACING))
         self.hide()
 
-    def show_fault(self, fault: TariffdeskError | None) -> None:
+    def show_error(self, error: TariffdeskError | None) -> None:
+        """Show an error, or a question with a button for each answer. None hides the banner."""
         while self.buttons:
             (old := self.buttons.pop()).hide()
             old.deleteLater()
-        self.setVisible(fault is not None)
-        if not isinstance(fault, QuestionError):
-            self.text.tell(str(fault or ""), "bad")
-        elif len(fault.choices) > _MOST_BUTTONS:
-            self.text.tell(f"{fault.ask} Choose it below.", "accent")
+        self.setVisible(error is not None)
+        if not isinstance(error, QuestionError):
+            self.text.tell(str(error or ""), "bad")
+        elif len(error.choices) > _MOST_BUTTONS:
+            self.text.tell(f"{error.ask} Choose it below.", "accent")
         else:
-            self.text.tell(fault.ask, "accent")
-            is_long = sum(map(len, fault.choices.values())) > _MOST_LETTERS_ACROSS
+            self.text.tell(error.ask, "accent")
+            is_long = sum(map(len, error.choices.values())) > _MOST_LETTERS_ACROSS
             way = QBoxLayout.Direction
             self._row.setDirection(way.TopToBottom if is_long else way.LeftToRight)
-            for value, text in fault.choices.items():
-                answer = partial(self.answered.emit, fault.key, value)
+            for value, text in error.choices.items():
+                answer = partial(self.answered.emit, error.key, value)
                 self.buttons.append(button(literal(text), answer))
                 self._row.addWidget(self.buttons[-1])
             self.buttons[0].setFocus()
 
 
 class ColumnTable(QTableWidget):
+    """A row for each of the file's columns, where the user can correct its role and unit."""
+
     answered = Signal(str, object)
 
     def __init__(self) -> None:
@@ -114,35 +122,43 @@ class ColumnTable(QTableWidget):
         self._choices: dict[tuple[int, str], _Choice] = {}
 
     def show_columns(self, columns: Sequence[ColumnRole], answers: Answers) -> None:
-        """While the columns stay the same, so do the widgets, and with them the focus."""
-        if (names := [(one.label, one.meter) for one in columns]) != self._shown:
+        """Show how each column was read.
+
+        While the columns stay the same, their widgets are reused, so that the focus stays put.
+        """
+        if (names := [(found.label, found.meter) for found in columns]) != self._shown:
             self._shown, self._choices = names, {}
             self.setRowCount(0)
             self.setRowCount(len(columns))
-        has_meters = len({one.meter for one in columns if one.total is not None}) > 1
-        for place, one in enumerate(columns):
-            name = f"{one.label} (meter {one.meter})" if has_meters and one.meter else one.label
+        has_meters = len({found.meter for found in columns if found.total is not None}) > 1
+        for place, found in enumerate(columns):
+            name = (
+                f"{found.label} (meter {found.meter})"
+                if has_meters and found.meter
+                else found.label
+            )
             self.setItem(place, 0, QTableWidgetItem(name))
-            self.setItem(place, 3, figure := QTableWidgetItem(_figure(one)))
+            self.setItem(place, 3, figure := QTableWidgetItem(_total_or_example(found)))
             figure.setTextAlignment(RIGHT)
-            is_time = one.total is None
+            is_time = found.total is None
             roles = {
                 role: text
                 for role, text in CHOICES["role"].items()
                 if role == "ignore" or (role in TIME_ROLES) == is_time
             }
-            if one.reason and one.role == "ignore":
-                roles["ignore"] += f": {one.reason.lower()}"
-            self._choice(place, 1, "role", one.label).offer(roles, one.role)
+            if found.reason and found.role == "ignore":
+                roles["ignore"] += f": {found.reason.lower()}"
+            self._choice(place, 1, "role", found.label).offer(roles, found.role)
             if not is_time:
-                unit = answers.unit.get(one.label, one.given_unit)
+                unit = answers.unit.get(found.label, found.given_unit)
                 other = {} if unit in CHOICES["unit"] else {"": _unit_words(unit)}
-                self._choice(place, 2, "unit", one.label).offer(other | CHOICES["unit"], unit)
+                self._choice(place, 2, "unit", found.label).offer(other | CHOICES["unit"], unit)
         for place in range(1, len(_HEADINGS)):
             self.resizeColumnToContents(place)
         self.resizeRowsToContents()
 
     def _choice(self, place: int, column: int, name: str, label: str) -> _Choice:
+        """Return the drop-down list in a cell, making it if this is its first use."""
         if (place, name) not in self._choices:
             made = self._choices[place, name] = _Choice(f"{_HEADINGS[column]}: {label}")
             made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
@@ -154,6 +170,7 @@ class ColumnTable(QTableWidget):
 
 
 def _unit_words(unit: str) -> str:
+    """Return the caption of a unit that is not one of the usual choices."""
     return {
         "": "Not given",
         keywords.OTHER: "Other",
@@ -161,18 +178,23 @@ def _unit_words(unit: str) -> str:
     }.get(unit, unit)
 
 
-def _figure(one: ColumnRole) -> str:
-    """Demands, reads and temperatures have no total that means anything."""
-    if one.total is None:
-        return f"{both[0]} …" if (both := halves(one.example)) else one.example
-    if one.unit == keywords.MONEY:
-        return dollars(round_half_away(one.total))
-    if one.unit in ("kWh", "kVARh", "kVAh", "") and one.reason != "Register reads":
-        return f"{grouped(tidy(round_half_away(one.total, 3)))} {one.unit}".strip()
+def _total_or_example(found: ColumnRole) -> str:
+    """Return a column's total, or for a column of times, its first cell.
+
+    Demands, register reads and temperatures have no total that means anything, so they get "".
+    """
+    if found.total is None:
+        return f"{both[0]} …" if (both := split_range(found.example)) else found.example
+    if found.unit == keywords.MONEY:
+        return dollars(round_half_away(found.total))
+    if found.unit in ("kWh", "kVARh", "kVAh", "") and not found.is_register:
+        return f"{grouped(tidy(round_half_away(found.total, 3)))} {found.unit}".strip()
     return ""
 
 
 class Settings(QWidget):
+    """The drop-down lists for answers that apply to the whole file."""
+
     answered = Signal(str, object)
 
     def __init__(self) -> None:
@@ -192,6 +214,7 @@ class Settings(QWidget):
         self.show_answers(Answers(), ())
 
     def show_answers(self, answers: Answers, meters: Sequence[str]) -> None:
+        """Select the current answers. The meter is offered only if the file has several."""
         by_meter = {meter: meter for meter in meters if meter} | {ALL_METERS: "All, added together"}
         for key, choice in self.choices.items():
             choice.offer(
@@ -201,4 +224,5 @@ class Settings(QWidget):
             widget.setVisible(len(meters) > 1)
 
     def _answer(self, key: str, _: int) -> None:
+        """Announce a setting's new answer, which is None for its default."""
         self.answered.emit(key, self.choices[key].currentData() or None)

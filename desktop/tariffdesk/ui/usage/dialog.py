@@ -5,12 +5,11 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, QWidget
 
-from tariffdesk.actions.usage import remember_answers, remembered_answers
+from tariffdesk.actions.usage import UsageFile
 from tariffdesk.formats.usage.answers import Answers, QuestionError
 from tariffdesk.formats.usage.combining import Usage
-from tariffdesk.formats.usage.open_file import Markup, Table, sources_in
 from tariffdesk.formats.usage.summary import summary
-from tariffdesk.formats.usage.usage_reader import Preview, preview
+from tariffdesk.formats.usage.usage_reader import Preview
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.rules import zone_names
@@ -22,11 +21,10 @@ from tariffdesk.ui.usage.choices import ColumnTable, QuestionBox, Settings
 
 _REMEMBERED = "Read with the corrections that were remembered for files of this kind."
 _SIZE = 1120, 660
-_Sources = list[Table | Markup]
 
 
 def ask_usage(parent: QWidget, library: Library | None, path: Path, timezone: str) -> Usage | None:
-    """The file's intervals and periods as the user has approved them, or None if cancelled."""
+    """Preview a usage file, and return its usage as the user approved it, or None if canceled."""
     dialog = UsageDialog(parent, library, path, timezone)
     usage = dialog.usage if dialog.exec() else None
     dialog.deleteLater()
@@ -34,18 +32,17 @@ def ask_usage(parent: QWidget, library: Library | None, path: Path, timezone: st
 
 
 class UsageDialog(QDialog):
+    """The preview of a usage file. Each answer reads the file again."""
+
     def __init__(
         self, parent: QWidget | None, library: Library | None, path: Path, timezone: str
     ) -> None:
         from tariffdesk.ui.usage.plot import LoadPlot
 
         super().__init__(parent)
-        self._library, self._path, self.zone = library, path, QComboBox()
+        self._path, self._file, self.zone = path, UsageFile(path, library), QComboBox()
         self.zone.addItems([timezone, *zone_names()])
-        self._sources: _Sources | None = None
-        self._layout = ""
-        self._recalled: Answers | None = None
-        self.answers = Answers()
+        self.answers, self._has_read = Answers(), False
         self.usage: Usage | None = None
         self.worker = Worker(self)
         self.question, self.columns, self.settings = QuestionBox(), ColumnTable(), Settings()
@@ -59,18 +56,18 @@ class UsageDialog(QDialog):
         self._lay_out(buttons)
         for part in (self.question, self.columns, self.settings):
             part.answered.connect(lambda key, value: self._read(self.answers.answered(key, value)))
-        self.zone.activated.connect(lambda: self._read(self.answers))
+        self.zone.activated.connect(lambda: self._read(self.answers if self._has_read else None))
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self.finished.connect(self.worker.cancel)
         self._read(None)
 
     def accept(self) -> None:
+        """Close with the usage, remembering the corrections if asked. With no usage, stay open."""
         if self.usage:
-            is_new = self.answers != (self._recalled or Answers())
-            if self._library and is_new and self.remember.isChecked():
+            if self.remember.isChecked():
                 with dialogs.reporting(self):
-                    remember_answers(self._library, self._layout, self.answers)
+                    self._file.remember(self.answers)
             super().accept()
 
     def _lay_out(self, buttons: QDialogButtonBox) -> None:
@@ -92,54 +89,45 @@ class UsageDialog(QDialog):
         self.resize(*_SIZE)
 
     def _read(self, answers: Answers | None) -> None:
-        """None reads it as files of its kind were read before."""
-        sources, path, library = self._sources, self._path, self._library
+        """Read the file in the background with these answers, or with None, the remembered ones."""
         timezone = self.zone.currentText()
 
-        def work(progress: Progress) -> tuple[_Sources, Preview, Answers | None, list[Paragraph]]:
-            opened = sources or sources_in(path)
-            progress(0, 0)
-            found = preview(opened, timezone, answers or Answers())
-            recalled = (
-                remembered_answers(library, found.layout) if library and answers is None else None
-            )
-            if recalled:
-                found = preview(opened, timezone, recalled)
-            return opened, found, recalled, _paragraphs(found)
+        def read_file(progress: Progress) -> tuple[Preview, Answers, list[Paragraph]]:
+            found, used = self._file.preview(timezone, answers, progress)
+            return found, used, _describe_usage(found)
 
         self.answers, self.usage = answers or Answers(), None
         self.use.setEnabled(False)
-        self.worker.start(work, lambda result: self._show(*result), with_message(self._fail))
+        self.worker.start(
+            read_file, lambda result: self._show_preview(*result), with_message(self._fail)
+        )
 
-    def _show(
-        self, sources: _Sources, found: Preview, recalled: Answers | None, told: list[Paragraph]
-    ) -> None:
-        # An answer can change how far the file is read, but not what it is remembered by.
-        self._sources, self._layout, self.usage = sources, self._layout or found.layout, found.usage
-        if recalled:
-            self.answers = self._recalled = recalled
-        if self.answers == self._recalled:
-            told = [*told, Paragraph(_REMEMBERED, tone="accent")]
+    def _show_preview(self, found: Preview, answers: Answers, paragraphs: list[Paragraph]) -> None:
+        """Show how the file was read: its columns, totals and plot, and any question."""
+        self.usage, self.answers, self._has_read = found.usage, answers, True
+        if answers == self._file.remembered:
+            paragraphs = [*paragraphs, Paragraph(_REMEMBERED, tone="accent")]
         self.columns.show_columns(found.columns, self.answers)
         self.settings.show_answers(self.answers, found.meters)
-        self.findings.tell(told)
+        self.findings.tell(paragraphs)
         self.plot.show_usage(found.usage)
-        self.question.show_fault(found.fault)
+        self.question.show_error(found.fault)
         for widget in (self.remember, self.start_over):
             widget.setVisible(self.answers != Answers())
         self.use.setEnabled(found.usage is not None)
 
     def _fail(self, message: str) -> None:
+        """Close the dialog, and say why the file cannot be opened."""
         self.reject()
         dialogs.tell_error(self.parentWidget() or self, f"{self._path.name}: {message}")
 
 
-def _paragraphs(found: Preview) -> list[Paragraph]:
+def _describe_usage(found: Preview) -> list[Paragraph]:
+    """Write up what was read: its totals, warnings and notes."""
     if found.usage is None:
-        cure = (
-            "Answer the question" if isinstance(found.fault, QuestionError) else "Put right what is"
-        )
-        return [Paragraph(f"Nothing yet. {cure} above.", tone="quiet")]
+        is_question = isinstance(found.fault, QuestionError)
+        remedy = "Answer the question" if is_question else "Fix the problem"
+        return [Paragraph(f"Nothing yet. {remedy} above.", tone="quiet")]
     usage = found.usage
     return [
         *(Paragraph(text, lead=label) for label, text in summary(usage)),

@@ -16,15 +16,18 @@ from tariffdesk.ui.common.widgets import column
 _HEIGHT = 150
 
 
-class _Dates(pg.DateAxisItem):  # type: ignore[misc]
+class _DateAxis(pg.DateAxisItem):  # type: ignore[misc]
+    """A time axis with our own date labels."""
+
     def __init__(self) -> None:
         super().__init__(utcOffset=0)
 
     def setZoomLevelForDensity(self, density: float) -> None:
-        """Our labels are about twice as wide as those that it leaves room for."""
+        """Space the ticks twice as far apart as pyqtgraph would, since our labels are wider."""
         super().setZoomLevelForDensity(2 * density)
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        """Label the ticks by month, day or time of day, according to their spacing."""
         moments = [datetime(1970, 1, 1) + timedelta(seconds=value) for value in values]
         if spacing > 27 * DAY:
             return [f"{month_abbr[at.month]} {at.year}" for at in moments]
@@ -35,12 +38,12 @@ class _Dates(pg.DateAxisItem):  # type: ignore[misc]
 
 
 class LoadPlot(Chart):
-    """Average kW, so that intervals of any length compare. What is received is below the line."""
+    """A plot of average kW, so that intervals of any length compare. Received is negative."""
 
     _usage: Usage | None = None
 
     def __init__(self) -> None:
-        canvas = pg.PlotWidget(axisItems={"bottom": _Dates()}, enableMenu=False)
+        canvas = pg.PlotWidget(axisItems={"bottom": _DateAxis()}, enableMenu=False)
         super().__init__(canvas, "Plot of the load")
         self.canvas.setMouseEnabled(x=True, y=False)
         self.canvas.hideButtons()
@@ -49,6 +52,7 @@ class LoadPlot(Chart):
         self.show_usage(None)
 
     def show_usage(self, usage: Usage | None) -> None:
+        """Plot the usage, or with None, show a placeholder."""
         self._usage = usage
         self.canvas.clear()
         self.canvas.setBackground(self.palette().base().color())
@@ -58,17 +62,21 @@ class LoadPlot(Chart):
             self.canvas.getAxis(side).setTextPen(self.palette().text().color())
         title = "The load is plotted here once the file is read."
         if usage:
-            title = f"Average kW: {_key('delivered', tone('accent'))}"
-            title += f", {_key('received', tone('good'))}" if usage.intervals.kwh_received else ""
+            title = f"Average kW: {_colored('delivered', tone('accent'))}"
+            title += (
+                f", {_colored('received', tone('good'))}" if usage.intervals.kwh_received else ""
+            )
             title += ". Scroll to zoom, and drag to move."
             self._draw(usage)
         self.canvas.setTitle(title, color=tone("quiet"), size=f"{self.font().pointSize()}pt")
 
     def redraw(self) -> None:
+        """Plot the same usage again, in the current theme's colors."""
         if self._usage:
             self.show_usage(self._usage)
 
     def _draw(self, usage: Usage) -> None:
+        """Draw each interval as a level step, breaking the line at gaps."""
         intervals = usage.intervals
         starts, ends = np.array(intervals.starts), np.array(intervals.ends)
         edges = np.column_stack((starts, ends)).ravel()
@@ -78,17 +86,18 @@ class LoadPlot(Chart):
         clock = np.maximum.accumulate(edges + offsets[places])
         joined = np.ones(len(edges), dtype=bool)
         joined[1:-1:2] = ends[:-1] == starts[1:]
-        for kwh, sign, colour in (
+        for kwh, sign, color in (
             (intervals.kwh, 1, tone("accent")),
             (intervals.kwh_received, -1, tone("good")),
         ):
             if kwh:
                 kw = sign * np.array(kwh, dtype=float) * HOUR / (ends - starts)
-                self.canvas.plot(clock, kw.repeat(2), pen=colour, connect=joined)
+                self.canvas.plot(clock, kw.repeat(2), pen=color, connect=joined)
         self.canvas.addLine(y=0, pen=self.palette().mid().color())
         self.canvas.setLimits(xMin=int(clock[0]), xMax=int(clock[-1]))
         self.canvas.autoRange()
 
 
-def _key(name: str, colour: QColor) -> str:
-    return f'<span style="color: {colour.name()}">{name}</span>'
+def _colored(name: str, color: QColor) -> str:
+    """Return a series' name as HTML in its color, for the title to serve as a legend."""
+    return f'<span style="color: {color.name()}">{name}</span>'

@@ -3,22 +3,19 @@
 from collections.abc import Callable, Iterator
 from datetime import date
 from functools import partial
-from textwrap import shorten
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from tariffdesk.actions import approving, filings
 from tariffdesk.actions.approving import Review
-from tariffdesk.actions.rate_changes import compare, statements
-from tariffdesk.checks.report import Checked
+from tariffdesk.actions.rate_changes import describe_changes
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.library import Library
-from tariffdesk.tariff.book import AnyRevision, Book, title_of
+from tariffdesk.tariff.book import AnyRevision, title_of
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.filing import Decision, Filing
-from tariffdesk.tariff.formatting import counted, short_date
+from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.progress import Progress
-from tariffdesk.tariff.revision import Revision
 from tariffdesk.ui.common.background import with_message
 from tariffdesk.ui.common.question_form import EFFECTIVE, Questions
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
@@ -31,13 +28,14 @@ _FIELDS = (
     Field("approved", "Approved on", "day", default="the date of the order, if it is printed"),
 )
 _REASON = Field("reason", "Reason", "text", default="why this is right; kept in the change log")
-MOST_DOUBTS_FIRST = 4
-USUAL_DAYS_AHEAD = 366
-_BOOKKEEPING = (("effective",), ("sheet", "revision"), ("sheet", "replaces"))
+MOST_FLAGS_FIRST = 4
 
 
 class Approval(Asking):
-    """`subject` is a draft, or an open filing with its number. It succeeds with the Decision."""
+    """Shows what would be approved, asks for the order, and approves.
+
+    `subject` is a draft, or an open filing with its number. `succeeded` carries the Decision.
+    """
 
     def __init__(
         self,
@@ -71,6 +69,7 @@ class Approval(Asking):
         self._start_review()
 
     def task(self) -> Callable[[], Decision]:
+        """Read the decision, and return the call that approves the drafts as they were reviewed."""
         asked, review, accepting = self.questions, self._review, self.accepting.isChecked()
         decision = Decision(
             effective=asked.day(),
@@ -87,6 +86,7 @@ class Approval(Asking):
         return approve
 
     def _start_review(self) -> None:
+        """Review the drafts in the background, unless that is done for this date and choice."""
         try:
             wanted = self.questions.day(), self.accepting.isChecked()
         except TariffdeskError:
@@ -97,45 +97,44 @@ class Approval(Asking):
             if self._review is None:
                 self.findings.tell([Paragraph("Checking…", tone="quiet")])
             self.worker.start(
-                partial(self._reviewed, *wanted), self._show, with_message(self.fault.setText)
+                partial(self._run_review, *wanted),
+                self._show_review,
+                with_message(self.fault.setText),
             )
 
-    def _reviewed(self, day: date, accepting: bool, _: Progress) -> tuple[Review, list[Paragraph]]:
-        sampled = self._library.sampled(self._book)
-        review = approving.review(sampled, self._codes, day, accepting=accepting)
-        return review, [*_odd_date(review, day), *_findings(review)]
+    def _run_review(
+        self, day: date, accepting: bool, _: Progress
+    ) -> tuple[Review, list[Paragraph]]:
+        """Review the drafts, and write the findings. This runs off the UI thread."""
+        review = approving.review_drafts(
+            self._library, self._book, self._codes, day, accepting=accepting
+        )
+        paragraphs = list(_review_paragraphs(review))
+        if warning := approving.date_warning(review, day, date.today()):
+            paragraphs.insert(0, Paragraph(warning, "Check the date.", "caution"))
+        return review, paragraphs
 
-    def _show(self, result: tuple[Review, list[Paragraph]]) -> None:
+    def _show_review(self, result: tuple[Review, list[Paragraph]]) -> None:
+        """Show a review's findings, and offer only the choices that apply."""
         self._review = review = result[0]
         self.findings.tell(result[1])
-        differing = len(review.accepted) or sum(
-            trial.can_be_accepted for checked in review.checked for trial in checked.failures
-        )
+        differing = review.acceptable_samples
         self.accepting.setText(f"Accept the &new results of {counted(differing, 'sample bill')}")
         self.accepting.setVisible(bool(differing) and not review.errors)
         self.why.setVisible(bool(review.doubts) and not review.errors)
         self.ok.setEnabled(not review.errors)
 
 
-def _odd_date(review: Review, day: date) -> Iterator[Paragraph]:
-    """A slip in the year is easily made, and cannot be taken back."""
-    ahead = (day - date.today()).days
-    if ahead > USUAL_DAYS_AHEAD:
-        yield Paragraph(f"{short_date(day)} is over a year away.", "Check the date.", "caution")
-    elif ahead < 0 and any(review.book.predecessor(c.revision) for c in review.checked):
-        words = f"{short_date(day)} is past, so bills since then will be audited by this."
-        yield Paragraph(words, "Check the date.", "caution")
-
-
-def _findings(review: Review) -> Iterator[Paragraph]:
+def _review_paragraphs(review: Review) -> Iterator[Paragraph]:
+    """Yield the review as paragraphs: the errors or flags, then each draft's changes."""
     if review.errors:
-        yield Paragraph(lead="Put these right before approving", tone="bad")
+        yield Paragraph(lead="Fix these before approving", tone="bad")
         yield from (Paragraph(error, tone="bad", depth=1) for error in review.errors)
     elif review.doubts:
         yield Paragraph(lead="Approving needs a reason for these", tone="caution")
-        for doubt in review.doubts[:MOST_DOUBTS_FIRST]:
-            yield Paragraph(doubt, tone="caution", depth=1)
-        if later := review.doubts[MOST_DOUBTS_FIRST:]:
+        for flag in review.doubts[:MOST_FLAGS_FIRST]:
+            yield Paragraph(flag, tone="caution", depth=1)
+        if later := review.doubts[MOST_FLAGS_FIRST:]:
             yield Paragraph(f"And {len(later)} more, listed at the end.", tone="caution", depth=1)
     else:
         count = sum(len(checked.trials) for checked in review.checked)
@@ -143,34 +142,14 @@ def _findings(review: Review) -> Iterator[Paragraph]:
         yield Paragraph(f"{samples} Once approved, it cannot be changed.", "No errors.", "good")
     for checked in review.checked:
         yield Paragraph(lead=title_of(checked.revision))
-        yield from (Paragraph(words, depth=1) for words in _changes(checked, review.book))
+        changes = describe_changes(checked.revision, review.book)
+        yield from (Paragraph(change, depth=1) for change in changes)
         for problem in checked.problems:
             if not problem.is_error:
                 yield Paragraph(problem.words(checked.revision), tone="caution", depth=1)
-    if later := review.doubts[0 if review.errors else MOST_DOUBTS_FIRST :]:
+    if later := review.doubts[0 if review.errors else MOST_FLAGS_FIRST :]:
         yield Paragraph(lead="These need a reason too", tone="caution")
-        yield from (Paragraph(doubt, tone="caution", depth=1) for doubt in later)
+        yield from (Paragraph(flag, tone="caution", depth=1) for flag in later)
     if review.accepted:
         yield Paragraph(lead="Sample bills that take their new results")
-        yield from (Paragraph(words, depth=1) for words in review.accepted)
-
-
-def _changes(checked: Checked, book: Book) -> list[str]:
-    draft = checked.revision
-    if isinstance(draft, Revision) and draft.withdrawn:
-        return ["It is withdrawn."]
-    if (before := book.predecessor(draft)) is None:
-        prices = (s for s in statements(draft, book) if s.price is not None)
-        return ["It is new.", *(f"{price.place}: {price.words}" for price in prices)]
-    told = []
-    for pair in compare(before, draft, book):
-        old, new = pair.before, pair.after
-        if pair.differs and not any(side and side.at in _BOOKKEEPING for side in (old, new)):
-            share = f" ({pair.percent_change:+.2f}%)" if pair.percent_change is not None else ""
-            was = f"was {_short(old.words)}" if old else "was not stated"
-            told.append(f"{pair.place}: {_short(new.words) if new else 'removed'}, {was}{share}")
-    return told or ["Nothing differs from the revision before, but its date."]
-
-
-def _short(words: str) -> str:
-    return shorten(words, 70, placeholder="…")
+        yield from (Paragraph(text, depth=1) for text in review.accepted)

@@ -1,4 +1,4 @@
-"""The two kinds of dialog: one that shows something, and one that asks and then acts."""
+"""The two base classes of dialog: one that shows something, and one that asks and then acts."""
 
 from collections.abc import Callable, Sequence
 
@@ -14,7 +14,9 @@ MARGIN = 12
 USUAL_WIDTH = 520
 
 
-class Showing(QDialog):
+class BaseDialog(QDialog):
+    """A dialog with a background worker, whose work is canceled when the dialog closes."""
+
     def __init__(self, parent: QWidget, title: str) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
@@ -24,14 +26,19 @@ class Showing(QDialog):
 
     @property
     def busy(self) -> bool:
+        """Whether background work is running."""
         return self.worker.busy
 
     def closing_row(self, *parts: QWidget | None) -> QLayout:
+        """Make the bottom row: these widgets on the left, and Close on the right."""
         return row(*parts, None, button("Close", self.reject))
 
 
-class Asking(Showing):
-    """If the action is refused, the dialog stays open and says why."""
+class Asking(BaseDialog):
+    """A dialog that asks questions and then runs an action in the background.
+
+    If the action is refused, the dialog stays open and says why. Subclasses write `task`.
+    """
 
     # What the task returned.
     succeeded = Signal(object)
@@ -39,15 +46,16 @@ class Asking(Showing):
     def __init__(self, parent: QWidget, title: str, verb: str) -> None:
         super().__init__(parent, title)
         self.questions, self.fault = Questions(), Label(tone="bad", wrap=True)
-        self.ok, self._acting = button(verb, self.submit), Worker(self)
+        self.ok, self._action_worker = button(verb, self.submit), Worker(self)
         self.ok.setDefault(True)
         self.cancel = button("Cancel", self.reject)
-        self._acting.busy_changed.connect(self.setDisabled)
+        self._action_worker.busy_changed.connect(self.setDisabled)
         self.questions.changed.connect(lambda: self.fault.clear())
 
     @property
     def busy(self) -> bool:
-        return super().busy or self._acting.busy
+        """Whether background work, or the action itself, is running."""
+        return super().busy or self._action_worker.busy
 
     def lay_out(
         self,
@@ -55,6 +63,7 @@ class Asking(Showing):
         buttons: Sequence[QPushButton] = (),
         stretching: QWidget | None = None,
     ) -> None:
+        """Stack `parts` above a row of the error message, any more `buttons`, OK and Cancel."""
         last = row(self.fault, *buttons, self.ok, self.cancel)
         last.setStretchFactor(self.fault, 1)
         self.setLayout(layout := column(*parts, last, margin=MARGIN))
@@ -63,27 +72,33 @@ class Asking(Showing):
         self.setMinimumWidth(USUAL_WIDTH)
 
     def task(self) -> Callable[[], object]:
-        """Reads the widgets, and returns what is to be done off the UI thread."""
+        """Read the widgets, and return the action to run off the UI thread."""
         raise NotImplementedError
 
     def submit(self) -> None:
+        """Start the action, or show what is wrong with the answers."""
         try:
             task = self.task()
         except TariffdeskError as error:
-            self._refuse(str(error))
+            self._show_error(str(error))
             if isinstance(error, AnswerError):
                 error.editor.setFocus(Qt.FocusReason.TabFocusReason)
         else:
-            self._acting.start(lambda _: task(), self._succeed, with_message(self._refuse))
+            self._action_worker.start(
+                lambda _: task(), self._succeed, with_message(self._show_error)
+            )
 
     def reject(self) -> None:
-        if not self._acting.busy:
+        """Close the dialog, unless the action has started: it could no longer be called off."""
+        if not self._action_worker.busy:
             super().reject()
 
-    def _refuse(self, why: str) -> None:
-        self.fault.setText(why)
+    def _show_error(self, message: str) -> None:
+        """Show an error, making the dialog taller if it needs the room."""
+        self.fault.setText(message)
         self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
     def _succeed(self, result: object) -> None:
+        """Close the dialog, and send on the action's result."""
         self.accept()
         self.succeeded.emit(result)

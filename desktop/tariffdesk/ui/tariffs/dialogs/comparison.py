@@ -12,12 +12,12 @@ from tariffdesk.tariff.outline import Pair
 from tariffdesk.ui.common.background import with_message
 from tariffdesk.ui.common.figure_table import FigureTable, Row
 from tariffdesk.ui.common.widgets import Label, column, row
-from tariffdesk.ui.tariffs.dialogs.base import MARGIN, Showing
-from tariffdesk.ui.tariffs.header import revision_words
+from tariffdesk.ui.tariffs.dialogs.base import MARGIN, BaseDialog
+from tariffdesk.ui.tariffs.header import describe_revision
 
 
-class _Side(QWidget):
-    """Chooses a sheet and one of its revisions."""
+class _RevisionChooser(QWidget):
+    """The two drop-down lists that choose one side of a comparison: a sheet and its revision."""
 
     def __init__(self, caption: str, book: Book, revision: AnyRevision) -> None:
         super().__init__()
@@ -40,16 +40,22 @@ class _Side(QWidget):
         self.sheets.activated.connect(self._list_revisions)
 
     def revision(self) -> AnyRevision:
+        """Return the revision that is chosen."""
         return self._series[self.revisions.currentIndex()]
 
     def _list_revisions(self) -> None:
+        """Offer the chosen sheet's revisions, newest first."""
         self._series = [*reversed(self._book.series(self.sheets.currentData()))]
         self.revisions.clear()
-        self.revisions.addItems([revision_words(r, self._book, date.today()) for r in self._series])
+        self.revisions.addItems(
+            [describe_revision(r, self._book, date.today()) for r in self._series]
+        )
 
 
-class Comparison(Showing):
-    def __init__(self, parent: QWidget, book: Book, *sides: _Side) -> None:
+class Comparison(BaseDialog):
+    """A table of two revisions' statements side by side, with what differs marked."""
+
+    def __init__(self, parent: QWidget, book: Book, *sides: _RevisionChooser) -> None:
         super().__init__(parent, "Compare Revisions")
         self._book, self.sides = book, sides
         self._captions, self._pairs = list[str](), list[Pair]()
@@ -66,38 +72,51 @@ class Comparison(Showing):
 
     @classmethod
     def from_book(cls, parent: QWidget, book: Book, revision: AnyRevision) -> Self:
-        """It starts with the revision and its neighbour in time."""
+        """Make a dialog that compares any two revisions, starting with this and the one before.
+
+        A sheet's first revision is compared with its last.
+        """
         before, after = book.predecessor(revision), revision
         if before is None:
             before, after = revision, book.series(revision.code)[-1]
-        dialog = cls(parent, book, _Side("Before", book, before), _Side("After", book, after))
+        dialog = cls(
+            parent,
+            book,
+            _RevisionChooser("Before", book, before),
+            _RevisionChooser("After", book, after),
+        )
         dialog._compare_sides()
         return dialog
 
     @classmethod
     def of_two(cls, parent: QWidget, book: Book, by_caption: dict[str, AnyRevision]) -> Self:
+        """Make a dialog that compares just these two revisions, keyed by their captions."""
         dialog = cls(parent, book)
         dialog._compare(list(by_caption), *by_caption.values())
         return dialog
 
     def _compare_sides(self) -> None:
+        """Compare the two revisions that are now chosen."""
         self._compare(["Before", "After"], *(side.revision() for side in self.sides))
 
     def _compare(self, captions: list[str], before: AnyRevision, after: AnyRevision) -> None:
+        """Compare two revisions in the background."""
         self._captions = captions
         self.worker.start(
             lambda _: compare(before, after, self._book),
-            self._take,
+            self._show_pairs,
             with_message(self.summary.setText),
         )
 
-    def _take(self, pairs: list[Pair]) -> None:
+    def _show_pairs(self, pairs: list[Pair]) -> None:
+        """Keep a finished comparison, count its differences and show it."""
         self._pairs, count = pairs, sum(pair.differs for pair in pairs)
         same = "Nothing differs. Choose another revision or sheet above."
         self.summary.setText(counted(count, "difference") if count else same)
         self._draw()
 
     def _draw(self) -> None:
+        """Fill the table with every statement, or with only those that differ."""
         is_brief = self.only_changes.isChecked()
         rows = [_row(pair, is_brief) for pair in self._pairs if pair.differs or not is_brief]
         self.table.show_rows(["What", *self._captions, "Change"], rows, words=(0, 1, 2))
@@ -108,6 +127,7 @@ class Comparison(Showing):
 
 
 def _row(pair: Pair, is_brief: bool) -> Row:
+    """Make a statement's row: where it is, its two values, and how it changed."""
     if pair.percent_change is not None and pair.differs:
         change = f"{pair.percent_change:+.2f}%"
     elif pair.before and pair.after:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
@@ -11,18 +10,16 @@ from tariffdesk.actions import filings
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import title_of
-from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.filing import Filing
 from tariffdesk.tariff.formatting import counted, listed, short_date
-from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import ProgressStrip, with_message
 from tariffdesk.ui.common.figure_table import FigureTable, Row
 from tariffdesk.ui.common.widgets import Label, button, column
 from tariffdesk.ui.tariffs.dialogs.approval import Approval
-from tariffdesk.ui.tariffs.dialogs.base import MARGIN, Asking, Showing
-from tariffdesk.ui.tariffs.dialogs.pdf_viewer import PdfReader
+from tariffdesk.ui.tariffs.dialogs.base import MARGIN, Asking, BaseDialog
+from tariffdesk.ui.tariffs.dialogs.pdf_viewer import PdfViewer
 
 _HEADINGS = ("Status", "Effective", "Docket", "Order", "Filing")
 _NONE_YET = (
@@ -31,7 +28,9 @@ _NONE_YET = (
 )
 
 
-class Filings(Showing):
+class Filings(BaseDialog):
+    """The table of a book's filings, with the commands for the selected one."""
+
     # Drafts were given a new date, or were approved.
     changed = Signal()
 
@@ -40,37 +39,42 @@ class Filings(Showing):
         self._library, self._book = library, book
         self._filings: list[tuple[int, Filing]] = []
         self.table, self.about = FigureTable("Filings"), Label(wrap=True)
-        self.told = Label(tone="good", wrap=True)
-        self._if_open = (
-            button("A&mend…", lambda: self._amend(self._chosen())),
-            button("&Write Filing Set…", self._write),
-            button("&Approve…", self._approve),
-            button("&Reject…", self._reject),
+        self.status = Label(tone="good", wrap=True)
+        self._open_filing_buttons = (
+            button("A&mend…", lambda: self._amend(self._selected())),
+            button("&Write Filing Set…", self._write_set),
+            button("&Approve…", self._open_approval),
+            button("&Reject…", self._open_rejection),
         )
         self._kept = button("&Open Kept PDF", self._open_kept)
-        last = self.closing_row(button("&New…", self._amend), *self._if_open, self._kept)
-        strip = ProgressStrip(self.worker, "Setting the pages…")
-        self.setLayout(column(self.table, self.about, self.told, strip, last, margin=MARGIN))
+        last = self.closing_row(
+            button("&New…", self._amend), *self._open_filing_buttons, self._kept
+        )
+        strip = ProgressStrip(self.worker, "Preparing the pages…")
+        self.setLayout(column(self.table, self.about, self.status, strip, last, margin=MARGIN))
         self.resize(860, 420)
-        self.table.chosen.connect(self._describe)
+        self.table.chosen.connect(self._show_selected)
         self._load()
 
     def _load(self, chosen: int | None = None) -> None:
+        """Read the filings, newest first, and select the one numbered `chosen`, or the first."""
         self._filings = [*reversed(filings.filings(self._library, self._book).items())]
         self.table.show_rows(_HEADINGS, [_row(f) for _, f in self._filings], words=range(5))
         numbers = [number for number, _ in self._filings]
         self.table.selectRow(numbers.index(chosen) if chosen in numbers else 0)
-        self._describe()
+        self._show_selected()
 
-    def _chosen(self) -> tuple[int, Filing]:
+    def _selected(self) -> tuple[int, Filing]:
+        """Return the selected filing's number and record."""
         return self._filings[max(self.table.currentRow(), 0)]
 
-    def _describe(self) -> None:
-        filing = self._chosen()[1] if self._filings else None
-        for each in self._if_open:
+    def _show_selected(self) -> None:
+        """Say what the selected filing holds, and enable the buttons that apply to it."""
+        filing = self._selected()[1] if self._filings else None
+        for each in self._open_filing_buttons:
             each.setEnabled(bool(filing and filing.status == "open"))
         self._kept.setEnabled(bool(filing and filing.status == "approved"))
-        self.told.clear()
+        self.status.clear()
         if filing is None:
             self.about.setText(_NONE_YET)
             return
@@ -78,62 +82,55 @@ class Filings(Showing):
         why = filing.rejected_for or (filing.decision.reason if filing.decision else "")
         self.about.setText(f"It holds {codes or 'no draft'}." + (f" Reason: {why}" if why else ""))
 
-    def _ask(self, make: Callable[[], Asking], number: int | None) -> None:
+    def _open_dialog(self, make: Callable[[], Asking], number: int | None) -> None:
+        """Build and open a dialog, and reload the filings if it succeeds."""
         with dialogs.reporting(self):
             dialog = make()
-            dialog.succeeded.connect(lambda _: self._changed(number))
+            dialog.succeeded.connect(lambda _: self._on_changed(number))
             dialog.open()
 
-    def _changed(self, number: int | None) -> None:
+    def _on_changed(self, number: int | None) -> None:
+        """Reload the filings, and announce that their drafts may have changed."""
         self._load(number)
         self.changed.emit()
 
     def _amend(self, chosen: tuple[int, Filing] | None = None) -> None:
+        """Open the dialog that amends a filing, or with None, makes a new one."""
         make = partial(FilingDialog, self, self._library, self._book, chosen)
-        self._ask(make, chosen[0] if chosen else None)
+        self._open_dialog(make, chosen[0] if chosen else None)
 
-    def _approve(self) -> None:
-        chosen = self._chosen()
-        self._ask(partial(Approval, self, self._library, self._book, chosen), chosen[0])
+    def _open_approval(self) -> None:
+        chosen = self._selected()
+        self._open_dialog(partial(Approval, self, self._library, self._book, chosen), chosen[0])
 
-    def _reject(self) -> None:
-        number = self._chosen()[0]
+    def _open_rejection(self) -> None:
+        number = self._selected()[0]
         reject = partial(filings.reject_filing, self._library, self._book, number)
-        self._ask(partial(Rejection, self, reject), number)
+        self._open_dialog(partial(Rejection, self, reject), number)
 
-    def _write(self) -> None:
-        from tariffdesk.actions.publishing import write_filing_set
+    def _write_set(self) -> None:
+        """Ask for a folder, and write the selected filing's PDFs there."""
         from tariffdesk.ui.common.filing_folder import folder_for_filing
 
-        filing = self._chosen()[1]
+        filing = self._selected()[1]
         if (folder := folder_for_filing(self, filing.name)) is None:
             return
-
-        def write(progress: Progress) -> list[Path]:
-            book = self._library.book(self._book)
-            return write_filing_set(
-                book,
-                filing.codes,
-                folder,
-                name=filing.name,
-                docket=filing.docket,
-                progress=progress,
-            )
-
         self.worker.start(
-            write,
-            lambda paths: self.told.setText(f"Wrote {counted(len(paths), 'PDF')} in {folder}"),
+            partial(filings.write_filing, self._library, self._book, filing, folder),
+            lambda paths: self.status.setText(f"Wrote {counted(len(paths), 'PDF')} in {folder}"),
             with_message(partial(dialogs.tell_error, self)),
         )
 
     def _open_kept(self) -> None:
-        number, filing = self._chosen()
+        """Show the PDF that was kept when the selected filing was approved."""
+        number, filing = self._selected()
         with dialogs.reporting(self):
             pdf = filings.kept_pdf(self._library, self._book, number)
-            PdfReader(self, f"{filing.name}, as approved", pdf).open()
+            PdfViewer(self, f"{filing.name}, as approved", pdf).open()
 
 
 def _row(filing: Filing) -> Row:
+    """Make a filing's row. Once it is approved, the date and docket are the decision's."""
     settled = filing.decision or filing
     order = filing.decision.order if filing.decision else ""
     dated = short_date(settled.effective)
@@ -142,15 +139,13 @@ def _row(filing: Filing) -> Row:
 
 
 class FilingDialog(Asking):
+    """Asks for a filing's name, date, docket and drafts, and saves it."""
+
     def __init__(
         self, parent: QWidget, library: Library, book: str, amended: tuple[int, Filing] | None
     ) -> None:
         number, filing = amended or (None, None)
-        others = (f for n, f in filings.filings(library, book).items() if n != number)
-        taken = {code for other in others if other.status == "open" for code in other.codes}
-        drafts = [draft for draft in library.book(book).drafts if draft.code not in taken]
-        if not drafts:
-            raise TariffdeskError("There is no draft left to file. Start one, or change prices.")
+        drafts = filings.drafts_to_file(library, book, number)
         super().__init__(parent, "Amend Filing" if filing else "New Filing", "Save")
         self._save = partial(filings.save_filing, library, book, number=number)
         fields = [
@@ -170,6 +165,7 @@ class FilingDialog(Asking):
         self.lay_out(self.questions, Label("Its drafts, which all take its date:"), self.drafts)
 
     def task(self) -> Callable[[], object]:
+        """Read the filing, and return the call that saves it."""
         asked = self.questions
         codes = [c for c, item in self._items.items() if item.checkState() == Qt.CheckState.Checked]
         name, docket = asked.needed("name"), asked.text("docket")
@@ -178,6 +174,8 @@ class FilingDialog(Asking):
 
 
 class Rejection(Asking):
+    """Asks why a filing was rejected, and passes the reason to `reject`."""
+
     def __init__(self, parent: QWidget, reject: Callable[[str], object]) -> None:
         super().__init__(parent, "Reject Filing", "Record Rejection")
         self._record = reject
@@ -186,4 +184,5 @@ class Rejection(Asking):
         self.lay_out(Label(words, "quiet", wrap=True), self.questions, None)
 
     def task(self) -> Callable[[], object]:
+        """Read the reason, and return the call that records the rejection."""
         return partial(self._record, self.questions.needed("reason"))

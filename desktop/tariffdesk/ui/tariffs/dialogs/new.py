@@ -1,4 +1,4 @@
-"""Starting a book, a sheet, a draft or a withdrawal."""
+"""The dialogs that start a book, a sheet, a draft or a withdrawal."""
 
 from collections.abc import Callable
 from datetime import date
@@ -15,7 +15,7 @@ from tariffdesk.tariff.rules import zone_names
 from tariffdesk.ui.common.question_form import EFFECTIVE, next_month
 from tariffdesk.ui.common.widgets import Label
 from tariffdesk.ui.tariffs.dialogs.base import Asking
-from tariffdesk.ui.tariffs.header import revision_words
+from tariffdesk.ui.tariffs.header import describe_revision
 
 _USUAL_ZONES = {
     "America/New_York": "Eastern",
@@ -32,11 +32,14 @@ _NOT_KNOWN = (
 )
 
 
-def _explained(text: str) -> Label:
+def _help_label(text: str) -> Label:
+    """Make a quiet, wrapping label that explains a dialog."""
     return Label(text, "quiet", wrap=True)
 
 
 class NewBook(Asking):
+    """Asks for a utility's name, code and time zone, and starts its book."""
+
     def __init__(self, parent: QWidget, library: Library) -> None:
         super().__init__(parent, "New Book", "Start Book")
         self._library = library
@@ -51,35 +54,40 @@ class NewBook(Asking):
             Field("dates", "A bill's two dates are", "choice", "", meanings, "not known yet"),
         ]
         self.questions.ask(fields, effective=next_month())
-        self.example = _explained(_NOT_KNOWN)
+        self.example = _help_label(_NOT_KNOWN)
         self.questions.changed.connect(self._show_example)
-        words = (
+        explanation = (
             "The book starts with a draft of its rules: seasons, holidays, rounding and sheet "
             "style. They are approved with its first schedule."
         )
-        self.lay_out(_explained(words), self.questions, self.example, None)
+        self.lay_out(_help_label(explanation), self.questions, self.example, None)
         self.setMinimumWidth(600)
 
     @property
     def _dates(self) -> DatesMean | None:
+        """What the user says that a bill's two dates mean, or None if that is not known yet."""
         return next((each for each in DATES_WORDS if each == self.questions.text("dates")), None)
 
     def _show_example(self) -> None:
+        """Show an example of the chosen meaning of a bill's dates."""
         self.example.setText(DATES_EXAMPLES[self._dates] if self._dates else _NOT_KNOWN)
 
     def task(self) -> Callable[[], str]:
+        """Read the answers, and return a call that starts the book and returns its code."""
         asked, dates = self.questions, self._dates
         utility, code, zone = map(asked.needed, ("utility", "code", "timezone"))
         effective = asked.day()
 
-        def start() -> str:
+        def start_book() -> str:
             starting.new_book(self._library, code, utility, zone, effective, dates)
             return code
 
-        return start
+        return start_book
 
 
 class NewSheet(Asking):
+    """Starts a schedule, or with `riders` a rider or section, from a template or a copy."""
+
     def __init__(self, parent: QWidget, library: Library, book: Book, riders: bool) -> None:
         super().__init__(parent, "New Rider or Section" if riders else "New Schedule", "Start")
         self._library, self._book = library, book
@@ -97,51 +105,58 @@ class NewSheet(Asking):
         is_new_book = all(rules.is_draft for rules in book.rules)
         effective = book.rules[0].effective.isoformat() if is_new_book else next_month()
         self.questions.ask(fields, model=next(iter(models)), effective=effective)
-        words = (
+        explanation = (
             f"A draft in the book of {book.utility}. A template leaves its prices for you to "
             "enter; a copy brings its prices and sample bills."
         )
-        self.lay_out(_explained(words), self.questions, None)
+        self.lay_out(_help_label(explanation), self.questions, None)
 
     def task(self) -> Callable[[], object]:
+        """Read the answers, and return the call that starts the sheet's first draft."""
         asked, book = self.questions, self._book.code
         name, code, title = map(asked.needed, ("model", "code", "title"))
         model = (self._templates | self._copies)[name]
-        samples = self._library.samples(book, model) if name in self._copies else ()
-        return partial(
-            starting.new_sheet, self._library, book, model, code, title, asked.day(), samples
-        )
+        start = starting.copy_sheet if name in self._copies else starting.new_sheet
+        return partial(start, self._library, book, model, code, title, asked.day())
 
 
 class StartDraft(Asking):
+    """Asks for an effective date and a revision to start from, and starts a draft."""
+
     def __init__(self, parent: QWidget, library: Library, book: Book, shown: AnyRevision) -> None:
         super().__init__(parent, "Start Draft", "Start Draft")
         self._start = partial(drafting.start_draft, library, book.code, shown.code)
         self._series = book.series(shown.code)[::-1]
-        dated = {str(n): revision_words(r, book, date.today()) for n, r in enumerate(self._series)}
+        dated = {
+            str(n): describe_revision(r, book, date.today()) for n, r in enumerate(self._series)
+        }
         fields = [Field("effective", "Proposed effective date", "day")]
         if len(dated) > 1:
             fields.append(Field("source", "Start from", "choice", choices=dated))
         self.questions.ask(fields, effective=next_month(self._series[0].effective), source="0")
-        words = f'A draft of "{title_of(shown)}". No bill changes until it is approved.'
-        self.lay_out(_explained(words), self.questions, None)
+        explanation = f'A draft of "{title_of(shown)}". No bill changes until it is approved.'
+        self.lay_out(_help_label(explanation), self.questions, None)
 
     def task(self) -> Callable[[], object]:
+        """Read the answers, and return the call that starts the draft."""
         source = self._series[int(self.questions.text("source"))]
         return partial(self._start, self.questions.day(), source)
 
 
 class Withdrawal(Asking):
+    """Asks for a date, and starts a draft that withdraws the sheet from then."""
+
     def __init__(self, parent: QWidget, library: Library, book: Book, shown: AnyRevision) -> None:
         super().__init__(parent, "Withdraw", "Start Withdrawal")
         self._start = partial(drafting.start_withdrawal, library, book.code, shown.code)
         effective = next_month(book.series(shown.code)[-1].effective)
         self.questions.ask([Field("effective", "Withdrawn from", "day")], effective=effective)
-        words = (
+        explanation = (
             f'A draft that ends "{title_of(shown)}". Approve or file it like any other. '
             "Bills for earlier dates stay as they are."
         )
-        self.lay_out(_explained(words), self.questions, None)
+        self.lay_out(_help_label(explanation), self.questions, None)
 
     def task(self) -> Callable[[], object]:
+        """Read the date, and return the call that starts the withdrawal."""
         return partial(self._start, self.questions.day())

@@ -2,25 +2,28 @@
 
 from PySide6.QtWidgets import QWidget
 
-from tariffdesk.formats.files import write_bytes
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.widgets import button, column
-from tariffdesk.ui.tariffs.dialogs.base import MARGIN, Showing
+from tariffdesk.ui.tariffs.dialogs.base import MARGIN, BaseDialog
 
 
-class PdfReader(Showing):
+class PdfViewer(BaseDialog):
+    """A large window on one PDF, with a button to save a copy."""
+
     def __init__(self, parent: QWidget, title: str, pdf: bytes) -> None:
         from tariffdesk.ui.common.pdf_pane import PdfPane
 
         super().__init__(parent, title)
         self.pane = PdfPane(title)
         self.pane.show_pdf(pdf)
-        last = self.closing_row(button("&Save a Copy…", self._save))
+        last = self.closing_row(button("&Save a Copy…", self._save_copy))
         self.setLayout(column(self.pane, last, margin=MARGIN))
         self.resize(940, 690)
 
-    def _save(self) -> None:
+    def _save_copy(self) -> None:
+        from tariffdesk.actions.publishing import save_pdf
+
         name = f"{self.windowTitle()}.pdf"
         if path := dialogs.file_to_save(self, "Save a Copy", name, "PDF (*.pdf)"):
             with dialogs.reporting(self):
-                write_bytes(path, self.pane.pdf)
+                save_pdf(self.pane.pdf, path)

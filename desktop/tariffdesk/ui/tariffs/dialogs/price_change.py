@@ -7,7 +7,13 @@ from functools import partial
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from tariffdesk.actions.rate_changes import NewPrice, change_prices, price_list
+from tariffdesk.actions.rate_changes import (
+    change_prices,
+    mixes_units,
+    price_list,
+    raised_prices,
+    read_raise,
+)
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import Book
@@ -16,7 +22,7 @@ from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.prices import Price, Raise
 from tariffdesk.ui.common.background import with_message
 from tariffdesk.ui.common.price_tree import PriceTree, is_ticked, tick
-from tariffdesk.ui.common.question_form import next_month
+from tariffdesk.ui.common.question_form import AnswerError, next_month
 from tariffdesk.ui.common.widgets import Label, button, column, panel, row
 from tariffdesk.ui.tariffs.dialogs.base import Asking
 
@@ -44,7 +50,7 @@ CHOICES_WIDTH = 360
 
 
 class PriceChange(Asking):
-    """It succeeds with the codes of the drafts that hold the new prices."""
+    """Raises or lowers the checked prices into drafts. `succeeded` carries the drafts' codes."""
 
     def __init__(self, parent: QWidget, library: Library, book: Book, code: str) -> None:
         super().__init__(parent, f"Change Prices: {book.utility}", "Put into Drafts")
@@ -61,12 +67,12 @@ class PriceChange(Asking):
         kinds = Label("Only these kinds of price:"), *self.kinds.values()
         choices = panel(column(self.questions, *kinds, None, self.summary))
         choices.setFixedWidth(CHOICES_WIDTH)
-        ticking = (
-            button("All &Schedules", partial(self._tick, "schedule")),
-            button("&None", partial(self._tick, "")),
+        check_buttons = (
+            button("All &Schedules", partial(self._check_only, "schedule")),
+            button("&None", partial(self._check_only, "")),
         )
         self.lay_out(
-            row(choices, column(row(Label("Check the prices:"), None, *ticking), self.tree))
+            row(choices, column(row(Label("Check the prices:"), None, *check_buttons), self.tree))
         )
         self.resize(1220, 640)
         self.questions.changed.connect(lambda: self._timer.start())
@@ -77,76 +83,76 @@ class PriceChange(Asking):
 
     @property
     def busy(self) -> bool:
+        """Whether work is running, or the preview has yet to be updated."""
         return super().busy or self._timer.isActive()
 
     def task(self) -> Callable[[], list[str]]:
-        rule = self._rule()
-        changes = [NewPrice(code, price, rule.of(price.value)) for code, price in self._ticked()]
-        if not (changes := [change for change in changes if change.value != change.price.value]):
+        """Calculate the new prices, and return the call that puts them into drafts."""
+        if not (changes := raised_prices(self._read_raise(), self._checked_prices())):
             raise TariffdeskError("No price would change. Check some, or raise them by more.")
         return partial(change_prices, self._library, self._book.code, changes, self.questions.day())
 
-    def _rule(self) -> Raise:
+    def _read_raise(self) -> Raise:
+        """Read the amount and its rounding, or raise if the amount is missing or unreadable."""
         asked = self.questions
-        text = asked.needed("amount").lower()
-        in_percent = "%" in text or "percent" in text
-        if not in_percent and not any(mark in text for mark in "$¢c"):
-            raise TariffdeskError(f"Say what {text} is: write {text}%, ${text} or {text}¢.")
-        return Raise.model_validate(
-            {
-                "amount": asked.number("amount", "%" if in_percent else "$"),
-                "by": "percent" if in_percent else "dollars",
-                "places": asked.text("places") or None,
-                "rounding": asked.text("rounding"),
-            }
-        )
+        text, places = asked.needed("amount"), asked.text("places")
+        try:
+            return read_raise(text, int(places) if places else None, asked.text("rounding"))
+        except TariffdeskError as error:
+            raise AnswerError(str(error), asked.editors["amount"]) from error
 
     def _fill(self, first: str, prices: dict[str, list[Price]]) -> None:
+        """List the book's prices, with those of the sheet `first` checked and in view."""
         self.tree.fill(self._book.latest(), prices, lambda code, _: code == first)
         if top := self.tree.sheets.get(first):
             top.setExpanded(True)
             self.tree.scrollToItem(top, PriceTree.ScrollHint.PositionAtTop)
         self._preview()
 
-    def _tick(self, kind: str) -> None:
+    def _check_only(self, kind: str) -> None:
+        """Check every sheet of this kind, and uncheck the others."""
         for sheet in self._book.latest():
             if top := self.tree.sheets.get(sheet.code):
                 tick(top, sheet.kind == kind)
 
     def _is_wanted(self, price: Price) -> bool:
+        """Return whether a price is of one of the kinds that are checked."""
         name = next((name for name, kinds in _KINDS.items() if price.kind in kinds), _OTHERS)
         return self.kinds[name].isChecked()
 
-    def _ticked(self) -> list[tuple[str, Price]]:
+    def _checked_prices(self) -> list[tuple[str, Price]]:
+        """Return the checked prices of the wanted kinds, each with its sheet's code."""
         return [(code, price) for code, price in self.tree.ticked() if self._is_wanted(price)]
 
     def _preview(self) -> None:
+        """Show each checked price's new value, and count the prices that would change."""
         try:
-            rule, why = self._rule(), ""
+            rule, why = self._read_raise(), ""
         except TariffdeskError as error:
             rule = None
-            why = str(error) if self.questions.text("amount") else "Say how much to raise them by."
-        changed: list[tuple[str, Price]] = []
+            why = (
+                str(error) if self.questions.text("amount") else "Enter how much to raise them by."
+            )
         self.tree.blockSignals(True)
         for item in self.tree.prices:
             code, price = item.code, item.price
             item.setHidden(not self._is_wanted(price))
             new = rule.of(price.value) if rule and is_ticked(item) and not item.isHidden() else None
-            item.show_new(new, "" if new is None else _change(price.value, new))
-            changed += [(code, price)] if new not in (None, price.value) else []
+            item.show_new(new, "" if new is None else _percent_change(price.value, new))
             if new is not None and not self.tree.sheets[code].isExpanded():
                 self.tree.sheets[code].setExpanded(True)
         self.tree.blockSignals(False)
-        sheets = counted(len({code for code, _ in changed}), "sheet")
-        units = {price.unit for _, price in changed}
-        if rule and rule.by == "dollars" and len(units) > 1:
+        changed = raised_prices(rule, self._checked_prices()) if rule else []
+        sheets = counted(len({change.code for change in changed}), "sheet")
+        if rule and mixes_units(rule, changed):
             mixed = "The same amount is added to prices in different units. Check each."
             self.summary.tell(f"{counted(len(changed), 'price')} on {sheets}. {mixed}", "caution")
         else:
             self.summary.tell(why or f"{counted(len(changed), 'price')} on {sheets} will change.")
 
 
-def _change(old: Decimal, new: Decimal) -> str:
+def _percent_change(old: Decimal, new: Decimal) -> str:
+    """Format a price's change as a percentage; "" if it was zero."""
     if old == new:
         return "none"
     return f"{(new - old) / abs(old):+.2%}" if old else ""

@@ -1,13 +1,16 @@
 """Adding or editing one sample bill, with its bill beside it."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
-from tariffdesk.checks.samples import Sample, Trial, accepted, sample_of, try_sample
+from tariffdesk.actions.samples import bill_as_sample, first_difference, make_sample
+from tariffdesk.checks.samples import Sample, Trial
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.tariff.book import AnyRevision, Rates
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.messages import for_window
 from tariffdesk.ui.accounts.bill_view import BillView
 from tariffdesk.ui.accounts.editor import AccountEditor
 from tariffdesk.ui.common.background import with_message
@@ -20,13 +23,13 @@ SOURCE = Field(
     "source",
     "The expected result was",
     "choice",
-    choices={"worked": "Worked independently", "accepted": "Accepted from the calculator"},
+    choices={"worked": "Calculated independently", "accepted": "Accepted from the calculator"},
 )
-WORKING_HEIGHT = 130
+CALCULATION_HEIGHT = 130
 
 
 class SampleDialog(Asking):
-    """It succeeds with the sample."""
+    """A sample's form beside its bill, which follows each edit. `succeeded` carries the sample."""
 
     def __init__(
         self, parent: QWidget, sample: Sample | None, rates: Rates, revision: AnyRevision
@@ -43,63 +46,59 @@ class SampleDialog(Asking):
         self.editor.show_account(
             sample, rates, revision.code if revision.code in rates.series else None
         )
-        self.working = QPlainTextEdit(sample.working if sample else "", tabChangesFocus=True)
-        self.working.setPlaceholderText("How the expected result was worked, or where it is from")
-        self.working.setAccessibleName("Calculation")
-        self.working.setFixedHeight(WORKING_HEIGHT)
+        self.calculation = QPlainTextEdit(sample.working if sample else "", tabChangesFocus=True)
+        self.calculation.setPlaceholderText(
+            "How the expected result was calculated, or where it is from"
+        )
+        self.calculation.setAccessibleName("Calculation")
+        self.calculation.setFixedHeight(CALCULATION_HEIGHT)
         self.total_only = button("Expect the Total &Only", self._drop_lines)
         self.total_only.setToolTip("Drop the expected lines, and keep each period's total")
-        left = column(self.questions, self.editor, self.working)
+        left = column(self.questions, self.editor, self.calculation)
         left.setStretchFactor(self.editor, 1)
         splitter = side_by_side({panel(left): 520, self.bill: 660})
         self.lay_out(splitter, buttons=[self.total_only], stretching=splitter)
         self.resize(1200, 620)
         self.bill.splitter.setSizes([750, 250])
-        self.editor.changed.connect(self._try)
-        self._try()
+        self.editor.changed.connect(self._bill_sample)
+        self._bill_sample()
 
     def task(self) -> Callable[[], Sample]:
+        """Read the form, and return the call that makes a sample of it."""
         self.editor.finish_typing()
-        name, working = self.questions.needed("name"), self.working.toPlainText().strip()
-        sample = self._sample().but(
-            name=name, source=self.questions.text("source"), working=working
-        )
-        if any(period.billed or period.billed_total is not None for period in sample.periods):
-            return lambda: sample
-        if sample.source == "accepted":
-            return lambda: accepted(try_sample(sample, self._rates)).but(working=working)
-        raise TariffdeskError("Enter the expected total, or say that it is the calculator's.")
-
-    def _sample(self) -> Sample:
-        return sample_of(self.editor.account())
+        name, source = self.questions.needed("name"), self.questions.text("source")
+        calculation = self.calculation.toPlainText().strip()
+        return partial(make_sample, self.editor.account(), self._rates, name, source, calculation)
 
     def _drop_lines(self) -> None:
+        """Remove the expected lines of every period, keeping its expected total."""
         entries = self.editor.entries
         periods = (period.with_rows("billed", ()) for period in entries.rows("periods"))
         self.editor.change(entries.with_rows("periods", periods))
 
-    def _try(self) -> None:
+    def _bill_sample(self) -> None:
+        """Bill the account in the background, or show why it cannot be read yet."""
         periods = self.editor.entries.rows("periods")
         self.total_only.setVisible(any(period.rows("billed") for period in periods))
         try:
-            sample = self._sample()
+            account = self.editor.account()
         except TariffdeskError as error:
             self.worker.cancel()
             self.bill.show_message(str(error))
         else:
             self.worker.start(
-                lambda _: try_sample(sample, self._rates),
-                self._show,
+                lambda _: bill_as_sample(account, self._rates),
+                self._show_trial,
                 with_message(self.fault.setText),
             )
 
-    def _show(self, trial: Trial) -> None:
+    def _show_trial(self, trial: Trial) -> None:
+        """Show the first bill that differs, with what is wrong; or why there is no bill."""
         if not trial.bills:
             self.bill.show_message(self.editor.ask_for(trial.faults[0]), fault=True)
             return
-        differing = (b for b in trial.bills if b.period.billed_total not in (None, b.total))
-        bill = next(differing, trial.bills[-1])
-        notes = [Paragraph(fault, tone="bad") for fault in trial.faults]
+        bill = trial.bills[first_difference(trial.bills)]
+        notes = [Paragraph(for_window(fault), tone="bad") for fault in trial.faults]
         notes = notes or [Paragraph("The sample passes.", tone="good")]
-        notes += [Paragraph(warning, tone="caution") for warning in bill.warnings]
+        notes += [Paragraph(for_window(warning), tone="caution") for warning in bill.warnings]
         self.bill.show_bill(bill, compare=True, notes=notes)

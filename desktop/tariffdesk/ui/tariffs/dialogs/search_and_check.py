@@ -7,24 +7,29 @@ from textwrap import shorten
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QWidget
 
+from tariffdesk.actions.checking import check_book
 from tariffdesk.actions.rate_changes import search
-from tariffdesk.checks.report import Checked, check_revision
+from tariffdesk.checks.report import Checked
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book, code_words
 from tariffdesk.tariff.formatting import counted, short_date
+from tariffdesk.tariff.messages import for_window
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.record import Location
 from tariffdesk.ui.common.background import ProgressStrip, with_message
 from tariffdesk.ui.common.figure_table import FigureTable, Row
 from tariffdesk.ui.common.widgets import Label, button, column
-from tariffdesk.ui.tariffs.dialogs.base import MARGIN, Showing
+from tariffdesk.ui.tariffs.dialogs.base import MARGIN, BaseDialog
 
 MOST_SHOWN = 200
 EXCERPT = 150
+# A result: the revision and location that it leads to, and its row of the table.
 Hit = tuple[AnyRevision, Location, Row]
 
 
-class Finding(Showing):
+class ResultsDialog(BaseDialog):
+    """A table of places in a book. Choosing one closes the dialog and goes there."""
+
     # A revision, and a location in it.
     found = Signal(object, object)
 
@@ -41,6 +46,7 @@ class Finding(Showing):
         self.table.activated.connect(self.go)
 
     def show_hits(self, headings: Sequence[str], hits: Sequence[Hit], summary: str) -> None:
+        """List the first results, above a summary."""
         self._hits = hits = hits[:MOST_SHOWN]
         self.table.show_rows(headings, [row for _, _, row in hits], words=range(len(headings)))
         self.table.selectRow(0)
@@ -48,13 +54,16 @@ class Finding(Showing):
         self._go.setEnabled(bool(hits))
 
     def go(self) -> None:
+        """Close the dialog, and ask for the selected place to be shown."""
         if self._hits:
             revision, at, _ = self._hits[max(self.table.currentRow(), 0)]
             self.accept()
             self.found.emit(revision, at)
 
 
-class Search(Finding):
+class Search(ResultsDialog):
+    """Searches a book's prices, text and notes as the user types."""
+
     def __init__(self, parent: QWidget, book: Book, words: str) -> None:
         self.words = QLineEdit(words, placeholderText="Words or a price, such as late payment")
         super().__init__(parent, f"Search {book.utility}", self.words)
@@ -65,30 +74,36 @@ class Search(Finding):
         self._search()
 
     def _search(self) -> None:
+        """Search for the typed words in the background."""
         words = self.words.text()
 
-        def work(progress: Progress) -> list[Hit]:
+        def find_hits(progress: Progress) -> list[Hit]:
             return [
                 (
                     sheet,
-                    said.at,
-                    Row([code_words(sheet.code), said.place, _excerpt(said.words, words)]),
+                    statement.at,
+                    Row(
+                        [code_words(sheet.code), statement.place, _excerpt(statement.words, words)]
+                    ),
                 )
-                for sheet, said in islice(search(self._book, words, progress), MOST_SHOWN + 1)
+                for sheet, statement in islice(search(self._book, words, progress), MOST_SHOWN + 1)
             ]
 
-        self.worker.start(work, self._show, with_message(self.summary.setText))
+        self.worker.start(find_hits, self._show_results, with_message(self.summary.setText))
 
-    def _show(self, hits: list[Hit]) -> None:
-        told = f"The first {MOST_SHOWN}" if len(hits) > MOST_SHOWN else counted(len(hits), "place")
+    def _show_results(self, hits: list[Hit]) -> None:
+        """List the matches, and say how many there are."""
+        text = f"The first {MOST_SHOWN}" if len(hits) > MOST_SHOWN else counted(len(hits), "place")
         if not self.words.text().strip():
-            told = "It looks in the prices, text and notes of each sheet's latest revision."
-        self.show_hits(["Sheet", "Where", "What it says"], hits, told)
+            text = "It looks in the prices, text and notes of each sheet's latest revision."
+        self.show_hits(["Sheet", "Where", "What it says"], hits, text)
         self.table.horizontalHeader().setSectionResizeMode(1, QHeaderView.ResizeMode.Interactive)
         self.table.setColumnWidth(1, self.width() // 3)
 
 
-class BookCheck(Finding):
+class BookCheck(ResultsDialog):
+    """Checks every revision of a book, drafts too, as `tariffdesk check --drafts` does."""
+
     # Every revision's result.
     checked = Signal(object)
 
@@ -96,28 +111,26 @@ class BookCheck(Finding):
         super().__init__(parent, "Check the Book")
         if layout := self.layout():
             layout.addWidget(ProgressStrip(self.worker, "Billing every sample…"))
+        self.worker.start(
+            lambda progress: check_book(library, book, drafts=True, progress=progress),
+            self._show_results,
+            with_message(self.summary.setText),
+        )
 
-        def work(progress: Progress) -> list[Checked]:
-            sampled, results = library.sampled(book), []
-            for done, revision in enumerate(every := sampled.book.everything):
-                progress(done, len(every))
-                results.append(check_revision(revision, sampled))
-            return results
-
-        self.worker.start(work, self._show, with_message(self.summary.setText))
-
-    def _show(self, results: list[Checked]) -> None:
+    def _show_results(self, results: Sequence[Checked]) -> None:
+        """List each failing sample and problem, and announce the results."""
         hits: list[Hit] = []
         for result in results:
             revision = result.revision
-            sheet = [code_words(revision.code), _dated(revision)]
+            sheet = [code_words(revision.code), _revision_label(revision)]
             for trial in result.failures:
-                told = f'The sample "{trial.sample.name}" fails: {trial.faults[0]}'
-                hits.append((revision, (), Row([*sheet, "Failure", told], "bad", 2)))
+                text = f'The sample "{trial.sample.name}" fails: {for_window(trial.faults[0])}'
+                hits.append((revision, (), Row([*sheet, "Failure", text], "bad", 2)))
             for problem in result.problems:
                 cells = [*sheet, problem.severity.title(), problem.words(revision)]
                 row = Row(cells, "bad" if problem.is_error else None, 2)
                 hits.append((revision, problem.at, row))
+        # Failures and errors come before warnings.
         hits.sort(key=lambda hit: hit[2].tone is None)
         samples = counted(sum(len(result.trials) for result in results), "sample bill")
         found = counted(len(hits), "problem") if hits else "no problems"
@@ -126,12 +139,13 @@ class BookCheck(Finding):
         self.checked.emit(results)
 
 
-def _dated(revision: AnyRevision) -> str:
+def _revision_label(revision: AnyRevision) -> str:
+    """Name a revision by its effective date, or as "Draft"."""
     return "Draft" if revision.is_draft else short_date(revision.effective)
 
 
 def _excerpt(text: str, words: str) -> str:
-    """From a little before the first word that was asked for."""
+    """Cut a text to one line, starting a little before the first of the words searched for."""
     places = (text.casefold().find(word) for word in words.casefold().split())
     first = min((place for place in places if place >= 0), default=0)
     start = text.rfind(" ", 0, max(first - EXCERPT // 3, 0)) + 1

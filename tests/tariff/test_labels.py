@@ -1,0 +1,45 @@
+"""Comparisons and searches show labels where a revision has short names."""
+
+from tariffdesk.actions.rate_changes import compare, describe_changes, search
+from tests.making import book, revision
+
+SCHEDULE = """
+    basis = "billing_month"
+    determinant = [
+      {{ form = "figure", name = "least_kw", label = "Least demand", value = 5 }},
+      {{ form = "figure", name = "floor_kw", label = "Least demand", value = 9 }},
+    ]
+    charge = [
+      {{ form = "fixed", name = "meter_fee", label = "Meter charge", price = 10 }},
+      {{ form = "formula", name = "extra_fee", label = "Extra", amount = '{amount}' }},
+    ]
+"""
+
+
+def schedule(amount, **fields):
+    return revision(SCHEDULE.format(amount=amount), **fields)
+
+
+def test_formulas_and_choices_are_searched_by_their_labels():
+    whole = book(schedule('max(meter_fee * least_kw, lines("meter_fee"))'))
+    found = {statement.place: statement.words for _, statement in search(whole, "m")}
+    formula = 'max(Price of Meter charge * Least demand, lines("Meter charge"))'
+    assert formula in found.values()
+    assert found["This revision applies by"] == "Billing month"
+
+
+def test_a_change_between_two_names_with_one_label_is_not_hidden():
+    before = schedule("2 * least_kw")
+    after = schedule("2 * floor_kw", status="draft", effective="2027-01-01")
+    (change,) = describe_changes(after, book(before, after))
+    assert change.endswith("2 * floor_kw, was 2 * least_kw")
+
+
+def test_a_new_label_is_one_difference_however_many_formulas_use_it():
+    before = schedule("2 * meter_fee")
+    renamed = before.charges[0].but(label="Metering")
+    after = before.but(charges=(renamed, before.charges[1]), status="draft")
+    pairs = compare(before, after, book(before, after))
+    assert [(p.before.words, p.after.words) for p in pairs if p.differs] == [
+        ("Meter charge", "Metering")
+    ]
