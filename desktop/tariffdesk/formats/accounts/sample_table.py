@@ -1,16 +1,15 @@
 """Sample bills as the rows of a table: one period each."""
 
-import re
 from collections.abc import Sequence
 
 from tariffdesk.checks.samples import Sample
 from tariffdesk.formats.accounts.form_conversion import account_from
 from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.form_entries import Entries, Field
+from tariffdesk.formats.parse_input.headings import Fit, HeadingMatcher
 from tariffdesk.tariff.errors import PeriodError, TariffdeskError, suggest
 
 NAME = Field("name", "Name", "text")
-_ALSO_CALLED = {"total": "billed_total", "expectedtotal": "billed_total", "sample": "name"}
 
 
 def usual_columns(fields: AccountFields) -> list[Field]:
@@ -33,16 +32,23 @@ def headed_columns(first_row: Sequence[str], fields: AccountFields) -> list[Fiel
         "billed_total",
     )
     offered = {field.key: field for field in (NAME, *(fields[key] for key in keys))}
-    known = {_plain(key.rpartition(".")[2]): field for key, field in offered.items()}
-    known |= {_plain(field.label): field for field in offered.values()}
-    known |= {word: offered[key] for word, key in _ALSO_CALLED.items()}
-    if sum(_plain(cell) in known for cell in first_row) < 2:
+    # "Contract minimum ($)" is a field's label with its unit.
+    names = {
+        key: [key.rpartition(".")[2], field.label, f"{field.label} {field.unit}"]
+        for key, field in offered.items()
+    }
+    names[NAME.key].append("sample")
+    names["billed_total"] += ["total", "total $"]
+    matcher = HeadingMatcher(names, dict.fromkeys(offered, Fit.LIKELY))
+    matches = [matcher.match(cell) for cell in first_row]
+    if sum(match is not None for match in matches) < 2:
         return None
     columns: list[Field] = []
-    for cell in first_row:
-        if (field := known.get(_plain(cell))) is None:
+    for cell, match in zip(first_row, matches, strict=True):
+        if match is None:
             hint = suggest(cell, (field.label for field in offered.values()))
             raise TariffdeskError(f'The heading "{cell}" is not known. {hint}')
+        field = offered[match.key]
         if field in columns:
             raise TariffdeskError(f'Two columns are headed "{field.label}". Leave one out.')
         columns.append(field)
@@ -70,7 +76,3 @@ def samples_from(rows: Sequence[Entries], shared: Entries, fields: AccountFields
             raise TariffdeskError(f"Row {number}: {reason}") from None
         samples.append(sample.but(name=sample.name or sample.periods[0].month_name))
     return samples
-
-
-def _plain(heading: str) -> str:
-    return re.sub(r"[\W_]+", "", heading.casefold())
