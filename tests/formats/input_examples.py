@@ -46,7 +46,7 @@ DATES = {
             *("2024-06-13", "2024/6/13", "2024.06.13", "2024-Jun-13", "20240613"),
             *("6/13/2024", "06/13/24", "6-13-2024", "2024-06-13 00:00:00", "6/13/2024 12:00 AM"),
             *("June 13, 2024", "jun. 13th 2024", "13 Jun 2024", "13-Jun-24", "13JUN2024"),
-            "Thursday, June 13, 2024",
+            *("Thursday, June 13, 2024", "13JUN24:00:00:00"),
         ],
         date(2024, 6, 13),
     ),
@@ -54,6 +54,7 @@ DATES = {
     "6/3/45": date(2045, 6, 3),
     "6/3/49": date(2049, 6, 3),
     "6/3/50": date(1950, 6, 3),
+    "June 3 12:00 AM": REFUSED,
     **dict.fromkeys(["soon", "6/3", "2/30/2024", "30/6/2024", "6/3/0224", "Juno 3, 2024"], REFUSED),
 }
 # A usage file's other rows or its owner settle these. Nothing does where they are typed.

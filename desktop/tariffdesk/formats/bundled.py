@@ -11,4 +11,5 @@ STARTER_LIBRARY = (CHECKOUT or _PACKAGE) / "tariffs.db"
 
 
 def book_folders() -> list[Path]:
+    """Return the folder of each bundled book, in order of name."""
     return sorted(folder for folder in (RESOURCES / "books").iterdir() if folder.is_dir())

@@ -23,7 +23,7 @@ _BYTE_ORDER_MARKS = (
 
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
-    """Refuses what is not a file, and words any trouble in reading it."""
+    """Guard the reading of a file: raise if there is none, and turn an OSError into a message."""
     try:
         if not path.is_file():
             found = "This is not a file" if path.exists() else "There is no such file"
@@ -34,6 +34,7 @@ def reading(path: Path) -> Iterator[None]:
 
 
 def read_bytes(path: Path, most_mb: int = LARGEST_TEXT_MB) -> bytes:
+    """Return a file's contents, or raise if it is missing, unreadable or too large."""
     with reading(path):
         if path.stat().st_size > most_mb * 2**20:
             raise TariffdeskError(f"It is over {most_mb:,} MB, the most that is read. Split it.")
@@ -59,6 +60,7 @@ def decode(data: bytes) -> str:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Parse a TOML file, with its decimals kept exact."""
     try:
         return tomllib.loads(decode(read_bytes(path)), parse_float=Decimal)
     except (ValueError, ArithmeticError) as error:
@@ -72,7 +74,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A file to write, which takes the place of `path` only once it is whole."""
+    """Yield a temporary path to write, which takes the place of `path` only once it is whole."""
     temporary = path.parent / f".{uuid4().hex}{path.suffix}"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -92,12 +94,13 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def ending_in(path: Path, suffix: str) -> Path:
-    """So that a slip never writes over a library or an account file."""
+    """Return `path`, or raise if its suffix differs, so that no export overwrites a library."""
     if path.suffix.lower() != suffix:
         raise TariffdeskError(f'"{path.name}" cannot be written: its name must end in {suffix}.')
     return path
 
 
 def write_bytes(path: Path, data: bytes) -> None:
+    """Write a file whole or not at all."""
     with replacing(path) as temporary:
         temporary.write_bytes(data)

@@ -13,7 +13,7 @@ from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import grouped, plain, round_half_away
 from tariffdesk.tariff.record import Record, about, as_key
 
-Kind = Literal[
+FieldKind = Literal[
     "text", "number", "digits", "numbers", "money", "day", "month", "choice", "flag", "codes"
 ]
 YES = "yes"
@@ -31,20 +31,23 @@ class Entries(Record):
         return not (self.texts or self.tables)
 
     def text(self, key: str) -> str:
+        """Return the text under a key, or "" if there is none."""
         return self.texts.get(key, "")
 
     def rows(self, table: str) -> tuple["Entries", ...]:
+        """Return the rows of one table, or none if it is absent."""
         return self.tables.get(table, ())
 
     def under(self, group: str) -> list[str]:
-        """The keys of one group, such as "facts"."""
+        """Return the keys of one group, such as "facts"."""
         return [key for key in self.texts if key.startswith(f"{group}.")]
 
     def with_texts(self, texts: Mapping[str, str]) -> Self:
-        """An empty text removes its key."""
+        """Return a copy with these texts set. An empty text removes its key."""
         return self.but(texts={k: t for k, t in {**self.texts, **texts}.items() if t.strip()})
 
     def with_rows(self, table: str, rows: Iterable["Entries"]) -> Self:
+        """Return a copy with one table's rows replaced. Blank rows are dropped."""
         tables = self.tables | {table: tuple(row for row in rows if not row.is_blank)}
         return self.but(tables={name: kept for name, kept in tables.items() if kept})
 
@@ -55,7 +58,7 @@ class Field:
 
     key: str
     label: str
-    kind: Kind = "number"
+    kind: FieldKind = "number"
     unit: str = ""
     choices: dict[str, str] = field(default_factory=dict)
     default: str = ""
@@ -65,9 +68,11 @@ class Field:
 
     @property
     def is_figure(self) -> bool:
+        """Whether it holds a single number."""
         return self.kind in ("number", "digits", "money")
 
     def read(self, text: str) -> object:
+        """Read typed text as a value of the field's kind, or raise with what would do."""
         text = text.strip()
         size, _, word = text.rpartition(" ")
         if size and word.lower() in self.signs:
@@ -84,7 +89,7 @@ class Field:
             case "month":
                 return f"{parse_billing_month(text):%Y-%m}"
             case "choice":
-                return self._choice(text)
+                return self._parse_choice(text)
             case "flag":
                 return parse_yes_no(text)
             case "codes":
@@ -92,7 +97,7 @@ class Field:
         return text
 
     def written(self, value: object) -> str:
-        """The text that `read` takes for this value."""
+        """Return a value as the text that `read` takes for it."""
         if value is None or (self.kind == "flag" and not value):
             return ""
         if isinstance(value, tuple):
@@ -102,7 +107,7 @@ class Field:
         return value.isoformat() if isinstance(value, date) else str(as_key(value))
 
     def fault(self, text: str) -> str:
-        """Why the text cannot be read; empty if it can."""
+        """Return why the text cannot be read, or "" if it can or is empty."""
         try:
             if text.strip():
                 self.read(text)
@@ -111,11 +116,12 @@ class Field:
         return ""
 
     def tidied(self, text: str) -> str:
-        """In the standard form, unless it cannot be read."""
+        """Return the text in its standard form, or as it is if it cannot be read."""
         text = text.strip()
         return self.written(self.read(text)) if text and not self.fault(text) else text
 
-    def _choice(self, text: str) -> str:
+    def _parse_choice(self, text: str) -> str:
+        """Return the key of the choice that the text names, by its key or its label."""
         if text in self.choices:
             return text
         for key, label in self.choices.items():

@@ -13,24 +13,27 @@ from tariffdesk.tariff.from_data import validated
 
 
 def read_account(path: str | Path, timezone_of: Callable[[str], str] | None = None) -> Account:
-    """Files that it names are looked for beside it. `timezone_of` gives a book's time zone."""
+    """Read an account file, with the usage and price files that it names beside it.
+
+    `timezone_of` gives a book's time zone, for a usage file that names none.
+    """
     path = Path(path)
     with naming(path.name):
         data = read_toml(path)
         services = data.get("service")
         for table in (data, *(services if isinstance(services, list) else ())):
             if isinstance(table, dict):
-                _read_files(table, path.parent, data.get("book"), timezone_of)
+                _load_named_files(table, path.parent, data.get("book"), timezone_of)
         return validated(Account, data)
 
 
-def _read_files(
+def _load_named_files(
     data: dict[str, Any], folder: Path, book: object, timezone_of: Callable[[str], str] | None
 ) -> None:
-    """Puts the contents of a service's usage and price files in place of their names."""
+    """Put the contents of a service's usage and price files in place of their names."""
     given = data.get("intervals")
     if isinstance(given, str) or (isinstance(given, dict) and "starts" not in given):
-        _read_intervals(data, folder, book, timezone_of)
+        _load_intervals(data, folder, book, timezone_of)
     if isinstance(name := data.get("market_prices"), str):
         from tariffdesk.formats.accounts.market_prices import read_market_prices
 
@@ -38,10 +41,13 @@ def _read_files(
             data["market_prices"] = read_market_prices(folder / name)
 
 
-def _read_intervals(
+def _load_intervals(
     data: dict[str, Any], folder: Path, book: object, timezone_of: Callable[[str], str] | None
 ) -> None:
-    """With no periods of its own, the account takes those that the usage file lists."""
+    """Read the usage file that `data` names, and put its intervals in place of the name.
+
+    With no periods of its own, the account takes those that the usage file lists.
+    """
     from tariffdesk.formats.usage.usage_reader import read_usage
 
     given = data["intervals"]
@@ -56,11 +62,11 @@ def _read_intervals(
         try:
             usage = read_usage(folder / name, timezone and str(timezone), answers_from(answered))
         except QuestionError as question:
-            ways = "; ".join(f'"{value}" ({words})' for value, words in question.choices.items())
-            example = _example(name, question.key, next(iter(question.choices)))
-            raise TariffdeskError(f"{question.ask} Choose from {ways}. {example}") from question
+            choices = "; ".join(f'"{value}" ({label})' for value, label in question.choices.items())
+            example = _example_answer(name, question.key, next(iter(question.choices)))
+            raise TariffdeskError(f"{question.ask} Choose from {choices}. {example}") from question
         except NoZoneError as question:
-            example = _example(name, "timezone", "America/Chicago")
+            example = _example_answer(name, "timezone", "America/Chicago")
             raise TariffdeskError(f"{question.ask} {example}") from question
     data["intervals"] = usage.intervals
     if usage.periods and "period" not in data:
@@ -74,7 +80,8 @@ def _read_intervals(
         ]
 
 
-def _example(file: str, key: str, value: str) -> str:
+def _example_answer(file: str, key: str, value: str) -> str:
+    """Write a sentence that shows how to answer a question in the account file."""
     name, _, label = key.partition(".")
     key = f"{name}.{json.dumps(label)}" if label else name
     return f'Answer as in: intervals = {{ file = {json.dumps(file)}, {key} = "{value}" }}'

@@ -45,33 +45,37 @@ ENTERED = (
 
 
 def entries_of(account: Account, fields: AccountFields) -> Entries:
-    held = {name: value for name, value in account if name in ENTERED and value}
+    """Convert an account to the entries of its form."""
+    values = {name: value for name, value in account if name in ENTERED and value}
     periods = (period_entries(period, fields) for period in account.periods)
-    return _entries(held, fields).with_rows("periods", periods)
+    return _to_entries(values, fields).with_rows("periods", periods)
 
 
 def account_from(
     entries: Entries, fields: AccountFields, kind: type[A], rest: Mapping[str, object]
 ) -> A:
-    """`rest` has the fields that entries do not hold, such as the book."""
+    """Build an account, or a subclass such as a sample, from the entries of its form.
+
+    `rest` has the fields that entries do not hold, such as the book.
+    """
     if not entries.text("schedule"):
         raise TariffdeskError("Choose the account's schedule.")
-    data = _data(entries, fields)
+    data = _read_entries(entries, fields)
     if not entries.rows("periods"):
         raise TariffdeskError("Enter a billing period: its read dates and what was used.")
     periods = []
     for index, row in enumerate(entries.rows("periods")):
         try:
-            periods.append(_period(row, fields))
+            periods.append(_read_period(row, fields))
         except TariffdeskError as error:
             raise PeriodError(index, message_of(error)) from error
     _require_in_order(periods)
     kept = {name: value for name, value in rest.items() if name not in ENTERED}
-    return _built(kind, kept | data | {"periods": periods}, fields)
+    return _validate(kind, kept | data | {"periods": periods}, fields)
 
 
 def starting_on(code: str, rates: Rates) -> Entries:
-    """An empty account on that schedule; or, given a rider, on a schedule that goes with it."""
+    """Return an empty account's entries on a schedule, or on one that goes with a given rider."""
     sheet = rates.series[code][-1] if code in rates.series else None
     if sheet is None or sheet.kind == "schedule":
         return Entries().with_texts({"schedule": code})
@@ -80,13 +84,14 @@ def starting_on(code: str, rates: Rates) -> Entries:
 
 
 def _require_in_order(periods: list[Period]) -> None:
+    """Raise if any periods repeat, overlap or are out of order."""
     clashes = [n for n in check_dates(periods) if n.kind in ("duplicate", "overlap")]
     if clashes:
-        told = (f"Period {(n.period or 0) + 1}: {n.text}" for n in clashes[:MOST_FAULTS_TOLD])
+        problems = (f"Period {(n.period or 0) + 1}: {n.text}" for n in clashes[:MOST_FAULTS_TOLD])
         is_twice = all(notice.kind == "duplicate" for notice in clashes)
         cure = "Remove the extra row (right-click it)." if is_twice else "Correct the dates."
         raise TariffdeskError(
-            f"{' '.join(told)} {cure} If the same days were billed twice, "
+            f"{' '.join(problems)} {cure} If the same days were billed twice, "
             "keep one period and enter the two bills' sum."
         )
     if any(later.start < earlier.start for earlier, later in pairwise(periods)):
@@ -94,12 +99,13 @@ def _require_in_order(periods: list[Period]) -> None:
 
 
 def period_entries(period: Period, fields: AccountFields) -> Entries:
-    held = dict(period)
+    """Convert a period to a row of entries, with its billed lines, fees and parts."""
+    values = dict(period)
     for name in ("quantities", "billed", "fees", "parts"):
-        del held[name]
-    parts = (_entries({"first_day": p.first_day, **p.quantities}, fields) for p in period.parts)
+        del values[name]
+    parts = (_to_entries({"first_day": p.first_day, **p.quantities}, fields) for p in period.parts)
     return (
-        _entries(period.quantities | held, fields)
+        _to_entries(period.quantities | values, fields)
         .with_rows("billed", (_line_entries(line, fields) for line in period.billed))
         .with_rows("fees", _count_rows(period.fees, "fee", fields))
         .with_rows("parts", parts)
@@ -107,63 +113,71 @@ def period_entries(period: Period, fields: AccountFields) -> Entries:
 
 
 def metered_kwh(period: Entries) -> Decimal | None:
-    """The kWh that a period's register reads give; None if it has none that can be read."""
+    """Return the kWh that a period's register reads give, or None if they cannot be read."""
     typed = Entries(texts={key: period.text(key) for key in period.under("reads")})
     try:
-        data = _data(typed, {field.key: field for field in (*READS, *NEW_METER)})
+        data = _read_entries(typed, {field.key: field for field in (*READS, *NEW_METER)})
         return Reads.model_validate(data.get("reads")).kwh
     except (TariffdeskError, ValueError):
         return None
 
 
 def _line_entries(line: BilledLine, fields: AccountFields) -> Entries:
+    """Convert a billed line to a row of entries."""
     mark = OUTSIDE_MARKS[line.taxed] if line.outside else None
-    return _entries({"label": line.label, "amount": line.amount, OUTSIDE.key: mark}, fields)
+    return _to_entries({"label": line.label, "amount": line.amount, OUTSIDE.key: mark}, fields)
 
 
-def _entries(held: Mapping[str, Any], fields: AccountFields) -> Entries:
-    flat = dict(_flattened(held))
+def _to_entries(values: Mapping[str, Any], fields: AccountFields) -> Entries:
+    """Write values as the text of their fields. Listed items become a table."""
+    flat = dict(_flatten(values))
     items = flat.pop("facts.items") if isinstance(flat.get("facts.items"), dict) else {}
     texts = {key: fields[key].written(value) for key, value in flat.items()}
     return Entries().with_texts(texts).with_rows("items", _count_rows(items, "item", fields))
 
 
-def _flattened(held: Mapping[str, Any], group: str = "") -> Iterator[tuple[str, Any]]:
-    """Gives what records and tables hold keys such as "reads.previous"."""
-    for name, value in held.items():
+def _flatten(values: Mapping[str, Any], group: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield the values within records and tables, under dotted keys such as "reads.previous"."""
+    for name, value in values.items():
         if isinstance(value, Record) or (isinstance(value, dict) and not group):
-            yield from _flattened(dict(value), f"{group}{name}.")
+            yield from _flatten(dict(value), f"{group}{name}.")
         else:
             yield group + name, value
 
 
 def _count_rows(counts: Mapping[str, object], key: str, fields: AccountFields) -> Iterator[Entries]:
+    """Yield a row of entries for each code and its count."""
     for code, count in counts.items():
         yield Entries(texts={key: code, "count": fields["count"].written(count)})
 
 
-def _period(row: Entries, fields: AccountFields) -> Period:
-    data = _data(row, fields)
+def _read_period(row: Entries, fields: AccountFields) -> Period:
+    """Build a period from its row of entries. Raises if its kWh and its reads differ."""
+    data = _read_entries(row, fields)
     if "reads" in data and "kwh" in data and data.pop("kwh") != metered_kwh(row):
         raise TariffdeskError("its kWh and its register reads differ. Clear one of them.")
     lines = []
     for number, line in enumerate(row.rows("billed"), 1):
         with naming(f"line {number} of its details"):
-            lines.append(_built(BilledLine, _data(line, fields) | _marks(line), fields))
+            lines.append(
+                _validate(BilledLine, _read_entries(line, fields) | _outside_flags(line), fields)
+            )
     parts = []
     for number, part in enumerate(row.rows("parts"), 1):
         with naming(f"part {number} of its usage"):
-            parts.append(_built(MeteredPart, _data(part, fields), fields))
-    fees = _counts(row.rows("fees"), fields["fee"], fields["count"])
-    return _built(Period, data | {"billed": lines, "fees": fees, "part": parts}, fields)
+            parts.append(_validate(MeteredPart, _read_entries(part, fields), fields))
+    fees = _read_counts(row.rows("fees"), fields["fee"], fields["count"])
+    return _validate(Period, data | {"billed": lines, "fees": fees, "part": parts}, fields)
 
 
-def _marks(line: Entries) -> dict[str, bool]:
+def _outside_flags(line: Entries) -> dict[str, bool]:
+    """Return a billed line's `outside` and `taxed`, which the form holds as one choice."""
     mark = line.text(OUTSIDE.key) and OUTSIDE.read(line.text(OUTSIDE.key))
     return {"outside": bool(mark), "taxed": mark == OUTSIDE_MARKS[True]}
 
 
-def _data(entries: Entries, fields: AccountFields | Mapping[str, Field]) -> dict[str, Any]:
+def _read_entries(entries: Entries, fields: AccountFields | Mapping[str, Field]) -> dict[str, Any]:
+    """Read each text by its field, into nested tables as an account file has them."""
     data: dict[str, Any] = {}
     for key, text in entries.texts.items():
         *groups, name = key.split(".")
@@ -173,11 +187,12 @@ def _data(entries: Entries, fields: AccountFields | Mapping[str, Field]) -> dict
             value = text if field.kind == "choice" else field.read(text)
         reduce(lambda table, group: table.setdefault(group, {}), groups, data)[name] = value
     if rows := entries.rows("items"):
-        data.setdefault("facts", {})["items"] = _counts(rows, fields["item"], fields["count"])
+        data.setdefault("facts", {})["items"] = _read_counts(rows, fields["item"], fields["count"])
     return data
 
 
-def _counts(rows: Iterable[Entries], thing: Field, count: Field) -> dict[str, object]:
+def _read_counts(rows: Iterable[Entries], thing: Field, count: Field) -> dict[str, object]:
+    """Read rows of a code and a count. Raises if a code is missing or repeated."""
     counts: dict[str, object] = {}
     for number, row in enumerate(rows, 1):
         code = row.text(thing.key)
@@ -189,14 +204,15 @@ def _counts(rows: Iterable[Entries], thing: Field, count: Field) -> dict[str, ob
     return counts
 
 
-def _built(kind: type[R], data: Mapping[str, object], fields: AccountFields) -> R:
+def _validate(kind: type[R], data: Mapping[str, object], fields: AccountFields) -> R:
+    """Build a record, raising its first problem under the label that the form shows."""
     try:
         return kind.model_validate(data)
     except ValidationError as error:
-        fault = error.errors()[0]
-    key = ".".join(str(step) for step in fault["loc"] if step != "quantities")
-    if fault["type"] == "missing":
+        problem = error.errors()[0]
+    key = ".".join(str(step) for step in problem["loc"] if step != "quantities")
+    if problem["type"] == "missing":
         raise TariffdeskError(f'"{fields[key].label}" is empty. Fill it in.')
     label = fields[key].label
     place = f"{label}: " if "." not in label and label not in (key, "") else ""
-    raise TariffdeskError(fields.reworded(joined("", place, fault_words(fault), ".")))
+    raise TariffdeskError(fields.reworded(joined("", place, fault_words(problem), ".")))

@@ -20,7 +20,7 @@ from tariffdesk.formats.parse_input.numbers import split_number
 from tariffdesk.formats.parse_input.words import normalize_spaces
 from tariffdesk.formats.table_files import read_small_tables
 from tariffdesk.formats.usage.date_order import looks_day_first
-from tariffdesk.formats.usage.heading_keywords import NOT_ELECTRIC, traits_of
+from tariffdesk.formats.usage.heading_keywords import NOT_ELECTRIC, find_traits
 from tariffdesk.metering.period import LONGEST_PERIOD_DAYS
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.errors import TariffdeskError, naming
@@ -39,14 +39,14 @@ _NOT_GIVEN = ("n/a", "na", "-", "–", "\u2014")
 
 @dataclass(frozen=True)
 class History:
-    """`periods` are in date order. `notes` say what was assumed, and what was left out."""
+    """The periods read from a table, in date order, and notes of what was assumed or left out."""
 
     periods: tuple[Entries, ...]
     notes: tuple[str, ...]
 
 
 def read_history_file(path: Path, fields: AccountFields) -> History:
-    """Of a workbook, the first sheet that has a history."""
+    """Read a history from a CSV file, or from the first sheet of a workbook that has one."""
     with naming(path.name):
         tables = [
             (n, rows)
@@ -61,54 +61,60 @@ def read_history_file(path: Path, fields: AccountFields) -> History:
 
 
 def heading_row(rows: Rows, fields: AccountFields) -> int | None:
-    """The place of the row that names the most columns, if any names two."""
+    """Return the place of the row that names the most columns, if any names two."""
     counts = [len(find_columns(row, fields)) for row in rows[:MOST_TITLE_ROWS]]
     return counts.index(max(counts)) if max(counts, default=0) >= 2 else None
 
 
 def read_history(rows: Rows, fields: AccountFields) -> History:
+    """Read a billing history from rows of text, which must include their headings."""
     rows = [[cell[1:-1] if cell[:1] == cell[-1:] == '"' else cell for cell in row] for row in rows]
     top = heading_row(rows, fields)
     if top is None:
         raise TariffdeskError(_NO_HEADINGS)
     refuse_rival_columns(rows[top], fields)
-    return _Reader(rows, top, fields).history()
+    return _HistoryReader(rows, top, fields).read()
 
 
 def merged(periods: Sequence[Entries], added: Sequence[Entries]) -> list[Entries]:
-    """In date order. An added period takes the place of one that ends on the same day."""
+    """Return both lists' periods in date order. An added one replaces any with the same end."""
     ends = {period.text("end") for period in added}
     kept = [period for period in periods if period.text("end") not in ends]
     return sorted([*kept, *added], key=lambda period: period.text("end") or period.text("start"))
 
 
-class _Reader:
+class _HistoryReader:
+    """Reads the rows under one row of headings, noting each assumption that it makes."""
+
     def __init__(self, rows: Rows, top: int, fields: AccountFields) -> None:
         self._fields, self._headings = fields, rows[top]
         self._notes: list[str] = []
         found = find_columns(self._headings, fields)
         self._columns = {key: column for key, (column, _) in found.items()}
-        self._rows = dict(self._body(rows, top))
-        self._settle_columns()
+        self._rows = dict(self._period_rows(rows, top))
+        self._resolve_columns()
         for key, (column, sure) in found.items():
             if not sure and key in self._columns:
                 meaning = {"end": "the read date", "billed_total": "the bill's own charges"}
                 taken = meaning.get(key, fields[key].label)
                 self._notes.append(f'"{self._headings[column]}" was taken as {taken}.')
 
-    def history(self) -> History:
+    def read(self) -> History:
+        """Read every row as a period, and fill in what the table leaves to be inferred."""
         if not self._rows:
             raise TariffdeskError("There are no periods under the headings. Include them too.")
         if len(self._rows) > MOST_PERIODS:
-            raise TariffdeskError(f"There are over {MOST_PERIODS} rows. Give one account's bills.")
+            raise TariffdeskError(
+                f"There are over {MOST_PERIODS} rows. Include only one account's."
+            )
         self._refuse_day_first()
-        periods = self._with_lines([self._period(number) for number in self._rows])
-        periods = self._with_dates(sorted(periods, key=lambda period: period.text("end")))
-        periods = [self._one_usage(period) for period in periods]
+        periods = self._add_billed_lines([self._read_row(number) for number in self._rows])
+        periods = self._fill_in_starts(sorted(periods, key=lambda period: period.text("end")))
+        periods = [self._choose_kwh_or_reads(period) for period in periods]
         return History(tuple(periods), tuple(dict.fromkeys(self._notes)))
 
-    def _body(self, rows: Rows, top: int) -> Iterator[tuple[int, list[str]]]:
-        """By row number, without empty rows, totals, remarks and repeated headings."""
+    def _period_rows(self, rows: Rows, top: int) -> Iterator[tuple[int, list[str]]]:
+        """Yield each row with its number, except empty rows, totals, remarks and headings."""
         for number, row in enumerate(rows[top + 1 :], top + 2):
             filled = [cell for cell in row if cell and cell.lower() not in _NOT_GIVEN]
             if not filled or row == self._headings or _SUMS.fullmatch(filled[0]):
@@ -119,36 +125,43 @@ class _Reader:
                 yield number, ["" if cell.lower() in _NOT_GIVEN else cell for cell in row]
 
     def _refuse_day_first(self) -> None:
-        """Up to the 12th, such dates would pass for other days."""
+        """Raise if the dates seem to be day first. Up to the 12th, they would pass for others."""
         dated = (self._columns[key] for key in ("start", "end", SPAN) if key in self._columns)
         dates = [
-            date for column in dated for cell in self._cells(column) for date in find_dates(cell)
+            date
+            for column in dated
+            for cell in self._filled_cells(column)
+            for date in find_dates(cell)
         ]
         if looks_day_first(dates):
             raise TariffdeskError(
-                f'Dates such as "{dates[0]}" seem to have the day first. Write them with the '
+                f'Dates such as "{dates[0]}" seem to have the day first. Enter them with the '
                 "month first, or as 2024-06-03."
             )
 
-    def _cells(self, column: int) -> list[str]:
+    def _filled_cells(self, column: int) -> list[str]:
+        """Return the cells of a column that are not empty."""
         return [row[column] for row in self._rows.values() if row[column]]
 
-    def _settle_columns(self) -> None:
-        """Where a heading has two meanings, the cells under it decide."""
+    def _resolve_columns(self) -> None:
+        """Settle headings that have two meanings by the cells under them.
+
+        Raises if no column has the end dates, or if the rows are not one account's kWh.
+        """
         columns = self._columns
         for read, day in (("reads.previous", "start"), ("reads.present", "end")):
-            if read in columns and any(map(_is_day, self._cells(columns[read]))):
+            if read in columns and any(map(_is_day, self._filled_cells(columns[read]))):
                 columns[day] = columns.pop(read)
         if UNIT in columns:
-            self._require_kwh(self._cells(columns.pop(UNIT)))
+            self._require_kwh(self._filled_cells(columns.pop(UNIT)))
         for name in self._fields.needs.factors:
             for column in (c for c, h in enumerate(self._headings) if h.upper() == name.upper()):
                 # Under a rider's bare name, fractions of a cent are its factor, not its dollars.
-                if any(map(_has_fraction_of_cent, self._cells(column))):
+                if any(map(_has_fraction_of_cent, self._filled_cells(column))):
                     columns.setdefault(f"factors.{name}", column)
         if "reads.multiplier" in columns and "reads.present" not in columns:
             self._notes.append("With no reads, the multiplier was taken as already in the kWh.")
-        if SPAN in columns and not any(map(_parse_span, self._cells(columns[SPAN]))):
+        if SPAN in columns and not any(map(_parse_span, self._filled_cells(columns[SPAN]))):
             del columns[SPAN]
         if SPAN in columns:
             for unused in [SPAN] if {"start", "end"} <= set(columns) else ["start", "end"]:
@@ -157,26 +170,29 @@ class _Reader:
             raise TariffdeskError(
                 'No column has the date on which each period ends. Head one "To" or "Read date".'
             )
-        if ACCOUNT in columns and len(accounts := set(self._cells(columns[ACCOUNT]))) > 1:
-            raise TariffdeskError(f"The rows are of {len(accounts)} accounts. Give one account's.")
+        if ACCOUNT in columns and len(accounts := set(self._filled_cells(columns[ACCOUNT]))) > 1:
+            raise TariffdeskError(f"The rows are of {len(accounts)} accounts. Include only one.")
 
     def _require_kwh(self, units: list[str]) -> None:
+        """Raise if a column of units names any known unit of usage but kWh."""
         for unit in units:
-            if traits_of(unit).unit in (NOT_ELECTRIC, "Wh", "MWh", "kW"):
-                raise TariffdeskError(f'Some usage is in "{unit}". Give only the rows in kWh.')
+            if find_traits(unit).unit in (NOT_ELECTRIC, "Wh", "MWh", "kW"):
+                raise TariffdeskError(f'Some usage is in "{unit}". Include only the rows in kWh.')
 
-    def _period(self, number: int) -> Entries:
+    def _read_row(self, number: int) -> Entries:
+        """Read one row as a period. Its number of days gives its start if nothing else does."""
         texts: dict[str, str] = {}
         for key, column in self._columns.items():
             with naming(f'Row {number}, column "{self._headings[column]}"'):
-                texts |= self._read(key, self._rows[number][column])
+                texts |= self._read_cell(key, self._rows[number][column])
         days = texts.pop(DAYS, "")
         if days and not texts.get("start"):
             end = typed_day(texts["end"])
-            texts["start"] = str(end - timedelta(int(days)) + self._step(end))
+            texts["start"] = str(end - timedelta(int(days)) + self._gap_after(end))
         return Entries().with_texts(texts)
 
-    def _read(self, key: str, text: str) -> dict[str, str]:
+    def _read_cell(self, key: str, text: str) -> dict[str, str]:
+        """Read one cell as the entries that it gives: none, one, or two for a range of dates."""
         if key == ACCOUNT or not (text or key in ("end", SPAN)):
             return {}
         if key == SPAN:
@@ -195,13 +211,18 @@ class _Reader:
             text += "%"
         return {key: field.written(field.read(text))}
 
-    def _with_lines(self, periods: list[Entries]) -> list[Entries]:
-        """Other columns are the bill's printed lines, if they add up to every total."""
+    def _add_billed_lines(self, periods: list[Entries]) -> list[Entries]:
+        """Take the unused columns of money as the bills' lines, if they add up to every total.
+
+        Any column that is still unused is named in a note.
+        """
         amount = self._fields["amount"]
-        spare = [c for c in range(len(self._headings)) if c not in self._columns.values()]
-        spare = [column for column in spare if self._cells(column)]
+        unused = [c for c in range(len(self._headings)) if c not in self._columns.values()]
+        unused = [column for column in unused if self._filled_cells(column)]
         money = [
-            c for c in spare if self._headings[c] and not any(map(amount.fault, self._cells(c)))
+            c
+            for c in unused
+            if self._headings[c] and not any(map(amount.fault, self._filled_cells(c)))
         ]
         lined = [
             period.with_rows(
@@ -214,15 +235,20 @@ class _Reader:
             )
             for period, row in zip(periods, self._rows.values(), strict=True)
         ]
-        if len(money) > 1 and all(_adds_up(period, amount) for period in lined):
+        if len(money) > 1 and all(_lines_add_up(period, amount) for period in lined):
             self._notes.append(f"{counted(len(money), 'column')} were taken as the bills' lines.")
-            periods, spare = lined, [column for column in spare if column not in money]
-        if spare:
-            names = (f'"{h}"' if (h := self._headings[c]) else f"column {c + 1}" for c in spare)
+            periods, unused = lined, [column for column in unused if column not in money]
+        if unused:
+            names = (f'"{h}"' if (h := self._headings[c]) else f"column {c + 1}" for c in unused)
             self._notes.append(f"Left out: {listed(names)}.")
         return periods
 
-    def _with_dates(self, periods: list[Entries]) -> list[Entries]:
+    def _fill_in_starts(self, periods: list[Entries]) -> list[Entries]:
+        """Give each period the start and previous read that follow from the one before.
+
+        A first row that has only a date and a read opens the next period, and is dropped. If
+        periods start the day after others end, their dates are marked as days of service instead.
+        """
         pairs = list(pairwise(periods))
         gaps = [
             typed_day(later.text("start")) - typed_day(earlier.text("end"))
@@ -230,11 +256,11 @@ class _Reader:
             if later.text("start")
         ]
         if DAY in gaps and min(gaps) == DAY:
-            return list(map(self._as_days_of_service, periods))
+            return list(map(self._mark_as_service_days, periods))
         first, *others = periods
         for place, (earlier, later) in enumerate(pairs):
             end = typed_day(earlier.text("end"))
-            carried = {"start": str(end + self._step(end))}
+            carried = {"start": str(end + self._gap_after(end))}
             if later.text("reads.present"):
                 carried["reads.previous"] = earlier.text("reads.present")
             others[place] = later.with_texts(carried | later.texts)
@@ -244,12 +270,13 @@ class _Reader:
             self._notes.append("The first period has no previous read date: enter it.")
         return [first, *others]
 
-    def _step(self, end: date) -> timedelta:
-        """The time from one bill's second date to the next one's first, by the book's practice."""
+    def _gap_after(self, end: date) -> timedelta:
+        """Return the time from a bill's second date to the next one's first, as the book has it."""
         return next_start(end, self._fields.rates) - end
 
-    def _as_days_of_service(self, period: Entries) -> Entries:
-        if self._step(typed_day(period.text("end"))):
+    def _mark_as_service_days(self, period: Entries) -> Entries:
+        """Mark a period's dates as its days of service, unless the book takes them so already."""
+        if self._gap_after(typed_day(period.text("end"))):
             return period
         self._notes.append(
             "Each period starts the day after the one before it ends, so its dates were taken as "
@@ -257,8 +284,11 @@ class _Reader:
         )
         return period.with_texts({"dates_mean": "service_days"})
 
-    def _one_usage(self, period: Entries) -> Entries:
-        """A period has kWh or reads. Where a row gives both, they should agree."""
+    def _choose_kwh_or_reads(self, period: Entries) -> Entries:
+        """Keep a period's kWh or its reads, since it may not have both.
+
+        A note says if they differ.
+        """
         no_reads = dict.fromkeys((read.key for read in READS), "")
         if not period.text("reads.present"):
             return period.with_texts(no_reads) if period.text("kwh") else period
@@ -280,7 +310,8 @@ class _Reader:
         return period.with_texts(no_reads)
 
 
-def _adds_up(period: Entries, amount: Field) -> bool:
+def _lines_add_up(period: Entries, amount: Field) -> bool:
+    """Return whether a period has a billed total, and its billed lines add up to it."""
     lines = sum(typed_number(line.text("amount")) for line in period.rows("billed"))
     return bool(total := period.text("billed_total")) and lines == amount.read(total)
 

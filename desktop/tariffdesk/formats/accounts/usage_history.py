@@ -13,29 +13,37 @@ from tariffdesk.tariff.formatting import counted
 
 
 def history_of(usage: Usage, rows: Sequence[Entries], fields: AccountFields) -> History:
-    """Intervals need periods only if the account has none in their dates."""
+    """Return the periods that a usage file adds to an account's `rows`, with notes.
+
+    A history of bills adds them all. Intervals add periods only if the account has none in their
+    dates: the bills that the file lists, or else calendar months.
+    """
     listed = tuple(
-        period_entries(period, fields).with_texts(_dates(period.start, period.end, usage, fields))
+        period_entries(period, fields).with_texts(
+            _printed_dates(period.start, period.end, usage, fields)
+        )
         for period in usage.periods
     )
     if usage.is_history:
         return History(listed, tuple(usage.warnings))
     if within := rows_within(usage, rows):
         typed = sum(bool(row.text("kwh") or row.text("reads.present")) for row in within)
-        told = (
+        note = (
             f"The usage typed in {counted(typed, 'period')} is used in place of the file's. "
             "Clear it to use the file's."
         )
-        return History((), (told,) if typed else ())
+        return History((), (note,) if typed else ())
     if listed:
         return History(listed, ())
-    months = [Entries(texts=_dates(*days, usage, fields)) for days in usage.whole_months()]
-    told = "The file has no read dates: change these to the bills' own."
-    return History(tuple(months), (told if months else "The file has less than a whole day.",))
+    months = [Entries(texts=_printed_dates(*days, usage, fields)) for days in usage.whole_months()]
+    note = "The file has no read dates: change these to the bills' own."
+    return History(tuple(months), (note if months else "The file has less than a whole day.",))
 
 
-def _dates(first_day: date, until: date, usage: Usage, fields: AccountFields) -> dict[str, str]:
-    """The dates that the book's bills would print for those days of a usage file."""
+def _printed_dates(
+    first_day: date, until: date, usage: Usage, fields: AccountFields
+) -> dict[str, str]:
+    """Return the dates that the book's bills would print for those days of a usage file."""
     practice = fields.rates.practice_on(until - DAY)
     # A history of bills gives read dates already; intervals must cover the very days billed.
     as_given = usage.is_history and practice.dates == "closing_day"
@@ -44,5 +52,6 @@ def _dates(first_day: date, until: date, usage: Usage, fields: AccountFields) ->
 
 
 def rows_within(usage: Usage, rows: Sequence[Entries]) -> list[Entries]:
+    """Return the rows whose dates overlap the usage file's."""
     first, last = str(usage.start.date()), str(usage.end.date())
     return [row for row in rows if first < row.text("end") and row.text("start") < last]

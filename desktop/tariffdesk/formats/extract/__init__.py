@@ -1,1 +1,1 @@
-"""Billing extracts in, and the results of rebilling out. `reading.py` is the way in."""
+"""Billing extracts in, and the results of rebilling out. `extract_reader.py` is the way in."""

@@ -10,102 +10,121 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tariffdesk.formats.extract import column_specs
-from tariffdesk.formats.extract.scratch_table import FAULT
+from tariffdesk.formats.extract.scratch_table import ROW_ERROR
 from tariffdesk.formats.parse_input import typed_number
 from tariffdesk.metering.columns.arrays import Ints, numbered
 from tariffdesk.metering.columns.loads import Loads
 from tariffdesk.metering.columns.rows import Numbers, Rows, months_of
 from tariffdesk.tariff.errors import TariffdeskError
 
-NEEDED = "The {} is empty. Enter it."
-# Stands in for a date that could not be read, in a row that has a fault. No real date is so early.
+EMPTY_CELL = "The {} is empty. Enter it."
+# Stands in for a date that could not be read, in a row that has an error. No real date is so early.
 NO_DAY = date(1899, 1, 1).toordinal()
 
 
 @dataclass(frozen=True)
-class Coded:
-    """A column of text, as the place of each cell among its distinct `texts`. 0 is empty."""
+class CodedColumn:
+    """A column's distinct `texts`, each read once. A cell's code is its place among them.
+
+    Code 0 is an empty cell. `errors` has, by code, why a text could not be read.
+    """
 
     texts: list[str]
     values: list[Any]
-    faults: dict[int, str]
+    errors: dict[int, str]
 
     @classmethod
-    def of(cls, name: str, kind: column_specs.Kind, unit: str | None, texts: list[str]) -> Self:
+    def parse(
+        cls, name: str, kind: column_specs.ColumnKind, unit: str | None, texts: list[str]
+    ) -> Self:
+        """Read each of a column's distinct texts as a value of its kind."""
         coded = cls(["", *(text.strip() for text in texts)], [None] * (len(texts) + 1), {})
         for code, text in enumerate(coded.texts):
             try:
                 if text:
                     coded.values[code] = column_specs.read_coded_cell(text, kind, unit)
             except TariffdeskError as error:
-                coded.faults[code] = f"{name}: {error}"
-            if name == FAULT and text:
-                coded.faults[code] = text
+                coded.errors[code] = f"{name}: {error}"
+            if name == ROW_ERROR and text:
+                coded.errors[code] = text
             if name in column_specs.REQUIRED and not text:
-                coded.faults[code] = NEEDED.format(f"{name} date" if kind == "day" else name)
+                coded.errors[code] = EMPTY_CELL.format(f"{name} date" if kind == "day" else name)
         return coded
 
     def numbers(self, codes: NDArray[Any], otherwise: int) -> Ints:
+        """Return the whole number that each code stands for, or `otherwise` where it has none."""
         values: Ints = np.array([value or otherwise for value in self.values], np.int64)[codes]
         return values
 
 
 class Batch:
-    def __init__(self, columns: dict[str, NDArray[Any]], coded: Mapping[str, Coded]) -> None:
+    """The fetched columns of some accounts' rows, and the first error in each row."""
+
+    def __init__(self, columns: dict[str, NDArray[Any]], coded: Mapping[str, CodedColumn]) -> None:
         self._columns, self._coded = columns, coded
         self._numbers: dict[str, Numbers] = {}
-        self._faults: dict[int, str] = {}
-        for name in sorted(columns.keys() & coded.keys(), key=lambda name: (name != FAULT, name)):
-            faults, codes = coded[name].faults, columns[name]
-            for row in np.flatnonzero(np.isin(codes, [*faults])).tolist() if faults else ():
-                self._faults.setdefault(row, faults[codes[row]])
+        self._errors: dict[int, str] = {}
+        for name in sorted(
+            columns.keys() & coded.keys(), key=lambda name: (name != ROW_ERROR, name)
+        ):
+            errors, codes = coded[name].errors, columns[name]
+            for row in np.flatnonzero(np.isin(codes, [*errors])).tolist() if errors else ():
+                self._errors.setdefault(row, errors[codes[row]])
 
-    def read_numbers(self, name: str, unit: str | None, odd: Mapping[int, str]) -> None:
+    def read_numbers(self, name: str, unit: str | None, unusual: Mapping[int, str]) -> None:
+        """Make a column of floats exact, and read its `unusual` cells, which SQL left as text."""
         plain, others = self._columns[name], dict[int, Decimal]()
-        for row, text in odd.items():
+        for row, text in unusual.items():
             plain[row] = np.nan
             try:
                 if text.strip():
                     others[row] = typed_number(text, unit)
             except TariffdeskError as error:
-                self._faults.setdefault(row, f"{name}: {error}")
+                self._errors.setdefault(row, f"{name}: {error}")
         self._numbers[name] = column_specs.exact_numbers(plain, others)
 
-    def rows(self, kinds: Mapping[str, column_specs.Kind], loads: Loads | None) -> Rows:
-        def named(*wanted: str) -> list[str]:
+    def rows(self, kinds: Mapping[str, column_specs.ColumnKind], loads: Loads | None) -> Rows:
+        """Build the rows to bill. Call `read_numbers` for each numeric column first."""
+
+        def columns_of_kind(*wanted: str) -> list[str]:
             return [name for name, kind in kinds.items() if kind in wanted]
 
-        end = self._values("end", NO_DAY)
+        end = self._whole_numbers("end", NO_DAY)
         month, month_given = months_of(end - 1), None
         if "billing_month" in kinds:
-            given = self._values("billing_month", 0)
+            given = self._whole_numbers("billing_month", 0)
             month, month_given = np.where(given > 0, given, month), given > 0
         chosen = [
             "schedule",
-            *named("riders", "flag", "fees", "choice", "yes_no", "items", "factor"),
+            *columns_of_kind("riders", "flag", "fees", "choice", "yes_no", "items", "factor"),
         ]
         setup, examples = numbered(*(self._columns[name] for name in chosen))
         return Rows(
             self._columns["account"].astype(np.int64),
-            self._values("start", NO_DAY),
+            self._whole_numbers("start", NO_DAY),
             end,
             month,
             setup,
             [self._setup({name: kinds[name] for name in chosen}, row) for row in examples],
-            {name: self._numbers[name] for name in named("quantity")},
-            {name: self._numbers[name] for name in named("number")},
-            {name: self._values(name, 0) for name in named("date")},
-            {name.rpartition("_")[2]: self._numbers[name] for name in named("opening_bank")},
+            {name: self._numbers[name] for name in columns_of_kind("quantity")},
+            {name: self._numbers[name] for name in columns_of_kind("number")},
+            {name: self._whole_numbers(name, 0) for name in columns_of_kind("date")},
+            {
+                name.rpartition("_")[2]: self._numbers[name]
+                for name in columns_of_kind("opening_bank")
+            },
             self._numbers.get("billed_total"),
-            self._faults,
+            self._errors,
             loads,
             month_given,
         )
 
-    def _values(self, name: str, otherwise: int) -> Ints:
+    def _whole_numbers(self, name: str, otherwise: int) -> Ints:
+        """Return a column of dates or months as numbers, with `otherwise` for an empty cell."""
         return self._coded[name].numbers(self._columns[name], otherwise)
 
-    def _setup(self, kinds: Mapping[str, column_specs.Kind], row: int) -> dict[str, Any]:
+    def _setup(self, kinds: Mapping[str, column_specs.ColumnKind], row: int) -> dict[str, Any]:
+        """Return a row's schedule, riders, flags, attributes and factors as a period's fields."""
         setup: dict[str, Any] = {"riders": (), "account": {}, "factors": {}}
         for name, kind in kinds.items():
             value = self._coded[name].values[self._columns[name][row]]

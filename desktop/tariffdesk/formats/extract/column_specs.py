@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tariffdesk.formats.extract.scratch_table import FAULT
+from tariffdesk.formats.extract.scratch_table import ROW_ERROR
 from tariffdesk.formats.parse_input import typed_day, typed_number
 from tariffdesk.formats.parse_input.dates import parse_billing_month
 from tariffdesk.formats.parse_input.excel_sheets import EXCEL_DIGITS
@@ -24,7 +24,7 @@ from tariffdesk.tariff.formatting import listed, places_of
 from tariffdesk.tariff.rules import YES_NO
 from tariffdesk.tariff.vocabulary import vocabulary
 
-Kind = Literal[
+ColumnKind = Literal[
     "text", "day", "month", "riders", "flag", "fees", "billed_total", "opening_bank",
     "quantity", "number", "date", "choice", "yes_no", "items", "factor",
 ]  # fmt: skip
@@ -32,7 +32,7 @@ Kind = Literal[
 NUMERIC = ("billed_total", "opening_bank", "quantity", "number")
 REQUIRED = ("account", "schedule", "start", "end")
 FLAGS = ("history", "first_bill", "final_bill", "estimated", "payout")
-STANDARD: dict[str, Kind] = {
+STANDARD: dict[str, ColumnKind] = {
     "account": "text",
     "schedule": "text",
     "start": "day",
@@ -43,7 +43,7 @@ STANDARD: dict[str, Kind] = {
     "billed_total": "billed_total",
     "opening_bank_dollars": "opening_bank",
     "opening_bank_kwh": "opening_bank",
-    FAULT: "text",
+    ROW_ERROR: "text",
     **dict.fromkeys(FLAGS, "flag"),
 }
 # Only these may go by other names, since a wrong match of any other column would change the bills.
@@ -58,10 +58,10 @@ class Layout(NamedTuple):
     warnings: list[str]
 
 
-def columns_of(rates: Rates) -> dict[str, Kind]:
-    """Every column that an extract may have under these rates."""
+def columns_of(rates: Rates) -> dict[str, ColumnKind]:
+    """Return the kind of every column that an extract may have under these rates."""
     sheets = rates.sheets
-    kinds: dict[str, Kind] = {}
+    kinds: dict[str, ColumnKind] = {}
     for term in (term for rules in rates.rules for term in vocabulary(rules, sheets).values()):
         if term.origin in ("reading", "factor"):
             kinds[term.name] = "quantity" if term.origin == "reading" else "factor"
@@ -95,7 +95,7 @@ def find_layout(
     Raises if a required column is missing, or if another heading is nearly that of an absent
     column, since ignoring it could change the bills.
     """
-    matcher = HeadingMatcher({name: [name] for name in known if name != FAULT}, worst_fit)
+    matcher = HeadingMatcher({name: [name] for name in known if name != ROW_ERROR}, worst_fit)
     places, renamed = {}, []
     for name, (fit, found) in matcher.best_places(headings).items():
         if len(found) > 1 and fit >= Fit.RESPELLED:
@@ -104,10 +104,10 @@ def find_layout(
             places[name] = found[0]
             if fit < Fit.EXACT:
                 renamed.append(f'"{headings[found[0]].strip()}" as {name}')
-    if headings[-1:] == [FAULT]:
-        places[FAULT] = len(headings) - 1
+    if headings[-1:] == [ROW_ERROR]:
+        places[ROW_ERROR] = len(headings) - 1
     unused = [h.strip() for n, h in enumerate(headings) if h.strip() and n not in places.values()]
-    _refuse_near_misses(unused, [name for name in known if name not in (*places, FAULT)])
+    _refuse_near_misses(unused, [name for name in known if name not in (*places, ROW_ERROR)])
     if missing := [f'"{name}"' for name in required if name not in places]:
         quoted = [f'"{heading[:30]}"' for heading in unused[:12]]
         cure = f"Rename the right ones of {listed(quoted)}." if unused else "Add what is missing."
@@ -131,7 +131,7 @@ def _refuse_near_misses(unused: list[str], absent: list[str]) -> None:
             )
 
 
-def read_coded_cell(text: str, kind: Kind, unit: str | None) -> object:
+def read_coded_cell(text: str, kind: ColumnKind, unit: str | None) -> object:
     """Read a cell of any column that is not NUMERIC. Dates become ordinals, and months indexes."""
     match kind:
         case "day" | "date":
@@ -143,13 +143,14 @@ def read_coded_cell(text: str, kind: Kind, unit: str | None) -> object:
         case "flag" | "yes_no":
             return parse_yes_no(text)
         case "fees" | "items":
-            return _counts(text)
+            return _parse_counts(text)
         case "factor":
             return typed_number(text, unit)
     return text
 
 
-def _counts(text: str) -> dict[str, Decimal]:
+def _parse_counts(text: str) -> dict[str, Decimal]:
+    """Read codes with their counts, as in "A=4 B=2"."""
     pairs = [word.partition("=") for word in re.sub(r"\s*=\s*", "=", text).split()]
     counts = {code: typed_number(count) for code, _, count in pairs if code and count}
     if len(counts) < len(pairs):
@@ -158,9 +159,10 @@ def _counts(text: str) -> dict[str, Decimal]:
 
 
 def exact_numbers(plain: NDArray[np.float64], others: Mapping[int, Decimal]) -> Numbers:
-    """`plain` are floats of decimals that have at most DIGITS digits, NaN where there is none.
+    """Turn floats back into the exact decimals that the file had, and add `others` by row.
 
-    No two such decimals share a float, so the one that gives the float is the one in the file.
+    `plain` are floats of decimals of at most EXCEL_DIGITS digits, with NaN where there is none. No
+    two such decimals share a float, so the one that gives the float is the one in the file.
     """
     given = ~np.isnan(plain)
     units, shifts = np.zeros(len(plain), np.int64), np.zeros(len(plain), np.int64)

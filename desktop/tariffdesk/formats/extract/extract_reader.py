@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tariffdesk.formats.extract import column_specs
-from tariffdesk.formats.extract.batches import NEEDED, NO_DAY, Batch, Coded
+from tariffdesk.formats.extract.batches import EMPTY_CELL, NO_DAY, Batch, CodedColumn
 from tariffdesk.formats.extract.interval_table import IntervalTable
-from tariffdesk.formats.extract.scratch_table import FAULT, Scratch, Source, load_table
+from tariffdesk.formats.extract.scratch_table import ROW_ERROR, Scratch, SourceTable, load_table
 from tariffdesk.formats.parse_input.excel_sheets import EXCEL_DIGITS
 from tariffdesk.metering.columns.arrays import Ints
 from tariffdesk.metering.columns.rows import Rows
@@ -27,9 +27,10 @@ _GROUPED_DIGITS = r"([1-9][0-9]{0,2}(,[0-9]{3})+|[0-9]+)(\.[0-9]+)?"
 
 
 class Extract(AbstractContextManager["Extract"]):
-    """Close it when done. Rows are counted from 0, in the file's order.
+    """An open extract, loaded into a scratch database. Close it when done.
 
-    `accounts` are the account numbers, and `account_of` is each row's place among them.
+    Rows are counted from 0, in the file's order. `accounts` are the account numbers, and
+    `account_of` is each row's place among them.
     """
 
     def __init__(self, path: Path, book: Book, intervals: Path | None = None) -> None:
@@ -63,33 +64,39 @@ class Extract(AbstractContextManager["Extract"]):
 
     @property
     def columns(self) -> list[str]:
-        return [name for name in self._places if name != FAULT]
+        """The names of the known columns that it has."""
+        return [name for name in self._places if name != ROW_ERROR]
 
     @cached_property
     def accounts(self) -> list[str]:
-        return self._texts("account")
+        """The distinct account numbers."""
+        return self._distinct_texts("account")
 
     @property
     def schedules(self) -> list[str]:
-        """What `schedule_of` counts in. The first is "", for an empty cell."""
+        """The distinct schedule codes. The first is "", for an empty cell."""
         return self._coded["schedule"].texts
 
     @cached_property
     def schedule_of(self) -> NDArray[np.int32]:
-        return self._whole_column(self._code("schedule"))
+        """Each row's place in `schedules`."""
+        return self._fetch_column(self._code_sql("schedule"))
 
-    def cell(self, name: str) -> str:
-        """SQL for a column of text in the scratch table `extract`."""
+    def _cell_sql(self, name: str) -> str:
+        """Return SQL for a column's text in the scratch table `extract`."""
         return f"c{self._places[name]}"
 
     def batches(self, rows: int = BATCH_ROWS) -> list[range]:
-        """Ranges of accounts, each with about that many rows at most."""
+        """Split the accounts into ranges of about that many rows at most.
+
+        A range is smaller if its intervals would be too many to hold.
+        """
         weights = np.bincount(self.account_of) / rows
         if self.intervals:
-            stretches = self.intervals.stretches
+            account_rows = self.intervals.account_rows
             # A batch reads past the intervals of accounts that the extract lacks, so they count.
             ends = np.maximum.accumulate(
-                [stretches[n].end if n in stretches else 0 for n in self.accounts]
+                [account_rows[n].end if n in account_rows else 0 for n in self.accounts]
             )
             weights = np.maximum(weights, np.diff(ends, prepend=0) / BATCH_INTERVALS)
         reached = np.cumsum(weights)
@@ -97,11 +104,14 @@ class Extract(AbstractContextManager["Extract"]):
         return [range(*ends) for ends in pairwise(sorted({0, *cuts.tolist(), len(weights)}))]
 
     def read(self, accounts: range, known: Collection[str] | None = None) -> tuple[Rows, Ints]:
-        """Those accounts' rows, with only the `known` columns, and where each is in the file."""
+        """Return those accounts' rows, by account and start, and where each is in the file.
+
+        If `known` is given, only those columns are read.
+        """
         kinds = {n: self._kinds[n] for n in self._places if known is None or n in known}
         numeric = [name for name, kind in kinds.items() if kind in column_specs.NUMERIC]
         wanted = [
-            f"coalesce(n{self._places[name]}, 'nan')" if name in numeric else self._code(name)
+            f"coalesce(n{self._places[name]}, 'nan')" if name in numeric else self._code_sql(name)
             for name in kinds
         ]
         within = f"FROM extract WHERE place BETWEEN {accounts.start} AND {accounts.stop - 1}"
@@ -110,19 +120,25 @@ class Extract(AbstractContextManager["Extract"]):
             places, *arrays = map(np.asarray, fetched.values())
             columns = dict(zip(kinds, arrays, strict=True))
             starts = self._coded["start"].numbers(columns["start"], NO_DAY)
+            # One key sorts by account and then by start, as a day's ordinal is below 2**20.
             order = np.argsort(columns["account"].astype(np.int64) * 2**20 + starts, kind="stable")
             batch = Batch({name: column[order] for name, column in columns.items()}, self._coded)
             for name in numeric:
                 odd = np.flatnonzero(np.isinf(columns[name]))
-                asked = f"SELECT {self.cell(name)} {within} AND isinf(n{self._places[name]})"
-                texts = [text for (text,) in cursor.execute(asked).fetchall()] if len(odd) else []
+                query = f"SELECT {self._cell_sql(name)} {within} AND isinf(n{self._places[name]})"
+                texts = [text for (text,) in cursor.execute(query).fetchall()] if len(odd) else []
                 rows = np.argsort(order)[odd].tolist() if texts else []
                 odd_cells = dict(zip(rows, texts, strict=True))
                 batch.read_numbers(name, self._units.get(name), odd_cells)
         loads = self.intervals.read(accounts, self.accounts) if self.intervals else None
         return batch.rows(kinds, loads), places[order]
 
-    def _load(self, source: Source) -> None:
+    def _load(self, source: SourceTable) -> None:
+        """Find the source's columns, and copy them into the scratch table `extract`.
+
+        Numeric columns become floats. The others become enums, so that each distinct text is read
+        only once.
+        """
         self._places, self.warnings = column_specs.find_layout(
             source.headings, self._kinds, column_specs.REQUIRED, "extract"
         )
@@ -133,7 +149,9 @@ class Extract(AbstractContextManager["Extract"]):
         }
         coded = [place for place in self._places.values() if place not in numeric]
         account = f"c{self._places['account']}"
-        texts = ", ".join(f"{source.text(place)} AS c{place}" for place in self._places.values())
+        texts = ", ".join(
+            f"{source.text_sql(place)} AS c{place}" for place in self._places.values()
+        )
         filled = " OR ".join(f"c{place} <> ''" for place in self._places.values())
         read = [f"c{place}" for place in coded] + [*starmap(_number_sql, numeric.items())]
         read[coded.index(self._places["account"])] = f"trim(coalesce({account}, '')) AS {account}"
@@ -147,7 +165,7 @@ class Extract(AbstractContextManager["Extract"]):
                 distinct = f"SELECT DISTINCT c{place} AS a FROM raw WHERE a NOT NULL ORDER BY a"
                 if self.intervals and f"c{place}" == account:
                     # In the order of their intervals, so that a batch's are read in one piece.
-                    metered = np.array(["", *self.intervals.stretches], object)
+                    metered = np.array(["", *self.intervals.account_rows], object)
                     cursor.register("metered", {"a": metered, "b": np.arange(len(metered))})
                     distinct = (
                         f"SELECT a FROM ({distinct}) LEFT JOIN metered USING (a) ORDER BY b, a"
@@ -158,30 +176,39 @@ class Extract(AbstractContextManager["Extract"]):
                 f"FROM (SELECT {', '.join(kept)} FROM raw); DROP TABLE raw"
             )
             first = cursor.execute(f"SELECT enum_first(NULL::e{account[1:]})").fetchall()[0][0]
-        self.account_of = self._whole_column("place")
+        self.account_of = self._fetch_column("place")
         if not len(self):
             raise TariffdeskError("It has no rows under its headings.")
-        in_codes = (name for name, place in self._places.items() if place in coded)
+        coded_names = (name for name, place in self._places.items() if place in coded)
         self._coded = {
-            name: Coded.of(name, self._kinds[name], self._units.get(name), self._texts(name))
-            for name in in_codes
+            name: CodedColumn.parse(
+                name, self._kinds[name], self._units.get(name), self._distinct_texts(name)
+            )
+            for name in coded_names
             if name != "account"
         }
-        self._coded["account"] = Coded([], [], {} if first else {0: NEEDED.format("account")})
-
-    def _code(self, name: str) -> str:
-        return (
-            "place" if name == "account" else f"coalesce(enum_code({self.cell(name)})::INT + 1, 0)"
+        self._coded["account"] = CodedColumn(
+            [], [], {} if first else {0: EMPTY_CELL.format("account")}
         )
 
-    def _whole_column(self, sql: str) -> NDArray[np.int32]:
+    def _code_sql(self, name: str) -> str:
+        """Return SQL for a coded column's codes, or for each row's place among the accounts."""
+        return (
+            "place"
+            if name == "account"
+            else f"coalesce(enum_code({self._cell_sql(name)})::INT + 1, 0)"
+        )
+
+    def _fetch_column(self, sql: str) -> NDArray[np.int32]:
+        """Fetch one SQL expression for every row of the extract."""
         with self.scratch.cursor() as cursor:
             return np.asarray(cursor.execute(f"SELECT {sql} AS a FROM extract").fetchnumpy()["a"])
 
-    def _texts(self, name: str) -> list[str]:
+    def _distinct_texts(self, name: str) -> list[str]:
+        """Return the distinct texts of a coded column, in the order of their codes."""
         with self.scratch.cursor() as cursor:
-            asked = f"SELECT unnest(enum_range(NULL::e{self._places[name]})) AS a"
-            return list(cursor.execute(asked).fetchnumpy()["a"])
+            query = f"SELECT unnest(enum_range(NULL::e{self._places[name]})) AS a"
+            return list(cursor.execute(query).fetchnumpy()["a"])
 
 
 def _number_sql(place: int, unit: str | None) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tariffdesk.formats.extract.column_specs import find_layout
-from tariffdesk.formats.extract.scratch_table import FAULT, Scratch, Source, load_table
+from tariffdesk.formats.extract.scratch_table import ROW_ERROR, Scratch, SourceTable, load_table
 from tariffdesk.formats.parse_input import typed_number
 from tariffdesk.formats.parse_input.dates import parse_moment
 from tariffdesk.formats.parse_input.headings import Fit
@@ -29,7 +29,7 @@ _ZONED = "TIMESTAMP WITH TIME ZONE"
 _EARLIEST, _LATEST = (datetime(y, 1, 2, tzinfo=UTC).timestamp() for y in (YEARS[0], YEARS[-1]))
 
 
-class Stretch(NamedTuple):
+class AccountRows(NamedTuple):
     """The rows that hold one account's intervals, and their first start if evenly spaced."""
 
     first: int
@@ -38,54 +38,68 @@ class Stretch(NamedTuple):
 
 
 class IntervalTable:
-    """A Parquet file that keeps each account's rows together is read where it lies."""
+    """An open table of intervals, from which a batch of accounts is read at a time.
+
+    A Parquet file that keeps each account's rows together is read where it lies. Any other is first
+    copied, sorted by account.
+    """
 
     def __init__(self, path: Path, scratch: Scratch, zone: str) -> None:
         self._scratch, self._zone = scratch, ZoneInfo(zone)
         self.warnings: list[str] = []
-        self.stretches: dict[str, Stretch] = {}
+        self.account_rows: dict[str, AccountRows] = {}
         # For starts that are text: the seconds of each distinct one, and whether it is local.
-        self._texts: tuple[Ints, NDArray[np.bool_]] | None = None
+        self._parsed_starts: tuple[Ints, NDArray[np.bool_]] | None = None
         scratch.define_number_function("read_kwh", _read_kwh)
         load_table(path, scratch, self._load)
 
     def read(self, accounts: range, names: Sequence[str]) -> Loads:
-        held = [(n, self.stretches[names[n]]) for n in accounts if names[n] in self.stretches]
+        """Return the intervals of a range of accounts. `names` has every account's number."""
+        held = [(n, self.account_rows[names[n]]) for n in accounts if names[n] in self.account_rows]
         if not held:
             return Loads.of((), {})
         first, end = min(s.first for _, s in held), max(s.end for _, s in held)
-        uneven = any(stretch.even_from is None for _, stretch in held)
-        columns = ", ".join([*self._readings, *[f"{self._stamp} AS stamp"] * uneven])
+        uneven = any(rows.even_from is None for _, rows in held)
+        columns = ", ".join(self._readings)
+        if uneven:
+            columns += f", {self._stamp} AS stamp"
         with self._scratch.cursor() as cursor:
-            asked = f"SELECT {columns} FROM {self._table} WHERE line BETWEEN {first} AND {end - 1}"
-            fetched = cursor.execute(asked).fetchnumpy()
+            query = f"SELECT {columns} FROM {self._table} WHERE line BETWEEN {first} AND {end - 1}"
+            fetched = cursor.execute(query).fetchnumpy()
         readings = {name: np.ma.filled(fetched[name], np.nan) for name in self._readings}
-        return Loads.of(self._timed(held, np.asarray(fetched.get("stamp")), first), readings)
+        return Loads.of(
+            self._with_instants(held, np.asarray(fetched.get("stamp")), first), readings
+        )
 
-    def _timed(
-        self, held: list[tuple[int, Stretch]], stamps: Ints, offset: int
+    def _with_instants(
+        self, held: list[tuple[int, AccountRows]], stamps: Ints, offset: int
     ) -> Iterator[tuple[int, int, Ints]]:
-        """Accounts mostly have the same starts, which are then worked out once."""
+        """Yield each account, the offset of its readings, and their starts as instants.
+
+        Accounts mostly have the same starts, which are then worked out once.
+        """
         known, instants = b"", np.zeros(0, np.int64)
         for account, (first, end, even_from) in held:
             own = stamps[first - offset : end - offset] if even_from is None else None
-            told = f"{even_from} {end - first}".encode() if own is None else own.tobytes()
-            if told != known:
+            key = f"{even_from} {end - first}".encode() if own is None else own.tobytes()
+            if key != known:
                 if own is None:
                     own = self._spacing * np.arange(end - first) + (even_from or 0)
-                known, instants = told, self._instants(own)
+                known, instants = key, self._to_instants(own)
             yield account, first - offset, instants
 
-    def _instants(self, stamps: Ints) -> Ints:
-        if self._texts:
-            seconds, local = self._texts[0][stamps], self._texts[1][stamps]
+    def _to_instants(self, stamps: Ints) -> Ints:
+        """Convert fetched starts to seconds since 1970, with NO_TIME for any that is not likely."""
+        if self._parsed_starts:
+            seconds, local = self._parsed_starts[0][stamps], self._parsed_starts[1][stamps]
         else:
             seconds, local = stamps // 10**6, np.full(len(stamps), not self._zoned)
         likely = (seconds > _EARLIEST) & (seconds < _LATEST)
         seconds[local & likely] = instants_of(seconds[local & likely], self._zone)
         return np.where(likely, seconds, NO_TIME)
 
-    def _load(self, source: Source) -> None:
+    def _load(self, source: SourceTable) -> None:
+        """Find the source's columns, and prepare the SQL table from which intervals are fetched."""
         needed = ("account", "start", "kwh")
         places, self.warnings = find_layout(
             source.headings, (*needed, *READINGS), needed, "table of intervals", _WORST_FIT
@@ -95,9 +109,13 @@ class IntervalTable:
         if timed and kind not in ("TIMESTAMP", _ZONED):
             start = f"{start}::TIMESTAMP"
         columns = [
-            f"trim({source.text(places['account'])}) AS account",
-            f"{start if timed else source.text(places['start'])} AS start",
-            *(f"{_reading(source, places, name)} AS {name}" for name in READINGS if name in places),
+            f"trim({source.text_sql(places['account'])}) AS account",
+            f"{start if timed else source.text_sql(places['start'])} AS start",
+            *(
+                f"{_reading_sql(source, places, name)} AS {name}"
+                for name in READINGS
+                if name in places
+            ),
         ]
         self._readings = [name for name in READINGS if name in places]
         self._stamp = f"coalesce(epoch_us(start), {NO_TIME * 10**6})"
@@ -105,7 +123,7 @@ class IntervalTable:
             self._table = (
                 f"(SELECT {source.line} AS line, {', '.join(columns)} FROM {source.table})"
             )
-            if self._count_stretches():
+            if self._locate_accounts():
                 return
         with self._scratch.cursor() as cursor:
             cursor.execute(
@@ -117,19 +135,19 @@ class IntervalTable:
                 distinct = "SELECT DISTINCT coalesce(start, '') FROM intervals"
                 cursor.execute(f"CREATE TYPE stamp AS ENUM ({distinct})")
                 texts = cursor.execute("SELECT enum_range(NULL::stamp)").fetchall()[0][0]
-                seconds, local = np.array([*map(_moment, texts)], np.int64).reshape(-1, 2).T
-                self._texts = (seconds, local == 1)
+                seconds, local = np.array([*map(_parse_start, texts)], np.int64).reshape(-1, 2).T
+                self._parsed_starts = (seconds, local == 1)
                 self._stamp = "enum_code(coalesce(start, '')::stamp)::BIGINT"
                 if unread := [texts[n] for n in np.flatnonzero(seconds == NO_TIME)]:
                     self.warnings.append(
                         f'Intervals whose start is not a date and time, such as "{min(unread)}", '
-                        "are left out. Write it as 2024-06-03 14:00."
+                        "are left out. Enter it as 2024-06-03 14:00."
                     )
         self._table = "(SELECT rowid AS line, * FROM intervals)"
-        self._count_stretches()
+        self._locate_accounts()
 
-    def _count_stretches(self) -> bool:
-        """False if some account's rows are not together."""
+    def _locate_accounts(self) -> bool:
+        """Find each account's rows, and return whether every account's are together."""
         with self._scratch.cursor() as cursor:
             opening = cursor.execute(f"SELECT {self._stamp} FROM {self._table} LIMIT 2").fetchall()
             if not opening:
@@ -137,30 +155,34 @@ class IntervalTable:
             self._spacing = min(abs(opening[-1][0] - opening[0][0]), LONGEST_SECONDS * 10**6)
             # Starts that are evenly spaced need not be fetched, which saves half of the reading.
             origin = f"{self._stamp} - line * {self._spacing}"
-            counted = cursor.execute(
+            located = cursor.execute(
                 f"SELECT account, min(line), max(line) + 1, count(*), min({origin}), max({origin}) "
                 f"FROM {self._table} GROUP BY 1 ORDER BY 2"
             ).fetchall()
-        self.stretches = {
-            name: Stretch(first, end, least + first * self._spacing if least == most else None)
-            for name, first, end, _, least, most in counted
+        self.account_rows = {
+            name: AccountRows(first, end, least + first * self._spacing if least == most else None)
+            for name, first, end, _, least, most in located
             if name
         }
-        return all(end - first == size for _, first, end, size, _, _ in counted)
+        return all(end - first == size for _, first, end, size, _, _ in located)
 
 
-def _reading(source: Source, places: dict[str, int], name: str) -> str:
-    """SQL for a float, or NULL. A line with too many or too few cells has no reading."""
+def _reading_sql(source: SourceTable, places: dict[str, int], name: str) -> str:
+    """Return SQL for a reading as a float, or NULL. A line with the wrong cell count has none."""
     place = places[name]
     if source.types[place] == "DOUBLE" or source.types[place].startswith("DECIMAL"):
         return f"c{place}::DOUBLE"
-    text = source.text(place)
+    text = source.text_sql(place)
     # DuckDB's cast is the fast way, but it takes 1_0 and +-5 for numbers, and refuses 1,350.
-    figure = (
+    number_sql = (
         f"CASE WHEN contains({text}, '_') OR contains({text}, '+-') THEN NULL "
         f"WHEN {text} NOT NULL THEN coalesce(try_cast({text} AS DOUBLE), read_kwh({text})) END"
     )
-    return f"CASE WHEN c{places[FAULT]} IS NULL THEN {figure} END" if FAULT in places else figure
+    return (
+        f"CASE WHEN c{places[ROW_ERROR]} IS NULL THEN {number_sql} END"
+        if ROW_ERROR in places
+        else number_sql
+    )
 
 
 @lru_cache(maxsize=2**16)
@@ -171,8 +193,8 @@ def _read_kwh(text: str) -> float | None:
     return None
 
 
-def _moment(text: str) -> tuple[int, bool]:
-    """Seconds since 1970, and whether they are by the local clock."""
+def _parse_start(text: str) -> tuple[int, bool]:
+    """Read a start as seconds since 1970 (or NO_TIME), and whether it is by the local clock."""
     with suppress(TariffdeskError, ValueError, OverflowError):
         moment = parse_moment(text)
         return int(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()), not moment.tzinfo

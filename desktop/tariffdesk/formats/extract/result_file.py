@@ -25,7 +25,7 @@ _WIDTHS = (20, 12, 12, 16, 16, 16, 60, 12, 14, 60, 12)
 
 @dataclass(frozen=True)
 class Results:
-    """A place for each row of the extract, in its order. Money is in cents; days are ordinals.
+    """The result of each row of an extract, in its order. Money is in cents; days are ordinals.
 
     `error` and `note` are places in `messages`, whose first is "". A row has a `total` if it is
     `billed`: if it is not history and has no error. It is `complete` if no factor was missing.
@@ -44,6 +44,7 @@ class Results:
 
     @classmethod
     def blank(cls, size: int) -> "Results":
+        """Return results for that many rows, none of them billed yet."""
         start, end, error, note = np.zeros((4, size), np.int32)
         billed, complete, given = np.zeros((3, size), bool)
         total, billed_total = np.zeros((2, size), np.int64)
@@ -51,7 +52,7 @@ class Results:
 
     @property
     def compared(self) -> Flags:
-        """The rows that have a difference, be it zero."""
+        """Which rows can be compared: those with a complete bill and a billed total."""
         return self.complete & self.has_billed_total
 
     @property
@@ -61,7 +62,10 @@ class Results:
 
 
 def check_name(path: Path, *inputs: Path | None) -> None:
-    """Call it before the work, so that none is wasted."""
+    """Raise if the result's file name has the wrong suffix, or is one of the input files.
+
+    Call it before the work, so that none is wasted.
+    """
     if path.suffix.lower() not in (".csv", ".xlsx", *PARQUET):
         raise TariffdeskError(f"{path.name}: end the result's name in .csv, .xlsx or .parquet.")
     if path.exists() and any(given and given.exists() and path.samefile(given) for given in inputs):
@@ -71,51 +75,55 @@ def check_name(path: Path, *inputs: Path | None) -> None:
 def write_results(
     extract: Extract, results: Results, path: Path, tolerance: Decimal = NOTHING
 ) -> None:
-    """Writes a row for each billed period, and for each row that has an error."""
+    """Write a row for each billed period and for each row that has an error."""
     check_name(path, extract.path)
     suffix, count = path.suffix.lower(), int((results.billed | (results.error > 0)).sum())
     if suffix == ".xlsx" and count > MOST_EXCEL_ROWS:
         raise TariffdeskError(f"An Excel sheet cannot hold {count:,} rows. Save as CSV or Parquet.")
     with extract.scratch.cursor() as cursor:
-        asked = _query(extract, results, cursor, suffix == ".csv", int(tolerance * 100))
+        query = _results_query(extract, results, cursor, suffix == ".csv", int(tolerance * 100))
         if suffix != ".xlsx":
-            save_table(cursor, asked, path)
+            save_table(cursor, query, path)
         else:
             with replacing(path) as temporary:
-                _write_workbook(cursor.execute(asked), count, temporary)
+                _write_workbook(cursor.execute(query), count, temporary)
 
 
-def _query(
+def _results_query(
     extract: Extract,
     results: Results,
     cursor: duckdb.DuckDBPyConnection,
-    guarded: bool,
+    is_csv: bool,
     tolerance_cents: int,
 ) -> str:
-    def names(texts: Sequence[str]) -> NDArray[np.object_]:
-        return np.array([_inert(t) if guarded else t or None for t in texts], object)
+    """Register the results with DuckDB, and return the query that gives the file's rows."""
 
-    messages = names(results.messages)
+    def text_array(texts: Sequence[str]) -> NDArray[np.object_]:
+        """Return texts as an array to index, with None for an empty one. Formulas are escaped."""
+        return np.array([_escape_formula(t) if is_csv else t or None for t in texts], object)
+
+    messages = text_array(results.messages)
     columns = {name: column for name, column in vars(results).items() if name != "messages"}
     columns |= {
-        "account": names(extract.accounts)[extract.account_of],
-        "schedule": names(extract.schedules)[extract.schedule_of],
+        "account": text_array(extract.accounts)[extract.account_of],
+        "schedule": text_array(extract.schedules)[extract.schedule_of],
         "error": messages[results.error],
         "note": messages[results.note],
     }
     cursor.register("results", columns)
 
-    def day(name: str) -> str:
+    def date_sql(name: str) -> str:
         return f'DATE \'1970-01-01\' + (nullif("{name}", {NO_DAY}) - {EPOCH}) AS "{name}"'
 
-    def money(cents: str, when: str) -> str:
+    def dollars_sql(cents: str, when: str) -> str:
         return f"CASE WHEN {when} THEN (({cents})::DECIMAL(18, 0) * 0.01)::DECIMAL(18, 2) END"
 
     return (
-        f"SELECT account::VARCHAR AS account, {day('start')}, {day('end')}, "
-        f"{money('total', 'billed')} AS total, "
-        f"{money('billed_total', 'has_billed_total')} AS billed_total, "
-        f"{money('r.billed_total - r.total', 'r.complete AND has_billed_total')} AS difference, "
+        f"SELECT account::VARCHAR AS account, {date_sql('start')}, {date_sql('end')}, "
+        f"{dollars_sql('total', 'billed')} AS total, "
+        f"{dollars_sql('billed_total', 'has_billed_total')} AS billed_total, "
+        f"{dollars_sql('r.billed_total - r.total', 'r.complete AND has_billed_total')} "
+        "AS difference, "
         "error::VARCHAR AS error, schedule::VARCHAR AS schedule, "
         "CASE WHEN billed THEN complete END AS complete, note::VARCHAR AS note, "
         "CASE WHEN r.complete AND has_billed_total "
@@ -124,12 +132,13 @@ def _query(
     )
 
 
-def _inert(text: str) -> str | None:
-    """Excel would run a CSV cell that begins as a formula does."""
+def _escape_formula(text: str) -> str | None:
+    """Put a quote before text that Excel would run as a formula. An empty text becomes None."""
     return "'" + text if text.startswith(("=", "+", "-", "@")) else text or None
 
 
 def _write_workbook(rows: duckdb.DuckDBPyConnection, count: int, path: Path) -> None:
+    """Write the `count` rows of an executed query as a formatted Excel sheet."""
     from openpyxl import Workbook
     from openpyxl.cell.cell import Cell, WriteOnlyCell
     from openpyxl.styles import Alignment, Font
@@ -143,13 +152,14 @@ def _write_workbook(rows: duckdb.DuckDBPyConnection, count: int, path: Path) -> 
         sheet.column_dimensions[get_column_letter(column)].width = width
 
     def cell(value: str | Decimal) -> Cell:
-        made = WriteOnlyCell(sheet)
+        """Make a cell of money, or one of text that is never taken for a formula."""
+        written = WriteOnlyCell(sheet)
         if isinstance(value, Decimal):
-            made.value, made.number_format = value, "#,##0.00"
+            written.value, written.number_format = value, "#,##0.00"
         else:
-            made.value = legible(value)
-            made.data_type = "s"
-        return made
+            written.value = legible(value)
+            written.data_type = "s"
+        return written
 
     headings = [cell(column[0]) for column in rows.description]
     for heading, (_, kind, *_) in zip(headings, rows.description, strict=True):

@@ -26,19 +26,20 @@ from tariffdesk.tariff.errors import TariffdeskError
 EXCEL = (".xlsx", ".xlsm", ".xls")
 PARQUET = (".parquet", ".pq")
 MEMORY = "768MB"
-# The column in which a tidied file says what was wrong with a line.
-FAULT = "#fault"
+# The column in which a normalized copy says what was wrong with a line.
+ROW_ERROR = "#fault"
 # A report's title rows have fewer cells than any table has headings.
 FEWEST_HEADINGS, MOST_TITLE_ROWS = 3, 20
 _SNIFFED_BYTES = 2**18
 
 
 def quoted(text: object) -> str:
+    """Return the text as an SQL string literal."""
     return "'" + str(text).replace("'", "''") + "'"
 
 
 class Scratch:
-    """A database that spills to a folder of its own, and takes that folder with it."""
+    """A temporary DuckDB database, which spills to a folder of its own. Closing deletes both."""
 
     def __init__(self) -> None:
         self._folder = TemporaryDirectory(prefix="tariffdesk-", ignore_cleanup_errors=True)
@@ -55,7 +56,7 @@ class Scratch:
 
     @contextmanager
     def cursor(self) -> Iterator[duckdb.DuckDBPyConnection]:
-        """Each thread needs its own."""
+        """Open a cursor, turning DuckDB's errors into messages. Each thread needs its own."""
         try:
             with self._database.cursor() as cursor:
                 cursor.execute("SET enable_progress_bar = false")
@@ -76,8 +77,8 @@ class Scratch:
 
 
 @dataclass(frozen=True)
-class Source:
-    """`table` is SQL whose columns are c0, c1 and so on, whatever their `headings`."""
+class SourceTable:
+    """A file as a table. `table` is SQL whose columns are c0, c1..., whatever the `headings`."""
 
     table: str
     headings: list[str]
@@ -85,8 +86,8 @@ class Source:
     # The column that numbers its rows, if they can be fetched by number.
     line: str = ""
 
-    def text(self, place: int) -> str:
-        """SQL for a column as text, NULL where it is empty."""
+    def text_sql(self, place: int) -> str:
+        """Return SQL for a column as text, NULL where it is empty."""
         cell, kind = f"c{place}", self.types[place]
         if kind == "FLOAT":
             return f"nullif({cell}::VARCHAR, 'nan')"
@@ -99,7 +100,7 @@ class Source:
         return cell if kind == "VARCHAR" else f"{cell}::VARCHAR"
 
 
-def load_table(path: Path, scratch: Scratch, load: Callable[[Source], None]) -> None:
+def load_table(path: Path, scratch: Scratch, load: Callable[[SourceTable], None]) -> None:
     """Call `load` with the file's table.
 
     DuckDB reads a well-formed UTF-8 file where it lies. If it then meets a ragged line, `load` is
@@ -107,53 +108,55 @@ def load_table(path: Path, scratch: Scratch, load: Callable[[Source], None]) -> 
     """
     with reading(path):
         if path.suffix.lower() in PARQUET:
-            return load(_parquet(path, scratch))
+            return load(_open_parquet(path, scratch))
         if path.suffix.lower() in EXCEL:
-            return load(_tidied(_first_sheet_rows(path), scratch))
+            return load(_normalized_copy(_first_sheet_rows(path), scratch))
         delimiter, encodings = _sniff(path)
         try:
             if encodings[0] != "utf-16":
                 with suppress(UnicodeDecodeError):
                     headings = next(stream_rows(path, delimiter, encodings[0]), [])
                     if _may_be_headings(headings):
-                        return load(_csv(path, headings, delimiter))
+                        return load(_open_csv(path, headings, delimiter))
         except TariffdeskError as error:
             if not isinstance(error.__cause__, duckdb.InvalidInputException):
                 raise
         for encoding in encodings:
             with suppress(UnicodeError):
-                return load(_tidied(stream_rows(path, delimiter, encoding), scratch))
+                return load(_normalized_copy(stream_rows(path, delimiter, encoding), scratch))
         raise TariffdeskError("It is not a CSV, Excel or Parquet file. Save it as one of them.")
 
 
 def save_table(cursor: duckdb.DuckDBPyConnection, query: str, path: Path) -> None:
-    """As CSV if its name says so, and otherwise as Parquet."""
+    """Write a query's rows to a file: CSV if its name says so, and otherwise Parquet."""
     options = f"FORMAT {'csv' if path.suffix.lower() == '.csv' else 'parquet'}, USE_TMP_FILE false"
     with replacing(path) as temporary:
-        # Made here, so that a folder that cannot be written to is told of in plain words.
+        # Made here, so that a folder that cannot be written to is reported in plain words.
         temporary.touch()
         cursor.execute(f"COPY ({query}) TO {quoted(temporary.resolve())} ({options})")
 
 
 def literally(path: Path) -> str:
-    """DuckDB would take brackets in a file's name for a pattern."""
+    """Return a path escaped for DuckDB, which would take brackets in it for a pattern."""
     return glob.escape(str(path.resolve()))
 
 
-def _parquet(path: Path, scratch: Scratch) -> Source:
+def _open_parquet(path: Path, scratch: Scratch) -> SourceTable:
+    """Describe a Parquet file as a table, with a column that numbers its rows."""
     table = f"read_parquet({quoted(literally(path))}, hive_partitioning = false)"
     try:
         with scratch.cursor() as cursor:
             described = cursor.execute(f"DESCRIBE FROM {table}").fetchall()
     except TariffdeskError as error:
-        raise TariffdeskError("It cannot be read as Parquet. Export it anew.") from error
+        raise TariffdeskError("It cannot be read as Parquet. Export it again.") from error
     places = ", ".join(f"c{place}" for place in range(len(described)))
     headings, types = ([column[part] for column in described] for part in (0, 1))
-    lined = f"{table[:-1]}, file_row_number = true) AS t({places}, line)"
-    return Source(lined, headings, types, "t.line")
+    numbered = f"{table[:-1]}, file_row_number = true) AS t({places}, line)"
+    return SourceTable(numbered, headings, types, "t.line")
 
 
-def _csv(path: Path, headings: list[str], delimiter: str) -> Source:
+def _open_csv(path: Path, headings: list[str], delimiter: str) -> SourceTable:
+    """Describe a well-formed UTF-8 file, whose first row is its headings, as a table of text."""
     if not any(headings):
         raise TariffdeskError("Its first row is empty. Put the columns' headings there.")
     columns = ", ".join(f"c{place}: 'VARCHAR'" for place in range(len(headings)))
@@ -162,7 +165,7 @@ def _csv(path: Path, headings: list[str], delimiter: str) -> Source:
         f"delim = {quoted(delimiter)}, quote = '\"', escape = '\"', auto_detect = false, "
         "strict_mode = true, hive_partitioning = false)"
     )
-    return Source(table, headings, ["VARCHAR"] * len(headings))
+    return SourceTable(table, headings, ["VARCHAR"] * len(headings))
 
 
 def _sniff(path: Path) -> tuple[str, list[str]]:
@@ -185,17 +188,19 @@ def _first_sheet_rows(path: Path) -> Iterator[list[str]]:
 
 
 def _may_be_headings(cells: list[str]) -> bool:
+    """Return whether a row has too many filled cells to be a title."""
     return sum(bool(cell.strip()) for cell in cells) >= FEWEST_HEADINGS
 
 
 def _without_titles(rows: Iterator[list[str]]) -> Iterator[list[str]]:
+    """Skip the rows above the first that has enough cells to be headings."""
     top = [*islice(filter(any, rows), MOST_TITLE_ROWS + 1)]
     first = next((place for place, cells in enumerate(top) if _may_be_headings(cells)), 0)
     return chain(top[first:], rows)
 
 
-def _tidied(rows: Iterator[list[str]], scratch: Scratch) -> Source:
-    """A copy in which every line has a cell for each heading, and a last one for its fault."""
+def _normalized_copy(rows: Iterator[list[str]], scratch: Scratch) -> SourceTable:
+    """Copy rows to a CSV file with a cell for each heading, and a last for the row's error."""
     rows = _without_titles(rows)
     path, headings = scratch.folder / f"{uuid4().hex}.csv", next(rows, [])
     width = len(headings)
@@ -203,11 +208,11 @@ def _tidied(rows: Iterator[list[str]], scratch: Scratch) -> Source:
         writer = csv.writer(file)
         writer.writerow([""] * (width + 1))
         for cells in filter(any, rows):
-            fault = ""
+            problem = ""
             if len(cells) < width or any(cells[width:]):
-                fault = (
+                problem = (
                     f"The row has {len(cells)} cells for {width} headings. "
-                    "Give one for each, and put quotes around any that holds a comma."
+                    "Enter one for each, and put quotes around any that holds a comma."
                 )
-            writer.writerow([*cells[:width], *[""] * (width - len(cells)), fault])
-    return _csv(path, [*headings, FAULT] if headings else [], ",")
+            writer.writerow([*cells[:width], *[""] * (width - len(cells)), problem])
+    return _open_csv(path, [*headings, ROW_ERROR] if headings else [], ",")

@@ -28,7 +28,9 @@ _MONTHS = {
     for length in range(len(name), 2, -1)
 }
 _NAME = rf"(?:{'|'.join(_MONTHS)})\.?"
-_YEAR, _ANY_YEAR = r"(?:19|2[01])\d\d", r"(?:\d{4}|\d\d)"
+_YEAR = r"(?:19|2[01])\d\d"
+# The 12 of "June 3 12:00" is no year, but the 24 of "03JUN24:12:00" is.
+_ANY_YEAR = r"(?:\d{4}|(?<! )\d\d|\d\d(?!:))"
 _MONTH_ONLY = rf"{_YEAR}[-/]\d\d?$|\d\d?[-/]{_YEAR}$|{_NAME}[-/, ]+{_ANY_YEAR}$"
 _DATE = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?("
@@ -77,7 +79,7 @@ def typed_day(text: str) -> date:
     text = normalize_spaces(text)
     day, clock = _day_and_time(text)
     if clock != MIDNIGHT:
-        raise _not_a_date(text)
+        raise _not_a_date_error(text)
     return day
 
 
@@ -90,7 +92,7 @@ def parse_moment(text: str) -> datetime:
     try:
         zone = None if offset is None else timezone(timedelta(seconds=offset))
     except ValueError:
-        raise _not_a_date(text) from None
+        raise _not_a_date_error(text) from None
     return datetime.combine(day, time(), zone) + timedelta(seconds=seconds)
 
 
@@ -140,7 +142,7 @@ def _day_and_time(text: str) -> tuple[date, ClockTime]:
         found = clock_time(rest) if rest else MIDNIGHT
         is_unclear = needs_order(written) and not _AMERICAN_ORDER.fullmatch(written)
         if not written or not found or is_unclear or is_month_only(written):
-            raise _not_a_date(text) from None
+            raise _not_a_date_error(text) from None
         if not (assembled := assemble_date(written)):
             raise TariffdeskError(
                 f'There is no such day as "{text}". '
@@ -153,7 +155,7 @@ def _day_and_time(text: str) -> tuple[date, ClockTime]:
         raise TariffdeskError(f"{error}.") from None
 
 
-def _not_a_date(text: str) -> TariffdeskError:
+def _not_a_date_error(text: str) -> TariffdeskError:
     problem = f'"{text}" is not a date' if text else "There is no date"
     return TariffdeskError(f"{problem}. Enter it as 2024-06-03, 6/3/2024 or June 3, 2024.")
 
@@ -222,6 +224,7 @@ def clock_time(text: str) -> ClockTime | None:
 
 
 def _in_seconds(hours: int, minutes: str | None = None) -> int:
+    """Convert hours, and minutes as they were written, to seconds."""
     return (hours * 60 + int(minutes or 0)) * 60
 
 

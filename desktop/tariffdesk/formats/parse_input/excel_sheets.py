@@ -64,6 +64,7 @@ def cell_text(cell: object) -> str:
 
 
 def _calamine_sheets(data: bytes) -> Iterator[Sheet]:
+    """Yield each sheet by the fast reader."""
     from python_calamine import CalamineWorkbook
 
     with CalamineWorkbook.from_filelike(io.BytesIO(data)) as workbook:
@@ -77,9 +78,10 @@ def _calamine_sheets(data: bytes) -> Iterator[Sheet]:
 
 
 def _openpyxl_sheets(data: bytes) -> Iterator[Sheet]:
+    """Yield each sheet by the slow reader, which parses a row only when it is asked for."""
     from openpyxl import load_workbook
 
-    def guard(rows: Iterator[Sequence[object]]) -> Iterator[Sequence[object]]:
+    def explaining_damage_in(rows: Iterator[Sequence[object]]) -> Iterator[Sequence[object]]:
         with _explaining_damage():
             yield from rows
 
@@ -89,7 +91,7 @@ def _openpyxl_sheets(data: bytes) -> Iterator[Sheet]:
         for sheet in workbook.worksheets:
             # Some programs write a wrong size, which would cut the sheet short.
             sheet.reset_dimensions()
-            yield sheet.title, guard(sheet.iter_rows(values_only=True))
+            yield sheet.title, explaining_damage_in(sheet.iter_rows(values_only=True))
 
 
 @contextmanager

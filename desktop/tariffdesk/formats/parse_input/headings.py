@@ -73,7 +73,7 @@ _OTHER_NAMES = {
         "kwh": rf"({_USE} )*kwh( {_USE})*",
         "kwh_received": r"(kwh|energy) (received|exported)( kwh)?|(received|exported)( kwh)?",
         "kw": rf"({_DEMAND} )*kw( {_DEMAND})*|({_DEMAND} )+demand",
-        "power_factor": r"(pf|power factor)( percent)?",
+        "power_factor": r"(percent )?(pf|power factor)( percent)?",
         "billed_total": (
             r"((total )?(amount )?billed( amount| total)?|(total )?bill( amount| total)?|"
             r"(total )?(current|new) charges|total charges|expected( total)?)( dollars)?"
@@ -156,4 +156,5 @@ def heading_key(heading: str) -> str:
 
 
 def _lowered(heading: str) -> str:
+    """Return a heading in lower case, with underscores for its spaces."""
     return re.sub(r"[\s_]+", "_", heading.strip()).lower()

@@ -96,7 +96,7 @@ def typed_number(text: str, unit: str | None = "") -> Decimal:
         raise TariffdeskError("There is no number. Enter one.")
     written = split_number(text)
     if not written or written.currency not in ("", "$"):
-        raise _not_a_number(text)
+        raise _not_a_number_error(text)
     if not written.fits("us"):
         raise TariffdeskError(
             f'"{text}" could be read more than one way. Use a point for decimals and commas '
@@ -137,10 +137,10 @@ def _is_in_hundredths(text: str, written: WrittenNumber, unit: str | None) -> bo
         wanted = "dollars or cents" + unit[1:].replace("/", " per ") if holds_money else unit
         raise TariffdeskError(f'"{text}" is not in {wanted}. Enter it in {wanted}.')
     if not suits:
-        raise _not_a_number(text)
+        raise _not_a_number_error(text)
     is_bare_cents = unit.startswith("¢") and not in_dollars
     return in_cents or is_bare_cents or (in_percent and not holds_percent)
 
 
-def _not_a_number(text: str) -> TariffdeskError:
+def _not_a_number_error(text: str) -> TariffdeskError:
     return TariffdeskError(f'"{text}" is not a number. Enter it as 1,350 or $0.075 or 7.5¢.')

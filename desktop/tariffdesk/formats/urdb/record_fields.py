@@ -65,7 +65,10 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def standard_fields(given: dict[str, object]) -> Fields:
-    """Without the empty ones. Nothing is left of an object that is not a rate."""
+    """Return a record's fields under the API's names, without the empty ones.
+
+    Nothing is left of an object that is not a rate.
+    """
     fields: Fields = {}
     for key, value in given.items():
         if value not in (None, "", [], {}):
@@ -77,28 +80,31 @@ def standard_fields(given: dict[str, object]) -> Fields:
 
 @lru_cache(maxsize=4096)
 def _api_name(key: str) -> str:
+    """Return the API's name for a field of any download."""
     name = text(key).lower()
     return _API_NAMES.get(name, name)
 
 
 def bare(value: object) -> object:
-    """The bulk JSON wraps some values, as in {"$date": {"$numberLong": "1388538000000"}}."""
+    """Unwrap a value of the bulk JSON, as in {"$date": {"$numberLong": "1388538000000"}}."""
     while isinstance(value, dict) and len(value) == 1 and next(iter(value)).startswith("$"):
         (value,) = value.values()
     return value
 
 
 def text(value: object) -> str:
+    """Return a value as trimmed text, without unprintable characters."""
     value = bare(value)
     return "" if value is None else _UNPRINTABLE.sub("", re.sub("\r\n?", "\n", str(value))).strip()
 
 
 def line(value: object) -> str:
+    """Return a value as text on one line."""
     return " ".join(text(value).split())
 
 
 def number(value: object, field: str, *, is_limit: bool = False) -> Decimal | None:
-    """None if it is blank, or is a limit too large to be one."""
+    """Read a field as a number, or return None if it is blank or is a limit too large to be one."""
     written = text(value)
     if written.lower() in ("", "nan", "null", "none") or (is_limit and written.lower() == "inf"):
         return None
@@ -113,16 +119,20 @@ def number(value: object, field: str, *, is_limit: bool = False) -> Decimal | No
 
 
 def tidy(figure: Decimal) -> Decimal:
-    """125 for 125.0, and 0 for -0."""
+    """Round away a float's noise and drop trailing zeros: 125 for 125.0, and 0 for -0."""
     return Decimal(f"{round(figure, MOST_PLACES).normalize() + 0:f}")
 
 
 def is_true(value: object) -> bool:
+    """Return whether a field says yes, in any download's spelling."""
     return text(value).lower() in ("true", "1", "1.0", "yes")
 
 
 def day(value: object) -> date | None:
-    """None if it is blank or is no likely date. A time stamp's day is taken in UTC."""
+    """Read a field as a date, or return None if it is blank or is no likely date.
+
+    A time stamp's day is taken in UTC.
+    """
     written, found = text(value), None
     with suppress(TariffdeskError, ValueError, OverflowError):
         if _NUMBER.fullmatch(written):

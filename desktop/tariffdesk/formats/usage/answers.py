@@ -1,4 +1,4 @@
-"""What a usage file may leave open, and the user's answers. Every way in takes the same ones."""
+"""What a usage file may leave open, and the user's answers, however the file is opened."""
 
 from collections.abc import Iterable, Mapping
 from typing import Literal
@@ -13,7 +13,7 @@ Role = Literal[
 TIME_ROLES: tuple[Role, ...] = ("start", "end", "ignore")
 ALL_METERS = "all"
 
-# For each answer, its values and their words.
+# For each answer, its values and their labels.
 CHOICES: dict[str, dict[str, str]] = {
     "dates": {"month_first": "Month first", "day_first": "Day first"},
     "decimal": {"point": "A point, as in 1,350.75", "comma": "A comma, as in 1.350,75"},
@@ -42,7 +42,10 @@ _BY_COLUMN = ("role", "unit")
 
 
 class Answers(Record):
-    """None leaves it to the file. `role` and `unit` go by a column's label."""
+    """The user's answers about a file. None leaves a question to the file itself.
+
+    `role` and `unit` have an answer for each column, by its label.
+    """
 
     dates: str | None = None
     decimal: str | None = None
@@ -56,18 +59,21 @@ class Answers(Record):
     unit: dict[str, str] = {}  # noqa: RUF012
 
     def answered(self, key: str, value: str | None) -> "Answers":
-        """`key` is such as "dates" or "role.Usage". None takes the answer back."""
+        """Return a copy with one answer set, or taken back if `value` is None.
+
+        `key` is such as "dates" or "role.Usage". Raises if the key or the value is unknown.
+        """
         name, _, label = key.strip().partition(".")
         name = name.lower()
         if name not in Answers.model_fields or bool(label) != (name in _BY_COLUMN):
             known = (f"{n}.COLUMN" if n in _BY_COLUMN else n for n in Answers.model_fields)
             raise TariffdeskError(f'"{key}" is not a question. {suggest(key, known)}')
         if value is not None and name in CHOICES:
-            spelled = {choice.lower(): choice for choice in CHOICES[name]}
-            if value.strip().lower() not in spelled:
+            by_lower = {choice.lower(): choice for choice in CHOICES[name]}
+            if value.strip().lower() not in by_lower:
                 hint = suggest(value, CHOICES[name])
                 raise TariffdeskError(f'"{value}" is not an answer to {key}. {hint}')
-            value = spelled[value.strip().lower()]
+            value = by_lower[value.strip().lower()]
         if not label:
             return self.but(**{name: value})
         others = {k: v for k, v in getattr(self, name).items() if k != label}
@@ -75,7 +81,7 @@ class Answers(Record):
 
 
 def answers_from(given: Mapping[str, object]) -> Answers:
-    """Takes "role.Usage" as a key, or "role" with a table of labels."""
+    """Build answers from keys such as "role.Usage", or from "role" with a table of labels."""
     answers = Answers()
     for key, value in given.items():
         table = value if isinstance(value, dict) else {"": value}
@@ -85,20 +91,22 @@ def answers_from(given: Mapping[str, object]) -> Answers:
 
 
 class QuestionError(TariffdeskError):
-    """The file can be read in more than one way. `choices` are the answers and their words."""
+    """The file can be read in more than one way. `choices` has each answer's label."""
 
     def __init__(self, ask: str, key: str, choices: Iterable[str] | None = None) -> None:
-        words = CHOICES.get(key.partition(".")[0], {})
+        labels = CHOICES.get(key.partition(".")[0], {})
         self.ask, self.key = ask, key
         if isinstance(choices, dict):
             self.choices: dict[str, str] = choices
         else:
-            self.choices = {value: words.get(value, value) for value in choices or words}
+            self.choices = {value: labels.get(value, value) for value in choices or labels}
         super().__init__(f'{ask} Answer "{key}" with {listed(self.choices, "or")}.')
 
 
 class NoZoneError(TariffdeskError):
+    """The file's times are local, and no time zone was given."""
+
     ask = "Its times are by the local clock. Which time zone is the meter in?"
 
     def __init__(self) -> None:
-        super().__init__(f"{self.ask} Give one, such as America/Chicago.")
+        super().__init__(f"{self.ask} Enter one, such as America/Chicago.")

@@ -1,4 +1,4 @@
-"""A channel is one series of figures in a file, before it is known what to do with it."""
+"""A channel is one series of numbers in a file, before it is known what to do with it."""
 
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
@@ -14,7 +14,7 @@ from tariffdesk.formats.usage.timestamps import DAY, HOUR
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import date_and_time, grouped
 
-Level = Literal["note", "warning", "doubt"]
+Level = Literal["note", "warning", "bill_warning"]
 ENERGY: tuple[Role, ...] = ("delivered", "received", "net")
 LONGEST_INTERVAL = DAY + HOUR
 MOST_CHANNELS = 500
@@ -24,14 +24,14 @@ Reading = tuple[int, int, Decimal]
 
 
 class Finding(NamedTuple):
-    """A note is for information. A doubt is a warning that goes on to each bill too."""
+    """A remark on a file, for the user. A bill_warning is repeated on each bill too."""
 
     level: Level
     text: str
 
 
-class Statement(NamedTuple):
-    """What the file says of one bill."""
+class BillSummary(NamedTuple):
+    """What a Green Button file says of one bill."""
 
     start: int
     end: int
@@ -42,46 +42,50 @@ class Statement(NamedTuple):
 
 @dataclass(eq=False)
 class Channel:
-    """`findings` and `fault` matter only if the channel is used."""
+    """One series of readings. Its `findings` and `error` matter only if it is used."""
 
     label: str
     traits: Traits
     meter: str = ""
     readings: list[Reading] = field(default_factory=list)
+    # The starts of the readings that are estimates.
     estimated: set[int] = field(default_factory=set)
     # Whether the file calls the figures register reads, and if so where in its span each is read.
     called_register: bool = False
     read_at_end: bool = False
     multiplier: Decimal = Decimal(1)
     # Whether the file hints that the figures have yet to be multiplied.
-    seems_raw: bool = False
-    is_highest: bool = False
+    seems_unmultiplied: bool = False
+    is_maximum: bool = False
     # Any one of these may be the total that the file states for it.
     stated: list[Decimal] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
-    fault: TariffdeskError | None = None
+    error: TariffdeskError | None = None
     role: Role = "ignore"
     # Why it has that role, in a few words.
     reason: str = ""
+    # Whether the user gave it that role.
     is_chosen: bool = False
     # Whether its figures were found to be register reads.
     is_register: bool = False
     # The unit of the figures as they stand in the file.
     given_unit: str | None = None
 
-    def tell(self, level: Level, text: str) -> None:
+    def add_finding(self, level: Level, text: str) -> None:
         self.findings.append(Finding(level, text))
 
     def leave_out(self, reason: str) -> None:
+        """Mark the channel as unused, with the reason that the preview shows."""
         self.role, self.reason = "ignore", reason
 
     @property
-    def is_vague(self) -> bool:
-        """Whether the file leaves its direction unsaid."""
+    def lacks_direction(self) -> bool:
+        """Whether the file does not say if it is delivered, received or net."""
         return self.traits.flow in (None, "used")
 
     @property
     def is_by_bill(self) -> bool:
+        """Whether its readings are longer than a day, as billing periods are."""
         return self.step > LONGEST_INTERVAL
 
     @property
@@ -90,23 +94,25 @@ class Channel:
 
     @cached_property
     def step(self) -> int:
+        """The median length of its readings, in seconds."""
         return median_low([end - start for start, end, _ in self.readings] or [0])
 
-    def only_rises(self) -> bool:
+    def is_always_rising(self) -> bool:
+        """Return whether its readings never fall, and end higher than they start."""
         figures = [figure for _, _, figure in self.readings]
         rises = all(earlier <= later for earlier, later in pairwise(figures))
         return len(figures) > 1 and rises and figures[0] < figures[-1]
 
 
 @dataclass
-class Job:
+class UsageJob:
     """One reading of one file: what is known beforehand, and what has been found so far."""
 
     given_zone: tzinfo | None
     answers: Answers
     channels: list[Channel] = field(default_factory=list)
     time_columns: dict[str, tuple[Role, str]] = field(default_factory=dict)
-    statements: list[Statement] = field(default_factory=list)
+    bill_summaries: list[BillSummary] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     # The headings, by which a file of the same kind is known again.
     layout: list[str] = field(default_factory=list)
@@ -114,24 +120,33 @@ class Job:
     own_zone: tzinfo = UTC
     # The zone that the table being read says its times are in, if that is not the given one.
     stated_zone: tzinfo | None = None
+    # Whether any of its times were read by the local clock.
     is_local: bool = False
 
     @property
     def zone(self) -> tzinfo:
+        """The time zone in which times are shown."""
         return self.given_zone or self.own_zone
 
-    def tell(self, level: Level, text: str) -> None:
+    def add_finding(self, level: Level, text: str) -> None:
         self.findings.append(Finding(level, text))
 
     def required_zone(self) -> tzinfo:
+        """Return the zone of the file's local times, and note that it has some.
+
+        Raises NoZoneError if the meter's zone was not given.
+        """
         if self.given_zone is None:
             raise NoZoneError
         self.is_local = True
         return self.stated_zone or self.given_zone
 
     def add(self, channel: Channel) -> Channel:
-        """Answers go by label, so no two channels of one meter may share one."""
-        refuse_too_many(len(self.channels) + 1)
+        """Add a channel, numbering its label if its meter has another by that label.
+
+        Answers go by label, so no two may share one.
+        """
+        refuse_too_many_channels(len(self.channels) + 1)
         taken = {other.label for other in self.channels if other.meter == channel.meter}
         label, count = channel.label, 1
         while channel.label in taken:
@@ -140,20 +155,25 @@ class Job:
         self.channels.append(channel)
         return channel
 
-    def when(self, instant: int) -> str:
+    def format_time(self, instant: int) -> str:
+        """Write an instant as a local date and time, for a message."""
         moment = datetime.fromtimestamp(instant, self.zone)
         return date_and_time(moment)
 
 
-def refuse_too_many(series: int) -> None:
-    if series > MOST_CHANNELS:
-        raise TariffdeskError(f"It has over {MOST_CHANNELS} series. Give one account's usage.")
+def refuse_too_many_channels(count: int) -> None:
+    """Raise if a file has more channels than one account's could."""
+    if count > MOST_CHANNELS:
+        raise TariffdeskError(
+            f"It has over {MOST_CHANNELS} series. Include only one account's usage."
+        )
 
 
 def tidy(figure: Decimal) -> Decimal:
-    """Without the zeros that end its decimals."""
+    """Return the number without the zeros that end its decimals."""
     return Decimal(f"{figure.normalize():f}")
 
 
-def kwh_words(figure: Decimal) -> str:
+def format_kwh(figure: Decimal) -> str:
+    """Write an amount of energy to at most four places, as in "1,200.5 kWh"."""
     return f"{grouped(tidy(round(figure, 4)))} kWh"

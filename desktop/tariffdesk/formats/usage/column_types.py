@@ -1,4 +1,4 @@
-"""Tells what kind of thing each column of a table holds, by its cells and then its heading."""
+"""Finds what kind of thing each column of a table holds, by its cells and then its heading."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -9,7 +9,7 @@ from tariffdesk.formats.parse_input.dates import clock_time, is_dated, split_ran
 from tariffdesk.formats.parse_input.headings import heading_words
 from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage.find_tables import Section
-from tariffdesk.formats.usage.heading_keywords import says, traits_of
+from tariffdesk.formats.usage.heading_keywords import find_traits, mentions
 from tariffdesk.formats.usage.number_cells import BLANKS, is_number
 from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE
 from tariffdesk.tariff.errors import TariffdeskError
@@ -21,8 +21,12 @@ _SECONDS = {"s": 1, "m": MINUTE, "h": HOUR, "d": DAY}
 
 
 @dataclass(eq=False)
-class Column:
-    """`kind` is date, clock, slot, length, identity, figures, text or empty."""
+class TableColumn:
+    """One column of a table. `distinct` has each of its cells once, without the blanks.
+
+    `kind` is date, clock, slot (an interval's number), length, identity, figures, text or empty.
+    `side` is "start" or "end" for one half of a column of ranges.
+    """
 
     place: int
     label: str
@@ -37,13 +41,15 @@ class Column:
 
     @property
     def sample(self) -> list[str]:
+        """About 40 of its distinct cells, evenly spread."""
         return self.distinct[:: len(self.distinct) // _SAMPLED + 1]
 
     def mostly(self, test: Callable[[str], object]) -> bool:
+        """Return whether at least half of its sampled cells pass the test."""
         return 2 * sum(bool(test(cell)) for cell in self.sample) >= len(self.sample)
 
     def lengths(self) -> list[int]:
-        """In seconds, or 0 where a cell does not say."""
+        """Read each cell as a length of time in seconds, or as 0 if it does not give one."""
         named = re.search(r"\b(sec|min|hour|day)", heading_words(self.label))
         seconds = {}
         for cell in self.distinct:
@@ -55,47 +61,53 @@ class Column:
         return [seconds.get(cell, 0) for cell in self.cells]
 
 
-def columns_of(section: Section) -> list[Column]:
+def classify_columns(section: Section) -> list[TableColumn]:
+    """Return a section's columns, each with its kind. Raises if numbers lie past the headings."""
     headings = section.headings
     columns = []
     for place, cells in enumerate(zip_longest(*section.rows, fillvalue="")):
         label = headings[place] if place < len(headings) else ""
         distinct = [cell for cell in dict.fromkeys(cells) if cell not in BLANKS]
-        column = Column(place, label or f"Column {place + 1}", cells, distinct)
+        column = TableColumn(place, label or f"Column {place + 1}", cells, distinct)
         if distinct:
-            column.kind = _kind(column)
+            column.kind = _classify(column)
         if headings and not any(headings[place:]) and any(map(is_number, distinct)):
             row = next(n for n, cell in enumerate(cells) if is_number(cell))
             raise TariffdeskError(
                 f"Row {section.numbers[row]} has more cells than there are headings. "
-                'Put quotes around any figure that has a comma, as in "1,350".'
+                'Put quotes around any number that has a comma, as in "1,350".'
             )
         columns.append(column)
     return columns
 
 
-def _kind(column: Column) -> str:
-    label, traits = column.label, traits_of(column.label)
+def _classify(column: TableColumn) -> str:
+    """Return the kind of a column that is not empty."""
+    label, traits = column.label, find_traits(column.label)
     if column.mostly(is_dated):
         return "date"
     if column.mostly(lambda cell: clock_time(cell) or split_range(cell)):
         return "text" if "duration" in heading_words(label) else "clock"
-    is_measure = traits.unit or traits.flow or says(keywords.FIGURE, label)
+    is_measure = traits.unit or traits.flow or mentions(keywords.FIGURE, label)
     if not is_measure:
         is_counted = column.mostly(str.isdigit) and len(column.distinct) > 2
         if (
-            says(keywords.SLOT, label)
+            mentions(keywords.SLOT, label)
             and (label == "Interval number" or is_counted)
             and not (re.search("duration|length|days|hours", heading_words(label)))
         ):
             return "slot"
-        if says(keywords.LENGTH, label):
+        if mentions(keywords.LENGTH, label):
             return "length" if column.mostly(_LENGTH.fullmatch) else "text"
-        is_named = says(keywords.IDENTITY, label) and not says(keywords.MULTIPLIER, label)
+        is_named = mentions(keywords.IDENTITY, label) and not mentions(keywords.MULTIPLIER, label)
         is_named = is_named and not column.mostly(_DECIMAL.fullmatch)
-        if is_named and not says(keywords.ABOUT_READING, label) and not says(keywords.BILL, label):
+        if (
+            is_named
+            and not mentions(keywords.ABOUT_READING, label)
+            and not mentions(keywords.BILL, label)
+        ):
             return "identity"
-    if says(keywords.ABOUT_READING, label) and not traits.unit:
+    if mentions(keywords.ABOUT_READING, label) and not traits.unit:
         return "text"
     is_called_figures = traits.unit and any(map(is_number, column.sample))
     return "figures" if is_called_figures or column.mostly(is_number) else "text"

@@ -12,17 +12,17 @@ from tariffdesk.formats.usage.channels import (
     ENERGY,
     Channel,
     Finding,
-    Job,
+    UsageJob,
     tidy,
 )
 from tariffdesk.formats.usage.quality import check_shape
 from tariffdesk.formats.usage.series import Series, Span
 from tariffdesk.formats.usage.stated_totals import (
-    bills_as_readings,
-    check_stated,
-    check_statements,
-    history,
-    stated_periods,
+    check_bill_summaries,
+    check_stated_total,
+    history_periods,
+    summaries_as_readings,
+    summary_periods,
 )
 from tariffdesk.formats.usage.timestamps import DAY, HOUR
 from tariffdesk.metering.intervals import Intervals
@@ -37,7 +37,10 @@ _SHORTEST_BILL = 8 * DAY
 
 @dataclass(frozen=True)
 class Usage:
-    """`periods` are the bills that the file lists. A billing history has nothing finer."""
+    """What a usage file gives. `periods` are the bills that it lists.
+
+    If it `is_history`, its intervals are those bills, and it has nothing finer.
+    """
 
     intervals: Intervals
     periods: tuple[Period, ...]
@@ -48,10 +51,12 @@ class Usage:
 
     @property
     def kwh(self) -> Decimal:
+        """The total energy delivered."""
         return tidy(sum(self.intervals.kwh, _ZERO))
 
     @property
     def kwh_received(self) -> Decimal | None:
+        """The total energy received, or None if the file has none."""
         received = self.intervals.kwh_received
         return None if received is None else tidy(sum(received, _ZERO))
 
@@ -64,12 +69,12 @@ class Usage:
         return datetime.fromtimestamp(self.intervals.ends[-1], self.zone)
 
     def offset_at(self, instant: int) -> int:
-        """Seconds by which the local clock is ahead of UTC."""
+        """Return the seconds by which the local clock is ahead of UTC at that instant."""
         offset = datetime.fromtimestamp(instant, self.zone).utcoffset()
         return int(offset.total_seconds()) if offset else 0
 
     def whole_months(self) -> list[tuple[date, date]]:
-        """Read dates to offer where none are known: calendar months, or else all its whole days."""
+        """Return periods to offer if none are known: its calendar months, or all its whole days."""
         first = self.start.date() + timedelta(days=self.start.time() != time())
         last = self.end.date()
         days = (first + timedelta(n) for n in range((last - first).days + 1))
@@ -85,39 +90,42 @@ class Usage:
         return [text for level, text in self.findings if level == "note"]
 
 
-def combined(job: Job) -> Usage:
+def combine_channels(job: UsageJob) -> Usage:
+    """Build the usage from the channels that have a role, raising the first of their errors."""
     used = [channel for channel in job.channels if channel.role != "ignore"]
     for channel in used:
-        if channel.fault:
-            raise channel.fault
+        if channel.error:
+            raise channel.error
         job.findings += channel.findings
         if channel.role in ENERGY:
-            check_stated(channel, job)
+            check_stated_total(channel, job)
             check_shape(channel, job)
-    delivered, received = _directions(used, job)
+    delivered, received = _delivered_and_received(used, job)
     if not delivered and not received:
-        raise _no_electricity(job)
-    spans = series.spans_of([delivered, received])
-    reactive = _sum_of(used, "reactive")
-    if (gaps := series.gaps_in(spans)) and job.answers.gaps == "zero":
-        job.tell("doubt", f"Counted as no usage: {_gap_words(gaps, job)}.")
-        zeros = _zeros_in(gaps)
+        raise _no_electricity_error(job)
+    spans = series.common_spans([delivered, received])
+    reactive = _sum_role(used, "reactive")
+    if (gaps := series.find_gaps(spans)) and job.answers.gaps == "zero":
+        job.add_finding("bill_warning", f"Counted as no usage: {_describe_gaps(gaps, job)}.")
+        zeros = _zero_readings(gaps)
         delivered, received, reactive = (
-            one and series.added([one, zeros]) for one in (delivered, received, reactive)
+            one and series.add_series([one, zeros]) for one in (delivered, received, reactive)
         )
-        spans = series.spans_of([delivered, received])
+        spans = series.common_spans([delivered, received])
     elif gaps:
-        job.tell("warning", f"Nothing is given for {_gap_words(gaps, job)}.")
-    kwh = _filled(spans, delivered, "delivered", job)
-    kwh_received = _filled(spans, received, "received", job) if received else None
-    kvarh = series.laid_on(spans, reactive)
+        job.add_finding("warning", f"Nothing is given for {_describe_gaps(gaps, job)}.")
+    kwh = _fill_spans(spans, delivered, "delivered", job)
+    kwh_received = _fill_spans(spans, received, "received", job) if received else None
+    kvarh = series.totals_by_span(spans, reactive)
     estimated = sorted({start for c in used if c.role in ENERGY for start in c.estimated})
     if estimated:
         count = counted(len(estimated), "reading")
-        job.tell("warning", f"Estimated: {count}, the first at {job.when(estimated[0])}.")
-    check_statements(delivered, received, job)
+        job.add_finding(
+            "warning", f"Estimated: {count}, the first at {job.format_time(estimated[0])}."
+        )
+    check_bill_summaries(delivered, received, job)
     if any(figure is not None for figure in kvarh) and None in kvarh:
-        job.tell("doubt", "Some intervals have no kVARh, so all of it was left out.")
+        job.add_finding("bill_warning", "Some intervals have no kVARh, so all of it was left out.")
     findings = tuple(dict.fromkeys(job.findings))
     # The readings are sound by construction, and checking each again would double the time.
     intervals = Intervals.model_construct(
@@ -128,82 +136,100 @@ def combined(job: Job) -> Usage:
         kvarh=None if None in kvarh else tuple(kvarh),
         estimated=tuple(estimated),
         timezone=str(job.zone) if job.is_local else "",
-        doubts=tuple(text for level, text in findings if level == "doubt"),
+        doubts=tuple(text for level, text in findings if level == "bill_warning"),
     )
     is_history = 2 * sum(end - start >= _SHORTEST_BILL for start, end in spans) > len(spans)
     periods = (
-        history(intervals, _sum_of(used, "cost"), _sum_of(used, "demand"), job)
+        history_periods(intervals, _sum_role(used, "cost"), _sum_role(used, "demand"), job)
         if is_history
-        else stated_periods(spans, job)
+        else summary_periods(spans, job)
     )
-    costs = _sum_of(used, "cost")
+    costs = _sum_role(used, "cost")
     cost = tidy(series.total(costs)) if costs else None
     return Usage(intervals, tuple(periods), is_history, cost, job.zone, findings)
 
 
-def _sum_of(channels: list[Channel], role: Role) -> Series:
-    return series.added([c.readings for c in channels if c.role == role])
+def _sum_role(channels: list[Channel], role: Role) -> Series:
+    """Add up the readings of the channels in one role."""
+    return series.add_series([c.readings for c in channels if c.role == role])
 
 
-def _directions(used: list[Channel], job: Job) -> tuple[Series, Series]:
+def _delivered_and_received(used: list[Channel], job: UsageJob) -> tuple[Series, Series]:
+    """Return the energy delivered and received, over all meters.
+
+    A net channel supplies whichever direction is missing. With no readings at all, the file's
+    summaries of bills are used.
+    """
     delivered: list[Series] = []
     received: list[Series] = []
     for meter in dict.fromkeys(channel.meter for channel in used):
         own = [channel for channel in used if channel.meter == meter]
         for channel in own:
             _require_one_sign(channel, job)
-        given, taken, net = (_sum_of(own, role) for role in ENERGY)
-        if net and given and not taken and len(series.apart_from(net, given)) < len(net):
-            taken = [
-                (a, b, max(n, _ZERO)) for a, b, n in series.added([given, series.negated(net)])
+        inflow, outflow, net = (_sum_role(own, role) for role in ENERGY)
+        if net and inflow and not outflow and len(series.not_overlapping(net, inflow)) < len(net):
+            outflow = [
+                (a, b, max(n, _ZERO)) for a, b, n in series.add_series([inflow, series.negate(net)])
             ]
-            job.tell("note", "Energy received is delivered less the net.")
-        elif net and taken and not given:
-            given = [(a, b, max(n, _ZERO)) for a, b, n in series.added([net, taken])]
-            job.tell("note", "Energy delivered is the net plus received.")
-        elif net := series.apart_from(net, given):
+            job.add_finding("note", "Energy received is delivered less the net.")
+        elif net and outflow and not inflow:
+            inflow = [(a, b, max(n, _ZERO)) for a, b, n in series.add_series([net, outflow])]
+            job.add_finding("note", "Energy delivered is the net plus received.")
+        elif net := series.not_overlapping(net, inflow):
             delivered.append([(a, b, max(n, _ZERO)) for a, b, n in net])
             if any(figure < 0 for _, _, figure in net):
                 received.append([(a, b, max(_ZERO, -n)) for a, b, n in net])
-                told = "Negative figures were taken as energy received, and the rest as delivered."
-                job.tell("doubt", told)
-        delivered += [given] if given else []
-        received += [taken] if taken else []
+                message = (
+                    "Negative figures were taken as energy received, and the rest as delivered."
+                )
+                job.add_finding("bill_warning", message)
+        delivered += [inflow] if inflow else []
+        received += [outflow] if outflow else []
     if job.answers.meter == ALL_METERS and len({len(one) for one in delivered}) > 1:
-        job.tell("doubt", "The meters do not all have the same intervals.")
+        job.add_finding("bill_warning", "The meters do not all have the same intervals.")
     if not delivered and not received:
-        return bills_as_readings(job), []
-    return series.added(delivered), series.added(received)
+        return summaries_as_readings(job), []
+    return series.add_series(delivered), series.add_series(received)
 
 
-def _require_one_sign(channel: Channel, job: Job) -> None:
-    """Exports are written as positive by some and as negative by others."""
+def _require_one_sign(channel: Channel, job: UsageJob) -> None:
+    """Make a one-way channel positive, or raise if it has both signs.
+
+    Some utilities write exports as positive and others as negative.
+    """
     negative = [reading for reading in channel.readings if reading[2] < 0]
     if negative and channel.role in ("delivered", "received"):
         if any(figure > 0 for _, _, figure in channel.readings):
             raise TariffdeskError(
-                f'"{channel.label}" is negative at {job.when(negative[0][0])} and positive at '
-                f"other times, so it cannot all be {channel.role}. Correct it, or mark it as net."
+                f'"{channel.label}" is negative at {job.format_time(negative[0][0])} and '
+                f"positive at other times, so it cannot all be {channel.role}. "
+                "Correct it, or mark it as net."
             )
-        channel.readings = series.negated(channel.readings)
+        channel.readings = series.negate(channel.readings)
 
 
-def _filled(spans: list[Span], readings: Series, direction: str, job: Job) -> list[Decimal]:
-    figures = series.laid_on(spans, readings)
+def _fill_spans(
+    spans: list[Span], readings: Series, direction: str, job: UsageJob
+) -> list[Decimal]:
+    """Return one direction's kWh in each span, taking a missing one as zero with a warning."""
+    figures = series.totals_by_span(spans, readings)
     if missing := [span for span, figure in zip(spans, figures, strict=True) if figure is None]:
-        told = (
+        message = (
             f"Energy {direction} is not given for {counted(len(missing), 'interval')}, from "
-            f"{job.when(missing[0][0])}, though the other direction is. It was taken as none."
+            f"{job.format_time(missing[0][0])}, though the other direction is. "
+            "It was taken as none."
         )
-        job.tell("doubt", told)
+        job.add_finding("bill_warning", message)
     if len(readings) > len(spans):
-        told = f"Energy {direction} was added up into the longer intervals of the other direction."
-        job.tell("doubt", told)
+        message = (
+            f"Energy {direction} was added up into the longer intervals of the other direction."
+        )
+        job.add_finding("bill_warning", message)
     return [figure or _ZERO for figure in figures]
 
 
-def _zeros_in(gaps: list[Span]) -> Series:
-    """Short enough not to pass for intervals too coarse to give a demand."""
+def _zero_readings(gaps: list[Span]) -> Series:
+    """Fill gaps with zeros, each 15 minutes long so that a demand can still be measured."""
     step = HOUR // 4
     if sum(end - start for start, end in gaps) > LONGEST_PERIOD_DAYS * DAY:
         raise TariffdeskError("Its gaps come to over a year, too much to count as no usage.")
@@ -212,13 +238,15 @@ def _zeros_in(gaps: list[Span]) -> Series:
     ]
 
 
-def _gap_words(gaps: list[Span], job: Job) -> str:
-    told = [f"{job.when(start)} to {job.when(end)}" for start, end in gaps[:_GAPS_LISTED]]
+def _describe_gaps(gaps: list[Span], job: UsageJob) -> str:
+    """List the first few gaps by their times, and count the rest."""
+    first = [f"{job.format_time(a)} to {job.format_time(b)}" for a, b in gaps[:_GAPS_LISTED]]
     others = [counted(len(gaps) - _GAPS_LISTED, "other gap")] if gaps[_GAPS_LISTED:] else []
-    return listed(told + others)
+    return listed(first + others)
 
 
-def _no_electricity(job: Job) -> TariffdeskError:
+def _no_electricity_error(job: UsageJob) -> TariffdeskError:
+    """Build the error for a file that gave no kWh, saying what it had instead."""
     if any(channel.traits.unit == keywords.NOT_ELECTRIC for channel in job.channels):
         return TariffdeskError(
             "It has gas or water, but no electricity. Download the electric usage."
@@ -235,5 +263,5 @@ def _no_electricity(job: Job) -> TariffdeskError:
         )
     return TariffdeskError(
         "No readings were found. It needs rows that each have a date, such as 2024-06-03 14:00, "
-        "and a figure, under headings."
+        "and a number, under headings."
     )

@@ -4,67 +4,84 @@ from decimal import Decimal
 
 from tariffdesk.formats.usage import series
 from tariffdesk.formats.usage.answers import QuestionError
-from tariffdesk.formats.usage.channels import Channel, Job, kwh_words
-from tariffdesk.formats.usage.heading_keywords import TOTAL, says
+from tariffdesk.formats.usage.channels import Channel, UsageJob, format_kwh
+from tariffdesk.formats.usage.heading_keywords import TOTAL, mentions
 from tariffdesk.formats.usage.series import Series
 from tariffdesk.tariff.formatting import listed
 
-_AGAIN = "The same energy again"
+_SAME_ENERGY = "The same energy again"
 
 
 def overlap(one: Channel, other: Channel) -> bool:
+    """Return whether two channels share any time."""
     return any(series.within(other.readings, start, end) for start, end, _ in one.readings)
 
 
-def together(channels: list[Channel]) -> Series:
-    return series.added([channel.readings for channel in channels])
+def sum_channels(channels: list[Channel]) -> Series:
+    """Add up the channels' readings into one series."""
+    return series.add_series([channel.readings for channel in channels])
 
 
-def thin(channels: list[Channel], job: Job) -> None:
-    """Of channels in one role, keeps the finest and any that add to it. The user's are kept."""
+def drop_duplicate_channels(channels: list[Channel], job: UsageJob) -> None:
+    """Leave out channels that repeat another's energy, keeping the shortest interval.
+
+    The channels are all in one role. Those that the user chose are always kept.
+    """
     chosen = [channel for channel in channels if channel.is_chosen]
-    free = [channel for channel in channels if not channel.is_chosen]
-    free = _without_addends(free)
-    wholes = [channel for channel in free if not channel.traits.part]
-    wholes.sort(key=lambda c: (not c.total, c.step, c.is_vague, -len(c.readings)))
-    parts = ([c for c in free if c.traits.part == way] for way in ("hours", "tier"))
+    unchosen = [channel for channel in channels if not channel.is_chosen]
+    unchosen = _without_addends(unchosen)
+    wholes = [channel for channel in unchosen if not channel.traits.part]
+    wholes.sort(key=lambda c: (not c.total, c.step, c.lacks_direction, -len(c.readings)))
+    parts = ([c for c in unchosen if c.traits.part == way] for way in ("hours", "tier"))
     groups = [*([channel] for channel in wholes), *filter(None, parts)]
     kept: list[Channel] = []
     for group in sorted(groups, key=lambda group: group[0].is_by_bill):
-        if chosen and _is_again(together(chosen), together(group)):
+        if chosen and _is_same_energy(sum_channels(chosen), sum_channels(group)):
             for channel in group:
-                channel.leave_out(_AGAIN)
-        elif not kept or _adds_to(kept, group, job):
+                channel.leave_out(_SAME_ENERGY)
+        elif not kept or _keep_if_new(kept, group, job):
             kept += group
 
 
 def _without_addends(channels: list[Channel]) -> list[Channel]:
-    """Such as each phase or circuit, beside their total."""
-    totals = [channel for channel in channels if says(TOTAL, channel.label)]
+    """Leave out channels that add up to another labeled as their total, and return the rest.
+
+    Such channels are each phase or circuit, for example.
+    """
+    totals = [channel for channel in channels if mentions(TOTAL, channel.label)]
     others = [channel for channel in channels if channel not in totals]
     is_alike = len({(channel.step, len(channel.readings)) for channel in channels}) == 1
     if len(totals) != 1 or len(others) < 2 or not is_alike or any(c.traits.part for c in channels):
         return channels
-    if not _agree(totals[0].readings, together(others)):
+    if not _agree(totals[0].readings, sum_channels(others)):
         return channels
     for channel in others:
         channel.leave_out("Part of the total")
     return totals
 
 
-def _adds_to(kept: list[Channel], group: list[Channel], job: Job) -> bool:
-    ours, theirs = together(kept), together(group)
-    new, first, best = series.apart_from(theirs, ours), group[0], kept[0]
+def _keep_if_new(kept: list[Channel], group: list[Channel], job: UsageJob) -> bool:
+    """Return whether to keep a group of channels beside those already kept.
+
+    A group that only repeats them is left out. One that also covers other times may be cut down to
+    those. One that disagrees with them, and is as good a source, is kept with a question.
+    """
+    ours, theirs = sum_channels(kept), sum_channels(group)
+    new, first, best = series.not_overlapping(theirs, ours), group[0], kept[0]
     if len(new) == len(theirs):
         return True
     names = listed(f'"{channel.label}"' for channel in group)
     agrees = _agree(ours, theirs)
     is_coarser = 2 * first.step > 3 * best.step
-    is_lesser = is_coarser or (first.is_vague and not best.is_vague) or not series.total(theirs)
+    is_lesser = (
+        is_coarser
+        or (first.lacks_direction and not best.lacks_direction)
+        or not series.total(theirs)
+    )
     if not agrees and not is_lesser:
-        first.fault = first.fault or QuestionError(
-            f"{names} ({kwh_words(series.total(theirs))}) covers the same times as "
-            f'"{best.label}" ({kwh_words(series.total(ours))}). What is it? To use it instead, '
+        first.error = first.error or QuestionError(
+            f"{names} ({format_kwh(series.total(theirs))}) covers the same times as "
+            f'"{best.label}" ({format_kwh(series.total(ours))}). What is it? To use it instead, '
             f'leave "{best.label}" out.',
             f"role.{first.label}",
             {"delivered": "Delivered", "received": "Received", "ignore": "Leave it out"}
@@ -72,30 +89,37 @@ def _adds_to(kept: list[Channel], group: list[Channel], job: Job) -> bool:
         )
         return True
     if agrees is False and series.total(theirs):
-        job.tell("doubt", f'"{best.label}" was read, but does not agree with {names}.')
-    if new and not first.is_by_bill and not first.fault and (agrees or is_coarser):
+        job.add_finding(
+            "bill_warning", f'"{best.label}" was read, but does not agree with {names}.'
+        )
+    if new and not first.is_by_bill and not first.error and (agrees or is_coarser):
         for channel in group:
-            channel.readings, channel.stated = series.apart_from(channel.readings, ours), []
-        job.tell("warning", f"{names} overlaps other readings, and only fills in around them.")
+            channel.readings, channel.stated = series.not_overlapping(channel.readings, ours), []
+        job.add_finding(
+            "warning", f"{names} overlaps other readings, and only fills in around them."
+        )
         return True
     for channel in group:
-        channel.leave_out(_AGAIN if agrees else "Overlaps what was read")
+        channel.leave_out(_SAME_ENERGY if agrees else "Overlaps what was read")
     if new:
-        job.tell("warning", f'{names} covers more time than "{best.label}", but was left out.')
+        job.add_finding(
+            "warning", f'{names} covers more time than "{best.label}", but was left out.'
+        )
     elif agrees:
         # With nothing to set it apart, it might be a second meter with the very same load.
         is_twin = not (is_lesser or first.traits.part or first.label.startswith(best.label))
-        told = f'Not added, as the same energy as "{best.label}" again: {names}.'
-        job.tell("doubt" if is_twin else "note", told)
+        message = f'Not added, as the same energy as "{best.label}" again: {names}.'
+        job.add_finding("bill_warning" if is_twin else "note", message)
     return False
 
 
-def _is_again(one: Series, other: Series) -> bool:
+def _is_same_energy(one: Series, other: Series) -> bool:
+    """Return whether two series agree, whichever has the shorter intervals."""
     return bool(_agree(one, other) or _agree(other, one))
 
 
 def _agree(ours: Series, theirs: Series) -> bool | None:
-    """Over the times that both cover. None if there is nothing to compare.
+    """Return whether two series agree over the times that both cover, or None if there are none.
 
     Two meters may well have like totals, so readings of like length must agree one by one.
     """
@@ -108,22 +132,25 @@ def _agree(ours: Series, theirs: Series) -> bool | None:
     return is_alike and series.is_close(sum((here for here, _ in pairs), Decimal(0)), whole)
 
 
-def check_net(
-    delivered: list[Channel], received: list[Channel], nets: list[Channel], job: Job
+def reconcile_net(
+    delivered: list[Channel], received: list[Channel], nets: list[Channel], job: UsageJob
 ) -> None:
-    """A net is needed only to find a direction that the file lacks."""
-    given, taken, net = together(delivered), together(received), together(nets)
-    if len(series.apart_from(net, given)) == len(net) or (nets[0].is_chosen and not received):
+    """Leave out the net channels, unless they are needed to find the energy received.
+
+    Warns if they do not equal delivered less received.
+    """
+    inflow, outflow, net = sum_channels(delivered), sum_channels(received), sum_channels(nets)
+    if len(series.not_overlapping(net, inflow)) == len(net) or (nets[0].is_chosen and not received):
         return
     first, found = nets[0], series.total(net)
-    difference = series.total(given) - abs(series.total(taken))
-    agrees = series.is_close(difference, found, series.total(given))
+    difference = series.total(inflow) - abs(series.total(outflow))
+    agrees = series.is_close(difference, found, series.total(inflow))
     if not received and found != difference and (not agrees or any(r[2] < 0 for r in net)):
         first.reason = "Gives what was received"
         if first.traits.flow != "net" or found > difference:
-            first.fault = QuestionError(
-                f'"{first.label}" ({kwh_words(found)}) covers the same times as '
-                f'"{delivered[0].label}" ({kwh_words(difference)}). What is it?',
+            first.error = QuestionError(
+                f'"{first.label}" ({format_kwh(found)}) covers the same times as '
+                f'"{delivered[0].label}" ({format_kwh(difference)}). What is it?',
                 f"role.{first.label}",
                 {"net": "Delivered less received", "ignore": "Leave it out"},
             )
@@ -131,10 +158,10 @@ def check_net(
     for channel in nets:
         channel.leave_out("Delivered less received")
     if agrees:
-        job.tell("note", f'"{first.label}" is delivered less received, and was not added.')
+        job.add_finding("note", f'"{first.label}" is delivered less received, and was not added.')
     else:
-        job.tell(
-            "doubt",
-            f'"{first.label}" comes to {kwh_words(found)}, but delivered less received is '
-            f"{kwh_words(difference)}. It was left out.",
+        job.add_finding(
+            "bill_warning",
+            f'"{first.label}" comes to {format_kwh(found)}, but delivered less received is '
+            f"{format_kwh(difference)}. It was left out.",
         )

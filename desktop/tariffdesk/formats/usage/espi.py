@@ -20,7 +20,9 @@ _KINDS = ("UsagePoint", "MeterReading", "ReadingType", "IntervalBlock", "LocalTi
 _PLACE = attrgetter("place")
 
 
-class Row(NamedTuple):
+class IntervalReading(NamedTuple):
+    """One reading. `start` and `length` are in seconds; `value` and `cost` are as written."""
+
     start: int
     length: int
     value: str
@@ -30,24 +32,30 @@ class Row(NamedTuple):
 
 @dataclass(eq=False)
 class Resource:
-    """`texts` has its fields by their paths, such as "ServiceCategory/kind"."""
+    """One element of a feed. `texts` has its fields by path, such as "ServiceCategory/kind".
+
+    `place` is its position in the file, and `links` has its entry's links by their `rel`.
+    """
 
     kind: str
     texts: dict[str, str]
-    rows: list[Row]
+    rows: list[IntervalReading]
     place: int
     links: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
 
     def text(self, path: str) -> str:
+        """Return the text of the field at a path, or "" if there is none."""
         return self.texts.get(path, "")
 
 
 class Feed:
+    """A parsed feed, with its resources indexed by kind and by link."""
+
     def __init__(self, text: str) -> None:
-        self.of: dict[str, list[Resource]] = defaultdict(list)
+        self.by_kind: dict[str, list[Resource]] = defaultdict(list)
         self._linking: dict[tuple[str, str, str], list[Resource]] = defaultdict(list)
-        for resource in _resources(text):
-            self.of[resource.kind].append(resource)
+        for resource in _parse_resources(text):
+            self.by_kind[resource.kind].append(resource)
             for rel, hrefs in resource.links.items():
                 for href in hrefs:
                     self._linking[resource.kind, rel, href].append(resource)
@@ -55,13 +63,17 @@ class Feed:
                 self._linking[resource.kind, "name", _type_name(href)].append(resource)
 
     def owner(self, resource: Resource, kind: str) -> Resource | None:
-        """By its links if they say, and otherwise by the order of the file."""
+        """Return the resource of that kind that this one belongs to.
+
+        The links decide if they can, and otherwise the order of the file does.
+        """
         own = resource.links["self"] | resource.links["up"]
         above = {href[:n] for href in own for n, mark in enumerate(href[:500]) if mark == "/"}
         linked = self._find(kind, "self", above) or self._find(kind, "related", own)
-        return nearest(linked or self.of[kind], resource)
+        return nearest_resource(linked or self.by_kind[kind], resource)
 
     def linked_type(self, meter_reading: Resource | None, block: Resource) -> Resource | None:
+        """Return the ReadingType that a block or its MeterReading is linked to, if any."""
         links = (meter_reading or block).links
         related = links["related"] | block.links["related"]
         linked = (
@@ -69,24 +81,30 @@ class Feed:
             or self._find("ReadingType", "name", set(map(_type_name, related)))
             or self._find("ReadingType", "up", links["self"])
         )
-        return nearest(linked, block)
+        return nearest_resource(linked, block)
 
     def _find(self, kind: str, rel: str, hrefs: set[str]) -> list[Resource]:
+        """Return the resources of a kind that have one of these links, in the file's order."""
         found = [self._linking[kind, rel, h] for h in hrefs if (kind, rel, h) in self._linking]
         return found[0] if len(found) == 1 else sorted(set().union(*found), key=_PLACE)
 
 
-def nearest(candidates: list[Resource], resource: Resource) -> Resource | None:
-    """The last one before the resource, or else the first after it."""
+def nearest_resource(candidates: list[Resource], resource: Resource) -> Resource | None:
+    """Return the last candidate before the resource, or else the first after it."""
     before = bisect_left(candidates, resource.place, key=_PLACE)
     return candidates[max(before - 1, 0)] if candidates else None
 
 
 def is_estimate(quality: str) -> bool:
+    """Return whether a quality code marks a reading as estimated."""
     return quality.lower() in _ESTIMATES
 
 
-def instant_of(text: str) -> int | None:
+def parse_instant(text: str) -> int | None:
+    """Read seconds or milliseconds since 1970, or an ISO time with an offset, as seconds.
+
+    Returns None if it is none of those, or is not a likely time.
+    """
     digits = text.partition(".")[0]
     if digits.isdecimal() and len(digits) <= 13:
         seconds = int(digits) // (1000 if len(digits) == 13 else 1)
@@ -99,16 +117,18 @@ def instant_of(text: str) -> int | None:
 
 
 def _type_name(href: str) -> str:
-    """One link may be absolute where the other is relative."""
+    """Return the end of a ReadingType's link, since one may be absolute and another relative."""
     return href.rpartition("ReadingType/")[2]
 
 
 @lru_cache(maxsize=512)
-def _name(tag: str) -> str:
+def _local_name(tag: str) -> str:
+    """Return an XML tag without its namespace."""
     return tag.rpartition("}")[2]
 
 
-def _resources(text: str) -> list[Resource]:
+def _parse_resources(text: str) -> list[Resource]:
+    """Parse the XML into resources, refusing a file that is too large, damaged or unsafe."""
     from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import iterparse as guarded
 
@@ -117,18 +137,18 @@ def _resources(text: str) -> list[Resource]:
             f"It has over {MOST_TAGS:,} XML tags, the most that is read. Split it."
         )
     resources: list[Resource] = []
-    rows: list[Row] = []
+    rows: list[IntervalReading] = []
     linked = 0
     try:
         # Entities can be declared only before the root, so past it the fast parser is safe.
         next(guarded(io.StringIO(text), events=("start",), forbid_dtd=True))
         for _, element in iterparse(io.StringIO(text)):
-            if (name := _name(element.tag)) == "IntervalReading":
-                rows.append(_row(element))
+            if (name := _local_name(element.tag)) == "IntervalReading":
+                rows.append(_parse_reading(element))
                 element.clear()
             elif name in _KINDS or name.endswith("UsageSummary"):
                 kind = name if name in _KINDS else "UsageSummary"
-                resources.append(Resource(kind, _texts(element), rows, len(resources)))
+                resources.append(Resource(kind, _child_texts(element), rows, len(resources)))
                 rows = []
                 element.clear()
             elif name == "entry":
@@ -152,18 +172,20 @@ def _resources(text: str) -> list[Resource]:
     return resources
 
 
-def _texts(element: Element) -> dict[str, str]:
+def _child_texts(element: Element) -> dict[str, str]:
+    """Return the text of an element's children and grandchildren, by path."""
     texts = {}
     for child in element:
-        texts[name := _name(child.tag)] = (child.text or "").strip()
+        texts[name := _local_name(child.tag)] = (child.text or "").strip()
         for inner in child:
-            texts[f"{name}/{_name(inner.tag)}"] = (inner.text or "").strip()
+            texts[f"{name}/{_local_name(inner.tag)}"] = (inner.text or "").strip()
     return texts
 
 
-def _row(element: Element) -> Row:
-    texts = {_name(part.tag): part.text.strip() for part in element.iter() if part.text}
-    start, length = instant_of(texts.get("start", "")), texts.get("duration") or "0"
+def _parse_reading(element: Element) -> IntervalReading:
+    """Read an IntervalReading element. Raises if its time cannot be read."""
+    texts = {_local_name(part.tag): part.text.strip() for part in element.iter() if part.text}
+    start, length = parse_instant(texts.get("start", "")), texts.get("duration") or "0"
     if start is None or not (length.isdecimal() and len(length) < 9):
         raise TariffdeskError(
             f'A reading has no time that can be read ("{texts.get("start", "")}", for {length} '
@@ -173,6 +195,8 @@ def _row(element: Element) -> Row:
     estimated = ("quality" in texts or "readingQuality" in texts) and any(
         is_estimate(part.text.strip())
         for part in element.iter()
-        if part.text and _name(part.tag) in ("quality", "readingQuality")
+        if part.text and _local_name(part.tag) in ("quality", "readingQuality")
     )
-    return Row(start, int(length), texts.get("value", ""), texts.get("cost", ""), estimated)
+    return IntervalReading(
+        start, int(length), texts.get("value", ""), texts.get("cost", ""), estimated
+    )

@@ -1,4 +1,4 @@
-"""Lays a channel's figures on the real clock: its changes, repeated rows and unstated lengths."""
+"""Places a channel's readings in real time, through clock changes, repeats and unstated lengths."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from itertools import groupby, pairwise
 from operator import gt, itemgetter
 
 from tariffdesk.formats.usage.answers import QuestionError
-from tariffdesk.formats.usage.channels import Channel, Finding, Job, Reading
+from tariffdesk.formats.usage.channels import Channel, Finding, Reading, UsageJob
 from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE, steps_between
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted
@@ -28,11 +28,12 @@ class Times:
     marks: Sequence[int]
     offsets: Sequence[int | None]
     lengths: Sequence[int]
+    # Whether each mark is the end of its interval.
     ending: bool = False
     # Whether the lengths come from stated ends, which are trusted more than a stated duration.
     has_ends: bool = False
 
-    def of_rows(self, rows: Sequence[int]) -> "Times":
+    def select_rows(self, rows: Sequence[int]) -> "Times":
         return replace(
             self,
             marks=[self.marks[row] for row in rows],
@@ -42,34 +43,41 @@ class Times:
 
 
 def offset_at(mark: int, zone: tzinfo, fold: int = 0) -> int:
+    """Return a zone's offset from UTC, in seconds, when its clocks show that mark.
+
+    `fold=1` asks for the second time that they show it, on the day they go back.
+    """
     offset = zone.utcoffset((_EPOCH + timedelta(seconds=mark)).replace(fold=fold))
     return int(offset.total_seconds()) if offset else 0
 
 
 def standard_offset(mark: int, zone: tzinfo) -> int:
+    """Return a zone's offset from UTC without daylight saving, in the year after the mark."""
     return min(offset_at(mark + n * 91 * DAY, zone) for n in range(4))
 
 
-def lay_out(
+def place_readings(
     channel: Channel,
     times: Times,
     figures: Sequence[Decimal | None],
     estimated: Sequence[bool],
-    job: Job,
+    job: UsageJob,
 ) -> None:
-    """Gives the channel its readings, in order and not overlapping. None is a blank."""
+    """Give the channel its readings, in order and not overlapping. A figure of None is blank."""
     rows: Sequence[int] = range(len(figures))
     later = times.marks[1:]
     if sum(map(gt, times.marks, later)) > sum(map(gt, later, times.marks)):
         rows = rows[::-1]
-        times = times.of_rows(rows)
-    instants = _instants(times.marks, times.offsets, job)
+        times = times.select_rows(rows)
+    instants = _marks_to_instants(times.marks, times.offsets, job)
     lengths = list(times.lengths)
     if not all(lengths):
         filled = [at for at, row in zip(instants, rows, strict=True) if figures[row] is not None]
-        spacing = _spacing(filled if _is_sparser(filled, instants) else instants, times.ending)
+        spacing = _infer_lengths(
+            filled if _is_sparser(filled, instants) else instants, times.ending
+        )
         if not spacing and not any(lengths):
-            channel.fault = TariffdeskError("It needs two rows, to show how long an interval is.")
+            channel.error = TariffdeskError("It needs two rows, to show how long an interval is.")
         lengths = [n or spacing.get(at, HOUR) for n, at in zip(lengths, instants, strict=True)]
     readings = []
     for place, row in enumerate(rows):
@@ -78,18 +86,19 @@ def lay_out(
             if times.ending:
                 start -= length
             elif length >= DAY and times.offsets[place] is None:
-                length = _instants([times.marks[place] + length], [None], job)[0] - start
+                length = _marks_to_instants([times.marks[place] + length], [None], job)[0] - start
             readings.append((start, start + length, figure))
             if estimated[row]:
                 channel.estimated.add(start)
     readings.sort(key=itemgetter(0))
-    channel.readings = _without_overlaps(
-        channel, _without_repeats(channel, readings, job), times, job
-    )
+    channel.readings = _trim_overlaps(channel, _merge_repeats(channel, readings, job), times, job)
     channel.read_at_end = times.ending or times.has_ends
 
 
-def _instants(marks: Sequence[int], offsets: Sequence[int | None], job: Job) -> list[int]:
+def _marks_to_instants(
+    marks: Sequence[int], offsets: Sequence[int | None], job: UsageJob
+) -> list[int]:
+    """Convert marks to real instants, by their own offsets or else by the local clock."""
     if None not in offsets or job.answers.clock == "utc":
         return [mark - (offset or 0) for mark, offset in zip(marks, offsets, strict=True)]
     zone = job.required_zone()
@@ -111,18 +120,22 @@ def _instants(marks: Sequence[int], offsets: Sequence[int | None], job: Job) -> 
                 offset = offset_at(mark, zone)
         instants.append(mark - offset)
     for day, places in going_back.items():
-        _repeat_hour(marks, places, instants, around[day], zone)
+        _resolve_repeated_hour(marks, places, instants, around[day], zone)
     return instants
 
 
-def _repeat_hour(
+def _resolve_repeated_hour(
     marks: Sequence[int],
     places: list[int],
     instants: list[int],
     offsets: tuple[int, int],
     zone: tzinfo,
 ) -> None:
-    """The second row with a mark is the later one. Some files repeat a neighbouring hour."""
+    """Correct the `instants` of the rows on a day when the clocks go back.
+
+    The second row with a mark is the later one. Some files repeat a neighboring hour instead of the
+    right one.
+    """
     summer, winter = offsets
     shift, counts = summer - winter, Counter(marks[place] for place in places)
     twice = {mark for mark in counts if offset_at(mark, zone) != offset_at(mark, zone, fold=1)}
@@ -142,7 +155,10 @@ def _repeat_hour(
 
 
 def _is_sparser(filled: list[int], instants: list[int]) -> bool:
-    """Such as a column of hours in a table of quarter hours."""
+    """Return whether a column is filled at a regular step longer than its table's.
+
+    An example is a column of hours in a table of quarter hours.
+    """
     if not _RUN < len(filled) <= len(instants) // 2 + 1:
         return False
     step, count = (
@@ -151,8 +167,8 @@ def _is_sparser(filled: list[int], instants: list[int]) -> bool:
     return 10 * count >= 9 * len(filled) and step > min(steps_between(instants))
 
 
-def _spacing(instants: Sequence[int], ending: bool) -> dict[int, int]:
-    """How long each interval is, by the step to the next one (or from the one before)."""
+def _infer_lengths(instants: Sequence[int], ending: bool) -> dict[int, int]:
+    """Return each instant's interval length, by the step to the next (or from the one before)."""
     ordered = sorted(set(instants), reverse=ending)
     steps = [abs(later - instant) for instant, later in pairwise(ordered)]
     if not steps:
@@ -169,12 +185,17 @@ def _spacing(instants: Sequence[int], ending: bool) -> dict[int, int]:
 
 
 def _shift_near(instant: int, zone: tzinfo) -> int:
-    """How far the clocks go forward within a few hours of this instant."""
+    """Return the seconds by which the clocks go forward within a few hours of this instant."""
     before, after = (datetime.fromtimestamp(instant + n, zone).utcoffset() for n in (-_NEAR, _NEAR))
     return int(((after or timedelta()) - (before or timedelta())).total_seconds())
 
 
-def _without_repeats(channel: Channel, readings: list[Reading], job: Job) -> list[Reading]:
+def _merge_repeats(channel: Channel, readings: list[Reading], job: UsageJob) -> list[Reading]:
+    """Merge readings that have the same start, and say how.
+
+    Equal ones count once, and those at a clock change are added. Any others follow the user's
+    answer, or give the channel a question.
+    """
     kept: list[Reading] = []
     repeats: dict[Finding, list[int]] = defaultdict(list)
     for reading in readings:
@@ -182,44 +203,51 @@ def _without_repeats(channel: Channel, readings: list[Reading], job: Job) -> lis
             kept.append(reading)
             continue
         (start, end, first), second = kept[-1], reading[2]
-        shift, way = _shift_near(start, job.stated_zone or job.zone), job.answers.repeats
+        shift, policy = _shift_near(start, job.stated_zone or job.zone), job.answers.repeats
         if shift > 0 and not (first and second):
             kept[-1] = kept[-1] if first else reading
             continue
         if shift > 0 and not job.answers.clock:
-            channel.fault = channel.fault or QuestionError(
-                f"It has usage for the hour that the clocks skip, before {job.when(start)}. "
+            channel.error = channel.error or QuestionError(
+                f"It has usage for the hour that the clocks skip, before {job.format_time(start)}. "
                 "Which clock are its times by?",
                 "clock",
             )
-        if shift and not way and (first != second or shift > 0):
-            way, found = "add", Finding("doubt", "They are at a clock change, and were added.")
-        elif first == second and way != "add":
+        if shift and not policy and (first != second or shift > 0):
+            policy, found = (
+                "add",
+                Finding("bill_warning", "They are at a clock change, and were added."),
+            )
+        elif first == second and policy != "add":
             found = Finding("warning", "The figures are the same, and count once.")
         else:
-            done = "all were added together" if way == "add" else f"the {way} was kept"
-            found = Finding("doubt", f"Of the figures, {done}.")
-            if way is None:
-                channel.fault = channel.fault or QuestionError(
-                    f'"{channel.label}" has two figures for {job.when(start)}: {first:f} and '
-                    f"{second:f}. What should be done with repeated times?",
+            done = "all were added together" if policy == "add" else f"the {policy} was kept"
+            found = Finding("bill_warning", f"Of the figures, {done}.")
+            if policy is None:
+                channel.error = channel.error or QuestionError(
+                    f'"{channel.label}" has two numbers for {job.format_time(start)}: '
+                    f"{first:f} and {second:f}. What should be done with repeated times?",
                     "repeats",
                 )
         repeats[found].append(start)
         kept[-1] = (
             start,
             end,
-            first + second if way == "add" else second if way == "last" else first,
+            first + second if policy == "add" else second if policy == "last" else first,
         )
     for (level, how), starts in repeats.items():
-        which = f"{counted(len(starts), 'interval')}, the first at {job.when(starts[0])}"
-        channel.tell(level, f"Given more than once: {which}. {how}")
+        which = f"{counted(len(starts), 'interval')}, the first at {job.format_time(starts[0])}"
+        channel.add_finding(level, f"Given more than once: {which}. {how}")
     return kept
 
 
-def _without_overlaps(
-    channel: Channel, readings: list[Reading], times: Times, job: Job
+def _trim_overlaps(
+    channel: Channel, readings: list[Reading], times: Times, job: UsageJob
 ) -> list[Reading]:
+    """End each reading where the next begins, if they overlap or very nearly meet.
+
+    An overlap is an error if the file states its ends, and a warning if it states only lengths.
+    """
     cut = []
     for place, ((start, end, figure), (following, _, _)) in enumerate(pairwise(readings)):
         if end == following:
@@ -229,9 +257,10 @@ def _without_overlaps(
             if end < following:
                 continue
             if times.has_ends and not _shift_near(start, job.stated_zone or job.zone):
-                channel.fault = channel.fault or TariffdeskError(
-                    f"The reading from {job.when(start)} to {job.when(end)} overlaps the one "
-                    f"from {job.when(following)}. Correct or remove one of them."
+                channel.error = channel.error or TariffdeskError(
+                    f"The reading from {job.format_time(start)} to {job.format_time(end)} "
+                    f"overlaps the one from {job.format_time(following)}. "
+                    "Correct or remove one of them."
                 )
             elif not times.has_ends:
                 cut.append(start)
@@ -240,9 +269,9 @@ def _without_overlaps(
         if cut[-1] == readings[-2][0]:
             start, _, figure = readings[-1]
             readings[-1] = start, 2 * start - cut[-1], figure
-        told = (
-            f"From {job.when(cut[0])}, {counted(len(cut), 'row')} follow each other sooner than "
-            "their stated length. The times were trusted, not the lengths."
+        message = (
+            f"From {job.format_time(cut[0])}, {counted(len(cut), 'row')} follow each other "
+            "sooner than their stated length. The times were trusted, not the lengths."
         )
-        channel.tell("warning", told)
+        channel.add_finding("warning", message)
     return readings

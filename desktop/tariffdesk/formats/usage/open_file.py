@@ -33,7 +33,10 @@ _TOO_LARGE = (
 
 @dataclass(frozen=True)
 class Table:
-    """`name` is its sheet, or its file within a zip. A workbook's has no `delimiter`."""
+    """Rows of text from a sheet or a text file.
+
+    `name` is its sheet, or its file within a zip. A workbook's has no `delimiter`.
+    """
 
     name: str
     rows: Rows
@@ -49,11 +52,14 @@ class Table:
 
 @dataclass(frozen=True)
 class Markup:
+    """The text of an XML file. `name` is its file within a zip."""
+
     name: str
     text: str
 
 
 def sources_in(path: Path) -> list[Table | Markup]:
+    """Open a file, and return each table or XML document that it holds."""
     data = read_bytes(path, MOST_MB)
     if not data.strip():
         raise TariffdeskError("It is empty. Download it again.")
@@ -61,10 +67,13 @@ def sources_in(path: Path) -> list[Table | Markup]:
 
 
 class _Opener:
+    """Opens one file and all that is packed in it, against one budget of bytes and cells."""
+
     def __init__(self) -> None:
         self._bytes_left, self._cells_left = MOST_UNPACKED_MB * 2**20, MOST_CELLS
 
     def open(self, name: str, data: bytes) -> Iterator[Table | Markup]:
+        """Yield the tables or XML in the data, telling its format by its content."""
         if data.startswith(ZIP_SIGNATURE):
             yield from self._open_zip(name, data)
         elif data.startswith(OLD_EXCEL_SIGNATURE):
@@ -82,6 +91,7 @@ class _Opener:
             yield self._open_text(name, text)
 
     def _open_zip(self, name: str, data: bytes) -> Iterator[Table | Markup]:
+        """Yield the sheets of an .xlsx workbook, or what each data file in another zip holds."""
         members = self._unpack(data)
         if "xl/workbook.xml" in members:
             for content in members.values():
@@ -99,6 +109,7 @@ class _Opener:
                     yield from self.open(path.name, content)
 
     def _unpack(self, data: bytes) -> dict[str, bytes]:
+        """Return the files of a zip by name. Raises if it is too large, damaged or locked."""
         try:
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 members = archive.infolist()
@@ -118,7 +129,10 @@ class _Opener:
             ) from error
 
     def _count_sheet(self, xml: bytes) -> None:
-        """The reader lays out the whole rectangle, so one far-off cell could exhaust memory."""
+        """Count the rectangle of a sheet's XML against the limits, before the sheet is read.
+
+        The reader lays out the whole rectangle, so one far-off cell could exhaust memory.
+        """
         if b"<!DOCTYPE" in xml:
             raise TariffdeskError(f"It declares XML entities, which are not read. {SAVE_AGAIN}")
         columns = set(re.findall(rb"""\sr\s*=\s*["']([A-Za-z]+)""", xml))
@@ -131,6 +145,7 @@ class _Opener:
         self._count(height, width * height)
 
     def _count(self, rows: int, cells: int) -> None:
+        """Take cells from the budget, and raise if it or the limit on rows is passed."""
         self._cells_left -= cells
         if rows > MOST_ROWS or self._cells_left < 0:
             raise TariffdeskError(_TOO_LARGE)

@@ -14,16 +14,20 @@ from tariffdesk.formats.parse_input.dates import (
 )
 from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage.answers import QuestionError, Role
-from tariffdesk.formats.usage.channels import Job
-from tariffdesk.formats.usage.column_types import Column
-from tariffdesk.formats.usage.daily_rows import ends_are_inclusive, in_elapsed_time, whole_days
-from tariffdesk.formats.usage.date_order import day_marks
+from tariffdesk.formats.usage.channels import UsageJob
+from tariffdesk.formats.usage.column_types import TableColumn
+from tariffdesk.formats.usage.daily_rows import (
+    ends_are_inclusive,
+    infer_whole_days,
+    place_clock_change_days,
+)
+from tariffdesk.formats.usage.date_order import resolve_dates
 from tariffdesk.formats.usage.find_tables import Section
-from tariffdesk.formats.usage.heading_keywords import says
+from tariffdesk.formats.usage.heading_keywords import mentions
 from tariffdesk.formats.usage.local_time import SHORTEST_DAY, Times
 from tariffdesk.formats.usage.stated_clock import (
     StatedClock,
-    by_stated_clock,
+    apply_stated_clock,
     offset_in,
     other_zone,
     stated_clock,
@@ -52,27 +56,33 @@ class _Edge:
     has_clock: bool = False
 
 
-def times_of(section: Section, columns: list[Column], job: Job) -> Times:
+def find_row_times(section: Section, columns: list[TableColumn], job: UsageJob) -> Times:
+    """Return when each row of a section starts and how long it lasts, by its time columns."""
     stated = StatedClock() if job.answers.clock else stated_clock(section, columns)
     job.stated_zone = None
-    times = _Reader(section, stated, job).times(columns)
+    times = _TimeReader(section, stated, job).read(columns)
     # A day or a bill runs from the meter's midnight, whatever zone the file names.
     if not any(mark % DAY for mark in times.marks):
         job.stated_zone = None
         return times
-    return by_stated_clock(times, stated, job)
+    return apply_stated_clock(times, stated, job)
 
 
-class _Reader:
-    def __init__(self, section: Section, stated: StatedClock, job: Job) -> None:
+class _TimeReader:
+    """Reads the dates and times of one section."""
+
+    def __init__(self, section: Section, stated: StatedClock, job: UsageJob) -> None:
         self._section, self._stated, self._job = section, stated, job
         self._days: dict[str, int] = {}
 
-    def times(self, columns: list[Column]) -> Times:
-        timed = [half for column in columns if column.is_time for half in self._halves(column)]
+    def read(self, columns: list[TableColumn]) -> Times:
+        """Choose the time columns, and read them as numbered intervals, single times or pairs."""
+        timed = [
+            half for column in columns if column.is_time for half in self._split_ranges(column)
+        ]
         for column in (column for column in columns if column.is_time):
             self._job.time_columns.setdefault(column.label, ("ignore", column.sample[0]))
-        dates, clocks = self._chosen(timed, "date"), self._chosen(timed, "clock")
+        dates, clocks = self._choose_columns(timed, "date"), self._choose_columns(timed, "clock")
         if not dates:
             raise TariffdeskError("No column has the dates. Mark one as the start or the end.")
         self._read_dates(list(dates.values()), any(c.kind in ("clock", "slot") for c in columns))
@@ -81,21 +91,30 @@ class _Reader:
         )
         date = dates.get("start") or dates.get(None) or dates["end"]
         slot = next((column for column in columns if column.kind == "slot"), None)
-        if slot and not clocks and not any(mark % DAY for mark in self._edge(date, None).marks):
-            self._used("start", date, slot)
-            return self._numbered(self._edge(date, None).marks, slot)
+        if (
+            slot
+            and not clocks
+            and not any(mark % DAY for mark in self._read_edge(date, None).marks)
+        ):
+            self._record_role("start", date, slot)
+            return self._numbered_times(self._read_edge(date, None).marks, slot)
         clock = clocks.get("start") or clocks.get(None)
         end_date, end_clock = dates.get("end"), clocks.get("end")
         if end_date is date or (end_clock and not clock and not self._has_times(date)):
-            return self._lone(end_date or date, end_clock or clock, columns)
+            return self._single_times(end_date or date, end_clock or clock, columns)
         if not (end_date or end_clock):
-            return self._lone(date, clock, columns)
-        self._used("end", end_date, end_clock)
-        self._used("start", date, clock)
-        return self._paired(self._edge(date, clock), self._edge(end_date, end_clock))
+            return self._single_times(date, clock, columns)
+        self._record_role("end", end_date, end_clock)
+        self._record_role("start", date, clock)
+        return self._paired_times(
+            self._read_edge(date, clock), self._read_edge(end_date, end_clock)
+        )
 
-    def _halves(self, column: Column) -> list[Column]:
-        """A column of "A to B" is two columns."""
+    def _split_ranges(self, column: TableColumn) -> list[TableColumn]:
+        """Split a column of "A to B" into a start and an end column.
+
+        Any other is returned alone.
+        """
         cells = column.cells
         rests = (parts[1] for cell in column.sample if (parts := split_date(cell)))
         offsets = {clock.offset for rest in rests if (clock := clock_time(rest))}
@@ -112,23 +131,23 @@ class _Reader:
             both.append(replace(column, cells=half, distinct=distinct, kind=kind, side=side))
         return both
 
-    def _chosen(self, timed: list[Column], kind: str) -> dict[str | None, Column]:
-        """The best column for each side. The side None is of a heading that does not say."""
-        roles, chosen = self._job.answers.role, dict[str | None, Column]()
+    def _choose_columns(self, timed: list[TableColumn], kind: str) -> dict[str | None, TableColumn]:
+        """Return the best column of a kind for each side: "start", "end", or None if unstated."""
+        roles, chosen = self._job.answers.role, dict[str | None, TableColumn]()
         fit = [c for c in timed if c.kind == kind and roles.get(c.label) != "ignore"]
-        wanted = [c for c in fit if c.label in roles or not says(keywords.DECOY, c.label)]
+        wanted = [c for c in fit if c.label in roles or not mentions(keywords.DECOY, c.label)]
         for column in sorted(
             wanted or (fit if kind == "date" else []),
             key=lambda c: (
                 c.label not in roles,
                 is_month_only(c.sample[0]),
-                not says(keywords.UTC, c.label),
+                not mentions(keywords.UTC, c.label),
             ),
         ):
             chosen.setdefault(self._side(column), column)
         if None in chosen and "end" in chosen and "start" not in chosen and kind == "date":
             # A bill's own date or month, beside the day on which its period ends.
-            if is_month_only(chosen[None].sample[0]) or says(
+            if is_month_only(chosen[None].sample[0]) or mentions(
                 keywords.BILL_DATE, chosen[None].label
             ):
                 del chosen[None]
@@ -138,33 +157,38 @@ class _Reader:
                 chosen.setdefault("end", other)
         return chosen
 
-    def _side(self, column: Column) -> str | None:
+    def _side(self, column: TableColumn) -> str | None:
+        """Return "start" or "end" if the user or the heading says which the column is."""
         if side := column.side or self._job.answers.role.get(column.label):
             return side
-        if says(keywords.ENDS, column.label) != says(keywords.STARTS, column.label):
-            return "end" if says(keywords.ENDS, column.label) else "start"
+        if mentions(keywords.ENDS, column.label) != mentions(keywords.STARTS, column.label):
+            return "end" if mentions(keywords.ENDS, column.label) else "start"
         return None
 
-    def _used(self, role: Role, *columns: Column | None) -> None:
+    def _record_role(self, role: Role, *columns: TableColumn | None) -> None:
+        """Record that these columns give the start or the end, for the preview."""
         for column in filter(None, columns):
             self._job.time_columns[column.label] = (
                 role,
                 self._job.time_columns.get(column.label, (role, column.sample[0]))[1],
             )
 
-    def _read_dates(self, columns: list[Column], has_clock: bool) -> None:
+    def _read_dates(self, columns: list[TableColumn], has_clock: bool) -> None:
+        """Settle the order of day and month, and keep the mark of each date in the columns."""
         texts = [
             list(dict.fromkeys(parts[0] for cell in column.distinct if (parts := split_date(cell))))
             for column in columns
         ]
         by_interval = has_clock or any(map(self._has_times, columns))
-        self._days = day_marks(texts, by_interval, self._section.preamble, self._job)
+        self._days = resolve_dates(texts, by_interval, self._section.preamble, self._job)
 
-    def _has_times(self, column: Column) -> bool:
+    def _has_times(self, column: TableColumn) -> bool:
+        """Return whether a column's first dates have any time of day but midnight."""
         rests = (parts[1] for cell in column.cells[:50] if (parts := split_date(cell)))
         return any((clock_time(rest) or MIDNIGHT).seconds for rest in rests)
 
-    def _edge(self, date: Column | None, clock: Column | None) -> _Edge:
+    def _read_edge(self, date: TableColumn | None, clock: TableColumn | None) -> _Edge:
+        """Read every row's start or end from a column of dates, one of times, or both."""
         count = len(self._section.rows)
         edge = _Edge([0] * count, [None] * count, date is not None)
         edge.has_clock = any(":" in column.sample[0] for column in (date, clock) if column)
@@ -172,13 +196,13 @@ class _Reader:
             text, rest = split_date(cell) or ("", "")
             time = clock_time(rest) if rest else MIDNIGHT
             if date and (time is None or text not in self._days):
-                raise self._bad(date, place, "a date")
+                raise self._cell_error(date, place, "a date")
             assert time
             edge.marks[place] = self._days[text] + (0 if clock else time.seconds)
             edge.offsets[place] = None if clock else time.offset
         for place, cell in enumerate(clock.cells if clock else ()):
             if clock and (time := clock_time(cell)) is None:
-                raise self._bad(clock, place, "a time")
+                raise self._cell_error(clock, place, "a time")
             assert time
             edge.marks[place] += time.seconds
             edge.offsets[place] = time.offset
@@ -189,7 +213,8 @@ class _Reader:
             self._job.own_zone = timezone(timedelta(seconds=offset))
         return edge
 
-    def _bad(self, column: Column, place: int, wanted: str) -> TariffdeskError:
+    def _cell_error(self, column: TableColumn, place: int, wanted: str) -> TariffdeskError:
+        """Build the error for a cell that is not what was `wanted`, naming its row and column."""
         where = f'Row {self._section.numbers[place]}, column "{column.label}"'
         order = self._job.answers.dates if wanted == "a date" else None
         how = f", read {order.replace('_', ' ')}" if order else ""
@@ -197,11 +222,11 @@ class _Reader:
             f'{where}: "{column.cells[place]}" is not {wanted}{how}. Correct it.'
         )
 
-    def _numbered(self, days: list[int], slot: Column) -> Times:
-        """Intervals counted through the day, or times written as 15, 30, 45, 100."""
+    def _numbered_times(self, days: list[int], slot: TableColumn) -> Times:
+        """Return the times of intervals counted through the day, or written as 15, 30, 45, 100."""
         for place, cell in enumerate(slot.cells):
             if not (cell.isascii() and cell.isdigit() and len(cell) <= 4):
-                raise self._bad(slot, place, "an hour or an interval's number")
+                raise self._cell_error(slot, place, "an hour or an interval's number")
         counts = list(map(int, slot.cells))
         distinct, step = set(counts), self._section.step
         if not step and max(distinct) >= 100 and all(count % 100 < 60 for count in distinct):
@@ -215,14 +240,15 @@ class _Reader:
         places = [count - first for count in counts]
         marks = [day + place * step for day, place in zip(days, places, strict=True)]
         offsets: list[int | None] = [None] * len(marks)
-        for row, (mark, offset) in in_elapsed_time(days, places, step, self._job).items():
+        for row, (mark, offset) in place_clock_change_days(days, places, step, self._job).items():
             marks[row], offsets[row] = mark, offset
         for row, place in enumerate(places):
             if place * step >= DAY and offsets[row] is None:
-                raise self._bad(slot, row, "an interval of that day")
+                raise self._cell_error(slot, row, "an interval of that day")
         return Times(marks, offsets, [step] * len(marks))
 
-    def _paired(self, start: _Edge, end: _Edge) -> Times:
+    def _paired_times(self, start: _Edge, end: _Edge) -> Times:
+        """Return the times of rows that each have a start and an end."""
         if {mark % (5 * MINUTE) for mark in start.marks} in ({1}, {MINUTE}):
             # 00:00:01 to 00:15:00 is a whole quarter of an hour.
             start.marks = [mark - mark % (5 * MINUTE) for mark in start.marks]
@@ -246,27 +272,33 @@ class _Reader:
                 raise TariffdeskError(f"Row {number} ends before it starts. Correct its dates.")
         return Times(start.marks, start.offsets, [max(n, 0) for n in lengths], has_ends=True)
 
-    def _lone(self, date: Column, clock: Column | None, columns: list[Column]) -> Times:
-        edge = self._edge(date, clock)
+    def _single_times(
+        self, date: TableColumn, clock: TableColumn | None, columns: list[TableColumn]
+    ) -> Times:
+        """Return the times of rows that have one date or time, which may be their start or end."""
+        edge = self._read_edge(date, clock)
         side = self._job.answers.stamps or (clock and self._side(clock)) or self._side(date)
         steps = steps_between(edge.marks)
         if median_low(steps or [0 if edge.marks[0] % DAY else DAY]) >= SHORTEST_DAY:
             days = next((c.lengths() for c in columns if c.kind == "length"), [0] * len(edge.marks))
-            times = whole_days(Times(edge.marks, edge.offsets, days), date, side, self._job)
+            times = infer_whole_days(Times(edge.marks, edge.offsets, days), date, side, self._job)
         else:
             if all(map(short_of_round_time, edge.marks)):
                 edge.marks, side = [mark + short_of_round_time(mark) for mark in edge.marks], "end"
             has_hour_24 = any(map(_HOUR_24.search, (clock or date).distinct[:1500]))
             if late := _late_midnights(edge.marks):
-                edge.marks = [m + DAY * (n in late) for n, m in enumerate(edge.marks)]
+                edge.marks = [m + DAY if n in late else m for n, m in enumerate(edge.marks)]
                 has_hour_24 = True
-            ending = self._is_ending(self._by_local_clock(edge), side, has_hour_24)
+            ending = self._is_ending(self._local_marks(edge), side, has_hour_24)
             times = Times(edge.marks, edge.offsets, [0] * len(edge.marks), ending)
-        self._used("end" if times.ending or times.has_ends else "start", date, clock)
+        self._record_role("end" if times.ending or times.has_ends else "start", date, clock)
         return times
 
-    def _by_local_clock(self, edge: _Edge) -> list[int]:
-        """A file in UTC still begins and ends at the meter's midnight, if not at its own."""
+    def _local_marks(self, edge: _Edge) -> list[int]:
+        """Return the marks by the meter's clock if they are in UTC, and otherwise as they are.
+
+        A file in UTC still begins and ends at the meter's midnight, if not at its own.
+        """
         marks, first = edge.marks, min(edge.marks)
         if set(edge.offsets) != {0} or first % DAY == 0:
             return marks
@@ -277,13 +309,17 @@ class _Reader:
         ]
 
     def _is_ending(self, marks: list[int], side: str | None, has_hour_24: bool) -> bool:
+        """Return whether each time is the end of its interval.
+
+        Raises a question if nothing shows.
+        """
         if side := self._job.answers.stamps or side:
             return side == "end"
         step = median_low(steps_between(marks) or [0])
         first, last = min(marks) % DAY, max(marks) % DAY
         if has_hour_24 or (first == step and last == 0):
-            told = "The times end at midnight, so each was taken as the end of its interval."
-            self._job.tell("note", told)
+            message = "The times end at midnight, so each was taken as the end of its interval."
+            self._job.add_finding("note", message)
             return True
         seems_starting = first == 0 or last == DAY - step
         if seems_starting != self._stated.is_ending:
@@ -292,7 +328,7 @@ class _Reader:
 
 
 def _late_midnights(marks: list[int]) -> set[int]:
-    """The rows whose 00:00 stands for 24:00, since they follow the last hour of the same date."""
+    """Return the rows whose 00:00 means 24:00, as they follow the last hour of the same date."""
     midnights = [n for n, mark in enumerate(marks) if mark % DAY == 0]
     late = {n for n in midnights if n and DAY - HOUR <= marks[n - 1] - marks[n] < DAY}
     return late if len(late) == len(midnights) else set()

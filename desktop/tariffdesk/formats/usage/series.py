@@ -12,8 +12,8 @@ Span = tuple[int, int]
 _START, _END = itemgetter(0), itemgetter(1)
 
 
-def spans_of(all_series: Sequence[Series]) -> list[Span]:
-    """The finest spans that cut no reading in two."""
+def common_spans(all_series: Sequence[Series]) -> list[Span]:
+    """Return the finest spans that cut no reading of any series in two."""
     if len(given := [series for series in all_series if series]) == 1:
         return [reading[:2] for reading in given[0]]
     spans: list[Span] = []
@@ -25,8 +25,8 @@ def spans_of(all_series: Sequence[Series]) -> list[Span]:
     return spans
 
 
-def laid_on(spans: Sequence[Span], series: Series) -> list[Decimal | None]:
-    """The series' total in each span, or None where it has nothing."""
+def totals_by_span(spans: Sequence[Span], series: Series) -> list[Decimal | None]:
+    """Return the series' total in each span, or None where it has nothing."""
     totals: list[Decimal | None] = [None] * len(spans)
     if len(spans) == len(series) and list(map(_START, spans)) == list(map(_START, series)):
         return [figure for _, _, figure in series]
@@ -40,47 +40,54 @@ def laid_on(spans: Sequence[Span], series: Series) -> list[Decimal | None]:
     return totals
 
 
-def added(all_series: Sequence[Series]) -> Series:
+def add_series(all_series: Sequence[Series]) -> Series:
+    """Add several series together, over their common spans."""
     if len(all_series) <= 1:
         return all_series[0] if all_series else []
-    spans = spans_of(all_series)
-    columns = zip(*(laid_on(spans, series) for series in all_series), strict=True)
+    spans = common_spans(all_series)
+    columns = zip(*(totals_by_span(spans, series) for series in all_series), strict=True)
     return [
         (start, end, sum(filter(None, figures), Decimal(0)))
         for (start, end), figures in zip(spans, columns, strict=True)
     ]
 
 
-def negated(series: Series) -> Series:
+def negate(series: Series) -> Series:
     return [(start, end, -figure) for start, end, figure in series]
 
 
 def within(series: Series, start: int, end: int) -> Series:
-    """The readings that share any time with the span."""
+    """Return the readings that share any time with the span."""
     return series[bisect_right(series, start, key=_END) : bisect_left(series, end, key=_START)]
 
 
-def apart_from(series: Series, other: Series) -> Series:
+def not_overlapping(series: Series, other: Series) -> Series:
+    """Return the readings of `series` that share no time with `other`."""
     return [reading for reading in series if not within(other, reading[0], reading[1])]
 
 
 def total_over(series: Series, start: int, end: int) -> Decimal | None:
-    """None unless the readings cover just that span."""
+    """Return the total from `start` to `end`, or None unless the readings cover just that."""
     inside = within(series, start, end)
-    if not inside or (inside[0][0], inside[-1][1]) != (start, end) or gaps_in(inside):
+    if not inside or (inside[0][0], inside[-1][1]) != (start, end) or find_gaps(inside):
         return None
     return total(inside)
 
 
 def total(series: Series) -> Decimal:
+    """Add up all the readings of a series."""
     return sum((figure for _, _, figure in series), Decimal(0))
 
 
-def gaps_in(series: Sequence[Reading] | Sequence[Span]) -> list[Span]:
+def find_gaps(series: Sequence[Reading] | Sequence[Span]) -> list[Span]:
+    """Return the spans of time that are missing between one reading and the next."""
     ends, starts = (one[1] for one in series), (one[0] for one in series[1:])
     return [(end, start) for end, start in zip(ends, starts, strict=False) if end < start]
 
 
 def is_close(one: Decimal, other: Decimal, scale: Decimal | None = None) -> bool:
-    """Within what the rounding of many readings explains: half a percent."""
+    """Return whether two totals are within half a percent, which rounding can explain.
+
+    The percentage is of `scale`, or else of the larger total.
+    """
     return abs(one - other) * 200 <= (max(abs(one), abs(other)) if scale is None else scale)

@@ -1,4 +1,4 @@
-"""Cuts a table into channels: one for each column of figures, meter, direction and unit."""
+"""Cuts a table into channels: one for each column of numbers, meter, direction and unit."""
 
 import re
 from collections import defaultdict
@@ -9,16 +9,16 @@ from itertools import repeat
 
 from tariffdesk.formats.parse_input.headings import heading_words
 from tariffdesk.formats.usage import heading_keywords as keywords
-from tariffdesk.formats.usage.channels import Channel, Job
-from tariffdesk.formats.usage.column_types import Column, columns_of
+from tariffdesk.formats.usage.channels import Channel, UsageJob
+from tariffdesk.formats.usage.column_types import TableColumn, classify_columns
 from tariffdesk.formats.usage.find_tables import Section, footnoted_traits, stated_traits
-from tariffdesk.formats.usage.heading_keywords import Traits, says, traits_of
-from tariffdesk.formats.usage.local_time import lay_out
+from tariffdesk.formats.usage.heading_keywords import Traits, find_traits, mentions
+from tariffdesk.formats.usage.local_time import place_readings
 from tariffdesk.formats.usage.number_cells import BLANKS, cell_number, find_notation, unit_in
 from tariffdesk.formats.usage.open_file import Table
-from tariffdesk.formats.usage.quality import estimated_rows, missing_rows, placeholders
-from tariffdesk.formats.usage.row_times import times_of
-from tariffdesk.formats.usage.unusual_layouts import DAY_TOTAL, tables_of
+from tariffdesk.formats.usage.quality import estimated_rows, find_placeholders, missing_rows
+from tariffdesk.formats.usage.row_times import find_row_times
+from tariffdesk.formats.usage.unusual_layouts import DAY_TOTAL, find_interval_tables
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted
 
@@ -32,67 +32,81 @@ _STATED = re.compile(
 )
 
 
-def read_table(table: Table, job: Job) -> None:
-    for section in tables_of(table.rows):
+def read_table(table: Table, job: UsageJob) -> None:
+    """Add the channels of each section of a table to the job."""
+    for section in find_interval_tables(table.rows):
         if section.rows:
             job.layout += section.headings or ["(no headings)"]
-            _Reader(section, table.delimiter, job).read()
+            _SectionReader(section, table.delimiter, job).read()
 
 
-class _Reader:
-    def __init__(self, section: Section, delimiter: str, job: Job) -> None:
+class _SectionReader:
+    """Turns one section's columns into channels."""
+
+    def __init__(self, section: Section, delimiter: str, job: UsageJob) -> None:
         self._section, self._job = section, job
-        for number, row in section.strays:
+        if section.strays:
+            number, row = section.strays[0]
             text = ", ".join(filter(None, row))[:60]
             raise TariffdeskError(
                 f'Row {number} ("{text}") has no date that can be read. Correct or remove it.'
             )
-        self._columns = columns_of(section)
-        self._times = times_of(section, self._columns, job)
+        self._columns = classify_columns(section)
+        self._times = find_row_times(section, self._columns, job)
         self._figures = self._of_kind("figures")
         cells = (cell for column in self._figures for cell in column.distinct)
         self._decimal = find_notation(cells, delimiter, job.answers.decimal)
-        self._stated = stated_traits(section.preamble).over(footnoted_traits(section.footer))
+        self._stated = stated_traits(section.preamble).with_defaults(
+            footnoted_traits(section.footer)
+        )
         texts = self._of_kind("text", "identity")
         self._missing = missing_rows(texts)
         # A figure given for a reading that is missing can only be an estimate.
         self._estimated = estimated_rows(texts) | self._missing
-        self._describing = {column: found for column in texts if (found := _meanings(column))}
+        self._describing = {column: found for column in texts if (found := _cell_traits(column))}
         self._meters = self._meter_column()
 
     def read(self) -> None:
+        """Read each column of numbers, other than multipliers and daily totals."""
         for column in self._figures:
-            if column.label != DAY_TOTAL and not says(keywords.MULTIPLIER, column.label):
+            if column.label != DAY_TOTAL and not mentions(keywords.MULTIPLIER, column.label):
                 self._read_column(column)
 
-    def _of_kind(self, *kinds: str) -> list[Column]:
+    def _of_kind(self, *kinds: str) -> list[TableColumn]:
+        """Return the columns of any of these kinds."""
         return [column for column in self._columns if column.kind in kinds]
 
-    def _meter_column(self) -> Column | None:
+    def _meter_column(self) -> TableColumn | None:
+        """Return the column that best tells the meters apart, if there is one."""
         named = [
             column
             for column in self._of_kind("identity")
-            if says(keywords.METER, column.label) and not says(keywords.NOT_A_CHANNEL, column.label)
+            if mentions(keywords.METER, column.label)
+            and not mentions(keywords.NOT_A_CHANNEL, column.label)
         ]
         return max(named, key=lambda c: (len(c.distinct), "meter" in c.label.lower()), default=None)
 
-    def _beside(self, column: Column, others: list[Column]) -> list[Column]:
-        """Of columns that share a heading, each goes with the figures on its left."""
+    def _columns_beside(self, column: TableColumn, others: list[TableColumn]) -> list[TableColumn]:
+        """Return those of `others` that apply to a column of numbers.
+
+        Of columns that share a heading, each goes with the numbers on its left.
+        """
         labels = [other.label for other in others]
         following = (c.place for c in self._figures if c.place > column.place)
         span = range(column.place, next(following, len(self._columns)))
         return [c for c in others if labels.count(c.label) == 1 or c.place in span]
 
-    def _read_column(self, column: Column) -> None:
+    def _read_column(self, column: TableColumn) -> None:
+        """Add a channel to the job for each meter and kind of reading in a column of numbers."""
         own = _own_traits(column)
-        describing = self._beside(column, list(self._describing))
+        describing = self._columns_beside(column, list(self._describing))
         times = self._times
-        for lengths in self._beside(column, self._of_kind("length"))[:1]:
-            if not any(times.lengths):
-                times = replace(times, lengths=lengths.lengths())
+        length_columns = self._columns_beside(column, self._of_kind("length"))
+        if length_columns and not any(times.lengths):
+            times = replace(times, lengths=length_columns[0].lengths())
         is_shared = sum(other.label == column.label for other in self._figures) > 1
         parsed = {cell: cell_number(cell, self._decimal) for cell in column.distinct}
-        groups = self._groups(column, describing)
+        groups = self._group_rows(column, describing)
         for (meter, traits, name), rows in groups.items():
             if (
                 own.unit in (keywords.MONEY, keywords.OTHER)
@@ -102,11 +116,13 @@ class _Reader:
             elif (
                 own.unit
                 or own.flow
-                or says(keywords.FIGURE, column.label)
+                or mentions(keywords.FIGURE, column.label)
                 or len(self._figures) == 1
             ):
                 traits = (
-                    own.over(traits).over(self._stated) if own.unit != keywords.MONEY else traits
+                    own.with_defaults(traits).with_defaults(self._stated)
+                    if own.unit != keywords.MONEY
+                    else traits
                 )
             else:
                 traits = own
@@ -116,27 +132,30 @@ class _Reader:
             channel = self._job.add(Channel(label, traits, meter))
             cells = [column.cells[row] for row in rows]
             figures = [parsed.get(cell) for cell in cells]
-            if absent := placeholders(figures, [row in self._missing for row in rows]):
+            if absent := find_placeholders(figures, [row in self._missing for row in rows]):
                 first = f"row {self._section.numbers[rows[absent[0]]]}"
-                told = f"Marked as missing, and left out: {counted(len(absent), 'reading')}"
-                channel.tell("warning", f"{told}, the first in {first}.")
+                message = f"Marked as missing, and left out: {counted(len(absent), 'reading')}"
+                channel.add_finding("warning", f"{message}, the first in {first}.")
             for place in absent:
                 figures[place] = None
             estimated = [row in self._estimated for row in rows]
-            lay_out(channel, times.of_rows(rows), figures, estimated, self._job)
-            self._describe(channel, column, rows, alone=len(groups) == 1)
+            place_readings(channel, times.select_rows(rows), figures, estimated, self._job)
+            self._annotate(channel, column, rows, alone=len(groups) == 1)
             if bad := {cell for cell, found in parsed.items() if found is None} & set(cells):
                 row = next(row for row in rows if column.cells[row] in bad)
-                channel.fault = TariffdeskError(
+                channel.error = TariffdeskError(
                     f'Row {self._section.numbers[row]}, column "{column.label}": '
                     f'"{column.cells[row]}" is not a number with a decimal {self._decimal}. '
                     "Correct it, or leave it empty."
                 )
 
-    def _groups(
-        self, column: Column, describing: list[Column]
+    def _group_rows(
+        self, column: TableColumn, describing: list[TableColumn]
     ) -> dict[tuple[str, Traits, str], list[int]]:
-        """The rows of each meter and kind of reading that has any figure in this column."""
+        """Group a column's rows by meter, traits and a name that tells the groups apart.
+
+        A group with no number in this column is dropped.
+        """
         meters = self._meters.cells if self._meters else repeat(self._section.meter)
         by_cells: dict[tuple[str, ...], list[int]] = defaultdict(list)
         keys = zip(column.cells, meters, *(other.cells for other in describing), strict=False)
@@ -146,67 +165,81 @@ class _Reader:
         for (meter, *cells), rows in by_cells.items():
             traits = Traits()
             for other, cell in zip(describing, cells, strict=True):
-                traits = traits.over(self._describing[other].get(cell, Traits()))
+                traits = traits.with_defaults(self._describing[other].get(cell, Traits()))
             groups[meter, replace(traits, part=None), ""] += rows
         groups = {k: r for k, r in groups.items() if any(column.cells[n] not in BLANKS for n in r)}
         differ = [len({getattr(key[1], name) for key in groups}) > 1 for name in ("flow", "unit")]
         split = {}
         for (meter, traits, _), rows in groups.items():
-            told = [
+            distinctions = [
                 word
                 for word, d in zip((traits.flow, traits.unit), differ, strict=True)
                 if d and word
             ]
-            for name, part in self._parted(sorted(rows)).items():
-                own = traits.over(Traits(part=traits_of(name).part))
-                split[meter, own, name or ", ".join(told)] = part
+            for name, part in self._split_repeated_times(sorted(rows)).items():
+                own = traits.with_defaults(Traits(part=find_traits(name).part))
+                split[meter, own, name or ", ".join(distinctions)] = part
         return split
 
-    def _parted(self, rows: list[int]) -> dict[str, list[int]]:
-        """Rows that share their times are parted by whichever column tells them apart."""
+    def _split_repeated_times(self, rows: list[int]) -> dict[str, list[int]]:
+        """Split rows that share their times by whichever column tells them apart, if one does."""
         marks = self._times.marks
         if 10 * len({marks[row] for row in rows}) < 9 * len(rows):
             for column in self._of_kind("text", "identity", "length"):
                 is_apart = 100 * len({(marks[r], column.cells[r]) for r in rows}) >= 95 * len(rows)
                 is_kind = len(column.distinct) <= _MOST_KINDS
-                if is_apart and is_kind and not says(keywords.ABOUT_READING, column.label):
+                if is_apart and is_kind and not mentions(keywords.ABOUT_READING, column.label):
                     parts = defaultdict(list)
                     for row in rows:
                         parts[column.cells[row]].append(row)
                     return parts
         return {"": rows}
 
-    def _describe(self, channel: Channel, column: Column, rows: Sequence[int], alone: bool) -> None:
-        channel.called_register = says(keywords.REGISTER, column.label)
-        channel.is_highest = says(keywords.HIGHEST, column.label)
-        about = [line for line in self._section.preamble if says(keywords.MULTIPLIER, line)]
-        channel.seems_raw = any(
-            says(keywords.UNMULTIPLIED, text) for text in (column.label, *about)
+    def _annotate(
+        self, channel: Channel, column: TableColumn, rows: Sequence[int], alone: bool
+    ) -> None:
+        """Record on a channel its multiplier, its stated totals and what its label hints at.
+
+        `alone` is whether it is its column's only channel, so that the column's totals are its own.
+        """
+        channel.called_register = mentions(keywords.REGISTER, column.label)
+        channel.is_maximum = mentions(keywords.HIGHEST, column.label)
+        about = [line for line in self._section.preamble if mentions(keywords.MULTIPLIER, line)]
+        channel.seems_unmultiplied = any(
+            mentions(keywords.UNMULTIPLIED, text) for text in (column.label, *about)
         )
         stated = (found[1] for line in about if (found := _MULTIPLIER.search(line)))
-        channel.multiplier = next(filter(None, self._given(stated)), _ONE)
+        channel.multiplier = next(filter(None, self._read_numbers(stated)), _ONE)
         for other in self._figures:
-            if other.label == DAY_TOTAL and (totals := self._given(other.cells[r] for r in rows)):
+            if other.label == DAY_TOTAL and (
+                totals := self._read_numbers(other.cells[r] for r in rows)
+            ):
                 channel.stated = [sum(totals, Decimal(0))]
-            elif says(keywords.MULTIPLIER, other.label):
-                channel.multiplier, *others = self._given({other.cells[r] for r in rows}) or [_ONE]
+            elif mentions(keywords.MULTIPLIER, other.label):
+                channel.multiplier, *others = self._read_numbers(
+                    {other.cells[r] for r in rows}
+                ) or [_ONE]
                 if others:
-                    channel.fault = TariffdeskError("The multiplier changes. Split the file there.")
+                    channel.error = TariffdeskError("The multiplier changes. Split the file there.")
         if alone and not channel.stated:
             channel.stated = self._stated_totals(column, channel.traits)
         edges = (column.cells[rows[0]], column.cells[rows[-1]])
         if channel.traits.flow != "generated" and BLANKS.intersection(edges):
-            channel.tell(
+            channel.add_finding(
                 "warning", f'Rows at the start or end with no "{column.label}" were left out.'
             )
 
-    def _given(self, cells: Iterable[str]) -> list[Decimal]:
+    def _read_numbers(self, cells: Iterable[str]) -> list[Decimal]:
+        """Read the cells that are numbers, and skip the others."""
         return [found for cell in cells if (found := cell_number(cell, self._decimal)) is not None]
 
-    def _stated_totals(self, column: Column, traits: Traits) -> list[Decimal]:
-        """Subtotals add up to the whole, and a grand total is the last."""
+    def _stated_totals(self, column: TableColumn, traits: Traits) -> list[Decimal]:
+        """Return each number that the file might be stating as this column's total.
+
+        Subtotals add up to the whole, a grand total is the last, and a title may give one too.
+        """
         rows, place = self._section.totals, column.place
-        totals = self._given(row[place] for row in rows if place < len(row))
+        totals = self._read_numbers(row[place] for row in rows if place < len(row))
         stated = [sum(totals, Decimal(0)), totals[-1]] if totals else []
         if traits.flow in (None, "used", "delivered") and not traits.part:
             for line in self._section.preamble:
@@ -216,10 +249,11 @@ class _Reader:
         return stated
 
 
-def _own_traits(column: Column) -> Traits:
+def _own_traits(column: TableColumn) -> Traits:
+    """Return the traits that a column's own heading and cells give it."""
     label = column.label
-    traits = traits_of(label).over(traits_of(unit_in(column.sample[0])))
-    if traits.unit is None and not traits.flow and says(keywords.BILL, label):
+    traits = find_traits(label).with_defaults(find_traits(unit_in(column.sample[0])))
+    if traits.unit is None and not traits.flow and mentions(keywords.BILL, label):
         if heading_words(label) == "amount":
             return traits
         traits = replace(traits, unit=keywords.MONEY)
@@ -228,21 +262,21 @@ def _own_traits(column: Column) -> Traits:
     is_average_power = traits.unit in ("kW", "W", "MW") and re.search(
         "av|mean", heading_words(label)
     )
-    if says(keywords.NOT_A_TOTAL, re.sub(r"(?i)\d+[ -]?min|per (interval|hour)", "", label)):
+    if mentions(keywords.NOT_A_TOTAL, re.sub(r"(?i)\d+[ -]?min|per (interval|hour)", "", label)):
         return traits if is_average_power else replace(traits, unit=keywords.OTHER)
-    if traits.unit == keywords.MONEY and (says(keywords.PRICE, label) or "/" in label):
+    if traits.unit == keywords.MONEY and (mentions(keywords.PRICE, label) or "/" in label):
         return replace(traits, unit=keywords.OTHER)
     return traits
 
 
-def _meanings(column: Column) -> dict[str, Traits]:
-    """What each cell says of its row, if the column gives units, directions or commodities."""
+def _cell_traits(column: TableColumn) -> dict[str, Traits]:
+    """Return what each cell says of its row, if the column gives units, directions or fuels."""
     label = column.label
-    is_other = says(keywords.ABOUT_READING, label) or says(keywords.NOT_A_CHANNEL, label)
+    is_other = mentions(keywords.ABOUT_READING, label) or mentions(keywords.NOT_A_CHANNEL, label)
     if is_other or len(column.distinct) > _MOST_KINDS:
         return {}
-    found = {cell: traits_of(cell) for cell in column.distinct}
-    if says(keywords.DIRECTION, label):
+    found = {cell: find_traits(cell) for cell in column.distinct}
+    if mentions(keywords.DIRECTION, label):
         found |= {c: Traits(flow=_LETTERS[c.lower()]) for c in found if c.lower() in _LETTERS}
-    telling = [traits for traits in found.values() if traits.unit or traits.flow]
-    return found if 2 * len(telling) >= len(found) else {}
+    informative = [traits for traits in found.values() if traits.unit or traits.flow]
+    return found if 2 * len(informative) >= len(found) else {}

@@ -6,8 +6,8 @@ from itertools import pairwise
 from operator import gt
 
 from tariffdesk.formats.usage.answers import QuestionError
-from tariffdesk.formats.usage.channels import Channel, Job, tidy
-from tariffdesk.formats.usage.heading_keywords import PULSES, says, traits_of
+from tariffdesk.formats.usage.channels import Channel, UsageJob, tidy
+from tariffdesk.formats.usage.heading_keywords import PULSES, find_traits, mentions
 from tariffdesk.formats.usage.timestamps import HOUR
 from tariffdesk.tariff.errors import TariffdeskError
 
@@ -27,7 +27,8 @@ _LARGE_KW = 100
 _FEWEST_READS, _LONG_RISE = 4, 50
 
 
-def in_thousands(channel: Channel) -> None:
+def convert_to_kilo(channel: Channel) -> None:
+    """Convert a channel in Wh, MWh, W, MW or VARh to kWh, kW or kVARh."""
     if channel.traits.unit in _THOUSANDS:
         unit, power = _THOUSANDS[channel.traits.unit]
         channel.readings = [(a, b, figure.scaleb(power)) for a, b, figure in channel.readings]
@@ -35,57 +36,70 @@ def in_thousands(channel: Channel) -> None:
         channel.traits = replace(channel.traits, unit=unit)
 
 
-def to_kwh(channel: Channel, job: Job) -> None:
+def convert_to_kwh(channel: Channel, job: UsageJob) -> None:
+    """Convert register reads or average power to kWh. A channel with no unit is taken as kWh.
+
+    One that cannot be converted, or might be in Wh, is given an error or a question.
+    """
     if channel.traits.unit is None:
         channel.traits = replace(channel.traits, unit="kWh")
-        channel.tell("doubt", f'"{channel.label}" has no unit, and was taken as kWh.')
+        channel.add_finding("bill_warning", f'"{channel.label}" has no unit, and was taken as kWh.')
         is_whole = all(figure % 1 == 0 for _, _, figure in channel.readings)
         is_large = channel.total * HOUR > _LARGE_KW * channel.step * len(channel.readings)
         if is_whole and is_large and not channel.is_by_bill and not is_register(channel, job):
             ask, key = f'"{channel.label}" has no unit. Which is it?', f"unit.{channel.label}"
-            channel.fault = channel.fault or QuestionError(ask, key, ("kWh", "Wh", "kW", "W"))
+            channel.error = channel.error or QuestionError(ask, key, ("kWh", "Wh", "kW", "W"))
     if is_register(channel, job):
-        from_register(channel, job)
-    from_power(channel)
+        convert_register_reads(channel, job)
+    convert_power_to_energy(channel)
     if channel.traits.unit != "kWh":
-        channel.fault = TariffdeskError(f'"{channel.label}" is not in kWh. Give its unit.')
-    is_given = channel.label in job.answers.unit or traits_of(channel.label).unit
-    if says(PULSES, channel.label) and not is_given:
-        channel.fault = TariffdeskError(
+        channel.error = TariffdeskError(f'"{channel.label}" is not in kWh. Choose its unit.')
+    is_given = channel.label in job.answers.unit or find_traits(channel.label).unit
+    if mentions(PULSES, channel.label) and not is_given:
+        channel.error = TariffdeskError(
             f'"{channel.label}" counts pulses, not energy. Export the usage in kWh or kW.'
         )
 
 
-def multiply(channel: Channel, job: Job) -> None:
-    """Most downloads state the meter's multiplier and have applied it too."""
+def apply_multiplier(channel: Channel, job: UsageJob) -> None:
+    """Multiply the readings by the meter's multiplier, if the user said to.
+
+    Most downloads state the multiplier and have applied it too. So otherwise this only warns, or
+    asks if the file hints that it has not been applied.
+    """
     if channel.multiplier == 1:
         return
-    its = f"multiplier of {tidy(channel.multiplier)}"
+    multiplier = f"multiplier of {tidy(channel.multiplier)}"
     if job.answers.multiplier == "apply":
         channel.readings = [(a, b, n * channel.multiplier) for a, b, n in channel.readings]
         channel.stated = []
-        channel.tell("doubt", f"The file's {its} was applied to its figures.")
-    elif channel.seems_raw and not job.answers.multiplier:
-        ask = f'It has a {its}. Is that already in "{channel.label}"?'
-        channel.fault = channel.fault or QuestionError(ask, "multiplier")
+        channel.add_finding("bill_warning", f"The file's {multiplier} was applied to its figures.")
+    elif channel.seems_unmultiplied and not job.answers.multiplier:
+        ask = f'It has a {multiplier}. Is that already in "{channel.label}"?'
+        channel.error = channel.error or QuestionError(ask, "multiplier")
     else:
-        channel.tell("doubt", f"Its {its} was taken as already in the usage.")
+        channel.add_finding("bill_warning", f"Its {multiplier} was taken as already in the usage.")
 
 
-def from_power(channel: Channel) -> None:
-    """Average kW becomes kWh."""
+def convert_power_to_energy(channel: Channel) -> None:
+    """Convert a channel of average kW or kVAR to kWh or kVARh. Any other is left alone."""
     if unit := _ENERGY_OF.get(channel.traits.unit or ""):
         channel.readings = [
             (start, end, tidy(round(figure * (end - start) / HOUR, _PLACES)))
             for start, end, figure in channel.readings
         ]
-        told = f'"{channel.label}" was taken as the average {channel.traits.unit} of each interval.'
-        channel.tell("note", told)
+        message = (
+            f'"{channel.label}" was taken as the average {channel.traits.unit} of each interval.'
+        )
+        channel.add_finding("note", message)
         channel.traits, channel.stated = replace(channel.traits, unit=unit), []
 
 
-def is_register(channel: Channel, job: Job) -> bool:
-    """A running total. One that the file does not call so is a question, if it comes to be used."""
+def is_register(channel: Channel, job: UsageJob) -> bool:
+    """Return whether the user or the file says that a channel is a meter's running total.
+
+    One that only looks like it is given a question, which is asked if it comes to be used.
+    """
     if answer := job.answers.unit.get(channel.label):
         return answer == REGISTER
     figures = [figure for _, _, figure in channel.readings]
@@ -93,18 +107,17 @@ def is_register(channel: Channel, job: Job) -> bool:
     if falls > 1 + len(figures) // _LONG_RISE:
         return False
     rises = [later - earlier for earlier, later in pairwise(figures)]
-    if channel.called_register and channel.only_rises():
+    if channel.called_register and channel.is_always_rising():
         return True
-    keeps_rising = len(figures) >= _FEWEST_READS and 2 * sum(rise > 0 for rise in rises) > len(
-        rises
-    )
+    mostly_rises = 2 * sum(rise > 0 for rise in rises) > len(rises)
+    keeps_rising = len(figures) >= _FEWEST_READS and mostly_rises
     is_steady = keeps_rising and (
         (not falls and figures[0] > 20 * max(rises))
         or (len(figures) >= _LONG_RISE and falls * _LONG_RISE <= len(figures) // 4)
         or (channel.called_register and falls == 1 and figures[0] > 20 * max(rises))
     )
     if is_steady and channel.traits.unit in (None, "kWh"):
-        channel.fault = channel.fault or QuestionError(
+        channel.error = channel.error or QuestionError(
             f'"{channel.label}" keeps rising, as a meter\'s register does. What does it hold?',
             f"unit.{channel.label}",
             {"kWh": "Each interval's kWh", REGISTER: "Register reads"},
@@ -112,8 +125,8 @@ def is_register(channel: Channel, job: Job) -> bool:
     return False
 
 
-def from_register(channel: Channel, job: Job) -> None:
-    """Usage is the rise from each read to the next."""
+def convert_register_reads(channel: Channel, job: UsageJob) -> None:
+    """Replace register reads with the rise from each to the next, times the multiplier."""
     reads = [(end if channel.read_at_end else start, read) for start, end, read in channel.readings]
     channel.readings, channel.stated = [], []
     for (start, earlier), (end, later) in pairwise(reads):
@@ -122,15 +135,17 @@ def from_register(channel: Channel, job: Job) -> None:
             dials = Decimal(10) ** (earlier.adjusted() + 1)
             rise += dials
             if 10 * rise > dials:
-                channel.fault = TariffdeskError(
-                    f'"{channel.label}" falls from {earlier:f} to {later:f} at {job.when(end)}. '
-                    "If the meter was changed, split the file there."
+                channel.error = TariffdeskError(
+                    f'"{channel.label}" falls from {earlier:f} to {later:f} at '
+                    f"{job.format_time(end)}. If the meter was changed, split the file there."
                 )
-            channel.tell("doubt", f"The register rolled over by {job.when(end)}.")
+            channel.add_finding(
+                "bill_warning", f"The register rolled over by {job.format_time(end)}."
+            )
         channel.readings.append((start, end, rise * channel.multiplier))
-    told = (
+    message = (
         f'"{channel.label}" has register reads. Usage is the rise from each to the next, '
         f"at a multiplier of {tidy(channel.multiplier)}."
     )
-    channel.tell("doubt", told)
+    channel.add_finding("bill_warning", message)
     channel.multiplier, channel.given_unit = Decimal(1), REGISTER

@@ -10,8 +10,8 @@ from tariffdesk.formats.parse_input.dates import clock_time, find_dates, is_date
 from tariffdesk.formats.parse_input.delimited_text import Rows
 from tariffdesk.formats.parse_input.headings import heading_words
 from tariffdesk.formats.usage import heading_keywords as keywords
-from tariffdesk.formats.usage.find_tables import FEWEST_SLOTS, Section, sections_in
-from tariffdesk.formats.usage.heading_keywords import says, traits_of
+from tariffdesk.formats.usage.find_tables import FEWEST_SLOTS, Section, find_sections
+from tariffdesk.formats.usage.heading_keywords import find_traits, mentions
 from tariffdesk.formats.usage.number_cells import BLANKS, is_number
 from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE
 from tariffdesk.tariff.errors import TariffdeskError
@@ -24,17 +24,20 @@ _TIME_IN_HEADING = re.compile(r"\d\d?:\d\d(?::00)?(?: ?[ap]m)?|\d\d? ?[ap]m\b", 
 _NEM12_FLOWS = {"E": "Import", "B": "Export", "Q": "Import", "K": "Export"}
 
 
-def tables_of(rows: Rows) -> list[Section]:
+def find_interval_tables(rows: Rows) -> list[Section]:
+    """Return a sheet's sections, each rewritten if need be to have a dated row per interval."""
     if any(row[:1] == ["200"] for row in rows[:5]) and any(row[:1] == ["300"] for row in rows[:9]):
-        return [_nem12(rows)]
-    sections = sections_in(_days_down(rows))
+        return [_read_nem12(rows)]
+    sections = find_sections(_transpose_day_columns(rows))
     if sum(len(section.rows) for section in sections) < 2:
-        sections = sections_in(_dates_spelled(rows) or _dates_from_titles(rows)) or sections
-    return [_unfolded(_with_halves_of_day(section)) for section in sections]
+        sections = (
+            find_sections(_expand_numeric_dates(rows) or _copy_dates_from_titles(rows)) or sections
+        )
+    return [_unfold_day_rows(_join_am_pm(section)) for section in sections]
 
 
-def _with_halves_of_day(section: Section) -> Section:
-    """AM or PM in a column of its own goes with the time on its left."""
+def _join_am_pm(section: Section) -> Section:
+    """Join a column that holds only AM or PM to the time on its left."""
     first = section.rows[0] if section.rows else []
     for place in (n for n in range(1, len(first)) if first[n].lower() in ("am", "pm")):
         for row in (row for row in section.rows if place < len(row)):
@@ -42,8 +45,8 @@ def _with_halves_of_day(section: Section) -> Section:
     return section
 
 
-def _days_down(rows: Rows) -> Rows:
-    """Turns a table that has a column for each day."""
+def _transpose_day_columns(rows: Rows) -> Rows:
+    """Turn a table with a column for each day into one with a row for each. Others stay."""
     for top, row in enumerate(rows[:_TOP_ROWS]):
         below = [other for other in rows[top + 1 : top + 1500] if any(other)]
         is_timed = below and below[0][0] and (clock_time(below[0][0]) or split_range(below[0][0]))
@@ -53,26 +56,36 @@ def _days_down(rows: Rows) -> Rows:
     return rows
 
 
-def _dates_spelled(rows: Rows) -> Rows:
-    """Dates given as plain numbers, which only their headings show to be dates."""
+def _expand_numeric_dates(rows: Rows) -> Rows:
+    """Rewrite dates given as plain numbers, or as year, month and day columns.
+
+    Only their headings show them to be dates. Returns no rows if there are none.
+    """
     for top, row in enumerate(rows[:_TOP_ROWS]):
         names = [heading_words(cell) for cell in row]
         if {"year", "month"} <= set(names):
             parts = [names.index(name) for name in ("year", "month", "day") if name in names]
-            return rows[:top] + [_with_date(other, parts, other is row) for other in rows[top:]]
-        columns = [n for n, cell in enumerate(row) if says(keywords.DATE, cell)]
+            return rows[:top] + [
+                _join_date_parts(other, parts, other is row) for other in rows[top:]
+            ]
+        columns = [n for n, cell in enumerate(row) if mentions(keywords.DATE, cell)]
         first = next((other for other in rows[top + 1 : top + 5] if any(other)), [])
-        columns = [n for n in columns if n < len(first) and _spelled(first[n]) != first[n]]
+        columns = [
+            n for n in columns if n < len(first) and _expand_numeric_date(first[n]) != first[n]
+        ]
         if columns:
             return rows[: top + 1] + [
-                [_spelled(cell) if n in columns else cell for n, cell in enumerate(other)]
+                [
+                    _expand_numeric_date(cell) if n in columns else cell
+                    for n, cell in enumerate(other)
+                ]
                 for other in rows[top + 1 :]
             ]
     return []
 
 
-def _dates_from_titles(rows: Rows) -> Rows:
-    """Rows that have only a time, under a title that has their one date."""
+def _copy_dates_from_titles(rows: Rows) -> Rows:
+    """Put a date before each row that has only a time, from the title above it."""
     dated: Rows = []
     day, titles = "", set[str]()
     for row in rows:
@@ -88,7 +101,8 @@ def _dates_from_titles(rows: Rows) -> Rows:
     return dated
 
 
-def _with_date(row: list[str], parts: list[int], is_heading: bool) -> list[str]:
+def _join_date_parts(row: list[str], parts: list[int], is_heading: bool) -> list[str]:
+    """Replace a row's year, month and day cells, at the places `parts`, with one date cell."""
     given = [row[n] for n in parts if n < len(row) and row[n]]
     if len(given) == 2 and given[1].isalpha():
         given.reverse()
@@ -96,7 +110,11 @@ def _with_date(row: list[str], parts: list[int], is_heading: bool) -> list[str]:
     return ["Date" if is_heading else "-".join(given), *rest]
 
 
-def _spelled(cell: str) -> str:
+def _expand_numeric_date(cell: str) -> str:
+    """Rewrite a number that stands for a date as a date. Any other cell is returned as it is.
+
+    It may be 20240603 with or without a time, 060324, seconds since 1970, or Excel's day number.
+    """
     if found := re.fullmatch(
         r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[ T]?(\d\d):?(\d\d)(?::?\d\d)?(Z)?)?", cell
     ):
@@ -112,17 +130,17 @@ def _spelled(cell: str) -> str:
     return cell
 
 
-def _unfolded(section: Section) -> Section:
-    """A row for each day becomes a row for each numbered interval."""
-    slots, step = _slots(section.headings)
+def _unfold_day_rows(section: Section) -> Section:
+    """Turn a row for each day into a row for each numbered interval. Other sections stay."""
+    slots, step = _find_slot_columns(section.headings)
     if not slots:
         return section
     headings, width = section.headings, max(n for n, h in enumerate(section.headings) if h) + 1
     others = [n for n in range(width) if n not in slots and headings[n]]
-    totals = (n for n in others if says(keywords.TOTAL, headings[n]))
-    total = next((n for n in totals if not traits_of(headings[n]).part), None)
-    kept = [n for n in others if n != total and not _is_measure(section, n)]
-    units = {traits_of(headings[n]).unit for n in slots}
+    totals = (n for n in others if mentions(keywords.TOTAL, headings[n]))
+    total = next((n for n in totals if not find_traits(headings[n]).part), None)
+    kept = [n for n in others if n != total and not _is_daily_figure(section, n)]
+    units = {find_traits(headings[n]).unit for n in slots}
     title = f"Usage ({unit})" if len(units) == 1 and (unit := units.pop()) else "Usage"
     long = Section(
         [*(headings[n] for n in kept), "Interval number", title, DAY_TOTAL],
@@ -147,18 +165,25 @@ def _unfolded(section: Section) -> Section:
     return long
 
 
-def _is_measure(section: Section, column: int) -> bool:
-    """Such as the day's peak or its gas, which would be wrong against each interval."""
+def _is_daily_figure(section: Section, column: int) -> bool:
+    """Return whether a column is a number about the whole day, such as its peak or its gas.
+
+    It would be wrong to repeat it against each interval.
+    """
     heading = section.headings[column]
     is_figures = any(is_number(row[column]) for row in section.rows[:50] if column < len(row))
     return (
-        is_figures and not says(keywords.METER, heading) and not says(keywords.DIRECTION, heading)
+        is_figures
+        and not mentions(keywords.METER, heading)
+        and not mentions(keywords.DIRECTION, heading)
     )
 
 
-def _slots(headings: list[str]) -> tuple[dict[int, int], int]:
-    """For each column that is a time of day, its interval's number; and an interval's length."""
-    headings = ["" if says(keywords.ABOUT_READING, heading) else heading for heading in headings]
+def _find_slot_columns(headings: list[str]) -> tuple[dict[int, int], int]:
+    """Return the interval number of each column that is a time of day, and their length."""
+    headings = [
+        "" if mentions(keywords.ABOUT_READING, heading) else heading for heading in headings
+    ]
     times = {n: _TIME_IN_HEADING.search(heading) for n, heading in enumerate(headings)}
     clocks = {n: clock_time(found[0]) for n, found in times.items() if found}
     marks = {n: clock.seconds for n, clock in clocks.items() if clock}
@@ -184,8 +209,8 @@ def _slots(headings: list[str]) -> tuple[dict[int, int], int]:
     return {n: -(-(mark or DAY) // step) for n, mark in marks.items()}, step
 
 
-def _nem12(rows: Rows) -> Section:
-    """Australia's interchange format: a 200 record names a channel, and each 300 is its day."""
+def _read_nem12(rows: Rows) -> Section:
+    """Read NEM12, Australia's format: a 200 record names a channel, and each 300 is its day."""
     section = Section(["Meter", "Start", "Minutes", "Channel", "Unit", "Value", "Quality"], [])
     about, day = [], 0
     for number, row in enumerate(rows, 1):
@@ -213,4 +238,5 @@ def _nem12(rows: Rows) -> Section:
 
 
 def _nem12_quality(flag: str) -> str:
+    """Translate a NEM12 quality flag into "Estimated" or "Actual"."""
     return "Estimated" if flag[:1] in ("E", "F", "S") else "Actual"

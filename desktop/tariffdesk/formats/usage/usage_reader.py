@@ -9,9 +9,9 @@ from pathlib import Path
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from tariffdesk.formats.usage.answers import Answers, Role
-from tariffdesk.formats.usage.channel_roles import meters_in, settle_roles
-from tariffdesk.formats.usage.channels import Job, tidy
-from tariffdesk.formats.usage.combining import Usage, combined
+from tariffdesk.formats.usage.channel_roles import assign_roles, electric_meters
+from tariffdesk.formats.usage.channels import UsageJob, tidy
+from tariffdesk.formats.usage.combining import Usage, combine_channels
 from tariffdesk.formats.usage.green_button import read_green_button
 from tariffdesk.formats.usage.heading_keywords import NOT_ELECTRIC
 from tariffdesk.formats.usage.open_file import Markup, Table, sources_in
@@ -24,7 +24,11 @@ _TIME_OF_DAY = re.compile(r"[1-9]0?:\d\d|:[1-5]\d")
 
 @dataclass(frozen=True)
 class ColumnRole:
-    """A column of times has an `example`, and any other a `total` in `unit`: kWh for Wh given."""
+    """How one column was read, for the preview.
+
+    A column of times has an `example`. Any other has a `total` in `unit`, which is kWh where
+    `given_unit` is Wh.
+    """
 
     label: str
     role: Role
@@ -39,7 +43,7 @@ class ColumnRole:
 
 @dataclass(frozen=True)
 class Preview:
-    """As much as could be made of a file: `usage`, or else the `fault` that stopped it."""
+    """As much as could be read of a file: its `usage`, or else the `fault` that stopped it."""
 
     # The same for every file with the same headings.
     layout: str
@@ -50,7 +54,10 @@ class Preview:
 
 
 def read_usage(path: Path, timezone: str | None = None, answers: Answers | None = None) -> Usage:
-    """Raises QuestionError if the file is ambiguous. Messages do not name the file."""
+    """Read a usage file.
+
+    Raises QuestionError if it is ambiguous. Messages do not name the file.
+    """
     answers = answers or Answers()
     found = preview(sources_in(path), timezone, answers)
     labels = [column.label for column in found.columns]
@@ -64,13 +71,14 @@ def read_usage(path: Path, timezone: str | None = None, answers: Answers | None 
 
 
 def preview(sources: list[Table | Markup], timezone: str | None, answers: Answers) -> Preview:
-    job = Job(zone_named(timezone) if timezone else None, answers)
+    """Read opened sources as far as possible, keeping any error instead of raising it."""
+    job = UsageJob(zone_named(timezone) if timezone else None, answers)
     usage = fault = None
     try:
         for source in sources:
-            _read(source, job, alone=len(sources) == 1)
-        settle_roles(job)
-        usage = combined(job)
+            _read_source(source, job, alone=len(sources) == 1)
+        assign_roles(job)
+        usage = combine_channels(job)
     except TariffdeskError as error:
         fault = error
     times = [
@@ -91,20 +99,21 @@ def preview(sources: list[Table | Markup], timezone: str | None, answers: Answer
         for c in job.channels
     ]
     layout = sha256("\n".join(sorted(set(job.layout))).casefold().encode()).hexdigest()
-    return Preview(layout, (*times, *figures), tuple(meters_in(job)), usage, fault)
+    return Preview(layout, (*times, *figures), tuple(electric_meters(job)), usage, fault)
 
 
 def is_table_of_bills(path: Path, timezone: str) -> bool:
-    """Whether it may be one, in kWh and with no gas. No answer changes that, so any will do."""
+    """Return whether a file may be a small table of bills, in kWh and with no gas."""
     sources = sources_in(path)
     tables = [source for source in sources if isinstance(source, Table)]
     rows = [row for table in tables for row in table.rows if any(row)]
     if len(tables) < len(sources) or path.suffix.lower() == ".zip" or len(rows) > _MOST_BILLS:
         return False
-    job = Job(zone_named(timezone), Answers(decimal="point", stamps="start"))
+    # No answer changes the result, so any will do.
+    job = UsageJob(zone_named(timezone), Answers(decimal="point", stamps="start"))
     with suppress(TariffdeskError):
         for table in tables:
-            _read(table, job, alone=True)
+            _read_source(table, job, alone=True)
     if not job.channels:
         return not any(_TIME_OF_DAY.search(" ".join(row)) for row in rows[-3:])
     return all(
@@ -115,6 +124,7 @@ def is_table_of_bills(path: Path, timezone: str) -> bool:
 
 
 def zone_named(name: str) -> ZoneInfo:
+    """Return the time zone of that name, or raise with a suggestion."""
     try:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
@@ -123,8 +133,9 @@ def zone_named(name: str) -> ZoneInfo:
         raise TariffdeskError(f'"{name}" is not a time zone. {hint}') from None
 
 
-def _read(source: Table | Markup, job: Job, alone: bool) -> None:
-    before = len(job.channels) + len(job.statements)
+def _read_source(source: Table | Markup, job: UsageJob, alone: bool) -> None:
+    """Add one table or XML document to the job, warning if one of several has no readings."""
+    before = len(job.channels) + len(job.bill_summaries)
     try:
         if isinstance(source, Markup):
             read_green_button(source.text, job)
@@ -135,5 +146,5 @@ def _read(source: Table | Markup, job: Job, alone: bool) -> None:
             raise TariffdeskError(f"{source.name}: {error}") from error
         raise
     is_empty = isinstance(source, Table) and not any(map(any, source.rows))
-    if not alone and not is_empty and len(job.channels) + len(job.statements) == before:
-        job.tell("warning", f'No readings were found in "{source.name}".')
+    if not alone and not is_empty and len(job.channels) + len(job.bill_summaries) == before:
+        job.add_finding("warning", f'No readings were found in "{source.name}".')

@@ -10,7 +10,7 @@ from tariffdesk.tariff.errors import TariffdeskError
 
 
 class DayEdit(QComboBox):
-    """Text that is no date is put back, with the reason."""
+    """A date field with a calendar. Text that is not a date is undone, and a tooltip says why."""
 
     dateChanged = Signal()
 
@@ -21,20 +21,23 @@ class DayEdit(QComboBox):
         self.setMinimumContentsLength(len(day.isoformat()))
         self.set_day(day)
         if line := self.lineEdit():
-            line.editingFinished.connect(self._read)
+            line.editingFinished.connect(self._commit_text)
 
     def day(self) -> date:
-        self._read()
+        """Return the date, first taking in any text that is still being typed."""
+        self._commit_text()
         return self._day
 
     def set_day(self, day: date) -> None:
-        was, self._day = self._day, day
+        """Show a date, and emit `dateChanged` if it is a new one."""
+        previous, self._day = self._day, day
         if self.currentText() != day.isoformat():
             self.setEditText(day.isoformat())
-        if day != was:
+        if day != previous:
             self.dateChanged.emit()
 
     def showPopup(self) -> None:
+        """Open a calendar in place of the combo box's list."""
         day, menu, calendar = self.day(), QMenu(self), QCalendarWidget()
         calendar.setVerticalHeaderFormat(calendar.VerticalHeaderFormat.NoVerticalHeader)
         calendar.setSelectedDate(QDate(day.year, day.month, day.day))
@@ -49,10 +52,12 @@ class DayEdit(QComboBox):
         menu.popup(self.mapToGlobal(self.rect().bottomLeft()))
         calendar.setFocus()
 
-    def _read(self) -> None:
+    def _commit_text(self) -> None:
+        """Take the typed text as the date, or restore the last date and show the reason."""
         try:
             day = typed_day(self.currentText())
-        except TariffdeskError as fault:
-            day, plain = self._day, str(fault).replace("<", "‹")
+        except TariffdeskError as error:
+            # A tooltip would take "<" for the start of HTML.
+            day, plain = self._day, str(error).replace("<", "‹")
             QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), plain, self)
         self.set_day(day)

@@ -26,7 +26,7 @@ _LOOKS_LIKE_FORMULA = re.compile(r"^[=A-Za-z]|^\(*[A-Za-z]|[*+^<>=]|[0-9)] *[-/]
 
 @dataclass
 class Amount(Spelling):
-    """A number. A price per kWh is in cents if the book's are."""
+    """The codec of a number in a unit. A price per kWh is in cents if the book's are."""
 
     unit: str
     known: Glossary
@@ -35,6 +35,7 @@ class Amount(Spelling):
 
     @property
     def in_cents(self) -> bool:
+        """Whether it is a price per kWh in a book that prints those in cents."""
         return self.unit == "$/kWh" and self.known.rules.style.energy_prices_in == "cents"
 
     @property
@@ -44,12 +45,13 @@ class Amount(Spelling):
 
     @property
     def _own_unit(self) -> str:
+        """The unit that is typed and shown with the number: any percentage is just "%"."""
         return "%" if self.unit.startswith("%") else self.unit
 
     def __post_init__(self) -> None:
         self.example = "¢" if self.in_cents else self._own_unit.partition("/")[0]
 
-    def _shown(self, value: Decimal) -> str:
+    def _format(self, value: Decimal) -> str:
         if self.in_cents:
             return cents(value).replace("¢", " ¢")
         if self.unit.startswith("$"):
@@ -62,26 +64,27 @@ class Amount(Spelling):
 
 @dataclass
 class Figure(Amount):
-    """A number, the label of a factor or other named thing, or a formula."""
+    """The codec of a value that may be a number, the label of a named thing, or a formula."""
 
     at: Location
 
-    def _shown(self, value: Value) -> str:
+    def _format(self, value: Value) -> str:
         if isinstance(value, Table | Bands):
             return f"By {in_sentence(label_of(value.by, self.known.terms))}"
         if isinstance(value, Decimal):
-            return super()._shown(value)
+            return super()._format(value)
         return value and (self.known.formula_names(self.at).get(value) or f"= {value}")
 
     def in_words(self, value: Value | None) -> str:
-        """As it is shown, but a formula has labels for its short names."""
+        """Return the value as it is shown, but with labels for the short names in a formula."""
         text, names = self.shown(value), self.known.formula_names(self.at)
         if not text.startswith("= "):
             return text
-        words = SIGNS | names
-        return _TOKEN.sub(lambda token: words.get(token[0], token[0]), text[2:])
+        labels = SIGNS | names
+        return _TOKEN.sub(lambda token: labels.get(token[0], token[0]), text[2:])
 
     def _read(self, text: str) -> Value:
+        """Read a number, or else a label, or else a formula if the text looks like one."""
         try:
             return super()._read(text)
         except TariffdeskError:
@@ -90,10 +93,11 @@ class Figure(Amount):
                     return name
             if not _LOOKS_LIKE_FORMULA.search(text.strip()):
                 raise
-        return self._formula(text)
+        return self._parse_formula(text)
 
-    def _formula(self, text: str) -> str:
-        # The sign is blanked, not cut, so that a fault's position is its place in the field.
+    def _parse_formula(self, text: str) -> str:
+        """Check a formula's syntax and names, and return it without its leading "="."""
+        # The sign is blanked, not cut, so that an error's position is its place in the field.
         formula = re.sub(r"^(\s*)=", r"\1 ", text)
         names, used = self.known.formula_names(self.at), list(parse(formula).names())
         for name in used:
@@ -104,32 +108,38 @@ class Figure(Amount):
                 raise UnknownNameError(f'Nothing is named "{name.word}". {hint}', name.position)
         if self.in_cents and not used and "lines" not in formula:
             raise TariffdeskError(
-                "A formula is worked in dollars, but this price is in cents. Enter the result."
+                "A formula is calculated in dollars, but this price is in cents. Enter the result."
             )
         return formula.strip()
 
     def suggestions(self) -> Mapping[str, str]:
+        """Return the names and functions that a formula here may use."""
         names = self.known.formula_names(self.at)
         listed = {name: f"{label}  [{name}]" for name, label in names.items()}
         return listed | {f"{name}(": f"{name}( )" for name in FUNCTIONS}
 
 
 class UnknownNameError(FormulaError):
+    """A formula uses a name that nothing has. Its message does not state the position."""
+
     def __init__(self, problem: str, position: int) -> None:
         super().__init__(problem, position)
         self.args = (problem,)
 
 
-def _owners(root: Record, at: Location) -> Iterator[tuple[Record, str, Location]]:
-    """The records around a location, innermost first, each with the field that leads there."""
+def _enclosing_records(root: Record, at: Location) -> Iterator[tuple[Record, str, Location]]:
+    """Yield the records around a location, innermost first.
+
+    Each comes with the name of its field that leads there, and with its own location.
+    """
     for length in reversed(range(len(at))):
         if isinstance(part := part_at(root, at[:length]), Record):
             yield part, str(at[length]), at[:length]
 
 
 def unit_at(root: Record, at: Location, known: Glossary) -> str:
-    """The unit of the number there. A figure in a table has the unit of the whole table."""
-    owners = (o for o in _owners(root, at) if not isinstance(o[0], Table | Bands | Band))
+    """Return the unit of the number at a location. One in a table has the whole table's unit."""
+    owners = (o for o in _enclosing_records(root, at) if not isinstance(o[0], Table | Bands | Band))
     record, name, place = next(owners)
     if unit := price_unit_at(root, (*place, name), known.terms):
         return unit

@@ -16,7 +16,7 @@ from tariffdesk.tariff.wording import capitalised
 
 
 class Spelling:
-    """Text, as it was typed. `read` raises a TariffdeskError that says what would do."""
+    """Shows one kind of value as text, and reads it back. This base class is for plain text."""
 
     may_be_empty = False
     empty: object = None
@@ -26,29 +26,35 @@ class Spelling:
     width: int | None = None
 
     def shown(self, value: Any) -> str:
-        return "" if value is None else self._shown(value)
+        """Return the text to show for a value, which is empty for None."""
+        return "" if value is None else self._format(value)
 
-    def _shown(self, value: Any) -> str:
+    def _format(self, value: Any) -> str:
+        """Write a value that is not None. Subclasses override it."""
         return str(value)
 
     def read(self, text: str) -> Any:
+        """Read typed text as a value, or raise a TariffdeskError that says what would do."""
         return self.empty if self.may_be_empty and not text.strip() else self._read(text)
 
     def _read(self, text: str) -> Any:
+        """Read text that does not stand for an empty field. Subclasses override it."""
         return text.strip()
 
     def or_empty(self, empty: object) -> Self:
-        """Lets the field be cleared, to that value."""
+        """Let the field be cleared, to that value, and return this same object."""
         self.may_be_empty, self.empty = True, empty
         return self
 
     def suggestions(self) -> Mapping[str, str]:
-        """What may be typed, each with the words that it is listed under."""
+        """Return the completions to offer, each with the label that it is listed under."""
         return {}
 
 
 @dataclass
 class Suggested(Spelling):
+    """Any text, with the usual ones offered as completions."""
+
     usual: Callable[[], list[str]]
 
     def suggestions(self) -> Mapping[str, str]:
@@ -57,6 +63,8 @@ class Suggested(Spelling):
 
 @dataclass
 class Whole(Spelling):
+    """A whole number."""
+
     unit: str = ""
     is_figure = True
     width = 8
@@ -69,9 +77,11 @@ class Whole(Spelling):
 
 
 class Day(Spelling):
+    """A date, shown as June 3, 2024."""
+
     width = 20
 
-    def _shown(self, value: date) -> str:
+    def _format(self, value: date) -> str:
         return long_date(value)
 
     def _read(self, text: str) -> date:
@@ -91,20 +101,24 @@ class AsText(Spelling):
 
 
 class DayOfYear(Spelling):
+    """A month and day with no year, which its record holds as "06-01"."""
+
     example = "June 1"
 
-    def _shown(self, value: str) -> str:
+    def _format(self, value: str) -> str:
         return f"{month_name[int(value[:2])]} {int(value[3:])}"
 
     def _read(self, text: str) -> str:
-        for joint in " /-":
+        for separator in " /-":
             with suppress(TariffdeskError):
-                day = typed_day(f"{text.strip()}{joint}{LEAP_YEAR}")
+                day = typed_day(f"{text.strip()}{separator}{LEAP_YEAR}")
                 return f"{day.month:02}-{day.day:02}"
-        raise TariffdeskError(f'"{text}" is not a day of the year. Write it as June 1 or 6/1.')
+        raise TariffdeskError(f'"{text}" is not a day of the year. Enter it as June 1 or 6/1.')
 
 
 class Clock(Spelling):
+    """A time of day, which its record holds as "14:00"."""
+
     width = 8
 
     def _read(self, text: str) -> str:
@@ -114,34 +128,39 @@ class Clock(Spelling):
 
 @dataclass
 class Pick(Spelling):
-    """One of `options`, by its words. With `coin`, other words make a new one."""
+    """One of `options`, typed as its label or its value.
+
+    With `coin`, any other text is passed to that function to make a new value.
+    """
 
     options: Mapping[Any, str]
     coin: Callable[[str], str] | None = None
 
-    def _shown(self, value: Any) -> str:
+    def _format(self, value: Any) -> str:
         return self.options.get(value) or str(value)
 
     def _read(self, text: str) -> Any:
         wanted = text.strip().lower()
-        for spelled in (self.options.values(), map(str, self.options)):
-            for value, words in zip(self.options, spelled, strict=True):
-                if words.lower() == wanted:
+        for names in (self.options.values(), map(str, self.options)):
+            for value, label in zip(self.options, names, strict=True):
+                if label.lower() == wanted:
                     return value
         if self.coin and wanted:
             return self.coin(text.strip())
         raise TariffdeskError(f'"{text}" is not a choice. {suggest(text, self.options.values())}')
 
     def suggestions(self) -> Mapping[str, str]:
-        return {words: words for words in self.options.values()}
+        return {label: label for label in self.options.values()}
 
 
 @dataclass
 class Several(Spelling):
+    """Several choices, shown with semicolons between them unless `together` words them."""
+
     each: Pick
     together: Callable[[Any], str] | None = None
 
-    def _shown(self, value: tuple[Any, ...]) -> str:
+    def _format(self, value: tuple[Any, ...]) -> str:
         if value and self.together:
             return self.together(value)
         return "; ".join(map(self.each.shown, value))
@@ -152,22 +171,23 @@ class HolidayRule(Spelling):
 
     example = "July 4, or Last Monday of May"
 
-    def _shown(self, value: Holiday) -> str:
+    def _format(self, value: Holiday) -> str:
         return capitalised(value.day_words.removeprefix("the "))
 
     def _read(self, text: str) -> dict[str, object]:
+        """Read "Easter", "Last Monday of May" or "July 4" as the fields of a holiday."""
         rule = dict.fromkeys(("month", "day", "weekday", "week")) | {"easter": False}
-        words = [word for word in text.lower().split() if word not in ("the", "of", "in")]
+        terms = [word for word in text.lower().split() if word not in ("the", "of", "in")]
         weeks = {word: week for week, word in WEEKS.items()}
         weeks |= {"1st": 1, "2nd": 2, "3rd": 3, "4th": 4}
         with suppress(TariffdeskError):
-            if words in (["easter"], ["easter", "sunday"]):
+            if terms in (["easter"], ["easter", "sunday"]):
                 return rule | {"easter": True}
-            if len(words) == 3 and words[0] in weeks and words[1][:3] in WEEKDAYS:
-                month = parse_month(words[2])
-                return rule | {"week": weeks[words[0]], "weekday": words[1][:3], "month": month}
+            if len(terms) == 3 and terms[0] in weeks and terms[1][:3] in WEEKDAYS:
+                month = parse_month(terms[2])
+                return rule | {"week": weeks[terms[0]], "weekday": terms[1][:3], "month": month}
             month, day = map(int, DayOfYear().read(text).split("-"))
             return rule | {"month": month, "day": day}
         raise TariffdeskError(
-            f'"{text}" does not name a day. Write it as July 4, Last Monday of May, or Easter.'
+            f'"{text}" does not name a day. Enter it as July 4, Last Monday of May, or Easter.'
         )
