@@ -18,6 +18,7 @@ from tariffdesk.tariff.formatting import quantity_text
         (Decimal("1350.125"), "kW", "1,350.125 kW"),
         (Fraction(31), "days", "31 days"),
         (1, "days", "1 day"),
+        (1, "hours", "1 hour"),
         (Fraction(31, 30), "", "1.0333"),
     ],
 )

@@ -7,6 +7,7 @@ from datetime import date
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import listed, short_date
+from tariffdesk.tariff.messages import Message, listing
 from tariffdesk.tariff.revision import Revision
 
 
@@ -66,7 +67,8 @@ def cautions(
         f"those of {code} are valid through {short_date(day)}" for code, day in ends.items()
     )
     stale = f"Factors may be out of date: {until}." if ends else ""
-    given = f"The value given for {listed(factors)} holds at both sets of rates." if factors else ""
+    holds = "The value given for {factors} holds at both sets of rates."
+    given = Message(holds, factors=listing([*factors])) if factors else ""
     same = sides[0].rates == sides[1].rates
     unchanged = "The present and proposed rates are the same." if same else ""
     return [text for text in (unchanged, given, stale) if text]

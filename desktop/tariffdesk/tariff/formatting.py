@@ -69,9 +69,13 @@ def with_unit(value: Exact, unit: str) -> str:
         return dollars(value) + unit[1:].replace("/", " per ", 1)
     if unit == "%":
         return f"{grouped(value)}%"
-    if value == 1 and unit in ("days", "months"):
-        unit = unit[:-1]
-    return f"{grouped(value)} {unit}".rstrip()
+    return f"{grouped(value)} {agreeing_unit(unit, value)}".rstrip()
+
+
+def agreeing_unit(unit: str, count: object) -> str:
+    """Make a unit of time agree with its count: 1 hour, but 2 hours."""
+    is_time = unit in ("minutes", "hours", "days", "months", "years")
+    return singular(unit) if is_time and count == 1 else unit
 
 
 def quantity_text(value: Exact, unit: str = "") -> str:
