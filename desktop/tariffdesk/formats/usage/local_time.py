@@ -225,7 +225,7 @@ def _merge_repeats(channel: Channel, readings: list[Reading], job: UsageJob) -> 
             found = Finding("bill_warning", f"Of the figures, {done}.")
             if policy is None:
                 channel.error = channel.error or QuestionError(
-                    f'"{channel.label}" has two numbers for {job.format_time(start)}: '
+                    f'"{channel.label}" has two figures for {job.format_time(start)}: '
                     f"{first:f} and {second:f}. What should be done with repeated times?",
                     "repeats",
                 )

@@ -4,12 +4,11 @@ from collections.abc import Iterable
 from datetime import date
 from itertools import pairwise
 
-from tariffdesk.formats.parse_input.dates import assemble_date, split_range
+from tariffdesk.formats.parse_input.dates import assemble_date
 from tariffdesk.tariff.record import YEARS
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
 _EPOCH = date(1970, 1, 1).toordinal()
-halves = split_range
 
 
 def written_date_mark(written: str, day_first: bool) -> int | None:

@@ -80,7 +80,7 @@ class Figure(Amount):
         text, names = self.shown(value), self.known.formula_names(self.at)
         if not text.startswith("= "):
             return text
-        labels = SIGNS | names
+        labels = SIGNS | names | {"months_since(": "months since ("}
         return _TOKEN.sub(lambda token: labels.get(token[0], token[0]), text[2:])
 
     def _read(self, text: str) -> Value:
