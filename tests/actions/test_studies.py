@@ -95,3 +95,9 @@ def test_the_customer_form_reads_sizes_and_names_a_field_that_it_cannot():
     for text in ("", "many"):
         with pytest.raises(TariffdeskError, match="kWh a month"):
             form.read(Entries(texts={"sizes": text}))
+
+
+def test_a_row_left_out_for_a_missing_reading_gets_a_whole_sentence(tmp_path):
+    with population(tmp_path, *TWO_ACCOUNTS, f"C,S,{JULY},") as opened:
+        reason = left_out_table(studies.measure_impact(opened, SIDES, {}))[1][-1]
+    assert reason.startswith("The energy")

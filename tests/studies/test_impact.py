@@ -106,7 +106,7 @@ def test_a_factor_is_stale_by_the_day_of_the_rates_not_of_the_usage(study):
     (factor,) = example.FUEL.factors
     known = factor.but(value=Decimal("0.01"), vouched_to=date(2023, 12, 31))
     book = example.book(example.FUEL.but(factors=(known,), effective=date(2021, 1, 1)))
-    assert "F to 31 Dec 2023" in study(f"G,G,{JULY},1", book=book).warnings[-1]
+    assert "F are valid through 31 Dec 2023" in study(f"G,G,{JULY},1", book=book).warnings[-1]
     early = rates_of(book, BEFORE), rates_of(book, BEFORE)
     warnings = study("G,G,2025-01-01,2025-02-01,1", book=book, sides=early).warnings
     assert warnings == ("The present and proposed rates are the same.",)

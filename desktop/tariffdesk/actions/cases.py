@@ -121,11 +121,11 @@ def check_history(library: Library, path: Path) -> None:
 def in_book(case: Case, book: str) -> Case:
     """Move a case to another book, keeping its periods but not the old book's entries."""
 
-    def keep_portable(_: int, entries: Entries) -> Entries:
+    def without_book_entries(_: int, entries: Entries) -> Entries:
         texts = {k: t for k, t in entries.texts.items() if k.partition(".")[0] in _IN_ANY_BOOK}
         return Entries(texts=texts).with_rows("periods", entries.rows("periods"))
 
-    return with_entries_changed(case, keep_portable).but(book=book, confirmed=())
+    return with_entries_changed(case, without_book_entries).but(book=book, confirmed=())
 
 
 def rates_for(case: Case, book: Book) -> Rates:
@@ -187,7 +187,7 @@ def with_factor(case: Case, rates: Rates, name: str, value: str) -> Case:
     """Enter a factor's value in the periods that have none, leaving the book's own in force."""
     accounts = account_of(case, rates).each_service()
 
-    def fill_periods(place: int, entries: Entries) -> Entries:
+    def with_factor_in_periods(place: int, entries: Entries) -> Entries:
         account, rows = accounts[place].as_dated_by(rates), list(entries.rows("periods"))
         for row, period in enumerate(account.periods):
             days = (period.first_day, period.last_day)
@@ -197,7 +197,7 @@ def with_factor(case: Case, rates: Rates, name: str, value: str) -> Case:
                 rows[row] = rows[row].with_texts({f"factors.{name}": value})
         return entries.with_rows("periods", rows)
 
-    return with_entries_changed(case, fill_periods)
+    return with_entries_changed(case, with_factor_in_periods)
 
 
 def confirming(case: Case, reservation: Reservation) -> Case:

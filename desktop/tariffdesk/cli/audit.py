@@ -161,7 +161,7 @@ def _bill_text(audited: AuditedBill) -> str:
 
 def _alternatives_text(result: Audit) -> str:
     """Write the rate comparison as a table."""
-    rows = [("", "Total", "Saving", "")]
+    rows = [("", "Total", "Savings", "")]
     for each in result.alternatives:
         total, saving = ("" if n is None else dollars(n) for n in (each.total, each.saving))
         rows.append((f"{each.schedule}: {each.title}", total, saving, each.note))

@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 import click
 
 from tariffdesk.actions.libraries import open_library
+from tariffdesk.formats.parse_input import typed_day, typed_number
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import plain
-from tariffdesk.tariff.record import calendar_day, exact_number
 
 T = TypeVar("T")
 Json = dict[str, Any]
@@ -27,8 +27,19 @@ files_argument = click.argument("files", nargs=-1, required=True, metavar="FILE.
 
 
 def day(given: str) -> date:
-    """Read a date option. It is the option's click type."""
-    return calendar_day(given)
+    """Read the value of a date option, as a form would."""
+    try:
+        return typed_day(given)
+    except TariffdeskError as error:
+        raise click.BadParameter(str(error)) from None
+
+
+def number(given: str, unit: str | None = None) -> Decimal:
+    """Read the value of a number option, as a form would. A unit of None is unknown."""
+    try:
+        return typed_number(given, unit)
+    except TariffdeskError as error:
+        raise click.BadParameter(str(error)) from None
 
 
 def named_library() -> Path | None:
@@ -103,10 +114,7 @@ def _read_factors(
     for name, equals, value in (text.partition("=") for text in given):
         if not equals or name in factors:
             raise click.BadParameter("name each factor once, with its value: NAME=0.00186")
-        try:
-            factors[name] = exact_number(value)
-        except ValueError as error:
-            raise click.BadParameter(str(error)) from None
+        factors[name] = number(value)
     return factors
 
 

@@ -14,17 +14,19 @@ from tariffdesk.cli.common import Json, book_option, factor_option, intervals_op
 from tariffdesk.cli.impact_json import impact_json
 from tariffdesk.cli.impact_text import impact_text, typical_text, warnings_text
 from tariffdesk.formats.files import ending_in
-from tariffdesk.tariff.record import exact_number
 
 DRAFTS = "drafts"
 
 
-def number(given: str) -> Decimal:
-    """Read a number option. It is the option's click type, whose name shows in errors."""
-    return exact_number(given)
+def read_kwh(given: str) -> Decimal:
+    return common.number(given, "kWh")
 
 
-def day_or_drafts(given: str) -> date | str:
+def read_percent(given: str) -> Decimal:
+    return common.number(given, "%")
+
+
+def read_day_or_drafts(given: str) -> date | str:
     """Read --proposed: a date, or the word "drafts"."""
     return DRAFTS if str(given).lower() == DRAFTS else common.day(given)
 
@@ -34,13 +36,17 @@ def day_or_drafts(given: str) -> date | str:
 @book_option
 @click.option("--present", required=True, type=common.day, metavar="DATE", help="Present rates.")
 @click.option(
-    "--proposed", required=True, type=day_or_drafts, metavar="DATE|drafts", help="Proposed rates."
+    "--proposed",
+    required=True,
+    type=read_day_or_drafts,
+    metavar="DATE|drafts",
+    help="Proposed rates.",
 )
 @factor_option
 @intervals_option
 @click.option("--typical", multiple=True, metavar="SCHEDULE", help="Show its typical bills.")
-@click.option("--kwh", multiple=True, type=number, metavar="KWH", help="A typical bill's usage.")
-@click.option("--load-factor", type=number, metavar="PERCENT", help="Of a typical bill.")
+@click.option("--kwh", multiple=True, type=read_kwh, metavar="KWH", help="A typical bill's usage.")
+@click.option("--load-factor", type=read_percent, metavar="PERCENT", help="Of a typical bill.")
 @click.option("--xlsx", type=common.PATH, metavar="F", help="Write the Excel exhibit.")
 @common.json_option
 def command(

@@ -50,13 +50,13 @@ def account_at(rebilling: Rebilling, row: int) -> Account:
     }
     intervals = rows.loads.intervals(place) if rows.loads else None
 
-    def with_rows(chosen: Iterable[int]) -> Account:
+    def account_from_rows(chosen: Iterable[int]) -> Account:
         periods = [rows.period(n).but(history=n in failed or bool(rows.history[n])) for n in chosen]
         return validated(Account, fields | _account_fields(periods)).but(intervals=intervals)
 
-    whole = with_rows(kept)
+    whole = account_from_rows(kept)
     # Keep the failed rows as history if the account can be billed so, and else drop them.
-    for account in (whole, with_rows(n for n in kept if n not in failed)) if failed else ():
+    for account in (whole, account_from_rows(n for n in kept if n not in failed)) if failed else ():
         with suppress(TariffdeskError):
             bill_account(rates, account)
             return account

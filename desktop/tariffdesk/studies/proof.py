@@ -40,6 +40,7 @@ class Extension:
 
     @property
     def revenue(self) -> Decimal:
+        """The quantity times the price, to the cent; with no single price, what was billed."""
         if self.price is None:
             return self.billed
         return round_half_away(Fraction(self.quantity) * self.price)
@@ -87,6 +88,7 @@ class Proof:
         return "Rounding on each bill" + (", and least amounts" if more else "")
 
     def _extensions(self, side: int) -> list[Extension]:
+        """List the extensions of the lines that one side has."""
         return [extension for line in self.lines if (extension := line.sides[side])]
 
 

@@ -88,7 +88,7 @@ class Rebilling:
     @cached_property
     def labeled_messages(self) -> list[str]:
         """The rows' `messages` for the window, with labels where the result file has names."""
-        return [_sentence_case(for_window(message)) for message in self.rows.messages]
+        return [label_message(message) for message in self.rows.messages]
 
     @property
     def bills(self) -> int:
@@ -147,6 +147,11 @@ def in_dollars(cents: Ints) -> Decimal:
     return Decimal(f"{(int((cents >> 32).sum()) << 32) + int((cents & 2**32 - 1).sum())}e-2")
 
 
+def label_message(message: str) -> str:
+    """Word a row's error or note for a reader, with labels in place of short names."""
+    return _sentence_case(for_window(message))
+
+
 def rebill(
     extract: Extract,
     rates: Rates,
@@ -200,12 +205,12 @@ def each_batch(
     workers = min(os.cpu_count() or 1, MOST_WORKERS)
 
     def work_until_stopped(accounts: range) -> T:
-        def tick(count: int) -> None:
+        def count_rows(count: int) -> None:
             if stopped.is_set():
                 raise CancelledError
             done[accounts] += count
 
-        return work(accounts, tick)
+        return work(accounts, count_rows)
 
     running: set[Future[T]] = set()
     with ThreadPoolExecutor(workers) as pool:

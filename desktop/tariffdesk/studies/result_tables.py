@@ -6,6 +6,7 @@ from fractions import Fraction
 from tariffdesk.studies.amount_change import CHANGE_HEADINGS, Change, percent, signed_dollars
 from tariffdesk.studies.impact import Impact, Revenue
 from tariffdesk.studies.proof import Extension, ProofLine
+from tariffdesk.studies.rebilling import label_message
 from tariffdesk.studies.solving import Solution
 from tariffdesk.studies.typical import TypicalBills
 from tariffdesk.tariff.formatting import (
@@ -16,7 +17,6 @@ from tariffdesk.tariff.formatting import (
     round_half_away,
     with_unit,
 )
-from tariffdesk.tariff.messages import for_window
 
 Table = list[tuple[str, ...]]
 TOTAL = "Total"
@@ -120,8 +120,8 @@ def affected_table(impact: Impact, revenue: Revenue, ranking: str) -> Table:
 
 
 def frequency_table(revenue: Revenue) -> Table:
-    """Tabulate bills, kWh and revenue by kWh a bill, with running shares."""
-    rows: Table = [("kWh a bill", "Bills", "So far", "kWh", "So far", *CHANGE_HEADINGS)]
+    """Tabulate bills, kWh and revenue by kWh per bill, with cumulative shares."""
+    rows: Table = [("kWh per bill", "Bills", "Cumulative", "kWh", "Cumulative", *CHANGE_HEADINGS)]
     bills, kwh, all_kwh = 0, Fraction(0), Fraction(revenue.kwh or 0)
     for band in revenue.frequency:
         bills, kwh = bills + band.bills, kwh + Fraction(band.kwh or 0)
@@ -136,7 +136,12 @@ def frequency_table(revenue: Revenue) -> Table:
 def left_out_table(impact: Impact) -> Table:
     """Tabulate why rows were left out, with a count and an account for each reason."""
     rows = [
-        (f"{kind.rows:,}", kind.rates_words, impact.account_of(kind.row), for_window(kind.reason))
+        (
+            f"{kind.rows:,}",
+            kind.rates_words,
+            impact.account_of(kind.row),
+            label_message(kind.reason),
+        )
         for kind in impact.left_out
     ]
     return [("Rows", "At", "First account", "Why"), *rows]

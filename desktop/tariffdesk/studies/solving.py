@@ -17,11 +17,10 @@ from tariffdesk.studies.amount_change import Change
 from tariffdesk.studies.paired_bills import LeftOut, by_schedule, compare
 from tariffdesk.studies.price_search import Goal, Prices, PriceSearch
 from tariffdesk.studies.rates_as_of import drafts_of, rates_of
-from tariffdesk.studies.rebilling import each_batch, in_dollars, rebill
+from tariffdesk.studies.rebilling import each_batch, in_dollars, label_message, rebill
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted, listed, round_half_away
-from tariffdesk.tariff.messages import for_window
 from tariffdesk.tariff.prices import with_prices
 from tariffdesk.tariff.progress import Progress, unwatched
 from tariffdesk.tariff.record import Location
@@ -89,7 +88,7 @@ def solve(
     if not len(rows) and comparison.missing_factors:
         raise MissingFactorsError(comparison.missing_factors, comparison.factor_labels)
     if not len(rows):
-        why = "".join(f" {for_window(kind.reason)}" for kind in comparison.left_out[:1])
+        why = "".join(f" {label_message(kind.reason)}" for kind in comparison.left_out[:1])
         raise TariffdeskError(f"No bill can be compared, so there is no revenue to solve for.{why}")
     before, unmoved = (rebilling.rows.total for rebilling in comparison.rebillings)
     revenue, others = in_dollars(before[rows]), np.setdiff1d(everywhere, rows)
@@ -101,11 +100,13 @@ def solve(
     def rates_at(values: Prices) -> Rates:
         return drafts_of(with_new_prices(book, goal, values), present).rates
 
-    def miss(values: Prices) -> Decimal:
+    def revenue_less_target(values: Prices) -> Decimal:
         totals = _bill_totals(extract, rates_at(values), factors, affected, progress)
         return fixed + in_dollars(totals[moving]) - target
 
-    values = PriceSearch(goal, miss, in_dollars(unmoved[rows]) - target, target).find_best()
+    values = PriceSearch(
+        goal, revenue_less_target, in_dollars(unmoved[rows]) - target, target
+    ).find_best()
     verified = rebill(extract, rates_at(values), factors, progress=progress).rows
     if lost := int((~verified.complete[everywhere]).sum()):
         raise TariffdeskError(

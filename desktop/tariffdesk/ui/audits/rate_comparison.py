@@ -1,4 +1,4 @@
-"""The same history on the other schedules. It is worked out only once it is looked at."""
+"""The same history on the other schedules. It is calculated only once it is looked at."""
 
 from functools import partial
 
@@ -40,10 +40,10 @@ class RateComparisonTab(QWidget):
         self.setLayout(layout)
 
     def show_audit(self, audit: Audit, fields: AccountFields) -> None:
-        """Show an audit's alternatives, and start working them out if it has none yet."""
+        """Show an audit's alternatives, and start calculating them if it has none yet."""
         self._others = audit.alternatives
         rows = [_schedule_row(other, fields) for other in self._others]
-        self.table.show_rows(["Schedule", "Total", "Saving"], rows)
+        self.table.show_rows(["Schedule", "Total", "Savings"], rows)
         self._show_availability(-1)
         self.summary.tell(_summary_text(audit))
         if audit.adjustment is not None and not self._others:

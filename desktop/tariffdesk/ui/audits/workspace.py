@@ -67,6 +67,7 @@ class AuditsWorkspace(Workspace):
         return self.session.undo
 
     def entered(self) -> None:
+        """Reload the list and the selected case, which may have changed meanwhile."""
         with dialogs.reporting(self):
             self._open_case(self._chosen)
 

@@ -47,6 +47,7 @@ class Study:
         return partial(self._run, work)
 
     def _run(self, work: Callable[[Progress], T], progress: Progress) -> T:
+        """Run `work`. As a bound method, this refers to the study for as long as it runs."""
         return work(progress)
 
 

@@ -65,26 +65,27 @@ class ImpactPage(StudyPage):
         self.left_out.activated.connect(self._open_account)
 
     def refresh(self) -> None:
+        """Start billing the extract at both sets of rates."""
         study = self.study
 
-        def work(progress: Progress) -> Impact:
+        def measure(progress: Progress) -> Impact:
             assert study.population
             return measure_impact(study.population, study.sides, study.factors, progress)
 
-        self.run("Billing at both sets of rates…", work, self._show_impact)
+        self.run("Billing at both sets of rates…", measure, self._show_impact)
 
     def export_exhibit(self) -> None:
         if not (self.has_result and self.impact.whole):
             return
         impact, library, factors = self.impact, self._library, self.study.factors
 
-        def write(path: Path, progress: Progress) -> None:
+        def write_exhibit(path: Path, progress: Progress) -> None:
             sides = impact.comparison.pinned
             schedules = typical_schedules(sides, impact)
             tables, reasons = typical_tables(library, sides, schedules, factors, progress)
             export_exhibit(path, sides, impact, tables, reasons)
 
-        self.save("Export Exhibit", f"{impact.extract.path.stem} impact.xlsx", EXCEL, write)
+        self.save("Export Exhibit", f"{impact.extract.path.stem} impact.xlsx", EXCEL, write_exhibit)
 
     def _lay_out(self) -> None:
         top = row(self.verdict, self.export)

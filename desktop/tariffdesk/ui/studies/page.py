@@ -71,11 +71,11 @@ class StudyPage(QStackedWidget):
         return self.currentWidget() is not self._message_panel
 
     def result_key(self, study: Study) -> object:
-        """Return what the tab's result depends on. It is worked out again when this changes."""
+        """Return what the tab's result depends on. It is recalculated when this changes."""
         return study
 
     def refresh(self) -> None:
-        """Start working out the tab's result for the current study."""
+        """Start calculating the tab's result for the current study."""
         raise NotImplementedError
 
     def set_study(self, study: Study, *, in_view: bool) -> None:
@@ -114,15 +114,15 @@ class StudyPage(QStackedWidget):
     def run(self, title: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
         """Do the tab's main work in the background under `title`, and pass its result to `done`."""
 
-        def show(result: T) -> None:
+        def show_result(result: T) -> None:
             self.setCurrentWidget(self._result_panel)
             done(result)
 
-        def fail(error: TariffdeskError) -> None:
+        def show_error(error: TariffdeskError) -> None:
             self.show_message("This cannot be done", for_window(message_of(error)), "bad")
 
         self.show_message(title, "")
-        self.worker.start(self.study.keeping_open(work), show, fail)
+        self.worker.start(self.study.keeping_open(work), show_result, show_error)
 
     def open_row(self, rebilling: Rebilling, place: int) -> None:
         """Read the account that has this row of the extract, and send it to Audits."""

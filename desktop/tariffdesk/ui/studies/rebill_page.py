@@ -79,15 +79,17 @@ class RebillPage(StudyPage):
         self.rows.activated.connect(self._open_account)
 
     def result_key(self, study: Study) -> object:
+        """Return the study without its two dates, since each row is billed at its own."""
         return study.book, study.population, study.factors
 
     def refresh(self) -> None:
+        """Start rebilling the extract."""
         study = self.study
         self._auditor.cancel()
         self.drafts.setVisible(bool(study.book.drafts))
         drafts = self.drafts.isChecked()
 
-        def work(progress: Progress) -> Causes:
+        def rebill(progress: Progress) -> Causes:
             assert study.population
             extract, factors = study.population.extract, study.factors
             return Causes.unknown(
@@ -96,7 +98,7 @@ class RebillPage(StudyPage):
                 )
             )
 
-        self.run("Rebilling…", work, self._show_rebilling)
+        self.run("Rebilling…", rebill, self._show_rebilling)
 
     def save_result(self) -> None:
         """Ask for a file, and save every rebilled row in it."""

@@ -80,9 +80,11 @@ class SolvePage(StudyPage):
         self.tree.itemChanged.connect(lambda: self._clear_solution())
 
     def result_key(self, study: Study) -> object:
+        """Return the study without its proposed date, since a solution always goes into drafts."""
         return study.book, study.population, study.factors, study.present
 
     def refresh(self) -> None:
+        """Start listing the book's prices. Solving waits for the Solve button."""
         book = self.study.book
         self.run("", lambda _: price_list(book), self._list_prices)
 

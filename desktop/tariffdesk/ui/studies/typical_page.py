@@ -61,6 +61,7 @@ class TypicalPage(StudyPage):
         return super().busy or self._timer.isActive()
 
     def refresh(self) -> None:
+        """Start finding both sets of rates, then list their schedules and bill the chosen one."""
         study = self.study
         self.run("", lambda _: study.sides, self._list_schedules)
 

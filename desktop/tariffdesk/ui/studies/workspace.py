@@ -69,6 +69,7 @@ class StudiesWorkspace(Workspace):
         return self._actions
 
     def entered(self) -> None:
+        """Reload the library, which may have changed while another workspace was shown."""
         self.receive(None)
 
     def receive(self, thing: object) -> None:
