@@ -1,7 +1,13 @@
 """Comparisons and searches show labels where a revision has short names."""
 
+import re
+
+import pytest
+
 from tariffdesk.actions.rate_changes import compare, describe_changes, search
-from tests.making import book, revision
+from tariffdesk.formats.bundled import book_folders
+from tariffdesk.tariff.labels import BookLabels
+from tests.making import book, bundled, revision
 
 SCHEDULE = """
     basis = "billing_month"
@@ -43,3 +49,18 @@ def test_a_new_label_is_one_difference_however_many_formulas_use_it():
     assert [(p.before.words, p.after.words) for p in pairs if p.differs] == [
         ("Meter charge", "Metering")
     ]
+
+
+@pytest.mark.parametrize("code", [folder.name for folder in book_folders()])
+def test_no_bundled_book_shows_a_short_name(code):
+    whole = bundled(code).book
+    labels = BookLabels(whole)
+    # Notes and warnings are their author's own text, and `months_since` is a formula's function.
+    shown = [
+        f"{statement.place}: {statement.words}".replace("months_since(", "(")
+        for sheet in (whole.rules[-1], *whole.latest())
+        for statement in labels.outline(sheet)
+        if statement.at[0] != "notes" and statement.at[-1] != "warning"
+    ]
+    assert shown
+    assert [text for text in shown if re.search(r"[a-z\d]_[a-z\d]", text)] == []

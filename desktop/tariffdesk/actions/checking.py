@@ -17,12 +17,7 @@ def check_book(
     library: Library, book: str, *, drafts: bool = False, progress: Progress = unwatched
 ) -> tuple[Checked, ...]:
     """Check the structure and sample bills of every approved revision, and with `drafts`, all."""
-    sampled, results = library.sampled(book), []
-    revisions = [r for r in sampled.book.everything if drafts or not r.is_draft]
-    for done, revision in enumerate(revisions):
-        progress(done, len(revisions))
-        results.append(report.check_revision(revision, sampled))
-    return tuple(results)
+    return report.check_book(library.sampled(book), drafts=drafts, progress=progress)
 
 
 def check_revision(

@@ -4,6 +4,7 @@ import re
 from calendar import day_name
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Literal, get_args, get_origin
 
 from tariffdesk.tariff import calendars, practice
@@ -173,7 +174,7 @@ class _Labeler:
         """Return the label for the text at a location, or None if it needs none."""
         record, field = self._owner(at)
         declared = type(record).model_fields[field]
-        if _is_choice(declared.annotation):
+        if _has_fixed_choices(type(record), field):
             return option_words(field, name)
         if role_of(declared) == "value":
             return self._formula(name, at)
@@ -235,9 +236,15 @@ class _Labeler:
         return condition_words(labeled, self._terms)
 
 
-def _is_choice(annotation: object) -> bool:
-    """Return whether a field's type is a fixed set of choices, or a list or option of them."""
-    return get_origin(annotation) is Literal or any(map(_is_choice, get_args(annotation)))
+@cache
+def _has_fixed_choices(kind: type[Record], field: str) -> bool:
+    """Return whether a record's field holds one or more of a fixed set of choices."""
+    return _has_literal(kind.model_fields[field].annotation)
+
+
+def _has_literal(annotation: object) -> bool:
+    """Return whether a type is a Literal, or has one within it."""
+    return get_origin(annotation) is Literal or any(map(_has_literal, get_args(annotation)))
 
 
 def _spelled_out(name: str) -> str:

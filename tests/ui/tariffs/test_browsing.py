@@ -80,7 +80,7 @@ def test_a_copy_is_exported_with_its_book_and_imported_elsewhere(
     answers.path = tmp_path / "example"
     other.click("Import Book")
     other.go("example", "T")
-    assert other.samples == {"Both blocks": ["worked", "100.00", "100.00"]}
+    assert other.samples == {"Both blocks": ["independent", "100.00", "100.00"]}
 
 
 def test_the_sheet_and_the_tab_are_remembered(tariffs, open_window):

@@ -42,8 +42,8 @@ def test_edits_and_samples_are_undone_and_redone_after_a_visit_elsewhere(draftin
     drafting.go("example", "F")
     drafting.go("example", "S")
     states = [
-        ["worked", "100.00", "100.00"],
-        ["worked", "100.00", "102.00"],
+        ["independent", "100.00", "100.00"],
+        ["independent", "100.00", "102.00"],
         ["accepted", "102.00", "102.00"],
     ]
     for command, state in (("Undo", 1), ("Undo", 0), ("Redo", 1), ("Redo", 2), ("Undo", 1)):

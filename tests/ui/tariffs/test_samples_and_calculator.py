@@ -11,7 +11,7 @@ def test_samples_added_to_an_approved_revision_outlast_a_rate_change(tariffs):
     assert "expected total" in tariffs.refusal(name="<b>Little</b>")
     tariffs.type_period(tariffs.dialog.editor, Expected="22")
     tariffs.submit()
-    assert tariffs.samples["<b>Little</b>"] == ["worked", "22.00", "22.00"]
+    assert tariffs.samples["<b>Little</b>"] == ["independent", "22.00", "22.00"]
     tariffs.start_draft("2027-01-01")
     tariffs.enter("charges.0.price", "11")
     tariffs.click("Accept All")
@@ -38,7 +38,7 @@ def test_pasted_samples_are_refused_by_their_row_and_removed_by_asking(tariffs, 
     tariffs.paste(grid, ["1,100"])
     tariffs.submit()
     # 10 + 50 + 600 × 0.08 + 1,100 × 0.02
-    assert tariffs.samples["May 2024"] == ["worked", "130.01", "130.00"]
+    assert tariffs.samples["May 2024"] == ["independent", "130.01", "130.00"]
     tariffs.choose_sample("May 2024")
     tariffs.click("Remove")
     assert answers.questions == ['Remove sample "May 2024"?']

@@ -16,13 +16,13 @@ def test_from_an_edited_price_to_a_printed_sheet_and_an_audit(
 ):
     tariffs = Tariffs(open_window(library))
     tariffs.go("pso", "RS")
-    assert tariffs.samples[SAMPLE] == ["worked", "151.28", "151.28"]
+    assert tariffs.samples[SAMPLE] == ["independent", "151.28", "151.28"]
     tariffs.start_draft("2027-01-01")
     tariffs.enter("charges.0.price", "$18.50")
     assert "$18.50" in text_of(tariffs.tabs.sheet.pane.pdf)
 
     # $1.50 more, and the 3.67% refund on 92.13 is 3.38 where on 90.63 it was 3.33.
-    assert tariffs.samples[SAMPLE] == ["worked", "151.28", "152.73"]
+    assert tariffs.samples[SAMPLE] == ["independent", "151.28", "152.73"]
     tariffs.choose_sample(SAMPLE)
     lines = {row[0]: row[3:] for row in tariffs.tabs.samples.bill.lines.texts()}
     assert lines["Base service charge"] == ["17.00", "18.50", "-1.50"]
@@ -30,7 +30,7 @@ def test_from_an_edited_price_to_a_printed_sheet_and_an_audit(
     tariffs.click("Expect the Total Only")
     tariffs.type_period(tariffs.dialog.editor, Expected="152.73")
     tariffs.submit()
-    assert tariffs.samples[SAMPLE] == ["worked", "152.73", "152.73"]
+    assert tariffs.samples[SAMPLE] == ["independent", "152.73", "152.73"]
     tariffs.approve(accepting=True, order="750001")
     assert tariffs.window.close()
 
@@ -38,7 +38,7 @@ def test_from_an_edited_price_to_a_printed_sheet_and_an_audit(
     assert tariffs.shown[0] == "RS: Residential Service"
     tariffs.pick_revision(tariffs.revisions[0])
     assert tariffs.shown[1].startswith("1 Jan 2027")
-    assert tariffs.samples[SAMPLE] == ["worked", "152.73", "152.73"]
+    assert tariffs.samples[SAMPLE] == ["independent", "152.73", "152.73"]
     answers.path = tmp_path / "RS.pdf"
     tariffs.command("Export Sheet")
     assert all(words in text_of(answers.path) for words in ("$18.50", "750001", "January 1, 2027"))

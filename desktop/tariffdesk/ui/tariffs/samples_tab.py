@@ -29,6 +29,7 @@ from tariffdesk.ui.tariffs.editor_session import EditorSession
 from tariffdesk.ui.tariffs.status_icons import status_icon
 
 _HEADINGS = ("Sample", "Result was", "Expected", "Computed")
+_SOURCES = {"worked": "independent", "accepted": "accepted"}
 _NONE_YET = (
     "A sample bill is an account and the total that it should come to. Each is billed again "
     "after every edit. Add one, paste many from Excel, or keep a result from the calculator."
@@ -195,7 +196,7 @@ def _row(trial: Trial) -> Row:
     expected, computed = totals_compared(trial)
     cells = (
         trial.sample.name,
-        trial.sample.source,
+        _SOURCES[trial.sample.source],
         "" if expected is None else grouped(expected),
         "no bill" if computed is None else grouped(computed),
     )
