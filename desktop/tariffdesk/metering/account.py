@@ -14,6 +14,8 @@ from tariffdesk.tariff.record import Day, Key, Number, Record, about
 
 
 class OpeningBank(Record):
+    """The credit that an account starts with, in dollars or kWh."""
+
     dollars: Money | None = about("Dollars", None, ge=0)
     kwh: Number | None = about("kWh", None, ge=0)
     after_history: bool = about("It is the balance after the history periods", False)
@@ -50,7 +52,7 @@ class Account(Record):
     @model_validator(mode="before")
     @classmethod
     def _share_with_services(cls, given: object) -> object:
-        """Gives each service the book. If only they have periods, all else at the top is shared."""
+        """Give each service the book. If only they have periods, share all else at the top."""
         services = given.get("service") if isinstance(given, dict) else None
         if not (isinstance(given, dict) and isinstance(services, list | tuple) and services):
             return given
@@ -60,23 +62,25 @@ class Account(Record):
         if {"period", "periods"} & set(top):
             return top | {"service": [{"book": top.get("book")} | own for own in services]}
         shared = {key: value for key, value in top.items() if key not in OF_THE_CUSTOMER}
-        first, *others = (_over(shared, own) for own in services)
+        first, *others = (_merge_over(shared, own) for own in services)
         return top | first | {"service": others}
 
     @model_validator(mode="after")
-    def _services_are_of_one_customer(self) -> Self:
+    def _check_services(self) -> Self:
+        """Refuse services that have their own book or customer details, or share a name."""
         for number, service in enumerate(self.services, 2):
             own = [key for key in (*OF_THE_CUSTOMER, "services") if getattr(service, key)]
             if own or service.book != self.book:
                 key = own[0] if own else "book"
-                raise ValueError(f"service {number} has its own {key}: give that once, at the top")
+                raise ValueError(f"service {number} has its own {key}: enter that once, at the top")
         names = [service.meter for service in self.each_service()] if self.services else []
         if twice := [name for name in names if names.count(name) > 1]:
             raise ValueError(f'two services are named "{twice[0]}": give each its own name')
         return self
 
     @model_validator(mode="after")
-    def _periods_follow_each_other(self) -> Self:
+    def _check_period_order(self) -> Self:
+        """Refuse periods that overlap, are out of order, or are all history."""
         for number, (earlier, later) in enumerate(pairwise(self.periods), 1):
             if later.start < earlier.end:
                 backward = later.end <= earlier.start
@@ -91,7 +95,7 @@ class Account(Record):
         return self
 
     def each_service(self) -> tuple["Account", ...]:
-        """Each of its services as an account of its own. If there are several, each has a name."""
+        """Return each service as an account of its own. If there are several, each has a name."""
         if not self.services:
             return (self,)
         shared = {key: getattr(self, key) for key in OF_THE_CUSTOMER}
@@ -101,18 +105,20 @@ class Account(Record):
         )
 
     def as_dated_by(self, rates: Rates) -> Self:
-        """A copy whose periods' dates mean what the book says."""
+        """Return a copy whose periods' dates mean what the book says."""
         return self.but(periods=tuple(period.as_dated_by(rates) for period in self.periods))
 
     def schedule_in(self, period: Period) -> str:
+        """Return the code of the period's schedule: its own, or else the account's."""
         return period.schedule or self.schedule
 
     def riders_in(self, period: Period) -> tuple[str, ...]:
+        """Return the codes of the period's optional riders: its own, or else the account's."""
         return self.riders if period.riders is None else period.riders
 
 
-def _over(shared: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
-    """A service's keys over the shared ones. Its account attributes and factors add to theirs."""
+def _merge_over(shared: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """Lay a service's keys over the shared ones. Its attributes and factors add to theirs."""
     tables = {
         key: shared[key] | own[key]
         for key in ("account", "factors")

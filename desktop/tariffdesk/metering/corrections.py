@@ -9,7 +9,10 @@ from tariffdesk.tariff.record import Day, Number, Record, about
 
 
 class MeterTest(Record):
-    """The meter is taken to be right from the day of the test: it was replaced or reset."""
+    """A test that found a meter fast or slow.
+
+    The meter is taken to be right from the day of the test: it was replaced or reset.
+    """
 
     tested: Day = about("Tested on")
     error_percent: Number = about("Error, % (fast is above 0, slow below)", gt=-100, le=1000)
@@ -18,7 +21,7 @@ class MeterTest(Record):
     demand_too: bool = about("Demand readings had the same error", False)
 
     @model_validator(mode="after")
-    def _looks_back(self) -> Self:
+    def _check_dates_precede_test(self) -> Self:
         for name, day in (("began", self.began), ("last_tested", self.last_tested)):
             if day is not None and day >= self.tested:
                 raise ValueError(

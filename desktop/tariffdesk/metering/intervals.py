@@ -14,7 +14,8 @@ class Series(Record):
     starts: tuple[int, ...]
     ends: tuple[int, ...]
 
-    def _check(self, *columns: tuple[object, ...] | None) -> None:
+    def _check_spans(self, *columns: tuple[object, ...] | None) -> None:
+        """Raise unless the spans are in order, and each column has an entry for every span."""
         if any(c is not None and len(c) != len(self.starts) for c in (self.ends, *columns)):
             raise ValueError("its columns differ in length")
         edges = [edge for span in zip(self.starts, self.ends, strict=True) for edge in span]
@@ -24,6 +25,8 @@ class Series(Record):
 
 
 class Intervals(Series):
+    """One meter's interval data: the energy in each span."""
+
     kwh: tuple[Number, ...]
     kwh_received: tuple[Number, ...] | None = None
     kvarh: tuple[Number, ...] | None = None
@@ -35,17 +38,21 @@ class Intervals(Series):
     timezone: str = ""
 
     @model_validator(mode="after")
-    def _is_sound(self) -> Self:
-        self._check(self.kwh, self.kwh_received, self.kvarh)
+    def _check_columns(self) -> Self:
+        """Refuse spans out of order, columns of unequal length, or negative energy."""
+        self._check_spans(self.kwh, self.kwh_received, self.kvarh)
         if any(kwh < 0 for kwh in (*self.kwh, *(self.kwh_received or ()))):
-            raise ValueError("it has negative kWh: give what is exported as kwh_received")
+            raise ValueError("it has negative kWh: enter what is exported as kwh_received")
         return self
 
 
 class MarketPrices(Series):
+    """The market price of energy in each span."""
+
     dollars_per_kwh: tuple[Number, ...]
 
     @model_validator(mode="after")
-    def _is_sound(self) -> Self:
-        self._check(self.dollars_per_kwh)
+    def _check_columns(self) -> Self:
+        """Refuse spans out of order, or without one price each."""
+        self._check_spans(self.dollars_per_kwh)
         return self

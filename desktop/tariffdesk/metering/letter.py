@@ -12,6 +12,8 @@ Settlement = Literal["bill", "check", "installments"]
 
 
 class Signer(Record):
+    """Who signs a letter, and how the customer can reach them."""
+
     signer: str = about("Signed by", "")
     signer_title: str = about("Their title", "")
     contact: str = about("How to reach them", "")
@@ -25,7 +27,8 @@ class Letter(Signer):
     installments: int | None = about("Number of installments", None, ge=2, le=120)
 
     @model_validator(mode="after")
-    def _can_be_mailed(self) -> Self:
+    def _check_letter(self) -> Self:
+        """Refuse installments on another settlement, or an address too long for an envelope."""
         if self.installments and self.settlement != "installments":
             raise ValueError("it has a number of installments, but is not settled in installments")
         if len(self.address_lines) > MOST_ADDRESS_LINES:
@@ -37,4 +40,5 @@ class Letter(Signer):
 
     @property
     def address_lines(self) -> list[str]:
+        """The lines of the address, trimmed, without blank ones."""
         return [line.strip() for line in self.address.splitlines() if line.strip()]

@@ -15,9 +15,10 @@ from tariffdesk.tariff.vocabulary import STANDARD_TERMS, Term, vocabulary
 
 @dataclass(frozen=True)
 class Needs:
-    """`terms` has every name of the book. `banks` has "dollars", "kwh", both or neither.
+    """The readings, attributes, factors, items and fees that an account's form should ask for.
 
-    `usual` are the names that an ordinary bill uses: one without fees, arrears or special terms.
+    `terms` has every name of the book. `banks` has "dollars", "kwh", both or neither. `usual` are
+    the names that an ordinary bill uses: one without fees, arrears or special terms.
     """
 
     terms: dict[str, Term]
@@ -31,7 +32,7 @@ class Needs:
 
 
 def optional_riders(rates: Rates, schedule: str) -> list[Revision]:
-    """The latest revision of each rider that an account on the schedule may elect."""
+    """List the latest revision of each rider that an account on the schedule may elect."""
     return [
         rates.series[code][-1]
         for code in rates.codes("rider")
@@ -40,29 +41,41 @@ def optional_riders(rates: Rates, schedule: str) -> list[Revision]:
 
 
 def needs_of(rates: Rates, schedule: str, elected: Iterable[str] = ()) -> Needs:
-    """Over every revision, since an account's history may reach any of them."""
+    """Find what a schedule and its riders need of an account.
+
+    It covers every revision, since an account's history may reach any of them.
+    """
     elected = tuple(elected)
     own = [sheet for code in (schedule, *elected) for sheet in rates.series.get(code, ())]
     riders = [sheet for code in rates.codes("rider") for sheet in rates.series[code]]
     sheets = [*own, *(r for r in riders if not r.optional and r.goes_with(schedule))]
-    setters = [sheet for code in rates.factor_sheets.values() for sheet in rates.series[code]]
-    terms = vocabulary(rates.rules[-1], [*setters, *riders, *own])
+    factor_sheets = [sheet for code in rates.factor_sheets.values() for sheet in rates.series[code]]
+    terms = vocabulary(rates.rules[-1], [*factor_sheets, *riders, *own])
     terms["rate_code"] = vocabulary(rates.rules[-1], own)["rate_code"]
-    reach = _Reach(schedule, sheets, setters, terms)
+    search = _NameSearch(schedule, sheets, factor_sheets, terms)
     seldom = _seldom_given([sheet for sheet in sheets if sheet.code not in elected], terms)
-    ordinary = _Reach(schedule, [_ordinary(sheet) for sheet in sheets], setters, terms, seldom)
+    ordinary = _NameSearch(
+        schedule,
+        [_without_fees_or_eligibility(sheet) for sheet in sheets],
+        factor_sheets,
+        terms,
+        seldom,
+    )
 
-    def named(origin: str) -> tuple[str, ...]:
-        return tuple(n for n, term in terms.items() if term.origin == origin and n in reach.names)
+    def names_from(origin: str) -> tuple[str, ...]:
+        """Return the names of that origin that the search reached, in the book's order."""
+        return tuple(n for n, term in terms.items() if term.origin == origin and n in search.names)
 
-    lists = [record for record in reach.records if isinstance(record, PerItem)]
-    banks = [record for record in reach.records if isinstance(record, CreditBank)]
+    lists = [record for record in search.records if isinstance(record, PerItem)]
+    banks = [record for record in search.records if isinstance(record, CreditBank)]
     one_code = len(terms["rate_code"].choices) < 2
     return Needs(
         terms,
-        named("reading"),
-        tuple(n for n in named("fact") if n != "items" and not (n == "rate_code" and one_code)),
-        named("factor"),
+        names_from("reading"),
+        tuple(
+            n for n in names_from("fact") if n != "items" and not (n == "rate_code" and one_code)
+        ),
+        names_from("factor"),
         {item.code: item for c in lists if c.per != "occasion" for item in c.items},
         {item.code: item for c in lists if c.per == "occasion" for item in c.items},
         frozenset("kwh" if bank.holds == "kwh" else "dollars" for bank in banks),
@@ -71,7 +84,7 @@ def needs_of(rates: Rates, schedule: str, elected: Iterable[str] = ()) -> Needs:
 
 
 def _seldom_given(sheets: list[Revision], terms: dict[str, Term]) -> frozenset[str]:
-    """What the sheets ask for only if it is given, other than what a meter reads."""
+    """Find the names that the sheets use only if they are given, other than meter readings."""
     tested = {
         str(at[-1])
         for sheet in sheets
@@ -83,19 +96,23 @@ def _seldom_given(sheets: list[Revision], terms: dict[str, Term]) -> frozenset[s
     return frozenset(n for n in given - {"rate_code"} if (terms[n].whole or n) not in metered)
 
 
-def _ordinary(sheet: Revision) -> Revision:
+def _without_fees_or_eligibility(sheet: Revision) -> Revision:
     charges = (c for c in sheet.charges if not (isinstance(c, PerItem) and c.per == "occasion"))
     return sheet.but(charges=tuple(charges), eligibility=())
 
 
-class _Reach:
-    """Follows names from the charges, passing over what the schedule's own classes rule out."""
+class _NameSearch:
+    """Follows names from the charges, skipping what the schedule's own classes rule out.
+
+    Making one runs the search. `names` then has the names reached, and `records` the records that
+    may apply. Names in `absent` are taken as not given.
+    """
 
     def __init__(
         self,
         schedule: str,
         sheets: list[Revision],
-        setters: list[Revision],
+        factor_sheets: list[Revision],
         terms: dict[str, Term],
         absent: frozenset[str] = frozenset(),
     ) -> None:
@@ -103,7 +120,7 @@ class _Reach:
         self.names: set[str] = set()
         self.records: list[Record] = []
         self._terms, self._followed = terms, set[str]()
-        self._factors = [factor for sheet in setters for factor in sheet.factors]
+        self._factors = [factor for sheet in factor_sheets for factor in sheet.factors]
         self._possible = {"schedule": {schedule}, "rider": {sheet.code for sheet in sheets}}
         rules = [rule for sheet in sheets for rule in sheet.determinants]
         classes = [rule for rule in rules if isinstance(rule, Classification)]
@@ -123,6 +140,7 @@ class _Reach:
                 self._visit(rule.but(quantities=()))
 
     def _may_hold(self, when: Condition) -> bool:
+        """Return False if the schedule, its riders or its classes rule a condition out."""
         if any(needs.given for name, needs in when.items() if name in self._absent):
             return False
         return all(
@@ -133,28 +151,36 @@ class _Reach:
         )
 
     def _names_in(self, root: Record) -> Iterator[str]:
-        dead: list[Location] = []
+        """Yield the names that a record uses where it may apply, and add to `records`."""
+        ruled_out: list[Location] = []
 
-        def is_live(at: Location) -> bool:
-            return not any(at[: len(start)] == start for start in dead)
+        def may_apply(at: Location) -> bool:
+            """Return whether a place is outside everything that is ruled out."""
+            return not any(at[: len(start)] == start for start in ruled_out)
 
         for at, record in walk(root):
             if not self._may_hold(getattr(record, "when", {})):
-                dead.append(at)
+                ruled_out.append(at)
             elif isinstance(record, Table) and (keys := self._possible.get(record.by)):
-                dead += [(*at, "values", key) for key in record.values if key not in keys]
-                dead += [(*at, "otherwise")] if keys <= set(record.values) else []
-            if is_live(at):
+                ruled_out += [(*at, "values", key) for key in record.values if key not in keys]
+                if keys <= set(record.values):
+                    ruled_out.append((*at, "otherwise"))
+            if may_apply(at):
                 self.records.append(record)
                 if isinstance(record, PowerFactor):
                     yield "kva" if record.method == "kva" else "power_factor"
-        yield from (name for at, name in names_used(root) if is_live(at))
+        yield from (name for at, name in names_used(root) if may_apply(at))
 
     def _visit(self, root: Record, defining: str = "") -> None:
+        """Follow each name that a record uses. The name it is `defining` is needed as it is."""
         for name in list(self._names_in(root)):
-            self.names.add(name) if name == defining else self._follow(name)
+            if name == defining:
+                self.names.add(name)
+            else:
+                self._follow(name)
 
     def _follow(self, name: str) -> None:
+        """Add a name, unless a rule always defines it, and follow what it is computed from."""
         if name in self._followed or name not in self._terms:
             return
         self._followed.add(name)

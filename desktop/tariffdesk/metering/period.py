@@ -21,36 +21,39 @@ LONGEST_PERIOD_DAYS = 400
 LARGEST_COUNT = 10**7
 
 
-def _whole_cents(amount: Decimal) -> Decimal:
+def _require_whole_cents(amount: Decimal) -> Decimal:
+    """Return an amount with two decimal places, or raise if it has a fraction of a cent."""
     if amount != round_half_away(amount):
-        raise ValueError(f"{amount} has a fraction of a cent: give dollars and cents")
+        raise ValueError(f"{amount} has a fraction of a cent: enter dollars and cents")
     return round_half_away(amount)
 
 
-def _count(count: Decimal) -> Decimal:
+def _require_count(count: Decimal) -> Decimal:
+    """Return a count, or raise if it is negative or too large to be real."""
     if not 0 <= count <= LARGEST_COUNT:
-        raise ValueError(f"{grouped(count)} cannot be a count: give 0 to {LARGEST_COUNT:,}")
+        raise ValueError(f"{grouped(count)} cannot be a count: enter 0 to {LARGEST_COUNT:,}")
     return count
 
 
-def _month(text: str) -> str:
+def _require_month(text: str) -> str:
+    """Return a month written as "2024-07", or raise if it is not one."""
     if not re.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])", text) or int(text[:4]) not in YEARS:
         raise ValueError(f'"{text}" is not a month: write it as "2024-07"')
     return text
 
 
-def _fact(given: object) -> object:
-    """The book says what each fact should be; here it need only be a plain value."""
+def _read_attribute(given: object) -> object:
+    """Accept any plain value as an account attribute. Billing checks it against the book."""
     if isinstance(given, dict):
-        return {str(code): _count(exact_number(count)) for code, count in given.items()}
+        return {str(code): _require_count(exact_number(count)) for code, count in given.items()}
     if isinstance(given, str | bool | date):
         return given
     return exact_number(given)
 
 
-Money = Annotated[Number, AfterValidator(_whole_cents)]
-Count = Annotated[Number, AfterValidator(_count)]
-Facts = dict[str, Annotated[Any, PlainValidator(_fact)]]
+Money = Annotated[Number, AfterValidator(_require_whole_cents)]
+Count = Annotated[Number, AfterValidator(_require_count)]
+Facts = dict[str, Annotated[Any, PlainValidator(_read_attribute)]]
 
 
 class BilledLine(Record):
@@ -62,7 +65,7 @@ class BilledLine(Record):
     taxed: bool = about("Taxed", False)
 
     @model_validator(mode="after")
-    def _is_taxed_only_if_outside(self) -> Self:
+    def _check_taxed_is_outside(self) -> Self:
         if self.taxed and not self.outside:
             raise ValueError(
                 f'"{self.label}" is marked as taxed, which only a line outside the tariff can be'
@@ -79,11 +82,12 @@ class MeterReads(Record):
     dials: int | None = about("Dials", None, ge=1, le=12)
 
     @model_validator(mode="after")
-    def _can_be_read(self) -> Self:
+    def _check_reads(self) -> Self:
+        """Refuse reads that go backward with no dials to roll over, or that have extra digits."""
         if self.dials is None and self.present < self.previous:
             raise ValueError(
                 "the present read is below the previous one: if the register rolled over, "
-                "give its number of dials"
+                "enter its number of dials"
             )
         if self.dials is not None and max(self.previous, self.present) >= 10**self.dials:
             raise ValueError(f"a read has more digits than the register's {self.dials} dials")
@@ -91,6 +95,7 @@ class MeterReads(Record):
 
     @property
     def kwh(self) -> Decimal:
+        """The energy between the reads, allowing for a rollover, times the multiplier."""
         rollover: int = 10 ** (self.dials or 0) if self.present < self.previous else 0
         return (self.present + rollover - self.previous) * self.multiplier
 
@@ -102,6 +107,7 @@ class Reads(MeterReads):
 
     @property
     def kwh(self) -> Decimal:
+        """The energy of the old meter and the new one together."""
         return super().kwh + (self.new_meter.kwh if self.new_meter else 0)
 
 
@@ -111,6 +117,11 @@ class _WithQuantities(Record):
     @model_validator(mode="before")
     @classmethod
     def _gather_quantities(cls, given: object) -> object:
+        """Move the keys that are not fields into `quantities`.
+
+        A flag, date or table stays where it is unless its key starts with "kw", so that a
+        misspelled field is reported as an unknown key.
+        """
         if not isinstance(given, dict) or "quantities" in given:
             return given
         fields = {*cls.model_fields, "account", "part"}
@@ -125,6 +136,7 @@ class _WithQuantities(Record):
 
     @model_serializer(mode="wrap")
     def _spread_quantities(self, write: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        """Write the quantities as keys of their own, after the dates, as a file has them."""
         written = write(self)
         dates = {key: written.pop(key) for key in ("start", "end", "first_day") if key in written}
         return {**dates, **written.pop("quantities", {}), **written}
@@ -150,7 +162,9 @@ class Period(_WithQuantities):
     reads: Reads | None = about("Register reads", None)
     parts: tuple[MeteredPart, ...] = about("Usage on each side of a change", (), alias="part")
     daily_kw: tuple[Count, ...] = about("Each day's highest demand, kW", ())
-    billing_month: Annotated[str, AfterValidator(_month)] | None = about("Billing month", None)
+    billing_month: Annotated[str, AfterValidator(_require_month)] | None = about(
+        "Billing month", None
+    )
     history: bool = about("History only", False)
     first_bill: bool = about("First bill", False)
     final_bill: bool = about("Final bill", False)
@@ -167,14 +181,15 @@ class Period(_WithQuantities):
     factors: dict[str, Number] = about("Factors", {})
 
     @model_validator(mode="after")
-    def _is_possible(self) -> Self:
+    def _check_period(self) -> Self:
+        """Refuse impossible dates, a distant billing month, or both kWh and register reads."""
         if self.end < self.start:
             raise ValueError(f"it ends ({self.end}) no later than it starts ({self.start})")
         if self.days > LONGEST_PERIOD_DAYS:
             raise ValueError(f"{self.start} to {self.end} is {self.days} days: check the dates")
         if self.reads and "kwh" in self.quantities:
             raise ValueError(
-                Message("it has both {key} and reads: give one of them", key=FileKey("kwh"))
+                Message("it has both {key} and reads: enter only one of them", key=FileKey("kwh"))
             )
         if not month_index(self.start) - 1 <= month_index(self.month) <= month_index(self.end) + 1:
             raise ValueError(f"the billing month {self.billing_month} is far from its dates")
@@ -183,6 +198,7 @@ class Period(_WithQuantities):
         return self
 
     def _check_parts(self) -> None:
+        """Refuse parts that are out of order, give different readings, or do not add up."""
         days = [part.first_day for part in self.parts[1:]]
         known = [self.start, *filter(None, days), self.end + DAY]
         if None in days or any(later <= earlier for earlier, later in pairwise(known)):
@@ -233,10 +249,12 @@ class Period(_WithQuantities):
 
     @property
     def last_day(self) -> date:
+        """The last day of service."""
         return self.until - DAY
 
     @property
     def days(self) -> int:
+        """The number of days of service."""
         return (self.until - self.first_day).days
 
     @property
@@ -249,7 +267,7 @@ class Period(_WithQuantities):
         return totals | self.quantities | ({"kwh": self.reads.kwh} if self.reads else {})
 
     def with_readings(self, readings: dict[str, Decimal]) -> Self:
-        """A copy with these readings alone. Its parts still say how those are shared."""
+        """Return a copy with these readings alone. Its parts still say how those are shared."""
         parts = (
             part.but(quantities={n: v for n, v in part.quantities.items() if n in readings})
             for part in self.parts
@@ -257,7 +275,7 @@ class Period(_WithQuantities):
         return self.but(quantities=readings, reads=None, parts=tuple(parts))
 
     def as_dated_by(self, rates: Rates) -> Self:
-        """A copy whose dates mean what the book says, unless it says for itself."""
+        """Return a copy whose dates mean what the book says, unless it says for itself."""
         meaning = self.dates_mean or rates.practice_on(self.end - DAY).dates
         unchanged = meaning == (self.dates_mean or "opening_day")
         return self if unchanged else self.but(dates_mean=meaning)
@@ -271,17 +289,20 @@ class Period(_WithQuantities):
 
     @property
     def month_end(self) -> date:
+        """The last day of the billing month."""
         return self.month.replace(day=monthrange(self.month.year, self.month.month)[1])
 
     @property
     def month_name(self) -> str:
+        """The billing month as text, such as "July 2024"."""
         return f"{month_name[self.month.month]} {self.month.year}"
 
     @property
     def dates(self) -> str:
+        """The two printed dates as text, such as "1 Jul 2024 to 1 Aug 2024"."""
         return Message("{start} to {end}", start=self.start, end=self.end)
 
 
 def month_index(day: date) -> int:
-    """Months since year 0, so that months can be counted by subtraction."""
+    """Count the months since year 0, so that months can be compared by subtraction."""
     return day.year * 12 + day.month - 1

@@ -22,8 +22,8 @@ Hours = tuple[Timetable, str]
 Days = tuple[date | None, date | None]
 
 
-def coarse_data(seconds: int, minutes: int) -> str:
-    """The warning for intervals that are longer than the demand window."""
+def coarse_data_warning(seconds: int, minutes: int) -> str:
+    """Word the warning for intervals that are longer than the demand window."""
     return (
         f"The data is in {seconds // 60}-minute intervals, but demand is measured "
         f"over {minutes} minutes, so the demand may be understated."
@@ -31,7 +31,10 @@ def coarse_data(seconds: int, minutes: int) -> str:
 
 
 def has_kvarh(intervals: Intervals | None, period: Period, timezone: str) -> bool:
-    """A bill can do without kVAR, so a period beyond the data is no fault here."""
+    """Return whether the data has kVARh and spans the period.
+
+    A bill can do without kVAR, so a period beyond the data is not an error here.
+    """
     if intervals is None or not intervals.kvarh:
         return False
     start, end = _midnights(period, timezone)
@@ -39,6 +42,7 @@ def has_kvarh(intervals: Intervals | None, period: Period, timezone: str) -> boo
 
 
 def _midnights(period: Period, timezone: str) -> tuple[int, int]:
+    """Return the instants at which a period begins and ends."""
     start, end = (
         datetime.combine(d, time(), ZoneInfo(timezone)) for d in (period.first_day, period.until)
     )
@@ -50,7 +54,11 @@ class IntervalsError(TariffdeskError):
 
 
 class PeriodIntervals:
-    """The intervals that start between a period's read dates. They must cover it without a gap."""
+    """The intervals that start between a period's read dates, and the quantities they give.
+
+    They must cover it without a gap. `Usage.intervals` makes one when a bill first needs it.
+    `warnings` grows as quantities are asked for.
+    """
 
     def __init__(self, intervals: Intervals, period: Period, timezone: str) -> None:
         self._zone = ZoneInfo(timezone)
@@ -58,26 +66,28 @@ class PeriodIntervals:
         self._from, self._until = _midnights(period, timezone)
         starts = intervals.starts
         self._rows = range(bisect_left(starts, self._from), bisect_left(starts, self._until))
-        self._counts: dict[str, tuple[dict[int, int], int]] = {}
+        self._scaled: dict[str, tuple[dict[int, int], int]] = {}
         self._windows: dict[tuple[str, int], tuple[dict[int, int], Fraction]] = {}
-        self.warnings = [f"Usage file: {doubt}" for doubt in intervals.doubts] + self._estimates()
+        self.warnings = [
+            f"Usage file: {flag}" for flag in intervals.doubts
+        ] + self._estimate_warnings()
         if intervals.timezone not in ("", timezone):
             self.warnings.append(
                 f"The usage file's times were read in {intervals.timezone}, but the book is in "
                 f"{timezone}. If that is the meter's zone too, read the file again."
             )
         self._require_whole_readings()
-        self._require_cover()
+        self._require_full_coverage()
 
     def energy(self, column: str, hours: Hours | None = None) -> Fraction | None:
-        """The total of `kwh` or `kwh_received`, or None if the data lacks that column."""
+        """Total `kwh` or `kwh_received`, or return None if the data lacks that column."""
         if getattr(self._intervals, column) is None:
             return None
-        counts, denominator = self._counted(column)
-        return Fraction(sum(counts[row] for row in self._within(hours)), denominator)
+        units, denominator = self._scaled_readings(column)
+        return Fraction(sum(units[row] for row in self._rows_within(hours)), denominator)
 
     def energy_within(self, column: str, hours: Hours | None, days: Days) -> Fraction | None:
-        """Totals a column over some days; None if it is absent or a reading crosses their edges."""
+        """Total a column over some days. Return None if it is absent or cannot be cut there."""
         since, until = (
             edge if day is None else int(datetime.combine(day, time(), self._zone).timestamp())
             for day, edge in zip(days, (self._from, self._until), strict=True)
@@ -88,129 +98,152 @@ class PeriodIntervals:
         )
         if getattr(self._intervals, column) is None or (self._longest > HOUR and any(crossing)):
             return None
-        counts, denominator = self._counted(column)
-        rows = (row for row in self._within(hours) if since <= starts[row] < until)
-        return Fraction(sum(counts[row] for row in rows), denominator)
+        units, denominator = self._scaled_readings(column)
+        rows = (row for row in self._rows_within(hours) if since <= starts[row] < until)
+        return Fraction(sum(units[row] for row in rows), denominator)
 
     def demand(self, minutes: int, hours: Hours | None = None) -> Fraction:
+        """Return the highest kW over a window of that many minutes, within some hours or all."""
         demands, unit = self._demands("kwh", minutes)
-        rows = self._within(hours)
+        rows = self._rows_within(hours)
         return unit * max((demands[row] for row in rows if row in demands), default=0)
 
     def reactive_demand(self, minutes: int) -> Fraction | None:
-        """The highest kVAR, or None if the data has no kVARh. A leading one counts as none."""
+        """Return the highest kVAR, or None if the data has no kVARh. Leading counts as zero."""
         if self._intervals.kvarh is None:
             return None
         demands, unit = self._demands("kvarh", minutes)
         return unit * max(0, *demands.values())
 
     def daily_demands(self, minutes: int) -> list[Fraction]:
+        """Return each day's highest kW, in order."""
         demands, unit = self._demands("kwh", minutes)
         highest: dict[date, int] = defaultdict(int)
         for row, demand in demands.items():
-            day = self._local[row].date()
+            day = self._local_starts[row].date()
             highest[day] = max(highest[day], demand)
         return [unit * demand for demand in highest.values()]
 
     def market_cost(self, prices: MarketPrices) -> Fraction:
+        """Total each interval's kWh times its market price, in dollars."""
         cost = Fraction(0)
         for row in self._rows:
             start, end = self._intervals.starts[row], self._intervals.ends[row]
             priced = bisect_right(prices.starts, start) - 1
             if priced < 0 or prices.ends[priced] < end:
                 raise TariffdeskError(
-                    f"no one market price covers {self._span(start, end)}. "
-                    "Give a price for every hour, and usage by the hour or finer."
+                    f"no one market price covers {self._describe_span(start, end)}. "
+                    "Supply a price for every hour, and usage by the hour or finer."
                 )
             cost += Fraction(self._intervals.kwh[row]) * Fraction(prices.dollars_per_kwh[priced])
         return cost
 
     @cached_property
-    def _local(self) -> dict[int, datetime]:
+    def _local_starts(self) -> dict[int, datetime]:
+        """The local time at which each of the period's intervals starts, by row."""
         starts = self._intervals.starts
         return {row: datetime.fromtimestamp(starts[row], self._zone) for row in self._rows}
 
     @cached_property
     def _longest(self) -> int:
+        """The length of the period's longest interval, in seconds."""
         return max(self._intervals.ends[row] - self._intervals.starts[row] for row in self._rows)
 
-    def _counted(self, column: str) -> tuple[dict[int, int], int]:
-        """Each row's figure over one denominator: exact, and far faster to add than fractions."""
-        if column not in self._counts:
+    def _scaled_readings(self, column: str) -> tuple[dict[int, int], int]:
+        """Return each row's reading as an integer over one denominator, and that denominator.
+
+        That is exact, and far faster to add than fractions.
+        """
+        if column not in self._scaled:
             figures = getattr(self._intervals, column)
             ratios = {row: figures[row].as_integer_ratio() for row in self._rows}
             common = lcm(*{bottom for _, bottom in ratios.values()})
-            counts = {row: top * (common // bottom) for row, (top, bottom) in ratios.items()}
-            self._counts[column] = counts, common
-        return self._counts[column]
+            units = {row: top * (common // bottom) for row, (top, bottom) in ratios.items()}
+            self._scaled[column] = units, common
+        return self._scaled[column]
 
-    def _within(self, hours: Hours | None) -> range | list[int]:
+    def _rows_within(self, hours: Hours | None) -> range | list[int]:
+        """Return the rows that start within a time-of-use period, or all of them."""
         if hours is None:
             return self._rows
         self._require_hourly("time-of-use quantities")
         timetable, period = hours
-        return [row for row, local in self._local.items() if timetable.period_at(local) == period]
+        return [
+            row for row, local in self._local_starts.items() if timetable.period_at(local) == period
+        ]
 
     def _demands(self, column: str, minutes: int) -> tuple[dict[int, int], Fraction]:
-        """The average of each clock-aligned window, by its first row, and the unit it is in."""
+        """Return the result of `_window_averages`, computing it once."""
         if (column, minutes) not in self._windows:
-            self._windows[column, minutes] = self._averages(column, minutes)
+            self._windows[column, minutes] = self._window_averages(column, minutes)
         return self._windows[column, minutes]
 
-    def _averages(self, column: str, minutes: int) -> tuple[dict[int, int], Fraction]:
+    def _window_averages(self, column: str, minutes: int) -> tuple[dict[int, int], Fraction]:
+        """Average a column over each clock-aligned window.
+
+        Return the averages as integers, by each window's first row, and the kW that 1 stands for.
+        """
         self._require_hourly("demand")
         window = minutes * 60
         if self._longest > window:
-            self.warnings.append(coarse_data(self._longest, minutes))
+            self.warnings.append(coarse_data_warning(self._longest, minutes))
         starts, ends = self._intervals.starts, self._intervals.ends
-        counts, denominator = self._counted(column)
+        units, denominator = self._scaled_readings(column)
         totals: dict[int, int] = defaultdict(int)
         lengths: dict[int, int] = {}
         firsts: dict[int, int] = {}
-        for row, local in self._local.items():
+        for row, local in self._local_starts.items():
             first = firsts.setdefault(
                 starts[row] - (local.minute * 60 + local.second) % window, row
             )
-            totals[first] += counts[row]
+            totals[first] += units[row]
             lengths[first] = ends[row] - starts[first]
         common = lcm(*set(lengths.values()))
         averages = {row: total * (common // lengths[row]) for row, total in totals.items()}
         return averages, Fraction(HOUR, common * denominator)
 
-    def _estimates(self) -> list[str]:
+    def _estimate_warnings(self) -> list[str]:
+        """Return a warning if any of the period's readings are estimated."""
         estimated = self._intervals.estimated
         count = bisect_left(estimated, self._until) - bisect_left(estimated, self._from)
         return [f"The usage file has {counted(count, 'estimated reading')} here."] if count else []
 
     def _require_hourly(self, wanted: str) -> None:
+        """Raise if any interval is over an hour long, and so cannot give what is `wanted`."""
         if self._longest > HOUR:
             raise IntervalsError(
                 f"the interval data is too coarse to give {wanted}. "
-                "Give data by the hour or finer, or give the quantity in the period."
+                "Supply data by the hour or finer, or enter the quantity in the period."
             )
 
     def _require_whole_readings(self) -> None:
-        """A reading of several days cannot be given whole to the period in which it starts."""
+        """Raise if a reading runs more than a day past a read date.
+
+        A reading of several days cannot be given whole to the period in which it starts.
+        """
         starts, ends = self._intervals.starts, self._intervals.ends
         for row, edge in ((self._rows.start - 1, self._from), (self._rows.stop - 1, self._until)):
             if row >= 0 and ends[row] - edge > 24 * HOUR:
+                span = self._describe_span(starts[row], ends[row])
                 raise IntervalsError(
-                    f"one reading covers {self._span(starts[row], ends[row])}, across a read date. "
-                    "Use the file's own dates, or give the quantities in the period."
+                    f"one reading covers {span}, across a read date. "
+                    "Use the file's own dates, or enter the quantities in the period."
                 )
 
-    def _require_cover(self) -> None:
+    def _require_full_coverage(self) -> None:
+        """Raise at the first gap in the period's intervals."""
         starts, ends = self._intervals.starts, self._intervals.ends
         before = self._rows.start - 1
         reached = max(self._from, ends[before]) if before >= 0 and self._rows else self._from
         for start, end in [*((starts[r], ends[r]) for r in self._rows), (self._until, self._until)]:
             if start > reached:
                 raise IntervalsError(
-                    f"the interval data has nothing for {self._span(reached, start)}. "
-                    "Supply those intervals, or give the quantities in the period."
+                    f"the interval data has nothing for {self._describe_span(reached, start)}. "
+                    "Supply those intervals, or enter the quantities in the period."
                 )
             reached = end
 
-    def _span(self, start: int, end: int) -> str:
+    def _describe_span(self, start: int, end: int) -> str:
+        """Format two instants as a span of local time."""
         edges = (datetime.fromtimestamp(edge, self._zone) for edge in (start, end))
         return " to ".join(date_and_time(edge) for edge in edges)

@@ -1,4 +1,4 @@
-"""Checks an account's quantities and facts against what its book declares.
+"""Checks an account's quantities and attributes against what its book declares.
 
 A new check also needs a screen in `rating/columns/row_validation.py`, or extracts will escape it.
 """
@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from tariffdesk.metering.period import Period
 from tariffdesk.tariff.errors import TariffdeskError, suggest
-from tariffdesk.tariff.formatting import with_unit
+from tariffdesk.tariff.formatting import counted, with_unit
 from tariffdesk.tariff.messages import FileKey, Message, full_stop, joined, label_and_key
 from tariffdesk.tariff.record import as_key
 from tariffdesk.tariff.rules import Rules
@@ -29,16 +29,16 @@ SHARED_DAY = (
 
 
 def check_days(period: Period, before: Period | None) -> None:
-    """Checks what depends on the meaning of a period's dates, once the book has given it."""
+    """Check what depends on the meaning of a period's dates, once the book has given it."""
     if period.days < 1:
         raise TariffdeskError(f"it ends ({period.end}) no later than it starts ({period.start}).")
     if period.daily_kw and len(period.daily_kw) != period.days:
         raise TariffdeskError(
             Message(
-                "{key} has {count} figures for {days} days.",
+                "{key} has {figures} for {days}.",
                 key=FileKey("daily_kw"),
-                count=len(period.daily_kw),
-                days=period.days,
+                figures=counted(len(period.daily_kw), "figure"),
+                days=counted(period.days, "day"),
             )
         )
     shares_a_day = before and before.end == period.start and before.dates_mean == period.dates_mean
@@ -49,12 +49,15 @@ def check_days(period: Period, before: Period | None) -> None:
 def checked_quantities(
     period: Period, rules: Rules, terms: Mapping[str, Term]
 ) -> dict[str, Decimal]:
+    """Return a period's readings, or raise if one is unknown, impossible or above its total."""
     quantities = period.readings
     signed = {quantity.name for quantity in rules.quantities if quantity.may_be_negative}
     for name, value in (*quantities.items(), *period.as_billed.items()):
         term = terms.get(name)
         if term is None or term.origin != "reading":
-            raise TariffdeskError(f'"{name}" is not a key of a period. {_cure(name, terms)}')
+            raise TariffdeskError(
+                f'"{name}" is not a key of a period. {_unknown_key_hint(name, terms)}'
+            )
         if problem := _reading_problem(term, value, name in signed):
             raise TariffdeskError(
                 Message(
@@ -91,7 +94,8 @@ def _reading_problem(term: Term, value: Decimal, may_be_negative: bool) -> str:
     return ""
 
 
-def _cure(name: str, terms: Mapping[str, Term]) -> str:
+def _unknown_key_hint(name: str, terms: Mapping[str, Term]) -> str:
+    """Suggest where a key belongs, or what it may misspell, if a period cannot have it."""
     if name in terms and terms[name].origin in ("fact", "factor"):
         table = "account" if terms[name].origin == "fact" else "factors"
         return f"Put it under [{table}], or write {table} = {{ {name} = ... }} in the period."
@@ -100,7 +104,7 @@ def _cure(name: str, terms: Mapping[str, Term]) -> str:
 
 
 def checked_facts(given: Mapping[str, object], rules: Rules) -> dict[str, FactValue]:
-    """The facts given, with the book's defaults for the rest."""
+    """Check account attributes against the book, and add its defaults for those not given."""
     declared = {fact.name: fact for fact in rules.facts}
     defaults = {fact.name: fact.default for fact in rules.facts if fact.default is not None}
     facts: dict[str, FactValue] = {}
@@ -124,6 +128,7 @@ def checked_facts(given: Mapping[str, object], rules: Rules) -> dict[str, FactVa
 
 
 def check_factors(given: Mapping[str, Decimal], terms: Mapping[str, Term]) -> None:
+    """Raise if a factor is not in the book, or is so large that it must be in cents."""
     for name, value in given.items():
         if name not in terms or terms[name].origin != "factor":
             hint = suggest(name, (term.name for term in terms.values() if term.origin == "factor"))

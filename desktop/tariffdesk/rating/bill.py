@@ -16,11 +16,20 @@ from tariffdesk.tariff.revision import Revision
 NOT_CHECKED = "Outside the tariff: as printed, not checked"
 
 
+def dated_label(label: str, dates: str) -> str:
+    """Add to a line's label the days that it covers, if they are only part of the period."""
+    return f"{label} ({dates})" if dates else label
+
+
 @dataclass(frozen=True, slots=True)
 class PlannedLine:
-    """`amount` is quantity times price, rounded. A percentage's `unit` is "$"."""
+    """A line of a plan, as graph nodes. The `Ledger` makes it.
 
-    label: str
+    `amount` is quantity times price, rounded. A percentage's `unit` is "$". `groups` are the names
+    by which later charges can refer to the line.
+    """
+
+    undated_label: str
     quantity: Node
     unit: str
     price: Node
@@ -36,11 +45,12 @@ class PlannedLine:
     outside: bool = False
 
     @property
-    def undated_label(self) -> str:
-        return self.label.removesuffix(f" ({self.dates})")
+    def label(self) -> str:
+        return dated_label(self.undated_label, self.dates)
 
     @property
     def is_gift(self) -> bool:
+        """Whether it is a round-up gift, and so not revenue."""
         return self.charge.is_gift
 
 
@@ -64,11 +74,12 @@ CautionKind = Literal[
 
 @dataclass(frozen=True, slots=True)
 class Caution:
-    """A warning, given if `when` holds. A missing factor leaves the bill incomplete.
+    """A warning, given if the test `when` holds. A missing factor leaves the bill incomplete.
 
-    `gist` is what it says of any bill, if its text names one bill's months or figures. `sheet` is
-    the code of the sheet whose rule gives it. A stored sample may name words that its warnings
-    must have, so a warning that is reworded keeps its released wording as `formerly`.
+    `gist` is the same warning without one bill's months or figures, so that many bills' warnings
+    can be counted together. `sheet` is the code of the sheet whose rule gives it. A stored sample
+    may name words that its warnings must have, so a warning that is reworded keeps its released
+    wording as `formerly`.
     """
 
     kind: CautionKind
@@ -83,7 +94,12 @@ class Caution:
 
 @dataclass(frozen=True, slots=True)
 class Plan:
-    """Every line that the bill could have, those that come to nothing at this usage too."""
+    """The expression graph of one bill. `plan_bill` makes it, and `evaluate` makes it a `Bill`.
+
+    It has every line that the bill could have, even those that come to nothing at this usage.
+    `balances` are the credit banks after the bill. `sheets` are the revisions used, with the
+    period's last schedule first.
+    """
 
     lines: tuple[PlannedLine, ...]
     total: Step
@@ -98,6 +114,8 @@ class Plan:
 
 @dataclass(frozen=True, slots=True)
 class Line:
+    """A line of a bill, with its exact figures. `planned` has the nodes that gave them."""
+
     label: str
     quantity: Decimal
     unit: str
@@ -112,13 +130,14 @@ class Line:
 
     @property
     def price_words(self) -> str:
-        """Such as "$0.075008", or "-3.67%" for a share of other lines."""
+        """The price as it is shown: "$0.075008", or "-3.67%" for a share of other lines."""
         if self.unit == "$":
             return with_unit(as_decimal(Fraction(self.price) * 100), "%")
         return dollars(self.price) if self.quantity_words else ""
 
     @property
     def clause(self) -> str:
+        """Where the tariff states the charge: the sheet's citation, then the clause."""
         charge = self.planned.charge
         if self.planned.outside:
             return NOT_CHECKED
@@ -127,7 +146,11 @@ class Line:
 
 @dataclass(frozen=True, slots=True)
 class Bill:
-    """`index` is the period's place in its service, as graph nodes give it; `meter` names that."""
+    """One period's bill. `evaluate` makes it from a plan.
+
+    `index` is the period's place in its service, as in the graph's nodes, and `meter` is that
+    service's name. `value` gives the exact value of any node of `plan`.
+    """
 
     period: Period
     index: int
@@ -141,11 +164,12 @@ class Bill:
 
     @property
     def complete(self) -> bool:
+        """False if a line is left out because a factor has no value."""
         return not self.missing_factors
 
     @property
     def title(self) -> str:
-        """Its billing month, after its service if that has a name."""
+        """The billing month, after the service's name if it has one."""
         return ", ".join(filter(None, (self.meter, self.period.month_name)))
 
     @property
@@ -155,27 +179,34 @@ class Bill:
 
     @property
     def unconfirmed(self) -> tuple[Unconfirmed, ...]:
+        """What the bill rests on that nobody has confirmed, each once."""
         raised = (caution.unconfirmed for caution in self.cautions if caution.unconfirmed)
         return tuple(dict.fromkeys((*self.plan.stale, *raised)))
 
     @property
     def schedule(self) -> Revision:
+        """The revision of the schedule in force at the end of the period."""
         return self.plan.sheets[0]
 
 
 def evaluate(plan: Plan, period: Period, index: int, value: Exactly, meter: str = "") -> Bill:
+    """Compute a plan's figures and warnings, and return them as a bill.
+
+    A line is dropped if its amount is zero and so is its quantity or its price.
+    """
     lines = tuple(
         Line(
             line.label,
             as_decimal(value(line.quantity)),
             line.unit,
-            _price(line.price, value(line.price)),
+            _price_as_stated(line.price, value(line.price)),
             round_half_away(value(line.amount)),
             line,
         )
         for line in plan.lines
         if value(line.amount) or (value(line.quantity) and value(line.price))
     )
+    # Evaluated now so that an error in a balance is reported on this bill, not on the next.
     for balance in plan.balances:
         value(balance)
     raised = [caution for caution in plan.cautions if value(caution.when)]
@@ -185,6 +216,6 @@ def evaluate(plan: Plan, period: Period, index: int, value: Exactly, meter: str 
     return Bill(period, index, lines, total, warnings, missing, plan, value, meter)
 
 
-def _price(node: Node, value: Fraction) -> Decimal:
-    """A price keeps the digits that the book gives it."""
+def _price_as_stated(node: Node, value: Fraction) -> Decimal:
+    """Return a price as a Decimal, with the digits that the book gives it if it is stated."""
     return as_decimal(node.value if isinstance(node, Input) else value)

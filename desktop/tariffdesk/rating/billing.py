@@ -1,4 +1,4 @@
-"""Bills an account."""
+"""Bills an account. This is the way in to `rating`."""
 
 from collections.abc import Hashable
 from contextlib import AbstractContextManager, nullcontext
@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, nullcontext
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill, evaluate
 from tariffdesk.rating.charges.plan import plan_bill
-from tariffdesk.rating.history_credit import bank_history
+from tariffdesk.rating.history_credit import bill_history_period
 from tariffdesk.rating.period.account_run import Run, Vocabularies
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.period.parts import check_codes
@@ -15,7 +15,7 @@ from tariffdesk.tariff.errors import PeriodError, TariffdeskError, message_of, n
 
 
 def bill_account(rates: Rates, account: Account) -> tuple[Bill, ...]:
-    """A bill for each period that is not history, service by service. Any fault stops them all."""
+    """Bill each period that is not history, service by service. Any error stops them all."""
     bills: list[Bill] = []
     for service in account.each_service():
         with naming_service(service, account):
@@ -24,16 +24,21 @@ def bill_account(rates: Rates, account: Account) -> tuple[Bill, ...]:
 
 
 def naming_service(service: Account, account: Account) -> AbstractContextManager[object]:
-    """Puts the service's name before any error, if the account has several."""
+    """Put the service's name before any error raised within, if the account has several."""
     return naming(service.meter) if account.services else nullcontext()
 
 
 def bill_with_history(
     rates: Rates, account: Account, terms: Vocabularies | None = None
 ) -> tuple[Bill, ...]:
-    """One service's bills, with those of the history periods that earn or spend credit."""
+    """Bill one service's periods in order, including history that earns or spends credit.
+
+    Each period is checked and added to the run, planned as a graph, and evaluated. Callers that
+    bill many accounts at the same rates may pass one `terms` cache to them all.
+    """
     check_codes(rates, account.schedule, account.riders)
     run, bills = Run(rates, account, terms), []
+    # The scopes in which ratchets read earlier periods, shared by all the account's bills.
     earlier: dict[Hashable, Scope] = {}
     for index, period in enumerate(account.periods):
         try:
@@ -41,8 +46,8 @@ def bill_with_history(
             if not period.history:
                 plan = plan_bill(run, usage, earlier)
                 bills.append(evaluate(plan, usage.period, index, run.value, account.meter))
-            elif banked := bank_history(run, usage, earlier):
-                bills.append(banked)
+            elif history_bill := bill_history_period(run, usage, earlier):
+                bills.append(history_bill)
         except TariffdeskError as error:
             raise PeriodError(index, message_of(error), period.dates) from error
     return tuple(bills)

@@ -1,4 +1,4 @@
-"""The exact evaluator: walks the graph in fractions, and remembers every value for the trace."""
+"""The exact evaluator: walks the graph in fractions, and remembers every node's value."""
 
 import math
 import operator
@@ -21,6 +21,7 @@ def _divide(top: Fraction, bottom: Fraction) -> Fraction:
 
 
 def _power(base: Fraction, exponent: Fraction) -> Fraction:
+    """Raise to a whole power, refusing one so large that it would exhaust memory."""
     bits = base.numerator.bit_length() + base.denominator.bit_length()
     if exponent.denominator != 1 or bits * abs(exponent) > MOST_BITS:
         raise TariffdeskError("a formula's power must be a whole number, and not a huge one.")
@@ -29,17 +30,20 @@ def _power(base: Fraction, exponent: Fraction) -> Fraction:
 
 
 def _places(places: Fraction) -> int:
+    """Check a rounding's number of decimal places, and return it as an int."""
     if places.denominator != 1 or not 0 <= places <= MOST_PLACES:
         raise TariffdeskError(f"a formula may round to 0 to {MOST_PLACES} decimal places.")
     return places.numerator
 
 
 def _round_down(value: Fraction, places: Fraction) -> Fraction:
+    """Round toward zero."""
     scale = 10 ** _places(places)
     return Fraction(math.trunc(value * scale), scale)
 
 
 def _round_up(value: Fraction, places: Fraction) -> Fraction:
+    """Round away from zero."""
     scale = 10 ** _places(places)
     units = math.ceil(abs(value) * scale)
     return Fraction(-units if value < 0 else units, scale)
@@ -72,7 +76,11 @@ _OPERATIONS: dict[str, Callable[..., Fraction | int]] = {
 
 
 class Exactly:
-    """Call it with a node for that node's value. Branches not taken are not evaluated."""
+    """The exact evaluator. Call it with a node for that node's value.
+
+    Each `Run` makes one, and its bills keep it as `value`. Branches not taken are not evaluated.
+    `known` gives some nodes their values in advance.
+    """
 
     def __init__(self, known: Mapping[Node, Fraction] | None = None) -> None:
         self._values: dict[Node, Fraction] = dict(known or {})
@@ -84,6 +92,7 @@ class Exactly:
         return value
 
     def _work_out(self, node: Node) -> Fraction:
+        """Compute a node's value from its operands' values."""
         match node:
             case Const() | Input():
                 return Fraction(node.value)
@@ -102,7 +111,7 @@ class Exactly:
 
 
 def work_out(name: str, *operands: Fraction) -> Fraction:
-    """One operation that needs all its operands."""
+    """Apply an operator that needs all its operands, refusing an absurdly large result."""
     result = _OPERATIONS[name](*operands)
     value = result if isinstance(result, Fraction) else Fraction(result)
     top, bottom = value.as_integer_ratio()

@@ -1,7 +1,8 @@
 """The expression graph. It knows arithmetic and nothing of charge forms.
 
-Nodes compare by identity, so a node that two lines share is worked out, and shown, once.
-A truth is the number 1 or 0.
+Nodes compare by identity, so a node that two lines share is evaluated, and shown, once. True and
+false are the numbers 1 and 0. The functions here build nodes and fold away what is trivial, so
+callers may test a result with `is ZERO`, `is TRUE` and so on.
 """
 
 from collections.abc import Iterable
@@ -20,14 +21,17 @@ Operator = Literal[
 
 @dataclass(eq=False, slots=True)
 class Const:
+    """A number with no label, such as one written in a formula."""
+
     value: Fraction
 
 
 @dataclass(eq=False, slots=True)
 class Input:
-    """A labelled figure. `period` is None if every period of the account shares it.
+    """A labeled figure: a reading, an account attribute ("fact"), a count of days or a price.
 
-    Inputs of kind "dates" follow from the read dates, which also settle the graph's shape.
+    `period` is the index of its period, or None if every period of the account shares it. Inputs of
+    kind "dates" follow from the read dates, which also settle the graph's shape.
     """
 
     name: str
@@ -41,7 +45,11 @@ class Input:
 
 @dataclass(eq=False, slots=True)
 class Op:
-    """`percent` is (share, whole); a rounding is (value, places); `if` is (test, then, else)."""
+    """An operator applied to other nodes.
+
+    The operands of `percent` are (share, whole); of a rounding, (value, places); of `if`, (test,
+    then, else).
+    """
 
     operator: Operator
     operands: tuple["Node", ...]
@@ -49,7 +57,7 @@ class Op:
 
 @dataclass(eq=False, slots=True)
 class Step:
-    """A named result, worth a row of its own in a working or a workbook."""
+    """A named result, worth a row of its own in a calculation or a workbook."""
 
     label: str
     unit: str
@@ -82,14 +90,17 @@ HUNDRED = Const(Fraction(100))
 
 
 def const(value: Exact) -> Const:
+    """Make a constant. 0 and 1 are always the nodes `ZERO` and `ONE`."""
     return ZERO if value == 0 else ONE if value == 1 else Const(Fraction(value))
 
 
 def op(operator: Operator, *operands: Node) -> Node:
+    """Apply an operator to nodes, with no folding."""
     return Op(operator, operands)
 
 
 def _chain(operator: Operator, operands: Iterable[Node], neutral: Node | None) -> Node:
+    """Apply an operator to any number of operands, dropping those that are `neutral`."""
     kept = tuple(operand for operand in operands if operand is not neutral)
     return Op(operator, kept) if len(kept) > 1 else kept[0] if kept else neutral or ZERO
 
@@ -111,14 +122,17 @@ def lowest(*operands: Node) -> Node:
 
 
 def all_of(*tests: Node) -> Node:
+    """Make the test that all of these hold."""
     return FALSE if FALSE in tests else _chain("and", tests, TRUE)
 
 
 def any_of(*tests: Node) -> Node:
+    """Make the test that at least one of these holds."""
     return TRUE if TRUE in tests else _chain("or", tests, FALSE)
 
 
 def negation(test: Node) -> Node:
+    """Make the test that `test` does not hold."""
     return FALSE if test is TRUE else TRUE if test is FALSE else op("not", test)
 
 
@@ -131,29 +145,31 @@ def negative(value: Node) -> Node:
 
 
 def excess(value: Node, limit: Node) -> Node:
-    """How far `value` is above `limit`, or zero."""
+    """Make the amount by which `value` is above `limit`, or zero if it is not."""
     return highest(subtract(value, limit), ZERO)
 
 
 def pro_rata(value: Node, part: Node, whole: Node) -> Node:
-    """`value` times part over whole; zero if the whole is."""
+    """Make `value` × `part` ÷ `whole`, or zero unless `whole` is above zero."""
     if part is whole:
         return value
     return choose(op(">", whole, ZERO), op("/", multiply(value, part), whole), ZERO)
 
 
 def choose(test: Node, then: Node, otherwise: Node) -> Node:
+    """Make an "if", or return the branch itself if the test is already TRUE or FALSE."""
     return then if test is TRUE else otherwise if test is FALSE else op("if", test, then, otherwise)
 
 
 def operands_of(node: Node) -> tuple[Node, ...]:
+    """Return the nodes that a node is computed from."""
     if isinstance(node, Step):
         return (node.node,)
     return node.operands if isinstance(node, Op | Earlier) else ()
 
 
 def same(one: Node, other: Node) -> bool:
-    """Whether two nodes always agree. Equal prices do, though from different revisions."""
+    """Return whether two nodes always agree. Equal prices do, even from different revisions."""
     if one is other:
         return True
     match one, other:

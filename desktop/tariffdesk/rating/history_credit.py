@@ -15,8 +15,8 @@ from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.messages import Message, joined
 
 
-def may_bank(rates: Rates, account: Account, period: Period) -> bool:
-    """Whether a credit bank could apply to a history period."""
+def bank_may_apply(rates: Rates, account: Account, period: Period) -> bool:
+    """Return whether a credit bank could apply to a history period."""
     if account.opening_bank and account.opening_bank.after_history:
         return False
     schedule, elected = account.schedule_in(period), account.riders_in(period)
@@ -26,60 +26,61 @@ def may_bank(rates: Rates, account: Account, period: Period) -> bool:
     )
 
 
-def bank_history(run: Run, usage: Usage, earlier: dict[Hashable, Scope]) -> Bill | None:
-    """Works out a history period's bill for its entry in the bank; None if it has no entry.
+def bill_history_period(run: Run, usage: Usage, earlier: dict[Hashable, Scope]) -> Bill | None:
+    """Bill a history period for its entry in the credit bank, or return None if it has none.
 
-    If it cannot be worked out and that could matter, the account's later bills warn of it.
+    If it cannot be billed and that could matter, the account's later bills warn of it.
     """
     period = usage.period
-    if not may_bank(run.rates, run.account, period):
+    if not bank_may_apply(run.rates, run.account, period):
         return None
     matters = _may_change_credit(run, usage)
     try:
         bill = evaluate(plan_bill(run, usage, earlier), period, usage.index, run.value)
     except TariffdeskError as error:
-        run.withdraw(usage, wholly=False)
+        run.roll_back(usage, drop_period=False)
         if matters:
-            _warn(
-                run,
-                period,
-                joined(": ", "is not counted, since it cannot be billed", message_of(error)),
-            )
+            problem = joined(": ", "is not counted, since it cannot be billed", message_of(error))
+            _warn_later_bills(run, period, problem)
         return None
-    lacking = (c.missing_factor for c in unpriced(run, bill.plan) if run.value(c.when))
-    if matters and bill.plan.balances and (names := listed(dict.fromkeys(filter(None, lacking)))):
-        _warn(run, period, f"may be wrong, since it lacks {names}.")
-    return bill if bill.plan.balances else None
+    if not bill.plan.balances:
+        return None
+    missing = (
+        c.missing_factor for c in uncarried_factor_cautions(run, bill.plan) if run.value(c.when)
+    )
+    if matters and (names := listed(dict.fromkeys(filter(None, missing)))):
+        _warn_later_bills(run, period, f"may be wrong, since it lacks {names}.")
+    return bill
 
 
-def unpriced(run: Run, plan: Plan) -> list[Caution]:
-    """The missing factors of a history period that its bank does not pass on to later bills."""
-    passed_on = {c.when for held in run.balances.values() if held for c in held[-1].doubts}
+def uncarried_factor_cautions(run: Run, plan: Plan) -> list[Caution]:
+    """Return a history period's missing-factor warnings that its bank does not carry forward."""
+    passed_on = {
+        c.when for history in run.balances.values() if history for c in history[-1].cautions
+    }
     return [c for c in plan.cautions if c.missing_factor and c.when not in passed_on]
 
 
 def _may_change_credit(run: Run, usage: Usage) -> bool:
-    """Whether the period exported any energy, or had any credit to spend."""
+    """Return whether the period exported any energy, or had any credit to spend."""
     opening, intervals = run.account.opening_bank, run.account.intervals
-    balances = [held[-1].amount for held in run.balances.values() if held]
-    return bool(
-        any(kwh for name, kwh in usage.quantities.items() if name.startswith("kwh_received"))
-        or (intervals and intervals.kwh_received and any(intervals.kwh_received))
-        or (
-            any(map(run.value, balances))
-            if balances
-            else opening and (opening.dollars or opening.kwh)
-        )
-    )
+    if any(kwh for name, kwh in usage.quantities.items() if name.startswith("kwh_received")):
+        return True
+    if intervals and intervals.kwh_received and any(intervals.kwh_received):
+        return True
+    if balances := [history[-1].amount for history in run.balances.values() if history]:
+        return any(map(run.value, balances))
+    return bool(opening and (opening.dollars or opening.kwh))
 
 
-def _warn(run: Run, period: Period, problem: str) -> None:
+def _warn_later_bills(run: Run, period: Period, problem: str) -> None:
+    """Have later bills warn that a history period's credit has this problem."""
     text = Message(
         "The credit that the history period {dates} earned or used {problem}",
         dates=period.dates,
         problem=problem,
     )
     gist = "A history period cannot be billed in full, so the credit that it left may be wrong."
-    run.unbanked.append(
+    run.history_cautions.append(
         Caution("bank", text, gist=gist, unconfirmed=Unconfirmed("bank", period.dates))
     )

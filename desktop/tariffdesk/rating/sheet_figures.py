@@ -12,11 +12,12 @@ from tariffdesk.rating import graph as g
 from tariffdesk.rating.exact import Exactly
 from tariffdesk.rating.expressions import Names
 from tariffdesk.rating.graph import Node
-from tariffdesk.rating.quantities.determinants import figure
+from tariffdesk.rating.quantities.determinants import lower_figure
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.determinants import Figure
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import as_decimal, dollars, listed, with_unit
+from tariffdesk.tariff.messages import joined
 from tariffdesk.tariff.references import named_prices
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import Bands, Table, Value
@@ -32,7 +33,10 @@ Chosen = Mapping[str, str | Decimal]
 
 
 class OpenChoiceError(TariffdeskError):
-    """The figure depends on something that only an account settles: here are its cases."""
+    """A figure depends on a choice that only an account settles.
+
+    `name` is the choice. `cases` has the key or band edge of each possibility, by its label.
+    """
 
     def __init__(self, name: str, label: str, cases: Mapping[str, str | Decimal]) -> None:
         super().__init__(f"it depends on the {in_sentence(label)}.")
@@ -40,7 +44,10 @@ class OpenChoiceError(TariffdeskError):
 
 
 class SheetNames(Names):
-    """A sheet's prices, figures and factors, given the choices made so far."""
+    """What names mean on a sheet with no account: its prices, figures and factors.
+
+    `chosen` has the choices made so far. Needing any other raises `OpenChoiceError`.
+    """
 
     def __init__(self, sheet: Revision, rates: Rates, chosen: Chosen) -> None:
         self.sheet, self.rates, self.chosen = sheet, rates, chosen
@@ -48,25 +55,27 @@ class SheetNames(Names):
         setters = (rates.series[code][-1] for code in set(rates.factor_sheets.values()))
         self.terms = vocabulary(self._rules, setters, sheet)
         self._known: dict[str, Node] = {}
-        self._open: list[str] = []
+        self._in_progress: list[str] = []
 
     def number(self, name: str) -> Node:
+        """Lower a named number once, refusing one that depends on itself."""
         if name not in self._known:
-            if name in self._open or len(self._open) > LONGEST_CHAIN:
+            if name in self._in_progress or len(self._in_progress) > LONGEST_CHAIN:
                 raise TariffdeskError(f'"{name}" is defined by way of itself.')
-            self._open.append(name)
+            self._in_progress.append(name)
             try:
                 self._known[name] = self._look_up(name)
             finally:
-                self._open.pop()
+                self._in_progress.pop()
         return self._known[name]
 
     def _look_up(self, name: str) -> Node:
+        """Lower a name: a chosen number, a figure, a price, a factor or an attribute's default."""
         if isinstance(chosen := self.chosen.get(name), Decimal):
             return g.const(chosen)
         for rule in self.sheet.determinants:
             if isinstance(rule, Figure) and rule.name == name and Exactly()(self.holds(rule.when)):
-                return figure(rule, self)
+                return lower_figure(rule, self)
         if name in (prices := named_prices(self.sheet)):
             return self.value(*prices[name])
         setter = self.rates.on(self.rates.factor_sheets.get(name, ""), self.sheet.effective)
@@ -81,6 +90,7 @@ class SheetNames(Names):
         raise self.unknown(name)
 
     def choice(self, name: str) -> frozenset[str]:
+        """Return the key chosen for a name, or raise `OpenChoiceError` if none is yet."""
         if name not in self.terms:
             raise self.unknown(name)
         if name not in self.chosen:
@@ -88,18 +98,22 @@ class SheetNames(Names):
         return frozenset((str(self.chosen[name]),))
 
     def given(self, name: str) -> bool:
+        """Treat every name as given, since there is no account to lack it."""
         return True
 
     def constant(self, value: Decimal, label: str, unit: str) -> Node:
+        """Make the input for a figure that the sheet states."""
         return g.Input(self.sheet.code, label, unit, value, "price", None, self.sheet.citation)
 
     def table(self, table: Table, label: str, unit: str) -> Node:
+        """Lower the chosen row of a table, or raise `OpenChoiceError` with its rows."""
         if table.by not in self.chosen:
             others = [""] if table.otherwise is not None else []
             raise self._open_choice(table.by, [*table.values, *others])
         return super().table(table, label, unit)
 
     def bands(self, table: Bands, label: str, unit: str) -> Node:
+        """Lower the chosen band of a table, or raise `OpenChoiceError` with its bands."""
         if table.by not in self.chosen:
             edges = [band.at_least for band in table.bands]
             cases = {
@@ -110,14 +124,16 @@ class SheetNames(Names):
         return super().bands(table, label, unit)
 
     def _open_choice(self, name: str, keys: list[str]) -> OpenChoiceError:
+        """Make the error that offers these keys. The key "" stands for any other."""
         label = label_of(name, self.terms)
-        words = {
+        cases = {
             choice_words(name, key, self.terms) if key else f"Any other {in_sentence(label)}": key
             for key in keys
         }
-        return OpenChoiceError(name, label, words)
+        return OpenChoiceError(name, label, cases)
 
     def unit_of(self, formula: str) -> str:
+        """Return the unit to show a formula in: that of a single name, or else dollars."""
         name, prices = formula.strip(), named_prices(self.sheet)
         if name in self.terms:
             return "$" if self.terms[name].unit.startswith("$") else self.terms[name].unit
@@ -141,7 +157,9 @@ def cases_with_steps(
     while waiting:
         steps, chosen = waiting.pop(0)
         try:
-            found.append((steps, _digits(SheetNames(sheet, rates, chosen).value(value, "", ""))))
+            found.append(
+                (steps, _stated_decimal(SheetNames(sheet, rates, chosen).value(value, "", "")))
+            )
         except OpenChoiceError as choice:
             if not choice.cases or len(found) + len(waiting) > MOST_CASES:
                 raise
@@ -158,34 +176,41 @@ def cases_of(value: Value, sheet: Revision, rates: Rates) -> list[tuple[tuple[st
     return [(tuple(step.label for step in steps), figure) for steps, figure in cases]
 
 
-def _digits(node: Node) -> Decimal:
+def _stated_decimal(node: Node) -> Decimal:
+    """Evaluate a node. A stated figure keeps the digits that the book gives it."""
     value: Fraction | Decimal | int = node.value if isinstance(node, g.Input) else Exactly()(node)
     return as_decimal(value)
 
 
 def figure_words(formula: str, unit: str | None, sheet: Revision, rates: Rates) -> str:
-    """Such as "$17.00", or "$29.00 (single-phase) or $45.00 (three-phase)"."""
+    """Format a formula's result: "$17.00", or "$29.00 (single-phase) or $45.00 (three-phase)"."""
     unit = SheetNames(sheet, rates, {}).unit_of(formula) if unit is None else unit.strip()
     cases = cases_of(formula, sheet, rates)
 
-    def written(value: Decimal) -> str:
+    def format_value(value: Decimal) -> str:
         return dollars(value) if unit == "$" else with_unit(value, unit)
 
     if len({value for _, value in cases}) == 1:
-        return written(cases[0][1])
+        return format_value(cases[0][1])
     return listed(
-        (f"{written(value)} ({', '.join(map(_bare, words))})" for words, value in cases), "or"
+        (
+            f"{format_value(value)} ({', '.join(map(_without_parentheses, labels))})"
+            for labels, value in cases
+        ),
+        "or",
     )
 
 
-def _bare(words: str) -> str:
-    return in_sentence(words).replace(" (", ", ").replace(")", "")
+def _without_parentheses(label: str) -> str:
+    """Reword a case's label so that it can go inside parentheses."""
+    return in_sentence(label).replace(" (", ", ").replace(")", "")
 
 
 def render(text: str, sheet: Revision, rates: Rates) -> str:
-    """Plain text with its references filled in. One that has no figure stays as it was typed."""
+    """Fill in the references in a sheet's text. One that has no figure stays as it was typed."""
 
     def fill(match: re.Match[str]) -> str:
+        """Return the text that replaces one reference or doubled brace."""
         if match["formula"] is None:
             return match[0][0]
         with suppress(TariffdeskError):
@@ -196,9 +221,10 @@ def render(text: str, sheet: Revision, rates: Rates) -> str:
 
 
 def faults_in(text: str, sheet: Revision, rates: Rates) -> Iterator[str]:
+    """Yield a message for each reference in a sheet's text that has no figure."""
     for match in REFERENCE.finditer(text):
         try:
             if match["formula"]:
                 figure_words(match["formula"], match["unit"], sheet, rates)
-        except TariffdeskError as fault:
-            yield f"{match[0]} has no figure: {fault}"
+        except TariffdeskError as error:
+            yield joined(" has no figure: ", match[0], message_of(error))

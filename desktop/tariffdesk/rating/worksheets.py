@@ -1,4 +1,4 @@
-"""Works a worksheet through: a factor from its costs and sales, or a loan's payment."""
+"""Calculates a worksheet: a factor from its costs and sales, or a loan's payment."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -19,14 +19,17 @@ from tariffdesk.tariff.values import Table, Value
 
 @dataclass(frozen=True)
 class Worked:
+    """A worksheet's result, with the text and the value of each of its calculations, in order."""
+
     result: Decimal
     unit: str
-    # One for each calculation, in order.
     workings: tuple[Working, ...]
     values: tuple[Decimal, ...]
 
 
 class _WorksheetNames(SheetNames):
+    """A sheet's names, and before them the worksheet's `own` entries and results."""
+
     def __init__(self, worksheet: Worksheet, sheet: Revision, rates: Rates, case: str | None):
         super().__init__(sheet, rates, {worksheet.by: case} if worksheet.by and case else {})
         self.own: dict[str, Node] = {}
@@ -36,7 +39,7 @@ class _WorksheetNames(SheetNames):
 
 
 def cases_for(worksheet: Worksheet, sheet: Revision, rates: Rates) -> dict[str, str]:
-    """The keys and names of the classes that it is worked for; empty if it is worked once."""
+    """Return the names of the classes that a worksheet is filled in for, by key, if any."""
     term = SheetNames(sheet, rates, {}).terms.get(worksheet.by or "")
     factor = next((f.value for f in sheet.factors if f.name == worksheet.factor), None)
     if term and isinstance(factor, Table) and factor.by == worksheet.by:
@@ -47,7 +50,7 @@ def cases_for(worksheet: Worksheet, sheet: Revision, rates: Rates) -> dict[str, 
 def stated(
     entry: Entry, worksheet: Worksheet, sheet: Revision, rates: Rates, case: str | None
 ) -> Decimal | None:
-    """The figure that the book gives for an entry, if it gives one for this case."""
+    """Return the figure that the book gives for an entry, if it gives one for this class."""
     value = entry.value
     if value is None or (isinstance(value, Table) and not _covers(value, case)):
         return None
@@ -56,6 +59,7 @@ def stated(
 
 
 def _covers(table: Table, case: str | None) -> bool:
+    """Return whether a table has a figure for this class."""
     return case in table.values or table.otherwise is not None
 
 
@@ -66,11 +70,13 @@ def work(
     entered: Mapping[str, Decimal],
     case: str | None = None,
 ) -> Worked:
+    """Calculate a worksheet for one class, from what was entered and what the book states."""
     cases = cases_for(worksheet, sheet, rates)
     if worksheet.by and case not in cases:
-        raise TariffdeskError(f"Say which class this is for. {suggest(case or '', cases)}")
+        raise TariffdeskError(f"Choose which class this is for. {suggest(case or '', cases)}")
     names, value = _WorksheetNames(worksheet, sheet, rates, case), Exactly()
-    for name in entered.keys() - (known := [entry.name for entry in worksheet.entries]):
+    known = [entry.name for entry in worksheet.entries]
+    if (name := next((name for name in entered if name not in known), None)) is not None:
         raise TariffdeskError(f'The worksheet has no entry "{name}". {suggest(name, known)}')
     for entry in worksheet.entries:
         figure = entered.get(entry.name, stated(entry, worksheet, sheet, rates, case))
@@ -81,6 +87,7 @@ def work(
     steps = []
     for calculation in worksheet.calculations:
         node = names.value(calculation.formula, calculation.label, calculation.unit)
+        # `value` names a formula's result, but the name belongs on the rounded one.
         if isinstance(node, g.Step) and node.label == calculation.label:
             node = node.node
         if calculation.places is not None:
@@ -94,6 +101,7 @@ def work(
 
 
 def _check_limits(entry: Entry, figure: Decimal) -> None:
+    """Raise if an entry's figure is out of its range, or must be whole and is not."""
     label, unit = entry.label, entry.unit
     if entry.least is not None and figure < entry.least:
         raise TariffdeskError(f'"{label}" must be at least {with_unit(entry.least, unit)}.')
@@ -106,11 +114,12 @@ def _check_limits(entry: Entry, figure: Decimal) -> None:
 def with_factor_value(
     sheet: Revision, worksheet: Worksheet, case: str | None, result: Decimal
 ) -> Revision:
-    """The sheet with the worksheet's result as its factor's value, for that class."""
+    """Return the sheet with the worksheet's result as its factor's value, for that class."""
     if worksheet.factor not in [factor.name for factor in sheet.factors]:
         raise TariffdeskError(f'"{worksheet.label}" does not set a factor of {sheet.code}.')
 
     def changed(old: Value | None) -> Value:
+        """Put the result in a factor's value, keeping the other classes' figures."""
         if not (worksheet.by and case):
             return result
         if isinstance(old, Table) and old.by == worksheet.by:

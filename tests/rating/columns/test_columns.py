@@ -8,7 +8,7 @@ import pytest
 
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.columns import fraction_columns as n
-from tariffdesk.rating.columns.evaluator import Columns
+from tariffdesk.rating.columns.evaluator import ColumnEvaluator
 from tariffdesk.rating.exact import Exactly
 from tariffdesk.tariff.errors import TariffdeskError
 
@@ -41,7 +41,7 @@ def graph(random, inputs, depth):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_any_graph_gives_the_exact_value_and_doubts_only_what_is_refused(seed):
+def test_any_graph_gives_the_exact_value_unless_the_exact_evaluator_refuses(seed):
     random, valued = Random(seed), 0
     for _ in range(400):
         columns = {
@@ -51,16 +51,16 @@ def test_any_graph_gives_the_exact_value_and_doubts_only_what_is_refused(seed):
             for most, scale in ((1000, 1000), (10**9, 10), (10**13, random.choice((1, 10**20))))
         }
         root = graph(random, [*columns], 4)
-        column, doubt = Columns(ROWS, columns.get)(root)
-        for row, doubted in enumerate(np.broadcast_to(doubt, ROWS)):
+        column, undecided = ColumnEvaluator(ROWS, columns.get)(root)
+        for row, is_undecided in enumerate(np.broadcast_to(undecided, ROWS)):
             for node, values in columns.items():
                 node.value = values.at(row)
             try:
                 exact = Exactly()(root)
             except TariffdeskError:
-                assert doubted
+                assert is_undecided
             else:
-                assert not doubted and column.at(row) == exact
+                assert not is_undecided and column.at(row) == exact
                 valued += 1
     assert valued > 200 * ROWS
 
@@ -79,7 +79,7 @@ def test_half_cents(way, cents):
 
 
 def test_a_store_keeps_pieces_of_any_size_and_denominator():
-    store, thirds = n.Store(4), n.inverse(n.integers(np.array([3, -6])))
+    store, thirds = n.ColumnStore(4), n.inverse(n.integers(np.array([3, -6])))
     store[np.array([0])] = n.constant(Fraction(1, 8))
     store[np.array([1, 2])] = thirds
     store[np.array([3])] = n.constant(10**22)

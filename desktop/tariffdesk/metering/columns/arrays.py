@@ -9,21 +9,27 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 # Whole numbers: int64 where that is safe, or else Python's own, which have no limit.
-Whole = NDArray[Any]
+ExactInts = NDArray[Any]
+# Numbers under this size can be added in pairs without overflowing int64.
 SAFE = 2**62
 
 
 def numbered(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
-    """Numbers the distinct rows of these columns. Gives each row's number, and a row of each."""
+    """Number the distinct rows of these columns. Return each row's number, and a row of each."""
     key, size = np.zeros(len(columns[0]), np.int64), 1
-    for column in columns if len(key) else ():
+    # Each row's values are packed into one integer key, as digits are into a number.
+    for column in columns:
+        if not len(key):
+            break
         least = int(column.min())
         width = int(column.max()) - least + 1
         if size * width >= SAFE or column.dtype == object:
+            # The key would overflow, so first renumber it, and the column, with no gaps.
             (key, found), column = numbered(key), np.unique(column, return_inverse=True)[1]
             size, least, width = len(found), 0, len(key)
         if width > 1:
             key, size = key * width + (column.astype(np.int64, copy=False) - least), size * width
+    # Sparse keys are sorted. Dense ones are quicker to mark off in a table.
     if size > 8 * len(key):
         _, rows, numbers = np.unique(key, return_index=True, return_inverse=True)
         return numbers, rows
@@ -33,7 +39,7 @@ def numbered(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
 
 
 def grouped_by(numbers: Ints, members: Ints) -> list[Ints]:
-    """The members that have each number, in their order."""
+    """Split `members` into a group for each of their `numbers`, keeping their order."""
     if not len(members):
         return []
     # NumPy sorts small integers by counting, which is several times quicker.

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from tariffdesk.metering.columns.arrays import (
     SAFE,
+    ExactInts,
     Flags,
     Floats,
     Ints,
-    Whole,
     grouped_by,
     numbered,
 )
@@ -26,13 +26,16 @@ from tariffdesk.metering.columns.rows import EPOCH, Rows
 from tariffdesk.metering.reduction import HOUR, Days, Hours
 from tariffdesk.metering.timetable import Timetable
 
-# Readings worked at a time: few enough to stay in the processor's cache.
+# Readings processed at a time: few enough to stay in the processor's cache.
 _AT_A_TIME = 2**16
 _FLOATS_EXACT = 2**53
 
 
 class Asked(NamedTuple):
-    """A reading's total within some hours; or, with a `window` in seconds, its highest window."""
+    """A question for intervals: a reading's total within some hours and days.
+
+    With a `window`, in seconds, it asks instead for the total of the highest such window.
+    """
 
     reading: str
     hours: Hours | None = None
@@ -41,7 +44,11 @@ class Asked(NamedTuple):
 
 
 class Metering:
-    """`step` is the length of each row's intervals; 0 unless they fill its period exactly."""
+    """Matches rows to their intervals, and totals those intervals.
+
+    `step` is the length of each row's intervals, or 0 unless they fill its period exactly.
+    `has_any` flags the rows whose accounts have any interval data.
+    """
 
     def __init__(self, rows: Rows, loads: Loads, zone: ZoneInfo) -> None:
         self.zone, self.readings, self.has_any = zone, loads.readings, loads.has(rows.account)
@@ -56,21 +63,29 @@ class Metering:
         into_run = (self._since[covered] - loads.first[run]) // loads.step[run]
         self._offset[covered] = loads.offset[run] + into_run
 
-    def reduced(self, rows: Ints, questions: Sequence[Asked]) -> list[Whole]:
-        """Each question's answer in each row, in billionths of a kWh."""
-        answers: list[Whole] = [np.zeros(len(rows), np.int64) for _ in questions]
+    def reduced(self, rows: Ints, questions: Sequence[Asked]) -> list[ExactInts]:
+        """Answer each question for each row, in billionths of a kWh."""
+        answers: list[ExactInts] = [np.zeros(len(rows), np.int64) for _ in questions]
         days = (self._since[rows] // DAY_SECONDS, (self._until - self._since)[rows] // HOUR)
+        # Rows with the same dates and step have the same clock times, so they share their masks.
         for places in grouped_by(numbered(*days, self.step[rows])[0], np.arange(len(rows))):
             row = rows[places[0]]
             step = int(self.step[row])
             clocks = clocks_at(np.arange(self._since[row], self._until[row], step), self.zone)
+            # One pass over the readings answers every question with the same reading and window.
             passes = defaultdict(list)
             for number, asked in enumerate(questions):
                 passes[asked.reading, asked.window // step or 1].append(number)
-            for (name, joined), numbers in passes.items():
-                masks = _masks([questions[number] for number in numbers], clocks[::joined])
+            for (name, per_window), numbers in passes.items():
+                masks = _question_masks(
+                    [questions[number] for number in numbers], clocks[::per_window]
+                )
+                # A view, with no copying, in which row i is the period of readings that starts at
+                # i.
                 table = sliding_window_view(self.readings[name], len(clocks))
-                sums, peaks, kinds = _by_kind(table, self._offset[rows[places]], joined, masks)
+                sums, peaks, kinds = _sums_by_kind(
+                    table, self._offset[rows[places]], per_window, masks
+                )
                 for number, within in zip(numbers, kinds, strict=True):
                     if questions[number].window:
                         answers[number][places] = peaks[:, within].max(axis=1, initial=0)
@@ -82,8 +97,8 @@ class Metering:
         return answers
 
 
-def _masks(wanted: list[Asked], clocks: Ints) -> Flags:
-    """Whether each moment is within the hours and days of each question."""
+def _question_masks(wanted: list[Asked], clocks: Ints) -> Flags:
+    """Flag, for each question, the clock times that are within its hours and days."""
     days, minutes = np.divmod(clocks // 60, DAY_SECONDS // 60)
     periods: dict[int, NDArray[np.int8]] = {}
     masks = np.ones((len(wanted), len(clocks)), bool)
@@ -91,7 +106,7 @@ def _masks(wanted: list[Asked], clocks: Ints) -> Flags:
         if asked.hours:
             timetable, period = asked.hours
             if id(timetable) not in periods:
-                each = [_day(timetable, day) for day in range(days.min(), days.max() + 1)]
+                each = [_day_periods(timetable, day) for day in range(days.min(), days.max() + 1)]
                 periods[id(timetable)] = np.array(each)[days - days.min(), minutes]
             mask[:] = periods[id(timetable)] == timetable.calendar.periods.index(period)
         since, until = asked.days
@@ -102,33 +117,40 @@ def _masks(wanted: list[Asked], clocks: Ints) -> Flags:
     return masks
 
 
-def _day(timetable: Timetable, day: int) -> NDArray[np.int8]:
-    return _numbered(
+def _day_periods(timetable: Timetable, day: int) -> NDArray[np.int8]:
+    """Return the number of each minute's time-of-use period, on a day counted from 1970."""
+    return _period_numbers(
         timetable.minutes_of(date.fromordinal(day + EPOCH)), timetable.calendar.periods
     )
 
 
 @lru_cache(maxsize=256)
-def _numbered(minutes: tuple[str, ...], periods: tuple[str, ...]) -> NDArray[np.int8]:
+def _period_numbers(minutes: tuple[str, ...], periods: tuple[str, ...]) -> NDArray[np.int8]:
+    """Replace each minute's time-of-use period with its place in `periods`."""
     return np.array([periods.index(period) for period in minutes], np.int8)
 
 
-def _by_kind(table: Floats, offsets: Ints, joined: int, masks: Flags) -> tuple[Whole, Ints, Flags]:
-    """Joins intervals into windows, and gives each row's total and peak for each kind of window.
+def _sums_by_kind(
+    table: Floats, offsets: Ints, per_window: int, masks: Flags
+) -> tuple[ExactInts, Ints, Flags]:
+    """Join intervals into windows, and return each row's total and peak for each kind.
 
-    Windows are of a kind if they are within the same masks; the last result says which those are.
+    Windows are of one kind if they are within the same masks. The last result flags the kinds that
+    each mask includes.
     """
     kind, examples = numbered(*masks)
     order = np.argsort(kind, kind="stable")
     edges = kind[order].searchsorted(np.arange(len(examples)))
     sums, peaks, count = [], [], max(1, _AT_A_TIME // table.shape[1])
     for first in range(0, len(offsets), count):
-        units: Whole = table[offsets[first : first + count]]
-        if joined > 1:
+        units: ExactInts = table[offsets[first : first + count]]
+        if per_window > 1:
             whole = to_units(units).astype(np.int64)
-            units = sum((whole[:, n::joined] for n in range(1, joined)), whole[:, ::joined])
+            units = sum(
+                (whole[:, n::per_window] for n in range(1, per_window)), whole[:, ::per_window]
+            )
         units = units.take(order, axis=1, mode="clip")
-        units = units if joined > 1 else to_units(units)
+        units = units if per_window > 1 else to_units(units)
         peaks.append(np.maximum.reduceat(units, edges, axis=1).astype(np.int64))
         most = int(peaks[-1].max()) * len(order)
         # Floats add whole numbers exactly so long as the sum stays within their digits.

@@ -28,7 +28,7 @@ _CROWDED = "is given twice, or is out of step with the account's others"
 
 
 def to_units(kwh: Floats) -> Floats:
-    """Turns the readings, in place, into whole billionths of a kWh."""
+    """Turn the readings, in place, into whole billionths of a kWh."""
     return np.rint(np.multiply(kwh, 10.0**PLACES, out=kwh), out=kwh)
 
 
@@ -50,23 +50,24 @@ class Loads:
 
     @classmethod
     def of(cls, stretches: Iterable[tuple[int, int, Ints]], readings: Mapping[str, Floats]) -> Self:
-        """Each stretch is an account, the offset of its readings, and their starts.
+        """Build the runs from stretches: each an account, an offset into `readings`, and starts.
 
         Readings are sorted in place. All of an account's intervals have its usual length.
         """
-        sound = all(map(_all_usable, readings.values()))
+        all_usable = all(map(_all_usable, readings.values()))
         runs: list[tuple[int, ...]] = []
         faults: dict[int, list[tuple[Ints, str]]] = {}
         unbroken, step = None, 0
         for account, offset, starts in stretches:
+            # Accounts often share one array of starts, which then need be checked only once.
             if starts is not unbroken:
                 own = [reading[offset : offset + len(starts)] for reading in readings.values()]
-                step = _usual(starts)
-                if sound and starts[0] != NO_TIME and (np.diff(starts) == step).all():
+                step = _usual_step(starts)
+                if all_usable and starts[0] != NO_TIME and (np.diff(starts) == step).all():
                     unbroken = starts
                 else:
                     unbroken = None
-                    found, faults[account] = _runs(starts, step, own)
+                    found, faults[account] = _split_into_runs(starts, step, own)
                     runs += [(account, first, step, size, offset + at) for first, size, at in found]
                     continue
             runs.append((account, int(starts[0]), step, len(starts), offset))
@@ -75,25 +76,27 @@ class Loads:
 
     @classmethod
     def regular(cls, first: int, step: int, kwh: Floats) -> Self:
-        """From a row of readings for each account, all starting at the instant `first`."""
+        """Build the runs from a row of readings for each account, all starting at `first`."""
         starts = first + step * np.arange(kwh.shape[1])
         stretches = ((account, account * len(starts), starts) for account in range(len(kwh)))
         return cls.of(stretches, {"kwh": kwh.ravel()})
 
     def has(self, accounts: Ints) -> NDArray[np.bool_]:
+        """Flag the accounts that have any intervals, usable or not."""
         return np.isin(accounts, np.append(self.account, np.array([*self.faults], np.int64)))
 
     def covering(self, accounts: Ints, since: Ints, until: Ints) -> Ints:
-        """The run whose intervals exactly fill each span of an account, or -1."""
+        """Return the run whose intervals exactly fill each span of an account, or -1."""
         if not len(self.account):
             return np.full(len(accounts), -1)
-        run = np.maximum(self._keys.searchsorted(_key(accounts, since), "right") - 1, 0)
+        run = np.maximum(self._keys.searchsorted(_sort_key(accounts, since), "right") - 1, 0)
         first, step = self.first[run], self.step[run]
         within = (first <= since) & (until <= first + step * self.count[run])
         aligned = ((since - first) % step == 0) & ((until - first) % step == 0)
         return np.where((self.account[run] == accounts) & within & aligned, run, -1)
 
     def intervals(self, account: int) -> Intervals | None:
+        """Return one account's intervals as the exact evaluator takes them, if it has any."""
         runs = np.flatnonzero(self.account == account)
         if not len(runs) and account not in self.faults:
             return None
@@ -106,37 +109,42 @@ class Loads:
         figures = {name: tuple(self._decimals(name, runs)) for name in self.readings}
         return Intervals.model_construct(None, starts=starts, ends=ends, **figures)
 
-    def fault_within(self, account: int, period: Period, timezone: str) -> str:
-        """What is wrong with the first of the period's intervals that was left out, if any was."""
+    def first_error_in(self, account: int, period: Period, timezone: str) -> str:
+        """Say why one of the period's intervals was left out, or return "" if none was."""
         zone = ZoneInfo(timezone)
         since, until = midnights(
             np.array([period.first_day.toordinal(), period.until.toordinal()]), zone
         )
-        for instants, fault in self.faults.get(account, ()):
+        for instants, problem in self.faults.get(account, ()):
             for instant in instants[(instants >= since) & (instants < until)].tolist():
                 local = datetime.fromtimestamp(instant, zone)
-                return f"The interval at {date_and_time(local)} {fault}. Correct it."
+                return f"The interval at {date_and_time(local)} {problem}. Correct it."
         return ""
 
     def _decimals(self, name: str, runs: Ints) -> Iterator[Decimal]:
+        """Yield one column's readings in these runs, as exact decimals."""
         for offset, count in zip(self.offset[runs], self.count[runs], strict=True):
             units = to_units(self.readings[name][offset : offset + count].copy()).tolist()
             yield from (Decimal(whole) / 10**PLACES for whole in units)
 
     @cached_property
     def _keys(self) -> Ints:
-        return _key(self.account, self.first)
+        """Each run's sort key, for binary search."""
+        return _sort_key(self.account, self.first)
 
 
-def _key(accounts: Ints, instants: Ints) -> Ints:
-    """Sorts by account, then time: the years that a date may have span under 2**35 seconds."""
+def _sort_key(accounts: Ints, instants: Ints) -> Ints:
+    """Make keys that sort by account, then time. All valid dates span under 2**35 seconds."""
     return accounts * 2**35 + instants
 
 
-def _runs(
+def _split_into_runs(
     starts: Ints, step: int, readings: list[Floats]
 ) -> tuple[list[tuple[int, int, int]], list[tuple[Ints, str]]]:
-    """The first instant, size and place of each run, and the faults that break them up."""
+    """Sort an account's intervals, and split them at gaps and bad readings.
+
+    Return the first instant, size and place of each run, and the instants left out, with why.
+    """
     order = np.argsort(starts, kind="stable")
     starts = starts[order]
     for reading in readings:
@@ -151,16 +159,20 @@ def _runs(
 
 
 def _usable(kwh: Floats) -> NDArray[np.bool_]:
+    """Flag the readings that are numbers within range."""
     return (kwh >= 0) & (kwh <= LARGEST_KWH)
 
 
 def _all_usable(kwh: Floats) -> bool:
-    """In one pass: as bits, a float that is negative or not a number is above any other."""
+    """Return whether every reading is usable, in one pass.
+
+    As bits, a float that is negative or not a number is above any other.
+    """
     return bool(kwh.view(np.uint64).max(initial=0) <= np.float64(LARGEST_KWH).view(np.uint64))
 
 
-def _usual(starts: Ints) -> int:
-    """The commonest time between an account's readings. Anything over an hour is a gap."""
+def _usual_step(starts: Ints) -> int:
+    """Return the commonest time between an account's readings. Over an hour is a gap."""
     gaps = np.diff(np.sort(starts)).astype(np.int64)
     lengths = gaps[(gaps > 0) & (gaps <= LONGEST_SECONDS)]
     return int(np.bincount(lengths).argmax()) if len(lengths) else LONGEST_SECONDS

@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from tariffdesk.metering.account import Account, OpeningBank
-from tariffdesk.metering.columns.arrays import SAFE, Flags, Ints, Whole
+from tariffdesk.metering.columns.arrays import SAFE, ExactInts, Flags, Ints
 from tariffdesk.metering.columns.loads import Loads
 from tariffdesk.metering.period import Period, month_index
 from tariffdesk.tariff.book import Rates
@@ -23,7 +23,7 @@ _SHIFTS = np.array([*DATE_SHIFTS.values()])
 
 
 def months_of(days: Ints) -> Ints:
-    """The `month_index` of each day. Days are ordinals, as `date.toordinal` gives them."""
+    """Return the `month_index` of each day. Days are ordinals, as `date.toordinal` gives them."""
     if not len(days):
         return days
     first = days.min()
@@ -34,9 +34,12 @@ def months_of(days: Ints) -> Ints:
 
 @dataclass(frozen=True)
 class Numbers:
-    """Exact decimals: `units` over ten to the `places`. Where not `given`, a unit means nothing."""
+    """A column of exact decimals: `units` over 10**places.
 
-    units: Whole
+    In a row that is not `given`, the units mean nothing.
+    """
+
+    units: ExactInts
     places: int
     given: Flags
 
@@ -44,28 +47,29 @@ class Numbers:
         return Numbers(self.units[rows], self.places, self.given[rows])
 
     def at(self, row: int) -> Decimal:
+        """Return one row's number, without trailing zeros."""
         units, places = int(self.units[row]), self.places
         while places and units % 10 == 0:
             units, places = units // 10, places - 1
         return Decimal(f"{units}e-{places}")
 
-    def compared(self, limit: Decimal) -> Whole:
-        """Below, at or above zero as each is below, at or above the limit."""
+    def compared(self, limit: Decimal) -> ExactInts:
+        """Return numbers that are below, at or above zero as each is to the limit."""
         places = max(self.places, places_of(limit))
         units, (top, bottom) = self.in_places(places), limit.as_integer_ratio()
         scaled = top * 10**places // bottom
-        difference: Whole = (units if abs(scaled) < SAFE else units.astype(object)) - scaled
+        difference: ExactInts = (units if abs(scaled) < SAFE else units.astype(object)) - scaled
         return difference
 
     def to_places(self, places: int) -> "Numbers":
-        """Any that has more places is no longer given."""
+        """Rescale to that many decimal places. A number that needs more is no longer given."""
         units, cut = self.in_places(max(places, self.places)), 10 ** max(self.places - places, 0)
         if cut == 1:
             return Numbers(units, places, self.given)
         return Numbers(units // cut, places, self.given & (units % cut == 0))
 
-    def in_places(self, places: int) -> Whole:
-        """The units at no fewer places, with room to add a few dozen such columns."""
+    def in_places(self, places: int) -> ExactInts:
+        """Return the units at that many places, no fewer than now, with room to add dozens."""
         scale: int = 10 ** (places - self.places)
         fits = (int(abs(self.units).max(initial=0)) + 1) * scale < SAFE // 64
         units = self.units if fits else self.units.astype(object)
@@ -74,10 +78,12 @@ class Numbers:
 
 @dataclass(frozen=True)
 class Rows:
-    """Whole accounts, in order of account and then date.
+    """The billing periods of whole accounts, a row each, in order of account and then date.
 
-    A row's `setup` picks the fields of its period that are neither dates nor numbers. `dates` are
-    the facts that are dates, 0 if absent. `faults` tell of rows whose cells could not be read.
+    Dates are ordinals, and `month` is the billing month's index. A row's `setup` picks, from
+    `setups`, the fields of its period that are neither dates nor numbers. `facts` are the account
+    attributes that are numbers, and `dates` those that are dates, 0 if absent. `faults` has the
+    error of each row whose cells could not be read.
 
     `start` and `end` are as printed, until `as_dated_by` makes them the first day of service and
     the day after the last. `dates_mean` is then each row's place in DATE_SHIFTS.
@@ -103,7 +109,7 @@ class Rows:
         return len(self.account)
 
     def only(self, rows: Ints) -> Self:
-        """These rows, none of which has a fault."""
+        """Return a table of just these rows, none of which may have an error."""
         return replace(
             self,
             account=self.account[rows],
@@ -122,7 +128,7 @@ class Rows:
         )
 
     def as_dated_by(self, rates: Rates) -> Self:
-        """The rows with their days of service, by what the book says that a bill's dates mean."""
+        """Return the rows with their days of service, by what the book says their dates mean."""
         meanings = [[*DATE_SHIFTS].index(rules.in_practice.dates) for rules in rates.rules]
         if self.dates_mean is not None or not any(meanings):
             return self
@@ -130,8 +136,10 @@ class Rows:
         in_force = changes.searchsorted(np.maximum(self.end - 1, changes[0]), "right") - 1
         meaning = np.array(meanings)[in_force]
         start, end = self.start + _SHIFTS[meaning, 0], self.end + _SHIFTS[meaning, 1]
+        # A billing month that the extract gave stays. Any other follows the last day of service.
         given = self.month != months_of(self.end - 1)
-        given |= False if self.month_given is None else self.month_given
+        if self.month_given is not None:
+            given |= self.month_given
         month = np.where(given, self.month, months_of(end - 1))
         return replace(self, start=start, end=end, month=month, dates_mean=meaning)
 
@@ -151,10 +159,12 @@ class Rows:
         return flags
 
     def flagged(self, flag: str, rows: Ints | slice = slice(None)) -> Flags:
+        """Return whether each row has a flag, such as "first_bill"."""
         return np.array([bool(setup.get(flag)) for setup in self.setups], bool)[self.setup[rows]]
 
     @cached_property
     def history(self) -> Flags:
+        """The rows that are history only."""
         return self.flagged("history")
 
     @cached_property
@@ -172,14 +182,15 @@ class Rows:
         return found[self.first]
 
     def of_account(self, row: int) -> range:
+        """Return all the rows of this row's account."""
         return range(*self.account.searchsorted([self.account[row], self.account[row] + 1]))
 
     def period(self, row: int) -> Period:
-        """Raises TariffdeskError, as an account file with this period would."""
+        """Make a row's period. Raise `TariffdeskError` as an account file with it would."""
         start, end = (date.fromordinal(days[row]) for days in self.printed)
         setup = self.setups[self.setup[row]]
         days = {name: date.fromordinal(d[row]) for name, d in self.dates.items() if d[row]}
-        facts = {**setup.get("account", {}), **_given(self.facts, row), **days}
+        facts = {**setup.get("account", {}), **_given_in_row(self.facts, row), **days}
         fields = {**setup, "start": start, "end": end, "account": facts}
         if self.dates_mean is not None and self.dates_mean[row]:
             fields["dates_mean"] = [*DATE_SHIFTS][self.dates_mean[row]]
@@ -190,17 +201,19 @@ class Rows:
             fields["billing_month"] = f"{year}-{month + 1:02}"
         if self.billed_total and self.billed_total.given[row]:
             fields["billed_total"] = self.billed_total.at(row)
-        return validated(Period, fields | {"quantities": _given(self.quantities, row)})
+        return validated(Period, fields | {"quantities": _given_in_row(self.quantities, row)})
 
     def opening(self, row: int) -> OpeningBank | None:
-        given = _given(self.opening_bank, row)
+        """Return the opening credit that a row gives, if it gives one."""
+        given = _given_in_row(self.opening_bank, row)
         after_history = bool(self.history[self.first[row] : row].any())
         return validated(OpeningBank, given | {"after_history": after_history}) if given else None
 
-    def holder(self, book: str, factors: Mapping[str, Decimal]) -> Account:
-        """An account for any of the periods, since each has its own schedule, riders and facts."""
+    def blank_account(self, book: str, factors: Mapping[str, Decimal]) -> Account:
+        """Make a blank account to bill rows under, as each has its own schedule and riders."""
         return Account.model_construct(book=book, schedule="", factors=dict(factors), periods=())
 
 
-def _given(columns: Mapping[str, Numbers], row: int) -> dict[str, Decimal]:
+def _given_in_row(columns: Mapping[str, Numbers], row: int) -> dict[str, Decimal]:
+    """Return the numbers that one row gives, by column name."""
     return {name: column.at(row) for name, column in columns.items() if column.given[row]}

@@ -27,20 +27,25 @@ class _Earned(NamedTuple):
 
 
 def lower(parts: list[tuple[CreditBank, Context]], ledger: Ledger) -> None:
-    """The bank's terms are those at the end of the period; its earnings are shared as usage is."""
+    """Add a credit bank's lines, and record its balance for the next bill.
+
+    The bank's terms are those at the end of the period. Its earnings are shared as usage is.
+    """
     bank, context = parts[-1]
     scope, unit = context.scope, "kWh" if bank.holds == "kwh" else "$"
     balances = scope.run.balances[unit]
     if balances and balances[-1].usage is scope.usage:
         raise TariffdeskError("two credit banks apply. An account can have only one of a kind.")
     before = scope.run.balance_before(scope.usage, unit)
-    inherited = before.doubts if before else ()
-    ledger.cautions += (*inherited, *scope.run.unbanked)
-    entry = _Entry(bank, context, ledger, unit, before.months_carried if before else g.ZERO)
+    inherited = before.cautions if before else ()
+    ledger.cautions += (*inherited, *scope.run.history_cautions)
+    entry = _BankEntry(bank, context, ledger, unit, before.months_carried if before else g.ZERO)
     if bank.holds == "dollars":
-        closing = entry.dollars(parts)
+        closing = entry.post_dollars(parts)
+    elif bank.holds == "kwh":
+        closing = entry.post_kwh()
     else:
-        closing = entry.kwh() if bank.holds == "kwh" else entry.negative_balance()
+        closing = entry.post_negative_balance()
     if scope.period.month.month in bank.expiry_months:
         closing = g.ZERO
     balance = g.Step(f"{bank.label} after this bill", unit, closing, scope.usage.index)
@@ -48,13 +53,16 @@ def lower(parts: list[tuple[CreditBank, Context]], ledger: Ledger) -> None:
     if bank.payout_after_months is not None:
         carried = g.choose(g.op(">", balance, g.ZERO), g.add(entry.months, g.ONE), g.ZERO)
         months = scope.step("Months that the credit has been carried", "months", carried)
-    doubts = () if closing is g.ZERO else (*inherited, *entry.doubts)
-    balances.append(Balance(scope.usage, balance, months, doubts))
+    cautions = () if closing is g.ZERO else (*inherited, *entry.cautions)
+    balances.append(Balance(scope.usage, balance, months, cautions))
     ledger.balances.append(balance)
 
 
-class _Entry:
-    """One bill's entry in a bank. Each kind's method adds its lines and returns the balance."""
+class _BankEntry:
+    """One bill's entry in a bank. Each `post_` method adds lines and returns the new balance.
+
+    `months` is how long the credit has been carried. `cautions` are for later bills to repeat.
+    """
 
     def __init__(
         self, bank: CreditBank, context: Context, ledger: Ledger, unit: str, months: Node
@@ -63,37 +71,42 @@ class _Entry:
         self._scope = context.scope
         self._opening = context.scope.opening_balance(unit)
         self._closing_out = bank.payout_on_final_bill and self._scope.is_flagged("final_bill")
-        self._due = self._scope.period.month.month in bank.payout_months
+        self._payout_month = self._scope.period.month.month in bank.payout_months
         self.months = months
-        self.doubts: list[Caution] = []
+        self.cautions: list[Caution] = []
 
-    def dollars(self, parts: list[tuple[CreditBank, Context]]) -> Node:
-        earned = self._step("earned on this bill", g.add(*self._earnings(parts)))
+    def post_dollars(self, parts: list[tuple[CreditBank, Context]]) -> Node:
+        """Earn credit in dollars, use it against the bill, and pay out the rest if that is due."""
+        earned = self._step("earned on this bill", g.add(*self._lower_earnings(parts)))
         at_once = self._bank.usable == "same_bill"
         usable = self._step("available", g.add(self._opening, earned if at_once else g.ZERO))
         owed = g.highest(self._ledger.total_of(self._bank.offsets), g.ZERO)
         used = self._step("used", g.lowest(usable, owed))
-        self._line("", g.negative(used))
+        self._add_line("", g.negative(used))
         left, held = g.subtract(usable, used), g.ZERO if at_once else earned
         pays = self._pays_out(usable)
         if pays is not FALSE:
             paid = g.add(g.choose(pays, left, g.ZERO), held if self._closing_out else g.ZERO)
-            self._line(", paid out", g.negative(paid))
+            self._add_line(", paid out", g.negative(paid))
         return g.ZERO if self._closing_out else g.add(g.choose(pays, g.ZERO, left), held)
 
-    def negative_balance(self) -> Node:
+    def post_negative_balance(self) -> Node:
+        """Bring the last bill's credit forward, and carry forward any that this bill leaves."""
         owed = self._ledger.total_of(self._bank.offsets)
-        self._line(", brought forward", g.negative(self._opening))
+        self._add_line(", brought forward", g.negative(self._opening))
         credit = self._step("left over", g.excess(self._opening, owed))
         carried = g.choose(self._pays_out(credit), g.ZERO, credit)
-        return g.ZERO if carried is g.ZERO else self._line(", carried forward", carried)
+        return g.ZERO if carried is g.ZERO else self._add_line(", carried forward", carried)
 
-    def kwh(self) -> Node:
+    def post_kwh(self) -> Node:
+        """Bank the kWh that netting leaves over, and pay for those that are due to be paid out."""
         context = self._context
         gained = g.add(usable_kwh(context), context.number("kwh_received"))
         left = self._step("left over", g.excess(gained, context.number("kwh")))
-        at_end = TRUE if self._closing_out else self._elected(left)
-        paid = g.add(self._opening if self._due else g.ZERO, g.choose(at_end, left, g.ZERO))
+        at_end = TRUE if self._closing_out else self._elected_payout(left)
+        paid = g.add(
+            self._opening if self._payout_month else g.ZERO, g.choose(at_end, left, g.ZERO)
+        )
         if paid is not g.ZERO:
             label = f"{self._bank.label}, paid out"
             try:
@@ -103,8 +116,9 @@ class _Entry:
                 self._ledger.leave_out(label, missing, paid)
         return g.choose(at_end, g.ZERO, left)
 
-    def _earnings(self, parts: list[tuple[CreditBank, Context]]) -> list[Node]:
-        """Each earning is rounded to the cent, once, though its price changes in the period."""
+    def _lower_earnings(self, parts: list[tuple[CreditBank, Context]]) -> list[Node]:
+        """Lower what each earning comes to, rounded once even if its price changes."""
+        # Each earning's label and price, with the parts that have that price.
         products: list[tuple[str, Node, list[_Earned]]] = []
         for bank, context in parts:
             for earning in bank.earnings:
@@ -116,7 +130,7 @@ class _Entry:
                         earning.price, earning.label, earning.price_unit(context.terms)
                     )
                 except MissingFactorError as missing:
-                    self._doubt(self._ledger.leave_out(earning.label, missing, quantity))
+                    self._carry_warning(self._ledger.leave_out(earning.label, missing, quantity))
                     continue
                 same = self._scope.same_price
                 alike = (p for p in products if p[0] == earning.label and same(p[1], price))
@@ -125,15 +139,15 @@ class _Entry:
                 product[2].append(_Earned(context, earning.on, test, quantity))
         amounts: dict[str, list[Node]] = {}
         for label, price, shares in products:
-            amounts.setdefault(label, []).append(g.multiply(self._shared_out(shares), price))
+            amounts.setdefault(label, []).append(g.multiply(self._earning_quantity(shares), price))
         groups = groups_of(self._bank, self._context.sheet)
         return [
-            self._scope.step(label, "$", self._scope.rounded(g.add(*each), groups))
+            self._scope.step(label, "$", self._scope.round_to_cent(g.add(*each), groups))
             for label, each in amounts.items()
         ]
 
-    def _shared_out(self, shares: list[_Earned]) -> Node:
-        """The quantity that earns at one price, over the parts that have that price."""
+    def _earning_quantity(self, shares: list[_Earned]) -> Node:
+        """Lower the quantity that earns at one price, over the parts that have that price."""
         by_side = all(is_shared_by_side(share.on, share.context) for share in shares)
         if not by_side or len(shares) == len(self._scope.parts):
             return self._ledger.shared_out([(s.context.scope, s.quantity) for s in shares])
@@ -143,16 +157,21 @@ class _Entry:
             quantities.append(g.choose(run[-1].test, side.quantity(run[-1].on), g.ZERO))
         return g.add(*quantities)
 
-    def _doubt(self, caution: Caution) -> None:
+    def _carry_warning(self, caution: Caution) -> None:
+        """Have later bills warn that their credit lacks a factor that this bill lacks."""
         month, factor = self._scope.period.month_name, caution.missing_factor
         problem = f"The credit carried from {month} lacks the factor {factor}."
         text, formerly = (f"{problem} {verb} it for that month." for verb in ("Enter", "Give"))
-        self.doubts.append(Caution("missing_factor", text, caution.when, factor, formerly=formerly))
+        self.cautions.append(
+            Caution("missing_factor", text, caution.when, factor, formerly=formerly)
+        )
 
     def _pays_out(self, balance: Node) -> Node:
-        return TRUE if self._due or self._closing_out else self._elected(balance)
+        """Make the test of whether this bill pays out the balance."""
+        return TRUE if self._payout_month or self._closing_out else self._elected_payout(balance)
 
-    def _elected(self, balance: Node) -> Node:
+    def _elected_payout(self, balance: Node) -> Node:
+        """Make the test of whether a payout is elected and allowed. Warn if it is not allowed."""
         bank = self._bank
         if not self._scope.period.payout or bank.payout_from is None:
             return FALSE
@@ -166,9 +185,11 @@ class _Entry:
         self._ledger.cautions.append(Caution("bank", text, g.negation(allowed)))
         return allowed
 
-    def _step(self, words: str, node: Node) -> Node:
-        return self._scope.step(f"{self._bank.label}, {words}", self._unit, node)
+    def _step(self, suffix: str, node: Node) -> Node:
+        """Name a figure after the bank, such as "Net energy credit, used"."""
+        return self._scope.step(f"{self._bank.label}, {suffix}", self._unit, node)
 
-    def _line(self, words: str, amount: Node) -> Node:
+    def _add_line(self, suffix: str, amount: Node) -> Node:
+        """Add a line that is only an amount, named after the bank."""
         source = (self._bank, self._context)
-        return self._ledger.add(self._bank.label + words, g.ONE, "", amount, source)
+        return self._ledger.add(self._bank.label + suffix, g.ONE, "", amount, source)

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.bill import Caution, PlannedLine
+from tariffdesk.rating.bill import Caution, PlannedLine, dated_label
 from tariffdesk.rating.expressions import MissingFactorError
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.inputs import Scope
-from tariffdesk.rating.period.parts import dates_words
+from tariffdesk.rating.period.parts import describe_dates
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.charges import Charge
 from tariffdesk.tariff.errors import message_of
@@ -25,7 +25,11 @@ InParts = list[tuple[C, Context]]
 
 @dataclass
 class Ledger:
-    """Collects a bill's lines, warnings and bank balances. It has a scope for each part."""
+    """Collects one bill's lines, warnings and bank balances as its charges are lowered.
+
+    `plan_bill` makes it, with a scope for each part of the period. Charges add their lines in bill
+    order, so a percentage or a minimum can total the lines before it.
+    """
 
     scopes: list[Scope]
     lines: list[PlannedLine] = field(default_factory=list)
@@ -34,6 +38,7 @@ class Ledger:
     _subtotals: dict[tuple[Node, ...], Node] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        """Give each scope the list of all the period's parts."""
         parts = [scope.part for scope in self.scopes]
         for scope in self.scopes:
             scope.parts = parts
@@ -49,19 +54,25 @@ class Ledger:
         part: str = "",
         dates: str = "",
     ) -> Node:
+        """Add a line of quantity times price, rounded to the cent, and return its amount.
+
+        `source` is the charge that gives it, with its context. `at_least` is the least that it can
+        come to if it has any quantity. `part` and `dates` are as in `PlannedLine`.
+        """
         charge, context = source
-        label, amount = f"{label} ({dates})" if dates else label, g.multiply(quantity, price)
+        amount = g.multiply(quantity, price)
         if at_least:
             amount = g.choose(g.op(">", quantity, g.ZERO), g.highest(amount, at_least), g.ZERO)
         sheet, groups = context.sheet, groups_of(charge, context.sheet)
-        step = g.Step(label, "$", context.scope.rounded(amount, groups), context.scope.usage.index)
+        rounded = context.scope.round_to_cent(amount, groups)
+        step = g.Step(dated_label(label, dates), "$", rounded, context.scope.usage.index)
         self.lines.append(
             PlannedLine(label, quantity, unit, price, step, charge, sheet, groups, part, dates)
         )
         return step
 
     def leave_out(self, label: str, missing: MissingFactorError, quantity: Node) -> Caution:
-        """Nothing is missed if the quantity is zero."""
+        """Warn that a line is left out for lack of a factor, unless its quantity is zero."""
         problem = Message('{why}, so "{label}" is left out.', why=message_of(missing), label=label)
         self.cautions.append(
             Caution(
@@ -75,7 +86,7 @@ class Ledger:
         return self.cautions[-1]
 
     def total_of(self, groups: tuple[str, ...]) -> Node:
-        """The lines so far in any of `groups`, but in none that is written "-group"."""
+        """Total the lines so far that are in any of `groups`, but in none written "-group"."""
         wanted = [group for group in groups if not group.startswith("-")]
         barred = [group[1:] for group in groups if group.startswith("-")]
         amounts = tuple(
@@ -94,17 +105,18 @@ class Ledger:
         return self._subtotals[amounts]
 
     def shared_out(self, figures: list[tuple[Scope, Node]]) -> Node:
-        """Each part's figure for the whole period, weighted by the part's days."""
+        """Combine each part's figure for the whole period, weighted by the part's days."""
         first = figures[0][1]
         if all(g.same(first, figure) for _, figure in figures):
             return g.multiply(first, self._share([scope for scope, _ in figures]))
         return g.add(*(g.multiply(figure, self._share([scope])) for scope, figure in figures))
 
     def dates_of(self, scopes: list[Scope]) -> str:
-        """Empty if the parts are the whole period."""
+        """Name the days that some parts cover, or return "" if they are the whole period."""
         if len(scopes) == len(self.scopes):
             return ""
-        return dates_words([scope.part for scope in scopes])
+        return describe_dates([scope.part for scope in scopes])
 
     def _share(self, scopes: list[Scope]) -> Node:
+        """Return the share of the period's days that these parts have."""
         return scopes[0].share_of([scope.part for scope in scopes])

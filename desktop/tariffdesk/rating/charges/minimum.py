@@ -20,7 +20,10 @@ LowerBefore = Callable[[Minimum, Ledger], None]
 
 
 def lower(charges: InParts[Minimum], ledger: Ledger, lower_before: LowerBefore) -> None:
-    """Adds the line that makes the bill up to its minimum."""
+    """Add the line that makes the bill up to its minimum.
+
+    A yearly minimum, one that is `settled_in` a month, has a line only on that month's bill.
+    """
     month = ledger.scopes[0].period.month.month
     due = [(c, context) for c, context in charges if c.settled_in in (None, month)]
     tested = [(c, context, context.holds(c.when)) for c, context in due]
@@ -39,24 +42,30 @@ def lower(charges: InParts[Minimum], ledger: Ledger, lower_before: LowerBefore) 
         for charge, context, test in applying
     ]
     scope = context.scope
-    floor = scope.step(f"{charge.label}, amount", "$", scope.rounded(ledger.shared_out(floors)))
+    floor = scope.step(
+        f"{charge.label}, amount", "$", scope.round_to_cent(ledger.shared_out(floors))
+    )
     applies = g.any_of(*(test for _, _, test in applying))
     shortfall = g.choose(applies, g.excess(floor, ledger.total_of(charge.of)), g.ZERO)
     ledger.add(f"{charge.label}, make-up", g.ONE, "", shortfall, (charge, context))
 
 
 def _highest_floor(charge: Minimum, context: Context) -> Node:
+    """Lower the highest of a minimum's amounts whose conditions hold."""
     tested = [(floor, context.holds(floor.when)) for floor in charge.floors]
     return g.highest(
         *(
-            g.choose(test, unless_missing(test, partial(_floor, floor, charge, context)), g.ZERO)
+            g.choose(
+                test, unless_missing(test, partial(_lower_floor, floor, charge, context)), g.ZERO
+            )
             for floor, test in tested
             if test is not FALSE
         )
     )
 
 
-def _floor(floor: Floor, charge: Minimum, context: Context) -> Node:
+def _lower_floor(floor: Floor, charge: Minimum, context: Context) -> Node:
+    """Lower one amount of a minimum: its price times its quantity, plus the lines it adds."""
     lines = context.lines(floor.plus) if floor.plus else g.ZERO
     if floor.amount is None and floor.plus:
         return lines
@@ -69,13 +78,13 @@ def _floor(floor: Floor, charge: Minimum, context: Context) -> Node:
 def _shortfall_of_year(
     charge: Minimum, context: Context, counted: Node, lower_before: LowerBefore
 ) -> Node:
-    """Adds up each month's share of a yearly minimum, less its charges.
+    """Add up each month's share of a yearly minimum, less its charges.
 
     `counted` is this bill's own lines. Months that the account does not give owe nothing.
     """
 
-    def of_month(earlier: Scope) -> Node:
-        """An earlier period's, priced by the sheets that bill the present one."""
+    def earlier_shortfall(earlier: Scope) -> Node:
+        """Lower an earlier period's shortfall, priced by the sheets that bill the present one."""
         ledger = Ledger([earlier])
         lower_before(charge, ledger)
         if missing := [c.missing_factor for c in ledger.cautions if c.missing_factor]:
@@ -86,7 +95,7 @@ def _shortfall_of_year(
     scope, label = context.scope, f"{charge.label}, shortfall of the earlier months"
     # No name in a book has a space, so this one is never taken for a reading.
     look_back = LookBack(f"minimum {charge.name}", MONTHS_A_YEAR - 1, ())
-    past = scope.past(look_back, context.sheet, of_month)
+    past = scope.past(look_back, context.sheet, earlier_shortfall)
     earlier = g.Step(label, "", past.take("+") if past else g.ZERO, scope.usage.index)
     scope.warn_of_short_history(label, look_back, since_first_bill=True)
     whole = g.add(earlier, _own_shortfall(charge, context, counted))
@@ -94,7 +103,7 @@ def _shortfall_of_year(
 
 
 def _own_shortfall(charge: Minimum, context: Context, counted: Node) -> Node:
-    """One period's share less its charges: below zero if it pays more than its share."""
+    """Lower one period's share less its charges: below zero if it pays more than its share."""
     share = _highest_floor(charge, context)
     label = f"{charge.label}, this period's share less its charges"
     return context.scope.step(label, "$", g.subtract(share, counted))

@@ -1,4 +1,4 @@
-"""Lines that are no charge for service: those outside the tariff, and a round-up gift."""
+"""Lines that are not charges for service: those outside the tariff, and a round-up gift."""
 
 from tariffdesk.metering.period import Period
 from tariffdesk.rating import graph as g
@@ -9,19 +9,19 @@ from tariffdesk.tariff.references import TAXED_OUTSIDE
 
 
 def takes_outside(charge: Charge) -> bool:
-    """Whether a charge is a percentage that includes the taxed lines outside the tariff."""
+    """Return whether a charge is a percentage that includes taxed lines outside the tariff."""
     if not isinstance(charge, Percentage) or charge.on:
         return False
     return not {"all", TAXED_OUTSIDE}.isdisjoint(charge.of)
 
 
 def is_after_gift(period: Period) -> bool:
-    """Whether the untaxed outside lines follow a round-up: so they do if the total has cents."""
+    """Return whether untaxed outside lines follow a round-up: they do if the total has cents."""
     return bool(period.billed_total and period.billed_total % 1)
 
 
 def carry(ledger: Ledger, *, taxed: bool) -> None:
-    """Adds the period's taxed, or untaxed, lines that are outside the tariff, as printed."""
+    """Add the period's taxed, or untaxed, lines that are outside the tariff, as printed."""
     scope = ledger.scopes[-1]
     index, schedule = scope.usage.index, scope.part.sheets[0]
     groups = frozenset([TAXED_OUTSIDE] if taxed else [])
@@ -37,7 +37,7 @@ def carry(ledger: Ledger, *, taxed: bool) -> None:
 
 
 def round_up(gifts: InParts[RoundUp], ledger: Ledger) -> None:
-    """Adds the gift that makes the bill up to a whole dollar. A bill in credit gives none."""
+    """Add the gift that makes the bill up to a whole dollar. A bill in credit gives none."""
     charge, context = gifts[-1]
     if (test := context.holds(charge.when)) is g.FALSE:
         return

@@ -7,7 +7,7 @@ from typing import TypeVar
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.inputs import Scope
-from tariffdesk.rating.period.parts import Part, dates_words
+from tariffdesk.rating.period.parts import Part, describe_dates
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.rating.quantities.netting import as_metered
 from tariffdesk.rating.quantities.sharing import in_whole_kwh
@@ -27,12 +27,12 @@ class Side:
     parts: list[Part] | None = None
 
     def quantity(self, name: str) -> Node:
-        """This side's share of a quantity, in whole units if the book bills them so."""
+        """Return this side's share of a quantity, in whole units if the book bills them so."""
         context, scope = self.context, self.context.scope
         label, unit = label_of(name, context.terms), unit_of(name, context.terms)
         if self.parts is None:
             return scope.billed_whole(label, unit, context.number(name))
-        label = f"{label}, {dates_words(self.parts)}"
+        label = f"{label}, {describe_dates(self.parts)}"
         if scope.usage.rules.in_practice.sharing == "metered":
             metered = scope.step(label, unit, as_metered(name, self.parts, context))
             return scope.billed_whole(label, unit, metered)
@@ -41,14 +41,14 @@ class Side:
         )
 
     def size(self, label: str, unit: str, whole: Node) -> Node:
-        """This side's share of a block's size, which goes by days however usage is shared."""
+        """Return this side's share of a block's size: by days, however usage is shared."""
         scope = self.context.scope
         if unit == "kWh" and isinstance(whole, g.Op):
             whole = scope.billed_whole(label, unit, whole)
         whole = scope.step(label, unit, whole)
         if self.parts is None:
             return whole
-        label = f"{label}, {dates_words(self.parts)}"
+        label = f"{label}, {describe_dates(self.parts)}"
         if scope.usage.rules.in_practice.sharing == "whole_kwh":
             return scope.step(label, unit, in_whole_kwh(whole, self.parts, scope))
         return scope.billed_whole(
@@ -57,21 +57,21 @@ class Side:
 
 
 def is_shared_by_side(name: str, context: Context) -> bool:
-    """Whether a quantity is energy that the book shares in whole kWh or as metered."""
+    """Return whether a quantity is energy that the book shares in whole kWh or as metered."""
     scope = context.scope
     by_days = len(scope.parts) == 1 or scope.usage.rules.in_practice.sharing == "by_days"
     return not by_days and unit_of(name, context.terms) == "kWh"
 
 
 def runs_of(
-    each: Sequence[T], scope_of: Callable[[T], Scope], alike: Callable[[T, T], bool]
+    items: Sequence[T], scope_of: Callable[[T], Scope], alike: Callable[[T, T], bool]
 ) -> list[list[T]]:
-    """Groups what the parts give into runs that are `alike` and follow each other without a gap."""
+    """Group what the parts give into runs that are `alike` and follow each other without a gap."""
     runs: list[list[T]] = []
-    for one in each:
+    for item in items:
         last = runs[-1][-1] if runs else None
-        if last and scope_of(last).part.end == scope_of(one).part.start and alike(last, one):
-            runs[-1].append(one)
+        if last and scope_of(last).part.end == scope_of(item).part.start and alike(last, item):
+            runs[-1].append(item)
         else:
-            runs.append([one])
+            runs.append([item])
     return runs

@@ -10,7 +10,7 @@ from tariffdesk.rating.bill import Caution, Unconfirmed
 from tariffdesk.rating.charges.lines import Ledger
 from tariffdesk.rating.charges.outside import takes_outside
 from tariffdesk.rating.expressions import MissingError, MissingFactorError
-from tariffdesk.rating.period.account_run import Uses
+from tariffdesk.rating.period.account_run import InputsUsed
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.quantities.context import wrong_rate_code
 from tariffdesk.rating.quantities.lookup import Lookup
@@ -25,21 +25,29 @@ LONGEST_USUAL_DAYS = 45
 
 
 def for_bill(ledger: Ledger) -> list[Caution]:
-    """Gathers the bill's warnings. Call it after the charges are lowered."""
+    """Gather the bill's warnings. Call it after the charges are lowered.
+
+    Raises if the account lists an item or fee that no charge billed.
+    """
     scopes, last = ledger.scopes, ledger.scopes[-1]
     _require_listed_codes_billed(last)
     # Gathered first: a look-back that only eligibility makes is not worth a warning.
     raised = [c for scope in scopes for c in (*scope.cautions, *scope.readings.cautions)]
-    raised += (*_stale_factors(scopes), *_factors_out_of_force(scopes), *_slipped_months(last))
-    unused = (
-        *(Caution("unused", text) for text in _unused(last)),
-        *_long_period(last),
-        *_untaxed(ledger),
+    raised += (
+        *_stale_factors(scopes),
+        *_factors_out_of_force(scopes),
+        *_skipped_or_repeated_months(last),
     )
-    return [*raised, *unused, *_pairings(last), *_eligibility(last)]
+    unused = (
+        *(Caution("unused", text) for text in _unused_entries(last)),
+        *_long_period(last),
+        *_taxed_lines_with_no_tax(ledger),
+    )
+    return [*raised, *unused, *_rider_conflicts(last), *_eligibility(last)]
 
 
 def _require_listed_codes_billed(scope: Scope) -> None:
+    """Raise if the account lists an item, or the period a fee, that no charge billed."""
     usage, sheets = scope.usage, scope.part.sheets
     lists = [c for sheet in sheets for c in sheet.charges if isinstance(c, PerItem)]
     items = usage.facts.get("items")
@@ -48,7 +56,9 @@ def _require_listed_codes_billed(scope: Scope) -> None:
         ("item", items, usage.used.items),
     ):
         known = [i.code for c in lists if (c.per == "occasion") == (kind == "fee") for i in c.items]
-        for code in counts if isinstance(counts, dict) else ():
+        if not isinstance(counts, dict):
+            continue
+        for code in counts:
             if code not in billed:
                 hint = (
                     "It does not apply to this account." if code in known else suggest(code, known)
@@ -56,7 +66,8 @@ def _require_listed_codes_billed(scope: Scope) -> None:
                 raise TariffdeskError(f'{sheets[0].code} bills no {kind} "{code}". {hint}')
 
 
-def _unused(scope: Scope) -> Iterator[str]:
+def _unused_entries(scope: Scope) -> Iterator[str]:
+    """Yield a warning for each thing that was entered and that the bill did not use."""
     usage, period = scope.usage, scope.period
     schedule = scope.part.sheets[0].code
     for name in ("kwh_received", "past_due", *(q.name for q in usage.rules.quantities)):
@@ -77,29 +88,33 @@ def _unused(scope: Scope) -> Iterator[str]:
 
 
 def _long_period(scope: Scope) -> Iterator[Caution]:
+    """Warn of an unusually long period that the book bills as one month."""
     days = scope.period.days
-    if days > LONGEST_USUAL_DAYS and not _goes_by_length(scope):
+    if days > LONGEST_USUAL_DAYS and not _bills_by_length(scope):
         yield Caution(
             "dates", f"The period is {days} days long, but the book bills it as one month."
         )
 
 
-def _untaxed(ledger: Ledger) -> Iterator[Caution]:
+def _taxed_lines_with_no_tax(ledger: Ledger) -> Iterator[Caution]:
+    """Warn of printed lines that are marked as taxed, if no tax on the bill includes them."""
     if not any(takes_outside(line.charge) for line in ledger.lines):
         for label in (line.label for line in ledger.scopes[0].period.billed if line.taxed):
             text = f'"{label}" is marked as taxed, but no tax on this bill includes such lines.'
             yield Caution("tax", text, unconfirmed=Unconfirmed("tax", label))
 
 
-def unused_openings(account: Account, *used: Uses) -> Iterator[str]:
-    """The unit of each opening credit that none of these bills has made use of."""
-    bank = account.opening_bank
-    for unit, given in (("$", bank.dollars), ("kWh", bank.kwh)) if bank else ():
+def unused_openings(account: Account, *used: InputsUsed) -> Iterator[str]:
+    """Yield the unit of each opening credit that none of these bills has made use of."""
+    if (bank := account.opening_bank) is None:
+        return
+    for unit, given in (("$", bank.dollars), ("kWh", bank.kwh)):
         if given and not any(unit in uses.banks for uses in used):
             yield unit
 
 
-def _goes_by_length(scope: Scope) -> bool:
+def _bills_by_length(scope: Scope) -> bool:
+    """Return whether the period is prorated, or the schedule bills only by the day or year."""
     return scope.usage.rules.proration.applies(scope.period.days, False) or all(
         getattr(charge, "per", "") in ("year", "day") and not getattr(charge, "months", ())
         for charge in scope.part.sheets[0].charges
@@ -107,7 +122,8 @@ def _goes_by_length(scope: Scope) -> bool:
 
 
 def _stale_factors(scopes: list[Scope]) -> Iterator[Caution]:
-    stale = {name: told for scope in scopes for name, told in scope.stale.items()}
+    """Give one warning for all the factors used past the dates they are valid through."""
+    stale = {name: details for scope in scopes for name, details in scope.stale.items()}
     if len(stale) == 1:
         ((name, (label, until)),) = stale.items()
         named = label if name in label else f"{label} ({name})"
@@ -136,6 +152,7 @@ def _stale_factors(scopes: list[Scope]) -> Iterator[Caution]:
 
 
 def _factors_out_of_force(scopes: list[Scope]) -> Iterator[Caution]:
+    """Warn of a factor that the account gives for a rider that is not in force."""
     run, schedule = scopes[0].run, scopes[0].part.sheets[0].code
     in_force = {sheet.code for scope in scopes for sheet in scope.part.sheets}
     for name in run.account.factors | scopes[0].period.factors:
@@ -151,8 +168,8 @@ def _factors_out_of_force(scopes: list[Scope]) -> Iterator[Caution]:
             )
 
 
-def _slipped_months(scope: Scope) -> Iterator[Caution]:
-    """Ragged read dates can skip or repeat the billing month in which something falls due."""
+def _skipped_or_repeated_months(scope: Scope) -> Iterator[Caution]:
+    """Warn if the read dates skip or repeat a billing month in which something falls due."""
     present = scope.period.month.month
     due = {
         month
@@ -161,12 +178,10 @@ def _slipped_months(scope: Scope) -> Iterator[Caution]:
         if isinstance(charge, Fixed | CreditBank)
         for month in (charge.months if isinstance(charge, Fixed) else charge.payout_months)
     }
+    previous = (present - 2) % 12 + 1
+    # `gap` is the number of billing months since the last bill: 2 skips one, and 0 repeats one.
     for month, gap, text in (
-        (
-            (present - 2) % 12 + 1,
-            2,
-            "No bill has the billing month {}, so what is due in it is missed.",
-        ),
+        (previous, 2, "No bill has the billing month {}, so what is due in it is missed."),
         (present, 0, "Two bills have the billing month {}, so what is due in it is on both."),
     ):
         if month in due:
@@ -182,7 +197,8 @@ def _slipped_months(scope: Scope) -> Iterator[Caution]:
             )
 
 
-def _pairings(scope: Scope) -> Iterator[Caution]:
+def _rider_conflicts(scope: Scope) -> Iterator[Caution]:
+    """Warn of each rider that is not available with the schedule, or with another rider."""
     schedule, *riders = scope.part.sheets
     for rider in riders:
         if not rider.goes_with(schedule.code):
@@ -195,6 +211,7 @@ def _pairings(scope: Scope) -> Iterator[Caution]:
 
 
 def _eligibility(scope: Scope) -> Iterator[Caution]:
+    """Warn of each eligibility rule that fails. One that lacks its figures is skipped."""
     for sheet in scope.part.sheets:
         context = Lookup(scope, sheet)
         for rule in sheet.eligibility:
@@ -203,7 +220,7 @@ def _eligibility(scope: Scope) -> Iterator[Caution]:
                 if applies is g.FALSE:
                     continue
                 fails = g.all_of(applies, g.negation(context.holds(rule.requires)))
-                if fails is not g.FALSE and scope.run.can_work_out(fails):
+                if fails is not g.FALSE and scope.run.can_evaluate(fails):
                     yield Caution(
                         "eligibility",
                         render(rule.warning, sheet, scope.run.rates),

@@ -11,8 +11,8 @@ from tariffdesk.metering.columns.arrays import Flags, Ints
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating.bill import Caution
 from tariffdesk.rating.columns import fraction_columns as n
-from tariffdesk.rating.columns.evaluator import Columns
-from tariffdesk.rating.columns.fraction_columns import Column, Store
+from tariffdesk.rating.columns.evaluator import ColumnEvaluator
+from tariffdesk.rating.columns.fraction_columns import ColumnStore, FractionColumn
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.account_run import Balance, Usage
 
@@ -20,20 +20,23 @@ _UNITS = {"dollars": "$", "kwh": "kWh"}
 
 
 class Banks:
-    """An account's are kept at its first row."""
+    """The credit banks of a batch's accounts. Each account's are stored at its first row."""
 
     def __init__(self, rows: Rows) -> None:
         self._rows = rows
-        self._doubts: defaultdict[str, defaultdict[str, Flags]] = defaultdict(
+        # By unit and then by factor: the accounts whose balance lacks that factor.
+        self._missing_factors: defaultdict[str, defaultdict[str, Flags]] = defaultdict(
             lambda: defaultdict(lambda: np.zeros(len(rows), bool))
         )
 
     def traits(self) -> Iterator[Flags]:
+        """Yield what lowering asks of an opening credit: if it is nonzero, or follows history."""
         for column in self._rows.opening_bank.values():
             yield (column.given & (column.units != 0))[self._rows.first_billed]
             yield column.given[self._rows.first_billed] & self._rows.history
 
     def opening(self, row: int) -> OpeningBank | None:
+        """Return the opening credit of a row's account, if it has one."""
         return self._rows.opening(self._rows.first_billed[row]) if self._rows.opening_bank else None
 
     def balance(
@@ -41,46 +44,52 @@ class Banks:
         usage: Usage,
         unit: str,
         factors: Iterable[str],
-        varying: Callable[[Callable[[Ints], Column]], Node],
+        varying_input: Callable[[Callable[[Ints], FractionColumn]], Node],
     ) -> Balance:
-        """What a bill finds in the bank. An opening balance is one with no months or doubts."""
+        """Make the balance that a bill finds, as inputs that read the banks when evaluated.
 
-        def doubted(factor: str, rows: Ints) -> Column:
-            doubts = self._doubts[unit]
-            return n.integers(doubts[factor][first[rows]]) if factor in doubts else n.NOUGHT
+        An opening credit is a balance with no months carried and no warnings.
+        """
+
+        def lacks(factor: str, rows: Ints) -> FractionColumn:
+            """Return 1 in each row whose balance lacks the factor, and 0 in the others."""
+            missing = self._missing_factors[unit]
+            return n.integers(missing[factor][first[rows]]) if factor in missing else n.ZERO
 
         first = self._rows.first
         return Balance(
             usage,
-            varying(lambda rows: self._amounts[unit][first[rows]]),
-            varying(lambda rows: self._months[unit][first[rows]]),
+            varying_input(lambda rows: self._amounts[unit][first[rows]]),
+            varying_input(lambda rows: self._months[unit][first[rows]]),
             tuple(
-                Caution("missing_factor", "", varying(partial(doubted, factor)), factor)
+                Caution("missing_factor", "", varying_input(partial(lacks, factor)), factor)
                 for factor in factors
             ),
         )
 
-    def carry(self, unit: str, balance: Balance, rows: Ints, value: Columns) -> None:
-        """No two of `rows` are of one account."""
-        accounts, doubts = self._rows.first[rows], self._doubts[unit]
+    def carry(self, unit: str, balance: Balance, rows: Ints, value: ColumnEvaluator) -> None:
+        """Store the balances that these rows' bills leave. No two rows may be of one account."""
+        accounts, missing = self._rows.first[rows], self._missing_factors[unit]
         amount, months = value(balance.amount).column, value(balance.months_carried).column
-        doubted = [
-            (c.missing_factor, value(c.when).column.nonzero(len(rows))) for c in balance.doubts
+        lacks = [
+            (c.missing_factor, value(c.when).column.nonzero(len(rows))) for c in balance.cautions
         ]
         self._amounts[unit][accounts], self._months[unit][accounts] = amount, months
-        for flags in doubts.values():
+        for flags in missing.values():
             flags[accounts] = False
-        for factor, flags in doubted:
+        for factor, flags in lacks:
             if factor and flags.any():
-                doubts[factor][accounts] |= flags
+                missing[factor][accounts] |= flags
 
     @cached_property
-    def _months(self) -> dict[str, Store]:
-        return {unit: Store(len(self._rows)) for unit in _UNITS.values()}
+    def _months(self) -> dict[str, ColumnStore]:
+        """By unit, the months that each account's credit has been carried."""
+        return {unit: ColumnStore(len(self._rows)) for unit in _UNITS.values()}
 
     @cached_property
-    def _amounts(self) -> dict[str, Store]:
-        rows, amounts = self._rows, {unit: Store(len(self._rows)) for unit in _UNITS.values()}
+    def _amounts(self) -> dict[str, ColumnStore]:
+        """By unit, each account's balance. It starts as the opening credit."""
+        rows, amounts = self._rows, {unit: ColumnStore(len(self._rows)) for unit in _UNITS.values()}
         for name, column in rows.opening_bank.items():
             given = np.flatnonzero(column.given[rows.first_billed])
             amounts[_UNITS[name]][given] = n.decimals(column, rows.first_billed[given])

@@ -13,9 +13,9 @@ from tariffdesk.rating.bill import Plan, PlannedLine
 from tariffdesk.rating.charges.plan import plan_bill
 from tariffdesk.rating.charges.warnings import unused_openings
 from tariffdesk.rating.columns import fraction_columns as n
-from tariffdesk.rating.columns.evaluator import Columns
+from tariffdesk.rating.columns.evaluator import ColumnEvaluator
 from tariffdesk.rating.columns.intervals import UnsharedError
-from tariffdesk.rating.columns.lowering import Batch, EarlierMissingError, Group, SharedScope
+from tariffdesk.rating.columns.lowering import Batch, EarlierMissingError, RowGroup, SharedScope
 from tariffdesk.rating.columns.outcome import (
     LARGEST_CENTS,
     QUANTITY_PLACES,
@@ -24,16 +24,16 @@ from tariffdesk.rating.columns.outcome import (
     Outcome,
     has_price,
 )
-from tariffdesk.rating.columns.row_by_row import Singly
+from tariffdesk.rating.columns.row_by_row import RowByRow
 from tariffdesk.rating.columns.row_validation import refused_rows
 from tariffdesk.rating.expressions import MissingError
-from tariffdesk.rating.history_credit import may_bank, unpriced
+from tariffdesk.rating.history_credit import bank_may_apply, uncarried_factor_cautions
 from tariffdesk.rating.period.account_run import Vocabularies
 from tariffdesk.rating.period.readings import DisagreementError
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError, message_of
 
-# Told how many more rows are done. It may raise, to stop the work.
+# Called with how many more rows are done. It may raise, to stop the work.
 Tick = Callable[[int], object]
 
 
@@ -46,75 +46,87 @@ def bill_rows(
     tick: Tick = lambda done: None,
     singly: bool = False,
 ) -> Outcome:
-    """Lines are summed over the rows that are `counted`. With `singly`, columns are not used."""
+    """Bill every row that is not history. A row's error stops no other row.
+
+    Lines are summed over the rows that are `counted`. With `singly`, every row goes to the exact
+    evaluator.
+    """
     factors, terms, rows = factors or {}, Vocabularies(), rows.as_dated_by(rates)
     errors = refused_rows(rates, factors, rows, terms)
     kept = np.delete(np.arange(len(rows)), [*errors]) if errors else np.arange(len(rows))
-    sound = rows.only(kept) if errors else rows
-    outcome = Outcome(len(sound), None if counted is None else counted[kept])
-    tick(len(errors) + int(sound.history.sum()))
+    valid = rows.only(kept) if errors else rows
+    outcome = Outcome(len(valid), None if counted is None else counted[kept])
+    tick(len(errors) + int(valid.history.sum()))
     if singly:
-        outcome.exact[:] = ~sound.history
-    elif len(sound):
-        _Billing(Batch(rates, factors, sound, terms), outcome, tick).run()
-    one_by_one, doubted = Singly(rates, factors, sound, terms), np.flatnonzero(outcome.exact)
-    for wanted in grouped_by(sound.account[doubted], doubted):
+        outcome.exact[:] = ~valid.history
+    elif len(valid):
+        _ColumnBilling(Batch(rates, factors, valid, terms), outcome, tick).run()
+    one_by_one, undecided = RowByRow(rates, factors, valid, terms), np.flatnonzero(outcome.exact)
+    for wanted in grouped_by(valid.account[undecided], undecided):
         one_by_one.bill(wanted.tolist(), outcome)
         tick(len(wanted))
-    return outcome.among(rows, kept, errors)
+    return outcome.for_all_rows(rows, kept, errors)
 
 
-def _plan(group: Group) -> Plan:
-    plan = plan_bill(group, usage := group.begin(), {}, SharedScope)
+def _plan_group(group: RowGroup) -> Plan:
+    """Plan the bill of a group's first row, to serve all its rows."""
+    plan = plan_bill(group, usage := group.add_first_row(), {}, SharedScope)
     if any(unused_openings(group.account, usage.used)):
         # Whether that is worth a warning depends on the account's earlier bills.
         raise UnsharedError
     return plan
 
 
-class _Billing:
+class _ColumnBilling:
+    """Bills a batch in columns, and marks as `exact` the rows that it cannot be sure of."""
+
     def __init__(self, batch: Batch, outcome: Outcome, tick: Tick) -> None:
         self._batch, self._rows, self._outcome, self._tick = batch, batch.rows, outcome, tick
 
     def run(self) -> None:
-        banked: list[tuple[Group, Plan]] = []
+        """Plan and bill each shape. Bills that use a credit bank wait, to be billed in turn."""
+        banked: list[tuple[RowGroup, Plan]] = []
         history, exact = self._rows.history, self._outcome.exact
-        for members in (m for m in self._batch.members if not history[m[0]] or self._banks(m[0])):
-            for group, plan in self._batch.lowered(members, _plan):
-                if history[members[0]] and (isinstance(plan, Exception) or not group.banked):
+        for members in self._batch.members:
+            if history[members[0]] and not self._may_use_bank(members[0]):
+                continue
+            for group, plan in self._batch.lower_groups(members, _plan_group):
+                if history[members[0]] and (isinstance(plan, Exception) or not group.uses_bank):
                     exact[group.rows] = isinstance(plan, Exception)
                 elif isinstance(plan, Exception):
-                    self._refuse(group.rows, plan)
-                elif group.banked:
+                    self._record_error(group.rows, plan)
+                elif group.uses_bank:
                     banked.append((group, plan))
                 else:
                     self._bill(group, plan, group.rows)
         if banked:
-            self._in_turn(banked)
-        # A history row in doubt has by now sent the later bills of its bank to the exact evaluator.
+            self._bill_in_turns(banked)
+        # An undecided history row has by now sent its account's later bills to the exact evaluator.
         exact[history] = False
 
-    def _banks(self, row: int) -> bool:
-        """Whether history rows of this row's shape may earn or spend credit."""
+    def _may_use_bank(self, row: int) -> bool:
+        """Return whether history rows of this row's shape may earn or spend credit."""
         batch = self._batch
-        account = batch.holder.but(opening_bank=batch.banks.opening(row))
-        return may_bank(batch.rates, account, self._rows.period(row))
+        account = batch.blank_account.but(opening_bank=batch.banks.opening(row))
+        return bank_may_apply(batch.rates, account, self._rows.period(row))
 
-    def _refuse(self, rows: Ints, fault: Exception) -> None:
-        if isinstance(fault, UnsharedError | DisagreementError | EarlierMissingError):
+    def _record_error(self, rows: Ints, problem: Exception) -> None:
+        """Record why a group could not be planned, or leave its rows to the exact evaluator."""
+        if isinstance(problem, UnsharedError | DisagreementError | EarlierMissingError):
             self._outcome.exact[rows] = True
             return
         spans = grouped_by(numbered(self._rows.start[rows], self._rows.end[rows])[0], rows)
-        # What is missing is told by its month. Any other error may name its row's own dates.
-        for alike in [rows] if isinstance(fault, MissingError) else spans:
+        # A missing reading's message names only the month, which the rows share. Any other error
+        # may name its row's own dates, so it is raised again for each pair of dates.
+        for alike in [rows] if isinstance(problem, MissingError) else spans:
             first = alike[0] == rows[0]
-            error = fault if first else next(self._batch.lowered(alike[:1], _plan))[1]
+            error = problem if first else next(self._batch.lower_groups(alike[:1], _plan_group))[1]
             assert isinstance(error, TariffdeskError)
             self._outcome.errors |= dict.fromkeys(alike.tolist(), message_of(error))
             self._tick(len(alike))
 
-    def _in_turn(self, banked: list[tuple[Group, Plan]]) -> None:
-        """Each account's first bill, then its second, since each needs the balance before it."""
+    def _bill_in_turns(self, banked: list[tuple[RowGroup, Plan]]) -> None:
+        """Bill each account's first row, then its second, as each needs the balance before it."""
         first, exact = self._rows.first, self._outcome.exact
         turns = sorted(
             (int(rows[0] - first[rows[0]]), number, rows)
@@ -130,10 +142,14 @@ class _Billing:
             self._bill(*banked[number], rows[known])
             np.minimum.at(known_to, first[rows[exact[rows]]], rows[exact[rows]])
 
-    def _bill(self, group: Group, plan: Plan, rows: Ints) -> None:
+    def _bill(self, group: RowGroup, plan: Plan, rows: Ints) -> None:
+        """Evaluate a plan for some of a group's rows, and record their bills and balances.
+
+        If any rows are undecided, they are marked as `exact` and the rest are evaluated again.
+        """
         if not len(rows):
             return
-        value, outcome = group.columns(rows), self._outcome
+        value, outcome = group.evaluator(rows), self._outcome
         cents = n.rounded(value(plan.total).column, 2).tops(len(rows))
         balances = [(unit, held[-1]) for unit, held in group.balances.items() if held]
         needed = (
@@ -142,33 +158,36 @@ class _Billing:
             *(caution.when for caution in plan.cautions if caution.when not in group.optional),
             *(node for _, held in balances for node in (held.amount, held.months_carried)),
         )
-        doubts = (doubt for node in needed if (doubt := value(node).doubt) is not False)
-        doubt = reduce(operator.or_, doubts, abs(cents) >= LARGEST_CENTS)
+        flags = (flag for node in needed if (flag := value(node).undecided) is not False)
+        undecided = reduce(operator.or_, flags, abs(cents) >= LARGEST_CENTS)
         is_history = self._rows.history[rows[0]]
-        for caution in unpriced(group, plan) if is_history else ():
-            doubt = doubt | value(caution.when).column.nonzero(len(rows))
-        if doubt.any():
-            outcome.exact[rows[doubt]] = True
-            self._bill(group, plan, rows[~doubt])
+        if is_history:
+            # Only the exact evaluator can word the warning that later bills then need.
+            for caution in uncarried_factor_cautions(group, plan):
+                undecided = undecided | value(caution.when).column.nonzero(len(rows))
+        if undecided.any():
+            outcome.exact[rows[undecided]] = True
+            self._bill(group, plan, rows[~undecided])
             return
         if not is_history:
             outcome.total[rows], outcome.billed[rows] = cents, True
-            outcome.note_use(rows, group.usages[0].used)
-            self._caution(plan, value, rows)
+            outcome.record_use(rows, group.usages[0].used)
+            self._record_cautions(plan, value, rows)
             for line in plan.lines:
                 if line.is_gift:
                     outcome.gifts[rows] += n.rounded(value(line.amount).column, 2).tops(len(rows))
                 if outcome.counted is not None:
-                    self._sum(plan.sheets[0].code, line, value, outcome.counted[rows])
+                    self._add_to_line_sums(plan.sheets[0].code, line, value, outcome.counted[rows])
             self._tick(len(rows))
         for unit, balance in balances:
             self._batch.banks.carry(unit, balance, rows, value)
 
-    def _caution(self, plan: Plan, value: Columns, rows: Ints) -> None:
+    def _record_cautions(self, plan: Plan, value: ColumnEvaluator, rows: Ints) -> None:
+        """Count the rows that give each warning, and mark those that lack a factor."""
         warned: dict[str, Flags] = {}
         for caution in plan.cautions:
-            (when, doubt), text = value(caution.when), caution.gist or caution.text
-            holds = when.nonzero(len(rows)) & np.logical_not(doubt)
+            (when, undecided), text = value(caution.when), caution.gist or caution.text
+            holds = when.nonzero(len(rows)) & np.logical_not(undecided)
             if not holds.any():
                 continue
             if caution.missing_factor:
@@ -177,7 +196,10 @@ class _Billing:
                 warned[text] = warned[text] | holds if text in warned else holds
         self._outcome.warnings.update({text: int(holds.sum()) for text, holds in warned.items()})
 
-    def _sum(self, schedule: str, line: PlannedLine, value: Columns, counted: Flags) -> None:
+    def _add_to_line_sums(
+        self, schedule: str, line: PlannedLine, value: ColumnEvaluator, counted: Flags
+    ) -> None:
+        """Add one line of the counted rows to the outcome's sums, apart for each price."""
         quantity, price, amount = (
             value(x).column for x in (line.quantity, line.price, line.amount)
         )
@@ -186,7 +208,7 @@ class _Billing:
         rows = np.flatnonzero(shown & counted)
         parts = [rows] if len(rows) else []
         if has_price(line) and not price.is_single:
-            terms = (price.tops(size)[rows], n.Column(price.under).tops(size)[rows])
+            terms = (price.tops(size)[rows], n.FractionColumn(price.under).tops(size)[rows])
             parts = grouped_by(numbered(*terms)[0], rows)
         for part in parts:
             key = LineKey.of(schedule, line, price.at(part[0]) if has_price(line) else None)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tariffdesk.rating.columns import fraction_columns as n
-from tariffdesk.rating.columns.fraction_columns import NOUGHT, Column
+from tariffdesk.rating.columns.fraction_columns import ZERO, FractionColumn
 from tariffdesk.rating.exact import LARGEST_RESULT, MOST_PLACES, work_out
 from tariffdesk.rating.graph import Const, Earlier, Input, Node, Op, Refusal, Step
 from tariffdesk.tariff.errors import TariffdeskError
@@ -19,7 +19,7 @@ MOST_BITS = 2000
 
 _HUNDREDTH = n.constant(Fraction(1, 100))
 _TRUE = n.constant(1)
-_FOLDED: dict[str, Callable[[Column, Column], Column]] = {
+_FOLDED: dict[str, Callable[[FractionColumn, FractionColumn], FractionColumn]] = {
     "+": partial(n.combined, operator.add),
     "-": partial(n.combined, operator.sub),
     "*": n.product,
@@ -37,122 +37,139 @@ _TESTS = {
 }
 
 
-class Figure(NamedTuple):
-    """`doubt` is True, False or a flag for each row. A row in doubt has no value here.
+class ColumnValue(NamedTuple):
+    """A node's value in each row. `undecided` is True, False or a flag for each row.
 
-    That is so wherever the exact evaluator might refuse it, and that one then has the last word.
+    An undecided row has no value here. That is so wherever the exact evaluator might refuse it, and
+    that evaluator then has the last word.
     """
 
-    column: Column
-    doubt: Any = False
+    column: FractionColumn
+    undecided: Any = False
 
 
-_REFUSED = Figure(NOUGHT, True)
+_REFUSED = ColumnValue(ZERO, True)
 
 
-class Columns:
-    """Call it with a node for that node's value in each of `size` rows."""
+class ColumnEvaluator:
+    """Call it with a node for that node's value in each of `size` rows.
 
-    def __init__(self, size: int, inputs: Callable[[Input], Column]) -> None:
+    `RowGroup.evaluator` makes it. `inputs` gives the column of each input node.
+    """
+
+    def __init__(self, size: int, inputs: Callable[[Input], FractionColumn]) -> None:
         self._size, self._inputs = size, inputs
-        self._figures: dict[Node, Figure] = {}
+        self._figures: dict[Node, ColumnValue] = {}
 
-    def __call__(self, node: Node) -> Figure:
+    def __call__(self, node: Node) -> ColumnValue:
         figure = self._figures.get(node)
         if figure is None:
-            figure = self._figures[node] = self._work_out(node)
+            figure = self._figures[node] = self._evaluate(node)
         return figure
 
-    def _work_out(self, node: Node) -> Figure:
+    def _evaluate(self, node: Node) -> ColumnValue:
+        """Compute a node's values from its operands' values."""
         match node:
             case Step():
                 return self(node.node)
             case Op(operator="if", operands=(test, then, otherwise)):
                 return self._choice(self(test), lambda: self(then), lambda: self(otherwise))
             case Op(operator="and" | "or"):
-                return self._joined(node.operator, node.operands)
+                return self._and_or(node.operator, node.operands)
             case Op(operator=name) | Earlier(take=name):
                 figures = [self(operand) for operand in node.operands]
-                column, doubt = self._operation(name, [figure.column for figure in figures])
-                return _bounded(column, _any(doubt, *(figure.doubt for figure in figures)))
+                column, undecided = self._operation(name, [figure.column for figure in figures])
+                return _within_limits(
+                    column, _any_undecided(undecided, *(figure.undecided for figure in figures))
+                )
             case Const():
-                return Figure(n.constant(node.value))
+                return ColumnValue(n.constant(node.value))
             case Input():
-                return Figure(self._inputs(node))
+                return ColumnValue(self._inputs(node))
             case Refusal():
                 return _REFUSED
 
     def _choice(
-        self, test: Figure, then: Callable[[], Figure], otherwise: Callable[[], Figure]
-    ) -> Figure:
-        """Only the branch that a row takes can put it in doubt."""
+        self,
+        test: ColumnValue,
+        then: Callable[[], ColumnValue],
+        otherwise: Callable[[], ColumnValue],
+    ) -> ColumnValue:
+        """Evaluate an "if". Only the branch that a row takes can leave it undecided."""
         holds = test.column.top.value != 0
         if np.all(holds) or not np.any(holds):
-            column, doubt = then() if np.all(holds) else otherwise()
-            return Figure(column, _any(test.doubt, doubt))
-        (ours, our_doubt), (theirs, their_doubt) = then(), otherwise()
-        sure = our_doubt is False and their_doubt is False
-        doubt = False if sure else np.where(holds, our_doubt, their_doubt)
-        return Figure(n.chosen(holds, ours, theirs), _any(test.doubt, doubt))
+            column, undecided = then() if np.all(holds) else otherwise()
+            return ColumnValue(column, _any_undecided(test.undecided, undecided))
+        (ours, ours_undecided), (theirs, theirs_undecided) = then(), otherwise()
+        sure = ours_undecided is False and theirs_undecided is False
+        undecided = False if sure else np.where(holds, ours_undecided, theirs_undecided)
+        return ColumnValue(n.chosen(holds, ours, theirs), _any_undecided(test.undecided, undecided))
 
-    def _joined(self, word: str, tests: tuple[Node, ...]) -> Figure:
+    def _and_or(self, word: str, tests: tuple[Node, ...]) -> ColumnValue:
+        """Evaluate "and" or "or" as nested choices, so a row ignores tests it never reaches."""
         if not tests:
-            return Figure(_TRUE if word == "and" else NOUGHT)
-        rest = partial(self._joined, word, tests[1:])
+            return ColumnValue(_TRUE if word == "and" else ZERO)
+        rest = partial(self._and_or, word, tests[1:])
         if word == "and":
-            return self._choice(self(tests[0]), rest, lambda: Figure(NOUGHT))
-        return self._choice(self(tests[0]), lambda: Figure(_TRUE), rest)
+            return self._choice(self(tests[0]), rest, lambda: ColumnValue(ZERO))
+        return self._choice(self(tests[0]), lambda: ColumnValue(_TRUE), rest)
 
-    def _operation(self, name: str, operands: list[Column]) -> Figure:
+    def _operation(self, name: str, operands: list[FractionColumn]) -> ColumnValue:
+        """Apply an operator. A power or a number of places that varies by row is undecided."""
         if all(operand.is_single for operand in operands):
             try:
-                return Figure(n.constant(work_out(name, *(o.single for o in operands))))
+                return ColumnValue(n.constant(work_out(name, *(o.single for o in operands))))
             except TariffdeskError:
                 return _REFUSED
         first, last = operands[0], operands[-1]
         if name in _FOLDED:
-            return Figure(reduce(_FOLDED[name], operands))
+            return ColumnValue(reduce(_FOLDED[name], operands))
         if name in _TESTS:
-            return self._truth(n.compared(_TESTS[name], first, last))
+            return self._as_ones_and_zeros(n.compared(_TESTS[name], first, last))
         match name:
             case "not":
-                return self._truth(first.top.value == 0)
+                return self._as_ones_and_zeros(first.top.value == 0)
             case "/":
-                return Figure(n.product(first, n.inverse(last)), last.top.value == 0)
+                return ColumnValue(n.product(first, n.inverse(last)), last.top.value == 0)
             case "abs":
-                return Figure(n.magnitude(first))
+                return ColumnValue(n.magnitude(first))
             case "floor":
-                return Figure(n.floor(first))
+                return ColumnValue(n.floor(first))
             case "ceiling":
-                return Figure(_FOLDED["-"](NOUGHT, n.floor(_FOLDED["-"](NOUGHT, first))))
+                return ColumnValue(_FOLDED["-"](ZERO, n.floor(_FOLDED["-"](ZERO, first))))
             case "^" if last.is_single and last.single.denominator == 1:
                 return _power(first, last.single.numerator)
             case "half_away" | "half_even" | "down" | "up" if last.is_single:
                 if last.single in range(MOST_PLACES + 1):
-                    return Figure(n.rounded(first, last.single.numerator, name))
+                    return ColumnValue(n.rounded(first, last.single.numerator, name))
         return _REFUSED
 
-    def _truth(self, holds: Any) -> Figure:
-        return Figure(n.integers(np.broadcast_to(np.asarray(holds, bool), self._size)))
+    def _as_ones_and_zeros(self, holds: Any) -> ColumnValue:
+        return ColumnValue(n.integers(np.broadcast_to(np.asarray(holds, bool), self._size)))
 
 
-def _any(*doubts: Any) -> Any:
-    real = [doubt for doubt in doubts if doubt is not False]
+def _any_undecided(*flags: Any) -> Any:
+    """Flag the rows that any of these flags, or return plain False if they all are."""
+    real = [undecided for undecided in flags if undecided is not False]
     return reduce(operator.or_, real) if real else False
 
 
-def _power(base: Column, exponent: int) -> Figure:
+def _power(base: FractionColumn, exponent: int) -> ColumnValue:
+    """Raise a column to a whole power. Zero to a negative power is undecided."""
     if (base.top.most * base.bottom.most).bit_length() * abs(exponent) > MOST_BITS:
         return _REFUSED
     raised = reduce(n.product, [base] * abs(exponent), _TRUE)
-    return Figure(n.inverse(raised), base.top.value == 0) if exponent < 0 else Figure(raised)
+    return (
+        ColumnValue(n.inverse(raised), base.top.value == 0) if exponent < 0 else ColumnValue(raised)
+    )
 
 
-def _bounded(column: Column, doubt: Any) -> Figure:
+def _within_limits(column: FractionColumn, undecided: Any) -> ColumnValue:
+    """Leave undecided the rows whose results the exact evaluator might find too large."""
     if (column.scale * column.under.most).bit_length() > MOST_BITS:
         return _REFUSED
     if column.top.most > LARGEST_RESULT * column.scale:
         large = n.compared(operator.gt, n.magnitude(column), n.constant(LARGEST_RESULT))
         if np.any(large):
-            return Figure(n.chosen(large, NOUGHT, column), _any(doubt, large))
-    return Figure(column, doubt)
+            return ColumnValue(n.chosen(large, ZERO, column), _any_undecided(undecided, large))
+    return ColumnValue(column, undecided)

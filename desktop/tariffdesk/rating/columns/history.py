@@ -1,4 +1,4 @@
-"""Look-backs for many rows. Those that one row looks back on lie together, just before it."""
+"""Look-backs for many rows. The rows that one row looks back on lie together, just before it."""
 
 import operator
 from collections.abc import Iterator
@@ -10,15 +10,17 @@ import numpy as np
 from tariffdesk.metering.columns.arrays import Flags, Ints
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating.columns import fraction_columns as n
-from tariffdesk.rating.columns.evaluator import Figure
-from tariffdesk.rating.columns.fraction_columns import Column, Store
+from tariffdesk.rating.columns.evaluator import ColumnValue
+from tariffdesk.rating.columns.fraction_columns import ColumnStore, FractionColumn
 from tariffdesk.rating.period.looking_back import LookBack
 
 # More than any month's index and the longest look-back together.
 _MONTHS = 2**15
 
 
-class Windows:
+class LookBackWindows:
+    """Finds the earlier rows that each row looks back on. Each `Batch` has one."""
+
     def __init__(self, rows: Rows) -> None:
         self.rows = rows
         self._asked: Ints | None = None
@@ -33,10 +35,14 @@ class Windows:
 
     @cached_property
     def _keys(self) -> Ints:
+        """Each row's account and month as one number that never falls, for binary search."""
         return np.maximum.accumulate(self.rows.account * _MONTHS + self.rows.month)
 
     def earlier(self, rows: Ints, look_back: LookBack) -> tuple[Ints, Flags]:
-        """A matrix of earlier rows with a column for each of `rows`, and which of them count."""
+        """Return a matrix of earlier rows with a column for each of `rows`, and which count.
+
+        Answers are cached until another array of rows is asked about.
+        """
         if rows is not self._asked:
             self._asked, self._found = rows, {}
         key = (look_back.months, look_back.in_months)
@@ -45,6 +51,7 @@ class Windows:
         return self._found[key]
 
     def _window(self, rows: Ints, look_back: LookBack) -> tuple[Ints, Flags]:
+        """Find the matrix and flags that `earlier` returns, by binary search on months."""
         keys = self._keys[rows]
         first, stop = (
             self._keys.searchsorted(keys - look_back.months),
@@ -52,24 +59,30 @@ class Windows:
         )
         found = first + np.arange((stop - first).max())[:, None]
         within = found < stop
+        # Short windows are padded with the row itself: a valid index, which does not count.
         found = np.where(within, found, rows)
         counts = np.array([look_back.counts(month) for month in range(12)])
         return found, within & counts[self._month_numbers[found]]
 
     @cached_property
     def _month_numbers(self) -> Ints:
+        """Each row's calendar month, from 0 for January."""
         return self.rows.month % 12
 
     def are_short(self, look_back: LookBack, since_first_bill: bool, rows: Ints) -> Flags:
-        """Whether some month that the look-back wants has no period. `rows` share their month."""
+        """Flag the rows that lack a month that the look-back wants. `rows` share their month."""
         month, present = self.rows.month, int(self.rows.month[rows[0]])
         since = np.full(len(rows), present - look_back.months)
         if since_first_bill:
-            begun = self._begun[rows]
-            since = np.where(begun >= self.rows.first[rows], np.maximum(month[begun], since), since)
+            first_bill = self._last_first_bill[rows]
+            since = np.where(
+                first_bill >= self.rows.first[rows], np.maximum(month[first_bill], since), since
+            )
         found, counts = self.earlier(rows, look_back)
         months = month[found]
+        # Two periods in one billing month count once.
         counts = counts & (np.diff(months, axis=0, prepend=-1) != 0)
+        # `wanted[k]` is how many of the last k months the look-back counts.
         wanted = np.cumsum(
             [0, *(look_back.counts(present - back - 1) for back in range(look_back.months))]
         )
@@ -77,60 +90,72 @@ class Windows:
         return short
 
     @cached_property
-    def _begun(self) -> Ints:
+    def _last_first_bill(self) -> Ints:
         """The latest row so far that is a first bill, of whatever account; or -1."""
         firsts = np.where(self.rows.flagged("first_bill"), np.arange(len(self.rows)), -1)
         return np.maximum.accumulate(firsts)
 
 
-class Figures:
-    """One figure that is looked back on, worked out a shape at a time. Till then it is in doubt."""
+class PastFigures:
+    """One figure that is looked back on, such as kW, in every row of a batch.
 
-    def __init__(self, windows: Windows, shape: Ints) -> None:
+    `SharedScope.past` makes it, and fills it a shape at a time. Until then a row is undecided.
+    """
+
+    def __init__(self, windows: LookBackWindows, shape: Ints) -> None:
         self._windows, self._shape = windows, shape
-        self._begun = np.zeros(shape.max() + 1, bool)
-        self._store = Store(len(shape))
-        self._doubt, self._counts = np.ones((2, len(shape)), bool)
+        self._claimed = np.zeros(shape.max() + 1, bool)
+        self._values = ColumnStore(len(shape))
+        self._undecided, self._counts = np.ones((2, len(shape)), bool)
         self._missing = np.zeros(len(shape), bool)
 
-    def lacking(self, rows: Ints, look_back: LookBack) -> Iterator[int]:
-        """The shapes that these rows look back on, and that the caller is now to work out."""
+    def claim_new_shapes(self, rows: Ints, look_back: LookBack) -> Iterator[int]:
+        """Yield each shape that these rows look back on and that the caller must now fill in."""
         found, counts = self._windows.earlier(rows, look_back)
         for shape in np.flatnonzero(np.bincount(self._shape[found[counts]])).tolist():
-            if not self._begun[shape]:
-                self._begun[shape] = True
+            if not self._claimed[shape]:
+                self._claimed[shape] = True
                 yield shape
 
-    def keep(self, rows: Ints, figure: Figure) -> None:
-        self._store[rows], self._doubt[rows] = figure
+    def store(self, rows: Ints, figure: ColumnValue) -> None:
+        """Store the figure's value in these rows."""
+        self._values[rows], self._undecided[rows] = figure
 
-    def pass_over(self, rows: Ints) -> None:
-        self._doubt[rows] = self._counts[rows] = False
+    def mark_skipped(self, rows: Ints) -> None:
+        """Mark rows that do not count, as they have none of the figure's time-of-use hours."""
+        self._undecided[rows] = self._counts[rows] = False
 
-    def miss(self, rows: Ints) -> None:
-        self._doubt[rows], self._missing[rows] = False, True
+    def mark_missing(self, rows: Ints) -> None:
+        """Mark rows that lack a reading that the figure needs."""
+        self._undecided[rows], self._missing[rows] = False, True
 
     def any_missing(self, rows: Ints, look_back: LookBack) -> Flags:
+        """Flag the rows that look back on one that lacks a reading."""
         found, counts = self._windows.earlier(rows, look_back)
         return np.asarray((counts & self._missing[found]).any(axis=0))
 
-    def in_doubt(self, rows: Ints, look_back: LookBack) -> Flags:
+    def any_undecided(self, rows: Ints, look_back: LookBack) -> Flags:
+        """Flag the rows that look back on an undecided one, or whose months are out of order."""
         found, counts = self._windows.earlier(rows, look_back)
-        doubt: Flags = (counts & self._doubt[found]).any(axis=0) | self._windows.disordered[rows]
-        return doubt
+        undecided: Flags = (counts & self._undecided[found]).any(axis=0) | self._windows.disordered[
+            rows
+        ]
+        return undecided
 
     def count(self, rows: Ints, look_back: LookBack) -> Ints:
+        """Count the earlier periods that each row finds."""
         found, counts = self._windows.earlier(rows, look_back)
         count: Ints = (counts & self._counts[found]).sum(axis=0)
         return count
 
-    def take(self, rows: Ints, look_back: LookBack, how: Literal["max", "+"]) -> Column:
-        """Every row has some period that counts."""
+    def take(self, rows: Ints, look_back: LookBack, how: Literal["max", "+"]) -> FractionColumn:
+        """Return each row's highest or total earlier figure. Each must have a period to count."""
         found, counts = self._windows.earlier(rows, look_back)
         counts = counts & self._counts[found]
         lags = np.flatnonzero(counts.any(axis=1))
         if how == "+":
-            terms = (n.chosen(counts[lag], self._store[found[lag]], n.NOUGHT) for lag in lags)
+            terms = (n.chosen(counts[lag], self._values[found[lag]], n.ZERO) for lag in lags)
             return reduce(partial(n.combined, operator.add), terms)
+        # A place that does not count repeats one that does, which cannot change the highest.
         found = np.where(counts, found, np.where(counts, found, 0).max(axis=0))
-        return reduce(partial(n.picked, np.maximum), (self._store[found[lag]] for lag in lags))
+        return reduce(partial(n.picked, np.maximum), (self._values[found[lag]] for lag in lags))

@@ -16,15 +16,15 @@ from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
 from tariffdesk.rating.columns import fraction_columns as n
 from tariffdesk.rating.columns.banks import Banks
-from tariffdesk.rating.columns.evaluator import Columns
-from tariffdesk.rating.columns.fraction_columns import Column
-from tariffdesk.rating.columns.history import Figures, Windows
-from tariffdesk.rating.columns.intervals import Metered, SharedIntervals, UnsharedError
-from tariffdesk.rating.columns.shapes import shapes_of
+from tariffdesk.rating.columns.evaluator import ColumnEvaluator
+from tariffdesk.rating.columns.fraction_columns import FractionColumn
+from tariffdesk.rating.columns.history import LookBackWindows, PastFigures
+from tariffdesk.rating.columns.intervals import BatchIntervals, SharedIntervals, UnsharedError
+from tariffdesk.rating.columns.shapes import find_shapes
 from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.period.account_run import Balance, Run, Usage, Vocabularies
-from tariffdesk.rating.period.inputs import Adjust, Scope, WorkOut, whole_months
-from tariffdesk.rating.period.looking_back import LookBack, Past, short_history
+from tariffdesk.rating.period.inputs import Adjust, LowerFigure, Scope, whole_months
+from tariffdesk.rating.period.looking_back import LookBack, Past, short_history_text
 from tariffdesk.rating.period.parts import Part
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
@@ -32,7 +32,8 @@ from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.vocabulary import Term
 
 T = TypeVar("T")
-Source = Callable[[Ints], Column]
+# Gives an input's values in the rows that it is asked for.
+ColumnSource = Callable[[Ints], FractionColumn]
 
 
 class EarlierMissingError(MissingError):
@@ -40,128 +41,166 @@ class EarlierMissingError(MissingError):
 
 
 class Batch:
-    """Rows that are each sound in themselves, sorted by shape."""
+    """Valid rows, sorted by shape, and what their bills share. `bill_rows` makes one.
+
+    `shape` is each row's shape, and `members` has the rows of each shape. `figures` caches what
+    look-backs read.
+    """
 
     def __init__(
         self, rates: Rates, factors: Mapping[str, Decimal], rows: Rows, terms: Vocabularies
     ) -> None:
         self.rates, self.rows, self.terms = rates, rows, terms
-        self.holder = rows.holder(rates.book, factors)
-        self.metered, self.banks, self.windows = Metered(rates, rows), Banks(rows), Windows(rows)
-        self.shape, _ = shapes_of(rates, rows, *self.metered.traits(), *self.banks.traits())
+        self.blank_account = rows.blank_account(rates.book, factors)
+        self.metered, self.banks, self.windows = (
+            BatchIntervals(rates, rows),
+            Banks(rows),
+            LookBackWindows(rows),
+        )
+        self.shape, _ = find_shapes(rates, rows, *self.metered.traits(), *self.banks.traits())
         self.members = grouped_by(self.shape, np.arange(len(rows)))
-        self.figures: dict[Hashable, Figures] = {}
+        self.figures: dict[Hashable, PastFigures] = {}
 
-    def lowered(
-        self, rows: Ints, lower: Callable[[Group], T]
-    ) -> Iterator[tuple[Group, T | TariffdeskError | UnsharedError]]:
-        """Lowers rows of one shape, in as many groups as their histories call for."""
+    def lower_groups(
+        self, rows: Ints, lower: Callable[[RowGroup], T]
+    ) -> Iterator[tuple[RowGroup, T | TariffdeskError | UnsharedError]]:
+        """Call `lower` for rows of one shape, and yield each group with its result or error.
+
+        Lowering may split rows off its group, which are then lowered as groups of their own.
+        """
         waiting = [rows]
         while waiting:
-            group = Group(self, waiting.pop(), waiting)
+            group = RowGroup(self, waiting.pop(), waiting)
             try:
                 result: T | TariffdeskError | UnsharedError = lower(group)
-            except (TariffdeskError, UnsharedError) as fault:
-                result = fault
+            except (TariffdeskError, UnsharedError) as error:
+                result = error
             yield group, result
 
 
-class Group(Run):
-    """Rows that have so far lowered just as their first one has."""
+class RowGroup(Run):
+    """A `Run` for rows that have so far lowered just as their first one has.
 
-    def __init__(self, batch: Batch, rows: Ints, others: list[Ints]) -> None:
+    `Batch.lower_groups` makes it, and it holds only the first row's period. `sources` has the
+    values, row by row, of the inputs that are not plain columns of the table. `waiting` takes the
+    rows that are split off.
+    """
+
+    def __init__(self, batch: Batch, rows: Ints, waiting: list[Ints]) -> None:
         opening = batch.banks.opening(rows[0])
-        holder = batch.holder.but(opening_bank=opening) if opening else batch.holder
-        super().__init__(batch.rates, holder, batch.terms)
-        self.batch, self.rows, self._others = batch, rows, others
-        self.sources: dict[g.Node, Source] = {}
+        blank_account = (
+            batch.blank_account.but(opening_bank=opening) if opening else batch.blank_account
+        )
+        super().__init__(batch.rates, blank_account, batch.terms)
+        self.batch, self.rows, self._waiting = batch, rows, waiting
+        self.sources: dict[g.Node, ColumnSource] = {}
         self.looked_back: dict[Hashable, g.Node] = {}
         self.optional: set[g.Node] = set()
-        self._found: dict[str, Balance] = {}
+        self._opening_balances: dict[str, Balance] = {}
         self._intervals: SharedIntervals | None = None
 
-    def begin(self) -> Usage:
+    def add_first_row(self) -> Usage:
+        """Add the first row's period to the run, with intervals that stand for every row's."""
         usage = self.admit(self.batch.rows.period(self.rows[0]))
-        self._intervals = self.batch.metered.stand_in(self.rows[0], usage)
+        self._intervals = self.batch.metered.attach_intervals(self.rows[0], usage)
         return usage
 
-    def agree(self, answers: Flags) -> bool:
-        """The first row's answer. Rows that give the other are put off to a group of their own."""
+    def split_on(self, answers: Flags) -> bool:
+        """Return the first row's answer, and split off the rows that give the other."""
         if (differing := answers != answers[0]).any():
-            self._others.append(self.rows[differing])
+            self._waiting.append(self.rows[differing])
             self.rows = self.rows[~differing]
         return bool(answers[0])
 
-    def varying(self, source: Source) -> g.Node:
+    def varying_input(self, source: ColumnSource) -> g.Node:
+        """Make an input whose value in each row comes from `source`."""
         node = g.Input("", "", "", 0, "reading")
         self.sources[node] = source
         return node
 
-    def can_work_out(self, node: g.Node) -> bool:
-        """That varies by row, so the node is noted, to be passed over where it is in doubt."""
+    def can_evaluate(self, node: g.Node) -> bool:
+        """Say yes, and mark the node as optional: it is skipped in rows where it has no value."""
         self.optional.add(node)
         return True
 
     def balance_before(self, usage: Usage, unit: str) -> Balance:
-        if unit not in self._found:
+        """Return a balance whose inputs read each account's bank when its row is evaluated."""
+        if unit not in self._opening_balances:
             factors = self.rates.factor_sheets
-            self._found[unit] = self.batch.banks.balance(usage, unit, factors, self.varying)
-        return self._found[unit]
+            self._opening_balances[unit] = self.batch.banks.balance(
+                usage, unit, factors, self.varying_input
+            )
+        return self._opening_balances[unit]
 
     @property
-    def banked(self) -> bool:
-        return bool(self._found)
+    def uses_bank(self) -> bool:
+        """Whether lowering asked for a bank's balance."""
+        return bool(self._opening_balances)
 
-    def columns(self, rows: Ints) -> Columns:
-        """An evaluator for some of the group's rows."""
-        derived = self._intervals.derived(rows) if self._intervals else {}
-        return Columns(len(rows), partial(self._input, rows, derived))
+    def evaluator(self, rows: Ints) -> ColumnEvaluator:
+        """Make an evaluator for some of the group's rows."""
+        interval_sums = self._intervals.redeem(rows) if self._intervals else {}
+        return ColumnEvaluator(len(rows), partial(self._input_column, rows, interval_sums))
 
-    def _input(self, rows: Ints, derived: Mapping[object, Column], node: g.Input) -> Column:
+    def _input_column(
+        self, rows: Ints, interval_sums: Mapping[object, FractionColumn], node: g.Input
+    ) -> FractionColumn:
+        """Return an input's value in each of these rows."""
         table = self.batch.rows
         if node in self.sources:
             return self.sources[node](rows)
+        if node.kind == "reading" and node.source:
+            # It came from intervals, so its value is a ticket: see `SharedIntervals`.
+            return interval_sums[node.value]
         if node.kind == "reading":
-            return (
-                derived[node.value]
-                if node.source
-                else n.decimals(table.quantities[node.name], rows)
-            )
+            return n.decimals(table.quantities[node.name], rows)
         if node.kind == "fact" and (fact := table.facts.get(node.name)) and fact.given[rows[0]]:
             return n.decimals(fact, rows)
         if node.kind == "dates" and node.name == "days":
             return n.integers(table.end[rows] - table.start[rows])
+        # Anything else is the same in every row of the shape.
         assert node.kind != "dates" or node.name in ("month_number", "months"), node.name
         return n.constant(node.value)
 
 
 class SharedScope(Scope):
-    """Answers for a whole group where a plain scope would answer for one period."""
+    """A `Scope` that answers for a whole group of rows. `plan_bill` makes one for each part.
+
+    Where the rows' answers differ, it makes a varying input, splits the group, or raises
+    `UnsharedError`.
+    """
 
     def __init__(
-        self, run: Run, usage: Usage, part: Part, scopes: dict[Hashable, Scope], adjust: Adjust
+        self, run: Run, usage: Usage, part: Part, earlier: dict[Hashable, Scope], adjust: Adjust
     ) -> None:
-        super().__init__(run, usage, part, scopes, adjust)
-        assert isinstance(run, Group)
+        super().__init__(run, usage, part, earlier, adjust)
+        assert isinstance(run, RowGroup)
         self._group, self._batch, self._rows = run, run.batch, run.batch.rows
 
     def is_flagged(self, flag: str) -> bool:
-        return self._group.agree(self._rows.flagged(flag, self._group.rows))
+        """Return whether the first row has the flag, and split off the rows that differ."""
+        return self._group.split_on(self._rows.flagged(flag, self._group.rows))
 
     def days_of(self, parts: list[Part], dates: str) -> g.Node:
-        """Only the first and last parts differ in length from row to row."""
+        """Return the days in some parts. Only the first and last parts differ from row to row."""
         node, period, table = super().days_of(parts, dates), self.period, self._rows
         count = sum(part.days for part in parts)
         opens, closes = parts[0].start == period.first_day, parts[-1].end == period.until
-        self._group.sources[node] = lambda rows: n.integers(
-            count
-            + opens * (period.first_day.toordinal() - table.start[rows])
-            + closes * (table.end[rows] - period.until.toordinal())
-        )
+
+        def days(rows: Ints) -> FractionColumn:
+            """Adjust the first row's count for each row's own read dates."""
+            earlier_start = period.first_day.toordinal() - table.start[rows] if opens else 0
+            later_end = table.end[rows] - period.until.toordinal() if closes else 0
+            return n.integers(np.full(len(rows), count) + earlier_start + later_end)
+
+        self._group.sources[node] = days
         return node
 
     def months_since(self, term: Term, day: date) -> g.Node:
-        def months(rows: Ints) -> Column:
+        """Return the months since each row's own date."""
+
+        def months(rows: Ints) -> FractionColumn:
+            """Count the months in each row, once for each distinct set of dates."""
             days = np.c_[table.dates[term.name][rows], table.start[rows], table.end[rows]]
             which, examples = numbered(*days.T)
             each = [
@@ -175,29 +214,31 @@ class SharedScope(Scope):
             return node
         raise UnsharedError
 
-    def past(self, look_back: LookBack, sheet: Revision, work_out: WorkOut) -> Past | None:
+    def past(self, look_back: LookBack, sheet: Revision, lower_figure: LowerFigure) -> Past | None:
+        """Find what each row looks back on, and split the group by whether there is any."""
         group, batch = self._group, self._batch
         self.usage.used.earlier_periods = True
         rules = (look_back.clause, sheet, *self.part.sheets)
         key = (look_back.name, look_back.defining, *map(id, rules))
         if key not in batch.figures:
-            batch.figures[key] = Figures(batch.windows, batch.shape)
+            batch.figures[key] = PastFigures(batch.windows, batch.shape)
         figures = batch.figures[key]
-        for shape in figures.lacking(group.rows, look_back):
-            self._work_out(figures, batch.members[shape], look_back, sheet, work_out)
-        if group.agree(figures.in_doubt(group.rows, look_back)):
+        for shape in figures.claim_new_shapes(group.rows, look_back):
+            self._fill_figures(figures, batch.members[shape], look_back, sheet, lower_figure)
+        if group.split_on(figures.any_undecided(group.rows, look_back)):
             raise UnsharedError
-        if not group.agree(figures.count(group.rows, look_back) > 0):
+        if not group.split_on(figures.count(group.rows, look_back) > 0):
             return None
 
-        def once(what: object, source: Source) -> g.Node:
+        def once(what: object, source: ColumnSource) -> g.Node:
+            """Return one varying input for each thing asked, so that equal prices match."""
             asked = (key, look_back.months, look_back.in_months, what)
             if asked not in group.looked_back:
-                group.looked_back[asked] = group.varying(source)
+                group.looked_back[asked] = group.varying_input(source)
             return group.looked_back[asked]
 
         def take(how: Literal["max", "+"]) -> g.Node:
-            if group.agree(figures.any_missing(group.rows, look_back)):
+            if group.split_on(figures.any_missing(group.rows, look_back)):
                 raise EarlierMissingError("an earlier period lacks a reading that is needed.")
             return once(how, lambda rows: figures.take(rows, look_back, how))
 
@@ -206,50 +247,64 @@ class SharedScope(Scope):
 
         return Past(take, count)
 
-    def _work_out(
-        self, figures: Figures, rows: Ints, look_back: LookBack, sheet: Revision, work_out: WorkOut
+    def _fill_figures(
+        self,
+        figures: PastFigures,
+        rows: Ints,
+        look_back: LookBack,
+        sheet: Revision,
+        lower_figure: LowerFigure,
     ) -> None:
-        """The figure in rows of one shape, as this part's sheets read them."""
+        """Compute a looked-back figure in one shape's rows, as this part's sheets read them."""
 
-        def lower(earlier: Group) -> g.Node | None:
-            usage, term = earlier.begin(), self.usage.terms.get(look_back.name)
+        def lower(earlier: RowGroup) -> g.Node | None:
+            """Lower the figure for a group, or return None if its period has no such hours."""
+            usage, term = earlier.add_first_row(), self.usage.terms.get(look_back.name)
             part = Part(usage.period.last_day, usage.period.until, self.part.sheets)
             scope = SharedScope(earlier, usage, part, {}, self._adjust)
             counts = term is None or scope.readings.has_hours(term)
             if term and counts and scope.never_measured(term, sheet):
                 raise UnsharedError
-            return work_out(scope) if counts else None
+            return lower_figure(scope) if counts else None
 
-        for earlier, node in self._batch.lowered(rows, lower):
+        for earlier, node in self._batch.lower_groups(rows, lower):
+            # Rows that none of these cases covers stay undecided.
             if node is None:
-                figures.pass_over(earlier.rows)
+                figures.mark_skipped(earlier.rows)
             elif isinstance(node, MissingError):
-                figures.miss(earlier.rows)
-            elif not isinstance(node, Exception) and not earlier.banked:
-                figures.keep(earlier.rows, earlier.columns(earlier.rows)(node))
+                figures.mark_missing(earlier.rows)
+            elif not isinstance(node, Exception) and not earlier.uses_bank:
+                figures.store(earlier.rows, earlier.evaluator(earlier.rows)(node))
 
     def months_after_last(self) -> g.Node:
-        def months(rows: Ints) -> Column:
+        """Return the billing months since the row before, or 1 where none ends as it starts."""
+
+        def months(rows: Ints) -> FractionColumn:
             table, last = self._rows, np.maximum(rows - 1, 0)
             same_account = table.account[last] == table.account[rows]
             follows = same_account & (table.end[last] == table.start[rows])
             return n.integers(np.where(follows, table.month[rows] - table.month[last], 1))
 
-        return self._group.varying(months)
+        return self._group.varying_input(months)
 
     def warn_of_short_history(
         self, label: str, look_back: LookBack, since_first_bill: bool = False
     ) -> None:
+        """Warn in the rows whose history is short, without naming the months."""
         short = partial(self._batch.windows.are_short, look_back, since_first_bill)
-        when = self._group.varying(lambda rows: n.integers(short(rows)))
-        self.cautions.append(Caution("history", short_history(label), when))
+        when = self._group.varying_input(lambda rows: n.integers(short(rows)))
+        self.cautions.append(Caution("history", short_history_text(label), when))
 
     def same_price(self, one: g.Node, other: g.Node) -> bool:
-        """Two look-backs, or two sums of intervals, may be one figure in some rows only."""
+        """Return whether two prices are the same, or raise if that could differ by row.
+
+        Two look-backs, or two sums of intervals, may be one figure in some rows only.
+        """
         looked = set(self._group.looked_back.values())
 
         def varies(price: g.Node) -> bool:
-            inputs = (node for node in _within(price) if isinstance(node, g.Input))
+            """Return whether a price depends on a look-back or on intervals."""
+            inputs = (node for node in _all_nodes(price) if isinstance(node, g.Input))
             return any(i in looked or (i.kind == "reading" and i.source) for i in inputs)
 
         same = g.same(one, other)
@@ -258,7 +313,8 @@ class SharedScope(Scope):
         return same
 
 
-def _within(node: g.Node) -> set[g.Node]:
+def _all_nodes(node: g.Node) -> set[g.Node]:
+    """Return a node and every node that it is computed from."""
     seen, waiting = {node}, [node]
     while waiting:
         fresh = set(g.operands_of(waiting.pop())) - seen

@@ -13,7 +13,7 @@ from tariffdesk.metering.columns.arrays import Flags, Ints
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating.bill import PlannedLine
 from tariffdesk.rating.graph import Input
-from tariffdesk.rating.period.account_run import Uses
+from tariffdesk.rating.period.account_run import InputsUsed
 from tariffdesk.tariff.formatting import as_decimal
 
 # A share of days may never end, so each bill's quantity is taken to these places for a sum.
@@ -22,10 +22,11 @@ LARGEST_CENTS = 10**17
 
 
 class LineKey(NamedTuple):
-    """`charge` is its short name and `block` its block or item; `label` is without dates.
+    """What identifies a line when many bills' lines are summed.
 
-    A line that is only an amount, such as a minimum's make-up, has no unit and no price.
-    A percentage's unit is "$", and its price is a share: 0.05 for 5%.
+    `charge` is its short name and `block` its block or item. `label` is without dates. A line that
+    is only an amount, such as a minimum's make-up, has no unit and no price. A percentage's unit is
+    "$", and its price is a share: 0.05 for 5%.
     """
 
     schedule: str
@@ -38,17 +39,22 @@ class LineKey(NamedTuple):
 
     @classmethod
     def of(cls, schedule: str, line: PlannedLine, price: Fraction | None) -> "LineKey":
+        """Make the key of a planned line, billed at that price."""
         where = (schedule, line.sheet.code, line.charge.name, line.part)
         return cls(*where, line.undated_label, line.unit, price)
 
 
 def has_price(line: PlannedLine) -> bool:
+    """Return whether a line has a unit or a stated price, and so is more than an amount."""
     return bool(line.unit) or (isinstance(line.price, Input) and line.price.kind == "price")
 
 
 @dataclass(frozen=True, slots=True)
 class LineSum:
-    """Over `bills` lines. `amount` adds rounded lines, so it is not quite quantity times price."""
+    """One line, summed over `bills` bills, with its quantity in billionths.
+
+    `amount` adds rounded lines, so it is not quite quantity times price.
+    """
 
     bills: int = 0
     billionths: int = 0
@@ -69,9 +75,13 @@ class LineSum:
 
 
 class Outcome:
-    """Only rows that are `counted` add to `lines`. `lacking` has the rows without each factor.
+    """What `bill_rows` gives: arrays with an entry for each row, and sums over the rows.
 
-    A row is `exact` if it went to the exact evaluator. `warnings` counts the bills that gave each.
+    - `total` is in cents, and means something only where `billed` is set.
+    - `errors` has the message of each row that could not be billed.
+    - `exact` flags the rows that went to the exact evaluator.
+    - `warnings` counts the bills that gave each warning.
+    - `lines` sums the lines of the rows that are `counted`.
     """
 
     def __init__(self, size: int, counted: Flags | None) -> None:
@@ -79,44 +89,46 @@ class Outcome:
         self.total: Ints = np.zeros(size, np.int64)
         # The cents of each total that are a round-up gift, and so not revenue.
         self.gifts: Ints = np.zeros(size, np.int64)
-        self.billed, self.exact, self.leans_on_errors = np.zeros((3, size), bool)
+        self.billed, self.exact = np.zeros((2, size), bool)
+        # The bills whose history or credit may rest on a row that has an error.
+        self.leans_on_errors: Flags = np.zeros(size, bool)
+        # For each factor, the rows that are incomplete without it.
         self.lacking: defaultdict[str, Flags] = defaultdict(lambda: np.zeros(size, bool))
         self.errors: dict[int, str] = {}
         self.warnings: Counter[str] = Counter()
         self.lines: defaultdict[LineKey, LineSum] = defaultdict(LineSum)
         self._looked_back, self._banked = np.zeros((2, size), bool)
 
-    def note_use(self, rows: int | Ints, used: Uses) -> None:
+    def record_use(self, rows: int | Ints, used: InputsUsed) -> None:
+        """Record whether these rows' bills used earlier periods or a credit bank."""
         if used.earlier_periods:
             self._looked_back[rows] = True
         if used.banks:
             self._banked[rows] = True
 
-    def among(self, rows: Rows, kept: Ints, refused: dict[int, str]) -> "Outcome":
-        """For all the rows, of which this is the outcome of those `kept`."""
+    def for_all_rows(self, rows: Rows, kept: Ints, refused: dict[int, str]) -> "Outcome":
+        """Widen this outcome of the rows `kept` to all the rows, with the errors of the rest."""
         whole = Outcome(len(rows), None)
         whole.warnings, whole.lines = self.warnings, self.lines
         whole.errors = refused | dict(
             zip(kept[[*self.errors]].tolist(), self.errors.values(), strict=True)
         )
-        whole.total[kept], whole.billed[kept], whole.exact[kept] = (
-            self.total,
-            self.billed,
-            self.exact,
-        )
+        whole.total[kept] = self.total
+        whole.billed[kept] = self.billed
+        whole.exact[kept] = self.exact
         whole.gifts[kept] = self.gifts
-        for factor, lacking in self.lacking.items():
-            whole.lacking[factor][kept] = lacking
+        for factor, flags in self.lacking.items():
+            whole.lacking[factor][kept] = flags
         if whole.errors:
-            # A row that is sound but cannot be billed is still history, yet earns no credit.
-            leans = self.leans_on_errors | (self._looked_back & _after(rows, refused)[kept])
-            leans |= self._banked & _after(rows, whole.errors)[kept]
-            whole.leans_on_errors[kept] = leans & self.billed
+            # A row that is valid but cannot be billed is still history, yet earns no credit.
+            depends = self.leans_on_errors | (self._looked_back & _rows_after(rows, refused)[kept])
+            depends |= self._banked & _rows_after(rows, whole.errors)[kept]
+            whole.leans_on_errors[kept] = depends & self.billed
         return whole
 
 
-def _after(rows: Rows, marked: Iterable[int]) -> Flags:
-    """The rows that come after one of these in their account."""
+def _rows_after(rows: Rows, marked: Iterable[int]) -> Flags:
+    """Flag the marked rows, and those that come after one of them in the same account."""
     latest = np.full(len(rows), -1)
     latest[[*marked]] = [*marked]
     return np.maximum.accumulate(latest) >= rows.first

@@ -1,7 +1,8 @@
 """Sorts rows by the shape of their graphs, so that one lowering can serve each shape.
 
-Two rows share a shape if lowering cannot tell them apart but by the values of its inputs. Whatever
-else lowering asks of a period must be among the traits here, or be asked of a `SharedScope`.
+A *trait* is an array with an entry for each row, and rows share a shape if all their traits are
+equal. Lowering must not be able to tell such rows apart, except by the values of its inputs. So
+whatever else it asks of a period must be among the traits here, or be asked of a `SharedScope`.
 """
 
 from collections.abc import Iterator
@@ -34,26 +35,31 @@ _NEVER_TESTED = ("kwh", "kw", "kva", "kvar", "power_factor")
 _NOT_TRAITS = ("first_bill", "final_bill", "estimated")
 
 
-def shapes_of(rates: Rates, rows: Rows, *more: NDArray[Any]) -> tuple[Ints, Ints]:
-    """Each row's shape, and a row of each. `more` are further traits."""
-    sheets = _sheets(rates, rows)
-    hours = _hours(rates, sheets)
+def find_shapes(rates: Rates, rows: Rows, *more: NDArray[Any]) -> tuple[Ints, Ints]:
+    """Return each row's shape, and a row of each shape. `more` are further traits."""
+    sheets = _relevant_sheets(rates, rows)
+    hours = _hours_in_use(rates, sheets)
+    # Date traits are found once for each distinct span. Taking `end // 31` off the month loses
+    # nothing, and keeps the numbers in a narrow range, which `numbered` is quicker with.
     span, examples = numbered(rows.start, rows.end - rows.start, rows.month - rows.end // 31)
     spans = (rows.start[examples], rows.end[examples], rows.month[examples])
     live = (flags for each in hours for flags in live_periods(each, *spans).T)
     by_dates, _ = numbered(*_date_traits(rates, sheets, *spans), *live)
     figures = _figure_traits(rows, {calendar.periods for calendar, _, _ in hours})
-    return numbered(_setups(rows), by_dates[span], *_prorated(rates, rows), *figures, *more)
+    return numbered(
+        _setup_trait(rows), by_dates[span], *_proration_traits(rates, rows), *figures, *more
+    )
 
 
-def _setups(rows: Rows) -> Ints:
+def _setup_trait(rows: Rows) -> Ints:
+    """Number the rows by their schedule, riders and other choices."""
     alike: dict[str, int] = {}
-    told = (repr({k: v for k, v in s.items() if k not in _NOT_TRAITS}) for s in rows.setups)
-    return np.array([alike.setdefault(text, len(alike)) for text in told])[rows.setup]
+    texts = (repr({k: v for k, v in s.items() if k not in _NOT_TRAITS}) for s in rows.setups)
+    return np.array([alike.setdefault(text, len(alike)) for text in texts])[rows.setup]
 
 
-def _sheets(rates: Rates, rows: Rows) -> list[Revision]:
-    """Every revision that could bear on these rows."""
+def _relevant_sheets(rates: Rates, rows: Rows) -> list[Revision]:
+    """List every revision that could bear on these rows."""
     named = {code for s in rows.setups for code in (s.get("schedule"), *s.get("riders", ()))}
     named |= set(rates.factor_sheets.values())
     return [
@@ -64,7 +70,8 @@ def _sheets(rates: Rates, rows: Rows) -> list[Revision]:
     ]
 
 
-def _hours(rates: Rates, sheets: list[Revision]) -> set[Hours]:
+def _hours_in_use(rates: Rates, sheets: list[Revision]) -> set[Hours]:
+    """Collect the sheets' time-of-use calendars, each with its seasons and holidays."""
     return {
         (calendar, seasons_of(sheet, rules), rules.holidays)
         for rules in rates.rules
@@ -79,6 +86,7 @@ def _hours(rates: Rates, sheets: list[Revision]) -> set[Hours]:
 def _date_traits(
     rates: Rates, sheets: list[Revision], start: Ints, end: Ints, month: Ints
 ) -> Traits:
+    """Yield what lowering asks of dates: the month, the changes spanned, and the length."""
     changes = {revision.effective.toordinal() for revision in (*rates.rules, *sheets)}
     changes |= {f.vouched_to.toordinal() + 1 for s in sheets for f in s.factors if f.vouched_to}
     every = {seasons_of(sheet, rules) for sheet in sheets for rules in rates.rules}
@@ -89,10 +97,12 @@ def _date_traits(
     edges, length = np.array(sorted(changes)), end - start
     yield from (month, edges.searchsorted(start, "right"), edges.searchsorted(end - 1, "right"))
     yield np.array([*map(months_of_service, range(length.max() + 1))])[length]
+    # The warning of a long period states its days.
     yield np.where(length > LONGEST_USUAL_DAYS, length, 0)
 
 
 def _days_covered(start: Ints, end: Ints) -> Ints:
+    """Return every day that is within any of these spans, in order."""
     first, size = start.min(), end.max() - start.min() + 1
     opened = np.bincount(start - first, minlength=size) - np.bincount(end - first, minlength=size)
     covered: Ints = np.flatnonzero(opened.cumsum()) + first
@@ -100,10 +110,15 @@ def _days_covered(start: Ints, end: Ints) -> Ints:
 
 
 def live_periods(hours: Hours, start: Ints, end: Ints, month: Ints) -> Flags:
-    """For each span, whether each period has hours in it; and last, whether any are at fault."""
+    """Flag, for each span, the time-of-use periods that have hours in it.
+
+    One more column, the last, flags spans in which the calendar has an error.
+    """
     calendar = hours[0]
     live = np.ones((len(start), len(calendar.periods) + 1), bool)
-    for spans in () if calendar.declared else grouped_by(month, np.arange(len(month))):
+    if calendar.declared:
+        return live
+    for spans in grouped_by(month, np.arange(len(month))):
         year, number = divmod(int(month[spans[0]]), 12)
         timetable = Timetable(
             *hours, Period.model_construct(billing_month=f"{year}-{number + 1:02}")
@@ -116,6 +131,7 @@ def live_periods(hours: Hours, start: Ints, end: Ints, month: Ints) -> Flags:
 
 
 def _periods_on(timetable: Timetable, day: int) -> list[bool]:
+    """Flag the time-of-use periods that a day has, and last whether its hours have an error."""
     periods = timetable.calendar.periods
     try:
         found = timetable.periods_on(date.fromordinal(day))
@@ -124,21 +140,24 @@ def _periods_on(timetable: Timetable, day: int) -> list[bool]:
     return [period in found for period in periods] + [False]
 
 
-def _prorated(rates: Rates, rows: Rows) -> Traits:
-    outermost = (rows.flagged("first_bill") | rows.flagged("final_bill")).astype(np.int64)
+def _proration_traits(rates: Rates, rows: Rows) -> Traits:
+    """Yield whether each row is prorated, under each of the book's proration rules."""
+    first_or_final = (rows.flagged("first_bill") | rows.flagged("final_bill")).astype(np.int64)
     lengths = range(LONGEST_PERIOD_DAYS + 1)
     for proration in {rules.proration for rules in rates.rules}:
         table = np.array([[proration.applies(days, o) for days in lengths] for o in (False, True)])
         if table.any():
-            yield table[outermost, rows.end - rows.start]
+            yield table[first_or_final, rows.end - rows.start]
 
 
 def _figure_traits(rows: Rows, calendars: set[tuple[str, ...]]) -> Traits:
+    """Yield what lowering asks of figures: which are given, are 0 or 1, or add up."""
     for name, column in rows.quantities.items():
         yield column.given
         if name not in _NEVER_TESTED:
             yield column.given & (column.units != 0)
     for column in rows.facts.values():
+        # A block's label leaves out "per ..." where the attribute that it is per is 1.
         yield from (column.given, column.given & (column.compared(Decimal(1)) == 0))
     yield from (days > 0 for days in rows.dates.values())
     for name in (name for name in ENERGY if name in rows.quantities):
@@ -146,6 +165,7 @@ def _figure_traits(rows: Rows, calendars: set[tuple[str, ...]]) -> Traits:
 
 
 def _adds_up(rows: Rows, name: str, periods: tuple[str, ...]) -> Flags:
+    """Flag the rows whose time-of-use energy adds up to the total that they give."""
     named = (f"{name}_{period}" for period in periods)
     parts = [rows.quantities[part] for part in named if part in rows.quantities]
     whole = rows.quantities[name]

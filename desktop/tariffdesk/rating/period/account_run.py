@@ -34,8 +34,8 @@ Layers = dict[str, dict[int, list[Determinant]]]
 
 
 @dataclass
-class Uses:
-    """What a period's bill has made use of, so that nothing given is silently ignored."""
+class InputsUsed:
+    """What a period's bill has made use of, so that nothing entered is silently ignored."""
 
     readings: set[str] = field(default_factory=set)
     items: set[str] = field(default_factory=set)
@@ -48,7 +48,12 @@ class Uses:
 
 @dataclass
 class Usage:
-    """One period of the account, checked against the book."""
+    """One period of the account, checked against the book. `Run.admit` makes it.
+
+    `index` is its place in the account. `rules` and `terms` are the book's rules and vocabulary on
+    its last day. `quantities` are its readings, and `facts` its account attributes, with the book's
+    defaults. `used` is filled in as its bill is planned.
+    """
 
     index: int
     period: Period
@@ -57,39 +62,46 @@ class Usage:
     terms: dict[str, Term]
     quantities: dict[str, Decimal]
     facts: dict[str, FactValue]
-    used: Uses = field(default_factory=Uses)
+    used: InputsUsed = field(default_factory=InputsUsed)
 
     @cached_property
     def intervals(self) -> PeriodIntervals | None:
+        """The period's interval data, if the account has any. Raises if it has gaps."""
         given = self.account.intervals
         return PeriodIntervals(given, self.period, self.rules.timezone) if given else None
 
 
 @dataclass(frozen=True)
 class Balance:
-    """A bank after a bill. `doubts` follow it to later bills."""
+    """A credit bank after one bill. Later bills repeat its `cautions`."""
 
     usage: Usage
     amount: Node
     months_carried: Node
-    doubts: tuple[Caution, ...]
+    cautions: tuple[Caution, ...]
 
 
 class Run:
+    """The state that one account's bills share, as its periods are billed in order.
+
+    Whoever bills an account makes one, usually `bill_with_history`. `usages` are the periods so
+    far, `balances` are each bank's history by its unit, and `value` evaluates every bill's nodes.
+    """
+
     def __init__(self, rates: Rates, account: Account, terms: Vocabularies | None = None) -> None:
         self.rates = rates
         self.account = account
         self.value = Exactly()
         self.usages: list[Usage] = []
         self.balances: dict[str, list[Balance]] = {"$": [], "kWh": []}
-        # Warnings for later bills, of history periods whose credit could not be worked out.
-        self.unbanked: list[Caution] = []
+        # Warnings for later bills, about history periods whose credit could not be calculated.
+        self.history_cautions: list[Caution] = []
         self._nodes: dict[tuple[Hashable, ...], Node] = {}
         self._layers: dict[tuple[int, ...], Layers] = {}
         self._terms = {} if terms is None else terms
 
     def admit(self, period: Period) -> Usage:
-        """Checks the account's next period and adds it."""
+        """Check the account's next period against the book, and add it to the run."""
         period = period.as_dated_by(self.rates)
         check_days(period, self.usages[-1].period if self.usages else None)
         rules = self.rates.rules_on(period.last_day)
@@ -101,15 +113,19 @@ class Run:
         self.usages.append(usage)
         return usage
 
-    def withdraw(self, usage: Usage, wholly: bool) -> None:
-        """Undoes the last period's bill, which failed. `wholly`, it is no history either."""
+    def roll_back(self, usage: Usage, drop_period: bool) -> None:
+        """Undo the bank entries of the last period's bill, which failed.
+
+        With `drop_period`, later ratchets ignore the period too.
+        """
         for balances in self.balances.values():
             balances[:] = [balance for balance in balances if balance.usage is not usage]
-        if wholly:
+        if drop_period:
             self.usages.pop()
             self._nodes = {k: v for k, v in self._nodes.items() if k[0] != usage.index}
 
     def determinants(self, sheets: tuple[Revision, ...]) -> Layers:
+        """Index the determinants of a schedule and its riders by name and layer."""
         key = tuple(map(id, sheets))
         if key not in self._layers:
             layers = self._layers[key] = {}
@@ -118,7 +134,8 @@ class Run:
                     layers.setdefault(rule.name, {}).setdefault(layer, []).append(rule)
         return self._layers[key]
 
-    def can_work_out(self, node: Node) -> bool:
+    def can_evaluate(self, node: Node) -> bool:
+        """Return whether a node evaluates without an error."""
         try:
             self.value(node)
         except TariffdeskError:
@@ -126,16 +143,21 @@ class Run:
         return True
 
     def once(self, key: tuple[Hashable, ...], make: Callable[[], Node]) -> Node:
-        """One node for one figure, however many bills use it."""
+        """Return the node with this key, making it the first time. All bills then share it.
+
+        A key that starts with a period's index is forgotten if that period is dropped.
+        """
         if key not in self._nodes:
             self._nodes[key] = make()
         return self._nodes[key]
 
     def balance_before(self, usage: Usage, unit: str) -> Balance | None:
+        """Return the bank of that unit as the last earlier bill left it, if any did."""
         earlier = (b for b in reversed(self.balances[unit]) if b.usage.index < usage.index)
         return next(earlier, None)
 
     def _vocabulary(self, rules: Rules, period: Period) -> dict[str, Term]:
+        """Return the names that the period's bill may use, checking its codes the first time."""
         rates = self.rates
         schedule, elected = self.account.schedule_in(period), self.account.riders_in(period)
         key = (id(rules), schedule, elected)
@@ -145,6 +167,7 @@ class Run:
             sheets = [revision for code in codes for revision in rates.series[code]]
             own = [sheet for code in (schedule, *elected) for sheet in rates.series[code]]
             terms = vocabulary(rules, sheets)
+            # Only the schedule and the elected riders say which rate codes the account may have.
             terms["rate_code"] = vocabulary(rules, own)["rate_code"]
             self._terms[key] = terms
         return self._terms[key]

@@ -14,9 +14,10 @@ from tariffdesk.tariff.formatting import listed
 
 @dataclass(frozen=True, slots=True)
 class LookBack:
-    """The figure `name`, as `clause` adjusts it, in those of the preceding `months` that count.
+    """A request for the figure `name` in each of the preceding billing `months`.
 
-    `defining` is the determinant that asks, within which its own name has another meaning.
+    Only the calendar months in `in_months` count, if it has any. `clause` adjusts each month's
+    figure for power factor. `defining` is the determinant that asks, as in `Context`.
     """
 
     name: str
@@ -26,32 +27,40 @@ class LookBack:
     defining: tuple[str, int] | None = None
 
     def counts(self, month_index: int) -> bool:
+        """Return whether the month with this index is one of those that count."""
         return not self.in_months or month_index % 12 + 1 in self.in_months
 
 
 @dataclass(frozen=True, slots=True)
 class Past:
-    """The periods that a look-back finds: their highest or total, and their number plus some."""
+    """The earlier periods that a look-back found. `Scope.past` makes it.
+
+    `take` makes the node of their highest or total figure. `count(n)` makes the node of their
+    number plus n, for an average.
+    """
 
     take: Callable[[Literal["max", "+"]], Node]
     count: Callable[[int], Node]
 
 
-def short_history(label: str, absent: list[int] | None = None) -> str:
+def short_history_text(label: str, absent: list[int] | None = None) -> str:
+    """Word the warning that a look-back lacks some months, named if their indexes are given."""
     months = month_spans(absent) if absent else "some months"
     return f"{label} has no history for {months}, so it uses what there is."
 
 
 def history_caution(label: str, absent: list[int]) -> Caution:
-    """Warns that a look-back lacks the months with these indexes."""
-    text, gist = short_history(label, absent), short_history(label)
+    """Make the warning that a look-back lacks the months with these indexes."""
+    text, gist = short_history_text(label, absent), short_history_text(label)
     return Caution(
         "history", text, gist=gist, unconfirmed=Unconfirmed("history", label, tuple(absent))
     )
 
 
 def month_spans(months: list[int]) -> str:
+    """List month indexes as text, such as "Jan 2024 to Mar 2024 and Jul 2024"."""
     spans = []
+    # Consecutive months are the same distance from their places in the list.
     for _, run in groupby(enumerate(months), lambda placed: placed[1] - placed[0]):
         names = [f"{month_abbr[month % 12 + 1]} {month // 12}" for _, month in run]
         spans += [f"{names[0]} to {names[-1]}"] if len(names) > 2 else names

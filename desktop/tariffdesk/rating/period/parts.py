@@ -18,7 +18,10 @@ from tariffdesk.tariff.vocabulary import seasons_of
 
 @dataclass(frozen=True, slots=True)
 class Part:
-    """Days over which nothing changes. `sheets` are the schedule, then the riders in order."""
+    """Days of a period over which no revision or season changes, from `start` up to `end`.
+
+    `sheets` are the schedule, then the riders in bill order.
+    """
 
     start: date
     end: date
@@ -29,18 +32,22 @@ class Part:
         return (self.end - self.start).days
 
 
-def dates_words(parts: Sequence[Part]) -> str:
-    """Names the days of service of some parts, such as "1 Jan 2025 to 19 Jan 2025"."""
+def describe_dates(parts: Sequence[Part]) -> str:
+    """Name the days of service of some parts, such as "1 Jan 2025 to 19 Jan 2025"."""
     return " to ".join(map(short_date, dict.fromkeys((parts[0].start, parts[-1].end - DAY))))
 
 
 def deciding_day(basis: Basis, period: Period, day: date) -> date:
+    """Return the date that picks the revision for `day` of a period, on that basis."""
     if basis == "billing_month":
         return period.month_end
-    return day if basis == "days" else period.first_day if basis == "start" else period.last_day
+    if basis == "days":
+        return day
+    return period.first_day if basis == "start" else period.last_day
 
 
 def revision_for(rates: Rates, code: str, period: Period, day: date) -> Revision | None:
+    """Find the revision of a sheet that bills one day of a period, if any is in force."""
     for revision in reversed(rates.series[code]):
         if code in rates.pinned or revision.effective <= deciding_day(revision.basis, period, day):
             return None if revision.withdrawn else revision
@@ -50,6 +57,7 @@ def revision_for(rates: Rates, code: str, period: Period, day: date) -> Revision
 def factor_for(
     rates: Rates, name: str, period: Period, day: date
 ) -> tuple[Factor, Revision] | None:
+    """Find the factor that bills one day of a period, with the revision that sets it."""
     code = rates.factor_sheets[name]
     for revision in reversed(rates.series[code]):
         factor = next((factor for factor in revision.factors if factor.name == name), None)
@@ -60,6 +68,7 @@ def factor_for(
 
 
 def check_codes(rates: Rates, schedule: str, elected: tuple[str, ...]) -> None:
+    """Raise unless the book has the schedule, and each rider is optional and listed once."""
     rates.require(schedule, "schedule")
     for code in elected:
         rates.require(code, "rider")
@@ -70,6 +79,7 @@ def check_codes(rates: Rates, schedule: str, elected: tuple[str, ...]) -> None:
 
 
 def parts_of(rates: Rates, period: Period, schedule: str, elected: tuple[str, ...]) -> list[Part]:
+    """Split a period at each change of revision or season that takes effect by days."""
     changes = {
         revision.effective
         for code in (schedule, *rates.codes("rider"), *rates.factor_sheets.values())
@@ -79,7 +89,7 @@ def parts_of(rates: Rates, period: Period, schedule: str, elected: tuple[str, ..
     }
     parts = []
     for start, end in pairwise(sorted({period.first_day, *changes, period.until})):
-        sheets = _sheets(rates, period, start, schedule, elected)
+        sheets = _sheets_in_force(rates, period, start, schedule, elected)
         cuts = sorted({start, *_season_changes(rates, period, Part(start, end, sheets)), end})
         parts += [Part(first, until, sheets) for first, until in pairwise(cuts)]
     for code in elected:
@@ -89,6 +99,7 @@ def parts_of(rates: Rates, period: Period, schedule: str, elected: tuple[str, ..
 
 
 def _cuts_by_days(change: Revision, rates: Rates, schedule: str, elected: tuple[str, ...]) -> bool:
+    """Return whether a revision that takes effect within a period splits this account's bill."""
     series = rates.series[change.code]
     may_bill = change.code in (schedule, *elected) or any(
         r.applies_by_itself(schedule) for r in series
@@ -97,9 +108,10 @@ def _cuts_by_days(change: Revision, rates: Rates, schedule: str, elected: tuple[
     return by_factor or (may_bill and change.basis == "days")
 
 
-def _sheets(
+def _sheets_in_force(
     rates: Rates, period: Period, day: date, schedule: str, elected: tuple[str, ...]
 ) -> tuple[Revision, ...]:
+    """Return the schedule's revision for a day, then those of its riders in bill order."""
     revision = revision_for(rates, schedule, period, day)
     if revision is None:
         raise _not_in_force(rates, schedule, day)
@@ -113,6 +125,7 @@ def _sheets(
 
 
 def _season_changes(rates: Rates, period: Period, part: Part) -> set[date]:
+    """Find the days within a part on which a season that goes by date begins."""
     rules = rates.rules_on(period.last_day)
     in_use = {id(seasons): seasons for s in part.sheets if (seasons := seasons_of(s, rules))}
     changes = set()
@@ -125,6 +138,7 @@ def _season_changes(rates: Rates, period: Period, part: Part) -> set[date]:
 
 
 def _not_in_force(rates: Rates, code: str, day: date) -> TariffdeskError:
+    """Make the error for a sheet that is withdrawn, or not yet in effect, on a day."""
     series = rates.series[code]
     ended = [revision for revision in series if revision.withdrawn and revision.effective <= day]
     reason = (

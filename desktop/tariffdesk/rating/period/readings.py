@@ -28,7 +28,12 @@ class DisagreementError(TariffdeskError):
 
 
 class Readings:
-    """`adjust` applies the sheets' adjustments, such as for metering, to each reading."""
+    """Finds a period's readings and makes their nodes. Each `Scope` makes one.
+
+    A reading may be entered, follow from other readings, or come from interval data. Here a *whole*
+    is a reading for all hours, such as `kwh`, and its *parts* are those of the time-of-use periods.
+    `adjust` applies the sheets' adjustments, such as for metering, to each reading.
+    """
 
     def __init__(
         self,
@@ -43,7 +48,7 @@ class Readings:
 
     @cached_property
     def timetables(self) -> list[Timetable]:
-        """The schedule's first."""
+        """The sheets' time-of-use calendars, laid over this period. The schedule's come first."""
         rules, period = self._usage.rules, self._usage.period
         return [
             Timetable(calendar, seasons_of(sheet, rules), rules.holidays, period)
@@ -52,16 +57,20 @@ class Readings:
         ]
 
     def has_hours(self, term: Term) -> bool:
-        """False for an on-peak quantity in a period without on-peak hours."""
+        """Return False for a time-of-use reading whose hours never occur in this period."""
         timetable = self._timetable(term)
         return timetable is None or term.period in timetable.live_periods
 
     def find(self, term: Term) -> Node | None:
+        """Return a reading's node, or None if nothing gives it."""
         if term.name not in self._nodes:
-            self._nodes[term.name] = self._part(term) if term.whole else self._whole(term)
+            self._nodes[term.name] = (
+                self._find_time_of_use(term) if term.whole else self._find_whole(term)
+            )
         return self._nodes[term.name]
 
     def require(self, term: Term) -> Node:
+        """Return a reading's node and record that the bill uses it. Raise if nothing gives it."""
         if node := self.find(term):
             self._usage.used.readings.add(term.whole or term.name)
             return node
@@ -74,7 +83,7 @@ class Readings:
         )
 
     def metered_within(self, term: Term, days: Days, dates: str) -> Node | None:
-        """The energy of some days from intervals, before any adjustment; None if none give it."""
+        """Return the energy of some days from intervals, unadjusted, or None if they lack it."""
         usage, timetable = self._usage, self._timetable(term)
         if term.period and (timetable is None or timetable.calendar.declared):
             return None
@@ -84,7 +93,7 @@ class Readings:
                 return None
             value = intervals.energy_within(term.whole or term.name, hours, days)
         except TariffdeskError:
-            # Typed readings can do without intervals that do not cover them.
+            # Entered readings can do without intervals that do not cover them.
             return None
         if value is None:
             return None
@@ -92,7 +101,7 @@ class Readings:
         return self.part_input(term, value, dates, FROM_INTERVALS)
 
     def part_input(self, term: Term, value: Exact, dates: str, source: str = "") -> Node:
-        """The input for a reading of some of the period's days."""
+        """Return the input for a reading of some of the period's days."""
         name, index = f"{term.name} {dates}", self._usage.index
         label = f"{term.label}, metered {dates}"
         return self._run.once(
@@ -100,18 +109,22 @@ class Readings:
             lambda: g.Input(name, label, term.unit, value, "reading", index, source),
         )
 
-    def _key(self, name: str) -> FileKey:
+    def _file_key(self, name: str) -> FileKey:
         return key_of_term(self._usage.terms[name])
 
     def _timetable(self, term: Term) -> Timetable | None:
-        """A rider's hours replace the schedule's."""
+        """Find the timetable that has a reading's hours. A rider's replace the schedule's."""
         having = (t for t in reversed(self.timetables) if term.period in t.calendar.periods)
         return next(having, None) if term.period else None
 
-    def _part(self, term: Term) -> Node | None:
+    def _find_time_of_use(self, term: Term) -> Node | None:
+        """Find the reading of one time-of-use period, such as `kwh_on_peak`.
+
+        It is zero if the period has no such hours, and the whole if it has no others.
+        """
         timetable, given = self._timetable(term), self._usage.quantities
         if timetable is None or term.whole is None or term.period is None:
-            return self._given(term)
+            return self._entered(term)
         live = timetable.live_periods
         for name in (f"{term.whole}_{p}" for p in timetable.calendar.periods if p not in live):
             if given.get(name):
@@ -119,9 +132,9 @@ class Readings:
                     Message(
                         "{key} is {value}, but these dates have no such hours. "
                         "Count it under {others}.",
-                        key=self._key(name),
+                        key=self._file_key(name),
                         value=grouped(given[name]),
-                        others=listing([self._key(f"{term.whole}_{p}") for p in live], "or"),
+                        others=listing([self._file_key(f"{term.whole}_{p}") for p in live], "or"),
                     )
                 )
         if term.period not in live:
@@ -129,34 +142,40 @@ class Readings:
         if len(live) == 1 and (term.whole in given or term.name not in given):
             return self.find(self._usage.terms[term.whole])
         if term.name in given or timetable.calendar.declared:
-            node = self._given(term)
+            node = self._entered(term)
         else:
-            node = self._derived(term, (timetable, term.period))
+            node = self._from_intervals(term, (timetable, term.period))
         others = [f"{term.whole}_{period}" for period in live if period != term.period]
         return node or self._remainder(term, term.whole, others)
 
     def _remainder(self, term: Term, whole: str, others: list[str]) -> Node | None:
-        """The energy of one of two periods is the whole less that of the other."""
+        """Derive the energy of one of two time-of-use periods as the whole less the other."""
         if whole not in ENERGY or len(others) != 1:
             return None
-        total, other = (self._given(self._usage.terms[name]) for name in (whole, *others))
+        total, other = (self._entered(self._usage.terms[name]) for name in (whole, *others))
         if total is None or other is None:
             return None
         return g.Step(term.label, term.unit, g.subtract(total, other), self._usage.index)
 
-    def _whole(self, term: Term) -> Node | None:
+    def _find_whole(self, term: Term) -> Node | None:
+        """Find a reading for all hours: from its parts, as entered, or from intervals."""
         given, terms = self._usage.quantities, self._usage.terms
-        for timetable in self.timetables if term.name in (*ENERGY, "kw") else ():
+        timetables = self.timetables if term.name in (*ENERGY, "kw") else []
+        for timetable in timetables:
             live = [f"{term.name}_{period}" for period in timetable.live_periods]
             if all(name in given for name in live):
                 named = (f"{term.name}_{period}" for period in timetable.calendar.periods)
                 parts = [terms[name] for name in named if name in given]
                 if node := self._from_parts(term, parts):
                     return node
-        return self._given(term) or self._derived(term, None)
+        return self._entered(term) or self._from_intervals(term, None)
 
     def _from_parts(self, term: Term, parts: list[Term]) -> Node | None:
-        """Where it can, the whole follows from its parts, so that they cannot disagree."""
+        """Derive a whole from its parts, so that a change to one of them reaches it.
+
+        Raise if entered energy disagrees with its parts. Return None where the entered whole should
+        be used: for demand, or if there is only one part.
+        """
         given = self._usage.quantities
         total = sum(given[part.name] for part in parts)
         if term.name in ENERGY and given.get(term.name, total) != total:
@@ -171,22 +190,26 @@ class Readings:
             )
         if term.name in given and (len(parts) == 1 or term.name not in ENERGY):
             return None
-        nodes = [self._input(part, given[part.name], "") for part in parts]
+        nodes = [self._adjusted_input(part, given[part.name], "") for part in parts]
         joined = g.add(*nodes) if term.name in ENERGY else g.highest(*nodes)
         return g.Step(term.label, term.unit, joined, self._usage.index)
 
-    def _given(self, term: Term) -> Node | None:
+    def _entered(self, term: Term) -> Node | None:
+        """Return the node of a reading that the period itself gives, if it does."""
         value = self._usage.quantities.get(term.name)
-        return None if value is None else self._input(term, value, "")
+        return None if value is None else self._adjusted_input(term, value, "")
 
-    def _derived(self, term: Term, hours: Hours | None) -> Node | None:
+    def _from_intervals(self, term: Term, hours: Hours | None) -> Node | None:
+        """Derive a reading from the period's daily demands or intervals, if they can give it."""
         usage, whole = self._usage, term.whole or term.name
         declared = next((q for q in usage.rules.quantities if q.name == term.name), None)
         if declared and declared.from_intervals == "daily_demands" and usage.period.daily_kw:
             days = [Fraction(kw) for kw in usage.period.daily_kw]
-            return self._input(term, self._capped_total(declared, days), "from daily demands")
+            return self._adjusted_input(
+                term, self._capped_total(declared, days), "from daily demands"
+            )
         if term.name == "kw" and usage.period.daily_kw:
-            return self._input(term, max(usage.period.daily_kw), "from daily demands")
+            return self._adjusted_input(term, max(usage.period.daily_kw), "from daily demands")
         is_reactive = term.name == "kvar" and has_kvarh(
             usage.account.intervals, usage.period, usage.rules.timezone
         )
@@ -210,23 +233,25 @@ class Readings:
         else:
             value = intervals.energy(whole, hours)
             if hours and whole in usage.quantities:
-                self._compare(whole, intervals.energy(whole))
+                self._warn_if_intervals_differ(whole, intervals.energy(whole))
         self.cautions += (Caution("intervals", text) for text in intervals.warnings)
-        return None if value is None else self._input(term, value, FROM_INTERVALS)
+        return None if value is None else self._adjusted_input(term, value, FROM_INTERVALS)
 
-    def _compare(self, name: str, metered: Fraction | None) -> None:
+    def _warn_if_intervals_differ(self, name: str, metered: Fraction | None) -> None:
+        """Warn if the intervals' total is not the reading that was entered."""
         given = self._usage.quantities[name]
         if metered is not None and metered != given:
             text = Message(
                 "The intervals come to {metered} kWh, but {key} is {given}.",
                 metered=grouped(metered),
-                key=self._key(name),
+                key=self._file_key(name),
                 given=grouped(given),
             )
             gist = f"The intervals do not come to the {name} that is given."
             self.cautions.append(Caution("intervals", text, gist=gist))
 
     def _capped_total(self, quantity: Quantity, days: list[Fraction]) -> Fraction:
+        """Add up daily demands, each limited to the attribute that caps the quantity, if any."""
         if quantity.capped_at is None:
             return sum(days, Fraction(0))
         cap = self._usage.facts.get(quantity.capped_at)
@@ -235,7 +260,8 @@ class Readings:
             raise missing_fact(self._usage.terms.get(name) or Term(name, name, "fact"))
         return sum((min(kw, Fraction(cap)) for kw in days), Fraction(0))
 
-    def _input(self, term: Term, value: Exact, source: str) -> Node:
+    def _adjusted_input(self, term: Term, value: Exact, source: str) -> Node:
+        """Make a reading's input, and return it with the sheets' adjustments applied."""
         index = self._usage.index
         node = self._run.once(
             (index, term.name, value),

@@ -18,24 +18,29 @@ from tariffdesk.tariff.determinants import (
     History,
     PowerFactor,
 )
-from tariffdesk.tariff.formatting import month_runs
+from tariffdesk.tariff.formatting import counted, month_runs
 from tariffdesk.tariff.messages import Message
 from tariffdesk.tariff.vocabulary import Term
 from tariffdesk.tariff.wording import in_sentence, key_of_term, label_of, unit_of
 
 
 def lower(rule: Determinant, context: Context) -> Node:
+    """Lower a determinant that gives a number."""
     if isinstance(rule, Figure):
-        return context.scope.step(rule.label, rule.unit, figure(rule, context))
+        return context.scope.step(rule.label, rule.unit, lower_figure(rule, context))
     if isinstance(rule, BillingDemand):
-        return g.Step(rule.label, "kW", _billing_demand(rule, context), context.scope.usage.index)
+        return g.Step(
+            rule.label, "kW", _lower_billing_demand(rule, context), context.scope.usage.index
+        )
     if isinstance(rule, History):
-        return _history(rule, context)
+        return _lower_history(rule, context)
     raise context.unknown(rule.name)
 
 
-def figure(rule: Figure, names: Names) -> Node:
+def lower_figure(rule: Figure, names: Names) -> Node:
+    """Lower a named figure: its value, rounded up and kept within limits if it says so."""
     node = names.value(rule.value, rule.label, rule.unit)
+    # `value` names a formula's result, and so does the caller. One name is enough.
     if isinstance(node, g.Step) and node.label == rule.label and node.period is None:
         node = node.node
     if rule.round_up:
@@ -47,7 +52,8 @@ def figure(rule: Figure, names: Names) -> Node:
     return node
 
 
-def adjusted(reading: Node, term: Term, rule: Adjustment, context: Context) -> Node:
+def apply_adjustment(reading: Node, term: Term, rule: Adjustment, context: Context) -> Node:
+    """Raise or lower a reading by an adjustment's percentage, where its condition holds."""
     test = context.holds(rule.when)
     if test is FALSE:
         return reading
@@ -56,7 +62,11 @@ def adjusted(reading: Node, term: Term, rule: Adjustment, context: Context) -> N
     return context.scope.step(label, term.unit, g.choose(test, changed, reading))
 
 
-def _billing_demand(rule: BillingDemand, context: Context) -> Node:
+def _lower_billing_demand(rule: BillingDemand, context: Context) -> Node:
+    """Lower a billing demand: the highest of its terms, such as ratchets, and its floors.
+
+    A power factor clause adjusts either each month's demand, or the highest of the terms.
+    """
     scope, clause = context.scope, rule.power_factor
     monthly = clause if clause and clause.adjusts == "each_month" else None
     candidates: list[Node] = []
@@ -67,14 +77,15 @@ def _billing_demand(rule: BillingDemand, context: Context) -> Node:
         past = None
         if term.months:
             look_back = LookBack(term.of, term.months, term.in_months, monthly, context.defining)
-            past = _past(look_back, context)
+            past = _find_past(look_back, context)
             scope.warn_of_short_history("The ratchet", look_back)
         if not term.months or past:
-            demand = unless_missing(test, partial(_term, term, past, monthly, context))
+            demand = unless_missing(test, partial(_lower_demand_term, term, past, monthly, context))
             candidates.append(
                 scope.step(_term_label(term, context), "kW", g.choose(test, demand, g.ZERO))
             )
         elif term.without_history is not None and context.settled(term.when, rule.label):
+            # With no history for the ratchet, a share of this month's demand replaces every term.
             label = "Demand of premises without such history"
             present = _monthly_figure("kw", monthly, context)
             share = context.percent_of(term.without_history, present, f"{label}, share")
@@ -82,51 +93,58 @@ def _billing_demand(rule: BillingDemand, context: Context) -> Node:
             break
     if clause and not monthly:
         measured = scope.step(f"{rule.label} before the power factor", "kW", g.highest(*candidates))
-        candidates = [_power_factor(clause, measured, rule.label, context)]
+        candidates = [_adjust_for_power_factor(clause, measured, rule.label, context)]
     floors = [context.value(floor, f"{rule.label}, at least", "kW") for floor in rule.floors]
     return g.highest(*candidates, *floors)
 
 
-def _past(look_back: LookBack, context: Context) -> Past | None:
-    def work_out(earlier: Scope) -> Node:
+def _find_past(look_back: LookBack, context: Context) -> Past | None:
+    """Find the earlier periods that a look-back reads, or None if there are none."""
+
+    def figure_in(earlier: Scope) -> Node:
+        """Lower the figure that is looked back on, in one earlier period."""
         figure = _monthly_figure(look_back.name, look_back.clause, context.in_period(earlier))
-        label, unit = (
-            label_of(look_back.name, context.terms),
-            unit_of(look_back.name, context.terms),
-        )
+        label = label_of(look_back.name, context.terms)
+        unit = unit_of(look_back.name, context.terms)
         # A billing system looks back on the demand as it billed it.
         return earlier.billed_whole(label, unit, figure) if unit in ("kW", "kVA") else figure
 
-    return context.scope.past(look_back, context.sheet, work_out)
+    return context.scope.past(look_back, context.sheet, figure_in)
 
 
-def _term(
+def _lower_demand_term(
     term: DemandTerm, past: Past | None, clause: PowerFactor | None, context: Context
 ) -> Node:
+    """Lower one term of a billing demand: a share of this month's, or of the highest past."""
     demand = past.take("max") if past else _monthly_figure(term.of, clause, context)
     return context.percent_of(term.percent, demand, f"{_term_label(term, context)}, share")
 
 
 def _term_label(term: DemandTerm, context: Context) -> str:
+    """Name a term of a billing demand, such as "Ratchet on the preceding 11 months"."""
     demand = "" if term.of == "kw" else in_sentence(label_of(term.of, context.terms))
     if not term.months:
         return f"This month's {demand or 'demand'}"
     within = f", {month_runs(term.in_months)}" if term.in_months else ""
-    return f"Ratchet on the preceding {term.months} months{within}" + (
-        f" ({demand})" if demand else ""
-    )
+    label = f"Ratchet on the preceding {counted(term.months, 'month')}{within}"
+    return f"{label} ({demand})" if demand else label
 
 
 def _monthly_figure(name: str, clause: PowerFactor | None, context: Context) -> Node:
+    """Lower one period's figure, adjusted for power factor if there is a clause."""
     if clause is None:
         return context.number(name)
     label = label_of(name, context.terms)
     return context.scope.once(
-        (name, id(clause)), lambda: _power_factor(clause, context.number(name), label, context)
+        (name, id(clause)),
+        lambda: _adjust_for_power_factor(clause, context.number(name), label, context),
     )
 
 
-def _power_factor(clause: PowerFactor, demand: Node, label: str, context: Context) -> Node:
+def _adjust_for_power_factor(
+    clause: PowerFactor, demand: Node, label: str, context: Context
+) -> Node:
+    """Raise a demand as a power factor clause says. Without its reading, it does not apply."""
     reading, other = ("kva", "power_factor") if clause.method == "kva" else ("power_factor", "kva")
     if not context.given(reading):
         if other in context.scope.usage.quantities and context.holds(clause.when) is not FALSE:
@@ -154,13 +172,14 @@ def _power_factor(clause: PowerFactor, demand: Node, label: str, context: Contex
     return context.scope.step(label, "kW", g.choose(test, raised, demand))
 
 
-def _history(rule: History, context: Context) -> Node:
+def _lower_history(rule: History, context: Context) -> Node:
+    """Lower the highest, total or average of a figure over recent billing months."""
     month = context.scope.period.month.month
     months = min(rule.months, month - 1) if rule.this_year_only else rule.months
     look_back = LookBack(rule.of, months, rule.in_months, None, context.defining)
-    past = _past(look_back, context)
-    counted = rule.with_present and (not rule.in_months or month in rule.in_months)
-    present = [context.number(rule.of)] if counted else []
+    past = _find_past(look_back, context)
+    includes_present = rule.with_present and (not rule.in_months or month in rule.in_months)
+    present = [context.number(rule.of)] if includes_present else []
     before = [past.take("max" if rule.take == "highest" else "+")] if past else []
     node = (g.highest if rule.take == "highest" else g.add)(*present, *before)
     if rule.take == "average" and (past or present):

@@ -13,7 +13,10 @@ from tariffdesk.tariff.vocabulary import Term
 
 
 def counted(charge: PerItem, context: Context) -> Iterator[tuple[Item, Node]]:
-    """The charge's items that the account or period lists, each with its count."""
+    """Yield each of the charge's items that the account or period lists, with its count.
+
+    Raise if the charge is for items and the account lists none. Fees are optional.
+    """
     scope, is_fee = context.scope, charge.per == "occasion"
     counts = scope.period.fees if is_fee else scope.usage.facts.get("items")
     if not isinstance(counts, dict) or not (counts or is_fee):
@@ -30,13 +33,16 @@ def counted(charge: PerItem, context: Context) -> Iterator[tuple[Item, Node]]:
         if item.code in counts:
             name = f"{'fee' if is_fee else 'item'} {item.code}"
             (scope.usage.used.fees if is_fee else scope.usage.used.items).add(item.code)
-            yield item, scope.fact(name, f"Count of {item.code}", "", counts[item.code], shared)
+            yield (
+                item,
+                scope.attribute(name, f"Count of {item.code}", "", counts[item.code], shared),
+            )
 
 
 def total(term: Term, context: Context) -> Node:
-    """`item_count` or `item_kwh`, over the schedule's price lists."""
+    """Lower `item_count` or `item_kwh`, over the schedule's price lists."""
     figures = [
-        count if term.name == "item_count" else g.multiply(count, _kwh(item, context))
+        count if term.name == "item_count" else g.multiply(count, _item_kwh(item, context))
         for charge in context.sheet.charges
         if isinstance(charge, PerItem)
         and charge.per != "occasion"
@@ -46,7 +52,8 @@ def total(term: Term, context: Context) -> Node:
     return context.scope.step(term.label, term.unit, g.add(*figures))
 
 
-def _kwh(item: Item, context: Context) -> Node:
+def _item_kwh(item: Item, context: Context) -> Node:
+    """Return the energy that the book says one such item uses in a month."""
     if item.kwh is None:
         raise MissingError(
             Message(

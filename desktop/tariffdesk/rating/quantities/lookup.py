@@ -17,64 +17,80 @@ from tariffdesk.rating.quantities import determinants, items, netting
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.determinants import Adjustment, Classification
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.messages import Message
 from tariffdesk.tariff.vocabulary import Term
 
 
 class Lookup(Context):
-    """A context that looks names up among the period's determinants, readings and factors."""
+    """The `Context` that looks names up among the period's determinants, readings and factors.
+
+    `plan_bill` makes one for each sheet in each part. It holds nothing of its own, since results
+    are kept in the scope, so another can be made wherever one is needed.
+    """
 
     def defined(self, name: str, below: int | None) -> Node | None:
+        """Lower the topmost determinant of that name under `below`, or else its base figure."""
         scope = self.scope
         for layer in scope.determinants.get(name, ()):
             if below is None or layer < below:
-                return scope.once((name, layer), partial(_determined, name, layer, scope))
+                return scope.once((name, layer), partial(_lower_determinant, name, layer, scope))
         term = self.terms.get(name)
         if term is None or term.kind != "number" or term.origin == "determinant":
             return None
-        return scope.once((name, None), lambda: _basic(term, scope))
+        return scope.once((name, None), lambda: _lower_base_figure(term, scope))
 
     def classified(self, name: str) -> str | None:
+        """Return the account's class under that name, finding it once for the part."""
         classes = self.scope.classes
         if name not in classes:
-            classes[name] = _class_of(name, self.scope)
+            classes[name] = _classify(name, self.scope)
         return classes[name]
 
 
 def adjust_reading(scope: Scope, term: Term, reading: Node) -> Node:
-    """Applies each sheet's adjustments to a reading."""
+    """Apply each sheet's adjustments, such as for metering, to a reading."""
     for sheet in scope.part.sheets:
         for rule in sheet.determinants:
             if isinstance(rule, Adjustment) and (term.whole or term.name) in rule.quantities:
-                reading = determinants.adjusted(reading, term, rule, Lookup(scope, sheet))
+                reading = determinants.apply_adjustment(reading, term, rule, Lookup(scope, sheet))
     return reading
 
 
-def _determined(name: str, layer: int, scope: Scope) -> Node:
+def _lower_determinant(name: str, layer: int, scope: Scope) -> Node:
+    """Lower one sheet's rules for a name. Where none applies, the layer beneath does."""
     sheet = scope.part.sheets[layer]
     context = Lookup(scope, sheet, (name, layer))
     rules = [(rule, context.holds(rule.when)) for rule in scope.determinants[name][layer]]
     tests = [test for _, test in rules if test is not FALSE]
     if tests.count(TRUE) > 1:
-        raise TariffdeskError(f'two rules for "{name}" apply in {sheet.code}. Correct them.')
+        raise _two_rules_apply(name, context)
 
     def beneath() -> Node:
+        """Lower what the name means without this sheet."""
         if node := context.defined(name, layer):
             return node
-        raise MissingError(f'no rule for "{name}" applies in {sheet.code}.')
+        raise MissingError(
+            Message(
+                'no rule for "{name}" applies in {sheet}.',
+                name=context.name_field(name),
+                sheet=sheet.code,
+            )
+        )
 
     node = g.ZERO if TRUE in tests else unless_missing(g.negation(g.any_of(*tests)), beneath)
+    # A rule that always applies goes innermost, so that those that test a number override it.
     for rule, test in sorted(rules, key=lambda pair: pair[1] is not TRUE):
         lowered = unless_missing(test, partial(determinants.lower, rule, context))
         node = g.choose(test, lowered, node)
     return scope.step(rules[0][0].label, getattr(scope.usage.terms.get(name), "unit", ""), node)
 
 
-def _basic(term: Term, scope: Scope) -> Node:
-    """A figure that no sheet defines: a reading, factor, fact or count."""
+def _lower_base_figure(term: Term, scope: Scope) -> Node:
+    """Lower a figure that no determinant defines: a reading, factor, attribute or count."""
     if term.origin == "reading":
         return scope.readings.require(term)
     if term.origin == "factor":
-        return _factor(term, scope)
+        return _lower_factor(term, scope)
     if term.origin == "netting":
         return netting.lower(term, Lookup(scope, scope.part.sheets[0]))
     if term.origin == "fact":
@@ -82,7 +98,7 @@ def _basic(term: Term, scope: Scope) -> Node:
         if not isinstance(value, Decimal):
             raise missing_fact(term)
         shared = term.name not in scope.period.facts
-        return scope.fact(term.name, term.label, term.unit, value, shared)
+        return scope.attribute(term.name, term.label, term.unit, value, shared)
     if term.name == "days":
         return scope.days()
     if term.name == "month_number":
@@ -90,7 +106,8 @@ def _basic(term: Term, scope: Scope) -> Node:
     return items.total(term, Lookup(scope, scope.part.sheets[0]))
 
 
-def _factor(term: Term, scope: Scope) -> Node:
+def _lower_factor(term: Term, scope: Scope) -> Node:
+    """Lower a factor: the account's own value, or else the book's. Note it if it is stale."""
     name, period, run = term.name, scope.period, scope.run
     given = (run.account.factors | period.factors).get(name)
     if given is not None:
@@ -108,7 +125,8 @@ def _factor(term: Term, scope: Scope) -> Node:
     return Lookup(scope, sheet).value(factor.value, factor.label, factor.unit)
 
 
-def _class_of(name: str, scope: Scope) -> str | None:
+def _classify(name: str, scope: Scope) -> str | None:
+    """Find the account's class by the topmost sheet that has a rule that applies."""
     for layer, rules in scope.determinants.get(name, {}).items():
         sheet = scope.part.sheets[layer]
         context = Lookup(scope, sheet)
@@ -116,14 +134,26 @@ def _class_of(name: str, scope: Scope) -> str | None:
             rule.value
             for rule in rules
             if isinstance(rule, Classification)
-            and scope.once((name, id(rule)), partial(_settle, context, rule)) is TRUE
+            and scope.once((name, id(rule)), partial(_class_test, context, rule)) is TRUE
         }
         if len(found) > 1:
-            raise TariffdeskError(f'two rules for "{name}" apply in {sheet.code}. Correct them.')
+            raise _two_rules_apply(name, context)
         if found:
             return found.pop()
     return None
 
 
-def _settle(context: Context, rule: Classification) -> Node:
+def _two_rules_apply(name: str, context: Context) -> TariffdeskError:
+    """Make the error for a sheet that defines a name twice for the same account."""
+    return TariffdeskError(
+        Message(
+            'two rules for "{name}" apply in {sheet}. Correct them.',
+            name=context.name_field(name),
+            sheet=context.sheet.code,
+        )
+    )
+
+
+def _class_test(context: Context, rule: Classification) -> Node:
+    """Return TRUE or FALSE for a classification rule: a node, so that the scope can cache it."""
     return TRUE if context.settled(rule.when, rule.label) else FALSE

@@ -1,11 +1,11 @@
-"""Net and excess kWh."""
+"""Net metering: the energy billed (`net_kwh`) and the excess generation (`excess_kwh`)."""
 
 from itertools import groupby
 
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.graph import Node
-from tariffdesk.rating.period.parts import Part, dates_words
+from tariffdesk.rating.period.parts import Part, describe_dates
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.rating.quantities.sharing import is_energy, metered_reading, metered_share
 from tariffdesk.tariff.charges import CreditBank
@@ -16,28 +16,28 @@ from tariffdesk.tariff.vocabulary import Term, seasons_of
 
 
 def lower(term: Term, context: Context) -> Node:
-    """Works out `net_kwh` or `excess_kwh`, whole or for one time-of-use period."""
-    if _rule(context) is None:
+    """Lower `net_kwh` or `excess_kwh`, for all hours or for one time-of-use period."""
+    if _netting_rule(context) is None:
         if (term.whole or term.name) == "excess_kwh":
             raise MissingError("excess energy needs a netting rule, and none applies.")
         return context.number(_netted_from(term)[0])
-    nets = (_net(term, span, context) for span in _spans(context))
+    nets = (_lower_net(term, span, context) for span in _netting_spans(context))
     return context.scope.step(term.label, term.unit, g.add(*nets))
 
 
 def as_metered(name: str, side: list[Part], context: Context) -> Node:
-    """A quantity of energy over some parts of the period, where the book shares it as metered."""
+    """Lower a quantity of energy over some parts of the period, shared as it was metered."""
     scope, terms = context.scope, context.terms
     term = None if name in scope.determinants else terms.get(name)
     if term and term.origin == "netting":
-        more = terms[_netted_from(term)[0]]
-        if _rule(context) is None:
-            return as_metered(more.name, side, context)
+        gross = terms[_netted_from(term)[0]]
+        if _netting_rule(context) is None:
+            return as_metered(gross.name, side, context)
         starts = {part.start for part in side}
         return g.add(
             *(
-                metered_share(_net(term, span, context), more, shared, span, scope)
-                for span in _spans(context)
+                metered_share(_lower_net(term, span, context), gross, shared, span, scope)
+                for span in _netting_spans(context)
                 if (shared := [part for part in span if part.start in starts])
             )
         )
@@ -47,7 +47,7 @@ def as_metered(name: str, side: list[Part], context: Context) -> Node:
 
 
 def usable_kwh(context: Context) -> Node:
-    """The banked kWh that net against this bill. A payout's bill starts from an empty bank."""
+    """Return the banked kWh that net against this bill. In a payout month there are none."""
     bank = _kwh_bank(context)
     if bank is None or context.scope.period.month.month in bank.payout_months:
         return g.ZERO
@@ -55,46 +55,48 @@ def usable_kwh(context: Context) -> Node:
 
 
 def _netted_from(term: Term) -> tuple[str, str]:
-    """Names the reading that a netted quantity is part of, and the one that is taken off it."""
+    """Name the reading that a netted quantity is part of, and the one that is taken off it."""
     suffix = f"_{term.period}" if term.period else ""
     delivered, received = f"kwh{suffix}", f"kwh_received{suffix}"
-    return (
-        (delivered, received) if (term.whole or term.name) == "net_kwh" else (received, delivered)
-    )
+    if (term.whole or term.name) == "net_kwh":
+        return delivered, received
+    return received, delivered
 
 
-def _net(term: Term, span: list[Part], context: Context) -> Node:
-    """Nets some parts of the period by themselves."""
-    scope, rule = context.scope, _rule(context)
+def _lower_net(term: Term, span: list[Part], context: Context) -> Node:
+    """Lower a netted quantity for some parts of the period, netted by themselves."""
+    scope, rule = context.scope, _netting_rule(context)
     whole_period = len(span) == len(scope.parts)
 
     def number(name: str) -> Node:
+        """Lower a quantity of energy over the span alone."""
         if whole_period:
             return context.number(name)
         if context.terms[name].origin == "netting":
-            return _net(context.terms[name], span, context)
+            return _lower_net(context.terms[name], span, context)
         return as_metered(name, span, context)
 
     def make() -> Node:
-        more, less = _netted_from(term)
+        """Net the span, by time-of-use period or as a whole, as the rule says."""
+        gross, offset = _netted_from(term)
         timetables, by_period = scope.readings.timetables, rule and rule.by_period
         if by_period and not term.period and timetables:
             return g.add(*(number(f"{term.name}_{p}") for p in timetables[0].live_periods))
         if term.whole and not by_period:
             # The whole bill is netted, and its periods share the result as they share the reading.
             total = _netted_from(context.terms[term.whole])[0]
-            return g.pro_rata(number(term.whole), number(more), number(total))
+            return g.pro_rata(number(term.whole), number(gross), number(total))
         banked = usable_kwh(context) if term.name == "net_kwh" else g.ZERO
-        return g.excess(number(more), g.add(number(less), banked))
+        return g.excess(number(gross), g.add(number(offset), banked))
 
     if whole_period:
         return make()
-    label = f"{term.label}, {dates_words(span)}"
+    label = f"{term.label}, {describe_dates(span)}"
     return scope.once((term.name, label), lambda: scope.step(label, term.unit, make()))
 
 
-def _spans(context: Context) -> list[list[Part]]:
-    """Groups the period's parts into those that are netted together.
+def _netting_spans(context: Context) -> list[list[Part]]:
+    """Group the period's parts into those that are netted together.
 
     Where usage is shared as metered, each side of a change of the schedule's prices or season is
     netted by itself. A bank of kWh carries one side's excess to the other, so it nets them as one.
@@ -104,35 +106,38 @@ def _spans(context: Context) -> list[list[Part]]:
     if len(parts) == 1 or rules.in_practice.sharing != "metered" or _kwh_bank(context):
         return [parts]
 
-    def prices(part: Part) -> tuple[int, str]:
+    def price_key(part: Part) -> tuple[int, str]:
+        """Return what sets a part's prices: its schedule's revision, and any season it uses."""
         schedule = part.sheets[0]
         seasons = seasons_of(schedule, rules)
         seasonal = any(name == "season" for c in schedule.charges for _, name in names_used(c))
         season = seasons.of(part.start, scope.period.month).name if seasons and seasonal else ""
         return id(schedule), season
 
-    spans = [list(span) for _, span in groupby(parts, prices)]
+    spans = [list(span) for _, span in groupby(parts, price_key)]
     return spans if len(spans) > 1 else [parts]
 
 
 def _kwh_bank(context: Context) -> CreditBank | None:
+    """Find the credit bank that holds kWh for this account, if one applies."""
     banks = (
         bank
         for sheet in context.scope.part.sheets
         for bank in sheet.charges
         if isinstance(bank, CreditBank)
         and bank.holds == "kwh"
-        and context.of(sheet).settled(bank.when, bank.label)
+        and context.for_sheet(sheet).settled(bank.when, bank.label)
     )
     return next(banks, None)
 
 
-def _rule(context: Context) -> Netting | None:
+def _netting_rule(context: Context) -> Netting | None:
+    """Find the netting rule that applies to this account, if one does."""
     rules = [
         rule
         for sheet in context.scope.part.sheets
         for rule in sheet.determinants
-        if isinstance(rule, Netting) and context.of(sheet).settled(rule.when, rule.label)
+        if isinstance(rule, Netting) and context.for_sheet(sheet).settled(rule.when, rule.label)
     ]
     if len(rules) > 1:
         raise TariffdeskError("two netting rules apply. An account can have only one.")

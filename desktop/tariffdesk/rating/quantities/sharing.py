@@ -1,4 +1,7 @@
-"""Shares a period's energy among the sides of a change of price or season."""
+"""Shares a period's energy among the sides of a change of price or season.
+
+A *side* is a list of consecutive parts of the period.
+"""
 
 from decimal import Decimal
 from itertools import pairwise
@@ -8,7 +11,7 @@ from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution, Unconfirmed
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.inputs import Scope
-from tariffdesk.rating.period.parts import Part, dates_words
+from tariffdesk.rating.period.parts import Part, describe_dates
 from tariffdesk.rating.period.readings import ENERGY, FROM_INTERVALS
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.errors import TariffdeskError
@@ -21,9 +24,13 @@ NOT_METERED = (
 
 
 def in_whole_kwh(whole: Node, side: list[Part], scope: Scope) -> Node:
-    """Shares a figure by days, in whole kWh. The last side takes what is left, so none is lost."""
+    """Return a side's share of a figure by days, in whole kWh.
+
+    The running total is what is rounded, so the last side takes what is left and none is lost.
+    """
 
     def through(count: int) -> Node:
+        """Return the rounded share of the first `count` parts."""
         if count in (0, len(scope.parts)):
             return whole if count else g.ZERO
         return g.op("half_away", g.multiply(whole, scope.share_of(scope.parts[:count])), g.ZERO)
@@ -33,29 +40,30 @@ def in_whole_kwh(whole: Node, side: list[Part], scope: Scope) -> Node:
 
 
 def metered_reading(term: Term, side: list[Part], context: Context) -> Node | None:
-    """An energy reading over some parts of the period, or None if nothing metered them."""
+    """Return an energy reading over some parts of the period, or None if none metered them."""
     whole, scope = context.number(term.name), context.scope
     if whole is g.ZERO or len(side) == len(scope.parts):
         return whole
-    if (metered := _metered(term, side, scope)) is None:
+    if (metered := _recorded_usage(term, side, scope)) is None:
         return None
     if isinstance(whole, g.Input) and whole.source == FROM_INTERVALS and not scope.period.parts:
         return metered
     # As a share of the whole, so that an adjustment or a correction reaches each side.
     share = metered_share(whole, term, side, scope.parts, scope)
-    return scope.step(f"{term.label}, {dates_words(side)}", term.unit, share)
+    return scope.step(f"{term.label}, {describe_dates(side)}", term.unit, share)
 
 
 def metered_share(
     whole: Node, by: Term, side: list[Part], within: list[Part], scope: Scope
 ) -> Node:
-    """The share of `whole`, a figure for the parts `within`, that the reading `by` gives `side`.
+    """Return the share of `whole` that falls to `side`, in proportion to the reading `by`.
 
-    If nothing metered them, they share by days and the bill warns of it.
+    `whole` is a figure for the parts `within`. If nothing metered them, they share by days and the
+    bill warns of it.
     """
     if len(side) == len(within):
         return whole
-    part, total = _metered(by, side, scope), _metered(by, within, scope)
+    part, total = _recorded_usage(by, side, scope), _recorded_usage(by, within, scope)
     by_days = g.pro_rata(whole, scope.share_of(side), scope.share_of(within))
     if part is None or total is None:
         scope.cautions.append(
@@ -66,20 +74,24 @@ def metered_share(
 
 
 def is_energy(term: Term) -> bool:
+    """Return whether a term is a reading of kWh, delivered or received."""
     return term.origin == "reading" and (term.whole or term.name) in ENERGY
 
 
-def _metered(term: Term, side: list[Part], scope: Scope) -> Node | None:
-    """What the meter recorded over some parts: as typed for each, or else from intervals."""
+def _recorded_usage(term: Term, side: list[Part], scope: Scope) -> Node | None:
+    """Return what the meter recorded over some parts: as entered, or else from intervals."""
     if scope.period.parts:
-        return _typed(term, side, scope)
+        return _entered_usage(term, side, scope)
     first = None if side[0].start == scope.period.first_day else side[0].start
     until = None if side[-1].end == scope.period.until else side[-1].end
-    return scope.readings.metered_within(term, (first, until), dates_words(side))
+    return scope.readings.metered_within(term, (first, until), describe_dates(side))
 
 
-def _typed(term: Term, side: list[Part], scope: Scope) -> Node | None:
-    """Adds up the typed parts within a side. One that straddles its edge is shared by days."""
+def _entered_usage(term: Term, side: list[Part], scope: Scope) -> Node | None:
+    """Add up the usage entered for the days of a side, or return None if some is absent.
+
+    An entry that straddles the side's edge is shared by days, with a warning.
+    """
     period = scope.period
     edges = [
         period.first_day,
@@ -87,8 +99,8 @@ def _typed(term: Term, side: list[Part], scope: Scope) -> Node | None:
         period.until,
     ]
     shares = []
-    for typed, (start, end) in zip(period.parts, pairwise(edges), strict=True):
-        if (value := _typed_value(term, typed, scope)) is None:
+    for entered, (start, end) in zip(period.parts, pairwise(edges), strict=True):
+        if (value := _entered_value(term, entered, scope)) is None:
             return None
         days, span = (min(end, side[-1].end) - max(start, side[0].start)).days, Part(start, end, ())
         if span.days < 1:
@@ -97,25 +109,27 @@ def _typed(term: Term, side: list[Part], scope: Scope) -> Node | None:
                 f"and its last is {period.last_day}. Correct the parts' first days."
             )
         if days > 0:
-            reading = scope.readings.part_input(term, value, dates_words([span]))
+            reading = scope.readings.part_input(term, value, describe_dates([span]))
             if days < span.days:
-                text = f"The usage of {dates_words([span])} spans a change, and is shared by days."
+                text = (
+                    f"The usage of {describe_dates([span])} spans a change, and is shared by days."
+                )
                 scope.cautions.append(Caution("sharing", text))
                 reading = g.op("/", g.multiply(reading, g.const(days)), g.const(span.days))
             shares.append(reading)
     return g.add(*shares)
 
 
-def _typed_value(term: Term, part: MeteredPart, scope: Scope) -> Decimal | None:
-    """A part's reading: as typed, or as it follows from the part's time-of-use readings."""
+def _entered_value(term: Term, part: MeteredPart, scope: Scope) -> Decimal | None:
+    """Return a part's reading: as entered, or as it follows from its time-of-use readings."""
     given, terms = part.quantities, scope.usage.terms
     if term.name in given:
         return given[term.name]
     whole = term.whole or term.name
-    timed = [name for name in scope.usage.quantities if terms[name].whole == whole]
-    if any(name not in given for name in timed):
+    time_of_use = [name for name in scope.usage.quantities if terms[name].whole == whole]
+    if any(name not in given for name in time_of_use):
         return None
-    others = sum((given[name] for name in timed), Decimal(0))
+    others = sum((given[name] for name in time_of_use), Decimal(0))
     if term.whole:
         return given[whole] - others if whole in given else None
-    return others if timed else None
+    return others if time_of_use else None
