@@ -173,6 +173,8 @@ def _reading_sql(source: SourceTable, places: dict[str, int], name: str) -> str:
     if source.types[place] == "DOUBLE" or source.types[place].startswith("DECIMAL"):
         return f"c{place}::DOUBLE"
     text = source.text_sql(place)
+    if source.types[place] != "VARCHAR":
+        return f"try_cast({text} AS DOUBLE)"
     # DuckDB's cast is the fast way, but it takes 1_0 and +-5 for numbers, and refuses 1,350.
     number_sql = (
         f"CASE WHEN contains({text}, '_') OR contains({text}, '+-') THEN NULL "
