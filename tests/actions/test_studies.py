@@ -12,6 +12,7 @@ from tariffdesk.studies.rebilling_report import RebillingReport
 from tariffdesk.studies.result_tables import left_out_table
 from tariffdesk.studies.typical import Customer
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.messages import for_window
 from tests.studies import example
 from tests.studies.example import JULY, TWO_ACCOUNTS
 
@@ -64,6 +65,8 @@ def test_a_reader_is_shown_a_factors_label_and_a_program_its_name(tmp_path):
         impact = studies.measure_impact(opened, SIDES, {})
         assert impact.left_out[0].reason == "Incomplete: no value for FUEL."
         assert left_out_table(impact)[1][-1] == 'Incomplete: no value for "Fuel".'
+        warning = studies.measure_impact(opened, SIDES, {"FUEL": Decimal(0)}).warnings[0]
+        assert ("for FUEL" in warning, 'for "Fuel"' in for_window(warning)) == (True, True)
         rebilling = rebill_extract(opened.extract, BOOK)
         assert rebilling.labeled_messages[-1] == 'Incomplete: no value for "Fuel".'
 

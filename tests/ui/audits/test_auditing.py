@@ -91,7 +91,7 @@ def test_a_missing_factor_is_asked_for_and_may_differ_by_month(audits):
     audits.qtbot.keyClicks(audits.results.factor, "2 cents\r")
     audits.wait()
     assert audits.verdict == "$10.00 is owed to the customer."
-    audits.type_period(1, FUEL="0.03")
+    audits.type_period(1, **{"Fuel factor": "0.03"})
     assert audits.verdict == "Every bill is correct."
 
 

@@ -6,6 +6,7 @@ from tariffdesk.audit.findings import Audit
 from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.library.case_store import Closing
 from tariffdesk.tariff.formatting import dollars, short_date
+from tariffdesk.tariff.messages import for_window
 from tariffdesk.tariff.wording import capitalised
 from tariffdesk.ui.common.reading_pane import Paragraph
 
@@ -18,7 +19,7 @@ def finding_paragraphs(audit: Audit, fields: AccountFields) -> Iterator[Paragrap
         yield Paragraph(finding.text, f"{capitalised(finding.months)}{sureness}:")
     if not audit.findings:
         differs = audit.adjustment is None or any(audited.difference for audited in audit.bills)
-        none = audit.verdict if differs else "No bill differs from the book."
+        none = for_window(audit.verdict) if differs else "No bill differs from the book."
         yield Paragraph(none, tone="quiet")
     if audit.corrections:
         yield Paragraph(lead="Readings corrected", tone="accent")
