@@ -15,10 +15,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from tariffdesk.ui.forms.fields.base import Field
+from tariffdesk.ui.forms.fields.base import FieldEditor
 from tariffdesk.ui.forms.fields.condition import RequirementLine
 from tariffdesk.ui.forms.fields.hours import HoursField
-from tariffdesk.ui.forms.widgets.cell_grid import Grid
+from tariffdesk.ui.forms.widgets.cell_grid import CellGrid
 
 LEFT = Qt.MouseButton.LeftButton
 CONTROL = Qt.KeyboardModifier.ControlModifier
@@ -71,13 +71,13 @@ class Driver:
         self.form.reveal(at)
         found = [
             field
-            for field in self.form.findChildren(Field)
+            for field in self.form.findChildren(FieldEditor)
             if field.isVisibleTo(self.form) and field.at == at[: len(field.at)]
         ]
         return max(found, key=lambda field: len(field.at))
 
     def grid(self, place):
-        return self.field(place).findChild(Grid)
+        return self.field(place).findChild(CellGrid)
 
     def enter(self, place, text):
         """Types over what is there, or picks those words from a list."""
@@ -137,7 +137,7 @@ class Driver:
         """Adds a card to a list and fills it in. Returns its location."""
         self.click(place, "Add a", *filter(None, [kind]))
         at = location(place)
-        at = (*at, len(self.field(at).editing.held(at)) - 1)
+        at = (*at, len(self.field(at).editing.value_at(at)) - 1)
         self.fill(at, **texts)
         return at
 

@@ -10,8 +10,8 @@ from tariffdesk.tariff.locations import part_at
 from tariffdesk.tariff.record import walk
 from tariffdesk.tariff.references import fields_with
 from tariffdesk.tariff.values import Band, Bands, Table
-from tariffdesk.ui.forms.edited_record import checked
-from tariffdesk.ui.forms.model.codec_for_field import spelling_at
+from tariffdesk.ui.forms.edited_record import revalidate
+from tariffdesk.ui.forms.model.codec_for_field import codec_at
 from tariffdesk.ui.forms.model.field_specs import spots_of
 from tariffdesk.ui.forms.model.layouts import tabs_of
 from tariffdesk.ui.forms.model.name_labels import Glossary
@@ -40,7 +40,7 @@ def test_every_revision_opens_on_every_tab_and_is_unchanged(qtbot, code):
                 seen.add(contents)
                 form.tabs.setCurrentIndex(tab)
         assert form.commit()
-        assert repr(checked(form.revision())) == repr(revision)
+        assert repr(revalidate(form.revision())) == repr(revision)
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     assert edits == []
 
@@ -49,25 +49,25 @@ def test_every_revision_opens_on_every_tab_and_is_unchanged(qtbot, code):
 def test_every_field_reads_back_from_its_text(code):
     book = making.bundled(code).book
     for revision in book.everything:
-        known = Glossary(revision, book)
+        glossary = Glossary(revision, book)
         places = [at for at, _ in fields_with("value", revision)] + [
-            (*at, spot.name)
+            (*at, spec.name)
             for at, record in walk(revision)
-            for spot in spots_of(type(record)).values()
-            if not (spot.holder or spot.records or isinstance(record, Table | Bands | Band))
+            for spec in spots_of(type(record)).values()
+            if not (spec.holder or spec.records or isinstance(record, Table | Bands | Band))
         ]
         for at in places:
             value = part_at(revision, at)
             if value is not None and not isinstance(value, Table | Bands):
-                spelling = spelling_at(revision, at, known)
-                assert spelling.read(spelling.shown(value)) == value, (revision.code, at)
+                codec = codec_at(revision, at, glossary)
+                assert codec.read(codec.shown(value)) == value, (revision.code, at)
 
 
 @pytest.mark.parametrize("code", BOOKS)
 def test_every_figure_of_a_table_has_a_cell_and_survives_a_trip_to_excel(code):
     book = making.bundled(code).book
     for revision in book.revisions:
-        known = Glossary(revision, book)
+        glossary = Glossary(revision, book)
         for at, record in walk(revision):
             if isinstance(record, Blocked):
                 table = PriceTable((*at, "blocks"))
@@ -77,10 +77,12 @@ def test_every_figure_of_a_table_has_a_cell_and_survives_a_trip_to_excel(code):
                 table = PriceTable(at)
             else:
                 continue
-            laid = table.lay_out(revision, known)
-            cells = {cell.at for row in laid.rows for cell in row if cell.spelling}
+            layout = table.lay_out(revision, glossary)
+            cells = {cell.at for row in layout.rows for cell in row if cell.codec}
             for place, value in fields_with("value", revision):
                 if place[: len(table.at)] == table.at and not isinstance(value, Table | Bands):
                     assert place in cells, (revision.code, place)
-            text = copied_rows([laid.headings, *([cell.text for cell in row] for row in laid.rows)])
-            assert table.pasted(revision, None, pasted_rows(text), known) == revision
+            text = copied_rows(
+                [layout.headings, *([cell.text for cell in row] for row in layout.rows)]
+            )
+            assert table.with_paste(revision, None, pasted_rows(text), glossary) == revision

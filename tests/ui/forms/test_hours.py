@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 from tariffdesk.metering.timetable import paint
 from tariffdesk.tariff.calendars import WEEKDAYS, Calendar, Window
-from tariffdesk.ui.forms.model.calendar_edits import PartOfYear, painted
+from tariffdesk.ui.forms.model.calendar_edits import PartOfYear, paint_hours
 from tests import making
 from tests.ui.forms.driving import pick, type_text
 
@@ -89,7 +89,7 @@ def test_any_strokes_leave_each_minute_as_it_was_last_painted():
             days = WEEKDAYS[slice(*sorted(chance.sample(range(8), 2)))]
             minutes = range(*(60 * hour for hour in sorted(chance.sample(range(25), 2))))
             period = chance.choice("abc")
-            calendar = painted(calendar, PartOfYear(), days, minutes, period, None)
+            calendar = paint_hours(calendar, PartOfYear(), days, minutes, period, None)
             for day in days:
                 expected[day][minutes.start : minutes.stop] = period * len(minutes)
         for day in WEEKDAYS:

@@ -206,24 +206,24 @@ def test_a_formula_is_completed_by_label(desk):
 
 
 @pytest.mark.parametrize(
-    ("formula", "spot", "reason"),
+    ("formula", "selected", "reason"),
     [
         ("= 2 * voltge + 1", "voltge", 'Did you mean "voltage"?'),
         ("max(kw, * 3)", "*", "Expected a number or a name"),
     ],
 )
-def test_a_formulas_fault_is_selected(desk, formula, spot, reason):
+def test_a_formulas_error_is_selected(desk, formula, selected, reason):
     desk.draft(FIXED).enter(PRICE, formula)
-    assert QApplication.focusWidget().selectedText() == spot
+    assert QApplication.focusWidget().selectedText() == selected
     assert reason in desk.words(PRICE)
     desk.draft(ENERGY, code="T").enter(f"{BLOCKS}.0.price", formula)
-    assert QApplication.focusWidget().selectedText() == spot
+    assert QApplication.focusWidget().selectedText() == selected
     assert desk.edits == []
 
 
 def test_arithmetic_on_cents_is_not_taken_for_dollars(desk):
     desk.draft(ENERGY).enter(f"{BLOCKS}.0.price", "=7.5 + 0.3")
-    assert "worked in dollars" in desk.words(BLOCKS)
+    assert "calculated in dollars" in desk.words(BLOCKS)
     assert desk.edits == []
 
 

@@ -1,4 +1,4 @@
-"""One bill, line by line, with the working and the clause of the line that is chosen."""
+"""One bill, line by line, with the calculation and the clause of the line that is chosen."""
 
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
@@ -20,12 +20,15 @@ _HINT = Paragraph("Choose a line to see its calculation and its clause.", tone="
 
 
 def signed(difference: Decimal | None) -> str:
-    """+14.02 or -14.02; empty for no difference."""
+    """Format a difference as +14.02 or -14.02, or as nothing if there is none."""
     return f"{difference:+,f}" if difference else ""
 
 
 class BillView(QWidget):
-    """`given` and `computed` caption the two amounts, where a bill is shown beside another."""
+    """A bill's lines, above the calculation of the chosen one.
+
+    `given` and `computed` caption the two amounts, where a bill is shown beside another.
+    """
 
     def __init__(self, given: str = "Billed", computed: str = "Correct") -> None:
         super().__init__()
@@ -39,7 +42,7 @@ class BillView(QWidget):
         self.setLayout(column(self.splitter))
 
     def show_message(self, text: str, *, fault: bool = False) -> None:
-        """In place of a bill: why there is none, or what to do next."""
+        """Show text in place of a bill: why there is none, or what to do next."""
         self._bill = None
         self.lines.hide()
         self.working.tell([Paragraph(text, tone="bad" if fault else "quiet")])
@@ -53,11 +56,12 @@ class BillView(QWidget):
         matches: tuple[Match, ...] = (),
         agrees: bool = False,
     ) -> None:
-        """Shows a bill. `compare` adds what its period says was billed, paired as in `matches`.
+        """Show a bill.
 
-        `notes` replace its warnings. If it `agrees`, its differences are not shown as faults.
+        `compare` adds what its period says was billed, paired as in `matches`. `notes` replace its
+        warnings. If it `agrees`, its differences are not shown as errors.
         """
-        off: Tone = "quiet" if agrees else "bad"
+        difference_tone: Tone = "quiet" if agrees else "bad"
         period, before = bill.period, self._chosen_label()
         printed = period.billed if compare else ()
         self._bill, self._matches = bill, matches or match_lines(printed, bill.lines)
@@ -69,15 +73,22 @@ class BillView(QWidget):
         if printed:
             is_whole = bill.complete and is_itemized(period)
             headings = ["Line", "Quantity", "Price", *self._captions, "Difference"]
-            rows = [_beside(match, is_whole, bill.complete, off) for match in self._matches]
-            cells = [total, "", "", _amount(billed), grouped(bill.total), signed(difference)]
-            rows.append(Row(cells, off, 5, bold=True))
+            rows = [
+                _comparison_row(match, is_whole, bill.complete, difference_tone)
+                for match in self._matches
+            ]
+            cells = [total, "", "", _format_amount(billed), grouped(bill.total), signed(difference)]
+            rows.append(Row(cells, difference_tone, 5, bold=True))
         else:
             headings = ["Line", "Quantity", "Price", "Amount"]
-            rows = [Row([*_described(match), grouped(match.correct)]) for match in self._matches]
+            rows = [
+                Row([*_describe_line(match), grouped(match.correct)]) for match in self._matches
+            ]
             rows.append(Row([total, "", "", grouped(bill.total)], bold=True))
-            rows += [] if billed is None else [Row([self._captions[0], "", "", grouped(billed)])]
-            rows += [Row(["Difference", "", "", signed(difference)], off)] if difference else []
+            if billed is not None:
+                rows.append(Row([self._captions[0], "", "", grouped(billed)]))
+            if difference:
+                rows.append(Row(["Difference", "", "", signed(difference)], difference_tone))
         self.lines.show()
         self.lines.show_rows(headings, rows)
         labels = [match.label for match in self._matches]
@@ -90,26 +101,32 @@ class BillView(QWidget):
         return self._matches[row].label if 0 <= row < len(self._matches) else None
 
     def _explain(self, row: int) -> None:
+        """Show the calculation of the line in that row, and the notes on the whole bill."""
         if self._bill is None:
             return
         if 0 <= row < len(self._matches):
-            self.working.tell([*_working(self._bill, self._matches[row]), *self._about_bill])
+            self.working.tell([*_explain_line(self._bill, self._matches[row]), *self._about_bill])
         else:
             self.working.tell([*self._about_bill, _HINT])
 
 
-def _amount(amount: Decimal | None) -> str:
+def _format_amount(amount: Decimal | None) -> str:
+    """Format an amount, or nothing for None."""
     return "" if amount is None else grouped(amount)
 
 
-def _described(match: Match) -> list[str]:
+def _describe_line(match: Match) -> list[str]:
+    """Return a row's label, quantity and price. A sum of several lines has only its label."""
     if len(match.lines) != 1:
         return [match.label, "", ""]
     return [match.label, match.lines[0].quantity_words, match.lines[0].price_words]
 
 
-def _beside(match: Match, is_whole: bool, is_complete: bool, off: Tone) -> Row:
-    """A line that one side lacks is a difference only if that side has all its lines."""
+def _comparison_row(match: Match, is_whole: bool, is_complete: bool, difference_tone: Tone) -> Row:
+    """Make a line's row: what was billed, what is correct, and the difference.
+
+    A line that one side lacks is a difference only if that side has all its lines.
+    """
     if match.billed and match.is_outside:
         printed = grouped(match.billed.amount)
         return Row([match.label, "", "", printed, "not checked", ""], "quiet", 4)
@@ -117,10 +134,11 @@ def _beside(match: Match, is_whole: bool, is_complete: bool, off: Tone) -> Row:
     billed = grouped(match.billed.amount) if match.billed else "none" if is_whole else ""
     correct = grouped(match.correct) if match.lines else "none" if is_complete else ""
     difference = signed(match.difference) if known else ""
-    return Row([*_described(match), billed, correct, difference], off, 5)
+    return Row([*_describe_line(match), billed, correct, difference], difference_tone, 5)
 
 
-def _working(bill: Bill, match: Match) -> Iterator[Paragraph]:
+def _explain_line(bill: Bill, match: Match) -> Iterator[Paragraph]:
+    """Yield the paragraphs that explain a line: how it was printed, its steps and its clause."""
     if match.is_outside:
         yield Paragraph("is outside the tariff. It is carried as printed.", match.label)
         return
@@ -131,6 +149,8 @@ def _working(bill: Bill, match: Match) -> Iterator[Paragraph]:
         yield Paragraph("matches no line that the book gives for this bill.", match.label)
     for line in match.lines:
         for depth, step in line_working(bill, line).rows():
-            told = str(step).removeprefix(f"{step.label}: ")
-            yield Paragraph(str(step), depth=depth) if depth else Paragraph(told, f"{step.label}:")
+            if depth:
+                yield Paragraph(str(step), depth=depth)
+            else:
+                yield Paragraph(step.explanation, f"{step.label}:")
         yield Paragraph(line.clause, "Clause:", "quiet")

@@ -45,9 +45,10 @@ USAGE_ENDINGS = "*.csv *.txt *.tsv *.xlsx *.xlsm *.xls *.xml *.zip"
 
 
 class AccountEditor(QWidget):
-    """`total` is the caption of what each period came to: "Billed" or "Expected".
+    """The form of an account, which keeps whatever is typed until `account` reads it.
 
-    With `has_placeholder`, a lone period gives way to a meter download that does not cover it.
+    `total` is the caption of what each period came to: "Billed" or "Expected". With
+    `has_placeholder`, a lone period gives way to a meter download that does not cover it.
     """
 
     # Only for what the user does, never for what is shown.
@@ -86,7 +87,7 @@ class AccountEditor(QWidget):
         layout.setStretchFactor(self.periods, 1)
         layout.setSpacing(4)
         self.setLayout(column(scrolling(layout, 0)))
-        menu.aboutToShow.connect(self._offer_columns)
+        menu.aboutToShow.connect(self._fill_columns_menu)
         self.more.toggled.connect(lambda: self._draw())
         for form in (self.form, self.rare):
             form.edited.connect(lambda key, text: self.change(self.entries.with_texts({key: text})))
@@ -99,7 +100,7 @@ class AccountEditor(QWidget):
     def show_account(
         self, account: Account | None, rates: Rates, schedule: str | None = None
     ) -> None:
-        """With no account, an empty form on `schedule`, which may also be a rider's code."""
+        """Show an account; or, with none, an empty form on `schedule` (or a rider's code)."""
         if account is None:
             self.show_entries(starting_on(schedule or "", rates), rates)
         else:
@@ -110,6 +111,7 @@ class AccountEditor(QWidget):
     def show_entries(
         self, entries: Entries, rates: Rates, intervals: Intervals | None = None
     ) -> None:
+        """Start the form afresh on entries that may be unfinished, such as a saved case's."""
         self.entries, self.intervals, self._shown = entries, intervals, None
         self._showing = ShownFields()
         self.periods.reset()
@@ -119,7 +121,7 @@ class AccountEditor(QWidget):
         self.use_rates(rates)
 
     def follow(self, entries: Entries, intervals: Intervals | None) -> None:
-        """Shows a change that was made elsewhere, such as by Undo, and keeps the cursor."""
+        """Show a change that was made elsewhere, such as by Undo, and keep the cursor."""
         if entries != self.entries or intervals is not self.intervals:
             self.entries, self.intervals = entries, intervals
             self.remarks.show_remarks(())
@@ -168,7 +170,10 @@ class AccountEditor(QWidget):
         self.remarks.show_remarks(added.remarks)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        """An account file, and anything dropped on a closed case, is left to the workspace."""
+        """Accept a usage file.
+
+        An account file, or any file on a closed case, is the workspace's.
+        """
         endings = {path.suffix.lower() for path in files_in(event.mimeData())}
         event.setAccepted(bool(endings) and ".toml" not in endings and self.history.isEnabled())
 
@@ -176,12 +181,15 @@ class AccountEditor(QWidget):
         take_drop(self, event, self.read_file)
 
     def use_rates(self, rates: Rates) -> None:
-        """Keeps what has been typed, and asks for what these rates need."""
+        """Ask for what these rates need, keeping what has been typed."""
         self._rates, self._chosen = rates, None
         self._draw()
 
     def account(self) -> Account:
-        """Of the kind that was shown, with every field that the form does not hold."""
+        """Read the form into an account, or raise with the first thing that is wrong.
+
+        It is of the type that was shown, with every field that the form does not hold.
+        """
         held: dict[str, object] = {"intervals": self.intervals}
         if self._shown is None:
             return account_from(
@@ -200,17 +208,19 @@ class AccountEditor(QWidget):
         return self.fields.reworded(message)
 
     def finish_typing(self) -> None:
-        """Takes in a cell that is still being typed."""
+        """Commit a cell that is still being typed in."""
         self.periods.finish_typing()
         self.items.finish_typing()
 
     def change(self, entries: Entries) -> None:
+        """Take these entries as the user's edit, and emit `changed` if they differ."""
         if entries != self.entries:
             self.entries = entries
             self._draw()
             self.changed.emit()
 
     def open_details(self) -> None:
+        """Open the Details dialog of the period that the cursor is on."""
         rows = self.entries.rows("periods")
         if not rows:
             return
@@ -227,6 +237,7 @@ class AccountEditor(QWidget):
         dialog.open()
 
     def _choose_file(self) -> None:
+        """Ask for a billing history or a meter download, and add it."""
         kinds = f"Billing history or meter download ({USAGE_ENDINGS});;All files (*)"
         if path := dialogs.file_to_open(self, "Add History", kinds):
             self.read_file(path)
@@ -254,9 +265,11 @@ class AccountEditor(QWidget):
         self.changed.emit()
 
     def _change_rows(self, table: str, rows: tuple[Entries, ...]) -> None:
+        """Take these as the new rows of a table, such as "periods"."""
         self.change(self.entries.with_rows(table, rows))
 
     def _draw(self) -> None:
+        """Bring every field, table and button up to date with the entries."""
         entries = self.entries
         schedule, riders = entries.text("schedule"), entries.text("riders")
         if self._chosen != (schedule, riders):
@@ -279,7 +292,8 @@ class AccountEditor(QWidget):
         self.details.setEnabled(bool(entries.rows("periods")))
         self.meter_data.show_intervals(self.intervals, self._rates.timezone)
 
-    def _offer_columns(self) -> None:
+    def _fill_columns_menu(self) -> None:
+        """Fill the Columns menu."""
         menu = self.columns.menu()
         menu.clear()
         for offer in column_offers(self.entries, self.fields, self.periods.cells.fields):
@@ -289,11 +303,13 @@ class AccountEditor(QWidget):
             action.setEnabled(offer.may_change)
 
     def _toggle_columns(self, keys: set[str]) -> None:
+        """Show or hide the periods' columns that have these keys."""
         self._showing.toggle(keys)
         self._draw()
 
 
 def _enclosing_library(widget: QWidget | None) -> "Library | None":
+    """Return the library of the workspace that a widget is in, if it is in one."""
     while widget and not isinstance(widget, Workspace):
         widget = widget.parentWidget()
     return widget.library if isinstance(widget, Workspace) else None

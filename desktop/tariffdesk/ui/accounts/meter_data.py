@@ -12,16 +12,22 @@ from tariffdesk.ui.common.widgets import Label, button, row
 
 
 class MeterData(QWidget):
+    """A sentence about an account's intervals, and a button to remove them."""
+
     removed = Signal()
 
     def __init__(self) -> None:
         super().__init__()
-        self.words, self.remove = Label("", "quiet", wrap=True), button("Remove", self.removed.emit)
+        self.words, self.remove = (
+            Label("", "quiet", wrap=True),
+            button("Remove", self.removed.emit),
+        )
         self.setLayout(layout := row(self.words, self.remove))
         layout.setStretch(0, 1)
         self.hide()
 
     def show_intervals(self, intervals: Intervals | None, timezone: str) -> None:
+        """Say how many intervals there are and what days they cover. With none, hide the line."""
         self.setVisible(bool(intervals and intervals.starts))
         if intervals and intervals.starts:
             start, end = (

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
 from tariffdesk.actions.account_entry import fields_for_period, needs_daily_demands
 from tariffdesk.formats.accounts.form_fields import FLAGS, NEW_METER, READS, AccountFields
-from tariffdesk.formats.form_entries import Entries, Field
-from tariffdesk.tariff.formatting import counted
+from tariffdesk.formats.form_entries import NO_CODES, Entries, Field
+from tariffdesk.tariff.formatting import counted, listed
 from tariffdesk.ui.accounts.grid import EntryGrid
 from tariffdesk.ui.common.form import Form
 from tariffdesk.ui.common.panes import Tabs, scrolling
@@ -22,6 +22,12 @@ _TABLES = {
     "items": ("item", "count"),
     "parts": ("first_day",),
 }
+_TABLE_TITLES = {
+    "billed": "Lines of the bill",
+    "fees": "Fees",
+    "items": "Lamps and other items",
+    "parts": "Split usage",
+}
 _DATES = {
     "opening_day": "read dates, without the closing day",
     "closing_day": "read dates, with the closing day",
@@ -35,9 +41,12 @@ def summarize_details(period: Entries) -> str:
     for table, noun in (("billed", "line"), ("fees", "fee"), ("items", "item"), ("parts", "part")):
         if rows := period.rows(table):
             parts.append(counted(len(rows), noun))
-    for key, pattern in (("schedule", "on {}"), ("riders", "riders {}"), ("billing_month", "{}")):
-        if text := period.text(key):
-            parts.append(pattern.format(text))
+    if schedule := period.text("schedule"):
+        parts.append(f"on {schedule}")
+    if riders := period.text("riders"):
+        parts.append(_describe_riders(riders))
+    if month := period.text("billing_month"):
+        parts.append(month)
     if (meaning := period.text("dates_mean")) in _DATES:
         parts.append(_DATES[meaning])
     for is_given, phrase in (
@@ -51,8 +60,16 @@ def summarize_details(period: Entries) -> str:
     return ", ".join(parts)
 
 
+def _describe_riders(text: str) -> str:
+    """Put a period's own riders in words, such as "rider 483" or "no riders"."""
+    if text == NO_CODES:
+        return "no riders"
+    codes = text.split()
+    return f"{'rider' if len(codes) == 1 else 'riders'} {listed(codes)}"
+
+
 class PeriodDetails(QDialog):
-    """`period` is the edited row once the dialog is accepted."""
+    """The Details dialog of one period. `period` is the edited row once it is accepted."""
 
     def __init__(
         self, parent: QWidget, title: str, period: Entries, account: Entries, fields: AccountFields
@@ -61,7 +78,7 @@ class PeriodDetails(QDialog):
         self.setWindowTitle(title)
         self.period, self._account, self._fields = period, account, fields
         self.forms = {name: Form() for name in ("bill", "reads", "new meter", "usage", "own")}
-        self.grids = {name: EntryGrid(name.capitalize()) for name in _TABLES}
+        self.grids = {name: EntryGrid(title) for name, title in _TABLE_TITLES.items()}
         for form in self.forms.values():
             form.edited.connect(lambda key, text: self._show(self.period.with_texts({key: text})))
         for name, grid in self.grids.items():
@@ -77,6 +94,7 @@ class PeriodDetails(QDialog):
         self.grids["billed"].setFocus()
 
     def lock(self) -> None:
+        """Make the dialog read-only."""
         for form in self.forms.values():
             form.setEnabled(False)
         for grid in self.grids.values():
@@ -89,6 +107,7 @@ class PeriodDetails(QDialog):
 
     def _make_tabs(self) -> Tabs:
         def note(text: str) -> Label:
+            """Make a gray line of instructions."""
             return Label(text, "quiet", wrap=True)
 
         forms, grids, tabs = self.forms, self.grids, Tabs()
@@ -114,11 +133,13 @@ class PeriodDetails(QDialog):
         return tabs
 
     def _show(self, period: Entries) -> None:
+        """Keep this as the edited period, and show the fields that its schedule and riders need."""
         self.period = period
         fields = fields_for_period(period, self._account, self._fields.rates)
         needs = fields.needs
 
         def group(name: str, needed: tuple[str, ...]) -> list[Field]:
+            """Return a group's fields, such as the factors: those needed or already filled in."""
             keys = dict.fromkeys([*(f"{name}.{key}" for key in needed), *period.under(name)])
             return [fields[key] for key in keys]
 

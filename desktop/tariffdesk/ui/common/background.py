@@ -1,4 +1,4 @@
-"""Work off the UI thread. A result that has been overtaken or cancelled is dropped."""
+"""Work off the UI thread. A result that has been overtaken or canceled is dropped."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -24,7 +24,7 @@ def with_message(show: Callable[[str], object]) -> Failed:
 
 
 class _UnwantedError(Exception):
-    pass
+    """Raised from a progress report, to stop work whose result is no longer wanted."""
 
 
 class _Courier(QObject):
@@ -73,6 +73,7 @@ class Worker(QObject):
         self.busy_changed.emit(True)
 
     def cancel(self) -> None:
+        """Drop the work in progress. It stops when it next reports progress."""
         if self._dropped:
             self._dropped.set()
             self._dropped = None
@@ -85,7 +86,10 @@ class Worker(QObject):
         done: Callable[[Any], object],
         failed: Failed,
     ) -> None:
+        """Do the work on the worker's thread, and post its outcome to the UI's."""
+
         def progress(count: int, total: int) -> None:
+            """Post the count to the UI thread, or stop the work if it has been dropped."""
             if dropped.is_set() or not isValid(self):
                 raise _UnwantedError
             self._post(partial(self._report, dropped, count, total))
@@ -102,10 +106,12 @@ class Worker(QObject):
         self._post(partial(self._deliver, dropped, outcome))
 
     def _report(self, dropped: Event, count: int, total: int) -> None:
+        """Emit `progressed`, unless the work has been dropped."""
         if isValid(self) and dropped is self._dropped:
             self.progressed.emit(count, total)
 
     def _deliver(self, dropped: Event, outcome: Callable[[], object]) -> None:
+        """End the busy state and call the outcome's handler, unless the work has been dropped."""
         if isValid(self) and dropped is self._dropped:
             self._dropped = None
             self.busy_changed.emit(False)
@@ -113,7 +119,7 @@ class Worker(QObject):
 
 
 def _raise(error: Exception) -> None:
-    """A fault of ours belongs on the UI thread, where it is reported."""
+    """Raise a bug of ours again on the UI thread, where it is reported."""
     raise error
 
 

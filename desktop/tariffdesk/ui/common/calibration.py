@@ -1,4 +1,4 @@
-"""Calibrate: finds the billing practice that some bills follow, and drafts it at a click."""
+"""The Calibrate dialog: it finds the billing practice that some bills follow, and drafts it."""
 
 from collections.abc import Callable
 
@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 from tariffdesk.actions.calibrating import draft_practice
 from tariffdesk.audit.practice_proposal import Calibration
 from tariffdesk.library.library import Library
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
 from tariffdesk.ui.common.widgets import Label, button, column, heading, row
@@ -26,7 +26,7 @@ _NOTHING = (
 
 
 class CalibrationDialog(QDialog):
-    """Starts `work` at once, off the UI thread."""
+    """Starts `work` at once, off the UI thread, and offers to draft what it finds."""
 
     # What was drafted, in a sentence.
     drafted = Signal(str)
@@ -50,40 +50,47 @@ class CalibrationDialog(QDialog):
         )
         self.setMinimumWidth(WIDTH)
         self.finished.connect(self.worker.cancel)
-        self.worker.busy_changed.connect(self._note_stop)
-        self.worker.start(work, self._show, with_message(self._fail))
+        self.worker.busy_changed.connect(self._note_stopped)
+        self.worker.start(work, self._show_result, with_message(self._show_error))
 
-    def _note_stop(self, busy: bool) -> None:
-        """A result or a fault follows at once, unless it was cancelled."""
+    def _note_stopped(self, busy: bool) -> None:
+        """Say "Canceled" when the work stops. If it was not, a result or error replaces that."""
         if not busy and self._found is None:
-            self.evidence.tell("Cancelled", "quiet")
+            self.evidence.tell("Canceled", "quiet")
 
-    def _show(self, found: Calibration) -> None:
+    def _show_result(self, found: Calibration) -> None:
+        """Show the evidence and the settings that were found."""
         self._found = found
         self.evidence.tell(found.evidence)
-        told = [f"• {setting.text}" for setting in found.settings]
-        told += [*found.notes, _NEXT if found.settings else ""]
-        told += [_NOTHING] if found.after.agreed < found.after.bills and not found.tentative else []
-        self.details.tell("\n\n".join(filter(None, told)))
+        paragraphs = [f"• {setting.text}" for setting in found.settings]
+        paragraphs += found.notes
+        if found.settings:
+            paragraphs.append(_NEXT)
+        if found.after.agreed < found.after.bills and not found.tentative:
+            paragraphs.append(_NOTHING)
+        self.details.tell("\n\n".join(filter(None, paragraphs)))
         self.draft.setEnabled(bool(found.settings))
         (self.draft if found.settings else self.dismiss).setFocus()
         self._fit()
 
-    def _fail(self, fault: str) -> None:
+    def _show_error(self, error: str) -> None:
+        """Show why the bills cannot be calibrated."""
         self.evidence.tell("These bills cannot be calibrated")
-        self.details.tell(fault, "bad")
+        self.details.tell(error, "bad")
         self._fit()
 
     def _draft(self) -> None:
+        """Draft the practice into the book's rules and close, or show why that was refused."""
         if self._found:
             try:
                 done = draft_practice(self._library, self._found)
             except TariffdeskError as error:
-                self.details.tell(str(error), "bad")
+                self.details.tell(message_of(error), "bad")
                 self._fit()
             else:
                 self.drafted.emit(done)
                 self.accept()
 
     def _fit(self) -> None:
+        """Grow the dialog until its text fits."""
         self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))

@@ -27,7 +27,7 @@ class NumberAxis(pg.AxisItem):  # type: ignore[misc]
 
 
 class Chart(QWidget):
-    """It is drawn again when the theme changes."""
+    """A pyqtgraph canvas that is drawn again when the theme changes."""
 
     def __init__(self, canvas: pg.GraphicsView, name: str) -> None:
         super().__init__()
@@ -52,10 +52,14 @@ class BarChart(Chart):
         self.setLayout(column(self.canvas, margin=margin))
 
     def add_plot(self, row: int) -> pg.PlotItem:
+        """Add a plot in that row, with dollars up its left side."""
         return self.canvas.addPlot(row, 0, axisItems={"left": NumberAxis("left")}, enableMenu=False)
 
     def prepare(self, plot: pg.PlotItem, title: str, places: int) -> None:
-        """Clears it, with room for bars at 0, 1 and so on. `title` is HTML."""
+        """Clear and style a plot, with room for `places` bars at 0, 1 and so on.
+
+        `title` is HTML.
+        """
         ink = self.palette().text().color()
         self.canvas.setBackground(self.palette().base().color())
         plot.clear()
@@ -72,13 +76,15 @@ class BarChart(Chart):
         plot.showGrid(x=False, y=True, alpha=0.2)
 
 
-def add_bars(plot: pg.PlotItem, heights: Mapping[Any, Exact], width: float, colour: QColor) -> None:
+def add_bars(plot: pg.PlotItem, heights: Mapping[Any, Exact], width: float, color: QColor) -> None:
+    """Draw a bar at each position in `heights`."""
     if heights:
         tops, no_line = [float(height) for height in heights.values()], pg.mkPen(None)
         plot.addItem(
-            pg.BarGraphItem(x=list(heights), height=tops, width=width, brush=colour, pen=no_line)
+            pg.BarGraphItem(x=list(heights), height=tops, width=width, brush=color, pen=no_line)
         )
 
 
-def key(colour: QColor, words: str) -> str:
-    return f'<span style="color: {colour.name()}">■</span> {words} &nbsp; '
+def key(color: QColor, label: str) -> str:
+    """Return the HTML of one entry in a legend: a colored square and its label."""
+    return f'<span style="color: {color.name()}">■</span> {label} &nbsp; '

@@ -8,25 +8,28 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
+from tariffdesk.tariff.messages import for_window
 from tariffdesk.ui.common.settings import settings
 
 
 def tell_error(parent: QWidget, text: str) -> None:
-    _message(parent, QMessageBox.Icon.Warning, text).exec()
+    """Show an error in a message box, and wait for it to be closed."""
+    _message_box(parent, QMessageBox.Icon.Warning, text).exec()
 
 
 @contextmanager
 def reporting(parent: QWidget) -> Iterator[None]:
-    """Shows the message of a TariffdeskError raised within."""
+    """Catch a TariffdeskError raised within, and show its message."""
     try:
         yield
     except TariffdeskError as error:
-        tell_error(parent, str(error))
+        tell_error(parent, message_of(error))
 
 
 def confirm(parent: QWidget, question: str, verb: str) -> bool:
-    box = _message(parent, QMessageBox.Icon.Question, question)
+    """Ask whether to go ahead, with a button named `verb`. Cancel is the default."""
+    box = _message_box(parent, QMessageBox.Icon.Question, question)
     go_ahead = box.addButton(verb, QMessageBox.ButtonRole.DestructiveRole)
     box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
     box.exec()
@@ -34,9 +37,12 @@ def confirm(parent: QWidget, question: str, verb: str) -> bool:
 
 
 def file_to_save(parent: QWidget, title: str, name: str, kinds: str) -> Path | None:
-    """`name` is the suggestion, with its suffix; `kinds` is such as "PDF (*.pdf)"."""
-    suggested = _folder() / re.sub(r'[<>:"/\\|?*]', "-", name)
-    path = _chosen(QFileDialog.getSaveFileName(parent, title, str(suggested), kinds)[0])
+    """Ask where to save a file, and return None if the user cancels.
+
+    `name` is the suggestion, with its suffix. `kinds` is such as "PDF (*.pdf)".
+    """
+    suggested = _starting_folder() / re.sub(r'[<>:"/\\|?*]', "-", name)
+    path = _remember_choice(QFileDialog.getSaveFileName(parent, title, str(suggested), kinds)[0])
     if path is None or path.suffix:
         return path
     # The chooser looked for a file of the name as typed, so it has not asked about this one.
@@ -46,27 +52,36 @@ def file_to_save(parent: QWidget, title: str, name: str, kinds: str) -> Path | N
 
 
 def file_to_open(parent: QWidget, title: str, kinds: str, start: Path | None = None) -> Path | None:
-    return _chosen(QFileDialog.getOpenFileName(parent, title, str(start or _folder()), kinds)[0])
+    """Ask for a file to open, and return None if the user cancels."""
+    return _remember_choice(
+        QFileDialog.getOpenFileName(parent, title, str(start or _starting_folder()), kinds)[0]
+    )
 
 
 def folder(parent: QWidget, title: str) -> Path | None:
-    return _chosen(QFileDialog.getExistingDirectory(parent, title, str(_folder())))
+    """Ask for a folder, and return None if the user cancels."""
+    return _remember_choice(
+        QFileDialog.getExistingDirectory(parent, title, str(_starting_folder()))
+    )
 
 
-def _message(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessageBox:
-    box = QMessageBox(icon, "Tariffdesk", text, parent=parent)
+def _message_box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessageBox:
+    """Make a message box whose text is never taken as HTML."""
+    box = QMessageBox(icon, "Tariffdesk", for_window(text), parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     return box
 
 
-def _folder() -> Path:
+def _starting_folder() -> Path:
+    """Return the folder that a chooser starts in: the last used, or the nearest that exists."""
     from tariffdesk.actions.libraries import exports_folder
 
     last = Path(str(settings().value("folder", exports_folder())))
     return next((folder for folder in (last, *last.parents) if folder.is_dir()), Path.home())
 
 
-def _chosen(name: str) -> Path | None:
+def _remember_choice(name: str) -> Path | None:
+    """Turn a chooser's answer into a path, and remember its folder for next time."""
     if name:
         settings().setValue("folder", str(Path(name).parent))
     return Path(name) if name else None

@@ -4,10 +4,10 @@ from html import escape
 
 
 def plain_tip(text: str) -> str:
-    """Qt would take a tooltip that looks like HTML for HTML."""
+    """Escape text for a tooltip, which Qt would take for HTML if it looked like it."""
     return f"<p>{escape(text)}</p>" if text else ""
 
 
 def literal(text: str) -> str:
-    """For a button or menu, where & would mark a shortcut."""
+    """Escape text for a button or menu, where & would mark a shortcut."""
     return text.replace("&", "&&")

@@ -17,7 +17,7 @@ _TONE = Qt.ItemDataRole.UserRole
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """`tone` colours the cells from `toned_from` on."""
+    """One row of a `FigureTable`. `tone` colors the cells from `toned_from` on."""
 
     cells: Sequence[str]
     tone: Tone | None = None
@@ -25,8 +25,8 @@ class Row:
     bold: bool = False
 
 
-class _Toned(QStyledItemDelegate):
-    """Looks a colour up as it paints, so that it follows the theme."""
+class _ToneDelegate(QStyledItemDelegate):
+    """A delegate that looks a cell's color up as it paints, so that it follows the theme."""
 
     def sizeHint(self, option: Any, index: QModelIndex | QPersistentModelIndex) -> QSize:
         return super().sizeHint(option, index) + QSize(0, ROW_PADDING)
@@ -38,13 +38,15 @@ class _Toned(QStyledItemDelegate):
 
 
 class FigureTable(QTableWidget):
+    """A read-only table whose rows are chosen and copied whole."""
+
     # The row that the cursor is on.
     chosen = Signal(int)
 
     def __init__(self, name: str) -> None:
         super().__init__()
         self.setAccessibleName(name)
-        self.setItemDelegate(_Toned(self))
+        self.setItemDelegate(_ToneDelegate(self))
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableWidget.SelectionMode.ContiguousSelection)
@@ -64,7 +66,10 @@ class FigureTable(QTableWidget):
     def show_rows(
         self, headings: Sequence[str], rows: Sequence[Row], words: Sequence[int] = (0,)
     ) -> None:
-        """`words` are the columns of text; the last of them stretches. The rest are figures."""
+        """Replace the table's contents.
+
+        `words` are the columns of text, and the last of them stretches. The rest are figures.
+        """
         self.blockSignals(True)
         self.clear()
         self.setColumnCount(len(headings))
@@ -72,9 +77,9 @@ class FigureTable(QTableWidget):
         header = self.horizontalHeader()
         for column, heading in enumerate(headings):
             side = Qt.AlignmentFlag.AlignLeft if column in words else Qt.AlignmentFlag.AlignRight
-            self.setHorizontalHeaderItem(column, _item(heading, side))
+            self.setHorizontalHeaderItem(column, _aligned_item(heading, side))
             for place, row in enumerate(rows):
-                item = _item(row.cells[column], side)
+                item = _aligned_item(row.cells[column], side)
                 item.setData(_TONE, row.tone if column >= row.toned_from else None)
                 if row.bold:
                     font = self.font()
@@ -83,13 +88,14 @@ class FigureTable(QTableWidget):
                 self.setItem(place, column, item)
             header.setSectionResizeMode(column, header.ResizeMode.Fixed)
             self.setColumnWidth(
-                column, max(self._widest(column) + 14, header.sectionSizeHint(column))
+                column, max(self._widest_text(column) + 14, header.sectionSizeHint(column))
             )
         header.setSectionResizeMode(words[-1], header.ResizeMode.Stretch)
         self.resizeRowsToContents()
         self.blockSignals(False)
 
     def texts(self) -> list[list[str]]:
+        """Return the text of every cell, row by row."""
         columns = range(self.columnCount())
         cell = self.model().index
         return [[cell(row, c).data() or "" for c in columns] for row in range(self.rowCount())]
@@ -101,14 +107,16 @@ class FigureTable(QTableWidget):
         else:
             super().keyPressEvent(event)
 
-    def _widest(self, column: int) -> int:
+    def _widest_text(self, column: int) -> int:
+        """Return the width in pixels of a column's widest text."""
         items = filter(None, (self.item(row, column) for row in range(self.rowCount())))
         return max(
             (QFontMetrics(item.font()).horizontalAdvance(item.text()) for item in items), default=0
         )
 
 
-def _item(text: str, side: Qt.AlignmentFlag) -> QTableWidgetItem:
+def _aligned_item(text: str, side: Qt.AlignmentFlag) -> QTableWidgetItem:
+    """Make a cell that is aligned to that side."""
     item = QTableWidgetItem(text)
     item.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)
     return item

@@ -9,7 +9,10 @@ from tariffdesk.ui.common import dialogs
 
 
 def folder_for_filing(parent: QWidget, name: str) -> Path | None:
-    """None if the user cancels, or keeps a set of that name which is there already."""
+    """Ask for the folder of a filing's set.
+
+    Return None if the user cancels, or keeps a set of that name which is there already.
+    """
     folder = dialogs.folder(parent, "Folder for the Filing Set")
     if folder and holds_filing_set(folder, name):
         question = f"{folder} holds this filing's set already. Replace it?"

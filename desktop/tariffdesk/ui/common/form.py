@@ -1,4 +1,4 @@
-"""A column of labelled fields that keep whatever is typed in them."""
+"""A column of labeled fields that keep whatever is typed in them."""
 
 from collections.abc import Sequence
 
@@ -23,6 +23,8 @@ LABEL_WIDTH = 160
 
 
 class Line(QLineEdit):
+    """A line of text for a field. It is tidied once left, and is red if it cannot be read."""
+
     typed = Signal(str)
 
     def __init__(self, field: Field) -> None:
@@ -30,31 +32,36 @@ class Line(QLineEdit):
         self._field = field
         # A dropped file is for the window, not a text to insert.
         self.setAcceptDrops(False)
-        example = "2024-06-03" if field.kind == "day" else ""
-        self.setPlaceholderText(field.default or (example and f"a date, such as {example}"))
+        example = "a date, such as 2024-06-03" if field.kind == "day" else ""
+        self.setPlaceholderText(field.default or example)
         self.textEdited.connect(self.typed)
         self.editingFinished.connect(self._tidy)
 
     def show_text(self, text: str) -> None:
+        """Show the text, without disturbing what is being typed if that is the same."""
         if text.strip() != self.text().strip():
             self.setText(text)
-        self._mark("" if self.hasFocus() else self._field.fault(text))
+        self._show_error("" if self.hasFocus() else self._field.fault(text))
 
     def _tidy(self) -> None:
+        """Put what was typed in its standard form, and mark it if it cannot be read."""
         if (tidy := self._field.tidied(self.text())) != self.text():
             self.setText(tidy)
             self.typed.emit(tidy)
-        self._mark(self._field.fault(tidy))
+        self._show_error(self._field.fault(tidy))
 
-    def _mark(self, fault: str) -> None:
+    def _show_error(self, error: str) -> None:
+        """Turn the text red with the error as its tooltip; or, with no error, back to normal."""
         palette = QPalette()
-        if fault:
+        if error:
             palette.setColor(QPalette.ColorRole.Text, tone("bad"))
         self.setPalette(palette)
-        self.setToolTip(plain_tip(fault or self._field.help))
+        self.setToolTip(plain_tip(error or self._field.help))
 
 
 class Choice(QComboBox):
+    """A drop-down list of a field's choices. The first, empty one stands for its default."""
+
     typed = Signal(str)
 
     def __init__(self, field: Field) -> None:
@@ -69,28 +76,34 @@ class Choice(QComboBox):
         self.activated.connect(lambda: self.typed.emit(self.currentData()))
 
     def show_text(self, text: str) -> None:
+        """Select the choice with that key, adding it if the list lacks it."""
         if self.findData(text) < 0:
             self.addItem(text, text)
         self.setCurrentIndex(self.findData(text))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """Scrolling past a choice must not change it."""
+        """Ignore the wheel, since scrolling past a choice must not change it."""
         event.ignore()
 
 
 class Flag(QCheckBox):
+    """A check box for a yes-or-no field."""
+
     typed = Signal(str)
 
     def __init__(self, field: Field) -> None:
         super().__init__(field.label)
-        self.clicked.connect(lambda ticked: self.typed.emit(YES if ticked else ""))
+        self.clicked.connect(lambda is_checked: self.typed.emit(YES if is_checked else ""))
 
     def show_text(self, text: str) -> None:
         self.setChecked(text == YES)
 
 
 class Codes(QPushButton):
-    """Any number of choices, ticked in a menu. With a default, none differs from not given."""
+    """A button whose menu checks any number of codes.
+
+    If the field has a default, choosing none differs from leaving it empty.
+    """
 
     typed = Signal(str)
 
@@ -105,6 +118,7 @@ class Codes(QPushButton):
         )
 
     def show_text(self, text: str) -> None:
+        """Show the chosen codes, and rebuild the menu with the text that each item would give."""
         default, chosen = self._field.default, [c for c in text.split() if c != NO_CODES]
         nothing = NO_CODES if default else ""
         self.setText(", ".join(chosen) or (f"({default})" if default and not text else "None"))
@@ -114,11 +128,11 @@ class Codes(QPushButton):
             toggled = [c for c in chosen if c != code] if code in chosen else [*chosen, code]
             offered.append((label, " ".join(toggled) or nothing, code in chosen))
         self._menu.clear()
-        for label, result, ticked in offered:
+        for label, result, is_checked in offered:
             action = self._menu.addAction(literal(label))
             action.setData(result)
             action.setCheckable(True)
-            action.setChecked(ticked)
+            action.setChecked(is_checked)
 
 
 Editor = Line | Choice | Flag | Codes
@@ -126,6 +140,8 @@ _EDITORS: dict[str, type[Editor]] = {"choice": Choice, "flag": Flag, "codes": Co
 
 
 class Form(QWidget):
+    """A column of fields. It keeps no entries of its own: it emits `edited` for each change."""
+
     # The key and its new text.
     edited = Signal(str, str)
 
@@ -139,7 +155,7 @@ class Form(QWidget):
         self._rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
 
     def show_entries(self, fields: Sequence[Field], entries: Entries) -> None:
-        """Rows that stay are not made again, so the cursor stays too."""
+        """Show these fields with their text. Rows that stay are not remade, so the cursor stays."""
         for place in reversed(range(len(self._fields))):
             if self._fields[place] not in fields:
                 self._remove(place)
@@ -153,6 +169,7 @@ class Form(QWidget):
             self._order_tabs()
 
     def _remove(self, place: int) -> None:
+        """Remove the row at that position."""
         editor = self.editors.pop(self._fields.pop(place).key)
         editor.blockSignals(True)
         label = self._rows.labelForField(editor)
@@ -163,6 +180,7 @@ class Form(QWidget):
         self._rows.removeRow(place)
 
     def _insert(self, place: int, field: Field) -> None:
+        """Add a row for a field at that position, with its unit in its caption."""
         self.editors[field.key] = editor = _EDITORS.get(field.kind, Line)(field)
         self._fields.insert(place, field)
         caption = f"{field.label}, {field.unit}" if field.unit else field.label
@@ -178,7 +196,7 @@ class Form(QWidget):
             self._rows.insertRow(place, label, editor)
 
     def _order_tabs(self) -> None:
-        """New widgets join the end of the window's tab order: move them to the form's place."""
+        """Move the editors to the form's place in the tab order. Qt adds new ones at its end."""
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         before: QWidget = self
         for field in self._fields:

@@ -9,7 +9,7 @@ from tariffdesk.ui.common.widgets import SPACING, panel
 
 
 class Tabs(QTabWidget):
-    """Alt and a tab's letter bring the cursor too, so that Tab then leads into its page."""
+    """Tabs that take the focus from their Alt shortcuts, so that Tab then leads into the page."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -22,6 +22,7 @@ class Tabs(QTabWidget):
 
 
 def scrolling(layout: QLayout, margin: int = SPACING) -> QScrollArea:
+    """Put a layout in a frameless, transparent scroll area."""
     layout.setContentsMargins(margin, margin, margin, margin)
     area, inner = QScrollArea(widgetResizable=True), panel(layout)
     area.setFrameShape(QFrame.Shape.NoFrame)
@@ -33,15 +34,17 @@ def scrolling(layout: QLayout, margin: int = SPACING) -> QScrollArea:
 
 
 def side_by_side(widths: Mapping[QWidget, int], handle: int | None = None) -> QSplitter:
-    """The panes, in those proportions at first. `handle` is the width of the gap between them."""
+    """Put panes in a row, in those proportions at first. `handle` is the width of the gap."""
     return _splitter(Qt.Orientation.Horizontal, widths, handle)
 
 
 def stacked(heights: Mapping[QWidget, int], handle: int | None = None) -> QSplitter:
+    """Put panes in a column, in those proportions at first. `handle` is the height of the gap."""
     return _splitter(Qt.Orientation.Vertical, heights, handle)
 
 
 def _splitter(way: Qt.Orientation, sizes: Mapping[QWidget, int], handle: int | None) -> QSplitter:
+    """Make a splitter whose panes cannot be collapsed."""
     splitter = QSplitter(way, childrenCollapsible=False)
     if handle:
         splitter.setHandleWidth(handle)

@@ -6,6 +6,8 @@ from PySide6.QtPdfWidgets import QPdfView
 
 
 class PdfPane(QPdfView):
+    """A view of a PDF's pages, fitted to its width. `pdf` is what it shows."""
+
     def __init__(self, name: str) -> None:
         super().__init__()
         self.setAccessibleName(name)
@@ -19,6 +21,7 @@ class PdfPane(QPdfView):
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
 
     def show_pdf(self, pdf: bytes, *, keep_place: bool = False) -> None:
+        """Show a PDF from its top; or, with `keep_place`, scrolled as far as the last was."""
         place = self.verticalScrollBar().value() if keep_place else 0
         self.pdf = pdf
         self.document().close()

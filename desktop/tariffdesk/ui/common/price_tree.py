@@ -1,4 +1,4 @@
-"""The prices of some sheets, to be ticked, each with room for a new value."""
+"""The prices of some sheets, to be checked, each with room for a new value."""
 
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
@@ -17,6 +17,8 @@ _PRESENT, _NEW, _CHANGE = 2, 3, 4
 
 
 class PriceItem(QTreeWidgetItem):
+    """The row of one price, under its sheet."""
+
     def __init__(self, sheet: QTreeWidgetItem, code: str, price: Price) -> None:
         super().__init__(sheet, [price.label, price.unit[2:], dollars(price.value)])
         self.code, self.price = code, price
@@ -24,11 +26,14 @@ class PriceItem(QTreeWidgetItem):
         _align_figures(self)
 
     def show_new(self, value: Decimal | None, change: str = "") -> None:
+        """Show the price's new value and its change, or clear them if `value` is None."""
         self.setText(_NEW, "" if value is None else dollars(value))
         self.setText(_CHANGE, change)
 
 
 class PriceTree(QTreeWidget):
+    """A row for each sheet, with a row to check for each of its prices."""
+
     def __init__(self, name: str) -> None:
         super().__init__()
         self.sheets: dict[str, QTreeWidgetItem] = {}
@@ -48,8 +53,9 @@ class PriceTree(QTreeWidget):
         self,
         sheets: Iterable[Revision],
         prices: Mapping[str, list[Price]],
-        starts_ticked: Callable[[str, Price], bool],
+        starts_checked: Callable[[str, Price], bool],
     ) -> None:
+        """Replace the rows with these sheets' prices. `prices` goes by a sheet's code."""
         self.sheets, self.prices = {}, []
         self.clear()
         for sheet in (sheet for sheet in sheets if sheet.code in prices):
@@ -58,21 +64,23 @@ class PriceTree(QTreeWidget):
             top.setFlags(top.flags() | Qt.ItemFlag.ItemIsAutoTristate)
             for price in prices[sheet.code]:
                 self.prices.append(item := PriceItem(top, sheet.code, price))
-                tick(item, starts_ticked(sheet.code, price))
+                tick(item, starts_checked(sheet.code, price))
         self.addTopLevelItems([*self.sheets.values()])
         for top in self.sheets.values():
             top.setFirstColumnSpanned(True)
 
     def ticked(self) -> tuple[tuple[str, Price], ...]:
+        """Return each price that is checked, with its sheet's code."""
         return tuple((item.code, item.price) for item in self.prices if is_ticked(item))
 
 
-def tick(item: QTreeWidgetItem, ticked: bool) -> None:
-    item.setCheckState(0, Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
+def tick(item: QTreeWidgetItem, is_on: bool) -> None:
+    """Check or uncheck a row."""
+    item.setCheckState(0, Qt.CheckState.Checked if is_on else Qt.CheckState.Unchecked)
 
 
 def is_ticked(item: QTreeWidgetItem) -> bool:
-    """A sheet is, if any of its prices is."""
+    """Return whether a row is checked. A sheet is, if any of its prices is."""
     return item.checkState(0) != Qt.CheckState.Unchecked
 
 

@@ -17,6 +17,7 @@ POINTS_AN_INCH = 72
 
 
 def choose_printer(parent: QWidget, document: QPdfDocument) -> QPrinter | None:
+    """Show the print dialog for a document, and return None if the user cancels."""
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setPageSize(QPageSize(document.pagePointSize(0).toSize()))
     dialog = QPrintDialog(printer, parent)
@@ -25,7 +26,7 @@ def choose_printer(parent: QWidget, document: QPdfDocument) -> QPrinter | None:
 
 
 def print_pages(parent: QWidget, document: QPdfDocument, printer: QPrinter) -> int:
-    """Prints the pages chosen at their true size, and says how many; none if it is cancelled."""
+    """Print the chosen pages at their true size. Return how many, or 0 if the user cancels."""
     ranges, count = printer.pageRanges(), document.pageCount()
     pages = [page for page in range(count) if ranges.isEmpty() or ranges.contains(page + 1)]
     printer.setFullPage(True)
@@ -44,8 +45,8 @@ def print_pages(parent: QWidget, document: QPdfDocument, printer: QPrinter) -> i
                 return 0
             if done:
                 printer.newPage()
-            picture = document.render(page, _size(document, page, DOTS_AN_INCH))
-            size = _size(document, page, printer.resolution())
+            picture = document.render(page, _page_size(document, page, DOTS_AN_INCH))
+            size = _page_size(document, page, printer.resolution())
             painter.drawImage(QRect(0, 0, size.width(), size.height()), picture)
     finally:
         painter.end()
@@ -54,12 +55,17 @@ def print_pages(parent: QWidget, document: QPdfDocument, printer: QPrinter) -> i
     return len(pages)
 
 
-def _size(document: QPdfDocument, page: int, dots_an_inch: int) -> QSize:
+def _page_size(document: QPdfDocument, page: int, dots_an_inch: int) -> QSize:
+    """Return a page's size in dots, at that resolution."""
     return (document.pagePointSize(page) * (dots_an_inch / POINTS_AN_INCH)).toSize()
 
 
-def print_document(parent: QWidget, document: QPdfDocument, tell: Callable[[str], object]) -> None:
-    """On a printer that the user chooses."""
+def print_document(
+    parent: QWidget, document: QPdfDocument, show_status: Callable[[str], object]
+) -> None:
+    """Print on a printer that the user chooses, and call `show_status` with a status line."""
     if printer := choose_printer(parent, document):
         with dialogs.reporting(parent):
-            tell(f"Sent {counted(print_pages(parent, document, printer), 'page')} to the printer")
+            show_status(
+                f"Sent {counted(print_pages(parent, document, printer), 'page')} to the printer"
+            )

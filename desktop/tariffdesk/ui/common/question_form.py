@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from tariffdesk.actions.default_dates import first_of_next_month
 from tariffdesk.formats.form_entries import Entries, Field
 from tariffdesk.formats.parse_input import typed_day, typed_number
-from tariffdesk.tariff.errors import TariffdeskError, naming
+from tariffdesk.tariff.errors import TariffdeskError, message_of, naming
 from tariffdesk.ui.common.form import Choice, Form
 
 EFFECTIVE = Field("effective", "Effective date", "day")
@@ -38,12 +38,15 @@ class Questions(Form):
     def __init__(self, fields: Sequence[Field] = (), **texts: str) -> None:
         super().__init__()
         self.entries, self._asked = Entries(), dict[str, Field]()
-        self.edited.connect(self._take)
+        self.edited.connect(self._keep_answer)
         if fields:
             self.ask(fields, **texts)
 
     def ask(self, fields: Sequence[Field], **texts: str) -> None:
-        """A choice with no default cannot be left empty."""
+        """Show these fields, with any starting texts by key.
+
+        A choice with no default stays filled.
+        """
         self._asked = {field.key: field for field in fields}
         self.entries = self.entries.with_texts(texts)
         self.show_entries(fields, self.entries)
@@ -53,9 +56,11 @@ class Questions(Form):
                 editor.removeItem(0)
 
     def text(self, key: str) -> str:
+        """Return what is typed in a field, without surrounding spaces."""
         return self.entries.text(key).strip()
 
     def needed(self, key: str) -> str:
+        """Return what is typed in a field, or raise if it is empty."""
         if not self.text(key):
             raise AnswerError(
                 f'"{self._asked[key].label}" is empty. Fill it in.', self.editors[key]
@@ -63,26 +68,31 @@ class Questions(Form):
         return self.text(key)
 
     def day(self, key: str = EFFECTIVE.key) -> date:
+        """Read a field as a date, or raise if it is empty or unreadable."""
         text = self.needed(key)
-        with self._reading(key):
+        with self._naming_field(key):
             return typed_day(text)
 
     def day_if_given(self, key: str) -> date | None:
+        """Read a field as a date, or return None if it is empty."""
         return self.day(key) if self.text(key) else None
 
     def number(self, key: str, unit: str) -> Decimal:
+        """Read a field as a number in that unit, or raise if it is empty or unreadable."""
         text = self.needed(key)
-        with self._reading(key):
+        with self._naming_field(key):
             return typed_number(text, unit)
 
     @contextmanager
-    def _reading(self, key: str) -> Iterator[None]:
+    def _naming_field(self, key: str) -> Iterator[None]:
+        """Turn an error in reading a field into an `AnswerError` that names the field."""
         try:
             with naming(self._asked[key].label):
                 yield
         except TariffdeskError as error:
-            raise AnswerError(str(error), self.editors[key]) from None
+            raise AnswerError(message_of(error), self.editors[key]) from None
 
-    def _take(self, key: str, text: str) -> None:
+    def _keep_answer(self, key: str, text: str) -> None:
+        """Keep a field's new text, and emit `changed`."""
         self.entries = self.entries.with_texts({key: text})
         self.changed.emit(key)

@@ -7,6 +7,7 @@ from html import escape
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QTextBrowser
 
+from tariffdesk.tariff.messages import for_window
 from tariffdesk.ui.common.theme import Tone, tone
 
 INDENT = 16
@@ -14,7 +15,7 @@ INDENT = 16
 
 @dataclass(frozen=True, slots=True)
 class Paragraph:
-    """`lead` comes first, in bold."""
+    """One paragraph of a `ReadingPane`. `lead` comes first, in bold, and `depth` indents it."""
 
     text: str = ""
     lead: str = ""
@@ -23,6 +24,8 @@ class Paragraph:
 
 
 class ReadingPane(QTextBrowser):
+    """A read-only pane of paragraphs, which is drawn again when the theme changes."""
+
     _paragraphs: tuple[Paragraph, ...] = ()
 
     def __init__(self, name: str) -> None:
@@ -31,8 +34,9 @@ class ReadingPane(QTextBrowser):
         self.document().setDocumentMargin(6)
 
     def tell(self, paragraphs: Iterable[Paragraph]) -> None:
+        """Replace the pane's text with these paragraphs."""
         self._paragraphs = tuple(paragraphs)
-        self.setHtml("".join(map(_html, self._paragraphs)))
+        self.setHtml("".join(map(_to_html, self._paragraphs)))
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -40,8 +44,9 @@ class ReadingPane(QTextBrowser):
             self.tell(self._paragraphs)
 
 
-def _html(paragraph: Paragraph) -> str:
+def _to_html(paragraph: Paragraph) -> str:
+    """Render a paragraph as HTML, with its text escaped and worded for the window."""
     style = f"margin: {2 if paragraph.depth else 6}px 0 0 {paragraph.depth * INDENT}px;"
     style += f" color: {tone(paragraph.tone).name()};" if paragraph.tone else ""
     lead = f"<b>{escape(paragraph.lead)}</b> " if paragraph.lead else ""
-    return f'<p style="{style}">{lead}{escape(paragraph.text)}</p>'
+    return f'<p style="{style}">{lead}{escape(for_window(paragraph.text))}</p>'

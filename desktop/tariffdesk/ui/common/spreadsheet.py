@@ -1,6 +1,5 @@
 """A table to type in as one does in Excel: its keys, its menu, and copy and paste."""
 
-import re
 from typing import Any, TypeAlias
 
 from PySide6.QtCore import QEvent, QItemSelectionModel, QObject, Qt
@@ -21,8 +20,6 @@ from tariffdesk.ui.common.spreadsheet_model import Index, Role, SpreadsheetModel
 ROW_PADDING = 7
 _Hint: TypeAlias = QStyledItemDelegate.EndEditHint
 _Shortcut = QKeySequence.StandardKey
-# How Excel's Accounting format shows zero.
-_ACCOUNTING_ZERO = re.compile(r"\$\s*-")
 
 
 class Spreadsheet(QTableView):
@@ -93,11 +90,7 @@ class Spreadsheet(QTableView):
         copy_cells([self._model.cell(row, column).text for column in columns] for row in rows)
 
     def paste(self) -> None:
-        block = [
-            ["0" if _ACCOUNTING_ZERO.fullmatch(text) else text for text in texts]
-            for texts in cells_on_clipboard()
-        ]
-        if block:
+        if block := cells_on_clipboard():
             self.paste_block(block)
 
     def paste_block(self, block: CellBlock) -> None:

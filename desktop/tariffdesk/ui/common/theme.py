@@ -1,4 +1,4 @@
-"""Light and dark. Widgets take their colours from the palette, or from `tone`."""
+"""Light and dark. Widgets take their colors from the palette, or from `tone`."""
 
 from typing import Literal
 
@@ -20,7 +20,7 @@ _TONES: dict[Tone, tuple[str, str]] = {
     "quiet": ("#5b6470", "#a3acb8"),
     "accent": ("#1f5fa8", "#7db4f5"),
 }
-_COLOURS = {
+_COLORS = {
     (_Role.Window,): ("#f4f5f7", "#24272c"),
     (_Role.Base, _Role.ToolTipBase): ("#ffffff", "#1b1d21"),
     (_Role.AlternateBase,): ("#f6f8fa", "#212429"),
@@ -57,31 +57,36 @@ _DARK_STYLE = """
 
 
 def is_dark() -> bool:
+    """Return whether the application's palette is a dark one."""
     return QApplication.palette().window().color().lightness() < 128
 
 
 def tone(name: Tone) -> QColor:
-    return QColor(_TONES[name][is_dark()])
+    """Return the color of a tone, such as "bad", in the present theme."""
+    light, dark = _TONES[name]
+    return QColor(dark if is_dark() else light)
 
 
 def chosen_theme() -> str:
+    """Return the name of the theme that the user last chose."""
     return str(settings().value("theme", THEMES[0]))
 
 
 def apply_theme(name: str | None = None) -> None:
-    """One of THEMES, which is then remembered; or else the one chosen before."""
+    """Apply one of THEMES and remember it; or, with no name, apply the one chosen before."""
     if name:
         settings().setValue("theme", name)
     system_is_dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     dark = {"Light": False, "Dark": True}.get(chosen_theme(), system_is_dark)
-    palette = QPalette(QColor(_COLOURS[_Role.Button,][dark]), QColor(_COLOURS[_Role.Window,][dark]))
-    for roles, pair in _COLOURS.items():
+    side = 1 if dark else 0
+    palette = QPalette(QColor(_COLORS[_Role.Button,][side]), QColor(_COLORS[_Role.Window,][side]))
+    for roles, pair in _COLORS.items():
         for role in roles:
-            palette.setColor(role, QColor(pair[dark]))
+            palette.setColor(role, QColor(pair[side]))
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, palette.placeholderText().color())
     QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)
     if isinstance(application := QApplication.instance(), QApplication):
-        style = _STYLE.format(**{name: pair[dark] for name, pair in _TONES.items()})
+        style = _STYLE.format(**{name: pair[side] for name, pair in _TONES.items()})
         application.setStyleSheet(style + (_DARK_STYLE if dark else ""))

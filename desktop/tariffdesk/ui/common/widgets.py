@@ -13,19 +13,27 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from tariffdesk.tariff.messages import for_window
 from tariffdesk.ui.common.theme import Tone
 
 SPACING = 8
 
 
 class Label(QLabel):
+    """A label of plain text, in one of the theme's tones."""
+
     def __init__(self, text: str = "", tone: Tone | None = None, *, wrap: bool = False) -> None:
         super().__init__()
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setWordWrap(wrap)
         self.tell(text, tone)
 
+    def setText(self, text: str) -> None:
+        """Set the text. A message gets labels in place of a file's keys."""
+        super().setText(for_window(text))
+
     def tell(self, text: str, tone: Tone | None = None) -> None:
+        """Set the text and its tone."""
         self.setText(text)
         if self.property("tone") != tone:
             self.setProperty("tone", tone)
@@ -33,6 +41,7 @@ class Label(QLabel):
 
 
 def heading(text: str = "", scale: float = 1.2) -> Label:
+    """Make a bold label, `scale` times the usual size."""
     label = Label(text, wrap=True)
     font = label.font()
     font.setBold(True)
@@ -42,6 +51,7 @@ def heading(text: str = "", scale: float = 1.2) -> Label:
 
 
 def button(text: str, clicked: Callable[[], object]) -> QPushButton:
+    """Make a button that calls `clicked`, and does not become its dialog's default on focus."""
     made = QPushButton(text)
     made.setAutoDefault(False)
     made.clicked.connect(lambda: clicked())
@@ -49,23 +59,26 @@ def button(text: str, clicked: Callable[[], object]) -> QPushButton:
 
 
 def row(*parts: QWidget | QLayout | None, margin: int = 0) -> QBoxLayout:
-    """None stands for stretch."""
-    return _filled(QHBoxLayout(), parts, margin)
+    """Lay parts out from left to right. None stands for stretch."""
+    return _fill_layout(QHBoxLayout(), parts, margin)
 
 
 def column(*parts: QWidget | QLayout | None, margin: int = 0) -> QBoxLayout:
-    return _filled(QVBoxLayout(), parts, margin)
+    """Lay parts out from top to bottom. None stands for stretch."""
+    return _fill_layout(QVBoxLayout(), parts, margin)
 
 
 def panel(layout: QLayout) -> QWidget:
+    """Wrap a layout in a plain widget."""
     made = QWidget()
     made.setLayout(layout)
     return made
 
 
-def _filled(
+def _fill_layout(
     layout: QBoxLayout, parts: tuple[QWidget | QLayout | None, ...], margin: int
 ) -> QBoxLayout:
+    """Add the parts to a layout, with the usual spacing, and return it."""
     layout.setContentsMargins(margin, margin, margin, margin)
     layout.setSpacing(SPACING)
     for part in parts:
@@ -79,7 +92,7 @@ def _filled(
 
 
 def invitation(title: str, text: str, *buttons: QPushButton) -> QWidget:
-    """Fills a pane that has nothing to show yet, and says what to do next."""
+    """Make the filler for a pane that has nothing to show yet, which says what to do next."""
     labels = heading(title), Label(text, "quiet", wrap=True)
     for label in labels:
         label.setAlignment(Qt.AlignmentFlag.AlignCenter)

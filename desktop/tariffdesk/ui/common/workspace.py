@@ -10,7 +10,10 @@ from tariffdesk.library.library import Library
 
 
 class Workspace(QWidget):
-    """It is built when first shown, and thrown away when another library is opened."""
+    """One of the window's main pages, such as Tariffs or Audits.
+
+    It is built when first shown, and thrown away when another library is opened.
+    """
 
     # A line for the status bar, such as "Saved RS.pdf".
     told = Signal(str)
@@ -24,24 +27,26 @@ class Workspace(QWidget):
         self.library = library
 
     def menu_actions(self) -> list[QAction | None]:
-        """For the workspace's own menu; None is a separator."""
+        """Return the actions of the workspace's own menu. None is a separator."""
         return []
 
     def undo_stack(self) -> QUndoStack | None:
+        """Return the stack that Undo and Redo act on, if there is one."""
         return None
 
     def entered(self) -> None:
-        """Called each time it is shown: the library may have changed meanwhile."""
+        """Catch up each time the workspace is shown, since the library may have changed."""
 
     def receive(self, thing: object) -> None:
-        """Takes what another workspace has handed over."""
+        """Take what another workspace has handed over."""
 
     def leave(self) -> bool:
-        """Saves what is pending. False keeps the user here, because something would be lost."""
+        """Save what is pending. Return False to keep the user here, if something would be lost."""
         return True
 
 
 def menu_action(parent: QObject, text: str, do: Callable[[], object], keys: str = "") -> QAction:
+    """Make a menu's action that calls `do`, with `keys` as its shortcut."""
     action = QAction(text, parent)
     action.setShortcut(keys)
     action.triggered.connect(lambda: do())

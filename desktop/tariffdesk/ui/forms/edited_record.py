@@ -13,15 +13,18 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.from_data import fault_words
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.wording import capitalised
-from tariffdesk.ui.forms.model.codec_for_field import spelling_at
-from tariffdesk.ui.forms.model.field_specs import held_at, within
+from tariffdesk.ui.forms.model.codec_for_field import codec_at
+from tariffdesk.ui.forms.model.field_specs import value_at, within
 from tariffdesk.ui.forms.model.name_labels import Glossary
 from tariffdesk.ui.forms.model.short_names import with_value
 from tariffdesk.ui.forms.model.text_codecs import Spelling
 
 
-class Unfinished(Protocol):
-    def commit(self) -> None: ...
+class PendingEditor(Protocol):
+    """An editor that holds typing which is not yet in the record."""
+
+    def commit(self) -> None:
+        """Put what has been typed into the record."""
 
 
 @dataclass(frozen=True)
@@ -29,11 +32,17 @@ class Refusal:
     """Text that could not be accepted. It stands until the value that it was typed over changes."""
 
     text: str
-    fault: TariffdeskError
+    error: TariffdeskError
     over: object
 
 
-class Editing(QObject):
+class EditedRecord(QObject):
+    """The record that a form is editing, with the state that all the form's editors share.
+
+    Every edit makes a new record, which is validated whole. If it is valid, `edited` gives it with
+    a few words for the Undo menu. If not, the text is kept as a `Refusal`.
+    """
+
     edited = Signal(object, str)
     # What is shown should be brought up to date.
     stale = Signal()
@@ -42,82 +51,96 @@ class Editing(QObject):
     def __init__(self, root: Record, book: Book | None, *, editable: bool) -> None:
         super().__init__()
         self.root, self.editable = root, editable
-        self.known = Glossary(root, book)
+        self.glossary = Glossary(root, book)
         self.problems: list[Problem] = []
         self.refusals: dict[Location, Refusal] = {}
         # The cards whose rarer fields are showing.
         self.opened: set[Location] = set()
-        self.in_hand: Unfinished | None = None
+        self.pending: PendingEditor | None = None
 
-    def take(self, root: Record, book: Book | None) -> None:
-        self.root, self.known = root, Glossary(root, book)
-        self.refusals = {at: r for at, r in self.refusals.items() if self.held(at) == r.over}
+    def set_root(self, root: Record, book: Book | None) -> None:
+        """Switch to another state of the record. Drop refusals whose values have since changed."""
+        self.root, self.glossary = root, Glossary(root, book)
+        self.refusals = {at: r for at, r in self.refusals.items() if self.value_at(at) == r.over}
 
-    def held(self, at: Location) -> Any:
-        return held_at(self.root, at)
+    def value_at(self, at: Location) -> Any:
+        """Return the value at a location, or None if there is no such place."""
+        return value_at(self.root, at)
 
-    def spelling(self, at: Location) -> Spelling:
-        return spelling_at(self.root, at, self.known)
+    def codec(self, at: Location) -> Spelling:
+        """Return the codec that shows and reads the value at a location."""
+        return codec_at(self.root, at, self.glossary)
 
     def refused(self) -> list[Problem]:
-        return [Problem(at, str(refusal.fault)) for at, refusal in self.refusals.items()]
+        """Return a problem for each text that stands refused."""
+        return [Problem(at, str(refusal.error)) for at, refusal in self.refusals.items()]
 
-    def marks(self) -> list[Problem]:
-        """A refusal hides the problems of the value that it would replace."""
+    def problems_shown(self) -> list[Problem]:
+        """Return the problems to show. A refusal hides those of the value that it would replace."""
         return self.refused() + [p for p in self.problems if p.at not in self.refusals]
 
-    def finish(self) -> None:
-        """Commits whatever is being typed."""
-        unfinished, self.in_hand = self.in_hand, None
-        if unfinished:
-            unfinished.commit()
+    def commit_pending(self) -> None:
+        """Commit whatever is being typed."""
+        pending_editor, self.pending = self.pending, None
+        if pending_editor:
+            pending_editor.commit()
 
-    def finish_if_in(self, editor: Unfinished) -> None:
-        if self.in_hand is editor:
-            self.finish()
+    def commit_if_pending(self, editor: PendingEditor) -> None:
+        """Commit what is being typed, if it is in that editor."""
+        if self.pending is editor:
+            self.commit_pending()
 
-    def put(self, at: Location, value: object, words: str, text: str = "") -> bool:
-        made = self.attempt(at, lambda: with_value(self.root, at, value, self.known), words, text)
-        return made is None
+    def put(self, at: Location, value: object, description: str, text: str = "") -> bool:
+        """Set the value at a location, and return whether it was accepted."""
+        error = self.try_edit(
+            at, lambda: with_value(self.root, at, value, self.glossary), description, text
+        )
+        return error is None
 
-    def enter(self, at: Location, text: str, words: str) -> TariffdeskError | None:
+    def enter(self, at: Location, text: str, description: str) -> TariffdeskError | None:
+        """Read typed text into the value at a location. Return the error if it is refused."""
+
         def make() -> Record:
-            return with_value(self.root, at, self.spelling(at).read(text), self.known)
+            return with_value(self.root, at, self.codec(at).read(text), self.glossary)
 
-        return self.attempt(at, make, words, text)
+        return self.try_edit(at, make, description, text)
 
-    def attempt(
-        self, at: Location, make: Callable[[], Record], words: str, text: str
+    def try_edit(
+        self, at: Location, make: Callable[[], Record], description: str, text: str
     ) -> TariffdeskError | None:
-        """Takes the record that `make` gives, or else keeps `text` there with the reason."""
+        """Accept the record that `make` gives; or keep `text` at `at`, and return the error."""
         try:
-            root = checked(make())
-        except TariffdeskError as fault:
-            self.refusals[at] = Refusal(text, fault, self.held(at))
+            root = revalidate(make())
+        except TariffdeskError as error:
+            self.refusals[at] = Refusal(text, error, self.value_at(at))
             self.stale.emit()
-            return fault
-        self.adopt(root, words, [at])
+            return error
+        self.accept_edit(root, description, [at])
         return None
 
-    def adopt(self, root: Record, words: str, places: Iterable[Location]) -> None:
+    def accept_edit(self, root: Record, description: str, places: Iterable[Location]) -> None:
+        """Take a valid record as the user's edit, and drop the refusals within those places."""
         for at in places:
             self.refusals = {k: v for k, v in self.refusals.items() if not within(k, at)}
         # 0.10 equals 0.1, but a price keeps its digits.
         differs = repr(root) != repr(self.root)
         if differs:
-            self.take(root, self.known.book)
+            self.set_root(root, self.glossary.book)
         self.stale.emit()
         if differs:
-            self.edited.emit(root, words)
+            self.edited.emit(root, description)
 
-    def withdraw(self, at: Location) -> None:
-        """Drops text that was refused."""
+    def drop_refusal(self, at: Location) -> None:
+        """Drop the text that was refused at a location."""
         self.refusals.pop(at, None)
         self.stale.emit()
 
 
-def checked(record: Record) -> Record:
-    """The field at fault is known to the caller, so the message does not name it."""
+def revalidate(record: Record) -> Record:
+    """Validate a whole record again, and return it or raise its first error.
+
+    The caller knows which field is wrong, so the message does not name it.
+    """
     try:
         return type(record).model_validate(record.model_dump(warnings=False))
     except ValidationError as error:

@@ -4,17 +4,18 @@ from calendar import day_abbr
 from collections.abc import Iterable
 
 from tariffdesk.tariff import calendars, charges, determinants, factors, revision, rules
-from tariffdesk.tariff.formatting import counted, listed
+from tariffdesk.tariff.formatting import agreeing_unit, counted, listed
+from tariffdesk.tariff.labels import option_words
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.wording import capitalised, condition_words, each, in_sentence
-from tariffdesk.ui.forms.edited_record import Editing
+from tariffdesk.ui.forms.edited_record import EditedRecord
 from tariffdesk.ui.forms.model.amounts import Figure
-from tariffdesk.ui.forms.model.field_specs import spot_at, spots_of
+from tariffdesk.ui.forms.model.field_specs import spec_at, spots_of
 from tariffdesk.ui.forms.model.name_labels import Glossary
-from tariffdesk.ui.forms.model.phrases import noun_of, option_words
+from tariffdesk.ui.forms.model.phrases import noun_of
 
 # What a card's title or its prices already say, or a reader does not need.
-_UNTOLD: dict[type[Record], str] = {
+_NOT_SUMMARIZED: dict[type[Record], str] = {
     charges.Fixed: "per",
     charges.PerItem: "per",
     charges.Floor: "times plus",
@@ -31,69 +32,92 @@ _UNTOLD: dict[type[Record], str] = {
 }
 
 
-def field_words(editing: Editing, at: Location) -> str:
-    spot, value = spot_at(editing.root, at), editing.held(at)
-    if spot.role == "condition":
-        return condition_words(value, editing.known.terms)
-    if spot.holder is dict:
+def describe_field(editing: EditedRecord, at: Location) -> str:
+    """Put the value at a location in words, with labels in place of short names."""
+    spec, value = spec_at(editing.root, at), editing.value_at(at)
+    if spec.role == "condition":
+        return _describe_condition(editing, at)
+    if spec.holder is dict:
         return "; ".join(label or key for key, label in value.items())
-    if spot.role == "value" and isinstance(value, tuple):
-        return listed(field_words(editing, (*at, index)) for index in range(len(value)))
-    if spot.records and spot.role != "value":
-        if spot.records == (calendars.DateRange,):
+    if spec.role == "value" and isinstance(value, tuple):
+        return listed(describe_field(editing, (*at, index)) for index in range(len(value)))
+    if spec.records and spec.role != "value":
+        if spec.records == (calendars.DateRange,):
             return listed(map(str, value))
-        return counted(len(value), noun_of(spot.records[0])) if spot.holder else "yes"
-    spelling = editing.spelling(at)
-    words = spelling.in_words(value) if isinstance(spelling, Figure) else spelling.shown(value)
-    return f"{words} {spot.unit}" if words and spot.base is int and spot.unit else words
+        return counted(len(value), noun_of(spec.records[0])) if spec.holder else "yes"
+    codec = editing.codec(at)
+    text = codec.in_words(value) if isinstance(codec, Figure) else codec.shown(value)
+    if text and spec.base is int and spec.unit:
+        return f"{text} {agreeing_unit(spec.unit, value)}"
+    return text
 
 
-def summary(editing: Editing, at: Location, names: Iterable[str]) -> str:
-    """Those of these fields that are set, so that nothing that changes a bill is out of sight."""
-    record = editing.held(at)
-    untold = ("name", "clause", *_UNTOLD.get(type(record), "").split())
-    told = []
-    for spot in (spots_of(type(record))[name] for name in names if name not in untold):
-        if spot.is_set(record) and (words := field_words(editing, (*at, spot.name))):
-            if spot.base is bool and getattr(record, spot.name):
-                told.append(spot.title)
-            elif spot.name == "place":
-                told.append(words)
+def _describe_condition(editing: EditedRecord, at: Location) -> str:
+    """Put the condition at `at` in words, with labels for the names in any limit's formula."""
+    when, terms = {}, editing.glossary.terms
+    for name, needs in editing.value_at(at).items():
+        formulas = {
+            test: describe_field(editing, (*at, name, test))
+            for test, limit in needs.limits.items()
+            if isinstance(limit, str) and limit not in terms
+        }
+        when[name] = needs.but(**formulas)
+    return condition_words(when, terms)
+
+
+def summarize_fields(editing: EditedRecord, at: Location, names: Iterable[str]) -> str:
+    """Sum up those of these fields that are set, for a closed card.
+
+    Thus nothing that changes a bill is out of sight.
+    """
+    record = editing.value_at(at)
+    skipped = ("name", "clause", *_NOT_SUMMARIZED.get(type(record), "").split())
+    phrases = []
+    for spec in (spots_of(type(record))[name] for name in names if name not in skipped):
+        if spec.is_set(record) and (text := describe_field(editing, (*at, spec.name))):
+            if spec.base is bool and getattr(record, spec.name):
+                phrases.append(spec.title)
+            elif spec.name == "place":
+                phrases.append(text)
+            elif spec.role == "condition":
+                phrases.append(f"{spec.title} {text}")
             else:
-                told.append(f"{spot.title}{'' if spot.role == 'condition' else ':'} {words}")
-    return "  ·  ".join(told)
+                phrases.append(f"{spec.title}: {text}")
+    return "  ·  ".join(phrases)
 
 
-def tag_of(record: Record) -> str:
-    """What kind of thing a card is, where its list holds several kinds."""
+def card_tag(record: Record) -> str:
+    """Say what kind of thing a card is, where its list holds several kinds."""
     if isinstance(record, rules.Fact):
         return option_words("kind", record.kind)
     return capitalised(noun_of(type(record))) if hasattr(record, "form") else ""
 
 
-def title_of(editing: Editing, at: Location) -> str:
-    record, known = editing.held(at), editing.known
+def card_title(editing: EditedRecord, at: Location) -> str:
+    """Return a card's title: its record's label, or else a few words on what it does."""
+    record, glossary = editing.value_at(at), editing.glossary
     match record:
         case determinants.DemandTerm():
-            demand = in_sentence(known.labels.get(record.of, record.of))
-            share = field_words(editing, (*at, "percent"))
+            demand = in_sentence(glossary.labels.get(record.of, record.of))
+            share = describe_field(editing, (*at, "percent"))
             share = "" if record.percent == 100 else f"{share} of "
             if not record.months:
                 return capitalised(f"{share}this month's {demand}")
-            months = counted(record.months, "month")
+            months = "month" if record.months == 1 else counted(record.months, "month")
             return capitalised(f"{share}the highest {demand} of the preceding {months}")
         case charges.Floor():
-            amount = f"an amount per {each(record.times, known.terms)}" if record.times else ""
-            amount = amount or "an amount" * (record.amount is not None or not record.plus)
-            lines = [in_sentence(known.groups.get(group, group)) for group in record.plus]
+            amount = "an amount" if record.amount is not None or not record.plus else ""
+            if record.times:
+                amount = f"an amount per {each(record.times, glossary.terms)}"
+            lines = [in_sentence(glossary.groups.get(group, group)) for group in record.plus]
             return capitalised(", plus ".join(filter(None, [amount, listed(lines)])))
         case calendars.Window():
-            period = known.periods.get(record.period, record.period)
-            return f"{period}: {day_runs(record.days)}, {record.start} to {record.end}"
+            period = glossary.periods.get(record.period, record.period)
+            return f"{period}: {_describe_days(record.days)}, {record.start} to {record.end}"
         case calendars.Calendar():
             return capitalised(record.name.replace("_", " "))
         case revision.Eligibility() if record.requires:
-            return capitalised(condition_words(record.requires, known.terms))
+            return capitalised(_describe_condition(editing, (*at, "requires")))
         case revision.Note():
             return option_words("kind", record.kind)
     named = getattr(record, "label", "") or getattr(record, "heading", "")
@@ -101,8 +125,8 @@ def title_of(editing: Editing, at: Location) -> str:
     return named or capitalised(noun_of(type(record))) + number
 
 
-def day_runs(days: Iterable[str]) -> str:
-    """Mon to Fri; Sat and Sun; every day."""
+def _describe_days(days: Iterable[str]) -> str:
+    """Put weekdays in words, such as "Mon to Fri", "Sat and Sun" or "every day"."""
     chosen = sorted({calendars.WEEKDAYS.index(day) for day in days})
     if len(chosen) in (0, len(calendars.WEEKDAYS)):
         return "every day" if chosen else "no day"
@@ -111,7 +135,7 @@ def day_runs(days: Iterable[str]) -> str:
     return listed(day_abbr[day] for day in chosen)
 
 
-def season_words(known: Glossary) -> str:
-    """Summer (June to September) and Winter (October to May)."""
-    seasons = known.seasons.seasons if known.seasons else ()
+def describe_seasons(glossary: Glossary) -> str:
+    """List the seasons, as in "Summer (June to September) and Winter (October to May)"."""
+    seasons = glossary.seasons.seasons if glossary.seasons else ()
     return listed(f"{season.label} ({season.span_words})" for season in seasons)

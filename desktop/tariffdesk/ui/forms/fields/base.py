@@ -11,25 +11,28 @@ from tariffdesk.tariff.record import Location, Record
 from tariffdesk.ui.common.escaping import literal
 from tariffdesk.ui.common.theme import Tone
 from tariffdesk.ui.common.widgets import Label, heading
-from tariffdesk.ui.forms.edited_record import Editing
+from tariffdesk.ui.forms.edited_record import EditedRecord
 from tariffdesk.ui.forms.model.field_specs import within
-from tariffdesk.ui.forms.model.menu_edits import Offer
+from tariffdesk.ui.forms.model.menu_edits import MenuEdit
 from tariffdesk.ui.forms.widgets.controls import Link
 
 GAP = 6
 CAPTION_CHARACTERS = 25
 
 
-class Field(QWidget):
-    """Shows the part of the record at `at`. `title` names it for Undo and for screen readers."""
+class FieldEditor(QWidget):
+    """The editor of the part of the record at `at`. `parts` are the editors within it.
+
+    `title` names it for Undo and for screen readers.
+    """
 
     # A wide field has its caption above it, not beside it.
     is_wide = False
 
-    def __init__(self, editing: Editing, at: Location, title: str) -> None:
+    def __init__(self, editing: EditedRecord, at: Location, title: str) -> None:
         super().__init__()
         self.editing, self.at, self.title = editing, at, title
-        self.parts: list[Field] = []
+        self.parts: list[FieldEditor] = []
         self._across, self.body = QHBoxLayout(self), QVBoxLayout()
         self._across.setContentsMargins(0, 0, 0, 0)
         self._across.setSpacing(GAP)
@@ -39,44 +42,50 @@ class Field(QWidget):
         self.caption: Label | None = None
 
     def refresh(self) -> None:
+        """Show the value that the record has now."""
         for part in self.parts:
             part.refresh()
 
-    def suits(self) -> bool:
-        """False once its field needs another kind of editor."""
+    def still_fits(self) -> bool:
+        """Return False once the field needs another kind of editor."""
         return True
 
     def control(self) -> QWidget:
-        """Where the focus goes."""
+        """Return the widget that takes the focus for this editor."""
         return self.parts[0].control() if self.parts else self
 
-    def claims(self, at: Location) -> bool:
+    def covers(self, at: Location) -> bool:
+        """Return whether this editor shows the value at a location."""
         return within(at, self.at)
 
-    def seek(self, at: Location) -> QWidget:
-        """The control nearest to that location. Whatever hides it is opened."""
-        part = next((part for part in self.parts if part.claims(at)), None)
-        return part.seek(at) if part else self.control()
+    def find_control(self, at: Location) -> QWidget:
+        """Return the control nearest to a location, opening whatever hides it."""
+        part = next((part for part in self.parts if part.covers(at)), None)
+        return part.find_control(at) if part else self.control()
 
-    def mark(self, problems: Sequence[Problem]) -> None:
+    def show_problems(self, problems: Sequence[Problem]) -> None:
+        """Pass each problem to the part that shows its value, and show the rest here."""
         for part in self.parts:
-            part.mark([problem for problem in problems if part.claims(problem.at)])
-        self.say([p for p in problems if not any(part.claims(p.at) for part in self.parts)])
+            part.show_problems([problem for problem in problems if part.covers(problem.at)])
+        self.show_note([p for p in problems if not any(part.covers(p.at) for part in self.parts)])
 
-    def say(self, problems: Sequence[Problem]) -> None:
+    def show_note(self, problems: Sequence[Problem]) -> None:
+        """Show these problems' text under the editor, or hide the note if there are none."""
         text = "\n".join(dict.fromkeys(problem.text for problem in problems))
         if text and not self._note:
             self._note = Label(wrap=True)
             self.place_note(self._note)
         if self._note:
-            self._note.tell(text, tone_of(problems))
+            self._note.tell(text, worst_tone(problems))
             self._note.setVisible(bool(text))
             self.control().setAccessibleDescription(text)
 
     def place_note(self, note: Label) -> None:
+        """Put the label for problems in the layout."""
         self.body.addWidget(note)
 
     def add_caption(self, text: str, *, is_heading: bool = False) -> None:
+        """Caption the editor: above it if it is wide, and otherwise to its left."""
         self.caption = heading(text, 1.1) if is_heading else Label(text, "quiet", wrap=True)
         if self.is_wide:
             self.body.insertWidget(0, self.caption)
@@ -87,9 +96,10 @@ class Field(QWidget):
         self._across.insertWidget(0, self.caption)
 
     def discard(self, widget: QWidget) -> None:
-        focus, in_hand = QApplication.focusWidget(), self.editing.in_hand
-        if isinstance(in_hand, QWidget) and (widget is in_hand or widget.isAncestorOf(in_hand)):
-            self.editing.in_hand = None
+        """Delete an inner widget, and drop any typing that is pending in it."""
+        focus, pending = QApplication.focusWidget(), self.editing.pending
+        if isinstance(pending, QWidget) and (widget is pending or widget.isAncestorOf(pending)):
+            self.editing.pending = None
         if focus and (widget is focus or widget.isAncestorOf(focus)):
             # Else Qt would hand the focus on, and scroll to wherever it went.
             focus.clearFocus()
@@ -97,31 +107,39 @@ class Field(QWidget):
         widget.hide()
         widget.deleteLater()
 
-    def take_up(self, offer: Offer, above: str = "", *_: object) -> None:
-        assert offer.make
+    def apply_edit(self, edit: MenuEdit, above: str = "", *_: object) -> None:
+        """Make a menu's edit, and move the focus to what it changed. `above` names its menu."""
+        assert edit.make
         editing = self.editing
-        if editing.put(offer.at, offer.make(), f"{self.title}: {above}{offer.words}"):
-            editing.focus_wanted.emit(offer.then or offer.at or self.at)
+        if editing.put(edit.at, edit.make(), f"{self.title}: {above}{edit.label}"):
+            editing.focus_wanted.emit(edit.then or edit.at or self.at)
 
-    def fill(self, menu: QMenu, offers: Iterable[Offer], above: str = "") -> None:
-        for offer in offers:
-            if offer.make:
-                action = menu.addAction(literal(offer.words))
-                action.triggered.connect(partial(self.take_up, offer, above))
-            elif offer.inner:
-                self.fill(menu.addMenu(literal(offer.words)), offer.inner, f"{offer.words}: ")
+    def fill_menu(self, menu: QMenu, edits: Iterable[MenuEdit], above: str = "") -> None:
+        """Add these edits to a menu, with their submenus."""
+        for edit in edits:
+            if edit.make:
+                action = menu.addAction(literal(edit.label))
+                action.triggered.connect(partial(self.apply_edit, edit, above))
+            elif edit.submenu:
+                self.fill_menu(menu.addMenu(literal(edit.label)), edit.submenu, f"{edit.label}: ")
 
-    def menu_link(self, text: str, name: str, offers: Callable[[], Iterable[Offer]]) -> Link:
-        def fill(menu: QMenu) -> None:
-            self.editing.finish()
-            self.fill(menu, offers(), f"{text.rstrip(' ▾')} ")
+    def menu_link(self, text: str, name: str, edits: Callable[[], Iterable[MenuEdit]]) -> Link:
+        """Make a link that opens a menu of edits, which are listed when it is clicked."""
 
-        return Link(text, name, fill)
+        def fill_menu(menu: QMenu) -> None:
+            """Finish any typing, and list the edits for the record as it then is."""
+            self.editing.commit_pending()
+            self.fill_menu(menu, edits(), f"{text} ")
 
-    def link(self, text: str, name: str, offer: Callable[[], Offer]) -> Link:
+        return Link(f"{text} ▾", name, fill_menu)
+
+    def link(self, text: str, name: str, edit: Callable[[], MenuEdit]) -> Link:
+        """Make a link that makes one edit when it is clicked."""
+
         def clicked() -> None:
-            self.editing.finish()
-            self.take_up(offer())
+            """Finish any typing, and make the edit on the record as it then is."""
+            self.editing.commit_pending()
+            self.apply_edit(edit())
 
         link = Link(text, name)
         link.clicked.connect(clicked)
@@ -129,15 +147,16 @@ class Field(QWidget):
 
 
 # Makes the editor for a location. Fields that hold other fields are given it.
-Maker = Callable[[Editing, Location, str], Field]
+EditorFactory = Callable[[EditedRecord, Location, str], FieldEditor]
 
 
-def tone_of(problems: Sequence[Problem]) -> Tone | None:
+def worst_tone(problems: Sequence[Problem]) -> Tone | None:
+    """Return the tone of the worst of these problems, or None if there are none."""
     if not problems:
         return None
     return "bad" if any(problem.is_error for problem in problems) else "caution"
 
 
-def shape_of(value: object) -> object:
-    """When this changes, so must the editor."""
+def record_type(value: object) -> object:
+    """Return a value's type if it is a record. When that changes, so must its editor."""
     return type(value) if isinstance(value, Record) else None

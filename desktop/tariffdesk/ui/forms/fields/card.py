@@ -9,41 +9,47 @@ from PySide6.QtWidgets import QMenu, QWidget
 from tariffdesk.tariff.record import Location
 from tariffdesk.ui.common.theme import is_dark
 from tariffdesk.ui.common.widgets import Label, row
-from tariffdesk.ui.forms.edited_record import Editing
-from tariffdesk.ui.forms.fields.base import Field, Maker
-from tariffdesk.ui.forms.fields.group import Fields, is_shown
+from tariffdesk.ui.forms.edited_record import EditedRecord
+from tariffdesk.ui.forms.fields.base import EditorFactory, FieldEditor
+from tariffdesk.ui.forms.fields.group import FieldGroup, is_shown
 from tariffdesk.ui.forms.fields.single_value import LineField
 from tariffdesk.ui.forms.model.field_specs import within
 from tariffdesk.ui.forms.model.layouts import first_fields, more_fields, title_field
-from tariffdesk.ui.forms.summaries import summary, tag_of, title_of
-from tariffdesk.ui.forms.widgets.controls import Link, draw_box, edge_colour
-from tariffdesk.ui.forms.widgets.line import Line
+from tariffdesk.ui.forms.summaries import card_tag, card_title, summarize_fields
+from tariffdesk.ui.forms.widgets.controls import Link, draw_box, edge_color
+from tariffdesk.ui.forms.widgets.line import CompletingLine
 
 
-class Card(Field):
+class Card(FieldEditor):
+    """A record in a box. `fill` lists the actions of its menu, such as Move up and Remove."""
+
     is_wide = True
 
     def __init__(
-        self, editing: Editing, at: Location, make: Maker, fill: Callable[[QMenu], None] | None
+        self,
+        editing: EditedRecord,
+        at: Location,
+        make: EditorFactory,
+        fill: Callable[[QMenu], None] | None,
     ) -> None:
-        super().__init__(editing, at, title_of(editing, at))
-        self.kind = type(editing.held(at))
+        super().__init__(editing, at, card_title(editing, at))
+        self.kind = type(editing.value_at(at))
         self._is_inner = any(isinstance(step, int) for step in at[:-1])
-        named = title_field(self.kind)
-        self._first = [name for name in first_fields(self.kind) if name != named]
-        self._more = [name for name in more_fields(self.kind) if name != named]
-        self._heading: Label | Heading = Label(wrap=True)
-        if named and editing.editable:
-            self._heading = Heading(editing, (*at, named), f"{self.title}, name")
+        name_field = title_field(self.kind)
+        self._first = [name for name in first_fields(self.kind) if name != name_field]
+        self._more = [name for name in more_fields(self.kind) if name != name_field]
+        self._heading: Label | CardHeading = Label(wrap=True)
+        if name_field and editing.editable:
+            self._heading = CardHeading(editing, (*at, name_field), f"{self.title}, name")
             self.parts.append(self._heading)
         font = self._heading.font()
         font.setBold(not self._is_inner)
-        bold = self._heading.words if isinstance(self._heading, Heading) else self._heading
+        bold = self._heading.label if isinstance(self._heading, CardHeading) else self._heading
         bold.setFont(font)
         self._tag, self._toggle = Label("", "quiet"), Link("More")
-        self._toggle.clicked.connect(self._toggled)
+        self._toggle.clicked.connect(self._toggle_more)
         self._summary = Label("", "quiet", wrap=True)
-        self.fields = Fields(editing, at, self.title, make, self._showing)
+        self.fields = FieldGroup(editing, at, self.title, make, self._shown_fields)
         self.parts.append(self.fields)
         head = row(self._heading, self._tag, self._toggle)
         head.setStretch(0, 1)
@@ -57,28 +63,28 @@ class Card(Field):
         self.body.addWidget(self.fields)
 
     def control(self) -> QWidget:
-        if isinstance(self._heading, Field):
+        if isinstance(self._heading, FieldEditor):
             return self._heading.control()
         return self._toggle if self._more else self.fields.control()
 
-    def seek(self, at: Location) -> QWidget:
+    def find_control(self, at: Location) -> QWidget:
         if any(within(at, (*self.at, name)) for name in self._more) and not self._is_open:
-            self._toggled()
-        return super().seek(at)
+            self._toggle_more()
+        return super().find_control(at)
 
     def refresh(self) -> None:
-        editing, record = self.editing, self.editing.held(self.at)
-        if (title := title_of(editing, self.at)) != self.title:
+        editing, record = self.editing, self.editing.value_at(self.at)
+        if (title := card_title(editing, self.at)) != self.title:
             retitle(self, self.title, title)
         if isinstance(self._heading, Label):
             self._heading.setText(title)
-        tag = tag_of(record)
+        tag = card_tag(record)
         self._tag.setText("" if tag.lower() == title.lower() else tag)
         self._toggle.setText("Less ▴" if self._is_open else "More ▾")
         self._toggle.setAccessibleName(f"{'Less' if self._is_open else 'More'} about {title}")
         more = [name for name in self._more if is_shown(editing, self.at, name)]
         self._toggle.setHidden(not more)
-        self._summary.setText("" if self._is_open else summary(editing, self.at, more))
+        self._summary.setText("" if self._is_open else summarize_fields(editing, self.at, more))
         self._summary.setHidden(not self._summary.text())
         super().refresh()
         self.fields.setHidden(not self.fields.parts)
@@ -87,11 +93,13 @@ class Card(Field):
     def _is_open(self) -> bool:
         return self.at in self.editing.opened
 
-    def _showing(self) -> list[str]:
+    def _shown_fields(self) -> list[str]:
+        """Return the names of the fields to show: the main ones, and the rest if More is open."""
         return self._first + self._more if self._is_open else self._first
 
-    def _toggled(self) -> None:
-        self.editing.finish()
+    def _toggle_more(self) -> None:
+        """Open or close More."""
+        self.editing.commit_pending()
         self.editing.opened ^= {self.at}
         self.editing.stale.emit()
 
@@ -103,24 +111,25 @@ class Card(Field):
             draw_box(painter, self.rect(), palette.mid().color(), 5)
 
 
-class Heading(LineField):
-    """A name that wraps like a label, and is edited where it stands."""
+class CardHeading(LineField):
+    """A card's name, which wraps like a label and is edited where it stands."""
 
-    def __init__(self, editing: Editing, at: Location, title: str) -> None:
+    def __init__(self, editing: EditedRecord, at: Location, title: str) -> None:
         super().__init__(editing, at, title, HeadingLine())
-        self.words = Label(wrap=True)
-        self.words.setContentsMargins(0, 3, 0, 3)
+        self.label = Label(wrap=True)
+        self.label.setContentsMargins(0, 3, 0, 3)
         self.beside.removeWidget(self.line)
-        self.beside.insertWidget(0, self.words, 1)
-        self.line.setParent(self.words)
-        self.words.setFocusProxy(self.line)
-        self.words.installEventFilter(self)
+        self.beside.insertWidget(0, self.label, 1)
+        self.line.setParent(self.label)
+        self.label.setFocusProxy(self.line)
+        self.label.installEventFilter(self)
         self.line.setToolTip("Click to rename")
 
     def _fit(self) -> None:
+        """Copy the text to the label beneath, whose size the line then follows."""
         self.beside.setStretch(0, 1000)
         self.line.setPlaceholderText("Heading" if self.at[-1] == "heading" else "Name")
-        self.words.setText(self.line.text() or " ")
+        self.label.setText(self.line.text() or " ")
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QResizeEvent):
@@ -128,19 +137,19 @@ class Heading(LineField):
         return False
 
 
-class HeadingLine(Line):
+class HeadingLine(CompletingLine):
     """Lets the label beneath show through until it is typed in."""
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self.hasFocus() or self.mark or not self.text():
+        if self.hasFocus() or self.problem_tone or not self.text():
             super().paintEvent(event)
         elif self.underMouse():
             with QPainter(self) as painter:
-                draw_box(painter, self.rect(), edge_colour(self))
+                draw_box(painter, self.rect(), edge_color(self))
 
 
-def retitle(field: Field, old: str, new: str) -> None:
-    """The names that Undo and screen readers use follow the card's."""
+def retitle(field: FieldEditor, old: str, new: str) -> None:
+    """Put a card's new title in the names that Undo and screen readers use for its editors."""
     if field.title.startswith(old):
         field.title = new + field.title[len(old) :]
         if not field.parts and field.control().accessibleName().startswith(old):

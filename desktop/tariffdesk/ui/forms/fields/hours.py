@@ -8,12 +8,17 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import listed, month_runs
 from tariffdesk.tariff.record import Location
 from tariffdesk.ui.common.widgets import Label, column, panel, row
-from tariffdesk.ui.forms.edited_record import Editing
-from tariffdesk.ui.forms.fields.base import Field, Maker
+from tariffdesk.ui.forms.edited_record import EditedRecord
+from tariffdesk.ui.forms.fields.base import EditorFactory, FieldEditor
 from tariffdesk.ui.forms.fields.card import Card
 from tariffdesk.ui.forms.fields.card_list import CardList
 from tariffdesk.ui.forms.fields.multiple_choice import SeveralField
-from tariffdesk.ui.forms.model.calendar_edits import PartOfYear, painted, part_of, set_elsewhere
+from tariffdesk.ui.forms.model.calendar_edits import (
+    PartOfYear,
+    hours_set_elsewhere,
+    paint_hours,
+    part_of_year,
+)
 from tariffdesk.ui.forms.model.short_names import short_name
 from tariffdesk.ui.forms.widgets.combo import Combo
 from tariffdesk.ui.forms.widgets.week_grid import WeekGrid
@@ -21,15 +26,19 @@ from tariffdesk.ui.forms.widgets.week_grid import WeekGrid
 _HOW = "Drag to paint hours. Or use the arrow keys, Shift and Space."
 
 
-class HoursField(Field):
+class HoursField(FieldEditor):
+    """A week to paint hours on, for one part of the year, above a card for each span."""
+
     is_wide = True
 
-    def __init__(self, editing: Editing, at: Location, title: str, make: Maker) -> None:
+    def __init__(
+        self, editing: EditedRecord, at: Location, title: str, make: EditorFactory
+    ) -> None:
         super().__init__(editing, at, title)
         self.week = WeekGrid(editable=editing.editable)
         self.part, self.brush = Combo("Part of the year"), Combo("Period to paint")
         self._part: PartOfYear | None = None
-        self._brush, self._coined = "", dict[str, str]()
+        self._brush, self._new_periods = "", dict[str, str]()
         self._how = Label(_HOW if editing.editable else "", "quiet", wrap=True)
         top = row(Label("Part of the year", "quiet"), self.part, None)
         if editing.editable:
@@ -37,97 +46,105 @@ class HoursField(Field):
         self.parts = [CardList(editing, at, title, make)]
         self._grid = panel(column(top, self.week, self._how))
         self.body.addLayout(column(self._grid, self.parts[0]))
-        self.part.picked.connect(self._part_chosen)
-        self.brush.picked.connect(self._brush_chosen)
-        self.brush.coined.connect(self._coin)
+        self.part.picked.connect(self._choose_part)
+        self.brush.picked.connect(self._choose_brush)
+        self.brush.named_new.connect(self._add_period)
         self.week.stroked.connect(self._paint)
 
     def add_caption(self, text: str, *, is_heading: bool = False) -> None:
-        """The grid explains itself."""
+        """Add no caption, since the week explains itself."""
 
     def control(self) -> QWidget:
         return self.week
 
-    def seek(self, at: Location) -> QWidget:
-        return self.week if at == self.at else super().seek(at)
+    def find_control(self, at: Location) -> QWidget:
+        return self.week if at == self.at else super().find_control(at)
 
     def refresh(self) -> None:
-        known = self.editing.known
-        calendar: Calendar = self.editing.held(self.at[:-1])
-        parts = [part_of(window) for window in calendar.windows]
+        glossary = self.editing.glossary
+        calendar: Calendar = self.editing.value_at(self.at[:-1])
+        parts = [part_of_year(window) for window in calendar.windows]
         if self.editing.editable or not parts:
-            parts += [PartOfYear(), *(PartOfYear((name,)) for name in known.choices("season"))]
+            parts += [PartOfYear(), *(PartOfYear((name,)) for name in glossary.choices("season"))]
         part = self._part = self._part if self._part in parts else parts[0]
         assert part is not None
-        self.part.show_options({each: self._words(each) for each in parts}, part)
-        labels = known.periods | self._coined
-        own = [window for window in calendar.windows if part_of(window) == part]
-        striped = set_elsewhere(calendar, part, known.seasons)
+        self.part.show_options({each: self._describe_part(each) for each in parts}, part)
+        labels = glossary.periods | self._new_periods
+        own = [window for window in calendar.windows if part_of_year(window) == part]
+        striped = hours_set_elsewhere(calendar, part, glossary.seasons)
         self.week.show_hours(own, striped, calendar.otherwise, labels)
         if self._brush not in labels:
             self._brush = next((p for p in labels if p != calendar.otherwise), next(iter(labels)))
-        self.brush.show_options(labels, self._brush, coins=True)
+        self.brush.show_options(labels, self._brush, allows_new=True)
         for index, period in enumerate(labels):
             swatch = QPixmap(12, 12)
-            swatch.fill(self.week.colour(period))
+            swatch.fill(self.week.color(period))
             self.brush.setItemIcon(index, QIcon(swatch))
-        notes = [_HOW] * self.editing.editable
-        notes += ["Striped hours are set for another part of the year."] * bool(striped)
+        notes = [_HOW] if self.editing.editable else []
+        if striped:
+            notes.append("Striped hours are set for another part of the year.")
         self._how.tell(" ".join(notes), "quiet")
         self._how.setHidden(not notes)
         self._grid.setHidden(not (self.editing.editable or calendar.windows))
         super().refresh()
 
-    def _words(self, part: PartOfYear) -> str:
-        labels = self.editing.known.choices("season")
+    def _describe_part(self, part: PartOfYear) -> str:
+        """Put a part of the year in words, such as "Summer" or "All year"."""
+        labels = self.editing.glossary.choices("season")
         seasons = listed(labels.get(name, name) for name in part.seasons)
         limits = (seasons, month_runs(part.months), listed(map(str, part.dates)))
         return ", ".join(filter(None, limits)) or "All year"
 
-    def _part_chosen(self, part: PartOfYear) -> None:
+    def _choose_part(self, part: PartOfYear) -> None:
+        """Show the hours of another part of the year."""
         self._part = PartOfYear(*part)
         self.editing.stale.emit()
 
-    def _brush_chosen(self, period: str) -> None:
+    def _choose_brush(self, period: str) -> None:
+        """Paint with another time-of-use period from now on."""
         self._brush = period
         self.editing.stale.emit()
 
-    def _coin(self, label: str) -> None:
+    def _add_period(self, label: str) -> None:
+        """Add a period with that label to the list, and paint with it."""
         period = short_name(label.lower())
-        self._coined[period] = label
-        self._brush_chosen(period)
+        self._new_periods[period] = label
+        self._choose_brush(period)
 
     def _paint(self, days: tuple[Weekday, ...], minutes: range) -> None:
+        """Give those days and minutes to the chosen period, or say why that cannot be done."""
         editing, at = self.editing, self.at[:-1]
-        editing.finish()
-        part, seasons = self._part or PartOfYear(), editing.known.seasons
+        editing.commit_pending()
+        part, seasons = self._part or PartOfYear(), editing.glossary.seasons
         try:
-            calendar = painted(editing.held(at), part, days, minutes, self._brush, seasons)
-        except TariffdeskError as fault:
-            self._how.tell(str(fault), "bad")
+            calendar = paint_hours(editing.value_at(at), part, days, minutes, self._brush, seasons)
+        except TariffdeskError as error:
+            self._how.tell(str(error), "bad")
         else:
             editing.put(at, calendar, "Paint hours")
 
 
-class BookCalendars(Field):
+class BookCalendars(FieldEditor):
     """Which of the book's calendars a sheet uses, each drawn as the book's rules have it."""
 
     is_wide = True
 
-    def __init__(self, editing: Editing, at: Location, title: str, make: Maker) -> None:
+    def __init__(
+        self, editing: EditedRecord, at: Location, title: str, make: EditorFactory
+    ) -> None:
         super().__init__(editing, at, title)
         self._make, self._drawn = make, list[int]()
-        self._cards: list[Field] = []
-        self._rules = Editing(editing.known.rules, editing.known.book, editable=False)
+        self._cards: list[FieldEditor] = []
+        self._rules = EditedRecord(editing.glossary.rules, editing.glossary.book, editable=False)
         self._rules.stale.connect(self.refresh)
         if editing.editable:
             self.parts = [SeveralField(editing, at, title)]
             self.body.addWidget(self.parts[0])
 
     def refresh(self) -> None:
-        rules, names = self.editing.known.rules, self.editing.held(self.at)
+        rules, names = self.editing.glossary.rules, self.editing.value_at(self.at)
         if rules is not self._rules.root:
-            self._rules.take(rules, self.editing.known.book)
+            self._rules.set_root(rules, self.editing.glossary.book)
         used = [index for index, calendar in enumerate(rules.calendars) if calendar.name in names]
         if used != self._drawn:
             for card in self._cards:

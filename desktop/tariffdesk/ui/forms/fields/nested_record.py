@@ -2,45 +2,46 @@
 
 from PySide6.QtWidgets import QWidget
 
-from tariffdesk.tariff.practice import DATES_EXAMPLES, Practice
+from tariffdesk.tariff.practice import DATES_EXAMPLES
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.wording import capitalised
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.widgets import Label, heading, row
-from tariffdesk.ui.forms.edited_record import Editing
-from tariffdesk.ui.forms.fields.base import Field, Maker
-from tariffdesk.ui.forms.fields.group import Fields
-from tariffdesk.ui.forms.model.field_specs import spot_at, spots_of
-from tariffdesk.ui.forms.model.menu_edits import setting
-from tariffdesk.ui.forms.model.name_labels import Glossary
-from tariffdesk.ui.forms.model.new_records import blank
+from tariffdesk.ui.forms.edited_record import EditedRecord
+from tariffdesk.ui.forms.fields.base import EditorFactory, FieldEditor
+from tariffdesk.ui.forms.fields.group import FieldGroup
+from tariffdesk.ui.forms.model.field_specs import spec_at, spots_of
+from tariffdesk.ui.forms.model.menu_edits import value_edit
+from tariffdesk.ui.forms.model.new_records import new_record
 from tariffdesk.ui.forms.model.phrases import HINTS, noun_of, one
-from tariffdesk.ui.forms.summaries import season_words
+from tariffdesk.ui.forms.summaries import describe_seasons
 from tariffdesk.ui.forms.widgets.controls import Link
 
 
-class Part(Field):
-    """If it may be absent, it can be added and removed."""
+class NestedRecordField(FieldEditor):
+    """The fields of an inner record. If it may be absent, a link adds or removes it."""
 
     is_wide = True
 
-    def __init__(self, editing: Editing, at: Location, title: str, make: Maker) -> None:
+    def __init__(
+        self, editing: EditedRecord, at: Location, title: str, make: EditorFactory
+    ) -> None:
         super().__init__(editing, at, title)
-        self._spot, record = spot_at(editing.root, at), editing.held(at)
+        self._spot, record = spec_at(editing.root, at), editing.value_at(at)
         noun = self._noun = noun_of(self._spot.records[0])
         self._link: Link | None = None
         self._hint = Label("", "quiet", wrap=True)
         self.body.addWidget(self._hint)
         if record is not None:
             names = list(spots_of(type(record)))
-            self.parts = [Fields(editing, at, title, make, lambda: names)]
+            self.parts = [FieldGroup(editing, at, title, make, lambda: names)]
             self.body.addWidget(self.parts[0])
         if self._spot.optional and editing.editable:
-            self._words = f"Add {noun if noun.endswith('s') else one(noun)}"
-            self._words += " of its own" if self._is_borrowed(record) else ""
-            self._words = self._words if record is None else f"Remove the {noun}"
-            self._link = Link(self._words)
-            self._link.clicked.connect(self._switch)
+            self._link_text = f"Add {noun if noun.endswith('s') else one(noun)}"
+            self._link_text += " of its own" if self._is_borrowed(record) else ""
+            self._link_text = self._link_text if record is None else f"Remove the {noun}"
+            self._link = Link(self._link_text)
+            self._link.clicked.connect(self._add_or_remove)
             self.body.addLayout(row(self._link, None))
 
     def add_caption(self, text: str, *, is_heading: bool = False) -> None:
@@ -53,30 +54,26 @@ class Part(Field):
         return self._link if self._link and not self.parts else super().control()
 
     def refresh(self) -> None:
-        known = self.editing.known
-        borrows = self._is_borrowed(self.editing.held(self.at))
-        hint = f"The book's seasons apply: {season_words(known)}." if borrows else ""
+        glossary = self.editing.glossary
+        borrows = self._is_borrowed(self.editing.value_at(self.at))
+        hint = f"The book's seasons apply: {describe_seasons(glossary)}." if borrows else ""
         if self.at == ("practice",):
-            held = self.editing.held(self.at)
-            hint = f"{HINTS['practice']} {DATES_EXAMPLES[(held or _inherited(known)).dates]}"
+            practice = self.editing.value_at(self.at) or glossary.inherited_practice
+            hint = f"{HINTS['practice']} {DATES_EXAMPLES[practice.dates]}"
         self._hint.setText(hint)
         self._hint.setHidden(not hint)
         super().refresh()
 
     def _is_borrowed(self, record: Record | None) -> bool:
-        return self.at == ("seasons",) and record is None and bool(self.editing.known.seasons)
+        """Return whether this is a sheet's seasons, and the book's apply for want of its own."""
+        return self.at == ("seasons",) and record is None and bool(self.editing.glossary.seasons)
 
-    def _switch(self) -> None:
+    def _add_or_remove(self) -> None:
+        """Add the record if it is absent; otherwise remove it, once the user agrees."""
         editing = self.editing
-        editing.finish()
+        editing.commit_pending()
         if not self.parts:
-            new = blank(self._spot.records[0], editing.root, self.at, editing.known)
-            new = _inherited(editing.known) if self.at == ("practice",) else new
-            self.take_up(setting(self._words, self.at, new))
-        elif dialogs.confirm(self, f"{self._words}?", "Remove"):
-            self.take_up(setting(self._words, self.at, None))
-
-
-def _inherited(known: Glossary) -> Practice:
-    """The billing practice that the rules being edited have while they state none."""
-    return known.rates.practice_on(known.rules.effective)
+            new = new_record(self._spot.records[0], editing.root, self.at, editing.glossary)
+            self.apply_edit(value_edit(self._link_text, self.at, new))
+        elif dialogs.confirm(self, f"{self._link_text}?", "Remove"):
+            self.apply_edit(value_edit(self._link_text, self.at, None))

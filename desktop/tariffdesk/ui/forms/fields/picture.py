@@ -12,19 +12,23 @@ from tariffdesk.tariff.locations import replaced
 from tariffdesk.tariff.record import Location
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.widgets import Label, row
-from tariffdesk.ui.forms.edited_record import Editing, checked
-from tariffdesk.ui.forms.fields.base import Field
-from tariffdesk.ui.forms.model.menu_edits import setting
+from tariffdesk.ui.forms.edited_record import EditedRecord, revalidate
+from tariffdesk.ui.forms.fields.base import FieldEditor
+from tariffdesk.ui.forms.model.menu_edits import value_edit
 from tariffdesk.ui.forms.widgets.controls import Link
 
 
-class PictureField(Field):
-    def __init__(self, editing: Editing, at: Location, title: str) -> None:
+class PictureField(FieldEditor):
+    """A small view of the picture, with links to choose and remove it."""
+
+    def __init__(self, editing: EditedRecord, at: Location, title: str) -> None:
         super().__init__(editing, at, title)
         self._picture, self._choose = Label("", "quiet"), Link("Choose a picture…")
         self._picture.setAccessibleName(title)
-        self._remove = self.link("Remove", "Remove the picture", lambda: setting("Remove", at, ""))
-        self._choose.clicked.connect(self._chosen)
+        self._remove = self.link(
+            "Remove", "Remove the picture", lambda: value_edit("Remove", at, "")
+        )
+        self._choose.clicked.connect(self._choose_picture)
         self.body.addLayout(row(self._picture, self._choose, self._remove, None))
         self._choose.setVisible(editing.editable)
 
@@ -32,19 +36,20 @@ class PictureField(Field):
         return self._choose
 
     def refresh(self) -> None:
-        held, picture = self.editing.held(self.at), QPixmap()
-        if held and picture.loadFromData(b64decode(held)):
+        stored, picture = self.editing.value_at(self.at), QPixmap()
+        if stored and picture.loadFromData(b64decode(stored)):
             smooth = Qt.TransformationMode.SmoothTransformation
             self._picture.setPixmap(
                 picture.scaled(160, 48, Qt.AspectRatioMode.KeepAspectRatio, smooth)
             )
         else:
-            self._picture.setText("It cannot be shown" if held else "None")
-        self._remove.setVisible(bool(held) and self.editing.editable)
+            self._picture.setText("It cannot be shown" if stored else "None")
+        self._remove.setVisible(bool(stored) and self.editing.editable)
 
-    def _chosen(self) -> None:
-        self.editing.finish()
+    def _choose_picture(self) -> None:
+        """Ask for a picture's file, and put its bytes in the record."""
+        self.editing.commit_pending()
         if path := dialogs.file_to_open(self, self.title, "Pictures (*.png *.jpg *.jpeg)"):
             with dialogs.reporting(self), naming(path.name):
                 root = replaced(self.editing.root, self.at, b64encode(read_bytes(path)).decode())
-                self.editing.adopt(checked(root), f"Change {self.title}", [self.at])
+                self.editing.accept_edit(revalidate(root), f"Change {self.title}", [self.at])

@@ -1,4 +1,4 @@
-"""Editors for one plain value: a line of text, a choice, a tick, or a row of months."""
+"""Editors for one plain value: a line of text, a choice, a check box, or a row of months."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -15,32 +15,34 @@ from PySide6.QtWidgets import (
 )
 
 from tariffdesk.checks.problems import Problem
+from tariffdesk.tariff.formatting import agreeing_unit
 from tariffdesk.tariff.record import Location
 from tariffdesk.ui.common.escaping import literal
 from tariffdesk.ui.common.theme import is_dark
 from tariffdesk.ui.common.widgets import Label, row
-from tariffdesk.ui.forms.edited_record import Editing
-from tariffdesk.ui.forms.fields.base import Field, tone_of
+from tariffdesk.ui.forms.edited_record import EditedRecord
+from tariffdesk.ui.forms.fields.base import FieldEditor, worst_tone
 from tariffdesk.ui.forms.model.amounts import Amount
-from tariffdesk.ui.forms.model.field_specs import spot_at
+from tariffdesk.ui.forms.model.field_specs import spec_at
 from tariffdesk.ui.forms.model.phrases import EMPTY
 from tariffdesk.ui.forms.model.text_codecs import Pick, Several, Spelling, Whole
-from tariffdesk.ui.forms.summaries import field_words
+from tariffdesk.ui.forms.summaries import describe_field
 from tariffdesk.ui.forms.widgets.combo import Combo
-from tariffdesk.ui.forms.widgets.controls import draw_box, edge_colour
-from tariffdesk.ui.forms.widgets.line import Line
+from tariffdesk.ui.forms.widgets.controls import draw_box, edge_color
+from tariffdesk.ui.forms.widgets.line import CompletingLine
 
 
-def unit_after(spelling: Spelling) -> str:
-    if isinstance(spelling, Amount):
-        return spelling.per
-    return spelling.unit if isinstance(spelling, Whole) else ""
+def unit_after(codec: Spelling, value: object) -> str:
+    """Return the unit to show after a number, such as "per kWh" or "months"."""
+    if isinstance(codec, Amount):
+        return codec.per
+    return agreeing_unit(codec.unit, value) if isinstance(codec, Whole) else ""
 
 
-class Reading(Field):
-    """Any of them, where it cannot be changed."""
+class ReadOnlyField(FieldEditor):
+    """A value in words, where it cannot be changed."""
 
-    def __init__(self, editing: Editing, at: Location, title: str) -> None:
+    def __init__(self, editing: EditedRecord, at: Location, title: str) -> None:
         super().__init__(editing, at, title)
         self.label = Label(wrap=True)
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -51,124 +53,136 @@ class Reading(Field):
         return self.label
 
     def refresh(self) -> None:
-        words, spot = field_words(self.editing, self.at), spot_at(self.editing.root, self.at)
-        if isinstance(self.editing.held(self.at), Decimal):
-            words = f"{words} {unit_after(self.editing.spelling(self.at))}".strip()
-        if words and spot.role == "condition":
-            words = words[0].upper() + words[1:]
-        self.label.tell(words or EMPTY.get(spot.name, "Not given"), None if words else "quiet")
+        caption, spec = describe_field(self.editing, self.at), spec_at(self.editing.root, self.at)
+        if isinstance(value := self.editing.value_at(self.at), Decimal):
+            caption = f"{caption} {unit_after(self.editing.codec(self.at), value)}".strip()
+        if caption and spec.role == "condition":
+            caption = caption[0].upper() + caption[1:]
+        self.label.tell(caption or EMPTY.get(spec.name, "Not given"), None if caption else "quiet")
         self.label.setAccessibleName(f"{self.title}: {self.label.text()}")
 
 
-class LineField(Field):
+class LineField(FieldEditor):
+    """A value that is typed on one line, and committed by Enter or by leaving it."""
+
     def __init__(
-        self, editing: Editing, at: Location, title: str, line: Line | None = None
+        self, editing: EditedRecord, at: Location, title: str, line: CompletingLine | None = None
     ) -> None:
         super().__init__(editing, at, title)
-        self.line, self._unit = line or Line(), Label("", "quiet")
+        self.line, self._unit = line or CompletingLine(), Label("", "quiet")
         self._shown: str | None = None
         self.line.setAccessibleName(title)
-        self.line.textEdited.connect(self._typing)
-        self.line.returnPressed.connect(self._finished)
-        self.line.left.connect(self._finished)
+        self.line.textEdited.connect(self._note_typing)
+        self.line.returnPressed.connect(self._commit_typing)
+        self.line.left.connect(self._commit_typing)
         self.line.abandoned.connect(self._abandon)
         self.beside = row(self.line, self._unit, None)
         self.beside.setSpacing(4)
         self.body.addLayout(self.beside)
 
-    def suits(self) -> bool:
-        return not isinstance(self.editing.spelling(self.at), Pick)
+    def still_fits(self) -> bool:
+        return not isinstance(self.editing.codec(self.at), Pick)
 
     def control(self) -> QWidget:
         return self.line
 
     def refresh(self) -> None:
-        self.line.spelling = spelling = self.editing.spelling(self.at)
+        self.line.codec = codec = self.editing.codec(self.at)
         refusal = self.editing.refusals.get(self.at)
-        text = refusal.text if refusal else spelling.shown(self.editing.held(self.at))
+        text = refusal.text if refusal else codec.shown(self.editing.value_at(self.at))
         if text != self._shown:
             self._shown = text
             if text != self.line.text():
                 self.line.show_text(text)
-        self.line.setPlaceholderText(spelling.example)
-        self._unit.setText(unit_after(spelling))
+        self.line.setPlaceholderText(codec.example)
+        self._unit.setText(unit_after(codec, self.editing.value_at(self.at)))
         self._unit.setVisible(bool(self._unit.text()))
         self._fit()
 
     def commit(self) -> None:
+        """Put the typed text in the record; or, if it is refused, point at the error."""
         text = self.line.text()
         self.line.setModified(False)
         if text != self._shown:
             self._shown = None
-            if fault := self.editing.enter(self.at, text, f"Change {self.title}"):
-                self.line.point_at(fault)
+            if error := self.editing.enter(self.at, text, f"Change {self.title}"):
+                self.line.point_at(error)
 
-    def say(self, problems: Sequence[Problem]) -> None:
-        super().say(problems)
-        if self.line.mark != tone_of(problems):
-            self.line.mark = tone_of(problems)
+    def show_note(self, problems: Sequence[Problem]) -> None:
+        super().show_note(problems)
+        if self.line.problem_tone != worst_tone(problems):
+            self.line.problem_tone = worst_tone(problems)
             self.line.update()
 
     def _fit(self) -> None:
-        """A number has a short box. A formula takes the room that there is."""
-        line, width = self.line, self.line.spelling.width
+        """Size and align the line: a short box for a number, and all the room for a formula."""
+        line, width = self.line, self.line.codec.width
         is_short = width is not None and len(line.text()) <= width and line.text()[:1] != "="
         pixels = (width or 0) * self.fontMetrics().horizontalAdvance("0") + 12
         line.setMaximumWidth(pixels if is_short else 10_000)
         self.beside.setStretch(0, 1000)
-        is_right = is_short and line.spelling.is_figure
+        is_right = is_short and line.codec.is_figure
         line.setAlignment(Qt.AlignmentFlag.AlignRight if is_right else Qt.AlignmentFlag.AlignLeft)
 
-    def _typing(self) -> None:
-        self.editing.in_hand = self
+    def _note_typing(self) -> None:
+        """Mark the text as pending, and size the line for it."""
+        self.editing.pending = self
         self._fit()
 
-    def _finished(self) -> None:
-        self.editing.finish_if_in(self)
+    def _commit_typing(self) -> None:
+        """Commit what is being typed here."""
+        self.editing.commit_if_pending(self)
 
     def _abandon(self) -> None:
-        self._shown = self.editing.in_hand = None
+        """Drop what was typed or refused, and show the record's value again."""
+        self._shown = self.editing.pending = None
         self.line.setModified(False)
-        self.editing.withdraw(self.at)
+        self.editing.drop_refusal(self.at)
 
 
-class PickField(Field):
-    def __init__(self, editing: Editing, at: Location, title: str) -> None:
+class PickField(FieldEditor):
+    """A value that is picked from a drop-down list."""
+
+    def __init__(self, editing: EditedRecord, at: Location, title: str) -> None:
         super().__init__(editing, at, title)
         self.combo = Combo(title)
-        self.combo.picked.connect(self._picked)
-        self.combo.coined.connect(self._coined)
+        self.combo.picked.connect(self._set_choice)
+        self.combo.named_new.connect(self._set_new_choice)
         self.body.addLayout(row(self.combo, None))
 
-    def suits(self) -> bool:
-        return isinstance(self.editing.spelling(self.at), Pick)
+    def still_fits(self) -> bool:
+        return isinstance(self.editing.codec(self.at), Pick)
 
     def control(self) -> QWidget:
         return self.combo
 
     def refresh(self) -> None:
-        pick, value = self.editing.spelling(self.at), self.editing.held(self.at)
+        pick, value = self.editing.codec(self.at), self.editing.value_at(self.at)
         assert isinstance(pick, Pick)
         none = {None: EMPTY.get(str(self.at[-1]), "None")}
         options = {**(none if pick.may_be_empty and pick.empty is None else {}), **pick.options}
         options |= {value: options.get(value, str(value))} if value else {}
-        self.combo.show_options(options, value, coins=bool(pick.coin))
+        self.combo.show_options(options, value, allows_new=bool(pick.coin))
 
-    def _coined(self, text: str) -> None:
+    def _set_new_choice(self, text: str) -> None:
+        """Set the value to a new choice that the user has named."""
         self.editing.enter(self.at, text, f"Change {self.title}")
 
-    def _picked(self, value: object) -> None:
-        self.editing.finish()
+    def _set_choice(self, value: object) -> None:
+        """Set the value to the choice that was picked."""
+        self.editing.commit_pending()
         self.editing.put(self.at, value, f"Change {self.title}")
 
 
-class TickField(Field):
+class CheckField(FieldEditor):
+    """A yes-or-no value as a check box."""
+
     is_wide = True
 
-    def __init__(self, editing: Editing, at: Location, title: str) -> None:
+    def __init__(self, editing: EditedRecord, at: Location, title: str) -> None:
         super().__init__(editing, at, title)
-        self.box = TickBox()
-        self.box.clicked.connect(self._ticked)
+        self.box = CheckBox()
+        self.box.clicked.connect(self._set_checked)
         self.body.addWidget(self.box)
 
     def add_caption(self, text: str, *, is_heading: bool = False) -> None:
@@ -178,25 +192,26 @@ class TickField(Field):
         return self.box
 
     def refresh(self) -> None:
-        self.box.setChecked(self.editing.held(self.at))
+        self.box.setChecked(self.editing.value_at(self.at))
 
-    def _ticked(self, is_ticked: bool) -> None:
-        self.editing.finish()
-        self.editing.put(self.at, is_ticked, f"Change {self.title}")
+    def _set_checked(self, is_checked: bool) -> None:
+        """Set the value to the box's new state."""
+        self.editing.commit_pending()
+        self.editing.put(self.at, is_checked, f"Change {self.title}")
 
 
-class TogglesField(Field):
+class TogglesField(FieldEditor):
     """Months or weekdays, each a button that stays down."""
 
     is_wide = True
 
-    def __init__(self, editing: Editing, at: Location, title: str) -> None:
+    def __init__(self, editing: EditedRecord, at: Location, title: str) -> None:
         super().__init__(editing, at, title)
-        several = editing.spelling(at)
+        several = editing.codec(at)
         assert isinstance(several, Several)
-        self.buttons = {key: Toggle(words) for key, words in several.each.options.items()}
+        self.buttons = {key: Toggle(caption) for key, caption in several.each.options.items()}
         for button in self.buttons.values():
-            button.clicked.connect(self._toggled)
+            button.clicked.connect(self._set_chosen)
         buttons = row(*self.buttons.values())
         buttons.setSpacing(1)
         self.body.addLayout(buttons)
@@ -206,15 +221,18 @@ class TogglesField(Field):
 
     def refresh(self) -> None:
         for key, button in self.buttons.items():
-            button.setChecked(key in self.editing.held(self.at))
+            button.setChecked(key in self.editing.value_at(self.at))
 
-    def _toggled(self) -> None:
+    def _set_chosen(self) -> None:
+        """Set the value to the months or days whose buttons are down."""
         chosen = tuple(key for key, button in self.buttons.items() if button.isChecked())
-        self.editing.finish()
+        self.editing.commit_pending()
         self.editing.put(self.at, chosen, f"Change {self.title}")
 
 
-class TickBox(QCheckBox):
+class CheckBox(QCheckBox):
+    """A check box whose outline can be seen in the dark theme."""
+
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         if is_dark():
@@ -222,13 +240,15 @@ class TickBox(QCheckBox):
             self.initStyleOption(option)
             box = self.style().subElementRect(QStyle.SubElement.SE_CheckBoxIndicator, option, self)
             with QPainter(self) as painter:
-                draw_box(painter, box, edge_colour(self), 1)
+                draw_box(painter, box, edge_color(self), 1)
 
 
 class Toggle(QPushButton):
-    def __init__(self, words: str) -> None:
-        super().__init__(words[:3])
-        self.setAccessibleName(words)
+    """A button that stays down, labeled with the first three letters of a month or day."""
+
+    def __init__(self, caption: str) -> None:
+        super().__init__(caption[:3])
+        self.setAccessibleName(caption)
         self.setCheckable(True)
         self.setAutoDefault(False)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)

@@ -7,40 +7,42 @@ from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
 from tariffdesk.tariff.record import Location
 from tariffdesk.ui.common.widgets import Label, row
-from tariffdesk.ui.forms.edited_record import Editing
-from tariffdesk.ui.forms.fields.base import Field, Maker, shape_of
+from tariffdesk.ui.forms.edited_record import EditedRecord
+from tariffdesk.ui.forms.fields.base import EditorFactory, FieldEditor, record_type
 from tariffdesk.ui.forms.fields.single_value import LineField
-from tariffdesk.ui.forms.model.menu_edits import Offer, figure_offers, setting, without
-from tariffdesk.ui.forms.summaries import field_words
+from tariffdesk.ui.forms.model.menu_edits import MenuEdit, figure_edits, value_edit, without
+from tariffdesk.ui.forms.summaries import describe_field
 from tariffdesk.ui.forms.widgets.controls import Link
 
 
 class FigureField(LineField):
-    """A value that is not yet a table. Its menu makes it one."""
+    """A number, factor or formula on one line. Its menu can turn it into a table."""
 
-    def __init__(self, editing: Editing, at: Location, title: str) -> None:
+    def __init__(self, editing: EditedRecord, at: Location, title: str) -> None:
         super().__init__(editing, at, title)
-        link = Link("▾", f"Other ways to give {title}", self._fill_menu)
+        link = Link("▾", f"Other ways to enter {title}", self._fill_menu)
         link.setToolTip("Vary it by season or another choice, or use a factor or a formula")
         self.beside.insertWidget(1, link)
-        self._words: Label | None = None
+        self._formula_label: Label | None = None
 
     def refresh(self) -> None:
         super().refresh()
         is_formula = self.line.text().startswith("=") and self.at not in self.editing.refusals
-        if is_formula and not self._words:
-            self._words = Label("", "quiet", wrap=True)
-            self.body.insertWidget(1, self._words)
-        if self._words:
-            self._words.setText(field_words(self.editing, self.at))
-            self._words.setVisible(is_formula)
+        if is_formula and not self._formula_label:
+            self._formula_label = Label("", "quiet", wrap=True)
+            self.body.insertWidget(1, self._formula_label)
+        if self._formula_label:
+            self._formula_label.setText(describe_field(self.editing, self.at))
+            self._formula_label.setVisible(is_formula)
 
     def _fill_menu(self, menu: QMenu) -> None:
-        self.editing.finish()
-        self.fill(menu, figure_offers(self.editing.root, self.at, self.editing.known))
+        """Fill the menu with the other ways to enter the figure."""
+        self.editing.commit_pending()
+        self.fill_menu(menu, figure_edits(self.editing.root, self.at, self.editing.glossary))
         menu.addAction("Write a formula", self._start_formula)
 
     def _start_formula(self) -> None:
+        """Start the line with an equals sign, and list the names that a formula may use."""
         self.line.setFocus()
         if not self.line.text().startswith("="):
             self.line.selectAll()
@@ -48,14 +50,18 @@ class FigureField(LineField):
         self.line.suggest("")
 
 
-class ValueList(Field):
-    def __init__(self, editing: Editing, at: Location, title: str, make: Maker) -> None:
+class ValueList(FieldEditor):
+    """An editor for each value of a list, with links to add and remove them."""
+
+    def __init__(
+        self, editing: EditedRecord, at: Location, title: str, make: EditorFactory
+    ) -> None:
         super().__init__(editing, at, title)
         self._make, self._shapes = make, list[object]()
         self._links: list[QWidget] = []
         self._rows = QVBoxLayout()
         self.body.addLayout(self._rows)
-        self._add = self.link("Add a figure", f"Add to {title}", self._adding)
+        self._add = self.link("Add a figure", f"Add to {title}", self._add_edit)
         self.body.addLayout(row(self._add, None))
         self._add.setVisible(editing.editable)
 
@@ -63,7 +69,7 @@ class ValueList(Field):
         return self._add
 
     def refresh(self) -> None:
-        shapes = [shape_of(value) for value in self.editing.held(self.at)]
+        shapes = [record_type(value) for value in self.editing.value_at(self.at)]
         if shapes != self._shapes:
             self._shapes = shapes
             for widget in (*self.parts, *self._links):
@@ -74,16 +80,21 @@ class ValueList(Field):
         super().refresh()
 
     def _add_row(self, index: int) -> None:
+        """Add the editor for the value at that index."""
         self.parts.append(self._make(self.editing, (*self.at, index), self.title))
         across = row(self.parts[-1])
         if self.editing.editable:
-            self._links.append(self.link("✕", "Remove", partial(self._removing, index)))
+            self._links.append(self.link("✕", "Remove", partial(self._remove_edit, index)))
             across.addWidget(self._links[-1], 0, Qt.AlignmentFlag.AlignTop)
         self._rows.addLayout(across)
 
-    def _adding(self) -> Offer:
-        values = self.editing.held(self.at)
-        return setting("Add a figure", self.at, (*values, ""), (*self.at, len(values)))
+    def _add_edit(self) -> MenuEdit:
+        """Return the edit that adds an empty value at the end."""
+        values = self.editing.value_at(self.at)
+        return value_edit("Add a figure", self.at, (*values, ""), (*self.at, len(values)))
 
-    def _removing(self, index: int) -> Offer:
-        return setting("Remove a figure", self.at, without(self.editing.held(self.at), index))
+    def _remove_edit(self, index: int) -> MenuEdit:
+        """Return the edit that removes the value at that index."""
+        return value_edit(
+            "Remove a figure", self.at, without(self.editing.value_at(self.at), index)
+        )

@@ -29,12 +29,14 @@ class PartOfYear(NamedTuple):
     dates: tuple[DateRange, ...] = ()
 
 
-def part_of(window: Window) -> PartOfYear:
+def part_of_year(window: Window) -> PartOfYear:
+    """Return the part of the year that a span of hours is limited to."""
     return PartOfYear(window.seasons, window.months, window.dates)
 
 
 @lru_cache(maxsize=64)
 def _days_in(part: PartOfYear, seasons: Seasons | None) -> frozenset[date]:
+    """Return the days of a leap year that fall in a part of the year."""
     chosen = [s for s in (seasons.seasons if seasons else ()) if s.name in part.seasons]
     return frozenset(
         day
@@ -45,16 +47,19 @@ def _days_in(part: PartOfYear, seasons: Seasons | None) -> frozenset[date]:
     )
 
 
-def set_elsewhere(calendar: Calendar, part: PartOfYear, seasons: Seasons | None) -> list[Window]:
-    """Hours of other parts of the year that share some days with this one."""
+def hours_set_elsewhere(
+    calendar: Calendar, part: PartOfYear, seasons: Seasons | None
+) -> list[Window]:
+    """Return the hours of other parts of the year that share some days with this one."""
     return [
         window
         for window in calendar.windows
-        if part_of(window) != part and _days_in(part_of(window), seasons) & _days_in(part, seasons)
+        if part_of_year(window) != part
+        and _days_in(part_of_year(window), seasons) & _days_in(part, seasons)
     ]
 
 
-def painted(
+def paint_hours(
     calendar: Calendar,
     part: PartOfYear,
     days: tuple[Weekday, ...],
@@ -62,52 +67,63 @@ def painted(
     period: str,
     seasons: Seasons | None,
 ) -> Calendar:
-    if any(_touches(window, days, minutes) for window in set_elsewhere(calendar, part, seasons)):
+    """Return the calendar with those days and minutes given to `period`, in a part of the year.
+
+    Raise if any of them is set for another part of the year that shares days with this one.
+    """
+    if any(
+        _overlaps(window, days, minutes) for window in hours_set_elsewhere(calendar, part, seasons)
+    ):
         raise TariffdeskError(
             "The striped hours are set for another part of the year. Choose it to change them."
         )
     windows: list[Window] = []
     for window in calendar.windows:
-        is_hit = part_of(window) == part and _touches(window, days, minutes)
-        windows += _less(window, days, minutes) if is_hit else [window]
+        is_hit = part_of_year(window) == part and _overlaps(window, days, minutes)
+        windows += _without_hours(window, days, minutes) if is_hit else [window]
     if period != calendar.otherwise:
         # New hours of a period are off on the same holidays as its others.
-        alike = [w for w in calendar.windows if w.period == period and part_of(w) == part]
+        alike = [w for w in calendar.windows if w.period == period and part_of_year(w) == part]
         model = alike[0] if alike else Window(period=period, **part._asdict())
-        windows.append(_spanning(model.but(days=days), minutes))
-    return calendar.but(windows=tuple(_joined(windows, part)))
+        windows.append(_with_minutes(model.but(days=days), minutes))
+    return calendar.but(windows=tuple(_merge_windows(windows, part)))
 
 
-def _touches(window: Window, days: tuple[Weekday, ...], minutes: range) -> bool:
+def _overlaps(window: Window, days: tuple[Weekday, ...], minutes: range) -> bool:
+    """Return whether a span of hours overlaps those minutes on any of those days."""
     overlaps = (max(s.start, minutes.start) < min(s.stop, minutes.stop) for s in window.minutes())
     return any(day in days for day in window.days) and any(overlaps)
 
 
-def _less(window: Window, days: tuple[Weekday, ...], minutes: range) -> Iterator[Window]:
+def _without_hours(window: Window, days: tuple[Weekday, ...], minutes: range) -> Iterator[Window]:
+    """Yield what is left of a span of hours without those minutes on those days."""
     if spared := tuple(day for day in window.days if day not in days):
         yield window.but(days=spared)
     hit = window.but(days=tuple(day for day in window.days if day in days))
     for span in window.minutes():
         before = range(span.start, min(span.stop, minutes.start))
         after = range(max(span.start, minutes.stop), span.stop)
-        yield from (_spanning(hit, rest) for rest in (before, after) if rest)
+        yield from (_with_minutes(hit, rest) for rest in (before, after) if rest)
 
 
-def _spanning(window: Window, minutes: range) -> Window:
+def _with_minutes(window: Window, minutes: range) -> Window:
+    """Return the span of hours with its start and end set to those minutes."""
     start, end = (f"{at // 60:02}:{at % 60:02}" for at in (minutes.start, minutes.stop))
     return window.but(start=start, end=end)
 
 
-def _joined(windows: list[Window], part: PartOfYear) -> list[Window]:
+def _merge_windows(windows: list[Window], part: PartOfYear) -> list[Window]:
+    """Merge a part of the year's spans of hours, until no two can be made one."""
     for index, one in enumerate(windows):
         for later, other in enumerate(windows[index + 1 :], index + 1):
-            if part_of(one) == part and (both := _as_one(one, other)):
+            if part_of_year(one) == part and (both := _merge_pair(one, other)):
                 rest = windows[index + 1 : later] + windows[later + 1 :]
-                return _joined([*windows[:index], both, *rest], part)
+                return _merge_windows([*windows[:index], both, *rest], part)
     return windows
 
 
-def _as_one(one: Window, other: Window) -> Window | None:
+def _merge_pair(one: Window, other: Window) -> Window | None:
+    """Merge two spans that differ only in their days or that meet end to start, if they do."""
     if one.but(days=other.days) == other:
         return one.but(days=tuple(day for day in WEEKDAYS if day in one.days + other.days))
     if one.but(start=other.start, end=other.end) != other:
@@ -116,5 +132,5 @@ def _as_one(one: Window, other: Window) -> Window | None:
     for first, second in ((one, other), (other, one)):
         if first.end.replace("24:00", "00:00") == second.start and length <= MINUTES_A_DAY:
             is_all_day = length == MINUTES_A_DAY
-            return _spanning(one, range(length)) if is_all_day else first.but(end=second.end)
+            return _with_minutes(one, range(length)) if is_all_day else first.but(end=second.end)
     return None

@@ -1,4 +1,4 @@
-"""Chooses the spelling of a field, by its type and role."""
+"""Chooses how a field is shown as text and read back, by its type and role."""
 
 from calendar import month_name
 from datetime import date
@@ -7,6 +7,7 @@ from typing import Any
 
 from tariffdesk.tariff import calendars, determinants, factors, rules
 from tariffdesk.tariff.formatting import listed, month_runs
+from tariffdesk.tariff.labels import option_words
 from tariffdesk.tariff.locations import part_at
 from tariffdesk.tariff.record import Location, Month, Record
 from tariffdesk.tariff.rules import zone_names
@@ -15,9 +16,8 @@ from tariffdesk.tariff.values import Requirement
 from tariffdesk.tariff.wording import capitalised
 from tariffdesk.ui.forms.model import text_codecs
 from tariffdesk.ui.forms.model.amounts import Amount, Figure, unit_at
-from tariffdesk.ui.forms.model.field_specs import Spot, spot_at
-from tariffdesk.ui.forms.model.name_labels import Glossary, distinct
-from tariffdesk.ui.forms.model.phrases import option_words
+from tariffdesk.ui.forms.model.field_specs import Spot, spec_at
+from tariffdesk.ui.forms.model.name_labels import Glossary, unique_labels
 from tariffdesk.ui.forms.model.short_names import short_name
 from tariffdesk.ui.forms.model.text_codecs import AsText, Pick, Several, Spelling, Suggested
 
@@ -25,91 +25,100 @@ _UNITS = ["$/kWh", "$/kW", "$/month", "$", "%", "kWh", "kW", "kVA", "kVAR"]
 _MONTHS = {month: month_name[month] for month in range(1, 13)}
 
 
-def spelling_at(root: Record, at: Location, known: Glossary) -> Spelling:
-    spot = spot_at(root, at)
-    if spot.role == "value":
-        may_be_none = spot.optional and at[-1] == spot.name and spot.owner is not Requirement
-        return Figure(unit_at(root, at, known), known, at).or_empty(None if may_be_none else "")
-    pick = _pick(spot, part_at(root, at[:-1]), at, known)
-    if spot.holder is tuple:
-        by_code = spot.role == "codes" or at[-2:-1] in [("rate_code",), ("schedule",), ("rider",)]
-        by_month = spot.member == Month or at[-2:-1] == ("month",)
-        together = _month_words if by_month else listed if by_code else None
+def codec_at(root: Record, at: Location, glossary: Glossary) -> Spelling:
+    """Return the codec for the value at a location."""
+    spec = spec_at(root, at)
+    if spec.role == "value":
+        may_be_none = spec.optional and at[-1] == spec.name and spec.owner is not Requirement
+        return Figure(unit_at(root, at, glossary), glossary, at).or_empty(
+            None if may_be_none else ""
+        )
+    pick = _pick_codec(spec, part_at(root, at[:-1]), at, glossary)
+    if spec.holder is tuple:
+        by_code = spec.role == "codes" or at[-2:-1] in [("rate_code",), ("schedule",), ("rider",)]
+        by_month = spec.member == Month or at[-2:-1] == ("month",)
+        together = _describe_months if by_month else listed if by_code else None
         return Several(pick or Pick({}, str), together)
-    spelling = pick or _typed(spot, root, at, known)
-    if spot.optional or (spot.base is str and not spot.required):
-        return spelling.or_empty(None if spot.optional else "")
-    return spelling
+    codec = pick or _typed_codec(spec, root, at, glossary)
+    if spec.optional or (spec.base is str and not spec.required):
+        return codec.or_empty(None if spec.optional else "")
+    return codec
 
 
-def _typed(spot: Spot, root: Record, at: Location, known: Glossary) -> Spelling:
-    if spot.base is Decimal:
-        return Amount(unit_at(root, at, known), known)
-    if spot.base is int:
-        return text_codecs.Whole(spot.unit)
-    if spot.base is date:
+def _typed_codec(spec: Spot, root: Record, at: Location, glossary: Glossary) -> Spelling:
+    """Return the codec for a field that is typed rather than picked."""
+    if spec.base is Decimal:
+        return Amount(unit_at(root, at, glossary), glossary)
+    if spec.base is int:
+        return text_codecs.Whole(spec.unit)
+    if spec.base is date:
         return text_codecs.Day()
-    if spot.member == calendars.MonthDay:
+    if spec.member == calendars.MonthDay:
         return text_codecs.DayOfYear()
-    if spot.member == calendars.ClockTime:
+    if spec.member == calendars.ClockTime:
         return text_codecs.Clock()
-    if spot.owner is rules.Fact and spot.name == "default":
+    if spec.owner is rules.Fact and spec.name == "default":
         is_date = part_at(root, at[:-1]).kind == "date"
-        return AsText(text_codecs.Day() if is_date else Amount(unit_at(root, at, known), known))
-    if spot.name == "timezone":
+        return AsText(
+            text_codecs.Day() if is_date else Amount(unit_at(root, at, glossary), glossary)
+        )
+    if spec.name == "timezone":
         return Suggested(lambda: [*zone_names()])
-    if spot.name == "unit":
+    if spec.name == "unit":
         return Suggested(lambda: _UNITS)
-    if spot.name == "category":
-        return Suggested(lambda: sorted({sheet.category for sheet in known.others} - {""}))
+    if spec.name == "category":
+        return Suggested(lambda: sorted({sheet.category for sheet in glossary.others} - {""}))
     text = Spelling()
-    text.width = 6 if spot.owner is MarginSymbols else None
+    text.width = 6 if spec.owner is MarginSymbols else None
     return text
 
 
-def _pick(spot: Spot, record: Any, at: Location, known: Glossary) -> Pick | None:
-    if spot.literals:
-        words = {choice: option_words(spot.name, choice) for choice in spot.literals}
-        return Pick({choice: f"{text} {spot.unit}".strip() for choice, text in words.items()})
-    if spot.base is bool:
+def _pick_codec(spec: Spot, record: Any, at: Location, glossary: Glossary) -> Pick | None:
+    """Return the codec for a field that is picked from a list, or None if it is not."""
+    if spec.literals:
+        labels = {choice: option_words(spec.name, choice) for choice in spec.literals}
+        return Pick({choice: f"{text} {spec.unit}".strip() for choice, text in labels.items()})
+    if spec.base is bool:
         return Pick({True: "Yes", False: "No"})
-    if spot.member == Month:
+    if spec.member == Month:
         return Pick(_MONTHS)
-    if spot.role == "quantity":
-        if spot.holder:
-            return Pick(known.readings())
-        return Pick(known.quantities(known.unit_of(spot.default)))
-    if spot.role in ("groups", "codes"):
-        return Pick(known.groups if spot.role == "groups" else known.codes)
-    return _named_elsewhere(spot, record, at, known)
+    if spec.role == "quantity":
+        if spec.holder:
+            return Pick(glossary.readings())
+        return Pick(glossary.quantities(glossary.unit_of(spec.default)))
+    if spec.role in ("groups", "codes"):
+        return Pick(glossary.groups if spec.role == "groups" else glossary.codes)
+    return _reference_codec(spec, record, at, glossary)
 
 
-def _named_elsewhere(spot: Spot, record: Any, at: Location, known: Glossary) -> Pick | None:
-    match record, spot.name:
+def _reference_codec(spec: Spot, record: Any, at: Location, glossary: Glossary) -> Pick | None:
+    """Return the codec for a field that names something in the sheet or book, if it does."""
+    match record, spec.name:
         case Requirement(), "one_of" | "none_of":
-            return Pick(known.choices(str(at[-2])))
+            return Pick(glossary.choices(str(at[-2])))
         case calendars.Window() | calendars.Calendar(), "period" | "otherwise" | "declared":
-            return Pick(known.periods, lambda label: short_name(label.lower()))
+            return Pick(glossary.periods, lambda label: short_name(label.lower()))
         case calendars.Window(), "seasons":
-            return Pick(known.choices("season"))
+            return Pick(glossary.choices("season"))
         case calendars.Window(), "except_holidays":
-            return Pick({holiday.name: holiday.name for holiday in known.rules.holidays})
+            return Pick({holiday.name: holiday.name for holiday in glossary.rules.holidays})
         case determinants.Classification(), "value":
-            is_declared = any(declared.name == record.name for declared in known.rules.classes)
-            return Pick(known.choices(record.name), None if is_declared else str)
+            is_declared = any(declared.name == record.name for declared in glossary.rules.classes)
+            return Pick(glossary.choices(record.name), None if is_declared else str)
         case factors.Worksheet(), "factor":
-            return Pick(known.factors())
+            return Pick(glossary.factors())
         case factors.Worksheet(), "by":
-            return Pick(known.choosers())
+            return Pick(glossary.choosers())
         case rules.Fact(), "default" if record.kind in ("choice", "yes_no"):
-            return Pick(distinct(record.options.items()))
+            return Pick(unique_labels(record.options.items()))
         case _, "groups":
-            return Pick(known.named_groups, short_name)
+            return Pick(glossary.named_groups, short_name)
         case _, "book_calendars":
-            names = (calendar.name for calendar in known.rules.calendars)
+            names = (calendar.name for calendar in glossary.rules.calendars)
             return Pick({name: capitalised(name.replace("_", " ")) for name in names})
     return None
 
 
-def _month_words(months: tuple[object, ...]) -> str:
+def _describe_months(months: tuple[object, ...]) -> str:
+    """Put month numbers in words, such as "June to September"."""
     return month_runs(int(month) for month in map(str, months) if month.isdigit())

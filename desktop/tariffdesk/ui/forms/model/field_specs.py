@@ -14,7 +14,11 @@ _UNITS_IN_TITLES = ("%", "% a year", "kW", "days", "months", "years", "minutes")
 
 @dataclass(frozen=True, eq=False)
 class Spot:
-    """`member` is the declared type, less any `| None` and any tuple or dict around it."""
+    """One field of a record's class, as it is declared.
+
+    `member` is its type, less any `| None` and any tuple or dict around it. `holder` is that tuple
+    or dict.
+    """
 
     owner: type[Record]
     name: str
@@ -29,15 +33,18 @@ class Spot:
 
     @property
     def base(self) -> Any:
-        return _bare(self.member)
+        """The member's type, less any constraints."""
+        return _without_constraints(self.member)
 
     @property
     def fewest(self) -> int:
+        """The least number of members that the field may hold."""
         limits = self.owner.model_fields[self.name].metadata
         return max((getattr(limit, "min_length", 0) for limit in limits), default=0)
 
     @property
     def literals(self) -> tuple[Any, ...]:
+        """The values that the field may have, if its type lists them."""
         return get_args(self.base) if get_origin(self.base) is Literal else ()
 
     @property
@@ -47,45 +54,48 @@ class Spot:
         return tuple(kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Record))
 
     def is_set(self, record: Record) -> bool:
+        """Return whether the field is required, or differs from its default in that record."""
         return self.required or bool(getattr(record, self.name) != self.default)
 
 
 def spots_of(owner: type[Record]) -> dict[str, Spot]:
-    """Every field but the tag that tells one form from another."""
-    return _spots_of(owner)
+    """Return a record's fields by name, all but the tag that tells one form from another."""
+    return _read_fields(owner)
 
 
+# Kept apart from the function above, since `cache` hides a function's argument types from mypy.
 @cache
-def _spots_of(owner: type[Record]) -> dict[str, Spot]:
+def _read_fields(owner: type[Record]) -> dict[str, Spot]:
+    """Read the fields from the class's annotations. A unit at the end of a title is split off."""
     declared = {k: v for base in reversed(owner.__mro__) for k, v in get_annotations(base).items()}
-    spots = {}
+    specs = {}
     for name, field in owner.model_fields.items():
         member = declared[name]
         optional = _is_union(member) and NoneType in get_args(member)
         member = get_args(member)[0] if optional else member
         holder = get_origin(member) if get_origin(member) in (tuple, dict) else None
-        member = get_args(member)[holder is dict] if holder else member
+        member = get_args(member)[1 if holder is dict else 0] if holder else member
         title = field.title or name.replace("_", " ").capitalize()
-        words, _, unit = title.rpartition(", ")
-        title, unit = (words, unit) if unit in _UNITS_IN_TITLES else (title, "")
+        stem, _, unit = title.rpartition(", ")
+        title, unit = (stem, unit) if unit in _UNITS_IN_TITLES else (title, "")
         required = field.is_required()
         default = None if required else field.get_default(call_default_factory=True)
-        spots[name] = Spot(
+        specs[name] = Spot(
             owner, name, title, unit, role_of(field), member, holder, optional, required, default
         )
-    spots.pop("form", None)
-    return spots
+    specs.pop("form", None)
+    return specs
 
 
-def spot_at(root: Record, at: Location) -> Spot:
-    """The field at that location, or the one that holds the list or table member there."""
+def spec_at(root: Record, at: Location) -> Spot:
+    """Return the field at a location, or the one that holds the list or table member there."""
     while not isinstance(owner := part_at(root, at[:-1]), Record):
         at = at[:-1]
     return spots_of(type(owner))[str(at[-1])]
 
 
-def held_at(root: Record, at: Location) -> Any:
-    """None if there is no such place."""
+def value_at(root: Record, at: Location) -> Any:
+    """Return the value at a location, or None if there is no such place."""
     try:
         return part_at(root, at)
     except (LookupError, AttributeError, TypeError):
@@ -93,10 +103,12 @@ def held_at(root: Record, at: Location) -> Any:
 
 
 def within(at: Location, outer: Location) -> bool:
+    """Return whether a location is `outer`, or is inside it."""
     return at[: len(outer)] == outer
 
 
-def _bare(annotation: Any) -> Any:
+def _without_constraints(annotation: Any) -> Any:
+    """Strip `Annotated` from a type."""
     return get_args(annotation)[0] if get_origin(annotation) is Annotated else annotation
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from tariffdesk.checks.structure import terms_for
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.calendars import Calendar, Seasons
+from tariffdesk.tariff.practice import Practice
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.references import STANDARD_GROUPS, named_prices
 from tariffdesk.tariff.revision import Revision
@@ -20,18 +21,21 @@ _ORIGINS = ("determinant", "netting", "reading", "fact", "bill", "factor")
 _USUAL_PERIODS = ("on_peak", "off_peak")
 
 
-def distinct(labels: Iterable[tuple[str, str]]) -> Labels:
-    """Where two things have one label, their short names tell them apart."""
+def unique_labels(labels: Iterable[tuple[str, str]]) -> Labels:
+    """Map names to labels. Where two have one label, their names are added to tell them apart."""
     found = dict(labels)
     uses = Counter(label.lower() for label in found.values())
     return {
-        name: (label if uses[label.lower()] == 1 else f"{label} ({name})") or name
+        name: (label if uses[label.lower()] == 1 else f"{label} ({name.replace('_', ' ')})") or name
         for name, label in found.items()
     }
 
 
 class Glossary:
-    """For one state of a record. Each list is worked out when it is first asked for."""
+    """The names that one state of a record may use, with their labels.
+
+    Each list is worked out when it is first asked for.
+    """
 
     def __init__(self, root: Record, book: Book | None) -> None:
         self.root, self.book = root, book
@@ -39,12 +43,14 @@ class Glossary:
 
     @cached_property
     def rates(self) -> Rates:
+        """The book's rates, with its drafts if the record is one. With no book, they are empty."""
         if self.book:
             return self.book.rates(drafts=getattr(self.root, "is_draft", False))
         return Rates("", (Rules(effective=date(2000, 1, 1), utility="", timezone="UTC"),), {})
 
     @cached_property
     def rules(self) -> Rules:
+        """The rules being edited, or else those in force on the record's effective date."""
         if isinstance(self.root, Rules):
             return self.root
         return self.rates.rules_on(getattr(self.root, "effective", date.max))
@@ -57,11 +63,15 @@ class Glossary:
 
     @cached_property
     def terms(self) -> dict[str, Term]:
+        """Every name that the record's conditions and formulas may use."""
         return terms_for(self.sheet, self.rates) if self.sheet else vocabulary(self.rules, ())
 
     @cached_property
     def offered(self) -> list[Term]:
-        """The sheet's own first. A schedule is not offered what only other schedules work out."""
+        """The terms to list in menus, the sheet's own first.
+
+        A schedule is not offered what only other schedules work out.
+        """
         own = {rule.name for rule in self.sheet.determinants} if self.sheet else set()
         terms = list(self.terms.values())
         if self.sheet and self.sheet.kind == "schedule":
@@ -73,62 +83,70 @@ class Glossary:
 
     @cached_property
     def labels(self) -> Labels:
-        every = distinct((term.name, term.label) for term in self.terms.values())
-        return every | distinct((term.name, term.label) for term in self.offered)
+        """The label of every term, told apart from the others that are offered with it."""
+        every = unique_labels((term.name, term.label) for term in self.terms.values())
+        return every | unique_labels((term.name, term.label) for term in self.offered)
 
     def unit_of(self, name: str | None) -> str:
+        """Return the unit of a term, or nothing if there is no such term."""
         return self.terms[name].unit if name in self.terms else ""
 
     def quantities(self, unit: str = "") -> Labels:
-        """Those in `unit` come first."""
+        """Return the numbers that a charge may be billed on. Those in `unit` come first."""
         found = [t for t in self.offered if t.kind == "number" and t.origin != "factor"]
-        return self._labelled(sorted(found, key=lambda term: bool(unit) and term.unit != unit))
+        return self._label_terms(sorted(found, key=lambda term: bool(unit) and term.unit != unit))
 
     def readings(self) -> Labels:
-        return self._labelled(t for t in self.offered if t.origin == "reading" and not t.period)
+        """Return the meter's readings for a whole period, without those by time of use."""
+        return self._label_terms(t for t in self.offered if t.origin == "reading" and not t.period)
 
     def choosers(self) -> Labels:
-        """What a table may go by."""
+        """Return the terms that have choices, which a table may go by."""
         found = [term for term in self.offered if term.choices]
-        return self._labelled(sorted(found, key=lambda t: t.name not in ("season", "rate_code")))
+        return self._label_terms(sorted(found, key=lambda t: t.name not in ("season", "rate_code")))
 
     def factors(self) -> Labels:
-        return self._labelled(term for term in self.offered if term.origin == "factor")
+        """Return the factors that the record may use."""
+        return self._label_terms(term for term in self.offered if term.origin == "factor")
 
     def choices(self, name: str) -> Labels:
+        """Return a term's choices, by key. A code's label starts with the code."""
         found = self.terms[name].choices if name in self.terms else {}
         if name in ("rate_code", "schedule", "rider"):
             return {code: f"{code}: {label}" if label else code for code, label in found.items()}
-        return distinct(found.items())
+        return unique_labels(found.items())
 
     def formula_names(self, at: Location) -> Labels:
-        """Every name that a formula at that location may use."""
+        """Return every name that a formula at that location may use."""
         if not (self.sheet and at[0] == "worksheets"):
             return self._formula_names
         sheet = self.sheet.worksheets[int(at[1])]
         rows = {r.name: r.label for rows in (sheet.entries, sheet.calculations) for r in rows}
-        return distinct((self._formula_names | rows).items())
+        return unique_labels((self._formula_names | rows).items())
 
     @cached_property
     def _formula_names(self) -> Labels:
+        """The names that any formula may use: the terms, and the sheet's prices."""
         prices = named_prices(self.sheet) if self.sheet else {}
         labels = {name: f"Price of {label}" for name, (_, label, _) in prices.items()}
-        return distinct((labels | self.labels).items())
+        return unique_labels((labels | self.labels).items())
 
     @cached_property
     def codes(self) -> Labels:
+        """The book's other schedules and riders, by code."""
         return {s.code: f"{s.code}: {s.title}" for s in self.others if s.kind != "section"}
 
     @cached_property
     def named_groups(self) -> Labels:
+        """The groups that the book's charges are put in by name."""
         sheets = [*filter(None, [self.sheet]), *self.others]
         names = (group for sheet in sheets for charge in sheet.charges for group in charge.groups)
         return {name: capitalised(name.replace("_", " ")) for name in names}
 
     @cached_property
     def groups(self) -> Labels:
-        """Standard groups, then the sheet's charges, then what the rest of the book has."""
-        found = {name: capitalised(words) for name, words in STANDARD_GROUPS.items()}
+        """Every group of lines: the standard ones, the sheet's charges, then the book's."""
+        found = {name: capitalised(phrase) for name, phrase in STANDARD_GROUPS.items()}
         for labels in (
             {charge.name: charge.label for charge in (self.sheet.charges if self.sheet else ())},
             self.named_groups,
@@ -137,18 +155,26 @@ class Glossary:
             {self.sheet.code: "This sheet's own lines"} if self.sheet else {},
         ):
             found |= {name: label for name, label in labels.items() if name not in found}
-        return distinct(found.items())
+        return unique_labels(found.items())
 
     @property
     def seasons(self) -> Seasons | None:
+        """The sheet's own seasons, or else the book's."""
         return (self.sheet.seasons if self.sheet else None) or self.rules.seasons
+
+    @property
+    def inherited_practice(self) -> Practice:
+        """The billing practice that the rules being edited have while they state none."""
+        return self.rates.practice_on(self.rules.effective)
 
     @cached_property
     def periods(self) -> Labels:
+        """The time-of-use periods: the book's or the usual two, and any that the record uses."""
         calendars: tuple[Calendar, ...] = getattr(self.root, "calendars", ())
         names = [*(self.rules.periods or _USUAL_PERIODS)]
         names += (period for calendar in calendars for period in calendar.periods)
-        return distinct((name, capitalised(period_label(name, self.rules))) for name in names)
+        return unique_labels((name, capitalised(period_label(name, self.rules))) for name in names)
 
-    def _labelled(self, terms: Iterable[Term]) -> Labels:
+    def _label_terms(self, terms: Iterable[Term]) -> Labels:
+        """Map these terms' names to their labels."""
         return {term.name: self.labels[term.name] for term in terms}

@@ -6,9 +6,10 @@ from itertools import chain, count
 from typing import Any
 
 from tariffdesk.tariff import calendars, charges, determinants
+from tariffdesk.tariff.practice import Practice
 from tariffdesk.tariff.record import Location, Name, Record
 from tariffdesk.tariff.wording import capitalised
-from tariffdesk.ui.forms.model.field_specs import Spot, held_at, spots_of
+from tariffdesk.ui.forms.model.field_specs import Spot, spots_of, value_at
 from tariffdesk.ui.forms.model.name_labels import Glossary
 from tariffdesk.ui.forms.model.phrases import noun_of
 from tariffdesk.ui.forms.model.short_names import name_for
@@ -37,39 +38,53 @@ _STARTS: dict[type[Record], dict[str, Any]] = {
 }
 
 
-def blank(kind: type[Record], root: Record, at: Location, known: Glossary) -> Record:
-    """A new record of that kind, to stand at that location."""
-    if kind is calendars.Seasons and known.rules.seasons:
-        return known.rules.seasons
+def new_record(kind: type[Record], root: Record, at: Location, glossary: Glossary) -> Record:
+    """Make a new record of that kind, to stand at that location. It is not validated yet."""
+    if kind is calendars.Seasons and glossary.rules.seasons:
+        return glossary.rules.seasons
+    if kind is Practice:
+        return glossary.inherited_practice
     fields = dict(_STARTS.get(kind, {}))
     if kind is charges.Demand:
-        for rule in reversed(held_at(root, ("determinants",)) or ()):
+        for rule in reversed(value_at(root, ("determinants",)) or ()):
             if isinstance(rule, determinants.BillingDemand):
                 fields["on"] = rule.name
-    for name, spot in spots_of(kind).items():
-        if spot.required and name not in fields:
-            fields[name] = _start(spot, root, at, known)
+    for name, spec in spots_of(kind).items():
+        if spec.required and name not in fields:
+            fields[name] = _starting_value(spec, root, at, glossary)
     return kind.model_construct(**fields)
 
 
-def _start(spot: Spot, root: Record, at: Location, known: Glossary) -> object:
-    label = capitalised(noun_of(spot.owner))
-    if issubclass(spot.owner, determinants.BaseDeterminant):
+def copy_record(record: Record, root: Record, at: Location, glossary: Glossary) -> Record:
+    """Copy a record to stand at `at`, with a label and a short name of its own."""
+    specs = spots_of(type(record))
+    if "label" in specs:
+        record = record.but(label=f"{value_at(record, ('label',))} (copy)")
+    if "name" in specs and specs["name"].member == Name:
+        label = value_at(record, ("label" if "label" in specs else "name",))
+        record = record.but(name=name_for(label, type(record), root, at, glossary))
+    return record
+
+
+def _starting_value(spec: Spot, root: Record, at: Location, glossary: Glossary) -> object:
+    """Return the starting value of a required field."""
+    label = capitalised(noun_of(spec.owner))
+    if issubclass(spec.owner, determinants.BaseDeterminant):
         # With another's label, it would be another case of that determinant.
-        used = {rule.label for rule in held_at(root, at[:-1])}
+        used = {rule.label for rule in value_at(root, at[:-1])}
         numbered = (f"{label} {number}" for number in count(2))
-        label = next(words for words in chain([label], numbered) if words not in used)
-    if spot.name == "name" and spot.member == Name:
-        return name_for(label, spot.owner, root, at, known)
-    if spot.name == "label":
+        label = next(candidate for candidate in chain([label], numbered) if candidate not in used)
+    if spec.name == "name" and spec.member == Name:
+        return name_for(label, spec.owner, root, at, glossary)
+    if spec.name == "label":
         return label
-    if spot.role == "value":
+    if spec.role == "value":
         return ""
-    if spot.records:
-        inner = blank(spot.records[0], root, (*at, spot.name, 0), known)
-        return (inner,) if spot.holder else inner
-    if spot.holder:
-        return spot.holder()
-    if spot.base is date:
+    if spec.records:
+        inner = new_record(spec.records[0], root, (*at, spec.name, 0), glossary)
+        return (inner,) if spec.holder else inner
+    if spec.holder:
+        return spec.holder()
+    if spec.base is date:
         return getattr(root, "effective", date.today())
-    return spot.literals[0] if spot.literals else spot.base()
+    return spec.literals[0] if spec.literals else spec.base()

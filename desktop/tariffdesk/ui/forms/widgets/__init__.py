@@ -1,1 +1,1 @@
-"""The controls that editors are made of. They tell what was done, and change no record."""
+"""The controls that editors are made of. They signal what was done, and change no record."""

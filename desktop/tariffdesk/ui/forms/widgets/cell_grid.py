@@ -1,13 +1,6 @@
-"""Cells that answer to the keyboard as a spreadsheet's do. It only tells what was done."""
+"""The keyboard and the cell editor of a revision's tables."""
 
-from PySide6.QtCore import (
-    QEvent,
-    QModelIndex,
-    QObject,
-    QPersistentModelIndex,
-    Qt,
-    Signal,
-)
+from PySide6.QtCore import QEvent, QModelIndex, QObject, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication
 
@@ -17,7 +10,7 @@ from tariffdesk.ui.forms.model.cell_layout import Cell
 from tariffdesk.ui.forms.model.text_codecs import Pick
 from tariffdesk.ui.forms.widgets.cell_view import CellView
 from tariffdesk.ui.forms.widgets.controls import keep_in_view
-from tariffdesk.ui.forms.widgets.line import Line
+from tariffdesk.ui.forms.widgets.line import CompletingLine
 
 _Key, _Standard = Qt.Key, QKeySequence.StandardKey
 _Index = QModelIndex | QPersistentModelIndex
@@ -31,7 +24,13 @@ _MOVES = {
 }
 
 
-class Grid(CellView):
+class CellGrid(CellView):
+    """A table of a revision, which only signals what was done.
+
+    It is not a `Spreadsheet`, which keeps any text: this one's text must make a valid record, so it
+    has an editor of its own that completes names and stays open on an error.
+    """
+
     began = Signal()
     finished = Signal()
     abandoned = Signal()
@@ -41,7 +40,7 @@ class Grid(CellView):
 
     def __init__(self, *, editable: bool) -> None:
         super().__init__(editable=editable)
-        self.line: Line | None = None
+        self.line: CompletingLine | None = None
         # The cell that `line` is open over.
         self.open_cell: Cell | None = None
         self._open_index = QModelIndex()
@@ -50,27 +49,33 @@ class Grid(CellView):
         self.verticalScrollBar().valueChanged.connect(self._place_editor)
 
     def cell(self) -> Cell:
-        rows = self.laid.rows or [[Cell()]]
+        """Return the cell that the cursor is on."""
+        rows = self.contents.rows or [[Cell()]]
         return rows[max(self.currentRow(), 0)][max(self.currentColumn(), 0)]
 
     def selected_places(self) -> list[tuple[int, int]]:
+        """Return the row and column of each selected cell, or else of the current one."""
         found = sorted((index.row(), index.column()) for index in self.selectedIndexes())
         return found or [(max(self.currentRow(), 0), max(self.currentColumn(), 0))]
 
-    def open_editor(self, typed: str | None = None) -> Line | None:
+    def open_editor(self, typed: str | None = None) -> CompletingLine | None:
+        """Open the line over the current cell, starting with `typed`.
+
+        Return None if it is fixed.
+        """
         cell = self.cell()
-        if self.open_cell or not (self.editable and cell.spelling):
+        if self.open_cell or not (self.editable and cell.codec):
             return self.line if self.open_cell else None
         if not self.line:
-            self.line = Line()
+            self.line = CompletingLine()
             self.line.setParent(self.viewport())
             self.line.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
             self.line.installEventFilter(self)
             self.line.textEdited.connect(self._place_editor)
-        self.open_cell, self.line.spelling = cell, cell.spelling
+        self.open_cell, self.line.codec = cell, cell.codec
         self._open_index = self.currentIndex()
         self.line.setAccessibleName(cell.name)
-        self.line.setPlaceholderText(cell.spelling.example)
+        self.line.setPlaceholderText(cell.codec.example)
         self.line.setText(self.refused.get(cell.at, cell.to_edit))
         self.line.selectAll()
         self.scrollTo(self._open_index)
@@ -80,11 +85,12 @@ class Grid(CellView):
         self.began.emit()
         if typed:
             self.line.insert(typed)
-        elif isinstance(cell.spelling, Pick):
+        elif isinstance(cell.codec, Pick):
             self.line.suggest("")
         return self.line
 
     def close_editor(self) -> None:
+        """Hide the line, without committing its text."""
         self.open_cell = None
         if self.line:
             self.line.close_suggestions()
@@ -93,6 +99,7 @@ class Grid(CellView):
             self.line.hide()
 
     def _place_editor(self) -> None:
+        """Put the line over its cell."""
         if self.line and self.open_cell:
             # A formula spreads over the cells to the left.
             area = self.visualRect(self._open_index)
@@ -101,17 +108,19 @@ class Grid(CellView):
             self.line.setGeometry(area)
 
     def _move(self, down: int, across: int) -> None:
+        """Go to the next cell that can be typed in, one step down or across. A step may be -1."""
         places = [
             (row, column)
-            for row, cells in enumerate(self.laid.rows)
+            for row, cells in enumerate(self.contents.rows)
             for column, cell in enumerate(cells)
-            if cell.spelling and (across or column == self.currentColumn())
+            if cell.codec and (across or column == self.currentColumn())
         ]
         here = (self.currentRow(), self.currentColumn())
         if here in places and (there := places.index(here) + down + across) in range(len(places)):
             self.setCurrentCell(*places[there])
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Watch the open line for the loss of focus, and for keys that are the table's."""
         line = self.line
         if not (line and watched is line and self.open_cell):
             return super().eventFilter(watched, event)
@@ -122,7 +131,8 @@ class Grid(CellView):
             return self._editor_key(event, line)
         return False
 
-    def _editor_key(self, event: QKeyEvent, line: Line) -> bool:
+    def _editor_key(self, event: QKeyEvent, line: CompletingLine) -> bool:
+        """Act on a key pressed in the open line, and return whether it was the table's."""
         key = _Key(event.key())
         if line.is_choosing(key):
             return False

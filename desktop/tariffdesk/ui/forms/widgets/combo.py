@@ -4,23 +4,19 @@ from collections.abc import Mapping
 from typing import Any
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import (
-    QWheelEvent,
-)
-from PySide6.QtWidgets import (
-    QComboBox,
-)
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QComboBox
 
-from tariffdesk.ui.forms.widgets.line import Line
+from tariffdesk.ui.forms.widgets.line import CompletingLine
 
 _ANOTHER = "Another…"
 
 
 class Combo(QComboBox):
-    """As wide as its words, but able to shrink. It may end with a choice to type a new one."""
+    """A list that is as wide as its text, but able to shrink. It may offer to name a new choice."""
 
     picked = Signal(object)
-    coined = Signal(str)
+    named_new = Signal(str)
 
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -28,27 +24,36 @@ class Combo(QComboBox):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.setMaxVisibleItems(20)
-        self._words: list[str] = []
+        self._labels: list[str] = []
         self._values: list[object] = []
         self._chosen = -1
-        self.activated.connect(self._activated)
+        self.activated.connect(self._pick)
 
     def show_options(
-        self, options: Mapping[Any, str], chosen: object, *, coins: bool = False
+        self, options: Mapping[Any, str], chosen: object, *, allows_new: bool = False
     ) -> None:
-        self._values, words = list(options), [*options.values(), *[_ANOTHER] * coins]
-        if words != self._words:
-            self._words = words
+        """Show these labels by value, with one chosen. `allows_new` adds "Another…" at the end."""
+        self._values, labels = list(options), list(options.values())
+        if allows_new:
+            labels.append(_ANOTHER)
+        if labels != self._labels:
+            self._labels = labels
             self.clear()
-            self.addItems(words)
+            self.addItems(labels)
         self._chosen = self._values.index(chosen) if chosen in options else -1
         self.setCurrentIndex(self._chosen)
 
-    def _activated(self, index: int) -> None:
+    def _pick(self, index: int) -> None:
+        """Emit the value that was picked, or ask for a new one if that was "Another…"."""
         if index < len(self._values):
-            return self.picked.emit(self._values[index])
+            self.picked.emit(self._values[index])
+        else:
+            self._ask_for_new()
+
+    def _ask_for_new(self) -> None:
+        """Open a line of text over the list, in which to name a new choice."""
         self.setCurrentIndex(self._chosen)
-        line = Line()
+        line = CompletingLine()
         line.setParent(self)
         line.setAccessibleName(f"{self.accessibleName()}: a new one")
         line.setPlaceholderText("Name it")
@@ -56,15 +61,16 @@ class Combo(QComboBox):
         line.abandoned.connect(line.clear)
         line.abandoned.connect(self.setFocus)
         line.returnPressed.connect(self.setFocus)
-        line.left.connect(lambda: self._coin(line))
+        line.left.connect(lambda: self._finish_naming(line))
         line.show()
-        return line.setFocus()
+        line.setFocus()
 
-    def _coin(self, line: Line) -> None:
+    def _finish_naming(self, line: CompletingLine) -> None:
+        """Close the line, and emit the name that was typed in it, if any."""
         line.hide()
         line.deleteLater()
         if text := line.text().strip():
-            self.coined.emit(text)
+            self.named_new.emit(text)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(70, super().minimumSizeHint().height())

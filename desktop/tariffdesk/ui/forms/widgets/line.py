@@ -1,4 +1,4 @@
-"""A line of text that completes what is typed, and can point at a fault in it."""
+"""A line of text that completes what is typed, and can point at an error in it."""
 
 import re
 from collections.abc import Mapping
@@ -12,11 +12,7 @@ from PySide6.QtGui import (
     QStandardItem,
     QStandardItemModel,
 )
-from PySide6.QtWidgets import (
-    QAbstractItemView,
-    QCompleter,
-    QLineEdit,
-)
+from PySide6.QtWidgets import QAbstractItemView, QCompleter, QLineEdit
 
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formula import FormulaError
@@ -24,52 +20,57 @@ from tariffdesk.ui.common.item_views import ENTER
 from tariffdesk.ui.common.theme import Tone, is_dark, tone
 from tariffdesk.ui.forms.model.amounts import Figure
 from tariffdesk.ui.forms.model.text_codecs import Spelling
-from tariffdesk.ui.forms.widgets.controls import draw_box, edge_colour, is_undo
+from tariffdesk.ui.forms.widgets.controls import draw_box, edge_color, is_undo
 
 _TYPED = Qt.ItemDataRole.UserRole
 _LAST_WORD = re.compile(r"(?<![0-9A-Za-z_.])[A-Za-z][A-Za-z0-9_]*$")
 
 
-class Line(QLineEdit):
-    """Completes what its spelling suggests: the whole text, or in a formula the word at hand."""
+class CompletingLine(QLineEdit):
+    """A line that completes what its codec suggests: the whole text, or a formula's last word."""
 
     abandoned = Signal()
     left = Signal()
 
     def __init__(self) -> None:
         super().__init__()
-        self.spelling = Spelling()
-        self.mark: Tone | None = None
+        self.codec = Spelling()
+        self.problem_tone: Tone | None = None
         self._completer: QCompleter | None = None
         self.textEdited.connect(self._suggest)
 
     @property
     def is_suggesting(self) -> bool:
-        return self._open_list() is not None
+        """Whether the list of suggestions is open."""
+        return self._visible_suggestions() is not None
 
-    def _open_list(self) -> QAbstractItemView | None:
+    def _visible_suggestions(self) -> QAbstractItemView | None:
+        """Return the list of suggestions, if it is open."""
         popup = self._completer.popup() if self._completer else None
         return popup if popup and popup.isVisible() else None
 
     def is_choosing(self, key: Qt.Key) -> bool:
-        """Whether the key is for the list of suggestions."""
-        if not (popup := self._open_list()):
+        """Return whether a key is for the list of suggestions."""
+        if not (popup := self._visible_suggestions()):
             return False
         return key not in (*ENTER, Qt.Key.Key_Tab) or popup.currentIndex().isValid()
 
     def show_text(self, text: str) -> None:
+        """Set the text. Unless it is being typed in, show its start."""
         self.setText(text)
         if not self.hasFocus():
             self.setCursorPosition(0)
 
-    def point_at(self, fault: TariffdeskError) -> None:
-        if isinstance(fault, FormulaError):
-            word = re.match(r"\w+|.?", self.text()[fault.position :])
-            self.setCursorPosition(fault.position)
-            self.setSelection(fault.position, len(word[0]) if word else 0)
+    def point_at(self, error: TariffdeskError) -> None:
+        """Select the word of a formula that an error is about."""
+        if isinstance(error, FormulaError):
+            word = re.match(r"\w+|.?", self.text()[error.position :])
+            self.setCursorPosition(error.position)
+            self.setSelection(error.position, len(word[0]) if word else 0)
 
     def suggest(self, wanted: str) -> None:
-        found = _matching(self.spelling.suggestions(), wanted.lower())
+        """List the suggestions that match `wanted`, or all of them if it is empty."""
+        found = _matching_suggestions(self.codec.suggestions(), wanted.lower())
         if not found and not self._completer:
             return
         if not self._completer:
@@ -79,8 +80,8 @@ class Line(QLineEdit):
             self._completer.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
             self._completer.activated[QModelIndex].connect(self._complete)  # type: ignore[index]
         model = QStandardItemModel(self._completer)  # The completer deletes the one before.
-        for typed, words in found.items():
-            item = QStandardItem(words)
+        for typed, label in found.items():
+            item = QStandardItem(label)
             item.setData(typed, _TYPED)
             model.appendRow(item)
         self._completer.setModel(model)
@@ -94,15 +95,17 @@ class Line(QLineEdit):
         else:
             popup.hide()
 
-    def _wanted(self) -> str:
-        if not isinstance(self.spelling, Figure):
+    def _text_to_complete(self) -> str:
+        """Return the text to complete: all of it, or in a formula the name before the cursor."""
+        if not isinstance(self.codec, Figure):
             return self.text()
         word = _LAST_WORD.search(self.text()[: self.cursorPosition()])
         is_unit = re.fullmatch(r"[-$(0-9., ]*[0-9] *\w+", self.text())
         return word[0] if word and not is_unit else ""
 
     def _suggest(self) -> None:
-        if wanted := self._wanted():
+        """List the suggestions for what has just been typed, or close the list."""
+        if wanted := self._text_to_complete():
             self.suggest(wanted)
         else:
             self.close_suggestions()
@@ -112,8 +115,9 @@ class Line(QLineEdit):
             popup.hide()
 
     def _complete(self, index: QModelIndex) -> None:
-        if isinstance(self.spelling, Figure):
-            self.cursorBackward(True, len(self._wanted()))
+        """Put the chosen suggestion in place of the text that it completes."""
+        if isinstance(self.codec, Figure):
+            self.cursorBackward(True, len(self._text_to_complete()))
         else:
             self.selectAll()
         self.insert(index.data(_TYPED))
@@ -124,14 +128,14 @@ class Line(QLineEdit):
         return False if is_undo(event) and not self.isModified() else super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if (popup := self._open_list()) and event.key() in (*ENTER, Qt.Key.Key_Tab):
+        if (popup := self._visible_suggestions()) and event.key() in (*ENTER, Qt.Key.Key_Tab):
             if popup.currentIndex().isValid():
                 return self._complete(popup.currentIndex())
             popup.hide()
         if event.key() == Qt.Key.Key_Escape:
             if self.is_suggesting:
                 return self.close_suggestions()
-            if self.isModified() or self.mark:
+            if self.isModified() or self.problem_tone:
                 return self.abandoned.emit()
         return super().keyPressEvent(event)
 
@@ -142,14 +146,17 @@ class Line(QLineEdit):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        if self.mark or self.hasFocus() or self.underMouse() or is_dark():
+        if self.problem_tone or self.hasFocus() or self.underMouse() or is_dark():
             with QPainter(self) as painter:
-                edge = tone(self.mark) if self.mark else edge_colour(self)
+                edge = tone(self.problem_tone) if self.problem_tone else edge_color(self)
                 draw_box(painter, self.rect(), edge, 2)
 
 
-def _matching(suggestions: Mapping[str, str], wanted: str) -> dict[str, str]:
-    """Those with a word that starts so. Those that start so themselves come first."""
+def _matching_suggestions(suggestions: Mapping[str, str], wanted: str) -> dict[str, str]:
+    """Return the suggestions with a word that starts with `wanted`.
+
+    Those whose own text starts so come first. A lone one that is already typed is left out.
+    """
     start = re.compile(rf"(?<![a-z]){re.escape(wanted)}", re.IGNORECASE)
     found = [pair for pair in suggestions.items() if not wanted or start.search(pair[1])]
     if [typed.lower() for typed, _ in found] == [wanted]:

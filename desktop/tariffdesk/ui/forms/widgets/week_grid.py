@@ -1,4 +1,4 @@
-"""A week of hours, coloured by time-of-use period, on which rectangles are painted."""
+"""A week of hours, colored by time-of-use period, on which rectangles are painted."""
 
 from calendar import day_abbr, day_name
 from collections.abc import Mapping, Sequence
@@ -13,7 +13,7 @@ from tariffdesk.ui.common.theme import is_dark, tone
 
 HOURS = 24
 # Light, then dark. The last is for all other hours.
-_COLOURS = (
+_COLORS = (
     ("#f5a97f", "#a8552b"),
     ("#8fc1ee", "#2f659c"),
     ("#9bd5ae", "#2f7549"),
@@ -30,11 +30,15 @@ _STEPS = {
 }
 
 
-def colour_of(number: int | None) -> QColor:
-    return QColor(_COLOURS[-1 if number is None else number % (len(_COLOURS) - 1)][is_dark()])
+def _numbered_color(number: int | None) -> QColor:
+    """Return the color of the period with that number, or of all other hours for None."""
+    light, dark = _COLORS[-1 if number is None else number % (len(_COLORS) - 1)]
+    return QColor(dark if is_dark() else light)
 
 
 class WeekGrid(QWidget):
+    """Seven days by 24 hours. It changes nothing: it emits `stroked` for each rectangle."""
+
     # The days, and the minutes of the day.
     stroked = Signal(object, object)
 
@@ -60,17 +64,23 @@ class WeekGrid(QWidget):
         otherwise: str | None,
         labels: Mapping[str, str],
     ) -> None:
+        """Show a part of the year's `own` hours, and `striped` those set for another part.
+
+        `otherwise` is the period of all other hours.
+        """
         self._own, self._striped, self._otherwise, self._labels = own, striped, otherwise, labels
         self.update()
 
-    def colour(self, period: str | None) -> QColor:
+    def color(self, period: str | None) -> QColor:
+        """Return the color of a time-of-use period."""
         others = [name for name in self._labels if name != self._otherwise]
-        return colour_of(others.index(period) if period in others else None)
+        return _numbered_color(others.index(period) if period in others else None)
 
     def sizeHint(self) -> QSize:
         return QSize(360, (self.fontMetrics().height() + 6) * (len(WEEKDAYS) + 1))
 
     def area(self, day: int, minutes: range, days: int = 1) -> QRectF:
+        """Return the rectangle of those minutes, on `days` days from `day` on. Monday is 0."""
         left = self.fontMetrics().horizontalAdvance("Wed") + 8
         across, down = (self.width() - left - 1) / MINUTES_A_DAY, (self.height() - 1) / 8
         return QRectF(
@@ -80,7 +90,7 @@ class WeekGrid(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         whole_day = range(MINUTES_A_DAY)
         with QPainter(self) as painter:
-            background = self.colour(self._otherwise) if self._otherwise else self.palette().base()
+            background = self.color(self._otherwise) if self._otherwise else self.palette().base()
             painter.fillRect(self.area(0, whole_day, len(WEEKDAYS)), background)
             spans = [
                 (self.area(WEEKDAYS.index(day), span), window)
@@ -89,22 +99,23 @@ class WeekGrid(QWidget):
                 for span in window.minutes()
             ]
             for area, window in spans:
-                painter.fillRect(area, self.colour(window.period))
+                painter.fillRect(area, self.color(window.period))
                 if window in self._striped:
                     stripes = QBrush(self.palette().base().color(), Qt.BrushStyle.BDiagPattern)
                     painter.fillRect(area, stripes)
             self._paint_lines(painter)
             painter.setPen(self.palette().text().color())
             for area, window in spans:
-                words = self._labels.get(window.period, window.period)
-                if self.fontMetrics().horizontalAdvance(words) < area.width() - 2:
-                    painter.drawText(area, Qt.AlignmentFlag.AlignCenter, words)
+                label = self._labels.get(window.period, window.period)
+                if self.fontMetrics().horizontalAdvance(label) < area.width() - 2:
+                    painter.drawText(area, Qt.AlignmentFlag.AlignCenter, label)
             if self.hasFocus():
-                days, minutes = self._chosen()
+                days, minutes = self._selection()
                 painter.setPen(QPen(self.palette().text().color(), 2))
                 painter.drawRect(self.area(days.start, minutes, len(days)).adjusted(1, 1, -1, -1))
 
     def _paint_lines(self, painter: QPainter) -> None:
+        """Draw the lines between the hours and the days, with their labels."""
         faint = self.palette().base().color()
         faint.setAlpha(110)
         for hour in range(HOURS):
@@ -113,8 +124,9 @@ class WeekGrid(QWidget):
             painter.drawLine(column.topLeft(), column.bottomLeft())
             if hour % 3 == 0:
                 painter.setPen(tone("quiet"))
-                words = {0: "12 am", 12: "Noon"}.get(hour, f"{hour % 12} {'ap'[hour > 12]}m")
-                painter.drawText(column.topLeft() + QPointF(0, -5), words)
+                half = "pm" if hour > 12 else "am"
+                label = {0: "12 am", 12: "Noon"}.get(hour, f"{hour % 12} {half}")
+                painter.drawText(column.topLeft() + QPointF(0, -5), label)
         for day in range(len(WEEKDAYS)):
             line = self.area(day, range(MINUTES_A_DAY))
             painter.setPen(self.palette().base().color())
@@ -123,11 +135,16 @@ class WeekGrid(QWidget):
             line.setLeft(0)
             painter.drawText(line, Qt.AlignmentFlag.AlignVCenter, day_abbr[day])
 
-    def _chosen(self) -> tuple[range, range]:
+    def _selection(self) -> tuple[range, range]:
+        """Return the days and the minutes that are selected."""
         (top, bottom), (left, right) = map(sorted, zip(self._anchor, self._cursor, strict=True))
         return range(top, bottom + 1), range(left * 60, (right + 1) * 60)
 
     def _go_to(self, day: float, hour: float, *, extend: bool) -> None:
+        """Move the cursor to an hour, and describe it for screen readers.
+
+        `extend` selects up to it.
+        """
         self._cursor = (int(min(max(day, 0), 6)), int(min(max(hour, 0), HOURS - 1)))
         self._anchor = self._anchor if extend else self._cursor
         day, hour = self._cursor
@@ -137,36 +154,38 @@ class WeekGrid(QWidget):
         self.setAccessibleDescription(f"{day_name[day]} {hour}:00, {period}")
         self.update()
 
-    def _follow(self, event: QMouseEvent, *, extend: bool) -> None:
+    def _follow_mouse(self, event: QMouseEvent, *, extend: bool) -> None:
+        """Move the cursor to the hour under the mouse."""
         first, at = self.area(0, range(60)), event.position()
         day, hour = (at.y() - first.top()) / first.height(), (at.x() - first.left()) / first.width()
         self._go_to(day, hour, extend=extend)
 
-    def _stroke(self) -> None:
-        days, minutes = self._chosen()
+    def _emit_stroke(self) -> None:
+        """Emit the selected days and minutes, to be painted."""
+        days, minutes = self._selection()
         self.stroked.emit(WEEKDAYS[days.start : days.stop], minutes)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         is_inside = self.area(0, range(MINUTES_A_DAY), len(WEEKDAYS)).contains(event.position())
         if self._editable and is_inside and event.button() == Qt.MouseButton.LeftButton:
             self._is_dragging = True
-            self._follow(event, extend=False)
+            self._follow_mouse(event, extend=False)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._is_dragging:
-            self._follow(event, extend=True)
+            self._follow_mouse(event, extend=True)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._is_dragging:
             self._is_dragging = False
-            self._follow(event, extend=True)
-            self._stroke()
+            self._follow_mouse(event, extend=True)
+            self._emit_stroke()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if step := _STEPS.get(Qt.Key(event.key())):
             extend = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
             self._go_to(self._cursor[0] + step[0], self._cursor[1] + step[1], extend=extend)
         elif event.key() in (*ENTER, Qt.Key.Key_Space) and self._editable:
-            self._stroke()
+            self._emit_stroke()
         else:
             super().keyPressEvent(event)

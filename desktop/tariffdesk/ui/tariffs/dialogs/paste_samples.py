@@ -23,11 +23,14 @@ _HOW = (
 
 
 class _SampleGrid(EntryGrid):
+    """A row for each sample bill. A paste with headings brings its own columns."""
+
     def __init__(self, fields: Callable[[], AccountFields]) -> None:
         super().__init__("Sample bills")
         self._fields = fields
 
     def paste_block(self, block: CellBlock) -> None:
+        """Add the rows under a row of headings; or, with no headings, paste plain cells."""
         with dialogs.reporting(self):
             columns = headed_columns(block[0], self._fields())
             if columns is None:
@@ -45,7 +48,10 @@ class _SampleGrid(EntryGrid):
 
 
 class PasteSamples(Asking):
-    """It succeeds with the samples. Their results count as worked independently."""
+    """The dialog that adds sample bills from a table.
+
+    It succeeds with the samples. Their results count as worked independently.
+    """
 
     def __init__(self, parent: QWidget, rates: Rates, revision: AnyRevision) -> None:
         super().__init__(parent, "Paste Sample Bills", "Add Samples")
@@ -65,10 +71,12 @@ class PasteSamples(Asking):
         return lambda: samples
 
     def _fields(self) -> AccountFields:
+        """Return the account fields of the chosen schedule and riders."""
         schedule, riders = map(self.questions.text, ("schedule", "riders"))
         return AccountFields(self._rates, schedule, riders.split(), "Expected")
 
     def _draw(self, **texts: str) -> None:
+        """Take any new answers, and show the columns that the schedule needs or that are in use."""
         self.questions.entries = self.questions.entries.with_texts(texts)
         fields, rows = self._fields(), self.grid.cells.rows
         has_riders = fields["riders"].choices or self.questions.text("riders")

@@ -20,7 +20,6 @@ from tariffdesk.ui.common.widgets import Label, button, column, panel, row
 from tariffdesk.ui.tariffs.dialogs.base import Asking
 from tariffdesk.ui.tariffs.dialogs.worksheet_table import WorksheetTable
 
-Typed = TypedEntries
 _DATES = (
     Field("effective", "New value applies from", "day"),
     Field("vouched_to", "Valid through", "day", default="the day before its next reset"),

@@ -1,14 +1,13 @@
 """A worksheet as a table: its entries and then its results down, and its classes across."""
 
-import re
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from textwrap import fill
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 
 from tariffdesk.actions.factors import Column
-from tariffdesk.formats.parse_input import typed_number
 from tariffdesk.tariff.factors import Worksheet
 from tariffdesk.tariff.formatting import dollars, grouped, round_half_away, with_unit
 from tariffdesk.ui.common.clipboard import CellBlock
@@ -148,15 +147,16 @@ def _result_cells(worksheet: Worksheet, column: Column) -> Iterator[SpreadsheetC
     """Describe a class's calculations, which are empty until its entries are complete."""
     texts = [""] * len(worksheet.calculations)
     if worked := column.worked:
-        texts = [_brief(working.value) for working in worked.workings[:-1]]
+        steps = zip(worked.values[:-1], worksheet.calculations, strict=False)
+        texts = [_format_step(value, calculation.unit) for value, calculation in steps]
         texts.append(with_unit(worked.result, worked.unit))
     for number, text in enumerate(texts, 1):
         is_last = number == len(texts)
         yield SpreadsheetCell(text, tooltip=text, is_figure=True, is_bold=is_last, is_shaded=True)
 
 
-def _brief(figure: str) -> str:
-    """Thousands of dollars are shown to the cent. The working has every digit."""
-    if re.fullmatch(r"-?\$[0-9]+,[0-9,.]+", figure):
-        return dollars(round_half_away(typed_number(figure, "$")))
-    return figure
+def _format_step(value: Decimal, unit: str) -> str:
+    """Format a step's value, thousands of dollars to the cent. Its calculation has every digit."""
+    if unit.startswith("$"):
+        return dollars(round_half_away(value) if abs(value) >= 1000 else value)
+    return with_unit(value, unit.partition("/")[0])
