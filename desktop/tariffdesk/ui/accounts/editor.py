@@ -128,6 +128,7 @@ class AccountEditor(QWidget):
             self._draw()
 
     def hide_empty_columns(self) -> None:
+        """Hide the readings that no period fills, so that the totals are in view."""
         self._showing.hide_empty(self.entries, self.fields)
         self._draw()
         self.periods.horizontalScrollBar().setValue(0)
@@ -190,15 +191,15 @@ class AccountEditor(QWidget):
 
         It is of the type that was shown, with every field that the form does not hold.
         """
-        held: dict[str, object] = {"intervals": self.intervals}
+        outside_form: dict[str, object] = {"intervals": self.intervals}
         if self._shown is None:
             return account_from(
-                self.entries, self.fields, Account, held | {"book": self._rates.book}
+                self.entries, self.fields, Account, outside_form | {"book": self._rates.book}
             )
         account, entries = self._shown
         if self.entries == entries and self.intervals is account.intervals:
             return account
-        return account_from(self.entries, self.fields, type(account), dict(account) | held)
+        return account_from(self.entries, self.fields, type(account), dict(account) | outside_form)
 
     def ask_for(self, message: str) -> str:
         """Shows any field that a bill's message names. Returns the message in the form's words."""

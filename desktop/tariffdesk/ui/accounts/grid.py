@@ -37,6 +37,7 @@ class EntryGrid(Spreadsheet):
         self._fit_columns()
 
     def put(self, top: int, left: int, block: CellBlock) -> None:
+        """Write a block of cells in their standard form, adding rows for any past the last."""
         rows, fields = list(self.cells.rows), self.cells.fields[left:]
         for place, texts in enumerate(block, top):
             typed = {f.key: f.tidied(text) for f, text in zip(fields, texts, strict=False)}
@@ -71,7 +72,8 @@ class EntryGrid(Spreadsheet):
             chosen, _ = self.selected_block()
             self.change([row for place, row in enumerate(self.cells.rows) if place not in chosen])
 
-    def home(self) -> tuple[int, int]:
+    def home_cell(self) -> tuple[int, int]:
+        """Return the start of the empty last row."""
         return len(self.cells.rows), 0
 
     def cell_after_enter(self, row: int, column: int) -> tuple[int, int]:
@@ -92,6 +94,7 @@ class EntryGrid(Spreadsheet):
         return True
 
     def accepts_paste(self, row: int, column: int) -> bool:
+        """Accept any field's column, but not Details."""
         return column < len(self.cells.fields)
 
     def _fit_columns(self) -> None:

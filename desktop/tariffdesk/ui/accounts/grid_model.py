@@ -84,12 +84,14 @@ class EntryModel(SpreadsheetModel):
         return plain_tip(field.help) if role == Role.ToolTipRole else None
 
     def cell(self, row: int, column: int) -> SpreadsheetCell:
+        """Describe a cell, reusing the description until the contents change."""
         if (row, column) not in self._described:
             entries = self.rows[row] if row < len(self.rows) else Entries()
             self._described[row, column] = self._describe(entries, column)
         return self._described[row, column]
 
     def _store(self, fields: tuple[Field, ...], rows: tuple[Entries, ...]) -> None:
+        """Keep the new contents, and forget the cells' descriptions."""
         self.fields, self.rows, self._described = fields, rows, {}
 
     def _describe(self, entries: Entries, column: int) -> SpreadsheetCell:

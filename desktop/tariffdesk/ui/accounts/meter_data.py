@@ -18,10 +18,7 @@ class MeterData(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.words, self.remove = (
-            Label("", "quiet", wrap=True),
-            button("Remove", self.removed.emit),
-        )
+        self.words, self.remove = Label("", "quiet", wrap=True), button("Remove", self.removed.emit)
         self.setLayout(layout := row(self.words, self.remove))
         layout.setStretch(0, 1)
         self.hide()

@@ -101,6 +101,7 @@ class PeriodDetails(QDialog):
             grid.cells.read_only = True
 
     def accept(self) -> None:
+        """Commit any cell that is being typed in, and close."""
         for grid in self.grids.values():
             grid.finish_typing()
         super().accept()

@@ -71,9 +71,11 @@ class PeriodTable(EntryGrid):
         self.doubleClicked.connect(self._open_details)
 
     def new_row(self, above: Sequence[Entries]) -> Entries:
+        """Start a period where the one above it ends."""
         return period_after(above[-1], self.rates) if above and self.rates else Entries()
 
     def change(self, rows: Sequence[Entries]) -> None:
+        """Take these rows as the user's edit, with a year for any end that lacks one."""
         super().change(complete_dates(rows))
 
     def paste_block(self, block: CellBlock) -> None:

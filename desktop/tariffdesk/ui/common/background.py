@@ -37,6 +37,7 @@ class _Courier(QObject):
         self.posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
 
     def _call(self, call: Callable[[], object]) -> None:
+        """Make a posted call, on the UI thread."""
         call()
 
 
@@ -57,6 +58,7 @@ class Worker(QObject):
 
     @property
     def busy(self) -> bool:
+        """Whether work has been started, and has not yet been delivered or dropped."""
         return self._dropped is not None
 
     def start(

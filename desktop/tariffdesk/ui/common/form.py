@@ -96,6 +96,7 @@ class Flag(QCheckBox):
         self.clicked.connect(lambda is_checked: self.typed.emit(YES if is_checked else ""))
 
     def show_text(self, text: str) -> None:
+        """Check the box if the text is "yes"."""
         self.setChecked(text == YES)
 
 

@@ -53,7 +53,7 @@ class Spreadsheet(QTableView):
         """Write a block of cells, as typing, pasting and clearing do."""
         raise NotImplementedError
 
-    def home(self) -> tuple[int, int]:
+    def home_cell(self) -> tuple[int, int]:
         """Return the row and column at which a paste starts if nothing is selected."""
         return 0, 0
 
@@ -62,6 +62,7 @@ class Spreadsheet(QTableView):
         return min(row + 1, self._model.rowCount() - 1), column
 
     def is_tab_stop(self, row: int, column: int) -> bool:
+        """Return whether Tab stops at a cell, as it does at those that can be typed in."""
         return self._model.is_editable(row, column)
 
     def go_to(self, row: int, column: int) -> None:
@@ -71,7 +72,7 @@ class Spreadsheet(QTableView):
 
     def selected_block(self) -> tuple[range, range]:
         """Return the rows and the columns that are selected, or else those of the home cell."""
-        cells = [(at.row(), at.column()) for at in self.selectedIndexes()] or [self.home()]
+        cells = [(at.row(), at.column()) for at in self.selectedIndexes()] or [self.home_cell()]
         (top, left), (bottom, right) = min(cells), max(cells)
         return range(top, bottom + 1), range(left, right + 1)
 
@@ -86,10 +87,12 @@ class Spreadsheet(QTableView):
             self.closeEditor(editor, _Hint.NoHint)
 
     def copy(self) -> None:
+        """Copy the selected cells."""
         rows, columns = self.selected_block()
         copy_cells([self._model.cell(row, column).text for column in columns] for row in rows)
 
     def paste(self) -> None:
+        """Paste the clipboard's cells at the selection."""
         if block := cells_on_clipboard():
             self.paste_block(block)
 
@@ -168,6 +171,7 @@ class Spreadsheet(QTableView):
         return next((cell for cell in cells if self.is_tab_stop(*cell)), None)
 
     def _move_down(self) -> None:
+        """Move the cursor as Enter does."""
         if (at := self.currentIndex()).isValid():
             self.go_to(*self.cell_after_enter(at.row(), at.column()))
 

@@ -58,12 +58,14 @@ class SpreadsheetModel(QAbstractTableModel):
         self.dataChanged.emit(self.index(0, 0), last)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
+        """Add Qt's editable flag to a cell that can be typed in."""
         usual = super().flags(index)
         if index.isValid() and self.is_editable(index.row(), index.column()):
             return usual | Qt.ItemFlag.ItemIsEditable
         return usual
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        """Return one of Qt's roles of a cell, from its description."""
         if not index.isValid():
             return None
         cell = self.cell(index.row(), index.column())

@@ -101,6 +101,7 @@ class EditedRecord(QObject):
         """Read typed text into the value at a location. Return the error if it is refused."""
 
         def make() -> Record:
+            """Return the record with the text read into it."""
             return with_value(self.root, at, self.codec(at).read(text), self.glossary)
 
         return self.try_edit(at, make, description, text)

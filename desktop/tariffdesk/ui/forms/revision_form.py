@@ -200,6 +200,7 @@ class TabPane(QScrollArea):
         self.setWidget(panel(column(page, self._nothing, None, margin=8)))
 
     def update_all(self) -> None:
+        """Refresh the page, and show the note if it has no fields."""
         self.page.update_all()
         self._nothing.setHidden(bool(self.page.parts))
 

@@ -50,9 +50,9 @@ class FieldEditor(QWidget):
         """Return False once the field needs another kind of editor."""
         return True
 
-    def control(self) -> QWidget:
+    def focus_target(self) -> QWidget:
         """Return the widget that takes the focus for this editor."""
-        return self.parts[0].control() if self.parts else self
+        return self.parts[0].focus_target() if self.parts else self
 
     def covers(self, at: Location) -> bool:
         """Return whether this editor shows the value at a location."""
@@ -61,7 +61,7 @@ class FieldEditor(QWidget):
     def find_control(self, at: Location) -> QWidget:
         """Return the control nearest to a location, opening whatever hides it."""
         part = next((part for part in self.parts if part.covers(at)), None)
-        return part.find_control(at) if part else self.control()
+        return part.find_control(at) if part else self.focus_target()
 
     def show_problems(self, problems: Sequence[Problem]) -> None:
         """Pass each problem to the part that shows its value, and show the rest here."""
@@ -78,7 +78,7 @@ class FieldEditor(QWidget):
         if self._note:
             self._note.tell(text, worst_tone(problems))
             self._note.setVisible(bool(text))
-            self.control().setAccessibleDescription(text)
+            self.focus_target().setAccessibleDescription(text)
 
     def place_note(self, note: Label) -> None:
         """Put the label for problems in the layout."""

@@ -62,17 +62,19 @@ class Card(FieldEditor):
         self.body.addWidget(self._summary)
         self.body.addWidget(self.fields)
 
-    def control(self) -> QWidget:
+    def focus_target(self) -> QWidget:
         if isinstance(self._heading, FieldEditor):
-            return self._heading.control()
-        return self._toggle if self._more else self.fields.control()
+            return self._heading.focus_target()
+        return self._toggle if self._more else self.fields.focus_target()
 
     def find_control(self, at: Location) -> QWidget:
+        """Return the control nearest to a location, opening More if it is there."""
         if any(within(at, (*self.at, name)) for name in self._more) and not self._is_open:
             self._toggle_more()
         return super().find_control(at)
 
     def refresh(self) -> None:
+        """Update the card's title, its summary and its fields."""
         editing, record = self.editing, self.editing.value_at(self.at)
         if (title := card_title(editing, self.at)) != self.title:
             retitle(self, self.title, title)
@@ -152,7 +154,7 @@ def retitle(field: FieldEditor, old: str, new: str) -> None:
     """Put a card's new title in the names that Undo and screen readers use for its editors."""
     if field.title.startswith(old):
         field.title = new + field.title[len(old) :]
-        if not field.parts and field.control().accessibleName().startswith(old):
-            field.control().setAccessibleName(field.title)
+        if not field.parts and field.focus_target().accessibleName().startswith(old):
+            field.focus_target().setAccessibleName(field.title)
     for part in field.parts:
         retitle(part, old, new)

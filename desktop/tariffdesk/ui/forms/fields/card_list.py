@@ -62,8 +62,8 @@ class CardList(FieldEditor):
                 self._add.clicked.connect(lambda: self._append(kinds[0]))
             self.body.addLayout(row(self._add, None))
 
-    def control(self) -> QWidget:
-        return self._add or super().control()
+    def focus_target(self) -> QWidget:
+        return self._add or super().focus_target()
 
     def find_control(self, at: Location) -> QWidget:
         """Make the cards up to the one at that location, and return its nearest control."""
@@ -74,6 +74,7 @@ class CardList(FieldEditor):
         return super().find_control(at)
 
     def refresh(self) -> None:
+        """Add, replace and remove cards to match the list, and update each."""
         records = self.editing.value_at(self.at)
         cards = list(self.parts)
         for extra in cards[len(records) :]:

@@ -44,6 +44,7 @@ class ConditionField(FieldEditor):
         self.body.addLayout(self._foot)
 
     def add_caption(self, text: str, *, is_heading: bool = False) -> None:
+        """Put the caption above the lines, beside the link that adds one."""
         self.is_wide = False
         super().add_caption(text)
         assert self.caption
@@ -52,10 +53,11 @@ class ConditionField(FieldEditor):
         self._foot.insertWidget(0, self.caption)
         self.body.insertLayout(0, self._foot)
 
-    def control(self) -> QWidget:
+    def focus_target(self) -> QWidget:
         return self._add
 
     def refresh(self) -> None:
+        """Rebuild the lines if the condition's tests have changed, and update each."""
         when = self.editing.value_at(self.at)
         tests = [(name, test) for name, needs in when.items() for test in list_tests(needs)]
         shapes = [(n, t, record_type(getattr(when[n], field_for_test(t)))) for n, t in tests]
@@ -106,10 +108,11 @@ class RequirementLine(FieldEditor):
         needs = self.editing.value_at(self.at[:-1])
         return within(at, self.at) or (at == self.at[:-1] and list_tests(needs)[0] == self._test)
 
-    def control(self) -> QWidget:
-        return self.parts[0].control() if self.parts else self._verb
+    def focus_target(self) -> QWidget:
+        return self.parts[0].focus_target() if self.parts else self._verb
 
     def refresh(self) -> None:
+        """Update the line's name, the tests that it offers, and its value."""
         terms, needs = self.editing.glossary.terms, self.editing.value_at(self.at[:-1])
         self._label.setText(label_of(self._name, terms))
         tests = alternative_tests(needs, self._test, terms.get(self._name))

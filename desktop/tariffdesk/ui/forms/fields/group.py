@@ -43,6 +43,7 @@ class FieldGroup(FieldEditor):
         self.body.addLayout(self._rows)
 
     def covers(self, at: Location) -> bool:
+        """Return whether a location is within one of the group's fields."""
         return within(at, self.at) and at[len(self.at) :][:1] in [(n,) for n in self._names()]
 
     def find_control(self, at: Location) -> QWidget:
@@ -53,6 +54,7 @@ class FieldGroup(FieldEditor):
         return super().find_control(at)
 
     def refresh(self) -> None:
+        """Add, replace and remove editors to match the fields that are wanted, and update each."""
         record = self.editing.value_at(self.at)
         specs = spots_of(type(record))
         wanted = {

@@ -54,13 +54,14 @@ class HoursField(FieldEditor):
     def add_caption(self, text: str, *, is_heading: bool = False) -> None:
         """Add no caption, since the week explains itself."""
 
-    def control(self) -> QWidget:
+    def focus_target(self) -> QWidget:
         return self.week
 
     def find_control(self, at: Location) -> QWidget:
         return self.week if at == self.at else super().find_control(at)
 
     def refresh(self) -> None:
+        """Draw the chosen part of the year's hours, and update the lists above them."""
         glossary = self.editing.glossary
         calendar: Calendar = self.editing.value_at(self.at[:-1])
         parts = [part_of_year(window) for window in calendar.windows]
@@ -142,6 +143,7 @@ class BookCalendars(FieldEditor):
             self.body.addWidget(self.parts[0])
 
     def refresh(self) -> None:
+        """Show a read-only card for each of the book's calendars that the sheet uses."""
         rules, names = self.editing.glossary.rules, self.editing.value_at(self.at)
         if rules is not self._rules.root:
             self._rules.set_root(rules, self.editing.glossary.book)

@@ -35,10 +35,11 @@ class SeveralField(FieldEditor):
         self._box.clicked.connect(self._open_checklist)
         self.body.addLayout(column(self._box, None))
 
-    def control(self) -> QWidget:
+    def focus_target(self) -> QWidget:
         return self._box
 
     def refresh(self) -> None:
+        """Show what is chosen on the button."""
         caption = self.editing.codec(self.at).shown(self.editing.value_at(self.at))
         empty = EMPTY.get(str(self.at[-1]), "None")
         self._box.caption.tell(caption or empty, None if caption else "quiet")

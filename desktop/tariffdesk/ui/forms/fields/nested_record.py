@@ -45,15 +45,17 @@ class NestedRecordField(FieldEditor):
             self.body.addLayout(row(self._link, None))
 
     def add_caption(self, text: str, *, is_heading: bool = False) -> None:
+        """Head the record's fields. While it is absent, only a whole section keeps a heading."""
         if is_heading:
             super().add_caption(text if self.parts else capitalised(self._noun), is_heading=True)
         elif self.parts:
             self.body.insertWidget(0, heading(text, 1))
 
-    def control(self) -> QWidget:
-        return self._link if self._link and not self.parts else super().control()
+    def focus_target(self) -> QWidget:
+        return self._link if self._link and not self.parts else super().focus_target()
 
     def refresh(self) -> None:
+        """Update the hint and the record's fields."""
         glossary = self.editing.glossary
         borrows = self._is_borrowed(self.editing.value_at(self.at))
         hint = f"The book's seasons apply: {describe_seasons(glossary)}." if borrows else ""

@@ -32,10 +32,11 @@ class PictureField(FieldEditor):
         self.body.addLayout(row(self._picture, self._choose, self._remove, None))
         self._choose.setVisible(editing.editable)
 
-    def control(self) -> QWidget:
+    def focus_target(self) -> QWidget:
         return self._choose
 
     def refresh(self) -> None:
+        """Show the record's picture, or say that there is none."""
         stored, picture = self.editing.value_at(self.at), QPixmap()
         if stored and picture.loadFromData(b64decode(stored)):
             smooth = Qt.TransformationMode.SmoothTransformation

@@ -74,10 +74,11 @@ class ProseField(FieldEditor):
             below.setAlignment(link, Qt.AlignmentFlag.AlignTop)
             self.body.addLayout(below)
 
-    def control(self) -> QWidget:
+    def focus_target(self) -> QWidget:
         return self.box
 
     def refresh(self) -> None:
+        """Show the record's text, and what each reference in it prints."""
         text = self.editing.value_at(self.at)
         if text != self._shown:
             self._shown = text
@@ -90,6 +91,7 @@ class ProseField(FieldEditor):
             self._prints.setText("\n".join(f"{k} prints {v}" for k, v in figures.items() if v))
 
     def commit(self) -> None:
+        """Put the box's text in the record."""
         self._shown = self.box.text()
         self.editing.put(self.at, self._shown, f"Change {self.title}")
 

@@ -49,10 +49,11 @@ class ReadOnlyField(FieldEditor):
         self.label.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.body.addWidget(self.label)
 
-    def control(self) -> QWidget:
+    def focus_target(self) -> QWidget:
         return self.label
 
     def refresh(self) -> None:
+        """Show the value in words, or what it means that it is empty."""
         caption, spec = describe_field(self.editing, self.at), spec_at(self.editing.root, self.at)
         if isinstance(value := self.editing.value_at(self.at), Decimal):
             caption = f"{caption} {unit_after(self.editing.codec(self.at), value)}".strip()
@@ -83,10 +84,11 @@ class LineField(FieldEditor):
     def still_fits(self) -> bool:
         return not isinstance(self.editing.codec(self.at), Pick)
 
-    def control(self) -> QWidget:
+    def focus_target(self) -> QWidget:
         return self.line
 
     def refresh(self) -> None:
+        """Show the value and its unit, or the text that was refused."""
         self.line.codec = codec = self.editing.codec(self.at)
         refusal = self.editing.refusals.get(self.at)
         text = refusal.text if refusal else codec.shown(self.editing.value_at(self.at))
@@ -109,6 +111,7 @@ class LineField(FieldEditor):
                 self.line.point_at(error)
 
     def show_note(self, problems: Sequence[Problem]) -> None:
+        """Show the problems under the line, and color its outline."""
         super().show_note(problems)
         if self.line.problem_tone != worst_tone(problems):
             self.line.problem_tone = worst_tone(problems)
@@ -153,10 +156,11 @@ class PickField(FieldEditor):
     def still_fits(self) -> bool:
         return isinstance(self.editing.codec(self.at), Pick)
 
-    def control(self) -> QWidget:
+    def focus_target(self) -> QWidget:
         return self.combo
 
     def refresh(self) -> None:
+        """List the choices, and select the record's."""
         pick, value = self.editing.codec(self.at), self.editing.value_at(self.at)
         assert isinstance(pick, Pick)
         none = {None: EMPTY.get(str(self.at[-1]), "None")}
@@ -186,12 +190,14 @@ class CheckField(FieldEditor):
         self.body.addWidget(self.box)
 
     def add_caption(self, text: str, *, is_heading: bool = False) -> None:
+        """Put the caption on the check box itself."""
         self.box.setText(literal(text))
 
-    def control(self) -> QWidget:
+    def focus_target(self) -> QWidget:
         return self.box
 
     def refresh(self) -> None:
+        """Check the box if the value is true."""
         self.box.setChecked(self.editing.value_at(self.at))
 
     def _set_checked(self, is_checked: bool) -> None:
@@ -216,10 +222,11 @@ class TogglesField(FieldEditor):
         buttons.setSpacing(1)
         self.body.addLayout(buttons)
 
-    def control(self) -> QWidget:
+    def focus_target(self) -> QWidget:
         return next(iter(self.buttons.values()))
 
     def refresh(self) -> None:
+        """Press the buttons of the months or days that the record has."""
         for key, button in self.buttons.items():
             button.setChecked(key in self.editing.value_at(self.at))
 

@@ -52,10 +52,11 @@ class GridField(FieldEditor):
             self._foot = row(None, Link("Table ▾", fill=self._fill_menu))
             self.body.addLayout(self._foot)
 
-    def control(self) -> QWidget:
+    def focus_target(self) -> QWidget:
         return self.grid
 
     def refresh(self) -> None:
+        """Lay the table out for the record as it is now, and draw it."""
         editing, grid = self.editing, self.grid
         grid.contents = self.table.lay_out(editing.root, editing.glossary)
         grid.refused = {at: refusal.text for at, refusal in editing.refusals.items()}

@@ -26,6 +26,7 @@ class FigureField(LineField):
         self._formula_label: Label | None = None
 
     def refresh(self) -> None:
+        """Show the value and, under a formula, the same with labels for its names."""
         super().refresh()
         is_formula = self.line.text().startswith("=") and self.at not in self.editing.refusals
         if is_formula and not self._formula_label:
@@ -65,10 +66,11 @@ class ValueList(FieldEditor):
         self.body.addLayout(row(self._add, None))
         self._add.setVisible(editing.editable)
 
-    def control(self) -> QWidget:
+    def focus_target(self) -> QWidget:
         return self._add
 
     def refresh(self) -> None:
+        """Rebuild the rows if the values' number or types have changed, and update each."""
         shapes = [record_type(value) for value in self.editing.value_at(self.at)]
         if shapes != self._shapes:
             self._shapes = shapes

@@ -167,6 +167,7 @@ class PriceTable(TableAdapter):
     more_columns = 'Add columns with "Vary by"'
 
     def lay_out(self, root: Record, glossary: Glossary) -> CellLayout:
+        """Make a row for each block, band or choice, with a column for each season or the like."""
         stored = part_at(root, self.at)
         outline, is_one_price = _choose_outline(root, stored, glossary), False
         if isinstance(stored, tuple):
@@ -217,6 +218,7 @@ class PriceTable(TableAdapter):
         return super().with_paste(root, corner, rows, glossary)
 
     def with_more_rows(self, root: Record, rows: int, glossary: Glossary) -> Record:
+        """Add blocks, if the table has just one row for each."""
         blocks = part_at(root, self.at)
         if not isinstance(blocks, tuple) or len(self.lay_out(root, glossary).rows) != len(blocks):
             return root
@@ -227,12 +229,15 @@ class PriceTable(TableAdapter):
     def menu_items(
         self, root: Record, chosen: Sequence[Cell], glossary: Glossary
     ) -> list[MenuEdit]:
+        """List the edits to the current cell's figure, and to its tables and its block."""
         cell = chosen[0]
         found = menu_edits.figure_edits(root, cell.at, glossary) if cell.is_figure else []
         found += menu_edits.table_edits(root, cell.at, glossary)
         return found + menu_edits.block_edits(root, cell.at, glossary)
 
     def links(self, root: Record, glossary: Glossary) -> list[TableLink]:
+        """Return the links that add a block or band, vary the prices, and size the blocks."""
+
         def add_band() -> MenuEdit:
             """Return the edit that adds a band after the last."""
             return menu_edits.add_band_edit(stored, self.at, len(stored.bands) - 1)

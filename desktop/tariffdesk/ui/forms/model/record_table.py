@@ -58,6 +58,7 @@ class RecordTable(TableAdapter):
         ]
 
     def reveal_column(self, at: Location) -> bool:
+        """Show the rarer column that holds a location, and return whether there is one."""
         wanted = set(at[len(self.at) + 1 :][:1]) & set(self.rarer_columns())
         self._revealed |= wanted
         return bool(wanted)
@@ -68,6 +69,7 @@ class RecordTable(TableAdapter):
         return [name for name in more_fields(self.kind) if name not in merged]
 
     def lay_out(self, root: Record, glossary: Glossary) -> CellLayout:
+        """Make a row for each record and each of its cases, and a spare row to add one."""
         names, count = self.columns(root), len(part_at(root, self.at))
         headings = [_HEADINGS.get(name) or spots_of(self.kind)[name].title for name in names]
         if "price" in names and (per := getattr(part_at(root, self.at[:-1]), "per", "")):
@@ -130,6 +132,7 @@ class RecordTable(TableAdapter):
         return replace(cell, text="", labeled="", put=put, is_figure=False)
 
     def with_more_rows(self, root: Record, rows: int, glossary: Glossary) -> Record:
+        """Add that many new records at the end."""
         for _ in range(rows):
             records = part_at(root, self.at)
             new = new_record(self.kind, root, (*self.at, len(records)), glossary)
@@ -139,6 +142,7 @@ class RecordTable(TableAdapter):
     def menu_items(
         self, root: Record, chosen: Sequence[Cell], glossary: Glossary
     ) -> list[MenuEdit]:
+        """List the edits to the current figure, and those that insert, move and remove rows."""
         records, cell = part_at(root, self.at), chosen[0]
         index = int(cell.at[len(self.at)])
         if index >= len(records):
@@ -161,6 +165,7 @@ class PairTable(TableAdapter):
         self.headings = _SHORT_NAME_HEADINGS.get(str(at[-1]), ["Code", "Description"])
 
     def lay_out(self, root: Record, glossary: Glossary) -> CellLayout:
+        """Make a row for each code, and a spare row to add one."""
         pairs = list(part_at(root, self.at).items())
         if self.editable:
             pairs.append(("", ""))
@@ -205,12 +210,14 @@ class PairTable(TableAdapter):
         return replaced(root, self.at, dict([*pairs[:index], (key, label), *pairs[index:]]))
 
     def with_more_rows(self, root: Record, rows: int, glossary: Glossary) -> Record:
+        """Add that many empty rows, for a paste to fill."""
         # These keys only hold a place until the pasted row gives its own.
         return replaced(root, self.at, part_at(root, self.at) | {f"\0{n}": "" for n in range(rows)})
 
     def menu_items(
         self, root: Record, chosen: Sequence[Cell], glossary: Glossary
     ) -> list[MenuEdit]:
+        """List the edits that move and remove rows."""
         pairs, index = tuple(part_at(root, self.at).items()), int(chosen[0].at[-2])
         rows = {int(cell.at[-2]) for cell in chosen}
         return _row_edits(self.at, pairs, index, rows, dict) if index < len(pairs) else []

@@ -124,7 +124,7 @@ class CompletingLine(QLineEdit):
         self.close_suggestions()
 
     def event(self, event: QEvent) -> bool:
-        # With nothing being typed, Undo is the window's.
+        """Leave Undo and Redo to the window, unless text is being typed here."""
         return False if is_undo(event) and not self.isModified() else super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

@@ -66,6 +66,7 @@ class PasteSamples(Asking):
         self.questions.changed.connect(lambda: self._draw())
 
     def task(self) -> Callable[[], list[Sample]]:
+        """Read the rows into samples, or raise with the first that is wrong."""
         self.grid.finish_typing()
         samples = samples_from(self.grid.cells.rows, self.questions.entries, self._fields())
         return lambda: samples

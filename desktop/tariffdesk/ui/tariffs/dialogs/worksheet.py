@@ -71,6 +71,7 @@ class WorksheetDialog(Asking):
         return self._worksheets[self.chooser.currentIndex()]
 
     def task(self) -> Callable[[], bool]:
+        """Check the entries and read the dates, and return the work of saving the factor."""
         self.table.finish_typing()
         filled, questions, approves = self._filled, self.questions, self._approves
         filled.require_complete()
@@ -79,6 +80,7 @@ class WorksheetDialog(Asking):
         valid_through = read_day("vouched_to")
 
         def save() -> bool:
+            """Save the factor, and return whether to go on and approve it."""
             filled.save(self._library, effective, valid_through)
             return approves
 
@@ -108,6 +110,7 @@ class WorksheetDialog(Asking):
         self._show_results()
 
     def _show_results(self) -> None:
+        """Show the latest figures in the table, the results and the calculation."""
         filled = self._filled
         self.table.show_results(filled.worksheet, filled.columns)
         result, changed = filled.worksheet.calculations[-1], filled.changed_columns

@@ -93,17 +93,19 @@ class WorksheetTable(Spreadsheet):
         else:
             header.setSectionResizeMode(0, header.ResizeMode.Interactive)
             self.setColumnWidth(0, 3 * FIGURE_WIDTH)
-        self.go_to(*self.home())
+        self.go_to(*self.home_cell())
 
     def show_results(self, worksheet: Worksheet, classes: Sequence[Column]) -> None:
         """Show the worksheet that was started with its latest figures."""
         self._cells.show(worksheet, classes)
         self._cells.repaint_cells()
 
-    def home(self) -> tuple[int, int]:
+    def home_cell(self) -> tuple[int, int]:
+        """Return the first entry of the first class."""
         return 0, FIRST_CLASS
 
     def put(self, top: int, left: int, block: CellBlock) -> None:
+        """Emit the text that lands on entries, for the dialog to calculate."""
         self.typed.emit(
             {
                 (column - FIRST_CLASS, self._cells.entry_names[row]): text.strip()
