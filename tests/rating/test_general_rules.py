@@ -97,8 +97,8 @@ def test_a_ratchet_counts_billing_months_and_explains_itself():
     ]
     march, august = bills(book(revision(RATCHET)), *periods)
     assert (str(march.total), str(august.total)) == ("502.20", "100.00")
-    told = [str(step) for _, step in line_working(march, march.lines[0]).rows()]
-    assert "Billing demand: 502.2 kW = 90% of 558 kW, August 2024" in told
+    steps = [str(step) for _, step in line_working(march, march.lines[0]).rows()]
+    assert "Billing demand: 502.2 kW = 90% of 558 kW, August 2024" in steps
     assert "no history for Jun 2024, Jul 2024 and Sep 2024" in march.warnings[0]
 
 

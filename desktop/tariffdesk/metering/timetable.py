@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from tariffdesk.metering.period import Period
 from tariffdesk.tariff.calendars import DAY, MINUTES_A_DAY, Calendar, Holiday, Seasons, Window
 from tariffdesk.tariff.errors import TariffdeskError, suggest
+from tariffdesk.tariff.messages import ByReader, Message
 
 
 @dataclass
@@ -80,7 +81,11 @@ def paint(windows: tuple[Window, ...], otherwise: str | None) -> tuple[str, ...]
             if assigned.setdefault(minute, window.period) != window.period:
                 both = f"{assigned[minute]} and {window.period}"
                 raise TariffdeskError(
-                    f"{_clock_time(minute)} is in both {both}. Correct the hours."
+                    Message(
+                        "{time} is in both {both}. Correct the hours.",
+                        time=_clock_time(minute),
+                        both=ByReader(both, both.replace("_", " ")),
+                    )
                 )
     minutes = tuple(assigned.get(minute, otherwise or "") for minute in range(MINUTES_A_DAY))
     if "" in minutes:

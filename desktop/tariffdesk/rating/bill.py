@@ -1,5 +1,6 @@
 """A bill: first as a plan of graph nodes, then with the exact figures."""
 
+import re
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -7,13 +8,60 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from tariffdesk.metering.period import Period
-from tariffdesk.rating.exact import Exactly
-from tariffdesk.rating.graph import TRUE, Input, Node, Step
+from tariffdesk.rating.exact import Exactly, work_out
+from tariffdesk.rating.graph import TRUE, Input, Node, Op, Step
 from tariffdesk.tariff.charges import Charge
-from tariffdesk.tariff.formatting import as_decimal, dollars, round_half_away, with_unit
+from tariffdesk.tariff.formatting import (
+    PLACES_OF_A_SMALL_QUANTITY,
+    Exact,
+    as_decimal,
+    dollars,
+    places_of,
+    round_half_away,
+    singular,
+    with_unit,
+)
 from tariffdesk.tariff.revision import Revision
 
 NOT_CHECKED = "Outside the tariff: as printed, not checked"
+
+# The word of a unit that is counted: "dwelling *unit*", "*dollar* of cost", "*dollar* agreed".
+_NOUN = re.compile(r"(?:[\w-]+ )*?(?P<noun>[\w-]+)(?:$| (?:of|per|a|at|in|on|for|\w+ed)\b)")
+# Anything that is not a plain word, has no vowel, is a unit's symbol or has no plural.
+_UNCOUNTED = re.compile(r".*[^a-z].*|[^aeiou]*|..?|[km]?var?h?|each|percent|horsepower|energy")
+_PLURALS = {"foot": "feet", "person": "people"}
+_SINGULARS = {plural: one for one, plural in _PLURALS.items()}
+
+
+def shortened(value: Exact) -> Exact:
+    """Round a computed quantity for display, unless it ends within four decimal places.
+
+    It gets two places, or four if it is under 100. One under 0.1 gets five, and a tiny one six.
+    """
+    if 10**PLACES_OF_A_SMALL_QUANTITY % Fraction(value).denominator == 0:
+        return value
+    size = abs(Fraction(value))
+    if size * 10 < 1:
+        return round_half_away(value, 5 if size * 100 >= 1 else 6)
+    return round_half_away(value, 2 if size >= 100 else PLACES_OF_A_SMALL_QUANTITY)
+
+
+def count_text(value: Exact, unit: str) -> str:
+    """Format a number with a unit that agrees with it: "31 days", "1 meter", "20 feet".
+
+    A book may write a unit either way. Symbols such as kWh, and words such as "each", stay.
+    """
+    found = _NOUN.match(unit)
+    if not found or _UNCOUNTED.fullmatch(noun := found["noun"]):
+        return with_unit(value, unit)
+    if value == 1:
+        noun = _SINGULARS.get(noun) or singular(noun)
+    elif noun in _PLURALS:
+        noun = _PLURALS[noun]
+    elif noun not in _SINGULARS and not noun.endswith("s"):
+        noun = re.sub(r"(?<=[^aeiou])y$", "ie", noun)
+        noun += "es" if noun.endswith(("ch", "sh", "x")) else "s"
+    return with_unit(value, unit[: found.start("noun")] + noun + unit[found.end("noun") :])
 
 
 def dated_label(label: str, dates: str) -> str:
@@ -125,8 +173,25 @@ class Line:
 
     @property
     def quantity_words(self) -> str:
-        """Such as "1,350 kWh"; empty where the line is only an amount."""
-        return with_unit(self.quantity, self.unit) if self.unit or self.quantity != 1 else ""
+        """The quantity as it is shown, such as "1,350 kWh". Empty if the line is only an amount."""
+        if not self.unit and self.quantity == 1:
+            return ""
+        return count_text(self.quantity_shown, self.unit)
+
+    @property
+    def quantity_shown(self) -> Exact:
+        """The quantity, shortened if it is computed, but with enough digits to check the cents."""
+        node, rounding = self.planned.quantity, self.planned.amount.node
+        if isinstance(node, Input) and not node.source:
+            return self.quantity
+        short = shortened(self.quantity)
+        way = rounding.operator if isinstance(rounding, Op) else "half_away"
+        places = range(places_of(short) + 1, places_of(self.quantity) + 1)
+        for shown in (short, *(round_half_away(self.quantity, n) for n in places)):
+            if work_out(way, Fraction(shown) * Fraction(self.price), Fraction(2)) == self.amount:
+                return shown
+        # More digits would not help: the amount is an exact half cent, or was raised to a minimum.
+        return short
 
     @property
     def price_words(self) -> str:

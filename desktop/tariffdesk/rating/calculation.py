@@ -1,16 +1,21 @@
-"""The trace: why a figure is what it is, as a tree of short sentences."""
+"""Explains how a figure was calculated, as a tree of short sentences.
+
+The text is written from the graph and its exact values, so it knows nothing of charge forms.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.bill import Bill, Line
+from tariffdesk.rating.bill import Bill, Line, count_text, shortened
 from tariffdesk.rating.exact import Exactly
 from tariffdesk.rating.graph import Node
 from tariffdesk.tariff.formatting import grouped, listed, with_unit
 from tariffdesk.tariff.formula import SIGNS
 
-_STRENGTH = {"+": 2, "-": 2, "*": 3, "/": 3, "percent": 3, "^": 4}
+# How tightly each operator binds, to decide on parentheses. Any other has 1.
+_PRECEDENCE = {"+": 2, "-": 2, "*": 3, "/": 3, "percent": 3, "^": 4}
 _ROUNDINGS = {"half_away": "", "half_even": "", "down": " down", "up": " up"}
 _FUNCTIONS = {
     "abs": "the size of {}",
@@ -18,16 +23,31 @@ _FUNCTIONS = {
     "floor": "{} rounded down",
     "not": "not {}",
 }
+_OPPOSITES: dict[str, g.Operator] = {
+    "=": "<>", "<>": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">",
+}  # fmt: skip
+# The operators whose operands all have one unit.
+_OF_LIKE_UNITS = ("+", "-", "min", "max", *_OPPOSITES)
+# Enough for a share of the days of any period.
+_LARGEST_DENOMINATOR = 400
+
+Named = g.Step | g.Input
 
 
 @dataclass(frozen=True, slots=True)
-class Working:
-    """Such as "Billing demand", "502.2 kW", "90% of 558 kW, August 2024"."""
+class CalculationStep:
+    """One figure of a calculation, with a step in `parts` for each named figure that it uses.
+
+    Its `label`, `value` and `how` are such as "Billing demand", "502.2 kW" and "90% of 558 kW,
+    August 2024". For an input, `how` is its source. `is_derived` is False for an input, and for a
+    step that only repeats another figure or multiplies it by 1: those tell a reader nothing new.
+    """
 
     label: str
     value: str
     how: str
-    parts: tuple["Working", ...] = ()
+    parts: tuple["CalculationStep", ...] = ()
+    is_derived: bool = False
 
     def __str__(self) -> str:
         return f"{self.label}: {self.explanation}"
@@ -35,87 +55,122 @@ class Working:
     @property
     def explanation(self) -> str:
         """The value and how it is reached, without the label."""
-        joint = " = " if self.parts else ", "
-        return self.value + (joint + self.how if self.how else "")
+        if not self.how:
+            return self.value
+        return f"{self.value} = {self.how}" if self.parts else f"{self.value}, {self.how}"
 
-    def rows(self, depth: int = 0) -> Iterator[tuple[int, "Working"]]:
+    def rows(self, depth: int = 0) -> Iterator[tuple[int, "CalculationStep"]]:
+        """Yield this step and then those beneath it, each with its depth, for an indented list."""
         yield depth, self
         for part in self.parts:
             yield from part.rows(depth + 1)
 
 
-def working_of(node: g.Step | g.Input, value: Exactly) -> Working:
-    return _Tracer(value, frozenset()).working(node)
+def working_of(node: Named, value: Exactly) -> CalculationStep:
+    """Explain one named figure, such as a billing demand or a worksheet's result."""
+    explainer = _Explainer(value)
+    # A worksheet's percentage may become a factor, so it is shown as a price is.
+    return explainer.explain_price(node) if node.unit == "%" else explainer.explain(node)
 
 
-def line_working(bill: Bill, line: Line) -> Working:
-    """Other lines of the bill are named, not worked again."""
-    planned = line.planned
-    tracer = _Tracer(bill.value, frozenset(other.amount for other in bill.plan.lines))
+def line_working(bill: Bill, line: Line) -> CalculationStep:
+    """Explain a line's amount. Other lines of the bill are named, and not explained again."""
+    planned, amount = line.planned, with_unit(line.amount, "$")
     quantity, price = planned.quantity, planned.price
+    explainer = _Explainer(bill.value, frozenset(other.amount for other in bill.plan.lines))
     if quantity is g.ONE and not planned.unit:
-        shown = [tracer.named("Amount", "$", price)]
-        how = tracer.words(price)
-        return Working(line.label, with_unit(line.amount, "$"), how, shown[0].parts or (*shown,))
+        only = explainer.explain(_named("Amount", "$", price))
+        how = only.how if only.parts else explainer.text(price)
+        return CalculationStep(line.label, amount, how, only.parts or (only,), only.is_derived)
     if planned.unit == "$":
-        percent = price.operands[0] if isinstance(price, g.Op) and price.operator == "/" else None
-        rate = tracer.named("Rate", "%", percent or g.multiply(price, g.HUNDRED))
-        shown = [tracer.named("Base", "$", quantity), rate]
-        how = f"{rate.value} of {shown[0].value}"
+        rate = explainer.explain_price(_named("Rate", "%", _as_percent(price)))
+        parts = (explainer.explain_quantity(line, "Base"), rate)
+        how = f"{rate.value} of {line.quantity_words}"
     else:
-        shown = [
-            tracer.named("Quantity", planned.unit, quantity),
-            tracer.named("Price", "$", price),
-        ]
-        how = f"{shown[0].value} × {with_unit(line.price, '$')}"
+        parts = (explainer.explain_quantity(line, "Quantity"), explainer.explain_price(price))
+        count = line.quantity_words
+        if planned.unit in ("", "each"):
+            count = _as_fraction(bill.value(quantity)) or grouped(line.quantity_shown)
+        how = f"{count} × {with_unit(line.price, '$')}"
     if abs(bill.value(planned.amount) - bill.value(quantity) * bill.value(price)) * 100 >= 1:
-        how += ", raised to the least amount"
+        how += ", raised to the minimum"
     elif isinstance(rounding := planned.amount.node, g.Op) and rounding.operator == "up":
         how += ", rounded up"
-    parts = shown[1:] if quantity is g.ONE else shown
-    return Working(line.label, with_unit(line.amount, "$"), how, tuple(parts))
+    return CalculationStep(line.label, amount, how, parts[1:] if quantity is g.ONE else parts, True)
 
 
-class _Tracer:
-    def __init__(self, value: Exactly, lines: frozenset[Node]) -> None:
+class _Explainer:
+    """Writes one calculation. It explains each figure once, and afterward only names it.
+
+    `lines` are the amounts of the bill's lines, which are only ever named.
+    """
+
+    def __init__(self, value: Exactly, lines: frozenset[Node] = frozenset()) -> None:
         self._value, self._lines = value, lines
-        self._told: set[Node] = set()
+        self._explained: set[Node] = set()
+        # The line's own quantity and price, by value and unit, written as the line writes them.
+        self._as_on_line: dict[tuple[Fraction, str], str] = {}
 
-    def named(self, label: str, unit: str, node: Node) -> Working:
-        named = node if isinstance(node, g.Step | g.Input) else g.Step(label, unit, node)
-        return self.working(named)
+    def explain_quantity(self, line: Line, label: str) -> CalculationStep:
+        """Explain a line's quantity, under `label` if it has no name of its own."""
+        node = _named(label, line.unit, line.planned.quantity)
+        if node.unit == line.unit and line.quantity_words:
+            self._as_on_line[self._value(node), _unit_shown(node)] = line.quantity_words
+        return self.explain(node)
 
-    def working(self, node: g.Step | g.Input, month: str = "") -> Working:
-        label = f"{node.label}, {month}" if month else node.label
+    def explain_price(self, price: Node) -> CalculationStep:
+        """Explain a price or a rate, with all its digits."""
+        node = _named("Price", "$", price)
+        if isinstance(node, g.Step):
+            self._as_on_line[self._value(node), _unit_shown(node)] = with_unit(
+                self._value(node), _unit_shown(node)
+            )
+        return self.explain(node)
+
+    def explain(self, node: Named, month: str = "") -> CalculationStep:
+        """Explain a named figure and those it uses. `month` names an earlier period's."""
+        label, value = f"{node.label}, {month}" if month else node.label, self.text(node)
         if isinstance(node, g.Input):
-            return Working(label, self.words(node), node.source)
-        if node in self._lines or node in self._told or isinstance(node.node, g.Const):
-            return Working(label, self.words(node), "")
-        self._told.add(node)
-        parts = dict(self._named_within(node.node, ""))
-        # A total of lines need not list those that come to nothing.
-        shown = [(n, m) for n, m in parts.items() if n not in self._lines or self._value(n)]
-        workings = tuple(self.working(part, its_month) for part, its_month in shown)
-        return Working(label, self.words(node), self._how(node.node), workings)
+            return CalculationStep(label, value, node.source)
+        if node in self._lines or node in self._explained or isinstance(node.node, g.Const):
+            return CalculationStep(label, value, "")
+        self._explained.add(node)
+        used = dict(self._named_within(node.node, ""))
+        parts = tuple(
+            self.explain(part, its_month)
+            for part, its_month in used.items()
+            if not self._is_empty_line(part)
+        )
+        deciding = self._deciding(node)
+        how = self._ratio_of_days(node) or self.text(deciding)
+        is_derived = bool(parts) and not self._only_repeats(deciding)
+        return CalculationStep(label, value, how, parts, is_derived)
 
-    def _named_within(self, node: Node, month: str) -> Iterator[tuple[g.Step | g.Input, str]]:
-        if isinstance(node, g.Step | g.Input):
+    def _is_empty_line(self, node: Node) -> bool:
+        """Return whether a node is a line that comes to nothing, which a total need not list."""
+        return node in self._lines and not self._value(node)
+
+    def _named_within(self, node: Node, month: str) -> Iterator[tuple[Named, str]]:
+        """Yield the nearest named figures that a node uses, each with its month if earlier."""
+        if isinstance(node, Named):
             yield node, month
         elif isinstance(node, g.Earlier):
-            for figure, its_month in self._counted(node):
-                # A bank's balance has the working of every bill before it: name it and stop.
+            for figure, its_month in self._months_that_count(node):
+                # A bank's balance has the calculation of every bill before it: name it and stop.
                 if len(node.operands) == 1 and node.take == "+":
-                    self._told.add(figure)
+                    self._explained.add(figure)
                 yield from self._named_within(figure, its_month)
         else:
-            for operand in self._reached(node):
+            for operand in self._operands_shown(node):
                 yield from self._named_within(operand, month)
 
-    def _counted(self, node: g.Earlier) -> list[tuple[Node, str]]:
+    def _months_that_count(self, node: g.Earlier) -> list[tuple[Node, str]]:
+        """Return the earlier figures with their months: all of a total, or only the highest."""
         figures = list(zip(node.operands, node.months, strict=True))
         return figures if node.take == "+" else [max(figures, key=lambda f: self._value(f[0]))]
 
-    def _reached(self, node: Node) -> tuple[Node, ...]:
+    def _operands_shown(self, node: Node) -> tuple[Node, ...]:
+        """Return the operands that bear on the result: not a branch or test never reached."""
         match node:
             case g.Op(operator="if", operands=(test, then, otherwise)):
                 return (test, then if self._value(test) else otherwise)
@@ -124,79 +179,214 @@ class _Tracer:
                 for count, test in enumerate(node.operands, 1):
                     if bool(self._value(test)) == decisive:
                         return node.operands[:count]
+            case g.Op(operator="+"):
+                return tuple(each for each in node.operands if not self._is_empty_line(each))
         return g.operands_of(node)
 
-    def _how(self, node: Node) -> str:
-        """The highest of named figures is told as the one that won."""
+    def _deciding(self, node: Node) -> Node:
+        """Find the node whose text explains a step: of the highest of named figures, the winner."""
         if isinstance(node, g.Op) and node.operator == "max":
             winner = max(node.operands, key=self._value)
-            if isinstance(winner, g.Step) and all(_is_named(n) for n in node.operands):
-                return self._how(winner.node)
-        return self._how(node.node) if isinstance(node, g.Step) else self.words(node)
+            if isinstance(winner, g.Step) and all(isinstance(n, Named) for n in node.operands):
+                return self._deciding(winner)
+        return self._deciding(node.node) if isinstance(node, g.Step) else node
 
-    def words(self, node: Node, around: int = 0) -> str:
-        """`around` is how tightly the operator around this one binds."""
+    def _only_repeats(self, node: Node) -> bool:
+        """Return whether a node is just one other figure: alone, above zero, or times 1."""
+        if not isinstance(node, g.Op):
+            return not isinstance(node, g.Earlier)
+        operands = self._operands_shown(node)
+        if node.operator == "*":
+            operands = tuple(n for n in operands if self._value(n) != 1 or _unit_shown(n))
+        elif self._is_above_its_floor(node):
+            operands = operands[:1]
+        elif node.operator != "+":
+            return False
+        return len(operands) <= 1 and all(map(self._only_repeats, operands))
+
+    def _is_above_its_floor(self, node: g.Op) -> bool:
+        """Return whether a node is "x, but not below 0" where x is not below 0."""
+        return _has_floor_of_zero(node) and self._value(node.operands[0]) >= 0
+
+    def _ratio_of_days(self, node: g.Step) -> str:
+        """Write a share such as a proration as "12 days ÷ 30 days". Anything else gives ""."""
         match node:
-            case g.Input():
-                return with_unit(node.value, node.unit.split("/")[0])
-            case g.Step():
-                return with_unit(self._value(node), node.unit.split("/")[0])
+            case g.Step(unit="", node=g.Op("/", (g.Input(unit="days") as days, g.Const() as of))):
+                return f"{self.text(days)} ÷ {count_text(of.value, 'days')}"
+        return ""
+
+    def text(self, node: Node, around: int = 0) -> str:
+        """Write a node as arithmetic, in which a named figure is only its value.
+
+        `around` is the precedence of the operator around it, or 0 if there is none.
+        """
+        match node:
+            case g.Input() | g.Step():
+                return self._value_text(node)
             case g.Const():
                 return grouped(node.value)
             case g.Refusal():
                 return "no figure"
             case g.Earlier():
-                told = [f"{self.words(figure)}, {month}" for figure, month in self._counted(node)]
-                return told[0] if len(told) == 1 else f"({' + '.join(told)})"
+                months = self._months_that_count(node)
+                texts = [f"{self.text(figure)}, {month}" for figure, month in months]
+                return texts[0] if len(texts) == 1 else f"({' + '.join(texts)})"
             case g.Op(operator="if"):
-                return self._choice(node, around)
-        strength = _STRENGTH.get(node.operator, 1)
-        text = self._operation(node, strength)
-        return f"({text})" if strength <= around else text
+                text = self._choice_text(node)
+                return f"({text})" if around else text
+        if self._is_above_its_floor(node):
+            return self.text(node.operands[0], around)
+        operands = self._operands_shown(node)
+        if node.operator == "+" and len(operands) == 1:
+            return self.text(operands[0], around)
+        precedence = _PRECEDENCE.get(node.operator, 1)
+        text = self._operation_text(node, precedence)
+        return f"({text})" if precedence <= around else text
 
-    def _choice(self, node: g.Op, around: int) -> str:
-        test, taken = self._reached(node)
-        joint = "as" if self._value(test) else "as it is not so that"
-        text = f"{self.words(taken)}, {joint} {self.words(test)}"
-        return f"({text})" if around else text
+    def _value_text(self, node: Named) -> str:
+        """Write a named figure's value. Only a long computed quantity loses any digits."""
+        unit = _unit_shown(node)
+        # A reading has a source only if it was derived, as from intervals.
+        if isinstance(node, g.Input) and not (node.kind == "reading" and node.source):
+            return count_text(node.value, unit)
+        value = self._value(node)
+        if (value, unit) in self._as_on_line:
+            return self._as_on_line[value, unit]
+        if isinstance(node, g.Input):
+            return count_text(shortened(node.value), unit)
+        is_rounded = isinstance(node.node, g.Op) and node.node.operator in _ROUNDINGS
+        # A book may give a price the plain unit "$", so a small sum of money is taken for one.
+        is_price = node.unit.startswith("$/") or (unit == "$" and abs(value) < 1)
+        return count_text(value if is_rounded or is_price else shortened(value), unit)
 
-    def _operation(self, node: g.Op, strength: int) -> str:
-        operator, operands = node.operator, self._reached(node)
+    def _factor_text(self, node: Node, around: int) -> str:
+        """Write a factor of a product. A share that never ends is written as a fraction, "1/3"."""
+        is_share = isinstance(node, g.Step) and not node.unit
+        return (is_share and _as_fraction(self._value(node))) or self.text(node, around)
+
+    def _choice_text(self, node: Node) -> str:
+        """Write the branch that nested choices take, then the tests that lead to it."""
+        reasons: list[Node] = []
+        while isinstance(node, g.Op) and node.operator == "if":
+            test, node = self._operands_shown(node)
+            for reason in self._reasons(test):
+                # Of a table's bands, only the nearest one above is worth a mention.
+                if reasons and _is_tighter(reason, reasons[-1]):
+                    reasons.pop()
+                if not any(g.same(reason, other) for other in reasons):
+                    reasons.append(reason)
+        return f"{self.text(node)}, as {' and '.join(map(self._reason_text, reasons))}"
+
+    def _reasons(self, test: Node) -> Iterator[Node]:
+        """Yield the simple tests, all true, that explain why a test holds or why it fails."""
+        holds = bool(self._value(test))
+        if not isinstance(test, g.Op):
+            yield test if holds else g.op("not", test)
+        elif test.operator in ("and", "or", "not"):
+            operands = self._operands_shown(test)
+            # A failed "and", or an "or" that holds, is explained by the test that decided it.
+            one_decided = test.operator == ("or" if holds else "and")
+            for operand in operands[-1:] if one_decided else operands:
+                yield from self._reasons(operand)
+        elif holds:
+            yield test
+        elif test.operator in _OPPOSITES:
+            yield g.op(_OPPOSITES[test.operator], *test.operands)
+        else:
+            yield g.op("not", test)
+
+    def _reason_text(self, reason: Node) -> str:
+        """Write one of the tests that `_reasons` yields."""
+        if isinstance(reason, g.Op) and reason.operator == "not":
+            return f"it is not so that {self.text(reason.operands[0], 1)}"
+        return self.text(reason)
+
+    def _operation_text(self, node: g.Op, precedence: int) -> str:
+        """Write an operator with its operands, without parentheses around the whole."""
+        operator, operands = node.operator, self._operands_shown(node)
         if operator in _ROUNDINGS:
             whole = " to a whole number" if operands[1] is g.ZERO else ""
-            return f"{self.words(operands[0])}, rounded{_ROUNDINGS[operator]}{whole}"
+            return f"{self.text(operands[0])}, rounded{_ROUNDINGS[operator]}{whole}"
         if operator == "-" and operands[0] is g.ZERO:
-            return f"−{self.words(operands[1], _STRENGTH['^'])}"
-        if operator == "/" and _is_hundred(operands[1]) and _percentages(operands[0]) == 1:
+            return f"−{self.text(operands[1], _PRECEDENCE['^'])}"
+        if operator == "/" and _is_hundred(operands[1]) and _count_percentages(operands[0]) == 1:
             # The sign of 70% has said "÷ 100" already.
-            return self.words(operands[0], strength - 1)
-        if operator == "+":
-            operands = tuple(n for n in operands if n not in self._lines or self._value(n))
-        if operator == "max" and operands[1:] == (g.ZERO,):
-            kept = self._value(operands[0]) >= 0
-            return self.words(operands[0]) + ("" if kept else ", but not below 0")
-        told = [
-            self.words(operand, strength if index or strength == 1 else strength - 1)
-            for index, operand in enumerate(operands)
-        ]
+            return self.text(operands[0], precedence - 1)
+        if _has_floor_of_zero(node):
+            return f"{self.text(operands[0])}, but not below 0"
+        unit = _common_unit(operands) if operator in _OF_LIKE_UNITS else ""
+        if unit == "%" and operator not in _OPPOSITES:
+            # In "1 + 23%", the 1 is not 1%.
+            unit = ""
+        texts = []
+        for index, operand in enumerate(operands):
+            # Arithmetic reads from the left, so its first operand needs fewer parentheses.
+            around = precedence if index or precedence == 1 else precedence - 1
+            if isinstance(operand, g.Const):
+                texts.append(count_text(operand.value, unit))
+            elif operator == "*":
+                texts.append(self._factor_text(operand, around))
+            else:
+                texts.append(self.text(operand, around))
         if operator in ("min", "max"):
-            return f"the {'lower' if operator == 'min' else 'higher'} of {listed(told)}"
+            return f"the {'lower' if operator == 'min' else 'higher'} of {listed(texts)}"
         if operator in _FUNCTIONS:
-            return _FUNCTIONS[operator].format(*told)
+            return _FUNCTIONS[operator].format(*texts)
         sign = "of" if operator == "percent" else SIGNS.get(operator, operator)
-        return f" {sign} ".join(told) or "0"
+        return f" {sign} ".join(texts) or "0"
+
+
+def _named(label: str, unit: str, node: Node) -> Named:
+    """Give a node this label and unit, unless it has a name already."""
+    return node if isinstance(node, Named) else g.Step(label, unit, node)
+
+
+def _unit_shown(node: Node) -> str:
+    """Return the unit that follows a named figure's value: "$" for "$/kWh". Others have none."""
+    return node.unit.split("/")[0] if isinstance(node, Named) else ""
+
+
+def _common_unit(operands: tuple[Node, ...]) -> str:
+    """Return the unit that a plain number among these has: that of the named figures, if one."""
+    units = {_unit_shown(operand) for operand in operands if isinstance(operand, Named)}
+    return units.pop() if len(units) == 1 else ""
+
+
+def _as_fraction(value: Fraction) -> str:
+    """Write a simple fraction whose decimals never end, such as "7/12". Any other gives ""."""
+    if value.denominator > _LARGEST_DENOMINATOR or shortened(value) == value:
+        return ""
+    return f"{value.numerator:,}/{value.denominator}"
+
+
+def _as_percent(share: Node) -> Node:
+    """Turn a percentage charge's price, a share such as 0.05, back into its percentage."""
+    match share:
+        case g.Op("/", (percent, whole)) if _is_hundred(whole):
+            return percent
+        case g.Op("if", (test, then, g.ZERO)):
+            return g.choose(test, _as_percent(then), g.ZERO)
+    return g.multiply(share, g.HUNDRED)
+
+
+def _is_tighter(test: Node, other: Node) -> bool:
+    """Return whether both tests say that one figure is under a number, and `test`'s is lower."""
+    match test, other:
+        case g.Op("<", (figure, g.Const(limit))), g.Op("<", (same, g.Const(other_limit))):
+            return figure is same and limit <= other_limit
+    return False
+
+
+def _has_floor_of_zero(node: g.Op) -> bool:
+    return node.operator == "max" and node.operands[1:] == (g.ZERO,)
 
 
 def _is_hundred(node: Node) -> bool:
     return isinstance(node, g.Const) and node.value == 100
 
 
-def _percentages(node: Node) -> int:
-    """How many factors of a product are written with a percent sign."""
+def _count_percentages(node: Node) -> int:
+    """Count the factors of a product that are written with a percent sign."""
     if isinstance(node, g.Op) and node.operator == "*":
-        return sum(map(_percentages, node.operands))
-    return int(isinstance(node, g.Step | g.Input) and node.unit == "%")
-
-
-def _is_named(node: Node) -> bool:
-    return isinstance(node, g.Step | g.Input)
+        return sum(map(_count_percentages, node.operands))
+    return int(isinstance(node, Named) and node.unit == "%")

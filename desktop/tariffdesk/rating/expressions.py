@@ -138,7 +138,7 @@ class Names(ABC):
         keys = sorted(self.choice(table.by))
         key = next((key for key in keys if key in table.values), None)
         if key is not None:
-            row = in_sentence(choice_words(table.by, key, self.terms))
+            row = in_sentence(self.row_label(table.by, key))
             return self.value(table.values[key], f"{label}, {row}", unit)
         if table.otherwise is None:
             raise TariffdeskError(
@@ -151,6 +151,10 @@ class Names(ABC):
                 )
             )
         return self.value(table.otherwise, label, unit)
+
+    def row_label(self, name: str, key: str) -> str:
+        """Name the row of a table that one key of a choice selects."""
+        return choice_words(name, key, self.terms)
 
     def name_field(self, name: str) -> ByReader:
         """Make the field by which a message gives a name: as in the book, or by its label."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.calculation import Working, working_of
+from tariffdesk.rating.calculation import CalculationStep, working_of
 from tariffdesk.rating.exact import Exactly
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.sheet_figures import SheetNames
@@ -23,7 +23,7 @@ class Worked:
 
     result: Decimal
     unit: str
-    workings: tuple[Working, ...]
+    workings: tuple[CalculationStep, ...]
     values: tuple[Decimal, ...]
 
 

@@ -14,6 +14,7 @@ from tariffdesk.rating.quantities.netting import usable_kwh
 from tariffdesk.tariff.charges import CreditBank
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import with_unit
+from tariffdesk.tariff.messages import ByReader, Message, joined
 from tariffdesk.tariff.references import groups_of
 
 
@@ -160,8 +161,14 @@ class _BankEntry:
     def _carry_warning(self, caution: Caution) -> None:
         """Have later bills warn that their credit lacks a factor that this bill lacks."""
         month, factor = self._scope.period.month_name, caution.missing_factor
-        problem = f"The credit carried from {month} lacks the factor {factor}."
-        text, formerly = (f"{problem} {verb} it for that month." for verb in ("Enter", "Give"))
+        term = self._context.terms.get(factor or "")
+        problem = Message(
+            "The credit carried from {month} lacks the factor {factor}.",
+            month=month,
+            factor=ByReader(term.name, f'"{term.label}"') if term else str(factor),
+        )
+        text = joined(" ", problem, "Enter it for that month.")
+        formerly = f"{problem} Give it for that month."
         self.cautions.append(
             Caution("missing_factor", text, caution.when, factor, formerly=formerly)
         )
@@ -176,7 +183,7 @@ class _BankEntry:
         if not self._scope.period.payout or bank.payout_from is None:
             return FALSE
         self._scope.usage.used.payout = True
-        least = self._context.constant(bank.payout_from, "Least balance paid out", self._unit)
+        least = self._context.constant(bank.payout_from, "Minimum balance for a payout", self._unit)
         allowed = g.op(">=", balance, least)
         if bank.payout_after_months is not None:
             allowed = g.any_of(allowed, g.op(">", self.months, g.const(bank.payout_after_months)))

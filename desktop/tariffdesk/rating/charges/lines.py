@@ -15,7 +15,7 @@ from tariffdesk.tariff.errors import message_of
 from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.messages import Message, joined
 from tariffdesk.tariff.references import STANDARD_GROUPS, groups_of
-from tariffdesk.tariff.wording import capitalised
+from tariffdesk.tariff.wording import capitalised, in_sentence
 
 C = TypeVar("C", bound=Charge)
 
@@ -95,14 +95,24 @@ class Ledger:
             if not line.groups.isdisjoint(wanted) and line.groups.isdisjoint(barred)
         )
         if amounts not in self._subtotals:
-            words = listed(STANDARD_GROUPS.get(group, group) for group in wanted)
-            words += f", without {listed(barred)}" if barred else ""
-            words = capitalised(words)
-            if any(getattr(other, "label", "") == words for other in self._subtotals.values()):
-                words += f', through "{amounts[-1].label}"' if amounts else ""
-            total = self.scopes[0].step(words, "$", g.add(*amounts))
-            self._subtotals[amounts] = total
+            label = capitalised(listed(map(self._group_label, wanted)))
+            if barred:
+                label += f", without {listed(map(self._group_label, barred))}"
+            # The same groups have more lines later in the bill, so say how far this total goes.
+            if amounts and any(getattr(n, "label", "") == label for n in self._subtotals.values()):
+                label += f', through "{amounts[-1].label}"'
+            self._subtotals[amounts] = self.scopes[0].step(label, "$", g.add(*amounts))
         return self._subtotals[amounts]
+
+    def _group_label(self, group: str) -> str:
+        """Name a group of lines: a standard group, a sheet, one charge, or a book's own group."""
+        if group in STANDARD_GROUPS:
+            return STANDARD_GROUPS[group]
+        for sheet in (sheet for scope in self.scopes for sheet in scope.part.sheets):
+            for charge in sheet.charges:
+                if charge.name == group and group not in charge.groups:
+                    return in_sentence(charge.label)
+        return f"the {group.replace('_', ' ')} charges"
 
     def shared_out(self, figures: list[tuple[Scope, Node]]) -> Node:
         """Combine each part's figure for the whole period, weighted by the part's days."""

@@ -108,6 +108,13 @@ class Context(Names):
             raise TariffdeskError(wrong_rate_code(scope))
         return key if isinstance(key, str) else None
 
+    def row_label(self, name: str, key: str) -> str:
+        """Name a table's row. A sheet may have seasons of its own, which the vocabulary lacks."""
+        if name == "season" and self.sheet.seasons and key not in self.terms[name].choices:
+            labels = {season.name: season.label for season in self.sheet.seasons.seasons}
+            return labels.get(key) or super().row_label(name, key)
+        return super().row_label(name, key)
+
     def given(self, name: str) -> bool:
         """Return whether a name has a value on this bill."""
         term = self.terms.get(name)

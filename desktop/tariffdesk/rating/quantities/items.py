@@ -32,11 +32,11 @@ def counted(charge: PerItem, context: Context) -> Iterator[tuple[Item, Node]]:
     for item in charge.items:
         if item.code in counts:
             name = f"{'fee' if is_fee else 'item'} {item.code}"
-            (scope.usage.used.fees if is_fee else scope.usage.used.items).add(item.code)
-            yield (
-                item,
-                scope.attribute(name, f"Count of {item.code}", "", counts[item.code], shared),
-            )
+            used = scope.usage.used.fees if is_fee else scope.usage.used.items
+            used.add(item.code)
+            # An item's line shows its code, but a fee's shows only its label.
+            label = f"{item.label}, count" if is_fee else f"Count of {item.code}"
+            yield item, scope.attribute(name, label, "", counts[item.code], shared)
 
 
 def total(term: Term, context: Context) -> Node:
