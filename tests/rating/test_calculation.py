@@ -147,6 +147,10 @@ def test_a_step_knows_whether_it_only_repeats_a_figure(value, is_derived):
     }
 
 
+def cents(amount):
+    return amount.quantize(Decimal("0.01"), ROUND_HALF_UP)
+
+
 def sample_lines(code):
     sampled = bundled(code)
     for sheet in sampled.book.revisions:
@@ -167,11 +171,15 @@ def test_the_sample_bills_of_a_bundled_book_read_plainly(code):
     texts, unchecked = set(), []
     for bill, line in sample_lines(code):
         steps = steps_of(bill, line)
-        texts |= {line.quantity_words, *map(str, steps)}
+        own = {line.quantity_words, *map(str, steps)}
+        # The line's quantity may be long only where five places would miss its cents.
+        if cents(round(line.quantity, 5) * line.price) != line.amount:
+            own = {text.replace(line.quantity_words, "") for text in own}
+        texts |= own
         # A line that is a plain product must come to its cents from the figures that it shows.
         if shown := re.fullmatch(r"([\d,.]+)( [^×]+)? × (-?)\$([\d,.]+)", steps[0].how):
             count, price = (Decimal(n.replace(",", "")) for n in (shown[1], shown[3] + shown[4]))
-            if line.unit and (count * price).quantize(line.amount, ROUND_HALF_UP) != line.amount:
+            if line.unit and cents(count * price) != line.amount:
                 unchecked.append(str(steps[0]))
             assert shown[2] or line.unit in ("", "each"), f"{steps[0]} does not say what it counts"
     assert texts
