@@ -23,8 +23,10 @@ from PySide6.QtWidgets import (
 
 from tariffdesk.checks.samples import rates_for
 from tariffdesk.formats.bundled import RESOURCES
+from tariffdesk.rating.billing import bill_account
 from tariffdesk.tariff.record import walk
 from tariffdesk.tariff.references import fields_with
+from tariffdesk.ui.accounts.bill_view import BillView
 from tariffdesk.ui.accounts.editor import AccountEditor
 from tariffdesk.ui.forms.fields.base import FieldEditor
 from tariffdesk.ui.forms.fields.card_list import CardList
@@ -156,6 +158,20 @@ def test_no_accounts_form_shows_a_short_name(qtbot, code):
                 found |= unreadable(texts_of(widget))
             details.reject()
             QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    assert found == set()
+
+
+@pytest.mark.parametrize("code", BOOKS)
+def test_no_bill_shows_a_short_name_or_an_unrounded_quantity(qtbot, code):
+    view, found = BillView(), set()
+    qtbot.addWidget(view)
+    for sample, rates in latest_samples(code):
+        # The notes would be the bill's warnings, some of which are the book's own prose.
+        view.show_bill(bill_account(rates, sample)[-1], notes=())
+        found |= unreadable(texts_of(view.lines))
+        for row in range(view.lines.rowCount()):
+            view.lines.selectRow(row)
+            found |= unreadable(view.working.toPlainText().splitlines())
     assert found == set()
 
 

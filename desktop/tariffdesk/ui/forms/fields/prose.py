@@ -46,6 +46,7 @@ class ReadOnlyProse(ReadOnlyField):
     is_wide = True
 
     def refresh(self) -> None:
+        """Show the text as the sheet prints it."""
         text, glossary = self.editing.value_at(self.at), self.editing.glossary
         if glossary.sheet and _may_refer_to_prices(self.editing, self.at):
             text = render(text, glossary.sheet, glossary.rates)
