@@ -256,6 +256,7 @@ class _Pairing:
 
 
 def _total(lines: Iterable[BilledLine | Line]) -> Decimal:
+    """Add up the amounts of some lines."""
     return sum((line.amount for line in lines), NOTHING)
 
 

@@ -31,6 +31,7 @@ class Checked:
 
     @property
     def passed(self) -> bool:
+        """Whether it has no errors and no failing samples."""
         return not self.errors and not self.failures
 
 

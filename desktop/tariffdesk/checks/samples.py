@@ -37,7 +37,7 @@ class Sample(Account):
     excuse: str = about("Why it was approved while failing", "")
 
     @model_validator(mode="after")
-    def _is_of_one_service(self) -> Self:
+    def _require_one_service(self) -> Self:
         if self.services:
             raise ValueError("a sample bill is for one service: make a sample of each")
         return self
@@ -51,6 +51,7 @@ class SampledBook:
     samples: Mapping[RevisionKey, tuple[Sample, ...]] = field(default_factory=dict)
 
     def samples_of(self, revision: AnyRevision) -> tuple[Sample, ...]:
+        """Return a revision's sample bills."""
         return self.samples.get(key_of(revision), ())
 
 
@@ -125,9 +126,9 @@ def try_sample(sample: Sample, rates: Rates) -> Trial:
     except TariffdeskError as error:
         return Trial(sample, (), (message_of(error),))
     faults = [
-        f"{bill.period.month_name}: {fault}" if len(bills) > 1 else fault
+        f"{bill.period.month_name}: {difference}" if len(bills) > 1 else difference
         for bill in bills
-        for fault in _differences(bill)
+        for difference in _differences(bill)
     ]
     faults += [f'No warning says "{w}".' for w in sample.warnings if not _warns(bills, w)]
     if not any(bill.period.billed_total is not None or bill.period.billed for bill in bills):

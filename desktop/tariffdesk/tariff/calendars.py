@@ -100,7 +100,8 @@ class Holiday(Record):
     )
 
     @model_validator(mode="after")
-    def _has_one_rule(self) -> Self:
+    def _require_one_rule(self) -> Self:
+        """Check that exactly one way of finding the day is given."""
         dated = self.month and self.day and self.day <= monthrange(LEAP_YEAR + 1, self.month)[1]
         by_weekday = self.month and self.weekday and self.week
         if [bool(dated), bool(by_weekday), self.easter].count(True) != 1:

@@ -48,14 +48,17 @@ class Pair:
 
     @property
     def place(self) -> str:
+        """The name of the statement's place, from the later revision if that has it."""
         return next(side.place for side in (self.after, self.before) if side)
 
     @property
     def differs(self) -> bool:
+        """Whether the statement was added, removed or changed."""
         return not (self.before and self.after and self.before.words == self.after.words)
 
     @property
     def percent_change(self) -> Decimal | None:
+        """The change of a price in percent, or None unless both revisions have one."""
         if self.before and self.after and self.before.price and self.after.price is not None:
             return 100 * (self.after.price - self.before.price) / abs(self.before.price)
         return None

@@ -77,12 +77,14 @@ class Requirement(Record):
     @model_validator(mode="before")
     @classmethod
     def _read_short_form(cls, given: object) -> object:
+        """Read a bare choice, or a list of choices, as `one_of`."""
         if isinstance(given, dict | Requirement):
             return given
         return {"one_of": given if isinstance(given, list | tuple) else [given]}
 
     @model_serializer(mode="wrap")
     def _write_short_form(self, write: Callable[["Requirement"], Any]) -> Any:
+        """Write a requirement that has only `one_of` as the bare choice or list."""
         if self.one_of and not (self.none_of or self.limits or self.given is not None):
             return self.one_of[0] if len(self.one_of) == 1 else list(self.one_of)
         return write(self)

@@ -77,18 +77,17 @@ def _lines_for(charge: Charge, source: SheetSource) -> Iterator[PriceLine]:
     billed_on = (getattr(charge, "on", None), getattr(charge, "times", None))
 
     def line(case: ValueCase, unit: str, per: str, at: str = "", *steps: str) -> PriceLine:
+        """Make the line for one case. `at` is its block's key, and `steps` describe the block."""
         choices = tuple(
             c for c in case.choices if not (season and c.by == "season" and c.key == season_key)
         )
         credit = credit_text(case.formula, source) if case.formula else None
-        key, proviso = (
-            charge.name + at,
-            describe_proviso(_unshown_requirements(when, choices), source, billed_on),
-        )
-        value = credit or case.value
+        proviso = describe_proviso(_unshown_requirements(when, choices), source, billed_on)
+        key, value = charge.name + at, credit or case.value
         return PriceLine(key, charge.label, value, unit, per, choices, steps, season, proviso)
 
     def single_price(priced: SinglePrice, per: str) -> Iterator[PriceLine]:
+        """Yield a line for each case of the charge's one price, followed by `per`."""
         for case in value_cases(getattr(priced, priced.price_field), source):
             yield line(case, priced.price_unit(source.terms), per)
 

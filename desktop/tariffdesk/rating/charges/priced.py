@@ -82,6 +82,7 @@ def lower(charges: InParts[Priced], ledger: Ledger) -> None:
     merged: list[list[tuple[Piece, _PartPieces]]] = []
     for part in by_side or in_parts:
         for piece in part.pieces:
+            # A fee is billed once, so only the last part's piece of it counts.
             if piece.once and part.context is not charges[-1][1]:
                 continue
             alike = (
