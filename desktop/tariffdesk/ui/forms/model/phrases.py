@@ -1,78 +1,9 @@
 """The editor's names for kinds of record, its captions, and its hints for what is empty."""
 
 import re
-from calendar import day_name
 
 from tariffdesk.tariff import calendars, charges, determinants, factors, practice, revision, rules
 from tariffdesk.tariff.record import Record
-
-# By field, then by choice. A choice that is not here is shown with its underscores as spaces.
-_CHOICES: dict[str, dict[object, str]] = {
-    "basis": {
-        "days": "Days: a bill is shared out",
-        "start": "The first day of the bill",
-        "end": "The bill's closing read",
-        "billing_month": "Billing month",
-    },
-    "kind": {
-        "section": "Text section",
-        "number": "A number",
-        "choice": "One of a list",
-        "yes_no": "Yes or no",
-        "date": "A date",
-        "reading": "How the book is read",
-        "unreadable": "Unreadable in the book",
-        "contradicted": "The book contradicts itself",
-    },
-    "holds": {
-        "dollars": "Dollars earned",
-        "negative_balance": "A bill's negative balance",
-        "kwh": "Excess kWh",
-    },
-    "usable": {"next_bill": "The next bill", "same_bill": "The same bill"},
-    "method": {
-        "ratio": "Times the target, over the power factor",
-        "points": "1% more for each point below the target",
-        "kva": "Part of the gap up to the target share of kVA",
-    },
-    "adjusts": {"each_month": "Each month's demand", "result": "The billing demand"},
-    "by": {"date": "Date of service"},
-    "observed": {
-        "on_the_day": "Not moved",
-        "nearest_weekday": "Nearest weekday",
-        "sunday_to_monday": "Sunday to Monday",
-    },
-    "place": {"before_prices": "Before the prices", "after_prices": "After the prices"},
-    **{name: dict[object, str](words.items()) for name, words in practice.CHOICE_WORDS.items()},
-    "scales": {
-        "fixed": "Monthly charges",
-        "demand": "Demand charges",
-        "blocks": "Block sizes",
-        "minimum": "The minimum bill",
-    },
-    "first_and_final": {
-        "never": "Are like any other",
-        "if_short": "Are scaled if short",
-        "always": "Are always scaled",
-    },
-    "from_intervals": {
-        "daily_demands": "The sum of each day's highest demand",
-        "market_cost": "The cost of the energy at market prices",
-    },
-    "unknown_start": {
-        "half_since_last_test": "Half the time since the last test",
-        "since_last_test": "Since the last test",
-    },
-    "header": {"sheet_block": "A block with the sheet number"},
-    "footer": {"order_history": "A table of orders", "adoption_block": "The resolution and dates"},
-    "numbering": {
-        "number_and_page": "Number and page: 4-1, 4-2",
-        "page_of_pages": "Page 1 of 3",
-        "decimal_continuation": "Decimals: 4, 4.1, 4.2",
-    },
-    "paper": {"letter": "US Letter", "a4": "A4"},
-    "days": dict(zip(calendars.WEEKDAYS, day_name, strict=True)),
-}
 
 # What each kind of record is called, and what it is for. A charge form states its own.
 _KINDS: dict[type[Record], tuple[str, str]] = {
@@ -157,11 +88,6 @@ EMPTY = {
     "by": "Calculated once",
     "unknown_start": "No rule",
 }
-
-
-def option_words(field: str, choice: object) -> str:
-    """Return the label of one of a field's choices."""
-    return _CHOICES.get(field, {}).get(choice) or str(choice).replace("_", " ").capitalize()
 
 
 def noun_of(kind: type[Record]) -> str:
