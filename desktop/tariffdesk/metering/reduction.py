@@ -68,9 +68,8 @@ class PeriodIntervals:
         self._rows = range(bisect_left(starts, self._from), bisect_left(starts, self._until))
         self._scaled: dict[str, tuple[dict[int, int], int]] = {}
         self._windows: dict[tuple[str, int], tuple[dict[int, int], Fraction]] = {}
-        self.warnings = [
-            f"Usage file: {flag}" for flag in intervals.doubts
-        ] + self._estimate_warnings()
+        self.warnings = [f"Usage file: {assumption}" for assumption in intervals.doubts]
+        self.warnings += self._estimate_warnings()
         if intervals.timezone not in ("", timezone):
             self.warnings.append(
                 f"The usage file's times were read in {intervals.timezone}, but the book is in "

@@ -197,12 +197,18 @@ class _Explainer:
             return not isinstance(node, g.Earlier)
         operands = self._operands_shown(node)
         if node.operator == "*":
-            operands = tuple(n for n in operands if self._value(n) != 1 or _unit_shown(n))
+            operands = tuple(n for n in operands if not self._is_plain_one(n))
         elif self._is_above_its_floor(node):
             operands = operands[:1]
         elif node.operator != "+":
             return False
         return len(operands) <= 1 and all(map(self._only_repeats, operands))
+
+    def _is_plain_one(self, node: Node) -> bool:
+        """Return whether a node is shown as just the number 1, with no unit."""
+        return (
+            isinstance(node, g.Const | Named) and not _unit_shown(node) and self._value(node) == 1
+        )
 
     def _is_above_its_floor(self, node: g.Op) -> bool:
         """Return whether a node is "x, but not below 0" where x is not below 0."""
@@ -378,6 +384,7 @@ def _is_tighter(test: Node, other: Node) -> bool:
 
 
 def _has_floor_of_zero(node: g.Op) -> bool:
+    """Return whether a node is "x, but not below 0"."""
     return node.operator == "max" and node.operands[1:] == (g.ZERO,)
 
 

@@ -230,6 +230,7 @@ class Names(ABC):
         )
 
     def _lower_limit(self, limit: Value, label: str, unit: str) -> Node:
+        """Lower a condition's limit. A plain number is a constant, and not a labeled input."""
         return g.const(limit) if isinstance(limit, Decimal) else self.value(limit, label, unit)
 
     def _lower_number(self, expression: Expression) -> Node:

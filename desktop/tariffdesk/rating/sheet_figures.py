@@ -170,12 +170,6 @@ def cases_with_steps(
     return found
 
 
-def cases_of(value: Value, sheet: Revision, rates: Rates) -> list[tuple[tuple[str, ...], Decimal]]:
-    """Evaluate a sheet's figure in each case that it depends on, with the labels of the case."""
-    cases = cases_with_steps(value, sheet, rates)
-    return [(tuple(step.label for step in steps), figure) for steps, figure in cases]
-
-
 def _stated_decimal(node: Node) -> Decimal:
     """Evaluate a node. A stated figure keeps the digits that the book gives it."""
     value: Fraction | Decimal | int = node.value if isinstance(node, g.Input) else Exactly()(node)
@@ -185,20 +179,18 @@ def _stated_decimal(node: Node) -> Decimal:
 def figure_words(formula: str, unit: str | None, sheet: Revision, rates: Rates) -> str:
     """Format a formula's result: "$17.00", or "$29.00 (single-phase) or $45.00 (three-phase)"."""
     unit = SheetNames(sheet, rates, {}).unit_of(formula) if unit is None else unit.strip()
-    cases = cases_of(formula, sheet, rates)
+    cases = cases_with_steps(formula, sheet, rates)
 
     def format_value(value: Decimal) -> str:
         return dollars(value) if unit == "$" else with_unit(value, unit)
 
     if len({value for _, value in cases}) == 1:
         return format_value(cases[0][1])
-    return listed(
-        (
-            f"{format_value(value)} ({', '.join(map(_without_parentheses, labels))})"
-            for labels, value in cases
-        ),
-        "or",
-    )
+    texts = []
+    for steps, value in cases:
+        labels = ", ".join(_without_parentheses(step.label) for step in steps)
+        texts.append(f"{format_value(value)} ({labels})")
+    return listed(texts, "or")
 
 
 def _without_parentheses(label: str) -> str:

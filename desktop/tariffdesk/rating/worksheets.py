@@ -35,6 +35,7 @@ class _WorksheetNames(SheetNames):
         self.own: dict[str, Node] = {}
 
     def number(self, name: str) -> Node:
+        """Return one of the worksheet's own figures, or else one of the sheet's."""
         return self.own.get(name) or super().number(name)
 
 

@@ -65,6 +65,7 @@ def _apply(
 
 
 def _times(a: BoundedInts, b: BoundedInts) -> BoundedInts:
+    """Multiply whole numbers, row by row."""
     if a is UNIT or b is UNIT:
         return b if a is UNIT else a
     return _apply(operator.mul, a, b, operator.mul)

@@ -238,11 +238,13 @@ class SharedScope(Scope):
             return group.looked_back[asked]
 
         def take(how: Literal["max", "+"]) -> g.Node:
+            """Make the input for each row's highest or total earlier figure."""
             if group.split_on(figures.any_missing(group.rows, look_back)):
                 raise EarlierMissingError("an earlier period lacks a reading that is needed.")
             return once(how, lambda rows: figures.take(rows, look_back, how))
 
         def count(more: int) -> g.Node:
+            """Make the input for each row's number of earlier periods, plus `more`."""
             return once(more, lambda rows: n.integers(figures.count(rows, look_back) + more))
 
         return Past(take, count)
@@ -280,6 +282,7 @@ class SharedScope(Scope):
         """Return the billing months since the row before, or 1 where none ends as it starts."""
 
         def months(rows: Ints) -> FractionColumn:
+            """Count the billing months since the row before, in each row."""
             table, last = self._rows, np.maximum(rows - 1, 0)
             same_account = table.account[last] == table.account[rows]
             follows = same_account & (table.end[last] == table.start[rows])

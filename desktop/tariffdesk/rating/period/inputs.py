@@ -99,6 +99,7 @@ class Scope:
             self.cautions.append(history_caution(term.label, months))
 
         def take(how: Literal["max", "+"]) -> Node:
+            """Make the node of the highest or total figure of the periods found."""
             figures = tuple(map(lower_figure, found))
             return g.Earlier(how, figures, tuple(scope.period.month_name for scope in found))
 
