@@ -52,3 +52,11 @@ def test_a_practice_that_is_borne_out_is_offered_for_drafting():
     bill = period("2024-04-16", "2024-05-16", kwh=3000, billed_total=460)
     (reservation,) = audited(bill, a_book=DEARER_FROM_MAY).provisional
     assert reservation.cure.startswith("Calibrate, to draft")
+
+
+def test_printed_lines_show_a_practice_though_every_total_is_exact():
+    # 101 kWh over 15 days and 15 are $5.05 and $5.06 by days, but $5.10 and $5.01 in whole kWh.
+    lines = [{"label": "Energy", "amount": "5.10"}, {"label": "Energy", "amount": "5.01"}]
+    bill = period("2024-04-16", "2024-05-16", kwh=101, billed_total="10.11", billed=lines)
+    a_book = changing("0.10", "0.1002", "2024-05-01")
+    assert settings(calibrated(a_book, bill)) == {"sharing": "whole_kwh"}

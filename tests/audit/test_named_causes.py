@@ -95,3 +95,26 @@ def test_a_printed_gift_excuses_a_dollar_only_within_the_tolerance(service, gift
     bill = period(billed_total=171, billed=printed(Service=service, **{"Round-up gift": gift}))
     audit = audited(bill, a_book=a_book, riders=["GIFT"])
     assert ("gift" in [each.kind for each in audit.provisional]) == is_provisional
+
+
+def test_a_wrong_rate_code_is_found_where_only_a_rider_goes_by_it():
+    schedule = flat("0.10", rate_codes={"1": "Primary", "2": "Secondary"})
+    by_code = {"by": "rate_code", "values": {"1": "0.011", "2": "0.047"}}
+    a_book = book(schedule, revision(code="F", kind="rider", charge=[energy(by_code, "fuel")]))
+    audit = audited(period(**use(1000, 147)), a_book=a_book, account={"rate_code": "1"})  # 100 + 47
+    cause = audit.bills[0].causes[0]
+    assert (cause.kind, "under rate code 2" in cause.text) == ("wrong_schedule", True)
+
+
+def test_one_printed_line_that_differs_comes_before_a_guessed_reading():
+    a_book = book(revision(charge=[fixed(20), energy("0.15")]))
+    lines = printed(Service=20, Energy="205.05")  # 1,367 kWh would give it.
+    audit = audited(period(**use(1000, "225.05", billed=lines)), a_book=a_book)
+    causes = [(cause.kind, cause.certainty) for cause in audit.bills[0].causes]
+    assert causes == [("line", "likely"), ("usage", "possible")]
+
+
+def test_the_same_amount_on_three_bills_is_a_pattern():
+    rows = [use(1000, "157.33"), use(500, "90.33"), use(1500, "224.33")]  # 154, 87 and 221
+    (finding,) = audited(*months("2024-01-01", rows)).findings
+    assert (finding.kind, finding.amount) == ("same_amount", Decimal("9.99"))

@@ -1,8 +1,12 @@
 """Words on a sheet whose opposite would read as well, and bill differently."""
 
+import re
+from datetime import date
+
 import pytest
 
-from tests.documents.examples import RULES, said, with_text
+from tariffdesk.actions.publishing import prepare
+from tests.documents.examples import RULES, pages_of, said, with_text
 from tests.making import book, period, revision, rules, toml, totals
 from tests.rating.practice_books import energy, fixed
 
@@ -164,3 +168,16 @@ def test_prose_quotes_each_case_of_a_conditional_figure():
     (sentence,) = (line for line in said(sheet) if line.startswith("The deposit"))
     assert "$70.00" in sentence
     assert "$40.00" in sentence
+
+
+def test_a_redline_compares_the_last_block_with_the_last_when_one_is_added():
+    def in_blocks(*blocks, **fields):
+        charge = {"form": "energy", "name": "energy", "label": "Energy", "block": blocks}
+        return revision(charge=[charge], **fields)
+
+    first, added = {"size": 500, "price": "0.12"}, {"size": 300, "price": "0.09"}
+    old = in_blocks(first, {"price": "0.08"})
+    new = in_blocks(first, added, {"price": "0.10"}, effective="2021-01-01")
+    redline = prepare(book(old, new), as_of=date(2021, 6, 1), redline_since=date(2020, 6, 1))
+    # From 8 cents to 10 is 25%. The new block's 9 cents would be 12.5%.
+    assert re.findall(r"\+[\d.]+%", " ".join(pages_of(redline.pdf))) == ["+25.0%"]

@@ -21,7 +21,7 @@ def steps_of_the_line(sheet, *periods):
         ("kw * (kva / 2)", "4 kW × (5 kVA ÷ 2)", "$10.00"),
         ("(kw * kva) ^ 2", "(4 kW × 5 kVA) ^ 2", "$400.00"),
         ("(kw / kva) ^ 2", "(4 kW ÷ 5 kVA) ^ 2", "$0.64"),
-        ("kw - (kva - 2)", "4 kW − (5 kVA − 2)", "$1.00"),
+        ("kw - (kva - 2)", "4 kW − (5 kVA − 2 kVA)", "$1.00"),
     ],
 )
 def test_a_formula_keeps_its_meaning(formula, how, amount):

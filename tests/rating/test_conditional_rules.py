@@ -91,3 +91,13 @@ def test_two_netting_rules_are_refused():
     a_book = book(revision(determinant=[NETTED], charge=[energy("0.10")]), rider)
     with pytest.raises(TariffdeskError, match="two netting rules"):
         bills(a_book, period(kwh=100, kwh_received=40))
+
+
+def test_a_fee_that_does_not_apply_is_told_apart_from_a_misspelled_one():
+    item = {"code": "reconnect", "label": "Reconnection", "price": 40}
+    fees = {"form": "per_item", "name": "fees", "label": "Fees", "per": "occasion", "item": [item]}
+    in_july = book(revision(charge=[fixed(10), fees | {"when": {"month": "7"}}]))
+    with pytest.raises(TariffdeskError, match="does not apply"):
+        bills(in_july, period(fees={"reconnect": 1}))
+    with pytest.raises(TariffdeskError, match='Did you mean "reconnect"'):
+        bills(in_july, period(fees={"reconect": 1}))
