@@ -114,7 +114,10 @@ def test_one_printed_line_that_differs_comes_before_a_guessed_reading():
     assert causes == [("line", "likely"), ("usage", "possible")]
 
 
-def test_the_same_amount_on_three_bills_is_a_pattern():
-    rows = [use(1000, "157.33"), use(500, "90.33"), use(1500, "224.33")]  # 154, 87 and 221
-    (finding,) = audited(*months("2024-01-01", rows)).findings
-    assert (finding.kind, finding.amount) == ("same_amount", Decimal("9.99"))
+def test_bills_that_are_explained_do_not_cut_the_search_for_pairs_short():
+    a_book = book(revision(charge=[fixed(10), fixed(23, "meter"), fixed(77, "wires")]))
+    # Of $110, one bill lacks the $10, one the $23, and the last both.
+    rows = [{"billed_total": total} for total in (100, 87, 77)]
+    last = audited(*months("2024-01-01", rows), a_book=a_book).bills[-1]
+    assert '"Service" was left off' in last.verdict
+    assert '"Meter" was left off' in last.verdict
