@@ -7,8 +7,8 @@ import pytest
 
 from tariffdesk.checks.samples import try_samples
 from tariffdesk.formats.bundled import book_folders
-from tariffdesk.rating.bill import count_text
 from tariffdesk.rating.calculation import line_working
+from tariffdesk.tariff.formatting import count_text
 from tests.making import bills, book, bundled, period, revision
 
 

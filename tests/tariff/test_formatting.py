@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from tariffdesk.tariff.formatting import quantity_text
+from tariffdesk.tariff.formatting import count_text, shortened
 
 
 @pytest.mark.parametrize(
@@ -23,4 +23,4 @@ from tariffdesk.tariff.formatting import quantity_text
     ],
 )
 def test_a_computed_quantity_is_rounded_for_reading(value, unit, text):
-    assert quantity_text(value, unit) == text
+    assert count_text(shortened(value), unit) == text

@@ -20,7 +20,8 @@ from tariffdesk.tariff.outline import Pair, Statement, outline, side_by_side
 from tariffdesk.tariff.prices import Price, Raise, prices_of, with_prices
 from tariffdesk.tariff.progress import Progress, unwatched
 from tariffdesk.tariff.revision import Revision
-from tariffdesk.tariff.vocabulary import Term, vocabulary
+from tariffdesk.tariff.terms import Term
+from tariffdesk.tariff.vocabulary import vocabulary
 
 MOST_PRICES_LOGGED = 8
 # Every revision changes these, so they are not worth listing.

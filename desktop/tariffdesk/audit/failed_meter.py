@@ -13,7 +13,7 @@ from tariffdesk.tariff.corrections import BackBilling
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import listed, with_unit
 from tariffdesk.tariff.messages import ByReader, FileKey, Message
-from tariffdesk.tariff.vocabulary import Term
+from tariffdesk.tariff.terms import Term
 
 KIND = "meter_failure"
 A_YEAR = 12

@@ -11,9 +11,9 @@ from tariffdesk.audit.printed_lines import is_itemized
 from tariffdesk.checks.line_matching import Match
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import month_index
-from tariffdesk.rating.bill import Bill, Caution
+from tariffdesk.rating.bill import Bill, Caution, name_missing_factors
 from tariffdesk.tariff.formatting import NOTHING, dollars, listed
-from tariffdesk.tariff.messages import joined
+from tariffdesk.tariff.messages import Message, joined
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.wording import capitalised
 
@@ -201,7 +201,8 @@ class AuditedBill:
     def verdict(self) -> str:
         """The bill's result in a sentence."""
         if self.difference is None:
-            return f"It cannot be checked without the factor {listed(self.bill.missing_factors)}."
+            factors = name_missing_factors([self.bill])
+            return Message("It cannot be checked without the factor {factors}.", factors=factors)
         if not self.difference:
             return "The bill is correct."
         if self.agrees:
@@ -345,7 +346,8 @@ class Audit:
     def verdict(self) -> str:
         """The audit's result in a sentence."""
         if self.adjustment is None:
-            return f"No adjustment can be stated without the factor {listed(self.missing_factors)}."
+            factors = name_missing_factors(audited.bill for audited in self.bills)
+            return Message("No adjustment can be stated without the factor {names}.", names=factors)
         if self.adjustment:
             return f"{owed_words(self.adjustment)}."
         if any(audited.is_wrong for audited in self.bills):

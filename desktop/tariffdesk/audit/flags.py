@@ -13,7 +13,7 @@ from tariffdesk.metering.period import Period, month_index
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.formatting import dollars, grouped, round_half_away, short_date, with_unit
 from tariffdesk.tariff.messages import FileKey, Message
-from tariffdesk.tariff.vocabulary import Term
+from tariffdesk.tariff.terms import Term
 
 USUAL_DAYS = range(25, 36)
 ESTIMATES_IN_A_RUN = 3

@@ -16,7 +16,7 @@ from tariffdesk.tariff.corrections import BackBilling
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import as_decimal, grouped, listed, round_half_away, with_unit
 from tariffdesk.tariff.messages import Message, joined, label_and_key
-from tariffdesk.tariff.vocabulary import Term
+from tariffdesk.tariff.terms import Term
 
 KIND = "meter_error"
 READING_PLACES = 3

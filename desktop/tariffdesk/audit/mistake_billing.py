@@ -22,7 +22,7 @@ from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.tariff.messages import ByReader, Message, MessageField
-from tariffdesk.tariff.vocabulary import Term
+from tariffdesk.tariff.terms import Term
 
 _BILLED = ByReader("Billed", letter="You were billed")
 Setup = tuple[Rates, Account]

@@ -5,7 +5,8 @@ from decimal import Decimal
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import Period
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.vocabulary import Term, vocabulary
+from tariffdesk.tariff.terms import Term
+from tariffdesk.tariff.vocabulary import vocabulary
 
 ENERGY_UNITS: tuple[str, ...] = ("kWh",)
 DEMAND_UNITS: tuple[str, ...] = ("kW", "kVA", "kVAR")

@@ -21,13 +21,13 @@ from tariffdesk.audit.practice_proposal import TOO_FEW_BILLS, Calibration
 from tariffdesk.audit.printed_lines import difference_before_gift, has_gift, unknown_lines
 from tariffdesk.metering.account import Account, OpeningBank
 from tariffdesk.metering.period import month_index
-from tariffdesk.rating.bill import Bill, Unconfirmed
+from tariffdesk.rating.bill import Bill, Unconfirmed, missing_factor_labels
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.period.looking_back import month_spans
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import listed, short_date
-from tariffdesk.tariff.messages import Message, joined
+from tariffdesk.tariff.messages import ByReader, Message, joined
 
 # More credit than any account has, to see which bills an opening balance could reach.
 _AMPLE_CREDIT = OpeningBank.model_construct(dollars=Decimal(10**9), kwh=Decimal(10**9))
@@ -37,8 +37,11 @@ def reservations(
     rates: Rates, account: Account, bills: Sequence[AuditedBill]
 ) -> Iterator[Reservation]:
     """List what one service's audited bills rest on. `account` has the readings as corrected."""
-    for name in dict.fromkeys(name for audited in bills for name in audited.bill.missing_factors):
-        text = f"The factor {name} has no value, so some bills cannot be checked."
+    for name, label in missing_factor_labels(audited.bill for audited in bills).items():
+        factor = ByReader(name, f'"{label}"')
+        text = Message(
+            "The factor {factor} has no value, so some bills cannot be checked.", factor=factor
+        )
         yield Reservation("missing_factor", name, text, "Enter it.")
     wrong = [audited for audited in bills if audited.is_wrong]
     yield from _unknown_lines(wrong)

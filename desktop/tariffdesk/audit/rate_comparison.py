@@ -9,14 +9,14 @@ from tariffdesk.audit.findings import Alternative
 from tariffdesk.audit.mistaken_setups import OnSchedule, each_period
 from tariffdesk.audit.period_readings import terms_of, without_hours
 from tariffdesk.metering.account import Account
-from tariffdesk.rating.bill import Bill
+from tariffdesk.rating.bill import Bill, name_missing_factors
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.sheet_figures import render
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError, cause_of, message_of
-from tariffdesk.tariff.formatting import NOTHING, listed
-from tariffdesk.tariff.messages import joined
+from tariffdesk.tariff.formatting import NOTHING
+from tariffdesk.tariff.messages import Message, joined
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.wording import in_sentence
@@ -68,8 +68,10 @@ def _price_on_schedule(
             bills = _bill_usage(rates, moved)
         except TariffdeskError as error:
             return replace(unpriced, obstacle=_why_unpriced(error))
-        if missing := dict.fromkeys(name for bill in bills for name in bill.missing_factors):
-            return replace(unpriced, obstacle=f"It needs the factor {listed(missing)}.")
+        if missing := name_missing_factors(bills):
+            return replace(
+                unpriced, obstacle=Message("It needs the factor {names}.", names=missing)
+            )
         return Alternative(
             sheet.code,
             sheet.title + (f", rate code {rate_code}" if rate_code else ""),

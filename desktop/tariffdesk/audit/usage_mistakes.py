@@ -17,7 +17,7 @@ from tariffdesk.metering.period import Period, Reads
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Bill, Plan
 from tariffdesk.tariff.formatting import as_decimal, grouped, listed, places_of, with_unit
-from tariffdesk.tariff.vocabulary import Term
+from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.wording import in_sentence
 
 KIND = "usage"

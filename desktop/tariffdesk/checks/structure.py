@@ -15,13 +15,8 @@ from tariffdesk.tariff.locations import describe_location
 from tariffdesk.tariff.references import STANDARD_GROUPS, groups_of, names_used
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
-from tariffdesk.tariff.vocabulary import (
-    STANDARD_TERMS,
-    Term,
-    calendars_of,
-    seasons_of,
-    vocabulary,
-)
+from tariffdesk.tariff.terms import Term
+from tariffdesk.tariff.vocabulary import STANDARD_TERMS, calendars_of, seasons_of, vocabulary
 from tariffdesk.tariff.wording import Terms
 
 

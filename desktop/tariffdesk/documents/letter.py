@@ -14,8 +14,10 @@ from tariffdesk.documents.typeset.look import TOP_MARGIN, Look
 from tariffdesk.documents.typeset.pdf import SPACE_ABOUT_BODY, Page, draw, framed, room_between
 from tariffdesk.documents.typeset.strips import Strip, abreast, gap, paginate, rule, stacked
 from tariffdesk.metering.letter import Letter
+from tariffdesk.rating.bill import name_missing_factors
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import listed, long_date
+from tariffdesk.tariff.messages import Message
 
 MOST_POINTS = 8
 FEWEST_POINTS = 2
@@ -28,8 +30,11 @@ def letter_pdf(audit: Audit, dated: date) -> bytes:
     """Write the letter. While its amount is provisional, it is marked as a draft and says why."""
     if audit.adjustment is None:
         raise TariffdeskError(
-            f"No letter can be written without the factor {listed(audit.missing_factors)}. "
-            "Enter it with the account, or add it to the book."
+            Message(
+                "No letter can be written without the factor {names}. "
+                "Enter it with the account, or add it to the book.",
+                names=name_missing_factors(audited.bill for audited in audit.bills),
+            )
         )
     look = Look(audit.rules.style.but(capital_headings=False))
     head, foot = _letterhead(audit, look), _footer(audit, look, 1, 1)

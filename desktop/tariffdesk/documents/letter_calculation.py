@@ -144,7 +144,7 @@ def _explain_quantities(bill: Bill) -> Iterable[str]:
     sentences: dict[tuple[str, str], str] = {}
     for named in dict.fromkeys(step for node in quantities for step in _steps_in(node)):
         for _, step in working_of(named, bill.value).rows():
-            if step.parts and step.how != step.value and not step.how.endswith(" × 1"):
+            if step.is_derived:
                 sentences.setdefault((step.value, step.how), str(step))
     return sentences.values()
 

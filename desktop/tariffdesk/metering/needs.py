@@ -9,8 +9,9 @@ from tariffdesk.tariff.determinants import Adjustment, Classification, Netting, 
 from tariffdesk.tariff.record import Location, Record, walk
 from tariffdesk.tariff.references import names_used
 from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.values import Condition, Requirement, Table
-from tariffdesk.tariff.vocabulary import STANDARD_TERMS, Term, vocabulary
+from tariffdesk.tariff.vocabulary import STANDARD_TERMS, vocabulary
 
 
 @dataclass(frozen=True)

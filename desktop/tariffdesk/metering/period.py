@@ -161,7 +161,7 @@ class Period(_WithQuantities):
     quantities: dict[str, Number] = about("Quantities", {})
     reads: Reads | None = about("Register reads", None)
     parts: tuple[MeteredPart, ...] = about("Usage on each side of a change", (), alias="part")
-    daily_kw: tuple[Count, ...] = about("Each day's highest demand, kW", ())
+    daily_kw: tuple[Count, ...] = about("Each day's highest demand", (), unit="kW")
     billing_month: Annotated[str, AfterValidator(_require_month)] | None = about(
         "Billing month", None
     )

@@ -13,7 +13,7 @@ from tariffdesk.tariff.formatting import counted, with_unit
 from tariffdesk.tariff.messages import FileKey, Message, full_stop, joined, label_and_key
 from tariffdesk.tariff.record import as_key
 from tariffdesk.tariff.rules import Rules
-from tariffdesk.tariff.vocabulary import Term
+from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.wording import key_of_term
 
 FactValue = Decimal | str | date | dict[str, Decimal]

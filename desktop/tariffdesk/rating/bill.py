@@ -1,6 +1,6 @@
 """A bill: first as a plan of graph nodes, then with the exact figures."""
 
-import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -12,56 +12,19 @@ from tariffdesk.rating.exact import Exactly, work_out
 from tariffdesk.rating.graph import TRUE, Input, Node, Op, Step
 from tariffdesk.tariff.charges import Charge
 from tariffdesk.tariff.formatting import (
-    PLACES_OF_A_SMALL_QUANTITY,
     Exact,
     as_decimal,
+    count_text,
     dollars,
     places_of,
     round_half_away,
-    singular,
+    shortened,
     with_unit,
 )
+from tariffdesk.tariff.messages import ByReader, Message, listing
 from tariffdesk.tariff.revision import Revision
 
 NOT_CHECKED = "Outside the tariff: as printed, not checked"
-
-# The word of a unit that is counted: "dwelling *unit*", "*dollar* of cost", "*dollar* agreed".
-_NOUN = re.compile(r"(?:[\w-]+ )*?(?P<noun>[\w-]+)(?:$| (?:of|per|a|at|in|on|for|\w+ed)\b)")
-# Anything that is not a plain word, has no vowel, is a unit's symbol or has no plural.
-_UNCOUNTED = re.compile(r".*[^a-z].*|[^aeiou]*|..?|[km]?var?h?|each|percent|horsepower|energy")
-_PLURALS = {"foot": "feet", "person": "people"}
-_SINGULARS = {plural: one for one, plural in _PLURALS.items()}
-
-
-def shortened(value: Exact) -> Exact:
-    """Round a computed quantity for display, unless it ends within four decimal places.
-
-    It gets two places, or four if it is under 100. One under 0.1 gets five, and a tiny one six.
-    """
-    if 10**PLACES_OF_A_SMALL_QUANTITY % Fraction(value).denominator == 0:
-        return value
-    size = abs(Fraction(value))
-    if size * 10 < 1:
-        return round_half_away(value, 5 if size * 100 >= 1 else 6)
-    return round_half_away(value, 2 if size >= 100 else PLACES_OF_A_SMALL_QUANTITY)
-
-
-def count_text(value: Exact, unit: str) -> str:
-    """Format a number with a unit that agrees with it: "31 days", "1 meter", "20 feet".
-
-    A book may write a unit either way. Symbols such as kWh, and words such as "each", stay.
-    """
-    found = _NOUN.match(unit)
-    if not found or _UNCOUNTED.fullmatch(noun := found["noun"]):
-        return with_unit(value, unit)
-    if value == 1:
-        noun = _SINGULARS.get(noun) or singular(noun)
-    elif noun in _PLURALS:
-        noun = _PLURALS[noun]
-    elif noun not in _SINGULARS and not noun.endswith("s"):
-        noun = re.sub(r"(?<=[^aeiou])y$", "ie", noun)
-        noun += "es" if noun.endswith(("ch", "sh", "x")) else "s"
-    return with_unit(value, unit[: found.start("noun")] + noun + unit[found.end("noun") :])
 
 
 def dated_label(label: str, dates: str) -> str:
@@ -138,6 +101,7 @@ class Caution:
     unconfirmed: Unconfirmed | None = None
     sheet: str = ""
     formerly: str = ""
+    factor_label: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -252,6 +216,18 @@ class Bill:
     def schedule(self) -> Revision:
         """The revision of the schedule in force at the end of the period."""
         return self.plan.sheets[0]
+
+
+def missing_factor_labels(bills: Iterable[Bill]) -> dict[str, str]:
+    """Map the name of each factor that some bills lack to its label."""
+    cautions = (caution for bill in bills for caution in bill.cautions)
+    return {c.missing_factor: c.factor_label for c in cautions if c.missing_factor}
+
+
+def name_missing_factors(bills: Iterable[Bill]) -> Message:
+    """List the factors that some bills lack: by name for a file's user, by label for others."""
+    labels = missing_factor_labels(bills)
+    return listing([ByReader(name, f'"{label}"') for name, label in labels.items()])
 
 
 def evaluate(plan: Plan, period: Period, index: int, value: Exactly, meter: str = "") -> Bill:

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.bill import Bill, Line, count_text, shortened
+from tariffdesk.rating.bill import Bill, Line
 from tariffdesk.rating.exact import Exactly
 from tariffdesk.rating.graph import Node
-from tariffdesk.tariff.formatting import grouped, listed, with_unit
+from tariffdesk.tariff.formatting import count_text, grouped, listed, shortened, with_unit
 from tariffdesk.tariff.formula import SIGNS
 
 # How tightly each operator binds, to decide on parentheses. Any other has 1.

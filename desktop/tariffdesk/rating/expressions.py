@@ -12,8 +12,8 @@ from tariffdesk.tariff.errors import TariffdeskError, message_of, suggest
 from tariffdesk.tariff.formatting import with_unit
 from tariffdesk.tariff.formula import COMPARISONS, Expression, FormulaError, parse
 from tariffdesk.tariff.messages import ByReader, FileKey, Message, label_and_key
+from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.values import WHOLE, Bands, Condition, Requirement, Table, Value
-from tariffdesk.tariff.vocabulary import Term
 from tariffdesk.tariff.wording import (
     Terms,
     band_words,
@@ -53,7 +53,7 @@ class MissingFactorError(TariffdeskError):
     def __init__(self, name: str, label: str) -> None:
         factor = label_and_key(label, name)
         super().__init__(Message("{factor} has no value for these dates", factor=factor))
-        self.name = name
+        self.name, self.label = name, label
 
 
 def unless_missing(test: Node, lower: Callable[[], Node]) -> Node:

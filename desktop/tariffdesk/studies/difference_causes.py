@@ -103,13 +103,11 @@ class Causes:
 
     def about(self, row: int) -> str:
         """Give a row's error, cause or note."""
-        rows = self.rebilling.rows
+        rows, messages = self.rebilling.rows, self.rebilling.labeled_messages
         cause = self.details.get(row) or (self.words[self.of_row[row]] if self.of_row[row] else "")
         if self.rebilling.within_rounding[row]:
             cause = f"{WITHIN_ROUNDING}."
-        return " ".join(
-            filter(None, (rows.messages[rows.error[row]], cause, rows.messages[rows.note[row]]))
-        )
+        return " ".join(filter(None, (messages[rows.error[row]], cause, messages[rows.note[row]])))
 
     def groups(self, *, by_schedule: bool = True, by_cause: bool = True) -> list[Group]:
         """Group the rows: differences first, by their size; then what could not be checked."""
@@ -141,8 +139,8 @@ class Causes:
         near = near[np.argsort(-abs(difference[near]), kind="stable")]
         add("rounding", near, np.zeros_like(self.of_row), [WITHIN_ROUNDING])
         incomplete = np.flatnonzero(results.billed & ~results.complete)
-        add("incomplete", incomplete, results.note, results.messages)
-        errors = [f"Not billed: {message}" for message in results.messages]
+        add("incomplete", incomplete, results.note, self.rebilling.labeled_messages)
+        errors = [f"Not billed: {message}" for message in self.rebilling.labeled_messages]
         add("error", np.flatnonzero(results.error), results.error, errors)
         return found
 

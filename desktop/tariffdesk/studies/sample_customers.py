@@ -16,7 +16,8 @@ from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.tariff.from_data import validated
-from tariffdesk.tariff.vocabulary import Term, calendars_of, seasons_of
+from tariffdesk.tariff.terms import Term
+from tariffdesk.tariff.vocabulary import calendars_of, seasons_of
 
 HOURS_A_MONTH = 730
 LOAD_FACTOR = 0.45

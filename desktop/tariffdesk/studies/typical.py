@@ -30,7 +30,8 @@ from tariffdesk.tariff.formatting import (
 )
 from tariffdesk.tariff.progress import Progress, unwatched
 from tariffdesk.tariff.record import as_key, exact_number
-from tariffdesk.tariff.vocabulary import Term, calendars_of, period_label, seasons_of
+from tariffdesk.tariff.terms import Term
+from tariffdesk.tariff.vocabulary import calendars_of, period_label, seasons_of
 from tariffdesk.tariff.wording import choice_words, in_sentence, label_of
 
 HOURS_A_MONTH = 730

@@ -143,7 +143,7 @@ class Blocked(BaseCharge):
     default_unit: ClassVar[str]
 
     on: Name
-    percent: Value = about("Share of the quantity that is billed, %", WHOLE, role="value")
+    percent: Value = about("Share of the quantity that is billed", WHOLE, role="value", unit="%")
     blocks: tuple[Block, ...] = about("Blocks", alias="block", min_length=1)
 
     @model_validator(mode="before")
@@ -235,7 +235,7 @@ class Reactive(SinglePrice):
     form: Literal["reactive"] = "reactive"
     price: Value | None = _price()
     on: Name = about("Billed on", "kvar", role="quantity")
-    allowance: Value = about("Allowance, %", role="value")
+    allowance: Value = about("Allowance", role="value", unit="%")
     of: Name = about("Allowance is a share of", "kw", role="quantity")
 
     def price_unit(self, terms: Terms) -> str:
@@ -368,7 +368,9 @@ class CreditBank(BaseCharge):
     payout_on_final_bill: bool = about("Paid out on a final bill", False)
     payout_price: Value | None = _price("Price of a kWh paid out")
     payout_from: Number | None = about("A payout may be elected from this balance", None)
-    payout_after_months: int | None = about("Or once carried longer than, months", None, ge=0)
+    payout_after_months: int | None = about(
+        "Or once carried longer than", None, ge=0, unit="months"
+    )
 
     def price_fields(self, terms: Terms) -> Iterator[PriceField]:
         for n, earning in enumerate(self.earnings):

@@ -50,8 +50,8 @@ class PowerFactor(Record):
     """
 
     method: Literal["ratio", "points", "kva"] = about("Method")
-    target: Number = about("Target, %", gt=0, le=100)
-    share: Number = about("Share of the gap that is added, %", Decimal(50))
+    target: Number = about("Target", gt=0, le=100, unit="%")
+    share: Number = about("Share of the gap that is added", Decimal(50), unit="%")
     adjusts: Literal["each_month", "result"] = about("Adjusts", "result")
     when: Condition = condition()
 
@@ -60,7 +60,7 @@ class DemandTerm(Record):
     """A share of this month's demand, or of the highest in the preceding `months`."""
 
     of: Name = about("Demand", "kw", role="quantity")
-    percent: Value = about("Share, %", WHOLE, role="value")
+    percent: Value = about("Share", WHOLE, role="value", unit="%")
     months: int = about("Months looked back", 0, ge=0, le=LONGEST_LOOK_BACK)
     in_months: tuple[Month, ...] = about("Counting only these billing months", (), role="months")
     without_history: Number | None = about(
@@ -75,7 +75,7 @@ class BillingDemand(BaseDeterminant):
     form: Literal["billing_demand"] = "billing_demand"
     terms: tuple[DemandTerm, ...] = about("The highest of", alias="term", min_length=1)
     power_factor: PowerFactor | None = about("Power factor adjustment", None)
-    floors: tuple[Value, ...] = about("But at least, kW", (), role="value")
+    floors: tuple[Value, ...] = about("But at least", (), role="value", unit="kW")
 
 
 class History(BaseDeterminant):
@@ -95,7 +95,7 @@ class Adjustment(BaseDeterminant):
 
     form: Literal["adjustment"] = "adjustment"
     quantities: tuple[Name, ...] = about("Readings adjusted", role="quantity")
-    percent: Value = about("Added, %", role="value")
+    percent: Value = about("Added", role="value", unit="%")
 
 
 class Netting(BaseDeterminant):

@@ -15,6 +15,13 @@ MOST_PLACES = 12
 PLACES_IF_ENDLESS = 6
 PLACES_OF_A_SMALL_QUANTITY = 4
 
+# The word of a unit that is counted: "dwelling *unit*", "*dollar* of cost", "*dollar* agreed".
+_NOUN = re.compile(r"(?:[\w-]+ )*?(?P<noun>[\w-]+)(?:$| (?:of|per|a|at|in|on|for|\w+ed)\b)")
+# Anything that is not a plain word, has no vowel, is a unit's symbol or has no plural.
+_UNCOUNTED = re.compile(r".*[^a-z].*|[^aeiou]*|..?|[km]?var?h?|each|percent|horsepower|energy")
+_PLURALS = {"foot": "feet", "person": "people"}
+_SINGULARS = {plural: one for one, plural in _PLURALS.items()}
+
 
 def round_half_away(value: Exact, places: int = 2) -> Decimal:
     """Round to that many decimal places, with halves going away from zero."""
@@ -63,7 +70,7 @@ def with_unit(value: Exact, unit: str) -> str:
     """Format a number with all its digits and its unit: "$0.08 per kWh", "5%", "18 kW".
 
     A unit is "$", one such as "$/kWh", "%", a word such as "kW", or empty. For a quantity that was
-    computed, use `quantity_text`.
+    computed, apply `shortened` first.
     """
     if unit.startswith("$"):
         return dollars(value) + unit[1:].replace("/", " per ", 1)
@@ -78,17 +85,35 @@ def agreeing_unit(unit: str, count: object) -> str:
     return singular(unit) if is_time and count == 1 else unit
 
 
-def quantity_text(value: Exact, unit: str = "") -> str:
-    """Format a computed quantity with its unit: "59,111.11 kWh", "0.8333 months", "31 days".
+def shortened(value: Exact) -> Exact:
+    """Round a computed quantity for display, unless it ends within four decimal places.
 
-    It is rounded to two decimal places, or to four if it is under 100, so that quantity times price
-    can still be checked on a calculator. One that ends within four places is shown exactly.
+    It gets two places, or four if it is under 100. One under 0.1 gets five, and a tiny one six.
     """
-    if 10**PLACES_OF_A_SMALL_QUANTITY % Fraction(value).denominator:
-        value = round_half_away(
-            value, 2 if abs(Fraction(value)) >= 100 else PLACES_OF_A_SMALL_QUANTITY
-        )
-    return with_unit(value, unit)
+    if 10**PLACES_OF_A_SMALL_QUANTITY % Fraction(value).denominator == 0:
+        return value
+    size = abs(Fraction(value))
+    if size * 10 < 1:
+        return round_half_away(value, 5 if size * 100 >= 1 else 6)
+    return round_half_away(value, 2 if size >= 100 else PLACES_OF_A_SMALL_QUANTITY)
+
+
+def count_text(value: Exact, unit: str) -> str:
+    """Format a number with a unit that agrees with it: "31 days", "1 meter", "20 feet".
+
+    A book may write a unit either way. Symbols such as kWh, and words such as "each", stay.
+    """
+    found = _NOUN.match(unit)
+    if not found or _UNCOUNTED.fullmatch(noun := found["noun"]):
+        return with_unit(value, unit)
+    if value == 1:
+        noun = _SINGULARS.get(noun) or singular(noun)
+    elif noun in _PLURALS:
+        noun = _PLURALS[noun]
+    elif noun not in _SINGULARS and not noun.endswith("s"):
+        noun = re.sub(r"(?<=[^aeiou])y$", "ie", noun)
+        noun += "es" if noun.endswith(("ch", "sh", "x")) else "s"
+    return with_unit(value, unit[: found.start("noun")] + noun + unit[found.end("noun") :])
 
 
 def short_date(day: date) -> str:

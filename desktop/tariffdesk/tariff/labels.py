@@ -17,8 +17,9 @@ from tariffdesk.tariff.record import Location, Record, role_of
 from tariffdesk.tariff.references import STANDARD_GROUPS, named_prices
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Fact, Rules
+from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.values import Condition
-from tariffdesk.tariff.vocabulary import Term, period_label, vocabulary
+from tariffdesk.tariff.vocabulary import period_label, vocabulary
 from tariffdesk.tariff.wording import capitalised, condition_words
 
 # By field, then by choice. A choice that is not here is shown with its underscores as spaces.

@@ -41,15 +41,25 @@ class Record(BaseModel):
         return self.model_copy(update=changes)
 
 
-def about(title: str, default: Any = ..., *, role: Role | None = None, **options: Any) -> Any:
-    """Declare a field, with the title that users know it by and its role, if it has one."""
-    return Field(default, title=title, json_schema_extra={"role": role}, **options)
+def about(
+    title: str, default: Any = ..., *, unit: str = "", role: Role | None = None, **options: Any
+) -> Any:
+    """Declare a field, with the title that users know it by, and any unit or role."""
+    extra: dict[str, Any] = {"caption": title, "unit": unit, "role": role}
+    full_title = f"{title}, {unit}" if unit else title
+    return Field(default, title=full_title, json_schema_extra=extra, **options)
 
 
 def role_of(field: FieldInfo) -> object:
     """Return the `Role` that a field was declared with, or None."""
     extra = field.json_schema_extra
     return extra.get("role") if isinstance(extra, dict) else None
+
+
+def caption_and_unit(field: FieldInfo) -> tuple[str, str]:
+    """Return the title and the unit that a field was declared with, apart. Either may be empty."""
+    extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
+    return str(extra.get("caption", field.title or "")), str(extra.get("unit", ""))
 
 
 def walk(part: object, at: Location = ()) -> Iterator[tuple[Location, Record]]:

@@ -105,7 +105,7 @@ class Revision(Dated):
     seasons: Seasons | None = about("Its own seasons", None)
     book_calendars: tuple[Name, ...] = about("Time-of-use calendars of the book", ())
     calendars: tuple[Calendar, ...] = about("Its own time-of-use calendars", (), alias="calendar")
-    demand_minutes: Literal[5, 15, 30, 60] | None = about("Demand window, minutes", None)
+    demand_minutes: Literal[5, 15, 30, 60] | None = about("Demand window", None, unit="minutes")
 
     determinants: tuple[Determinant, ...] = about("Determinants", (), alias="determinant")
     factors: tuple[Factor, ...] = about("Factors", (), alias="factor")

@@ -89,8 +89,8 @@ class Proration(Record):
 
     scales: tuple[Prorated, ...] = about("What is scaled", ())
     standard_days: int = about("Days in a standard month", 30, ge=1)
-    under_days: int | None = about("Any bill shorter than, days", None)
-    over_days: int | None = about("Any bill longer than, days", None)
+    under_days: int | None = about("Any bill shorter than", None, unit="days")
+    over_days: int | None = about("Any bill longer than", None, unit="days")
     first_and_final: Literal["never", "if_short", "always"] = about(
         "First and final bills", "never"
     )
@@ -128,7 +128,7 @@ class Rules(Dated):
     utility: str = about("Utility")
     timezone: Annotated[str, AfterValidator(_known_zone)] = about("Time zone")
     rounding: Literal["half_away", "half_even", "down"] = about("Lines are rounded", "half_away")
-    demand_minutes: Literal[5, 15, 30, 60] = about("Demand window, minutes", 15)
+    demand_minutes: Literal[5, 15, 30, 60] = about("Demand window", 15, unit="minutes")
     proration: Proration = about("Proration", Proration.model_construct())
     practice: Practice | None = about("Billing practice", None)
     back_billing: BackBilling = about("Back-billing", BackBilling.model_construct())

@@ -8,8 +8,7 @@ from tariffdesk.tariff.determinants import BillingDemand, Classification, Figure
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import YES_NO, Fact, Rules
-from tariffdesk.tariff.terms import Origin
-from tariffdesk.tariff.terms import Term as Term
+from tariffdesk.tariff.terms import Origin, Term
 
 STANDARD_TERMS = (
     Term("kwh", "Energy delivered", "reading", "kWh"),

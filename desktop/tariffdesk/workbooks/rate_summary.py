@@ -4,7 +4,6 @@ from decimal import Decimal
 
 from tariffdesk.documents.clauses.other_lines import all_lines
 from tariffdesk.documents.clauses.price_lines import PriceLine
-from tariffdesk.documents.clauses.price_tables import per_after_words
 from tariffdesk.documents.clauses.source import Edition
 from tariffdesk.documents.content import words_of
 from tariffdesk.documents.summaries import RIDER_KEY, rider_mark, schedules_and_riders
@@ -51,7 +50,7 @@ def _price_row(sheet: Revision, line: PriceLine) -> TabRow:
         price = Cell(line.value, number_format=number_format_for(line.value, line.unit))
         per = f"% {line.per}".strip() if line.unit == "%" else line.per
     else:
-        price, per = None, capitalised(words_of(line.value)) + per_after_words(line.per)
+        price, per = None, capitalised(words_of(line.value)) + line.per_after_phrase
     effective = Cell(sheet.effective, number_format=DATE)
     return [
         sheet.code,

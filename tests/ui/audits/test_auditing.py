@@ -84,7 +84,7 @@ def test_each_step_says_what_is_lacking_in_the_forms_words(audits):
 def test_a_missing_factor_is_asked_for_and_may_differ_by_month(audits):
     audits.new_case("example", "F")
     audits.paste("1/1/2024\t2/1/2024\t1000\t135\n2/1/2024\t3/1/2024\t1000\t145")
-    assert "without the factor FUEL" in audits.verdict
+    assert 'without the factor "Fuel factor"' in audits.verdict
     assert not audits.pane.letter.isEnabled()
     audits.set_status("closed")
     assert "Enter it, then close" in audits.answers.errors.pop()

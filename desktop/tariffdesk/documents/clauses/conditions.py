@@ -7,8 +7,9 @@ from tariffdesk.documents.clauses.source import SheetSource, as_noun
 from tariffdesk.tariff.determinants import Classification
 from tariffdesk.tariff.formatting import listed, month_runs
 from tariffdesk.tariff.rules import YES_NO
+from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.values import Condition, Requirement
-from tariffdesk.tariff.vocabulary import STANDARD_TERMS, Term
+from tariffdesk.tariff.vocabulary import STANDARD_TERMS
 from tariffdesk.tariff.wording import LIMIT_WORDS, in_sentence
 
 _METERED = {term.name for term in STANDARD_TERMS if term.origin == "reading" and term.unit != "$"}

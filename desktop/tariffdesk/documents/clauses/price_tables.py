@@ -143,11 +143,6 @@ def _price_cells(entry: _Entry, across: list[str], source: SheetSource) -> list[
     return [*cells, Cell(entry.first.per)]
 
 
-def per_after_words(per: str) -> str:
-    """Return `per` as it reads after a price that is a phrase and not a number."""
-    return after_comma(f"as a percentage {per}" if per.startswith("of ") else per)
-
-
 def price_cell(value: Decimal | Text, unit: str, source: SheetSource) -> Cell:
     """Build the cell for a price, be it a number or a phrase."""
     if isinstance(value, Decimal):

@@ -13,8 +13,9 @@ from tariffdesk.tariff.formatting import cents, dollars, grouped, listed, singul
 from tariffdesk.tariff.references import STANDARD_GROUPS, named_prices
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
+from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.values import Value
-from tariffdesk.tariff.vocabulary import Term, vocabulary
+from tariffdesk.tariff.vocabulary import vocabulary
 from tariffdesk.tariff.wording import each, in_sentence
 
 GROUP_WORDS = STANDARD_GROUPS | {"all": "all preceding charges on the bill"}

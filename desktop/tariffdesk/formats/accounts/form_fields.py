@@ -9,7 +9,8 @@ from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import Item
 from tariffdesk.tariff.messages import FileKey, for_window
 from tariffdesk.tariff.practice import CHOICE_WORDS
-from tariffdesk.tariff.vocabulary import Term, period_label
+from tariffdesk.tariff.terms import Term
+from tariffdesk.tariff.vocabulary import period_label
 from tariffdesk.tariff.wording import capitalised, in_sentence
 
 FLAGS = tuple(

@@ -170,7 +170,14 @@ class _BankEntry:
         text = joined(" ", problem, "Enter it for that month.")
         formerly = f"{problem} Give it for that month."
         self.cautions.append(
-            Caution("missing_factor", text, caution.when, factor, formerly=formerly)
+            Caution(
+                "missing_factor",
+                text,
+                caution.when,
+                factor,
+                factor_label=caution.factor_label,
+                formerly=formerly,
+            )
         )
 
     def _pays_out(self, balance: Node) -> Node:

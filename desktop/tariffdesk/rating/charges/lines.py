@@ -80,6 +80,7 @@ class Ledger:
                 joined(" ", problem, "Enter the factor, or add it to the book."),
                 g.op("<>", quantity, g.ZERO),
                 missing.name,
+                factor_label=missing.label,
                 formerly=f"{problem} Give the factor, or add it to the book.",
             )
         )

@@ -29,7 +29,7 @@ from tariffdesk.rating.period.parts import Part
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.revision import Revision
-from tariffdesk.tariff.vocabulary import Term
+from tariffdesk.tariff.terms import Term
 
 T = TypeVar("T")
 # Gives an input's values in the rows that it is asked for.

@@ -24,7 +24,8 @@ from tariffdesk.tariff.determinants import Determinant
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
-from tariffdesk.tariff.vocabulary import Term, vocabulary
+from tariffdesk.tariff.terms import Term
+from tariffdesk.tariff.vocabulary import vocabulary
 
 # The terms for each set of rules, schedule and elected riders. Runs at the same rates may share it.
 Vocabularies = dict[Hashable, dict[str, Term]]

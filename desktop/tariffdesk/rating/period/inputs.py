@@ -22,7 +22,7 @@ from tariffdesk.tariff.formatting import Exact
 from tariffdesk.tariff.messages import ByReader, Message
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Prorated
-from tariffdesk.tariff.vocabulary import Term
+from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.wording import in_sentence, label_of
 
 # How deeply one named figure may be defined in terms of others.

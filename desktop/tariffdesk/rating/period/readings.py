@@ -16,7 +16,8 @@ from tariffdesk.tariff.formatting import Exact, grouped
 from tariffdesk.tariff.messages import ByReader, FileKey, Message, listing
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Quantity
-from tariffdesk.tariff.vocabulary import Term, calendars_of, seasons_of
+from tariffdesk.tariff.terms import Term
+from tariffdesk.tariff.vocabulary import calendars_of, seasons_of
 from tariffdesk.tariff.wording import in_sentence, key_of_term
 
 ENERGY = ("kwh", "kwh_received")

@@ -14,7 +14,8 @@ from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.messages import Message
 from tariffdesk.tariff.references import named_prices
 from tariffdesk.tariff.revision import Revision
-from tariffdesk.tariff.vocabulary import Term, seasons_of
+from tariffdesk.tariff.terms import Term
+from tariffdesk.tariff.vocabulary import seasons_of
 
 
 class Context(Names):

@@ -20,7 +20,7 @@ from tariffdesk.tariff.determinants import (
 )
 from tariffdesk.tariff.formatting import counted, month_runs
 from tariffdesk.tariff.messages import Message
-from tariffdesk.tariff.vocabulary import Term
+from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.wording import in_sentence, key_of_term, label_of, unit_of
 
 

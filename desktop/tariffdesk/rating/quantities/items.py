@@ -9,7 +9,7 @@ from tariffdesk.rating.graph import Node
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.charges import Item, PerItem
 from tariffdesk.tariff.messages import ByReader, FileKey, Message
-from tariffdesk.tariff.vocabulary import Term
+from tariffdesk.tariff.terms import Term
 
 
 def counted(charge: PerItem, context: Context) -> Iterator[tuple[Item, Node]]:

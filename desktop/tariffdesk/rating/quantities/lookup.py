@@ -18,7 +18,7 @@ from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.determinants import Adjustment, Classification
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.messages import Message
-from tariffdesk.tariff.vocabulary import Term
+from tariffdesk.tariff.terms import Term
 
 
 class Lookup(Context):

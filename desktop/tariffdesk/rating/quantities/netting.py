@@ -12,7 +12,8 @@ from tariffdesk.tariff.charges import CreditBank
 from tariffdesk.tariff.determinants import Netting
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.references import names_used
-from tariffdesk.tariff.vocabulary import Term, seasons_of
+from tariffdesk.tariff.terms import Term
+from tariffdesk.tariff.vocabulary import seasons_of
 
 
 def lower(term: Term, context: Context) -> Node:

@@ -15,7 +15,7 @@ from tariffdesk.rating.period.parts import Part, describe_dates
 from tariffdesk.rating.period.readings import ENERGY, FROM_INTERVALS
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.vocabulary import Term
+from tariffdesk.tariff.terms import Term
 
 NOT_METERED = (
     "The book shares usage across a change of price as metered, but nothing gives the usage on "

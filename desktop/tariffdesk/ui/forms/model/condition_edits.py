@@ -1,8 +1,8 @@
 """The edits that a condition's lines allow. Each line is one *test* of a name, such as "below"."""
 
 from tariffdesk.tariff.record import Location
+from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.values import Condition, Requirement
-from tariffdesk.tariff.vocabulary import Term
 from tariffdesk.tariff.wording import LIMIT_WORDS
 from tariffdesk.ui.forms.model.field_specs import spots_of
 from tariffdesk.ui.forms.model.menu_edits import MenuEdit, value_edit, without

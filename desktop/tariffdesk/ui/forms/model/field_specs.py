@@ -7,9 +7,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from tariffdesk.tariff.locations import part_at
-from tariffdesk.tariff.record import Location, Record, role_of
-
-_UNITS_IN_TITLES = ("%", "% a year", "kW", "days", "months", "years", "minutes")
+from tariffdesk.tariff.record import Location, Record, caption_and_unit, role_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,9 +73,8 @@ def _read_fields(owner: type[Record]) -> dict[str, Spot]:
         member = get_args(member)[0] if optional else member
         holder = get_origin(member) if get_origin(member) in (tuple, dict) else None
         member = get_args(member)[1 if holder is dict else 0] if holder else member
-        title = field.title or name.replace("_", " ").capitalize()
-        stem, _, unit = title.rpartition(", ")
-        title, unit = (stem, unit) if unit in _UNITS_IN_TITLES else (title, "")
+        title, unit = caption_and_unit(field)
+        title = title or name.replace("_", " ").capitalize()
         required = field.is_required()
         default = None if required else field.get_default(call_default_factory=True)
         specs[name] = Spot(

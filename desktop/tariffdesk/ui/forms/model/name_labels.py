@@ -13,7 +13,8 @@ from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.references import STANDARD_GROUPS, named_prices
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
-from tariffdesk.tariff.vocabulary import Term, period_label, vocabulary
+from tariffdesk.tariff.terms import Term
+from tariffdesk.tariff.vocabulary import period_label, vocabulary
 from tariffdesk.tariff.wording import capitalised
 
 Labels = dict[str, str]
