@@ -62,7 +62,7 @@ def answers(monkeypatch, tmp_path):
         user.questions.append(question)
         return user.agrees
 
-    monkeypatch.setattr(dialogs, "tell_error", lambda parent, text: user.errors.append(text))
+    monkeypatch.setattr(dialogs, "show_error", lambda parent, text: user.errors.append(text))
     monkeypatch.setattr(dialogs, "confirm", confirm)
     for chooser in ("file_to_save", "file_to_open", "folder"):
         monkeypatch.setattr(dialogs, chooser, lambda *_: user.path)

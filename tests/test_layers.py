@@ -13,21 +13,21 @@ from pkgutil import resolve_name
 import pytest
 
 import tariffdesk
-from tariffdesk.audit.adjustment import terms_words
-from tariffdesk.audit.findings import too_much
+from tariffdesk.audit.adjustment import describe_terms
+from tariffdesk.audit.findings import describe_difference
 from tariffdesk.audit.printed_lines import is_itemized
 from tariffdesk.checks.line_matching import match_lines
-from tariffdesk.checks.samples import rates_trying
+from tariffdesk.checks.samples import rates_with_revision
 from tariffdesk.checks.structure import terms_for
 from tariffdesk.formats.extract.extract_reader import Extract
-from tariffdesk.formats.files import ending_in, read_bytes
+from tariffdesk.formats.files import read_bytes, require_suffix
 from tariffdesk.formats.usage.usage_reader import zone_named
 from tariffdesk.library.backups import backups_folder
-from tariffdesk.library.book_store import Shelf
+from tariffdesk.library.book_store import BookStore
 from tariffdesk.library.database import Database
 from tariffdesk.library.library import Library
-from tariffdesk.rating.calculation import line_working
-from tariffdesk.rating.sheet_figures import figure_words, render
+from tariffdesk.rating.calculation import line_calculation
+from tariffdesk.rating.sheet_figures import format_formula_result, render
 from tariffdesk.studies.factor_labels import factor_labels
 from tariffdesk.studies.impact import describe_left_out
 
@@ -48,24 +48,24 @@ BEHIND_ACTIONS = (
     "formats.usage.open_file",
     "formats.usage.usage_reader",
 )
-STORES = {Shelf, Database, Extract}
+STORES = {BookStore, Database, Extract}
 # These only word, arrange or look something up: they bill, audit and save nothing.
 ALLOWED_MODULES = {"studies.amount_change", "studies.rebilling_report", "studies.result_tables"}
 ALLOWED_FUNCTIONS = {
     backups_folder,
     describe_left_out,
-    ending_in,
+    require_suffix,
     factor_labels,
-    figure_words,
+    format_formula_result,
     is_itemized,
-    line_working,
+    line_calculation,
     match_lines,
-    rates_trying,
+    rates_with_revision,
     read_bytes,
     render,
     terms_for,
-    terms_words,
-    too_much,
+    describe_terms,
+    describe_difference,
     zone_named,
 }
 LIBRARY_MEMBERS = {name for name in vars(Library) if not name.startswith("_")} | {"database"}

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from tariffdesk.audit.adjustment import terms_words
+from tariffdesk.audit.adjustment import describe_terms
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.audit.examples import audited, flat, months, use
 from tests.making import book, period, rules
@@ -43,7 +43,7 @@ def test_interest_is_simple_and_by_the_day():
     # $365 x 6% x 100 days / 365. The book sets none on undercharges.
     assert [str(bill.interest) for bill in audit.bills] == ["6.00", "0.00"]
     assert audit.adjustment == 321
-    assert terms_words(True, audit.rules.back_billing, audit.discovered) == (
+    assert describe_terms(True, audit.rules.back_billing, audit.discovered) == (
         "Overcharges are refunded in full, with simple interest at 6% a year to 10 Jul 2024, "
         "under Rule 9."
     )

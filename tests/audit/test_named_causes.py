@@ -78,7 +78,7 @@ def test_two_mistakes_that_fit_equally_are_shown_as_tied():
     a_book = book(revision(charge=[fixed(10), fixed(10, "meter"), fixed(77, "wires")]))
     audit = audited(period(billed_total=87), a_book=a_book)
     assert [cause.tied for cause in audit.bills[0].causes] == [True, True]
-    assert audit.findings[0].sureness == "Likely, tied"
+    assert audit.findings[0].certainty_text == "Likely, tied"
 
 
 def test_a_line_of_the_book_is_checked_though_its_label_was_once_marked_as_outside():

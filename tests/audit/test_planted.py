@@ -54,7 +54,7 @@ def test_mistakes_have_the_same_key_just_when_they_read_the_same(code):
             for mistake in (
                 *book_mistakes(rates, sample, bill),
                 *line_mistakes(bill),
-                *AccountMistakes(rates, sample).of(bill),
+                *AccountMistakes(rates, sample).for_bill(bill),
             )
         }
         assert len(pairs) == len(dict(pairs)) == len({words for _, words in pairs})

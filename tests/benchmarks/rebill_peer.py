@@ -17,7 +17,7 @@ from PySAM import Utilityrate5
 
 from tariffdesk.actions.libraries import open_library
 from tariffdesk.metering.columns.loads import Loads
-from tariffdesk.metering.columns.rows import Rows, months_of
+from tariffdesk.metering.columns.rows import Rows, month_indexes
 from tariffdesk.rating.columns.billing import bill_rows
 from tests.benchmarks.rebill_timing import Timing, side_by_side, tariffdesk, within
 
@@ -94,7 +94,7 @@ def our_bills(rates, loads):
         np.repeat(np.arange(count), 12),
         start,
         end,
-        months_of(start),
+        month_indexes(start),
         np.zeros(len(start), np.int64),
         [{"schedule": RECORD["label"]}],
         loads=Loads.regular(FIRST_HOUR, 3600, loads),

@@ -15,7 +15,7 @@ def test_it_is_sound_and_its_samples_pass(code):
         f"{checked.revision.code}: {fault}"
         for checked in check_book(bundled(code))
         for fault in (
-            *(problem.words(checked.revision) for problem in checked.problems),
+            *(problem.describe(checked.revision) for problem in checked.problems),
             *(f"{trial.sample.name}: {trial.faults}" for trial in checked.trials if trial.faults),
         )
     ]

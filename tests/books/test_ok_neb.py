@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from tariffdesk.rating.worksheets import work
+from tariffdesk.rating.worksheets import calculate_worksheet
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import bills, bundled, period
 
@@ -25,7 +25,9 @@ def test_the_avoided_cost_is_the_energy_component_plus_fuel():
     rates = bundled("ok-neb").book.rates()
     (rider,) = rates.series["NEB"]
     entered = {"energy_component": Decimal("0.00412"), "fuel_component": Decimal("0.02715")}
-    assert work(rider.worksheets[0], rider, rates, entered).result == Decimal("0.03127")
+    assert calculate_worksheet(rider.worksheets[0], rider, rates, entered).result == Decimal(
+        "0.03127"
+    )
 
 
 def test_a_payout_empties_the_bank():

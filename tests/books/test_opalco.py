@@ -8,7 +8,7 @@ import pytest
 from tariffdesk.formats.accounts.file import read_account
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.sheet_figures import render
-from tariffdesk.rating.worksheets import with_factor_value, work
+from tariffdesk.rating.worksheets import calculate_worksheet, with_factor_value
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import bills, bundled, period
 
@@ -43,7 +43,7 @@ def sheet(code, year=2026):
 def worked(code, entered, year=2026):
     revision = sheet(code, year)
     figures = {name: Decimal(figure) for name, figure in entered.items()}
-    return work(revision.worksheets[0], revision, opalco().rates(), figures).result
+    return calculate_worksheet(revision.worksheets[0], revision, opalco().rates(), figures).result
 
 
 def bill(schedule, start="2026-06-01", end="2026-07-01", *, riders=(), facts=None, **given):

@@ -11,7 +11,7 @@ from tariffdesk.formats.accounts.file import read_account
 from tariffdesk.formats.usage.usage_reader import read_usage
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.sheet_figures import render
-from tariffdesk.rating.worksheets import work
+from tariffdesk.rating.worksheets import calculate_worksheet
 from tariffdesk.tariff.charges import PerItem
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import bills, bundled, period
@@ -128,9 +128,9 @@ def test_worksheets(code, day, name, entries, result):
     revision = sheet(code, day)
     [worksheet] = [worksheet for worksheet in revision.worksheets if worksheet.name == name]
     entered = {entry: Decimal(figure) for entry, figure in entries.items()}
-    assert work(worksheet, revision, bundled("oppd").book.rates(), entered).result == Decimal(
-        result
-    )
+    assert calculate_worksheet(
+        worksheet, revision, bundled("oppd").book.rates(), entered
+    ).result == Decimal(result)
 
 
 def test_261m_prices_each_hour_from_a_file_across_a_clock_change(tmp_path):

@@ -7,7 +7,7 @@ import pytest
 from dateutil.relativedelta import relativedelta
 
 from tariffdesk.rating.sheet_figures import render
-from tariffdesk.rating.worksheets import work
+from tariffdesk.rating.worksheets import calculate_worksheet
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import bills, bundled, period, totals
 
@@ -36,7 +36,7 @@ def worked(book, code, name, case=None, **entries):
     revision = sheet(book, code)
     worksheet = next(found for found in revision.worksheets if found.name == name)
     entered = {key: Decimal(figure) for key, figure in entries.items()}
-    return work(worksheet, revision, book.rates(), entered, case).result
+    return calculate_worksheet(worksheet, revision, book.rates(), entered, case).result
 
 
 WORKSHEETS = [

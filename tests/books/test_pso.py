@@ -9,7 +9,7 @@ import pytest
 from tariffdesk.formats.accounts.file import read_account
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.sheet_figures import render
-from tariffdesk.rating.worksheets import with_factor_value, work
+from tariffdesk.rating.worksheets import calculate_worksheet, with_factor_value
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import bills, bundled, period
 
@@ -103,7 +103,9 @@ def worksheet(code, name):
 
 def worked(code, name, case, entered):
     figures = {key: Decimal(figure) for key, figure in entered.items()}
-    return work(worksheet(code, name), sheet(code), pso().rates(), figures, case).result
+    return calculate_worksheet(
+        worksheet(code, name), sheet(code), pso().rates(), figures, case
+    ).result
 
 
 def bill(schedule, start="2024-03-01", end="2024-04-01", *, riders=(), facts=None, **given):

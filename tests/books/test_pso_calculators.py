@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from tariffdesk.rating.worksheets import work
+from tariffdesk.rating.worksheets import calculate_worksheet
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import bundled
 
@@ -16,7 +16,7 @@ def worked(code, name, entered):
     sheet = rates.series[code][-1]
     (worksheet,) = (worksheet for worksheet in sheet.worksheets if worksheet.name == name)
     figures = {entry: Decimal(figure) for entry, figure in entered.items()}
-    return str(work(worksheet, sheet, rates, figures).result)
+    return str(calculate_worksheet(worksheet, sheet, rates, figures).result)
 
 
 def test_the_plan_payment_averages_twelve_bills():

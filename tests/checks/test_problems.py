@@ -84,7 +84,7 @@ def test_a_problem_and_its_field(text, at, words):
     draft = revision(text, status="draft")
     (problem,) = problems_in(draft, book(draft))
     assert problem.at == at
-    assert words in problem.words(draft)
+    assert words in problem.describe(draft)
     part_at(draft, at)
 
 
@@ -116,7 +116,7 @@ def test_a_draft_may_not_take_away_what_another_sheet_uses():
 def warnings_with(text, *samples):
     draft = revision(text, status="draft")
     checked = check_revision(draft, SampledBook(book(draft), {key_of(draft): samples}))
-    return [problem.words(draft) for problem in checked.problems]
+    return [problem.describe(draft) for problem in checked.problems]
 
 
 def test_what_no_sample_reaches():

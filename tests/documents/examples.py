@@ -4,9 +4,9 @@ import re
 
 import pypdfium2
 
-from tariffdesk.documents.clauses.sheet_content import content_of
+from tariffdesk.documents.clauses.sheet_content import build_sheet_content
 from tariffdesk.documents.clauses.source import Edition
-from tariffdesk.documents.content import Grid, words_of
+from tariffdesk.documents.content import Grid, plain_text
 from tariffdesk.tariff.revision import Paragraph
 from tests.making import book, revision, rules, toml
 
@@ -198,12 +198,12 @@ def said(sheet, a_book=None):
     """Each paragraph of a sheet, and each row with " | " between its cells."""
     rates = (a_book or example()).rates(drafts=True).in_place([sheet])
     lines = []
-    for block in content_of(Edition(rates, sheet.effective).source(sheet)):
+    for block in build_sheet_content(Edition(rates, sheet.effective).source(sheet)):
         if isinstance(block, Grid):
-            lines.append(" | ".join(words_of(column.title) for column in block.columns))
-            lines += [" | ".join(words_of(cell.text) for cell in row.cells) for row in block.rows]
+            lines.append(" | ".join(plain_text(column.title) for column in block.columns))
+            lines += [" | ".join(plain_text(cell.text) for cell in row.cells) for row in block.rows]
         else:
-            lines.append(words_of(block.text))
+            lines.append(plain_text(block.text))
     return [line.replace("\xa0", " ") for line in lines]
 
 

@@ -4,9 +4,9 @@ import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 
-from tariffdesk.documents.clauses.sheet_content import content_of
+from tariffdesk.documents.clauses.sheet_content import build_sheet_content
 from tariffdesk.documents.clauses.source import Edition
-from tariffdesk.documents.content import Block, Grid, Heading, words_of
+from tariffdesk.documents.content import Block, Grid, Heading, plain_text
 from tariffdesk.formats.bundled import book_folders
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.revision import Revision
@@ -35,7 +35,7 @@ def kept_texts() -> dict[str, str]:
 
 def _revision_text(revision: Revision, book: Book) -> str:
     rates = book.rates(drafts=revision.is_draft).in_place([revision])
-    blocks = content_of(Edition(rates, revision.effective).source(revision))
+    blocks = build_sheet_content(Edition(rates, revision.effective).source(revision))
     title = f"# {revision.code}: {revision.title}, effective {revision.effective}"
     paragraphs = ("\n".join(line.rstrip() for line in _lines(block)) for block in blocks)
     return "\n\n".join([title, *paragraphs]).replace("\xa0", " ") + "\n"
@@ -43,12 +43,12 @@ def _revision_text(revision: Revision, book: Book) -> str:
 
 def _lines(block: Block) -> Iterator[str]:
     if isinstance(block, Heading):
-        yield f"#{'#' * block.level} {words_of(block.text)}"
+        yield f"#{'#' * block.level} {plain_text(block.text)}"
     elif isinstance(block, Grid):
         # Cells are not padded, so that a change to one row leaves the others alone.
-        yield "| " + " | ".join(words_of(column.title) for column in block.columns)
+        yield "| " + " | ".join(plain_text(column.title) for column in block.columns)
         for row in block.rows:
-            yield "| " + "  " * row.indent + " | ".join(words_of(cell.text) for cell in row.cells)
+            yield "| " + "  " * row.indent + " | ".join(plain_text(cell.text) for cell in row.cells)
     else:
-        for line in f"{words_of(block.marker)} {words_of(block.text)}".strip().splitlines():
+        for line in f"{plain_text(block.marker)} {plain_text(block.text)}".strip().splitlines():
             yield from textwrap.wrap(line, WIDTH, break_long_words=False, break_on_hyphens=False)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tariffdesk.documents.captions import designation_of
+from tariffdesk.documents.captions import sheet_designation
 from tariffdesk.documents.clauses.other_lines import all_lines
 from tariffdesk.documents.clauses.price_lines import charge_lines
 from tariffdesk.documents.clauses.source import Edition
@@ -279,7 +279,7 @@ def test_a_demand_that_is_not_the_meters_peak_has_no_demand_window():
 @pytest.mark.parametrize(("code", "words"), [("461", "Rider No. 461"), ("LATE", "Rider LATE")])
 def test_only_a_numbered_sheet_is_called_by_its_number(code, words):
     style = example(rider_caption="Rider No.").rates().rules_on(revision().effective).style
-    assert designation_of(revision(code=code, kind="rider"), style) == words
+    assert sheet_designation(revision(code=code, kind="rider"), style) == words
 
 
 def test_the_rate_summary_keeps_the_least_amount_of_a_fee():

@@ -8,7 +8,7 @@ import pytest
 
 from tariffdesk.actions.publishing import prepare
 from tariffdesk.documents.clauses.source import Edition
-from tariffdesk.documents.content import Grid, runs_of, words_of
+from tariffdesk.documents.content import Grid, plain_text, to_runs
 from tariffdesk.documents.redlines.comparison import Comparison
 from tariffdesk.documents.redlines.word_diff import compare_texts
 from tests.documents.examples import (
@@ -30,7 +30,7 @@ BEFORE, AFTER = date(2020, 6, 1), date(2021, 6, 1)
 def shown(text):
     """With [struck] and {added} passages."""
     brackets = {"": "{}", "struck": "[{}]", "added": "{{{}}}"}
-    marked = "".join(brackets[run.change].format(run.text) for run in runs_of(text))
+    marked = "".join(brackets[run.change].format(run.text) for run in to_runs(text))
     return marked.replace("][", "").replace("}{", "").strip().replace("\xa0", " ")
 
 
@@ -169,7 +169,7 @@ def test_either_text_can_be_read_back_from_its_redline(seed):
     words = ["the", "of", "a", "rate,", "$1,350.00", "-$2.07", "(a)", "kWh.", "on-peak", "5%"]
     for _ in range(200):
         old, new = (" ".join(chance.choices(words, k=chance.randint(0, 9))) for _ in range(2))
-        runs = runs_of(compare_texts(old, new).text)
+        runs = to_runs(compare_texts(old, new).text)
         for text, hidden in ((old, "added"), (new, "struck")):
-            read = words_of(tuple(run for run in runs if run.change != hidden))
+            read = plain_text(tuple(run for run in runs if run.change != hidden))
             assert read.replace(" ", "") == text.replace(" ", "")

@@ -15,13 +15,13 @@ from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.accounts.history_table import read_history, read_history_file
 from tariffdesk.formats.accounts.market_prices import read_market_prices
 from tariffdesk.formats.extract.extract_reader import Extract
-from tariffdesk.formats.parse_input import copied_rows, pasted_rows
+from tariffdesk.formats.parse_input import rows_from_clipboard, rows_to_clipboard
 from tariffdesk.formats.usage.answers import Answers
 from tariffdesk.formats.usage.usage_reader import read_usage
 from tariffdesk.metering.columns.loads import PLACES
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.ui.common.day_edit import DayEdit
-from tariffdesk.ui.forms.model.amounts import Figure
+from tariffdesk.ui.forms.model.amounts import NumberOrFormula
 from tariffdesk.ui.forms.model.name_labels import Glossary
 from tariffdesk.ui.forms.model.text_codecs import Day
 from tests.formats import input_examples as examples
@@ -94,7 +94,7 @@ def test_a_billing_history(kind, column, tmp_path):
         cells = BILL | {"FUEL factor" if column == "FUEL" else column: text}
         rows = [[*cells], [*cells.values()]]
         if kind == "pasted":
-            history = read_history(pasted_rows(copied_rows(rows)), FIELDS)
+            history = read_history(rows_from_clipboard(rows_to_clipboard(rows)), FIELDS)
         else:
             history = read_history_file(save(tmp_path, kind, rows), FIELDS)
         entered = history.periods[0].text(form_key(column))
@@ -212,7 +212,7 @@ def test_market_prices(kind, tmp_path):
     ("unit", "column"), [("$", "billed_total"), ("kWh", "kwh"), ("$/kWh", "FUEL")]
 )
 def test_a_price_cell(unit, column):
-    cell = Figure(unit, Glossary(SHEET, BOOK), ("charges", 0, "price"))
+    cell = NumberOrFormula(unit, Glossary(SHEET, BOOK), ("charges", 0, "price"))
     # A price may be a formula, and as formulas these are not ambiguous.
     expected = {t: v for t, v in NUMBERS[column].items() if t not in ("+-5", "--5", "(-12.50)")}
     assert read_each(cell.read, expected) == expected

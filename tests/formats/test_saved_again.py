@@ -5,7 +5,7 @@ import pytest
 from tariffdesk.formats.accounts.file import read_account
 from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.accounts.history_table import read_history
-from tariffdesk.formats.parse_input import pasted_rows
+from tariffdesk.formats.parse_input import rows_from_clipboard
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import bundled
 
@@ -82,7 +82,7 @@ def test_an_account_file_that_cannot_be_read_names_the_cause(account, old, new, 
 )
 def test_a_table_pasted_another_way(text):
     fields = AccountFields(bundled("ok-neb").book.rates(), "EXAMPLE")
-    (period,) = read_history(pasted_rows(text), fields).periods
+    (period,) = read_history(rows_from_clipboard(text), fields).periods
     assert period.texts == {
         "start": "2024-01-05",
         "end": "2024-02-16",
@@ -98,4 +98,4 @@ def test_a_table_pasted_another_way(text):
 def test_a_table_with_the_day_first_is_refused(rows):
     fields = AccountFields(bundled("ok-neb").book.rates(), "EXAMPLE")
     with pytest.raises(TariffdeskError, match="day first"):
-        read_history(pasted_rows(f"From\tTo\tkWh\n{rows}"), fields)
+        read_history(rows_from_clipboard(f"From\tTo\tkWh\n{rows}"), fields)

@@ -2,7 +2,12 @@ from datetime import date
 
 import pytest
 
-from tariffdesk.formats.parse_input import copied_rows, pasted_rows, typed_day, typed_number
+from tariffdesk.formats.parse_input import (
+    parse_date,
+    parse_number,
+    rows_from_clipboard,
+    rows_to_clipboard,
+)
 from tariffdesk.tariff.errors import TariffdeskError
 
 
@@ -32,7 +37,7 @@ from tariffdesk.tariff.errors import TariffdeskError
     ],
 )
 def test_a_number_keeps_its_digits(text, unit, digits):
-    assert f"{typed_number(text, unit):f}" == digits
+    assert f"{parse_number(text, unit):f}" == digits
 
 
 @pytest.mark.parametrize(
@@ -59,7 +64,7 @@ def test_a_number_keeps_its_digits(text, unit, digits):
 )
 def test_a_doubtful_number_is_refused(text, unit, reason):
     with pytest.raises(TariffdeskError, match=reason):
-        typed_number(text, unit)
+        parse_number(text, unit)
 
 
 @pytest.mark.parametrize(
@@ -77,7 +82,7 @@ def test_a_doubtful_number_is_refused(text, unit, reason):
     ],
 )
 def test_spellings_of_a_day(text):
-    assert typed_day(text) == date(2024, 6, 3)
+    assert parse_date(text) == date(2024, 6, 3)
 
 
 @pytest.mark.parametrize(
@@ -85,19 +90,19 @@ def test_spellings_of_a_day(text):
 )
 def test_a_doubtful_day_is_refused(text):
     with pytest.raises(TariffdeskError):
-        typed_day(text)
+        parse_date(text)
 
 
 def test_a_table_from_excel_or_word():
     text = 'A\t"Two\r\nlines"\t$1.00\xa0\r\n\r\n"Cobra" head\t6" arm\r\n\t\r\n'
-    assert pasted_rows(text) == [
+    assert rows_from_clipboard(text) == [
         ["A", "Two\nlines", "$1.00"],
         ["", "", ""],
         ['"Cobra" head', '6" arm', ""],
     ]
-    assert pasted_rows("") == []
+    assert rows_from_clipboard("") == []
 
 
 def test_copied_rows_paste_back():
     rows = [['"Quoted"', "a\tb", ""], ["", 'x "y"\nz', "1,350"]]
-    assert pasted_rows(copied_rows(rows)) == rows
+    assert rows_from_clipboard(rows_to_clipboard(rows)) == rows

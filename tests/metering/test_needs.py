@@ -1,14 +1,14 @@
 import pytest
 
 from tariffdesk.formats.bundled import book_folders
-from tariffdesk.metering.needs import needs_of
+from tariffdesk.metering.needs import find_needs
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.billing import bill_account
 from tests.making import bundled
 
 
 def usual(book, schedule, *riders):
-    needs = needs_of(bundled(book).book.rates(), schedule, riders)
+    needs = find_needs(bundled(book).book.rates(), schedule, riders)
     return {name for name in needs.quantities if name in needs.usual}
 
 
@@ -38,7 +38,7 @@ def test_it_offers_every_reading_and_fact_that_a_sample_is_billed_on(folder):
         if chosen in tried or any(p.schedule or p.riders is not None for p in sample.periods):
             continue
         tried.add(chosen)
-        needs, seen = needs_of(rates, *chosen), set()
+        needs, seen = find_needs(rates, *chosen), set()
         used = {n for b in bill_account(rates, sample) for n in readings_in(b.plan.total, seen)}
         given = {*sample.facts, *(name for period in sample.periods for name in period.quantities)}
         assert used & given <= {*needs.quantities, *needs.facts}, sample.name

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from tariffdesk.metering.intervals import Intervals
-from tariffdesk.rating.calculation import line_working
+from tariffdesk.rating.calculation import line_calculation
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import account, bills, book, period, revision, rules, totals
 from tests.rating.practice_books import (
@@ -99,7 +99,7 @@ def test_whole_kwh_on_each_side_of_a_change():
     )
     (bill,) = bills(a_book, period("2020-05-18", "2020-06-17", kwh=238))
     assert [(n.quantity, str(n.amount)) for n in bill.lines] == [(103, "12.35"), (135, "17.36")]
-    steps = " ".join(str(step) for _, step in line_working(bill, bill.lines[0]).rows())
+    steps = " ".join(str(step) for _, step in line_calculation(bill, bill.lines[0]).rows())
     assert "rounded to a whole number" in steps
 
 

@@ -7,13 +7,13 @@ import pytest
 
 from tariffdesk.checks.samples import try_samples
 from tariffdesk.formats.bundled import book_folders
-from tariffdesk.rating.calculation import line_working
+from tariffdesk.rating.calculation import line_calculation
 from tariffdesk.tariff.formatting import count_text
 from tests.making import bills, book, bundled, period, revision
 
 
 def steps_of(bill, line):
-    return [step for _, step in line_working(bill, line).rows()]
+    return [step for _, step in line_calculation(bill, line).rows()]
 
 
 def calculation(sheet, *, line=0, **fields):

@@ -2,14 +2,14 @@
 
 import pytest
 
-from tariffdesk.rating.calculation import line_working
+from tariffdesk.rating.calculation import line_calculation
 from tests.making import bills, book, period, revision
 from tests.rating.practice_books import fixed
 
 
 def steps_of_the_line(sheet, *periods):
     bill = bills(book(sheet), *periods)[-1]
-    return [step for _, step in line_working(bill, bill.lines[0]).rows()]
+    return [step for _, step in line_calculation(bill, bill.lines[0]).rows()]
 
 
 @pytest.mark.parametrize(

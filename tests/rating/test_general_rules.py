@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tariffdesk.rating.calculation import line_working
+from tariffdesk.rating.calculation import line_calculation
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.desk import FUEL, SCHEDULE
 from tests.making import bills, book, period, revision, rules, totals
@@ -97,7 +97,7 @@ def test_a_ratchet_counts_billing_months_and_explains_itself():
     ]
     march, august = bills(book(revision(RATCHET)), *periods)
     assert (str(march.total), str(august.total)) == ("502.20", "100.00")
-    steps = [str(step) for _, step in line_working(march, march.lines[0]).rows()]
+    steps = [str(step) for _, step in line_calculation(march, march.lines[0]).rows()]
     assert "Billing demand: 502.2 kW = 90% of 558 kW, August 2024" in steps
     assert "no history for Jun 2024, Jul 2024 and Sep 2024" in march.warnings[0]
 

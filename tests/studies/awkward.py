@@ -4,8 +4,8 @@ from contextlib import suppress
 from datetime import timedelta
 from decimal import Decimal
 
-from tariffdesk.formats.extract.column_specs import columns_of
-from tariffdesk.metering.needs import needs_of, optional_riders
+from tariffdesk.formats.extract.column_specs import column_kinds
+from tariffdesk.metering.needs import find_needs, optional_riders
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.tariff.errors import TariffdeskError
@@ -18,12 +18,12 @@ TRIES = 150
 
 def awkward_rows(rates, random, families=2, accounts=3, periods=4):
     """Accounts that the single bill accepts. A family's are alike, so that they share graphs."""
-    rows, kinds = [], columns_of(rates)
+    rows, kinds = [], column_kinds(rates)
     for schedule in rates.codes("schedule"):
         offered = [rider.code for rider in optional_riders(rates, schedule)]
         for family in range(families):
             riders = random.sample(offered, min(len(offered), family and random.choice((1, 1, 2))))
-            needs, found = needs_of(rates, schedule, riders), []
+            needs, found = find_needs(rates, schedule, riders), []
             for _ in range(TRIES // (family * 20 + 1)):
                 for own in _family(rates, random, needs, schedule, riders, accounts, periods):
                     with suppress(TariffdeskError):

@@ -9,7 +9,7 @@ from datetime import date
 
 from tariffdesk.checks.samples import SampledBook
 from tariffdesk.formats.extract.extract_reader import Extract
-from tariffdesk.studies.rates_as_of import rates_of
+from tariffdesk.studies.rates_as_of import pin_rates
 from tests import making
 
 BEFORE, AFTER = date(2023, 6, 1), date(2024, 6, 1)
@@ -77,7 +77,7 @@ def stocked(library):
 
 
 def sides(a_book):
-    return rates_of(a_book, BEFORE), rates_of(a_book, AFTER)
+    return pin_rates(a_book, BEFORE), pin_rates(a_book, AFTER)
 
 
 def written(folder, *rows, headings=HEADINGS):

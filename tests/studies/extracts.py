@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import groupby
 from operator import itemgetter
 
-from tariffdesk.formats.extract.column_specs import FLAGS, columns_of
+from tariffdesk.formats.extract.column_specs import FLAGS, column_kinds
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.billing import bill_account
@@ -53,7 +53,7 @@ def notes(rebilling):
 
 def account_of(rates, rows, kinds=None):
     """As an account file would give one account's rows, without going through an extract."""
-    kinds, periods, bank = kinds or columns_of(rates), [], {}
+    kinds, periods, bank = kinds or column_kinds(rates), [], {}
     for cells in rows:
         periods.append(period := {"account": {}, "factors": {}})
         for name, cell in ((n, c) for n, c in cells.items() if c is not None and n != "account"):
@@ -74,7 +74,7 @@ def account_of(rates, rows, kinds=None):
 
 def single_bills(rates, rows, intervals=None):
     """Each row's bill, or None for history. An account's rows are together and in order."""
-    kinds = columns_of(rates)
+    kinds = column_kinds(rates)
     for name, own in groupby(rows, itemgetter("account")):
         account = account_of(rates, [*own], kinds).but(intervals=(intervals or {}).get(name))
         bills = {bill.index: bill for bill in bill_account(rates, account)}

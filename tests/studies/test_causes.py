@@ -56,4 +56,4 @@ def test_rows_that_cannot_be_checked_are_grouped_apart_and_stop_no_audit(tmp_pat
         assert wrong == ("S", OLD_PRICES, 1, 0, 11)
         assert incomplete == ("G", 'Incomplete: no value for "Fuel".', 1, 0, 0)
         assert failed[1].startswith('Not billed: The book example has no approved schedule "Z"')
-        assert causes.about(0) == f"{OLD_PRICES}: $11.00 too little."
+        assert causes.describe_row(0) == f"{OLD_PRICES}: $11.00 too little."

@@ -9,7 +9,7 @@ from tariffdesk.studies import result_tables
 from tariffdesk.studies.distributions import AccountTotals, frequency_bands
 from tariffdesk.studies.impact import study_impact
 from tariffdesk.studies.population import write_population
-from tariffdesk.studies.rates_as_of import drafts_of, rates_of
+from tariffdesk.studies.rates_as_of import pin_drafts, pin_rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tests import making
 from tests.studies import example
@@ -42,8 +42,11 @@ def test_usage_of_any_date_takes_each_days_rates_and_keeps_its_seasons(study):
         ("Sum of the rebilled bills", "", "", "$280.00", "", "$300.00", "+$20.00"),
     ]
     by_percent, by_dollars = (impact.whole.most_affected[f"Largest rise, {n}"] for n in "%$")
-    assert [(impact.account_of(a.row), a.change) for a in by_percent] == [("B", 6), ("A", 14)]
-    assert [impact.account_of(a.row) for a in by_dollars] == ["A", "B"]
+    assert [(impact.account_number_at(a.row), a.change) for a in by_percent] == [
+        ("B", 6),
+        ("A", 14),
+    ]
+    assert [impact.account_number_at(a.row) for a in by_dollars] == ["A", "B"]
 
 
 def test_the_proof_shows_what_rounding_each_bill_adds(study):
@@ -60,12 +63,14 @@ def test_rows_that_either_side_cannot_bill_are_told_and_in_neither_total(study):
     impact = study(*TWO_ACCOUNTS, *others, f"X,S,{JULY},lots", f"Y,S,{JULY},", book=book)
     assert (impact.whole.present, impact.whole.proposed, impact.whole.bills) == (280, 300, 4)
     assert [own.proof.total(side) for own in impact.schedules for side in (0, 1)] == [280, 300]
-    told = {impact.account_of(kind.row): (kind.under, kind.reason) for kind in impact.left_out}
+    told = {
+        impact.account_number_at(kind.row): (kind.under, kind.reason) for kind in impact.left_out
+    }
     assert told.pop("N") == ("present", "N is not in force on 1 Jun 2023.")
     assert told.pop("W") == ("proposed", "W is not in force on 1 Jun 2024.")
     assert told.pop("G") == ("both", "Incomplete: no value for FUEL.")
     assert [under for under, reason in told.values() if "kwh" in reason] == ["both", "both"]
-    assert impact.left_out_words.startswith("5 rows could not be billed")
+    assert impact.left_out_text.startswith("5 rows could not be billed")
     assert impact.missing_factors == {"FUEL": 1}
 
 
@@ -73,7 +78,7 @@ def test_a_row_that_only_the_drafts_cannot_bill_leaves_the_present_proof_too(stu
     demand = '{ form = "demand", name = "demand", label = "Demand", price = 2 },'
     book = example.book(schedule("12", "0.1", demand, effective="2025-01-01", status="draft"))
     rows = f"A,S,{JULY},1000,5", f"B,S,{JULY},1000,"
-    sides = rates_of(book, AFTER), drafts_of(book, AFTER)
+    sides = pin_rates(book, AFTER), pin_drafts(book, AFTER)
     impact = study(*rows, book=book, sides=sides, headings=f"{example.HEADINGS},kw")
     assert result_tables.proof_table(impact.schedules[0])[1:4] == [
         ("Service", "1 month", "$12.00", "$12.00", "$12.00", "$12.00", "$0.00"),
@@ -107,14 +112,14 @@ def test_a_factor_is_stale_by_the_day_of_the_rates_not_of_the_usage(study):
     known = factor.but(value=Decimal("0.01"), vouched_to=date(2023, 12, 31))
     book = example.book(example.FUEL.but(factors=(known,), effective=date(2021, 1, 1)))
     assert "F are valid through 31 Dec 2023" in study(f"G,G,{JULY},1", book=book).warnings[-1]
-    early = rates_of(book, BEFORE), rates_of(book, BEFORE)
+    early = pin_rates(book, BEFORE), pin_rates(book, BEFORE)
     warnings = study("G,G,2025-01-01,2025-02-01,1", book=book, sides=early).warnings
     assert warnings == ("The present and proposed rates are the same.",)
 
 
 def test_a_day_before_the_book_is_refused():
     with pytest.raises(TariffdeskError, match="The first takes effect on 1 Jan 2020"):
-        rates_of(example.book(), date(2019, 1, 1))
+        pin_rates(example.book(), date(2019, 1, 1))
 
 
 def histogram(*accounts):
@@ -166,7 +171,7 @@ def test_every_table_of_a_bundled_book_adds_up_to_its_bills(code, days, tmp_path
     book = making.bundled(code).book
     write_population(tmp_path / "made-up.csv", book.rates(), accounts=40)
     with Extract(tmp_path / "made-up.csv", book) as extract:
-        impact = study_impact(extract, *(rates_of(book, date.fromisoformat(d)) for d in days), {})
+        impact = study_impact(extract, *(pin_rates(book, date.fromisoformat(d)) for d in days), {})
     assert len(impact.schedules) > 5
     for own in impact.schedules:
         assert (own.proof.total(0), own.proof.total(1)) == (own.present, own.proposed)

@@ -10,7 +10,7 @@ import pytest
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.studies.calibration import calibrate_rebilling, practice_hint
 from tariffdesk.studies.difference_causes import Causes
-from tariffdesk.studies.rates_as_of import rates_of
+from tariffdesk.studies.rates_as_of import pin_rates
 from tariffdesk.studies.rebilling import rebill
 from tests.making import book, revision
 from tests.rating.practice_books import (
@@ -132,7 +132,7 @@ def test_a_gift_is_not_revenue(tmp_path):
     rebilling = rebilled(tmp_path, a_book, [row(riders="GIFT")])
     assert told(rebilling) == ["170.00"]
     assert (rebilling.revenue, rebilling.gifts) == (Decimal("169.31"), Decimal("0.69"))
-    assert not rates_of(a_book, date(2024, 1, 1)).sheet("GIFT").charges
+    assert not pin_rates(a_book, date(2024, 1, 1)).sheet("GIFT").charges
 
 
 def test_bills_within_rounding_are_counted_apart_with_their_net_sum(tmp_path):

@@ -42,13 +42,13 @@ def test_each_season_has_a_month_and_the_average_is_of_the_whole_year():
 def test_demand_follows_the_load_factor_and_energy_the_hours_or_the_shares_given():
     (bill,) = table("T", 7300, load_factor=Decimal(50)).bills
     # 20 kW; in July a quarter of the hours are on-peak, and in January none.
-    assert (bill.kw, bill.of(7).present, bill.of(1).present) == (
+    assert (bill.kw, bill.in_month(7).present, bill.in_month(1).present) == (
         20,
         200 + 365 + 219,
         200 + 292,
     )
     found = table("T", 7300, load_factor=Decimal(50), shares={"on_peak": Decimal(10)})
-    assert (found.bills[0].of(7).present, found.bills[0].of(1).present) == (
+    assert (found.bills[0].in_month(7).present, found.bills[0].in_month(1).present) == (
         Decimal("608.8"),
         492,
     )
@@ -58,7 +58,7 @@ def test_demand_follows_the_load_factor_and_energy_the_hours_or_the_shares_given
 
 def test_there_are_no_figures_until_a_missing_factor_is_given():
     assert (table("G", 100).bills, table("G", 100).missing_factors) == ((), ("FUEL",))
-    assert table("G", 100, factors={"FUEL": Decimal("0.02")}).bills[0].of(None).present == 27
+    assert table("G", 100, factors={"FUEL": Decimal("0.02")}).bills[0].in_month(None).present == 27
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from tariffdesk.checks.samples import SampledBook
 from tariffdesk.checks.structure import problems_in, terms_for
 from tariffdesk.formats.book_folder import read_book, write_book
 from tariffdesk.formats.bundled import CHECKOUT
-from tariffdesk.formats.urdb.exporting import record_of
+from tariffdesk.formats.urdb.exporting import schedule_to_record
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.tariff.charges import FORMS, BaseCharge
 from tariffdesk.tariff.from_data import validated
@@ -202,8 +202,8 @@ def test_it_is_exported_and_imported(key, tmp_path):
 @every_form
 def test_urdb_holds_it_or_reports_its_loss(key):
     sheet, rates = sheet_with(key), book_with(key).rates()
-    exported = record_of(sheet, rates)
-    without = record_of(sheet.but(charges=sheet.charges[:1]), rates).record
+    exported = schedule_to_record(sheet, rates)
+    without = schedule_to_record(sheet.but(charges=sheet.charges[:1]), rates).record
     changed = {name for name, value in exported.record.items() if value != without.get(name)}
     is_held = bool(changed - {"basicinformationcomments"})
     assert is_held != any('"Extra" is left out' in loss for loss in exported.losses)

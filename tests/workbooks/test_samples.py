@@ -9,7 +9,7 @@ from itertools import cycle
 import pytest
 
 from tariffdesk.audit.auditing import audit_account
-from tariffdesk.audit.period_readings import terms_of
+from tariffdesk.audit.period_readings import account_terms
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.workbooks.bills import BILL_WIDTHS, LiveBills
@@ -23,7 +23,7 @@ SCALES = (Decimal("0.3"), 4)
 
 
 def at_scale(rates, account, scale):
-    terms = terms_of(rates, account)
+    terms = account_terms(rates, account)
 
     def scaled(period):
         given = period.readings.items()

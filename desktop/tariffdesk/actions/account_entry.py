@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.accounts.history_table import (
     History,
-    heading_row,
-    merged,
+    find_heading_row,
+    merge_periods,
     read_history,
     read_history_file,
 )
 from tariffdesk.formats.accounts.period_dates import next_start, with_end_year
 from tariffdesk.formats.form_entries import YES, Entries
-from tariffdesk.formats.parse_input import typed_day
+from tariffdesk.formats.parse_input import parse_date
 from tariffdesk.metering.intervals import Intervals
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
@@ -41,7 +41,7 @@ def period_after(last: Entries, rates: Rates) -> Entries:
     """Start the period that follows `last`, with dates of the same kind."""
     start, meaning = last.text("end"), last.text("dates_mean")
     with suppress(TariffdeskError):
-        start = str(next_start(typed_day(start), rates, meaning))
+        start = str(next_start(parse_date(start), rates, meaning))
     return Entries().with_texts({"start": start, "dates_mean": meaning})
 
 
@@ -51,7 +51,7 @@ def complete_dates(periods: Sequence[Entries]) -> list[Entries]:
 
 
 def sort_periods(periods: Sequence[Entries]) -> list[Entries]:
-    return merged(periods, ())
+    return merge_periods(periods, ())
 
 
 def toggle_flag(periods: Sequence[Entries], flag: str) -> list[Entries]:
@@ -77,7 +77,7 @@ def needs_daily_demands(fields: AccountFields) -> bool:
 
 def is_history(cells: list[list[str]], fields: AccountFields) -> bool:
     """Return whether pasted cells are a billing history, which has a row of headings."""
-    return heading_row(cells, fields) is not None
+    return find_heading_row(cells, fields) is not None
 
 
 def add_pasted_history(
@@ -105,11 +105,11 @@ def add_usage(
     With `has_placeholder`, a lone period gives way to a download that does not cover it.
     """
     # The readers of usage files are slow to load, and most accounts have none.
-    from tariffdesk.formats.accounts.usage_history import history_of, rows_within
+    from tariffdesk.formats.accounts.usage_history import history_from_usage, rows_within
 
     if has_placeholder and len(periods) == 1 and not rows_within(usage, periods):
         periods = ()
-    history = history_of(usage, periods, fields)
+    history = history_from_usage(usage, periods, fields)
     count = len(history.periods)
     remarks = [f"Added {counted(count, 'period')}." if count else "The file was read."]
     remarks += history.notes
@@ -117,11 +117,11 @@ def add_usage(
         if intervals:
             remarks.append("It takes the place of the earlier interval data.")
         intervals = usage.intervals
-    return AddedPeriods(tuple(merged(periods, history.periods)), tuple(remarks)), intervals
+    return AddedPeriods(tuple(merge_periods(periods, history.periods)), tuple(remarks)), intervals
 
 
 def _add_history(periods: Sequence[Entries], history: History) -> AddedPeriods:
-    combined = merged(periods, history.periods)
+    combined = merge_periods(periods, history.periods)
     replaced = len(periods) + len(history.periods) - len(combined)
     instead = f", in place of {replaced} with the same dates" if replaced else ""
     summary = f"Read {counted(len(history.periods), 'period')}{instead}."

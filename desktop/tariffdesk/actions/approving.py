@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import date
 
 from tariffdesk.actions.drafting import Draft, numbered, require_unchanged
-from tariffdesk.checks.report import Checked, check_revision
-from tariffdesk.checks.samples import Sample, SampledBook, Trial, accepted
-from tariffdesk.library.book_store import Shelf
+from tariffdesk.checks.report import RevisionCheck, check_revision
+from tariffdesk.checks.samples import Sample, SampledBook, Trial, with_result_accepted
+from tariffdesk.library.book_store import BookStore
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book, key_of, title_of
 from tariffdesk.tariff.errors import TariffdeskError
@@ -28,7 +28,7 @@ class Review:
     """
 
     book: Book
-    checked: tuple[Checked, ...]
+    checked: tuple[RevisionCheck, ...]
     errors: tuple[str, ...]
     doubts: tuple[str, ...]
     # The drafts as they were read, and how each sample that takes its new result had differed.
@@ -72,7 +72,7 @@ def review(
         samples = {key_of(c.revision): tuple(map(_with_new_result, c.trials)) for c in checked}
         checked = tuple(check_revision(draft, SampledBook(book, samples)) for draft in drafts)
     errors = tuple(
-        f"{title_of(result.revision)}. {problem.words(result.revision)}"
+        f"{title_of(result.revision)}. {problem.describe(result.revision)}"
         for result in checked
         for problem in result.errors
     )
@@ -101,10 +101,10 @@ def date_warning(reviewed: Review, effective: date, today: date) -> str:
 
 def _with_new_result(trial: Trial) -> Sample:
     """Return the sample expecting the calculator's result, or as it is if it cannot take that."""
-    return accepted(trial) if trial.can_be_accepted else trial.sample
+    return with_result_accepted(trial) if trial.can_be_accepted else trial.sample
 
 
-def _doubts(checked: Checked, book: Book) -> Iterator[str]:
+def _doubts(checked: RevisionCheck, book: Book) -> Iterator[str]:
     """Yield what needs a reason: failing samples, a correction, or a date out of order."""
     draft, title = checked.revision, title_of(checked.revision)
     for trial in checked.failures:
@@ -139,7 +139,11 @@ def approve(
 
 
 def approve_on(
-    shelf: Shelf, codes: Sequence[str], decision: Decision, accepting: bool, seen: Sequence[Draft]
+    shelf: BookStore,
+    codes: Sequence[str],
+    decision: Decision,
+    accepting: bool,
+    seen: Sequence[Draft],
 ) -> tuple[AnyRevision, ...]:
     """Approve drafts within a transaction that is already open, under one approval number."""
     if decision.approved and decision.approved > date.today():

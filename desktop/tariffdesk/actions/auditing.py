@@ -9,15 +9,19 @@ from pathlib import Path
 from tariffdesk.actions.remembering import outside_lines
 from tariffdesk.audit.auditing import audit_account, with_alternatives
 from tariffdesk.audit.findings import Alternative, Audit
-from tariffdesk.formats.files import ending_in, write_bytes
+from tariffdesk.formats.files import require_suffix, write_bytes
 from tariffdesk.library.library import Library
 from tariffdesk.metering.account import Account
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 
 
 def audit(
-    library: Library, account: Account, progress: Progress = unwatched, *, drafts: bool = False
+    library: Library,
+    account: Account,
+    progress: Progress = ignore_progress,
+    *,
+    drafts: bool = False,
 ) -> Audit:
     """Compare what was billed with what the book gives: why they differ, and what is owed.
 
@@ -30,7 +34,7 @@ def audit(
 def compare_rates(
     library: Library,
     audit: Audit,
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
     *,
     drafts: bool = False,
     rates: Rates | None = None,
@@ -55,7 +59,7 @@ def export_workbook(audit: Audit, path: str | Path) -> None:
     """Save the audit as an Excel workbook of live formulas."""
     from tariffdesk.workbooks.audit import audit_workbook
 
-    write_bytes(ending_in(Path(path), ".xlsx"), audit_workbook(audit))
+    write_bytes(require_suffix(Path(path), ".xlsx"), audit_workbook(audit))
 
 
 def export_letter(audit: Audit, path: str | Path, dated: date | None = None) -> None:
@@ -65,4 +69,4 @@ def export_letter(audit: Audit, path: str | Path, dated: date | None = None) -> 
     """
     from tariffdesk.documents.letter import letter_pdf
 
-    write_bytes(ending_in(Path(path), ".pdf"), letter_pdf(audit, dated or date.today()))
+    write_bytes(require_suffix(Path(path), ".pdf"), letter_pdf(audit, dated or date.today()))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tariffdesk.formats.files import replacing
 from tariffdesk.library.backups import new_backup_path
-from tariffdesk.library.database import DamagedError, Database, recognised
+from tariffdesk.library.database import DamagedError, Database, check_database
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.errors import TariffdeskError
 
@@ -16,7 +16,7 @@ def back_up(library: Library, path: Path | None = None) -> Path:
     path = path or new_backup_path(library.path, "by hand")
     if path.exists():
         # Raises unless it is a library: a backup may replace an older one, and nothing else.
-        recognised(path)
+        check_database(path)
         if path.samefile(library.path):
             raise TariffdeskError("That is the library itself. Choose another name for its backup.")
     library.database.copy_to(path)
@@ -28,7 +28,7 @@ def restore(backup: Path, library: Path) -> Path | None:
 
     Return the path of a new backup of what was replaced, or None if there was no library.
     """
-    source, _ = recognised(backup)
+    source, _ = check_database(backup)
     if not library.exists():
         source.copy_to(library)
         return None

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from tariffdesk.actions.drafting import Draft
-from tariffdesk.library.change_log import Change
+from tariffdesk.library.change_log import LogEntry
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book, key_of
 from tariffdesk.tariff.errors import TariffdeskError
@@ -56,7 +56,7 @@ def stored_version(library: Library, book: str, revision: AnyRevision) -> AnyRev
     return next((other for other in series if key_of(other) == key_of(revision)), series[-1])
 
 
-def change_log(library: Library, book: str) -> list[Change]:
+def change_log(library: Library, book: str) -> list[LogEntry]:
     """Return who changed what in a book, newest first."""
     return library.changes(book)
 

@@ -6,10 +6,16 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from decimal import Decimal
 
-from tariffdesk.checks.bill_probes import bills_by_usage, kwh_of
-from tariffdesk.checks.samples import Sample, accepted, rates_trying, sample_of, try_sample
+from tariffdesk.checks.bill_probes import bills_by_usage, last_period_kwh
+from tariffdesk.checks.samples import (
+    Sample,
+    rates_with_revision,
+    sample_of,
+    try_sample,
+    with_result_accepted,
+)
 from tariffdesk.metering.account import Account
-from tariffdesk.metering.needs import needs_of
+from tariffdesk.metering.needs import find_needs
 from tariffdesk.metering.period import Period
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.billing import bill_account
@@ -69,9 +75,13 @@ def calculate(
     If `plotting` is given, the last period is also billed from zero to twice its usage, and
     `plotting` receives the progress.
     """
-    rates, before = rates_trying(revision, book), book.predecessor(revision)
-    earlier = rates_trying(before, book) if before else book.rates()
-    bills, earlier_bills, kwh = bill_account(rates, account), tuple[Bill, ...](), kwh_of(account)
+    rates, before = rates_with_revision(revision, book), book.predecessor(revision)
+    earlier = rates_with_revision(before, book) if before else book.rates()
+    bills, earlier_bills, kwh = (
+        bill_account(rates, account),
+        tuple[Bill, ...](),
+        last_period_kwh(account),
+    )
     if before or revision.is_draft:
         with suppress(TariffdeskError):
             earlier_bills = bill_account(earlier, account)
@@ -111,7 +121,7 @@ def starting_account(
     start = max(revision.effective, rates.series[schedule][0].effective)
     # The same day of the next month, or its 28th.
     end = (start.replace(day=28) + timedelta(days=4)).replace(day=min(start.day, 28))
-    usage = {"kwh": USUAL_KWH} if "kwh" in needs_of(rates, schedule, riders).usual else {}
+    usage = {"kwh": USUAL_KWH} if "kwh" in find_needs(rates, schedule, riders).usual else {}
     start, end = rates.practice_on(start).dates_for(start, end)
     period = Period(start=start, end=end, quantities=usage)
     return Account(book=rates.book, schedule=schedule, riders=riders, periods=(period,))
@@ -136,9 +146,9 @@ def as_sample(account: Account, rates: Rates) -> Sample:
 
     If it has no expected total, it takes the calculator's.
     """
-    kwh = kwh_of(account)
+    kwh = last_period_kwh(account)
     usage = "" if kwh is None else f"{grouped(kwh)} kWh, "
     sample = sample_of(account).but(name=usage + account.periods[-1].month_name)
     if any(period.billed_total is not None for period in sample.periods):
         return sample
-    return accepted(try_sample(sample, rates))
+    return with_result_accepted(try_sample(sample, rates))

@@ -16,7 +16,7 @@ from tariffdesk.metering.account import Account
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import listed, short_date
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.rules import Rules
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 def calibrate_accounts(
     library: Library,
     accounts: Sequence[tuple[str, Account]],
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
     *,
     drafts: bool = False,
     rates: Rates | None = None,
@@ -46,21 +46,21 @@ def calibrate_accounts(
 
 
 def calibrate_case(
-    library: Library, case: Case, rates: Rates, progress: Progress = unwatched
+    library: Library, case: Case, rates: Rates, progress: Progress = ignore_progress
 ) -> Calibration:
     """Propose a billing practice for a case's bills, at the rates that it is audited at."""
     accounts = [(case.title, account_of(case, rates))]
     return calibrate_accounts(library, accounts, progress, rates=rates)
 
 
-def calibrate_extract(rebilling: Rebilling, progress: Progress = unwatched) -> Calibration:
+def calibrate_extract(rebilling: Rebilling, progress: Progress = ignore_progress) -> Calibration:
     """Propose a billing practice for an extract that has been rebilled."""
     from tariffdesk.studies.calibration import calibrate_rebilling
 
     return calibrate_rebilling(rebilling, progress)
 
 
-def practice_hint(rebilling: Rebilling, progress: Progress = unwatched) -> str:
+def practice_hint(rebilling: Rebilling, progress: Progress = ignore_progress) -> str:
     """Describe a practice that explains differences in a small sample, or return "" if none."""
     from tariffdesk.studies import calibration
 

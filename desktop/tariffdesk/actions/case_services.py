@@ -83,7 +83,7 @@ def outside_marks(case: Case) -> dict[str, bool | None]:
     for service in services_of(case):
         periods = service.entries.rows("periods")
         for line in (line for period in periods for line in period.rows("billed")):
-            mark = OUTSIDE.tidied(line.text(OUTSIDE.key))
+            mark = OUTSIDE.normalize(line.text(OUTSIDE.key))
             if mark or line.text("label") not in marks:
                 marks[line.text("label")] = mark == OUTSIDE_MARKS[True] if mark else None
     return marks

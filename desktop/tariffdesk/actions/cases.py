@@ -17,7 +17,7 @@ from tariffdesk.actions.usage import open_account
 from tariffdesk.audit.auditing import audit_account
 from tariffdesk.audit.findings import Audit, Reservation
 from tariffdesk.formats.accounts.file import read_account
-from tariffdesk.formats.accounts.form_conversion import account_from, entries_of
+from tariffdesk.formats.accounts.form_conversion import account_from_entries, account_to_entries
 from tariffdesk.formats.accounts.form_fields import DISCOVERED, SIGNER, AccountFields
 from tariffdesk.formats.accounts.history_table import read_history_file
 from tariffdesk.formats.bundled import RESOURCES
@@ -30,7 +30,7 @@ from tariffdesk.rating.period.parts import factor_for
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError, naming
 from tariffdesk.tariff.formatting import NOTHING
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 
 # What an account keeps when it is moved to another book.
 _IN_ANY_BOOK = ("customer", "number", "discovered", "meter_test", "meter", "letter")
@@ -75,7 +75,7 @@ def case_of(library: Library, account: Account) -> Case:
     book = library.book(account.book)
     rates, services = book.rates(drafts=True), []
     for each in (account, *account.services):
-        entries = entries_of(each, AccountFields(rates, each.schedule, each.riders))
+        entries = account_to_entries(each, AccountFields(rates, each.schedule, each.riders))
         metered = {"intervals": each.intervals, "market_prices": each.market_prices}
         services.append(Service(entries=entries).but(**metered))
     case = with_services(Case(book=account.book, confirmed=account.confirmed), services)
@@ -154,7 +154,9 @@ def account_of(case: Case, rates: Rates) -> Account:
         fields = AccountFields(rates, entries.text("schedule"), entries.text("riders").split())
         rest = {"intervals": service.intervals, "market_prices": service.market_prices}
         with naming(name) if case.services else nullcontext():
-            accounts.append(account_from(entries, fields, Account, rest | {"book": case.book}))
+            accounts.append(
+                account_from_entries(entries, fields, Account, rest | {"book": case.book})
+            )
     if len(set(names)) < len(names):
         raise TariffdeskError("Two services have the same name. Rename one of them.")
     return accounts[0].but(services=tuple(accounts[1:]), confirmed=case.confirmed)
@@ -163,7 +165,7 @@ def account_of(case: Case, rates: Rates) -> Account:
 def audit_case(
     case: Case,
     rates: Rates,
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
     outside: Mapping[str, bool] | None = None,
 ) -> Audit:
     """Audit a case. `outside` has the printed lines known to be outside the tariff.
@@ -177,7 +179,7 @@ def audit_case(
 
 
 def audit_in_library(
-    library: Library, case: Case, rates: Rates, progress: Progress = unwatched
+    library: Library, case: Case, rates: Rates, progress: Progress = ignore_progress
 ) -> Audit:
     """Audit a case, with the lines that the library remembers as outside its book's tariff."""
     return audit_case(case, rates, progress, outside_lines(library, case.book))

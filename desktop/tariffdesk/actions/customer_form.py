@@ -7,12 +7,12 @@ from typing import Any
 from tariffdesk.actions.studies import Sides
 from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.form_entries import Entries, Field
-from tariffdesk.formats.parse_input import typed_number
+from tariffdesk.formats.parse_input import parse_number
 from tariffdesk.studies.typical import Customer, TypicalYear
 from tariffdesk.tariff.errors import TariffdeskError, naming
 from tariffdesk.tariff.formatting import plain
 from tariffdesk.tariff.vocabulary import period_label
-from tariffdesk.tariff.wording import capitalised
+from tariffdesk.tariff.wording import capitalized
 
 SIZES = Field("sizes", "kWh a month", "text", help="Several, with spaces between them.")
 LOAD_FACTOR = Field("load_factor", "Load factor", unit="%", help="It gives each size its demand.")
@@ -34,7 +34,7 @@ class CustomerForm:
             fields.append(LOAD_FACTOR)
         fields += _share_fields(year)
         fields += (replace(account[name], key=f"readings.{name}") for name in year.other_readings)
-        fields += (account[key] for key in account.about_account if key.startswith("facts."))
+        fields += (account[key] for key in account.account_keys if key.startswith("facts."))
         self.fields = {field.key: field for field in fields}
 
     def usual_texts(self) -> dict[str, str]:
@@ -45,7 +45,7 @@ class CustomerForm:
         }
         for name, value in self.usual.facts.items():
             if field := self.fields.get(f"facts.{name}"):
-                texts[field.key] = field.written(value)
+                texts[field.key] = field.format_value(value)
         return texts
 
     def read(self, entries: Entries) -> Customer:
@@ -61,11 +61,11 @@ class CustomerForm:
             # A comma separates sizes only before a space, since "1,000" is one size.
             words = re.split(r"[,;]?\s+", _required_text(entries, SIZES).rstrip(",;"))
             with naming(SIZES.label):
-                sizes = tuple(typed_number(word, "kWh") for word in words)
+                sizes = tuple(parse_number(word, "kWh") for word in words)
         if LOAD_FACTOR.key in self.fields:
             text = _required_text(entries, LOAD_FACTOR)
             with naming(LOAD_FACTOR.label):
-                load_factor = typed_number(text, "%")
+                load_factor = parse_number(text, "%")
         return Customer(self.usual.schedule, sizes, load_factor, **groups)
 
 
@@ -74,7 +74,7 @@ def _share_fields(year: TypicalYear) -> list[Field]:
     if year.calendar is None:
         return []
     default = "an equal part" if year.calendar.declared else "by its hours"
-    labels = {name: capitalised(period_label(name, year.rules)) for name in year.calendar.periods}
+    labels = {name: capitalized(period_label(name, year.rules)) for name in year.calendar.periods}
     return [
         Field(f"shares.{name}", f"{label}, share of kWh", unit="%", default=default)
         for name, label in labels.items()

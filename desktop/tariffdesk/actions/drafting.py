@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from tariffdesk.checks.samples import Sample
-from tariffdesk.library.book_store import Shelf
+from tariffdesk.library.book_store import BookStore
 from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
 from tariffdesk.library.serialization import to_body
@@ -28,7 +28,7 @@ class Draft:
         ]
 
 
-def stored_draft(shelf: Shelf, code: str) -> Draft | None:
+def stored_draft(shelf: BookStore, code: str) -> Draft | None:
     """Read a sheet's draft and samples in an open transaction. Return None if it has no draft."""
     revision = shelf.revision(RevisionKey(code))
     return Draft(revision, shelf.samples(RevisionKey(code))) if revision else None
@@ -54,7 +54,7 @@ def start_draft(
 
 
 def begin(
-    shelf: Shelf, book: Book, code: str, effective: date, based_on: AnyRevision | None = None
+    shelf: BookStore, book: Book, code: str, effective: date, based_on: AnyRevision | None = None
 ) -> Draft:
     """Start a draft as `start_draft` does, within a transaction that is already open."""
     if not (series := book.series(code)):
@@ -107,7 +107,7 @@ def overwrite(library: Library, book: str, draft: Draft, what: str) -> None:
         store.log(draft.revision.code, f"{what} (in place of a change made in another window)")
 
 
-def _store(store: Shelf, draft: Draft) -> None:
+def _store(store: BookStore, draft: Draft) -> None:
     """Add or replace a draft. For an approved revision, replace only its samples."""
     if not draft.revision.is_draft:
         store.set_samples(key_of(draft.revision), draft.samples)
@@ -117,7 +117,7 @@ def _store(store: Shelf, draft: Draft) -> None:
         store.add(draft.revision, draft.samples)
 
 
-def require_unchanged(shelf: Shelf, was: Draft) -> None:
+def require_unchanged(shelf: BookStore, was: Draft) -> None:
     """Raise ConflictError unless the library still has the revision and samples in `was`."""
     key = key_of(was.revision)
     stored = shelf.revision(key)

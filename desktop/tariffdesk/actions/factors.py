@@ -6,9 +6,14 @@ from datetime import date
 from decimal import Decimal
 
 from tariffdesk.actions.drafting import begin, stored_draft
-from tariffdesk.formats.parse_input import typed_number
+from tariffdesk.formats.parse_input import parse_number
 from tariffdesk.library.library import Library
-from tariffdesk.rating.worksheets import Worked, stated, with_factor_value, work
+from tariffdesk.rating.worksheets import (
+    WorksheetResult,
+    calculate_worksheet,
+    stated_value,
+    with_factor_value,
+)
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.factors import Factor, Worksheet
@@ -30,11 +35,11 @@ class Column:
     texts: dict[str, str]
     figures: dict[str, Decimal]
     unreadable: dict[str, str]
-    worked: Worked | None
+    worked: WorksheetResult | None
     fault: str
     present: Decimal | None
 
-    def required(self) -> Worked:
+    def required(self) -> WorksheetResult:
         """Return the worksheet's result, or raise with the reason that it has none."""
         if self.worked is None:
             raise TariffdeskError(f"{self.heading}: {self.fault}" if self.case else self.fault)
@@ -59,14 +64,14 @@ def work_column(
     for entry in worksheet.entries:
         try:
             if entry.name in texts:
-                figures[entry.name] = typed_number(texts[entry.name], entry.unit)
-            elif (given := stated(entry, worksheet, sheet, rates, case)) is not None:
+                figures[entry.name] = parse_number(texts[entry.name], entry.unit)
+            elif (given := stated_value(entry, worksheet, sheet, rates, case)) is not None:
                 figures[entry.name] = given
         except TariffdeskError as error:
             unreadable[entry.name] = f"{entry.label}: {error}"
     worked, fault = None, next(iter(unreadable.values()), "")
     try:
-        worked = None if fault else work(worksheet, sheet, rates, figures, case)
+        worked = None if fault else calculate_worksheet(worksheet, sheet, rates, figures, case)
     except TariffdeskError as error:
         fault = str(error)
     factor = factor_of(worksheet, sheet)

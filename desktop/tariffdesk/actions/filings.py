@@ -5,13 +5,13 @@ from pathlib import Path
 
 from tariffdesk.actions.approving import approve_on
 from tariffdesk.actions.drafting import Draft, redated, stored_draft
-from tariffdesk.library.book_store import Shelf
+from tariffdesk.library.book_store import BookStore
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.filing import Decision, Filing
 from tariffdesk.tariff.formatting import listed
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.revision import Revision
 
 
@@ -41,7 +41,7 @@ def drafts_to_file(library: Library, book: str, number: int | None = None) -> li
 
 
 def write_filing(
-    library: Library, book: str, filing: Filing, folder: Path, progress: Progress = unwatched
+    library: Library, book: str, filing: Filing, folder: Path, progress: Progress = ignore_progress
 ) -> list[Path]:
     """Write a filing's clean sheets, redline and summary, under its name and docket."""
     from tariffdesk.actions.publishing import write_filing_set
@@ -131,7 +131,7 @@ def _as_approved(book: Book, approved: tuple[AnyRevision, ...]) -> bytes:
     return (print_sheets(sheets, edition) if sheets else print_book(edition)).pdf
 
 
-def _open_filing(store: Shelf, number: int) -> Filing:
+def _open_filing(store: BookStore, number: int) -> Filing:
     """Return the filing of that number, or raise if it is no longer open."""
     filing = store.filings().get(number)
     if filing is None or filing.status != "open":

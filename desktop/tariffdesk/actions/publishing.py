@@ -14,20 +14,20 @@ from typing import TYPE_CHECKING
 
 from tariffdesk.actions.drafting import redated
 from tariffdesk.checks.structure import problems_in
-from tariffdesk.documents.captions import awaits_its_order
+from tariffdesk.documents.captions import has_pending_order
 from tariffdesk.documents.clauses.source import Edition
-from tariffdesk.formats.files import ending_in, write_bytes
+from tariffdesk.formats.files import require_suffix, write_bytes
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book, title_of
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import short_date
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.revision import Authority, Revision
 
 if TYPE_CHECKING:
     from tariffdesk.documents.filings import FilingSet
-    from tariffdesk.documents.page_assembly import Printed
+    from tariffdesk.documents.page_assembly import PrintedPdf
 
 
 def sheet_preview(revision: AnyRevision, book: Book) -> bytes:
@@ -47,7 +47,7 @@ def sheet_preview(revision: AnyRevision, book: Book) -> bytes:
 
 def save_pdf(pdf: bytes, path: Path) -> None:
     """Write a PDF. The name must end in .pdf, so that it cannot overwrite a library."""
-    write_bytes(ending_in(path, ".pdf"), pdf)
+    write_bytes(require_suffix(path, ".pdf"), pdf)
 
 
 def export_sheet(book: Book, revision: Revision, path: Path) -> None:
@@ -64,13 +64,13 @@ def publish(
     as_of: date | None = None,
     redline_since: date | None = None,
     drafts: bool = False,
-    progress: Progress = unwatched,
-) -> Printed:
+    progress: Progress = ignore_progress,
+) -> PrintedPdf:
     """Write a PDF of the sheets in `codes`, or else of the whole book, clean or as a redline.
 
     `as_of` is today by default; with `drafts`, the day by which they have all taken effect.
     """
-    path, book = ending_in(Path(path), ".pdf"), library.book(book_code)
+    path, book = require_suffix(Path(path), ".pdf"), library.book(book_code)
     printed = prepare(
         book,
         codes=codes,
@@ -90,8 +90,8 @@ def prepare(
     as_of: date | None = None,
     redline_since: date | None = None,
     drafts: bool = False,
-    progress: Progress = unwatched,
-) -> Printed:
+    progress: Progress = ignore_progress,
+) -> PrintedPdf:
     """Typeset what `publish` would write, and return it without writing a file."""
     from tariffdesk.documents.books import print_book
     from tariffdesk.documents.redlines.comparison import Comparison
@@ -116,7 +116,7 @@ def prepare(
 
 
 def prepare_filing(
-    book: Book, codes: Sequence[str], progress: Progress = unwatched, docket: str = ""
+    book: Book, codes: Sequence[str], progress: Progress = ignore_progress, docket: str = ""
 ) -> FilingSet:
     """Typeset a filing's documents, with each draft compared to the revision that it replaces.
 
@@ -139,7 +139,7 @@ def write_filing_set(
     *,
     name: str = "Filing",
     docket: str = "",
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
 ) -> list[Path]:
     """Write the clean sheets, redline and summary, as "NAME - redline.pdf" and so on."""
     parts = prepare_filing(book, codes, progress, docket).parts
@@ -166,7 +166,7 @@ def export_rate_summary(
     from tariffdesk.workbooks.rate_summary import rate_summary_workbook
 
     edition = _with_sheets(_edition(book, as_of, drafts))
-    write_bytes(ending_in(path, ".xlsx"), rate_summary_workbook(edition))
+    write_bytes(require_suffix(path, ".xlsx"), rate_summary_workbook(edition))
 
 
 def usual_day(book: Book, drafts: bool) -> date:
@@ -245,7 +245,7 @@ def _in_docket(draft: AnyRevision, docket: str) -> AnyRevision:
     """Return the draft with a pending order in this docket at the top of its order history."""
     if not (docket and isinstance(draft, Revision)):
         return draft
-    orders = draft.sheet.authority[1:] if awaits_its_order(draft) else draft.sheet.authority
+    orders = draft.sheet.authority[1:] if has_pending_order(draft) else draft.sheet.authority
     pending = Authority(effective=draft.effective, docket=docket)
     return draft.but(sheet=draft.sheet.but(authority=(pending, *orders)))
 
@@ -266,6 +266,6 @@ def _sound_drafts(book: Book, codes: Sequence[str]) -> list[AnyRevision]:
         for problem in problems_in(draft, filed if filed.rules else book):
             if problem.is_error:
                 raise TariffdeskError(
-                    f"The draft of {title_of(draft)} is not fit to file. {problem.words(draft)}"
+                    f"The draft of {title_of(draft)} is not fit to file. {problem.describe(draft)}"
                 )
     return drafts

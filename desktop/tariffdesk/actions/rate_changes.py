@@ -9,7 +9,7 @@ from decimal import Decimal
 from textwrap import shorten
 
 from tariffdesk.actions.drafting import begin, stored_draft
-from tariffdesk.formats.parse_input import typed_number
+from tariffdesk.formats.parse_input import parse_number
 from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book
@@ -18,7 +18,7 @@ from tariffdesk.tariff.formatting import counted, dollars, short_date
 from tariffdesk.tariff.labels import BookLabels, rules_for
 from tariffdesk.tariff.outline import Pair, Statement, outline, side_by_side
 from tariffdesk.tariff.prices import Price, Raise, prices_of, with_prices
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.vocabulary import vocabulary
@@ -54,7 +54,7 @@ def read_raise(text: str, places: int | None = None, rounding: str = "nearest") 
     in_percent = "%" in text or "percent" in text
     if not in_percent and not _MONEY_MARK.search(text):
         raise TariffdeskError(f"Say what {text} is: write {text}%, ${text} or {text}¢.")
-    amount = typed_number(text, "%" if in_percent else "$")
+    amount = parse_number(text, "%" if in_percent else "$")
     by = "percent" if in_percent else "dollars"
     return Raise.model_validate(
         {"amount": amount, "by": by, "places": places, "rounding": rounding}
@@ -193,7 +193,7 @@ def _shortened(statement: Statement) -> str:
 
 
 def search(
-    book: Book, words: str, progress: Progress = unwatched
+    book: Book, words: str, progress: Progress = ignore_progress
 ) -> Iterator[tuple[AnyRevision, Statement]]:
     """Yield the statements that have all the words, from the rules and the latest revisions."""
     wanted = words.replace(",", "").casefold().split()

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from tariffdesk.library.library import Library
 from tariffdesk.metering.account import Account
 from tariffdesk.tariff.book import Book
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 
 if TYPE_CHECKING:
     from tariffdesk.formats.extract.extract_reader import Extract
@@ -28,7 +28,7 @@ def rebilled(
     intervals: Path | None = None,
     drafts: bool = False,
     factors: Mapping[str, Decimal] | None = None,
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
 ) -> Iterator[Rebilling]:
     """Open an extract and rebill it. It stays open, to export or calibrate, inside the `with`."""
     from tariffdesk.formats.extract.extract_reader import Extract
@@ -44,7 +44,7 @@ def rebill_extract(
     *,
     drafts: bool = False,
     factors: Mapping[str, Decimal] | None = None,
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
 ) -> Rebilling:
     """Bill every row of an open extract at the rates of its own dates.
 
@@ -55,7 +55,7 @@ def rebill_extract(
     return rebill(extract, book.rates(drafts=drafts), factors, progress=progress)
 
 
-def audit_sample(known: Causes, progress: Progress = unwatched) -> Causes:
+def audit_sample(known: Causes, progress: Progress = ignore_progress) -> Causes:
     """Audit the next few accounts whose differences have no cause yet, and add what is found."""
     from tariffdesk.studies.difference_causes import find_causes
 
@@ -78,9 +78,9 @@ def export_results(rebilling: Rebilling, path: Path) -> None:
 
 def check_output(path: Path, *inputs: Path | None) -> None:
     """Raise if the results cannot be saved as `path`, before any work is spent on them."""
-    from tariffdesk.formats.extract.result_file import check_name
+    from tariffdesk.formats.extract.result_file import check_result_name
 
-    check_name(path, *inputs)
+    check_result_name(path, *inputs)
 
 
 def make_population(

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from tariffdesk.checks.line_matching import words_of
+from tariffdesk.checks.line_matching import label_keywords
 from tariffdesk.library.library import Library
 from tariffdesk.library.remembered_settings import recall, remember
 from tariffdesk.metering.letter import Signer
@@ -22,9 +22,9 @@ def outside_lines(library: Library, book: str) -> dict[str, bool]:
 
 def remember_outside_lines(library: Library, book: str, marks: Mapping[str, bool | None]) -> None:
     """Remember these lines as outside the tariff, each taxed or not. None forgets a line."""
-    changed = {words_of(label) for label in marks}
+    changed = {label_keywords(label) for label in marks}
     known = outside_lines(library, book)
-    kept = {label: taxed for label, taxed in known.items() if words_of(label) not in changed}
+    kept = {label: taxed for label, taxed in known.items() if label_keywords(label) not in changed}
     kept |= {label: taxed for label, taxed in marks.items() if taxed is not None}
     if kept != known:
         remember(library, _OUTSIDE, book, _OutsideLines(taxed=kept))

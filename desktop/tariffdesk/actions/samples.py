@@ -10,24 +10,26 @@ from tariffdesk.actions.drafting import Draft, pinned_to
 from tariffdesk.checks.samples import (
     Sample,
     Trial,
-    accepted,
     rates_for,
-    rates_trying,
+    rates_with_revision,
     sample_of,
     try_sample,
     try_samples,
+    with_result_accepted,
 )
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill
 from tariffdesk.tariff.book import AnyRevision, Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 
 # A sample, and what takes its place. None removes it.
 Replacement = tuple[Sample, Sample | None]
 
 
-def bill_samples(draft: Draft, book: Book, progress: Progress = unwatched) -> tuple[Trial, ...]:
+def bill_samples(
+    draft: Draft, book: Book, progress: Progress = ignore_progress
+) -> tuple[Trial, ...]:
     """Bill each of a revision's samples, and compare it with its expected result."""
     return try_samples(draft.samples, draft.revision, book, progress)
 
@@ -40,7 +42,7 @@ def bill_as_sample(account: Account, rates: Rates) -> Trial:
 def rates_for_sample(sample: Sample | None, revision: AnyRevision, book: Book) -> Rates:
     """Return the rates that bill one of a revision's samples, or with None, a new one."""
     if sample is None:
-        return rates_trying(revision, book)
+        return rates_with_revision(revision, book)
     return rates_for(sample, book, book.drafts if revision.is_draft else None)
 
 
@@ -53,7 +55,7 @@ def make_sample(account: Account, rates: Rates, name: str, source: str, calculat
     if any(period.billed or period.billed_total is not None for period in sample.periods):
         return sample
     if source == "accepted":
-        return accepted(try_sample(sample, rates)).but(working=calculation)
+        return with_result_accepted(try_sample(sample, rates)).but(working=calculation)
     raise TariffdeskError("Enter the expected total, or say that it is the calculator's.")
 
 
@@ -84,7 +86,9 @@ def accept_results(
     incomplete, or cannot be made, is left out.
     """
     trials = try_samples(samples, revision, book)
-    return [(trial.sample, accepted(trial)) for trial in trials if trial.can_be_accepted]
+    return [
+        (trial.sample, with_result_accepted(trial)) for trial in trials if trial.can_be_accepted
+    ]
 
 
 def totals_compared(trial: Trial) -> tuple[Decimal | None, Decimal | None]:

@@ -16,28 +16,28 @@ from typing import Any
 from tariffdesk.actions.libraries import data_folder
 from tariffdesk.actions.rate_changes import NewPrice, change_prices, price_list
 from tariffdesk.actions.rebilling import write_sample_data
-from tariffdesk.checks.bill_probes import kwh_of
-from tariffdesk.formats.extract.column_specs import columns_of
+from tariffdesk.checks.bill_probes import last_period_kwh
+from tariffdesk.formats.extract.column_specs import column_kinds
 from tariffdesk.formats.extract.extract_reader import Extract
-from tariffdesk.formats.files import ending_in, write_bytes
+from tariffdesk.formats.files import require_suffix, write_bytes
 from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
 from tariffdesk.rating.expressions import MissingError
 from tariffdesk.studies.impact import Impact, study_impact
 from tariffdesk.studies.price_search import Goal
-from tariffdesk.studies.rates_as_of import Pinned, drafts_of, rates_of
+from tariffdesk.studies.rates_as_of import PinnedRates, pin_drafts, pin_rates
 from tariffdesk.studies.solving import Solution, solve
 from tariffdesk.studies.typical import Customer, TypicalBills, sizes_around, typical_bills
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.errors import TariffdeskError, cause_of
 from tariffdesk.tariff.formatting import listed
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.record import Location
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.wording import in_sentence
 
-Sides = tuple[Pinned, Pinned]
+Sides = tuple[PinnedRates, PinnedRates]
 USUAL_KWH = 1000
 
 
@@ -66,7 +66,7 @@ class Population:
 
 def _known_columns(book: Book) -> object:
     """Return the columns that an extract may have under the book, with or without its drafts."""
-    return columns_of(book.rates()) | columns_of(book.rates(drafts=True))
+    return column_kinds(book.rates()) | column_kinds(book.rates(drafts=True))
 
 
 def open_population(
@@ -97,8 +97,8 @@ def made_up_population(book: Book) -> Population:
 
 def both_rates(book: Book, present: date, proposed: date | None) -> Sides:
     """Return the present and proposed rates. A `proposed` of None stands for the drafts."""
-    after = rates_of(book, proposed) if proposed else drafts_of(book, present)
-    return rates_of(book, present), after
+    after = pin_rates(book, proposed) if proposed else pin_drafts(book, present)
+    return pin_rates(book, present), after
 
 
 def usual_days(book: Book) -> tuple[date, date | None]:
@@ -120,7 +120,7 @@ def measure_impact(
     population: Population,
     sides: Sides,
     factors: Mapping[str, Decimal],
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
 ) -> Impact:
     """Bill the population's usage at present and at proposed rates, and compare the two."""
     return study_impact(population.extract, *sides, factors, progress)
@@ -150,7 +150,7 @@ def usual_customer(
     sides[0].rates.require(schedule, "schedule")
     samples = library.samples(sides[0].rates.book, sides[0].rates.series[schedule][0])
     samples = tuple(sample for sample in samples if sample.schedule == schedule)
-    usages = [float(used) for sample in samples if (used := kwh_of(sample))]
+    usages = [float(used) for sample in samples if (used := last_period_kwh(sample))]
     sizes = sizes_around(kwh or (median(usages) if usages else USUAL_KWH))
     facts: dict[str, object] = {}
     for sample in sorted(samples, key=lambda sample: (len(sample.riders), len(sample.facts))):
@@ -175,7 +175,7 @@ def bill_typical_customer(
     customer: Customer,
     sides: Sides,
     factors: Mapping[str, Decimal],
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
 ) -> TypicalBills:
     """Bill a year of steady usage at each of the customer's sizes, at both sets of rates."""
     return typical_bills(customer, sides, factors, progress)
@@ -186,7 +186,7 @@ def typical_tables(
     sides: Sides,
     schedules: Mapping[str, float | None],
     factors: Mapping[str, Decimal],
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
     **chosen: Any,
 ) -> tuple[list[TypicalBills], list[str]]:
     """Return each schedule's typical bills, and the reasons why any schedule has none.
@@ -231,7 +231,7 @@ def export_exhibit(
         raise TariffdeskError(f"{path.name} is the extract. Choose another name for the exhibit.")
     if impact and not impact.whole:
         raise TariffdeskError("No bill can be compared, so there is no exhibit.")
-    write_bytes(ending_in(path, ".xlsx"), impact_workbook(sides, impact, typical, [*notes]))
+    write_bytes(require_suffix(path, ".xlsx"), impact_workbook(sides, impact, typical, [*notes]))
 
 
 def prices_on(book: Book, day: date) -> dict[tuple[str, Location], Decimal]:
@@ -254,7 +254,7 @@ def solve_for_prices(
     present: date,
     goal: Goal,
     factors: Mapping[str, Decimal],
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
 ) -> Solution:
     """Find the prices that come nearest to the goal. `put_into_drafts` stores them."""
     return solve(population.extract, book, present, goal, factors, progress)

@@ -3,8 +3,8 @@
 from datetime import date
 from pathlib import Path
 
-from tariffdesk.formats.files import ending_in, write_bytes
-from tariffdesk.formats.urdb.exporting import Exported, record_of
+from tariffdesk.formats.files import require_suffix, write_bytes
+from tariffdesk.formats.urdb.exporting import ExportedRecord, schedule_to_record
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import short_date
@@ -21,15 +21,15 @@ def schedule_in(book: Book, code: str, day: date, *, drafts: bool = False) -> Re
     raise TariffdeskError(f"{code} is not in force on {short_date(day)}. Choose another date.")
 
 
-def as_record(book: Book, revision: Revision, rate_code: str | None = None) -> Exported:
+def as_record(book: Book, revision: Revision, rate_code: str | None = None) -> ExportedRecord:
     """Convert a schedule to a URDB record, with a list of what the record cannot express."""
     if rate_code and rate_code not in revision.rate_codes:
         hint = suggest(rate_code, revision.rate_codes)
         raise TariffdeskError(f'"{rate_code}" is not a rate code of {revision.code}. {hint}')
     rates = book.rates(drafts=revision.is_draft)
-    return record_of(revision, rates, {"rate_code": rate_code} if rate_code else {})
+    return schedule_to_record(revision, rates, {"rate_code": rate_code} if rate_code else {})
 
 
-def write_record(exported: Exported, path: Path) -> None:
+def write_record(exported: ExportedRecord, path: Path) -> None:
     """Write a record to a file, whose name must end in .json."""
-    write_bytes(ending_in(path, ".json"), exported.json.encode())
+    write_bytes(require_suffix(path, ".json"), exported.json.encode())

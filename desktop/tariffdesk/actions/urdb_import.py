@@ -9,17 +9,17 @@ from textwrap import shorten
 
 from tariffdesk.actions.drafting import discard_draft
 from tariffdesk.actions.starting import POSITION_STEP, new_book
-from tariffdesk.formats.urdb.catalog import Catalogue, Entry, read_catalogue
-from tariffdesk.formats.urdb.import_calendars import period_words
-from tariffdesk.formats.urdb.import_record import Heading
-from tariffdesk.formats.urdb.importing import FACTS, Converted, convert
-from tariffdesk.library.book_store import Shelf
+from tariffdesk.formats.urdb.catalog import Catalog, CatalogEntry, read_catalog
+from tariffdesk.formats.urdb.import_calendars import period_title
+from tariffdesk.formats.urdb.import_record import RecordHeading
+from tariffdesk.formats.urdb.importing import FACTS, ConvertedRecord, convert
+from tariffdesk.library.book_store import BookStore
 from tariffdesk.library.library import Library
 from tariffdesk.library.serialization import to_body
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError, naming
 from tariffdesk.tariff.formatting import counted
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.references import names_used
 from tariffdesk.tariff.revision import Revision, RevisionKey
 from tariffdesk.tariff.rules import Rules
@@ -73,8 +73,8 @@ def find_rates(
     labels: Sequence[str] = (),
     search: str = "",
     current: bool = False,
-    progress: Progress = unwatched,
-) -> Catalogue:
+    progress: Progress = ignore_progress,
+) -> Catalog:
     """List a URDB file's records, or only those that match.
 
     A record matches if it has one of `labels`, has every word of `search`, and, with `current`, has
@@ -82,17 +82,17 @@ def find_rates(
     """
     today, codes = date.today(), {label.casefold() for label in labels}
 
-    def is_wanted(heading: Heading) -> bool:
+    def is_wanted(heading: RecordHeading) -> bool:
         named = not codes or heading.code.casefold() in codes
         return named and heading.matches(search) and not (current and heading.has_ended(today))
 
     with naming(path):
-        found = read_catalogue(path, is_wanted, progress)
+        found = read_catalog(path, is_wanted, progress)
         if not found.entries:
             raise TariffdeskError("None of its records is the one asked for. Widen the choice.")
     absent = codes - {entry.heading.code.casefold() for entry in found.entries}
     faults = (f'No record that was asked for has the label "{code}".' for code in sorted(absent))
-    return Catalogue(found.file, found.entries, (*found.faults, *faults))
+    return Catalog(found.file, found.entries, (*found.record_errors, *faults))
 
 
 def book_code_for(utility: str) -> str:
@@ -121,8 +121,8 @@ def book_for_utility(
 
 
 def preview(
-    entry: Entry, rules: Sequence[Rules], effective: date | None
-) -> tuple[Converted, bytes]:
+    entry: CatalogEntry, rules: Sequence[Rules], effective: date | None
+) -> tuple[ConvertedRecord, bytes]:
     """Convert a record without saving it, and return it with the PDF of its sheet.
 
     `rules` are those of the book that it would go into, and are empty for a new book.
@@ -139,7 +139,7 @@ def preview(
     return converted, sheet_pdf(converted.schedule, book)
 
 
-def _converted(entry: Entry, rules: Rules, effective: date | None) -> Converted:
+def _converted(entry: CatalogEntry, rules: Rules, effective: date | None) -> ConvertedRecord:
     """Convert a record, using only the account attributes that these rules have or can gain."""
     kinds = {fact.name: fact.kind for fact in (*(FACTS if rules.is_draft else ()), *rules.facts)}
     usable = frozenset(fact.name for fact in FACTS if kinds.get(fact.name) == fact.kind)
@@ -148,12 +148,12 @@ def _converted(entry: Entry, rules: Rules, effective: date | None) -> Converted:
 
 def import_rates(
     library: Library,
-    found: Catalogue,
+    found: Catalog,
     book: str | None = None,
     *,
     timezone: str | None = None,
     effective: date | None = None,
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
 ) -> ImportedRates:
     """Import records as drafts, skipping those that the book already has.
 
@@ -162,7 +162,7 @@ def import_rates(
     """
     first = _first_with_prices(found, effective)
     done = ImportedRates(book or book_code_for(first.heading.utility))
-    done.warn(*found.faults)
+    done.warn(*found.record_errors)
     if is_new := done.book not in library.book_codes():
         utility, zone = first.heading.utility or done.book, timezone or USUAL_TIMEZONE
         new_book(library, done.book, utility, zone, first.schedule.effective)
@@ -181,7 +181,7 @@ def import_rates(
     return done
 
 
-def _first_with_prices(found: Catalogue, effective: date | None) -> Converted:
+def _first_with_prices(found: Catalog, effective: date | None) -> ConvertedRecord:
     """Return the first record that can be converted, or raise if none can."""
     refusals = []
     for entry in found.entries:
@@ -193,14 +193,14 @@ def _first_with_prices(found: Catalogue, effective: date | None) -> Converted:
     raise TariffdeskError(f"{found.file}: {every}{' '.join(refusals[:1])}")
 
 
-def _title(heading: Heading) -> str:
+def _title(heading: RecordHeading) -> str:
     """Name a record as its warnings do: its name, then its label."""
     return f"{heading.name} ({heading.code})"
 
 
 def _add_all(
-    store: Shelf,
-    found: Catalogue,
+    store: BookStore,
+    found: Catalog,
     done: ImportedRates,
     timezone: str | None,
     effective: date | None,
@@ -256,7 +256,7 @@ def _rules_for_records(series: Sequence[Rules]) -> Rules:
     return series[-1].but(facts=facts, status="approved")
 
 
-def _kept(store: Shelf, code: str, given: Revision) -> str:
+def _kept(store: BookStore, code: str, given: Revision) -> str:
     """Return the warning for a record that is skipped because the book already has its code."""
     stored = store.revision(RevisionKey(code))
     if isinstance(stored, Revision):
@@ -268,7 +268,7 @@ def _kept(store: Shelf, code: str, given: Revision) -> str:
 
 def _with_needs(rules: Rules, schedule: Revision) -> Rules:
     """Return the rules with the time-of-use periods and account attributes a schedule needs."""
-    periods = {p: period_words(p) for calendar in schedule.calendars for p in calendar.periods}
+    periods = {p: period_title(p) for calendar in schedule.calendars for p in calendar.periods}
     undeclared = {name for _, name in names_used(schedule)} - {fact.name for fact in rules.facts}
     facts = (*rules.facts, *(fact for fact in FACTS if fact.name in undeclared))
     return rules.but(periods=rules.periods | (periods | rules.periods), facts=facts)

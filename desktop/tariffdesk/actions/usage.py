@@ -18,7 +18,7 @@ from tariffdesk.library.library import Library
 from tariffdesk.metering.account import Account
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError, naming
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 
 if TYPE_CHECKING:
     from tariffdesk.formats.usage.combining import Usage
@@ -59,16 +59,16 @@ class UsageFile:
         self.remembered: Answers | None = None
 
     def preview(
-        self, timezone: str, answers: Answers | None, progress: Progress = unwatched
+        self, timezone: str, answers: Answers | None, progress: Progress = ignore_progress
     ) -> tuple[Preview, Answers]:
         """Read as much of the file as the answers allow, and return that and the answers used.
 
         With None for `answers`, it is read as files with these headings were read before.
         """
-        from tariffdesk.formats.usage.open_file import sources_in
+        from tariffdesk.formats.usage.open_file import open_sources
         from tariffdesk.formats.usage.usage_reader import preview
 
-        self._sources = self._sources or sources_in(self._path)
+        self._sources = self._sources or open_sources(self._path)
         progress(0, 0)
         found = preview(self._sources, timezone, answers or Answers())
         # An answer can change how far the file is read, but not what it is remembered by.

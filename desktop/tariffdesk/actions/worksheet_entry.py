@@ -5,9 +5,9 @@ from datetime import date
 from decimal import Decimal
 
 from tariffdesk.actions.factors import Column, factor_of, save_factor, work_column
-from tariffdesk.checks.samples import rates_trying
+from tariffdesk.checks.samples import rates_with_revision
 from tariffdesk.library.library import Library
-from tariffdesk.rating.worksheets import cases_for
+from tariffdesk.rating.worksheets import worksheet_classes
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.factors import Worksheet
@@ -28,8 +28,8 @@ class FilledWorksheet:
     ) -> None:
         self.worksheet, self.factor = worksheet, factor_of(worksheet, sheet)
         self._book, self._sheet, self._typed = book, sheet, typed
-        self._rates = rates_trying(sheet, book)
-        classes = cases_for(worksheet, sheet, self._rates)
+        self._rates = rates_with_revision(sheet, book)
+        classes = worksheet_classes(worksheet, sheet, self._rates)
         self._headings = dict[str | None, str](classes.items()) or {None: "Figure"}
         self.columns = self._calculate()
 

@@ -27,7 +27,7 @@ class AccountMistakes:
         self._rates, self._account = rates, account
         self._names: dict[int, set[str]] = {}
 
-    def of(self, bill: Bill) -> Iterator[Mistake]:
+    def for_bill(self, bill: Bill) -> Iterator[Mistake]:
         """Yield each other schedule, attribute and optional rider that a bill may have used."""
         in_force = self._rates.in_force(bill.period.last_day)
         yield from self._wrong_schedules(bill.schedule, in_force)
@@ -89,7 +89,7 @@ class AccountMistakes:
                 continue
             others = [key for key in fact.options if key != fact.default]
             for key in (None, *others) if fact.name in given else others:
-                change = mistaken_setups.WithFact(fact.name, key)
+                change = mistaken_setups.WithAttribute(fact.name, key)
                 # A default that was never looked at is no ground for blame.
                 unless = "" if fact.name in given else f'its "{fact.label}" is not the default'
                 yield Mistake(

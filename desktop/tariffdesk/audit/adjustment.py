@@ -16,7 +16,7 @@ DAYS_A_YEAR = 365
 
 
 @dataclass(frozen=True, slots=True)
-class Terms:
+class AdjustmentTerms:
     """The time limit and interest for one direction: overcharges, or undercharges."""
 
     months: int | None
@@ -28,7 +28,7 @@ class Terms:
         """The day after which a bill must end to be within the time limit; None if no limit."""
         return None if self.months is None else self.discovered - relativedelta(months=self.months)
 
-    def in_time(self, period: Period) -> bool:
+    def is_within_limit(self, period: Period) -> bool:
         return self.cutoff is None or period.end > self.cutoff
 
     def days_of_interest(self, period: Period) -> int:
@@ -36,17 +36,17 @@ class Terms:
 
     def interest(self, difference: Decimal, period: Period) -> Decimal:
         """Compute simple interest on a difference, from the bill's end to its discovery."""
-        if not self.percent or not self.in_time(period):
+        if not self.percent or not self.is_within_limit(period):
             return NOTHING
         years = Fraction(self.days_of_interest(period), DAYS_A_YEAR)
         return round_half_away(Fraction(difference) * Fraction(self.percent) / 100 * years)
 
 
-def terms_for(overcharged: bool, settings: BackBilling, discovered: date) -> Terms:
+def terms_for(overcharged: bool, settings: BackBilling, discovered: date) -> AdjustmentTerms:
     """Return the book's terms for an overcharge, or for an undercharge."""
     if overcharged:
-        return Terms(settings.refund_months, settings.refund_interest, discovered)
-    return Terms(settings.collect_months, settings.collect_interest, discovered)
+        return AdjustmentTerms(settings.refund_months, settings.refund_interest, discovered)
+    return AdjustmentTerms(settings.collect_months, settings.collect_interest, discovered)
 
 
 def sets_terms(overcharged: bool, settings: BackBilling) -> bool:
@@ -55,7 +55,7 @@ def sets_terms(overcharged: bool, settings: BackBilling) -> bool:
     return terms.months is not None or bool(terms.percent or settings.clause)
 
 
-def terms_words(overcharged: bool, settings: BackBilling, discovered: date) -> str:
+def describe_terms(overcharged: bool, settings: BackBilling, discovered: date) -> str:
     """State one direction's time limit and interest in a sentence."""
     terms = terms_for(overcharged, settings, discovered)
     if not sets_terms(overcharged, settings):
@@ -76,12 +76,12 @@ def terms_words(overcharged: bool, settings: BackBilling, discovered: date) -> s
             percent=grouped(terms.percent),
             day=discovered,
         )
-    return cited(
+    return with_citation(
         Message("{what} {reach}, {interest}", what=what, reach=reach, interest=interest),
         settings.clause,
     )
 
 
-def cited(sentence: str, clause: str) -> str:
+def with_citation(sentence: str, clause: str) -> str:
     """End a sentence with the clause that it rests on, if there is one."""
     return joined("", sentence, f", under {clause}." if clause else ".")

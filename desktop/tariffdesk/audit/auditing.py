@@ -10,10 +10,10 @@ from tariffdesk.audit.adjustment import terms_for
 from tariffdesk.audit.calibration import propose
 from tariffdesk.audit.diagnosis import Diagnosis, diagnose
 from tariffdesk.audit.failed_meter import estimate_failures
-from tariffdesk.audit.findings import Audit, AuditedBill, Notice, difference_of, discovery_of
+from tariffdesk.audit.findings import Audit, AuditedBill, Notice, difference_of, discovery_date
 from tariffdesk.audit.flags import check_bills, check_entries
 from tariffdesk.audit.meter_test import correct_for_test
-from tariffdesk.audit.period_readings import terms_of
+from tariffdesk.audit.period_readings import account_terms
 from tariffdesk.audit.practice_proposal import Calibration
 from tariffdesk.audit.printed_lines import with_outside_lines
 from tariffdesk.audit.rate_comparison import compare_schedules
@@ -26,14 +26,14 @@ from tariffdesk.tariff.corrections import BackBilling
 from tariffdesk.tariff.errors import PeriodError
 from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.tariff.messages import ByReader, Message, joined, label_and_key
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.rules import Rules
 
 
 def audit_account(
     rates: Rates,
     account: Account,
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
     *,
     outside: Mapping[str, bool] | None = None,
     today: date | None = None,
@@ -43,7 +43,7 @@ def audit_account(
     `outside` has the labels of lines known to be outside the tariff, each True if it is taxed.
     """
     provisional.check_confirmed(account)
-    discovered, today = discovery_of(account), today or date.today()
+    discovered, today = discovery_date(account), today or date.today()
     rules, services = rates.rules_on(discovered), account.each_service()
     prepared = []
     for service in services:
@@ -73,7 +73,7 @@ def audit_account(
     )
 
 
-def with_alternatives(rates: Rates, audit: Audit, progress: Progress = unwatched) -> Audit:
+def with_alternatives(rates: Rates, audit: Audit, progress: Progress = ignore_progress) -> Audit:
     """Add the rate comparison: what the same usage would cost on the other schedules."""
     if audit.services:
         services = tuple(with_alternatives(rates, each, progress) for each in audit.services)
@@ -120,7 +120,7 @@ def _true_readings(
     rates: Rates, account: Account, settings: BackBilling
 ) -> tuple[Account, tuple[Notice, ...]]:
     """Correct the readings for a meter that tested wrong or failed, and say how."""
-    terms = terms_of(rates, account)
+    terms = account_terms(rates, account)
     tested, for_error = correct_for_test(account, settings, terms)
     estimated, for_failure = estimate_failures(tested, settings, terms)
     return estimated, (*for_error, *for_failure)
@@ -159,7 +159,7 @@ def _audit_service(
     excuses = {index: calibration for at, index in explained if calibration and at == place}
     diagnosis = diagnose(rates, given, service.true, service.bills, wrong, progress, excuses)
     bills = tuple(_with_diagnosis(audited, diagnosis) for audited in compared)
-    terms = terms_of(rates, given)
+    terms = account_terms(rates, given)
     return Audit(
         given,
         rules,
@@ -184,7 +184,9 @@ def _compare_total(bill: Bill, settings: BackBilling, discovered: date) -> Audit
         raise PeriodError(bill.index, reason, period.dates)
     difference = billed - bill.total if bill.complete else None
     terms = terms_for(billed >= bill.total, settings, discovered)
-    audited = AuditedBill(bill, billed, difference, (), terms.in_time(period), (), bill.warnings)
+    audited = AuditedBill(
+        bill, billed, difference, (), terms.is_within_limit(period), (), bill.warnings
+    )
     audited = replace(audited, tolerance=settings.tolerance)
     if difference and audited.is_wrong:
         return replace(audited, interest=terms.interest(difference, period))

@@ -16,7 +16,7 @@ from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.errors import TariffdeskError, naming
 from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.tariff.practice import Practice
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 
 NOTHING_TO_COMPARE = (
     "No bill can be compared. Calibrating needs bills that are believed right, each with its "
@@ -30,7 +30,7 @@ Billed = tuple[Account, Sequence[Bill]]
 def calibrate(
     rates: Rates,
     accounts: Sequence[tuple[str, Account]],
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
     outside: Mapping[str, bool] | None = None,
 ) -> Calibration:
     """Propose a billing practice for named accounts whose bills are believed right.
@@ -53,7 +53,7 @@ def calibrate(
 
 
 def propose(
-    rates: Rates, billed: Sequence[Billed], progress: Progress = unwatched
+    rates: Rates, billed: Sequence[Billed], progress: Progress = ignore_progress
 ) -> Calibration | None:
     """Propose a practice for accounts that are billed already; None if no bill can be compared."""
     every = [w for place, each in enumerate(billed) for w in _witnesses(place, *each)]
@@ -63,12 +63,12 @@ def propose(
     days = sorted(witness.bill.period.end - DAY for witness in witnesses)
     present, trials = rates.practice_on(days[0]), Trials(rates)
     tolerance = rates.rules_on(days[-1]).back_billing.tolerance
-    as_it_is = [witness.as_it_is for witness in witnesses]
+    as_it_is = [witness.present_trial for witness in witnesses]
     was = [trial.difference for trial in as_it_is]
     before = Tally.of(was, tolerance)
     passed_over = sum(not witness.bill.period.history for witness in every) - len(witnesses)
     unchanged = Calibration(rates.book, present, (), before, before, days[0], days[-1])
-    unchanged = replace(unchanged, passed_over=passed_over)
+    unchanged = replace(unchanged, left_out=passed_over)
     if not any(trial.difference or trial.charges_off_by or trial.lines_off() for trial in as_it_is):
         return unchanged
     search = PracticeSearch(trials, witnesses, present, tolerance)
@@ -111,4 +111,4 @@ def _is_comparable(witness: Witness) -> bool:
     """Whether a bill is complete, has a billed total, and is not known to be misread."""
     period = witness.bill.period
     is_known_wrong = period.as_billed or period.meter_failed
-    return not (period.history or is_known_wrong or witness.as_it_is.difference is None)
+    return not (period.history or is_known_wrong or witness.present_trial.difference is None)

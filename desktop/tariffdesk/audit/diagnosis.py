@@ -11,17 +11,22 @@ from tariffdesk.audit.findings import (
     Cause,
     Certainty,
     Finding,
-    amount_words,
+    describe_difference,
+    describe_effect,
+    describe_months,
     difference_of,
-    months_words,
-    too_much,
 )
-from tariffdesk.audit.mistake_billing import Mistake, Rebiller
-from tariffdesk.audit.mistake_search import Search
-from tariffdesk.audit.period_readings import terms_of
+from tariffdesk.audit.mistake_billing import Mistake, MistakeBiller
+from tariffdesk.audit.mistake_search import MistakeSearch
+from tariffdesk.audit.period_readings import account_terms
 from tariffdesk.audit.practice_proposal import Calibration
 from tariffdesk.audit.price_mistakes import BILLS_IN_A_PATTERN
-from tariffdesk.audit.printed_lines import differences_words, folded_charges, has_gift, is_itemized
+from tariffdesk.audit.printed_lines import (
+    describe_line_differences,
+    folded_charges,
+    has_gift,
+    is_itemized,
+)
 from tariffdesk.audit.usage_mistakes import recorded_mistakes
 from tariffdesk.checks.line_matching import ROUNDING, match_lines
 from tariffdesk.metering.account import Account
@@ -68,10 +73,10 @@ def diagnose(
     """
     if not wrong:
         return Diagnosis({}, (), {})
-    terms = terms_of(rates, true)
-    rebiller = Rebiller((rates, true), bills, terms)
+    terms = account_terms(rates, true)
+    rebiller = MistakeBiller((rates, true), bills, terms)
     recorded = recorded_mistakes(given, true, terms)
-    search = Search(rates, true, rebiller, wrong)
+    search = MistakeSearch(rates, true, rebiller, wrong)
     search.run(recorded, progress)
     causes, groups = {}, dict[Hashable, tuple[list[Mistake], list[Bill]]]()
     as_if = {}
@@ -108,7 +113,7 @@ def _with_practice(calibration: Calibration, best: list[Mistake]) -> list[Mistak
 
 
 def _rank_mistakes(
-    search: Search, rebiller: Rebiller, bill: Bill
+    search: MistakeSearch, rebiller: MistakeBiller, bill: Bill
 ) -> tuple[list[Mistake], list[Mistake]]:
     """Return the mistakes that tie for first place on a bill, and the rest in order."""
 
@@ -118,7 +123,7 @@ def _rank_mistakes(
         return (
             mistake.certainty != "known",
             _loosely_matched_lines(mistake, rebiller, bill),
-            -search.reach(mistake),
+            -search.bills_explained(mistake),
             solved,
             bool(mistake.parts),
             mistake.certainty == "possible",
@@ -132,16 +137,16 @@ def _rank_mistakes(
     surplus = [mistake for mistake in ordered if mistake.parts][MOST_PAIRS_SHOWN:]
     best, others = list[Mistake](), list[Mistake]()
     for mistake in (mistake for mistake in ordered if mistake not in surplus):
-        borne_out = mistake.certainty == "possible" and search.reach(mistake) > 1
-        shown = replace(mistake, certainty="likely", doubt="") if borne_out else mistake
+        borne_out = mistake.certainty == "possible" and search.bills_explained(mistake) > 1
+        shown = replace(mistake, certainty="likely", caveat="") if borne_out else mistake
         if shown.certainty == "likely" and has_gift(bill) and not is_itemized(bill.period):
-            enough = search.reach(mistake) >= BILLS_IN_A_PATTERN
-            shown = shown if enough else replace(shown, certainty="possible", doubt=GIFT_DOUBT)
+            enough = search.bills_explained(mistake) >= BILLS_IN_A_PATTERN
+            shown = shown if enough else replace(shown, certainty="possible", caveat=GIFT_DOUBT)
         (best if standings[mistake] == standings[ordered[0]] else others).append(shown)
     return best, others
 
 
-def _loosely_matched_lines(mistake: Mistake, rebiller: Rebiller, bill: Bill) -> int:
+def _loosely_matched_lines(mistake: Mistake, rebiller: MistakeBiller, bill: Bill) -> int:
     """Count the printed lines that a mistake gives only roughly, or only by adding charges up."""
     rebilled = rebiller.bill(mistake, bill) if bill.period.billed else None
     matches = match_lines(bill.period.billed, rebilled.lines) if rebilled else ()
@@ -151,7 +156,7 @@ def _loosely_matched_lines(mistake: Mistake, rebiller: Rebiller, bill: Bill) -> 
 
 
 def _evident_mistakes(
-    bill: Bill, recorded: Sequence[Mistake], rebiller: Rebiller, guessed: bool
+    bill: Bill, recorded: Sequence[Mistake], rebiller: MistakeBiller, guessed: bool
 ) -> list[Mistake]:
     """Say what the bill itself shows, where no mistake reproduces it or one is only a guess."""
     difference, printed = difference_of(bill), bill.period.billed
@@ -164,25 +169,33 @@ def _evident_mistakes(
         paired = all(match.printed and match.lines for match in differing)
         certainty: Certainty = "likely" if paired else "possible"
         amounts = tuple((match.label, match.correct, match.difference) for match in differing)
-        return [Mistake(LINE, differences_words(differing), certainty=certainty, variant=amounts)]
+        return [
+            Mistake(
+                LINE, describe_line_differences(differing), certainty=certainty, variant=amounts
+            )
+        ]
     for mistake in recorded:
         total = rebiller.total(mistake, bill)
         if total is not None and (part := round_half_away(total) - bill.total):
             words = mistake.details.get(bill.index, mistake.words)
-            doubt = f"That alone gives {too_much(part)}; the rest is not explained for sure."
+            doubt = (
+                f"That alone gives {describe_difference(part)}; the rest is not explained for sure."
+            )
             variant = ("in part", bill.index if bill.index in mistake.details else None)
             return [
-                Mistake(mistake.kind, words, certainty="possible", doubt=doubt, variant=variant)
+                Mistake(mistake.kind, words, certainty="possible", caveat=doubt, variant=variant)
             ]
     if abs(difference) <= HALF_A_CENT * len(bill.lines):
         doubt = "The difference is small enough, though no way of rounding that was tried gives it."
-        return [Mistake("rounding", "Rounded another way", certainty="possible", doubt=doubt)]
+        return [Mistake("rounding", "Rounded another way", certainty="possible", caveat=doubt)]
     return []
 
 
 def _make_cause(mistake: Mistake, bill: Bill, tied: bool) -> Cause:
     words = mistake.details.get(bill.index, mistake.words)
-    text = f"{words}: {amount_words(mistake.kind, difference_of(bill))}. {mistake.doubt}".strip()
+    text = (
+        f"{words}: {describe_effect(mistake.kind, difference_of(bill))}. {mistake.caveat}".strip()
+    )
     return Cause(mistake.kind, text, mistake.certainty, tied, mistake.unless)
 
 
@@ -195,8 +208,8 @@ def _make_finding(best: list[Mistake], bills: list[Bill]) -> Finding:
         first.certainty,
         tuple(bill.index for bill in bills),
         sum(map(difference_of, bills), NOTHING),
-        months_words(bills),
-        first.doubt if len(bills) == 1 else "",
+        describe_months(bills),
+        first.caveat if len(bills) == 1 else "",
         first.key,
         through_ratchet=first.misread_demand is not None
         and any(bill.index != first.misread_demand for bill in bills),

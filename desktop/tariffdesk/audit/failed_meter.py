@@ -4,7 +4,7 @@ from collections import defaultdict
 from decimal import Decimal
 from fractions import Fraction
 
-from tariffdesk.audit.adjustment import cited
+from tariffdesk.audit.adjustment import with_citation
 from tariffdesk.audit.findings import Notice
 from tariffdesk.audit.meter_test import to_the_watt_hour
 from tariffdesk.metering.account import Account
@@ -52,7 +52,7 @@ def estimate_failures(
             periods[index] = period.with_readings(kept | true).but(as_billed=registered)
         total = with_unit(sum(true.values()), "kWh")
         text = f"{period.month_name}: the meter failed, so use is estimated at {total}, {basis}"
-        text = cited(text, settings.estimate_clause)
+        text = with_citation(text, settings.estimate_clause)
         if any(name in terms and terms[name].unit == "kW" for name in period.quantities):
             text += " Demand is billed as recorded."
         notices.append(Notice(KIND, text, index))

@@ -15,7 +15,7 @@ from tariffdesk.rating.bill import Bill, Caution, name_missing_factors
 from tariffdesk.tariff.formatting import NOTHING, dollars, listed
 from tariffdesk.tariff.messages import Message, joined
 from tariffdesk.tariff.rules import Rules
-from tariffdesk.tariff.wording import capitalised
+from tariffdesk.tariff.wording import capitalized
 
 # known: the account records it. likely: chance would seldom fit. possible: chance may well.
 Certainty = Literal["known", "likely", "possible"]
@@ -36,22 +36,24 @@ def difference_of(bill: Bill) -> Decimal:
     return (bill.period.billed_total or NOTHING) - bill.total
 
 
-def too_much(difference: Decimal) -> str:
+def describe_difference(difference: Decimal) -> str:
     """Word a difference, such as "$14.02 too little"."""
     return f"{dollars(abs(difference))} too {'much' if difference > 0 else 'little'}"
 
 
-def owed_words(adjustment: Decimal) -> str:
+def describe_adjustment(adjustment: Decimal) -> str:
     """Word an adjustment, such as "$14.02 is owed to the customer"."""
     return f"{dollars(abs(adjustment))} is owed {'to' if adjustment > 0 else 'by'} the customer"
 
 
-def amount_words(kind: str, difference: Decimal) -> str:
+def describe_effect(kind: str, difference: Decimal) -> str:
     """Word the difference that a cause of that kind gives. A practice is no overcharge."""
     if not difference:
         return "it evens out"
     return (
-        f"a difference of {dollars(abs(difference))}" if kind == PRACTICE else too_much(difference)
+        f"a difference of {dollars(abs(difference))}"
+        if kind == PRACTICE
+        else describe_difference(difference)
     )
 
 
@@ -86,7 +88,7 @@ class Finding:
     periods: tuple[int, ...]
     amount: Decimal
     months: str
-    doubt: str = ""
+    caveat: str = ""
     key: Hashable = None
     through_ratchet: bool = False
 
@@ -96,20 +98,20 @@ class Finding:
         first, *others = self.mistakes
         count = len(self.periods)
         over = f" over {count} bills" if count > 1 else ""
-        sentences = [f"{first}: {amount_words(self.kind, self.amount)}{over}."]
+        sentences = [f"{first}: {describe_effect(self.kind, self.amount)}{over}."]
         if others:
             sentences.append(
                 f"These fit as well: {'; '.join(o[0].lower() + o[1:] for o in others)}."
             )
-        return " ".join(filter(None, (*sentences, self.doubt)))
+        return " ".join(filter(None, (*sentences, self.caveat)))
 
     @property
     def dated_text(self) -> str:
         """The text, after the months that it covers."""
-        return f"{capitalised(self.months)}. {self.text}"
+        return f"{capitalized(self.months)}. {self.text}"
 
     @property
-    def sureness(self) -> str:
+    def certainty_text(self) -> str:
         """How sure it is, such as "Likely, tied"; empty if there is no cause."""
         tie = ", tied" if len(self.mistakes) > 1 else ""
         return "" if self.kind == UNEXPLAINED else self.certainty.capitalize() + tie
@@ -193,7 +195,7 @@ class AuditedBill:
         return self.difference + self.interest if self.in_time and self.is_wrong else NOTHING
 
     @property
-    def itemised(self) -> bool:
+    def is_itemized(self) -> bool:
         """Whether the printed lines are all given, so that one not among them was not billed."""
         return is_itemized(self.bill.period)
 
@@ -206,9 +208,9 @@ class AuditedBill:
         if not self.difference:
             return "The bill is correct."
         if self.agrees:
-            return f"The bill agrees within rounding ({too_much(self.difference)})."
+            return f"The bill agrees within rounding ({describe_difference(self.difference)})."
         if not self.causes:
-            return f"{NOTHING_FITS}: {too_much(self.difference)}."
+            return f"{NOTHING_FITS}: {describe_difference(self.difference)}."
         return self.causes[0].text
 
 
@@ -311,7 +313,7 @@ class Audit:
     @property
     def discovered(self) -> date:
         """The day that the error was found."""
-        return discovery_of(self.account)
+        return discovery_date(self.account)
 
     @property
     def interest(self) -> Decimal:
@@ -338,7 +340,7 @@ class Audit:
         return tuple(
             text
             if len(bills) == len(self.bills)
-            else joined(": ", capitalised(months_words(bills)), text)
+            else joined(": ", capitalized(describe_months(bills)), text)
             for text, bills in bills_with.items()
         )
 
@@ -349,7 +351,7 @@ class Audit:
             factors = name_missing_factors(audited.bill for audited in self.bills)
             return Message("No adjustment can be stated without the factor {names}.", names=factors)
         if self.adjustment:
-            return f"{owed_words(self.adjustment)}."
+            return f"{describe_adjustment(self.adjustment)}."
         if any(audited.is_wrong for audited in self.bills):
             return "Nothing is owed either way."
         if any(audited.difference for audited in self.bills):
@@ -357,7 +359,7 @@ class Audit:
         return "The bill is correct." if len(self.bills) == 1 else "Every bill is correct."
 
 
-def is_fact(cause: Cause | Finding) -> bool:
+def is_established(cause: Cause | Finding) -> bool:
     """Whether a cause is on record or plain from the printed lines, and not only inferred."""
     return cause.certainty == "known" or (cause.kind == LINE and cause.certainty == "likely")
 
@@ -369,12 +371,12 @@ def _shared_wordings(cautions: Iterable[Caution]) -> dict[str, str]:
     return {c.text: c.gist for lack, c in lacks.items() if counts[lack.subject] > 1}
 
 
-def discovery_of(account: Account) -> date:
+def discovery_date(account: Account) -> date:
     """Return the day that the error was found; if none is given, the last read date."""
     return account.discovered or max(each.periods[-1].end for each in account.each_service())
 
 
-def months_words(bills: list[Bill]) -> str:
+def describe_months(bills: list[Bill]) -> str:
     """Word some bills' months, such as "June 2024 to August 2024 and May 2025"."""
     runs: list[list[Bill]] = []
     for bill in bills:

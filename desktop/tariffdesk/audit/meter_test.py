@@ -6,9 +6,9 @@ from fractions import Fraction
 
 from dateutil.relativedelta import relativedelta
 
-from tariffdesk.audit.adjustment import cited
+from tariffdesk.audit.adjustment import with_citation
 from tariffdesk.audit.findings import Notice
-from tariffdesk.audit.period_readings import DEMAND_UNITS, ENERGY_UNITS, corrected
+from tariffdesk.audit.period_readings import DEMAND_UNITS, ENERGY_UNITS, with_true_readings
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.corrections import MeterTest
 from tariffdesk.metering.period import Period
@@ -23,7 +23,7 @@ READING_PLACES = 3
 HALF_A_MONTH_DAYS = 15
 
 
-def error_words(test: MeterTest) -> str:
+def describe_error(test: MeterTest) -> str:
     """Word a meter's error, such as "4% fast"."""
     return f"{grouped(abs(test.error_percent))}% {'fast' if test.error_percent > 0 else 'slow'}"
 
@@ -40,14 +40,14 @@ def correct_for_test(
     test = account.meter_test
     if test is None:
         return account, []
-    result = error_words(test) if test.error_percent else "true"
+    result = describe_error(test) if test.error_percent else "true"
     found = Message("The meter tested {result} on {day}", result=result, day=test.tested)
     tolerance = settings.meter_tolerance or Decimal(0)
     if abs(test.error_percent) <= tolerance:
         text = joined(
             ", ", found, f"which is within {grouped(tolerance)}%, so no reading is corrected"
         )
-        return account, [Notice(KIND, cited(text, settings.meter_clause))]
+        return account, [Notice(KIND, with_citation(text, settings.meter_clause))]
     start, reason = _correction_start(test, settings)
     what = "Energy and demand readings" if test.demand_too else "Energy readings"
     text = Message(
@@ -57,7 +57,10 @@ def correct_for_test(
         day=start,
         reason=reason,
     )
-    notices, periods = [Notice(KIND, cited(text, settings.meter_clause))], list(account.periods)
+    notices, periods = (
+        [Notice(KIND, with_citation(text, settings.meter_clause))],
+        list(account.periods),
+    )
     for index, days in days_in_error(account, settings).items():
         periods[index], change = _correct_period(periods[index], days, test, terms, account)
         notices += [Notice(KIND, change, index)] if change else []
@@ -141,4 +144,4 @@ def _correct_period(
     ]
     part = "" if days == period.days else f" for {days} of its {period.days} days"
     text = f"{period.month_name}: divided by {grouped(registration)}{part}, {listed(changes)}."
-    return corrected(period, true), text if changes else ""
+    return with_true_readings(period, true), text if changes else ""

@@ -7,16 +7,16 @@ from functools import reduce
 from itertools import pairwise
 
 from tariffdesk.audit.findings import Certainty
-from tariffdesk.audit.period_readings import without_hours
-from tariffdesk.audit.printed_lines import contradicted, is_itemized
-from tariffdesk.audit.what_if_evaluator import Swaps, WorkedBill
+from tariffdesk.audit.period_readings import without_time_of_use
+from tariffdesk.audit.printed_lines import is_contradicted, is_itemized
+from tariffdesk.audit.what_if_evaluator import Swaps, WhatIfBill
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import Period
 from tariffdesk.rating.bill import Bill, Plan, evaluate
 from tariffdesk.rating.charges.plan import plan_bill
-from tariffdesk.rating.exact import Exactly
+from tariffdesk.rating.exact import ExactEvaluator
 from tariffdesk.rating.graph import ZERO, const
-from tariffdesk.rating.period.account_run import Balance, Run, Vocabularies
+from tariffdesk.rating.period.account_run import AccountRun, Balance, Vocabularies
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
@@ -35,7 +35,7 @@ class Mistake:
 
     `changes` alter the book or the account, and the bill is planned again. `swaps` put nodes in
     place of others in a plan, which is far quicker. `details` replace the words for some periods.
-    `doubt` says why a fit may be chance. A mistake has `parts` if it is a pair. `unless` is what
+    `caveat` says why a fit may be chance. A mistake has `parts` if it is a pair. `unless` is what
     the auditor may have left out of the account, under which it would be no mistake.
 
     `kind`, `subject` and `variant` identify it, so they must differ wherever the words do. Two
@@ -49,7 +49,7 @@ class Mistake:
     swaps: Callable[[Plan], Swaps] = lambda plan: {}
     applies: Callable[[Period], bool] = lambda period: True
     certainty: Certainty = "likely"
-    doubt: str = ""
+    caveat: str = ""
     details: Mapping[int, str] = field(default_factory=dict)
     parts: tuple["Mistake", ...] = ()
     unless: str = ""
@@ -68,7 +68,7 @@ def billed_words(rest: str, /, **fields: MessageField) -> Message:
     return Message(f"{{billed}} {rest}", billed=_BILLED, **fields)
 
 
-def together(one: Mistake, other: Mistake) -> Mistake:
+def pair_of(one: Mistake, other: Mistake) -> Mistake:
     """Combine two mistakes into a pair."""
 
     def both(first: str, second: str) -> str:
@@ -92,13 +92,13 @@ class Planner:
     """Plans any one bill of an account, from the bank balances of the correct bill before it."""
 
     def __init__(self, rates: Rates, account: Account, terms: Vocabularies | None = None) -> None:
-        self._run, self._earlier = Run(rates, account, terms), dict[Hashable, Scope]()
+        self._run, self._earlier = AccountRun(rates, account, terms), dict[Hashable, Scope]()
 
     def plan(self, index: int, before: Bill | None) -> Plan:
         """Plan the bill of the period at `index`, opening with the banks that `before` left."""
         run = self._run
         for period in run.account.periods[len(run.usages) : index + 1]:
-            run.admit(period)
+            run.add_period(period)
         run.balances = {unit: [] for unit in run.balances}
         for balance in before.plan.balances if before else ():
             usage = run.usages[balance.period or 0]
@@ -106,7 +106,7 @@ class Planner:
         return plan_bill(run, run.usages[index], self._earlier)
 
 
-class Rebiller:
+class MistakeBiller:
     """Works out bills under a mistake. Each answer is None if the bill cannot be made under it.
 
     `bills` are the correct ones, with those of any history periods that earn or spend credit.
@@ -115,10 +115,10 @@ class Rebiller:
     def __init__(self, setup: Setup, bills: Sequence[Bill], terms: dict[str, Term]) -> None:
         self._setup, self._terms = setup, terms
         self._before = {later.index: bill for bill, later in pairwise(bills)}
-        self._worked_bills: dict[int, WorkedBill] = {}
+        self._worked_bills: dict[int, WhatIfBill] = {}
         self._planners: dict[Hashable, Planner] = {}
         self._plans: dict[Hashable, Plan | None] = {}
-        self._tried: dict[tuple[Mistake, int], tuple[Plan, Exactly] | None] = {}
+        self._tried: dict[tuple[Mistake, int], tuple[Plan, ExactEvaluator] | None] = {}
         quantities = (name for bill in bills for name in bill.period.quantities)
         self._has_hours = any(terms[name].whole for name in quantities)
 
@@ -143,7 +143,7 @@ class Rebiller:
             return True
         mistaken = self.bill(mistake, bill)
         guesses = (len(mistake.parts) or 1) if is_solved else 0
-        return mistaken is not None and not contradicted(mistaken, bill, guesses)
+        return mistaken is not None and not is_contradicted(mistaken, bill, guesses)
 
     def bill(self, mistake: Mistake, bill: Bill) -> Bill | None:
         """Return the whole bill under a mistake."""
@@ -160,7 +160,7 @@ class Rebiller:
         except TariffdeskError:
             return None
 
-    def _outcome(self, mistake: Mistake, bill: Bill) -> tuple[Plan, Exactly] | None:
+    def _outcome(self, mistake: Mistake, bill: Bill) -> tuple[Plan, ExactEvaluator] | None:
         """Return a bill's plan and evaluator under a mistake, working them out only once."""
         # A bank carries a mistake on, so the bills since it was last empty are tried first.
         chain = [bill]
@@ -173,7 +173,7 @@ class Rebiller:
                 self._tried[mistake, each.index] = self._work_out(mistake, each)
         return self._tried[mistake, bill.index]
 
-    def _work_out(self, mistake: Mistake, bill: Bill) -> tuple[Plan, Exactly] | None:
+    def _work_out(self, mistake: Mistake, bill: Bill) -> tuple[Plan, ExactEvaluator] | None:
         """Plan and evaluate one bill under a mistake. One that lacks a factor is no answer."""
         if not mistake.applies(bill.period):
             return None
@@ -191,10 +191,10 @@ class Rebiller:
             return None
         return None if lacks_factor else (plan, value)
 
-    def _what_if_bill(self, bill: Bill) -> WorkedBill:
+    def _what_if_bill(self, bill: Bill) -> WhatIfBill:
         """Return the correct bill, indexed for swapping its nodes."""
         if bill.index not in self._worked_bills:
-            self._worked_bills[bill.index] = WorkedBill(bill, self._before.get(bill.index))
+            self._worked_bills[bill.index] = WhatIfBill(bill, self._before.get(bill.index))
         return self._worked_bills[bill.index]
 
     def _opening_swaps(self, bill: Bill, mistake: Mistake) -> Swaps:
@@ -227,7 +227,7 @@ class Rebiller:
 
     def _without_hours(self, rates: Rates, account: Account) -> Setup:
         """Drop the time-of-use readings, which another season or schedule may have no use for."""
-        periods = tuple(without_hours(period, self._terms) for period in account.periods)
+        periods = tuple(without_time_of_use(period, self._terms) for period in account.periods)
         return rates, account.but(periods=periods)
 
 

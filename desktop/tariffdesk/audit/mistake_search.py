@@ -8,7 +8,7 @@ from itertools import combinations
 from tariffdesk.audit.account_mistakes import AccountMistakes
 from tariffdesk.audit.book_mistakes import book_mistakes
 from tariffdesk.audit.line_mistakes import line_mistakes
-from tariffdesk.audit.mistake_billing import Mistake, Rebiller, together
+from tariffdesk.audit.mistake_billing import Mistake, MistakeBiller, pair_of
 from tariffdesk.audit.price_mistakes import same_amount, wrong_prices
 from tariffdesk.audit.usage_mistakes import solved_mistakes
 from tariffdesk.metering.account import Account
@@ -25,14 +25,14 @@ MOST_SLOW_PAIRS, MOST_QUICK_PAIRS = 30, 200
 PAIR_DOUBT = "So many pairs of mistakes are tried that one may fit a single bill by chance."
 
 
-class Search:
+class MistakeSearch:
     """Finds the mistakes that fit an account's wrong bills, and keeps them in `fits`.
 
     What fits one bill is tried on all the others, which then need no search of their own.
     """
 
     def __init__(
-        self, rates: Rates, account: Account, rebiller: Rebiller, wrong: Sequence[Bill]
+        self, rates: Rates, account: Account, rebiller: MistakeBiller, wrong: Sequence[Bill]
     ) -> None:
         self._rates, self._account, self._rebiller, self._wrong = rates, account, rebiller, wrong
         self._catalogue: dict[object, Mistake] = {}
@@ -50,7 +50,7 @@ class Search:
             if not self._is_explained(bill):
                 self._explain(bill, [m for m in recorded if m.applies(bill.period)])
 
-    def reach(self, mistake: Mistake) -> int:
+    def bills_explained(self, mistake: Mistake) -> int:
         """Count the bills that a mistake explains."""
         key = mistake.key
         return sum(key in fits for fits in self.fits.values())
@@ -58,7 +58,7 @@ class Search:
     def _is_explained(self, bill: Bill) -> bool:
         """Whether some mistake fits a bill by more than chance."""
         fits = self.fits[bill.index].values()
-        return any(m.certainty != "possible" or self.reach(m) > 1 for m in fits)
+        return any(m.certainty != "possible" or self.bills_explained(m) > 1 for m in fits)
 
     def _explain(self, bill: Bill, recorded: list[Mistake]) -> None:
         """Search one bill: single mistakes, then misread usage, then patterns, then pairs."""
@@ -70,7 +70,7 @@ class Search:
         singles = [*recorded, *self._singles(bill, with_set_up)]
         self._try_each(singles, bill)
         # One bill alone cannot rule a misreading out, whatever else fits it.
-        if all(m.certainty != "known" and self.reach(m) == 1 for m in fits.values()):
+        if all(m.certainty != "known" and self.bills_explained(m) == 1 for m in fits.values()):
             self._try_each(solved_mistakes(self._rebiller, bill, self._account), bill)
         if not self._is_explained(bill):
             self._try_each(self._patterns(bill, thorough), bill)
@@ -80,7 +80,7 @@ class Search:
 
     def _singles(self, bill: Bill, with_set_up: bool) -> Iterator[Mistake]:
         """Yield the single mistakes. One met before is the same object, so its work is reused."""
-        set_up = self._account_mistakes.of(bill) if with_set_up else ()
+        set_up = self._account_mistakes.for_bill(bill) if with_set_up else ()
         for mistake in (*book_mistakes(self._rates, self._account, bill), *set_up):
             yield self._catalogue.setdefault((mistake.changes, mistake.key), mistake)
         yield from line_mistakes(bill)
@@ -135,10 +135,10 @@ class Search:
         slow = [pair for pair in nearest if pair[0].changes and pair[1].changes]
         quick = [pair for pair in nearest if not (pair[0].changes and pair[1].changes)]
         for one, other in (*quick[:MOST_QUICK_PAIRS], *slow[:MOST_SLOW_PAIRS]):
-            pair = together(one, other)
+            pair = pair_of(one, other)
             total = self._rebiller.total(pair, bill)
             if total is not None and total - correct not in effects:
-                yield replace(pair, certainty="possible", doubt=PAIR_DOUBT)
+                yield replace(pair, certainty="possible", caveat=PAIR_DOUBT)
 
 
 def _may_go_together(one: Mistake, other: Mistake) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from tariffdesk.audit.mistake_billing import Setup
-from tariffdesk.audit.period_readings import POWER_FACTOR_READINGS, terms_of
+from tariffdesk.audit.period_readings import POWER_FACTOR_READINGS, account_terms
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import Period
 from tariffdesk.tariff.book import Rates
@@ -16,13 +16,13 @@ from tariffdesk.tariff.revision import Revision
 ANY_LENGTH = 1000
 
 
-def each_sheet(rates: Rates, change: Callable[[Revision], Revision]) -> Rates:
+def map_sheets(rates: Rates, change: Callable[[Revision], Revision]) -> Rates:
     """Return the rates with a change made to every revision."""
     series = {code: tuple(map(change, revisions)) for code, revisions in rates.series.items()}
     return replace(rates, series=series)
 
 
-def each_period(account: Account, change: Callable[[Period], Period]) -> Account:
+def map_periods(account: Account, change: Callable[[Period], Period]) -> Account:
     """Return the account with a change made to every period."""
     return account.but(periods=tuple(map(change, account.periods)))
 
@@ -46,7 +46,7 @@ class AllYear:
 
     def __call__(self, rates: Rates, account: Account) -> Setup:
         rules = tuple(rules.but(seasons=self._stretched(rules.seasons)) for rules in rates.rules)
-        rates = each_sheet(
+        rates = map_sheets(
             rates, lambda s: s.but(seasons=self._stretched(s.seasons)) if s.seasons else s
         )
         return replace(rates, rules=rules), account
@@ -84,11 +84,11 @@ class WithRider:
         def electing(period: Period) -> Period:
             return period.but(riders=tuple(dict.fromkeys((*account.riders_in(period), self.code))))
 
-        return rates, each_period(account, electing)
+        return rates, map_periods(account, electing)
 
 
 @dataclass(frozen=True)
-class WithFact:
+class WithAttribute:
     """Sets an account attribute. A `value` of None leaves it to the book's default."""
 
     name: str
@@ -99,7 +99,7 @@ class WithFact:
             return {name: value for name, value in facts.items() if name != self.name}
 
         given = {} if self.value is None else {self.name: self.value}
-        account = each_period(account, lambda p: p.but(facts=others(p.facts)) if p.facts else p)
+        account = map_periods(account, lambda p: p.but(facts=others(p.facts)) if p.facts else p)
         return rates, account.but(facts=others(account.facts) | given)
 
 
@@ -111,8 +111,8 @@ class OnSchedule:
     rate_code: str | None
 
     def __call__(self, rates: Rates, account: Account) -> Setup:
-        account = each_period(account, lambda p: p.but(schedule=None) if p.schedule else p)
-        return WithFact("rate_code", self.rate_code)(rates, account.but(schedule=self.code))
+        account = map_periods(account, lambda p: p.but(schedule=None) if p.schedule else p)
+        return WithAttribute("rate_code", self.rate_code)(rates, account.but(schedule=self.code))
 
 
 @dataclass(frozen=True)
@@ -147,7 +147,7 @@ class LastFactor:
 
 def as_billed(rates: Rates, account: Account) -> Setup:
     """Put the readings that were billed in place of the true ones."""
-    terms = terms_of(rates, account)
+    terms = account_terms(rates, account)
 
     def read_wrongly(period: Period) -> Period:
         # A total of energy follows from its parts.
@@ -155,7 +155,7 @@ def as_billed(rates: Rates, account: Account) -> Setup:
         kept = {name: value for name, value in period.readings.items() if name not in stale}
         return period.with_readings(kept | period.as_billed)
 
-    return rates, each_period(account, read_wrongly)
+    return rates, map_periods(account, read_wrongly)
 
 
 def _map_demand_rules(rates: Rates, change: Callable[[BillingDemand], BillingDemand]) -> Rates:
@@ -163,7 +163,7 @@ def _map_demand_rules(rates: Rates, change: Callable[[BillingDemand], BillingDem
         rules = (change(r) if isinstance(r, BillingDemand) else r for r in sheet.determinants)
         return sheet.but(determinants=tuple(rules))
 
-    return each_sheet(rates, changed)
+    return map_sheets(rates, changed)
 
 
 def without_ratchet(rates: Rates, account: Account) -> Setup:
@@ -201,7 +201,7 @@ def first_block_only(rates: Rates, account: Account) -> Setup:
         )
         return sheet.but(charges=tuple(charges)) if sheet.kind == "schedule" else sheet
 
-    return each_sheet(rates, flattened), account
+    return map_sheets(rates, flattened), account
 
 
 def never_prorated(rates: Rates, account: Account) -> Setup:

@@ -13,7 +13,7 @@ DEMAND_UNITS: tuple[str, ...] = ("kW", "kVA", "kVAR")
 POWER_FACTOR_READINGS = ("kva", "kvar", "power_factor")
 
 
-def terms_of(rates: Rates, account: Account) -> dict[str, Term]:
+def account_terms(rates: Rates, account: Account) -> dict[str, Term]:
     """Gather the terms of every set of rules under which an account's periods fall."""
     sheets = rates.sheets
     in_use = {id(rules): rules for p in account.periods for rules in [rates.rules_on(p.last_day)]}
@@ -35,14 +35,14 @@ def with_totals(period: Period, terms: dict[str, Term]) -> dict[str, Decimal]:
     return totals | given
 
 
-def without_hours(period: Period, terms: dict[str, Term]) -> Period:
+def without_time_of_use(period: Period, terms: dict[str, Term]) -> Period:
     """Return the period as a meter with no time-of-use registers would give it."""
     totals = with_totals(period, terms)
     whole = {name: value for name, value in totals.items() if not terms[name].whole}
     return period.with_readings(whole)
 
 
-def corrected(period: Period, true: dict[str, Decimal]) -> Period:
+def with_true_readings(period: Period, true: dict[str, Decimal]) -> Period:
     """Put these readings right, and keep the ones replaced as what was billed."""
     given = period.readings
     replaced = {name: given[name] for name in true if given.get(name, true[name]) != true[name]}

@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import NamedTuple, Self
 
 from tariffdesk.tariff.formatting import counted, listed
-from tariffdesk.tariff.practice import CHOICE_WORDS, WHOLE_SETTINGS, Practice
-from tariffdesk.tariff.wording import capitalised
+from tariffdesk.tariff.practice import CHOICE_LABELS, WHOLE_SETTINGS, Practice
+from tariffdesk.tariff.wording import capitalized
 
 _CONDITIONS = {
     "dates": {
@@ -23,7 +23,7 @@ _CONDITIONS = {
     },
     **{
         name: {
-            way: f"{units} are billed {words.lower()}" for way, words in CHOICE_WORDS[name].items()
+            way: f"{units} are billed {words.lower()}" for way, words in CHOICE_LABELS[name].items()
         }
         for name, units in (
             ("whole_kwh", "kWh"),
@@ -43,7 +43,7 @@ ROUNDING_WORDS = {
 CHOICES = {name: tuple(ways) for name, ways in _CONDITIONS.items()}
 
 
-def condition_words(setting: str, value: str) -> str:
+def describe_setting(setting: str, value: str) -> str:
     """Word a setting's value so that it can follow "if"."""
     return _CONDITIONS[setting][value]
 
@@ -74,7 +74,7 @@ class Setting:
     on_one_bill: bool = False
 
     @property
-    def doubt(self) -> str:
+    def caveat(self) -> str:
         """Why the bills may not settle it; empty if they do."""
         reasons = (
             [f"These bills fit as well if {listed(self.as_good, 'or')}."] if self.as_good else []
@@ -88,8 +88,8 @@ class Setting:
         """The setting as a sentence, with its caveat."""
         # A unit, such as kWh, keeps its own case.
         starts_with_unit = self.name in WHOLE_SETTINGS.values()
-        sentence = self.condition if starts_with_unit else capitalised(self.condition)
-        return f"{sentence}. {self.doubt}".rstrip()
+        sentence = self.condition if starts_with_unit else capitalized(self.condition)
+        return f"{sentence}. {self.caveat}".rstrip()
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,7 +99,7 @@ class Calibration:
     `practice` is the book's, with `settings` changed. With none, there is nothing to propose.
     `first_day` and `last_day` are those that settle the rules of the earliest and latest bills.
     `explained` has each bill that comes to agree, as the places of its account and its period.
-    `passed_over` counts the bills that could not be compared. `tentative` is a practice under
+    `left_out` counts the bills that could not be compared. `tentative` is a practice under
     which more bills would agree, but which they do not show to be more than chance.
     """
 
@@ -111,7 +111,7 @@ class Calibration:
     first_day: date
     last_day: date
     explained: frozenset[tuple[int, int]] = frozenset()
-    passed_over: int = 0
+    left_out: int = 0
     tentative: "Calibration | None" = None
     is_tentative: bool = False
 
@@ -144,11 +144,11 @@ class Calibration:
     def notes(self) -> list[str]:
         """What a reader should know beyond the evidence and the settings."""
         maybe = [f"{self.tentative.evidence} {TOO_FEW_BILLS}"] if self.tentative else []
-        return maybe + ([self._passed_over_words] if self.passed_over else [])
+        return maybe + ([self._passed_over_words] if self.left_out else [])
 
     @property
     def _passed_over_words(self) -> str:
         return (
-            f"Left out: {counted(self.passed_over, 'bill')} with no billed total, a missing "
+            f"Left out: {counted(self.left_out, 'bill')} with no billed total, a missing "
             "factor, an error, or readings that are known to be wrong."
         )

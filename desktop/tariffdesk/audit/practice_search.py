@@ -16,7 +16,7 @@ from tariffdesk.audit.practice_proposal import (
     ROUNDING_WORDS,
     Setting,
     Tally,
-    condition_words,
+    describe_setting,
 )
 from tariffdesk.audit.practice_trials import Trial, Trials, Witness
 from tariffdesk.audit.printed_lines import has_gift
@@ -79,10 +79,12 @@ class PracticeSearch:
         self._trials, self._present, self._tolerance = trials, present, tolerance
         by_fit: tuple[list[Witness], ...] = ([], [], [])
         for witness in witnesses:
-            by_fit[self._fit(witness.as_it_is)].append(witness)
+            by_fit[self._fit(witness.present_trial)].append(witness)
         wrong, near, exact = by_fit
         # By size, so that the sample has near misses as well as large differences.
-        wrong.sort(key=lambda w: abs((w.as_it_is.charges_off_by or 0) / (abs(w.bill.total) + 1)))
+        wrong.sort(
+            key=lambda w: abs((w.present_trial.charges_off_by or 0) / (abs(w.bill.total) + 1))
+        )
         self._probes = [*_pick_evenly(wrong, PROBES), *_pick_evenly(near, PROBES // 2)]
         share = min(len(near), max(DIFFERING_SAMPLED // 2, DIFFERING_SAMPLED - len(wrong)))
         sample = (*_pick_evenly(wrong, DIFFERING_SAMPLED - share), *_pick_evenly(near, share))
@@ -138,11 +140,11 @@ class PracticeSearch:
             if isinstance(change, str):
                 value = getattr(practice, change)
                 as_good = tuple(
-                    condition_words(change, other)
+                    describe_setting(change, other)
                     for other in CHOICES[change]
                     if other != value and self._score(practice.but(**{change: other})).ties(score)
                 )
-                yield Setting(change, value, condition_words(change, value), as_good, lone)
+                yield Setting(change, value, describe_setting(change, value), as_good, lone)
             else:
                 added = practice.roundings[change]
                 others = self._with_likely_roundings(
@@ -216,7 +218,7 @@ class PracticeSearch:
 
     def _nominated_by(self, probe: Witness) -> Iterator[Practice]:
         """Yield the practices under which one bill fits better, each with the fewest changes."""
-        seen, fit = set[Trial](), self._fit(probe.as_it_is)
+        seen, fit = set[Trial](), self._fit(probe.present_trial)
         for practice in sorted(
             self._plausible_practices(probe), key=lambda p: len(self._changes(p))
         ):

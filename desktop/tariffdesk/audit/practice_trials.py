@@ -8,12 +8,12 @@ from functools import cached_property
 
 from tariffdesk.audit.findings import difference_of
 from tariffdesk.audit.mistake_billing import Planner
-from tariffdesk.audit.printed_lines import difference_before_gift, differing, has_gift
+from tariffdesk.audit.printed_lines import difference_before_gift, differing_matches, has_gift
 from tariffdesk.checks.line_matching import Match, match_lines
 from tariffdesk.metering.account import Account
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Bill, Line, evaluate
-from tariffdesk.rating.exact import Exactly, work_out
+from tariffdesk.rating.exact import ExactEvaluator, apply_operator
 from tariffdesk.rating.period.account_run import Vocabularies
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
@@ -34,7 +34,7 @@ class Witness:
     before: "Witness | None"
 
     @cached_property
-    def as_it_is(self) -> "Trial":
+    def present_trial(self) -> "Trial":
         """The bill under the book's present practice."""
         return Trial(self.bill)
 
@@ -88,7 +88,7 @@ class Trial:
 
     def lines_off(self, by: Decimal = NOTHING) -> int:
         """Count the printed lines that differ from ours by more than `by`."""
-        off = differing(self.bill.period, self.matches, by) if self.bill else []
+        off = differing_matches(self.bill.period, self.matches, by) if self.bill else []
         # As many parts as ours, which agree only when added up, are shared another way.
         shared = [m for m in self.matches if len(m.printed) == len(m.lines) > 1 and not by]
         return len(off) + len(shared)
@@ -112,7 +112,7 @@ class Trial:
         for line in self.lines:
             if self.bill and not line.planned.outside:
                 exact = self.bill.value(g.operands_of(line.planned.amount.node)[0])
-                if moved := work_out(rounding, exact, Fraction(2)) - Fraction(line.amount):
+                if moved := apply_operator(rounding, exact, Fraction(2)) - Fraction(line.amount):
                     yield line, moved
 
 
@@ -147,7 +147,7 @@ class Trials:
         """Bill one period under a practice, reusing a simpler one's bill if it is the same."""
         bill = witness.bill
         if practice == self._rates.practice_on(bill.period.last_day):
-            return witness.as_it_is
+            return witness.present_trial
         if not bill.plan.balances and (simpler := self._simpler_practice(witness, practice)):
             return self(witness, simpler)
         before = witness.before.bill if witness.before else None
@@ -159,7 +159,9 @@ class Trials:
         try:
             plan = self._planners[key].plan(bill.index, before)
             # The banks' balances are known, so the bills before need not be worked out again.
-            value = Exactly({b: before.value(b) for b in before.plan.balances} if before else None)
+            value = ExactEvaluator(
+                {b: before.value(b) for b in before.plan.balances} if before else None
+            )
             return Trial(evaluate(plan, witness.account.periods[bill.index], bill.index, value))
         except TariffdeskError:
             return Trial(None)

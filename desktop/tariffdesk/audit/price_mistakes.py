@@ -6,8 +6,8 @@ from fractions import Fraction
 from functools import partial
 
 from tariffdesk.audit.findings import difference_of
-from tariffdesk.audit.mistake_billing import Mistake, Rebiller
-from tariffdesk.audit.solve_input import inputs_of, solve, transposed
+from tariffdesk.audit.mistake_billing import Mistake, MistakeBiller
+from tariffdesk.audit.solve_input import inputs_of, is_transposed, solve
 from tariffdesk.audit.what_if_evaluator import Swaps
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Bill, Plan
@@ -34,7 +34,7 @@ def same_amount(bill: Bill, wrong: Sequence[Bill]) -> Iterator[Mistake]:
         )
 
 
-def wrong_prices(rebiller: Rebiller, bill: Bill, wrong: Sequence[Bill]) -> Iterator[Mistake]:
+def wrong_prices(rebiller: MistakeBiller, bill: Bill, wrong: Sequence[Bill]) -> Iterator[Mistake]:
     """Yield the wrong prices that give a bill: a slip of the keys, or one that fits others too."""
     others = {other.total: other for other in wrong if other.total != bill.total}
     nearest = sorted(others.values(), key=lambda other: abs(other.index - bill.index))
@@ -56,13 +56,15 @@ def wrong_prices(rebiller: Rebiller, bill: Bill, wrong: Sequence[Bill]) -> Itera
                 variant=(node.label, true, price),
             )
             digits = [f"{abs(figure).scaleb(places):.0f}" for figure in (price, true)]
-            slip = price in shifted or (price * true > 0 and transposed(*digits))
+            slip = price in shifted or (price * true > 0 and is_transposed(*digits))
             enough = len(witnesses) == BILLS_IN_A_PATTERN - 1
             if slip or (enough and all(rebiller.fits(mistake, other) for other in witnesses)):
                 yield mistake
 
 
-def _prices_that_fit(rebiller: Rebiller, bill: Bill, node: g.Input, places: int) -> list[Decimal]:
+def _prices_that_fit(
+    rebiller: MistakeBiller, bill: Bill, node: g.Input, places: int
+) -> list[Decimal]:
     """Solve for the values of one price that give the billed total."""
     step = Fraction(1, 10**places)
     found = solve(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from tariffdesk.checks.line_matching import ROUNDING, Match, match_lines, words_of
+from tariffdesk.checks.line_matching import ROUNDING, Match, label_keywords, match_lines
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import BilledLine, Period
 from tariffdesk.rating.bill import Bill
@@ -15,20 +15,22 @@ def is_itemized(period: Period) -> bool:
     return bool(period.billed) and sum(n.amount for n in period.billed) == period.billed_total
 
 
-def differing(period: Period, matches: Sequence[Match], by: Decimal = ROUNDING) -> list[Match]:
+def differing_matches(
+    period: Period, matches: Sequence[Match], by: Decimal = ROUNDING
+) -> list[Match]:
     """List the pairs that differ by more than `by`. Unpaired lines count only if all are given."""
     itemized = is_itemized(period)
     return [m for m in matches if abs(m.difference) > by and (itemized or (m.printed and m.lines))]
 
 
-def contradicted(mistaken: Bill, correct: Bill, guesses: int = 0) -> bool:
+def is_contradicted(mistaken: Bill, correct: Bill, guesses: int = 0) -> bool:
     """Whether the printed lines show that a bill was not made as `mistaken` is.
 
     `guesses` is how many of the mistake's figures may have been chosen to give the total.
     """
     period = correct.period
     pairs, as_if = (match_lines(period.billed, bill.lines) for bill in (correct, mistaken))
-    if differing(period, as_if):
+    if differing_matches(period, as_if):
         return True
     # Where lines are left out, one that is given cannot be taken to include them.
     if not is_itemized(period) and folded_charges(as_if) > folded_charges(pairs):
@@ -70,7 +72,7 @@ def unknown_lines(matches: Sequence[Match]) -> list[BilledLine]:
     return [line for match in unpaired for line in match.printed if line.amount]
 
 
-def differences_words(matches: Sequence[Match]) -> str:
+def describe_line_differences(matches: Sequence[Match]) -> str:
     """Say how printed lines differ from ours, claiming no more than their pairing shows."""
     clauses = []
     for match in (match for match in matches if match.printed and match.lines):
@@ -93,7 +95,10 @@ def with_outside_lines(
 
     A line that the book itself accounts for on this bill stays checked.
     """
-    taxed, periods = {words_of(label): tax for label, tax in known.items()}, list(account.periods)
+    taxed, periods = (
+        {label_keywords(label): tax for label, tax in known.items()},
+        list(account.periods),
+    )
     for bill in bills:
         period = periods[bill.index]
         checked = [
@@ -104,8 +109,8 @@ def with_outside_lines(
         ]
         lines = (
             line
-            if line.outside or line in checked or words_of(line.label) not in taxed
-            else line.but(outside=True, taxed=taxed[words_of(line.label)])
+            if line.outside or line in checked or label_keywords(line.label) not in taxed
+            else line.but(outside=True, taxed=taxed[label_keywords(line.label)])
             for line in period.billed
         )
         periods[bill.index] = period.but(billed=tuple(lines))

@@ -14,8 +14,8 @@ from tariffdesk.audit.findings import (
     AuditedBill,
     Reservation,
     ReservationKind,
-    months_words,
-    owed_words,
+    describe_adjustment,
+    describe_months,
 )
 from tariffdesk.audit.practice_proposal import TOO_FEW_BILLS, Calibration
 from tariffdesk.audit.printed_lines import difference_before_gift, has_gift, unknown_lines
@@ -82,7 +82,7 @@ def for_practice(calibration: Calibration) -> Reservation:
 
 def for_discovery(now: Decimal) -> Reservation:
     """Make the reservation for a missing day of discovery, where today would give `now`."""
-    owed = owed_words(now) if now else "nothing is owed"
+    owed = describe_adjustment(now) if now else "nothing is owed"
     return Reservation(
         "discovery",
         "",
@@ -118,7 +118,7 @@ def _unknown_lines(wrong: Sequence[AuditedBill]) -> Iterator[Reservation]:
         yield Reservation(
             "unknown_line",
             label,
-            f'The printed line "{label}" ({months_words(bills)}) matches no line of the book.',
+            f'The printed line "{label}" ({describe_months(bills)}) matches no line of the book.',
             "If it is outside the tariff, mark it so. Or else check the account's optional riders, "
             "or add it to the book.",
             f'"{label}" should not have been billed',
@@ -136,7 +136,7 @@ def _account_gaps(wrong: Sequence[AuditedBill]) -> Iterator[Reservation]:
         yield Reservation(
             "setup",
             unless,
-            f"What was billed for {months_words(bills)} fits if {unless}.",
+            f"What was billed for {describe_months(bills)} fits if {unless}.",
             "If so, enter that with the account.",
             f"It is not so that {unless}",
         )
@@ -156,7 +156,7 @@ def _tipped_by_gift(wrong: Sequence[AuditedBill]) -> Iterator[Reservation]:
 
     gifted = (b for b in wrong if has_gift(b.bill) and abs(b.billed_total - b.bill.total) == 1)
     if bills := [audited.bill for audited in gifted if may_be_rounding(audited)]:
-        months = months_words(bills)
+        months = describe_months(bills)
         yield Reservation(
             "gift",
             months,
@@ -171,7 +171,7 @@ def _unconfirmed(
     account: Account, found: list[Unconfirmed], bills: list[Bill]
 ) -> Iterator[Reservation]:
     """Word one thing that several bills rest on, as a reservation."""
-    first, months = found[0], months_words(list({id(bill): bill for bill in bills}.values()))
+    first, months = found[0], describe_months(list({id(bill): bill for bill in bills}.values()))
     if first.kind == "stale_factor":
         ends = {each.subject: each.valid_through for each in found if each.valid_through}
         names, earliest = listed(ends), min(ends.values())

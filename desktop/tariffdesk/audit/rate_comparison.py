@@ -6,8 +6,8 @@ from dataclasses import replace
 from decimal import Decimal
 
 from tariffdesk.audit.findings import Alternative
-from tariffdesk.audit.mistaken_setups import OnSchedule, each_period
-from tariffdesk.audit.period_readings import terms_of, without_hours
+from tariffdesk.audit.mistaken_setups import OnSchedule, map_periods
+from tariffdesk.audit.period_readings import account_terms, without_time_of_use
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill, name_missing_factors
 from tariffdesk.rating.billing import bill_account
@@ -107,10 +107,12 @@ def _bill_usage(rates: Rates, account: Account) -> tuple[Bill, ...]:
     try:
         return bill_account(rates, account)
     except TariffdeskError as error:
-        terms = terms_of(rates, account)
+        terms = account_terms(rates, account)
         if any(terms[name].whole for period in account.periods for name in period.quantities):
             with suppress(TariffdeskError):
-                return bill_account(rates, each_period(account, lambda p: without_hours(p, terms)))
+                return bill_account(
+                    rates, map_periods(account, lambda p: without_time_of_use(p, terms))
+                )
         raise error
 
 

@@ -80,7 +80,7 @@ def _around(nearest: int, at: TotalAt, target: Fraction, least: int | None) -> l
     return found
 
 
-def transposed(one: str, other: str) -> bool:
+def is_transposed(one: str, other: str) -> bool:
     """Whether two neighboring digits have changed places."""
     places = differing_places(one, other)
     adjacent = len(places) == 2 and places[1] == places[0] + 1

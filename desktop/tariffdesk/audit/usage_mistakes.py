@@ -8,9 +8,9 @@ from functools import cache, partial
 from itertools import combinations
 
 from tariffdesk.audit import failed_meter, meter_test, mistaken_setups
-from tariffdesk.audit.mistake_billing import Mistake, Rebiller, billed_words
+from tariffdesk.audit.mistake_billing import Mistake, MistakeBiller, billed_words
 from tariffdesk.audit.period_readings import DEMAND_UNITS, ENERGY_UNITS
-from tariffdesk.audit.solve_input import approach, differing_places, inputs_of, solve, transposed
+from tariffdesk.audit.solve_input import approach, differing_places, inputs_of, is_transposed, solve
 from tariffdesk.audit.what_if_evaluator import Swaps
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import Period, Reads
@@ -48,7 +48,7 @@ def recorded_mistakes(given: Account, true: Account, terms: dict[str, Term]) -> 
             kinds[failed_meter.KIND] = "The meter failed to register all the energy used"
         elif given.meter_test and period != given.periods[index]:
             sources[index] = meter_test.KIND
-            kinds[meter_test.KIND] = f"The meter ran {meter_test.error_words(given.meter_test)}"
+            kinds[meter_test.KIND] = f"The meter ran {meter_test.describe_error(given.meter_test)}"
 
     def source_of(period: Period) -> str | None:
         """Return the kind of the last wrong reading, which a ratchet or bank may carry on."""
@@ -101,7 +101,7 @@ def _meter_readings(bill: Bill) -> list[g.Input]:
     return [node for node in inputs_of(bill.plan) if node.kind == "reading" and node.unit in units]
 
 
-def solved_mistakes(rebiller: Rebiller, bill: Bill, account: Account) -> Iterator[Mistake]:
+def solved_mistakes(rebiller: MistakeBiller, bill: Bill, account: Account) -> Iterator[Mistake]:
     """Yield the wrong multipliers, misreadings and swapped registers that may give a bill."""
     readings = _meter_readings(bill)
     own = [node for node in readings if node.period == bill.index]
@@ -113,7 +113,7 @@ def solved_mistakes(rebiller: Rebiller, bill: Bill, account: Account) -> Iterato
 
 
 def _solve_misreading(
-    rebiller: Rebiller, bill: Bill, node: g.Input, period: Period
+    rebiller: MistakeBiller, bill: Bill, node: g.Input, period: Period
 ) -> Iterator[Mistake]:
     """Yield the wrong value of one reading that gives the billed total, if there is one."""
     true = as_decimal(Fraction(node.value))
@@ -154,7 +154,7 @@ def _solve_misreading(
         yield mistake
     else:
         cents_a_step = abs((total_at(steps + 100) or target) - target)
-        yield replace(mistake, certainty="possible", doubt=_describe_chance(round(cents_a_step)))
+        yield replace(mistake, certainty="possible", caveat=_describe_chance(round(cents_a_step)))
 
 
 def _one_meter(period: Period) -> Reads | None:
@@ -179,7 +179,7 @@ def _describe_slip(node: g.Input, billed: Decimal, true: Decimal, period: Period
     for one, other in pairs:
         places = max(places_of(Fraction(n)) for n in (one, other))
         digits = [f"{n.scaleb(places):.0f}" for n in (one, other)]
-        if one >= 0 and transposed(*digits):
+        if one >= 0 and is_transposed(*digits):
             return "two digits transposed"
         # Any small error changes just the last digit, so that proves nothing.
         differing = differing_places(*digits)
@@ -188,7 +188,9 @@ def _describe_slip(node: g.Input, billed: Decimal, true: Decimal, period: Period
     return ""
 
 
-def _wrong_multipliers(rebiller: Rebiller, bill: Bill, own: Sequence[g.Input]) -> Iterator[Mistake]:
+def _wrong_multipliers(
+    rebiller: MistakeBiller, bill: Bill, own: Sequence[g.Input]
+) -> Iterator[Mistake]:
     """Yield the wrong meter multipliers that give the billed total."""
     if not own:
         return
@@ -227,7 +229,7 @@ def _describe_ratio(ratio: Fraction) -> str:
 
 
 def _solve_ratio(
-    rebiller: Rebiller, bill: Bill, units: tuple[str, ...], index: int | None
+    rebiller: MistakeBiller, bill: Bill, units: tuple[str, ...], index: int | None
 ) -> Fraction | None:
     """Find the simple ratio, if there is one, by which the readings give what was billed."""
     target = Fraction(bill.period.billed_total or 0)

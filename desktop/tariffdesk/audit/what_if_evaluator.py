@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from tariffdesk.rating.bill import Bill
-from tariffdesk.rating.exact import Exactly
+from tariffdesk.rating.exact import ExactEvaluator
 from tariffdesk.rating.graph import Node, operands_of
 
 Swaps = Mapping[Node, Node]
 
 
-class WorkedBill:
+class WhatIfBill:
     """A correct bill's graph, as far back as the bank balances that the bill before left."""
 
     def __init__(self, bill: Bill, before: Bill | None) -> None:
@@ -27,7 +27,7 @@ class WorkedBill:
                     waiting.append(operand)
                 self._users.setdefault(operand, []).append(node)
 
-    def with_swaps(self, swaps: Swaps) -> Exactly:
+    def with_swaps(self, swaps: Swaps) -> ExactEvaluator:
         """Make an evaluator in which some nodes stand for others. It serves other plans too."""
         reached, waiting = set(swaps), list(swaps)
         while waiting:
@@ -37,10 +37,10 @@ class WorkedBill:
         return _SwappedEvaluator(swaps, self._users.keys() - reached, self._value)
 
 
-class _SwappedEvaluator(Exactly):
+class _SwappedEvaluator(ExactEvaluator):
     """Evaluates swapped nodes and what they reach, and takes the rest from the correct bill."""
 
-    def __init__(self, swaps: Swaps, unchanged: set[Node], correct: Exactly) -> None:
+    def __init__(self, swaps: Swaps, unchanged: set[Node], correct: ExactEvaluator) -> None:
         super().__init__()
         self._swaps, self._unchanged, self._correct = swaps, unchanged, correct
 

@@ -14,7 +14,7 @@ from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import Block, Blocked
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import dollars, grouped
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.record import Location
 from tariffdesk.tariff.references import fields_with
 from tariffdesk.tariff.revision import Revision
@@ -62,13 +62,13 @@ def _innermost_blocks(
 
 
 def falling_bill_warnings(
-    revision: Revision, account: Account, rates: Rates, progress: Progress = unwatched
+    revision: Revision, account: Account, rates: Rates, progress: Progress = ignore_progress
 ) -> Iterator[Problem]:
     """Warn if the account's last bill falls as its usage rises.
 
     It tries several multiples of the usage, and each side of any limit on kWh.
     """
-    usual = kwh_of(account) or Decimal(1000)
+    usual = last_period_kwh(account) or Decimal(1000)
     limits = [
         limit + step
         for at, needs in fields_with("condition", revision)
@@ -89,7 +89,7 @@ def falling_bill_warnings(
             return
 
 
-def kwh_of(account: Account) -> Decimal | None:
+def last_period_kwh(account: Account) -> Decimal | None:
     """Return the kWh delivered in the account's last period, in all or by time of use."""
     period = account.periods[-1]
     parts = [kwh for name, kwh in period.readings.items() if _is_delivered(name)]
@@ -97,13 +97,13 @@ def kwh_of(account: Account) -> Decimal | None:
 
 
 def bills_by_usage(
-    account: Account, rates: Rates, usages: Sequence[Decimal], progress: Progress = unwatched
+    account: Account, rates: Rates, usages: Sequence[Decimal], progress: Progress = ignore_progress
 ) -> list[tuple[Decimal, Bill]]:
     """Bill the account's last period at each of these kWh, with its demand unchanged.
 
     Time-of-use kWh are scaled in proportion. A usage that cannot be billed is left out.
     """
-    given, last, found = kwh_of(account), account.periods[-1], []
+    given, last, found = last_period_kwh(account), account.periods[-1], []
     if given is None or last.history:
         return []
     for done, kwh in enumerate(usages):

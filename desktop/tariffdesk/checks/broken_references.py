@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
 
 from tariffdesk.checks.problems import Problem
-from tariffdesk.rating.sheet_figures import faults_in
+from tariffdesk.rating.sheet_figures import reference_errors
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import suggest
 from tariffdesk.tariff.formula import FormulaError, parse
@@ -33,7 +33,7 @@ def name_problems(revision: Revision, rates: Rates, terms: Terms) -> Iterator[Pr
     for field in ("charges", "factors", "worksheets", "calendars"):
         yield from duplicate_name_errors((field,), (part.name for part in getattr(revision, field)))
     for at, text in fields_with("prose", revision):
-        yield from (Problem(at, error) for error in faults_in(str(text), revision, rates))
+        yield from (Problem(at, error) for error in reference_errors(str(text), revision, rates))
 
 
 def duplicate_name_errors(at: Location, names: Iterable[str]) -> Iterator[Problem]:

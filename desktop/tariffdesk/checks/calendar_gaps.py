@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from tariffdesk.checks.problems import Problem
-from tariffdesk.metering.timetable import paint
+from tariffdesk.metering.timetable import periods_by_minute
 from tariffdesk.tariff.calendars import DAY, Calendar, Seasons
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.record import Location
@@ -71,7 +71,7 @@ def _gaps_and_overlaps(
         on_a_holiday = tuple(window for window in windows if not window.except_holidays)
         for when, open_windows in ((f"{day:%A}s", windows), ("holidays", on_a_holiday)):
             try:
-                paint(open_windows, calendar.otherwise)
+                periods_by_minute(open_windows, calendar.otherwise)
             except TariffdeskError as error:
                 yield Problem(at, f"On {when} in {day:%B}, {error}")
                 return

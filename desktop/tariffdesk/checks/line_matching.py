@@ -80,8 +80,8 @@ class Match:
     @property
     def is_named_alike(self) -> bool:
         """Whether a printed label is one of ours, word for word."""
-        ours = {words_of(line.planned.undated_label) for line in self.lines}
-        return any(words_of(line.label) in ours for line in self.printed)
+        ours = {label_keywords(line.planned.undated_label) for line in self.lines}
+        return any(label_keywords(line.label) in ours for line in self.printed)
 
 
 def match_lines(
@@ -105,7 +105,7 @@ def match_lines(
 
 
 @lru_cache(maxsize=4096)
-def words_of(label: str) -> frozenset[str]:
+def label_keywords(label: str) -> frozenset[str]:
     """Return a label's words as a set, in lowercase, without filler such as "charge"."""
     words = frozenset(re.findall(r"\w+", label.replace(",", "").casefold()))
     return words - _FILLER or words
@@ -183,9 +183,11 @@ class _Pairing:
 
     def _pair_by_label(self, label_of: Callable[[Line], str]) -> None:
         """Pair lines whose labels have the same words."""
-        for printed in _grouped(self.printed, lambda line: words_of(line.label)):
-            words = words_of(printed[0].label)
-            self._pair_within(printed, [n for n in self.lines if words_of(label_of(n)) == words])
+        for printed in _grouped(self.printed, lambda line: label_keywords(line.label)):
+            words = label_keywords(printed[0].label)
+            self._pair_within(
+                printed, [n for n in self.lines if label_keywords(label_of(n)) == words]
+            )
 
     def _pair_within(self, printed: list[BilledLine], lines: list[Line]) -> None:
         """Pair lines that belong together: one by one where amounts show which is which."""
@@ -310,14 +312,14 @@ def _lines_adding_to(
 def _keyword_sets(line: Line) -> Iterator[frozenset[str]]:
     """Yield the words of a line's label and short name, and of a rider's code and title."""
     planned = line.planned
-    yield from map(words_of, (planned.undated_label, planned.charge.name.replace("_", " ")))
+    yield from map(label_keywords, (planned.undated_label, planned.charge.name.replace("_", " ")))
     if planned.sheet.kind == "rider":
-        yield from map(words_of, (planned.sheet.code, planned.sheet.title))
+        yield from map(label_keywords, (planned.sheet.code, planned.sheet.title))
 
 
 def _lines_named(printed: BilledLine, lines: list[Line]) -> list[Line]:
     """Pick the lines whose label, code or short name has every word of the printed label."""
-    words = words_of(printed.label)
+    words = label_keywords(printed.label)
     return [line for line in lines if words and any(words <= name for name in _keyword_sets(line))]
 
 
@@ -351,7 +353,7 @@ def _only_one_near(printed: BilledLine, lines: list[Line]) -> list[Line]:
 
 def _nearest_charge(printed: BilledLine, charges: list[list[Line]]) -> list[Line] | None:
     """Find the charge that shares the most words with a printed line, if enough to go by."""
-    words = {word for word in words_of(printed.label) if not word[0].isdigit()}
+    words = {word for word in label_keywords(printed.label) if not word[0].isdigit()}
 
     def shared(lines: list[Line]) -> float:
         best = 0.0

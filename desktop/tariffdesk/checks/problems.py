@@ -22,7 +22,7 @@ class Problem:
     def is_error(self) -> bool:
         return self.severity == "error"
 
-    def words(self, revision: AnyRevision) -> str:
+    def describe(self, revision: AnyRevision) -> str:
         """Return the problem's text, after the name of its place in the revision."""
         place = self.place or describe_location(revision, self.at)
         return f"{place}: {self.text}" if place else self.text

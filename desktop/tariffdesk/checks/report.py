@@ -8,12 +8,12 @@ from tariffdesk.checks.problems import Problem
 from tariffdesk.checks.samples import SampledBook, Trial, rates_for, try_samples
 from tariffdesk.checks.structure import problems_in
 from tariffdesk.tariff.book import AnyRevision, Book
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.revision import Revision
 
 
 @dataclass(frozen=True)
-class Checked:
+class RevisionCheck:
     """The result of checking one revision: its problems, and how its sample bills came out."""
 
     revision: AnyRevision
@@ -36,13 +36,15 @@ class Checked:
 
 
 def check_revision(
-    revision: AnyRevision, sampled: SampledBook, progress: Progress = unwatched
-) -> Checked:
+    revision: AnyRevision, sampled: SampledBook, progress: Progress = ignore_progress
+) -> RevisionCheck:
     """Bill a revision's samples, and find all its problems."""
     book = sampled.book
     trials = try_samples(sampled.samples_of(revision), revision, book, progress)
     problems = quick_problems(revision, book, trials)
-    return Checked(revision, problems + slow_problems(revision, book, trials, progress), trials)
+    return RevisionCheck(
+        revision, problems + slow_problems(revision, book, trials, progress), trials
+    )
 
 
 def quick_problems(
@@ -59,7 +61,7 @@ def quick_problems(
 
 
 def slow_problems(
-    revision: AnyRevision, book: Book, trials: Sequence[Trial], progress: Progress = unwatched
+    revision: AnyRevision, book: Book, trials: Sequence[Trial], progress: Progress = ignore_progress
 ) -> tuple[Problem, ...]:
     """Find the warning that takes many bills: a draft's bill that falls as usage rises."""
     if not (isinstance(revision, Revision) and revision.is_draft):
@@ -74,8 +76,8 @@ def slow_problems(
 
 
 def check_book(
-    sampled: SampledBook, *, drafts: bool = False, progress: Progress = unwatched
-) -> tuple[Checked, ...]:
+    sampled: SampledBook, *, drafts: bool = False, progress: Progress = ignore_progress
+) -> tuple[RevisionCheck, ...]:
     """Check every approved revision of a book, and with `drafts` its drafts too."""
     revisions = [r for r in sampled.book.everything if drafts or not r.is_draft]
     results = []

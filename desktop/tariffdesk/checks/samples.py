@@ -15,7 +15,7 @@ from tariffdesk.tariff.book import AnyRevision, Book, Rates, key_of
 from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import dollars
 from tariffdesk.tariff.messages import for_window
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.record import Day, Key, about
 from tariffdesk.tariff.revision import RevisionKey
 
@@ -101,13 +101,16 @@ def rates_for(sample: Sample, book: Book, drafts: Iterable[AnyRevision] | None =
     return book.rates().in_place([*pinned, *drafts])
 
 
-def rates_trying(revision: AnyRevision, book: Book) -> Rates:
+def rates_with_revision(revision: AnyRevision, book: Book) -> Rates:
     """Return rates in which a revision applies on any date; a draft, with the other drafts."""
     return book.rates().in_place([*(book.drafts if revision.is_draft else ()), revision])
 
 
 def try_samples(
-    samples: Sequence[Sample], revision: AnyRevision, book: Book, progress: Progress = unwatched
+    samples: Sequence[Sample],
+    revision: AnyRevision,
+    book: Book,
+    progress: Progress = ignore_progress,
 ) -> tuple[Trial, ...]:
     """Bill a revision's samples. A draft's are billed with all the book's drafts."""
     trials, rates = [], dict[object, Rates]()
@@ -164,7 +167,7 @@ def _differences(bill: Bill) -> Iterator[str]:
             yield f'"{match.label}" ({dollars(match.correct)}) is not among the expected lines.'
 
 
-def accepted(trial: Trial) -> Sample:
+def with_result_accepted(trial: Trial) -> Sample:
     """Return the sample with the calculator's result as its expected one, and marked as such."""
     if not trial.bills:
         raise TariffdeskError(f'"{trial.sample.name}" cannot be billed: {trial.faults[0]}')

@@ -92,7 +92,7 @@ def _errors_caused_elsewhere(
         return
     for other in (other.but(effective=draft.effective) for other in others):
         for problem in _sheet_errors(other, rates, terms_for(other, rates)):
-            yield Problem((), f"These rules do not suit {other.code}. {problem.words(other)}")
+            yield Problem((), f"These rules do not suit {other.code}. {problem.describe(other)}")
 
 
 def _rules_errors(rules: Rules) -> Iterator[Problem]:

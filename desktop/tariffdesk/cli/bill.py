@@ -10,7 +10,7 @@ from tariffdesk.actions.usage import open_account
 from tariffdesk.cli import common
 from tariffdesk.cli.common import Json
 from tariffdesk.rating.bill import Bill
-from tariffdesk.rating.calculation import line_working
+from tariffdesk.rating.calculation import line_calculation
 from tariffdesk.tariff.errors import naming
 from tariffdesk.tariff.formatting import counted, dollars, plain
 
@@ -74,6 +74,6 @@ def _bill_text(bill: Bill, with_calculation: bool) -> str:
     rows.append(("Total" if bill.complete else "Total (incomplete)", "", "", dollars(bill.total)))
     lines = [common.table(rows, "<>>>"), *(f"Warning: {warning}" for warning in bill.warnings)]
     for line in bill.lines if with_calculation else ():
-        steps = (f"{'  ' * depth}{step}" for depth, step in line_working(bill, line).rows())
+        steps = (f"{'  ' * depth}{step}" for depth, step in line_calculation(bill, line).rows())
         lines += ["", *steps, f"  Clause: {line.clause}"]
     return f"{heading(bill)}\n" + indent("\n".join(lines), "  ")

@@ -8,7 +8,7 @@ import click
 from tariffdesk.actions.browsing import list_books, open_book
 from tariffdesk.actions.checking import check_book
 from tariffdesk.actions.libraries import new_library
-from tariffdesk.checks.report import Checked
+from tariffdesk.checks.report import RevisionCheck
 from tariffdesk.cli import common
 from tariffdesk.cli.common import Json
 from tariffdesk.tariff.book import Book
@@ -78,10 +78,10 @@ def check(book: str | None, drafts: bool, as_json: bool) -> None:
         raise click.exceptions.Exit(1)
 
 
-def _report_json(book: str, checked: tuple[Checked, ...]) -> Json:
+def _report_json(book: str, checked: tuple[RevisionCheck, ...]) -> Json:
     """Sum up the check of one book, with each problem and failing sample."""
 
-    def revision_json(result: Checked) -> Json:
+    def revision_json(result: RevisionCheck) -> Json:
         revision = result.revision
         effective = revision.effective.isoformat()
         return {"code": revision.code, "effective": effective, "status": revision.status}
@@ -93,7 +93,7 @@ def _report_json(book: str, checked: tuple[Checked, ...]) -> Json:
         "samples": sum(len(result.trials) for result in checked),
         "problems": [
             revision_json(result)
-            | {"severity": problem.severity, "text": problem.words(result.revision)}
+            | {"severity": problem.severity, "text": problem.describe(result.revision)}
             for result in checked
             for problem in result.problems
         ],

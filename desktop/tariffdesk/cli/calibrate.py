@@ -58,7 +58,7 @@ def command(
     if as_json:
         common.print_json(_calibration_json(found) | {"applied": bool(drafted)})
         return
-    lines = [found.evidence, *(f"  {s.text}" for s in found.settings if s.doubt)]
+    lines = [found.evidence, *(f"  {s.text}" for s in found.settings if s.caveat)]
     lines += found.notes
     if found.settings:
         lines.append(f"{drafted} {_APPLIED}" if drafted else _NOT_APPLIED)
@@ -74,7 +74,7 @@ def _calibration_json(found: Calibration) -> Json:
         "agreed_after": found.after.agreed,
         "exact_before": found.before.exact,
         "exact_after": found.after.exact,
-        "passed_over": found.passed_over,
+        "passed_over": found.left_out,
         "evidence": found.evidence,
         "notes": found.notes,
         "settings": [{"name": s.name, "value": s.value, "text": s.text} for s in found.settings],

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import click
 
 from tariffdesk.actions.libraries import open_library
-from tariffdesk.formats.parse_input import typed_day, typed_number
+from tariffdesk.formats.parse_input import parse_date, parse_number
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import plain
@@ -29,7 +29,7 @@ files_argument = click.argument("files", nargs=-1, required=True, metavar="FILE.
 def day(given: str) -> date:
     """Read the value of a date option, as a form would."""
     try:
-        return typed_day(given)
+        return parse_date(given)
     except TariffdeskError as error:
         raise click.BadParameter(str(error)) from None
 
@@ -37,7 +37,7 @@ def day(given: str) -> date:
 def number(given: str, unit: str | None = None) -> Decimal:
     """Read the value of a number option, as a form would. A unit of None is unknown."""
     try:
-        return typed_number(given, unit)
+        return parse_number(given, unit)
     except TariffdeskError as error:
         raise click.BadParameter(str(error)) from None
 

@@ -10,7 +10,7 @@ from tariffdesk.actions import urdb_export, urdb_import
 from tariffdesk.actions.browsing import open_book
 from tariffdesk.actions.exchanging import export_book, import_book
 from tariffdesk.cli import common
-from tariffdesk.formats.urdb.catalog import Catalogue
+from tariffdesk.formats.urdb.catalog import Catalog
 from tariffdesk.tariff.formatting import counted, listed
 
 MOST_CODES_SHOWN = 10
@@ -97,7 +97,7 @@ def _urdb_outcome(done: urdb_import.ImportedRates) -> _Outcome:
     return _Outcome(data, [urdb_import.summary(done), *(f"  {code}" for code in codes)])
 
 
-def _list_records(found: Catalogue) -> _Outcome:
+def _list_records(found: Catalog) -> _Outcome:
     """Report a URDB file's records as a table, for --list."""
     keys = ("label", "utility", "name", "sector", "start", "end")
     rows = [
@@ -106,7 +106,7 @@ def _list_records(found: Catalogue) -> _Outcome:
     ]
     records = [{key: cell or None for key, cell in zip(keys, row, strict=True)} for row in rows]
     table = common.table([[key.capitalize() for key in keys], *rows], "<" * len(keys))
-    data = {"schedules": [], "records": records, "warnings": found.faults}
+    data = {"schedules": [], "records": records, "warnings": found.record_errors}
     return _Outcome(data, [*table.splitlines(), f"{counted(len(rows), 'record')}."])
 
 

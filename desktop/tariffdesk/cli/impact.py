@@ -13,7 +13,7 @@ from tariffdesk.cli import common
 from tariffdesk.cli.common import Json, book_option, factor_option, intervals_option
 from tariffdesk.cli.impact_json import impact_json
 from tariffdesk.cli.impact_text import impact_text, typical_text, warnings_text
-from tariffdesk.formats.files import ending_in
+from tariffdesk.formats.files import require_suffix
 
 DRAFTS = "drafts"
 
@@ -66,7 +66,7 @@ def command(
     if intervals and not extract:
         raise click.UsageError("--intervals goes with an extract.")
     if xlsx:
-        ending_in(xlsx, ".xlsx")
+        require_suffix(xlsx, ".xlsx")
     library = common.library()
     found = open_book(library, book)
     sides = studies.both_rates(found, present, proposed if isinstance(proposed, date) else None)

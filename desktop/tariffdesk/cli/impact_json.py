@@ -1,7 +1,7 @@
 """What the `impact` command prints with --json."""
 
 from tariffdesk.cli.common import Json, plain_or_none
-from tariffdesk.studies.amount_change import Change
+from tariffdesk.studies.amount_change import AmountChange
 from tariffdesk.studies.impact import Impact, Revenue
 from tariffdesk.studies.proof import Extension
 from tariffdesk.studies.typical import TypicalBills
@@ -25,7 +25,7 @@ def impact_json(impact: Impact | None, typical: list[TypicalBills], reasons: lis
             "schedules": [_schedule_json(impact, own) for own in impact.schedules],
             "left_out": [
                 {"rows": k.rows, "under": k.under, "reason": k.reason}
-                | {"account": impact.account_of(k.row)}
+                | {"account": impact.account_number_at(k.row)}
                 for k in impact.left_out
             ],
             "missing_factors": [*impact.missing_factors],
@@ -36,7 +36,7 @@ def impact_json(impact: Impact | None, typical: list[TypicalBills], reasons: lis
     }
 
 
-def _change_json(change: Change) -> Json:
+def _change_json(change: AmountChange) -> Json:
     return {"present": plain(change.present), "proposed": plain(change.proposed)}
 
 
@@ -56,7 +56,9 @@ def _revenue_json(impact: Impact, revenue: Revenue) -> Json:
             for bar in revenue.histogram
         ],
         "most_affected": {
-            ranking: [{"account": impact.account_of(one.row), **_change_json(one)} for one in some]
+            ranking: [
+                {"account": impact.account_number_at(one.row), **_change_json(one)} for one in some
+            ]
             for ranking, some in revenue.most_affected.items()
         },
         "frequency": [
@@ -89,7 +91,7 @@ def _schedule_json(impact: Impact, revenue: Revenue) -> Json:
             | {"present": extension_json(line.sides[0]), "proposed": extension_json(line.sides[1])}
             for line in proof.lines
         ],
-        "rounding": _change_json(Change(proof.rounding(0), proof.rounding(1))),
+        "rounding": _change_json(AmountChange(proof.rounding(0), proof.rounding(1))),
     }
 
 
@@ -101,7 +103,7 @@ def _typical_json(table: TypicalBills) -> Json:
             {
                 "kwh": plain_or_none(bill.kwh),
                 "kw": plain_or_none(bill.kw),
-                **_change_json(bill.of(None)),
+                **_change_json(bill.in_month(None)),
             }
             | {"months": [*map(_change_json, bill.months)]}
             for bill in table.bills

@@ -34,7 +34,7 @@ def impact_text(impact: Impact) -> list[str]:
         sections.append(_titled_table("Bill frequency", result_tables.frequency_table(whole)))
     if impact.left_out:
         rows = result_tables.left_out_table(impact)[: MOST_LISTED + 1]
-        sections.append(_titled_table(impact.left_out_words, rows, len(rows[0])))
+        sections.append(_titled_table(impact.left_out_text, rows, len(rows[0])))
     if impact.missing_factors:
         labels = impact.comparison.factor_labels
         sections.append(
@@ -47,7 +47,7 @@ def typical_text(table: TypicalBills) -> str:
     """Write a schedule's typical bills: the year's average, then a month of each season."""
     months = (None, *table.seasons)
     rows = (
-        _titled_table(table.month_words(m), result_tables.typical_table(table, m), 0)
+        _titled_table(table.month_caption(m), result_tables.typical_table(table, m), 0)
         for m in months
     )
     return f"{table.code}: {table.title}\n" + indent("\n".join((table.assumptions, *rows)), "  ")

@@ -8,7 +8,7 @@ from tariffdesk.documents.numbering import roman
 from tariffdesk.documents.page_assembly import (
     DRAFT,
     PdfBuilder,
-    Printed,
+    PrintedPdf,
     sheet_anchor,
     sheet_name,
     with_bookmarks,
@@ -18,12 +18,12 @@ from tariffdesk.documents.summaries import rate_summary, rider_tables
 from tariffdesk.documents.typeset.cover import set_cover
 from tariffdesk.documents.typeset.pdf import Page
 from tariffdesk.tariff.formatting import long_date
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 
 CHECK_LIST = "Check List of Sheets"
 
 
-def print_book(edition: Edition, progress: Progress = unwatched) -> Printed:
+def print_book(edition: Edition, progress: Progress = ignore_progress) -> PrintedPdf:
     """Print a whole book as one PDF, watermarked if it includes drafts."""
     drafted = edition.has_drafts
     builder, style = PdfBuilder(edition, DRAFT if drafted else "", progress), edition.rules.style

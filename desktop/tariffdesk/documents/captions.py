@@ -52,12 +52,12 @@ def sheet_caption(
     codes = rate_codes_text(sheet)
     codes_label = "Rate codes" if len(sheet.rate_codes) > 1 else "Rate code"
     authority = sheet.sheet.authority
-    if sheet.is_draft and not awaits_its_order(sheet):
+    if sheet.is_draft and not has_pending_order(sheet):
         authority = (Authority(effective=sheet.effective), *authority)
     return Caption(
         utility,
         sheet.title,
-        designation_of(sheet, style),
+        sheet_designation(sheet, style),
         f"{codes_label} {codes}" if codes else "",
         sheet_line,
         replacing,
@@ -68,7 +68,7 @@ def sheet_caption(
     )
 
 
-def awaits_its_order(sheet: Revision) -> bool:
+def has_pending_order(sheet: Revision) -> bool:
     """Return whether the sheet's latest authority is for its effective date but has no order yet.
 
     That is how a draft names the docket that it is filed in.
@@ -86,7 +86,7 @@ def rate_codes_text(sheet: Revision) -> str:
     return "" if [*sheet.rate_codes] == [sheet.code] else ", ".join(sorted(sheet.rate_codes))
 
 
-def designation_of(sheet: Revision, style: SheetStyle) -> str:
+def sheet_designation(sheet: Revision, style: SheetStyle) -> str:
     """Return a designation such as "Rate Schedule No. 110".
 
     It is empty for a text section, and for a sheet that goes by its title.

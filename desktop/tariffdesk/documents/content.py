@@ -24,13 +24,13 @@ class Run:
 Text = str | tuple[Run, ...]
 
 
-def runs_of(*texts: Text) -> tuple[Run, ...]:
+def to_runs(*texts: Text) -> tuple[Run, ...]:
     """Join texts into one tuple of runs, leaving out any that are empty."""
     runs = (run for text in texts for run in ((Run(text),) if isinstance(text, str) else text))
     return tuple(run for run in runs if run.text)
 
 
-def words_of(text: Text) -> str:
+def plain_text(text: Text) -> str:
     """Return a text as a plain string, without its styles."""
     return text if isinstance(text, str) else "".join(run.text for run in text)
 
@@ -68,7 +68,7 @@ class Cell:
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class GridRow:
     """A table row. If it has too few cells, the last spans the rest; a lone cell is a subheading.
 
     `key` finds the same row in another revision, and `name` describes it outside its table.
@@ -83,7 +83,7 @@ class Row:
 
 
 @dataclass(frozen=True, slots=True)
-class Column:
+class GridColumn:
     """A table column. What it `holds` decides its alignment, and how a redline compares it."""
 
     title: Text
@@ -94,18 +94,18 @@ class Column:
 class Grid:
     """A table. `key` finds the same table in another revision."""
 
-    columns: tuple[Column, ...]
-    rows: tuple[Row, ...]
+    columns: tuple[GridColumn, ...]
+    rows: tuple[GridRow, ...]
     key: str = ""
 
 
 Block = Heading | Paragraph | Grid
 
 
-def row(*cells: Cell | Text, key: str = "", name: str = "", indent: int = 0) -> Row:
+def row(*cells: Cell | Text, key: str = "", name: str = "", indent: int = 0) -> GridRow:
     """Return a table row, making a cell of each plain text."""
     made = tuple(cell if isinstance(cell, Cell) else Cell(cell) for cell in cells)
-    return Row(made, indent, key=key, name=name)
+    return GridRow(made, indent, key=key, name=name)
 
 
 def bold(text: str) -> Text:

@@ -3,31 +3,31 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tariffdesk.documents.page_assembly import PdfBuilder, Printed
+from tariffdesk.documents.page_assembly import PdfBuilder, PrintedPdf
 from tariffdesk.documents.redlines.comparison import Comparison
 from tariffdesk.documents.redlines.redline_pages import SUMMARY, marked_pages, summary_pages
 from tariffdesk.documents.sheets import print_sheets
 from tariffdesk.tariff.book import AnyRevision, Book
-from tariffdesk.tariff.progress import Progress, stage, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress, stage
 
 
 @dataclass(frozen=True)
 class FilingSet:
     """The PDFs of a filing. One of the book's rules that alters no sheet has only a summary."""
 
-    clean: Printed | None
-    redline: Printed | None
-    summary: Printed
+    clean: PrintedPdf | None
+    redline: PrintedPdf | None
+    summary: PrintedPdf
 
     @property
-    def parts(self) -> dict[str, Printed]:
+    def parts(self) -> dict[str, PrintedPdf]:
         """The PDFs that the set has, by the names that end their file names."""
         named = {"clean sheets": self.clean, "redline": self.redline, "summary": self.summary}
         return {name: pdf for name, pdf in named.items() if pdf}
 
 
 def print_filing(
-    book: Book, drafts: Sequence[AnyRevision], progress: Progress = unwatched
+    book: Book, drafts: Sequence[AnyRevision], progress: Progress = ignore_progress
 ) -> FilingSet:
     """Print the clean sheets, redline and summary for these drafts, with no watermark."""
     comparison = Comparison.of_filing(book, drafts)

@@ -7,7 +7,16 @@ from decimal import Decimal
 from itertools import groupby
 
 from tariffdesk.documents.captions import rate_codes_text
-from tariffdesk.documents.content import Block, Cell, Column, Grid, Paragraph, Row, bold, row
+from tariffdesk.documents.content import (
+    Block,
+    Cell,
+    Grid,
+    GridColumn,
+    GridRow,
+    Paragraph,
+    bold,
+    row,
+)
 from tariffdesk.documents.numbering import page_range, sheet_number, sheet_revision_label
 from tariffdesk.documents.page_assembly import sheet_anchor, sheet_name
 from tariffdesk.tariff.revision import Revision
@@ -36,14 +45,14 @@ def table_of_contents(
     has_numbers = _shows_sheet_numbers(entries, style)
     has_codes = any(rate_codes_text(entry.sheet) for entry in entries)
     columns = (
-        Column("Title"),
-        *([Column("Rate codes")] if has_codes else []),
-        *([Column("Sheet No.")] if has_numbers else []),
-        Column("Effective"),
-        Column("Page", "quantities"),
+        GridColumn("Title"),
+        *([GridColumn("Rate codes")] if has_codes else []),
+        *([GridColumn("Sheet No.")] if has_numbers else []),
+        GridColumn("Effective"),
+        GridColumn("Page", "quantities"),
     )
 
-    def part_rows(pages: Mapping[str, str]) -> Iterator[Row]:
+    def part_rows(pages: Mapping[str, str]) -> Iterator[GridRow]:
         for title, page in pages.items():
             blanks = [""] * (len(columns) - 2)
             yield row(Cell(bold(title), link=title), *blanks, Cell(page, Decimal(0), title))
@@ -61,7 +70,7 @@ def table_of_contents(
                 Cell(numeric_date(sheet.effective)),
                 Cell(str(entry.first_page), Decimal(entry.first_page), link),
             )
-            rows.append(Row(cells, indent=1 if category else 0, ruled=not category))
+            rows.append(GridRow(cells, indent=1 if category else 0, ruled=not category))
     return [Grid(columns, (*rows, *part_rows(after)))]
 
 
@@ -70,12 +79,12 @@ def check_list(entries: Sequence[IndexEntry], style: SheetStyle) -> list[Block]:
     has_numbers = _shows_sheet_numbers(entries, style)
     has_orders = any(order.order for entry in entries for order in entry.sheet.sheet.authority[:1])
     columns = (
-        *([Column("Sheet No.")] if has_numbers else []),
-        Column("Title"),
-        Column("Pages", "quantities"),
-        Column("Revision"),
-        Column("Effective"),
-        *([Column(style.order_word)] if has_orders else []),
+        *([GridColumn("Sheet No.")] if has_numbers else []),
+        GridColumn("Title"),
+        GridColumn("Pages", "quantities"),
+        GridColumn("Revision"),
+        GridColumn("Effective"),
+        *([GridColumn(style.order_word)] if has_orders else []),
     )
     rows = []
     for entry in entries:
@@ -89,7 +98,7 @@ def check_list(entries: Sequence[IndexEntry], style: SheetStyle) -> list[Block]:
             Cell(numeric_date(sheet.effective)),
             *([Cell("Pending" if sheet.is_draft else order)] if has_orders else []),
         )
-        rows.append(Row(cells))
+        rows.append(GridRow(cells))
     introduction = "This book consists of the sheets below, each in the revision shown:"
     return [Paragraph(introduction), Grid(columns, tuple(rows))]
 

@@ -5,13 +5,13 @@ from datetime import date
 from itertools import chain
 
 from tariffdesk.audit.findings import Audit
-from tariffdesk.documents.letter_calculation import working_blocks
-from tariffdesk.documents.letter_text import letter_blocks, subject
+from tariffdesk.documents.letter_calculation import calculation_blocks
+from tariffdesk.documents.letter_text import letter_blocks, subject_line
 from tariffdesk.documents.typeset.flow import set_blocks
 from tariffdesk.documents.typeset.headers import set_logo
 from tariffdesk.documents.typeset.lines import set_text
-from tariffdesk.documents.typeset.look import TOP_MARGIN, Look
-from tariffdesk.documents.typeset.pdf import SPACE_ABOUT_BODY, Page, draw, framed, room_between
+from tariffdesk.documents.typeset.look import TOP_MARGIN, PageStyle
+from tariffdesk.documents.typeset.pdf import SPACE_ABOUT_BODY, Page, draw, frame_page, room_between
 from tariffdesk.documents.typeset.strips import Strip, abreast, gap, paginate, rule, stacked
 from tariffdesk.metering.letter import Letter
 from tariffdesk.rating.bill import name_missing_factors
@@ -36,7 +36,7 @@ def letter_pdf(audit: Audit, dated: date) -> bytes:
                 names=name_missing_factors(audited.bill for audited in audit.bills),
             )
         )
-    look = Look(audit.rules.style.but(capital_headings=False))
+    look = PageStyle(audit.rules.style.but(capital_headings=False))
     head, foot = _letterhead(audit, look), _footer(audit, look, 1, 1)
     opening = _date_and_address(audit, dated, head, look)
     versions = (
@@ -47,27 +47,30 @@ def letter_pdf(audit: Audit, dated: date) -> bytes:
     # If even the shortest needs a second page, nothing is left out.
     fronts = next((pages for pages in chain([whole], versions) if len(pages) == 1), whole)
     running = _running_head(audit, look)
-    backs = paginate(set_blocks(working_blocks(audit), look), room_between(running, foot, look))
+    backs = paginate(set_blocks(calculation_blocks(audit), look), room_between(running, foot, look))
     bodies = [(head, fronts[0]), *((running, body) for body in (*fronts[1:], *backs))]
     mark = "DRAFT" if audit.draft_reasons else ""
     pages = [
-        Page(framed(header, body, _footer(audit, look, number, len(bodies)), look), watermark=mark)
+        Page(
+            frame_page(header, body, _footer(audit, look, number, len(bodies)), look),
+            watermark=mark,
+        )
         for number, (header, body) in enumerate(bodies, 1)
     ]
     if letters := sorted({letter for page in pages for letter in page.unprintable}):
         quoted = listed(f'"{letter}"' for letter in letters)
         raise TariffdeskError(f"The letter's fonts cannot print {quoted}. Spell it another way.")
-    return draw(pages, look, subject(audit), audit.rules.utility)
+    return draw(pages, look, subject_line(audit), audit.rules.utility)
 
 
-def _letterhead(audit: Audit, look: Look) -> Strip:
+def _letterhead(audit: Audit, look: PageStyle) -> Strip:
     """Set the utility's logo, name and address."""
     address = set_text(", ".join(look.style.address.splitlines()), look.small, look.width)
     name = set_text(audit.rules.utility, look.title.sized(15), look.width)
     return stacked([set_logo(look)[0], name, address, gap(5), rule(look.width, 1, look.color)])
 
 
-def _running_head(audit: Audit, look: Look) -> Strip:
+def _running_head(audit: Audit, look: PageStyle) -> Strip:
     """Set the header of the pages after the first."""
     account = audit.account
     whose = (audit.rules.utility, account.customer, account.number and f"Account {account.number}")
@@ -75,12 +78,12 @@ def _running_head(audit: Audit, look: Look) -> Strip:
     return stacked([words, gap(3), rule(look.width, 0.4, look.color)])
 
 
-def _footer(audit: Audit, look: Look, number: int, count: int) -> Strip:
+def _footer(audit: Audit, look: PageStyle, number: int, count: int) -> Strip:
     lines = (look.style.disclaimer, f"Page {number} of {count}")
     return stacked(set_text(line, look.fine, look.width, align="center") for line in lines)
 
 
-def _date_and_address(audit: Audit, dated: date, head: Strip, look: Look) -> Strip:
+def _date_and_address(audit: Audit, dated: date, head: Strip, look: PageStyle) -> Strip:
     """Set the date and account number, then the address where an envelope's window shows it."""
     account = audit.account
     number = account.number and f"Account {account.number}"
@@ -108,7 +111,7 @@ def _date_and_address(audit: Audit, dated: date, head: Strip, look: Look) -> Str
     return stacked([reference, gap(above - reference.height), address, below])
 
 
-def _body(audit: Audit, points: int, look: Look) -> Iterator[Strip]:
+def _body(audit: Audit, points: int, look: PageStyle) -> Iterator[Strip]:
     """Set the letter's text, with at most so many `points`, and its signature."""
     letter = audit.account.letter or Letter()
     names = (letter.signer, letter.signer_title, audit.rules.utility)

@@ -3,31 +3,31 @@
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
-from tariffdesk.audit.findings import Audit, AuditedBill, is_fact, too_much
+from tariffdesk.audit.findings import Audit, AuditedBill, describe_difference, is_established
 from tariffdesk.documents.content import (
     Block,
     Cell,
-    Column,
     Grid,
+    GridColumn,
+    GridRow,
     Heading,
     Paragraph,
-    Row,
     bold,
     row,
 )
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Bill
-from tariffdesk.rating.calculation import working_of
+from tariffdesk.rating.calculation import explain_figure
 from tariffdesk.tariff.formatting import NOTHING, dollars
 from tariffdesk.tariff.messages import for_letter
-from tariffdesk.tariff.wording import capitalised
+from tariffdesk.tariff.wording import capitalized
 
 
-def money(amount: Decimal, strong: bool = False) -> Cell:
+def money_cell(amount: Decimal, strong: bool = False) -> Cell:
     return Cell(bold(dollars(amount)) if strong else dollars(amount), amount)
 
 
-def working_blocks(audit: Audit) -> Iterator[Block]:
+def calculation_blocks(audit: Audit) -> Iterator[Block]:
     """Lay out the pages behind the letter: the months, the meter, each wrong bill, the sheets."""
     yield Heading("The calculation")
     if len(audit.bills) > 1:
@@ -51,7 +51,7 @@ def working_blocks(audit: Audit) -> Iterator[Block]:
     if audit.warnings:
         yield Heading("Notes", 2)
         yield from (
-            Paragraph(capitalised(for_letter(warning)), "note") for warning in audit.warnings
+            Paragraph(capitalized(for_letter(warning)), "note") for warning in audit.warnings
         )
 
 
@@ -72,16 +72,18 @@ def _month_table(audit: Audit) -> Iterator[Block]:
 
     rows = []
     for audited in audit.bills:
-        cells = [money(amount) for amount in amounts(audited)]
+        cells = [money_cell(amount) for amount in amounts(audited)]
         if audited.is_barred:
             cells[-1] = Cell("Past the limit")
         elif audited.rounding:
             cells[-1] = Cell("Rounding")
         rows.append(row(audited.bill.title, *cells))
     totals = (sum(column, NOTHING) for column in zip(*map(amounts, audit.bills), strict=True))
-    rows.append(row(bold("Total"), *(money(total, strong=True) for total in totals)))
+    rows.append(row(bold("Total"), *(money_cell(total, strong=True) for total in totals)))
     yield Paragraph("A difference above zero was overcharged; one below zero was undercharged.")
-    yield Grid((Column("Bill"), *(Column(title, "prices") for title in titles)), tuple(rows))
+    yield Grid(
+        (GridColumn("Bill"), *(GridColumn(title, "prices") for title in titles)), tuple(rows)
+    )
 
 
 def _bill_section(audited: AuditedBill) -> Iterator[Block]:
@@ -89,36 +91,41 @@ def _bill_section(audited: AuditedBill) -> Iterator[Block]:
     bill, itemized = audited.bill, bool(audited.bill.period.billed)
     period = bill.period
     yield Heading(f"{bill.title}: {period.dates} ({period.days} days)", 2)
-    columns = [Column("Charge"), Column("Quantity", "quantities"), Column("Price", "prices")]
+    columns = [
+        GridColumn("Charge"),
+        GridColumn("Quantity", "quantities"),
+        GridColumn("Price", "prices"),
+    ]
     columns += [
-        Column("Correct", "prices"),
+        GridColumn("Correct", "prices"),
     ]
     if itemized:
-        columns.append(Column("Billed", "prices"))
+        columns.append(GridColumn("Billed", "prices"))
     rows = [*_line_rows(audited, itemized)]
-    total, billed = money(bill.total, strong=True), money(audited.billed_total, itemized)
+    total, billed = money_cell(bill.total, strong=True), money_cell(audited.billed_total, itemized)
     rows.append(row(bold("Total"), "", "", total, *([billed] if itemized else [])))
     if not itemized:
         rows.append(row("You were billed", "", "", billed))
     yield Grid(tuple(columns), tuple(rows))
     if audited.causes and audited.causes[0].certainty != "possible":
         cause = audited.causes[0]
-        likeliest = "" if is_fact(cause) and not cause.tied else "The likeliest cause: "
+        likeliest = "" if is_established(cause) and not cause.tied else "The likeliest cause: "
         yield Paragraph(likeliest + cause.text, "note")
     elif audited.rounding:
         yield Paragraph(audited.verdict, "note")
     elif audited.difference:
-        unsure = f"It was {too_much(audited.difference)}. We could not establish why for certain."
+        difference = describe_difference(audited.difference)
+        unsure = f"It was {difference}. We could not establish why for certain."
         yield Paragraph(unsure, "note")
     yield from (Paragraph(f"{words}.", "note") for words in _explain_quantities(bill))
 
 
-def _line_rows(audited: AuditedBill, itemized: bool) -> Iterator[Row]:
+def _line_rows(audited: AuditedBill, itemized: bool) -> Iterator[GridRow]:
     """Yield a row for each line, with what was printed beside it if that is known."""
     for match in audited.matches:
-        printed = Cell("Not shown" if audited.itemised else "")
+        printed = Cell("Not shown" if audited.is_itemized else "")
         if match.billed:
-            printed = money(match.billed.amount)
+            printed = money_cell(match.billed.amount)
         if match.is_outside:
             yield row(f"{match.label} (as printed, not checked)", "", "", printed, printed)
             continue
@@ -131,11 +138,15 @@ def _line_rows(audited: AuditedBill, itemized: bool) -> Iterator[Row]:
             )
             billed = printed if len(match.lines) == 1 else Cell("")
             yield row(
-                line.label, quantity, price, money(line.amount), *([billed] if itemized else [])
+                line.label,
+                quantity,
+                price,
+                money_cell(line.amount),
+                *([billed] if itemized else []),
             )
         if len(match.lines) > 1:
             together = f'Together, billed as "{match.label}"'
-            yield row(together, "", "", money(match.correct), printed, indent=1)
+            yield row(together, "", "", money_cell(match.correct), printed, indent=1)
 
 
 def _explain_quantities(bill: Bill) -> Iterable[str]:
@@ -143,7 +154,7 @@ def _explain_quantities(bill: Bill) -> Iterable[str]:
     quantities = (line.planned.quantity for line in bill.lines if line.unit != "$")
     sentences: dict[tuple[str, str], str] = {}
     for named in dict.fromkeys(step for node in quantities for step in _steps_in(node)):
-        for _, step in working_of(named, bill.value).rows():
+        for _, step in explain_figure(named, bill.value).rows():
             if step.is_derived:
                 sentences.setdefault((step.value, step.how), str(step))
     return sentences.values()

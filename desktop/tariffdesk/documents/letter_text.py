@@ -5,10 +5,19 @@ from collections.abc import Iterator
 from decimal import ROUND_DOWN, Decimal
 
 from tariffdesk.audit import failed_meter
-from tariffdesk.audit.adjustment import sets_terms, terms_words
-from tariffdesk.audit.findings import Audit, Finding, is_fact, too_much
-from tariffdesk.documents.content import Block, Column, Grid, Heading, Paragraph, bold, row, runs_of
-from tariffdesk.documents.letter_calculation import money
+from tariffdesk.audit.adjustment import describe_terms, sets_terms
+from tariffdesk.audit.findings import Audit, Finding, describe_difference, is_established
+from tariffdesk.documents.content import (
+    Block,
+    Grid,
+    GridColumn,
+    Heading,
+    Paragraph,
+    bold,
+    row,
+    to_runs,
+)
+from tariffdesk.documents.letter_calculation import money_cell
 from tariffdesk.metering.letter import Letter
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import NOTHING, counted, dollars, listed, long_date
@@ -25,7 +34,7 @@ GLOSSARY = {
 }
 
 
-def subject(audit: Audit) -> str:
+def subject_line(audit: Audit) -> str:
     periods = sorted((audited.bill.period for audited in audit.bills), key=lambda p: p.month)
     months = dict.fromkeys(period.month_name for period in (periods[0], periods[-1]))
     return f"Review of your electric bill{'s' if audit.bills[1:] else ''} for {' to '.join(months)}"
@@ -37,16 +46,16 @@ def letter_blocks(audit: Audit, points: int) -> Iterator[Block]:
     if audit.draft_reasons:
         yield Paragraph(bold("DRAFT, not to be sent. The result is provisional:"))
         yield from (Paragraph(for_letter(r), "note", marker="•") for r in audit.draft_reasons)
-    yield Heading(subject(audit))
+    yield Heading(subject_line(audit))
     yield Paragraph(f"Dear {audit.account.customer or 'Customer'},")
-    yield Paragraph(runs_of(_what_was_checked(audit), " ", bold(_outcome(audit))))
+    yield Paragraph(to_runs(_what_was_checked(audit), " ", bold(_outcome(audit))))
     if found := _points(audit, points):
         yield Heading("What we found", 2)
         yield from found
     yield Heading("The amount", 2)
     yield _amounts_table(audit)
     terms = [
-        for_letter(terms_words(overcharged, settings, audit.discovered))
+        for_letter(describe_terms(overcharged, settings, audit.discovered))
         for overcharged in audit.directions
         if sets_terms(overcharged, settings)
     ]
@@ -129,7 +138,7 @@ def _points(audit: Audit, most: int) -> list[Paragraph]:
     if unsure:
         bills = counted(sum(len(finding.periods) for finding in unsure), "bill")
         amount = sum((finding.amount for finding in unsure), NOTHING)
-        net = f", which came to {too_much(amount)}" if amount else ""
+        net = f", which came to {describe_difference(amount)}" if amount else ""
         which = "the bill" if len(audit.bills) == 1 else bills
         texts.append(f"We could not establish for certain what went wrong on {which}{net}.")
     texts += meter
@@ -148,10 +157,10 @@ def _explanation(finding: Finding) -> str | None:
 def _describe_finding(finding: Finding) -> str:
     """Word a cause. Only one that is on record, or plain on the bill, is stated as fact."""
     words = for_letter(finding.mistakes[0])
-    if not is_fact(finding) or len(finding.mistakes) > 1:
+    if not is_established(finding) or len(finding.mistakes) > 1:
         words = f"Most likely, {words[0].lower()}{words[1:]}"
     bills = "The bill" if len(finding.periods) == 1 else f"The {len(finding.periods)} bills"
-    result = f"came to {too_much(finding.amount)}" if finding.amount else "even out"
+    result = f"came to {describe_difference(finding.amount)}" if finding.amount else "even out"
     return f"{words}. {bills} for {finding.months} {result}."
 
 
@@ -161,15 +170,18 @@ def _amounts_table(audit: Audit) -> Grid:
     # Every figure is shown from the side of whoever is owed, so that the column adds up.
     sign = Decimal(-1 if owed < 0 else 1)
     barred = billed - correct - audit.rounding + audit.interest - owed
-    rows = [row("You were billed", money(billed)), row("The correct amount", money(correct))]
+    rows = [
+        row("You were billed", money_cell(billed)),
+        row("The correct amount", money_cell(correct)),
+    ]
     if barred or audit.interest or audit.rounding:
-        rows.append(row("Difference", money(sign * (billed - correct))))
+        rows.append(row("Difference", money_cell(sign * (billed - correct))))
     if audit.rounding:
-        rows.append(row("Rounding, which is not adjusted", money(-sign * audit.rounding)))
+        rows.append(row("Rounding, which is not adjusted", money_cell(-sign * audit.rounding)))
     if barred:
-        rows.append(row("Bills too old to be adjusted", money(-sign * barred)))
+        rows.append(row("Bills too old to be adjusted", money_cell(-sign * barred)))
     if audit.interest:
-        rows.append(row("Interest", money(sign * audit.interest)))
+        rows.append(row("Interest", money_cell(sign * audit.interest)))
     label = "We owe you" if owed > 0 else "You owe" if owed else "Owed"
-    rows.append(row(bold(label), money(abs(owed), strong=True)))
-    return Grid((Column(""), Column("", "prices")), tuple(rows))
+    rows.append(row(bold(label), money_cell(abs(owed), strong=True)))
+    return Grid((GridColumn(""), GridColumn("", "prices")), tuple(rows))

@@ -8,12 +8,12 @@ from typing import TypeVar
 from tariffdesk.documents.captions import general_caption
 from tariffdesk.documents.clauses.source import Edition
 from tariffdesk.documents.content import Block
-from tariffdesk.documents.typeset.look import Look
+from tariffdesk.documents.typeset.look import PageStyle
 from tariffdesk.documents.typeset.pages import set_pages
 from tariffdesk.documents.typeset.pdf import Page, draw
 from tariffdesk.tariff.book import title_of
 from tariffdesk.tariff.formatting import listed
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.revision import Revision
 
 T = TypeVar("T")
@@ -24,7 +24,7 @@ STEPS = 1000
 
 
 @dataclass(frozen=True)
-class Printed:
+class PrintedPdf:
     """A finished PDF, its number of pages, and warnings of characters that it cannot print."""
 
     pdf: bytes
@@ -50,8 +50,8 @@ def with_bookmarks(pages: Sequence[Page], anchor: str, *bookmarks: tuple[int, st
 class PdfBuilder:
     """Builds one PDF. Laying out its pages counts as half of the progress, drawing as the rest."""
 
-    def __init__(self, edition: Edition, watermark: str = "", progress: Progress = unwatched):
-        self.utility, self.look = edition.rules.utility, Look(edition.rules.style)
+    def __init__(self, edition: Edition, watermark: str = "", progress: Progress = ignore_progress):
+        self.utility, self.look = edition.rules.utility, PageStyle(edition.rules.style)
         self.watermark = watermark
         self._progress = progress
 
@@ -68,14 +68,14 @@ class PdfBuilder:
             set_pages(blocks, caption, self.look, self.watermark), title, (0, title)
         )
 
-    def build(self, pages: Sequence[Page], title: str) -> Printed:
+    def build(self, pages: Sequence[Page], title: str) -> PrintedPdf:
         """Draw the pages as a PDF, reporting the second half of the progress."""
 
         def report_pages(count: int) -> None:
             self._report_progress((1 + count / len(pages)) / 2)
 
         pdf = draw(pages, self.look, title, self.utility, report_pages)
-        return Printed(pdf, len(pages), tuple(_unprintable_warnings(pages)))
+        return PrintedPdf(pdf, len(pages), tuple(_unprintable_warnings(pages)))
 
     def _report_progress(self, share: float) -> None:
         self._progress(round(share * STEPS), STEPS)

@@ -4,21 +4,21 @@ from collections.abc import Sequence
 from functools import partial
 
 from tariffdesk.documents.captions import sheet_caption
-from tariffdesk.documents.clauses.sheet_content import content_of
+from tariffdesk.documents.clauses.sheet_content import build_sheet_content
 from tariffdesk.documents.clauses.source import Edition
 from tariffdesk.documents.page_assembly import (
     DRAFT,
     PdfBuilder,
-    Printed,
+    PrintedPdf,
     sheet_anchor,
     sheet_name,
     with_bookmarks,
 )
-from tariffdesk.documents.typeset.look import Look
+from tariffdesk.documents.typeset.look import PageStyle
 from tariffdesk.documents.typeset.pages import set_pages
 from tariffdesk.documents.typeset.pdf import Page
 from tariffdesk.tariff.book import Book
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.revision import Revision
 
 
@@ -31,10 +31,10 @@ def sheet_pdf(revision: Revision, book: Book) -> bytes:
 def print_sheets(
     sheets: Sequence[Revision],
     edition: Edition,
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
     *,
     filed: bool = False,
-) -> Printed:
+) -> PrintedPdf:
     """Print sheets as one PDF, with a bookmark for each. `filed` omits the draft watermark."""
     builder, pages = PdfBuilder(edition, progress=progress), []
     for sheet in builder.with_progress(sheets):
@@ -47,9 +47,9 @@ def print_sheets(
 
 
 def sheet_pages(
-    sheet: Revision, edition: Edition, look: Look, *, filed: bool = False
+    sheet: Revision, edition: Edition, look: PageStyle, *, filed: bool = False
 ) -> list[Page]:
     """Lay out a sheet's pages, watermarked if it or the rules are a draft, unless it is `filed`."""
     caption = partial(sheet_caption, sheet, utility=edition.rules.utility, style=look.style)
     watermark = DRAFT if (sheet.is_draft or edition.rules.is_draft) and not filed else ""
-    return set_pages(content_of(edition.source(sheet)), caption, look, watermark)
+    return set_pages(build_sheet_content(edition.source(sheet)), caption, look, watermark)

@@ -9,11 +9,11 @@ from tariffdesk.documents.clauses.source import Edition
 from tariffdesk.documents.content import (
     Block,
     Cell,
-    Column,
     Grid,
+    GridColumn,
+    GridRow,
     Heading,
     Paragraph,
-    Row,
     Run,
     bold,
 )
@@ -80,10 +80,12 @@ def rider_tables(edition: Edition) -> list[Block]:
 def _rider_table(schedules: list[Revision], riders: list[Revision]) -> Iterator[Block]:
     """Yield a key to some riders and their table, unless none of them applies to any schedule."""
     rows = [
-        Row((Cell(bold(schedule.code), link=sheet_anchor(schedule)), *map(Cell, marks)))
+        GridRow((Cell(bold(schedule.code), link=sheet_anchor(schedule)), *map(Cell, marks)))
         for schedule in schedules
         if any(marks := [rider_mark(rider, schedule) for rider in riders])
     ]
     if rows:
         yield Paragraph("; ".join(f"{r.title} ({r.code})" for r in riders) + ":", "note")
-        yield Grid((Column("Schedule"), *(Column(r.code, "marks") for r in riders)), tuple(rows))
+        yield Grid(
+            (GridColumn("Schedule"), *(GridColumn(r.code, "marks") for r in riders)), tuple(rows)
+        )

@@ -22,7 +22,7 @@ _BYTE_ORDER_MARKS = (
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[None]:
+def guard_reading(path: Path) -> Iterator[None]:
     """Guard the reading of a file: raise if there is none, and turn an OSError into a message."""
     try:
         if not path.is_file():
@@ -35,7 +35,7 @@ def reading(path: Path) -> Iterator[None]:
 
 def read_bytes(path: Path, most_mb: int = LARGEST_TEXT_MB) -> bytes:
     """Return a file's contents, or raise if it is missing, unreadable or too large."""
-    with reading(path):
+    with guard_reading(path):
         if path.stat().st_size > most_mb * 2**20:
             raise TariffdeskError(f"It is over {most_mb:,} MB, the most that is read. Split it.")
         return path.read_bytes()
@@ -93,7 +93,7 @@ def replacing(path: Path) -> Iterator[Path]:
             temporary.unlink()
 
 
-def ending_in(path: Path, suffix: str) -> Path:
+def require_suffix(path: Path, suffix: str) -> Path:
     """Return `path`, or raise if its suffix differs, so that no export overwrites a library."""
     if path.suffix.lower() != suffix:
         raise TariffdeskError(f'"{path.name}" cannot be written: its name must end in {suffix}.')

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal, Self
 
-from tariffdesk.formats.parse_input import typed_day, typed_number
+from tariffdesk.formats.parse_input import parse_date, parse_number
 from tariffdesk.formats.parse_input.dates import parse_billing_month
 from tariffdesk.formats.parse_input.words import parse_yes_no
 from tariffdesk.tariff.errors import TariffdeskError, suggest
@@ -38,7 +38,7 @@ class Entries(Record):
         """Return the rows of one table, or none if it is absent."""
         return self.tables.get(table, ())
 
-    def under(self, group: str) -> list[str]:
+    def keys_in_group(self, group: str) -> list[str]:
         """Return the keys of one group, such as "facts"."""
         return [key for key in self.texts if key.startswith(f"{group}.")]
 
@@ -76,16 +76,16 @@ class Field:
         text = text.strip()
         size, _, word = text.rpartition(" ")
         if size and word.lower() in self.signs:
-            return abs(typed_number(size, self.unit)) * self.signs[word.lower()]
+            return abs(parse_number(size, self.unit)) * self.signs[word.lower()]
         match self.kind:
             case "number" | "digits":
-                return typed_number(text, self.unit)
+                return parse_number(text, self.unit)
             case "money":
                 return _parse_money(text)
             case "numbers":
-                return tuple(typed_number(w.rstrip(",;"), self.unit) for w in text.split())
+                return tuple(parse_number(w.rstrip(",;"), self.unit) for w in text.split())
             case "day":
-                return typed_day(text)
+                return parse_date(text)
             case "month":
                 return f"{parse_billing_month(text):%Y-%m}"
             case "choice":
@@ -96,17 +96,19 @@ class Field:
                 return () if text == NO_CODES else tuple(text.replace(",", " ").split())
         return text
 
-    def written(self, value: object) -> str:
+    def format_value(self, value: object) -> str:
         """Return a value as the text that `read` takes for it."""
         if value is None or (self.kind == "flag" and not value):
             return ""
         if isinstance(value, tuple):
-            return " ".join(map(self.written, value)) or (NO_CODES if self.kind == "codes" else "")
+            return " ".join(map(self.format_value, value)) or (
+                NO_CODES if self.kind == "codes" else ""
+            )
         if isinstance(value, Decimal):
             return grouped(value) if self.kind in ("number", "money") else plain(value)
         return value.isoformat() if isinstance(value, date) else str(as_key(value))
 
-    def fault(self, text: str) -> str:
+    def error_in(self, text: str) -> str:
         """Return why the text cannot be read, or "" if it can or is empty."""
         try:
             if text.strip():
@@ -115,10 +117,10 @@ class Field:
             return str(error)
         return ""
 
-    def tidied(self, text: str) -> str:
+    def normalize(self, text: str) -> str:
         """Return the text in its standard form, or as it is if it cannot be read."""
         text = text.strip()
-        return self.written(self.read(text)) if text and not self.fault(text) else text
+        return self.format_value(self.read(text)) if text and not self.error_in(text) else text
 
     def _parse_choice(self, text: str) -> str:
         """Return the key of the choice that the text names, by its key or its label."""
@@ -132,7 +134,7 @@ class Field:
 
 def _parse_money(text: str) -> Decimal:
     """Read an amount in dollars and whole cents."""
-    amount = typed_number(text, "$")
+    amount = parse_number(text, "$")
     if amount != round_half_away(amount):
         raise TariffdeskError(f'"{text}" has a fraction of a cent. Enter dollars and cents.')
     return round_half_away(amount)

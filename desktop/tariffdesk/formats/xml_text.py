@@ -6,6 +6,6 @@ import re
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def legible(text: str) -> str:
+def xml_safe(text: str) -> str:
     """Replace each character that XML does not allow with a space."""
     return _NOT_XML.sub(" ", text)

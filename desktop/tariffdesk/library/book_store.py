@@ -19,7 +19,7 @@ from tariffdesk.tariff.rules import Rules
 _REVISION, _SAMPLE, _FILING = schema.revision, schema.sample, schema.filing
 
 
-class Shelf:
+class BookStore:
     """One book's revisions, samples and filings, within the transaction that the library opened."""
 
     def __init__(self, connection: Connection, code: str) -> None:

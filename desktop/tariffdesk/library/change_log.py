@@ -10,7 +10,7 @@ from tariffdesk.library import schema
 
 
 @dataclass(frozen=True, slots=True)
-class Change:
+class LogEntry:
     """One entry of the change log."""
 
     at: datetime
@@ -31,11 +31,11 @@ def record_change(connection: Connection, book: str, code: str, what: str) -> No
     connection.execute(insert(schema.change_log), row)
 
 
-def read_log(connection: Connection, book: str) -> list[Change]:
+def read_log(connection: Connection, book: str) -> list[LogEntry]:
     """Return a book's entries in the change log, newest first."""
     log = schema.change_log
     rows = connection.execute(select(log).where(log.c.book == book).order_by(log.c.id.desc()))
-    return [Change(datetime.fromisoformat(r.at), r.who, r.book, r.code, r.what) for r in rows]
+    return [LogEntry(datetime.fromisoformat(r.at), r.who, r.book, r.code, r.what) for r in rows]
 
 
 def _user_name() -> str:

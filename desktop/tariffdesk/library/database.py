@@ -140,7 +140,7 @@ def create_database(path: Path) -> None:
             upgrade(connection)
 
 
-def recognised(path: Path) -> tuple[Database, str]:
+def check_database(path: Path) -> tuple[Database, str]:
     """Return the database at `path` and its format version, or raise if it cannot be opened.
 
     It cannot if it is missing, damaged, not a library, or from a newer release.
@@ -167,7 +167,7 @@ def recognised(path: Path) -> tuple[Database, str]:
 
 def open_database(path: Path, backed_up: bool) -> Database:
     """Open a library. One in an older format is backed up and migrated; no other is changed."""
-    database, version = recognised(path)
+    database, version = check_database(path)
     if version != VERSION:
         from tariffdesk.library.upgrade import upgrade
 

@@ -8,8 +8,8 @@ from sqlalchemy import Connection, insert, select
 
 from tariffdesk.checks.samples import Sample, SampledBook
 from tariffdesk.library import schema
-from tariffdesk.library.book_store import Shelf
-from tariffdesk.library.change_log import Change, read_log
+from tariffdesk.library.book_store import BookStore
+from tariffdesk.library.change_log import LogEntry, read_log
 from tariffdesk.library.database import open_database
 from tariffdesk.tariff.book import AnyRevision, Book, key_of
 from tariffdesk.tariff.errors import TariffdeskError, suggest
@@ -44,18 +44,18 @@ class Library:
         with self.shelf(book) as store:
             return store.samples(key_of(revision))
 
-    def changes(self, book: str) -> list[Change]:
+    def changes(self, book: str) -> list[LogEntry]:
         """Return a book's change log, newest first."""
         with self.database.transaction() as connection:
             return read_log(connection, book)
 
     @contextmanager
-    def shelf(self, code: str, *, writing: bool = False) -> Iterator[Shelf]:
+    def shelf(self, code: str, *, writing: bool = False) -> Iterator[BookStore]:
         """Open a transaction on one book. All that is done within it is saved, or none of it."""
         with self.database.transaction(writing=writing) as connection:
             if code not in (codes := _book_codes(connection)):
                 raise TariffdeskError(f'The library has no book "{code}". {suggest(code, codes)}')
-            yield Shelf(connection, code)
+            yield BookStore(connection, code)
 
     def add_book(self, sampled: SampledBook, log: str | None = None) -> None:
         """Store a new book with its sample bills. `log` is an entry for its change log."""
@@ -64,7 +64,7 @@ class Library:
             if code.casefold() in (other.casefold() for other in _book_codes(connection)):
                 raise TariffdeskError(f'The library has a book "{code}". Choose another code.')
             connection.execute(insert(schema.book), {"code": code})
-            store = Shelf(connection, code)
+            store = BookStore(connection, code)
             for revision in sampled.book.everything:
                 store.add(revision, sampled.samples_of(revision))
             if log:

@@ -41,7 +41,7 @@ def optional_riders(rates: Rates, schedule: str) -> list[Revision]:
     ]
 
 
-def needs_of(rates: Rates, schedule: str, elected: Iterable[str] = ()) -> Needs:
+def find_needs(rates: Rates, schedule: str, elected: Iterable[str] = ()) -> Needs:
     """Find what a schedule and its riders need of an account.
 
     It covers every revision, since an account's history may reach any of them.

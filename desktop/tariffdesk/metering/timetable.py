@@ -28,7 +28,9 @@ class Timetable:
     def minutes_of(self, day: date) -> tuple[str, ...]:
         """Return the time-of-use period of each minute on a day's clock."""
         if day not in self._minutes_by_day:
-            self._minutes_by_day[day] = paint(self._windows(day), self.calendar.otherwise)
+            self._minutes_by_day[day] = periods_by_minute(
+                self._windows(day), self.calendar.otherwise
+            )
         return self._minutes_by_day[day]
 
     def periods_on(self, day: date) -> frozenset[str]:
@@ -70,7 +72,7 @@ class Timetable:
 
 
 @lru_cache(maxsize=256)
-def paint(windows: tuple[Window, ...], otherwise: str | None) -> tuple[str, ...]:
+def periods_by_minute(windows: tuple[Window, ...], otherwise: str | None) -> tuple[str, ...]:
     """Return the time-of-use period of each minute of a day that has these windows.
 
     Minutes in no window are in `otherwise`. Raise if a minute is in two periods, or in none.
@@ -97,7 +99,7 @@ def paint(windows: tuple[Window, ...], otherwise: str | None) -> tuple[str, ...]
 @lru_cache(maxsize=256)
 def _distinct_periods(windows: tuple[Window, ...], otherwise: str | None) -> frozenset[str]:
     """Return the time-of-use periods of a day that has these windows."""
-    return frozenset(paint(windows, otherwise))
+    return frozenset(periods_by_minute(windows, otherwise))
 
 
 def _clock_time(minute: int) -> str:

@@ -14,7 +14,7 @@ from tariffdesk.tariff.messages import FileKey, Message, full_stop, joined, labe
 from tariffdesk.tariff.record import as_key
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.terms import Term
-from tariffdesk.tariff.wording import key_of_term
+from tariffdesk.tariff.wording import file_key
 
 FactValue = Decimal | str | date | dict[str, Decimal]
 
@@ -62,7 +62,7 @@ def checked_quantities(
             raise TariffdeskError(
                 Message(
                     "{key} is {value}{problem}",
-                    key=key_of_term(term),
+                    key=file_key(term),
                     value=with_unit(value, term.unit),
                     problem=problem,
                 )
@@ -73,9 +73,9 @@ def checked_quantities(
             raise TariffdeskError(
                 Message(
                     "{part} ({value}) is more than {whole} ({total}). Correct one of them.",
-                    part=key_of_term(terms[name]),
+                    part=file_key(terms[name]),
                     value=str(value),
-                    whole=key_of_term(terms[whole]),
+                    whole=file_key(terms[whole]),
                     total=str(quantities[whole]),
                 )
             )

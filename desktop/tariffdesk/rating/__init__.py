@@ -6,7 +6,7 @@ walk the plan, for one bill's figures, for Excel formulas, or for many bills at 
 
 The objects that build a plan, from the longest-lived to the shortest:
 
-- `Run`, one for each account: its periods so far, its credit banks and its evaluator.
+- `AccountRun`, one for each account: its periods so far, its credit banks and its evaluator.
 - `Usage`, one for each period: its readings and attributes, checked against the book.
 - `Ledger`, one for each bill: the lines so far.
 - `Scope`, one for each part of the period: its readings, days and earlier periods, as nodes.

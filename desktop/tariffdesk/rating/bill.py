@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from tariffdesk.metering.period import Period
-from tariffdesk.rating.exact import Exactly, work_out
+from tariffdesk.rating.exact import ExactEvaluator, apply_operator
 from tariffdesk.rating.graph import TRUE, Input, Node, Op, Step
 from tariffdesk.tariff.charges import Charge
 from tariffdesk.tariff.formatting import (
@@ -152,7 +152,10 @@ class Line:
         way = rounding.operator if isinstance(rounding, Op) else "half_away"
         places = range(places_of(short) + 1, places_of(self.quantity) + 1)
         for shown in (short, *(round_half_away(self.quantity, n) for n in places)):
-            if work_out(way, Fraction(shown) * Fraction(self.price), Fraction(2)) == self.amount:
+            if (
+                apply_operator(way, Fraction(shown) * Fraction(self.price), Fraction(2))
+                == self.amount
+            ):
                 return shown
         # More digits would not help: the amount is an exact half cent, or was raised to a minimum.
         return short
@@ -188,7 +191,7 @@ class Bill:
     warnings: tuple[str, ...]
     missing_factors: tuple[str, ...]
     plan: Plan
-    value: Exactly
+    value: ExactEvaluator
     meter: str = ""
 
     @property
@@ -230,7 +233,9 @@ def name_missing_factors(bills: Iterable[Bill]) -> Message:
     return listing([ByReader(name, f'"{label}"') for name, label in labels.items()])
 
 
-def evaluate(plan: Plan, period: Period, index: int, value: Exactly, meter: str = "") -> Bill:
+def evaluate(
+    plan: Plan, period: Period, index: int, value: ExactEvaluator, meter: str = ""
+) -> Bill:
     """Compute a plan's figures and warnings, and return them as a bill.
 
     A line is dropped if its amount is zero and so is its quantity or its price.

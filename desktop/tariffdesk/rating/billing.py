@@ -7,7 +7,7 @@ from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill, evaluate
 from tariffdesk.rating.charges.plan import plan_bill
 from tariffdesk.rating.history_credit import bill_history_period
-from tariffdesk.rating.period.account_run import Run, Vocabularies
+from tariffdesk.rating.period.account_run import AccountRun, Vocabularies
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.period.parts import check_codes
 from tariffdesk.tariff.book import Rates
@@ -37,12 +37,12 @@ def bill_with_history(
     bill many accounts at the same rates may pass one `terms` cache to them all.
     """
     check_codes(rates, account.schedule, account.riders)
-    run, bills = Run(rates, account, terms), []
+    run, bills = AccountRun(rates, account, terms), []
     # The scopes in which ratchets read earlier periods, shared by all the account's bills.
     earlier: dict[Hashable, Scope] = {}
     for index, period in enumerate(account.periods):
         try:
-            usage = run.admit(period)
+            usage = run.add_period(period)
             if not period.history:
                 plan = plan_bill(run, usage, earlier)
                 bills.append(evaluate(plan, usage.period, index, run.value, account.meter))

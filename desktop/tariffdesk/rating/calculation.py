@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Bill, Line
-from tariffdesk.rating.exact import Exactly
+from tariffdesk.rating.exact import ExactEvaluator
 from tariffdesk.rating.graph import Node
 from tariffdesk.tariff.formatting import count_text, grouped, listed, shortened, with_unit
 from tariffdesk.tariff.formula import SIGNS
@@ -66,14 +66,14 @@ class CalculationStep:
             yield from part.rows(depth + 1)
 
 
-def working_of(node: Named, value: Exactly) -> CalculationStep:
+def explain_figure(node: Named, value: ExactEvaluator) -> CalculationStep:
     """Explain one named figure, such as a billing demand or a worksheet's result."""
     explainer = _Explainer(value)
     # A worksheet's percentage may become a factor, so it is shown as a price is.
     return explainer.explain_price(node) if node.unit == "%" else explainer.explain(node)
 
 
-def line_working(bill: Bill, line: Line) -> CalculationStep:
+def line_calculation(bill: Bill, line: Line) -> CalculationStep:
     """Explain a line's amount. Other lines of the bill are named, and not explained again."""
     planned, amount = line.planned, with_unit(line.amount, "$")
     quantity, price = planned.quantity, planned.price
@@ -105,7 +105,7 @@ class _Explainer:
     `lines` are the amounts of the bill's lines, which are only ever named.
     """
 
-    def __init__(self, value: Exactly, lines: frozenset[Node] = frozenset()) -> None:
+    def __init__(self, value: ExactEvaluator, lines: frozenset[Node] = frozenset()) -> None:
         self._value, self._lines = value, lines
         self._explained: set[Node] = set()
         # The line's own quantity and price, by value and unit, written as the line writes them.

@@ -75,11 +75,11 @@ _OPERATIONS: dict[str, Callable[..., Fraction | int]] = {
 }
 
 
-class Exactly:
+class ExactEvaluator:
     """The exact evaluator. Call it with a node for that node's value.
 
-    Each `Run` makes one, and its bills keep it as `value`. Branches not taken are not evaluated.
-    `known` gives some nodes their values in advance.
+    Each `AccountRun` makes one, and its bills keep it as `value`. Branches not taken are not
+    evaluated. `known` gives some nodes their values in advance.
     """
 
     def __init__(self, known: Mapping[Node, Fraction] | None = None) -> None:
@@ -105,12 +105,12 @@ class Exactly:
             case Op(operator="or"):
                 return Fraction(any(map(self, node.operands)))
             case Op(operator=name) | Earlier(take=name):
-                return work_out(name, *map(self, node.operands))
+                return apply_operator(name, *map(self, node.operands))
             case Refusal():
                 raise TariffdeskError(node.message) from node.cause
 
 
-def work_out(name: str, *operands: Fraction) -> Fraction:
+def apply_operator(name: str, *operands: Fraction) -> Fraction:
     """Apply an operator that needs all its operands, refusing an absurdly large result."""
     result = _OPERATIONS[name](*operands)
     value = result if isinstance(result, Fraction) else Fraction(result)

@@ -16,8 +16,8 @@ from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.values import WHOLE, Bands, Condition, Requirement, Table, Value
 from tariffdesk.tariff.wording import (
     Terms,
-    band_words,
-    choice_words,
+    describe_band,
+    describe_choice,
     in_sentence,
     label_of,
     unit_of,
@@ -154,7 +154,7 @@ class Names(ABC):
 
     def row_label(self, name: str, key: str) -> str:
         """Name the row of a table that one key of a choice selects."""
-        return choice_words(name, key, self.terms)
+        return describe_choice(name, key, self.terms)
 
     def name_field(self, name: str) -> ByReader:
         """Make the field by which a message gives a name: as in the book, or by its label."""
@@ -179,7 +179,7 @@ class Names(ABC):
             )
         )
         for band, below in zip_longest(table.bands, edges[1:]):
-            row = in_sentence(band_words(table.by, band.at_least, below, self.terms))
+            row = in_sentence(describe_band(table.by, band.at_least, below, self.terms))
             reached = g.op(">=", number, g.const(band.at_least))
             node = g.choose(reached, self.value(band.value, f"{label}, {row}", unit), node)
         return g.Step(label, unit, node)

@@ -6,7 +6,7 @@ from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import Period
 from tariffdesk.rating.bill import Bill, Caution, Plan, Unconfirmed, evaluate
 from tariffdesk.rating.charges.plan import plan_bill
-from tariffdesk.rating.period.account_run import Run, Usage
+from tariffdesk.rating.period.account_run import AccountRun, Usage
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import CreditBank
@@ -26,7 +26,9 @@ def bank_may_apply(rates: Rates, account: Account, period: Period) -> bool:
     )
 
 
-def bill_history_period(run: Run, usage: Usage, earlier: dict[Hashable, Scope]) -> Bill | None:
+def bill_history_period(
+    run: AccountRun, usage: Usage, earlier: dict[Hashable, Scope]
+) -> Bill | None:
     """Bill a history period for its entry in the credit bank, or return None if it has none.
 
     If it cannot be billed and that could matter, the account's later bills warn of it.
@@ -53,7 +55,7 @@ def bill_history_period(run: Run, usage: Usage, earlier: dict[Hashable, Scope]) 
     return bill
 
 
-def uncarried_factor_cautions(run: Run, plan: Plan) -> list[Caution]:
+def uncarried_factor_cautions(run: AccountRun, plan: Plan) -> list[Caution]:
     """Return a history period's missing-factor warnings that its bank does not carry forward."""
     passed_on = {
         c.when for history in run.balances.values() if history for c in history[-1].cautions
@@ -61,7 +63,7 @@ def uncarried_factor_cautions(run: Run, plan: Plan) -> list[Caution]:
     return [c for c in plan.cautions if c.missing_factor and c.when not in passed_on]
 
 
-def _may_change_credit(run: Run, usage: Usage) -> bool:
+def _may_change_credit(run: AccountRun, usage: Usage) -> bool:
     """Return whether the period exported any energy, or had any credit to spend."""
     opening, intervals = run.account.opening_bank, run.account.intervals
     if any(kwh for name, kwh in usage.quantities.items() if name.startswith("kwh_received")):
@@ -73,7 +75,7 @@ def _may_change_credit(run: Run, usage: Usage) -> bool:
     return bool(opening and (opening.dollars or opening.kwh))
 
 
-def _warn_later_bills(run: Run, period: Period, problem: str) -> None:
+def _warn_later_bills(run: AccountRun, period: Period, problem: str) -> None:
     """Have later bills warn that a history period's credit has this problem."""
     text = Message(
         "The credit that the history period {dates} earned or used {problem}",

@@ -9,7 +9,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.exact import Exactly
+from tariffdesk.rating.exact import ExactEvaluator
 from tariffdesk.rating.expressions import Names
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.quantities.determinants import lower_figure
@@ -22,7 +22,7 @@ from tariffdesk.tariff.references import named_prices
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import Bands, Table, Value
 from tariffdesk.tariff.vocabulary import vocabulary
-from tariffdesk.tariff.wording import band_words, choice_words, in_sentence, label_of
+from tariffdesk.tariff.wording import describe_band, describe_choice, in_sentence, label_of
 
 # {minimum}, {service + demand * minimum_kw} or {2 * minimum_kw:kW}. Doubled braces are braces.
 REFERENCE = re.compile(r"\{\{|\}\}|\{(?P<formula>[^{}:]+)(?::(?P<unit>[^{}]*))?\}")
@@ -74,7 +74,11 @@ class SheetNames(Names):
         if isinstance(chosen := self.chosen.get(name), Decimal):
             return g.const(chosen)
         for rule in self.sheet.determinants:
-            if isinstance(rule, Figure) and rule.name == name and Exactly()(self.holds(rule.when)):
+            if (
+                isinstance(rule, Figure)
+                and rule.name == name
+                and ExactEvaluator()(self.holds(rule.when))
+            ):
                 return lower_figure(rule, self)
         if name in (prices := named_prices(self.sheet)):
             return self.value(*prices[name])
@@ -117,7 +121,7 @@ class SheetNames(Names):
         if table.by not in self.chosen:
             edges = [band.at_least for band in table.bands]
             cases = {
-                band_words(table.by, edge, below, self.terms): edge
+                describe_band(table.by, edge, below, self.terms): edge
                 for edge, below in zip_longest(edges, edges[1:])
             }
             raise OpenChoiceError(table.by, label_of(table.by, self.terms), cases)
@@ -127,7 +131,9 @@ class SheetNames(Names):
         """Make the error that offers these keys. The key "" stands for any other."""
         label = label_of(name, self.terms)
         cases = {
-            choice_words(name, key, self.terms) if key else f"Any other {in_sentence(label)}": key
+            describe_choice(name, key, self.terms)
+            if key
+            else f"Any other {in_sentence(label)}": key
             for key in keys
         }
         return OpenChoiceError(name, label, cases)
@@ -172,11 +178,13 @@ def cases_with_steps(
 
 def _stated_decimal(node: Node) -> Decimal:
     """Evaluate a node. A stated figure keeps the digits that the book gives it."""
-    value: Fraction | Decimal | int = node.value if isinstance(node, g.Input) else Exactly()(node)
+    value: Fraction | Decimal | int = (
+        node.value if isinstance(node, g.Input) else ExactEvaluator()(node)
+    )
     return as_decimal(value)
 
 
-def figure_words(formula: str, unit: str | None, sheet: Revision, rates: Rates) -> str:
+def format_formula_result(formula: str, unit: str | None, sheet: Revision, rates: Rates) -> str:
     """Format a formula's result: "$17.00", or "$29.00 (single-phase) or $45.00 (three-phase)"."""
     unit = SheetNames(sheet, rates, {}).unit_of(formula) if unit is None else unit.strip()
     cases = cases_with_steps(formula, sheet, rates)
@@ -206,17 +214,17 @@ def render(text: str, sheet: Revision, rates: Rates) -> str:
         if match["formula"] is None:
             return match[0][0]
         with suppress(TariffdeskError):
-            return figure_words(match["formula"], match["unit"], sheet, rates)
+            return format_formula_result(match["formula"], match["unit"], sheet, rates)
         return match[0]
 
     return REFERENCE.sub(fill, text)
 
 
-def faults_in(text: str, sheet: Revision, rates: Rates) -> Iterator[str]:
+def reference_errors(text: str, sheet: Revision, rates: Rates) -> Iterator[str]:
     """Yield a message for each reference in a sheet's text that has no figure."""
     for match in REFERENCE.finditer(text):
         try:
             if match["formula"]:
-                figure_words(match["formula"], match["unit"], sheet, rates)
+                format_formula_result(match["formula"], match["unit"], sheet, rates)
         except TariffdeskError as error:
             yield joined(" has no figure: ", match[0], message_of(error))

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.calculation import CalculationStep, working_of
-from tariffdesk.rating.exact import Exactly
+from tariffdesk.rating.calculation import CalculationStep, explain_figure
+from tariffdesk.rating.exact import ExactEvaluator
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.sheet_figures import SheetNames
 from tariffdesk.tariff.book import Rates
@@ -18,12 +18,12 @@ from tariffdesk.tariff.values import Table, Value
 
 
 @dataclass(frozen=True)
-class Worked:
+class WorksheetResult:
     """A worksheet's result, with the text and the value of each of its calculations, in order."""
 
     result: Decimal
     unit: str
-    workings: tuple[CalculationStep, ...]
+    calculations: tuple[CalculationStep, ...]
     values: tuple[Decimal, ...]
 
 
@@ -39,7 +39,7 @@ class _WorksheetNames(SheetNames):
         return self.own.get(name) or super().number(name)
 
 
-def cases_for(worksheet: Worksheet, sheet: Revision, rates: Rates) -> dict[str, str]:
+def worksheet_classes(worksheet: Worksheet, sheet: Revision, rates: Rates) -> dict[str, str]:
     """Return the names of the classes that a worksheet is filled in for, by key, if any."""
     term = SheetNames(sheet, rates, {}).terms.get(worksheet.by or "")
     factor = next((f.value for f in sheet.factors if f.name == worksheet.factor), None)
@@ -48,7 +48,7 @@ def cases_for(worksheet: Worksheet, sheet: Revision, rates: Rates) -> dict[str, 
     return term.choices if term else {}
 
 
-def stated(
+def stated_value(
     entry: Entry, worksheet: Worksheet, sheet: Revision, rates: Rates, case: str | None
 ) -> Decimal | None:
     """Return the figure that the book gives for an entry, if it gives one for this class."""
@@ -56,7 +56,7 @@ def stated(
     if value is None or (isinstance(value, Table) and not _covers(value, case)):
         return None
     node = _WorksheetNames(worksheet, sheet, rates, case).value(value, entry.label, entry.unit)
-    return as_decimal(node.value if isinstance(node, g.Input) else Exactly()(node))
+    return as_decimal(node.value if isinstance(node, g.Input) else ExactEvaluator()(node))
 
 
 def _covers(table: Table, case: str | None) -> bool:
@@ -64,23 +64,23 @@ def _covers(table: Table, case: str | None) -> bool:
     return case in table.values or table.otherwise is not None
 
 
-def work(
+def calculate_worksheet(
     worksheet: Worksheet,
     sheet: Revision,
     rates: Rates,
     entered: Mapping[str, Decimal],
     case: str | None = None,
-) -> Worked:
+) -> WorksheetResult:
     """Calculate a worksheet for one class, from what was entered and what the book states."""
-    cases = cases_for(worksheet, sheet, rates)
+    cases = worksheet_classes(worksheet, sheet, rates)
     if worksheet.by and case not in cases:
         raise TariffdeskError(f"Choose which class this is for. {suggest(case or '', cases)}")
-    names, value = _WorksheetNames(worksheet, sheet, rates, case), Exactly()
+    names, value = _WorksheetNames(worksheet, sheet, rates, case), ExactEvaluator()
     known = [entry.name for entry in worksheet.entries]
     if (name := next((name for name in entered if name not in known), None)) is not None:
         raise TariffdeskError(f'The worksheet has no entry "{name}". {suggest(name, known)}')
     for entry in worksheet.entries:
-        figure = entered.get(entry.name, stated(entry, worksheet, sheet, rates, case))
+        figure = entered.get(entry.name, stated_value(entry, worksheet, sheet, rates, case))
         if figure is None:
             raise TariffdeskError(f'Enter "{entry.label}".')
         _check_limits(entry, figure)
@@ -97,8 +97,10 @@ def work(
         names.own[calculation.name] = steps[-1]
     last, exact = worksheet.calculations[-1], value(steps[-1])
     result = as_decimal(exact) if last.places is None else round_half_away(exact, last.places)
-    calculations = tuple(working_of(step, value) for step in steps)
-    return Worked(result, last.unit, calculations, tuple(as_decimal(value(s)) for s in steps))
+    calculations = tuple(explain_figure(step, value) for step in steps)
+    return WorksheetResult(
+        result, last.unit, calculations, tuple(as_decimal(value(s)) for s in steps)
+    )
 
 
 def _check_limits(entry: Entry, figure: Decimal) -> None:

@@ -8,7 +8,7 @@ from tariffdesk.tariff.formatting import Exact, dollars, grouped, round_half_awa
 
 
 @dataclass(frozen=True)
-class Change:
+class AmountChange:
     """An amount of dollars at present rates and at proposed rates."""
 
     present: Decimal
@@ -34,9 +34,9 @@ class Change:
         change = signed_dollars(self.change)
         return dollars(self.present), dollars(self.proposed), change, self.share_text
 
-    def averaged(self, count: int) -> "Change":
+    def averaged(self, count: int) -> "AmountChange":
         """Divide both amounts by `count`, to the cent."""
-        return Change(
+        return AmountChange(
             *(round_half_away(Fraction(n) / count) for n in (self.present, self.proposed))
         )
 

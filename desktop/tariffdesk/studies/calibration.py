@@ -14,13 +14,13 @@ from tariffdesk.rating.period.account_run import Vocabularies
 from tariffdesk.studies.extract_accounts import account_at
 from tariffdesk.studies.rebilling import Rebilling, rebill
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 
 # The most accounts, and about the most bills, in a sample; and the same for a quick look.
 SAMPLE, QUICK_SAMPLE = (48, 240), (8, 60)
 
 
-def calibrate_rebilling(rebilling: Rebilling, progress: Progress = unwatched) -> Calibration:
+def calibrate_rebilling(rebilling: Rebilling, progress: Progress = ignore_progress) -> Calibration:
     """Propose a practice from a sample, and keep it only if the whole extract agrees better."""
     results, rates = rebilling.rows, rebilling.rates
     if not results.compared.any():
@@ -29,7 +29,7 @@ def calibrate_rebilling(rebilling: Rebilling, progress: Progress = unwatched) ->
     first, last = (date.fromordinal(int(end) - 1) for end in (ends.min(), ends.max()))
     passed_over = int((results.billed | (results.error > 0)).sum()) - before.bills
     unchanged = Calibration(rates.book, rates.practice_on(first), (), before, before, first, last)
-    unchanged = replace(unchanged, passed_over=passed_over)
+    unchanged = replace(unchanged, left_out=passed_over)
     found = _calibrate_sample(rebilling, *SAMPLE, progress)
     if found is None or not found.settings:
         return unchanged
@@ -41,7 +41,7 @@ def calibrate_rebilling(rebilling: Rebilling, progress: Progress = unwatched) ->
     return replace(unchanged, practice=found.practice, settings=found.settings, after=after)
 
 
-def practice_hint(rebilling: Rebilling, progress: Progress = unwatched) -> str:
+def practice_hint(rebilling: Rebilling, progress: Progress = ignore_progress) -> str:
     """Describe a practice that explains differences in a small sample, or return "" if none."""
     found = _calibrate_sample(rebilling, *QUICK_SAMPLE, progress) if rebilling.wrong.any() else None
     if found is None or not found.explained:

@@ -20,22 +20,22 @@ from tariffdesk.audit.auditing import audit_account
 from tariffdesk.audit.book_mistakes import book_mistakes, rider_left_off
 from tariffdesk.audit.findings import PRACTICE, UNEXPLAINED, Audit, Finding
 from tariffdesk.audit.mistake_billing import Mistake
-from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, numbered
+from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, number_distinct_rows
 from tariffdesk.metering.period import Period
 from tariffdesk.studies.extract_accounts import account_at
 from tariffdesk.studies.rebilling import Rebilling, in_dollars, rebill
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 
-Kind = Literal["difference", "rounding", "incomplete", "error"]
+GroupKind = Literal["difference", "rounding", "incomplete", "error"]
 
 ACCOUNTS_AT_A_TIME = 20
 UNSURE = "No sure cause: a mistake fits, but may do so by chance"
 NO_CAUSE, NOT_AUDITED = "No cause was found", "Not audited yet"
 WITHIN_ROUNDING = "Agrees within rounding"
 _LISTED_LAST = {UNSURE: 1, NO_CAUSE: 2, NOT_AUDITED: 3}
-_VARIOUS: dict[Kind, str] = {
+_VARIOUS: dict[GroupKind, str] = {
     "difference": "causes, found or not",
     "rounding": "",
     "incomplete": "kinds of incomplete bill",
@@ -49,11 +49,11 @@ _GENERAL = {
 
 
 @dataclass(frozen=True)
-class Group:
+class DifferenceGroup:
     """Rows that share a schedule and a cause, largest first. Both amounts are positive."""
 
     schedule: str
-    kind: Kind
+    kind: GroupKind
     cause: str
     rows: Ints
     overbilled: Decimal
@@ -101,7 +101,7 @@ class Causes:
             sentences.append(f"Not audited yet: {counted(waiting, 'difference')}.")
         return " ".join(sentences)
 
-    def about(self, row: int) -> str:
+    def describe_row(self, row: int) -> str:
         """Give a row's error, cause or note."""
         rows, messages = self.rebilling.rows, self.rebilling.labeled_messages
         cause = self.details.get(row) or (self.words[self.of_row[row]] if self.of_row[row] else "")
@@ -109,16 +109,16 @@ class Causes:
             cause = f"{WITHIN_ROUNDING}."
         return " ".join(filter(None, (messages[rows.error[row]], cause, messages[rows.note[row]])))
 
-    def groups(self, *, by_schedule: bool = True, by_cause: bool = True) -> list[Group]:
+    def groups(self, *, by_schedule: bool = True, by_cause: bool = True) -> list[DifferenceGroup]:
         """Group the rows: differences first, by their size; then what could not be checked."""
         extract, results = self.rebilling.extract, self.rebilling.rows
         codes, places = np.unique(extract.schedules, return_inverse=True)
         schedule, difference, found = places[extract.schedule_of], results.difference, []
 
-        def add(kind: Kind, rows: Ints, key: NDArray[np.int32], words: Sequence[str]) -> None:
-            alike, _ = numbered(schedule[rows] * by_schedule, key[rows] * by_cause)
+        def add(kind: GroupKind, rows: Ints, key: NDArray[np.int32], words: Sequence[str]) -> None:
+            alike, _ = number_distinct_rows(schedule[rows] * by_schedule, key[rows] * by_cause)
             groups = [
-                Group(
+                DifferenceGroup(
                     _names_or_count(
                         [str(codes[n]) for n in np.unique(schedule[own])], "schedules", 3
                     ),
@@ -144,7 +144,7 @@ class Causes:
         add("error", np.flatnonzero(results.error), results.error, errors)
         return found
 
-    def give(self, rows: Ints | list[int], words: str) -> None:
+    def assign(self, rows: Ints | list[int], words: str) -> None:
         """Give these rows a cause."""
         if words not in self.words:
             self.words.append(words)
@@ -157,7 +157,7 @@ def _names_or_count(names: list[str], plural: str, most: int) -> str:
 
 
 def find_causes(
-    known: Causes, progress: Progress = unwatched, accounts: int = ACCOUNTS_AT_A_TIME
+    known: Causes, progress: Progress = ignore_progress, accounts: int = ACCOUNTS_AT_A_TIME
 ) -> Causes:
     """Audit up to so many more accounts, and add their causes to those `known`."""
     causes = replace(
@@ -185,7 +185,9 @@ def _sample(causes: Causes) -> Iterator[int]:
     rows = rows[np.argsort(-abs(results.difference[rows]), kind="stable")]
     cents = results.difference[rows]
     size = np.log10(abs(cents) / np.maximum(abs(results.total[rows]), 1)).clip(-3, 0)
-    kinds, _ = numbered(extract.schedule_of[rows], np.sign(cents), np.floor(size).astype(np.int64))
+    kinds, _ = number_distinct_rows(
+        extract.schedule_of[rows], np.sign(cents), np.floor(size).astype(np.int64)
+    )
     strata = deque(sorted(grouped_by(kinds, rows), key=len, reverse=True))
     while strata:
         left = strata.popleft()
@@ -201,7 +203,7 @@ def _audit_row_account(causes: Causes, row: int, tried: set[Hashable], watch: Pr
     causes.audited.add(int(extract.account_of[row]))
     own = np.flatnonzero((extract.account_of == extract.account_of[row]) & causes.waiting)
     waiting = {date.fromordinal(results.start[n]): n for n in own.tolist()}
-    causes.give(own, NO_CAUSE)
+    causes.assign(own, NO_CAUSE)
     causes.details.update(dict.fromkeys(waiting.values(), f"{NO_CAUSE}."))
     try:
         account = account_at(rebilling, row)
@@ -224,7 +226,9 @@ def _audit_row_account(causes: Causes, row: int, tried: set[Hashable], watch: Pr
             causes.details[place] = audited.verdict
     for finding in audit.findings:
         starts = (audit.account.periods[index].start for index in finding.periods)
-        causes.give([waiting[start] for start in starts if start in waiting], _group_title(finding))
+        causes.assign(
+            [waiting[start] for start in starts if start in waiting], _group_title(finding)
+        )
         if len(finding.mistakes) == 1 and finding.certainty != "possible":
             _try_on_all(causes, audit, finding, tried, watch)
 
@@ -265,7 +269,7 @@ def _try_on_all(
     if account is audit.account:
         mistaken = rebill(rebilling.extract, rates, rebilling.factors, progress=watch).rows
         fitting = np.flatnonzero(causes.waiting & mistaken.compared & (mistaken.difference == 0))
-        causes.give(fitting[_applies(mistake, rebilling, fitting)], words)
+        causes.assign(fitting[_applies(mistake, rebilling, fitting)], words)
 
 
 def _applies(mistake: Mistake, rebilling: Rebilling, rows: Ints) -> Flags:

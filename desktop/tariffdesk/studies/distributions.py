@@ -10,8 +10,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from tariffdesk.metering.columns.arrays import SAFE, Ints, grouped_by, numbered
-from tariffdesk.studies.amount_change import Change
+from tariffdesk.metering.columns.arrays import SAFE, Ints, grouped_by, number_distinct_rows
+from tariffdesk.studies.amount_change import AmountChange
 from tariffdesk.studies.rebilling import in_dollars
 from tariffdesk.tariff.formatting import grouped, round_half_away
 
@@ -26,7 +26,7 @@ RANKINGS = ("Largest rise, %", "Largest rise, $", "Largest fall, %", "Largest fa
 
 
 @dataclass(frozen=True)
-class Bar(Change):
+class Bar(AmountChange):
     """One bar of the histogram: the accounts whose bills change by about the same percent."""
 
     label_lines: tuple[str, ...]
@@ -38,7 +38,7 @@ class Bar(Change):
 
 
 @dataclass(frozen=True)
-class AffectedAccount(Change):
+class AffectedAccount(AmountChange):
     """One account's bills, summed. `row` is one of its rows in the extract."""
 
     row: int
@@ -46,7 +46,7 @@ class AffectedAccount(Change):
 
 
 @dataclass(frozen=True)
-class Band(Change):
+class Band(AmountChange):
     """The bills of up to `top` kWh, above the band before. `kwh` is None if they give none."""
 
     label: str
@@ -70,7 +70,7 @@ class AccountTotals:
         cls, rows: Ints, account: NDArray[np.int32], present: Ints, proposed: Ints
     ) -> Self:
         """Sum by account the present and proposed cents of these rows."""
-        place, examples = numbered(account)
+        place, examples = number_distinct_rows(account)
         sums = np.zeros((2, len(examples)), np.int64)
         for total, cents in zip(sums, (present, proposed), strict=True):
             np.add.at(total, place, cents)

@@ -8,23 +8,23 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from tariffdesk.formats.extract.column_specs import REQUIRED, columns_of
+from tariffdesk.formats.extract.column_specs import REQUIRED, column_kinds
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.columns.arrays import Ints
-from tariffdesk.metering.columns.load_sums import Asked, Metering
+from tariffdesk.metering.columns.load_sums import LoadQuestion, LoadSums
 from tariffdesk.metering.columns.loads import PLACES
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.period import Period
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.columns.billing import Tick
-from tariffdesk.rating.columns.row_validation import refused_rows
+from tariffdesk.rating.columns.row_validation import find_invalid_rows
 from tariffdesk.rating.period.account_run import Vocabularies
 from tariffdesk.studies.rebilling import Rebilling, each_batch
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.from_data import validated
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.vocabulary import vocabulary
 
 
@@ -36,8 +36,11 @@ def account_at(rebilling: Rebilling, row: int) -> Account:
     """
     extract, rates, factors = rebilling.extract, rebilling.rates, dict(rebilling.factors)
     place = int(extract.account_of[row])
-    rows, places = extract.read(range(place, place + 1), columns_of(rates).keys() - factors)
-    refused, own = refused_rows(rates, factors, rows, Vocabularies()), places.tolist().index(row)
+    rows, places = extract.read(range(place, place + 1), column_kinds(rates).keys() - factors)
+    refused, own = (
+        find_invalid_rows(rates, factors, rows, Vocabularies()),
+        places.tolist().index(row),
+    )
     if own in refused:
         raise TariffdeskError(refused[own])
     kept = [n for n in range(len(rows)) if n not in refused]
@@ -79,7 +82,7 @@ def _account_fields(periods: list[Period]) -> dict[str, Any]:
 
 
 def kwh_by_row(
-    extract: Extract, rates: Rates, progress: Progress = unwatched
+    extract: Extract, rates: Rates, progress: Progress = ignore_progress
 ) -> NDArray[np.float64]:
     """Return each row's kWh, to sort and chart by, or NaN where it has none."""
     sheets = rates.sheets
@@ -102,9 +105,9 @@ def _batch_kwh(rows: Rows, parts: list[str], zone: ZoneInfo) -> NDArray[np.float
     """Return each row's kWh: as given, or else the sum of its `parts`, or else from intervals."""
     kwh = np.full(len(rows), np.nan)
     if rows.loads:
-        metering = Metering(rows, rows.loads, zone)
+        metering = LoadSums(rows, rows.loads, zone)
         covered = np.flatnonzero(metering.step)
-        kwh[covered] = metering.reduced(covered, [Asked("kwh")])[0] / 10**PLACES
+        kwh[covered] = metering.answer(covered, [LoadQuestion("kwh")])[0] / 10**PLACES
     for names in (parts, ["kwh"]):
         if columns := [rows.quantities[name] for name in names if name in rows.quantities]:
             places = max(column.places for column in columns)

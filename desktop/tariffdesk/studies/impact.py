@@ -9,7 +9,7 @@ import numpy as np
 
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.metering.columns.arrays import Ints
-from tariffdesk.studies.amount_change import Change, percent
+from tariffdesk.studies.amount_change import AmountChange, percent
 from tariffdesk.studies.distributions import (
     AccountTotals,
     AffectedAccount,
@@ -21,17 +21,17 @@ from tariffdesk.studies.extract_accounts import kwh_by_row
 from tariffdesk.studies.factor_labels import name_factors
 from tariffdesk.studies.paired_bills import Comparison, LeftOut, by_schedule, compare
 from tariffdesk.studies.proof import Proof, prove
-from tariffdesk.studies.rates_as_of import Pinned, cautions
+from tariffdesk.studies.rates_as_of import PinnedRates, comparison_warnings
 from tariffdesk.studies.rebilling import in_dollars
 from tariffdesk.tariff.formatting import NOTHING, counted, dollars
 from tariffdesk.tariff.messages import joined
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 
 ALL = "All schedules"
 
 
 @dataclass(frozen=True)
-class Revenue(Change):
+class Revenue(AmountChange):
     """The revenue of one schedule, or of all (whose code is ""), from the bills compared.
 
     `booked` is what the extract says that they were billed, if it says so of every one.
@@ -95,13 +95,13 @@ class Impact:
     @property
     def scope(self) -> str:
         """The sentence that says how many bills were compared, and at which rates."""
-        present, proposed = (pinned.words for pinned in self.comparison.pinned)
+        present, proposed = (pinned.description for pinned in self.comparison.pinned)
         bills, accounts = (self.whole.bills, self.whole.accounts) if self.whole else (0, 0)
         size = f"{counted(bills, 'bill')} of {counted(accounts, 'account')}"
         return f"{size}, at {present} (present) and {proposed} (proposed)."
 
     @property
-    def left_out_words(self) -> str:
+    def left_out_text(self) -> str:
         """The sentence that counts the rows left out, or ""."""
         return describe_left_out(self.left_out)
 
@@ -112,20 +112,20 @@ class Impact:
         chosen = changed or sorted(self.schedules, key=lambda own: -own.bills)[:1]
         return {own.code: own.median_kwh for own in chosen}
 
-    def largest_changes(self, most: int) -> dict[str, Change]:
+    def largest_changes(self, most: int) -> dict[str, AmountChange]:
         """Return up to `most` changes: the schedules that change most, then the rest as one."""
         ranked = sorted(self.schedules, key=lambda own: (-abs(own.change), -own.present))
         if len(ranked) <= most:
             return {own.code: own for own in ranked}
         named, rest = ranked[: most - 1], ranked[most - 1 :]
         sums = sum((r.present for r in rest), NOTHING), sum((r.proposed for r in rest), NOTHING)
-        return {**{own.code: own for own in named}, f"{len(rest)} others": Change(*sums)}
+        return {**{own.code: own for own in named}, f"{len(rest)} others": AmountChange(*sums)}
 
-    def account_of(self, row: int) -> str:
+    def account_number_at(self, row: int) -> str:
         """Return the account number on a row of the extract."""
         return self.extract.accounts[int(self.extract.account_of[row])]
 
-    def schedule_of(self, row: int) -> str:
+    def schedule_code_at(self, row: int) -> str:
         """Return the schedule code on a row of the extract."""
         return self.extract.schedules[int(self.extract.schedule_of[row])]
 
@@ -140,10 +140,10 @@ def describe_left_out(left_out: tuple[LeftOut, ...]) -> str:
 
 def study_impact(
     extract: Extract,
-    present: Pinned,
-    proposed: Pinned,
+    present: PinnedRates,
+    proposed: PinnedRates,
     factors: Mapping[str, Decimal],
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
 ) -> Impact:
     """Bill an extract at both sets of rates, and sum up the change in all and by schedule."""
     comparison = compare(extract, (present, proposed), factors, progress)
@@ -191,7 +191,7 @@ def _list_warnings(comparison: Comparison) -> list[str]:
     given = dict.fromkeys((*before.factors, *(n for n in before.extract.columns if n in factors)))
     names = name_factors(given, comparison.factor_labels)
     return [
-        *cautions(comparison.pinned, names, billing),
+        *comparison_warnings(comparison.pinned, names, billing),
         *(
             joined(" ", text, f"({counted(count, 'bill')})")
             for text, count in (before.warnings | after.warnings).most_common()

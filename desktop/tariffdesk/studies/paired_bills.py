@@ -8,13 +8,13 @@ from decimal import Decimal
 import numpy as np
 
 from tariffdesk.formats.extract.extract_reader import Extract
-from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, numbered
+from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, number_distinct_rows
 from tariffdesk.rating.period.parts import NotInForce
-from tariffdesk.studies.rates_as_of import Pinned
+from tariffdesk.studies.rates_as_of import PinnedRates
 from tariffdesk.studies.rebilling import Rebilling, rebill
 from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.messages import joined
-from tariffdesk.tariff.progress import Progress, stage, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress, stage
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class LeftOut:
     row: int
 
     @property
-    def rates_words(self) -> str:
+    def rates_caption(self) -> str:
         """The rates that cannot bill the rows, such as "Both rates"."""
         return f"{self.under.capitalize()} rates"
 
@@ -43,7 +43,7 @@ class Comparison:
     The rebillings' `lines`, if asked for, are those of the `compared` rows alone.
     """
 
-    pinned: tuple[Pinned, Pinned]
+    pinned: tuple[PinnedRates, PinnedRates]
     rebillings: tuple[Rebilling, Rebilling]
     compared: Flags
 
@@ -63,7 +63,7 @@ class Comparison:
         wanted = np.logical_or.reduce([rows.billed | (rows.error > 0) for rows in sides])
         out = np.flatnonzero(wanted & ~self.compared)
         message_codes = [np.where(rows.error > 0, rows.error, rows.note)[out] for rows in sides]
-        kinds, _ = numbered(*message_codes)
+        kinds, _ = number_distinct_rows(*message_codes)
         counts, first = Counter[tuple[str, str]](), dict[tuple[str, str], int]()
         for _, place, count in zip(*np.unique(kinds, True, False, True), strict=True):
             before, after = (
@@ -79,9 +79,9 @@ class Comparison:
 
 def compare(
     extract: Extract,
-    pinned: tuple[Pinned, Pinned],
+    pinned: tuple[PinnedRates, PinnedRates],
     factors: Mapping[str, Decimal],
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
     *,
     lines: bool = True,
 ) -> Comparison:
@@ -113,7 +113,7 @@ def by_schedule(extract: Extract, rows: Ints) -> dict[str, Ints]:
     return {str(codes[of_row[own[0]]]): own for own in grouped_by(of_row[rows], rows)}
 
 
-def _with_rates_date(message: str, pinned: Pinned) -> str:
+def _with_rates_date(message: str, pinned: PinnedRates) -> str:
     """Reword a sheet's not being in force by the day of the rates, and not the row's own dates."""
     if isinstance(message, NotInForce):
         return f"{message.fields['code']} is not in force on {short_date(pinned.day)}."

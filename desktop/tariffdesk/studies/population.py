@@ -16,9 +16,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tariffdesk.formats.extract.extract_reader import Extract
-from tariffdesk.formats.extract.scratch_table import PARQUET, Scratch, literally, quoted, save_table
-from tariffdesk.metering.columns.arrays import Ints, numbered
-from tariffdesk.metering.columns.rows import EPOCH, months_of
+from tariffdesk.formats.extract.scratch_table import (
+    PARQUET,
+    Scratch,
+    escape_path,
+    save_table,
+    sql_string,
+)
+from tariffdesk.metering.columns.arrays import Ints, number_distinct_rows
+from tariffdesk.metering.columns.rows import EPOCH, month_indexes
 from tariffdesk.metering.period import month_index
 from tariffdesk.rating.columns.shapes import live_periods
 from tariffdesk.studies.rebilling import rebill
@@ -150,7 +156,7 @@ def _draw_year(
     )
     account_of_row = np.nonzero(served)[0]
     start, end = reads[:, :-1][served], reads[:, 1:][served]
-    month = months_of(end - 1)
+    month = month_indexes(end - 1)
     # Use is highest in high summer and midwinter.
     level = (customer.size * random.lognormal(0, 0.5, count))[account_of_row] * random.lognormal(
         0, 0.12, len(end)
@@ -184,7 +190,7 @@ def _split_by_period(
     if not (hours := customer.timetable):
         return {}
     periods, start, end = hours.calendar.periods, cells["start"], cells["end"]
-    span, examples = numbered(start, end)
+    span, examples = number_distinct_rows(start, end)
     spans = (start[examples], end[examples], month[examples])
     live = live_periods((hours.calendar, hours.seasons, hours.holidays), *spans)[span, :-1]
     usual = [4 if period == hours.calendar.otherwise else 1 for period in periods]
@@ -208,14 +214,14 @@ def _save_piece(scratch: Scratch, name: str, customer: CustomerType, cells: Cell
     """Save some accounts' rows as a Parquet file in the scratch folder."""
     columns = [
         "format('MADE-UP-{:07}', account) AS account",
-        f"{quoted(customer.schedule)} AS schedule",
+        f"{sql_string(customer.schedule)} AS schedule",
         *(f'DATE \'1970-01-01\' + ("{n}" - {EPOCH})::INT AS "{n}"' for n in ("start", "end")),
         *(
             f'CASE WHEN NOT isnan("{n}") THEN format(\'{{:.15g}}\', "{n}") END AS "{n}"'
             for n, column in cells.items()
             if column.dtype == float
         ),
-        *(f'{quoted(text)} AS "{n}"' for n, text in customer.cells.items()),
+        *(f'{sql_string(text)} AS "{n}"' for n, text in customer.cells.items()),
         *(f"CASE WHEN {n} THEN 'yes' END AS {n}" for n in ("first_bill", "final_bill")),
     ]
     with scratch.cursor() as cursor:
@@ -231,10 +237,10 @@ def _write_with_billed_totals(
     Mistakes are planted here: a few accounts lack a rider, and a few bills are off by a round
     amount.
     """
-    usage, pieces = scratch.folder / "usage.parquet", literally(scratch.folder) + "/*.pq"
+    usage, pieces = scratch.folder / "usage.parquet", escape_path(scratch.folder) + "/*.pq"
     with scratch.cursor() as cursor:
         joined = (
-            f"FROM read_parquet({quoted(pieces)}, union_by_name = true) ORDER BY account, start"
+            f"FROM read_parquet({sql_string(pieces)}, union_by_name = true) ORDER BY account, start"
         )
         save_table(cursor, joined, usage)
     sheets = rates.sheets
@@ -257,6 +263,6 @@ def _write_with_billed_totals(
     with scratch.cursor() as cursor:
         cursor.register("totals", {"cents": totals, "billed": correct.rows.billed})
         total = "CASE WHEN billed THEN cents::DECIMAL(16, 0) * 0.01 END AS billed_total"
-        table = f"read_parquet({quoted(literally(usage))}) AS u POSITIONAL JOIN totals"
+        table = f"read_parquet({sql_string(escape_path(usage))}) AS u POSITIONAL JOIN totals"
         save_table(cursor, f"SELECT u.*, {total} FROM {table} WHERE billed", path)
     return correct.bills

@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from tariffdesk.rating.columns.outcome import LineKey, LineSum
-from tariffdesk.studies.rates_as_of import Pinned
+from tariffdesk.studies.rates_as_of import PinnedRates
 from tariffdesk.tariff.charges import Charge, PerItem
 from tariffdesk.tariff.formatting import (
     HALF_A_CENT,
@@ -92,7 +92,9 @@ class Proof:
         return [extension for line in self.lines if (extension := line.sides[side])]
 
 
-def prove(schedule: str, sides: tuple[tuple[Pinned, Lines], tuple[Pinned, Lines]]) -> Proof:
+def prove(
+    schedule: str, sides: tuple[tuple[PinnedRates, Lines], tuple[PinnedRates, Lines]]
+) -> Proof:
     """Build a schedule's proof of revenue from its summed lines at each set of rates."""
     by_side = [_extensions_by_line(schedule, lines) for _, lines in sides]
     # A line that only the proposed rates have goes after the line that it follows there.
@@ -153,7 +155,7 @@ def _pair_extensions(
     return [*paired, *((None, other) for other in spare)]
 
 
-def _label_for_price(key: LineKey, price: Fraction | None, pinned: Pinned) -> str:
+def _label_for_price(key: LineKey, price: Fraction | None, pinned: PinnedRates) -> str:
     """Return the line's label, with the season or class that the sheet states this price for."""
     sheet = pinned.rates.series[key.sheet][0]
     place = next(n for n, charge in enumerate(sheet.charges) if charge.name == key.charge)

@@ -12,7 +12,7 @@ from tariffdesk.tariff.revision import Revision
 
 
 @dataclass(frozen=True)
-class Pinned:
+class PinnedRates:
     """The rates of one day, set to apply on every date.
 
     `drafts` is the number of drafts among them. `stale` has the sheet and valid-through date of
@@ -25,7 +25,7 @@ class Pinned:
     stale: tuple[tuple[str, date], ...]
 
     @property
-    def words(self) -> str:
+    def description(self) -> str:
         """What to call these rates in a sentence, as in "the rates of 1 Jun 2024"."""
         return f"the {'drafts for' if self.drafts else 'rates of'} {short_date(self.day)}"
 
@@ -39,7 +39,7 @@ class Pinned:
         return self.rates.on(code, self.day)
 
 
-def rates_of(book: Book, day: date) -> Pinned:
+def pin_rates(book: Book, day: date) -> PinnedRates:
     """Return the approved rates of a day, or raise if no schedule is in force then."""
     approved = book.rates()
     if not any(sheet.kind == "schedule" for sheet in approved.in_force(day)):
@@ -49,14 +49,14 @@ def rates_of(book: Book, day: date) -> Pinned:
     return _pin_to_day(approved, day, 0)
 
 
-def drafts_of(book: Book, present: date) -> Pinned:
+def pin_drafts(book: Book, present: date) -> PinnedRates:
     """Return the rates once the last draft has taken effect, and no earlier than `present`."""
     day = max([present, *(draft.effective for draft in book.drafts)])
     return _pin_to_day(book.rates().in_place(book.drafts), day, len(book.drafts))
 
 
-def cautions(
-    sides: tuple[Pinned, Pinned], factors: Collection[str], billing: Collection[str]
+def comparison_warnings(
+    sides: tuple[PinnedRates, PinnedRates], factors: Collection[str], billing: Collection[str]
 ) -> list[str]:
     """List the warnings that a comparison of two sets of rates should carry.
 
@@ -74,7 +74,7 @@ def cautions(
     return [text for text in (unchanged, given, stale) if text]
 
 
-def _pin_to_day(rates: Rates, day: date, drafts: int) -> Pinned:
+def _pin_to_day(rates: Rates, day: date, drafts: int) -> PinnedRates:
     """Pin the revisions in force on a day, without their gifts or valid-through dates."""
     # A sheet that is not in force stays, as withdrawn, so that its names are still known.
     sheets = [
@@ -91,4 +91,4 @@ def _pin_to_day(rates: Rates, day: date, drafts: int) -> Pinned:
     undated = [s.but(factors=tuple(f.but(vouched_to=None) for f in s.factors)) for s in sheets]
     # A round-up gift is not revenue, and would hide a change of a few cents.
     priced = [s.but(charges=tuple(c for c in s.charges if not c.is_gift)) for s in undated]
-    return Pinned(rates.in_place([rates.rules_on(day), *priced]), day, drafts, stale)
+    return PinnedRates(rates.in_place([rates.rules_on(day), *priced]), day, drafts, stale)

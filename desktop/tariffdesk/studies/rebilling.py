@@ -13,10 +13,10 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from tariffdesk.formats.extract.column_specs import columns_of
+from tariffdesk.formats.extract.column_specs import column_kinds
 from tariffdesk.formats.extract.extract_reader import BATCH_ROWS, Extract
 from tariffdesk.formats.extract.result_file import Results
-from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, numbered
+from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, number_distinct_rows
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.validation import check_factors
 from tariffdesk.rating.columns.billing import Tick, bill_rows
@@ -25,7 +25,7 @@ from tariffdesk.studies.factor_labels import factor_labels, name_factors
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.tariff.messages import Message, for_window, joined, listing
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.vocabulary import vocabulary
 
 T = TypeVar("T")
@@ -158,7 +158,7 @@ def rebill(
     factors: Mapping[str, Decimal] | None = None,
     *,
     lines: bool | Flags = False,
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
     batch_rows: int = BATCH_ROWS,
     singly: bool = False,
 ) -> Rebilling:
@@ -168,7 +168,7 @@ def rebill(
     `singly` bills every row by the exact evaluator, to check the column evaluator against.
     """
     factors = dict(factors or {})
-    known = columns_of(rates).keys() - factors
+    known = column_kinds(rates).keys() - factors
     sheets = rates.sheets
     check_factors(factors, vocabulary(rates.rules[-1], sheets))
     counted = np.broadcast_to(lines, len(extract)) if lines is not False else None
@@ -192,7 +192,7 @@ def rebill(
 def each_batch(
     extract: Extract,
     work: Callable[[range, Tick], T],
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
     batch_rows: int = BATCH_ROWS,
 ) -> Iterator[T]:
     """Run `work` on each range of accounts in threads, and yield its results as they finish.
@@ -263,10 +263,12 @@ def _add_notes(
     rebilling: Rebilling, places: Ints, outcome: Outcome, message_index: Callable[[str], int]
 ) -> None:
     """Note a batch's bills that miss a factor, or that an earlier row's error may bear on."""
-    results, after_error = rebilling.rows, outcome.leans_on_errors
-    without = dict(sorted(outcome.lacking.items()))
+    results, after_error = rebilling.rows, outcome.depends_on_errors
+    without = dict(sorted(outcome.missing_factors.items()))
     noted = np.flatnonzero(np.logical_or.reduce([after_error, *without.values()]))
-    alike, _ = numbered(after_error[noted], *(flags[noted] for flags in without.values()))
+    alike, _ = number_distinct_rows(
+        after_error[noted], *(flags[noted] for flags in without.values())
+    )
     for same in grouped_by(alike, noted):
         missing = [name for name, flags in without.items() if flags[same[0]]]
         factors = listing([*name_factors(missing, rebilling.factor_labels)])

@@ -3,7 +3,7 @@
 from decimal import Decimal
 from fractions import Fraction
 
-from tariffdesk.studies.amount_change import CHANGE_HEADINGS, Change, percent, signed_dollars
+from tariffdesk.studies.amount_change import CHANGE_HEADINGS, AmountChange, percent, signed_dollars
 from tariffdesk.studies.impact import Impact, Revenue
 from tariffdesk.studies.proof import Extension, ProofLine
 from tariffdesk.studies.rebilling import label_message
@@ -47,7 +47,7 @@ def proof_table(revenue: Revenue) -> Table:
     proof = revenue.proof
 
     def sum_row(label: str, present: Decimal, proposed: Decimal | None = None) -> tuple[str, ...]:
-        after = ("", "") if proposed is None else Change(present, proposed).figures[1:3]
+        after = ("", "") if proposed is None else AmountChange(present, proposed).figures[1:3]
         return (label, "", "", dollars(present), "", *after)
 
     rows = [
@@ -113,7 +113,12 @@ def histogram_table(revenue: Revenue) -> Table:
 def affected_table(impact: Impact, revenue: Revenue, ranking: str) -> Table:
     """Tabulate the most affected accounts under one of RANKINGS."""
     rows = [
-        (impact.account_of(one.row), impact.schedule_of(one.row), f"{one.bills:,}", *one.figures)
+        (
+            impact.account_number_at(one.row),
+            impact.schedule_code_at(one.row),
+            f"{one.bills:,}",
+            *one.figures,
+        )
         for one in revenue.most_affected[ranking]
     ]
     return [("Account", "Schedule", "Bills", *CHANGE_HEADINGS), *rows]
@@ -138,8 +143,8 @@ def left_out_table(impact: Impact) -> Table:
     rows = [
         (
             f"{kind.rows:,}",
-            kind.rates_words,
-            impact.account_of(kind.row),
+            kind.rates_caption,
+            impact.account_number_at(kind.row),
             label_message(kind.reason),
         )
         for kind in impact.left_out
@@ -153,7 +158,7 @@ def typical_table(table: TypicalBills, month: int | None) -> Table:
         (
             _grouped_or_blank(bill.kwh) or "Any",
             _grouped_or_blank(bill.kw),
-            *bill.of(month).figures,
+            *bill.in_month(month).figures,
         )
         for bill in table.bills
     ]

@@ -7,7 +7,7 @@ from decimal import Decimal
 from random import Random
 
 from tariffdesk.metering.account import Account
-from tariffdesk.metering.needs import Needs, needs_of
+from tariffdesk.metering.needs import Needs, find_needs
 from tariffdesk.metering.period import Period
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating.bill import Bill
@@ -56,7 +56,7 @@ def find_customer_types(
     rates: Rates, schedule: str, day: date, random: Random
 ) -> list[CustomerType]:
     """Return the customers that a schedule bills with the fewest warnings, if it bills any."""
-    needs = needs_of(rates, schedule)
+    needs = find_needs(rates, schedule)
     tried = [
         (customer, bill)
         for customer in _candidates(rates, schedule, needs, day, random)

@@ -9,20 +9,20 @@ from fractions import Fraction
 
 import numpy as np
 
-from tariffdesk.formats.extract.column_specs import columns_of
+from tariffdesk.formats.extract.column_specs import column_kinds
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.metering.columns.arrays import Flags, Ints
 from tariffdesk.rating.columns.billing import Tick, bill_rows
-from tariffdesk.studies.amount_change import Change
+from tariffdesk.studies.amount_change import AmountChange
 from tariffdesk.studies.paired_bills import LeftOut, by_schedule, compare
 from tariffdesk.studies.price_search import Goal, Prices, PriceSearch
-from tariffdesk.studies.rates_as_of import drafts_of, rates_of
+from tariffdesk.studies.rates_as_of import pin_drafts, pin_rates
 from tariffdesk.studies.rebilling import each_batch, in_dollars, label_message, rebill
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted, listed, round_half_away
 from tariffdesk.tariff.prices import with_prices
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.record import Location
 
 
@@ -36,7 +36,7 @@ class MissingFactorsError(TariffdeskError):
 
 
 @dataclass(frozen=True)
-class Solution(Change):
+class Solution(AmountChange):
     """The prices found for a goal, and the revenue that they bring in.
 
     `proposed` is what rebilling gives at the new `values`, which are in the goal's order.
@@ -75,12 +75,12 @@ def solve(
     present: date,
     goal: Goal,
     factors: Mapping[str, Decimal],
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
 ) -> Solution:
     """Find the prices that come nearest to the goal, and verify them on the whole extract."""
     _check_goal(goal)
     start = tuple(price.value for _, price in goal.prices)
-    sides = rates_of(book, present), drafts_of(with_new_prices(book, goal, start), present)
+    sides = pin_rates(book, present), pin_drafts(with_new_prices(book, goal, start), present)
     comparison = compare(extract, sides, factors, progress, lines=False)
     rows = everywhere = np.flatnonzero(comparison.compared)
     if goal.schedule:
@@ -98,7 +98,7 @@ def solve(
     fixed, moving = in_dollars(unmoved[rows[~affected[rows]]]), rows[affected[rows]]
 
     def rates_at(values: Prices) -> Rates:
-        return drafts_of(with_new_prices(book, goal, values), present).rates
+        return pin_drafts(with_new_prices(book, goal, values), present).rates
 
     def revenue_less_target(values: Prices) -> Decimal:
         totals = _bill_totals(extract, rates_at(values), factors, affected, progress)
@@ -144,7 +144,7 @@ def _bill_totals(
 ) -> Ints:
     """Bill only the `wanted` rows, to save time, and return each row's total in cents."""
     # As in `rebill`, a factor that is entered overrides the extract's column.
-    known = columns_of(rates).keys() - factors
+    known = column_kinds(rates).keys() - factors
 
     def bill_batch(accounts: range, tick: Tick) -> tuple[Ints, Ints]:
         rows, places = extract.read(accounts, known)

@@ -10,14 +10,14 @@ from fractions import Fraction
 from math import floor, log10
 
 from tariffdesk.metering.account import Account
-from tariffdesk.metering.needs import needs_of
+from tariffdesk.metering.needs import find_needs
 from tariffdesk.metering.period import Period
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.billing import bill_account
-from tariffdesk.studies.amount_change import Change
+from tariffdesk.studies.amount_change import AmountChange
 from tariffdesk.studies.factor_labels import factor_labels, name_factors
-from tariffdesk.studies.rates_as_of import Pinned, cautions
+from tariffdesk.studies.rates_as_of import PinnedRates, comparison_warnings
 from tariffdesk.tariff.calendars import DAY, MONTHS
 from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import (
@@ -28,11 +28,11 @@ from tariffdesk.tariff.formatting import (
     short_date,
     with_unit,
 )
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.record import as_key, exact_number
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.vocabulary import calendars_of, period_label, seasons_of
-from tariffdesk.tariff.wording import choice_words, in_sentence, label_of
+from tariffdesk.tariff.wording import describe_choice, in_sentence, label_of
 
 HOURS_A_MONTH = 730
 USUAL_LOAD_FACTOR = Decimal(40)
@@ -62,15 +62,15 @@ class TypicalBill:
 
     kwh: Decimal | None
     kw: Decimal | None
-    months: tuple[Change, ...]
+    months: tuple[AmountChange, ...]
 
     @property
-    def year(self) -> Change:
+    def year(self) -> AmountChange:
         """The sum of the twelve bills."""
         sums = zip(*((month.present, month.proposed) for month in self.months), strict=True)
-        return Change(*(sum(side, Decimal(0)) for side in sums))
+        return AmountChange(*(sum(side, Decimal(0)) for side in sums))
 
-    def of(self, month: int | None) -> Change:
+    def in_month(self, month: int | None) -> AmountChange:
         """Return that month's bill, or with None the year's average."""
         return self.months[month - 1] if month else self.year.averaged(len(self.months))
 
@@ -94,7 +94,7 @@ class TypicalBills:
     def has_demand(self) -> bool:
         return any(bill.kw is not None for bill in self.bills)
 
-    def month_words(self, month: int | None) -> str:
+    def month_caption(self, month: int | None) -> str:
         """Return the caption of a month's table, or with None that of the year's average."""
         if month is None:
             return "Average month of a year"
@@ -111,9 +111,9 @@ def sizes_around(kwh: float) -> tuple[Decimal, ...]:
 
 def typical_bills(
     customer: Customer,
-    sides: tuple[Pinned, Pinned],
+    sides: tuple[PinnedRates, PinnedRates],
     factors: Mapping[str, Decimal],
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
 ) -> TypicalBills:
     """Bill a year of steady usage at each of the customer's sizes, at both sets of rates."""
     _check_customer(customer, sides)
@@ -125,7 +125,7 @@ def typical_bills(
         progress(done, len(sizes))
         kw = typical_demand(kwh, customer.load_factor) if by_kw and kwh is not None else None
         before, after = (year.bill_months(kwh, kw, factors) for year in years)
-        months = (Change(a.total, b.total) for a, b in zip(before, after, strict=True))
+        months = (AmountChange(a.total, b.total) for a, b in zip(before, after, strict=True))
         found.append(TypicalBill(kwh, kw, tuple(months)))
         every += (*before, *after)
     missing_factors = tuple(dict.fromkeys(name for bill in every for name in bill.missing_factors))
@@ -138,7 +138,7 @@ def typical_bills(
         years[0].month_per_season(),
         _describe_assumptions(customer, years, by_kw),
         missing_factors,
-        tuple(cautions(sides, name_factors(factors, labels), billing)),
+        tuple(comparison_warnings(sides, name_factors(factors, labels), billing)),
     )
 
 
@@ -148,7 +148,7 @@ def typical_demand(kwh: Decimal, load_factor: Decimal) -> Decimal:
     return round_half_away(kw, 0 if kw >= 100 else 1)
 
 
-def _check_customer(customer: Customer, sides: tuple[Pinned, Pinned]) -> None:
+def _check_customer(customer: Customer, sides: tuple[PinnedRates, PinnedRates]) -> None:
     """Raise if the schedule is not in force on both sides, or an assumption is out of range."""
     sides[0].rates.require(customer.schedule, "schedule")
     for pinned in sides:
@@ -167,10 +167,10 @@ def _check_customer(customer: Customer, sides: tuple[Pinned, Pinned]) -> None:
 class TypicalYear:
     """Twelve calendar months on a schedule, after a year of the same usage to feed any ratchet."""
 
-    def __init__(self, pinned: Pinned, customer: Customer, year: int) -> None:
+    def __init__(self, pinned: PinnedRates, customer: Customer, year: int) -> None:
         self._rates, self._customer = pinned.rates, customer
         self.rules, self.sheet = pinned.rates.rules[0], pinned.rates.series[customer.schedule][0]
-        self.needs = needs_of(pinned.rates, customer.schedule)
+        self.needs = find_needs(pinned.rates, customer.schedule)
         used = (name for name in self.needs.quantities if name in self.needs.usual)
         self._wholes = {name: self.needs.terms[name].whole or name for name in used}
         starts = [date(year - 1 + n // 12, n % 12 + 1, 1) for n in range(25)]
@@ -281,7 +281,7 @@ def _describe_assumptions(customer: Customer, years: list[TypicalYear], by_kw: b
 def _describe_attribute(name: str, value: object, terms: dict[str, Term]) -> str:
     """Write an attribute or reading with its label and value."""
     if name in terms and terms[name].choices:
-        return choice_words(name, str(as_key(value)), terms)
+        return describe_choice(name, str(as_key(value)), terms)
     if name in terms and terms[name].kind == "number":
         value = with_unit(exact_number(value), terms[name].unit)
     return f"{label_of(name, terms)}: {value}"

@@ -31,7 +31,7 @@ def key_of(revision: AnyRevision) -> RevisionKey:
     return RevisionKey(revision.code, revision.effective, revision.approval)
 
 
-def code_words(code: str) -> str:
+def describe_code(code: str) -> str:
     """Return a code as users see it. The rules' code reads "Book rules"."""
     return "Book rules" if code == Rules.code else code
 
@@ -39,7 +39,7 @@ def code_words(code: str) -> str:
 def title_of(revision: AnyRevision) -> str:
     """Return a revision's code and title, as lists and headings show them."""
     if isinstance(revision, Rules):
-        return code_words(revision.code)
+        return describe_code(revision.code)
     code, title = revision.code, revision.title
     return f"{title} ({code})" if revision.goes_by_title else f"{code}: {title}"
 

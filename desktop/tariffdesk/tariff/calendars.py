@@ -63,7 +63,7 @@ class Season(Record):
         return day.month in self.months or any(span.holds(day) for span in self.dates)
 
     @property
-    def span_words(self) -> str:
+    def span_text(self) -> str:
         """Its months and dates as text, such as "June to September"."""
         return listed(filter(None, (month_runs(self.months), *map(str, self.dates))))
 
@@ -109,7 +109,7 @@ class Holiday(Record):
         return self
 
     @property
-    def day_words(self) -> str:
+    def day_text(self) -> str:
         """Its day as text, such as "the last Monday of May". It ignores `days_after`."""
         if self.easter or not self.month:
             return "Easter Sunday"

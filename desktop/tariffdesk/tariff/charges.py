@@ -14,7 +14,7 @@ from pydantic import Field, model_validator
 from tariffdesk.tariff.formatting import grouped, singular
 from tariffdesk.tariff.record import Key, Location, Month, Name, Number, Record, about
 from tariffdesk.tariff.values import WHOLE, Condition, Value, condition
-from tariffdesk.tariff.wording import Terms, block_words, each, unit_of
+from tariffdesk.tariff.wording import Terms, describe_block, each, unit_of
 
 
 class PriceField(NamedTuple):
@@ -179,7 +179,7 @@ class Blocked(BaseCharge):
             if len(blocks) > 1:
                 size = grouped(block.size) if isinstance(block.size, Decimal) else "block of"
                 per = each(block.per, terms) if block.per else None
-                words = block_words(index, len(blocks), size, self.quantity_unit(terms), per)
+                words = describe_block(index, len(blocks), size, self.quantity_unit(terms), per)
                 block_label = f"{label}, {words}"
             if block.blocks:
                 yield from self._block_fields(block.blocks, place, block_label, terms)

@@ -11,7 +11,7 @@ from tariffdesk.tariff.messages import full_stop
 from tariffdesk.tariff.record import Code, Record
 
 R = TypeVar("R", bound=Record)
-MOST_FAULTS_TOLD = 5
+MOST_ERRORS_SHOWN = 5
 DEEPEST_DATA = 30
 _NESTED = (dict, list, tuple)
 
@@ -48,9 +48,9 @@ def validated(kind: type[R], data: object) -> R:
         return kind.model_validate(data)
     except ValidationError as error:
         faults = _drop_misleading(error.errors())
-        sentences = [_describe_with_place(fault, kind) for fault in faults[:MOST_FAULTS_TOLD]]
-        if len(faults) > MOST_FAULTS_TOLD:
-            sentences.append(f"There are {len(faults) - MOST_FAULTS_TOLD} more errors.")
+        sentences = [_describe_with_place(fault, kind) for fault in faults[:MOST_ERRORS_SHOWN]]
+        if len(faults) > MOST_ERRORS_SHOWN:
+            sentences.append(f"There are {len(faults) - MOST_ERRORS_SHOWN} more errors.")
         raise TariffdeskError(" ".join(sentences)) from None
 
 
@@ -78,10 +78,10 @@ def checked_code(given: object) -> str:
     try:
         return _Coded.model_validate({"code": given}).code
     except ValidationError as error:
-        raise TariffdeskError(f"The code {fault_words(error.errors()[0])}.") from None
+        raise TariffdeskError(f"The code {describe_problem(error.errors()[0])}.") from None
 
 
-def fault_words(fault: ErrorDetails) -> str:
+def describe_problem(fault: ErrorDetails) -> str:
     """Say what is wrong with one value, without its place."""
     details: dict[str, Any] = {"input": fault["input"], **fault.get("ctx", {})}
     if fault["type"] == "value_error":
@@ -107,7 +107,7 @@ def _describe_with_place(fault: ErrorDetails, kind: type[Record]) -> str:
         key = str(steps.pop())
         problem = f'"{key}" is not a key here. {suggest(key, _keys_at(kind, steps))}'
     else:
-        problem = fault_words(fault)
+        problem = describe_problem(fault)
     place = "".join(f" {s + 1}" if isinstance(s, int) else f", {s}" for s in steps).lstrip(", ")
     if isinstance(next(iter(steps[1:]), None), int) or not place:
         place, problem = _capital(place), problem if place else _capital(problem)

@@ -20,7 +20,7 @@ from tariffdesk.tariff.rules import Fact, Rules
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.values import Condition
 from tariffdesk.tariff.vocabulary import period_label, vocabulary
-from tariffdesk.tariff.wording import capitalised, condition_words
+from tariffdesk.tariff.wording import capitalized, describe_condition
 
 # By field, then by choice. A choice that is not here is shown with its underscores as spaces.
 _CHOICES: dict[str, dict[object, str]] = {
@@ -59,7 +59,7 @@ _CHOICES: dict[str, dict[object, str]] = {
         "sunday_to_monday": "Sunday to Monday",
     },
     "place": {"before_prices": "Before the prices", "after_prices": "After the prices"},
-    **{name: dict[object, str](words.items()) for name, words in practice.CHOICE_WORDS.items()},
+    **{name: dict[object, str](words.items()) for name, words in practice.CHOICE_LABELS.items()},
     "scales": {
         "fixed": "Monthly charges",
         "demand": "Demand charges",
@@ -131,7 +131,7 @@ class BookLabels:
         terms, groups = self.terms(revision), self._groups
         if isinstance(revision, Revision):
             groups = groups | {charge.name: charge.label for charge in revision.charges}
-        groups = groups | {name: capitalised(text) for name, text in STANDARD_GROUPS.items()}
+        groups = groups | {name: capitalized(text) for name, text in STANDARD_GROUPS.items()}
         labeler = _Labeler(revision, rules_for(revision, self._book), terms, groups)
         return [
             labeler.relabel(statement)
@@ -185,7 +185,7 @@ class _Labeler:
             return self._groups.get(name) or _spelled_out(name)
         match record, field:
             case calendars.Window() | calendars.Calendar(), "period" | "otherwise" | "declared":
-                return capitalised(period_label(name, self._rules))
+                return capitalized(period_label(name, self._rules))
             case calendars.Window(), "seasons":
                 return self._choice("season", name)
             case Classification(), "value":
@@ -234,7 +234,7 @@ class _Labeler:
                 if isinstance(limit, str) and limit not in self._terms
             }
             labeled[name] = requirement.but(**formulas)
-        return condition_words(labeled, self._terms)
+        return describe_condition(labeled, self._terms)
 
 
 @cache
@@ -250,4 +250,4 @@ def _has_literal(annotation: object) -> bool:
 
 def _spelled_out(name: str) -> str:
     """Write a short name that has no label as words: "summer_peak" is "Summer peak"."""
-    return capitalised(name.replace("_", " "))
+    return capitalized(name.replace("_", " "))

@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.values import Table
-from tariffdesk.tariff.wording import Terms, choice_words
+from tariffdesk.tariff.wording import Terms, describe_choice
 
 R = TypeVar("R", bound=Record)
 
@@ -64,7 +64,7 @@ def _key_label(key: str, owner: Record, terms: Terms) -> str:
     """Return the label of a key in one of `owner`'s tables, or else the key spelled as words."""
     if isinstance(owner, Table):
         if owner.by in terms and key in terms[owner.by].choices:
-            return choice_words(owner.by, key, terms)
+            return describe_choice(owner.by, key, terms)
     elif key in terms:
         return terms[key].label
     return key.replace("_", " ")

@@ -12,13 +12,13 @@ from tariffdesk.tariff.book import AnyRevision
 from tariffdesk.tariff.calendars import DateRange
 from tariffdesk.tariff.formatting import grouped, month_runs, short_date, with_unit
 from tariffdesk.tariff.locations import describe_location, lasting_key
-from tariffdesk.tariff.practice import CHOICE_WORDS, LineRounding, Practice
+from tariffdesk.tariff.practice import CHOICE_LABELS, LineRounding, Practice
 from tariffdesk.tariff.prices import prices_of
 from tariffdesk.tariff.record import Location, Record, role_of
 from tariffdesk.tariff.references import named_prices
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.terms import Term
-from tariffdesk.tariff.wording import Terms, condition_words, label_of
+from tariffdesk.tariff.wording import Terms, describe_condition, label_of
 
 _OMITTED_FIELDS = ("status", "approval", "form")
 _NAME_IN_PROSE = re.compile(r"(?<!\{)\{(\w+)(?=[:}])")
@@ -102,12 +102,12 @@ def _stated_values(
             value = getattr(part, name)
             is_set = value != field.default or isinstance(part, LineRounding)
             if name not in _OMITTED_FIELDS and is_set and value not in ("", ()):
-                if isinstance(part, Practice | LineRounding) and name in CHOICE_WORDS:
-                    value = CHOICE_WORDS[name][value]
+                if isinstance(part, Practice | LineRounding) and name in CHOICE_LABELS:
+                    value = CHOICE_LABELS[name][value]
                 inner_role = role_of(field) or ("quantity" if name == "by" else None)
                 yield from _stated_values(value, (*at, name), inner_role, terms)
     elif isinstance(part, dict) and role == "condition":
-        yield at, condition_words(part, terms)
+        yield at, describe_condition(part, terms)
     elif isinstance(part, dict):
         for key, inner in part.items():
             yield from _stated_values(inner, (*at, key), role, terms)

@@ -19,7 +19,7 @@ DATE_SHIFTS: dict[DatesMean, tuple[int, int]] = {
     "closing_day": (1, 1),
     "service_days": (0, 1),
 }
-DATES_WORDS: dict[DatesMean, str] = {
+DATES_LABELS: dict[DatesMean, str] = {
     "opening_day": "Read dates; the closing read day is not a day of service",
     "closing_day": "Read dates; the closing read day is a day of service",
     "service_days": "The first and last days of service",
@@ -38,8 +38,8 @@ _WHOLE_WORDS = {
     "down": "Whole, rounded down",
 }
 # Each choice in plain words, by the name of its setting.
-CHOICE_WORDS: dict[str, dict[str, str]] = {
-    "dates": dict[str, str](DATES_WORDS.items()),
+CHOICE_LABELS: dict[str, dict[str, str]] = {
+    "dates": dict[str, str](DATES_LABELS.items()),
     "sharing": {
         "by_days": "Exactly by days",
         "whole_kwh": "By days, in whole kWh",

@@ -15,7 +15,7 @@ from tariffdesk.tariff.locations import lasting_key, part_at, replaced
 from tariffdesk.tariff.record import Location, Number, Record, about
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import Bands, Table, Value
-from tariffdesk.tariff.wording import Terms, band_words, choice_words, in_sentence
+from tariffdesk.tariff.wording import Terms, describe_band, describe_choice, in_sentence
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,13 +107,13 @@ def _numbers_in(
         yield at, value, label
     elif isinstance(value, Table):
         for key, inner in value.values.items():
-            words = in_sentence(choice_words(value.by, key, terms))
+            words = in_sentence(describe_choice(value.by, key, terms))
             yield from _numbers_in((*at, "values", key), inner, f"{label}, {words}", terms)
         yield from _numbers_in((*at, "otherwise"), value.otherwise, f"{label}, any other", terms)
     elif isinstance(value, Bands):
         edges = [band.at_least for band in value.bands[1:]]
         for index, (band, below) in enumerate(zip_longest(value.bands, edges)):
-            words = in_sentence(band_words(value.by, band.at_least, below, terms))
+            words = in_sentence(describe_band(value.by, band.at_least, below, terms))
             yield from _numbers_in(
                 (*at, "bands", index, "value"), band.value, f"{label}, {words}", terms
             )

@@ -6,7 +6,7 @@ from collections.abc import Callable
 Progress = Callable[[int, int], object]
 
 
-def unwatched(done: int, total: int) -> None:
+def ignore_progress(done: int, total: int) -> None:
     """Ignore a report of progress. This is the default `Progress`."""
 
 

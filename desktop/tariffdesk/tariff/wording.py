@@ -25,7 +25,7 @@ def in_sentence(label: str) -> str:
     return label if proper else label[:1].lower() + label[1:]
 
 
-def capitalised(words: str) -> str:
+def capitalized(words: str) -> str:
     """Uppercase the first letter, unless it begins a unit such as kWh or kVA."""
     return words if words.startswith(("kW", "kV")) else words[:1].upper() + words[1:]
 
@@ -49,7 +49,7 @@ def each(name: str, terms: Terms) -> str:
     return f"{unit} of {label}" if unit and unit.lower() not in label.lower() else unit or label
 
 
-def block_words(index: int, count: int, size: str, unit: str, per: str | None) -> str:
+def describe_block(index: int, count: int, size: str, unit: str, per: str | None) -> str:
     """Describe one of `count` blocks: "first 150 kWh per kW", or "all additional kWh"."""
     if index == count - 1:
         return f"all additional {unit}" if index else f"all {unit}"
@@ -57,7 +57,7 @@ def block_words(index: int, count: int, size: str, unit: str, per: str | None) -
     return f"{words} per {per}" if per else words
 
 
-def choice_words(name: str, key: str, terms: Terms) -> str:
+def describe_choice(name: str, key: str, terms: Terms) -> str:
     """Describe one row or column of a table: "Summer", "Three-phase (rate code 03)"."""
     label = terms[name].choices.get(key, key) if name in terms else key
     if name == "rate_code":
@@ -67,7 +67,7 @@ def choice_words(name: str, key: str, terms: Terms) -> str:
     return label
 
 
-def band_words(name: str, at_least: Decimal, below: Decimal | None, terms: Terms) -> str:
+def describe_band(name: str, at_least: Decimal, below: Decimal | None, terms: Terms) -> str:
     """Describe one band of a number: "Voltage 2,400 to under 69,000 V"."""
     unit = unit_of(name, terms)
     if below is None:
@@ -79,7 +79,7 @@ def band_words(name: str, at_least: Decimal, below: Decimal | None, terms: Terms
     return f"{label_of(name, terms)} {grouped(at_least)} to under {with_unit(below, unit)}"
 
 
-def condition_words(when: Condition, terms: Terms) -> str:
+def describe_condition(when: Condition, terms: Terms) -> str:
     """Describe a condition: "the season is Summer and the voltage is at least 480 V"."""
     return " and ".join(_describe_requirement(name, needs, terms) for name, needs in when.items())
 
@@ -124,9 +124,9 @@ def _describe_limit(limit: Value, unit: str, terms: Terms) -> str:
 
 def listed_choices(name: str, keys: Iterable[str], terms: Terms) -> str:
     """List the labels of some of a name's choices, in alphabetical order."""
-    return listed(sorted(choice_words(name, key, terms) for key in keys))
+    return listed(sorted(describe_choice(name, key, terms) for key in keys))
 
 
-def key_of_term(term: Term) -> FileKey:
+def file_key(term: Term) -> FileKey:
     """Make the field by which a message names a reading, attribute or factor."""
     return FileKey(term.name, in_sentence(term.label))

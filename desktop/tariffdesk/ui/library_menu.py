@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Protocol
 from PySide6.QtWidgets import QMenu, QWidget
 
 from tariffdesk.ui.common import dialogs
-from tariffdesk.ui.common.escaping import literal
+from tariffdesk.ui.common.escaping import escape_ampersands
 from tariffdesk.ui.common.settings import settings
 
 if TYPE_CHECKING:
@@ -108,7 +108,9 @@ class LibraryMenu(QMenu):
     def _fill_recent(self) -> None:
         self._recent.clear()
         for name in _recent_paths():
-            self._recent.addAction(literal(name), partial(self._holder.open_library, Path(name)))
+            self._recent.addAction(
+                escape_ampersands(name), partial(self._holder.open_library, Path(name))
+            )
 
 
 def _recent_paths() -> list[str]:

@@ -82,7 +82,7 @@ class Window(QMainWindow):
             library = find()
         except TariffdeskError as error:
             if self.library:
-                dialogs.tell_error(self, str(error))
+                dialogs.show_error(self, str(error))
             else:
                 self._offer_libraries(str(error))
             return
@@ -112,7 +112,7 @@ class Window(QMainWindow):
                 self.save_pending()
             except Exception as further:
                 report_fault(further)
-            dialogs.tell_error(self, message)
+            dialogs.show_error(self, message)
             self._reporting = False
 
     def show_workspace(self, name: str) -> Workspace | None:
@@ -171,7 +171,7 @@ class Window(QMainWindow):
         """Import and build a workspace, and connect its signals to the window."""
         module = import_module(f"tariffdesk.ui.{name.lower()}.workspace")
         workspace: Workspace = getattr(module, f"{name}Workspace")(library)
-        workspace.told.connect(self.show_status)
+        workspace.status_message.connect(self.show_status)
         workspace.undo_stack_changed.connect(self._set_undo_stack)
         workspace.handed_over.connect(self._hand_over)
         self._workspaces[name] = workspace

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from tariffdesk.audit.adjustment import DAYS_A_YEAR, Terms, terms_for, terms_words
+from tariffdesk.audit.adjustment import DAYS_A_YEAR, AdjustmentTerms, describe_terms, terms_for
 from tariffdesk.audit.findings import Audit, AuditedBill
 from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.workbooks.bills import BillCells, LiveBills
@@ -88,7 +88,7 @@ class LiveAdjustment:
         tab.start_section("Terms")
         tab.add_text("The difference is billed less correct. If positive, it is an overcharge.")
         for overcharged in (True, False):
-            tab.add_text(terms_words(overcharged, settings, audit.discovered))
+            tab.add_text(describe_terms(overcharged, settings, audit.discovered))
         tab.add(*self._settings_rows)
 
     def _add_setting(self, label: str, *cells: Cell) -> None:
@@ -100,7 +100,7 @@ class LiveAdjustment:
         self._add_setting(label, cell := Cell(day, "locked", DATE, right=True))
         return cell
 
-    def _add_terms(self, label: str, terms: Terms) -> _TermCells:
+    def _add_terms(self, label: str, terms: AdjustmentTerms) -> _TermCells:
         """Add the cutoff date and interest rate, where the book has them, to the Terms section."""
         cutoff = percent = None
         if terms.cutoff:

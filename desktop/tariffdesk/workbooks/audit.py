@@ -80,7 +80,8 @@ def _findings_tab(audit: Audit) -> Tab:
     tab.add_text(f"{audit.verdict} {AS_EXPORTED}", "muted")
     titles = ("Cause", "Confidence", ">Difference")
     causes: list[TabRow] = [
-        [f.months, f.text, f.sureness, Cell(f.amount, number_format=MONEY)] for f in audit.findings
+        [f.months, f.text, f.certainty_text, Cell(f.amount, number_format=MONEY)]
+        for f in audit.findings
     ]
     _add_section(tab, "Causes", [headings("Bills", *titles), *causes] if causes else [])
     each_bill: list[TabRow] = []

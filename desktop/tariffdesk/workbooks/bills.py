@@ -97,7 +97,7 @@ class LiveBills:
         table = {step: row for step, (row, _) in rows.items()}
         unmatched = []
         for match in audited.matches if bill.period.billed else ():
-            if not (match.billed or audited.itemised) or (match.is_outside and not match.lines):
+            if not (match.billed or audited.is_itemized) or (match.is_outside and not match.lines):
                 continue
             steps = _matched_amounts(match, bill)
             compared = _comparison_cells(match, [amounts[step] for step in steps])

@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from tariffdesk.studies.impact import Impact, Revenue
-from tariffdesk.studies.rates_as_of import Pinned
+from tariffdesk.studies.rates_as_of import PinnedRates
 from tariffdesk.studies.typical import TypicalBills
 from tariffdesk.workbooks.cells import Cell, Tab, headings, linked_cell, number_format_for
 from tariffdesk.workbooks.impact_cells import (
@@ -28,18 +28,18 @@ _MOST_REASONS = 50
 
 
 def impact_workbook(
-    sides: tuple[Pinned, Pinned],
+    sides: tuple[PinnedRates, PinnedRates],
     impact: Impact | None,
     typical: Sequence[TypicalBills],
     notes: Sequence[str],
 ) -> bytes:
     """Return the exhibit as an Excel file. With no `impact`, it has only the typical bills."""
     rules = sides[1].rates.rules[0]
-    rates = f"{rules.utility}. Present: {sides[0].words}. Proposed: {sides[1].words}."
+    rates = f"{rules.utility}. Present: {sides[0].description}. Proposed: {sides[1].description}."
     tabs = [_typical_bills_tab(typical, rates, notes)] if typical or notes else []
     if impact and impact.whole:
         scope = f"{rates} Usage: {impact.extract.path.name}."
-        scope += f" {impact.left_out_words}" if impact.left_out else ""
+        scope += f" {impact.left_out_text}" if impact.left_out else ""
         proof = LiveProof(impact.schedules, scope)
         groups = impact.schedules
         # With only one schedule, the whole population would repeat its figures.
@@ -91,7 +91,9 @@ def _summary_tab(impact: Impact, whole: Revenue, proof: LiveProof, scope: str) -
     if impact.left_out:
         tab.start_section("Rows left out of both the present and the proposed revenue")
         for omitted in impact.left_out[:_MOST_REASONS]:
-            where = f"{omitted.rates_words}, such as account {impact.account_of(omitted.row)}"
+            where = (
+                f"{omitted.rates_caption}, such as account {impact.account_number_at(omitted.row)}"
+            )
             tab.add(
                 [_count_cell(omitted.rows), Cell(f"{where}: {omitted.reason}", "warning", span=8)]
             )
@@ -131,7 +133,7 @@ def _most_affected_tab(impact: Impact, whole: Revenue, scope: str) -> Tab:
             tab.start_section(title)
             tab.add(headings("Account", "Schedule", ">Bills", *CHANGE_TITLES))
         for one in accounts:
-            names = impact.account_of(one.row), impact.schedule_of(one.row)
+            names = impact.account_number_at(one.row), impact.schedule_code_at(one.row)
             tab.add([*names, _count_cell(one.bills), *change_cells(one)])
     if not tab.sections:
         tab.add_text("No account's bills change.")
@@ -145,7 +147,7 @@ def _typical_bills_tab(tables: Sequence[TypicalBills], scope: str, notes: Sequen
         tab.add_text(note, "warning")
     for table in tables:
         for month in (None, *table.seasons):
-            tab.start_section(f"{table.code}: {table.title}. {table.month_words(month)}")
+            tab.start_section(f"{table.code}: {table.title}. {table.month_caption(month)}")
             if month is None:
                 tab.add_text(table.assumptions, "muted")
             has_kw = table.bills[0].kw is not None
@@ -156,7 +158,7 @@ def _typical_bills_tab(tables: Sequence[TypicalBills], scope: str, notes: Sequen
                         Cell(n, number_format=number_format_for(n or 0, ""))
                         for n in (bill.kwh, bill.kw)
                     ),
-                    *change_cells(bill.of(month)),
+                    *change_cells(bill.in_month(month)),
                 ]
                 for bill in table.bills
             ]

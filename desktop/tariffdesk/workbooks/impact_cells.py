@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from tariffdesk.studies.amount_change import CHANGE_HEADINGS, Change
+from tariffdesk.studies.amount_change import CHANGE_HEADINGS, AmountChange
 from tariffdesk.workbooks.cells import MONEY, Cell, CellStyle, Chart, Tab
 
 COUNT, SHARE = "#,##0", "0.0%"
@@ -51,7 +51,7 @@ def comparison_cells(present: Cell, proposed: Cell, *, style: CellStyle = "plain
     return [present, proposed, change, share_cell(change, present, SIGNED_SHARE, style)]
 
 
-def change_cells(change: Change) -> list[Cell]:
+def change_cells(change: AmountChange) -> list[Cell]:
     """Return the four cells under CHANGE_TITLES for a present and a proposed amount."""
     return comparison_cells(
         *(Cell(n, number_format=MONEY) for n in (change.present, change.proposed))

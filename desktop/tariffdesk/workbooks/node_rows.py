@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.exact import Exactly
+from tariffdesk.rating.exact import ExactEvaluator
 from tariffdesk.rating.graph import Node
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import Exact
-from tariffdesk.tariff.wording import capitalised
+from tariffdesk.tariff.wording import capitalized
 from tariffdesk.workbooks.cells import (
     Cell,
     CellStyle,
@@ -49,7 +49,7 @@ class NodeRows:
     label, value and unit.
     """
 
-    def __init__(self, value: Exactly, largest_amount: Exact) -> None:
+    def __init__(self, value: ExactEvaluator, largest_amount: Exact) -> None:
         self.inputs: dict[int | None, dict[g.Input, TabRow]] = defaultdict(dict)
         self.steps: dict[int, list[TabRow]] = defaultdict(list)
         self.guard = min(MOST_GUARD_PLACES, EXCEL_DIGITS - len(str(int(largest_amount))))
@@ -119,7 +119,7 @@ class NodeRows:
 
     def _add_input_row(self, node: g.Input) -> Cell:
         """Add an input's row, and return the cell that formulas use."""
-        source = capitalised(node.source)
+        source = capitalized(node.source)
         if node.kind == "dates":
             used = Cell(node.value, "locked", number_format_for(node.value, node.unit))
             row: TabRow = [node.label, used, node.unit, None]
@@ -143,10 +143,10 @@ class NodeRows:
         """Add a step's row, unless the period has one just like it, and return its cell."""
         # Each sheet, and each part of a split period, repeats the same step. Show it only once.
         for name, shown, _ in self.steps[period]:
-            if name == capitalised(label) and isinstance(shown, Cell) and shown.formula == formula:
+            if name == capitalized(label) and isinstance(shown, Cell) and shown.formula == formula:
                 return self._cells.setdefault(node, shown)
         cell = self._cells[node] = self.cell(node, unit, formula)
-        self.steps[period].append([capitalised(label), cell, unit])
+        self.steps[period].append([capitalized(label), cell, unit])
         return cell
 
 

@@ -5,11 +5,11 @@ from decimal import Decimal
 from tariffdesk.documents.clauses.other_lines import all_lines
 from tariffdesk.documents.clauses.price_lines import PriceLine
 from tariffdesk.documents.clauses.source import Edition
-from tariffdesk.documents.content import words_of
+from tariffdesk.documents.content import plain_text
 from tariffdesk.documents.summaries import RIDER_KEY, rider_mark, schedules_and_riders
 from tariffdesk.tariff.formatting import long_date
 from tariffdesk.tariff.revision import Revision
-from tariffdesk.tariff.wording import capitalised
+from tariffdesk.tariff.wording import capitalized
 from tariffdesk.workbooks.cells import DATE, Cell, Tab, TabRow, headings, number_format_for
 from tariffdesk.workbooks.writing import workbook_bytes
 
@@ -45,12 +45,12 @@ def _price_row(sheet: Revision, line: PriceLine) -> TabRow:
     """
     season = next((c.words for c in line.choices if c.by == "season"), line.season)
     others = (choice.words for choice in line.choices if choice.by != "season")
-    case = capitalised("; ".join(filter(None, (*line.steps, *others, line.proviso))))
+    case = capitalized("; ".join(filter(None, (*line.steps, *others, line.proviso))))
     if isinstance(line.value, Decimal):
         price = Cell(line.value, number_format=number_format_for(line.value, line.unit))
         per = f"% {line.per}".strip() if line.unit == "%" else line.per
     else:
-        price, per = None, capitalised(words_of(line.value)) + line.per_after_phrase
+        price, per = None, capitalized(plain_text(line.value)) + line.per_after_phrase
     effective = Cell(sheet.effective, number_format=DATE)
     return [
         sheet.code,

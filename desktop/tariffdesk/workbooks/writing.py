@@ -13,7 +13,7 @@ from openpyxl import Workbook
 from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.worksheet.worksheet import Worksheet
 
-from tariffdesk.formats.xml_text import legible
+from tariffdesk.formats.xml_text import xml_safe
 from tariffdesk.workbooks.cells import Cell, NotAvailable, Tab
 from tariffdesk.workbooks.charts import draw_chart
 from tariffdesk.workbooks.styles import CellStyler, add_validation, lay_out
@@ -27,7 +27,7 @@ def workbook_bytes(tabs: Sequence[Tab], title: str, paper: str = "letter") -> by
     places = {cell: (tab, row, column) for tab in tabs for row, column, cell in _cells(tab)}
     book, styler = Workbook(), CellStyler()
     book.remove(book.worksheets[0])
-    book.properties.title, book.properties.creator = legible(title), "Tariffdesk"
+    book.properties.title, book.properties.creator = xml_safe(title), "Tariffdesk"
     for tab in tabs:
         sheet = book.create_sheet(tab.name)
         for row, column, cell in _cells(tab):
@@ -38,7 +38,7 @@ def workbook_bytes(tabs: Sequence[Tab], title: str, paper: str = "letter") -> by
             draw_chart(
                 sheet, tab, chart, lambda cells: _range_text([places[c] for c in cells], None)
             )
-        lay_out(sheet, tab, legible(title), paper)
+        lay_out(sheet, tab, xml_safe(title), paper)
     saved = io.BytesIO()
     book.save(saved)
     return _add_cached_results(saved, tabs)
@@ -62,7 +62,7 @@ def _write_cell(sheet: Worksheet, cell: Cell, places: dict[Cell, Place]) -> None
             for part in cell.formula
         )
     elif isinstance(cell.value, str):
-        target.value = legible(cell.value)
+        target.value = xml_safe(cell.value)
         # openpyxl would take "=..." for a formula, and "#N/A" for an error.
         target.data_type = "s"
     elif isinstance(cell.value, Fraction):
@@ -131,7 +131,7 @@ def _cached_result(cell: Cell) -> tuple[str, str]:
         case bool():
             return "b", str(int(cell.value))
         case str():
-            return "str", escape(legible(cell.value))
+            return "str", escape(xml_safe(cell.value))
         case Decimal() | Fraction() | int():
             return "n", repr(float(cell.value))
         case NotAvailable():

@@ -1,7 +1,7 @@
 import pytest
 
 from tariffdesk.checks.samples import Sample
-from tariffdesk.formats.accounts.form_conversion import account_from, entries_of
+from tariffdesk.formats.accounts.form_conversion import account_from_entries, account_to_entries
 from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.bundled import book_folders
 from tariffdesk.formats.form_entries import Field
@@ -24,7 +24,9 @@ def test_every_sample_bill_comes_back_from_its_form_unchanged(folder):
     for sample in samples:
         chosen = sample.schedule, sample.riders
         fields = forms[chosen] = forms.get(chosen) or AccountFields(rates, *chosen)
-        back = account_from(entries_of(sample, fields), fields, Sample, dict(sample))
+        back = account_from_entries(
+            account_to_entries(sample, fields), fields, Sample, dict(sample)
+        )
         rules = rates.rules[-1]
         assert as_the_book_reads_it(back, rules) == as_the_book_reads_it(sample, rules)
 
@@ -45,4 +47,4 @@ def test_every_sample_bill_comes_back_from_its_form_unchanged(folder):
     ],
 )
 def test_text_is_tidied_if_it_can_be_read(kind, typed, tidy):
-    assert Field("key", "Label", kind).tidied(typed) == tidy
+    assert Field("key", "Label", kind).normalize(typed) == tidy

@@ -5,7 +5,7 @@ from openpyxl import Workbook
 
 from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.accounts.history_table import read_history, read_history_file
-from tariffdesk.formats.parse_input import pasted_rows
+from tariffdesk.formats.parse_input import rows_from_clipboard
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import bundled
 
@@ -21,7 +21,7 @@ def fields():
 def read(fields):
     """Rows are split at slashes with spaces round them, and cells at bars."""
     return lambda text: read_history(
-        pasted_rows(text.replace(" / ", "\n").replace("|", "\t")), fields
+        rows_from_clipboard(text.replace(" / ", "\n").replace("|", "\t")), fields
     )
 
 

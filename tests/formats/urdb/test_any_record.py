@@ -8,7 +8,7 @@ from decimal import Decimal
 import pytest
 
 from tariffdesk.documents.sheets import sheet_pdf
-from tariffdesk.formats.urdb.exporting import record_of
+from tariffdesk.formats.urdb.exporting import schedule_to_record
 from tariffdesk.metering.intervals import Intervals
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.formats.urdb.records import bills, book_of, converted, month, record
@@ -98,7 +98,7 @@ def test_a_record_bills_as_it_reads_and_again_after_an_export(seed):
         kwh=tuple(map(Decimal, load.values())),
     )
     made = converted(given)
-    exported = record_of(made.schedule, book_of(made).rates(drafts=True))
+    exported = schedule_to_record(made.schedule, book_of(made).rates(drafts=True))
     assert exported.losses == ()
     for each in (given, json.loads(exported.json)["items"][0]):
         (bill,) = bills(each, month(number), intervals=meter)

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tariffdesk.formats.urdb.exporting import record_of
+from tariffdesk.formats.urdb.exporting import schedule_to_record
 from tariffdesk.tariff.errors import TariffdeskError
 from tests import making
 from tests.formats.urdb import records
@@ -12,7 +12,7 @@ ENERGY = '[[charge]]\nform = "energy"\nname = "energy"\nlabel = "Energy"\nprice 
 
 def exported(text, *others, **choices):
     sheet = making.revision(text)
-    made = record_of(sheet, making.book(sheet, *others).rates(), choices)
+    made = schedule_to_record(sheet, making.book(sheet, *others).rates(), choices)
     return json.loads(made.json)["items"][0], " ".join(made.losses)
 
 
@@ -96,7 +96,7 @@ def test_every_bundled_schedule_comes_back_sound_or_is_refused_in_words(book):
     rates, returned = making.bundled(book).book.rates(), 0
     for code in rates.codes("schedule"):
         try:
-            made = record_of(rates.series[code][-1], rates)
+            made = schedule_to_record(rates.series[code][-1], rates)
         except TariffdeskError as refusal:
             assert "left out" in str(refusal)
         else:

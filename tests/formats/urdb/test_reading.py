@@ -7,7 +7,7 @@ from calendar import month_abbr
 import pytest
 
 from tariffdesk.formats.urdb import decompress, read_records
-from tariffdesk.formats.urdb.catalog import read_catalogue
+from tariffdesk.formats.urdb.catalog import read_catalog
 from tariffdesk.formats.urdb.importing import convert
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.formats.urdb.records import AFTERNOONS, converted, energy, flat_demand, grid, record
@@ -93,7 +93,7 @@ def read(tmp_path):
     def saved_and_read(data):
         path = tmp_path / "rates"
         path.write_bytes(data if isinstance(data, bytes) else data.encode())
-        return read_catalogue(path)
+        return read_catalog(path)
 
     return saved_and_read
 
@@ -103,7 +103,7 @@ def read(tmp_path):
 @pytest.mark.parametrize("kind", FILES)
 def test_every_download_gives_the_same_draft(read, kind, encoding, pack):
     found = read(pack(FILES[kind].encode(encoding)))
-    assert found.faults == ()
+    assert found.record_errors == ()
     assert [convert(entry.fields).schedule for entry in found.entries] == [converted(API).schedule]
 
 
@@ -124,7 +124,7 @@ def test_records_are_whole_across_the_pieces_of_a_large_file(read, monkeypatch, 
         "csv": as_csv(*((ROW | {"label": f"R{n}"}).values() for n in range(60))),
     }
     found = read(texts.get(shape) or shape.format(",".join(numbered(60))))
-    assert (codes(found), found.faults) == ([f"R{n}" for n in range(60)], ())
+    assert (codes(found), found.record_errors) == ([f"R{n}" for n in range(60)], ())
     assert {convert(entry.fields).schedule.text for entry in found.entries} == {
         converted(API).schedule.text
     }
@@ -136,14 +136,14 @@ def test_a_damaged_record_stops_no_others(read, shape, bad):
     first, last = numbered(2)
     found = read(shape.format(first, bad, last))
     assert codes(found) == ["R0", "R1"]
-    assert [fault[:8] for fault in found.faults] == ["Record 2"]
+    assert [fault[:8] for fault in found.record_errors] == ["Record 2"]
 
 
 def test_a_file_cut_short_gives_what_is_whole_and_says_so(read):
     for text in (f"[{','.join(numbered(2))}]", as_csv(ROW.values(), ROW.values())):
         found = read(text[:-200])
         assert len(found.entries) == 1
-        assert found.faults[0].startswith("Record 2")
+        assert found.record_errors[0].startswith("Record 2")
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pytest
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.columns import fraction_columns as n
 from tariffdesk.rating.columns.evaluator import ColumnEvaluator
-from tariffdesk.rating.exact import Exactly
+from tariffdesk.rating.exact import ExactEvaluator
 from tariffdesk.tariff.errors import TariffdeskError
 
 ROWS = 12
@@ -56,7 +56,7 @@ def test_any_graph_gives_the_exact_value_unless_the_exact_evaluator_refuses(seed
             for node, values in columns.items():
                 node.value = values.at(row)
             try:
-                exact = Exactly()(root)
+                exact = ExactEvaluator()(root)
             except TariffdeskError:
                 assert is_undecided
             else:

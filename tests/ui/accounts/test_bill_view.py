@@ -38,10 +38,10 @@ def test_a_line_shows_its_working_and_clause(view):
         ["Difference", "", "", "+5.00"],
     ]
     view.lines.selectRow(1)
-    assert "1,200 kWh × $0.10" in view.working.toPlainText()
-    assert "Monthly Rate" in view.working.toPlainText()
+    assert "1,200 kWh × $0.10" in view.calculation.toPlainText()
+    assert "Monthly Rate" in view.calculation.toPlainText()
     view.lines.selectRow(0)
-    assert "Service <b>" in view.working.toPlainText()
+    assert "Service <b>" in view.calculation.toPlainText()
 
 
 def test_a_line_left_off_differs_only_if_the_printed_lines_are_all_there(view):

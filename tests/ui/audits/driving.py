@@ -82,7 +82,7 @@ class Audits:
         view = self.results.bills.view
         place = view.lines.visualItemRect(view.lines.item(list(self.lines).index(label), 0))
         self.qtbot.mouseClick(view.lines.viewport(), Qt.MouseButton.LeftButton, pos=place.center())
-        return view.working.toPlainText()
+        return view.calculation.toPlainText()
 
     @property
     def listed(self):

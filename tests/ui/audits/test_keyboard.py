@@ -22,6 +22,6 @@ def test_a_case_is_entered_and_read_by_keyboard_alone(audits, qtbot):
     assert audits.results.bills.month.currentText().startswith("February 2024: $18.00 too much")
     press("j", ALT)
     press("\t↓\n↓")
-    assert "900 kWh × $0.10" in audits.results.bills.view.working.toPlainText()
+    assert "900 kWh × $0.10" in audits.results.bills.view.calculation.toPlainText()
     press("zz", CONTROL)
     assert audits.editor.entries.rows("periods")[1].texts.keys() == {"start", "end"}

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QCoreApplication, QEvent
 
 from tariffdesk.formats.bundled import RESOURCES
-from tariffdesk.formats.parse_input import copied_rows, pasted_rows
+from tariffdesk.formats.parse_input import rows_from_clipboard, rows_to_clipboard
 from tariffdesk.tariff.charges import Blocked, PerItem
 from tariffdesk.tariff.locations import part_at
 from tariffdesk.tariff.record import walk
@@ -12,7 +12,7 @@ from tariffdesk.tariff.references import fields_with
 from tariffdesk.tariff.values import Band, Bands, Table
 from tariffdesk.ui.forms.edited_record import revalidate
 from tariffdesk.ui.forms.model.codec_for_field import codec_at
-from tariffdesk.ui.forms.model.field_specs import spots_of
+from tariffdesk.ui.forms.model.field_specs import declared_fields
 from tariffdesk.ui.forms.model.layouts import tabs_of
 from tariffdesk.ui.forms.model.name_labels import Glossary
 from tariffdesk.ui.forms.model.price_table import PriceTable
@@ -53,7 +53,7 @@ def test_every_field_reads_back_from_its_text(code):
         places = [at for at, _ in fields_with("value", revision)] + [
             (*at, spec.name)
             for at, record in walk(revision)
-            for spec in spots_of(type(record)).values()
+            for spec in declared_fields(type(record)).values()
             if not (spec.holder or spec.records or isinstance(record, Table | Bands | Band))
         ]
         for at in places:
@@ -82,7 +82,7 @@ def test_every_figure_of_a_table_has_a_cell_and_survives_a_trip_to_excel(code):
             for place, value in fields_with("value", revision):
                 if place[: len(table.at)] == table.at and not isinstance(value, Table | Bands):
                     assert place in cells, (revision.code, place)
-            text = copied_rows(
+            text = rows_to_clipboard(
                 [layout.headings, *([cell.text for cell in row] for row in layout.rows)]
             )
-            assert table.with_paste(revision, None, pasted_rows(text), glossary) == revision
+            assert table.with_paste(revision, None, rows_from_clipboard(text), glossary) == revision

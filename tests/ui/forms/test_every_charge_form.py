@@ -3,12 +3,12 @@
 import pytest
 
 from tariffdesk.tariff.charges import FORMS
-from tariffdesk.tariff.wording import capitalised
+from tariffdesk.tariff.wording import capitalized
 
 
 @pytest.mark.parametrize("form", FORMS, ids=lambda form: form.__name__)
 def test_a_new_charge_starts_without_prices_and_takes_them(desk, form):
-    at = desk.draft(rules="").add("charges", capitalised(form.noun))
+    at = desk.draft(rules="").add("charges", capitalized(form.noun))
     assert type(desk.held(at)) is form
     for field in desk.held(at).price_fields({}):
         assert field.value is None

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from tariffdesk.metering.timetable import paint
+from tariffdesk.metering.timetable import periods_by_minute
 from tariffdesk.tariff.calendars import WEEKDAYS, Calendar, Window
 from tariffdesk.ui.forms.model.calendar_edits import PartOfYear, paint_hours
 from tests import making
@@ -84,7 +84,7 @@ def test_any_strokes_leave_each_minute_as_it_was_last_painted():
     night = Window(period="b", start="22:15", end="05:45")
     for _ in range(8):
         calendar = Calendar(name="hours", otherwise="c", windows=(night,))
-        expected = {day: list(paint((night,), "c")) for day in WEEKDAYS}
+        expected = {day: list(periods_by_minute((night,), "c")) for day in WEEKDAYS}
         for _ in range(8):
             days = WEEKDAYS[slice(*sorted(chance.sample(range(8), 2)))]
             minutes = range(*(60 * hour for hour in sorted(chance.sample(range(25), 2))))
@@ -94,4 +94,4 @@ def test_any_strokes_leave_each_minute_as_it_was_last_painted():
                 expected[day][minutes.start : minutes.stop] = period * len(minutes)
         for day in WEEKDAYS:
             windows = tuple(window for window in calendar.windows if day in window.days)
-            assert list(paint(windows, "c")) == expected[day]
+            assert list(periods_by_minute(windows, "c")) == expected[day]

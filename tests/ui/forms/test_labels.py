@@ -171,7 +171,7 @@ def test_no_bill_shows_a_short_name_or_an_unrounded_quantity(qtbot, code):
         found |= unreadable(texts_of(view.lines))
         for row in range(view.lines.rowCount()):
             view.lines.selectRow(row)
-            found |= unreadable(view.working.toPlainText().splitlines())
+            found |= unreadable(view.calculation.toPlainText().splitlines())
     assert found == set()
 
 

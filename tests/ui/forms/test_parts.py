@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication
 from tariffdesk.tariff.charges import Charge
 from tariffdesk.tariff.determinants import Determinant
 from tariffdesk.tariff.values import Requirement
-from tariffdesk.ui.forms.model.field_specs import spots_of
+from tariffdesk.ui.forms.model.field_specs import declared_fields
 from tariffdesk.ui.forms.model.phrases import noun_of
 from tests import making
 from tests.ui.forms.driving import type_text
@@ -30,7 +30,7 @@ FORMS = [
 def test_every_form_can_be_added_and_has_an_editor_for_each_field(desk, field, kind):
     at = desk.draft().add(field, noun_of(kind).capitalize())
     assert type(desk.held(at)) is kind
-    for name in spots_of(kind):
+    for name in declared_fields(kind):
         assert desk.field((*at, name)).at[:3] == (*at, name)
     assert "_" not in desk.words()
 

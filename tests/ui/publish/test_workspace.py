@@ -84,7 +84,9 @@ def test_a_filing_is_previewed_and_written(desk, qtbot, answers, tmp_path):
     assert [desk.tabs.tabText(at) for at in range(3)] == ["Clean sheets", "Redline", "Summary"]
     desk.tabs.setCurrentIndex(1)
     answers.path = tmp_path / "filing"
-    with qtbot.waitSignal(desk.told, check_params_cb=lambda text: text.startswith("Wrote")):
+    with qtbot.waitSignal(
+        desk.status_message, check_params_cb=lambda text: text.startswith("Wrote")
+    ):
         desk.filing.click()
     assert (answers.path / "example filing - redline.pdf").read_bytes() == desk.preview.pane.pdf
     answers.agrees = False
@@ -111,7 +113,9 @@ def test_cancel_and_start_again(desk, qtbot):
 
 def test_the_rate_summary_goes_to_excel(desk, qtbot, answers, tmp_path):
     answers.path = tmp_path / "summary.xlsx"
-    with qtbot.waitSignal(desk.told, check_params_cb=lambda text: text.startswith("Saved")):
+    with qtbot.waitSignal(
+        desk.status_message, check_params_cb=lambda text: text.startswith("Saved")
+    ):
         desk.excel.click()
     assert load_workbook(answers.path)["Prices"]["F4"].value == 17
 

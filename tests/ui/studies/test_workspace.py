@@ -155,9 +155,9 @@ def test_one_click_checks_every_schedule_and_no_rider(studies, tmp_path):
     studies.turn_to(page)
     studies.open(example.written(tmp_path, *TWO_ACCOUNTS, f"C,G,{JULY},10"))
     studies.click(page.all_schedules)
-    assert [code for code, _ in page.tree.ticked()] == ["S"] * 3 + ["G"] * 2
+    assert [code for code, _ in page.tree.checked_prices()] == ["S"] * 3 + ["G"] * 2
     studies.click(page.none)
-    assert page.tree.ticked() == ()
+    assert page.tree.checked_prices() == ()
 
 
 def test_one_click_generates_sample_data_and_says_so(studies):
@@ -196,7 +196,9 @@ def test_the_extract_is_read_again_when_a_draft_gives_one_of_its_columns_a_meani
     studies, tmp_path
 ):
     studies.turn_to(studies.impact)
-    studies.open(example.written(tmp_path, f"A,S,{JULY},0,3", headings=f"{example.HEADINGS},homes"))
+    studies.open(
+        example.written(tmp_path, f"A,S,{JULY},0,3", headings=f"{example.HEADINGS},homes")
+    )
     studies.choices.drafts.click()
     library = studies.workspace.library
     fact = making.rules('fact = [{ name = "homes", label = "Homes", default = 1 }]').facts

@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox
 
-from tariffdesk.formats.parse_input import copied_rows
+from tariffdesk.formats.parse_input import rows_to_clipboard
 from tariffdesk.ui.common.question_form import Questions
 from tariffdesk.ui.tariffs.dialogs.base import BaseDialog
 from tests.ui.accounts.typing_in import paste, type_cell
@@ -134,7 +134,7 @@ class Tariffs:
         self.wait()
 
     def paste(self, widget, *rows):
-        paste(widget, copied_rows([str(cell) for cell in row] for row in rows))
+        paste(widget, rows_to_clipboard([str(cell) for cell in row] for row in rows))
         self.wait()
 
     def choose_sample(self, name):

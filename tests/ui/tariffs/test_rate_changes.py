@@ -136,8 +136,8 @@ def test_a_new_fuel_factor_from_its_worksheet_to_the_printed_sheet(
     tariffs.paste(table, [0], [20_000], [50_000], ["31.5%"], [900], [9_000_000])
     # ((491,000 - 1,300) × 0.35 + 70,000 × 0.315) / 5,000,000 + 0.0001
     assert [row[1] for row in tariffs.dialog.outcome.texts()] == [*["unchanged"] * 3, "$0.038789"]
-    assert "$50,000.00) × 31.5%\n" in tariffs.dialog.working.toPlainText()
-    assert "$171,395.00" in tariffs.dialog.working.toPlainText()
+    assert "$50,000.00) × 31.5%\n" in tariffs.dialog.calculation.toPlainText()
+    assert "$171,395.00" in tariffs.dialog.calculation.toPlainText()
     assert '"Valid through" is empty' in tariffs.refusal(effective="2027-05-01")
     assert tariffs.dialog.focusWidget() is tariffs.dialog.questions.editors["vouched_to"]
     assert "cannot be valid only through" in tariffs.refusal(vouched_to="2027-04-30")

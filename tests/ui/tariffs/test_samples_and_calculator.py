@@ -57,7 +57,7 @@ def test_approving_with_a_failing_sample_needs_a_reason(tariffs):
     assert '"Reason" is empty' in tariffs.refusal()
     tariffs.submit(reason="The sample is to be reworked")
     tariffs.choose_sample("Both blocks")
-    assert "to be reworked" in tariffs.tabs.samples.bill.working.toPlainText()
+    assert "to be reworked" in tariffs.tabs.samples.bill.calculation.toPlainText()
 
 
 def test_the_calculator_plots_the_draft_beside_what_is_approved(tariffs):
@@ -67,7 +67,7 @@ def test_the_calculator_plots_the_draft_beside_what_is_approved(tariffs):
     tariffs.type_period(calculator.editor, kWh="1000")
     assert calculator.headline.text() == "Draft: $125.00.  Approved: $120.00.  Up $5.00 (4.17%)."
     calculator.bill.lines.selectRow(2)
-    assert "500 kWh × $0.09" in calculator.bill.working.toPlainText()
+    assert "500 kWh × $0.09" in calculator.bill.calculation.toPlainText()
     calculator.views.setCurrentIndex(1)
     wait_until(lambda: calculator.plot)
     draft, approved, _ = calculator.plot.canvas.listDataItems()
@@ -75,4 +75,4 @@ def test_the_calculator_plots_the_draft_beside_what_is_approved(tariffs):
     assert [calculator.result.change[Decimal(kwh)] for kwh in (0, 500, 2000)] == [0, 0, 15]
     tariffs.type_period(calculator.editor, kWh="-5")
     assert calculator.result is None
-    assert "kWh" in calculator.bill.working.toPlainText()
+    assert "kWh" in calculator.bill.calculation.toPlainText()

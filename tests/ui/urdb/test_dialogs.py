@@ -95,7 +95,7 @@ def test_a_wrong_file_is_told_and_another_may_be_chosen(qtbot, opened, answers, 
     answers.path.write_text(json.dumps(RATES), encoding="utf-8")
     dialog.another.click()
     settle(qtbot, dialog)
-    dialog.picker.tick_all.click()
+    dialog.picker.check_all.click()
     assert (dialog.message.isVisible(), dialog.go.text()) == (False, "&Import 4 Records")
 
 

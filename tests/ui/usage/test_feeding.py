@@ -64,7 +64,7 @@ def test_an_audit(open_window, library, qtbot, answers, user, meter):
     choose(audits.editor.form.editors["schedule"], "EXAMPLE")
     audits.type_period(0, Billed="169")
     assert ("$10.00" in audits.verdict, answers.errors) == (True, [])
-    assert audits.editor.meter_data.words.text().endswith(
+    assert audits.editor.meter_data.summary.text().endswith(
         "792 intervals, 30 May 2024 to 2 Jul 2024."
     )
 

@@ -7,12 +7,12 @@ from itertools import groupby
 from tariffdesk.documents.clauses.conditions import describe_seasons
 from tariffdesk.documents.clauses.sentences import sentence
 from tariffdesk.documents.clauses.source import SheetSource
-from tariffdesk.documents.content import Block, Column, Grid, Row, bold, row
+from tariffdesk.documents.content import Block, Grid, GridColumn, GridRow, bold, row
 from tariffdesk.tariff.calendars import WEEKDAYS, Calendar, Holiday, Window
 from tariffdesk.tariff.formatting import listed, month_runs
 from tariffdesk.tariff.references import names_used
 from tariffdesk.tariff.vocabulary import period_label, seasons_of
-from tariffdesk.tariff.wording import capitalised
+from tariffdesk.tariff.wording import capitalized
 
 _OBSERVANCE = {
     "nearest_weekday": "is observed on the Friday before if it falls on a Saturday, "
@@ -36,14 +36,14 @@ def seasons_clause(source: SheetSource) -> list[Block]:
     if not seasons or not seasons.seasons or not (used or source.sheet.seasons):
         return []
     basis = "service from" if seasons.by == "date" else "the billing months of"
-    spans = (f"{capitalised(s.label)}: {basis} {s.span_words}" for s in seasons.seasons)
+    spans = (f"{capitalized(s.label)}: {basis} {s.span_text}" for s in seasons.seasons)
     return [sentence(words) for words in spans]
 
 
 def hours_clause(source: SheetSource) -> list[Block]:
     """Write a table of hours for each time-of-use calendar, and define its holidays."""
     calendars = _calendars(source)
-    columns = (Column("Period"), Column("Hours"), Column("Days"))
+    columns = (GridColumn("Period"), GridColumn("Hours"), GridColumn("Days"))
     blocks: list[Block] = [
         Grid(columns if calendar.windows else columns[:2], rows, calendar.name)
         for calendar in calendars
@@ -59,11 +59,11 @@ def hours_clause(source: SheetSource) -> list[Block]:
     return blocks
 
 
-def _hours_rows(calendar: Calendar, source: SheetSource) -> Iterator[Row]:
+def _hours_rows(calendar: Calendar, source: SheetSource) -> Iterator[GridRow]:
     """Yield the rows of one calendar's table of hours."""
 
-    def period_row(period: str, *cells: str, index: int = 0) -> Row:
-        name = capitalised(period_label(period, source.rules))
+    def period_row(period: str, *cells: str, index: int = 0) -> GridRow:
+        name = capitalized(period_label(period, source.rules))
         return row(bold(name), *cells, key=f"{period} {index}", name=f"{name} hours")
 
     for period in calendar.declared:
@@ -77,7 +77,7 @@ def _hours_rows(calendar: Calendar, source: SheetSource) -> Iterator[Row]:
                 else f"{_clock_time(window.start)} to {_clock_time(window.end)}"
             )
             yield period_row(
-                period, capitalised(hours), _describe_days(window, source), index=index + 1
+                period, capitalized(hours), _describe_days(window, source), index=index + 1
             )
     if calendar.otherwise:
         yield period_row(calendar.otherwise, "All other hours", index=-1)
@@ -119,7 +119,7 @@ def _describe_weekdays(window: Window) -> str:
 
 def _describe_holiday(holiday: Holiday) -> str:
     """Describe a holiday, as in "Memorial Day, the last Monday of May"."""
-    day = holiday.day_words
+    day = holiday.day_text
     if count := abs(holiday.days_after):
         way = "after" if holiday.days_after > 0 else "before"
         day = f"{'the day' if count == 1 else f'{count} days'} {way} {day}"

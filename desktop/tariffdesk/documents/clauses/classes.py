@@ -4,10 +4,10 @@ from tariffdesk.documents.clauses.conditions import describe_proviso
 from tariffdesk.documents.clauses.price_tables import NOT_APPLICABLE
 from tariffdesk.documents.clauses.sentences import sentence
 from tariffdesk.documents.clauses.source import SheetSource
-from tariffdesk.documents.content import Block, Column, Grid, row
+from tariffdesk.documents.content import Block, Grid, GridColumn, row
 from tariffdesk.tariff.determinants import Classification
 from tariffdesk.tariff.values import Requirement
-from tariffdesk.tariff.wording import capitalised, in_sentence, label_of
+from tariffdesk.tariff.wording import capitalized, in_sentence, label_of
 
 NONE_GIVEN = "None given"
 
@@ -54,7 +54,7 @@ def _table_by_choice(rules: list[Classification], source: SheetSource) -> Grid |
         for cells, choices in alike.items()
     )
     titles = (label_of(by, source.terms), *labels.values())
-    return Grid(tuple(map(Column, titles)), tuple(rows), "classes")
+    return Grid(tuple(map(GridColumn, titles)), tuple(rows), "classes")
 
 
 def _choice_labels(by: str, needs: Requirement, source: SheetSource) -> list[str]:
@@ -75,11 +75,11 @@ def _table_by_rule(rules: list[Classification], source: SheetSource) -> Grid:
         row(
             *([rule.label] if several else []),
             _class_label(rule, source),
-            capitalised(describe_proviso(rule.when, source) or "always"),
+            capitalized(describe_proviso(rule.when, source) or "always"),
             key=rule.name,
             name=rule.label,
         )
         for rule in sorted(rules, key=lambda rule: names.index(rule.name))
     )
     titles = ("Classification", "Class") if several else (rules[0].label,)
-    return Grid(tuple(map(Column, (*titles, "Applies"))), tuple(rows), "classes")
+    return Grid(tuple(map(GridColumn, (*titles, "Applies"))), tuple(rows), "classes")

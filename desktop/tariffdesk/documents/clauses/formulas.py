@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 
 from tariffdesk.documents.clauses.source import SheetSource
-from tariffdesk.documents.content import Run, Text, runs_of
+from tariffdesk.documents.content import Run, Text, to_runs
 from tariffdesk.tariff.formatting import dollars, grouped
 from tariffdesk.tariff.formula import COMPARISONS, SIGNS, Expression, FormulaError, parse
 
@@ -41,8 +41,8 @@ def credit_text(formula: str, source: SheetSource) -> Text | None:
         return None
     if amount is None:
         return None
-    starts_with_name = runs_of(amount)[0].italic
-    return runs_of("a credit of the " if starts_with_name else "a credit of ", amount)
+    starts_with_name = to_runs(amount)[0].italic
+    return to_runs("a credit of the " if starts_with_name else "a credit of ", amount)
 
 
 class _Writer:
@@ -54,7 +54,7 @@ class _Writer:
     def write(self, part: Expression, weakest: int) -> Text:
         """Write an expression, in parentheses if it binds less tightly than `weakest`."""
         text, strength = self._write_bare(part)
-        return text if strength >= weakest else runs_of("(", text, ")")
+        return text if strength >= weakest else to_runs("(", text, ")")
 
     def write_without_sign(self, part: Expression) -> Text | None:
         """Write a product whose first factor is negative, less that sign. Others give None."""
@@ -62,7 +62,7 @@ class _Writer:
             first, second = part.arguments
             if (text := self.write_without_sign(first)) is None:
                 return None
-            return runs_of(text, f" {SIGNS[part.word]} ", self.write(second, _STRENGTH["*"] + 1))
+            return to_runs(text, f" {SIGNS[part.word]} ", self.write(second, _STRENGTH["*"] + 1))
         is_negated = part.kind == "call" and part.word == "negate"
         inner = part.arguments[0] if is_negated else part
         if inner.kind == "name" and (value := self._source.constant(inner.word)) is not None:
@@ -88,9 +88,9 @@ class _Writer:
             if (value := self._source.constant(name)) is not None:
                 return self._write_constant(name, -value)
         if word == "negate":
-            return runs_of("−", self.write(arguments[0], _ATOM)), _STRENGTH["*"]
+            return to_runs("−", self.write(arguments[0], _ATOM)), _STRENGTH["*"]
         if word == "given":
-            return runs_of(self.write(arguments[0], _ATOM), " is established"), _STRENGTH["="]
+            return to_runs(self.write(arguments[0], _ATOM), " is established"), _STRENGTH["="]
         if word == "lines":
             words = self._source.groups(tuple(argument.word for argument in arguments))
             return (Run(words, italic=True),), _PHRASE if " and " in words else _ATOM
@@ -117,35 +117,35 @@ class _Writer:
         term = self._source.terms.get(first.word)
         if word in ("=", "<>") and term and others[0].kind == "text":
             choice = term.choices.get(others[0].word, others[0].word)
-            return runs_of(self.write(first, _ATOM), " is " if word == "=" else " is not ", choice)
+            return to_runs(self.write(first, _ATOM), " is " if word == "=" else " is not ", choice)
         strength, sign = _STRENGTH[word], f" {SIGNS.get(word, word)} "
         rest = (text for other in others for text in (sign, self.write(other, strength + 1)))
         # "and" within "or" gets parentheses: no reader should need to know which binds first.
         weakest = strength + 1 if word in ("and", "or") else strength
-        return runs_of(self.write(first, weakest), *rest)
+        return to_runs(self.write(first, weakest), *rest)
 
     def _write_phrase(self, word: str, arguments: tuple[Expression, ...]) -> Text:
         """Write a function, or a power, as a phrase such as "the greater of A and B"."""
         parts = [self.write(argument, _PHRASE + 1) for argument in arguments]
         if word == "if" and (amount := _amount_if_given(arguments)):
-            return runs_of(self.write(amount, _PHRASE + 1), ", if any")
+            return to_runs(self.write(amount, _PHRASE + 1), ", if any")
         if word == "if":
             chained = arguments[2].kind == "call" and arguments[2].word == "if"
             otherwise = self.write(arguments[2], _PHRASE) if chained else parts[2]
-            return runs_of(parts[1], ", if ", parts[0], "; otherwise ", otherwise)
+            return to_runs(parts[1], ", if ", parts[0], "; otherwise ", otherwise)
         if word == "round":
-            return runs_of(parts[0], ", rounded to ", parts[1], " decimal places")
+            return to_runs(parts[0], ", rounded to ", parts[1], " decimal places")
         parts = [self.write(argument, _ATOM) for argument in arguments]
         if word == "^":
-            return runs_of(parts[0], " to the power of ", parts[1])
+            return to_runs(parts[0], " to the power of ", parts[1])
         if word in ("min", "max"):
             of_two, of_more = ("lesser", "least") if word == "min" else ("greater", "greatest")
             degree = of_more if len(parts) > 2 else of_two
             between = [text for part in parts[:-1] for text in (", ", part)][1:]
-            return runs_of(f"the {degree} of ", *between, " and ", parts[-1])
+            return to_runs(f"the {degree} of ", *between, " and ", parts[-1])
         before, after = _AROUND[word]
         inner = parts[0] if before else self.write(arguments[0], _PHRASE + 1)
-        return runs_of(before, inner, after)
+        return to_runs(before, inner, after)
 
 
 def _amount_if_given(arguments: tuple[Expression, ...]) -> Expression | None:

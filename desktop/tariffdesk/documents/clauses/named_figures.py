@@ -10,7 +10,7 @@ from tariffdesk.documents.clauses.price_lines import PriceLine
 from tariffdesk.documents.clauses.price_tables import price_table
 from tariffdesk.documents.clauses.sentences import MOST_CASES_IN_A_SENTENCE, sentence
 from tariffdesk.documents.clauses.source import SheetSource, as_noun, describe_unit, is_plain
-from tariffdesk.documents.content import Block, Paragraph, Run, runs_of
+from tariffdesk.documents.content import Block, Paragraph, Run, to_runs
 from tariffdesk.tariff.determinants import Determinant, Figure, History
 from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.record import Record
@@ -96,5 +96,5 @@ def figure_clause(rule: Figure, source: SheetSource) -> list[Block]:
     # Within its own definition, a name means the thing that it replaces.
     own = {rule.name: f"{source.noun(rule.name)} as otherwise determined"}
     name = (Run(rule.label, italic=True),)
-    equation = runs_of(name, " = ", formula_text(formula, source, own), ending)
+    equation = to_runs(name, " = ", formula_text(formula, source, own), ending)
     return [*([sentence(f"{proviso}:")] if proviso else []), Paragraph(equation, "formula")]

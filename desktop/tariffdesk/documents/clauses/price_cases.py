@@ -7,16 +7,16 @@ from decimal import Decimal
 from itertools import zip_longest
 from typing import NamedTuple
 
-from tariffdesk.documents.captions import designation_of
+from tariffdesk.documents.captions import sheet_designation
 from tariffdesk.documents.clauses.formulas import formula_text
 from tariffdesk.documents.clauses.source import SheetSource
-from tariffdesk.documents.content import Text, words_of
+from tariffdesk.documents.content import Text, plain_text
 from tariffdesk.rating.sheet_figures import cases_with_steps
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import grouped, listed
 from tariffdesk.tariff.formula import Expression, parse
 from tariffdesk.tariff.values import Bands, Table, Value
-from tariffdesk.tariff.wording import band_words, choice_words, in_sentence
+from tariffdesk.tariff.wording import describe_band, describe_choice, in_sentence
 
 MISSING = "[to be entered]"
 
@@ -75,7 +75,7 @@ def value_cases(
         return [UNSTATED]
     setter = source.edition.rates.factor_sheets.get(name, source.sheet.code)
     if setter != source.sheet.code:
-        sheet = designation_of(source.edition.by_code[setter], source.rules.style) or setter
+        sheet = sheet_designation(source.edition.by_code[setter], source.rules.style) or setter
         return [ValueCase((), f"the {source.noun(name)} stated in {sheet}")]
     if name in source.terms:
         return [ValueCase((), f"the {source.noun(name)}")]
@@ -93,7 +93,7 @@ def _branches(value: Table | Bands, source: SheetSource) -> Iterator[tuple[CaseC
             )
         return
     for key, inner in value.values.items():
-        yield CaseChoice(value.by, choice_words(value.by, key, source.terms), key), inner
+        yield CaseChoice(value.by, describe_choice(value.by, key, source.terms), key), inner
     if value.otherwise is not None:
         yield (
             CaseChoice(value.by, f"Any other {source.noun(value.by)}", is_other=True),
@@ -109,7 +109,7 @@ def _describe_band(name: str, at_least: Decimal, below: Decimal | None, source: 
         else:
             end = f" to {grouped(below - 1)}" if below > at_least + 1 else ""
         return f"{source.terms[name].label}: {grouped(at_least)}{end}"
-    return band_words(name, at_least, below, source.terms)
+    return describe_band(name, at_least, below, source.terms)
 
 
 def _is_count(name: str, source: SheetSource) -> bool:
@@ -167,7 +167,7 @@ def describe_value(value: Value | None, unit: str, source: SheetSource) -> str:
 
     def describe(case: ValueCase) -> str:
         figure = case.value
-        words = source.amount(figure, unit) if isinstance(figure, Decimal) else words_of(figure)
+        words = source.amount(figure, unit) if isinstance(figure, Decimal) else plain_text(figure)
         if case.is_unstated:
             words = f"the {source.noun(str(value).strip())}"
         labels = (in_sentence(c.words).replace(" (", ", ").replace(")", "") for c in case.choices)

@@ -15,7 +15,7 @@ from tariffdesk.documents.clauses.price_cases import (
 )
 from tariffdesk.documents.clauses.sentences import after_comma
 from tariffdesk.documents.clauses.source import SheetSource
-from tariffdesk.documents.content import Text, runs_of
+from tariffdesk.documents.content import Text, to_runs
 from tariffdesk.tariff.charges import (
     Block,
     Charge,
@@ -33,7 +33,7 @@ from tariffdesk.tariff.charges import (
 )
 from tariffdesk.tariff.formatting import month_runs
 from tariffdesk.tariff.values import WHOLE, Condition, Requirement, Table, Value
-from tariffdesk.tariff.wording import block_words, capitalised, choice_words
+from tariffdesk.tariff.wording import capitalized, describe_block, describe_choice
 
 # A charge on one of these is simply "per kWh".
 _PLAIN_ENERGY = ("kwh", "net_kwh")
@@ -73,7 +73,7 @@ def charge_lines(source: SheetSource) -> list[PriceLine]:
 def _lines_for(charge: Charge, source: SheetSource) -> Iterator[PriceLine]:
     """Yield one charge's lines: one for each case of each of its prices."""
     season_key, when = _split_off_season(charge.when)
-    season = choice_words("season", season_key, source.terms) if season_key else ""
+    season = describe_choice("season", season_key, source.terms) if season_key else ""
     billed_on = (getattr(charge, "on", None), getattr(charge, "times", None))
 
     def line(case: ValueCase, unit: str, per: str, at: str = "", *steps: str) -> PriceLine:
@@ -106,7 +106,7 @@ def _lines_for(charge: Charge, source: SheetSource) -> Iterator[PriceLine]:
         case FormulaCharge():
             yield from single_price(charge, "per bill")
         case RoundUp():
-            gift = runs_of("the amount that rounds the bill up to a whole dollar")
+            gift = to_runs("the amount that rounds the bill up to a whole dollar")
             yield line(ValueCase((), gift), "$", "per bill")
         case PerItem() | Minimum() | CreditBank():
             # Each of these has a table or clause of its own: see other_lines.py.
@@ -191,7 +191,9 @@ def _block_cases(
         for at, steps, case in inner:
             size = describe_value(_size_in_case(block.size, case, source), unit, source)
             # The size brings its own unit, as each of its cases needs one.
-            words = capitalised(block_words(index, len(blocks), size, unit if is_last else "", per))
+            words = capitalized(
+                describe_block(index, len(blocks), size, unit if is_last else "", per)
+            )
             yield place + at, (words, *steps) if len(blocks) > 1 else steps, case
 
 

@@ -11,10 +11,20 @@ from tariffdesk.documents.clauses.price_cases import value_cases
 from tariffdesk.documents.clauses.price_lines import PriceLine
 from tariffdesk.documents.clauses.sentences import after_comma
 from tariffdesk.documents.clauses.source import SheetSource
-from tariffdesk.documents.content import Cell, Column, Grid, Row, Run, Text, bold, row, runs_of
+from tariffdesk.documents.content import (
+    Cell,
+    Grid,
+    GridColumn,
+    GridRow,
+    Run,
+    Text,
+    bold,
+    row,
+    to_runs,
+)
 from tariffdesk.tariff.charges import PerItem
 from tariffdesk.tariff.formatting import grouped
-from tariffdesk.tariff.wording import capitalised, in_sentence
+from tariffdesk.tariff.wording import capitalized, in_sentence
 
 MOST_PRICE_COLUMNS = 4
 LONGEST_PROVISO_BESIDE = 28
@@ -46,8 +56,10 @@ def price_table(
     rows = [
         row for entries in charges.values() for row in _charge_rows(entries, by, across, source)
     ]
-    prices = (Column(_with_unbroken_rate_code(title or titles[1]), "prices") for title in across)
-    return [Grid((Column(titles[0]), *prices, Column("")), tuple(rows), key)]
+    prices = (
+        GridColumn(_with_unbroken_rate_code(title or titles[1]), "prices") for title in across
+    )
+    return [Grid((GridColumn(titles[0]), *prices, GridColumn("")), tuple(rows), key)]
 
 
 def _with_unbroken_rate_code(title: str) -> str:
@@ -102,14 +114,14 @@ def _add_to_entries(line: PriceLine, by: str, charges: dict[tuple[str, str], lis
 
 def _charge_rows(
     entries: list[_Entry], by: str, across: list[str], source: SheetSource
-) -> Iterator[Row]:
+) -> Iterator[GridRow]:
     """Yield one charge's rows, with a heading row for the charge and each outer block."""
     first = entries[0].first
     # A long proviso would crowd the prices, so it goes on a line of its own below them.
     has_long_proviso = len(first.proviso) > LONGEST_PROVISO_BESIDE and not any(
         e.path for e in entries
     )
-    title = runs_of(bold(first.charge), after_comma("" if has_long_proviso else first.proviso))
+    title = to_runs(bold(first.charge), after_comma("" if has_long_proviso else first.proviso))
     last_path: tuple[str, ...] | None = None
     for entry in entries:
         line, path = entry.first, entry.path
@@ -118,10 +130,10 @@ def _charge_rows(
         for depth in range(1, len(path)):
             if (last_path or ())[:depth] != path[:depth]:
                 key = f"{line.key}:{depth}:{path[depth - 1] if depth > len(line.steps) else ''}"
-                yield Row((Cell(path[depth - 1]),), depth, False, key)
+                yield GridRow((Cell(path[depth - 1]),), depth, False, key)
         last_path = path
         choices = (choice.words for choice in line.choices if not by or choice.by != by)
-        yield Row(
+        yield GridRow(
             (Cell(path[-1] if path else title), *_price_cells(entry, across, source)),
             len(path),
             not path,
@@ -130,14 +142,14 @@ def _charge_rows(
         )
         if has_long_proviso:
             note = Cell((Run(f"Applies {first.proviso}.", italic=True),))
-            yield Row((note,), 1, False, f"{line.key}:proviso", first.charge)
+            yield GridRow((note,), 1, False, f"{line.key}:proviso", first.charge)
 
 
 def _price_cells(entry: _Entry, across: list[str], source: SheetSource) -> list[Cell]:
     """Build the cells that follow a row's description: its prices, and what they are per."""
     line = entry.lines.get("")
     if line and not isinstance(line.value, Decimal):
-        return [Cell(runs_of(_capitalize_text(line.value), line.per_after_phrase))]
+        return [Cell(to_runs(_capitalize_text(line.value), line.per_after_phrase))]
     found = (entry.lines.get(title, line) for title in across)
     cells = [price_cell(f.value, f.unit, source) if f else Cell(NOT_APPLICABLE) for f in found]
     return [*cells, Cell(entry.first.per)]
@@ -152,8 +164,8 @@ def price_cell(value: Decimal | Text, unit: str, source: SheetSource) -> Cell:
 
 def _capitalize_text(text: Text) -> tuple[Run, ...]:
     """Capitalize the first letter of a text."""
-    first, *others = runs_of(text)
-    return (replace(first, text=capitalised(first.text)), *others)
+    first, *others = to_runs(text)
+    return (replace(first, text=capitalized(first.text)), *others)
 
 
 def item_table(charge: PerItem, source: SheetSource) -> Grid:
@@ -162,11 +174,11 @@ def item_table(charge: PerItem, source: SheetSource) -> Grid:
     has_kwh = any(item.kwh is not None for item in charge.items)
     has_units = not coded or any(item.unit != "each" or item.at_least for item in charge.items)
     columns = [
-        *([Column("Code")] if coded else []),
-        Column("Description"),
-        *([Column("kWh per month", "quantities")] if has_kwh else []),
-        Column(f"Price per {charge.per}" if coded else "Charge", "prices"),
-        *([Column("")] if has_units else []),
+        *([GridColumn("Code")] if coded else []),
+        GridColumn("Description"),
+        *([GridColumn("kWh per month", "quantities")] if has_kwh else []),
+        GridColumn(f"Price per {charge.per}" if coded else "Charge", "prices"),
+        *([GridColumn("")] if has_units else []),
     ]
     rows = []
     for item in charge.items:

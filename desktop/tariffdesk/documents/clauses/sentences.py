@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from string import ascii_lowercase
 
-from tariffdesk.documents.content import Block, Paragraph, Text, runs_of
-from tariffdesk.tariff.wording import capitalised
+from tariffdesk.documents.content import Block, Paragraph, Text, to_runs
+from tariffdesk.tariff.wording import capitalized
 
 MOST_CASES_IN_A_SENTENCE = 2
 
@@ -14,8 +14,8 @@ def sentence(words: str, proviso: str = "", *more: Text) -> Paragraph:
 
     `proviso`, such as "in the summer season", goes first.
     """
-    opening = capitalised(f"{proviso}, {words}" if proviso else words)
-    return Paragraph(runs_of(opening, *more, "" if words.endswith(":") else "."), "rule")
+    opening = capitalized(f"{proviso}, {words}" if proviso else words)
+    return Paragraph(to_runs(opening, *more, "" if words.endswith(":") else "."), "rule")
 
 
 def highest_of(subject: str, proviso: str, options: Sequence[str]) -> list[Block]:

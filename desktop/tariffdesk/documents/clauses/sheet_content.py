@@ -23,7 +23,7 @@ from tariffdesk.documents.clauses.price_tables import item_table, price_table
 from tariffdesk.documents.clauses.sentences import sentence
 from tariffdesk.documents.clauses.source import SheetSource
 from tariffdesk.documents.clauses.worksheets import worksheet_clause
-from tariffdesk.documents.content import Block, Heading, Paragraph, words_of
+from tariffdesk.documents.content import Block, Heading, Paragraph, plain_text
 from tariffdesk.tariff.charges import Charge, CreditBank, Minimum, Percentage, PerItem
 from tariffdesk.tariff.determinants import BillingDemand, Netting
 from tariffdesk.tariff.formatting import listed, long_date
@@ -45,7 +45,7 @@ class _Clause:
     @property
     def words(self) -> str:
         """The plain text of its paragraphs."""
-        return " ".join(words_of(b.text) for b in self.blocks if isinstance(b, Paragraph))
+        return " ".join(plain_text(b.text) for b in self.blocks if isinstance(b, Paragraph))
 
 
 class _Outline:
@@ -81,7 +81,7 @@ class _Outline:
             self.clause_for(heading, like).blocks += blocks
 
 
-def content_of(source: SheetSource) -> list[Block]:
+def build_sheet_content(source: SheetSource) -> list[Block]:
     """Build all the headings, paragraphs and tables of a sheet, in order."""
     sheet = source.sheet
     if sheet.withdrawn:

@@ -8,12 +8,17 @@ from tariffdesk.documents.clauses.price_cases import describe_value, value_cases
 from tariffdesk.documents.clauses.price_tables import price_cell
 from tariffdesk.documents.clauses.sentences import sentence
 from tariffdesk.documents.clauses.source import SheetSource
-from tariffdesk.documents.content import Block, Cell, Column, Grid, Row, bold, row, runs_of
+from tariffdesk.documents.content import Block, Cell, Grid, GridColumn, GridRow, bold, row, to_runs
 from tariffdesk.tariff.factors import Calculation, Entry, Worksheet
 from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.wording import in_sentence
 
-_COLUMNS = (Column("Line", "marks"), Column("Item"), Column("Unit"), Column("Value or formula"))
+_COLUMNS = (
+    GridColumn("Line", "marks"),
+    GridColumn("Item"),
+    GridColumn("Unit"),
+    GridColumn("Value or formula"),
+)
 
 
 def worksheet_clause(worksheet: Worksheet, source: SheetSource) -> Iterator[Block]:
@@ -45,12 +50,12 @@ def _formula_cell(step: Calculation, names: dict[str, str], source: SheetSource)
     else:
         formula = describe_value(step.formula, step.unit, source)
     rounding = "" if step.places is None else f", to {counted(step.places, 'decimal place')}"
-    return Cell(runs_of(formula, rounding))
+    return Cell(to_runs(formula, rounding))
 
 
 def _entry_rows(
     entry: Entry, line: int, worksheet: Worksheet, source: SheetSource
-) -> Iterator[Row]:
+) -> Iterator[GridRow]:
     """Yield an entry's row, and a row under it for each case if its value has several."""
     found = [] if entry.value is None else value_cases(entry.value, source)
     single = found.pop() if len(found) == 1 and not found[0].choices else None
@@ -61,4 +66,4 @@ def _entry_rows(
         words = ", ".join(choice.words for choice in case.choices)
         cells = (Cell(), Cell(words), Cell(), price_cell(case.value, entry.unit, source))
         name = f"{entry.label}, {in_sentence(words)}"
-        yield Row(cells, indent=1, ruled=False, key=f"{entry.name}|{words}", name=name)
+        yield GridRow(cells, indent=1, ruled=False, key=f"{entry.name}|{words}", name=name)

@@ -6,7 +6,7 @@ from datetime import date
 from functools import cached_property
 from typing import Self
 
-from tariffdesk.documents.clauses.sheet_content import content_of
+from tariffdesk.documents.clauses.sheet_content import build_sheet_content
 from tariffdesk.documents.clauses.source import Edition
 from tariffdesk.documents.content import Block
 from tariffdesk.documents.redlines.content_diff import compare_blocks
@@ -87,8 +87,8 @@ class Comparison:
         Return None if they are the same revision, and the book's rules word it as before.
         """
         blocks, differences = compare_blocks(
-            content_of(self.before.source(old)) if old else [],
-            [] if new.withdrawn else content_of(self.after.source(new)),
+            build_sheet_content(self.before.source(old)) if old else [],
+            [] if new.withdrawn else build_sheet_content(self.after.source(new)),
         )
         if old is None or new.withdrawn:
             differences = [Difference(f"The whole {new.kind}", ("discontinued" if old else "new",))]

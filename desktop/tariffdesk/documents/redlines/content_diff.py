@@ -11,8 +11,8 @@ from tariffdesk.documents.content import (
     Paragraph,
     RedlineMark,
     Symbol,
-    runs_of,
-    words_of,
+    plain_text,
+    to_runs,
 )
 from tariffdesk.documents.redlines.differences import Difference
 from tariffdesk.documents.redlines.table_diff import compare_grids, mark_whole_grid
@@ -41,7 +41,7 @@ def compare_blocks(
     heading = "Text"
     for before, after in _pair_blocks(old, new):
         if isinstance(latest := after or before, Heading):
-            heading = words_of(latest.text)
+            heading = plain_text(latest.text)
         if isinstance(before, Grid) and isinstance(after, Grid):
             grids, found = compare_grids(before, after)
             blocks += grids
@@ -82,10 +82,10 @@ def _compare_passages(
     is_rule = isinstance(new, Paragraph) and new.kind != "prose"
     text, symbols = compared.text, compared.symbols("changed" if is_rule else "text")
     if symbols and not compared.prices() and similarity(old.text, new.text) < LEAST_SIMILARITY:
-        text = runs_of(mark_text(old.text, "struck"), " ", mark_text(new.text, "added"))
+        text = to_runs(mark_text(old.text, "struck"), " ", mark_text(new.text, "added"))
         symbols = ("changed",)
     if isinstance(old, Paragraph) and isinstance(new, Paragraph) and old.marker != new.marker:
-        marker = runs_of(mark_text(old.marker, "struck"), mark_text(new.marker, "added"))
+        marker = to_runs(mark_text(old.marker, "struck"), mark_text(new.marker, "added"))
         new, symbols = replace(new, marker=marker), symbols or ("text",)
     prices = [
         Difference(f"{heading}, in the text", (price_symbol(was.figure, now.figure),), was, now)
@@ -97,7 +97,7 @@ def _compare_passages(
 
 def _signature(block: Block) -> tuple[type, str]:
     """Return what two blocks must share to count as the same: their type, and key or text."""
-    return type(block), block.key if isinstance(block, Grid) else words_of(block.text)
+    return type(block), block.key if isinstance(block, Grid) else plain_text(block.text)
 
 
 def _pair_blocks(old: Sequence[Block], new: Sequence[Block]) -> Iterator[_Pair]:

@@ -10,22 +10,22 @@ from tariffdesk.documents.captions import Caption, sheet_caption
 from tariffdesk.documents.content import (
     Block,
     Cell,
-    Column,
     Grid,
+    GridColumn,
+    GridRow,
     Heading,
     Paragraph,
-    Row,
     Run,
     Symbol,
     Text,
     row,
-    runs_of,
+    to_runs,
 )
 from tariffdesk.documents.numbering import sheet_revision_label
 from tariffdesk.documents.page_assembly import (
     DRAFT,
     PdfBuilder,
-    Printed,
+    PrintedPdf,
     sheet_anchor,
     sheet_name,
     with_bookmarks,
@@ -33,19 +33,19 @@ from tariffdesk.documents.page_assembly import (
 from tariffdesk.documents.redlines.comparison import Comparison, RevisedSheet
 from tariffdesk.documents.redlines.differences import Difference
 from tariffdesk.documents.redlines.word_diff import compare_texts
-from tariffdesk.documents.typeset.look import Look
+from tariffdesk.documents.typeset.look import PageStyle
 from tariffdesk.documents.typeset.pages import set_pages
 from tariffdesk.documents.typeset.pdf import Page
 from tariffdesk.documents.typeset.symbols import symbol_letters
 from tariffdesk.tariff.formatting import counted, long_date, round_half_away
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.style import MarginSymbols
 
 SUMMARY = "Summary of Changes"
 _COMPARED = ("title", "rate_codes", "sheet", "replacing", "effective")
 
 
-def print_redline(comparison: Comparison, progress: Progress = unwatched) -> Printed:
+def print_redline(comparison: Comparison, progress: Progress = ignore_progress) -> PrintedPdf:
     """Print the summary of changes, then each sheet that differs, with its changes marked."""
     drafted = any(new.is_draft for _, new in comparison.pairs()) or comparison.after.rules.is_draft
     builder = PdfBuilder(comparison.after, DRAFT if drafted else "", progress)
@@ -85,7 +85,7 @@ def _marked_caption(revised: RevisedSheet, builder: PdfBuilder, page: int, count
     return replace(new, legend=_legend(builder.look))
 
 
-def _legend(look: Look) -> Text:
+def _legend(look: PageStyle) -> Text:
     """Return the line that explains the redline's marks and margin symbols."""
     meanings = (
         f"({symbol_letters((symbol,), look)})\xa0{MarginSymbols.model_fields[symbol].title}"
@@ -96,7 +96,7 @@ def _legend(look: Look) -> Text:
         Run(" is deleted; "),
         Run("underlined", change="added"),
     )
-    return runs_of(marks, " is added. ", " · ".join(meanings))
+    return to_runs(marks, " is added. ", " · ".join(meanings))
 
 
 def summary_pages(
@@ -120,7 +120,7 @@ def summary_pages(
     return builder.general_pages(SUMMARY, comparison.dated, blocks)
 
 
-def _sheet_summary(revised: RevisedSheet, look: Look, link: str) -> Iterator[Block]:
+def _sheet_summary(revised: RevisedSheet, look: PageStyle, link: str) -> Iterator[Block]:
     """Yield one sheet's part of the summary: its name, the revisions compared and what changed."""
     old, new = revised.old, revised.sheet
     state = "withdrawn" if new.withdrawn else "effective"
@@ -139,13 +139,13 @@ def _sheet_summary(revised: RevisedSheet, look: Look, link: str) -> Iterator[Blo
         yield Paragraph(f"{description}. Its prices and text are unchanged.", "note")
 
 
-def _differences_table(differences: Sequence[Difference], look: Look) -> Grid:
-    figures = (Column(title, "prices") for title in ("Was", "Becomes", "Change"))
-    columns = (Column("What changes"), *figures, Column("Symbol", "marks"))
+def _differences_table(differences: Sequence[Difference], look: PageStyle) -> Grid:
+    figures = (GridColumn(title, "prices") for title in ("Was", "Becomes", "Change"))
+    columns = (GridColumn("What changes"), *figures, GridColumn("Symbol", "marks"))
     return Grid(columns, tuple(_difference_row(difference, look) for difference in differences))
 
 
-def _difference_row(difference: Difference, look: Look) -> Row:
+def _difference_row(difference: Difference, look: PageStyle) -> GridRow:
     percent = difference.percent
     change = Cell() if percent is None else Cell(_signed_percent(percent), percent)
     symbols = symbol_letters(difference.symbols, look)

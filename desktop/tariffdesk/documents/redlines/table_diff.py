@@ -5,7 +5,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from tariffdesk.documents.clauses.price_tables import NOT_APPLICABLE
-from tariffdesk.documents.content import Cell, Column, Grid, Row, Symbol, runs_of, words_of
+from tariffdesk.documents.content import (
+    Cell,
+    Grid,
+    GridColumn,
+    GridRow,
+    Symbol,
+    plain_text,
+    to_runs,
+)
 from tariffdesk.documents.redlines.differences import Difference
 from tariffdesk.documents.redlines.word_diff import compare_texts, mark_text, price_symbol
 from tariffdesk.tariff.wording import in_sentence
@@ -63,7 +71,7 @@ def _align_columns(old: Grid, new: Grid) -> tuple[Grid, Grid] | None:
     return (old, new) if alike else None
 
 
-def _fit_to_columns(grid: Grid, columns: tuple[Column, ...]) -> Grid | None:
+def _fit_to_columns(grid: Grid, columns: tuple[GridColumn, ...]) -> Grid | None:
     """Rearrange a table into `columns`, or return None if one of its own would be lost.
 
     A single price for the whole year is repeated in each season's column.
@@ -85,7 +93,7 @@ def _fit_to_columns(grid: Grid, columns: tuple[Column, ...]) -> Grid | None:
     return Grid(columns, tuple(rows), grid.key)
 
 
-def _rows_by_key(grid: Grid) -> dict[_RowKey, Row]:
+def _rows_by_key(grid: Grid) -> dict[_RowKey, GridRow]:
     """Index a table's rows by a key that finds the same row in another revision."""
     seen: Counter[str] = Counter()
     keyed = {}
@@ -95,13 +103,13 @@ def _rows_by_key(grid: Grid) -> dict[_RowKey, Row]:
     return keyed
 
 
-def _pair_rows(old: Grid, new: Grid) -> Iterator[tuple[Row | None, Row | None]]:
+def _pair_rows(old: Grid, new: Grid) -> Iterator[tuple[GridRow | None, GridRow | None]]:
     """Yield each old row with its new row, in the new order. None stands for a missing one.
 
     A row that is gone stays after the one that it followed.
     """
     before, after = _rows_by_key(old), _rows_by_key(new)
-    gone: dict[_RowKey | None, list[Row]] = {}
+    gone: dict[_RowKey | None, list[GridRow]] = {}
     last = None
     for key, row in before.items():
         if key in after:
@@ -114,16 +122,16 @@ def _pair_rows(old: Grid, new: Grid) -> Iterator[tuple[Row | None, Row | None]]:
         yield from ((row, None) for row in gone.get(key, ()))
 
 
-def _figure_name(row: Row, column: Column, columns: tuple[Column, ...]) -> str:
+def _figure_name(row: GridRow, column: GridColumn, columns: tuple[GridColumn, ...]) -> str:
     """Name a figure for the summary of changes: by its row, and by its column if that is needed."""
     several = sum(other.holds == "prices" for other in columns) > 1
     titled = several or column.holds == "quantities"
-    return f"{row.name}, {in_sentence(words_of(column.title))}" if titled else row.name
+    return f"{row.name}, {in_sentence(plain_text(column.title))}" if titled else row.name
 
 
 def _mark_whole_row(
-    row: Row, columns: tuple[Column, ...], symbol: Symbol
-) -> tuple[Row, list[Difference]]:
+    row: GridRow, columns: tuple[GridColumn, ...], symbol: Symbol
+) -> tuple[GridRow, list[Difference]]:
     """Mark a whole row as new or as discontinued, and return it with its differences."""
     is_new = symbol == "new"
     differences = [
@@ -139,11 +147,13 @@ def _mark_whole_row(
     return replace(row, cells=tuple(cells), symbols=(symbol,)), differences
 
 
-def _compare_rows(old: Row, new: Row, columns: tuple[Column, ...]) -> tuple[Row, list[Difference]]:
+def _compare_rows(
+    old: GridRow, new: GridRow, columns: tuple[GridColumn, ...]
+) -> tuple[GridRow, list[Difference]]:
     """Return a row with its changed cells marked, and the differences."""
     cells, differences = [], []
     for index, (before, after) in enumerate(zip(old.cells, new.cells, strict=True)):
-        if words_of(before.text) == words_of(after.text):
+        if plain_text(before.text) == plain_text(after.text):
             cells.append(after)
         elif before.figure is None and after.figure is None:
             compared = compare_texts(before.text, after.text)
@@ -161,14 +171,14 @@ def _compare_rows(old: Row, new: Row, columns: tuple[Column, ...]) -> tuple[Row,
     return replace(new, cells=tuple(cells), symbols=tuple(dict.fromkeys(new.symbols))), differences
 
 
-def _compare_figures(old: Cell, new: Cell, column: Column) -> tuple[Cell, Symbol]:
+def _compare_figures(old: Cell, new: Cell, column: GridColumn) -> tuple[Cell, Symbol]:
     """Return a cell that shows the old figure struck and the new one added, and its symbol."""
     struck, added = mark_text(old.text, "struck"), mark_text(new.text, "added")
-    if words_of(old.text) in ("", NOT_APPLICABLE):
+    if plain_text(old.text) in ("", NOT_APPLICABLE):
         return Cell(added, new.figure), "new"
-    if words_of(new.text) in ("", NOT_APPLICABLE):
+    if plain_text(new.text) in ("", NOT_APPLICABLE):
         return Cell(struck, old.figure), "discontinued"
-    both = runs_of(struck, " ", added)
+    both = to_runs(struck, " ", added)
     if old.figure is None or new.figure is None:
         return Cell(both), "changed"
     symbol = "changed" if column.holds == "quantities" else price_symbol(old.figure, new.figure)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from difflib import SequenceMatcher
 
-from tariffdesk.documents.content import Cell, RedlineMark, Run, Symbol, Text, runs_of
+from tariffdesk.documents.content import Cell, RedlineMark, Run, Symbol, Text, to_runs
 
 # A date, or a figure such as -$1,350.25 or 20-3, is one word, so that it is never struck in part.
 _WORD = re.compile(
@@ -49,7 +49,7 @@ class TextDiff:
 
 def mark_text(text: Text, change: RedlineMark) -> Text:
     """Return a text with all of it marked as struck or as added."""
-    return tuple(replace(run, change=change) for run in runs_of(text))
+    return tuple(replace(run, change=change) for run in to_runs(text))
 
 
 def similarity(old: Text, new: Text) -> float:
@@ -77,7 +77,7 @@ def compare_texts(old: Text, new: Text) -> TextDiff:
 
 def _split_words(text: Text) -> list[_Word]:
     words, space = [], " "
-    for run in runs_of(text):
+    for run in to_runs(text):
         for before, word in _WORD.findall(run.text):
             words.append(_Word(word, " " if before else space, run))
             space = ""

@@ -4,11 +4,11 @@ from tariffdesk.documents.content import Text
 from tariffdesk.documents.typeset.flow import in_capitals
 from tariffdesk.documents.typeset.headers import set_logo
 from tariffdesk.documents.typeset.lines import set_text
-from tariffdesk.documents.typeset.look import Look, Pen
+from tariffdesk.documents.typeset.look import PageStyle, Pen
 from tariffdesk.documents.typeset.strips import Strip, gap, rule, stacked
 
 
-def set_cover(utility: str, dated: str, look: Look) -> Strip:
+def set_cover(utility: str, dated: str, look: PageStyle) -> Strip:
     """Lay out a book's cover page."""
 
     def centered(text: Text, pen: Pen) -> Strip:

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from tariffdesk.documents.content import Block, Grid, Heading, Paragraph, Text, runs_of, words_of
+from tariffdesk.documents.content import Block, Grid, Heading, Paragraph, Text, plain_text, to_runs
 from tariffdesk.documents.typeset.grids import set_grid
 from tariffdesk.documents.typeset.lines import measure, set_lines, set_text
-from tariffdesk.documents.typeset.look import Look
+from tariffdesk.documents.typeset.look import PageStyle
 from tariffdesk.documents.typeset.strips import Ink, Link, Strip
 from tariffdesk.documents.typeset.symbols import in_margin
 
@@ -14,7 +14,7 @@ INDENT = 14.0
 HANG = 20.0
 
 
-def set_blocks(blocks: Iterable[Block], look: Look) -> list[Strip]:
+def set_blocks(blocks: Iterable[Block], look: PageStyle) -> list[Strip]:
     """Lay out blocks as strips. A paragraph stays on the page of the table that follows it."""
     strips: list[Strip] = []
     before: Block | None = None
@@ -41,7 +41,7 @@ def in_capitals(text: Text) -> Text:
     def upper(words: str) -> str:
         return " ".join(w if "kW" in w or "kV" in w else w.upper() for w in words.split(" "))
 
-    return tuple(replace(run, text=upper(run.text)) for run in runs_of(text))
+    return tuple(replace(run, text=upper(run.text)) for run in to_runs(text))
 
 
 def _is_changed(line: Strip) -> bool:
@@ -49,7 +49,7 @@ def _is_changed(line: Strip) -> bool:
     return any(isinstance(mark, Ink) and mark.change for mark in line.marks)
 
 
-def _set_heading(heading: Heading, look: Look) -> list[Strip]:
+def _set_heading(heading: Heading, look: PageStyle) -> list[Strip]:
     """Lay out a heading's lines, which stay on the page of what follows them."""
     top = heading.level == 1
     text = in_capitals(heading.text) if top and look.style.capital_headings else heading.text
@@ -62,7 +62,7 @@ def _set_heading(heading: Heading, look: Look) -> list[Strip]:
     ]
 
 
-def _set_paragraph(paragraph: Paragraph, look: Look) -> list[Strip]:
+def _set_paragraph(paragraph: Paragraph, look: PageStyle) -> list[Strip]:
     """Lay out a paragraph's lines, with any marker hanging before the first."""
     pen = look.small if paragraph.kind == "note" else look.body
     left = 2 * INDENT if paragraph.kind == "formula" else 0
@@ -71,7 +71,7 @@ def _set_paragraph(paragraph: Paragraph, look: Look) -> list[Strip]:
     lines = set_lines(paragraph.text, pen, look.width - left, left)
     if lines and paragraph.marker:
         lines[0] = lines[0].plus(*set_text(paragraph.marker, pen, left, INDENT).marks)
-    last, introduces = len(lines) - 1, words_of(paragraph.text).endswith((":", ";", "; or"))
+    last, introduces = len(lines) - 1, plain_text(paragraph.text).endswith((":", ";", "; or"))
     return [
         replace(
             line,

@@ -4,7 +4,7 @@ from tariffdesk.documents.captions import Caption
 from tariffdesk.documents.content import Text, bold
 from tariffdesk.documents.typeset.headers import join_texts
 from tariffdesk.documents.typeset.lines import set_text
-from tariffdesk.documents.typeset.look import BLACK, Look
+from tariffdesk.documents.typeset.look import BLACK, PageStyle
 from tariffdesk.documents.typeset.strips import Box, Strip, abreast, gap, rule, stacked
 from tariffdesk.tariff.formatting import long_date
 
@@ -13,7 +13,7 @@ STAMP_WIDTH, STAMP_HEIGHT = 132.0, 58.0
 PENDING = "Pending"
 
 
-def set_footer(caption: Caption, look: Look) -> Strip:
+def set_footer(caption: Caption, look: PageStyle) -> Strip:
     """Lay out a page's footer in the book's house style."""
     layouts = {
         "order_history": _set_order_history,
@@ -36,17 +36,17 @@ def set_footer(caption: Caption, look: Look) -> Strip:
     )
 
 
-def _set_dates_only(caption: Caption, look: Look) -> Strip:
+def _set_dates_only(caption: Caption, look: PageStyle) -> Strip:
     """Lay out the footer of a sheet that cites no authority: only the date of what it replaces."""
     return set_text(caption.replaces_dated, look.small, look.width, align="center")
 
 
-def _authority_width(look: Look) -> float:
+def _authority_width(look: PageStyle) -> float:
     """Return the width that is left for the authority beside any stamp box."""
     return look.width - (STAMP_WIDTH + 12 if look.style.stamp_box else 0)
 
 
-def _set_order_history(caption: Caption, look: Look) -> Strip:
+def _set_order_history(caption: Caption, look: PageStyle) -> Strip:
     """Lay out a table of the latest orders that authorized the sheet's rates."""
     orders = caption.authority[:MOST_ORDERS]
     numbers = [order.order for order in orders]
@@ -71,7 +71,7 @@ def _set_order_history(caption: Caption, look: Look) -> Strip:
     return stacked([set_text(title, look.small, _authority_width(look)), gap(1), *rows])
 
 
-def _citation(caption: Caption, look: Look) -> Text:
+def _citation(caption: Caption, look: PageStyle) -> Text:
     """Return the order and docket numbers, or that the order is pending."""
     order, word = caption.authority[0], look.style.order_word
     if caption.pending:
@@ -82,14 +82,14 @@ def _citation(caption: Caption, look: Look) -> Text:
     )
 
 
-def _adoption_text(caption: Caption, look: Look) -> str:
+def _adoption_text(caption: Caption, look: PageStyle) -> str:
     """Return the words that say who adopted the sheet, and when."""
     day = caption.authority[0].approved
     verb = "For adoption" if caption.pending else "Adopted"
     return f"{verb} by the {look.style.approving_body}" + (f" on {long_date(day)}" if day else "")
 
 
-def _set_adoption_block(caption: Caption, look: Look) -> Strip:
+def _set_adoption_block(caption: Caption, look: PageStyle) -> Strip:
     """Lay out the adoption and effective dates, beside the citation and a line for a signature."""
     left = _authority_width(look) * 0.6
     right = _authority_width(look) - left
@@ -105,7 +105,7 @@ def _set_adoption_block(caption: Caption, look: Look) -> Strip:
     )
 
 
-def _set_one_line(caption: Caption, look: Look) -> Strip:
+def _set_one_line(caption: Caption, look: PageStyle) -> Strip:
     """Lay out the adoption, the citation and the replaced date as one centered line."""
     text = join_texts(
         _adoption_text(caption, look), _citation(caption, look), caption.replaces_dated
@@ -113,7 +113,7 @@ def _set_one_line(caption: Caption, look: Look) -> Strip:
     return set_text(text, look.small, _authority_width(look), align="center")
 
 
-def _set_stamp_box(look: Look) -> Strip:
+def _set_stamp_box(look: PageStyle) -> Strip:
     """Lay out the box for the regulator's stamp, if the house style has one."""
     if not look.style.stamp_box:
         return gap(0)

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass, replace
 from itertools import accumulate, groupby, zip_longest
 
-from tariffdesk.documents.content import Cell, Column, Grid, Row, Run, runs_of, words_of
+from tariffdesk.documents.content import Cell, Grid, GridColumn, GridRow, Run, plain_text, to_runs
 from tariffdesk.documents.typeset.fonts import text_width
 from tariffdesk.documents.typeset.lines import Align, measure, set_lines, set_text
-from tariffdesk.documents.typeset.look import HAIRLINE, SHADE, Look, Pen
+from tariffdesk.documents.typeset.look import HAIRLINE, SHADE, PageStyle, Pen
 from tariffdesk.documents.typeset.strips import Box, Link, Strip, abreast, gap, rule, stacked
 from tariffdesk.documents.typeset.symbols import in_margin
 
@@ -38,7 +38,7 @@ class _Extent:
     part: float = 0
 
 
-def set_grid(grid: Grid, look: Look) -> list[Strip]:
+def set_grid(grid: Grid, look: PageStyle) -> list[Strip]:
     """Lay out a table as strips, marking which rows must stay together on a page."""
     extents = [_measure_column(grid, index, look) for index in range(len(grid.columns))]
     edges = [0.0, *accumulate(_column_widths(grid.columns, extents, look.width))]
@@ -59,14 +59,14 @@ def set_grid(grid: Grid, look: Look) -> list[Strip]:
     return [*strips[:-1], replace(strips[-1], repeat=header)]
 
 
-def _rows_in_short_groups(rows: tuple[Row, ...]) -> set[int]:
+def _rows_in_short_groups(rows: tuple[GridRow, ...]) -> set[int]:
     """Return the indexes of indented rows that are few enough to stay with the row above them."""
     groups = groupby(range(len(rows)), lambda index: rows[index].indent > 0)
     indented = (list(group) for is_indented, group in groups if is_indented)
     return {index for group in indented if len(group) <= LARGEST_GROUP for index in group}
 
 
-def _measure_column(grid: Grid, index: int, look: Look) -> _Extent:
+def _measure_column(grid: Grid, index: int, look: PageStyle) -> _Extent:
     """Measure the widths that a column's title and cells need."""
     column = grid.columns[index]
     least, most = measure(column.title, look.column_title)
@@ -82,7 +82,7 @@ def _measure_column(grid: Grid, index: int, look: Look) -> _Extent:
             continue
         cell, indent = row.cells[index], _cell_indent(row, index)
         if cell.figure is not None and column.holds != "words":
-            for run in runs_of(cell.text):
+            for run in to_runs(cell.text):
                 whole, part = _widths_around_point(run, look.cell)
                 extent.whole, extent.part = max(extent.whole, whole), max(extent.part, part)
         else:
@@ -94,12 +94,12 @@ def _measure_column(grid: Grid, index: int, look: Look) -> _Extent:
     return extent
 
 
-def _cell_indent(row: Row, index: int) -> float:
+def _cell_indent(row: GridRow, index: int) -> float:
     """Return a cell's indent. A row's indent applies to its first cell that has any text."""
     return 0 if any(cell.text for cell in row.cells[:index]) else row.indent * INDENT
 
 
-def _spans_rest(row: Row, index: int, grid: Grid) -> bool:
+def _spans_rest(row: GridRow, index: int, grid: Grid) -> bool:
     """Return whether a cell is the last of a short row, and so spans the remaining columns."""
     return index == len(row.cells) - 1 < len(grid.columns) - 1
 
@@ -114,7 +114,7 @@ def _widths_around_point(run: Run, pen: Pen) -> tuple[float, float]:
 
 
 def _column_widths(
-    columns: tuple[Column, ...], extents: list[_Extent], width: float
+    columns: tuple[GridColumn, ...], extents: list[_Extent], width: float
 ) -> list[float]:
     """Share the table's width among its columns.
 
@@ -138,9 +138,9 @@ def _column_widths(
     return widths
 
 
-def _set_header_row(grid: Grid, edges: list[float], look: Look) -> Strip:
+def _set_header_row(grid: Grid, edges: list[float], look: PageStyle) -> Strip:
     """Lay out the shaded row of column titles, or just a rule if there are no titles."""
-    if not any(words_of(column.title) for column in grid.columns):
+    if not any(plain_text(column.title) for column in grid.columns):
         return rule(look.width, 0.7, look.color)
     titles = [
         set_text(
@@ -159,7 +159,7 @@ def _set_header_row(grid: Grid, edges: list[float], look: Look) -> Strip:
 
 
 def _set_row(
-    row: Row, grid: Grid, extents: list[_Extent], edges: list[float], look: Look
+    row: GridRow, grid: Grid, extents: list[_Extent], edges: list[float], look: PageStyle
 ) -> list[Strip]:
     """Lay out a row as one strip, or as a strip per line if it may have to run over a page."""
     cells = []
@@ -185,7 +185,7 @@ def _set_figures(cell: Cell, extent: _Extent, left: float, width: float, pen: Pe
     """Lay out a cell's figures on the decimal point. A redline's old one goes above the new."""
     spare = width - extent.whole - extent.part
     lines = []
-    for run in runs_of(cell.text):
+    for run in to_runs(cell.text):
         shift = spare / 2 + extent.whole - _widths_around_point(run, pen)[0] if spare > -0.01 else 0
         lines += set_lines((run,), pen, width - shift, left + shift)
     return lines

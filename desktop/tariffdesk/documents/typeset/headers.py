@@ -7,10 +7,10 @@ from io import BytesIO
 from reportlab.lib.utils import ImageReader
 
 from tariffdesk.documents.captions import Caption
-from tariffdesk.documents.content import Text, runs_of
+from tariffdesk.documents.content import Text, to_runs
 from tariffdesk.documents.typeset.flow import in_capitals
 from tariffdesk.documents.typeset.lines import Align, measure, set_text
-from tariffdesk.documents.typeset.look import Look, Pen
+from tariffdesk.documents.typeset.look import PageStyle, Pen
 from tariffdesk.documents.typeset.strips import Picture, Strip, abreast, gap, rule, stacked
 from tariffdesk.tariff.errors import TariffdeskError
 
@@ -18,7 +18,7 @@ LOGO_WIDTH, LOGO_HEIGHT = 110.0, 36.0
 GUTTER = 12.0
 
 
-def set_header(caption: Caption, look: Look) -> Strip:
+def set_header(caption: Caption, look: PageStyle) -> Strip:
     """Lay out a page's header in the book's house style."""
     layouts = {"sheet_block": _set_sheet_block, "centered": _set_centered, "banner": _set_banner}
     return layouts[look.style.header](caption, look)
@@ -26,10 +26,10 @@ def set_header(caption: Caption, look: Look) -> Strip:
 
 def join_texts(*texts: Text, by: str = " · ") -> Text:
     """Join the texts that are not empty, with a separator between them."""
-    return runs_of(*[part for text in texts if text for part in (by, text)][1:])
+    return to_runs(*[part for text in texts if text for part in (by, text)][1:])
 
 
-def set_logo(look: Look, align: Align = "left", scale: float = 1) -> tuple[Strip, float]:
+def set_logo(look: PageStyle, align: Align = "left", scale: float = 1) -> tuple[Strip, float]:
     """Lay out the logo, and return it with its width. Both are empty if the book has no logo."""
     if not look.style.logo:
         return gap(0), 0
@@ -55,7 +55,9 @@ def _decode_logo(encoded: str) -> tuple[bytes, float, float]:
     return data, width, height
 
 
-def _set_issuer_and_sheet(caption: Caption, look: Look, name: Text, lines: list[Text]) -> Strip:
+def _set_issuer_and_sheet(
+    caption: Caption, look: PageStyle, name: Text, lines: list[Text]
+) -> Strip:
     """Lay out the utility's logo, name and address on the left, and `lines` on the right."""
     pens = [look.column_title.sized(9.5), *[look.cell] * (len(lines) - 1)]
     needed = max(measure(line, pen)[1] for line, pen in zip(lines, pens, strict=True))
@@ -72,7 +74,7 @@ def _set_issuer_and_sheet(caption: Caption, look: Look, name: Text, lines: list[
     return abreast([logo, stacked(issuer), stacked(numbers)])
 
 
-def _set_sheet_block(caption: Caption, look: Look) -> Strip:
+def _set_sheet_block(caption: Caption, look: PageStyle) -> Strip:
     """Lay out the header style that has the sheet's title in capitals between two rules."""
     lines = [caption.sheet, caption.replacing, caption.effective]
     name = in_capitals(join_texts(caption.designation, caption.title, by=": "))
@@ -97,7 +99,7 @@ def _set_sheet_block(caption: Caption, look: Look) -> Strip:
     )
 
 
-def _set_centered(caption: Caption, look: Look) -> Strip:
+def _set_centered(caption: Caption, look: PageStyle) -> Strip:
     """Lay out the header style in which every line is centered."""
 
     def centered(text: Text, pen: Pen) -> Strip:
@@ -121,7 +123,7 @@ def _set_centered(caption: Caption, look: Look) -> Strip:
     )
 
 
-def _set_banner(caption: Caption, look: Look) -> Strip:
+def _set_banner(caption: Caption, look: PageStyle) -> Strip:
     """Lay out the header style that has a large title under a thick rule."""
     lines = [caption.sheet, caption.replacing, caption.effective]
     return stacked(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 from unicodedata import normalize
 
-from tariffdesk.documents.content import RedlineMark, Text, runs_of
+from tariffdesk.documents.content import RedlineMark, Text, to_runs
 from tariffdesk.documents.typeset.fonts import STAND_INS, text_width
 from tariffdesk.documents.typeset.look import Pen
 from tariffdesk.documents.typeset.strips import Ink, Strip, stacked
@@ -65,7 +65,7 @@ def _split_words(
     """Yield each word, whose pieces may differ in style, with the space before it."""
     space: _Piece | None = None
     word: list[_Piece] = []
-    for run in runs_of(text):
+    for run in to_runs(text):
         font = pen.font_for(run)
         for match in _WORD_OR_SPACE.finditer(normalize("NFC", run.text.translate(STAND_INS))):
             if not match["space"]:

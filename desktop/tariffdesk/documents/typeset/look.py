@@ -44,7 +44,7 @@ class Pen:
         return replace(self, size=size)
 
 
-class Look:
+class PageStyle:
     """A house style's page size, text area and color, and a pen for each kind of text."""
 
     def __init__(self, style: SheetStyle) -> None:

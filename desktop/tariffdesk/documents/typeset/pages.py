@@ -7,8 +7,8 @@ from tariffdesk.documents.content import Block
 from tariffdesk.documents.typeset.flow import set_blocks
 from tariffdesk.documents.typeset.footers import set_footer
 from tariffdesk.documents.typeset.headers import set_header
-from tariffdesk.documents.typeset.look import Look
-from tariffdesk.documents.typeset.pdf import Page, framed, room_between
+from tariffdesk.documents.typeset.look import PageStyle
+from tariffdesk.documents.typeset.pdf import Page, frame_page, room_between
 from tariffdesk.documents.typeset.strips import paginate
 from tariffdesk.tariff.errors import TariffdeskError
 
@@ -18,7 +18,10 @@ WIDEST_PAGE = 88
 
 
 def set_pages(
-    blocks: Iterable[Block], caption: Callable[[int, int], Caption], look: Look, watermark: str = ""
+    blocks: Iterable[Block],
+    caption: Callable[[int, int], Caption],
+    look: PageStyle,
+    watermark: str = "",
 ) -> list[Page]:
     """Lay out content on as many pages as it needs, each with a header and a footer.
 
@@ -35,6 +38,6 @@ def set_pages(
     bodies = paginate(set_blocks(blocks, look), room)
     headers = (set_header(caption(page + 1, len(bodies)), look) for page in range(len(bodies)))
     return [
-        Page(framed(header, body, footer, look), watermark=watermark)
+        Page(frame_page(header, body, footer, look), watermark=watermark)
         for header, body in zip(headers, bodies, strict=True)
     ]

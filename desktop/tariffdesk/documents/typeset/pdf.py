@@ -9,7 +9,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from tariffdesk.documents.typeset.fonts import font_name, missing_characters, text_width
 from tariffdesk.documents.typeset.lines import set_text
-from tariffdesk.documents.typeset.look import BOTTOM_MARGIN, SIDE_MARGIN, TOP_MARGIN, Look
+from tariffdesk.documents.typeset.look import BOTTOM_MARGIN, SIDE_MARGIN, TOP_MARGIN, PageStyle
 from tariffdesk.documents.typeset.strips import Box, Ink, Link, Mark, Strip, gap, stacked
 
 # Dark enough to photocopy. The lines through and under the words carry the meaning.
@@ -41,12 +41,12 @@ class Page:
         return {letter for ink in inks for letter in missing_characters(ink.text, ink.font)}
 
 
-def room_between(header: Strip, footer: Strip, look: Look) -> float:
+def room_between(header: Strip, footer: Strip, look: PageStyle) -> float:
     """Return the height that a header and a footer leave for the body of a page."""
     return look.height - header.height - footer.height - 2 * SPACE_ABOUT_BODY
 
 
-def framed(header: Strip, body: Strip, footer: Strip, look: Look) -> Strip:
+def frame_page(header: Strip, body: Strip, footer: Strip, look: PageStyle) -> Strip:
     """Stack a header, body and footer to fill a page, with the footer at the bottom."""
     spare = room_between(header, footer, look) - body.height
     return stacked([header, gap(SPACE_ABOUT_BODY), body, gap(spare + SPACE_ABOUT_BODY), footer])
@@ -54,7 +54,7 @@ def framed(header: Strip, body: Strip, footer: Strip, look: Look) -> Strip:
 
 def draw(
     pages: Sequence[Page],
-    look: Look,
+    look: PageStyle,
     title: str,
     author: str,
     drawn: Callable[[int], object] | None = None,
@@ -95,7 +95,7 @@ def draw(
     return output.getvalue()
 
 
-def _add_anchor(canvas: Canvas, name: str, look: Look) -> None:
+def _add_anchor(canvas: Canvas, name: str, look: PageStyle) -> None:
     """Name the current page, so that links and bookmarks can lead to it."""
     canvas.bookmarkPage(name, fit="XYZ", left=0, top=look.page_height, zoom=0)
 
@@ -120,7 +120,7 @@ def _draw_mark(canvas: Canvas, mark: Mark, top: float) -> None:
         canvas.drawImage(picture, x, y - mark.height, mark.width, mark.height, mask="auto")
 
 
-def _draw_watermark(canvas: Canvas, text: str, look: Look) -> None:
+def _draw_watermark(canvas: Canvas, text: str, look: PageStyle) -> None:
     canvas.saveState()
     canvas.translate(look.page_width / 2, look.page_height / 2)
     canvas.rotate(50)

@@ -2,19 +2,19 @@
 
 from tariffdesk.documents.content import Symbol
 from tariffdesk.documents.typeset.lines import set_text
-from tariffdesk.documents.typeset.look import Look
+from tariffdesk.documents.typeset.look import PageStyle
 from tariffdesk.documents.typeset.strips import Mark
 
 GUTTER = 8
 WIDTH = 36
 
 
-def symbol_letters(symbols: tuple[Symbol, ...], look: Look) -> str:
+def symbol_letters(symbols: tuple[Symbol, ...], look: PageStyle) -> str:
     """Return the house style's letters for some symbols, such as "I, T"."""
     return ", ".join(getattr(look.style.symbols, symbol) for symbol in symbols)
 
 
-def in_margin(symbols: tuple[Symbol, ...], look: Look) -> tuple[Mark, ...]:
+def in_margin(symbols: tuple[Symbol, ...], look: PageStyle) -> tuple[Mark, ...]:
     """Return the marks that print symbols in the right margin, such as "(I)"."""
     if not symbols:
         return ()

@@ -21,7 +21,7 @@ from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import BilledLine, MeteredPart, Period, Reads
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import PeriodError, TariffdeskError, message_of, naming
-from tariffdesk.tariff.from_data import MOST_FAULTS_TOLD, fault_words
+from tariffdesk.tariff.from_data import MOST_ERRORS_SHOWN, describe_problem
 from tariffdesk.tariff.messages import joined
 from tariffdesk.tariff.record import Record
 
@@ -44,14 +44,14 @@ ENTERED = (
 )
 
 
-def entries_of(account: Account, fields: AccountFields) -> Entries:
+def account_to_entries(account: Account, fields: AccountFields) -> Entries:
     """Convert an account to the entries of its form."""
     values = {name: value for name, value in account if name in ENTERED and value}
     periods = (period_entries(period, fields) for period in account.periods)
     return _to_entries(values, fields).with_rows("periods", periods)
 
 
-def account_from(
+def account_from_entries(
     entries: Entries, fields: AccountFields, kind: type[A], rest: Mapping[str, object]
 ) -> A:
     """Build an account, or a subclass such as a sample, from the entries of its form.
@@ -74,7 +74,7 @@ def account_from(
     return _validate(kind, kept | data | {"periods": periods}, fields)
 
 
-def starting_on(code: str, rates: Rates) -> Entries:
+def new_account_entries(code: str, rates: Rates) -> Entries:
     """Return an empty account's entries on a schedule, or on one that goes with a given rider."""
     sheet = rates.series[code][-1] if code in rates.series else None
     if sheet is None or sheet.kind == "schedule":
@@ -87,7 +87,7 @@ def _require_in_order(periods: list[Period]) -> None:
     """Raise if any periods repeat, overlap or are out of order."""
     clashes = [n for n in check_dates(periods) if n.kind in ("duplicate", "overlap")]
     if clashes:
-        problems = (f"Period {(n.period or 0) + 1}: {n.text}" for n in clashes[:MOST_FAULTS_TOLD])
+        problems = (f"Period {(n.period or 0) + 1}: {n.text}" for n in clashes[:MOST_ERRORS_SHOWN])
         is_twice = all(notice.kind == "duplicate" for notice in clashes)
         cure = "Remove the extra row (right-click it)." if is_twice else "Correct the dates."
         raise TariffdeskError(
@@ -114,7 +114,7 @@ def period_entries(period: Period, fields: AccountFields) -> Entries:
 
 def metered_kwh(period: Entries) -> Decimal | None:
     """Return the kWh that a period's register reads give, or None if they cannot be read."""
-    typed = Entries(texts={key: period.text(key) for key in period.under("reads")})
+    typed = Entries(texts={key: period.text(key) for key in period.keys_in_group("reads")})
     try:
         data = _read_entries(typed, {field.key: field for field in (*READS, *NEW_METER)})
         return Reads.model_validate(data.get("reads")).kwh
@@ -132,7 +132,7 @@ def _to_entries(values: Mapping[str, Any], fields: AccountFields) -> Entries:
     """Write values as the text of their fields. Listed items become a table."""
     flat = dict(_flatten(values))
     items = flat.pop("facts.items") if isinstance(flat.get("facts.items"), dict) else {}
-    texts = {key: fields[key].written(value) for key, value in flat.items()}
+    texts = {key: fields[key].format_value(value) for key, value in flat.items()}
     return Entries().with_texts(texts).with_rows("items", _count_rows(items, "item", fields))
 
 
@@ -148,7 +148,7 @@ def _flatten(values: Mapping[str, Any], group: str = "") -> Iterator[tuple[str, 
 def _count_rows(counts: Mapping[str, object], key: str, fields: AccountFields) -> Iterator[Entries]:
     """Yield a row of entries for each code and its count."""
     for code, count in counts.items():
-        yield Entries(texts={key: code, "count": fields["count"].written(count)})
+        yield Entries(texts={key: code, "count": fields["count"].format_value(count)})
 
 
 def _read_period(row: Entries, fields: AccountFields) -> Period:
@@ -215,4 +215,4 @@ def _validate(kind: type[R], data: Mapping[str, object], fields: AccountFields) 
         raise TariffdeskError(f'"{fields[key].label}" is empty. Fill it in.')
     label = fields[key].label
     place = f"{label}: " if "." not in label and label not in (key, "") else ""
-    raise TariffdeskError(fields.reworded(joined("", place, fault_words(problem), ".")))
+    raise TariffdeskError(fields.reworded(joined("", place, describe_problem(problem), ".")))

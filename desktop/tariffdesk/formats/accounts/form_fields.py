@@ -3,15 +3,15 @@
 from collections.abc import Iterable
 
 from tariffdesk.formats.form_entries import Field
-from tariffdesk.metering.needs import needs_of, optional_riders
+from tariffdesk.metering.needs import find_needs, optional_riders
 from tariffdesk.metering.period import Period
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import Item
 from tariffdesk.tariff.messages import FileKey, for_window
-from tariffdesk.tariff.practice import CHOICE_WORDS
+from tariffdesk.tariff.practice import CHOICE_LABELS
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.vocabulary import period_label
-from tariffdesk.tariff.wording import capitalised, in_sentence
+from tariffdesk.tariff.wording import capitalized, in_sentence
 
 FLAGS = tuple(
     Field(name, str(about.title), "flag")
@@ -84,7 +84,7 @@ _FIXED = (
         "Its dates are",
         "choice",
         "",
-        CHOICE_WORDS["dates"],
+        CHOICE_LABELS["dates"],
         "as the book says",
     ),
     Field("first_day", "First day of service", "day", help="The first part needs none."),
@@ -122,7 +122,7 @@ class AccountFields:
         self, rates: Rates, schedule: str, riders: Iterable[str] = (), total: str = "Billed"
     ) -> None:
         self.rates, self._rules, riders = rates, rates.rules[-1], tuple(riders)
-        self._schedule, self.needs = schedule, needs_of(rates, schedule, riders)
+        self._schedule, self.needs = schedule, find_needs(rates, schedule, riders)
         schedules = [rates.series[code][-1] for code in rates.codes("schedule")]
         schedules.sort(key=lambda sheet: (sheet.position, sheet.code))
         on_offer = {rider.code: rider.title for rider in optional_riders(rates, schedule)}
@@ -168,7 +168,7 @@ class AccountFields:
         return [name for name in self.needs.quantities if name in self.needs.usual]
 
     @property
-    def about_account(self) -> list[str]:
+    def account_keys(self) -> list[str]:
         """The key of every attribute, opening credit and factor that could bear on its bills."""
         needs = self.needs
         groups = {
@@ -178,7 +178,7 @@ class AccountFields:
         }
         return [f"{group}.{name}" for group, names in groups.items() for name in names]
 
-    def is_wanted(self, key: str) -> bool:
+    def needs_entry(self, key: str) -> bool:
         """Whether an ordinary bill uses this attribute or factor, and the book supplies none."""
         group, _, name = key.partition(".")
         supplied = self._has_value(name) if group == "factors" else self[key].default
@@ -191,7 +191,7 @@ class AccountFields:
 
     def reworded(self, message: str) -> str:
         """Word a message for this form, with its captions in place of an account file's keys."""
-        return capitalised(for_window(message, self._caption))
+        return capitalized(for_window(message, self._caption))
 
     def _caption(self, key: FileKey) -> str:
         """Return what the form calls a key, as it is written within a sentence."""

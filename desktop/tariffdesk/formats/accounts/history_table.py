@@ -12,7 +12,7 @@ from tariffdesk.formats.accounts.form_fields import READS, AccountFields
 from tariffdesk.formats.accounts.history_headings import ACCOUNT, find_columns, refuse_rival_columns
 from tariffdesk.formats.accounts.period_dates import next_start
 from tariffdesk.formats.form_entries import YES, Entries, Field
-from tariffdesk.formats.parse_input import typed_day, typed_number
+from tariffdesk.formats.parse_input import parse_date, parse_number
 from tariffdesk.formats.parse_input.dates import find_dates, is_moment, split_range
 from tariffdesk.formats.parse_input.delimited_text import Rows
 from tariffdesk.formats.parse_input.headings import DAYS, SPAN, UNIT
@@ -51,7 +51,7 @@ def read_history_file(path: Path, fields: AccountFields) -> History:
         tables = [
             (n, rows)
             for n, rows in read_small_tables(path)
-            if heading_row(rows, fields) is not None
+            if find_heading_row(rows, fields) is not None
         ]
         if not tables:
             raise TariffdeskError(_NO_HEADINGS)
@@ -60,7 +60,7 @@ def read_history_file(path: Path, fields: AccountFields) -> History:
     return History(history.periods, (*others, *history.notes))
 
 
-def heading_row(rows: Rows, fields: AccountFields) -> int | None:
+def find_heading_row(rows: Rows, fields: AccountFields) -> int | None:
     """Return the place of the row that names the most columns, if any names two."""
     counts = [len(find_columns(row, fields)) for row in rows[:MOST_TITLE_ROWS]]
     return counts.index(max(counts)) if max(counts, default=0) >= 2 else None
@@ -69,14 +69,14 @@ def heading_row(rows: Rows, fields: AccountFields) -> int | None:
 def read_history(rows: Rows, fields: AccountFields) -> History:
     """Read a billing history from rows of text, which must include their headings."""
     rows = [[cell[1:-1] if cell[:1] == cell[-1:] == '"' else cell for cell in row] for row in rows]
-    top = heading_row(rows, fields)
+    top = find_heading_row(rows, fields)
     if top is None:
         raise TariffdeskError(_NO_HEADINGS)
     refuse_rival_columns(rows[top], fields)
     return _HistoryReader(rows, top, fields).read()
 
 
-def merged(periods: Sequence[Entries], added: Sequence[Entries]) -> list[Entries]:
+def merge_periods(periods: Sequence[Entries], added: Sequence[Entries]) -> list[Entries]:
     """Return both lists' periods in date order. An added one replaces any with the same end."""
     ends = {period.text("end") for period in added}
     kept = [period for period in periods if period.text("end") not in ends]
@@ -187,7 +187,7 @@ class _HistoryReader:
                 texts |= self._read_cell(key, self._rows[number][column])
         days = texts.pop(DAYS, "")
         if days and not texts.get("start"):
-            end = typed_day(texts["end"])
+            end = parse_date(texts["end"])
             texts["start"] = str(end - timedelta(int(days)) + self._gap_after(end))
         return Entries().with_texts(texts)
 
@@ -200,16 +200,16 @@ class _HistoryReader:
                 raise TariffdeskError(f'"{text}" is not two dates, such as 6/3/2024 - 7/2/2024.')
             return {"start": str(dates[0]), "end": str(dates[1])}
         if key == DAYS:
-            if (days := typed_number(text, "days")) not in range(1, LONGEST_PERIOD_DAYS + 1):
+            if (days := parse_number(text, "days")) not in range(1, LONGEST_PERIOD_DAYS + 1):
                 raise TariffdeskError(f'"{text}" is not the length of a period. Correct it.')
             return {DAYS: str(int(days))}
         field = self._fields[key]
         if key == "estimated" and text.lower() in _READ_TYPES:
             return {key: _READ_TYPES[text.lower()]}
-        if key == "power_factor" and "%" not in text and 1 < typed_number(text) <= 100:
+        if key == "power_factor" and "%" not in text and 1 < parse_number(text) <= 100:
             self._notes.append("Power factors above 1 were taken as percentages.")
             text += "%"
-        return {key: field.written(field.read(text))}
+        return {key: field.format_value(field.read(text))}
 
     def _add_billed_lines(self, periods: list[Entries]) -> list[Entries]:
         """Take the unused columns of money as the bills' lines, if they add up to every total.
@@ -222,13 +222,13 @@ class _HistoryReader:
         money = [
             c
             for c in unused
-            if self._headings[c] and not any(map(amount.fault, self._filled_cells(c)))
+            if self._headings[c] and not any(map(amount.error_in, self._filled_cells(c)))
         ]
         lined = [
             period.with_rows(
                 "billed",
                 (
-                    Entries(texts={"label": self._headings[c], "amount": amount.tidied(row[c])})
+                    Entries(texts={"label": self._headings[c], "amount": amount.normalize(row[c])})
                     for c in money
                     if row[c]
                 ),
@@ -251,7 +251,7 @@ class _HistoryReader:
         """
         pairs = list(pairwise(periods))
         gaps = [
-            typed_day(later.text("start")) - typed_day(earlier.text("end"))
+            parse_date(later.text("start")) - parse_date(earlier.text("end"))
             for earlier, later in pairs
             if later.text("start")
         ]
@@ -259,7 +259,7 @@ class _HistoryReader:
             return list(map(self._mark_as_service_days, periods))
         first, *others = periods
         for place, (earlier, later) in enumerate(pairs):
-            end = typed_day(earlier.text("end"))
+            end = parse_date(earlier.text("end"))
             carried = {"start": str(end + self._gap_after(end))}
             if later.text("reads.present"):
                 carried["reads.previous"] = earlier.text("reads.present")
@@ -276,7 +276,7 @@ class _HistoryReader:
 
     def _mark_as_service_days(self, period: Entries) -> Entries:
         """Mark a period's dates as its days of service, unless the book takes them so already."""
-        if self._gap_after(typed_day(period.text("end"))):
+        if self._gap_after(parse_date(period.text("end"))):
             return period
         self._notes.append(
             "Each period starts the day after the one before it ends, so its dates were taken as "
@@ -295,7 +295,7 @@ class _HistoryReader:
         if not period.text("kwh"):
             return period
         metered = metered_kwh(period)
-        if metered == typed_number(period.text("kwh")):
+        if metered == parse_number(period.text("kwh")):
             return period.with_texts({"kwh": ""})
         if metered is not None and period.text("reads.multiplier"):
             self._notes.append(
@@ -312,13 +312,13 @@ class _HistoryReader:
 
 def _lines_add_up(period: Entries, amount: Field) -> bool:
     """Return whether a period has a billed total, and its billed lines add up to it."""
-    lines = sum(typed_number(line.text("amount")) for line in period.rows("billed"))
+    lines = sum(parse_number(line.text("amount")) for line in period.rows("billed"))
     return bool(total := period.text("billed_total")) and lines == amount.read(total)
 
 
 def _is_day(text: str) -> bool:
     """Return whether a cell is a date. A plain number, which may be a register read, never is."""
-    return is_moment(normalize_spaces(text)) and not Field("", "", "day").fault(text)
+    return is_moment(normalize_spaces(text)) and not Field("", "", "day").error_in(text)
 
 
 def _has_fraction_of_cent(text: str) -> bool:
@@ -332,4 +332,4 @@ def _has_fraction_of_cent(text: str) -> bool:
 def _parse_span(text: str) -> tuple[date, date] | None:
     """Read a range of two dates, or return None if the cell is not one."""
     ends = split_range(normalize_spaces(text))
-    return (typed_day(ends[0]), typed_day(ends[1])) if ends and all(map(_is_day, ends)) else None
+    return (parse_date(ends[0]), parse_date(ends[1])) if ends and all(map(_is_day, ends)) else None

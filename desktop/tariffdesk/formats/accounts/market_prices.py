@@ -4,10 +4,10 @@ from decimal import Decimal
 from itertools import pairwise
 from pathlib import Path
 
-from tariffdesk.formats.parse_input import typed_number
+from tariffdesk.formats.parse_input import parse_number
 from tariffdesk.formats.parse_input.dates import parse_moment
 from tariffdesk.formats.parse_input.headings import Fit, HeadingMatcher
-from tariffdesk.formats.usage.open_file import Table, sources_in
+from tariffdesk.formats.usage.open_file import Table, open_sources
 from tariffdesk.metering.intervals import MarketPrices
 from tariffdesk.tariff.errors import TariffdeskError, naming
 from tariffdesk.tariff.from_data import validated
@@ -22,7 +22,7 @@ _COLUMN_NAMES = {
 
 def read_market_prices(path: Path) -> MarketPrices:
     """Read a file of prices. Each holds for the shortest step between any two starts."""
-    tables = [source.rows for source in sources_in(path) if isinstance(source, Table)]
+    tables = [source.rows for source in open_sources(path) if isinstance(source, Table)]
     rows = [(n, row) for n, row in enumerate(tables[0] if tables else [], 1) if any(row)]
     start_place, price_place, unit = _find_columns(rows[0][1] if rows else [])
     prices: dict[int, Decimal] = {}
@@ -31,7 +31,7 @@ def read_market_prices(path: Path) -> MarketPrices:
         with naming(f"Row {number}"):
             if (start := _parse_instant(cells.get(start_place, ""))) in prices:
                 raise TariffdeskError("an earlier row has the same start: remove one.")
-            prices[start] = typed_number(cells.get(price_place, ""), unit) / _KWH_PER_UNIT[unit]
+            prices[start] = parse_number(cells.get(price_place, ""), unit) / _KWH_PER_UNIT[unit]
     starts = sorted(prices)
     length = min((later - start for start, later in pairwise(starts)), default=None)
     if length is None:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import date
 
 from tariffdesk.formats.form_entries import Entries
-from tariffdesk.formats.parse_input import typed_day
+from tariffdesk.formats.parse_input import parse_date
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.errors import TariffdeskError
@@ -26,8 +26,8 @@ def with_end_year(period: Entries) -> Entries:
     end = period.text("end")
     if re.fullmatch(r"[0-9]{1,2}/[0-9]{1,2}", end):
         with suppress(TariffdeskError):
-            start = typed_day(period.text("start"))
+            start = parse_date(period.text("start"))
             month, day = map(int, end.split("/"))
             year = start.year if (month, day) > (start.month, start.day) else start.year + 1
-            return period.with_texts({"end": str(typed_day(f"{end}/{year}"))})
+            return period.with_texts({"end": str(parse_date(f"{end}/{year}"))})
     return period

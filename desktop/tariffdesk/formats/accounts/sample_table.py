@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from tariffdesk.checks.samples import Sample
-from tariffdesk.formats.accounts.form_conversion import account_from
+from tariffdesk.formats.accounts.form_conversion import account_from_entries
 from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.form_entries import Entries, Field
 from tariffdesk.formats.parse_input.headings import Fit, HeadingMatcher
@@ -14,7 +14,7 @@ NAME = Field("name", "Name", "text")
 
 def usual_columns(fields: AccountFields) -> list[Field]:
     """List the columns of a table of samples that has no headings of its own."""
-    facts = [key for key in fields.about_account if fields.is_wanted(key)]
+    facts = [key for key in fields.account_keys if fields.needs_entry(key)]
     return [
         NAME,
         *(fields[key] for key in ("start", "end", *fields.columns, *facts, "billed_total")),
@@ -28,7 +28,7 @@ def headed_columns(first_row: Sequence[str], fields: AccountFields) -> list[Fiel
         "end",
         "billing_month",
         *fields.readings,
-        *fields.about_account,
+        *fields.account_keys,
         "billed_total",
     )
     offered = {field.key: field for field in (NAME, *(fields[key] for key in keys))}
@@ -64,11 +64,11 @@ def samples_from(rows: Sequence[Entries], shared: Entries, fields: AccountFields
         raise TariffdeskError("There are no rows. Paste or type at least one.")
     samples = []
     for number, row in enumerate(rows, 1):
-        facts = {key: text for key, text in row.texts.items() if key in fields.about_account}
+        facts = {key: text for key, text in row.texts.items() if key in fields.account_keys}
         period = row.with_texts(dict.fromkeys([NAME.key, *facts], ""))
         entries = shared.with_texts(facts).with_rows("periods", [period])
         try:
-            sample = account_from(entries, fields, Sample, {"name": row.text(NAME.key)})
+            sample = account_from_entries(entries, fields, Sample, {"name": row.text(NAME.key)})
             if sample.periods[0].billed_total is None:
                 raise TariffdeskError(f'"{fields["billed_total"].label}" is empty. Fill it in.')
         except TariffdeskError as error:

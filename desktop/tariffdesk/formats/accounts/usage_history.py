@@ -12,7 +12,7 @@ from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.formatting import counted
 
 
-def history_of(usage: Usage, rows: Sequence[Entries], fields: AccountFields) -> History:
+def history_from_usage(usage: Usage, rows: Sequence[Entries], fields: AccountFields) -> History:
     """Return the periods that a usage file adds to an account's `rows`, with notes.
 
     A history of bills adds them all. Intervals add periods only if the account has none in their

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from tariffdesk.formats.extract import column_specs
 from tariffdesk.formats.extract.scratch_table import ROW_ERROR
-from tariffdesk.formats.parse_input import typed_number
-from tariffdesk.metering.columns.arrays import Ints, numbered
+from tariffdesk.formats.parse_input import parse_number
+from tariffdesk.metering.columns.arrays import Ints, number_distinct_rows
 from tariffdesk.metering.columns.loads import Loads
-from tariffdesk.metering.columns.rows import Numbers, Rows, months_of
+from tariffdesk.metering.columns.rows import Numbers, Rows, month_indexes
 from tariffdesk.tariff.errors import TariffdeskError
 
 EMPTY_CELL = "The {} is empty. Enter it."
@@ -78,7 +78,7 @@ class Batch:
             plain[row] = np.nan
             try:
                 if text.strip():
-                    others[row] = typed_number(text, unit)
+                    others[row] = parse_number(text, unit)
             except TariffdeskError as error:
                 self._errors.setdefault(row, f"{name}: {error}")
         self._numbers[name] = column_specs.exact_numbers(plain, others)
@@ -90,7 +90,7 @@ class Batch:
             return [name for name, kind in kinds.items() if kind in wanted]
 
         end = self._whole_numbers("end", NO_DAY)
-        month, month_given = months_of(end - 1), None
+        month, month_given = month_indexes(end - 1), None
         if "billing_month" in kinds:
             given = self._whole_numbers("billing_month", 0)
             month, month_given = np.where(given > 0, given, month), given > 0
@@ -98,7 +98,7 @@ class Batch:
             "schedule",
             *columns_of_kind("riders", "flag", "fees", "choice", "yes_no", "items", "factor"),
         ]
-        setup, examples = numbered(*(self._columns[name] for name in chosen))
+        setup, examples = number_distinct_rows(*(self._columns[name] for name in chosen))
         return Rows(
             self._columns["account"].astype(np.int64),
             self._whole_numbers("start", NO_DAY),

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tariffdesk.formats.extract.scratch_table import ROW_ERROR
-from tariffdesk.formats.parse_input import typed_day, typed_number
+from tariffdesk.formats.parse_input import parse_date, parse_number
 from tariffdesk.formats.parse_input.dates import parse_billing_month
 from tariffdesk.formats.parse_input.excel_sheets import EXCEL_DIGITS
 from tariffdesk.formats.parse_input.headings import Fit, HeadingMatcher, heading_key
@@ -58,7 +58,7 @@ class Layout(NamedTuple):
     warnings: list[str]
 
 
-def columns_of(rates: Rates) -> dict[str, ColumnKind]:
+def column_kinds(rates: Rates) -> dict[str, ColumnKind]:
     """Return the kind of every column that an extract may have under these rates."""
     sheets = rates.sheets
     kinds: dict[str, ColumnKind] = {}
@@ -73,7 +73,7 @@ def columns_of(rates: Rates) -> dict[str, ColumnKind]:
 
 
 def column_units(rates: Rates) -> dict[str, str | None]:
-    """Return the unit in which each column's numbers are read, for `typed_number`."""
+    """Return the unit in which each column's numbers are read, for `parse_number`."""
     units: dict[str, str | None] = {}
     for term in (t for rules in rates.rules for t in vocabulary(rules, rates.sheets).values()):
         # Where there is no unit, 5% might mean 5 or 0.05. In these two it can only be a fraction.
@@ -135,7 +135,7 @@ def read_coded_cell(text: str, kind: ColumnKind, unit: str | None) -> object:
     """Read a cell of any column that is not NUMERIC. Dates become ordinals, and months indexes."""
     match kind:
         case "day" | "date":
-            return typed_day(text).toordinal()
+            return parse_date(text).toordinal()
         case "month":
             return month_index(parse_billing_month(text))
         case "riders":
@@ -145,14 +145,14 @@ def read_coded_cell(text: str, kind: ColumnKind, unit: str | None) -> object:
         case "fees" | "items":
             return _parse_counts(text)
         case "factor":
-            return typed_number(text, unit)
+            return parse_number(text, unit)
     return text
 
 
 def _parse_counts(text: str) -> dict[str, Decimal]:
     """Read codes with their counts, as in "A=4 B=2"."""
     pairs = [word.partition("=") for word in re.sub(r"\s*=\s*", "=", text).split()]
-    counts = {code: typed_number(count) for code, _, count in pairs if code and count}
+    counts = {code: parse_number(count) for code, _, count in pairs if code and count}
     if len(counts) < len(pairs):
         raise TariffdeskError(f'"{text}" must give each code once with its count, as in A=4 B=2.')
     return counts

@@ -21,7 +21,7 @@ from tariffdesk.tariff.errors import TariffdeskError, naming
 
 BATCH_ROWS = 400_000
 BATCH_INTERVALS = 8_000_000
-# The commonest spellings of a number, which SQL reads. Any other goes to `typed_number`.
+# The commonest spellings of a number, which SQL reads. Any other goes to `parse_number`.
 _PLAIN = r"-?[0-9]*\.?[0-9]+"
 _GROUPED_DIGITS = r"([1-9][0-9]{0,2}(,[0-9]{3})+|[0-9]+)(\.[0-9]+)?"
 
@@ -38,7 +38,7 @@ class Extract(AbstractContextManager["Extract"]):
         self.warnings: list[str] = []
         self.intervals: IntervalTable | None = None
         approved, drafted = book.rates(), book.rates(drafts=True)
-        self._kinds = column_specs.columns_of(approved) | column_specs.columns_of(drafted)
+        self._kinds = column_specs.column_kinds(approved) | column_specs.column_kinds(drafted)
         self._units = column_specs.column_units(approved) | column_specs.column_units(drafted)
         self._places: dict[str, int] = {}
         try:

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 
 from tariffdesk.formats.extract.column_specs import find_layout
 from tariffdesk.formats.extract.scratch_table import ROW_ERROR, Scratch, SourceTable, load_table
-from tariffdesk.formats.parse_input import typed_number
+from tariffdesk.formats.parse_input import parse_number
 from tariffdesk.formats.parse_input.dates import parse_moment
 from tariffdesk.formats.parse_input.headings import Fit
 from tariffdesk.metering.columns.arrays import Ints
-from tariffdesk.metering.columns.clock import instants_of
+from tariffdesk.metering.columns.clock import clocks_to_instants
 from tariffdesk.metering.columns.loads import LONGEST_SECONDS, NO_TIME, Loads
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.record import YEARS
@@ -95,7 +95,7 @@ class IntervalTable:
         else:
             seconds, local = stamps // 10**6, np.full(len(stamps), not self._zoned)
         likely = (seconds > _EARLIEST) & (seconds < _LATEST)
-        seconds[local & likely] = instants_of(seconds[local & likely], self._zone)
+        seconds[local & likely] = clocks_to_instants(seconds[local & likely], self._zone)
         return np.where(likely, seconds, NO_TIME)
 
     def _load(self, source: SourceTable) -> None:
@@ -191,7 +191,7 @@ def _reading_sql(source: SourceTable, places: dict[str, int], name: str) -> str:
 def _read_kwh(text: str) -> float | None:
     """Read a cell that DuckDB's own cast refuses, or return None if it is not a number of kWh."""
     with suppress(TariffdeskError):
-        return float(typed_number(text, "kWh"))
+        return float(parse_number(text, "kWh"))
     return None
 
 

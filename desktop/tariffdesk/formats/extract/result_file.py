@@ -13,7 +13,7 @@ from tariffdesk.formats.extract.batches import NO_DAY
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.formats.extract.scratch_table import PARQUET, save_table
 from tariffdesk.formats.files import replacing
-from tariffdesk.formats.xml_text import legible
+from tariffdesk.formats.xml_text import xml_safe
 from tariffdesk.metering.columns.arrays import Flags, Ints
 from tariffdesk.metering.columns.rows import EPOCH
 from tariffdesk.tariff.errors import TariffdeskError
@@ -61,7 +61,7 @@ class Results:
         return np.where(self.compared, self.billed_total - self.total, 0)
 
 
-def check_name(path: Path, *inputs: Path | None) -> None:
+def check_result_name(path: Path, *inputs: Path | None) -> None:
     """Raise if the result's file name has the wrong suffix, or is one of the input files.
 
     Call it before the work, so that none is wasted.
@@ -76,7 +76,7 @@ def write_results(
     extract: Extract, results: Results, path: Path, tolerance: Decimal = NOTHING
 ) -> None:
     """Write a row for each billed period and for each row that has an error."""
-    check_name(path, extract.path)
+    check_result_name(path, extract.path)
     suffix, count = path.suffix.lower(), int((results.billed | (results.error > 0)).sum())
     if suffix == ".xlsx" and count > MOST_EXCEL_ROWS:
         raise TariffdeskError(f"An Excel sheet cannot hold {count:,} rows. Save as CSV or Parquet.")
@@ -157,7 +157,7 @@ def _write_workbook(rows: duckdb.DuckDBPyConnection, count: int, path: Path) -> 
         if isinstance(value, Decimal):
             written.value, written.number_format = value, "#,##0.00"
         else:
-            written.value = legible(value)
+            written.value = xml_safe(value)
             written.data_type = "s"
         return written
 

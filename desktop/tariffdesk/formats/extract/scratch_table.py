@@ -13,7 +13,7 @@ from uuid import uuid4
 
 import duckdb
 
-from tariffdesk.formats.files import likely_encodings, reading, replacing
+from tariffdesk.formats.files import guard_reading, likely_encodings, replacing
 from tariffdesk.formats.parse_input.delimited_text import SAMPLED_LINES, find_delimiter, stream_rows
 from tariffdesk.formats.parse_input.excel_sheets import (
     EXCEL_DIGITS,
@@ -33,7 +33,7 @@ FEWEST_HEADINGS, MOST_TITLE_ROWS = 3, 20
 _SNIFFED_BYTES = 2**18
 
 
-def quoted(text: object) -> str:
+def sql_string(text: object) -> str:
     """Return the text as an SQL string literal."""
     return "'" + str(text).replace("'", "''") + "'"
 
@@ -106,7 +106,7 @@ def load_table(path: Path, scratch: Scratch, load: Callable[[SourceTable], None]
     DuckDB reads a well-formed UTF-8 file where it lies. If it then meets a ragged line, `load` is
     called again with a normalized copy, which is also how any other text or workbook is read.
     """
-    with reading(path):
+    with guard_reading(path):
         if path.suffix.lower() in PARQUET:
             return load(_open_parquet(path, scratch))
         if path.suffix.lower() in EXCEL:
@@ -133,17 +133,17 @@ def save_table(cursor: duckdb.DuckDBPyConnection, query: str, path: Path) -> Non
     with replacing(path) as temporary:
         # Made here, so that a folder that cannot be written to is reported in plain words.
         temporary.touch()
-        cursor.execute(f"COPY ({query}) TO {quoted(temporary.resolve())} ({options})")
+        cursor.execute(f"COPY ({query}) TO {sql_string(temporary.resolve())} ({options})")
 
 
-def literally(path: Path) -> str:
+def escape_path(path: Path) -> str:
     """Return a path escaped for DuckDB, which would take brackets in it for a pattern."""
     return glob.escape(str(path.resolve()))
 
 
 def _open_parquet(path: Path, scratch: Scratch) -> SourceTable:
     """Describe a Parquet file as a table, with a column that numbers its rows."""
-    table = f"read_parquet({quoted(literally(path))}, hive_partitioning = false)"
+    table = f"read_parquet({sql_string(escape_path(path))}, hive_partitioning = false)"
     try:
         with scratch.cursor() as cursor:
             described = cursor.execute(f"DESCRIBE FROM {table}").fetchall()
@@ -161,8 +161,8 @@ def _open_csv(path: Path, headings: list[str], delimiter: str) -> SourceTable:
         raise TariffdeskError("Its first row is empty. Put the columns' headings there.")
     columns = ", ".join(f"c{place}: 'VARCHAR'" for place in range(len(headings)))
     table = (
-        f"read_csv({quoted(literally(path))}, columns = {{{columns}}}, header = true, "
-        f"delim = {quoted(delimiter)}, quote = '\"', escape = '\"', auto_detect = false, "
+        f"read_csv({sql_string(escape_path(path))}, columns = {{{columns}}}, header = true, "
+        f"delim = {sql_string(delimiter)}, quote = '\"', escape = '\"', auto_detect = false, "
         "strict_mode = true, hive_partitioning = false)"
     )
     return SourceTable(table, headings, ["VARCHAR"] * len(headings))

@@ -6,8 +6,8 @@ with `dates.py`, and headings with `headings.py`. Rows come from `delimited_text
 passes a parameter. `tests/formats/input_examples.py` has the examples that all must agree on.
 """
 
-from tariffdesk.formats.parse_input.dates import typed_day
-from tariffdesk.formats.parse_input.delimited_text import copied_rows, pasted_rows
-from tariffdesk.formats.parse_input.numbers import typed_number
+from tariffdesk.formats.parse_input.dates import parse_date
+from tariffdesk.formats.parse_input.delimited_text import rows_from_clipboard, rows_to_clipboard
+from tariffdesk.formats.parse_input.numbers import parse_number
 
-__all__ = ["copied_rows", "pasted_rows", "typed_day", "typed_number"]
+__all__ = ["parse_date", "parse_number", "rows_from_clipboard", "rows_to_clipboard"]

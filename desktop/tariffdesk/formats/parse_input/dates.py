@@ -1,6 +1,6 @@
 """The grammar of dates and times: 2024-06-03, 6/3/24, June 3, 2024, 2:30 pm, and ranges of them.
 
-The `parse_` functions and `typed_day` read a field that must hold a date or time, and raise if it
+The `parse_` functions and `parse_date` read a field that must hold a date or time, and raise if it
 does not. The others examine a cell that might hold anything.
 """
 
@@ -71,7 +71,7 @@ class ClockTime(NamedTuple):
 MIDNIGHT = ClockTime(0)
 
 
-def typed_day(text: str) -> date:
+def parse_date(text: str) -> date:
     """Read a date, such as 2024-06-03, 6/3/24 (month first), June 3, 2024 or 3-Jun-24.
 
     A time may follow only if it is midnight, which is how spreadsheets store a plain date.
@@ -110,8 +110,8 @@ def parse_billing_month(text: str) -> date:
     text = normalize_spaces(text)
     try:
         if found := _YEAR_THEN_MONTH.fullmatch(text) or _MONTH_THEN_YEAR.fullmatch(text):
-            return typed_day(f"{found['year']}-{found['month']}-1")
-        day = assemble_date(text) if is_month_only(text) else typed_day(text)
+            return parse_date(f"{found['year']}-{found['month']}-1")
+        day = assemble_date(text) if is_month_only(text) else parse_date(text)
         return calendar_day(day).replace(day=1)
     except (TariffdeskError, ValueError):
         raise TariffdeskError(

@@ -81,7 +81,7 @@ def stream_rows(path: Path, delimiter: str, encoding: str) -> Iterator[list[str]
             ) from None
 
 
-def pasted_rows(text: str) -> Rows:
+def rows_from_clipboard(text: str) -> Rows:
     """Split a table copied from Excel or Word into rows of one length.
 
     Empty rows at the end are dropped; any others keep their place.
@@ -100,8 +100,8 @@ def pasted_rows(text: str) -> Rows:
     return pad_rows(rows)
 
 
-def copied_rows(rows: Iterable[Iterable[str]]) -> str:
-    """Return the clipboard text that Excel and `pasted_rows` read as these cells."""
+def rows_to_clipboard(rows: Iterable[Iterable[str]]) -> str:
+    """Return the clipboard text that Excel and `rows_from_clipboard` read as these cells."""
 
     def quote(cell: str) -> str:
         return '"' + cell.replace('"', '""') + '"' if re.search(r'[\t\n"]', cell) else cell

@@ -84,7 +84,7 @@ def split_number(text: str) -> WrittenNumber | None:
     )
 
 
-def typed_number(text: str, unit: str | None = "") -> Decimal:
+def parse_number(text: str, unit: str | None = "") -> Decimal:
     """Read a number in a field of that unit, keeping its digits. Money is returned in dollars.
 
     `unit` is "$", "$/kWh", "%", "kWh" and so on, and a number marked with another is refused. In a

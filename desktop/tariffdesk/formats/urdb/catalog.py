@@ -6,17 +6,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from tariffdesk.formats.urdb.import_record import Heading, read_heading
+from tariffdesk.formats.urdb.import_record import RecordHeading, read_heading
 from tariffdesk.formats.urdb.read_records import Damaged, read_records
 from tariffdesk.formats.urdb.record_fields import Fields
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class CatalogEntry:
     """One record of a file: its heading, and its fields in compressed form."""
 
-    heading: Heading
+    heading: RecordHeading
     # Packed by this module, in memory only; a file's own bytes are never unpickled.
     _packed: bytes
 
@@ -28,19 +28,19 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Catalogue:
+class Catalog:
     """The records read from a file, and a message for each one that could not be read."""
 
     file: str
-    entries: tuple[Entry, ...]
-    faults: tuple[str, ...] = ()
+    entries: tuple[CatalogEntry, ...]
+    record_errors: tuple[str, ...] = ()
 
 
-def read_catalogue(
+def read_catalog(
     path: Path,
-    wanted: Callable[[Heading], bool] = lambda _: True,
-    progress: Progress = unwatched,
-) -> Catalogue:
+    wanted: Callable[[RecordHeading], bool] = lambda _: True,
+    progress: Progress = ignore_progress,
+) -> Catalog:
     """Read the records of a file whose headings are `wanted`, noting any that are damaged."""
     entries, errors = [], []
     for position, record in enumerate(read_records(path, progress), 1):
@@ -48,7 +48,7 @@ def read_catalogue(
             if isinstance(record, Damaged):
                 errors.append(f"Record {position:,} of the file is skipped. {record.reason}")
             elif wanted(heading := read_heading(record)):
-                entries.append(Entry(heading, zlib.compress(pickle.dumps(record), 1)))
+                entries.append(CatalogEntry(heading, zlib.compress(pickle.dumps(record), 1)))
         except RecursionError:
             errors.append(f"Record {position:,} of the file is skipped. It nests too deeply.")
-    return Catalogue(path.name, tuple(entries), tuple(errors))
+    return Catalog(path.name, tuple(entries), tuple(errors))

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from tariffdesk.formats.files import reading
+from tariffdesk.formats.files import guard_reading
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 
 MB = 2**20
 LARGEST_FILE_MB = 2000
@@ -21,9 +21,9 @@ HIGHEST_COMPRESSION = 500
 _TOO_LARGE = f"It is over {LARGEST_FILE_MB:,} MB, the most that is read. Split it."
 
 
-def stream_text(path: Path, progress: Progress = unwatched) -> Iterator[str]:
+def stream_text(path: Path, progress: Progress = ignore_progress) -> Iterator[str]:
     """Yield a file's text in pieces, reporting to `progress` how many kilobytes have been read."""
-    with reading(path), path.open("rb") as file:
+    with guard_reading(path), path.open("rb") as file:
         size = path.stat().st_size
         if size > LARGEST_FILE_MB * MB:
             raise TariffdeskError(_TOO_LARGE)

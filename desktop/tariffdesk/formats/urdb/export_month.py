@@ -4,10 +4,15 @@ from collections import defaultdict
 from decimal import Decimal
 from typing import assert_never
 
-from tariffdesk.formats.urdb.export_tiers import Measure, added, measure_of, tiers_of
+from tariffdesk.formats.urdb.export_tiers import (
+    DemandMeasure,
+    add_tiers,
+    blocks_to_tiers,
+    demand_measure,
+)
 from tariffdesk.formats.urdb.import_charges import ADJUSTMENTS, DECEMBER, MORE_METERS
 from tariffdesk.formats.urdb.import_demands import SYSTEM_PEAK
-from tariffdesk.formats.urdb.month_view import Standpoint, UnstatableError
+from tariffdesk.formats.urdb.month_view import MonthView, UnstatableError
 from tariffdesk.formats.urdb.rate_structures import HOURS, ZERO, Tiers
 from tariffdesk.tariff.charges import (
     Charge,
@@ -32,10 +37,10 @@ Hour = tuple[str, Tiers]
 _FREE: Hour = ("", ())
 
 
-class Month:
+class ExportedMonth:
     """What a schedule charges in one month. What URDB cannot hold is reported as a loss."""
 
-    def __init__(self, at: Standpoint) -> None:
+    def __init__(self, at: MonthView) -> None:
         self._at = at
         # For each rate structure, the 24 hours of a weekday and then of a weekend day.
         self.hours: dict[str, list[Hour]] = defaultdict(lambda: [_FREE] * 2 * HOURS)
@@ -45,7 +50,7 @@ class Month:
         self.more_meters: dict[str, Decimal] = defaultdict(Decimal)
         self.minimum: dict[str, Decimal] = defaultdict(Decimal)
         self.fuel = self.reactive = ZERO
-        self.measures: list[tuple[str, Measure]] = []
+        self.measures: list[tuple[str, DemandMeasure]] = []
         # The names of the charges that do not apply.
         self.idle: set[str] = set()
         for charge in at.sheet.charges:
@@ -57,10 +62,10 @@ class Month:
             except TariffdeskError as error:
                 known = isinstance(error, UnstatableError)
                 why = str(error) if known else "it depends on usage, or on a figure not given."
-                at.losses.tell(f'"{charge.label}" is left out: {why}')
+                at.losses.add(f'"{charge.label}" is left out: {why}')
         for rule in at.sheet.determinants:
             if isinstance(rule, Adjustment | Netting):
-                at.losses.tell(f'"{rule.label}" is left out: URDB bills readings as they are.')
+                at.losses.add(f'"{rule.label}" is left out: URDB bills readings as they are.')
 
     def _add(self, charge: Charge) -> None:
         """Add a charge that applies in the month, or raise if URDB cannot hold it."""
@@ -76,7 +81,7 @@ class Month:
             case Reactive() if charge.on == "kvar":
                 self.reactive += self._at.figure(charge.price)
                 if self._at.figure(charge.allowance):
-                    self._at.losses.tell(f'"{charge.label}" loses its allowance.')
+                    self._at.losses.add(f'"{charge.label}" loses its allowance.')
             case Reactive() | PerItem() | Percentage() | CreditBank() | FormulaCharge() | RoundUp():
                 raise UnstatableError("URDB has no charge of this kind.")
             case _:
@@ -93,21 +98,21 @@ class Month:
             price *= at.figure(charge.times)
             self._report_lost_multiplier(charge, charge.times)
         if charge.months and span == "year":
-            at.losses.tell(f'"{charge.label}" is spread over all twelve months.')
+            at.losses.add(f'"{charge.label}" is spread over all twelve months.')
         if span == "year" or not charge.months or at.month in charge.months:
             self.fixed[span] += price
 
     def _report_lost_multiplier(self, charge: Charge, name: str) -> None:
         """Report that a charge is no longer multiplied by the quantity `name`."""
         count = label_of(name, self._at.terms)
-        self._at.losses.tell(f'"{charge.label}" no longer grows with "{count}".')
+        self._at.losses.add(f'"{charge.label}" no longer grows with "{count}".')
 
     def _tiers(self, charge: Energy | Demand) -> Tiers:
         """Convert a charge's blocks to URDB tiers."""
         if self._at.figure(charge.percent) != WHOLE:
             raise UnstatableError("it bills only a share of the quantity.")
         part = "adj" if ADJUSTMENTS in charge.groups else "rate"
-        return tiers_of(charge.blocks, self._at, part, energy=isinstance(charge, Energy))
+        return blocks_to_tiers(charge.blocks, self._at, part, energy=isinstance(charge, Energy))
 
     def _add_energy(self, charge: Energy) -> None:
         """Add an energy charge to the hours that it applies in, or to the fuel adjustment."""
@@ -123,19 +128,19 @@ class Month:
         hours = at.hours(term.period)
         pooled = charge.blocks_on in ("kwh", "net_kwh")
         if len(tiers) > 1 and any(hours) and not all(hours) and not pooled:
-            at.losses.tell(f'The blocks of "{charge.label}" are filled by all the month\'s kWh.')
+            at.losses.add(f'The blocks of "{charge.label}" are filled by all the month\'s kWh.')
         self.hours["energy"] = [
-            ("", added(before, tiers) if applies else before)
+            ("", add_tiers(before, tiers) if applies else before)
             for (_, before), applies in zip(self.hours["energy"], hours, strict=True)
         ]
         for per in (block.per for block in charge.blocks):
             if per and "/" in tiers[0].unit:
-                self.measures.append(("energy", measure_of(per, at)))
+                self.measures.append(("energy", demand_measure(per, at)))
 
     def _add_demand(self, charge: Demand) -> None:
         """Add a demand charge to the flat, time-of-use or coincident demand structure."""
         at = self._at
-        measure, tiers = measure_of(charge.on, at), self._tiers(charge)
+        measure, tiers = demand_measure(charge.on, at), self._tiers(charge)
         period, kind = measure.period, "demand" if measure.period else "flat"
         if period and (period == SYSTEM_PEAK.name or period.endswith("_coincident")):
             period, kind = None if period == SYSTEM_PEAK.name else period, "coincident"
@@ -148,7 +153,8 @@ class Month:
         if self.units.setdefault(kind, measure.unit) != measure.unit:
             raise UnstatableError("its unit differs from another demand charge's.")
         self.hours[kind] = [
-            (period or "", added(hour[1], tiers)) if applies else hour for hour, applies in hours
+            (period or "", add_tiers(hour[1], tiers)) if applies else hour
+            for hour, applies in hours
         ]
         if any(applies for _, applies in hours):
             self.measures.append((kind, measure))
@@ -157,9 +163,9 @@ class Month:
         """Keep the highest floor of a minimum for each span: day, month or year."""
         at = self._at
         if charge.of != ("schedule",):
-            at.losses.tell(f'Every line counts toward "{charge.label}".')
+            at.losses.add(f'Every line counts toward "{charge.label}".')
         if charge.settled_in not in (None, DECEMBER):
-            at.losses.tell(f'"{charge.label}" is for a calendar year.')
+            at.losses.add(f'"{charge.label}" is for a calendar year.')
         for floor in charge.floors:
             try:
                 if not at.holds(floor.when):
@@ -170,11 +176,11 @@ class Month:
                     amount *= at.figure(floor.times)
                 span = "year" if charge.settled_in and span == "month" else span
             except TariffdeskError:
-                at.losses.tell(f'"{charge.label}" loses what depends on the account or its usage.')
+                at.losses.add(f'"{charge.label}" loses what depends on the account or its usage.')
                 continue
             if floor.times and floor.times != "days":
                 self._report_lost_multiplier(charge, floor.times)
             if floor.plus:
-                at.losses.tell(f'"{charge.label}" loses the lines that are added to it.')
+                at.losses.add(f'"{charge.label}" loses the lines that are added to it.')
             if amount:
                 self.minimum[span] = max(self.minimum[span], amount)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from tariffdesk.formats.urdb.import_demands import DEMAND_UNITS
-from tariffdesk.formats.urdb.month_view import Standpoint, UnstatableError
+from tariffdesk.formats.urdb.month_view import MonthView, UnstatableError
 from tariffdesk.formats.urdb.rate_structures import ZERO, Tier, Tiers
 from tariffdesk.tariff.charges import Block
 from tariffdesk.tariff.determinants import BillingDemand, DemandTerm, Figure
@@ -14,7 +14,7 @@ from tariffdesk.tariff.values import WHOLE
 
 
 @dataclass(frozen=True)
-class Measure:
+class DemandMeasure:
     """A demand as URDB states it: its unit, its time-of-use period and its ratchets.
 
     Each ratchet is a percentage, the number of months looked back, and the months that count.
@@ -25,7 +25,7 @@ class Measure:
     ratchets: tuple[tuple[Decimal, int, tuple[int, ...]], ...] = ()
 
 
-def measure_of(name: str, view: Standpoint, within: tuple[str, ...] = ()) -> Measure:
+def demand_measure(name: str, view: MonthView, within: tuple[str, ...] = ()) -> DemandMeasure:
     """Trace a named demand back to a measured one, or raise if URDB cannot state it.
 
     `within` has the determinants that are already being traced.
@@ -40,30 +40,30 @@ def measure_of(name: str, view: Standpoint, within: tuple[str, ...] = ()) -> Mea
         raise UnstatableError("it is billed on a quantity that URDB does not have.")
     unit = f"{DEMAND_UNITS[base]} daily" if daily else DEMAND_UNITS[base]
     if rule is None and (term.whole or name) in ("kw", "kva"):
-        return Measure(unit, term.period)
+        return DemandMeasure(unit, term.period)
     if rule is None and base != "hp":
         raise UnstatableError("it is billed on a reading that URDB does not have.")
     used = [other for _, other in names_used(rule)] if rule else []
     # These two formulas are the ones that an import writes (see import_demands.py).
     if daily and isinstance(rule, Figure) and rule.value == f"{next(iter(used), '')} * days":
-        return replace(measure_of(used[0], view, (*within, name)), unit=unit)
+        return replace(demand_measure(used[0], view, (*within, name)), unit=unit)
     if base == "kw" and not str(getattr(rule, "value", "")).startswith("if(given("):
         raise UnstatableError(f'URDB cannot calculate "{term.label}".')
-    view.losses.tell(f'"{term.label}" becomes the measured demand in {DEMAND_UNITS[base]}.')
+    view.losses.add(f'"{term.label}" becomes the measured demand in {DEMAND_UNITS[base]}.')
     periods = (view.terms[other].period for other in used if other in view.terms)
-    return Measure(unit, next(filter(None, periods), None))
+    return DemandMeasure(unit, next(filter(None, periods), None))
 
 
 def _measure_billing_demand(
-    rule: BillingDemand, view: Standpoint, within: tuple[str, ...]
-) -> Measure:
+    rule: BillingDemand, view: MonthView, within: tuple[str, ...]
+) -> DemandMeasure:
     """Reduce a billing demand to one measured demand and its ratchets, noting what is lost."""
     terms = [term for term in rule.terms if view.holds(term.when)]
     present = [term for term in terms if not term.months]
     if not terms:
         raise UnstatableError("no billing demand applies.")
     main = (present or terms)[0]
-    measure = measure_of(main.of, view, within)
+    measure = demand_measure(main.of, view, within)
     lost = {
         "power factor adjustment": rule.power_factor,
         "minimum demand": rule.floors,
@@ -73,34 +73,34 @@ def _measure_billing_demand(
     }
     for feature, is_used in lost.items():
         if is_used:
-            view.losses.tell(f'"{rule.label}" loses its {feature}.')
+            view.losses.add(f'"{rule.label}" loses its {feature}.')
     ratchets = (_ratchet_terms(term, view) for term in terms if term.months)
     return replace(measure, ratchets=(*measure.ratchets, *ratchets))
 
 
-def _ratchet_terms(term: DemandTerm, view: Standpoint) -> tuple[Decimal, int, tuple[int, ...]]:
+def _ratchet_terms(term: DemandTerm, view: MonthView) -> tuple[Decimal, int, tuple[int, ...]]:
     """Return a ratchet's percentage, its number of months and the months that count."""
     return view.figure(term.percent), term.months, term.in_months
 
 
-def energy_unit(per: str | None, view: Standpoint) -> tuple[str, Decimal]:
+def energy_unit(per: str | None, view: MonthView) -> tuple[str, Decimal]:
     """Return the tier unit for a block sized `per` something, and the multiplier of its size."""
     if per is None or per == "days":
         return ("kWh daily" if per else "kWh"), Decimal(1)
     term = view.terms.get(per)
     if term and term.origin == "fact" and term.unit.lower() not in DEMAND_UNITS:
-        view.losses.tell(f'Blocks no longer grow with "{term.label}".')
+        view.losses.add(f'Blocks no longer grow with "{term.label}".')
         return "kWh", view.figure(per)
-    return f"kWh/{measure_of(per, view).unit}", Decimal(1)
+    return f"kWh/{demand_measure(per, view).unit}", Decimal(1)
 
 
-def tiers_of(blocks: Sequence[Block], view: Standpoint, part: str, *, energy: bool) -> Tiers:
+def blocks_to_tiers(blocks: Sequence[Block], view: MonthView, part: str, *, energy: bool) -> Tiers:
     """Convert blocks to tiers. `part` is where the price goes: "rate" or "adj"."""
     return tuple(_generate_tiers(blocks, view, part, energy))
 
 
 def _generate_tiers(
-    blocks: Sequence[Block], view: Standpoint, part: str, energy: bool
+    blocks: Sequence[Block], view: MonthView, part: str, energy: bool
 ) -> Iterator[Tier]:
     """Yield each block as a tier whose limit counts from zero, followed by its inner blocks."""
     limit, unit = ZERO, "kWh" if energy else ""
@@ -119,7 +119,7 @@ def _generate_tiers(
         yield from inner
 
 
-def added(one: Tiers, other: Tiers) -> Tiers:
+def add_tiers(one: Tiers, other: Tiers) -> Tiers:
     """Add two prices on the same usage into one list of tiers."""
     if not one or not other:
         return one or other

@@ -7,8 +7,8 @@ from datetime import UTC, datetime, time
 from decimal import Decimal
 from fractions import Fraction
 
-from tariffdesk.formats.urdb.export_month import Month
-from tariffdesk.formats.urdb.month_view import Losses, Standpoint
+from tariffdesk.formats.urdb.export_month import ExportedMonth
+from tariffdesk.formats.urdb.month_view import Losses, MonthView
 from tariffdesk.formats.urdb.rate_structures import (
     COINCIDENT,
     DEMAND,
@@ -33,7 +33,7 @@ _IN_A_YEAR = {"day": 365, "month": 12, "year": 1}
 
 
 @dataclass(frozen=True)
-class Exported:
+class ExportedRecord:
     """A schedule as a URDB record, and what it lost on the way."""
 
     record: Fields
@@ -53,7 +53,9 @@ def _json_number(figure: Decimal) -> int | float:
     return int(figure) if figure % 1 == 0 else float(figure)
 
 
-def record_of(sheet: Revision, rates: Rates, choices: Mapping[str, str] = {}) -> Exported:
+def schedule_to_record(
+    sheet: Revision, rates: Rates, choices: Mapping[str, str] = {}
+) -> ExportedRecord:
     """Convert a schedule to a URDB record.
 
     `choices` sets account attributes such as the rate code. Any other takes its default, or else
@@ -62,10 +64,10 @@ def record_of(sheet: Revision, rates: Rates, choices: Mapping[str, str] = {}) ->
     if sheet.kind != "schedule":
         raise TariffdeskError(f"{sheet.code} is a {sheet.kind}. URDB holds only schedules.")
     losses, chosen = Losses(), dict[str, str | Decimal](choices)
-    months = [Month(Standpoint(sheet, rates, month, chosen, losses)) for month in MONTHS]
+    months = [ExportedMonth(MonthView(sheet, rates, month, chosen, losses)) for month in MONTHS]
     for charge in sheet.charges:
         if all(charge.name in month.idle for month in months):
-            losses.tell(f'"{charge.label}" is left out: it is for other accounts or bills.')
+            losses.add(f'"{charge.label}" is left out: it is for other accounts or bills.')
     prices: Fields = dict(_amount_fields(months, losses))
     for name, kind in _KINDS.items():
         prices |= _structure_fields(months, name, kind, losses)
@@ -76,7 +78,7 @@ def record_of(sheet: Revision, rates: Rates, choices: Mapping[str, str] = {}) ->
     if any(month.measures for month in months):
         prices["demandwindow"] = sheet.demand_minutes or rules.demand_minutes
     for message in _other_losses(sheet, rates):
-        losses.tell(message)
+        losses.add(message)
     # Noon is the same date on nearly every clock.
     start = datetime.combine(sheet.effective, time(12), UTC)
     heading: Fields = {
@@ -88,10 +90,12 @@ def record_of(sheet: Revision, rates: Rates, choices: Mapping[str, str] = {}) ->
         "description": "\n\n".join(render(part.body, sheet, rates) for part in sheet.text),
         "basicinformationcomments": " ".join(losses),
     }
-    return Exported({key: value for key, value in heading.items() if value} | prices, (*losses,))
+    return ExportedRecord(
+        {key: value for key, value in heading.items() if value} | prices, (*losses,)
+    )
 
 
-def _amount_fields(months: Sequence[Month], losses: Losses) -> Iterator[tuple[str, object]]:
+def _amount_fields(months: Sequence[ExportedMonth], losses: Losses) -> Iterator[tuple[str, object]]:
     """Yield the fields for the fixed, minimum and reactive charges, and the fuel adjustment."""
     if fixed := _single_amount([month.fixed for month in months], "fixed charges", losses):
         yield from (("fixedchargefirstmeter", fixed[0]), ("fixedchargeunits", f"$/{fixed[1]}"))
@@ -113,7 +117,7 @@ def _highest_minimum(floors: Mapping[str, Decimal], losses: Losses) -> Mapping[s
     """Keep only the highest of a month's daily, monthly and yearly minimums."""
     if len(floors) < 2:
         return floors
-    losses.tell("Only the highest minimum charge is kept.")
+    losses.add("Only the highest minimum charge is kept.")
     span = max(floors, key=lambda span: floors[span] * _IN_A_YEAR[span])
     return {span: floors[span]}
 
@@ -128,13 +132,13 @@ def _single_amount(
     amounts = [(amount, span) for month in months for span, amount in month.items() if amount]
     if not amounts or (len(set(amounts)) == 1 and len(amounts) == len(months)):
         return next(iter(amounts), None)
-    losses.tell(f"The {what} become one figure, their average for a month.")
+    losses.add(f"The {what} become one figure, their average for a month.")
     yearly = sum(Fraction(amount) * _IN_A_YEAR[span] for amount, span in amounts) / len(months)
     return as_decimal(Fraction(yearly) / len(months)), "month"
 
 
 def _structure_fields(
-    months: Sequence[Month], name: str, kind: StructureKind, losses: Losses
+    months: Sequence[ExportedMonth], name: str, kind: StructureKind, losses: Losses
 ) -> Fields:
     """Return the fields of one price structure: its tiers, its schedules and its unit."""
     year = [month.hours[name] for month in months]
@@ -145,7 +149,7 @@ def _structure_fields(
     weekday, weekend = [hours[:HOURS] for hours in grid], [hours[HOURS:] for hours in grid]
     schedules = [[hours[0] for hours in grid]] if kind is FLAT else [weekday, weekend]
     if kind is COINCIDENT and weekday != weekend:
-        losses.tell("Coincident demand has its weekday hours on weekends too.")
+        losses.add("Coincident demand has its weekday hours on weekends too.")
     fields: Fields = {
         f"{kind.prefix}structure": [
             [*map(_tier_fields, tiers or (Tier(),))] for _, tiers in periods
@@ -154,7 +158,7 @@ def _structure_fields(
     }
     units = list(dict.fromkeys(month.units[name] for month in months if name in month.units))
     if len(units) > 1:
-        losses.tell(f"Demand in {listed(units)} is all written as {units[0]}.")
+        losses.add(f"Demand in {listed(units)} is all written as {units[0]}.")
     return fields | ({kind.unit_field: units[0]} if units else {})
 
 
@@ -164,7 +168,7 @@ def _tier_fields(tier: Tier) -> dict[str, object]:
     return {"rate": tier.rate} | {key: value for key, value in optional.items() if value}
 
 
-def _ratchet_fields(months: Sequence[Month], losses: Losses) -> Fields:
+def _ratchet_fields(months: Sequence[ExportedMonth], losses: Losses) -> Fields:
     """Return the look-back fields for the schedule's most common ratchet, if it has any."""
     measures = [(kind, measure) for month in months for kind, measure in month.measures]
     ratchets = [ratchet for _, measure in measures for ratchet in measure.ratchets if ratchet[0]]
@@ -172,11 +176,11 @@ def _ratchet_fields(months: Sequence[Month], losses: Losses) -> Fields:
         return {}
     percent, span, counted = usual = max(ratchets, key=ratchets.count)
     if any(measure.ratchets != (usual,) or kind == "demand" for kind, measure in measures):
-        losses.tell(
+        losses.add(
             f"The record has one ratchet, of {percent}%, and cannot say which demand it raises."
         )
     if counted and span != len(MONTHS) - 1:
-        losses.tell("The ratchet looks back at its months of the past year.")
+        losses.add("The ratchet looks back at its months of the past year.")
     # URDB takes a range or a list of months, not both.
     return {
         "lookbackpercent": percent / WHOLE,

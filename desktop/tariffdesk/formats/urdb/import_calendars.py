@@ -35,7 +35,7 @@ class PeriodNames:
     calendar: Calendar | None = None
 
 
-def period_words(name: str) -> str:
+def period_title(name: str) -> str:
     """Return a period's name as a label, such as "on-peak" or "period 5"."""
     return name.replace("_peak", "-peak").replace("_", " ")
 

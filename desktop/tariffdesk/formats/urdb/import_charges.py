@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from tariffdesk.formats.urdb.import_calendars import PeriodNames, period_words
+from tariffdesk.formats.urdb.import_calendars import PeriodNames, period_title
 from tariffdesk.formats.urdb.import_demands import SYSTEM_PEAK, DemandBuilder
 from tariffdesk.formats.urdb.import_record import RecordReader
 from tariffdesk.formats.urdb.import_tiers import BlockBuilder
@@ -113,7 +113,7 @@ def _charge_fields(
         "sell": ("credit", "Energy credit"),
     }[builder.part]
     for period, shapes in found.items():
-        hours = period_words(period.removesuffix("_demand").removesuffix("_coincident"))
+        hours = period_title(period.removesuffix("_demand").removesuffix("_coincident"))
         for seasons in shapes.values():
             merged, first = _merge_seasons(seasons), next(iter(seasons))
             # A period whose blocks differ in shape by season needs a charge for each shape.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from tariffdesk.formats.urdb.import_calendars import period_words
+from tariffdesk.formats.urdb.import_calendars import period_title
 from tariffdesk.formats.urdb.import_record import RecordReader
 from tariffdesk.formats.urdb.rate_structures import ZERO, as_list
 from tariffdesk.formats.urdb.record_fields import is_true, number, tidy
@@ -223,4 +223,4 @@ class DemandBuilder:
 
 
 def _label_with_period(label: str, period: str) -> str:
-    return f"{label}, {period_words(period)}" if period else label
+    return f"{label}, {period_title(period)}" if period else label

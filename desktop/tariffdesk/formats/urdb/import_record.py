@@ -15,7 +15,7 @@ LONGEST_CODE = 54
 
 
 @dataclass(frozen=True, slots=True)
-class Heading:
+class RecordHeading:
     """What identifies a record in a list: its code, name, utility, sector and dates."""
 
     code: str
@@ -35,7 +35,7 @@ class Heading:
         return self.end is not None and self.end < today
 
 
-def read_heading(fields: Fields) -> Heading:
+def read_heading(fields: Fields) -> RecordHeading:
     """Return a record's heading.
 
     A record with no usable label gets a code from a hash, so that it is recognized next time.
@@ -48,7 +48,7 @@ def read_heading(fields: Fields) -> Heading:
     utility = utility.removesuffix(" (Utility Company)")
     start, end = day(fields.get("startdate")), day(fields.get("enddate"))
     words = f"{code} {name} {utility} {sector}".casefold()
-    return Heading(code, name or "Unnamed rate", utility, sector, start, end, words)
+    return RecordHeading(code, name or "Unnamed rate", utility, sector, start, end, words)
 
 
 class RecordReader:

@@ -8,7 +8,7 @@ from tariffdesk.formats.urdb import import_charges, rate_structures
 from tariffdesk.formats.urdb.import_calendars import infer_seasons, name_periods
 from tariffdesk.formats.urdb.import_charges import MORE_METERS, NamedStructure
 from tariffdesk.formats.urdb.import_demands import HORSEPOWER, DemandBuilder
-from tariffdesk.formats.urdb.import_record import Heading, RecordReader, read_heading
+from tariffdesk.formats.urdb.import_record import RecordHeading, RecordReader, read_heading
 from tariffdesk.formats.urdb.import_text import note_remaining_fields, text_paragraphs
 from tariffdesk.formats.urdb.rate_structures import read_structure
 from tariffdesk.formats.urdb.record_fields import Fields, is_true, line
@@ -35,10 +35,10 @@ _NAMES = (
 
 
 @dataclass(frozen=True)
-class Converted:
+class ConvertedRecord:
     """The drafts made from one record: a schedule, and a rider if it has sell rates."""
 
-    heading: Heading
+    heading: RecordHeading
     schedule: Revision
     rider: Revision | None
 
@@ -54,7 +54,7 @@ class Converted:
 
 def convert(
     fields: Fields, effective: date | None = None, facts: frozenset[str] = ALL_FACTS
-) -> Converted:
+) -> ConvertedRecord:
     """Convert a record to drafts. Raise if it has no prices, or they cannot be read.
 
     `effective` replaces the record's dates. `facts` are the names of those account attributes in
@@ -92,7 +92,7 @@ def convert(
         "text": tuple(text_paragraphs(reader)),
     }
     note_remaining_fields(reader)
-    return Converted(
+    return ConvertedRecord(
         heading,
         validated(Revision, common | schedule | {"notes": reader.notes}),
         validated(Revision, common | rider | {"notes": reader.notes[:1]}) if rider else None,
@@ -150,7 +150,7 @@ def _no_prices_message(reader: RecordReader) -> str:
     return " ".join(["It has no prices.", *(lost or [cure])])
 
 
-def _effective_date(heading: Heading, given: date | None, reader: RecordReader) -> date:
+def _effective_date(heading: RecordHeading, given: date | None, reader: RecordReader) -> date:
     """Return the date given, or the record's start, or today; and note the record's own dates."""
     start, end = line(reader.take("startdate")), line(reader.take("enddate"))
     ends = short_date(heading.end) if heading.end else f'"{end}"'
@@ -177,7 +177,10 @@ def _demand_minutes(reader: RecordReader) -> int | None:
 
 
 def _sell_rider(
-    heading: Heading, energy: NamedStructure | None, reader: RecordReader, demands: DemandBuilder
+    heading: RecordHeading,
+    energy: NamedStructure | None,
+    reader: RecordReader,
+    demands: DemandBuilder,
 ) -> dict[str, object] | None:
     """Return the fields of the optional rider for a record's sell rates; None if it has none."""
     older = "Net Metering" if is_true(reader.take("usenetmetering")) else ""

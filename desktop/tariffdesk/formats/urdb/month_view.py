@@ -6,8 +6,8 @@ from decimal import Decimal
 from typing import TypeVar
 
 from tariffdesk.formats.urdb.rate_structures import HOURS
-from tariffdesk.metering.timetable import paint
-from tariffdesk.rating.exact import Exactly
+from tariffdesk.metering.timetable import periods_by_minute
+from tariffdesk.rating.exact import ExactEvaluator
 from tariffdesk.rating.sheet_figures import OpenChoiceError, SheetNames
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import DAY, LEAP_YEAR, Calendar
@@ -30,12 +30,12 @@ class UnstatableError(TariffdeskError):
 class Losses(dict[str, None]):
     """Messages about what an export loses: each once, in the order in which they were met."""
 
-    def tell(self, message: str) -> None:
+    def add(self, message: str) -> None:
         """Record a loss, unless it is recorded already."""
         self[message] = None
 
 
-class Standpoint:
+class MonthView:
     """A schedule's prices, conditions and hours as they are in one month.
 
     `chosen` has the account attributes. The months share it, so that each is chosen only once.
@@ -57,7 +57,7 @@ class Standpoint:
         named = [seasons.of(day, first).name if seasons else "" for day in self._days]
         self._season = max(named, key=named.count)
         if len(set(named)) > 1:
-            losses.tell("Seasons are moved to whole months.")
+            losses.add("Seasons are moved to whole months.")
         self._fixed_choices = {"month": str(month), "season": self._season, "schedule": sheet.code}
         self._fixed_choices |= {"first_bill": "no", "final_bill": "no", "rider": ""}
         self._rates = rates
@@ -67,11 +67,13 @@ class Standpoint:
 
     def figure(self, value: Value | None) -> Decimal:
         """Return the number that a price or other value comes to in this month."""
-        return self._evaluate(lambda: as_decimal(Exactly()(self._names.value(value, "it", ""))))
+        return self._evaluate(
+            lambda: as_decimal(ExactEvaluator()(self._names.value(value, "it", "")))
+        )
 
     def holds(self, condition: Condition) -> bool:
         """Return whether a condition is met in this month."""
-        return self._evaluate(lambda: bool(Exactly()(self._names.holds(condition))))
+        return self._evaluate(lambda: bool(ExactEvaluator()(self._names.holds(condition))))
 
     def hours(self, period: str | None) -> list[bool]:
         """Return whether each hour of a weekday, and then of a weekend day, is in the period."""
@@ -102,15 +104,15 @@ class Standpoint:
             if (day.weekday() >= _SATURDAY) == weekend
         ]
         usual = max(days, key=days.count)
-        minutes = paint(usual, calendar.otherwise)
-        if any(paint(windows, calendar.otherwise) != minutes for windows in set(days)):
-            self.losses.tell(
+        minutes = periods_by_minute(usual, calendar.otherwise)
+        if any(periods_by_minute(windows, calendar.otherwise) != minutes for windows in set(days)):
+            self.losses.add(
                 "Every weekday of a month has the same hours, as has every weekend day."
             )
         if any(window.except_holidays for window in usual):
-            self.losses.tell("Holidays are priced as ordinary days.")
+            self.losses.add("Holidays are priced as ordinary days.")
         if any(period != minutes[at - at % 60] for at, period in enumerate(minutes)):
-            self.losses.tell("Time-of-use periods are moved to whole hours.")
+            self.losses.add("Time-of-use periods are moved to whole hours.")
         return minutes[30::60]
 
     def _build_names(self) -> SheetNames:
@@ -141,7 +143,7 @@ class Standpoint:
         key = next((key for key in usual if key in cases), None)
         key_or_first = next(iter(cases)) if key is None else key
         if len(cases) > 1:
-            self.losses.tell(
+            self.losses.add(
                 f"Prices depend on the {in_sentence(label_of(choice.name, self.terms))}. "
                 f"The record has one case only: {cases[key_or_first]}."
             )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from tariffdesk.formats.urdb.import_record import RecordReader
-from tariffdesk.formats.urdb.record_fields import bare, line, number
+from tariffdesk.formats.urdb.record_fields import line, number, unwrap
 from tariffdesk.tariff.calendars import MONTHS
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import listed
@@ -237,7 +237,7 @@ def _read_period(given: object) -> int:
     """Parse one cell of a schedule as a period's number; NO_PERIOD if it is blank."""
     if type(given) is int:
         return given
-    figure = number(bare(given), "schedule")
+    figure = number(unwrap(given), "schedule")
     if figure is not None and figure % 1:
         raise ValueError(figure)
     return NO_PERIOD if figure is None else int(figure)

@@ -12,7 +12,7 @@ from pathlib import Path
 from tariffdesk.formats.urdb.decompress import LARGEST_RECORD_MB, MB, stream_text
 from tariffdesk.formats.urdb.record_fields import Fields, standard_fields
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.progress import Progress, unwatched
+from tariffdesk.tariff.progress import Progress, ignore_progress
 
 MOST_RECORDS = 500_000
 MOST_DAMAGED = 100
@@ -38,7 +38,7 @@ class Damaged:
 _NOT_A_RATE = Damaged("It is not a rate.")
 
 
-def read_records(path: Path, progress: Progress = unwatched) -> Iterator[Fields | Damaged]:
+def read_records(path: Path, progress: Progress = ignore_progress) -> Iterator[Fields | Damaged]:
     """Yield each record of a file. Raise if it has no readable record, or is past a limit."""
     pieces = stream_text(path, progress)
     first = next(pieces, "")

@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
 
-from tariffdesk.formats.parse_input import typed_day
+from tariffdesk.formats.parse_input import parse_date
 from tariffdesk.formats.parse_input.dates import split_date
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.record import LARGEST_NUMBER, YEARS
@@ -85,7 +85,7 @@ def _api_name(key: str) -> str:
     return _API_NAMES.get(name, name)
 
 
-def bare(value: object) -> object:
+def unwrap(value: object) -> object:
     """Unwrap a value of the bulk JSON, as in {"$date": {"$numberLong": "1388538000000"}}."""
     while isinstance(value, dict) and len(value) == 1 and next(iter(value)).startswith("$"):
         (value,) = value.values()
@@ -94,7 +94,7 @@ def bare(value: object) -> object:
 
 def text(value: object) -> str:
     """Return a value as trimmed text, without unprintable characters."""
-    value = bare(value)
+    value = unwrap(value)
     return "" if value is None else _UNPRINTABLE.sub("", re.sub("\r\n?", "\n", str(value))).strip()
 
 
@@ -142,5 +142,5 @@ def day(value: object) -> date | None:
             # Within days of 1970 it is a blank, or a spreadsheet's own count of days.
             found = (_EPOCH + timedelta(seconds=seconds)).date() if abs(seconds) > 10**6 else None
         else:
-            found = typed_day(parts[0] if (parts := split_date(written)) else written[:10])
+            found = parse_date(parts[0] if (parts := split_date(written)) else written[:10])
     return found if found and found.year in YEARS else None

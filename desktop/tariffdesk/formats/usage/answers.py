@@ -58,7 +58,7 @@ class Answers(Record):
     role: dict[str, Role] = {}  # noqa: RUF012
     unit: dict[str, str] = {}  # noqa: RUF012
 
-    def answered(self, key: str, value: str | None) -> "Answers":
+    def with_answer(self, key: str, value: str | None) -> "Answers":
         """Return a copy with one answer set, or taken back if `value` is None.
 
         `key` is such as "dates" or "role.Usage". Raises if the key or the value is unknown.
@@ -86,7 +86,7 @@ def answers_from(given: Mapping[str, object]) -> Answers:
     for key, value in given.items():
         table = value if isinstance(value, dict) else {"": value}
         for label, answer in table.items():
-            answers = answers.answered(f"{key}.{label}" if label else key, str(answer))
+            answers = answers.with_answer(f"{key}.{label}" if label else key, str(answer))
     return answers
 
 

@@ -169,11 +169,11 @@ def refuse_too_many_channels(count: int) -> None:
         )
 
 
-def tidy(figure: Decimal) -> Decimal:
+def trim_zeros(figure: Decimal) -> Decimal:
     """Return the number without the zeros that end its decimals."""
     return Decimal(f"{figure.normalize():f}")
 
 
 def format_kwh(figure: Decimal) -> str:
     """Write an amount of energy to at most four places, as in "1,200.5 kWh"."""
-    return f"{grouped(tidy(round(figure, 4)))} kWh"
+    return f"{grouped(trim_zeros(round(figure, 4)))} kWh"

@@ -13,7 +13,7 @@ from tariffdesk.formats.usage.channels import (
     Channel,
     Finding,
     UsageJob,
-    tidy,
+    trim_zeros,
 )
 from tariffdesk.formats.usage.quality import check_shape
 from tariffdesk.formats.usage.series import Series, Span
@@ -52,13 +52,13 @@ class Usage:
     @property
     def kwh(self) -> Decimal:
         """The total energy delivered."""
-        return tidy(sum(self.intervals.kwh, _ZERO))
+        return trim_zeros(sum(self.intervals.kwh, _ZERO))
 
     @property
     def kwh_received(self) -> Decimal | None:
         """The total energy received, or None if the file has none."""
         received = self.intervals.kwh_received
-        return None if received is None else tidy(sum(received, _ZERO))
+        return None if received is None else trim_zeros(sum(received, _ZERO))
 
     @property
     def start(self) -> datetime:
@@ -145,7 +145,7 @@ def combine_channels(job: UsageJob) -> Usage:
         else summary_periods(spans, job)
     )
     costs = _sum_role(used, "cost")
-    cost = tidy(series.total(costs)) if costs else None
+    cost = trim_zeros(series.total(costs)) if costs else None
     return Usage(intervals, tuple(periods), is_history, cost, job.zone, findings)
 
 

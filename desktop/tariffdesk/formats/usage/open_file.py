@@ -58,7 +58,7 @@ class Markup:
     text: str
 
 
-def sources_in(path: Path) -> list[Table | Markup]:
+def open_sources(path: Path) -> list[Table | Markup]:
     """Open a file, and return each table or XML document that it holds."""
     data = read_bytes(path, MOST_MB)
     if not data.strip():

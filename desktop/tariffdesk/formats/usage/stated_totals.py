@@ -13,7 +13,7 @@ from tariffdesk.formats.usage.channels import (
     Finding,
     UsageJob,
     format_kwh,
-    tidy,
+    trim_zeros,
 )
 from tariffdesk.formats.usage.series import Series, Span
 from tariffdesk.formats.usage.timestamps import DAY, HOUR
@@ -43,7 +43,7 @@ def check_stated_total(channel: Channel, job: UsageJob) -> None:
 
 def _agree(stated: Decimal, found: Decimal) -> bool:
     """Return whether totals agree to the last stated place, or within a hundredth of a percent."""
-    last_place = Decimal(1).scaleb(min(int(tidy(stated).as_tuple().exponent), 0))
+    last_place = Decimal(1).scaleb(min(int(trim_zeros(stated).as_tuple().exponent), 0))
     return abs(stated - found) * 2 <= last_place or abs(stated - found) * 10_000 <= abs(stated)
 
 
@@ -99,8 +99,8 @@ def history_periods(
             start,
             end,
             job,
-            kwh=tidy(intervals.kwh[n]),
-            kwh_received=tidy(intervals.kwh_received[n]) if intervals.kwh_received else None,
+            kwh=trim_zeros(intervals.kwh[n]),
+            kwh_received=trim_zeros(intervals.kwh_received[n]) if intervals.kwh_received else None,
             kw=demands[n],
             billed_total=_round_to_cents(billed.get(_nearest_day(start, job), costs[n])),
             estimated=start in intervals.estimated,

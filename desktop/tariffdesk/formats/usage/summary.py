@@ -3,7 +3,7 @@
 from collections import Counter
 from datetime import datetime
 
-from tariffdesk.formats.usage.channels import format_kwh, tidy
+from tariffdesk.formats.usage.channels import format_kwh, trim_zeros
 from tariffdesk.formats.usage.combining import Usage
 from tariffdesk.formats.usage.local_time import SHORTEST_DAY
 from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE
@@ -32,7 +32,7 @@ def summary(usage: Usage) -> list[tuple[str, str]]:
         lines.append(("Received", format_kwh(usage.kwh_received)))
     if intervals.kvarh:
         lines.append(
-            ("Reactive", f"{grouped(tidy(round_half_away(sum(intervals.kvarh), 3)))} kVARh")
+            ("Reactive", f"{grouped(trim_zeros(round_half_away(sum(intervals.kvarh), 3)))} kVARh")
         )
     rows = zip(intervals.starts, intervals.ends, intervals.kwh, strict=True)
     loads = [
@@ -41,7 +41,7 @@ def summary(usage: Usage) -> list[tuple[str, str]]:
     if loads:
         kw, start = max(loads)
         when = _format_moment(datetime.fromtimestamp(-start, usage.zone))
-        lines.append(("Highest load", f"{grouped(tidy(round(kw, 3)))} kW, {when}"))
+        lines.append(("Highest load", f"{grouped(trim_zeros(round(kw, 3)))} kW, {when}"))
     if usage.cost is not None:
         lines.append(("Cost", dollars(round_half_away(usage.cost))))
     return lines

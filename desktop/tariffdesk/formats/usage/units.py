@@ -6,7 +6,7 @@ from itertools import pairwise
 from operator import gt
 
 from tariffdesk.formats.usage.answers import QuestionError
-from tariffdesk.formats.usage.channels import Channel, UsageJob, tidy
+from tariffdesk.formats.usage.channels import Channel, UsageJob, trim_zeros
 from tariffdesk.formats.usage.heading_keywords import PULSES, find_traits, mentions
 from tariffdesk.formats.usage.timestamps import HOUR
 from tariffdesk.tariff.errors import TariffdeskError
@@ -69,7 +69,7 @@ def apply_multiplier(channel: Channel, job: UsageJob) -> None:
     """
     if channel.multiplier == 1:
         return
-    multiplier = f"multiplier of {tidy(channel.multiplier)}"
+    multiplier = f"multiplier of {trim_zeros(channel.multiplier)}"
     if job.answers.multiplier == "apply":
         channel.readings = [(a, b, n * channel.multiplier) for a, b, n in channel.readings]
         channel.stated = []
@@ -85,7 +85,7 @@ def convert_power_to_energy(channel: Channel) -> None:
     """Convert a channel of average kW or kVAR to kWh or kVARh. Any other is left alone."""
     if unit := _ENERGY_OF.get(channel.traits.unit or ""):
         channel.readings = [
-            (start, end, tidy(round(figure * (end - start) / HOUR, _PLACES)))
+            (start, end, trim_zeros(round(figure * (end - start) / HOUR, _PLACES)))
             for start, end, figure in channel.readings
         ]
         message = (
@@ -145,7 +145,7 @@ def convert_register_reads(channel: Channel, job: UsageJob) -> None:
         channel.readings.append((start, end, rise * channel.multiplier))
     message = (
         f'"{channel.label}" has register reads. Usage is the rise from each to the next, '
-        f"at a multiplier of {tidy(channel.multiplier)}."
+        f"at a multiplier of {trim_zeros(channel.multiplier)}."
     )
     channel.add_finding("bill_warning", message)
     channel.multiplier, channel.given_unit = Decimal(1), REGISTER

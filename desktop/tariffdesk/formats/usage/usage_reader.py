@@ -10,11 +10,11 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from tariffdesk.formats.usage.answers import Answers, Role
 from tariffdesk.formats.usage.channel_roles import assign_roles, electric_meters
-from tariffdesk.formats.usage.channels import UsageJob, tidy
+from tariffdesk.formats.usage.channels import UsageJob, trim_zeros
 from tariffdesk.formats.usage.combining import Usage, combine_channels
 from tariffdesk.formats.usage.green_button import read_green_button
 from tariffdesk.formats.usage.heading_keywords import NOT_ELECTRIC
-from tariffdesk.formats.usage.open_file import Markup, Table, sources_in
+from tariffdesk.formats.usage.open_file import Markup, Table, open_sources
 from tariffdesk.formats.usage.table_channels import read_table
 from tariffdesk.tariff.errors import TariffdeskError, nearest, suggest
 
@@ -43,14 +43,14 @@ class ColumnRole:
 
 @dataclass(frozen=True)
 class Preview:
-    """As much as could be read of a file: its `usage`, or else the `fault` that stopped it."""
+    """As much as could be read of a file: its `usage`, or else the `error` that stopped it."""
 
     # The same for every file with the same headings.
     layout: str
     columns: tuple[ColumnRole, ...]
     meters: tuple[str, ...]
     usage: Usage | None
-    fault: TariffdeskError | None
+    error: TariffdeskError | None
 
 
 def read_usage(path: Path, timezone: str | None = None, answers: Answers | None = None) -> Usage:
@@ -59,13 +59,13 @@ def read_usage(path: Path, timezone: str | None = None, answers: Answers | None 
     Raises QuestionError if it is ambiguous. Messages do not name the file.
     """
     answers = answers or Answers()
-    found = preview(sources_in(path), timezone, answers)
+    found = preview(open_sources(path), timezone, answers)
     labels = [column.label for column in found.columns]
     for label in (*answers.role, *answers.unit) if found.meters else ():
         if label not in labels:
             raise TariffdeskError(f'It has no column "{label}". {suggest(label, labels)}')
-    if found.fault:
-        raise found.fault
+    if found.error:
+        raise found.error
     assert found.usage
     return found.usage
 
@@ -92,7 +92,7 @@ def preview(sources: list[Table | Markup], timezone: str | None, answers: Answer
             c.meter,
             c.traits.unit or "",
             c.given_unit or "",
-            tidy(c.total),
+            trim_zeros(c.total),
             c.reason,
             c.is_register,
         )
@@ -104,7 +104,7 @@ def preview(sources: list[Table | Markup], timezone: str | None, answers: Answer
 
 def is_table_of_bills(path: Path, timezone: str) -> bool:
     """Return whether a file may be a small table of bills, in kWh and with no gas."""
-    sources = sources_in(path)
+    sources = open_sources(path)
     tables = [source for source in sources if isinstance(source, Table)]
     rows = [row for table in tables for row in table.rows if any(row)]
     if len(tables) < len(sources) or path.suffix.lower() == ".zip" or len(rows) > _MOST_BILLS:

@@ -14,7 +14,7 @@ ExactInts = NDArray[Any]
 SAFE = 2**62
 
 
-def numbered(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
+def number_distinct_rows(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
     """Number the distinct rows of these columns. Return each row's number, and a row of each."""
     key, size = np.zeros(len(columns[0]), np.int64), 1
     # Each row's values are packed into one integer key, as digits are into a number.
@@ -25,7 +25,10 @@ def numbered(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
         width = int(column.max()) - least + 1
         if size * width >= SAFE or column.dtype == object:
             # The key would overflow, so first renumber it, and the column, with no gaps.
-            (key, found), column = numbered(key), np.unique(column, return_inverse=True)[1]
+            (key, found), column = (
+                number_distinct_rows(key),
+                np.unique(column, return_inverse=True)[1],
+            )
             size, least, width = len(found), 0, len(key)
         if width > 1:
             key, size = key * width + (column.astype(np.int64, copy=False) - least), size * width

@@ -29,7 +29,7 @@ def clocks_at(instants: Ints, zone: ZoneInfo) -> Ints:
     return instants + offsets[changes.searchsorted(instants, "right") - 1]
 
 
-def instants_of(clocks: Ints, zone: ZoneInfo) -> Ints:
+def clocks_to_instants(clocks: Ints, zone: ZoneInfo) -> Ints:
     """Convert local clock times to instants.
 
     Of a time that the clock shows twice, the first one listed is the earlier.

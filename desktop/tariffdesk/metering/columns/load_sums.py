@@ -18,7 +18,7 @@ from tariffdesk.metering.columns.arrays import (
     Floats,
     Ints,
     grouped_by,
-    numbered,
+    number_distinct_rows,
 )
 from tariffdesk.metering.columns.clock import DAY_SECONDS, clocks_at, midnights
 from tariffdesk.metering.columns.loads import Loads, to_units
@@ -31,7 +31,7 @@ _AT_A_TIME = 2**16
 _FLOATS_EXACT = 2**53
 
 
-class Asked(NamedTuple):
+class LoadQuestion(NamedTuple):
     """A question for intervals: a reading's total within some hours and days.
 
     With a `window`, in seconds, it asks instead for the total of the highest such window.
@@ -43,7 +43,7 @@ class Asked(NamedTuple):
     days: Days = (None, None)
 
 
-class Metering:
+class LoadSums:
     """Matches rows to their intervals, and totals those intervals.
 
     `step` is the length of each row's intervals, or 0 unless they fill its period exactly.
@@ -63,12 +63,14 @@ class Metering:
         into_run = (self._since[covered] - loads.first[run]) // loads.step[run]
         self._offset[covered] = loads.offset[run] + into_run
 
-    def reduced(self, rows: Ints, questions: Sequence[Asked]) -> list[ExactInts]:
+    def answer(self, rows: Ints, questions: Sequence[LoadQuestion]) -> list[ExactInts]:
         """Answer each question for each row, in billionths of a kWh."""
         answers: list[ExactInts] = [np.zeros(len(rows), np.int64) for _ in questions]
         days = (self._since[rows] // DAY_SECONDS, (self._until - self._since)[rows] // HOUR)
         # Rows with the same dates and step have the same clock times, so they share their masks.
-        for places in grouped_by(numbered(*days, self.step[rows])[0], np.arange(len(rows))):
+        for places in grouped_by(
+            number_distinct_rows(*days, self.step[rows])[0], np.arange(len(rows))
+        ):
             row = rows[places[0]]
             step = int(self.step[row])
             clocks = clocks_at(np.arange(self._since[row], self._until[row], step), self.zone)
@@ -97,7 +99,7 @@ class Metering:
         return answers
 
 
-def _question_masks(wanted: list[Asked], clocks: Ints) -> Flags:
+def _question_masks(wanted: list[LoadQuestion], clocks: Ints) -> Flags:
     """Flag, for each question, the clock times that are within its hours and days."""
     days, minutes = np.divmod(clocks // 60, DAY_SECONDS // 60)
     periods: dict[int, NDArray[np.int8]] = {}
@@ -138,7 +140,7 @@ def _sums_by_kind(
     Windows are of one kind if they are within the same masks. The last result flags the kinds that
     each mask includes.
     """
-    kind, examples = numbered(*masks)
+    kind, examples = number_distinct_rows(*masks)
     order = np.argsort(kind, kind="stable")
     edges = kind[order].searchsorted(np.arange(len(examples)))
     sums, peaks, count = [], [], max(1, _AT_A_TIME // table.shape[1])

@@ -22,7 +22,7 @@ EPOCH = date(1970, 1, 1).toordinal()
 _SHIFTS = np.array([*DATE_SHIFTS.values()])
 
 
-def months_of(days: Ints) -> Ints:
+def month_indexes(days: Ints) -> Ints:
     """Return the `month_index` of each day. Days are ordinals, as `date.toordinal` gives them."""
     if not len(days):
         return days
@@ -137,10 +137,10 @@ class Rows:
         meaning = np.array(meanings)[in_force]
         start, end = self.start + _SHIFTS[meaning, 0], self.end + _SHIFTS[meaning, 1]
         # A billing month that the extract gave stays. Any other follows the last day of service.
-        given = self.month != months_of(self.end - 1)
+        given = self.month != month_indexes(self.end - 1)
         if self.month_given is not None:
             given |= self.month_given
-        month = np.where(given, self.month, months_of(end - 1))
+        month = np.where(given, self.month, month_indexes(end - 1))
         return replace(self, start=start, end=end, month=month, dates_mean=meaning)
 
     @cached_property

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
 from tariffdesk.rating.charges.lines import Ledger
-from tariffdesk.rating.charges.split_energy import Side, is_shared_by_side, runs_of
+from tariffdesk.rating.charges.split_energy import Side, consecutive_runs, is_shared_by_side
 from tariffdesk.rating.expressions import MissingFactorError
 from tariffdesk.rating.graph import FALSE, TRUE, Node
 from tariffdesk.rating.period.account_run import Balance
@@ -81,7 +81,7 @@ class _BankEntry:
         earned = self._step("earned on this bill", g.add(*self._lower_earnings(parts)))
         at_once = self._bank.usable == "same_bill"
         usable = self._step("available", g.add(self._opening, earned if at_once else g.ZERO))
-        owed = g.highest(self._ledger.total_of(self._bank.offsets), g.ZERO)
+        owed = g.highest(self._ledger.subtotal(self._bank.offsets), g.ZERO)
         used = self._step("used", g.lowest(usable, owed))
         self._add_line("", g.negative(used))
         left, held = g.subtract(usable, used), g.ZERO if at_once else earned
@@ -93,7 +93,7 @@ class _BankEntry:
 
     def post_negative_balance(self) -> Node:
         """Bring the last bill's credit forward, and carry forward any that this bill leaves."""
-        owed = self._ledger.total_of(self._bank.offsets)
+        owed = self._ledger.subtotal(self._bank.offsets)
         self._add_line(", brought forward", g.negative(self._opening))
         credit = self._step("left over", g.excess(self._opening, owed))
         carried = g.choose(self._pays_out(credit), g.ZERO, credit)
@@ -151,9 +151,9 @@ class _BankEntry:
         """Lower the quantity that earns at one price, over the parts that have that price."""
         by_side = all(is_shared_by_side(share.on, share.context) for share in shares)
         if not by_side or len(shares) == len(self._scope.parts):
-            return self._ledger.shared_out([(s.context.scope, s.quantity) for s in shares])
+            return self._ledger.weight_by_days([(s.context.scope, s.quantity) for s in shares])
         quantities = []
-        for run in runs_of(shares, lambda s: s.context.scope, lambda a, b: a.on == b.on):
+        for run in consecutive_runs(shares, lambda s: s.context.scope, lambda a, b: a.on == b.on):
             side = Side(run[-1].context, [share.context.scope.part for share in run])
             quantities.append(g.choose(run[-1].test, side.quantity(run[-1].on), g.ZERO))
         return g.add(*quantities)

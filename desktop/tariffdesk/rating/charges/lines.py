@@ -15,7 +15,7 @@ from tariffdesk.tariff.errors import message_of
 from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.messages import Message, joined
 from tariffdesk.tariff.references import STANDARD_GROUPS, groups_of
-from tariffdesk.tariff.wording import capitalised, in_sentence
+from tariffdesk.tariff.wording import capitalized, in_sentence
 
 C = TypeVar("C", bound=Charge)
 
@@ -86,7 +86,7 @@ class Ledger:
         )
         return self.cautions[-1]
 
-    def total_of(self, groups: tuple[str, ...]) -> Node:
+    def subtotal(self, groups: tuple[str, ...]) -> Node:
         """Total the lines so far that are in any of `groups`, but in none written "-group"."""
         wanted = [group for group in groups if not group.startswith("-")]
         barred = [group[1:] for group in groups if group.startswith("-")]
@@ -96,7 +96,7 @@ class Ledger:
             if not line.groups.isdisjoint(wanted) and line.groups.isdisjoint(barred)
         )
         if amounts not in self._subtotals:
-            label = capitalised(listed(map(self._group_label, wanted)))
+            label = capitalized(listed(map(self._group_label, wanted)))
             if barred:
                 label += f", without {listed(map(self._group_label, barred))}"
             # The same groups have more lines later in the bill, so say how far this total goes.
@@ -115,7 +115,7 @@ class Ledger:
                     return in_sentence(charge.label)
         return f"the {group.replace('_', ' ')} charges"
 
-    def shared_out(self, figures: list[tuple[Scope, Node]]) -> Node:
+    def weight_by_days(self, figures: list[tuple[Scope, Node]]) -> Node:
         """Combine each part's figure for the whole period, weighted by the part's days."""
         first = figures[0][1]
         if all(g.same(first, figure) for _, figure in figures):

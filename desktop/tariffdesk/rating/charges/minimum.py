@@ -32,7 +32,7 @@ def lower(charges: InParts[Minimum], ledger: Ledger, lower_before: LowerBefore) 
         return
     charge, context, test = applying[-1]
     if charge.settled_in:
-        counted = ledger.total_of(charge.of)
+        counted = ledger.subtotal(charge.of)
         owed = partial(_shortfall_of_year, charge, context, counted, lower_before)
         make_up = g.choose(test, unless_missing(test, owed), g.ZERO)
         ledger.add(f"{charge.label}, make-up", g.ONE, "", make_up, (charge, context))
@@ -43,10 +43,10 @@ def lower(charges: InParts[Minimum], ledger: Ledger, lower_before: LowerBefore) 
     ]
     scope = context.scope
     floor = scope.step(
-        f"{charge.label}, amount", "$", scope.round_to_cent(ledger.shared_out(floors))
+        f"{charge.label}, amount", "$", scope.round_to_cent(ledger.weight_by_days(floors))
     )
     applies = g.any_of(*(test for _, _, test in applying))
-    shortfall = g.choose(applies, g.excess(floor, ledger.total_of(charge.of)), g.ZERO)
+    shortfall = g.choose(applies, g.excess(floor, ledger.subtotal(charge.of)), g.ZERO)
     ledger.add(f"{charge.label}, make-up", g.ONE, "", shortfall, (charge, context))
 
 
@@ -89,8 +89,8 @@ def _shortfall_of_year(
         lower_before(charge, ledger)
         if missing := [c.missing_factor for c in ledger.cautions if c.missing_factor]:
             raise MissingFactorError(missing[0], earlier.usage.terms[missing[0]].label)
-        with_lines = Lookup(earlier, context.sheet, lines=ledger.total_of)
-        return _own_shortfall(charge, with_lines, ledger.total_of(charge.of))
+        with_lines = Lookup(earlier, context.sheet, lines=ledger.subtotal)
+        return _own_shortfall(charge, with_lines, ledger.subtotal(charge.of))
 
     scope, label = context.scope, f"{charge.label}, shortfall of the earlier months"
     # No name in a book has a space, so this one is never taken for a reading.

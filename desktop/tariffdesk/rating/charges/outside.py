@@ -8,7 +8,7 @@ from tariffdesk.tariff.charges import Charge, FormulaCharge, Percentage, RoundUp
 from tariffdesk.tariff.references import TAXED_OUTSIDE
 
 
-def takes_outside(charge: Charge) -> bool:
+def includes_outside_lines(charge: Charge) -> bool:
     """Return whether a charge is a percentage that includes taxed lines outside the tariff."""
     if not isinstance(charge, Percentage) or charge.on:
         return False
@@ -20,7 +20,7 @@ def is_after_gift(period: Period) -> bool:
     return bool(period.billed_total and period.billed_total % 1)
 
 
-def carry(ledger: Ledger, *, taxed: bool) -> None:
+def add_outside_lines(ledger: Ledger, *, taxed: bool) -> None:
     """Add the period's taxed, or untaxed, lines that are outside the tariff, as printed."""
     scope = ledger.scopes[-1]
     index, schedule = scope.usage.index, scope.part.sheets[0]

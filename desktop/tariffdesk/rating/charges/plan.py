@@ -13,16 +13,16 @@ from tariffdesk.rating.charges import credit_bank, minimum, outside, priced, war
 from tariffdesk.rating.charges.lines import InParts, Ledger
 from tariffdesk.rating.charges.priced import Priced
 from tariffdesk.rating.expressions import MissingFactorError
-from tariffdesk.rating.period.account_run import Run, Usage
+from tariffdesk.rating.period.account_run import AccountRun, Usage
 from tariffdesk.rating.period.inputs import Scope
-from tariffdesk.rating.period.parts import parts_of
+from tariffdesk.rating.period.parts import split_period
 from tariffdesk.rating.quantities.lookup import Lookup, adjust_reading
 from tariffdesk.tariff.charges import Charge, CreditBank, Minimum, RoundUp
 from tariffdesk.tariff.references import groups_of
 
 
 def plan_bill(
-    run: Run,
+    run: AccountRun,
     usage: Usage,
     earlier: dict[Hashable, Scope],
     scope: type[Scope] = Scope,
@@ -34,7 +34,7 @@ def plan_bill(
     """
     period, account = usage.period, run.account
     # The period is split into parts where a revision or a season changes on one of its days.
-    parts = parts_of(run.rates, period, account.schedule_in(period), account.riders_in(period))
+    parts = split_period(run.rates, period, account.schedule_in(period), account.riders_in(period))
     ledger = Ledger([scope(run, usage, part, earlier, adjust_reading) for part in parts])
     _add_lines(ledger, period)
     total = g.Step("Total", "$", g.add(*(line.amount for line in ledger.lines)), usage.index)
@@ -55,20 +55,22 @@ def _add_lines(ledger: Ledger, period: Period) -> None:
     gifts = [charges for charges in in_order if _charge(charges).is_gift]
     others = [charges for charges in in_order if not _charge(charges).is_gift]
     # Taxed lines outside the tariff go just before the first tax on them, or else last.
-    taxes = (n for n, charges in enumerate(others) if outside.takes_outside(_charge(charges)))
+    taxes = (
+        n for n, charges in enumerate(others) if outside.includes_outside_lines(_charge(charges))
+    )
     first_tax = next(taxes, len(others))
     for charges in others[:first_tax]:
         _lower_unless_factor_missing(charges, ledger)
-    outside.carry(ledger, taxed=True)
+    outside.add_outside_lines(ledger, taxed=True)
     for charges in others[first_tax:]:
         _lower_unless_factor_missing(charges, ledger)
     # A gift rounds up all that is before it, which may or may not include the untaxed lines.
     if not outside.is_after_gift(period):
-        outside.carry(ledger, taxed=False)
+        outside.add_outside_lines(ledger, taxed=False)
     for charges in gifts:
         _lower_unless_factor_missing(charges, ledger)
     if outside.is_after_gift(period):
-        outside.carry(ledger, taxed=False)
+        outside.add_outside_lines(ledger, taxed=False)
 
 
 def _charge(charges: InParts[Charge]) -> Charge:
@@ -107,7 +109,7 @@ def _in_bill_order(ledger: Ledger) -> list[InParts[Charge]]:
     for scope in ledger.scopes:
         place = 0
         for layer, sheet in enumerate(scope.part.sheets):
-            context = Lookup(scope, sheet, lines=ledger.total_of)
+            context = Lookup(scope, sheet, lines=ledger.subtotal)
             # A rider may replace charges of the sheets before it.
             riders = scope.part.sheets[layer + 1 :]
             replaced = {group for rider in riders for group in rider.replaces_charges}

@@ -12,8 +12,8 @@ from typing import NamedTuple, assert_never
 
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.charges.lines import InParts, Ledger
-from tariffdesk.rating.charges.outside import takes_outside
-from tariffdesk.rating.charges.split_energy import Side, is_shared_by_side, runs_of
+from tariffdesk.rating.charges.outside import includes_outside_lines
+from tariffdesk.rating.charges.split_energy import Side, consecutive_runs, is_shared_by_side
 from tariffdesk.rating.expressions import MissingError, MissingFactorError
 from tariffdesk.rating.graph import FALSE, TRUE, Node
 from tariffdesk.rating.period.inputs import Scope
@@ -34,7 +34,7 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import grouped
 from tariffdesk.tariff.references import TAXED_OUTSIDE
 from tariffdesk.tariff.values import Value
-from tariffdesk.tariff.wording import block_words, each, unit_of
+from tariffdesk.tariff.wording import describe_block, each, unit_of
 
 # The forms that `pieces_of` knows.
 Priced = Fixed | Energy | Demand | Reactive | PerItem | Percentage | FormulaCharge
@@ -96,7 +96,7 @@ def lower(charges: InParts[Priced], ledger: Ledger) -> None:
         quantity, dates = piece.quantity, ""
         if not piece.once:
             shares = [(owner.context.scope, own.quantity) for own, owner in line]
-            quantity = g.add(*(q for _, q in shares)) if by_side else ledger.shared_out(shares)
+            quantity = g.add(*(q for _, q in shares)) if by_side else ledger.weight_by_days(shares)
             dates = ledger.dates_of([scope for _, owner in line for scope in owner.scopes])
         if isinstance(piece.price, MissingFactorError):
             ledger.leave_out(piece.label, piece.price, quantity)
@@ -126,7 +126,7 @@ def _priced_by_side(in_parts: list[_PartPieces]) -> list[_PartPieces]:
         )
 
     sides = []
-    for run in runs_of(in_parts, lambda part: part.context.scope, alike):
+    for run in consecutive_runs(in_parts, lambda part: part.context.scope, alike):
         charge, context = run[-1].charge, run[-1].context
         scopes = [part.context.scope for part in run]
         if len(scopes) == len(context.scope.parts):
@@ -227,7 +227,9 @@ def share_of_year(context: Context) -> Node:
     """Return the period's share of a year: a twelfth for each month of service."""
     scope = context.scope
     months = months_of_service(scope.period.days)
-    billed = g.ONE if months == 1 else scope.dated("months", "Months of service", "months", months)
+    billed = (
+        g.ONE if months == 1 else scope.date_input("months", "Months of service", "months", months)
+    )
     return g.op("/", billed, g.const(MONTHS_A_YEAR))
 
 
@@ -261,7 +263,7 @@ def _fill_blocks(
         if (block.size is None) != (index == len(blocks) - 1):
             raise TariffdeskError(f'"{label}" must give a size to every block but the last.')
         quantity = g.excess(whole, g.add(*sizes)) if sizes else whole
-        words = block_words(index, len(blocks), "", unit, None)
+        words = describe_block(index, len(blocks), "", unit, None)
         if block.size is not None:
             size, words = _block_size(block, index, len(blocks), label, unit, stretch, side)
             sizes.append(size)
@@ -288,7 +290,7 @@ def _block_size(
     shown = grouped(stated.value) if isinstance(stated, g.Input | g.Const) else "block of"
     if isinstance(times, g.Input) and times.kind == "fact" and times.value == Decimal(1):
         per = None
-    words = block_words(index, count, shown, unit, per)
+    words = describe_block(index, count, shown, unit, per)
     return side.size(f"{name} on this bill", unit, size), words
 
 
@@ -301,7 +303,7 @@ def _reactive_pieces(charge: Reactive, context: Context) -> Iterator[Piece]:
     allowed = context.percent_of(charge.allowance, Side(context).quantity(charge.of), label)
     allowed = scope.step(f"{label} on this bill", unit, allowed)
     excess = g.excess(context.number(charge.on), allowed)
-    excess = scope.billed_whole(f"{charge.label}, quantity billed", unit, excess)
+    excess = scope.round_quantity(f"{charge.label}, quantity billed", unit, excess)
     quantity = g.multiply(excess, scope.proration("demand"))
     yield Piece("", charge.label, quantity, unit, _single_price(charge, context))
 
@@ -312,7 +314,7 @@ def _item_pieces(charge: PerItem, context: Context) -> Iterator[Piece]:
     span = g.ONE if is_fee else context.scope.proration("fixed")
     if charge.per == "year":
         span = share_of_year(context)
-    for item, count in items.counted(charge, context):
+    for item, count in items.item_counts(charge, context):
         label = item.label if is_fee else f"{item.code}: {item.label}"
         quantity = g.multiply(count, span)
         price = price_of(item.price, label, charge.price_unit(context.terms), context)
@@ -325,7 +327,9 @@ def _item_pieces(charge: PerItem, context: Context) -> Iterator[Piece]:
 def _percentage_piece(charge: Percentage, context: Context) -> Piece:
     """Return a percentage's piece, whose quantity is the dollars that it is taken of."""
     excluded = tuple(f"-{group}" for group in charge.excluding)
-    taxed = takes_outside(charge) and any(line.taxed for line in context.scope.period.billed)
+    taxed = includes_outside_lines(charge) and any(
+        line.taxed for line in context.scope.period.billed
+    )
     groups = (*dict.fromkeys((*charge.of, *([TAXED_OUTSIDE] if taxed else []))), *excluded)
     base = context.number(charge.on) if charge.on else context.lines(groups)
     percent = _single_price(charge, context)

@@ -31,11 +31,11 @@ class Side:
         context, scope = self.context, self.context.scope
         label, unit = label_of(name, context.terms), unit_of(name, context.terms)
         if self.parts is None:
-            return scope.billed_whole(label, unit, context.number(name))
+            return scope.round_quantity(label, unit, context.number(name))
         label = f"{label}, {describe_dates(self.parts)}"
         if scope.usage.rules.in_practice.sharing == "metered":
             metered = scope.step(label, unit, as_metered(name, self.parts, context))
-            return scope.billed_whole(label, unit, metered)
+            return scope.round_quantity(label, unit, metered)
         return scope.step(
             label, unit, in_whole_kwh(Side(context).quantity(name), self.parts, scope)
         )
@@ -44,14 +44,14 @@ class Side:
         """Return this side's share of a block's size: by days, however usage is shared."""
         scope = self.context.scope
         if unit == "kWh" and isinstance(whole, g.Op):
-            whole = scope.billed_whole(label, unit, whole)
+            whole = scope.round_quantity(label, unit, whole)
         whole = scope.step(label, unit, whole)
         if self.parts is None:
             return whole
         label = f"{label}, {describe_dates(self.parts)}"
         if scope.usage.rules.in_practice.sharing == "whole_kwh":
             return scope.step(label, unit, in_whole_kwh(whole, self.parts, scope))
-        return scope.billed_whole(
+        return scope.round_quantity(
             label, unit, scope.step(label, unit, g.multiply(whole, scope.share_of(self.parts)))
         )
 
@@ -63,7 +63,7 @@ def is_shared_by_side(name: str, context: Context) -> bool:
     return not by_days and unit_of(name, context.terms) == "kWh"
 
 
-def runs_of(
+def consecutive_runs(
     items: Sequence[T], scope_of: Callable[[T], Scope], alike: Callable[[T, T], bool]
 ) -> list[list[T]]:
     """Group what the parts give into runs that are `alike` and follow each other without a gap."""

@@ -8,7 +8,7 @@ from tariffdesk.metering.account import Account
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution, Unconfirmed
 from tariffdesk.rating.charges.lines import Ledger
-from tariffdesk.rating.charges.outside import takes_outside
+from tariffdesk.rating.charges.outside import includes_outside_lines
 from tariffdesk.rating.expressions import MissingError, MissingFactorError
 from tariffdesk.rating.period.account_run import InputsUsed
 from tariffdesk.rating.period.inputs import Scope
@@ -19,7 +19,7 @@ from tariffdesk.tariff.charges import CreditBank, Fixed, PerItem
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import listed, short_date
 from tariffdesk.tariff.messages import ByReader, FileKey, Message, MessageField, listing
-from tariffdesk.tariff.wording import key_of_term
+from tariffdesk.tariff.wording import file_key
 
 LONGEST_USUAL_DAYS = 45
 
@@ -74,7 +74,7 @@ def _unused_entries(scope: Scope) -> Iterator[str]:
         if usage.quantities.get(name) and name not in usage.used.readings:
             yield Message(
                 "{key} is given, but neither {schedule} nor its riders use it.",
-                key=key_of_term(usage.terms[name]),
+                key=file_key(usage.terms[name]),
                 schedule=schedule,
             )
     if period.payout and not usage.used.payout:
@@ -98,7 +98,7 @@ def _long_period(scope: Scope) -> Iterator[Caution]:
 
 def _taxed_lines_with_no_tax(ledger: Ledger) -> Iterator[Caution]:
     """Warn of printed lines that are marked as taxed, if no tax on the bill includes them."""
-    if not any(takes_outside(line.charge) for line in ledger.lines):
+    if not any(includes_outside_lines(line.charge) for line in ledger.lines):
         for label in (line.label for line in ledger.scopes[0].period.billed if line.taxed):
             text = f'"{label}" is marked as taxed, but no tax on this bill includes such lines.'
             yield Caution("tax", text, unconfirmed=Unconfirmed("tax", label))

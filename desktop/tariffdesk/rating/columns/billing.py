@@ -7,7 +7,7 @@ from functools import reduce
 
 import numpy as np
 
-from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, numbered
+from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, number_distinct_rows
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating.bill import Plan, PlannedLine
 from tariffdesk.rating.charges.plan import plan_bill
@@ -25,7 +25,7 @@ from tariffdesk.rating.columns.outcome import (
     has_price,
 )
 from tariffdesk.rating.columns.row_by_row import RowByRow
-from tariffdesk.rating.columns.row_validation import refused_rows
+from tariffdesk.rating.columns.row_validation import find_invalid_rows
 from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.history_credit import bank_may_apply, uncarried_factor_cautions
 from tariffdesk.rating.period.account_run import Vocabularies
@@ -52,7 +52,7 @@ def bill_rows(
     evaluator.
     """
     factors, terms, rows = factors or {}, Vocabularies(), rows.as_dated_by(rates)
-    errors = refused_rows(rates, factors, rows, terms)
+    errors = find_invalid_rows(rates, factors, rows, terms)
     kept = np.delete(np.arange(len(rows)), [*errors]) if errors else np.arange(len(rows))
     valid = rows.only(kept) if errors else rows
     outcome = Outcome(len(valid), None if counted is None else counted[kept])
@@ -115,7 +115,9 @@ class _ColumnBilling:
         if isinstance(problem, UnsharedError | DisagreementError | EarlierMissingError):
             self._outcome.exact[rows] = True
             return
-        spans = grouped_by(numbered(self._rows.start[rows], self._rows.end[rows])[0], rows)
+        spans = grouped_by(
+            number_distinct_rows(self._rows.start[rows], self._rows.end[rows])[0], rows
+        )
         # A missing reading's message names only the month, which the rows share. Any other error
         # may name its row's own dates, so it is raised again for each pair of dates.
         for alike in [rows] if isinstance(problem, MissingError) else spans:
@@ -191,7 +193,7 @@ class _ColumnBilling:
             if not holds.any():
                 continue
             if caution.missing_factor:
-                self._outcome.lacking[caution.missing_factor][rows[holds]] = True
+                self._outcome.missing_factors[caution.missing_factor][rows[holds]] = True
             else:
                 warned[text] = warned[text] | holds if text in warned else holds
         self._outcome.warnings.update({text: int(holds.sum()) for text, holds in warned.items()})
@@ -209,7 +211,7 @@ class _ColumnBilling:
         parts = [rows] if len(rows) else []
         if has_price(line) and not price.is_single:
             terms = (price.tops(size)[rows], n.FractionColumn(price.under).tops(size)[rows])
-            parts = grouped_by(numbered(*terms)[0], rows)
+            parts = grouped_by(number_distinct_rows(*terms)[0], rows)
         for part in parts:
             key = LineKey.of(schedule, line, price.at(part[0]) if has_price(line) else None)
             units = n.rounded_total(quantity[part], QUANTITY_PLACES, len(part))

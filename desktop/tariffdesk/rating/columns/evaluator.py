@@ -10,7 +10,7 @@ import numpy as np
 
 from tariffdesk.rating.columns import fraction_columns as n
 from tariffdesk.rating.columns.fraction_columns import ZERO, FractionColumn
-from tariffdesk.rating.exact import LARGEST_RESULT, MOST_PLACES, work_out
+from tariffdesk.rating.exact import LARGEST_RESULT, MOST_PLACES, apply_operator
 from tariffdesk.rating.graph import Const, Earlier, Input, Node, Op, Refusal, Step
 from tariffdesk.tariff.errors import TariffdeskError
 
@@ -118,7 +118,7 @@ class ColumnEvaluator:
         """Apply an operator. A power or a number of places that varies by row is undecided."""
         if all(operand.is_single for operand in operands):
             try:
-                return ColumnValue(n.constant(work_out(name, *(o.single for o in operands))))
+                return ColumnValue(n.constant(apply_operator(name, *(o.single for o in operands))))
             except TariffdeskError:
                 return _REFUSED
         first, last = operands[0], operands[-1]

@@ -7,8 +7,8 @@ the second, and so on. The ticket rides in the input as its value. When the grou
 `SharedIntervals.redeem` answers all the questions together, and `RowGroup` swaps each ticket for
 its column.
 
-Tickets are negative so that none can equal a reading that was entered. A `Run` keeps inputs by name
-and value, and would take the two for one node.
+Tickets are negative so that none can equal a reading that was entered. An `AccountRun` keeps inputs
+by name and value, and would take the two for one node.
 """
 
 from collections.abc import Iterator, Mapping
@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tariffdesk.metering.columns.arrays import Ints
-from tariffdesk.metering.columns.load_sums import Asked, Metering
+from tariffdesk.metering.columns.load_sums import LoadQuestion, LoadSums
 from tariffdesk.metering.columns.loads import PLACES
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.intervals import MarketPrices
@@ -41,7 +41,7 @@ class BatchIntervals:
 
     def __init__(self, rates: Rates, rows: Rows) -> None:
         self._rows, zone = rows, ZoneInfo(rates.timezone)
-        self._metering = Metering(rows, rows.loads, zone) if rows.loads else None
+        self._metering = LoadSums(rows, rows.loads, zone) if rows.loads else None
         # For each reading, the rows whose entered total equals that of their intervals.
         self._agrees: dict[str, NDArray[np.bool_]] = {}
 
@@ -56,7 +56,7 @@ class BatchIntervals:
             for name in metering.readings:
                 if given := self._rows.quantities.get(name):
                     rows = np.flatnonzero(given.given & (metering.step > 0))
-                    (sums,) = metering.reduced(rows, [Asked(name)])
+                    (sums,) = metering.answer(rows, [LoadQuestion(name)])
                     equal = n.compared(
                         np.equal, n.ratios(sums, 10**PLACES), n.decimals(given, rows)
                     )
@@ -84,9 +84,9 @@ class SharedIntervals:
     `agreed` has the first row's entered totals that equal their intervals' totals.
     """
 
-    def __init__(self, metering: Metering, step: int, agreed: Mapping[str, Decimal]) -> None:
+    def __init__(self, metering: LoadSums, step: int, agreed: Mapping[str, Decimal]) -> None:
         self._metering, self._step, self._agreed = metering, step, agreed
-        self._asked: list[Asked] = []
+        self._asked: list[LoadQuestion] = []
         self._warnings: list[str] = []
 
     @property
@@ -102,12 +102,12 @@ class SharedIntervals:
         if hours is None and column in self._agreed:
             # Lowering compares this total with the entered one, and a ticket would differ.
             return Fraction(self._agreed[column])
-        return self._ticket(Asked(column, hours))
+        return self._ticket(LoadQuestion(column, hours))
 
     def energy_within(self, column: str, hours: Hours | None, days: Days) -> Fraction | None:
         """Return a ticket for a column's total over some days, or None if there is no column."""
         metered = column in self._metering.readings
-        return self._ticket(Asked(column, hours, days=days)) if metered else None
+        return self._ticket(LoadQuestion(column, hours, days=days)) if metered else None
 
     def demand(self, minutes: int, hours: Hours | None = None) -> Fraction:
         """Return a ticket for the highest demand, if its window is made of whole intervals."""
@@ -117,7 +117,7 @@ class SharedIntervals:
             raise UnsharedError
         if self._step > minutes * 60:
             self._warnings.append(coarse_data_warning(self._step, minutes))
-        return self._ticket(Asked("kwh", hours, window))
+        return self._ticket(LoadQuestion("kwh", hours, window))
 
     def daily_demands(self, minutes: int) -> list[Fraction]:
         """Leave these rows to the exact evaluator: lowering adds up the days' figures itself."""
@@ -129,7 +129,7 @@ class SharedIntervals:
 
     def redeem(self, rows: Ints) -> dict[object, FractionColumn]:
         """Answer every question for these rows, and return the columns by ticket."""
-        answers = self._metering.reduced(rows, self._asked) if self._asked else []
+        answers = self._metering.answer(rows, self._asked) if self._asked else []
         # Sums are in billionths of a kWh. A window's energy times windows per hour is its kW.
         return {
             -number: n.product(
@@ -143,7 +143,7 @@ class SharedIntervals:
         if not self._step:
             raise UnsharedError
 
-    def _ticket(self, asked: Asked) -> Fraction:
+    def _ticket(self, asked: LoadQuestion) -> Fraction:
         """Return a question's ticket. The same question always has the same one."""
         if asked not in self._asked:
             self._asked.append(asked)

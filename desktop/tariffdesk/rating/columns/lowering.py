@@ -10,7 +10,7 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, numbered
+from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, number_distinct_rows
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
@@ -22,7 +22,7 @@ from tariffdesk.rating.columns.history import LookBackWindows, PastFigures
 from tariffdesk.rating.columns.intervals import BatchIntervals, SharedIntervals, UnsharedError
 from tariffdesk.rating.columns.shapes import find_shapes
 from tariffdesk.rating.expressions import MissingError
-from tariffdesk.rating.period.account_run import Balance, Run, Usage, Vocabularies
+from tariffdesk.rating.period.account_run import AccountRun, Balance, Usage, Vocabularies
 from tariffdesk.rating.period.inputs import Adjust, LowerFigure, Scope, whole_months
 from tariffdesk.rating.period.looking_back import LookBack, Past, short_history_text
 from tariffdesk.rating.period.parts import Part
@@ -78,8 +78,8 @@ class Batch:
             yield group, result
 
 
-class RowGroup(Run):
-    """A `Run` for rows that have so far lowered just as their first one has.
+class RowGroup(AccountRun):
+    """An `AccountRun` for rows that have so far lowered just as their first one has.
 
     `Batch.lower_groups` makes it, and it holds only the first row's period. `sources` has the
     values, row by row, of the inputs that are not plain columns of the table. `waiting` takes the
@@ -101,7 +101,7 @@ class RowGroup(Run):
 
     def add_first_row(self) -> Usage:
         """Add the first row's period to the run, with intervals that stand for every row's."""
-        usage = self.admit(self.batch.rows.period(self.rows[0]))
+        usage = self.add_period(self.batch.rows.period(self.rows[0]))
         self._intervals = self.batch.metered.attach_intervals(self.rows[0], usage)
         return usage
 
@@ -171,7 +171,12 @@ class SharedScope(Scope):
     """
 
     def __init__(
-        self, run: Run, usage: Usage, part: Part, earlier: dict[Hashable, Scope], adjust: Adjust
+        self,
+        run: AccountRun,
+        usage: Usage,
+        part: Part,
+        earlier: dict[Hashable, Scope],
+        adjust: Adjust,
     ) -> None:
         super().__init__(run, usage, part, earlier, adjust)
         assert isinstance(run, RowGroup)
@@ -202,7 +207,7 @@ class SharedScope(Scope):
         def months(rows: Ints) -> FractionColumn:
             """Count the months in each row, once for each distinct set of dates."""
             days = np.c_[table.dates[term.name][rows], table.start[rows], table.end[rows]]
-            which, examples = numbered(*days.T)
+            which, examples = number_distinct_rows(*days.T)
             each = [
                 whole_months(*map(date.fromordinal, three)) for three in days[examples].tolist()
             ]

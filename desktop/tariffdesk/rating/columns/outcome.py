@@ -91,9 +91,9 @@ class Outcome:
         self.gifts: Ints = np.zeros(size, np.int64)
         self.billed, self.exact = np.zeros((2, size), bool)
         # The bills whose history or credit may rest on a row that has an error.
-        self.leans_on_errors: Flags = np.zeros(size, bool)
+        self.depends_on_errors: Flags = np.zeros(size, bool)
         # For each factor, the rows that are incomplete without it.
-        self.lacking: defaultdict[str, Flags] = defaultdict(lambda: np.zeros(size, bool))
+        self.missing_factors: defaultdict[str, Flags] = defaultdict(lambda: np.zeros(size, bool))
         self.errors: dict[int, str] = {}
         self.warnings: Counter[str] = Counter()
         self.lines: defaultdict[LineKey, LineSum] = defaultdict(LineSum)
@@ -117,13 +117,15 @@ class Outcome:
         whole.billed[kept] = self.billed
         whole.exact[kept] = self.exact
         whole.gifts[kept] = self.gifts
-        for factor, flags in self.lacking.items():
-            whole.lacking[factor][kept] = flags
+        for factor, flags in self.missing_factors.items():
+            whole.missing_factors[factor][kept] = flags
         if whole.errors:
             # A row that is valid but cannot be billed is still history, yet earns no credit.
-            depends = self.leans_on_errors | (self._looked_back & _rows_after(rows, refused)[kept])
+            depends = self.depends_on_errors | (
+                self._looked_back & _rows_after(rows, refused)[kept]
+            )
             depends |= self._banked & _rows_after(rows, whole.errors)[kept]
-            whole.leans_on_errors[kept] = depends & self.billed
+            whole.depends_on_errors[kept] = depends & self.billed
         return whole
 
 

@@ -19,7 +19,7 @@ from tariffdesk.rating.columns.outcome import (
 )
 from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.history_credit import bill_history_period
-from tariffdesk.rating.period.account_run import Run, Usage, Vocabularies
+from tariffdesk.rating.period.account_run import AccountRun, Usage, Vocabularies
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError, message_of
@@ -53,7 +53,7 @@ class RowByRow:
             # What is missing may be an earlier row's, whose own error must stop no other.
             again = dict(self._bill_periods(account, periods, [*periods], drop_incomplete=True))
             billed |= {row: again[row] for row in incomplete}
-            outcome.leans_on_errors[incomplete] = True
+            outcome.depends_on_errors[incomplete] = True
         for row in wanted:
             self._record(row, *billed[row], outcome)
 
@@ -68,9 +68,9 @@ class RowByRow:
 
         With `drop_incomplete`, a period that lacks a reading is not history for later ones.
         """
-        run, earlier = Run(self._rates, account, self._terms), dict[Hashable, Scope]()
+        run, earlier = AccountRun(self._rates, account, self._terms), dict[Hashable, Scope]()
         for row, period in periods.items():
-            usage = run.admit(period)
+            usage = run.add_period(period)
             if period.history:
                 bill_history_period(run, usage, earlier)
             if period.history or row not in wanted:
@@ -108,7 +108,7 @@ class RowByRow:
         gifts = (line.amount for line in bill.lines if line.planned.is_gift)
         outcome.gifts[row] = int(sum(gifts) * 100)
         for factor in bill.missing_factors:
-            outcome.lacking[factor][row] = True
+            outcome.missing_factors[factor][row] = True
         raised = (caution for caution in bill.cautions if not caution.missing_factor)
         outcome.warnings.update({caution.gist or caution.text for caution in raised})
         if outcome.counted is None or not outcome.counted[row]:

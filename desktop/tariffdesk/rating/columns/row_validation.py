@@ -8,18 +8,18 @@ from decimal import Decimal
 
 import numpy as np
 
-from tariffdesk.metering.columns.arrays import Flags, grouped_by, numbered
-from tariffdesk.metering.columns.rows import Numbers, Rows, months_of
+from tariffdesk.metering.columns.arrays import Flags, grouped_by, number_distinct_rows
+from tariffdesk.metering.columns.rows import Numbers, Rows, month_indexes
 from tariffdesk.metering.period import LONGEST_PERIOD_DAYS
 from tariffdesk.metering.validation import LARGEST_BY_UNIT, LARGEST_OTHERWISE, SHARED_DAY
-from tariffdesk.rating.period.account_run import Run, Vocabularies
+from tariffdesk.rating.period.account_run import AccountRun, Vocabularies
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.record import YEARS
 from tariffdesk.tariff.vocabulary import vocabulary
 
 
-def refused_rows(
+def find_invalid_rows(
     rates: Rates, factors: Mapping[str, Decimal], rows: Rows, terms: Vocabularies
 ) -> dict[int, str]:
     """Find the rows that cannot be a period of an account, and return each one's error."""
@@ -29,7 +29,7 @@ def refused_rows(
     def error_in(row: int) -> str:
         """Put a row to a single bill's checks, and return its error or ""."""
         try:
-            Run(rates, blank_account, terms).admit(rows.period(row))
+            AccountRun(rates, blank_account, terms).add_period(rows.period(row))
             rows.opening(row)
         except TariffdeskError as error:
             return message_of(error)
@@ -46,7 +46,9 @@ def refused_rows(
     changes = np.array([rules.effective.toordinal() for rules in rates.rules])
     given = [column.given for column in (*rows.quantities.values(), *rows.facts.values())]
     traits = (rows.setup, changes.searchsorted(rows.end - 1, "right"), *given)
-    kinds, examples = numbered(*(t[rest] for t in (*traits, *(d > 0 for d in rows.dates.values()))))
+    kinds, examples = number_distinct_rows(
+        *(t[rest] for t in (*traits, *(d > 0 for d in rows.dates.values())))
+    )
     messages = [error_in(row) for row in rest[examples]]
     if any(messages):
         for members, message in zip(grouped_by(kinds, rest), messages, strict=True):
@@ -60,7 +62,7 @@ def _suspect_dates(rows: Rows) -> Iterator[Flags]:
     """Yield flags for rows whose dates or billing month may be impossible."""
     days, year, (start, end) = rows.end - rows.start, rows.month // 12, rows.printed
     yield (days <= 0) | (days > LONGEST_PERIOD_DAYS) | (year < YEARS.start) | (year >= YEARS.stop)
-    yield (rows.month < months_of(start) - 1) | (rows.month > months_of(end) + 1)
+    yield (rows.month < month_indexes(start) - 1) | (rows.month > month_indexes(end) + 1)
 
 
 def _suspect_figures(rates: Rates, rows: Rows) -> Iterator[Flags]:

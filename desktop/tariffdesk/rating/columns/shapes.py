@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, numbered
+from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, number_distinct_rows
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.period import LONGEST_PERIOD_DAYS, Period
 from tariffdesk.metering.timetable import Timetable
@@ -40,13 +40,16 @@ def find_shapes(rates: Rates, rows: Rows, *more: NDArray[Any]) -> tuple[Ints, In
     sheets = _relevant_sheets(rates, rows)
     hours = _hours_in_use(rates, sheets)
     # Date traits are found once for each distinct span. Taking `end // 31` off the month loses
-    # nothing, and keeps the numbers in a narrow range, which `numbered` is quicker with.
-    span, examples = numbered(rows.start, rows.end - rows.start, rows.month - rows.end // 31)
+    # nothing, and keeps the numbers in a narrow range, which `number_distinct_rows` is quicker
+    # with.
+    span, examples = number_distinct_rows(
+        rows.start, rows.end - rows.start, rows.month - rows.end // 31
+    )
     spans = (rows.start[examples], rows.end[examples], rows.month[examples])
     live = (flags for each in hours for flags in live_periods(each, *spans).T)
-    by_dates, _ = numbered(*_date_traits(rates, sheets, *spans), *live)
+    by_dates, _ = number_distinct_rows(*_date_traits(rates, sheets, *spans), *live)
     figures = _figure_traits(rows, {calendar.periods for calendar, _, _ in hours})
-    return numbered(
+    return number_distinct_rows(
         _setup_trait(rows), by_dates[span], *_proration_traits(rates, rows), *figures, *more
     )
 

@@ -16,7 +16,7 @@ from tariffdesk.metering.validation import (
     checked_quantities,
 )
 from tariffdesk.rating.bill import Caution
-from tariffdesk.rating.exact import Exactly
+from tariffdesk.rating.exact import ExactEvaluator
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.parts import check_codes
 from tariffdesk.tariff.book import Rates
@@ -49,7 +49,7 @@ class InputsUsed:
 
 @dataclass
 class Usage:
-    """One period of the account, checked against the book. `Run.admit` makes it.
+    """One period of the account, checked against the book. `AccountRun.add_period` makes it.
 
     `index` is its place in the account. `rules` and `terms` are the book's rules and vocabulary on
     its last day. `quantities` are its readings, and `facts` its account attributes, with the book's
@@ -82,7 +82,7 @@ class Balance:
     cautions: tuple[Caution, ...]
 
 
-class Run:
+class AccountRun:
     """The state that one account's bills share, as its periods are billed in order.
 
     Whoever bills an account makes one, usually `bill_with_history`. `usages` are the periods so
@@ -92,7 +92,7 @@ class Run:
     def __init__(self, rates: Rates, account: Account, terms: Vocabularies | None = None) -> None:
         self.rates = rates
         self.account = account
-        self.value = Exactly()
+        self.value = ExactEvaluator()
         self.usages: list[Usage] = []
         self.balances: dict[str, list[Balance]] = {"$": [], "kWh": []}
         # Warnings for later bills, about history periods whose credit could not be calculated.
@@ -101,7 +101,7 @@ class Run:
         self._layers: dict[tuple[int, ...], Layers] = {}
         self._terms = {} if terms is None else terms
 
-    def admit(self, period: Period) -> Usage:
+    def add_period(self, period: Period) -> Usage:
         """Check the account's next period against the book, and add it to the run."""
         period = period.as_dated_by(self.rates)
         check_days(period, self.usages[-1].period if self.usages else None)

@@ -13,7 +13,7 @@ from tariffdesk.metering.period import month_index
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
 from tariffdesk.rating.graph import Node
-from tariffdesk.rating.period.account_run import Run, Usage
+from tariffdesk.rating.period.account_run import AccountRun, Usage
 from tariffdesk.rating.period.looking_back import LookBack, Past, history_caution
 from tariffdesk.rating.period.parts import Part, describe_dates
 from tariffdesk.rating.period.readings import Readings
@@ -48,7 +48,12 @@ class Scope:
     """
 
     def __init__(
-        self, run: Run, usage: Usage, part: Part, earlier: dict[Hashable, Scope], adjust: Adjust
+        self,
+        run: AccountRun,
+        usage: Usage,
+        part: Part,
+        earlier: dict[Hashable, Scope],
+        adjust: Adjust,
     ) -> None:
         # Every part of the period, once the ledger has set them. An earlier period, as a look-back
         # reads it, has only this one.
@@ -154,7 +159,7 @@ class Scope:
         """Name a result, so that it has a row in the calculation. Only an `Op` needs a name."""
         return g.Step(label, unit, node, self.usage.index) if isinstance(node, g.Op) else node
 
-    def dated(self, name: str, label: str, unit: str, value: Exact) -> Node:
+    def date_input(self, name: str, label: str, unit: str, value: Exact) -> Node:
         """Return the input for a figure that follows from the read dates."""
         index = self.usage.index
         return self.run.once(
@@ -170,18 +175,18 @@ class Scope:
 
     def days(self) -> Node:
         """Return the input for the period's days of service."""
-        return self.dated("days", "Days of service", "days", self.period.days)
+        return self.date_input("days", "Days of service", "days", self.period.days)
 
     def days_of(self, parts: list[Part], dates: str) -> Node:
         """Return the input for the days in some of the parts, which `dates` names."""
         count = sum(part.days for part in parts)
-        return self.dated(f"days {dates} {count}", f"Days, {dates}", "days", count)
+        return self.date_input(f"days {dates} {count}", f"Days, {dates}", "days", count)
 
     def months_since(self, term: Term, day: date) -> Node:
         """Return the input for the whole months from a date to the start of the period."""
         months = whole_months(day, self.period.first_day, self.period.until)
         label = f"Months since {in_sentence(term.label)}"
-        return self.dated(f"months_since({term.name})", label, "months", months)
+        return self.date_input(f"months_since({term.name})", label, "months", months)
 
     def is_flagged(self, flag: str) -> bool:
         """Return whether the period is marked as a "first_bill", or as a "final_bill"."""
@@ -203,7 +208,7 @@ class Scope:
         rules = self.usage.rules
         return g.op(rules.in_practice.rounding_of(groups) or rules.rounding, amount, g.const(2))
 
-    def billed_whole(self, label: str, unit: str, quantity: Node) -> Node:
+    def round_quantity(self, label: str, unit: str, quantity: Node) -> Node:
         """Round a quantity to a whole number, if the book's practice rounds that unit."""
         way = self.usage.rules.in_practice.whole(unit)
         if way == "exact" or quantity is g.ZERO:

@@ -78,7 +78,9 @@ def check_codes(rates: Rates, schedule: str, elected: tuple[str, ...]) -> None:
             raise TariffdeskError(f"The rider {code} applies by itself. List only optional riders.")
 
 
-def parts_of(rates: Rates, period: Period, schedule: str, elected: tuple[str, ...]) -> list[Part]:
+def split_period(
+    rates: Rates, period: Period, schedule: str, elected: tuple[str, ...]
+) -> list[Part]:
     """Split a period at each change of revision or season that takes effect by days."""
     changes = {
         revision.effective

@@ -10,7 +10,7 @@ from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
 from tariffdesk.rating.expressions import MissingError, missing_fact
 from tariffdesk.rating.graph import Node
-from tariffdesk.rating.period.account_run import Run, Usage
+from tariffdesk.rating.period.account_run import AccountRun, Usage
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import Exact, grouped
 from tariffdesk.tariff.messages import ByReader, FileKey, Message, listing
@@ -18,7 +18,7 @@ from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Quantity
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.vocabulary import calendars_of, seasons_of
-from tariffdesk.tariff.wording import in_sentence, key_of_term
+from tariffdesk.tariff.wording import file_key, in_sentence
 
 ENERGY = ("kwh", "kwh_received")
 FROM_INTERVALS = "from interval data"
@@ -38,7 +38,7 @@ class Readings:
 
     def __init__(
         self,
-        run: Run,
+        run: AccountRun,
         usage: Usage,
         sheets: tuple[Revision, ...],
         adjust: Callable[[Term, Node], Node],
@@ -111,7 +111,7 @@ class Readings:
         )
 
     def _file_key(self, name: str) -> FileKey:
-        return key_of_term(self._usage.terms[name])
+        return file_key(self._usage.terms[name])
 
     def _timetable(self, term: Term) -> Timetable | None:
         """Find the timetable that has a reading's hours. A rider's replace the schedule's."""
@@ -183,9 +183,9 @@ class Readings:
             raise DisagreementError(
                 Message(
                     "{parts} come to {total}, but {key} is {value}. Correct one of them.",
-                    parts=listing([key_of_term(part) for part in parts]),
+                    parts=listing([file_key(part) for part in parts]),
                     total=grouped(total),
-                    key=key_of_term(term),
+                    key=file_key(term),
                     value=grouped(given[term.name]),
                 )
             )

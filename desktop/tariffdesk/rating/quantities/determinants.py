@@ -21,7 +21,7 @@ from tariffdesk.tariff.determinants import (
 from tariffdesk.tariff.formatting import counted, month_runs
 from tariffdesk.tariff.messages import Message
 from tariffdesk.tariff.terms import Term
-from tariffdesk.tariff.wording import in_sentence, key_of_term, label_of, unit_of
+from tariffdesk.tariff.wording import file_key, in_sentence, label_of, unit_of
 
 
 def lower(rule: Determinant, context: Context) -> Node:
@@ -107,7 +107,7 @@ def _find_past(look_back: LookBack, context: Context) -> Past | None:
         label = label_of(look_back.name, context.terms)
         unit = unit_of(look_back.name, context.terms)
         # A billing system looks back on the demand as it billed it.
-        return earlier.billed_whole(label, unit, figure) if unit in ("kW", "kVA") else figure
+        return earlier.round_quantity(label, unit, figure) if unit in ("kW", "kVA") else figure
 
     return context.scope.past(look_back, context.sheet, figure_in)
 
@@ -150,8 +150,8 @@ def _adjust_for_power_factor(
         if other in context.scope.usage.quantities and context.holds(clause.when) is not FALSE:
             text = Message(
                 "The power factor clause needs {reading}, not {other}, so it is not applied.",
-                reading=key_of_term(context.terms[reading]),
-                other=key_of_term(context.terms[other]),
+                reading=file_key(context.terms[reading]),
+                other=file_key(context.terms[other]),
             )
             context.scope.cautions.append(Caution("unused", text))
         return demand

@@ -12,7 +12,7 @@ from tariffdesk.tariff.messages import ByReader, FileKey, Message
 from tariffdesk.tariff.terms import Term
 
 
-def counted(charge: PerItem, context: Context) -> Iterator[tuple[Item, Node]]:
+def item_counts(charge: PerItem, context: Context) -> Iterator[tuple[Item, Node]]:
     """Yield each of the charge's items that the account or period lists, with its count.
 
     Raise if the charge is for items and the account lists none. Fees are optional.
@@ -47,7 +47,7 @@ def total(term: Term, context: Context) -> Node:
         if isinstance(charge, PerItem)
         and charge.per != "occasion"
         and context.settled(charge.when, charge.label)
-        for item, count in counted(charge, context)
+        for item, count in item_counts(charge, context)
     ]
     return context.scope.step(term.label, term.unit, g.add(*figures))
 

@@ -102,7 +102,7 @@ def _lower_base_figure(term: Term, scope: Scope) -> Node:
     if term.name == "days":
         return scope.days()
     if term.name == "month_number":
-        return scope.dated(term.name, term.label, "", scope.period.month.month)
+        return scope.date_input(term.name, term.label, "", scope.period.month.month)
     return items.total(term, Lookup(scope, scope.part.sheets[0]))
 
 

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QWidget
 from tariffdesk.audit.printed_lines import is_itemized
 from tariffdesk.checks.line_matching import Match, match_lines
 from tariffdesk.rating.bill import Bill
-from tariffdesk.rating.calculation import line_working
+from tariffdesk.rating.calculation import line_calculation
 from tariffdesk.tariff.formatting import dollars, grouped, listed
-from tariffdesk.ui.common.figure_table import FigureTable, Row
+from tariffdesk.ui.common.figure_table import FigureRow, FigureTable
 from tariffdesk.ui.common.panes import stacked
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
 from tariffdesk.ui.common.theme import Tone
@@ -19,7 +19,7 @@ from tariffdesk.ui.common.widgets import column
 _HINT = Paragraph("Choose a line to see its calculation and its clause.", tone="quiet")
 
 
-def signed(difference: Decimal | None) -> str:
+def format_difference(difference: Decimal | None) -> str:
     """Format a difference as +14.02 or -14.02, or as nothing if there is none."""
     return f"{difference:+,f}" if difference else ""
 
@@ -36,16 +36,16 @@ class BillView(QWidget):
         self._about_bill: list[Paragraph] = []
         self._bill: Bill | None = None
         self._matches: tuple[Match, ...] = ()
-        self.lines, self.working = FigureTable("Lines of the bill"), ReadingPane("Calculation")
+        self.lines, self.calculation = FigureTable("Lines of the bill"), ReadingPane("Calculation")
         self.lines.chosen.connect(self._explain)
-        self.splitter = stacked({self.lines: 640, self.working: 360})
+        self.splitter = stacked({self.lines: 640, self.calculation: 360})
         self.setLayout(column(self.splitter))
 
     def show_message(self, text: str, *, fault: bool = False) -> None:
         """Show text in place of a bill: why there is none, or what to do next."""
         self._bill = None
         self.lines.hide()
-        self.working.tell([Paragraph(text, tone="bad" if fault else "quiet")])
+        self.calculation.show_paragraphs([Paragraph(text, tone="bad" if fault else "quiet")])
 
     def show_bill(
         self,
@@ -77,18 +77,30 @@ class BillView(QWidget):
                 _comparison_row(match, is_whole, bill.complete, difference_tone)
                 for match in self._matches
             ]
-            cells = [total, "", "", _format_amount(billed), grouped(bill.total), signed(difference)]
-            rows.append(Row(cells, difference_tone, 5, bold=True))
+            cells = [
+                total,
+                "",
+                "",
+                _format_amount(billed),
+                grouped(bill.total),
+                format_difference(difference),
+            ]
+            rows.append(FigureRow(cells, difference_tone, 5, bold=True))
         else:
             headings = ["Line", "Quantity", "Price", "Amount"]
             rows = [
-                Row([*_describe_line(match), grouped(match.correct)]) for match in self._matches
+                FigureRow([*_describe_line(match), grouped(match.correct)])
+                for match in self._matches
             ]
-            rows.append(Row([total, "", "", grouped(bill.total)], bold=True))
+            rows.append(FigureRow([total, "", "", grouped(bill.total)], bold=True))
             if billed is not None:
-                rows.append(Row([self._captions[0], "", "", grouped(billed)]))
+                rows.append(FigureRow([self._captions[0], "", "", grouped(billed)]))
             if difference:
-                rows.append(Row(["Difference", "", "", signed(difference)], difference_tone))
+                rows.append(
+                    FigureRow(
+                        ["Difference", "", "", format_difference(difference)], difference_tone
+                    )
+                )
         self.lines.show()
         self.lines.show_rows(headings, rows)
         labels = [match.label for match in self._matches]
@@ -105,9 +117,11 @@ class BillView(QWidget):
         if self._bill is None:
             return
         if 0 <= row < len(self._matches):
-            self.working.tell([*_explain_line(self._bill, self._matches[row]), *self._about_bill])
+            self.calculation.show_paragraphs(
+                [*_explain_line(self._bill, self._matches[row]), *self._about_bill]
+            )
         else:
-            self.working.tell([*self._about_bill, _HINT])
+            self.calculation.show_paragraphs([*self._about_bill, _HINT])
 
 
 def _format_amount(amount: Decimal | None) -> str:
@@ -122,19 +136,21 @@ def _describe_line(match: Match) -> list[str]:
     return [match.label, match.lines[0].quantity_words, match.lines[0].price_words]
 
 
-def _comparison_row(match: Match, is_whole: bool, is_complete: bool, difference_tone: Tone) -> Row:
+def _comparison_row(
+    match: Match, is_whole: bool, is_complete: bool, difference_tone: Tone
+) -> FigureRow:
     """Make a line's row: what was billed, what is correct, and the difference.
 
     A line that one side lacks is a difference only if that side has all its lines.
     """
     if match.billed and match.is_outside:
         printed = grouped(match.billed.amount)
-        return Row([match.label, "", "", printed, "not checked", ""], "quiet", 4)
+        return FigureRow([match.label, "", "", printed, "not checked", ""], "quiet", 4)
     known = (match.billed or is_whole) and (match.lines or is_complete)
     billed = grouped(match.billed.amount) if match.billed else "none" if is_whole else ""
     correct = grouped(match.correct) if match.lines else "none" if is_complete else ""
-    difference = signed(match.difference) if known else ""
-    return Row([*_describe_line(match), billed, correct, difference], difference_tone, 5)
+    difference = format_difference(match.difference) if known else ""
+    return FigureRow([*_describe_line(match), billed, correct, difference], difference_tone, 5)
 
 
 def _explain_line(bill: Bill, match: Match) -> Iterator[Paragraph]:
@@ -148,7 +164,7 @@ def _explain_line(bill: Bill, match: Match) -> Iterator[Paragraph]:
     if not match.lines:
         yield Paragraph("matches no line that the book gives for this bill.", match.label)
     for line in match.lines:
-        for depth, step in line_working(bill, line).rows():
+        for depth, step in line_calculation(bill, line).rows():
             if depth:
                 yield Paragraph(str(step), depth=depth)
             else:

@@ -16,7 +16,11 @@ from tariffdesk.actions.account_entry import (
     is_history,
 )
 from tariffdesk.actions.usage import is_meter_download
-from tariffdesk.formats.accounts.form_conversion import account_from, entries_of, starting_on
+from tariffdesk.formats.accounts.form_conversion import (
+    account_from_entries,
+    account_to_entries,
+    new_account_entries,
+)
 from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.form_entries import Entries
 from tariffdesk.metering.account import Account
@@ -30,7 +34,7 @@ from tariffdesk.ui.accounts.shown_fields import ShownFields, column_offers
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.clipboard import CellBlock, cells_on_clipboard
 from tariffdesk.ui.common.drops import files_in, take_drop
-from tariffdesk.ui.common.escaping import literal
+from tariffdesk.ui.common.escaping import escape_ampersands
 from tariffdesk.ui.common.form import Form
 from tariffdesk.ui.common.panes import scrolling
 from tariffdesk.ui.common.widgets import Label, button, column, row
@@ -102,9 +106,11 @@ class AccountEditor(QWidget):
     ) -> None:
         """Show an account; or, with none, an empty form on `schedule` (or a rider's code)."""
         if account is None:
-            self.show_entries(starting_on(schedule or "", rates), rates)
+            self.show_entries(new_account_entries(schedule or "", rates), rates)
         else:
-            entries = entries_of(account, AccountFields(rates, account.schedule, account.riders))
+            entries = account_to_entries(
+                account, AccountFields(rates, account.schedule, account.riders)
+            )
             self.show_entries(entries, rates, account.intervals)
             self._shown = account, entries
 
@@ -193,18 +199,20 @@ class AccountEditor(QWidget):
         """
         outside_form: dict[str, object] = {"intervals": self.intervals}
         if self._shown is None:
-            return account_from(
+            return account_from_entries(
                 self.entries, self.fields, Account, outside_form | {"book": self._rates.book}
             )
         account, entries = self._shown
         if self.entries == entries and self.intervals is account.intervals:
             return account
-        return account_from(self.entries, self.fields, type(account), dict(account) | outside_form)
+        return account_from_entries(
+            self.entries, self.fields, type(account), dict(account) | outside_form
+        )
 
     def ask_for(self, message: str) -> str:
         """Shows any field that a bill's message names. Returns the message in the form's words."""
         # A new column would close the cell being typed in. It comes with the next change.
-        if self._showing.bring_out(message, self.fields) and not self.periods.is_typing:
+        if self._showing.reveal_for(message, self.fields) and not self.periods.is_typing:
             self._draw()
         return self.fields.reworded(message)
 
@@ -298,7 +306,9 @@ class AccountEditor(QWidget):
         menu = self.columns.menu()
         menu.clear()
         for offer in column_offers(self.entries, self.fields, self.periods.cells.fields):
-            action = menu.addAction(literal(offer.label), partial(self._toggle_columns, offer.keys))
+            action = menu.addAction(
+                escape_ampersands(offer.label), partial(self._toggle_columns, offer.keys)
+            )
             action.setCheckable(True)
             action.setChecked(offer.is_shown)
             action.setEnabled(offer.may_change)

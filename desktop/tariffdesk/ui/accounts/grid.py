@@ -40,7 +40,7 @@ class EntryGrid(Spreadsheet):
         """Write a block of cells in their standard form, adding rows for any past the last."""
         rows, fields = list(self.cells.rows), self.cells.fields[left:]
         for place, texts in enumerate(block, top):
-            typed = {f.key: f.tidied(text) for f, text in zip(fields, texts, strict=False)}
+            typed = {f.key: f.normalize(text) for f, text in zip(fields, texts, strict=False)}
             if place < len(rows):
                 rows[place] = rows[place].with_texts(typed)
             elif any(typed.values()):

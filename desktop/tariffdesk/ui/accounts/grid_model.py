@@ -101,7 +101,7 @@ class EntryModel(SpreadsheetModel):
             return SpreadsheetCell(display=summary, tooltip=summary, tone="quiet")
         field = self.fields[column]
         text, is_history = entries.text(field.key), bool(entries.text("history"))
-        error, label = field.fault(text), field.choices.get(text, "")
+        error, label = field.error_in(text), field.choices.get(text, "")
         display = label or text or self.implied(entries, field.key)
         if field.key == "billed_total" and is_history:
             display = text or "history"

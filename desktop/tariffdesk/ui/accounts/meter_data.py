@@ -18,8 +18,11 @@ class MeterData(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.words, self.remove = Label("", "quiet", wrap=True), button("Remove", self.removed.emit)
-        self.setLayout(layout := row(self.words, self.remove))
+        self.summary, self.remove = (
+            Label("", "quiet", wrap=True),
+            button("Remove", self.removed.emit),
+        )
+        self.setLayout(layout := row(self.summary, self.remove))
         layout.setStretch(0, 1)
         self.hide()
 
@@ -32,4 +35,4 @@ class MeterData(QWidget):
                 for edge in (intervals.starts[0], intervals.ends[-1])
             )
             count = counted(len(intervals.starts), "interval")
-            self.words.setText(f"Empty quantities come from {count}, {start} to {end}.")
+            self.summary.setText(f"Empty quantities come from {count}, {start} to {end}.")

@@ -50,9 +50,9 @@ def summarize_details(period: Entries) -> str:
     if (meaning := period.text("dates_mean")) in _DATES:
         parts.append(_DATES[meaning])
     for is_given, phrase in (
-        (period.under("reads.new_meter"), "meter exchanged"),
-        (period.under("facts"), "own attributes"),
-        (period.under("as_billed"), "usage as billed"),
+        (period.keys_in_group("reads.new_meter"), "meter exchanged"),
+        (period.keys_in_group("facts"), "own attributes"),
+        (period.keys_in_group("as_billed"), "usage as billed"),
         (period.text("daily_kw"), "daily demands"),
     ):
         if is_given:
@@ -141,7 +141,9 @@ class PeriodDetails(QDialog):
 
         def group(name: str, needed: tuple[str, ...]) -> list[Field]:
             """Return a group's fields, such as the factors: those needed or already filled in."""
-            keys = dict.fromkeys([*(f"{name}.{key}" for key in needed), *period.under(name)])
+            keys = dict.fromkeys(
+                [*(f"{name}.{key}" for key in needed), *period.keys_in_group(name)]
+            )
             return [fields[key] for key in keys]
 
         by_day = period.text("daily_kw") or needs_daily_demands(fields)

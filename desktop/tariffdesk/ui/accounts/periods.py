@@ -43,7 +43,7 @@ class Remarks(Label):
         """Show the first few remarks, with the rest as a tooltip. With none, hide the note."""
         shown, rest = remarks[:MOST_REMARKS], remarks[MOST_REMARKS:]
         more = " Point here to see the rest." if rest else ""
-        self.tell(" ".join(shown) + more, "caution" if len(remarks) > 1 else "quiet")
+        self.show_text(" ".join(shown) + more, "caution" if len(remarks) > 1 else "quiet")
         self.setToolTip("".join(map(plain_tip, rest)))
         self.setVisible(bool(remarks))
 

@@ -39,9 +39,9 @@ class ShownFields:
         self._is_filled = bool(given & readings)
         self._hidden = readings - given - {"kwh"} if self._is_filled else set()
 
-    def bring_out(self, message: str, fields: AccountFields) -> bool:
+    def reveal_for(self, message: str, fields: AccountFields) -> bool:
         """Show the fields that a message has among its keys. Return whether any is newly shown."""
-        names, keys = set(keys_in(message)), [*fields.about_account, *fields.readings]
+        names, keys = set(keys_in(message)), [*fields.account_keys, *fields.readings]
         named = {key for key in keys if key.rpartition(".")[2] in names} - self._extra
         self._extra |= {key for key in named if not key.startswith("opening_bank")}
         revealed = self._hidden & names
@@ -62,11 +62,15 @@ class ShownFields:
         being_typed: Collection[str],
     ) -> tuple[list[Field], list[Field]]:
         """Return the usual fields, and those behind "More". One `being_typed` there stays."""
-        given = [k for group in ("facts", "factors", "opening_bank") for k in entries.under(group)]
+        given = [
+            k
+            for group in ("facts", "factors", "opening_bank")
+            for k in entries.keys_in_group(group)
+        ]
         self._extra |= {key for key in given if key not in being_typed}
-        keys, usual = fields.about_account, ["schedule"]
+        keys, usual = fields.account_keys, ["schedule"]
         usual += ["riders"] if fields["riders"].choices or entries.text("riders") else []
-        usual += [key for key in keys if fields.is_wanted(key)]
+        usual += [key for key in keys if fields.needs_entry(key)]
         usual += [key for key in (*keys, *in_view, *given) if key in self._extra]
         return (
             [_for_account(fields[key], entries) for key in dict.fromkeys(usual)],

@@ -3,12 +3,12 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from tariffdesk.audit.adjustment import terms_words
+from tariffdesk.audit.adjustment import describe_terms
 from tariffdesk.audit.findings import Audit, AuditedBill
 from tariffdesk.tariff.formatting import NOTHING, grouped
-from tariffdesk.ui.accounts.bill_view import signed
+from tariffdesk.ui.accounts.bill_view import format_difference
 from tariffdesk.ui.audits.bills import Place, bill_places
-from tariffdesk.ui.common.figure_table import FigureTable, Row
+from tariffdesk.ui.common.figure_table import FigureRow, FigureTable
 from tariffdesk.ui.common.widgets import SPACING, Label, column
 
 _HEADINGS = ("Month", "Billed", "Correct", "Difference", "Interest", "Owed to\ncustomer")
@@ -31,14 +31,18 @@ class AdjustmentTab(QWidget):
     def show_audit(self, audit: Audit) -> None:
         bills, complete = audit.bills, audit.adjustment is not None
         self._places, billed, correct = bill_places(audit), audit.billed, audit.correct
-        total = [grouped(correct), signed(billed - correct), signed(audit.interest)]
+        total = [
+            grouped(correct),
+            format_difference(billed - correct),
+            format_difference(audit.interest),
+        ]
         total = [*total, grouped(audit.adjustment or NOTHING)] if complete else [""] * 4
-        rows = [*map(_month_row, bills), Row(["Total", grouped(billed), *total], bold=True)]
+        rows = [*map(_month_row, bills), FigureRow(["Total", grouped(billed), *total], bold=True)]
         self.table.show_rows(_HEADINGS, rows)
         self.table.setColumnHidden(_INTEREST, not any(audited.interest for audited in bills))
         directions = audit.directions
         terms = (
-            terms_words(direction, audit.rules.back_billing, audit.discovered)
+            describe_terms(direction, audit.rules.back_billing, audit.discovered)
             for direction in directions
         )
         hint = "Double-click a month, or press Enter, to see its bill."
@@ -49,22 +53,22 @@ class AdjustmentTab(QWidget):
             and (limits.refund_months or limits.collect_months)
         ):
             hint = f'Limits run from the last read date, unless "Error found on" is entered. {hint}'
-        self.terms.tell(" ".join((*terms, hint)), "quiet")
+        self.terms.show_text(" ".join((*terms, hint)), "quiet")
 
     def _open_bill(self, row: int) -> None:
         if row < len(self._places):
             self.opened.emit(self._places[row])
 
 
-def _month_row(audited: AuditedBill) -> Row:
+def _month_row(audited: AuditedBill) -> FigureRow:
     """Return one bill's line in the table, which says why if nothing is owed on it."""
     start = [audited.bill.title, grouped(audited.billed_total)]
     if audited.difference is None:
-        return Row([*start, "incomplete", "", "", ""], "caution", 2)
-    cells = [*start, grouped(audited.bill.total), signed(audited.difference)]
+        return FigureRow([*start, "incomplete", "", "", ""], "caution", 2)
+    cells = [*start, grouped(audited.bill.total), format_difference(audited.difference)]
     if audited.rounding:
-        return Row([*cells, "", "rounding"], "quiet", 3)
+        return FigureRow([*cells, "", "rounding"], "quiet", 3)
     if audited.is_barred:
-        return Row([*cells, "", "past the time limit"], "quiet")
+        return FigureRow([*cells, "", "past the time limit"], "quiet")
     owed = grouped(audited.adjustment) if audited.adjustment else ""
-    return Row([*cells, signed(audited.interest), owed])
+    return FigureRow([*cells, format_difference(audited.interest), owed])

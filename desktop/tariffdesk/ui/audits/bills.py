@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from tariffdesk.audit.findings import PRACTICE, Audit, AuditedBill, too_much
+from tariffdesk.audit.findings import PRACTICE, Audit, AuditedBill, describe_difference
 from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.tariff.messages import for_window
@@ -98,5 +98,5 @@ def _bill_caption(audited: AuditedBill) -> str:
     elif difference is None:
         result = "incomplete"
     else:
-        result = too_much(difference) if difference else "correct"
+        result = describe_difference(difference) if difference else "correct"
     return f"{audited.bill.title}: {result} ({period.dates})"

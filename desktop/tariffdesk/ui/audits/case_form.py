@@ -27,7 +27,7 @@ from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.case_store import Case, Service
 from tariffdesk.tariff.book import Rates
 from tariffdesk.ui.accounts.editor import AccountEditor
-from tariffdesk.ui.common.escaping import literal
+from tariffdesk.ui.common.escaping import escape_ampersands
 from tariffdesk.ui.common.form import Form
 from tariffdesk.ui.common.panes import Tabs, scrolling
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, heading, panel
@@ -102,7 +102,9 @@ class CaseForm(Tabs):
         )
         _show_text(self.notes, case.notes)
         _show_text(self.address, entries.text(ADDRESS.key))
-        self.setTabText(1, "&Meter and Limits" + (" •" if entries.under("meter_test") else ""))
+        self.setTabText(
+            1, "&Meter and Limits" + (" •" if entries.keys_in_group("meter_test") else "")
+        )
         self.setTabText(3, "N&otes" + (" •" if case.notes else ""))
         position = f"Service {self.service + 1} of {len(case.services) + 1}"
         self.services.setText(position if case.services else "Services")
@@ -149,7 +151,7 @@ class CaseForm(Tabs):
         menu, case = self.services.menu(), self._case
         menu.clear()
         for place, name in enumerate(service_names(case) if case.services else ()):
-            action = menu.addAction(literal(name), partial(self._switch_service, place))
+            action = menu.addAction(escape_ampersands(name), partial(self._switch_service, place))
             action.setCheckable(True)
             action.setChecked(place == self.service)
         menu.addSeparator()

@@ -233,7 +233,7 @@ class CasePane(QWidget):
             line.setReadOnly(bool(case.closing))
         self.status.setCurrentIndex(self.status.findData(case.status))
         day = short_date(case.closing.day) if case.closing else ""
-        self.closed.tell(f"Closed on {day}, at the rates approved by then.", "quiet")
+        self.closed.show_text(f"Closed on {day}, at the rates approved by then.", "quiet")
         self.closed.setVisible(bool(day))
         self.drafts.setChecked(case.drafts)
         self.calibrate.setVisible(not case.closing)
@@ -290,7 +290,7 @@ class CasePane(QWidget):
         self.letter.setEnabled(audit is not None and audit.adjustment is not None)
 
     def _show_save_error(self, save_error: str) -> None:
-        self.save_error.tell(f"Not saved: {save_error}", "bad")
+        self.save_error.show_text(f"Not saved: {save_error}", "bad")
         self.save_error.setVisible(bool(save_error))
 
     def _enter_name(self, key: str, text: str) -> None:

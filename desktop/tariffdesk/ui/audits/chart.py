@@ -6,7 +6,7 @@ from math import ceil
 from PySide6.QtGui import QColor
 
 from tariffdesk.audit.findings import Audit
-from tariffdesk.ui.common.chart import AMBER, BAR, BarChart, add_bars, key
+from tariffdesk.ui.common.chart import AMBER, BAR, BarChart, add_bars, legend_entry
 from tariffdesk.ui.common.theme import tone
 from tariffdesk.ui.common.widgets import SPACING
 
@@ -30,10 +30,10 @@ class AuditChart(BarChart):
         months = [audited.bill.period.month for audited in bills]
         named = [(x, f"{month_abbr[m.month]} ’{m.year % 100:02}") for x, m in enumerate(months)]
         billed, correct, barred = QColor(AMBER), tone("accent"), tone("quiet")
-        difference_key = key(tone("bad"), "Billed less correct")
+        difference_key = legend_entry(tone("bad"), "Billed less correct")
         if any(audited.is_barred for audited in bills):
-            difference_key += key(barred, "Past the time limit")
-        titles = key(billed, "Billed") + key(correct, "Correct"), difference_key
+            difference_key += legend_entry(barred, "Past the time limit")
+        titles = legend_entry(billed, "Billed") + legend_entry(correct, "Correct"), difference_key
         for plot, title in zip((self.totals, self.differences), titles, strict=True):
             self.prepare(plot, title, len(named))
             plot.getAxis("left").setWidth(AXIS_WIDTH)

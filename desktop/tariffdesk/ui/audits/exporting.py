@@ -48,5 +48,5 @@ class Exporter:
             def write(progress: Progress) -> None:
                 kind.write(get_audit(progress), path)
 
-            failed = with_message(partial(dialogs.tell_error, self._parent))
+            failed = with_message(partial(dialogs.show_error, self._parent))
             self.worker.start(write, lambda _: self._show_status(f"Saved {path}"), failed)

@@ -7,7 +7,7 @@ from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.library.case_store import Closing
 from tariffdesk.tariff.formatting import dollars, short_date
 from tariffdesk.tariff.messages import for_window
-from tariffdesk.tariff.wording import capitalised
+from tariffdesk.tariff.wording import capitalized
 from tariffdesk.ui.common.reading_pane import Paragraph
 
 
@@ -15,8 +15,8 @@ def finding_paragraphs(audit: Audit, fields: AccountFields) -> Iterator[Paragrap
     """Yield the Findings tab's text: causes, corrected readings, flags and warnings."""
     yield Paragraph(lead="Causes", tone="accent")
     for finding in audit.findings:
-        sureness = f" ({finding.sureness.lower()})" if finding.sureness else ""
-        yield Paragraph(finding.text, f"{capitalised(finding.months)}{sureness}:")
+        sureness = f" ({finding.certainty_text.lower()})" if finding.certainty_text else ""
+        yield Paragraph(finding.text, f"{capitalized(finding.months)}{sureness}:")
     if not audit.findings:
         differs = audit.adjustment is None or any(audited.difference for audited in audit.bills)
         none = for_window(audit.verdict) if differs else "No bill differs from the book."

@@ -12,7 +12,7 @@ from tariffdesk.library.library import Library
 from tariffdesk.tariff.errors import message_of
 from tariffdesk.tariff.formatting import counted, dollars, grouped
 from tariffdesk.ui.common.background import ProgressStrip, Worker
-from tariffdesk.ui.common.figure_table import FigureTable, Row
+from tariffdesk.ui.common.figure_table import FigureRow, FigureTable
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
 from tariffdesk.ui.common.widgets import SPACING, Label, column
 
@@ -45,21 +45,21 @@ class RateComparisonTab(QWidget):
         rows = [_schedule_row(other, fields) for other in self._others]
         self.table.show_rows(["Schedule", "Total", "Savings"], rows)
         self._show_availability(-1)
-        self.summary.tell(_summary_text(audit))
+        self.summary.show_text(_summary_text(audit))
         if audit.adjustment is not None and not self._others:
             self.worker.start(
                 partial(compare_rates, self._library, audit, rates=fields.rates),
                 self.compared.emit,
-                lambda error: self.summary.tell(fields.reworded(message_of(error)), "bad"),
+                lambda error: self.summary.show_text(fields.reworded(message_of(error)), "bad"),
             )
 
     def _show_availability(self, row: int) -> None:
         """Show who may take the schedule on this row, or else a hint."""
         other = self._others[row] if 0 <= row < len(self._others) else None
         if other and other.availability:
-            self.availability.tell([Paragraph(other.availability, f"{other.schedule}:")])
+            self.availability.show_paragraphs([Paragraph(other.availability, f"{other.schedule}:")])
         else:
-            self.availability.tell([Paragraph(_HINT, tone="quiet")])
+            self.availability.show_paragraphs([Paragraph(_HINT, tone="quiet")])
 
 
 def _summary_text(audit: Audit) -> str:
@@ -77,10 +77,12 @@ def _summary_text(audit: Audit) -> str:
     return f"No schedule that is known to be open to the account costs less {over}."
 
 
-def _schedule_row(other: Alternative, fields: AccountFields) -> Row:
+def _schedule_row(other: Alternative, fields: AccountFields) -> FigureRow:
     """Return a schedule's line in the table, grayed if the account may not take it."""
     caption = f"{other.schedule}: {other.title}{' (present)' if other.present else ''}"
     caption += f"\n{fields.reworded(other.obstacle)}" if other.obstacle else ""
     total = "" if other.total is None else grouped(other.total)
     saving = grouped(other.saving) if other.saving else ""
-    return Row([caption, total, saving], "quiet" if other.obstacle else None, bold=other.present)
+    return FigureRow(
+        [caption, total, saving], "quiet" if other.obstacle else None, bold=other.present
+    )

@@ -93,36 +93,38 @@ class AuditResults(QStackedWidget):
         self, title: str, text: str, tone: Tone = "quiet", *, again: bool = False
     ) -> None:
         """Show a message in place of an audit. `again` offers to audit again."""
-        self.title.tell(title)
-        self.message.tell(text, tone)
+        self.title.show_text(title)
+        self.message.show_text(text, tone)
         self.again.setVisible(again)
         self._show_panel(self._message_panel, None)
 
     def show_waiting(self) -> None:
         """Show that an audit is under way, so that the last verdict does not pass for its own."""
         if self.audit:
-            self.verdict.tell("Auditing…", "quiet")
+            self.verdict.show_text("Auditing…", "quiet")
         else:
             self.show_message("Auditing…", "")
 
     def show_closed_figures(self, closing: Closing, error: str = "") -> None:
         """Show the stored figures of a closed case that no longer audits the same way."""
         why = Paragraph(f"{_CHANGED} {error}".strip(), tone="caution")
-        self.kept.tell([why, *closing_paragraphs(closing, with_bills=True)])
+        self.kept.show_paragraphs([why, *closing_paragraphs(closing, with_bills=True)])
         self._show_panel(self.kept, None)
 
     def show_audit(self, audit: Audit, fields: AccountFields, closing: Closing | None) -> None:
         self._fields = fields
         self._show_panel(self._result_panel, audit)
-        self.verdict.tell(*_headline(audit))
+        self.verdict.show_text(*_headline(audit))
         self.provisional.show_audit(audit, read_only=bool(closing))
         entry_flags = " ".join(notice.text for notice in audit.checks if notice.kind == ENTRY)
-        self.summary.tell(entry_flags or _summary_text(audit), "caution" if entry_flags else None)
+        self.summary.show_text(
+            entry_flags or _summary_text(audit), "caution" if entry_flags else None
+        )
         self.summary.setVisible(bool(self.summary.text()))
         self._ask_for_factor(audit)
         self.bills.show_audit(audit, fields, self._place)
         kept = closing_paragraphs(closing, with_bills=False) if closing else ()
-        self.findings.tell([*finding_paragraphs(audit, fields), *kept])
+        self.findings.show_paragraphs([*finding_paragraphs(audit, fields), *kept])
         count = len(audit.findings) + len(audit.checks)
         self.tabs.setTabText(1, f"F&indings ({count})" if count else "F&indings")
         self.adjustment.show_audit(audit)
@@ -169,7 +171,7 @@ class AuditResults(QStackedWidget):
             field = self._fields[f"factors.{name}"]
             count = sum(name in audited.bill.missing_factors for audited in audit.bills)
             unit = f" in {field.unit}" if field.unit else ""
-            self._factor_request.tell(
+            self._factor_request.show_text(
                 f"{field.label} has no value for {counted(count, 'bill')}. Enter it{unit}; "
                 "you can then change any month's in the table."
             )
@@ -180,7 +182,7 @@ class AuditResults(QStackedWidget):
         for name in self.audit.missing_factors[:1] if self.audit else ():
             with dialogs.reporting(self):
                 field = self._fields[f"factors.{name}"]
-                self.factor_entered.emit(name, field.written(field.read(self.factor.text())))
+                self.factor_entered.emit(name, field.format_value(field.read(self.factor.text())))
                 self.factor.clear()
 
 

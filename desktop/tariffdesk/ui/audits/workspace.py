@@ -58,7 +58,7 @@ class AuditsWorkspace(Workspace):
         self.list.chosen.connect(self._switch_case, Qt.ConnectionType.QueuedConnection)
         self.session.changed.connect(self._show_change)
         self.session.forked.connect(self._show_fork)
-        self.pane.status_message.connect(self.told)
+        self.pane.status_message.connect(self.status_message)
 
     def menu_actions(self) -> list[QAction | None]:
         return self._actions
@@ -226,7 +226,7 @@ class AuditsWorkspace(Workspace):
             )
         except TariffdeskError as error:
             saved = None
-            self.unreadable.tell(str(error), "bad")
+            self.unreadable.show_text(str(error), "bad")
         if saved != self.session.saved:
             self.session.open(saved)
             self.pane.form.service = 0
@@ -256,4 +256,4 @@ class AuditsWorkspace(Workspace):
         """List the copy that a conflicting save has made, and tell the user."""
         with dialogs.reporting(self):
             self._list_cases(self.session.saved.id if self.session.saved else None)
-        dialogs.tell_error(self, message)
+        dialogs.show_error(self, message)

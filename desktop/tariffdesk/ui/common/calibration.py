@@ -56,27 +56,27 @@ class CalibrationDialog(QDialog):
     def _note_stopped(self, busy: bool) -> None:
         """Say "Canceled" when the work stops. If it was not, a result or error replaces that."""
         if not busy and self._found is None:
-            self.evidence.tell("Canceled", "quiet")
+            self.evidence.show_text("Canceled", "quiet")
 
     def _show_result(self, found: Calibration) -> None:
         """Show the evidence and the settings that were found."""
         self._found = found
-        self.evidence.tell(found.evidence)
+        self.evidence.show_text(found.evidence)
         paragraphs = [f"• {setting.text}" for setting in found.settings]
         paragraphs += found.notes
         if found.settings:
             paragraphs.append(_NEXT)
         if found.after.agreed < found.after.bills and not found.tentative:
             paragraphs.append(_NOTHING)
-        self.details.tell("\n\n".join(filter(None, paragraphs)))
+        self.details.show_text("\n\n".join(filter(None, paragraphs)))
         self.draft.setEnabled(bool(found.settings))
         (self.draft if found.settings else self.dismiss).setFocus()
         self._fit()
 
     def _show_error(self, error: str) -> None:
         """Show why the bills cannot be calibrated."""
-        self.evidence.tell("These bills cannot be calibrated")
-        self.details.tell(error, "bad")
+        self.evidence.show_text("These bills cannot be calibrated")
+        self.details.show_text(error, "bad")
         self._fit()
 
     def _draft(self) -> None:
@@ -85,7 +85,7 @@ class CalibrationDialog(QDialog):
             try:
                 done = draft_practice(self._library, self._found)
             except TariffdeskError as error:
-                self.details.tell(message_of(error), "bad")
+                self.details.show_text(message_of(error), "bad")
                 self._fit()
             else:
                 self.drafted.emit(done)

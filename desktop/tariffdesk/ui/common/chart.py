@@ -85,6 +85,6 @@ def add_bars(plot: pg.PlotItem, heights: Mapping[Any, Exact], width: float, colo
         )
 
 
-def key(color: QColor, label: str) -> str:
+def legend_entry(color: QColor, label: str) -> str:
     """Return the HTML of one entry in a legend: a colored square and its label."""
     return f'<span style="color: {color.name()}">■</span> {label} &nbsp; '

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from PySide6.QtWidgets import QApplication
 
-from tariffdesk.formats.parse_input import copied_rows, pasted_rows
+from tariffdesk.formats.parse_input import rows_from_clipboard, rows_to_clipboard
 
 # The text of a rectangle of cells, row by row.
 CellBlock = list[list[str]]
@@ -12,11 +12,11 @@ CellBlock = list[list[str]]
 
 def copy_cells(rows: Iterable[Iterable[str]]) -> None:
     """Put rows of cells on the clipboard."""
-    QApplication.clipboard().setText(copied_rows(rows))
+    QApplication.clipboard().setText(rows_to_clipboard(rows))
 
 
 def cells_on_clipboard() -> CellBlock:
-    return pasted_rows(QApplication.clipboard().text())
+    return rows_from_clipboard(QApplication.clipboard().text())
 
 
 def has_several_cells() -> bool:

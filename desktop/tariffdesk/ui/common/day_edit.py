@@ -5,7 +5,7 @@ from datetime import date
 from PySide6.QtCore import QDate, Signal
 from PySide6.QtWidgets import QCalendarWidget, QComboBox, QMenu, QToolTip, QWidgetAction
 
-from tariffdesk.formats.parse_input import typed_day
+from tariffdesk.formats.parse_input import parse_date
 from tariffdesk.tariff.errors import TariffdeskError
 
 
@@ -55,7 +55,7 @@ class DayEdit(QComboBox):
     def _commit_text(self) -> None:
         """Take the typed text as the date, or restore the last date and show the reason."""
         try:
-            day = typed_day(self.currentText())
+            day = parse_date(self.currentText())
         except TariffdeskError as error:
             # A tooltip would take "<" for the start of HTML.
             day, plain = self._day, str(error).replace("<", "‹")

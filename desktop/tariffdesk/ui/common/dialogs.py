@@ -13,7 +13,7 @@ from tariffdesk.tariff.messages import for_window
 from tariffdesk.ui.common.settings import settings
 
 
-def tell_error(parent: QWidget, text: str) -> None:
+def show_error(parent: QWidget, text: str) -> None:
     """Show an error in a message box, and wait for it to be closed."""
     _message_box(parent, QMessageBox.Icon.Warning, text).exec()
 
@@ -24,7 +24,7 @@ def reporting(parent: QWidget) -> Iterator[None]:
     try:
         yield
     except TariffdeskError as error:
-        tell_error(parent, message_of(error))
+        show_error(parent, message_of(error))
 
 
 def confirm(parent: QWidget, question: str, verb: str) -> bool:

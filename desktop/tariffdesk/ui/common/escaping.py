@@ -8,6 +8,6 @@ def plain_tip(text: str) -> str:
     return f"<p>{escape(text)}</p>" if text else ""
 
 
-def literal(text: str) -> str:
+def escape_ampersands(text: str) -> str:
     """Escape text for a button or menu, where & would mark a shortcut."""
     return text.replace("&", "&&")

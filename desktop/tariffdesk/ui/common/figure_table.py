@@ -16,7 +16,7 @@ _TONE = Qt.ItemDataRole.UserRole
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class FigureRow:
     """One row of a `FigureTable`. `tone` colors the cells from `toned_from` on."""
 
     cells: Sequence[str]
@@ -64,7 +64,7 @@ class FigureTable(QTableWidget):
         self.currentCellChanged.connect(lambda row, *_: self.chosen.emit(row))
 
     def show_rows(
-        self, headings: Sequence[str], rows: Sequence[Row], words: Sequence[int] = (0,)
+        self, headings: Sequence[str], rows: Sequence[FigureRow], words: Sequence[int] = (0,)
     ) -> None:
         """Replace the table's contents.
 

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from tariffdesk.formats.form_entries import NO_CODES, YES, Entries, Field
-from tariffdesk.ui.common.escaping import literal, plain_tip
+from tariffdesk.ui.common.escaping import escape_ampersands, plain_tip
 from tariffdesk.ui.common.theme import tone
 from tariffdesk.ui.common.widgets import Label
 
@@ -41,14 +41,14 @@ class Line(QLineEdit):
         """Show the text, without disturbing what is being typed if that is the same."""
         if text.strip() != self.text().strip():
             self.setText(text)
-        self._show_error("" if self.hasFocus() else self._field.fault(text))
+        self._show_error("" if self.hasFocus() else self._field.error_in(text))
 
     def _tidy(self) -> None:
         """Put what was typed in its standard form, and mark it if it cannot be read."""
-        if (tidy := self._field.tidied(self.text())) != self.text():
+        if (tidy := self._field.normalize(self.text())) != self.text():
             self.setText(tidy)
             self.typed.emit(tidy)
-        self._show_error(self._field.fault(tidy))
+        self._show_error(self._field.error_in(tidy))
 
     def _show_error(self, error: str) -> None:
         """Turn the text red with the error as its tooltip; or, with no error, back to normal."""
@@ -130,7 +130,7 @@ class Codes(QPushButton):
             offered.append((label, " ".join(toggled) or nothing, code in chosen))
         self._menu.clear()
         for label, result, is_checked in offered:
-            action = self._menu.addAction(literal(label))
+            action = self._menu.addAction(escape_ampersands(label))
             action.setData(result)
             action.setCheckable(True)
             action.setChecked(is_checked)

@@ -64,22 +64,22 @@ class PriceTree(QTreeWidget):
             top.setFlags(top.flags() | Qt.ItemFlag.ItemIsAutoTristate)
             for price in prices[sheet.code]:
                 self.prices.append(item := PriceItem(top, sheet.code, price))
-                tick(item, starts_checked(sheet.code, price))
+                set_checked(item, starts_checked(sheet.code, price))
         self.addTopLevelItems([*self.sheets.values()])
         for top in self.sheets.values():
             top.setFirstColumnSpanned(True)
 
-    def ticked(self) -> tuple[tuple[str, Price], ...]:
+    def checked_prices(self) -> tuple[tuple[str, Price], ...]:
         """Return each price that is checked, with its sheet's code."""
-        return tuple((item.code, item.price) for item in self.prices if is_ticked(item))
+        return tuple((item.code, item.price) for item in self.prices if is_checked(item))
 
 
-def tick(item: QTreeWidgetItem, is_on: bool) -> None:
+def set_checked(item: QTreeWidgetItem, is_on: bool) -> None:
     """Check or uncheck a row."""
     item.setCheckState(0, Qt.CheckState.Checked if is_on else Qt.CheckState.Unchecked)
 
 
-def is_ticked(item: QTreeWidgetItem) -> bool:
+def is_checked(item: QTreeWidgetItem) -> bool:
     """Return whether a row is checked. A sheet is, if any of its prices is."""
     return item.checkState(0) != Qt.CheckState.Unchecked
 

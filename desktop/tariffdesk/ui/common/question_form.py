@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from tariffdesk.actions.default_dates import first_of_next_month
 from tariffdesk.formats.form_entries import Entries, Field
-from tariffdesk.formats.parse_input import typed_day, typed_number
+from tariffdesk.formats.parse_input import parse_date, parse_number
 from tariffdesk.tariff.errors import TariffdeskError, message_of, naming
 from tariffdesk.ui.common.form import Choice, Form
 
@@ -59,7 +59,7 @@ class Questions(Form):
         """Return what is typed in a field, without surrounding spaces."""
         return self.entries.text(key).strip()
 
-    def needed(self, key: str) -> str:
+    def required_text(self, key: str) -> str:
         """Return what is typed in a field, or raise if it is empty."""
         if not self.text(key):
             raise AnswerError(
@@ -69,9 +69,9 @@ class Questions(Form):
 
     def day(self, key: str = EFFECTIVE.key) -> date:
         """Read a field as a date, or raise if it is empty or unreadable."""
-        text = self.needed(key)
+        text = self.required_text(key)
         with self._naming_field(key):
-            return typed_day(text)
+            return parse_date(text)
 
     def day_if_given(self, key: str) -> date | None:
         """Read a field as a date, or return None if it is empty."""
@@ -79,9 +79,9 @@ class Questions(Form):
 
     def number(self, key: str, unit: str) -> Decimal:
         """Read a field as a number in that unit, or raise if it is empty or unreadable."""
-        text = self.needed(key)
+        text = self.required_text(key)
         with self._naming_field(key):
-            return typed_number(text, unit)
+            return parse_number(text, unit)
 
     @contextmanager
     def _naming_field(self, key: str) -> Iterator[None]:

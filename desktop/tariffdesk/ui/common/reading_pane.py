@@ -33,7 +33,7 @@ class ReadingPane(QTextBrowser):
         self.setAccessibleName(name)
         self.document().setDocumentMargin(6)
 
-    def tell(self, paragraphs: Iterable[Paragraph]) -> None:
+    def show_paragraphs(self, paragraphs: Iterable[Paragraph]) -> None:
         """Replace the pane's text with these paragraphs."""
         self._paragraphs = tuple(paragraphs)
         self.setHtml("".join(map(_to_html, self._paragraphs)))
@@ -41,7 +41,7 @@ class ReadingPane(QTextBrowser):
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange and self._paragraphs:
-            self.tell(self._paragraphs)
+            self.show_paragraphs(self._paragraphs)
 
 
 def _to_html(paragraph: Paragraph) -> str:

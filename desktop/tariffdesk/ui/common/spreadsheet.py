@@ -116,7 +116,7 @@ class Spreadsheet(QTableView):
         if fits:
             self.put(top, left, block)
         else:
-            dialogs.tell_error(self, f"What was copied does not fit here. {self.paste_advice}")
+            dialogs.show_error(self, f"What was copied does not fit here. {self.paste_advice}")
 
     def accepts_paste(self, row: int, column: int) -> bool:
         """Return whether pasted text may land on a cell, which may lie outside the table."""

@@ -26,13 +26,13 @@ class Label(QLabel):
         super().__init__()
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setWordWrap(wrap)
-        self.tell(text, tone)
+        self.show_text(text, tone)
 
     def setText(self, text: str) -> None:
         """Set the text. A message gets labels in place of a file's keys."""
         super().setText(for_window(text))
 
-    def tell(self, text: str, tone: Tone | None = None) -> None:
+    def show_text(self, text: str, tone: Tone | None = None) -> None:
         """Set the text and its tone."""
         self.setText(text)
         if self.property("tone") != tone:

@@ -16,7 +16,7 @@ class Workspace(QWidget):
     """
 
     # A line for the status bar, such as "Saved RS.pdf".
-    told = Signal(str)
+    status_message = Signal(str)
     # The stack that Undo and Redo now act on, or None.
     undo_stack_changed = Signal(object)
     # Asks the window to show another workspace, by name, and hand it something.

@@ -10,14 +10,14 @@ from PySide6.QtCore import QObject, Signal
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.from_data import fault_words
+from tariffdesk.tariff.from_data import describe_problem
 from tariffdesk.tariff.record import Location, Record
-from tariffdesk.tariff.wording import capitalised
+from tariffdesk.tariff.wording import capitalized
 from tariffdesk.ui.forms.model.codec_for_field import codec_at
 from tariffdesk.ui.forms.model.field_specs import value_at, within
 from tariffdesk.ui.forms.model.name_labels import Glossary
 from tariffdesk.ui.forms.model.short_names import with_value
-from tariffdesk.ui.forms.model.text_codecs import Spelling
+from tariffdesk.ui.forms.model.text_codecs import TextCodec
 
 
 class PendingEditor(Protocol):
@@ -67,7 +67,7 @@ class EditedRecord(QObject):
         """Return the value at a location, or None if there is no such place."""
         return value_at(self.root, at)
 
-    def codec(self, at: Location) -> Spelling:
+    def codec(self, at: Location) -> TextCodec:
         """Return the codec that shows and reads the value at a location."""
         return codec_at(self.root, at, self.glossary)
 
@@ -145,4 +145,4 @@ def revalidate(record: Record) -> Record:
     try:
         return type(record).model_validate(record.model_dump(warnings=False))
     except ValidationError as error:
-        raise TariffdeskError(capitalised(fault_words(error.errors()[0])) + ".") from None
+        raise TariffdeskError(capitalized(describe_problem(error.errors()[0])) + ".") from None

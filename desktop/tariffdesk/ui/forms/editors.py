@@ -22,11 +22,11 @@ from tariffdesk.ui.forms.fields.single_value import (
 )
 from tariffdesk.ui.forms.fields.table import GridField
 from tariffdesk.ui.forms.fields.values import FigureField, ValueList
-from tariffdesk.ui.forms.model.field_specs import Spot, spec_at
+from tariffdesk.ui.forms.model.field_specs import FieldSpec, spec_at
 from tariffdesk.ui.forms.model.layouts import TABULAR, is_long_text
 from tariffdesk.ui.forms.model.price_table import PriceTable
 from tariffdesk.ui.forms.model.record_table import PairTable, RecordTable
-from tariffdesk.ui.forms.model.text_codecs import Pick
+from tariffdesk.ui.forms.model.text_codecs import OneChoice
 
 
 def editor_for(editing: EditedRecord, at: Location, title: str) -> FieldEditor:
@@ -57,7 +57,9 @@ def editor_for(editing: EditedRecord, at: Location, title: str) -> FieldEditor:
     )
 
 
-def _editor_for_records(editing: EditedRecord, at: Location, title: str, spec: Spot) -> FieldEditor:
+def _editor_for_records(
+    editing: EditedRecord, at: Location, title: str, spec: FieldSpec
+) -> FieldEditor:
     """Make the editor for a field that holds a record, or a list of them."""
     kind = spec.records[0]
     if not spec.holder:
@@ -69,11 +71,11 @@ def _editor_for_records(editing: EditedRecord, at: Location, title: str, spec: S
     return (HoursField if kind is Window else CardList)(editing, at, title, editor_for)
 
 
-def _plain_editor_class(editing: EditedRecord, at: Location, spec: Spot) -> type[FieldEditor]:
+def _plain_editor_class(editing: EditedRecord, at: Location, spec: FieldSpec) -> type[FieldEditor]:
     """Choose the class of editor for a number, date, line of text or choice, or several."""
     if spec.holder:
         is_calendar = spec.member == Month or spec.literals == WEEKDAYS
         return TogglesField if is_calendar else SeveralField
     if spec.base is bool and not spec.optional:
         return CheckField
-    return PickField if isinstance(editing.codec(at), Pick) else LineField
+    return PickField if isinstance(editing.codec(at), OneChoice) else LineField

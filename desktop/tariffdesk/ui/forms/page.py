@@ -11,7 +11,7 @@ from tariffdesk.ui.forms.edited_record import EditedRecord
 from tariffdesk.ui.forms.editors import editor_for
 from tariffdesk.ui.forms.fields.base import FieldEditor
 from tariffdesk.ui.forms.fields.group import FieldGroup
-from tariffdesk.ui.forms.model.layouts import in_order
+from tariffdesk.ui.forms.model.layouts import order_fields
 from tariffdesk.ui.forms.widgets.cell_grid import CellGrid
 
 
@@ -19,7 +19,7 @@ class Page(FieldGroup):
     """The editors of one tab, for some of the revision's own fields."""
 
     def __init__(self, editing: EditedRecord, names: list[str]) -> None:
-        super().__init__(editing, (), "", editor_for, lambda: in_order(editing.root, names))
+        super().__init__(editing, (), "", editor_for, lambda: order_fields(editing.root, names))
         self._is_updating = False
 
     def update_all(self) -> None:

@@ -7,10 +7,10 @@ from tariffdesk.tariff import calendars, charges, determinants, factors, revisio
 from tariffdesk.tariff.formatting import agreeing_unit, counted, listed
 from tariffdesk.tariff.labels import option_words
 from tariffdesk.tariff.record import Location, Record
-from tariffdesk.tariff.wording import capitalised, condition_words, each, in_sentence
+from tariffdesk.tariff.wording import capitalized, describe_condition, each, in_sentence
 from tariffdesk.ui.forms.edited_record import EditedRecord
-from tariffdesk.ui.forms.model.amounts import Figure
-from tariffdesk.ui.forms.model.field_specs import spec_at, spots_of
+from tariffdesk.ui.forms.model.amounts import NumberOrFormula
+from tariffdesk.ui.forms.model.field_specs import declared_fields, spec_at
 from tariffdesk.ui.forms.model.name_labels import Glossary
 from tariffdesk.ui.forms.model.phrases import noun_of
 
@@ -46,7 +46,7 @@ def describe_field(editing: EditedRecord, at: Location) -> str:
             return listed(map(str, value))
         return counted(len(value), noun_of(spec.records[0])) if spec.holder else "yes"
     codec = editing.codec(at)
-    text = codec.in_words(value) if isinstance(codec, Figure) else codec.shown(value)
+    text = codec.in_words(value) if isinstance(codec, NumberOrFormula) else codec.shown(value)
     if text and spec.base is int and spec.unit:
         return f"{text} {agreeing_unit(spec.unit, value)}"
     return text
@@ -62,7 +62,7 @@ def _describe_condition(editing: EditedRecord, at: Location) -> str:
             if isinstance(limit, str) and limit not in terms
         }
         when[name] = needs.but(**formulas)
-    return condition_words(when, terms)
+    return describe_condition(when, terms)
 
 
 def summarize_fields(editing: EditedRecord, at: Location, names: Iterable[str]) -> str:
@@ -73,7 +73,7 @@ def summarize_fields(editing: EditedRecord, at: Location, names: Iterable[str]) 
     record = editing.value_at(at)
     skipped = ("name", "clause", *_NOT_SUMMARIZED.get(type(record), "").split())
     phrases = []
-    for spec in (spots_of(type(record))[name] for name in names if name not in skipped):
+    for spec in (declared_fields(type(record))[name] for name in names if name not in skipped):
         if spec.is_set(record) and (text := describe_field(editing, (*at, spec.name))):
             if spec.base is bool and getattr(record, spec.name):
                 phrases.append(spec.title)
@@ -90,7 +90,7 @@ def card_tag(record: Record) -> str:
     """Say what kind of thing a card is, where its list holds several kinds."""
     if isinstance(record, rules.Fact):
         return option_words("kind", record.kind)
-    return capitalised(noun_of(type(record))) if hasattr(record, "form") else ""
+    return capitalized(noun_of(type(record))) if hasattr(record, "form") else ""
 
 
 def card_title(editing: EditedRecord, at: Location) -> str:
@@ -102,27 +102,27 @@ def card_title(editing: EditedRecord, at: Location) -> str:
             share = describe_field(editing, (*at, "percent"))
             share = "" if record.percent == 100 else f"{share} of "
             if not record.months:
-                return capitalised(f"{share}this month's {demand}")
+                return capitalized(f"{share}this month's {demand}")
             months = "month" if record.months == 1 else counted(record.months, "month")
-            return capitalised(f"{share}the highest {demand} of the preceding {months}")
+            return capitalized(f"{share}the highest {demand} of the preceding {months}")
         case charges.Floor():
             amount = "an amount" if record.amount is not None or not record.plus else ""
             if record.times:
                 amount = f"an amount per {each(record.times, glossary.terms)}"
             lines = [in_sentence(glossary.groups.get(group, group)) for group in record.plus]
-            return capitalised(", plus ".join(filter(None, [amount, listed(lines)])))
+            return capitalized(", plus ".join(filter(None, [amount, listed(lines)])))
         case calendars.Window():
             period = glossary.periods.get(record.period, record.period)
             return f"{period}: {_describe_days(record.days)}, {record.start} to {record.end}"
         case calendars.Calendar():
-            return capitalised(record.name.replace("_", " "))
+            return capitalized(record.name.replace("_", " "))
         case revision.Eligibility() if record.requires:
-            return capitalised(_describe_condition(editing, (*at, "requires")))
+            return capitalized(_describe_condition(editing, (*at, "requires")))
         case revision.Note():
             return option_words("kind", record.kind)
     named = getattr(record, "label", "") or getattr(record, "heading", "")
     number = f" {at[-1] + 1}" if isinstance(at[-1], int) else ""
-    return named or capitalised(noun_of(type(record))) + number
+    return named or capitalized(noun_of(type(record))) + number
 
 
 def _describe_days(days: Iterable[str]) -> str:
@@ -138,4 +138,4 @@ def _describe_days(days: Iterable[str]) -> str:
 def describe_seasons(glossary: Glossary) -> str:
     """List the seasons, as in "Summer (June to September) and Winter (October to May)"."""
     seasons = glossary.seasons.seasons if glossary.seasons else ()
-    return listed(f"{season.label} ({season.span_words})" for season in seasons)
+    return listed(f"{season.label} ({season.span_text})" for season in seasons)

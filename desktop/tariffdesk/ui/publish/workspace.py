@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QPushButton, QStackedWidget, QTabBar
 
 from tariffdesk.actions import publishing
-from tariffdesk.documents.page_assembly import Printed
+from tariffdesk.documents.page_assembly import PrintedPdf
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.progress import Progress
@@ -29,7 +29,7 @@ class PublishWorkspace(Workspace):
     def __init__(self, library: Library) -> None:
         super().__init__(library)
         self._request: PublishRequest | None = None
-        self._documents: dict[str, Printed] = {}
+        self._documents: dict[str, PrintedPdf] = {}
         self.worker, self._exporter = Worker(self), Worker(self)
         self.choices, self.preview = Choices(library), Preview()
         self.tabs = QTabBar(expanding=False)
@@ -119,7 +119,7 @@ class PublishWorkspace(Workspace):
         self.notice.setText(text)
         self._show_documents({})
 
-    def _show_documents(self, documents: dict[str, Printed]) -> None:
+    def _show_documents(self, documents: dict[str, PrintedPdf]) -> None:
         """Show these documents, with a tab for each, and enable the commands that apply."""
         self._documents = {}
         while self.tabs.count():
@@ -149,7 +149,7 @@ class PublishWorkspace(Workspace):
         self.warning.setText(" ".join(warnings[:3]))
         self.warning.setVisible(bool(warnings))
 
-    def _current_document(self) -> tuple[str, Printed]:
+    def _current_document(self) -> tuple[str, PrintedPdf]:
         """Return the name and PDF of the document in view."""
         return list(self._documents.items())[self.tabs.currentIndex()]
 
@@ -160,10 +160,10 @@ class PublishWorkspace(Workspace):
         if path := dialogs.file_to_save(self, "Save PDF", suggestion, "PDF (*.pdf)"):
             with dialogs.reporting(self):
                 publishing.save_pdf(printed.pdf, path)
-                self.told.emit(f"Saved {path.name}, {counted(printed.pages, 'page')}")
+                self.status_message.emit(f"Saved {path.name}, {counted(printed.pages, 'page')}")
 
     def _print_preview(self) -> None:
-        printer.print_document(self, self.preview.pane.document(), self.told.emit)
+        printer.print_document(self, self.preview.pane.document(), self.status_message.emit)
 
     def _write_filing_set(self) -> None:
         if not (request := self._request):
@@ -186,15 +186,15 @@ class PublishWorkspace(Workspace):
 
     def _export(self, write: Callable[[], object], done: str) -> None:
         """Run `write` in the background, then show `done` in the status bar."""
-        self.told.emit("Writing…")
+        self.status_message.emit("Writing…")
         self._exporter.start(
             lambda _: write(),
-            lambda _: self.told.emit(done),
-            with_message(partial(dialogs.tell_error, self)),
+            lambda _: self.status_message.emit(done),
+            with_message(partial(dialogs.show_error, self)),
         )
 
 
-def _typeset(request: PublishRequest, progress: Progress) -> dict[str, Printed]:
+def _typeset(request: PublishRequest, progress: Progress) -> dict[str, PrintedPdf]:
     """Typeset what was requested. Each document is keyed by the name to suggest for its file."""
     if request.kind == DocumentKind.FILING:
         return publishing.prepare_filing(request.book, request.codes, progress).parts

@@ -6,7 +6,7 @@ from math import ceil
 from PySide6.QtGui import QColor, QResizeEvent
 
 from tariffdesk.tariff.formatting import Exact
-from tariffdesk.ui.common.chart import AMBER, BAR, BarChart, add_bars, key
+from tariffdesk.ui.common.chart import AMBER, BAR, BarChart, add_bars, legend_entry
 from tariffdesk.ui.common.theme import tone
 
 AXIS_ROOM, LABEL_GAP = 110, 6
@@ -34,7 +34,7 @@ class StudyChart(BarChart):
             return
         count = len(self._series)
         colors = dict(zip(self._series, (QColor(AMBER), tone("accent"))[-count:], strict=True))
-        title = "".join(key(color, caption) for caption, color in colors.items())
+        title = "".join(legend_entry(color, caption) for caption, color in colors.items())
         self.prepare(self.plot, title, len(self._names))
         for place, (caption, heights) in enumerate(self._series.items()):
             shift = (place - (count - 1) / 2) * BAR

@@ -14,7 +14,7 @@ from tariffdesk.actions.browsing import open_book, open_books
 from tariffdesk.actions.cases import likely_book
 from tariffdesk.actions.studies import Population, Sides, both_rates, usual_days
 from tariffdesk.formats.form_entries import Field
-from tariffdesk.formats.parse_input import typed_number
+from tariffdesk.formats.parse_input import parse_number
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import naming
@@ -94,7 +94,7 @@ class StudyChoices(QWidget):
         for name, line in self.factors.items():
             if line.text().strip():
                 with naming(self._fields[name].label):
-                    factors[name] = typed_number(line.text(), self._fields[name].unit)
+                    factors[name] = parse_number(line.text(), self._fields[name].unit)
         proposed = self.proposed.day() if self.dated.isChecked() else None
         return Study(self.book, self.population, factors, self.present.day(), proposed)
 
@@ -112,13 +112,13 @@ class StudyChoices(QWidget):
         self.population = population
         self.intervals.setVisible(bool(population and not population.made_up))
         if population is None:
-            self.usage.tell("None is open.", "quiet")
+            self.usage.show_text("None is open.", "quiet")
             return
         extract = population.extract
         name = "Sample data, not real customers" if population.made_up else ""
         metered = f"\nIntervals: {population.intervals.name}" if population.intervals else ""
         size = f"{counted(len(extract), 'row')} of {counted(len(extract.accounts), 'account')}"
-        self.usage.tell(f"{name or extract.path.name}\n{size}{metered}")
+        self.usage.show_text(f"{name or extract.path.name}\n{size}{metered}")
 
     def add_factor_fields(self, names: Iterable[str]) -> None:
         """Add a field for each of these factors that has none yet."""
@@ -136,7 +136,7 @@ class StudyChoices(QWidget):
 
     def _show_factor_section(self) -> None:
         """Show the Missing factors section only while it has a field."""
-        self._factor_hint.tell(
+        self._factor_hint.show_text(
             "A value entered here is used on every bill, whatever the book or the extract says.",
             "quiet",
         )

@@ -17,7 +17,7 @@ from tariffdesk.studies.impact import Impact, Revenue
 from tariffdesk.studies.result_tables import TotalRow
 from tariffdesk.tariff.messages import for_window
 from tariffdesk.tariff.progress import Progress
-from tariffdesk.ui.common.figure_table import FigureTable, Row
+from tariffdesk.ui.common.figure_table import FigureRow, FigureTable
 from tariffdesk.ui.common.panes import stacked
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, heading, panel, row
@@ -100,9 +100,9 @@ class ImpactPage(StudyPage):
 
     def _show_impact(self, impact: Impact) -> None:
         self.impact, chosen = impact, self.schedules.currentData()
-        self.verdict.tell(impact.verdict, None if impact.whole else "caution")
-        self.scope.tell(impact.scope)
-        cautions = [impact.left_out_words]
+        self.verdict.show_text(impact.verdict, None if impact.whole else "caution")
+        self.scope.show_text(impact.scope)
+        cautions = [impact.left_out_text]
         if impact.whole and impact.left_out:
             cautions.append("Notes says why.")
         cautions.append(self.ask_for_factors(impact.missing_factors))
@@ -119,7 +119,7 @@ class ImpactPage(StudyPage):
         )
         self.left_out.setVisible(bool(impact.left_out))
         warnings = impact.warnings or ("There are no warnings.",)
-        self.notes.tell(Paragraph(for_window(text)) for text in warnings)
+        self.notes.show_paragraphs(Paragraph(for_window(text)) for text in warnings)
         count = len(impact.left_out) + len(impact.warnings)
         self.views.setTabText(NOTES, VIEWS[NOTES] + (f" ({count})" if count else ""))
         self.views.setVisible(impact.whole is not None)
@@ -171,8 +171,8 @@ class ImpactPage(StudyPage):
         rows = []
         for revenue in [self._revenue] if self._revenue.code else self.impact.schedules:
             headings, *lines = result_tables.proof_table(revenue)
-            rows.append(Row((revenue.name, *[""] * (len(headings) - 1)), "accent", bold=True))
-            rows += [Row(cells, bold=isinstance(cells, TotalRow)) for cells in lines]
+            rows.append(FigureRow((revenue.name, *[""] * (len(headings) - 1)), "accent", bold=True))
+            rows += [FigureRow(cells, bold=isinstance(cells, TotalRow)) for cells in lines]
         self.table.show_rows(headings, rows)
 
     def _rows_to_open(self) -> list[int]:

@@ -11,7 +11,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLayout, QStackedWidget, QWidget
 
 from tariffdesk.actions.rebilling import read_row_account
-from tariffdesk.studies.amount_change import Change
+from tariffdesk.studies.amount_change import AmountChange
 from tariffdesk.studies.factor_labels import factor_labels
 from tariffdesk.studies.rebilling import Rebilling
 from tariffdesk.studies.result_tables import Table, TotalRow
@@ -21,7 +21,7 @@ from tariffdesk.tariff.messages import for_window
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
-from tariffdesk.ui.common.figure_table import FigureTable, Row
+from tariffdesk.ui.common.figure_table import FigureRow, FigureTable
 from tariffdesk.ui.common.theme import Tone
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, heading, panel, row
 from tariffdesk.ui.studies.choices import Study
@@ -106,8 +106,8 @@ class StudyPage(QStackedWidget):
         self, title: str, text: str, tone: Tone = "quiet", *, again: bool = False
     ) -> None:
         """Show a message in place of the result. `again` offers to start again."""
-        self.title.tell(title)
-        self.message.tell(text, tone)
+        self.title.show_text(title)
+        self.message.show_text(text, tone)
         self.again.setVisible(again)
         self.setCurrentWidget(self._message_panel)
 
@@ -129,7 +129,7 @@ class StudyPage(QStackedWidget):
         self._opener.start(
             self.study.keeping_open(lambda _: read_row_account(rebilling, place)),
             self.account_opened.emit,
-            with_message(partial(dialogs.tell_error, self)),
+            with_message(partial(dialogs.show_error, self)),
         )
 
     def save(self, title: str, name: str, kinds: str, write: Callable[[Path, Progress], T]) -> None:
@@ -140,7 +140,7 @@ class StudyPage(QStackedWidget):
                 self._saver.start(
                     study.keeping_open(partial(write, path)),
                     lambda _: self.status_message.emit(f"Saved {path}"),
-                    with_message(partial(dialogs.tell_error, self)),
+                    with_message(partial(dialogs.show_error, self)),
                 )
 
     def ask_for_factors(self, factors: Collection[str]) -> str:
@@ -176,7 +176,7 @@ class LazyChart(QWidget):
             self._holder.addWidget(self.chart)
         self.chart.show_bars(names, series, sign)
 
-    def show_changes(self, changes: Mapping[str, Change]) -> None:
+    def show_changes(self, changes: Mapping[str, AmountChange]) -> None:
         """Draw a present and a proposed bar for each name."""
         present, proposed = zip(*((c.present, c.proposed) for c in changes.values()), strict=True)
         self.show_bars([*changes], {"Present": present, "Proposed": proposed})
@@ -185,11 +185,13 @@ class LazyChart(QWidget):
 def show_table(table: FigureTable, rows: Table, text_columns: Sequence[int] = (0,)) -> None:
     """Show rows of text whose first is the headings, with any total in bold."""
     table.show_rows(
-        rows[0], [Row(cells, bold=isinstance(cells, TotalRow)) for cells in rows[1:]], text_columns
+        rows[0],
+        [FigureRow(cells, bold=isinstance(cells, TotalRow)) for cells in rows[1:]],
+        text_columns,
     )
 
 
 def show_or_hide(label: Label, text: str, tone: Tone | None = None) -> None:
     """Set a label's text, and hide the label if that is empty."""
-    label.tell(text.strip(), tone)
+    label.show_text(text.strip(), tone)
     label.setVisible(bool(label.text()))

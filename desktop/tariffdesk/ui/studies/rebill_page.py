@@ -9,14 +9,14 @@ from tariffdesk.actions.calibrating import calibrate_extract, practice_hint
 from tariffdesk.actions.rebilling import audit_sample, export_results, rebill_extract
 from tariffdesk.library.library import Library
 from tariffdesk.metering.columns.arrays import Ints
-from tariffdesk.studies.difference_causes import Causes, Group
+from tariffdesk.studies.difference_causes import Causes, DifferenceGroup
 from tariffdesk.studies.rebilling_report import BILL_HEADINGS, RebillingReport
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted, dollars
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common.background import ProgressStrip, Worker
 from tariffdesk.ui.common.calibration import CalibrationDialog
-from tariffdesk.ui.common.figure_table import FigureTable, Row
+from tariffdesk.ui.common.figure_table import FigureRow, FigureTable
 from tariffdesk.ui.common.panes import stacked
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
 from tariffdesk.ui.common.theme import Tone
@@ -47,7 +47,7 @@ class RebillPage(StudyPage):
     def __init__(self, library: Library) -> None:
         super().__init__()
         self._library = library
-        self._groups: list[Group] = []
+        self._groups: list[DifferenceGroup] = []
         self._listed: list[int] = []
         self._unlisted = 0
         self._auditor = Worker(self)
@@ -141,12 +141,12 @@ class RebillPage(StudyPage):
         """Show a new rebilling, and start looking for what explains its differences."""
         rebilling, report = causes.rebilling, RebillingReport(causes.rebilling)
         verdict, standing = report.verdict
-        self.verdict.tell(verdict, _VERDICT_TONES.get(standing))
-        self.summary.tell(report.summary)
+        self.verdict.show_text(verdict, _VERDICT_TONES.get(standing))
+        self.summary.show_text(report.summary)
         request = self.ask_for_factors(rebilling.missing_factors)
         show_or_hide(self.caution, f"{report.unchecked} {request}", "caution")
         notes = [Paragraph(text, tone="quiet") for text in report.warnings]
-        self.notes.tell(notes)
+        self.notes.show_paragraphs(notes)
         self.notes.setVisible(bool(notes))
         self._show_causes(causes)
         show_or_hide(self.practice, "")
@@ -167,7 +167,7 @@ class RebillPage(StudyPage):
         self._auditor.start(work, self._show_causes, self._show_audit_error)
 
     def _show_audit_error(self, error: TariffdeskError) -> None:
-        self.sampling.tell(str(error), "bad")
+        self.sampling.show_text(str(error), "bad")
 
     def _show_causes(self, causes: Causes) -> None:
         """List the groups of differences in the chosen grouping, and select the first."""
@@ -188,7 +188,7 @@ class RebillPage(StudyPage):
     def _show_sampling(self) -> None:
         """Say how much has been audited, and offer Audit More while some has not."""
         more = f" {counted(self._unlisted, 'more group')} not listed." if self._unlisted else ""
-        self.sampling.tell(self.causes.sampling + more, "quiet")
+        self.sampling.show_text(self.causes.sampling + more, "quiet")
         self.more.setVisible(not self._auditor.busy and bool(self.causes.waiting.any()))
 
     def _choose_group(self) -> None:
@@ -209,7 +209,9 @@ class RebillPage(StudyPage):
         rows, which = self._rows_to_list()
         self._listed = rows[:MOST_ROWS].tolist()
         report = RebillingReport(self.causes.rebilling)
-        listed_rows = [Row(report.bill_cells(n, self.causes.about(n))) for n in self._listed]
+        listed_rows = [
+            FigureRow(report.bill_cells(n, self.causes.describe_row(n))) for n in self._listed
+        ]
         self.rows.show_rows(BILL_HEADINGS, listed_rows, (0, 1, 2, 3, 4))
         self.rows.selectRow(0)
         some = f"The {which} {MOST_ROWS} of " if len(rows) > MOST_ROWS else ""
@@ -222,8 +224,8 @@ class RebillPage(StudyPage):
             self.open_row(self.causes.rebilling, self._listed[max(self.rows.currentRow(), 0)])
 
 
-def _group_row(group: Group, unaudited: bool) -> Row:
+def _group_row(group: DifferenceGroup, unaudited: bool) -> FigureRow:
     """Return a group's line in the table, colored by its kind."""
     money = (dollars(amount) if amount else "" for amount in (group.overbilled, group.underbilled))
     tone: Tone | None = "quiet" if unaudited else _GROUP_TONES.get(group.kind)
-    return Row((group.schedule, group.cause, f"{len(group.rows):,}", *money), tone)
+    return FigureRow((group.schedule, group.cause, f"{len(group.rows):,}", *money), tone)

@@ -10,7 +10,7 @@ from tariffdesk.actions.rate_changes import price_list
 from tariffdesk.actions.studies import prices_on, put_into_drafts, sheets_to_solve, solve_for_prices
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.library import Library
-from tariffdesk.studies.amount_change import Change
+from tariffdesk.studies.amount_change import AmountChange
 from tariffdesk.studies.impact import ALL, describe_left_out
 from tariffdesk.studies.price_search import Goal
 from tariffdesk.studies.result_tables import solution_table
@@ -23,7 +23,7 @@ from tariffdesk.tariff.record import Location
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import ProgressStrip, Worker
 from tariffdesk.ui.common.figure_table import FigureTable
-from tariffdesk.ui.common.price_tree import PriceItem, PriceTree, is_ticked, tick
+from tariffdesk.ui.common.price_tree import PriceItem, PriceTree, is_checked, set_checked
 from tariffdesk.ui.common.question_form import Questions, next_month
 from tariffdesk.ui.common.widgets import Label, button, column, panel, row
 from tariffdesk.ui.studies.choices import Study
@@ -106,14 +106,16 @@ class SolvePage(StudyPage):
         """Check every schedule's prices and no rider's; or, without `schedules`, uncheck all."""
         codes = {s.code for s in self.study.book.revisions if schedules and s.kind == "schedule"}
         for code, top in self.tree.sheets.items():
-            tick(top, code in codes)
+            set_checked(top, code in codes)
 
     def _list_prices(self, prices: dict[str, list[Price]]) -> None:
         """List the prices that may move, keeping those checked unless the book is another."""
         book, population = self.study.book, self.study.population
         assert population
         checked = (
-            {(code, p.key) for code, p in self.tree.ticked()} if self._book == book.code else set()
+            {(code, p.key) for code, p in self.tree.checked_prices()}
+            if self._book == book.code
+            else set()
         )
         offered = sheets_to_solve(book, population)
         self._book = book.code
@@ -123,7 +125,7 @@ class SolvePage(StudyPage):
             for item in self.tree.prices:
                 self._show_price(item)
         for place, top in enumerate(self.tree.sheets.values()):
-            top.setExpanded(is_ticked(top) if checked else not place)
+            top.setExpanded(is_checked(top) if checked else not place)
         schedules = {sheet.code: title_of(sheet) for sheet in offered if sheet.kind == "schedule"}
         scope = Field("schedule", "Revenue of", "choice", choices=schedules, default=ALL.lower())
         chosen = self.questions.text(scope.key)
@@ -141,7 +143,7 @@ class SolvePage(StudyPage):
         if solved is None and new == present:
             item.show_new(None)
         else:
-            item.show_new(new, Change(abs(present or Decimal(0)), abs(new)).share_text)
+            item.show_new(new, AmountChange(abs(present or Decimal(0)), abs(new)).share_text)
 
     def _clear_solution(self, error: str = "") -> None:
         """Stop solving and drop any solution, then show `error` or else the hint."""
@@ -162,7 +164,13 @@ class SolvePage(StudyPage):
         amount = asked.number("amount", "%" if kind == "percent" else "$")
         places = int(asked.text("places")) if asked.text("places") else None
         return Goal(
-            amount, kind, self.tree.ticked(), asked.day(), by, places, asked.text("schedule")
+            amount,
+            kind,
+            self.tree.checked_prices(),
+            asked.day(),
+            by,
+            places,
+            asked.text("schedule"),
         )
 
     def _solve(self) -> None:

@@ -161,11 +161,11 @@ class TypicalPage(StudyPage):
             return
         self.result, chosen = result, max(self.months.currentIndex(), 0)
         self.months.clear()
-        self.months.addItems([result.month_words(month) for month in (None, *MONTHS)])
+        self.months.addItems([result.month_caption(month) for month in (None, *MONTHS)])
         self.months.setCurrentIndex(chosen)
         show_or_hide(self.caution, "")
         paragraphs = result.assumptions, *map(for_window, result.warnings)
-        self.assumptions.tell("\n\n".join(paragraphs), "quiet")
+        self.assumptions.show_text("\n\n".join(paragraphs), "quiet")
         self._figures.show()
         for part in (self.export, self.months):
             part.setEnabled(True)
@@ -178,4 +178,6 @@ class TypicalPage(StudyPage):
             rows = typical_table(result, month)
             show_table(self.table, rows, (0, 1) if result.has_demand else (0,))
             named = zip(rows[1:], result.bills, strict=True)
-            self.chart.show_changes({f"{cells[0]}\nkWh": bill.of(month) for cells, bill in named})
+            self.chart.show_changes(
+                {f"{cells[0]}\nkWh": bill.in_month(month) for cells, bill in named}
+            )

@@ -111,7 +111,7 @@ class StudiesWorkspace(Workspace):
         holder.addWidget(page)
         holder.addWidget(invitation(page.WITHOUT_EXTRACT, _WELCOME, *choices))
         self.tabs.addTab(holder, title)
-        page.status_message.connect(self.told)
+        page.status_message.connect(self.status_message)
         page.factors_missing.connect(self.choices.add_factor_fields)
         page.account_opened.connect(partial(self.handed_over.emit, "Audits"))
 
@@ -148,16 +148,18 @@ class StudiesWorkspace(Workspace):
         """Run `load` on the chosen book in the background, and use the extract that it opens."""
         if book := self.choices.book:
             self.reading.label.setText(caption)
-            failed = with_message(partial(dialogs.tell_error, self))
+            failed = with_message(partial(dialogs.show_error, self))
             self.reader.start(lambda _: load(book), self._use_population, failed)
 
     def _use_population(self, population: Population) -> None:
         """Study an extract that has just been opened, turning to its book if that is another."""
         if self.choices.book and population.book != self.choices.book.code:
             self.choices.reload(population.book)
-            self.told.emit(f"Its schedules are those of {self.choices.books.currentText()}")
+            self.status_message.emit(
+                f"Its schedules are those of {self.choices.books.currentText()}"
+            )
         elif population.made_up:
-            self.told.emit(f"The sample data is in {population.extract.path}")
+            self.status_message.emit(f"The sample data is in {population.extract.path}")
         self.choices.set_population(population)
         self._update_pages()
 

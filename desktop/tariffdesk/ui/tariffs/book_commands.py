@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction
 from tariffdesk.actions import exchanging
 from tariffdesk.actions.browsing import change_log
 from tariffdesk.actions.drafting import Draft
-from tariffdesk.checks.report import Checked
+from tariffdesk.checks.report import RevisionCheck
 from tariffdesk.tariff.book import AnyRevision, key_of
 from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.record import Location
@@ -113,7 +113,7 @@ class BookCommands(Commands):
         dialog.checked.connect(self._record_verdicts)
         self._open_results(dialog)
 
-    def _record_verdicts(self, results: Sequence[Checked]) -> None:
+    def _record_verdicts(self, results: Sequence[RevisionCheck]) -> None:
         """Pass the results of Check the Book to the checker, so that the tree shows them."""
         for checked in results:
             self._checker.record(self.session.book_code, checked)
@@ -166,4 +166,4 @@ class BookCommands(Commands):
             self.navigator.reload(imported.book)
         self.show_status(f"Imported {counted(len(imported.codes), 'sheet')} into {imported.book}")
         if imported.warnings:
-            dialogs.tell_error(self.workspace, "\n".join(imported.warnings))
+            dialogs.show_error(self.workspace, "\n".join(imported.warnings))

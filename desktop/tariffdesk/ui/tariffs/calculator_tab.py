@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QStackedWidget, QTabBar
 
 from tariffdesk.actions.calculating import Calculated, as_sample, calculate, starting_account
-from tariffdesk.checks.samples import rates_trying
+from tariffdesk.checks.samples import rates_with_revision
 from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import dollars
 from tariffdesk.tariff.progress import Progress
@@ -62,7 +62,7 @@ class CalculatorTab(LazyTab):
         """Bill the account again. It is kept while the user moves among one sheet's revisions."""
         session = self.session
         rates, sheet = (
-            rates_trying(session.revision, session.book),
+            rates_with_revision(session.revision, session.book),
             (session.book_code, session.revision.code),
         )
         if sheet == self._sheet:
@@ -171,7 +171,7 @@ class CalculatorTab(LazyTab):
         """Offer to add the account to the revision's samples."""
         self.editor.finish_typing()
         session = self.session
-        rates = rates_trying(session.revision, session.book)
+        rates = rates_with_revision(session.revision, session.book)
         try:
             sample = as_sample(self.editor.account(), rates)
         except TariffdeskError as error:

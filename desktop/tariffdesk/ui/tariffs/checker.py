@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from tariffdesk.actions import checking
 from tariffdesk.actions.checking import Verdict
 from tariffdesk.actions.samples import bill_samples
-from tariffdesk.checks.report import Checked
+from tariffdesk.checks.report import RevisionCheck
 from tariffdesk.checks.samples import Trial
 from tariffdesk.tariff.book import AnyRevision, key_of
 from tariffdesk.tariff.revision import RevisionKey
@@ -58,7 +58,7 @@ class Checker(QObject):
         """Whether the samples and errors are known, so that only a slow warning may yet come."""
         return not (self._worker.busy or self._pause.isActive())
 
-    def record(self, book: str, checked: Checked) -> None:
+    def record(self, book: str, checked: RevisionCheck) -> None:
         """Keep a revision's verdict for the tree to show."""
         self.verdicts[book, key_of(checked.revision)] = checking.verdict_on(checked)
         self.judged.emit(book, checked.revision.code)
@@ -94,7 +94,7 @@ class Checker(QObject):
             with_message(self.failed.emit),
         )
 
-    def _on_quick_result(self, checked: Checked) -> None:
+    def _on_quick_result(self, checked: RevisionCheck) -> None:
         """Announce the quick checks' result, and start the slow ones."""
         self._announce(checked)
         work = partial(checking.finish_check, checked, self._session.book)
@@ -102,13 +102,13 @@ class Checker(QObject):
             work, partial(self._on_slow_result, checked), with_message(self.failed.emit)
         )
 
-    def _on_slow_result(self, quick: Checked, finished: Checked) -> None:
+    def _on_slow_result(self, quick: RevisionCheck, finished: RevisionCheck) -> None:
         """Announce any slow warnings, and turn to the other drafts once the user pauses."""
         if finished.problems != quick.problems:
             self._announce(finished)
         self._idle.start()
 
-    def _announce(self, checked: Checked) -> None:
+    def _announce(self, checked: RevisionCheck) -> None:
         """Record the open revision's verdict, and send its result to the tabs and the form."""
         self.record(self._session.book_code, checked)
         self.checked.emit(checked)
@@ -128,7 +128,7 @@ class Checker(QObject):
             work = partial(checking.check_revision, self._session.library, book, draft)
             self._others.start(work, self._on_draft_checked, lambda _: self._waiting.clear())
 
-    def _on_draft_checked(self, checked: Checked) -> None:
+    def _on_draft_checked(self, checked: RevisionCheck) -> None:
         """Record a queued draft's verdict, and go on to the next."""
         self.record(self._waiting.pop()[0], checked)
         self._check_next_draft()

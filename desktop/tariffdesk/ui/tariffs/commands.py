@@ -10,7 +10,7 @@ from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import Worker, with_message
 from tariffdesk.ui.common.workspace import Workspace, menu_action
-from tariffdesk.ui.tariffs.dialogs.base import Asking
+from tariffdesk.ui.tariffs.dialogs.base import ActionDialog
 from tariffdesk.ui.tariffs.editor_session import EditorSession
 from tariffdesk.ui.tariffs.navigator import Navigator
 
@@ -36,16 +36,16 @@ class Commands(QObject):
 
         return menu_action(self, text, save_and_run, keys)
 
-    def open_dialog(self, dialog: Asking, then: Callable[..., object]) -> None:
+    def open_dialog(self, dialog: ActionDialog, then: Callable[..., object]) -> None:
         """Open a dialog, and pass its result to `then` if it succeeds."""
         dialog.succeeded.connect(then)
         dialog.open()
 
     def show_status(self, text: str) -> None:
-        self.workspace.told.emit(text)
+        self.workspace.status_message.emit(text)
 
     def in_background(
         self, work: Callable[[Progress], object], then: Callable[..., object]
     ) -> None:
         """Run `work` off the UI thread, then pass its result to `then`, or show its error."""
-        self.worker.start(work, then, with_message(partial(dialogs.tell_error, self.workspace)))
+        self.worker.start(work, then, with_message(partial(dialogs.show_error, self.workspace)))

@@ -151,28 +151,28 @@ class Header(QWidget):
         self.notes_button.setVisible(bool(notes))
         self.notes.setVisible(bool(notes) and is_open)
         if notes and is_open:
-            self.notes.tell(
+            self.notes.show_paragraphs(
                 Paragraph(n.text, f"{_NOTE_KINDS[n.kind]}:", _note_tone(n)) for n in notes
             )
-            self.gist.tell("")
+            self.gist.show_text("")
         elif notes:
-            self.gist.tell(" ".join(notes[0].text.split()), _note_tone(notes[0]) or "quiet")
+            self.gist.show_text(" ".join(notes[0].text.split()), _note_tone(notes[0]) or "quiet")
         elif not book.revisions:
-            self.gist.tell("Check these rules, then choose New Schedule.", "accent")
+            self.gist.show_text("Check these rules, then choose New Schedule.", "accent")
         else:
-            self.gist.tell(book.utility, "quiet")
+            self.gist.show_text(book.utility, "quiet")
 
     def _draw_saving(self) -> None:
         """Show whether the draft is saved."""
         session = self._session
         if session.save_error:
-            self.saving.tell("Not saved", "bad")
+            self.saving.show_text("Not saved", "bad")
         elif not session.is_saved:
-            self.saving.tell("Saving…", "quiet")
+            self.saving.show_text("Saving…", "quiet")
         elif session.revision.is_draft:
-            self.saving.tell("Draft saved", "quiet")
+            self.saving.show_text("Draft saved", "quiet")
         else:
-            self.saving.tell("Approved: only a draft can be edited", "quiet")
+            self.saving.show_text("Approved: only a draft can be edited", "quiet")
 
 
 def _note_tone(note: Note) -> Tone | None:

@@ -4,7 +4,7 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from tariffdesk.checks.problems import Problem
-from tariffdesk.checks.report import Checked
+from tariffdesk.checks.report import RevisionCheck
 from tariffdesk.tariff.formatting import counted, listed
 from tariffdesk.ui.common.widgets import SPACING, Label, column
 from tariffdesk.ui.tariffs.status_icons import status_icon
@@ -42,22 +42,22 @@ class ProblemsTab(QWidget):
         """Empty the list, and show a message above it."""
         self.problems = ()
         self.list.clear()
-        self.summary.tell(text, "quiet")
+        self.summary.show_text(text, "quiet")
 
-    def show_checked(self, checked: Checked) -> None:
+    def show_checked(self, checked: RevisionCheck) -> None:
         """List the problems that a check found, under a count of them."""
         self.show_message("")
         self.problems, errors = checked.problems, len(checked.errors)
         for problem in self.problems:
             icon = status_icon("errors" if problem.is_error else "warnings")
-            self.list.addItem(QListWidgetItem(icon, problem.words(checked.revision)))
+            self.list.addItem(QListWidgetItem(icon, problem.describe(checked.revision)))
         counts = {"error": errors, "warning": len(self.problems) - errors}
         found = listed(counted(count, noun) for noun, count in counts.items() if count)
         if not found:
-            self.summary.tell("No problems found.", "good")
+            self.summary.show_text("No problems found.", "good")
         else:
             stops = "An error stops" if errors else "A warning does not stop"
-            self.summary.tell(f"{found}. {stops} approval.")
+            self.summary.show_text(f"{found}. {stops} approval.")
 
     def go_to_next(self) -> None:
         """Select the next problem, wrapping around, and go to its field."""

@@ -18,7 +18,7 @@ from tariffdesk.tariff.formatting import counted, grouped
 from tariffdesk.tariff.messages import for_window
 from tariffdesk.ui.accounts.bill_view import BillView
 from tariffdesk.ui.common import dialogs
-from tariffdesk.ui.common.figure_table import FigureTable, Row
+from tariffdesk.ui.common.figure_table import FigureRow, FigureTable
 from tariffdesk.ui.common.panes import stacked
 from tariffdesk.ui.common.reading_pane import Paragraph
 from tariffdesk.ui.common.settings import remember_sizes
@@ -79,11 +79,13 @@ class SamplesTab(QWidget):
                 )
         self.table.resizeRowsToContents()
         if not trials:
-            self.summary.tell("Billing…" if trials is None else "No sample bills yet.", "quiet")
+            self.summary.show_text(
+                "Billing…" if trials is None else "No sample bills yet.", "quiet"
+            )
         elif failing:
-            self.summary.tell(f"Failing: {len(failing)} of {len(trials)}", "bad")
+            self.summary.show_text(f"Failing: {len(failing)} of {len(trials)}", "bad")
         else:
-            self.summary.tell(f"Passing: {len(trials)} of {len(trials)}", "good")
+            self.summary.show_text(f"Passing: {len(trials)} of {len(trials)}", "good")
         self.accept_all.setVisible(len(failing) > 1)
         if trials:
             # Select a sample that was just added; else stay put, unless only others are failing.
@@ -191,7 +193,7 @@ def _describe_samples(samples: Sequence[Sample]) -> str:
     return f'sample "{samples[0].name}"' if len(samples) == 1 else counted(len(samples), "sample")
 
 
-def _row(trial: Trial) -> Row:
+def _row(trial: Trial) -> FigureRow:
     """Make a sample's row of the table."""
     expected, computed = totals_compared(trial)
     cells = (
@@ -200,4 +202,4 @@ def _row(trial: Trial) -> Row:
         "" if expected is None else grouped(expected),
         "no bill" if computed is None else grouped(computed),
     )
-    return Row(cells, None if trial.passed else "bad", 3)
+    return FigureRow(cells, None if trial.passed else "bad", 3)

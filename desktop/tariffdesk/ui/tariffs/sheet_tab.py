@@ -60,7 +60,7 @@ class SheetTab(LazyTab):
 
     def _show_message(self, text: str) -> None:
         """Show a message in place of the sheet."""
-        self.notice.tell(text, "quiet")
+        self.notice.show_text(text, "quiet")
         self._pages.setCurrentWidget(self.notice)
         self._enlarge.setEnabled(False)
 

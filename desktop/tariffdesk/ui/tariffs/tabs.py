@@ -4,7 +4,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QPushButton, QTabWidget
 
 from tariffdesk.actions.checking import Verdict
-from tariffdesk.checks.report import Checked
+from tariffdesk.checks.report import RevisionCheck
 from tariffdesk.checks.samples import Trial
 from tariffdesk.ui.common.settings import settings
 from tariffdesk.ui.tariffs.calculator_tab import CalculatorTab
@@ -55,7 +55,7 @@ class ResultTabs(QTabWidget):
         else:
             self._set_caption("Samples", str(passed or ""), "clean" if trials else None)
 
-    def _show_problems(self, checked: Checked) -> None:
+    def _show_problems(self, checked: RevisionCheck) -> None:
         """Show the problems, and put their count in their tab's caption."""
         self.problems.show_checked(checked)
         verdict: Verdict | None = "warnings" if checked.problems else None

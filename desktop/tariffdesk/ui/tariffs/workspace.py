@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction, QUndoStack
 from PySide6.QtWidgets import QApplication, QMenu, QSplitter, QStackedWidget, QWidget
 
 from tariffdesk.actions.browsing import approved_on
-from tariffdesk.checks.report import Checked
+from tariffdesk.checks.report import RevisionCheck
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import key_of
 from tariffdesk.tariff.revision import RevisionKey
@@ -191,7 +191,7 @@ class TariffsWorkspace(Workspace):
             revision = self.session.revision
             self.form.show_revision(revision, self.session.book, editable=revision.is_draft)
 
-    def _mark_problems_in_form(self, checked: Checked) -> None:
+    def _mark_problems_in_form(self, checked: RevisionCheck) -> None:
         self.form.show_problems(checked.problems)
 
     def _focus_search(self) -> None:

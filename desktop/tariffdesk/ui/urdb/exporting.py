@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QComboBox, QDialog, QWidget
 
 from tariffdesk.actions import urdb_export
-from tariffdesk.formats.urdb.exporting import Exported
+from tariffdesk.formats.urdb.exporting import ExportedRecord
 from tariffdesk.tariff.book import Book, title_of
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.ui.common import dialogs
@@ -30,7 +30,7 @@ class ExportDialog(QDialog):
         self.setWindowTitle("Export for the Utility Rate Database")
         self.saved: Path | None = None
         self._book, self._revision = book, revision
-        self._exported: Exported | None = None
+        self._exported: ExportedRecord | None = None
         self.worker, self.losses = Worker(self), ReadingPane("What the record loses")
         self.rate_code, label = QComboBox(), Label("&Rate code:")
         label.setBuddy(self.rate_code)
@@ -55,14 +55,14 @@ class ExportDialog(QDialog):
         self.worker.start(
             lambda _: urdb_export.as_record(self._book, self._revision, code),
             self._show_losses,
-            lambda error: self.losses.tell([Paragraph(str(error), tone="bad")]),
+            lambda error: self.losses.show_paragraphs([Paragraph(str(error), tone="bad")]),
         )
 
-    def _show_losses(self, exported: Exported) -> None:
+    def _show_losses(self, exported: ExportedRecord) -> None:
         """List what the record loses, and allow it to be saved."""
         self._exported = exported
         lost = [Paragraph(text, tone="caution") for text in exported.losses]
-        self.losses.tell(
+        self.losses.show_paragraphs(
             [Paragraph("A URDB record cannot say all that this schedule does:"), *lost]
             if lost
             else [Paragraph("The record holds every price of this schedule.", tone="good")]

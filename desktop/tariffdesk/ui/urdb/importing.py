@@ -6,8 +6,8 @@ from pathlib import Path
 from PySide6.QtWidgets import QDialog, QSplitter, QStackedWidget, QWidget
 
 from tariffdesk.actions import urdb_import
-from tariffdesk.formats.urdb.catalog import Catalogue
-from tariffdesk.formats.urdb.importing import Converted
+from tariffdesk.formats.urdb.catalog import Catalog
+from tariffdesk.formats.urdb.importing import ConvertedRecord
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.formatting import counted
 from tariffdesk.ui.common import dialogs
@@ -49,7 +49,7 @@ class ImportDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Import from the Utility Rate Database")
         self.imported: urdb_import.ImportedRates | None = None
-        self._library, self._found = library, Catalogue("", ())
+        self._library, self._found = library, Catalog("", ())
         self.worker, self.previewer = Worker(self), Worker(self)
         self.title, self.message = heading(), Label(wrap=True)
         self.picker, self.destination = Picker(), Destination(library, book)
@@ -92,28 +92,29 @@ class ImportDialog(QDialog):
 
     def _read(self, path: Path) -> None:
         """Read a file's records in the background."""
-        self._show_file(Catalogue(path.name, ()))
-        self._strip.label.tell("Reading the file…", "quiet")
+        self._show_file(Catalog(path.name, ()))
+        self._strip.label.show_text("Reading the file…", "quiet")
         self.worker.start(
             lambda progress: urdb_import.find_rates(path, progress=progress),
             self._show_file,
             with_message(self._show_error),
         )
 
-    def _show_file(self, found: Catalogue) -> None:
+    def _show_file(self, found: Catalog) -> None:
         """List a file's records, and mention any that could not be read."""
         self._found = found
-        self.title.tell(found.file)
+        self.title.show_text(found.file)
         self.picker.show_entries(found.entries)
         self.picker.search.setFocus()
-        text = found.faults[0] if found.faults else ""
-        if len(found.faults) > 1:
-            text += f" {counted(len(found.faults) - 1, 'other record')} could not be read either."
+        text = found.record_errors[0] if found.record_errors else ""
+        if len(found.record_errors) > 1:
+            others = counted(len(found.record_errors) - 1, "other record")
+            text += f" {others} could not be read either."
         self._show_message(text, is_error=False)
 
     def _show_message(self, text: str, *, is_error: bool) -> None:
         """Show a warning or an error under the list, or with no text, hide it."""
-        self.message.tell(text, "bad" if is_error else "caution")
+        self.message.show_text(text, "bad" if is_error else "caution")
         self.message.setVisible(bool(text))
 
     def _show_error(self, text: str) -> None:
@@ -139,30 +140,30 @@ class ImportDialog(QDialog):
         if (entry := self.picker.current()) is None:
             self.previewer.cancel()
             words = "No record has all those words." if self._found.entries else ""
-            self.warnings.tell([Paragraph(words, tone="quiet")])
+            self.warnings.show_paragraphs([Paragraph(words, tone="quiet")])
             return
         rules, effective = self.destination.rules(), self.destination.effective()
         name = Paragraph(f"{entry.heading.utility}, {entry.heading.code}", entry.heading.name)
-        self.warnings.tell([name])
+        self.warnings.show_paragraphs([name])
         self.previewer.start(
             lambda _: urdb_import.preview(entry, rules, effective),
             lambda made: self._show_record(name, *made),
-            lambda error: self.warnings.tell(
+            lambda error: self.warnings.show_paragraphs(
                 [name, Paragraph(str(error), "Cannot be imported.", "bad")]
             ),
         )
 
-    def _show_record(self, name: Paragraph, converted: Converted, pdf: bytes) -> None:
+    def _show_record(self, name: Paragraph, converted: ConvertedRecord, pdf: bytes) -> None:
         """Show a converted record's warnings and its sheet."""
         paragraphs = [Paragraph(text, tone="caution") for text in converted.warnings]
-        self.warnings.tell(
+        self.warnings.show_paragraphs(
             [name, *(paragraphs or [Paragraph("Nothing is lost or assumed.", tone="good")])]
         )
         self.sheet.show_pdf(pdf)
 
     def _import(self) -> None:
         """Import the checked records in the background, asking first if there are many."""
-        chosen = replace(self._found, entries=self.picker.checked_entries(), faults=())
+        chosen = replace(self._found, entries=self.picker.checked_entries(), record_errors=())
         effective = self.destination.effective()
         with dialogs.reporting(self):
             book, zone = self.destination.book_and_zone()
@@ -170,7 +171,7 @@ class ImportDialog(QDialog):
             if len(chosen.entries) > MANY_RECORDS and not dialogs.confirm(self, question, "Import"):
                 return
             self._show_message("", is_error=False)
-            self._strip.label.tell("Importing…", "quiet")
+            self._strip.label.show_text("Importing…", "quiet")
             self.worker.start(
                 lambda progress: urdb_import.import_rates(
                     self._library,
@@ -190,7 +191,7 @@ class ImportDialog(QDialog):
         if not done.remarks:
             self.accept()
             return
-        self.title.tell(urdb_import.summary(done))
+        self.title.show_text(urdb_import.summary(done))
         advice = "Check each draft against the utility's tariff. Its warnings are among its notes."
         paragraphs = [Paragraph(advice)]
         titles = done.titles_by_urgency
@@ -203,7 +204,7 @@ class ImportDialog(QDialog):
             ]
         if (more := len(titles) - MOST_RECORDS_REPORTED) > 0:
             paragraphs.append(Paragraph(f"There are warnings for {counted(more, 'more record')}."))
-        self.report.tell(paragraphs)
+        self.report.show_paragraphs(paragraphs)
         self._pages.setCurrentWidget(self.report)
         self.go.hide()
         self.another.hide()

@@ -8,7 +8,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QCheckBox, QHeaderView, QLineEdit, QTableView, QWidget
 
-from tariffdesk.formats.urdb.catalog import Entry
+from tariffdesk.formats.urdb.catalog import CatalogEntry
 from tariffdesk.tariff.formatting import counted
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, row
 
@@ -32,7 +32,7 @@ class _RecordModel(QAbstractTableModel):
 
     def __init__(self) -> None:
         super().__init__()
-        self.entries: Sequence[Entry] = ()
+        self.entries: Sequence[CatalogEntry] = ()
         self.shown: list[int] = []
         self.checked: set[int] = set()
 
@@ -94,13 +94,13 @@ class Picker(QWidget):
         self.only_current = QCheckBox("&Hide ended rates")
         self.count = Label(tone="quiet")
         self.table = self._make_table()
-        self.tick_all = button("Check &All Shown", lambda: self._check_shown(True))
+        self.check_all = button("Check &All Shown", lambda: self._check_shown(True))
         self.uncheck_all = button("Unchec&k All", self._uncheck_all)
         self.setLayout(
             column(
                 row(self.search, self.only_current),
                 self.table,
-                row(self.count, None, self.tick_all, self.uncheck_all),
+                row(self.count, None, self.check_all, self.uncheck_all),
             )
         )
         self.search.textChanged.connect(self._filter)
@@ -133,7 +133,7 @@ class Picker(QWidget):
         table.doubleClicked.connect(self._toggle_selected)
         return table
 
-    def show_entries(self, entries: Sequence[Entry]) -> None:
+    def show_entries(self, entries: Sequence[CatalogEntry]) -> None:
         """List a file's records, clearing the search. A lone record starts checked."""
         self._model.show([])
         self._model.entries, self._model.checked = entries, {0} if len(entries) == 1 else set()
@@ -142,11 +142,11 @@ class Picker(QWidget):
         self.only_current.setChecked(False)
         self._sort()
 
-    def checked_entries(self) -> tuple[Entry, ...]:
+    def checked_entries(self) -> tuple[CatalogEntry, ...]:
         """Return the checked records, in the file's order."""
         return tuple(self._model.entries[place] for place in sorted(self._model.checked))
 
-    def current(self) -> Entry | None:
+    def current(self) -> CatalogEntry | None:
         """Return the record under the cursor, if there is one."""
         index = self.table.currentIndex()
         return self._model.entries[self._model.shown[index.row()]] if index.isValid() else None
@@ -193,5 +193,5 @@ class Picker(QWidget):
         records = counted(len(model.entries), "record")
         if len(model.shown) < len(model.entries):
             records = f"{len(model.shown):,} of {records}"
-        self.count.tell(f"{records}; {len(model.checked):,} checked", "quiet")
+        self.count.show_text(f"{records}; {len(model.checked):,} checked", "quiet")
         self.checked_changed.emit()

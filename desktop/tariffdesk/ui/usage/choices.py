@@ -19,11 +19,11 @@ from PySide6.QtWidgets import (
 from tariffdesk.formats.parse_input.dates import split_range
 from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage.answers import ALL_METERS, CHOICES, TIME_ROLES, Answers, QuestionError
-from tariffdesk.formats.usage.channels import tidy
+from tariffdesk.formats.usage.channels import trim_zeros
 from tariffdesk.formats.usage.usage_reader import ColumnRole
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import dollars, grouped, round_half_away
-from tariffdesk.ui.common.escaping import literal
+from tariffdesk.ui.common.escaping import escape_ampersands
 from tariffdesk.ui.common.item_views import LEFT, RIGHT
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, heading, row
 
@@ -83,17 +83,17 @@ class QuestionBox(QFrame):
             old.deleteLater()
         self.setVisible(error is not None)
         if not isinstance(error, QuestionError):
-            self.text.tell(str(error or ""), "bad")
+            self.text.show_text(str(error or ""), "bad")
         elif len(error.choices) > _MOST_BUTTONS:
-            self.text.tell(f"{error.ask} Choose it below.", "accent")
+            self.text.show_text(f"{error.ask} Choose it below.", "accent")
         else:
-            self.text.tell(error.ask, "accent")
+            self.text.show_text(error.ask, "accent")
             is_long = sum(map(len, error.choices.values())) > _MOST_LETTERS_ACROSS
             way = QBoxLayout.Direction
             self._row.setDirection(way.TopToBottom if is_long else way.LeftToRight)
             for value, text in error.choices.items():
                 answer = partial(self.answered.emit, error.key, value)
-                self.buttons.append(button(literal(text), answer))
+                self.buttons.append(button(escape_ampersands(text), answer))
                 self._row.addWidget(self.buttons[-1])
             self.buttons[0].setFocus()
 
@@ -188,7 +188,7 @@ def _total_or_example(found: ColumnRole) -> str:
     if found.unit == keywords.MONEY:
         return dollars(round_half_away(found.total))
     if found.unit in ("kWh", "kVARh", "kVAh", "") and not found.is_register:
-        return f"{grouped(tidy(round_half_away(found.total, 3)))} {found.unit}".strip()
+        return f"{grouped(trim_zeros(round_half_away(found.total, 3)))} {found.unit}".strip()
     return ""
 
 

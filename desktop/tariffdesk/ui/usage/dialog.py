@@ -55,7 +55,9 @@ class UsageDialog(QDialog):
         self.use.setDefault(True)
         self._lay_out(buttons)
         for part in (self.question, self.columns, self.settings):
-            part.answered.connect(lambda key, value: self._read(self.answers.answered(key, value)))
+            part.answered.connect(
+                lambda key, value: self._read(self.answers.with_answer(key, value))
+            )
         self.zone.activated.connect(lambda: self._read(self.answers if self._has_read else None))
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
@@ -109,9 +111,9 @@ class UsageDialog(QDialog):
             paragraphs = [*paragraphs, Paragraph(_REMEMBERED, tone="accent")]
         self.columns.show_columns(found.columns, self.answers)
         self.settings.show_answers(self.answers, found.meters)
-        self.findings.tell(paragraphs)
+        self.findings.show_paragraphs(paragraphs)
         self.plot.show_usage(found.usage)
-        self.question.show_error(found.fault)
+        self.question.show_error(found.error)
         for widget in (self.remember, self.start_over):
             widget.setVisible(self.answers != Answers())
         self.use.setEnabled(found.usage is not None)
@@ -119,13 +121,13 @@ class UsageDialog(QDialog):
     def _fail(self, message: str) -> None:
         """Close the dialog, and say why the file cannot be opened."""
         self.reject()
-        dialogs.tell_error(self.parentWidget() or self, f"{self._path.name}: {message}")
+        dialogs.show_error(self.parentWidget() or self, f"{self._path.name}: {message}")
 
 
 def _describe_usage(found: Preview) -> list[Paragraph]:
     """Write up what was read: its totals, warnings and notes."""
     if found.usage is None:
-        is_question = isinstance(found.fault, QuestionError)
+        is_question = isinstance(found.error, QuestionError)
         remedy = "Answer the question" if is_question else "Fix the problem"
         return [Paragraph(f"Nothing yet. {remedy} above.", tone="quiet")]
     usage = found.usage

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QHBoxLayout, QMenu, QVBoxLayout, QWi
 
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.record import Location, Record
-from tariffdesk.ui.common.escaping import literal
+from tariffdesk.ui.common.escaping import escape_ampersands
 from tariffdesk.ui.common.theme import Tone
 from tariffdesk.ui.common.widgets import Label, heading
 from tariffdesk.ui.forms.edited_record import EditedRecord
@@ -76,7 +76,7 @@ class FieldEditor(QWidget):
             self._note = Label(wrap=True)
             self.place_note(self._note)
         if self._note:
-            self._note.tell(text, worst_tone(problems))
+            self._note.show_text(text, worst_tone(problems))
             self._note.setVisible(bool(text))
             self.focus_target().setAccessibleDescription(text)
 
@@ -118,10 +118,12 @@ class FieldEditor(QWidget):
         """Add these edits to a menu, with their submenus."""
         for edit in edits:
             if edit.make:
-                action = menu.addAction(literal(edit.label))
+                action = menu.addAction(escape_ampersands(edit.label))
                 action.triggered.connect(partial(self.apply_edit, edit, above))
             elif edit.submenu:
-                self.fill_menu(menu.addMenu(literal(edit.label)), edit.submenu, f"{edit.label}: ")
+                self.fill_menu(
+                    menu.addMenu(escape_ampersands(edit.label)), edit.submenu, f"{edit.label}: "
+                )
 
     def menu_link(self, text: str, name: str, edits: Callable[[], Iterable[MenuEdit]]) -> Link:
         """Make a link that opens a menu of edits, which are listed when it is clicked."""

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.record import Location, Record
-from tariffdesk.tariff.wording import capitalised
+from tariffdesk.tariff.wording import capitalized
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.widgets import Label, row
 from tariffdesk.ui.forms.edited_record import EditedRecord
@@ -18,7 +18,7 @@ from tariffdesk.ui.forms.fields.card import Card
 from tariffdesk.ui.forms.model.field_specs import spec_at, within
 from tariffdesk.ui.forms.model.menu_edits import swapped, without
 from tariffdesk.ui.forms.model.new_records import copy_record, new_record
-from tariffdesk.ui.forms.model.phrases import HINTS, member_noun, noun_of, one, purpose_of
+from tariffdesk.ui.forms.model.phrases import HINTS, member_noun, noun_of, purpose_of, with_article
 from tariffdesk.ui.forms.summaries import card_title
 from tariffdesk.ui.forms.widgets.controls import Link
 
@@ -54,7 +54,7 @@ class CardList(FieldEditor):
         self._add: Link | None = None
         if editing.editable:
             kinds = self._spot.records
-            description = f"Add {one(member_noun(self._spot.name, kinds[0]))}"
+            description = f"Add {with_article(member_noun(self._spot.name, kinds[0]))}"
             if len(kinds) > 1:
                 self._add = Link(f"{description} ▾", fill=self._fill_add_menu)
             else:
@@ -112,7 +112,7 @@ class CardList(FieldEditor):
     def _fill_add_menu(self, menu: QMenu) -> None:
         """Fill the Add menu with each kind of record that the list may hold."""
         for kind in self._spot.records:
-            action = menu.addAction(f"{capitalised(noun_of(kind))}\t{purpose_of(kind)}")
+            action = menu.addAction(f"{capitalized(noun_of(kind))}\t{purpose_of(kind)}")
             action.triggered.connect(partial(self._append, kind))
 
     def _fill_card_menu(self, index: int, menu: QMenu) -> None:
@@ -134,7 +134,7 @@ class CardList(FieldEditor):
         records = editing.value_at(self.at)
         new = new_record(kind, editing.root, (*self.at, len(records)), editing.glossary)
         editing.opened.add((*self.at, len(records)))
-        self._replace_records((*records, new), f"Add {one(noun_of(kind))}", len(records))
+        self._replace_records((*records, new), f"Add {with_article(noun_of(kind))}", len(records))
 
     def _move(self, index: int, other: int, way: str) -> None:
         """Swap a record with its neighbor. `way` is "up" or "down"."""

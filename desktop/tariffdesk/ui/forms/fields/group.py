@@ -8,8 +8,8 @@ from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.values import Bands, Table
 from tariffdesk.ui.forms.edited_record import EditedRecord
 from tariffdesk.ui.forms.fields.base import GAP, EditorFactory, FieldEditor, record_type
-from tariffdesk.ui.forms.model.field_specs import Spot, spots_of, within
-from tariffdesk.ui.forms.model.layouts import matters
+from tariffdesk.ui.forms.model.field_specs import FieldSpec, declared_fields, within
+from tariffdesk.ui.forms.model.layouts import is_relevant
 from tariffdesk.ui.forms.model.phrases import CAPTIONS
 
 # Inside a card these need no caption: they are what the card is.
@@ -56,7 +56,7 @@ class FieldGroup(FieldEditor):
     def refresh(self) -> None:
         """Add, replace and remove editors to match the fields that are wanted, and update each."""
         record = self.editing.value_at(self.at)
-        specs = spots_of(type(record))
+        specs = declared_fields(type(record))
         wanted = {
             name: record_type(getattr(record, name))
             for name in self._names()
@@ -78,7 +78,7 @@ class FieldGroup(FieldEditor):
         self.parts = [self._made[name][1] for name in wanted]
         super().refresh()
 
-    def _make_editor(self, spec: Spot) -> FieldEditor:
+    def _make_editor(self, spec: FieldSpec) -> FieldEditor:
         """Make and caption the editor for one field."""
         is_in_card = bool(self.at) and isinstance(self.at[-1], int)
         is_bare = (is_in_card and spec.name in _UNCAPTIONED) or self.at[-1:] == (spec.name,)
@@ -95,13 +95,13 @@ def is_shown(editing: EditedRecord, at: Location, name: str) -> bool:
 
     What is only read leaves out its empty fields, but not a price that is missing.
     """
-    if not matters(editing.glossary, at, name):
+    if not is_relevant(editing.glossary, at, name):
         return False
     value = editing.value_at((*at, name))
     if editing.editable:
         return True
     if isinstance(value, Record) and not isinstance(value, Table | Bands):
-        return any(is_shown(editing, (*at, name), inner) for inner in spots_of(type(value)))
+        return any(is_shown(editing, (*at, name), inner) for inner in declared_fields(type(value)))
     if value is None:
         is_borrowed = (*at, name) == ("seasons",) and bool(editing.glossary.seasons)
         return is_borrowed or (name in ("price", "value", "percent") and len(at) > 1)

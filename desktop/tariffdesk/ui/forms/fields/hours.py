@@ -84,7 +84,7 @@ class HoursField(FieldEditor):
         notes = [_HOW] if self.editing.editable else []
         if striped:
             notes.append("Striped hours are set for another part of the year.")
-        self._how.tell(" ".join(notes), "quiet")
+        self._how.show_text(" ".join(notes), "quiet")
         self._how.setHidden(not notes)
         self._grid.setHidden(not (self.editing.editable or calendar.windows))
         super().refresh()
@@ -120,7 +120,7 @@ class HoursField(FieldEditor):
         try:
             calendar = paint_hours(editing.value_at(at), part, days, minutes, self._brush, seasons)
         except TariffdeskError as error:
-            self._how.tell(str(error), "bad")
+            self._how.show_text(str(error), "bad")
         else:
             editing.put(at, calendar, "Paint hours")
 

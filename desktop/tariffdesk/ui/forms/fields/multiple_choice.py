@@ -20,7 +20,7 @@ from tariffdesk.ui.common.widgets import Label, column, row
 from tariffdesk.ui.forms.edited_record import EditedRecord
 from tariffdesk.ui.forms.fields.base import FieldEditor
 from tariffdesk.ui.forms.model.phrases import EMPTY
-from tariffdesk.ui.forms.model.text_codecs import Pick, Several
+from tariffdesk.ui.forms.model.text_codecs import OneChoice, SeveralChoices
 from tariffdesk.ui.forms.widgets.controls import draw_box, edge_color
 
 ROWS_SHOWN = 12
@@ -42,14 +42,14 @@ class SeveralField(FieldEditor):
         """Show what is chosen on the button."""
         caption = self.editing.codec(self.at).shown(self.editing.value_at(self.at))
         empty = EMPTY.get(str(self.at[-1]), "None")
-        self._box.caption.tell(caption or empty, None if caption else "quiet")
+        self._box.caption.show_text(caption or empty, None if caption else "quiet")
         self._box.setAccessibleName(f"{self.title}: {caption or empty}")
 
     def _open_checklist(self) -> None:
         """Open the checklist."""
         self.editing.commit_pending()
         several = self.editing.codec(self.at)
-        assert isinstance(several, Several)
+        assert isinstance(several, SeveralChoices)
         Checklist(self, several.each, self.editing.value_at(self.at)).show()
 
 
@@ -77,7 +77,7 @@ class Checklist(QFrame):
     Everything checked while it is open is one edit. Escape leaves things as they were.
     """
 
-    def __init__(self, field: FieldEditor, pick: Pick, chosen: tuple[Any, ...]) -> None:
+    def __init__(self, field: FieldEditor, pick: OneChoice, chosen: tuple[Any, ...]) -> None:
         super().__init__(field.window(), Qt.WindowType.Popup)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setFrameShape(QFrame.Shape.StyledPanel)

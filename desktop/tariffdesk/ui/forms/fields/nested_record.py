@@ -4,16 +4,16 @@ from PySide6.QtWidgets import QWidget
 
 from tariffdesk.tariff.practice import DATES_EXAMPLES
 from tariffdesk.tariff.record import Location, Record
-from tariffdesk.tariff.wording import capitalised
+from tariffdesk.tariff.wording import capitalized
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.widgets import Label, heading, row
 from tariffdesk.ui.forms.edited_record import EditedRecord
 from tariffdesk.ui.forms.fields.base import EditorFactory, FieldEditor
 from tariffdesk.ui.forms.fields.group import FieldGroup
-from tariffdesk.ui.forms.model.field_specs import spec_at, spots_of
+from tariffdesk.ui.forms.model.field_specs import declared_fields, spec_at
 from tariffdesk.ui.forms.model.menu_edits import value_edit
 from tariffdesk.ui.forms.model.new_records import new_record
-from tariffdesk.ui.forms.model.phrases import HINTS, noun_of, one
+from tariffdesk.ui.forms.model.phrases import HINTS, noun_of, with_article
 from tariffdesk.ui.forms.summaries import describe_seasons
 from tariffdesk.ui.forms.widgets.controls import Link
 
@@ -33,11 +33,11 @@ class NestedRecordField(FieldEditor):
         self._hint = Label("", "quiet", wrap=True)
         self.body.addWidget(self._hint)
         if record is not None:
-            names = list(spots_of(type(record)))
+            names = list(declared_fields(type(record)))
             self.parts = [FieldGroup(editing, at, title, make, lambda: names)]
             self.body.addWidget(self.parts[0])
         if self._spot.optional and editing.editable:
-            self._link_text = f"Add {noun if noun.endswith('s') else one(noun)}"
+            self._link_text = f"Add {noun if noun.endswith('s') else with_article(noun)}"
             self._link_text += " of its own" if self._is_borrowed(record) else ""
             self._link_text = self._link_text if record is None else f"Remove the {noun}"
             self._link = Link(self._link_text)
@@ -47,7 +47,7 @@ class NestedRecordField(FieldEditor):
     def add_caption(self, text: str, *, is_heading: bool = False) -> None:
         """Head the record's fields. While it is absent, only a whole section keeps a heading."""
         if is_heading:
-            super().add_caption(text if self.parts else capitalised(self._noun), is_heading=True)
+            super().add_caption(text if self.parts else capitalized(self._noun), is_heading=True)
         elif self.parts:
             self.body.insertWidget(0, heading(text, 1))
 

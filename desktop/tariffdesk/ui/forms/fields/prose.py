@@ -16,12 +16,12 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QMenu, QTextEdit, QWidget
 
-from tariffdesk.rating.sheet_figures import REFERENCE, figure_words, render
+from tariffdesk.rating.sheet_figures import REFERENCE, format_formula_result, render
 from tariffdesk.tariff.determinants import Figure
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.record import Location
 from tariffdesk.tariff.references import named_prices
-from tariffdesk.ui.common.escaping import literal
+from tariffdesk.ui.common.escaping import escape_ampersands
 from tariffdesk.ui.common.theme import tone
 from tariffdesk.ui.common.widgets import Label, row
 from tariffdesk.ui.forms.edited_record import EditedRecord
@@ -111,7 +111,7 @@ class ProseField(FieldEditor):
         glossary = self.editing.glossary
         with suppress(TariffdeskError):
             return (
-                figure_words(formula, unit, glossary.sheet, glossary.rates)
+                format_formula_result(formula, unit, glossary.sheet, glossary.rates)
                 if glossary.sheet
                 else ""
             )
@@ -126,7 +126,7 @@ class ProseField(FieldEditor):
         for name, label in (labels | glossary.factors()).items():
             if figure := self._printed_figure(name):
                 figure = figure if len(figure) < LONGEST_FIGURE else figure[:LONGEST_FIGURE] + "…"
-                action = menu.addAction(literal(f"{label}\t{figure}"))
+                action = menu.addAction(escape_ampersands(f"{label}\t{figure}"))
                 action.triggered.connect(partial(self._insert_reference, name))
         if menu.isEmpty():
             menu.addAction("This sheet has no prices yet").setEnabled(False)

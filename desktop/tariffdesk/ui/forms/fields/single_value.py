@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.formatting import agreeing_unit
 from tariffdesk.tariff.record import Location
-from tariffdesk.ui.common.escaping import literal
+from tariffdesk.ui.common.escaping import escape_ampersands
 from tariffdesk.ui.common.theme import is_dark
 from tariffdesk.ui.common.widgets import Label, row
 from tariffdesk.ui.forms.edited_record import EditedRecord
@@ -25,18 +25,18 @@ from tariffdesk.ui.forms.fields.base import FieldEditor, worst_tone
 from tariffdesk.ui.forms.model.amounts import Amount
 from tariffdesk.ui.forms.model.field_specs import spec_at
 from tariffdesk.ui.forms.model.phrases import EMPTY
-from tariffdesk.ui.forms.model.text_codecs import Pick, Several, Spelling, Whole
+from tariffdesk.ui.forms.model.text_codecs import OneChoice, SeveralChoices, TextCodec, WholeNumber
 from tariffdesk.ui.forms.summaries import describe_field
 from tariffdesk.ui.forms.widgets.combo import Combo
 from tariffdesk.ui.forms.widgets.controls import draw_box, edge_color
 from tariffdesk.ui.forms.widgets.line import CompletingLine
 
 
-def unit_after(codec: Spelling, value: object) -> str:
+def unit_after(codec: TextCodec, value: object) -> str:
     """Return the unit to show after a number, such as "per kWh" or "months"."""
     if isinstance(codec, Amount):
         return codec.per
-    return agreeing_unit(codec.unit, value) if isinstance(codec, Whole) else ""
+    return agreeing_unit(codec.unit, value) if isinstance(codec, WholeNumber) else ""
 
 
 class ReadOnlyField(FieldEditor):
@@ -59,7 +59,9 @@ class ReadOnlyField(FieldEditor):
             caption = f"{caption} {unit_after(self.editing.codec(self.at), value)}".strip()
         if caption and spec.role == "condition":
             caption = caption[0].upper() + caption[1:]
-        self.label.tell(caption or EMPTY.get(spec.name, "Not given"), None if caption else "quiet")
+        self.label.show_text(
+            caption or EMPTY.get(spec.name, "Not given"), None if caption else "quiet"
+        )
         self.label.setAccessibleName(f"{self.title}: {self.label.text()}")
 
 
@@ -82,7 +84,7 @@ class LineField(FieldEditor):
         self.body.addLayout(self.beside)
 
     def still_fits(self) -> bool:
-        return not isinstance(self.editing.codec(self.at), Pick)
+        return not isinstance(self.editing.codec(self.at), OneChoice)
 
     def focus_target(self) -> QWidget:
         return self.line
@@ -154,7 +156,7 @@ class PickField(FieldEditor):
         self.body.addLayout(row(self.combo, None))
 
     def still_fits(self) -> bool:
-        return isinstance(self.editing.codec(self.at), Pick)
+        return isinstance(self.editing.codec(self.at), OneChoice)
 
     def focus_target(self) -> QWidget:
         return self.combo
@@ -162,7 +164,7 @@ class PickField(FieldEditor):
     def refresh(self) -> None:
         """List the choices, and select the record's."""
         pick, value = self.editing.codec(self.at), self.editing.value_at(self.at)
-        assert isinstance(pick, Pick)
+        assert isinstance(pick, OneChoice)
         none = {None: EMPTY.get(str(self.at[-1]), "None")}
         options = {**(none if pick.may_be_empty and pick.empty is None else {}), **pick.options}
         options |= {value: options.get(value, str(value))} if value else {}
@@ -191,7 +193,7 @@ class CheckField(FieldEditor):
 
     def add_caption(self, text: str, *, is_heading: bool = False) -> None:
         """Put the caption on the check box itself."""
-        self.box.setText(literal(text))
+        self.box.setText(escape_ampersands(text))
 
     def focus_target(self) -> QWidget:
         return self.box
@@ -214,7 +216,7 @@ class TogglesField(FieldEditor):
     def __init__(self, editing: EditedRecord, at: Location, title: str) -> None:
         super().__init__(editing, at, title)
         several = editing.codec(at)
-        assert isinstance(several, Several)
+        assert isinstance(several, SeveralChoices)
         self.buttons = {key: Toggle(caption) for key, caption in several.each.options.items()}
         for button in self.buttons.values():
             button.clicked.connect(self._set_chosen)

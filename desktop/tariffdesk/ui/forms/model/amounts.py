@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
-from tariffdesk.formats.parse_input import typed_number
+from tariffdesk.formats.parse_input import parse_number
 from tariffdesk.tariff import charges
 from tariffdesk.tariff.errors import TariffdeskError, nearest
 from tariffdesk.tariff.formatting import cents, dollars, grouped, with_unit
@@ -15,9 +15,9 @@ from tariffdesk.tariff.prices import price_unit_at
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.values import Band, Bands, Requirement, Table, Value
 from tariffdesk.tariff.wording import in_sentence, label_of
-from tariffdesk.ui.forms.model.field_specs import spots_of
+from tariffdesk.ui.forms.model.field_specs import declared_fields
 from tariffdesk.ui.forms.model.name_labels import Glossary
-from tariffdesk.ui.forms.model.text_codecs import Spelling
+from tariffdesk.ui.forms.model.text_codecs import TextCodec
 
 _UNITS = {"percent": "%", "without_history": "%", "kwh": ""}
 _TOKEN = re.compile(r'"[^"]*"|\w+\(|\w+|[<>]=|<>|[-*/]')
@@ -25,7 +25,7 @@ _LOOKS_LIKE_FORMULA = re.compile(r"^[=A-Za-z]|^\(*[A-Za-z]|[*+^<>=]|[0-9)] *[-/]
 
 
 @dataclass
-class Amount(Spelling):
+class Amount(TextCodec):
     """The codec of a number in a unit. A price per kWh is in cents if the book's are."""
 
     unit: str
@@ -59,11 +59,11 @@ class Amount(Spelling):
         return with_unit(value, self._own_unit) if self.unit else grouped(value)
 
     def _read(self, text: str) -> Value:
-        return typed_number(text, "¢/kWh" if self.in_cents else self._own_unit)
+        return parse_number(text, "¢/kWh" if self.in_cents else self._own_unit)
 
 
 @dataclass
-class Figure(Amount):
+class NumberOrFormula(Amount):
     """The codec of a value that may be a number, the label of a named thing, or a formula."""
 
     at: Location
@@ -148,7 +148,7 @@ def unit_at(root: Record, at: Location, known: Glossary) -> str:
         if name == "size":
             return charge.quantity_unit(known.terms)
         return charge.price_unit(known.terms)
-    if stated := spots_of(type(record))[name].unit:
+    if stated := declared_fields(type(record))[name].unit:
         return stated
     if name in _UNITS:
         return _UNITS[name]

@@ -14,7 +14,7 @@ from tariffdesk.ui.forms.model.amounts import Amount
 from tariffdesk.ui.forms.model.menu_edits import MenuEdit
 from tariffdesk.ui.forms.model.name_labels import Glossary
 from tariffdesk.ui.forms.model.short_names import with_value
-from tariffdesk.ui.forms.model.text_codecs import Spelling
+from tariffdesk.ui.forms.model.text_codecs import TextCodec
 
 _HEADING_WORDS = re.compile(
     r"\b(prices?|rates?|charges?|amounts?|costs?|fees?|values?|cents|dollars|kwh?|per|monthly)\b",
@@ -31,7 +31,7 @@ class Cell:
 
     text: str = ""
     at: Location = ()
-    codec: Spelling | None = None
+    codec: TextCodec | None = None
     typed: str | None = None
     # For a formula, the same with labels for its short names, to show where it is only read.
     labeled: str = ""
@@ -239,7 +239,7 @@ def _check_unit(heading: str, texts: list[str], amount: Amount) -> None:
         )
 
 
-def _is_heading(text: str, headings: list[str], codec: Spelling) -> bool:
+def _is_heading(text: str, headings: list[str], codec: TextCodec) -> bool:
     """Return whether text over a column of figures is a heading, and not a bad figure.
 
     Were "n/a" passed over as a heading, every price below it would move up a row.

@@ -13,24 +13,30 @@ from tariffdesk.tariff.record import Location, Month, Record
 from tariffdesk.tariff.rules import zone_names
 from tariffdesk.tariff.style import MarginSymbols
 from tariffdesk.tariff.values import Requirement
-from tariffdesk.tariff.wording import capitalised
+from tariffdesk.tariff.wording import capitalized
 from tariffdesk.ui.forms.model import text_codecs
-from tariffdesk.ui.forms.model.amounts import Amount, Figure, unit_at
-from tariffdesk.ui.forms.model.field_specs import Spot, spec_at
+from tariffdesk.ui.forms.model.amounts import Amount, NumberOrFormula, unit_at
+from tariffdesk.ui.forms.model.field_specs import FieldSpec, spec_at
 from tariffdesk.ui.forms.model.name_labels import Glossary, unique_labels
 from tariffdesk.ui.forms.model.short_names import short_name
-from tariffdesk.ui.forms.model.text_codecs import AsText, Pick, Several, Spelling, Suggested
+from tariffdesk.ui.forms.model.text_codecs import (
+    AsText,
+    OneChoice,
+    SeveralChoices,
+    SuggestedText,
+    TextCodec,
+)
 
 _UNITS = ["$/kWh", "$/kW", "$/month", "$", "%", "kWh", "kW", "kVA", "kVAR"]
 _MONTHS = {month: month_name[month] for month in range(1, 13)}
 
 
-def codec_at(root: Record, at: Location, glossary: Glossary) -> Spelling:
+def codec_at(root: Record, at: Location, glossary: Glossary) -> TextCodec:
     """Return the codec for the value at a location."""
     spec = spec_at(root, at)
     if spec.role == "value":
         may_be_none = spec.optional and at[-1] == spec.name and spec.owner is not Requirement
-        return Figure(unit_at(root, at, glossary), glossary, at).or_empty(
+        return NumberOrFormula(unit_at(root, at, glossary), glossary, at).or_empty(
             None if may_be_none else ""
         )
     pick = _pick_codec(spec, part_at(root, at[:-1]), at, glossary)
@@ -38,19 +44,19 @@ def codec_at(root: Record, at: Location, glossary: Glossary) -> Spelling:
         by_code = spec.role == "codes" or at[-2:-1] in [("rate_code",), ("schedule",), ("rider",)]
         by_month = spec.member == Month or at[-2:-1] == ("month",)
         together = _describe_months if by_month else listed if by_code else None
-        return Several(pick or Pick({}, str), together)
+        return SeveralChoices(pick or OneChoice({}, str), together)
     codec = pick or _typed_codec(spec, root, at, glossary)
     if spec.optional or (spec.base is str and not spec.required):
         return codec.or_empty(None if spec.optional else "")
     return codec
 
 
-def _typed_codec(spec: Spot, root: Record, at: Location, glossary: Glossary) -> Spelling:
+def _typed_codec(spec: FieldSpec, root: Record, at: Location, glossary: Glossary) -> TextCodec:
     """Return the codec for a field that is typed rather than picked."""
     if spec.base is Decimal:
         return Amount(unit_at(root, at, glossary), glossary)
     if spec.base is int:
-        return text_codecs.Whole(spec.unit)
+        return text_codecs.WholeNumber(spec.unit)
     if spec.base is date:
         return text_codecs.Day()
     if spec.member == calendars.MonthDay:
@@ -63,59 +69,61 @@ def _typed_codec(spec: Spot, root: Record, at: Location, glossary: Glossary) -> 
             text_codecs.Day() if is_date else Amount(unit_at(root, at, glossary), glossary)
         )
     if spec.name == "timezone":
-        return Suggested(lambda: [*zone_names()])
+        return SuggestedText(lambda: [*zone_names()])
     if spec.name == "unit":
-        return Suggested(lambda: _UNITS)
+        return SuggestedText(lambda: _UNITS)
     if spec.name == "category":
-        return Suggested(lambda: sorted({sheet.category for sheet in glossary.others} - {""}))
-    text = Spelling()
+        return SuggestedText(lambda: sorted({sheet.category for sheet in glossary.others} - {""}))
+    text = TextCodec()
     text.width = 6 if spec.owner is MarginSymbols else None
     return text
 
 
-def _pick_codec(spec: Spot, record: Any, at: Location, glossary: Glossary) -> Pick | None:
+def _pick_codec(spec: FieldSpec, record: Any, at: Location, glossary: Glossary) -> OneChoice | None:
     """Return the codec for a field that is picked from a list, or None if it is not."""
     if spec.literals:
         labels = {choice: option_words(spec.name, choice) for choice in spec.literals}
-        return Pick({choice: f"{text} {spec.unit}".strip() for choice, text in labels.items()})
+        return OneChoice({choice: f"{text} {spec.unit}".strip() for choice, text in labels.items()})
     if spec.base is bool:
-        return Pick({True: "Yes", False: "No"})
+        return OneChoice({True: "Yes", False: "No"})
     if spec.member == Month:
-        return Pick(_MONTHS)
+        return OneChoice(_MONTHS)
     if spec.role == "quantity":
         if spec.holder:
-            return Pick(glossary.readings())
-        return Pick(glossary.quantities(glossary.unit_of(spec.default)))
+            return OneChoice(glossary.readings())
+        return OneChoice(glossary.quantities(glossary.unit_of(spec.default)))
     if spec.role in ("groups", "codes"):
-        return Pick(glossary.groups if spec.role == "groups" else glossary.codes)
+        return OneChoice(glossary.groups if spec.role == "groups" else glossary.codes)
     return _reference_codec(spec, record, at, glossary)
 
 
-def _reference_codec(spec: Spot, record: Any, at: Location, glossary: Glossary) -> Pick | None:
+def _reference_codec(
+    spec: FieldSpec, record: Any, at: Location, glossary: Glossary
+) -> OneChoice | None:
     """Return the codec for a field that names something in the sheet or book, if it does."""
     match record, spec.name:
         case Requirement(), "one_of" | "none_of":
-            return Pick(glossary.choices(str(at[-2])))
+            return OneChoice(glossary.choices(str(at[-2])))
         case calendars.Window() | calendars.Calendar(), "period" | "otherwise" | "declared":
-            return Pick(glossary.periods, lambda label: short_name(label.lower()))
+            return OneChoice(glossary.periods, lambda label: short_name(label.lower()))
         case calendars.Window(), "seasons":
-            return Pick(glossary.choices("season"))
+            return OneChoice(glossary.choices("season"))
         case calendars.Window(), "except_holidays":
-            return Pick({holiday.name: holiday.name for holiday in glossary.rules.holidays})
+            return OneChoice({holiday.name: holiday.name for holiday in glossary.rules.holidays})
         case determinants.Classification(), "value":
             is_declared = any(declared.name == record.name for declared in glossary.rules.classes)
-            return Pick(glossary.choices(record.name), None if is_declared else str)
+            return OneChoice(glossary.choices(record.name), None if is_declared else str)
         case factors.Worksheet(), "factor":
-            return Pick(glossary.factors())
+            return OneChoice(glossary.factors())
         case factors.Worksheet(), "by":
-            return Pick(glossary.choosers())
+            return OneChoice(glossary.choosers())
         case rules.Fact(), "default" if record.kind in ("choice", "yes_no"):
-            return Pick(unique_labels(record.options.items()))
+            return OneChoice(unique_labels(record.options.items()))
         case _, "groups":
-            return Pick(glossary.named_groups, short_name)
+            return OneChoice(glossary.named_groups, short_name)
         case _, "book_calendars":
             names = (calendar.name for calendar in glossary.rules.calendars)
-            return Pick({name: capitalised(name.replace("_", " ")) for name in names})
+            return OneChoice({name: capitalized(name.replace("_", " ")) for name in names})
     return None
 
 

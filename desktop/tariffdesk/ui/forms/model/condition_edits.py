@@ -4,7 +4,7 @@ from tariffdesk.tariff.record import Location
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.values import Condition, Requirement
 from tariffdesk.tariff.wording import LIMIT_WORDS
-from tariffdesk.ui.forms.model.field_specs import spots_of
+from tariffdesk.ui.forms.model.field_specs import declared_fields
 from tariffdesk.ui.forms.model.menu_edits import MenuEdit, value_edit, without
 from tariffdesk.ui.forms.model.name_labels import Glossary
 
@@ -30,7 +30,7 @@ def field_for_test(test: str) -> str:
 
 def list_tests(needs: Requirement) -> list[str]:
     """List the tests that a requirement makes. One with nothing chosen yet still has a line."""
-    tests = [name for name, spec in spots_of(Requirement).items() if spec.is_set(needs)]
+    tests = [name for name, spec in declared_fields(Requirement).items() if spec.is_set(needs)]
     return ["absent" if t == "given" and not needs.given else t for t in tests] or ["one_of"]
 
 
@@ -96,4 +96,4 @@ def _with_test(needs: Requirement, test: str, term: Term | None, kept: object) -
 
 def _without_test(needs: Requirement, test: str) -> Requirement:
     name = field_for_test(test)
-    return needs.but(**{name: spots_of(Requirement)[name].default})
+    return needs.but(**{name: declared_fields(Requirement)[name].default})

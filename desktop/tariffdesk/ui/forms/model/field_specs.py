@@ -11,7 +11,7 @@ from tariffdesk.tariff.record import Location, Record, caption_and_unit, role_of
 
 
 @dataclass(frozen=True, eq=False)
-class Spot:
+class FieldSpec:
     """One field of a record's class, as it is declared.
 
     `member` is its type, less any `| None` and any tuple or dict around it. `holder` is that tuple
@@ -56,14 +56,14 @@ class Spot:
         return self.required or bool(getattr(record, self.name) != self.default)
 
 
-def spots_of(owner: type[Record]) -> dict[str, Spot]:
+def declared_fields(owner: type[Record]) -> dict[str, FieldSpec]:
     """Return a record's fields by name, all but the tag that tells one form from another."""
     return _read_fields(owner)
 
 
 # Kept apart from the function above, since `cache` hides a function's argument types from mypy.
 @cache
-def _read_fields(owner: type[Record]) -> dict[str, Spot]:
+def _read_fields(owner: type[Record]) -> dict[str, FieldSpec]:
     """Read the fields from the class's annotations. A unit at the end of a title is split off."""
     declared = {k: v for base in reversed(owner.__mro__) for k, v in get_annotations(base).items()}
     specs = {}
@@ -77,18 +77,18 @@ def _read_fields(owner: type[Record]) -> dict[str, Spot]:
         title = title or name.replace("_", " ").capitalize()
         required = field.is_required()
         default = None if required else field.get_default(call_default_factory=True)
-        specs[name] = Spot(
+        specs[name] = FieldSpec(
             owner, name, title, unit, role_of(field), member, holder, optional, required, default
         )
     specs.pop("form", None)
     return specs
 
 
-def spec_at(root: Record, at: Location) -> Spot:
+def spec_at(root: Record, at: Location) -> FieldSpec:
     """Return the field at a location, or the one that holds the list or table member there."""
     while not isinstance(owner := part_at(root, at[:-1]), Record):
         at = at[:-1]
-    return spots_of(type(owner))[str(at[-1])]
+    return declared_fields(type(owner))[str(at[-1])]
 
 
 def value_at(root: Record, at: Location) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 from tariffdesk.tariff import calendars, charges, determinants, factors, revision, rules
 from tariffdesk.tariff.locations import part_at
 from tariffdesk.tariff.record import Location, Record
-from tariffdesk.ui.forms.model.field_specs import Spot, spots_of
+from tariffdesk.ui.forms.model.field_specs import FieldSpec, declared_fields
 from tariffdesk.ui.forms.model.name_labels import Glossary
 
 NEVER_SHOWN = ("status", "approval", "code")
@@ -99,10 +99,10 @@ _ONLY_IF: list[tuple[type[Record], str, Callable[[Any], object]]] = [
 ]
 
 
-def matters(known: Glossary, at: Location, name: str) -> bool:
+def is_relevant(known: Glossary, at: Location, name: str) -> bool:
     """Return whether to show a field of the record at `at`: it is set, or could have an effect."""
     record = part_at(known.root, at)
-    if spots_of(type(record))[name].is_set(record):
+    if declared_fields(type(record))[name].is_set(record):
         return True
     if isinstance(record, calendars.Season) and name in ("months", "dates"):
         by_date = part_at(known.root, at[:-2]).by == "date"
@@ -113,14 +113,14 @@ def matters(known: Glossary, at: Location, name: str) -> bool:
     return all(test(record) for test in tests)
 
 
-def in_order(record: Record, names: list[str]) -> list[str]:
+def order_fields(record: Record, names: list[str]) -> list[str]:
     """Order a tab's fields. Factors come before charges, unless the sheet has none."""
     if "factors" not in names or getattr(record, "factors", None):
         return names
     return sorted(names, key=lambda name: name != "charges")
 
 
-def is_long_text(spot: Spot) -> bool:
+def is_long_text(spot: FieldSpec) -> bool:
     """Return whether a field needs an editor of several lines."""
     return (
         spot.role == "prose"
@@ -131,19 +131,19 @@ def is_long_text(spot: Spot) -> bool:
 
 def title_field(kind: type[Record]) -> str | None:
     """Return the name of the field that heads a card, if the record has one."""
-    return next((name for name in ("label", "heading") if name in spots_of(kind)), None)
+    return next((name for name in ("label", "heading") if name in declared_fields(kind)), None)
 
 
 def first_fields(kind: type[Record]) -> list[str]:
     """List the fields that a card shows before More is opened."""
     if issubclass(kind, charges.BaseCharge):
         return list(kind.main_fields)
-    return _FIRST[kind].split() if kind in _FIRST else list(spots_of(kind))
+    return _FIRST[kind].split() if kind in _FIRST else list(declared_fields(kind))
 
 
 def more_fields(kind: type[Record]) -> list[str]:
     """List the fields that a card shows under More, with the common ones last."""
-    others = [name for name in spots_of(kind) if name not in first_fields(kind)]
+    others = [name for name in declared_fields(kind) if name not in first_fields(kind)]
     return sorted(others, key=lambda name: _LAST.index(name) if name in _LAST else -1)
 
 
@@ -153,5 +153,5 @@ def tabs_of(kind: type[Record]) -> dict[str, list[str]]:
     placed = {*NEVER_SHOWN, *(name for names in tabs.values() for name in names)}
     last = tabs[list(tabs)[-1]]
     # A field that no tab names goes on the last one, above its final two (the sheet and notes).
-    last[-2:-2] = [name for name in spots_of(kind) if name not in placed]
+    last[-2:-2] = [name for name in declared_fields(kind) if name not in placed]
     return tabs

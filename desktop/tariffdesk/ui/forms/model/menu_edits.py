@@ -9,7 +9,7 @@ from tariffdesk.tariff.charges import Block
 from tariffdesk.tariff.locations import part_at, replaced
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.values import Band, Bands, Table, Value
-from tariffdesk.tariff.wording import choice_words, in_sentence, label_of
+from tariffdesk.tariff.wording import describe_choice, in_sentence, label_of
 from tariffdesk.ui.forms.model.field_specs import value_at
 from tariffdesk.ui.forms.model.name_labels import Glossary
 
@@ -122,7 +122,7 @@ def _choice_edits(
 
     def choice_label(key: object) -> str:
         """Return the label of one of the table's keys."""
-        return choice_words(table.by, str(key), glossary.terms)
+        return describe_choice(table.by, str(key), glossary.terms)
 
     absent = [key for key in glossary.choices(table.by) if key not in table.values]
     places = {choice_label(key): (*at, "values", key) for key in absent}

@@ -15,7 +15,7 @@ from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.vocabulary import period_label, vocabulary
-from tariffdesk.tariff.wording import capitalised
+from tariffdesk.tariff.wording import capitalized
 
 Labels = dict[str, str]
 _ORIGINS = ("determinant", "netting", "reading", "fact", "bill", "factor")
@@ -142,12 +142,12 @@ class Glossary:
         """The groups that the book's charges are put in by name."""
         sheets = [*filter(None, [self.sheet]), *self.others]
         names = (group for sheet in sheets for charge in sheet.charges for group in charge.groups)
-        return {name: capitalised(name.replace("_", " ")) for name in names}
+        return {name: capitalized(name.replace("_", " ")) for name in names}
 
     @cached_property
     def groups(self) -> Labels:
         """Every group of lines: the standard ones, the sheet's charges, then the book's."""
-        found = {name: capitalised(phrase) for name, phrase in STANDARD_GROUPS.items()}
+        found = {name: capitalized(phrase) for name, phrase in STANDARD_GROUPS.items()}
         for labels in (
             {charge.name: charge.label for charge in (self.sheet.charges if self.sheet else ())},
             self.named_groups,
@@ -174,7 +174,7 @@ class Glossary:
         calendars: tuple[Calendar, ...] = getattr(self.root, "calendars", ())
         names = [*(self.rules.periods or _USUAL_PERIODS)]
         names += (period for calendar in calendars for period in calendar.periods)
-        return unique_labels((name, capitalised(period_label(name, self.rules))) for name in names)
+        return unique_labels((name, capitalized(period_label(name, self.rules))) for name in names)
 
     def _label_terms(self, terms: Iterable[Term]) -> Labels:
         """Map these terms' names to their labels."""

@@ -8,8 +8,8 @@ from typing import Any
 from tariffdesk.tariff import calendars, charges, determinants
 from tariffdesk.tariff.practice import Practice
 from tariffdesk.tariff.record import Location, Name, Record
-from tariffdesk.tariff.wording import capitalised
-from tariffdesk.ui.forms.model.field_specs import Spot, spots_of, value_at
+from tariffdesk.tariff.wording import capitalized
+from tariffdesk.ui.forms.model.field_specs import FieldSpec, declared_fields, value_at
 from tariffdesk.ui.forms.model.name_labels import Glossary
 from tariffdesk.ui.forms.model.phrases import noun_of
 from tariffdesk.ui.forms.model.short_names import name_for
@@ -49,7 +49,7 @@ def new_record(kind: type[Record], root: Record, at: Location, glossary: Glossar
         for rule in reversed(value_at(root, ("determinants",)) or ()):
             if isinstance(rule, determinants.BillingDemand):
                 fields["on"] = rule.name
-    for name, spec in spots_of(kind).items():
+    for name, spec in declared_fields(kind).items():
         if spec.required and name not in fields:
             fields[name] = _starting_value(spec, root, at, glossary)
     return kind.model_construct(**fields)
@@ -57,7 +57,7 @@ def new_record(kind: type[Record], root: Record, at: Location, glossary: Glossar
 
 def copy_record(record: Record, root: Record, at: Location, glossary: Glossary) -> Record:
     """Copy a record to stand at `at`, with a label and a short name of its own."""
-    specs = spots_of(type(record))
+    specs = declared_fields(type(record))
     if "label" in specs:
         record = record.but(label=f"{value_at(record, ('label',))} (copy)")
     if "name" in specs and specs["name"].member == Name:
@@ -66,9 +66,9 @@ def copy_record(record: Record, root: Record, at: Location, glossary: Glossary) 
     return record
 
 
-def _starting_value(spec: Spot, root: Record, at: Location, glossary: Glossary) -> object:
+def _starting_value(spec: FieldSpec, root: Record, at: Location, glossary: Glossary) -> object:
     """Return the starting value of a required field."""
-    label = capitalised(noun_of(spec.owner))
+    label = capitalized(noun_of(spec.owner))
     if issubclass(spec.owner, determinants.BaseDeterminant):
         # With another's label, it would be another case of that determinant.
         used = {rule.label for rule in value_at(root, at[:-1])}

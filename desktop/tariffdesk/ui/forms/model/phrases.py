@@ -111,6 +111,6 @@ def member_noun(field: str, kind: type[Record]) -> str:
     return _LIST_NOUNS.get(field) or noun_of(kind)
 
 
-def one(noun: str) -> str:
+def with_article(noun: str) -> str:
     """Put "a" or "an" before a noun."""
     return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"

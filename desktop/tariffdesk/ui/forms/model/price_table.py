@@ -16,16 +16,16 @@ from tariffdesk.tariff.locations import part_at, replaced
 from tariffdesk.tariff.record import Location, Record, walk
 from tariffdesk.tariff.values import Bands, Table, Value
 from tariffdesk.tariff.wording import (
-    band_words,
-    block_words,
-    capitalised,
-    choice_words,
+    capitalized,
+    describe_band,
+    describe_block,
+    describe_choice,
     each,
     in_sentence,
     label_of,
 )
 from tariffdesk.ui.forms.model import menu_edits
-from tariffdesk.ui.forms.model.amounts import Amount, Figure, unit_at
+from tariffdesk.ui.forms.model.amounts import Amount, NumberOrFormula, unit_at
 from tariffdesk.ui.forms.model.cell_layout import Cell, CellLayout, TableAdapter, TableLink
 from tariffdesk.ui.forms.model.field_specs import spec_at, value_at
 from tariffdesk.ui.forms.model.menu_edits import ANY_OTHER, MenuEdit
@@ -37,7 +37,7 @@ _THE_REST = re.compile(r"\b(all|over|above|additional|excess|remaining|balance|r
 
 
 @dataclass
-class BlockSize(Figure):
+class BlockSize(NumberOrFormula):
     """The codec for a block's size, which also reads it as printed: "First 300 kWh per kW".
 
     `each` is what the size is per, in words.
@@ -70,7 +70,7 @@ class Outline:
         """Make the cell for the figure at a location."""
         in_table = isinstance(value_at(self.root, at[:-1]), dict)
         stays_none = not in_table and spec_at(self.root, at).optional
-        codec = Figure(unit_at(self.root, at, self.glossary), self.glossary, at)
+        codec = NumberOrFormula(unit_at(self.root, at, self.glossary), self.glossary, at)
         codec.or_empty(None if stays_none or at[-1] == "otherwise" else "")
         value = value_at(self.root, at)
         cell = Cell(codec.shown(value), at, codec, name=name, hint=codec.example)
@@ -97,12 +97,12 @@ class Outline:
             edge = Amount(self.glossary.unit_of(value.by), self.glossary)
             for index, (band, later) in enumerate(zip_longest(value.bands, value.bands[1:])):
                 below = later.at_least if later else None
-                caption = band_words(value.by, band.at_least, below, terms)
+                caption = describe_band(value.by, band.at_least, below, terms)
                 place, typed = (*at, "bands", index), edge.shown(band.at_least)
                 label = Cell(caption, (*place, "at_least"), edge, typed, name=above + caption)
                 yield from self.rows(replace(label, indent=indent), (*place, "value"))
             return
-        places = [(choice_words(value.by, k, terms), (*at, "values", k)) for k in value.values]
+        places = [(describe_choice(value.by, k, terms), (*at, "values", k)) for k in value.values]
         if value.otherwise is not None:
             other = f"{ANY_OTHER} {in_sentence(label_of(value.by, terms))}"
             places.append((other, (*at, "otherwise")))
@@ -133,7 +133,7 @@ class Outline:
 
     def heading(self, key: str | None) -> str:
         """Return the heading of the column for one choice, or for any other if `key` is None."""
-        return choice_words(self.across or "", key, self.glossary.terms) if key else ANY_OTHER
+        return describe_choice(self.across or "", key, self.glossary.terms) if key else ANY_OTHER
 
     def _block_label(self, block: Block, at: Location, index: int) -> Cell:
         """Make a block's label, such as "First 300 kWh", in which its size is typed."""
@@ -141,19 +141,19 @@ class Outline:
         unit = unit_at(self.root, place, self.glossary)
         per = each(block.per, self.glossary.terms) if block.per else None
         if index == count - 1 and block.size is None:
-            caption = capitalised(block_words(index, count, "", unit, None))
+            caption = capitalized(describe_block(index, count, "", unit, None))
             return Cell(caption, (*at, index), agrees=partial(_means_the_rest, at))
         codec = BlockSize(unit, self.glossary, place, per).or_empty(None)
         typed = codec.shown(block.size)
         if isinstance(block.size, Table | Bands):
-            return Cell(capitalised(block_words(index, 0, "block of", unit, per)), (*at, index))
+            return Cell(capitalized(describe_block(index, 0, "block of", unit, per)), (*at, index))
         if not typed:
-            hint = capitalised(block_words(index, 0, "how many", unit, per)) + "?"
+            hint = capitalized(describe_block(index, 0, "how many", unit, per)) + "?"
             return Cell("", place, codec, hint=hint)
         sizes = f"({typed})", f"({codec.in_words(block.size)})"
         if isinstance(block.size, Decimal):
             sizes = grouped(block.size), grouped(block.size)
-        text, labeled = (capitalised(block_words(index, 0, size, unit, per)) for size in sizes)
+        text, labeled = (capitalized(describe_block(index, 0, size, unit, per)) for size in sizes)
         return Cell(text, place, codec, typed, labeled)
 
     def _pad_row(self, cells: list[Cell], at: Location) -> list[Cell]:

@@ -11,18 +11,18 @@ from tariffdesk.tariff.locations import part_at, replaced
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.values import Bands, Table
 from tariffdesk.ui.forms.model import menu_edits
-from tariffdesk.ui.forms.model.amounts import Figure
+from tariffdesk.ui.forms.model.amounts import NumberOrFormula
 from tariffdesk.ui.forms.model.cell_layout import Cell, CellLayout, TableAdapter
 from tariffdesk.ui.forms.model.codec_for_field import codec_at
-from tariffdesk.ui.forms.model.field_specs import spots_of
+from tariffdesk.ui.forms.model.field_specs import declared_fields
 from tariffdesk.ui.forms.model.layouts import first_fields, more_fields
 from tariffdesk.ui.forms.model.menu_edits import MenuEdit, swapped, value_edit
 from tariffdesk.ui.forms.model.name_labels import Glossary
 from tariffdesk.ui.forms.model.new_records import new_record
-from tariffdesk.ui.forms.model.phrases import noun_of, one
+from tariffdesk.ui.forms.model.phrases import noun_of, with_article
 from tariffdesk.ui.forms.model.price_table import Outline
 from tariffdesk.ui.forms.model.short_names import short_name, with_value
-from tariffdesk.ui.forms.model.text_codecs import HolidayRule, Spelling
+from tariffdesk.ui.forms.model.text_codecs import HolidayRule, TextCodec
 
 _HOLIDAY_RULE = ("month", "day", "weekday", "week", "easter")
 # Titles that are too long to head a column.
@@ -47,7 +47,7 @@ class RecordTable(TableAdapter):
 
     def columns(self, root: Record) -> list[str]:
         """Return the fields to show. The rarer ones appear once they are asked for, or used."""
-        specs, records = spots_of(self.kind), part_at(root, self.at)
+        specs, records = declared_fields(self.kind), part_at(root, self.at)
         first = first_fields(self.kind)
         is_full = self.editable or not records or self.kind is Holiday
         wanted = {*(first if is_full else ()), *self._revealed}
@@ -71,7 +71,7 @@ class RecordTable(TableAdapter):
     def lay_out(self, root: Record, glossary: Glossary) -> CellLayout:
         """Make a row for each record and each of its cases, and a spare row to add one."""
         names, count = self.columns(root), len(part_at(root, self.at))
-        headings = [_HEADINGS.get(name) or spots_of(self.kind)[name].title for name in names]
+        headings = [_HEADINGS.get(name) or declared_fields(self.kind)[name].title for name in names]
         if "price" in names and (per := getattr(part_at(root, self.at[:-1]), "per", "")):
             headings[names.index("price")] = "Price" if per == "occasion" else f"Price a {per}"
         wide = next((names.index(n) for n in ("label", "name", "docket") if n in names), 0)
@@ -84,7 +84,7 @@ class RecordTable(TableAdapter):
                 self.with_more_rows(root, 1, glossary), count, names, headings, glossary
             )
             rows.append([self._spare_cell(cell, glossary) for cell in cells])
-            rows[-1][wide].hint = f"Add {one(noun_of(self.kind))}…"
+            rows[-1][wide].hint = f"Add {with_article(noun_of(self.kind))}…"
         has_short_names = "name" in names and "label" in names
         name_column = names.index("name") if has_short_names else None
         return CellLayout(headings, rows, wide, 1 if self.editable else 0, name_column=name_column)
@@ -105,9 +105,9 @@ class RecordTable(TableAdapter):
                 continue
             codec, value = codec_at(root, at, glossary), getattr(record, name)
             varies = isinstance(value, Table | Bands)
-            is_figure = spots_of(self.kind)[name].role == "value" and not varies
+            is_figure = declared_fields(self.kind)[name].role == "value" and not varies
             cell = Cell(codec.shown(value), at, name=caption, is_figure=is_figure)
-            labeled = codec.in_words(value) if isinstance(codec, Figure) else ""
+            labeled = codec.in_words(value) if isinstance(codec, NumberOrFormula) else ""
             yield cell if varies else replace(cell, codec=codec, labeled=labeled)
 
     def _case_rows(
@@ -174,7 +174,7 @@ class PairTable(TableAdapter):
                 Cell(
                     text,
                     (*self.at, index, side),
-                    Spelling(),
+                    TextCodec(),
                     put=partial(self._put, index, side),
                     name=f"{self.headings[side]}, row {index + 1}",
                 )

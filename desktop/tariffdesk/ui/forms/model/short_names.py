@@ -10,7 +10,7 @@ from tariffdesk.tariff.locations import part_at, replaced
 from tariffdesk.tariff.record import Location, Name, Record, walk
 from tariffdesk.tariff.references import STANDARD_GROUPS
 from tariffdesk.tariff.vocabulary import STANDARD_TERMS
-from tariffdesk.ui.forms.model.field_specs import spots_of, value_at
+from tariffdesk.ui.forms.model.field_specs import declared_fields, value_at
 from tariffdesk.ui.forms.model.name_labels import Glossary
 
 LONGEST_MADE = 40
@@ -98,7 +98,7 @@ def _name_follows_label(root: Record, at: Location, glossary: Glossary) -> bool:
 def _possible_references(root: Record) -> Iterator[str]:
     """Yield every piece of text in a record that could hold a short name."""
     for _, record in walk(root):
-        for spec in spots_of(type(record)).values():
+        for spec in declared_fields(type(record)).values():
             stored = getattr(record, spec.name)
             may_refer = spec.name != "name" and (spec.role == "value" or spec.member == Name)
             if spec.role == "prose":

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Self
 
-from tariffdesk.formats.parse_input import typed_day, typed_number
+from tariffdesk.formats.parse_input import parse_date, parse_number
 from tariffdesk.formats.parse_input.dates import parse_month, parse_time_of_day
 from tariffdesk.tariff.calendars import LEAP_YEAR, WEEKDAYS, WEEKS, Holiday
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import long_date, plain
-from tariffdesk.tariff.wording import capitalised
+from tariffdesk.tariff.wording import capitalized
 
 
-class Spelling:
+class TextCodec:
     """Shows one kind of value as text, and reads it back. This base class is for plain text."""
 
     may_be_empty = False
@@ -52,7 +52,7 @@ class Spelling:
 
 
 @dataclass
-class Suggested(Spelling):
+class SuggestedText(TextCodec):
     """Any text, with the usual ones offered as completions."""
 
     usual: Callable[[], list[str]]
@@ -62,7 +62,7 @@ class Suggested(Spelling):
 
 
 @dataclass
-class Whole(Spelling):
+class WholeNumber(TextCodec):
     """A whole number."""
 
     unit: str = ""
@@ -70,13 +70,13 @@ class Whole(Spelling):
     width = 8
 
     def _read(self, text: str) -> int:
-        number = typed_number(text, self.unit or "whole numbers")
+        number = parse_number(text, self.unit or "whole numbers")
         if number != int(number):
             raise TariffdeskError(f"{text.strip()} is not a whole number. Enter one.")
         return int(number)
 
 
-class Day(Spelling):
+class Day(TextCodec):
     """A date, shown as June 3, 2024."""
 
     width = 20
@@ -85,14 +85,14 @@ class Day(Spelling):
         return long_date(value)
 
     def _read(self, text: str) -> date:
-        return typed_day(text)
+        return parse_date(text)
 
 
 @dataclass
-class AsText(Spelling):
+class AsText(TextCodec):
     """A number or date that its record holds as text."""
 
-    typed: Spelling
+    typed: TextCodec
     width = 20
 
     def _read(self, text: str) -> str:
@@ -100,7 +100,7 @@ class AsText(Spelling):
         return str(value) if isinstance(value, date) else plain(value)
 
 
-class DayOfYear(Spelling):
+class DayOfYear(TextCodec):
     """A month and day with no year, which its record holds as "06-01"."""
 
     example = "June 1"
@@ -111,12 +111,12 @@ class DayOfYear(Spelling):
     def _read(self, text: str) -> str:
         for separator in " /-":
             with suppress(TariffdeskError):
-                day = typed_day(f"{text.strip()}{separator}{LEAP_YEAR}")
+                day = parse_date(f"{text.strip()}{separator}{LEAP_YEAR}")
                 return f"{day.month:02}-{day.day:02}"
         raise TariffdeskError(f'"{text}" is not a day of the year. Enter it as June 1 or 6/1.')
 
 
-class Clock(Spelling):
+class Clock(TextCodec):
     """A time of day, which its record holds as "14:00"."""
 
     width = 8
@@ -127,7 +127,7 @@ class Clock(Spelling):
 
 
 @dataclass
-class Pick(Spelling):
+class OneChoice(TextCodec):
     """One of `options`, typed as its label or its value.
 
     With `coin`, any other text is passed to that function to make a new value.
@@ -154,10 +154,10 @@ class Pick(Spelling):
 
 
 @dataclass
-class Several(Spelling):
+class SeveralChoices(TextCodec):
     """Several choices, shown with semicolons between them unless `together` words them."""
 
-    each: Pick
+    each: OneChoice
     together: Callable[[Any], str] | None = None
 
     def _format(self, value: tuple[Any, ...]) -> str:
@@ -166,13 +166,13 @@ class Several(Spelling):
         return "; ".join(map(self.each.shown, value))
 
 
-class HolidayRule(Spelling):
+class HolidayRule(TextCodec):
     """The fields of a holiday that say which day it is. They can only change together."""
 
     example = "July 4, or Last Monday of May"
 
     def _format(self, value: Holiday) -> str:
-        return capitalised(value.day_words.removeprefix("the "))
+        return capitalized(value.day_text.removeprefix("the "))
 
     def _read(self, text: str) -> dict[str, object]:
         """Read "Easter", "Last Monday of May" or "July 4" as the fields of a holiday."""

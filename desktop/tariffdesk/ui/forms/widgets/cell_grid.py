@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 from tariffdesk.ui.common.clipboard import has_several_cells
 from tariffdesk.ui.common.item_views import ENTER
 from tariffdesk.ui.forms.model.cell_layout import Cell
-from tariffdesk.ui.forms.model.text_codecs import Pick
+from tariffdesk.ui.forms.model.text_codecs import OneChoice
 from tariffdesk.ui.forms.widgets.cell_view import CellView
 from tariffdesk.ui.forms.widgets.controls import keep_in_view
 from tariffdesk.ui.forms.widgets.line import CompletingLine
@@ -85,7 +85,7 @@ class CellGrid(CellView):
         self.began.emit()
         if typed:
             self.line.insert(typed)
-        elif isinstance(cell.codec, Pick):
+        elif isinstance(cell.codec, OneChoice):
             self.line.suggest("")
         return self.line
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QRect, QSize, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QMenu, QScrollArea, QToolButton, QWidget
 
-from tariffdesk.ui.common.escaping import literal
+from tariffdesk.ui.common.escaping import escape_ampersands
 from tariffdesk.ui.common.item_views import ENTER
 from tariffdesk.ui.common.theme import is_dark, tone
 
@@ -48,7 +48,7 @@ class Link(QToolButton):
         super().__init__()
         self.fill = fill
         self.setAutoRaise(True)
-        self.setText(literal(text))
+        self.setText(escape_ampersands(text))
         self.setAccessibleName(name or text.rstrip(" ▾"))
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         if fill:

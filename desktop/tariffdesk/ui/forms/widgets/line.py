@@ -18,8 +18,8 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formula import FormulaError
 from tariffdesk.ui.common.item_views import ENTER
 from tariffdesk.ui.common.theme import Tone, is_dark, tone
-from tariffdesk.ui.forms.model.amounts import Figure
-from tariffdesk.ui.forms.model.text_codecs import Spelling
+from tariffdesk.ui.forms.model.amounts import NumberOrFormula
+from tariffdesk.ui.forms.model.text_codecs import TextCodec
 from tariffdesk.ui.forms.widgets.controls import draw_box, edge_color, is_undo
 
 _TYPED = Qt.ItemDataRole.UserRole
@@ -34,7 +34,7 @@ class CompletingLine(QLineEdit):
 
     def __init__(self) -> None:
         super().__init__()
-        self.codec = Spelling()
+        self.codec = TextCodec()
         self.problem_tone: Tone | None = None
         self._completer: QCompleter | None = None
         self.textEdited.connect(self._suggest)
@@ -97,7 +97,7 @@ class CompletingLine(QLineEdit):
 
     def _text_to_complete(self) -> str:
         """Return the text to complete: all of it, or in a formula the name before the cursor."""
-        if not isinstance(self.codec, Figure):
+        if not isinstance(self.codec, NumberOrFormula):
             return self.text()
         word = _LAST_WORD.search(self.text()[: self.cursorPosition()])
         is_unit = re.fullmatch(r"[-$(0-9., ]*[0-9] *\w+", self.text())
@@ -116,7 +116,7 @@ class CompletingLine(QLineEdit):
 
     def _complete(self, index: QModelIndex) -> None:
         """Put the chosen suggestion in place of the text that it completes."""
-        if isinstance(self.codec, Figure):
+        if isinstance(self.codec, NumberOrFormula):
             self.cursorBackward(True, len(self._text_to_complete()))
         else:
             self.selectAll()

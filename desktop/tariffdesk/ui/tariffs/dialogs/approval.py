@@ -19,7 +19,7 @@ from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common.background import with_message
 from tariffdesk.ui.common.question_form import EFFECTIVE, Questions
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
-from tariffdesk.ui.tariffs.dialogs.base import Asking
+from tariffdesk.ui.tariffs.dialogs.base import ActionDialog
 
 _FIELDS = (
     Field("order", "Order or resolution", "text"),
@@ -31,7 +31,7 @@ _REASON = Field("reason", "Reason", "text", default="why this is right; kept in 
 MOST_FLAGS_FIRST = 4
 
 
-class Approval(Asking):
+class Approval(ActionDialog):
     """Shows what would be approved, asks for the order, and approves.
 
     `subject` is a draft, or an open filing with its number. `succeeded` carries the Decision.
@@ -76,7 +76,7 @@ class Approval(Asking):
             order=asked.text("order"),
             docket=asked.text("docket"),
             approved=asked.day_if_given("approved"),
-            reason=self.why.needed("reason") if review and review.doubts else "",
+            reason=self.why.required_text("reason") if review and review.doubts else "",
         )
 
         def approve() -> Decision:
@@ -95,7 +95,7 @@ class Approval(Asking):
             self._reviewed_for = wanted
             self.ok.setEnabled(False)
             if self._review is None:
-                self.findings.tell([Paragraph("Checking…", tone="quiet")])
+                self.findings.show_paragraphs([Paragraph("Checking…", tone="quiet")])
             self.worker.start(
                 partial(self._run_review, *wanted),
                 self._show_review,
@@ -117,7 +117,7 @@ class Approval(Asking):
     def _show_review(self, result: tuple[Review, list[Paragraph]]) -> None:
         """Show a review's findings, and offer only the choices that apply."""
         self._review = review = result[0]
-        self.findings.tell(result[1])
+        self.findings.show_paragraphs(result[1])
         differing = review.acceptable_samples
         self.accepting.setText(f"Accept the &new results of {counted(differing, 'sample bill')}")
         self.accepting.setVisible(bool(differing) and not review.errors)
@@ -146,7 +146,7 @@ def _review_paragraphs(review: Review) -> Iterator[Paragraph]:
         yield from (Paragraph(change, depth=1) for change in changes)
         for problem in checked.problems:
             if not problem.is_error:
-                yield Paragraph(problem.words(checked.revision), tone="caution", depth=1)
+                yield Paragraph(problem.describe(checked.revision), tone="caution", depth=1)
     if later := review.doubts[0 if review.errors else MOST_FLAGS_FIRST :]:
         yield Paragraph(lead="These need a reason too", tone="caution")
         yield from (Paragraph(flag, tone="caution", depth=1) for flag in later)

@@ -34,7 +34,7 @@ class BaseDialog(QDialog):
         return row(*parts, None, button("Close", self.reject))
 
 
-class Asking(BaseDialog):
+class ActionDialog(BaseDialog):
     """A dialog that asks questions and then runs an action in the background.
 
     If the action is refused, the dialog stays open and says why. Subclasses write `task`.

@@ -10,7 +10,7 @@ from tariffdesk.tariff.book import AnyRevision, Book, key_of, title_of
 from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.outline import Pair
 from tariffdesk.ui.common.background import with_message
-from tariffdesk.ui.common.figure_table import FigureTable, Row
+from tariffdesk.ui.common.figure_table import FigureRow, FigureTable
 from tariffdesk.ui.common.widgets import Label, column, row
 from tariffdesk.ui.tariffs.dialogs.base import MARGIN, BaseDialog
 from tariffdesk.ui.tariffs.header import describe_revision
@@ -126,7 +126,7 @@ class Comparison(BaseDialog):
             )
 
 
-def _row(pair: Pair, is_brief: bool) -> Row:
+def _row(pair: Pair, is_brief: bool) -> FigureRow:
     """Make a statement's row: where it is, its two values, and how it changed."""
     if pair.percent_change is not None and pair.differs:
         change = f"{pair.percent_change:+.2f}%"
@@ -136,4 +136,4 @@ def _row(pair: Pair, is_brief: bool) -> Row:
         change = "removed" if pair.before else "added"
     before, after = (side.words if side else "" for side in (pair.before, pair.after))
     cells = pair.place, before, after, change
-    return Row(cells, "accent" if pair.differs else None, 3 if is_brief else 0)
+    return FigureRow(cells, "accent" if pair.differs else None, 3 if is_brief else 0)

@@ -15,10 +15,10 @@ from tariffdesk.tariff.formatting import counted, listed, short_date
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import ProgressStrip, with_message
-from tariffdesk.ui.common.figure_table import FigureTable, Row
+from tariffdesk.ui.common.figure_table import FigureRow, FigureTable
 from tariffdesk.ui.common.widgets import Label, button, column
 from tariffdesk.ui.tariffs.dialogs.approval import Approval
-from tariffdesk.ui.tariffs.dialogs.base import MARGIN, Asking, BaseDialog
+from tariffdesk.ui.tariffs.dialogs.base import MARGIN, ActionDialog, BaseDialog
 from tariffdesk.ui.tariffs.dialogs.pdf_viewer import PdfViewer
 
 _HEADINGS = ("Status", "Effective", "Docket", "Order", "Filing")
@@ -82,7 +82,7 @@ class Filings(BaseDialog):
         why = filing.rejected_for or (filing.decision.reason if filing.decision else "")
         self.about.setText(f"It holds {codes or 'no draft'}." + (f" Reason: {why}" if why else ""))
 
-    def _open_dialog(self, make: Callable[[], Asking], number: int | None) -> None:
+    def _open_dialog(self, make: Callable[[], ActionDialog], number: int | None) -> None:
         """Build and open a dialog, and reload the filings if it succeeds."""
         with dialogs.reporting(self):
             dialog = make()
@@ -118,7 +118,7 @@ class Filings(BaseDialog):
         self.worker.start(
             partial(filings.write_filing, self._library, self._book, filing, folder),
             lambda paths: self.status.setText(f"Wrote {counted(len(paths), 'PDF')} in {folder}"),
-            with_message(partial(dialogs.tell_error, self)),
+            with_message(partial(dialogs.show_error, self)),
         )
 
     def _open_kept(self) -> None:
@@ -129,16 +129,16 @@ class Filings(BaseDialog):
             PdfViewer(self, f"{filing.name}, as approved", pdf).open()
 
 
-def _row(filing: Filing) -> Row:
+def _row(filing: Filing) -> FigureRow:
     """Make a filing's row. Once it is approved, the date and docket are the decision's."""
     settled = filing.decision or filing
     order = filing.decision.order if filing.decision else ""
     dated = short_date(settled.effective)
     cells = filing.status.title(), dated, settled.docket, order, filing.name
-    return Row(cells, "quiet" if filing.status == "rejected" else None)
+    return FigureRow(cells, "quiet" if filing.status == "rejected" else None)
 
 
-class FilingDialog(Asking):
+class FilingDialog(ActionDialog):
     """Asks for a filing's name, date, docket and drafts, and saves it."""
 
     def __init__(
@@ -168,12 +168,12 @@ class FilingDialog(Asking):
         """Read the filing, and return the call that saves it."""
         asked = self.questions
         codes = [c for c, item in self._items.items() if item.checkState() == Qt.CheckState.Checked]
-        name, docket = asked.needed("name"), asked.text("docket")
+        name, docket = asked.required_text("name"), asked.text("docket")
         filing = Filing(name=name, codes=tuple(codes), effective=asked.day(), docket=docket)
         return partial(self._save, filing)
 
 
-class Rejection(Asking):
+class Rejection(ActionDialog):
     """Asks why a filing was rejected, and passes the reason to `reject`."""
 
     def __init__(self, parent: QWidget, reject: Callable[[str], object]) -> None:
@@ -185,4 +185,4 @@ class Rejection(Asking):
 
     def task(self) -> Callable[[], object]:
         """Read the reason, and return the call that records the rejection."""
-        return partial(self._record, self.questions.needed("reason"))
+        return partial(self._record, self.questions.required_text("reason"))

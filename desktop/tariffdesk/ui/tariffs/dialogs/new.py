@@ -10,11 +10,11 @@ from tariffdesk.actions import drafting, starting
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book, title_of
-from tariffdesk.tariff.practice import CHOICE_WORDS, DATES_EXAMPLES, DATES_WORDS, DatesMean
+from tariffdesk.tariff.practice import CHOICE_LABELS, DATES_EXAMPLES, DATES_LABELS, DatesMean
 from tariffdesk.tariff.rules import zone_names
 from tariffdesk.ui.common.question_form import EFFECTIVE, next_month
 from tariffdesk.ui.common.widgets import Label
-from tariffdesk.ui.tariffs.dialogs.base import Asking
+from tariffdesk.ui.tariffs.dialogs.base import ActionDialog
 from tariffdesk.ui.tariffs.header import describe_revision
 
 _USUAL_ZONES = {
@@ -37,7 +37,7 @@ def _help_label(text: str) -> Label:
     return Label(text, "quiet", wrap=True)
 
 
-class NewBook(Asking):
+class NewBook(ActionDialog):
     """Asks for a utility's name, code and time zone, and starts its book."""
 
     def __init__(self, parent: QWidget, library: Library) -> None:
@@ -45,7 +45,7 @@ class NewBook(Asking):
         self._library = library
         zones = {zone: f"{name} ({zone})" for zone, name in _USUAL_ZONES.items()}
         zones |= {z: z for z in zone_names() if z not in zones}
-        meanings = CHOICE_WORDS["dates"]
+        meanings = CHOICE_LABELS["dates"]
         fields = [
             Field("utility", "Utility", "text", default="its name, as printed on its sheets"),
             Field("code", "Short code", "text", default="letters and digits, with no spaces"),
@@ -66,7 +66,7 @@ class NewBook(Asking):
     @property
     def _dates(self) -> DatesMean | None:
         """What the user says that a bill's two dates mean, or None if that is not known yet."""
-        return next((each for each in DATES_WORDS if each == self.questions.text("dates")), None)
+        return next((each for each in DATES_LABELS if each == self.questions.text("dates")), None)
 
     def _show_example(self) -> None:
         """Show an example of the chosen meaning of a bill's dates."""
@@ -75,7 +75,7 @@ class NewBook(Asking):
     def task(self) -> Callable[[], str]:
         """Read the answers, and return a call that starts the book and returns its code."""
         asked, dates = self.questions, self._dates
-        utility, code, zone = map(asked.needed, ("utility", "code", "timezone"))
+        utility, code, zone = map(asked.required_text, ("utility", "code", "timezone"))
         effective = asked.day()
 
         def start_book() -> str:
@@ -85,7 +85,7 @@ class NewBook(Asking):
         return start_book
 
 
-class NewSheet(Asking):
+class NewSheet(ActionDialog):
     """Starts a schedule, or with `riders` a rider or section, from a template or a copy."""
 
     def __init__(self, parent: QWidget, library: Library, book: Book, riders: bool) -> None:
@@ -114,13 +114,13 @@ class NewSheet(Asking):
     def task(self) -> Callable[[], object]:
         """Read the answers, and return the call that starts the sheet's first draft."""
         asked, book = self.questions, self._book.code
-        name, code, title = map(asked.needed, ("model", "code", "title"))
+        name, code, title = map(asked.required_text, ("model", "code", "title"))
         model = (self._templates | self._copies)[name]
         start = starting.copy_sheet if name in self._copies else starting.new_sheet
         return partial(start, self._library, book, model, code, title, asked.day())
 
 
-class StartDraft(Asking):
+class StartDraft(ActionDialog):
     """Asks for an effective date and a revision to start from, and starts a draft."""
 
     def __init__(self, parent: QWidget, library: Library, book: Book, shown: AnyRevision) -> None:
@@ -143,7 +143,7 @@ class StartDraft(Asking):
         return partial(self._start, self.questions.day(), source)
 
 
-class Withdrawal(Asking):
+class Withdrawal(ActionDialog):
     """Asks for a date, and starts a draft that withdraws the sheet from then."""
 
     def __init__(self, parent: QWidget, library: Library, book: Book, shown: AnyRevision) -> None:

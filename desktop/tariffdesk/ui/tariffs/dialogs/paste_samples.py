@@ -14,7 +14,7 @@ from tariffdesk.ui.accounts.grid import EntryGrid
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.clipboard import CellBlock
 from tariffdesk.ui.common.widgets import Label, button
-from tariffdesk.ui.tariffs.dialogs.base import Asking
+from tariffdesk.ui.tariffs.dialogs.base import ActionDialog
 
 _HOW = (
     "Copy a row for each bill from Excel and paste it here, or type it. With a row of headings, "
@@ -38,7 +38,7 @@ class _SampleGrid(EntryGrid):
                 return
             pasted = [
                 Entries().with_texts(
-                    {f.key: f.tidied(t) for f, t in zip(columns, row, strict=True)}
+                    {f.key: f.normalize(t) for f, t in zip(columns, row, strict=True)}
                 )
                 for row in block[1:]
             ]
@@ -47,7 +47,7 @@ class _SampleGrid(EntryGrid):
             self.change([*self.cells.rows, *pasted])
 
 
-class PasteSamples(Asking):
+class PasteSamples(ActionDialog):
     """The dialog that adds sample bills from a table.
 
     It succeeds with the samples. Their results count as worked independently.

@@ -21,10 +21,10 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.prices import Price, Raise
 from tariffdesk.ui.common.background import with_message
-from tariffdesk.ui.common.price_tree import PriceTree, is_ticked, tick
+from tariffdesk.ui.common.price_tree import PriceTree, is_checked, set_checked
 from tariffdesk.ui.common.question_form import AnswerError, next_month
 from tariffdesk.ui.common.widgets import Label, button, column, panel, row
-from tariffdesk.ui.tariffs.dialogs.base import Asking
+from tariffdesk.ui.tariffs.dialogs.base import ActionDialog
 
 _KINDS = {
     "Fixed charges and minimums": ("fixed", "minimum"),
@@ -49,7 +49,7 @@ _FIELDS = (
 CHOICES_WIDTH = 360
 
 
-class PriceChange(Asking):
+class PriceChange(ActionDialog):
     """Raises or lowers the checked prices into drafts. `succeeded` carries the drafts' codes."""
 
     def __init__(self, parent: QWidget, library: Library, book: Book, code: str) -> None:
@@ -95,7 +95,7 @@ class PriceChange(Asking):
     def _read_raise(self) -> Raise:
         """Read the amount and its rounding, or raise if the amount is missing or unreadable."""
         asked = self.questions
-        text, places = asked.needed("amount"), asked.text("places")
+        text, places = asked.required_text("amount"), asked.text("places")
         try:
             return read_raise(text, int(places) if places else None, asked.text("rounding"))
         except TariffdeskError as error:
@@ -113,7 +113,7 @@ class PriceChange(Asking):
         """Check every sheet of this kind, and uncheck the others."""
         for sheet in self._book.latest():
             if top := self.tree.sheets.get(sheet.code):
-                tick(top, sheet.kind == kind)
+                set_checked(top, sheet.kind == kind)
 
     def _is_wanted(self, price: Price) -> bool:
         """Return whether a price is of one of the kinds that are checked."""
@@ -122,7 +122,9 @@ class PriceChange(Asking):
 
     def _checked_prices(self) -> list[tuple[str, Price]]:
         """Return the checked prices of the wanted kinds, each with its sheet's code."""
-        return [(code, price) for code, price in self.tree.ticked() if self._is_wanted(price)]
+        return [
+            (code, price) for code, price in self.tree.checked_prices() if self._is_wanted(price)
+        ]
 
     def _preview(self) -> None:
         """Show each checked price's new value, and count the prices that would change."""
@@ -137,7 +139,9 @@ class PriceChange(Asking):
         for item in self.tree.prices:
             code, price = item.code, item.price
             item.setHidden(not self._is_wanted(price))
-            new = rule.of(price.value) if rule and is_ticked(item) and not item.isHidden() else None
+            new = (
+                rule.of(price.value) if rule and is_checked(item) and not item.isHidden() else None
+            )
             item.show_new(new, "" if new is None else _percent_change(price.value, new))
             if new is not None and not self.tree.sheets[code].isExpanded():
                 self.tree.sheets[code].setExpanded(True)
@@ -146,9 +150,13 @@ class PriceChange(Asking):
         sheets = counted(len({change.code for change in changed}), "sheet")
         if rule and mixes_units(rule, changed):
             mixed = "The same amount is added to prices in different units. Check each."
-            self.summary.tell(f"{counted(len(changed), 'price')} on {sheets}. {mixed}", "caution")
+            self.summary.show_text(
+                f"{counted(len(changed), 'price')} on {sheets}. {mixed}", "caution"
+            )
         else:
-            self.summary.tell(why or f"{counted(len(changed), 'price')} on {sheets} will change.")
+            self.summary.show_text(
+                why or f"{counted(len(changed), 'price')} on {sheets} will change."
+            )
 
 
 def _percent_change(old: Decimal, new: Decimal) -> str:

@@ -17,7 +17,7 @@ from tariffdesk.ui.common.background import with_message
 from tariffdesk.ui.common.panes import side_by_side
 from tariffdesk.ui.common.reading_pane import Paragraph
 from tariffdesk.ui.common.widgets import button, column, panel
-from tariffdesk.ui.tariffs.dialogs.base import Asking
+from tariffdesk.ui.tariffs.dialogs.base import ActionDialog
 
 SOURCE = Field(
     "source",
@@ -28,7 +28,7 @@ SOURCE = Field(
 CALCULATION_HEIGHT = 130
 
 
-class SampleDialog(Asking):
+class SampleDialog(ActionDialog):
     """A sample's form beside its bill, which follows each edit. `succeeded` carries the sample."""
 
     def __init__(
@@ -66,7 +66,7 @@ class SampleDialog(Asking):
     def task(self) -> Callable[[], Sample]:
         """Read the form, and return the call that makes a sample of it."""
         self.editor.finish_typing()
-        name, source = self.questions.needed("name"), self.questions.text("source")
+        name, source = self.questions.required_text("name"), self.questions.text("source")
         calculation = self.calculation.toPlainText().strip()
         return partial(make_sample, self.editor.account(), self._rates, name, source, calculation)
 

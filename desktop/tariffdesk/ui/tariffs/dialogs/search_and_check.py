@@ -9,22 +9,22 @@ from PySide6.QtWidgets import QHeaderView, QLineEdit, QWidget
 
 from tariffdesk.actions.checking import check_book
 from tariffdesk.actions.rate_changes import search
-from tariffdesk.checks.report import Checked
+from tariffdesk.checks.report import RevisionCheck
 from tariffdesk.library.library import Library
-from tariffdesk.tariff.book import AnyRevision, Book, code_words
+from tariffdesk.tariff.book import AnyRevision, Book, describe_code
 from tariffdesk.tariff.formatting import counted, short_date
 from tariffdesk.tariff.messages import for_window
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.record import Location
 from tariffdesk.ui.common.background import ProgressStrip, with_message
-from tariffdesk.ui.common.figure_table import FigureTable, Row
+from tariffdesk.ui.common.figure_table import FigureRow, FigureTable
 from tariffdesk.ui.common.widgets import Label, button, column
 from tariffdesk.ui.tariffs.dialogs.base import MARGIN, BaseDialog
 
 MOST_SHOWN = 200
 EXCERPT = 150
 # A result: the revision and location that it leads to, and its row of the table.
-Hit = tuple[AnyRevision, Location, Row]
+Hit = tuple[AnyRevision, Location, FigureRow]
 
 
 class ResultsDialog(BaseDialog):
@@ -82,8 +82,12 @@ class Search(ResultsDialog):
                 (
                     sheet,
                     statement.at,
-                    Row(
-                        [code_words(sheet.code), statement.place, _excerpt(statement.words, words)]
+                    FigureRow(
+                        [
+                            describe_code(sheet.code),
+                            statement.place,
+                            _excerpt(statement.words, words),
+                        ]
                     ),
                 )
                 for sheet, statement in islice(search(self._book, words, progress), MOST_SHOWN + 1)
@@ -117,18 +121,18 @@ class BookCheck(ResultsDialog):
             with_message(self.summary.setText),
         )
 
-    def _show_results(self, results: Sequence[Checked]) -> None:
+    def _show_results(self, results: Sequence[RevisionCheck]) -> None:
         """List each failing sample and problem, and announce the results."""
         hits: list[Hit] = []
         for result in results:
             revision = result.revision
-            sheet = [code_words(revision.code), _revision_label(revision)]
+            sheet = [describe_code(revision.code), _revision_label(revision)]
             for trial in result.failures:
                 text = f'The sample "{trial.sample.name}" fails: {for_window(trial.faults[0])}'
-                hits.append((revision, (), Row([*sheet, "Failure", text], "bad", 2)))
+                hits.append((revision, (), FigureRow([*sheet, "Failure", text], "bad", 2)))
             for problem in result.problems:
-                cells = [*sheet, problem.severity.title(), problem.words(revision)]
-                row = Row(cells, "bad" if problem.is_error else None, 2)
+                cells = [*sheet, problem.severity.title(), problem.describe(revision)]
+                row = FigureRow(cells, "bad" if problem.is_error else None, 2)
                 hits.append((revision, problem.at, row))
         # Failures and errors come before warnings.
         hits.sort(key=lambda hit: hit[2].tone is None)

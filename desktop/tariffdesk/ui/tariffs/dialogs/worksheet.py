@@ -13,11 +13,11 @@ from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import Book, title_of
 from tariffdesk.tariff.formatting import dollars, with_unit
 from tariffdesk.tariff.revision import Revision
-from tariffdesk.ui.common.figure_table import FigureTable, Row
+from tariffdesk.ui.common.figure_table import FigureRow, FigureTable
 from tariffdesk.ui.common.panes import stacked
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
 from tariffdesk.ui.common.widgets import Label, button, column, panel, row
-from tariffdesk.ui.tariffs.dialogs.base import Asking
+from tariffdesk.ui.tariffs.dialogs.base import ActionDialog
 from tariffdesk.ui.tariffs.dialogs.worksheet_table import WorksheetTable
 
 _DATES = (
@@ -29,7 +29,7 @@ BELOW_HEIGHT = 180
 MOST_ROWS = 20
 
 
-class WorksheetDialog(Asking):
+class WorksheetDialog(ActionDialog):
     """Works a worksheet as it is typed. One that sets no factor is only a calculator.
 
     It succeeds once the factor is in the sheet's draft, with whether to approve it now.
@@ -44,14 +44,14 @@ class WorksheetDialog(Asking):
         self.chooser, self.about = QComboBox(), Label(tone="quiet", wrap=True)
         self.chooser.setAccessibleName("Worksheet")
         self.chooser.addItems([worksheet.label for worksheet in sheet.worksheets])
-        self.table, self.working = WorksheetTable(), ReadingPane("Calculation")
+        self.table, self.calculation = WorksheetTable(), ReadingPane("Calculation")
         self.questions.ask(_DATES, effective=next_effective_date(book, sheet.code).isoformat())
         self.outcome = FigureTable("Results")
         self._saving = panel(column(self.outcome, self.questions))
         self._as_draft = button("Save as &Draft", self._submit_draft)
-        below, table_height = row(self.working, self._saving), _table_height(sheet)
+        below, table_height = row(self.calculation, self._saving), _table_height(sheet)
         splitter = stacked({self.table: table_height, panel(below): BELOW_HEIGHT})
-        below.setStretchFactor(self.working, 1)
+        below.setStretchFactor(self.calculation, 1)
         below.setStretchFactor(self._saving, 1)
         top = row(self.chooser, self.about)
         top.setStretchFactor(self.about, 1)
@@ -120,7 +120,9 @@ class WorksheetDialog(Asking):
 
     def _show_calculation(self) -> None:
         """Explain the result of the class that the cursor is in."""
-        self.working.tell(self._calculation(self._filled.columns[self.table.current_class]))
+        self.calculation.show_paragraphs(
+            self._calculation(self._filled.columns[self.table.current_class])
+        )
 
     def _calculation(self, chosen: Column) -> Iterator[Paragraph]:
         """Yield a class's calculations, the result first; or else why it has no result."""
@@ -131,7 +133,7 @@ class WorksheetDialog(Asking):
             is_wrong = chosen.unreadable or is_complete
             yield Paragraph(chosen.fault + paste, lead, "bad" if is_wrong else "quiet")
             return
-        for step in reversed(chosen.worked.workings):
+        for step in reversed(chosen.worked.calculations):
             yield Paragraph(f"{step.value} = {step.how}", f"{lead} {step.label}:".strip())
             lead = ""
 
@@ -142,7 +144,7 @@ def _table_height(sheet: Revision) -> int:
     return ROW_HEIGHT * min(rows + 3, MOST_ROWS)
 
 
-def _outcome_row(column: Column, unit: str, is_changed: bool) -> Row:
+def _outcome_row(column: Column, unit: str, is_changed: bool) -> FigureRow:
     """Make a class's row of the results: its new value, its present one and the change."""
 
     def format_figure(figure: Decimal) -> str:
@@ -151,7 +153,7 @@ def _outcome_row(column: Column, unit: str, is_changed: bool) -> Row:
     name = column.heading if column.case else "All accounts"
     present = "" if column.present is None else format_figure(column.present)
     if not (column.worked and is_changed):
-        return Row([name, "" if is_changed else "unchanged", present, ""], "quiet", 1)
+        return FigureRow([name, "" if is_changed else "unchanged", present, ""], "quiet", 1)
     change = relative_change(column)
     new = format_figure(column.worked.result)
-    return Row([name, new, present, "" if change is None else f"{change:+.1%}"])
+    return FigureRow([name, new, present, "" if change is None else f"{change:+.1%}"])
