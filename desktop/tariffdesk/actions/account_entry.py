@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.accounts.history_table import (
-    History,
+    BillingHistory,
     find_heading_row,
     merge_periods,
     read_history,
@@ -23,7 +23,7 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted
 
 if TYPE_CHECKING:
-    from tariffdesk.formats.usage.combining import Usage
+    from tariffdesk.formats.usage.combining import MeterUsage
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def add_history_file(periods: Sequence[Entries], path: Path, fields: AccountFiel
 def add_usage(
     periods: Sequence[Entries],
     intervals: Intervals | None,
-    usage: "Usage",
+    usage: "MeterUsage",
     fields: AccountFields,
     *,
     has_placeholder: bool = False,
@@ -120,7 +120,7 @@ def add_usage(
     return AddedPeriods(tuple(merge_periods(periods, history.periods)), tuple(remarks)), intervals
 
 
-def _add_history(periods: Sequence[Entries], history: History) -> AddedPeriods:
+def _add_history(periods: Sequence[Entries], history: BillingHistory) -> AddedPeriods:
     combined = merge_periods(periods, history.periods)
     replaced = len(periods) + len(history.periods) - len(combined)
     instead = f", in place of {replaced} with the same dates" if replaced else ""

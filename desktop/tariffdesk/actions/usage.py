@@ -21,8 +21,8 @@ from tariffdesk.tariff.errors import TariffdeskError, naming
 from tariffdesk.tariff.progress import Progress, ignore_progress
 
 if TYPE_CHECKING:
-    from tariffdesk.formats.usage.combining import Usage
-    from tariffdesk.formats.usage.open_file import Markup, Table
+    from tariffdesk.formats.usage.combining import MeterUsage
+    from tariffdesk.formats.usage.open_file import Markup, RawTable
     from tariffdesk.formats.usage.usage_reader import Preview
 
 _TOPIC = "usage layout"
@@ -37,7 +37,7 @@ def open_account(library: Library, path: str | Path) -> Account:
     return read_account(path, lambda book: library.book(book).rates(drafts=True).timezone)
 
 
-def read_usage_file(path: Path, timezone: str | None, answers: Answers | None = None) -> Usage:
+def read_usage_file(path: Path, timezone: str | None, answers: Answers | None = None) -> MeterUsage:
     """Read a usage file, raising QuestionError if it is ambiguous.
 
     Remembered answers play no part, so that a command gives the same result on any machine.
@@ -53,7 +53,7 @@ class UsageFile:
 
     def __init__(self, path: Path, library: Library | None = None) -> None:
         self._path, self._library = path, library
-        self._sources: list[Table | Markup] | None = None
+        self._sources: list[RawTable | Markup] | None = None
         self._layout = ""
         # What was remembered for files with these headings, once it has been looked up.
         self.remembered: Answers | None = None

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from tariffdesk.audit.practice_proposal import Calibration, Tally
 from tariffdesk.audit.practice_search import LINE_SLACK, PracticeSearch
-from tariffdesk.audit.practice_trials import Trials, Witness
+from tariffdesk.audit.practice_trials import PracticeTrials, Witness
 from tariffdesk.audit.printed_lines import with_outside_lines
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill
@@ -61,7 +61,7 @@ def propose(
     if not witnesses:
         return None
     days = sorted(witness.bill.period.end - DAY for witness in witnesses)
-    present, trials = rates.practice_on(days[0]), Trials(rates)
+    present, trials = rates.practice_on(days[0]), PracticeTrials(rates)
     tolerance = rates.rules_on(days[-1]).back_billing.tolerance
     as_it_is = [witness.present_trial for witness in witnesses]
     was = [trial.difference for trial in as_it_is]

@@ -42,7 +42,7 @@ COMMONEST_FIRST = (
     "charge_missing", "same_amount",
 )  # fmt: skip
 MOST_PAIRS_SHOWN = 3
-GIFT_DOUBT = "The total is rounded up to a dollar, so many a mistake would give it."
+GIFT_CAVEAT = "The total is rounded up to a dollar, so many a mistake would give it."
 
 
 @dataclass(frozen=True)
@@ -141,7 +141,7 @@ def _rank_mistakes(
         shown = replace(mistake, certainty="likely", caveat="") if borne_out else mistake
         if shown.certainty == "likely" and has_gift(bill) and not is_itemized(bill.period):
             enough = search.bills_explained(mistake) >= BILLS_IN_A_PATTERN
-            shown = shown if enough else replace(shown, certainty="possible", caveat=GIFT_DOUBT)
+            shown = shown if enough else replace(shown, certainty="possible", caveat=GIFT_CAVEAT)
         (best if standings[mistake] == standings[ordered[0]] else others).append(shown)
     return best, others
 

@@ -22,7 +22,7 @@ PAIRS_ON_FIRST, THEN_PAIRS_ON_ONE_IN = 2, 24
 SET_UP_ON_FIRST, THEN_SET_UP_ON_ONE_IN = 6, 6
 # A pair is quick to try unless both its mistakes need the bill planned again.
 MOST_SLOW_PAIRS, MOST_QUICK_PAIRS = 30, 200
-PAIR_DOUBT = "So many pairs of mistakes are tried that one may fit a single bill by chance."
+PAIR_CAVEAT = "So many pairs of mistakes are tried that one may fit a single bill by chance."
 
 
 class MistakeSearch:
@@ -138,7 +138,7 @@ class MistakeSearch:
             pair = pair_of(one, other)
             total = self._rebiller.total(pair, bill)
             if total is not None and total - correct not in effects:
-                yield replace(pair, certainty="possible", caveat=PAIR_DOUBT)
+                yield replace(pair, certainty="possible", caveat=PAIR_CAVEAT)
 
 
 def _may_go_together(one: Mistake, other: Mistake) -> bool:

@@ -18,7 +18,7 @@ from tariffdesk.audit.practice_proposal import (
     Tally,
     describe_setting,
 )
-from tariffdesk.audit.practice_trials import Trial, Trials, Witness
+from tariffdesk.audit.practice_trials import PracticeTrial, PracticeTrials, Witness
 from tariffdesk.audit.printed_lines import has_gift
 from tariffdesk.rating.bill import Line
 from tariffdesk.tariff.formatting import NOTHING
@@ -74,7 +74,11 @@ class PracticeSearch:
     """Compares practices with the present one, on a sample of the witnesses."""
 
     def __init__(
-        self, trials: Trials, witnesses: Sequence[Witness], present: Practice, tolerance: Decimal
+        self,
+        trials: PracticeTrials,
+        witnesses: Sequence[Witness],
+        present: Practice,
+        tolerance: Decimal,
     ) -> None:
         self._trials, self._present, self._tolerance = trials, present, tolerance
         by_fit: tuple[list[Witness], ...] = ([], [], [])
@@ -178,14 +182,14 @@ class PracticeSearch:
             practice = max(weak, key=self._score)
         return practice
 
-    def _fit(self, trial: Trial) -> _Fit:
+    def _fit(self, trial: PracticeTrial) -> _Fit:
         """Grade how near a trial is to what was billed."""
         difference = trial.charges_off_by
         if difference is None or abs(difference) > self._tolerance:
             return _Fit.WRONG
         return _Fit.WITHIN_ROUNDING if difference else _Fit.EXACT
 
-    def _gains(self, trial: Trial, other: Trial) -> bool:
+    def _gains(self, trial: PracticeTrial, other: PracticeTrial) -> bool:
         """Whether a bill agrees, and fits better than in the other trial: in total or by line."""
         fit = self._fit(trial)
         return fit > _Fit.WRONG and (fit, -trial.lines_off()) > (
@@ -193,7 +197,9 @@ class PracticeSearch:
             -other.lines_off(),
         )
 
-    def _trials_under(self, practice: Practice, witnesses: Sequence[Witness] = ()) -> list[Trial]:
+    def _trials_under(
+        self, practice: Practice, witnesses: Sequence[Witness] = ()
+    ) -> list[PracticeTrial]:
         """Work out some bills, or the whole sample, under a practice."""
         return [self._trials(witness, practice) for witness in witnesses or self._sample]
 
@@ -218,7 +224,7 @@ class PracticeSearch:
 
     def _nominated_by(self, probe: Witness) -> Iterator[Practice]:
         """Yield the practices under which one bill fits better, each with the fewest changes."""
-        seen, fit = set[Trial](), self._fit(probe.present_trial)
+        seen, fit = set[PracticeTrial](), self._fit(probe.present_trial)
         for practice in sorted(
             self._plausible_practices(probe), key=lambda p: len(self._changes(p))
         ):
@@ -256,7 +262,7 @@ class PracticeSearch:
                 yield from self._with_likely_roundings(practice, trials, MOST_ROUNDINGS_TRIED)
 
     def _with_likely_roundings(
-        self, practice: Practice, trials: list[Trial], most: int
+        self, practice: Practice, trials: list[PracticeTrial], most: int
     ) -> Iterator[Practice]:
         """Add each of the roundings that would most often move a near miss the right way."""
         votes = Counter[tuple[str, Rounding]]()
@@ -289,7 +295,9 @@ class PracticeSearch:
         self._labels.setdefault(group, charge.label)
         return group
 
-    def _bills_changed(self, practice: Practice, without: Practice) -> list[tuple[Trial, Trial]]:
+    def _bills_changed(
+        self, practice: Practice, without: Practice
+    ) -> list[tuple[PracticeTrial, PracticeTrial]]:
         """List the sampled bills that differ between two practices, under each of them."""
         return [
             (trial, other)
@@ -300,7 +308,7 @@ class PracticeSearch:
             or trial.lines_off() != other.lines_off()
         ]
 
-    def _mostly_agree(self, changed: list[tuple[Trial, Trial]]) -> bool:
+    def _mostly_agree(self, changed: list[tuple[PracticeTrial, PracticeTrial]]) -> bool:
         """Whether at least half of the changed bills agree after the change."""
         return 2 * sum(bool(self._fit(trial)) for trial, _ in changed) >= len(changed)
 

@@ -34,9 +34,9 @@ class Witness:
     before: "Witness | None"
 
     @cached_property
-    def present_trial(self) -> "Trial":
+    def present_trial(self) -> "PracticeTrial":
         """The bill under the book's present practice."""
-        return Trial(self.bill)
+        return PracticeTrial(self.bill)
 
     @cached_property
     def has_fractional_demand(self) -> bool:
@@ -54,7 +54,7 @@ class Witness:
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class PracticeTrial:
     """A bill under some practice. It has none if it cannot be worked out under it."""
 
     bill: Bill | None
@@ -116,7 +116,7 @@ class Trial:
                     yield line, moved
 
 
-class Trials:
+class PracticeTrials:
     """Works out bills under other practices, each only once. Call it with a witness and one."""
 
     def __init__(self, rates: Rates) -> None:
@@ -124,9 +124,9 @@ class Trials:
         self._changes = {revision.effective for revision in (*rates.rules, *rates.sheets)}
         self._rates_by_practice: dict[Practice, Rates] = {}
         self._planners: dict[tuple[int, Practice], Planner] = {}
-        self._trials: dict[tuple[Witness, Practice], Trial] = {}
+        self._trials: dict[tuple[Witness, Practice], PracticeTrial] = {}
 
-    def __call__(self, witness: Witness, practice: Practice) -> Trial:
+    def __call__(self, witness: Witness, practice: Practice) -> PracticeTrial:
         # A bank carries a practice on, so the bills since it was last idle are tried first.
         chain = [witness]
         while (before := chain[-1].before) and before.has_credit:
@@ -143,7 +143,7 @@ class Trials:
             self._rates_by_practice[practice] = self._rates.with_practice(practice)
         return self._rates_by_practice[practice]
 
-    def _work_out(self, witness: Witness, practice: Practice) -> Trial:
+    def _work_out(self, witness: Witness, practice: Practice) -> PracticeTrial:
         """Bill one period under a practice, reusing a simpler one's bill if it is the same."""
         bill = witness.bill
         if practice == self._rates.practice_on(bill.period.last_day):
@@ -162,9 +162,11 @@ class Trials:
             value = ExactEvaluator(
                 {b: before.value(b) for b in before.plan.balances} if before else None
             )
-            return Trial(evaluate(plan, witness.account.periods[bill.index], bill.index, value))
+            return PracticeTrial(
+                evaluate(plan, witness.account.periods[bill.index], bill.index, value)
+            )
         except TariffdeskError:
-            return Trial(None)
+            return PracticeTrial(None)
 
     def _simpler_practice(self, witness: Witness, practice: Practice) -> Practice | None:
         """Return the practice without a setting that makes no difference to this bill, if any."""

@@ -63,6 +63,7 @@ def _price_on_schedule(
         return [replace(unpriced, obstacle="Closed to new customers.")]
 
     def priced(rate_code: str | None) -> Alternative:
+        """Price the history under one rate code, or with none."""
         _, moved = OnSchedule(sheet.code, rate_code)(rates, account)
         try:
             bills = _bill_usage(rates, moved)

@@ -9,7 +9,7 @@ from tariffdesk.actions.usage import read_usage_file
 from tariffdesk.cli import common
 from tariffdesk.cli.common import Json
 from tariffdesk.formats.usage.answers import NoZoneError, QuestionError, answers_from
-from tariffdesk.formats.usage.combining import Usage
+from tariffdesk.formats.usage.combining import MeterUsage
 from tariffdesk.formats.usage.summary import summary
 from tariffdesk.formats.usage.usage_reader import zone_named
 from tariffdesk.tariff.errors import TariffdeskError, cause_of
@@ -40,7 +40,7 @@ def command(
     except TariffdeskError as error:
         raise click.UsageError(str(error)) from error
 
-    def read_file(path: Path) -> Usage:
+    def read_file(path: Path) -> MeterUsage:
         try:
             return read_usage_file(path, timezone, answers)
         except TariffdeskError as error:
@@ -62,13 +62,13 @@ def _how_to_answer(error: TariffdeskError) -> str:
     return f"{NoZoneError.ask} Add --timezone." if cause_of(error, NoZoneError) else ""
 
 
-def _usage_text(usage: Usage) -> str:
+def _usage_text(usage: MeterUsage) -> str:
     """Format a file's totals, notes and warnings, indented under its name."""
     warnings = (f"Warning: {text}" for text in usage.warnings)
     return indent("\n".join([common.table(summary(usage), "<<"), *usage.notes, *warnings]), "  ")
 
 
-def _usage_json(usage: Usage) -> Json:
+def _usage_json(usage: MeterUsage) -> Json:
     """Return the JSON for a file that was read."""
     return {
         "kwh": plain(usage.kwh),

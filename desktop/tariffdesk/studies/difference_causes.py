@@ -116,6 +116,7 @@ class Causes:
         schedule, difference, found = places[extract.schedule_of], results.difference, []
 
         def add(kind: GroupKind, rows: Ints, key: NDArray[np.int32], words: Sequence[str]) -> None:
+            """Group rows of one kind by schedule and by `key`, an index in `words`."""
             alike, _ = number_distinct_rows(schedule[rows] * by_schedule, key[rows] * by_cause)
             groups = [
                 DifferenceGroup(

@@ -46,7 +46,7 @@ class AffectedAccount(AmountChange):
 
 
 @dataclass(frozen=True)
-class Band(AmountChange):
+class DistributionBand(AmountChange):
     """The bills of up to `top` kWh, above the band before. `kwh` is None if they give none."""
 
     label: str
@@ -144,7 +144,9 @@ def _bar_label(bar: int, tenths: int, is_open: bool) -> tuple[str, ...]:
     return direction, (f"{near} to {far}%" if abs(bar) > 1 else f"under {far}%")
 
 
-def frequency_bands(kwh: NDArray[np.float64], present: Ints, proposed: Ints) -> tuple[Band, ...]:
+def frequency_bands(
+    kwh: NDArray[np.float64], present: Ints, proposed: Ints
+) -> tuple[DistributionBand, ...]:
     """Group bills into bands by their kWh, which is NaN for a bill that gives none."""
     known = kwh[~np.isnan(kwh)]
     tops = _band_tops(known) if len(known) else []
@@ -163,7 +165,7 @@ def frequency_bands(kwh: NDArray[np.float64], present: Ints, proposed: Ints) -> 
         if len(own) or min(members) < place < max(n for n in (0, *members) if n <= len(tops)):
             total = None if place > len(tops) else round_half_away(Fraction(kwh[own].sum()), 0)
             sums = in_dollars(present[own]), in_dollars(proposed[own])
-            bands.append(Band(*sums, label, chart_label, top, len(own), total))
+            bands.append(DistributionBand(*sums, label, chart_label, top, len(own), total))
     return tuple(bands)
 
 

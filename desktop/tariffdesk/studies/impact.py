@@ -13,8 +13,8 @@ from tariffdesk.studies.amount_change import AmountChange, percent
 from tariffdesk.studies.distributions import (
     AccountTotals,
     AffectedAccount,
-    Band,
     Bar,
+    DistributionBand,
     frequency_bands,
 )
 from tariffdesk.studies.extract_accounts import kwh_by_row
@@ -46,7 +46,7 @@ class Revenue(AmountChange):
     proof: Proof
     histogram: tuple[Bar, ...]
     most_affected: dict[str, tuple[AffectedAccount, ...]]
-    frequency: tuple[Band, ...]
+    frequency: tuple[DistributionBand, ...]
 
     @property
     def name(self) -> str:

@@ -105,7 +105,7 @@ class Holiday(Record):
         dated = self.month and self.day and self.day <= monthrange(LEAP_YEAR + 1, self.month)[1]
         by_weekday = self.month and self.weekday and self.week
         if [bool(dated), bool(by_weekday), self.easter].count(True) != 1:
-            raise ValueError("give a month and day, or a month, weekday and week, or Easter")
+            raise ValueError("enter a month and day, or a month, weekday and week, or Easter")
         return self
 
     @property

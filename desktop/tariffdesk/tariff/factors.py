@@ -49,6 +49,6 @@ class Worksheet(Record):
     label: str = about("Name")
     description: str = about("Description", "")
     factor: Name | None = about("The result is a value of this factor", None)
-    by: Name | None = about("Worked separately for each", None)
+    by: Name | None = about("Calculated separately for each", None)
     entries: tuple[Entry, ...] = about("Entries", alias="entry")
     calculations: tuple[Calculation, ...] = about("Calculations", alias="calculation", min_length=1)

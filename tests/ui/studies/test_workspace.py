@@ -196,9 +196,7 @@ def test_the_extract_is_read_again_when_a_draft_gives_one_of_its_columns_a_meani
     studies, tmp_path
 ):
     studies.turn_to(studies.impact)
-    studies.open(
-        example.written(tmp_path, f"A,S,{JULY},0,3", headings=f"{example.HEADINGS},homes")
-    )
+    studies.open(example.written(tmp_path, f"A,S,{JULY},0,3", headings=f"{example.HEADINGS},homes"))
     studies.choices.drafts.click()
     library = studies.workspace.library
     fact = making.rules('fact = [{ name = "homes", label = "Homes", default = 1 }]').facts

@@ -38,14 +38,14 @@ _NOT_GIVEN = ("n/a", "na", "-", "–", "\u2014")
 
 
 @dataclass(frozen=True)
-class History:
+class BillingHistory:
     """The periods read from a table, in date order, and notes of what was assumed or left out."""
 
     periods: tuple[Entries, ...]
     notes: tuple[str, ...]
 
 
-def read_history_file(path: Path, fields: AccountFields) -> History:
+def read_history_file(path: Path, fields: AccountFields) -> BillingHistory:
     """Read a history from a CSV file, or from the first sheet of a workbook that has one."""
     with naming(path.name):
         tables = [
@@ -57,7 +57,7 @@ def read_history_file(path: Path, fields: AccountFields) -> History:
             raise TariffdeskError(_NO_HEADINGS)
         history = read_history(tables[0][1], fields)
     others = [f'Only the sheet "{tables[0][0]}" was read.'] if tables[1:] else []
-    return History(history.periods, (*others, *history.notes))
+    return BillingHistory(history.periods, (*others, *history.notes))
 
 
 def find_heading_row(rows: Rows, fields: AccountFields) -> int | None:
@@ -66,7 +66,7 @@ def find_heading_row(rows: Rows, fields: AccountFields) -> int | None:
     return counts.index(max(counts)) if max(counts, default=0) >= 2 else None
 
 
-def read_history(rows: Rows, fields: AccountFields) -> History:
+def read_history(rows: Rows, fields: AccountFields) -> BillingHistory:
     """Read a billing history from rows of text, which must include their headings."""
     rows = [[cell[1:-1] if cell[:1] == cell[-1:] == '"' else cell for cell in row] for row in rows]
     top = find_heading_row(rows, fields)
@@ -99,7 +99,7 @@ class _HistoryReader:
                 taken = meaning.get(key, fields[key].label)
                 self._notes.append(f'"{self._headings[column]}" was taken as {taken}.')
 
-    def read(self) -> History:
+    def read(self) -> BillingHistory:
         """Read every row as a period, and fill in what the table leaves to be inferred."""
         if not self._rows:
             raise TariffdeskError("There are no periods under the headings. Include them too.")
@@ -111,7 +111,7 @@ class _HistoryReader:
         periods = self._add_billed_lines([self._read_row(number) for number in self._rows])
         periods = self._fill_in_starts(sorted(periods, key=lambda period: period.text("end")))
         periods = [self._choose_kwh_or_reads(period) for period in periods]
-        return History(tuple(periods), tuple(dict.fromkeys(self._notes)))
+        return BillingHistory(tuple(periods), tuple(dict.fromkeys(self._notes)))
 
     def _period_rows(self, rows: Rows, top: int) -> Iterator[tuple[int, list[str]]]:
         """Yield each row with its number, except empty rows, totals, remarks and headings."""

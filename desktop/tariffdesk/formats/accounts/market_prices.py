@@ -7,7 +7,7 @@ from pathlib import Path
 from tariffdesk.formats.parse_input import parse_number
 from tariffdesk.formats.parse_input.dates import parse_moment
 from tariffdesk.formats.parse_input.headings import Fit, HeadingMatcher
-from tariffdesk.formats.usage.open_file import Table, open_sources
+from tariffdesk.formats.usage.open_file import RawTable, open_sources
 from tariffdesk.metering.intervals import MarketPrices
 from tariffdesk.tariff.errors import TariffdeskError, naming
 from tariffdesk.tariff.from_data import validated
@@ -22,7 +22,7 @@ _COLUMN_NAMES = {
 
 def read_market_prices(path: Path) -> MarketPrices:
     """Read a file of prices. Each holds for the shortest step between any two starts."""
-    tables = [source.rows for source in open_sources(path) if isinstance(source, Table)]
+    tables = [source.rows for source in open_sources(path) if isinstance(source, RawTable)]
     rows = [(n, row) for n, row in enumerate(tables[0] if tables else [], 1) if any(row)]
     start_place, price_place, unit = _find_columns(rows[0][1] if rows else [])
     prices: dict[int, Decimal] = {}

@@ -23,7 +23,7 @@ MOST_CHANNELS = 500
 Reading = tuple[int, int, Decimal]
 
 
-class Finding(NamedTuple):
+class UsageNotice(NamedTuple):
     """A remark on a file, for the user. A bill_warning is repeated on each bill too."""
 
     level: Level
@@ -59,7 +59,7 @@ class Channel:
     is_maximum: bool = False
     # Any one of these may be the total that the file states for it.
     stated: list[Decimal] = field(default_factory=list)
-    findings: list[Finding] = field(default_factory=list)
+    findings: list[UsageNotice] = field(default_factory=list)
     error: TariffdeskError | None = None
     role: Role = "ignore"
     # Why it has that role, in a few words.
@@ -72,7 +72,7 @@ class Channel:
     given_unit: str | None = None
 
     def add_finding(self, level: Level, text: str) -> None:
-        self.findings.append(Finding(level, text))
+        self.findings.append(UsageNotice(level, text))
 
     def leave_out(self, reason: str) -> None:
         """Mark the channel as unused, with the reason that the preview shows."""
@@ -113,7 +113,7 @@ class UsageJob:
     channels: list[Channel] = field(default_factory=list)
     time_columns: dict[str, tuple[Role, str]] = field(default_factory=dict)
     bill_summaries: list[BillSummary] = field(default_factory=list)
-    findings: list[Finding] = field(default_factory=list)
+    findings: list[UsageNotice] = field(default_factory=list)
     # The headings, by which a file of the same kind is known again.
     layout: list[str] = field(default_factory=list)
     # The file's own offset, to show times in when no zone is given.
@@ -129,7 +129,7 @@ class UsageJob:
         return self.given_zone or self.own_zone
 
     def add_finding(self, level: Level, text: str) -> None:
-        self.findings.append(Finding(level, text))
+        self.findings.append(UsageNotice(level, text))
 
     def required_zone(self) -> tzinfo:
         """Return the zone of the file's local times, and note that it has some.

@@ -11,8 +11,8 @@ from tariffdesk.formats.usage.answers import ALL_METERS, Role
 from tariffdesk.formats.usage.channels import (
     ENERGY,
     Channel,
-    Finding,
     UsageJob,
+    UsageNotice,
     trim_zeros,
 )
 from tariffdesk.formats.usage.quality import check_shape
@@ -36,7 +36,7 @@ _SHORTEST_BILL = 8 * DAY
 
 
 @dataclass(frozen=True)
-class Usage:
+class MeterUsage:
     """What a usage file gives. `periods` are the bills that it lists.
 
     If it `is_history`, its intervals are those bills, and it has nothing finer.
@@ -47,7 +47,7 @@ class Usage:
     is_history: bool
     cost: Decimal | None
     zone: tzinfo
-    findings: tuple[Finding, ...]
+    findings: tuple[UsageNotice, ...]
 
     @property
     def kwh(self) -> Decimal:
@@ -90,7 +90,7 @@ class Usage:
         return [text for level, text in self.findings if level == "note"]
 
 
-def combine_channels(job: UsageJob) -> Usage:
+def combine_channels(job: UsageJob) -> MeterUsage:
     """Build the usage from the channels that have a role, raising the first of their errors."""
     used = [channel for channel in job.channels if channel.role != "ignore"]
     for channel in used:
@@ -146,7 +146,7 @@ def combine_channels(job: UsageJob) -> Usage:
     )
     costs = _sum_role(used, "cost")
     cost = trim_zeros(series.total(costs)) if costs else None
-    return Usage(intervals, tuple(periods), is_history, cost, job.zone, findings)
+    return MeterUsage(intervals, tuple(periods), is_history, cost, job.zone, findings)
 
 
 def _sum_role(channels: list[Channel], role: Role) -> Series:

@@ -9,7 +9,7 @@ from itertools import groupby, pairwise
 from operator import gt, itemgetter
 
 from tariffdesk.formats.usage.answers import QuestionError
-from tariffdesk.formats.usage.channels import Channel, Finding, Reading, UsageJob
+from tariffdesk.formats.usage.channels import Channel, Reading, UsageJob, UsageNotice
 from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE, steps_between
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted
@@ -197,7 +197,7 @@ def _merge_repeats(channel: Channel, readings: list[Reading], job: UsageJob) -> 
     answer, or give the channel a question.
     """
     kept: list[Reading] = []
-    repeats: dict[Finding, list[int]] = defaultdict(list)
+    repeats: dict[UsageNotice, list[int]] = defaultdict(list)
     for reading in readings:
         if not kept or kept[-1][0] != reading[0]:
             kept.append(reading)
@@ -216,13 +216,13 @@ def _merge_repeats(channel: Channel, readings: list[Reading], job: UsageJob) -> 
         if shift and not policy and (first != second or shift > 0):
             policy, found = (
                 "add",
-                Finding("bill_warning", "They are at a clock change, and were added."),
+                UsageNotice("bill_warning", "They are at a clock change, and were added."),
             )
         elif first == second and policy != "add":
-            found = Finding("warning", "The figures are the same, and count once.")
+            found = UsageNotice("warning", "The figures are the same, and count once.")
         else:
             done = "all were added together" if policy == "add" else f"the {policy} was kept"
-            found = Finding("bill_warning", f"Of the figures, {done}.")
+            found = UsageNotice("bill_warning", f"Of the figures, {done}.")
             if policy is None:
                 channel.error = channel.error or QuestionError(
                     f'"{channel.label}" has two figures for {job.format_time(start)}: '

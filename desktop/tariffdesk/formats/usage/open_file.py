@@ -32,7 +32,7 @@ _TOO_LARGE = (
 
 
 @dataclass(frozen=True)
-class Table:
+class RawTable:
     """Rows of text from a sheet or a text file.
 
     `name` is its sheet, or its file within a zip. A workbook's has no `delimiter`.
@@ -58,7 +58,7 @@ class Markup:
     text: str
 
 
-def open_sources(path: Path) -> list[Table | Markup]:
+def open_sources(path: Path) -> list[RawTable | Markup]:
     """Open a file, and return each table or XML document that it holds."""
     data = read_bytes(path, MOST_MB)
     if not data.strip():
@@ -72,7 +72,7 @@ class _Opener:
     def __init__(self) -> None:
         self._bytes_left, self._cells_left = MOST_UNPACKED_MB * 2**20, MOST_CELLS
 
-    def open(self, name: str, data: bytes) -> Iterator[Table | Markup]:
+    def open(self, name: str, data: bytes) -> Iterator[RawTable | Markup]:
         """Yield the tables or XML in the data, telling its format by its content."""
         if data.startswith(ZIP_SIGNATURE):
             yield from self._open_zip(name, data)
@@ -90,7 +90,7 @@ class _Opener:
         else:
             yield self._open_text(name, text)
 
-    def _open_zip(self, name: str, data: bytes) -> Iterator[Table | Markup]:
+    def _open_zip(self, name: str, data: bytes) -> Iterator[RawTable | Markup]:
         """Yield the sheets of an .xlsx workbook, or what each data file in another zip holds."""
         members = self._unpack(data)
         if "xl/workbook.xml" in members:
@@ -150,7 +150,7 @@ class _Opener:
         if rows > MOST_ROWS or self._cells_left < 0:
             raise TariffdeskError(_TOO_LARGE)
 
-    def _open_workbook(self, name: str, data: bytes) -> Iterator[Table]:
+    def _open_workbook(self, name: str, data: bytes) -> Iterator[RawTable]:
         """Yield a table for each sheet.
 
         The fast reader gives an error cell as empty. That suits usage, where #N/A stands for a
@@ -161,13 +161,13 @@ class _Opener:
             for sheet, rows in read_sheets(data, fast=True)
         ]
         for sheet, texts in sheets:
-            yield Table(f"{name} {sheet}".strip() if len(sheets) > 1 else name, texts)
+            yield RawTable(f"{name} {sheet}".strip() if len(sheets) > 1 else name, texts)
 
-    def _open_text(self, name: str, text: str) -> Table:
+    def _open_text(self, name: str, text: str) -> RawTable:
         """Split delimited text into a table, if it is within the limits."""
         lines = max(text.count("\n"), text.count("\r"))
         self._count(lines, lines + max(map(text.count, DELIMITERS)))
-        return Table(name, *split_rows(text))
+        return RawTable(name, *split_rows(text))
 
 
 def _cell_text(cell: object) -> str:

@@ -10,8 +10,8 @@ from tariffdesk.formats.usage.channels import (
     LONGEST_INTERVAL,
     BillSummary,
     Channel,
-    Finding,
     UsageJob,
+    UsageNotice,
     format_kwh,
     trim_zeros,
 )
@@ -31,13 +31,15 @@ def check_stated_total(channel: Channel, job: UsageJob) -> None:
             abs(c.total) for c in job.channels if c.role == "received" and c is not channel
         )
         if _agree(abs(nearest), abs(total)) or _agree(nearest, total - exported):
-            found = Finding("note", f"It agrees with the file's own total, {format_kwh(nearest)}.")
+            found = UsageNotice(
+                "note", f"It agrees with the file's own total, {format_kwh(nearest)}."
+            )
         else:
             message = (
                 f'The file states a total of {format_kwh(nearest)}, but "{channel.label}" '
                 f"comes to {format_kwh(total)}."
             )
-            found = Finding("bill_warning", message)
+            found = UsageNotice("bill_warning", message)
         job.findings.append(found)
 
 

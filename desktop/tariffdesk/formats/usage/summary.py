@@ -4,7 +4,7 @@ from collections import Counter
 from datetime import datetime
 
 from tariffdesk.formats.usage.channels import format_kwh, trim_zeros
-from tariffdesk.formats.usage.combining import Usage
+from tariffdesk.formats.usage.combining import MeterUsage
 from tariffdesk.formats.usage.local_time import SHORTEST_DAY
 from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE
 from tariffdesk.metering.intervals import Intervals
@@ -18,7 +18,7 @@ from tariffdesk.tariff.formatting import (
 )
 
 
-def summary(usage: Usage) -> list[tuple[str, str]]:
+def summary(usage: MeterUsage) -> list[tuple[str, str]]:
     """Return a label and a value for each line of the summary."""
     intervals = usage.intervals
     count = counted(len(usage.periods), "billing period") if usage.is_history else ""

@@ -15,7 +15,7 @@ from tariffdesk.formats.usage.find_tables import Section, footnoted_traits, stat
 from tariffdesk.formats.usage.heading_keywords import Traits, find_traits, mentions
 from tariffdesk.formats.usage.local_time import place_readings
 from tariffdesk.formats.usage.number_cells import BLANKS, cell_number, find_notation, unit_in
-from tariffdesk.formats.usage.open_file import Table
+from tariffdesk.formats.usage.open_file import RawTable
 from tariffdesk.formats.usage.quality import estimated_rows, find_placeholders, missing_rows
 from tariffdesk.formats.usage.row_times import find_row_times
 from tariffdesk.formats.usage.unusual_layouts import DAY_TOTAL, find_interval_tables
@@ -32,7 +32,7 @@ _STATED = re.compile(
 )
 
 
-def read_table(table: Table, job: UsageJob) -> None:
+def read_table(table: RawTable, job: UsageJob) -> None:
     """Add the channels of each section of a table to the job."""
     for section in find_interval_tables(table.rows):
         if section.rows:

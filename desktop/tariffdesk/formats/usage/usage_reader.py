@@ -11,10 +11,10 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 from tariffdesk.formats.usage.answers import Answers, Role
 from tariffdesk.formats.usage.channel_roles import assign_roles, electric_meters
 from tariffdesk.formats.usage.channels import UsageJob, trim_zeros
-from tariffdesk.formats.usage.combining import Usage, combine_channels
+from tariffdesk.formats.usage.combining import MeterUsage, combine_channels
 from tariffdesk.formats.usage.green_button import read_green_button
 from tariffdesk.formats.usage.heading_keywords import NOT_ELECTRIC
-from tariffdesk.formats.usage.open_file import Markup, Table, open_sources
+from tariffdesk.formats.usage.open_file import Markup, RawTable, open_sources
 from tariffdesk.formats.usage.table_channels import read_table
 from tariffdesk.tariff.errors import TariffdeskError, nearest, suggest
 
@@ -49,11 +49,13 @@ class Preview:
     layout: str
     columns: tuple[ColumnRole, ...]
     meters: tuple[str, ...]
-    usage: Usage | None
+    usage: MeterUsage | None
     error: TariffdeskError | None
 
 
-def read_usage(path: Path, timezone: str | None = None, answers: Answers | None = None) -> Usage:
+def read_usage(
+    path: Path, timezone: str | None = None, answers: Answers | None = None
+) -> MeterUsage:
     """Read a usage file.
 
     Raises QuestionError if it is ambiguous. Messages do not name the file.
@@ -70,7 +72,7 @@ def read_usage(path: Path, timezone: str | None = None, answers: Answers | None 
     return found.usage
 
 
-def preview(sources: list[Table | Markup], timezone: str | None, answers: Answers) -> Preview:
+def preview(sources: list[RawTable | Markup], timezone: str | None, answers: Answers) -> Preview:
     """Read opened sources as far as possible, keeping any error instead of raising it."""
     job = UsageJob(zone_named(timezone) if timezone else None, answers)
     usage = fault = None
@@ -105,7 +107,7 @@ def preview(sources: list[Table | Markup], timezone: str | None, answers: Answer
 def is_table_of_bills(path: Path, timezone: str) -> bool:
     """Return whether a file may be a small table of bills, in kWh and with no gas."""
     sources = open_sources(path)
-    tables = [source for source in sources if isinstance(source, Table)]
+    tables = [source for source in sources if isinstance(source, RawTable)]
     rows = [row for table in tables for row in table.rows if any(row)]
     if len(tables) < len(sources) or path.suffix.lower() == ".zip" or len(rows) > _MOST_BILLS:
         return False
@@ -133,7 +135,7 @@ def zone_named(name: str) -> ZoneInfo:
         raise TariffdeskError(f'"{name}" is not a time zone. {hint}') from None
 
 
-def _read_source(source: Table | Markup, job: UsageJob, alone: bool) -> None:
+def _read_source(source: RawTable | Markup, job: UsageJob, alone: bool) -> None:
     """Add one table or XML document to the job, warning if one of several has no readings."""
     before = len(job.channels) + len(job.bill_summaries)
     try:
@@ -145,6 +147,6 @@ def _read_source(source: Table | Markup, job: UsageJob, alone: bool) -> None:
         if source.name and type(error) is TariffdeskError:
             raise TariffdeskError(f"{source.name}: {error}") from error
         raise
-    is_empty = isinstance(source, Table) and not any(map(any, source.rows))
+    is_empty = isinstance(source, RawTable) and not any(map(any, source.rows))
     if not alone and not is_empty and len(job.channels) + len(job.bill_summaries) == before:
         job.add_finding("warning", f'No readings were found in "{source.name}".')

@@ -15,7 +15,12 @@ from tariffdesk.rating.charges.warnings import unused_openings
 from tariffdesk.rating.columns import fraction_columns as n
 from tariffdesk.rating.columns.evaluator import ColumnEvaluator
 from tariffdesk.rating.columns.intervals import UnsharedError
-from tariffdesk.rating.columns.lowering import Batch, EarlierMissingError, RowGroup, SharedScope
+from tariffdesk.rating.columns.lowering import (
+    EarlierMissingError,
+    LoweringBatch,
+    RowGroup,
+    SharedScope,
+)
 from tariffdesk.rating.columns.outcome import (
     LARGEST_CENTS,
     QUANTITY_PLACES,
@@ -60,7 +65,7 @@ def bill_rows(
     if singly:
         outcome.exact[:] = ~valid.history
     elif len(valid):
-        _ColumnBilling(Batch(rates, factors, valid, terms), outcome, tick).run()
+        _ColumnBilling(LoweringBatch(rates, factors, valid, terms), outcome, tick).run()
     one_by_one, undecided = RowByRow(rates, factors, valid, terms), np.flatnonzero(outcome.exact)
     for wanted in grouped_by(valid.account[undecided], undecided):
         one_by_one.bill(wanted.tolist(), outcome)
@@ -80,7 +85,7 @@ def _plan_group(group: RowGroup) -> Plan:
 class _ColumnBilling:
     """Bills a batch in columns, and marks as `exact` the rows that it cannot be sure of."""
 
-    def __init__(self, batch: Batch, outcome: Outcome, tick: Tick) -> None:
+    def __init__(self, batch: LoweringBatch, outcome: Outcome, tick: Tick) -> None:
         self._batch, self._rows, self._outcome, self._tick = batch, batch.rows, outcome, tick
 
     def run(self) -> None:

@@ -40,7 +40,7 @@ class EarlierMissingError(MissingError):
     """An earlier period lacks something. Only the exact evaluator can say which, and what."""
 
 
-class Batch:
+class LoweringBatch:
     """Valid rows, sorted by shape, and what their bills share. `bill_rows` makes one.
 
     `shape` is each row's shape, and `members` has the rows of each shape. `figures` caches what
@@ -86,7 +86,7 @@ class RowGroup(AccountRun):
     rows that are split off.
     """
 
-    def __init__(self, batch: Batch, rows: Ints, waiting: list[Ints]) -> None:
+    def __init__(self, batch: LoweringBatch, rows: Ints, waiting: list[Ints]) -> None:
         opening = batch.banks.opening(rows[0])
         blank_account = (
             batch.blank_account.but(opening_bank=opening) if opening else batch.blank_account

@@ -41,7 +41,7 @@ from tariffdesk.ui.common.widgets import Label, button, column, row
 from tariffdesk.ui.common.workspace import Workspace
 
 if TYPE_CHECKING:
-    from tariffdesk.formats.usage.combining import Usage
+    from tariffdesk.formats.usage.combining import MeterUsage
     from tariffdesk.library.library import Library
 
 ITEMS_HEIGHT = 124
@@ -162,7 +162,7 @@ class AccountEditor(QWidget):
             if usage := dialog.ask_usage(self, _enclosing_library(self), path, timezone):
                 self.take_usage(usage)
 
-    def take_usage(self, usage: "Usage") -> None:
+    def take_usage(self, usage: "MeterUsage") -> None:
         """Add the periods and intervals of a meter download that has been read."""
         added, self.intervals = add_usage(
             self._typed_periods(),

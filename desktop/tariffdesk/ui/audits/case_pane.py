@@ -27,7 +27,7 @@ from tariffdesk.ui.audits.results import AuditResults
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
 from tariffdesk.ui.common.calibration import CalibrationDialog
-from tariffdesk.ui.common.form import Line
+from tariffdesk.ui.common.form import TextLine
 from tariffdesk.ui.common.panes import side_by_side
 from tariffdesk.ui.common.settings import remember_sizes
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, panel, row
@@ -64,7 +64,7 @@ class CasePane(QWidget):
             Exporter(self, kind, self.status_message.emit) for kind in (WORKBOOK, LETTER)
         ]
         self._pause = QTimer(self, singleShot=True, interval=AUDIT_AFTER_MILLISECONDS)
-        self.names = {key: Line(Field(key, "", "text")) for key in _NAMES}
+        self.names = {key: TextLine(Field(key, "", "text")) for key in _NAMES}
         self.status, self.save_error = QComboBox(), Label("", "bad", wrap=True)
         self.closed = Label("", "quiet")
         self.form, self.results = CaseForm(), AuditResults(library)

@@ -22,7 +22,7 @@ from tariffdesk.ui.audits.findings import closing_paragraphs, finding_paragraphs
 from tariffdesk.ui.audits.provisional import ProvisionalReasons
 from tariffdesk.ui.audits.rate_comparison import RateComparisonTab
 from tariffdesk.ui.common import dialogs
-from tariffdesk.ui.common.form import Line
+from tariffdesk.ui.common.form import TextLine
 from tariffdesk.ui.common.panes import Tabs
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
 from tariffdesk.ui.common.theme import Tone
@@ -57,7 +57,7 @@ class AuditResults(QStackedWidget):
         self._place: Place | None = None
         self.provisional = ProvisionalReasons()
         self.verdict, self.summary = heading(), Label(wrap=True)
-        self.factor, self._factor_request = Line(Field("", "")), Label(wrap=True)
+        self.factor, self._factor_request = TextLine(Field("", "")), Label(wrap=True)
         self.factor.returnPressed.connect(self._enter_factor)
         self.factor.setFixedWidth(110)
         factor_row = row(self._factor_request, self.factor, button("Use", self._enter_factor))

@@ -22,7 +22,7 @@ from tariffdesk.ui.common.widgets import Label
 LABEL_WIDTH = 160
 
 
-class Line(QLineEdit):
+class TextLine(QLineEdit):
     """A line of text for a field. It is tidied once left, and is red if it cannot be read."""
 
     typed = Signal(str)
@@ -136,7 +136,7 @@ class Codes(QPushButton):
             action.setChecked(is_checked)
 
 
-Editor = Line | Choice | Flag | Codes
+Editor = TextLine | Choice | Flag | Codes
 _EDITORS: dict[str, type[Editor]] = {"choice": Choice, "flag": Flag, "codes": Codes}
 
 
@@ -182,7 +182,7 @@ class Form(QWidget):
 
     def _insert(self, place: int, field: Field) -> None:
         """Add a row for a field at that position, with its unit in its caption."""
-        self.editors[field.key] = editor = _EDITORS.get(field.kind, Line)(field)
+        self.editors[field.key] = editor = _EDITORS.get(field.kind, TextLine)(field)
         self._fields.insert(place, field)
         caption = f"{field.label}, {field.unit}" if field.unit else field.label
         caption = field.label if field.unit.lower() in field.label.lower() else caption

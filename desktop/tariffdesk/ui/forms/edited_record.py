@@ -28,7 +28,7 @@ class PendingEditor(Protocol):
 
 
 @dataclass(frozen=True)
-class Refusal:
+class RefusedText:
     """Text that could not be accepted. It stands until the value that it was typed over changes."""
 
     text: str
@@ -53,7 +53,7 @@ class EditedRecord(QObject):
         self.root, self.editable = root, editable
         self.glossary = Glossary(root, book)
         self.problems: list[Problem] = []
-        self.refusals: dict[Location, Refusal] = {}
+        self.refusals: dict[Location, RefusedText] = {}
         # The cards whose rarer fields are showing.
         self.opened: set[Location] = set()
         self.pending: PendingEditor | None = None
@@ -113,7 +113,7 @@ class EditedRecord(QObject):
         try:
             root = revalidate(make())
         except TariffdeskError as error:
-            self.refusals[at] = Refusal(text, error, self.value_at(at))
+            self.refusals[at] = RefusedText(text, error, self.value_at(at))
             self.stale.emit()
             return error
         self.accept_edit(root, description, [at])

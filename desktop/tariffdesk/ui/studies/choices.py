@@ -21,7 +21,7 @@ from tariffdesk.tariff.errors import naming
 from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common.day_edit import DayEdit
-from tariffdesk.ui.common.form import Line
+from tariffdesk.ui.common.form import TextLine
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, heading, row
 
 T = TypeVar("T")
@@ -75,7 +75,7 @@ class StudyChoices(QWidget):
         self.present = DayEdit(date.today(), "Present rates")
         self.proposed = DayEdit(date.today(), "Proposed rates")
         self.drafts, self.dated = QRadioButton(), QRadioButton("Those i&n force on")
-        self.factors: dict[str, Line] = {}
+        self.factors: dict[str, TextLine] = {}
         self._fields: dict[str, Field] = {}
         self._factor_hint = Label(wrap=True)
         self._use_factors = button("Use", self.changed.emit)
@@ -126,7 +126,7 @@ class StudyChoices(QWidget):
         for name in (name for name in names if name in known and name not in self.factors):
             label, unit = known[name].label, known[name].unit
             self._fields[name] = Field(name, label, unit=unit, default="the book gives none")
-            self.factors[name] = line = Line(self._fields[name])
+            self.factors[name] = line = TextLine(self._fields[name])
             caption = f"{label}, {unit}" if unit else label
             line.setAccessibleName(caption)
             line.editingFinished.connect(self.changed)

@@ -17,7 +17,7 @@ from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.messages import for_window
 from tariffdesk.ui.common.background import Worker, with_message
 from tariffdesk.ui.common.figure_table import FigureTable
-from tariffdesk.ui.common.form import Line
+from tariffdesk.ui.common.form import TextLine
 from tariffdesk.ui.common.panes import scrolling, stacked
 from tariffdesk.ui.common.question_form import Questions
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, panel, row
@@ -119,7 +119,7 @@ class TypicalPage(StudyPage):
             self._sheet, self.questions.entries = sheet, Entries()
             texts = form.usual_texts()
         self.questions.ask([*form.fields.values()], **texts)
-        if isinstance(line := self.questions.editors.get(SIZES.key), Line):
+        if isinstance(line := self.questions.editors.get(SIZES.key), TextLine):
             line.setCursorPosition(0)
         self._bill()
 

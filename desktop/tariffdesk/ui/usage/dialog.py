@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, Q
 
 from tariffdesk.actions.usage import UsageFile
 from tariffdesk.formats.usage.answers import Answers, QuestionError
-from tariffdesk.formats.usage.combining import Usage
+from tariffdesk.formats.usage.combining import MeterUsage
 from tariffdesk.formats.usage.summary import summary
 from tariffdesk.formats.usage.usage_reader import Preview
 from tariffdesk.library.library import Library
@@ -23,7 +23,9 @@ _REMEMBERED = "Read with the corrections that were remembered for files of this 
 _SIZE = 1120, 660
 
 
-def ask_usage(parent: QWidget, library: Library | None, path: Path, timezone: str) -> Usage | None:
+def ask_usage(
+    parent: QWidget, library: Library | None, path: Path, timezone: str
+) -> MeterUsage | None:
     """Preview a usage file, and return its usage as the user approved it, or None if canceled."""
     dialog = UsageDialog(parent, library, path, timezone)
     usage = dialog.usage if dialog.exec() else None
@@ -43,7 +45,7 @@ class UsageDialog(QDialog):
         self._path, self._file, self.zone = path, UsageFile(path, library), QComboBox()
         self.zone.addItems([timezone, *zone_names()])
         self.answers, self._has_read = Answers(), False
-        self.usage: Usage | None = None
+        self.usage: MeterUsage | None = None
         self.worker = Worker(self)
         self.question, self.columns, self.settings = QuestionBox(), ColumnTable(), Settings()
         self.findings, self.plot = ReadingPane("Totals and findings"), LoadPlot()

@@ -7,7 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QColor
 
-from tariffdesk.formats.usage.combining import Usage
+from tariffdesk.formats.usage.combining import MeterUsage
 from tariffdesk.formats.usage.timestamps import DAY, HOUR
 from tariffdesk.ui.common.chart import Chart
 from tariffdesk.ui.common.theme import tone
@@ -40,7 +40,7 @@ class _DateAxis(pg.DateAxisItem):  # type: ignore[misc]
 class LoadPlot(Chart):
     """A plot of average kW, so that intervals of any length compare. Received is negative."""
 
-    _usage: Usage | None = None
+    _usage: MeterUsage | None = None
 
     def __init__(self) -> None:
         canvas = pg.PlotWidget(axisItems={"bottom": _DateAxis()}, enableMenu=False)
@@ -51,7 +51,7 @@ class LoadPlot(Chart):
         self.setLayout(column(self.canvas))
         self.show_usage(None)
 
-    def show_usage(self, usage: Usage | None) -> None:
+    def show_usage(self, usage: MeterUsage | None) -> None:
         """Plot the usage, or with None, show a placeholder."""
         self._usage = usage
         self.canvas.clear()
@@ -75,7 +75,7 @@ class LoadPlot(Chart):
         if self._usage:
             self.show_usage(self._usage)
 
-    def _draw(self, usage: Usage) -> None:
+    def _draw(self, usage: MeterUsage) -> None:
         """Draw each interval as a level step, breaking the line at gaps."""
         intervals = usage.intervals
         starts, ends = np.array(intervals.starts), np.array(intervals.ends)
