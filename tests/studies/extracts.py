@@ -88,7 +88,7 @@ def assert_same_as_single_bills(rebilling, rows, intervals=None):
     amounts, summed = Counter(), Counter()
     for bill in filter(None, bills):
         for line in bill.lines:
-            place = (bill.schedule.code, line.planned.charge.name, line.planned.part)
+            place = (bill.schedule.code, line.planned.charge.name, line.planned.piece_key)
             amounts[place, bill.value(line.planned.price) if line.unit else None] += line.amount
     for key, line in rebilling.lines.items():
         summed[(key.schedule, key.charge, key.block), key.price if key.unit else None] += (

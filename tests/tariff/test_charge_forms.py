@@ -7,6 +7,7 @@ import inspect
 import re
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import get_args
 
 import pytest
 
@@ -17,11 +18,13 @@ from tariffdesk.formats.book_folder import read_book, write_book
 from tariffdesk.formats.bundled import CHECKOUT
 from tariffdesk.formats.urdb.exporting import schedule_to_record
 from tariffdesk.rating.billing import bill_account
+from tariffdesk.rating.charges.priced import Priced
 from tariffdesk.tariff.charges import FORMS, BaseCharge
 from tariffdesk.tariff.from_data import validated
 from tariffdesk.tariff.locations import replaced
 from tariffdesk.tariff.prices import Raise, prices_of, with_prices
 from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.rules import Prorated
 from tariffdesk.workbooks.audit import audit_workbook
 from tests import making
 from tests.audit.planting import with_totals
@@ -43,12 +46,19 @@ class Example:
     # The book's rules, as TOML, and further columns of the bill's row in an extract.
     rules: str = ""
     usage: dict = field(default_factory=dict)
+    # The total for 15 days, if the book prorates all that it can. The service charge is $50.20.
+    for_half_a_month: str = field(kw_only=True)
 
 
 EXAMPLES = {
     # 30 days x 0.50
     "fixed": Example(
-        'price = 0.50\nper = "day"', "115.40", "130.40", "Extra | $0.50 | per day", "$0.50"
+        'price = 0.50\nper = "day"',
+        "115.40",
+        "130.40",
+        "Extra | $0.50 | per day",
+        "$0.50",
+        for_half_a_month="57.70",  # 15 x 0.50
     ),
     # 600 x 0.10 + 400 x 0.05
     "energy": Example(
@@ -56,10 +66,16 @@ EXAMPLES = {
         "180.40",
         "260.40",
         "First 600 kWh | $0.10 | per kWh",
+        for_half_a_month="115.20",  # 300 x 0.10 + 700 x 0.05
     ),
     # 20 x 3
     "demand": Example(
-        "price = 3", "160.40", "220.40", "Extra | $3.00 | per kW of maximum demand", "$3.00"
+        "price = 3",
+        "160.40",
+        "220.40",
+        "Extra | $3.00 | per kW of maximum demand",
+        "$3.00",
+        for_half_a_month="80.20",  # half of 60
     ),
     # (15 - 50% of 20) x 2
     "reactive": Example(
@@ -68,6 +84,7 @@ EXAMPLES = {
         "120.40",
         "Extra | $2.00 | per kVAR above 50% of the maximum demand",
         "$2.00",
+        for_half_a_month="55.20",  # half of 10
     ),
     # 2 x 7
     "per_item": Example(
@@ -76,13 +93,24 @@ EXAMPLES = {
         "128.40",
         "L | Lamp | $7.00",
         usage={"items": "L=2"},
+        for_half_a_month="57.20",  # half of 14
     ),
     # 5% of 100.40. A rate change leaves a percentage alone.
     "percentage": Example(
-        "percent = 5", "105.42", "105.42", "Extra | 5% | of the schedule's own charges", "5%"
+        "percent = 5",
+        "105.42",
+        "105.42",
+        "Extra | 5% | of the schedule's own charges",
+        "5%",
+        for_half_a_month="52.71",  # 5% of 50.20
     ),
     "minimum": Example(
-        "floor = [{ amount = 150 }]", "150.00", "300.00", "The extra is $150.00.", "$150.00"
+        "floor = [{ amount = 150 }]",
+        "150.00",
+        "300.00",
+        "The extra is $150.00.",
+        "$150.00",
+        for_half_a_month="75.00",  # half of 150
     ),
     # Less 1,000 x 0.01
     "credit_bank": Example(
@@ -90,13 +118,21 @@ EXAMPLES = {
         "90.40",
         "80.40",
         "Rebate | $0.01 | per kWh of energy delivered",
+        for_half_a_month="40.20",  # less the same 10
     ),
-    "formula": Example("amount = 4", "104.40", "108.40", "Extra | $4.00 | per bill"),
+    "formula": Example(
+        "amount = 4",
+        "104.40",
+        "108.40",
+        "Extra | $4.00 | per bill",
+        for_half_a_month="54.20",  # the same 4
+    ),
     "round_up": Example(
         "",
         "101.00",
         "101.00",
         "Extra | The amount that rounds the bill up to a whole dollar, per bill",
+        for_half_a_month="51.00",  # up from 50.20
     ),
 }
 HEADING = {"effective": "2020-01-01", "code": "S", "kind": "schedule", "title": "Example"}
@@ -161,6 +197,24 @@ def test_the_book_format_lists_it_with_its_keys(key):
 def test_it_is_billed(key):
     assert problems_in(sheet_with(key), book_with(key)) == []
     assert total_under(key) == EXAMPLES[key].total
+
+
+@pytest.mark.parametrize("key", [key for key, form in BY_KEY.items() if issubclass(form, Priced)])
+def test_each_piece_has_its_own_key_or_two_at_one_price_would_merge(key):
+    rates = book_with(key).rates()
+    (bill,) = bill_account(rates, account_of(rates, [row_for(key)]))
+    keys = [line.piece_key for line in bill.plan.lines if line.charge.name == "extra"]
+    assert keys
+    assert len(set(keys)) == len(keys)
+
+
+@every_form
+def test_a_short_bill_prorates_it_or_not_as_its_example_says(key):
+    proration = {"scales": get_args(Prorated), "under_days": 25}
+    rules = making.rules(EXAMPLES[key].rules, proration=proration)
+    rates = making.book(rules, sheet_with(key)).rates()
+    (bill,) = bill_account(rates, account_of(rates, [row_for(key) | {"end": "2024-04-16"}]))
+    assert str(bill.total) == EXAMPLES[key].for_half_a_month
 
 
 @every_form

@@ -33,7 +33,7 @@ def unreached_warnings(revision: Revision, trials: Sequence[Trial]) -> Iterator[
         yield Problem((), "There is no sample bill. Add one, to prove the prices.", "warning")
         return
     reached = {
-        (line.charge.name, line.part)
+        (line.charge.name, line.piece_key)
         for trial in trials
         for bill in trial.bills
         for line in bill.plan.lines

@@ -49,7 +49,7 @@ class PlannedLine:
     sheet: Revision
     groups: frozenset[str]
     # Which block ("1", or "0.1" within a block) or item of the charge it is.
-    part: str = ""
+    piece_key: str = ""
     # The days that it covers, if they are not the whole period. Its label ends with them.
     dates: str = ""
     # It is outside the tariff, and is carried as the bill printed it.

@@ -24,8 +24,9 @@ from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, number_d
 from tariffdesk.metering.period import Period
 from tariffdesk.studies.extract_accounts import account_at
 from tariffdesk.studies.rebilling import Rebilling, in_dollars, rebill
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import counted
+from tariffdesk.tariff.messages import joined
 from tariffdesk.tariff.progress import Progress, ignore_progress
 
 GroupKind = Literal["difference", "rounding", "incomplete", "error"]
@@ -171,11 +172,12 @@ def find_causes(
     tried: set[Hashable] = set()
     for done, row in zip(range(accounts), _sample(causes), strict=False):
 
-        def watch(*_: int, done: int = done) -> None:
+        def report_accounts(*_: int, done: int = done) -> None:
+            """Report the accounts done in place of an audit's own counts, so that Cancel works."""
             progress(done, accounts)
 
-        watch()
-        _audit_row_account(causes, row, tried, watch)
+        report_accounts()
+        _audit_row_account(causes, row, tried, report_accounts)
     return causes
 
 
@@ -220,7 +222,8 @@ def _audit_row_account(causes: Causes, row: int, tried: set[Hashable], watch: Pr
         )
         audit = audit_account(rebilling.rates, account.but(periods=periods), watch)
     except TariffdeskError as error:
-        causes.details.update(dict.fromkeys(waiting.values(), f"It cannot be audited: {error}"))
+        why = joined(": ", "It cannot be audited", message_of(error))
+        causes.details.update(dict.fromkeys(waiting.values(), why))
         return
     for audited in audit.bills:
         if audited.causes and (place := waiting.get(audited.bill.period.start)) is not None:
@@ -248,8 +251,8 @@ def _group_title(finding: Finding) -> str:
 def _rows_without_total(rebilling: Rebilling, row: int) -> list[int]:
     """List the rows of a row's account that have no billed total."""
     account_of, results = rebilling.extract.account_of, rebilling.rows
-    lacking = (account_of == account_of[row]) & results.billed & ~results.has_billed_total
-    return [*map(int, np.flatnonzero(lacking))]
+    without_total = (account_of == account_of[row]) & results.billed & ~results.has_billed_total
+    return [*map(int, np.flatnonzero(without_total))]
 
 
 def _try_on_all(

@@ -115,14 +115,15 @@ def _describe_band(name: str, at_least: Decimal, below: Decimal | None, source: 
 def _is_count(name: str, source: SheetSource) -> bool:
     """Return whether a name is a count: a whole-number attribute, or a number of months."""
 
-    def is_count(part: Expression) -> bool:
+    def is_whole(part: Expression) -> bool:
+        """Return whether it only adds or subtracts whole numbers and `months_since`."""
         if part.kind == "call" and part.word in ("+", "-"):
-            return all(map(is_count, part.arguments))
+            return all(map(is_whole, part.arguments))
         return part.word.isdigit() if part.kind == "number" else part.word == "months_since"
 
     if isinstance(formula := source.own_value(name), str):
         with suppress(TariffdeskError):
-            return is_count(parse(formula))
+            return is_whole(parse(formula))
     return any(fact.name == name and fact.whole for fact in source.rules.facts)
 
 

@@ -51,13 +51,13 @@ class Ledger:
         price: Node,
         source: tuple[Charge, Context],
         at_least: Node | None = None,
-        part: str = "",
+        piece_key: str = "",
         dates: str = "",
     ) -> Node:
         """Add a line of quantity times price, rounded to the cent, and return its amount.
 
         `source` is the charge that gives it, with its context. `at_least` is the least that it can
-        come to if it has any quantity. `part` and `dates` are as in `PlannedLine`.
+        come to if it has any quantity. `piece_key` and `dates` are as in `PlannedLine`.
         """
         charge, context = source
         amount = g.multiply(quantity, price)
@@ -67,7 +67,7 @@ class Ledger:
         rounded = context.scope.round_to_cent(amount, groups)
         step = g.Step(dated_label(label, dates), "$", rounded, context.scope.usage.index)
         self.lines.append(
-            PlannedLine(label, quantity, unit, price, step, charge, sheet, groups, part, dates)
+            PlannedLine(label, quantity, unit, price, step, charge, sheet, groups, piece_key, dates)
         )
         return step
 

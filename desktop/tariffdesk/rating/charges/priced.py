@@ -30,7 +30,7 @@ from tariffdesk.tariff.charges import (
     Reactive,
     SinglePrice,
 )
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import grouped
 from tariffdesk.tariff.references import TAXED_OUTSIDE
 from tariffdesk.tariff.values import Value
@@ -153,7 +153,7 @@ def _pieces_that_apply(charge: Priced, side: Side) -> Iterator[Piece]:
     except MissingError as missing:
         if test is TRUE:
             raise
-        pieces = [Piece("", charge.label, g.Refusal(str(missing), missing), "", g.ONE)]
+        pieces = [Piece("", charge.label, g.Refusal(message_of(missing), missing), "", g.ONE)]
     for piece in pieces:
         if test is TRUE or isinstance(piece.price, g.Input | g.Const | MissingFactorError):
             price = piece.price
@@ -234,7 +234,7 @@ def share_of_year(context: Context) -> Node:
 
 
 def _block_pieces(charge: Energy | Demand, side: Side) -> Iterator[Piece]:
-    """Yield a piece for part innermost block of an energy or demand charge."""
+    """Yield a piece for each innermost block of an energy or demand charge."""
     context, scope = side.context, side.context.scope
     unit = charge.quantity_unit(context.terms)
     whole = context.percent_of(charge.percent, side.quantity(charge.on), f"{charge.label}, share")

@@ -155,7 +155,10 @@ def _any_undecided(*flags: Any) -> Any:
 
 
 def _power(base: FractionColumn, exponent: int) -> ColumnValue:
-    """Raise a column to a whole power. Zero to a negative power is undecided."""
+    """Raise a column to a whole power.
+
+    Zero to a negative power is undecided, and so is the whole column if it could pass `MOST_BITS`.
+    """
     if (base.top.most * base.bottom.most).bit_length() * abs(exponent) > MOST_BITS:
         return _REFUSED
     raised = reduce(n.product, [base] * abs(exponent), _TRUE)

@@ -19,7 +19,7 @@ _MONTHS = 2**15
 
 
 class LookBackWindows:
-    """Finds the earlier rows that each row looks back on. Each `Batch` has one."""
+    """Finds the earlier rows that each row looks back on. Each `LoweringBatch` has one."""
 
     def __init__(self, rows: Rows) -> None:
         self.rows = rows

@@ -37,7 +37,7 @@ class UnsharedError(Exception):
 
 
 class BatchIntervals:
-    """The interval data of a batch's rows, if it has any. Each `Batch` has one."""
+    """The interval data of a batch's rows, if it has any. Each `LoweringBatch` has one."""
 
     def __init__(self, rates: Rates, rows: Rows) -> None:
         self._rows, zone = rows, ZoneInfo(rates.timezone)

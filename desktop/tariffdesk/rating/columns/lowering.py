@@ -81,9 +81,9 @@ class LoweringBatch:
 class RowGroup(AccountRun):
     """An `AccountRun` for rows that have so far lowered just as their first one has.
 
-    `Batch.lower_groups` makes it, and it holds only the first row's period. `sources` has the
-    values, row by row, of the inputs that are not plain columns of the table. `waiting` takes the
-    rows that are split off.
+    `LoweringBatch.lower_groups` makes it, and it holds only the first row's period. `sources` has
+    the values, row by row, of the inputs that are not plain columns of the table. `waiting` takes
+    the rows that are split off.
     """
 
     def __init__(self, batch: LoweringBatch, rows: Ints, waiting: list[Ints]) -> None:

@@ -40,7 +40,7 @@ class LineKey(NamedTuple):
     @classmethod
     def of(cls, schedule: str, line: PlannedLine, price: Fraction | None) -> "LineKey":
         """Make the key of a planned line, billed at that price."""
-        where = (schedule, line.sheet.code, line.charge.name, line.part)
+        where = (schedule, line.sheet.code, line.charge.name, line.piece_key)
         return cls(*where, line.undated_label, line.unit, price)
 
 

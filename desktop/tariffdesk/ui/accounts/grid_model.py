@@ -59,6 +59,7 @@ class EntryModel(SpreadsheetModel):
         self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, after)
 
     def rowCount(self, parent: Index = NO_PARENT) -> int:
+        """Count the rows, with the blank one at the end."""
         return 0 if parent.isValid() else len(self.rows) + 1
 
     def columnCount(self, parent: Index = NO_PARENT) -> int:

@@ -40,7 +40,7 @@ class EditedRecord(QObject):
     """The record that a form is editing, with the state that all the form's editors share.
 
     Every edit makes a new record, which is validated whole. If it is valid, `edited` gives it with
-    a few words for the Undo menu. If not, the text is kept as a `Refusal`.
+    a few words for the Undo menu. If not, the text is kept as `RefusedText`.
     """
 
     edited = Signal(object, str)

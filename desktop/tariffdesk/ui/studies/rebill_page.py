@@ -11,7 +11,7 @@ from tariffdesk.library.library import Library
 from tariffdesk.metering.columns.arrays import Ints
 from tariffdesk.studies.difference_causes import Causes, DifferenceGroup
 from tariffdesk.studies.rebilling_report import BILL_HEADINGS, RebillingReport
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import counted, dollars
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common.background import ProgressStrip, Worker
@@ -167,7 +167,7 @@ class RebillPage(StudyPage):
         self._auditor.start(work, self._show_causes, self._show_audit_error)
 
     def _show_audit_error(self, error: TariffdeskError) -> None:
-        self.sampling.show_text(str(error), "bad")
+        self.sampling.show_text(message_of(error), "bad")
 
     def _show_causes(self, causes: Causes) -> None:
         """List the groups of differences in the chosen grouping, and select the first."""

@@ -16,7 +16,7 @@ from tariffdesk.studies.price_search import Goal
 from tariffdesk.studies.result_tables import solution_table
 from tariffdesk.studies.solving import MissingFactorsError, Solution
 from tariffdesk.tariff.book import title_of
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import dollars, listed
 from tariffdesk.tariff.prices import Price
 from tariffdesk.tariff.record import Location
@@ -179,7 +179,7 @@ class SolvePage(StudyPage):
         try:
             goal, study = self._read_goal(), self.study
         except TariffdeskError as error:
-            self._clear_solution(str(error))
+            self._clear_solution(message_of(error))
             return
 
         assert study.population
@@ -194,7 +194,7 @@ class SolvePage(StudyPage):
             request = self.ask_for_factors(error.missing_factors)
             self._clear_solution(f"No bill is complete without a factor. {request}")
         else:
-            self._clear_solution(str(error))
+            self._clear_solution(message_of(error))
 
     def _show_solution(self, solution: Solution) -> None:
         self.solution, goal = solution, solution.goal

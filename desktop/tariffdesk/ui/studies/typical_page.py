@@ -135,7 +135,7 @@ class TypicalPage(StudyPage):
             customer = self._form.read(self.questions.entries)
         except TariffdeskError as error:
             self._biller.cancel()
-            self._refuse(str(error))
+            self._refuse(message_of(error))
             return
 
         work = partial(bill_typical_customer, customer, self.sides, self.study.factors)

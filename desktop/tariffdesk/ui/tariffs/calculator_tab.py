@@ -79,7 +79,7 @@ class CalculatorTab(LazyTab):
             account = self.editor.account()
         except TariffdeskError as error:
             self.worker.cancel()
-            self._drop_result(str(error), fault=False)
+            self._drop_result(message_of(error), fault=False)
             return
         revision, book = self.session.revision, self.session.book
         plots = self.views.currentIndex() != _BILL

@@ -28,7 +28,7 @@ class Checker(QObject):
 
     # The open revision's samples, billed.
     tried = Signal(object)
-    # Its Checked; sent again if the slow stage finds more.
+    # Its RevisionCheck; sent again if the slow stage finds more.
     checked = Signal(object)
     # The book and code of a sheet whose verdict is in.
     judged = Signal(str, str)

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QComboBox, QDialog, QWidget
 from tariffdesk.actions import urdb_export
 from tariffdesk.formats.urdb.exporting import ExportedRecord
 from tariffdesk.tariff.book import Book, title_of
+from tariffdesk.tariff.errors import message_of
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import Worker
@@ -55,7 +56,7 @@ class ExportDialog(QDialog):
         self.worker.start(
             lambda _: urdb_export.as_record(self._book, self._revision, code),
             self._show_losses,
-            lambda error: self.losses.show_paragraphs([Paragraph(str(error), tone="bad")]),
+            lambda error: self.losses.show_paragraphs([Paragraph(message_of(error), tone="bad")]),
         )
 
     def _show_losses(self, exported: ExportedRecord) -> None:

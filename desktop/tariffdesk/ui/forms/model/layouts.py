@@ -120,12 +120,12 @@ def order_fields(record: Record, names: list[str]) -> list[str]:
     return sorted(names, key=lambda name: name != "charges")
 
 
-def is_long_text(spot: FieldSpec) -> bool:
+def is_long_text(spec: FieldSpec) -> bool:
     """Return whether a field needs an editor of several lines."""
     return (
-        spot.role == "prose"
-        or spot.name in _LONG_TEXT
-        or (spot.owner is revision.Note and spot.base is str)
+        spec.role == "prose"
+        or spec.name in _LONG_TEXT
+        or (spec.owner is revision.Note and spec.base is str)
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QLayout, QPushButton, QWidget
 
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.ui.common.background import Worker, with_message
 from tariffdesk.ui.common.question_form import AnswerError, Questions
 from tariffdesk.ui.common.widgets import Label, button, column, row
@@ -80,7 +80,7 @@ class ActionDialog(BaseDialog):
         try:
             task = self.task()
         except TariffdeskError as error:
-            self._show_error(str(error))
+            self._show_error(message_of(error))
             if isinstance(error, AnswerError):
                 error.editor.setFocus(Qt.FocusReason.TabFocusReason)
         else:

@@ -9,7 +9,7 @@ from tariffdesk.actions.samples import bill_as_sample, first_difference, make_sa
 from tariffdesk.checks.samples import Sample, Trial
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.tariff.book import AnyRevision, Rates
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.messages import for_window
 from tariffdesk.ui.accounts.bill_view import BillView
 from tariffdesk.ui.accounts.editor import AccountEditor
@@ -84,7 +84,7 @@ class SampleDialog(ActionDialog):
             account = self.editor.account()
         except TariffdeskError as error:
             self.worker.cancel()
-            self.bill.show_message(str(error))
+            self.bill.show_message(message_of(error))
         else:
             self.worker.start(
                 lambda _: bill_as_sample(account, self._rates),
