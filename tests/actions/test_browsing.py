@@ -89,7 +89,7 @@ def test_a_raise_is_read_in_the_unit_that_was_typed(typed, amount, by):
 
 @pytest.mark.parametrize("typed", ["4.5", "4.5 CR"])
 def test_a_raise_with_no_unit_is_refused(typed):
-    with pytest.raises(TariffdeskError, match="Say what"):
+    with pytest.raises(TariffdeskError, match="Enter the unit too"):
         rate_changes.read_raise(typed)
 
 

@@ -20,6 +20,13 @@ def energy(fields):
     return f'charge = [{{ form = "energy", name = "energy", label = "Energy", {fields} }}]\n'
 
 
+def ratchet(share):
+    terms = f"term = [{{}}, {{ months = 11, percent = {share} }}]"
+    return (
+        FIXED + f'determinant = [{{ form = "billing_demand", name = "b", label = "B", {terms} }}]'
+    )
+
+
 def hours(*windows, otherwise='otherwise = "off",'):
     return FIXED + f'calendar = [{{ name = "c", {otherwise} window = [{", ".join(windows)}] }}]'
 
@@ -74,6 +81,15 @@ CASES = [
     (FIXED + 'text = [{ body = "Pay $10.00." }]', ("text", 0, "body"), "typed in the text"),
     (energy("price = 7.5"), (*BLOCK, "price"), "cents typed as dollars"),
     (FIXED + 'factor = [{ name = "F", label = "F", value = 1.25 }]', FACTOR, "very high"),
+    *(
+        (ratchet(share), ("determinants", 0, "terms", 1, "percent"), f"{share}% is an unusual")
+        for share in ("800", "0.8", "-80")
+    ),
+    (
+        FIXED + 'factor = [{ name = "F", label = "F", value = 0.01, vouched_to = 1955-06-03 }]',
+        ("factors", 0, "vouched_to"),
+        "before this revision takes effect",
+    ),
     (FIXED + 'factor = [{ name = "F", label = "F" }]', FACTOR, "There is no value"),
     (FIXED + 'text = [{ heading = "Terms", body = "" }]', ("text", 0, "body"), "no text"),
 ]

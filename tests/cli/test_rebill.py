@@ -41,6 +41,11 @@ def test_a_made_up_population_can_be_rebilled(run, tmp_path):
     assert made["rows"] == told["compared"] > 9
 
 
+def test_the_count_of_sample_accounts_is_read_as_any_number_is(run, tmp_path):
+    words = ("population", "--book", "ok-neb", "-o", tmp_path / "made.csv", "--accounts")
+    assert [run(*words, count).exit_code for count in ("1,000", "0", "2.5")] == [0, 2, 2]
+
+
 def test_a_wrong_call(run, tmp_path):
     words = ("rebill", tmp_path / "none.csv", "--book", "pso", "-o", tmp_path / "out.csv")
     assert (

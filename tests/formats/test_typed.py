@@ -8,6 +8,7 @@ from tariffdesk.formats.parse_input import (
     rows_from_clipboard,
     rows_to_clipboard,
 )
+from tariffdesk.formats.parse_input.numbers import parse_numbers
 from tariffdesk.tariff.errors import TariffdeskError
 
 
@@ -106,3 +107,7 @@ def test_a_table_from_excel_or_word():
 def test_copied_rows_paste_back():
     rows = [['"Quoted"', "a\tb", ""], ["", 'x "y"\nz', "1,350"]]
     assert rows_from_clipboard(rows_to_clipboard(rows)) == rows
+
+
+def test_several_numbers_may_have_their_unit():
+    assert parse_numbers("500, 1,000 kWh ; 7.5kWh", "kWh") == (500, 1000, 7.5)

@@ -32,8 +32,7 @@ def test_a_mistake_found_in_one_account_explains_thousands(tmp_path):
             ("G", "The Fuel Rider (F) was left off", 1000, 0, 1000 * 1001),
         ]
         assert causes.sampling == (
-            "Audited 2 accounts, with 2 differences. "
-            "The mistakes found in them give 2,998 more to the cent."
+            "Audited 2 accounts, with 2 differences. The same mistakes explain 2,998 more exactly."
         )
         assert told(before, by_schedule=False) == [("G, S", NOT_AUDITED, 3000, 0, 3_006_000)]
 

@@ -28,7 +28,7 @@ LACKING = Message(
 
 
 def test_each_reader_has_its_own_words():
-    assert LACKING == "Past_due is missing on 3 Jun 2024. Add it to the file."
+    assert LACKING == "past_due is missing on 3 Jun 2024. Add it to the file."
     assert for_window(LACKING) == "The amount past due is missing on 3 Jun 2024. Enter it."
     assert for_letter(LACKING) == "The amount past due is missing on June 3, 2024. Call us."
 

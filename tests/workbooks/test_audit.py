@@ -201,7 +201,7 @@ def test_a_change_that_needs_a_missing_factor_gives_no_difference(calc):
         return " ".join(str(row[0].value) for row in calc[name]["Bills"].iter_rows())
 
     assert rows(calc["some sun"]["Bills"], "Total")[0][6].value == "#N/A"
-    assert "AVOIDED" in texts("some sun")
+    assert "Avoided cost has no value" in texts("some sun")
     assert "AVOIDED" not in texts("factor")
 
 

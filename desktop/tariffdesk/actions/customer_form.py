@@ -1,6 +1,5 @@
 """The form that describes a typical customer: what a schedule asks, and what the answers mean."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +7,7 @@ from tariffdesk.actions.studies import Sides
 from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.form_entries import Entries, Field
 from tariffdesk.formats.parse_input import parse_number
+from tariffdesk.formats.parse_input.numbers import parse_numbers
 from tariffdesk.studies.typical import Customer, TypicalYear
 from tariffdesk.tariff.errors import TariffdeskError, naming
 from tariffdesk.tariff.formatting import plain
@@ -58,10 +58,9 @@ class CustomerForm:
                     groups[group][name] = field.read(text)
         sizes, load_factor = self.usual.sizes, self.usual.load_factor
         if SIZES.key in self.fields:
-            # A comma separates sizes only before a space, since "1,000" is one size.
-            words = re.split(r"[,;]?\s+", _required_text(entries, SIZES).rstrip(",;"))
+            text = _required_text(entries, SIZES)
             with naming(SIZES.label):
-                sizes = tuple(parse_number(word, "kWh") for word in words)
+                sizes = parse_numbers(text, "kWh")
         if LOAD_FACTOR.key in self.fields:
             text = _required_text(entries, LOAD_FACTOR)
             with naming(LOAD_FACTOR.label):

@@ -7,7 +7,7 @@ from tariffdesk.actions.approving import approve_on
 from tariffdesk.actions.drafting import Draft, redated, stored_draft
 from tariffdesk.library.book_store import BookStore
 from tariffdesk.library.library import Library
-from tariffdesk.tariff.book import AnyRevision, Book
+from tariffdesk.tariff.book import AnyRevision, Book, describe_code
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.filing import Decision, Filing
 from tariffdesk.tariff.formatting import listed
@@ -78,7 +78,8 @@ def save_filing(library: Library, book: str, filing: Filing, number: int | None 
                 raise TariffdeskError(f"{code} has no draft to file. Start one first.")
             store.replace_draft(redated(draft.revision, filing.effective, whole), draft.samples)
         verb = "Made" if number is None else "Amended"
-        store.log("", f'{verb} the filing "{filing.name}", of {listed(filing.codes)}')
+        sheets = listed(map(describe_code, filing.codes))
+        store.log("", f'{verb} the filing "{filing.name}", of {sheets}')
         return store.put_filing(filing, number)
 
 

@@ -14,7 +14,7 @@ from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.formatting import counted, dollars, short_date
+from tariffdesk.tariff.formatting import counted, dollars, grouped, short_date
 from tariffdesk.tariff.labels import BookLabels, rules_for
 from tariffdesk.tariff.outline import Pair, Statement, outline, side_by_side
 from tariffdesk.tariff.prices import Price, Raise, prices_of, with_prices
@@ -50,10 +50,12 @@ def read_raise(text: str, places: int | None = None, rounding: str = "nearest") 
 
     A bare number is refused, because it could be any of the three.
     """
-    text = text.strip().lower()
-    in_percent = "%" in text or "percent" in text
-    if not in_percent and not _MONEY_MARK.search(text):
-        raise TariffdeskError(f"Say what {text} is: write {text}%, ${text} or {text}¢.")
+    text = text.strip()
+    in_percent = "%" in text or "percent" in text.lower()
+    if not in_percent and not _MONEY_MARK.search(text.lower()):
+        number = parse_number(text)
+        sign, size = "-" if number < 0 else "", grouped(abs(number))
+        raise TariffdeskError(f"Enter the unit too: {sign}{size}%, {sign}${size} or {sign}{size}¢.")
     amount = parse_number(text, "%" if in_percent else "$")
     by = "percent" if in_percent else "dollars"
     return Raise.model_validate(

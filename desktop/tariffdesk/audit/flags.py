@@ -70,8 +70,8 @@ def check_entries(account: Account, terms: dict[str, Term]) -> Iterator[Notice]:
         text = f"The meter is taken as {given}% fast. If it registered {given}%, its error is"
         yield Notice(ENTRY, f"{text} {error}%.")
     if (found := account.discovered) and found < (first := account.periods[0].start):
-        text = f"The error is given as found on {short_date(found)}, before the first bill's"
-        yield Notice(ENTRY, f"{text} {short_date(first)}. Check that date.")
+        text = f"The error is given as found on {short_date(found)}, before the first bill"
+        yield Notice(ENTRY, f"{text} starts on {short_date(first)}. Check that date.")
     factors: dict[str, Decimal] = {}
     for index, period in enumerate(account.periods):
         new = period.reads and period.reads.new_meter

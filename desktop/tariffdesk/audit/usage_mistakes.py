@@ -165,7 +165,7 @@ def _one_meter(period: Period) -> Reads | None:
 def _describe_chance(one_in: int) -> str:
     """Say how often a wrong total fits some reading by chance alone."""
     how_many = f"About 1 wrong total in {one_in:,}" if one_in > 2 else "Nearly any total"
-    return f"{how_many} fits some such reading by chance, so check the meter read."
+    return f"{how_many} would match some misreading by chance, so check the meter read."
 
 
 def _describe_slip(node: g.Input, billed: Decimal, true: Decimal, period: Period) -> str:

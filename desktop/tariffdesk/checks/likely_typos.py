@@ -7,8 +7,10 @@ from decimal import Decimal
 from tariffdesk.checks.problems import Problem
 from tariffdesk.rating.sheet_figures import REFERENCE
 from tariffdesk.tariff.book import AnyRevision
-from tariffdesk.tariff.formatting import dollars
+from tariffdesk.tariff.determinants import DemandTerm
+from tariffdesk.tariff.formatting import dollars, short_date, with_unit
 from tariffdesk.tariff.prices import Price, prices_of
+from tariffdesk.tariff.record import walk
 from tariffdesk.tariff.references import fields_with
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.wording import Terms
@@ -16,6 +18,7 @@ from tariffdesk.tariff.wording import Terms
 # Wide enough to catch cents for dollars together with a real change of price.
 ABOUT_A_HUNDRED = (30, 300)
 HIGHEST_USUAL_KWH = 2
+HIGHEST_USUAL_SHARE = 150
 HIGHEST_USUAL_FACTOR = Decimal("0.25")
 _MONEY = re.compile(r"\$\s?(?P<dollars>\d[\d,]*\.?\d*|\.\d+)|(?P<cents>\d+\.?\d*)\s?(¢|cents)")
 
@@ -31,6 +34,8 @@ def typo_warnings(
             prices, {price.key: price.value for price in earlier}
         )
         yield from _empty_field_warnings(revision, before)
+        yield from _demand_share_warnings(revision)
+        yield from _expired_factor_warnings(revision)
     yield from _typed_price_warnings(revision, [*earlier, *prices] if revision.is_draft else prices)
 
 
@@ -46,6 +51,23 @@ def _empty_field_warnings(draft: Revision, before: AnyRevision | None) -> Iterat
         if not paragraph.body.strip():
             text = "There is no text under this heading. Enter some, or remove it."
             yield Problem(("text", index, "body"), text, "warning")
+
+
+def _demand_share_warnings(draft: Revision) -> Iterator[Problem]:
+    """Warn of a share of demand that looks like a fraction, or is negative or far over 100%."""
+    for at, term in walk(draft):
+        share = term.percent if isinstance(term, DemandTerm) else None
+        if isinstance(share, Decimal) and not 1 < share <= HIGHEST_USUAL_SHARE:
+            text = f"{with_unit(share, '%')} is an unusual share of demand. For 80%, enter 80."
+            yield Problem((*at, "percent"), text, "warning")
+
+
+def _expired_factor_warnings(draft: Revision) -> Iterator[Problem]:
+    """Warn of a factor that is out of date before its revision takes effect."""
+    for index, factor in enumerate(draft.factors):
+        if factor.vouched_to and factor.vouched_to < draft.effective:
+            text = f"{short_date(factor.vouched_to)} is before this revision takes effect."
+            yield Problem(("factors", index, "vouched_to"), f"{text} Check the date.", "warning")
 
 
 def _cents_for_dollars_warnings(

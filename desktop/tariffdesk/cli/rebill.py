@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 MOST_LISTED = 10
 
+MOST_ACCOUNTS = 1_000_000
+
 
 @click.command("rebill")
 @click.argument("extract", type=common.PATH)
@@ -56,9 +58,19 @@ def command(
             raise click.exceptions.Exit(1)
 
 
+def read_account_count(given: str) -> int:
+    """Read --accounts: a whole number, which may have commas."""
+    count = common.number(str(given), "accounts")
+    if count % 1 or not 1 <= count <= MOST_ACCOUNTS:
+        raise click.BadParameter(f"Enter a whole number from 1 to {MOST_ACCOUNTS:,}.")
+    return int(count)
+
+
 @click.command("population")
 @book_option
-@click.option("--accounts", default=2000, show_default=True, type=click.IntRange(1, 1_000_000))
+@click.option(
+    "--accounts", default=2000, show_default=True, type=read_account_count, metavar="COUNT"
+)
 @click.option("--schedule", "schedules", multiple=True, metavar="CODE", help="Only these.")
 @click.option("--seed", default=1, show_default=True, type=click.IntRange(0))
 @click.option("-o", "--output", required=True, type=common.PATH, help="A .csv or .parquet.")

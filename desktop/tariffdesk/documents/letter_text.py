@@ -99,7 +99,9 @@ def _outcome(audit: Audit) -> str:
         near = ", to within rounding" if any(audited.difference for audited in audit.bills) else ""
         return f"{'The bill is' if count == 1 else 'The bills are all'} correct{near}."
     which = "The bill was" if count == 1 else "The bills were all" if wrong == count else ""
-    which = which or (f"Of the bills, {wrong} were" if wrong > 1 else "One of the bills was")
+    which = which or (
+        f"Of the {count} bills, {wrong} were" if wrong > 1 else "One of the bills was"
+    )
     owed = audit.adjustment or NOTHING
     if not owed:
         return f"{which} wrong, but nothing is owed either way."

@@ -8,6 +8,7 @@ from typing import Literal, Self
 
 from tariffdesk.formats.parse_input import parse_date, parse_number
 from tariffdesk.formats.parse_input.dates import parse_billing_month
+from tariffdesk.formats.parse_input.numbers import parse_numbers
 from tariffdesk.formats.parse_input.words import parse_yes_no
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import grouped, plain, round_half_away
@@ -83,7 +84,7 @@ class Field:
             case "money":
                 return _parse_money(text)
             case "numbers":
-                return tuple(parse_number(w.rstrip(",;"), self.unit) for w in text.split())
+                return parse_numbers(text, self.unit)
             case "day":
                 return parse_date(text)
             case "month":

@@ -97,7 +97,7 @@ class Causes:
                 f"Audited {accounts}, with {counted(len(self.details), 'difference')}."
             )
         if tried:
-            sentences.append(f"The mistakes found in them give {tried:,} more to the cent.")
+            sentences.append(f"The same mistakes explain {tried:,} more exactly.")
         if waiting:
             sentences.append(f"Not audited yet: {counted(waiting, 'difference')}.")
         return " ".join(sentences)
@@ -122,7 +122,9 @@ class Causes:
             groups = [
                 DifferenceGroup(
                     _names_or_count(
-                        [str(codes[n]) for n in np.unique(schedule[own])], "schedules", 3
+                        [str(codes[n]) or "(none)" for n in np.unique(schedule[own])],
+                        "schedules",
+                        3,
                     ),
                     kind,
                     _names_or_count([words[n] for n in np.unique(key[own])], _VARIOUS[kind], 1),

@@ -24,7 +24,7 @@ from tariffdesk.rating.columns.outcome import LineKey, LineSum, Outcome
 from tariffdesk.studies.factor_labels import factor_labels, name_factors
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.formatting import NOTHING
-from tariffdesk.tariff.messages import Message, for_window, joined, listing
+from tariffdesk.tariff.messages import Message, for_window, joined, listing, sentence_case
 from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.vocabulary import vocabulary
 
@@ -149,7 +149,7 @@ def in_dollars(cents: Ints) -> Decimal:
 
 def label_message(message: str) -> str:
     """Word a row's error or note for a reader, with labels in place of short names."""
-    return _sentence_case(for_window(message))
+    return for_window(sentence_case(message))
 
 
 def rebill(
@@ -184,7 +184,7 @@ def rebill(
     )
     for batch in each_batch(extract, bill_batch, progress, batch_rows):
         _add_batch(rebilling, *batch, lambda text: messages.setdefault(text, len(messages)))
-    rebilling.rows.messages[:] = map(_sentence_case, messages)
+    rebilling.rows.messages[:] = map(sentence_case, messages)
     rebilling.lines = dict(sorted(rebilling.lines.items(), key=_bill_order_key(rates)))
     return rebilling
 
@@ -280,13 +280,6 @@ def _add_notes(
     if count := int(after_error.sum()):
         rebilling.after_error[places] = after_error
         rebilling.warnings[LEANS_ON_ERROR] += count
-
-
-def _sentence_case(message: str) -> str:
-    """Capitalize a message that starts with a plain word. A column, such as kwh, keeps its case."""
-    if message.startswith(("the ", "a ", "no ", "two ")):
-        return Message("{message:upper}", message=message)
-    return message
 
 
 def _bill_order_key(rates: Rates) -> Callable[[tuple[LineKey, LineSum]], tuple[object, ...]]:

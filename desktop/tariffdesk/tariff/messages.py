@@ -78,6 +78,11 @@ def full_stop(text: str) -> str:
     return text if text.endswith((".", "?")) else joined("", text, ".")
 
 
+def sentence_case(text: str) -> str:
+    """Capitalize a message's first letter, unless it begins with a file's key."""
+    return Message("{text:upper}", text=text) if text[:1].islower() else text
+
+
 def for_window(text: str, label_of: LabelOf | None = None) -> str:
     """Word a message for the window. `label_of` gives a form's own captions for keys."""
     return _word(text, "window", label_of or _own_label)
@@ -120,8 +125,19 @@ def _word(field: MessageField, reader: Reader, label_of: LabelOf) -> str:
     return str(field)
 
 
+def _starts_with_key(field: MessageField) -> bool:
+    """Return whether a field begins with a key, whose case a file's user must see unchanged."""
+    if isinstance(field, ByReader):
+        return _starts_with_key(field.file)
+    if isinstance(field, Message) and field.template:
+        literal, name, _, _ = _pieces(field.template)[0]
+        return not literal and name is not None and _starts_with_key(field.fields[name])
+    return isinstance(field, FileKey)
+
+
 @cache
 def _pieces(template: str) -> list[tuple[str, str | None, str | None, str | None]]:
+    """Split a template into its literal text and the names and formats of its fields."""
     return list(Formatter().parse(template))
 
 
@@ -130,7 +146,7 @@ def _fill(template: str, fields: dict[str, MessageField], reader: Reader, label_
     text = ""
     for literal, name, case, _ in _pieces(template):
         value = _word(fields[name], reader, label_of) if name else ""
-        if case:
+        if case and not (reader == "file" and name and _starts_with_key(fields[name])):
             value = (value[:1].upper() if case == "upper" else value[:1].lower()) + value[1:]
         text += literal + value
     return text

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from tariffdesk.audit.findings import Audit
 from tariffdesk.tariff.formatting import counted, listed, short_date
+from tariffdesk.tariff.messages import for_window
+from tariffdesk.tariff.wording import capitalized
 from tariffdesk.workbooks.adjustment import LiveAdjustment
 from tariffdesk.workbooks.bills import LiveBills
 from tariffdesk.workbooks.cells import MONEY, Cell, Tab, TabRow, headings, linked_cell
@@ -97,7 +99,7 @@ def _findings_tab(audit: Audit) -> Tab:
     for title, texts in (
         ("Readings corrected", [notice.text for notice in audit.corrections]),
         ("Flags on the bills", [notice.text for notice in audit.checks]),
-        ("Warnings", audit.warnings),
+        ("Warnings", [capitalized(for_window(warning)) for warning in audit.warnings]),
         ("Confirmed by the auditor", [f"{each.confirming}." for each in audit.confirmed]),
     ):
         _add_section(tab, title, ([Cell(text, span=len(tab.widths))] for text in texts))

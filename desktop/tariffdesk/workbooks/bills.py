@@ -8,6 +8,8 @@ from tariffdesk.checks.line_matching import Match
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import NOT_CHECKED, Bill, PlannedLine
 from tariffdesk.tariff.formatting import listed
+from tariffdesk.tariff.messages import for_window
+from tariffdesk.tariff.wording import capitalized
 from tariffdesk.workbooks.cells import MONEY, Cell, Formula, Tab, TabRow, headings
 from tariffdesk.workbooks.meter_error import LiveMeterError
 from tariffdesk.workbooks.node_rows import NodeRows, entry_cells
@@ -184,7 +186,8 @@ class LiveBills:
         """Return a row for each warning. One that depends on usage shows only while it applies."""
         tests: dict[str, g.Node] = {}
         for caution in bill.plan.cautions:
-            tests[caution.text] = g.any_of(tests.get(caution.text, g.FALSE), caution.when)
+            text = capitalized(for_window(caution.text))
+            tests[text] = g.any_of(tests.get(text, g.FALSE), caution.when)
         rows: list[TabRow] = []
         # The warnings that apply now come first, so that no blank row sits among them.
         for text, test in sorted(tests.items(), key=lambda pair: not bill.value(pair[1])):

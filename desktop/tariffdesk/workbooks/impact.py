@@ -91,9 +91,9 @@ def _summary_tab(impact: Impact, whole: Revenue, proof: LiveProof, scope: str) -
     if impact.left_out:
         tab.start_section("Rows left out of both the present and the proposed revenue")
         for omitted in impact.left_out[:_MOST_REASONS]:
-            where = (
-                f"{omitted.rates_caption}, such as account {impact.account_number_at(omitted.row)}"
-            )
+            where = omitted.rates_caption
+            if account := impact.account_number_at(omitted.row):
+                where += f", such as account {account}"
             tab.add(
                 [_count_cell(omitted.rows), Cell(f"{where}: {omitted.reason}", "warning", span=8)]
             )

@@ -95,6 +95,19 @@ def test_a_missing_factor_is_asked_for_and_may_differ_by_month(audits):
     assert audits.verdict == "Every bill is correct."
 
 
+def test_a_missing_factor_in_the_wrong_unit_is_refused_even_after_leaving_its_box(audits):
+    audits.new_case("example", "F")
+    audits.paste("1/1/2024\t2/1/2024\t1000\t135")
+    box = audits.results.factor
+    audits.qtbot.keyClicks(box, "5%\r")
+    audits.qtbot.keyClicks(box, "\r")
+    audits.wait()
+    assert box.text() == "5%"
+    assert ["is not in dollars" in error for error in audits.answers.errors] == [True, True]
+    assert "without the factor" in audits.verdict
+    audits.answers.errors.clear()
+
+
 def test_a_meter_test_corrects_the_readings(audits):
     audits.new_case("example", "S", found="2/1/2024")
     audits.paste("1/1/2024\t2/1/2024\t1040\t119")

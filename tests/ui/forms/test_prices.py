@@ -205,6 +205,12 @@ def test_a_formula_is_completed_by_label(desk):
     assert total(desk, kw=10) == "21.00"
 
 
+def test_a_date_in_a_price_is_not_taken_as_division(desk):
+    desk.draft(FIXED).enter(PRICE, "6/3/45")
+    assert '"6/3/45" is a date' in desk.words(PRICE)
+    assert desk.edits == []
+
+
 @pytest.mark.parametrize(
     ("formula", "selected", "reason"),
     [

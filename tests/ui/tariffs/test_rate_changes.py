@@ -38,7 +38,7 @@ def test_a_set_is_not_replaced_unasked_when_its_name_will_not_do_for_a_file(
 
 def test_a_rate_change_from_its_preview_to_the_kept_pdf(tariffs, answers, tmp_path):
     tariffs.click("Change Prices")
-    assert "write 7%" in tariffs.refusal(amount="7")
+    assert "7%, $7 or 7¢" in tariffs.refusal(amount="7")
     tariffs.answer(amount="7.77%")
     assert previewed(tariffs, "S") == ["$10.78", "$0.108", "$0.086"]
     tariffs.answer(places="4 places of a dollar", rounding="Down, in size")

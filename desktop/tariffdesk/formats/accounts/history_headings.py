@@ -57,19 +57,24 @@ def _match_headings(
 ) -> Iterator[tuple[str, HistoryColumn]]:
     """Yield the key and column of each heading that names a standard field or one of the book's."""
     matcher = HeadingMatcher({}, dict.fromkeys(_STANDARD_COLUMNS, Fit.GUESS))
-    book_keys = _book_keys_by_words(fields)
+    book_keys = book_keys_by_words(fields)
     for place, heading in enumerate(row):
         standard = matcher.match(heading)
-        words = frozenset(expanded_words(heading)) - _FILLER_WORDS
-        # "Peak kWh" is the book's "On-peak kWh".
-        book_key = words and (book_keys.get(words) or book_keys.get(words | {"on"}))
+        book_key = match_book_heading(heading, book_keys)
         if standard and (standard.fit > Fit.GUESS or not book_key):
             yield standard.key, HistoryColumn(place, standard.fit > Fit.GUESS)
         elif book_key:
             yield book_key, HistoryColumn(place, True)
 
 
-def _book_keys_by_words(fields: AccountFields) -> dict[frozenset[str], str]:
+def match_book_heading(heading: str, book_keys: dict[frozenset[str], str]) -> str | None:
+    """Return the key of the reading or factor that a heading names, its words in any order."""
+    words = frozenset(expanded_words(heading)) - _FILLER_WORDS
+    # "Peak kWh" is the book's "On-peak kWh".
+    return (book_keys.get(words) or book_keys.get(words | {"on"})) if words else None
+
+
+def book_keys_by_words(fields: AccountFields) -> dict[frozenset[str], str]:
     """Return the keys of the book's readings and factors, by the words of their names."""
     names = {key: [key, fields[key].label] for key in fields.readings}
     # A column under a rider's bare name more often holds its dollars than its factor.

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from tariffdesk.checks.samples import Sample
 from tariffdesk.formats.accounts.form_conversion import account_from_entries
 from tariffdesk.formats.accounts.form_fields import AccountFields
+from tariffdesk.formats.accounts.history_headings import book_keys_by_words, match_book_heading
 from tariffdesk.formats.form_entries import Entries, Field
 from tariffdesk.formats.parse_input.headings import Fit, HeadingMatcher
 from tariffdesk.tariff.errors import PeriodError, TariffdeskError, suggest
@@ -40,15 +41,19 @@ def headed_columns(first_row: Sequence[str], fields: AccountFields) -> list[Fiel
     names[NAME.key].append("sample")
     names["billed_total"] += ["total", "total $"]
     matcher = HeadingMatcher(names, dict.fromkeys(offered, Fit.LIKELY))
-    matches = [matcher.match(cell) for cell in first_row]
-    if sum(match is not None for match in matches) < 2:
+    book_keys = book_keys_by_words(fields)
+    found = [
+        match.key if (match := matcher.match(cell)) else match_book_heading(cell, book_keys)
+        for cell in first_row
+    ]
+    if sum(key in offered for key in found) < 2:
         return None
     columns: list[Field] = []
-    for cell, match in zip(first_row, matches, strict=True):
-        if match is None:
+    for cell, key in zip(first_row, found, strict=True):
+        if key not in offered:
             hint = suggest(cell, (field.label for field in offered.values()))
             raise TariffdeskError(f'The heading "{cell}" is not known. {hint}')
-        field = offered[match.key]
+        field = offered[key]
         if field in columns:
             raise TariffdeskError(f'Two columns are headed "{field.label}". Leave one out.')
         columns.append(field)

@@ -16,10 +16,16 @@ from tariffdesk.metering.columns.arrays import Ints, number_distinct_rows
 from tariffdesk.metering.columns.loads import Loads
 from tariffdesk.metering.columns.rows import Numbers, Rows, month_indexes
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.messages import ByReader, FileKey, joined
 
 EMPTY_CELL = "The {} is empty. Enter it."
 # Stands in for a date that could not be read, in a row that has an error. No real date is so early.
 NO_DAY = date(1899, 1, 1).toordinal()
+
+
+def _cell_error(column: str, error: TariffdeskError) -> str:
+    """Put a column's name before the reason that a cell of it cannot be read."""
+    return joined(": ", ByReader(FileKey(column), f'The column "{column}"'), str(error))
 
 
 @dataclass(frozen=True)
@@ -44,7 +50,7 @@ class CodedColumn:
                 if text:
                     coded.values[code] = column_specs.read_coded_cell(text, kind, unit)
             except TariffdeskError as error:
-                coded.errors[code] = f"{name}: {error}"
+                coded.errors[code] = _cell_error(name, error)
             if name == ROW_ERROR and text:
                 coded.errors[code] = text
             if name in column_specs.REQUIRED and not text:
@@ -80,7 +86,7 @@ class Batch:
                 if text.strip():
                     others[row] = parse_number(text, unit)
             except TariffdeskError as error:
-                self._errors.setdefault(row, f"{name}: {error}")
+                self._errors.setdefault(row, _cell_error(name, error))
         self._numbers[name] = column_specs.exact_numbers(plain, others)
 
     def rows(self, kinds: Mapping[str, column_specs.ColumnKind], loads: Loads | None) -> Rows:

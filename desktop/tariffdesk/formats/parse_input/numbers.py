@@ -96,7 +96,7 @@ def parse_number(text: str, unit: str | None = "") -> Decimal:
         raise TariffdeskError("There is no number. Enter one.")
     written = split_number(text)
     if not written or written.currency not in ("", "$"):
-        raise _not_a_number_error(text)
+        raise _not_a_number_error(text, unit)
     if not written.fits("us"):
         raise TariffdeskError(
             f'"{text}" could be read more than one way. Use a point for decimals and commas '
@@ -109,6 +109,17 @@ def parse_number(text: str, unit: str | None = "") -> Decimal:
         return Decimal(f"{exact_number(Decimal((sign, digits, int(exponent)))):f}")
     except ValueError as error:
         raise TariffdeskError(f"{error}.") from None
+
+
+def parse_numbers(text: str, unit: str) -> tuple[Decimal, ...]:
+    """Read several numbers with spaces between them, such as "500, 1,000 kWh".
+
+    A comma separates numbers only before a space, since "1,000" is one number.
+    """
+    words = (word.rstrip(",;") for word in text.split())
+    return tuple(
+        parse_number(word, unit) for word in words if word.lower() not in ("", unit.lower())
+    )
 
 
 def _is_in_hundredths(text: str, written: WrittenNumber, unit: str | None) -> bool:
@@ -137,10 +148,12 @@ def _is_in_hundredths(text: str, written: WrittenNumber, unit: str | None) -> bo
         wanted = "dollars or cents" + unit[1:].replace("/", " per ") if holds_money else unit
         raise TariffdeskError(f'"{text}" is not in {wanted}. Enter it in {wanted}.')
     if not suits:
-        raise _not_a_number_error(text)
+        raise _not_a_number_error(text, unit)
     is_bare_cents = unit.startswith("¢") and not in_dollars
     return in_cents or is_bare_cents or (in_percent and not holds_percent)
 
 
-def _not_a_number_error(text: str) -> TariffdeskError:
-    return TariffdeskError(f'"{text}" is not a number. Enter it as 1,350 or $0.075 or 7.5¢.')
+def _not_a_number_error(text: str, unit: str | None) -> TariffdeskError:
+    may_be_money = not unit or unit.startswith(("$", "¢"))
+    examples = "1,350 or $0.075 or 7.5¢" if may_be_money else "25 or 1,350"
+    return TariffdeskError(f'"{text}" is not a number. Enter it as {examples}.')

@@ -35,7 +35,7 @@ from tariffdesk.ui.common.widgets import SPACING, Label, button, column, heading
 _LIMITS = "The book's time limits for refunds and back-billing run back from this day."
 _TEST = (
     "If a test found the meter fast (above 0) or slow (below 0), the readings are corrected as "
-    'far back as the book says. If it stopped, check "Meter failed" in each period\'s details.'
+    'far back as the book says. If it stopped, right-click each period and mark it "Meter failed".'
 )
 _LETTER = (
     "The signer is remembered for the book's next case. The paragraph on payment plans and appeals "

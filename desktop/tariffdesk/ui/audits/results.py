@@ -57,7 +57,8 @@ class AuditResults(QStackedWidget):
         self._place: Place | None = None
         self.provisional = ProvisionalReasons()
         self.verdict, self.summary = heading(), Label(wrap=True)
-        self.factor, self._factor_request = TextLine(Field("", "")), Label(wrap=True)
+        # Plain text, because only the factor that is asked for knows the unit to read it in.
+        self.factor, self._factor_request = TextLine(Field("", "", "text")), Label(wrap=True)
         self.factor.returnPressed.connect(self._enter_factor)
         self.factor.setFixedWidth(110)
         factor_row = row(self._factor_request, self.factor, button("Use", self._enter_factor))

@@ -28,7 +28,7 @@ from tariffdesk.ui.tariffs.dialogs.sample import SampleDialog
 from tariffdesk.ui.tariffs.editor_session import EditorSession
 from tariffdesk.ui.tariffs.status_icons import status_icon
 
-_HEADINGS = ("Sample", "Result was", "Expected", "Computed")
+_HEADINGS = ("Sample", "Source", "Expected", "Computed")
 _SOURCES = {"worked": "independent", "accepted": "accepted"}
 _NONE_YET = (
     "A sample bill is an account and the total that it should come to. Each is billed again "

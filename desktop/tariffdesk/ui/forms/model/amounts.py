@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from tariffdesk.formats.parse_input import parse_number
+from tariffdesk.formats.parse_input.dates import is_moment
 from tariffdesk.tariff import charges
 from tariffdesk.tariff.errors import TariffdeskError, nearest
 from tariffdesk.tariff.formatting import cents, dollars, grouped, with_unit
@@ -93,6 +94,8 @@ class NumberOrFormula(Amount):
                     return name
             if not _LOOKS_LIKE_FORMULA.search(text.strip()):
                 raise
+        if is_moment(text.strip()):
+            raise TariffdeskError(f'"{text.strip()}" is a date. Start with = if it is a formula.')
         return self._parse_formula(text)
 
     def _parse_formula(self, text: str) -> str:
