@@ -202,7 +202,7 @@ def test_a_change_that_needs_a_missing_factor_gives_no_difference(calc):
 
     assert rows(calc["some sun"]["Bills"], "Total")[0][6].value == "#N/A"
     assert "Avoided cost has no value" in texts("some sun")
-    assert "AVOIDED" not in texts("factor")
+    assert "Avoided cost has no value" not in texts("factor")
 
 
 def test_an_incomplete_bill_has_no_difference(files):

@@ -3,6 +3,8 @@
 from calendar import month_name
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import date
+from functools import lru_cache
 
 from tariffdesk.metering.account import Account
 from tariffdesk.rating import graph as g
@@ -124,31 +126,37 @@ def _bills_by_length(scope: Scope) -> bool:
 def _stale_factors(scopes: list[Scope]) -> Iterator[Caution]:
     """Give one warning for all the factors used past the dates they are valid through."""
     stale = {name: details for scope in scopes for name, details in scope.stale.items()}
+    if stale:
+        yield _stale_caution(tuple((name, *details) for name, details in stale.items()))
+
+
+# An audit plans each bill many times, and the wording is the same for most of them.
+@lru_cache(maxsize=256)
+def _stale_caution(stale: tuple[tuple[str, str, date], ...]) -> Caution:
+    """Word the warning for some factors, each with its name, label and last valid day."""
     if len(stale) == 1:
-        ((name, (label, until)),) = stale.items()
+        ((name, label, until),) = stale
         named = label if name in label else f"{label} ({name})"
-        yield Caution(
+        factor = ByReader(named, label)
+        return Caution(
             "stale_factor",
             Message(
-                "{factor} may be out of date: it is valid through {day}.",
-                factor=ByReader(named, label),
-                day=until,
+                "{factor} may be out of date: it is valid through {day}.", factor=factor, day=until
             ),
             formerly=f"{named} may be out of date: the book vouches for it to {short_date(until)}.",
         )
-    elif stale:
-        dated = listed(f"{name} to {short_date(until)}" for name, (_, until) in stale.items())
-        ends: list[MessageField] = [
-            Message("{factor} is valid through {day}", factor=FileKey(name, label), day=until)
-            for name, (label, until) in stale.items()
-        ]
-        yield Caution(
-            "stale_factor",
-            Message(
-                "{count} factors may be out of date: {ends}.", count=len(stale), ends=listing(ends)
-            ),
-            formerly=f"{len(stale)} factors may be out of date: the book vouches for {dated}.",
-        )
+    dated = listed(f"{name} to {short_date(until)}" for name, _, until in stale)
+    ends: list[MessageField] = [
+        Message("{factor} is valid through {day}", factor=FileKey(name, label), day=until)
+        for name, label, until in stale
+    ]
+    return Caution(
+        "stale_factor",
+        Message(
+            "{count} factors may be out of date: {ends}.", count=len(stale), ends=listing(ends)
+        ),
+        formerly=f"{len(stale)} factors may be out of date: the book vouches for {dated}.",
+    )
 
 
 def _factors_out_of_force(scopes: list[Scope]) -> Iterator[Caution]:
