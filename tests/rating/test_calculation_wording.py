@@ -32,6 +32,15 @@ def test_a_formula_keeps_its_meaning(formula, how, amount):
     assert how in [step.how for step in steps]
 
 
+def test_a_negative_figure_in_a_sum_is_subtracted():
+    credit = {"form": "figure", "name": "credit", "label": "Credit", "value": -3, "unit": "kW"}
+    rule = {"form": "figure", "name": "units", "label": "Units", "value": "kw + credit"}
+    sheet = revision(determinant=[credit, rule], charge=[fixed(1, times="units")])
+    steps = steps_of_the_line(sheet, period(kw=4))
+    assert steps[0].value == "$1.00"
+    assert "4 kW − 3 kW" in [step.how for step in steps]
+
+
 def test_the_limits_of_a_figure_are_named_as_what_they_are():
     rule = {"form": "figure", "name": "units", "label": "Units", "value": "kw", "unit": "kW"}
     rule |= {"at_least": 2, "at_most": 9}

@@ -338,8 +338,17 @@ class _Explainer:
             return f"the {'lower' if operator == 'min' else 'higher'} of {listed(texts)}"
         if operator in _FUNCTIONS:
             return _FUNCTIONS[operator].format(*texts)
+        if operator == "+" and texts:
+            return texts[0] + "".join(map(_added_text, operands[1:], texts[1:]))
         sign = "of" if operator == "percent" else SIGNS.get(operator, operator)
         return f" {sign} ".join(texts) or "0"
+
+
+def _added_text(operand: Node, text: str) -> str:
+    """Write a later term of a sum. A negative figure is subtracted: "− $5", not "+ -$5"."""
+    if isinstance(operand, g.Const | Named) and text.startswith("-"):
+        return f" − {text.removeprefix('-')}"
+    return f" + {text}"
 
 
 def _named(label: str, unit: str, node: Node) -> Named:

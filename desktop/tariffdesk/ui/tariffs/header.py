@@ -33,7 +33,7 @@ _NOTE_KINDS = {
     "unreadable": "Unreadable",
     "assumed": "Assumed",
     "left_out": "Left out",
-    "reading": "Reading",
+    "reading": "Interpretation",
 }
 
 
@@ -139,7 +139,7 @@ class Header(QWidget):
         """
         is_open, book = self.notes_button.isChecked(), self._session.book
         counts = (
-            counted(count, "reading")
+            counted(count, "interpretation")
             if kind == "reading"
             else f"{count} {_NOTE_KINDS[kind].lower()}"
             for kind, count in Counter(note.kind for note in notes).items()
