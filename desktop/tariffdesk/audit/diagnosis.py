@@ -178,16 +178,18 @@ def _evident_mistakes(
         total = rebiller.total(mistake, bill)
         if total is not None and (part := round_half_away(total) - bill.total):
             words = mistake.details.get(bill.index, mistake.words)
-            doubt = (
+            caveat = (
                 f"That alone gives {describe_difference(part)}; the rest is not explained for sure."
             )
             variant = ("in part", bill.index if bill.index in mistake.details else None)
             return [
-                Mistake(mistake.kind, words, certainty="possible", caveat=doubt, variant=variant)
+                Mistake(mistake.kind, words, certainty="possible", caveat=caveat, variant=variant)
             ]
     if abs(difference) <= HALF_A_CENT * len(bill.lines):
-        doubt = "The difference is small enough, though no way of rounding that was tried gives it."
-        return [Mistake("rounding", "Rounded another way", certainty="possible", caveat=doubt)]
+        caveat = (
+            "The difference is small enough, though no way of rounding that was tried gives it."
+        )
+        return [Mistake("rounding", "Rounded another way", certainty="possible", caveat=caveat)]
     return []
 
 

@@ -35,7 +35,7 @@ class MistakeSearch:
         self, rates: Rates, account: Account, rebiller: MistakeBiller, wrong: Sequence[Bill]
     ) -> None:
         self._rates, self._account, self._rebiller, self._wrong = rates, account, rebiller, wrong
-        self._catalogue: dict[object, Mistake] = {}
+        self._catalog: dict[object, Mistake] = {}
         self._account_mistakes = AccountMistakes(rates, account)
         self._fruitless = 0
         # For each wrong bill, by its index: the mistakes that fit it, by their keys.
@@ -82,7 +82,7 @@ class MistakeSearch:
         """Yield the single mistakes. One met before is the same object, so its work is reused."""
         set_up = self._account_mistakes.for_bill(bill) if with_set_up else ()
         for mistake in (*book_mistakes(self._rates, self._account, bill), *set_up):
-            yield self._catalogue.setdefault((mistake.changes, mistake.key), mistake)
+            yield self._catalog.setdefault((mistake.changes, mistake.key), mistake)
         yield from line_mistakes(bill)
 
     def _patterns(self, bill: Bill, with_prices: bool) -> Iterator[Mistake]:

@@ -27,7 +27,7 @@ from tariffdesk.rating.period.looking_back import month_spans
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import listed, short_date
-from tariffdesk.tariff.messages import ByReader, Message, joined
+from tariffdesk.tariff.messages import Message, factor_field, joined
 
 # More credit than any account has, to see which bills an opening balance could reach.
 _AMPLE_CREDIT = OpeningBank.model_construct(dollars=Decimal(10**9), kwh=Decimal(10**9))
@@ -38,7 +38,7 @@ def reservations(
 ) -> Iterator[Reservation]:
     """List what one service's audited bills rest on. `account` has the readings as corrected."""
     for name, label in missing_factor_labels(audited.bill for audited in bills).items():
-        factor = ByReader(name, f'"{label}"')
+        factor = factor_field(name, label)
         text = Message(
             "The factor {factor} has no value, so some bills cannot be checked.", factor=factor
         )

@@ -21,7 +21,7 @@ from tariffdesk.tariff.formatting import (
     shortened,
     with_unit,
 )
-from tariffdesk.tariff.messages import ByReader, Message, listing
+from tariffdesk.tariff.messages import Message, factor_field, listing
 from tariffdesk.tariff.revision import Revision
 
 NOT_CHECKED = "Outside the tariff: as printed, not checked"
@@ -230,7 +230,7 @@ def missing_factor_labels(bills: Iterable[Bill]) -> dict[str, str]:
 def name_missing_factors(bills: Iterable[Bill]) -> Message:
     """List the factors that some bills lack: by name for a file's user, by label for others."""
     labels = missing_factor_labels(bills)
-    return listing([ByReader(name, f'"{label}"') for name, label in labels.items()])
+    return listing([factor_field(name, label) for name, label in labels.items()])
 
 
 def evaluate(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from tariffdesk.tariff.messages import FileKey, Message
+from tariffdesk.tariff.messages import Message, factor_field
 from tariffdesk.tariff.revision import Revision
 
 
@@ -13,5 +13,5 @@ def factor_labels(sheets: Iterable[Revision]) -> dict[str, str]:
 
 def name_factors(names: Iterable[str], labels: Mapping[str, str]) -> list[Message]:
     """Return each factor as a message: its short name in a file, and its label for a reader."""
-    keys = (FileKey(name, f'"{labels.get(name, name)}"') for name in names)
-    return [Message("{factor}", factor=key) for key in keys]
+    fields = (factor_field(name, labels.get(name, name)) for name in names)
+    return [Message("{factor}", factor=field) for field in fields]

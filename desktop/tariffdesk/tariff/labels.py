@@ -109,6 +109,12 @@ def rules_for(revision: AnyRevision, book: Book) -> Rules:
     return (earlier or book.rules)[-1]
 
 
+def price_labels(revision: AnyRevision) -> dict[str, str]:
+    """Return the label of each price that a revision's formulas and prose may refer to."""
+    prices = named_prices(revision) if isinstance(revision, Revision) else {}
+    return {name: f"Price of {price.label}" for name, price in prices.items()}
+
+
 class BookLabels:
     """Outlines a book's revisions with labels, including those that other sheets define."""
 
@@ -156,9 +162,7 @@ class _Labeler:
         groups: Mapping[str, str],
     ) -> None:
         self._revision, self._rules, self._terms, self._groups = revision, rules, terms, groups
-        prices = named_prices(revision) if isinstance(revision, Revision) else {}
-        self._names = {name: f"Price of {label}" for name, (_, label, _) in prices.items()}
-        self._names |= {name: term.label for name, term in terms.items()}
+        self._names = price_labels(revision) | {name: term.label for name, term in terms.items()}
 
     def relabel(self, statement: Statement) -> Statement:
         """Return the statement with labels for its value, or as it is if that holds no names."""

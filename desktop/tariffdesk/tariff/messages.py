@@ -73,6 +73,11 @@ def label_and_key(label: str, name: str) -> ByReader:
     return ByReader(Message("{label} ({key})", label=label, key=FileKey(name)), label)
 
 
+def factor_field(name: str, label: str) -> ByReader:
+    """Make a field that names a factor: by its short name for a file, by its label for others."""
+    return ByReader(name, f'"{label}"')
+
+
 def full_stop(text: str) -> str:
     """End a sentence with a period, unless it has an end mark."""
     return text if text.endswith((".", "?")) else joined("", text, ".")

@@ -14,7 +14,7 @@ from tariffdesk.rating.quantities.netting import usable_kwh
 from tariffdesk.tariff.charges import CreditBank
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import with_unit
-from tariffdesk.tariff.messages import ByReader, Message, joined
+from tariffdesk.tariff.messages import Message, factor_field, joined
 from tariffdesk.tariff.references import groups_of
 
 
@@ -165,7 +165,7 @@ class _BankEntry:
         problem = Message(
             "The credit carried from {month} lacks the factor {factor}.",
             month=month,
-            factor=ByReader(term.name, f'"{term.label}"') if term else str(factor),
+            factor=factor_field(term.name, term.label) if term else str(factor),
         )
         text = joined(" ", problem, "Enter it for that month.")
         formerly = f"{problem} Give it for that month."

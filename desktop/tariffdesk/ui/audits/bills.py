@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from tariffdesk.audit.findings import PRACTICE, Audit, AuditedBill, describe_difference
 from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.tariff.formatting import NOTHING
-from tariffdesk.tariff.messages import for_window
 from tariffdesk.ui.accounts.bill_view import BillView
 from tariffdesk.ui.common.reading_pane import Paragraph
 from tariffdesk.ui.common.widgets import SPACING, column
@@ -78,7 +77,7 @@ class BillTab(QWidget):
         """Yield the paragraphs that go with a bill: its causes, corrections, flags and warnings."""
         index = audited.bill.index
         is_mistake = audited.causes and audited.causes[0].kind != PRACTICE
-        yield Paragraph(for_window(audited.verdict), "Cause:" if is_mistake else "")
+        yield Paragraph(audited.verdict, "Cause:" if is_mistake else "")
         if audited.is_wrong and not audited.causes:
             yield Paragraph(_WHAT_TO_CHECK)
         for cause in audited.causes[1:]:

@@ -6,7 +6,6 @@ from tariffdesk.audit.findings import Audit
 from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.library.case_store import Closing
 from tariffdesk.tariff.formatting import dollars, short_date
-from tariffdesk.tariff.messages import for_window
 from tariffdesk.tariff.wording import capitalized
 from tariffdesk.ui.common.reading_pane import Paragraph
 
@@ -19,7 +18,7 @@ def finding_paragraphs(audit: Audit, fields: AccountFields) -> Iterator[Paragrap
         yield Paragraph(finding.text, f"{capitalized(finding.months)}{sureness}:")
     if not audit.findings:
         differs = audit.adjustment is None or any(audited.difference for audited in audit.bills)
-        none = for_window(audit.verdict) if differs else "No bill differs from the book."
+        none = audit.verdict if differs else "No bill differs from the book."
         yield Paragraph(none, tone="quiet")
     if audit.corrections:
         yield Paragraph(lead="Readings corrected", tone="accent")

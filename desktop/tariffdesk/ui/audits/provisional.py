@@ -7,7 +7,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QMenu, QPushButton, QScrollArea, QWidget
 
 from tariffdesk.audit.findings import Audit, Reservation
-from tariffdesk.tariff.messages import for_window, joined
+from tariffdesk.tariff.messages import joined
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.widgets import Label, button, column, panel, row
 
@@ -46,8 +46,7 @@ class ProvisionalReasons(QScrollArea):
         rows.setSpacing(4)
         self.buttons = {r.key: [] if read_only else self._make_buttons(r) for r in reservations}
         self.reasons = [
-            Label(for_window(joined(" ", r.text, r.cure)), "caution", wrap=True)
-            for r in reservations
+            Label(joined(" ", r.text, r.cure), "caution", wrap=True) for r in reservations
         ]
         for reason, buttons in zip(self.reasons, self.buttons.values(), strict=True):
             rows.addLayout(line := row(reason, *buttons))

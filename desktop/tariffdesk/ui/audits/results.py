@@ -14,7 +14,6 @@ from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.case_store import Closing
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.formatting import counted
-from tariffdesk.tariff.messages import for_window
 from tariffdesk.tariff.wording import in_sentence
 from tariffdesk.ui.audits.adjustment import AdjustmentTab
 from tariffdesk.ui.audits.bills import BillTab, Place
@@ -190,7 +189,7 @@ class AuditResults(QStackedWidget):
 def _headline(audit: Audit) -> tuple[str, Tone | None]:
     """Return the verdict and its color, marked if it is provisional."""
     if audit.adjustment is None:
-        return for_window(audit.verdict), "caution"
+        return audit.verdict, "caution"
     if audit.provisional:
         return f"Provisional: {in_sentence(audit.verdict)}", "caution"
     return audit.verdict, None if audit.directions else "good"

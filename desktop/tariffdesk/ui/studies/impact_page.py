@@ -15,7 +15,6 @@ from tariffdesk.studies import result_tables
 from tariffdesk.studies.distributions import RANKINGS
 from tariffdesk.studies.impact import Impact, Revenue
 from tariffdesk.studies.result_tables import TotalRow
-from tariffdesk.tariff.messages import for_window
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common.figure_table import FigureRow, FigureTable
 from tariffdesk.ui.common.panes import stacked
@@ -119,7 +118,7 @@ class ImpactPage(StudyPage):
         )
         self.left_out.setVisible(bool(impact.left_out))
         warnings = impact.warnings or ("There are no warnings.",)
-        self.notes.show_paragraphs(Paragraph(for_window(text)) for text in warnings)
+        self.notes.show_paragraphs(map(Paragraph, warnings))
         count = len(impact.left_out) + len(impact.warnings)
         self.views.setTabText(NOTES, VIEWS[NOTES] + (f" ({count})" if count else ""))
         self.views.setVisible(impact.whole is not None)

@@ -17,7 +17,6 @@ from tariffdesk.studies.rebilling import Rebilling
 from tariffdesk.studies.result_tables import Table, TotalRow
 from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import Exact, listed
-from tariffdesk.tariff.messages import for_window
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
@@ -119,7 +118,7 @@ class StudyPage(QStackedWidget):
             done(result)
 
         def show_error(error: TariffdeskError) -> None:
-            self.show_message("This cannot be done", for_window(message_of(error)), "bad")
+            self.show_message("This cannot be done", message_of(error), "bad")
 
         self.show_message(title, "")
         self.worker.start(self.study.keeping_open(work), show_result, show_error)

@@ -175,12 +175,12 @@ class SamplesTab(QWidget):
                 "" if self._session.is_open and self._session.samples else _NONE_YET
             )
         elif not trial.bills:
-            self.bill.show_message(for_window(trial.faults[0]), fault=True)
+            self.bill.show_message(trial.faults[0], fault=True)
         else:
             bill, excuse = trial.bills[self.periods.currentIndex()], trial.sample.excuse
-            notes = [Paragraph(for_window(fault), tone="bad") for fault in trial.faults]
+            notes = [Paragraph(fault, tone="bad") for fault in trial.faults]
             notes += [Paragraph(excuse, "Approved while failing:")] if excuse else []
-            notes += [Paragraph(for_window(warning), tone="caution") for warning in bill.warnings]
+            notes += [Paragraph(warning, tone="caution") for warning in bill.warnings]
             self.bill.show_bill(bill, compare=not trial.passed, notes=notes)
             # With two amounts there is no room for quantity and price. The calculation has those.
             for place in (1, 2):

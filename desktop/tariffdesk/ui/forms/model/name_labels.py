@@ -8,9 +8,10 @@ from functools import cached_property
 from tariffdesk.checks.structure import terms_for
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.calendars import Calendar, Seasons
+from tariffdesk.tariff.labels import price_labels
 from tariffdesk.tariff.practice import Practice
 from tariffdesk.tariff.record import Location, Record
-from tariffdesk.tariff.references import STANDARD_GROUPS, named_prices
+from tariffdesk.tariff.references import STANDARD_GROUPS
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.terms import Term
@@ -128,8 +129,7 @@ class Glossary:
     @cached_property
     def _formula_names(self) -> Labels:
         """The names that any formula may use: the terms, and the sheet's prices."""
-        prices = named_prices(self.sheet) if self.sheet else {}
-        labels = {name: f"Price of {label}" for name, (_, label, _) in prices.items()}
+        labels = price_labels(self.sheet) if self.sheet else {}
         return unique_labels((labels | self.labels).items())
 
     @cached_property

@@ -10,7 +10,6 @@ from tariffdesk.checks.samples import Sample, Trial
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.tariff.book import AnyRevision, Rates
 from tariffdesk.tariff.errors import TariffdeskError, message_of
-from tariffdesk.tariff.messages import for_window
 from tariffdesk.ui.accounts.bill_view import BillView
 from tariffdesk.ui.accounts.editor import AccountEditor
 from tariffdesk.ui.common.background import with_message
@@ -98,7 +97,7 @@ class SampleDialog(ActionDialog):
             self.bill.show_message(self.editor.ask_for(trial.faults[0]), fault=True)
             return
         bill = trial.bills[first_difference(trial.bills)]
-        notes = [Paragraph(for_window(fault), tone="bad") for fault in trial.faults]
+        notes = [Paragraph(fault, tone="bad") for fault in trial.faults]
         notes = notes or [Paragraph("The sample passes.", tone="good")]
-        notes += [Paragraph(for_window(warning), tone="caution") for warning in bill.warnings]
+        notes += [Paragraph(warning, tone="caution") for warning in bill.warnings]
         self.bill.show_bill(bill, compare=True, notes=notes)
