@@ -93,6 +93,13 @@ def test_a_bad_row_gets_its_error_and_stops_no_other(cells, words, tmp_path):
     assert words in bad
 
 
+def test_an_error_that_starts_with_a_code_keeps_the_codes_case(tmp_path):
+    a_book = book(rules(FACTS), revision(ENERGY, code="gs"))
+    rebilling = rebilled(tmp_path, a_book, [row("A", kwh=2, fees="visit=1") | {"schedule": "gs"}])
+    assert told(rebilling)[0].startswith('gs bills no fee "visit"')
+    assert rebilling.labeled_messages[rebilling.rows.error[0]].startswith("gs bills no fee")
+
+
 def test_each_error_names_its_own_rows_dates(tmp_path):
     rows = [row(day, f"2019-12-{day}", "2020-01-15", kwh=1) for day in (10, 12)]
     assert [error.split(".")[0][-11:] for error in told(rebilled(tmp_path, BOOK, rows))] == [

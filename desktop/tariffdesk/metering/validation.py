@@ -111,7 +111,11 @@ def checked_facts(given: Mapping[str, object], rules: Rules) -> dict[str, FactVa
     for name, value in {**defaults, **given}.items():
         if name == "items":
             if not isinstance(value, dict):
-                raise TariffdeskError('items must list codes and counts, such as { "170" = 2 }.')
+                raise TariffdeskError(
+                    joined(
+                        " ", FileKey("items"), 'must list codes and counts, such as { "170" = 2 }.'
+                    )
+                )
             facts[name] = value
         elif name == "rate_code":
             facts[name] = str(as_key(value))

@@ -18,7 +18,10 @@ Reader = Literal["file", "window", "letter"]
 
 @dataclass(frozen=True, slots=True)
 class FileKey:
-    """A key of an account file, such as `kwh_on_peak`, and what people call it."""
+    """A key of an account file, such as `kwh_on_peak`, and what people call it.
+
+    With no label, it is a name or code that every reader sees as it is spelled.
+    """
 
     name: str
     label: str = ""
@@ -31,6 +34,12 @@ class ByReader:
     file: str | FileKey
     window: str | FileKey | None = None
     letter: str | FileKey | None = None
+
+    def phrase(self, reader: Reader) -> str | FileKey:
+        """Return the phrase for one reader."""
+        window = self.file if self.window is None else self.window
+        letter = window if self.letter is None else self.letter
+        return {"file": self.file, "window": window, "letter": letter}[reader]
 
 
 MessageField = str | int | date | FileKey | ByReader
@@ -84,7 +93,7 @@ def full_stop(text: str) -> str:
 
 
 def sentence_case(text: str) -> str:
-    """Capitalize a message's first letter, unless it begins with a file's key."""
+    """Capitalize a message's first letter, unless it begins with a key or a code."""
     return Message("{text:upper}", text=text) if text[:1].islower() else text
 
 
@@ -121,23 +130,20 @@ def _word(field: MessageField, reader: Reader, label_of: LabelOf) -> str:
         case FileKey():
             return field.name if reader == "file" else label_of(field)
         case ByReader():
-            window = field.file if field.window is None else field.window
-            letter = window if field.letter is None else field.letter
-            chosen = {"file": field.file, "window": window, "letter": letter}[reader]
-            return _word(chosen, reader, label_of)
+            return _word(field.phrase(reader), reader, label_of)
         case date():
             return long_date(field) if reader == "letter" else short_date(field)
     return str(field)
 
 
-def _starts_with_key(field: MessageField) -> bool:
-    """Return whether a field begins with a key, whose case a file's user must see unchanged."""
+def _starts_with_name(field: MessageField, reader: Reader) -> bool:
+    """Return whether a field begins, for that reader, with a key or code whose case must stay."""
     if isinstance(field, ByReader):
-        return _starts_with_key(field.file)
+        return _starts_with_name(field.phrase(reader), reader)
     if isinstance(field, Message) and field.template:
         literal, name, _, _ = _pieces(field.template)[0]
-        return not literal and name is not None and _starts_with_key(field.fields[name])
-    return isinstance(field, FileKey)
+        return not literal and name is not None and _starts_with_name(field.fields[name], reader)
+    return isinstance(field, FileKey) and (reader == "file" or not field.label)
 
 
 @cache
@@ -150,8 +156,9 @@ def _fill(template: str, fields: dict[str, MessageField], reader: Reader, label_
     """Put the fields, worded for a reader, into their template."""
     text = ""
     for literal, name, case, _ in _pieces(template):
-        value = _word(fields[name], reader, label_of) if name else ""
-        if case and not (reader == "file" and name and _starts_with_key(fields[name])):
+        field = fields[name] if name else ""
+        value = _word(field, reader, label_of)
+        if case and not _starts_with_name(field, reader):
             value = (value[:1].upper() if case == "upper" else value[:1].lower()) + value[1:]
         text += literal + value
     return text

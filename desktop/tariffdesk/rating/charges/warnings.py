@@ -20,7 +20,7 @@ from tariffdesk.rating.sheet_figures import render
 from tariffdesk.tariff.charges import CreditBank, Fixed, PerItem
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import listed, short_date
-from tariffdesk.tariff.messages import ByReader, FileKey, Message, MessageField, listing
+from tariffdesk.tariff.messages import ByReader, FileKey, Message, MessageField, joined, listing
 from tariffdesk.tariff.wording import file_key
 
 LONGEST_USUAL_DAYS = 45
@@ -65,7 +65,9 @@ def _require_listed_codes_billed(scope: Scope) -> None:
                 hint = (
                     "It does not apply to this account." if code in known else suggest(code, known)
                 )
-                raise TariffdeskError(f'{sheets[0].code} bills no {kind} "{code}". {hint}')
+                raise TariffdeskError(
+                    joined(" ", FileKey(sheets[0].code), f'bills no {kind} "{code}". {hint}')
+                )
 
 
 def _unused_entries(scope: Scope) -> Iterator[str]:

@@ -11,7 +11,7 @@ from tariffdesk.rating.expressions import MissingError, MissingFactorError, Name
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.tariff.errors import TariffdeskError, suggest
-from tariffdesk.tariff.messages import Message
+from tariffdesk.tariff.messages import FileKey, Message, joined
 from tariffdesk.tariff.references import named_prices
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.terms import Term
@@ -86,7 +86,7 @@ class Context(Names):
         return MissingError(
             Message(
                 "{sheet} needs {name}, which {schedule} does not define.",
-                sheet=self.sheet.code,
+                sheet=FileKey(self.sheet.code),
                 name=self.name_field(name),
                 schedule=self.scope.part.sheets[0].code,
             )
@@ -149,7 +149,9 @@ class Context(Names):
         """Return the whole months since the date in an account attribute."""
         term = self.terms.get(name)
         if term is None or term.kind != "date":
-            raise TariffdeskError(f'months_since needs a date, and "{name}" is not one.')
+            raise TariffdeskError(
+                joined(" ", FileKey("months_since"), f'needs a date, and "{name}" is not one.')
+            )
         day = self.scope.usage.facts.get(name)
         if not isinstance(day, date):
             raise missing_fact(term)
