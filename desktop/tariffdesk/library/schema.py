@@ -54,6 +54,16 @@ sample = Table(
     Column("body", Text, nullable=False),
 )
 
+# Dated values of a factor, approved together. A draft's approval is 0, so a name has only one.
+posting = Table(
+    "posting",
+    metadata,
+    Column("book", ForeignKey("book.code"), primary_key=True),
+    Column("name", String, primary_key=True),
+    Column("approval", Integer, primary_key=True),
+    Column("body", Text, nullable=False),
+)
+
 change_log = Table(
     "change_log",
     metadata,

@@ -67,6 +67,7 @@ class BaseCharge(Record):
     clause: str = about("Clause that authorizes it", "")
     when: Condition = condition()
     groups: tuple[Key, ...] = about("Also counts in these groups", ())
+    tax: bool = about("This is a tax", False)
 
     @abstractmethod
     def price_fields(self, terms: Terms) -> Iterator[PriceField]:

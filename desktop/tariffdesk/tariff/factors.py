@@ -10,11 +10,16 @@ Basis = Literal["days", "start", "end", "billing_month"]
 
 
 class Factor(Record):
-    """A price that is reset from time to time. A new value is a new revision of its sheet."""
+    """A price that is reset from time to time.
+
+    If it is `kept_in` its sheet, a new value is a new revision. If in a table, the sheet states no
+    value, and each is posted with its date: see `postings.py`.
+    """
 
     name: Name = about("Short name")
     label: str = about("Name")
     unit: str = about("Unit", "$/kWh")
+    kept_in: Literal["sheet", "table"] = about("Its value is kept in", "sheet")
     value: Value | None = about("Value", None, role="value")
     vouched_to: Day | None = about("Valid through", None)
     basis: Basis = about("A new value applies by", "billing_month")
