@@ -27,6 +27,11 @@ def _picture(encoded: str) -> str:
 # A PNG or JPEG file in base 64, so that it is drafted, approved and exported with the book.
 Picture = Annotated[str, AfterValidator(_picture)]
 Letters = Annotated[str, Field(min_length=1, max_length=2)]
+AuthorityKind = Literal["commission", "board", "council"]
+
+# What each kind of body, and its decisions, are called unless the book says otherwise.
+_USUAL_BODIES = {"commission": "Commission", "board": "Board of Directors", "council": "Council"}
+_USUAL_ORDERS = {"commission": "Order", "board": "Resolution", "council": "Ordinance/Resolution"}
 
 
 class MarginSymbols(Record):
@@ -47,7 +52,8 @@ class SheetStyle(Record):
     address: str = about("Address", "")
     logo: Picture = about("Logo", "", role="picture")
     authority: str = about("Approving body", "")
-    authority_kind: Literal["commission", "board"] = about("Approved by a", "commission")
+    authority_kind: AuthorityKind = about("Approved by a", "commission")
+    order_name: str = about("Its decisions are called", "")
     header: Literal["sheet_block", "centered", "banner"] = about("Header", "sheet_block")
     footer: Literal["order_history", "adoption_block", "one_line"] = about(
         "Footer", "order_history"
@@ -59,6 +65,7 @@ class SheetStyle(Record):
     schedule_caption: str = about("A schedule is called", "Schedule")
     rider_caption: str = about("A rider is called", "Rider")
     prices_heading: str = about("Heading over a schedule's prices", "Rates")
+    names_riders: bool = about("A schedule names its riders and taxes", False)
     energy_prices_in: Literal["dollars", "cents"] = about("Prices per kWh are in", "dollars")
     typeface: Literal["serif", "sans_serif"] = about("Typeface", "serif")
     capital_headings: bool = about("Headings in capitals", True)
@@ -69,11 +76,12 @@ class SheetStyle(Record):
 
     @property
     def approving_body(self) -> str:
-        """The name of the commission or board, to follow "the"."""
-        usual = "Commission" if self.authority_kind == "commission" else "Board of Directors"
-        return self.authority.removeprefix("the ").removeprefix("The ") or usual
+        """The name of the commission, board or council, to follow "the"."""
+        name = self.authority.removeprefix("the ").removeprefix("The ")
+        return name or _USUAL_BODIES[self.authority_kind]
 
     @property
     def order_word(self) -> str:
-        """What that body's decisions are called: "Order" or "Resolution"."""
-        return "Order" if self.authority_kind == "commission" else "Resolution"
+        """What that body's decisions are called, such as "Order" or "Resolution"."""
+        name = self.order_name.strip() or _USUAL_ORDERS[self.authority_kind]
+        return name[0].upper() + name[1:]
