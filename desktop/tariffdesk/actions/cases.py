@@ -26,7 +26,7 @@ from tariffdesk.library.case_store import Case, ClosedBill, Closing, Service, St
 from tariffdesk.library.library import Library
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import BilledLine
-from tariffdesk.rating.period.parts import factor_for
+from tariffdesk.rating.period.parts import factor_for, factors_at_draft_values
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError, naming
 from tariffdesk.tariff.formatting import NOTHING
@@ -234,17 +234,18 @@ def closed(case: Case, audit: Audit, rates: Rates, day: date) -> Case:
     """
     if audit.adjustment is None:
         raise TariffdeskError(f"{audit.verdict} Enter it, then close the case.")
-    bills, sheets = [audited.bill for audited in audit.bills], rates.sheets
+    bills = [audited.bill for audited in audit.bills]
     used = [sheet for bill in bills for sheet in bill.plan.sheets]
     rules = (audit.rules, *(rates.rules_on(bill.period.last_day) for bill in bills))
-    if any(revision.is_draft for revision in (*used, *rules)):
+    has_draft_value = any(factors_at_draft_values(rates, bill.period) for bill in bills)
+    if has_draft_value or any(revision.is_draft for revision in (*used, *rules)):
         raise TariffdeskError(
             "This result uses a draft, which may yet change. Approve the draft under Tariffs, or "
             'uncheck "Count drafts as approved", and then close the case.'
         )
     closing = Closing(
         day=day,
-        approval=max(revision.approval for revision in (*rates.rules, *sheets)),
+        approval=rates.last_approval,
         verdict=audit.verdict + (" That is provisional." if audit.provisional else ""),
         findings=tuple(finding.dated_text for finding in audit.findings),
         bills=_closed_bills(audit),

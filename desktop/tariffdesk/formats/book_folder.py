@@ -8,12 +8,15 @@ from tariffdesk.checks.samples import Sample, SampledBook
 from tariffdesk.formats.files import read_toml, write_bytes
 from tariffdesk.formats.toml_text import as_data, to_toml
 from tariffdesk.tariff.book import AnyRevision, Book, in_order, key_of
-from tariffdesk.tariff.errors import TariffdeskError, naming
+from tariffdesk.tariff.errors import TariffdeskError, naming, suggest
 from tariffdesk.tariff.from_data import checked_code, validated
+from tariffdesk.tariff.postings import Posting
 from tariffdesk.tariff.revision import Revision, RevisionKey
 from tariffdesk.tariff.rules import Rules
 
 SAMPLES = ".samples.toml"
+# The dated values of all the book's factors.
+VALUES = "_values.toml"
 # An export names its book and format here, whatever its folder is called.
 MARK = "_book.toml"
 # Raise it when an export may hold something that the last release cannot read, such as a new field
@@ -32,14 +35,15 @@ def read_book(folder: Path, code: str | None = None) -> SampledBook:
         raise TariffdeskError(f"{folder} is not a book: it has no {Rules.code}.toml.")
     revisions: dict[RevisionKey, AnyRevision] = {}
     samples: dict[RevisionKey, tuple[Sample, ...]] = {}
-    paths = sorted(path for path in folder.glob("*.toml") if path.name != MARK)
+    paths = sorted(path for path in folder.glob("*.toml") if path.name not in (MARK, VALUES))
     for path in (path for path in paths if not path.name.endswith(SAMPLES)):
         for place, data in _read_tables(path, "revision"):
             with naming(place):
                 revision = _read_revision(path.stem, data)
                 if revisions.setdefault(key_of(revision), revision) is not revision:
                     raise TariffdeskError("An earlier one has the same date, or is a draft too.")
-    book = Book.of(checked_code(code or exported or folder.resolve().name), revisions.values())
+    code = checked_code(code or exported or folder.resolve().name)
+    book = Book.of(code, revisions.values(), _read_postings(folder / VALUES, revisions.values()))
     for path in (path for path in paths if path.name.endswith(SAMPLES)):
         for place, data in _read_tables(path, "sample"):
             with naming(place):
@@ -84,6 +88,10 @@ def write_book(sampled: SampledBook, folder: Path) -> None:
             approval = {} if revision.is_draft else {"approval": revision.approval}
             named = {"name": sample.name, **owner, **approval} | as_data(sample)
             files.setdefault(revision.code + SAMPLES, []).append(named)
+    # A draft's values may outlast a factor that was taken out of it.
+    factors = {factor.name for sheet in book.revisions for factor in sheet.factors}
+    if postings := [as_data(posting) for posting in book.postings if posting.name in factors]:
+        files[VALUES] = postings
     stale = {path for path in folder.glob("*.toml") if path.name not in files}
     if any(folder.glob("*.toml")) and _exported_code(folder) != book.code:
         raise TariffdeskError(f"{folder} holds other TOML files. Choose an empty folder.")
@@ -94,7 +102,7 @@ def write_book(sampled: SampledBook, folder: Path) -> None:
         path.unlink()
         stale.remove(path)
     for name, tables in files.items():
-        key = "sample" if name.endswith(SAMPLES) else "revision"
+        key = "sample" if name.endswith(SAMPLES) else "posting" if name == VALUES else "revision"
         write_bytes(folder / name, to_toml({key: tables}).encode())
     for path in stale - {folder / MARK}:
         path.unlink()
@@ -132,6 +140,22 @@ def _read_revision(code: str, data: dict[str, Any]) -> AnyRevision:
     if code == Rules.code:
         return validated(Rules, data)
     return validated(Revision, {"code": code} | data)
+
+
+def _read_postings(path: Path, revisions: Iterable[AnyRevision]) -> Iterable[Posting]:
+    """Read the dated values of the book's factors, if the folder has any."""
+    sheets = (revision for revision in revisions if isinstance(revision, Revision))
+    factors = {factor.name for sheet in sheets for factor in sheet.factors}
+    postings: dict[tuple[str, int], Posting] = {}
+    for place, data in _read_tables(path, "posting") if path.is_file() else ():
+        with naming(place):
+            posting = validated(Posting, data)
+            if posting.name not in factors:
+                hint = suggest(posting.name, factors)
+                raise TariffdeskError(f'No sheet has a factor "{posting.name}". {hint}')
+            if postings.setdefault((posting.name, posting.approval), posting) is not posting:
+                raise TariffdeskError("An earlier one has the same approval, or is a draft too.")
+    return postings.values()
 
 
 def _revision_for_sample(

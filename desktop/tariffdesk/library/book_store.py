@@ -13,21 +13,27 @@ from tariffdesk.library.serialization import from_body, to_body
 from tariffdesk.tariff.book import AnyRevision, Book, in_order, key_of
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.filing import Filing
+from tariffdesk.tariff.postings import Posting
 from tariffdesk.tariff.revision import Revision, RevisionKey
 from tariffdesk.tariff.rules import Rules
 
-_REVISION, _SAMPLE, _FILING = schema.revision, schema.sample, schema.filing
+_REVISION, _SAMPLE, _FILING, _POSTING = (
+    schema.revision,
+    schema.sample,
+    schema.filing,
+    schema.posting,
+)
 
 
 class BookStore:
-    """One book's revisions, samples and filings, within the transaction that the library opened."""
+    """One book's revisions, samples, postings and filings, within a transaction that is open."""
 
     def __init__(self, connection: Connection, code: str) -> None:
         self._connection, self.code = connection, code
 
     def book(self) -> Book:
         """Load the book, with all its revisions and drafts."""
-        return Book.of(self.code, self._revisions().values())
+        return Book.of(self.code, self._revisions().values(), self.postings())
 
     def codes(self) -> list[str]:
         """Return the code of everything in the book, without loading any revision."""
@@ -46,7 +52,7 @@ class BookStore:
         query = select(_SAMPLE).join(_REVISION).where(_REVISION.c.book == self.code)
         for row in self._connection.execute(query.order_by(_SAMPLE.c.position)):
             samples[key_of(revisions[row.revision])].append(from_body(Sample, row.body))
-        book = Book.of(self.code, revisions.values())
+        book = Book.of(self.code, revisions.values(), self.postings())
         return SampledBook(book, {key: tuple(found) for key, found in samples.items()})
 
     def revision(self, key: RevisionKey) -> AnyRevision | None:
@@ -74,9 +80,31 @@ class BookStore:
         )
 
     def remove_draft(self, code: str) -> None:
-        """Delete a draft and its sample bills."""
+        """Delete a draft, its sample bills, and the draft values of factors that only it had."""
         self.set_samples(RevisionKey(code), ())
         self._connection.execute(delete(_REVISION).where(self._matches(RevisionKey(code))))
+        book = self.book()
+        kept = {
+            factor.name for sheet in book.revisions for factor in sheet.factors if factor.has_table
+        }
+        for name in {posting.name for posting in book.postings} - kept:
+            self.remove_draft_posting(name)
+
+    def postings(self) -> list[Posting]:
+        """Load the dated values of all the book's factors."""
+        query = select(_POSTING.c.body).where(_POSTING.c.book == self.code)
+        return [from_body(Posting, body) for body in self._connection.scalars(query)]
+
+    def add_posting(self, posting: Posting) -> None:
+        """Insert a posting. A factor can have only one that is a draft."""
+        row = {"book": self.code, "name": posting.name, "approval": posting.approval}
+        self._connection.execute(insert(_POSTING), row | {"body": to_body(posting)})
+
+    def remove_draft_posting(self, factor: str) -> None:
+        """Delete a factor's draft values, if it has any."""
+        row = _POSTING.c
+        is_draft = and_(row.book == self.code, row.name == factor, row.approval == 0)
+        self._connection.execute(delete(_POSTING).where(is_draft))
 
     def set_samples(self, key: RevisionKey, samples: Sequence[Sample]) -> None:
         """Replace all the sample bills of a revision."""

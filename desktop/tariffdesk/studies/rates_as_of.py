@@ -1,11 +1,12 @@
 """Make one day's rates apply to usage of any date. The usage keeps its own seasons."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.factors import Factor
 from tariffdesk.tariff.formatting import listed, short_date
 from tariffdesk.tariff.messages import Message, listing
 from tariffdesk.tariff.revision import Revision
@@ -52,7 +53,8 @@ def pin_rates(book: Book, day: date) -> PinnedRates:
 def pin_drafts(book: Book, present: date) -> PinnedRates:
     """Return the rates once the last draft has taken effect, and no earlier than `present`."""
     day = max([present, *(draft.effective for draft in book.drafts)])
-    return _pin_to_day(book.rates().in_place(book.drafts), day, len(book.drafts))
+    rates = replace(book.rates().in_place(book.drafts), tables=book.rates(drafts=True).tables)
+    return _pin_to_day(rates, day, len(book.drafts))
 
 
 def comparison_warnings(
@@ -81,6 +83,7 @@ def _pin_to_day(rates: Rates, day: date, drafts: int) -> PinnedRates:
         rates.on(code, day) or series[0].but(withdrawn=True)
         for code, series in rates.series.items()
     ]
+    sheets = [s.but(factors=tuple(_stated(f, rates, day) for f in s.factors)) for s in sheets]
     stale = tuple(
         (s.code, f.vouched_to)
         for s in sheets
@@ -91,4 +94,14 @@ def _pin_to_day(rates: Rates, day: date, drafts: int) -> PinnedRates:
     undated = [s.but(factors=tuple(f.but(vouched_to=None) for f in s.factors)) for s in sheets]
     # A round-up gift is not revenue, and would hide a change of a few cents.
     priced = [s.but(charges=tuple(c for c in s.charges if not c.is_gift)) for s in undated]
-    return PinnedRates(rates.in_place([rates.rules_on(day), *priced]), day, drafts, stale)
+    pinned = replace(rates.in_place([rates.rules_on(day), *priced]), tables={})
+    return PinnedRates(pinned, day, drafts, stale)
+
+
+def _stated(factor: Factor, rates: Rates, day: date) -> Factor:
+    """Return a factor that has a table as if its sheet stated the latest value by that day."""
+    if not factor.has_table:
+        return factor
+    if row := rates.table_of(factor.name).latest_by(day):
+        factor = factor.but(value=row.value, vouched_to=row.through)
+    return factor.but(kept_in="sheet")

@@ -10,6 +10,7 @@ from typing import Literal, Self, TypeVar
 from tariffdesk.tariff.charges import BaseCharge
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import NOTHING
+from tariffdesk.tariff.postings import Posting, ValueTable
 from tariffdesk.tariff.practice import Practice
 from tariffdesk.tariff.revision import Dated, Revision, RevisionKey
 from tariffdesk.tariff.rules import Rules
@@ -46,11 +47,15 @@ def title_of(revision: AnyRevision) -> str:
 
 @dataclass(frozen=True)
 class Book:
-    """Every revision that a library holds for one utility, drafts included."""
+    """Every revision that a library holds for one utility, and its factors' dated values.
+
+    Drafts are included.
+    """
 
     code: str
     rules: tuple[Rules, ...]
     revisions: tuple[Revision, ...] = ()
+    postings: tuple[Posting, ...] = ()
 
     @cached_property
     def everything(self) -> tuple[AnyRevision, ...]:
@@ -62,16 +67,30 @@ class Book:
         return tuple(revision for revision in self.everything if revision.is_draft)
 
     @property
+    def has_drafts(self) -> bool:
+        """Whether any revision, or any of a factor's values, awaits approval."""
+        return bool(self.drafts) or any(posting.is_draft for posting in self.postings)
+
+    @property
+    def last_approval(self) -> int:
+        """The number of the latest approval, of revisions or of values."""
+        return max(each.approval for each in (*self.everything, *self.postings))
+
+    @property
     def utility(self) -> str:
         """The utility's name, from the latest approved rules, or else from their draft."""
         return ([rules for rules in self.rules if not rules.is_draft] or self.rules)[-1].utility
 
     @classmethod
-    def of(cls, code: str, revisions: Iterable[AnyRevision]) -> Self:
+    def of(
+        cls, code: str, revisions: Iterable[AnyRevision], postings: Iterable[Posting] = ()
+    ) -> Self:
         """Build a book from revisions of its rules and sheets, in any order."""
         ordered = in_order(revisions)
         rules = tuple(revision for revision in ordered if isinstance(revision, Rules))
-        return cls(code, rules, tuple(r for r in ordered if isinstance(r, Revision)))
+        sheets = tuple(revision for revision in ordered if isinstance(revision, Revision))
+        posted = sorted(postings, key=lambda p: (p.name, p.is_draft, p.approval))
+        return cls(code, rules, sheets, tuple(posted))
 
     def series(self, code: str) -> tuple[AnyRevision, ...]:
         """Return every revision of one code, earliest first."""
@@ -85,6 +104,18 @@ class Book:
     def draft(self, code: str) -> AnyRevision | None:
         """Return that code's draft, if it has one."""
         return next((revision for revision in self.drafts if revision.code == code), None)
+
+    def draft_posting(self, factor: str) -> Posting | None:
+        """Return the values of a factor that await approval, if there are any."""
+        return next((p for p in self.postings if p.name == factor and p.is_draft), None)
+
+    def has_approved_table(self, factor: str) -> bool:
+        """Return whether an approved sheet keeps that factor in a table.
+
+        Until one does, the factor's draft values are billed and approved with its sheet's draft.
+        """
+        approved = (sheet for sheet in self.revisions if not sheet.is_draft)
+        return any(f.name == factor and f.has_table for sheet in approved for f in sheet.factors)
 
     def predecessor(self, revision: AnyRevision) -> AnyRevision | None:
         """Return the approved revision that this one replaces, if any."""
@@ -108,7 +139,7 @@ class Book:
     def with_draft(self, draft: AnyRevision) -> Self:
         """Return the book with this as the one draft of its code, saved or not."""
         kept = (r for r in self.everything if not (r.is_draft and r.code == draft.code))
-        book = self.of(self.code, [*kept, draft])
+        book = self.of(self.code, [*kept, draft], self.postings)
         if isinstance(draft, Revision):
             # A sheet's draft does not change the approved rates, so those stay cached.
             for (with_drafts, approval), rates in self._rates.copy().items():
@@ -118,7 +149,8 @@ class Book:
 
     def with_only(self, drafts: Iterable[AnyRevision]) -> Self:
         """Return the book with all that is approved, and these drafts but no others."""
-        return self.of(self.code, [*(r for r in self.everything if not r.is_draft), *drafts])
+        approved = (revision for revision in self.everything if not revision.is_draft)
+        return self.of(self.code, [*approved, *drafts], self.postings)
 
     def rates(self, *, drafts: bool = False, up_to_approval: int | None = None) -> "Rates":
         """Return the approved rates; with `drafts`, the drafts too, from their proposed dates.
@@ -140,7 +172,7 @@ class Book:
     def _build_rates(self, drafts: bool, up_to_approval: int | None) -> "Rates":
         """Build what `rates` returns."""
 
-        def is_included(revision: Dated) -> bool:
+        def is_included(revision: Dated | Posting) -> bool:
             if revision.is_draft:
                 return drafts
             return up_to_approval is None or revision.approval <= up_to_approval
@@ -150,20 +182,27 @@ class Book:
             series[revision.code] = (*series.get(revision.code, ()), revision)
         # A new book has only draft rules; they name it until they are approved.
         rules = in_order(filter(is_included, self.rules)) or self.rules
-        return Rates(self.code, tuple(accumulate(rules, _inherit_practice)), series)
+        postings: dict[str, list[Posting]] = {}
+        for each in self.postings:
+            if is_included(each) or (each.is_draft and not self.has_approved_table(each.name)):
+                postings.setdefault(each.name, []).append(each)
+        tables = {name: ValueTable.of(own) for name, own in postings.items()}
+        return Rates(self.code, tuple(accumulate(rules, _inherit_practice)), series, tables=tables)
 
 
 @dataclass(frozen=True)
 class Rates:
     """The revisions that bills are worked from, by code, and which is in force on a day.
 
-    A code in `pinned` has just one revision, which applies on all dates.
+    A code in `pinned` has just one revision, which applies on all dates. `tables` has the dated
+    values of factors, by name.
     """
 
     book: str
     rules: tuple[Rules, ...]
     series: dict[str, tuple[Revision, ...]]
     pinned: frozenset[str] = field(default_factory=frozenset)
+    tables: dict[str, ValueTable] = field(default_factory=dict)
 
     @cached_property
     def sheets(self) -> tuple[Revision, ...]:
@@ -244,9 +283,18 @@ class Rates:
             if isinstance(revision, Rules)
         )
         sheets = {r.code: (r,) for r in given if isinstance(r, Revision)}
-        return Rates(
-            self.book, rules[-1:] or self.rules, self.series | sheets, self.pinned | set(sheets)
-        )
+        series, pinned = self.series | sheets, self.pinned | set(sheets)
+        return replace(self, rules=rules[-1:] or self.rules, series=series, pinned=pinned)
+
+    def table_of(self, factor: str) -> ValueTable:
+        """Return a factor's dated values. The table is empty if it has none."""
+        return self.tables.get(factor) or ValueTable()
+
+    @property
+    def last_approval(self) -> int:
+        """The number of the latest approval among these rates."""
+        posted = (row.posting.approval for table in self.tables.values() for row in table.rows)
+        return max([*posted, *(revision.approval for revision in (*self.rules, *self.sheets))])
 
     @cached_property
     def factor_sheets(self) -> dict[str, str]:

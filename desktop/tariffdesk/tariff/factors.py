@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import model_validator
+
 from tariffdesk.tariff.record import Day, Name, Number, Record, about
 from tariffdesk.tariff.values import Value
 
@@ -13,7 +15,7 @@ class Factor(Record):
     """A price that is reset from time to time.
 
     If it is `kept_in` its sheet, a new value is a new revision. If in a table, the sheet states no
-    value, and each is posted with its date: see `postings.py`.
+    value, and each is posted with its dates (see `postings.py`), for each class of `by` if given.
     """
 
     name: Name = about("Short name")
@@ -22,7 +24,20 @@ class Factor(Record):
     kept_in: Literal["sheet", "table"] = about("Its value is kept in", "sheet")
     value: Value | None = about("Value", None, role="value")
     vouched_to: Day | None = about("Valid through", None)
+    by: Name | None = about("A separate value for each", None)
     basis: Basis = about("A new value applies by", "billing_month")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _state_no_value_if_in_table(cls, given: object) -> object:
+        """Drop the sheet's own value from a factor that is moved to a table."""
+        if isinstance(given, dict) and given.get("kept_in") == "table":
+            return given | {"value": None, "vouched_to": None}
+        return given
+
+    @property
+    def has_table(self) -> bool:
+        return self.kept_in == "table"
 
 
 class Entry(Record):
@@ -32,8 +47,8 @@ class Entry(Record):
     label: str = about("Name")
     unit: str = about("Unit", "$")
     value: Value | None = about("Figure that the book gives", None, role="value")
-    least: Number | None = about("Least", None)
-    most: Number | None = about("Most", None)
+    least: Number | None = about("Lowest allowed", None)
+    most: Number | None = about("Highest allowed", None)
     whole: bool = about("Whole numbers only", False)
 
 

@@ -92,6 +92,9 @@ def _date_traits(
     """Yield what lowering asks of dates: the month, the changes spanned, and the length."""
     changes = {revision.effective.toordinal() for revision in (*rates.rules, *sheets)}
     changes |= {f.vouched_to.toordinal() + 1 for s in sheets for f in s.factors if f.vouched_to}
+    # A value that goes by the billing month needs no edge, since the month is a trait.
+    by_date = {f.name for s in sheets for f in s.factors if f.basis != "billing_month"}
+    changes |= {day.toordinal() for name in by_date for day in rates.table_of(name).changes}
     every = {seasons_of(sheet, rules) for sheet in sheets for rules in rates.rules}
     for seasons in (seasons for seasons in every if seasons and seasons.by == "date"):
         days = _days_covered(start, end)

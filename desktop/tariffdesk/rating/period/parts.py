@@ -12,6 +12,7 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.factors import Basis, Factor
 from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.messages import Message
+from tariffdesk.tariff.postings import ValueRow
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.vocabulary import seasons_of
 
@@ -57,14 +58,52 @@ def revision_for(rates: Rates, code: str, period: Period, day: date) -> Revision
 def factor_for(
     rates: Rates, name: str, period: Period, day: date
 ) -> tuple[Factor, Revision] | None:
-    """Find the factor that bills one day of a period, with the revision that sets it."""
+    """Find the factor that bills one day of a period, with the revision that sets it.
+
+    A factor that is kept in a table is returned with that day's value, or with None if it has none.
+    """
     code = rates.factor_sheets[name]
     for revision in reversed(rates.series[code]):
         factor = next((factor for factor in revision.factors if factor.name == name), None)
         basis = factor.basis if factor else revision.basis
         if code in rates.pinned or revision.effective <= deciding_day(basis, period, day):
-            return (factor, revision) if factor and not revision.withdrawn else None
+            if factor is None or revision.withdrawn:
+                return None
+            row = dated_value(rates, factor, period, day)
+            return (factor.but(value=row.value) if row else factor), revision
     return None
+
+
+def dated_value(rates: Rates, factor: Factor, period: Period, day: date) -> ValueRow | None:
+    """Find the row of a factor's table that bills one day of a period, if it has one."""
+    if not factor.has_table:
+        return None
+    return rates.table_of(factor.name).on(deciding_day(factor.basis, period, day))
+
+
+def factors_at_draft_values(rates: Rates, period: Period) -> list[str]:
+    """List the labels of the factors whose values for a period are not yet approved."""
+    days = [period.first_day + n * DAY for n in range(period.days)]
+    found = (
+        (pair[0], day)
+        for name, table in rates.tables.items()
+        if name in rates.factor_sheets and any(row.posting.is_draft for row in table.rows)
+        for day in days
+        if (pair := factor_for(rates, name, period, day))
+    )
+    rows = ((factor.label, dated_value(rates, factor, period, day)) for factor, day in found)
+    return [*dict.fromkeys(label for label, row in rows if row and row.posting.is_draft)]
+
+
+def changes_by_days(rates: Rates) -> set[date]:
+    """Return the days on which a dated value that applies by days starts or stops."""
+    return {
+        day
+        for name, table in rates.tables.items()
+        for sheet in rates.series.get(rates.factor_sheets.get(name, ""), ())
+        if any(f.name == name and f.has_table and f.basis == "days" for f in sheet.factors)
+        for day in table.changes
+    }
 
 
 def check_codes(rates: Rates, schedule: str, elected: tuple[str, ...]) -> None:
@@ -81,7 +120,7 @@ def check_codes(rates: Rates, schedule: str, elected: tuple[str, ...]) -> None:
 def split_period(
     rates: Rates, period: Period, schedule: str, elected: tuple[str, ...]
 ) -> list[Part]:
-    """Split a period at each change of revision or season that takes effect by days."""
+    """Split a period at each change of revision, value or season that takes effect by days."""
     changes = {
         revision.effective
         for code in (schedule, *rates.codes("rider"), *rates.factor_sheets.values())
@@ -89,6 +128,7 @@ def split_period(
         if period.first_day < revision.effective < period.until
         and _cuts_by_days(revision, rates, schedule, elected)
     }
+    changes |= {day for day in changes_by_days(rates) if period.first_day < day < period.until}
     parts = []
     for start, end in pairwise(sorted({period.first_day, *changes, period.until})):
         sheets = _sheets_in_force(rates, period, start, schedule, elected)

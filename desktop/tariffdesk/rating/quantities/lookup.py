@@ -12,12 +12,14 @@ from tariffdesk.rating.expressions import (
 )
 from tariffdesk.rating.graph import FALSE, TRUE, Node
 from tariffdesk.rating.period.inputs import Scope
-from tariffdesk.rating.period.parts import factor_for
+from tariffdesk.rating.period.parts import dated_value, factor_for
 from tariffdesk.rating.quantities import determinants, items, netting
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.determinants import Adjustment, Classification
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.messages import Message
+from tariffdesk.tariff.postings import ValueRow
+from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.terms import Term
 
 
@@ -122,7 +124,25 @@ def _lower_factor(term: Term, scope: Scope) -> Node:
         raise MissingFactorError(name, term.label)
     if factor.vouched_to and factor.vouched_to < period.last_day:
         scope.stale[name] = (factor.label, factor.vouched_to)
-    return Lookup(scope, sheet).value(factor.value, factor.label, factor.unit)
+    row = dated_value(run.rates, factor, period, scope.part.start)
+    context = _StatementLookup(scope, sheet, row) if row else Lookup(scope, sheet)
+    return context.value(factor.value, factor.label, factor.unit)
+
+
+class _StatementLookup(Lookup):
+    """Lowers one of a factor's dated values, which cites its row and not its sheet."""
+
+    def __init__(self, scope: Scope, sheet: Revision, row: ValueRow) -> None:
+        super().__init__(scope, sheet)
+        kind = "draft value" if row.posting.is_draft else "value"
+        self._source = f"{sheet.code}, {kind} for {row.dates}"
+
+    def constant(self, value: Decimal, label: str, unit: str) -> Node:
+        """Return the input for a figure of the row. All the account's bills share it."""
+        return self.scope.run.once(
+            (self._source, label, value, unit),
+            lambda: g.Input(self.sheet.code, label, unit, value, "price", None, self._source),
+        )
 
 
 def _classify(name: str, scope: Scope) -> str | None:

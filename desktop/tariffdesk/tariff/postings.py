@@ -1,0 +1,141 @@
+"""A factor's table of dated values, and the postings that it is made of."""
+
+from calendar import month_name
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from decimal import Decimal
+from itertools import pairwise
+from typing import Self
+
+from pydantic import model_validator
+
+from tariffdesk.tariff.calendars import DAY
+from tariffdesk.tariff.formatting import short_date
+from tariffdesk.tariff.record import Day, Key, Name, Record, about
+from tariffdesk.tariff.values import Table, Value
+
+
+def month_end(day: date) -> date:
+    """Return the last day of that day's month."""
+    return (day.replace(day=28) + timedelta(4)).replace(day=1) - DAY
+
+
+def describe_days(start: date, through: date) -> str:
+    """Name a run of days, by its months if they are whole: "July 2025 to September 2025"."""
+    if start.day == 1 and through == month_end(through):
+        ends = [f"{month_name[day.month]} {day.year}" for day in (start, through)]
+    else:
+        ends = [short_date(start), short_date(through)]
+    return " to ".join(dict.fromkeys(ends))
+
+
+class DatedValue(Record):
+    """A factor's value from `start` through `through`: one figure, or a table of them by class."""
+
+    start: Day = about("From")
+    through: Day = about("Valid through")
+    value: Value = about("Value")
+
+    @model_validator(mode="after")
+    def _require_dates_in_order_and_figures(self) -> Self:
+        if self.through < self.start:
+            raise ValueError(f"it ends on {self.through}, before it starts: correct the dates")
+        figures = self.value.values.values() if isinstance(self.value, Table) else [self.value]
+        if not all(isinstance(figure, Decimal) for figure in figures):
+            raise ValueError("a dated value is a number, or a table of numbers")
+        return self
+
+
+class Posting(Record):
+    """Values of the factor `name` that are approved together, under one approval number.
+
+    It is a draft while `approval` is 0. `reason` explains a correction or an unusual value.
+    """
+
+    name: Name = about("Factor")
+    approval: int = about("Approval number", 0, ge=0)
+    order: Key = about("Order or resolution number", "")
+    approved: Day | None = about("Approved on", None)
+    reason: str = about("Reason", "")
+    values: tuple[DatedValue, ...] = about("Values", alias="value", min_length=1)
+
+    @model_validator(mode="after")
+    def _refuse_overlaps(self) -> Self:
+        for one, later in pairwise(sorted(self.values, key=lambda each: each.start)):
+            if later.start <= one.through:
+                raise ValueError(f"two values apply on {later.start}: correct their dates")
+        return self
+
+    @property
+    def is_draft(self) -> bool:
+        return self.approval == 0
+
+
+@dataclass(frozen=True, slots=True)
+class ValueRow:
+    """A run of days with one value. `corrects` are the rows that it has replaced on those days."""
+
+    start: date
+    through: date
+    value: Value
+    posting: Posting
+    corrects: tuple["ValueRow", ...] = ()
+
+    @property
+    def dates(self) -> str:
+        return describe_days(self.start, self.through)
+
+    def overlaps(self, start: date, through: date) -> bool:
+        """Return whether it applies on any of those days."""
+        return self.start <= through and start <= self.through
+
+
+@dataclass(frozen=True)
+class ValueTable:
+    """A factor's values in order of date. A day that no row covers has no value."""
+
+    rows: tuple[ValueRow, ...] = ()
+
+    @classmethod
+    def of(cls, postings: Iterable[Posting]) -> Self:
+        """Build the table. Where postings cover the same day, the later approval corrects."""
+        rows: list[ValueRow] = []
+        for posting in sorted(postings, key=lambda each: (each.is_draft, each.approval)):
+            for new in posting.values:
+                corrected = tuple(row for row in rows if row.overlaps(new.start, new.through))
+                if corrected:
+                    rows = [part for row in rows for part in _outside(row, new)]
+                rows.append(ValueRow(new.start, new.through, new.value, posting, corrected))
+        return cls(tuple(sorted(rows, key=lambda row: row.start)))
+
+    def on(self, day: date) -> ValueRow | None:
+        """Return the row that covers a day, if one does."""
+        row = self.latest_by(day)
+        return row if row and day <= row.through else None
+
+    def latest_by(self, day: date) -> ValueRow | None:
+        """Return the last row to have started by a day, even if it has ended."""
+        return next((row for row in reversed(self.rows) if row.start <= day), None)
+
+    @property
+    def gaps(self) -> list[tuple[date, date]]:
+        """The first and last day of each run between two rows that has no value."""
+        return [
+            (row.through + DAY, later.start - DAY)
+            for row, later in pairwise(self.rows)
+            if row.through + DAY < later.start
+        ]
+
+    @property
+    def changes(self) -> set[date]:
+        """The days on which a value starts, or the factor stops having one."""
+        return {day for row in self.rows for day in (row.start, row.through + DAY)}
+
+
+def _outside(row: ValueRow, new: DatedValue) -> Iterator[ValueRow]:
+    """Yield the parts of a row that a new value leaves standing."""
+    if row.start < new.start:
+        yield replace(row, through=min(row.through, new.start - DAY))
+    if row.through > new.through:
+        yield replace(row, start=max(row.start, new.through + DAY))
