@@ -8,9 +8,11 @@ from tariffdesk.library.book_store import BookStore
 from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
 from tariffdesk.library.serialization import to_body
+from tariffdesk.metering.account_names import with_new_names
 from tariffdesk.tariff.book import AnyRevision, Book, key_of, title_of
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import short_date
+from tariffdesk.tariff.naming import with_own_names
 from tariffdesk.tariff.revision import Revision, RevisionKey
 
 
@@ -26,6 +28,16 @@ class Draft:
         return [*map(to_body, (self.revision, *self.samples))] == [
             *map(to_body, (other.revision, *other.samples))
         ]
+
+
+def named_apart(draft: Draft, book: Book, *, from_labels: bool = False) -> Draft:
+    """Give a new sheet, and its samples, short names that clash with none in its book.
+
+    With `from_labels`, as for a template, every name is made from its label.
+    """
+    assert isinstance(draft.revision, Revision)
+    sheet, renames = with_own_names(draft.revision, book, from_labels=from_labels)
+    return Draft(sheet, tuple(with_new_names(sample, renames) for sample in draft.samples))
 
 
 def stored_draft(shelf: BookStore, code: str) -> Draft | None:

@@ -17,6 +17,7 @@ from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.determinants import Figure
 from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import as_decimal, dollars, listed, with_unit
+from tariffdesk.tariff.formula import REFERENCE as REFERENCE
 from tariffdesk.tariff.messages import joined
 from tariffdesk.tariff.references import named_prices
 from tariffdesk.tariff.revision import Revision
@@ -24,8 +25,6 @@ from tariffdesk.tariff.values import Bands, Table, Value
 from tariffdesk.tariff.vocabulary import vocabulary
 from tariffdesk.tariff.wording import describe_band, describe_choice, in_sentence, label_of
 
-# {minimum}, {service + demand * minimum_kw} or {2 * minimum_kw:kW}. Doubled braces are braces.
-REFERENCE = re.compile(r"\{\{|\}\}|\{(?P<formula>[^{}:]+)(?::(?P<unit>[^{}]*))?\}")
 LONGEST_CHAIN = 30
 MOST_CASES = 200
 

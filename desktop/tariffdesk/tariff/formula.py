@@ -33,6 +33,9 @@ FUNCTIONS = {
 COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
 # How operators are printed, where that differs from how they are typed.
 SIGNS = {"*": "×", "/": "÷", "-": "−", "<>": "≠", "<=": "≤", ">=": "≥"}
+# A formula in prose: {minimum}, {service + demand * minimum_kw} or {2 * minimum_kw:kW}. Doubled
+# braces are braces.
+REFERENCE = re.compile(r"\{\{|\}\}|\{(?P<formula>[^{}:]+)(?::(?P<unit>[^{}]*))?\}")
 _PRECEDENCE = dict.fromkeys(COMPARISONS, 1) | {"+": 2, "-": 2, "*": 3, "/": 3, "^": 4}
 _SIGN_PRECEDENCE = 5
 _TOKEN = re.compile(

@@ -36,6 +36,10 @@ STANDARD_TERMS = (
     Term("final_bill", "Final bill", "bill", "", "choice", YES_NO),
     Term("items", "Lamps and other items", "fact", "", "list"),
 )
+# The names that every book has. The choices of the last four depend on the book.
+STANDARD_NAMES = frozenset(
+    (*(term.name for term in STANDARD_TERMS), "season", "schedule", "rider", "rate_code")
+)
 # The quantities that also exist for each time-of-use period.
 BY_PERIOD = ("kwh", "kwh_received", "kw", "net_kwh", "excess_kwh")
 

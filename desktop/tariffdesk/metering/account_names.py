@@ -1,0 +1,39 @@
+"""Carry a change of short name to the keys of an account."""
+
+from typing import Any, TypeVar
+
+from tariffdesk.metering.account import Account
+from tariffdesk.tariff.mentions import Symbol, periods_within
+from tariffdesk.tariff.naming import Renames
+from tariffdesk.tariff.record import as_key
+
+A = TypeVar("A", bound=Account)
+
+
+def with_new_names(account: A, renames: Renames) -> A:
+    """Return the account with the new names of its readings, attributes, choices and factors."""
+
+    def new_key(name: str) -> str:
+        for period in periods_within(name):
+            if new := renames.get(Symbol("period", period)):
+                return name.removesuffix(period) + new
+        return renames.get(Symbol("term", name), name)
+
+    def rekeyed(table: dict[str, Any]) -> dict[str, Any]:
+        return {
+            new_key(name): renames.get(Symbol("choice", str(as_key(value)), name), value)
+            for name, value in table.items()
+        }
+
+    periods = tuple(
+        period.but(
+            quantities=rekeyed(period.quantities),
+            as_billed=rekeyed(period.as_billed),
+            facts=rekeyed(period.facts),
+            factors=rekeyed(period.factors),
+            parts=tuple(part.but(quantities=rekeyed(part.quantities)) for part in period.parts),
+        )
+        for period in account.periods
+    )
+    facts, factors = rekeyed(account.facts), rekeyed(account.factors)
+    return account.but(facts=facts, factors=factors, periods=periods)
