@@ -6,8 +6,7 @@ from typing import Any
 from tariffdesk.actions.studies import Sides
 from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.form_entries import Entries, Field
-from tariffdesk.formats.parse_input import parse_number
-from tariffdesk.formats.parse_input.numbers import parse_numbers
+from tariffdesk.formats.parse_input.numbers import parse_numbers, parse_percent
 from tariffdesk.studies.typical import Customer, TypicalYear
 from tariffdesk.tariff.errors import TariffdeskError, naming
 from tariffdesk.tariff.formatting import plain
@@ -15,7 +14,9 @@ from tariffdesk.tariff.vocabulary import period_label
 from tariffdesk.tariff.wording import capitalized
 
 SIZES = Field("sizes", "kWh a month", "text", help="Several, with spaces between them.")
-LOAD_FACTOR = Field("load_factor", "Load factor", unit="%", help="It gives each size its demand.")
+LOAD_FACTOR = Field(
+    "load_factor", "Load factor", "percent", "%", help="It gives each size its demand."
+)
 
 
 class CustomerForm:
@@ -64,7 +65,7 @@ class CustomerForm:
         if LOAD_FACTOR.key in self.fields:
             text = _required_text(entries, LOAD_FACTOR)
             with naming(LOAD_FACTOR.label):
-                load_factor = parse_number(text, "%")
+                load_factor = parse_percent(text)
         return Customer(self.usual.schedule, sizes, load_factor, **groups)
 
 

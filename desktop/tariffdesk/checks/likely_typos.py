@@ -44,7 +44,7 @@ def _empty_field_warnings(draft: Revision, before: AnyRevision | None) -> Iterat
     earlier = before.factors if isinstance(before, Revision) else ()
     never_set = {factor.name for factor in earlier if factor.value is None}
     for index, factor in enumerate(draft.factors):
-        if factor.value is None and factor.name not in never_set:
+        if factor.value is None and factor.kept_in == "sheet" and factor.name not in never_set:
             text = "There is no value, so one will have to be entered for every bill."
             yield Problem(("factors", index, "value"), text, "warning")
     for index, paragraph in enumerate(draft.text):

@@ -8,15 +8,21 @@ from typing import Literal, Self
 
 from tariffdesk.formats.parse_input import parse_date, parse_number
 from tariffdesk.formats.parse_input.dates import parse_billing_month
-from tariffdesk.formats.parse_input.numbers import parse_numbers
+from tariffdesk.formats.parse_input.numbers import (
+    parse_numbers,
+    parse_percent,
+    parse_power_factor,
+    power_factor_text,
+)
 from tariffdesk.formats.parse_input.words import parse_yes_no
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import grouped, plain, round_half_away
 from tariffdesk.tariff.record import Record, about, as_key
 
 FieldKind = Literal[
-    "text", "number", "digits", "numbers", "money", "day", "month", "choice", "flag", "codes"
-]
+    "text", "number", "digits", "numbers", "money", "percent", "power_factor",
+    "day", "month", "choice", "flag", "codes",
+]  # fmt: skip
 YES = "yes"
 NO_CODES = "(none)"
 
@@ -70,7 +76,7 @@ class Field:
     @property
     def is_figure(self) -> bool:
         """Whether it holds a single number."""
-        return self.kind in ("number", "digits", "money")
+        return self.kind in ("number", "digits", "money", "percent", "power_factor")
 
     def read(self, text: str) -> object:
         """Read typed text as a value of the field's kind, or raise with what would do."""
@@ -83,6 +89,10 @@ class Field:
                 return parse_number(text, self.unit)
             case "money":
                 return _parse_money(text)
+            case "percent":
+                return parse_percent(text)
+            case "power_factor":
+                return parse_power_factor(text)
             case "numbers":
                 return parse_numbers(text, self.unit)
             case "day":
@@ -105,6 +115,10 @@ class Field:
             return " ".join(map(self.format_value, value)) or (
                 NO_CODES if self.kind == "codes" else ""
             )
+        if isinstance(value, Decimal) and self.kind == "percent":
+            return f"{plain(value)}%"
+        if isinstance(value, Decimal) and self.kind == "power_factor":
+            return power_factor_text(value)
         if isinstance(value, Decimal):
             return grouped(value) if self.kind in ("number", "money") else plain(value)
         return value.isoformat() if isinstance(value, date) else str(as_key(value))

@@ -90,7 +90,7 @@ def _reading_problem(term: Term, value: Decimal, may_be_negative: bool) -> str:
     if abs(value) > LARGEST_BY_UNIT.get(term.unit, LARGEST_OTHERWISE):
         return ", which is too large to be real. Check the figure."
     if term.name == "power_factor" and not 0 < value <= 1:
-        return ". It must be above 0 and at most 1, such as 0.85."
+        return ". It must be above 0 and at most 1: for 85%, enter 0.85."
     return ""
 
 

@@ -68,7 +68,7 @@ def test_time_of_use_demand_and_flags(read):
         ("kwh_on_peak", "100"),
         ("kwh_off_peak", "900"),
         ("kw", "12.5"),
-        ("power_factor", "0.88"),
+        ("power_factor", "88%"),
         ("estimated", "yes"),
         ("factors.FCA", "0.031"),
     ]

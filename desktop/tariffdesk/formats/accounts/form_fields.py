@@ -153,6 +153,8 @@ class AccountFields:
             default = "the book's value" if self._has_value(name) else "the book gives none"
             return Field(key, term.label, unit=term.unit, default=default)
         heading = self._heading(term) + (" as billed" if group else "")
+        if name == "power_factor":
+            return Field(key, heading, "power_factor", help="Enter it as 96, 96% or 0.96.")
         return Field(key, heading, unit=term.unit, help=term.label)
 
     @property
@@ -185,9 +187,10 @@ class AccountFields:
         return name in self.needs.usual and not supplied
 
     def _has_value(self, factor: str) -> bool:
-        """Whether any revision gives a factor a value."""
+        """Whether any revision gives a factor a value, or a table of them."""
         sheets = self.rates.series.get(self.rates.factor_sheets.get(factor, ""), ())
-        return any(f.name == factor and f.value is not None for s in sheets for f in s.factors)
+        named = (f for sheet in sheets for f in sheet.factors if f.name == factor)
+        return any(f.value is not None or f.kept_in == "table" for f in named)
 
     def reworded(self, message: str) -> str:
         """Word a message for this form, with its captions in place of an account file's keys."""

@@ -206,9 +206,6 @@ class _HistoryReader:
         field = self._fields[key]
         if key == "estimated" and text.lower() in _READ_TYPES:
             return {key: _READ_TYPES[text.lower()]}
-        if key == "power_factor" and "%" not in text and 1 < parse_number(text) <= 100:
-            self._notes.append("Power factors above 1 were taken as percentages.")
-            text += "%"
         return {key: field.format_value(field.read(text))}
 
     def _add_billed_lines(self, periods: list[Entries]) -> list[Entries]:

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from tariffdesk.formats.parse_input.words import normalize_spaces
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.formatting import plain
 from tariffdesk.tariff.record import exact_number
 
 # "us" is what people type: a decimal point, and commas between thousands. The other two are for a
@@ -32,6 +33,8 @@ _CURRENCIES = ("$", "€", "£")
 # Excel's Accounting format shows zero as a dollar sign and a dash.
 _ACCOUNTING_ZERO = ("$ -", "$-")
 _DASHES = str.maketrans("\u2212\u2013", "--")
+# In percent. A bare figure between 1 and this, such as 1.02 or 9.6, is more likely a slip.
+_LOWEST_LIKELY_POWER_FACTOR = 10
 
 
 class WrittenNumber(NamedTuple):
@@ -120,6 +123,40 @@ def parse_numbers(text: str, unit: str) -> tuple[Decimal, ...]:
     return tuple(
         parse_number(word, unit) for word in words if word.lower() not in ("", unit.lower())
     )
+
+
+def parse_percent(text: str) -> Decimal:
+    """Read 4.5 or 4.5% as 4.5. One under 1 needs its sign, since 0.045 may be meant as 4.5%."""
+    number = parse_number(text, "%")
+    if 0 < abs(number) < 1 and not _has_percent_sign(text):
+        raise TariffdeskError(
+            f'"{text.strip()}" could mean {plain(number.scaleb(2))}% or {plain(number)}%. '
+            "Enter it with its percent sign."
+        )
+    return number
+
+
+def parse_power_factor(text: str) -> Decimal:
+    """Read 96, 96% or 0.96 as 0.96."""
+    number, is_percent = parse_number(text, "%"), _has_percent_sign(text)
+    if 0 <= number <= 1 and not is_percent:
+        return number
+    if not (1 < number <= 100 and (is_percent or number >= _LOWEST_LIKELY_POWER_FACTOR)):
+        raise TariffdeskError(
+            f'"{text.strip()}" is not a likely power factor. Enter it as 96, 96% or 0.96.'
+        )
+    return number.scaleb(-2)
+
+
+def power_factor_text(fraction: Decimal) -> str:
+    """Write 0.96 as 96%. A figure that `parse_power_factor` would refuse that way stays bare."""
+    return f"{plain(fraction.scaleb(2))}%" if 1 < fraction * 100 <= 100 else plain(fraction)
+
+
+def _has_percent_sign(text: str) -> bool:
+    """Return whether a number that was read as a percentage is marked as one."""
+    written = split_number(text)
+    return bool(written and written.suffix)
 
 
 def _is_in_hundredths(text: str, written: WrittenNumber, unit: str | None) -> bool:

@@ -3,7 +3,7 @@
 from calendar import month_name
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Self
 
@@ -130,11 +130,14 @@ class Clock(TextCodec):
 class OneChoice(TextCodec):
     """One of `options`, typed as its label or its value.
 
-    With `coin`, any other text is passed to that function to make a new value.
+    With `coin`, any other text is passed to that function to make a new value. The `rare` options
+    come last, and are listed only when they are asked for. `hints` tell like options apart.
     """
 
     options: Mapping[Any, str]
     coin: Callable[[str], str] | None = None
+    rare: frozenset[str] = frozenset()
+    hints: Mapping[Any, str] = field(default_factory=dict)
 
     def _format(self, value: Any) -> str:
         return self.options.get(value) or str(value)
