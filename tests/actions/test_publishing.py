@@ -49,7 +49,7 @@ def test_rules_that_no_sheet_shows_are_filed_as_a_summary():
     draft = rules(RULES, effective="2021-01-01", status="draft", rounding="down")
     parts = publishing.prepare_filing(example(draft), ["_rules"]).parts
     assert list(parts) == ["summary"]
-    assert "Lines are rounded C" in text_of(parts["summary"].pdf)
+    assert "Bill lines are rounded C" in text_of(parts["summary"].pdf)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.charges import CreditBank, Item, PerItem
+from tariffdesk.tariff.charges import BaseCharge, CreditBank, Item, PerItem
 from tariffdesk.tariff.determinants import Adjustment, Classification, Netting, PowerFactor
 from tariffdesk.tariff.record import Location, Record, walk
 from tariffdesk.tariff.references import names_used
@@ -170,6 +170,8 @@ class _NameSearch:
                 self.records.append(record)
                 if isinstance(record, PowerFactor):
                     yield "kva" if record.method == "kva" else "power_factor"
+                elif isinstance(record, BaseCharge):
+                    yield from record.tax_attributes
         yield from (name for at, name in names_used(root) if may_apply(at))
 
     def _visit(self, root: Record, defining: str = "") -> None:

@@ -5,16 +5,21 @@ unit. `rating/charges/` works out its bill lines, and `documents/clauses/` words
 """
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from typing import Annotated, Any, ClassVar, Literal, NamedTuple, get_args
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self, get_args
 
 from pydantic import Field, model_validator
 
 from tariffdesk.tariff.formatting import grouped, singular
 from tariffdesk.tariff.record import Key, Location, Month, Name, Number, Record, about
-from tariffdesk.tariff.values import WHOLE, Condition, Value, condition
+from tariffdesk.tariff.values import WHOLE, Condition, Table, Value, condition
 from tariffdesk.tariff.wording import Terms, describe_block, each, unit_of
+
+# The account attributes that taxes go by, and the place of an account that is in none listed.
+TAX_PLACE = "tax_place"
+TAX_EXEMPT = "tax_exempt"
+ELSEWHERE = "Elsewhere"
 
 
 class PriceField(NamedTuple):
@@ -46,13 +51,28 @@ def _groups(title: str, *default: str) -> Any:
     return about(title, default, role="groups")
 
 
+def _unless_empty(value: Value | None) -> Value | None:
+    return None if value == "" else value
+
+
 def _named(name: str, value: Value | None, label: str, unit: str = "$") -> dict[str, NamedPrice]:
     """Return the price under that name, or nothing if it has not been entered."""
     return {} if value is None or value == "" else {name: NamedPrice(value, label, unit)}
 
 
+class TaxPlace(Record):
+    """A city, county or other place, and a tax's rate there."""
+
+    label: Key = about("Place")
+    price: Value | None = _price("Rate")
+
+
 class BaseCharge(Record):
-    """The fields that every charge has, and what every form must state about itself."""
+    """The fields that every charge has, and what every form must state about itself.
+
+    A `tax` comes after the other charges, and is not revenue. If it lists `places`, its own price
+    is its rate everywhere else, and may be empty.
+    """
 
     # What the editor calls the form, and its hint on what the form is for.
     noun: ClassVar[str]
@@ -61,13 +81,55 @@ class BaseCharge(Record):
     main_fields: ClassVar[tuple[str, ...]]
     # A gift comes after every other charge, is not taxed, and is not revenue.
     is_gift: ClassVar[bool] = False
+    # Whether the form has one price that a tax's rate could be.
+    may_be_tax: ClassVar[bool] = False
 
     name: Name = about("Short name")
     label: str = about("Name on the bill")
     clause: str = about("Clause that authorizes it", "")
     when: Condition = condition()
-    groups: tuple[Key, ...] = about("Also counts in these groups", ())
+    groups: tuple[Key, ...] = about("Grouped with other charges as", ())
     tax: bool = about("This is a tax", False)
+    places: tuple[TaxPlace, ...] = about("Rates by place", (), alias="place")
+    waivable: bool = about("Tax-exempt accounts do not pay it", True)
+
+    @model_validator(mode="after")
+    def _check_tax(self) -> Self:
+        if self.tax and not self.may_be_tax:
+            raise ValueError(f"a {self.noun} cannot be a tax")
+        if self.places and not self.tax:
+            raise ValueError("only a tax has rates by place: mark it as one, or remove the places")
+        return self
+
+    @property
+    def own_price(self) -> Value | None:
+        """The one price of a form that may be a tax, or None if it is empty."""
+        return None
+
+    def with_price(self, price: Value) -> Self:
+        """Return a form that may be a tax with that as its one price."""
+        raise NotImplementedError
+
+    @property
+    def tax_attributes(self) -> tuple[str, ...]:
+        """The names of the account attributes that it goes by because it is a tax."""
+        used = {TAX_PLACE: self.places, TAX_EXEMPT: self.tax and self.waivable}
+        return tuple(name for name, is_used in used.items() if is_used)
+
+    def with_places_as_table(self) -> Self:
+        """Return the charge with its rates by place, if it has any, as a table in its price."""
+        if not self.places:
+            return self
+        rates = {place.label: "" if place.price is None else place.price for place in self.places}
+        table = Table.model_construct(by=TAX_PLACE, values=rates, otherwise=self.own_price)
+        return self.with_price(table).but(places=())
+
+    def _with_place_fields(self, own: Iterable[PriceField], unit: str) -> Iterator[PriceField]:
+        """Yield the charge's own prices, then its rate in each place."""
+        yield from (field._replace(required=not self.places) for field in own)
+        for n, place in enumerate(self.places):
+            label = f"{self.label}, {place.label}"
+            yield PriceField(("places", n, "price"), place.price, label, unit)
 
     @abstractmethod
     def price_fields(self, terms: Terms) -> Iterator[PriceField]:
@@ -88,14 +150,23 @@ class SinglePrice(BaseCharge):
 
     # The name of the field that holds the price.
     price_field: ClassVar[str] = "price"
+    may_be_tax = True
 
     @abstractmethod
     def price_unit(self, terms: Terms) -> str:
         """Return the unit of the price: "$", "%", or one such as "$/month"."""
 
     def price_fields(self, terms: Terms) -> Iterator[PriceField]:
-        price = getattr(self, self.price_field)
-        yield PriceField((self.price_field,), price, self.label, self.price_unit(terms))
+        price, unit = getattr(self, self.price_field), self.price_unit(terms)
+        own = PriceField((self.price_field,), price, self.label, unit)
+        return self._with_place_fields([own], unit)
+
+    @property
+    def own_price(self) -> Value | None:
+        return _unless_empty(getattr(self, self.price_field))
+
+    def with_price(self, price: Value) -> Self:
+        return self.but(**{self.price_field: price})
 
     def named_prices(self) -> dict[str, NamedPrice]:
         unit = "%" if self.price_unit({}) == "%" else "$"
@@ -110,11 +181,11 @@ class Fixed(SinglePrice):
 
     noun = "fixed charge"
     purpose = "So much a month, day, year or bill"
-    main_fields = ("price",)
+    main_fields = ("price", "per")
 
     form: Literal["fixed"] = "fixed"
     price: Value | None = _price()
-    per: Literal["month", "day", "year", "bill"] = about("Per", "month")
+    per: Literal["month", "day", "year", "bill"] = about("Charged per", "month")
     months: tuple[Month, ...] = about("Due only in these billing months", (), role="months")
     times: Name | None = about("For each", None, role="quantity")
 
@@ -139,9 +210,10 @@ class Block(Record):
 class Blocked(BaseCharge):
     """A charge that prices a quantity in blocks. In a file, a bare `price` means one block."""
 
-    main_fields = ("blocks",)
+    main_fields: ClassVar[tuple[str, ...]] = ("blocks",)
     # The unit to assume if the quantity billed states none.
     default_unit: ClassVar[str]
+    may_be_tax = True
 
     on: Name
     percent: Value = about("Share of the quantity that is billed", WHOLE, role="value", unit="%")
@@ -156,6 +228,19 @@ class Blocked(BaseCharge):
             return rest | {"block": [{"price": given["price"]}]}
         return given
 
+    @model_validator(mode="after")
+    def _check_places(self) -> Self:
+        if self.places and (len(self.blocks) > 1 or self.blocks[0].blocks):
+            raise ValueError("a tax has either blocks or rates by place: remove one or the other")
+        return self
+
+    @property
+    def own_price(self) -> Value | None:
+        return _unless_empty(self.blocks[0].price)
+
+    def with_price(self, price: Value) -> Self:
+        return self.but(blocks=(Block.model_construct(price=price),))
+
     def quantity_unit(self, terms: Terms) -> str:
         """Return the unit of the quantity billed, which is also that of the blocks' sizes."""
         return unit_of(self.on, terms) or self.default_unit
@@ -165,7 +250,8 @@ class Blocked(BaseCharge):
         return f"$/{self.quantity_unit(terms)}"
 
     def price_fields(self, terms: Terms) -> Iterator[PriceField]:
-        return self._block_fields(self.blocks, (), self.label, terms)
+        own = self._block_fields(self.blocks, (), self.label, terms)
+        return self._with_place_fields(own, self.price_unit(terms))
 
     def named_prices(self) -> dict[str, NamedPrice]:
         """Return a flat price under the short name, and blocks' under names like energy_block_2."""
@@ -212,7 +298,7 @@ class Energy(Blocked):
 
     form: Literal["energy"] = "energy"
     on: Name = about("Billed on", "net_kwh", role="quantity")
-    blocks_on: Name | None = about("Blocks filled, pro rata, by", None, role="quantity")
+    blocks_on: Name | None = about("Blocks are filled by", None, role="quantity")
 
 
 class Demand(Blocked):
@@ -220,6 +306,7 @@ class Demand(Blocked):
 
     noun = "demand charge"
     purpose = "Per kW: flat or in blocks"
+    main_fields = ("blocks", "on")
     default_unit = "kW"
 
     form: Literal["demand"] = "demand"
@@ -251,7 +338,7 @@ class Item(Record):
     price: Value | None = _price()
     kwh: Number | None = about("kWh a month", None)
     unit: str = about("Counted in", "each")
-    at_least: Number | None = about("Least amount", None)
+    at_least: Number | None = about("Minimum charge", None)
 
 
 class PerItem(BaseCharge):
@@ -262,7 +349,7 @@ class PerItem(BaseCharge):
     main_fields = ("items",)
 
     form: Literal["per_item"] = "per_item"
-    per: Literal["month", "year", "occasion"] = about("Per", "month")
+    per: Literal["month", "year", "occasion"] = about("Charged per", "month")
     items: tuple[Item, ...] = about("Price list", alias="item")
 
     def price_unit(self, terms: Terms) -> str:
@@ -288,7 +375,7 @@ class Percentage(SinglePrice):
     of: tuple[Key, ...] = _groups("Of these lines", "schedule")
     excluding: tuple[Key, ...] = _groups("But not these")
     on: Name | None = about("Or of this amount instead", None, role="quantity")
-    at_least: Value | None = about("Least amount", None, role="value")
+    at_least: Value | None = about("Minimum charge", None, role="value")
 
     def price_unit(self, terms: Terms) -> str:
         return "%"
@@ -319,9 +406,9 @@ class Minimum(BaseCharge):
     main_fields = ("floors",)
 
     form: Literal["minimum"] = "minimum"
-    floors: tuple[Floor, ...] = about("The highest of", alias="floor", min_length=1)
+    floors: tuple[Floor, ...] = about("The minimum is the highest of", alias="floor", min_length=1)
     of: tuple[Key, ...] = _groups("Lines that count toward it", "schedule")
-    settled_in: Month | None = about("If for a year, settled on the bill of", None)
+    settled_in: Month | None = about("Yearly minimum, settled in", None)
 
     def price_fields(self, terms: Terms) -> Iterator[PriceField]:
         for n, floor in enumerate(self.floors):
@@ -368,9 +455,9 @@ class CreditBank(BaseCharge):
     expiry_months: tuple[Month, ...] = about("Expires after the bill of", (), role="months")
     payout_on_final_bill: bool = about("Paid out on a final bill", False)
     payout_price: Value | None = _price("Price of a kWh paid out")
-    payout_from: Number | None = about("A payout may be elected from this balance", None)
+    payout_from: Number | None = about("Payout on request, from a balance of", None)
     payout_after_months: int | None = about(
-        "Or once carried longer than", None, ge=0, unit="months"
+        "Or on request, after more than", None, ge=0, unit="months"
     )
 
     def price_fields(self, terms: Terms) -> Iterator[PriceField]:

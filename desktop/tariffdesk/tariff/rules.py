@@ -14,6 +14,7 @@ from tariffdesk.tariff.errors import suggest
 from tariffdesk.tariff.formatting import grouped
 from tariffdesk.tariff.practice import DEFAULT_PRACTICE, Practice
 from tariffdesk.tariff.record import (
+    Code,
     Key,
     Name,
     Number,
@@ -38,9 +39,9 @@ class Fact(Record):
     kind: Literal["number", "choice", "yes_no", "date"] = about("Kind", "number")
     unit: str = about("Unit", "")
     choices: dict[str, str] = about("Choices", {})
-    default: Key | None = about("If not given", None)
-    least: Number = about("Least", Decimal(0))
-    most: Number | None = about("Most", None)
+    default: Key | None = about("Assumed if not given", None)
+    least: Number = about("Lowest allowed", Decimal(0))
+    most: Number | None = about("Highest allowed", None)
     whole: bool = about("Whole numbers only", False)
     help: str = about("Explanation", "")
 
@@ -56,6 +57,10 @@ class Fact(Record):
         if self.kind != "number":
             key = str(as_key(given))
             if key not in self.options:
+                # A billing system may give a choice in capitals.
+                for option in self.options:
+                    if option.casefold() == key.casefold():
+                        return option
                 raise ValueError(f'"{key}" is not one of its choices. {suggest(key, self.options)}')
             return key
         value = exact_number(given)
@@ -79,7 +84,9 @@ class Quantity(Record):
     label: str = about("Name")
     unit: str = about("Unit", "")
     may_be_negative: bool = about("May be negative", False)
-    from_intervals: Literal["daily_demands", "market_cost"] | None = about("From intervals", None)
+    from_intervals: Literal["daily_demands", "market_cost"] | None = about(
+        "From interval data, it is", None
+    )
     capped_at: Name | None = about("Each day capped at", None, role="quantity")
     help: str = about("Explanation", "")
 
@@ -87,10 +94,10 @@ class Quantity(Record):
 class Proration(Record):
     """When a period's length scales its charges, by days over `standard_days`."""
 
-    scales: tuple[Prorated, ...] = about("What is scaled", ())
+    scales: tuple[Prorated, ...] = about("What is prorated", ())
     standard_days: int = about("Days in a standard month", 30, ge=1)
-    under_days: int | None = about("Any bill shorter than", None, unit="days")
-    over_days: int | None = about("Any bill longer than", None, unit="days")
+    under_days: int | None = about("On a bill shorter than", None, unit="days")
+    over_days: int | None = about("Or longer than", None, unit="days")
     first_and_final: Literal["never", "if_short", "always"] = about(
         "First and final bills", "never"
     )
@@ -127,19 +134,22 @@ class Rules(Dated):
 
     utility: str = about("Utility")
     timezone: Annotated[str, AfterValidator(_known_zone)] = about("Time zone")
-    rounding: Literal["half_away", "half_even", "down"] = about("Lines are rounded", "half_away")
+    rounding: Literal["half_away", "half_even", "down"] = about(
+        "Bill lines are rounded", "half_away"
+    )
     demand_minutes: Literal[5, 15, 30, 60] = about("Demand window", 15, unit="minutes")
     proration: Proration = about("Proration", Proration.model_construct())
     practice: Practice | None = about("Billing practice", None)
     back_billing: BackBilling = about("Back-billing", BackBilling.model_construct())
     style: SheetStyle = about("Sheet style", SheetStyle.model_construct())
+    rider_order: tuple[Code, ...] = about("Order of the riders on a bill", ())
     seasons: Seasons | None = about("Seasons", None)
     holidays: tuple[Holiday, ...] = about("Holidays", (), alias="holiday")
     periods: dict[Name, str] = about("Names of time-of-use periods", {})
     calendars: tuple[Calendar, ...] = about("Time-of-use calendars", (), alias="calendar")
     classes: tuple[Fact, ...] = about("Classes that schedules assign", (), alias="class")
     facts: tuple[Fact, ...] = about("Account attributes", (), alias="fact")
-    quantities: tuple[Quantity, ...] = about("Further readings", (), alias="quantity")
+    quantities: tuple[Quantity, ...] = about("Other readings", (), alias="quantity")
 
     @property
     def in_practice(self) -> Practice:

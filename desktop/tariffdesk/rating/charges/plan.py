@@ -17,8 +17,8 @@ from tariffdesk.rating.period.account_run import AccountRun, Usage
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.period.parts import split_period
 from tariffdesk.rating.quantities.lookup import Lookup, adjust_reading
+from tariffdesk.tariff.bill_order import SheetCharge, billing_order, stated_charges
 from tariffdesk.tariff.charges import Charge, CreditBank, Minimum, RoundUp
-from tariffdesk.tariff.references import groups_of
 
 
 def plan_bill(
@@ -108,20 +108,17 @@ def _in_bill_order(ledger: Ledger) -> list[InParts[Charge]]:
     found: dict[Hashable, InParts[Charge]] = {}
     for scope in ledger.scopes:
         place = 0
-        for layer, sheet in enumerate(scope.part.sheets):
+        for sheet, charge in stated_charges(scope.part.sheets):
+            key = (sheet.code, charge.name, charge.form)
+            if key not in found:
+                order.insert(place, key)
             context = Lookup(scope, sheet, lines=ledger.subtotal)
-            # A rider may replace charges of the sheets before it.
-            riders = scope.part.sheets[layer + 1 :]
-            replaced = {group for rider in riders for group in rider.replaces_charges}
-            for charge in sheet.charges:
-                if replaced and replaced & groups_of(charge, sheet):
-                    continue
-                key = (sheet.code, charge.name, charge.form)
-                if key not in found:
-                    order.insert(place, key)
-                found.setdefault(key, []).append((charge, context))
-                place = max(place, order.index(key) + 1)
-    return [found[key] for key in order]
+            found.setdefault(key, []).append((charge, context))
+            place = max(place, order.index(key) + 1)
+    # Where a revision marks a charge as a tax, the period's last part decides its place.
+    last = (found[key][-1] for key in order)
+    stated = [SheetCharge(context.sheet, charge) for charge, context in last]
+    return [found[order[index]] for index in billing_order(stated)]
 
 
 def _lower(charges: InParts[Charge], ledger: Ledger) -> None:

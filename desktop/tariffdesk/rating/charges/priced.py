@@ -20,6 +20,8 @@ from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.quantities import items
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.charges import (
+    TAX_EXEMPT,
+    TAX_PLACE,
     Block,
     Demand,
     Energy,
@@ -145,11 +147,16 @@ def _belong_on_one_line(one: Piece, other: Piece, context: Context) -> bool:
 
 def _pieces_that_apply(charge: Priced, side: Side) -> Iterator[Piece]:
     """Yield a charge's pieces, with a quantity of zero wherever its condition fails."""
+    if charge.tax and charge.waivable and "yes" in side.context.choice(TAX_EXEMPT):
+        return
     test = side.context.holds(charge.when)
     if test is FALSE:
         return
     try:
-        pieces = list(pieces_of(charge, side.context, side))
+        if charge.places:
+            # The rate elsewhere is not for an account that fails to give its place.
+            side.context.choice(TAX_PLACE)
+        pieces = list(pieces_of(charge.with_places_as_table(), side.context, side))
     except MissingError as missing:
         if test is TRUE:
             raise

@@ -24,6 +24,7 @@ from tariffdesk.tariff.determinants import Determinant
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
+from tariffdesk.tariff.taxes import tax_terms, with_tax_facts
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.vocabulary import vocabulary
 
@@ -109,7 +110,7 @@ class AccountRun:
         terms = self._vocabulary(rules, period)
         check_factors(self.account.factors | period.factors, terms)
         quantities = checked_quantities(period, rules, terms)
-        facts = checked_facts(self.account.facts | period.facts, rules)
+        facts = checked_facts(self.account.facts | period.facts, with_tax_facts(rules, terms))
         usage = Usage(len(self.usages), period, self.account, rules, terms, quantities, facts)
         self.usages.append(usage)
         return usage
@@ -170,5 +171,6 @@ class AccountRun:
             terms = vocabulary(rules, sheets)
             # Only the schedule and the elected riders say which rate codes the account may have.
             terms["rate_code"] = vocabulary(rules, own)["rate_code"]
-            self._terms[key] = terms
+            # An account may give its place even if only another schedule's tax goes by it.
+            self._terms[key] = terms | {t.name: t for t in tax_terms(rules, rates.sheets)}
         return self._terms[key]
