@@ -183,7 +183,7 @@ def pinned_to(sample: Sample, revision: AnyRevision, book: Book) -> Sample:
     The other sheets are as approved today; or, if the revision was corrected, as they were just
     before the correction.
     """
-    known = max(other.approval for other in book.everything)
+    known = book.last_approval
     corrected = [
         other.approval - 1
         for other in book.series(revision.code)

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 from tariffdesk.checks.broken_references import duplicate_name_errors, name_problems
 from tariffdesk.checks.calendar_gaps import calendar_problems, season_problems
+from tariffdesk.checks.factor_values import table_problems
 from tariffdesk.checks.likely_typos import typo_warnings
 from tariffdesk.checks.missing_prices import price_problems
 from tariffdesk.checks.problems import Problem
+from tariffdesk.checks.taxes import tax_problems
 from tariffdesk.tariff.book import AnyRevision, Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import short_date
@@ -27,7 +29,7 @@ def problems_in(revision: AnyRevision, book: Book) -> list[Problem]:
         found = [*_rules_errors(revision), *_rounding_errors(revision, rates)]
     else:
         terms = terms_for(revision, rates)
-        found = [*_sheet_errors(revision, rates, terms)]
+        found = [*_sheet_errors(revision, rates, terms), *table_problems(revision, book)]
         found += typo_warnings(revision, book.predecessor(revision), terms)
         found = [replace(p, place=describe_location(revision, p.at, terms)) for p in found]
     if revision.is_draft and (before := book.predecessor(revision)):
@@ -71,6 +73,7 @@ def _sheet_errors(revision: Revision, rates: Rates, terms: Terms) -> Iterator[Pr
     yield from season_problems(revision.seasons)
     yield from calendar_problems(revision.calendars, seasons_of(revision, rules), rules)
     yield from price_problems(revision, terms)
+    yield from tax_problems(revision, rates)
     yield from name_problems(revision, rates, terms)
 
 

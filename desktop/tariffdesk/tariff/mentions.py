@@ -171,6 +171,8 @@ def _in_record(part: Record, at: Location) -> Iterator[Mention]:
         case Calendar():
             yield from field("otherwise", "period")
             yield from field("declared", "period")
+        case Factor():
+            yield from field("by", "term")
         case Worksheet():
             yield from field("factor", "term")
             yield from field("by", "term")

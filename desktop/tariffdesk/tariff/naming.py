@@ -21,7 +21,7 @@ from tariffdesk.tariff.record import Location
 from tariffdesk.tariff.references import STANDARD_GROUPS, named_prices
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
-from tariffdesk.tariff.vocabulary import BY_PERIOD, STANDARD_NAMES
+from tariffdesk.tariff.vocabulary import BY_PERIOD, STANDARD_NAMES, TAX_NAMES
 
 LONGEST_MADE = 40
 
@@ -119,7 +119,7 @@ class Namespace:
             earlier = (r for r in self._others if r.code == self.root.code)
             own += (m.symbol for r in earlier for m in definitions(r) if m.symbol != symbol)
             return {s.name for s in own if (s.kind, s.within) == (symbol.kind, symbol.within)}
-        taken = {s.name for s in own if s.kind in ("term", "charge")} | STANDARD_NAMES
+        taken = {s.name for s in own if s.kind in ("term", "charge")} | STANDARD_NAMES | TAX_NAMES
         for other in self._others:
             if isinstance(other, Rules):
                 taken |= {m.symbol.name for m in definitions(other) if m.symbol.kind == "term"}

@@ -10,6 +10,7 @@ from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import Table
 
 TAXED_OUTSIDE = "taxed_outside"
+ALL_TAXES = "all_taxes"
 # The groups that every book has. A code or a charge's short name is a group too.
 STANDARD_GROUPS = {
     "all": "all earlier lines",
@@ -22,11 +23,17 @@ STANDARD_GROUPS = {
     "per_item": "the schedule's item charges",
     "minimum": "the minimum bill make-up",
     TAXED_OUTSIDE: "the taxed lines outside the tariff",
+    ALL_TAXES: "the taxes",
 }
 
 
 def groups_of(charge: Charge, revision: Revision) -> frozenset[str]:
     """Return every group that a charge's lines count in, for percentages, minimums and banks."""
+    if charge.tax:
+        # A tax is counted only where it is named. Its sheet's code names it if that is all taxes.
+        code = (revision.code,) if all(other.tax for other in revision.charges) else ()
+        name = () if charge.name in STANDARD_GROUPS else (charge.name,)
+        return frozenset((ALL_TAXES, *code, *name, *charge.groups))
     own = ("schedule", charge.form) if revision.kind == "schedule" else ("riders",)
     # A rider's charge that happens to be named "energy" is not the schedule's energy.
     named = () if charge.name in STANDARD_GROUPS and charge.name not in own else (charge.name,)

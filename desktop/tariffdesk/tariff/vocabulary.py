@@ -4,10 +4,12 @@ from calendar import month_name
 from collections.abc import Iterable, Iterator
 
 from tariffdesk.tariff.calendars import Calendar, Seasons
+from tariffdesk.tariff.charges import TAX_EXEMPT, TAX_PLACE
 from tariffdesk.tariff.determinants import BillingDemand, Classification, Figure, History
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import YES_NO, Fact, Rules
+from tariffdesk.tariff.taxes import tax_terms
 from tariffdesk.tariff.terms import Origin, Term
 
 STANDARD_TERMS = (
@@ -40,6 +42,8 @@ STANDARD_TERMS = (
 STANDARD_NAMES = frozenset(
     (*(term.name for term in STANDARD_TERMS), "season", "schedule", "rider", "rate_code")
 )
+# The attributes that taxes bring. Rules that declare one of these names keep their own.
+TAX_NAMES = frozenset((TAX_PLACE, TAX_EXEMPT))
 # The quantities that also exist for each time-of-use period.
 BY_PERIOD = ("kwh", "kwh_received", "kw", "net_kwh", "excess_kwh")
 
@@ -76,6 +80,7 @@ def vocabulary(
     for source in (
         _period_terms(rules, sheets),
         _book_terms(rules),
+        tax_terms(rules, sheets),
         _choice_terms(rules, sheets, owner),
     ):
         terms |= {term.name: term for term in source}

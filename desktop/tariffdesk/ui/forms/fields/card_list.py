@@ -8,6 +8,9 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
 from tariffdesk.checks.problems import Problem
+from tariffdesk.tariff.charges import BaseCharge, Floor
+from tariffdesk.tariff.determinants import BillingDemand
+from tariffdesk.tariff.factors import Factor
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.wording import capitalized
 from tariffdesk.ui.common import dialogs
@@ -128,12 +131,14 @@ class CardList(FieldEditor):
         action.setEnabled(count > self._spot.fewest)
 
     def _append(self, kind: type[Record], *_: object) -> None:
-        """Add a new record of that kind at the end, with its card open."""
+        """Add a new record of that kind at the end."""
         editing = self.editing
         editing.commit_pending()
         records = editing.value_at(self.at)
         new = new_record(kind, editing.root, (*self.at, len(records)), editing.glossary)
-        editing.opened.add((*self.at, len(records)))
+        # These show what matters without More.
+        if not issubclass(kind, BaseCharge | Floor | BillingDemand | Factor):
+            editing.opened.add((*self.at, len(records)))
         self._replace_records((*records, new), f"Add {with_article(noun_of(kind))}", len(records))
 
     def _move(self, index: int, other: int, way: str) -> None:
