@@ -56,14 +56,14 @@ def answers(monkeypatch, tmp_path):
     from tariffdesk.ui.common import dialogs
 
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path))
-    user = SimpleNamespace(errors=[], questions=[], agrees=True, path=None)
+    user = SimpleNamespace(errors=[], questions=[], agrees=True, choice=0, path=None)
 
-    def confirm(parent, question, verb):
+    def choose(parent, question, *verbs):
         user.questions.append(question)
-        return user.agrees
+        return verbs[user.choice if verbs[1:] else 0] if user.agrees else None
 
     monkeypatch.setattr(dialogs, "show_error", lambda parent, text: user.errors.append(text))
-    monkeypatch.setattr(dialogs, "confirm", confirm)
+    monkeypatch.setattr(dialogs, "choose", choose)
     for chooser in ("file_to_save", "file_to_open", "folder"):
         monkeypatch.setattr(dialogs, chooser, lambda *_: user.path)
     return user

@@ -53,11 +53,16 @@ def make_account(data: Mapping[str, object]) -> Account:
     return validated(Account, dict(data))
 
 
-def bill(library: Library, account: Account, *, drafts: bool = False) -> tuple[Bill, ...]:
-    """Bill each period that is not history. `drafts` counts drafts as approved."""
+def bill(
+    library: Library, account: Account, *, drafts: bool = False, no_riders: bool = False
+) -> tuple[Bill, ...]:
+    """Bill each period that is not history. `drafts` counts drafts as approved.
+
+    With `no_riders`, a bill has only the schedule's own charges.
+    """
     from tariffdesk.actions import billing
 
-    return billing.bill(library, account, drafts=drafts)
+    return billing.bill(library, account, drafts=drafts, no_riders=no_riders)
 
 
 def audit_bills(

@@ -3,9 +3,25 @@
 from tariffdesk.library.library import Library
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill
-from tariffdesk.rating.billing import bill_account
+from tariffdesk.rating.rider_choice import bill_with_riders
 
 
-def bill(library: Library, account: Account, *, drafts: bool = False) -> tuple[Bill, ...]:
-    """Bill each period that is not history. `drafts` counts drafts as approved."""
-    return bill_account(library.book(account.book).rates(drafts=drafts), account)
+def bill(
+    library: Library, account: Account, *, drafts: bool = False, no_riders: bool = False
+) -> tuple[Bill, ...]:
+    """Bill each period that is not history. `drafts` counts drafts as approved.
+
+    With `no_riders`, a bill has only the schedule's own charges.
+    """
+    rates = library.book(account.book).rates(drafts=drafts)
+    if not no_riders:
+        return bill_with_riders(rates, account, None)
+    return bill_with_riders(rates, _without_printed_lines(account), ())
+
+
+def _without_printed_lines(account: Account) -> Account:
+    """Return the account with no printed lines, so that none outside the tariff is carried."""
+    return account.but(
+        periods=tuple(period.but(billed=()) for period in account.periods),
+        services=tuple(map(_without_printed_lines, account.services)),
+    )

@@ -18,7 +18,13 @@ from tariffdesk.metering.account import Account
 from tariffdesk.metering.needs import find_needs
 from tariffdesk.metering.period import Period
 from tariffdesk.rating.bill import Bill
-from tariffdesk.rating.billing import bill_account
+from tariffdesk.rating.rider_choice import (
+    OnlyRiders,
+    account_with_riders,
+    bill_with_riders,
+    rates_with_riders,
+    riders_of,
+)
 from tariffdesk.tariff.book import AnyRevision, Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import grouped
@@ -69,29 +75,32 @@ def calculate(
     revision: AnyRevision,
     book: Book,
     plotting: Progress | None = None,
+    only_riders: OnlyRiders = None,
 ) -> Calculated:
     """Bill an account under a revision, and under the one that it replaces, whatever the dates.
 
     If `plotting` is given, the last period is also billed from zero to twice its usage, and
-    `plotting` receives the progress.
+    `plotting` receives the progress. With `only_riders`, no other rider counts.
     """
     rates, before = rates_with_revision(revision, book), book.predecessor(revision)
     earlier = rates_with_revision(before, book) if before else book.rates()
     bills, earlier_bills, kwh = (
-        bill_account(rates, account),
+        bill_with_riders(rates, account, only_riders),
         tuple[Bill, ...](),
         last_period_kwh(account),
     )
     if before or revision.is_draft:
         with suppress(TariffdeskError):
-            earlier_bills = bill_account(earlier, account)
+            earlier_bills = bill_with_riders(earlier, account, only_riders)
     if plotting is None:
         return Calculated(bills, earlier_bills, kwh)
     step = (kwh or USUAL_KWH) / STEPS_TO_THE_USAGE
     usages = [step * count for count in range(2 * STEPS_TO_THE_USAGE + 1)]
 
     def totals_by_usage(under: Rates) -> Curve:
-        return {k: bill.total for k, bill in bills_by_usage(account, under, usages, plotting)}
+        own = account_with_riders(account, under, only_riders)
+        bills = bills_by_usage(own, rates_with_riders(under, only_riders), usages, plotting)
+        return {k: bill.total for k, bill in bills}
 
     return Calculated(
         bills,
@@ -141,14 +150,24 @@ def account_on(revision: AnyRevision, rates: Rates) -> tuple[str, tuple[str, ...
     return next(iter(schedules), ""), ()
 
 
-def as_sample(account: Account, rates: Rates) -> Sample:
+def as_sample(account: Account, rates: Rates, only_riders: OnlyRiders = None) -> Sample:
     """Make a sample of the calculator's account, named for its usage and month.
 
-    If it has no expected total, it takes the calculator's.
+    If it has no expected result, it takes the calculator's. With `only_riders`, no other counts.
     """
+    sample = sample_of(account).but(name=default_name(account))
+    if only_riders is not None:
+        sample = sample.but(only_riders=only_riders)
+    return sample if sample.has_expected_result else with_result_accepted(try_sample(sample, rates))
+
+
+def present_riders(account: Account, rates: Rates) -> tuple[str, ...]:
+    """List the account's riders as the book now stands, for a sample that is to count no others."""
+    return riders_of(account, rates)
+
+
+def default_name(account: Account) -> str:
+    """Name a sample for the usage and month of its last period."""
     kwh = last_period_kwh(account)
     usage = "" if kwh is None else f"{grouped(kwh)} kWh, "
-    sample = sample_of(account).but(name=usage + account.periods[-1].month_name)
-    if any(period.billed_total is not None for period in sample.periods):
-        return sample
-    return with_result_accepted(try_sample(sample, rates))
+    return usage + account.periods[-1].month_name

@@ -2,22 +2,39 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Literal, Self
 
 from pydantic import model_validator
 
 from tariffdesk.checks.line_matching import match_lines
 from tariffdesk.metering.account import Account
-from tariffdesk.metering.period import BilledLine
+from tariffdesk.metering.period import BilledLine, Money
 from tariffdesk.rating.bill import Bill
-from tariffdesk.rating.billing import bill_account
+from tariffdesk.rating.rider_choice import bill_with_riders
 from tariffdesk.tariff.book import AnyRevision, Book, Rates, key_of
 from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import dollars
 from tariffdesk.tariff.messages import for_window
 from tariffdesk.tariff.progress import Progress, ignore_progress
-from tariffdesk.tariff.record import Day, Key, about
+from tariffdesk.tariff.record import Day, Key, Record, about
 from tariffdesk.tariff.revision import RevisionKey
+
+
+class Expected(Record):
+    """What one period of a sample should come to."""
+
+    billed_total: Money | None = about("Expected total", None)
+    billed: tuple[BilledLine, ...] = about("Expected lines", ())
+
+
+class WorkedResult(Record):
+    """A result that was worked independently, kept since the calculator's took its place."""
+
+    periods: tuple[Expected, ...] = about("Billing periods", alias="period")
+    working: str = about("Calculation", "")
+    warnings: tuple[str, ...] = about("Words of the warnings that it should give", ())
+    only_riders: tuple[Key, ...] | None = about("The only riders that count", None)
 
 
 class Sample(Account):
@@ -25,6 +42,7 @@ class Sample(Account):
 
     Once its revision is approved, it is billed with the approvals up to `known`, and with the
     revisions of `in_place` whatever its own dates, so that no later change can break it.
+    With `only_riders`, it is billed as if the book had no others.
     """
 
     book: Key = about("Book", "")
@@ -35,6 +53,41 @@ class Sample(Account):
     known: int = about("Approvals that count", 0, ge=0)
     in_place: dict[str, Day] = about("Revisions used whatever the date", {})
     excuse: str = about("Why it was approved while failing", "")
+    only_riders: tuple[Key, ...] | None = about("The only riders that count", None)
+    worked: WorkedResult | None = about("The earlier result that was worked independently", None)
+
+    @property
+    def expected(self) -> tuple[Expected, ...]:
+        """What each period should come to."""
+        return tuple(Expected(billed_total=p.billed_total, billed=p.billed) for p in self.periods)
+
+    @property
+    def has_expected_result(self) -> bool:
+        """Whether any period has an expected total or line."""
+        return any(period.billed_total is not None or period.billed for period in self.periods)
+
+    @property
+    def is_worked(self) -> bool:
+        """Whether it expects a result that was worked independently."""
+        return self.source == "worked" and self.has_expected_result
+
+    @property
+    def worked_result(self) -> WorkedResult | None:
+        """The result that was last worked independently: the expected one, or an earlier one."""
+        if not self.is_worked:
+            return self.worked
+        return WorkedResult.model_construct(
+            periods=self.expected,
+            working=self.working,
+            warnings=self.warnings,
+            only_riders=self.only_riders,
+        )
+
+    @property
+    def can_restore_worked(self) -> bool:
+        """Whether an earlier worked result could take the place of an accepted one."""
+        fits = self.worked is not None and len(self.worked.periods) == len(self.periods)
+        return fits and self.source == "accepted"
 
     @model_validator(mode="after")
     def _require_one_service(self) -> Self:
@@ -56,15 +109,31 @@ class SampledBook:
 
 
 @dataclass(frozen=True)
+class Drift:
+    """How a sample at the rates that it was approved with differs from the calculator today.
+
+    `current_total` is None if the calculator cannot bill it. `changes` are sentences.
+    """
+
+    pinned_total: Decimal
+    current_total: Decimal | None
+    changes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Trial:
     """The result of billing a sample.
 
     `faults` say how it differs from what was expected. `bills` is empty if it cannot be billed.
+    `cured` is the sample with other riders, if it passes with those. It and `drift` are found only
+    for showing a sample: see `sample_hints.py`.
     """
 
     sample: Sample
     bills: tuple[Bill, ...]
     faults: tuple[str, ...]
+    cured: Sample | None = None
+    drift: Drift | None = None
 
     @property
     def passed(self) -> bool:
@@ -125,7 +194,7 @@ def try_samples(
 def try_sample(sample: Sample, rates: Rates) -> Trial:
     """Bill one sample, and compare the result with what it expects."""
     try:
-        bills = bill_account(rates, sample)
+        bills = bill_with_riders(rates, sample, sample.only_riders)
     except TariffdeskError as error:
         return Trial(sample, (), (message_of(error),))
     faults = [
@@ -168,7 +237,10 @@ def _differences(bill: Bill) -> Iterator[str]:
 
 
 def with_result_accepted(trial: Trial) -> Sample:
-    """Return the sample with the calculator's result as its expected one, and marked as such."""
+    """Return the sample with the calculator's result as its expected one, and marked as such.
+
+    A result that was worked independently is kept, with its calculation, as `worked`.
+    """
     if not trial.bills:
         raise TariffdeskError(f'"{trial.sample.name}" cannot be billed: {trial.faults[0]}')
     if missing := [factor for bill in trial.bills for factor in _missing_factors(bill)]:
@@ -184,5 +256,10 @@ def with_result_accepted(trial: Trial) -> Sample:
         periods[bill.index] = period.but(billed_total=bill.total, billed=tuple(lines))
     warnings = tuple(words for words in trial.sample.warnings if _warns(trial.bills, words))
     return trial.sample.but(
-        periods=tuple(periods), warnings=warnings, source="accepted", working="", excuse=""
+        periods=tuple(periods),
+        warnings=warnings,
+        source="accepted",
+        working="",
+        excuse="",
+        worked=trial.sample.worked_result,
     )

@@ -19,22 +19,25 @@ from tariffdesk.tariff.formatting import counted, dollars, plain
 @common.files_argument
 @common.drafts_option
 @click.option("--working", is_flag=True, help="Show each line's calculation and clause.")
+@click.option("--no-riders", is_flag=True, help="Bill only the schedule's own charges.")
 @common.json_option
-def command(files: tuple[str, ...], drafts: bool, working: bool, as_json: bool) -> None:
+def command(
+    files: tuple[str, ...], drafts: bool, working: bool, no_riders: bool, as_json: bool
+) -> None:
     """Bill account files."""
 
     def bill_file(path: Path) -> tuple[Bill, ...]:
         library = common.library()
         account = open_account(library, path)
         with naming(path.name):
-            return bill(library, account, drafts=drafts)
+            return bill(library, account, drafts=drafts, no_riders=no_riders)
 
     common.for_each_file(
         files,
         as_json,
         bill_file,
         lambda bills: {"bills": [bill_json(one) for one in bills]},
-        lambda bills: "\n\n".join(_bill_text(one, working) for one in bills),
+        lambda bills: "\n\n".join(_bill_text(one, working, no_riders) for one in bills),
         lambda error: {"bills": []},
     )
 
@@ -68,10 +71,11 @@ def heading(bill: Bill) -> str:
     return f"{meter}{bill.schedule.code}, {bill.period.dates} ({counted(bill.period.days, 'day')})"
 
 
-def _bill_text(bill: Bill, with_calculation: bool) -> str:
+def _bill_text(bill: Bill, with_calculation: bool, no_riders: bool) -> str:
     """Write a bill as a table, with its warnings and, if asked, each line's calculation."""
     rows = [(n.label, n.quantity_words, n.price_words, dollars(n.amount)) for n in bill.lines]
-    rows.append(("Total" if bill.complete else "Total (incomplete)", "", "", dollars(bill.total)))
+    total = "Total without riders" if no_riders else "Total"
+    rows.append((total if bill.complete else f"{total} (incomplete)", "", "", dollars(bill.total)))
     lines = [common.table(rows, "<>>>"), *(f"Warning: {warning}" for warning in bill.warnings)]
     for line in bill.lines if with_calculation else ():
         steps = (f"{'  ' * depth}{step}" for depth, step in line_calculation(bill, line).rows())

@@ -157,7 +157,7 @@ class Tariffs:
     @property
     def samples(self):
         """Each one's source, expected total and computed total, by its name."""
-        return {row[0]: row[1:] for row in self.tabs.samples.table.texts()}
+        return {row[0]: row[-3:] for row in self.tabs.samples.table.texts()}
 
     @property
     def problems(self):

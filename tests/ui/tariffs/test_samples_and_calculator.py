@@ -10,6 +10,7 @@ def test_samples_added_to_an_approved_revision_outlast_a_rate_change(tariffs):
     tariffs.type_period(tariffs.dialog.editor, From="4/1/2030", To="5/1/2030", kWh="100")
     assert "expected total" in tariffs.refusal(name="<b>Little</b>")
     tariffs.type_period(tariffs.dialog.editor, Expected="22")
+    tariffs.click("Count All Riders")
     tariffs.submit()
     assert tariffs.samples["<b>Little</b>"] == ["independent", "22.00", "22.00"]
     tariffs.start_draft("2027-01-01")

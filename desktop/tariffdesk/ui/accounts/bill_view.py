@@ -41,11 +41,15 @@ class BillView(QWidget):
         self.splitter = stacked({self.lines: 640, self.calculation: 360})
         self.setLayout(column(self.splitter))
 
-    def show_message(self, text: str, *, fault: bool = False) -> None:
+    def show_message(
+        self, text: str, *, fault: bool = False, notes: Iterable[Paragraph] = ()
+    ) -> None:
         """Show text in place of a bill: why there is none, or what to do next."""
         self._bill = None
         self.lines.hide()
-        self.calculation.show_paragraphs([Paragraph(text, tone="bad" if fault else "quiet")])
+        self.calculation.show_paragraphs(
+            [*notes, Paragraph(text, tone="bad" if fault else "quiet")]
+        )
 
     def show_bill(
         self,
@@ -55,11 +59,13 @@ class BillView(QWidget):
         notes: Iterable[Paragraph] | None = None,
         matches: tuple[Match, ...] = (),
         agrees: bool = False,
+        covering: str = "",
     ) -> None:
         """Show a bill.
 
         `compare` adds what its period says was billed, paired as in `matches`. `notes` replace its
-        warnings. If it `agrees`, its differences are not shown as errors.
+        warnings. If it `agrees`, its differences are not shown as errors. `covering` says what
+        the total is of, if it is not the whole bill.
         """
         difference_tone: Tone = "quiet" if agrees else "bad"
         period, before = bill.period, self._chosen_label()
@@ -67,7 +73,8 @@ class BillView(QWidget):
         self._bill, self._matches = bill, matches or match_lines(printed, bill.lines)
         warnings = (Paragraph(warning, tone="caution") for warning in bill.warnings)
         self._about_bill = list(warnings if notes is None else notes)
-        total = "Total" if bill.complete else "Total, incomplete"
+        total = f"Total of {covering}" if covering else "Total"
+        total += "" if bill.complete else ", incomplete"
         billed = period.billed_total if compare else None
         difference = billed - bill.total if billed is not None and bill.complete else None
         if printed:

@@ -147,7 +147,7 @@ class AccountEditor(QWidget):
     def paste_history(self) -> None:
         """Add the billing history that is on the clipboard."""
         with dialogs.reporting(self):
-            added = add_pasted_history(self._typed_periods(), cells_on_clipboard(), self.fields)
+            added = add_pasted_history(self._periods_to_keep(), cells_on_clipboard(), self.fields)
             self._show_history(added)
 
     def read_file(self, path: Path) -> None:
@@ -155,7 +155,7 @@ class AccountEditor(QWidget):
         timezone = self._rates.timezone
         with dialogs.reporting(self):
             if not is_meter_download(path, self._rates):
-                self._show_history(add_history_file(self._typed_periods(), path, self.fields))
+                self._show_history(add_history_file(self._periods_to_keep(), path, self.fields))
                 return
             from tariffdesk.ui.usage import dialog
 
@@ -261,6 +261,12 @@ class AccountEditor(QWidget):
         """Finish any typing, and return the periods."""
         self.finish_typing()
         return self.entries.rows("periods")
+
+    def _periods_to_keep(self) -> tuple[Entries, ...]:
+        """Return the periods that a history adds to. A placeholder with only dates gives way."""
+        periods = self._typed_periods()
+        is_bare = len(periods) == 1 and set(periods[0].texts) <= {"start", "end"}
+        return () if self._has_placeholder and is_bare and not periods[0].tables else periods
 
     def _show_history(self, added: AddedPeriods) -> None:
         """Put the periods in the table, unless it is read-only, and say what was read."""

@@ -29,11 +29,16 @@ def reporting(parent: QWidget) -> Iterator[None]:
 
 def confirm(parent: QWidget, question: str, verb: str) -> bool:
     """Ask whether to go ahead, with a button named `verb`. Cancel is the default."""
+    return choose(parent, question, verb) == verb
+
+
+def choose(parent: QWidget, question: str, *verbs: str) -> str | None:
+    """Ask a question with a button for each verb, and return the one chosen, or None to cancel."""
     box = _message_box(parent, QMessageBox.Icon.Question, question)
-    go_ahead = box.addButton(verb, QMessageBox.ButtonRole.DestructiveRole)
+    buttons = {v: box.addButton(v, QMessageBox.ButtonRole.DestructiveRole) for v in verbs}
     box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
     box.exec()
-    return box.clickedButton() is go_ahead
+    return next((verb for verb, each in buttons.items() if box.clickedButton() is each), None)
 
 
 def file_to_save(parent: QWidget, title: str, name: str, kinds: str) -> Path | None:

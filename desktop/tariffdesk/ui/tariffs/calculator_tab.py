@@ -4,13 +4,22 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QComboBox, QSizePolicy, QStackedWidget, QTabBar
+from PySide6.QtWidgets import QCheckBox, QComboBox, QSizePolicy, QStackedWidget, QTabBar
 
-from tariffdesk.actions.calculating import Calculated, as_sample, calculate, starting_account
+from tariffdesk.actions.calculating import (
+    Calculated,
+    as_sample,
+    calculate,
+    present_riders,
+    starting_account,
+)
+from tariffdesk.actions.samples import rates_to_ask_by
 from tariffdesk.checks.samples import rates_with_revision
+from tariffdesk.rating.rider_choice import OnlyRiders
 from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import dollars
 from tariffdesk.tariff.progress import Progress
+from tariffdesk.tariff.revision import Revision
 from tariffdesk.ui.accounts.bill_view import BillView
 from tariffdesk.ui.accounts.editor import AccountEditor
 from tariffdesk.ui.common.panes import stacked
@@ -20,6 +29,7 @@ from tariffdesk.ui.tariffs.checker import Checker
 from tariffdesk.ui.tariffs.dialogs.sample import SampleDialog
 from tariffdesk.ui.tariffs.editor_session import EditorSession
 from tariffdesk.ui.tariffs.lazy_tab import LazyTab
+from tariffdesk.ui.tariffs.sample_notes import total_covers
 
 if TYPE_CHECKING:
     from tariffdesk.ui.tariffs.plot import UsagePlot
@@ -46,7 +56,10 @@ class CalculatorTab(LazyTab):
             self.views.addTab(title)
         self._pages.addWidget(self.bill)
         self.keep = button("&Keep as Sample…", self._keep_as_sample)
-        result = column(self.headline, self.periods, row(self.views, None, self.keep), self._pages)
+        self.no_riders = QCheckBox("No rider&s")
+        self.no_riders.setToolTip("Bill only the schedule's own charges")
+        tools = row(self.views, None, self.no_riders, self.keep)
+        result = column(self.headline, self.periods, tools, self._pages)
         result.setSpacing(4)
         result.setStretchFactor(self._pages, 1)
         splitter = stacked({self.editor: 385, panel(result): 615})
@@ -55,6 +68,7 @@ class CalculatorTab(LazyTab):
         self.setLayout(column(splitter, margin=4))
         self.editor.changed.connect(self._calculate)
         self.views.currentChanged.connect(self._calculate)
+        self.no_riders.clicked.connect(self.refresh)
         self.periods.activated.connect(self._show_period)
         session.opened.connect(lambda: self._drop_result("", fault=False))
 
@@ -65,6 +79,11 @@ class CalculatorTab(LazyTab):
             rates_with_revision(session.revision, session.book),
             (session.book_code, session.revision.code),
         )
+        # A rider's own lines are what its calculator is for.
+        is_rider = isinstance(session.revision, Revision) and session.revision.kind == "rider"
+        self.no_riders.setVisible(not is_rider)
+        self.no_riders.setChecked(self.no_riders.isChecked() and not is_rider)
+        rates = rates_to_ask_by(rates, self._only_riders)
         if sheet == self._sheet:
             self.editor.use_rates(rates)
         else:
@@ -72,6 +91,10 @@ class CalculatorTab(LazyTab):
             account = starting_account(session.revision, session.samples, rates)
             self.editor.show_account(account, rates)
         self._calculate()
+
+    @property
+    def _only_riders(self) -> OnlyRiders:
+        return () if self.no_riders.isChecked() else None
 
     def _calculate(self) -> None:
         """Bill the account in the background, with curves if a plot is in view."""
@@ -82,10 +105,10 @@ class CalculatorTab(LazyTab):
             self._drop_result(message_of(error), fault=False)
             return
         revision, book = self.session.revision, self.session.book
-        plots = self.views.currentIndex() != _BILL
+        plots, only = self.views.currentIndex() != _BILL, self._only_riders
 
         def bill_account(progress: Progress) -> Calculated:
-            return calculate(account, revision, book, progress if plots else None)
+            return calculate(account, revision, book, progress if plots else None, only)
 
         self.worker.start(
             bill_account,
@@ -137,7 +160,8 @@ class CalculatorTab(LazyTab):
             return
         index = self.periods.currentIndex()
         bill, (now, before) = self.result.bills[index], self._captions()
-        self.bill.show_bill(bill, compare=True)
+        self.bill.show_bill(bill, compare=True, covering=total_covers(self._only_riders))
+        now += ", without riders" if self.no_riders.isChecked() else ""
         headline = f"{now}: {dollars(bill.total)}{'' if bill.complete else ', incomplete'}."
         if self.result.earlier_bills:
             earlier = self.result.earlier_bills[index]
@@ -173,7 +197,9 @@ class CalculatorTab(LazyTab):
         session = self.session
         rates = rates_with_revision(session.revision, session.book)
         try:
-            sample = as_sample(self.editor.account(), rates)
+            account = self.editor.account()
+            only = () if self.no_riders.isChecked() else present_riders(account, rates)
+            sample = as_sample(account, rates, only)
         except TariffdeskError as error:
             self._drop_result(self.editor.ask_for(message_of(error)))
             return

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QWidget
 
-from tariffdesk.actions.calculating import account_on
+from tariffdesk.actions.calculating import account_on, present_riders
+from tariffdesk.actions.samples import rates_to_ask_by, rider_choices
 from tariffdesk.checks.samples import Sample
 from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.accounts.sample_table import headed_columns, samples_from, usual_columns
@@ -15,6 +16,7 @@ from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.clipboard import CellBlock
 from tariffdesk.ui.common.widgets import Label, button
 from tariffdesk.ui.tariffs.dialogs.base import ActionDialog
+from tariffdesk.ui.tariffs.sample_notes import coverage_field, coverage_key, read_coverage
 
 _HOW = (
     "Copy a row for each bill from Excel and paste it here, or type it. With a row of headings, "
@@ -55,10 +57,14 @@ class PasteSamples(ActionDialog):
 
     def __init__(self, parent: QWidget, rates: Rates, revision: AnyRevision) -> None:
         super().__init__(parent, "Paste Sample Bills", "Add Samples")
-        self._rates = rates
+        self._rates, self._revision = rates, revision
         schedule, riders = account_on(revision, rates)
         self.grid = _SampleGrid(self._fields)
-        self._draw(schedule=schedule, riders=" ".join(riders))
+        self._draw(
+            schedule=schedule,
+            riders=" ".join(riders),
+            covers=coverage_key(None),
+        )
         paste = button("&Paste", self.grid.paste)
         self.lay_out(Label(_HOW, "quiet", wrap=True), self.questions, self.grid, buttons=[paste])
         self.resize(900, 480)
@@ -68,19 +74,29 @@ class PasteSamples(ActionDialog):
     def task(self) -> Callable[[], list[Sample]]:
         """Read the rows into samples, or raise with the first that is wrong."""
         self.grid.finish_typing()
-        samples = samples_from(self.grid.cells.rows, self.questions.entries, self._fields())
-        return lambda: samples
+        shared = self.questions.entries.with_texts({"covers": ""})
+        samples = samples_from(self.grid.cells.rows, shared, self._fields())
+        only = read_coverage(self.questions.text("covers"))
+        # A whole bill has the riders of today. One that is added later is no part of it.
+        return lambda: [
+            sample.but(only_riders=present_riders(sample, self._rates) if only is None else only)
+            for sample in samples
+        ]
 
     def _fields(self) -> AccountFields:
         """Return the account fields of the chosen schedule and riders."""
         schedule, riders = map(self.questions.text, ("schedule", "riders"))
-        return AccountFields(self._rates, schedule, riders.split(), "Expected")
+        rates = rates_to_ask_by(self._rates, read_coverage(self.questions.text("covers")))
+        return AccountFields(rates, schedule, riders.split(), "Expected")
 
     def _draw(self, **texts: str) -> None:
         """Take any new answers, and show the columns that the schedule needs or that are in use."""
         self.questions.entries = self.questions.entries.with_texts(texts)
         fields, rows = self._fields(), self.grid.cells.rows
         has_riders = fields["riders"].choices or self.questions.text("riders")
-        self.questions.ask([fields["schedule"], *([fields["riders"]] if has_riders else [])])
+        covers = coverage_field("The totals are of", rider_choices(self._revision))
+        self.questions.ask(
+            [fields["schedule"], *([fields["riders"]] if has_riders else []), covers]
+        )
         used = [f for f in self.grid.cells.fields if any(row.text(f.key) for row in rows)]
         self.grid.show_rows([*{f.key: f for f in (*usual_columns(fields), *used)}.values()], rows)
