@@ -1,4 +1,8 @@
-"""What the `impact` command prints with --json."""
+"""What the `impact` command prints with --json.
+
+The keys of release 0.1.0 include taxes, as they did then. `taxes` and `revenue_before_taxes` are
+their two parts.
+"""
 
 from tariffdesk.cli.common import Json, plain_or_none
 from tariffdesk.studies.amount_change import AmountChange
@@ -14,9 +18,9 @@ def impact_json(impact: Impact | None, typical: list[TypicalBills], reasons: lis
     warnings = impact.warnings if impact else [w for table in typical for w in table.warnings]
     report: Json = {
         "error": None if whole or (typical and not impact) else "No bill can be compared.",
-        "present_revenue": plain(whole.present) if whole else None,
-        "proposed_revenue": plain(whole.proposed) if whole else None,
-        "bills": whole.bills if whole else 0,
+        "present_revenue": None,
+        "proposed_revenue": None,
+        "bills": 0,
     }
     if impact:
         if whole:
@@ -40,15 +44,21 @@ def _change_json(change: AmountChange) -> Json:
     return {"present": plain(change.present), "proposed": plain(change.proposed)}
 
 
+def _taxes_apart_json(revenue: AmountChange, taxes: AmountChange) -> Json:
+    return {"revenue_before_taxes": _change_json(revenue), "taxes": _change_json(taxes)}
+
+
 def _revenue_json(impact: Impact, revenue: Revenue) -> Json:
     """Return the totals and distributions of one schedule, or of all."""
-    share = revenue.share
+    bills = revenue.with_taxes
+    share = bills.share
     return {
-        "present_revenue": plain(revenue.present),
-        "proposed_revenue": plain(revenue.proposed),
+        "present_revenue": plain(bills.present),
+        "proposed_revenue": plain(bills.proposed),
+        **_taxes_apart_json(revenue, revenue.taxes),
         "bills": revenue.bills,
         "accounts": revenue.accounts,
-        "change": plain(revenue.change),
+        "change": plain(bills.change),
         "change_percent": None if share is None else plain(round_half_away(share * 100)),
         "billed_total": plain_or_none(revenue.booked),
         "histogram": [
@@ -66,7 +76,8 @@ def _revenue_json(impact: Impact, revenue: Revenue) -> Json:
                 "label": band.label,
                 "bills": band.bills,
                 "kwh": plain_or_none(band.kwh),
-                **_change_json(band),
+                **_change_json(band.plus(band.taxes)),
+                **_taxes_apart_json(band, band.taxes),
             }
             for band in revenue.frequency
         ],
@@ -82,16 +93,18 @@ def _schedule_json(impact: Impact, revenue: Revenue) -> Json:
         price = None if side.price is None else plain(side.price)
         return {"quantity": plain(side.quantity), "price": price, "amount": plain(side.revenue)}
 
-    proof = revenue.proof
+    proofs = {False: revenue.proof, True: revenue.tax_proof}
+    rounding = (revenue.proof.rounding(n) + revenue.tax_proof.rounding(n) for n in (0, 1))
     return {
         "schedule": revenue.code,
         **_revenue_json(impact, revenue),
         "lines": [
-            {"sheet": line.sheet, "label": line.label, "unit": line.unit}
+            {"sheet": line.sheet, "label": line.label, "unit": line.unit, "tax": is_tax}
             | {"present": extension_json(line.sides[0]), "proposed": extension_json(line.sides[1])}
+            for is_tax, proof in proofs.items()
             for line in proof.lines
         ],
-        "rounding": _change_json(AmountChange(proof.rounding(0), proof.rounding(1))),
+        "rounding": _change_json(AmountChange(*rounding)),
     }
 
 

@@ -94,7 +94,10 @@ def _rebilling_json(rebilling: Rebilling) -> Json:
         "bills": rebilling.bills,
         "errors": rebilling.errors.total(),
         "incomplete": rebilling.incomplete,
-        "revenue": plain(rebilling.revenue),
+        # As released, this key includes the taxes.
+        "revenue": plain(rebilling.revenue + rebilling.taxes),
+        "revenue_before_taxes": plain(rebilling.revenue),
+        "taxes": plain(rebilling.taxes),
         "compared": differences.compared,
         "different": differences.over + differences.under,
         "overbilled": plain(differences.overbilled),
@@ -125,8 +128,9 @@ def _rebilling_text(rebilling: Rebilling) -> Iterator[str]:
     yield common.table(
         [(f"  {label}", f"{count:,}", money) for label, count, money in figures], "<>>"
     )
-    if rebilling.gifts:
-        yield f"They also have {dollars(rebilling.gifts)} of round-up gifts, not revenue."
+    for what, amount in (("taxes", rebilling.taxes), ("round-up gifts", rebilling.gifts)):
+        if amount:
+            yield f"They also have {dollars(amount)} of {what}, not revenue."
     # Rows that the column evaluator cannot take are far slower, so their share explains a long run.
     one_by_one = rebilling.exact
     yield f"{counted(one_by_one, 'row')} ({one_by_one / rows:.2%}) had to be billed one at a time."

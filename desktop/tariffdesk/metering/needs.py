@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.charges import BaseCharge, CreditBank, Item, PerItem
+from tariffdesk.tariff.charges import TAX_EXEMPT, BaseCharge, CreditBank, Item, PerItem
 from tariffdesk.tariff.determinants import Adjustment, Classification, Netting, PowerFactor
 from tariffdesk.tariff.record import Location, Record, walk
 from tariffdesk.tariff.references import names_used
@@ -80,7 +80,7 @@ def find_needs(rates: Rates, schedule: str, elected: Iterable[str] = ()) -> Need
         {item.code: item for c in lists if c.per != "occasion" for item in c.items},
         {item.code: item for c in lists if c.per == "occasion" for item in c.items},
         frozenset("kwh" if bank.holds == "kwh" else "dollars" for bank in banks),
-        frozenset(ordinary.names - seldom),
+        frozenset(ordinary.names - seldom - {TAX_EXEMPT}),
     )
 
 

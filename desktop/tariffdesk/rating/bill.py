@@ -12,6 +12,7 @@ from tariffdesk.rating.exact import ExactEvaluator, apply_operator
 from tariffdesk.rating.graph import TRUE, Input, Node, Op, Step
 from tariffdesk.tariff.charges import Charge
 from tariffdesk.tariff.formatting import (
+    NOTHING,
     Exact,
     as_decimal,
     count_text,
@@ -198,6 +199,11 @@ class Bill:
     def complete(self) -> bool:
         """False if a line is left out because a factor has no value."""
         return not self.missing_factors
+
+    @property
+    def taxes(self) -> Decimal:
+        """The part of the total that is taxes."""
+        return sum((line.amount for line in self.lines if line.planned.charge.tax), NOTHING)
 
     @property
     def title(self) -> str:

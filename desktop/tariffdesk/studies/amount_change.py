@@ -34,6 +34,10 @@ class AmountChange:
         change = signed_dollars(self.change)
         return dollars(self.present), dollars(self.proposed), change, self.share_text
 
+    def plus(self, other: "AmountChange") -> "AmountChange":
+        """Add another's present and proposed amounts to these."""
+        return AmountChange(self.present + other.present, self.proposed + other.proposed)
+
     def averaged(self, count: int) -> "AmountChange":
         """Divide both amounts by `count`, to the cent."""
         return AmountChange(

@@ -47,13 +47,17 @@ class AffectedAccount(AmountChange):
 
 @dataclass(frozen=True)
 class DistributionBand(AmountChange):
-    """The bills of up to `top` kWh, above the band before. `kwh` is None if they give none."""
+    """The revenue of the bills of up to `top` kWh, above the band before, and their `taxes`.
+
+    `kwh` is None if they give none.
+    """
 
     label: str
     chart_label: str
     top: int | None
     bills: int
     kwh: Decimal | None
+    taxes: AmountChange
 
 
 @dataclass(frozen=True)
@@ -145,9 +149,12 @@ def _bar_label(bar: int, tenths: int, is_open: bool) -> tuple[str, ...]:
 
 
 def frequency_bands(
-    kwh: NDArray[np.float64], present: Ints, proposed: Ints
+    kwh: NDArray[np.float64], present: Ints, proposed: Ints, taxes: tuple[Ints, Ints]
 ) -> tuple[DistributionBand, ...]:
-    """Group bills into bands by their kWh, which is NaN for a bill that gives none."""
+    """Group bills into bands by their kWh, which is NaN for a bill that gives none.
+
+    The cents are each bill's revenue, and its `taxes`, at present and at proposed rates.
+    """
     known = kwh[~np.isnan(kwh)]
     tops = _band_tops(known) if len(known) else []
     # Each band's label in a table, its label on a chart, and its top.
@@ -165,7 +172,8 @@ def frequency_bands(
         if len(own) or min(members) < place < max(n for n in (0, *members) if n <= len(tops)):
             total = None if place > len(tops) else round_half_away(Fraction(kwh[own].sum()), 0)
             sums = in_dollars(present[own]), in_dollars(proposed[own])
-            bands.append(DistributionBand(*sums, label, chart_label, top, len(own), total))
+            taxed = AmountChange(*(in_dollars(cents[own]) for cents in taxes))
+            bands.append(DistributionBand(*sums, label, chart_label, top, len(own), total, taxed))
     return tuple(bands)
 
 

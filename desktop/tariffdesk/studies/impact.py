@@ -28,13 +28,15 @@ from tariffdesk.tariff.messages import joined
 from tariffdesk.tariff.progress import Progress, ignore_progress
 
 ALL = "All schedules"
+TAXES = "Taxes, which are not revenue"
 
 
 @dataclass(frozen=True)
 class Revenue(AmountChange):
     """The revenue of one schedule, or of all (whose code is ""), from the bills compared.
 
-    `booked` is what the extract says that they were billed, if it says so of every one.
+    Their `taxes` are apart from it. `booked` is what the extract says that they were billed, if it
+    says so of every one. `histogram` and `most_affected` are of what customers pay, taxes included.
     """
 
     code: str
@@ -44,6 +46,8 @@ class Revenue(AmountChange):
     booked: Decimal | None
     median_kwh: float | None
     proof: Proof
+    taxes: AmountChange
+    tax_proof: Proof
     histogram: tuple[Bar, ...]
     most_affected: dict[str, tuple[AffectedAccount, ...]]
     frequency: tuple[DistributionBand, ...]
@@ -51,6 +55,15 @@ class Revenue(AmountChange):
     @property
     def name(self) -> str:
         return f"{self.code}: {self.title}" if self.code else self.title
+
+    @property
+    def has_taxes(self) -> bool:
+        return bool(self.tax_proof.lines or self.taxes.present or self.taxes.proposed)
+
+    @property
+    def with_taxes(self) -> AmountChange:
+        """What the bills come to."""
+        return self.plus(self.taxes)
 
     @property
     def has_changes(self) -> bool:
@@ -98,7 +111,14 @@ class Impact:
         present, proposed = (pinned.description for pinned in self.comparison.pinned)
         bills, accounts = (self.whole.bills, self.whole.accounts) if self.whole else (0, 0)
         size = f"{counted(bills, 'bill')} of {counted(accounts, 'account')}"
-        return f"{size}, at {present} (present) and {proposed} (proposed)."
+        scope = f"{size}, at {present} (present) and {proposed} (proposed)."
+        return f"{scope} {self.tax_text}".rstrip()
+
+    @property
+    def tax_text(self) -> str:
+        """The sentence that says where taxes are counted, or "" if the bills have none."""
+        has_taxes = self.whole and self.whole.has_taxes
+        return "Taxes are in customers' bills, but not in revenue." if has_taxes else ""
 
     @property
     def left_out_text(self) -> str:
@@ -149,10 +169,13 @@ def study_impact(
     comparison = compare(extract, (present, proposed), factors, progress)
     before, after = comparison.rebillings
     kwh = kwh_by_row(extract, present.rates, progress)
+    lines = (present, before.lines), (proposed, after.lines)
 
     def summarize(code: str, title: str, rows: Ints) -> Revenue:
-        cents = before.rows.total[rows], after.rows.total[rows]
-        accounts = AccountTotals.from_rows(rows, extract.account_of[rows], *cents)
+        totals = before.rows.total[rows], after.rows.total[rows]
+        taxes = before.tax_cents[rows], after.tax_cents[rows]
+        cents = totals[0] - taxes[0], totals[1] - taxes[1]
+        accounts = AccountTotals.from_rows(rows, extract.account_of[rows], *totals)
         all_booked, used = before.rows.has_billed_total[rows].all(), kwh[rows][kwh[rows] > 0]
         return Revenue(
             present=in_dollars(cents[0]),
@@ -163,10 +186,12 @@ def study_impact(
             bills=len(rows),
             booked=in_dollars(before.rows.billed_total[rows]) if all_booked else None,
             median_kwh=float(np.median(used)) if len(used) else None,
-            proof=prove(code, ((present, before.lines), (proposed, after.lines))),
+            proof=prove(code, lines),
+            taxes=AmountChange(*map(in_dollars, taxes)),
+            tax_proof=prove(code, lines, taxes=True),
             histogram=accounts.histogram(),
             most_affected=accounts.most_affected(),
-            frequency=frequency_bands(kwh[rows], *cents),
+            frequency=frequency_bands(kwh[rows], *cents, taxes),
         )
 
     rows = np.flatnonzero(comparison.compared)

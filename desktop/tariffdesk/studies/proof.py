@@ -71,7 +71,7 @@ class Proof:
         return sum((e.billed - e.revenue for e in self._extensions(side)), NOTHING)
 
     def total(self, side: int) -> Decimal:
-        """Return the revenue of all the lines with the rounding, which is the sum of the bills."""
+        """Return the revenue of all the lines with the rounding, as the bills add it up."""
         return sum((line.revenue(side) for line in self.lines), self.rounding(side))
 
     def places(self, unit: str) -> int:
@@ -93,10 +93,13 @@ class Proof:
 
 
 def prove(
-    schedule: str, sides: tuple[tuple[PinnedRates, Lines], tuple[PinnedRates, Lines]]
+    schedule: str,
+    sides: tuple[tuple[PinnedRates, Lines], tuple[PinnedRates, Lines]],
+    *,
+    taxes: bool = False,
 ) -> Proof:
-    """Build a schedule's proof of revenue from its summed lines at each set of rates."""
-    by_side = [_extensions_by_line(schedule, lines) for _, lines in sides]
+    """Build a schedule's proof of revenue, or of its `taxes`, from its summed lines."""
+    by_side = [_extensions_by_line(schedule, lines, taxes) for _, lines in sides]
     # A line that only the proposed rates have goes after the line that it follows there.
     order = list(by_side[0])
     place = 0
@@ -119,11 +122,11 @@ def prove(
     return Proof(tuple(lines))
 
 
-def _extensions_by_line(schedule: str, lines: Lines) -> dict[LineKey, list[Extension]]:
+def _extensions_by_line(schedule: str, lines: Lines, taxes: bool) -> dict[LineKey, list[Extension]]:
     """Group a schedule's summed lines, with an extension for each price that a line has."""
     found = defaultdict[LineKey, list[tuple[Fraction | None, LineSum]]](list)
     for key, line in lines.items():
-        if key.schedule == schedule:
+        if key.schedule == schedule and key.tax == taxes:
             found[key._replace(price=None)].append((key.price, line))
     for key, priced in found.items():
         if len(priced) > MOST_PRICES_A_LINE:

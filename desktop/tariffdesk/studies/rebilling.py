@@ -22,6 +22,7 @@ from tariffdesk.metering.validation import check_factors
 from tariffdesk.rating.columns.billing import Tick, bill_rows
 from tariffdesk.rating.columns.outcome import LineKey, LineSum, Outcome
 from tariffdesk.studies.factor_labels import factor_labels, name_factors
+from tariffdesk.tariff.bill_order import riders_in_order
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.tariff.messages import Message, for_window, joined, listing, sentence_case
@@ -67,7 +68,7 @@ class Rebilling:
     `after_error` flags the bills whose ratchet or credit an earlier row's error may bear on.
     `exact` counts the rows that went to the exact evaluator, `warnings` the bills that gave each,
     and `missing_factors` the bills without each factor. `lines` sums the bills' lines, if they were
-    asked for. `gifts` is what the bills' round-ups come to.
+    asked for. `gifts` is what the bills' round-ups come to, and `tax_cents` each row's taxes.
     """
 
     extract: Extract
@@ -75,6 +76,7 @@ class Rebilling:
     factors: Mapping[str, Decimal]
     rows: Results
     after_error: Flags
+    tax_cents: Ints
     exact: int = 0
     lines: dict[LineKey, LineSum] = field(default_factory=lambda: defaultdict(LineSum))
     warnings: Counter[str] = field(default_factory=Counter)
@@ -137,9 +139,18 @@ class Rebilling:
         )
 
     @property
+    def taxes(self) -> Decimal:
+        return in_dollars(self.tax_cents)
+
+    @property
+    def before_taxes(self) -> Ints:
+        """Each row's total in cents, without its taxes."""
+        return self.rows.total - self.tax_cents
+
+    @property
     def revenue(self) -> Decimal:
-        """What every bill comes to, the incomplete ones too, without round-up gifts."""
-        return in_dollars(self.rows.total) - self.gifts
+        """What every bill comes to, the incomplete ones too, without taxes or round-up gifts."""
+        return in_dollars(self.before_taxes) - self.gifts
 
 
 def in_dollars(cents: Ints) -> Decimal:
@@ -179,8 +190,9 @@ def rebill(
         return rows, places, bill_rows(rates, rows, factors, counted=own, tick=tick, singly=singly)
 
     messages = {"": 0}
+    size = len(extract)
     rebilling = Rebilling(
-        extract, rates, factors, Results.blank(len(extract)), np.zeros(len(extract), bool)
+        extract, rates, factors, Results.blank(size), np.zeros(size, bool), np.zeros(size, np.int64)
     )
     for batch in each_batch(extract, bill_batch, progress, batch_rows):
         _add_batch(rebilling, *batch, lambda text: messages.setdefault(text, len(messages)))
@@ -239,7 +251,7 @@ def _add_batch(
     """
     results = rebilling.rows
     results.start[places], results.end[places] = rows.start, rows.end
-    results.total[places] = outcome.total
+    results.total[places], rebilling.tax_cents[places] = outcome.total, outcome.taxes
     results.billed[places] = results.complete[places] = outcome.billed
     if rows.billed_total:
         cents = rows.billed_total.to_places(2)
@@ -284,13 +296,14 @@ def _add_notes(
 
 def _bill_order_key(rates: Rates) -> Callable[[tuple[LineKey, LineSum]], tuple[object, ...]]:
     """Return a sort key that puts summed lines in the order of the book's schedules and bills."""
+    latest = (rates.series[code][-1] for code in rates.codes("rider"))
+    places = {r.code: place for place, r in enumerate(riders_in_order(latest, rates.rules[-1]))}
 
     def sort_key(line: tuple[LineKey, LineSum]) -> tuple[object, ...]:
         key = line[0]
         schedule, series = rates.series[key.schedule][-1], rates.series[key.sheet]
         charges = [charge.name for sheet in reversed(series) for charge in sheet.charges]
-        sheet = (key.sheet != key.schedule, series[-1].bill_order, series[-1].position, key.sheet)
         within = (charges.index(key.charge), key.block, key.label, key.price or 0)
-        return (schedule.position, key.schedule, *sheet, *within)
+        return (schedule.position, key.schedule, key.tax, places.get(key.sheet, -1), *within)
 
     return sort_key

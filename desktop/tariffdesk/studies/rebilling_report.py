@@ -54,8 +54,10 @@ class RebillingReport:
             bills, net = counted(found.within_rounding, "bill"), signed_dollars(found.rounding)
             sentences.append(f"Within rounding: {bills}, net {net}.")
         total = f"{dollars(in_dollars(rows.total[rows.complete]))} for {counted(complete, 'bill')}"
-        if gifts:
-            total += f", with {dollars(gifts)} of round-up gifts"
+        taxes = in_dollars(self.rebilling.tax_cents[rows.complete])
+        apart = {"taxes": taxes, "round-up gifts": gifts}
+        if parts := [f"{dollars(amount)} of {what}" for what, amount in apart.items() if amount]:
+            total += f", with {listed(parts)}"
         return " ".join((*sentences, f"At the rates of their own dates, the book gives {total}."))
 
     @property

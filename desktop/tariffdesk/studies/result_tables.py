@@ -4,8 +4,8 @@ from decimal import Decimal
 from fractions import Fraction
 
 from tariffdesk.studies.amount_change import CHANGE_HEADINGS, AmountChange, percent, signed_dollars
-from tariffdesk.studies.impact import Impact, Revenue
-from tariffdesk.studies.proof import Extension, ProofLine
+from tariffdesk.studies.impact import TAXES, Impact, Revenue
+from tariffdesk.studies.proof import Extension, Proof, ProofLine
 from tariffdesk.studies.rebilling import label_message
 from tariffdesk.studies.solving import Solution
 from tariffdesk.studies.typical import TypicalBills
@@ -39,23 +39,31 @@ def revenue_table(impact: Impact) -> Table:
     rows += (cells(revenue.name, revenue) for revenue in impact.schedules)
     if impact.whole:
         rows.append(TotalRow(cells(TOTAL, impact.whole)))
+    if impact.whole and impact.whole.has_taxes:
+        rows.append((TAXES, "", "", "", *impact.whole.taxes.figures))
     return rows
 
 
 def proof_table(revenue: Revenue) -> Table:
     """Tabulate a schedule's proof of revenue, down to the sum of its bills."""
-    proof = revenue.proof
 
     def sum_row(label: str, present: Decimal, proposed: Decimal | None = None) -> tuple[str, ...]:
         after = ("", "") if proposed is None else AmountChange(present, proposed).figures[1:3]
         return (label, "", "", dollars(present), "", *after)
 
-    rows = [
+    def proof_rows(proof: Proof, total: str) -> Table:
+        return [
+            *(_proof_row(line, proof.places(line.unit)) for line in proof.lines),
+            sum_row(proof.rounding_label, proof.rounding(0), proof.rounding(1)),
+            TotalRow(sum_row(total, proof.total(0), proof.total(1))),
+        ]
+
+    bills = revenue.with_taxes
+    rows: Table = [
         ("Charge", "Determinants", "Price", "Present", "New price", "Proposed", "Change"),
-        *(_proof_row(line, proof.places(line.unit)) for line in proof.lines),
-        sum_row(proof.rounding_label, proof.rounding(0), proof.rounding(1)),
-        TotalRow(sum_row(TOTAL, proof.total(0), proof.total(1))),
-        sum_row("Sum of the rebilled bills", revenue.present, revenue.proposed),
+        *proof_rows(revenue.proof, "Revenue" if revenue.has_taxes else TOTAL),
+        *(proof_rows(revenue.tax_proof, TAXES) if revenue.has_taxes else ()),
+        sum_row("Sum of the rebilled bills", bills.present, bills.proposed),
     ]
     if revenue.booked is not None:
         rows.append(sum_row("Billed, as the extract has it", revenue.booked))
@@ -107,7 +115,7 @@ def histogram_table(revenue: Revenue) -> Table:
         )
         for bar in revenue.histogram
     ]
-    return [("Change in the bills", "Accounts", "Share", "Change in revenue"), *rows]
+    return [("Change in the bills", "Accounts", "Share", "Change, $"), *rows]
 
 
 def affected_table(impact: Impact, revenue: Revenue, ranking: str) -> Table:
@@ -177,6 +185,8 @@ def solution_table(solution: Solution) -> Table:
     ]
     if solution.elsewhere:
         rows.append(("On other schedules", signed_dollars(solution.elsewhere)))
+    if solution.taxes:
+        rows.append((TAXES, dollars(solution.taxes)))
     return rows
 
 

@@ -40,7 +40,8 @@ class Solution(AmountChange):
     """The prices found for a goal, and the revenue that they bring in.
 
     `proposed` is what rebilling gives at the new `values`, which are in the goal's order.
-    `elsewhere` is what they change on the other schedules, if the goal is one schedule's.
+    `elsewhere` is what they change on the other schedules, if the goal is one schedule's. `taxes`
+    are those of the same bills at the new values, and are in none of the other figures.
     """
 
     goal: Goal
@@ -48,6 +49,7 @@ class Solution(AmountChange):
     values: Prices
     bills: int
     elsewhere: Decimal
+    taxes: Decimal
     left_out: tuple[LeftOut, ...]
     missing_factors: Counter[str]
 
@@ -90,7 +92,7 @@ def solve(
     if not len(rows):
         why = "".join(f" {label_message(kind.reason)}" for kind in comparison.left_out[:1])
         raise TariffdeskError(f"No bill can be compared, so there is no revenue to solve for.{why}")
-    before, unmoved = (rebilling.rows.total for rebilling in comparison.rebillings)
+    before, unmoved = (rebilling.before_taxes for rebilling in comparison.rebillings)
     revenue, others = in_dollars(before[rows]), np.setdiff1d(everywhere, rows)
     added = Fraction(goal.amount) * (Fraction(revenue) / 100 if goal.kind == "percent" else 1)
     target = round_half_away(added + (0 if goal.kind == "revenue" else Fraction(revenue)))
@@ -101,26 +103,28 @@ def solve(
         return pin_drafts(with_new_prices(book, goal, values), present).rates
 
     def revenue_less_target(values: Prices) -> Decimal:
-        totals = _bill_totals(extract, rates_at(values), factors, affected, progress)
+        totals = _revenue_by_row(extract, rates_at(values), factors, affected, progress)
         return fixed + in_dollars(totals[moving]) - target
 
     values = PriceSearch(
         goal, revenue_less_target, in_dollars(unmoved[rows]) - target, target
     ).find_best()
-    verified = rebill(extract, rates_at(values), factors, progress=progress).rows
-    if lost := int((~verified.complete[everywhere]).sum()):
+    verified = rebill(extract, rates_at(values), factors, progress=progress)
+    after = verified.before_taxes
+    if lost := int((~verified.rows.complete[everywhere]).sum()):
         raise TariffdeskError(
             f"{counted(lost, 'bill')} cannot be billed in full once these prices move. "
             "Choose others."
         )
     return Solution(
         present=revenue,
-        proposed=in_dollars(verified.total[rows]),
+        proposed=in_dollars(after[rows]),
         goal=goal,
         target=target,
         values=values,
         bills=len(rows),
-        elsewhere=in_dollars(verified.total[others]) - in_dollars(unmoved[others]),
+        elsewhere=in_dollars(after[others]) - in_dollars(unmoved[others]),
+        taxes=in_dollars(verified.tax_cents[rows]),
         left_out=comparison.left_out,
         missing_factors=comparison.missing_factors,
     )
@@ -135,14 +139,14 @@ def _affected_rows(extract: Extract, book: Book, goal: Goal) -> Flags:
     return np.isin(extract.account_of, extract.account_of[on_them])
 
 
-def _bill_totals(
+def _revenue_by_row(
     extract: Extract,
     rates: Rates,
     factors: Mapping[str, Decimal],
     wanted: Flags,
     progress: Progress,
 ) -> Ints:
-    """Bill only the `wanted` rows, to save time, and return each row's total in cents."""
+    """Bill only the `wanted` rows, to save time, and return each row's revenue in cents."""
     # As in `rebill`, a factor that is entered overrides the extract's column.
     known = column_kinds(rates).keys() - factors
 
@@ -151,7 +155,8 @@ def _bill_totals(
         kept = np.setdiff1d(np.flatnonzero(wanted[places]), [*rows.faults]).astype(np.int64)
         if not len(kept):
             return kept, kept
-        return places[kept], bill_rows(rates, rows.only(kept), dict(factors), tick=tick).total
+        outcome = bill_rows(rates, rows.only(kept), dict(factors), tick=tick)
+        return places[kept], outcome.total - outcome.taxes
 
     totals = np.zeros(len(extract), np.int64)
     for places, cents in each_batch(extract, bill_batch, progress):

@@ -130,13 +130,14 @@ def typical_bills(
         every += (*before, *after)
     missing_factors = tuple(dict.fromkeys(name for bill in every for name in bill.missing_factors))
     billing = {line.planned.sheet.code for bill in every for line in bill.lines}
+    taxed = " Taxes are included." if any(bill.taxes for bill in every) else ""
     labels = factor_labels(sheet for side in sides for sheet in side.rates.sheets)
     return TypicalBills(
         customer.schedule,
         years[0].sheet.title,
         () if missing_factors else tuple(found),
         years[0].month_per_season(),
-        _describe_assumptions(customer, years, by_kw),
+        _describe_assumptions(customer, years, by_kw) + taxed,
         missing_factors,
         tuple(comparison_warnings(sides, name_factors(factors, labels), billing)),
     )

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from tariffdesk.studies.impact import Impact, Revenue
+from tariffdesk.studies.impact import TAXES, Impact, Revenue
 from tariffdesk.studies.rates_as_of import PinnedRates
 from tariffdesk.studies.typical import TypicalBills
-from tariffdesk.workbooks.cells import Cell, Tab, headings, linked_cell, number_format_for
+from tariffdesk.workbooks.cells import MONEY, Cell, Tab, headings, linked_cell, number_format_for
 from tariffdesk.workbooks.impact_cells import (
     CHANGE_TITLES,
     COUNT,
@@ -39,7 +39,7 @@ def impact_workbook(
     tabs = [_typical_bills_tab(typical, rates, notes)] if typical or notes else []
     if impact and impact.whole:
         scope = f"{rates} Usage: {impact.extract.path.name}."
-        scope += f" {impact.left_out_text}" if impact.left_out else ""
+        scope = " ".join(filter(None, (scope, impact.left_out_text, impact.tax_text)))
         proof = LiveProof(impact.schedules, scope)
         groups = impact.schedules
         # With only one schedule, the whole population would repeat its figures.
@@ -87,6 +87,9 @@ def _summary_tab(impact: Impact, whole: Revenue, proof: LiveProof, scope: str) -
     accounts = Cell(whole.accounts, "total", COUNT)
     total = [Cell("Total", "total"), Cell(None, "total"), accounts, bills, kwh]
     tab.add(titles, *rows, [*total, *total_change_cells(rows)])
+    if proof.taxes:
+        taxes = (sum_cell(cells, MONEY, "plain") for cells in zip(*proof.taxes, strict=True))
+        tab.add([None, TAXES, None, None, None, *comparison_cells(*taxes)])
     add_chart(tab, "Revenue by schedule", [titles, *rows], (5, 6))
     if impact.left_out:
         tab.start_section("Rows left out of both the present and the proposed revenue")

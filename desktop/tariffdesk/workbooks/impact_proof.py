@@ -2,8 +2,8 @@
 
 from decimal import Decimal
 
-from tariffdesk.studies.impact import Revenue
-from tariffdesk.studies.proof import ProofLine
+from tariffdesk.studies.impact import TAXES, Revenue
+from tariffdesk.studies.proof import Proof, ProofLine
 from tariffdesk.workbooks.cells import (
     MONEY,
     Cell,
@@ -23,7 +23,11 @@ _NOTE = (
 
 
 class LiveProof:
-    """The Proof tab. `totals` has each schedule's present and proposed revenue, by its code."""
+    """The Proof tab.
+
+    `totals` has each schedule's present and proposed revenue, by its code. `taxes` has the same
+    pair of cells for the taxes of each schedule that has any.
+    """
 
     def __init__(self, schedules: tuple[Revenue, ...], scope: str) -> None:
         self.tab = tab = Tab("Proof", (50, 11, 8, 15, 12, 15, 15, 12, 15, 14, 10), frozen=4)
@@ -33,12 +37,12 @@ class LiveProof:
         parts = "determinants", "price", "revenue"
         sides = (f">{side}\n{part}" for side in ("Present", "Proposed") for part in parts)
         tab.add(headings("Charge", "Code", "Unit", *sides, ">Change", ">Change, %"))
+        self.taxes: list[tuple[Cell, Cell]] = []
         self.totals = {revenue.code: self._add_schedule(revenue) for revenue in schedules}
 
-    def _add_schedule(self, revenue: Revenue) -> tuple[Cell, Cell]:
-        """Add a schedule's section, and return the cells of its present and proposed totals."""
-        tab, proof = self.tab, revenue.proof
-        tab.start_section(revenue.name)
+    def _add_lines(self, proof: Proof, total: str) -> tuple[Cell, Cell]:
+        """Add a proof's lines, their rounding and their total, and return the total's cells."""
+        tab = self.tab
         columns: tuple[list[Cell], list[Cell]] = [], []
         for line in proof.lines:
             before, after = (
@@ -54,8 +58,21 @@ class LiveProof:
         )
         present, proposed = (sum_cell([*columns[n], rounding[n]], MONEY) for n in (0, 1))
         change = comparison_cells(present, proposed, style="total")[2:]
-        tab.add(_revenue_row("Total", present, proposed, *change, style="total"))
-        bills = _money_cell(revenue.present), _money_cell(revenue.proposed)
+        tab.add(_revenue_row(total, present, proposed, *change, style="total"))
+        return present, proposed
+
+    def _add_schedule(self, revenue: Revenue) -> tuple[Cell, Cell]:
+        """Add a schedule's section, and return the cells of its present and proposed revenue."""
+        tab = self.tab
+        tab.start_section(revenue.name)
+        earned = self._add_lines(revenue.proof, "Revenue" if revenue.has_taxes else "Total")
+        present, proposed = earned
+        if revenue.has_taxes:
+            self.taxes.append(taxes := self._add_lines(revenue.tax_proof, TAXES))
+            present, proposed = (sum_cell([earned[n], taxes[n]], MONEY, "plain") for n in (0, 1))
+            change = comparison_cells(present, proposed)[2:]
+            tab.add(_revenue_row("Total", present, proposed, *change))
+        bills = _money_cell(revenue.with_taxes.present), _money_cell(revenue.with_taxes.proposed)
         tab.add(_revenue_row("Sum of the rebilled bills", *bills))
         tab.add(
             _revenue_row(
@@ -70,7 +87,7 @@ class LiveProof:
             tab.add(
                 _revenue_row("Total less what was billed", difference_cell(present, booked), None)
             )
-        return present, proposed
+        return earned
 
 
 def _money_cell(amount: Decimal) -> Cell:

@@ -181,8 +181,9 @@ class _ColumnBilling:
             outcome.record_use(rows, group.usages[0].used)
             self._record_cautions(plan, value, rows)
             for line in plan.lines:
-                if line.is_gift:
-                    outcome.gifts[rows] += n.rounded(value(line.amount).column, 2).tops(len(rows))
+                if line.is_gift or line.charge.tax:
+                    apart = outcome.gifts if line.is_gift else outcome.taxes
+                    apart[rows] += n.rounded(value(line.amount).column, 2).tops(len(rows))
                 if outcome.counted is not None:
                     self._add_to_line_sums(plan.sheets[0].code, line, value, outcome.counted[rows])
             self._tick(len(rows))

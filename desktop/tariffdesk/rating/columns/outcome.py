@@ -36,12 +36,13 @@ class LineKey(NamedTuple):
     label: str
     unit: str
     price: Fraction | None
+    tax: bool = False
 
     @classmethod
     def of(cls, schedule: str, line: PlannedLine, price: Fraction | None) -> "LineKey":
         """Make the key of a planned line, billed at that price."""
         where = (schedule, line.sheet.code, line.charge.name, line.piece_key)
-        return cls(*where, line.undated_label, line.unit, price)
+        return cls(*where, line.undated_label, line.unit, price, line.charge.tax)
 
 
 def has_price(line: PlannedLine) -> bool:
@@ -87,8 +88,8 @@ class Outcome:
     def __init__(self, size: int, counted: Flags | None) -> None:
         self.counted = counted
         self.total: Ints = np.zeros(size, np.int64)
-        # The cents of each total that are a round-up gift, and so not revenue.
-        self.gifts: Ints = np.zeros(size, np.int64)
+        # The cents of each total that are a round-up gift, or taxes, and so not revenue.
+        self.gifts, self.taxes = np.zeros((2, size), np.int64)
         self.billed, self.exact = np.zeros((2, size), bool)
         # The bills whose history or credit may rest on a row that has an error.
         self.depends_on_errors: Flags = np.zeros(size, bool)
@@ -116,7 +117,7 @@ class Outcome:
         whole.total[kept] = self.total
         whole.billed[kept] = self.billed
         whole.exact[kept] = self.exact
-        whole.gifts[kept] = self.gifts
+        whole.gifts[kept], whole.taxes[kept] = self.gifts, self.taxes
         for factor, flags in self.missing_factors.items():
             whole.missing_factors[factor][kept] = flags
         if whole.errors:

@@ -107,6 +107,7 @@ class RowByRow:
         outcome.record_use(row, usage.used)
         gifts = (line.amount for line in bill.lines if line.planned.is_gift)
         outcome.gifts[row] = int(sum(gifts) * 100)
+        outcome.taxes[row] = int(bill.taxes * 100)
         for factor in bill.missing_factors:
             outcome.missing_factors[factor][row] = True
         raised = (caution for caution in bill.cautions if not caution.missing_factor)
