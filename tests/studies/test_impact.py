@@ -150,7 +150,7 @@ def test_one_wild_account_does_not_flatten_the_histogram():
 
 def test_bills_are_banded_by_usage_and_those_without_it_are_kept_apart():
     kwh = np.array([0, 100, 100.5, 700, 700, np.nan])
-    bands = frequency_bands(kwh, np.full(6, 100), np.full(6, 110))
+    bands = frequency_bands(kwh, np.full(6, 100), np.full(6, 110), tuple(np.zeros((2, 6), int)))
     assert {band.label: (band.bills, band.kwh) for band in bands if band.bills} == {
         "0": (1, 0),
         "Over 50 to 100": (1, 100),
@@ -158,9 +158,8 @@ def test_bills_are_banded_by_usage_and_those_without_it_are_kept_apart():
         "Over 650 to 700": (2, 1400),
         "No kWh given": (1, None),
     }
-    assert [band.label for band in frequency_bands(kwh[5:], *np.ones((2, 1), int))] == [
-        "No kWh given"
-    ]
+    cents = np.ones(1, int), np.ones(1, int)
+    assert [band.label for band in frequency_bands(kwh[5:], *cents, cents)] == ["No kWh given"]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Mistakes in how an account is set up: its schedule, its rate code, a rider or an attribute."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 
 from tariffdesk.audit import mistaken_setups
@@ -9,11 +10,14 @@ from tariffdesk.audit.mistake_billing import Mistake, billed_words
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill
 from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.charges import ELSEWHERE, TAX_EXEMPT, TAX_PLACE
 from tariffdesk.tariff.formatting import with_unit
 from tariffdesk.tariff.messages import joined
+from tariffdesk.tariff.record import as_key
 from tariffdesk.tariff.references import names_used
 from tariffdesk.tariff.revision import Revision
-from tariffdesk.tariff.rules import Fact
+from tariffdesk.tariff.rules import Fact, Rules
+from tariffdesk.tariff.taxes import tax_terms
 from tariffdesk.tariff.wording import in_sentence
 
 
@@ -84,7 +88,9 @@ class AccountMistakes:
     def _wrong_attributes(self, bill: Bill) -> Iterator[Mistake]:
         """Yield each other value of each account attribute that bears on the bill."""
         given = self._account.facts | bill.period.facts
-        for fact in self._rates.rules_on(bill.period.last_day).facts:
+        rules = self._rates.rules_on(bill.period.last_day)
+        yield from _wrong_taxes(bill, rules, given)
+        for fact in rules.facts:
             if fact.kind == "date" or not self._priced_by(fact.name, bill.plan.sheets):
                 continue
             others = [key for key in fact.options if key != fact.default]
@@ -99,6 +105,32 @@ class AccountMistakes:
                     unless=unless,
                     variant=change,
                 )
+
+
+def _wrong_taxes(bill: Bill, rules: Rules, given: Mapping[str, object]) -> Iterator[Mistake]:
+    """Yield an exempt account that was taxed, and a tax at the rate of another place."""
+    taxes = [charge for sheet in bill.plan.sheets for charge in sheet.charges if charge.tax]
+    terms = {term.name: term for term in tax_terms(rules, bill.plan.sheets)}
+    stated = {name: str(as_key(value)).casefold() for name, value in given.items() if name in terms}
+    if stated.get(TAX_EXEMPT) == "yes":
+        change = mistaken_setups.WithAttribute(TAX_EXEMPT, None)
+        yield Mistake("tax", "Tax was billed, though the account is tax exempt", (change,))
+    if TAX_PLACE not in stated:
+        return
+    # Places with the same rates give the same bill, so only the first of them is tried.
+    alike = defaultdict[str, list[str]](list)
+    for place in terms[TAX_PLACE].choices:
+        local = [tax.in_place(place) for tax in taxes if tax.places]
+        if all(local):
+            alike[repr([tax.own_price for tax in local if tax])].append(place)
+    for first, *others in alike.values():
+        if stated[TAX_PLACE] not in (place.casefold() for place in (first, *others)):
+            where = "places that are not listed" if first == ELSEWHERE else first
+            where += ", or of a place with the same rate" if others else ""
+            change = mistaken_setups.WithAttribute(TAX_PLACE, first)
+            yield Mistake(
+                "tax", f"Tax was billed at the rate of {where}", (change,), variant=change
+            )
 
 
 def _describe_attribute(fact: Fact, key: str | None) -> str:

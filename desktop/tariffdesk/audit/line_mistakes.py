@@ -9,6 +9,7 @@ from tariffdesk.audit.what_if_evaluator import Swaps
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Bill, Plan, PlannedLine
 from tariffdesk.rating.graph import Node, Operator
+from tariffdesk.tariff.charges import TAX_EXEMPT
 
 Chooses = Callable[[PlannedLine], bool]
 
@@ -47,9 +48,18 @@ def line_mistakes(bill: Bill) -> Iterator[Mistake]:
 
 
 def _is_tax(line: PlannedLine) -> bool:
-    """Whether a line is a share of the whole bill that is called a tax."""
-    charge = line.charge
+    """Whether a line is marked as a tax, or is a share of the whole bill that is called one.
+
+    The label is the book's own, and is all there is to go by in a book from before the mark.
+    """
+    if (charge := line.charge).tax:
+        return True
     return charge.form == "percentage" and "all" in charge.of and bool(_TAX.search(charge.label))
+
+
+def _unless_exempt(line: PlannedLine) -> str:
+    """Say that leaving a line off is no mistake for an exempt account, if it may be waived."""
+    return "the account is tax exempt" if TAX_EXEMPT in line.charge.tax_attributes else ""
 
 
 def _rider_mistakes(example: PlannedLine) -> Iterator[Mistake]:
@@ -59,6 +69,9 @@ def _rider_mistakes(example: PlannedLine) -> Iterator[Mistake]:
     def chooses(line: PlannedLine) -> bool:
         return line.sheet.code == code
 
+    # A rider with a tax among other charges is not itself a tax.
+    others = example.charge.tax and not all(charge.tax for charge in example.sheet.charges)
+    is_tax = _is_tax(example) and not others
     # A rider that nets has still done that, though its lines are gone.
     nets = any(rule.form == "netting" for rule in example.sheet.determinants)
     left_off = (
@@ -75,9 +88,13 @@ def _rider_mistakes(example: PlannedLine) -> Iterator[Mistake]:
         ),
         ("rider_sign", "sign", "was billed with its sign turned", _lines_times(-1, chooses)),
     ):
-        kind = "tax" if _is_tax(example) else kind
         yield Mistake(
-            kind, f"{named} {words}", swaps=swaps, subject=("rider", code), variant=variant
+            "tax" if is_tax else kind,
+            f"{named} {words}",
+            swaps=swaps,
+            unless=_unless_exempt(example) if is_tax and kind == "rider_missing" else "",
+            subject=("rider", code),
+            variant=variant,
         )
 
 
@@ -95,6 +112,7 @@ def _charge_mistakes(example: PlannedLine) -> Iterator[Mistake]:
         kind or "charge_missing",
         f"{named} was left off",
         swaps=_lines_times(0, chooses),
+        unless=_unless_exempt(example),
         subject=subject,
     )
     if charge.form in ("fixed", "percentage", "per_item"):

@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 
 from tariffdesk.tariff.formatting import grouped, singular
 from tariffdesk.tariff.record import Key, Location, Month, Name, Number, Record, about
-from tariffdesk.tariff.values import WHOLE, Condition, Table, Value, condition
+from tariffdesk.tariff.values import WHOLE, Condition, Value, condition
 from tariffdesk.tariff.wording import Terms, describe_block, each, unit_of
 
 # The account attributes that taxes go by, and the place of an account that is in none listed.
@@ -106,7 +106,7 @@ class BaseCharge(Record):
         """The one price of a form that may be a tax, or None if it is empty."""
         return None
 
-    def with_price(self, price: Value) -> Self:
+    def with_price(self, price: Value | None) -> Self:
         """Return a form that may be a tax with that as its one price."""
         raise NotImplementedError
 
@@ -116,13 +116,12 @@ class BaseCharge(Record):
         used = {TAX_PLACE: self.places, TAX_EXEMPT: self.tax and self.waivable}
         return tuple(name for name, is_used in used.items() if is_used)
 
-    def with_places_as_table(self) -> Self:
-        """Return the charge with its rates by place, if it has any, as a table in its price."""
-        if not self.places:
-            return self
-        rates = {place.label: "" if place.price is None else place.price for place in self.places}
-        table = Table.model_construct(by=TAX_PLACE, values=rates, otherwise=self.own_price)
-        return self.with_price(table).but(places=())
+    def in_place(self, place: str) -> Self | None:
+        """Return the tax as a plain charge in one place, or None if it has no rate there."""
+        for listed in self.places:
+            if listed.label == place:
+                return self.with_price(listed.price).but(label=f"{self.label}, {place}", places=())
+        return None if self.own_price is None else self.but(places=())
 
     def _with_place_fields(self, own: Iterable[PriceField], unit: str) -> Iterator[PriceField]:
         """Yield the charge's own prices, then its rate in each place."""
@@ -165,7 +164,7 @@ class SinglePrice(BaseCharge):
     def own_price(self) -> Value | None:
         return _unless_empty(getattr(self, self.price_field))
 
-    def with_price(self, price: Value) -> Self:
+    def with_price(self, price: Value | None) -> Self:
         return self.but(**{self.price_field: price})
 
     def named_prices(self) -> dict[str, NamedPrice]:
@@ -238,7 +237,7 @@ class Blocked(BaseCharge):
     def own_price(self) -> Value | None:
         return _unless_empty(self.blocks[0].price)
 
-    def with_price(self, price: Value) -> Self:
+    def with_price(self, price: Value | None) -> Self:
         return self.but(blocks=(Block.model_construct(price=price),))
 
     def quantity_unit(self, terms: Terms) -> str:

@@ -63,7 +63,8 @@ def describe_choice(name: str, key: str, terms: Terms) -> str:
     if name == "rate_code":
         return f"{label} (rate code {key})" if label not in ("", key) else f"Rate code {key}"
     if key in ("yes", "no") or label == key:
-        return f"{label_of(name, terms)}: {in_sentence(label)}"
+        # A key with capitals, such as a place, is a proper name.
+        return f"{label_of(name, terms)}: {key if key[:1].isupper() else in_sentence(label)}"
     return label
 
 

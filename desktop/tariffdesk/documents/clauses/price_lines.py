@@ -1,7 +1,7 @@
 """Turn a sheet's charges into price lines, of which its tables and the rate summary are made."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import assert_never
 
@@ -17,6 +17,8 @@ from tariffdesk.documents.clauses.sentences import after_comma
 from tariffdesk.documents.clauses.source import SheetSource
 from tariffdesk.documents.content import Text, to_runs
 from tariffdesk.tariff.charges import (
+    ELSEWHERE,
+    TAX_PLACE,
     Block,
     Charge,
     CreditBank,
@@ -31,7 +33,7 @@ from tariffdesk.tariff.charges import (
     RoundUp,
     SinglePrice,
 )
-from tariffdesk.tariff.formatting import month_runs
+from tariffdesk.tariff.formatting import listed, month_runs
 from tariffdesk.tariff.values import WHOLE, Condition, Requirement, Table, Value
 from tariffdesk.tariff.wording import capitalized, describe_block, describe_choice
 
@@ -67,7 +69,21 @@ class PriceLine:
 
 def charge_lines(source: SheetSource) -> list[PriceLine]:
     """List the lines of the table of charges: all but price lists, minimums and banks."""
-    return [line for charge in source.sheet.charges for line in _lines_for(charge, source)]
+    return [
+        line
+        for charge in source.sheet.charges
+        for line in (_lines_by_place if charge.places else _lines_for)(charge, source)
+    ]
+
+
+def _lines_by_place(tax: Charge, source: SheetSource) -> Iterator[PriceLine]:
+    """Yield a tax's lines for each place that it lists, and for elsewhere if it has that rate."""
+    rates = {place.label: place.price for place in tax.places}
+    if tax.own_price is not None:
+        rates.setdefault(ELSEWHERE, tax.own_price)
+    for place, rate in rates.items():
+        for line in _lines_for(tax.with_price(rate), source):
+            yield replace(line, choices=(CaseChoice(TAX_PLACE, place, place), *line.choices))
 
 
 def _lines_for(charge: Charge, source: SheetSource) -> Iterator[PriceLine]:
@@ -209,6 +225,9 @@ def _size_in_case(size: Value | None, price: ValueCase, source: SheetSource) -> 
 def _percentage_base(charge: Percentage, source: SheetSource) -> str:
     """Return what follows a percentage: what it is taken of, and any least amount."""
     words = f"of the {source.noun(charge.on)}" if charge.on else f"of {source.groups(charge.of)}"
+    if charge.tax and "all" in charge.of and not charge.on:
+        named = (source.groups((group,)) for group in charge.of if group != "all")
+        words = f"of {listed(['all charges before taxes', *named])}"
     if charge.excluding and not charge.on:
         words += f", other than {source.groups(charge.excluding)}"
     if charge.at_least is not None:

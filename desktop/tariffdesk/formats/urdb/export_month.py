@@ -69,6 +69,8 @@ class ExportedMonth:
 
     def _add(self, charge: Charge) -> None:
         """Add a charge that applies in the month, or raise if URDB cannot hold it."""
+        if charge.tax:
+            raise UnstatableError("URDB's rates do not include taxes.")
         match charge:
             case Fixed():
                 self._add_fixed(charge)

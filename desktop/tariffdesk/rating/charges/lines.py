@@ -35,7 +35,7 @@ class Ledger:
     lines: list[PlannedLine] = field(default_factory=list)
     cautions: list[Caution] = field(default_factory=list)
     balances: list[g.Step] = field(default_factory=list)
-    _subtotals: dict[tuple[Node, ...], Node] = field(default_factory=dict)
+    _subtotals: dict[tuple[tuple[Node, ...], bool], Node] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         """Give each scope the list of all the period's parts."""
@@ -95,15 +95,19 @@ class Ledger:
             for line in self.lines
             if not line.groups.isdisjoint(wanted) and line.groups.isdisjoint(barred)
         )
-        if amounts not in self._subtotals:
+        skips_a_tax = "all" in wanted and any(
+            line.charge.tax and line.amount not in amounts for line in self.lines
+        )
+        if (key := (amounts, skips_a_tax)) not in self._subtotals:
             label = capitalized(listed(map(self._group_label, wanted)))
-            if barred:
-                label += f", without {listed(map(self._group_label, barred))}"
+            without = [*map(self._group_label, barred), *(["other taxes"] if skips_a_tax else [])]
+            if without:
+                label += f", without {listed(without)}"
             # The same groups have more lines later in the bill, so say how far this total goes.
             if amounts and any(getattr(n, "label", "") == label for n in self._subtotals.values()):
                 label += f', through "{amounts[-1].label}"'
-            self._subtotals[amounts] = self.scopes[0].step(label, "$", g.add(*amounts))
-        return self._subtotals[amounts]
+            self._subtotals[key] = self.scopes[0].step(label, "$", g.add(*amounts))
+        return self._subtotals[key]
 
     def _group_label(self, group: str) -> str:
         """Name a group of lines: a standard group, a sheet, one charge, or a book's own group."""

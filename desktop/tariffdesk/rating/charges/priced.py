@@ -153,10 +153,7 @@ def _pieces_that_apply(charge: Priced, side: Side) -> Iterator[Piece]:
     if test is FALSE:
         return
     try:
-        if charge.places:
-            # The rate elsewhere is not for an account that fails to give its place.
-            side.context.choice(TAX_PLACE)
-        pieces = list(pieces_of(charge.with_places_as_table(), side.context, side))
+        pieces = list(pieces_of(_for_place(charge, side.context), side.context, side))
     except MissingError as missing:
         if test is TRUE:
             raise
@@ -168,6 +165,18 @@ def _pieces_that_apply(charge: Priced, side: Side) -> Iterator[Piece]:
             # A worked-out price may have no answer where the charge does not apply.
             price = g.choose(test, piece.price, g.ZERO)
         yield replace(piece, quantity=g.choose(test, piece.quantity, g.ZERO), price=price)
+
+
+def _for_place(charge: Priced, context: Context) -> Priced:
+    """Return a tax as it is in the account's place, which must be given. Others do not change."""
+    if not charge.places:
+        return charge
+    (place,) = context.choice(TAX_PLACE)
+    if local := charge.in_place(place):
+        return local
+    raise TariffdeskError(
+        f'"{charge.label}" has no rate for {place}. Add that place to it, or correct the account.'
+    )
 
 
 def price_of(

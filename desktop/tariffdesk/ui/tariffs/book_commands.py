@@ -22,6 +22,7 @@ from tariffdesk.ui.tariffs.dialogs.change_log import ChangeLog
 from tariffdesk.ui.tariffs.dialogs.filings import Filings
 from tariffdesk.ui.tariffs.dialogs.new import NewBook, NewSheet
 from tariffdesk.ui.tariffs.dialogs.price_change import PriceChange
+from tariffdesk.ui.tariffs.dialogs.rider_order import RiderOrder
 from tariffdesk.ui.tariffs.dialogs.search_and_check import BookCheck, ResultsDialog, Search
 from tariffdesk.ui.tariffs.editor_session import EditorSession
 from tariffdesk.ui.tariffs.navigator import Navigator
@@ -44,6 +45,7 @@ class BookCommands(Commands):
             "New &Rider or Section…", partial(self._new_sheet, riders=True), "Ctrl+Shift+N"
         )
         self.change_prices = self.command("C&hange Prices…", self._change_prices, "Ctrl+R")
+        self.order_riders = self.command("Order Riders…", self._order_riders)
         self.filings = self.command("&Filings…", self._open_filings, "Ctrl+G")
         self.search = self.command("S&earch the Book…", self.search_for, "Ctrl+Shift+F")
         self.check = self.command("Chec&k the Book…", self._check_book, "F7")
@@ -64,8 +66,8 @@ class BookCommands(Commands):
             self.import_urdb,
             self.export,
         )
-        whole = self.change_prices, self.filings, self.search, self.check, self.log, self.reload
-        return [*new, None, *whole]
+        changes = self.change_prices, self.order_riders, self.filings
+        return [*new, None, *changes, self.search, self.check, self.log, self.reload]
 
     def search_for(self, words: str = "") -> None:
         """Open the Search dialog for the open book, starting with these words."""
@@ -102,6 +104,15 @@ class BookCommands(Commands):
         self.show_status(
             f"The new prices are in {counted(len(codes), 'draft')}. Group them in Filings."
         )
+
+    def _order_riders(self) -> None:
+        dialog = RiderOrder(self.workspace, self.library, self.session.book)
+        self.open_dialog(dialog, self._open_new_order)
+
+    def _open_new_order(self, draft: Draft) -> None:
+        """Open the draft of the rules, which has the riders' new order."""
+        self._open_new_draft(draft)
+        self.show_status("The new order is in the draft of the book's rules. Approve it to use it.")
 
     def _open_filings(self) -> None:
         dialog = Filings(self.workspace, self.library, self.session.book_code)
