@@ -15,14 +15,18 @@ from tariffdesk.tariff.locations import replaced
 from tariffdesk.tariff.prices import Raise
 from tests.desk import NEW_YEAR, drafted, stocked, total_in
 
+# A monthly adjustment's values are in its table.
+COMPLETE = ("Round-up gift", "Blank rider", "Monthly adjustment")
+
 
 @pytest.mark.parametrize("template", templates(), ids=lambda template: template.title)
-def test_a_template_lacks_only_its_prices(empty_library, template):
+def test_a_template_is_an_error_until_it_is_filled_in(empty_library, template):
     new_book(empty_library, "example", "Example Power", "America/Denver", NEW_YEAR)
     draft = new_sheet(empty_library, "example", template, "S", "Mine", NEW_YEAR)
     problems = [p for p in problems_in(draft.revision, empty_library.book("example")) if p.is_error]
     lacking = [problem.at for problem in problems if problem.text.startswith("There is no figure")]
-    assert len(lacking) == len(problems) or template.title == "Blank schedule"
+    needs_nothing = template.kind == "section" or template.title in COMPLETE
+    assert bool(problems) != needs_nothing
     if template.title == "Flat rate":
         priced = draft.revision
         for at, price in zip(lacking, ("9.00", "0.11"), strict=True):

@@ -11,6 +11,22 @@ def first_of_next_month(after: date | None = None) -> date:
     return (day.replace(day=28) + timedelta(days=4)).replace(day=1)
 
 
+def first_of_last_year() -> date:
+    """Return the date for a new book, from which last year's bills can be audited."""
+    return date(date.today().year - 1, 1, 1)
+
+
+def new_sheet_date(book: Book) -> date:
+    """Return the date for a new sheet.
+
+    Until a sheet is approved for a later date, the book is taken to be still being entered, and
+    this is its first date.
+    """
+    first = book.rules[0].effective
+    has_moved_on = any(r.effective > first for r in book.revisions if not r.is_draft)
+    return first_of_next_month() if has_moved_on else first
+
+
 def next_effective_date(book: Book, code: str) -> date:
     """Return the date of a sheet's draft; with none, the first of a month after its last one."""
     if draft := book.draft(code):

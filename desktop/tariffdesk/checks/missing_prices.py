@@ -1,4 +1,4 @@
-"""Find prices that are missing, and blocks or bands that leave a gap."""
+"""Find prices and other figures that are missing, and blocks or bands that leave a gap."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -7,11 +7,13 @@ from itertools import pairwise
 from tariffdesk.checks.broken_references import duplicate_name_errors
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff import charges
+from tariffdesk.tariff.calendars import Calendar
 from tariffdesk.tariff.charges import Block
-from tariffdesk.tariff.record import Location, walk
+from tariffdesk.tariff.determinants import BillingDemand, DemandTerm
+from tariffdesk.tariff.record import Location, Record, walk
 from tariffdesk.tariff.references import fields_with
 from tariffdesk.tariff.revision import Revision
-from tariffdesk.tariff.values import Bands, Table
+from tariffdesk.tariff.values import WHOLE, Bands, Table
 from tariffdesk.tariff.wording import Terms
 
 NO_PRICE = "There is no figure. Enter one."
@@ -23,6 +25,8 @@ def price_problems(revision: Revision, terms: Terms) -> Iterator[Problem]:
         Problem(at, NO_PRICE) for at, value in fields_with("value", revision) if value == ""
     )
     for at, record in walk(revision):
+        if revision.is_draft:
+            yield from _undecided_errors(record, at)
         if isinstance(record, charges.Blocked | Block):
             yield from _block_size_errors(record.blocks, (*at, "blocks"))
         elif isinstance(record, charges.PerItem):
@@ -37,6 +41,23 @@ def price_problems(revision: Revision, terms: Terms) -> Iterator[Problem]:
             for field in record.price_fields(terms):
                 if field.required and field.value is None:
                     yield Problem((*at, *field.at), NO_PRICE)
+
+
+def _undecided_errors(record: Record, at: Location) -> Iterator[Problem]:
+    """Yield an error for a part that was left as it began, and so would do nothing to a bill."""
+    match record:
+        case Calendar(windows=(), declared=()):
+            yield Problem((*at, "windows"), "It has no hours. Paint them on the week.")
+        case charges.CreditBank(holds="dollars", offsets=()):
+            yield Problem((*at, "offsets"), "It offsets nothing. Choose the lines that it may.")
+        case BillingDemand(terms=(first, *others)) if first == DemandTerm(of=first.of):
+            for index, term in enumerate(others, 1):
+                is_share = term.percent == "" or (
+                    isinstance(term.percent, Decimal) and term.percent <= WHOLE
+                )
+                if is_share and term.of == first.of and not term.months:
+                    text = "A ratchet needs the months that it looks back over. Enter them."
+                    yield Problem((*at, "terms", index, "months"), text)
 
 
 def _block_size_errors(blocks: tuple[Block, ...], at: Location) -> Iterator[Problem]:

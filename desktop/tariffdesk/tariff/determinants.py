@@ -50,9 +50,9 @@ class PowerFactor(Record):
     """
 
     method: Literal["ratio", "points", "kva"] = about("Method")
-    target: Number = about("Target", gt=0, le=100, unit="%")
+    target: Number = about("Target power factor", gt=0, le=100, unit="%")
     share: Number = about("Share of the gap that is added", Decimal(50), unit="%")
-    adjusts: Literal["each_month", "result"] = about("Adjusts", "result")
+    adjusts: Literal["each_month", "result"] = about("It adjusts", "result")
     when: Condition = condition()
 
 
@@ -60,11 +60,11 @@ class DemandTerm(Record):
     """A share of this month's demand, or of the highest in the preceding `months`."""
 
     of: Name = about("Demand", "kw", role="quantity")
-    percent: Value = about("Share", WHOLE, role="value", unit="%")
+    percent: Value = about("Percent of it that is billed", WHOLE, role="value", unit="%")
     months: int = about("Months looked back", 0, ge=0, le=LONGEST_LOOK_BACK)
     in_months: tuple[Month, ...] = about("Counting only these billing months", (), role="months")
     without_history: Number | None = about(
-        "With no such history, the billing demand is this % of the month's maximum", None
+        "With no history, bill this % of the month's maximum", None
     )
     when: Condition = condition()
 
@@ -73,9 +73,9 @@ class BillingDemand(BaseDeterminant):
     """A demand to bill: the highest of its terms and floors."""
 
     form: Literal["billing_demand"] = "billing_demand"
-    terms: tuple[DemandTerm, ...] = about("The highest of", alias="term", min_length=1)
+    terms: tuple[DemandTerm, ...] = about("It is the highest of", alias="term", min_length=1)
     power_factor: PowerFactor | None = about("Power factor adjustment", None)
-    floors: tuple[Value, ...] = about("But at least", (), role="value", unit="kW")
+    floors: tuple[Value, ...] = about("Minimum billing demand", (), role="value", unit="kW")
 
 
 class History(BaseDeterminant):
@@ -95,7 +95,7 @@ class Adjustment(BaseDeterminant):
 
     form: Literal["adjustment"] = "adjustment"
     quantities: tuple[Name, ...] = about("Readings adjusted", role="quantity")
-    percent: Value = about("Added", role="value", unit="%")
+    percent: Value = about("Percent added", role="value", unit="%")
 
 
 class Netting(BaseDeterminant):

@@ -17,6 +17,7 @@ def tariffs(open_window, empty_library, answers):
         utility="Example Power",
         code="example",
         timezone="Central (America/Chicago)",
+        authority_kind="A board",
         effective="1/1/2022",
     )
     yield tariffs
@@ -107,8 +108,9 @@ def test_a_net_metering_bank(tariffs):
 def test_a_template_cannot_be_approved_until_its_prices_are_entered(tariffs):
     tariffs.command("New Schedule")
     assert "Fill it in" in tariffs.refusal(code="R")
-    assert "letters, digits" in tariffs.refusal(code="R 1", title="Homes")
-    tariffs.submit(code="R", model="Flat rate")
+    assert "letters, digits" in tariffs.refusal(code="R 1", title="Homes", model="Blank schedule")
+    assert '"Service charge" is empty' in tariffs.refusal(code="R", model="Flat rate")
+    tariffs.submit(service="Per month")
     assert len([problem for problem in tariffs.problems if "rice" in problem]) >= 2
     tariffs.click("Approve")
     assert "Approve" not in tariffs.buttons()
@@ -131,5 +133,6 @@ def test_a_new_book_asks_what_a_bills_dates_mean(open_window, empty_library):
     tariffs.click("New Book")
     choose(tariffs.dialog.questions.editors["dates"], "closing_day")
     assert "June 4 through July 3" in tariffs.dialog.example.text()
-    tariffs.submit(utility="Example Power", code="example", timezone="Central (America/Chicago)")
+    tariffs.answer(utility="Example Power", authority_kind="A board")
+    tariffs.submit(timezone="Central (America/Chicago)")
     assert empty_library.book("example").rules[0].practice.dates == "closing_day"

@@ -38,6 +38,7 @@ class Questions(Form):
     def __init__(self, fields: Sequence[Field] = (), **texts: str) -> None:
         super().__init__()
         self.entries, self._asked = Entries(), dict[str, Field]()
+        self._suggested: dict[str, str] = {}
         self.edited.connect(self._keep_answer)
         if fields:
             self.ask(fields, **texts)
@@ -54,6 +55,13 @@ class Questions(Form):
             is_settled = self.text(key) and not self._asked[key].default
             if isinstance(editor, Choice) and is_settled and editor.itemData(0) == "":
                 editor.removeItem(0)
+
+    def suggest(self, key: str, text: str) -> None:
+        """Fill in a field, unless the user has typed something of their own in it."""
+        if self.text(key) in ("", self._suggested.get(key)):
+            self._suggested[key] = text
+            self.entries = self.entries.with_texts({key: text})
+            self.editors[key].show_text(text)
 
     def text(self, key: str) -> str:
         """Return what is typed in a field, without surrounding spaces."""

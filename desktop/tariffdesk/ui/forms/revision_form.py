@@ -19,6 +19,7 @@ from tariffdesk.ui.forms.fields.card import Card
 from tariffdesk.ui.forms.model.layouts import tabs_of
 from tariffdesk.ui.forms.model.phrases import NOTHING_HERE
 from tariffdesk.ui.forms.page import Page, typing_widget
+from tariffdesk.ui.forms.summaries import note_over_prices
 from tariffdesk.ui.forms.widgets.cell_grid import CellGrid
 
 DEEPEST_NESTING = 10
@@ -192,16 +193,20 @@ class TabPane(QScrollArea):
     def __init__(self, page: Page, title: str) -> None:
         super().__init__()
         self.page = page
+        self._note = Label("", "quiet", wrap=True)
         self._nothing = Label(NOTHING_HERE.get(title, "There is nothing here."), "quiet", wrap=True)
         self.setAccessibleName(title)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setWidgetResizable(True)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus if page.editing.editable else self.focusPolicy())
-        self.setWidget(panel(column(page, self._nothing, None, margin=8)))
+        self.setWidget(panel(column(self._note, page, self._nothing, None, margin=8)))
 
     def update_all(self) -> None:
-        """Refresh the page, and show the note if it has no fields."""
+        """Refresh the page and the notes around it."""
         self.page.update_all()
+        has_prices = self.page.covers(("charges",))
+        self._note.setText(note_over_prices(self.page.editing.glossary) if has_prices else "")
+        self._note.setVisible(bool(self._note.text()))
         self._nothing.setHidden(bool(self.page.parts))
 
     def lay_out(self) -> None:

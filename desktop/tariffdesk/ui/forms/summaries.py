@@ -1,12 +1,15 @@
 """Parts of a record in a few words, for cards that are closed and forms that are only read."""
 
-from calendar import day_abbr
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import takewhile
 
+from tariffdesk.documents.clauses import in_brief
 from tariffdesk.tariff import calendars, charges, determinants, factors, revision, rules
 from tariffdesk.tariff.formatting import agreeing_unit, counted, listed
 from tariffdesk.tariff.labels import option_words
+from tariffdesk.tariff.locations import part_at
 from tariffdesk.tariff.record import Location, Record
+from tariffdesk.tariff.references import names_used
 from tariffdesk.tariff.wording import capitalized, describe_condition, each, in_sentence
 from tariffdesk.ui.forms.edited_record import EditedRecord
 from tariffdesk.ui.forms.model.amounts import NumberOrFormula
@@ -30,6 +33,10 @@ _NOT_SUMMARIZED: dict[type[Record], str] = {
     rules.Fact: "help kind",
     rules.Quantity: "help",
 }
+# The determinants whose fields do not read as a sentence by themselves.
+_WORDED = (determinants.BillingDemand, determinants.History)
+# What moves a bill even when it is left as it began.
+_ALWAYS_SUMMARIZED = ((charges.Minimum, "of"), (factors.Factor, "basis"))
 
 
 def describe_field(editing: EditedRecord, at: Location) -> str:
@@ -74,7 +81,8 @@ def summarize_fields(editing: EditedRecord, at: Location, names: Iterable[str]) 
     skipped = ("name", "clause", *_NOT_SUMMARIZED.get(type(record), "").split())
     phrases = []
     for spec in (declared_fields(type(record))[name] for name in names if name not in skipped):
-        if spec.is_set(record) and (text := describe_field(editing, (*at, spec.name))):
+        is_worth_saying = spec.is_set(record) or (type(record), spec.name) in _ALWAYS_SUMMARIZED
+        if is_worth_saying and (text := describe_field(editing, (*at, spec.name))):
             if spec.base is bool and getattr(record, spec.name):
                 phrases.append(spec.title)
             elif spec.name == "place":
@@ -83,7 +91,57 @@ def summarize_fields(editing: EditedRecord, at: Location, names: Iterable[str]) 
                 phrases.append(f"{spec.title} {text}")
             else:
                 phrases.append(f"{spec.title}: {text}")
-    return "  ·  ".join(phrases)
+    return "\n".join(filter(None, ["  ·  ".join(phrases), *_read_back(editing.glossary, at)]))
+
+
+def _read_back(glossary: Glossary, at: Location) -> Iterator[str]:
+    """Yield in words what a card amounts to; or, for a charge, what it rests on in other tabs."""
+    record, sheet = part_at(glossary.root, at), glossary.sheet
+    if isinstance(record, calendars.Calendar):
+        yield from in_brief.calendar_in_brief(record, glossary.seasons, glossary.rules)
+    elif isinstance(record, calendars.Season):
+        yield record.span_text
+    elif sheet and isinstance(record, _WORDED):
+        yield in_brief.determinant_in_brief(record, sheet, glossary.rates)
+    elif sheet and isinstance(record, charges.BaseCharge):
+        yield from _what_it_rests_on(record, sheet, glossary)
+
+
+def _what_it_rests_on(
+    charge: charges.BaseCharge, sheet: revision.Revision, glossary: Glossary
+) -> Iterator[str]:
+    """Yield the seasons, hours and determinants that a charge goes by, in words."""
+    names = dict.fromkeys(name for _, name in names_used(charge))
+    if "season" in names and glossary.seasons:
+        only = charge.when["season"].one_of if "season" in charge.when else ()
+        yield in_brief.seasons_in_brief(glossary.seasons, only)
+    # A determinant is worded once, at the first charge that uses it.
+    earlier = takewhile(lambda other: other is not charge, sheet.charges)
+    worded = {name for other in earlier for _, name in names_used(other)}
+    for rule in sheet.determinants:
+        if rule.name in names and rule.name not in worded and isinstance(rule, _WORDED):
+            yield in_brief.determinant_in_brief(rule, sheet, glossary.rates)
+            names |= dict.fromkeys(name for _, name in names_used(rule))
+    periods = (glossary.terms[name].period for name in names if name in glossary.terms)
+    for period in dict.fromkeys(periods):
+        for calendar in in_brief.calendars_used(sheet, glossary.rules):
+            if period and period in calendar.periods:
+                yield in_brief.period_in_brief(period, calendar, glossary.seasons, glossary.rules)
+
+
+def note_over_prices(glossary: Glossary) -> str:
+    """Say what moves all of a sheet's lines from another tab: who gets it, and changed readings."""
+    if not (sheet := glossary.sheet) or sheet.withdrawn:
+        return ""
+    sentences = []
+    if sheet.kind == "rider":
+        who = "accounts that elect it" if sheet.optional else "every account"
+        but = f", but not with {listed(sheet.not_with, 'or')}" if sheet.not_with else ""
+        sentences.append(f"Applies to {who} on {listed(sheet.schedules) or 'any schedule'}{but}")
+    for rule in sheet.determinants:
+        if isinstance(rule, determinants.Adjustment | determinants.Netting):
+            sentences.append(in_brief.determinant_in_brief(rule, sheet, glossary.rates))
+    return " ".join(f"{sentence}." for sentence in sentences)
 
 
 def card_tag(record: Record) -> str:
@@ -113,7 +171,9 @@ def card_title(editing: EditedRecord, at: Location) -> str:
             return capitalized(", plus ".join(filter(None, [amount, listed(lines)])))
         case calendars.Window():
             period = glossary.periods.get(record.period, record.period)
-            return f"{period}: {_describe_days(record.days)}, {record.start} to {record.end}"
+            return (
+                f"{period}: {in_brief.days_in_brief(record.days)} {in_brief.hours_in_brief(record)}"
+            )
         case calendars.Calendar():
             return capitalized(record.name.replace("_", " "))
         case revision.Eligibility() if record.requires:
@@ -123,16 +183,6 @@ def card_title(editing: EditedRecord, at: Location) -> str:
     named = getattr(record, "label", "") or getattr(record, "heading", "")
     number = f" {at[-1] + 1}" if isinstance(at[-1], int) else ""
     return named or capitalized(noun_of(type(record))) + number
-
-
-def _describe_days(days: Iterable[str]) -> str:
-    """Put weekdays in words, such as "Mon to Fri", "Sat and Sun" or "every day"."""
-    chosen = sorted({calendars.WEEKDAYS.index(day) for day in days})
-    if len(chosen) in (0, len(calendars.WEEKDAYS)):
-        return "every day" if chosen else "no day"
-    if len(chosen) > 2 and chosen[-1] - chosen[0] == len(chosen) - 1:
-        return f"{day_abbr[chosen[0]]} to {day_abbr[chosen[-1]]}"
-    return listed(day_abbr[day] for day in chosen)
 
 
 def describe_seasons(glossary: Glossary) -> str:

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 from tariffdesk.tariff.calendars import Calendar, Weekday
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import listed, month_runs
+from tariffdesk.tariff.naming import short_name
 from tariffdesk.tariff.record import Location
 from tariffdesk.ui.common.widgets import Label, column, panel, row
 from tariffdesk.ui.forms.edited_record import EditedRecord
@@ -19,7 +20,6 @@ from tariffdesk.ui.forms.model.calendar_edits import (
     paint_hours,
     part_of_year,
 )
-from tariffdesk.ui.forms.model.short_names import short_name
 from tariffdesk.ui.forms.widgets.combo import Combo
 from tariffdesk.ui.forms.widgets.week_grid import WeekGrid
 

@@ -85,7 +85,8 @@ class Checklist(QFrame):
         self._pick, self._before = pick, chosen
         self._values: list[Any] = []
         self.search, self.list = QLineEdit(), QListWidget()
-        self.search.setPlaceholderText("Search, or type a new one" if pick.coin else "Search")
+        search = "Search for others" if pick.rare else "Search"
+        self.search.setPlaceholderText("Search, or type a new one" if pick.coin else search)
         self.search.setAccessibleName(self.search.placeholderText())
         self.search.textChanged.connect(self._filter)
         self.list.setAccessibleName(field.title)
@@ -94,7 +95,7 @@ class Checklist(QFrame):
         self.list.installEventFilter(self)
         for value in dict.fromkeys((*pick.options, *chosen)):
             self._add_row(value, value in chosen)
-        self.list.setCurrentRow(0)
+        self._filter("")
         self.setLayout(column(self.search, self.list, margin=4))
         rows = max(3, min(ROWS_SHOWN, self.list.count()))
         self.resize(max(320, field.width() * 2 // 3), rows * (self.fontMetrics().height() + 8) + 48)
@@ -159,9 +160,11 @@ class Checklist(QFrame):
         item.setCheckState(Qt.CheckState.Unchecked if is_checked else Qt.CheckState.Checked)
 
     def _filter(self, wanted: str) -> None:
-        """Hide the rows that lack the search text, and go to the first that has it."""
+        """Show the rows that have the search text, or else the usual ones, and go to the first."""
         for index in reversed(range(self.list.count())):
             item = self.list.item(index)
-            item.setHidden(wanted.lower() not in item.text().lower())
+            value, is_checked = self._values[index], item.checkState() == Qt.CheckState.Checked
+            is_rare = value in self._pick.rare and not (is_checked or value in self._before)
+            item.setHidden(wanted.lower() not in item.text().lower() if wanted else is_rare)
             if not item.isHidden():
                 self.list.setCurrentItem(item)

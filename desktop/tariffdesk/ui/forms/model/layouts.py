@@ -9,7 +9,7 @@ from tariffdesk.tariff.record import Location, Record
 from tariffdesk.ui.forms.model.field_specs import FieldSpec, declared_fields
 from tariffdesk.ui.forms.model.name_labels import Glossary
 
-NEVER_SHOWN = ("status", "approval", "code")
+NEVER_SHOWN = ("status", "approval", "code", "bill_order", "rider_order")
 
 # The fields that a card or table shows before More is opened. A charge form states its own.
 _FIRST: dict[type[Record], str] = {
@@ -24,7 +24,7 @@ _FIRST: dict[type[Record], str] = {
     determinants.History: "take of months",
     determinants.Adjustment: "quantities percent",
     determinants.Netting: "by_period",
-    factors.Factor: "value vouched_to",
+    factors.Factor: "kept_in value vouched_to",
     factors.Worksheet: "",
     factors.Entry: "label name unit value",
     factors.Calculation: "formula",
@@ -44,6 +44,7 @@ _LAST = ("when", "clause", "groups", "name")
 # Lists of these are tables that paste from Excel. Lists of other records are cards.
 TABULAR = (
     charges.Item,
+    charges.TaxPlace,
     factors.Entry,
     revision.Authority,
     calendars.DateRange,
@@ -65,7 +66,7 @@ _TABS: dict[type[Record], dict[str, str]] = {
         "Determinants": "determinants demand_minutes",
         "Seasons and hours": "seasons book_calendars calendars",
         "Applies to": (
-            "optional closed schedules not_with replaces_charges bill_order rate_codes eligibility"
+            "optional closed schedules not_with replaces_charges rate_codes eligibility"
         ),
         "Text": "text",
         "Sheet": "title effective basis kind category position withdrawn sheet notes",
@@ -84,7 +85,7 @@ _TABS: dict[type[Record], dict[str, str]] = {
 _ONLY_IF: list[tuple[type[Record], str, Callable[[Any], object]]] = [
     (
         revision.Revision,
-        "optional schedules not_with replaces_charges bill_order",
+        "optional schedules not_with replaces_charges",
         lambda sheet: sheet.kind == "rider",
     ),
     (revision.Revision, "rate_codes closed", lambda sheet: sheet.kind != "section"),
@@ -92,6 +93,9 @@ _ONLY_IF: list[tuple[type[Record], str, Callable[[Any], object]]] = [
     (charges.CreditBank, "offsets", lambda bank: bank.holds != "kwh"),
     (charges.CreditBank, "payout_price", lambda bank: bank.holds == "kwh"),
     (charges.Percentage, "of excluding", lambda charge: not charge.on),
+    (factors.Factor, "value vouched_to", lambda factor: factor.kept_in == "sheet"),
+    (factors.Factor, "by", lambda factor: factor.kept_in == "table"),
+    (determinants.DemandTerm, "in_months without_history", lambda term: term.months),
     (determinants.PowerFactor, "share", lambda rule: rule.method == "kva"),
     (rules.Fact, "unit least most whole", lambda fact: fact.kind == "number"),
     (rules.Fact, "choices", lambda fact: fact.kind == "choice"),
@@ -102,6 +106,8 @@ _ONLY_IF: list[tuple[type[Record], str, Callable[[Any], object]]] = [
 def is_relevant(known: Glossary, at: Location, name: str) -> bool:
     """Return whether to show a field of the record at `at`: it is set, or could have an effect."""
     record = part_at(known.root, at)
+    if isinstance(record, charges.BaseCharge) and name in ("tax", "places", "waivable"):
+        return record.may_be_tax if name == "tax" else record.tax
     if declared_fields(type(record))[name].is_set(record):
         return True
     if isinstance(record, calendars.Season) and name in ("months", "dates"):
@@ -137,7 +143,12 @@ def title_field(kind: type[Record]) -> str | None:
 def first_fields(kind: type[Record]) -> list[str]:
     """List the fields that a card shows before More is opened."""
     if issubclass(kind, charges.BaseCharge):
-        return list(kind.main_fields)
+        return [
+            *kind.main_fields,
+            *(["tax"] if kind is charges.Percentage else []),
+            "places",
+            "waivable",
+        ]
     return _FIRST[kind].split() if kind in _FIRST else list(declared_fields(kind))
 
 

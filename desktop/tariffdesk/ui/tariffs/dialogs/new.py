@@ -7,13 +7,18 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from tariffdesk.actions import drafting, starting
+from tariffdesk.actions.default_dates import first_of_last_year, new_sheet_date
+from tariffdesk.actions.template_questions import Interview
+from tariffdesk.actions.templates import Template, fill_template, list_templates
+from tariffdesk.documents.clauses.in_brief import sheet_in_brief
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book, title_of
+from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.practice import CHOICE_LABELS, DATES_EXAMPLES, DATES_LABELS, DatesMean
 from tariffdesk.tariff.rules import zone_names
-from tariffdesk.ui.common.question_form import EFFECTIVE, next_month
-from tariffdesk.ui.common.widgets import Label
+from tariffdesk.ui.common.question_form import EFFECTIVE, AnswerError, Questions, next_month
+from tariffdesk.ui.common.widgets import Label, column, row
 from tariffdesk.ui.tariffs.dialogs.base import ActionDialog
 from tariffdesk.ui.tariffs.header import describe_revision
 
@@ -26,6 +31,15 @@ _USUAL_ZONES = {
     "America/Anchorage": "Alaska",
     "Pacific/Honolulu": "Hawaii",
 }
+_APPROVERS = {"commission": "A commission", "board": "A board", "council": "A council"}
+_FIRST_DATE = (
+    "Enter the book as it stood on its first effective date. Bills from then on can be audited, "
+    "and each later rate change is a revision."
+)
+_BACKDATED = (
+    "The date is past, so bills since then will be audited with this. Change it if it is new."
+)
+_HOW = "A template asks a few questions, and leaves the prices for you to enter next."
 _NOT_KNOWN = (
     "Is a bill from June 3 to July 3 for June 3 through July 2, for June 4 through July 3, or for "
     "all 31 days? Until you say, it is the first. Calibrate, in Audits, finds out from real bills."
@@ -38,7 +52,7 @@ def _help_label(text: str) -> Label:
 
 
 class NewBook(ActionDialog):
-    """Asks for a utility's name, code and time zone, and starts its book."""
+    """Asks for a utility's name, time zone and approving body, and starts its book."""
 
     def __init__(self, parent: QWidget, library: Library) -> None:
         super().__init__(parent, "New Book", "Start Book")
@@ -50,17 +64,15 @@ class NewBook(ActionDialog):
             Field("utility", "Utility", "text", default="its name, as printed on its sheets"),
             Field("code", "Short code", "text", default="letters and digits, with no spaces"),
             Field("timezone", "Time zone", "choice", choices=zones),
+            Field("authority_kind", "Rates are approved by", "choice", choices=_APPROVERS),
+            Field("authority", "Its name", "text", default="such as Springfield City Council"),
             Field("effective", "First effective date", "day"),
             Field("dates", "A bill's two dates are", "choice", "", meanings, "not known yet"),
         ]
-        self.questions.ask(fields, effective=next_month())
+        self.questions.ask(fields, effective=first_of_last_year().isoformat())
         self.example = _help_label(_NOT_KNOWN)
-        self.questions.changed.connect(self._show_example)
-        explanation = (
-            "The book starts with a draft of its rules: seasons, holidays, rounding and sheet "
-            "style. They are approved with its first schedule."
-        )
-        self.lay_out(_help_label(explanation), self.questions, self.example, None)
+        self.questions.changed.connect(self._follow_answer)
+        self.lay_out(_help_label(_FIRST_DATE), self.questions, self.example, None)
         self.setMinimumWidth(600)
 
     @property
@@ -68,56 +80,105 @@ class NewBook(ActionDialog):
         """What the user says that a bill's two dates mean, or None if that is not known yet."""
         return next((each for each in DATES_LABELS if each == self.questions.text("dates")), None)
 
-    def _show_example(self) -> None:
-        """Show an example of the chosen meaning of a bill's dates."""
+    def _follow_answer(self, key: str) -> None:
+        """Suggest a code for the name, and show an example of the meaning of a bill's dates."""
+        if key == "utility":
+            code = starting.suggest_book_code(self._library, self.questions.text(key))
+            self.questions.suggest("code", code)
         self.example.setText(DATES_EXAMPLES[self._dates] if self._dates else _NOT_KNOWN)
 
     def task(self) -> Callable[[], str]:
         """Read the answers, and return a call that starts the book and returns its code."""
         asked, dates = self.questions, self._dates
         utility, code, zone = map(asked.required_text, ("utility", "code", "timezone"))
+        kind, name = asked.required_text("authority_kind"), asked.text("authority")
         effective = asked.day()
 
         def start_book() -> str:
-            starting.new_book(self._library, code, utility, zone, effective, dates)
+            starting.new_book(self._library, code, utility, zone, effective, dates, kind, name)
             return code
 
         return start_book
 
 
 class NewSheet(ActionDialog):
-    """Starts a schedule, or with `riders` a rider or section, from a template or a copy."""
+    """Starts a schedule, or with `riders` a rider or section, from a template or a copy.
+
+    The template's own questions are on the right, above their answers in words.
+    """
 
     def __init__(self, parent: QWidget, library: Library, book: Book, riders: bool) -> None:
         super().__init__(parent, "New Rider or Section" if riders else "New Schedule", "Start")
         self._library, self._book = library, book
-        blanks = [t for t in starting.templates() if (t.kind != "schedule") == riders]
+        templates = [t for t in list_templates() if (t.sheet.kind != "schedule") == riders]
         copies = [s for s in book.latest() if (s.kind != "schedule") == riders]
-        self._templates = {template.title: template for template in blanks}
+        self._templates = {template.sheet.title: template for template in templates}
         self._copies = {f"A copy of {title_of(sheet)}": sheet for sheet in copies}
         models = {name: name for name in self._templates | self._copies}
         fields = [
-            Field("code", "Code", "text", default="such as GS or 110"),
             Field("title", "Title", "text"),
-            Field("model", "Start from", "choice", choices=models),
+            Field("code", "Code", "text", default="such as GS or 110"),
             EFFECTIVE,
+            Field("model", "Start from", "choice", choices=models),
         ]
-        is_new_book = all(rules.is_draft for rules in book.rules)
-        effective = book.rules[0].effective.isoformat() if is_new_book else next_month()
-        self.questions.ask(fields, model=next(iter(models)), effective=effective)
-        explanation = (
-            f"A draft in the book of {book.utility}. A template leaves its prices for you to "
-            "enter; a copy brings its prices and sample bills."
+        self.questions.ask(fields, effective=new_sheet_date(book).isoformat())
+        self.details, self.in_words = Questions(), Label(wrap=True)
+        self._purpose, self.date_note = _help_label(""), Label("", "caution", wrap=True)
+        sides = row(
+            column(self.questions, self._purpose, self.date_note, None),
+            column(self.details, self.in_words, None),
         )
-        self.lay_out(_help_label(explanation), self.questions, None)
+        sides.setSpacing(24)
+        sides.setStretch(0, 5)
+        sides.setStretch(1, 6)
+        self.lay_out(_help_label(f"A draft in the book of {book.utility}."), sides)
+        self.resize(900, 460)
+        self.questions.changed.connect(self._follow_answer)
+        self.details.changed.connect(self._follow_answer)
+        self._follow_answer("")
+
+    def _follow_answer(self, key: str) -> None:
+        """Suggest a code for the title, and show the questions that the answers so far raise."""
+        asked, model = self.questions, self.questions.text("model")
+        self.fault.clear()
+        if key == "title":
+            asked.suggest("code", starting.suggest_sheet_code(self._book, asked.text(key)))
+        if key in ("title", "code"):
+            return
+        try:
+            day = asked.day()
+        except TariffdeskError:
+            day = new_sheet_date(self._book)
+        is_in_use = any(not revision.is_draft for revision in self._book.revisions)
+        self.date_note.setText(_BACKDATED if is_in_use and day < date.today() else "")
+        if template := self._templates.get(model):
+            filled = self._fill(template, day)
+            self._purpose.setText(template.purpose)
+            self.details.ask(filled.questions)
+            lines = sheet_in_brief(filled.sheet, filled.rules, self._book.rates(drafts=True))
+            self.in_words.setText("" if filled.faults else "\n".join(f"{x}." for x in lines))
+        else:
+            self._purpose.setText("A copy brings its prices and sample bills." if model else _HOW)
+            self.details.ask([])
+            self.in_words.clear()
+
+    def _fill(self, template: Template, day: date) -> Interview:
+        """Shape a template to the answers so far."""
+        title, answers = self.questions.text("title"), self.details.entries.texts
+        return fill_template(template, self._book, title, day, answers)
 
     def task(self) -> Callable[[], object]:
         """Read the answers, and return the call that starts the sheet's first draft."""
-        asked, book = self.questions, self._book.code
-        name, code, title = map(asked.required_text, ("model", "code", "title"))
-        model = (self._templates | self._copies)[name]
-        start = starting.copy_sheet if name in self._copies else starting.new_sheet
-        return partial(start, self._library, book, model, code, title, asked.day())
+        asked, where = self.questions, (self._library, self._book.code)
+        title, code, name = map(asked.required_text, ("title", "code", "model"))
+        day = asked.day()
+        if name in self._copies:
+            return partial(starting.copy_sheet, *where, self._copies[name], code, title, day)
+        template, answers = self._templates[name], self.details.entries.texts
+        if faults := self._fill(template, day).faults:
+            key = next(iter(faults))
+            raise AnswerError(faults[key], self.details.editors[key])
+        return partial(starting.start_from_template, *where, template, code, title, day, answers)
 
 
 class StartDraft(ActionDialog):
