@@ -67,7 +67,7 @@ def test_a_new_period_is_painted_by_keyboard(desk):
 def test_exact_times_are_typed_in_the_list(desk):
     desk.draft(CALENDAR).fill(f"{WINDOWS}.0", start="1:45 pm", end="25:00")
     desk.toggle(f"{WINDOWS}.0.days", "Friday")
-    assert "On-peak: Mon to Thu, 13:45 to 19:00" in desk.words(WINDOWS)
+    assert "On-peak: Mon to Thu 1:45 to 7 pm" in desk.words(WINDOWS)
     assert '"25:00" is not a time of day' in desk.words(WINDOWS)
 
 
@@ -76,7 +76,7 @@ def test_a_schedule_shows_the_calendar_that_it_takes_from_the_book(desk):
     desk.open(making.revision(status="draft"), making.book(rules))
     desk.choose("book_calendars", "Hours")
     assert desk.revision.book_calendars == ("hours",)
-    assert "Night: every day, 23:00 to 06:00" in desk.words("book_calendars")
+    assert "Night: every day 11 pm to 6 am" in desk.words("book_calendars")
 
 
 def test_any_strokes_leave_each_minute_as_it_was_last_painted():

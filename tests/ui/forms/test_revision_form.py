@@ -169,4 +169,6 @@ def test_an_approved_revision_reads_as_text(desk):
 @pytest.mark.parametrize("kind", [Revision, Rules])
 def test_every_field_but_the_librarys_own_is_on_a_tab(kind):
     placed = [name for names in tabs_of(kind).values() for name in names]
-    assert sorted(placed) == sorted(set(kind.model_fields) - {"status", "approval", "code"})
+    # The order of the riders is set in a dialog.
+    elsewhere = {"status", "approval", "code", "bill_order", "rider_order"}
+    assert sorted(placed) == sorted(set(kind.model_fields) - elsewhere)
