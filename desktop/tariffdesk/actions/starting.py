@@ -165,5 +165,5 @@ def _renamed(sample: Sample, old: str, new: str) -> Sample:
     )
     riders = tuple(map(with_new_code, sample.riders))
     named = {"schedule": with_new_code(sample.schedule), "riders": riders, "periods": periods}
-    only = sample.only_riders and tuple(map(with_new_code, sample.only_riders))
+    only = sample.only_riders and tuple(new if c == old else c for c in sample.only_riders)
     return sample.but(**named, only_riders=only, known=0, in_place={}, excuse="")
