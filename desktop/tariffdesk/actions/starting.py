@@ -8,14 +8,16 @@ from itertools import chain, count
 from tariffdesk.actions.drafting import Draft, named_apart
 from tariffdesk.actions.templates import TEMPLATES, Template, fill_template, list_templates
 from tariffdesk.checks.samples import Sample, SampledBook
+from tariffdesk.checks.structure import problems_in
 from tariffdesk.formats.files import read_toml
 from tariffdesk.library.book_store import BookStore
 from tariffdesk.library.library import Library
-from tariffdesk.tariff.book import Book, key_of
+from tariffdesk.tariff.book import AnyRevision, Book, key_of
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.from_data import checked_code, validated
 from tariffdesk.tariff.labels import rules_for
 from tariffdesk.tariff.practice import DatesMean, Practice
+from tariffdesk.tariff.record import Location
 from tariffdesk.tariff.revision import Revision, Sheet
 from tariffdesk.tariff.rules import Rules
 
@@ -148,6 +150,17 @@ def copy_sheet(
     """Start a new sheet as a copy of one of the book's revisions, with its sample bills."""
     samples = library.samples(book, original)
     return new_sheet(library, book, original, code, title, effective, samples)
+
+
+def first_empty_figure(revision: AnyRevision, book: Book) -> Location | None:
+    """Return the location of the first figure that a new sheet's charges or factors lack."""
+    places = (p.at for p in problems_in(revision, book) if p.is_error and len(p.at) > 2)
+    # Factors are shown above charges, and a block's size before its price.
+    return min(
+        (at for at in places if at[0] in ("factors", "charges")),
+        key=lambda at: (at[0] != "factors", at[1], at[-1] != "size"),
+        default=None,
+    )
 
 
 def _renamed(sample: Sample, old: str, new: str) -> Sample:
