@@ -17,15 +17,31 @@ def open_book(library: Library, code: str) -> Book:
     return library.book(code)
 
 
-def open_books(library: Library, already_read: Sequence[Book] = ()) -> dict[str, Book]:
+def open_books(
+    library: Library, already_read: Sequence[Book] = (), *, with_hidden: bool = True
+) -> dict[str, Book]:
     """Read every book, by its code. Those in `already_read` are used as they are."""
     known = {book.code: book for book in already_read}
-    return {code: known.get(code) or library.book(code) for code in library.book_codes()}
+    codes = library.book_codes(with_hidden=with_hidden)
+    return {code: known.get(code) or library.book(code) for code in codes}
 
 
 def list_books(library: Library) -> dict[str, str]:
     """Return each book's utility by the book's code, without reading any sheets."""
     return {code: Book.of(code, rules).utility for code, rules in rules_by_book(library).items()}
+
+
+def book_choices(library: Library, in_use: str = "") -> dict[str, str]:
+    """Return the books to choose among, by code: the user's own, then the examples, marked so.
+
+    A hidden example is left out, unless it is the book `in_use`.
+    """
+    utilities, examples = list_books(library), library.examples()
+    return {
+        code: f"Example: {utilities[code]}" if code in examples else utilities[code]
+        for code in sorted(utilities, key=lambda c: (c in examples, utilities[c].casefold()))
+        if code == in_use or not examples.get(code)
+    }
 
 
 def rules_by_book(library: Library) -> dict[str, list[Rules]]:

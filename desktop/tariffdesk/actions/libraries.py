@@ -54,4 +54,4 @@ def build_starter(path: Path = STARTER_LIBRARY) -> None:
         create_database(temporary)
         library = Library(temporary, backed_up=False)
         for folder in book_folders():
-            library.add_book(read_book(folder))
+            library.add_book(read_book(folder), is_example=True)

@@ -25,9 +25,16 @@ class Library:
         self.path = path
         self.database = open_database(path, backed_up)
 
-    def book_codes(self) -> list[str]:
+    def book_codes(self, *, with_hidden: bool = True) -> list[str]:
+        """Return the books' codes in order, with or without the examples that are hidden."""
+        left_out = {} if with_hidden else self.examples()
         with self.database.transaction() as connection:
-            return _book_codes(connection)
+            return [code for code in _book_codes(connection) if not left_out.get(code)]
+
+    def examples(self) -> dict[str, bool]:
+        """Return whether each example book is hidden, by its code."""
+        with self.database.transaction() as connection:
+            return {row.book: row.is_hidden for row in connection.execute(select(schema.example))}
 
     def book(self, code: str) -> Book:
         """Load a book, with all its revisions and drafts."""
@@ -57,7 +64,9 @@ class Library:
                 raise TariffdeskError(f'The library has no book "{code}". {suggest(code, codes)}')
             yield BookStore(connection, code)
 
-    def add_book(self, sampled: SampledBook, log: str | None = None) -> None:
+    def add_book(
+        self, sampled: SampledBook, log: str | None = None, *, is_example: bool = False
+    ) -> None:
         """Store a new book with its sample bills. `log` is an entry for its change log."""
         code = sampled.book.code
         with self.database.transaction(writing=True) as connection:
@@ -67,6 +76,9 @@ class Library:
             store = BookStore(connection, code)
             for revision in sampled.book.everything:
                 store.add(revision, sampled.samples_of(revision))
+            if is_example:
+                last = max(record.approval for record in sampled.book.everything)
+                connection.execute(insert(schema.example), {"book": code, "approval": last})
             if log:
                 store.log("", log)
 

@@ -1,6 +1,7 @@
 """The library's tables. Records are stored as JSON, in which every decimal is text."""
 
 from sqlalchemy import (
+    Boolean,
     Column,
     Date,
     ForeignKey,
@@ -21,6 +22,17 @@ VERSION = "0002"
 metadata = MetaData()
 
 book = Table("book", metadata, Column("code", String, primary_key=True))
+
+# The books that came with the program. `approval` is the last that came with one: any later is the
+# user's. Only while `is_leaving` do the triggers let the earlier ones be deleted.
+example = Table(
+    "example",
+    metadata,
+    Column("book", ForeignKey("book.code"), primary_key=True),
+    Column("approval", Integer, nullable=False),
+    Column("is_hidden", Boolean, nullable=False, default=False),
+    Column("is_leaving", Boolean, nullable=False, default=False),
+)
 
 filing = Table(
     "filing",

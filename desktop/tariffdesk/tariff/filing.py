@@ -1,4 +1,4 @@
-"""A named set of drafts that go to the commission or board together."""
+"""A named set of drafts that go to the commission, board or council together."""
 
 from typing import Literal
 

@@ -20,6 +20,7 @@ from tariffdesk.documents.clauses.paragraphs import paragraphs
 from tariffdesk.documents.clauses.price_cases import value_cases
 from tariffdesk.documents.clauses.price_lines import charge_lines
 from tariffdesk.documents.clauses.price_tables import item_table, price_table
+from tariffdesk.documents.clauses.riders import riders_clause
 from tariffdesk.documents.clauses.sentences import sentence
 from tariffdesk.documents.clauses.source import SheetSource
 from tariffdesk.documents.clauses.worksheets import worksheet_clause
@@ -32,6 +33,7 @@ from tariffdesk.tariff.formatting import listed, long_date
 _DEMAND = r"(?!minimum).*\b(billing demand|determination of demand)\b.*"
 _MINIMUM = r"minimum( monthly)?( bill| charge)?"
 _APPLICABILITY = r"applicability|availability|application"
+_RIDERS = r"(applicable )?riders|taxes and riders|(billing |rate )?adjustments"
 _SPELLED = {5: "five", 15: "fifteen", 30: "thirty", 60: "sixty"}
 
 
@@ -101,6 +103,7 @@ def build_sheet_content(source: SheetSource) -> list[Block]:
             outline.add(charge.label, bank_clause(charge, source))
     for worksheet in sheet.worksheets:
         outline.add(worksheet.label, list(worksheet_clause(worksheet, source)))
+    outline.add("Riders and Taxes", riders_clause(source), _RIDERS)
     if classes := classes_clause(source):
         outline.after.append(_Clause("Classification", classes))
     blocks: list[Block] = []

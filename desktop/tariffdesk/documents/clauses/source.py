@@ -22,9 +22,13 @@ GROUP_WORDS = STANDARD_GROUPS | {"all": "all preceding charges on the bill"}
 
 
 class Edition:
-    """A book as it stands on one day, ready to be printed."""
+    """A book as it stands on one day, ready to be printed.
 
-    def __init__(self, rates: Rates, day: date) -> None:
+    `history` is for approved sheets to look back on, where `rates` lacks some approved revisions.
+    """
+
+    def __init__(self, rates: Rates, day: date, history: Rates | None = None) -> None:
+        self.history = history or rates
         self.day, self.rules = day, rates.rules_on(day)
         self.rates = rates.in_place([self.rules])
         self.sheets = self.rates.in_force(day)

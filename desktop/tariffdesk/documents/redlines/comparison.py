@@ -48,9 +48,10 @@ class Comparison:
         dated = f"From {long_date(day)} to {long_date(after.day)}"
         if day == after.day:
             dated = f"As proposed for {long_date(day)}"
-        # A change of house style is no change of tariff.
-        rules = rates.rules_on(day).but(style=after.rules.style)
-        return cls(Edition(rates.in_place([rules]), day), after, dated, tuple(codes))
+        # A change of house style is no change of tariff, unless it adds or drops a clause.
+        rules = rates.rules_on(day)
+        rules = rules.but(style=after.rules.style.but(names_riders=rules.style.names_riders))
+        return cls(Edition(rates.in_place([rules]), day, after.history), after, dated, tuple(codes))
 
     @classmethod
     def of_filing(cls, book: Book, drafts: Sequence[AnyRevision]) -> Self:
@@ -60,7 +61,7 @@ class Comparison:
         others = {code: series for code, series in approved.series.items() if code not in codes}
         replaced = filter(None, map(book.predecessor, drafts))
         before = replace(approved, series=others).in_place(replaced)
-        return cls.between(before, day, Edition(approved.in_place(drafts), day))
+        return cls.between(before, day, Edition(approved.in_place(drafts), day, approved))
 
     @cached_property
     def changed_rules(self) -> list[Difference]:

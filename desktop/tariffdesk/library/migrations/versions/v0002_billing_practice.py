@@ -1,8 +1,10 @@
-"""Adds the postings of factors' dated values.
+"""Adds the postings of factors' dated values, and marks the example books.
 
 Records may also have later settings, such as billing practice. Those need no change to a table,
 but the new version makes an older Tariffdesk refuse the library plainly.
 """
+
+from hashlib import sha256
 
 import sqlalchemy as sa
 from alembic import op
@@ -10,8 +12,54 @@ from alembic import op
 revision = "0002"
 down_revision = "0001"
 
+# The books that came with the first format, each by a digest of its code and its first revision.
+# A user's own book may have the same code, and must not pass for an example.
+FIRST_EXAMPLES = {
+    "1d287ce3ab55a3d0aa9c18557e373030",
+    "fc714816915f44be1cdcfbb500aa0393",
+    "0069cfb9eae436cd2f5bad8a101fded7",
+    "acf36e9e872966db49df1c71ac96d7d3",
+    "f15344bf49c43894f782e0233cb945ac",
+}
+# The row did not come with an example book that is being removed.
+STAYS = (
+    "NOT EXISTS (SELECT 1 FROM example WHERE is_leaving AND example.book = OLD.book "
+    "AND example.approval >= OLD.approval)"
+)
+
 
 def upgrade() -> None:
+    _add_examples()
+    _add_postings()
+
+
+def _add_examples() -> None:
+    """Mark the example books, and let the revisions that came with one be removed with it."""
+    example = op.create_table(
+        "example",
+        sa.Column("book", sa.String, sa.ForeignKey("book.code"), primary_key=True),
+        sa.Column("approval", sa.Integer, nullable=False),
+        sa.Column("is_hidden", sa.Boolean, nullable=False),
+        sa.Column("is_leaving", sa.Boolean, nullable=False),
+    )
+    firsts = "SELECT book, body FROM revision WHERE id IN (SELECT min(id) FROM revision GROUP BY book)"
+    rows = [
+        {"book": book, "approval": 0, "is_hidden": False, "is_leaving": False}
+        for book, body in op.get_bind().exec_driver_sql(firsts)
+        if sha256(f"{book} {body}".encode()).hexdigest()[:32] in FIRST_EXAMPLES
+    ]
+    op.bulk_insert(example, rows)
+    op.execute("DROP TRIGGER revision_delete_guard")
+    _refuse(
+        "revision_delete_guard",
+        "DELETE ON revision",
+        f"OLD.status = 'approved' AND {STAYS}",
+        "An approved revision cannot be altered",
+    )
+
+
+def _add_postings() -> None:
+    """Create the table of postings, and guard the approved ones."""
     op.create_table(
         "posting",
         sa.Column("book", sa.String, sa.ForeignKey("book.code"), primary_key=True),
@@ -20,10 +68,8 @@ def upgrade() -> None:
         sa.Column("body", sa.Text, nullable=False),
     )
     message = "Approved values cannot be altered"
-    for event in ("UPDATE", "DELETE"):
-        _refuse(
-            f"posting_{event.lower()}_guard", f"{event} ON posting", "OLD.approval > 0", message
-        )
+    _refuse("posting_update_guard", "UPDATE ON posting", "OLD.approval > 0", message)
+    _refuse("posting_delete_guard", "DELETE ON posting", f"OLD.approval > 0 AND {STAYS}", message)
     # INSERT OR REPLACE deletes a row without firing its delete trigger.
     _refuse(
         "posting_replace_guard",

@@ -23,8 +23,8 @@ from tariffdesk.ui.tariffs.dialogs.pdf_viewer import PdfViewer
 
 _HEADINGS = ("Status", "Effective", "Docket", "Order", "Filing")
 _NONE_YET = (
-    "A filing is a set of drafts that go to the commission or board together, and are approved "
-    "or rejected as one. Choose New to make the first."
+    "A filing is a set of drafts that go to the commission, board or council together, and are "
+    "approved or rejected as one. Choose New to make the first."
 )
 
 
