@@ -68,5 +68,5 @@ def test_help_opens_the_manual(open_window, empty_library):
 
 
 def test_it_reopens_on_the_workspace_that_was_last_in_use(open_window, empty_library):
-    open_window(empty_library).show_workspace("Audits")
+    open_window(stocked(empty_library)).show_workspace("Audits")
     assert open_window(empty_library).rail["Audits"].isChecked()

@@ -31,6 +31,11 @@ def list_books(library: Library) -> dict[str, str]:
     return {code: Book.of(code, rules).utility for code, rules in rules_by_book(library).items()}
 
 
+def shown_books(library: Library) -> list[str]:
+    """Return the code of each book but the hidden examples."""
+    return library.book_codes(with_hidden=False)
+
+
 def book_choices(library: Library, in_use: str = "") -> dict[str, str]:
     """Return the books to choose among, by code: the user's own, then the examples, marked so.
 

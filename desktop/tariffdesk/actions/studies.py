@@ -81,7 +81,9 @@ def open_population(
     best = (
         book
         if schedules_in(book)
-        else max(map(library.book, library.book_codes()), key=schedules_in)
+        else max(
+            map(library.book, library.book_codes(with_hidden=False)), key=schedules_in, default=book
+        )
     )
     return (
         Population(best, path, intervals) if schedules_in(best) > schedules_in(book) else population

@@ -13,6 +13,7 @@ from tariffdesk.audit.failed_meter import estimate_failures
 from tariffdesk.audit.findings import Audit, AuditedBill, Notice, difference_of, discovery_date
 from tariffdesk.audit.flags import check_bills, check_entries
 from tariffdesk.audit.meter_test import correct_for_test
+from tariffdesk.audit.not_audited import set_aside
 from tariffdesk.audit.period_readings import account_terms
 from tariffdesk.audit.practice_proposal import Calibration
 from tariffdesk.audit.printed_lines import with_outside_lines
@@ -44,9 +45,9 @@ def audit_account(
     """
     provisional.check_confirmed(account)
     discovered, today = discovery_date(account), today or date.today()
-    rules, services = rates.rules_on(discovered), account.each_service()
+    rules, services = rates.rules_on(discovered), set_aside(rates, account)
     prepared = []
-    for service in services:
+    for service, _ in services:
         with naming_service(service, account):
             prepared.append(_prepare_service(rates, service, rules.back_billing, outside or {}))
     calibration, for_all = _practice_that_explains(rates, prepared, rules, progress), []
@@ -56,7 +57,8 @@ def audit_account(
     audits = []
     for place, each in enumerate(prepared):
         with naming_service(each.given, account):
-            audits.append(_audit_service(rates, each, discovered, calibration, place, progress))
+            audit = _audit_service(rates, each, discovered, calibration, place, progress)
+        audits.append(replace(audit, not_audited=services[place][1]))
     audit = _combine_services(audits) if account.services else audits[0]
     if not account.discovered and audit.adjustment is not None and today > discovered:
         terms = rates.rules_on(today).back_billing
@@ -221,4 +223,5 @@ def _combine_services(services: list[Audit]) -> Audit:
         ),
         provisional=tuple(provisional.of_services(named)),
         services=tuple(services),
+        not_audited=tuple(period for each in services for period in each.not_audited),
     )

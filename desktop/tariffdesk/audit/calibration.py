@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from tariffdesk.audit.not_audited import set_aside
 from tariffdesk.audit.practice_proposal import Calibration, Tally
 from tariffdesk.audit.practice_search import LINE_SLACK, PracticeSearch
 from tariffdesk.audit.practice_trials import PracticeTrials, Witness
@@ -40,7 +41,7 @@ def calibrate(
     billed, terms = list[Billed](), Vocabularies()
     for done, (name, account) in enumerate(accounts):
         progress(done, len(accounts))
-        for service in account.each_service():
+        for service, _ in set_aside(rates, account):
             with naming(name), naming_service(service, account):
                 bills = bill_with_history(rates, service, terms)
                 marked = with_outside_lines(service, bills, outside) if outside else service

@@ -7,12 +7,13 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
+from tariffdesk.audit.not_audited import NotAudited, notes_on
 from tariffdesk.audit.printed_lines import is_itemized
 from tariffdesk.checks.line_matching import Match
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import month_index
 from tariffdesk.rating.bill import Bill, Caution, name_missing_factors
-from tariffdesk.tariff.formatting import NOTHING, dollars, listed
+from tariffdesk.tariff.formatting import NOTHING, counted, dollars, listed
 from tariffdesk.tariff.messages import Message, joined
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.wording import capitalized
@@ -247,6 +248,8 @@ class Audit:
     themselves. `corrections` say how readings were corrected for a meter's error or failure.
     `alternatives` are there only if they were asked for. The amount can be relied on only if
     `provisional` is empty; `confirmed` are the reservations that the user has set aside.
+    `not_audited` are the periods from before the book has their rates. In `account` they are
+    history, and no amount covers them.
 
     An account with several services has an audit for each in `services`, and this is their sum.
     """
@@ -263,6 +266,7 @@ class Audit:
     confirmed: tuple[Reservation, ...] = ()
     services: tuple["Audit", ...] = ()
     on_draft_rules: bool = False
+    not_audited: tuple[NotAudited, ...] = ()
 
     @property
     def each_service(self) -> tuple["Audit", ...]:
@@ -345,8 +349,22 @@ class Audit:
         )
 
     @property
+    def not_audited_notes(self) -> list[str]:
+        """Which months were not audited, why, and what to do about it."""
+        return notes_on(self.not_audited)
+
+    @property
     def verdict(self) -> str:
-        """The audit's result in a sentence."""
+        """The audit's result, and how many bills it leaves out."""
+        if not self.not_audited or self.adjustment is None:
+            return self._result
+        count = len(self.not_audited)
+        left_out = f"{counted(count, 'bill')} that {'was' if count == 1 else 'were'} not audited"
+        return f"{self._result} That does not cover {left_out}."
+
+    @property
+    def _result(self) -> str:
+        """The result of the bills that were audited, in a sentence."""
         if self.adjustment is None:
             factors = name_missing_factors(audited.bill for audited in self.bills)
             return Message("No adjustment can be stated without the factor {names}.", names=factors)
@@ -354,9 +372,11 @@ class Audit:
             return f"{describe_adjustment(self.adjustment)}."
         if any(audited.is_wrong for audited in self.bills):
             return "Nothing is owed either way."
+        which = "The" if len(self.bills) == 1 else "Every"
+        which += " audited bill" if self.not_audited else " bill"
         if any(audited.difference for audited in self.bills):
-            return f"{'The' if len(self.bills) == 1 else 'Every'} bill agrees within rounding."
-        return "The bill is correct." if len(self.bills) == 1 else "Every bill is correct."
+            return f"{which} agrees within rounding."
+        return f"{which} is correct."
 
 
 def is_established(cause: Cause | Finding) -> bool:

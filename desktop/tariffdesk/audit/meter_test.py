@@ -64,8 +64,8 @@ def correct_for_test(
     for index, days in days_in_error(account, settings).items():
         periods[index], change = _correct_period(periods[index], days, test, terms, account)
         notices += [Notice(KIND, change, index)] if change else []
-    first_billed = next(period for period in account.periods if not period.history)
-    if start < first_billed.first_day:
+    first_billed = next((period for period in account.periods if not period.history), None)
+    if first_billed and start < first_billed.first_day:
         text = Message(
             "The bills for service before {day} are not in this audit.", day=first_billed.first_day
         )

@@ -24,6 +24,7 @@ from tariffdesk.metering.period import month_index
 from tariffdesk.rating.bill import Bill, Unconfirmed, missing_factor_labels
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.period.looking_back import month_spans
+from tariffdesk.rating.period.parts import factors_at_draft_values
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import listed, short_date
@@ -263,6 +264,9 @@ def _drafts(rates: Rates, bills: Sequence[AuditedBill]) -> Iterator[Reservation]
     codes = [
         sheet.code for audited in bills for sheet in audited.bill.plan.sheets if sheet.is_draft
     ]
+    for audited in bills:
+        labels = factors_at_draft_values(rates, audited.bill.period)
+        codes += [f"the values of {label}" for label in labels]
     if any(b.is_wrong and rates.rules_on(b.bill.period.last_day).is_draft for b in bills):
         codes.append("the book's rules")
     if codes:

@@ -30,9 +30,9 @@ def compare_schedules(
     Those open to it come first, then those in doubt, other classes and the unpriced, each group
     with the cheapest first.
     """
-    own, last = correct[-1].schedule, correct[-1].period
-    if not all(bill.complete for bill in correct):
+    if not (correct and all(bill.complete for bill in correct)):
         return ()
+    own, last = correct[-1].schedule, correct[-1].period
     paid = _total(correct)
     found = [Alternative(own.code, own.title, paid, NOTHING, present=True)]
     others = [

@@ -52,7 +52,7 @@ def command(
         written = [f"Wrote {path}" for path in (xlsx, pdf) if path]
         return "\n".join([_audit_text(result), *written])
 
-    failed: Json = {"bills": [], "adjustment": None, "provisional": []}
+    failed: Json = {"bills": [], "adjustment": None, "provisional": [], "not_audited": []}
     common.for_each_file(files, as_json, audit_file, _audit_json, to_text, lambda error: failed)
 
 
@@ -67,6 +67,17 @@ def _audit_json(result: Audit) -> Json:
         "provisional": [
             {"kind": each.kind, "text": each.text, "cure": each.cure, "key": each.key}
             for each in result.provisional
+        ],
+        "not_audited": [
+            {
+                "start": each.period.start.isoformat(),
+                "end": each.period.end.isoformat(),
+                "meter": each.meter,
+                "billed_total": plain_or_none(each.period.billed_total),
+                "reason": each.reason,
+                "cure": each.cure,
+            }
+            for each in result.not_audited
         ],
         "findings": [
             {
@@ -114,6 +125,7 @@ def _audit_text(result: Audit) -> str:
     several = len(result.bills) > 1
     sections = {
         "Findings": [finding.dated_text for finding in result.findings if several],
+        "Not audited": result.not_audited_notes,
         "Readings corrected": [notice.text for notice in result.corrections],
         "Flags on the bills": [notice.text for notice in result.checks],
         "Rate comparison": [_alternatives_text(result)] if result.alternatives else [],
@@ -121,11 +133,12 @@ def _audit_text(result: Audit) -> str:
     paragraphs = [
         f"{title}\n" + indent("\n".join(rows), "  ") for title, rows in sections.items() if rows
     ]
-    interest = f" That includes {dollars(abs(result.interest))} of interest."
+    subject = "The amount" if result.not_audited else "That"
+    interest = f" {subject} includes {dollars(abs(result.interest))} of interest."
     verdict = result.verdict + (interest if result.interest and result.adjustment else "")
     if result.provisional and result.adjustment is not None:
         reasons = "\n".join(map(_reservation_text, result.provisional))
-        verdict += f" That is provisional:\n{indent(reasons, '  ')}"
+        verdict += f" {subject} is provisional:\n{indent(reasons, '  ')}"
     return "\n\n".join([*map(_bill_text, result.bills), *paragraphs, verdict])
 
 

@@ -7,6 +7,7 @@ import click
 
 from tariffdesk.actions.browsing import list_books, open_book
 from tariffdesk.actions.checking import check_book
+from tariffdesk.actions.example_books import example_codes
 from tariffdesk.actions.libraries import new_library
 from tariffdesk.checks.report import RevisionCheck
 from tariffdesk.cli import common
@@ -37,7 +38,14 @@ def list_(book: str | None, as_json: bool) -> None:
     if book:
         rows = _sheet_rows(open_book(library, book))
     else:
-        rows = [{"code": code, "utility": utility} for code, utility in list_books(library).items()]
+        examples = example_codes(library)
+        kinds = {
+            code: "hidden example" if hidden else "example" for code, hidden in examples.items()
+        }
+        rows = [
+            {"code": code, "utility": utility, "kind": kinds.get(code, "own")}
+            for code, utility in list_books(library).items()
+        ]
     if as_json:
         common.print_json(rows)
     elif rows:

@@ -7,6 +7,7 @@ from decimal import ROUND_DOWN, Decimal
 from tariffdesk.audit import failed_meter
 from tariffdesk.audit.adjustment import describe_terms, sets_terms
 from tariffdesk.audit.findings import Audit, Finding, describe_difference, is_established
+from tariffdesk.audit.not_audited import describe_runs
 from tariffdesk.documents.content import (
     Block,
     Grid,
@@ -49,6 +50,8 @@ def letter_blocks(audit: Audit, points: int) -> Iterator[Block]:
     yield Heading(subject_line(audit))
     yield Paragraph(f"Dear {audit.account.customer or 'Customer'},")
     yield Paragraph(to_runs(_what_was_checked(audit), " ", bold(_outcome(audit))))
+    if audit.not_audited:
+        yield Paragraph(_what_was_not_checked(audit))
     if found := _points(audit, points):
         yield Heading("What we found", 2)
         yield from found
@@ -78,7 +81,7 @@ def _what_was_checked(audit: Audit) -> str:
     schedules = {bill.schedule.code: bill.schedule.title for bill in bills}
     which = "your bill" if len(bills) == 1 else f"your {len(bills)} bills"
     if audit.services:
-        which += f" ({listed(each.account.meter for each in audit.services)})"
+        which += f" ({listed(each.account.meter for each in audit.services if each.bills)})"
     names = listed(f"schedule {code} ({title})" for code, title in schedules.items())
     first, last = map(long_date, audit.dates)
     outside = dict.fromkeys(n.label for bill in bills for n in bill.lines if n.planned.outside)
@@ -89,6 +92,16 @@ def _what_was_checked(audit: Audit) -> str:
     )
     return (
         f"We have checked {which} from {first} to {last} against {names} of our tariff.{unchecked}"
+    )
+
+
+def _what_was_not_checked(audit: Audit) -> str:
+    """Say which bills were not audited, and that the result leaves them out."""
+    months = listed(months for months, _ in describe_runs(audit.not_audited))
+    bills, them = ("bills", "them") if audit.not_audited[1:] else ("bill", "it")
+    return (
+        f"We have not checked your {bills} for {months}, because this review did not have the "
+        f"rates of that time. Nothing in this letter covers {them}."
     )
 
 

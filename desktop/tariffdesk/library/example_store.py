@@ -7,7 +7,7 @@ from sqlalchemy import Connection, delete, func, select, update
 
 from tariffdesk.library import schema
 from tariffdesk.library.book_store import BookStore
-from tariffdesk.library.case_store import case_headings
+from tariffdesk.library.case_store import list_cases
 from tariffdesk.library.change_log import record_change
 from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
@@ -21,7 +21,7 @@ class OwnWork:
 
     `approvals` counts their approvals. `drafts` are the codes of sheets, and `draft_values` the
     names of factors. `cases` has each case's title by its id. `changes` counts the entries of the
-    change log since the book was added, such as changes to sample bills.
+    book's change log, so that any further edit shows.
     """
 
     approvals: int
@@ -43,7 +43,7 @@ def is_untouched(library: Library) -> bool:
 def own_work(library: Library) -> dict[str, OwnWork]:
     """Return what users have added to each example book, by its code."""
     with library.database.transaction() as connection:
-        return _own_work(connection)
+        return _own_work(library, connection)
 
 
 def set_hidden(library: Library, codes: Collection[str], hidden: bool) -> None:
@@ -67,7 +67,7 @@ def remove(library: Library, seen: dict[str, OwnWork], log: str) -> None:
     The database refuses to delete what a user has approved. The change log is kept.
     """
     with library.database.transaction(writing=True) as connection:
-        now = _own_work(connection)
+        now = _own_work(library, connection)
         for code, work in seen.items():
             if now.get(code) != work:
                 raise ConflictError("Someone has just changed an example book. Look at it again.")
@@ -86,9 +86,9 @@ def remove(library: Library, seen: dict[str, OwnWork], log: str) -> None:
             record_change(connection, code, "", log)
 
 
-def _own_work(connection: Connection) -> dict[str, OwnWork]:
+def _own_work(library: Library, connection: Connection) -> dict[str, OwnWork]:
     """Find what users have added to each example book, within a transaction."""
-    cases, found = case_headings(connection), {}
+    cases, found = list_cases(library), {}
     revision, posting, log = _REVISION.c, _POSTING.c, schema.change_log.c
     for code, shipped in connection.execute(select(_EXAMPLE.c.book, _EXAMPLE.c.approval)).all():
         approvals = {

@@ -76,8 +76,10 @@ class Library:
             store = BookStore(connection, code)
             for revision in sampled.book.everything:
                 store.add(revision, sampled.samples_of(revision))
+            for posting in sampled.book.postings:
+                store.add_posting(posting)
             if is_example:
-                last = max(record.approval for record in sampled.book.everything)
+                last = sampled.book.last_approval
                 connection.execute(insert(schema.example), {"book": code, "approval": last})
             if log:
                 store.log("", log)

@@ -35,6 +35,8 @@ class LibraryHolder(Protocol):
 
     def show_status(self, text: str) -> None: ...
 
+    def read_again(self) -> None: ...
+
 
 class LibraryMenu(QMenu):
     """The File menu. `window` is the parent of its dialogs, and `holder` has the open library."""
@@ -48,6 +50,7 @@ class LibraryMenu(QMenu):
         self._recent = self.addMenu("Open Recen&t")
         self._recent.aboutToShow.connect(self._fill_recent)
         self.addSeparator()
+        self.addAction("E&xample Books…", self.open_example_books)
         self.addAction("&Back Up…", self.back_up)
         self.addAction("&Restore…", self.restore)
         self.addSeparator()
@@ -69,6 +72,15 @@ class LibraryMenu(QMenu):
 
         if path := dialogs.file_to_save(self._window, "New Library", "library.db", LIBRARY_FILES):
             self._holder.use_library(partial(new_library, path, empty=empty))
+
+    def open_example_books(self) -> None:
+        """Save pending edits, and open the dialog that hides and removes the example books."""
+        from tariffdesk.ui.example_books import ExampleBooks
+
+        if self._holder.library and self._holder.save_pending():
+            dialog = ExampleBooks(self._window, self._holder.library)
+            dialog.finished.connect(lambda: self._holder.read_again())
+            dialog.open()
 
     def back_up(self) -> None:
         """Save pending edits, ask for a file name, and back up the library there."""

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 
     from tariffdesk.library.library import Library
     from tariffdesk.ui.common.workspace import Workspace
+    from tariffdesk.ui.start_page import StartPage
 
 # Each is the class NameWorkspace in ui/name/workspace.py, loaded when it is first shown.
 WORKSPACES = ("Tariffs", "Audits", "Studies", "Publish")
@@ -49,6 +50,7 @@ class Window(QMainWindow):
         self.library: Library | None = None
         self.library_path: Path | None = None
         self.current: Workspace | None = None
+        self.start_page: StartPage | None = None
         self._workspaces: dict[str, Workspace] = {}
         self._painted = self._reporting = False
         self.library_menu = LibraryMenu(self, self)
@@ -91,8 +93,31 @@ class Window(QMainWindow):
         self.library, self.library_path = library, library.path
         self.setWindowTitle(f"{library.path.name} – Tariffdesk")
         self.library_menu.remember(library.path)
-        last = settings().value("workspace") if is_first else None
-        self.show_workspace(last if last in self.rail else next(iter(self.rail)))
+        last = settings().value("workspace")
+        if _needs_start_page(library, has_worked=last is not None):
+            self.show_start_page()
+        else:
+            self.show_workspace(last if is_first and last in self.rail else WORKSPACES[0])
+
+    def show_start_page(self) -> None:
+        """Show the page that says where to begin, in place of any workspace."""
+        from tariffdesk.ui.start_page import StartPage
+
+        if self.library and self.save_pending():
+            if self.start_page is None:
+                self.start_page = StartPage(self.library)
+                self.start_page.handed_over.connect(self._hand_over)
+                self._pages.addWidget(self.start_page)
+            self.current = None
+            self._pages.setCurrentWidget(self.start_page)
+            self._follow_current()
+            self.read_again()
+
+    def read_again(self) -> None:
+        """Have the page in view catch up with the library."""
+        if page := self.current or self.start_page:
+            with dialogs.reporting(self):
+                page.entered()
 
     def save_pending(self) -> bool:
         """Save the workspace's edits. Return False if that fails and the user chooses to stay."""
@@ -122,17 +147,8 @@ class Window(QMainWindow):
             self._pages.setCurrentWidget(self.current)
             self.current.entered()
             settings().setValue("workspace", name)
-            self._set_undo_stack(self.current.undo_stack())
-            self._workspace_menu.clear()
             self._workspace_menu.setTitle(f"&{name}")
-            for action in self.current.menu_actions():
-                if action:
-                    self._workspace_menu.addAction(action)
-                else:
-                    self._workspace_menu.addSeparator()
-            self._workspace_menu.menuAction().setVisible(not self._workspace_menu.isEmpty())
-        for other, action in self.rail.items():
-            action.setChecked(other in self._workspaces and self._workspaces[other] is self.current)
+        self._follow_current()
         return self.current if self.rail[name].isChecked() else None
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -147,6 +163,19 @@ class Window(QMainWindow):
         settings().setValue("geometry", self.saveGeometry())
         event.setAccepted(self.save_pending())
 
+    def _follow_current(self) -> None:
+        """Point the rail, the workspace's menu and Undo at the workspace in view, if any is."""
+        self._set_undo_stack(self.current.undo_stack() if self.current else None)
+        self._workspace_menu.clear()
+        for action in self.current.menu_actions() if self.current else ():
+            if action:
+                self._workspace_menu.addAction(action)
+            else:
+                self._workspace_menu.addSeparator()
+        self._workspace_menu.menuAction().setVisible(not self._workspace_menu.isEmpty())
+        for name, choice in self.rail.items():
+            choice.setChecked(name in self._workspaces and self._workspaces[name] is self.current)
+
     def _offer_libraries(self, reason: str) -> None:
         """Show why no library is open, with buttons to open, create or restore one."""
         menu = self.library_menu
@@ -160,7 +189,7 @@ class Window(QMainWindow):
 
     def _clear(self) -> None:
         """Throw away every workspace and page."""
-        self.current = None
+        self.current = self.start_page = None
         self._workspaces.clear()
         self._set_undo_stack(None)
         while page := self._pages.widget(0):
@@ -224,10 +253,20 @@ class Window(QMainWindow):
             action = view.addAction(f"&{name} Theme", partial(apply_theme, name))
             themes.addAction(action).setCheckable(True)
             action.setChecked(name == chosen_theme())
-        self.menuBar().addMenu("&Help").addAction("&Manual", "F1", self._show_manual)
+        help_menu = self.menuBar().addMenu("&Help")
+        help_menu.addAction("&Manual", "F1", self._show_manual)
+        help_menu.addAction("&Where to Begin", self.show_start_page)
         return workspace_menu
 
     def _show_manual(self) -> None:
         from tariffdesk.ui.manual import Manual
 
         Manual(self).show()
+
+
+def _needs_start_page(library: Library, *, has_worked: bool) -> bool:
+    """Return whether the library has no book to show, or both it and the user are new."""
+    from tariffdesk.actions.browsing import shown_books
+    from tariffdesk.actions.example_books import is_untouched
+
+    return not shown_books(library) or (not has_worked and is_untouched(library))

@@ -60,6 +60,10 @@ def _summary_tab(audit: Audit, adjustment: LiveAdjustment) -> Tab:
         tab.add([label, linked_cell(total)])
     note = Cell("If negative, the customer owes it.", "muted")
     tab.add([Cell(owed_label, "total"), linked_cell(owed, "total"), note])
+    if audit.not_audited:
+        tab.start_section("Not audited, and not in the result")
+        for text in audit.not_audited_notes:
+            tab.add_text(text, "warning")
     if audit.draft_reasons:
         tab.start_section("Why the result is provisional")
         for reason in audit.draft_reasons:

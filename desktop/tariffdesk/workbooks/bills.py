@@ -58,6 +58,8 @@ class LiveBills:
             if not (index in self._tables or node_rows.inputs[index] or node_rows.steps[index]):
                 continue
             about = "history only" if period.history else f"schedule {account.schedule_in(period)}"
+            if any(each.index == index for each in self._audit.not_audited):
+                about = "not audited, but used as history"
             tab.start_section(f"{period.month_name}: {period.dates}, {about}")
             for notice in (n for n in self._audit.corrections if n.period == index):
                 tab.add_text(notice.text, "warning")

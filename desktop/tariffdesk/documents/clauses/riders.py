@@ -36,7 +36,8 @@ def named_riders(schedule: Revision, rates: Rates) -> list[Revision]:
         known = [
             revision
             for revision in series
-            if schedule.is_draft or (not revision.is_draft and revision.approval <= schedule.approval)
+            if schedule.is_draft
+            or (not revision.is_draft and revision.approval <= schedule.approval)
         ]
         begun = [revision for revision in known if revision.effective <= schedule.effective]
         found += begun[-1:] or known[:1]

@@ -38,6 +38,10 @@ class AdjustmentTab(QWidget):
         ]
         total = [*total, grouped(audit.adjustment or NOTHING)] if complete else [""] * 4
         rows = [*map(_month_row, bills), FigureRow(["Total", grouped(billed), *total], bold=True)]
+        rows += [
+            FigureRow([each.title, *[""] * 4, "not audited"], "caution")
+            for each in audit.not_audited
+        ]
         self.table.show_rows(_HEADINGS, rows)
         self.table.setColumnHidden(_INTEREST, not any(audited.interest for audited in bills))
         directions = audit.directions

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
 
 from tariffdesk.actions import case_services, cases
-from tariffdesk.actions.browsing import list_books, open_book
+from tariffdesk.actions.browsing import book_choices, open_book
 from tariffdesk.actions.calibrating import calibrate_case
 from tariffdesk.actions.remembering import remember_outside_lines, remember_signer
 from tariffdesk.audit.findings import Audit
@@ -89,9 +89,10 @@ class CasePane(QWidget):
         self.results.show_message("Auditing…", "")
         self._enable_buttons()
         try:
-            books, book = list_books(self._library), open_book(self._library, case.book)
+            books = book_choices(self._library, in_use=case.book)
+            book = open_book(self._library, case.book)
             self._rates = cases.rates_for(case, book)
-            self.drafts.setVisible(bool(book.drafts) and not case.closing)
+            self.drafts.setVisible(book.has_drafts and not case.closing)
             self.form.show_case(case, self._rates, books)
         except TariffdeskError as error:
             self._fail(message_of(error))

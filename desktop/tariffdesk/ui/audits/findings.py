@@ -12,13 +12,16 @@ from tariffdesk.ui.common.reading_pane import Paragraph
 
 def finding_paragraphs(audit: Audit, fields: AccountFields) -> Iterator[Paragraph]:
     """Yield the Findings tab's text: causes, corrected readings, flags and warnings."""
+    if audit.not_audited:
+        yield Paragraph(lead="Not audited", tone="accent")
+        yield from (Paragraph(text, tone="caution") for text in audit.not_audited_notes)
     yield Paragraph(lead="Causes", tone="accent")
     for finding in audit.findings:
         sureness = f" ({finding.certainty_text.lower()})" if finding.certainty_text else ""
         yield Paragraph(finding.text, f"{capitalized(finding.months)}{sureness}:")
     if not audit.findings:
         differs = audit.adjustment is None or any(audited.difference for audited in audit.bills)
-        none = audit.verdict if differs else "No bill differs from the book."
+        none = audit.verdict if differs or audit.not_audited else "No bill differs from the book."
         yield Paragraph(none, tone="quiet")
     if audit.corrections:
         yield Paragraph(lead="Readings corrected", tone="accent")

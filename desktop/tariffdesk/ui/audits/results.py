@@ -14,6 +14,7 @@ from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.case_store import Closing
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.formatting import counted
+from tariffdesk.tariff.messages import joined
 from tariffdesk.tariff.wording import in_sentence
 from tariffdesk.ui.audits.adjustment import AdjustmentTab
 from tariffdesk.ui.audits.bills import BillTab, Place
@@ -56,6 +57,7 @@ class AuditResults(QStackedWidget):
         self._place: Place | None = None
         self.provisional = ProvisionalReasons()
         self.verdict, self.summary = heading(), Label(wrap=True)
+        self.not_audited = Label(tone="caution", wrap=True)
         # Plain text, because only the factor that is asked for knows the unit to read it in.
         self.factor, self._factor_request = TextLine(Field("", "", "text")), Label(wrap=True)
         self.factor.returnPressed.connect(self._enter_factor)
@@ -82,7 +84,8 @@ class AuditResults(QStackedWidget):
         self.kept = ReadingPane("The case as it was closed")
         again = row(None, self.again, None)
         self._message_panel = panel(column(None, self.title, self.message, again, None, margin=32))
-        found = column(self.verdict, self.summary, self.provisional, self._factor_panel, self.tabs)
+        notes = self.summary, self.not_audited, self.provisional
+        found = column(self.verdict, *notes, self._factor_panel, self.tabs)
         self._result_panel = panel(found)
         found.setSpacing(4)
         found.setStretchFactor(self.tabs, 1)
@@ -121,6 +124,10 @@ class AuditResults(QStackedWidget):
             entry_flags or _summary_text(audit), "caution" if entry_flags else None
         )
         self.summary.setVisible(bool(self.summary.text()))
+        for note in audit.not_audited_notes[:1]:
+            more = " See Findings for the others." if audit.not_audited_notes[1:] else ""
+            self.not_audited.setText(joined("", "Not audited, ", note, more))
+        self.not_audited.setVisible(bool(audit.not_audited))
         self._ask_for_factor(audit)
         self.bills.show_audit(audit, fields, self._place)
         kept = closing_paragraphs(closing, with_bills=False) if closing else ()
@@ -192,7 +199,7 @@ def _headline(audit: Audit) -> tuple[str, Tone | None]:
         return audit.verdict, "caution"
     if audit.provisional:
         return f"Provisional: {in_sentence(audit.verdict)}", "caution"
-    return audit.verdict, None if audit.directions else "good"
+    return audit.verdict, None if audit.directions or audit.not_audited else "good"
 
 
 def _summary_text(audit: Audit) -> str:

@@ -20,6 +20,7 @@ from tariffdesk.ui.audits.case_pane import CasePane
 from tariffdesk.ui.audits.case_session import CaseSession
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.drops import files_in, take_drop
+from tariffdesk.ui.common.last_book import last_book, remember_book
 from tariffdesk.ui.common.panes import side_by_side
 from tariffdesk.ui.common.settings import remember_sizes
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, invitation, panel, row
@@ -57,6 +58,7 @@ class AuditsWorkspace(Workspace):
         self.setAcceptDrops(True)
         self.list.chosen.connect(self._switch_case, Qt.ConnectionType.QueuedConnection)
         self.session.changed.connect(self._show_change)
+        self.session.changed.connect(self._remember_book)
         self.session.forked.connect(self._show_fork)
         self.pane.status_message.connect(self.status_message)
 
@@ -151,8 +153,8 @@ class AuditsWorkspace(Workspace):
         take_drop(self, event, partial(self.open_file, into_open_case=True))
 
     def _likely_book(self) -> str:
-        """Return the code of the book for a new case: the open case's, or else the largest."""
-        return cases.likely_book(self.library, self.session.case.book)
+        """Return the code of the book for a new case: the one last used, or else the largest."""
+        return cases.likely_book(self.library, last_book(self.library))
 
     def _lay_out(self) -> None:
         for page in (self._welcome, self.pane, self.unreadable):
@@ -205,6 +207,7 @@ class AuditsWorkspace(Workspace):
             return False
         self.list.search.clear()
         self._open_case(saved_cases.add_case(self.library, case).id)
+        self._remember_book()
         self.pane.form.setCurrentIndex(0)
         self.pane.results.tabs.setCurrentIndex(0)
         return True
@@ -214,8 +217,14 @@ class AuditsWorkspace(Workspace):
         with dialogs.reporting(self):
             if self.leave():
                 self._open_case(case_id)
+                self._remember_book()
             else:
                 self._list_cases(self._chosen)
+
+    def _remember_book(self) -> None:
+        """Take the open case's book as the one last used, once the user picks or edits the case."""
+        if self.session.saved:
+            remember_book(self.library, self.session.case.book)
 
     def _open_case(self, case_id: int | None) -> None:
         """Open that case as the library now has it, or else the newest."""
@@ -240,10 +249,15 @@ class AuditsWorkspace(Workspace):
             action.setEnabled(saved is not None)
 
     def _list_cases(self, case_id: int | None) -> None:
-        """Read the list of cases again, and select that one, or else the newest."""
+        """Read the list of cases again, and select that one, or else the newest.
+
+        The cases of the book last used come first.
+        """
         headings = saved_cases.list_cases(self.library)
         self._listed = {heading.id: heading for heading in headings}
-        self._chosen = case_id if case_id in self._listed else next(iter(self._listed), None)
+        book = last_book(self.library)
+        likely = (each.id for each in sorted(headings, key=lambda each: each.case.book != book))
+        self._chosen = case_id if case_id in self._listed else next(likely, None)
         self.list.show_cases(headings, self._chosen)
         self._side.setVisible(bool(headings))
 

@@ -1,7 +1,7 @@
 """What tables and trees share."""
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt
-from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QSize, Qt
+from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTreeView
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -16,3 +16,30 @@ class RoomyRows(QStyledItemDelegate):
         self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
     ) -> QSize:
         return QSize(super().sizeHint(option, index).width(), option.fontMetrics.height() + 6)
+
+
+class WrappedRows(RoomyRows):
+    """A delegate that wraps a tree's first column onto as many lines as its text needs."""
+
+    def __init__(self, tree: QTreeView) -> None:
+        super().__init__(tree)
+        self._tree = tree
+        tree.setWordWrap(True)
+        tree.header().sectionResized.connect(lambda: tree.scheduleDelayedItemsLayout())
+
+    def sizeHint(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> QSize:
+        size, tree = super().sizeHint(option, index), self._tree
+        if index.column():
+            return size
+        # A tree does not tell its delegate how wide the cell is.
+        is_spanned = tree.isFirstColumnSpanned(index.row(), index.parent())
+        width, parent = tree.header().length() if is_spanned else tree.columnWidth(0), index
+        while parent.isValid():
+            width, parent = width - tree.indentation(), parent.parent()
+        own = QStyleOptionViewItem(option)
+        self.initStyleOption(own, index)
+        own.rect = QRect(0, 0, max(width, 1), size.height())
+        text = tree.style().sizeFromContents(QStyle.ContentsType.CT_ItemViewItem, own, size, tree)
+        return QSize(size.width(), max(size.height(), text.height() + 4))

@@ -8,7 +8,6 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import (
     QButtonGroup,
     QCheckBox,
-    QComboBox,
     QFormLayout,
     QListWidget,
     QListWidgetItem,
@@ -16,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from tariffdesk.actions.browsing import list_books, open_book
+from tariffdesk.actions.browsing import open_book
 from tariffdesk.actions.publishing import (
     approved_days,
     next_approved_day,
@@ -26,13 +25,11 @@ from tariffdesk.actions.publishing import (
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book, title_of
 from tariffdesk.tariff.formatting import short_date
+from tariffdesk.ui.common.book_box import BookBox
 from tariffdesk.ui.common.day_edit import DayEdit
-from tariffdesk.ui.common.settings import settings
 from tariffdesk.ui.common.widgets import Label, column
 
 CODE = Qt.ItemDataRole.UserRole
-# The codes of the book and sheet that are open in Tariffs.
-_OPEN = "tariffs/open"
 
 
 class DocumentKind(StrEnum):
@@ -65,11 +62,7 @@ class Choices(QWidget):
         super().__init__()
         self._library = library
         self._book: Book | None = None
-        self._followed = ""
-        self.books = QComboBox()
-        self.books.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
+        self.books = BookBox(library)
         self.kinds = {kind: QRadioButton(kind) for kind in DocumentKind}
         self.as_of, self.since = DayEdit(date.today(), "As of"), DayEdit(date.today(), "Since")
         self.until, self.later = DayEdit(date.today(), "Up to"), Label(tone="caution", wrap=True)
@@ -100,14 +93,8 @@ class Choices(QWidget):
         return PublishRequest(self._book, kind, codes, self._day(), since, self.drafts.isChecked())
 
     def reload(self, code: str | None = None) -> None:
-        """Read the library again, and turn to the book `code`, or one newly opened in Tariffs."""
-        in_tariffs = str(settings().value(_OPEN, "")).partition(" ")[0]
-        code = code or (in_tariffs if in_tariffs != self._followed else self.books.currentData())
-        self._followed = in_tariffs
-        self.books.clear()
-        for each, utility in list_books(self._library).items():
-            self.books.addItem(utility, each)
-        self.books.setCurrentIndex(max(self.books.findData(code), 0))
+        """Read the library again, and turn to the book `code`, or else the one last used."""
+        self.books.reload(code)
         self._open_book()
 
     def _lay_out(self) -> None:

@@ -8,10 +8,9 @@ from functools import partial
 from typing import TypeVar
 
 from PySide6.QtCore import QSignalBlocker, Signal
-from PySide6.QtWidgets import QComboBox, QFormLayout, QRadioButton, QWidget
+from PySide6.QtWidgets import QFormLayout, QRadioButton, QWidget
 
-from tariffdesk.actions.browsing import open_book, open_books
-from tariffdesk.actions.cases import likely_book
+from tariffdesk.actions.browsing import open_book
 from tariffdesk.actions.studies import Population, Sides, both_rates, usual_days
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.formats.parse_input import parse_number
@@ -20,6 +19,7 @@ from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import naming
 from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.progress import Progress
+from tariffdesk.ui.common.book_box import BookBox
 from tariffdesk.ui.common.day_edit import DayEdit
 from tariffdesk.ui.common.form import TextLine
 from tariffdesk.ui.common.widgets import SPACING, Label, button, column, heading, row
@@ -64,10 +64,7 @@ class StudyChoices(QWidget):
         self._library = library
         self.book: Book | None = None
         self.population: Population | None = None
-        self.books = QComboBox()
-        self.books.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
+        self.books = BookBox(library)
         self.usage = Label(wrap=True)
         self.open = button("&Open…", self.extract_wanted.emit)
         self.generate = button("&Generate Sample Data", self.sample_data_wanted.emit)
@@ -99,13 +96,13 @@ class StudyChoices(QWidget):
         return Study(self.book, self.population, factors, self.present.day(), proposed)
 
     def reload(self, code: str | None = None) -> None:
-        """Read the library again, keeping what is chosen unless another book is named."""
-        books = open_books(self._library)
-        code = code or (self.book.code if self.book else "")
-        self.books.clear()
-        for book in books.values():
-            self.books.addItem(book.utility, book.code)
-        self._show_book(books[likely_book(self._library, code)] if books else None)
+        """Read the library again, and turn to the book `code`, or else to the one last used.
+
+        An open extract keeps its book, so that a look at another does not undo the study.
+        """
+        self.books.reload(code or (self.population.book if self.population else None))
+        code = self.books.currentData()
+        self._show_book(open_book(self._library, code) if code else None)
 
     def set_population(self, population: Population | None) -> None:
         """Take this as the open extract, and show its name and size."""
@@ -182,7 +179,6 @@ class StudyChoices(QWidget):
         self.setEnabled(book is not None)
         if book is None:
             return
-        self.books.setCurrentIndex(self.books.findData(book.code))
         self.drafts.setText(f"The &drafts ({len(book.drafts) or 'none yet'})")
         if earlier is None or earlier.code != book.code:
             present, proposed = usual_days(book)

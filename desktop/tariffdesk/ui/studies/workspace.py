@@ -14,6 +14,7 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
 from tariffdesk.ui.common.drops import files_in, take_drop
+from tariffdesk.ui.common.last_book import remember_book
 from tariffdesk.ui.common.panes import Tabs, scrolling
 from tariffdesk.ui.common.widgets import SPACING, button, column, invitation, row
 from tariffdesk.ui.common.workspace import Workspace, menu_action
@@ -160,6 +161,7 @@ class StudiesWorkspace(Workspace):
             )
         elif population.made_up:
             self.status_message.emit(f"The sample data is in {population.extract.path}")
+        remember_book(self.library, population.book)
         self.choices.set_population(population)
         self._update_pages()
 

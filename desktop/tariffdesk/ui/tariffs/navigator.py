@@ -6,16 +6,15 @@ from datetime import date
 from PySide6.QtWidgets import QWidget
 
 from tariffdesk.actions.browsing import default_revision
+from tariffdesk.actions.example_books import example_codes
 from tariffdesk.tariff.book import key_of
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.revision import RevisionKey
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.ui.common import dialogs
-from tariffdesk.ui.common.settings import settings
+from tariffdesk.ui.common.last_book import last_book, last_sheet, remember_book
 from tariffdesk.ui.forms.revision_form import RevisionForm
 from tariffdesk.ui.tariffs.editor_session import EditorSession
-
-_SETTING = "tariffs/open"
 
 
 class Navigator:
@@ -60,25 +59,33 @@ class Navigator:
         return False
 
     def reload(self, book: str = "", code: str = "", key: RevisionKey | None = None) -> None:
-        """Read the library again and open that sheet; by default, the one that was open.
+        """Read the library again and open that sheet; by default, that of the book last used.
 
         If it is gone, the book's first schedule is opened, or failing that, the largest book's.
+        The user's own books come before the examples.
         """
         session = self._session
         with dialogs.reporting(self._parent):
             only = book if book and session.is_saved else None
-            if not code and session.is_open and book in ("", session.book_code):
-                book, code, key = session.book_code, session.revision.code, key_of(session.revision)
-            elif not book:
-                book, _, code = str(settings().value(_SETTING, "")).partition(" ")
             session.reload(only)
+            book = book or last_book(session.library)
             if book not in session.books:
-                book = max(session.books, key=lambda c: len(session.books[c].latest()), default="")
+                book, code, key = self._likely_book(), "", None
+            if not code and session.is_open and book == session.book_code:
+                code, key = session.revision.code, key_of(session.revision)
+            code = code or last_sheet(session.library, book)
             if not book:
                 session.close()
             elif not (self._open(book, code, key) or self._open_newest(book, code)):
                 sheets = (s.code for s in session.books[book].latest() if s.kind == "schedule")
                 self._open(book, next(sheets, Rules.code), None)
+
+    def _likely_book(self) -> str:
+        """Return the code of the book that was open, or else the largest; "" if there is none."""
+        books, examples = self._session.books, example_codes(self._session.library)
+        if self._session.book_code in books:
+            return self._session.book_code
+        return max(books, key=lambda c: (c not in examples, len(books[c].latest())), default="")
 
     def _open_newest(self, book: str, code: str) -> bool:
         """Open a sheet's most recently approved revision: a missing draft may have become that."""
@@ -94,5 +101,5 @@ class Navigator:
         series = self._session.books[book].series(code)
         if not series or (key and key not in map(key_of, series)):
             return False
-        settings().setValue(_SETTING, f"{book} {code}")
+        remember_book(self._session.library, book, code)
         return self._session.open(book, key or key_of(default_revision(series, self.day())))

@@ -12,14 +12,14 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from tariffdesk.actions.browsing import approved_on, default_revision
+from tariffdesk.actions.browsing import approved_on, book_choices, default_revision
 from tariffdesk.tariff.book import AnyRevision, Book, key_of, title_of
 from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.ui.common.day_edit import DayEdit
 from tariffdesk.ui.common.escaping import plain_tip
-from tariffdesk.ui.common.item_views import RIGHT, RoomyRows
+from tariffdesk.ui.common.item_views import RIGHT, WrappedRows
 from tariffdesk.ui.common.theme import tone
 from tariffdesk.ui.common.widgets import Label, column, row
 from tariffdesk.ui.tariffs.checker import Checker
@@ -69,10 +69,9 @@ class BookTree(QWidget):
         self.nothing.hide()
         self.view = QTreeWidget(columnCount=2)
         self.view.setHeaderHidden(True)
-        self.view.setUniformRowHeights(True)
         self.view.setAccessibleName("Books, schedules and riders")
         self.view.setIndentation(10)
-        self.view.setItemDelegate(RoomyRows(self.view))
+        self.view.setItemDelegate(WrappedRows(self.view))
         header = self.view.header()
         header.setStretchLastSection(False)
         header.setSectionResizeMode(0, header.ResizeMode.Stretch)
@@ -127,8 +126,8 @@ class BookTree(QWidget):
         self.view.blockSignals(True)
         self.view.clear()
         self.items, self._series = {}, {}
-        books = [self._book_item(book) for book in self._session.books.values()]
-        books.sort(key=lambda top: top.text(0).casefold())
+        names, read = book_choices(self._session.library), self._session.books
+        books = [self._book_item(read[code], name) for code, name in names.items() if code in read]
         self._update_rows()
         self.view.addTopLevelItems(books)
         for item in self._headings():
@@ -144,12 +143,12 @@ class BookTree(QWidget):
         if self._is_filtered:
             self._filter()
 
-    def _book_item(self, book: Book) -> QTreeWidgetItem:
+    def _book_item(self, book: Book, name: str) -> QTreeWidgetItem:
         """Build a book's branch: its rules, then its sheets grouped by kind."""
         for revision in book.everything:
             self._series.setdefault((book.code, revision.code), []).append(revision)
-        top = _new_item(None, book.utility, book.code)
-        top.setToolTip(0, plain_tip(f"{book.utility} ({book.code})"))
+        top = _new_item(None, name, book.code)
+        top.setToolTip(0, plain_tip(f"{name} ({book.code})"))
         font = self.font()
         font.setBold(True)
         top.setFont(0, font)

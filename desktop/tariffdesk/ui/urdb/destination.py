@@ -5,7 +5,7 @@ from datetime import date
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
-from tariffdesk.actions.browsing import rules_by_book
+from tariffdesk.actions.browsing import book_choices, rules_by_book
 from tariffdesk.actions.urdb_import import LONGEST_BOOK_CODE, book_code_for, book_for_utility
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.errors import TariffdeskError
@@ -24,11 +24,12 @@ class Destination(QWidget):
     def __init__(self, library: Library, book: str | None) -> None:
         super().__init__()
         self._rules = rules_by_book(library)
-        self._utilities = {code: rules[-1].utility for code, rules in self._rules.items()}
+        choices = book_choices(library)
+        self._utilities = {code: self._rules[code][-1].utility for code in choices}
         self.books, self.code, self.zone = QComboBox(), QLineEdit(), QComboBox()
         self.books.addItem("A new book", None)
-        for code, utility in self._utilities.items():
-            self.books.addItem(f"{utility} ({code})", code)
+        for code, name in choices.items():
+            self.books.addItem(f"{name} ({code})", code)
         self._open_book, self._is_chosen = book, False
         self.books.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon

@@ -42,7 +42,9 @@ def _add_examples() -> None:
         sa.Column("is_hidden", sa.Boolean, nullable=False),
         sa.Column("is_leaving", sa.Boolean, nullable=False),
     )
-    firsts = "SELECT book, body FROM revision WHERE id IN (SELECT min(id) FROM revision GROUP BY book)"
+    firsts = (
+        "SELECT book, body FROM revision WHERE id IN (SELECT min(id) FROM revision GROUP BY book)"
+    )
     rows = [
         {"book": book, "approval": 0, "is_hidden": False, "is_leaving": False}
         for book, body in op.get_bind().exec_driver_sql(firsts)
