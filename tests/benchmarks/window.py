@@ -56,6 +56,9 @@ from tariffdesk.cli.main import main
 from tariffdesk.ui.window import Window
 
 QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, sys.argv.pop())
+QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "Tariffdesk", "window").setValue(
+    "workspace", "Tariffs"
+)
 opening = Window.open_library
 
 def timed(window, path):

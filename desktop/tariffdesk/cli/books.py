@@ -12,6 +12,7 @@ from tariffdesk.actions.libraries import new_library
 from tariffdesk.checks.report import RevisionCheck
 from tariffdesk.cli import common
 from tariffdesk.cli.common import Json
+from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.formatting import counted, short_date
 
@@ -38,21 +39,25 @@ def list_(book: str | None, as_json: bool) -> None:
     if book:
         rows = _sheet_rows(open_book(library, book))
     else:
-        examples = example_codes(library)
-        kinds = {
-            code: "hidden example" if hidden else "example" for code, hidden in examples.items()
-        }
-        rows = [
-            {"code": code, "utility": utility, "kind": kinds.get(code, "own")}
-            for code, utility in list_books(library).items()
-        ]
+        rows = _book_rows(library)
     if as_json:
         common.print_json(rows)
     elif rows:
-        cells = [[key.capitalize() for key in rows[0]], *([*row.values()] for row in rows)]
-        click.echo(common.table(cells, "<" * len(rows[0])))
+        keys = max(rows, key=len)
+        cells = [[key.capitalize() for key in keys], *([r.get(k, "") for k in keys] for r in rows)]
+        click.echo(common.table(cells, "<" * len(keys)))
     else:
         click.echo("There is nothing here yet. Start in the window, or import a book.")
+
+
+def _book_rows(library: Library) -> list[Json]:
+    """Return a row for each book. An example's also says whether the window shows it."""
+    rows: dict[str, Json] = {
+        code: {"code": code, "utility": utility} for code, utility in list_books(library).items()
+    }
+    for code, is_hidden in example_codes(library).items():
+        rows[code]["example"] = "hidden" if is_hidden else "shown"
+    return list(rows.values())
 
 
 def _sheet_rows(book: Book) -> list[Json]:
