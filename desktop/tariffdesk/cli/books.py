@@ -36,10 +36,7 @@ def init(file: Path, empty: bool, as_json: bool) -> None:
 def list_(book: str | None, as_json: bool) -> None:
     """List the books, or a book's schedules and riders."""
     library = common.library()
-    if book:
-        rows = _sheet_rows(open_book(library, book))
-    else:
-        rows = _book_rows(library)
+    rows = _sheet_rows(open_book(library, book)) if book else _book_rows(library)
     if as_json:
         common.print_json(rows)
     elif rows:
