@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from tariffdesk.actions.drafting import Draft, numbered, require_unchanged
+from tariffdesk.actions.factor_values import first_values, post, require_issued
+from tariffdesk.checks.factor_values import value_flags
 from tariffdesk.checks.report import RevisionCheck, check_revision
 from tariffdesk.checks.samples import Sample, SampledBook, Trial, with_result_accepted
 from tariffdesk.library.book_store import BookStore
@@ -14,6 +16,7 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.filing import Decision
 from tariffdesk.tariff.formatting import counted, short_date
 from tariffdesk.tariff.messages import for_window
+from tariffdesk.tariff.postings import ValueTable
 from tariffdesk.tariff.revision import Authority, Revision
 from tariffdesk.tariff.rules import Rules
 
@@ -105,10 +108,14 @@ def _with_new_result(trial: Trial) -> Sample:
 
 
 def _doubts(checked: RevisionCheck, book: Book) -> Iterator[str]:
-    """Yield what needs a reason: failing samples, a correction, or a date out of order."""
+    """Yield what needs a reason: failing samples, odd values, a correction or an early date."""
     draft, title = checked.revision, title_of(checked.revision)
     for trial in checked.failures:
         yield f'{title}. The sample "{trial.sample.name}" fails: {for_window(trial.faults[0])}'
+    for factor, posting in first_values(book, draft) if isinstance(draft, Revision) else ():
+        yield from (
+            f"{title}. {flag}" for flag in value_flags(factor, ValueTable(), posting.values)
+        )
     dates = [r.effective for r in book.series(draft.code) if not r.is_draft]
     if draft.effective in dates:
         yield f"{title}. This corrects the revision of {short_date(draft.effective)}."
@@ -146,11 +153,7 @@ def approve_on(
     seen: Sequence[Draft],
 ) -> tuple[AnyRevision, ...]:
     """Approve drafts within a transaction that is already open, under one approval number."""
-    if decision.approved and decision.approved > date.today():
-        raise TariffdeskError(
-            f"The order is dated {short_date(decision.approved)}, which is still to come. "
-            "Correct the date, or approve once the order is issued."
-        )
+    require_issued(decision.approved)
     for draft in seen:
         require_unchanged(shelf, draft)
     found = review(shelf.sampled(), codes, decision.effective, accepting=accepting)
@@ -158,7 +161,7 @@ def approve_on(
         raise TariffdeskError("\n".join(["Fix these before approving:", *found.errors]))
     if found.doubts and not decision.reason.strip():
         raise TariffdeskError("\n".join(["Approving needs a reason for these:", *found.doubts]))
-    number = 1 + max(revision.approval for revision in found.book.everything)
+    number = found.book.last_approval + 1
     together = {result.revision.code: decision.effective for result in found.checked}
     approved = []
     if found.accepted:
@@ -170,6 +173,10 @@ def approve_on(
         samples = [_pinned(trial, number, together, decision) for trial in result.trials]
         shelf.replace_draft(approved[-1], samples)
         shelf.log(revision.code, _log_words(decision))
+        if isinstance(revision, Revision):
+            decided = decision.model_dump(include={"order", "approved", "reason"})
+            for factor, values in first_values(found.book, revision):
+                post(shelf, revision, factor, values.but(approval=number, **decided))
     return tuple(approved)
 
 

@@ -6,7 +6,9 @@ from datetime import date
 from decimal import Decimal
 
 from tariffdesk.actions.drafting import begin, stored_draft
+from tariffdesk.actions.factor_values import put_draft_values
 from tariffdesk.formats.parse_input import parse_number
+from tariffdesk.library.book_store import BookStore
 from tariffdesk.library.library import Library
 from tariffdesk.rating.worksheets import (
     WorksheetResult,
@@ -18,6 +20,7 @@ from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.factors import Factor, Worksheet
 from tariffdesk.tariff.formatting import short_date, with_unit
+from tariffdesk.tariff.postings import DatedValue, last_day_of
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import Table
 
@@ -76,6 +79,8 @@ def work_column(
         fault = str(error)
     factor = factor_of(worksheet, sheet)
     value = factor.value if factor else None
+    if factor and factor.has_table and (rows := rates.table_of(factor.name).rows):
+        value = rows[-1].value
     if isinstance(value, Table) and value.by == worksheet.by:
         value = value.values.get(case or "", value.otherwise)
     present = value if isinstance(value, Decimal) else None
@@ -93,8 +98,8 @@ def save_factor(
 ) -> None:
     """Save a worksheet's results as the factor's new value, in the sheet's draft.
 
-    A draft is started if there is none. `vouched_to` is the date that the value is valid through.
-    The change log keeps every entry.
+    A draft is started if there is none. If the factor has a table, the value joins its draft values
+    instead. `vouched_to` is the date that it is valid through. The change log keeps every entry.
     """
     if vouched_to and vouched_to < effective:
         raise TariffdeskError(
@@ -102,7 +107,13 @@ def save_factor(
             f"{short_date(effective)}. Correct one of the dates."
         )
     with library.shelf(book, writing=True) as store:
-        draft = stored_draft(store, code) or begin(store, store.book(), code, effective)
+        book_now = store.book()
+        latest = next((sheet for sheet in book_now.latest() if sheet.code == code), None)
+        if latest and (factor := factor_of(worksheet, latest)) and factor.has_table:
+            through = vouched_to or last_day_of(effective, 1)
+            _save_in_table(store, latest, worksheet, columns, (effective, through))
+            return
+        draft = stored_draft(store, code) or begin(store, book_now, code, effective)
         sheet = draft.revision
         assert isinstance(sheet, Revision)
         for column in columns:
@@ -113,6 +124,28 @@ def save_factor(
             for factor in sheet.factors
         )
         store.replace_draft(sheet.but(factors=factors, effective=effective), draft.samples)
+
+
+def _save_in_table(
+    store: BookStore,
+    sheet: Revision,
+    worksheet: Worksheet,
+    columns: Sequence[Column],
+    days: tuple[date, date],
+) -> None:
+    """Add a worksheet's results to its factor's draft values, in place of any for those days."""
+    for column in columns:
+        sheet = with_factor_value(sheet, worksheet, column.case, column.required().result)
+        store.log(sheet.code, _log_words(worksheet, column))
+    factor = factor_of(worksheet, sheet)
+    assert factor
+    assert factor.value is not None
+    new = DatedValue(start=days[0], through=days[1], value=factor.value)
+    draft = store.book().draft_posting(factor.name)
+    kept = [
+        v for v in (draft.values if draft else ()) if v.through < new.start or v.start > new.through
+    ]
+    put_draft_values(store, factor.name, sorted([*kept, new], key=lambda value: value.start))
 
 
 def _log_words(worksheet: Worksheet, column: Column) -> str:

@@ -35,12 +35,17 @@ class FilledWorksheet:
 
     @property
     def needs_valid_through(self) -> bool:
-        """Whether the new value needs a "valid through" date, as it does if the present has one."""
-        return bool(self.factor and self.factor.vouched_to)
+        """Whether a "valid through" date is needed: in a table, or if the present value has one."""
+        return bool(self.factor and (self.factor.vouched_to or self.factor.has_table))
 
     @property
     def changed_columns(self) -> list[Column]:
-        """The classes that get a new value: those with something typed, or else all of them."""
+        """The classes that get a new value: those with something typed, or else all of them.
+
+        A row of a table carries nothing over, so it needs them all.
+        """
+        if self.factor and self.factor.has_table:
+            return self.columns
         return [column for column in self.columns if column.texts] or self.columns
 
     def enter(self, texts: Mapping[tuple[int, str], str]) -> None:

@@ -30,6 +30,7 @@ def book_mistakes(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistak
     for source in (
         _wrong_revisions,
         _stale_factors,
+        _other_dated_values,
         _wrong_seasons,
         _ignored_rules,
         _riders_left_off,
@@ -108,6 +109,25 @@ def _stale_factors(rates: Rates, account: Account, bill: Bill) -> Iterator[Mista
         yield Mistake(
             "superseded_revision", words, (mistaken_setups.LastFactor(name),), variant=name
         )
+
+
+def _other_dated_values(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
+    """Yield, for each factor with a table, the use of its previous, next or uncorrected value."""
+    tabled = {f.name: f.label for sheet in rates.sheets for f in sheet.factors if f.has_table}
+    for name, label in tabled.items():
+        factor = in_sentence(label)
+        changes = {
+            "at the previous value of the {factor}": mistaken_setups.OtherValue(name, "before"),
+            "too early at the next value of the {factor}": mistaken_setups.OtherValue(
+                name, "after"
+            ),
+        }
+        if any(row.corrects for row in rates.table_of(name).rows):
+            first = mistaken_setups.OtherValue(name, "uncorrected")
+            changes = {"at a value of the {factor} that has since been corrected": first} | changes
+        for words, change in changes.items():
+            kind = "early_revision" if change.which == "after" else "superseded_revision"
+            yield Mistake(kind, billed_words(words, factor=factor), (change,), variant=change)
 
 
 def _wrong_seasons(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:

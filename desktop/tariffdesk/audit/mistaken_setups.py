@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from tariffdesk.audit.mistake_billing import Setup
 from tariffdesk.audit.period_readings import POWER_FACTOR_READINGS, account_terms
@@ -11,6 +12,7 @@ from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import MONTHS, Seasons
 from tariffdesk.tariff.charges import Energy
 from tariffdesk.tariff.determinants import BillingDemand, DemandTerm
+from tariffdesk.tariff.postings import ValueTable
 from tariffdesk.tariff.revision import Revision
 
 ANY_LENGTH = 1000
@@ -143,6 +145,24 @@ class LastFactor:
                 factors = periods[index].factors | {self.name: value}
                 periods[index] = periods[index].but(factors=factors)
         return rates, account.but(periods=tuple(periods))
+
+
+@dataclass(frozen=True)
+class OtherValue:
+    """Gives each row of a factor's table the value of the row before or after, or its own first."""
+
+    name: str
+    which: Literal["before", "after", "uncorrected"]
+
+    def __call__(self, rates: Rates, account: Account) -> Setup:
+        rows = rates.table_of(self.name).rows
+        others = {
+            "before": (*rows[:1], *rows[:-1]),
+            "after": (*rows[1:], *rows[-1:]),
+            "uncorrected": tuple(row.corrects[0] if row.corrects else row for row in rows),
+        }[self.which]
+        moved = (replace(row, value=other.value) for row, other in zip(rows, others, strict=True))
+        return replace(rates, tables=rates.tables | {self.name: ValueTable(tuple(moved))}), account
 
 
 def as_billed(rates: Rates, account: Account) -> Setup:

@@ -66,6 +66,13 @@ def cents(value: Exact) -> str:
     return f"{as_decimal(value).scaleb(2):,f}¢"
 
 
+def figure_text(value: Exact, unit: str) -> str:
+    """Format a number with its sign of money or percent, but no other unit. "¢" shows cents."""
+    if unit.startswith(("$", "¢")):
+        return dollars(value) if unit.startswith("$") else cents(value)
+    return f"{grouped(value)}%" if unit == "%" else grouped(value)
+
+
 def with_unit(value: Exact, unit: str) -> str:
     """Format a number with all its digits and its unit: "$0.08 per kWh", "5%", "18 kW".
 

@@ -25,8 +25,8 @@ from tariffdesk.tariff.wording import capitalized, describe_condition
 # By field, then by choice. A choice that is not here is shown with its underscores as spaces.
 _CHOICES: dict[str, dict[object, str]] = {
     "basis": {
-        "days": "Days: a bill is shared out",
-        "start": "The first day of the bill",
+        "days": "Days of service, prorated",
+        "start": "The bill's opening read",
         "end": "The bill's closing read",
         "billing_month": "Billing month",
     },
@@ -45,9 +45,13 @@ _CHOICES: dict[str, dict[object, str]] = {
         "negative_balance": "A bill's negative balance",
         "kwh": "Excess kWh",
     },
+    "kept_in": {
+        "sheet": "The sheet (each new value revises it)",
+        "table": "A table of dated values",
+    },
     "usable": {"next_bill": "The next bill", "same_bill": "The same bill"},
     "method": {
-        "ratio": "Times the target, over the power factor",
+        "ratio": "Demand × target ÷ power factor",
         "points": "1% more for each point below the target",
         "kva": "Part of the gap up to the target share of kVA",
     },
@@ -68,8 +72,8 @@ _CHOICES: dict[str, dict[object, str]] = {
     },
     "first_and_final": {
         "never": "Are like any other",
-        "if_short": "Are scaled if short",
-        "always": "Are always scaled",
+        "if_short": "Are prorated if short",
+        "always": "Are always prorated",
     },
     "from_intervals": {
         "daily_demands": "The sum of each day's highest demand",

@@ -1,7 +1,7 @@
 """A factor's table of dated values, and the postings that it is made of."""
 
 from calendar import month_name
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
@@ -21,12 +21,28 @@ def month_end(day: date) -> date:
     return (day.replace(day=28) + timedelta(4)).replace(day=1) - DAY
 
 
-def describe_days(start: date, through: date) -> str:
+def last_day_of(start: date, months: int) -> date:
+    """Return the last day of a run of that many months from `start`."""
+    year, month = divmod(start.year * 12 + start.month - 1 + months, 12)
+    first = date(year, month + 1, 1)
+    return min(first + timedelta(start.day - 1) - DAY, month_end(first))
+
+
+def figures_of(value: Value, classes: Iterable[str] | None = None) -> list[Decimal | None]:
+    """List a dated value's figure for each of those classes, or else all that it has."""
+    if isinstance(value, Table):
+        found = [value.values.get(key, value.otherwise) for key in classes or value.values]
+    else:
+        found = [value for _ in classes or [""]]
+    return [figure if isinstance(figure, Decimal) else None for figure in found]
+
+
+def describe_days(start: date, through: date, write: Callable[[date], str] = short_date) -> str:
     """Name a run of days, by its months if they are whole: "July 2025 to September 2025"."""
     if start.day == 1 and through == month_end(through):
         ends = [f"{month_name[day.month]} {day.year}" for day in (start, through)]
     else:
-        ends = [short_date(start), short_date(through)]
+        ends = [write(start), write(through)]
     return " to ".join(dict.fromkeys(ends))
 
 
@@ -41,8 +57,7 @@ class DatedValue(Record):
     def _require_dates_in_order_and_figures(self) -> Self:
         if self.through < self.start:
             raise ValueError(f"it ends on {self.through}, before it starts: correct the dates")
-        figures = self.value.values.values() if isinstance(self.value, Table) else [self.value]
-        if not all(isinstance(figure, Decimal) for figure in figures):
+        if None in figures_of(self.value):
             raise ValueError("a dated value is a number, or a table of numbers")
         return self
 

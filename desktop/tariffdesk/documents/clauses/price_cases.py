@@ -13,6 +13,7 @@ from tariffdesk.documents.clauses.source import SheetSource
 from tariffdesk.documents.content import Text, plain_text
 from tariffdesk.rating.sheet_figures import cases_with_steps
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.factors import Factor
 from tariffdesk.tariff.formatting import grouped, listed
 from tariffdesk.tariff.formula import Expression, parse
 from tariffdesk.tariff.values import Bands, Table, Value
@@ -47,6 +48,18 @@ class ValueCase:
 UNSTATED = ValueCase((), "As determined from time to time", is_unstated=True)
 
 
+def statement_title(factor: Factor) -> str:
+    """Return the title of the statement that lists a factor's dated values."""
+    return f"Statement of {_title_case(factor.label)}"
+
+
+def unstated_case(factor: Factor) -> ValueCase:
+    """Return what a sheet prints in place of a factor's value that it does not state."""
+    if not factor.has_table:
+        return UNSTATED
+    return replace(UNSTATED, value=f"As shown in the {statement_title(factor)}")
+
+
 def value_cases(
     value: Value | None, source: SheetSource, seen: tuple[str, ...] = ()
 ) -> list[ValueCase]:
@@ -71,8 +84,9 @@ def value_cases(
             return value_cases(own, source, (*seen, name))
         with suppress(TariffdeskError):
             return _calculated_cases(name, source)
-    if any(factor.name == name and factor.value is None for factor in source.sheet.factors):
-        return [UNSTATED]
+    for factor in source.sheet.factors:
+        if factor.name == name and factor.value is None:
+            return [unstated_case(factor)]
     setter = source.edition.rates.factor_sheets.get(name, source.sheet.code)
     if setter != source.sheet.code:
         sheet = sheet_designation(source.edition.by_code[setter], source.rules.style) or setter
@@ -175,3 +189,10 @@ def describe_value(value: Value | None, unit: str, source: SheetSource) -> str:
         return f"{words} ({', '.join(labels)})" if case.choices else words
 
     return listed(map(describe, value_cases(value, source)), "or")
+
+
+def _title_case(label: str) -> str:
+    """Capitalize a label's words, but not its small ones or those that have capitals already."""
+    small = ("a", "and", "for", "of", "on", "or", "per", "the", "to")
+    words = label.split()
+    return " ".join(w if w in small or not w.islower() else w.capitalize() for w in words)

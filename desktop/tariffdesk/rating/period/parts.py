@@ -6,6 +6,7 @@ from datetime import date
 from itertools import pairwise
 
 from tariffdesk.metering.period import Period
+from tariffdesk.tariff.bill_order import riders_in_order
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.errors import TariffdeskError
@@ -163,7 +164,7 @@ def _sheets_in_force(
         if (rider := revision_for(rates, code, period, day))
         and (code in elected if rider.optional else rider.goes_with(schedule))
     ]
-    return (revision, *sorted(riders, key=lambda r: (r.bill_order, r.position, r.code)))
+    return (revision, *riders_in_order(riders, rates.rules_on(period.last_day)))
 
 
 def _season_changes(rates: Rates, period: Period, part: Part) -> set[date]:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from tariffdesk.actions import approving, filings
 from tariffdesk.actions.approving import Review
+from tariffdesk.actions.factor_values import first_values
 from tariffdesk.actions.rate_changes import describe_changes
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.library import Library
@@ -15,19 +16,20 @@ from tariffdesk.tariff.book import AnyRevision, title_of
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.filing import Decision, Filing
 from tariffdesk.tariff.formatting import counted
+from tariffdesk.tariff.postings import describe_days
 from tariffdesk.tariff.progress import Progress
+from tariffdesk.tariff.revision import Revision
 from tariffdesk.ui.common.background import with_message
 from tariffdesk.ui.common.question_form import EFFECTIVE, Questions
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
 from tariffdesk.ui.tariffs.dialogs.base import ActionDialog
 
-_FIELDS = (
-    Field("order", "Order or resolution", "text"),
-    EFFECTIVE,
-    Field("docket", "Case or docket number", "text"),
-    Field("approved", "Approved on", "day", default="the date of the order, if it is printed"),
+ORDER = Field("order", "Order or resolution", "text")
+APPROVED_ON = Field(
+    "approved", "Approved on", "day", default="the date of the order, if it is printed"
 )
-_REASON = Field("reason", "Reason", "text", default="why this is right; kept in the change log")
+_FIELDS = (ORDER, EFFECTIVE, Field("docket", "Case or docket number", "text"), APPROVED_ON)
+REASON = Field("reason", "Reason", "text", default="why this is right; kept in the change log")
 MOST_FLAGS_FIRST = 4
 
 
@@ -59,7 +61,7 @@ class Approval(ActionDialog):
         docket = subject[1].docket if isinstance(subject, tuple) else ""
         self.questions.ask(_FIELDS, effective=day.isoformat(), docket=docket)
         self.findings, self.accepting = ReadingPane("What is being approved"), QCheckBox()
-        self.why = Questions([_REASON])
+        self.why = Questions([REASON])
         self.lay_out(self.questions, self.findings, self.accepting, self.why)
         self.accepting.hide()
         self.why.hide()
@@ -144,6 +146,11 @@ def _review_paragraphs(review: Review) -> Iterator[Paragraph]:
         yield Paragraph(lead=title_of(checked.revision))
         changes = describe_changes(checked.revision, review.book)
         yield from (Paragraph(change, depth=1) for change in changes)
+        if isinstance(checked.revision, Revision):
+            for factor, posting in first_values(review.book, checked.revision):
+                dates = describe_days(posting.values[0].start, posting.values[-1].through)
+                values = counted(len(posting.values), "value")
+                yield Paragraph(f"{factor.label}: {values}, for {dates}.", depth=1)
         for problem in checked.problems:
             if not problem.is_error:
                 yield Paragraph(problem.describe(checked.revision), tone="caution", depth=1)

@@ -1,0 +1,79 @@
+"""A factor's dated values, printed as a statement."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from tariffdesk.documents.captions import sheet_designation
+from tariffdesk.documents.clauses.price_cases import statement_title
+from tariffdesk.documents.clauses.source import Edition, SheetSource, as_noun, describe_unit
+from tariffdesk.documents.content import Block, Cell, Grid, GridColumn, GridRow, Paragraph, row
+from tariffdesk.documents.page_assembly import DRAFT, PdfBuilder, PrintedPdf
+from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.factors import Basis, Factor
+from tariffdesk.tariff.formatting import long_date
+from tariffdesk.tariff.postings import ValueRow, ValueTable, describe_days, figures_of
+from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.wording import capitalized
+
+# For each basis: the heading over the dates, and which bills a value applies to.
+_APPLIES: dict[Basis, tuple[str, str]] = {
+    "billing_month": ("Billing month", "bills for the billing months shown"),
+    "days": (
+        "Service on",
+        "service on the dates shown, and a bill that spans a change is prorated",
+    ),
+    "start": ("First day of service", "bills whose first day of service is within the dates shown"),
+    "end": ("Last day of service", "bills whose last day of service is within the dates shown"),
+}
+
+
+def print_statement(factor: Factor, sheet: Revision, table: ValueTable, rates: Rates) -> PrintedPdf:
+    """Print a factor's values. The pages are marked as a draft if any value is one."""
+    edition = Edition(rates, max(date.today(), sheet.effective))
+    has_drafts = any(each.posting.is_draft for each in table.rows)
+    builder, title = PdfBuilder(edition, DRAFT if has_drafts else ""), statement_title(factor)
+    dates = describe_days(table.rows[0].start, table.rows[-1].through, long_date)
+    blocks = statement_content(factor, table, edition.source(sheet))
+    return builder.build(builder.general_pages(title, dates, blocks), title)
+
+
+def statement_content(factor: Factor, table: ValueTable, source: SheetSource) -> Iterator[Block]:
+    """Yield a statement's opening paragraph, its table, and a note of each correction."""
+    style, (heading, bills) = source.rules.style, _APPLIES[factor.basis]
+    named = sheet_designation(source.sheet, style)
+    yield Paragraph(
+        f"Under {f'{named}, ' if named else ''}{source.sheet.title}, the {as_noun(factor.label)} "
+        f"is as follows. Each value applies to {bills}."
+    )
+    term, unit = source.terms.get(factor.by or ""), describe_unit(factor.unit)
+    classes = term.choices if term and term.choices else {"": "Value"}
+    titles = (capitalized(f"{label} {unit}".strip()) for label in classes.values())
+    rows = {each.start: _value_row(each, factor, classes, source) for each in table.rows}
+    rows |= {gap[0]: row(describe_days(*gap, long_date), "No value is set") for gap in table.gaps}
+    columns = (
+        GridColumn(heading),
+        *(GridColumn(title, "prices") for title in titles),
+        GridColumn("Authority"),
+    )
+    yield Grid(columns, tuple(rows[day] for day in sorted(rows)))
+    for each in table.rows:
+        for old in (old for old in each.corrects if old.value != each.value):
+            figures = (f for f in figures_of(old.value) if f is not None)
+            was = " / ".join(source.figure(figure, factor.unit) for figure in figures)
+            days = max(each.start, old.start), min(each.through, old.through)
+            yield Paragraph(f"{describe_days(*days, long_date)}: corrected from {was}.", "note")
+
+
+def _value_row(
+    value: ValueRow, factor: Factor, classes: dict[str, str], source: SheetSource
+) -> GridRow:
+    """Make a value's row: its dates, its figure for each class, and what approved it."""
+    posting = value.posting
+    cells = (
+        Cell() if figure is None else Cell(source.figure(figure, factor.unit), figure)
+        for figure in figures_of(value.value, classes)
+    )
+    order = f"{source.rules.style.order_word} {posting.order}" if posting.order else ""
+    dated = long_date(posting.approved) if posting.approved else ""
+    authority = "Proposed" if posting.is_draft else ", ".join(filter(None, (order, dated)))
+    return row(describe_days(value.start, value.through, long_date), *cells, authority)

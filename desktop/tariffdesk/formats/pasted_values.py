@@ -1,0 +1,185 @@
+"""Recognize a factor's dated values in the layouts that people keep them in, in Excel."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+
+from tariffdesk.formats.parse_input.dates import (
+    parse_billing_month,
+    parse_month,
+    split_date,
+    split_range,
+)
+from tariffdesk.formats.parse_input.headings import heading_key, heading_words
+from tariffdesk.formats.parse_input.numbers import parse_number, split_number
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.formatting import counted, listed
+from tariffdesk.tariff.record import YEARS
+
+Cells = list[list[str]]
+
+# A heading's word for its unit, and the power of ten that turns that unit into dollars.
+_SCALES = {"mwh": -3, "mills": -3, "mill": -3, "cents": -2, "cent": -2, "dollars": 0}
+
+
+@dataclass(frozen=True)
+class TypedValue:
+    """One row of a factor's table as text: its dates, and a figure for each class."""
+
+    start: str = ""
+    through: str = ""
+    figures: tuple[str, ...] = ()
+
+    @property
+    def cells(self) -> tuple[str, ...]:
+        return (self.start, self.through, *self.figures)
+
+
+def values_in(cells: Cells, classes: Sequence[str], unit: str) -> list[TypedValue] | None:
+    """Find the dated values in pasted cells, or return None if they are not a table of them.
+
+    The dates may run down or across, or the months one way and the years the other. `classes` are
+    the labels of the columns of figures. A date with no figure is left out. The text is not yet
+    read, but a figure is given any unit that its heading states.
+    """
+    width = max(map(len, cells), default=0)
+    rows = [[*map(str.strip, row), *[""] * (width - len(row))] for row in cells]
+    rows = [row for row in rows if any(row)]
+    for turned in (rows, _transposed(rows)):
+        if found := _months_by_years(turned) if len(classes) == 1 else None:
+            return _with_units(*found, unit)
+    layouts = [_joined_year_and_month(turned) for turned in (rows, _transposed(rows))]
+    listing = max(
+        layouts, key=lambda layout: sum(_is_dated(r[0]) and _has_figure(r) for r in layout)
+    )
+    found = _date_list(listing, classes)
+    return _with_units(*found, unit) if found else None
+
+
+def _transposed(rows: Cells) -> Cells:
+    return [[*column] for column in zip(*rows, strict=True) if any(column)]
+
+
+def _reads_as(parse: Callable[[str], object], text: str) -> bool:
+    try:
+        parse(text)
+    except TariffdeskError:
+        return False
+    return True
+
+
+def _is_year(text: str) -> bool:
+    return bool(re.fullmatch("[0-9]{4}", text)) and int(text) in YEARS
+
+
+def _is_dated(text: str) -> bool:
+    """Return whether a cell is written as a date, a month or a range, even an impossible one."""
+    return bool(split_date(text)) or ("." not in text and _reads_as(parse_billing_month, text))
+
+
+def _has_figure(row: list[str]) -> bool:
+    """Return whether a row has a number after its first cell."""
+    return any(_reads_as(parse_number, cell) for cell in row[1:])
+
+
+def _months_by_years(rows: Cells) -> tuple[list[TypedValue], list[str]] | None:
+    """Read a table with a row for each month and a column for each year, and give its heading."""
+    for place, (corner, *years) in enumerate(rows):
+        if years and all(map(_is_year, years)):
+            months = rows[place + 1 :]
+            if not (months and all(_reads_as(parse_month, row[0]) for row in months)):
+                return None
+            values = [
+                TypedValue(f"{year}-{parse_month(row[0]):02}", "", (row[column],))
+                for column, year in enumerate(years, 1)
+                for row in months
+            ]
+            return values, [" ".join([corner, *(cell for row in rows[:place] for cell in row)])]
+    return None
+
+
+def _joined_year_and_month(rows: Cells) -> Cells:
+    """Make one column of a year and a month that are side by side, in either order."""
+
+    def joined(row: list[str]) -> str:
+        for year, month in (row[:2], row[1::-1]) if len(row) > 2 else ():
+            if _is_year(year) and _reads_as(parse_month, month):
+                return f"{year}-{parse_month(month):02}"
+        return ""
+
+    if not any(map(joined, rows)):
+        return rows
+    return [[joined(row) or " ".join(row[:2]).strip(), *row[2:]] for row in rows]
+
+
+def _date_list(rows: Cells, classes: Sequence[str]) -> tuple[list[TypedValue], list[str]] | None:
+    """Read a table with a row for each date, and give the heading over each column of figures."""
+    # Rows above the first with a date or a figure are titles and headings.
+    is_data = [_is_dated(row[0]) or _has_figure(row) for row in rows]
+    if not any(_is_dated(row[0]) for row in rows):
+        return None
+    above, body = rows[: is_data.index(True)], rows[is_data.index(True) :]
+    first = 2 if any(len(row) > 1 and split_date(row[1]) for row in body) else 1
+    columns = [n for n in range(first, len(rows[0])) if any(row[n] for row in body)]
+    if not columns:
+        return None
+    if len(columns) != len(classes):
+        wanted = f"one for each of {listed(classes)}" if len(classes) > 1 else "one of values"
+        raise TariffdeskError(
+            f"What was copied has {counted(len(columns), 'column')} beside its dates. "
+            f"Copy only the dates, and {wanted}."
+        )
+    if above and len(classes) > 1:
+        columns = _in_order_of(classes, {heading_key(above[-1][n]): n for n in columns})
+    values = []
+    for row in body:
+        start, through = (row[0], row[1]) if first == 2 else split_range(row[0]) or (row[0], "")
+        values.append(TypedValue(start, through, tuple(row[n] for n in columns)))
+    return values, [" ".join(row[n] or row[0] for row in above) for n in columns]
+
+
+def _in_order_of(classes: Sequence[str], columns: dict[str, int]) -> list[int]:
+    """Find each class's column by its heading."""
+    for label in classes:
+        if heading_key(label) not in columns:
+            raise TariffdeskError(
+                f'No column is headed "{label}". Head them {listed(classes)}, or copy them in '
+                "that order without their headings."
+            )
+    return [columns[heading_key(label)] for label in classes]
+
+
+def _with_units(values: list[TypedValue], headings: list[str], unit: str) -> list[TypedValue]:
+    """Write bare figures in dollars where their headings state a unit, and drop empty rows."""
+    scales = [_stated_scale(heading, unit) for heading in headings]
+    return [
+        TypedValue(row.start, row.through, tuple(map(_in_dollars, row.figures, scales)))
+        for row in values
+        if any(row.figures)
+    ]
+
+
+def _stated_scale(heading: str, unit: str) -> int | None:
+    """Return the power of ten that turns a heading's unit into dollars, if it states one."""
+    words = heading_words(heading.replace("¢", " cents ")).split()
+    if not unit.startswith("$") or ("mwh" in words and unit != "$/kWh"):
+        return None
+    return next((scale for word, scale in _SCALES.items() if word in words), None)
+
+
+def _in_dollars(text: str, scale: int | None) -> str:
+    """Rewrite a figure in dollars, unless it has a unit of its own or cannot be read."""
+    written = split_number(text)
+    # A price per MWh has a dollar sign too.
+    if (
+        scale is not None
+        and written
+        and not written.suffix
+        and (scale == -3 or not written.currency)
+    ):
+        with suppress(TariffdeskError):
+            figure: Decimal = parse_number(text, "$").scaleb(scale)
+            return f"{'-' if figure < 0 else ''}${abs(figure):f}"
+    return text
