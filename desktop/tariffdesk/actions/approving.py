@@ -14,7 +14,7 @@ from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book, key_of, title_of
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.filing import Decision
-from tariffdesk.tariff.formatting import counted, short_date
+from tariffdesk.tariff.formatting import counted, listed, short_date
 from tariffdesk.tariff.messages import for_window
 from tariffdesk.tariff.postings import ValueTable
 from tariffdesk.tariff.revision import Authority, Revision
@@ -88,6 +88,38 @@ def review_drafts(
 ) -> Review:
     """Review drafts as the library now has them. See `review`."""
     return review(library.sampled(book), codes, effective, accepting=accepting)
+
+
+def drafts_alongside(library: Library, book: str, draft: AnyRevision) -> tuple[AnyRevision, ...]:
+    """List the other drafts that could be approved with one: those of its date, in no filing."""
+    with library.shelf(book) as store:
+        whole, filings = store.book(), store.filings().values()
+    # A new book's rules go with its first approval anyway.
+    taken = {draft.code, *([Rules.code] if all(r.is_draft for r in whole.rules) else [])}
+    return tuple(
+        other
+        for other in whole.drafts
+        if other.effective == draft.effective
+        and other.code not in taken
+        and not any(filing.holds(other.code) for filing in filings)
+    )
+
+
+def riders_left_behind(library: Library, reviewed: Review) -> str:
+    """Return a warning if a schedule would be approved without new riders that apply to it."""
+    sheets = (checked.revision for checked in reviewed.checked)
+    schedules = [s for s in sheets if isinstance(s, Revision) and s.kind == "schedule"]
+    left = [
+        rider.code
+        for rider in library.book(reviewed.book.code).latest()
+        if not reviewed.book.series(rider.code)
+        and any(
+            rider.applies_by_itself(s.code) and rider.effective <= s.effective for s in schedules
+        )
+    ]
+    if not left:
+        return ""
+    return f"The schedule's bills and sheet will lack what is still a draft: {listed(left)}."
 
 
 def date_warning(reviewed: Review, effective: date, today: date) -> str:

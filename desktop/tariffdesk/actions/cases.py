@@ -46,7 +46,7 @@ class Example:
 
 def examples(library: Library) -> list[Example]:
     """List the bundled account files whose books the library has, the simplest first."""
-    books = library.book_codes()
+    books = library.book_codes(with_hidden=False)
     found = [(read_account(path), path) for path in sorted((RESOURCES / "examples").glob("*.toml"))]
     found.sort(key=lambda pair: len(pair[0].periods))
     return [
@@ -57,11 +57,16 @@ def examples(library: Library) -> list[Example]:
 
 
 def likely_book(library: Library, last_used: str = "") -> str:
-    """Return the code of the book to start in: the one last used, or else the largest."""
-    if not (books := library.book_codes()):
+    """Return the code of the book to start in: the one last used, or else the largest.
+
+    The user's own books come before the examples.
+    """
+    if not (books := library.book_codes(with_hidden=False)):
         raise TariffdeskError("The library has no book. Start one under Tariffs first.")
     if last_used in books:
         return last_used
+    examples = library.examples()
+    books = [code for code in books if code not in examples] or books
     return max(books, key=lambda code: len(library.book(code).revisions))
 
 
@@ -114,7 +119,7 @@ def case_from_file(library: Library, path: Path) -> Case:
 
 def check_history(library: Library, path: Path) -> None:
     """Raise unless the file is a billing history, so that no case is made for a bad file."""
-    for code in library.book_codes()[:1]:
+    for code in library.book_codes(with_hidden=False)[:1]:
         read_history_file(path, AccountFields(library.book(code).rates(), ""))
 
 

@@ -94,11 +94,11 @@ def first_values(book: Book, sheet: Revision) -> list[tuple[Factor, Posting]]:
 
 
 def require_issued(approved: date | None) -> None:
-    """Raise if the date of an order is still to come."""
+    """Raise if the date of an approval is still to come."""
     if approved and approved > date.today():
         raise TariffdeskError(
-            f"The order is dated {short_date(approved)}, which is still to come. "
-            "Correct the date, or approve once the order is issued."
+            f"The approval is dated {short_date(approved)}, which is still to come. "
+            "Correct the date, or approve once it is given."
         )
 
 

@@ -10,7 +10,7 @@ from tariffdesk.documents.content import Block, Cell, Grid, GridColumn, GridRow,
 from tariffdesk.documents.page_assembly import DRAFT, PdfBuilder, PrintedPdf
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.factors import Basis, Factor
-from tariffdesk.tariff.formatting import long_date
+from tariffdesk.tariff.formatting import long_date, places_of, round_half_away
 from tariffdesk.tariff.postings import ValueRow, ValueTable, describe_days, figures_of
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.wording import capitalized
@@ -48,7 +48,9 @@ def statement_content(factor: Factor, table: ValueTable, source: SheetSource) ->
     term, unit = source.terms.get(factor.by or ""), describe_unit(factor.unit)
     classes = term.choices if term and term.choices else {"": "Value"}
     titles = (capitalized(f"{label} {unit}".strip()) for label in classes.values())
-    rows = {each.start: _value_row(each, factor, classes, source) for each in table.rows}
+    # Excel drops the zeros at the end of a number.
+    places = max(places_of(f or 0) for each in table.rows for f in figures_of(each.value))
+    rows = {each.start: _value_row(each, factor, classes, places, source) for each in table.rows}
     rows |= {gap[0]: row(describe_days(*gap, long_date), "No value is set") for gap in table.gaps}
     columns = (
         GridColumn(heading),
@@ -65,13 +67,16 @@ def statement_content(factor: Factor, table: ValueTable, source: SheetSource) ->
 
 
 def _value_row(
-    value: ValueRow, factor: Factor, classes: dict[str, str], source: SheetSource
+    value: ValueRow, factor: Factor, classes: dict[str, str], places: int, source: SheetSource
 ) -> GridRow:
     """Make a value's row: its dates, its figure for each class, and what approved it."""
     posting = value.posting
+    figures = (
+        f if f is None else round_half_away(f, places) for f in figures_of(value.value, classes)
+    )
     cells = (
         Cell() if figure is None else Cell(source.figure(figure, factor.unit), figure)
-        for figure in figures_of(value.value, classes)
+        for figure in figures
     )
     order = f"{source.rules.style.order_word} {posting.order}" if posting.order else ""
     dated = long_date(posting.approved) if posting.approved else ""

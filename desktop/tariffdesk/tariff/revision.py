@@ -49,7 +49,7 @@ class Authority(Record):
     """An order or resolution that approved the sheet."""
 
     effective: Day = about("Effective")
-    order: Key = about("Order or resolution number", "")
+    order: Key = about("Order, resolution or ordinance number", "")
     docket: Key = about("Case or docket number", "")
     approved: Day | None = about("Approved on", None)
 

@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from tariffdesk.actions import approving, filings
+from tariffdesk.actions import approving, browsing, filings
 from tariffdesk.actions.approving import Review
 from tariffdesk.actions.factor_values import first_values
 from tariffdesk.actions.rate_changes import describe_changes
@@ -24,9 +24,9 @@ from tariffdesk.ui.common.question_form import EFFECTIVE, Questions
 from tariffdesk.ui.common.reading_pane import Paragraph, ReadingPane
 from tariffdesk.ui.tariffs.dialogs.base import ActionDialog
 
-ORDER = Field("order", "Order or resolution", "text")
+ORDER = Field("order", "Order, resolution or ordinance", "text")
 APPROVED_ON = Field(
-    "approved", "Approved on", "day", default="the date of the order, if it is printed"
+    "approved", "Approved on", "day", default="the date of that decision, if printed"
 )
 _FIELDS = (ORDER, EFFECTIVE, Field("docket", "Case or docket number", "text"), APPROVED_ON)
 REASON = Field("reason", "Reason", "text", default="why this is right; kept in the change log")
@@ -46,29 +46,41 @@ class Approval(ActionDialog):
         book: str,
         subject: AnyRevision | tuple[int, Filing],
     ) -> None:
-        self._approve: Callable[..., object]
+        self._filing: int | None = None
+        self._others: tuple[AnyRevision, ...] = ()
         if isinstance(subject, tuple):
-            number, filing = subject
+            self._filing, filing = subject
             title, self._codes, day = f'the filing "{filing.name}"', filing.codes, filing.effective
-            self._approve = partial(filings.approve_filing, library, book, number)
         else:
             title, self._codes, day = title_of(subject), (subject.code,), subject.effective
-            self._approve = partial(approving.approve, library, book, self._codes)
+            self._others = approving.drafts_alongside(library, book, subject)
         super().__init__(parent, f"Approve {title}", "Approve")
         self._library, self._book = library, book
         self._review: Review | None = None
-        self._reviewed_for: tuple[date, bool] | None = None
+        self._reviewed_for: tuple[tuple[str, ...], date, bool] | None = None
         docket = subject[1].docket if isinstance(subject, tuple) else ""
         self.questions.ask(_FIELDS, effective=day.isoformat(), docket=docket)
         self.findings, self.accepting = ReadingPane("What is being approved"), QCheckBox()
         self.why = Questions([REASON])
-        self.lay_out(self.questions, self.findings, self.accepting, self.why)
+        others = counted(len(self._others), "other draft")
+        self.together = QCheckBox(f"Also approve the book's {others} of that &date")
+        self.lay_out(self.questions, self.together, self.findings, self.accepting, self.why)
+        self.together.setHidden(not self._others)
+        # A new book's bills would lack any rider or tax that was left behind.
+        self.together.setChecked(all(r.is_draft for r in browsing.rules_by_book(library)[book]))
+        self.together.toggled.connect(self._start_review)
         self.accepting.hide()
         self.why.hide()
         self.resize(860, 600)
         self.questions.changed.connect(self._start_review)
         self.accepting.toggled.connect(self._start_review)
         self._start_review()
+
+    @property
+    def _chosen(self) -> tuple[str, ...]:
+        """The codes of the drafts to approve."""
+        others = self._others if self.together.isChecked() else ()
+        return (*self._codes, *(draft.code for draft in others))
 
     def task(self) -> Callable[[], Decision]:
         """Read the decision, and return the call that approves the drafts as they were reviewed."""
@@ -81,8 +93,13 @@ class Approval(ActionDialog):
             reason=self.why.required_text("reason") if review and review.doubts else "",
         )
 
+        library, book = self._library, self._book
+        approve_all: Callable[..., object] = partial(approving.approve, library, book, self._chosen)
+        if self._filing is not None:
+            approve_all = partial(filings.approve_filing, library, book, self._filing)
+
         def approve() -> Decision:
-            self._approve(decision, accepting=accepting, seen=review.seen if review else ())
+            approve_all(decision, accepting=accepting, seen=review.seen if review else ())
             return decision
 
         return approve
@@ -90,7 +107,7 @@ class Approval(ActionDialog):
     def _start_review(self) -> None:
         """Review the drafts in the background, unless that is done for this date and choice."""
         try:
-            wanted = self.questions.day(), self.accepting.isChecked()
+            wanted = self._chosen, self.questions.day(), self.accepting.isChecked()
         except TariffdeskError:
             return
         if wanted != self._reviewed_for:
@@ -105,15 +122,15 @@ class Approval(ActionDialog):
             )
 
     def _run_review(
-        self, day: date, accepting: bool, _: Progress
+        self, codes: tuple[str, ...], day: date, accepting: bool, _: Progress
     ) -> tuple[Review, list[Paragraph]]:
         """Review the drafts, and write the findings. This runs off the UI thread."""
-        review = approving.review_drafts(
-            self._library, self._book, self._codes, day, accepting=accepting
-        )
+        review = approving.review_drafts(self._library, self._book, codes, day, accepting=accepting)
         paragraphs = list(_review_paragraphs(review))
         if warning := approving.date_warning(review, day, date.today()):
             paragraphs.insert(0, Paragraph(warning, "Check the date.", "caution"))
+        if warning := approving.riders_left_behind(self._library, review):
+            paragraphs.insert(0, Paragraph(warning, "Check the riders.", "caution"))
         return review, paragraphs
 
     def _show_review(self, result: tuple[Review, list[Paragraph]]) -> None:

@@ -65,7 +65,7 @@ class FactorValues(ActionDialog):
         self.resize(1160, 620)
         self.grid.changed.connect(self._show_entry)
         self.lasts.activated.connect(self._set_duration)
-        self.grid.show_entry(self.entry)
+        self.grid.refresh()
         self._show_entry()
         self.grid.setFocus()
 
@@ -108,13 +108,13 @@ class FactorValues(ActionDialog):
     def _set_duration(self, place: int) -> None:
         """Read the rows again with the chosen duration."""
         self.entry.set_months([*DURATIONS][place])
-        self.grid.show_entry(self.entry)
+        self.grid.refresh()
         self._show_entry()
 
     def _show_entry(self, left_out: int = 0) -> None:
         """Plot the values, say what needs attention, and ask only for what applies."""
         self.fault.clear()
-        self.plot.show_entry(self.entry)
+        self.plot.redraw()
         self.findings.show_paragraphs(self._findings(left_out))
         self.questions.setVisible(self._can_approve and bool(self.entry.rows))
         self.why.setVisible(self._can_approve and bool(self.entry.flags))

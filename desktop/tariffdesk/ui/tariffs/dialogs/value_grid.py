@@ -1,13 +1,13 @@
 """A factor's values as a table: the approved rows, then the new ones, then an empty one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 
 from tariffdesk.actions.value_entry import FIRST_FIGURE, START, THROUGH, EnteredValue, ValueEntry
 from tariffdesk.tariff.formatting import dollars, round_half_away, short_date
-from tariffdesk.tariff.postings import ValueRow, figures_of
+from tariffdesk.tariff.postings import DatedValue, ValueRow, figures_of
 from tariffdesk.tariff.values import Value
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.clipboard import CellBlock
@@ -30,11 +30,6 @@ class _ValueModel(SpreadsheetModel):
 
     def __init__(self, entry: ValueEntry) -> None:
         super().__init__()
-        self._rows: list[list[SpreadsheetCell]] = []
-        self.show(entry)
-
-    def show(self, entry: ValueEntry) -> None:
-        """Replace the contents. The caller resets the model."""
         self.entry = entry
         self._has_example = entry.factor.unit == "$/kWh" and len(entry.classes) == 1
         figures = [*entry.classes.values()]
@@ -43,9 +38,27 @@ class _ValueModel(SpreadsheetModel):
         example = [f"On {EXAMPLE_KWH:,} kWh"] if self._has_example else []
         first = "Billing month" if entry.by_month else "From"
         self._headings = [first, "Valid through", *figures, *example, "Status"]
-        self._rows = [
-            *([*self._approved_cells(row)] for row in entry.approved.rows),
-            *([*self._new_cells(row)] for row in entry.rows),
+        self._rows = self._describe_rows()
+
+    def refresh(self) -> None:
+        """Show the entry as it is now. A reset would break off the cell that is being typed in."""
+        rows, before = self._describe_rows(), len(self._rows)
+        if len(rows) > before:
+            self.beginInsertRows(NO_PARENT, before, len(rows) - 1)
+            self._rows = rows
+            self.endInsertRows()
+        elif len(rows) < before:
+            self.beginRemoveRows(NO_PARENT, len(rows), before - 1)
+            self._rows = rows
+            self.endRemoveRows()
+        self._rows = rows
+        self.repaint_cells()
+
+    def _describe_rows(self) -> list[list[SpreadsheetCell]]:
+        new = self.entry.values
+        return [
+            *([*self._approved_cells(row, new)] for row in self.entry.approved.rows),
+            *([*self._new_cells(row)] for row in self.entry.rows),
             [SpreadsheetCell()] * len(self._headings),
         ]
 
@@ -66,9 +79,11 @@ class _ValueModel(SpreadsheetModel):
         first = FIRST_FIGURE if row < len(self.entry.approved.rows) else START
         return first <= column < FIRST_FIGURE + len(self.entry.classes)
 
-    def _approved_cells(self, row: ValueRow) -> Iterator[SpreadsheetCell]:
+    def _approved_cells(
+        self, row: ValueRow, new: Sequence[DatedValue]
+    ) -> Iterator[SpreadsheetCell]:
         """Describe an approved row. It is gray if a new row corrects it."""
-        is_replaced = any(row.overlaps(new.start, new.through) for new in self.entry.values)
+        is_replaced = any(row.overlaps(each.start, each.through) for each in new)
         posting, typed = row.posting, self.entry.as_typed(row)
         decided = (posting.order, short_date(posting.approved) if posting.approved else "")
         status = ", ".join(filter(None, ("Corrected" if row.corrects else "Approved", *decided)))
@@ -134,15 +149,10 @@ class ValueGrid(Spreadsheet):
         self.horizontalHeader().setDefaultSectionSize(COLUMN_WIDTH)
         self.horizontalHeader().setStretchLastSection(True)
 
-    def show_entry(self, entry: ValueEntry, cursor: tuple[int, int] | None = None) -> None:
-        """Show an entry's rows, with the cursor on that cell or else on the empty row."""
-        scrolled = self.verticalScrollBar().value()
-        self._cells.beginResetModel()
-        self._cells.show(entry)
-        self._cells.endResetModel()
-        self.verticalScrollBar().setValue(scrolled)
-        row, column = cursor or self.home_cell()
-        self.go_to(min(row, self._cells.rowCount() - 1), column)
+    def refresh(self) -> None:
+        """Show the entry as it is now, with the cursor on the empty row."""
+        self._cells.refresh()
+        self.go_to(*self.home_cell())
 
     def home_cell(self) -> tuple[int, int]:
         """Return the first cell of the empty row."""
@@ -163,7 +173,7 @@ class ValueGrid(Spreadsheet):
     def put(self, top: int, left: int, block: CellBlock) -> None:
         """Write typed, pasted or cleared cells, and show how they are read."""
         self._cells.entry.put(top, left, block)
-        self.show_entry(self._cells.entry, (top, left))
+        self._cells.refresh()
         self.changed.emit(0)
 
     def paste_block(self, block: CellBlock) -> None:
@@ -172,5 +182,5 @@ class ValueGrid(Spreadsheet):
             if (left_out := self._cells.entry.paste(block)) is None:
                 super().paste_block(block)
             else:
-                self.show_entry(self._cells.entry)
+                self.refresh()
                 self.changed.emit(left_out)

@@ -2,9 +2,10 @@
 
 from calendar import month_abbr
 from datetime import date
+from itertools import pairwise
 
 import pyqtgraph as pg
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QPen
 
 from tariffdesk.actions.value_entry import ValueEntry
 from tariffdesk.tariff.calendars import DAY
@@ -27,12 +28,7 @@ class ValuePlot(Chart):
         self.canvas.hideButtons()
         self.canvas.showGrid(False, True, 0.15)
         self.setLayout(column(self.canvas))
-        self.show_entry(entry)
-
-    def show_entry(self, entry: ValueEntry) -> None:
-        """Plot an entry's approved and new values."""
         self._entry = entry
-        self.redraw()
 
     def redraw(self) -> None:
         """Plot the values in the current theme's colors."""
@@ -47,6 +43,17 @@ class ValuePlot(Chart):
             axis.setTextPen(ink)
             axis.setStyle(showValues=bool(table.rows))
         chart.getAxis("left").setStyle(maxTickLevel=0)
+        risers = [
+            (later.start.toordinal(), float(figure * scale))
+            for row, later in pairwise(table.rows)
+            if row.through + DAY == later.start
+            for ends in zip(
+                *(figures_of(r.value, entry.classes) for r in (row, later)), strict=True
+            )
+            for figure in ends
+            if figure is not None and None not in ends
+        ]
+        self._draw_segments(risers, pg.mkPen(tone("quiet")))
         heights = [0.0]
         for is_draft, color in colors.items():
             steps = [
@@ -58,9 +65,7 @@ class ValuePlot(Chart):
                 for day in (row.start, row.through + DAY)
             ]
             heights += [height for _, height in steps]
-            if steps:
-                days, figures = map(list, zip(*steps, strict=True))
-                chart.plot(days, figures, connect="pairs", pen=pg.mkPen(color, width=3))
+            self._draw_segments(steps, pg.mkPen(color, width=3))
         shade = QColor(AMBER)
         shade.setAlpha(90)
         for first, last in table.gaps:
@@ -74,6 +79,10 @@ class ValuePlot(Chart):
             first, last = table.rows[0].start, table.rows[-1].through
             chart.setXRange(first.toordinal(), last.toordinal() + 1, padding=0.08)
             chart.getAxis("bottom").setTicks([_month_ticks(first, last)])
+
+    def _draw_segments(self, points: list[tuple[int, float]], pen: QPen) -> None:
+        """Draw a line between each two points."""
+        self.canvas.plot([x for x, _ in points], [y for _, y in points], connect="pairs", pen=pen)
 
 
 def _month_ticks(first: date, last: date) -> list[tuple[int, str]]:
