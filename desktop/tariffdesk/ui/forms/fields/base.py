@@ -1,7 +1,8 @@
 """What every editor has in common: a location, a caption, and its problems beneath."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from itertools import dropwhile, islice
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QMenu, QVBoxLayout, QWidget
@@ -95,6 +96,30 @@ class FieldEditor(QWidget):
         self.caption.setContentsMargins(0, 4 if self.editing.editable else 0, 0, 0)
         self._across.insertWidget(0, self.caption)
 
+    def add_help(self, text: str) -> None:
+        """Explain the field in a line: under a heading, or else under its controls."""
+        is_headed = self.is_wide and self.caption is not None
+        self.body.insertWidget(1 if is_headed else self.body.count(), help_label(text))
+
+    def blank_figure(self) -> Location | None:
+        """Return the location of a figure that is still to be typed in this editor itself."""
+        return None
+
+    def go_to_next_blank(self) -> None:
+        """Move the focus to the next figure on the tab that is still to be typed, if any is."""
+        top, outer = self, self.parentWidget()
+        while outer:
+            top, outer = outer if isinstance(outer, FieldEditor) else top, outer.parentWidget()
+        later = islice(dropwhile(lambda editor: editor is not self, top.with_parts()), 1, None)
+        if at := next(filter(None, (editor.blank_figure() for editor in later)), None):
+            self.editing.focus_wanted.emit(at)
+
+    def with_parts(self) -> Iterator["FieldEditor"]:
+        """Yield this editor, then every editor within it, in reading order."""
+        yield self
+        for part in self.parts:
+            yield from part.with_parts()
+
     def discard(self, widget: QWidget) -> None:
         """Delete an inner widget, and drop any typing that is pending in it."""
         focus, pending = QApplication.focusWidget(), self.editing.pending
@@ -117,13 +142,11 @@ class FieldEditor(QWidget):
     def fill_menu(self, menu: QMenu, edits: Iterable[MenuEdit], above: str = "") -> None:
         """Add these edits to a menu, with their submenus."""
         for edit in edits:
+            text = escape_ampersands(f"{edit.label}\t{edit.hint}" if edit.hint else edit.label)
             if edit.make:
-                action = menu.addAction(escape_ampersands(edit.label))
-                action.triggered.connect(partial(self.apply_edit, edit, above))
-            elif edit.submenu:
-                self.fill_menu(
-                    menu.addMenu(escape_ampersands(edit.label)), edit.submenu, f"{edit.label}: "
-                )
+                menu.addAction(text).triggered.connect(partial(self.apply_edit, edit, above))
+            elif not edit.is_empty:
+                self.fill_menu(menu.addMenu(text), edit.submenu, f"{edit.label}: ")
 
     def menu_link(self, text: str, name: str, edits: Callable[[], Iterable[MenuEdit]]) -> Link:
         """Make a link that opens a menu of edits, which are listed when it is clicked."""
@@ -150,6 +173,15 @@ class FieldEditor(QWidget):
 
 # Makes the editor for a location. Fields that hold other fields are given it.
 EditorFactory = Callable[[EditedRecord, Location, str], FieldEditor]
+
+
+def help_label(text: str = "") -> Label:
+    """Make the label for a line of help, in small gray type."""
+    label = Label(text, "quiet", wrap=True)
+    font = label.font()
+    font.setPointSizeF(font.pointSizeF() * 0.9)
+    label.setFont(font)
+    return label
 
 
 def worst_tone(problems: Sequence[Problem]) -> Tone | None:

@@ -8,6 +8,7 @@ from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.values import Bands, Table
 from tariffdesk.ui.forms.edited_record import EditedRecord
 from tariffdesk.ui.forms.fields.base import GAP, EditorFactory, FieldEditor, record_type
+from tariffdesk.ui.forms.model.field_help import help_for
 from tariffdesk.ui.forms.model.field_specs import FieldSpec, declared_fields, within
 from tariffdesk.ui.forms.model.layouts import is_relevant
 from tariffdesk.ui.forms.model.phrases import CAPTIONS
@@ -15,6 +16,8 @@ from tariffdesk.ui.forms.model.phrases import CAPTIONS
 # Inside a card these need no caption: they are what the card is.
 _UNCAPTIONED = ("blocks", "items", "body", "text", "earnings", "formula")
 _UNCAPTIONED_IF_WIDE = ("price", "value", "amount")
+# These figures may be empty in a draft, but a bill needs them.
+NEEDED_FIGURES = ("price", "value", "percent", "amount")
 
 
 class FieldGroup(FieldEditor):
@@ -87,6 +90,10 @@ class FieldGroup(FieldEditor):
         is_section = not self.at and field.is_wide and bool(spec.holder or spec.records)
         if not (is_bare or (field.is_wide and spec.name in _UNCAPTIONED_IF_WIDE)):
             field.add_caption(CAPTIONS.get(spec.name, spec.title), is_heading=is_section)
+        if (explanation := help_for(spec.owner, spec.name)) and self.editing.editable:
+            field.add_help(explanation)
+        elif explanation and field.caption:
+            field.caption.setToolTip(explanation)
         return field
 
 
@@ -102,7 +109,10 @@ def is_shown(editing: EditedRecord, at: Location, name: str) -> bool:
         return True
     if isinstance(value, Record) and not isinstance(value, Table | Bands):
         return any(is_shown(editing, (*at, name), inner) for inner in declared_fields(type(value)))
+    if name == "per":
+        # A price's unit says it already, unless the price is a formula.
+        return isinstance(editing.value_at((*at, "price")), str)
     if value is None:
         is_borrowed = (*at, name) == ("seasons",) and bool(editing.glossary.seasons)
-        return is_borrowed or (name in ("price", "value", "percent") and len(at) > 1)
+        return is_borrowed or (name in NEEDED_FIGURES and name != "amount" and len(at) > 1)
     return name != "name" and value is not False and value not in ("", (), {})

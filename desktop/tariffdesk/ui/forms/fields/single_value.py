@@ -21,7 +21,7 @@ from tariffdesk.ui.common.escaping import escape_ampersands
 from tariffdesk.ui.common.theme import is_dark
 from tariffdesk.ui.common.widgets import Label, row
 from tariffdesk.ui.forms.edited_record import EditedRecord
-from tariffdesk.ui.forms.fields.base import FieldEditor, worst_tone
+from tariffdesk.ui.forms.fields.base import FieldEditor, help_label, worst_tone
 from tariffdesk.ui.forms.model.amounts import Amount
 from tariffdesk.ui.forms.model.field_specs import spec_at
 from tariffdesk.ui.forms.model.phrases import EMPTY
@@ -76,7 +76,7 @@ class LineField(FieldEditor):
         self._shown: str | None = None
         self.line.setAccessibleName(title)
         self.line.textEdited.connect(self._note_typing)
-        self.line.returnPressed.connect(self._commit_typing)
+        self.line.returnPressed.connect(self._commit_and_go_on)
         self.line.left.connect(self._commit_typing)
         self.line.abandoned.connect(self._abandon)
         self.beside = row(self.line, self._unit, None)
@@ -138,6 +138,13 @@ class LineField(FieldEditor):
         """Commit what is being typed here."""
         self.editing.commit_if_pending(self)
 
+    def _commit_and_go_on(self) -> None:
+        """Commit what is being typed and, if it is accepted, go to the next figure to be typed."""
+        was_typed = self.editing.pending is self
+        self._commit_typing()
+        if self.at not in self.editing.refusals and (was_typed or self.at[-1] == "label"):
+            self.go_to_next_blank()
+
     def _abandon(self) -> None:
         """Drop what was typed or refused, and show the record's value again."""
         self._shown = self.editing.pending = None
@@ -154,6 +161,7 @@ class PickField(FieldEditor):
         self.combo.picked.connect(self._set_choice)
         self.combo.named_new.connect(self._set_new_choice)
         self.body.addLayout(row(self.combo, None))
+        self._hint: Label | None = None
 
     def still_fits(self) -> bool:
         return isinstance(self.editing.codec(self.at), OneChoice)
@@ -168,7 +176,18 @@ class PickField(FieldEditor):
         none = {None: EMPTY.get(str(self.at[-1]), "None")}
         options = {**(none if pick.may_be_empty and pick.empty is None else {}), **pick.options}
         options |= {value: options.get(value, str(value))} if value else {}
-        self.combo.show_options(options, value, allows_new=bool(pick.coin))
+        self.combo.hints = pick.hints
+        self.combo.show_options(options, value, allows_new=bool(pick.coin), rare=pick.rare)
+        self._show_hint(pick.hints.get(value, ""))
+
+    def _show_hint(self, text: str) -> None:
+        """Say under the list what the present choice means, if that needs saying."""
+        if text and not self._hint:
+            self._hint = help_label()
+            self.body.insertWidget(1, self._hint)
+        if self._hint:
+            self._hint.setText(text)
+            self._hint.setHidden(not text)
 
     def _set_new_choice(self, text: str) -> None:
         """Set the value to a new choice that the user has named."""

@@ -46,6 +46,7 @@ class GridField(FieldEditor):
         grid.copied.connect(self._copy)
         grid.pasted.connect(self._paste)
         grid.cleared.connect(self._clear)
+        grid.ran_out.connect(self._go_on)
         self.body.setSpacing(2)
         self.body.addWidget(grid)
         if editing.editable:
@@ -107,6 +108,19 @@ class GridField(FieldEditor):
             return
         make = partial(cell.with_text, editing.root, text, editing.glossary)
         editing.try_edit(cell.at, make, f"Change {self.title}, {in_sentence(cell.name)}", text)
+
+    def blank_figure(self) -> Location | None:
+        """Return the location of the first price or size that is still to be typed."""
+        cells = (cell for row in self.grid.contents.filled_rows for cell in row if cell.codec)
+        blank = (c.at for c in cells if not c.text and (c.is_figure or c.at[-1] == "size"))
+        return next(blank, None)
+
+    def _go_on(self) -> None:
+        """Go from the foot of a column to a figure that is still to be typed, here or below."""
+        if at := self.blank_figure():
+            self.editing.focus_wanted.emit(at)
+        else:
+            self.go_to_next_blank()
 
     def _nearest_cell(self, at: Location) -> tuple[int, int] | None:
         """Find the cell whose location has most in common with `at`; of those, one to type in."""

@@ -9,6 +9,7 @@ from tariffdesk.tariff.record import Location
 from tariffdesk.ui.common.widgets import Label, row
 from tariffdesk.ui.forms.edited_record import EditedRecord
 from tariffdesk.ui.forms.fields.base import EditorFactory, FieldEditor, record_type
+from tariffdesk.ui.forms.fields.group import NEEDED_FIGURES
 from tariffdesk.ui.forms.fields.single_value import LineField
 from tariffdesk.ui.forms.model.menu_edits import MenuEdit, figure_edits, value_edit, without
 from tariffdesk.ui.forms.summaries import describe_field
@@ -36,6 +37,12 @@ class FigureField(LineField):
             self._formula_label.setText(describe_field(self.editing, self.at))
             self._formula_label.setVisible(is_formula)
 
+    def blank_figure(self) -> Location | None:
+        """Return this figure's location if it is empty, unless it is an optional limit."""
+        value = self.editing.value_at(self.at)
+        is_blank = value == "" or (value is None and self.at[-1] in NEEDED_FIGURES)
+        return self.at if is_blank else None
+
     def _fill_menu(self, menu: QMenu) -> None:
         """Fill the menu with the other ways to enter the figure."""
         self.editing.commit_pending()
@@ -62,7 +69,7 @@ class ValueList(FieldEditor):
         self._links: list[QWidget] = []
         self._rows = QVBoxLayout()
         self.body.addLayout(self._rows)
-        self._add = self.link("Add a figure", f"Add to {title}", self._add_edit)
+        self._add = self.link("Add a minimum", f"Add to {title}", self._add_edit)
         self.body.addLayout(row(self._add, None))
         self._add.setVisible(editing.editable)
 
@@ -93,10 +100,10 @@ class ValueList(FieldEditor):
     def _add_edit(self) -> MenuEdit:
         """Return the edit that adds an empty value at the end."""
         values = self.editing.value_at(self.at)
-        return value_edit("Add a figure", self.at, (*values, ""), (*self.at, len(values)))
+        return value_edit("Add a minimum", self.at, (*values, ""), (*self.at, len(values)))
 
     def _remove_edit(self, index: int) -> MenuEdit:
         """Return the edit that removes the value at that index."""
         return value_edit(
-            "Remove a figure", self.at, without(self.editing.value_at(self.at), index)
+            "Remove a minimum", self.at, without(self.editing.value_at(self.at), index)
         )

@@ -7,9 +7,14 @@ from decimal import Decimal
 
 from tariffdesk.formats.parse_input import parse_number
 from tariffdesk.formats.parse_input.dates import is_moment
+from tariffdesk.formats.parse_input.numbers import (
+    parse_percent,
+    parse_power_factor,
+    power_factor_text,
+)
 from tariffdesk.tariff import charges
 from tariffdesk.tariff.errors import TariffdeskError, nearest
-from tariffdesk.tariff.formatting import cents, dollars, grouped, with_unit
+from tariffdesk.tariff.formatting import cents, dollars, grouped, plain, with_unit
 from tariffdesk.tariff.formula import FUNCTIONS, SIGNS, FormulaError, parse
 from tariffdesk.tariff.locations import part_at
 from tariffdesk.tariff.prices import price_unit_at
@@ -20,6 +25,8 @@ from tariffdesk.ui.forms.model.field_specs import declared_fields
 from tariffdesk.ui.forms.model.name_labels import Glossary
 from tariffdesk.ui.forms.model.text_codecs import TextCodec
 
+# Stands for the unit of a limit on the power factor, which is a fraction.
+_POWER_FACTOR = "power factor"
 _UNITS = {"percent": "%", "without_history": "%", "kwh": ""}
 _TOKEN = re.compile(r'"[^"]*"|\w+\(|\w+|[<>]=|<>|[-*/]')
 _LOOKS_LIKE_FORMULA = re.compile(r"^[=A-Za-z]|^\(*[A-Za-z]|[*+^<>=]|[0-9)] *[-/] *[0-9(]| [-/] ")
@@ -57,10 +64,23 @@ class Amount(TextCodec):
             return cents(value).replace("¢", " ¢")
         if self.unit.startswith("$"):
             return dollars(value)
+        if self.unit == _POWER_FACTOR:
+            return power_factor_text(value)
         return with_unit(value, self._own_unit) if self.unit else grouped(value)
 
     def _read(self, text: str) -> Value:
+        if self.unit == _POWER_FACTOR:
+            return parse_power_factor(text)
+        if self._own_unit == "%":
+            return parse_percent(text)
         return parse_number(text, "¢/kWh" if self.in_cents else self._own_unit)
+
+
+class TargetPowerFactor(Amount):
+    """The codec of a power factor that its record holds as a percentage."""
+
+    def _read(self, text: str) -> Value:
+        return Decimal(plain(parse_power_factor(text).scaleb(2)))
 
 
 @dataclass
@@ -140,6 +160,11 @@ def _enclosing_records(root: Record, at: Location) -> Iterator[tuple[Record, str
             yield part, str(at[length]), at[:length]
 
 
+def limit_unit(name: str, known: Glossary) -> str:
+    """Return the unit in which a condition's or a band's limit on that name is typed."""
+    return _POWER_FACTOR if name == "power_factor" else known.unit_of(name)
+
+
 def unit_at(root: Record, at: Location, known: Glossary) -> str:
     """Return the unit of the number at a location. One in a table has the whole table's unit."""
     owners = (o for o in _enclosing_records(root, at) if not isinstance(o[0], Table | Bands | Band))
@@ -156,7 +181,7 @@ def unit_at(root: Record, at: Location, known: Glossary) -> str:
     if name in _UNITS:
         return _UNITS[name]
     if isinstance(record, Requirement):
-        return known.unit_of(str(place[-1]))
+        return limit_unit(str(place[-1]), known)
     if isinstance(record, charges.Item | charges.BaseCharge):
         return "$"
     return str(getattr(record, "unit", ""))

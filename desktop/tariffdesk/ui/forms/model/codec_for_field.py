@@ -14,8 +14,9 @@ from tariffdesk.tariff.rules import zone_names
 from tariffdesk.tariff.style import MarginSymbols
 from tariffdesk.tariff.values import Requirement
 from tariffdesk.tariff.wording import capitalized
-from tariffdesk.ui.forms.model import text_codecs
-from tariffdesk.ui.forms.model.amounts import Amount, NumberOrFormula, unit_at
+from tariffdesk.ui.forms.model import fitting, text_codecs
+from tariffdesk.ui.forms.model.amounts import Amount, NumberOrFormula, TargetPowerFactor, unit_at
+from tariffdesk.ui.forms.model.field_help import CHOICE_HELP
 from tariffdesk.ui.forms.model.field_specs import FieldSpec, spec_at
 from tariffdesk.ui.forms.model.name_labels import Glossary, unique_labels
 from tariffdesk.ui.forms.model.short_names import short_name
@@ -53,6 +54,8 @@ def codec_at(root: Record, at: Location, glossary: Glossary) -> TextCodec:
 
 def _typed_codec(spec: FieldSpec, root: Record, at: Location, glossary: Glossary) -> TextCodec:
     """Return the codec for a field that is typed rather than picked."""
+    if spec.owner is determinants.PowerFactor and spec.name == "target":
+        return TargetPowerFactor("%", glossary)
     if spec.base is Decimal:
         return Amount(unit_at(root, at, glossary), glossary)
     if spec.base is int:
@@ -83,17 +86,18 @@ def _pick_codec(spec: FieldSpec, record: Any, at: Location, glossary: Glossary) 
     """Return the codec for a field that is picked from a list, or None if it is not."""
     if spec.literals:
         labels = {choice: option_words(spec.name, choice) for choice in spec.literals}
-        return OneChoice({choice: f"{text} {spec.unit}".strip() for choice, text in labels.items()})
+        labels = {choice: f"{text} {spec.unit}".strip() for choice, text in labels.items()}
+        return OneChoice(labels, hints=CHOICE_HELP.get(spec.name, {}))
     if spec.base is bool:
         return OneChoice({True: "Yes", False: "No"})
     if spec.member == Month:
         return OneChoice(_MONTHS)
     if spec.role == "quantity":
-        if spec.holder:
-            return OneChoice(glossary.readings())
-        return OneChoice(glossary.quantities(glossary.unit_of(spec.default)))
-    if spec.role in ("groups", "codes"):
-        return OneChoice(glossary.groups if spec.role == "groups" else glossary.codes)
+        return fitting.quantity_choice(glossary, at[:-1], spec.owner, spec.name)
+    if spec.role == "groups":
+        return fitting.group_choice(glossary, at)
+    if spec.role == "codes":
+        return fitting.code_choice(glossary, spec.name)
     return _reference_codec(spec, record, at, glossary)
 
 
@@ -114,9 +118,9 @@ def _reference_codec(
             is_declared = any(declared.name == record.name for declared in glossary.rules.classes)
             return OneChoice(glossary.choices(record.name), None if is_declared else str)
         case factors.Worksheet(), "factor":
-            return OneChoice(glossary.factors())
-        case factors.Worksheet(), "by":
-            return OneChoice(glossary.choosers())
+            return fitting.factor_choice(glossary, at, None)
+        case factors.Worksheet() | factors.Factor(), "by":
+            return fitting.chooser_choice(glossary)
         case rules.Fact(), "default" if record.kind in ("choice", "yes_no"):
             return OneChoice(unique_labels(record.options.items()))
         case _, "groups":

@@ -5,8 +5,10 @@ from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.values import Condition, Requirement
 from tariffdesk.tariff.wording import LIMIT_WORDS
 from tariffdesk.ui.forms.model.field_specs import declared_fields
+from tariffdesk.ui.forms.model.fitting import is_at_hand
 from tariffdesk.ui.forms.model.menu_edits import MenuEdit, value_edit, without
 from tariffdesk.ui.forms.model.name_labels import Glossary
+from tariffdesk.ui.forms.model.text_codecs import MORE_CHOICES
 
 _CHOICE_TESTS = {"one_of": "is", "none_of": "is not"}
 _LIMIT_TESTS = {test: f"is {phrase}" for test, phrase in LIMIT_WORDS.items()}
@@ -52,14 +54,14 @@ def add_test_edits(when: Condition, at: Location, glossary: Glossary) -> list[Me
             test = "at_least" if "at_least" in unused else unused[0]
             place, added = (*at, term.name), _with_test(needs, test, term, None)
             submenu = "" if term.name in ("season", "rate_code") else _SUBMENUS[term.origin]
+            submenu = submenu if is_at_hand(term, glossary) else MORE_CHOICES
             edit = value_edit(
                 glossary.labels[term.name], place, added, (*place, field_for_test(test))
             )
             submenus.setdefault(submenu, []).append(edit)
-    return [
-        *submenus.pop(""),
-        *(MenuEdit(label, submenu=edits) for label, edits in submenus.items()),
-    ]
+    first = submenus.pop("")
+    labels = sorted(submenus, key=lambda label: label == MORE_CHOICES)
+    return [*first, *(MenuEdit(label, submenu=submenus[label]) for label in labels)]
 
 
 def change_test_edit(

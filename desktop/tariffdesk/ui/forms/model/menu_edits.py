@@ -1,8 +1,9 @@
 """The changes of shape that a menu offers: vary a price, add a block, move a row."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Iterator, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from tariffdesk.tariff.charges import Block
@@ -10,8 +11,11 @@ from tariffdesk.tariff.locations import part_at, replaced
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.values import Band, Bands, Table, Value
 from tariffdesk.tariff.wording import describe_choice, in_sentence, label_of
+from tariffdesk.ui.forms.model import fitting
+from tariffdesk.ui.forms.model.amounts import unit_at
 from tariffdesk.ui.forms.model.field_specs import value_at
 from tariffdesk.ui.forms.model.name_labels import Glossary
+from tariffdesk.ui.forms.model.text_codecs import MORE_CHOICES, OneChoice
 
 ANY_OTHER = "Any other"
 
@@ -20,7 +24,7 @@ ANY_OTHER = "Any other"
 class MenuEdit:
     """An item of a menu: it puts what `make` gives at `at`, and moves the focus to `then`.
 
-    With no `make`, it is a submenu of the items in `submenu`.
+    With no `make`, it is a submenu of the items in `submenu`. `hint` is shown beside the label.
     """
 
     label: str
@@ -28,11 +32,30 @@ class MenuEdit:
     make: Callable[[], object] | None = None
     then: Location | None = None
     submenu: Sequence["MenuEdit"] = ()
+    hint: str = ""
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether it is a submenu with nothing to choose."""
+        return not self.make and all(edit.is_empty for edit in self.submenu)
 
 
 def value_edit(label: str, at: Location, value: object, then: Location | None = None) -> MenuEdit:
     """Make a menu item that puts a value at a location."""
     return MenuEdit(label, at, lambda: value, then)
+
+
+def choice_edits(
+    choice: OneChoice, edit: Callable[[str, str], MenuEdit], but: Container[str] = ()
+) -> list[MenuEdit]:
+    """List an edit for each option, made from its name and label. The rare go in a submenu."""
+    edits = {
+        name: replace(edit(name, label), hint=choice.hints.get(name, ""))
+        for name, label in choice.options.items()
+        if name not in but
+    }
+    rare = [edits.pop(name) for name in list(edits) if name in choice.rare]
+    return [*edits.values(), MenuEdit(MORE_CHOICES, submenu=rare)]
 
 
 def without(members: Any, key: object) -> Any:
@@ -51,7 +74,7 @@ def swapped(members: tuple[Any, ...], one: int, other: int) -> tuple[Any, ...]:
 def vary_edits(root: Record, places: Sequence[Location], glossary: Glossary) -> list[MenuEdit]:
     """List the ways to turn these figures into tables or bands, each starting from its figure."""
 
-    def vary_edit(name: str, label: str, shape: Callable[[str, Value], Value]) -> MenuEdit:
+    def vary_edit(shape: Callable[[str, Value], Value], name: str, label: str) -> MenuEdit:
         """Make the menu item that gives every figure that shape, by that name."""
 
         def make() -> Record:
@@ -72,14 +95,16 @@ def vary_edits(root: Record, places: Sequence[Location], glossary: Glossary) -> 
         """Make a single band, from zero up, with the figure."""
         return Bands(by=name, bands=(Band(at_least=Decimal(0), value=figure),))
 
+    if not places:
+        return []
     used = {part.by for at in places for _, part in enclosing_records(root, at, Table | Bands)}
-    tables = [
-        vary_edit(n, label, table) for n, label in glossary.choosers().items() if n not in used
-    ]
-    banded = [
-        vary_edit(n, label, bands) for n, label in glossary.quantities().items() if n not in used
-    ]
-    return [*tables, MenuEdit("Bands of", submenu=banded)] if places else []
+    *tables, rare = choice_edits(fitting.chooser_choice(glossary), partial(vary_edit, table), used)
+    if not glossary.seasons:
+        turn = MenuEdit("Season", (), lambda: root, ("seasons",), hint="Set the seasons first")
+        tables.insert(0, turn)
+    numbers = fitting.quantity_choice(glossary, places[0], Bands, "by")
+    banded = choice_edits(numbers, partial(vary_edit, bands), used)
+    return [*tables, MenuEdit("Bands of", submenu=banded, hint="One price for all of it"), rare]
 
 
 def enclosing_records(root: Record, at: Location, kind: Any) -> Iterator[tuple[Location, Any]]:
@@ -91,7 +116,8 @@ def enclosing_records(root: Record, at: Location, kind: Any) -> Iterator[tuple[L
 
 def figure_edits(root: Record, at: Location, glossary: Glossary) -> list[MenuEdit]:
     """List the other ways to enter a figure: varied by something, or as a factor."""
-    factors = [value_edit(label, at, name, at) for name, label in glossary.factors().items()]
+    choice = fitting.factor_choice(glossary, at, unit_at(root, at, glossary))
+    factors = choice_edits(choice, lambda name, label: value_edit(label, at, name, at))
     return [
         MenuEdit("Vary this figure by", submenu=vary_edits(root, [at], glossary)),
         MenuEdit("Use a factor", submenu=factors),
@@ -104,7 +130,7 @@ def table_edits(root: Record, at: Location, glossary: Glossary) -> list[MenuEdit
     for place, part in enclosing_records(root, at, Table | Bands):
         steps, label = at[len(place) :], label_of(part.by, glossary.terms)
         if isinstance(part, Table):
-            inner, kept = _choice_edits(part, place, steps, glossary)
+            inner, kept = _row_edits(part, place, steps, glossary)
         else:
             inner, kept = _band_edits(part, place, steps)
         stop = value_edit(f"Stop varying by {in_sentence(label)}", place, kept, place)
@@ -112,7 +138,7 @@ def table_edits(root: Record, at: Location, glossary: Glossary) -> list[MenuEdit
     return edits
 
 
-def _choice_edits(
+def _row_edits(
     table: Table, at: Location, steps: Location, glossary: Glossary
 ) -> tuple[list[MenuEdit], Value]:
     """List the edits to a table's rows, with the value to keep if it stops varying.
@@ -185,18 +211,23 @@ def add_block_edit(root: Record, at: Location, label: str = "Add a block") -> Me
     return value_edit(label, at, with_block_added(blocks), (*at, len(blocks) - 1, "size"))
 
 
-def _per_choices(glossary: Glossary) -> list[tuple[str | None, str]]:
-    """List what a block's size may be per, each with its label."""
-    return [(None, "Bill"), *glossary.quantities("kW").items()]
+def _per_edits(
+    block: Location, edit: Callable[[str | None, str], MenuEdit], glossary: Glossary
+) -> list[MenuEdit]:
+    """List an edit for each thing that the size of the block at that location may be per."""
+    choice = fitting.quantity_choice(glossary, block, Block, "per")
+    return [edit(None, "Bill"), *choice_edits(choice, edit)]
 
 
 def block_size_edits(root: Record, at: Location, glossary: Glossary) -> list[MenuEdit]:
     """List the edits that make every block's size per bill, or per some quantity."""
+
+    def size_per(name: str | None, label: str) -> MenuEdit:
+        """Make the menu item for one quantity."""
+        return value_edit(label, at, (*(block.but(per=name) for block in sized), last))
+
     *sized, last = part_at(root, at)
-    return [
-        value_edit(label, at, (*(block.but(per=name) for block in sized), last))
-        for name, label in _per_choices(glossary)
-    ]
+    return _per_edits((*at, 0), size_per, glossary)
 
 
 def block_edits(root: Record, at: Location, glossary: Glossary) -> list[MenuEdit]:
@@ -209,8 +240,8 @@ def block_edits(root: Record, at: Location, glossary: Glossary) -> list[MenuEdit
     parent = part_at(root, outer[:-1])
     edits = []
     if index < len(blocks) - 1:
-        each = _per_choices(glossary)
-        pers = [value_edit(label, (*place, "per"), name, place) for name, label in each]
+        per = (*place, "per")
+        pers = _per_edits(place, lambda name, label: value_edit(label, per, name, place), glossary)
         edits.append(MenuEdit("Its size is per", submenu=pers))
         if not isinstance(block.size, Table | Bands):
             edits.append(

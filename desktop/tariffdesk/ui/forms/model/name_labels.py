@@ -69,13 +69,37 @@ class Glossary:
         return terms_for(self.sheet, self.rates) if self.sheet else vocabulary(self.rules, ())
 
     @cached_property
+    def own_names(self) -> set[str]:
+        """The names of the sheet's own determinants."""
+        return {rule.name for rule in self.sheet.determinants} if self.sheet else set()
+
+    @cached_property
+    def billed_with(self) -> list[Revision]:
+        """The sheet and, for a rider, the schedules that it goes with."""
+        if not (sheet := self.sheet):
+            return []
+        schedules = (s for s in self.others if s.kind == "schedule" and sheet.goes_with(s.code))
+        return [sheet, *(schedules if sheet.kind == "rider" else ())]
+
+    @cached_property
+    def calendars(self) -> tuple[Calendar, ...]:
+        """The time-of-use calendars that the sheet's bills may go by, its own first."""
+        taken = {name for sheet in self.billed_with for name in sheet.book_calendars}
+        own = (calendar for sheet in self.billed_with for calendar in sheet.calendars)
+        return (*own, *(calendar for calendar in self.rules.calendars if calendar.name in taken))
+
+    @cached_property
+    def metered_periods(self) -> set[str]:
+        """The time-of-use periods that those calendars have."""
+        return {period for calendar in self.calendars for period in calendar.periods}
+
+    @cached_property
     def offered(self) -> list[Term]:
         """The terms to list in menus, the sheet's own first.
 
         A schedule is not offered what only other schedules work out.
         """
-        own = {rule.name for rule in self.sheet.determinants} if self.sheet else set()
-        terms = list(self.terms.values())
+        own, terms = self.own_names, list(self.terms.values())
         if self.sheet and self.sheet.kind == "schedule":
             riders = (sheet for sheet in self.others if sheet.kind == "rider")
             shared = own | {rule.name for rider in riders for rule in rider.determinants}
@@ -93,19 +117,9 @@ class Glossary:
         """Return the unit of a term, or nothing if there is no such term."""
         return self.terms[name].unit if name in self.terms else ""
 
-    def quantities(self, unit: str = "") -> Labels:
-        """Return the numbers that a charge may be billed on. Those in `unit` come first."""
-        found = [t for t in self.offered if t.kind == "number" and t.origin != "factor"]
-        return self._label_terms(sorted(found, key=lambda term: bool(unit) and term.unit != unit))
-
-    def readings(self) -> Labels:
-        """Return the meter's readings for a whole period, without those by time of use."""
-        return self._label_terms(t for t in self.offered if t.origin == "reading" and not t.period)
-
     def choosers(self) -> Labels:
         """Return the terms that have choices, which a table may go by."""
-        found = [term for term in self.offered if term.choices]
-        return self._label_terms(sorted(found, key=lambda t: t.name not in ("season", "rate_code")))
+        return self._label_terms(term for term in self.offered if term.choices)
 
     def factors(self) -> Labels:
         """Return the factors that the record may use."""

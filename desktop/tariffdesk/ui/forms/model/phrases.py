@@ -9,6 +9,7 @@ from tariffdesk.tariff.record import Record
 _KINDS: dict[type[Record], tuple[str, str]] = {
     practice.Practice: ("billing practice", ""),
     practice.LineRounding: ("rounding for a charge", ""),
+    charges.Floor: ("minimum amount", ""),
     charges.Earning: ("way to earn credit", ""),
     determinants.BillingDemand: ("billing demand", "Ratchets, floors and power factor"),
     determinants.Figure: ("figure", "A named number, table or formula"),
@@ -86,6 +87,7 @@ EMPTY = {
     "blocks_on": "The quantity billed",
     "from_intervals": "Not calculated",
     "by": "Calculated once",
+    "settled_in": "Not yearly: each bill has its minimum",
     "unknown_start": "No rule",
 }
 

@@ -25,8 +25,9 @@ from tariffdesk.tariff.wording import (
     label_of,
 )
 from tariffdesk.ui.forms.model import menu_edits
-from tariffdesk.ui.forms.model.amounts import Amount, NumberOrFormula, unit_at
+from tariffdesk.ui.forms.model.amounts import Amount, NumberOrFormula, limit_unit, unit_at
 from tariffdesk.ui.forms.model.cell_layout import Cell, CellLayout, TableAdapter, TableLink
+from tariffdesk.ui.forms.model.charge_splits import split_edits
 from tariffdesk.ui.forms.model.field_specs import spec_at, value_at
 from tariffdesk.ui.forms.model.menu_edits import ANY_OTHER, MenuEdit
 from tariffdesk.ui.forms.model.name_labels import Glossary
@@ -94,7 +95,7 @@ class Outline:
         """Yield the rows for each band or choice of the value at a location."""
         value, terms = part_at(self.root, at), self.glossary.terms
         if isinstance(value, Bands):
-            edge = Amount(self.glossary.unit_of(value.by), self.glossary)
+            edge = Amount(limit_unit(value.by, self.glossary), self.glossary)
             for index, (band, later) in enumerate(zip_longest(value.bands, value.bands[1:])):
                 below = later.at_least if later else None
                 caption = describe_band(value.by, band.at_least, below, terms)
@@ -244,12 +245,9 @@ class PriceTable(TableAdapter):
 
         def vary() -> MenuEdit:
             """Return the menu of things that every price could vary by."""
-            return MenuEdit(
-                "",
-                submenu=menu_edits.vary_edits(
-                    root, self._price_locations(root, glossary), glossary
-                ),
-            )
+            edits = menu_edits.vary_edits(root, self._price_locations(root, glossary), glossary)
+            edits[1:1] = split_edits(root, self.at[:-1], glossary)
+            return MenuEdit("", submenu=edits)
 
         def size_blocks() -> MenuEdit:
             """Return the menu of things that the blocks' sizes could be per."""

@@ -14,6 +14,9 @@ from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import long_date, plain
 from tariffdesk.tariff.wording import capitalized
 
+# What lists the rare options of a choice.
+MORE_CHOICES = "More choices"
+
 
 class TextCodec:
     """Shows one kind of value as text, and reads it back. This base class is for plain text."""

@@ -22,6 +22,8 @@ _MOVES = {
     _Key.Key_Tab: (0, 1),
     _Key.Key_Backtab: (0, -1),
 }
+# Which of a price table's cells the focus comes to.
+_TAB_ENDS = {Qt.FocusReason.TabFocusReason: 0, Qt.FocusReason.BacktabFocusReason: -1}
 
 
 class CellGrid(CellView):
@@ -37,6 +39,8 @@ class CellGrid(CellView):
     copied = Signal()
     pasted = Signal()
     cleared = Signal()
+    # Enter was pressed with no cell below to go to.
+    ran_out = Signal()
 
     def __init__(self, *, editable: bool) -> None:
         super().__init__(editable=editable)
@@ -107,17 +111,32 @@ class CellGrid(CellView):
             area.setLeft(max(0, min(area.left(), area.right() - needed)))
             self.line.setGeometry(area)
 
-    def _move(self, down: int, across: int) -> None:
-        """Go to the next cell that can be typed in, one step down or across. A step may be -1."""
-        places = [
-            (row, column)
-            for row, cells in enumerate(self.contents.rows)
-            for column, cell in enumerate(cells)
-            if cell.codec and (across or column == self.currentColumn())
-        ]
+    def _typed_places(self) -> list[tuple[int, int]]:
+        """List the row and column of each cell that can be typed in, in reading order."""
+        rows = enumerate(self.contents.rows if self.editable else ())
+        return [(r, c) for r, cells in rows for c, cell in enumerate(cells) if cell.codec]
+
+    def _move(self, down: int, across: int) -> bool:
+        """Go to the next cell that can be typed in, one step down or across, if there is one.
+
+        A step may be -1.
+        """
         here = (self.currentRow(), self.currentColumn())
+        places = [place for place in self._typed_places() if across or place[1] == here[1]]
         if here in places and (there := places.index(here) + down + across) in range(len(places)):
             self.setCurrentCell(*places[there])
+            return True
+        return False
+
+    def focusNextPrevChild(self, forwards: bool) -> bool:
+        """Make Tab go through a price table's cells, and leave after the last.
+
+        A list that has a spare row may be hundreds of rows long, so Tab leaves that at once.
+        """
+        is_stepping = self.hasFocus() and not self.contents.spare
+        if is_stepping and self._move(0, 1 if forwards else -1):
+            return True
+        return super().focusNextPrevChild(forwards)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """Watch the open line for the loss of focus, and for keys that are the table's."""
@@ -144,13 +163,20 @@ class CellGrid(CellView):
             self.pasted.emit()
         elif key in _MOVES:
             self.finished.emit()
-            if self.cell().at in self.refused and key in ENTER:
-                self.open_editor()
-            else:
-                self._move(*_MOVES[key])
+            self._go_on(key)
         else:
             return False
         return True
+
+    def _go_on(self, key: Qt.Key) -> None:
+        """Move on from the cell that a key has just finished, or reopen it if it was refused."""
+        if self.cell().at in self.refused and key in ENTER:
+            self.open_editor()
+        elif not self._move(*_MOVES[key]):
+            if key in ENTER:
+                self.ran_out.emit()
+            elif key in (_Key.Key_Tab, _Key.Key_Backtab):
+                self.focusNextPrevChild(key == _Key.Key_Tab)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(_Standard.Copy):
@@ -175,6 +201,9 @@ class CellGrid(CellView):
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         super().focusInEvent(event)
+        end = _TAB_ENDS.get(event.reason())
+        if end is not None and not self.contents.spare and (places := self._typed_places()):
+            self.setCurrentCell(*places[end])
         if not self.selectedIndexes() and event.reason() != Qt.FocusReason.MouseFocusReason:
             self.setCurrentIndex(self.currentIndex())
 

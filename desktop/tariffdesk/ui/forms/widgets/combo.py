@@ -1,15 +1,20 @@
 """A drop-down list that the mouse wheel does not change."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
+from PySide6.QtGui import QPainter, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
+from tariffdesk.ui.common.item_views import RIGHT
+from tariffdesk.ui.common.theme import tone
+from tariffdesk.ui.forms.model.text_codecs import MORE_CHOICES
 from tariffdesk.ui.forms.widgets.line import CompletingLine
 
 _ANOTHER = "Another…"
+_HINT = Qt.ItemDataRole.AccessibleDescriptionRole
+_Index = QModelIndex | QPersistentModelIndex
 
 
 class Combo(QComboBox):
@@ -24,17 +29,33 @@ class Combo(QComboBox):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.setMaxVisibleItems(20)
+        # Shown beside the options in the open list, by value.
+        self.hints: Mapping[Any, str] = {}
+        self._options: Mapping[Any, str] = {}
         self._labels: list[str] = []
         self._values: list[object] = []
         self._chosen = -1
         self.activated.connect(self._pick)
 
     def show_options(
-        self, options: Mapping[Any, str], chosen: object, *, allows_new: bool = False
+        self,
+        options: Mapping[Any, str],
+        chosen: object,
+        *,
+        allows_new: bool = False,
+        rare: Container[object] = (),
     ) -> None:
-        """Show these labels by value, with one chosen. `allows_new` adds "Another…" at the end."""
-        self._values, labels = list(options), list(options.values())
-        if allows_new:
+        """Show these labels by value, with one chosen.
+
+        The list ends with "More choices…" in place of any `rare` values, or else with "Another…"
+        if it `allows_new`.
+        """
+        self._options = options
+        self._values = [value for value in options if value == chosen or value not in rare]
+        labels = [options[value] for value in self._values]
+        if len(labels) < len(options):
+            labels.append(f"{MORE_CHOICES}…")
+        elif allows_new:
             labels.append(_ANOTHER)
         if labels != self._labels:
             self._labels = labels
@@ -43,10 +64,23 @@ class Combo(QComboBox):
         self._chosen = self._values.index(chosen) if chosen in options else -1
         self.setCurrentIndex(self._chosen)
 
+    def showPopup(self) -> None:
+        """Open the list, wide enough for its labels and their hints."""
+        for index, value in enumerate(self._values if self.hints else ()):
+            self.setItemData(index, self.hints.get(value, ""), _HINT)
+        if self.hints and not isinstance(self.itemDelegate(), _HintDelegate):
+            self.setItemDelegate(_HintDelegate(self))
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0))
+        super().showPopup()
+
     def _pick(self, index: int) -> None:
-        """Emit the value that was picked, or ask for a new one if that was "Another…"."""
+        """Emit the value that was picked; or list the rare ones, or ask for a new one."""
         if index < len(self._values):
             self.picked.emit(self._values[index])
+        elif len(self._values) < len(self._options):
+            chosen = self._values[self._chosen] if self._chosen >= 0 else None
+            self.show_options(self._options, chosen)
+            self.showPopup()
         else:
             self._ask_for_new()
 
@@ -77,3 +111,17 @@ class Combo(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
+
+
+class _HintDelegate(QStyledItemDelegate):
+    """Draws an option with its hint at the right."""
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
+        super().paint(painter, option, index)
+        is_current = option.state & QStyle.StateFlag.State_Selected
+        painter.setPen(option.palette.highlightedText().color() if is_current else tone("quiet"))
+        painter.drawText(option.rect.adjusted(0, 0, -8, 0), RIGHT, index.data(_HINT) or "")
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: _Index) -> QSize:
+        hint = option.fontMetrics.horizontalAdvance(index.data(_HINT) or "")
+        return super().sizeHint(option, index) + QSize(hint + 48, 6)

@@ -1,0 +1,153 @@
+"""The line of help under each field, or choice, whose title does not say enough."""
+
+from tariffdesk.tariff import calendars, charges, determinants, factors, practice, revision, rules
+from tariffdesk.tariff.corrections import BackBilling
+from tariffdesk.tariff.record import Record
+from tariffdesk.tariff.style import SheetStyle
+
+_SHORT_NAME = "What formulas and files call it. It is made from the name."
+_ANY_MONTH = "With none chosen, every month counts."
+_DEMAND_WINDOW = "Demand is the highest average over this long. Used only with interval data."
+_TIME_LIMIT = "Leave it empty if there is no limit."
+
+# A record also has the help of the records that it extends.
+_HELP: dict[type[Record], dict[str, str]] = {
+    charges.BaseCharge: {
+        "name": _SHORT_NAME,
+        "clause": 'Such as "Section 4.2". Calculations and audits cite it.',
+        "groups": (
+            "Rarely needed. It lets a discount, tax or minimum bill pick several charges by one "
+            'name, such as "Base rate".'
+        ),
+        "tax": (
+            "A tax is billed after all other charges, and is not revenue. It is taken of minimums, "
+            "discounts, credits, fees and late charges unless you leave them out, but not of "
+            "another tax unless you name it."
+        ),
+        "places": (
+            "If the rate depends on where the account is. The rate above is then for everywhere "
+            "else, and may be left empty."
+        ),
+    },
+    charges.Fixed: {
+        "months": "With none chosen, it is due on every bill.",
+        "times": "To charge it for each meter, dwelling unit or kVA of transformer.",
+    },
+    charges.Blocked: {"percent": "Usually 100%. Less bills only that part of the kWh or kW."},
+    charges.Energy: {
+        "blocks_on": (
+            "Rarely needed. For time-of-use prices whose blocks go by the whole bill's kWh: each "
+            "period gets its share of every block."
+        ),
+    },
+    charges.Reactive: {"allowance": "Free up to this share of the demand, such as 30% of the kW."},
+    charges.Percentage: {
+        "excluding": "Lines to leave out, though they are among those above.",
+        "on": "For a late charge: an amount entered with the bill, in place of its lines.",
+        "at_least": "Charged if the percentage comes to less, as in 1.5% or $5.",
+    },
+    charges.Floor: {
+        "times": "For a minimum per day, per kVA or per dwelling unit.",
+        "plus": 'For a minimum such as "the customer charge plus the demand charge".',
+    },
+    charges.Minimum: {
+        "of": "If these come to less than the minimum, a line makes up the difference.",
+        "settled_in": "For an annual minimum: the month whose bill makes up the year's shortfall.",
+    },
+    charges.CreditBank: {
+        "offsets": "The credit pays these lines. What is left is carried forward.",
+        "payout_months": "The balance is paid to the customer on these months' bills.",
+        "expiry_months": "The balance is forfeited after these months' bills.",
+    },
+    determinants.BaseDeterminant: {"name": _SHORT_NAME},
+    determinants.Classification: {"value": "The class that accounts on this sheet are put in."},
+    determinants.DemandTerm: {
+        "percent": "For a ratchet, its percentage, such as 70%.",
+        "months": "For a ratchet, how many earlier months count, such as 11. For this month, 0.",
+        "in_months": _ANY_MONTH,
+        "without_history": "Rarely needed. For new premises that have none of those months.",
+    },
+    determinants.PowerFactor: {
+        "target": "Demand is raised when the power factor is below this. Enter 95, 95% or 0.95.",
+    },
+    determinants.History: {
+        "months": "How many months before this one count.",
+        "in_months": _ANY_MONTH,
+    },
+    determinants.Adjustment: {"percent": "As for transformer losses. To lower them, enter -2%."},
+    determinants.Netting: {"by_period": "If not, the whole bill's kWh are netted together."},
+    factors.Factor: {
+        "name": _SHORT_NAME,
+        "vouched_to": "Optional. A bill after this date warns that the value may be out of date.",
+        "basis": "Which bills get a new value, when it takes effect partway through a period.",
+    },
+    factors.Worksheet: {
+        "name": _SHORT_NAME,
+        "entries": "The figures that are typed in each time, such as costs and sales.",
+        "calculations": "Formulas on the entries. The last one is the result.",
+    },
+    factors.Calculation: {"name": _SHORT_NAME},
+    calendars.Season: {"name": _SHORT_NAME},
+    calendars.Calendar: {
+        "declared": "For critical-peak events and the like, whose hours are announced as they come."
+    },
+    revision.Eligibility: {"warning": "The words on the bill. It is calculated all the same."},
+    revision.Revision: {
+        "basis": "Which bills get this revision, when it takes effect partway through a period.",
+        "category": 'Its heading in the table of contents, such as "Residential".',
+        "position": "Sheets with lower numbers come first.",
+        "withdrawn": "The sheet ends: nothing is billed on it from that date.",
+        "rate_codes": "The billing system's codes for this sheet, if prices differ among them.",
+        "optional": "If not, every account on its schedules gets it.",
+        "not_with": "A bill warns if the account has both.",
+        "replaces_charges": "The schedule's charges that are dropped when this rider applies.",
+        "bill_order": "Riders with lower numbers come first.",
+        "demand_minutes": _DEMAND_WINDOW,
+    },
+    revision.Sheet: {"replaces": "For a first revision here: the date of the sheet before it."},
+    rules.Fact: {
+        "name": _SHORT_NAME,
+        "default": "With none, a bill that needs it asks for it.",
+        "help": "Shown to whoever enters an account.",
+    },
+    rules.Quantity: {"name": _SHORT_NAME, "help": "Shown to whoever enters a bill."},
+    rules.Proration: {
+        "scales": "These are multiplied by the bill's days over a standard month's.",
+    },
+    rules.Rules: {
+        "demand_minutes": _DEMAND_WINDOW,
+        "periods": "How bills and sheets name each period, such as on-peak.",
+    },
+    practice.Practice: {"sharing": "For a bill that spans a rate change or two seasons."},
+    BackBilling: {
+        "clause": 'The rule that an audit and its letter cite, such as "Rule 12".',
+        "refund_months": _TIME_LIMIT,
+        "collect_months": _TIME_LIMIT,
+        "tolerance": "An audit counts a difference up to this as rounding.",
+        "estimate_years": "Each missing month is estimated from that month in earlier years.",
+        "estimated_by_staff": "For these, an audit makes no estimate of its own.",
+    },
+    SheetStyle: {
+        "stamp_box": "Leave it empty for no box.",
+        "energy_prices_in": "How they are printed, and how a bare figure is read when you type it.",
+    },
+}
+
+# By field, then by choice.
+CHOICE_HELP: dict[str, dict[str, str]] = {
+    "kept_in": {"table": "Choose Values, above, to paste or see them."},
+    "adjusts": {
+        "each_month": "Before the ratchet, which then looks back on adjusted demands.",
+        "result": "After the ratchet, by this month's power factor.",
+    },
+    "by": {
+        "billing_month": "A whole bill is in one season.",
+        "date": "A bill that spans two seasons is split by days.",
+    },
+}
+
+
+def help_for(kind: type[Record], field: str) -> str:
+    """Return the help for a field of that kind of record, or "" if it needs none."""
+    found = (_HELP.get(base, {}).get(field) for base in kind.__mro__)
+    return next(filter(None, found), "")
