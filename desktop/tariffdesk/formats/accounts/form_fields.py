@@ -9,6 +9,7 @@ from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import Item
 from tariffdesk.tariff.messages import FileKey, for_window
 from tariffdesk.tariff.practice import CHOICE_LABELS
+from tariffdesk.tariff.taxes import with_tax_facts
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.vocabulary import period_label
 from tariffdesk.tariff.wording import capitalized, in_sentence
@@ -190,7 +191,7 @@ class AccountFields:
         """Whether any revision gives a factor a value, or a table of them."""
         sheets = self.rates.series.get(self.rates.factor_sheets.get(factor, ""), ())
         named = (f for sheet in sheets for f in sheet.factors if f.name == factor)
-        return any(f.value is not None or f.kept_in == "table" for f in named)
+        return any(f.value is not None or f.has_table for f in named)
 
     def reworded(self, message: str) -> str:
         """Word a message for this form, with its captions in place of an account file's keys."""
@@ -213,7 +214,8 @@ class AccountFields:
     def _attribute_field(self, key: str, term: Term) -> Field:
         if term.name == "rate_code":
             return Field(key, term.label, "choice", "", _with_codes(term.choices))
-        fact = next((fact for fact in self._rules.facts if fact.name == term.name), None)
+        facts = with_tax_facts(self._rules, self.needs.terms).facts
+        fact = next((fact for fact in facts if fact.name == term.name), None)
         if fact is None:
             return Field(key, term.label, "text")
         default = fact.options.get(fact.default or "", fact.default or "")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from tariffdesk.tariff import charges, determinants, rules
 from tariffdesk.tariff.record import Location, Record
-from tariffdesk.tariff.references import STANDARD_GROUPS, TAXED_OUTSIDE
+from tariffdesk.tariff.references import ALL_TAXES, STANDARD_GROUPS, TAXED_OUTSIDE
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.values import Bands
 from tariffdesk.ui.forms.model.field_specs import declared_fields, value_at
@@ -64,10 +64,9 @@ def quantity_choice(glossary: Glossary, at: Location, kind: type[Record], field:
 
     def rank(term: Term) -> tuple[bool, bool, int]:
         """Put the sheet's own quantities first, then the default and its periods."""
-        measure = _measure(term)
-        is_default = (term.whole or term.name) == spec.default
+        measure, is_default = _measure(term), (term.whole or term.name) == spec.default
         place = wants.index(measure) if measure in wants else len(wants)
-        return term.name not in glossary.own_names or not place < len(wants), not is_default, place
+        return term.name not in glossary.own_names, not is_default, place
 
     ordered = sorted(numbers, key=rank)
     stored = value_at(glossary.root, (*at, field))
@@ -83,7 +82,7 @@ def _measure(term: Term) -> str:
     if term.unit in _CAPACITY_UNITS and (term.origin == "fact" or term.unit not in _METERED_UNITS):
         return "capacity"
     if term.unit in _METERED_UNITS or term.unit.startswith(("$", "%")):
-        return term.unit.replace(" ", "")
+        return term.unit
     if term.counts or term.origin == "determinant" or term.name == "item_count":
         return "count"
     return "attribute" if term.origin == "fact" else "other"
@@ -166,7 +165,10 @@ def group_choice(glossary: Glossary, at: Location) -> OneChoice:
     likely += (group for each in (*own, *theirs) for group in each.groups)
     if is_tax:
         labels = labels | {"all": "All other charges"}
-        likely.append(TAXED_OUTSIDE)
+        has_others = any(
+            c.tax and c is not charge for s in (sheet, *glossary.others) for c in s.charges
+        )
+        likely += [ALL_TAXES, TAXED_OUTSIDE] if has_others else [TAXED_OUTSIDE]
     return _choice(labels, likely)
 
 

@@ -10,6 +10,7 @@ _KINDS: dict[type[Record], tuple[str, str]] = {
     practice.Practice: ("billing practice", ""),
     practice.LineRounding: ("rounding for a charge", ""),
     charges.Floor: ("minimum amount", ""),
+    charges.TaxPlace: ("place", ""),
     charges.Earning: ("way to earn credit", ""),
     determinants.BillingDemand: ("billing demand", "Ratchets, floors and power factor"),
     determinants.Figure: ("figure", "A named number, table or formula"),
