@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from tariffdesk.checks.problems import Problem
-from tariffdesk.rating.sheet_figures import REFERENCE
 from tariffdesk.tariff.book import AnyRevision
 from tariffdesk.tariff.charges import Demand, Energy, Percentage
 from tariffdesk.tariff.determinants import BillingDemand, DemandTerm, PowerFactor
 from tariffdesk.tariff.formatting import cents, dollars, plain, short_date, with_unit
+from tariffdesk.tariff.formula import REFERENCE
 from tariffdesk.tariff.prices import Price, prices_of
 from tariffdesk.tariff.record import Location, walk
 from tariffdesk.tariff.references import fields_with
@@ -43,7 +43,12 @@ def typo_warnings(
         yield from _empty_field_warnings(revision, before)
         yield from _demand_share_warnings(revision)
         # What the approved sheet has too is no slip.
-        for check in (_percentage_warnings, _measured_demand_warnings, _unpriced_period_warnings):
+        for check in (
+            _percentage_warnings,
+            _ratchet_warnings,
+            _measured_demand_warnings,
+            _unpriced_period_warnings,
+        ):
             old = {p.text for p in check(before, terms)} if isinstance(before, Revision) else set()
             yield from (problem for problem in check(revision, terms) if problem.text not in old)
         yield from _expired_factor_warnings(revision)
@@ -88,6 +93,22 @@ def _percentage_warnings(sheet: Revision, terms: Terms) -> Iterator[Problem]:
                 yield Problem(at, f"{shown} is very small. For {meant}%, enter {meant}.", "warning")
             elif charge.tax and percent > HIGHEST_USUAL_TAX:
                 yield Problem(at, f"{shown} is a very high tax. Check the figure.", "warning")
+
+
+def _ratchet_warnings(sheet: Revision, terms: Terms) -> Iterator[Problem]:
+    """Warn of a ratchet that looks back on no months, or that has replaced this month's demand."""
+    for index, rule in enumerate(sheet.determinants):
+        if not isinstance(rule, BillingDemand):
+            continue
+        at, present = ("determinants", index, "terms"), [t for t in rule.terms if not t.months]
+        if not present:
+            text = "This month's own demand does not count. If it should, add it as another demand."
+            yield Problem(at, text, "warning")
+        for n, term in enumerate(rule.terms):
+            whole = DemandTerm(of=term.of)
+            if not term.months and whole in rule.terms[:n] and not term.when:
+                text = "This looks back on no months, so it is no ratchet. Enter how many."
+                yield Problem((*at, n, "months"), text, "warning")
 
 
 def _measured_demand_warnings(sheet: Revision, terms: Terms) -> Iterator[Problem]:

@@ -16,8 +16,6 @@ from tariffdesk.ui.forms.model.phrases import CAPTIONS
 # Inside a card these need no caption: they are what the card is.
 _UNCAPTIONED = ("blocks", "items", "body", "text", "earnings", "formula")
 _UNCAPTIONED_IF_WIDE = ("price", "value", "amount")
-# These figures may be empty in a draft, but a bill needs them.
-NEEDED_FIGURES = ("price", "value", "percent", "amount")
 
 
 class FieldGroup(FieldEditor):
@@ -114,5 +112,5 @@ def is_shown(editing: EditedRecord, at: Location, name: str) -> bool:
         return isinstance(editing.value_at((*at, "price")), str)
     if value is None:
         is_borrowed = (*at, name) == ("seasons",) and bool(editing.glossary.seasons)
-        return is_borrowed or (name in NEEDED_FIGURES and name != "amount" and len(at) > 1)
+        return is_borrowed or (name in ("price", "value", "percent") and len(at) > 1)
     return name != "name" and value is not False and value not in ("", (), {})

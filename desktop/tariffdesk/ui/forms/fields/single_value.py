@@ -207,6 +207,7 @@ class CheckField(FieldEditor):
     def __init__(self, editing: EditedRecord, at: Location, title: str) -> None:
         super().__init__(editing, at, title)
         self.box = CheckBox()
+        self.box.setAccessibleName(title)
         self.box.clicked.connect(self._set_checked)
         self.body.addWidget(self.box)
 

@@ -9,11 +9,13 @@ from tariffdesk.tariff.record import Location
 from tariffdesk.ui.common.widgets import Label, row
 from tariffdesk.ui.forms.edited_record import EditedRecord
 from tariffdesk.ui.forms.fields.base import EditorFactory, FieldEditor, record_type
-from tariffdesk.ui.forms.fields.group import NEEDED_FIGURES
 from tariffdesk.ui.forms.fields.single_value import LineField
 from tariffdesk.ui.forms.model.menu_edits import MenuEdit, figure_edits, value_edit, without
 from tariffdesk.ui.forms.summaries import describe_field
 from tariffdesk.ui.forms.widgets.controls import Link
+
+# These figures may be empty in a draft, but a bill needs them.
+_NEEDED = ("price", "value", "percent", "amount")
 
 
 class FigureField(LineField):
@@ -40,7 +42,7 @@ class FigureField(LineField):
     def blank_figure(self) -> Location | None:
         """Return this figure's location if it is empty, unless it is an optional limit."""
         value = self.editing.value_at(self.at)
-        is_blank = value == "" or (value is None and self.at[-1] in NEEDED_FIGURES)
+        is_blank = value == "" or (value is None and self.at[-1] in _NEEDED)
         return self.at if is_blank else None
 
     def _fill_menu(self, menu: QMenu) -> None:

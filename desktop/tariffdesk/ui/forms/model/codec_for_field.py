@@ -9,6 +9,7 @@ from tariffdesk.tariff import calendars, determinants, factors, rules
 from tariffdesk.tariff.formatting import listed, month_runs
 from tariffdesk.tariff.labels import option_words
 from tariffdesk.tariff.locations import part_at
+from tariffdesk.tariff.naming import short_name
 from tariffdesk.tariff.record import Location, Month, Record
 from tariffdesk.tariff.rules import zone_names
 from tariffdesk.tariff.style import MarginSymbols
@@ -19,7 +20,6 @@ from tariffdesk.ui.forms.model.amounts import Amount, NumberOrFormula, TargetPow
 from tariffdesk.ui.forms.model.field_help import CHOICE_HELP
 from tariffdesk.ui.forms.model.field_specs import FieldSpec, spec_at
 from tariffdesk.ui.forms.model.name_labels import Glossary, unique_labels
-from tariffdesk.ui.forms.model.short_names import short_name
 from tariffdesk.ui.forms.model.text_codecs import (
     AsText,
     OneChoice,

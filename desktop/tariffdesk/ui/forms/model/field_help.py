@@ -5,7 +5,7 @@ from tariffdesk.tariff.corrections import BackBilling
 from tariffdesk.tariff.record import Record
 from tariffdesk.tariff.style import SheetStyle
 
-_SHORT_NAME = "What formulas and files call it. It is made from the name."
+_SHORT_NAME = "For formulas and files. It is made from the name, and whatever uses it follows."
 _ANY_MONTH = "With none chosen, every month counts."
 _DEMAND_WINDOW = "Demand is the highest average over this long. Used only with interval data."
 _TIME_LIMIT = "Leave it empty if there is no limit."
@@ -19,11 +19,7 @@ _HELP: dict[type[Record], dict[str, str]] = {
             "Rarely needed. It lets a discount, tax or minimum bill pick several charges by one "
             'name, such as "Base rate".'
         ),
-        "tax": (
-            "A tax is billed after all other charges, and is not revenue. It is taken of minimums, "
-            "discounts, credits, fees and late charges unless you leave them out, but not of "
-            "another tax unless you name it."
-        ),
+        "tax": "A tax is billed after all other charges, and is not revenue.",
         "places": (
             "If the rate depends on where the account is. The rate above is then for everywhere "
             "else, and may be left empty."
@@ -42,7 +38,10 @@ _HELP: dict[type[Record], dict[str, str]] = {
     },
     charges.Reactive: {"allowance": "Free up to this share of the demand, such as 30% of the kW."},
     charges.Percentage: {
-        "excluding": "Lines to leave out, though they are among those above.",
+        "excluding": (
+            "Lines to leave out, such as credits or late charges. A tax is always left out, unless "
+            "it is named above."
+        ),
         "on": "For a late charge: an amount entered with the bill, in place of its lines.",
         "at_least": "Charged if the percentage comes to less, as in 1.5% or $5.",
     },
@@ -101,7 +100,6 @@ _HELP: dict[type[Record], dict[str, str]] = {
         "optional": "If not, every account on its schedules gets it.",
         "not_with": "A bill warns if the account has both.",
         "replaces_charges": "The schedule's charges that are dropped when this rider applies.",
-        "bill_order": "Riders with lower numbers come first.",
         "demand_minutes": _DEMAND_WINDOW,
     },
     revision.Sheet: {"replaces": "For a first revision here: the date of the sheet before it."},

@@ -104,7 +104,11 @@ def vary_edits(root: Record, places: Sequence[Location], glossary: Glossary) -> 
         tables.insert(0, turn)
     numbers = fitting.quantity_choice(glossary, places[0], Bands, "by")
     banded = choice_edits(numbers, partial(vary_edit, bands), used)
-    return [*tables, MenuEdit("Bands of", submenu=banded, hint="One price for all of it"), rare]
+    return [
+        *tables,
+        MenuEdit("Bands of", submenu=banded, hint="One price for the whole quantity"),
+        rare,
+    ]
 
 
 def enclosing_records(root: Record, at: Location, kind: Any) -> Iterator[tuple[Location, Any]]:

@@ -9,7 +9,7 @@ from tariffdesk.tariff.record import Record
 _KINDS: dict[type[Record], tuple[str, str]] = {
     practice.Practice: ("billing practice", ""),
     practice.LineRounding: ("rounding for a charge", ""),
-    charges.Floor: ("minimum amount", ""),
+    charges.Floor: ("amount to compare", ""),
     charges.TaxPlace: ("place", ""),
     charges.Earning: ("way to earn credit", ""),
     determinants.BillingDemand: ("billing demand", "Ratchets, floors and power factor"),
@@ -74,7 +74,6 @@ NOTHING_HERE = {
 CAPTIONS = {
     "warning": "If not, the bill warns:",
     "schedules": "Goes with these schedules",
-    "without_history": "With no history, share of the month's maximum",
     "book_calendars": "Calendars from the book's rules",
 }
 

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import zip_longest
 from typing import Any
 
-from tariffdesk.tariff.charges import Block
+from tariffdesk.tariff.charges import Block, Demand
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import grouped
 from tariffdesk.tariff.locations import part_at, replaced
@@ -27,7 +27,7 @@ from tariffdesk.tariff.wording import (
 from tariffdesk.ui.forms.model import menu_edits
 from tariffdesk.ui.forms.model.amounts import Amount, NumberOrFormula, limit_unit, unit_at
 from tariffdesk.ui.forms.model.cell_layout import Cell, CellLayout, TableAdapter, TableLink
-from tariffdesk.ui.forms.model.charge_splits import split_edits
+from tariffdesk.ui.forms.model.charge_edits import billing_demand_edits, split_edits
 from tariffdesk.ui.forms.model.field_specs import spec_at, value_at
 from tariffdesk.ui.forms.model.menu_edits import ANY_OTHER, MenuEdit
 from tariffdesk.ui.forms.model.name_labels import Glossary
@@ -237,7 +237,7 @@ class PriceTable(TableAdapter):
         return found + menu_edits.block_edits(root, cell.at, glossary)
 
     def links(self, root: Record, glossary: Glossary) -> list[TableLink]:
-        """Return the links that add a block or band, vary the prices, and size the blocks."""
+        """Return the links that add a block, band or clause, vary the prices, and size blocks."""
 
         def add_band() -> MenuEdit:
             """Return the edit that adds a band after the last."""
@@ -253,6 +253,10 @@ class PriceTable(TableAdapter):
             """Return the menu of things that the blocks' sizes could be per."""
             return MenuEdit("", submenu=menu_edits.block_size_edits(root, self.at, glossary))
 
+        def add_clause() -> MenuEdit:
+            """Return the menu of clauses that could be added to a demand charge's demand."""
+            return MenuEdit("", submenu=billing_demand_edits(root, self.at[:-1], glossary))
+
         stored, links = part_at(root, self.at), []
         if isinstance(stored, Bands):
             links.append(TableLink("Add a band", add_band))
@@ -263,6 +267,8 @@ class PriceTable(TableAdapter):
         links.append(TableLink("Vary by", vary, is_menu=True))
         if isinstance(stored, tuple) and len(stored) > 1:
             links.append(TableLink("Sizes are per", size_blocks, is_menu=True))
+        if isinstance(stored, tuple) and isinstance(part_at(root, self.at[:-1]), Demand):
+            links.append(TableLink("Adjust demand", add_clause, is_menu=True))
         return links
 
     def _price_locations(self, root: Record, glossary: Glossary) -> list[Location]:

@@ -8,6 +8,7 @@ from typing import Any
 from tariffdesk.tariff.calendars import Holiday
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.locations import part_at, replaced
+from tariffdesk.tariff.naming import short_name
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.values import Bands, Table
 from tariffdesk.ui.forms.model import menu_edits
@@ -21,7 +22,7 @@ from tariffdesk.ui.forms.model.name_labels import Glossary
 from tariffdesk.ui.forms.model.new_records import new_record
 from tariffdesk.ui.forms.model.phrases import noun_of, with_article
 from tariffdesk.ui.forms.model.price_table import Outline
-from tariffdesk.ui.forms.model.short_names import short_name, with_value
+from tariffdesk.ui.forms.model.short_names import with_value
 from tariffdesk.ui.forms.model.text_codecs import HolidayRule, TextCodec
 
 _HOLIDAY_RULE = ("month", "day", "weekday", "week", "easter")

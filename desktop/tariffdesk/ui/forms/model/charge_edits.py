@@ -1,9 +1,11 @@
-"""The edits that split one charge into a charge for each season or time-of-use period."""
+"""The edits under a charge's prices that reach past it: splitting it, or adding a ratchet."""
 
 from collections.abc import Iterator
 from functools import partial
 
-from tariffdesk.tariff.charges import Block, Blocked
+from tariffdesk.tariff.charges import Block, Blocked, Demand
+from tariffdesk.tariff.determinants import BillingDemand, DemandTerm, PowerFactor
+from tariffdesk.tariff.locations import replaced
 from tariffdesk.tariff.record import Location, Record, walk
 from tariffdesk.tariff.references import STANDARD_GROUPS, fields_with
 from tariffdesk.tariff.revision import Revision
@@ -11,8 +13,9 @@ from tariffdesk.tariff.values import Requirement, Table
 from tariffdesk.tariff.vocabulary import BY_PERIOD, period_label
 from tariffdesk.tariff.wording import in_sentence
 from tariffdesk.ui.forms.model.field_specs import value_at
-from tariffdesk.ui.forms.model.menu_edits import MenuEdit
+from tariffdesk.ui.forms.model.menu_edits import MenuEdit, value_edit
 from tariffdesk.ui.forms.model.name_labels import Glossary
+from tariffdesk.ui.forms.model.new_records import new_record
 from tariffdesk.ui.forms.model.short_names import name_for
 
 # The fields that differ in each of the new charges, by the words that follow its label.
@@ -73,3 +76,36 @@ def _split(sheet: Revision, index: int, cases: Cases, glossary: Glossary) -> Rev
         before += (charge.but(name=name, label=label, **changes),)
         charge = charge.but(blocks=(Block(),))
     return sheet.but(charges=(*before, *after))
+
+
+def billing_demand_edits(root: Record, at: Location, glossary: Glossary) -> list[MenuEdit]:
+    """List the clauses that could be added to the demand that the charge at `at` is billed on.
+
+    A charge on a reading is first moved to a new billing demand, which starts as that reading.
+    """
+    charge: Demand = value_at(root, at)
+    rules = value_at(root, ("determinants",))
+    billing = (
+        n for n, r in enumerate(rules) if isinstance(r, BillingDemand) and r.name == charge.on
+    )
+    index = next(billing, len(rules))
+    place = ("determinants", index)
+    if index == len(rules):
+        new = new_record(BillingDemand, root, place, glossary).but(
+            terms=(DemandTerm(of=charge.on),)
+        )
+        root = replaced(root, ("determinants",), (*rules, new))
+        root = replaced(root, (*at, "on"), value_at(new, ("name",)))
+    rule: BillingDemand = value_at(root, place)
+
+    def adding(label: str, field: str, value: object, *then: str | int) -> MenuEdit:
+        """Make the edit that sets a field of the billing demand, and moves to a place within it."""
+        changed = replaced(root, (*place, field), value)
+        return value_edit(label, (), changed, (*place, field, *then))
+
+    ratchet = DemandTerm(of=rule.terms[0].of, percent="")
+    edits = [adding("A ratchet", "terms", (*rule.terms, ratchet), len(rule.terms), "percent")]
+    if not rule.power_factor:
+        clause = new_record(PowerFactor, root, (*place, "power_factor"), glossary)
+        edits.append(adding("A power factor adjustment", "power_factor", clause, "target"))
+    return [*edits, adding("A minimum demand", "floors", (*rule.floors, ""), len(rule.floors))]
