@@ -5,7 +5,8 @@ import pytest
 from tariffdesk.checks.structure import problems_in
 from tests import making
 
-HOURS = """calendar = [{ name = "hours", otherwise = "off_peak", window = [{ period = "on_peak" }] }]
+HOURS = """
+calendar = [{ name = "hours", otherwise = "off_peak", window = [{ period = "on_peak" }] }]
 """
 
 
@@ -32,7 +33,6 @@ SLIPS = [
     (charges(FIXED, 'form = "percentage", percent = 45, tax = true'), "percent", "very high tax"),
     (demand('term = [{}], power_factor = { method = "ratio", target = 0.95 }'), "target", "low"),
     (demand("term = [{ percent = 70, months = 11 }]"), "terms", "own demand does not count"),
-    (demand("term = [{}, { percent = 70 }]"), "months", "no ratchet"),
     (demand("term = [{}, { percent = 70, months = 11 }]", on="kw"), "on", "with no ratchet"),
     (HOURS + charges(PEAK, 'form = "energy", price = 0.08'), "on", "billed twice"),
     (HOURS + charges(PEAK, PEAK), "on", "energy is billed. If other hours"),

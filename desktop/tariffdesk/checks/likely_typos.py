@@ -96,19 +96,11 @@ def _percentage_warnings(sheet: Revision, terms: Terms) -> Iterator[Problem]:
 
 
 def _ratchet_warnings(sheet: Revision, terms: Terms) -> Iterator[Problem]:
-    """Warn of a ratchet that looks back on no months, or that has replaced this month's demand."""
+    """Warn of a ratchet that has taken the place of this month's demand."""
     for index, rule in enumerate(sheet.determinants):
-        if not isinstance(rule, BillingDemand):
-            continue
-        at, present = ("determinants", index, "terms"), [t for t in rule.terms if not t.months]
-        if not present:
+        if isinstance(rule, BillingDemand) and all(term.months for term in rule.terms):
             text = "This month's own demand does not count. If it should, add it as another demand."
-            yield Problem(at, text, "warning")
-        for n, term in enumerate(rule.terms):
-            whole = DemandTerm(of=term.of)
-            if not term.months and whole in rule.terms[:n] and not term.when:
-                text = "This looks back on no months, so it is no ratchet. Enter how many."
-                yield Problem((*at, n, "months"), text, "warning")
+            yield Problem(("determinants", index, "terms"), text, "warning")
 
 
 def _measured_demand_warnings(sheet: Revision, terms: Terms) -> Iterator[Problem]:
@@ -137,8 +129,8 @@ def _unpriced_period_warnings(sheet: Revision, terms: Terms) -> Iterator[Problem
     if len(priced) != 1 or not (sheet.calendars or sheet.book_calendars):
         return
     timed = next(index for index, term in billed.items() if term.period)
-    hours, overlapping = billed[timed].period_label, ({}, sheet.charges[timed].when)
-    whole = [n for n in billed if not billed[n].period and sheet.charges[n].when in overlapping]
+    hours, when = billed[timed].period_label, sheet.charges[timed].when
+    whole = [n for n in billed if not billed[n].period and sheet.charges[n].when in ({}, when)]
     text = (
         f"This bills all hours, so {hours} energy is billed twice. If it is for the other hours "
         'alone, choose them under "Billed on".'

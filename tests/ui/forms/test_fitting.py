@@ -21,9 +21,13 @@ DOLLARS = RULES.replace('"cents"', '"dollars"')
 HOURS = """calendar = [{ name = "hours", otherwise = "off_peak", window = [
   { period = "on_peak", start = "15:00", end = "19:00" }] }]
 """
-RATCHET = """determinant = [{ form = "billing_demand", name = "billing_kw", label = "Billing demand",
-  term = [{}, { percent = 70, months = 11 }] }]
-""".replace(",\n  term", ", term")
+RATCHET = """
+[[determinant]]
+form = "billing_demand"
+name = "billing_kw"
+label = "Billing demand"
+term = [{}, { percent = 70, months = 11 }]
+"""
 BLOCKS = """
 [[charge]]
 form = "energy"
@@ -150,6 +154,7 @@ def test_blocks_in_one_season_by_enter_alone(desk):
     desk.add("charges", "Energy charge")
     desk.add("charges", "Minimum bill")
     desk.click("charges.1.blocks", "Vary by", "Season, each with its own blocks")
+    desk.field("charges.3")  # Cards are made a few at a time, sooner than anyone can type.
     desk.click("charges.1.blocks", "Add a block")
     keys("1000\n11.2¢\n13.1¢\n9.8¢\n35\n")
     assert totals(
@@ -184,7 +189,7 @@ def test_a_demand_charge_gains_a_ratchet_and_a_power_factor_clause(desk):
     keys("0.7\n")
     assert "could mean 70% or 0.7%" in desk.words()
     desk.enter("determinants.0.terms.1.percent", "70")
-    assert "looks back on no months" in desk.check()[0].text
+    assert "needs the months" in desk.check()[0].text
     desk.enter("determinants.0.terms.1.months", "11")
     desk.click("charges.0.blocks", "Adjust demand")
     follow_menu("A power factor adjustment")

@@ -126,6 +126,11 @@ _HELP: dict[type[Record], dict[str, str]] = {
         "estimated_by_staff": "For these, an audit makes no estimate of its own.",
     },
     SheetStyle: {
+        "order_name": (
+            'Such as "Ordinance". If empty, it is Order for a commission, Resolution for a board, '
+            "and Ordinance/Resolution for a council."
+        ),
+        "names_riders": "Only those approved with it or earlier: an approved sheet never changes.",
         "stamp_box": "Leave it empty for no box.",
         "energy_prices_in": "How they are printed, and how a bare figure is read when you type it.",
     },
