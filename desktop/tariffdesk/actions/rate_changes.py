@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -17,7 +17,7 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted, dollars, grouped, short_date
 from tariffdesk.tariff.labels import BookLabels, rules_for
 from tariffdesk.tariff.outline import Pair, Statement, outline, side_by_side
-from tariffdesk.tariff.prices import Price, Raise, prices_of, with_prices
+from tariffdesk.tariff.prices import Measure, Price, Raise, prices_of, with_prices
 from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.terms import Term
@@ -45,10 +45,16 @@ def price_list(book: Book) -> dict[str, list[Price]]:
     return {code: prices for code, prices in priced.items() if prices}
 
 
-def read_raise(text: str, places: int | None = None, rounding: str = "nearest") -> Raise:
+def read_raise(
+    text: str,
+    places: int | None = None,
+    rounding: str = "nearest",
+    places_by_measure: Mapping[Measure, int] | None = None,
+) -> Raise:
     """Read a typed raise, such as "4.5%", "$1.50" or "0.25¢".
 
-    A bare number is refused, because it could be any of the three.
+    A bare number is refused, because it could be any of the three. With `places_by_measure`,
+    even an empty one, each price is rounded as suits what it is for: see `Raise`.
     """
     text = text.strip()
     in_percent = "%" in text or "percent" in text.lower()
@@ -59,13 +65,26 @@ def read_raise(text: str, places: int | None = None, rounding: str = "nearest") 
     amount = parse_number(text, "%" if in_percent else "$")
     by = "percent" if in_percent else "dollars"
     return Raise.model_validate(
-        {"amount": amount, "by": by, "places": places, "rounding": rounding}
+        {
+            "amount": amount,
+            "by": by,
+            "places": places,
+            "rounding": rounding,
+            "places_by_measure": places_by_measure,
+        }
     )
 
 
-def raised_prices(rule: Raise, prices: Iterable[tuple[str, Price]]) -> list[NewPrice]:
-    """Apply a raise to prices, each given with its sheet's code. Return only those that change."""
-    raised = (NewPrice(code, price, rule.of(price.value)) for code, price in prices)
+def raised_prices(
+    rule: Raise, prices: Iterable[tuple[str, Price]], *, with_taxes: bool = False
+) -> list[NewPrice]:
+    """Apply a raise to prices, each given with its sheet's code. Return only those that change.
+
+    A tax is not the utility's price, so it is raised along with others only `with_taxes`.
+    """
+    given = list(prices)
+    own = [(code, price) for code, price in given if with_taxes or price.kind != "tax"]
+    raised = (NewPrice(code, price, rule.new_value(price)) for code, price in own or given)
     return [new for new in raised if new.value != new.price.value]
 
 

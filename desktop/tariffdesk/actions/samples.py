@@ -45,18 +45,24 @@ def bill_samples(
     for done, sample in enumerate(draft.samples):
         progress(done, len(draft.samples))
         rates = rates_for_sample(sample, revision, book)
-        trial = bill_as_sample(sample, rates, revision.code)
-        trials.append(replace(trial, drift=drift_of(trial, rates, current, revision)))
+        trials.append(bill_as_sample(sample, rates, revision, current))
     return tuple(trials)
 
 
-def bill_as_sample(account: Account, rates: Rates, code: str = "") -> Trial:
+def bill_as_sample(
+    account: Account,
+    rates: Rates,
+    revision: AnyRevision | None = None,
+    current: Rates | None = None,
+) -> Trial:
     """Bill an account that is being entered as a sample, and compare it with what it expects.
 
-    `code` is the sheet that it is a sample of.
+    `revision` is what it is a sample of, and `current` are the calculator's rates for that.
     """
     trial = try_sample(sample_of(account), rates)
-    return replace(trial, cured=passing_with_other_riders(trial, rates, code))
+    cured = passing_with_other_riders(trial, rates, revision.code if revision else "")
+    drift = drift_of(trial, rates, current, revision) if revision and current else None
+    return replace(trial, cured=cured, drift=drift)
 
 
 def rider_choices(revision: AnyRevision) -> list[OnlyRiders]:

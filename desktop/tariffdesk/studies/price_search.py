@@ -1,6 +1,6 @@
 """A revenue goal, and the search for the one move of its prices that comes nearest to it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -9,7 +9,7 @@ from typing import Literal
 
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import dollars, places_of, round_half_away
-from tariffdesk.tariff.prices import Price, Raise
+from tariffdesk.tariff.prices import Measure, Price, Raise
 
 MOST_REBILLINGS = 24
 MOST_STEPS = 200
@@ -27,7 +27,8 @@ class Goal:
 
     `amount` is the revenue wanted, or its change from the present in dollars or percent. It is of
     one `schedule`, or else of all. Each of `prices` moves `by` the same percent or the same amount.
-    Those per kWh are rounded to `places`, if given; a price otherwise keeps its own.
+    Those per kWh are rounded to `places`, if given. With `places_by_measure`, even an empty one,
+    the rest are rounded as suits what they are for; a price otherwise keeps its own.
     """
 
     amount: Decimal
@@ -37,6 +38,7 @@ class Goal:
     by: Literal["percent", "dollars"] = "percent"
     places: int | None = None
     schedule: str = ""
+    places_by_measure: Mapping[Measure, int] | None = None
 
 
 class PriceSearch:
@@ -126,7 +128,8 @@ class PriceSearch:
         goal, amount = self._goal, round_half_away(move * self._unit, 12)
         moved = []
         for _, price in goal.prices:
-            own = max(2, places_of(price.value))
+            chosen = goal.places_by_measure
+            own = max(2, places_of(price.value)) if chosen is None else price.places(chosen)
             places = goal.places if goal.places and price.unit == PER_KWH else own
             moved.append(Raise(amount=amount, by=goal.by, places=min(places, 12)).of(price.value))
         return tuple(moved)

@@ -40,8 +40,8 @@ def test_a_rate_change_from_its_preview_to_the_kept_pdf(tariffs, answers, tmp_pa
     tariffs.click("Change Prices")
     assert "7%, $7 or 7¢" in tariffs.refusal(amount="7")
     tariffs.answer(amount="7.77%")
-    assert previewed(tariffs, "S") == ["$10.78", "$0.108", "$0.086"]
-    tariffs.answer(places="4 places of a dollar", rounding="Down, in size")
+    assert previewed(tariffs, "S") == ["$10.78", "$0.10777", "$0.08622"]
+    tariffs.answer(places_kwh="$0.0001", rounding="Down, in size")
     tariffs.click("Fixed charges")
     assert (previewed(tariffs, "S"), previewed(tariffs, "F")) == (["$0.1077", "$0.0862"], [""])
     tariffs.submit(effective="2027-01-01")

@@ -54,7 +54,7 @@ def test_a_new_rider_leaves_new_samples_passing_and_an_old_one_is_cured_in_a_ste
 def test_a_sample_at_older_rates_gives_both_totals(tariffs):
     add_rider(tariffs, approved=True)
     tariffs.choose_sample("Both blocks")
-    assert tariffs.tabs.samples.summary.text() == "Passing: 1 of 1, 1 at older rates"
+    assert tariffs.tabs.samples.summary.text() == "Passing: 1 of 1, 1 unlike the calculator"
     assert "$100.00 at those, and the calculator gives $103.00" in notes(tariffs)
     assert "ST now applies" in notes(tariffs)
 

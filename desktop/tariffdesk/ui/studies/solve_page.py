@@ -1,10 +1,11 @@
 """Solve for a Price: a revenue target, the prices that may move, and the drafts that result."""
 
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
 
 from tariffdesk.actions.rate_changes import price_list
 from tariffdesk.actions.studies import prices_on, put_into_drafts, sheets_to_solve, solve_for_prices
@@ -17,36 +18,28 @@ from tariffdesk.studies.result_tables import solution_table
 from tariffdesk.studies.solving import MissingFactorsError, Solution
 from tariffdesk.tariff.book import title_of
 from tariffdesk.tariff.errors import TariffdeskError, message_of
-from tariffdesk.tariff.formatting import dollars, listed
+from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.prices import Price
 from tariffdesk.tariff.record import Location
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import ProgressStrip, Worker
 from tariffdesk.ui.common.figure_table import FigureTable
-from tariffdesk.ui.common.price_tree import PriceItem, PriceTree, is_checked, set_checked
+from tariffdesk.ui.common.price_places import places_fields, read_places
+from tariffdesk.ui.common.price_tree import PriceItem, PriceTree, is_checked
 from tariffdesk.ui.common.question_form import Questions, next_month
 from tariffdesk.ui.common.widgets import Label, button, column, panel, row
 from tariffdesk.ui.studies.choices import Study
 from tariffdesk.ui.studies.page import StudyPage, show_or_hide, show_table
 
 FORM_WIDTH = 336
-_PRESENT_COLUMN = 2
 _KINDS = {"percent": "A change, %", "dollars": "A change, $", "revenue": "The revenue, $"}
 _MOVES = {"percent": "The same percent", "dollars": "The same amount"}
-_PLACES = {str(places): f"{places} places of a dollar" for places in range(3, 8)}
 _FIELDS = (
     Field("kind", "The target is", "choice", choices=_KINDS),
     Field("amount", "Target", "text"),
     Field("by", "Prices move by", "choice", choices=_MOVES),
-    Field(
-        "places",
-        "Round prices per kWh to",
-        "choice",
-        choices=_PLACES,
-        default="the places each has",
-    ),
-    Field("effective", "New drafts take effect", "day"),
 )
+_EFFECTIVE = Field("effective", "New drafts take effect", "day")
 _HINT = "Enter a target, check the prices that may move, and choose Solve."
 
 
@@ -62,6 +55,7 @@ class SolvePage(StudyPage):
         self._library, self._solver = library, Worker(self)
         self.solution: Solution | None = None
         self._book = ""
+        self._scope = Field("schedule", "Revenue of", "choice", default=ALL.lower())
         self._present: dict[tuple[str, Location], Decimal] = {}
         self.questions, self.tree = Questions(), PriceTree("Prices that may move")
         self.questions.entries = self.questions.entries.with_texts(
@@ -78,6 +72,10 @@ class SolvePage(StudyPage):
         self._lay_out()
         self.questions.changed.connect(lambda: self._clear_solution())
         self.tree.itemChanged.connect(lambda: self._clear_solution())
+        # Checking a sheet changes many rows. The questions follow once.
+        self._asking = QTimer(self, singleShot=True, interval=0)
+        self._asking.timeout.connect(self._ask)
+        self.tree.itemChanged.connect(lambda: self._asking.start())
 
     def result_key(self, study: Study) -> object:
         """Return the study without its proposed date, since a solution always goes into drafts."""
@@ -105,8 +103,7 @@ class SolvePage(StudyPage):
     def _check_sheets(self, *, schedules: bool) -> None:
         """Check every schedule's prices and no rider's; or, without `schedules`, uncheck all."""
         codes = {s.code for s in self.study.book.revisions if schedules and s.kind == "schedule"}
-        for code, top in self.tree.sheets.items():
-            set_checked(top, code in codes)
+        self.tree.check_only(codes)
 
     def _list_prices(self, prices: dict[str, list[Price]]) -> None:
         """List the prices that may move, keeping those checked unless the book is another."""
@@ -117,9 +114,11 @@ class SolvePage(StudyPage):
             if self._book == book.code
             else set()
         )
+        # A tax brings in no revenue.
+        prices = {code: [p for p in own if p.kind != "tax"] for code, own in prices.items()}
         offered = sheets_to_solve(book, population)
         self._book = book.code
-        self.tree.fill(offered, prices, lambda code, price: (code, price.key) in checked)
+        self.tree.fill(book, offered, prices, lambda code, price: (code, price.key) in checked)
         self._present = prices_on(book, self.study.present)
         with QSignalBlocker(self.tree):
             for item in self.tree.prices:
@@ -127,10 +126,16 @@ class SolvePage(StudyPage):
         for place, top in enumerate(self.tree.sheets.values()):
             top.setExpanded(is_checked(top) if checked else not place)
         schedules = {sheet.code: title_of(sheet) for sheet in offered if sheet.kind == "schedule"}
-        scope = Field("schedule", "Revenue of", "choice", choices=schedules, default=ALL.lower())
-        chosen = self.questions.text(scope.key)
-        self.questions.ask((scope, *_FIELDS), schedule=chosen if chosen in schedules else "")
+        self._scope = replace(self._scope, choices=schedules)
+        chosen = self.questions.text("schedule")
+        self._ask(schedule=chosen if chosen in schedules else "")
         self._clear_solution()
+
+    def _ask(self, **texts: str) -> None:
+        """Show the questions, with the rounding of only the kinds of price that are checked."""
+        checked = (price for _, price in self.tree.checked_prices())
+        places = places_fields(checked, self.tree.in_cents)
+        self.questions.ask((self._scope, *_FIELDS, *places, _EFFECTIVE), **texts)
 
     def _show_price(self, item: PriceItem, solved: Decimal | None = None) -> None:
         """Show a price's value in force, its new value and the change.
@@ -138,7 +143,7 @@ class SolvePage(StudyPage):
         Until it is solved, the new value is the draft's.
         """
         present = self._present.get((item.code, item.price.key))
-        item.setText(_PRESENT_COLUMN, "" if present is None else dollars(present))
+        item.show_present(present)
         new = item.price.value if solved is None else solved
         if solved is None and new == present:
             item.show_new(None)
@@ -162,15 +167,14 @@ class SolvePage(StudyPage):
         kind: Any = asked.text("kind")
         by: Any = asked.text("by")
         amount = asked.number("amount", "%" if kind == "percent" else "$")
-        places = int(asked.text("places")) if asked.text("places") else None
         return Goal(
             amount,
             kind,
             self.tree.checked_prices(),
             asked.day(),
             by,
-            places,
-            asked.text("schedule"),
+            schedule=asked.text("schedule"),
+            places_by_measure=read_places(asked),
         )
 
     def _solve(self) -> None:
@@ -203,7 +207,7 @@ class SolvePage(StudyPage):
             for item in self.tree.prices:
                 if (new := values.get((item.code, item.price))) is not None:
                     self._show_price(item, new)
-                    self.tree.sheets[item.code].setExpanded(True)
+                    item.group.setExpanded(True)
         self.figures.show()
         show_table(self.figures, solution_table(solution))
         self.figures.setFixedHeight(self.figures.verticalHeader().length() + 2)

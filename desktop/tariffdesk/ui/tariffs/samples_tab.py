@@ -100,8 +100,8 @@ class SamplesTab(QWidget):
         elif failing:
             self.summary.show_text(f"Failing: {len(failing)} of {len(trials)}", "bad")
         else:
-            older = sum(trial.drift is not None for trial in trials)
-            note = f", {older} at older rates" if older else ""
+            unlike = sum(trial.drift is not None for trial in trials)
+            note = f", {unlike} unlike the calculator" if unlike else ""
             self.summary.show_text(f"Passing: {len(trials)} of {len(trials)}{note}", "good")
         cures = [trial.cured for trial in self.trials if trial.cured]
         self.cure.setVisible(bool(cures))
@@ -140,9 +140,9 @@ class SamplesTab(QWidget):
 
     def _open_dialog(self, sample: Sample | None, take: Callable[[Sample], object]) -> None:
         """Open a sample, or a blank one, for editing, and pass the result to `take`."""
-        revision = self._session.revision
-        rates = rates_for_sample(sample, revision, self._session.book)
-        dialog = SampleDialog(self, sample, rates, revision)
+        revision, book = self._session.revision, self._session.book
+        rates = rates_for_sample(sample, revision, book)
+        dialog = SampleDialog(self, sample, rates, revision, rates_for_sample(None, revision, book))
         dialog.succeeded.connect(take)
         dialog.open()
 

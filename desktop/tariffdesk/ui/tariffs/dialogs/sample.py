@@ -51,10 +51,17 @@ class SampleDialog(ActionDialog):
     """A sample's form beside its bill, which follows each edit. `succeeded` carries the sample."""
 
     def __init__(
-        self, parent: QWidget, sample: Sample | None, rates: Rates, revision: AnyRevision
+        self,
+        parent: QWidget,
+        sample: Sample | None,
+        rates: Rates,
+        revision: AnyRevision,
+        current: Rates | None = None,
     ) -> None:
+        """`current` are the calculator's rates, if the sample may be pinned to others."""
         super().__init__(parent, "Sample Bill", "Save")
-        self._rates, self._code, self._original = rates, revision.code, sample
+        self._rates, self._original = rates, sample
+        self._try = partial(bill_as_sample, rates=rates, revision=revision, current=current)
         self._offered = rider_choices(revision)
         self._cured: Sample | None = None
         self._ask(
@@ -166,7 +173,7 @@ class SampleDialog(ActionDialog):
             self.bill.show_message(message_of(error))
         else:
             self.worker.start(
-                lambda _: bill_as_sample(account, self._rates, self._code),
+                lambda _: self._try(account),
                 self._show_trial,
                 with_message(self.fault.setText),
             )
