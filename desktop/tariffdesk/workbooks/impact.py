@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from tariffdesk.studies.impact import TAXES, Impact, Revenue
+from tariffdesk.studies.impact import Impact, Revenue
 from tariffdesk.studies.rates_as_of import PinnedRates
 from tariffdesk.studies.typical import TypicalBills
 from tariffdesk.workbooks.cells import MONEY, Cell, Tab, headings, linked_cell, number_format_for
@@ -89,7 +89,7 @@ def _summary_tab(impact: Impact, whole: Revenue, proof: LiveProof, scope: str) -
     tab.add(titles, *rows, [*total, *total_change_cells(rows)])
     if proof.taxes:
         taxes = (sum_cell(cells, MONEY, "plain") for cells in zip(*proof.taxes, strict=True))
-        tab.add([None, TAXES, None, None, None, *comparison_cells(*taxes)])
+        tab.add(["Taxes", "Collected on the bills, and not revenue", None, None, None, *comparison_cells(*taxes)])
     add_chart(tab, "Revenue by schedule", [titles, *rows], (5, 6))
     if impact.left_out:
         tab.start_section("Rows left out of both the present and the proposed revenue")
