@@ -32,7 +32,7 @@ def errors(sheet, a_book):
     return [problem.text for problem in problems_in(sheet, a_book) if problem.is_error]
 
 
-@pytest.mark.parametrize("places", permutations((1, 2, 3)))
+@pytest.mark.parametrize("places", list(permutations((1, 2, 3))))
 def test_a_tax_follows_every_rider_whatever_order_they_were_made_in(places):
     charges = {"T": tax("4.5"), "A": energy("0.01", "pca"), "B": energy("0.005", "storm")}
     riders = (rider(c, charges[c], position=n) for c, n in zip(charges, places, strict=True))
@@ -213,7 +213,7 @@ def test_it_is_exported_with_its_book_but_not_to_urdb(tmp_path):
 
 
 def test_the_sheet_gives_each_places_rate_and_says_how_it_is_billed():
-    text = said(WITH_ELSEWHERE.latest()[-1], WITH_ELSEWHERE)
+    text = "\n".join(said(WITH_ELSEWHERE.latest()[-1], WITH_ELSEWHERE))
     for words in ("Omaha | 7%", "Blair | 6.5%", "Elsewhere | 5.5%", "all charges before taxes"):
         assert words in text
     assert "It is not charged on another tax." in text

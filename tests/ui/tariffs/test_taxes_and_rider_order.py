@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QComboBox
 
 from tariffdesk.actions.rider_order import order_riders, ordered_riders
 from tariffdesk.checks.samples import SampledBook
@@ -13,6 +14,7 @@ from tests.desk import total_in
 from tests.making import book
 from tests.rating.practice_books import energy
 from tests.taxed import percent, rider, schedule, tax
+from tests.ui.forms.driving import pick
 
 
 @pytest.fixture
@@ -64,4 +66,15 @@ def test_places_are_pasted_into_a_tax_and_the_calculator_asks_for_one(tariffs):
     tariffs.form.paste("charges.0.places", "Omaha\t7%\nBlair\t6.5")
     tariffs.wait()
     assert tariffs.form.cells("charges.0.places")[1:3] == [["Omaha", "7%"], ["Blair", "6.5%"]]
-    assert tariffs.problems == []
+    calculator = tariffs.turn_to(tariffs.tabs.calculator)
+    tariffs.type_period(calculator.editor, From="2027-04-01", To="2027-05-01", kWh="800")
+    assert "place for taxes is needed" in calculator.headline.text()
+    (place,) = (
+        box
+        for box in calculator.editor.findChildren(QComboBox)
+        if box.isVisible() and box.findText("Omaha") >= 0
+    )
+    pick(place, "Omaha")
+    tariffs.wait()
+    # 7% of 90 - 9 + 10
+    assert "$97.37" in calculator.headline.text()

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
 
-from tariffdesk.actions import exchanging
+from tariffdesk.actions import exchanging, starting
 from tariffdesk.actions.browsing import change_log
 from tariffdesk.actions.drafting import Draft
 from tariffdesk.checks.report import RevisionCheck
@@ -91,6 +91,8 @@ class BookCommands(Commands):
     def _open_new_draft(self, draft: Draft) -> None:
         """Open the draft of a sheet that has just been started."""
         self.navigator.reload(self.session.book_code, draft.revision.code, key_of(draft.revision))
+        if at := starting.first_empty_figure(draft.revision, self.session.book):
+            self.reveal_wanted.emit(at)
 
     def _change_prices(self) -> None:
         session = self.session
@@ -111,7 +113,7 @@ class BookCommands(Commands):
 
     def _open_new_order(self, draft: Draft) -> None:
         """Open the draft of the rules, which has the riders' new order."""
-        self._open_new_draft(draft)
+        self.navigator.reload(self.session.book_code, draft.revision.code, key_of(draft.revision))
         self.show_status("The new order is in the draft of the book's rules. Approve it to use it.")
 
     def _open_filings(self) -> None:
