@@ -234,3 +234,20 @@ def test_an_audit_names_a_wrong_tax(facts, total, words, unless):
     cause = audited.causes[0]
     assert (cause.kind, cause.unless) == ("tax", unless)
     assert words in cause.text
+
+
+def test_a_tax_that_leaves_out_a_rider_is_warned_of_until_it_says_so():
+    def warnings(**fields):
+        pca = rider("A", energy("0.01", "pca"), status="draft")
+        levy = rider("T", tax(5, of=("schedule",), **fields), status="draft")
+        whole = book(schedule(), pca, levy)
+        return [p.text.partition(". ")[0] for s in (levy, pca) for p in problems_in(s, whole)]
+
+    assert warnings() == ["The tax leaves out A", '"Sales tax" (T) leaves this out']
+    assert warnings(excluding=["riders"]) == []
+
+
+def test_dropping_a_place_is_warned_of():
+    draft = rider("T", tax("5.5", place=PLACES[:1]), status="draft", effective="2025-01-01")
+    (warning,) = problems_in(draft, WITH_ELSEWHERE.with_draft(draft))
+    assert warning.text.startswith("Accounts in Blair will now pay the rate for elsewhere.")

@@ -1,13 +1,17 @@
-"""Find what is wrong with a sheet's taxes: their places, and taxes taken of each other."""
+"""Find what is wrong with a sheet's taxes: their places, and what they are taken of."""
 
 from collections.abc import Iterator
 
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.bill_order import SheetCharge, TaxCircleError, billing_order
-from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.charges import ELSEWHERE, Charge, Percentage
+from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.record import Location
+from tariffdesk.tariff.references import groups_of
 from tariffdesk.tariff.revision import Revision
+
+_CURE = 'If it is taxed, make the tax of all lines. If not, add it to the tax\'s "But not these".'
 
 
 def tax_problems(revision: Revision, rates: Rates) -> Iterator[Problem]:
@@ -31,6 +35,47 @@ def tax_problems(revision: Revision, rates: Rates) -> Iterator[Problem]:
         billing_order(taxes)
     except TaxCircleError as error:
         yield Problem(next(iter(own)), str(error))
+
+
+def tax_warnings(draft: Revision, book: Book) -> Iterator[Problem]:
+    """Warn of a rider that a tax leaves out without saying so, and of a place that is dropped."""
+    if not draft.is_draft or draft.withdrawn:
+        return
+    sheets = [draft, *(s for s in book.latest() if s.code != draft.code and not s.withdrawn)]
+    riders = [SheetCharge(s, c) for s in sheets if s.kind == "rider" for c in s.charges]
+    taxes = [SheetCharge(s, c) for s in sheets for c in s.charges if c.tax]
+    for index, charge in enumerate(draft.charges):
+        own, at = SheetCharge(draft, charge), ("charges", index)
+        if codes := dict.fromkeys(line.sheet.code for line in riders if _leaves_out(own, line)):
+            yield Problem((*at, "of"), f"The tax leaves out {listed(codes)}. {_CURE}", "warning")
+        for tax in taxes:
+            if draft.kind == "rider" and tax.sheet is not draft and _leaves_out(tax, own):
+                text = f'"{tax.charge.label}" ({tax.sheet.code}) leaves this out. {_CURE}'
+                yield Problem(at, text, "warning")
+        yield from _dropped_places(at, charge, book.predecessor(draft))
+
+
+def _leaves_out(tax: SheetCharge, line: SheetCharge) -> bool:
+    """Return whether a tax of some lines neither counts nor excludes a rider's on its bills."""
+    charge, rider = tax.charge, line.sheet
+    if not (isinstance(charge, Percentage) and charge.tax and charge.of) or charge.on:
+        return False
+    if line.charge.tax or line.charge.is_gift:
+        return False
+    schedules = (tax.sheet.code,) if tax.sheet.kind == "schedule" else tax.sheet.schedules
+    on_one_bill = not schedules or any(map(rider.goes_with, schedules))
+    return on_one_bill and groups_of(line.charge, rider).isdisjoint((*charge.of, *charge.excluding))
+
+
+def _dropped_places(at: Location, tax: Charge, before: object) -> Iterator[Problem]:
+    """Warn of places that a tax no longer lists, if their accounts would get another rate."""
+    if not (isinstance(before, Revision) and tax.places and tax.own_price is not None):
+        return
+    kept = {place.label for place in tax.places}
+    earlier = (p.label for c in before.charges if c.name == tax.name for p in c.places)
+    if dropped := [label for label in earlier if label not in kept]:
+        text = f"Accounts in {listed(dropped)} will now pay the rate for elsewhere. Check the list."
+        yield Problem((*at, "places"), text, "warning")
 
 
 def _place_errors(at: Location, tax: Charge, taxes: list[Charge]) -> Iterator[Problem]:

@@ -89,7 +89,16 @@ def _summary_tab(impact: Impact, whole: Revenue, proof: LiveProof, scope: str) -
     tab.add(titles, *rows, [*total, *total_change_cells(rows)])
     if proof.taxes:
         taxes = (sum_cell(cells, MONEY, "plain") for cells in zip(*proof.taxes, strict=True))
-        tab.add(["Taxes", "Collected on the bills, and not revenue", None, None, None, *comparison_cells(*taxes)])
+        tab.add(
+            [
+                "Taxes",
+                "Collected on the bills, and not revenue",
+                None,
+                None,
+                None,
+                *comparison_cells(*taxes),
+            ]
+        )
     add_chart(tab, "Revenue by schedule", [titles, *rows], (5, 6))
     if impact.left_out:
         tab.start_section("Rows left out of both the present and the proposed revenue")

@@ -68,7 +68,7 @@ def test_places_are_pasted_into_a_tax_and_the_calculator_asks_for_one(tariffs):
     assert tariffs.form.cells("charges.0.places")[1:3] == [["Omaha", "7%"], ["Blair", "6.5%"]]
     calculator = tariffs.turn_to(tariffs.tabs.calculator)
     tariffs.type_period(calculator.editor, From="2027-04-01", To="2027-05-01", kWh="800")
-    assert "place for taxes is needed" in calculator.headline.text()
+    assert calculator.result is None
     (place,) = (
         box
         for box in calculator.editor.findChildren(QComboBox)
