@@ -28,6 +28,7 @@ term = [{}, { percent = 70, months = 2 }]
 form = "demand"
 name = "demand"
 label = "Demand"
+on = "billing_kw"
 price = 10
 """
 RATES = book(revision(RATCHETED)).rates()
@@ -45,7 +46,8 @@ def test_early_periods_serve_as_history_and_add_nothing():
         "$25.00 is owed to the customer. That does not cover 2 bills that were not audited."
     )
     (note,) = audit.not_audited_notes
-    assert note.startswith("December 2019 to January 2020: The book has S only from 1 Jan 2020.")
+    assert note.startswith("December 2019 to January 2020. ")
+    assert "first revision of S takes effect on 1 Jan 2020" in note
     summary = load_workbook(BytesIO(audit_workbook(audit)))["Summary"]
     assert {note, audit.verdict} <= {cell.value for cell in summary["A"]}
     letter = (plain_text(b.text) for b in letter_blocks(audit, 8) if isinstance(b, Paragraph))
@@ -70,7 +72,7 @@ def test_a_service_that_is_all_too_early_does_not_block_another():
     given = account(NOVEMBER, STRADDLING, JANUARY, meter="House", service=[old])
     audit = with_alternatives(RATES, audit_account(RATES, given))
     assert audit.adjustment == Decimal(25)
-    assert audit.not_audited_notes[1].startswith("December 2019 (Barn): ")
+    assert audit.not_audited_notes[1].startswith("December 2019 (Barn). ")
     assert audit_workbook(audit).startswith(b"PK")
     assert letter_pdf(audit, date(2020, 3, 1)).startswith(b"%PDF")
 

@@ -110,7 +110,7 @@ def test_every_workspace_opens_on_the_book_last_used(open_window, three_books, t
     audits = window.show_workspace("Audits")
     audits.new_case()
     assert audits.session.case.book == "south"
-    choose(window.show_workspace("Publish").choices.books, "North Power")
+    choose(window.show_workspace("Publish").choices.books, "north")
     assert window.show_workspace("Tariffs").session.book_code == "north"
     Tariffs(window).go("south", "T")
 

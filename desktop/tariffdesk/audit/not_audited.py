@@ -32,13 +32,17 @@ class NotAudited:
 
     @property
     def reason(self) -> str:
-        return Message("The book has {code} only from {day}.", code=self.code, day=self.begins)
+        return Message(
+            "The book's first revision of {code} takes effect on {day}.",
+            code=self.code,
+            day=self.begins,
+        )
 
     @property
     def cure(self) -> str:
         return (
-            f"Check the dates. To audit earlier bills, start a draft of {self.code}, and of its "
-            "riders, with the date and prices of that time."
+            f"Check the dates. To audit earlier bills, draft and approve a revision of "
+            f"{self.code}, and of its riders, with the date and prices of that time."
         )
 
 
@@ -69,7 +73,7 @@ def describe_runs(periods: Sequence[NotAudited]) -> Iterator[tuple[str, NotAudit
 def notes_on(periods: Sequence[NotAudited]) -> list[str]:
     """Tell the auditor which months were not audited, why, and what to do about it."""
     return [
-        joined(" ", f"{months}:", first.reason, first.cure)
+        joined(" ", f"{months}.", first.reason, first.cure)
         for months, first in describe_runs(periods)
     ]
 

@@ -31,7 +31,7 @@ AuthorityKind = Literal["commission", "board", "council"]
 
 # What each kind of body, and its decisions, are called unless the book says otherwise.
 _USUAL_BODIES = {"commission": "Commission", "board": "Board of Directors", "council": "Council"}
-_USUAL_ORDERS = {"commission": "Order", "board": "Resolution", "council": "Ordinance/Resolution"}
+_USUAL_ORDERS = {"commission": "Order", "board": "Resolution", "council": "Ordinance or Resolution"}
 
 
 class MarginSymbols(Record):

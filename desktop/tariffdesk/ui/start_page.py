@@ -2,19 +2,23 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QCommandLinkButton, QWidget
 
 from tariffdesk.actions.browsing import shown_books
 from tariffdesk.actions.example_books import example_codes, example_to_show
-from tariffdesk.formats.bundled import RESOURCES
 from tariffdesk.library.library import Library
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
 from tariffdesk.ui.common.widgets import SPACING, Label, column, heading, panel, row
 
 WIDTH = 640
+_CARD = """
+QCommandLinkButton { border: 1px solid palette(mid); border-radius: 6px; background: palette(base) }
+QCommandLinkButton:hover { border-color: palette(highlight) }
+QCommandLinkButton:focus { border: 2px solid palette(highlight) }
+"""
 _ABOUT = (
     "Tariffdesk keeps a utility's tariff as a book. From that one book it calculates bills, "
     "audits what was billed, and prints the sheets that you file."
@@ -23,7 +27,7 @@ _ENTER = "Name the utility and who approves its rates. Then add its schedules, r
 _AUDIT = "Check what a customer was billed against a book: what is wrong, why, and what is owed."
 _EXAMPLES = "Browse real utilities' books, try their calculators, and see their printed sheets."
 _LATER = (
-    "Help › Where to Begin brings this page back, and F1 opens the manual. "
+    "Help › Where to Begin brings this page back, and F1 opens the manual.\n"
     "File › Example Books hides or removes the examples."
 )
 
@@ -38,9 +42,9 @@ class StartPage(QWidget):
         super().__init__()
         self._library, self.worker = library, Worker(self)
         self._ways = column()
-        self.enter = self._add_way("Enter my utility's &book", _ENTER, "tariffs", self._new_book)
-        self.audit = self._add_way("&Audit a bill", _AUDIT, "audits", self._audit)
-        self.examples = self._add_way("Look at the e&xamples", _EXAMPLES, "publish", self._browse)
+        self.enter = self._add_way("Enter my utility's &book", _ENTER, self._new_book)
+        self.audit = self._add_way("&Audit a bill", _AUDIT, self._audit)
+        self.examples = self._add_way("Look at the e&xamples", _EXAMPLES, self._browse)
         parts = column(heading("Where would you like to begin?", 1.7), Label(_ABOUT, wrap=True))
         parts.addSpacing(SPACING)
         parts.addLayout(self._ways)
@@ -64,12 +68,12 @@ class StartPage(QWidget):
         self.audit.setEnabled(bool(books))
         self.setFocus(Qt.FocusReason.TabFocusReason)
 
-    def _add_way(
-        self, title: str, text: str, icon: str, begin: Callable[[], None]
-    ) -> QCommandLinkButton:
+    def _add_way(self, title: str, text: str, begin: Callable[[], None]) -> QCommandLinkButton:
         """Add the button of one way to begin."""
         way = QCommandLinkButton(title, text)
-        way.setIcon(QIcon(str(RESOURCES / "icons" / f"{icon}.svg")))
+        way.setIconSize(QSize(0, 0))
+        way.setIcon(QIcon())
+        way.setStyleSheet(_CARD)
         # So that Enter presses it, as Space does.
         way.setAutoDefault(True)
         way.clicked.connect(lambda: begin())

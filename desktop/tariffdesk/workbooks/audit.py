@@ -17,7 +17,7 @@ MOST_FINDINGS_IN_SUMMARY = 5
 
 def audit_workbook(audit: Audit) -> bytes:
     """Return an audit as an Excel file, marked as a draft while its amount is provisional."""
-    services = [LiveBills(each) for each in audit.each_service]
+    services = [LiveBills(each) for each in audit.each_service if each.bills]
     adjustment = LiveAdjustment(audit, services)
     tabs = [_summary_tab(audit, adjustment)]
     for number, live in enumerate(services, 1):
@@ -42,7 +42,8 @@ def _summary_tab(audit: Audit, adjustment: LiveAdjustment) -> Tab:
     bills = [audited.bill for audited in audit.bills]
     schedules = {bill.schedule.code: bill.schedule.title for bill in bills}
     span = " to ".join(map(short_date, audit.dates))
-    services = (f"{s.account.meter} (Bills {n})" for n, s in enumerate(audit.services, 1))
+    meters = (each.account.meter for each in audit.services if each.bills)
+    services = (f"{meter} (Bills {number})" for number, meter in enumerate(meters, 1))
     tab.add_text(_workbook_title(audit), "title")
     for label, text in (
         ("Utility", audit.rules.utility),

@@ -47,7 +47,8 @@ def named_riders(schedule: Revision, rates: Rates) -> list[Revision]:
         if rider.kind == "rider" and rider.goes_with(schedule.code) and not rider.withdrawn
         if not (rider.optional and rider.code in schedule.not_with)
     )
-    return sorted(riders, key=lambda rider: (rider.position, rider.code))
+    # Not the order of the bill, which later rules may change.
+    return sorted(riders, key=lambda r: (any(c.tax for c in r.charges), r.position, r.code))
 
 
 def _list_item(rider: Revision) -> Paragraph:

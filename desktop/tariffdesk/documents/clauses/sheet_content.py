@@ -23,6 +23,7 @@ from tariffdesk.documents.clauses.price_tables import item_table, price_table
 from tariffdesk.documents.clauses.riders import riders_clause
 from tariffdesk.documents.clauses.sentences import sentence
 from tariffdesk.documents.clauses.source import SheetSource
+from tariffdesk.documents.clauses.taxes import taxes_clause
 from tariffdesk.documents.clauses.worksheets import worksheet_clause
 from tariffdesk.documents.content import Block, Heading, Paragraph, plain_text
 from tariffdesk.tariff.charges import Charge, CreditBank, Minimum, Percentage, PerItem
@@ -33,7 +34,7 @@ from tariffdesk.tariff.formatting import listed, long_date
 _DEMAND = r"(?!minimum).*\b(billing demand|determination of demand)\b.*"
 _MINIMUM = r"minimum( monthly)?( bill| charge)?"
 _APPLICABILITY = r"applicability|availability|application"
-_RIDERS = r"(applicable )?riders|taxes and riders|(billing |rate )?adjustments"
+_RIDERS = r"(applicable )?riders|taxes and riders|(billing |rate )?adjustments( to billing)?"
 _SPELLED = {5: "five", 15: "fifteen", 30: "thirty", 60: "sixty"}
 
 
@@ -101,6 +102,7 @@ def build_sheet_content(source: SheetSource) -> list[Block]:
                 clause.blocks += minimum_clause(charge, source)
         elif isinstance(charge, CreditBank):
             outline.add(charge.label, bank_clause(charge, source))
+    outline.add("Billing of Taxes", taxes_clause(source))
     for worksheet in sheet.worksheets:
         outline.add(worksheet.label, list(worksheet_clause(worksheet, source)))
     outline.add("Riders and Taxes", riders_clause(source), _RIDERS)

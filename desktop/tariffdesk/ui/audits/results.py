@@ -126,7 +126,7 @@ class AuditResults(QStackedWidget):
         self.summary.setVisible(bool(self.summary.text()))
         for note in audit.not_audited_notes[:1]:
             more = " See Findings for the others." if audit.not_audited_notes[1:] else ""
-            self.not_audited.setText(joined("", "Not audited, ", note, more))
+            self.not_audited.setText(joined("", "Not audited: ", note, more))
         self.not_audited.setVisible(bool(audit.not_audited))
         self._ask_for_factor(audit)
         self.bills.show_audit(audit, fields, self._place)

@@ -7,6 +7,8 @@ LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 # The main keyboard's Enter, and the keypad's.
 ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+# More than a single line gets, so that it is plain where each row ends.
+WRAPPED_ROW_GAP = 8
 
 
 class RoomyRows(QStyledItemDelegate):
@@ -42,4 +44,5 @@ class WrappedRows(RoomyRows):
         self.initStyleOption(own, index)
         own.rect = QRect(0, 0, max(width, 1), size.height())
         text = tree.style().sizeFromContents(QStyle.ContentsType.CT_ItemViewItem, own, size, tree)
-        return QSize(size.width(), max(size.height(), text.height() + 4))
+        is_wrapped = text.height() > size.height()
+        return QSize(size.width(), text.height() + WRAPPED_ROW_GAP) if is_wrapped else size
