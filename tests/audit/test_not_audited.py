@@ -8,12 +8,15 @@ from io import BytesIO
 import pytest
 from openpyxl import load_workbook
 
+from tariffdesk.actions.approving import approve
+from tariffdesk.actions.drafting import start_draft
 from tariffdesk.audit.auditing import audit_account, with_alternatives
 from tariffdesk.audit.calibration import calibrate
 from tariffdesk.documents.content import Paragraph, plain_text
 from tariffdesk.documents.letter import letter_pdf
 from tariffdesk.documents.letter_text import letter_blocks
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.filing import Decision
 from tariffdesk.workbooks.audit import audit_workbook
 from tests.desk import stocked
 from tests.making import account, book, period, revision
@@ -80,6 +83,16 @@ def test_a_service_that_is_all_too_early_does_not_block_another():
 def test_calibrating_passes_over_them():
     found = calibrate(RATES, [("An account", account(NOVEMBER, STRADDLING, JANUARY))])
     assert found.first_day == date(2020, 2, 14)
+
+
+def test_the_cure_brings_them_into_the_audit(empty_library):
+    library, earlier = stocked(empty_library), date(2019, 1, 1)
+    for code in ("F", "S"):
+        start_draft(library, "example", code, earlier)
+    approve(library, "example", ["F", "S"], Decision(effective=earlier, reason="Older rates"))
+    december = period("2019-12-01", "2020-01-01", kwh=800, billed_total=100)
+    found = audit_account(library.book("example").rates(), account(december))
+    assert (found.not_audited, found.verdict) == ((), "The bill is correct.")
 
 
 def test_the_command_says_so(run, library, tmp_path):

@@ -210,6 +210,8 @@ class BookTree(QWidget):
         is_bare = not item.text(1) and item.icon(1).isNull()
         if item.treeWidget() and item.isFirstColumnSpanned() != is_bare:
             item.setFirstColumnSpanned(is_bare)
+            # The title may now need more lines, or fewer.
+            self.view.scheduleDelayedItemsLayout()
 
     def _filter(self) -> None:
         """Hide the sheets that lack any of the words in the search box."""
