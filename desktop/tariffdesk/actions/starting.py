@@ -15,7 +15,6 @@ from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book, key_of
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.from_data import checked_code, validated
-from tariffdesk.tariff.labels import rules_for
 from tariffdesk.tariff.practice import DatesMean, Practice
 from tariffdesk.tariff.record import Location
 from tariffdesk.tariff.revision import Revision, Sheet
@@ -96,11 +95,10 @@ def start_from_template(
     that later sheets share them.
     """
     with library.shelf(book, writing=True) as store:
-        whole = store.book()
-        filled = fill_template(template, whole, title, effective, answers)
+        filled = fill_template(template, store.book(), title, effective, answers)
         if filled.faults:
             raise TariffdeskError("\n".join(filled.faults.values()))
-        if filled.rules != rules_for(filled.sheet, whole):
+        if filled.changes_rules:
             store.replace_draft(filled.rules, store.samples(key_of(filled.rules)))
             store.log(Rules.code, f"Took seasons, hours or holidays from the answers for {code}")
         return _add_sheet(store, filled.sheet, code, title, effective, from_labels=True)

@@ -64,6 +64,11 @@ class Interview:
         """Whether the book's rules can take an answer, since they have never been approved."""
         return all(rules.is_draft for rules in self.book.rules)
 
+    @property
+    def changes_rules(self) -> bool:
+        """Whether the answers have added to the book's rules."""
+        return self.rules not in self.book.rules
+
     def ask(self, question: Field, read: Callable[[str], T], *, required: bool = True) -> T | None:
         """Ask a question, and return its answer, or None if there is none that can be read."""
         self.questions.append(question)
@@ -203,7 +208,7 @@ def _energy_blocks(interview: Interview) -> None:
 def _ratchet(interview: Interview) -> None:
     """Ask for the ratchet's share, and the months that it looks back over."""
     percent = interview.ask(Field("ratchet", "Ratchet", "percent", "%"), _percent)
-    question = Field("ratchet_months", "Of the highest demand in the preceding", unit="months")
+    question = Field("ratchet_months", "Months that it looks back")
     months = interview.ask(question, _months_back)
     if percent and months:
         demand = interview.part(BillingDemand)
@@ -229,7 +234,7 @@ def _power_factor(interview: Interview) -> None:
         return
     methods = _options("method", "ratio", "points", "kva")
     given: dict[str, object] = {"target": target}
-    given["method"] = interview.choose("method", "Below it, demand is", methods)
+    given["method"] = interview.choose("method", "Below the target", methods)
     if given["method"] == "kva":
         given["share"] = interview.ask(Field("share", "Share of the gap", "percent", "%"), _percent)
     demand = interview.part(BillingDemand)

@@ -5,11 +5,14 @@ from datetime import date
 
 from tariffdesk.checks.problems import Problem
 from tariffdesk.metering.timetable import periods_by_minute
+from tariffdesk.tariff.book import AnyRevision, Rates, title_of
 from tariffdesk.tariff.calendars import DAY, Calendar, Seasons
+from tariffdesk.tariff.charges import Energy
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.record import Location
+from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
-from tariffdesk.tariff.vocabulary import period_label
+from tariffdesk.tariff.vocabulary import period_label, vocabulary
 
 _LEAP_YEAR = tuple(date(2024, 1, 1) + n * DAY for n in range(366))
 
@@ -35,6 +38,43 @@ def calendar_problems(
         yield from _unknown_names(calendar, at, seasons, rules)
         if seasons_are_sound and not calendar.declared:
             yield from _gaps_and_overlaps(_with_labels(calendar, rules), at, seasons)
+
+
+def unpriced_hours_warnings(draft: AnyRevision, rates: Rates) -> Iterator[Problem]:
+    """Warn where a schedule's energy charges and its hours no longer name the same periods.
+
+    A draft of the rules is warned of each schedule that takes its hours from them.
+    """
+    if not draft.is_draft:
+        return
+    if isinstance(draft, Revision):
+        for text in _unpriced_hours(draft, rates.rules_on(draft.effective)):
+            yield Problem(("charges",), text, "warning")
+        return
+    for sheet in rates.in_force(draft.effective):
+        for text in _unpriced_hours(sheet, draft) if sheet.book_calendars else ():
+            yield Problem(("calendars",), f"{title_of(sheet)}. {text}", "warning")
+
+
+def _unpriced_hours(sheet: Revision, rules: Rules) -> Iterator[str]:
+    """Describe each period that has hours but no energy charge, or a charge but no hours."""
+    calendars = [*sheet.calendars, *(c for c in rules.calendars if c.name in sheet.book_calendars)]
+    if sheet.kind != "schedule" or sheet.withdrawn or not calendars:
+        return
+    terms = vocabulary(rules, (), sheet)
+    billed_on = [terms.get(charge.on) for charge in sheet.charges if isinstance(charge, Energy)]
+    priced = [term.period if term else "" for term in billed_on]
+    for period in dict.fromkeys(priced):
+        if period and not any(period in calendar.periods for calendar in calendars):
+            label = period_label(period, rules)
+            yield f"A charge is for {label} energy, but no hours are {label}. Paint them."
+    # A charge on the whole bill's energy, or on a figure, may well cover the other periods.
+    if priced and all(priced):
+        for calendar in calendars:
+            unpriced = [period for period in calendar.periods if period not in priced]
+            for period in unpriced if len(unpriced) < len(calendar.periods) else ():
+                label = period_label(period, rules)
+                yield f"No charge is for {label} energy, so it is free. Add one, if only at $0."
 
 
 def _unknown_names(

@@ -119,7 +119,7 @@ def enter_time_of_use(user):
     assert "On-peak: weekdays 3 to 7 pm, except 6 holidays" in user.tariffs.form.words()
     user.prices({"charges.0.blocks.0.price": "24¢", "charges.1.blocks.0.price": "8¢"})
     # 200 x 0.24 + 800 x 0.08
-    user.sample({"On-peak kWh": "200", "Off-peak kWh": "800", "Expected": "112.00"})
+    user.sample({"kWh on-peak": "200", "kWh off-peak": "800", "Expected": "112.00"})
 
 
 def enter_large_power(user):
@@ -131,7 +131,7 @@ def enter_large_power(user):
         ratchet="70",
         ratchet_months="11",
         power_factor="95",
-        method="Times the target, over the power factor",
+        method="Demand \u00d7 target ÷ power factor",
         adjusts="Each month's demand, before the ratchet",
         blocks="2 blocks",
         sizes="kWh per kW of billing demand",

@@ -136,3 +136,27 @@ def test_a_new_book_asks_what_a_bills_dates_mean(open_window, empty_library):
     tariffs.answer(utility="Example Power", authority_kind="A board")
     tariffs.submit(timezone="Central (America/Chicago)")
     assert empty_library.book("example").rules[0].practice.dates == "closing_day"
+
+
+def test_the_books_painted_hours_reach_a_schedule_then_and_later(tariffs):
+    tariffs.form.add("calendars")
+    tariffs.form.paint("calendars.0", "On-peak", range(5), range(15, 19))
+    assert "On-peak: weekdays 3 to 7 pm, holidays included" in tariffs.form.words()
+    tariffs.form.click("calendars.0.windows", "On-peak hours do not apply")
+    tariffs.command("New Schedule")
+    tariffs.answer(title="Time of Use", model="Time of use", service="None")
+    assert "On-peak: weekdays 3 to 7 pm, except 6 holidays" in tariffs.dialog.in_words.text()
+    tariffs.submit()
+    tariffs.go("example", "_rules")
+    tariffs.form.paint("calendars.0", "On-peak", range(5), range(19, 20))
+    tariffs.go("example", "TOU")
+    assert "On-peak: weekdays 3 to 8 pm, except 6 holidays" in tariffs.form.words()
+
+
+def test_a_suggested_code_gives_way_to_one_that_is_typed(tariffs):
+    tariffs.command("New Rider")
+    tariffs.answer(title="Power Cost")
+    assert tariffs.dialog.questions.text("code") == "PC"
+    tariffs.submit(code="461", title="Power Cost Adjustment", model="Charge per kWh")
+    assert tariffs.shown[0] == "461: Power Cost Adjustment"
+    assert "Applies to every account on any schedule." in tariffs.form.words()

@@ -11,6 +11,8 @@ from tariffdesk.documents.content import Block, Grid, GridColumn, GridRow, bold,
 from tariffdesk.tariff.calendars import WEEKDAYS, Calendar, Holiday, Window
 from tariffdesk.tariff.formatting import listed, month_runs
 from tariffdesk.tariff.references import names_used
+from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.vocabulary import period_label, seasons_of
 from tariffdesk.tariff.wording import capitalized
 
@@ -21,17 +23,18 @@ _OBSERVANCE = {
 }
 
 
-def _calendars(source: SheetSource) -> list[Calendar]:
-    """List the sheet's own time-of-use calendars, then those that it takes from the book."""
-    shared = (c for c in source.rules.calendars if c.name in source.sheet.book_calendars)
-    return [*source.sheet.calendars, *shared]
+def calendars_used(sheet: Revision, rules: Rules) -> list[Calendar]:
+    """List a sheet's own time-of-use calendars, then those that it takes from the book."""
+    return [*sheet.calendars, *(c for c in rules.calendars if c.name in sheet.book_calendars)]
 
 
 def seasons_clause(source: SheetSource) -> list[Block]:
     """Write a sentence for each season, if the sheet has seasons of its own or uses any."""
     seasons = seasons_of(source.sheet, source.rules)
     used = any(name == "season" for _, name in names_used(source.sheet)) or any(
-        window.seasons for calendar in _calendars(source) for window in calendar.windows
+        window.seasons
+        for calendar in calendars_used(source.sheet, source.rules)
+        for window in calendar.windows
     )
     if not seasons or not seasons.seasons or not (used or source.sheet.seasons):
         return []
@@ -42,7 +45,7 @@ def seasons_clause(source: SheetSource) -> list[Block]:
 
 def hours_clause(source: SheetSource) -> list[Block]:
     """Write a table of hours for each time-of-use calendar, and define its holidays."""
-    calendars = _calendars(source)
+    calendars = calendars_used(source.sheet, source.rules)
     columns = (GridColumn("Period"), GridColumn("Hours"), GridColumn("Days"))
     blocks: list[Block] = [
         Grid(columns if calendar.windows else columns[:2], rows, calendar.name)

@@ -3,6 +3,7 @@
 from calendar import day_abbr
 from collections.abc import Iterable, Iterator
 
+from tariffdesk.documents.clauses.calendars import calendars_used
 from tariffdesk.documents.clauses.determinants import determinant_clause
 from tariffdesk.documents.clauses.source import Edition, SheetSource
 from tariffdesk.documents.content import Paragraph, plain_text
@@ -17,9 +18,9 @@ from tariffdesk.tariff.vocabulary import period_label, seasons_of
 from tariffdesk.tariff.wording import capitalized
 
 _ON_A_WEEKEND = {
-    "on_the_day": "is not moved",
-    "nearest_weekday": "moves to the nearest weekday",
-    "sunday_to_monday": "moves from Sunday to Monday",
+    "on_the_day": "not moved from a weekend",
+    "nearest_weekday": "moved from a weekend to the nearest weekday",
+    "sunday_to_monday": "moved from a Sunday to Monday",
 }
 
 
@@ -35,11 +36,6 @@ def sheet_in_brief(sheet: Revision, rules: Rules, rates: Rates) -> Iterator[str]
     yield from filter(None, (determinant_in_brief(d, sheet, rates) for d in sheet.determinants))
 
 
-def calendars_used(sheet: Revision, rules: Rules) -> list[Calendar]:
-    """List a sheet's own calendars, then those that it takes from the book and the book has."""
-    return [*sheet.calendars, *(c for c in rules.calendars if c.name in sheet.book_calendars)]
-
-
 def seasons_in_brief(seasons: Seasons, only: Iterable[str] = ()) -> str:
     """Describe the seasons, or `only` some: "Summer: June to September, by billing month"."""
     chosen = [season for season in seasons.seasons if season.name in only] or seasons.seasons
@@ -53,7 +49,7 @@ def calendar_in_brief(calendar: Calendar, seasons: Seasons | None, rules: Rules)
     named = {name for window in calendar.windows for name in window.except_holidays}
     if holidays := [holiday for holiday in rules.holidays if holiday.name in named]:
         ways = {holiday.observed for holiday in holidays if holiday.day}
-        weekend = f". One on a weekend {_ON_A_WEEKEND[ways.pop()]}" if len(ways) == 1 else ""
+        weekend = f" ({_ON_A_WEEKEND[ways.pop()]})" if len(ways) == 1 else ""
         yield f"Holidays: {listed(holiday.name for holiday in holidays)}{weekend}"
 
 
@@ -131,4 +127,4 @@ def determinant_in_brief(rule: Determinant, sheet: Revision, rates: Rates) -> st
     if len(paragraphs) < len(blocks):
         return ""
     words = (plain_text(text) for each in paragraphs for text in (each.marker, each.text))
-    return " ".join(filter(None, words)).removesuffix(".")
+    return " ".join(filter(None, words))

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import takewhile
 
 from tariffdesk.documents.clauses import in_brief
+from tariffdesk.documents.clauses.calendars import calendars_used
 from tariffdesk.tariff import calendars, charges, determinants, factors, revision, rules
 from tariffdesk.tariff.formatting import agreeing_unit, counted, listed
 from tariffdesk.tariff.labels import option_words
@@ -124,7 +125,7 @@ def _what_it_rests_on(
             names |= dict.fromkeys(name for _, name in names_used(rule))
     periods = (glossary.terms[name].period for name in names if name in glossary.terms)
     for period in dict.fromkeys(periods):
-        for calendar in in_brief.calendars_used(sheet, glossary.rules):
+        for calendar in calendars_used(sheet, glossary.rules):
             if period and period in calendar.periods:
                 yield in_brief.period_in_brief(period, calendar, glossary.seasons, glossary.rules)
 
@@ -137,11 +138,11 @@ def note_over_prices(glossary: Glossary) -> str:
     if sheet.kind == "rider":
         who = "accounts that elect it" if sheet.optional else "every account"
         but = f", but not with {listed(sheet.not_with, 'or')}" if sheet.not_with else ""
-        sentences.append(f"Applies to {who} on {listed(sheet.schedules) or 'any schedule'}{but}")
+        sentences.append(f"Applies to {who} on {listed(sheet.schedules) or 'any schedule'}{but}.")
     for rule in sheet.determinants:
         if isinstance(rule, determinants.Adjustment | determinants.Netting):
             sentences.append(in_brief.determinant_in_brief(rule, sheet, glossary.rates))
-    return " ".join(f"{sentence}." for sentence in sentences)
+    return " ".join(sentences)
 
 
 def card_tag(record: Record) -> str:
@@ -162,7 +163,9 @@ def card_title(editing: EditedRecord, at: Location) -> str:
             if not record.months:
                 return capitalized(f"{share}this month's {demand}")
             months = "month" if record.months == 1 else counted(record.months, "month")
-            return capitalized(f"{share}the highest {demand} of the preceding {months}")
+            return capitalized(
+                f"{share}the highest {demand.removeprefix('maximum ')} of the preceding {months}"
+            )
         case charges.Floor():
             amount = "an amount" if record.amount is not None or not record.plus else ""
             if record.times:

@@ -3,17 +3,19 @@
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QWidget
 
-from tariffdesk.tariff.calendars import Calendar, Weekday
+from tariffdesk.tariff.calendars import Calendar, Weekday, Window
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.formatting import listed, month_runs
+from tariffdesk.tariff.formatting import counted, listed, month_runs
 from tariffdesk.tariff.naming import short_name
 from tariffdesk.tariff.record import Location
+from tariffdesk.ui.common.escaping import escape_ampersands
 from tariffdesk.ui.common.widgets import Label, column, panel, row
 from tariffdesk.ui.forms.edited_record import EditedRecord
 from tariffdesk.ui.forms.fields.base import EditorFactory, FieldEditor
 from tariffdesk.ui.forms.fields.card import Card
 from tariffdesk.ui.forms.fields.card_list import CardList
 from tariffdesk.ui.forms.fields.multiple_choice import SeveralField
+from tariffdesk.ui.forms.fields.single_value import CheckBox
 from tariffdesk.ui.forms.model.calendar_edits import (
     PartOfYear,
     hours_set_elsewhere,
@@ -43,12 +45,14 @@ class HoursField(FieldEditor):
         top = row(Label("Part of the year", "quiet"), self.part, None)
         if editing.editable:
             top.addLayout(row(Label("Paint", "quiet"), self.brush))
+        self.holidays = CheckBox()
         self.parts = [CardList(editing, at, title, make)]
-        self._grid = panel(column(top, self.week, self._how))
+        self._grid = panel(column(top, self.week, self._how, self.holidays))
         self.body.addLayout(column(self._grid, self.parts[0]))
         self.part.picked.connect(self._choose_part)
         self.brush.picked.connect(self._choose_brush)
         self.brush.named_new.connect(self._add_period)
+        self.holidays.clicked.connect(self._except_holidays)
         self.week.stroked.connect(self._paint)
 
     def add_caption(self, text: str, *, is_heading: bool = False) -> None:
@@ -81,6 +85,7 @@ class HoursField(FieldEditor):
             swatch = QPixmap(12, 12)
             swatch.fill(self.week.color(period))
             self.brush.setItemIcon(index, QIcon(swatch))
+        self._show_holidays([window for window in own if window.period == self._brush], labels)
         notes = [_HOW] if self.editing.editable else []
         if striped:
             notes.append("Striped hours are set for another part of the year.")
@@ -88,6 +93,29 @@ class HoursField(FieldEditor):
         self._how.setHidden(not notes)
         self._grid.setHidden(not (self.editing.editable or calendar.windows))
         super().refresh()
+
+    def _show_holidays(self, windows: list[Window], labels: dict[str, str]) -> None:
+        """Offer to except the book's holidays from the painted period's hours, if it has any."""
+        names = {holiday.name for holiday in self.editing.glossary.rules.holidays}
+        count = counted(len(names), "holiday")
+        caption = f"{labels[self._brush]} hours do not apply on the book's {count}"
+        self.holidays.setText(escape_ampersands(caption))
+        self.holidays.setAccessibleName(caption)
+        self.holidays.setChecked(all(names <= set(window.except_holidays) for window in windows))
+        self.holidays.setVisible(self.editing.editable and bool(names and windows))
+
+    def _except_holidays(self, is_checked: bool) -> None:
+        """Except all the book's holidays, or none, from the painted period's hours."""
+        editing = self.editing
+        editing.commit_pending()
+        names = tuple(holiday.name for holiday in editing.glossary.rules.holidays if is_checked)
+        windows = tuple(
+            window.but(except_holidays=names)
+            if (window.period, part_of_year(window)) == (self._brush, self._part)
+            else window
+            for window in editing.value_at(self.at)
+        )
+        editing.put(self.at, windows, "Change the holidays excepted")
 
     def _describe_part(self, part: PartOfYear) -> str:
         """Put a part of the year in words, such as "Summer" or "All year"."""

@@ -40,6 +40,7 @@ _BACKDATED = (
     "The date is past, so bills since then will be audited with this. Change it if it is new."
 )
 _HOW = "A template asks a few questions, and leaves the prices for you to enter next."
+_SHARED = "\nThe book's rules will keep its seasons and hours, for other schedules to share."
 _NOT_KNOWN = (
     "Is a bill from June 3 to July 3 for June 3 through July 2, for June 4 through July 3, or for "
     "all 31 days? Until you say, it is the first. Calibrate, in Audits, finds out from real bills."
@@ -104,7 +105,7 @@ class NewBook(ActionDialog):
 class NewSheet(ActionDialog):
     """Starts a schedule, or with `riders` a rider or section, from a template or a copy.
 
-    The template's own questions are on the right, above their answers in words.
+    The template's own questions are on the right, and their answers are read back on the left.
     """
 
     def __init__(self, parent: QWidget, library: Library, book: Book, riders: bool) -> None:
@@ -123,16 +124,16 @@ class NewSheet(ActionDialog):
         ]
         self.questions.ask(fields, effective=new_sheet_date(book).isoformat())
         self.details, self.in_words = Questions(), Label(wrap=True)
-        self._purpose, self.date_note = _help_label(""), Label("", "caution", wrap=True)
+        self._purpose, self.date_note = _help_label(""), Label(_BACKDATED, "caution", wrap=True)
         sides = row(
-            column(self.questions, self._purpose, self.date_note, None),
-            column(self.details, self.in_words, None),
+            column(self.questions, self._purpose, self.date_note, self.in_words, None),
+            column(self.details, None),
         )
         sides.setSpacing(24)
         sides.setStretch(0, 5)
         sides.setStretch(1, 6)
         self.lay_out(_help_label(f"A draft in the book of {book.utility}."), sides)
-        self.resize(900, 460)
+        self.resize(920, 420)
         self.questions.changed.connect(self._follow_answer)
         self.details.changed.connect(self._follow_answer)
         self._follow_answer("")
@@ -150,13 +151,12 @@ class NewSheet(ActionDialog):
         except TariffdeskError:
             day = new_sheet_date(self._book)
         is_in_use = any(not revision.is_draft for revision in self._book.revisions)
-        self.date_note.setText(_BACKDATED if is_in_use and day < date.today() else "")
+        self.date_note.setVisible(is_in_use and day < date.today())
         if template := self._templates.get(model):
             filled = self._fill(template, day)
             self._purpose.setText(template.purpose)
             self.details.ask(filled.questions)
-            lines = sheet_in_brief(filled.sheet, filled.rules, self._book.rates(drafts=True))
-            self.in_words.setText("" if filled.faults else "\n".join(f"{x}." for x in lines))
+            self.in_words.setText(self._read_back(filled))
         else:
             self._purpose.setText("A copy brings its prices and sample bills." if model else _HOW)
             self.details.ask([])
@@ -166,6 +166,12 @@ class NewSheet(ActionDialog):
         """Shape a template to the answers so far."""
         title, answers = self.questions.text("title"), self.details.entries.texts
         return fill_template(template, self._book, title, day, answers)
+
+    def _read_back(self, filled: Interview) -> str:
+        """Put the answers so far in words. A billing demand waits until all are given."""
+        sheet = filled.sheet.but(determinants=()) if filled.faults else filled.sheet
+        lines = [*sheet_in_brief(sheet, filled.rules, self._book.rates(drafts=True))]
+        return "\n".join([*lines, _SHARED] if filled.changes_rules else lines)
 
     def task(self) -> Callable[[], object]:
         """Read the answers, and return the call that starts the sheet's first draft."""
