@@ -99,6 +99,14 @@ def test_an_empty_size_or_ratchet_stops_a_bill(title):
         making.totals(making.book(sheet), making.period(kwh=100, kw=10))
 
 
+@pytest.mark.parametrize("title", ["Fuel adjustment", "Charge per kWh", "Sales tax"])
+def test_a_riders_empty_figure_stops_a_bill(title):
+    rider = TEMPLATES[title].sheet.but(code="R", effective=DAY)
+    fixed = 'charge = [{ form = "fixed", name = "service", label = "Service", price = 9 }]'
+    with pytest.raises(TariffdeskError):
+        making.totals(making.book(making.revision(fixed), rider), making.period(kwh=100))
+
+
 def test_the_books_seasons_are_used_and_not_asked_for():
     answers = NO_SERVICE | {"seasonal": "yes", "blocks.hot": "3", "blocks.mild": "1"}
     filled = fill("Energy blocks", answers | {"blocks.cold": "2"}, making.rules(SEASONS))

@@ -9,11 +9,20 @@ from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox
 
 from tariffdesk.metering.intervals import Intervals
 from tariffdesk.ui.common.question_form import Questions
+from tariffdesk.ui.tariffs.dialogs.base import BaseDialog
 from tests import making
 from tests.ui.tariffs.driving import Tariffs
 
 YEAR = date.today().year - 1
 MOST_ACTIONS = 200
+
+
+class WholeWindow(Tariffs):
+    """Sees the first page's dialog too."""
+
+    @property
+    def dialogs(self):
+        return [dialog for dialog in self.window.findChildren(BaseDialog) if dialog.isVisible()]
 
 
 class Newcomer:
@@ -22,8 +31,8 @@ class Newcomer:
     Reaching a field that lacks the cursor is an action, and so is opening a menu or a list.
     """
 
-    def __init__(self, tariffs):
-        self.tariffs, self.actions = tariffs, 0
+    def __init__(self, tariffs, actions):
+        self.tariffs, self.actions = tariffs, actions
 
     def click(self, words):
         self.actions += 1
@@ -175,9 +184,10 @@ def one_kwh_an_hour(first, days):
 def test_a_newcomers_book_bills_to_the_cent_in_under_200_actions(
     open_window, empty_library, answers
 ):
-    tariffs = Tariffs(open_window(empty_library))
-    user = Newcomer(tariffs)
-    user.click("New Book")
+    window = open_window(empty_library)
+    QTest.keyClick(window.start_page.enter, Qt.Key.Key_Space)
+    tariffs = WholeWindow(window)
+    user = Newcomer(tariffs, actions=1)
     user.submit(
         utility="Example Power",
         timezone="Central (America/Chicago)",
