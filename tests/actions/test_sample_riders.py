@@ -15,6 +15,7 @@ from tariffdesk.formats.book_folder import read_book, write_book
 from tariffdesk.rating.rider_choice import bill_with_riders
 from tariffdesk.tariff.book import key_of
 from tariffdesk.tariff.errors import TariffdeskError
+from tests.actions import test_factor_values as values
 from tests.desk import FUEL, SCHEDULE, sample, stocked
 from tests.making import account, book, period, revision
 
@@ -128,6 +129,17 @@ def test_a_pinned_sample_says_how_the_calculator_differs():
     }
     assert tried(sample("84.00").but(only_riders=()), *since, of=schedule).drift is None
     assert tried(sample(), F, dearer.but(effective=date(2025, 1, 1)), of=schedule).drift is None
+
+
+def test_a_pinned_sample_notices_a_factor_value_that_was_corrected_since(empty_library):
+    values.approve(values.stock(empty_library), values.MONTHS, order="7")
+    whole = empty_library.book("example")
+    schedule = whole.series("S")[0]
+    january = sample("14.00").but(periods=account(values.month(1)).periods)
+    held = samples.with_samples_added(Draft(schedule), [january], whole)
+    values.approve(empty_library, [["Jan 2024", "0.005"]], reason="Mistyped")
+    (trial,) = samples.bill_samples(Draft(schedule, held), empty_library.book("example"))
+    assert (trial.drift.pinned_total, trial.drift.current_total) == (14, 15)
 
 
 def test_a_worked_result_outlasts_two_acceptances_and_an_export(tmp_path):

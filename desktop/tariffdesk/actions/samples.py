@@ -158,7 +158,7 @@ def describe_stake(trial: Trial) -> str:
     expected, computed = totals_compared(trial)
     if expected is None or computed is None or expected == computed:
         return f'"{trial.sample.name}": {trial.faults[0]}'
-    return f'"{trial.sample.name}": {dollars(expected)} would become {dollars(computed)}.'
+    return f'"{trial.sample.name}": from {dollars(expected)} to {dollars(computed)}.'
 
 
 def with_worked_restored(sample: Sample) -> Sample:

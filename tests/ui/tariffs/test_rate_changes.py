@@ -187,7 +187,7 @@ def test_approved_revisions_are_compared_prices_first_with_only_the_new_order(ta
 
 def test_a_new_sheet_is_approved_with_its_prices_in_view(tariffs):
     tariffs.command("New Rider")
-    tariffs.submit(code="P", title="Power cost", model="Fuel adjustment")
+    tariffs.submit(code="P", title="Power cost", model="Fuel adjustment", basis="Billing month")
     tariffs.enter("factors.0.value", "1.25¢")
     tariffs.click("Approve")
     assert "Fuel factor: $0.0125 per kWh" in tariffs.dialog.findings.toPlainText()

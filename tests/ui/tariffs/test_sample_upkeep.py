@@ -54,7 +54,7 @@ def test_a_new_rider_leaves_new_samples_passing_and_an_old_one_is_cured_in_a_ste
 def test_a_sample_at_older_rates_gives_both_totals(tariffs):
     add_rider(tariffs, approved=True)
     tariffs.choose_sample("Both blocks")
-    assert tariffs.tabs.samples.summary.text() == "Passing: 1 of 1, 1 unlike the calculator"
+    assert tariffs.tabs.samples.summary.text() == "Passing: 1 of 1. Different in the calculator: 1"
     assert "$100.00 at those, and the calculator gives $103.00" in notes(tariffs)
     assert "ST now applies" in notes(tariffs)
 
@@ -68,7 +68,7 @@ def test_a_worked_result_is_replaced_only_by_choice_and_can_be_restored(tariffs,
     tariffs.turn_to(tariffs.tabs.samples)
     answers.agrees = False
     tariffs.click("Accept All")
-    assert '"Both blocks": $100.00 would become $101.00.' in answers.questions[-1]
+    assert '"Both blocks": from $100.00 to $101.00.' in answers.questions[-1]
     assert "Kept" not in answers.questions[-1]
     assert [row[1] for row in tariffs.samples.values()] == ["100.00", "100.00"]
     answers.agrees = True

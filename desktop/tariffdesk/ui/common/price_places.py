@@ -12,7 +12,7 @@ _LABELS: dict[Measure, str] = {
     "kwh": "Round prices per kWh to",
     "kw": "Round prices per kW to",
     "day": "Round prices per day to",
-    "other": "Round fixed charges to",
+    "other": "Round other prices to",
 }
 _OFFERED = range(2, 8)
 _HELP = "Unless you choose, a price that has more decimal places keeps them."

@@ -56,7 +56,7 @@ class CalculatorTab(LazyTab):
             self.views.addTab(title)
         self._pages.addWidget(self.bill)
         self.keep = button("&Keep as Sample…", self._keep_as_sample)
-        self.no_riders = QCheckBox("No rider&s")
+        self.no_riders = QCheckBox("No riders")
         self.no_riders.setToolTip("Bill only the schedule's own charges")
         tools = row(self.views, None, self.no_riders, self.keep)
         result = column(self.headline, self.periods, tools, self._pages)

@@ -60,10 +60,10 @@ def read_coverage(key: str) -> OnlyRiders:
 def cure_caption(*cured: Sample) -> str:
     """Return the caption of the button that gives samples the riders with which they pass."""
     if all(sample.only_riders is None for sample in cured):
-        return "&Count All Riders"
+        return "Count All Riders"
     if all(sample.only_riders == () for sample in cured):
-        return "&Count No Riders"
-    return "&Count the Riders That Fit"
+        return "Count No Riders"
+    return "Count the Riders That Fit"
 
 
 def notes_on(trial: Trial, bill: Bill) -> Iterator[Paragraph]:

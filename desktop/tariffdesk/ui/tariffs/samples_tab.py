@@ -59,7 +59,7 @@ class SamplesTab(QWidget):
         self.accept_one = button("Accept &Result", lambda: self._accept(self._selected_trials()))
         self.accept_one.setToolTip("Make the computed bill the expected one")
         self.cure = button("", self._take_cures)
-        self.restore = button("Restore &Worked Result", self._restore_worked)
+        self.restore = button("Restore Worked Result", self._restore_worked)
         self.restore.setToolTip("Expect again the result that was worked independently")
         self._sample_buttons = button("Ed&it…", self.edit), button("Re&move", self._remove)
         adding = button("A&dd…", self.add), button("&Paste…", self.paste)
@@ -87,7 +87,8 @@ class SamplesTab(QWidget):
         for place, trial in enumerate(self.trials):
             failed = status_icon("warnings" if trial.sample.excuse else "errors")
             if item := self.table.item(place, 0):
-                item.setIcon(status_icon("clean") if trial.passed else failed)
+                passed = status_icon("warnings" if trial.drift else "clean")
+                item.setIcon(passed if trial.passed else failed)
                 item.setData(
                     Qt.ItemDataRole.AccessibleDescriptionRole,
                     " ".join(map(for_window, trial.faults)),
@@ -101,7 +102,7 @@ class SamplesTab(QWidget):
             self.summary.show_text(f"Failing: {len(failing)} of {len(trials)}", "bad")
         else:
             unlike = sum(trial.drift is not None for trial in trials)
-            note = f", {unlike} unlike the calculator" if unlike else ""
+            note = f". Different in the calculator: {unlike}" if unlike else ""
             self.summary.show_text(f"Passing: {len(trials)} of {len(trials)}{note}", "good")
         cures = [trial.cured for trial in self.trials if trial.cured]
         self.cure.setVisible(bool(cures))
@@ -206,7 +207,9 @@ class SamplesTab(QWidget):
         for each in self._sample_buttons:
             each.setEnabled(trial is not None)
         self.accept_one.setEnabled(bool(trial and trial.can_be_accepted))
-        self.restore.setVisible(bool(trial and trial.sample.can_restore_worked))
+        # There is room for only two buttons above the table.
+        has_room = self.cure.isHidden() or self.accept_all.isHidden()
+        self.restore.setVisible(bool(trial and trial.sample.can_restore_worked and has_room))
         self.periods.clear()
         self.periods.addItems([bill.period.dates for bill in bills])
         self.periods.setVisible(len(bills) > 1)
