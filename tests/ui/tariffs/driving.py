@@ -82,9 +82,10 @@ class Tariffs:
 
     def answer(self, **texts):
         """Fills in the front dialog's fields, by their keys."""
-        forms = self.dialog.findChildren(Questions)
-        editors = {key: editor for form in forms for key, editor in form.editors.items()}
         for key, text in texts.items():
+            # An answer may bring further questions.
+            forms = self.dialog.findChildren(Questions)
+            editors = {key: editor for form in forms for key, editor in form.editors.items()}
             assert editors[key].isVisible(), f"{key} is not asked"
             if isinstance(editors[key], QComboBox):
                 pick(editors[key], text)
