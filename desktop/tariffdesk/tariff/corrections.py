@@ -29,9 +29,7 @@ class BackBilling(Record):
         "Interest on undercharges", None, ge=0, le=100, unit="% a year"
     )
 
-    tolerance: Number = about(
-        "A bill agrees within rounding if it differs by at most, $", Decimal("0.05"), ge=0, le=100
-    )
+    tolerance: Number = about("Rounding tolerance", Decimal("0.05"), ge=0, le=100, unit="$")
     letter_paragraph: str = about("Paragraph for letters, on payment plans and appeals", "")
 
     meter_clause: str = about("Clause on meter tests", "")

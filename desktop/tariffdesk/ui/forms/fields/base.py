@@ -176,11 +176,14 @@ EditorFactory = Callable[[EditedRecord, Location, str], FieldEditor]
 
 
 def help_label(text: str = "") -> Label:
-    """Make the label for a line of help, in small gray type."""
-    label = Label(text, "quiet", wrap=True)
+    """Make the label for a line of help, in small gray italics."""
+    label = Label(wrap=True)
     font = label.font()
     font.setPointSizeF(font.pointSizeF() * 0.9)
+    font.setItalic(True)
     label.setFont(font)
+    # The tone comes last, since the style sheet keeps the font that it finds.
+    label.show_text(text, "quiet")
     return label
 
 

@@ -24,6 +24,7 @@ from tariffdesk.ui.forms.model.condition_edits import (
 )
 from tariffdesk.ui.forms.model.field_specs import within
 from tariffdesk.ui.forms.model.menu_edits import MenuEdit
+from tariffdesk.ui.forms.model.phrases import EMPTY
 from tariffdesk.ui.forms.widgets.combo import Combo
 
 
@@ -37,7 +38,8 @@ class ConditionField(FieldEditor):
     ) -> None:
         super().__init__(editing, at, title)
         self._make, self._shapes = make, list[object]()
-        self._lines, self._always = QVBoxLayout(), Label("Always", "quiet")
+        self._lines = QVBoxLayout()
+        self._always = Label(EMPTY.get(str(at[-1]), "Always"), "quiet")
         self._add = self.menu_link("Add a condition", f"Add a condition: {title}", self._add_edits)
         self._foot = row(self._always, self._add, None)
         self.body.addLayout(self._lines)

@@ -5,7 +5,7 @@ from tariffdesk.tariff.corrections import BackBilling
 from tariffdesk.tariff.record import Record
 from tariffdesk.tariff.style import SheetStyle
 
-_SHORT_NAME = "For formulas and files. It is made from the name, and whatever uses it follows."
+_SHORT_NAME = "For formulas and files. It follows the name."
 _ANY_MONTH = "With none chosen, every month counts."
 _DEMAND_WINDOW = "Demand is the highest average over this long. Used only with interval data."
 _TIME_LIMIT = "Leave it empty if there is no limit."
@@ -29,21 +29,21 @@ _HELP: dict[type[Record], dict[str, str]] = {
         "months": "With none chosen, it is due on every bill.",
         "times": "To charge it for each meter, dwelling unit or kVA of transformer.",
     },
-    charges.Blocked: {"percent": "Usually 100%. Less bills only that part of the kWh or kW."},
+    charges.Blocked: {"percent": "Usually 100%, for all of the kWh or kW."},
     charges.Energy: {
         "blocks_on": (
             "Rarely needed. For time-of-use prices whose blocks go by the whole bill's kWh: each "
             "period gets its share of every block."
         ),
     },
-    charges.Reactive: {"allowance": "Free up to this share of the demand, such as 30% of the kW."},
+    charges.Reactive: {"allowance": "What is free, such as 30% of the kW."},
     charges.Percentage: {
         "excluding": (
             "Lines to leave out, such as credits or late charges. A tax is always left out, unless "
             "it is named above."
         ),
         "on": "For a late charge: an amount entered with the bill, in place of its lines.",
-        "at_least": "Charged if the percentage comes to less, as in 1.5% or $5.",
+        "at_least": "Charged if the percentage comes to less.",
     },
     charges.Floor: {
         "times": "For a minimum per day, per kVA or per dwelling unit.",
@@ -77,7 +77,7 @@ _HELP: dict[type[Record], dict[str, str]] = {
     determinants.Netting: {"by_period": "If not, the whole bill's kWh are netted together."},
     factors.Factor: {
         "name": _SHORT_NAME,
-        "vouched_to": "Optional. A bill after this date warns that the value may be out of date.",
+        "vouched_to": "Optional. Later bills warn that it is out of date.",
         "basis": "Which bills get a new value, when it takes effect partway through a period.",
     },
     factors.Worksheet: {
@@ -85,12 +85,12 @@ _HELP: dict[type[Record], dict[str, str]] = {
         "entries": "The figures that are typed in each time, such as costs and sales.",
         "calculations": "Formulas on the entries. The last one is the result.",
     },
-    factors.Calculation: {"name": _SHORT_NAME},
+    factors.Calculation: {"name": _SHORT_NAME, "formula": "Type = and then the entries' names."},
     calendars.Season: {"name": _SHORT_NAME},
     calendars.Calendar: {
         "declared": "For critical-peak events and the like, whose hours are announced as they come."
     },
-    revision.Eligibility: {"warning": "The words on the bill. It is calculated all the same."},
+    revision.Eligibility: {"warning": 'Set the test under "Requires". The bill is still calculated.'},
     revision.Revision: {
         "basis": "Which bills get this revision, when it takes effect partway through a period.",
         "category": 'Its heading in the table of contents, such as "Residential".',

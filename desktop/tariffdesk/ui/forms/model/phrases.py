@@ -82,6 +82,7 @@ EMPTY = {
     "schedules": "All schedules",
     "seasons": "All seasons",
     "scales": "Nothing",
+    "requires": "Nothing",
     "times": "Account",
     "demand_minutes": "As in the book's rules",
     "blocks_on": "The quantity billed",
