@@ -90,7 +90,9 @@ _HELP: dict[type[Record], dict[str, str]] = {
     calendars.Calendar: {
         "declared": "For critical-peak events and the like, whose hours are announced as they come."
     },
-    revision.Eligibility: {"warning": 'Set the test under "Requires". The bill is still calculated.'},
+    revision.Eligibility: {
+        "warning": 'Set the test under "Requires". The bill is still calculated.'
+    },
     revision.Revision: {
         "basis": "Which bills get this revision, when it takes effect partway through a period.",
         "category": 'Its heading in the table of contents, such as "Residential".',

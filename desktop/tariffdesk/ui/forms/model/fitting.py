@@ -32,7 +32,7 @@ _METERED_UNITS = ("kWh", "kW", "kVA", "kVAR", "days")
 _EXPORTS = ("kwh_received", "excess_kwh")
 # What tells apart quantities whose labels are alike.
 _HINTS = {
-    "net_kwh": "After any net metering: the usual choice",
+    "net_kwh": "After any net metering",
     "kwh": "As metered, before any net metering",
     "kwh_received": "All that the customer sent back",
     "excess_kwh": "Sent back beyond what was used",
