@@ -17,7 +17,7 @@ def _describe_tax(tax: Charge, source: SheetSource) -> str:
     """Say where a tax comes on the bill, whether other taxes are taxed, and who pays it."""
     first = f"the {as_noun(tax.label)} is added after the charges and credits"
     if isinstance(tax, Percentage) and "all" in groups_counted(tax) and not tax.excluding:
-        first += ", and applies to any minimum bill, discount, fee or late charge among them"
+        first += ", including any minimum bill, discount, fee or late charge"
     sentences = [first]
     if counted := groups_counted(tax):
         others = (
@@ -28,7 +28,8 @@ def _describe_tax(tax: Charge, source: SheetSource) -> str:
         )
         names_a_tax = any(not groups.isdisjoint(counted) for groups in others)
         which = "a tax that is not named above" if names_a_tax else "another tax"
-        sentences.append(f"It is not charged on {which}")
+        has_gift = any(c.is_gift for sheet in source.edition.sheets for c in sheet.charges)
+        sentences.append(f"It is not charged on {which}{', or on a gift' if has_gift else ''}")
     if tax.places:
         sentences.append("Its rate is that of the place where the account is served")
     if tax.waivable:
