@@ -1,7 +1,7 @@
 """The clause that says how a tax is billed: what it is taken of, where, and from whom."""
 
 from tariffdesk.documents.clauses.sentences import sentence
-from tariffdesk.documents.clauses.source import SheetSource, as_noun
+from tariffdesk.documents.clauses.source import SheetSource
 from tariffdesk.documents.content import Block
 from tariffdesk.tariff.bill_order import groups_counted
 from tariffdesk.tariff.charges import Charge, Percentage
@@ -15,7 +15,9 @@ def taxes_clause(source: SheetSource) -> list[Block]:
 
 def _describe_tax(tax: Charge, source: SheetSource) -> str:
     """Say where a tax comes on the bill, whether other taxes are taxed, and who pays it."""
-    first = f"the {as_noun(tax.label)} is added after the charges and credits"
+    is_alone = sum(charge.tax for charge in source.sheet.charges) == 1
+    subject = "this tax" if is_alone else f"the tax “{tax.label}”"
+    first = f"{subject} is added after the charges and credits"
     if isinstance(tax, Percentage) and "all" in groups_counted(tax) and not tax.excluding:
         first += ", including any minimum bill, discount, fee or late charge"
     sentences = [first]
