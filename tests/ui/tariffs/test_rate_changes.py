@@ -190,4 +190,4 @@ def test_a_new_sheet_is_approved_with_its_prices_in_view(tariffs):
     tariffs.submit(code="P", title="Power cost", model="Fuel adjustment", basis="Billing month")
     tariffs.enter("factors.0.value", "1.25¢")
     tariffs.click("Approve")
-    assert "Fuel factor: $0.0125 per kWh" in tariffs.dialog.findings.toPlainText()
+    assert "Power cost factor: $0.0125 per kWh" in tariffs.dialog.findings.toPlainText()
