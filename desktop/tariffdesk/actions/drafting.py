@@ -1,7 +1,9 @@
 """Starting, saving and discarding drafts."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import reduce
 
 from tariffdesk.checks.samples import Sample
 from tariffdesk.library.book_store import BookStore
@@ -9,10 +11,10 @@ from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
 from tariffdesk.library.serialization import to_body
 from tariffdesk.metering.account_names import with_new_names
-from tariffdesk.tariff.book import AnyRevision, Book, key_of, title_of
+from tariffdesk.tariff.book import AnyRevision, Book, describe_code, key_of, title_of
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import short_date
-from tariffdesk.tariff.naming import with_own_names
+from tariffdesk.tariff.renaming import Renaming, with_own_names
 from tariffdesk.tariff.revision import Revision, RevisionKey
 
 
@@ -38,6 +40,12 @@ def named_apart(draft: Draft, book: Book, *, from_labels: bool = False) -> Draft
     assert isinstance(draft.revision, Revision)
     sheet, renames = with_own_names(draft.revision, book, from_labels=from_labels)
     return Draft(sheet, tuple(with_new_names(sample, renames) for sample in draft.samples))
+
+
+def following(draft: Draft, renaming: Renaming) -> Draft:
+    """Return a draft and its samples with the names that an edit, of it or another, changed."""
+    samples = tuple(with_new_names(sample, renaming.renames) for sample in draft.samples)
+    return Draft(renaming.follow(draft.revision), samples)
 
 
 def stored_draft(shelf: BookStore, code: str) -> Draft | None:
@@ -101,22 +109,45 @@ def redated(draft: AnyRevision, effective: date, book: Book) -> AnyRevision:
     return numbered(moved, book) if isinstance(moved, Revision) else moved
 
 
-def save_draft(library: Library, book: str, draft: Draft, was: Draft, what: str) -> None:
+def save_draft(
+    library: Library,
+    book: str,
+    draft: Draft,
+    was: Draft,
+    what: str,
+    renamings: Sequence[Renaming] = (),
+) -> None:
     """Save a draft, or raise ConflictError if another window has changed it.
 
-    `was` is the draft as this editor last read or saved it. `what` goes in the change log.
+    `was` is the draft as this editor last read or saved it. `what` goes in the change log. The
+    book's other drafts follow `renamings`, which are the changes of name since `was`.
     """
     with library.shelf(book, writing=True) as store:
         require_unchanged(store, was)
         _store(store, draft)
         store.log(draft.revision.code, what)
+        _rename_in_other_drafts(store, draft.revision.code, renamings)
 
 
-def overwrite(library: Library, book: str, draft: Draft, what: str) -> None:
+def overwrite(
+    library: Library, book: str, draft: Draft, what: str, renamings: Sequence[Renaming] = ()
+) -> None:
     """Save a draft over whatever another window has saved. A draft that is gone is added again."""
     with library.shelf(book, writing=True) as store:
         _store(store, draft)
         store.log(draft.revision.code, f"{what} (in place of a change made in another window)")
+        _rename_in_other_drafts(store, draft.revision.code, renamings)
+
+
+def _rename_in_other_drafts(store: BookStore, code: str, renamings: Sequence[Renaming]) -> None:
+    """Carry the changes of name in one draft to the others, and to their samples."""
+    if not any(renaming.renames for renaming in renamings):
+        return
+    for other in (revision for revision in store.book().drafts if revision.code != code):
+        stored = Draft(other, store.samples(key_of(other)))
+        if (changed := reduce(following, renamings, stored)) != stored:
+            store.replace_draft(changed.revision, changed.samples)
+            store.log(other.code, f"Followed a change of name in {describe_code(code)}")
 
 
 def _store(store: BookStore, draft: Draft) -> None:

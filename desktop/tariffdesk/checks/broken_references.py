@@ -6,10 +6,12 @@ from graphlib import CycleError, TopologicalSorter
 
 from tariffdesk.checks.problems import Problem
 from tariffdesk.rating.sheet_figures import reference_errors
-from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.book import AnyRevision, Book, Rates
 from tariffdesk.tariff.errors import suggest
 from tariffdesk.tariff.formula import FormulaError, parse
 from tariffdesk.tariff.locations import part_at
+from tariffdesk.tariff.mentions import definitions
+from tariffdesk.tariff.naming import Namespace
 from tariffdesk.tariff.record import Location, walk
 from tariffdesk.tariff.references import (
     STANDARD_GROUPS,
@@ -20,6 +22,7 @@ from tariffdesk.tariff.references import (
 )
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import Requirement, Table
+from tariffdesk.tariff.vocabulary import BY_PERIOD, STANDARD_NAMES
 from tariffdesk.tariff.wording import Terms, label_of, listed_choices
 
 
@@ -43,6 +46,40 @@ def duplicate_name_errors(at: Location, names: Iterable[str]) -> Iterator[Proble
         seen[name] += 1
         if seen[name] > 1:
             yield Problem((*at, index), f'"{name}" is used twice. Give each its own.')
+
+
+def factor_clash(index: int, code: str) -> Problem:
+    """Make the error for a factor whose name another sheet's has."""
+    return Problem(
+        ("factors", index),
+        f"{code} sets a factor of this name, so a bill could take the wrong value. Rename this one.",
+    )
+
+
+def clash_errors(draft: AnyRevision, book: Book) -> Iterator[Problem]:
+    """Yield an error for each new name in a draft that already means something else on a bill.
+
+    A factor is one sheet's for good, even once withdrawn, since earlier bills still look for it.
+    """
+    names = Namespace(draft, book)
+    approved = {m.symbol for r in names.others if r.code == draft.code for m in definitions(r)}
+    sheets = [s for s in names.others if isinstance(s, Revision) and s.code != draft.code]
+    setters = {factor.name: sheet.code for sheet in sheets for factor in sheet.factors}
+    rules = {r.name for s in (*sheets, draft) if isinstance(s, Revision) for r in s.determinants}
+    for found in (m for m in definitions(draft) if m.symbol not in approved):
+        (kind, name, _), at = found.symbol, found.at
+        if at[0] == "factors" and name in setters:
+            yield factor_clash(int(at[1]), setters[name])
+            continue
+        if at[0] == "factors":
+            clashes = name in rules or name in names.declared or names.is_built_in(name)
+        elif kind == "period":
+            clashes = any(f"{whole}_{name}" in STANDARD_NAMES | names.terms for whole in BY_PERIOD)
+        else:
+            clashes = kind == "term" and name in setters
+        if clashes:
+            text = "Something else has the same short name, so a bill could confuse the two."
+            yield Problem(at if found.is_key else at[:-1], f"{text} Rename this one.")
 
 
 def _formula_errors(revision: Revision) -> Iterator[Problem]:

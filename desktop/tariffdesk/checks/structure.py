@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from tariffdesk.checks.broken_references import duplicate_name_errors, name_problems
+from tariffdesk.checks.broken_references import clash_errors, duplicate_name_errors, factor_clash, name_problems
 from tariffdesk.checks.calendar_gaps import calendar_problems, season_problems
 from tariffdesk.checks.factor_values import table_problems
 from tariffdesk.checks.likely_typos import typo_warnings
+from tariffdesk.checks.missed_lines import missed_line_warnings
 from tariffdesk.checks.missing_prices import price_problems
 from tariffdesk.checks.problems import Problem
 from tariffdesk.checks.taxes import tax_problems
+from tariffdesk.checks.unused_parts import unused_warnings
 from tariffdesk.tariff.book import AnyRevision, Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import short_date
@@ -18,18 +20,21 @@ from tariffdesk.tariff.references import STANDARD_GROUPS, groups_of, names_used
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.terms import Term
-from tariffdesk.tariff.vocabulary import STANDARD_TERMS, calendars_of, seasons_of, vocabulary
+from tariffdesk.tariff.vocabulary import STANDARD_NAMES, calendars_of, seasons_of, vocabulary
 from tariffdesk.tariff.wording import Terms
 
 
 def problems_in(revision: AnyRevision, book: Book) -> list[Problem]:
     """List a revision's problems, errors first. A draft is checked with the other drafts."""
     rates = book.rates(drafts=revision.is_draft)
+    found = [*missed_line_warnings(revision, rates)]
+    if revision.is_draft:
+        found += [*clash_errors(revision, book), *unused_warnings(revision, book)]
     if isinstance(revision, Rules):
-        found = [*_rules_errors(revision), *_rounding_errors(revision, rates)]
+        found += [*_rules_errors(revision), *_rounding_errors(revision, rates)]
     else:
         terms = terms_for(revision, rates)
-        found = [*_sheet_errors(revision, rates, terms), *table_problems(revision, book)]
+        found += [*_sheet_errors(revision, rates, terms), *table_problems(revision, book)]
         found += typo_warnings(revision, book.predecessor(revision), terms)
         found = [replace(p, place=describe_location(revision, p.at, terms)) for p in found]
     if revision.is_draft and (before := book.predecessor(revision)):
@@ -67,9 +72,7 @@ def _sheet_errors(revision: Revision, rates: Rates, terms: Terms) -> Iterator[Pr
     for index, factor in enumerate(revision.factors):
         for code, series in rates.series.items():
             if code != revision.code and any(f.name == factor.name for f in series[-1].factors):
-                yield Problem(
-                    ("factors", index), f"{code} sets a factor of this name. Use another."
-                )
+                yield factor_clash(index, code)
     yield from season_problems(revision.seasons)
     yield from calendar_problems(revision.calendars, seasons_of(revision, rules), rules)
     yield from price_problems(revision, terms)
@@ -104,7 +107,7 @@ def _rules_errors(rules: Rules) -> Iterator[Problem]:
         yield Problem(("utility",), "The utility has no name. Enter one.")
     yield from season_problems(rules.seasons)
     yield from calendar_problems(rules.calendars, rules.seasons, rules)
-    taken = {term.name for term in STANDARD_TERMS} | {"season", "schedule", "rider", "rate_code"}
+    taken = set(STANDARD_NAMES)
     for field in ("facts", "classes", "quantities"):
         for index, part in enumerate(getattr(rules, field)):
             if part.name in taken:

@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 
 from tariffdesk.metering.account import Account
 from tariffdesk.tariff.mentions import Symbol, periods_within
-from tariffdesk.tariff.naming import Renames
+from tariffdesk.tariff.renaming import Renames
 from tariffdesk.tariff.record import as_key
 
 A = TypeVar("A", bound=Account)

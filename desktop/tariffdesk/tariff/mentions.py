@@ -3,7 +3,7 @@
 import re
 from collections.abc import Container, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, TypeVar
 
 from tariffdesk.tariff.book import AnyRevision
@@ -43,12 +43,12 @@ _BLOCK_NUMBERS = re.compile(r"(_block_[0-9]+)+$")
 class Symbol(NamedTuple):
     """A short name and the kind of thing that it names.
 
-    `within` is a choice's term ("season" for a season), or the position of a line's worksheet.
+    `within` is a choice's term ("season" for a season), or the name of a line's worksheet.
     """
 
     kind: Kind
     name: str
-    within: str | int = ""
+    within: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,12 +65,21 @@ class Mention:
     role: Literal["definition", "use", "private"] = "use"
 
 
+def symbol_of(kind: type[Record], name: str, root: Record, at: Location) -> Symbol | None:
+    """Return the symbol of a record of that kind at `at`, or None if it is not a named kind."""
+    if (named := _named_kind(kind)) == "line":
+        return Symbol("line", name, part_at(root, at[:2]).name)
+    return named and Symbol(named, name, "season" if named == "choice" else "")
+
+
+def _named_kind(kind: type[Record]) -> Kind | None:
+    return next((_KINDS[base] for base in kind.__mro__ if base in _KINDS), None)
+
+
 def definitions(root: Record) -> Iterator[Mention]:
     """Yield each name that a revision gives to a part of its own."""
     for at, part in walk(root):
-        if kind := next((k for base, k in _KINDS.items() if isinstance(part, base)), None):
-            within = at[1] if kind == "line" else "season" if kind == "choice" else ""
-            symbol = Symbol(kind, part_at(part, ("name",)), within)
+        if symbol := symbol_of(type(part), vars(part).get("name", ""), root, at):
             yield Mention((*at, "name"), symbol, role="definition")
         if isinstance(part, Fact):
             for key in part.choices:
@@ -94,16 +103,17 @@ def mentions(root: AnyRevision, terms: Container[str]) -> Iterator[Mention]:
         if found.role == "use" and isinstance(root, Revision):
             found = _resolved(found, root, terms)
         yield found
-        if found.symbol.kind == "term" and found.symbol.name not in terms:
-            for period in periods_within(found.symbol.name):
-                start = found.start + len(found.symbol.name) - len(period)
+        name = found.symbol.name
+        if found.symbol.kind == "term" and name not in terms and name not in STANDARD_NAMES:
+            for period in periods_within(name):
+                start = found.start + len(name) - len(period)
                 yield Mention(found.at, Symbol("period", period), start, found.is_key)
 
 
 def periods_within(name: str) -> list[str]:
     """List the time-of-use periods that a name could be of: on_peak for kwh_on_peak."""
     wholes = (whole for whole in BY_PERIOD if name.startswith(f"{whole}_"))
-    return [] if name in STANDARD_NAMES else [name[len(whole) + 1 :] for whole in wholes]
+    return [name[len(whole) + 1 :] for whole in wholes]
 
 
 def with_name(root: R, places: list[Mention], name: str) -> R:
@@ -207,7 +217,7 @@ def _resolved(use: Mention, sheet: Revision, terms: Container[str]) -> Mention:
         worksheet = sheet.worksheets[int(at[1])]
         before: tuple[Entry | Calculation, ...] = worksheet.calculations[: int(at[3])]
         if any(line.name == name for line in worksheet.entries + before):
-            return Mention(at, Symbol("line", name, at[1]), use.start, use.is_key, "private")
+            return replace(use, symbol=Symbol("line", name, worksheet.name), role="private")
     charges = {charge.name for charge in sheet.charges}
     charge = name if name in charges else _BLOCK_NUMBERS.sub("", name)
     own = [rule for rule in sheet.determinants if rule.name == name]
@@ -217,5 +227,5 @@ def _resolved(use: Mention, sheet: Revision, terms: Container[str]) -> Mention:
     else:
         is_hidden = bool(own) or name in terms or name in STANDARD_NAMES
     if charge in charges and not is_hidden:
-        return Mention(at, Symbol("charge", charge), use.start, use.is_key, "private")
+        return replace(use, symbol=Symbol("charge", charge), role="private")
     return use

@@ -8,10 +8,11 @@ from pydantic import ValidationError
 from PySide6.QtCore import QObject, Signal
 
 from tariffdesk.checks.problems import Problem
-from tariffdesk.tariff.book import Book
+from tariffdesk.tariff.book import AnyRevision, Book
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.from_data import describe_problem
 from tariffdesk.tariff.record import Location, Record
+from tariffdesk.tariff.renaming import RenameError, with_names_in_step
 from tariffdesk.tariff.wording import capitalized
 from tariffdesk.ui.forms.model.codec_for_field import codec_at
 from tariffdesk.ui.forms.model.field_specs import value_at, within
@@ -116,11 +117,28 @@ class EditedRecord(QObject):
             self.refusals[at] = RefusedText(text, error, self.value_at(at))
             self.stale.emit()
             return error
-        self.accept_edit(root, description, [at])
+        return self.accept_edit(root, description, [at], text)
+
+    def accept_edit(
+        self, root: Record, description: str, places: Iterable[Location], text: str = ""
+    ) -> RenameError | None:
+        """Take a valid record as the user's edit, with the changes of name that follow from it.
+
+        If it changes a name that must stay, keep the `text` that was typed, and return the error.
+        """
+        try:
+            if isinstance(self.root, AnyRevision) and isinstance(root, AnyRevision):
+                root = with_names_in_step(self.root, root, self.glossary.book)
+        except RenameError as error:
+            typed = text or error.name
+            self.refusals[error.at] = RefusedText(typed, error, self.value_at(error.at))
+            self.stale.emit()
+            return error
+        self.set_edited(root, description, places)
         return None
 
-    def accept_edit(self, root: Record, description: str, places: Iterable[Location]) -> None:
-        """Take a valid record as the user's edit, and drop the refusals within those places."""
+    def set_edited(self, root: Record, description: str, places: Iterable[Location]) -> None:
+        """Take a valid record just as it is, and drop the refusals within those places."""
         for at in places:
             self.refusals = {k: v for k, v in self.refusals.items() if not within(k, at)}
         # 0.10 equals 0.1, but a price keeps its digits.

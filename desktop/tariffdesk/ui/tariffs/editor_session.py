@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from tariffdesk.actions import browsing, drafting
-from tariffdesk.actions.drafting import Draft
+from tariffdesk.actions.drafting import Draft, following
 from tariffdesk.actions.rate_changes import changed_prices
 from tariffdesk.actions.samples import with_samples_added
 from tariffdesk.checks.samples import Sample
@@ -15,6 +15,7 @@ from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.renaming import Renaming
 from tariffdesk.tariff.revision import RevisionKey
 
 SAVE_AFTER_MILLISECONDS = 250
@@ -31,6 +32,14 @@ class _OpenRevision:
     saved: Draft
     now: Draft
     unsaved_edits: list[str] = field(default_factory=list)
+    unsaved_renamings: list[Renaming] = field(default_factory=list)
+
+    def follow(self, renaming: Renaming) -> None:
+        """Take the names that another draft changed, so that Undo brings no old one back."""
+        self.saved, self.now = following(self.saved, renaming), following(self.now, renaming)
+        for index in range(self.stack.count()):
+            if isinstance(edit := self.stack.command(index), _Edit):
+                edit.follow(renaming)
 
 
 class _Edit(QUndoCommand):
@@ -43,6 +52,11 @@ class _Edit(QUndoCommand):
         self._before, self._after, self._apply = before, after, apply
         # The edit has been made by the time that it is pushed.
         self._is_undone = False
+
+    def follow(self, renaming: Renaming) -> None:
+        """Put the names that another draft changed in both states."""
+        self._before = following(self._before, renaming)
+        self._after = following(self._after, renaming)
 
     def undo(self) -> None:
         self._is_undone = True
@@ -143,7 +157,7 @@ class EditorSession(QObject):
         self.book_code, self.save_error = book, None
         if opened.now != stored or not opened.now.same_as(stored):
             opened.stack.push(_Edit("Change made elsewhere", opened.now, stored, self._apply))
-        opened.saved, opened.unsaved_edits = stored, []
+        opened.saved, opened.unsaved_edits, opened.unsaved_renamings = stored, [], []
         self._set_current(stored)
         self.opened.emit()
         return True
@@ -155,7 +169,11 @@ class EditorSession(QObject):
 
     def edit_revision(self, revision: AnyRevision, description: str) -> None:
         """Take an edit that was typed in the form. `description` is for Undo and the change log."""
-        self._edit(replace(self._opened.now, revision=revision), description, typed=True)
+        after = replace(self._opened.now, revision=revision)
+        if renaming := Renaming.between(self.revision, revision, self.book):
+            after = following(after, renaming)
+        # The form must be shown the book again, as a new name may change the other drafts.
+        self._edit(after, description, typed=renaming is None)
 
     def edit_samples(self, samples: Sequence[Sample], description: str) -> None:
         """Replace the open revision's samples, as one undoable edit."""
@@ -178,17 +196,21 @@ class EditorSession(QObject):
         description = "; ".join(dict.fromkeys(opened.unsaved_edits))
         if prices := changed_prices(opened.saved.revision, opened.now.revision, self.book):
             description += f" ({prices})"
+        library, book, renamings = self.library, self.book_code, opened.unsaved_renamings
         try:
             if overwrite:
-                drafting.overwrite(self.library, self.book_code, opened.now, description)
+                drafting.overwrite(library, book, opened.now, description, renamings)
             else:
-                drafting.save_draft(
-                    self.library, self.book_code, opened.now, opened.saved, description
-                )
+                drafting.save_draft(library, book, opened.now, opened.saved, description, renamings)
         except TariffdeskError as error:
             self.save_error = error
         else:
             opened.saved, opened.unsaved_edits, self.save_error = opened.now, [], None
+            opened.unsaved_renamings = []
+            for (code, key), other in self._visited.items():
+                if code == book and not key.effective and other is not opened:
+                    for renaming in renamings:
+                        other.follow(renaming)
         self.saving_changed.emit()
         return self.is_saved
 
@@ -204,6 +226,11 @@ class EditorSession(QObject):
 
     def _apply(self, state: Draft, description: str, *, typed: bool = False) -> None:
         """Make `state` current, announce the change, and schedule a save."""
+        if renaming := Renaming.between(self.revision, state.revision, self.book):
+            self._opened.unsaved_renamings.append(renaming)
+            for draft in self.book.drafts:
+                if (followed := renaming.follow(draft)) is not draft:
+                    self.books[self.book_code] = self.book.with_draft(followed)
         self._set_current(state)
         self._opened.unsaved_edits.append(description)
         self._timer.start()

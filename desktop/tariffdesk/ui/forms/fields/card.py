@@ -6,7 +6,9 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
+from tariffdesk.tariff.calendars import Calendar
 from tariffdesk.tariff.record import Location
+from tariffdesk.tariff.renaming import replaceable
 from tariffdesk.ui.common.theme import is_dark
 from tariffdesk.ui.common.widgets import Label, row
 from tariffdesk.ui.forms.edited_record import EditedRecord
@@ -35,7 +37,8 @@ class Card(FieldEditor):
         super().__init__(editing, at, card_title(editing, at))
         self.kind = type(editing.value_at(at))
         self._is_inner = any(isinstance(step, int) for step in at[:-1])
-        name_field = title_field(self.kind)
+        # A calendar has no label, and goes by its name.
+        name_field = "name" if self.kind is Calendar else title_field(self.kind)
         self._first = [name for name in first_fields(self.kind) if name != name_field]
         self._more = [name for name in more_fields(self.kind) if name != name_field]
         self._heading: Label | CardHeading = Label(wrap=True)
@@ -86,10 +89,20 @@ class Card(FieldEditor):
         self._toggle.setAccessibleName(f"{'Less' if self._is_open else 'More'} about {title}")
         more = [name for name in self._more if is_shown(editing, self.at, name)]
         self._toggle.setHidden(not more)
-        self._summary.setText("" if self._is_open else summarize_fields(editing, self.at, more))
+        summary = "" if self._is_open else summarize_fields(editing, self.at, more)
+        self._summary.setText("  ·  ".join(filter(None, (self._what_it_replaces(), summary))))
         self._summary.setHidden(not self._summary.text())
         super().refresh()
         self.fields.setHidden(not self.fields.parts)
+
+    def _what_it_replaces(self) -> str:
+        """Say which of the schedules' determinants this one of a rider replaces, if any."""
+        sheet, book = self.editing.glossary.sheet, self.editing.glossary.book
+        if not sheet or self.at[:-1] != ("determinants",):
+            return ""
+        index = int(self.at[-1])
+        label = replaceable(sheet, index, book).get(sheet.determinants[index].name)
+        return f'Used in place of the schedule\'s "{label}"' if label else ""
 
     @property
     def _is_open(self) -> bool:

@@ -12,14 +12,17 @@ from tariffdesk.tariff.charges import BaseCharge, Floor
 from tariffdesk.tariff.determinants import BillingDemand
 from tariffdesk.tariff.factors import Factor
 from tariffdesk.tariff.record import Location, Record
+from tariffdesk.tariff.renaming import replaceable, replacing
 from tariffdesk.tariff.wording import capitalized
 from tariffdesk.ui.common import dialogs
+from tariffdesk.ui.common.escaping import escape_ampersands
 from tariffdesk.ui.common.widgets import Label, row
 from tariffdesk.ui.forms.edited_record import EditedRecord
 from tariffdesk.ui.forms.fields.base import GAP, EditorFactory, FieldEditor
 from tariffdesk.ui.forms.fields.card import Card
 from tariffdesk.ui.forms.model.field_specs import spec_at, within
 from tariffdesk.ui.forms.model.menu_edits import swapped, without
+from tariffdesk.ui.forms.model.name_labels import unique_labels
 from tariffdesk.ui.forms.model.new_records import copy_record, new_record
 from tariffdesk.ui.forms.model.phrases import HINTS, member_noun, noun_of, purpose_of, with_article
 from tariffdesk.ui.forms.summaries import card_title
@@ -126,9 +129,34 @@ class CardList(FieldEditor):
             action = menu.addAction(f"Move {way}", partial(self._move, index, other, way))
             action.setEnabled(other in range(count))
         menu.addAction("Duplicate", partial(self._duplicate, index))
+        if self.at == ("determinants",):
+            self._add_replace_actions(index, menu)
         menu.addSeparator()
         action = menu.addAction("Remove", partial(self._remove, index))
         action.setEnabled(count > self._spot.fewest)
+
+    def _add_replace_actions(self, index: int, menu: QMenu) -> None:
+        """Offer to use a rider's determinant in place of each of the schedules'."""
+        sheet, book = self.editing.glossary.sheet, self.editing.glossary.book
+        assert sheet
+        if choices := unique_labels(replaceable(sheet, index, book).items()):
+            menu.addSeparator()
+        for name, label in choices.items():
+            is_replaced = name == sheet.determinants[index].name
+            text = escape_ampersands(f'Use in place of the schedule\'s "{label}"')
+            action = menu.addAction(
+                text, partial(self._replace, index, None if is_replaced else name)
+            )
+            action.setCheckable(True)
+            action.setChecked(is_replaced)
+
+    def _replace(self, index: int, name: str | None) -> None:
+        """Have a determinant replace the schedules' of that name; or with None, stand alone."""
+        editing, sheet = self.editing, self.editing.glossary.sheet
+        assert sheet
+        with dialogs.reporting(self):
+            changed = replacing(sheet, index, name, editing.glossary.book)
+            editing.set_edited(changed, f"Change what {self._card_title(index)} replaces", ())
 
     def _append(self, kind: type[Record], *_: object) -> None:
         """Add a new record of that kind at the end."""

@@ -1,0 +1,127 @@
+"""Warn of a draft's factor, determinant or calendar that no bill would use."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+from tariffdesk.checks.problems import Problem
+from tariffdesk.tariff.book import AnyRevision, Book
+from tariffdesk.tariff.calendars import Calendar
+from tariffdesk.tariff.determinants import Adjustment, Figure, Netting
+from tariffdesk.tariff.mentions import Mention, Symbol, mentions
+from tariffdesk.tariff.naming import Namespace
+from tariffdesk.tariff.renaming import replaceable
+from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.rules import Rules
+
+_BILLED_FIELDS = ("charges", "determinants", "factors", "eligibility")
+
+
+def unused_warnings(draft: AnyRevision, book: Book) -> Iterator[Problem]:
+    """Yield a warning for each part of a draft that neither it nor another sheet uses."""
+    sheets = [sheet for sheet in book.latest() if not sheet.withdrawn and sheet.code != draft.code]
+    if isinstance(draft, Rules):
+        chosen = {name for sheet in sheets for name in sheet.book_calendars}
+        for index, calendar in enumerate(draft.calendars):
+            if calendar.name not in chosen:
+                text = 'No sheet uses these hours yet. Choose them on its "Seasons and hours" tab.'
+                yield Problem(("calendars", index), text, "warning")
+    elif not draft.withdrawn:
+        uses = _Uses(draft, sheets, book)
+        yield from _factor_warnings(draft, uses)
+        yield from _determinant_warnings(draft, uses, book)
+        yield from _calendar_warnings(draft, uses, book.rates(drafts=True).rules_on(draft.effective))
+
+
+class _Uses:
+    """What a draft and the book's other sheets use. Those are read only if the draft falls short."""
+
+    def __init__(self, draft: Revision, others: list[Revision], book: Book) -> None:
+        self.names = Namespace(draft, book)
+        self._draft, self._others = draft, others
+        self._own = [m for m in mentions(draft, self.names.terms) if m.role == "use"]
+
+    @cached_property
+    def companions(self) -> list[Revision]:
+        """The other sheets that may be on one bill with the draft."""
+        draft = self._draft
+        if draft.kind == "schedule":
+            return [s for s in self._others if s.kind == "rider" and s.goes_with(draft.code)]
+        return [s for s in self._others if s.kind != "schedule" or draft.goes_with(s.code)]
+
+    def is_billed(self, symbol: Symbol, *, anywhere: bool = False) -> bool:
+        """Return whether a name bears on a bill with the draft, or with `anywhere`, on any bill."""
+        if _is_billed(symbol, self._own, self._draft):
+            return True
+        return any(
+            _is_billed(symbol, mentions(sheet, self.names.terms), None)
+            for sheet in (self._others if anywhere else self.companions)
+        )
+
+    def is_printed(self, symbol: Symbol) -> bool:
+        """Return whether the draft's text or worksheets use a name."""
+        return any(m.symbol == symbol and m.at[0] in ("text", "worksheets") for m in self._own)
+
+
+def _is_billed(symbol: Symbol, found: Iterable[Mention], definer: Revision | None) -> bool:
+    """Return whether a name is used in billing, other than within `definer`'s own rule for it."""
+
+    def is_own_rule(use: Mention) -> bool:
+        rules = definer.determinants if definer and use.at[0] == "determinants" else ()
+        return bool(rules) and rules[int(use.at[1])].name == symbol.name
+
+    return any(
+        m.symbol == symbol and m.role == "use" and m.at[0] in _BILLED_FIELDS and not is_own_rule(m)
+        for m in found
+    )
+
+
+def _factor_warnings(draft: Revision, uses: _Uses) -> Iterator[Problem]:
+    for index, factor in enumerate(draft.factors):
+        if not uses.is_billed(Symbol("term", factor.name), anywhere=True):
+            text = "No charge uses this factor, so it is on no bill. Make it a price, or remove it."
+            yield Problem(("factors", index), text, "warning")
+
+
+def _determinant_warnings(draft: Revision, uses: _Uses, book: Book) -> Iterator[Problem]:
+    for index, rule in enumerate(draft.determinants):
+        symbol = Symbol("term", rule.name)
+        # These act on the readings, without being named.
+        if isinstance(rule, Adjustment | Netting) or uses.names.is_built_in(rule.name):
+            continue
+        if isinstance(rule, Figure) and uses.is_printed(symbol):
+            continue
+        # A factor on any sheet may go by a class that the rules declare.
+        if not uses.is_billed(symbol, anywhere=rule.name in uses.names.declared):
+            cure = "Bill a charge on it, or remove it."
+            if replaceable(draft, index, book):
+                cure = "Bill a charge on it, or use it in place of the schedule's, from its ⋯ menu."
+            text = f"Nothing uses this, so it changes no bill. {cure}"
+            yield Problem(("determinants", index), text, "warning")
+
+
+def _calendar_warnings(draft: Revision, uses: _Uses, rules: Rules) -> Iterator[Problem]:
+    shared = {calendar.name: calendar for calendar in rules.calendars}
+    own: dict[tuple[str, int], Calendar] = {
+        ("calendars", index): calendar for index, calendar in enumerate(draft.calendars)
+    }
+    own |= {
+        ("book_calendars", index): shared[name]
+        for index, name in enumerate(draft.book_calendars)
+        if name in shared
+    }
+    calendars = list(own.values())
+    for place, (at, calendar) in enumerate(own.items(), 1):
+        billed = {period for period in calendar.periods if uses.is_billed(Symbol("period", period))}
+        # A reading takes its hours from the last calendar that has its period.
+        later = {period for other in calendars[place:] for period in other.periods}
+        if billed and billed <= later:
+            text = "Another calendar of this sheet has the same periods, and is used instead."
+            yield Problem(at, f"{text} Keep only one.", "warning")
+        elif not billed and not _nets_by_period((draft, *uses.companions)):
+            text = "No charge goes by these hours. Bill a charge on one of its periods, or remove it."
+            yield Problem(at, text, "warning")
+
+
+def _nets_by_period(sheets: Iterable[Revision]) -> bool:
+    rules = (rule for sheet in sheets for rule in sheet.determinants)
+    return any(isinstance(rule, Netting) and rule.by_period for rule in rules)
