@@ -52,7 +52,7 @@ def factor_clash(index: int, code: str) -> Problem:
     """Make the error for a factor whose name another sheet's has."""
     return Problem(
         ("factors", index),
-        f"{code} sets a factor of this name, so a bill could take the wrong value. Rename this one.",
+        f"{code} sets a factor of this name, so a bill could take either. Rename this one.",
     )
 
 

@@ -12,12 +12,15 @@ from tariffdesk.tariff.bill_order import (
     groups_counted,
     riders_in_order,
 )
-from tariffdesk.tariff.book import AnyRevision, Rates, key_of
+from tariffdesk.tariff.book import AnyRevision, Book, Rates, key_of
 from tariffdesk.tariff.charges import Percentage
 from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.references import groups_of
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
+from tariffdesk.tariff.values import Condition
+
+MOST_NAMED = 4
 
 
 class _Miss(NamedTuple):
@@ -27,33 +30,54 @@ class _Miss(NamedTuple):
     line: SheetCharge
 
 
-def missed_line_warnings(revision: AnyRevision, rates: Rates) -> Iterator[Problem]:
+def missed_line_warnings(revision: AnyRevision, book: Book) -> Iterator[Problem]:
     """Warn at each of a sheet's charges that misses a line, and at each that is missed.
 
-    A draft of the rules, which order the riders, is warned of every rider's that misses another's.
+    The rules, which order the riders, are warned of each rider's that misses another's.
     """
+    misses = _doubtful_misses(revision, book)
     if isinstance(revision, Rules):
-        for counter, line in _misses(revision, rates) if revision.rider_order else ():
+        for counter, line in misses:
             if counter.sheet.kind == "rider" and counter.sheet.code != line.sheet.code:
                 text = f"{_name(counter, revision)} leaves out {_name(line, revision)}"
                 yield Problem((), f"{text}, which comes after it. Use Order Riders.", "warning")
         return
-    misses = _misses(revision, rates)
     for index, charge in enumerate(revision.charges):
         own = (revision.code, charge.name)
         if left_out := [miss for miss in misses if _key(miss.counter) == own]:
-            names = listed(dict.fromkeys(_name(miss.line, revision) for miss in left_out))
-            verb = "comes" if len(left_out) == 1 else "come"
-            text = f"This leaves out {names}, which {verb} after it on the bill."
+            lines = list(dict.fromkeys(_name(miss.line, revision) for miss in left_out))
+            if len(lines) > MOST_NAMED + 1:
+                lines[MOST_NAMED:] = [f"{len(lines) - MOST_NAMED} more"]
+            verb = "comes" if len(lines) == 1 else "come"
+            text = f"This leaves out {listed(lines)}, which {verb} after it on the bill."
             yield Problem(("charges", index), f"{text} {_cure(left_out[0])}", "warning")
         for miss in misses:
             if _key(miss.line) == own and miss.counter.sheet.code != revision.code:
-                text = f"{_name(miss.counter, revision)} comes first on the bill, and leaves this out."
+                text = (
+                    f"{_name(miss.counter, revision)} comes first on the bill, and leaves this out."
+                )
                 yield Problem(("charges", index), f"{text} {_cure(miss)}", "warning")
 
 
-def _misses(revision: AnyRevision, rates: Rates) -> list[_Miss]:
-    """List the misses on the bills that a revision is part of.
+def _doubtful_misses(revision: AnyRevision, book: Book) -> list[_Miss]:
+    """List the misses of a percentage of everything, and any others that a draft brings about.
+
+    A minimum or credit often comes before some lines on purpose, so approval settles its place.
+    """
+    if isinstance(revision, Rules) and not revision.rider_order:
+        return []
+    misses = _misses(revision, book.rates(drafts=revision.is_draft))
+    before = book.predecessor(revision) if revision.is_draft and misses else None
+    settled = _misses(before, book.rates()) if before else {}
+    return [
+        miss
+        for key, miss in misses.items()
+        if _is_of_everything(miss.counter) or (revision.is_draft and key not in settled)
+    ]
+
+
+def _misses(revision: AnyRevision, rates: Rates) -> dict[object, _Miss]:
+    """Find the misses on the bills that a revision is part of.
 
     Those are the bills of its first day, and of the book's newest sheet if it lasts until then.
     """
@@ -61,7 +85,7 @@ def _misses(revision: AnyRevision, rates: Rates) -> list[_Miss]:
     newest = max((sheet.effective for sheet in rates.sheets), default=revision.effective)
     for day in sorted({revision.effective, max(newest, revision.effective)}):
         rules, sheets = rates.rules_on(day), rates.in_force(day)
-        if key_of(revision) not in map(key_of, (rules, *sheets)):
+        if key_of(revision) not in (key_of(rules), *map(key_of, sheets)):
             continue
         # An account need not elect a rider, so what that would replace may still be on its bill.
         riders = [
@@ -72,7 +96,7 @@ def _misses(revision: AnyRevision, rates: Rates) -> list[_Miss]:
             bill = [schedule, *(rider for rider in riders if rider.goes_with(schedule.code))]
             if isinstance(revision, Rules) or any(s.code == revision.code for s in bill):
                 found |= {(_key(m.counter), _key(m.line)): m for m in _misses_on(bill)}
-    return list(found.values())
+    return found
 
 
 def _misses_on(bill: list[Revision]) -> Iterator[_Miss]:
@@ -90,11 +114,19 @@ def _is_missed(line: SheetCharge, counter: SheetCharge) -> bool:
     one, other = counter.sheet, line.sheet
     if line.charge.is_gift or one.code in other.not_with or other.code in one.not_with:
         return False
-    if not _counts(counter, line):
+    if not _counts(counter, line) or _never_both(counter.charge.when, line.charge.when):
         return False
     # Of two that count each other, one must be first, as a discount is before a minimum bill. Only
     # a percentage of everything is then in doubt, since it may be a tax.
     return _is_of_everything(counter) or not _counts(line, counter)
+
+
+def _never_both(one: Condition, other: Condition) -> bool:
+    """Return whether two conditions need different choices. An account may have several riders."""
+    choices = (
+        (one[name].one_of, other[name].one_of) for name in one.keys() & other.keys() - {"rider"}
+    )
+    return any(these and those and set(these).isdisjoint(those) for these, those in choices)
 
 
 def _counts(counter: SheetCharge, line: SheetCharge) -> bool:

@@ -3,7 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from tariffdesk.checks.broken_references import clash_errors, duplicate_name_errors, factor_clash, name_problems
+from tariffdesk.checks.broken_references import (
+    clash_errors,
+    duplicate_name_errors,
+    factor_clash,
+    name_problems,
+)
 from tariffdesk.checks.calendar_gaps import calendar_problems, season_problems
 from tariffdesk.checks.factor_values import table_problems
 from tariffdesk.checks.likely_typos import typo_warnings
@@ -27,7 +32,7 @@ from tariffdesk.tariff.wording import Terms
 def problems_in(revision: AnyRevision, book: Book) -> list[Problem]:
     """List a revision's problems, errors first. A draft is checked with the other drafts."""
     rates = book.rates(drafts=revision.is_draft)
-    found = [*missed_line_warnings(revision, rates)]
+    found = [*missed_line_warnings(revision, book)]
     if revision.is_draft:
         found += [*clash_errors(revision, book), *unused_warnings(revision, book)]
     if isinstance(revision, Rules):

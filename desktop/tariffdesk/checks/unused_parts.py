@@ -7,7 +7,7 @@ from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.book import AnyRevision, Book
 from tariffdesk.tariff.calendars import Calendar
 from tariffdesk.tariff.determinants import Adjustment, Figure, Netting
-from tariffdesk.tariff.mentions import Mention, Symbol, mentions
+from tariffdesk.tariff.mentions import Symbol, mentions_of
 from tariffdesk.tariff.naming import Namespace
 from tariffdesk.tariff.renaming import replaceable
 from tariffdesk.tariff.revision import Revision
@@ -29,16 +29,17 @@ def unused_warnings(draft: AnyRevision, book: Book) -> Iterator[Problem]:
         uses = _Uses(draft, sheets, book)
         yield from _factor_warnings(draft, uses)
         yield from _determinant_warnings(draft, uses, book)
-        yield from _calendar_warnings(draft, uses, book.rates(drafts=True).rules_on(draft.effective))
+        yield from _calendar_warnings(
+            draft, uses, book.rates(drafts=True).rules_on(draft.effective)
+        )
 
 
 class _Uses:
-    """What a draft and the book's other sheets use. Those are read only if the draft falls short."""
+    """What a draft and the book's other sheets use."""
 
     def __init__(self, draft: Revision, others: list[Revision], book: Book) -> None:
         self.names = Namespace(draft, book)
         self._draft, self._others = draft, others
-        self._own = [m for m in mentions(draft, self.names.terms) if m.role == "use"]
 
     @cached_property
     def companions(self) -> list[Revision]:
@@ -50,29 +51,13 @@ class _Uses:
 
     def is_billed(self, symbol: Symbol, *, anywhere: bool = False) -> bool:
         """Return whether a name bears on a bill with the draft, or with `anywhere`, on any bill."""
-        if _is_billed(symbol, self._own, self._draft):
+        if any(use.at[0] in _BILLED_FIELDS for use in self.names.own_mentions(symbol, "use")):
             return True
         return any(
-            _is_billed(symbol, mentions(sheet, self.names.terms), None)
+            found.role == "use" and found.at[0] in _BILLED_FIELDS
             for sheet in (self._others if anywhere else self.companions)
+            for found in mentions_of(symbol, sheet, self.names.terms)
         )
-
-    def is_printed(self, symbol: Symbol) -> bool:
-        """Return whether the draft's text or worksheets use a name."""
-        return any(m.symbol == symbol and m.at[0] in ("text", "worksheets") for m in self._own)
-
-
-def _is_billed(symbol: Symbol, found: Iterable[Mention], definer: Revision | None) -> bool:
-    """Return whether a name is used in billing, other than within `definer`'s own rule for it."""
-
-    def is_own_rule(use: Mention) -> bool:
-        rules = definer.determinants if definer and use.at[0] == "determinants" else ()
-        return bool(rules) and rules[int(use.at[1])].name == symbol.name
-
-    return any(
-        m.symbol == symbol and m.role == "use" and m.at[0] in _BILLED_FIELDS and not is_own_rule(m)
-        for m in found
-    )
 
 
 def _factor_warnings(draft: Revision, uses: _Uses) -> Iterator[Problem]:
@@ -88,7 +73,8 @@ def _determinant_warnings(draft: Revision, uses: _Uses, book: Book) -> Iterator[
         # These act on the readings, without being named.
         if isinstance(rule, Adjustment | Netting) or uses.names.is_built_in(rule.name):
             continue
-        if isinstance(rule, Figure) and uses.is_printed(symbol):
+        # A figure may be there only for the sheet's text or worksheets.
+        if isinstance(rule, Figure) and uses.names.own_mentions(symbol, "use"):
             continue
         # A factor on any sheet may go by a class that the rules declare.
         if not uses.is_billed(symbol, anywhere=rule.name in uses.names.declared):
@@ -118,7 +104,9 @@ def _calendar_warnings(draft: Revision, uses: _Uses, rules: Rules) -> Iterator[P
             text = "Another calendar of this sheet has the same periods, and is used instead."
             yield Problem(at, f"{text} Keep only one.", "warning")
         elif not billed and not _nets_by_period((draft, *uses.companions)):
-            text = "No charge goes by these hours. Bill a charge on one of its periods, or remove it."
+            text = (
+                "No charge goes by these hours. Bill a charge on one of its periods, or remove it."
+            )
             yield Problem(at, text, "warning")
 
 

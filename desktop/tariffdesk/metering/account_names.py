@@ -4,8 +4,8 @@ from typing import Any, TypeVar
 
 from tariffdesk.metering.account import Account
 from tariffdesk.tariff.mentions import Symbol, periods_within
-from tariffdesk.tariff.renaming import Renames
 from tariffdesk.tariff.record import as_key
+from tariffdesk.tariff.renaming import Renames
 
 A = TypeVar("A", bound=Account)
 

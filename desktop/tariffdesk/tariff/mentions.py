@@ -90,12 +90,20 @@ def definitions(root: Record) -> Iterator[Mention]:
                 yield Mention(("periods", key), Symbol("period", key), 0, True, "definition")
 
 
-def mentions(root: AnyRevision, terms: Container[str]) -> Iterator[Mention]:
-    """Yield each definition and use of a name in a revision.
+def mentions_of(symbol: Symbol, root: AnyRevision, terms: Container[str]) -> list[Mention]:
+    """List each definition and use of one thing's name in a revision.
 
     `terms` has the book's factors, attributes and readings, which a bill prefers to a price of the
     same name. A formula that does not parse is skipped.
     """
+    # Most sheets lack the name, which their text shows far sooner than a search of their fields.
+    if symbol.name.isidentifier() and symbol.name not in root.model_dump_json(warnings=False):
+        return []
+    return [found for found in _mentions(root, terms) if found.symbol == symbol]
+
+
+def _mentions(root: AnyRevision, terms: Container[str]) -> Iterator[Mention]:
+    """Yield each definition and use of any name in a revision."""
     for found in (*definitions(root), *_uses(root)):
         if found.symbol.kind != "term":
             yield found

@@ -14,7 +14,7 @@ from tariffdesk.tariff.mentions import (
     R,
     Symbol,
     definitions,
-    mentions,
+    mentions_of,
     periods_within,
     with_name,
 )
@@ -202,7 +202,7 @@ class Namespace(Generic[R]):
                 return bool(part_at(self.root, at[:2]).name != symbol.name)
             return at[0] not in ("replaces_charges", "book_calendars")
 
-        found = (m for m in mentions(self.root, self.terms) if m.symbol == symbol and is_own(m))
+        found = filter(is_own, mentions_of(symbol, self.root, self.terms))
         return [m for m in found if not roles or m.role in roles]
 
     def renamed(self, symbol: Symbol, name: str) -> R:
@@ -221,7 +221,6 @@ class Namespace(Generic[R]):
             return []
         return [
             found
-            for found in mentions(other, self.terms)
-            if found.symbol == symbol
-            and (found.role == "use" or (found.role, found.at[0]) == ("definition", "determinants"))
+            for found in mentions_of(symbol, other, self.terms)
+            if found.role == "use" or (found.role, found.at[0]) == ("definition", "determinants")
         ]

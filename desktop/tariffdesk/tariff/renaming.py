@@ -8,7 +8,7 @@ from typing import NamedTuple
 from tariffdesk.tariff.book import AnyRevision, Book, describe_code
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.locations import part_at
-from tariffdesk.tariff.mentions import Mention, R, Symbol, definitions, mentions, with_name
+from tariffdesk.tariff.mentions import Mention, R, Symbol, definitions, mentions_of, with_name
 from tariffdesk.tariff.naming import LONGEST_MADE, Namespace, is_made_from
 from tariffdesk.tariff.record import Location
 from tariffdesk.tariff.revision import Revision
@@ -97,7 +97,10 @@ def with_names_in_step(before: R, after: R, book: Book | None) -> R:
 
 def _with_name(names: Namespace[R], part: _Part, name: str) -> R:
     """Rename a part. If two were given one name by mistake, its uses stay with the other."""
-    if len(names.own_mentions(part.symbol, "definition")) > 1 and part.where.at[0] != "determinants":
+    if (
+        len(names.own_mentions(part.symbol, "definition")) > 1
+        and part.where.at[0] != "determinants"
+    ):
         return with_name(names.root, [part.where], name)
     return names.renamed(part.symbol, name)
 
@@ -298,4 +301,4 @@ def _clashes(names: Namespace[Revision], part: _Part) -> bool:
         return False
     # What a schedule defines or uses, a rider's copy means to stand in for.
     schedules = (s for s in names.others if isinstance(s, Revision) and s.kind == "schedule")
-    return not any(m.symbol == symbol for s in schedules for m in mentions(s, names.terms))
+    return not any(mentions_of(symbol, schedule, names.terms) for schedule in schedules)

@@ -136,7 +136,7 @@ class EditorSession(QObject):
     def reload(self, only: str | None = None) -> None:
         """Read the books again, or just the book `only`. Call `open` or `close` next."""
         kept = [book for code, book in self.books.items() if only not in (None, code)]
-        self.books = browsing.open_books(self.library, kept)
+        self.books = browsing.open_books(self.library, kept, with_hidden=False)
         # A draft that is gone takes its undo history with it.
         self._visited = {
             (book, key): opened

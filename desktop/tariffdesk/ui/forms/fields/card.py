@@ -89,7 +89,7 @@ class Card(FieldEditor):
         self._toggle.setAccessibleName(f"{'Less' if self._is_open else 'More'} about {title}")
         more = [name for name in self._more if is_shown(editing, self.at, name)]
         self._toggle.setHidden(not more)
-        summary = "" if self._is_open else summarize_fields(editing, self.at, more)
+        summary = summarize_fields(editing, self.at, [] if self._is_open else more)
         self._summary.setText("  ·  ".join(filter(None, (self._what_it_replaces(), summary))))
         self._summary.setHidden(not self._summary.text())
         super().refresh()

@@ -14,7 +14,6 @@ from tariffdesk.ui.forms.model.name_labels import Glossary
 from tariffdesk.ui.forms.model.phrases import noun_of
 from tariffdesk.ui.forms.model.short_names import name_for
 
-_SUMMER = (6, 7, 8, 9)
 _STARTS: dict[type[Record], dict[str, Any]] = {
     calendars.DateRange: {"first": "01-01", "last": "12-31"},
     calendars.Holiday: {"month": 1, "day": 1},
@@ -22,10 +21,8 @@ _STARTS: dict[type[Record], dict[str, Any]] = {
     calendars.Window: {"period": "on_peak", "start": "14:00", "end": "19:00"},
     calendars.Seasons: {
         "seasons": (
-            calendars.Season(name="summer", label="Summer", months=_SUMMER),
-            calendars.Season(
-                name="winter", label="Winter", months=tuple({*range(1, 13)} - {*_SUMMER})
-            ),
+            calendars.Season(name="summer", label="Summer"),
+            calendars.Season(name="winter", label="Winter"),
         )
     },
     charges.Item: {"label": ""},
