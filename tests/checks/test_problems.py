@@ -5,6 +5,7 @@ import pytest
 from tariffdesk.checks.report import check_revision
 from tariffdesk.checks.samples import SampledBook
 from tariffdesk.checks.structure import problems_in
+from tariffdesk.checks.unused_parts import unused_warnings
 from tariffdesk.tariff.book import key_of
 from tariffdesk.tariff.locations import part_at
 from tests.desk import FUEL, SCHEDULE, sample
@@ -98,7 +99,9 @@ CASES = [
 @pytest.mark.parametrize(("text", "at", "words"), CASES, ids=[case[2] for case in CASES])
 def test_a_problem_and_its_field(text, at, words):
     draft = revision(text, status="draft")
-    (problem,) = problems_in(draft, book(draft))
+    # These sheets are too bare to use all their parts.
+    unused = set(unused_warnings(draft, book(draft)))
+    (problem,) = set(problems_in(draft, book(draft))) - unused
     assert problem.at == at
     assert words in problem.describe(draft)
     part_at(draft, at)

@@ -49,20 +49,23 @@ class _Uses:
             return [s for s in self._others if s.kind == "rider" and s.goes_with(draft.code)]
         return [s for s in self._others if s.kind != "schedule" or draft.goes_with(s.code)]
 
-    def is_billed(self, symbol: Symbol, *, anywhere: bool = False) -> bool:
-        """Return whether a name bears on a bill with the draft, or with `anywhere`, on any bill."""
+    def is_billed(self, symbol: Symbol) -> bool:
+        """Return whether a name bears on a bill with the draft; or if a factor's, on any bill."""
+        is_factor = symbol.kind == "term" and symbol.name in self.names.factors
+        # A factor on any sheet may go by a class that the draft assigns.
+        setters = (s for s in self._others if s.factors and symbol.name in self.names.declared)
         if any(use.at[0] in _BILLED_FIELDS for use in self.names.own_mentions(symbol, "use")):
             return True
         return any(
             found.role == "use" and found.at[0] in _BILLED_FIELDS
-            for sheet in (self._others if anywhere else self.companions)
+            for sheet in (self._others if is_factor else (*self.companions, *setters))
             for found in mentions_of(symbol, sheet, self.names.terms)
         )
 
 
 def _factor_warnings(draft: Revision, uses: _Uses) -> Iterator[Problem]:
     for index, factor in enumerate(draft.factors):
-        if not uses.is_billed(Symbol("term", factor.name), anywhere=True):
+        if not uses.is_billed(Symbol("term", factor.name)):
             text = "No charge uses this factor, so it is on no bill. Make it a price, or remove it."
             yield Problem(("factors", index), text, "warning")
 
@@ -76,8 +79,7 @@ def _determinant_warnings(draft: Revision, uses: _Uses, book: Book) -> Iterator[
         # A figure may be there only for the sheet's text or worksheets.
         if isinstance(rule, Figure) and uses.names.own_mentions(symbol, "use"):
             continue
-        # A factor on any sheet may go by a class that the rules declare.
-        if not uses.is_billed(symbol, anywhere=rule.name in uses.names.declared):
+        if not uses.is_billed(symbol):
             cure = "Bill a charge on it, or remove it."
             if replaceable(draft, index, book):
                 cure = "Bill a charge on it, or use it in place of the schedule's, from its ⋯ menu."

@@ -14,7 +14,7 @@ from tariffdesk.tariff.factors import Calculation, Entry, Factor, Worksheet
 from tariffdesk.tariff.formula import REFERENCE, Expression, FormulaError, parse
 from tariffdesk.tariff.locations import part_at, replaced
 from tariffdesk.tariff.record import Location, Record, walk
-from tariffdesk.tariff.references import STANDARD_GROUPS, fields_with
+from tariffdesk.tariff.references import STANDARD_GROUPS, own_fields_with
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Fact, Quantity, Rules
 from tariffdesk.tariff.values import Requirement, Table
@@ -68,7 +68,9 @@ class Mention:
 def symbol_of(kind: type[Record], name: str, root: Record, at: Location) -> Symbol | None:
     """Return the symbol of a record of that kind at `at`, or None if it is not a named kind."""
     if (named := _named_kind(kind)) == "line":
-        return Symbol("line", name, part_at(root, at[:2]).name)
+        # A worksheet that is being added is not in the list yet.
+        worksheets = part_at(root, at[:1])[at[1] :]
+        return Symbol("line", name, worksheets[0].name if worksheets else "")
     return named and Symbol(named, name, "season" if named == "choice" else "")
 
 
@@ -141,20 +143,20 @@ def with_name(root: R, places: list[Mention], name: str) -> R:
 
 def _uses(root: AnyRevision) -> Iterator[Mention]:
     """Yield each use of a name. Any name in a formula or quantity field is taken for a term."""
-    for at, name in fields_with("quantity", root):
-        yield Mention(at, Symbol("term", str(name)))
-    for at, name in fields_with("groups", root):
-        if name not in STANDARD_GROUPS:
-            yield Mention(at, Symbol("charge", str(name)))
-    for at, value in fields_with("value", root):
-        if isinstance(value, str):
-            yield from _in_formula(value, at, 0)
-    for at, text in fields_with("prose", root):
-        for found in REFERENCE.finditer(str(text)):
-            if found["formula"]:
-                yield from _in_formula(found["formula"], at, found.start("formula"))
-    for at, part in walk(root):
-        yield from _in_record(part, at)
+    for place, part in walk(root):
+        for at, name in own_fields_with("quantity", part, place):
+            yield Mention(at, Symbol("term", str(name)))
+        for at, name in own_fields_with("groups", part, place):
+            if name not in STANDARD_GROUPS:
+                yield Mention(at, Symbol("charge", str(name)))
+        for at, value in own_fields_with("value", part, place):
+            if isinstance(value, str):
+                yield from _in_formula(value, at, 0)
+        for at, text in own_fields_with("prose", part, place):
+            for found in REFERENCE.finditer(str(text)):
+                if found["formula"]:
+                    yield from _in_formula(found["formula"], at, found.start("formula"))
+        yield from _in_record(part, place)
 
 
 def _in_record(part: Record, at: Location) -> Iterator[Mention]:

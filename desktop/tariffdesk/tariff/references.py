@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 
 from tariffdesk.tariff.charges import Charge, NamedPrice
 from tariffdesk.tariff.formula import FormulaError, parse
@@ -46,15 +47,26 @@ def fields_with(role: str, root: Record) -> Iterator[tuple[Location, object]]:
     For a field that holds a list or table, each member is yielded by itself.
     """
     for at, record in walk(root):
-        for name, field in type(record).model_fields.items():
-            if role_of(field) != role:
-                continue
-            content = getattr(record, name)
-            if isinstance(content, tuple | dict):
-                members = content.items() if isinstance(content, dict) else enumerate(content)
-                yield from (((*at, name, key), member) for key, member in members)
-            elif content is not None:
-                yield (*at, name), content
+        yield from own_fields_with(role, record, at)
+
+
+def own_fields_with(role: str, record: Record, at: Location) -> Iterator[tuple[Location, object]]:
+    """Yield what `fields_with` does for the record at `at`, but not for the records within it."""
+    for name in _fields_by_role(type(record)).get(role, ()):
+        content = getattr(record, name)
+        if isinstance(content, tuple | dict):
+            members = content.items() if isinstance(content, dict) else enumerate(content)
+            yield from (((*at, name, key), member) for key, member in members)
+        elif content is not None:
+            yield (*at, name), content
+
+
+@cache
+def _fields_by_role(kind: type[Record]) -> dict[object, list[str]]:
+    found: dict[object, list[str]] = {}
+    for name, field in kind.model_fields.items():
+        found.setdefault(role_of(field), []).append(name)
+    return found
 
 
 def names_used(root: Record) -> Iterator[tuple[Location, str]]:

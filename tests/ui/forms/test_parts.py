@@ -57,13 +57,13 @@ def test_a_closed_card_tells_whatever_is_set_behind_more(desk):
     assert "billing months: June to July  ·  Applies when the phase is Single" in desk.words()
 
 
-def test_a_short_name_follows_its_label_until_it_is_used(desk):
+def test_a_short_name_and_its_uses_follow_its_label(desk):
     desk.draft().add("factors", label="Fuel cost", value="3")
     desk.enter("factors.0.label", "Fuel & purchased power")
     assert desk.held("factors.0.name") == "fuel_purchased_power"
     desk.add("charges", "Fixed charge", label="Days", price="Fuel & purchased power")
     desk.enter("factors.0.label", "Fuel")
-    assert desk.held("factors.0.name") == desk.held("charges.0.price") == "fuel_purchased_power"
+    assert desk.held("factors.0.name") == desk.held("charges.0.price") == "fuel"
     assert desk.held("charges.0.name") == "days_2"
 
 
@@ -72,16 +72,22 @@ def test_an_approved_short_name_never_follows(desk):
     desk.open(approved.but(status="draft"), making.book(approved))
     desk.enter("charges.0.label", "Customer charge")
     assert desk.held("charges.0.name") == "service"
+    desk.enter("charges.0.name", "customer")
+    assert desk.held("charges.0.name") == "service"
+    assert "This short name cannot change. It is approved" in desk.words("charges.0")
 
 
-def test_a_determinant_shares_a_name_only_with_one_of_the_same_label(desk):
+def test_a_riders_determinant_replaces_the_schedules_only_when_asked_to(desk):
     rule = '{ form = "billing_demand", name = "billing_kw", label = "Billing demand", term = [{}] }'
     book = making.book(making.revision(f"determinant = [{rule}]"))
     desk.open(making.revision(code="R", kind="rider", status="draft"), book)
-    for _ in range(2):
-        desk.add("determinants", "Billing demand")
-    assert [rule.name for rule in desk.revision.determinants] == ["billing_kw", "billing_demand_2"]
+    desk.add("determinants", "Billing demand")
+    assert desk.held("determinants.0.name") == "billing_demand"
+    desk.card_menu("determinants.0", 'Use in place of the schedule\'s "Billing demand"')
     desk.enter("determinants.0.label", "Peak demand")
+    assert desk.held("determinants.0.name") == "billing_kw"
+    assert "Used in place of the schedule's" in desk.words("determinants.0")
+    desk.card_menu("determinants.0", 'Use in place of the schedule\'s "Billing demand"')
     assert desk.held("determinants.0.name") == "peak_demand"
 
 
@@ -136,6 +142,7 @@ def test_a_pause_in_typing_finishes_the_edit(desk, qtbot, monkeypatch):
 
 def test_a_worksheet(desk):
     desk.draft(SERVICE).add("factors", label="Fuel", value="3")
+    desk.enter("charges.0.price", "Fuel")
     sheet = desk.add("worksheets", label="Fuel factor", factor="Fuel")
     desk.paste((*sheet, "entries", 0, "label"), "Fuel cost\nSales\n")
     desk.enter((*sheet, "entries", 1, "unit"), "kWh")
