@@ -9,13 +9,17 @@ from tariffdesk.checks.broken_references import (
     factor_clash,
     name_problems,
 )
-from tariffdesk.checks.calendar_gaps import calendar_problems, season_problems
+from tariffdesk.checks.calendar_gaps import (
+    calendar_problems,
+    season_problems,
+    unpriced_hours_warnings,
+)
 from tariffdesk.checks.factor_values import table_problems
 from tariffdesk.checks.likely_typos import typo_warnings
 from tariffdesk.checks.missed_lines import missed_line_warnings
 from tariffdesk.checks.missing_prices import price_problems
 from tariffdesk.checks.problems import Problem
-from tariffdesk.checks.taxes import tax_problems
+from tariffdesk.checks.taxes import tax_problems, tax_warnings
 from tariffdesk.checks.unused_parts import unused_warnings
 from tariffdesk.tariff.book import AnyRevision, Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError, suggest
@@ -41,9 +45,11 @@ def problems_in(revision: AnyRevision, book: Book) -> list[Problem]:
         terms = terms_for(revision, rates)
         found += [*_sheet_errors(revision, rates, terms), *table_problems(revision, book)]
         found += typo_warnings(revision, book.predecessor(revision), terms)
+        found += tax_warnings(revision, book)
         found = [replace(p, place=describe_location(revision, p.at, terms)) for p in found]
     if revision.is_draft and (before := book.predecessor(revision)):
         found += _errors_caused_elsewhere(revision, before, rates)
+    found += unpriced_hours_warnings(revision, rates)
     found += _date_warnings(revision, book)
     return sorted(dict.fromkeys(found), key=lambda problem: not problem.is_error)
 
