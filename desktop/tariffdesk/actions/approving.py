@@ -6,6 +6,7 @@ from datetime import date
 
 from tariffdesk.actions.drafting import Draft, numbered, require_unchanged
 from tariffdesk.actions.factor_values import first_values, post, require_issued
+from tariffdesk.actions.samples import describe_stake
 from tariffdesk.checks.factor_values import value_flags
 from tariffdesk.checks.report import RevisionCheck, check_revision
 from tariffdesk.checks.samples import Sample, SampledBook, Trial, with_result_accepted
@@ -37,21 +38,30 @@ class Review:
     # The drafts as they were read, and how each sample that takes its new result had differed.
     seen: tuple[Draft, ...]
     accepted: tuple[str, ...]
+    # How each sample that could take its new result would change: those whose result was worked
+    # independently, and the others.
+    worked_at_stake: tuple[str, ...] = ()
+    others_at_stake: tuple[str, ...] = ()
 
     @property
     def acceptable_samples(self) -> int:
         """How many samples take their new results, or could if the user chose."""
-        failures = (trial for checked in self.checked for trial in checked.failures)
-        return len(self.accepted) or sum(trial.can_be_accepted for trial in failures)
+        return len(self.worked_at_stake) + len(self.others_at_stake)
 
 
 def review(
-    sampled: SampledBook, codes: Sequence[str], effective: date, *, accepting: bool = False
+    sampled: SampledBook,
+    codes: Sequence[str],
+    effective: date,
+    *,
+    accepting: bool = False,
+    keep_worked: bool = False,
 ) -> Review:
     """Check the drafts in `codes` as if they were approved for `effective`. Nothing is saved.
 
     Other drafts play no part, except that a new book's rules go with its first approval. With
     `accepting`, samples that differ take the calculator's results, and are marked as accepted.
+    With `keep_worked` too, those that were worked independently do not, and so still fail.
     """
     book = sampled.book
     if all(rules.is_draft for rules in book.rules):
@@ -65,14 +75,17 @@ def review(
         raise TariffdeskError("No draft is chosen. Choose at least one.")
     book = book.with_only(drafts)
     checked = tuple(check_revision(draft, SampledBook(book, sampled.samples)) for draft in drafts)
-    taken = tuple(
-        f'{result.revision.code}, "{trial.sample.name}". {trial.faults[0]}'
-        for result in checked
-        for trial in result.failures
-        if accepting and trial.can_be_accepted
+    differing = [(c.revision.code, t) for c in checked for t in c.failures if t.can_be_accepted]
+    worked, others = (
+        tuple(f"{code}, {describe_stake(t)}" for code, t in differing if t.sample.is_worked == kind)
+        for kind in (True, False)
     )
+    taken = (*others, *(() if keep_worked else worked)) if accepting else ()
     if taken:
-        samples = {key_of(c.revision): tuple(map(_with_new_result, c.trials)) for c in checked}
+        samples = {
+            key_of(c.revision): tuple(_with_new_result(t, keep_worked) for t in c.trials)
+            for c in checked
+        }
         checked = tuple(check_revision(draft, SampledBook(book, samples)) for draft in drafts)
     errors = tuple(
         f"{title_of(result.revision)}. {problem.describe(result.revision)}"
@@ -80,14 +93,22 @@ def review(
         for problem in result.errors
     )
     doubts = tuple(doubt for result in checked for doubt in _doubts(result, book))
-    return Review(book, checked, errors, doubts, tuple(seen), taken)
+    return Review(book, checked, errors, doubts, tuple(seen), taken, worked, others)
 
 
 def review_drafts(
-    library: Library, book: str, codes: Sequence[str], effective: date, *, accepting: bool = False
+    library: Library,
+    book: str,
+    codes: Sequence[str],
+    effective: date,
+    *,
+    accepting: bool = False,
+    keep_worked: bool = False,
 ) -> Review:
     """Review drafts as the library now has them. See `review`."""
-    return review(library.sampled(book), codes, effective, accepting=accepting)
+    return review(
+        library.sampled(book), codes, effective, accepting=accepting, keep_worked=keep_worked
+    )
 
 
 def drafts_alongside(library: Library, book: str, draft: AnyRevision) -> tuple[AnyRevision, ...]:
@@ -134,9 +155,10 @@ def date_warning(reviewed: Review, effective: date, today: date) -> str:
     return ""
 
 
-def _with_new_result(trial: Trial) -> Sample:
-    """Return the sample expecting the calculator's result, or as it is if it cannot take that."""
-    return with_result_accepted(trial) if trial.can_be_accepted else trial.sample
+def _with_new_result(trial: Trial, keep_worked: bool) -> Sample:
+    """Return the sample expecting the calculator's result, or as it is if it is not to take it."""
+    is_kept = not trial.can_be_accepted or (keep_worked and trial.sample.is_worked)
+    return trial.sample if is_kept else with_result_accepted(trial)
 
 
 def _doubts(checked: RevisionCheck, book: Book) -> Iterator[str]:
@@ -163,6 +185,7 @@ def approve(
     *,
     accepting: bool = False,
     seen: Sequence[Draft] = (),
+    keep_worked: bool = False,
 ) -> tuple[AnyRevision, ...]:
     """Approve drafts that are in no open filing, and return the approved revisions.
 
@@ -174,7 +197,7 @@ def approve(
                 raise TariffdeskError(
                     f'{code} is in the filing "{filing.name}". Approve that, or take it out first.'
                 )
-        return approve_on(store, codes, decision, accepting, seen)
+        return approve_on(store, codes, decision, accepting, seen, keep_worked)
 
 
 def approve_on(
@@ -183,12 +206,15 @@ def approve_on(
     decision: Decision,
     accepting: bool,
     seen: Sequence[Draft],
+    keep_worked: bool = False,
 ) -> tuple[AnyRevision, ...]:
     """Approve drafts within a transaction that is already open, under one approval number."""
     require_issued(decision.approved)
     for draft in seen:
         require_unchanged(shelf, draft)
-    found = review(shelf.sampled(), codes, decision.effective, accepting=accepting)
+    found = review(
+        shelf.sampled(), codes, decision.effective, accepting=accepting, keep_worked=keep_worked
+    )
     if found.errors:
         raise TariffdeskError("\n".join(["Fix these before approving:", *found.errors]))
     if found.doubts and not decision.reason.strip():

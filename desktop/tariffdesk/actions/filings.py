@@ -91,12 +91,13 @@ def approve_filing(
     *,
     accepting: bool = False,
     seen: Sequence[Draft] = (),
+    keep_worked: bool = False,
 ) -> None:
     """Approve all of a filing's drafts, and keep a PDF of the approved sheets with the filing."""
     with library.shelf(book, writing=True) as store:
         filing = _open_filing(store, number)
         decision = decision.but(docket=decision.docket or filing.docket)
-        approved = approve_on(store, filing.codes, decision, accepting, seen)
+        approved = approve_on(store, filing.codes, decision, accepting, seen, keep_worked)
         pdf = _as_approved(store.book(), approved)
         store.put_filing(filing.but(status="approved", decision=decision), number, pdf)
         store.log("", f'Approved the filing "{filing.name}"')

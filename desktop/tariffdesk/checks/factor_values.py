@@ -9,12 +9,11 @@ from tariffdesk.checks.likely_typos import ABOUT_A_HUNDRED, HIGHEST_USUAL_FACTOR
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.factors import Factor
-from tariffdesk.tariff.formatting import listed, with_unit
+from tariffdesk.tariff.formatting import with_unit
 from tariffdesk.tariff.postings import DatedValue, ValueTable, describe_days, figures_of
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import Value
 
-MOST_GAPS_NAMED = 4
 USUAL_DAYS_AHEAD = 2 * 366
 
 
@@ -28,7 +27,7 @@ def table_problems(revision: Revision, book: Book) -> Iterator[Problem]:
             text = "Its table is empty, so bills will be incomplete. Choose Values to enter some."
             yield Problem(at, text, "warning")
         elif table.gaps:
-            yield Problem(at, f"{describe_gaps(table.gaps)} Choose Values.", "warning")
+            yield Problem(at, f"{table.describe_gaps()} Choose Values.", "warning")
         if draft := book.draft_posting(factor.name):
             if book.has_approved_table(factor.name):
                 text = "Some values are a draft, so no bill uses them yet. Choose Values."
@@ -39,14 +38,6 @@ def table_problems(revision: Revision, book: Book) -> Iterator[Problem]:
             if worksheet.factor == factor.name and worksheet.by != factor.by:
                 text = f'It must be calculated for the same classes as "{factor.label}" has values.'
                 yield Problem(("worksheets", place, "by"), text)
-
-
-def describe_gaps(gaps: Sequence[tuple[date, date]]) -> str:
-    """Say which dates a table has no value for."""
-    named = [describe_days(*gap) for gap in gaps[:MOST_GAPS_NAMED]]
-    if len(gaps) > MOST_GAPS_NAMED:
-        named.append(f"{len(gaps) - MOST_GAPS_NAMED} more")
-    return f"There is no value for {listed(named, 'or')}, so those bills will be incomplete."
 
 
 def describe_value(value: Value, unit: str) -> str:

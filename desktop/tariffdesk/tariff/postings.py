@@ -11,9 +11,11 @@ from typing import Self
 from pydantic import model_validator
 
 from tariffdesk.tariff.calendars import DAY
-from tariffdesk.tariff.formatting import short_date
+from tariffdesk.tariff.formatting import listed, short_date
 from tariffdesk.tariff.record import Day, Key, Name, Record, about
 from tariffdesk.tariff.values import Table, Value
+
+MOST_GAPS_NAMED = 4
 
 
 def month_end(day: date) -> date:
@@ -141,6 +143,13 @@ class ValueTable:
             for row, later in pairwise(self.rows)
             if row.through + DAY < later.start
         ]
+
+    def describe_gaps(self) -> str:
+        """Say which dates have no value. There must be a gap."""
+        named = [describe_days(*gap) for gap in self.gaps]
+        if len(named) > MOST_GAPS_NAMED:
+            named[MOST_GAPS_NAMED:] = [f"{len(named) - MOST_GAPS_NAMED} more"]
+        return f"There is no value for {listed(named, 'or')}, so those bills will be incomplete."
 
     @property
     def changes(self) -> set[date]:

@@ -57,23 +57,28 @@ class Approval(ActionDialog):
         super().__init__(parent, f"Approve {title}", "Approve")
         self._library, self._book = library, book
         self._review: Review | None = None
-        self._reviewed_for: tuple[tuple[str, ...], date, bool] | None = None
+        self._reviewed_for: tuple[tuple[str, ...], date, bool, bool] | None = None
         docket = subject[1].docket if isinstance(subject, tuple) else ""
         self.questions.ask(_FIELDS, effective=day.isoformat(), docket=docket)
         self.findings, self.accepting = ReadingPane("What is being approved"), QCheckBox()
+        self.replacing = QCheckBox()
         self.why = Questions([REASON])
         others = counted(len(self._others), "other draft")
         self.together = QCheckBox(f"Also approve the book's {others} of that &date")
-        self.lay_out(self.questions, self.together, self.findings, self.accepting, self.why)
+        self.lay_out(
+            self.questions, self.together, self.findings, self.accepting, self.replacing, self.why
+        )
         self.together.setHidden(not self._others)
         # A new book's bills would lack any rider or tax that was left behind.
         self.together.setChecked(all(r.is_draft for r in browsing.rules_by_book(library)[book]))
         self.together.toggled.connect(self._start_review)
         self.accepting.hide()
+        self.replacing.hide()
         self.why.hide()
         self.resize(860, 600)
         self.questions.changed.connect(self._start_review)
         self.accepting.toggled.connect(self._start_review)
+        self.replacing.toggled.connect(self._start_review)
         self._start_review()
 
     @property
@@ -98,16 +103,28 @@ class Approval(ActionDialog):
         if self._filing is not None:
             approve_all = partial(filings.approve_filing, library, book, self._filing)
 
+        seen, keep_worked = review.seen if review else (), self._keeps_worked
+
         def approve() -> Decision:
-            approve_all(decision, accepting=accepting, seen=review.seen if review else ())
+            approve_all(decision, accepting=accepting, seen=seen, keep_worked=keep_worked)
             return decision
 
         return approve
 
+    @property
+    def _keeps_worked(self) -> bool:
+        """Whether the worked samples have a box of their own, and it is not checked."""
+        return not (self.replacing.isHidden() or self.replacing.isChecked())
+
     def _start_review(self) -> None:
         """Review the drafts in the background, unless that is done for this date and choice."""
         try:
-            wanted = self._chosen, self.questions.day(), self.accepting.isChecked()
+            wanted = (
+                self._chosen,
+                self.questions.day(),
+                self.accepting.isChecked(),
+                self._keeps_worked,
+            )
         except TariffdeskError:
             return
         if wanted != self._reviewed_for:
@@ -122,10 +139,12 @@ class Approval(ActionDialog):
             )
 
     def _run_review(
-        self, codes: tuple[str, ...], day: date, accepting: bool, _: Progress
+        self, codes: tuple[str, ...], day: date, accepting: bool, keep_worked: bool, _: Progress
     ) -> tuple[Review, list[Paragraph]]:
         """Review the drafts, and write the findings. This runs off the UI thread."""
-        review = approving.review_drafts(self._library, self._book, codes, day, accepting=accepting)
+        review = approving.review_drafts(
+            self._library, self._book, codes, day, accepting=accepting, keep_worked=keep_worked
+        )
         paragraphs = list(_review_paragraphs(review))
         if warning := approving.date_warning(review, day, date.today()):
             paragraphs.insert(0, Paragraph(warning, "Check the date.", "caution"))
@@ -137,11 +156,18 @@ class Approval(ActionDialog):
         """Show a review's findings, and offer only the choices that apply."""
         self._review = review = result[0]
         self.findings.show_paragraphs(result[1])
-        differing = review.acceptable_samples
-        self.accepting.setText(f"Accept the &new results of {counted(differing, 'sample bill')}")
-        self.accepting.setVisible(bool(differing) and not review.errors)
+        worked, others = len(review.worked_at_stake), len(review.others_at_stake)
+        which = "accepted before" if others else "in place of what was worked independently"
+        count = counted(others or worked, "sample bill")
+        self.accepting.setText(f"Accept the &new results of {count}, {which}")
+        self.accepting.setVisible(bool(worked or others) and not review.errors)
+        self.replacing.setText(f"Also re&place {counted(worked, 'result')} worked independently")
+        self.replacing.setVisible(bool(worked and others) and not review.errors)
+        self.replacing.setEnabled(self.accepting.isChecked())
         self.why.setVisible(bool(review.doubts) and not review.errors)
         self.ok.setEnabled(not review.errors)
+        # Another date may have changed which boxes are on offer.
+        self._start_review()
 
 
 def _review_paragraphs(review: Review) -> Iterator[Paragraph]:
@@ -159,6 +185,10 @@ def _review_paragraphs(review: Review) -> Iterator[Paragraph]:
         count = sum(len(checked.trials) for checked in review.checked)
         samples = f"Sample bills passing: {count}." if count else "There are no sample bills."
         yield Paragraph(f"{samples} Once approved, it cannot be changed.", "No errors.", "good")
+    if review.worked_at_stake and not review.errors:
+        kept = "If they are replaced, each keeps its worked figure and calculation on record."
+        yield Paragraph(kept, "These sample bills were worked independently.", "caution")
+        yield from (Paragraph(text, depth=1) for text in review.worked_at_stake)
     for checked in review.checked:
         yield Paragraph(lead=title_of(checked.revision))
         changes = describe_changes(checked.revision, review.book)

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from tariffdesk.actions import factor_values
 from tariffdesk.actions.value_entry import DURATIONS, ValueEntry
-from tariffdesk.checks.factor_values import describe_gaps
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.factors import Factor
@@ -125,7 +124,7 @@ class FactorValues(ActionDialog):
         yield from (Paragraph(error, tone="bad") for error in entry.errors)
         yield from (Paragraph(flag, tone="caution") for flag in entry.flags)
         if table.gaps:
-            yield Paragraph(describe_gaps(table.gaps), tone="caution")
+            yield Paragraph(table.describe_gaps(), tone="caution")
         if left_out:
             yield Paragraph(f"Left out, as approved already: {counted(left_out, 'pasted value')}.")
         if table.rows:
