@@ -20,6 +20,7 @@ from tariffdesk.ui.forms.model.amounts import Amount, NumberOrFormula, TargetPow
 from tariffdesk.ui.forms.model.field_help import CHOICE_HELP
 from tariffdesk.ui.forms.model.field_specs import FieldSpec, spec_at
 from tariffdesk.ui.forms.model.name_labels import Glossary, unique_labels
+from tariffdesk.ui.forms.model.short_names import NameInWords
 from tariffdesk.ui.forms.model.text_codecs import (
     AsText,
     OneChoice,
@@ -71,6 +72,8 @@ def _typed_codec(spec: FieldSpec, root: Record, at: Location, glossary: Glossary
         return AsText(
             text_codecs.Day() if is_date else Amount(unit_at(root, at, glossary), glossary)
         )
+    if spec.owner is calendars.Calendar and spec.name == "name":
+        return NameInWords()
     if spec.name == "timezone":
         return SuggestedText(lambda: [*zone_names()])
     if spec.name == "unit":

@@ -19,7 +19,10 @@ _HELP: dict[type[Record], dict[str, str]] = {
             "Rarely needed. It lets a discount, tax or minimum bill pick several charges by one "
             'name, such as "Base rate".'
         ),
-        "tax": "A tax is billed after all other charges, and is not revenue.",
+        "tax": (
+            "A tax is billed after all other charges and credits, and is not revenue. It is taken "
+            "of another tax only if it names that tax."
+        ),
         "places": (
             "If the rate depends on where the account is. The rate above is then for everywhere "
             "else, and may be left empty."
