@@ -34,6 +34,14 @@ RIDER = """
 factor = [{{ name = "PCA", label = "Power cost factor", kept_in = "table", {more} }}]
 charge = [{{ form = "energy", name = "pca", label = "Power cost", price = "PCA" }}]
 """
+WORKSHEET = """
+[[worksheet]]
+name = "w"
+label = "Monthly factor"
+factor = "PCA"
+entry = [{ name = "cost", label = "Cost" }, { name = "sales", label = "Sales", unit = "kWh" }]
+calculation = [{ name = "f", label = "Factor", unit = "$/kWh", formula = "cost / sales" }]
+"""
 # March has no value.
 MONTHS = [["Jan-24", "0.004"], ["Feb-24", "-0.002"], ["Apr-24", "0.007"], ["May-24", "0.009"]]
 FIRST = Decision(effective=date(2020, 1, 1), order="1")
@@ -258,15 +266,7 @@ def test_a_study_takes_the_value_of_its_day_and_says_when_that_is_old(posted):
 
 
 def test_a_worksheet_adds_a_draft_value_and_no_revision(empty_library):
-    worksheet = """
-    [[worksheet]]
-    name = "w"
-    label = "Monthly factor"
-    factor = "PCA"
-    entry = [{ name = "cost", label = "Cost" }, { name = "sales", label = "Sales", unit = "kWh" }]
-    calculation = [{ name = "f", label = "Factor", unit = "$/kWh", formula = "cost / sales" }]
-    """
-    whole = stock(empty_library, rider(text=worksheet)).book("example")
+    whole = stock(empty_library, rider(text=WORKSHEET)).book("example")
     sheet = whole.series("P")[0]
     filled = FilledWorksheet(whole, sheet, sheet.worksheets[0], {})
     filled.enter({(0, "cost"): "6,000", (0, "sales"): "2,000,000"})

@@ -72,9 +72,8 @@ class ValueEntry:
         term = vocabulary(rules, book.latest(), sheet).get(factor.by or "")
         # The heading of each column of figures, by the key of its class.
         self.classes = dict(term.choices) if term and term.choices else {"": "Value"}
-        in_cents = factor.unit == "$/kWh" and rules.style.energy_prices_in == "cents"
         # The unit of a bare number.
-        self.unit = "¢/kWh" if in_cents else factor.unit
+        self.unit = rules.style.printed_unit(factor.unit)
         drafted = self.stored.values if self.stored else ()
         self.months = _usual_months([*self.approved.rows, *drafted])
         self.rows: list[EnteredValue] = []

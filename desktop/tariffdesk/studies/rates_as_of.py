@@ -53,8 +53,7 @@ def pin_rates(book: Book, day: date) -> PinnedRates:
 def pin_drafts(book: Book, present: date) -> PinnedRates:
     """Return the rates once the last draft has taken effect, and no earlier than `present`."""
     day = max([present, *(draft.effective for draft in book.drafts)])
-    rates = replace(book.rates().in_place(book.drafts), tables=book.rates(drafts=True).tables)
-    return _pin_to_day(rates, day, len(book.drafts))
+    return _pin_to_day(book.rates().in_place(book.drafts), day, len(book.drafts))
 
 
 def comparison_warnings(

@@ -74,6 +74,10 @@ class SheetStyle(Record):
     disclaimer: str = about("Printed at the foot of every page", "")
     symbols: MarginSymbols = about("Margin symbols of a redline", MarginSymbols.model_construct())
 
+    def printed_unit(self, unit: str) -> str:
+        """Return the unit that the book prints a price in: "¢/kWh" may stand for "$/kWh"."""
+        return "¢/kWh" if unit == "$/kWh" and self.energy_prices_in == "cents" else unit
+
     @property
     def approving_body(self) -> str:
         """The name of the commission, board or council, to follow "the"."""

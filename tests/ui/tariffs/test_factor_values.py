@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 from PySide6.QtTest import QTest
 
-from tests.actions.test_factor_values import MONTHS, approve, bill, month, rider, stock
+from tests.actions.test_factor_values import MONTHS, WORKSHEET, approve, bill, month, rider, stock
 from tests.ui.tariffs.driving import Tariffs
 
 
@@ -80,3 +80,16 @@ def test_a_new_riders_values_are_saved_and_then_approved_with_it(on_rider, empty
     assert "4 values, for January 2024 to May 2024" in tariffs.dialog.findings.toPlainText()
     tariffs.submit()
     assert bill(empty_library, month(4)).total == Decimal("17.00")
+
+
+def test_a_worksheets_result_is_approved_as_the_next_months_value(on_rider, empty_library):
+    tariffs = on_rider(rider(text=WORKSHEET))
+    approve(empty_library, MONTHS)
+    tariffs.workspace.entered()
+    tariffs.click("Worksheet")
+    tariffs.paste(tariffs.dialog.table, ["6,000"], ["2,000,000"])
+    tariffs.submit(vouched_to="6/30/2024")
+    assert column(tariffs.dialog.grid, 0)[-1] == "June 2024"
+    tariffs.submit()
+    assert bill(empty_library, month(6)).total == Decimal("13.00")
+    assert len(tariffs.revisions) == 1

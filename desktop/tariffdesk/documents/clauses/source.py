@@ -9,7 +9,7 @@ from tariffdesk.rating.sheet_figures import REFERENCE, render
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import NamedPrice
 from tariffdesk.tariff.determinants import Figure
-from tariffdesk.tariff.formatting import cents, dollars, grouped, listed, singular
+from tariffdesk.tariff.formatting import figure_text, listed, singular
 from tariffdesk.tariff.references import STANDARD_GROUPS, named_prices
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
@@ -108,11 +108,7 @@ class SheetSource:
 
     def figure(self, value: Decimal, unit: str) -> str:
         """Format a number with its sign of money or percent, but no other unit."""
-        if unit == "$/kWh" and self.rules.style.energy_prices_in == "cents":
-            return cents(value)
-        if unit.startswith("$"):
-            return dollars(value)
-        return f"{grouped(value)}%" if unit == "%" else grouped(value)
+        return figure_text(value, self.rules.style.printed_unit(unit))
 
     def amount(self, value: Decimal, unit: str) -> str:
         """Format a number with its whole unit, as in "$0.08 per kWh" or "18 kW"."""

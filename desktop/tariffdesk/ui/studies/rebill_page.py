@@ -86,7 +86,7 @@ class RebillPage(StudyPage):
         """Start rebilling the extract."""
         study = self.study
         self._auditor.cancel()
-        self.drafts.setVisible(bool(study.book.drafts))
+        self.drafts.setVisible(study.book.has_drafts)
         drafts = self.drafts.isChecked()
 
         def rebill(progress: Progress) -> Causes:

@@ -1,11 +1,16 @@
 """The menu commands that act on the open revision."""
 
+from functools import partial
+
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QCursor
+from PySide6.QtWidgets import QMenu
 
 from tariffdesk.actions import browsing, drafting, filings
+from tariffdesk.actions.factor_values import tabled_factors
 from tariffdesk.actions.worksheet_entry import TypedEntries
 from tariffdesk.tariff.book import title_of
+from tariffdesk.tariff.factors import Factor
 from tariffdesk.tariff.filing import Decision
 from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.revision import Revision, RevisionKey
@@ -36,6 +41,7 @@ class SheetCommands(Commands):
         self.correct = self.command("C&orrect This Revision", self._correct)
         self.withdraw = self.command("Withdraw…", self._withdraw)
         self.worksheet = self.command("&Worksheet…", self._open_worksheet, "Ctrl+K")
+        self.values = self.command("Factor &Values…", self._choose_factor, "Ctrl+T")
         self.compare = self.command("&Compare Revisions…", self._compare_revisions, "Ctrl+M")
         self.export = self.command("E&xport Sheet as PDF…", self._export_pdf, "Ctrl+E")
         self.print = self.command("&Print Sheet…", self._print, "Ctrl+P")
@@ -55,6 +61,7 @@ class SheetCommands(Commands):
         return [
             *drafting_commands,
             None,
+            self.values,
             self.worksheet,
             self.compare,
             self.export,
@@ -82,6 +89,7 @@ class SheetCommands(Commands):
             ((self.open_draft,), has_draft and not is_draft),
             ((self.approve, self.discard), is_draft),
             ((self.withdraw,), sheet and not has_draft and not has_ended),
+            ((self.values,), sheet and tabled_factors(sheet)),
             ((self.worksheet,), sheet and sheet.worksheets),
             ((self.compare,), revision),
             ((self.export, self.print), sheet),
@@ -147,14 +155,45 @@ class SheetCommands(Commands):
         self.approved.emit()
         self.show_status(f"Approved, effective {short_date(decision.effective)}")
 
+    def _choose_factor(self) -> None:
+        """Open the sheet's table of dated values, after asking which if it has several."""
+        factors = tabled_factors(self._sheet())
+        if len(factors) == 1:
+            self._open_values(factors[0])
+            return
+        menu = QMenu(self.workspace)
+        for factor in factors:
+            menu.addAction(factor.label.replace("&", "&&"), partial(self._open_values, factor))
+        menu.popup(QCursor.pos())
+
+    def _open_values(self, factor: Factor) -> None:
+        """Open the table of one of the sheet's factors."""
+        from tariffdesk.ui.tariffs.dialogs.factor_values import FactorValues
+
+        # Another window may have posted values since the book was read.
+        sheet = self._sheet()
+        self.navigator.reload(self.session.book_code)
+        dialog = FactorValues(self.workspace, self.library, self.session.book, sheet, factor)
+        self.open_dialog(dialog, self._on_values_saved)
+
+    def _on_values_saved(self, report: str) -> None:
+        self.navigator.reload(self.session.book_code)
+        self.show_status(report)
+
     def _open_worksheet(self) -> None:
         session = self.session
         typed = self._typed.setdefault((session.book_code, session.revision.code), {})
         dialog = WorksheetDialog(self.workspace, self.library, session.book, self._sheet(), typed)
-        self.open_dialog(dialog, self._on_factor_saved)
+        self.open_dialog(dialog, lambda approves: self._on_factor_saved(dialog.factor, approves))
 
-    def _on_factor_saved(self, approve_now: bool) -> None:
+    def _on_factor_saved(self, factor: Factor | None, approve_now: bool) -> None:
         """Open the draft that took a worksheet's result, and go on to approve it if asked."""
+        if factor and factor.has_table:
+            self.navigator.reload(self.session.book_code)
+            self.show_status("Saved the new value as a draft")
+            if approve_now:
+                self._open_values(factor)
+            return
         self._open_draft()
         self.show_status("Saved the new factor in the draft")
         if approve_now:

@@ -25,7 +25,6 @@ from tariffdesk.ui.tariffs.navigator import Navigator
 from tariffdesk.ui.tariffs.sheet_commands import SheetCommands
 from tariffdesk.ui.tariffs.tabs import TITLES, ResultTabs
 from tariffdesk.ui.tariffs.tree import BookTree
-from tariffdesk.ui.tariffs.value_commands import ValueCommands
 
 _EMPTY = (
     "A book is one utility's tariff: its schedules, its riders and the rules that they share.\n"
@@ -45,11 +44,10 @@ class TariffsWorkspace(Workspace):
         self.navigator = Navigator(session, self, self.form, self.tree.as_of.day)
         self.book_commands = BookCommands(self, session, self.navigator, self.checker)
         self.sheet_commands = sheet_commands = SheetCommands(self, session, self.navigator)
-        self.value_commands = ValueCommands(self, session, self.navigator)
         self.header = Header(
             session,
             [
-                button_for(self.value_commands.values, "Va&lues…", hides=True),
+                button_for(sheet_commands.values, "Va&lues…", hides=True),
                 button_for(sheet_commands.worksheet, "&Worksheet…", hides=True),
                 button_for(sheet_commands.compare, "&Compare…", hides=True),
                 button_for(sheet_commands.start_draft, "&Start Draft…", hides=True),
@@ -86,7 +84,6 @@ class TariffsWorkspace(Workspace):
             *self.book_commands.menu(),
             None,
             *self.sheet_commands.menu(),
-            self.value_commands.values,
             None,
             self._go_to_menu.menuAction(),
         ]

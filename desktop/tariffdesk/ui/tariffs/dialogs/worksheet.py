@@ -11,6 +11,8 @@ from tariffdesk.actions.worksheet_entry import FilledWorksheet, TypedEntries, re
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import Book, title_of
+from tariffdesk.tariff.calendars import DAY
+from tariffdesk.tariff.factors import Factor
 from tariffdesk.tariff.formatting import dollars, with_unit
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.ui.common.figure_table import FigureRow, FigureTable
@@ -45,7 +47,11 @@ class WorksheetDialog(ActionDialog):
         self.chooser.setAccessibleName("Worksheet")
         self.chooser.addItems([worksheet.label for worksheet in sheet.worksheets])
         self.table, self.calculation = WorksheetTable(), ReadingPane("Calculation")
-        self.questions.ask(_DATES, effective=next_effective_date(book, sheet.code).isoformat())
+        ended = [
+            rows[-1].through for f in sheet.factors if (rows := book.rates().table_of(f.name).rows)
+        ]
+        start = max(ended) + DAY if ended else next_effective_date(book, sheet.code)
+        self.questions.ask(_DATES, effective=start.isoformat())
         self.outcome = FigureTable("Results")
         self._saving = panel(column(self.outcome, self.questions))
         self._as_draft = button("Save as &Draft", self._submit_draft)
@@ -69,6 +75,11 @@ class WorksheetDialog(ActionDialog):
     def _filled(self) -> FilledWorksheet:
         """The worksheet that is showing."""
         return self._worksheets[self.chooser.currentIndex()]
+
+    @property
+    def factor(self) -> Factor | None:
+        """The factor that the worksheet in view sets, if it sets one."""
+        return self._filled.factor
 
     def task(self) -> Callable[[], bool]:
         """Check the entries and read the dates, and return the work of saving the factor."""
