@@ -39,7 +39,7 @@ _FIRST: dict[type[Record], str] = {
     rules.Quantity: "",
 }
 # Under More, these come after the fields that are particular to the form.
-_LAST = ("when", "clause", "groups", "name")
+_LAST = ("when", "tax", "clause", "groups", "name")
 
 # Lists of these are tables that paste from Excel. Lists of other records are cards.
 TABULAR = (
