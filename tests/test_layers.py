@@ -19,6 +19,7 @@ from tariffdesk.audit.printed_lines import is_itemized
 from tariffdesk.checks.line_matching import match_lines
 from tariffdesk.checks.samples import rates_with_revision
 from tariffdesk.checks.structure import terms_for
+from tariffdesk.documents.clauses.calendars import calendars_used
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.formats.files import read_bytes, require_suffix
 from tariffdesk.formats.usage.usage_reader import zone_named
@@ -50,9 +51,15 @@ BEHIND_ACTIONS = (
 )
 STORES = {BookStore, Database, Extract}
 # These only word, arrange or look something up: they bill, audit and save nothing.
-ALLOWED_MODULES = {"studies.amount_change", "studies.rebilling_report", "studies.result_tables"}
+ALLOWED_MODULES = {
+    "documents.clauses.in_brief",
+    "studies.amount_change",
+    "studies.rebilling_report",
+    "studies.result_tables",
+}
 ALLOWED_FUNCTIONS = {
     backups_folder,
+    calendars_used,
     describe_left_out,
     require_suffix,
     factor_labels,

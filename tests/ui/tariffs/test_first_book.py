@@ -11,6 +11,7 @@ from tariffdesk.metering.intervals import Intervals
 from tariffdesk.ui.common.question_form import Questions
 from tariffdesk.ui.tariffs.dialogs.base import BaseDialog
 from tests import making
+from tests.ui.forms.driving import type_text
 from tests.ui.tariffs.driving import Tariffs
 
 YEAR = date.today().year - 1
@@ -58,27 +59,26 @@ class Newcomer:
         self.actions += 1
         self.tariffs.submit()
 
-    def prices(self, figures):
-        for place, text in figures.items():
-            had_cursor = QApplication.focusWidget()
-            self.actions += 1 if self.tariffs.form.editor(place) is had_cursor else 2
-            self.tariffs.enter(place, text)
-        # Enter, after the last.
-        self.actions += 1
+    def prices(self, *figures):
+        """A new sheet opens on its first empty figure, and Enter goes to the next."""
+        for figure in figures:
+            self.actions += 2
+            for key in f"{figure}\n":
+                type_text(QApplication.focusWidget(), key)
+            self.tariffs.wait()
 
     def paste(self, grid, *rows):
         self.actions += 1 if grid.hasFocus() else 2
         self.tariffs.paste(grid, *rows)
 
-    def sample(self, *periods):
+    def sample(self, cells):
         tariffs = self.tariffs
         if tariffs.tabs.currentWidget() is not tariffs.tabs.samples:
             self.actions += 1
             tariffs.turn_to(tariffs.tabs.samples)
         self.click("Add")
-        for row, cells in enumerate(periods):
-            self.actions += 2 * len(cells)
-            tariffs.type_period(tariffs.dialog.editor, row, **cells)
+        self.actions += 2 * len(cells)
+        tariffs.type_period(tariffs.dialog.editor, **cells)
         self.submit()
         assert [trial.passed for trial in tariffs.tabs.samples.trials] == [True]
 
@@ -100,16 +100,7 @@ def enter_residential(user):
         minimum=True,
     )
     assert "Summer: June to September, by billing month" in user.tariffs.form.words()
-    user.prices(
-        {
-            "charges.0.price": "0.95",
-            "charges.1.blocks.0.size": "1,000",
-            "charges.1.blocks.0.price": "11.2¢",
-            "charges.1.blocks.1.price": "13.1¢",
-            "charges.2.blocks.0.price": "9.8¢",
-            "charges.3.floors.0.amount": "35",
-        }
-    )
+    user.prices("0.95", "1,000", "11.2¢", "13.1¢", "9.8¢", "35")
     # 30 x 0.95 + 1,000 x 0.112 + 400 x 0.131 = 28.50 + 112.00 + 52.40
     user.sample({"From": day(7, 1), "To": day(7, 31), "kWh": "1400", "Expected": "192.90"})
 
@@ -126,7 +117,7 @@ def enter_time_of_use(user):
         observed="Not moved",
     )
     assert "On-peak: weekdays 3 to 7 pm, except 6 holidays" in user.tariffs.form.words()
-    user.prices({"charges.0.blocks.0.price": "24¢", "charges.1.blocks.0.price": "8¢"})
+    user.prices("24¢", "8¢")
     # 200 x 0.24 + 800 x 0.08
     user.sample({"kWh on-peak": "200", "kWh off-peak": "800", "Expected": "112.00"})
 
@@ -148,22 +139,14 @@ def enter_large_power(user):
     words = user.tariffs.form.words()
     assert "70% of the highest demand established in the preceding 11 months" in words
     assert "is below 95%" in words
-    user.prices(
-        {
-            "charges.0.price": "150",
-            "charges.1.blocks.0.price": "11.50",
-            "charges.2.blocks.0.size": "200",
-            "charges.2.blocks.0.price": "6.4¢",
-            "charges.2.blocks.1.price": "5.1¢",
-        }
-    )
+    user.prices("150", "11.50", "200", "6.4¢", "5.1¢")
     # 450 x 95 / 90 = 475 kW. 150 + 475 x 11.50 + 95,000 x 0.064 + 55,000 x 0.051
     user.sample({"kWh": "150000", "kW": "450", "Power factor": "90", "Expected": "14497.50"})
 
 
 def enter_tax_and_riders(user):
     user.new("Rider", title="Sales Tax", model="Sales tax")
-    user.prices({"charges.0.percent": "4.5"})
+    user.prices("4.5")
     user.new(
         "Rider", title="Power Cost Adjustment", model="Monthly adjustment", basis="Billing month"
     )
@@ -172,7 +155,7 @@ def enter_tax_and_riders(user):
     user.paste(user.tariffs.dialog.grid, *([f"{n}/{YEAR}", f"0.{n:03}"] for n in range(1, 13)))
     user.submit()
     user.new("Rider", title="Energy Efficiency Rider", model="Charge per kWh")
-    user.prices({"charges.0.blocks.0.price": "0.2¢"})
+    user.prices("0.2¢")
 
 
 def one_kwh_an_hour(first, days):
@@ -196,13 +179,9 @@ def test_a_newcomers_book_bills_to_the_cent_in_under_200_actions(
     )
     for enter in (enter_residential, enter_time_of_use, enter_large_power, enter_tax_and_riders):
         enter(user)
-    user.click("Filings")
-    user.click("New")
-    user.submit(name="Rates in force")
     user.click("Approve")
     assert "No errors" in tariffs.dialog.findings.toPlainText()
     user.submit(order="101")
-    user.click("Close")
     assert user.actions < MOST_ACTIONS
     assert (tariffs.marks, answers.errors) == ({}, [])
 
