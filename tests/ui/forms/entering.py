@@ -14,6 +14,8 @@ def oppd_rules(desk):
     desk.click("seasons", "Add seasons")
     desk.enter("seasons.by", "Date of service")
     desk.enter("seasons.seasons.1.label", "Non-summer")
+    desk.toggle("seasons.seasons.0.months", *SUMMER)
+    desk.toggle("seasons.seasons.1.months", *WINTER)
 
 
 def oppd_231(desk):
@@ -59,8 +61,8 @@ def pso_rules(desk):
     desk.click("seasons", "Add seasons")
     desk.enter("seasons.seasons.0.label", "On-peak season")
     desk.enter("seasons.seasons.1.label", "Off-peak season")
-    for season in (0, 1):
-        desk.toggle(f"seasons.seasons.{season}.months", "October")
+    desk.toggle("seasons.seasons.0.months", *SUMMER, "October")
+    desk.toggle("seasons.seasons.1.months", *WINTER[1:])
     desk.paste(
         "holidays.0.name", "Independence Day\tJuly 4\nLabor Day\tFirst Monday in September\n"
     )
