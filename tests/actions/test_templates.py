@@ -156,6 +156,8 @@ def test_some_holidays_may_be_excepted_and_moved(empty_library):
     starting.new_book(empty_library, "example", "Example", "America/Denver", DAY)
     answers = PEAK | {"holidays": "some", "holiday.Independence Day": "yes"}
     start = (empty_library, "example", TEMPLATES["Time of use"], "S", "Mine", DAY)
+    with pytest.raises(TariffdeskError, match="No holiday is checked"):
+        starting.start_from_template(*start, PEAK | {"holidays": "some"})
     with pytest.raises(TariffdeskError, match="A holiday on a weekend"):
         starting.start_from_template(*start, answers)
     assert empty_library.book("example").revisions == ()

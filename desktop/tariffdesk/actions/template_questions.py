@@ -313,7 +313,9 @@ def _except_holidays(interview: Interview, calendar: Calendar) -> Calendar:
     choices = {"all": f"The book's {counted(len(names), 'holiday')}", "some": "Some of them"}
     which = interview.choose("holidays", "Except on holidays", choices | {"none": "No exception"})
     if which == "some":
-        names = [name for name in names if interview.check(f"holiday.{name}", name)]
+        names = [name for name in names if interview.check(f"holiday.{name}", f"Except {name}")]
+        if not names:
+            interview.faults["holidays"] = "No holiday is checked. Check those that are excepted."
     elif which != "all":
         return calendar
     _weekend_holidays(interview, names)

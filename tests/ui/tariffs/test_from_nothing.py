@@ -1,6 +1,9 @@
 """Books entered through the widgets alone, in an empty library, and billed to the cent."""
 
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from tests import making
 from tests.ui.accounts.typing_in import choose, go_to
@@ -151,6 +154,19 @@ def test_the_books_painted_hours_reach_a_schedule_then_and_later(tariffs):
     tariffs.form.paint("calendars.0", "On-peak", range(5), range(19, 20))
     tariffs.go("example", "TOU")
     assert "On-peak: weekdays 3 to 8 pm, except 6 holidays" in tariffs.form.words()
+
+
+def test_tab_goes_on_from_the_template_through_its_questions(tariffs):
+    tariffs.command("New Schedule")
+    tariffs.answer(model="Energy blocks")
+    dialog = tariffs.dialog
+    dialog.details.editors["seasonal"].click()
+    tariffs.wait()
+    dialog.questions.editors["model"].setFocus()
+    keys = ["service", "seasonal", "summer", "seasons_by", "blocks.summer", "blocks.winter"]
+    for editor in [*(dialog.details.editors[key] for key in [*keys, "minimum"]), dialog.ok]:
+        QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Tab)
+        assert QApplication.focusWidget() is editor
 
 
 def test_a_suggested_code_gives_way_to_one_that_is_typed(tariffs):
