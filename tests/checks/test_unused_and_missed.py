@@ -51,9 +51,10 @@ def test_a_riders_determinant_is_used_if_it_replaces_one_that_is():
 
 
 def test_hours_that_no_sheet_takes_or_that_others_override():
-    shared, peak = rules(calendar=[HOURS], status="draft"), PCA | {"on": "kwh_on_peak"}
-    assert set(warnings(shared, draft(peak, calendar=[HOURS]))) == {("calendars", 0)}
-    both = draft(peak, calendar=[HOURS], book_calendars=["hours"])
+    shared = rules(calendar=[HOURS], status="draft")
+    energy = [PCA | {"name": period, "on": f"kwh_{period}"} for period in ("on_peak", "off_peak")]
+    assert set(warnings(shared, draft(*energy, calendar=[HOURS]))) == {("calendars", 0)}
+    both = draft(*energy, calendar=[HOURS], book_calendars=["hours"])
     assert warnings(shared, both) == {}
     assert "is used instead" in warnings(both, shared)["calendars", 0]
 

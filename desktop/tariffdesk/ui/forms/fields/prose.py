@@ -16,9 +16,10 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QMenu, QTextEdit, QWidget
 
-from tariffdesk.rating.sheet_figures import REFERENCE, format_formula_result, render
+from tariffdesk.rating.sheet_figures import format_formula_result, render
 from tariffdesk.tariff.determinants import Figure
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.formula import REFERENCE
 from tariffdesk.tariff.record import Location
 from tariffdesk.tariff.references import named_prices
 from tariffdesk.ui.common.escaping import escape_ampersands

@@ -17,8 +17,7 @@ from tariffdesk.ui.forms.model.short_names import name_for
 _STARTS: dict[type[Record], dict[str, Any]] = {
     calendars.DateRange: {"first": "01-01", "last": "12-31"},
     calendars.Holiday: {"month": 1, "day": 1},
-    calendars.Calendar: {"otherwise": "off_peak"},
-    calendars.Window: {"period": "on_peak", "start": "14:00", "end": "19:00"},
+    calendars.Window: {"start": "14:00", "end": "19:00"},
     calendars.Seasons: {
         "seasons": (
             calendars.Season(name="summer", label="Summer"),
@@ -26,6 +25,7 @@ _STARTS: dict[type[Record], dict[str, Any]] = {
         )
     },
     charges.Item: {"label": ""},
+    charges.TaxPlace: {"label": ""},
     charges.Earning: {"label": "Excess energy"},
     charges.CreditBank: {"earnings": (charges.Earning(label="Excess energy"),)},
     charges.PerItem: {"items": ()},
@@ -42,6 +42,12 @@ def new_record(kind: type[Record], root: Record, at: Location, glossary: Glossar
     if kind is Practice:
         return glossary.inherited_practice
     fields = dict(_STARTS.get(kind, {}))
+    # The book may have renamed the usual two periods.
+    periods = list(glossary.periods)
+    if kind is calendars.Window:
+        fields["period"] = "on_peak" if "on_peak" in periods else periods[0]
+    if kind is calendars.Calendar:
+        fields["otherwise"] = "off_peak" if "off_peak" in periods else periods[-1]
     if kind is charges.Demand:
         for rule in reversed(value_at(root, ("determinants",)) or ()):
             if isinstance(rule, determinants.BillingDemand):

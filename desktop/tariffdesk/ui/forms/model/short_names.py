@@ -6,14 +6,12 @@ from tariffdesk.tariff.book import AnyRevision
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.locations import part_at, replaced
 from tariffdesk.tariff.mentions import symbol_of
-from tariffdesk.tariff.naming import Namespace, joined_words, short_name
+from tariffdesk.tariff.naming import Namespace, joined_words
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.wording import capitalized
 from tariffdesk.ui.forms.model.field_specs import value_at
 from tariffdesk.ui.forms.model.name_labels import Glossary
 from tariffdesk.ui.forms.model.text_codecs import TextCodec
-
-__all__ = ["NameInWords", "name_for", "short_name", "with_value"]
 
 # A new paragraph with such a heading starts above the prices.
 _OPENING = re.compile(
@@ -28,9 +26,9 @@ class NameInWords(TextCodec):
         return capitalized(value.replace("_", " "))
 
     def _read(self, text: str) -> str:
-        if not text.strip():
+        if not (text := text.strip()):
             raise TariffdeskError("This cannot be empty. Enter a name.")
-        return joined_words(text)
+        return joined_words(text if text.split()[0].isupper() else text[0].lower() + text[1:])
 
 
 def name_for(label: str, kind: type[Record], root: Record, at: Location, glossary: Glossary) -> str:
