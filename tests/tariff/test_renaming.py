@@ -6,7 +6,7 @@ import pytest
 
 from tariffdesk.actions import drafting, starting
 from tariffdesk.actions.drafting import Draft, following
-from tariffdesk.checks.samples import try_samples
+from tariffdesk.checks.samples import SampledBook, try_samples
 from tariffdesk.checks.structure import problems_in
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.tariff.book import Book
@@ -231,6 +231,16 @@ def test_a_copy_of_a_rider_and_its_samples_get_names_of_their_own(empty_library)
     copy = starting.new_sheet(library, "example", original, "G", "G", original.effective, given)
     assert list(copy.samples[0].factors) == [copy.revision.factors[0].name] != [name]
     assert drafting.open_draft(library, "example", "G") == copy
+
+
+def test_a_saved_rename_reaches_the_other_stored_drafts(empty_library):
+    rider = fuel("F", 1)
+    user = draft('charge = [{ form = "energy", name = "e", label = "E", price = "2 * fuel" }]')
+    empty_library.add_book(SampledBook(book(rider, user)))
+    relabeled = replaced(rider, ("factors", 0, "label"), "Power cost")
+    drafting.save_edit(empty_library, "example", Draft(rider), relabeled, "Renamed")
+    prices = [sheet.charges[0].blocks[0].price for sheet in empty_library.book("example").latest()]
+    assert prices == ["power_cost", "2 * power_cost"]
 
 
 def with_every_name_changed(code):

@@ -14,7 +14,7 @@ from tariffdesk.metering.account_names import with_new_names
 from tariffdesk.tariff.book import AnyRevision, Book, describe_code, key_of, title_of
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import short_date
-from tariffdesk.tariff.renaming import Renaming, with_own_names
+from tariffdesk.tariff.renaming import Renaming, with_names_in_step, with_own_names
 from tariffdesk.tariff.revision import Revision, RevisionKey
 
 
@@ -127,6 +127,19 @@ def save_draft(
         _store(store, draft)
         store.log(draft.revision.code, what)
         _rename_in_other_drafts(store, draft.revision.code, renamings)
+
+
+def save_edit(library: Library, book: str, was: Draft, edited: AnyRevision, what: str) -> Draft:
+    """Save one edit of a draft as the editor would, and return the draft.
+
+    A new label gives a new short name, which its uses in every draft and sample follow.
+    """
+    whole = library.book(book)
+    draft, renamings = Draft(with_names_in_step(was.revision, edited, whole), was.samples), []
+    if renaming := Renaming.between(was.revision, draft.revision, whole):
+        draft, renamings = following(draft, renaming), [renaming]
+    save_draft(library, book, draft, was, what, renamings)
+    return draft
 
 
 def overwrite(

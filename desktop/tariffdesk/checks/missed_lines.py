@@ -79,11 +79,11 @@ def _doubtful_misses(revision: AnyRevision, book: Book) -> list[_Miss]:
 def _misses(revision: AnyRevision, rates: Rates) -> dict[object, _Miss]:
     """Find the misses on the bills that a revision is part of.
 
-    Those are the bills of its first day, and of the book's newest sheet if it lasts until then.
+    Those are the bills of its first day, and of the book's newest change if it lasts until then.
     """
     found: dict[object, _Miss] = {}
-    newest = max((sheet.effective for sheet in rates.sheets), default=revision.effective)
-    for day in sorted({revision.effective, max(newest, revision.effective)}):
+    newest = max(each.effective for each in (revision, *rates.rules, *rates.sheets))
+    for day in sorted({revision.effective, newest}):
         rules, sheets = rates.rules_on(day), rates.in_force(day)
         if key_of(revision) not in (key_of(rules), *map(key_of, sheets)):
             continue
@@ -149,16 +149,16 @@ def _cure(miss: _Miss) -> str:
     if charge.tax:
         cure = f"A charge that is figured on {label} cannot also be taxed by it."
     elif sheet.code == miss.line.sheet.code:
-        cure = f"To count it, move {label} down."
+        cure = f"To include the line, move {label} down."
     elif sheet.kind == "rider":
-        cure = f"To count it, put {sheet.code} later with Order Riders."
+        cure = f"To include the line, put {sheet.code} later with Order Riders."
     else:
-        cure = f"To count it, move {label} to a rider."
+        cure = f"To include the line, move {label} to a rider."
     if not isinstance(charge, Percentage):
-        return f"{cure} To leave it out, list only the lines that {label} counts."
+        return f"{cure} If this is intended, list only the lines that {label} counts."
     if _is_of_everything(miss.counter) and not charge.tax:
         cure = f'If {label} is a tax, check its "This is a tax". {cure}'
-    return f'{cure} To leave it out, add it to "But not these".'
+    return f'{cure} If this is intended, list the line under "But not these".'
 
 
 def _key(stated: SheetCharge) -> tuple[str, str]:

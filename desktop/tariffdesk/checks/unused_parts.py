@@ -23,7 +23,7 @@ def unused_warnings(draft: AnyRevision, book: Book) -> Iterator[Problem]:
         chosen = {name for sheet in sheets for name in sheet.book_calendars}
         for index, calendar in enumerate(draft.calendars):
             if calendar.name not in chosen:
-                text = 'No sheet uses these hours yet. Choose them on its "Seasons and hours" tab.'
+                text = "No sheet uses these hours yet. Choose them in each schedule that should."
                 yield Problem(("calendars", index), text, "warning")
     elif not draft.withdrawn:
         uses = _Uses(draft, sheets, book)
