@@ -6,6 +6,7 @@ It needs no display. The pictures go to docs/images unless a folder is named.
 """
 
 # ruff: noqa: E402
+import math
 import os
 import sys
 import tempfile
@@ -23,6 +24,13 @@ from tariffdesk.actions.libraries import build_starter
 from tariffdesk.ui.common.theme import apply_theme
 from tariffdesk.ui.window import Window
 from tests.ui.tariffs.driving import Tariffs, wait_until
+from tests.ui.tariffs.test_first_book import (
+    ADJUSTMENT,
+    TIME_OF_USE,
+    YEAR,
+    Newcomer,
+    enter_residential,
+)
 
 # The PDF view draws its pages on a thread of its own, and does not say when it has finished.
 SECONDS_TO_SETTLE = 0.8
@@ -84,14 +92,26 @@ def factor_filing(tariffs, take):
 def new_book(tariffs, take):
     tariffs.command("New Book")
     tariffs.submit(
-        utility="Example Cooperative", code="example", timezone="Central (America/Chicago)"
+        utility="Example Power", timezone="Central (America/Chicago)", authority_kind="A board"
     )
-    tariffs.command("New Schedule")
-    tariffs.submit(code="R", title="Residential Service", model="Energy blocks")
-    tariffs.enter("charges.0.price", "$24")
-    tariffs.enter("charges.1.blocks.0.price", "9.85")
-    tariffs.turn_to(tariffs.tabs.problems)
+    user = Newcomer(tariffs, actions=0)
+    enter_residential(user)
     take("new-book")
+    tariffs.command("New Schedule")
+    tariffs.answer(**TIME_OF_USE)
+    take("new-schedule")
+    tariffs.click("Cancel")
+    user.new("Rider", **ADJUSTMENT)
+    tariffs.click("Values")
+    months = [f"{month}/{year}" for year in (YEAR, YEAR + 1) for month in range(1, 13)]
+    rows = [[month, f"{0.004 + 0.003 * math.sin(n / 2):.5f}"] for n, month in enumerate(months)]
+    tariffs.paste(tariffs.dialog.grid, *rows[:14], *rows[15:22])
+    tariffs.submit()
+    tariffs.approve(order="101")
+    tariffs.click("Values")
+    tariffs.paste(tariffs.dialog.grid, [months[20], "0.0026"], *rows[22:])
+    take("values")
+    tariffs.click("Save as Draft")
 
 
 def main(scratch, folder, theme):

@@ -16,6 +16,20 @@ from tests.ui.tariffs.driving import Tariffs
 
 YEAR = date.today().year - 1
 MOST_ACTIONS = 200
+TIME_OF_USE = {
+    "title": "Time of Use",
+    "model": "Time of use",
+    "service": "None",
+    "hours": "3 to 7 pm",
+    "days": "Weekdays",
+    "holidays": "The book's 6 holidays",
+    "observed": "Not moved",
+}
+ADJUSTMENT = {
+    "title": "Power Cost Adjustment",
+    "model": "Monthly adjustment",
+    "basis": "Billing month",
+}
 
 
 class WholeWindow(Tariffs):
@@ -106,16 +120,7 @@ def enter_residential(user):
 
 
 def enter_time_of_use(user):
-    user.new(
-        "Schedule",
-        title="Time of Use",
-        model="Time of use",
-        service="None",
-        hours="3 to 7 pm",
-        days="Weekdays",
-        holidays="The book's 6 holidays",
-        observed="Not moved",
-    )
+    user.new("Schedule", **TIME_OF_USE)
     assert "On-peak: weekdays 3 to 7 pm, except 6 holidays" in user.tariffs.form.words()
     user.prices("24¢", "8¢")
     # 200 x 0.24 + 800 x 0.08
@@ -147,9 +152,7 @@ def enter_large_power(user):
 def enter_tax_and_riders(user):
     user.new("Rider", title="Sales Tax", model="Sales tax")
     user.prices("4.5")
-    user.new(
-        "Rider", title="Power Cost Adjustment", model="Monthly adjustment", basis="Billing month"
-    )
+    user.new("Rider", **ADJUSTMENT)
     user.click("Values")
     # January's is $0.001, and each month's is $0.001 more.
     user.paste(user.tariffs.dialog.grid, *([f"{n}/{YEAR}", f"0.{n:03}"] for n in range(1, 13)))
