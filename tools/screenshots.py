@@ -21,6 +21,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
 
 from tariffdesk.actions.libraries import build_starter
+from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.theme import apply_theme
 from tariffdesk.ui.window import Window
 from tests.ui.tariffs.driving import Tariffs, wait_until
@@ -118,6 +119,8 @@ def main(scratch, folder, theme):
     QApplication([])
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(scratch))
     apply_theme(theme)
+    # Nobody is there to answer a message box.
+    dialogs.confirm = lambda *_: True
     build_starter(scratch / "tariffs.db")
     window = Window()
     window.resize(1366, 740)

@@ -17,7 +17,7 @@ from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.determinants import Figure
 from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import as_decimal, dollars, listed, with_unit
-from tariffdesk.tariff.formula import REFERENCE as REFERENCE
+from tariffdesk.tariff.formula import REFERENCE
 from tariffdesk.tariff.messages import joined
 from tariffdesk.tariff.references import named_prices
 from tariffdesk.tariff.revision import Revision

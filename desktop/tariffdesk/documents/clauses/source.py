@@ -5,11 +5,12 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from tariffdesk.rating.sheet_figures import REFERENCE, render
+from tariffdesk.rating.sheet_figures import render
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import NamedPrice
 from tariffdesk.tariff.determinants import Figure
 from tariffdesk.tariff.formatting import figure_text, listed, singular
+from tariffdesk.tariff.formula import REFERENCE
 from tariffdesk.tariff.references import STANDARD_GROUPS, named_prices
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
