@@ -120,7 +120,7 @@ def main(scratch, folder, theme):
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(scratch))
     apply_theme(theme)
     # Nobody is there to answer a message box.
-    dialogs.confirm = lambda *_: True
+    dialogs.choose = lambda _parent, _question, *verbs: verbs[-1]
     build_starter(scratch / "tariffs.db")
     window = Window()
     window.resize(1366, 740)

@@ -189,7 +189,7 @@ def test_the_book_format_lists_it_with_its_keys(key):
     table = page.partition("| Charge form |")[2].partition("\n\n")[0]
     row = "".join(re.findall(rf"^\|[^|]*`{key}`.*", table, re.M))
     own = {f.alias or name for name, f in BY_KEY[key].model_fields.items()}
-    own -= {*BaseCharge.model_fields, "form"}
+    own -= {"form", *(f.alias or name for name, f in BaseCharge.model_fields.items())}
     assert [word for word in (key, *own) if f"`{word}`" not in row] == []
 
 

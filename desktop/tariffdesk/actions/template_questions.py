@@ -365,13 +365,17 @@ def _factor_basis(interview: Interview) -> None:
 
 def _net_metering(interview: Interview) -> None:
     """Ask how energy is netted, and how the excess is credited, used and paid out."""
+    kinds = {"dollars": "Dollars", "kwh": "kWh"}
     if any(each.calendars for each in interview.book.everything):
         spans = {"yes": "Within each time-of-use period", "no": "Over the whole bill"}
         by_period = interview.choose("by_period", "Energy is netted", spans) == "yes"
         netting = interview.sheet.determinants[0].but(by_period=by_period)
         interview.sheet = interview.sheet.but(determinants=(netting,))
+        if by_period:
+            # A bank of kWh is not kept by time-of-use period.
+            del kinds["kwh"]
     bank = interview.part(CreditBank)
-    holds = interview.choose("holds", "Excess is carried as", {"dollars": "Dollars", "kwh": "kWh"})
+    holds = interview.choose("holds", "Excess is carried as", kinds)
     if holds == "kwh":
         bank = bank.but(holds=holds, earnings=(), offsets=("all",))
     elif holds:

@@ -76,7 +76,7 @@ def _demand_share_warnings(draft: Revision) -> Iterator[Problem]:
         if isinstance(share, Decimal) and not 1 < share <= HIGHEST_USUAL_SHARE:
             text = f"{with_unit(share, '%')} is an unusual share of demand. For 80%, enter 80."
             yield Problem((*at, "percent"), text, "warning")
-        if isinstance(term, PowerFactor) and term.target < LOWEST_USUAL_TARGET:
+        if isinstance(term, PowerFactor) and term.target and term.target < LOWEST_USUAL_TARGET:
             text = f"{with_unit(term.target, '%')} is a very low power factor. For 95%, enter 95."
             yield Problem((*at, "target"), text, "warning")
 

@@ -7,9 +7,9 @@ from itertools import pairwise
 from tariffdesk.checks.broken_references import duplicate_name_errors
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff import charges
-from tariffdesk.tariff.calendars import Calendar
+from tariffdesk.tariff.calendars import Calendar, Window
 from tariffdesk.tariff.charges import Block
-from tariffdesk.tariff.determinants import BillingDemand, DemandTerm
+from tariffdesk.tariff.determinants import BillingDemand, DemandTerm, PowerFactor
 from tariffdesk.tariff.record import Location, Record, walk
 from tariffdesk.tariff.references import fields_with
 from tariffdesk.tariff.revision import Revision
@@ -29,6 +29,8 @@ def price_problems(revision: Revision, terms: Terms) -> Iterator[Problem]:
             yield from _undecided_errors(record, at)
         if isinstance(record, charges.Blocked | Block):
             yield from _block_size_errors(record.blocks, (*at, "blocks"))
+        elif isinstance(record, PowerFactor) and record.target is None:
+            yield Problem((*at, "target"), NO_PRICE)
         elif isinstance(record, charges.PerItem):
             yield from duplicate_name_errors((*at, "items"), (item.code for item in record.items))
         elif isinstance(record, Table) and not record.values:
@@ -48,6 +50,8 @@ def _undecided_errors(record: Record, at: Location) -> Iterator[Problem]:
     match record:
         case Calendar(windows=(), declared=()):
             yield Problem((*at, "windows"), "It has no hours. Paint them on the week.")
+        case Window(days=()):
+            yield Problem((*at, "days"), "These hours are on no day. Check their days.")
         case charges.CreditBank(holds="dollars", offsets=()):
             yield Problem((*at, "offsets"), "It offsets nothing. Choose the lines that it may.")
         case BillingDemand(terms=(first, *others)) if first == DemandTerm(of=first.of):

@@ -46,11 +46,11 @@ class PowerFactor(Record):
 
     The "ratio" method multiplies it by the target and divides by the power factor. "points" adds a
     percent for each point below the target. "kva" adds `share` percent of the gap up to the target
-    share of the kVA.
+    share of the kVA. A draft may leave the target empty, but then cannot bill by it.
     """
 
     method: Literal["ratio", "points", "kva"] = about("Method")
-    target: Number = about("Target power factor", gt=0, le=100, unit="%")
+    target: Number | None = about("Target power factor", None, gt=0, le=100, unit="%")
     share: Number = about("Share of the gap that is added", Decimal(50), unit="%")
     adjusts: Literal["each_month", "result"] = about("It adjusts", "result")
     when: Condition = condition()

@@ -6,7 +6,7 @@ from typing import assert_never
 
 from tariffdesk.documents.clauses.conditions import describe_proviso, describe_seasons
 from tariffdesk.documents.clauses.named_figures import figure_clause
-from tariffdesk.documents.clauses.price_cases import describe_value, value_cases
+from tariffdesk.documents.clauses.price_cases import MISSING, describe_value, value_cases
 from tariffdesk.documents.clauses.sentences import highest_of, sentence
 from tariffdesk.documents.clauses.source import SheetSource, as_noun
 from tariffdesk.documents.content import Block
@@ -128,7 +128,8 @@ def _preceding_months(months: int) -> str:
 
 def _describe_power_factor(clause: PowerFactor, rule: BillingDemand) -> str:
     """Describe how a low power factor raises the demand."""
-    target, monthly = f"{grouped(clause.target)}%", clause.adjusts == "each_month"
+    target = MISSING if clause.target is None else f"{grouped(clause.target)}%"
+    monthly = clause.adjusts == "each_month"
     demand = "that month's demand" if monthly else "the demand so determined"
     when = "in any month" if monthly else "in the current month"
     if clause.method == "kva":

@@ -183,7 +183,9 @@ class _ColumnBilling:
             for line in plan.lines:
                 if line.is_gift or line.charge.tax:
                     apart = outcome.gifts if line.is_gift else outcome.taxes
-                    apart[rows] += n.rounded(value(line.amount).column, 2).tops(len(rows))
+                    amounts = n.rounded(value(line.amount).column, 2).tops(len(rows))
+                    # Exact arithmetic may have widened the column to Python's own integers.
+                    apart[rows] += amounts.astype(np.int64)
                 if outcome.counted is not None:
                     self._add_to_line_sums(plan.sheets[0].code, line, value, outcome.counted[rows])
             self._tick(len(rows))

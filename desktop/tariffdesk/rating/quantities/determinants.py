@@ -158,7 +158,7 @@ def _adjust_for_power_factor(
     if (test := context.holds(clause.when)) is FALSE:
         return demand
     measured = context.number(reading)
-    target = context.constant(clause.target, "Power factor target", "%")
+    target = context.value(clause.target, "Power factor target", "%")
     if clause.method == "kva":
         share = context.constant(clause.share, "Power factor, share of the gap added", "%")
         gap = g.excess(g.op("percent", target, measured), demand)

@@ -91,3 +91,25 @@ class SpreadsheetModel(QAbstractTableModel):
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         self.typed.emit(index.row(), index.column(), str(value))
         return True
+
+
+class ListedCells(SpreadsheetModel):
+    """A model whose subclass keeps its `headings`, and its cells in `rows`."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.headings: list[str] = []
+        self.rows: list[list[SpreadsheetCell]] = []
+
+    def rowCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() else len(self.headings)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        is_heading = orientation == Qt.Orientation.Horizontal and role == Role.DisplayRole
+        return self.headings[section] if is_heading else None
+
+    def cell(self, row: int, column: int) -> SpreadsheetCell:
+        return self.rows[row][column]

@@ -1,7 +1,6 @@
 """What a newly added part starts as. A price always starts empty."""
 
 from datetime import date
-from decimal import Decimal
 from itertools import chain, count
 from typing import Any
 
@@ -17,7 +16,7 @@ from tariffdesk.ui.forms.model.short_names import name_for
 _STARTS: dict[type[Record], dict[str, Any]] = {
     calendars.DateRange: {"first": "01-01", "last": "12-31"},
     calendars.Holiday: {"month": 1, "day": 1},
-    calendars.Window: {"start": "14:00", "end": "19:00"},
+    calendars.Window: {"days": ()},
     calendars.Seasons: {
         "seasons": (
             calendars.Season(name="summer", label="Summer"),
@@ -29,7 +28,6 @@ _STARTS: dict[type[Record], dict[str, Any]] = {
     charges.Earning: {"label": "Excess energy"},
     charges.CreditBank: {"earnings": (charges.Earning(label="Excess energy"),)},
     charges.PerItem: {"items": ()},
-    determinants.PowerFactor: {"target": Decimal(90)},
     determinants.History: {"of": "kw", "months": 11},
     determinants.Adjustment: {"quantities": ("kwh", "kw")},
 }

@@ -1,9 +1,8 @@
 """A factor's values as a table: the approved rows, then the new ones, then an empty one."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 
 from tariffdesk.actions.value_entry import FIRST_FIGURE, START, THROUGH, EnteredValue, ValueEntry
 from tariffdesk.tariff.formatting import dollars, round_half_away, short_date
@@ -14,10 +13,8 @@ from tariffdesk.ui.common.clipboard import CellBlock
 from tariffdesk.ui.common.spreadsheet import Spreadsheet
 from tariffdesk.ui.common.spreadsheet_model import (
     NO_PARENT,
-    Index,
-    Role,
+    ListedCells,
     SpreadsheetCell,
-    SpreadsheetModel,
 )
 
 # What a value comes to on this many kWh is shown beside it, so that cents for dollars stands out.
@@ -25,7 +22,7 @@ EXAMPLE_KWH = 1000
 COLUMN_WIDTH = 118
 
 
-class _ValueModel(SpreadsheetModel):
+class _ValueModel(ListedCells):
     """The dates, a figure for each class, what that comes to, and each row's status."""
 
     def __init__(self, entry: ValueEntry) -> None:
@@ -37,21 +34,21 @@ class _ValueModel(SpreadsheetModel):
             figures = [f"Value, {entry.unit}"]
         example = [f"On {EXAMPLE_KWH:,} kWh"] if self._has_example else []
         first = "Billing month" if entry.by_month else "From"
-        self._headings = [first, "Valid through", *figures, *example, "Status"]
-        self._rows = self._describe_rows()
+        self.headings = [first, "Valid through", *figures, *example, "Status"]
+        self.rows = self._describe_rows()
 
     def refresh(self) -> None:
         """Show the entry as it is now. A reset would break off the cell that is being typed in."""
-        rows, before = self._describe_rows(), len(self._rows)
+        rows, before = self._describe_rows(), len(self.rows)
         if len(rows) > before:
             self.beginInsertRows(NO_PARENT, before, len(rows) - 1)
-            self._rows = rows
+            self.rows = rows
             self.endInsertRows()
         elif len(rows) < before:
             self.beginRemoveRows(NO_PARENT, len(rows), before - 1)
-            self._rows = rows
+            self.rows = rows
             self.endRemoveRows()
-        self._rows = rows
+        self.rows = rows
         self.repaint_cells()
 
     def _describe_rows(self) -> list[list[SpreadsheetCell]]:
@@ -59,21 +56,8 @@ class _ValueModel(SpreadsheetModel):
         return [
             *([*self._approved_cells(row, new)] for row in self.entry.approved.rows),
             *([*self._new_cells(row)] for row in self.entry.rows),
-            [SpreadsheetCell()] * len(self._headings),
+            [SpreadsheetCell()] * len(self.headings),
         ]
-
-    def rowCount(self, parent: Index = NO_PARENT) -> int:
-        return 0 if parent.isValid() else len(self._rows)
-
-    def columnCount(self, parent: Index = NO_PARENT) -> int:
-        return 0 if parent.isValid() else len(self._headings)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        is_heading = orientation == Qt.Orientation.Horizontal and role == Role.DisplayRole
-        return self._headings[section] if is_heading else None
-
-    def cell(self, row: int, column: int) -> SpreadsheetCell:
-        return self._rows[row][column]
 
     def is_editable(self, row: int, column: int) -> bool:
         first = FIRST_FIGURE if row < len(self.entry.approved.rows) else START

@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from textwrap import fill
-from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 
 from tariffdesk.actions.factors import Column
 from tariffdesk.tariff.factors import Worksheet
@@ -13,11 +12,8 @@ from tariffdesk.tariff.formatting import dollars, grouped, round_half_away, with
 from tariffdesk.ui.common.clipboard import CellBlock
 from tariffdesk.ui.common.spreadsheet import Spreadsheet
 from tariffdesk.ui.common.spreadsheet_model import (
-    NO_PARENT,
-    Index,
-    Role,
+    ListedCells,
     SpreadsheetCell,
-    SpreadsheetModel,
 )
 from tariffdesk.ui.common.theme import Tone
 
@@ -28,36 +24,22 @@ FIGURE_WIDTH = 156
 MOST_CLASSES_IN_VIEW = 5
 
 
-class _WorksheetModel(SpreadsheetModel):
+class _WorksheetModel(ListedCells):
     """A column of labels, and a column for each class. Only the entries can be typed in."""
 
     def __init__(self) -> None:
         super().__init__()
         self.entry_names: list[str] = []
-        self._headings: list[str] = []
-        self._columns: list[list[SpreadsheetCell]] = [[]]
 
     def show(self, worksheet: Worksheet, classes: Sequence[Column]) -> None:
         """Replace the contents. The caller resets the model if their size may change."""
         self.entry_names = [entry.name for entry in worksheet.entries]
-        self._headings = ["", *(fill(column.heading, 20) for column in classes)]
-        self._columns = [
+        self.headings = ["", *(fill(column.heading, 20) for column in classes)]
+        columns = [
             [*_label_cells(worksheet)],
             *([*_entry_cells(worksheet, c), *_result_cells(worksheet, c)] for c in classes),
         ]
-
-    def rowCount(self, parent: Index = NO_PARENT) -> int:
-        return 0 if parent.isValid() else len(self._columns[0])
-
-    def columnCount(self, parent: Index = NO_PARENT) -> int:
-        return 0 if parent.isValid() else len(self._headings)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        is_heading = orientation == Qt.Orientation.Horizontal and role == Role.DisplayRole
-        return self._headings[section] if is_heading else None
-
-    def cell(self, row: int, column: int) -> SpreadsheetCell:
-        return self._columns[column][row]
+        self.rows = [[*row] for row in zip(*columns, strict=True)]
 
     def is_editable(self, row: int, column: int) -> bool:
         return row < len(self.entry_names) and FIRST_CLASS <= column < self.columnCount()
