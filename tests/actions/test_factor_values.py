@@ -205,7 +205,11 @@ def test_discarding_a_new_rider_discards_its_values(empty_library):
 def test_a_factor_moved_to_a_table_keeps_its_sheets_value_for_earlier_bills(empty_library):
     stated = rider().but(factors=(rider().factors[0].but(kept_in="sheet", value=Decimal("0.001")),))
     stock(empty_library, stated, rider(effective="2024-04-01", approval=1))
-    approve(empty_library, MONTHS)
+    with pytest.raises(
+        TariffdeskError, match="No bill will use the values for January 2024 to Feb"
+    ):
+        approve(empty_library, MONTHS)
+    approve(empty_library, MONTHS, reason="For the record")
     assert [str(bill(empty_library, month(n)).total) for n in (2, 4)] == ["11.00", "17.00"]
 
 
@@ -241,6 +245,11 @@ def test_values_by_class_are_matched_by_their_headings(empty_library):
     approve(empty_library, [["Month", "Primary", "Secondary"], ["Apr-24", "0.003", "0.005"]])
     totals = [bill(empty_library, month(4), account={"level": key}).total for key in "sp"]
     assert totals == [Decimal("15.00"), Decimal("13.00")]
+    merged = [["", "Cents per kWh", ""], ["", "Secondary", "Primary"], ["May-24", "0.4", "0.2"]]
+    approve(empty_library, merged)
+    assert bill(empty_library, month(5), account={"level": "p"}).total == Decimal("12.00")
+    with pytest.raises(TariffdeskError, match="June 2024 has no value for Primary"):
+        approve(empty_library, [["May-24", "0.004", "0.002"], ["Jun-24", "0.004", ""]])
 
 
 @pytest.mark.parametrize(
@@ -284,6 +293,10 @@ def test_values_are_exported_and_later_ones_are_imported(posted, library, tmp_pa
     assert exchanging.import_book(library, tmp_path / "example").warnings == ()
     assert library.book("example").postings == posted.book("example").postings
     assert bill(library, month(6)).total == Decimal("16.00")
+    approve(posted, [])
+    exchanging.export_book(posted, "example", tmp_path / "example")
+    exchanging.import_book(library, tmp_path / "example")
+    assert library.book("example").postings == posted.book("example").postings
 
 
 def test_the_sheet_points_to_the_statement_which_lists_values_gaps_and_corrections(posted):
@@ -325,6 +338,17 @@ def test_the_sheet_points_to_the_statement_which_lists_values_gaps_and_correctio
         ],
         [["Month", "Mills per kWh"], ["202401", "4.7"], ["202402", "-1.2"]],
         [["Month", "$/MWh"], ["2024-01", "$4.70"], ["2024-02", "($1.20)"]],
+        [
+            ["Lake Mills Light & Water"],
+            ["Month", "PCA"],
+            ["Jan-24", "0.0047"],
+            ["Feb-24", "-0.0012"],
+        ],
+        [["MWh sold, in cents"], ["Month", "$/kWh"], ["Jan-24", "0.0047"], ["Feb-24", "-0.0012"]],
+        [["2024 PCA in cents"], ["Jan-24", "0.47"], ["Feb-24", "-0.12"]],
+        [["Month", "c/kWh"], ["Jan-24", "0.47"], ["Feb-24", "-0.12"]],
+        [["Month", "$ per 1,000 kWh"], ["Jan-24", "4.70"], ["Feb-24", "-1.20"]],
+        [["Jan-24", "0.47"], ["Feb-24", "-0.12"], ["All figures in cents"]],
         [["Month", "Jan 2024", "Feb 2024"], ["PCA", "0.0047", "-0.0012"]],
         [["Year", "Month", "PCA"], ["2024", "January", "0.0047"], ["2024", "2", "-0.0012"]],
         [["", "2023", "2024"], ["Jan", "", "0.0047"], ["Feb", "", "-0.0012"]],
@@ -348,6 +372,10 @@ def test_the_layouts_of_excel_give_the_same_values(rows):
     [
         ([["Jan-24", "0.004"], ["1/1/2024", "0.005"]], "Another new row covers"),
         ([["12/28/2023", "0.004"]], "goes by the billing month"),
+        ([["Cost month", "Billing month", ""], ["Jan-24", "Mar-24", "0.004"]], "two columns of"),
+        ([["", "2024"], ["Dec", "0.004"], ["Jan", "0.005"]], "fiscal years"),
+        ([["Fiscal year", "Month", "PCA"], ["2024", "Oct", "0.004"]], "fiscal years"),
+        ([["In cents"], ["In mills"], ["Jan-24", "0.4"]], "more than one unit"),
         ([["Jan-24", "n/a"]], "is not a number"),
         ([["Jan-24", "0.004"], ["Average", "0.004"]], "is not a date"),
         ([["Mar-24", "Jan-24", "0.004"]], "ends before it starts"),
@@ -369,3 +397,40 @@ def test_values_may_last_until_the_next_but_the_last_needs_an_end():
     assert "Enter the date that it is valid through" in entry.errors[0]
     entry.put(1, 1, [["Dec 2024"]])
     assert [str(value.through) for value in entry.required()] == ["2024-05-02", "2024-12-31"]
+
+
+def test_a_new_rider_dated_after_its_values_needs_a_reason(empty_library):
+    draft(stock(empty_library, rider(status="draft")), MONTHS)
+    late = Decision(effective=date(2024, 5, 1))
+    with pytest.raises(
+        TariffdeskError, match="No bill will use the values for January 2024 to Apr"
+    ):
+        approving.approve(empty_library, "example", ["P"], late)
+
+
+def test_an_audit_knows_each_value_that_one_correction_replaced(posted):
+    approve(posted, [["Apr-24", "May-24", "0.001"]], reason="Refund")
+    # May's first value was 0.009.
+    audit = audit_account(posted.book("example").rates(), account(month(5, billed_total=19)))
+    assert "since been corrected" in audit.findings[0].dated_text
+
+
+def with_factor_changed(library, **changes):
+    was = drafting.open_draft(library, "example", "P")
+    edited = was.revision.but(factors=(was.revision.factors[0].but(**changes),))
+    drafting.save_edit(library, "example", was, edited, "Changed")
+
+
+def test_values_entered_by_date_stop_an_approval_by_billing_month(empty_library):
+    stock(empty_library, rider('basis = "days"', status="draft"))
+    draft(empty_library, [["1/15/2024", "0.004"]])
+    with_factor_changed(empty_library, basis="billing_month")
+    with pytest.raises(TariffdeskError, match="not for whole months"):
+        approving.approve(empty_library, "example", ["P"], FIRST)
+
+
+def test_approving_a_factor_that_went_back_to_its_sheet_drops_its_draft_values(empty_library):
+    draft(stock(empty_library, rider(status="draft")), MONTHS)
+    with_factor_changed(empty_library, kept_in="sheet", value=Decimal("0.001"))
+    approving.approve(empty_library, "example", ["P"], FIRST)
+    assert empty_library.book("example").postings == ()

@@ -12,7 +12,7 @@ from tariffdesk.formats.urdb.exporting import schedule_to_record
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.workbooks.audit import audit_workbook
 from tests.documents.examples import said
-from tests.making import account, bills, book, period, revision, totals
+from tests.making import account, bills, book, period, revision, rules, totals
 from tests.rating.practice_books import GIFT, energy, fixed
 from tests.studies.extracts import assert_evaluators_agree, row, told
 from tests.taxed import OWN, PLACES, percent, rider, schedule, tax
@@ -59,7 +59,7 @@ def test_a_tax_is_of_another_only_if_it_names_it(step):
 
     assert billed("all") == "10.00"
     assert billed("all", "franchise") == "10.30"
-    assert billed("all", "all_taxes") == "11.20"
+    assert billed("all", "(taxes)") == "11.20"
 
 
 def test_taxes_that_name_each_other_are_an_error():
@@ -251,3 +251,32 @@ def test_dropping_a_place_is_warned_of():
     draft = rider("T", tax("5.5", place=PLACES[:1]), status="draft", effective="2025-01-01")
     (warning,) = problems_in(draft, WITH_ELSEWHERE.with_draft(draft))
     assert warning.text.startswith("Accounts in Blair will now pay the rate for elsewhere.")
+
+
+def test_an_exempt_account_that_was_taxed_need_not_say_its_place():
+    # 7% of 100, which is Omaha's rate.
+    taxed = account(period(kwh=900, billed_total=107), account={"tax_exempt": True})
+    (finding,) = audit_account(WITH_ELSEWHERE.rates(), taxed).findings
+    assert "tax exempt" in finding.text
+
+
+@pytest.mark.parametrize(
+    ("name", "cure"), [("tax_place", "Write each place as omaha"), ("tax_exempt", "yes or no")]
+)
+def test_a_books_own_attribute_that_a_tax_would_misread_is_an_error(name, cure):
+    own = rules(fact=[{"name": name, "label": "Own", "kind": "choice", "choices": {"omaha": "O"}}])
+    sheet = rider("T", tax(5, place=PLACES))
+    assert any(cure in text for text in errors(sheet, book(own, schedule(), sheet)))
+
+
+def test_a_place_that_is_renamed_in_only_one_tax_is_warned_of():
+    renamed = rider("T", tax(5, place=[{"label": "City of Omaha", "price": 7}]), status="draft")
+    other = rider("F", tax(0, "franchise", place=[{"label": "Omaha", "price": 3}]))
+    problems = problems_in(renamed, book(schedule(), renamed, other))
+    assert any("give them one name" in problem.text for problem in problems)
+
+
+def test_an_ordinary_charge_may_be_named_all_taxes():
+    fee = percent(50, "fee") | {"of": ["all_taxes"]}
+    sheet = revision(charge=[*OWN, percent(10, "all_taxes"), fee])
+    assert totals(book(sheet), APRIL) == ["115.00"]

@@ -17,7 +17,6 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.filing import Decision
 from tariffdesk.tariff.formatting import counted, listed, short_date
 from tariffdesk.tariff.messages import for_window
-from tariffdesk.tariff.postings import ValueTable
 from tariffdesk.tariff.revision import Authority, Revision
 from tariffdesk.tariff.rules import Rules
 
@@ -166,10 +165,10 @@ def _doubts(checked: RevisionCheck, book: Book) -> Iterator[str]:
     draft, title = checked.revision, title_of(checked.revision)
     for trial in checked.failures:
         yield f'{title}. The sample "{trial.sample.name}" fails: {for_window(trial.faults[0])}'
-    for factor, posting in first_values(book, draft) if isinstance(draft, Revision) else ():
-        yield from (
-            f"{title}. {flag}" for flag in value_flags(factor, ValueTable(), posting.values)
-        )
+    if isinstance(draft, Revision):
+        for factor, posting in first_values(book, draft):
+            flags = value_flags(book, draft, factor, posting.values)
+            yield from (f"{title}. {flag}" for flag in flags)
     dates = [r.effective for r in book.series(draft.code) if not r.is_draft]
     if draft.effective in dates:
         yield f"{title}. This corrects the revision of {short_date(draft.effective)}."
@@ -235,6 +234,7 @@ def approve_on(
             decided = decision.model_dump(include={"order", "approved", "reason"})
             for factor, values in first_values(found.book, revision):
                 post(shelf, revision, factor, values.but(approval=number, **decided))
+    shelf.remove_unclaimed_values()
     return tuple(approved)
 
 

@@ -1,14 +1,16 @@
 """The effective dates that are suggested for a new revision."""
 
-from datetime import date, timedelta
+from datetime import date
 
 from tariffdesk.tariff.book import Book
+from tariffdesk.tariff.calendars import DAY
+from tariffdesk.tariff.postings import month_end
 
 
 def first_of_next_month(after: date | None = None) -> date:
     """Return the first of the month after today, or after that day if it is later."""
     day = max(date.today(), after or date.min)
-    return (day.replace(day=28) + timedelta(days=4)).replace(day=1)
+    return month_end(day) + DAY
 
 
 def first_of_last_year() -> date:

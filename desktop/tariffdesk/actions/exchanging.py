@@ -86,6 +86,11 @@ def _add_postings(store: BookStore, own: Book, incoming: Book, warnings: list[st
             if to_body(kept) != to_body(posting):
                 warnings.append(f"{name} differ from the library's, which are kept.")
         elif posting.is_draft or posting.approval > own.last_approval:
+            draft = own.draft_posting(posting.name)
+            if draft and draft.values == posting.values:
+                # It has been approved since it was last imported.
+                store.remove_draft_posting(posting.name)
+                stored.pop((posting.name, 0), None)
             store.add_posting(posting)
             count += len(posting.values)
         else:

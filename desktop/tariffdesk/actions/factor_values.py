@@ -70,7 +70,7 @@ def approve_values(
             raise TariffdeskError(
                 f"{sheet.code} is not approved yet. Save the values, and approve them with it."
             )
-        flags = list(value_flags(found, whole.rates().table_of(factor), values))
+        flags = list(value_flags(whole, sheet, found, values))
         if flags and not reason.strip():
             raise TariffdeskError("\n".join(["Approving needs a reason for these:", *flags]))
         given = {"name": factor, "values": values, "approval": whole.last_approval + 1}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
-from tariffdesk.checks.factor_values import value_flags
+from tariffdesk.checks.factor_values import classes_of, value_flags
 from tariffdesk.formats.parse_input import parse_date, parse_number
 from tariffdesk.formats.parse_input.dates import is_month_only, parse_billing_month
 from tariffdesk.formats.pasted_values import TypedValue, values_in
@@ -26,7 +26,6 @@ from tariffdesk.tariff.postings import (
 )
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import Table, Value
-from tariffdesk.tariff.vocabulary import vocabulary
 
 # How long a value with no end date lasts, in months. 0 is until the next value starts.
 DURATIONS = {
@@ -69,9 +68,8 @@ class ValueEntry:
         self._postings = [p for p in book.postings if p.name == factor.name and not p.is_draft]
         self.approved, self.stored = ValueTable.of(self._postings), book.draft_posting(factor.name)
         rules = book.rates(drafts=sheet.is_draft).rules[-1]
-        term = vocabulary(rules, book.latest(), sheet).get(factor.by or "")
         # The heading of each column of figures, by the key of its class.
-        self.classes = dict(term.choices) if term and term.choices else {"": "Value"}
+        self.classes = classes_of(book, sheet, factor) or {"": "Value"}
         # The unit of a bare number.
         self.unit = rules.style.printed_unit(factor.unit)
         drafted = self.stored.values if self.stored else ()
@@ -101,7 +99,7 @@ class ValueEntry:
     @property
     def flags(self) -> list[str]:
         """What is odd about the new values, so that approving them needs a reason."""
-        return list(value_flags(self.factor, self.approved, self.values))
+        return list(value_flags(self.book, self.sheet, self.factor, self.values))
 
     @property
     def table(self) -> ValueTable:

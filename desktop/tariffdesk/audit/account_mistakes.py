@@ -112,17 +112,21 @@ def _wrong_taxes(bill: Bill, rules: Rules, given: Mapping[str, object]) -> Itera
     taxes = [charge for sheet in bill.plan.sheets for charge in sheet.charges if charge.tax]
     terms = {term.name: term for term in tax_terms(rules, bill.plan.sheets)}
     stated = {name: str(as_key(value)).casefold() for name, value in given.items() if name in terms}
-    if stated.get(TAX_EXEMPT) == "yes":
-        change = mistaken_setups.WithAttribute(TAX_EXEMPT, None)
-        yield Mistake("tax", "Tax was billed, though the account is tax exempt", (change,))
-    if TAX_PLACE not in stated:
-        return
     # Places with the same rates give the same bill, so only the first of them is tried.
     alike = defaultdict[str, list[str]](list)
-    for place in terms[TAX_PLACE].choices:
+    for place in terms[TAX_PLACE].choices if TAX_PLACE in terms else ():
         local = [tax.in_place(place) for tax in taxes if tax.places]
         if all(local):
             alike[repr([tax.own_price for tax in local if tax])].append(place)
+    if stated.get(TAX_EXEMPT) == "yes":
+        words = "Tax was billed, though the account is tax exempt"
+        taxed = mistaken_setups.WithAttribute(TAX_EXEMPT, None)
+        yield Mistake("tax", words, (taxed,))
+        # An exempt account need not say where it is.
+        for first, *_ in alike.values() if TAX_PLACE not in stated else ():
+            yield Mistake("tax", words, (taxed, mistaken_setups.WithAttribute(TAX_PLACE, first)))
+    if TAX_PLACE not in stated:
+        return
     for first, *others in alike.values():
         if stated[TAX_PLACE] not in (place.casefold() for place in (first, *others)):
             where = "places that are not listed" if first == ELSEWHERE else first

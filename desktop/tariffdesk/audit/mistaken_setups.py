@@ -12,7 +12,6 @@ from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import MONTHS, Seasons
 from tariffdesk.tariff.charges import Energy
 from tariffdesk.tariff.determinants import BillingDemand, DemandTerm
-from tariffdesk.tariff.postings import ValueTable
 from tariffdesk.tariff.revision import Revision
 
 ANY_LENGTH = 1000
@@ -155,14 +154,12 @@ class OtherValue:
     which: Literal["before", "after", "uncorrected"]
 
     def __call__(self, rates: Rates, account: Account) -> Setup:
-        rows = rates.table_of(self.name).rows
-        others = {
-            "before": (*rows[:1], *rows[:-1]),
-            "after": (*rows[1:], *rows[-1:]),
-            "uncorrected": tuple(row.corrects[0] if row.corrects else row for row in rows),
-        }[self.which]
-        moved = (replace(row, value=other.value) for row, other in zip(rows, others, strict=True))
-        return replace(rates, tables=rates.tables | {self.name: ValueTable(tuple(moved))}), account
+        table = rates.table_of(self.name)
+        if self.which == "uncorrected":
+            table = table.uncorrected()
+        else:
+            table = table.shifted(1 if self.which == "after" else -1)
+        return replace(rates, tables=rates.tables | {self.name: table}), account
 
 
 def as_billed(rates: Rates, account: Account) -> Setup:

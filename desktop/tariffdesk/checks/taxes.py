@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.bill_order import SheetCharge, TaxCircleError, billing_order
 from tariffdesk.tariff.book import Book, Rates
-from tariffdesk.tariff.charges import ELSEWHERE, Charge, Percentage
+from tariffdesk.tariff.charges import ELSEWHERE, TAX_EXEMPT, TAX_PLACE, Charge, Percentage
 from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.record import Location
 from tariffdesk.tariff.references import groups_of
 from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.rules import Rules
 
 _CURE = 'If it is taxed, make the tax of all lines. If not, add it to the tax\'s "But not these".'
 
@@ -31,6 +32,7 @@ def tax_problems(revision: Revision, rates: Rates) -> Iterator[Problem]:
         if isinstance(tax, Percentage) and not (tax.of or tax.on):
             yield Problem((*at, "of"), "The tax is of nothing. Choose the lines that it is of.")
         yield from _place_errors((*at, "places"), tax, [other for _, other in taxes])
+        yield from _declared_attribute_errors(at, tax, rates.rules_on(revision.effective))
     try:
         billing_order(taxes)
     except TaxCircleError as error:
@@ -53,6 +55,7 @@ def tax_warnings(draft: Revision, book: Book) -> Iterator[Problem]:
                 text = f'"{tax.charge.label}" ({tax.sheet.code}) leaves this out. {_CURE}'
                 yield Problem(at, text, "warning")
         yield from _dropped_places(at, charge, book.predecessor(draft))
+        yield from _differing_places(at, charge, [tax.charge for tax in taxes])
 
 
 def _leaves_out(tax: SheetCharge, line: SheetCharge) -> bool:
@@ -76,6 +79,33 @@ def _dropped_places(at: Location, tax: Charge, before: object) -> Iterator[Probl
     if dropped := [label for label in earlier if label not in kept]:
         text = f"Accounts in {listed(dropped)} will now pay the rate for elsewhere. Check the list."
         yield Problem((*at, "places"), text, "warning")
+
+
+def _differing_places(at: Location, tax: Charge, taxes: list[Charge]) -> Iterator[Problem]:
+    """Warn if two taxes each list a place that the other lacks, as when one has been renamed."""
+    own = [place.label for place in tax.places]
+    for other in taxes:
+        theirs = [place.label for place in other.places]
+        here, there = ([p for p in a if p not in b] for a, b in ((own, theirs), (theirs, own)))
+        if here and there:
+            text = (
+                f'Only this tax lists {listed(here)}, and only "{other.label}" lists '
+                f"{listed(there)}. If any are the same place, give them one name."
+            )
+            yield Problem((*at, "places"), text, "warning")
+
+
+def _declared_attribute_errors(at: Location, tax: Charge, rules: Rules) -> Iterator[Problem]:
+    """Yield an error if the book has its own attribute that a tax would misread."""
+    for fact in (
+        fact for fact in (*rules.facts, *rules.classes) if fact.name in tax.tax_attributes
+    ):
+        cure = f'The book has its own "{fact.label}", which this tax would go by.'
+        if fact.name == TAX_EXEMPT and fact.kind != "yes_no":
+            yield Problem((*at, "waivable"), f"{cure} Make it a yes or no, or uncheck this.")
+        elif fact.name == TAX_PLACE and any(p.label not in fact.options for p in tax.places):
+            codes = listed(fact.options, "or") or "a choice of it"
+            yield Problem((*at, "places"), f"{cure} Write each place as {codes}.")
 
 
 def _place_errors(at: Location, tax: Charge, taxes: list[Charge]) -> Iterator[Problem]:

@@ -62,8 +62,8 @@ def statement_content(factor: Factor, table: ValueTable, source: SheetSource) ->
         for old in (old for old in each.corrects if old.value != each.value):
             figures = (f for f in figures_of(old.value) if f is not None)
             was = " / ".join(source.figure(figure, factor.unit) for figure in figures)
-            days = max(each.start, old.start), min(each.through, old.through)
-            yield Paragraph(f"{describe_days(*days, long_date)}: corrected from {was}.", "note")
+            dates = describe_days(old.start, old.through, long_date)
+            yield Paragraph(f"{dates}: corrected from {was}.", "note")
 
 
 def _value_row(

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 
 from tariffdesk.formats.parse_input.dates import (
     parse_billing_month,
@@ -20,8 +21,20 @@ from tariffdesk.tariff.record import YEARS
 
 Cells = list[list[str]]
 
-# A heading's word for its unit, and the power of ten that turns that unit into dollars.
-_SCALES = {"mwh": -3, "mills": -3, "mill": -3, "cents": -2, "cent": -2, "dollars": 0}
+# How a heading states a unit, and the power of ten that turns it into dollars. "Mills" may also be
+# part of a town's name.
+_MONEY = (
+    (re.compile(r"\bmills?\s*(/|per\b)|(^|\bin |[(,]\s*)mills\s*(\)|$)"), -3),
+    (re.compile(r"¢|\bcents?\b|\bc\s*(/|per\b)"), -2),
+    (re.compile(r"\$|\bdollars?\b|\busd\b"), 0),
+)
+_PER_THOUSAND = re.compile(r"(/|\bper)\s*(mwh|1,?000\s*kwh)")
+_END_WORDS = {"to", "through", "thru", "until", "end", "ends", "ending", "expires", "expiration"}
+_FISCAL = re.compile(r"\b(fiscal|fy)", re.IGNORECASE)
+_CALENDAR_MONTHS = (
+    "What was copied seems to go by fiscal years. Copy a column of calendar months, such as "
+    "October 2024, with their values."
+)
 
 
 @dataclass(frozen=True)
@@ -47,15 +60,21 @@ def values_in(cells: Cells, classes: Sequence[str], unit: str) -> list[TypedValu
     width = max(map(len, cells), default=0)
     rows = [[*map(str.strip, row), *[""] * (width - len(row))] for row in cells]
     rows = [row for row in rows if any(row)]
+    words = [cell for row in rows for cell in row if not _is_figure(cell)]
+    is_fiscal = any(map(_FISCAL.search, words))
     for turned in (rows, _transposed(rows)):
-        if found := _months_by_years(turned) if len(classes) == 1 else None:
-            return _with_units(*found, unit)
+        if values := _months_by_years(turned) if len(classes) == 1 else None:
+            if is_fiscal:
+                raise TariffdeskError(_CALENDAR_MONTHS)
+            return _with_units(values, [""], words, unit)
     layouts = [_joined_year_and_month(turned) for turned in (rows, _transposed(rows))]
     listing = max(
         layouts, key=lambda layout: sum(_is_dated(r[0]) and _has_figure(r) for r in layout)
     )
+    if is_fiscal and listing not in (rows, _transposed(rows)):
+        raise TariffdeskError(_CALENDAR_MONTHS)
     found = _date_list(listing, classes)
-    return _with_units(*found, unit) if found else None
+    return _with_units(*found, words, unit) if found else None
 
 
 def _transposed(rows: Cells) -> Cells:
@@ -79,24 +98,31 @@ def _is_dated(text: str) -> bool:
     return bool(split_date(text)) or ("." not in text and _reads_as(parse_billing_month, text))
 
 
+def _is_figure(text: str) -> bool:
+    """Return whether a cell is a number, a percentage or a price."""
+    return any(_reads_as(partial(parse_number, unit=unit), text) for unit in ("", "$/kWh"))
+
+
 def _has_figure(row: list[str]) -> bool:
     """Return whether a row has a number after its first cell."""
-    return any(_reads_as(parse_number, cell) for cell in row[1:])
+    return any(map(_is_figure, row[1:]))
 
 
-def _months_by_years(rows: Cells) -> tuple[list[TypedValue], list[str]] | None:
-    """Read a table with a row for each month and a column for each year, and give its heading."""
-    for place, (corner, *years) in enumerate(rows):
+def _months_by_years(rows: Cells) -> list[TypedValue] | None:
+    """Read a table with a row for each month and a column for each year."""
+    for place, (_, *years) in enumerate(rows):
         if years and all(map(_is_year, years)):
-            months = rows[place + 1 :]
-            if not (months and all(_reads_as(parse_month, row[0]) for row in months)):
+            body = [row for row in rows[place + 1 :] if any(row[1:])]
+            if not (body and all(_reads_as(parse_month, row[0]) for row in body)):
                 return None
-            values = [
-                TypedValue(f"{year}-{parse_month(row[0]):02}", "", (row[column],))
+            months = [parse_month(row[0]) for row in body]
+            if months != sorted(months):
+                raise TariffdeskError(_CALENDAR_MONTHS)
+            return [
+                TypedValue(f"{year}-{month:02}", "", (row[column],))
                 for column, year in enumerate(years, 1)
-                for row in months
+                for month, row in zip(months, body, strict=True)
             ]
-            return values, [" ".join([corner, *(cell for row in rows[:place] for cell in row)])]
     return None
 
 
@@ -122,6 +148,12 @@ def _date_list(rows: Cells, classes: Sequence[str]) -> tuple[list[TypedValue], l
         return None
     above, body = rows[: is_data.index(True)], rows[is_data.index(True) :]
     first = 2 if any(len(row) > 1 and split_date(row[1]) for row in body) else 1
+    heading = above[-1][1] if above and first == 2 else ""
+    if heading and _END_WORDS.isdisjoint(heading_words(heading).split()):
+        raise TariffdeskError(
+            f'What was copied has two columns of dates, and "{heading}" may not be when each value '
+            'ends. Copy only the dates that the values apply to, or head it "Valid through".'
+        )
     columns = [n for n in range(first, len(rows[0])) if any(row[n] for row in body)]
     if not columns:
         return None
@@ -137,7 +169,7 @@ def _date_list(rows: Cells, classes: Sequence[str]) -> tuple[list[TypedValue], l
     for row in body:
         start, through = (row[0], row[1]) if first == 2 else split_range(row[0]) or (row[0], "")
         values.append(TypedValue(start, through, tuple(row[n] for n in columns)))
-    return values, [" ".join(row[n] or row[0] for row in above) for n in columns]
+    return values, [above[-1][n] if above else "" for n in columns]
 
 
 def _in_order_of(classes: Sequence[str], columns: dict[str, int]) -> list[int]:
@@ -151,9 +183,20 @@ def _in_order_of(classes: Sequence[str], columns: dict[str, int]) -> list[int]:
     return [columns[heading_key(label)] for label in classes]
 
 
-def _with_units(values: list[TypedValue], headings: list[str], unit: str) -> list[TypedValue]:
-    """Write bare figures in dollars where their headings state a unit, and drop empty rows."""
-    scales = [_stated_scale(heading, unit) for heading in headings]
+def _with_units(
+    values: list[TypedValue], headings: list[str], words: list[str], unit: str
+) -> list[TypedValue]:
+    """Write bare figures in dollars where a unit is stated, and drop empty rows.
+
+    A column goes by its own heading, or else by any other `words` that were copied with it.
+    """
+    stated = {_stated_scale(text, unit) for text in words} - {None}
+    own = [_stated_scale(heading, unit) for heading in headings]
+    if None in own and len(stated) > 1:
+        raise TariffdeskError(
+            "What was copied names more than one unit. Put the unit in each column's heading."
+        )
+    scales = [next(iter(stated), None) if scale is None else scale for scale in own]
     return [
         TypedValue(row.start, row.through, tuple(map(_in_dollars, row.figures, scales)))
         for row in values
@@ -163,10 +206,12 @@ def _with_units(values: list[TypedValue], headings: list[str], unit: str) -> lis
 
 def _stated_scale(heading: str, unit: str) -> int | None:
     """Return the power of ten that turns a heading's unit into dollars, if it states one."""
-    words = heading_words(heading.replace("¢", " cents ")).split()
-    if not unit.startswith("$") or ("mwh" in words and unit != "$/kWh"):
+    if not unit.startswith("$"):
         return None
-    return next((scale for word, scale in _SCALES.items() if word in words), None)
+    scale = next((scale for pattern, scale in _MONEY if pattern.search(heading.lower())), None)
+    if unit == "$/kWh" and _PER_THOUSAND.search(heading.lower()):
+        return (scale or 0) - 3
+    return scale
 
 
 def _in_dollars(text: str, scale: int | None) -> str:
@@ -177,7 +222,7 @@ def _in_dollars(text: str, scale: int | None) -> str:
         scale is not None
         and written
         and not written.suffix
-        and (scale == -3 or not written.currency)
+        and (scale <= -3 or not written.currency)
     ):
         with suppress(TariffdeskError):
             figure: Decimal = parse_number(text, "$").scaleb(scale)

@@ -83,6 +83,10 @@ class BookStore:
         """Delete a draft, its sample bills, and the draft values of factors that only it had."""
         self.set_samples(RevisionKey(code), ())
         self._connection.execute(delete(_REVISION).where(self._matches(RevisionKey(code))))
+        self.remove_unclaimed_values()
+
+    def remove_unclaimed_values(self) -> None:
+        """Delete the draft values of any factor that no revision keeps in a table."""
         book = self.book()
         kept = {
             factor.name for sheet in book.revisions for factor in sheet.factors if factor.has_table

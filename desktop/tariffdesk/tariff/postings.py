@@ -107,6 +107,14 @@ class ValueRow:
         """Return whether it applies on any of those days."""
         return self.start <= through and start <= self.through
 
+    def within(self, start: date, through: date) -> "ValueRow":
+        """Return the part of the row that is within those days, which it must overlap."""
+        start, through = max(start, self.start), min(through, self.through)
+        corrects = (
+            old.within(start, through) for old in self.corrects if old.overlaps(start, through)
+        )
+        return replace(self, start=start, through=through, corrects=tuple(corrects))
+
 
 @dataclass(frozen=True)
 class ValueTable:
@@ -120,11 +128,27 @@ class ValueTable:
         rows: list[ValueRow] = []
         for posting in sorted(postings, key=lambda each: (each.is_draft, each.approval)):
             for new in posting.values:
-                corrected = tuple(row for row in rows if row.overlaps(new.start, new.through))
+                days = new.start, new.through
+                corrected = tuple(row.within(*days) for row in rows if row.overlaps(*days))
                 if corrected:
                     rows = [part for row in rows for part in _outside(row, new)]
-                rows.append(ValueRow(new.start, new.through, new.value, posting, corrected))
+                rows.append(ValueRow(*days, new.value, posting, corrected))
         return cls(tuple(sorted(rows, key=lambda row: row.start)))
+
+    def uncorrected(self) -> Self:
+        """Return the table with the value that each day had before it was last corrected."""
+        rows = list(self.rows)
+        for old in (old for row in self.rows for old in row.corrects):
+            rows = [*(part for row in rows for part in _outside(row, old)), old]
+        return type(self)(tuple(sorted(rows, key=lambda row: row.start)))
+
+    def shifted(self, places: int) -> Self:
+        """Return the table with each row given the value of the row that many places after it."""
+        last = len(self.rows) - 1
+        values = (self.rows[min(max(n + places, 0), last)].value for n in range(last + 1))
+        return type(self)(
+            tuple(replace(r, value=v) for r, v in zip(self.rows, values, strict=True))
+        )
 
     def on(self, day: date) -> ValueRow | None:
         """Return the row that covers a day, if one does."""
@@ -157,9 +181,9 @@ class ValueTable:
         return {day for row in self.rows for day in (row.start, row.through + DAY)}
 
 
-def _outside(row: ValueRow, new: DatedValue) -> Iterator[ValueRow]:
+def _outside(row: ValueRow, new: DatedValue | ValueRow) -> Iterator[ValueRow]:
     """Yield the parts of a row that a new value leaves standing."""
     if row.start < new.start:
-        yield replace(row, through=min(row.through, new.start - DAY))
+        yield row.within(row.start, new.start - DAY)
     if row.through > new.through:
-        yield replace(row, start=max(row.start, new.through + DAY))
+        yield row.within(new.through + DAY, row.through)

@@ -11,7 +11,8 @@ from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import Table
 
 TAXED_OUTSIDE = "taxed_outside"
-ALL_TAXES = "all_taxes"
+# No code or short name has parentheses, so this is never a book's own.
+ALL_TAXES = "(taxes)"
 # The groups that every book has. A code or a charge's short name is a group too.
 STANDARD_GROUPS = {
     "all": "all earlier lines",
