@@ -193,6 +193,7 @@ def test_a_demand_charge_gains_a_ratchet_and_a_power_factor_clause(desk):
     desk.enter("determinants.0.terms.1.months", "11")
     desk.click("charges.0.blocks", "Adjust demand")
     follow_menu("A power factor adjustment")
+    assert [p.at[-1] for p in desk.check() if p.is_error] == ["target"]
     keys("0.95\n")
     assert QApplication.focusWidget().text() == "95%"
     assert totals(
