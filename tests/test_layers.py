@@ -19,7 +19,6 @@ from tariffdesk.audit.printed_lines import is_itemized
 from tariffdesk.checks.line_matching import match_lines
 from tariffdesk.checks.samples import rates_with_revision
 from tariffdesk.checks.structure import terms_for
-from tariffdesk.documents.clauses.calendars import calendars_used
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.formats.files import read_bytes, require_suffix
 from tariffdesk.formats.usage.usage_reader import zone_named
@@ -59,7 +58,6 @@ ALLOWED_MODULES = {
 }
 ALLOWED_FUNCTIONS = {
     backups_folder,
-    calendars_used,
     describe_left_out,
     require_suffix,
     factor_labels,

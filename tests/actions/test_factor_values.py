@@ -389,6 +389,18 @@ def test_what_cannot_be_read_one_way_is_refused(rows, error):
         (entry.paste(rows), entry.required())
 
 
+def test_calendar_quarters_are_read_and_a_paste_can_be_taken_back():
+    sheet = rider()
+    entry = ValueEntry(book(sheet), sheet, sheet.factors[0])
+    entry.paste([["Q1 2025", "0.004"], ["2025-Q4", "0.005"]])
+    assert [(str(value.start), str(value.through)) for value in entry.required()] == [
+        ("2025-01-01", "2025-03-31"),
+        ("2025-10-01", "2025-12-31"),
+    ]
+    entry.undo()
+    assert entry.rows == []
+
+
 def test_values_may_last_until_the_next_but_the_last_needs_an_end():
     sheet = rider('basis = "days"')
     entry = ValueEntry(book(sheet), sheet, sheet.factors[0])

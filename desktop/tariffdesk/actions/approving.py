@@ -149,9 +149,19 @@ def date_warning(reviewed: Review, effective: date, today: date) -> str:
     """
     if (effective - today).days > USUAL_DAYS_AHEAD:
         return f"{short_date(effective)} is over a year away."
-    if effective < today and any(reviewed.book.predecessor(c.revision) for c in reviewed.checked):
+    if effective < today and any(
+        _changes_approved_bills(c.revision, reviewed.book) for c in reviewed.checked
+    ):
         return f"{short_date(effective)} is past, so bills since then will be audited by this."
     return ""
+
+
+def _changes_approved_bills(draft: AnyRevision, book: Book) -> bool:
+    """Return whether a draft revises something, or is a new rider of an approved schedule."""
+    if book.predecessor(draft):
+        return True
+    schedules = book.rates().codes("schedule")
+    return isinstance(draft, Revision) and any(map(draft.applies_by_itself, schedules))
 
 
 def _with_new_result(trial: Trial, keep_worked: bool) -> Sample:
@@ -169,6 +179,12 @@ def _doubts(checked: RevisionCheck, book: Book) -> Iterator[str]:
         for factor, posting in first_values(book, draft):
             flags = value_flags(book, draft, factor, posting.values)
             yield from (f"{title}. {flag}" for flag in flags)
+        rates = book.rates(drafts=True)
+        if draft.kind == "schedule" and (
+            riders := rates.riders_not_entered_for(draft.code, draft.effective)
+        ):
+            lacking = listed(riders)
+            yield f"{title}. Its first bills will lack {lacking}, which the book has only later."
     dates = [r.effective for r in book.series(draft.code) if not r.is_draft]
     if draft.effective in dates:
         yield f"{title}. This corrects the revision of {short_date(draft.effective)}."

@@ -1,5 +1,6 @@
 """Starting, saving and discarding drafts."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -11,6 +12,7 @@ from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
 from tariffdesk.library.serialization import to_body
 from tariffdesk.metering.account_names import with_new_names
+from tariffdesk.metering.period import BilledLine
 from tariffdesk.tariff.book import AnyRevision, Book, describe_code, key_of, title_of
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import short_date
@@ -46,6 +48,30 @@ def following(draft: Draft, renaming: Renaming) -> Draft:
     """Return a draft and its samples with the names that an edit, of it or another, changed."""
     samples = tuple(with_new_names(sample, renaming.renames) for sample in draft.samples)
     return Draft(renaming.follow(draft.revision), samples)
+
+
+def with_lines_relabeled(draft: Draft, before: AnyRevision) -> Draft:
+    """Return a draft whose samples expect each charge's lines under the label that it now has."""
+    after = draft.revision
+    if not (isinstance(before, Revision) and isinstance(after, Revision)):
+        return draft
+    old, new = ([charge.label for charge in sheet.charges] for sheet in (before, after))
+    changed = [pair for pair in zip(old, new, strict=False) if pair[0] != pair[1]]
+    # Anything else is a charge added, removed or moved, or one that shares its label.
+    if len(old) != len(new) or len(changed) != 1 or changed[0][0] in new or changed[0][1] in old:
+        return draft
+    ((was, now),) = changed
+    start = re.compile(rf"{re.escape(was)}(?=$|,| \()")
+
+    def relabeled(line: BilledLine) -> BilledLine:
+        is_its_line = start.match(line.label) and line.label not in new
+        return line.but(label=now + line.label[len(was) :]) if is_its_line and now else line
+
+    samples = (
+        s.but(periods=tuple(p.but(billed=tuple(map(relabeled, p.billed))) for p in s.periods))
+        for s in draft.samples
+    )
+    return Draft(after, tuple(samples))
 
 
 def stored_draft(shelf: BookStore, code: str) -> Draft | None:
@@ -138,6 +164,7 @@ def save_edit(library: Library, book: str, was: Draft, edited: AnyRevision, what
     draft, renamings = Draft(with_names_in_step(was.revision, edited, whole), was.samples), []
     if renaming := Renaming.between(was.revision, draft.revision, whole):
         draft, renamings = following(draft, renaming), [renaming]
+    draft = with_lines_relabeled(draft, was.revision)
     save_draft(library, book, draft, was, what, renamings)
     return draft
 

@@ -3,18 +3,22 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from textwrap import shorten
 
 from tariffdesk.actions.drafting import begin, stored_draft
+from tariffdesk.documents.clauses.in_brief import determinant_in_brief
 from tariffdesk.formats.parse_input import parse_number
 from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book
+from tariffdesk.tariff.charges import Percentage
+from tariffdesk.tariff.determinants import BillingDemand
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.formatting import counted, dollars, grouped, short_date
+from tariffdesk.tariff.formatting import counted, dollars, grouped, short_date, with_unit
 from tariffdesk.tariff.labels import BookLabels, rules_for
 from tariffdesk.tariff.outline import Pair, Statement, outline, side_by_side
 from tariffdesk.tariff.prices import Measure, Price, Raise, prices_of, with_prices
@@ -196,8 +200,7 @@ def describe_changes(draft: AnyRevision, book: Book) -> list[str]:
     if isinstance(draft, Revision) and draft.withdrawn:
         return ["It is withdrawn."]
     if (before := book.predecessor(draft)) is None:
-        prices = (s for s in statements(draft, book) if s.price is not None)
-        return ["It is new.", *(f"{price.place}: {price.words}" for price in prices)]
+        return ["It is new.", *_describe_new(draft, book)]
     lines = []
     for pair in compare(before, draft, book):
         old, new = pair.before, pair.after
@@ -206,6 +209,24 @@ def describe_changes(draft: AnyRevision, book: Book) -> list[str]:
             was = f"was {_shortened(old)}" if old else "was not stated"
             lines.append(f"{pair.place}: {_shortened(new) if new else 'removed'}, {was}{share}")
     return lines or ["Only its date differs from the previous revision."]
+
+
+def _describe_new(draft: AnyRevision, book: Book) -> Iterator[str]:
+    """Yield a line for each price, percentage and billing demand of something new."""
+    for each in statements(draft, book):
+        if each.price is not None:
+            yield f"{each.place}: {each.words}"
+    if not isinstance(draft, Revision):
+        return
+    for charge in (charge for charge in draft.charges if isinstance(charge, Percentage)):
+        for field in charge.price_fields({}):
+            if isinstance(field.value, Decimal):
+                yield f"{field.label}: {with_unit(field.value, field.unit)}"
+    rates = book.rates(drafts=True)
+    for rule in (rule for rule in draft.determinants if isinstance(rule, BillingDemand)):
+        # One that cannot be worded has an error, which is listed apart.
+        with suppress(TariffdeskError):
+            yield determinant_in_brief(rule, draft, rates) or rule.label
 
 
 def _shortened(statement: Statement) -> str:

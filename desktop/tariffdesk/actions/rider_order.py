@@ -39,6 +39,9 @@ def order_riders(library: Library, book: str, codes: Sequence[str], effective: d
         after = [next(moved) if code in codes else code for code in before]
         if after == before:
             raise TariffdeskError("The riders are in that order already.")
+        # A tax is billed last wherever it is listed, so the list says so.
+        taxes = {s.code for s in whole.latest() if s.charges and all(c.tax for c in s.charges)}
+        after.sort(key=taxes.__contains__)
         was = stored_draft(store, Rules.code) or begin(store, whole, Rules.code, effective)
         draft = Draft(was.revision.but(rider_order=tuple(after)), was.samples)
         store.replace_draft(draft.revision, draft.samples)

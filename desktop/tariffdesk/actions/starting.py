@@ -5,8 +5,14 @@ from collections.abc import Mapping
 from datetime import date
 from itertools import chain, count
 
-from tariffdesk.actions.drafting import Draft, named_apart
-from tariffdesk.actions.templates import TEMPLATES, Template, fill_template, list_templates
+from tariffdesk.actions.drafting import Draft, named_apart, with_lines_relabeled
+from tariffdesk.actions.templates import (
+    TEMPLATES,
+    Template,
+    fill_template,
+    labeled_by_title,
+    list_templates,
+)
 from tariffdesk.checks.samples import Sample, SampledBook
 from tariffdesk.checks.structure import problems_in
 from tariffdesk.formats.files import read_toml
@@ -143,11 +149,22 @@ def _add_sheet(
 
 
 def copy_sheet(
-    library: Library, book: str, original: Revision, code: str, title: str, effective: date
+    library: Library,
+    book: str,
+    original: Revision,
+    code: str,
+    title: str,
+    effective: date,
+    *,
+    relabel: bool = False,
 ) -> Draft:
-    """Start a new sheet as a copy of one of the book's revisions, with its sample bills."""
-    samples = library.samples(book, original)
-    return new_sheet(library, book, original, code, title, effective, samples)
+    """Start a new sheet as a copy of one of the book's revisions, with its sample bills.
+
+    With `relabel`, a rider's lines are named for the new title.
+    """
+    model = labeled_by_title(original, title) if relabel and original.kind == "rider" else original
+    samples = with_lines_relabeled(Draft(model, library.samples(book, original)), original).samples
+    return new_sheet(library, book, model, code, title, effective, samples)
 
 
 def first_empty_figure(revision: AnyRevision, book: Book) -> Location | None:

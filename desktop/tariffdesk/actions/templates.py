@@ -3,15 +3,19 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import TypeVar
 
 from tariffdesk.actions.template_questions import STEPS, Interview
 from tariffdesk.formats.bundled import RESOURCES
 from tariffdesk.formats.files import read_toml
 from tariffdesk.tariff.book import Book
+from tariffdesk.tariff.charges import BaseCharge
+from tariffdesk.tariff.factors import Factor
 from tariffdesk.tariff.from_data import validated
 from tariffdesk.tariff.labels import rules_for
 from tariffdesk.tariff.revision import Revision
 
+P = TypeVar("P", BaseCharge, Factor)
 TEMPLATES = RESOURCES / "templates"
 
 
@@ -49,12 +53,25 @@ def fill_template(
     """
     sheet = template.sheet.but(effective=effective, status="draft")
     if template.titled:
-        label = title if title.lower().endswith("factor") else f"{title} factor"
-        sheet = sheet.but(
-            charges=tuple(charge.but(label=title) for charge in sheet.charges),
-            factors=tuple(factor.but(label=label) for factor in sheet.factors),
-        )
+        sheet = labeled_by_title(sheet, title)
     interview = Interview(book, answers, sheet, rules_for(sheet, book))
     for step in template.asks:
         STEPS[step](interview)
     return interview
+
+
+def labeled_by_title(rider: Revision, title: str) -> Revision:
+    """Name a rider's lines for a new title, so that a bill tells them from its model's.
+
+    A lone charge or factor takes the title. Of several, only a label with the old title changes.
+    """
+    factor = title if title.lower().endswith("factor") else f"{title} factor"
+
+    def relabeled(parts: tuple[P, ...], alone: str) -> tuple[P, ...]:
+        if len(parts) == 1:
+            return (parts[0].but(label=alone),)
+        return tuple(part.but(label=part.label.replace(rider.title, title)) for part in parts)
+
+    return rider.but(
+        charges=relabeled(rider.charges, title), factors=relabeled(rider.factors, factor)
+    )

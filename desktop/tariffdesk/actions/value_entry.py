@@ -74,8 +74,8 @@ class ValueEntry:
         self.unit = rules.style.printed_unit(factor.unit)
         drafted = self.stored.values if self.stored else ()
         self.months = _usual_months([*self.approved.rows, *drafted])
-        self.rows: list[EnteredValue] = []
-        self._enter([self.as_typed(value) for value in drafted])
+        self._earlier: list[list[TypedValue]] = []
+        self.rows = self._read([self.as_typed(value) for value in drafted])
 
     @property
     def by_month(self) -> bool:
@@ -138,7 +138,12 @@ class ValueEntry:
     def set_months(self, months: int) -> None:
         """Say how long a value with no end date lasts: one of `DURATIONS`."""
         self.months = months
-        self._enter([row.typed for row in self.rows])
+        self.rows = self._read([row.typed for row in self.rows])
+
+    def undo(self) -> None:
+        """Take back the last thing that was typed, pasted or cleared, if anything was."""
+        if self._earlier:
+            self.rows = self._read(self._earlier.pop())
 
     def put(self, top: int, left: int, block: Sequence[Sequence[str]]) -> None:
         """Write cells in the table, whose rows are the approved ones and then the new ones.
@@ -180,6 +185,7 @@ class ValueEntry:
 
     def _enter(self, typed: Sequence[TypedValue]) -> None:
         """Make these the new rows, without any that are empty."""
+        self._earlier.append([row.typed for row in self.rows])
         self.rows = self._read([row for row in typed if any(row.cells)])
 
     def _read(self, typed: Sequence[TypedValue]) -> list[EnteredValue]:

@@ -24,8 +24,8 @@ from tariffdesk.metering.period import month_index
 from tariffdesk.rating.bill import Bill, Unconfirmed, missing_factor_labels
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.period.looking_back import month_spans
-from tariffdesk.rating.period.parts import factors_at_draft_values
-from tariffdesk.tariff.book import Rates
+from tariffdesk.rating.period.parts import factors_at_draft_values, revision_for
+from tariffdesk.tariff.book import Rates, title_of
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import listed, short_date
 from tariffdesk.tariff.messages import Message, factor_field, joined
@@ -56,6 +56,7 @@ def reservations(
     for found in by_subject.values():
         yield from _unconfirmed(account, [each for each, _ in found], [bill for _, bill in found])
     yield from _opening_credit(rates, account, [audited.bill for audited in wrong])
+    yield from _riders_not_entered(rates, [audited.bill for audited in wrong])
     yield from _drafts(rates, bills)
 
 
@@ -256,6 +257,26 @@ def _opening_credit(rates: Rates, account: Account, wrong: list[Bill]) -> Iterat
             ),
             "Enter the opening credit, 0 if there was none, or mark the account's first bill.",
             f"The account had no credit on {day}",
+        )
+
+
+def _riders_not_entered(rates: Rates, wrong: Sequence[Bill]) -> Iterator[Reservation]:
+    """Yield a reservation for each rider that the book has only from after some wrong bills."""
+    bills_without: dict[str, list[Bill]] = {}
+    for bill in wrong:
+        for code in rates.riders_not_entered_for(bill.schedule.code, bill.period.first_day):
+            period = bill.period
+            if revision_for(rates, code, period, period.first_day) is None:
+                bills_without.setdefault(code, []).append(bill)
+    for code, bills in bills_without.items():
+        months, first = describe_months(bills), rates.series[code][0]
+        yield Reservation(
+            "setup",
+            code,
+            f"{title_of(first)} is left out of {months}, since the book has it only from "
+            f"{short_date(first.effective)}.",
+            "If it applied then, draft and approve a revision of it with that date.",
+            f"{code} did not apply before {short_date(first.effective)}",
         )
 
 

@@ -12,7 +12,7 @@ from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.record import Location
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
-from tariffdesk.tariff.vocabulary import period_label, vocabulary
+from tariffdesk.tariff.vocabulary import calendars_used, period_label, vocabulary
 
 _LEAP_YEAR = tuple(date(2024, 1, 1) + n * DAY for n in range(366))
 
@@ -58,7 +58,7 @@ def unpriced_hours_warnings(draft: AnyRevision, rates: Rates) -> Iterator[Proble
 
 def _unpriced_hours(sheet: Revision, rules: Rules) -> Iterator[str]:
     """Describe each period that has hours but no energy charge, or a charge but no hours."""
-    calendars = [*sheet.calendars, *(c for c in rules.calendars if c.name in sheet.book_calendars)]
+    calendars = calendars_used(sheet, rules)
     if sheet.kind != "schedule" or sheet.withdrawn or not calendars:
         return
     terms = vocabulary(rules, (), sheet)
@@ -68,13 +68,21 @@ def _unpriced_hours(sheet: Revision, rules: Rules) -> Iterator[str]:
         if period and not any(period in calendar.periods for calendar in calendars):
             label = period_label(period, rules)
             yield f"A charge is for {label} energy, but no hours are {label}. Paint them."
-    # A charge on the whole bill's energy, or on a figure, may well cover the other periods.
-    if priced and all(priced):
+    # A charge on a figure may well cover the other periods, and so may a base price with one adder.
+    has_whole = any(
+        term and not term.period and term.name in ("kwh", "net_kwh") for term in billed_on
+    )
+    if priced and (all(priced) or (has_whole and len({*filter(None, priced)}) > 1)):
         for calendar in calendars:
             unpriced = [period for period in calendar.periods if period not in priced]
             for period in unpriced if len(unpriced) < len(calendar.periods) else ():
                 label = period_label(period, rules)
-                yield f"No charge is for {label} energy, so it is free. Add one, if only at $0."
+                yield (
+                    f"No charge is for {label} energy, and one bills all hours. If that is meant "
+                    f'for {label} alone, choose so under More, "Billed on".'
+                    if has_whole
+                    else f"No charge is for {label} energy, so it is free. Add one, if only at $0."
+                )
 
 
 def _unknown_names(

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.book import AnyRevision
-from tariffdesk.tariff.charges import Demand, Energy, Percentage
+from tariffdesk.tariff.charges import Blocked, Demand, Energy, Percentage, SinglePrice
 from tariffdesk.tariff.determinants import BillingDemand, DemandTerm, PowerFactor
 from tariffdesk.tariff.formatting import cents, dollars, plain, short_date, with_unit
 from tariffdesk.tariff.formula import REFERENCE
@@ -20,13 +20,14 @@ from tariffdesk.tariff.wording import Terms, in_sentence, label_of
 ABOUT_A_HUNDRED = (30, 300)
 # In dollars a kWh: a schedule's price, and a factor or a rider's price.
 LOWEST_USUAL_KWH, HIGHEST_USUAL_KWH = Decimal("0.005"), 1
-HIGHEST_USUAL_FACTOR = Decimal("0.25")
+HIGHEST_USUAL_FACTOR = Decimal("0.10")
 # In dollars, for a schedule's main fixed charge or its minimum.
 LOWEST_USUAL_MONTHLY, HIGHEST_USUAL_DAILY = 3, 10
 # In percent.
 HIGHEST_USUAL_SHARE = 150
 LOWEST_USUAL_TARGET = 50
 LOWEST_USUAL_PERCENTAGE, HIGHEST_USUAL_TAX = Decimal("0.1"), 25
+_REDUCTION = re.compile(r"\b(discount|credit(?! card)|rebate|refund)s?\b", re.IGNORECASE)
 _MONEY = re.compile(r"\$\s?(?P<dollars>\d[\d,]*\.?\d*|\.\d+)|(?P<cents>\d+\.?\d*)\s?(¢|cents)")
 
 
@@ -45,6 +46,7 @@ def typo_warnings(
         # What the approved sheet has too is no slip.
         for check in (
             _percentage_warnings,
+            _sign_warnings,
             _ratchet_warnings,
             _measured_demand_warnings,
             _unpriced_period_warnings,
@@ -93,6 +95,16 @@ def _percentage_warnings(sheet: Revision, terms: Terms) -> Iterator[Problem]:
                 yield Problem(at, f"{shown} is very small. For {meant}%, enter {meant}.", "warning")
             elif charge.tax and percent > HIGHEST_USUAL_TAX:
                 yield Problem(at, f"{shown} is a very high tax. Check the figure.", "warning")
+
+
+def _sign_warnings(sheet: Revision, terms: Terms) -> Iterator[Problem]:
+    """Warn of a charge that is named as a discount or credit, but adds to the bill."""
+    for index, charge in enumerate(sheet.charges):
+        if isinstance(charge, SinglePrice | Blocked) and _REDUCTION.search(charge.label):
+            for field in charge.price_fields(terms):
+                if isinstance(field.value, Decimal) and field.value > 0:
+                    text = f'"{field.label}" adds to the bill. To take it off, enter a minus sign.'
+                    yield Problem(("charges", index, *field.at), text, "warning")
 
 
 def _ratchet_warnings(sheet: Revision, terms: Terms) -> Iterator[Problem]:

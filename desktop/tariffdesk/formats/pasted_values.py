@@ -29,6 +29,10 @@ _MONEY = (
     (re.compile(r"\$|\bdollars?\b|\busd\b"), 0),
 )
 _PER_THOUSAND = re.compile(r"(/|\bper)\s*(mwh|1,?000\s*kwh)")
+_QUARTER = re.compile(
+    r"(?:(?P<year_first>[0-9]{4})[- ]?)?q(?P<number>[1-4])(?(year_first)|[- ](?P<year>[0-9]{4}))",
+    re.IGNORECASE,
+)
 _END_WORDS = {"to", "through", "thru", "until", "end", "ends", "ending", "expires", "expiration"}
 _FISCAL = re.compile(r"\b(fiscal|fy)", re.IGNORECASE)
 _CALENDAR_MONTHS = (
@@ -59,7 +63,7 @@ def values_in(cells: Cells, classes: Sequence[str], unit: str) -> list[TypedValu
     """
     width = max(map(len, cells), default=0)
     rows = [[*map(str.strip, row), *[""] * (width - len(row))] for row in cells]
-    rows = [row for row in rows if any(row)]
+    rows = [[*map(_quarter_as_range, row)] for row in rows if any(row)]
     words = [cell for row in rows for cell in row if not _is_figure(cell)]
     is_fiscal = any(map(_FISCAL.search, words))
     for turned in (rows, _transposed(rows)):
@@ -71,10 +75,19 @@ def values_in(cells: Cells, classes: Sequence[str], unit: str) -> list[TypedValu
     listing = max(
         layouts, key=lambda layout: sum(_is_dated(r[0]) and _has_figure(r) for r in layout)
     )
-    if is_fiscal and listing not in (rows, _transposed(rows)):
+    has_quarters = any(_QUARTER.fullmatch(cell.strip()) for row in cells for cell in row)
+    if is_fiscal and (has_quarters or listing not in (rows, _transposed(rows))):
         raise TariffdeskError(_CALENDAR_MONTHS)
     found = _date_list(listing, classes)
     return _with_units(*found, words, unit) if found else None
+
+
+def _quarter_as_range(cell: str) -> str:
+    """Write a calendar quarter, such as "Q1 2025", as its months. Other text is left as it is."""
+    if not (found := _QUARTER.fullmatch(cell)):
+        return cell
+    year, last = found["year"] or found["year_first"], 3 * int(found["number"])
+    return f"{last - 2}/{year} to {last}/{year}"
 
 
 def _transposed(rows: Cells) -> Cells:
@@ -95,7 +108,9 @@ def _is_year(text: str) -> bool:
 
 def _is_dated(text: str) -> bool:
     """Return whether a cell is written as a date, a month or a range, even an impossible one."""
-    return bool(split_date(text)) or ("." not in text and _reads_as(parse_billing_month, text))
+    return bool(split_date(text) or split_range(text)) or (
+        "." not in text and _reads_as(parse_billing_month, text)
+    )
 
 
 def _is_figure(text: str) -> bool:

@@ -254,6 +254,21 @@ class Rates:
         found = (self.on(code, day) for code in self.series)
         return sorted(filter(None, found), key=lambda r: (r.position, r.code))
 
+    def riders_not_entered_for(self, schedule: str, day: date) -> list[str]:
+        """List the riders that a schedule had when first entered, but lacks on this earlier day.
+
+        The book does not say that they began then, only that it has nothing older.
+        """
+        approved = (
+            [r for r in series if not r.is_draft] for series in (self.rules, self.series[schedule])
+        )
+        firsts = (min(each, key=lambda r: (r.approval, r.effective)) for each in approved if each)
+        entered = max((revision.effective for revision in firsts), default=day)
+        riders = (series[0] for code, series in self.series.items() if code not in self.pinned)
+        return [
+            r.code for r in riders if r.applies_by_itself(schedule) and day < r.effective <= entered
+        ]
+
     def codes(self, kind: str) -> list[str]:
         """List the codes of one kind of sheet: "schedule", "rider" or "section"."""
         return list(self._codes.get(kind, ()))

@@ -63,6 +63,14 @@ def calendars_of(revision: Revision, rules: Rules) -> tuple[Calendar, ...]:
     return (*revision.calendars, *(shared[name] for name in revision.book_calendars))
 
 
+def calendars_used(sheet: Revision, rules: Rules) -> list[Calendar]:
+    """List a sheet's own time-of-use calendars, then those that it takes from the book.
+
+    Unlike `calendars_of`, it passes over a name that the book lacks.
+    """
+    return [*sheet.calendars, *(c for c in rules.calendars if c.name in sheet.book_calendars)]
+
+
 def period_label(period: str, rules: Rules) -> str:
     """Return the book's label for a time-of-use period, or else its name spelled as words."""
     return rules.periods.get(period) or period.replace("_", " ")

@@ -95,3 +95,18 @@ def test_any_strokes_leave_each_minute_as_it_was_last_painted():
         for day in WEEKDAYS:
             windows = tuple(window for window in calendar.windows if day in window.days)
             assert list(periods_by_minute(windows, "c")) == expected[day]
+
+
+def test_a_new_energy_charge_beside_timed_ones_is_for_the_hours_that_have_none(desk):
+    priced = "".join(
+        f'[[charge]]\nform = "energy"\nname = "{name}"\nlabel = "{name}"\n'
+        f'on = "net_kwh_{name}"\nprice = 0.1\n'
+        for name in ("on_peak", "off_peak")
+    )
+    desk.draft(CALENDAR + priced).click("charges", "Add a", "Energy charge")
+    assert desk.held("charges.2.on") == "net_kwh_night"
+
+
+def test_a_new_span_of_hours_is_an_error_until_it_has_days(desk):
+    desk.draft(CALENDAR).click(WINDOWS, "Add a span")
+    assert any(p.is_error and p.at[-1] == "days" for p in desk.check())

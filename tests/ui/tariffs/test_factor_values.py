@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 import pytest
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from tests.actions.test_factor_values import MONTHS, WORKSHEET, approve, bill, month, rider, stock
@@ -29,6 +30,8 @@ def test_a_pasted_table_is_seen_with_its_gap_and_approved_at_once(on_rider, empt
     tariffs.click("Values")
     dialog = tariffs.dialog
     tariffs.paste(dialog.grid, ["Month", "PCA"], *MONTHS)
+    tariffs.paste(dialog.grid, ["Mar-24", "4"])
+    QTest.keyClick(dialog.grid, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
     assert column(dialog.grid, 0) == ["January 2024", "February 2024", "April 2024", "May 2024"]
     assert column(dialog.grid, 3) == ["$4.00", "-$2.00", "$7.00", "$9.00"]
     assert "no value for March 2024" in dialog.findings.toPlainText()

@@ -11,9 +11,7 @@ from tariffdesk.documents.content import Block, Grid, GridColumn, GridRow, bold,
 from tariffdesk.tariff.calendars import WEEKDAYS, Calendar, Holiday, Window
 from tariffdesk.tariff.formatting import listed, month_runs
 from tariffdesk.tariff.references import names_used
-from tariffdesk.tariff.revision import Revision
-from tariffdesk.tariff.rules import Rules
-from tariffdesk.tariff.vocabulary import period_label, seasons_of
+from tariffdesk.tariff.vocabulary import calendars_used, period_label, seasons_of
 from tariffdesk.tariff.wording import capitalized
 
 _OBSERVANCE = {
@@ -21,11 +19,6 @@ _OBSERVANCE = {
     "and on the Monday after if it falls on a Sunday",
     "sunday_to_monday": "is observed on the Monday after if it falls on a Sunday",
 }
-
-
-def calendars_used(sheet: Revision, rules: Rules) -> list[Calendar]:
-    """List a sheet's own time-of-use calendars, then those that it takes from the book."""
-    return [*sheet.calendars, *(c for c in rules.calendars if c.name in sheet.book_calendars)]
 
 
 def seasons_clause(source: SheetSource) -> list[Block]:

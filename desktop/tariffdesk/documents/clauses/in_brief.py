@@ -3,7 +3,6 @@
 from calendar import day_abbr
 from collections.abc import Iterable, Iterator
 
-from tariffdesk.documents.clauses.calendars import calendars_used
 from tariffdesk.documents.clauses.determinants import determinant_clause
 from tariffdesk.documents.clauses.source import Edition, SheetSource
 from tariffdesk.documents.content import Paragraph, plain_text
@@ -14,7 +13,7 @@ from tariffdesk.tariff.formatting import counted, listed, month_runs
 from tariffdesk.tariff.references import names_used
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
-from tariffdesk.tariff.vocabulary import period_label, seasons_of
+from tariffdesk.tariff.vocabulary import calendars_used, period_label, seasons_of
 from tariffdesk.tariff.wording import capitalized
 
 _ON_A_WEEKEND = {

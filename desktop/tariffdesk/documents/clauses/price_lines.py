@@ -33,7 +33,7 @@ from tariffdesk.tariff.charges import (
     RoundUp,
     SinglePrice,
 )
-from tariffdesk.tariff.formatting import listed, month_runs
+from tariffdesk.tariff.formatting import month_runs
 from tariffdesk.tariff.values import WHOLE, Condition, Requirement, Table, Value
 from tariffdesk.tariff.wording import capitalized, describe_block, describe_choice
 
@@ -227,7 +227,7 @@ def _percentage_base(charge: Percentage, source: SheetSource) -> str:
     words = f"of the {source.noun(charge.on)}" if charge.on else f"of {source.groups(charge.of)}"
     if charge.tax and "all" in charge.of and not charge.on:
         named = (source.groups((group,)) for group in charge.of if group != "all")
-        words = f"of {listed(['all charges before taxes', *named])}"
+        words = ", and also of ".join(["of all charges before taxes", *named])
     if charge.excluding and not charge.on:
         words += f", other than {source.groups(charge.excluding)}"
     if charge.at_least is not None:

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 from itertools import takewhile
 
 from tariffdesk.documents.clauses import in_brief
-from tariffdesk.documents.clauses.calendars import calendars_used
 from tariffdesk.tariff import calendars, charges, determinants, factors, revision, rules
 from tariffdesk.tariff.formatting import agreeing_unit, counted, listed
 from tariffdesk.tariff.labels import option_words
 from tariffdesk.tariff.locations import part_at
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.references import names_used
+from tariffdesk.tariff.vocabulary import calendars_used
 from tariffdesk.tariff.wording import capitalized, describe_condition, each, in_sentence
 from tariffdesk.ui.forms.edited_record import EditedRecord
 from tariffdesk.ui.forms.model.amounts import NumberOrFormula

@@ -41,6 +41,7 @@ _HELP: dict[type[Record], dict[str, str]] = {
     },
     charges.Reactive: {"allowance": "What is free, such as 30% of the kW."},
     charges.Percentage: {
+        "percent": "For a discount, enter a minus sign.",
         "excluding": (
             "Lines to leave out, such as credits or late charges. A tax is always left out, unless "
             "it is named above."

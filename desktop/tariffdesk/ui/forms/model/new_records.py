@@ -7,6 +7,8 @@ from typing import Any
 from tariffdesk.tariff import calendars, charges, determinants
 from tariffdesk.tariff.practice import Practice
 from tariffdesk.tariff.record import Location, Name, Record
+from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.vocabulary import calendars_used
 from tariffdesk.tariff.wording import capitalized
 from tariffdesk.ui.forms.model.field_specs import FieldSpec, declared_fields, value_at
 from tariffdesk.ui.forms.model.name_labels import Glossary
@@ -46,6 +48,14 @@ def new_record(kind: type[Record], root: Record, at: Location, glossary: Glossar
         fields["period"] = "on_peak" if "on_peak" in periods else periods[0]
     if kind is calendars.Calendar:
         fields["otherwise"] = "off_peak" if "off_peak" in periods else periods[-1]
+    if kind is charges.Energy and isinstance(root, Revision):
+        billed = {charge.on for charge in root.charges if isinstance(charge, charges.Energy)}
+        timed = [
+            f"net_kwh_{p}" for each in calendars_used(root, glossary.rules) for p in each.periods
+        ]
+        # Beside charges by time of use, a new one is for the hours that have none.
+        if billed & {*timed} and (unpriced := [name for name in timed if name not in billed]):
+            fields["on"] = unpriced[0]
     if kind is charges.Demand:
         for rule in reversed(value_at(root, ("determinants",)) or ()):
             if isinstance(rule, determinants.BillingDemand):

@@ -179,7 +179,8 @@ class NewSheet(ActionDialog):
         title, code, name = map(asked.required_text, ("title", "code", "model"))
         day = asked.day()
         if name in self._copies:
-            return partial(starting.copy_sheet, *where, self._copies[name], code, title, day)
+            original = self._copies[name]
+            return partial(starting.copy_sheet, *where, original, code, title, day, relabel=True)
         template, answers = self._templates[name], self.details.entries.texts
         if faults := self._fill(template, day).faults:
             key = next(iter(faults))

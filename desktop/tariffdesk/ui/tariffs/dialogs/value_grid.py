@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeySequence
 
 from tariffdesk.actions.value_entry import FIRST_FIGURE, START, THROUGH, EnteredValue, ValueEntry
 from tariffdesk.tariff.formatting import dollars, round_half_away, short_date
@@ -132,6 +133,8 @@ class ValueGrid(Spreadsheet):
         self.verticalHeader().hide()
         self.horizontalHeader().setDefaultSectionSize(COLUMN_WIDTH)
         self.horizontalHeader().setStretchLastSection(True)
+        undo = self.addAction("&Undo", QKeySequence.StandardKey.Undo, self._undo)
+        undo.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
 
     def refresh(self) -> None:
         """Show the entry as it is now, with the cursor on the empty row."""
@@ -168,3 +171,8 @@ class ValueGrid(Spreadsheet):
             else:
                 self.refresh()
                 self.changed.emit(left_out)
+
+    def _undo(self) -> None:
+        self._cells.entry.undo()
+        self.refresh()
+        self.changed.emit(0)
