@@ -9,6 +9,7 @@ from tariffdesk.tariff.bill_order import riders_in_order
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import listed
+from tariffdesk.tariff.references import groups_of
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
 
@@ -22,7 +23,8 @@ def ordered_riders(book: Book) -> list[Revision]:
 def order_riders(library: Library, book: str, codes: Sequence[str], effective: date) -> Draft:
     """Put a new order of the riders in the draft of the book's rules. No sheet is revised.
 
-    `codes` are some or all of the riders: they trade places, and the others stay where they are.
+    `codes` are some or all of the riders: they trade places, and the others stay where they are,
+    but for taxes, which go last.
     `effective` dates the draft, if the rules have none yet.
     """
     with library.shelf(book, writing=True) as store:
@@ -40,13 +42,24 @@ def order_riders(library: Library, book: str, codes: Sequence[str], effective: d
         if after == before:
             raise TariffdeskError("The riders are in that order already.")
         # A tax is billed last wherever it is listed, so the list says so.
-        taxes = {s.code for s in whole.latest() if s.charges and all(c.tax for c in s.charges)}
-        after.sort(key=taxes.__contains__)
+        after.sort(key=_plain_taxes(whole).__contains__)
         was = stored_draft(store, Rules.code) or begin(store, whole, Rules.code, effective)
         draft = Draft(was.revision.but(rider_order=tuple(after)), was.samples)
         store.replace_draft(draft.revision, draft.samples)
         store.log(Rules.code, f"Put the riders in the order {listed(after)}")
         return draft
+
+
+def _plain_taxes(book: Book) -> set[str]:
+    """Return the codes of the sheets that only add taxes, and whose order nothing else goes by."""
+    sheets = book.latest()
+    replaced = {group for sheet in sheets for group in sheet.replaces_charges}
+    return {
+        sheet.code
+        for sheet in sheets
+        if sheet.charges and not (sheet.determinants or sheet.replaces_charges)
+        if all(c.tax and replaced.isdisjoint(groups_of(c, sheet)) for c in sheet.charges)
+    }
 
 
 def _latest_rules(book: Book) -> Rules:

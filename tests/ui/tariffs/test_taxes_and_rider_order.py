@@ -54,7 +54,7 @@ def test_the_action_moves_only_the_riders_named_and_refuses_a_bad_list(small_lib
         order_riders(small_library, "example", codes, date(2027, 1, 1))
         return [sheet.code for sheet in ordered_riders(small_library.book("example"))]
 
-    assert order("B", "D") == ["T", "B", "A", "D"]
+    assert order("B", "D") == ["B", "A", "D", "T"]
     for codes, words in (("BS", 'no rider "S"'), ("AA", "listed twice"), ("BA", "already")):
         with pytest.raises(TariffdeskError, match=words):
             order(*codes)
