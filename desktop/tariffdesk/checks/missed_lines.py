@@ -1,6 +1,6 @@
 """Warn of a line that comes after the percentage, minimum or credit that is meant to count it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from tariffdesk.tariff.bill_order import (
 from tariffdesk.tariff.book import AnyRevision, Book, Rates, key_of
 from tariffdesk.tariff.charges import Percentage
 from tariffdesk.tariff.formatting import listed
-from tariffdesk.tariff.references import groups_of
+from tariffdesk.tariff.references import fields_with, groups_of
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.values import Condition
@@ -92,11 +92,46 @@ def _misses(revision: AnyRevision, rates: Rates) -> dict[object, _Miss]:
             rider.but(replaces_charges=()) if rider.optional else rider
             for rider in riders_in_order((s for s in sheets if s.kind == "rider"), rules)
         ]
-        for schedule in (sheet for sheet in sheets if sheet.kind == "schedule"):
-            bill = [schedule, *(rider for rider in riders if rider.goes_with(schedule.code))]
+        is_schedule = isinstance(revision, Revision) and revision.kind == "schedule"
+        schedules = (
+            s
+            for s in sheets
+            if s.kind == "schedule" and (not is_schedule or s.code == revision.code)
+        )
+        for bill in _distinct_bills(schedules, riders):
             if isinstance(revision, Rules) or any(s.code == revision.code for s in bill):
                 found |= {(_key(m.counter), _key(m.line)): m for m in _misses_on(bill)}
     return found
+
+
+def _distinct_bills(
+    schedules: Iterable[Revision], riders: list[Revision]
+) -> Iterator[list[Revision]]:
+    """Yield each schedule with its riders, but only the first of those that are alike in order.
+
+    A book may have thousands of schedules that differ only in their prices.
+    """
+    named = {str(group) for rider in riders for _, group in fields_with("groups", rider)}
+    named |= {group for rider in riders for c in rider.charges for group in groups_counted(c)}
+    seen = set()
+    for schedule in schedules:
+        own = [rider for rider in riders if rider.goes_with(schedule.code)]
+        charges = [
+            (
+                c.name,
+                c.form,
+                c.tax,
+                c.groups,
+                repr(c.when),
+                groups_counted(c),
+                getattr(c, "excluding", ()),
+            )
+            for c in schedule.charges
+        ]
+        code = schedule.code if schedule.code in named else ""
+        if (shape := (code, schedule.not_with, *charges, *(r.code for r in own))) not in seen:
+            seen.add(shape)
+            yield [schedule, *own]
 
 
 def _misses_on(bill: list[Revision]) -> Iterator[_Miss]:

@@ -71,7 +71,7 @@ class BookTree(QWidget):
         self.view.setHeaderHidden(True)
         self.view.setAccessibleName("Books, schedules and riders")
         self.view.setIndentation(10)
-        self.view.setItemDelegate(WrappedRows(self.view))
+        self.view.setItemDelegateForColumn(0, WrappedRows(self.view))
         header = self.view.header()
         header.setStretchLastSection(False)
         header.setSectionResizeMode(0, header.ResizeMode.Stretch)
@@ -125,19 +125,19 @@ class BookTree(QWidget):
         scrolled = self.view.verticalScrollBar().value()
         self.view.blockSignals(True)
         self.view.clear()
+        self.view.setColumnWidth(1, self.fontMetrics().horizontalAdvance("ended") + 28)
         self.items, self._series = {}, {}
         names, read = book_choices(self._session.library), self._session.books
         books = [self._book_item(read[code], name) for code, name in names.items() if code in read]
         self._update_rows()
         self.view.addTopLevelItems(books)
-        for item in self._headings():
+        # Each span lays the tree out again, which is quick while it is all collapsed.
+        for item in (*self._headings(), *filter(_is_bare, self.items.values())):
             item.setFirstColumnSpanned(True)
+        for item in self._headings():
             usual = item.data(0, _KIND) in ("schedule", "rider")
             item.setExpanded(was_open.get((item.data(0, _PLACE), item.data(0, _KIND)), usual))
-        for place in self.items:
-            self._span_title(place)
         self.view.blockSignals(False)
-        self.view.setColumnWidth(1, self.fontMetrics().horizontalAdvance("ended") + 28)
         self.view.doItemsLayout()
         self.view.verticalScrollBar().setValue(scrolled)
         if self._is_filtered:
@@ -202,14 +202,8 @@ class BookTree(QWidget):
         tip = plain_tip(f"{title_of(shown)}. {explanation} {_VERDICT_WORDS.get(verdict, '')}")
         item.setToolTip(0, tip)
         item.setToolTip(1, tip)
-        self._span_title((book, code))
-
-    def _span_title(self, place: tuple[str, str]) -> None:
-        """Give a row's title the whole width if it has no status or icon."""
-        item = self.items[place]
-        is_bare = not item.text(1) and item.icon(1).isNull()
-        if item.treeWidget() and item.isFirstColumnSpanned() != is_bare:
-            item.setFirstColumnSpanned(is_bare)
+        if item.treeWidget() and item.isFirstColumnSpanned() != _is_bare(item):
+            item.setFirstColumnSpanned(_is_bare(item))
             # The title may now need more lines, or fewer.
             self.view.scheduleDelayedItemsLayout()
 
@@ -249,6 +243,11 @@ def _new_item(
     item = QTreeWidgetItem(parent, [text]) if parent else QTreeWidgetItem([text])
     item.setData(0, _PLACE, f"{book} {code}")
     return item
+
+
+def _is_bare(item: QTreeWidgetItem) -> bool:
+    """Return whether a row has no status or icon, so that its title may have the whole width."""
+    return not item.text(1) and item.icon(1).isNull()
 
 
 def _children(item: QTreeWidgetItem) -> Iterator[QTreeWidgetItem]:
