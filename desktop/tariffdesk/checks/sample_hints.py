@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import combinations, islice
 
+from tariffdesk.checks.line_matching import match_lines
 from tariffdesk.checks.samples import Drift, Sample, Trial, try_sample
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.rider_choice import OnlyRiders, bill_with_riders, elected_riders, riders_of
@@ -22,7 +23,7 @@ def passing_with_other_riders(trial: Trial, rates: Rates, code: str = "") -> Sam
     `code` is the sheet that it is a sample of, which is never left out.
     """
     sample = trial.sample
-    if trial.passed or not sample.has_expected_result:
+    if trial.passed or not sample.has_expected_result or _has_wrong_price(trial):
         return None
     riders = riders_of(sample, rates)
     tried = {frozenset(c for c in riders if sample.only_riders is None or c in sample.only_riders)}
@@ -33,6 +34,19 @@ def passing_with_other_riders(trial: Trial, rates: Rates, code: str = "") -> Sam
             if try_sample(other := sample.but(only_riders=only), rates).passed:
                 return other
     return None
+
+
+def _has_wrong_price(trial: Trial) -> bool:
+    """Return whether a line of the schedule's own is not as expected, as after a new price.
+
+    Leaving riders out would hardly cure that, and trying costs several bills after each edit.
+    """
+    return any(
+        match.billed and match.difference and "schedule" in line.planned.groups
+        for bill in trial.bills
+        for match in match_lines(bill.period.billed, bill.lines)
+        for line in match.lines
+    )
 
 
 def _likely_choices(
