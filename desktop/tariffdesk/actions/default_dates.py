@@ -3,8 +3,8 @@
 from datetime import date
 
 from tariffdesk.tariff.book import Book
-from tariffdesk.tariff.calendars import DAY
-from tariffdesk.tariff.postings import month_end
+from tariffdesk.tariff.calendars import DAY, month_end
+from tariffdesk.tariff.revision import Revision
 
 
 def first_of_next_month(after: date | None = None) -> date:
@@ -34,3 +34,10 @@ def next_effective_date(book: Book, code: str) -> date:
     if draft := book.draft(code):
         return draft.effective
     return first_of_next_month(book.series(code)[-1].effective)
+
+
+def next_value_date(book: Book, sheet: Revision) -> date:
+    """Return the day after a sheet's last dated value, or with none, its next effective date."""
+    tables = (book.rates().table_of(factor.name) for factor in sheet.factors)
+    ends = [table.rows[-1].through for table in tables if table.rows]
+    return max(ends) + DAY if ends else next_effective_date(book, sheet.code)

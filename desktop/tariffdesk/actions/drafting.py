@@ -74,6 +74,16 @@ def with_lines_relabeled(draft: Draft, before: AnyRevision) -> Draft:
     return Draft(after, tuple(samples))
 
 
+def with_edit(was: Draft, edited: AnyRevision, book: Book) -> tuple[Draft, Renaming | None]:
+    """Put an edited revision in a draft, with its samples following any new label or name.
+
+    Also return the changes of name, if there are any, for the book's other drafts to follow.
+    """
+    draft = with_lines_relabeled(Draft(edited, was.samples), was.revision)
+    renaming = Renaming.between(was.revision, edited, book)
+    return (following(draft, renaming) if renaming else draft), renaming
+
+
 def stored_draft(shelf: BookStore, code: str) -> Draft | None:
     """Read a sheet's draft and samples in an open transaction. Return None if it has no draft."""
     revision = shelf.revision(RevisionKey(code))
@@ -161,11 +171,8 @@ def save_edit(library: Library, book: str, was: Draft, edited: AnyRevision, what
     A new label gives a new short name, which its uses in every draft and sample follow.
     """
     whole = library.book(book)
-    draft, renamings = Draft(with_names_in_step(was.revision, edited, whole), was.samples), []
-    if renaming := Renaming.between(was.revision, draft.revision, whole):
-        draft, renamings = following(draft, renaming), [renaming]
-    draft = with_lines_relabeled(draft, was.revision)
-    save_draft(library, book, draft, was, what, renamings)
+    draft, renaming = with_edit(was, with_names_in_step(was.revision, edited, whole), whole)
+    save_draft(library, book, draft, was, what, [renaming] if renaming else [])
     return draft
 
 

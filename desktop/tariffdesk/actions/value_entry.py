@@ -10,7 +10,7 @@ from tariffdesk.formats.parse_input import parse_date, parse_number
 from tariffdesk.formats.parse_input.dates import is_month_only, parse_billing_month
 from tariffdesk.formats.pasted_values import TypedValue, values_in
 from tariffdesk.tariff.book import Book
-from tariffdesk.tariff.calendars import DAY
+from tariffdesk.tariff.calendars import DAY, month_end
 from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.factors import Factor
 from tariffdesk.tariff.formatting import figure_text, short_date
@@ -21,8 +21,8 @@ from tariffdesk.tariff.postings import (
     ValueTable,
     describe_days,
     figures_of,
+    is_whole_months,
     last_day_of,
-    month_end,
 )
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import Table, Value
@@ -131,8 +131,7 @@ class ValueEntry:
 
     def as_typed(self, row: DatedValue | ValueRow) -> TypedValue:
         """Write a stored row as the text that would enter it."""
-        whole = row.start.day == 1 and row.through == month_end(row.through)
-        write = self.date_text if whole else short_date
+        write = self.date_text if is_whole_months(row.start, row.through) else short_date
         return TypedValue(write(row.start), write(row.through), self.figure_texts(row.value))
 
     def set_months(self, months: int) -> None:

@@ -16,7 +16,7 @@ from tariffdesk.tariff.postings import (
     ValueTable,
     describe_days,
     figures_of,
-    month_end,
+    is_whole_months,
 )
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import Table, Value
@@ -60,8 +60,7 @@ def _fits(row: ValueRow, factor: Factor) -> bool:
     """Return whether a row is for the factor's classes, and for whole months if it goes by them."""
     if isinstance(row.value, Table) and row.value.by != factor.by:
         return False
-    is_whole_months = row.start.day == 1 and row.through == month_end(row.through)
-    return is_whole_months or factor.basis != "billing_month"
+    return is_whole_months(row.start, row.through) or factor.basis != "billing_month"
 
 
 def classes_of(book: Book, sheet: Revision, factor: Factor) -> dict[str, str]:

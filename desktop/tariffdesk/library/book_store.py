@@ -87,11 +87,13 @@ class BookStore:
 
     def remove_unclaimed_values(self) -> None:
         """Delete the draft values of any factor that no revision keeps in a table."""
+        if not (drafted := {posting.name for posting in self.postings() if posting.is_draft}):
+            return
         book = self.book()
         kept = {
             factor.name for sheet in book.revisions for factor in sheet.factors if factor.has_table
         }
-        for name in {posting.name for posting in book.postings} - kept:
+        for name in drafted - kept:
             self.remove_draft_posting(name)
 
     def postings(self) -> list[Posting]:

@@ -1,7 +1,7 @@
 """One billing period: its dates, its usage, and what was billed for it."""
 
 import re
-from calendar import month_name, monthrange
+from calendar import month_name
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
@@ -11,7 +11,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, PlainValidator, model_serializer, model_validator
 
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.calendars import DAY
+from tariffdesk.tariff.calendars import DAY, month_end
 from tariffdesk.tariff.formatting import grouped, round_half_away
 from tariffdesk.tariff.messages import FileKey, Message, label_and_key
 from tariffdesk.tariff.practice import DatesMean
@@ -290,7 +290,7 @@ class Period(_WithQuantities):
     @property
     def month_end(self) -> date:
         """The last day of the billing month."""
-        return self.month.replace(day=monthrange(self.month.year, self.month.month)[1])
+        return month_end(self.month)
 
     @property
     def month_name(self) -> str:

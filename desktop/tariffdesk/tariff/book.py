@@ -255,7 +255,7 @@ class Rates:
         return sorted(filter(None, found), key=lambda r: (r.position, r.code))
 
     def riders_not_entered_for(self, schedule: str, day: date) -> list[str]:
-        """List the riders that a schedule had when first entered, but lacks on this earlier day.
+        """List a schedule's riders that the book has only from its own start, after that day.
 
         The book does not say that they began then, only that it has nothing older.
         """

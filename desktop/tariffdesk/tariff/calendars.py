@@ -20,6 +20,11 @@ LEAP_YEAR = 2000
 DAY = timedelta(days=1)
 
 
+def month_end(day: date) -> date:
+    """Return the last day of that day's month."""
+    return day.replace(day=monthrange(day.year, day.month)[1])
+
+
 def _month_day(text: str) -> str:
     """Validate a day of the year, such as 06-01."""
     try:

@@ -10,17 +10,12 @@ from typing import Self
 
 from pydantic import model_validator
 
-from tariffdesk.tariff.calendars import DAY
+from tariffdesk.tariff.calendars import DAY, month_end
 from tariffdesk.tariff.formatting import listed, short_date
 from tariffdesk.tariff.record import Day, Key, Name, Record, about
 from tariffdesk.tariff.values import Table, Value
 
 MOST_GAPS_NAMED = 4
-
-
-def month_end(day: date) -> date:
-    """Return the last day of that day's month."""
-    return (day.replace(day=28) + timedelta(4)).replace(day=1) - DAY
 
 
 def last_day_of(start: date, months: int) -> date:
@@ -39,9 +34,14 @@ def figures_of(value: Value, classes: Iterable[str] | None = None) -> list[Decim
     return [figure if isinstance(figure, Decimal) else None for figure in found]
 
 
+def is_whole_months(start: date, through: date) -> bool:
+    """Return whether a run of days starts on the first of a month and ends on the last of one."""
+    return start.day == 1 and through == month_end(through)
+
+
 def describe_days(start: date, through: date, write: Callable[[date], str] = short_date) -> str:
     """Name a run of days, by its months if they are whole: "July 2025 to September 2025"."""
-    if start.day == 1 and through == month_end(through):
+    if is_whole_months(start, through):
         ends = [f"{month_name[day.month]} {day.year}" for day in (start, through)]
     else:
         ends = [write(start), write(through)]

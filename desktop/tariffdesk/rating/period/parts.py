@@ -84,16 +84,15 @@ def dated_value(rates: Rates, factor: Factor, period: Period, day: date) -> Valu
 
 def factors_at_draft_values(rates: Rates, period: Period) -> list[str]:
     """List the labels of the factors whose values for a period are not yet approved."""
-    days = [period.first_day + n * DAY for n in range(period.days)]
-    found = (
-        (pair[0], day)
-        for name, table in rates.tables.items()
-        if name in rates.factor_sheets and any(row.posting.is_draft for row in table.rows)
-        for day in days
-        if (pair := factor_for(rates, name, period, day))
-    )
-    rows = ((factor.label, dated_value(rates, factor, period, day)) for factor, day in found)
-    return [*dict.fromkeys(label for label, row in rows if row and row.posting.is_draft)]
+    labels = []
+    for name, table in rates.tables.items():
+        if name not in rates.factor_sheets or not any(row.posting.is_draft for row in table.rows):
+            continue
+        for day in (period.first_day + n * DAY for n in range(period.days)):
+            factor, _ = factor_for(rates, name, period, day) or (None, None)
+            if factor and (row := dated_value(rates, factor, period, day)) and row.posting.is_draft:
+                labels.append(factor.label)
+    return [*dict.fromkeys(labels)]
 
 
 def changes_by_days(rates: Rates) -> set[date]:

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from tariffdesk.actions import browsing, drafting
-from tariffdesk.actions.drafting import Draft, following, with_lines_relabeled
+from tariffdesk.actions.drafting import Draft, following
 from tariffdesk.actions.rate_changes import changed_prices
 from tariffdesk.actions.samples import with_samples_added
 from tariffdesk.checks.samples import Sample
@@ -169,9 +169,7 @@ class EditorSession(QObject):
 
     def edit_revision(self, revision: AnyRevision, description: str) -> None:
         """Take an edit that was typed in the form. `description` is for Undo and the change log."""
-        after = with_lines_relabeled(replace(self._opened.now, revision=revision), self.revision)
-        if renaming := Renaming.between(self.revision, revision, self.book):
-            after = following(after, renaming)
+        after, renaming = drafting.with_edit(self.draft, revision, self.book)
         # The form must be shown the book again, as a new name may change the other drafts.
         self._edit(after, description, typed=renaming is None)
 

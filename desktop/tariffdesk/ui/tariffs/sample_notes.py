@@ -7,6 +7,7 @@ from tariffdesk.formats.form_entries import Field
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.rider_choice import OnlyRiders
 from tariffdesk.tariff.formatting import counted, dollars, listed
+from tariffdesk.tariff.wording import capitalized
 from tariffdesk.ui.common.reading_pane import Paragraph
 
 MOST_RIDERS_NAMED = 3
@@ -42,8 +43,7 @@ def brief_coverage(only: OnlyRiders) -> str:
 
 def coverage_field(label: str, offered: Sequence[OnlyRiders]) -> Field:
     """Make the field that chooses among these sets of riders. `read_coverage` reads it."""
-    words = {coverage_key(only): describe_coverage(only) for only in offered}
-    choices = {key: text[0].upper() + text[1:] for key, text in words.items()}
+    choices = {coverage_key(only): capitalized(describe_coverage(only)) for only in offered}
     return Field("covers", label, "choice", choices=choices)
 
 

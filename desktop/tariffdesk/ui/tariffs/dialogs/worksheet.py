@@ -5,13 +5,12 @@ from decimal import Decimal
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from tariffdesk.actions.default_dates import next_effective_date
+from tariffdesk.actions.default_dates import next_value_date
 from tariffdesk.actions.factors import Column
 from tariffdesk.actions.worksheet_entry import FilledWorksheet, TypedEntries, relative_change
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import Book, title_of
-from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.factors import Factor
 from tariffdesk.tariff.formatting import dollars, with_unit
 from tariffdesk.tariff.revision import Revision
@@ -47,11 +46,7 @@ class WorksheetDialog(ActionDialog):
         self.chooser.setAccessibleName("Worksheet")
         self.chooser.addItems([worksheet.label for worksheet in sheet.worksheets])
         self.table, self.calculation = WorksheetTable(), ReadingPane("Calculation")
-        ended = [
-            rows[-1].through for f in sheet.factors if (rows := book.rates().table_of(f.name).rows)
-        ]
-        start = max(ended) + DAY if ended else next_effective_date(book, sheet.code)
-        self.questions.ask(_DATES, effective=start.isoformat())
+        self.questions.ask(_DATES, effective=next_value_date(book, sheet).isoformat())
         self.outcome = FigureTable("Results")
         self._saving = panel(column(self.outcome, self.questions))
         self._as_draft = button("Save as &Draft", self._submit_draft)
