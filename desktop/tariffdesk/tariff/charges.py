@@ -244,6 +244,11 @@ class Blocked(BaseCharge):
         """Return the unit of the quantity billed, which is also that of the blocks' sizes."""
         return unit_of(self.on, terms) or self.default_unit
 
+    @property
+    def is_daily(self) -> bool:
+        """Whether its blocks start again each day."""
+        return False
+
     def price_unit(self, terms: Terms) -> str:
         """Return the unit of the blocks' prices, such as "$/kWh"."""
         return f"$/{self.quantity_unit(terms)}"
@@ -266,7 +271,7 @@ class Blocked(BaseCharge):
                 size = grouped(block.size) if isinstance(block.size, Decimal) else "block of"
                 per = each(block.per, terms) if block.per else None
                 words = describe_block(index, len(blocks), size, self.quantity_unit(terms), per)
-                block_label = f"{label}, {words}"
+                block_label = f"{label}, {words}{' each day' if self.is_daily else ''}"
             if block.blocks:
                 yield from self._block_fields(block.blocks, place, block_label, terms)
             else:
@@ -293,11 +298,17 @@ class Energy(Blocked):
 
     noun = "energy charge"
     purpose = "Per kWh: flat, in blocks, or by time of use"
+    main_fields = ("blocks", "blocks_start")
     default_unit = "kWh"
 
     form: Literal["energy"] = "energy"
     on: Name = about("Billed on", "net_kwh", role="quantity")
+    blocks_start: Literal["each_bill", "each_day"] = about("Blocks start again", "each_bill")
     blocks_on: Name | None = about("Blocks are filled by", None, role="quantity")
+
+    @property
+    def is_daily(self) -> bool:
+        return self.blocks_start == "each_day"
 
 
 class Demand(Blocked):
@@ -310,6 +321,27 @@ class Demand(Blocked):
 
     form: Literal["demand"] = "demand"
     on: Name = about("Billed on", "kw", role="quantity")
+
+
+class MarketPrice(Record):
+    """A share of each hour's market price. The prices come with the account."""
+
+    percent: Value = about("Share of the market price", WHOLE, role="value", unit="%")
+    negative_prices: Literal["apply", "zero"] = about("A price below zero", "apply")
+
+
+class Market(MarketPrice, BaseCharge):
+    """A charge for each hour's kWh delivered, or a credit for those received, at its price."""
+
+    noun = "hourly-priced energy"
+    purpose = "A charge, or a credit for exports, at each hour's market price"
+    main_fields = ("energy", "percent", "negative_prices")
+
+    form: Literal["market"] = "market"
+    energy: Literal["delivered", "received"] = about("It is for", "delivered")
+
+    def price_fields(self, terms: Terms) -> Iterator[PriceField]:
+        return iter(())
 
 
 class Reactive(SinglePrice):
@@ -431,6 +463,7 @@ class Earning(Record):
     label: str = about("Name")
     on: Name = about("Earned on", "excess_kwh", role="quantity")
     price: Value | None = _price("Credit")
+    market: MarketPrice | None = about("Or exports at hourly market prices", None)
     when: Condition = condition()
 
     def price_unit(self, terms: Terms) -> str:
@@ -461,8 +494,9 @@ class CreditBank(BaseCharge):
 
     def price_fields(self, terms: Terms) -> Iterator[PriceField]:
         for n, earning in enumerate(self.earnings):
-            unit = earning.price_unit(terms)
-            yield PriceField(("earnings", n, "price"), earning.price, earning.label, unit)
+            if earning.market is None:
+                unit = earning.price_unit(terms)
+                yield PriceField(("earnings", n, "price"), earning.price, earning.label, unit)
         label = f"{self.label}, paid out"
         pays_for_kwh = self.holds == "kwh" and bool(self.payout_months)
         yield PriceField(("payout_price",), self.payout_price, label, "$/kWh", pays_for_kwh)

@@ -123,7 +123,7 @@ class _BankEntry:
         products: list[tuple[str, Node, list[_Earned]]] = []
         for bank, context in parts:
             for earning in bank.earnings:
-                if (test := context.holds(earning.when)) is FALSE:
+                if earning.market or (test := context.holds(earning.when)) is FALSE:
                     continue
                 quantity = g.choose(test, Side(context).quantity(earning.on), g.ZERO)
                 try:

@@ -35,6 +35,8 @@ class Ledger:
     lines: list[PlannedLine] = field(default_factory=list)
     cautions: list[Caution] = field(default_factory=list)
     balances: list[g.Step] = field(default_factory=list)
+    # How far the lines that count toward the last monthly minimum were above it, or below it.
+    above_minimum: Node | None = None
     _subtotals: dict[tuple[tuple[Node, ...], bool], Node] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
