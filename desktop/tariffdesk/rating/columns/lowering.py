@@ -20,9 +20,11 @@ from tariffdesk.rating.columns.evaluator import ColumnEvaluator
 from tariffdesk.rating.columns.fraction_columns import FractionColumn
 from tariffdesk.rating.columns.history import LookBackWindows, PastFigures
 from tariffdesk.rating.columns.intervals import BatchIntervals, SharedIntervals, UnsharedError
+from tariffdesk.rating.columns.month_spans import MonthSpans
 from tariffdesk.rating.columns.shapes import find_shapes
 from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.period.account_run import AccountRun, Balance, Usage, Vocabularies
+from tariffdesk.rating.period.billing_months import MonthSpan
 from tariffdesk.rating.period.inputs import Adjust, LowerFigure, Scope, whole_months
 from tariffdesk.rating.period.looking_back import LookBack, Past, short_history_text
 from tariffdesk.rating.period.parts import Part
@@ -57,6 +59,7 @@ class LoweringBatch:
             Banks(rows),
             LookBackWindows(rows),
         )
+        self.spans = MonthSpans(rows)
         self.shape, _ = find_shapes(rates, rows, *self.metered.traits(), *self.banks.traits())
         self.members = grouped_by(self.shape, np.arange(len(rows)))
         self.figures: dict[Hashable, PastFigures] = {}
@@ -282,6 +285,14 @@ class SharedScope(Scope):
                 figures.mark_missing(earlier.rows)
             elif not isinstance(node, Exception) and not earlier.uses_bank:
                 figures.store(earlier.rows, earlier.evaluator(earlier.rows)(node))
+
+    def of_months(self, answer: Callable[[MonthSpan], T]) -> T:
+        """Answer for the first row's billing months, and split off the rows that differ."""
+        which, spans = self._batch.spans.of(self._group.rows)
+        answers = [answer(span) for span in spans]
+        first = answers[which[0]]
+        self._group.split_on(np.array([each == first for each in answers])[which])
+        return first
 
     def months_after_last(self) -> g.Node:
         """Return the billing months since the row before, or 1 where none ends as it starts."""

@@ -43,7 +43,11 @@ class RowByRow:
         periods = {row: rows.period(row) for row in range(rows.first[wanted[0]], wanted[-1] + 1)}
         intervals = rows.loads.intervals(rows.account[wanted[0]]) if rows.loads else None
         opening = rows.opening(rows.first_billed[wanted[0]])
-        account = self._blank_account.but(opening_bank=opening, intervals=intervals)
+        # The next row says whether the last one's billing month has another bill.
+        following = map(rows.period, range(wanted[-1] + 1, rows.of_account(wanted[0]).stop)[:1])
+        account = self._blank_account.but(
+            opening_bank=opening, intervals=intervals, periods=(*periods.values(), *following)
+        )
         billed = dict(self._bill_periods(account, periods, wanted))
         if any(usage.used.banks for usage, _ in billed.values()) or opening:
             # A credit balance depends on every earlier bill, wanted or not.

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
 from datetime import date
-from functools import partial
-from typing import Literal
+from functools import cached_property, partial
+from typing import Literal, TypeVar
 
 from dateutil.relativedelta import relativedelta
 
@@ -14,6 +14,7 @@ from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.account_run import AccountRun, Usage
+from tariffdesk.rating.period.billing_months import MonthSpan, span_of
 from tariffdesk.rating.period.looking_back import LookBack, Past, history_caution
 from tariffdesk.rating.period.parts import Part, describe_dates
 from tariffdesk.rating.period.readings import Readings
@@ -28,7 +29,7 @@ from tariffdesk.tariff.wording import in_sentence, label_of
 # How deeply one named figure may be defined in terms of others.
 LONGEST_CHAIN = 30
 
-
+T = TypeVar("T")
 # Applies the sheets' adjustments, such as for metering, to one reading. It is passed in because it
 # needs `Lookup`, which imports this module.
 Adjust = Callable[["Scope", Term, Node], Node]
@@ -126,6 +127,25 @@ class Scope:
         given = (bank.dollars if unit == "$" else bank.kwh) if bank else None
         label = "Credit before the first bill"
         return self.attribute(f"opening bank {unit}", label, unit, given or 0, shared=True)
+
+    @cached_property
+    def _span(self) -> MonthSpan:
+        """The billing months that this bill stands for."""
+        run, period = self.run, self.period
+        earlier = [usage.period for usage in run.usages[: self.usage.index]]
+        following = next((p for p in run.account.periods if p.end > period.end), None)
+        return span_of(period, earlier, following and following.as_dated_by(run.rates))
+
+    def of_months(self, answer: Callable[[MonthSpan], T]) -> T:
+        """Answer a question about the billing months that this bill stands for."""
+        return answer(self._span)
+
+    def falls_due(self, months: tuple[int, ...]) -> int:
+        """Count how many of these calendar months fall due on this bill.
+
+        Each does once a year: on its first bill, or on the next if the read dates skip it.
+        """
+        return self.of_months(lambda span: len(span.opens(months))) if months else 0
 
     def months_after_last(self) -> Node:
         """Count the billing months since the period that ends as this one starts, or 1 if none."""
