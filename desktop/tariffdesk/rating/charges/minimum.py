@@ -46,7 +46,9 @@ def lower(charges: InParts[Minimum], ledger: Ledger, lower_before: LowerBefore) 
         f"{charge.label}, amount", "$", scope.round_to_cent(ledger.weight_by_days(floors))
     )
     applies = g.any_of(*(test for _, _, test in applying))
-    shortfall = g.choose(applies, g.excess(floor, ledger.subtotal(charge.of)), g.ZERO)
+    counted = ledger.subtotal(charge.of)
+    ledger.above_minimum = g.choose(applies, g.subtract(counted, floor), counted)
+    shortfall = g.choose(applies, g.excess(floor, counted), g.ZERO)
     ledger.add(f"{charge.label}, make-up", g.ONE, "", shortfall, (charge, context))
 
 

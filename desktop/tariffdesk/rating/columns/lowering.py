@@ -290,7 +290,7 @@ class SharedScope(Scope):
         """Answer for the first row's billing months, and split off the rows that differ."""
         which, spans = self._batch.spans.of(self._group.rows)
         answers = [answer(span) for span in spans]
-        first = answers[which[0]]
+        first = answers[int(which[0])]
         self._group.split_on(np.array([each == first for each in answers])[which])
         return first
 
