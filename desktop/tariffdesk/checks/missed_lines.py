@@ -1,21 +1,20 @@
 """Warn of a line that comes after the percentage, minimum or credit that is meant to count it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
+from tariffdesk.checks.possible_bills import name_charge, possible_bills, would_count
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.bill_order import (
     SheetCharge,
     TaxCircleError,
     charges_in_order,
     groups_counted,
-    riders_in_order,
 )
-from tariffdesk.tariff.book import AnyRevision, Book, Rates, key_of
+from tariffdesk.tariff.book import AnyRevision, Book, Rates
 from tariffdesk.tariff.charges import Percentage
 from tariffdesk.tariff.formatting import listed
-from tariffdesk.tariff.references import fields_with, groups_of
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.values import Condition
@@ -39,13 +38,13 @@ def missed_line_warnings(revision: AnyRevision, book: Book) -> Iterator[Problem]
     if isinstance(revision, Rules):
         for counter, line in misses:
             if counter.sheet.kind == "rider" and counter.sheet.code != line.sheet.code:
-                text = f"{_name(counter, revision)} leaves out {_name(line, revision)}"
+                text = f"{name_charge(counter, revision)} leaves out {name_charge(line, revision)}"
                 yield Problem((), f"{text}, which comes after it. Use Order Riders.", "warning")
         return
     for index, charge in enumerate(revision.charges):
         own = (revision.code, charge.name)
         if left_out := [miss for miss in misses if _key(miss.counter) == own]:
-            lines = list(dict.fromkeys(_name(miss.line, revision) for miss in left_out))
+            lines = list(dict.fromkeys(name_charge(miss.line, revision) for miss in left_out))
             if len(lines) > MOST_NAMED + 1:
                 lines[MOST_NAMED:] = [f"{len(lines) - MOST_NAMED} more"]
             verb = "comes" if len(lines) == 1 else "come"
@@ -53,9 +52,8 @@ def missed_line_warnings(revision: AnyRevision, book: Book) -> Iterator[Problem]
             yield Problem(("charges", index), f"{text} {_cure(left_out[0])}", "warning")
         for miss in misses:
             if _key(miss.line) == own and miss.counter.sheet.code != revision.code:
-                text = (
-                    f"{_name(miss.counter, revision)} comes first on the bill, and leaves this out."
-                )
+                first = name_charge(miss.counter, revision)
+                text = f"{first} comes first on the bill, and leaves this out."
                 yield Problem(("charges", index), f"{text} {_cure(miss)}", "warning")
 
 
@@ -77,61 +75,9 @@ def _doubtful_misses(revision: AnyRevision, book: Book) -> list[_Miss]:
 
 
 def _misses(revision: AnyRevision, rates: Rates) -> dict[object, _Miss]:
-    """Find the misses on the bills that a revision is part of.
-
-    Those are the bills of its first day, and of the book's newest change if it lasts until then.
-    """
-    found: dict[object, _Miss] = {}
-    newest = max(each.effective for each in (revision, *rates.rules, *rates.sheets))
-    for day in sorted({revision.effective, newest}):
-        rules, sheets = rates.rules_on(day), rates.in_force(day)
-        if key_of(revision) not in (key_of(rules), *map(key_of, sheets)):
-            continue
-        # An account need not elect a rider, so what that would replace may still be on its bill.
-        riders = [
-            rider.but(replaces_charges=()) if rider.optional else rider
-            for rider in riders_in_order((s for s in sheets if s.kind == "rider"), rules)
-        ]
-        is_schedule = isinstance(revision, Revision) and revision.kind == "schedule"
-        schedules = (
-            s
-            for s in sheets
-            if s.kind == "schedule" and (not is_schedule or s.code == revision.code)
-        )
-        for bill in _distinct_bills(schedules, riders):
-            if isinstance(revision, Rules) or any(s.code == revision.code for s in bill):
-                found |= {(_key(m.counter), _key(m.line)): m for m in _misses_on(bill)}
-    return found
-
-
-def _distinct_bills(
-    schedules: Iterable[Revision], riders: list[Revision]
-) -> Iterator[list[Revision]]:
-    """Yield each schedule with its riders, but only the first of those that are alike in order.
-
-    A book may have thousands of schedules that differ only in their prices.
-    """
-    named = {str(group) for rider in riders for _, group in fields_with("groups", rider)}
-    named |= {group for rider in riders for c in rider.charges for group in groups_counted(c)}
-    seen = set()
-    for schedule in schedules:
-        own = [rider for rider in riders if rider.goes_with(schedule.code)]
-        charges = [
-            (
-                c.name,
-                c.form,
-                c.tax,
-                c.groups,
-                repr(c.when),
-                groups_counted(c),
-                getattr(c, "excluding", ()),
-            )
-            for c in schedule.charges
-        ]
-        code = schedule.code if schedule.code in named else ""
-        if (shape := (code, schedule.not_with, *charges, *(r.code for r in own))) not in seen:
-            seen.add(shape)
-            yield [schedule, *own]
+    """Find the misses on the bills that a revision is part of."""
+    misses = (miss for bill in possible_bills(revision, rates) for miss in _misses_on(bill))
+    return {(_key(miss.counter), _key(miss.line)): miss for miss in misses}
 
 
 def _misses_on(bill: list[Revision]) -> Iterator[_Miss]:
@@ -149,11 +95,11 @@ def _is_missed(line: SheetCharge, counter: SheetCharge) -> bool:
     one, other = counter.sheet, line.sheet
     if line.charge.is_gift or one.code in other.not_with or other.code in one.not_with:
         return False
-    if not _counts(counter, line) or _never_both(counter.charge.when, line.charge.when):
+    if not would_count(counter, line) or _never_both(counter.charge.when, line.charge.when):
         return False
     # Of two that count each other, one must be first, as a discount is before a minimum bill. Only
     # a percentage of everything is then in doubt, since it may be a tax.
-    return _is_of_everything(counter) or not _counts(line, counter)
+    return _is_of_everything(counter) or not would_count(line, counter)
 
 
 def _never_both(one: Condition, other: Condition) -> bool:
@@ -162,15 +108,6 @@ def _never_both(one: Condition, other: Condition) -> bool:
         (one[name].one_of, other[name].one_of) for name in one.keys() & other.keys() - {"rider"}
     )
     return any(these and those and set(these).isdisjoint(those) for these, those in choices)
-
-
-def _counts(counter: SheetCharge, line: SheetCharge) -> bool:
-    """Return whether a charge would count a line that came before it."""
-    charge, groups = counter.charge, groups_of(line.charge, line.sheet)
-    counted = groups_counted(charge)
-    barred = [group[1:] for group in counted if group.startswith("-")]
-    barred += charge.excluding if isinstance(charge, Percentage) else ()
-    return not groups.isdisjoint(counted) and groups.isdisjoint(barred)
 
 
 def _is_of_everything(counter: SheetCharge) -> bool:
@@ -198,9 +135,3 @@ def _cure(miss: _Miss) -> str:
 
 def _key(stated: SheetCharge) -> tuple[str, str]:
     return stated.sheet.code, stated.charge.name
-
-
-def _name(stated: SheetCharge, reader: AnyRevision) -> str:
-    """Name a charge, with its sheet if that is not the one in hand."""
-    label, code = f'"{stated.charge.label}"', stated.sheet.code
-    return label if code == reader.code else f"{label} ({code})"

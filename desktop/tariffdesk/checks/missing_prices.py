@@ -52,8 +52,6 @@ def _undecided_errors(record: Record, at: Location) -> Iterator[Problem]:
             yield Problem((*at, "windows"), "It has no hours. Paint them on the week.")
         case Window(days=()):
             yield Problem((*at, "days"), "These hours are on no day. Check their days.")
-        case charges.CreditBank(holds="dollars", offsets=()):
-            yield Problem((*at, "offsets"), "It offsets nothing. Choose the lines that it may.")
         case BillingDemand(terms=(first, *others)) if first == DemandTerm(of=first.of):
             for index, term in enumerate(others, 1):
                 is_share = term.percent == "" or (

@@ -14,7 +14,9 @@ from tariffdesk.checks.calendar_gaps import (
     season_problems,
     unpriced_hours_warnings,
 )
+from tariffdesk.checks.combinations import combination_problems
 from tariffdesk.checks.factor_values import table_problems
+from tariffdesk.checks.ignored_settings import setting_errors
 from tariffdesk.checks.likely_typos import typo_warnings
 from tariffdesk.checks.missed_lines import missed_line_warnings
 from tariffdesk.checks.missing_prices import price_problems
@@ -46,6 +48,12 @@ def problems_in(revision: AnyRevision, book: Book) -> list[Problem]:
         found += [*_sheet_errors(revision, rates, terms), *table_problems(revision, book)]
         found += typo_warnings(revision, book.predecessor(revision), terms)
         found += tax_warnings(revision, book)
+        if not revision.withdrawn:
+            found += setting_errors(revision, terms)
+            # A part with an error of its own is not blamed for its neighbors too.
+            faulty = {problem.at[:2] for problem in found if problem.is_error}
+            combined = combination_problems(revision, rates, terms)
+            found += (problem for problem in combined if problem.at[:2] not in faulty)
         found = [replace(p, place=describe_location(revision, p.at, terms)) for p in found]
     if revision.is_draft and (before := book.predecessor(revision)):
         found += _errors_caused_elsewhere(revision, before, rates)
@@ -118,6 +126,7 @@ def _rules_errors(rules: Rules) -> Iterator[Problem]:
         yield Problem(("utility",), "The utility has no name. Enter one.")
     yield from season_problems(rules.seasons)
     yield from calendar_problems(rules.calendars, rules.seasons, rules)
+    yield from setting_errors(rules, {})
     taken = set(STANDARD_NAMES)
     for field in ("facts", "classes", "quantities"):
         for index, part in enumerate(getattr(rules, field)):

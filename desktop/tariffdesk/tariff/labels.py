@@ -79,6 +79,10 @@ _CHOICES: dict[str, dict[object, str]] = {
         "daily_demands": "The sum of each day's highest demand",
         "market_cost": "The cost of the energy at market prices",
     },
+    "meters_added": {
+        "joint_peak": "Added together; demand is their joint peak",
+        "sum_of_peaks": "Added together; demand is the sum of their peaks",
+    },
     "unknown_start": {
         "half_since_last_test": "Half the time since the last test",
         "since_last_test": "Since the last test",

@@ -106,7 +106,15 @@ _HELP: dict[type[Record], dict[str, str]] = {
         "optional": "If not, every account on its schedules gets it.",
         "not_with": "A bill warns if the account has both.",
         "replaces_charges": "The schedule's charges that are dropped when this rider applies.",
+        "replaces_when": (
+            "Leave it empty if it always does. On other bills the schedule's charges stand, as "
+            "after a rider's term."
+        ),
         "demand_minutes": _DEMAND_WINDOW,
+        "meters_added": (
+            "Added meters get one bill, with one set of fixed charges and blocks. A charge may "
+            "then go by the number of meters."
+        ),
     },
     revision.Sheet: {"replaces": "For a first revision here: the date of the sheet before it."},
     rules.Fact: {

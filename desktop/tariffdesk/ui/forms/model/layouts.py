@@ -1,11 +1,9 @@
 """Where each field goes in the editor. One not named here is under More, or on the last tab."""
 
-from collections.abc import Callable
-from typing import Any
-
 from tariffdesk.tariff import calendars, charges, determinants, factors, revision, rules
 from tariffdesk.tariff.locations import part_at
 from tariffdesk.tariff.record import Location, Record
+from tariffdesk.tariff.relevance import ignored_fields
 from tariffdesk.ui.forms.model.field_specs import FieldSpec, declared_fields
 from tariffdesk.ui.forms.model.name_labels import Glossary
 
@@ -81,27 +79,6 @@ _TABS: dict[type[Record], dict[str, str]] = {
     },
 }
 
-# Fields that mean nothing unless the test holds. One that is set is shown regardless.
-_ONLY_IF: list[tuple[type[Record], str, Callable[[Any], object]]] = [
-    (
-        revision.Revision,
-        "optional schedules not_with replaces_charges",
-        lambda sheet: sheet.kind == "rider",
-    ),
-    (revision.Revision, "rate_codes closed", lambda sheet: sheet.kind != "section"),
-    (charges.CreditBank, "earnings usable", lambda bank: bank.holds == "dollars"),
-    (charges.CreditBank, "offsets", lambda bank: bank.holds != "kwh"),
-    (charges.CreditBank, "payout_price", lambda bank: bank.holds == "kwh"),
-    (charges.Percentage, "of excluding", lambda charge: not charge.on),
-    (factors.Factor, "value vouched_to", lambda factor: not factor.has_table),
-    (factors.Factor, "by", lambda factor: factor.has_table),
-    (determinants.DemandTerm, "in_months without_history", lambda term: term.months),
-    (determinants.PowerFactor, "share", lambda rule: rule.method == "kva"),
-    (rules.Fact, "unit least most whole", lambda fact: fact.kind == "number"),
-    (rules.Fact, "choices", lambda fact: fact.kind == "choice"),
-    (rules.Quantity, "capped_at", lambda reading: reading.from_intervals == "daily_demands"),
-]
-
 
 def is_relevant(known: Glossary, at: Location, name: str) -> bool:
     """Return whether to show a field of the record at `at`: it is set, or could have an effect."""
@@ -115,8 +92,7 @@ def is_relevant(known: Glossary, at: Location, name: str) -> bool:
         return by_date if name == "dates" else not (by_date and record.dates)
     if name == "book_calendars":
         return bool(known.rules.calendars)
-    tests = (t for kind, names, t in _ONLY_IF if type(record) is kind and name in names.split())
-    return all(test(record) for test in tests)
+    return name not in ignored_fields(record)
 
 
 def order_fields(record: Record, names: list[str]) -> list[str]:

@@ -1,0 +1,111 @@
+"""Find the settings of a revision that billing would ignore, or could not follow."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from tariffdesk.checks.problems import Problem
+from tariffdesk.tariff.book import AnyRevision
+from tariffdesk.tariff.charges import Block, CreditBank, Minimum, Percentage
+from tariffdesk.tariff.determinants import Adjustment, Classification, DemandTerm, Netting
+from tariffdesk.tariff.record import Location, Record, walk
+from tariffdesk.tariff.references import own_fields_with
+from tariffdesk.tariff.relevance import ignored_fields
+from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.values import Requirement
+from tariffdesk.tariff.wording import Terms, in_sentence, label_of
+
+
+def setting_errors(revision: AnyRevision, terms: Terms) -> Iterator[Problem]:
+    """Yield an error for each setting that the sheet would promise and no bill would keep."""
+    for at, record in walk(revision):
+        for name, reason in ignored_fields(record).items():
+            if reason and getattr(record, name) != type(record).model_fields[name].default:
+                yield Problem((*at, name), f"This has no effect {reason}. Clear it.")
+        yield from _record_errors(record, at, terms)
+        yield from _condition_errors(record, at, terms)
+        for place, used in own_fields_with("quantity", record, at):
+            if (term := terms.get(str(used))) and term.kind != "number":
+                yield Problem(place, f"{term.label} is not a quantity. Choose one that is.")
+    if isinstance(revision, Revision):
+        yield from _rival_rule_errors(revision)
+
+
+def _record_errors(record: Record, at: Location, terms: Terms) -> Iterator[Problem]:
+    """Yield the errors that are particular to a kind of record."""
+    match record:
+        case Revision(kind="section", charges=(_, *_)):
+            text = "A text section is on no bill. Move its charges to a schedule or a rider."
+            yield Problem(("charges",), text)
+        case Block(size=None, per=str()):
+            yield Problem((*at, "per"), "This has no effect on a block with no size. Clear it.")
+        case Block(blocks=(_, *_)) if record.price not in (None, ""):
+            text = "The blocks within it have the prices, so this one is never billed. Clear it."
+            yield Problem((*at, "price"), text)
+        case Percentage(percent=Decimal() as percent) if percent < 0 and record.at_least:
+            text = "A minimum charge would turn this discount into a charge. Clear it."
+            yield Problem((*at, "at_least"), text)
+        case Percentage(of=(), on=None):
+            yield Problem((*at, "of"), "It is a percentage of nothing. Choose its lines.")
+        case Minimum(of=()):
+            text = "No line counts toward it, so it is always billed in full. Choose its lines."
+            yield Problem((*at, "of"), text)
+        case CreditBank(holds="dollars" | "negative_balance", offsets=()):
+            yield Problem((*at, "offsets"), "It offsets nothing. Choose the lines that it may.")
+        case Adjustment():
+            yield from _adjustment_errors(record, (*at, "quantities"), terms)
+        case Requirement() if _is_impossible(record):
+            yield Problem(at, "This can never be so. Correct the condition.")
+
+
+def _adjustment_errors(rule: Adjustment, at: Location, terms: Terms) -> Iterator[Problem]:
+    """Yield an error unless an adjustment lists readings, each for all hours."""
+    if not rule.quantities:
+        yield Problem(at, "It adjusts nothing. Choose its readings.")
+    for index, name in enumerate(rule.quantities):
+        term = terms.get(name)
+        if term is None or term.whole in rule.quantities:
+            continue
+        if term.origin != "reading":
+            text = f"Only a meter's readings can be adjusted, and {in_sentence(term.label)} is not"
+            yield Problem((*at, index), f"{text} one. Choose the readings that it comes from.")
+        elif term.whole:
+            whole = in_sentence(label_of(term.whole, terms))
+            text = f"One time-of-use period cannot be adjusted by itself. Choose {whole}."
+            yield Problem((*at, index), text)
+
+
+def _is_impossible(needs: Requirement) -> bool:
+    """Return whether no choice or number could meet a requirement."""
+    if needs.one_of and set(needs.one_of) <= set(needs.none_of):
+        return True
+    limits = {word: limit for word, limit in needs.limits.items() if isinstance(limit, Decimal)}
+    return any(
+        limits[low] > limits[high]
+        or (limits[low] == limits[high] and (low, high) != ("at_least", "at_most"))
+        for low in limits.keys() & {"above", "at_least"}
+        for high in limits.keys() & {"below", "at_most"}
+    )
+
+
+def _condition_errors(record: Record, at: Location, terms: Terms) -> Iterator[Problem]:
+    """Yield an error for a test of a number in a rule that must be settled before any is known."""
+    if isinstance(record, DemandTerm) and record.without_history is None:
+        return
+    if isinstance(record, CreditBank | Netting | Classification | DemandTerm):
+        for name, needs in record.when.items():
+            if needs.limits:
+                text = (
+                    f"This can depend on a choice, but not on {in_sentence(label_of(name, terms))}"
+                )
+                yield Problem((*at, "when", name), f"{text}. Use an account attribute's choices.")
+
+
+def _rival_rule_errors(sheet: Revision) -> Iterator[Problem]:
+    """Yield an error for a determinant that applies just where an earlier one of its name does."""
+    rules = sheet.determinants
+    for index, rule in enumerate(rules):
+        if isinstance(rule, Adjustment | Netting):
+            continue
+        if any(r.name == rule.name and r.when == rule.when for r in rules[:index]):
+            text = "An earlier rule gives this for the same accounts. Remove one, or limit each."
+            yield Problem(("determinants", index), text)

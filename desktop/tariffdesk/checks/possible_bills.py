@@ -1,0 +1,85 @@
+"""The sheets that may be on one bill, and how their charges bear on each other."""
+
+from collections.abc import Iterable, Iterator
+
+from tariffdesk.tariff.bill_order import SheetCharge, groups_counted, riders_in_order
+from tariffdesk.tariff.book import AnyRevision, Rates, key_of
+from tariffdesk.tariff.charges import Percentage
+from tariffdesk.tariff.determinants import Netting
+from tariffdesk.tariff.references import fields_with, groups_of
+from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.rules import Rules
+
+
+def possible_bills(revision: AnyRevision, rates: Rates) -> Iterator[list[Revision]]:
+    """Yield each schedule that a revision may be billed with, and all its riders in order.
+
+    Those are the bills of its first day, and of the book's newest change if it lasts until then.
+    """
+    newest = max(each.effective for each in (revision, *rates.rules, *rates.sheets))
+    for day in sorted({revision.effective, newest}):
+        rules, sheets = rates.rules_on(day), rates.in_force(day)
+        if key_of(revision) not in (key_of(rules), *map(key_of, sheets)):
+            continue
+        # An account need not elect a rider, so what that would replace may still be on its bill.
+        riders = [
+            rider.but(replaces_charges=()) if rider.optional else rider
+            for rider in riders_in_order((s for s in sheets if s.kind == "rider"), rules)
+        ]
+        is_schedule = isinstance(revision, Revision) and revision.kind == "schedule"
+        schedules = (
+            s
+            for s in sheets
+            if s.kind == "schedule" and (not is_schedule or s.code == revision.code)
+        )
+        for bill in _distinct_bills(schedules, riders):
+            if isinstance(revision, Rules) or any(s.code == revision.code for s in bill):
+                yield bill
+
+
+def _distinct_bills(
+    schedules: Iterable[Revision], riders: list[Revision]
+) -> Iterator[list[Revision]]:
+    """Yield each schedule with its riders, but only the first of those that are alike in form.
+
+    A book may have thousands of schedules that differ only in their prices.
+    """
+    named = {str(group) for rider in riders for _, group in fields_with("groups", rider)}
+    named |= {group for rider in riders for c in rider.charges for group in groups_counted(c)}
+    seen = set()
+    for schedule in schedules:
+        own = [rider for rider in riders if rider.goes_with(schedule.code)]
+        charges = [
+            (
+                c.name,
+                c.form,
+                c.tax,
+                c.groups,
+                repr(c.when),
+                groups_counted(c),
+                getattr(c, "excluding", ()),
+                getattr(c, "on", None),
+                getattr(c, "holds", None),
+            )
+            for c in schedule.charges
+        ]
+        code = schedule.code if schedule.code in named else ""
+        nets = any(isinstance(rule, Netting) for rule in schedule.determinants)
+        if (shape := (code, schedule.not_with, nets, *charges, *(r.code for r in own))) not in seen:
+            seen.add(shape)
+            yield [schedule, *own]
+
+
+def would_count(counter: SheetCharge, line: SheetCharge) -> bool:
+    """Return whether a charge would count a line that came before it."""
+    charge, groups = counter.charge, groups_of(line.charge, line.sheet)
+    counted = groups_counted(charge)
+    barred = [group[1:] for group in counted if group.startswith("-")]
+    barred += charge.excluding if isinstance(charge, Percentage) else ()
+    return not groups.isdisjoint(counted) and groups.isdisjoint(barred)
+
+
+def name_charge(stated: SheetCharge, reader: AnyRevision) -> str:
+    """Name a charge, with its sheet if that is not the one in hand."""
+    label, code = f'"{stated.charge.label}"', stated.sheet.code
+    return label if code == reader.code else f"{label} ({code})"

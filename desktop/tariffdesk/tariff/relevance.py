@@ -1,0 +1,82 @@
+"""The settings that billing reads only when others allow it.
+
+The editor hides such a setting until it could have an effect, and Problems reports one that is set
+where it has none.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from tariffdesk.tariff.charges import CreditBank, Percentage
+from tariffdesk.tariff.determinants import DemandTerm, PowerFactor
+from tariffdesk.tariff.factors import Factor
+from tariffdesk.tariff.record import Record
+from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.rules import Fact, Quantity
+
+
+class OnlyIf(NamedTuple):
+    """Some fields of a record, and the test of whether billing reads them.
+
+    `otherwise` ends the sentence "This has no effect ...". Without it the field may stay set, since
+    the sheet promises nothing by it.
+    """
+
+    fields: str
+    test: Callable[[Any], object]
+    otherwise: str = ""
+
+
+_RULES: dict[type[Record], list[OnlyIf]] = {
+    Revision: [
+        OnlyIf("optional schedules not_with", lambda sheet: sheet.kind == "rider"),
+        OnlyIf("replaces_charges", lambda sheet: sheet.kind == "rider", "except on a rider"),
+        OnlyIf("rate_codes closed", lambda sheet: sheet.kind != "section"),
+    ],
+    CreditBank: [
+        OnlyIf("earnings", lambda bank: bank.holds == "dollars", "unless the bank holds dollars"),
+        OnlyIf("usable", lambda bank: bank.holds == "dollars"),
+        OnlyIf("offsets", lambda bank: bank.holds != "kwh"),
+        OnlyIf("payout_price", lambda bank: bank.holds == "kwh", "unless the bank holds kWh"),
+        OnlyIf(
+            "payout_after_months",
+            lambda bank: bank.payout_from is not None,
+            "unless a payout may be requested",
+        ),
+    ],
+    Percentage: [
+        OnlyIf("of", lambda charge: not charge.on),
+        OnlyIf("excluding", lambda charge: not charge.on, "on a percentage of an amount"),
+    ],
+    Factor: [
+        OnlyIf("value vouched_to", lambda factor: not factor.has_table),
+        OnlyIf("by", lambda factor: factor.has_table),
+    ],
+    DemandTerm: [
+        OnlyIf(
+            "in_months without_history", lambda term: term.months, "unless months are looked back"
+        ),
+    ],
+    PowerFactor: [OnlyIf("share", lambda rule: rule.method == "kva")],
+    Fact: [
+        OnlyIf("unit least most whole", lambda fact: fact.kind == "number"),
+        OnlyIf("choices", lambda fact: fact.kind == "choice"),
+    ],
+    Quantity: [
+        OnlyIf(
+            "capped_at",
+            lambda reading: reading.from_intervals == "daily_demands",
+            "unless the reading is a sum of daily demands",
+        ),
+    ],
+}
+
+
+def ignored_fields(record: Record) -> dict[str, str]:
+    """Return the fields that billing would not read as the record stands, each with the reason."""
+    return {
+        name: rule.otherwise
+        for rule in _RULES.get(type(record), ())
+        if not rule.test(record)
+        for name in rule.fields.split()
+    }
