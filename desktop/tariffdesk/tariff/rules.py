@@ -77,18 +77,27 @@ class Quantity(Record):
     """A reading that this book's periods may give, beyond the standard ones.
 
     If a period lacks it, `from_intervals` may derive it: the sum of each day's highest demand
-    (each capped at the attribute `capped_at`), or the kWh's cost at the account's market prices.
+    (each capped at the attribute `capped_at`), the average of the `count` highest demands in the
+    hours of the demand `of`, or the kWh's cost at the account's market prices.
     """
 
     name: Name = about("Short name")
     label: str = about("Name")
     unit: str = about("Unit", "")
     may_be_negative: bool = about("May be negative", False)
-    from_intervals: Literal["daily_demands", "market_cost"] | None = about(
+    from_intervals: Literal["highest_demands", "daily_demands", "market_cost"] | None = about(
         "From interval data, it is", None
     )
     capped_at: Name | None = about("Each day capped at", None, role="quantity")
+    count: int | None = about("Number of demands averaged", None, ge=2, le=100)
+    of: Name = about("In the hours of", "kw", role="quantity")
+    different_days: bool = about("Each is on a different day", True)
     help: str = about("Explanation", "")
+
+    @property
+    def is_average(self) -> bool:
+        """Whether it is the average of the highest few demands."""
+        return self.from_intervals == "highest_demands"
 
 
 class Proration(Record):

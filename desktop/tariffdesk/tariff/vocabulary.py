@@ -7,6 +7,7 @@ from tariffdesk.tariff.calendars import Calendar, Seasons
 from tariffdesk.tariff.charges import TAX_EXEMPT, TAX_PLACE
 from tariffdesk.tariff.determinants import BillingDemand, Classification, Figure, History
 from tariffdesk.tariff.errors import TariffdeskError, suggest
+from tariffdesk.tariff.references import fields_with
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import YES_NO, Fact, Rules
 from tariffdesk.tariff.taxes import tax_terms
@@ -38,6 +39,15 @@ STANDARD_TERMS = (
     Term("final_bill", "Final bill", "bill", "", "choice", YES_NO),
     Term("items", "Lamps and other items", "fact", "", "list"),
 )
+# Readings that were added after books could take their names. Such a book keeps its own meaning.
+LATER_TERMS = {
+    term.name: term
+    for term in (
+        Term("kvarh", "Reactive energy", "reading", "kVARh"),
+        Term("delivered_at_market", "Market value of energy delivered", "reading", "$"),
+        Term("received_at_market", "Market value of energy received", "reading", "$"),
+    )
+}
 # The names that every book has. The choices of the last four depend on the book.
 STANDARD_NAMES = frozenset(
     (*(term.name for term in STANDARD_TERMS), "season", "schedule", "rider", "rate_code")
@@ -96,7 +106,18 @@ def vocabulary(
     for sheet in sheets:
         for term in _sheet_terms(sheet, terms, declared):
             terms[term.name] = term
+    charges = {charge.name for sheet in sheets for charge in sheet.charges}
+    for name, term in LATER_TERMS.items():
+        # In a formula, a charge's short name has always meant its price.
+        if name not in charges or name in later_terms_used(sheets):
+            terms.setdefault(name, term)
     return terms
+
+
+def later_terms_used(sheets: Iterable[Revision]) -> set[str]:
+    """Return those of `LATER_TERMS` that some of these sheets bill on."""
+    used = (name for sheet in sheets for _, name in fields_with("quantity", sheet))
+    return LATER_TERMS.keys() & map(str, used)
 
 
 def _period_terms(rules: Rules, sheets: list[Revision]) -> Iterator[Term]:
