@@ -1,24 +1,47 @@
 """An account, as an account file gives it."""
 
+from decimal import Decimal
 from itertools import pairwise
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import ConfigDict, Field, model_validator
 
+from tariffdesk.metering.added_meters import Meter
 from tariffdesk.metering.corrections import MeterTest
 from tariffdesk.metering.intervals import Intervals, MarketPrices
 from tariffdesk.metering.letter import Letter
 from tariffdesk.metering.period import Facts, Money, Period
 from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.errors import suggest
 from tariffdesk.tariff.record import Day, Key, Number, Record, about
 
 
 class OpeningBank(Record):
-    """The credit that an account starts with, in dollars or kWh."""
+    """The credit that an account starts with, in dollars or kWh.
+
+    A further key, such as `kwh_on_peak`, gives the bank of one time-of-use period.
+    """
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Annotated[Number, Field(ge=0)]] = Field(init=False)
 
     dollars: Money | None = about("Dollars", None, ge=0)
     kwh: Number | None = about("kWh", None, ge=0)
     after_history: bool = about("It is the balance after the history periods", False)
+
+    @model_validator(mode="after")
+    def _check_keys(self) -> Self:
+        for key in self.amounts:
+            if key not in ("dollars", "kwh") and not key.startswith("kwh_"):
+                raise ValueError(
+                    f'"{key}" is not a kind of credit: use dollars, kwh, or one such as kwh_on_peak'
+                )
+        return self
+
+    @property
+    def amounts(self) -> dict[str, Decimal]:
+        """Each balance that is given, by the key of its bank."""
+        return {key: value for key, value in self if isinstance(value, Decimal)}
 
 
 # What an account's services have in common. Anything else is each service's own.
@@ -26,7 +49,9 @@ OF_THE_CUSTOMER = ("customer", "number", "discovered", "letter", "confirmed")
 
 
 class Account(Record):
-    """One service's billing periods. A statement's further meters or services are its `services`.
+    """One service's billing periods. A statement's further services are its `services`.
+
+    Those are billed separately. The `meters` of one service are added together for one bill.
 
     `confirmed` has the keys, or the kinds, of what an audit would otherwise call provisional.
     """
@@ -44,6 +69,7 @@ class Account(Record):
     periods: tuple[Period, ...] = about("Billing periods", alias="period", min_length=1)
     intervals: Intervals | None = about("Interval data", None)
     market_prices: MarketPrices | None = about("Market prices", None)
+    meters: tuple[Meter, ...] = about("Meters added together", ())
     meter: Key = about("Meter or service", "")
     services: tuple["Account", ...] = about("Further services", (), alias="service")
     letter: Letter | None = about("Letter", None)
@@ -76,6 +102,26 @@ class Account(Record):
         names = [service.meter for service in self.each_service()] if self.services else []
         if twice := [name for name in names if names.count(name) > 1]:
             raise ValueError(f'two services are named "{twice[0]}": give each its own name')
+        return self
+
+    @model_validator(mode="after")
+    def _check_meters(self) -> Self:
+        """Refuse meters that share a name or are not listed, and intervals that are no meter's."""
+        names = [meter.name for meter in self.meters]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f'two meters are named "{twice[0]}": give each its own name')
+        if names and self.intervals:
+            raise ValueError(
+                "it has interval data of its own, and meters that are added together: "
+                "give the data to the meter that it is from"
+            )
+        for number, period in enumerate(self.periods, 1):
+            for name in (name for name in period.by_meter if name not in names):
+                cure = suggest(name, names) if names else "List the account's meters."
+                raise ValueError(
+                    f'period {number} has readings for "{name}", which is not among the '
+                    f"account's meters. {cure}"
+                )
         return self
 
     @model_validator(mode="after")

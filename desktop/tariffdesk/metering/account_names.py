@@ -32,6 +32,9 @@ def with_new_names(account: A, renames: Renames) -> A:
             facts=rekeyed(period.facts),
             factors=rekeyed(period.factors),
             parts=tuple(part.but(quantities=rekeyed(part.quantities)) for part in period.parts),
+            by_meter={
+                n: m.but(quantities=rekeyed(m.quantities)) for n, m in period.by_meter.items()
+            },
         )
         for period in account.periods
     )

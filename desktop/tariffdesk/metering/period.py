@@ -149,8 +149,30 @@ class MeteredPart(_WithQuantities):
     quantities: dict[str, Annotated[Number, Field(ge=0)]] = about("Quantities", {})
 
 
+class MeterReadings(_WithQuantities):
+    """One meter's usage in a period, where the account's meters are added together."""
+
+    quantities: dict[str, Number] = about("Quantities", {})
+    reads: Reads | None = about("Register reads", None)
+
+    @model_validator(mode="after")
+    def _check_energy_given_once(self) -> Self:
+        _refuse_kwh_with_reads(self.quantities, self.reads)
+        return self
+
+
+def _refuse_kwh_with_reads(quantities: dict[str, Decimal], reads: Reads | None) -> None:
+    if reads and "kwh" in quantities:
+        raise ValueError(
+            Message("it has both {key} and reads: enter only one of them", key=FileKey("kwh"))
+        )
+
+
 class Period(_WithQuantities):
     """One bill's dates as it prints them, and its usage.
+
+    If the account's meters are added together, `by_meter` has what is entered for each, and
+    the period's own readings are those of them all.
 
     `dates_mean` says which days they cover. If it is None, billing takes that from the book.
     """
@@ -161,7 +183,9 @@ class Period(_WithQuantities):
     quantities: dict[str, Number] = about("Quantities", {})
     reads: Reads | None = about("Register reads", None)
     parts: tuple[MeteredPart, ...] = about("Usage on each side of a change", (), alias="part")
+    by_meter: dict[str, MeterReadings] = about("Each meter's readings", {})
     daily_kw: tuple[Count, ...] = about("Each day's highest demand", (), unit="kW")
+    daily_kwh: tuple[Count, ...] = about("Each day's energy", (), unit="kWh")
     billing_month: Annotated[str, AfterValidator(_require_month)] | None = about(
         "Billing month", None
     )
@@ -187,10 +211,7 @@ class Period(_WithQuantities):
             raise ValueError(f"it ends ({self.end}) no later than it starts ({self.start})")
         if self.days > LONGEST_PERIOD_DAYS:
             raise ValueError(f"{self.start} to {self.end} is {self.days} days: check the dates")
-        if self.reads and "kwh" in self.quantities:
-            raise ValueError(
-                Message("it has both {key} and reads: enter only one of them", key=FileKey("kwh"))
-            )
+        _refuse_kwh_with_reads(self.quantities, self.reads)
         if not month_index(self.start) - 1 <= month_index(self.month) <= month_index(self.end) + 1:
             raise ValueError(f"the billing month {self.billing_month} is far from its dates")
         if self.parts:
@@ -266,13 +287,29 @@ class Period(_WithQuantities):
         }
         return totals | self.quantities | ({"kwh": self.reads.kwh} if self.reads else {})
 
+    def has_any(self, name: str) -> bool:
+        """Return whether it, or any of its meters, gives a reading other than zero."""
+        return bool(self.readings.get(name)) or any(
+            meter.quantities.get(name) for meter in self.by_meter.values()
+        )
+
     def with_readings(self, readings: dict[str, Decimal]) -> Self:
-        """Return a copy with these readings alone. Its parts still say how those are shared."""
+        """Return a copy with these readings alone. Its parts still say how those are shared.
+
+        They take the place of its meters' readings of the same names.
+        """
+        meters = {
+            name: meter.but(
+                quantities={n: v for n, v in meter.quantities.items() if n not in readings},
+                reads=None if "kwh" in readings else meter.reads,
+            )
+            for name, meter in self.by_meter.items()
+        }
         parts = (
             part.but(quantities={n: v for n, v in part.quantities.items() if n in readings})
             for part in self.parts
         )
-        return self.but(quantities=readings, reads=None, parts=tuple(parts))
+        return self.but(quantities=readings, reads=None, parts=tuple(parts), by_meter=meters)
 
     def as_dated_by(self, rates: Rates) -> Self:
         """Return a copy whose dates mean what the book says, unless it says for itself."""

@@ -13,6 +13,9 @@ from tariffdesk.tariff.values import Condition, condition
 
 LONGEST_SPOKEN_CODE = 20
 
+# The demand of meters that are added together.
+MetersAdded = Literal["joint_peak", "sum_of_peaks"]
+
 
 class Note(Record):
     """What a reader should know about how the book was entered. It is not part of the sheet."""
@@ -82,6 +85,13 @@ class Eligibility(Record):
     when: Condition = condition()
 
 
+class AveragePowerFactor(Record):
+    """A clause that finds the power factor from a period's kWh and kVARh, to so many places."""
+
+    places: int = about("Rounded to", 4, ge=2, le=8, unit="decimal places")
+    leading: Literal["ignored", "netted", "added"] = about("Leading kVARh are", "ignored")
+
+
 class Revision(Dated):
     """One version of a schedule, rider or text section, from its effective date on."""
 
@@ -106,6 +116,8 @@ class Revision(Dated):
     book_calendars: tuple[Name, ...] = about("Time-of-use calendars of the book", ())
     calendars: tuple[Calendar, ...] = about("Its own time-of-use calendars", (), alias="calendar")
     demand_minutes: Literal[5, 15, 30, 60] | None = about("Demand window", None, unit="minutes")
+    power_factor: AveragePowerFactor | None = about("Power factor from kVARh", None)
+    meters_added: MetersAdded | None = about("Several meters", None)
 
     determinants: tuple[Determinant, ...] = about("Determinants", (), alias="determinant")
     factors: tuple[Factor, ...] = about("Factors", (), alias="factor")

@@ -8,6 +8,7 @@ from typing import Any
 from tariffdesk.formats.files import read_toml
 from tariffdesk.formats.usage.answers import NoZoneError, QuestionError, answers_from
 from tariffdesk.metering.account import Account
+from tariffdesk.metering.period import Period
 from tariffdesk.tariff.errors import TariffdeskError, naming
 from tariffdesk.tariff.from_data import validated
 
@@ -31,9 +32,13 @@ def _load_named_files(
     data: dict[str, Any], folder: Path, book: object, timezone_of: Callable[[str], str] | None
 ) -> None:
     """Put the contents of a service's usage and price files in place of their names."""
-    given = data.get("intervals")
-    if isinstance(given, str) or (isinstance(given, dict) and "starts" not in given):
-        _load_intervals(data, folder, book, timezone_of)
+    meters = data.get("meters")
+    for table in (data, *(meters if isinstance(meters, list) else ())):
+        given = table.get("intervals") if isinstance(table, dict) else None
+        if isinstance(given, str) or (isinstance(given, dict) and "starts" not in given):
+            periods = _load_intervals(table, folder, book, timezone_of)
+            if periods and table is data:
+                data.setdefault("period", periods)
     if isinstance(name := data.get("market_prices"), str):
         from tariffdesk.formats.accounts.market_prices import read_market_prices
 
@@ -43,10 +48,10 @@ def _load_named_files(
 
 def _load_intervals(
     data: dict[str, Any], folder: Path, book: object, timezone_of: Callable[[str], str] | None
-) -> None:
+) -> list[Period]:
     """Read the usage file that `data` names, and put its intervals in place of the name.
 
-    With no periods of its own, the account takes those that the usage file lists.
+    Return the periods that the usage file lists, for an account that has none of its own.
     """
     from tariffdesk.formats.usage.usage_reader import read_usage
 
@@ -69,15 +74,14 @@ def _load_intervals(
             example = _example_answer(name, "timezone", "America/Chicago")
             raise TariffdeskError(f"{question.ask} {example}") from question
     data["intervals"] = usage.intervals
-    if usage.periods and "period" not in data:
-        # Their kWh are left to the intervals, which carry the file's warnings to each bill.
-        data["period"] = [
-            period.but(
-                quantities={k: v for k, v in period.quantities.items() if k == "kw"},
-                dates_mean="opening_day",
-            )
-            for period in usage.periods
-        ]
+    # Their kWh are left to the intervals, which carry the file's warnings to each bill.
+    return [
+        period.but(
+            quantities={k: v for k, v in period.quantities.items() if k == "kw"},
+            dates_mean="opening_day",
+        )
+        for period in usage.periods
+    ]
 
 
 def _example_answer(file: str, key: str, value: str) -> str:

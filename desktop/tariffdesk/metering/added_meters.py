@@ -1,0 +1,121 @@
+"""The meters of an account that are added together for one bill, and their joint intervals."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from datetime import date, datetime, time
+from decimal import Decimal
+from itertools import pairwise
+from typing import Any, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import model_validator
+
+from tariffdesk.metering.intervals import Intervals
+from tariffdesk.metering.period import MeterReadings, Period
+from tariffdesk.tariff.calendars import DAY
+from tariffdesk.tariff.record import Day, Key, Record, about
+from tariffdesk.tariff.terms import Term
+
+DEMAND_UNITS = ("kW", "kVA", "kVAR")
+_COLUMNS = ("kwh", "kwh_received", "kvarh")
+
+
+class Meter(Record):
+    """One of the meters that are added together. A file may give just its name."""
+
+    name: Key = about("Meter", min_length=1)
+    first_day: Day | None = about("First day of service", None)
+    last_day: Day | None = about("Last day of service", None)
+    intervals: Intervals | None = about("Interval data", None)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _accept_name_alone(cls, given: object) -> object:
+        return {"name": given} if isinstance(given, str | int) else given
+
+    @model_validator(mode="after")
+    def _check_days(self) -> Self:
+        if self.first_day and self.last_day and self.last_day < self.first_day:
+            raise ValueError("its last day of service is before its first: correct one of them")
+        return self
+
+    def share_of(self, period: Period) -> Period | None:
+        """Return its own days and readings in a period, or None if it is not in service then."""
+        first = max(period.first_day, self.first_day or date.min)
+        last = min(period.last_day, self.last_day or date.max)
+        if last < first:
+            return None
+        given = period.by_meter.get(self.name) or MeterReadings()
+        return Period(start=first, end=last + DAY).but(
+            dates_mean="opening_day",
+            billing_month=f"{period.month:%Y-%m}",
+            quantities=given.quantities,
+            reads=given.reads,
+        )
+
+
+def meter_title(name: str) -> str:
+    """Name a meter within a sentence, as "meter 4471" or "North meter"."""
+    return name if "meter" in name.casefold().split() else f"meter {name}"
+
+
+def is_metered(term: Term) -> bool:
+    """Return whether each meter has a reading of its own: one of energy or of demand."""
+    return term.origin == "reading" and term.unit.startswith(DEMAND_UNITS)
+
+
+def is_demand(term: Term) -> bool:
+    """Return whether a metered reading is a peak, which meters may reach at different times."""
+    return not term.unit.endswith("h")
+
+
+def joint_intervals(meters: Sequence[tuple[Intervals, Period]], timezone: str) -> Intervals:
+    """Add up meters' intervals, each over its own days of service.
+
+    The sums are over the shortest spans at whose edges every meter has an edge. A span for which
+    any meter lacks data is left out, so a gap in one meter is a gap in the sum.
+    """
+    each = [_InService(intervals, period, ZoneInfo(timezone)) for intervals, period in meters]
+    edges = sorted(
+        edge
+        for edge in set[int]().union(*(meter.edges for meter in each))
+        if all(meter.may_cut_at(edge) for meter in each)
+    )
+    spans = [span for span in pairwise(edges) if all(meter.covers(*span) for meter in each)]
+    sums: dict[str, Any] = {
+        column: tuple(sum(meter.total(column, *span) for meter in each) for span in spans)
+        for column in _COLUMNS
+        if all(getattr(intervals, column) is not None for intervals, _ in meters)
+    }
+    starts, ends = zip(*spans, strict=True) if spans else ((), ())
+    return Intervals.model_construct(None, starts=starts, ends=ends, **sums)
+
+
+class _InService:
+    """The intervals that start on a meter's days of service in one period."""
+
+    def __init__(self, intervals: Intervals, period: Period, zone: ZoneInfo) -> None:
+        self._intervals = intervals
+        self._from, self._until = (
+            int(datetime.combine(day, time(), zone).timestamp())
+            for day in (period.first_day, period.until)
+        )
+        rows = self._rows(self._from, self._until)
+        self.edges = {*intervals.starts[rows], *intervals.ends[rows]}
+
+    def may_cut_at(self, edge: int) -> bool:
+        return edge in self.edges or not self._from < edge < self._until
+
+    def covers(self, start: int, end: int) -> bool:
+        """Return whether it has data for all of a span that it is in service for."""
+        rows = self._rows(start, end)
+        seconds = sum(self._intervals.ends[rows]) - sum(self._intervals.starts[rows])
+        return seconds >= min(end, self._until) - max(start, self._from)
+
+    def total(self, column: str, start: int, end: int) -> Decimal:
+        return sum(getattr(self._intervals, column)[self._rows(start, end)], Decimal(0))
+
+    def _rows(self, start: int, end: int) -> slice:
+        starts = self._intervals.starts
+        since, until = max(start, self._from), min(end, self._until)
+        return slice(bisect_left(starts, since), bisect_left(starts, until))
