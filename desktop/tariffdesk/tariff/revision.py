@@ -110,6 +110,7 @@ class Revision(Dated):
     schedules: tuple[Code, ...] = about("Goes with these schedules (none: all)", (), role="codes")
     not_with: tuple[Code, ...] = about("Not with these schedules or riders", (), role="codes")
     replaces_charges: tuple[Key, ...] = about("Replaces these charges", (), role="groups")
+    replaces_when: Condition = condition("It replaces them when")
     bill_order: int = about("Place among the riders on a bill", 100)
 
     seasons: Seasons | None = about("Its own seasons", None)
