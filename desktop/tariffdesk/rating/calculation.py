@@ -156,8 +156,8 @@ class _Explainer:
             yield node, month
         elif isinstance(node, g.Earlier):
             for figure, its_month in self._months_that_count(node):
-                # A bank's balance has the calculation of every bill before it: name it and stop.
-                if len(node.operands) == 1 and node.take == "+":
+                # A balance or a chained figure rests on every bill before it: name it and stop.
+                if node.chained or (len(node.operands) == 1 and node.take == "+"):
                     self._explained.add(figure)
                 yield from self._named_within(figure, its_month)
         else:

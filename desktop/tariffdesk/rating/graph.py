@@ -67,11 +67,15 @@ class Step:
 
 @dataclass(eq=False, slots=True)
 class Earlier:
-    """The highest, or the total, of figures from earlier periods; `months` names each one's."""
+    """The highest, or the total, of figures from earlier periods; `months` names each one's.
+
+    Figures that are `chained` each rest on those before them, as far back as the account goes.
+    """
 
     take: Literal["max", "+"]
     operands: tuple["Node", ...]
     months: tuple[str, ...]
+    chained: bool = False
 
 
 @dataclass(eq=False, slots=True)

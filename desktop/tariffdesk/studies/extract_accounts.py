@@ -52,10 +52,12 @@ def account_at(rebilling: Rebilling, row: int) -> Account:
         "opening_bank": rows.opening(next((n for n in kept if not rows.history[n]), own)),
     }
     intervals = rows.loads.intervals(place) if rows.loads else None
+    prices = rows.loads.market_prices if rows.loads and intervals else None
 
     def account_from_rows(chosen: Iterable[int]) -> Account:
         periods = [rows.period(n).but(history=n in failed or bool(rows.history[n])) for n in chosen]
-        return validated(Account, fields | _account_fields(periods)).but(intervals=intervals)
+        account = validated(Account, fields | _account_fields(periods))
+        return account.but(intervals=intervals, market_prices=prices)
 
     whole = account_from_rows(kept)
     # Keep the failed rows as history if the account can be billed so, and else drop them.

@@ -21,5 +21,9 @@ class Term:
     whole: str | None = None
     period: str | None = None
     period_label: str = ""
+    # The reading that it is worked out from, such as "kw" for an average of the highest demands.
+    based_on: str | None = None
+    # For the reading that gives a billing demand as it was billed: that billing demand's name.
+    billed: str | None = None
     # Whether it is a count, which takes only whole numbers.
     counts: bool = False

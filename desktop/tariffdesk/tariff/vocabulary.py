@@ -3,6 +3,7 @@
 from calendar import month_name
 from collections.abc import Iterable, Iterator
 
+from tariffdesk.tariff.added_meters import meter_terms
 from tariffdesk.tariff.calendars import Calendar, Seasons
 from tariffdesk.tariff.charges import TAX_EXEMPT, TAX_PLACE
 from tariffdesk.tariff.determinants import BillingDemand, Classification, Figure, History
@@ -97,6 +98,7 @@ def vocabulary(
     terms = {term.name: term for term in STANDARD_TERMS}
     for source in (
         _period_terms(rules, sheets),
+        meter_terms(sheets),
         _book_terms(rules),
         tax_terms(rules, sheets),
         _choice_terms(rules, sheets, owner),

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise, starmap
 from pathlib import Path
@@ -9,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from tariffdesk.formats.accounts.market_prices import read_market_prices
 from tariffdesk.formats.extract import column_specs
 from tariffdesk.formats.extract.batches import EMPTY_CELL, NO_DAY, Batch, CodedColumn
 from tariffdesk.formats.extract.interval_table import IntervalTable
@@ -16,8 +18,10 @@ from tariffdesk.formats.extract.scratch_table import ROW_ERROR, Scratch, SourceT
 from tariffdesk.formats.parse_input.excel_sheets import EXCEL_DIGITS
 from tariffdesk.metering.columns.arrays import Ints
 from tariffdesk.metering.columns.rows import Rows
+from tariffdesk.metering.intervals import MarketPrices
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError, naming
+from tariffdesk.tariff.vocabulary import later_terms_used
 
 BATCH_ROWS = 400_000
 BATCH_INTERVALS = 8_000_000
@@ -33,10 +37,17 @@ class Extract(AbstractContextManager["Extract"]):
     `account_of` is each row's place among them.
     """
 
-    def __init__(self, path: Path, book: Book, intervals: Path | None = None) -> None:
+    def __init__(
+        self,
+        path: Path,
+        book: Book,
+        intervals: Path | None = None,
+        market_prices: Path | None = None,
+    ) -> None:
         self.path, self.scratch = path, Scratch()
         self.warnings: list[str] = []
         self.intervals: IntervalTable | None = None
+        self._market_prices: MarketPrices | None = None
         approved, drafted = book.rates(), book.rates(drafts=True)
         self._kinds = column_specs.column_kinds(approved) | column_specs.column_kinds(drafted)
         self._units = column_specs.column_units(approved) | column_specs.column_units(drafted)
@@ -44,8 +55,14 @@ class Extract(AbstractContextManager["Extract"]):
         try:
             if intervals:
                 with naming(intervals.name):
-                    zone = book.rates().timezone
-                    self.intervals = IntervalTable(intervals, self.scratch, zone)
+                    with_kvarh = "kvarh" in later_terms_used(book.revisions)
+                    zone = approved.timezone
+                    self.intervals = IntervalTable(intervals, self.scratch, zone, with_kvarh)
+            if market_prices:
+                with naming(market_prices.name):
+                    if not intervals:
+                        raise TariffdeskError("Market prices need a table of intervals. Add one.")
+                    self._market_prices = read_market_prices(market_prices)
             with naming(path.name):
                 load_table(path, self.scratch, self._load)
             self.warnings += self.intervals.warnings if self.intervals else []
@@ -131,6 +148,7 @@ class Extract(AbstractContextManager["Extract"]):
                 odd_cells = dict(zip(rows, texts, strict=True))
                 batch.read_numbers(name, self._units.get(name), odd_cells)
         loads = self.intervals.read(accounts, self.accounts) if self.intervals else None
+        loads = loads and replace(loads, market_prices=self._market_prices)
         return batch.rows(kinds, loads), places[order]
 
     def _load(self, source: SourceTable) -> None:

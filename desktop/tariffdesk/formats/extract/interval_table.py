@@ -41,10 +41,11 @@ class IntervalTable:
     """An open table of intervals, from which a batch of accounts is read at a time.
 
     A Parquet file that keeps each account's rows together is read where it lies. Any other is first
-    copied, sorted by account.
+    copied, sorted by account. Its kVARh are read only `with_kvarh`, since few books bill on them.
     """
 
-    def __init__(self, path: Path, scratch: Scratch, zone: str) -> None:
+    def __init__(self, path: Path, scratch: Scratch, zone: str, with_kvarh: bool = False) -> None:
+        self._readings = [*READINGS, *(["kvarh"] if with_kvarh else [])]
         self._scratch, self._zone = scratch, ZoneInfo(zone)
         self.warnings: list[str] = []
         self.account_rows: dict[str, AccountRows] = {}
@@ -102,8 +103,9 @@ class IntervalTable:
         """Find the source's columns, and prepare the SQL table from which intervals are fetched."""
         needed = ("account", "start", "kwh")
         places, self.warnings = find_layout(
-            source.headings, (*needed, *READINGS), needed, "table of intervals", _WORST_FIT
+            source.headings, (*needed, *self._readings), needed, "table of intervals", _WORST_FIT
         )
+        self._readings = [name for name in self._readings if name in places]
         kind, start = source.types[places["start"]], f"c{places['start']}"
         timed, self._zoned = kind.startswith("TIMESTAMP"), kind == _ZONED
         if timed and kind not in ("TIMESTAMP", _ZONED):
@@ -111,13 +113,8 @@ class IntervalTable:
         columns = [
             f"trim({source.text_sql(places['account'])}) AS account",
             f"{start if timed else source.text_sql(places['start'])} AS start",
-            *(
-                f"{_reading_sql(source, places, name)} AS {name}"
-                for name in READINGS
-                if name in places
-            ),
+            *(f"{_reading_sql(source, places, name)} AS {name}" for name in self._readings),
         ]
-        self._readings = [name for name in READINGS if name in places]
         self._stamp = f"coalesce(epoch_us(start), {NO_TIME * 10**6})"
         if timed and source.line:
             self._table = (

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from tariffdesk.metering.columns.arrays import Floats, Ints
 from tariffdesk.metering.columns.clock import midnights
-from tariffdesk.metering.intervals import Intervals
+from tariffdesk.metering.intervals import Intervals, MarketPrices
 from tariffdesk.metering.period import Period
 from tariffdesk.tariff.formatting import date_and_time
 
@@ -38,6 +38,7 @@ class Loads:
 
     A run has `count` intervals of `step` seconds from the instant `first`; its readings begin at
     `offset` in each of `readings`. `faults` has, by account, the instants left out and why.
+    The accounts `without_kvarh` left that column empty. `market_prices` are every account's.
     """
 
     account: Ints
@@ -47,6 +48,8 @@ class Loads:
     offset: Ints
     readings: Mapping[str, Floats]
     faults: Mapping[int, list[tuple[Ints, str]]] = field(default_factory=dict)
+    without_kvarh: frozenset[int] = frozenset()
+    market_prices: MarketPrices | None = None
 
     @classmethod
     def of(cls, stretches: Iterable[tuple[int, int, Ints]], readings: Mapping[str, Floats]) -> Self:
@@ -54,14 +57,16 @@ class Loads:
 
         Readings are sorted in place. All of an account's intervals have its usual length.
         """
-        all_usable = all(map(_all_usable, readings.values()))
+        stretches = list(stretches) if "kvarh" in readings else stretches
+        without_kvarh = _zero_where_unmetered(stretches, readings.get("kvarh"))
+        all_usable = all(map(_all_usable, _sizes(readings)))
         runs: list[tuple[int, ...]] = []
         faults: dict[int, list[tuple[Ints, str]]] = {}
         unbroken, step = None, 0
         for account, offset, starts in stretches:
             # Accounts often share one array of starts, which then need be checked only once.
             if starts is not unbroken:
-                own = [reading[offset : offset + len(starts)] for reading in readings.values()]
+                own = {name: all_[offset : offset + len(starts)] for name, all_ in readings.items()}
                 step = _usual_step(starts)
                 if all_usable and starts[0] != NO_TIME and (np.diff(starts) == step).all():
                     unbroken = starts
@@ -72,7 +77,7 @@ class Loads:
                     continue
             runs.append((account, int(starts[0]), step, len(starts), offset))
         accounts, firsts, steps, counts, offsets = np.array(sorted(runs), np.int64).reshape(-1, 5).T
-        return cls(accounts, firsts, steps, counts, offsets, readings, faults)
+        return cls(accounts, firsts, steps, counts, offsets, readings, faults, without_kvarh)
 
     @classmethod
     def regular(cls, first: int, step: int, kwh: Floats) -> Self:
@@ -106,7 +111,8 @@ class Loads:
             for start in range(first, first + step * count, step)
         ]
         starts, ends = zip(*spans, strict=True) if spans else ((), ())
-        figures = {name: tuple(self._decimals(name, runs)) for name in self.readings}
+        names = (n for n in self.readings if n != "kvarh" or account not in self.without_kvarh)
+        figures = {name: tuple(self._decimals(name, runs)) for name in names}
         return Intervals.model_construct(None, starts=starts, ends=ends, **figures)
 
     def first_error_in(self, account: int, period: Period, timezone: str) -> str:
@@ -139,7 +145,7 @@ def _sort_key(accounts: Ints, instants: Ints) -> Ints:
 
 
 def _split_into_runs(
-    starts: Ints, step: int, readings: list[Floats]
+    starts: Ints, step: int, readings: Mapping[str, Floats]
 ) -> tuple[list[tuple[int, int, int]], list[tuple[Ints, str]]]:
     """Sort an account's intervals, and split them at gaps and bad readings.
 
@@ -147,15 +153,33 @@ def _split_into_runs(
     """
     order = np.argsort(starts, kind="stable")
     starts = starts[order]
-    for reading in readings:
+    for reading in readings.values():
         reading[:] = reading[order]
-    unusable = ~np.all([_usable(reading) for reading in readings], axis=0)
+    unusable = ~np.all([_usable(reading) for reading in _sizes(readings)], axis=0)
     close = np.diff(starts) < step
     crowded = np.append(close, False) | np.append(False, close)
     kept = np.flatnonzero(~unusable & ~crowded & (starts != NO_TIME))
     breaks = np.flatnonzero((np.diff(starts[kept]) != step) | (np.diff(kept) != 1)) + 1
     runs = [(starts[run[0]], len(run), run[0]) for run in np.split(kept, breaks) if len(run)]
     return runs, [(starts[unusable], _UNUSABLE), (starts[crowded], _CROWDED)]
+
+
+def _zero_where_unmetered(
+    stretches: Iterable[tuple[int, int, Ints]], kvarh: Floats | None
+) -> frozenset[int]:
+    """Put zeros in the kVARh of the accounts that have none at all, and return those accounts."""
+    if kvarh is None:
+        return frozenset()
+    own = {account: kvarh[offset : offset + len(starts)] for account, offset, starts in stretches}
+    unmetered = frozenset(account for account in own if np.isnan(own[account]).all())
+    for account in unmetered:
+        own[account][:] = 0
+    return unmetered
+
+
+def _sizes(readings: Mapping[str, Floats]) -> Iterator[Floats]:
+    """Yield each reading as it is checked. Leading kVARh are negative, so their sign is dropped."""
+    return (np.abs(each) if name == "kvarh" else each for name, each in readings.items())
 
 
 def _usable(kwh: Floats) -> NDArray[np.bool_]:

@@ -211,7 +211,10 @@ class Rows:
 
     def blank_account(self, book: str, factors: Mapping[str, Decimal]) -> Account:
         """Make a blank account to bill rows under, as each has its own schedule and riders."""
-        return Account.model_construct(book=book, schedule="", factors=dict(factors), periods=())
+        prices = self.loads.market_prices if self.loads else None
+        return Account.model_construct(
+            book=book, schedule="", factors=dict(factors), periods=(), market_prices=prices
+        )
 
 
 def _given_in_row(columns: Mapping[str, Numbers], row: int) -> dict[str, Decimal]:

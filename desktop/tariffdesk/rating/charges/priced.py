@@ -7,7 +7,6 @@ which is the same for every form: conditions, sharing among the parts, and the b
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from fractions import Fraction
 from typing import NamedTuple, assert_never
 
 from tariffdesk.rating import graph as g
@@ -16,6 +15,8 @@ from tariffdesk.rating.charges.outside import includes_outside_lines
 from tariffdesk.rating.charges.split_energy import Side, consecutive_runs, is_shared_by_side
 from tariffdesk.rating.expressions import MissingError, MissingFactorError
 from tariffdesk.rating.graph import FALSE, TRUE, Node
+from tariffdesk.rating.period.billing_months import MONTHS_A_YEAR as MONTHS_A_YEAR
+from tariffdesk.rating.period.billing_months import months_of_service as months_of_service
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.quantities import items
 from tariffdesk.rating.quantities.context import Context
@@ -40,8 +41,6 @@ from tariffdesk.tariff.wording import describe_block, each, unit_of
 
 # The forms that `pieces_of` knows.
 Priced = Fixed | Energy | Demand | Reactive | PerItem | Percentage | FormulaCharge
-MONTHS_A_YEAR = 12
-DAYS_A_YEAR = 365
 
 
 @dataclass(frozen=True, slots=True)
@@ -218,11 +217,13 @@ def pieces_of(charge: Priced, context: Context, side: Side | None = None) -> Ite
 def _fixed_pieces(charge: Fixed, context: Context) -> Iterator[Piece]:
     """Yield a fixed charge's piece: its months, days or share of a year, times any multiplier."""
     scope = context.scope
-    if charge.months and scope.period.month.month not in charge.months:
-        return
     if charge.per == "year" and charge.months:
+        if not (due := scope.falls_due(charge.months)):
+            return
         installments = len(charge.months)
-        span = g.ONE if installments == 1 else g.op("/", g.ONE, g.const(installments))
+        span = g.const(due) if installments == 1 else g.op("/", g.const(due), g.const(installments))
+    elif charge.months and scope.period.month.month not in charge.months:
+        return
     elif charge.per == "year":
         span = share_of_year(context)
     elif charge.per == "month":
@@ -234,15 +235,10 @@ def _fixed_pieces(charge: Fixed, context: Context) -> Iterator[Piece]:
     yield Piece("", charge.label, g.multiply(times, span), unit, _single_price(charge, context))
 
 
-def months_of_service(days: int) -> int:
-    """Convert days to the nearest whole number of months, and at least one."""
-    return max(1, round(Fraction(days * MONTHS_A_YEAR, DAYS_A_YEAR)))
-
-
 def share_of_year(context: Context) -> Node:
     """Return the period's share of a year: a twelfth for each month of service."""
     scope = context.scope
-    months = months_of_service(scope.period.days)
+    months = scope.of_months(lambda span: span.served)
     billed = (
         g.ONE if months == 1 else scope.date_input("months", "Months of service", "months", months)
     )
