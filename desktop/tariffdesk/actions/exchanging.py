@@ -7,9 +7,10 @@ from tariffdesk.formats.book_folder import read_book, require_distinct, write_bo
 from tariffdesk.library.book_store import BookStore
 from tariffdesk.library.library import Library
 from tariffdesk.library.serialization import to_body
-from tariffdesk.tariff.book import Book, key_of, title_of
+from tariffdesk.tariff.book import AnyPosting, Book, key_of, title_of
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.formatting import counted, short_date
+from tariffdesk.tariff.formatting import counted, listed, short_date
+from tariffdesk.tariff.postings import Posting
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,8 @@ def holds_export(folder: Path) -> bool:
 def import_book(library: Library, folder: Path, code: str | None = None) -> Imported:
     """Import a book folder, under `code` if that is given.
 
-    If the library has the book already, only the revisions and dated values that it lacks are
-    added. Nothing is overwritten.
+    If the library has the book already, only the revisions, dated values and events that it lacks
+    are added. Nothing is overwritten.
     """
     incoming = read_book(folder, code)
     code, warnings = incoming.book.code, []
@@ -67,35 +68,41 @@ def import_book(library: Library, folder: Path, code: str | None = None) -> Impo
                     f"{name} is marked approved, but is not in the history of the book {code}. "
                     'Set status = "draft" in its file, or import the folder as another book.'
                 )
-        values = _add_postings(store, own, incoming.book, warnings)
-        what = counted(len(added), "revision")
-        what += f" and {counted(values, 'dated value')}" if values else ""
+        posted = _add_postings(store, own, incoming.book, warnings)
+        counts = {
+            "dated value": sum(len(p.values) for p in posted if isinstance(p, Posting)),
+            "event": sum(len(p.events) for p in posted if not isinstance(p, Posting)),
+        }
+        more = (counted(count, noun) for noun, count in counts.items() if count)
+        what = listed([counted(len(added), "revision"), *more])
         store.log("", f"Imported {what} from {folder.name}")
     return Imported(
         code, tuple(c for c in dict.fromkeys(added) if c != own.rules[0].code), (*warnings,)
     )
 
 
-def _add_postings(store: BookStore, own: Book, incoming: Book, warnings: list[str]) -> int:
-    """Add the dated values that the library's book lacks, and return how many there were."""
-    stored, count = {(posting.name, posting.approval): posting for posting in own.postings}, 0
-    for posting in incoming.postings:
-        which = "draft values" if posting.is_draft else f"values of approval {posting.approval}"
-        name = f"The {which} of the factor {posting.name}"
-        if kept := stored.get((posting.name, posting.approval)):
+def _add_postings(
+    store: BookStore, own: Book, incoming: Book, warnings: list[str]
+) -> list[AnyPosting]:
+    """Add the dated values and events that the library's book lacks, and return their postings."""
+    stored, added = {(each.table, each.approval): each for each in own.all_postings}, []
+    for posting in incoming.all_postings:
+        rows, owner = ("values", "factor") if isinstance(posting, Posting) else ("events", "period")
+        which = f"draft {rows}" if posting.is_draft else f"{rows} of approval {posting.approval}"
+        name = f"The {which} of the {owner} {posting.name}"
+        if kept := stored.get((posting.table, posting.approval)):
             if to_body(kept) != to_body(posting):
                 warnings.append(f"{name} differ from the library's, which are kept.")
         elif posting.is_draft or posting.approval > own.last_approval:
-            draft = own.draft_posting(posting.name)
-            if draft and draft.values == posting.values:
+            if (draft := stored.get((posting.table, 0))) and draft.as_draft() == posting.as_draft():
                 # It has been approved since it was last imported.
-                store.remove_draft_posting(posting.name)
-                stored.pop((posting.name, 0), None)
+                store.remove_draft_posting(posting.table)
+                del stored[posting.table, 0]
             store.add_posting(posting)
-            count += len(posting.values)
+            added.append(posting)
         else:
             raise TariffdeskError(
                 f"{name} are not in the history of the book {own.code}. Remove their approval "
                 "number to make them a draft, or import the folder as another book."
             )
-    return count
+    return added

@@ -36,7 +36,12 @@ def calendar_problems(
     for index, calendar in enumerate(calendars):
         at = ("calendars", index)
         yield from _unknown_names(calendar, at, seasons, rules)
-        if seasons_are_sound and not calendar.declared:
+        yield from _event_list_errors(calendar, at, rules)
+        if (
+            seasons_are_sound
+            and not calendar.declared
+            and (calendar.partition or not calendar.events)
+        ):
             yield from _gaps_and_overlaps(_with_labels(calendar, rules), at, seasons)
 
 
@@ -69,13 +74,15 @@ def _unpriced_hours(sheet: Revision, rules: Rules) -> Iterator[str]:
             label = period_label(period, rules)
             yield f"A charge is for {label} energy, but no hours are {label}. Paint them."
     # A charge on a figure may well cover the other periods, and so may a base price with one adder.
+    on_top = {p for c in calendars for p in c.periods if p not in c.partition}
+    priced = [period for period in priced if period not in on_top]
     has_whole = any(
         term and not term.period and term.name in ("kwh", "net_kwh") for term in billed_on
     )
     if priced and (all(priced) or (has_whole and len({*filter(None, priced)}) > 1)):
         for calendar in calendars:
-            unpriced = [period for period in calendar.periods if period not in priced]
-            for period in unpriced if len(unpriced) < len(calendar.periods) else ():
+            unpriced = [period for period in calendar.partition if period not in priced]
+            for period in unpriced if len(unpriced) < len(calendar.partition) else ():
                 label = period_label(period, rules)
                 yield (
                     f"No charge is for {label} energy, and one bills all hours. If that is meant "
@@ -99,6 +106,22 @@ def _unknown_names(
                 if name not in names:
                     text = f'There is no {kind} "{name}". {suggest(name, names)}'
                     yield Problem((*at, "windows", index, field), text)
+
+
+def _event_list_errors(calendar: Calendar, at: Location, rules: Rules) -> Iterator[Problem]:
+    """Yield an error for each list of events that the calendar could not honor."""
+    fixed = {*calendar.declared, *(window.period for window in calendar.windows)}
+    for index, events in enumerate(calendar.events):
+        place, label = (*at, "events", index, "period"), period_label(events.period, rules)
+        if calendar.events_of(events.period) is not events:
+            yield Problem(place, f"The calendar has two lists of {label} events. Keep only one.")
+        elif (calendar.partition and events.period == calendar.otherwise) or (
+            events.period in fixed and (events.kind != "in_place" or events.demand == "average")
+        ):
+            yield Problem(place, f"Other hours are {label} too. Name a new period for the events.")
+        elif events.kind == "in_place" and calendar.declared:
+            text = "Events cannot be taken out of hours that the utility declares."
+            yield Problem(place, f"{text} List all those hours as events, or count these in both.")
 
 
 def _with_labels(calendar: Calendar, rules: Rules) -> Calendar:

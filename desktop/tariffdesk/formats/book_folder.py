@@ -7,8 +7,9 @@ from typing import Any
 from tariffdesk.checks.samples import Sample, SampledBook
 from tariffdesk.formats.files import read_toml, write_bytes
 from tariffdesk.formats.toml_text import as_data, to_toml
-from tariffdesk.tariff.book import AnyRevision, Book, in_order, key_of
+from tariffdesk.tariff.book import AnyPosting, AnyRevision, Book, in_order, key_of
 from tariffdesk.tariff.errors import TariffdeskError, naming, suggest
+from tariffdesk.tariff.events import EventPosting
 from tariffdesk.tariff.from_data import checked_code, validated
 from tariffdesk.tariff.postings import Posting
 from tariffdesk.tariff.revision import Revision, RevisionKey
@@ -17,6 +18,8 @@ from tariffdesk.tariff.rules import Rules
 SAMPLES = ".samples.toml"
 # The dated values of all the book's factors.
 VALUES = "_values.toml"
+# The dated events of all its time-of-use periods.
+EVENTS = "_events.toml"
 # An export names its book and format here, whatever its folder is called.
 MARK = "_book.toml"
 # Raise it when an export may hold something that the last release cannot read, such as a new field
@@ -35,7 +38,9 @@ def read_book(folder: Path, code: str | None = None) -> SampledBook:
         raise TariffdeskError(f"{folder} is not a book: it has no {Rules.code}.toml.")
     revisions: dict[RevisionKey, AnyRevision] = {}
     samples: dict[RevisionKey, tuple[Sample, ...]] = {}
-    paths = sorted(path for path in folder.glob("*.toml") if path.name not in (MARK, VALUES))
+    paths = sorted(
+        path for path in folder.glob("*.toml") if path.name not in (MARK, VALUES, EVENTS)
+    )
     for path in (path for path in paths if not path.name.endswith(SAMPLES)):
         for place, data in _read_tables(path, "revision"):
             with naming(place):
@@ -43,7 +48,8 @@ def read_book(folder: Path, code: str | None = None) -> SampledBook:
                 if revisions.setdefault(key_of(revision), revision) is not revision:
                     raise TariffdeskError("An earlier one has the same date, or is a draft too.")
     code = checked_code(code or exported or folder.resolve().name)
-    book = Book.of(code, revisions.values(), _read_postings(folder / VALUES, revisions.values()))
+    book = Book.of(code, revisions.values())
+    book = Book.of(code, book.everything, _read_postings(folder, book))
     for path in (path for path in paths if path.name.endswith(SAMPLES)):
         for place, data in _read_tables(path, "sample"):
             with naming(place):
@@ -92,6 +98,8 @@ def write_book(sampled: SampledBook, folder: Path) -> None:
     factors = {factor.name for sheet in book.revisions for factor in sheet.factors}
     if postings := [as_data(posting) for posting in book.postings if posting.name in factors]:
         files[VALUES] = postings
+    if events := [as_data(each) for each in book.event_postings if book.listers_of(each.name)]:
+        files[EVENTS] = events
     stale = {path for path in folder.glob("*.toml") if path.name not in files}
     if any(folder.glob("*.toml")) and _exported_code(folder) != book.code:
         raise TariffdeskError(f"{folder} holds other TOML files. Choose an empty folder.")
@@ -102,7 +110,8 @@ def write_book(sampled: SampledBook, folder: Path) -> None:
         path.unlink()
         stale.remove(path)
     for name, tables in files.items():
-        key = "sample" if name.endswith(SAMPLES) else "posting" if name == VALUES else "revision"
+        key = "posting" if name in (VALUES, EVENTS) else "revision"
+        key = "sample" if name.endswith(SAMPLES) else key
         write_bytes(folder / name, to_toml({key: tables}).encode())
     for path in stale - {folder / MARK}:
         path.unlink()
@@ -142,19 +151,26 @@ def _read_revision(code: str, data: dict[str, Any]) -> AnyRevision:
     return validated(Revision, {"code": code} | data)
 
 
-def _read_postings(path: Path, revisions: Iterable[AnyRevision]) -> Iterable[Posting]:
-    """Read the dated values of the book's factors, if the folder has any."""
-    sheets = (revision for revision in revisions if isinstance(revision, Revision))
-    factors = {factor.name for sheet in sheets for factor in sheet.factors}
-    postings: dict[tuple[str, int], Posting] = {}
-    for place, data in _read_tables(path, "posting") if path.is_file() else ():
-        with naming(place):
-            posting = validated(Posting, data)
-            if posting.name not in factors:
-                hint = suggest(posting.name, factors)
-                raise TariffdeskError(f'No sheet has a factor "{posting.name}". {hint}')
-            if postings.setdefault((posting.name, posting.approval), posting) is not posting:
-                raise TariffdeskError("An earlier one has the same approval, or is a draft too.")
+def _read_postings(folder: Path, book: Book) -> Iterable[AnyPosting]:
+    """Read the book's dated values and events, if the folder has any."""
+    factors = {factor.name for sheet in book.revisions for factor in sheet.factors}
+    periods = {each.period for r in book.everything for c in r.calendars for each in c.events}
+    files: list[tuple[Path, type[AnyPosting], set[str], str]] = [
+        (folder / VALUES, Posting, factors, "No sheet has a factor"),
+        (folder / EVENTS, EventPosting, periods, "No calendar has dated events for"),
+    ]
+    postings: dict[tuple[str, int], AnyPosting] = {}
+    for path, kind, names, unknown in files:
+        for place, data in _read_tables(path, "posting") if path.is_file() else ():
+            with naming(place):
+                posting = validated(kind, data)
+                if posting.name not in names:
+                    hint = suggest(posting.name, names)
+                    raise TariffdeskError(f'{unknown} "{posting.name}". {hint}')
+                if postings.setdefault((posting.table, posting.approval), posting) is not posting:
+                    raise TariffdeskError(
+                        "An earlier one has the same approval, or is a draft too."
+                    )
     return postings.values()
 
 

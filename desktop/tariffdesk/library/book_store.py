@@ -10,8 +10,9 @@ from tariffdesk.checks.samples import Sample, SampledBook
 from tariffdesk.library import schema
 from tariffdesk.library.change_log import record_change
 from tariffdesk.library.serialization import from_body, to_body
-from tariffdesk.tariff.book import AnyRevision, Book, in_order, key_of
+from tariffdesk.tariff.book import AnyPosting, AnyRevision, Book, in_order, key_of
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.events import EVENTS_SUFFIX, EventPosting
 from tariffdesk.tariff.filing import Filing
 from tariffdesk.tariff.postings import Posting
 from tariffdesk.tariff.revision import Revision, RevisionKey
@@ -80,36 +81,31 @@ class BookStore:
         )
 
     def remove_draft(self, code: str) -> None:
-        """Delete a draft, its sample bills, and the draft values of factors that only it had."""
+        """Delete a draft, its sample bills, and the draft postings of tables that only it had."""
         self.set_samples(RevisionKey(code), ())
         self._connection.execute(delete(_REVISION).where(self._matches(RevisionKey(code))))
         self.remove_unclaimed_values()
 
     def remove_unclaimed_values(self) -> None:
-        """Delete the draft values of any factor that no revision keeps in a table."""
-        if not (drafted := {posting.name for posting in self.postings() if posting.is_draft}):
-            return
-        book = self.book()
-        kept = {
-            factor.name for sheet in book.revisions for factor in sheet.factors if factor.has_table
-        }
-        for name in drafted - kept:
-            self.remove_draft_posting(name)
+        """Delete the draft values or events of any table that no revision has."""
+        if drafted := {posting.table for posting in self.postings() if posting.is_draft}:
+            for table in drafted - self.book().tables:
+                self.remove_draft_posting(table)
 
-    def postings(self) -> list[Posting]:
-        """Load the dated values of all the book's factors."""
-        query = select(_POSTING.c.body).where(_POSTING.c.book == self.code)
-        return [from_body(Posting, body) for body in self._connection.scalars(query)]
+    def postings(self) -> list[AnyPosting]:
+        """Load all the book's dated values and events."""
+        query = select(_POSTING.c.name, _POSTING.c.body).where(_POSTING.c.book == self.code)
+        return [_parse_posting(*row) for row in self._connection.execute(query)]
 
-    def add_posting(self, posting: Posting) -> None:
-        """Insert a posting. A factor can have only one that is a draft."""
-        row = {"book": self.code, "name": posting.name, "approval": posting.approval}
+    def add_posting(self, posting: AnyPosting) -> None:
+        """Insert a posting. A table can have only one that is a draft."""
+        row = {"book": self.code, "name": posting.table, "approval": posting.approval}
         self._connection.execute(insert(_POSTING), row | {"body": to_body(posting)})
 
-    def remove_draft_posting(self, factor: str) -> None:
-        """Delete a factor's draft values, if it has any."""
+    def remove_draft_posting(self, table: str) -> None:
+        """Delete a table's draft values or events, if it has any."""
         row = _POSTING.c
-        is_draft = and_(row.book == self.code, row.name == factor, row.approval == 0)
+        is_draft = and_(row.book == self.code, row.name == table, row.approval == 0)
         self._connection.execute(delete(_POSTING).where(is_draft))
 
     def set_samples(self, key: RevisionKey, samples: Sequence[Sample]) -> None:
@@ -179,6 +175,12 @@ class BookStore:
 def _parse_revision(code: str, body: str) -> AnyRevision:
     """Parse a stored body as the book's rules or as a sheet, according to its code."""
     return from_body(Rules, body) if code == Rules.code else from_body(Revision, body)
+
+
+def _parse_posting(table: str, body: str) -> AnyPosting:
+    """Parse a stored body as events or as values, according to its table's key."""
+    is_events = table.endswith(EVENTS_SUFFIX)
+    return from_body(EventPosting, body) if is_events else from_body(Posting, body)
 
 
 def _row_values(revision: AnyRevision) -> dict[str, Any]:

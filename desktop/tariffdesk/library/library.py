@@ -76,7 +76,7 @@ class Library:
             store = BookStore(connection, code)
             for revision in sampled.book.everything:
                 store.add(revision, sampled.samples_of(revision))
-            for posting in sampled.book.postings:
+            for posting in sampled.book.all_postings:
                 store.add_posting(posting)
             if is_example:
                 last = sampled.book.last_approval

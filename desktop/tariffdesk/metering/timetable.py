@@ -1,32 +1,75 @@
 """A time-of-use calendar laid over the days of one billing period."""
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import cached_property, lru_cache
+from math import gcd
+from typing import Self
+from zoneinfo import ZoneInfo
 
 from tariffdesk.metering.period import Period
+from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import DAY, MINUTES_A_DAY, Calendar, Holiday, Seasons, Window
 from tariffdesk.tariff.errors import TariffdeskError, suggest
+from tariffdesk.tariff.events import Event, EventTable, midnight
 from tariffdesk.tariff.messages import ByReader, Message
+from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.rules import Rules
+from tariffdesk.tariff.vocabulary import BY_PERIOD, seasons_of
+
+_NO_EVENTS = EventTable()
 
 
 @dataclass
 class Timetable:
-    """Says which time-of-use period each minute of a billing period is in."""
+    """Says which time-of-use period each minute of a billing period is in.
+
+    `events` has the book's dated events, by time-of-use period.
+    """
 
     calendar: Calendar
     seasons: Seasons | None
     holidays: tuple[Holiday, ...]
     period: Period
-    _minutes_by_day: dict[date, tuple[str, ...]] = field(default_factory=dict, compare=False)
-    _windows_by_day: dict[date, tuple[Window, ...]] = field(default_factory=dict, compare=False)
+    timezone: str = "UTC"
+    events: Mapping[str, EventTable] = field(default_factory=dict, compare=False)
+
+    def __post_init__(self) -> None:
+        self._minutes_by_day: dict[date, tuple[str, ...]] = {}
+        self._windows_by_day: dict[date, tuple[Window, ...]] = {}
+
+    @classmethod
+    def of(
+        cls, calendar: Calendar, sheet: Revision, rules: Rules, rates: Rates, period: Period
+    ) -> Self:
+        """Lay one of a sheet's calendars over a period."""
+        seasons = seasons_of(sheet, rules)
+        return cls(calendar, seasons, rules.holidays, period, rules.timezone, rates.events)
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    def select(self, period: str, times: Mapping[int, datetime]) -> list[int]:
+        """Return the keys of those local times that are within a time-of-use period."""
+        if period in self.calendar.partition:
+            return [key for key, local in times.items() if self.period_at(local) == period]
+        table = self.table_of(period)
+        return [key for key, local in times.items() if table.holds(local.timestamp())]
 
     def period_at(self, local: datetime) -> str:
-        """Return the time-of-use period of a local time."""
+        """Return the time-of-use period of a local time, leaving aside events that lie on top."""
+        for period, table in self.in_place:
+            if table.holds(local.timestamp()):
+                return period
+        if self.calendar.standard_time:
+            local -= local.dst() or timedelta()
         return self.minutes_of(local.date())[local.hour * 60 + local.minute]
 
     def minutes_of(self, day: date) -> tuple[str, ...]:
-        """Return the time-of-use period of each minute on a day's clock."""
+        """Return the time-of-use period of each minute on the calendar's clock, without events."""
         if day not in self._minutes_by_day:
             self._minutes_by_day[day] = periods_by_minute(
                 self._windows(day), self.calendar.otherwise
@@ -34,17 +77,104 @@ class Timetable:
         return self._minutes_by_day[day]
 
     def periods_on(self, day: date) -> frozenset[str]:
-        """Return the time-of-use periods that have any hours on a day."""
+        """Return the time-of-use periods that have any hours on a day of service."""
+        if self._is_irregular(day):
+            return frozenset(self.minutes_on(day))
         return _distinct_periods(self._windows(day), self.calendar.otherwise)
+
+    def minutes_on(self, day: date) -> Counter[str]:
+        """Count each time-of-use period's minutes on a day of service."""
+        if not self._is_irregular(day):
+            return Counter(self.minutes_of(day))
+        zone = self.zone
+        since, until = midnight(day, zone), midnight(day + DAY, zone)
+        # The period can change only at these minutes, so the times between need not be tried.
+        changes = [m for w in self.calendar.windows for s in w.minutes() for m in (s.start, s.stop)]
+        rows = (row for _, table in self.in_place for row in table.within(since, until))
+        step = gcd(30, *changes, *((edge - since) // 60 for row in rows for edge in row.event.span))
+        times = (datetime.fromtimestamp(at, zone) for at in range(since, until, step * 60))
+        return Counter({p: n * step for p, n in Counter(map(self.period_at, times)).items()})
 
     @cached_property
     def live_periods(self) -> tuple[str, ...]:
-        """The time-of-use periods that have any hours between these read dates."""
-        if self.calendar.declared:
-            return self.calendar.periods
+        """The periods of the calendar's partition that have any hours between these read dates."""
+        partition = self.calendar.partition
+        if self.calendar.declared or not partition:
+            return partition
         days = (self.period.first_day + n * DAY for n in range(self.period.days))
         live = set[str]().union(*map(self.periods_on, days))
-        return tuple(period for period in self.calendar.periods if period in live)
+        live.update(period for period, _ in self.in_place if self._is_unlisted(period))
+        return tuple(period for period in partition if period in live)
+
+    def has_hours(self, period: str) -> bool:
+        """Return whether a time-of-use period has any hours between these read dates."""
+        if self.calendar.events and period not in self.calendar.partition:
+            return bool(self.listed(period)) or self._is_unlisted(period)
+        return period in self.live_periods
+
+    def knows_hours(self, period: str) -> bool:
+        """Return whether it can say which a period's hours are, as intervals need."""
+        if self.calendar.declared and period in self.calendar.partition:
+            return False
+        return not any(self._is_unlisted(e.period) for e in self.calendar.events_affecting(period))
+
+    def table_of(self, period: str) -> EventTable:
+        """Return a period's dated events, of whatever dates."""
+        return self.events.get(period, _NO_EVENTS)
+
+    @cached_property
+    def in_place(self) -> list[tuple[str, EventTable]]:
+        """The periods whose events take hours from the others. The first listed has priority."""
+        lists = (each for each in self.calendar.events if each.kind == "in_place")
+        return [(each.period, self.table_of(each.period)) for each in lists]
+
+    @cached_property
+    def span(self) -> tuple[int, int]:
+        """The instants at which the days of service begin and end."""
+        return midnight(self.period.first_day, self.zone), midnight(self.period.until, self.zone)
+
+    def listed(self, period: str) -> list[Event]:
+        """List a period's events that have any time between these read dates."""
+        return [row.event for row in self.table_of(period).within(*self.span)]
+
+    def edges(self, period: str) -> list[tuple[int, Event]]:
+        """List the instants between these read dates at which an event bounds a period's hours."""
+        return [
+            (edge, event)
+            for each in self.calendar.events_affecting(period)
+            for event in self.listed(each.period)
+            for edge in event.span
+            if self.span[0] < edge < self.span[1]
+        ]
+
+    def is_complete(self, period: str) -> bool:
+        """Return whether a period's list is known to have every event between these read dates."""
+        return self.table_of(period).is_complete(self.period.first_day, self.period.last_day)
+
+    def entered(self, period: str) -> list[object]:
+        """List the readings of a time-of-use period that the bill's period itself gives."""
+        given = self.period.readings
+        return [given[name] for whole in BY_PERIOD if (name := f"{whole}_{period}") in given]
+
+    def _is_unlisted(self, period: str) -> bool:
+        """Return whether these read dates must have had an event, though none is listed.
+
+        That is a system peak, or usage that is entered for dates of which the list says nothing.
+        """
+        events = self.calendar.events_of(period)
+        if events is None or self.listed(period):
+            return False
+        if events.is_due(self.period.month):
+            return True
+        has_own_hours = any(window.period == period for window in self.calendar.windows)
+        return not (has_own_hours or self.is_complete(period)) and any(self.entered(period))
+
+    def _is_irregular(self, day: date) -> bool:
+        """Return whether a day's periods may differ from those that its windows give the clock."""
+        return self.calendar.standard_time or any(
+            table.within(midnight(day, self.zone), midnight(day + DAY, self.zone))
+            for _, table in self.in_place
+        )
 
     def _windows(self, day: date) -> tuple[Window, ...]:
         """Return the calendar's windows that apply on a day, finding them once."""

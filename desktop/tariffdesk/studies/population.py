@@ -189,10 +189,10 @@ def _split_by_period(
     """Return columns of kWh and kW for the time-of-use periods that each row has hours in."""
     if not (hours := customer.timetable):
         return {}
-    periods, start, end = hours.calendar.periods, cells["start"], cells["end"]
+    periods, start, end = hours.calendar.partition, cells["start"], cells["end"]
     span, examples = number_distinct_rows(start, end)
     spans = (start[examples], end[examples], month[examples])
-    live = live_periods((hours.calendar, hours.seasons, hours.holidays), *spans)[span, :-1]
+    live = live_periods(hours, *spans)[span, :-1]
     usual = [4 if period == hours.calendar.otherwise else 1 for period in periods]
     shares, parts = live * usual * random.uniform(0.6, 1.4, live.shape), {}
     if "kwh" in cells:

@@ -17,7 +17,7 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.tariff.from_data import validated
 from tariffdesk.tariff.terms import Term
-from tariffdesk.tariff.vocabulary import calendars_of, seasons_of
+from tariffdesk.tariff.vocabulary import calendars_of
 
 HOURS_A_MONTH = 730
 LOAD_FACTOR = 0.45
@@ -101,8 +101,8 @@ def _candidates(
     if sheet is None:
         return
     period = validated(Period, {"start": day, "end": day + timedelta(30)})
-    seasons, calendars = seasons_of(sheet, rules), calendars_of(sheet, rules)
-    timetable = Timetable(calendars[0], seasons, rules.holidays, period) if calendars else None
+    calendar = next((each for each in calendars_of(sheet, rules) if each.partition), None)
+    timetable = Timetable.of(calendar, sheet, rules, rates, period) if calendar else None
     readings = [needs.terms[name] for name in needs.quantities if name in needs.usual]
     defaults = {fact.name for fact in rules.facts if fact.default is not None}
     facts = [needs.terms[n] for n in needs.facts if n in needs.usual and n not in defaults]

@@ -9,13 +9,15 @@ from typing import Literal, Self, TypeVar
 
 from tariffdesk.tariff.charges import BaseCharge
 from tariffdesk.tariff.errors import TariffdeskError, suggest
+from tariffdesk.tariff.events import EventPosting, EventTable, events_table
 from tariffdesk.tariff.formatting import NOTHING
-from tariffdesk.tariff.postings import Posting, ValueTable
+from tariffdesk.tariff.postings import BasePosting, Posting, ValueTable
 from tariffdesk.tariff.practice import Practice
 from tariffdesk.tariff.revision import Dated, Revision, RevisionKey
 from tariffdesk.tariff.rules import Rules
 
 AnyRevision = Revision | Rules
+AnyPosting = Posting | EventPosting
 Standing = Literal["draft", "approved", "in force", "superseded", "withdrawn"]
 D = TypeVar("D", bound=Dated)
 
@@ -47,7 +49,7 @@ def title_of(revision: AnyRevision) -> str:
 
 @dataclass(frozen=True)
 class Book:
-    """Every revision that a library holds for one utility, and its factors' dated values.
+    """Every revision that a library holds for one utility, and its dated values and events.
 
     Drafts are included.
     """
@@ -56,6 +58,19 @@ class Book:
     rules: tuple[Rules, ...]
     revisions: tuple[Revision, ...] = ()
     postings: tuple[Posting, ...] = ()
+    event_postings: tuple[EventPosting, ...] = ()
+
+    @property
+    def all_postings(self) -> tuple[AnyPosting, ...]:
+        """The postings of values, then those of events."""
+        return (*self.postings, *self.event_postings)
+
+    @property
+    def tables(self) -> set[str]:
+        """The key of each table of dated values or events that any revision has."""
+        lists = (each for r in self.everything for c in r.calendars for each in c.events)
+        factors = (f for sheet in self.revisions for f in sheet.factors if f.has_table)
+        return {*(f.name for f in factors), *(events_table(each.period) for each in lists)}
 
     @cached_property
     def everything(self) -> tuple[AnyRevision, ...]:
@@ -68,13 +83,13 @@ class Book:
 
     @property
     def has_drafts(self) -> bool:
-        """Whether any revision, or any of a factor's values, awaits approval."""
-        return bool(self.drafts) or any(posting.is_draft for posting in self.postings)
+        """Whether any revision, or any dated value or event, awaits approval."""
+        return bool(self.drafts) or any(posting.is_draft for posting in self.all_postings)
 
     @property
     def last_approval(self) -> int:
-        """The number of the latest approval, of revisions or of values."""
-        return max(each.approval for each in (*self.everything, *self.postings))
+        """The number of the latest approval, of revisions, values or events."""
+        return max(each.approval for each in (*self.everything, *self.all_postings))
 
     @property
     def utility(self) -> str:
@@ -83,14 +98,16 @@ class Book:
 
     @classmethod
     def of(
-        cls, code: str, revisions: Iterable[AnyRevision], postings: Iterable[Posting] = ()
+        cls, code: str, revisions: Iterable[AnyRevision], postings: Iterable[AnyPosting] = ()
     ) -> Self:
         """Build a book from revisions of its rules and sheets, in any order."""
         ordered = in_order(revisions)
         rules = tuple(revision for revision in ordered if isinstance(revision, Rules))
         sheets = tuple(revision for revision in ordered if isinstance(revision, Revision))
         posted = sorted(postings, key=lambda p: (p.name, p.is_draft, p.approval))
-        return cls(code, rules, sheets, tuple(posted))
+        values = tuple(each for each in posted if isinstance(each, Posting))
+        events = tuple(each for each in posted if isinstance(each, EventPosting))
+        return cls(code, rules, sheets, values, events)
 
     def series(self, code: str) -> tuple[AnyRevision, ...]:
         """Return every revision of one code, earliest first."""
@@ -117,6 +134,21 @@ class Book:
         approved = (sheet for sheet in self.revisions if not sheet.is_draft)
         return any(f.name == factor and f.has_table for sheet in approved for f in sheet.factors)
 
+    def draft_events(self, period: str) -> EventPosting | None:
+        """Return the events of a period that await approval, if there are any."""
+        return next((p for p in self.event_postings if p.name == period and p.is_draft), None)
+
+    def listers_of(self, period: str) -> list[AnyRevision]:
+        """List the revisions whose own calendars give a period dated events."""
+        return [r for r in self.everything if any(c.events_of(period) for c in r.calendars)]
+
+    def has_approved_events(self, period: str) -> bool:
+        """Return whether an approved revision gives a period dated events.
+
+        Until one does, the period's draft events are billed and approved with the draft that does.
+        """
+        return any(not revision.is_draft for revision in self.listers_of(period))
+
     def predecessor(self, revision: AnyRevision) -> AnyRevision | None:
         """Return the approved revision that this one replaces, if any."""
         key = key_of(revision)
@@ -139,7 +171,7 @@ class Book:
     def with_draft(self, draft: AnyRevision) -> Self:
         """Return the book with this as the one draft of its code, saved or not."""
         kept = (r for r in self.everything if not (r.is_draft and r.code == draft.code))
-        book = self.of(self.code, [*kept, draft], self.postings)
+        book = self.of(self.code, [*kept, draft], self.all_postings)
         if isinstance(draft, Revision):
             # A sheet's draft does not change the approved rates, so those stay cached.
             for (with_drafts, approval), rates in self._rates.copy().items():
@@ -150,7 +182,7 @@ class Book:
     def with_only(self, drafts: Iterable[AnyRevision]) -> Self:
         """Return the book with all that is approved, and these drafts but no others."""
         approved = (revision for revision in self.everything if not revision.is_draft)
-        return self.of(self.code, [*approved, *drafts], self.postings)
+        return self.of(self.code, [*approved, *drafts], self.all_postings)
 
     def rates(self, *, drafts: bool = False, up_to_approval: int | None = None) -> "Rates":
         """Return the approved rates; with `drafts`, the drafts too, from their proposed dates.
@@ -172,7 +204,7 @@ class Book:
     def _build_rates(self, drafts: bool, up_to_approval: int | None) -> "Rates":
         """Build what `rates` returns."""
 
-        def is_included(revision: Dated | Posting) -> bool:
+        def is_included(revision: Dated | BasePosting) -> bool:
             if revision.is_draft:
                 return drafts
             return up_to_approval is None or revision.approval <= up_to_approval
@@ -187,7 +219,13 @@ class Book:
             if is_included(each) or (each.is_draft and not self.has_approved_table(each.name)):
                 postings.setdefault(each.name, []).append(each)
         tables = {name: ValueTable.of(own) for name, own in postings.items()}
-        return Rates(self.code, tuple(accumulate(rules, _inherit_practice)), series, tables=tables)
+        listed: dict[str, list[EventPosting]] = {}
+        for new in self.event_postings:
+            if is_included(new) or (new.is_draft and not self.has_approved_events(new.name)):
+                listed.setdefault(new.name, []).append(new)
+        events = {period: EventTable.of(own) for period, own in listed.items()}
+        rules = tuple(accumulate(rules, _inherit_practice))
+        return Rates(self.code, rules, series, tables=tables, events=events)
 
 
 @dataclass(frozen=True)
@@ -195,7 +233,7 @@ class Rates:
     """The revisions that bills are worked from, by code, and which is in force on a day.
 
     A code in `pinned` has just one revision, which applies on all dates. `tables` has the dated
-    values of factors, by name.
+    values of factors, by name, and `events` the dated events, by time-of-use period.
     """
 
     book: str
@@ -203,6 +241,7 @@ class Rates:
     series: dict[str, tuple[Revision, ...]]
     pinned: frozenset[str] = field(default_factory=frozenset)
     tables: dict[str, ValueTable] = field(default_factory=dict)
+    events: dict[str, EventTable] = field(default_factory=dict)
 
     @cached_property
     def sheets(self) -> tuple[Revision, ...]:
@@ -308,7 +347,8 @@ class Rates:
     @property
     def last_approval(self) -> int:
         """The number of the latest approval among these rates."""
-        posted = (row.posting.approval for table in self.tables.values() for row in table.rows)
+        posted = [row.posting.approval for table in self.tables.values() for row in table.rows]
+        posted += (table.latest.approval for table in self.events.values() if table.latest)
         return max([*posted, *(revision.approval for revision in (*self.rules, *self.sheets))])
 
     @cached_property

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import listed, month_runs
-from tariffdesk.tariff.record import Month, Name, Record, about
+from tariffdesk.tariff.record import YEARS, Month, Name, Record, about
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
@@ -35,6 +35,7 @@ def _month_day(text: str) -> str:
 
 MonthDay = Annotated[str, AfterValidator(_month_day)]
 ClockTime = Annotated[str, Field(pattern=r"^(([01][0-9]|2[0-3]):[0-5][0-9]|24:00)$")]
+Year = Annotated[int, Field(ge=YEARS[0], le=YEARS[-1])]
 
 
 class DateRange(Record):
@@ -103,6 +104,8 @@ class Holiday(Record):
     observed: Literal["on_the_day", "nearest_weekday", "sunday_to_monday"] = about(
         "If on a weekend", "on_the_day"
     )
+    first_year: Year | None = about("First year", None)
+    last_year: Year | None = about("Last year", None)
 
     @model_validator(mode="after")
     def _require_one_rule(self) -> Self:
@@ -111,7 +114,17 @@ class Holiday(Record):
         by_weekday = self.month and self.weekday and self.week
         if [bool(dated), bool(by_weekday), self.easter].count(True) != 1:
             raise ValueError("enter a month and day, or a month, weekday and week, or Easter")
+        if self.first_year and self.last_year and self.last_year < self.first_year:
+            raise ValueError("its last year is before its first: correct one of them")
         return self
+
+    @property
+    def years_text(self) -> str:
+        """Its years as text, such as "beginning in 2021". It is empty if it is kept every year."""
+        first, last = self.first_year, self.last_year
+        if first and last:
+            return f"in {first} only" if first == last else f"from {first} through {last}"
+        return f"beginning in {first}" if first else f"through {last}" if last else ""
 
     @property
     def day_text(self) -> str:
@@ -144,7 +157,11 @@ class Holiday(Record):
     def falls_on(self, day: date) -> bool:
         """Return whether the holiday is observed on that day."""
         # New Year's Day may be observed in the year before.
-        return any(self.in_year(day.year + shift) == day for shift in (0, 1, -1))
+        return any(
+            self.in_year(year) == day
+            and (self.first_year or year) <= year <= (self.last_year or year)
+            for year in (day.year, day.year + 1, day.year - 1)
+        )
 
 
 class Window(Record):
@@ -174,16 +191,61 @@ class Window(Record):
         return (range(start, end),) if start < end else (range(end), range(start, MINUTES_A_DAY))
 
 
+class EventList(Record):
+    """A period whose hours are dated events, which are posted apart from the sheet (`events.py`).
+
+    Events "in_place" take their hours out of the calendar's other periods. Those "on_top" leave
+    them there too. A "system_peak" is on top, and each bill of its `months` must have one. Lists of
+    one period share their events, throughout the book.
+    """
+
+    period: Name = about("Period")
+    kind: Literal["in_place", "on_top", "system_peak"] = about("Its hours are", "in_place")
+    demand: Literal["highest", "average"] = about("Its demand is", "highest")
+    months: tuple[Month, ...] = about("Only these billing months have a peak", (), role="months")
+
+    def is_due(self, billing_month: date) -> bool:
+        """Return whether a bill of that month must have one of its events."""
+        return self.kind == "system_peak" and billing_month.month in (self.months or MONTHS)
+
+
 class Calendar(Record):
-    """A time-of-use calendar, which puts each minute of the year in one period."""
+    """A time-of-use calendar, which puts each minute of the year in one period.
+
+    With `standard_time`, its hours, weekdays and dates ignore daylight saving time.
+    """
 
     name: Name = about("Short name")
     windows: tuple[Window, ...] = about("Hours", (), alias="window")
     otherwise: Name | None = about("All other hours", None)
     declared: tuple[Name, ...] = about("Periods whose hours the utility declares", ())
+    standard_time: bool = about("Hours are in standard time all year", False)
+    events: tuple[EventList, ...] = about("Dated events", ())
 
     @property
     def periods(self) -> tuple[str, ...]:
         """The names of all its periods, each once."""
-        named = [*self.declared, *(window.period for window in self.windows), self.otherwise]
-        return tuple(dict.fromkeys(name for name in named if name))
+        return tuple(dict.fromkeys((*self.partition, *(each.period for each in self.events))))
+
+    @property
+    def partition(self) -> tuple[str, ...]:
+        """The periods that share out the hours: all but those of events that lie on top.
+
+        A calendar that has only such events shares out nothing.
+        """
+        dated = (each.period for each in self.events if each.kind == "in_place")
+        named = [*self.declared, *dated, *(window.period for window in self.windows)]
+        if self.events and not named:
+            return ()
+        return tuple(dict.fromkeys(name for name in (*named, self.otherwise) if name))
+
+    def events_of(self, period: str) -> EventList | None:
+        """Return the list that has a period's hours, if it has one."""
+        return next((each for each in self.events if each.period == period), None)
+
+    def events_affecting(self, period: str) -> list[EventList]:
+        """List the events that give a period hours, or may take some from it."""
+        is_shared = bool(self.events) and period in self.partition
+        return [
+            e for e in self.events if e.period == period or (is_shared and e.kind == "in_place")
+        ]

@@ -61,6 +61,7 @@ class Namespace(Generic[R]):
     def __init__(self, root: R, book: Book | None) -> None:
         self.root: R = root
         self.postings = book.postings if book else ()
+        self.event_postings = book.event_postings if book else ()
         everything = book.everything if book else ()
         # Every other revision, with the approved ones of the draft's own code.
         self.others = [r for r in everything if not (r.is_draft and r.code == root.code)]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from itertools import pairwise
-from typing import Self
+from typing import Self, TypeVar
 
 from pydantic import model_validator
 
@@ -16,6 +16,7 @@ from tariffdesk.tariff.record import Day, Key, Name, Record, about
 from tariffdesk.tariff.values import Table, Value
 
 MOST_GAPS_NAMED = 4
+P = TypeVar("P", bound="BasePosting")
 
 
 def last_day_of(start: date, months: int) -> date:
@@ -64,17 +65,40 @@ class DatedValue(Record):
         return self
 
 
-class Posting(Record):
-    """Values of the factor `name` that are approved together, under one approval number.
+class BasePosting(Record):
+    """Rows of the table `name` that are approved together, under one approval number.
 
-    It is a draft while `approval` is 0. `reason` explains a correction or an unusual value.
+    It is a draft while `approval` is 0. `reason` explains a correction or an unusual row.
     """
 
-    name: Name = about("Factor")
+    name: Name = about("Short name")
     approval: int = about("Approval number", 0, ge=0)
     order: Key = about("Order or resolution number", "")
     approved: Day | None = about("Approved on", None)
     reason: str = about("Reason", "")
+
+    @property
+    def is_draft(self) -> bool:
+        return self.approval == 0
+
+    @property
+    def table(self) -> str:
+        """The key of its table, among all of the book's."""
+        return self.name
+
+    def as_draft(self) -> Self:
+        """Return it as it was before it was approved."""
+        return self.but(approval=0, order="", approved=None, reason="")
+
+
+def in_order_of_approval(postings: Iterable[P]) -> list[P]:
+    """Sort postings as they were approved, with any draft last."""
+    return sorted(postings, key=lambda each: (each.is_draft, each.approval))
+
+
+class Posting(BasePosting):
+    """Values of the factor `name`."""
+
     values: tuple[DatedValue, ...] = about("Values", alias="value", min_length=1)
 
     @model_validator(mode="after")
@@ -83,10 +107,6 @@ class Posting(Record):
             if later.start <= one.through:
                 raise ValueError(f"two values apply on {later.start}: correct their dates")
         return self
-
-    @property
-    def is_draft(self) -> bool:
-        return self.approval == 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,7 +146,7 @@ class ValueTable:
     def of(cls, postings: Iterable[Posting]) -> Self:
         """Build the table. Where postings cover the same day, the later approval corrects."""
         rows: list[ValueRow] = []
-        for posting in sorted(postings, key=lambda each: (each.is_draft, each.approval)):
+        for posting in in_order_of_approval(postings):
             for new in posting.values:
                 days = new.start, new.through
                 corrected = tuple(row.within(*days) for row in rows if row.overlaps(*days))

@@ -157,6 +157,8 @@ def _why_fixed(names: Namespace[R], symbol: Symbol) -> str | None:
         return None
     if any(symbol in _symbols_posted(p.name, [v.value for v in p.values]) for p in names.postings):
         return "A factor's table of dated values uses it"
+    if symbol.kind == "period" and any(p.name == symbol.name for p in names.event_postings):
+        return "Its dated events are kept under it"
     for other in names.others:
         if (is_shared or not other.is_draft) and names.mentions_in(other, symbol):
             user = describe_code(other.code)

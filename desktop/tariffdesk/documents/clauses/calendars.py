@@ -8,9 +8,11 @@ from tariffdesk.documents.clauses.conditions import describe_seasons
 from tariffdesk.documents.clauses.sentences import sentence
 from tariffdesk.documents.clauses.source import SheetSource
 from tariffdesk.documents.content import Block, Grid, GridColumn, GridRow, bold, row
-from tariffdesk.tariff.calendars import WEEKDAYS, Calendar, Holiday, Window
+from tariffdesk.tariff.calendars import WEEKDAYS, Calendar, EventList, Holiday, Window
+from tariffdesk.tariff.events import clock_time
 from tariffdesk.tariff.formatting import listed, month_runs
 from tariffdesk.tariff.references import names_used
+from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.vocabulary import calendars_used, period_label, seasons_of
 from tariffdesk.tariff.wording import capitalized
 
@@ -45,6 +47,7 @@ def hours_clause(source: SheetSource) -> list[Block]:
         for calendar in calendars
         if (rows := tuple(_hours_rows(calendar, source)))
     ]
+    blocks += (sentence(words) for words in _calendar_sentences(calendars, source))
     named = {name for c in calendars for window in c.windows for name in window.except_holidays}
     holidays = [holiday for holiday in source.rules.holidays if holiday.name in named]
     if holidays:
@@ -53,6 +56,54 @@ def hours_clause(source: SheetSource) -> list[Block]:
         if moved := [holiday.name for holiday in holidays if holiday.observed == observed]:
             blocks.append(sentence(f"{listed(moved, 'or')} {words}"))
     return blocks
+
+
+def events_statement_title(period: str, rules: Rules) -> str:
+    """Return the title of the statement that lists a period's events."""
+    words = period_label(period, rules).split()
+    titled = " ".join("-".join(map(capitalized, word.split("-"))) for word in words)
+    return f"Statement of {titled}" + ("" if titled.endswith(" Hours") else " Hours")
+
+
+def _calendar_sentences(calendars: list[Calendar], source: SheetSource) -> Iterator[str]:
+    """Yield what follows the tables of hours: standard time, and how events count."""
+    for calendar in calendars:
+        for events in calendar.events:
+            yield from _event_sentences(events, calendar, source)
+    timed = [calendar for calendar in calendars if calendar.windows]
+    if standard := [calendar for calendar in timed if calendar.standard_time]:
+        periods = (period_label(w.period, source.rules) for c in standard for w in c.windows)
+        which = "These" if standard == timed else listed(dict.fromkeys(periods))
+        yield (
+            f"{which} hours and days are in standard time all year. While daylight saving time is "
+            "in effect, they begin and end one hour later by the clock"
+        )
+
+
+def _event_sentences(events: EventList, calendar: Calendar, source: SheetSource) -> Iterator[str]:
+    """Say whether a list's hours count in other periods too, and how its demand is measured."""
+    label = period_label(events.period, source.rules)
+    if events.kind == "in_place":
+        earlier = (
+            e for e in calendar.events[: calendar.events.index(events)] if e.kind == "in_place"
+        )
+        first = listed((period_label(e.period, source.rules) for e in earlier), "or")
+        unless = f", unless it is also listed as {first}" if first else ""
+        yield f"an hour that is listed as {label} is not counted in any other period{unless}"
+    elif calendar.partition:
+        yield f"an hour that is listed as {label} also counts in the period in which it falls"
+    if any(name == f"kw_{events.period}" for _, name in names_used(source.sheet)):
+        how = "average load over" if events.demand == "average" else "highest demand during"
+        yield f"{label} demand is the customer's {how} the {label} hours of the billing period"
+
+
+def _describe_events(events: EventList, source: SheetSource) -> str:
+    """Say which hours a list has, for the table of hours."""
+    statement = events_statement_title(events.period, source.rules)
+    if events.kind != "system_peak":
+        return f"The hours that the utility calls, as listed in the {statement}"
+    when = f"each month, {month_runs(events.months)}" if events.months else "each month"
+    return f"The time of the system's peak in {when}, as listed in the {statement}"
 
 
 def _hours_rows(calendar: Calendar, source: SheetSource) -> Iterator[GridRow]:
@@ -64,6 +115,8 @@ def _hours_rows(calendar: Calendar, source: SheetSource) -> Iterator[GridRow]:
 
     for period in calendar.declared:
         yield period_row(period, "The hours that the utility declares")
+    for events in calendar.events:
+        yield period_row(events.period, _describe_events(events, source))
     for period in calendar.periods:
         for index, window in enumerate(w for w in calendar.windows if w.period == period):
             whole_day = (window.start, window.end) == ("00:00", "24:00")
@@ -75,16 +128,12 @@ def _hours_rows(calendar: Calendar, source: SheetSource) -> Iterator[GridRow]:
             yield period_row(
                 period, capitalized(hours), _describe_days(window, source), index=index + 1
             )
-    if calendar.otherwise:
+    if calendar.otherwise and calendar.partition:
         yield period_row(calendar.otherwise, "All other hours", index=-1)
 
 
 def _clock_time(time: str) -> str:
-    """Format a time of day as a tariff does: "2:00 p.m.", "noon", "midnight"."""
-    hour, minute = int(time[:2]) % 24, time[3:]
-    if minute == "00" and hour in (0, 12):
-        return "noon" if hour else "midnight"
-    return f"{hour % 12 or 12}:{minute}\xa0{'a.m.' if hour < 12 else 'p.m.'}"
+    return clock_time(int(time[:2]), int(time[3:]))
 
 
 def _describe_days(window: Window, source: SheetSource) -> str:
@@ -119,4 +168,4 @@ def _describe_holiday(holiday: Holiday) -> str:
     if count := abs(holiday.days_after):
         way = "after" if holiday.days_after > 0 else "before"
         day = f"{'the day' if count == 1 else f'{count} days'} {way} {day}"
-    return f"{holiday.name}, {day}"
+    return ", ".join(filter(None, (holiday.name, day, holiday.years_text)))

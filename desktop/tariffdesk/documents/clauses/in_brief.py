@@ -30,7 +30,7 @@ def sheet_in_brief(sheet: Revision, rules: Rules, rates: Rates) -> Iterator[str]
     if seasons and (is_seasonal or any(w.seasons for c in calendars for w in c.windows)):
         yield seasons_in_brief(seasons)
     for calendar in calendars:
-        if calendar.windows or calendar.declared:
+        if calendar.windows or calendar.declared or calendar.events:
             yield from calendar_in_brief(calendar, seasons, rules)
     yield from filter(None, (determinant_in_brief(d, sheet, rates) for d in sheet.determinants))
 
@@ -45,6 +45,8 @@ def seasons_in_brief(seasons: Seasons, only: Iterable[str] = ()) -> str:
 def calendar_in_brief(calendar: Calendar, seasons: Seasons | None, rules: Rules) -> Iterator[str]:
     """Yield a line for each of a calendar's periods, and one that names its holidays."""
     yield from (period_in_brief(period, calendar, seasons, rules) for period in calendar.periods)
+    if calendar.standard_time:
+        yield "Hours are in standard time all year"
     named = {name for window in calendar.windows for name in window.except_holidays}
     if holidays := [holiday for holiday in rules.holidays if holiday.name in named]:
         ways = {holiday.observed for holiday in holidays if holiday.day}
@@ -62,8 +64,11 @@ def period_in_brief(period: str, calendar: Calendar, seasons: Seasons | None, ru
     parts = [_window_in_brief(window, hours, seasons) for window, hours in alike.items()]
     if period in calendar.declared:
         parts.append("the hours that the utility declares")
-    if period == calendar.otherwise:
-        parts.append("all other hours" if len(calendar.periods) > 1 else "every hour")
+    if events := calendar.events_of(period):
+        is_peak = events.kind == "system_peak"
+        parts.append(f"the {'hour' if is_peak else 'events'} listed under Events")
+    elif period == calendar.otherwise:
+        parts.append("all other hours" if len(calendar.partition) > 1 else "every hour")
     return f"{capitalized(period_label(period, rules))}: {'; '.join(parts)}"
 
 

@@ -6,9 +6,11 @@ whatever else it asks of a period must be among the traits here, or be asked of 
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +29,8 @@ from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.vocabulary import seasons_of
 
 Traits = Iterator[NDArray[Any]]
-Hours = tuple[Calendar, Seasons | None, tuple[Holiday, ...]]
+# A calendar, with the seasons, holidays and time zone that it goes by.
+Hours = tuple[Calendar, Seasons | None, tuple[Holiday, ...], str]
 
 # Lowering asks only whether these are given; of any other reading, also whether it is zero.
 _NEVER_TESTED = ("kwh", "kw", "kva", "kvar", "power_factor")
@@ -46,9 +49,11 @@ def find_shapes(rates: Rates, rows: Rows, *more: NDArray[Any]) -> tuple[Ints, In
         rows.start, rows.end - rows.start, rows.month - rows.end // 31
     )
     spans = (rows.start[examples], rows.end[examples], rows.month[examples])
-    live = (flags for each in hours for flags in live_periods(each, *spans).T)
+    undated = Period.model_construct()
+    timetables = (Timetable(*each[:3], undated, each[3], rates.events) for each in hours)
+    live = (flags for each in timetables for flags in live_periods(each, *spans).T)
     by_dates, _ = number_distinct_rows(*_date_traits(rates, sheets, *spans), *live)
-    figures = _figure_traits(rows, {calendar.periods for calendar, _, _ in hours})
+    figures = _figure_traits(rows, {calendar.partition for calendar, *_ in hours})
     return number_distinct_rows(
         _setup_trait(rows), by_dates[span], *_proration_traits(rates, rows), *figures, *more
     )
@@ -74,9 +79,9 @@ def _relevant_sheets(rates: Rates, rows: Rows) -> list[Revision]:
 
 
 def _hours_in_use(rates: Rates, sheets: list[Revision]) -> set[Hours]:
-    """Collect the sheets' time-of-use calendars, each with its seasons and holidays."""
+    """Collect the sheets' time-of-use calendars, each with what it goes by."""
     return {
-        (calendar, seasons_of(sheet, rules), rules.holidays)
+        (calendar, seasons_of(sheet, rules), rules.holidays, rules.timezone)
         for rules in rates.rules
         for sheet in sheets
         for calendar in (
@@ -95,6 +100,7 @@ def _date_traits(
     # A value that goes by the billing month needs no edge, since the month is a trait.
     by_date = {f.name for s in sheets for f in s.factors if f.basis != "billing_month"}
     changes |= {day.toordinal() for name in by_date for day in rates.table_of(name).changes}
+    changes |= set(_event_changes(rates))
     every = {seasons_of(sheet, rules) for sheet in sheets for rules in rates.rules}
     for seasons in (seasons for seasons in every if seasons and seasons.by == "date"):
         days = _days_covered(start, end)
@@ -107,6 +113,16 @@ def _date_traits(
     yield np.where(length > LONGEST_USUAL_DAYS, length, 0)
 
 
+def _event_changes(rates: Rates) -> Iterator[int]:
+    """Yield the days that bound each day of an event, and the days for which a list is complete."""
+    zone = ZoneInfo(rates.timezone)
+    for table in rates.events.values():
+        for first, last in (row.event.days(zone) for row in table.rows):
+            yield from range(first.toordinal(), last.toordinal() + 2)
+        if known := table.latest:
+            yield from (known.complete_from.toordinal(), known.complete_through.toordinal() + 1)
+
+
 def _days_covered(start: Ints, end: Ints) -> Ints:
     """Return every day that is within any of these spans, in order."""
     first, size = start.min(), end.max() - start.min() + 1
@@ -115,20 +131,19 @@ def _days_covered(start: Ints, end: Ints) -> Ints:
     return covered
 
 
-def live_periods(hours: Hours, start: Ints, end: Ints, month: Ints) -> Flags:
-    """Flag, for each span, the time-of-use periods that have hours in it.
+def live_periods(hours: Timetable, start: Ints, end: Ints, month: Ints) -> Flags:
+    """Flag, for each span, the periods of a calendar's partition that have hours in it.
 
     One more column, the last, flags spans in which the calendar has an error.
     """
-    calendar = hours[0]
-    live = np.ones((len(start), len(calendar.periods) + 1), bool)
-    if calendar.declared:
+    calendar = hours.calendar
+    live = np.ones((len(start), len(calendar.partition) + 1), bool)
+    if calendar.declared or not calendar.partition:
         return live
     for spans in grouped_by(month, np.arange(len(month))):
         year, number = divmod(int(month[spans[0]]), 12)
-        timetable = Timetable(
-            *hours, Period.model_construct(billing_month=f"{year}-{number + 1:02}")
-        )
+        period = Period.model_construct(billing_month=f"{year}-{number + 1:02}")
+        timetable = replace(hours, period=period)
         days = range(start[spans].min(), end[spans].max())
         found = [_periods_on(timetable, day) for day in days]
         counts = np.cumsum([[False] * live.shape[1], *found], axis=0)
@@ -138,7 +153,7 @@ def live_periods(hours: Hours, start: Ints, end: Ints, month: Ints) -> Flags:
 
 def _periods_on(timetable: Timetable, day: int) -> list[bool]:
     """Flag the time-of-use periods that a day has, and last whether its hours have an error."""
-    periods = timetable.calendar.periods
+    periods = timetable.calendar.partition
     try:
         found = timetable.periods_on(date.fromordinal(day))
     except TariffdeskError:
