@@ -1,7 +1,7 @@
 """A bill: first as a plan of graph nodes, then with the exact figures."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from tariffdesk.metering.period import Period
 from tariffdesk.rating.exact import ExactEvaluator, apply_operator
-from tariffdesk.rating.graph import TRUE, Input, Node, Op, Step
+from tariffdesk.rating.graph import TRUE, ZERO, Input, Node, Op, Step
 from tariffdesk.tariff.charges import Charge
 from tariffdesk.tariff.formatting import (
     NOTHING,
@@ -80,7 +80,7 @@ class Unconfirmed(NamedTuple):
 
 CautionKind = Literal[
     "missing_factor", "stale_factor", "history", "bank", "sharing", "tax", "unused", "intervals",
-    "dates", "rider", "eligibility",
+    "dates", "rider", "eligibility", "credit",
 ]  # fmt: skip
 
 
@@ -91,7 +91,7 @@ class Caution:
     `gist` is the same warning without one bill's months or figures, so that many bills' warnings
     can be counted together. `sheet` is the code of the sheet whose rule gives it. A stored sample
     may name words that its warnings must have, so a warning that is reworded keeps its released
-    wording as `formerly`.
+    wording as `formerly`. If it has an `amount`, that figure goes before its `text`, in `unit`.
     """
 
     kind: CautionKind
@@ -103,6 +103,67 @@ class Caution:
     sheet: str = ""
     formerly: str = ""
     factor_label: str = ""
+    amount: Node | None = None
+    unit: str = ""
+
+    def worded(self, value: ExactEvaluator) -> "Caution":
+        """Return the warning with its amount, if it has one, written into its text."""
+        if self.amount is None:
+            return self
+        figure = with_unit(shortened(value(self.amount)), self.unit)
+        return replace(self, text=f"{figure} {self.text}", amount=None)
+
+
+# What happens in a credit bank on one bill, in order.
+BANK_FIGURES = ("Opening balance", "Earned", "Used", "Paid out", "Expired", "Closing balance")
+
+
+@dataclass(frozen=True, slots=True)
+class PlannedBank:
+    """One bill's entry in a credit bank, as graph nodes. `key` is as in `tariff/banks.py`.
+
+    `to_bill` is the energy of its own hours that a bank of kWh could meet.
+    """
+
+    key: str
+    label: str
+    opening: Node
+    earned: Node
+    used: Node
+    paid: Node
+    expired: Node
+    closing: Step
+    to_bill: Node = ZERO
+
+    @property
+    def figures(self) -> tuple[Node, ...]:
+        """Its nodes, in the order of `BANK_FIGURES`."""
+        return self.opening, self.earned, self.used, self.paid, self.expired, self.closing
+
+
+@dataclass(frozen=True, slots=True)
+class BankBalance:
+    """One bill's entry in a credit bank, with its exact figures, all in `unit`."""
+
+    key: str
+    label: str
+    unit: str
+    opening: Fraction
+    earned: Fraction
+    used: Fraction
+    paid: Fraction
+    expired: Fraction
+    closing: Fraction
+
+    @property
+    def words(self) -> str:
+        """Its two balances and whatever moved it, as in "opening balance $0.00, earned $9.00"."""
+        figures = (self.opening, self.earned, self.used, self.paid, self.expired, self.closing)
+        return ", ".join(
+            f"{title.lower()} {with_unit(shortened(figure), self.unit)}"
+            for title, figure in zip(BANK_FIGURES, figures, strict=True)
+            if figure or title in (BANK_FIGURES[0], BANK_FIGURES[-1])
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,19 +171,23 @@ class Plan:
     """The expression graph of one bill. `plan_bill` makes it, and `evaluate` makes it a `Bill`.
 
     It has every line that the bill could have, even those that come to nothing at this usage.
-    `balances` are the credit banks after the bill. `sheets` are the revisions used, with the
-    period's last schedule first.
+    `sheets` are the revisions used, with the period's last schedule first.
     """
 
     lines: tuple[PlannedLine, ...]
     total: Step
-    balances: tuple[Step, ...]
+    banks: tuple[PlannedBank, ...]
     cautions: tuple[Caution, ...]
     sheets: tuple[Revision, ...]
     # Each factor that is used past the day it is valid through.
     stale: tuple[Unconfirmed, ...] = ()
     # How many parts changes of price or season cut the period into.
     parts: int = 1
+
+    @property
+    def balances(self) -> tuple[Step, ...]:
+        """What each credit bank holds after the bill."""
+        return tuple(bank.closing for bank in self.banks)
 
 
 @dataclass(frozen=True, slots=True)
@@ -213,7 +278,15 @@ class Bill:
     @property
     def cautions(self) -> tuple[Caution, ...]:
         """The records behind `warnings`."""
-        return tuple(caution for caution in self.plan.cautions if self.value(caution.when))
+        return tuple(c.worded(self.value) for c in self.plan.cautions if self.value(c.when))
+
+    @property
+    def banks(self) -> tuple[BankBalance, ...]:
+        """The bill's entry in each of the account's credit banks."""
+        return tuple(
+            BankBalance(bank.key, bank.label, bank.closing.unit, *map(self.value, bank.figures))
+            for bank in self.plan.banks
+        )
 
     @property
     def unconfirmed(self) -> tuple[Unconfirmed, ...]:
@@ -259,9 +332,9 @@ def evaluate(
         if value(line.amount) or (value(line.quantity) and value(line.price))
     )
     # Evaluated now so that an error in a balance is reported on this bill, not on the next.
-    for balance in plan.balances:
-        value(balance)
-    raised = [caution for caution in plan.cautions if value(caution.when)]
+    for bank in plan.banks:
+        value(bank.closing)
+    raised = [caution.worded(value) for caution in plan.cautions if value(caution.when)]
     warnings = tuple(dict.fromkeys(caution.text for caution in raised))
     missing = tuple(dict.fromkeys(c.missing_factor for c in raised if c.missing_factor))
     total = round_half_away(value(plan.total))

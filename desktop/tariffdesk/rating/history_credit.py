@@ -45,7 +45,7 @@ def bill_history_period(
             problem = joined(": ", "is not counted, since it cannot be billed", message_of(error))
             _warn_later_bills(run, period, problem)
         return None
-    if not bill.plan.balances:
+    if not bill.plan.banks:
         return None
     missing = (
         c.missing_factor for c in uncarried_factor_cautions(run, bill.plan) if run.value(c.when)
@@ -72,7 +72,7 @@ def _may_change_credit(run: AccountRun, usage: Usage) -> bool:
         return True
     if balances := [history[-1].amount for history in run.balances.values() if history]:
         return any(map(run.value, balances))
-    return bool(opening and (opening.dollars or opening.kwh))
+    return bool(opening and any(opening.amounts.values()))
 
 
 def _warn_later_bills(run: AccountRun, period: Period, problem: str) -> None:

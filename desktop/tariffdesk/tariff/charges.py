@@ -471,22 +471,43 @@ class Earning(Record):
         return f"$/{unit_of(self.on, terms) or 'kWh'}"
 
 
+class PeriodPrice(Record):
+    """What is paid for a kWh in the bank of one time-of-use period."""
+
+    period: Name = about("Time-of-use period")
+    price: Value | None = _price()
+
+
 class CreditBank(BaseCharge):
-    """Credit carried between bills: dollars earned, a bill's negative balance, or excess kWh."""
+    """Credit carried between bills, in dollars or in excess kWh.
+
+    Dollars are earned at a price, or are a bill's negative balance, or are the part of the lines in
+    `credits` that a minimum bill holds back. Where energy is netted by time-of-use period, each
+    period has its own bank of kWh, paid out at its own price or else at `payout_price`.
+    """
 
     noun = "credit bank"
     purpose = "Dollars or kWh carried between bills"
-    main_fields = ("holds", "earnings", "usable", "offsets", "payout_price")
+    main_fields = (
+        "holds", "earnings", "credits", "usable", "offsets", "payout_price", "period_prices",
+    )  # fmt: skip
 
     form: Literal["credit_bank"] = "credit_bank"
-    holds: Literal["dollars", "negative_balance", "kwh"] = about("The bank holds", "dollars")
+    holds: Literal["dollars", "negative_balance", "held_back", "kwh"] = about(
+        "The bank holds", "dollars"
+    )
     earnings: tuple[Earning, ...] = about("Dollars are earned by", (), alias="earning")
+    credits: tuple[Key, ...] = _groups("Credits that are carried")
     usable: Literal["next_bill", "same_bill"] = about("Dollars are usable from", "next_bill")
     offsets: tuple[Key, ...] = _groups("Lines that it may offset", "all")
     payout_months: tuple[Month, ...] = about("Paid out in", (), role="months")
+    payout_after_netting: bool = about("The payout includes that month's own energy", False)
     expiry_months: tuple[Month, ...] = about("Expires after the bill of", (), role="months")
     payout_on_final_bill: bool = about("Paid out on a final bill", False)
     payout_price: Value | None = _price("Price of a kWh paid out")
+    period_prices: tuple[PeriodPrice, ...] = about(
+        "Payout prices by time of use", (), alias="period_price"
+    )
     payout_from: Number | None = about("Payout on request, from a balance of", None)
     payout_after_months: int | None = about(
         "Or on request, after more than", None, ge=0, unit="months"
@@ -498,8 +519,17 @@ class CreditBank(BaseCharge):
                 unit = earning.price_unit(terms)
                 yield PriceField(("earnings", n, "price"), earning.price, earning.label, unit)
         label = f"{self.label}, paid out"
-        pays_for_kwh = self.holds == "kwh" and bool(self.payout_months)
-        yield PriceField(("payout_price",), self.payout_price, label, "$/kWh", pays_for_kwh)
+        is_needed = self.holds == "kwh" and self.pays_out and not self.period_prices
+        yield PriceField(("payout_price",), self.payout_price, label, "$/kWh", is_needed)
+        for n, each_period in enumerate(self.period_prices):
+            term = terms.get(f"kwh_{each_period.period}")
+            label = f"{self.label}, {term.period_label if term else each_period.period}, paid out"
+            yield PriceField(("period_prices", n, "price"), each_period.price, label, "$/kWh")
+
+    @property
+    def pays_out(self) -> bool:
+        """Whether its balance is ever paid to the customer."""
+        return bool(self.payout_months) or self.payout_on_final_bill or self.payout_from is not None
 
     @property
     def spans_bills(self) -> bool:

@@ -3,19 +3,23 @@
 from typing import NamedTuple
 
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.bill import Caution
-from tariffdesk.rating.charges.lines import Ledger
+from tariffdesk.rating.bill import Caution, PlannedBank
+from tariffdesk.rating.charges import credit_warnings
+from tariffdesk.rating.charges.lines import InParts, Ledger
 from tariffdesk.rating.charges.split_energy import Side, consecutive_runs, is_shared_by_side
 from tariffdesk.rating.expressions import MissingFactorError
 from tariffdesk.rating.graph import FALSE, TRUE, Node
 from tariffdesk.rating.period.account_run import Balance
 from tariffdesk.rating.quantities.context import Context
-from tariffdesk.rating.quantities.netting import usable_kwh
+from tariffdesk.rating.quantities.kwh_banks import ByPeriod, draw, openings, pays_before_netting
+from tariffdesk.rating.quantities.netting import before_banking, netted_periods, netting_rules
+from tariffdesk.tariff.banks import DOLLARS, bank_key
 from tariffdesk.tariff.charges import CreditBank
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import with_unit
 from tariffdesk.tariff.messages import Message, factor_field, joined
 from tariffdesk.tariff.references import groups_of
+from tariffdesk.tariff.vocabulary import period_label
 
 
 class _Earned(NamedTuple):
@@ -27,97 +31,209 @@ class _Earned(NamedTuple):
     quantity: Node
 
 
-def lower(parts: list[tuple[CreditBank, Context]], ledger: Ledger) -> None:
-    """Add a credit bank's lines, and record its balance for the next bill.
+def lower(parts: InParts[CreditBank], ledger: Ledger) -> None:
+    """Add a credit bank's lines, and record its balances for the next bill.
 
     The bank's terms are those at the end of the period. Its earnings are shared as usage is.
     """
-    bank, context = parts[-1]
-    scope, unit = context.scope, "kWh" if bank.holds == "kwh" else "$"
-    balances = scope.run.balances[unit]
-    if balances and balances[-1].usage is scope.usage:
-        raise TariffdeskError("two credit banks apply. An account can have only one of a kind.")
-    before = scope.run.balance_before(scope.usage, unit)
-    inherited = before.cautions if before else ()
-    ledger.cautions += (*inherited, *scope.run.history_cautions)
-    entry = _BankEntry(bank, context, ledger, unit, before.months_carried if before else g.ZERO)
-    if bank.holds == "dollars":
-        closing = entry.post_dollars(parts)
-    elif bank.holds == "kwh":
-        closing = entry.post_kwh()
-    else:
-        closing = entry.post_negative_balance()
-    if scope.period.month.month in bank.expiry_months:
-        closing = g.ZERO
-    balance = g.Step(f"{bank.label} after this bill", unit, closing, scope.usage.index)
-    months: Node = g.ZERO
-    if bank.payout_after_months is not None:
-        carried = g.choose(g.op(">", balance, g.ZERO), g.add(entry.months, g.ONE), g.ZERO)
-        months = scope.step("Months that the credit has been carried", "months", carried)
-    cautions = () if closing is g.ZERO else (*inherited, *entry.cautions)
-    balances.append(Balance(scope.usage, balance, months, cautions))
-    ledger.balances.append(balance)
+    entry = _BankEntry(*parts[-1], ledger)
+    match parts[-1][0].holds:
+        case "dollars":
+            entry.post_earnings(parts)
+        case "held_back":
+            entry.post_held_back()
+        case "negative_balance":
+            entry.post_negative_balance()
+        case "kwh":
+            entry.post_kwh(parts)
+    entry.carry_forward()
 
 
 class _BankEntry:
-    """One bill's entry in a bank. Each `post_` method adds lines and returns the new balance.
+    """One bill's entry in a bank. Each `post_` method adds its lines and its balances."""
 
-    `months` is how long the credit has been carried. `cautions` are for later bills to repeat.
-    """
+    def __init__(self, bank: CreditBank, context: Context, ledger: Ledger) -> None:
+        self._bank, self._context, self._ledger = bank, context, ledger
+        scope = self._scope = context.scope
+        self._unit = "kWh" if bank.holds == "kwh" else "$"
+        if any(other.closing.unit == self._unit for other in ledger.banks):
+            raise TariffdeskError("two credit banks apply. An account can have only one of a kind.")
+        keys = map(bank_key, ("", *scope.run.banked_periods)) if bank.holds == "kwh" else [DOLLARS]
+        earlier = (scope.run.balance_before(scope.usage, key) for key in keys)
+        before = next(filter(None, earlier), None)
+        # How long the credit has been carried, and the warnings that later bills must repeat.
+        self._months = before.months_carried if before else g.ZERO
+        self._cautions = list(before.cautions if before else ())
+        ledger.cautions += (*self._cautions, *scope.run.history_cautions)
+        self._is_final = scope.is_flagged("final_bill")
+        self._closing_out = bank.payout_on_final_bill and self._is_final
+        self._payout_month = scope.falls_due(bank.payout_months)
+        self._expires = scope.falls_due(bank.expiry_months)
+        self._posted: list[PlannedBank] = []
 
-    def __init__(
-        self, bank: CreditBank, context: Context, ledger: Ledger, unit: str, months: Node
-    ) -> None:
-        self._bank, self._context, self._ledger, self._unit = bank, context, ledger, unit
-        self._scope = context.scope
-        self._opening = context.scope.opening_balance(unit)
-        self._closing_out = bank.payout_on_final_bill and self._scope.is_flagged("final_bill")
-        self._payout_month = self._scope.period.month.month in bank.payout_months
-        self.months = months
-        self.cautions: list[Caution] = []
+    def post_earnings(self, parts: InParts[CreditBank]) -> None:
+        """Earn dollars at the bank's prices, and spend them."""
+        earned = g.add(*self._lower_earnings(parts))
+        owed = self._ledger.subtotal(self._bank.offsets)
+        self._post_dollars(earned, owed, at_once=self._bank.usable == "same_bill")
 
-    def post_dollars(self, parts: list[tuple[CreditBank, Context]]) -> Node:
-        """Earn credit in dollars, use it against the bill, and pay out the rest if that is due."""
-        earned = self._step("earned on this bill", g.add(*self._lower_earnings(parts)))
-        at_once = self._bank.usable == "same_bill"
-        usable = self._step("available", g.add(self._opening, earned if at_once else g.ZERO))
-        owed = g.highest(self._ledger.subtotal(self._bank.offsets), g.ZERO)
-        used = self._step("used", g.lowest(usable, owed))
+    def post_held_back(self) -> None:
+        """Bank the credit that the minimum bill holds back, and spend it above the minimum."""
+        ledger = self._ledger
+        owed = ledger.subtotal(self._bank.offsets)
+        if ledger.above_minimum is None:
+            self._post_dollars(g.ZERO, owed, at_once=False)
+            return
+        above = self._step("charges above the minimum", ledger.above_minimum)
+        # A make-up that low usage would have called for anyway is no credit.
+        credit = g.negative(ledger.subtotal(self._bank.credits))
+        held_back = g.highest(g.lowest(credit, g.negative(above)), g.ZERO)
+        self._post_dollars(held_back, g.lowest(owed, above), at_once=False)
+
+    def _post_dollars(self, earned: Node, owed: Node, at_once: bool) -> None:
+        """Use the credit against what is `owed`, and pay out the rest if that is due."""
+        opening = self._scope.run.opening_balance(self._scope.usage, DOLLARS)
+        earned = self._step("earned on this bill", earned)
+        usable = self._step("available", g.add(opening, earned if at_once else g.ZERO))
+        used = self._step("used", g.lowest(usable, g.highest(owed, g.ZERO)))
         self._add_line("", g.negative(used))
         left, held = g.subtract(usable, used), g.ZERO if at_once else earned
         pays = self._pays_out(usable)
+        pays_all = self._closing_out or (self._payout_month and self._bank.payout_after_netting)
+        paid = g.add(g.choose(pays, left, g.ZERO), held if pays_all else g.ZERO)
         if pays is not FALSE:
-            paid = g.add(g.choose(pays, left, g.ZERO), held if self._closing_out else g.ZERO)
             self._add_line(", paid out", g.negative(paid))
-        return g.ZERO if self._closing_out else g.add(g.choose(pays, g.ZERO, left), held)
+        kept = g.ZERO if pays_all else g.add(g.choose(pays, g.ZERO, left), held)
+        self._post(DOLLARS, self._bank.label, (opening, earned, used, paid), kept)
 
-    def post_negative_balance(self) -> Node:
+    def post_negative_balance(self) -> None:
         """Bring the last bill's credit forward, and carry forward any that this bill leaves."""
+        opening = self._scope.run.opening_balance(self._scope.usage, DOLLARS)
         owed = self._ledger.subtotal(self._bank.offsets)
-        self._add_line(", brought forward", g.negative(self._opening))
-        credit = self._step("left over", g.excess(self._opening, owed))
-        carried = g.choose(self._pays_out(credit), g.ZERO, credit)
-        return g.ZERO if carried is g.ZERO else self._add_line(", carried forward", carried)
+        self._add_line(", brought forward", g.negative(opening))
+        credit = self._step("left over", g.excess(opening, owed))
+        pays = self._pays_out(credit)
+        carried = g.choose(pays, g.ZERO, credit)
+        kept = g.ZERO if carried is g.ZERO else self._add_line(", carried forward", carried)
+        earned = g.highest(g.negative(owed), g.ZERO)
+        used, paid = g.subtract(g.add(opening, earned), credit), g.choose(pays, credit, g.ZERO)
+        self._post(DOLLARS, self._bank.label, (opening, earned, used, paid), kept)
 
-    def post_kwh(self) -> Node:
+    def post_kwh(self, parts: InParts[CreditBank]) -> None:
         """Bank the kWh that netting leaves over, and pay for those that are due to be paid out."""
-        context = self._context
-        gained = g.add(usable_kwh(context), context.number("kwh_received"))
-        left = self._step("left over", g.excess(gained, context.number("kwh")))
-        at_end = TRUE if self._closing_out else self._elected_payout(left)
-        paid = g.add(
-            self._opening if self._payout_month else g.ZERO, g.choose(at_end, left, g.ZERO)
-        )
-        if paid is not g.ZERO:
-            label = f"{self._bank.label}, paid out"
-            try:
-                price = g.negative(context.value(self._bank.payout_price, label, "$/kWh"))
-                self._ledger.add(label, paid, "kWh", price, (self._bank, context))
-            except MissingFactorError as missing:
-                self._ledger.leave_out(label, missing, paid)
-        return g.choose(at_end, g.ZERO, left)
+        bank, context = self._bank, self._context
+        to_bill, earned, used = _kwh_moved(parts, self._ledger)
+        banked = openings(tuple(earned), context)
+        pays_first = pays_before_netting(bank, context)
+        labels = {period: self._kwh_label(period) for period in banked}
+        unused = {p: g.subtract(kwh, used.get(p, g.ZERO)) for p, kwh in banked.items()}
+        left = {
+            period: self._scope.step(
+                f"{labels[period]}, left over",
+                "kWh",
+                g.add(g.ZERO if pays_first else kwh, earned.get(period, g.ZERO)),
+            )
+            for period, kwh in unused.items()
+        }
+        pays_all = self._closing_out or (self._payout_month and not pays_first)
+        at_end = TRUE if pays_all else self._elected_payout(g.add(*left.values()))
+        for period, label in labels.items():
+            paid = g.add(
+                unused[period] if pays_first else g.ZERO, g.choose(at_end, left[period], g.ZERO)
+            )
+            if paid is not g.ZERO:
+                self._pay_for_kwh(period, f"{label}, paid out", paid)
+            moved = (banked[period], earned.get(period, g.ZERO), used.get(period, g.ZERO), paid)
+            kept = g.choose(at_end, g.ZERO, left[period])
+            self._post(bank_key(period), label, moved, kept, to_bill.get(period, g.ZERO))
+            if earned and "" not in earned and period not in earned:
+                self._warn_of_other_hours(period, banked[period])
 
-    def _lower_earnings(self, parts: list[tuple[CreditBank, Context]]) -> list[Node]:
+    def _kwh_label(self, period: str) -> str:
+        """Name the bank of one time-of-use period, or that of any hours."""
+        if period:
+            return f"{self._bank.label}, {period_label(period, self._scope.usage.rules)}"
+        by_period = any(rule.by_period for rule in netting_rules(self._context))
+        is_one_of_several = by_period and self._scope.readings.timetables
+        return f"{self._bank.label}, any hours" if is_one_of_several else self._bank.label
+
+    def _pay_for_kwh(self, period: str, label: str, paid: Node) -> None:
+        """Add the line that pays for the kWh of one bank, at its own price if it has one."""
+        bank, context = self._bank, self._context
+        own = (each.price for each in bank.period_prices if each.period == period)
+        value = next(own, bank.payout_price)
+        try:
+            if value is None and bank.period_prices:
+                # Most accounts never have kWh in such a bank, and so need no price for it.
+                refusal = g.Refusal(f'"{label}" has no figure in the book. Enter one.')
+                price = g.choose(g.op(">", paid, g.ZERO), refusal, g.ZERO)
+            else:
+                price = context.value(value, label, "$/kWh")
+        except MissingFactorError as missing:
+            self._ledger.leave_out(label, missing, paid)
+            return
+        self._ledger.add(label, paid, "kWh", g.negative(price), (bank, context), piece_key=period)
+        self._ledger.cautions += credit_warnings.became_a_charge(label, paid, price)
+
+    def _warn_of_other_hours(self, period: str, opening: Node) -> None:
+        """Warn of kWh in a bank that is not that of any period that this bill nets."""
+        posted = self._posted[-1]
+        if period and not self._is_final:
+            reason = "and cannot be used, since this bill's time-of-use periods are others."
+            self._ledger.cautions += credit_warnings.left_in_bank(
+                posted.label, posted.closing, "kWh", reason
+            )
+        elif not period and all(rule.by_period for rule in netting_rules(self._context)):
+            text = (
+                "Some banked kWh are not those of any time-of-use period, so the periods share "
+                "them. If they are an opening credit, enter it for each period."
+            )
+            self._ledger.cautions.append(Caution("bank", text, g.op(">", opening, g.ZERO)))
+
+    def _post(
+        self,
+        key: str,
+        label: str,
+        moved: tuple[Node, Node, Node, Node],
+        kept: Node,
+        to_bill: Node = g.ZERO,
+    ) -> None:
+        """Record a balance: what it opened with, earned, used and paid, and then what it `kept`.
+
+        What is kept may expire. A balance below zero is owed by the customer, and does not.
+        """
+        scope, unit, cautions = self._scope, self._unit, self._ledger.cautions
+        expired: Node = g.ZERO
+        if self._expires and kept is not g.ZERO:
+            expired = scope.step(f"{label}, expired", unit, g.highest(kept, g.ZERO))
+            kept = g.lowest(kept, g.ZERO) if self._bank.holds == "dollars" else g.ZERO
+            cautions += credit_warnings.expired(label, expired, unit)
+        closing = g.Step(f"{label} after this bill", unit, kept, scope.usage.index)
+        self._posted.append(PlannedBank(key, label, *moved, expired, closing, to_bill))
+        if kept is not g.ZERO and (self._is_final or scope is not self._ledger.scopes[-1]):
+            when = "after this final bill" if self._is_final else "as it ends during this period"
+            reason = f"{when}. The tariff does not pay it out."
+            cautions += credit_warnings.left_in_bank(label, closing, unit, reason)
+
+    def carry_forward(self) -> None:
+        """Leave the balances for the next bill, with their age and their warnings."""
+        scope = self._scope
+        months: Node = g.ZERO
+        if self._bank.payout_after_months is not None:
+            # A second bill in one month does not age the credit, and a skipped month does.
+            is_new = g.op("=", self._months, g.ZERO)
+            age = g.choose(is_new, g.ONE, g.add(self._months, scope.months_after_last()))
+            held = g.add(*(posted.closing for posted in self._posted))
+            carried = g.choose(g.op(">", held, g.ZERO), age, g.ZERO)
+            months = scope.step("Months that the credit has been carried", "months", carried)
+        for posted in self._posted:
+            is_cleared = self._expires or posted.closing.node is g.ZERO
+            cautions = () if is_cleared else tuple(self._cautions)
+            balance = Balance(scope.usage, posted.closing, months, cautions, posted.label)
+            scope.run.balances.setdefault(posted.key, []).append(balance)
+        self._ledger.banks += self._posted
+
+    def _lower_earnings(self, parts: InParts[CreditBank]) -> list[Node]:
         """Lower what each earning comes to, rounded once even if its price changes."""
         # Each earning's label and price, with the parts that have that price.
         products: list[tuple[str, Node, list[_Earned]]] = []
@@ -140,7 +256,9 @@ class _BankEntry:
                 product[2].append(_Earned(context, earning.on, test, quantity))
         amounts: dict[str, list[Node]] = {}
         for label, price, shares in products:
-            amounts.setdefault(label, []).append(g.multiply(self._earning_quantity(shares), price))
+            quantity = self._earning_quantity(shares)
+            amounts.setdefault(label, []).append(g.multiply(quantity, price))
+            self._ledger.cautions += credit_warnings.became_a_charge(label, quantity, price)
         groups = groups_of(self._bank, self._context.sheet)
         return [
             self._scope.step(label, "$", self._scope.round_to_cent(g.add(*each), groups))
@@ -169,7 +287,7 @@ class _BankEntry:
         )
         text = joined(" ", problem, "Enter it for that month.")
         formerly = f"{problem} Give it for that month."
-        self.cautions.append(
+        self._cautions.append(
             Caution(
                 "missing_factor",
                 text,
@@ -193,7 +311,7 @@ class _BankEntry:
         least = self._context.constant(bank.payout_from, "Minimum balance for a payout", self._unit)
         allowed = g.op(">=", balance, least)
         if bank.payout_after_months is not None:
-            allowed = g.any_of(allowed, g.op(">", self.months, g.const(bank.payout_after_months)))
+            allowed = g.any_of(allowed, g.op(">", self._months, g.const(bank.payout_after_months)))
         needs = with_unit(bank.payout_from, self._unit)
         text = f"A payout is elected, but the credit has not reached {needs}, so none is made."
         self._ledger.cautions.append(Caution("bank", text, g.negation(allowed)))
@@ -207,3 +325,28 @@ class _BankEntry:
         """Add a line that is only an amount, named after the bank."""
         source = (self._bank, self._context)
         return self._ledger.add(self._bank.label + suffix, g.ONE, "", amount, source)
+
+
+def _kwh_moved(parts: InParts[CreditBank], ledger: Ledger) -> tuple[ByPeriod, ByPeriod, ByPeriod]:
+    """Lower the energy that each bank of kWh could meet, what it earns, and what it gives.
+
+    Parts of the period that net in different ways count by their days, as their energy lines do.
+    """
+    in_parts: list[tuple[ByPeriod, ByPeriod, ByPeriod]] = []
+    for bank, context in parts:
+        nets = {period: before_banking(period, context) for period in netted_periods(context)}
+        to_bill = {period: net for period, (net, _) in nets.items()}
+        excess = {period: excess for period, (_, excess) in nets.items()}
+        in_parts.append((to_bill, excess, draw(bank, to_bill, context).used if nets else {}))
+
+    def combined(figures: tuple[ByPeriod, ...]) -> ByPeriod:
+        scopes = [context.scope for _, context in parts]
+        return {
+            period: ledger.weight_by_days(
+                [(scope, own[period]) for scope, own in zip(scopes, figures, strict=True) if period in own]
+            )
+            for period in dict.fromkeys(period for own in figures for period in own)
+        }
+
+    to_bill, earned, used = map(combined, zip(*in_parts, strict=True))
+    return to_bill, earned, used

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.bill import Caution, PlannedLine, dated_label
+from tariffdesk.rating.bill import Caution, PlannedBank, PlannedLine, dated_label
 from tariffdesk.rating.expressions import MissingFactorError
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.inputs import Scope
@@ -34,7 +34,7 @@ class Ledger:
     scopes: list[Scope]
     lines: list[PlannedLine] = field(default_factory=list)
     cautions: list[Caution] = field(default_factory=list)
-    balances: list[g.Step] = field(default_factory=list)
+    banks: list[PlannedBank] = field(default_factory=list)
     # How far the lines that count toward the last monthly minimum were above it, or below it.
     above_minimum: Node | None = None
     _subtotals: dict[tuple[tuple[Node, ...], bool], Node] = field(default_factory=dict)

@@ -45,8 +45,8 @@ def plan_bill(
         for each in ledger.scopes
         for label, day in each.stale.values()
     )
-    lines, balances = tuple(ledger.lines), tuple(ledger.balances)
-    return Plan(lines, total, balances, cautions, (*sheets.values(),), (*stale,), len(parts))
+    lines, banks = tuple(ledger.lines), tuple(ledger.banks)
+    return Plan(lines, total, banks, cautions, (*sheets.values(),), (*stale,), len(parts))
 
 
 def _add_lines(ledger: Ledger, period: Period) -> None:

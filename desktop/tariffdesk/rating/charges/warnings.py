@@ -9,6 +9,7 @@ from functools import lru_cache
 from tariffdesk.metering.account import Account
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution, Unconfirmed
+from tariffdesk.rating.charges.credit_warnings import banks_left_behind, credits_that_charge
 from tariffdesk.rating.charges.lines import Ledger
 from tariffdesk.rating.charges.outside import includes_outside_lines
 from tariffdesk.rating.expressions import MissingError, MissingFactorError
@@ -17,10 +18,12 @@ from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.quantities.context import wrong_rate_code
 from tariffdesk.rating.quantities.lookup import Lookup
 from tariffdesk.rating.sheet_figures import render
+from tariffdesk.tariff.banks import bank_period, bank_unit
 from tariffdesk.tariff.charges import CreditBank, Fixed, PerItem
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import listed, short_date
 from tariffdesk.tariff.messages import ByReader, FileKey, Message, MessageField, joined, listing
+from tariffdesk.tariff.vocabulary import period_label
 from tariffdesk.tariff.wording import file_key
 
 LONGEST_USUAL_DAYS = 45
@@ -39,6 +42,8 @@ def for_bill(ledger: Ledger) -> list[Caution]:
         *_stale_factors(scopes),
         *_factors_out_of_force(scopes),
         *_skipped_or_repeated_months(last),
+        *banks_left_behind(ledger),
+        *credits_that_charge(ledger),
     )
     unused = (
         *(Caution("unused", text) for text in _unused_entries(last)),
@@ -85,7 +90,8 @@ def _unused_entries(scope: Scope) -> Iterator[str]:
         yield "A payout is elected, but this bill has no credit that may be paid out on request."
     if period.parts and usage.rules.in_practice.sharing != "metered":
         yield "Usage is given for each side of a change, but the book shares usage by days."
-    for unit in unused_openings(usage.account, *(earlier.used for earlier in scope.run.usages)):
+    for key in unused_openings(usage.account, *(earlier.used for earlier in scope.run.usages)):
+        unit = f"{period_label(bank_period(key), usage.rules)} {bank_unit(key)}".lstrip()
         yield f"An opening credit in {unit} is given, but this bill has no such credit bank."
     if usage.facts.get("rate_code") not in (None, *usage.terms["rate_code"].choices):
         yield wrong_rate_code(scope)
@@ -109,12 +115,12 @@ def _taxed_lines_with_no_tax(ledger: Ledger) -> Iterator[Caution]:
 
 
 def unused_openings(account: Account, *used: InputsUsed) -> Iterator[str]:
-    """Yield the unit of each opening credit that none of these bills has made use of."""
+    """Yield the key of each opening credit that none of these bills has made use of."""
     if (bank := account.opening_bank) is None:
         return
-    for unit, given in (("$", bank.dollars), ("kWh", bank.kwh)):
-        if given and not any(unit in uses.banks for uses in used):
-            yield unit
+    for key, given in bank.amounts.items():
+        if given and not any(key in uses.banks for uses in used):
+            yield key
 
 
 def _bills_by_length(scope: Scope) -> bool:

@@ -17,8 +17,9 @@ from tariffdesk.metering.validation import (
 )
 from tariffdesk.rating.bill import Caution
 from tariffdesk.rating.exact import ExactEvaluator
-from tariffdesk.rating.graph import Node
+from tariffdesk.rating.graph import Earlier, Input, Node
 from tariffdesk.rating.period.parts import check_codes
+from tariffdesk.tariff.banks import bank_period, bank_unit, banked_periods
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.determinants import Determinant
 from tariffdesk.tariff.errors import TariffdeskError
@@ -26,7 +27,7 @@ from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.taxes import tax_terms, with_tax_facts
 from tariffdesk.tariff.terms import Term
-from tariffdesk.tariff.vocabulary import vocabulary
+from tariffdesk.tariff.vocabulary import period_label, vocabulary
 
 # The terms for each set of rules, schedule and elected riders. Runs at the same rates may share it.
 Vocabularies = dict[Hashable, dict[str, Term]]
@@ -42,7 +43,7 @@ class InputsUsed:
     readings: set[str] = field(default_factory=set)
     items: set[str] = field(default_factory=set)
     fees: set[str] = field(default_factory=set)
-    # The units of the credit banks: "$" or "kWh".
+    # The keys of the credit banks, such as "dollars".
     banks: set[str] = field(default_factory=set)
     payout: bool = False
     earlier_periods: bool = False
@@ -81,13 +82,14 @@ class Balance:
     amount: Node
     months_carried: Node
     cautions: tuple[Caution, ...]
+    label: str = ""
 
 
 class AccountRun:
     """The state that one account's bills share, as its periods are billed in order.
 
     Whoever bills an account makes one, usually `bill_with_history`. `usages` are the periods so
-    far, `balances` are each bank's history by its unit, and `value` evaluates every bill's nodes.
+    far, `balances` are each bank's history by its key, and `value` evaluates every bill's nodes.
     """
 
     def __init__(self, rates: Rates, account: Account, terms: Vocabularies | None = None) -> None:
@@ -95,7 +97,7 @@ class AccountRun:
         self.account = account
         self.value = ExactEvaluator()
         self.usages: list[Usage] = []
-        self.balances: dict[str, list[Balance]] = {"$": [], "kWh": []}
+        self.balances: dict[str, list[Balance]] = {}
         # Warnings for later bills, about history periods whose credit could not be calculated.
         self.history_cautions: list[Caution] = []
         self._nodes: dict[tuple[Hashable, ...], Node] = {}
@@ -153,10 +155,34 @@ class AccountRun:
             self._nodes[key] = make()
         return self._nodes[key]
 
-    def balance_before(self, usage: Usage, unit: str) -> Balance | None:
-        """Return the bank of that unit as the last earlier bill left it, if any did."""
-        earlier = (b for b in reversed(self.balances[unit]) if b.usage.index < usage.index)
+    @cached_property
+    def banked_periods(self) -> tuple[str, ...]:
+        """The time-of-use periods that could have a bank of kWh."""
+        return banked_periods(self.rates)
+
+    def balance_before(self, usage: Usage, key: str) -> Balance | None:
+        """Return the bank with that key as the last earlier bill left it, if any did."""
+        earlier = (b for b in reversed(self.balances.get(key, ())) if b.usage.index < usage.index)
         return next(earlier, None)
+
+    def may_hold_credit(self, usage: Usage, key: str) -> bool:
+        """Return whether an earlier bill had that bank, or the account opens with credit in it."""
+        return bool(self.balance_before(usage, key) or self._opening_credit(key))
+
+    def opening_balance(self, usage: Usage, key: str) -> Node:
+        """Return what the bank with that key holds before a period's bill."""
+        usage.used.banks.add(key)
+        if before := self.balance_before(usage, key):
+            amount, month = before.amount, before.usage.period.month_name
+            return self.once((amount, "opening"), lambda: Earlier("+", (amount,), (month,)))
+        name, label, given = f"opening bank {key}", "Credit before the first bill", self._opening_credit(key)
+        if period := bank_period(key):
+            label += f", {period_label(period, usage.rules)}"
+        return self.once((None, name), lambda: Input(name, label, bank_unit(key), given, "fact"))
+
+    def _opening_credit(self, key: str) -> Decimal:
+        bank = self.account.opening_bank
+        return (bank.amounts if bank else {}).get(key, Decimal(0))
 
     def _vocabulary(self, rules: Rules, period: Period) -> dict[str, Term]:
         """Return the names that the period's bill may use, checking its codes the first time."""

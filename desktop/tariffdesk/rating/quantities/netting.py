@@ -1,14 +1,17 @@
 """Net metering: the energy billed (`net_kwh`) and the excess generation (`excess_kwh`)."""
 
+from collections.abc import Iterator
 from itertools import groupby
 
+from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.parts import Part, describe_dates
 from tariffdesk.rating.quantities.context import Context
+from tariffdesk.rating.quantities.kwh_banks import draw, kwh_bank
 from tariffdesk.rating.quantities.sharing import is_energy, metered_reading, metered_share
-from tariffdesk.tariff.charges import CreditBank
+from tariffdesk.tariff.charges import Energy
 from tariffdesk.tariff.determinants import Netting
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.references import names_used
@@ -47,12 +50,48 @@ def as_metered(name: str, side: list[Part], context: Context) -> Node:
     return reading or metered_share(context.number(name), by, side, scope.parts, scope)
 
 
-def usable_kwh(context: Context) -> Node:
-    """Return the banked kWh that net against this bill. In a payout month there are none."""
-    bank = _kwh_bank(context)
-    if bank is None or context.scope.period.month.month in bank.payout_months:
+def netted_periods(context: Context) -> tuple[str, ...]:
+    """List the time-of-use periods that are netted by themselves, or "" for the whole bill.
+
+    It is empty if the sheets net energy at other times, but not on this bill.
+    """
+    rule = _netting_rule(context)
+    if rule is None and any(netting_rules(context)):
+        return ()
+    timetable = _energy_timetable(context) if rule and rule.by_period else None
+    return timetable.calendar.periods if timetable else ("",)
+
+
+def before_banking(period: str, context: Context) -> tuple[Node, Node]:
+    """Lower the net energy delivered, and the excess, of a time-of-use period or the whole bill."""
+    suffix = f"_{period}" if period else ""
+    delivered, received = (context.number(f"{name}{suffix}") for name in ("kwh", "kwh_received"))
+    if delivered is received is g.ZERO:
+        return g.ZERO, g.ZERO
+    return g.excess(delivered, received), g.excess(received, delivered)
+
+
+def _banked_kwh(period: str, context: Context) -> Node:
+    """Lower the banked kWh that net against a time-of-use period's energy, or the whole bill's."""
+    if (bank := kwh_bank(context)) is None:
         return g.ZERO
-    return context.scope.opening_balance("kWh")
+
+    def make() -> Node:
+        to_bill = {each: before_banking(each, context)[0] for each in netted_periods(context)}
+        return draw(bank, to_bill, context).available.get(period, g.ZERO)
+
+    return context.scope.once(("banked energy", period), make)
+
+
+def _energy_timetable(context: Context) -> Timetable | None:
+    """Find the hours that energy is billed by. Another calendar may be only for demand."""
+    timetables = context.scope.readings.timetables
+    if len(timetables) < 2:
+        return next(iter(timetables), None)
+    charges = (charge for sheet in context.scope.part.sheets for charge in sheet.charges)
+    named = (context.terms.get(c.on) for c in charges if isinstance(c, Energy))
+    billed = {term.period for term in named if term and term.origin == "netting"}
+    return max(timetables, key=lambda each: len(billed.intersection(each.calendar.periods)))
 
 
 def _netted_from(term: Term) -> tuple[str, str]:
@@ -80,14 +119,15 @@ def _lower_net(term: Term, span: list[Part], context: Context) -> Node:
     def make() -> Node:
         """Net the span, by time-of-use period or as a whole, as the rule says."""
         gross, offset = _netted_from(term)
-        timetables, by_period = scope.readings.timetables, rule and rule.by_period
-        if by_period and not term.period and timetables:
-            return g.add(*(number(f"{term.name}_{p}") for p in timetables[0].live_periods))
+        by_period = rule and rule.by_period
+        if by_period and not term.period and (timetable := _energy_timetable(context)):
+            return g.add(*(number(f"{term.name}_{p}") for p in timetable.live_periods))
         if term.whole and not by_period:
             # The whole bill is netted, and its periods share the result as they share the reading.
             total = _netted_from(context.terms[term.whole])[0]
             return g.pro_rata(number(term.whole), number(gross), number(total))
-        banked = usable_kwh(context) if term.name == "net_kwh" else g.ZERO
+        is_billed = (term.whole or term.name) == "net_kwh"
+        banked = _banked_kwh(term.period or "", context) if is_billed else g.ZERO
         return g.excess(number(gross), g.add(number(offset), banked))
 
     if whole_period:
@@ -104,7 +144,7 @@ def _netting_spans(context: Context) -> list[list[Part]]:
     """
     scope = context.scope
     rules, parts = scope.usage.rules, scope.parts
-    if len(parts) == 1 or rules.in_practice.sharing != "metered" or _kwh_bank(context):
+    if len(parts) == 1 or rules.in_practice.sharing != "metered" or kwh_bank(context):
         return [parts]
 
     def price_key(part: Part) -> tuple[int, str]:
@@ -119,17 +159,10 @@ def _netting_spans(context: Context) -> list[list[Part]]:
     return spans if len(spans) > 1 else [parts]
 
 
-def _kwh_bank(context: Context) -> CreditBank | None:
-    """Find the credit bank that holds kWh for this account, if one applies."""
-    banks = (
-        bank
-        for sheet in context.scope.part.sheets
-        for bank in sheet.charges
-        if isinstance(bank, CreditBank)
-        and bank.holds == "kwh"
-        and context.for_sheet(sheet).settled(bank.when, bank.label)
-    )
-    return next(banks, None)
+def netting_rules(context: Context) -> Iterator[Netting]:
+    """Yield the sheets' netting rules, whether or not they apply to this bill."""
+    rules = (rule for sheet in context.scope.part.sheets for rule in sheet.determinants)
+    return (rule for rule in rules if isinstance(rule, Netting))
 
 
 def _netting_rule(context: Context) -> Netting | None:
