@@ -99,10 +99,14 @@ class Planner:
         run = self._run
         for period in run.account.periods[len(run.usages) : index + 1]:
             run.add_period(period)
-        run.balances = {unit: [] for unit in run.balances}
-        for balance in before.plan.balances if before else ():
-            usage = run.usages[balance.period or 0]
-            run.balances[balance.unit].append(Balance(usage, balance, ZERO, ()))
+        run.balances = (
+            {
+                bank.key: [Balance(run.usages[before.index], bank.closing, ZERO, (), bank.label)]
+                for bank in before.plan.banks
+            }
+            if before
+            else {}
+        )
         return plan_bill(run, run.usages[index], self._earlier)
 
 
@@ -203,8 +207,8 @@ class MistakeBiller:
         tried = self._tried.get((mistake, before.index)) if before else None
         if not (before and tried) or tried[1](tried[0].total) != before.period.billed_total:
             return {}
-        left = {balance.unit: const(tried[1](balance)) for balance in tried[0].balances}
-        return {b: left[b.unit] for b in before.plan.balances if b.unit in left}
+        left = {bank.key: const(tried[1](bank.closing)) for bank in tried[0].banks}
+        return {bank.closing: left[bank.key] for bank in before.plan.banks if bank.key in left}
 
     def _plan(self, changes: tuple[SetupChange, ...], bill: Bill) -> Plan | None:
         """Plan a bill under changes, only once. If that fails, try without time-of-use readings."""

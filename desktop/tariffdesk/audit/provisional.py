@@ -31,7 +31,7 @@ from tariffdesk.tariff.formatting import listed, short_date
 from tariffdesk.tariff.messages import Message, factor_field, joined
 
 # More credit than any account has, to see which bills an opening balance could reach.
-_AMPLE_CREDIT = OpeningBank.model_construct(dollars=Decimal(10**9), kwh=Decimal(10**9))
+_AMPLE_CREDIT = Decimal(10**9)
 
 
 def reservations(
@@ -209,6 +209,14 @@ def _unconfirmed(
                 "Add those months as history, or mark the account's first bill.",
                 f"Nothing in {month_spans(absent)} would change these bills",
             )
+    elif first.kind == "events":
+        yield Reservation(
+            "events",
+            f"{first.subject}, {months}",
+            f"The list of {first.subject} events is not known to be complete for {months}.",
+            "Bring it up to date, under Events on the sheet.",
+            f"No other {first.subject} event bears on {months}",
+        )
     elif first.kind == "tax":
         yield Reservation(
             "tax",
@@ -239,12 +247,14 @@ def _unconfirmed(
 
 def _opening_credit(rates: Rates, account: Account, wrong: list[Bill]) -> Iterator[Reservation]:
     """Yield a reservation if an opening credit is not given and could reach a wrong bill."""
-    banked, first = [bill for bill in wrong if bill.plan.balances], account.periods[0]
+    banked, first = [bill for bill in wrong if bill.plan.banks], account.periods[0]
     if not banked or account.opening_bank or first.first_bill:
         return
     reached = banked
     with suppress(TariffdeskError):
-        with_credit = bill_account(rates, account.but(opening_bank=_AMPLE_CREDIT))
+        ample = {bank.key: _AMPLE_CREDIT for bill in banked for bank in bill.plan.banks}
+        opening = OpeningBank.model_validate(ample)
+        with_credit = bill_account(rates, account.but(opening_bank=opening))
         richer = {bill.index: bill.total for bill in with_credit}
         reached = [bill for bill in banked if richer[bill.index] != bill.total]
     if reached:

@@ -160,7 +160,7 @@ def _bill_text(audited: AuditedBill) -> str:
         rows.append((match.label, billed, "not checked" if match.is_outside else correct))
     total = "Total" if bill.complete else "Total (incomplete)"
     rows.append((total, dollars(audited.billed_total), dollars(bill.total)))
-    lines = [common.table(rows, "<>>")]
+    lines = [common.table(rows, "<>>"), *map(str, bill.banks)]
     if audited.difference != 0:
         lines.append(audited.verdict)
     lines += [

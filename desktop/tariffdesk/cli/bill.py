@@ -60,6 +60,11 @@ def bill_json(bill: Bill) -> Json:
             }
             for line in bill.lines
         ],
+        "banks": [
+            {"key": bank.key, "label": bank.label, "unit": bank.unit}
+            | {name: plain(figure) for name, figure in bank.figures.items()}
+            for bank in bill.banks
+        ],
         "complete": bill.complete,
         "warnings": list(bill.warnings),
     }
@@ -76,7 +81,8 @@ def _bill_text(bill: Bill, with_calculation: bool, no_riders: bool) -> str:
     rows = [(n.label, n.quantity_words, n.price_words, dollars(n.amount)) for n in bill.lines]
     total = "Total without riders" if no_riders else "Total"
     rows.append((total if bill.complete else f"{total} (incomplete)", "", "", dollars(bill.total)))
-    lines = [common.table(rows, "<>>>"), *(f"Warning: {warning}" for warning in bill.warnings)]
+    lines = [common.table(rows, "<>>>"), *map(str, bill.banks)]
+    lines += [f"Warning: {warning}" for warning in bill.warnings]
     for line in bill.lines if with_calculation else ():
         steps = (f"{'  ' * depth}{step}" for depth, step in line_calculation(bill, line).rows())
         lines += ["", *steps, f"  Clause: {line.clause}"]

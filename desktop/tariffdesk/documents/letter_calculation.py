@@ -107,6 +107,7 @@ def _bill_section(audited: AuditedBill) -> Iterator[Block]:
     if not itemized:
         rows.append(row("You were billed", "", "", billed))
     yield Grid(tuple(columns), tuple(rows))
+    yield from (Paragraph(str(bank), "note") for bank in bill.banks)
     if audited.causes and audited.causes[0].certainty != "possible":
         cause = audited.causes[0]
         likeliest = "" if is_established(cause) and not cause.tied else "The likeliest cause: "

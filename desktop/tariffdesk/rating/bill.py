@@ -72,7 +72,7 @@ class Unconfirmed(NamedTuple):
     `subject` is its label. `months` are the indexes of the months that a look-back lacks.
     """
 
-    kind: Literal["stale_factor", "history", "bank", "sharing", "tax"]
+    kind: Literal["stale_factor", "history", "bank", "sharing", "tax", "events"]
     subject: str
     months: tuple[int, ...] = ()
     valid_through: date | None = None
@@ -80,7 +80,7 @@ class Unconfirmed(NamedTuple):
 
 CautionKind = Literal[
     "missing_factor", "stale_factor", "history", "bank", "sharing", "tax", "unused", "intervals",
-    "dates", "rider", "eligibility", "credit",
+    "dates", "rider", "eligibility", "credit", "reads", "events",
 ]  # fmt: skip
 
 
@@ -115,7 +115,14 @@ class Caution:
 
 
 # What happens in a credit bank on one bill, in order.
-BANK_FIGURES = ("Opening balance", "Earned", "Used", "Paid out", "Expired", "Closing balance")
+BANK_FIGURES = {
+    "opening": "Opening balance",
+    "earned": "Earned",
+    "used": "Used",
+    "paid": "Paid out",
+    "expired": "Expired",
+    "closing": "Closing balance",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,7 +145,7 @@ class PlannedBank:
     @property
     def figures(self) -> tuple[Node, ...]:
         """Its nodes, in the order of `BANK_FIGURES`."""
-        return self.opening, self.earned, self.used, self.paid, self.expired, self.closing
+        return tuple(getattr(self, name) for name in BANK_FIGURES)
 
 
 @dataclass(frozen=True, slots=True)
@@ -156,14 +163,22 @@ class BankBalance:
     closing: Fraction
 
     @property
+    def figures(self) -> dict[str, Decimal]:
+        """Its figures, by the names in `BANK_FIGURES`. Dollars have their cents."""
+        as_shown = round_half_away if self.unit == "$" else as_decimal
+        return {name: as_shown(getattr(self, name)) for name in BANK_FIGURES}
+
+    @property
     def words(self) -> str:
         """Its two balances and whatever moved it, as in "opening balance $0.00, earned $9.00"."""
-        figures = (self.opening, self.earned, self.used, self.paid, self.expired, self.closing)
         return ", ".join(
-            f"{title.lower()} {with_unit(shortened(figure), self.unit)}"
-            for title, figure in zip(BANK_FIGURES, figures, strict=True)
-            if figure or title in (BANK_FIGURES[0], BANK_FIGURES[-1])
+            f"{BANK_FIGURES[name].lower()} {with_unit(shortened(figure), self.unit)}"
+            for name, figure in self.figures.items()
+            if figure or name in ("opening", "closing")
         )
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.words}."
 
 
 @dataclass(frozen=True, slots=True)

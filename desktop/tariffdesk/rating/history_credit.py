@@ -66,7 +66,9 @@ def uncarried_factor_cautions(run: AccountRun, plan: Plan) -> list[Caution]:
 def _may_change_credit(run: AccountRun, usage: Usage) -> bool:
     """Return whether the period exported any energy, or had any credit to spend."""
     opening, intervals = run.account.opening_bank, run.account.intervals
-    if any(kwh for name, kwh in usage.quantities.items() if name.startswith("kwh_received")):
+    if run.account.meters or any(
+        kwh for name, kwh in usage.quantities.items() if name.startswith("kwh_received")
+    ):
         return True
     if intervals and intervals.kwh_received and any(intervals.kwh_received):
         return True

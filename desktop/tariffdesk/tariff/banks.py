@@ -31,5 +31,6 @@ def banked_periods(rates: Rates) -> tuple[str, ...]:
         and any(isinstance(rule, Netting) and rule.by_period for rule in rules)
     ):
         return ()
-    calendars = (c for revision in (*rates.rules, *rates.sheets) for c in revision.calendars)
+    calendars = [calendar for rules in rates.rules for calendar in rules.calendars]
+    calendars += (calendar for sheet in rates.sheets for calendar in sheet.calendars)
     return tuple(dict.fromkeys(period for calendar in calendars for period in calendar.periods))

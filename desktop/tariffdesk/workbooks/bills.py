@@ -1,12 +1,13 @@
 """The Bills and Prices tabs: each period's readings, lines and calculation, as live formulas."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
 from tariffdesk.audit.findings import Audit, AuditedBill
 from tariffdesk.checks.line_matching import Match
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.bill import NOT_CHECKED, Bill, PlannedLine
+from tariffdesk.rating.bill import BANK_FIGURES, NOT_CHECKED, Bill, Caution, PlannedLine
 from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.messages import for_window
 from tariffdesk.tariff.wording import capitalized
@@ -95,7 +96,7 @@ class LiveBills:
 
     def _add_bill(self, audited: AuditedBill) -> BillCells:
         """Build a bill's rows, with its printed amounts beside ours, and return its totals."""
-        bill, node_rows = audited.bill, self._node_rows
+        bill = audited.bill
         rows = {line.amount: self._line_row(line, bill) for line in bill.plan.lines}
         amounts = {step: amount for step, (_, amount) in rows.items()}
         table = {step: row for step, (row, _) in rows.items()}
@@ -112,9 +113,6 @@ class LiveBills:
             else:
                 note = Cell("No matching charge in the book", "warning")
                 unmatched.append([match.label, None, None, None, None, *compared, note])
-        for balance in bill.plan.balances:
-            # Asking for the formula gives the balance its rows under "Calculation".
-            node_rows.formula(balance, balance.label, bill.index)
         entered, billed = entry_cells(audited.billed_total, "$")
         self._billed_rows[bill.index] = ["Total billed", entered, "$", billed]
         summed: Formula = ("ROUND(SUM(", [*amounts.values()], "),2)") if amounts else ("0",)
@@ -130,6 +128,7 @@ class LiveBills:
             *table.values(),
             *unmatched,
             [Cell(label, "total"), *blanks[1:], total, shown, last, blanks[0]],
+            *self._bank_rows(bill),
         ]
         self._warnings[bill.index] = self._warning_rows(bill)
         return BillCells(shown, total, difference)
@@ -171,6 +170,25 @@ class LiveBills:
         ]
         return row, amount
 
+    def _bank_rows(self, bill: Bill) -> Iterator[TabRow]:
+        """Yield the table of each credit bank's balances, and of what moved them."""
+        node_rows, titles = self._node_rows, BANK_FIGURES.values()
+        if bill.plan.banks:
+            first, *others = (f">{title}" for title in titles)
+            yield []
+            yield [*headings("Credit bank", first, "Unit", *others)]
+        for bank in bill.plan.banks:
+            unit = bank.closing.unit
+            opening, *cells = (
+                node_rows.cell(
+                    node,
+                    unit,
+                    node_rows.formula(node, f"{bank.label}, {title.lower()}", bill.index),
+                )
+                for title, node in zip(titles, bank.figures, strict=True)
+            )
+            yield [bank.label, opening, unit, *cells]
+
     def _difference_cell(self, audited: AuditedBill, billed: Cell, total: Cell) -> Cell | None:
         """Return the cell of billed less correct, or None if the bill is incomplete."""
         if audited.difference is None:
@@ -187,12 +205,11 @@ class LiveBills:
     def _warning_rows(self, bill: Bill) -> list[TabRow]:
         """Return a row for each warning. One that depends on usage shows only while it applies."""
         tests: dict[str, g.Node] = {}
-        for caution in bill.plan.cautions:
+        for caution in (c for c in bill.plan.cautions if c.amount is None):
             text = capitalized(for_window(caution.text))
             tests[text] = g.any_of(tests.get(text, g.FALSE), caution.when)
         rows: list[TabRow] = []
-        # The warnings that apply now come first, so that no blank row sits among them.
-        for text, test in sorted(tests.items(), key=lambda pair: not bill.value(pair[1])):
+        for text, test in tests.items():
             shown = Cell(text if bill.value(test) else "", "warning", span=SHOWN_COLUMNS)
             if test is g.TRUE:
                 rows.append([shown])
@@ -202,7 +219,23 @@ class LiveBills:
                 formula = self._node_rows.formula(test, "Warning", bill.index)
                 shown.formula = ("IF(", *formula, ",", hidden, ',"")')
                 rows.append([shown, *[None] * (SHOWN_COLUMNS - 1), hidden])
-        return rows
+        rows += (self._amount_warning(c, c.amount, bill) for c in bill.plan.cautions if c.amount)
+        # The warnings that apply now come first, so that no blank row sits among them.
+        return sorted(rows, key=lambda row: not (isinstance(row[0], Cell) and row[0].value))
+
+    def _amount_warning(self, caution: Caution, amount: g.Node, bill: Bill) -> TabRow:
+        """Return the row of a warning that begins with an amount, which follows the inputs."""
+        text = caution.worded(bill.value).text if bill.value(caution.when) else ""
+        test, figure = (
+            self._node_rows.formula(node, "Warning", bill.index) for node in (caution.when, amount)
+        )
+        written: Formula = ("ROUND(", *figure, f',4)&" {caution.unit}"')
+        if caution.unit == "$":
+            written = ("TEXT(", *figure, ',"$#,##0.00")')
+        hidden = Cell(caution.text)
+        shown = Cell(text, "warning", span=SHOWN_COLUMNS)
+        shown.formula = ("IF(", *test, ",", *written, '&" "&', hidden, ',"")')
+        return [shown, *[None] * (SHOWN_COLUMNS - 1), hidden]
 
 
 def _matched_amounts(match: Match, bill: Bill) -> list[g.Step]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.metering.needs import find_needs, optional_riders
 from tariffdesk.metering.period import Period
+from tariffdesk.tariff.banks import KWH, bank_key, bank_period, banked_periods
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import Item
 from tariffdesk.tariff.messages import FileKey, for_window
@@ -150,6 +151,9 @@ class AccountFields:
         term = self.needs.terms.get(name) or Term(name, name, "reading")
         if group == "facts":
             return self._attribute_field(key, term)
+        if group == "opening_bank":
+            hours = in_sentence(period_label(bank_period(name), self._rules))
+            return Field(key, f"Opening credit, {hours}", unit="kWh", default="0")
         if group == "factors":
             default = "the book's value" if self._has_value(name) else "the book gives none"
             return Field(key, term.label, unit=term.unit, default=default)
@@ -174,9 +178,12 @@ class AccountFields:
     def account_keys(self) -> list[str]:
         """The key of every attribute, opening credit and factor that could bear on its bills."""
         needs = self.needs
+        # Only netting by time-of-use period asks for each period's energy received.
+        periods = banked_periods(self.rates) if KWH in needs.banks else ()
+        by_period = [bank_key(p) for p in periods if f"kwh_received_{p}" in needs.quantities]
         groups = {
             "facts": needs.facts,
-            "opening_bank": sorted(needs.banks),
+            "opening_bank": [*sorted(needs.banks), *by_period],
             "factors": needs.factors,
         }
         return [f"{group}.{name}" for group, names in groups.items() for name in names]

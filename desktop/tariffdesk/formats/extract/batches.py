@@ -116,7 +116,7 @@ class Batch:
             {name: self._numbers[name] for name in columns_of_kind("number")},
             {name: self._whole_numbers(name, 0) for name in columns_of_kind("date")},
             {
-                name.rpartition("_")[2]: self._numbers[name]
+                name.removeprefix(column_specs.OPENING_BANK): self._numbers[name]
                 for name in columns_of_kind("opening_bank")
             },
             self._numbers.get("billed_total"),

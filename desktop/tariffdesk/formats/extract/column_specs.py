@@ -18,6 +18,7 @@ from tariffdesk.formats.parse_input.words import parse_yes_no
 from tariffdesk.metering.columns.arrays import SAFE
 from tariffdesk.metering.columns.rows import Numbers
 from tariffdesk.metering.period import month_index
+from tariffdesk.tariff.banks import bank_key, banked_periods
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import listed, places_of
@@ -30,6 +31,8 @@ ColumnKind = Literal[
 ]  # fmt: skip
 
 NUMERIC = ("billed_total", "opening_bank", "quantity", "number")
+# What comes before a bank's key, in the name of the column of its opening credit.
+OPENING_BANK = "opening_bank_"
 REQUIRED = ("account", "schedule", "start", "end")
 FLAGS = ("history", "first_bill", "final_bill", "estimated", "payout")
 STANDARD: dict[str, ColumnKind] = {
@@ -69,7 +72,7 @@ def column_kinds(rates: Rates) -> dict[str, ColumnKind]:
             kinds[term.name] = "yes_no"
         elif term.origin == "fact":
             kinds[term.name] = "items" if term.kind == "list" else term.kind
-    return kinds | STANDARD
+    return kinds | STANDARD | dict.fromkeys(_period_banks(rates), "opening_bank")
 
 
 def column_units(rates: Rates) -> dict[str, str | None]:
@@ -80,7 +83,12 @@ def column_units(rates: Rates) -> dict[str, str | None]:
         is_fraction = term.origin == "factor" or term.name == "power_factor"
         # A bare number in an extract is dollars, even where a form would take it as cents.
         units[term.name] = term.unit.replace("¢", "$") or ("" if is_fraction else None)
-    return units | _STANDARD_UNITS
+    return units | _STANDARD_UNITS | dict.fromkeys(_period_banks(rates), "kWh")
+
+
+def _period_banks(rates: Rates) -> list[str]:
+    """Name the columns of the opening kWh in each time-of-use period's bank."""
+    return [OPENING_BANK + bank_key(period) for period in banked_periods(rates)]
 
 
 def find_layout(

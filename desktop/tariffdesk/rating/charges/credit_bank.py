@@ -67,8 +67,8 @@ class _BankEntry:
         ledger.cautions += (*self._cautions, *scope.run.history_cautions)
         self._is_final = scope.is_flagged("final_bill")
         self._closing_out = bank.payout_on_final_bill and self._is_final
-        self._payout_month = scope.falls_due(bank.payout_months)
-        self._expires = scope.falls_due(bank.expiry_months)
+        self._payout_month = self._closes(bank.payout_months)
+        self._expires = self._closes(bank.expiry_months)
         self._posted: list[PlannedBank] = []
 
     def post_earnings(self, parts: InParts[CreditBank]) -> None:
@@ -135,7 +135,7 @@ class _BankEntry:
             )
             for period, kwh in unused.items()
         }
-        pays_all = self._closing_out or (self._payout_month and not pays_first)
+        pays_all = self._closing_out or (self._payout_month and bank.payout_after_netting)
         at_end = TRUE if pays_all else self._elected_payout(g.add(*left.values()))
         for period, label in labels.items():
             paid = g.add(
@@ -221,8 +221,8 @@ class _BankEntry:
         months: Node = g.ZERO
         if self._bank.payout_after_months is not None:
             # A second bill in one month does not age the credit, and a skipped month does.
-            is_new = g.op("=", self._months, g.ZERO)
-            age = g.choose(is_new, g.ONE, g.add(self._months, scope.months_after_last()))
+            older = g.add(self._months, g.const(scope.of_months(lambda span: span.opened)))
+            age = g.choose(g.op("=", self._months, g.ZERO), g.ONE, older)
             held = g.add(*(posted.closing for posted in self._posted))
             carried = g.choose(g.op(">", held, g.ZERO), age, g.ZERO)
             months = scope.step("Months that the credit has been carried", "months", carried)
@@ -298,6 +298,10 @@ class _BankEntry:
             )
         )
 
+    def _closes(self, months: tuple[int, ...]) -> bool:
+        """Return whether this is the last bill of any of these months, or follows a skipped one."""
+        return bool(months) and self._scope.of_months(lambda span: bool(span.closes(months)))
+
     def _pays_out(self, balance: Node) -> Node:
         """Make the test of whether this bill pays out the balance."""
         return TRUE if self._payout_month or self._closing_out else self._elected_payout(balance)
@@ -343,7 +347,11 @@ def _kwh_moved(parts: InParts[CreditBank], ledger: Ledger) -> tuple[ByPeriod, By
         scopes = [context.scope for _, context in parts]
         return {
             period: ledger.weight_by_days(
-                [(scope, own[period]) for scope, own in zip(scopes, figures, strict=True) if period in own]
+                [
+                    (scope, own[period])
+                    for scope, own in zip(scopes, figures, strict=True)
+                    if period in own
+                ]
             )
             for period in dict.fromkeys(period for own in figures for period in own)
         }

@@ -10,13 +10,16 @@ from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.tariff.banks import bank_unit
 from tariffdesk.tariff.references import names_used
 
-LEFT_BEHIND = "A balance is left in a credit bank, and is not paid out."
+LEFT_BEHIND = "A balance is left in a credit bank that no longer applies."
 _EXPORTS = ("kwh_received", "excess_kwh")
+_NOT_PAID = "A balance is left in a credit bank, and is not paid out."
 
 
-def left_in_bank(label: str, amount: Node, unit: str, reason: str) -> Iterator[Caution]:
+def left_in_bank(
+    label: str, amount: Node, unit: str, reason: str, gist: str = _NOT_PAID
+) -> Iterator[Caution]:
     """Warn, with its amount, of a balance that nothing will use. `reason` ends the sentence."""
-    yield from _if_any(amount, unit, f'is left in "{label}" {reason}', LEFT_BEHIND)
+    yield from _if_any(amount, unit, f'is left in "{label}" {reason}', gist)
 
 
 def expired(label: str, amount: Node, unit: str) -> Iterator[Caution]:
@@ -44,7 +47,7 @@ def banks_left_behind(ledger: Ledger) -> Iterator[Caution]:
                 f"after {last.usage.period.month_name}. That bank does not apply to this bill, so "
                 "the balance is neither used nor paid out."
             )
-            yield from left_in_bank(last.label, last.amount, bank_unit(key), reason)
+            yield from left_in_bank(last.label, last.amount, bank_unit(key), reason, LEFT_BEHIND)
 
 
 def became_a_charge(label: str, quantity: Node, credit: Node) -> Iterator[Caution]:

@@ -4,9 +4,10 @@ from calendar import month_name
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from tariffdesk.metering.account import Account
+from tariffdesk.metering.rollovers import check_rollovers
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution, Unconfirmed
 from tariffdesk.rating.charges.credit_warnings import banks_left_behind, credits_that_charge
@@ -14,6 +15,7 @@ from tariffdesk.rating.charges.lines import Ledger
 from tariffdesk.rating.charges.outside import includes_outside_lines
 from tariffdesk.rating.expressions import MissingError, MissingFactorError
 from tariffdesk.rating.period.account_run import InputsUsed
+from tariffdesk.rating.period.billing_months import MonthSpan
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.quantities.context import wrong_rate_code
 from tariffdesk.rating.quantities.lookup import Lookup
@@ -23,7 +25,7 @@ from tariffdesk.tariff.charges import CreditBank, Fixed, PerItem
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import listed, short_date
 from tariffdesk.tariff.messages import ByReader, FileKey, Message, MessageField, joined, listing
-from tariffdesk.tariff.vocabulary import period_label
+from tariffdesk.tariff.vocabulary import LATER_TERMS, period_label
 from tariffdesk.tariff.wording import file_key
 
 LONGEST_USUAL_DAYS = 45
@@ -48,6 +50,10 @@ def for_bill(ledger: Ledger) -> list[Caution]:
     unused = (
         *(Caution("unused", text) for text in _unused_entries(last)),
         *_long_period(last),
+        *(
+            Caution("reads", text)
+            for text in check_rollovers(last.period, last.run.account.periods)
+        ),
         *_taxed_lines_with_no_tax(ledger),
     )
     return [*raised, *unused, *_rider_conflicts(last), *_eligibility(last)]
@@ -79,12 +85,19 @@ def _unused_entries(scope: Scope) -> Iterator[str]:
     """Yield a warning for each thing that was entered and that the bill did not use."""
     usage, period = scope.usage, scope.period
     schedule = scope.part.sheets[0].code
-    for name in ("kwh_received", "past_due", *(q.name for q in usage.rules.quantities)):
-        if usage.quantities.get(name) and name not in usage.used.readings:
+    declared = (quantity.name for quantity in usage.rules.quantities)
+    for name in dict.fromkeys(("kwh_received", "past_due", *LATER_TERMS, *declared)):
+        if period.has_any(name) and name not in usage.used.readings:
             yield Message(
                 "{key} is given, but neither {schedule} nor its riders use it.",
                 key=file_key(usage.terms[name]),
                 schedule=schedule,
+            )
+    for name in () if period.history else usage.quantities:
+        if usage.terms[name].billed:
+            yield Message(
+                "{key} is given, but only a history period's counts. This bill's is calculated.",
+                key=file_key(usage.terms[name]),
             )
     if period.payout and not usage.used.payout:
         yield "A payout is elected, but this bill has no credit that may be paid out on request."
@@ -187,30 +200,40 @@ def _factors_out_of_force(scopes: list[Scope]) -> Iterator[Caution]:
 def _skipped_or_repeated_months(scope: Scope) -> Iterator[Caution]:
     """Warn if the read dates skip or repeat a billing month in which something falls due."""
     present = scope.period.month.month
-    due = {
-        month
-        for sheet in scope.part.sheets
-        for charge in sheet.charges
-        if isinstance(charge, Fixed | CreditBank)
-        for month in (charge.months if isinstance(charge, Fixed) else charge.payout_months)
-    }
-    previous = (present - 2) % 12 + 1
-    # `gap` is the number of billing months since the last bill: 2 skips one, and 0 repeats one.
-    for month, gap, text in (
-        (previous, 2, "No bill has the billing month {}, so what is due in it is missed."),
-        (present, 0, "Two bills have the billing month {}, so what is due in it is on both."),
-    ):
-        if month in due:
-            slipped = g.op("=", scope.months_after_last(), g.const(gap))
-            yield Caution(
-                "dates",
-                Message(
-                    "{problem} Check {key}.",
-                    problem=text.format(month_name[month]),
-                    key=FileKey("billing_month", "the billing month"),
-                ),
-                slipped,
-            )
+    for charge in (charge for sheet in scope.part.sheets for charge in sheet.charges):
+        if isinstance(charge, CreditBank):
+            months = (*charge.payout_months, *charge.expiry_months)
+            is_first = charge.holds == "kwh" and not charge.payout_after_netting
+            which = "the first" if is_first and present in charge.payout_months else "the last"
+        elif isinstance(charge, Fixed):
+            months, which = charge.months, "the first" if charge.per == "year" else "both"
+        else:
+            continue
+        if not months:
+            continue
+        skipped, is_repeated = scope.of_months(partial(_slips, months))
+        for month in skipped:
+            outcome = "missed" if which == "both" else "on this bill"
+            yield _slip_caution("No bill has", month, outcome, formerly="missed")
+        if is_repeated:
+            yield _slip_caution("Two bills have", present, f"on {which}", formerly="on both")
+
+
+def _slips(months: tuple[int, ...], span: MonthSpan) -> tuple[list[int], bool]:
+    """List those of some months that were skipped before a bill, and whether it repeats one."""
+    skipped = [index % 12 + 1 for index in span.opens(months) if index != span.month]
+    return skipped, not span.opened and span.month % 12 + 1 in months
+
+
+def _slip_caution(bills: str, month: int, outcome: str, formerly: str) -> Caution:
+    """Word the warning about a billing month that has no bill, or two."""
+    problem = f"{bills} the billing month {month_name[month]}, so what is due in it is"
+    key = FileKey("billing_month", "the billing month")
+    text, released = (
+        Message("{problem} {ending}. Check {key}.", problem=problem, ending=ending, key=key)
+        for ending in (outcome, formerly)
+    )
+    return Caution("dates", text, formerly=released)
 
 
 def _rider_conflicts(scope: Scope) -> Iterator[Caution]:

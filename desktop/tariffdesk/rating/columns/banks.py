@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -16,18 +16,26 @@ from tariffdesk.rating.columns.fraction_columns import ColumnStore, FractionColu
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.account_run import Balance, Usage
 
-_UNITS = {"dollars": "$", "kwh": "kWh"}
-
 
 class Banks:
     """The credit banks of a batch's accounts. Each account's are stored at its first row."""
 
     def __init__(self, rows: Rows) -> None:
         self._rows = rows
-        # By unit and then by factor: the accounts whose balance lacks that factor.
+
+        def no_rows() -> Flags:
+            return np.zeros(len(rows), bool)
+
+        # These are by the bank's key. First its balances, and the months they have been carried.
+        self._amounts: dict[str, ColumnStore] = {}
+        self._months: defaultdict[str, ColumnStore] = defaultdict(lambda: ColumnStore(len(rows)))
+        # Then by factor: the accounts whose balance lacks that factor.
         self._missing_factors: defaultdict[str, defaultdict[str, Flags]] = defaultdict(
-            lambda: defaultdict(lambda: np.zeros(len(rows), bool))
+            lambda: defaultdict(no_rows)
         )
+        # The rows whose bills have the bank, and those that leave a balance in it.
+        self._has: defaultdict[str, Flags] = defaultdict(no_rows)
+        self._leaves_balance: defaultdict[str, Flags] = defaultdict(no_rows)
 
     def traits(self) -> Iterator[Flags]:
         """Yield what lowering asks of an opening credit: if it is nonzero, or follows history."""
@@ -42,7 +50,7 @@ class Banks:
     def balance(
         self,
         usage: Usage,
-        unit: str,
+        key: str,
         factors: Iterable[str],
         varying_input: Callable[[Callable[[Ints], FractionColumn]], Node],
     ) -> Balance:
@@ -53,44 +61,52 @@ class Banks:
 
         def lacks(factor: str, rows: Ints) -> FractionColumn:
             """Return 1 in each row whose balance lacks the factor, and 0 in the others."""
-            missing = self._missing_factors[unit]
+            missing = self._missing_factors[key]
             return n.integers(missing[factor][first[rows]]) if factor in missing else n.ZERO
 
         first = self._rows.first
         return Balance(
             usage,
-            varying_input(lambda rows: self._amounts[unit][first[rows]]),
-            varying_input(lambda rows: self._months[unit][first[rows]]),
+            varying_input(lambda rows: self._amounts_in(key)[first[rows]]),
+            varying_input(lambda rows: self._months[key][first[rows]]),
             tuple(
                 Caution("missing_factor", "", varying_input(partial(lacks, factor)), factor)
                 for factor in factors
             ),
         )
 
-    def carry(self, unit: str, balance: Balance, rows: Ints, value: ColumnEvaluator) -> None:
+    def carry(self, key: str, balance: Balance, rows: Ints, value: ColumnEvaluator) -> None:
         """Store the balances that these rows' bills leave. No two rows may be of one account."""
-        accounts, missing = self._rows.first[rows], self._missing_factors[unit]
+        accounts, missing = self._rows.first[rows], self._missing_factors[key]
         amount, months = value(balance.amount).column, value(balance.months_carried).column
         lacks = [
             (c.missing_factor, value(c.when).column.nonzero(len(rows))) for c in balance.cautions
         ]
-        self._amounts[unit][accounts], self._months[unit][accounts] = amount, months
+        self._amounts_in(key)[accounts], self._months[key][accounts] = amount, months
+        self._has[key][rows], self._leaves_balance[key][rows] = True, amount.nonzero(len(rows))
         for flags in missing.values():
             flags[accounts] = False
         for factor, flags in lacks:
             if factor and flags.any():
                 missing[factor][accounts] |= flags
 
-    @cached_property
-    def _months(self) -> dict[str, ColumnStore]:
-        """By unit, the months that each account's credit has been carried."""
-        return {unit: ColumnStore(len(self._rows)) for unit in _UNITS.values()}
+    def left_behind(self) -> Flags:
+        """Flag the bills that `banks_left_behind` warns on: they lack a bank that has a balance."""
+        rows = self._rows
+        places, left = np.arange(len(rows)), np.zeros(len(rows), bool)
+        last_billed = np.r_[-1, np.maximum.accumulate(np.where(rows.history, -1, places))[:-1]]
+        for key, has in self._has.items():
+            last = np.maximum.accumulate(np.where(has, places, -1))
+            is_told = (last_billed <= last) | rows.flagged("final_bill")
+            left |= ~has & (last >= rows.first) & self._leaves_balance[key][last] & is_told
+        return left
 
-    @cached_property
-    def _amounts(self) -> dict[str, ColumnStore]:
-        """By unit, each account's balance. It starts as the opening credit."""
-        rows, amounts = self._rows, {unit: ColumnStore(len(self._rows)) for unit in _UNITS.values()}
-        for name, column in rows.opening_bank.items():
-            given = np.flatnonzero(column.given[rows.first_billed])
-            amounts[_UNITS[name]][given] = n.decimals(column, rows.first_billed[given])
-        return amounts
+    def _amounts_in(self, key: str) -> ColumnStore:
+        """Return each account's balance in a bank. It starts as the opening credit."""
+        rows = self._rows
+        if key not in self._amounts:
+            self._amounts[key] = ColumnStore(len(rows))
+            if column := rows.opening_bank.get(key):
+                given = np.flatnonzero(column.given[rows.first_billed])
+                self._amounts[key][given] = n.decimals(column, rows.first_billed[given])
+        return self._amounts[key]

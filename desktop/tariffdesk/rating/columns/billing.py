@@ -10,6 +10,7 @@ import numpy as np
 from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, number_distinct_rows
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating.bill import Plan, PlannedLine
+from tariffdesk.rating.charges.credit_warnings import LEFT_BEHIND
 from tariffdesk.rating.charges.plan import plan_bill
 from tariffdesk.rating.charges.warnings import unused_openings
 from tariffdesk.rating.columns import fraction_columns as n
@@ -106,6 +107,8 @@ class _ColumnBilling:
                     self._bill(group, plan, group.rows)
         if banked:
             self._bill_in_turns(banked)
+            if left := int((self._batch.banks.left_behind() & self._outcome.billed).sum()):
+                self._outcome.warnings[LEFT_BEHIND] += left
         # An undecided history row has by now sent its account's later bills to the exact evaluator.
         exact[history] = False
 
@@ -158,7 +161,7 @@ class _ColumnBilling:
             return
         value, outcome = group.evaluator(rows), self._outcome
         cents = n.rounded(value(plan.total).column, 2).tops(len(rows))
-        balances = [(unit, held[-1]) for unit, held in group.balances.items() if held]
+        balances = [(key, held[-1]) for key, held in group.balances.items() if held]
         needed = (
             plan.total,
             *(node for line in plan.lines for node in (line.quantity, line.price)),
@@ -189,8 +192,9 @@ class _ColumnBilling:
                 if outcome.counted is not None:
                     self._add_to_line_sums(plan.sheets[0].code, line, value, outcome.counted[rows])
             self._tick(len(rows))
-        for unit, balance in balances:
-            self._batch.banks.carry(unit, balance, rows, value)
+        # Each balance is evaluated by now, so storing one does not disturb another's opening.
+        for key, balance in balances:
+            self._batch.banks.carry(key, balance, rows, value)
 
     def _record_cautions(self, plan: Plan, value: ColumnEvaluator, rows: Ints) -> None:
         """Count the rows that give each warning, and mark those that lack a factor."""

@@ -8,6 +8,7 @@ from functools import cached_property
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import Period
 from tariffdesk.metering.reduction import PeriodIntervals
+from tariffdesk.metering.rollovers import check_rollovers
 from tariffdesk.metering.validation import (
     FactValue,
     check_days,
@@ -66,6 +67,8 @@ class Usage:
     quantities: dict[str, Decimal]
     facts: dict[str, FactValue]
     used: InputsUsed = field(default_factory=InputsUsed)
+    # Each meter's own usage, if the account adds several. `usage_by_meter` fills it.
+    by_meter: dict[str, "Usage"] = field(default_factory=dict)
 
     @cached_property
     def intervals(self) -> PeriodIntervals | None:
@@ -108,6 +111,7 @@ class AccountRun:
         """Check the account's next period against the book, and add it to the run."""
         period = period.as_dated_by(self.rates)
         check_days(period, self.usages[-1].period if self.usages else None)
+        check_rollovers(period, self.account.periods)
         rules = self.rates.rules_on(period.last_day)
         terms = self._vocabulary(rules, period)
         check_factors(self.account.factors | period.factors, terms)
@@ -175,7 +179,11 @@ class AccountRun:
         if before := self.balance_before(usage, key):
             amount, month = before.amount, before.usage.period.month_name
             return self.once((amount, "opening"), lambda: Earlier("+", (amount,), (month,)))
-        name, label, given = f"opening bank {key}", "Credit before the first bill", self._opening_credit(key)
+        name, label, given = (
+            f"opening bank {key}",
+            "Credit before the first bill",
+            self._opening_credit(key),
+        )
         if period := bank_period(key):
             label += f", {period_label(period, usage.rules)}"
         return self.once((None, name), lambda: Input(name, label, bank_unit(key), given, "fact"))

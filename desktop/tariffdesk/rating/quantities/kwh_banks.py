@@ -48,7 +48,7 @@ def openings(periods: tuple[str, ...], context: Context) -> ByPeriod:
 
 def pays_before_netting(bank: CreditBank, context: Context) -> bool:
     """Return whether this bill pays out what is banked, and so starts from empty banks."""
-    return not bank.payout_after_netting and context.scope.falls_due(bank.payout_months)
+    return not bank.payout_after_netting and bool(context.scope.falls_due(bank.payout_months))
 
 
 def draw(bank: CreditBank, to_bill: ByPeriod, context: Context) -> Draw:
