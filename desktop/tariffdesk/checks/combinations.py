@@ -15,7 +15,15 @@ from tariffdesk.tariff.bill_order import (
     groups_counted,
 )
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.charges import Charge, CreditBank, Energy, Minimum, Percentage, RoundUp
+from tariffdesk.tariff.charges import (
+    Charge,
+    CreditBank,
+    Energy,
+    Minimum,
+    Percentage,
+    PerItem,
+    RoundUp,
+)
 from tariffdesk.tariff.determinants import Netting
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.references import TAXED_OUTSIDE, groups_of, names_used
@@ -115,6 +123,8 @@ class _Bill:
     def conflicts(self) -> Iterator[Problem]:
         """Yield an error for each part of the sheet that would not do what it says on this bill."""
         yield from self._netting_errors()
+        if any(needs.limits for needs in self._own.replaces_when.values()):
+            yield from self._replacement_errors()
         for at, stated, before in self._own_charges():
             charge = stated.charge
             if _uses(charge, "excess_kwh", self._terms) and not self._nets:
@@ -127,6 +137,15 @@ class _Bill:
                     yield Problem(at, f"{text} Remove one, or limit each with a condition.")
             if isinstance(charge, Minimum):
                 yield from self._minimum_problems(at, stated, before)
+
+    def _replacement_errors(self) -> Iterator[Problem]:
+        """Yield an error if a number decides whether a bank or a list of items is replaced."""
+        for sheet in takewhile(lambda sheet: sheet is not self._own, self._sheets):
+            for charge in sheet.charges:
+                is_replaced = groups_of(charge, sheet) & {*self._own.replaces_charges}
+                if is_replaced and isinstance(charge, CreditBank | PerItem):
+                    text = f"{self._name(SheetCharge(sheet, charge))} can be replaced by a choice,"
+                    yield Problem(("replaces_when",), f"{text} but not by a number. Change either.")
 
     def _certain_charges(self) -> Iterator[SheetCharge]:
         """Yield the charges that are on the bill whichever other riders an account elects."""

@@ -48,8 +48,9 @@ def price_problems(revision: Revision, terms: Terms) -> Iterator[Problem]:
 def _undecided_errors(record: Record, at: Location) -> Iterator[Problem]:
     """Yield an error for a part that was left as it began, and so would do nothing to a bill."""
     match record:
-        case Calendar(windows=(), declared=()):
-            yield Problem((*at, "windows"), "It has no hours. Paint them on the week.")
+        case Calendar(windows=(), declared=(), events=()):
+            text = "It has no hours. Paint them on the week, or add dated events."
+            yield Problem((*at, "windows"), text)
         case Window(days=()):
             yield Problem((*at, "days"), "These hours are on no day. Check their days.")
         case BillingDemand(terms=(first, *others)) if first == DemandTerm(of=first.of):

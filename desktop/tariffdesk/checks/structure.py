@@ -17,6 +17,7 @@ from tariffdesk.checks.calendar_gaps import (
 from tariffdesk.checks.combinations import combination_problems
 from tariffdesk.checks.factor_values import table_problems
 from tariffdesk.checks.ignored_settings import setting_errors
+from tariffdesk.checks.lamps import lamp_problems
 from tariffdesk.checks.likely_typos import typo_warnings
 from tariffdesk.checks.missed_lines import missed_line_warnings
 from tariffdesk.checks.missing_prices import price_problems
@@ -49,7 +50,7 @@ def problems_in(revision: AnyRevision, book: Book) -> list[Problem]:
         found += typo_warnings(revision, book.predecessor(revision), terms)
         found += tax_warnings(revision, book)
         if not revision.withdrawn:
-            found += setting_errors(revision, terms)
+            found += [*setting_errors(revision, terms), *lamp_problems(revision)]
             # A part with an error of its own is not blamed for its neighbors too.
             faulty = {problem.at[:2] for problem in found if problem.is_error}
             combined = combination_problems(revision, rates, terms)

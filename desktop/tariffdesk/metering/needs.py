@@ -131,6 +131,8 @@ class _NameSearch:
                 self._possible[name] = keys
         self._rules = [rule for rule in rules if self._may_hold(rule.when)]
         for sheet in sheets:
+            for name in sheet.replaces_when:
+                self._follow(name)
             for charge in sheet.charges:
                 self._visit(charge)
             for name in (name for rule in sheet.eligibility for name in self._names_in(rule)):

@@ -39,7 +39,11 @@ _CHOICES: dict[str, dict[object, str]] = {
         "reading": "How the book is read",
         "unreadable": "Unreadable in the book",
         "contradicted": "The book contradicts itself",
+        "in_place": "Taken out of the other periods (critical peak)",
+        "on_top": "Counted in the other periods too (a surcharge, or curtailment)",
+        "system_peak": "The system's peak, listed for each month",
     },
+    "demand": {"highest": "The highest in its hours", "average": "The average over its hours"},
     "holds": {
         "dollars": "Dollars earned",
         "negative_balance": "A bill's negative balance",
@@ -196,7 +200,10 @@ class _Labeler:
         if role_of(declared) == "groups" or field == "groups":
             return self._groups.get(name) or _spelled_out(name)
         match record, field:
-            case calendars.Window() | calendars.Calendar(), "period" | "otherwise" | "declared":
+            case (
+                calendars.Window() | calendars.Calendar() | calendars.EventList(),
+                "period" | "otherwise" | "declared",
+            ):
                 return capitalized(period_label(name, self._rules))
             case calendars.Window(), "seasons":
                 return self._choice("season", name)

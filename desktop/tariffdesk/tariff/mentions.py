@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, TypeVar
 
 from tariffdesk.tariff.book import AnyRevision
-from tariffdesk.tariff.calendars import Calendar, Holiday, Season, Window
+from tariffdesk.tariff.calendars import Calendar, EventList, Holiday, Season, Window
 from tariffdesk.tariff.charges import BaseCharge
 from tariffdesk.tariff.determinants import BaseDeterminant, Classification, Figure
 from tariffdesk.tariff.factors import Calculation, Entry, Factor, Worksheet
@@ -191,6 +191,8 @@ def _in_record(part: Record, at: Location) -> Iterator[Mention]:
         case Calendar():
             yield from field("otherwise", "period")
             yield from field("declared", "period")
+        case EventList():
+            yield from field("period", "period")
         case Factor():
             yield from field("by", "term")
         case Worksheet():

@@ -7,6 +7,7 @@ where it has none.
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from tariffdesk.tariff.calendars import Calendar, EventList
 from tariffdesk.tariff.charges import CreditBank, Percentage
 from tariffdesk.tariff.determinants import DemandTerm, PowerFactor
 from tariffdesk.tariff.factors import Factor
@@ -31,7 +32,13 @@ _RULES: dict[type[Record], list[OnlyIf]] = {
     Revision: [
         OnlyIf("optional schedules not_with", lambda sheet: sheet.kind == "rider"),
         OnlyIf("replaces_charges", lambda sheet: sheet.kind == "rider", "except on a rider"),
+        OnlyIf(
+            "replaces_when", lambda sheet: sheet.replaces_charges, "unless charges are replaced"
+        ),
         OnlyIf("rate_codes closed", lambda sheet: sheet.kind != "section"),
+        OnlyIf(
+            "power_factor meters_added", lambda sheet: sheet.kind != "section", "on a text section"
+        ),
     ],
     CreditBank: [
         OnlyIf("earnings", lambda bank: bank.holds == "dollars", "unless the bank holds dollars"),
@@ -43,6 +50,13 @@ _RULES: dict[type[Record], list[OnlyIf]] = {
             lambda bank: bank.payout_from is not None,
             "unless a payout may be requested",
         ),
+    ],
+    Calendar: [
+        OnlyIf("standard_time", lambda calendar: calendar.windows),
+        OnlyIf("otherwise", lambda calendar: calendar.partition or not calendar.events),
+    ],
+    EventList: [
+        OnlyIf("months", lambda events: events.kind == "system_peak", "except for a system peak")
     ],
     Percentage: [
         OnlyIf("of", lambda charge: not charge.on),

@@ -273,7 +273,8 @@ def test_sell_rates_are_an_optional_rider(rule, total):
         ({"startdate": "soon"}, '"soon", cannot be read'),
         ({"servicetype": "Delivery"}, "lack the energy itself"),
         ({"country": "MEX"}, "from MEX"),
-        ({"dgrules": "Net Metering"}, "no sell rate"),
+        ({"dgrules": "Buy All Sell All"}, "no sell rate"),
+        ({"dgrules": "Net Metering"}, "enter the tariff's true-up"),
         ({"fixedchargefirstmeter": 5}, "has no unit"),
         ({"peakkwcapacitymin": "large"}, "peakkwcapacitymin (large)"),
         ({"approved": False}, "not verified"),
@@ -283,6 +284,13 @@ def test_nothing_is_dropped_or_assumed_silently(fields, told):
     made = converted(record(fields))
     assert told in " ".join(made.warnings)
     assert book_of(made).drafts == made.sheets
+
+
+def test_net_metering_with_no_sell_rate_banks_the_excess_kwh():
+    given = record(energy([tier(0.1)]), dgrules="Net Metering")
+    months = month(4, kwh=100, kwh_received=300), month(5, kwh=500, kwh_received=0)
+    assert totals(given, *months) == ["10.00", "50.00"]
+    assert totals(given, *months, riders=["S-NET"]) == ["0.00", "30.00"]  # (500 - 200) × .1
 
 
 def test_net_metering_nets_within_each_period():

@@ -26,6 +26,7 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import as_decimal, listed
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import WHOLE
+from tariffdesk.tariff.vocabulary import calendars_used
 
 SECTORS = ("Residential", "Commercial", "Industrial", "Lighting")
 _KINDS = {"energy": ENERGY, "flat": FLAT, "demand": DEMAND, "coincident": COINCIDENT}
@@ -190,7 +191,7 @@ def _ratchet_fields(months: Sequence[ExportedMonth], losses: Losses) -> Fields:
 
 
 def _other_losses(sheet: Revision, rates: Rates) -> Iterator[str]:
-    """Yield messages for the riders, eligibility tests and proration that a record omits."""
+    """Yield messages for the riders, and the terms other than charges, that a record omits."""
     riders = [
         series[-1]
         for series in rates.series.values()
@@ -203,5 +204,10 @@ def _other_losses(sheet: Revision, rates: Rates) -> Iterator[str]:
         yield f"Optional riders are left out: {listed(codes)}."
     if sheet.eligibility:
         yield "Tests of eligibility are left out."
-    if rates.rules_on(sheet.effective).proration.scales:
+    rules = rates.rules_on(sheet.effective)
+    if sheet.meters_added:
+        yield "Meters are not added together."
+    if any(calendar.standard_time for calendar in calendars_used(sheet, rules)):
+        yield "Hours that are in standard time all year are written as if they went by the clock."
+    if rules.proration.scales:
         yield "Short and long bills are not prorated."

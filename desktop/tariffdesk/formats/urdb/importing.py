@@ -1,4 +1,4 @@
-"""A record as drafts: a schedule, and an optional rider if it has sell rates."""
+"""A record as drafts: a schedule, and an optional rider for customers' generation."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from tariffdesk.formats.urdb.import_text import note_remaining_fields, text_para
 from tariffdesk.formats.urdb.rate_structures import read_structure
 from tariffdesk.formats.urdb.record_fields import Fields, is_true, line
 from tariffdesk.tariff.calendars import Season, Seasons
-from tariffdesk.tariff.charges import Charge
+from tariffdesk.tariff.charges import Charge, CreditBank
 from tariffdesk.tariff.determinants import Netting
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import plain, short_date
@@ -36,7 +36,7 @@ _NAMES = (
 
 @dataclass(frozen=True)
 class ConvertedRecord:
-    """The drafts made from one record: a schedule, and a rider if it has sell rates."""
+    """The drafts made from one record: a schedule, and any rider for customers' generation."""
 
     heading: RecordHeading
     schedule: Revision
@@ -74,7 +74,7 @@ def convert(
         "category": heading.sector,
         "seasons": Seasons(by="billing_month", seasons=seasons) if len(seasons) > 1 else None,
     }
-    rider = _sell_rider(heading, priced.get("energy"), reader, demands)
+    rider = _generation_rider(heading, priced.get("energy"), reader, demands)
     calendars = [own.period_names.calendar for own in priced.values() if own.period_names.calendar]
     if calendars:
         reader.note(
@@ -95,7 +95,7 @@ def convert(
     return ConvertedRecord(
         heading,
         validated(Revision, common | schedule | {"notes": reader.notes}),
-        validated(Revision, common | rider | {"notes": reader.notes[:1]}) if rider else None,
+        validated(Revision, common | rider) if rider else None,
     )
 
 
@@ -176,38 +176,52 @@ def _demand_minutes(reader: RecordReader) -> int | None:
     return int(minutes) if minutes and minutes in DEMAND_WINDOWS else None
 
 
-def _sell_rider(
+def _generation_rider(
     heading: RecordHeading,
     energy: NamedStructure | None,
     reader: RecordReader,
     demands: DemandBuilder,
 ) -> dict[str, object] | None:
-    """Return the fields of the optional rider for a record's sell rates; None if it has none."""
+    """Return the fields of the optional rider for customers' generation; None if there is none.
+
+    It pays the record's sell rates. Net metering that has none banks the excess kWh.
+    """
     older = "Net Metering" if is_true(reader.take("usenetmetering")) else ""
     rule = line(reader.take("dgrules")) or older
     nets = rule.lower() == "net metering"
     on = "excess_kwh" if nets else "kwh_received"
     credits = import_charges.sell_credits(energy, on, reader, demands) if energy else []
-    if not (energy and credits):
+    if not (energy and (credits or nets)):
         if rule:
-            message = f'It names "{rule}" for customers\' generation, but has no sell rate'
+            lacks = "energy price" if nets else "sell rate"
+            message = f'It names "{rule}" for customers\' generation, but has no {lacks}'
             reader.note("left_out", f"{message}, so no rider is made.")
         return None
-    code = f"{heading.code}-SELL"
-    credited = "the month's excess over the kWh delivered" if nets else "every kWh received"
-    reader.note(
-        "assumed",
-        f"Its sell rates are the optional rider {code}, which credits {credited} on the same "
-        f"bill. URDB's rule for generation is {f'“{rule}”' if rule else 'not given'}.",
-    )
     by_period = energy.period_names.calendar is not None
+    code = f"{heading.code}-{'SELL' if credits else 'NET'}"
+    if credits:
+        credited = "the month's excess over the kWh delivered" if nets else "every kWh received"
+        reader.note(
+            "assumed",
+            f"Its sell rates are the optional rider {code}, which credits {credited} on the same "
+            f"bill. URDB's rule for generation is {f'“{rule}”' if rule else 'not given'}.",
+        )
+    else:
+        reader.note(
+            "assumed",
+            f"Its net metering is the optional rider {code}, which carries excess kWh to later "
+            f"bills{', within each time-of-use period' if by_period else ''}. URDB does not say "
+            "when they are paid for or expire: enter the tariff's true-up.",
+        )
     netting = Netting(name="netting", label="Net metering", by_period=by_period)
+    bank = CreditBank(name="bank", label="Banked energy", holds="kwh")
     return {
         "code": code,
         "kind": "rider",
-        "title": f"{heading.name}: sell rates",
+        "title": f"{heading.name}: {'sell rates' if credits else 'net metering'}",
         "optional": True,
         "schedules": (heading.code,),
         "determinants": (netting,) if nets else (),
-        "charges": credits,
+        "charges": credits or (bank,),
+        "notes": reader.notes[:1],
     }

@@ -80,7 +80,7 @@ class MonthView:
         if period is None:
             return [True] * 2 * HOURS
         calendar = next((c for c in self.calendars if period in c.periods), None)
-        if calendar is None or calendar.declared:
+        if calendar is None or calendar.declared or calendar.events_of(period):
             raise UnstatableError("its hours are not fixed.")
         if calendar.name not in self._hours:
             self._hours[calendar.name] = [

@@ -92,8 +92,21 @@ _HELP: dict[type[Record], dict[str, str]] = {
     factors.Calculation: {"name": _SHORT_NAME, "formula": "Type = and then the entries' names."},
     calendars.Season: {"name": _SHORT_NAME},
     calendars.Calendar: {
-        "declared": "For critical-peak events and the like, whose hours are announced as they come."
+        "declared": (
+            "For hours that are announced and not listed, so that their usage is entered from each "
+            "bill."
+        ),
+        "standard_time": "In summer the hours are then an hour later by the clock.",
+        "events": (
+            "Critical-peak or curtailment hours, or the system's peak. Their dates are pasted "
+            "under Events."
+        ),
     },
+    calendars.EventList: {
+        "period": "Every sheet that has this period shares one list of dates.",
+        "months": "Leave all unchecked if every month has one.",
+    },
+    calendars.Holiday: {"first_year": "Before this year it is an ordinary day."},
     revision.Eligibility: {
         "warning": 'Set the test under "Requires". The bill is still calculated.'
     },

@@ -28,7 +28,8 @@ _FIRST: dict[type[Record], str] = {
     factors.Calculation: "formula",
     calendars.Season: "months dates",
     calendars.Holiday: "name month observed",
-    calendars.Calendar: "otherwise windows",
+    calendars.Calendar: "otherwise windows standard_time events",
+    calendars.EventList: "period kind demand months",
     calendars.Window: "",
     revision.Paragraph: "body",
     revision.Eligibility: "warning",
@@ -61,10 +62,11 @@ _LONG_TEXT = (
 _TABS: dict[type[Record], dict[str, str]] = {
     revision.Revision: {
         "Prices": "factors charges worksheets",
-        "Determinants": "determinants demand_minutes",
+        "Determinants": "determinants demand_minutes power_factor meters_added",
         "Seasons and hours": "seasons book_calendars calendars",
         "Applies to": (
-            "optional closed schedules not_with replaces_charges rate_codes eligibility"
+            "optional closed schedules not_with replaces_charges replaces_when rate_codes "
+            "eligibility"
         ),
         "Text": "text",
         "Sheet": "title effective basis kind category position withdrawn sheet notes",
