@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from tariffdesk.audit import mistaken_setups
+from tariffdesk.audit.demand_mistakes import demand_mistakes
 from tariffdesk.audit.mistake_billing import Mistake, billed_words
 from tariffdesk.audit.period_readings import POWER_FACTOR_READINGS
 from tariffdesk.metering.account import Account
@@ -33,6 +34,7 @@ def book_mistakes(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistak
         _other_dated_values,
         _wrong_seasons,
         _ignored_rules,
+        demand_mistakes,
         _riders_left_off,
     ):
         yield from source(rates, account, bill)

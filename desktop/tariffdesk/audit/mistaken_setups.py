@@ -175,7 +175,9 @@ def as_billed(rates: Rates, account: Account) -> Setup:
     return rates, map_periods(account, read_wrongly)
 
 
-def _map_demand_rules(rates: Rates, change: Callable[[BillingDemand], BillingDemand]) -> Rates:
+def map_demand_rules(rates: Rates, change: Callable[[BillingDemand], BillingDemand]) -> Rates:
+    """Return the rates with a change made to every billing demand."""
+
     def changed(sheet: Revision) -> Revision:
         rules = (change(r) if isinstance(r, BillingDemand) else r for r in sheet.determinants)
         return sheet.but(determinants=tuple(rules))
@@ -190,7 +192,7 @@ def without_ratchet(rates: Rates, account: Account) -> Setup:
         terms = tuple(term for term in rule.terms if not term.months)
         return rule.but(terms=terms or (DemandTerm(of=rule.terms[0].of),))
 
-    return _map_demand_rules(rates, present_only), account
+    return map_demand_rules(rates, present_only), account
 
 
 def without_history(rates: Rates, account: Account) -> Setup:
@@ -200,12 +202,12 @@ def without_history(rates: Rates, account: Account) -> Setup:
         # No billing month is numbered 0, so the look-back finds nothing.
         return rule.but(terms=tuple(t.but(in_months=(0,)) if t.months else t for t in rule.terms))
 
-    return _map_demand_rules(rates, forgetful), account
+    return map_demand_rules(rates, forgetful), account
 
 
 def without_floors(rates: Rates, account: Account) -> Setup:
     """Drop the minimum billing demands."""
-    return _map_demand_rules(rates, lambda rule: rule.but(floors=())), account
+    return map_demand_rules(rates, lambda rule: rule.but(floors=())), account
 
 
 def first_block_only(rates: Rates, account: Account) -> Setup:

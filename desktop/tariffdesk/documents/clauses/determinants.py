@@ -18,6 +18,7 @@ from tariffdesk.tariff.determinants import (
     Determinant,
     Figure,
     History,
+    LoadFactorCap,
     Netting,
     PowerFactor,
 )
@@ -33,7 +34,7 @@ def determinant_clause(rule: Determinant, source: SheetSource) -> list[Block]:
         case BillingDemand():
             return list(_billing_demand_clause(rule, subject, proviso, source))
         case Figure():
-            return figure_clause(rule, source)
+            return [*figure_clause(rule, source), *_stand_in_clause(rule, subject, source)]
         case Classification():
             # A sheet's classes are stated together.
             return []
@@ -55,10 +56,10 @@ def determinant_clause(rule: Determinant, source: SheetSource) -> list[Block]:
 def _billing_demand_clause(
     rule: BillingDemand, subject: str, proviso: str, source: SheetSource
 ) -> Iterator[Block]:
-    """Write a billing demand's terms and floors, then its power factor adjustment."""
+    """Write a billing demand's terms and floors, then its power factor adjustment and cap."""
     floors = [describe_value(floor, "kW", source) for floor in rule.floors]
     for season, terms in _terms_by_season(rule.terms, source):
-        options = [*(_describe_term(term, source) for term in terms), *floors] or ["nil"]
+        options = [*(_describe_term(term, rule, source) for term in terms), *floors] or ["nil"]
         yield from highest_of(subject, ", ".join(filter(None, (season, proviso))), options)
         for term in terms:
             if term.months and term.without_history is not None:
@@ -71,6 +72,37 @@ def _billing_demand_clause(
     if clause := rule.power_factor:
         provisos = filter(None, (proviso, describe_proviso(clause.when, source)))
         yield sentence(_describe_power_factor(clause, rule), ", ".join(provisos))
+    if cap := rule.cap:
+        provisos = filter(None, (proviso, describe_proviso(cap.when, source)))
+        yield sentence(_describe_cap(cap, rule, subject, source), ", ".join(provisos))
+
+
+def _stand_in_clause(rule: Figure, subject: str, source: SheetSource) -> Iterator[Block]:
+    """Say that a figure replaces a demand in later ratchets, if it does."""
+    if rule.stands_for:
+        demand = _demand_noun(rule.stands_for, source)
+        yield sentence(f"in the ratchets of later months, {subject} replaces that month's {demand}")
+
+
+def _describe_cap(
+    cap: LoadFactorCap, rule: BillingDemand, subject: str, source: SheetSource
+) -> str:
+    """Describe a cap for low load factor, and its order against the rest of a billing demand."""
+    energy = "kWh" if cap.on == "kwh" else source.noun(cap.on)
+    if cap.percent is None:
+        hours = f"{MISSING if cap.hours is None else grouped(cap.hours)} hours"
+    else:
+        hours = f"{grouped(cap.percent)}% of the hours in the billing period, at 24 hours a day"
+    ratchet = ["the ratchet"] if any(term.months for term in rule.terms) else []
+    floor = ["the minimum demand"] if rule.floors else []
+    first = {"all": ratchet + floor, "ratchets": ratchet, "this_month": []}[cap.limits]
+    later = [step for step in ratchet + floor if step not in first]
+    first = ["the power factor adjustment", *first] if rule.power_factor else first
+    order = [f"after {listed(first)}"] if first else []
+    order += [f"before {listed(later)}, which may exceed it"] if later else []
+    limited = "the current month's demand" if ratchet and cap.limits == "this_month" else subject
+    words = f"{limited} is limited to the month's {energy} divided by {hours}"
+    return f"{words}. This limit is applied {', but '.join(order)}" if order else words
 
 
 def _terms_by_season(
@@ -95,10 +127,10 @@ def _terms_by_season(
         )
 
 
-def _describe_term(term: DemandTerm, source: SheetSource) -> str:
+def _describe_term(term: DemandTerm, rule: BillingDemand, source: SheetSource) -> str:
     """Describe one demand or ratchet, as in "80% of the highest demand established in ..."."""
     share = "" if term.percent == WHOLE else f"{describe_value(term.percent, '%', source)} of "
-    demand = _demand_noun(term.of, source)
+    demand = as_noun(rule.label) if term.is_on_billed else _demand_noun(term.of, source)
     if term.months:
         months = _describe_ratchet_months(term)
         words = f"the highest {demand.removeprefix('maximum ')} established {months}"
@@ -131,6 +163,9 @@ def _describe_power_factor(clause: PowerFactor, rule: BillingDemand) -> str:
     target = MISSING if clause.target is None else f"{grouped(clause.target)}%"
     monthly = clause.adjusts == "each_month"
     demand = "that month's demand" if monthly else "the demand so determined"
+    on_measured = any(term.months and not term.is_on_billed for term in rule.terms)
+    if rule.ratchets_on_itself and not (monthly or on_measured):
+        demand = "that month's demand"
     when = "in any month" if monthly else "in the current month"
     if clause.method == "kva":
         words = (
@@ -144,15 +179,25 @@ def _describe_power_factor(clause: PowerFactor, rule: BillingDemand) -> str:
             else f"increased by 1% for each percentage point by which it is below {target}"
         )
         words = f"if the power factor {when} is below {target}, {demand} is {how}"
-    if monthly and any(term.months for term in rule.terms):
-        return f"{words}. The ratchet is taken of demands so adjusted"
-    return words + (", before any minimum demand is applied" if rule.floors and not monthly else "")
+    if monthly and on_measured:
+        words += ". The ratchet is taken of demands so adjusted"
+    elif rule.floors and not monthly:
+        words += ", before any minimum demand is applied"
+    if rule.ratchets_on_itself:
+        words += f". An earlier month's {as_noun(rule.label)} is not adjusted again"
+    return words
 
 
 def _describe_history(rule: History, source: SheetSource) -> str:
     """Describe a look-back: the highest, total or average of earlier months."""
-    months = _preceding_months(rule.months)
-    span = f"the current month and the {months}" if rule.with_present else f"the {months}"
+    if rule.months:
+        span = f"the {_preceding_months(rule.months)}"
+    else:
+        span = f"all earlier months of service under this {source.sheet.kind}"
+    if rule.with_present:
+        span = f"the current month and {span}"
+    elif rule.with_earlier_bills:
+        span += " and any earlier bill of the current month"
     only = [month_runs(rule.in_months)] if rule.in_months else []
     if rule.this_year_only:
         only.append("the current calendar year")

@@ -67,6 +67,7 @@ def _measure_billing_demand(
     lost = {
         "power factor adjustment": rule.power_factor,
         "minimum demand": rule.floors,
+        "cap for low load factor": rule.cap,
         "terms other than one whole demand and a ratchet on it": len(present) != 1
         or view.figure(main.percent) != WHOLE
         or any(term.of != main.of or term.without_history is not None for term in terms),
@@ -74,6 +75,8 @@ def _measure_billing_demand(
     for feature, is_used in lost.items():
         if is_used:
             view.losses.add(f'"{rule.label}" loses its {feature}.')
+    if any(term.is_on_billed for term in terms):
+        view.losses.add(f'The ratchet of "{rule.label}" is on measured demand, not billing demand.')
     ratchets = (_ratchet_terms(term, view) for term in terms if term.months)
     return replace(measure, ratchets=(*measure.ratchets, *ratchets))
 

@@ -1,7 +1,7 @@
 """Look-backs for many rows. The rows that one row looks back on lie together, just before it."""
 
 import operator
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import cached_property, partial, reduce
 from typing import Literal
 
@@ -12,6 +12,7 @@ from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating.columns import fraction_columns as n
 from tariffdesk.rating.columns.evaluator import ColumnValue
 from tariffdesk.rating.columns.fraction_columns import ColumnStore, FractionColumn
+from tariffdesk.rating.columns.month_spans import MonthSpans
 from tariffdesk.rating.period.looking_back import LookBack
 
 # More than any month's index and the longest look-back together.
@@ -22,9 +23,9 @@ class LookBackWindows:
     """Finds the earlier rows that each row looks back on. Each `LoweringBatch` has one."""
 
     def __init__(self, rows: Rows) -> None:
-        self.rows = rows
+        self.rows, self.spans = rows, MonthSpans(rows)
         self._asked: Ints | None = None
-        self._found: dict[tuple[int, tuple[int, ...]], tuple[Ints, Flags]] = {}
+        self._found: dict[Hashable, tuple[Ints, Flags]] = {}
 
     @cached_property
     def disordered(self) -> Flags:
@@ -45,7 +46,7 @@ class LookBackWindows:
         """
         if rows is not self._asked:
             self._asked, self._found = rows, {}
-        key = (look_back.months, look_back.in_months)
+        key = look_back.window
         if key not in self._found:
             self._found[key] = self._window(rows, look_back)
         return self._found[key]
@@ -53,10 +54,10 @@ class LookBackWindows:
     def _window(self, rows: Ints, look_back: LookBack) -> tuple[Ints, Flags]:
         """Find the matrix and flags that `earlier` returns, by binary search on months."""
         keys = self._keys[rows]
-        first, stop = (
-            self._keys.searchsorted(keys - look_back.months),
-            self._keys.searchsorted(keys),
-        )
+        first = self._keys.searchsorted(keys - look_back.months)
+        stop = rows if look_back.this_month else self._keys.searchsorted(keys)
+        if look_back.unsettled:
+            first = np.maximum(first, self._final_bill_before[rows] + 1)
         found = first + np.arange((stop - first).max())[:, None]
         within = found < stop
         # Short windows are padded with the row itself: a valid index, which does not count.
@@ -80,8 +81,17 @@ class LookBackWindows:
             )
         found, counts = self.earlier(rows, look_back)
         months = month[found]
+        if look_back.unsettled:
+            # A month that the read dates skip is not missing: the next bill stands for it.
+            final = self._final_bill_before[rows]
+            since = np.where(
+                final >= self.rows.first[rows], np.maximum(month[final] + 1, since), since
+            )
+            opened = self.spans.opened
+            earlier = (counts * np.clip(months - since + 1, 0, opened[found])).sum(axis=0)
+            return np.asarray(earlier + opened[rows] <= present - since)
         # Two periods in one billing month count once.
-        counts = counts & (np.diff(months, axis=0, prepend=-1) != 0)
+        counts = counts & (np.diff(months, axis=0, prepend=-1) != 0) & (months < present)
         # `wanted[k]` is how many of the last k months the look-back counts.
         wanted = np.cumsum(
             [0, *(look_back.counts(present - back - 1) for back in range(look_back.months))]
@@ -94,6 +104,12 @@ class LookBackWindows:
         """The latest row so far that is a first bill, of whatever account; or -1."""
         firsts = np.where(self.rows.flagged("first_bill"), np.arange(len(self.rows)), -1)
         return np.maximum.accumulate(firsts)
+
+    @cached_property
+    def _final_bill_before(self) -> Ints:
+        """The latest earlier row that is a final bill, of whatever account; or -1."""
+        finals = np.where(self.rows.flagged("final_bill"), np.arange(len(self.rows)), -1)
+        return np.append(-1, np.maximum.accumulate(finals)[:-1])
 
 
 class PastFigures:
@@ -110,16 +126,37 @@ class PastFigures:
         self._missing = np.zeros(len(shape), bool)
 
     def claim_new_shapes(self, rows: Ints, look_back: LookBack) -> Iterator[int]:
-        """Yield each shape that these rows look back on and that the caller must now fill in."""
-        found, counts = self._windows.earlier(rows, look_back)
-        for shape in np.flatnonzero(np.bincount(self._shape[found[counts]])).tolist():
+        """Yield each shape that these rows look back on and that the caller must now fill in.
+
+        A billing demand rests on those before it, so for that every earlier shape is, oldest first.
+        """
+        if look_back.billed:
+            month = self._windows.rows.month[rows[0]]
+            shapes = np.flatnonzero(~self._claimed & (self._months < month))
+            shapes = shapes[self._months[shapes].argsort()]
+        else:
+            found, counts = self._windows.earlier(rows, look_back)
+            shapes = np.flatnonzero(np.bincount(self._shape[found[counts]]))
+        for shape in shapes.tolist():
             if not self._claimed[shape]:
                 self._claimed[shape] = True
                 yield shape
 
-    def store(self, rows: Ints, figure: ColumnValue) -> None:
+    @cached_property
+    def _months(self) -> Ints:
+        """Each shape's billing month."""
+        months = np.zeros(len(self._claimed), np.int64)
+        months[self._shape] = self._windows.rows.month
+        return months
+
+    def store(self, rows: Ints, figure: ColumnValue, chained: bool) -> None:
         """Store the figure's value in these rows."""
-        self._values[rows], self._undecided[rows] = figure
+        column, self._undecided[rows] = figure
+        if chained:
+            # Each percentage adds decimal places, which would pile up from month to month.
+            reduced = n.ratios(column.tops(len(rows)), column.scale)
+            column = FractionColumn(reduced.top, reduced.scale, column.under)
+        self._values[rows] = column
 
     def mark_skipped(self, rows: Ints) -> None:
         """Mark rows that do not count, as they have none of the figure's time-of-use hours."""
@@ -142,9 +179,11 @@ class PastFigures:
         ]
         return undecided
 
-    def count(self, rows: Ints, look_back: LookBack) -> Ints:
-        """Count the earlier periods that each row finds."""
+    def count(self, rows: Ints, look_back: LookBack, by_month: bool = False) -> Ints:
+        """Count the earlier periods that each row finds. `by_month` is as in `Past`."""
         found, counts = self._windows.earlier(rows, look_back)
+        if by_month:
+            counts = counts & (self._windows.spans.served[found] > 0)
         count: Ints = (counts & self._counts[found]).sum(axis=0)
         return count
 

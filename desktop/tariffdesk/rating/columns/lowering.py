@@ -20,7 +20,6 @@ from tariffdesk.rating.columns.evaluator import ColumnEvaluator
 from tariffdesk.rating.columns.fraction_columns import FractionColumn
 from tariffdesk.rating.columns.history import LookBackWindows, PastFigures
 from tariffdesk.rating.columns.intervals import BatchIntervals, SharedIntervals, UnsharedError
-from tariffdesk.rating.columns.month_spans import MonthSpans
 from tariffdesk.rating.columns.shapes import find_shapes
 from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.period.account_run import AccountRun, Balance, Usage, Vocabularies
@@ -59,7 +58,6 @@ class LoweringBatch:
             Banks(rows),
             LookBackWindows(rows),
         )
-        self.spans = MonthSpans(rows)
         self.shape, _ = find_shapes(rates, rows, *self.metered.traits(), *self.banks.traits())
         self.members = grouped_by(self.shape, np.arange(len(rows)))
         self.figures: dict[Hashable, PastFigures] = {}
@@ -126,14 +124,14 @@ class RowGroup(AccountRun):
         self.optional.add(node)
         return True
 
-    def balance_before(self, usage: Usage, unit: str) -> Balance:
+    def balance_before(self, usage: Usage, key: str) -> Balance:
         """Return a balance whose inputs read each account's bank when its row is evaluated."""
-        if unit not in self._opening_balances:
+        if key not in self._opening_balances:
             factors = self.rates.factor_sheets
-            self._opening_balances[unit] = self.batch.banks.balance(
-                usage, unit, factors, self.varying_input
+            self._opening_balances[key] = self.batch.banks.balance(
+                usage, key, factors, self.varying_input
             )
-        return self._opening_balances[unit]
+        return self._opening_balances[key]
 
     @property
     def uses_bank(self) -> bool:
@@ -226,8 +224,10 @@ class SharedScope(Scope):
         """Find what each row looks back on, and split the group by whether there is any."""
         group, batch = self._group, self._batch
         self.usage.used.earlier_periods = True
-        rules = (look_back.clause, sheet, *self.part.sheets)
-        key = (look_back.name, look_back.defining, *map(id, rules))
+        # An earlier billing demand is the same whichever sheets ask for it.
+        rules = () if look_back.billed else (look_back.clause, sheet, *self.part.sheets)
+        asks = (look_back.name, look_back.defining, look_back.billed, look_back.is_of_all_service)
+        key = (*asks, *map(id, rules))
         if key not in batch.figures:
             batch.figures[key] = PastFigures(batch.windows, batch.shape)
         figures = batch.figures[key]
@@ -240,7 +240,7 @@ class SharedScope(Scope):
 
         def once(what: object, source: ColumnSource) -> g.Node:
             """Return one varying input for each thing asked, so that equal prices match."""
-            asked = (key, look_back.months, look_back.in_months, what)
+            asked = (key, look_back.window, what)
             if asked not in group.looked_back:
                 group.looked_back[asked] = group.varying_input(source)
             return group.looked_back[asked]
@@ -251,9 +251,10 @@ class SharedScope(Scope):
                 raise EarlierMissingError("an earlier period lacks a reading that is needed.")
             return once(how, lambda rows: figures.take(rows, look_back, how))
 
-        def count(more: int) -> g.Node:
+        def count(more: int, by_month: bool) -> g.Node:
             """Make the input for each row's number of earlier periods, plus `more`."""
-            return once(more, lambda rows: n.integers(figures.count(rows, look_back) + more))
+            found = partial(figures.count, look_back=look_back, by_month=by_month)
+            return once((more, by_month), lambda rows: n.integers((found(rows) + more).clip(1)))
 
         return Past(take, count)
 
@@ -265,15 +266,15 @@ class SharedScope(Scope):
         sheet: Revision,
         lower_figure: LowerFigure,
     ) -> None:
-        """Compute a looked-back figure in one shape's rows, as this part's sheets read them."""
+        """Compute a looked-back figure in one shape's rows, as the look-back reads them."""
 
         def lower(earlier: RowGroup) -> g.Node | None:
-            """Lower the figure for a group, or return None if its period has no such hours."""
+            """Lower the figure for a group, or return None if its period does not count."""
             usage, term = earlier.add_first_row(), self.usage.terms.get(look_back.name)
-            part = Part(usage.period.last_day, usage.period.until, self.part.sheets)
+            part = self._earlier_part(usage, look_back)
             scope = SharedScope(earlier, usage, part, {}, self._adjust)
-            counts = term is None or scope.readings.has_hours(term)
-            if term and counts and scope.never_measured(term, sheet):
+            counts = scope.counts_in(look_back, term, sheet)
+            if term and counts and scope.never_measured(look_back, term, sheet):
                 raise UnsharedError
             return lower_figure(scope) if counts else None
 
@@ -284,35 +285,28 @@ class SharedScope(Scope):
             elif isinstance(node, MissingError):
                 figures.mark_missing(earlier.rows)
             elif not isinstance(node, Exception) and not earlier.uses_bank:
-                figures.store(earlier.rows, earlier.evaluator(earlier.rows)(node))
+                figure = earlier.evaluator(earlier.rows)(node)
+                figures.store(earlier.rows, figure, chained=bool(look_back.billed))
 
     def of_months(self, answer: Callable[[MonthSpan], T]) -> T:
         """Answer for the first row's billing months, and split off the rows that differ."""
-        which, spans = self._batch.spans.of(self._group.rows)
+        which, spans = self._batch.windows.spans.of(self._group.rows)
         answers = [answer(span) for span in spans]
         first = answers[int(which[0])]
         self._group.split_on(np.array([each == first for each in answers])[which])
         return first
 
-    def months_after_last(self) -> g.Node:
-        """Return the billing months since the row before, or 1 where none ends as it starts."""
-
-        def months(rows: Ints) -> FractionColumn:
-            """Count the billing months since the row before, in each row."""
-            table, last = self._rows, np.maximum(rows - 1, 0)
-            same_account = table.account[last] == table.account[rows]
-            follows = same_account & (table.end[last] == table.start[rows])
-            return n.integers(np.where(follows, table.month[rows] - table.month[last], 1))
-
-        return self._group.varying_input(months)
+    def lacks_history(self, look_back: LookBack, since_first_bill: bool) -> g.Node:
+        """Make the test that each row lacks some month that a look-back wants."""
+        short = partial(self._batch.windows.are_short, look_back, since_first_bill)
+        return self._group.varying_input(lambda rows: n.integers(short(rows)))
 
     def warn_of_short_history(
-        self, label: str, look_back: LookBack, since_first_bill: bool = False
+        self, label: str, look_back: LookBack, since_first_bill: bool = False, when: g.Node = g.TRUE
     ) -> None:
         """Warn in the rows whose history is short, without naming the months."""
-        short = partial(self._batch.windows.are_short, look_back, since_first_bill)
-        when = self._group.varying_input(lambda rows: n.integers(short(rows)))
-        self.cautions.append(Caution("history", short_history_text(label), when))
+        short = g.all_of(self.lacks_history(look_back, since_first_bill), when)
+        self.cautions.append(Caution("history", short_history_text(label), short))
 
     def same_price(self, one: g.Node, other: g.Node) -> bool:
         """Return whether two prices are the same, or raise if that could differ by row.

@@ -10,14 +10,14 @@ from tariffdesk.rating.period.billing_months import MonthSpan, months_of_service
 
 
 class MonthSpans:
-    """Each row's `MonthSpan`, found when first asked for. Each `LoweringBatch` has one."""
+    """Each row's `MonthSpan`, found when first asked for. `LookBackWindows` has one."""
 
     def __init__(self, rows: Rows) -> None:
         self._rows = rows
 
     def of(self, rows: Ints) -> tuple[Ints, list[MonthSpan]]:
         """Return the distinct spans of rows that share a month, after each row's place in them."""
-        opened, served, continues = self._opened[rows], self.served[rows], self._continues[rows]
+        opened, served, continues = self.opened[rows], self.served[rows], self._continues[rows]
         which, examples = number_distinct_rows(opened, served, continues)
         month = int(self._rows.month[rows[0]])
         return which, [
@@ -31,7 +31,7 @@ class MonthSpans:
         return np.append((np.diff(rows.account) == 0) & (np.diff(rows.month) == 0), 0)
 
     @cached_property
-    def _opened(self) -> Ints:
+    def opened(self) -> Ints:
         """The months that each row is the first to reach."""
         rows = self._rows
         opened = np.diff(rows.month, prepend=0)

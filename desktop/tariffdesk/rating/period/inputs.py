@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
 from datetime import date
 from functools import cached_property, partial
+from itertools import takewhile
 from typing import Literal, TypeVar
 
 from dateutil.relativedelta import relativedelta
@@ -16,8 +19,11 @@ from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.account_run import AccountRun, Usage
 from tariffdesk.rating.period.billing_months import MonthSpan, span_of
 from tariffdesk.rating.period.looking_back import LookBack, Past, history_caution
-from tariffdesk.rating.period.parts import Part, describe_dates
+from tariffdesk.rating.period.parts import Part, describe_dates, split_period
 from tariffdesk.rating.period.readings import Readings
+from tariffdesk.rating.recursion import Chain
+from tariffdesk.tariff.calendars import MONTHS
+from tariffdesk.tariff.determinants import as_billed_name
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import Exact
 from tariffdesk.tariff.messages import ByReader, Message
@@ -71,18 +77,48 @@ class Scope:
         self.classes: dict[str, str | None] = {}
         self.determinants = run.determinants(part.sheets)
 
-    def _preceding(self, months: int) -> Iterator[Scope]:
-        """Yield a scope for each period of the preceding months, with this part's sheets."""
-        present, sheets = month_index(self.period.month), self.part.sheets
-        for usage in self.run.usages[: self.usage.index]:
-            if 0 < present - month_index(usage.period.month) <= months:
-                key = (usage.index, *map(id, sheets))
-                if key not in self._earlier_scopes:
-                    part = Part(usage.period.last_day, usage.period.until, sheets)
-                    self._earlier_scopes[key] = Scope(
-                        self.run, usage, part, self._earlier_scopes, self._adjust
-                    )
-                yield self._earlier_scopes[key]
+    def _recent(self, months: int) -> list[Usage]:
+        """List the earlier periods, in order, that may have one of the last `months` months."""
+        # A billing month is never more than a month after its period ends.
+        oldest, usages = month_index(self.period.month) - months - 1, self.run.usages
+        first = bisect_left(
+            usages, oldest, hi=self.usage.index, key=lambda usage: month_index(usage.period.end)
+        )
+        return usages[first : self.usage.index]
+
+    def _preceding(self, look_back: LookBack) -> Iterator[Scope]:
+        """Yield a scope for each period that a look-back reaches."""
+        present, recent = month_index(self.period.month), self._recent(look_back.months)
+        if look_back.unsettled:
+            recent = [*takewhile(lambda usage: not usage.period.final_bill, recent[::-1])][::-1]
+        nearest = 0 if look_back.this_month else 1
+        for usage in recent:
+            month = month_index(usage.period.month)
+            if nearest <= present - month <= look_back.months and look_back.counts(month):
+                yield self._earlier_scope(usage, look_back)
+
+    def _earlier_scope(self, usage: Usage, look_back: LookBack) -> Scope:
+        """Return the scope in which a look-back reads an earlier period."""
+        key = (usage.index, *(() if look_back.billed else map(id, self.part.sheets)))
+        if key not in self._earlier_scopes:
+            part = self._earlier_part(usage, look_back)
+            self._earlier_scopes[key] = Scope(
+                self.run, usage, part, self._earlier_scopes, self._adjust
+            )
+        return self._earlier_scopes[key]
+
+    def _earlier_part(self, usage: Usage, look_back: LookBack) -> Part:
+        """Make an earlier period's last day into a part, with the sheets that read it."""
+        period, sheets = usage.period, self.part.sheets
+        if look_back.billed:
+            rates, account = self.run.rates, self.run.account
+            schedule, elected = account.schedule_in(period), account.riders_in(period)
+            try:
+                sheets = split_period(rates, period, schedule, elected)[-1].sheets
+            except TariffdeskError:
+                # History may be older than the book. The first revisions are the nearest to it.
+                sheets = tuple(rates.series[code][0] for code in (schedule, *elected))
+        return Part(period.last_day, period.until, sheets)
 
     def past(self, look_back: LookBack, sheet: Revision, lower_figure: LowerFigure) -> Past | None:
         """Find the earlier periods that `sheet` looks back on, or None if none counts.
@@ -92,41 +128,62 @@ class Scope:
         """
         term = self.usage.terms.get(look_back.name)
         self.usage.used.earlier_periods = True
-        found = [
-            scope
-            for scope in self._preceding(look_back.months)
-            if look_back.counts(month_index(scope.period.month))
-            and (term is None or scope.readings.has_hours(term))
-        ]
-        unmeasured = [scope for scope in found if term and scope.never_measured(term, sheet)]
+        found = [s for s in self._preceding(look_back) if s.counts_in(look_back, term, sheet)]
+        unmeasured = [s for s in found if term and s.never_measured(look_back, term, sheet)]
         if term and unmeasured:
             found = [scope for scope in found if scope not in unmeasured]
             months = sorted({month_index(scope.period.month) for scope in unmeasured})
             self.cautions.append(history_caution(term.label, months))
 
+        def figure_in(scope: Scope) -> Node:
+            """Lower one period's figure. A billing demand rests on those before it in turn."""
+            if not look_back.billed:
+                return lower_figure(scope)
+            chain = self._earlier_scope(self.run.usages[0], look_back)._chain
+            key = (scope, look_back.billed, look_back.name)
+            return chain.link(key, partial(lower_figure, scope))
+
         def take(how: Literal["max", "+"]) -> Node:
             """Make the node of the highest or total figure of the periods found."""
-            figures = tuple(map(lower_figure, found))
-            return g.Earlier(how, figures, tuple(scope.period.month_name for scope in found))
+            months = tuple(scope.period.month_name for scope in found)
+            return g.Earlier(how, tuple(map(figure_in, found)), months, bool(look_back.billed))
 
-        return Past(take, lambda more: g.const(len(found) + more)) if found else None
+        def count(more: int, by_month: bool) -> Node:
+            """Make the node of the number of periods found, plus `more`."""
+            return g.const(max(1, more + sum(not by_month or s._span.served > 0 for s in found)))
 
-    def never_measured(self, term: Term, sheet: Revision) -> bool:
-        """Return whether this earlier period lacks a reading as it was not billed on `sheet`."""
+        return Past(take, count) if found else None
+
+    @cached_property
+    def _chain(self) -> Chain[Node]:
+        """The billing demands lowered so far. The first period's scope keeps all the account's."""
+        return Chain()
+
+    def counts_in(self, look_back: LookBack, term: Term | None, sheet: Revision) -> bool:
+        """Return whether this earlier period is one that a look-back of `sheet` should read."""
+        if look_back.is_of_all_service and not self._was_billed_on(sheet):
+            return False
+        return term is None or bool(look_back.billed) or self.readings.has_hours(term)
+
+    def never_measured(self, look_back: LookBack, term: Term, sheet: Revision) -> bool:
+        """Return whether this earlier period lacks a reading that it had no need to give."""
+        if look_back.billed:
+            name = look_back.billed
+            had_need = name in self.determinants or self.as_billed(name) is not None
+        else:
+            had_need = self._was_billed_on(sheet) and not look_back.is_of_all_service
+        return not had_need and term.origin == "reading" and self.readings.find(term) is None
+
+    def _was_billed_on(self, sheet: Revision) -> bool:
+        """Return whether this period's account took a schedule or rider."""
         account = self.run.account
         taken = (account.schedule_in(self.period), *account.riders_in(self.period))
-        elsewhere = (sheet.kind == "schedule" or sheet.optional) and sheet.code not in taken
-        return elsewhere and term.origin == "reading" and self.readings.find(term) is None
+        return sheet.code in taken or not (sheet.kind == "schedule" or sheet.optional)
 
-    def opening_balance(self, unit: str) -> Node:
-        """Return what the bank of that unit holds before this bill."""
-        self.usage.used.banks.add(unit)
-        if before := self.run.balance_before(self.usage, unit):
-            return g.Earlier("+", (before.amount,), (before.usage.period.month_name,))
-        bank = self.run.account.opening_bank
-        given = (bank.dollars if unit == "$" else bank.kwh) if bank else None
-        label = "Credit before the first bill"
-        return self.attribute(f"opening bank {unit}", label, unit, given or 0, shared=True)
+    def as_billed(self, name: str) -> Node | None:
+        """Return the billing demand of that name that a history period gives, if it does."""
+        term = self.usage.terms.get(as_billed_name(name))
+        return self.readings.find(term) if term and self.period.history else None
 
     @cached_property
     def _span(self) -> MonthSpan:
@@ -147,29 +204,33 @@ class Scope:
         """
         return self.of_months(lambda span: len(span.opens(months))) if months else 0
 
-    def months_after_last(self) -> Node:
-        """Count the billing months since the period that ends as this one starts, or 1 if none."""
-        last = self.run.usages[self.usage.index - 1].period
-        if last.until != self.period.first_day:
-            return g.ONE
-        return g.const(month_index(self.period.month) - month_index(last.month))
+    def _absent_months(self, look_back: LookBack, since_first_bill: bool) -> list[int]:
+        """List the months that a look-back wants, and that the account has no period for."""
+        present = month_index(self.period.month)
+        periods = [usage.period for usage in (*self._recent(look_back.months), self.usage)]
+        since = [present - look_back.months]
+        since += (month_index(p.month) for p in periods if since_first_bill and p.first_bill)
+        known = {month_index(period.month) for period in periods}
+        if look_back.unsettled:
+            # A month that the read dates skip is not missing: the next bill stands for it.
+            since += (month_index(p.month) + 1 for p in periods[:-1] if p.final_bill)
+            for scope in (*self._preceding(look_back), self):
+                known.update(scope._span.opens(MONTHS))
+        return [m for m in range(max(since), present) if look_back.counts(m) and m not in known]
+
+    def lacks_history(self, look_back: LookBack, since_first_bill: bool) -> Node:
+        """Make the test that the account has no period for some month that a look-back wants."""
+        return g.TRUE if self._absent_months(look_back, since_first_bill) else g.FALSE
 
     def warn_of_short_history(
-        self, label: str, look_back: LookBack, since_first_bill: bool = False
+        self, label: str, look_back: LookBack, since_first_bill: bool = False, when: Node = g.TRUE
     ) -> None:
-        """Warn if the account has no period for some month that a look-back wants.
+        """Warn, if `when` holds, that the account has no period for a month that is wanted.
 
         With `since_first_bill`, months before the account's first bill are not wanted.
         """
-        present = month_index(self.period.month)
-        periods = [usage.period for usage in self.run.usages[: self.usage.index + 1]]
-        first_bills = [month_index(p.month) for p in periods if since_first_bill and p.first_bill]
-        known = {month_index(period.month) for period in periods}
-        wanted = filter(
-            look_back.counts, range(max([present - look_back.months, *first_bills]), present)
-        )
-        if absent := [month for month in wanted if month not in known]:
-            self.cautions.append(history_caution(label, absent))
+        if absent := self._absent_months(look_back, since_first_bill):
+            self.cautions.append(replace(history_caution(label, absent), when=when))
 
     def same_price(self, one: Node, other: Node) -> bool:
         """Return whether two parts have the same price, and so can share a line."""

@@ -1,7 +1,7 @@
 """What a ratchet or a history asks of an account's earlier periods."""
 
 from calendar import month_abbr
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal
@@ -10,6 +10,10 @@ from tariffdesk.rating.bill import Caution, Unconfirmed
 from tariffdesk.rating.graph import Node
 from tariffdesk.tariff.determinants import PowerFactor
 from tariffdesk.tariff.formatting import listed
+from tariffdesk.tariff.record import YEARS
+
+# More months than lie between any two dates that a period may have.
+ALL_MONTHS = 12 * len(YEARS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,6 +22,10 @@ class LookBack:
 
     Only the calendar months in `in_months` count, if it has any. `clause` adjusts each month's
     figure for power factor. `defining` is the determinant that asks, as in `Context`.
+
+    Earlier periods are read by the sheets that bill the present one. But if `billed` names a
+    billing demand, each is read by its own sheets, for that. `this_month` adds earlier bills of the
+    present billing month. `unsettled` stops at a final bill.
     """
 
     name: str
@@ -25,6 +33,19 @@ class LookBack:
     in_months: tuple[int, ...]
     clause: PowerFactor | None = None
     defining: tuple[str, int] | None = None
+    billed: str | None = None
+    this_month: bool = False
+    unsettled: bool = False
+
+    @property
+    def window(self) -> Hashable:
+        """What decides which periods it reaches."""
+        return self.months, self.in_months, self.this_month, self.unsettled
+
+    @property
+    def is_of_all_service(self) -> bool:
+        """Whether it reaches every period that was billed under the sheet that asks."""
+        return self.months == ALL_MONTHS
 
     def counts(self, month_index: int) -> bool:
         """Return whether the month with this index is one of those that count."""
@@ -35,12 +56,13 @@ class LookBack:
 class Past:
     """The earlier periods that a look-back found. `Scope.past` makes it.
 
-    `take` makes the node of their highest or total figure. `count(n)` makes the node of their
-    number plus n, for an average.
+    `take` makes the node of their highest or total figure. `count(n, by_month)` makes the node of
+    their number plus n, for an average. By month, a bill that only completes another's month of
+    service is not counted.
     """
 
     take: Callable[[Literal["max", "+"]], Node]
-    count: Callable[[int], Node]
+    count: Callable[[int, bool], Node]
 
 
 def short_history_text(label: str, absent: list[int] | None = None) -> str:

@@ -162,6 +162,7 @@ def card_title(editing: EditedRecord, at: Location) -> str:
             share = "" if record.percent == 100 else f"{share} of "
             if not record.months:
                 return capitalized(f"{share}this month's {demand}")
+            demand = "billing demand" if record.is_on_billed else demand
             months = "month" if record.months == 1 else counted(record.months, "month")
             return capitalized(
                 f"{share}the highest {demand.removeprefix('maximum ')} of the preceding {months}"

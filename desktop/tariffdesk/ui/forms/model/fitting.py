@@ -22,6 +22,7 @@ _WANTS: dict[tuple[type[Record], str], str] = {
     (charges.Reactive, "on"): "kVAR kVA",
     (charges.Percentage, "on"): "$",
     (determinants.DemandTerm, "of"): "kW kVA capacity",
+    (determinants.Figure, "stands_for"): "kW kVA",
     (determinants.History, "of"): "kW kWh kVA days",
     (determinants.Adjustment, "quantities"): "kWh kW kVA kVAR",
     (rules.Quantity, "capped_at"): "capacity",

@@ -20,6 +20,7 @@ _KINDS: dict[type[Record], tuple[str, str]] = {
     determinants.Netting: ("netting", "Takes kWh received off kWh delivered"),
     determinants.DemandTerm: ("demand or ratchet", ""),
     determinants.PowerFactor: ("power factor adjustment", ""),
+    determinants.LoadFactorCap: ("cap for low load factor", ""),
     calendars.Window: ("span of hours", ""),
     calendars.DateRange: ("span of dates", ""),
     calendars.Calendar: ("calendar", ""),
@@ -90,6 +91,8 @@ EMPTY = {
     "by": "Calculated once",
     "settled_in": "Not yearly: each bill has its minimum",
     "unknown_start": "No rule",
+    "meters_added": "Each is billed separately",
+    "stands_for": "Nothing",
 }
 
 
