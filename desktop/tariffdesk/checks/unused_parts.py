@@ -13,7 +13,7 @@ from tariffdesk.tariff.renaming import replaceable
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
 
-_BILLED_FIELDS = ("charges", "determinants", "factors", "eligibility")
+_BILLED_FIELDS = ("charges", "determinants", "factors", "eligibility", "replaces_when")
 
 
 def unused_warnings(draft: AnyRevision, book: Book) -> Iterator[Problem]:

@@ -40,9 +40,14 @@ def charges_in_order(sheets: Sequence[Revision]) -> list[SheetCharge]:
 
 
 def stated_charges(sheets: Sequence[Revision]) -> Iterator[SheetCharge]:
-    """Yield the charges sheet by sheet, without those that a later rider replaces."""
+    """Yield the charges sheet by sheet, without those that a later rider always replaces."""
     for layer, sheet in enumerate(sheets):
-        replaced = {group for rider in sheets[layer + 1 :] for group in rider.replaces_charges}
+        replaced = {
+            group
+            for rider in sheets[layer + 1 :]
+            for group in rider.replaces_charges
+            if not rider.replaces_when
+        }
         for charge in sheet.charges:
             if not (replaced and replaced & groups_of(charge, sheet)):
                 yield SheetCharge(sheet, charge)

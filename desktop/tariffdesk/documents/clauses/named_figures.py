@@ -11,6 +11,7 @@ from tariffdesk.documents.clauses.price_tables import price_table
 from tariffdesk.documents.clauses.sentences import MOST_CASES_IN_A_SENTENCE, sentence
 from tariffdesk.documents.clauses.source import SheetSource, as_noun, describe_unit, is_plain
 from tariffdesk.documents.content import Block, Paragraph, Run, to_runs
+from tariffdesk.tariff.charges import PerItem
 from tariffdesk.tariff.determinants import Determinant, Figure, History
 from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.record import Record
@@ -22,7 +23,7 @@ def printed_determinants(source: SheetSource) -> Iterator[Determinant]:
     """Yield the determinants that need a clause of their own.
 
     Those that only serve an eligibility warning do not, nor does a figure whose value is printed
-    wherever it is used.
+    wherever it is used, nor one that would be untrue.
     """
     sheet = source.sheet
     declared = vocabulary(source.rules, ()).keys()
@@ -32,12 +33,25 @@ def printed_determinants(source: SheetSource) -> Iterator[Determinant]:
     ]
     billing = names_reached((*sheet.charges, *sheet.factors, *sheet.worksheets, *others), source)
     for rule in sheet.determinants:
+        if _rests_on_missing_kwh(rule, source):
+            continue
         if rule.name in declared or not isinstance(rule, Figure | History):
             yield rule
         elif isinstance(rule, Figure) and _is_printed_in_place(rule, rule.name in billing, source):
             continue
         elif rule.name in billing or rule.name not in warning:
             yield rule
+
+
+def _rests_on_missing_kwh(rule: Determinant, source: SheetSource) -> bool:
+    """Return whether a schedule's rule takes energy from items for which it prints no kWh."""
+    lists = (charge for charge in source.sheet.charges if isinstance(charge, PerItem))
+    return (
+        source.sheet.kind == "schedule"
+        and isinstance(rule, Figure)
+        and str(rule.value).strip() == "item_kwh"
+        and all(item.kwh is None for charge in lists for item in charge.items)
+    )
 
 
 def names_reached(records: tuple[Record, ...], source: SheetSource) -> set[str]:
