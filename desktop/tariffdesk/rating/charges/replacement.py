@@ -17,7 +17,7 @@ from tariffdesk.tariff.values import Condition
 class _UnlessReplaced(Lookup):
     """The context of a charge that a rider may replace. Its conditions hold only if it `stands`."""
 
-    stands = TRUE
+    stands: Node = TRUE
 
     def holds(self, condition: Condition) -> Node:
         """Lower a condition, which needs nothing of the account while the charge is replaced."""
