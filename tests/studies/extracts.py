@@ -61,7 +61,7 @@ def account_of(rates, rows, kinds=None):
             if kind in ("items", "fees"):
                 cell = dict(pair.split("=") for pair in cell.split())
             if kind == "opening_bank":
-                bank[name.rpartition("_")[2]] = cell
+                bank[name.removeprefix("opening_bank_")] = cell
             elif kind in ("number", "date", "choice", "yes_no", "items", "factor"):
                 period["factors" if kind == "factor" else "account"][name] = cell
             else:

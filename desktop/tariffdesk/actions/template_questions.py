@@ -371,9 +371,6 @@ def _net_metering(interview: Interview) -> None:
         by_period = interview.choose("by_period", "Energy is netted", spans) == "yes"
         netting = interview.sheet.determinants[0].but(by_period=by_period)
         interview.sheet = interview.sheet.but(determinants=(netting,))
-        if by_period:
-            # A bank of kWh is not kept by time-of-use period.
-            del kinds["kwh"]
     bank = interview.part(CreditBank)
     holds = interview.choose("holds", "Excess is carried as", kinds)
     if holds == "kwh":
@@ -389,8 +386,12 @@ def _net_metering(interview: Interview) -> None:
         months = {str(month): month_runs([month]) for month in MONTHS}
         if month := interview.choose("month", "With the bill of", months):
             bank = bank.but(**{f"{end}_months": (int(month),)})
+    if end == "payout" and holds == "kwh":
+        times = {"before": "Before that month is netted", "after": "After that month is netted"}
+        time = interview.choose("true_up", "The payout falls", times, default=times["before"])
+        bank = bank.but(payout_after_netting=time == "after")
     if interview.choose("final", "Paid out on a final bill", YES_NO) == "yes":
-        bank = bank.but(payout_on_final_bill=True, payout_price="" if holds == "kwh" else None)
+        bank = bank.but(payout_on_final_bill=True)
     interview.replace_charges(CreditBank, [bank])
 
 

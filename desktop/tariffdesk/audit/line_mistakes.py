@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 
+from tariffdesk.audit.bank_mistakes import is_only_brought_forward
 from tariffdesk.audit.book_mistakes import rider_name
 from tariffdesk.audit.mistake_billing import Mistake
 from tariffdesk.audit.what_if_evaluator import Swaps
@@ -27,6 +28,8 @@ def line_mistakes(bill: Bill) -> Iterator[Mistake]:
     """Yield the mistakes that change a bill's lines or their rounding, and need no new plan."""
     lines = [line.planned for line in bill.lines if line.amount]
     for line in {(n.sheet.code, n.charge.name): n for n in lines}.values():
+        if is_only_brought_forward(line.charge, bill):
+            continue
         charges = {n.charge.name for n in lines if n.sheet.code == line.sheet.code}
         if line.sheet.kind == "schedule" or len(charges) > 1 or line.charge.form == "credit_bank":
             yield from _charge_mistakes(line)

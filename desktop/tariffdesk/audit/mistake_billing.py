@@ -15,7 +15,7 @@ from tariffdesk.metering.period import Period
 from tariffdesk.rating.bill import Bill, Plan, evaluate
 from tariffdesk.rating.charges.plan import plan_bill
 from tariffdesk.rating.exact import ExactEvaluator
-from tariffdesk.rating.graph import ZERO, const
+from tariffdesk.rating.graph import ZERO, Node, const
 from tariffdesk.rating.period.account_run import AccountRun, Balance, Vocabularies
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.tariff.book import Rates
@@ -207,8 +207,13 @@ class MistakeBiller:
         tried = self._tried.get((mistake, before.index)) if before else None
         if not (before and tried) or tried[1](tried[0].total) != before.period.billed_total:
             return {}
-        left = {bank.key: const(tried[1](bank.closing)) for bank in tried[0].banks}
-        return {bank.closing: left[bank.key] for bank in before.plan.banks if bank.key in left}
+        left = dict[Node, Fraction]()
+        for bank in tried[0].banks:
+            # A mistake may fill a bank that the correct bill lacks. Another of its unit stands in.
+            alike = [own for own in before.plan.banks if own.closing.unit == bank.closing.unit]
+            for own in [own for own in alike if own.key == bank.key] or alike[:1]:
+                left[own.closing] = left.get(own.closing, 0) + tried[1](bank.closing)
+        return {closing: const(amount) for closing, amount in left.items()}
 
     def _plan(self, changes: tuple[SetupChange, ...], bill: Bill) -> Plan | None:
         """Plan a bill under changes, only once. If that fails, try without time-of-use readings."""

@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import combinations
 
 from tariffdesk.audit.account_mistakes import AccountMistakes
+from tariffdesk.audit.bank_mistakes import bank_mistakes
 from tariffdesk.audit.book_mistakes import book_mistakes
 from tariffdesk.audit.line_mistakes import line_mistakes
 from tariffdesk.audit.mistake_billing import Mistake, MistakeBiller, pair_of
@@ -83,6 +84,7 @@ class MistakeSearch:
         set_up = self._account_mistakes.for_bill(bill) if with_set_up else ()
         for mistake in (*book_mistakes(self._rates, self._account, bill), *set_up):
             yield self._catalog.setdefault((mistake.changes, mistake.key), mistake)
+        yield from bank_mistakes(bill)
         yield from line_mistakes(bill)
 
     def _patterns(self, bill: Bill, with_prices: bool) -> Iterator[Mistake]:

@@ -23,6 +23,7 @@ from tariffdesk.metering.account import Account, OpeningBank
 from tariffdesk.metering.period import month_index
 from tariffdesk.rating.bill import Bill, Unconfirmed, missing_factor_labels
 from tariffdesk.rating.billing import bill_account
+from tariffdesk.rating.period.events import draft_events
 from tariffdesk.rating.period.looking_back import month_spans
 from tariffdesk.rating.period.parts import factors_at_draft_values, revision_for
 from tariffdesk.tariff.book import Rates, title_of
@@ -298,6 +299,7 @@ def _drafts(rates: Rates, bills: Sequence[AuditedBill]) -> Iterator[Reservation]
     for audited in bills:
         labels = factors_at_draft_values(rates, audited.bill.period)
         codes += [f"the values of {label}" for label in labels]
+        codes += [f"the {label} events" for label in draft_events(rates, audited.bill)]
     if any(b.is_wrong and rates.rules_on(b.bill.period.last_day).is_draft for b in bills):
         codes.append("the book's rules")
     if codes:

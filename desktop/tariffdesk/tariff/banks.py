@@ -33,4 +33,4 @@ def banked_periods(rates: Rates) -> tuple[str, ...]:
         return ()
     calendars = [calendar for rules in rates.rules for calendar in rules.calendars]
     calendars += (calendar for sheet in rates.sheets for calendar in sheet.calendars)
-    return tuple(dict.fromkeys(period for calendar in calendars for period in calendar.periods))
+    return tuple(dict.fromkeys(period for calendar in calendars for period in calendar.partition))

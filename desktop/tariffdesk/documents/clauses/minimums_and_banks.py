@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from tariffdesk.documents.clauses.conditions import describe_proviso
-from tariffdesk.documents.clauses.other_lines import earning_lines, minimum_lines
+from tariffdesk.documents.clauses.other_lines import earning_lines, minimum_lines, payout_lines
 from tariffdesk.documents.clauses.price_cases import describe_value, value_cases
 from tariffdesk.documents.clauses.price_tables import price_table
 from tariffdesk.documents.clauses.sentences import (
@@ -16,7 +16,9 @@ from tariffdesk.documents.clauses.sentences import (
 from tariffdesk.documents.clauses.source import SheetSource, as_noun
 from tariffdesk.documents.content import Block
 from tariffdesk.tariff.charges import CreditBank, Energy, Floor, Minimum
+from tariffdesk.tariff.determinants import Netting
 from tariffdesk.tariff.formatting import month_runs, with_unit
+from tariffdesk.tariff.revision import Revision
 
 
 def minimum_clause(charge: Minimum, source: SheetSource) -> list[Block]:
@@ -72,6 +74,12 @@ def bank_clause(bank: CreditBank, source: SheetSource) -> list[Block]:
     offsets, proviso = source.groups(bank.offsets), describe_proviso(bank.when, source)
     if bank.holds == "kwh":
         words = "excess energy is banked in kWh, and is set against the energy of later bills"
+    elif bank.holds == "held_back":
+        against = "" if bank.offsets == ("all",) else f", against {offsets}"
+        words = (
+            f"any part of {source.groups(bank.credits)} that the minimum holds back is carried "
+            f"forward. It is applied to later bills{against}, as far as the minimum allows"
+        )
     elif bank.holds == "negative_balance":
         words = f"if {offsets} come to a credit, it is carried forward and applied to later bills"
     else:
@@ -80,18 +88,46 @@ def bank_clause(bank: CreditBank, source: SheetSource) -> list[Block]:
             f"credit is earned at the prices below. It is applied against {offsets}, beginning "
             f"with {start}, and what is not used is carried forward"
         )
-    lines = earning_lines(bank, source) if bank.holds == "dollars" else []
-    table = price_table(lines, source, bank.name, ("Credit", "Price"))
-    settlement = ". ".join(_settlement_sentences(bank, source))
-    return [sentence(words, proviso), *table, *([sentence(settlement)] if settlement else [])]
+    blocks: list[Block] = [sentence(words, proviso)]
+    if bank.holds == "dollars":
+        blocks += price_table(earning_lines(bank, source), source, bank.name, ("Credit", "Price"))
+    elif bank.holds == "kwh":
+        blocks += map(sentence, _period_bank_sentences(source))
+    if settlement := ". ".join(_settlement_sentences(bank, source)):
+        blocks.append(sentence(settlement))
+    return blocks + price_table(payout_lines(bank, source), source, bank.name, ("Payout", "Price"))
+
+
+def _period_bank_sentences(source: SheetSource) -> Iterator[str]:
+    """Yield the sentences on a bank of kWh for each time-of-use period, if there may be such."""
+
+    def netted_by_period(*sheets: Revision) -> set[bool]:
+        rules = (rule for sheet in sheets for rule in sheet.determinants)
+        return {rule.by_period for rule in rules if isinstance(rule, Netting)}
+
+    ways = netted_by_period(source.sheet) or netted_by_period(*source.edition.by_code.values())
+    own = "each time-of-use period has its own bank, which is set only against that period's energy"
+    if ways == {True}:
+        yield own
+    elif True in ways:
+        yield f"where energy is netted by time of use, {own}"
+        yield (
+            "where it is netted over the billing period, every bank may be set against it. Excess "
+            "energy banked then may be set against any period's energy, in proportion"
+        )
 
 
 def _settlement_sentences(bank: CreditBank, source: SheetSource) -> Iterator[str]:
     """Yield the sentences on when a bank's balance is paid out or expires."""
     in_kwh = bank.holds == "kwh"
     if bank.payout_months:
-        balance = "The balance brought forward" if in_kwh else "Any credit that remains"
-        yield f"{balance} is paid out on the bill for {month_runs(bank.payout_months)}"
+        paid = f"is paid out on the bill for {month_runs(bank.payout_months)}"
+        if not bank.payout_after_netting:
+            yield f"{'The balance brought forward' if in_kwh else 'Any credit that remains'} {paid}"
+        elif in_kwh:
+            yield f"The balance {paid}, after that month's energy has been netted"
+        else:
+            yield f"Any credit that remains {paid}, with any that is earned in that month"
     if bank.payout_on_final_bill:
         yield "Any balance is paid out on a final bill"
     if bank.payout_from is not None:
@@ -99,7 +135,9 @@ def _settlement_sentences(bank: CreditBank, source: SheetSource) -> Iterator[str
         months = bank.payout_after_months
         aged = "" if months is None else f", or has been carried for more than {months} months"
         yield f"The customer may elect to be paid the balance once it reaches {least}{aged}"
-    if in_kwh and bank.payout_price is not None:
+    if in_kwh and bank.period_prices:
+        yield "Banked energy is paid for at the prices below"
+    elif in_kwh and bank.payout_price is not None:
         price = describe_value(bank.payout_price, "$/kWh", source)
         # A number is printed with its unit, and a factor's own name may have the unit in it.
         has_number = any(

@@ -15,6 +15,8 @@ from tariffdesk.tariff.charges import (
 )
 from tariffdesk.tariff.formatting import singular
 from tariffdesk.tariff.references import fields_with
+from tariffdesk.tariff.vocabulary import period_label
+from tariffdesk.tariff.wording import capitalized
 
 
 def item_lines(charge: PerItem, source: SheetSource) -> list[PriceLine]:
@@ -62,6 +64,32 @@ def earning_lines(bank: CreditBank, source: SheetSource) -> list[PriceLine]:
     ]
 
 
+def payout_lines(bank: CreditBank, source: SheetSource) -> list[PriceLine]:
+    """List what is paid for each time-of-use period's banked kWh, if they have their own prices."""
+    prices = [
+        (
+            own.period,
+            f"{capitalized(period_label(own.period, source.edition.rules))} energy",
+            own.price,
+        )
+        for own in bank.period_prices
+    ]
+    if prices and bank.payout_price is not None:
+        prices.append(("", "All other energy", bank.payout_price))
+    return [
+        PriceLine(
+            f"{bank.name}.paid.{period}",
+            label,
+            f"the {source.noun(str(price))}" if case.is_unstated else case.value,
+            "$/kWh",
+            "per banked kWh",
+            case.choices,
+        )
+        for period, label, price in prices
+        for case in value_cases(price, source)
+    ]
+
+
 def minimum_lines(charge: Minimum, source: SheetSource) -> Iterator[PriceLine]:
     """Yield a line for each floor of a minimum, in each of its cases."""
     several = len(charge.floors) > 1
@@ -93,7 +121,7 @@ def all_lines(source: SheetSource) -> list[PriceLine]:
         elif isinstance(charge, Minimum):
             lines += minimum_lines(charge, source)
         elif isinstance(charge, CreditBank):
-            lines += earning_lines(charge, source)
+            lines += (*earning_lines(charge, source), *payout_lines(charge, source))
     return lines + factor_lines(source)
 
 

@@ -59,7 +59,7 @@ def netted_periods(context: Context) -> tuple[str, ...]:
     if rule is None and any(netting_rules(context)):
         return ()
     timetable = _energy_timetable(context) if rule and rule.by_period else None
-    return timetable.calendar.periods if timetable else ("",)
+    return timetable.calendar.partition if timetable else ("",)
 
 
 def before_banking(period: str, context: Context) -> tuple[Node, Node]:
@@ -91,7 +91,7 @@ def _energy_timetable(context: Context) -> Timetable | None:
     charges = (charge for sheet in context.scope.part.sheets for charge in sheet.charges)
     named = (context.terms.get(c.on) for c in charges if isinstance(c, Energy))
     billed = {term.period for term in named if term and term.origin == "netting"}
-    return max(timetables, key=lambda each: len(billed.intersection(each.calendar.periods)))
+    return max(timetables, key=lambda each: len(billed.intersection(each.calendar.partition)))
 
 
 def _netted_from(term: Term) -> tuple[str, str]:

@@ -1,0 +1,115 @@
+"""Mistakes in netting and in credit banks: a balance lost, pooled, or paid at the wrong time."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from tariffdesk.audit.mistake_billing import Mistake, Setup
+from tariffdesk.audit.mistaken_setups import map_sheets
+from tariffdesk.audit.what_if_evaluator import Swaps
+from tariffdesk.metering.account import Account
+from tariffdesk.rating import graph as g
+from tariffdesk.rating.bill import Bill, Plan, PlannedBank
+from tariffdesk.rating.graph import Node
+from tariffdesk.tariff.banks import bank_period
+from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.charges import Charge, CreditBank
+from tariffdesk.tariff.determinants import Netting
+from tariffdesk.tariff.revision import Revision
+
+# Divides one pool of kWh among some banks, by the energy that each has to meet.
+Division = Callable[[Node, Sequence[PlannedBank]], Swaps]
+
+
+def bank_mistakes(bill: Bill) -> Iterator[Mistake]:
+    """Yield the ways in which a billing system may have mishandled a bill's netting or banks."""
+    sheets = bill.plan.sheets
+    for unit in dict.fromkeys(bank.unit for bank in bill.banks if bank.opening):
+        held = "credit" if unit == "$" else "energy"
+        words = f"The {held} banked on earlier bills was not carried forward"
+        yield Mistake("credit", words, swaps=partial(_emptied, unit), subject=("bank", unit))
+    if any(bank.opening and bank_period(bank.key) for bank in bill.banks):
+        words = "The banked energy was pooled, and not kept for each time-of-use period"
+        for divide in (_in_order, _in_reverse, _in_proportion):
+            swaps = partial(_pooled, divide)
+            yield Mistake("credit", words, swaps=swaps, subject=("bank", "kWh"), variant="pooled")
+    if any(isinstance(r, Netting) and r.by_period for s in sheets for r in s.determinants):
+        words = "Energy was netted over the whole bill, and not within each time-of-use period"
+        yield Mistake("credit", words, (_netted_as_a_whole,), variant="netted as a whole")
+    for bank in (charge for sheet in sheets for charge in sheet.charges):
+        if isinstance(bank, CreditBank) and bank.holds == "kwh" and bank.payout_months:
+            when = "before" if bank.payout_after_netting else "after"
+            words = f"The banked energy was paid out {when} that month's energy was netted"
+            yield Mistake("credit", words, (_paid_at_the_other_time,), variant=("paid", when))
+
+
+def is_only_brought_forward(charge: Charge, bill: Bill) -> bool:
+    """Return whether a charge is a bank whose lines on a bill only spend its opening dollars.
+
+    Leaving those lines off is then the same mistake as not carrying the balance forward.
+    """
+    if not isinstance(charge, CreditBank) or charge.holds == "kwh":
+        return False
+    bank = next(bank for bank in bill.banks if bank.unit == "$")
+    waits = charge.holds == "held_back" or (charge.holds, charge.usable) == ("dollars", "next_bill")
+    return not bank.paid and (waits or not bank.earned)
+
+
+def _emptied(unit: str, plan: Plan) -> Swaps:
+    """Make swaps that open the banks of that unit at zero."""
+    return {bank.opening: g.ZERO for bank in plan.banks if bank.closing.unit == unit}
+
+
+def _pooled(divide: Division, plan: Plan) -> Swaps:
+    """Make swaps that add up the banks of kWh, and divide the sum among the periods."""
+    banks = [bank for bank in plan.banks if bank.closing.unit == "kWh"]
+    # A swap cannot refer to the node that it replaces, so each opening is taken from its source.
+    sources = (
+        g.const(b.opening.value) if isinstance(b.opening, g.Input) else g.operands_of(b.opening)[0]
+        for b in banks
+    )
+    return divide(g.add(*sources), banks) if len(banks) > 1 else {}
+
+
+def _in_order(pool: Node, banks: Sequence[PlannedBank]) -> Swaps:
+    """Meet each period's energy in turn. The last bank takes the rest."""
+    swaps: dict[Node, Node] = {}
+    for bank in banks[:-1]:
+        swaps[bank.opening] = g.lowest(pool, bank.to_bill)
+        pool = g.excess(pool, bank.to_bill)
+    return swaps | {banks[-1].opening: pool}
+
+
+def _in_reverse(pool: Node, banks: Sequence[PlannedBank]) -> Swaps:
+    return _in_order(pool, banks[::-1])
+
+
+def _in_proportion(pool: Node, banks: Sequence[PlannedBank]) -> Swaps:
+    """Meet the same share of every period's energy. The last bank takes the rest."""
+    whole = g.add(*(bank.to_bill for bank in banks))
+    shares = {bank.opening: g.pro_rata(pool, bank.to_bill, whole) for bank in banks[:-1]}
+    return shares | {banks[-1].opening: g.subtract(pool, g.add(*shares.values()))}
+
+
+def _netted_as_a_whole(rates: Rates, account: Account) -> Setup:
+    def changed(sheet: Revision) -> Revision:
+        rules = (
+            r.but(by_period=False) if isinstance(r, Netting) else r for r in sheet.determinants
+        )
+        return sheet.but(determinants=tuple(rules))
+
+    return map_sheets(rates, changed), account
+
+
+def _paid_at_the_other_time(rates: Rates, account: Account) -> Setup:
+    """Pay out banks of kWh after their month is netted if the book says before, and the reverse."""
+
+    def changed(sheet: Revision) -> Revision:
+        charges = (
+            c.but(payout_after_netting=not c.payout_after_netting)
+            if isinstance(c, CreditBank) and c.holds == "kwh"
+            else c
+            for c in sheet.charges
+        )
+        return sheet.but(charges=tuple(charges))
+
+    return map_sheets(rates, changed), account
