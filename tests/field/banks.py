@@ -6,10 +6,11 @@ from tests.studies.extracts import monthly, row
 
 PEAK = {"period": "on_peak", "start": "16:00", "end": "21:00"}
 SEASONS = {
+    "by": "billing_month",
     "season": [
         {"name": "summer", "label": "Summer", "months": [2, 4]},
         {"name": "winter", "label": "Winter", "months": [1, 3, *range(5, 13)]},
-    ]
+    ],
 }
 SERVICE = {"form": "fixed", "name": "service", "label": "Service charge", "price": 10}
 ENERGY = {"form": "energy", "name": "energy", "label": "Energy", "price": "0.10"}

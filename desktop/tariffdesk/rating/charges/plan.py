@@ -12,12 +12,13 @@ from tariffdesk.rating.bill import Plan, Unconfirmed
 from tariffdesk.rating.charges import credit_bank, minimum, outside, priced, warnings
 from tariffdesk.rating.charges.lines import InParts, Ledger
 from tariffdesk.rating.charges.priced import Priced
+from tariffdesk.rating.charges.replacement import charges_of
 from tariffdesk.rating.expressions import MissingFactorError
 from tariffdesk.rating.period.account_run import AccountRun, Usage
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.period.parts import split_period
-from tariffdesk.rating.quantities.lookup import Lookup, adjust_reading
-from tariffdesk.tariff.bill_order import SheetCharge, billing_order, stated_charges
+from tariffdesk.rating.quantities.lookup import adjust_reading
+from tariffdesk.tariff.bill_order import SheetCharge, billing_order
 from tariffdesk.tariff.charges import Charge, CreditBank, Minimum, RoundUp
 
 
@@ -108,11 +109,10 @@ def _in_bill_order(ledger: Ledger) -> list[InParts[Charge]]:
     found: dict[Hashable, InParts[Charge]] = {}
     for scope in ledger.scopes:
         place = 0
-        for sheet, charge in stated_charges(scope.part.sheets):
-            key = (sheet.code, charge.name, charge.form)
+        for charge, context in charges_of(scope, ledger.subtotal):
+            key = (context.sheet.code, charge.name, charge.form)
             if key not in found:
                 order.insert(place, key)
-            context = Lookup(scope, sheet, lines=ledger.subtotal)
             found.setdefault(key, []).append((charge, context))
             place = max(place, order.index(key) + 1)
     # Where a revision marks a charge as a tax, the period's last part decides its place.
