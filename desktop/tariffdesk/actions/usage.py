@@ -116,7 +116,7 @@ def remembered_answers(library: Library, layout: str) -> Answers | None:
 def remember_answers(library: Library, layout: str, answers: Answers) -> None:
     """Keep the answers that hold for every file of this layout, or forget it if none do.
 
-    The meter, gaps and repeats belong to one file. So does the order of series that share a label.
+    The meter, gaps, repeats and falls belong to one file, as does the order of like-named series.
     """
     shared = {
         _SERIES_NUMBER.sub("", label) for label in answers.role if _SERIES_NUMBER.search(label)
@@ -126,5 +126,5 @@ def remember_answers(library: Library, layout: str, answers: Answers) -> None:
         for label, role in answers.role.items()
         if _SERIES_NUMBER.sub("", label) not in shared
     }
-    lasting = answers.but(meter=None, gaps=None, repeats=None, role=roles)
+    lasting = answers.but(meter=None, gaps=None, repeats=None, falls=None, role=roles)
     remembered_settings.remember(library, _TOPIC, layout, None if lasting == Answers() else lasting)

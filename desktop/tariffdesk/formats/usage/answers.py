@@ -21,6 +21,12 @@ CHOICES: dict[str, dict[str, str]] = {
     "clock": {"local": "Local clock time", "standard": "Standard time all year", "utc": "UTC"},
     "repeats": {"first": "Keep the first", "last": "Keep the last", "add": "Add them up"},
     "multiplier": {"included": "Already in the figures", "apply": "Multiply the figures by it"},
+    "falls": {
+        "restarted": "It restarted from zero",
+        "exchanged": "The meter was changed: leave a gap",
+        "misread": "A read is wrong: leave out the low ones",
+        "rollover": "It rolled over",
+    },
     "gaps": {"zero": "Count as no usage"},
     "role": {
         "delivered": "Delivered",
@@ -53,6 +59,7 @@ class Answers(Record):
     clock: str | None = None
     repeats: str | None = None
     multiplier: str | None = None
+    falls: str | None = None
     gaps: str | None = None
     meter: Key | None = None
     role: dict[str, Role] = {}  # noqa: RUF012

@@ -7,7 +7,7 @@ from enum import IntEnum, auto
 from itertools import combinations, permutations
 
 from tariffdesk.formats.usage import heading_keywords as keywords
-from tariffdesk.formats.usage import series, units
+from tariffdesk.formats.usage import registers, series, units
 from tariffdesk.formats.usage.answers import ALL_METERS, QuestionError, Role
 from tariffdesk.formats.usage.channels import ENERGY, Channel, UsageJob, format_kwh
 from tariffdesk.formats.usage.duplicate_channels import (
@@ -86,7 +86,7 @@ class _MeterRoles:
         """Apply the user's answers, convert the energy to kWh, and give every channel a role."""
         answers = self._job.answers
         for channel in self._channels:
-            if (unit := answers.unit.get(channel.label)) == units.REGISTER:
+            if (unit := answers.unit.get(channel.label)) == registers.REGISTER:
                 channel.traits = replace(channel.traits, unit=channel.traits.unit or "kWh")
             elif unit:
                 channel.traits = replace(channel.traits, unit=unit)
@@ -189,7 +189,7 @@ class _MeterRoles:
             self._assign_if_clear("cost", [c for c in readable if c.traits.unit == keywords.MONEY])
         for channel in self._with_role("reactive"):
             if units.is_register(channel, self._job):
-                units.convert_register_reads(channel, self._job)
+                registers.convert_register_reads(channel, self._job)
             units.convert_power_to_energy(channel)
             units.apply_multiplier(channel, self._job)
         for channel in unused:

@@ -18,9 +18,15 @@ from tariffdesk.formats.usage.espi import (
     parse_instant,
 )
 from tariffdesk.formats.usage.heading_keywords import Traits, find_traits
-from tariffdesk.formats.usage.local_time import SHORTEST_DAY, Times, offset_at, place_readings
+from tariffdesk.formats.usage.local_time import (
+    SHORTEST_DAY,
+    Times,
+    offset_at,
+    place_readings,
+    without_jitter,
+)
 from tariffdesk.formats.usage.number_cells import cell_number
-from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE, midnight_mark
+from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE, midnight_mark, on_round_times
 from tariffdesk.tariff.errors import TariffdeskError
 
 # The standard's codes. Its units have no prefix; we keep thousands of them.
@@ -157,7 +163,9 @@ class _FeedReader:
             for block in self._by_kind["IntervalBlock"]
             if block.rows
         ]
-        if any(start % DAY for start in starts) or not offset_at(starts[0], job.zone):
+        if any(start % DAY for start in on_round_times(starts)) or not offset_at(
+            starts[0], job.zone
+        ):
             return False
         if all(row.length >= SHORTEST_DAY for row in rows):
             return True
@@ -177,7 +185,7 @@ class _FeedReader:
         """Add one series to the job as a channel, and its costs as another if it has any."""
         meter, traits = kind.meter, kind.traits
         times = Times(
-            [row.start for row in rows],
+            without_jitter([row.start for row in rows], self._job),
             [None if is_local else 0] * len(rows),
             [row.length for row in rows],
         )

@@ -10,7 +10,7 @@ from operator import gt, itemgetter
 
 from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.formats.usage.channels import Channel, Reading, UsageJob, UsageNotice
-from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE, steps_between
+from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE, on_round_times, steps_between
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted
 
@@ -56,6 +56,18 @@ def standard_offset(mark: int, zone: tzinfo) -> int:
     return min(offset_at(mark + n * 91 * DAY, zone) for n in range(4))
 
 
+def without_jitter(marks: Sequence[int], job: UsageJob) -> list[int]:
+    """Move times that are stamped seconds early or late to their round times, and note it."""
+    due = on_round_times(marks)
+    if most := max((abs(to - mark) for to, mark in zip(due, marks, strict=True)), default=0):
+        job.add_finding(
+            "note",
+            f"Times that are up to {counted(most, 'second')} early or late were taken as on the "
+            "round time. No figure was changed.",
+        )
+    return due
+
+
 def place_readings(
     channel: Channel,
     times: Times,
@@ -70,7 +82,9 @@ def place_readings(
         rows = rows[::-1]
         times = times.select_rows(rows)
     instants = _marks_to_instants(times.marks, times.offsets, job)
-    lengths = list(times.lengths)
+    lengths = [
+        due or n for due, n in zip(on_round_times(times.lengths), times.lengths, strict=True)
+    ]
     if not all(lengths):
         filled = [at for at, row in zip(instants, rows, strict=True) if figures[row] is not None]
         spacing = _infer_lengths(

@@ -24,7 +24,7 @@ from tariffdesk.formats.usage.daily_rows import (
 from tariffdesk.formats.usage.date_order import resolve_dates
 from tariffdesk.formats.usage.find_tables import Section
 from tariffdesk.formats.usage.heading_keywords import mentions
-from tariffdesk.formats.usage.local_time import SHORTEST_DAY, Times
+from tariffdesk.formats.usage.local_time import SHORTEST_DAY, Times, without_jitter
 from tariffdesk.formats.usage.stated_clock import (
     StatedClock,
     apply_stated_clock,
@@ -206,6 +206,9 @@ class _TimeReader:
             assert time
             edge.marks[place] += time.seconds
             edge.offsets[place] = time.offset
+        # 00:14:59 throughout is no jitter, but a way of writing an interval's end.
+        if not all(map(short_of_round_time, edge.marks)):
+            edge.marks = without_jitter(edge.marks, self._job)
         headed = offset_in(" ".join(column.label for column in (date, clock) if column))
         if self._stated.is_utc or headed is not None:
             edge.offsets = [(headed or 0) if own is None else own for own in edge.offsets]
@@ -249,8 +252,8 @@ class _TimeReader:
 
     def _paired_times(self, start: _Edge, end: _Edge) -> Times:
         """Return the times of rows that each have a start and an end."""
-        if {mark % (5 * MINUTE) for mark in start.marks} in ({1}, {MINUTE}):
-            # 00:00:01 to 00:15:00 is a whole quarter of an hour.
+        if {mark % (5 * MINUTE) for mark in start.marks} == {MINUTE}:
+            # 00:01 to 00:15 is a whole quarter of an hour.
             start.marks = [mark - mark % (5 * MINUTE) for mark in start.marks]
         lengths = [
             (to - (to_offset or 0) + (offset or 0) if to_offset is not None else to) - mark

@@ -1,6 +1,6 @@
 """Arithmetic on marks. A mark is what a clock shows, in any time zone, as seconds since 1970."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from itertools import pairwise
 
@@ -9,6 +9,8 @@ from tariffdesk.tariff.record import YEARS
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
 _EPOCH = date(1970, 1, 1).toordinal()
+# The marks on which reads are due, each with the seconds by which a read may miss one.
+_DUE_EVERY = ((5 * MINUTE, MINUTE - 1), (MINUTE, 10))
 
 
 def written_date_mark(written: str, day_first: bool) -> int | None:
@@ -30,6 +32,19 @@ def date_at(mark: int) -> date:
 def steps_between(marks: Iterable[int]) -> list[int]:
     """Return the seconds from each distinct mark to the next, in order of time."""
     return [later - mark for mark, later in pairwise(sorted(set(marks)))]
+
+
+def on_round_times(marks: Sequence[int]) -> list[int]:
+    """Move marks that are seconds early or late to the round times that they were due at.
+
+    Nothing moves unless nine in ten are near such times, which data by the second is not.
+    """
+    for step, slack in _DUE_EVERY:
+        due = {mark: (mark + step // 2) // step * step for mark in set(marks)}
+        near = {mark: to for mark, to in due.items() if abs(mark - to) <= slack}
+        if 10 * len(near) >= 9 * len(due) and len(set(near.values())) >= min(len(due), 2):
+            return [near.get(mark, mark) for mark in marks]
+    return list(marks)
 
 
 def short_of_round_time(seconds: int) -> int:

@@ -1,17 +1,16 @@
 """Brings a channel to kWh, kW or kVARh for each interval, from whatever the file has."""
 
 from dataclasses import replace
-from decimal import Decimal
 from itertools import pairwise
 from operator import gt
 
 from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.formats.usage.channels import Channel, UsageJob, trim_zeros
 from tariffdesk.formats.usage.heading_keywords import PULSES, find_traits, mentions
+from tariffdesk.formats.usage.registers import REGISTER, convert_register_reads
 from tariffdesk.formats.usage.timestamps import HOUR
 from tariffdesk.tariff.errors import TariffdeskError
 
-REGISTER = "register"
 _THOUSANDS = {
     "Wh": ("kWh", -3),
     "MWh": ("kWh", 3),
@@ -123,29 +122,3 @@ def is_register(channel: Channel, job: UsageJob) -> bool:
             {"kWh": "Each interval's kWh", REGISTER: "Register reads"},
         )
     return False
-
-
-def convert_register_reads(channel: Channel, job: UsageJob) -> None:
-    """Replace register reads with the rise from each to the next, times the multiplier."""
-    reads = [(end if channel.read_at_end else start, read) for start, end, read in channel.readings]
-    channel.readings, channel.stated = [], []
-    for (start, earlier), (end, later) in pairwise(reads):
-        rise = later - earlier
-        if rise < 0:
-            dials = Decimal(10) ** (earlier.adjusted() + 1)
-            rise += dials
-            if 10 * rise > dials:
-                channel.error = TariffdeskError(
-                    f'"{channel.label}" falls from {earlier:f} to {later:f} at '
-                    f"{job.format_time(end)}. If the meter was changed, split the file there."
-                )
-            channel.add_finding(
-                "bill_warning", f"The register rolled over by {job.format_time(end)}."
-            )
-        channel.readings.append((start, end, rise * channel.multiplier))
-    message = (
-        f'"{channel.label}" has register reads. Usage is the rise from each to the next, '
-        f"at a multiplier of {trim_zeros(channel.multiplier)}."
-    )
-    channel.add_finding("bill_warning", message)
-    channel.multiplier, channel.given_unit = Decimal(1), REGISTER

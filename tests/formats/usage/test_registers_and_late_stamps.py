@@ -1,0 +1,104 @@
+"""Registers that fall, and reads that are stamped a few seconds early or late."""
+
+from datetime import timedelta
+from io import BytesIO
+
+import openpyxl
+import pytest
+
+from tariffdesk.formats.usage.answers import QuestionError
+from tests.formats.usage.downloads import (
+    JUNE,
+    entry,
+    expected,
+    feed,
+    load,
+    reading,
+    readings,
+    spans,
+    told,
+)
+
+AS_REGISTER = {"unit.Read": "register"}
+JITTER = (13, -4, 0, 41, -27, 2, -1)
+
+
+def daily(*reads):
+    return ["Read time,Read", *(f"2025-06-{n:02} 00:00,{read}" for n, read in enumerate(reads, 1))]
+
+
+def jittered(minutes=60):
+    """Each interval's start and end, with the same slip where one ends as the next starts."""
+    for n, (start, end) in enumerate(spans(*JUNE, minutes)):
+        slips = (timedelta(seconds=JITTER[edge % len(JITTER)]) for edge in (n, n + 1))
+        yield start + next(slips), end + next(slips), load(n)
+
+
+@pytest.mark.parametrize(
+    ("reads", "totals"),
+    [
+        ((9000, 9030, 9060, 10, 40, 70), {"restarted": 130, "exchanged": 120, "rollover": 1070}),
+        ((48200, 48230, 48260, 31000, 31030), {"exchanged": 90}),
+        ((5000, 5030, 0, 5090, 5120), {"misread": 120}),
+        ((5000, 5030, 5100, 5085, 5095, 5140), {"exchanged": 155, "misread": 140}),
+        ((9060, 10), {"restarted": 10, "rollover": 950}),
+    ],
+)
+def test_a_fall_that_is_no_sure_rollover_is_a_question(read, reads, totals):
+    with pytest.raises(QuestionError, match=r"falls from .* What happened") as asked:
+        read(daily(*reads), **AS_REGISTER)
+    assert set(asked.value.choices) - {"exchanged"} == set(totals) - {"exchanged"}
+    assert {a: read(daily(*reads), **AS_REGISTER, falls=a).kwh for a in totals} == totals
+
+
+def test_an_answer_that_the_reads_rule_out_is_asked_again(read):
+    with pytest.raises(QuestionError):
+        read(daily(5000, 5030, 0, 5090), **AS_REGISTER, falls="restarted")
+
+
+def test_a_register_near_its_top_rolls_over_whatever_is_answered_of_another_fall(read):
+    usage = read(daily(9930, 9960, 9990, 20, 50, 5, 35), **AS_REGISTER, falls="restarted")
+    assert list(usage.intervals.kwh) == [30, 30, 30, 30, 5, 30]
+    assert "rolled over by 4 Jun 2025" in told(usage)
+    assert "restarted from zero by 6 Jun 2025" in told(usage)
+
+
+@pytest.mark.parametrize("minutes", [5, 15, 60])
+@pytest.mark.parametrize(
+    ("heading", "row"),
+    [
+        ("Start,kWh", "{0:%Y-%m-%d %H:%M:%S}.25,{2}"),
+        ("Date,End time,kWh", "{1:%m/%d/%Y},{1:%I:%M:%S %p},{2}"),
+        ("Start,End,kWh", "{0:%Y-%m-%dT%H:%M:%S%z},{1:%Y-%m-%dT%H:%M:%S%z},{2}"),
+    ],
+)
+def test_intervals_stamped_early_or_late_are_on_the_round_time(read, heading, row, minutes):
+    usage = read([heading, *(row.format(*each) for each in jittered(minutes))])
+    assert readings(usage) == expected(minutes=minutes)
+    assert "up to 41 seconds early or late" in told(usage)
+    assert usage.warnings == []
+
+
+def test_register_reads_stamped_early_or_late_in_a_workbook(read):
+    book, total = openpyxl.Workbook(), 1000.0
+    book.active.append(["Read time", "Register kWh"])
+    for start, _, kwh in jittered():
+        book.active.append([start.replace(tzinfo=None), total])
+        total += float(kwh)
+    book.save(saved := BytesIO())
+    assert readings(read(saved.getvalue())) == expected()[:-1]
+
+
+def test_green_button_readings_stamped_early_or_late(read):
+    block = "".join(
+        reading(int(start.timestamp()), int(float(kwh) * 1000), (end - start).seconds)
+        for start, end, kwh in jittered(15)
+    )
+    kind = entry("<ReadingType><uom>72</uom><flowDirection>1</flowDirection></ReadingType>")
+    usage = read(feed(entry(f"<IntervalBlock>{block}</IntervalBlock>"), kind))
+    assert readings(usage) == expected(minutes=15)
+
+
+def test_data_by_the_second_keeps_its_times(read):
+    usage = read(["Start,kWh", *(f"2024-06-13 00:{n // 6:02}:{n % 6}0,1" for n in range(60))])
+    assert {end - start for start, end, _ in readings(usage)} == {10}
