@@ -128,7 +128,7 @@ def in_book(case: Case, book: str) -> Case:
 
     def without_book_entries(_: int, entries: Entries) -> Entries:
         texts = {k: t for k, t in entries.texts.items() if k.partition(".")[0] in _IN_ANY_BOOK}
-        return Entries(texts=texts).with_rows("periods", entries.rows("periods"))
+        return entries.but(texts=texts).with_rows("items", ())
 
     return with_entries_changed(case, without_book_entries).but(book=book, confirmed=())
 

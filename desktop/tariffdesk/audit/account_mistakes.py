@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from tariffdesk.audit import mistaken_setups
 from tariffdesk.audit.book_mistakes import rider_name
+from tariffdesk.audit.meter_mistakes import MeterMistakes
 from tariffdesk.audit.mistake_billing import Mistake, billed_words
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill
@@ -30,10 +31,12 @@ class AccountMistakes:
     def __init__(self, rates: Rates, account: Account) -> None:
         self._rates, self._account = rates, account
         self._names: dict[int, set[str]] = {}
+        self._meters = MeterMistakes(rates, account)
 
     def for_bill(self, bill: Bill) -> Iterator[Mistake]:
         """Yield each other schedule, attribute and optional rider that a bill may have used."""
         in_force = self._rates.in_force(bill.period.last_day)
+        yield from self._meters.for_bill(bill)
         yield from self._wrong_schedules(bill.schedule, in_force)
         yield from self._wrong_attributes(bill)
         billed = {sheet.code for sheet in bill.plan.sheets}

@@ -125,6 +125,11 @@ def _correct_period(
     period: Period, days: int, test: MeterTest, terms: dict[str, Term], account: Account
 ) -> tuple[Period, str]:
     """Correct the share of each reading that `days` of the period make, and word the change."""
+    if account.meters:
+        raise TariffdeskError(
+            "A meter test cannot correct one of several meters. Enter that meter's true readings, "
+            "and each bill's quantities as billed, in place of the test."
+        )
     if account.intervals:
         raise TariffdeskError(
             "A meter test cannot correct interval data. Enter each period's quantities instead."

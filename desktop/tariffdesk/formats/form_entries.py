@@ -1,10 +1,12 @@
 """A form's contents as they were typed, so that half-finished work can be kept and corrected."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Literal, Self
+from typing import Any, Literal, Self
+
+from pydantic import model_serializer
 
 from tariffdesk.formats.parse_input import parse_date, parse_number
 from tariffdesk.formats.parse_input.dates import parse_billing_month
@@ -15,6 +17,7 @@ from tariffdesk.formats.parse_input.numbers import (
     power_factor_text,
 )
 from tariffdesk.formats.parse_input.words import parse_yes_no
+from tariffdesk.metering.intervals import Intervals
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import grouped, plain, round_half_away
 from tariffdesk.tariff.record import Record, about, as_key
@@ -28,10 +31,18 @@ NO_CODES = "(none)"
 
 
 class Entries(Record):
-    """Text by key, such as "kwh" or "reads.previous", and tables whose rows are Entries too."""
+    """Text by key, such as "kwh" or "reads.previous", and tables whose rows are Entries too.
+
+    The row of a meter also holds any `intervals` that were imported for it.
+    """
 
     texts: dict[str, str] = about("Entries", {})
     tables: dict[str, tuple["Entries", ...]] = about("Tables", {})
+    intervals: Intervals | None = about("Interval data", None)
+
+    @model_serializer(mode="wrap")
+    def _omit_absent_intervals(self, write: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        return {key: value for key, value in write(self).items() if value is not None}
 
     @property
     def is_blank(self) -> bool:

@@ -53,6 +53,34 @@ class Meter(Record):
             reads=given.reads,
         )
 
+    def intervals_in(self, zone: ZoneInfo) -> Intervals | None:
+        """Return its intervals, with no use in the rest of its first and last days of service."""
+        given = self.intervals
+        if not (given and given.starts and (self.first_day or self.last_day)):
+            return given
+        begins, ends = given.starts[0], given.ends[-1]
+        first_step, last_step = given.ends[0] - begins, ends - given.starts[-1]
+        before = after = range(0)
+        if datetime.fromtimestamp(begins, zone).date() == self.first_day:
+            before = range(begins - first_step, _midnight(self.first_day, zone) - 1, -first_step)
+        if datetime.fromtimestamp(ends, zone).date() == self.last_day:
+            after = range(ends, _midnight(self.last_day + DAY, zone), last_step)
+        zeros = (Decimal(0),) * len(before), (Decimal(0),) * len(after)
+        columns = {name: own for name in _COLUMNS if (own := getattr(given, name)) is not None}
+        return given.but(
+            starts=(*before[::-1], *given.starts, *after),
+            ends=(
+                *(n + first_step for n in before[::-1]),
+                *given.ends,
+                *(n + last_step for n in after),
+            ),
+            **{name: zeros[0] + column + zeros[1] for name, column in columns.items()},
+        )
+
+
+def _midnight(day: date, zone: ZoneInfo) -> int:
+    return int(datetime.combine(day, time(), zone).timestamp())
+
 
 def meter_title(name: str) -> str:
     """Name a meter within a sentence, as "meter 4471" or "North meter"."""
@@ -96,10 +124,7 @@ class _InService:
 
     def __init__(self, intervals: Intervals, period: Period, zone: ZoneInfo) -> None:
         self._intervals = intervals
-        self._from, self._until = (
-            int(datetime.combine(day, time(), zone).timestamp())
-            for day in (period.first_day, period.until)
-        )
+        self._from, self._until = _midnight(period.first_day, zone), _midnight(period.until, zone)
         rows = self._rows(self._from, self._until)
         self.edges = {*intervals.starts[rows], *intervals.ends[rows]}
 

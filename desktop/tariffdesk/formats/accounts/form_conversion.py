@@ -18,12 +18,14 @@ from tariffdesk.formats.accounts.form_fields import (
 )
 from tariffdesk.formats.form_entries import Entries, Field
 from tariffdesk.metering.account import Account
-from tariffdesk.metering.period import BilledLine, MeteredPart, Period, Reads
+from tariffdesk.metering.added_meters import Meter, meter_title
+from tariffdesk.metering.period import BilledLine, MeteredPart, MeterReadings, Period, Reads
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import PeriodError, TariffdeskError, message_of, naming
 from tariffdesk.tariff.from_data import MOST_ERRORS_SHOWN, describe_problem
 from tariffdesk.tariff.messages import joined
 from tariffdesk.tariff.record import Record
+from tariffdesk.tariff.wording import capitalized
 
 R = TypeVar("R", bound=Record)
 A = TypeVar("A", bound=Account)
@@ -42,13 +44,27 @@ ENTERED = (
     "meter",
     "letter",
 )
+# The account's table of the meters that are added together, and each period's of their readings.
+METERS, BY_METER = "meters", "by_meter"
+METER_FIELDS = (
+    Field("name", "Name or number", "text"),
+    Field("first_day", "First day of service", "day", default="before these bills"),
+    Field("last_day", "Last day of service", "day", default="still in service"),
+)
+_NAME = METER_FIELDS[0].key
 
 
 def account_to_entries(account: Account, fields: AccountFields) -> Entries:
     """Convert an account to the entries of its form."""
     values = {name: value for name, value in account if name in ENTERED and value}
     periods = (period_entries(period, fields) for period in account.periods)
-    return _to_entries(values, fields).with_rows("periods", periods)
+    meters = (
+        Entries(intervals=meter.intervals).with_texts(
+            {field.key: field.format_value(getattr(meter, field.key)) for field in METER_FIELDS}
+        )
+        for meter in account.meters
+    )
+    return _to_entries(values, fields).with_rows("periods", periods).with_rows(METERS, meters)
 
 
 def account_from_entries(
@@ -71,7 +87,15 @@ def account_from_entries(
             raise PeriodError(index, message_of(error)) from error
     _require_in_order(periods)
     kept = {name: value for name, value in rest.items() if name not in ENTERED}
-    return _validate(kind, kept | data | {"periods": periods}, fields)
+    meters = [_read_meter(row, fields) for row in entries.rows(METERS)]
+    return _validate(kind, kept | data | {"periods": periods, "meters": meters}, fields)
+
+
+def _read_meter(row: Entries, fields: AccountFields) -> Meter:
+    """Build one of the meters that are added together from its row of entries."""
+    with naming(capitalized(meter_title(row.text(_NAME)))):
+        data = _read_entries(row, {field.key: field for field in METER_FIELDS})
+        return _validate(Meter, data, fields).but(intervals=row.intervals)
 
 
 def new_account_entries(code: str, rates: Rates) -> Entries:
@@ -101,11 +125,16 @@ def _require_in_order(periods: list[Period]) -> None:
 def period_entries(period: Period, fields: AccountFields) -> Entries:
     """Convert a period to a row of entries, with its billed lines, fees and parts."""
     values = dict(period)
-    for name in ("quantities", "billed", "fees", "parts"):
+    for name in ("quantities", "billed", "fees", "parts", "by_meter"):
         del values[name]
     parts = (_to_entries({"first_day": p.first_day, **p.quantities}, fields) for p in period.parts)
+    by_meter = (
+        _to_entries({**meter.quantities, "reads": meter.reads}, fields).with_texts({_NAME: name})
+        for name, meter in period.by_meter.items()
+    )
     return (
         _to_entries(period.quantities | values, fields)
+        .with_rows(BY_METER, by_meter)
         .with_rows("billed", (_line_entries(line, fields) for line in period.billed))
         .with_rows("fees", _count_rows(period.fees, "fee", fields))
         .with_rows("parts", parts)
@@ -152,10 +181,13 @@ def _count_rows(counts: Mapping[str, object], key: str, fields: AccountFields) -
 
 
 def _read_period(row: Entries, fields: AccountFields) -> Period:
-    """Build a period from its row of entries. Raises if its kWh and its reads differ."""
-    data = _read_entries(row, fields)
-    if "reads" in data and "kwh" in data and data.pop("kwh") != metered_kwh(row):
-        raise TariffdeskError("its kWh and its register reads differ. Clear one of them.")
+    """Build a period from its row of entries."""
+    by_meter: dict[str, MeterReadings] = {}
+    data = _read_usage(row, fields) | {BY_METER: by_meter}
+    for meter in row.rows(BY_METER):
+        with naming(meter_title(name := meter.text(_NAME))):
+            readings = _read_usage(meter.with_texts({_NAME: ""}), fields)
+            by_meter[name] = _validate(MeterReadings, readings, fields)
     lines = []
     for number, line in enumerate(row.rows("billed"), 1):
         with naming(f"line {number} of its details"):
@@ -168,6 +200,14 @@ def _read_period(row: Entries, fields: AccountFields) -> Period:
             parts.append(_validate(MeteredPart, _read_entries(part, fields), fields))
     fees = _read_counts(row.rows("fees"), fields["fee"], fields["count"])
     return _validate(Period, data | {"billed": lines, "fees": fees, "part": parts}, fields)
+
+
+def _read_usage(row: Entries, fields: AccountFields) -> dict[str, Any]:
+    """Read a row that may have both kWh and register reads, or raise if those differ."""
+    data = _read_entries(row, fields)
+    if "reads" in data and "kwh" in data and data.pop("kwh") != metered_kwh(row):
+        raise TariffdeskError("its kWh and its register reads differ. Clear one of them.")
+    return data
 
 
 def _outside_flags(line: Entries) -> dict[str, bool]:

@@ -184,11 +184,12 @@ class _FeedReader:
     def _add_channel(self, kind: _SeriesKey, rows: list[IntervalReading], is_local: bool) -> None:
         """Add one series to the job as a channel, and its costs as another if it has any."""
         meter, traits = kind.meter, kind.traits
-        times = Times(
-            without_jitter([row.start for row in rows], self._job),
-            [None if is_local else 0] * len(rows),
-            [row.length for row in rows],
-        )
+        starts = without_jitter([row.start for row in rows], self._job)
+        lengths = [row.length for row in rows]
+        if starts != [row.start for row in rows]:
+            ends = on_round_times([row.start + row.length for row in rows])
+            lengths = [n and end - at for n, at, end in zip(lengths, starts, ends, strict=True)]
+        times = Times(starts, [None if is_local else 0] * len(rows), lengths)
         channel = Channel(_channel_label(traits), traits, meter, called_register=kind.accumulates)
         self._job.add(channel).is_maximum = kind.is_maximum
         estimated = [row.estimated or kind.is_estimated for row in rows]

@@ -10,7 +10,7 @@ from tariffdesk.tariff.record import YEARS
 MINUTE, HOUR, DAY = 60, 3600, 86400
 _EPOCH = date(1970, 1, 1).toordinal()
 # The marks on which reads are due, each with the seconds by which a read may miss one.
-_DUE_EVERY = ((5 * MINUTE, MINUTE - 1), (MINUTE, 10))
+DUE_EVERY = ((5 * MINUTE, MINUTE - 1), (MINUTE, 10))
 
 
 def written_date_mark(written: str, day_first: bool) -> int | None:
@@ -39,7 +39,7 @@ def on_round_times(marks: Sequence[int]) -> list[int]:
 
     Nothing moves unless nine in ten are near such times, which data by the second is not.
     """
-    for step, slack in _DUE_EVERY:
+    for step, slack in DUE_EVERY:
         due = {mark: (mark + step // 2) // step * step for mark in set(marks)}
         near = {mark: to for mark, to in due.items() if abs(mark - to) <= slack}
         if 10 * len(near) >= 9 * len(due) and len(set(near.values())) >= min(len(due), 2):

@@ -21,8 +21,8 @@ class EntryGrid(Spreadsheet):
 
     can_grow = True
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name, cells := EntryModel())
+    def __init__(self, name: str, model: EntryModel | None = None) -> None:
+        super().__init__(name, cells := model or EntryModel())
         self.cells = cells
         remove = self.addAction("&Remove Rows", "Ctrl+-", self.remove_rows)
         remove.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)

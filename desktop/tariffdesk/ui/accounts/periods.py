@@ -27,7 +27,7 @@ from tariffdesk.ui.common.widgets import Label
 MOST_REMARKS = 5
 
 
-def _implied_text(period: Entries, key: str) -> str:
+def implied_kwh(period: Entries, key: str) -> str:
     """Return the kWh that a period's register reads give, to show in its empty kWh cell."""
     kwh = metered_kwh(period) if key == "kwh" else None
     return "" if kwh is None else grouped(kwh)
@@ -60,7 +60,7 @@ class PeriodTable(EntryGrid):
         self._take_history = take_history
         self.selectionModel().currentRowChanged.connect(lambda at: self.row_chosen.emit(at.row()))
         self.rates: Rates | None = None
-        self.cells.summary, self.cells.implied = summarize_details, _implied_text
+        self.cells.summary, self.cells.implied = summarize_details, implied_kwh
         self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setDefaultSectionSize(60)
         self.setMinimumHeight(110)

@@ -1,0 +1,240 @@
+"""The readings of an account whose meters are added together for one bill."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property, partial
+from zoneinfo import ZoneInfo
+
+from tariffdesk.metering.added_meters import is_demand, is_metered, joint_intervals, meter_title
+from tariffdesk.metering.period import Period
+from tariffdesk.metering.validation import checked_quantities
+from tariffdesk.rating import graph as g
+from tariffdesk.rating.bill import Caution
+from tariffdesk.rating.graph import Node
+from tariffdesk.rating.period.account_run import AccountRun, Usage
+from tariffdesk.rating.period.readings import DisagreementError, Readings
+from tariffdesk.tariff.added_meters import ADDITIONAL_METERS, METER_COUNT, how_meters_are_added
+from tariffdesk.tariff.errors import TariffdeskError, naming
+from tariffdesk.tariff.formatting import grouped, listed
+from tariffdesk.tariff.messages import ByReader, Message, joined
+from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.terms import Term
+from tariffdesk.tariff.wording import capitalized, file_key
+
+# The key in `Usage.by_meter` of all the meters together. No meter has an empty name.
+JOINT = ""
+_FOR_THE_PERIOD = ByReader("in the period itself", "in the table of periods")
+
+
+def readings_for(
+    run: AccountRun,
+    usage: Usage,
+    sheets: tuple[Revision, ...],
+    adjust: Callable[[Term, Node], Node],
+) -> Readings:
+    """Make a period's readings: of its one meter, or of those that the sheets may add."""
+    adds = usage.account.meters or usage.by_meter or METER_COUNT.name in usage.terms
+    return (AddedReadings if adds else Readings)(run, usage, sheets, adjust)
+
+
+def usage_by_meter(usage: Usage) -> dict[str, Usage]:
+    """Return the usage of each meter in service, by name, and their JOINT usage. It is kept."""
+    if usage.by_meter:
+        return usage.by_meter
+    account, each = usage.account, dict[str, Usage]()
+    zone = ZoneInfo(usage.rules.timezone)
+    for meter in account.meters:
+        if period := meter.share_of(usage.period):
+            with naming(capitalized(meter_title(meter.name))):
+                quantities = _checked_readings(period, usage)
+            alone = account.but(intervals=meter.intervals_in(zone), meters=())
+            each[meter.name] = replace(
+                usage, account=alone, period=period, quantities=quantities, by_meter={}
+            )
+        elif meter.name in usage.period.by_meter:
+            raise TariffdeskError(
+                f"it has readings for {meter_title(meter.name)}, which is not in service on its "
+                "dates. Remove them, or correct the meter's days of service."
+            )
+    if account.meters and not each:
+        raise TariffdeskError("no meter is in service on its dates. Check their days of service.")
+    data = [(own.account.intervals, own.period) for own in each.values() if own.account.intervals]
+    if each and len(data) == len(each):
+        joint = account.but(intervals=joint_intervals(data, usage.rules.timezone))
+        each[JOINT] = replace(usage, account=joint, by_meter={})
+    usage.by_meter = each
+    return each
+
+
+def _checked_readings(period: Period, usage: Usage) -> dict[str, Decimal]:
+    """Return one meter's readings, or raise if any is wrong or is not one that meters add."""
+    quantities = checked_quantities(period, usage.rules, usage.terms)
+    for term in (usage.terms[name] for name in quantities):
+        if not is_metered(term):
+            raise TariffdeskError(
+                Message(
+                    "{key} is not added up by meter. Enter it once, {where}.",
+                    key=file_key(term),
+                    where=_FOR_THE_PERIOD,
+                )
+            )
+    return quantities
+
+
+class AddedReadings(Readings):
+    """Finds the readings of several meters as one, and counts the meters.
+
+    What the period itself gives is the figure for them all. Failing that, energy is the sum of the
+    meters', and demand is the sum of their peaks or else the peak of their joint intervals.
+    """
+
+    def __init__(
+        self,
+        run: AccountRun,
+        usage: Usage,
+        sheets: tuple[Revision, ...],
+        adjust: Callable[[Term, Node], Node],
+    ) -> None:
+        self._meters = dict(usage_by_meter(usage))
+        super().__init__(run, self._meters.pop(JOINT, usage), sheets, adjust)
+        self._of_the_period = Readings(run, usage, sheets, adjust)
+        self._of_the_period.cautions = self.cautions
+        self._method = how_meters_are_added(sheets)
+        self._added: dict[str, Node | None] = {}
+
+    def find(self, term: Term) -> Node | None:
+        """Return a reading's node for all the meters together, or None if nothing gives it."""
+        if len(self._meters) > 1 and self._method is None:
+            raise TariffdeskError(
+                f"the account has {len(self._meters)} meters, but neither {self._sheets[0].code} "
+                "nor its riders say that meters are added together. Set that on the sheet, or "
+                "enter each meter as a service of its own, to be billed separately."
+            )
+        if term in (METER_COUNT, ADDITIONAL_METERS):
+            return self._count(term)
+        if not (self._meters and is_metered(term)):
+            return super().find(term)
+        if term.name not in self._added:
+            self._added[term.name] = self._find_added(term)
+        return self._added[term.name]
+
+    def _count(self, term: Term) -> Node:
+        """Count the meters, unless the period does. An account that lists none has one."""
+        usage, first = self._usage, int(term == ADDITIONAL_METERS)
+        if entered := self._of_the_period.find(term):
+            return entered
+        other = usage.terms[(METER_COUNT if first else ADDITIONAL_METERS).name]
+        if entered := self._of_the_period.find(other):
+            count = g.excess(entered, g.ONE) if first else g.add(entered, g.ONE)
+            return g.Step(term.label, term.unit, count, usage.index)
+        number = (len(self._meters) or 1) - first
+        source = "in service on any of its days" if self._meters else "the account has one meter"
+        return self._run.once(
+            (usage.index, term.name, number),
+            lambda: g.Input(term.name, term.label, term.unit, number, "fact", usage.index, source),
+        )
+
+    def _find_added(self, term: Term) -> Node | None:
+        """Find a reading of energy or demand: as the period gives it, or from the meters."""
+        is_joint = is_demand(term) and self._method == "joint_peak" and len(self._meters) > 1
+        if entered := self._of_the_period.find(term):
+            self._require_agreement(term, is_joint)
+            return entered
+        figures = {name: self._of_meter(name, term) for name in self._meters}
+        # The joint intervals also show whether a total that is entered is that of its parts.
+        is_part = term.whole in self._usage.quantities and not is_demand(term)
+        if is_part and not any(m.quantities for m in self._meters.values()):
+            return super().find(term)
+        if is_joint:
+            return self._joint_peak(term, any(figures.values()))
+        if not any(figures.values()):
+            return None
+        if lacking := [meter_title(name) for name, node in figures.items() if node is None]:
+            raise TariffdeskError(
+                Message(
+                    "{key} is given for some meters, but not for {meters}. Enter it, 0 too.",
+                    key=file_key(term),
+                    meters=listed(lacking),
+                )
+            )
+        total = g.add(*filter(None, figures.values()))
+        if isinstance(total, g.Op):
+            how = "sum of the meters' peaks" if is_demand(term) else "all meters"
+            total = g.Step(f"{term.label}, {how}", term.unit, total, self._usage.index)
+        return self._adjust(term, total)
+
+    def _joint_peak(self, term: Term, is_metered_apart: bool) -> Node | None:
+        """Find a demand in the meters' joint intervals. Their own peaks cannot give it."""
+        if (node := super().find(term)) or not is_metered_apart:
+            return node
+        raise TariffdeskError(
+            Message(
+                "{key} is the meters' joint peak, which their own peaks cannot give. Enter it "
+                "{where}, or supply interval data for every meter.",
+                key=file_key(term),
+                where=_FOR_THE_PERIOD,
+            )
+        )
+
+    def _of_meter(self, name: str, term: Term) -> Node | None:
+        """Find one meter's reading, and pass on its warnings under the meter's name."""
+        readings, title = self._readings_by_meter[name], capitalized(meter_title(name))
+        if term.whole and self._meters[name].quantities.get(term.whole) == 0:
+            return g.ZERO
+        with naming(title):
+            node = readings.find(term)
+        self.cautions += (
+            Caution(c.kind, joined(": ", title, c.text), c.when, gist=c.gist or c.text)
+            for c in readings.cautions
+        )
+        readings.cautions.clear()
+        if isinstance(node, g.Step):
+            return replace(node, label=f"{node.label}, {meter_title(name)}")
+        return node
+
+    @cached_property
+    def _readings_by_meter(self) -> dict[str, Readings]:
+        """Each meter's readings. A run of its own keeps its inputs apart from the others'."""
+        return {
+            name: Readings(
+                AccountRun(self._run.rates, usage.account),
+                usage,
+                self._sheets,
+                partial(self._input_of, name),
+            )
+            for name, usage in self._meters.items()
+        }
+
+    def _input_of(self, name: str, term: Term, node: Node) -> Node:
+        """Return an input under its meter's name, as one node for all the account's bills."""
+        assert isinstance(node, g.Input)
+        key, label = f"{term.name} of {name}", f"{term.label}, {meter_title(name)}"
+        return self._run.once(
+            (node.period, key, node.value), lambda: replace(node, name=key, label=label)
+        )
+
+    def _require_agreement(self, term: Term, is_joint: bool) -> None:
+        """Raise if a period's own figure cannot be that of the meters, as entered for each."""
+        given = self._usage.quantities.get(term.name)
+        typed = [
+            name for name, m in self._meters.items() if m.quantities and not m.account.intervals
+        ]
+        nodes = [] if given is None else [self._of_meter(name, term) for name in typed]
+        figures = [self._run.value(node) for node in nodes if node]
+        if given is None or len(figures) < len(self._meters):
+            return
+        least, most = max(figures) if is_joint else sum(figures), sum(figures)
+        if not least <= Fraction(given) <= most:
+            span = " to ".join(map(grouped, dict.fromkeys((least, most))))
+            raise DisagreementError(
+                Message(
+                    "{key} is {value}, but the meters' own figures give {span}. Correct one of "
+                    "them, or leave it out {where}.",
+                    key=file_key(term),
+                    value=grouped(given),
+                    span=span,
+                    where=_FOR_THE_PERIOD,
+                )
+            )
