@@ -285,6 +285,8 @@ class Period(_WithQuantities):
             name: sum((part.quantities[name] for part in self.parts), Decimal(0))
             for name in (self.parts[0].quantities if self.parts else ())
         }
+        if self.daily_kwh:
+            totals.setdefault("kwh", sum(self.daily_kwh, Decimal(0)))
         return totals | self.quantities | ({"kwh": self.reads.kwh} if self.reads else {})
 
     def has_any(self, name: str) -> bool:

@@ -14,6 +14,7 @@ from tariffdesk.metering.account import Account
 from tariffdesk.metering.columns.arrays import Ints
 from tariffdesk.metering.columns.load_sums import LoadQuestion, LoadSums
 from tariffdesk.metering.columns.loads import PLACES
+from tariffdesk.metering.columns.meter_loads import meters_of
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.period import Period
 from tariffdesk.rating.billing import bill_account
@@ -52,12 +53,13 @@ def account_at(rebilling: Rebilling, row: int) -> Account:
         "opening_bank": rows.opening(next((n for n in kept if not rows.history[n]), own)),
     }
     intervals = rows.loads.intervals(place) if rows.loads else None
-    prices = rows.loads.market_prices if rows.loads and intervals else None
+    meters = meters_of(rows.loads, place)
+    prices = rows.loads.market_prices if rows.loads and (intervals or meters) else None
 
     def account_from_rows(chosen: Iterable[int]) -> Account:
         periods = [rows.period(n).but(history=n in failed or bool(rows.history[n])) for n in chosen]
         account = validated(Account, fields | _account_fields(periods))
-        return account.but(intervals=intervals, market_prices=prices)
+        return account.but(intervals=intervals, market_prices=prices, meters=meters)
 
     whole = account_from_rows(kept)
     # Keep the failed rows as history if the account can be billed so, and else drop them.

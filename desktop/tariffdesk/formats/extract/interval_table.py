@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tariffdesk.formats.extract.column_specs import find_layout
+from tariffdesk.formats.extract.round_times import on_round_times
 from tariffdesk.formats.extract.scratch_table import ROW_ERROR, Scratch, SourceTable, load_table
 from tariffdesk.formats.parse_input import parse_number
 from tariffdesk.formats.parse_input.dates import parse_moment
@@ -25,6 +26,7 @@ from tariffdesk.tariff.record import YEARS
 READINGS = ("kwh", "kwh_received")
 # "Start Date" is not taken for start, since the time of day may be in a column of its own.
 _WORST_FIT = {"account": Fit.LIKELY, "kwh": Fit.LIKELY}
+STAMPED_OFF = "Intervals that start seconds early or late are taken as starting on the round time."
 _ZONED = "TIMESTAMP WITH TIME ZONE"
 _EARLIEST, _LATEST = (datetime(y, 1, 2, tzinfo=UTC).timestamp() for y in (YEARS[0], YEARS[-1]))
 
@@ -43,6 +45,9 @@ class IntervalTable:
     A Parquet file that keeps each account's rows together is read where it lies. Any other is first
     copied, sorted by account. Its kVARh are read only `with_kvarh`, since few books bill on them.
     """
+
+    # Further columns of text that a subclass reads. One that the file lacks is empty.
+    labels: tuple[str, ...] = ()
 
     def __init__(self, path: Path, scratch: Scratch, zone: str, with_kvarh: bool = False) -> None:
         self._readings = [*READINGS, *(["kvarh"] if with_kvarh else [])]
@@ -72,6 +77,11 @@ class IntervalTable:
             self._with_instants(held, np.asarray(fetched.get("stamp")), first), readings
         )
 
+    def warn_once(self, text: str) -> None:
+        """Add a warning that is found only as the intervals are read."""
+        if text not in self.warnings:
+            self.warnings.append(text)
+
     def _with_instants(
         self, held: list[tuple[int, AccountRows]], stamps: Ints, offset: int
     ) -> Iterator[tuple[int, int, Ints]]:
@@ -96,6 +106,9 @@ class IntervalTable:
         else:
             seconds, local = stamps // 10**6, np.full(len(stamps), not self._zoned)
         likely = (seconds > _EARLIEST) & (seconds < _LATEST)
+        if (due := on_round_times(seconds[likely])) is not None:
+            seconds[likely] = due
+            self.warn_once(STAMPED_OFF)
         seconds[local & likely] = clocks_to_instants(seconds[local & likely], self._zone)
         return np.where(likely, seconds, NO_TIME)
 
@@ -103,7 +116,11 @@ class IntervalTable:
         """Find the source's columns, and prepare the SQL table from which intervals are fetched."""
         needed = ("account", "start", "kwh")
         places, self.warnings = find_layout(
-            source.headings, (*needed, *self._readings), needed, "table of intervals", _WORST_FIT
+            source.headings,
+            (*needed, *self._readings, *self.labels),
+            needed,
+            "table of intervals",
+            _WORST_FIT,
         )
         self._readings = [name for name in self._readings if name in places]
         kind, start = source.types[places["start"]], f"c{places['start']}"
@@ -113,6 +130,7 @@ class IntervalTable:
         columns = [
             f"trim({source.text_sql(places['account'])}) AS account",
             f"{start if timed else source.text_sql(places['start'])} AS start",
+            *(f"{_label_sql(source, places, name)} AS {name}" for name in self.labels),
             *(f"{_reading_sql(source, places, name)} AS {name}" for name in self._readings),
         ]
         self._stamp = f"coalesce(epoch_us(start), {NO_TIME * 10**6})"
@@ -162,6 +180,10 @@ class IntervalTable:
             if name
         }
         return all(end - first == size for _, first, end, size, _, _ in located)
+
+
+def _label_sql(source: SourceTable, places: dict[str, int], name: str) -> str:
+    return f"coalesce(trim({source.text_sql(places[name])}), '')" if name in places else "''"
 
 
 def _reading_sql(source: SourceTable, places: dict[str, int], name: str) -> str:

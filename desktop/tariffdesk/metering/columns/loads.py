@@ -67,7 +67,7 @@ class Loads:
             # Accounts often share one array of starts, which then need be checked only once.
             if starts is not unbroken:
                 own = {name: all_[offset : offset + len(starts)] for name, all_ in readings.items()}
-                step = _usual_step(starts)
+                step = usual_step(starts)
                 if all_usable and starts[0] != NO_TIME and (np.diff(starts) == step).all():
                     unbroken = starts
                 else:
@@ -195,7 +195,7 @@ def _all_usable(kwh: Floats) -> bool:
     return bool(kwh.view(np.uint64).max(initial=0) <= np.float64(LARGEST_KWH).view(np.uint64))
 
 
-def _usual_step(starts: Ints) -> int:
+def usual_step(starts: Ints) -> int:
     """Return the commonest time between an account's readings. Over an hour is a gap."""
     gaps = np.diff(np.sort(starts)).astype(np.int64)
     lengths = gaps[(gaps > 0) & (gaps <= LONGEST_SECONDS)]

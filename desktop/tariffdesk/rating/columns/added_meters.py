@@ -51,16 +51,15 @@ class _BatchMeters(BatchIntervals):
         if meters is None:
             return super().attach_intervals(row, usage)
         sources = {JOINT: self._joint, **{m.name: self._each[n] for n, m in enumerate(meters)}}
-        by_meter, shared = {}, []
+        by_meter, shared = usage.by_meter, []
         for number, (name, source) in enumerate(sources.items()):
             by_meter[name] = replace(usage, quantities=usage.quantities if name == JOINT else {})
             intervals = source.attach_intervals(row, by_meter[name])
             # Only the exact evaluator knows of gaps, and of meters that are out of service.
-            if intervals is None or not intervals.fills_the_period:
+            if intervals is None or not cast(Any, intervals).fills_the_period:
                 raise UnsharedError
-            intervals.first_ticket += number * TICKETS_A_METER
+            cast(Any, intervals).first_ticket += number * TICKETS_A_METER
             shared.append(intervals)
-        usage.by_meter = by_meter
         return cast(SharedIntervals, _AllMeters(shared))
 
 

@@ -63,7 +63,7 @@ def usage_by_meter(usage: Usage) -> dict[str, Usage]:
     data = [(own.account.intervals, own.period) for own in each.values() if own.account.intervals]
     if each and len(data) == len(each):
         joint = account.but(intervals=joint_intervals(data, usage.rules.timezone))
-        each[JOINT] = replace(usage, account=joint, by_meter={})
+        each[JOINT] = replace(usage, account=joint, by_meter=each)
     usage.by_meter = each
     return each
 
@@ -99,7 +99,8 @@ class AddedReadings(Readings):
     ) -> None:
         self._meters = dict(usage_by_meter(usage))
         super().__init__(run, self._meters.pop(JOINT, usage), sheets, adjust)
-        self._of_the_period = Readings(run, usage, sheets, adjust)
+        as_entered = replace(usage, account=usage.account.but(intervals=None))
+        self._of_the_period = Readings(run, as_entered, sheets, adjust)
         self._of_the_period.cautions = self.cautions
         self._method = how_meters_are_added(sheets)
         self._added: dict[str, Node | None] = {}
