@@ -5,6 +5,7 @@ from collections import defaultdict
 from datetime import date, datetime, time
 from fractions import Fraction
 from functools import cached_property
+from heapq import nlargest
 from math import lcm
 from zoneinfo import ZoneInfo
 
@@ -20,6 +21,8 @@ HOUR = 3600
 Hours = tuple[Timetable, str]
 # Some days of a period: the first, and the day after the last. None is the period's own edge.
 Days = tuple[date | None, date | None]
+# What leading kVARh, which are negative, are multiplied by before they join the lagging ones.
+LEADING_WEIGHTS = {"ignored": 0, "netted": 1, "added": -1}
 
 
 def coarse_data_warning(seconds: int, minutes: int) -> str:
@@ -87,19 +90,19 @@ class PeriodIntervals:
 
     def energy_within(self, column: str, hours: Hours | None, days: Days) -> Fraction | None:
         """Total a column over some days. Return None if it is absent or cannot be cut there."""
-        since, until = (
-            edge if day is None else int(datetime.combine(day, time(), self._zone).timestamp())
-            for day, edge in zip(days, (self._from, self._until), strict=True)
-        )
-        starts, ends = self._intervals.starts, self._intervals.ends
-        crossing = (
-            starts[row] < edge < ends[row] - HOUR for row in self._rows for edge in (since, until)
-        )
-        if getattr(self._intervals, column) is None or (self._longest > HOUR and any(crossing)):
+        rows = self._rows_on(days)
+        if getattr(self._intervals, column) is None or rows is None:
             return None
         units, denominator = self._scaled_readings(column)
-        rows = (row for row in self._rows_within(hours) if since <= starts[row] < until)
-        return Fraction(sum(units[row] for row in rows), denominator)
+        return Fraction(sum(units[row] for row in self._rows_within(hours, rows)), denominator)
+
+    def reactive_energy(self, leading: str) -> Fraction | None:
+        """Total the kVARh, or return None if the data has none. Leading kVARh are negative."""
+        if self._intervals.kvarh is None:
+            return None
+        units, denominator = self._scaled_readings("kvarh")
+        weight = LEADING_WEIGHTS[leading]
+        return Fraction(sum(n if n > 0 else weight * n for n in units.values()), denominator)
 
     def demand(self, minutes: int, hours: Hours | None = None) -> Fraction:
         """Return the highest kW over a window of that many minutes, within some hours or all."""
@@ -114,19 +117,38 @@ class PeriodIntervals:
         demands, unit = self._demands("kvarh", minutes)
         return unit * max(0, *demands.values())
 
-    def daily_demands(self, minutes: int) -> list[Fraction]:
-        """Return each day's highest kW, in order."""
+    def daily_demands(self, minutes: int, hours: Hours | None = None) -> list[Fraction]:
+        """Return each day's highest kW within some hours or all, if it has any, in order."""
         demands, unit = self._demands("kwh", minutes)
         highest: dict[date, int] = defaultdict(int)
-        for row, demand in demands.items():
-            day = self._local_starts[row].date()
-            highest[day] = max(highest[day], demand)
+        for row in self._rows_within(hours):
+            if row in demands:
+                day = self._local_starts[row].date()
+                highest[day] = max(highest[day], demands[row])
         return [unit * demand for demand in highest.values()]
 
-    def market_cost(self, prices: MarketPrices) -> Fraction:
-        """Total each interval's kWh times its market price, in dollars."""
-        cost = Fraction(0)
-        for row in self._rows:
+    def highest_demands(
+        self, minutes: int, hours: Hours | None, count: int, different_days: bool
+    ) -> list[Fraction]:
+        """Return the `count` highest kW, or as many as there are, the highest first."""
+        if different_days:
+            return nlargest(count, self.daily_demands(minutes, hours))
+        demands, unit = self._demands("kwh", minutes)
+        within = (demands[row] for row in self._rows_within(hours) if row in demands)
+        return [unit * demand for demand in nlargest(count, within)]
+
+    def market_value(
+        self, prices: MarketPrices, column: str, days: Days, never_negative: bool
+    ) -> Fraction | None:
+        """Total some days' kWh, each times its market price. Return None if the column is absent.
+
+        With `never_negative`, a price below zero counts as zero.
+        """
+        if (energy := getattr(self._intervals, column)) is None:
+            return None
+        value = Fraction(0)
+        # A reading that cannot be cut at midnight has no one price either, and is refused below.
+        for row in (row for row in self._rows_on(days) or self._rows if energy[row]):
             start, end = self._intervals.starts[row], self._intervals.ends[row]
             priced = bisect_right(prices.starts, start) - 1
             if priced < 0 or prices.ends[priced] < end:
@@ -134,8 +156,10 @@ class PeriodIntervals:
                     f"no one market price covers {self._describe_span(start, end)}. "
                     "Supply a price for every hour, and usage by the hour or finer."
                 )
-            cost += Fraction(self._intervals.kwh[row]) * Fraction(prices.dollars_per_kwh[priced])
-        return cost
+            price = prices.dollars_per_kwh[priced]
+            if price > 0 or not never_negative:
+                value += Fraction(energy[row]) * Fraction(price)
+        return value
 
     @cached_property
     def _local_starts(self) -> dict[int, datetime]:
@@ -161,15 +185,26 @@ class PeriodIntervals:
             self._scaled[column] = units, common
         return self._scaled[column]
 
-    def _rows_within(self, hours: Hours | None) -> range | list[int]:
-        """Return the rows that start within a time-of-use period, or all of them."""
+    def _rows_on(self, days: Days) -> range | None:
+        """Return the rows that start on some days, or None if a reading runs well past an edge."""
+        starts, ends = self._intervals.starts, self._intervals.ends
+        cuts = []
+        for day, own in zip(days, (self._from, self._until), strict=True):
+            edge = int(datetime.combine(day, time(), self._zone).timestamp()) if day else own
+            cuts.append(cut := bisect_left(starts, edge))
+            if cut - 1 in self._rows and ends[cut - 1] - HOUR > edge:
+                return None
+        return range(*cuts)
+
+    def _rows_within(self, hours: Hours | None, rows: range | None = None) -> range | list[int]:
+        """Return the rows that start within a time-of-use period, or all; of `rows`, if given."""
+        rows = self._rows if rows is None else rows
         if hours is None:
-            return self._rows
+            return rows
         self._require_hourly("time-of-use quantities")
         timetable, period = hours
-        return [
-            row for row, local in self._local_starts.items() if timetable.period_at(local) == period
-        ]
+        starts = self._local_starts
+        return [row for row in rows if timetable.period_at(starts[row]) == period]
 
     def _demands(self, column: str, minutes: int) -> tuple[dict[int, int], Fraction]:
         """Return the result of `_window_averages`, computing it once."""

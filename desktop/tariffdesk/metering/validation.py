@@ -14,6 +14,7 @@ from tariffdesk.tariff.messages import FileKey, Message, full_stop, joined, labe
 from tariffdesk.tariff.record import as_key
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.terms import Term
+from tariffdesk.tariff.vocabulary import signed_readings
 from tariffdesk.tariff.wording import file_key
 
 FactValue = Decimal | str | date | dict[str, Decimal]
@@ -32,15 +33,16 @@ def check_days(period: Period, before: Period | None) -> None:
     """Check what depends on the meaning of a period's dates, once the book has given it."""
     if period.days < 1:
         raise TariffdeskError(f"it ends ({period.end}) no later than it starts ({period.start}).")
-    if period.daily_kw and len(period.daily_kw) != period.days:
-        raise TariffdeskError(
-            Message(
-                "{key} has {figures} for {days}.",
-                key=FileKey("daily_kw"),
-                figures=counted(len(period.daily_kw), "figure"),
-                days=counted(period.days, "day"),
+    for key, figures in (("daily_kw", period.daily_kw), ("daily_kwh", period.daily_kwh)):
+        if figures and len(figures) != period.days:
+            raise TariffdeskError(
+                Message(
+                    "{key} has {figures} for {days}.",
+                    key=FileKey(key),
+                    figures=counted(len(figures), "figure"),
+                    days=counted(period.days, "day"),
+                )
             )
-        )
     shares_a_day = before and before.end == period.start and before.dates_mean == period.dates_mean
     if shares_a_day and period.dates_mean == "service_days":
         raise TariffdeskError(SHARED_DAY)
@@ -51,7 +53,7 @@ def checked_quantities(
 ) -> dict[str, Decimal]:
     """Return a period's readings, or raise if one is unknown, impossible or above its total."""
     quantities = period.readings
-    signed = {quantity.name for quantity in rules.quantities if quantity.may_be_negative}
+    signed = signed_readings(rules)
     for name, value in (*quantities.items(), *period.as_billed.items()):
         term = terms.get(name)
         if term is None or term.origin != "reading":
@@ -68,7 +70,7 @@ def checked_quantities(
                 )
             )
     for name, value in quantities.items():
-        whole = terms[name].whole
+        whole = terms[name].at_most
         if whole in quantities and value > quantities[whole]:
             raise TariffdeskError(
                 Message(

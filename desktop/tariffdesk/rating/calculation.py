@@ -260,7 +260,10 @@ class _Explainer:
             return self._as_on_line[value, unit]
         if isinstance(node, g.Input):
             return count_text(shortened(node.value), unit)
-        is_rounded = isinstance(node.node, g.Op) and node.node.operator in _ROUNDINGS
+        is_rounded = isinstance(node.node, g.Op) and node.node.operator in (
+            *_ROUNDINGS,
+            "power_factor",
+        )
         # A book may give a price the plain unit "$", so a small sum of money is taken for one.
         is_price = node.unit.startswith("$/") or (unit == "$" and abs(value) < 1)
         return count_text(value if is_rounded or is_price else shortened(value), unit)
@@ -307,12 +310,22 @@ class _Explainer:
             return f"it is not so that {self.text(reason.operands[0], 1)}"
         return self.text(reason)
 
+    def _power_factor_text(self, real: Node, reactive: Node, places: Node) -> str:
+        """Write how a power factor follows from real and reactive energy."""
+        ours, theirs = self.text(real), self.text(reactive)
+        if not self._value(real):
+            return f"1, as there are {ours}"
+        root = f"the square root of (({ours})² + ({theirs})²)"
+        return f"{ours} ÷ {root}, rounded to {self.text(places)} places"
+
     def _operation_text(self, node: g.Op, precedence: int) -> str:
         """Write an operator with its operands, without parentheses around the whole."""
         operator, operands = node.operator, self._operands_shown(node)
         if operator in _ROUNDINGS:
             whole = " to a whole number" if operands[1] is g.ZERO else ""
             return f"{self.text(operands[0])}, rounded{_ROUNDINGS[operator]}{whole}"
+        if operator == "power_factor":
+            return self._power_factor_text(*operands)
         if operator == "-" and operands[0] is g.ZERO:
             return f"−{self.text(operands[1], _PRECEDENCE['^'])}"
         if operator == "/" and _is_hundred(operands[1]) and _count_percentages(operands[0]) == 1:

@@ -49,6 +49,15 @@ def _round_up(value: Fraction, places: Fraction) -> Fraction:
     return Fraction(-units if value < 0 else units, scale)
 
 
+def _power_factor(real: Fraction, reactive: Fraction, places: Fraction) -> Fraction:
+    """Divide `real` by the root of both squares, and round that exactly, halves upward."""
+    if not real:
+        return Fraction(1)
+    scale = 10 ** _places(places)
+    halves = math.isqrt((2 * scale * real) ** 2 // (real**2 + reactive**2))
+    return Fraction((halves + 1) // 2, scale)
+
+
 _OPERATIONS: dict[str, Callable[..., Fraction | int]] = {
     "+": lambda first, *rest: sum(rest, first),
     "-": operator.sub,
@@ -65,6 +74,7 @@ _OPERATIONS: dict[str, Callable[..., Fraction | int]] = {
     "half_even": lambda value, places: round(value, _places(places)),
     "down": _round_down,
     "up": _round_up,
+    "power_factor": _power_factor,
     "=": operator.eq,
     "<>": operator.ne,
     "<": operator.lt,

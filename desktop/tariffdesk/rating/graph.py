@@ -15,7 +15,7 @@ from tariffdesk.tariff.formatting import Exact
 Operator = Literal[
     "+", "-", "*", "/", "^", "percent", "min", "max", "abs", "ceiling", "floor",
     "half_away", "half_even", "down", "up", "=", "<>", "<", "<=", ">", ">=",
-    "and", "or", "not", "if",
+    "and", "or", "not", "if", "power_factor",
 ]  # fmt: skip
 
 
@@ -48,7 +48,8 @@ class Op:
     """An operator applied to other nodes.
 
     The operands of `percent` are (share, whole); of a rounding, (value, places); of `if`, (test,
-    then, else).
+    then, else). Those of `power_factor` are (a, b, places): it is a over the square root of
+    a² + b², rounded, since the root is seldom a fraction. It is 1 if a is zero.
     """
 
     operator: Operator

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 
-from tariffdesk.tariff.charges import Charge, NamedPrice
+from tariffdesk.tariff.charges import Charge, Market, MarketPrice, NamedPrice
 from tariffdesk.tariff.formula import FormulaError, parse
 from tariffdesk.tariff.record import Location, Record, role_of, walk
-from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.revision import AveragePowerFactor, Revision
 from tariffdesk.tariff.values import Table
 
 TAXED_OUTSIDE = "taxed_outside"
@@ -36,7 +36,8 @@ def groups_of(charge: Charge, revision: Revision) -> frozenset[str]:
         code = (revision.code,) if all(other.tax for other in revision.charges) else ()
         name = () if charge.name in STANDARD_GROUPS else (charge.name,)
         return frozenset((ALL_TAXES, *code, *name, *charge.groups))
-    own = ("schedule", charge.form) if revision.kind == "schedule" else ("riders",)
+    form = "energy" if isinstance(charge, Market) else charge.form
+    own = ("schedule", form) if revision.kind == "schedule" else ("riders",)
     # A rider's charge that happens to be named "energy" is not the schedule's energy.
     named = () if charge.name in STANDARD_GROUPS and charge.name not in own else (charge.name,)
     return frozenset(("all", revision.code, *own, *named, *charge.groups))
@@ -70,12 +71,33 @@ def _fields_by_role(kind: type[Record]) -> dict[object, list[str]]:
     return found
 
 
+def _quantities_used(root: Record) -> Iterator[tuple[Location, str]]:
+    """Yield each quantity that a field names, or that a clause needs without naming it."""
+    for at, record in walk(root):
+        yield from ((place, str(name)) for place, name in own_fields_with("quantity", record, at))
+        if isinstance(record, MarketPrice):
+            yield at, market_reading(record)
+        elif isinstance(record, AveragePowerFactor):
+            yield at, "kvarh"
+
+
+def readings_named(root: Record) -> set[str]:
+    """Return the quantities that a record uses other than in conditions and formulas."""
+    return {name for _, name in _quantities_used(root)}
+
+
+def market_reading(price: MarketPrice) -> str:
+    """Name the reading that gives the market value of a charge's energy, or of an earning's."""
+    is_delivered = isinstance(price, Market) and price.energy == "delivered"
+    return "delivered_at_market" if is_delivered else "received_at_market"
+
+
 def names_used(root: Record) -> Iterator[tuple[Location, str]]:
     """Yield each name that a record's fields, conditions and formulas use, with its location.
 
     A formula that does not parse is skipped.
     """
-    yield from ((at, str(name)) for at, name in fields_with("quantity", root))
+    yield from _quantities_used(root)
     yield from ((at, str(at[-1])) for at, _ in fields_with("condition", root))
     for at, value in fields_with("value", root):
         if isinstance(value, Table):

@@ -27,3 +27,8 @@ class Term:
     billed: str | None = None
     # Whether it is a count, which takes only whole numbers.
     counts: bool = False
+
+    @property
+    def at_most(self) -> str | None:
+        """The name of the reading that this one cannot be above, if there is one."""
+        return self.whole or (self.based_on if self.unit == "kW" else None)

@@ -8,7 +8,7 @@ from tariffdesk.tariff.calendars import Calendar, Seasons
 from tariffdesk.tariff.charges import TAX_EXEMPT, TAX_PLACE
 from tariffdesk.tariff.determinants import BillingDemand, Classification, Figure, History
 from tariffdesk.tariff.errors import TariffdeskError, suggest
-from tariffdesk.tariff.references import fields_with
+from tariffdesk.tariff.references import names_used, readings_named
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import YES_NO, Fact, Rules
 from tariffdesk.tariff.taxes import tax_terms
@@ -45,8 +45,20 @@ LATER_TERMS = {
     term.name: term
     for term in (
         Term("kvarh", "Reactive energy", "reading", "kVARh"),
-        Term("delivered_at_market", "Market value of energy delivered", "reading", "$"),
-        Term("received_at_market", "Market value of energy received", "reading", "$"),
+        Term(
+            "delivered_at_market",
+            "Market value of energy delivered",
+            "reading",
+            "$",
+            based_on="kwh",
+        ),
+        Term(
+            "received_at_market",
+            "Market value of energy received",
+            "reading",
+            "$",
+            based_on="kwh_received",
+        ),
     )
 }
 # The names that every book has. The choices of the last four depend on the book.
@@ -111,15 +123,21 @@ def vocabulary(
     charges = {charge.name for sheet in sheets for charge in sheet.charges}
     for name, term in LATER_TERMS.items():
         # In a formula, a charge's short name has always meant its price.
-        if name not in charges or name in later_terms_used(sheets):
+        if name not in charges or any(name in readings_named(sheet) for sheet in sheets):
             terms.setdefault(name, term)
     return terms
 
 
 def later_terms_used(sheets: Iterable[Revision]) -> set[str]:
     """Return those of `LATER_TERMS` that some of these sheets bill on."""
-    used = (name for sheet in sheets for _, name in fields_with("quantity", sheet))
-    return LATER_TERMS.keys() & map(str, used)
+    used = (name for sheet in sheets for _, name in names_used(sheet))
+    return LATER_TERMS.keys() & used
+
+
+def signed_readings(rules: Rules) -> set[str]:
+    """Return the readings that may be negative, as leading kVARh and market values are."""
+    signs = dict.fromkeys(LATER_TERMS, True) | {q.name: q.may_be_negative for q in rules.quantities}
+    return {name for name, may_be_negative in signs.items() if may_be_negative}
 
 
 def _period_terms(rules: Rules, sheets: list[Revision]) -> Iterator[Term]:
@@ -143,7 +161,10 @@ def _period_terms(rules: Rules, sheets: list[Revision]) -> Iterator[Term]:
 def _book_terms(rules: Rules) -> Iterator[Term]:
     """Yield the readings, account attributes and classes that the book's rules declare."""
     for quantity in rules.quantities:
-        yield Term(quantity.name, quantity.label, "reading", quantity.unit)
+        if quantity.is_average:
+            yield Term(quantity.name, quantity.label, "reading", "kW", based_on=quantity.of)
+        else:
+            yield Term(quantity.name, quantity.label, "reading", quantity.unit)
     yield from (_fact_term(fact, "fact") for fact in rules.facts)
     yield from (_fact_term(fact, "determinant") for fact in rules.classes)
 

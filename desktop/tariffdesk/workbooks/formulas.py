@@ -98,6 +98,12 @@ class FormulaWriter:
                 return (*whole, "*", *share, "/100"), _PRODUCT
             case "^":
                 return _call("POWER", *formulas)
+            case "power_factor":
+                # No ratio of this kind is exactly a half, so a guard could only do harm.
+                real, root = parts[0], _call("SQRT", _call("SUMSQ", *formulas[:2])[0])[0]
+                ratio = (*_parenthesize(real, _PRODUCT), "/", *root)
+                is_zero = (*_parenthesize(real, _SUM), "=0")
+                return _call("IF", is_zero, ("1",), _call("ROUND", ratio, formulas[2])[0])
             case "and" | "or" if any(map(self._can_fail, node.operands[1:])):
                 return _short_circuit(operator, formulas), _ATOM
             case "abs" | "and" | "or" | "not" | "if":

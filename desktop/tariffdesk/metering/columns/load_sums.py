@@ -1,7 +1,7 @@
 """Reduces the intervals of many rows to energy and demand, as `reduction` does for one period."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
@@ -21,6 +21,7 @@ from tariffdesk.metering.columns.arrays import (
     number_distinct_rows,
 )
 from tariffdesk.metering.columns.clock import DAY_SECONDS, clocks_at, midnights
+from tariffdesk.metering.columns.load_figures import Figure, Span
 from tariffdesk.metering.columns.loads import Loads, to_units
 from tariffdesk.metering.columns.rows import EPOCH, Rows
 from tariffdesk.metering.reduction import HOUR, Days, Hours
@@ -34,13 +35,15 @@ _FLOATS_EXACT = 2**53
 class LoadQuestion(NamedTuple):
     """A question for intervals: a reading's total within some hours and days.
 
-    With a `window`, in seconds, it asks instead for the total of the highest such window.
+    With a `window`, in seconds, it asks instead for the total of the highest such window. With a
+    `figure`, it asks for that.
     """
 
     reading: str
     hours: Hours | None = None
     window: int = 0
     days: Days = (None, None)
+    figure: Figure | None = None
 
 
 class LoadSums:
@@ -63,17 +66,38 @@ class LoadSums:
         into_run = (self._since[covered] - loads.first[run]) // loads.step[run]
         self._offset[covered] = loads.offset[run] + into_run
 
-    def answer(self, rows: Ints, questions: Sequence[LoadQuestion]) -> list[ExactInts]:
-        """Answer each question for each row, in billionths of a kWh."""
-        answers: list[ExactInts] = [np.zeros(len(rows), np.int64) for _ in questions]
+    def by_dates(self, rows: Ints) -> Iterator[tuple[Ints, Ints, int]]:
+        """Group rows that have the same intervals, and so can share their masks.
+
+        Yield each group's places among `rows`, the starts of its intervals, and their length.
+        """
         days = (self._since[rows] // DAY_SECONDS, (self._until - self._since)[rows] // HOUR)
-        # Rows with the same dates and step have the same clock times, so they share their masks.
-        for places in grouped_by(
-            number_distinct_rows(*days, self.step[rows])[0], np.arange(len(rows))
-        ):
+        kinds, _ = number_distinct_rows(*days, self.step[rows])
+        for places in grouped_by(kinds, np.arange(len(rows))):
             row = rows[places[0]]
             step = int(self.step[row])
-            clocks = clocks_at(np.arange(self._since[row], self._until[row], step), self.zone)
+            yield places, np.arange(self._since[row], self._until[row], step), step
+
+    def work_out(
+        self, rows: Ints, asked: LoadQuestion, figure: Figure
+    ) -> tuple[ExactInts, ExactInts]:
+        """Return each row's figure, in billionths, as a numerator and a denominator."""
+        tops, bottoms = np.zeros((2, len(rows)), object)
+        for places, instants, step in self.by_dates(rows):
+            clocks = clocks_at(instants, self.zone)
+            span = Span(instants, clocks, step, _question_masks([asked], clocks)[0])
+            table = sliding_window_view(self.readings[asked.reading], len(clocks))
+            for some in np.array_split(places, len(places) * len(clocks) // _AT_A_TIME + 1):
+                if len(some):
+                    units = to_units(table[self._offset[rows[some]]]).astype(np.int64)
+                    tops[some], bottoms[some] = figure.of(units, span)
+        return tops, bottoms
+
+    def answer(self, rows: Ints, questions: Sequence[LoadQuestion]) -> list[ExactInts]:
+        """Answer each question that has no `figure` for each row, in billionths of a kWh."""
+        answers: list[ExactInts] = [np.zeros(len(rows), np.int64) for _ in questions]
+        for places, instants, step in self.by_dates(rows):
+            clocks = clocks_at(instants, self.zone)
             # One pass over the readings answers every question with the same reading and window.
             passes = defaultdict(list)
             for number, asked in enumerate(questions):

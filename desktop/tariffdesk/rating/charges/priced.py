@@ -6,10 +6,11 @@ which is the same for every form: conditions, sharing among the parts, and the b
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from typing import NamedTuple, assert_never
 
 from tariffdesk.rating import graph as g
+from tariffdesk.rating.charges.blocks import bill_blocks
+from tariffdesk.rating.charges.daily_blocks import daily_blocks, goes_by_day
 from tariffdesk.rating.charges.lines import InParts, Ledger
 from tariffdesk.rating.charges.outside import includes_outside_lines
 from tariffdesk.rating.charges.split_energy import Side, consecutive_runs, is_shared_by_side
@@ -23,7 +24,6 @@ from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.charges import (
     TAX_EXEMPT,
     TAX_PLACE,
-    Block,
     Demand,
     Energy,
     Fixed,
@@ -34,10 +34,9 @@ from tariffdesk.tariff.charges import (
     SinglePrice,
 )
 from tariffdesk.tariff.errors import TariffdeskError, message_of
-from tariffdesk.tariff.formatting import grouped
 from tariffdesk.tariff.references import TAXED_OUTSIDE
 from tariffdesk.tariff.values import Value
-from tariffdesk.tariff.wording import describe_block, each, unit_of
+from tariffdesk.tariff.wording import unit_of
 
 # The forms that `pieces_of` knows.
 Priced = Fixed | Energy | Demand | Reactive | PerItem | Percentage | FormulaCharge
@@ -49,7 +48,8 @@ class Piece:
 
     `key` identifies the block or item. `quantity` is for the whole period, and the ledger shares it
     out by days; but a piece that is `once`, such as a fee, is billed whole at the last part's
-    price. `at_least` is the least amount of the line.
+    price. `at_least` is the least amount of the line. A quantity `of_own_days` is the part's
+    alone, and is not shared out.
     """
 
     key: str
@@ -59,6 +59,7 @@ class Piece:
     price: Node | MissingFactorError
     at_least: Node | None = None
     once: bool = False
+    of_own_days: bool = False
 
 
 class _PartPieces(NamedTuple):
@@ -97,7 +98,10 @@ def lower(charges: InParts[Priced], ledger: Ledger) -> None:
         quantity, dates = piece.quantity, ""
         if not piece.once:
             shares = [(owner.context.scope, own.quantity) for own, owner in line]
-            quantity = g.add(*(q for _, q in shares)) if by_side else ledger.weight_by_days(shares)
+            if by_side or piece.of_own_days:
+                quantity = g.add(*(own for _, own in shares))
+            else:
+                quantity = ledger.weight_by_days(shares)
             dates = ledger.dates_of([scope for _, owner in line for scope in owner.scopes])
         if isinstance(piece.price, MissingFactorError):
             ledger.leave_out(piece.label, piece.price, quantity)
@@ -247,63 +251,11 @@ def share_of_year(context: Context) -> Node:
 
 def _block_pieces(charge: Energy | Demand, side: Side) -> Iterator[Piece]:
     """Yield a piece for each innermost block of an energy or demand charge."""
-    context, scope = side.context, side.context.scope
-    unit = charge.quantity_unit(context.terms)
-    whole = context.percent_of(charge.percent, side.quantity(charge.on), f"{charge.label}, share")
-    whole = scope.step(f"{charge.label}, quantity billed", unit, whole)
-    pooled = isinstance(charge, Energy) and charge.blocks_on
-    filler = side.quantity(pooled) if pooled else whole
-    stretch = scope.proration("blocks") if isinstance(charge, Energy) else g.ONE
-    scale = scope.proration("demand") if isinstance(charge, Demand) else g.ONE
-    for key, label, quantity, block in _fill_blocks(
-        charge.blocks, filler, charge.label, unit, stretch, side
-    ):
-        billed = g.multiply(g.pro_rata(quantity, whole, filler), scale)
+    context, unit = side.context, charge.quantity_unit(side.context.terms)
+    filled = daily_blocks(charge, side) if goes_by_day(charge) else bill_blocks(charge, side)
+    for key, label, quantity, block in filled:
         price = price_of(block.price, label, charge.price_unit(context.terms), context)
-        yield Piece(key, label, billed, unit, price)
-
-
-def _fill_blocks(
-    blocks: tuple[Block, ...], whole: Node, label: str, unit: str, stretch: Node, side: Side
-) -> Iterator[tuple[str, str, Node, Block]]:
-    """Fill blocks in order from `whole`, yielding each innermost one's key, label and quantity.
-
-    `stretch` prorates the sizes of the blocks. The block itself is yielded last.
-    """
-    sizes: list[Node] = []
-    for index, block in enumerate(blocks):
-        if (block.size is None) != (index == len(blocks) - 1):
-            raise TariffdeskError(f'"{label}" must give a size to every block but the last.')
-        quantity = g.excess(whole, g.add(*sizes)) if sizes else whole
-        words = describe_block(index, len(blocks), "", unit, None)
-        if block.size is not None:
-            size, words = _block_size(block, index, len(blocks), label, unit, stretch, side)
-            sizes.append(size)
-            quantity = g.lowest(quantity, size)
-        named = label if len(blocks) == 1 else f"{label}, {words}"
-        if block.blocks:
-            within = side.context.scope.step(named, unit, quantity)
-            inner = _fill_blocks(block.blocks, within, named, unit, stretch, side)
-            yield from ((f"{index}.{key}", name, share, leaf) for key, name, share, leaf in inner)
-        else:
-            yield str(index), named, quantity, block
-
-
-def _block_size(
-    block: Block, index: int, count: int, label: str, unit: str, stretch: Node, side: Side
-) -> tuple[Node, str]:
-    """Return a block's size on this bill, and its description for the line's label."""
-    context = side.context
-    name = f"{label}, size of block {index + 1}"
-    per = each(block.per, context.terms) if block.per else None
-    stated = context.value(block.size, name, f"{unit} per {per}" if per else unit)
-    times = Side(context).quantity(block.per) if block.per else g.ONE
-    size = g.multiply(stated, times, g.ONE if block.per == "days" else stretch)
-    shown = grouped(stated.value) if isinstance(stated, g.Input | g.Const) else "block of"
-    if isinstance(times, g.Input) and times.kind == "fact" and times.value == Decimal(1):
-        per = None
-    words = describe_block(index, count, shown, unit, per)
-    return side.size(f"{name} on this bill", unit, size), words
+        yield Piece(key, label, quantity, unit, price, of_own_days=goes_by_day(charge))
 
 
 def _reactive_pieces(charge: Reactive, context: Context) -> Iterator[Piece]:

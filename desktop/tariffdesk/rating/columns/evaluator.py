@@ -17,6 +17,9 @@ from tariffdesk.tariff.errors import TariffdeskError
 # Far within the exact evaluator's own limit, so that it need not be tested for here.
 MOST_BITS = 2000
 
+# Far more than a float's error in a power factor of eight places.
+_NEAR_A_HALF = 1e-5
+
 _HUNDREDTH = n.constant(Fraction(1, 100))
 _TRUE = n.constant(1)
 _FOLDED: dict[str, Callable[[FractionColumn, FractionColumn], FractionColumn]] = {
@@ -137,6 +140,8 @@ class ColumnEvaluator:
                 return ColumnValue(n.floor(first))
             case "ceiling":
                 return ColumnValue(_FOLDED["-"](ZERO, n.floor(_FOLDED["-"](ZERO, first))))
+            case "power_factor":
+                return ColumnValue(_power_factor(first, operands[1], last.single, self._size))
             case "^" if last.is_single and last.single.denominator == 1:
                 return _power(first, last.single.numerator)
             case "half_away" | "half_even" | "down" | "up" if last.is_single:
@@ -165,6 +170,24 @@ def _power(base: FractionColumn, exponent: int) -> ColumnValue:
     return (
         ColumnValue(n.inverse(raised), base.top.value == 0) if exponent < 0 else ColumnValue(raised)
     )
+
+
+def _power_factor(
+    real: FractionColumn, reactive: FractionColumn, places: Fraction, size: int
+) -> FractionColumn:
+    """Work out power factors in floats, and exactly in the rows that are too near a half."""
+    a, b = (
+        each.tops(size).astype(float) / FractionColumn(each.bottom).tops(size).astype(float)
+        for each in (real, reactive)
+    )
+    scale = 10**places.numerator
+    scaled = scale * np.divide(a, np.hypot(a, b), out=np.ones(size), where=a != 0)
+    units = np.rint(scaled).astype(np.int64)
+    for row in np.flatnonzero(abs(scaled % 1 - 0.5) < _NEAR_A_HALF).tolist():
+        units[row] = int(
+            apply_operator("power_factor", real.at(row), reactive.at(row), places) * scale
+        )
+    return n.ratios(units, scale)
 
 
 def _within_limits(column: FractionColumn, undecided: Any) -> ColumnValue:

@@ -16,7 +16,7 @@ from tariffdesk.rating.period.account_run import AccountRun, Vocabularies
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.record import YEARS
-from tariffdesk.tariff.vocabulary import vocabulary
+from tariffdesk.tariff.vocabulary import signed_readings, vocabulary
 
 
 def find_invalid_rows(
@@ -70,13 +70,13 @@ def _suspect_figures(rates: Rates, rows: Rows) -> Iterator[Flags]:
     sheets = rates.sheets
     for rules in rates.rules:
         terms = vocabulary(rules, sheets)
-        signed = {quantity.name for quantity in rules.quantities if quantity.may_be_negative}
+        signed = signed_readings(rules)
         for name, column in ((n, c) for n, c in rows.quantities.items() if n in terms):
             most = Decimal(LARGEST_BY_UNIT.get(terms[name].unit, LARGEST_OTHERWISE))
             yield _out_of_range(column, -most if name in signed else Decimal(0), most)
             if name == "power_factor":
                 yield _out_of_range(column, None, Decimal(1)) | (column.given & (column.units == 0))
-            if whole := rows.quantities.get(terms[name].whole or ""):
+            if whole := rows.quantities.get(terms[name].at_most or ""):
                 places = max(column.places, whole.places)
                 more = column.in_places(places) > whole.in_places(places)
                 yield column.given & whole.given & more

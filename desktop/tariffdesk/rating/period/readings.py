@@ -1,27 +1,31 @@
 """A period's readings as graph inputs: given, added up from their parts, or from intervals."""
 
 from collections.abc import Callable
-from fractions import Fraction
+from datetime import date
 from functools import cached_property
 
-from tariffdesk.metering.reduction import Days, Hours, has_kvarh
+from tariffdesk.metering.reduction import Days, Hours
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
-from tariffdesk.rating.expressions import MissingError, missing_fact
+from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.account_run import AccountRun, Usage
+from tariffdesk.rating.period.interval_readings import ENERGY as ENERGY
+from tariffdesk.rating.period.interval_readings import FROM_INTERVALS as FROM_INTERVALS
+from tariffdesk.rating.period.interval_readings import IntervalReadings
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.formatting import Exact, grouped
+from tariffdesk.tariff.formatting import Exact, grouped, short_date
 from tariffdesk.tariff.messages import ByReader, FileKey, Message, listing
-from tariffdesk.tariff.revision import Revision
-from tariffdesk.tariff.rules import Quantity
+from tariffdesk.tariff.revision import AveragePowerFactor, Revision
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.vocabulary import calendars_of, seasons_of
 from tariffdesk.tariff.wording import file_key, in_sentence
 
-ENERGY = ("kwh", "kwh_received")
-FROM_INTERVALS = "from interval data"
+OTHER_POWER_FACTOR = (
+    "The power factor that is entered is used, but the kWh and kVARh give another. "
+    "Clear it to use theirs."
+)
 
 
 class DisagreementError(TariffdeskError):
@@ -46,6 +50,7 @@ class Readings:
         self._run, self._usage, self._sheets, self._adjust = run, usage, sheets, adjust
         self._nodes: dict[str, Node | None] = {}
         self.cautions: list[Caution] = []
+        self._metered = IntervalReadings(usage, sheets, self.cautions)
 
     @cached_property
     def timetables(self) -> list[Timetable]:
@@ -59,6 +64,7 @@ class Readings:
 
     def has_hours(self, term: Term) -> bool:
         """Return False for a time-of-use reading whose hours never occur in this period."""
+        term = self._usage.terms.get(term.based_on, term) if term.based_on else term
         timetable = self._timetable(term)
         return timetable is None or term.period in timetable.live_periods
 
@@ -85,21 +91,33 @@ class Readings:
 
     def metered_within(self, term: Term, days: Days, dates: str) -> Node | None:
         """Return the energy of some days from intervals, unadjusted, or None if they lack it."""
-        usage, timetable = self._usage, self._timetable(term)
-        if term.period and (timetable is None or timetable.calendar.declared):
+        if not self._is_timed(term):
             return None
-        hours = (timetable, term.period) if timetable and term.period else None
         try:
-            if (intervals := usage.intervals) is None:
-                return None
-            value = intervals.energy_within(term.whole or term.name, hours, days)
+            found = self._metered.energy_within(term, self._hours(term), days)
         except TariffdeskError:
             # Entered readings can do without intervals that do not cover them.
             return None
-        if value is None:
+        return found and self.part_input(term, found.value, dates, found.source)
+
+    def metered_by_day(self, term: Term) -> dict[date, Node] | None:
+        """Return the energy of each day, unadjusted, or None if nothing gives it."""
+        days = self._is_timed(term) and self._metered.energy_by_day(term, self._hours(term))
+        if not days:
             return None
-        self.cautions += (Caution("intervals", text) for text in intervals.warnings)
-        return self.part_input(term, value, dates, FROM_INTERVALS)
+        return {
+            day: self.part_input(term, kwh, short_date(day), source)
+            for day, (kwh, source) in days.items()
+        }
+
+    def at_market(self, term: Term, days: Days, dates: str, never_negative: bool) -> Node | None:
+        """Return a market value over some days from intervals, or None if they cannot give it."""
+        found = self._metered.market_value(term.based_on or "", days, never_negative)
+        if found is None:
+            return None
+        if days == (None, None):
+            return self._adjusted_input(term, *found)
+        return self._adjust(term, self.part_input(term, found.value, dates, found.source))
 
     def part_input(self, term: Term, value: Exact, dates: str, source: str = "") -> Node:
         """Return the input for a reading of some of the period's days."""
@@ -117,6 +135,18 @@ class Readings:
         """Find the timetable that has a reading's hours. A rider's replace the schedule's."""
         having = (t for t in reversed(self.timetables) if term.period in t.calendar.periods)
         return next(having, None) if term.period else None
+
+    def _is_timed(self, term: Term) -> bool:
+        """Return whether a reading's hours are known, so that intervals could give it."""
+        timetable = self._timetable(term)
+        return not term.period or (timetable is not None and not timetable.calendar.declared)
+
+    def _hours(self, term: Term) -> Hours | None:
+        """Return the hours of a reading that `_is_timed`, or None if it has all the period's."""
+        timetable = self._timetable(term)
+        if timetable is None or term.period is None or timetable.live_periods == (term.period,):
+            return None
+        return timetable, term.period
 
     def _find_time_of_use(self, term: Term) -> Node | None:
         """Find the reading of one time-of-use period, such as `kwh_on_peak`.
@@ -160,6 +190,10 @@ class Readings:
 
     def _find_whole(self, term: Term) -> Node | None:
         """Find a reading for all hours: from its parts, as entered, or from intervals."""
+        if term.at_most:
+            return self._find_average(term)
+        if term.name == "power_factor" and (clause := self._metered.power_factor_clause):
+            return self._find_power_factor(term, clause)
         given, terms = self._usage.quantities, self._usage.terms
         timetables = self.timetables if term.name in (*ENERGY, "kw") else []
         for timetable in timetables:
@@ -202,64 +236,36 @@ class Readings:
 
     def _from_intervals(self, term: Term, hours: Hours | None) -> Node | None:
         """Derive a reading from the period's daily demands or intervals, if they can give it."""
-        usage, whole = self._usage, term.whole or term.name
-        declared = next((q for q in usage.rules.quantities if q.name == term.name), None)
-        if declared and declared.from_intervals == "daily_demands" and usage.period.daily_kw:
-            days = [Fraction(kw) for kw in usage.period.daily_kw]
-            return self._adjusted_input(
-                term, self._capped_total(declared, days), "from daily demands"
-            )
-        if term.name == "kw" and usage.period.daily_kw:
-            return self._adjusted_input(term, max(usage.period.daily_kw), "from daily demands")
-        is_reactive = term.name == "kvar" and has_kvarh(
-            usage.account.intervals, usage.period, usage.rules.timezone
-        )
-        derivable = (
-            whole in (*ENERGY, "kw") or is_reactive or (declared and declared.from_intervals)
-        )
-        if not derivable or (intervals := usage.intervals) is None:
-            return None
-        windows = (sheet.demand_minutes for sheet in reversed(self._sheets))
-        minutes = next(filter(None, windows), usage.rules.demand_minutes)
-        value: Fraction | None
-        if declared and declared.from_intervals == "market_cost":
-            prices = usage.account.market_prices
-            value = intervals.market_cost(prices) if prices else None
-        elif declared:
-            value = self._capped_total(declared, intervals.daily_demands(minutes))
-        elif is_reactive:
-            value = intervals.reactive_demand(minutes)
-        elif whole == "kw":
-            value = intervals.demand(minutes, hours)
-        else:
-            value = intervals.energy(whole, hours)
-            if hours and whole in usage.quantities:
-                self._warn_if_intervals_differ(whole, intervals.energy(whole))
-        self.cautions += (Caution("intervals", text) for text in intervals.warnings)
-        return None if value is None else self._adjusted_input(term, value, FROM_INTERVALS)
+        found = self._metered.find(term, hours)
+        return found and self._adjusted_input(term, *found)
 
-    def _warn_if_intervals_differ(self, name: str, metered: Fraction | None) -> None:
-        """Warn if the intervals' total is not the reading that was entered."""
-        given = self._usage.quantities[name]
-        if metered is not None and metered != given:
-            text = Message(
-                "The intervals come to {metered} kWh, but {key} is {given}.",
-                metered=grouped(metered),
-                key=self._file_key(name),
-                given=grouped(given),
-            )
-            gist = f"The intervals do not come to the {name} that is given."
-            self.cautions.append(Caution("intervals", text, gist=gist))
+    def _find_average(self, term: Term) -> Node | None:
+        """Find an average of the highest demands. It is zero if the period has none of its hours."""
+        if node := self._entered(term):
+            return node
+        if not self.has_hours(term):
+            return g.ZERO
+        demand = self._usage.terms.get(term.based_on or "", term)
+        return self._from_intervals(term, self._hours(demand)) if self._is_timed(demand) else None
 
-    def _capped_total(self, quantity: Quantity, days: list[Fraction]) -> Fraction:
-        """Add up daily demands, each limited to the attribute that caps the quantity, if any."""
-        if quantity.capped_at is None:
-            return sum(days, Fraction(0))
-        cap = self._usage.facts.get(quantity.capped_at)
-        if not isinstance(cap, Exact):
-            name = quantity.capped_at
-            raise missing_fact(self._usage.terms.get(name) or Term(name, name, "fact"))
-        return sum((min(kw, Fraction(cap)) for kw in days), Fraction(0))
+    def _find_power_factor(self, term: Term, clause: AveragePowerFactor) -> Node | None:
+        """Find the power factor: as entered, or else from the kWh and kVARh as they were metered."""
+        usage, entered = self._usage, self._entered(term)
+        if entered and "kvarh" not in usage.quantities:
+            return entered
+        as_metered = type(self)(self._run, usage, self._sheets, lambda term, node: node)
+        kvarh = as_metered.find(usage.terms["kvarh"])
+        kwh = kvarh and as_metered.find(usage.terms["kwh"])
+        self.cautions += as_metered.cautions
+        if kvarh is None or kwh is None:
+            return entered
+        usage.used.readings.add("kvarh")
+        counted = g.highest(kvarh, g.ZERO) if clause.leading == "ignored" else kvarh
+        ratio = g.op("power_factor", kwh, counted, g.const(clause.places))
+        found = self._adjust(term, g.Step(term.label, term.unit, ratio, usage.index))
+        if entered:
+            self.cautions.append(Caution("unused", OTHER_POWER_FACTOR, g.op("<>", entered, found)))
+        return entered or found
 
     def _adjusted_input(self, term: Term, value: Exact, source: str) -> Node:
         """Make a reading's input, and return it with the sheets' adjustments applied."""

@@ -50,10 +50,12 @@ class Lookup(Context):
 
 
 def adjust_reading(scope: Scope, term: Term, reading: Node) -> Node:
-    """Apply each sheet's adjustments, such as for metering, to a reading."""
+    """Apply each sheet's adjustments, such as for metering, to a reading or what it is based on."""
+    base = scope.usage.terms.get(term.based_on, term) if term.based_on else term
+    names = {term.whole or term.name, base.whole or base.name}
     for sheet in scope.part.sheets:
         for rule in sheet.determinants:
-            if isinstance(rule, Adjustment) and (term.whole or term.name) in rule.quantities:
+            if isinstance(rule, Adjustment) and not names.isdisjoint(rule.quantities):
                 reading = determinants.apply_adjustment(reading, term, rule, Lookup(scope, sheet))
     return reading
 
