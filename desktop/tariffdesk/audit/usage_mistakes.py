@@ -24,6 +24,7 @@ KIND = "usage"
 MOST_PLACES = 3
 # The units of the readings that a ratchet may carry to later bills.
 _RATCHETED = ("kW", "kVA")
+_METERED = (*ENERGY_UNITS, *DEMAND_UNITS, "kVARh")
 RATIO_STEPS = 10_000
 # 3/2 and 40 are ratios of one meter multiplier to another; 37/29 is not.
 SIMPLEST_TERM = 4
@@ -97,8 +98,7 @@ def _describe_as_billed(period: Period, terms: dict[str, Term]) -> str:
 
 
 def _meter_readings(bill: Bill) -> list[g.Input]:
-    units = (*ENERGY_UNITS, *DEMAND_UNITS)
-    return [node for node in inputs_of(bill.plan) if node.kind == "reading" and node.unit in units]
+    return [n for n in inputs_of(bill.plan) if n.kind == "reading" and n.unit in _METERED]
 
 
 def solved_mistakes(rebiller: MistakeBiller, bill: Bill, account: Account) -> Iterator[Mistake]:
@@ -195,14 +195,13 @@ def _wrong_multipliers(
     if not own:
         return
     energy = [node for node in own if node.unit in ENERGY_UNITS]
-    everything = (*ENERGY_UNITS, *DEMAND_UNITS)
     variants: list[tuple[tuple[str, ...], int | None]] = [(ENERGY_UNITS, None)] if energy else []
     if len(energy) < len(own):
-        variants += [(everything, None), (everything, bill.index)]
+        variants += [(_METERED, None), (_METERED, bill.index)]
     for units, index in variants:
         ratio = _solve_ratio(rebiller, bill, units, index)
         if ratio is not None:
-            what = "every reading" if units == everything else "the energy"
+            what = "every reading" if units == _METERED else "the energy"
             words = billed_words(
                 "on {what} {ratio}, as a wrong meter multiplier would give",
                 what=what,

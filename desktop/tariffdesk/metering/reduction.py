@@ -56,6 +56,20 @@ class IntervalsError(TariffdeskError):
     """The interval data does not cover a period, or is too coarse for it."""
 
 
+def require_whole_windows(hours: Hours | None, minutes: int) -> None:
+    """Raise if one of a period's own events starts or ends partway through a demand window."""
+    if hours is None or not hours[0].calendar.events_of(hours[1]):
+        return
+    timetable, period = hours
+    for edge, event in timetable.edges(period):
+        if datetime.fromtimestamp(edge, timetable.zone).minute % minutes:
+            raise IntervalsError(
+                f"the event of {event.describe(timetable.zone)} starts or ends within a "
+                f"{minutes}-minute demand window. Enter its demand in the period, or have the "
+                "book take the average over its hours."
+            )
+
+
 class PeriodIntervals:
     """The intervals that start between a period's read dates, and the quantities they give.
 
@@ -108,6 +122,7 @@ class PeriodIntervals:
         """Return the highest kW over a window of that many minutes, within some hours or all."""
         demands, unit = self._demands("kwh", minutes)
         rows = self._rows_within(hours)
+        require_whole_windows(hours, minutes)
         return unit * max((demands[row] for row in rows if row in demands), default=0)
 
     def reactive_demand(self, minutes: int) -> Fraction | None:
@@ -131,6 +146,7 @@ class PeriodIntervals:
         self, minutes: int, hours: Hours | None, count: int, different_days: bool
     ) -> list[Fraction]:
         """Return the `count` highest kW, or as many as there are, the highest first."""
+        require_whole_windows(hours, minutes)
         if different_days:
             return nlargest(count, self.daily_demands(minutes, hours))
         demands, unit = self._demands("kwh", minutes)
@@ -203,8 +219,19 @@ class PeriodIntervals:
             return rows
         self._require_hourly("time-of-use quantities")
         timetable, period = hours
-        starts = self._local_starts
-        return [row for row in rows if timetable.period_at(starts[row]) == period]
+        starts, ends = self._intervals.starts, self._intervals.ends
+        for edge, event in timetable.edges(period):
+            row = bisect_right(starts, edge) - 1
+            if starts[row] < edge < ends[row]:
+                raise IntervalsError(
+                    "the interval data is too coarse for the event of "
+                    f"{event.describe(self._zone)}. Supply shorter intervals, or enter the "
+                    "quantities in the period."
+                )
+        times = self._local_starts
+        return timetable.select(
+            period, times if rows is self._rows else {n: times[n] for n in rows}
+        )
 
     def _demands(self, column: str, minutes: int) -> tuple[dict[int, int], Fraction]:
         """Return the result of `_window_averages`, computing it once."""

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 
 from tariffdesk.rating.graph import Const, Earlier, Input, Node, Op, Refusal, Step
+from tariffdesk.rating.recursion import Chain
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import round_half_away
 
@@ -94,6 +95,7 @@ class ExactEvaluator:
 
     def __init__(self, known: Mapping[Node, Fraction] | None = None) -> None:
         self._values: dict[Node, Fraction] = dict(known or {})
+        self._chain = Chain[Fraction]()
 
     def __call__(self, node: Node) -> Fraction:
         value = self._values.get(node)
@@ -114,6 +116,8 @@ class ExactEvaluator:
                 return Fraction(all(map(self, node.operands)))
             case Op(operator="or"):
                 return Fraction(any(map(self, node.operands)))
+            case Earlier(take=name, operands=figures, chained=True):
+                return self._chain.link(node, lambda: apply_operator(name, *map(self, figures)))
             case Op(operator=name) | Earlier(take=name):
                 return apply_operator(name, *map(self, node.operands))
             case Refusal():

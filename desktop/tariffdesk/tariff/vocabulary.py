@@ -6,7 +6,13 @@ from collections.abc import Iterable, Iterator
 from tariffdesk.tariff.added_meters import meter_terms
 from tariffdesk.tariff.calendars import Calendar, Seasons
 from tariffdesk.tariff.charges import TAX_EXEMPT, TAX_PLACE
-from tariffdesk.tariff.determinants import BillingDemand, Classification, Figure, History
+from tariffdesk.tariff.determinants import (
+    BillingDemand,
+    Classification,
+    Figure,
+    History,
+    as_billed_name,
+)
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.references import names_used, readings_named
 from tariffdesk.tariff.revision import Revision
@@ -203,6 +209,9 @@ def _sheet_terms(
         if factor.name not in declared:
             yield Term(factor.name, factor.label, "factor", factor.unit)
     for rule in sheet.determinants:
+        if isinstance(rule, BillingDemand) and rule.ratchets_on_itself:
+            label = f"{rule.label}, as billed"
+            yield Term(as_billed_name(rule.name), label, "reading", "kW", billed=rule.name)
         if rule.name in declared:
             continue
         earlier = known.get(rule.name)

@@ -26,6 +26,8 @@ from tariffdesk.tariff.charges import (
     Energy,
     Fixed,
     FormulaCharge,
+    Market,
+    MarketPrice,
     Minimum,
     Percentage,
     PerItem,
@@ -113,8 +115,14 @@ def _lines_for(charge: Charge, source: SheetSource) -> Iterator[PriceLine]:
         case Energy() | Demand():
             unit = charge.quantity_unit(source.terms)
             per = _blocked_per(charge, unit, source)
+            span = " each day" if charge.is_daily else ""
             for at, steps, case in _block_cases(charge.blocks, unit, source):
+                steps = tuple(step + span for step in steps)
                 yield line(case, charge.price_unit(source.terms), per, at, *steps)
+        case Market():
+            is_credit = charge.energy == "received"
+            price = market_case(charge, source, "a credit of " if is_credit else "")
+            yield line(price, "$/kWh", f"per kWh {charge.energy}")
         case Reactive():
             yield from single_price(charge, _reactive_per(charge, source))
         case Percentage():
@@ -179,6 +187,12 @@ def _blocked_per(charge: Energy | Demand, unit: str, source: SheetSource) -> str
         words = describe_value(charge.percent, "%", source)
         per += f", on {words} of the {unit}" if stated else f", on the percentage given by {words}"
     return per
+
+
+def market_case(price: MarketPrice, source: SheetSource, opening: str = "") -> ValueCase:
+    """Word an hourly price, as in "90% of each hour's market price"."""
+    share = "" if price.percent == WHOLE else f"{describe_value(price.percent, '%', source)} of "
+    return ValueCase((), to_runs(f"{opening}{share}each hour's market price"))
 
 
 def _reactive_per(charge: Reactive, source: SheetSource) -> str:

@@ -9,6 +9,12 @@ from tariffdesk.documents.clauses.calendars import hours_clause, seasons_clause
 from tariffdesk.documents.clauses.classes import classes_clause
 from tariffdesk.documents.clauses.conditions import describe_proviso
 from tariffdesk.documents.clauses.determinants import determinant_clause
+from tariffdesk.documents.clauses.metered_figures import (
+    average_demands_clause,
+    daily_blocks_clause,
+    market_prices_clause,
+    power_factor_clause,
+)
 from tariffdesk.documents.clauses.minimums_and_banks import (
     bank_clause,
     minimum_clause,
@@ -32,6 +38,7 @@ from tariffdesk.tariff.formatting import listed, long_date
 
 # The writer's headings under which a clause on each subject belongs.
 _DEMAND = r"(?!minimum).*\b(billing demand|determination of demand)\b.*"
+_POWER_FACTOR = r".*\bpower factor\b.*"
 _MINIMUM = r"minimum( monthly)?( bill| charge)?"
 _APPLICABILITY = r"applicability|availability|application"
 _RIDERS = r"(applicable )?riders|taxes and riders|(billing |rate )?adjustments( to billing)?"
@@ -95,6 +102,8 @@ def build_sheet_content(source: SheetSource) -> list[Block]:
     outline.add("Seasons", seasons_clause(source))
     outline.add("Time-of-Use Periods", hours_clause(source))
     _add_determinants(outline, source)
+    outline.add("Power Factor", power_factor_clause(source), _POWER_FACTOR)
+    outline.add("Market Prices", list(market_prices_clause(source)))
     for charge in sheet.charges:
         if isinstance(charge, Minimum):
             clause = outline.clause_for(charge.label, _MINIMUM)
@@ -132,7 +141,9 @@ def _applicability(source: SheetSource) -> Iterator[Block]:
     if riders:
         sentences.append(f"may not be combined with rider {listed(riders, 'or')}")
     if sheet.replaces_charges:
-        sentences.append(f"takes the place of {source.groups(sheet.replaces_charges)}")
+        proviso = describe_proviso(sheet.replaces_when, source)
+        only = f", but only {proviso}" if proviso else ""
+        sentences.append(f"takes the place of {source.groups(sheet.replaces_charges)}{only}")
     if sheet.kind == "rider" and sheet.charges and not (sentences or sheet.text):
         sentences.append(f"{verb} every schedule")
     if sentences:
@@ -144,6 +155,7 @@ def _add_prices(outline: _Outline, source: SheetSource) -> None:
     sheet = source.sheet
     table: list[Block] = [
         *price_table(charge_lines(source), source, "charges", ("Charge", "Price")),
+        *daily_blocks_clause(source),
         *pooled_blocks_clause(source),
     ]
     lists = [charge for charge in sheet.charges if isinstance(charge, PerItem)]
@@ -185,7 +197,9 @@ def _add_determinants(outline: _Outline, source: SheetSource) -> None:
             outline.add("Billing Demand", blocks, _DEMAND)
         else:
             outline.add("Netting" if isinstance(rule, Netting) else "Billing Determinants", blocks)
-    if sheet.demand_minutes or _bills_metered_demand(source):
+    averages = list(average_demands_clause(source))
+    outline.add("Billing Demand", averages, _DEMAND)
+    if averages or sheet.demand_minutes or _bills_metered_demand(source):
         minutes = sheet.demand_minutes or source.rules.demand_minutes
         stated = re.compile(rf"\b({minutes}|{_SPELLED[minutes]})[ -](\w+ )?minute")
         if not any(stated.search(clause.words) for clause in outline.clauses()):

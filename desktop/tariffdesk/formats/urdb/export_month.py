@@ -21,6 +21,7 @@ from tariffdesk.tariff.charges import (
     Energy,
     Fixed,
     FormulaCharge,
+    Market,
     Minimum,
     Percentage,
     PerItem,
@@ -63,6 +64,8 @@ class ExportedMonth:
                 known = isinstance(error, UnstatableError)
                 why = str(error) if known else "it depends on usage, or on a figure not given."
                 at.losses.add(f'"{charge.label}" is left out: {why}')
+        if at.sheet.power_factor:
+            at.losses.add("The power factor from kVARh is left out: URDB has no such clause.")
         for rule in at.sheet.determinants:
             if isinstance(rule, Adjustment | Netting):
                 at.losses.add(f'"{rule.label}" is left out: URDB bills readings as they are.')
@@ -80,6 +83,8 @@ class ExportedMonth:
                 self._add_demand(charge)
             case Minimum():
                 self._add_minimum(charge)
+            case Market():
+                raise UnstatableError("URDB's rates do not hold hourly prices.")
             case Reactive() if charge.on == "kvar":
                 self.reactive += self._at.figure(charge.price)
                 if self._at.figure(charge.allowance):
@@ -113,6 +118,8 @@ class ExportedMonth:
         """Convert a charge's blocks to URDB tiers."""
         if self._at.figure(charge.percent) != WHOLE:
             raise UnstatableError("it bills only a share of the quantity.")
+        if charge.is_daily and len(charge.blocks) > 1:
+            raise UnstatableError("its blocks start again each day, and URDB's are for the bill.")
         part = "adj" if ADJUSTMENTS in charge.groups else "rate"
         return blocks_to_tiers(charge.blocks, self._at, part, energy=isinstance(charge, Energy))
 

@@ -2,14 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import date
-from functools import lru_cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from tariffdesk.metering.columns.arrays import (
     SAFE,
@@ -21,11 +18,11 @@ from tariffdesk.metering.columns.arrays import (
     number_distinct_rows,
 )
 from tariffdesk.metering.columns.clock import DAY_SECONDS, clocks_at, midnights
+from tariffdesk.metering.columns.hours import TimesOfUse
 from tariffdesk.metering.columns.load_figures import Figure, Span
 from tariffdesk.metering.columns.loads import Loads, to_units
 from tariffdesk.metering.columns.rows import EPOCH, Rows
 from tariffdesk.metering.reduction import HOUR, Days, Hours
-from tariffdesk.metering.timetable import Timetable
 
 # Readings processed at a time: few enough to stay in the processor's cache.
 _AT_A_TIME = 2**16
@@ -85,7 +82,7 @@ class LoadSums:
         tops, bottoms = np.zeros((2, len(rows)), object)
         for places, instants, step in self.by_dates(rows):
             clocks = clocks_at(instants, self.zone)
-            span = Span(instants, clocks, step, _question_masks([asked], clocks)[0])
+            span = Span(instants, clocks, step, _question_masks([asked], instants, clocks)[0])
             table = sliding_window_view(self.readings[asked.reading], len(clocks))
             for some in np.array_split(places, len(places) * len(clocks) // _AT_A_TIME + 1):
                 if len(some):
@@ -104,7 +101,9 @@ class LoadSums:
                 passes[asked.reading, asked.window // step or 1].append(number)
             for (name, per_window), numbers in passes.items():
                 masks = _question_masks(
-                    [questions[number] for number in numbers], clocks[::per_window]
+                    [questions[number] for number in numbers],
+                    instants[::per_window],
+                    clocks[::per_window],
                 )
                 # A view, with no copying, in which row i is the period of readings that starts at
                 # i.
@@ -123,37 +122,19 @@ class LoadSums:
         return answers
 
 
-def _question_masks(wanted: list[LoadQuestion], clocks: Ints) -> Flags:
+def _question_masks(wanted: list[LoadQuestion], instants: Ints, clocks: Ints) -> Flags:
     """Flag, for each question, the clock times that are within its hours and days."""
-    days, minutes = np.divmod(clocks // 60, DAY_SECONDS // 60)
-    periods: dict[int, NDArray[np.int8]] = {}
+    days, times = clocks // DAY_SECONDS, TimesOfUse(instants, clocks)
     masks = np.ones((len(wanted), len(clocks)), bool)
     for mask, asked in zip(masks, wanted, strict=True):
         if asked.hours:
-            timetable, period = asked.hours
-            if id(timetable) not in periods:
-                each = [_day_periods(timetable, day) for day in range(days.min(), days.max() + 1)]
-                periods[id(timetable)] = np.array(each)[days - days.min(), minutes]
-            mask[:] = periods[id(timetable)] == timetable.calendar.periods.index(period)
+            mask[:] = times.within(*asked.hours)
         since, until = asked.days
         if since:
             mask &= days >= since.toordinal() - EPOCH
         if until:
             mask &= days < until.toordinal() - EPOCH
     return masks
-
-
-def _day_periods(timetable: Timetable, day: int) -> NDArray[np.int8]:
-    """Return the number of each minute's time-of-use period, on a day counted from 1970."""
-    return _period_numbers(
-        timetable.minutes_of(date.fromordinal(day + EPOCH)), timetable.calendar.periods
-    )
-
-
-@lru_cache(maxsize=256)
-def _period_numbers(minutes: tuple[str, ...], periods: tuple[str, ...]) -> NDArray[np.int8]:
-    """Replace each minute's time-of-use period with its place in `periods`."""
-    return np.array([periods.index(period) for period in minutes], np.int8)
 
 
 def _sums_by_kind(

@@ -95,9 +95,7 @@ def _energy_by_day(name: str, charge: Energy, context: Context) -> dict[date, No
         return days
     # As shares of the whole, so that an adjustment or a correction reaches each day.
     total = scope.step(f"{term.label}, all days", term.unit, g.add(*days.values()))
-    no_days = g.Refusal(
-        f"the {in_sentence(term.label)} is not zero, but each day's is. Correct one."
-    )
+    no_days = g.Refusal(f"the {in_sentence(term.label)} is not 0, but each day's is. Correct one.")
     scale = g.choose(
         g.op(">", total, g.ZERO),
         g.op("/", whole, total),

@@ -1,7 +1,7 @@
 """Energy at each hour's market price: a charge, a credit on the bill, or a bank's earning."""
 
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
@@ -11,7 +11,7 @@ from tariffdesk.rating.expressions import MissingError, unless_missing
 from tariffdesk.rating.graph import FALSE, Node
 from tariffdesk.rating.period.parts import describe_dates
 from tariffdesk.rating.quantities.context import Context
-from tariffdesk.tariff.charges import Market, MarketPrice
+from tariffdesk.tariff.charges import Charge, CreditBank, MarketPrice
 from tariffdesk.tariff.messages import Message
 from tariffdesk.tariff.references import market_reading
 from tariffdesk.tariff.wording import file_key, in_sentence
@@ -25,8 +25,9 @@ class PricedPart(NamedTuple):
     context: Context
 
 
-def lower(charges: InParts[Market], ledger: Ledger) -> None:
+def lower(in_parts: InParts[Charge], ledger: Ledger) -> None:
     """Add one line for all the hours in which a charge applies, or one for each direction."""
+    charges: list[tuple[Any, Context]] = [*in_parts]
     for energy in dict.fromkeys(charge.energy for charge, _ in charges):
         tested = (
             (c, context.holds(c.when), context) for c, context in charges if c.energy == energy
@@ -38,6 +39,18 @@ def lower(charges: InParts[Market], ledger: Ledger) -> None:
         amount = amount if energy == "delivered" else g.negative(amount)
         dates = ledger.dates_of([context.scope for _, _, context in parts])
         ledger.add(charge.label, g.ONE, "", amount, (charge, context), dates=dates)
+
+
+def earnings(banks: InParts[CreditBank]) -> dict[str, list[PricedPart]]:
+    """Return the parts in which each of a bank's earnings at market prices applies, by label."""
+    found: dict[str, list[PricedPart]] = {}
+    for bank, context in banks:
+        for earning in bank.earnings:
+            if earning.market and (test := context.holds(earning.when)) is not FALSE:
+                found.setdefault(earning.label, []).append(
+                    PricedPart(earning.market, test, context)
+                )
+    return found
 
 
 def market_amount(label: str, parts: list[PricedPart], ledger: Ledger) -> Node:
@@ -61,7 +74,7 @@ def market_amount(label: str, parts: list[PricedPart], ledger: Ledger) -> Node:
             f'"{label}" has become a charge, since the market value of the energy received is '
             "below zero. Check the prices, or the sign of a value that was entered."
         )
-        ledger.cautions.append(Caution("intervals", text, g.op("<", amount, g.ZERO)))
+        ledger.cautions.append(Caution("credit", text, g.op("<", amount, g.ZERO)))
     return amount
 
 

@@ -16,7 +16,7 @@ from tariffdesk.rating.charges.outside import includes_outside_lines
 from tariffdesk.rating.charges.split_energy import Side, consecutive_runs, is_shared_by_side
 from tariffdesk.rating.expressions import MissingError, MissingFactorError
 from tariffdesk.rating.graph import FALSE, TRUE, Node
-from tariffdesk.rating.period.billing_months import MONTHS_A_YEAR as MONTHS_A_YEAR
+from tariffdesk.rating.period.billing_months import MONTHS_A_YEAR
 from tariffdesk.rating.period.billing_months import months_of_service as months_of_service
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.quantities import items

@@ -32,7 +32,14 @@ from tariffdesk.metering.columns.load_sums import LoadQuestion, LoadSums
 from tariffdesk.metering.columns.loads import PLACES
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.intervals import MarketPrices
-from tariffdesk.metering.reduction import HOUR, Days, Hours, PeriodIntervals, coarse_data_warning
+from tariffdesk.metering.reduction import (
+    HOUR,
+    Days,
+    Hours,
+    PeriodIntervals,
+    coarse_data_warning,
+    require_whole_windows,
+)
 from tariffdesk.rating.columns import fraction_columns as n
 from tariffdesk.rating.columns.fraction_columns import FractionColumn
 from tariffdesk.rating.period.account_run import Usage
@@ -148,7 +155,7 @@ class SharedIntervals:
 
     def demand(self, minutes: int, hours: Hours | None = None) -> Fraction:
         """Return a ticket for the highest demand."""
-        return self._ticket(LoadQuestion("kwh", hours, self._window(minutes)))
+        return self._ticket(LoadQuestion("kwh", hours, self._window(minutes, hours)))
 
     def reactive_demand(self, minutes: int) -> Fraction | None:
         """Return a ticket for the highest kVAR, or None if the rows have no kVARh."""
@@ -165,7 +172,7 @@ class SharedIntervals:
         self, minutes: int, hours: Hours | None, count: int, different_days: bool
     ) -> list[Fraction]:
         """Return just one ticket, for the average of the highest demands, which is its own."""
-        figure = AverageDemand(self._window(minutes), count, different_days)
+        figure = AverageDemand(self._window(minutes, hours), count, different_days)
         return [self._ticket(LoadQuestion("kwh", hours, figure=figure))]
 
     def daily_demands(self, minutes: int) -> list[Fraction]:
@@ -194,12 +201,12 @@ class SharedIntervals:
                 common = lcm(*set(bottoms))
                 columns[-number] = n.ratios(tops * (common // bottoms), common * 10**PLACES)
             else:
-                # Sums are in billionths of a kWh. A window's energy times windows an hour is its kW.
+                # Sums are in billionths. A window's energy times windows per hour is its kW.
                 per_hour = n.constant(Fraction(HOUR, asked.window or HOUR))
                 columns[-number] = n.product(n.ratios(next(sums), 10**PLACES), per_hour)
         return columns
 
-    def _window(self, minutes: int) -> int:
+    def _window(self, minutes: int, hours: Hours | None = None) -> int:
         """Return the seconds of a demand window, if it is made of whole intervals."""
         self._require_full_coverage()
         window = max(minutes * 60, self._step)
@@ -207,6 +214,7 @@ class SharedIntervals:
             raise UnsharedError
         if self._step > minutes * 60:
             self._warnings.append(coarse_data_warning(self._step, minutes))
+        require_whole_windows(hours, minutes)
         return window
 
     def _require_full_coverage(self) -> None:
@@ -216,6 +224,10 @@ class SharedIntervals:
 
     def _ticket(self, asked: LoadQuestion) -> Fraction:
         """Return a question's ticket. The same question always has the same one."""
+        if asked.hours and self._step:
+            timetable, period = asked.hours
+            if any((edge - timetable.span[0]) % self._step for edge, _ in timetable.edges(period)):
+                raise UnsharedError
         if asked not in self._asked:
             self._asked.append(asked)
         return Fraction(-1 - self._asked.index(asked))

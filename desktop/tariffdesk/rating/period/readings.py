@@ -10,6 +10,7 @@ from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
 from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.graph import Node
+from tariffdesk.rating.period import events
 from tariffdesk.rating.period.account_run import AccountRun, Usage
 from tariffdesk.rating.period.interval_readings import ENERGY as ENERGY
 from tariffdesk.rating.period.interval_readings import FROM_INTERVALS as FROM_INTERVALS
@@ -19,7 +20,7 @@ from tariffdesk.tariff.formatting import Exact, grouped, short_date
 from tariffdesk.tariff.messages import ByReader, FileKey, Message, listing
 from tariffdesk.tariff.revision import AveragePowerFactor, Revision
 from tariffdesk.tariff.terms import Term
-from tariffdesk.tariff.vocabulary import calendars_of, seasons_of
+from tariffdesk.tariff.vocabulary import calendars_of
 from tariffdesk.tariff.wording import file_key, in_sentence
 
 OTHER_POWER_FACTOR = (
@@ -54,10 +55,15 @@ class Readings:
 
     @cached_property
     def timetables(self) -> list[Timetable]:
-        """The sheets' time-of-use calendars, laid over this period. The schedule's come first."""
+        """Those of the sheets' calendars that share out the hours. The schedule's come first."""
+        return [timetable for timetable in self._all_timetables if timetable.calendar.partition]
+
+    @cached_property
+    def _all_timetables(self) -> list[Timetable]:
+        """The sheets' time-of-use calendars, laid over this period."""
         rules, period = self._usage.rules, self._usage.period
         return [
-            Timetable(calendar, seasons_of(sheet, rules), rules.holidays, period)
+            Timetable.of(calendar, sheet, rules, self._run.rates, period)
             for sheet in self._sheets
             for calendar in calendars_of(sheet, rules)
         ]
@@ -66,7 +72,7 @@ class Readings:
         """Return False for a time-of-use reading whose hours never occur in this period."""
         term = self._usage.terms.get(term.based_on, term) if term.based_on else term
         timetable = self._timetable(term)
-        return timetable is None or term.period in timetable.live_periods
+        return timetable is None or timetable.has_hours(term.period or "")
 
     def find(self, term: Term) -> Node | None:
         """Return a reading's node, or None if nothing gives it."""
@@ -81,6 +87,8 @@ class Readings:
         if node := self.find(term):
             self._usage.used.readings.add(term.whole or term.name)
             return node
+        if (timetable := self._timetable(term)) and (why := events.unlisted_error(timetable, term)):
+            raise MissingError(why, term)
         label, month = in_sentence(term.label), self._usage.period.month_name
         what = ByReader(
             Message("{key} ({label})", key=FileKey(term.name), label=label), f"the {label}"
@@ -133,13 +141,13 @@ class Readings:
 
     def _timetable(self, term: Term) -> Timetable | None:
         """Find the timetable that has a reading's hours. A rider's replace the schedule's."""
-        having = (t for t in reversed(self.timetables) if term.period in t.calendar.periods)
+        having = (t for t in reversed(self._all_timetables) if term.period in t.calendar.periods)
         return next(having, None) if term.period else None
 
     def _is_timed(self, term: Term) -> bool:
         """Return whether a reading's hours are known, so that intervals could give it."""
         timetable = self._timetable(term)
-        return not term.period or (timetable is not None and not timetable.calendar.declared)
+        return not term.period or (timetable is not None and timetable.knows_hours(term.period))
 
     def _hours(self, term: Term) -> Hours | None:
         """Return the hours of a reading that `_is_timed`, or None if it has all the period's."""
@@ -156,8 +164,14 @@ class Readings:
         timetable, given = self._timetable(term), self._usage.quantities
         if timetable is None or term.whole is None or term.period is None:
             return self._entered(term)
+        if timetable.calendar.events:
+            self.cautions += events.event_cautions(timetable, term.period, self._usage.rules)
+            events.require_listed(timetable, term, self._usage)
+            if term.period not in timetable.calendar.partition:
+                has_hours = timetable.has_hours(term.period)
+                return self._within_hours(term, (timetable, term.period)) if has_hours else g.ZERO
         live = timetable.live_periods
-        for name in (f"{term.whole}_{p}" for p in timetable.calendar.periods if p not in live):
+        for name in (f"{term.whole}_{p}" for p in timetable.calendar.partition if p not in live):
             if given.get(name):
                 raise DisagreementError(
                     Message(
@@ -172,12 +186,33 @@ class Readings:
             return g.ZERO
         if len(live) == 1 and (term.whole in given or term.name not in given):
             return self.find(self._usage.terms[term.whole])
-        if term.name in given or timetable.calendar.declared:
-            node = self._entered(term)
-        else:
-            node = self._from_intervals(term, (timetable, term.period))
+        node = self._within_hours(term, (timetable, term.period))
         others = [f"{term.whole}_{period}" for period in live if period != term.period]
         return node or self._remainder(term, term.whole, others)
+
+    def _within_hours(self, term: Term, hours: Hours) -> Node | None:
+        """Find a time-of-use reading as entered, or else from intervals if its hours are known."""
+        (timetable, period), usage = hours, self._usage
+        if term.name in usage.quantities or not timetable.knows_hours(period):
+            return self._entered(term)
+        if not events.is_averaged(timetable, term):
+            return self._from_intervals(events.with_events_named(term, timetable), hours)
+        if (intervals := usage.intervals) is None or (
+            kwh := intervals.energy("kwh", hours)
+        ) is None:
+            return None
+        self.cautions += (Caution("intervals", text) for text in intervals.warnings)
+        energy = events.with_events_named(usage.terms[f"kwh_{period}"], timetable)
+        listed = events.listed_hours(timetable, period, self._run, usage)
+        average = g.op("/", self._input(energy, kwh, FROM_INTERVALS), listed)
+        return self._adjust(term, g.Step(term.label, term.unit, average, usage.index))
+
+    def hours_averaged(self, term: Term) -> Node | None:
+        """Return the listed hours over which a demand is averaged, or None if it is not."""
+        timetable = self._timetable(term)
+        if timetable is None or term.period is None or not events.is_averaged(timetable, term):
+            return None
+        return events.listed_hours(timetable, term.period, self._run, self._usage)
 
     def _remainder(self, term: Term, whole: str, others: list[str]) -> Node | None:
         """Derive the energy of one of two time-of-use periods as the whole less the other."""
@@ -199,7 +234,7 @@ class Readings:
         for timetable in timetables:
             live = [f"{term.name}_{period}" for period in timetable.live_periods]
             if all(name in given for name in live):
-                named = (f"{term.name}_{period}" for period in timetable.calendar.periods)
+                named = (f"{term.name}_{period}" for period in timetable.calendar.partition)
                 parts = [terms[name] for name in named if name in given]
                 if node := self._from_parts(term, parts):
                     return node
@@ -240,16 +275,22 @@ class Readings:
         return found and self._adjusted_input(term, *found)
 
     def _find_average(self, term: Term) -> Node | None:
-        """Find an average of the highest demands. It is zero if the period has none of its hours."""
+        """Find an average of the highest demands. It is zero if the period lacks its hours."""
         if node := self._entered(term):
             return node
-        if not self.has_hours(term):
+        demand = self._usage.terms.get(term.based_on or "")
+        if demand is None or (demand.whole or demand.name) != "kw":
+            raise TariffdeskError(
+                f'"{term.label}" must average a demand. Correct the book\'s rules.'
+            )
+        if demand.period and (timetable := self._timetable(demand)):
+            self.cautions += events.event_cautions(timetable, demand.period, self._usage.rules)
+        if not self.has_hours(demand):
             return g.ZERO
-        demand = self._usage.terms.get(term.based_on or "", term)
         return self._from_intervals(term, self._hours(demand)) if self._is_timed(demand) else None
 
     def _find_power_factor(self, term: Term, clause: AveragePowerFactor) -> Node | None:
-        """Find the power factor: as entered, or else from the kWh and kVARh as they were metered."""
+        """Find the power factor: as entered, or else from the kWh and kVARh as metered."""
         usage, entered = self._usage, self._entered(term)
         if entered and "kvarh" not in usage.quantities:
             return entered
@@ -269,9 +310,12 @@ class Readings:
 
     def _adjusted_input(self, term: Term, value: Exact, source: str) -> Node:
         """Make a reading's input, and return it with the sheets' adjustments applied."""
+        return self._adjust(term, self._input(term, value, source))
+
+    def _input(self, term: Term, value: Exact, source: str) -> Node:
+        """Return a reading's input, as it was metered."""
         index = self._usage.index
-        node = self._run.once(
+        return self._run.once(
             (index, term.name, value),
             lambda: g.Input(term.name, term.label, term.unit, value, "reading", index, source),
         )
-        return self._adjust(term, node)

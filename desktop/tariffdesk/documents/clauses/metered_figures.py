@@ -1,0 +1,88 @@
+"""Word how a sheet finds what a meter's registers do not give: power factor, averages and hours."""
+
+from collections.abc import Iterator
+
+from tariffdesk.documents.clauses.named_figures import names_reached
+from tariffdesk.documents.clauses.price_cases import MISSING
+from tariffdesk.documents.clauses.sentences import sentence
+from tariffdesk.documents.clauses.source import SheetSource, as_noun
+from tariffdesk.documents.content import Block
+from tariffdesk.rating.charges.daily_blocks import goes_by_day
+from tariffdesk.tariff.charges import Earning, Energy, Market
+from tariffdesk.tariff.record import walk
+from tariffdesk.tariff.wording import in_sentence
+
+_SMALL_NUMBERS = dict(
+    enumerate(("two", "three", "four", "five", "six", "seven", "eight", "nine"), 2)
+)
+_LEADING = {
+    "ignored": "leading kVARh are not counted",
+    "netted": "leading kVARh are netted against lagging kVARh",
+    "added": "leading kVARh are counted as lagging kVARh are",
+}
+
+
+def power_factor_clause(source: SheetSource) -> list[Block]:
+    """Write how the power factor is found from kVARh, if the sheet says that it is."""
+    if (clause := source.sheet.power_factor) is None:
+        return []
+    nearest = f"0.{1:0{clause.places - 2}}%" if clause.places > 2 else "whole percent"
+    return [
+        sentence(
+            "the power factor is the month's metered kWh divided by the square root of the sum of "
+            f"the squares of its kWh and its kVARh, rounded to {_SMALL_NUMBERS[clause.places]} "
+            f"decimal places (the nearest {nearest})"
+        ),
+        sentence(f"{_LEADING[clause.leading]}. In a month with no kWh, the power factor is 100%"),
+    ]
+
+
+def average_demands_clause(source: SheetSource) -> Iterator[Block]:
+    """Define each average of the highest demands that the sheet goes by."""
+    sheet, averages = source.sheet, [q for q in source.rules.quantities if q.is_average]
+    used = names_reached((*sheet.charges, *sheet.determinants), source) if averages else ()
+    for average in (average for average in averages if average.name in used):
+        count = _SMALL_NUMBERS.get(average.count or 0, str(average.count or MISSING))
+        term = source.terms.get(average.of)
+        hours = f"{in_sentence(term.period_label)} " if term and term.period else ""
+        words = (
+            f"the {as_noun(average.label)} is the average of the {count} highest {hours}demands "
+            "in the billing period"
+        )
+        if average.different_days:
+            days = f"days with {hours}hours" if hours else "days"
+            words += (
+                f", each on a different day. If there are fewer than {count} {days}, it is the "
+                "average of the highest demand of each"
+            )
+        else:
+            words += ", whether or not they fall on the same day"
+        yield sentence(words)
+
+
+def daily_blocks_clause(source: SheetSource) -> Iterator[Block]:
+    """Write a sentence for each energy charge whose blocks start again each day."""
+    charges = (c for c in source.sheet.charges if isinstance(c, Energy) and goes_by_day(c))
+    for label in dict.fromkeys(charge.label for charge in charges):
+        yield sentence(
+            f"the blocks of the {as_noun(label)} start again each day at midnight. Each day's "
+            "energy is priced by itself, and no unused part of a block is carried to another day"
+        )
+
+
+def market_prices_clause(source: SheetSource) -> Iterator[Block]:
+    """Write how each charge or earning at market prices treats its hours."""
+    for _, part in walk(source.sheet.charges):
+        if isinstance(part, Market):
+            label, price, is_credit = part.label, part.negative_prices, part.energy == "received"
+        elif isinstance(part, Earning) and part.market:
+            label, price, is_credit = part.label, part.market.negative_prices, True
+        else:
+            continue
+        energy = "received from the customer" if is_credit else "delivered"
+        effect = f"reduces the {'credit' if is_credit else 'charge'}"
+        yield sentence(
+            f"the energy {energy} in each hour is valued at that hour's market price. "
+            f"A price below zero {'is taken as zero' if price == 'zero' else effect}",
+            f"for the {as_noun(label)}",
+        )
