@@ -136,6 +136,13 @@ def test_a_standby_contract_is_not_raised_by_demand_on_another_schedule(tmp_path
     assert bill.lines[1].amount == 1200 * Decimal("2.91")
 
 
+def test_a_reference_demand_is_not_called_unused_in_its_own_month():
+    cells = {"schedule": "232", "riders": "464", "FPPA": 0, "standby_option": 2, "kwh": 0}
+    cells |= {"service_level": "primary", "contract_kw": 800, "kw": 2500, "reference_kw": 1800}
+    (bill,) = billed(bundled("oppd").book, monthly("A", cells))
+    assert {caution.kind for caution in bill.cautions} == {"history"}
+
+
 def test_an_audit_names_a_ratchet_that_ignored_the_reference_demand(tmp_path):
     shared = {"schedule": "232", "riders": "464", "FPPA": 0, "standby_option": 2}
     shared |= {"service_level": "primary", "contract_kw": 800}

@@ -78,8 +78,9 @@ def _billing_demand_clause(
 
 
 def _stand_in_clause(rule: Figure, subject: str, source: SheetSource) -> Iterator[Block]:
-    """Say that a figure replaces a demand in later ratchets, if it does."""
-    if rule.stands_for:
+    """Say that a figure replaces a demand in later ratchets, after its last rule."""
+    *_, last = (other for other in (rule, *source.sheet.determinants) if other.name == rule.name)
+    if rule.stands_for and (rule == last or getattr(last, "stands_for", None) != rule.stands_for):
         demand = _demand_noun(rule.stands_for, source)
         yield sentence(f"in the ratchets of later months, {subject} replaces that month's {demand}")
 

@@ -133,7 +133,7 @@ def _shortfall_of_year(
     name = f"minimum {charge.name}"
     look_back = LookBack(name, year.months_back, (), this_month=True, unsettled=True)
     past = scope.past(look_back, context.sheet, earlier_shortfall)
-    earlier = g.Step(label, "", past.take("+") if past else g.ZERO, scope.usage.index)
+    earlier = g.Step(label, "$", past.take("+") if past else g.ZERO, scope.usage.index)
     scope.warn_of_short_history(label, look_back, since_first_bill=True)
     whole = g.add(earlier, _own_shortfall(charge, context, year.own_months, counted))
     return g.highest(scope.step(f"{charge.label}, shortfall of the year", "$", whole), g.ZERO)

@@ -1,5 +1,6 @@
 """Lowers a billing demand: its ratchets, power factor clause, floors and cap."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -46,12 +47,14 @@ def lower_billing_demand(rule: BillingDemand, context: Context) -> Node:
         label = "This month's demand"
         present = adjusted([demand for term, demand in measured if not term.months], label)
         ratchets = adjusted([demand for term, demand in measured if term.months], "Ratchet")
-        demands = [_capped(cap, present, label, context), *ratchets]
+        capped = _capped(cap, present, label, context)
+        demands = [scope.step(f"{label} within the cap", "kW", capped), *ratchets]
     else:
         demands = adjusted([demand for _, demand in measured], rule.label)
     demands += (demand for term, demand in terms if term.is_on_billed)
     if cap and cap.limits == "ratchets":
-        demands = [_capped(cap, demands, rule.label, context)]
+        capped = _capped(cap, demands, rule.label, context)
+        demands = [scope.step(f"{rule.label} within the cap", "kW", capped)]
     demands += (context.value(floor, f"{rule.label}, at least", "kW") for floor in rule.floors)
     if cap and cap.limits == "all":
         demands = [_capped(cap, demands, rule.label, context)]
@@ -121,6 +124,9 @@ def _find_past(
 
     past = scope.past(look_back, context.sheet, demand_in)
     scope.warn_of_short_history("The ratchet", look_back)
+    for stand_in, own in _stand_ins(look_back.billed or term.of, context):
+        # Only later bills need this month's, but what is entered for it must not count as unused.
+        own.given(stand_in.name)
     if past and term.is_on_billed:
         _warn_of_uncertain_demands(rule, look_back, context)
     return past
@@ -156,15 +162,20 @@ def _past_billing_demand(name: str, look_back: LookBack, context: Context) -> No
     return _with_stand_ins(name, g.choose(applies, demand, g.ZERO), context)
 
 
-def _with_stand_ins(name: str, demand: Node, context: Context) -> Node:
-    """Replace an earlier period's demand with any figure that stands for it in ratchets."""
+def _stand_ins(name: str, context: Context) -> Iterator[tuple[Figure, Context]]:
+    """Yield each figure that stands for a demand in later ratchets, with its sheet's context."""
     for sheet in context.scope.part.sheets:
         for rule in sheet.determinants:
             if isinstance(rule, Figure) and rule.stands_for == name:
-                own = context.for_sheet(sheet)
-                if (test := own.holds(rule.when)) is not FALSE:
-                    figure = partial(past_figure, LookBack(rule.name, 0, ()), own)
-                    demand = g.choose(test, unless_missing(test, figure), demand)
+                yield rule, context.for_sheet(sheet)
+
+
+def _with_stand_ins(name: str, demand: Node, context: Context) -> Node:
+    """Replace an earlier period's demand with any figure that stands for it, where that applies."""
+    for rule, own in _stand_ins(name, context):
+        if (test := own.holds(rule.when)) is not FALSE:
+            figure = partial(past_figure, LookBack(rule.name, 0, ()), own)
+            demand = g.choose(test, unless_missing(test, figure), demand)
     return demand
 
 
@@ -209,8 +220,7 @@ def _capped(cap: LoadFactorCap, demands: list[Node], label: str, context: Contex
         hours = scope.step("Hours of use for the cap", "hours", hours)
     energy = unless_missing(test, partial(context.number, cap.on))
     most = scope.step("Cap for low load factor", "kW", g.op("/", energy, hours))
-    capped = g.choose(test, g.lowest(demand, most), demand)
-    return scope.step(f"{label} within the cap", "kW", capped)
+    return g.choose(test, g.lowest(demand, most), demand)
 
 
 def _monthly_figure(name: str, clause: PowerFactor | None, context: Context) -> Node:

@@ -48,6 +48,9 @@ def new_record(kind: type[Record], root: Record, at: Location, glossary: Glossar
         fields["period"] = "on_peak" if "on_peak" in periods else periods[0]
     if kind is calendars.Calendar:
         fields["otherwise"] = "off_peak" if "off_peak" in periods else periods[-1]
+    if kind is charges.PeriodPrice:
+        priced = {each.period for each in value_at(root, at[:-1]) or ()}
+        fields["period"] = next((p for p in periods if p not in priced), periods[0])
     if kind is charges.Energy and isinstance(root, Revision):
         billed = {charge.on for charge in root.charges if isinstance(charge, charges.Energy)}
         timed = [
