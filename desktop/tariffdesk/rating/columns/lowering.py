@@ -15,11 +15,12 @@ from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
 from tariffdesk.rating.columns import fraction_columns as n
+from tariffdesk.rating.columns.added_meters import batch_intervals
 from tariffdesk.rating.columns.banks import Banks
 from tariffdesk.rating.columns.evaluator import ColumnEvaluator
 from tariffdesk.rating.columns.fraction_columns import FractionColumn
 from tariffdesk.rating.columns.history import LookBackWindows, PastFigures
-from tariffdesk.rating.columns.intervals import BatchIntervals, SharedIntervals, UnsharedError
+from tariffdesk.rating.columns.intervals import SharedIntervals, UnsharedError
 from tariffdesk.rating.columns.shapes import find_shapes
 from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.period.account_run import AccountRun, Balance, Usage, Vocabularies
@@ -54,7 +55,7 @@ class LoweringBatch:
         self.rates, self.rows, self.terms = rates, rows, terms
         self.blank_account = rows.blank_account(rates.book, factors)
         self.metered, self.banks, self.windows = (
-            BatchIntervals(rates, rows),
+            batch_intervals(rates, rows),
             Banks(rows),
             LookBackWindows(rows),
         )

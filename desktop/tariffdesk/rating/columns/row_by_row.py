@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from decimal import Decimal
 
 from tariffdesk.metering.account import Account
+from tariffdesk.metering.columns.meter_loads import meters_of
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.period import Period
 from tariffdesk.metering.reduction import IntervalsError
@@ -48,6 +49,7 @@ class RowByRow:
         account = self._blank_account.but(
             opening_bank=opening, intervals=intervals, periods=(*periods.values(), *following)
         )
+        account = account.but(meters=meters_of(rows.loads, rows.account[wanted[0]]))
         billed = dict(self._bill_periods(account, periods, wanted))
         if any(usage.used.banks for usage, _ in billed.values()) or opening:
             # A credit balance depends on every earlier bill, wanted or not.

@@ -17,10 +17,10 @@ from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.account_run import AccountRun, Usage
+from tariffdesk.rating.period.added_meters import readings_for
 from tariffdesk.rating.period.billing_months import MonthSpan, span_of
 from tariffdesk.rating.period.looking_back import LookBack, Past, history_caution
 from tariffdesk.rating.period.parts import Part, describe_dates, split_period
-from tariffdesk.rating.period.readings import Readings
 from tariffdesk.rating.recursion import Chain
 from tariffdesk.tariff.calendars import MONTHS
 from tariffdesk.tariff.determinants import as_billed_name
@@ -66,7 +66,7 @@ class Scope:
         # reads it, has only this one.
         self.parts = [part]
         self.run, self.usage, self.part, self.period = run, usage, part, usage.period
-        self.readings = Readings(run, usage, part.sheets, partial(adjust, self))
+        self.readings = readings_for(run, usage, part.sheets, partial(adjust, self))
         self.cautions: list[Caution] = []
         # For each factor that is used past the date it is valid through: its label and that date.
         self.stale: dict[str, tuple[str, date]] = {}
