@@ -118,6 +118,9 @@ def test_samples_reach_every_charge_and_item_of_every_revision():
         ("500", LATER, "value_of_solar",
          {"contract_cost": "480000", "energy_value": "250000", "accredited_kw": "2500",
           "capacity_value": "60", "output": "1e7"}, "0.80"),
+        # 400 x 80 x 1.23 x 3
+        ("GENERATION", LATER, "unreported_units",
+         {"rating": "400", "peaker_cost": "80", "years": "3"}, "118080"),
         # 1,390 / 12
         ("LATE", LATER, "level_payment_plan",
          {"year_of_bills": "1450", "balance": "-60"}, "115.83"),
@@ -237,7 +240,7 @@ def test_a_price_that_the_book_lacks_leaves_the_bill_incomplete(schedule, usage,
 @pytest.mark.parametrize(
     ("schedule", "usage", "fields", "words"),
     [
-        ("236", {}, {"account": {"items": {"100-HPS": 1}}}, "no kWh for item 100-HPS"),
+        ("236", {}, {"account": {"items": {"100-HPS": 1}}}, r"kwh \(energy delivered\) is needed"),
         ("350", {"kwh": 30}, {"account": {"items": {"51L-OH-metal": 1}}}, "51L-OH-metal"),
         ("110", {"kwh": 1, "kwh_received_on_peak": 5, "kwh_received_off_peak": 5},
          {"riders": ["355"], "account": {"purchase_metering": "time_of_day"}},

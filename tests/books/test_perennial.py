@@ -9,6 +9,7 @@ from dateutil.relativedelta import relativedelta
 from tariffdesk.rating.sheet_figures import render
 from tariffdesk.rating.worksheets import calculate_worksheet
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.references import named_prices
 from tests.making import bills, bundled, period, totals
 
 LP3_USE = {"kwh_on_peak": 1000, "kwh_off_peak": 1000, "kw": 1000}
@@ -284,3 +285,10 @@ def test_a_tax_or_lease_that_the_sheet_lacks_is_not_dropped_in_silence(book, sch
     assert amounts(bill, "tax") == amounts(bill, "lease") == []
     assert "no lease payment clause" in " ".join(bill.warnings)
     assert "gross revenue tax" in " ".join(bill.warnings)
+
+
+def test_the_development_rider_repeats_the_prices_of_primary_service(book):
+    theirs, ours = (named_prices(sheet(book, code)) for code in ("PRIMARY", "EDR"))
+    assert [theirs[name].value for name in ("demand_power", "demand_delivery", "energy")] == [
+        ours[name].value for name in ("primary_power", "primary_delivery", "primary_energy")
+    ]
