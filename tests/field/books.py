@@ -53,7 +53,10 @@ value = "months_since(began)"
         ),
         [month(3, kwh=100, kw=1), month(4, kwh=150, kw=1)],
         ["40.00", "60.00"],
-        [],
+        [
+            "This rider takes the place of the minimum bill make-up, but only where the energy "
+            "delivered is not more than 100 kWh."
+        ],
     ),
     # May is 20 + 50 + 100, and June 20 + 100.
     "a charge is waived in some months": Case(
