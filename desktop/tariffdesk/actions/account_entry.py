@@ -17,10 +17,13 @@ from tariffdesk.formats.accounts.history_table import (
 from tariffdesk.formats.accounts.period_dates import next_start, with_end_year
 from tariffdesk.formats.form_entries import YES, Entries
 from tariffdesk.formats.parse_input import parse_date
-from tariffdesk.metering.intervals import Intervals
+from tariffdesk.metering.intervals import Intervals, MarketPrices
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, naming
 from tariffdesk.tariff.formatting import counted
+from tariffdesk.tariff.references import has_daily_blocks
+from tariffdesk.tariff.rules import Quantity
+from tariffdesk.tariff.vocabulary import MARKET_VALUES
 
 if TYPE_CHECKING:
     from tariffdesk.formats.usage.combining import MeterUsage
@@ -70,9 +73,32 @@ def fields_for_period(period: Entries, account: Entries, rates: Rates) -> Accoun
 def needs_daily_demands(fields: AccountFields) -> bool:
     """Return whether a bill on these fields' schedule goes by each day's highest demand."""
     return any(
-        quantity.from_intervals == "daily_demands" and quantity.name in fields.needs.quantities
-        for quantity in fields.rates.rules[-1].quantities
+        q.from_intervals == "daily_demands" or (q.is_average and q.different_days)
+        for q in _own_readings_needed(fields)
     )
+
+
+def needs_daily_energy(fields: AccountFields) -> bool:
+    """Return whether the book has blocks that start again each day."""
+    return has_daily_blocks(fields.rates.sheets)
+
+
+def needs_market_prices(fields: AccountFields) -> bool:
+    """Return whether a bill on these fields' schedule goes by hourly market prices."""
+    own = (quantity.from_intervals for quantity in _own_readings_needed(fields))
+    return "market_cost" in own or not MARKET_VALUES.isdisjoint(fields.needs.quantities)
+
+
+def open_market_prices(path: Path) -> MarketPrices:
+    """Read a table of market prices for an account."""
+    from tariffdesk.formats.accounts.market_prices import read_market_prices
+
+    with naming(path.name):
+        return read_market_prices(path)
+
+
+def _own_readings_needed(fields: AccountFields) -> list[Quantity]:
+    return [q for q in fields.rates.rules[-1].quantities if q.name in fields.needs.quantities]
 
 
 def is_history(cells: list[list[str]], fields: AccountFields) -> bool:

@@ -26,6 +26,7 @@ def rebilled(
     extract: Path,
     *,
     intervals: Path | None = None,
+    market_prices: Path | None = None,
     drafts: bool = False,
     factors: Mapping[str, Decimal] | None = None,
     progress: Progress = ignore_progress,
@@ -34,7 +35,7 @@ def rebilled(
     from tariffdesk.formats.extract.extract_reader import Extract
 
     found = library.book(book)
-    with Extract(extract, found, intervals) as opened:
+    with Extract(extract, found, intervals, market_prices) as opened:
         yield rebill_extract(opened, found, drafts=drafts, factors=factors, progress=progress)
 
 

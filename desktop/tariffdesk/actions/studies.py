@@ -35,6 +35,7 @@ from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.record import Location
 from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.vocabulary import MARKET_VALUES, later_terms_used
 from tariffdesk.tariff.wording import in_sentence
 
 Sides = tuple[PinnedRates, PinnedRates]
@@ -49,10 +50,17 @@ class Population:
     """
 
     def __init__(
-        self, book: Book, path: Path, intervals: Path | None = None, *, made_up: bool = False
+        self,
+        book: Book,
+        path: Path,
+        intervals: Path | None = None,
+        market_prices: Path | None = None,
+        *,
+        made_up: bool = False,
     ) -> None:
         self.book, self.intervals, self.made_up = book.code, intervals, made_up
-        self.extract = Extract(path, book, intervals)
+        self.market_prices = market_prices
+        self.extract = Extract(path, book, intervals, market_prices)
         self._known_columns = _known_columns(book)
         self._closer = weakref.finalize(self, self.extract.close)
 
@@ -69,11 +77,21 @@ def _known_columns(book: Book) -> object:
     return column_kinds(book.rates()) | column_kinds(book.rates(drafts=True))
 
 
+def has_market_prices(book: Book) -> bool:
+    """Return whether anything in a book, approved or drafted, is billed at market prices."""
+    own = (quantity.from_intervals for rules in book.rules for quantity in rules.quantities)
+    return "market_cost" in own or bool(later_terms_used(book.revisions) & MARKET_VALUES)
+
+
 def open_population(
-    library: Library, book: Book, path: Path, intervals: Path | None = None
+    library: Library,
+    book: Book,
+    path: Path,
+    intervals: Path | None = None,
+    market_prices: Path | None = None,
 ) -> Population:
     """Open an extract under `book`; if that has none of its schedules, under the best match."""
-    population = Population(book, path, intervals)
+    population = Population(book, path, intervals, market_prices)
 
     def schedules_in(other: Book) -> int:
         return len({sheet.code for sheet in other.revisions} & {*population.extract.schedules})
@@ -86,7 +104,9 @@ def open_population(
         )
     )
     return (
-        Population(best, path, intervals) if schedules_in(best) > schedules_in(book) else population
+        Population(best, path, intervals, market_prices)
+        if schedules_in(best) > schedules_in(book)
+        else population
     )
 
 

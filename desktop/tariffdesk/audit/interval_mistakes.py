@@ -11,6 +11,7 @@ from tariffdesk.metering.reduction import HOUR
 from tariffdesk.rating.bill import Bill
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import Block, Charge, CreditBank, Energy, Market, MarketPrice
+from tariffdesk.tariff.references import has_daily_blocks
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Quantity
 
@@ -28,7 +29,7 @@ def interval_mistakes(rates: Rates, account: Account, bill: Bill) -> Iterator[Mi
         yield Mistake("usage", words, (_on_the_maximum,), variant="maximum")
         words = "The highest demands were averaged though some fell on the same day"
         yield Mistake("usage", words, (_Averaged("different_days", False),), variant="same day")
-    if any(isinstance(charge, Energy) and charge.is_daily for charge in charges):
+    if has_daily_blocks(sheets):
         words = "The daily blocks were added up over the bill, and did not start again each day"
         yield Mistake("blocks", words, (_pooled_days,), variant="pooled")
     if account.market_prices and (prices := [p for c in charges for p in _market_prices(c)]):

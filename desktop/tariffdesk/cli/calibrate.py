@@ -24,6 +24,7 @@ _APPLIED = "To use it, audit or rebill with --drafts, or approve the draft in th
 @common.drafts_option
 @common.factor_option
 @common.intervals_option
+@common.market_prices_option
 @common.json_option
 def command(
     files: tuple[str, ...],
@@ -32,13 +33,16 @@ def command(
     drafts: bool,
     factors: dict[str, Decimal],
     intervals: Path | None,
+    market_prices: Path | None,
     as_json: bool,
 ) -> None:
     """Find how a billing system counts days, shares usage and rounds, from bills that are right."""
     paths, library = [Path(file) for file in files], common.library()
     if all(map(is_account_file, paths)):
-        if factors or intervals:
-            raise click.UsageError("--factor and --intervals are for an extract.")
+        if factors or intervals or market_prices:
+            raise click.UsageError(
+                "--factor and --intervals are for an extract, as is --market-prices."
+            )
         accounts = [(path.name, open_account(library, path)) for path in paths]
         if of_other_books := [
             name for name, account in accounts if book not in (None, account.book)
@@ -49,7 +53,13 @@ def command(
         found = calibrating.calibrate_accounts(library, accounts, drafts=drafts)
     elif book and len(paths) == 1:
         with rebilled(
-            library, book, paths[0], intervals=intervals, drafts=drafts, factors=factors
+            library,
+            book,
+            paths[0],
+            intervals=intervals,
+            market_prices=market_prices,
+            drafts=drafts,
+            factors=factors,
         ) as rebilling:
             found = calibrating.calibrate_extract(rebilling)
     else:

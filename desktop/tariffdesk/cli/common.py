@@ -130,3 +130,6 @@ book_option = click.option("--book", required=True, metavar="CODE", help="The bo
 intervals_option = click.option(
     "--intervals", type=PATH, metavar="FILE", help="A table of account, start and kwh."
 )
+market_prices_option = click.option(
+    "--market-prices", type=PATH, metavar="FILE", help="Hourly prices, to go with --intervals."
+)

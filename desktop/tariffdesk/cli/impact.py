@@ -44,6 +44,7 @@ def read_day_or_drafts(given: str) -> date | str:
 )
 @factor_option
 @intervals_option
+@common.market_prices_option
 @click.option("--typical", multiple=True, metavar="SCHEDULE", help="Show its typical bills.")
 @click.option("--kwh", multiple=True, type=read_kwh, metavar="KWH", help="A typical bill's usage.")
 @click.option("--load-factor", type=read_percent, metavar="PERCENT", help="Of a typical bill.")
@@ -56,6 +57,7 @@ def command(
     proposed: date | str,
     factors: dict[str, Decimal],
     intervals: Path | None,
+    market_prices: Path | None,
     typical: tuple[str, ...],
     kwh: tuple[Decimal, ...],
     load_factor: Decimal | None,
@@ -65,6 +67,8 @@ def command(
     """Bill the same usage at two sets of rates. With no extract, show typical bills."""
     if intervals and not extract:
         raise click.UsageError("--intervals goes with an extract.")
+    if market_prices and not intervals:
+        raise click.UsageError("--market-prices goes with --intervals.")
     if xlsx:
         require_suffix(xlsx, ".xlsx")
     library = common.library()
@@ -75,7 +79,8 @@ def command(
     with ExitStack() as stack:
         impact = None
         if extract:
-            population = stack.enter_context(closing(studies.Population(found, extract, intervals)))
+            population = studies.Population(found, extract, intervals, market_prices)
+            stack.enter_context(closing(population))
             impact = studies.measure_impact(population, sides, factors)
         shows_typical = bool(typical or kwh or not impact)
         # The exhibit has typical bills even when they are not printed.

@@ -30,6 +30,7 @@ MOST_ACCOUNTS = 1_000_000
 @common.drafts_option
 @factor_option
 @intervals_option
+@common.market_prices_option
 @click.option("-o", "--output", required=True, type=common.PATH, help="A .csv, .xlsx or .parquet.")
 @common.json_option
 def command(
@@ -38,13 +39,20 @@ def command(
     drafts: bool,
     factors: dict[str, Decimal],
     intervals: Path | None,
+    market_prices: Path | None,
     output: Path,
     as_json: bool,
 ) -> None:
     """Bill every row of a billing extract."""
-    actions.check_output(output, extract, intervals)
+    actions.check_output(output, extract, intervals, market_prices)
     with actions.rebilled(
-        common.library(), book, extract, intervals=intervals, drafts=drafts, factors=factors
+        common.library(),
+        book,
+        extract,
+        intervals=intervals,
+        market_prices=market_prices,
+        drafts=drafts,
+        factors=factors,
     ) as rebilling:
         actions.export_results(rebilling, output)
         hint = practice_hint(rebilling)

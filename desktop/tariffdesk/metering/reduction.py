@@ -125,6 +125,15 @@ class PeriodIntervals:
         require_whole_windows(hours, minutes)
         return unit * max((demands[row] for row in rows if row in demands), default=0)
 
+    def peak_window(self, minutes: int, hours: Hours | None = None) -> tuple[int, int] | None:
+        """Return the instants at which the highest demand starts and ends, if there is one."""
+        demands, _ = self._demands("kwh", minutes)
+        within = (row for row in self._rows_within(hours) if row in demands)
+        if (first := max(within, key=demands.__getitem__, default=None)) is None:
+            return None
+        after = next((row for row in demands if row > first), self._rows.stop)
+        return self._intervals.starts[first], self._intervals.ends[after - 1]
+
     def reactive_demand(self, minutes: int) -> Fraction | None:
         """Return the highest kVAR, or None if the data has no kVARh. Leading counts as zero."""
         if self._intervals.kvarh is None:

@@ -1,10 +1,10 @@
 """Find the names and groups of lines that a revision refers to, and the prices that it names."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 
-from tariffdesk.tariff.charges import Charge, Market, MarketPrice, NamedPrice
+from tariffdesk.tariff.charges import Charge, Energy, Market, MarketPrice, NamedPrice
 from tariffdesk.tariff.formula import FormulaError, parse
 from tariffdesk.tariff.record import Location, Record, role_of, walk
 from tariffdesk.tariff.revision import AveragePowerFactor, Revision
@@ -84,6 +84,11 @@ def _quantities_used(root: Record) -> Iterator[tuple[Location, str]]:
 def readings_named(root: Record) -> set[str]:
     """Return the quantities that a record uses other than in conditions and formulas."""
     return {name for _, name in _quantities_used(root)}
+
+
+def has_daily_blocks(sheets: Iterable[Revision]) -> bool:
+    """Return whether any of these sheets has blocks that start again each day."""
+    return any(isinstance(c, Energy) and c.is_daily for sheet in sheets for c in sheet.charges)
 
 
 def market_reading(price: MarketPrice) -> str:

@@ -67,6 +67,7 @@ LATER_TERMS = {
         ),
     )
 }
+MARKET_VALUES = frozenset(name for name, term in LATER_TERMS.items() if term.unit == "$")
 # The names that every book has. The choices of the last four depend on the book.
 STANDARD_NAMES = frozenset(
     (*(term.name for term in STANDARD_TERMS), "season", "schedule", "rider", "rate_code")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
+from tariffdesk.documents.clauses.added_meters import added_meters_clause
 from tariffdesk.documents.clauses.calendars import hours_clause, seasons_clause
 from tariffdesk.documents.clauses.classes import classes_clause
 from tariffdesk.documents.clauses.conditions import describe_proviso
@@ -101,6 +102,7 @@ def build_sheet_content(source: SheetSource) -> list[Block]:
     _add_prices(outline, source)
     outline.add("Seasons", seasons_clause(source))
     outline.add("Time-of-Use Periods", hours_clause(source))
+    outline.add("Combined Metering", added_meters_clause(sheet))
     _add_determinants(outline, source)
     outline.add("Power Factor", power_factor_clause(source), _POWER_FACTOR)
     outline.add("Market Prices", list(market_prices_clause(source)))

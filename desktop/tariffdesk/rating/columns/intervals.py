@@ -44,7 +44,7 @@ from tariffdesk.rating.columns import fraction_columns as n
 from tariffdesk.rating.columns.fraction_columns import FractionColumn
 from tariffdesk.rating.period.account_run import Usage
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.charges import Energy
+from tariffdesk.tariff.references import has_daily_blocks
 
 
 class UnsharedError(Exception):
@@ -68,8 +68,7 @@ class BatchIntervals:
         self._agrees: dict[str, NDArray[np.bool_]] = {}
         self._with_kvarh, self._priced = np.zeros((2, len(rows)), bool)
         self._prices: PriceColumns | None = None
-        charges = (charge for sheet in rates.sheets for charge in sheet.charges)
-        self._asks_by_day = any(isinstance(c, Energy) and c.is_daily for c in charges)
+        self._asks_by_day = rows.loads is not None and has_daily_blocks(rates.sheets)
 
     def traits(self) -> Iterator[NDArray[Any]]:
         """Yield what lowering asks of intervals: if there are any, their length, and totals.
@@ -132,6 +131,8 @@ class SharedIntervals:
         self._metering, self._step, self._agreed, self._has = metering, step, agreed, has
         self._asked: list[LoadQuestion] = []
         self._warnings: list[str] = []
+        # Several meters of one account each start from a ticket of their own.
+        self.first_ticket, self.fills_the_period = 1, step > 0
 
     @property
     def warnings(self) -> list[str]:
@@ -156,6 +157,9 @@ class SharedIntervals:
     def demand(self, minutes: int, hours: Hours | None = None) -> Fraction:
         """Return a ticket for the highest demand."""
         return self._ticket(LoadQuestion("kwh", hours, self._window(minutes, hours)))
+
+    def peak_window(self, minutes: int, hours: Hours | None = None) -> None:
+        """Return None: each row has its peak at a time of its own."""
 
     def reactive_demand(self, minutes: int) -> Fraction | None:
         """Return a ticket for the highest kVAR, or None if the rows have no kVARh."""
@@ -195,7 +199,7 @@ class SharedIntervals:
         plain = [asked for asked in self._asked if not asked.figure]
         sums = iter(self._metering.answer(rows, plain) if plain else ())
         columns: dict[object, FractionColumn] = {}
-        for number, asked in enumerate(self._asked, 1):
+        for number, asked in enumerate(self._asked, self.first_ticket):
             if asked.figure:
                 tops, bottoms = self._metering.work_out(rows, asked, asked.figure)
                 common = lcm(*set(bottoms))
@@ -230,4 +234,4 @@ class SharedIntervals:
                 raise UnsharedError
         if asked not in self._asked:
             self._asked.append(asked)
-        return Fraction(-1 - self._asked.index(asked))
+        return Fraction(-self.first_ticket - self._asked.index(asked))

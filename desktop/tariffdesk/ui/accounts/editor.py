@@ -14,6 +14,8 @@ from tariffdesk.actions.account_entry import (
     add_pasted_history,
     add_usage,
     is_history,
+    needs_market_prices,
+    open_market_prices,
 )
 from tariffdesk.actions.usage import is_meter_download
 from tariffdesk.formats.accounts.form_conversion import (
@@ -24,8 +26,9 @@ from tariffdesk.formats.accounts.form_conversion import (
 from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.formats.form_entries import Entries
 from tariffdesk.metering.account import Account
-from tariffdesk.metering.intervals import Intervals
+from tariffdesk.metering.intervals import Intervals, MarketPrices
 from tariffdesk.tariff.book import Rates
+from tariffdesk.ui.accounts.added_meters import AddedMeters
 from tariffdesk.ui.accounts.grid import EntryGrid
 from tariffdesk.ui.accounts.meter_data import MeterData
 from tariffdesk.ui.accounts.period_details import PeriodDetails
@@ -65,6 +68,7 @@ class AccountEditor(QWidget):
         self.entries, self._total = Entries(), total
         self._has_placeholder = has_placeholder
         self.intervals: Intervals | None = None
+        self.market_prices: MarketPrices | None = None
         self._shown: tuple[Account, Entries] | None = None
         self._chosen: tuple[str, str] | None = None
         self._showing = ShownFields()
@@ -86,6 +90,10 @@ class AccountEditor(QWidget):
         layout = column(self.form, self.items, self.more, self.rare, buttons, self.periods)
         self.meter_data = MeterData()
         self.meter_data.removed.connect(self._remove_intervals)
+        self.meter_data.prices_wanted.connect(self._choose_market_prices)
+        self.meters = AddedMeters(self._ask_usage)
+        self.meters.edited.connect(self.change)
+        layout.addWidget(self.meters)
         layout.addWidget(self.meter_data)
         layout.addWidget(self.remarks)
         layout.setStretchFactor(self.periods, 1)
@@ -111,14 +119,19 @@ class AccountEditor(QWidget):
             entries = account_to_entries(
                 account, AccountFields(rates, account.schedule, account.riders)
             )
-            self.show_entries(entries, rates, account.intervals)
+            self.show_entries(entries, rates, account.intervals, account.market_prices)
             self._shown = account, entries
 
     def show_entries(
-        self, entries: Entries, rates: Rates, intervals: Intervals | None = None
+        self,
+        entries: Entries,
+        rates: Rates,
+        intervals: Intervals | None = None,
+        prices: MarketPrices | None = None,
     ) -> None:
         """Start the form afresh on entries that may be unfinished, such as a saved case's."""
         self.entries, self.intervals, self._shown = entries, intervals, None
+        self.market_prices = prices
         self._showing = ShownFields()
         self.periods.reset()
         self.items.reset()
@@ -126,12 +139,18 @@ class AccountEditor(QWidget):
         self.setEnabled(True)
         self.use_rates(rates)
 
-    def follow(self, entries: Entries, intervals: Intervals | None) -> None:
+    def follow(
+        self, entries: Entries, intervals: Intervals | None, prices: MarketPrices | None = None
+    ) -> None:
         """Show a change that was made elsewhere, such as by Undo, and keep the cursor."""
-        if entries != self.entries or intervals is not self.intervals:
-            self.entries, self.intervals = entries, intervals
+        if entries != self.entries or not self.has_data(intervals, prices):
+            self.entries, self.intervals, self.market_prices = entries, intervals, prices
             self.remarks.show_remarks(())
             self._draw()
+
+    def has_data(self, intervals: Intervals | None, prices: MarketPrices | None) -> bool:
+        """Return whether the form holds these very intervals and market prices."""
+        return intervals is self.intervals and prices is self.market_prices
 
     def hide_empty_columns(self) -> None:
         """Hide the readings that no period fills, so that the totals are in view."""
@@ -140,9 +159,16 @@ class AccountEditor(QWidget):
         self.periods.horizontalScrollBar().setValue(0)
 
     def set_read_only(self, read_only: bool) -> None:
-        for widget in (self.form, self.rare, self.history, self.meter_data.remove):
+        for widget in (
+            self.form,
+            self.rare,
+            self.history,
+            self.meter_data.remove,
+            self.meter_data.prices,
+        ):
             widget.setEnabled(not read_only)
         self.periods.cells.read_only = self.items.cells.read_only = read_only
+        self.meters.read_only = read_only
 
     def paste_history(self) -> None:
         """Add the billing history that is on the clipboard."""
@@ -152,14 +178,11 @@ class AccountEditor(QWidget):
 
     def read_file(self, path: Path) -> None:
         """Add the billing history in a file, or a meter download by way of its preview."""
-        timezone = self._rates.timezone
         with dialogs.reporting(self):
             if not is_meter_download(path, self._rates):
                 self._show_history(add_history_file(self._periods_to_keep(), path, self.fields))
                 return
-            from tariffdesk.ui.usage import dialog
-
-            if usage := dialog.ask_usage(self, _enclosing_library(self), path, timezone):
+            if usage := self._ask_usage(self, path):
                 self.take_usage(usage)
 
     def take_usage(self, usage: "MeterUsage") -> None:
@@ -197,13 +220,16 @@ class AccountEditor(QWidget):
 
         It is of the type that was shown, with every field that the form does not hold.
         """
-        outside_form: dict[str, object] = {"intervals": self.intervals}
+        outside_form: dict[str, object] = {
+            "intervals": self.intervals,
+            "market_prices": self.market_prices,
+        }
         if self._shown is None:
             return account_from_entries(
                 self.entries, self.fields, Account, outside_form | {"book": self._rates.book}
             )
         account, entries = self._shown
-        if self.entries == entries and self.intervals is account.intervals:
+        if self.entries == entries and self.has_data(account.intervals, account.market_prices):
             return account
         return account_from_entries(
             self.entries, self.fields, type(account), dict(account) | outside_form
@@ -245,6 +271,12 @@ class AccountEditor(QWidget):
             dialog.lock()
         dialog.open()
 
+    def _ask_usage(self, parent: QWidget, path: Path) -> "MeterUsage | None":
+        """Preview a meter download, and return it unless the user cancels."""
+        from tariffdesk.ui.usage import dialog
+
+        return dialog.ask_usage(parent, _enclosing_library(self), path, self._rates.timezone)
+
     def _choose_file(self) -> None:
         """Ask for a billing history or a meter download, and add it."""
         kinds = f"Billing history or meter download ({USAGE_ENDINGS});;All files (*)"
@@ -274,6 +306,14 @@ class AccountEditor(QWidget):
             self._change_rows("periods", added.periods)
             self.hide_empty_columns()
             self.remarks.show_remarks(added.remarks)
+
+    def _choose_market_prices(self) -> None:
+        """Ask for a table of hourly prices, which takes the place of any earlier one."""
+        kinds = "Market prices (*.csv *.txt *.xlsx *.xls);;All files (*)"
+        if path := dialogs.file_to_open(self, "Market Prices", kinds):
+            with dialogs.reporting(self):
+                self.follow(self.entries, self.intervals, open_market_prices(path))
+                self.changed.emit()
 
     def _remove_intervals(self) -> None:
         self.follow(self.entries, None)
@@ -305,7 +345,13 @@ class AccountEditor(QWidget):
         self.periods.rates = self._rates
         self.periods.show_rows(self._showing.columns(entries, self.fields), entries.rows("periods"))
         self.details.setEnabled(bool(entries.rows("periods")))
-        self.meter_data.show_intervals(self.intervals, self._rates.timezone)
+        self.meters.show_account(entries, self.fields)
+        self.meter_data.show_intervals(
+            self.intervals,
+            self._rates.timezone,
+            self.market_prices,
+            needs_market_prices(self.fields),
+        )
 
     def _fill_columns_menu(self) -> None:
         """Fill the Columns menu."""

@@ -4,7 +4,11 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
-from tariffdesk.actions.account_entry import fields_for_period, needs_daily_demands
+from tariffdesk.actions.account_entry import (
+    fields_for_period,
+    needs_daily_demands,
+    needs_daily_energy,
+)
 from tariffdesk.formats.accounts.form_fields import FLAGS, NEW_METER, READS, AccountFields
 from tariffdesk.formats.form_entries import NO_CODES, Entries, Field
 from tariffdesk.tariff.formatting import counted, listed
@@ -41,6 +45,8 @@ def summarize_details(period: Entries) -> str:
     for table, noun in (("billed", "line"), ("fees", "fee"), ("items", "item"), ("parts", "part")):
         if rows := period.rows(table):
             parts.append(counted(len(rows), noun))
+    if meters := period.rows("by_meter"):
+        parts.append(f"readings of {counted(len(meters), 'meter')}")
     if schedule := period.text("schedule"):
         parts.append(f"on {schedule}")
     if riders := period.text("riders"):
@@ -54,6 +60,7 @@ def summarize_details(period: Entries) -> str:
         (period.keys_in_group("facts"), "own attributes"),
         (period.keys_in_group("as_billed"), "usage as billed"),
         (period.text("daily_kw"), "daily demands"),
+        (period.text("daily_kwh"), "daily energy"),
     ):
         if is_given:
             parts.append(phrase)
@@ -146,13 +153,14 @@ class PeriodDetails(QDialog):
             )
             return [fields[key] for key in keys]
 
-        by_day = period.text("daily_kw") or needs_daily_demands(fields)
+        daily = {"daily_kw": needs_daily_demands(fields), "daily_kwh": needs_daily_energy(fields)}
+        by_day = [fields[key] for key, is_needed in daily.items() if is_needed or period.text(key)]
         own = [fields["schedule"], fields["riders"], *group("facts", needs.facts)]
         own += group("factors", needs.factors)
         for name, shown in (
             ("bill", [*FLAGS, fields["billing_month"], fields["dates_mean"]]),
             ("new meter", list(NEW_METER)),
-            ("reads", [*READS, *([fields["daily_kw"]] if by_day else [])]),
+            ("reads", [*READS, *by_day]),
             ("usage", group("as_billed", tuple(fields.columns))),
             ("own", [replace(field, default=AS_THE_ACCOUNT) for field in own]),
         ):

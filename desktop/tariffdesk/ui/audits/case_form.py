@@ -78,9 +78,8 @@ class CaseForm(Tabs):
 
     def show_service(self, place: int) -> None:
         self.service = place
-        self.account.show_entries(
-            self._shown_service.entries, self._rates, self._shown_service.intervals
-        )
+        shown = self._shown_service
+        self.account.show_entries(shown.entries, self._rates, shown.intervals, shown.market_prices)
         self.account.hide_empty_columns()
         self.show_edit(self._case)
 
@@ -89,7 +88,9 @@ class CaseForm(Tabs):
         self._case = case
         self.service = min(self.service, len(case.services))
         entries = self._shown_service.entries
-        self.account.follow(entries, self._shown_service.intervals)
+        self.account.follow(
+            entries, self._shown_service.intervals, self._shown_service.market_prices
+        )
         above = [Field("book", "Book", "choice", choices=self._books)]
         above += [METER] if case.services or entries.text(METER.key) else []
         self.book.show_entries(above, entries.with_texts({"book": case.book}))
@@ -185,8 +186,9 @@ class CaseForm(Tabs):
         keys = [k for k in before.texts | entries.texts if before.text(k) != entries.text(k)]
         undo_text = "Change to the Account" if keys else "Change to the Table"
         service = shown.but(entries=entries)
-        if (intervals := self.account.intervals) is not shown.intervals:
-            service = with_intervals(service, intervals)
+        if not self.account.has_data(shown.intervals, shown.market_prices):
+            service = service.but(market_prices=self.account.market_prices)
+            service = with_intervals(service, self.account.intervals)
             undo_text = "Change of Interval Data"
         self._emit_service_edit(service, undo_text, " ".join(keys))
 

@@ -11,7 +11,7 @@ from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QFormLayout, QRadioButton, QWidget
 
 from tariffdesk.actions.browsing import open_book
-from tariffdesk.actions.studies import Population, Sides, both_rates, usual_days
+from tariffdesk.actions.studies import Population, Sides, both_rates, has_market_prices, usual_days
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.formats.parse_input import parse_number
 from tariffdesk.library.library import Library
@@ -58,6 +58,7 @@ class StudyChoices(QWidget):
     # The user has turned to another book.
     book_chosen = Signal()
     extract_wanted, intervals_wanted, sample_data_wanted = Signal(), Signal(), Signal()
+    market_prices_wanted = Signal()
 
     def __init__(self, library: Library) -> None:
         super().__init__()
@@ -69,6 +70,7 @@ class StudyChoices(QWidget):
         self.open = button("&Open…", self.extract_wanted.emit)
         self.generate = button("&Generate Sample Data", self.sample_data_wanted.emit)
         self.intervals = button("Add Intervals…", self.intervals_wanted.emit)
+        self.market_prices = button("Add Market Prices…", self.market_prices_wanted.emit)
         self.present = DayEdit(date.today(), "Present rates")
         self.proposed = DayEdit(date.today(), "Proposed rates")
         self.drafts, self.dated = QRadioButton(), QRadioButton("Those i&n force on")
@@ -108,14 +110,17 @@ class StudyChoices(QWidget):
         """Take this as the open extract, and show its name and size."""
         self.population = population
         self.intervals.setVisible(bool(population and not population.made_up))
+        metered = bool(population and population.intervals)
+        self.market_prices.setVisible(metered and bool(self.book and has_market_prices(self.book)))
         if population is None:
             self.usage.show_text("None is open.", "quiet")
             return
         extract = population.extract
         name = "Sample data, not real customers" if population.made_up else ""
-        metered = f"\nIntervals: {population.intervals.name}" if population.intervals else ""
+        files = {"Intervals": population.intervals, "Market prices": population.market_prices}
+        added = "".join(f"\n{what}: {path.name}" for what, path in files.items() if path)
         size = f"{counted(len(extract), 'row')} of {counted(len(extract.accounts), 'account')}"
-        self.usage.show_text(f"{name or extract.path.name}\n{size}{metered}")
+        self.usage.show_text(f"{name or extract.path.name}\n{size}{added}")
 
     def add_factor_fields(self, names: Iterable[str]) -> None:
         """Add a field for each of these factors that has none yet."""
@@ -148,7 +153,13 @@ class StudyChoices(QWidget):
         self._factor_heading = heading("Missing factors", 1)
         layout = column(top)
         for group in (
-            (heading("Extract", 1), self.usage, row(self.open, self.generate), self.intervals),
+            (
+                heading("Extract", 1),
+                self.usage,
+                row(self.open, self.generate),
+                self.intervals,
+                self.market_prices,
+            ),
             (heading("Present rates", 1), Label("Those in force on"), self.present),
             (heading("Proposed rates", 1), self.drafts, self.dated, self.proposed),
             (

@@ -57,6 +57,7 @@ class StudiesWorkspace(Workspace):
         self.choices.book_chosen.connect(self._reload_population)
         self.choices.extract_wanted.connect(self.choose_extract)
         self.choices.intervals_wanted.connect(self._choose_intervals)
+        self.choices.market_prices_wanted.connect(self._choose_market_prices)
         self.choices.sample_data_wanted.connect(self.generate_sample_data)
         self.tabs.currentChanged.connect(self._update_pages)
         self.solve.drafted.connect(self._show_drafts)
@@ -88,9 +89,11 @@ class StudiesWorkspace(Workspace):
         if path := dialogs.file_to_open(self, "Open Extract", TABLES):
             self.open_extract(path)
 
-    def open_extract(self, path: Path, intervals: Path | None = None) -> None:
+    def open_extract(
+        self, path: Path, intervals: Path | None = None, prices: Path | None = None
+    ) -> None:
         library = self.library
-        self._load_population(lambda book: open_population(library, book, path, intervals))
+        self._load_population(lambda book: open_population(library, book, path, intervals, prices))
 
     def generate_sample_data(self) -> None:
         self._load_population(made_up_population, "Generating a year of sample bills…")
@@ -141,7 +144,13 @@ class StudiesWorkspace(Workspace):
         """Ask for a table of intervals, and open the extract again with it."""
         population = self.choices.population
         if population and (path := dialogs.file_to_open(self, "Add Intervals", TABLES)):
-            self.open_extract(population.extract.path, path)
+            self.open_extract(population.extract.path, path, population.market_prices)
+
+    def _choose_market_prices(self) -> None:
+        """Ask for a table of hourly prices, and open the extract again with it."""
+        population = self.choices.population
+        if population and (path := dialogs.file_to_open(self, "Add Market Prices", TABLES)):
+            self.open_extract(population.extract.path, population.intervals, path)
 
     def _load_population(
         self, load: Callable[[Book], Population], caption: str = "Reading the extract…"
@@ -174,9 +183,8 @@ class StudiesWorkspace(Workspace):
         if population and population.made_up:
             self.generate_sample_data()
         elif population:
-            self._load_population(
-                lambda book: Population(book, population.extract.path, population.intervals)
-            )
+            files = (population.extract.path, population.intervals, population.market_prices)
+            self._load_population(lambda book: Population(book, *files))
 
     def _show_drafts(self) -> None:
         """Show the impact of the drafts, once solved prices have been put into them."""
