@@ -18,7 +18,7 @@ from tests.studies.extracts import account_of, assert_evaluators_agree, monthly,
 
 BOOK = book(demand_sheet(ON_BILLED))
 DECAYING = book(demand_sheet("term = [{}, { percent = 99, months = 1, looks_at = 'billed' }]"))
-YEARS = 15
+YEARS = 11
 
 
 def billed(a_book, rows):

@@ -110,12 +110,25 @@ class NodeRows:
             return self._cells[node]
         if isinstance(node, g.Input):
             return self._add_input_row(node)
+        if isinstance(node, g.Earlier) and node.chained:
+            # Oldest first, so that no formula has years of others to write before it.
+            for step in sorted(self._steps_without_rows(node), key=lambda step: step.period or 0):
+                self._find_cell(step, period)
         # A step with no answer lies in a branch not taken. In a row it would show as an error.
         if isinstance(node, g.Step) and self._result(node) is not None:
             home = period if node.period is None else node.period
             formula = self.formula(node.node, node.label, home)
             return self._add_step_row(node, node.label, node.unit, home, formula)
         return None
+
+    def _steps_without_rows(self, node: Node) -> list[g.Step]:
+        """List the steps beneath a node that have no row yet, each before those that it uses."""
+        found, waiting = dict[Node, None](), [node]
+        while waiting:
+            if (part := waiting.pop()) not in found and part not in self._cells:
+                found[part] = None
+                waiting += reversed(g.operands_of(part))
+        return [part for part in found if isinstance(part, g.Step)]
 
     def _add_input_row(self, node: g.Input) -> Cell:
         """Add an input's row, and return the cell that formulas use."""

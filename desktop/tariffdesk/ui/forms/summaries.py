@@ -23,7 +23,7 @@ _NOT_SUMMARIZED: dict[type[Record], str] = {
     charges.Fixed: "per",
     charges.PerItem: "per",
     charges.Floor: "times plus",
-    determinants.DemandTerm: "of percent months",
+    determinants.DemandTerm: "of percent months looks_at",
     calendars.Window: "period start end days",
     determinants.Figure: "unit",
     factors.Factor: "unit",
@@ -37,7 +37,11 @@ _NOT_SUMMARIZED: dict[type[Record], str] = {
 # The determinants whose fields do not read as a sentence by themselves.
 _WORDED = (determinants.BillingDemand, determinants.History)
 # What moves a bill even when it is left as it began.
-_ALWAYS_SUMMARIZED = ((charges.Minimum, "of"), (factors.Factor, "basis"))
+_ALWAYS_SUMMARIZED = (
+    (charges.Minimum, "of"),
+    (charges.Market, "energy"),
+    (factors.Factor, "basis"),
+)
 
 
 def describe_field(editing: EditedRecord, at: Location) -> str:

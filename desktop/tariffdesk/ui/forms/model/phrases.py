@@ -21,6 +21,11 @@ _KINDS: dict[type[Record], tuple[str, str]] = {
     determinants.DemandTerm: ("demand or ratchet", ""),
     determinants.PowerFactor: ("power factor adjustment", ""),
     determinants.LoadFactorCap: ("cap for low load factor", ""),
+    revision.AveragePowerFactor: (
+        "power factor clause",
+        "Finds the power factor from kWh and kVARh",
+    ),
+    charges.MarketPrice: ("hourly price", "Each hour's exports at that hour's market price"),
     calendars.Window: ("span of hours", ""),
     calendars.DateRange: ("span of dates", ""),
     calendars.Calendar: ("calendar", ""),
