@@ -210,10 +210,12 @@ def _ratchet(interview: Interview) -> None:
     percent = interview.ask(Field("ratchet", "Ratchet", "percent", "%"), _percent)
     question = Field("ratchet_months", "Months that it looks back")
     months = interview.ask(question, _months_back)
+    kinds = _options("looks_at", "measured", "billed")
+    looks_at = interview.choose("ratchet_on", "It looks back at", kinds, default=kinds["measured"])
     if percent and months:
         demand = interview.part(BillingDemand)
         present, ratchet = demand.terms
-        terms = (present, ratchet.but(percent=percent, months=months))
+        terms = (present, ratchet.but(percent=percent, months=months, looks_at=looks_at or "measured"))
         interview.sheet = interview.sheet.but(determinants=(demand.but(terms=terms),))
 
 
