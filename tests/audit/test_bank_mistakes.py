@@ -19,7 +19,11 @@ def audited(a_book, *usages_and_totals, **fields):
 
 def best_causes(audit):
     return [
-        [cause.text.partition(":")[0] + "." for n, cause in enumerate(each.causes) if cause.tied or not n]
+        [
+            cause.text.partition(":")[0] + "."
+            for n, cause in enumerate(each.causes)
+            if cause.tied or not n
+        ]
         for each in audit.bills
     ]
 

@@ -215,7 +215,10 @@ def _ratchet(interview: Interview) -> None:
     if percent and months:
         demand = interview.part(BillingDemand)
         present, ratchet = demand.terms
-        terms = (present, ratchet.but(percent=percent, months=months, looks_at=looks_at or "measured"))
+        terms = (
+            present,
+            ratchet.but(percent=percent, months=months, looks_at=looks_at or "measured"),
+        )
         interview.sheet = interview.sheet.but(determinants=(demand.but(terms=terms),))
 
 
