@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 
 from tariffdesk.actions.drafting import Draft, numbered, require_unchanged
-from tariffdesk.actions.factor_values import first_values, post, require_issued
+from tariffdesk.actions.events import first_events, post_events
+from tariffdesk.actions.factor_values import first_values, post_values
+from tariffdesk.actions.postings import require_issued, require_reason
 from tariffdesk.actions.samples import describe_stake
+from tariffdesk.checks.events import event_flags
 from tariffdesk.checks.factor_values import value_flags
 from tariffdesk.checks.report import RevisionCheck, check_revision
 from tariffdesk.checks.samples import Sample, SampledBook, Trial, with_result_accepted
@@ -175,6 +178,8 @@ def _doubts(checked: RevisionCheck, book: Book) -> Iterator[str]:
     draft, title = checked.revision, title_of(checked.revision)
     for trial in checked.failures:
         yield f'{title}. The sample "{trial.sample.name}" fails: {for_window(trial.faults[0])}'
+    for events in first_events(book, draft):
+        yield from (f"{title}. {flag}" for flag in event_flags(book, events))
     if isinstance(draft, Revision):
         for factor, posting in first_values(book, draft):
             flags = value_flags(book, draft, factor, posting.values)
@@ -232,11 +237,10 @@ def approve_on(
     )
     if found.errors:
         raise TariffdeskError("\n".join(["Fix these before approving:", *found.errors]))
-    if found.doubts and not decision.reason.strip():
-        raise TariffdeskError("\n".join(["Approving needs a reason for these:", *found.doubts]))
+    require_reason(found.doubts, decision.reason)
     number = found.book.last_approval + 1
     together = {result.revision.code: decision.effective for result in found.checked}
-    approved = []
+    approved, decided = [], decision.model_dump(include={"order", "approved", "reason"})
     if found.accepted:
         count = counted(len(found.accepted), "sample")
         shelf.log("", f"Accepted the new results of {count}: {' '.join(found.accepted)}")
@@ -247,9 +251,12 @@ def approve_on(
         shelf.replace_draft(approved[-1], samples)
         shelf.log(revision.code, _log_words(decision))
         if isinstance(revision, Revision):
-            decided = decision.model_dump(include={"order", "approved", "reason"})
             for factor, values in first_values(found.book, revision):
-                post(shelf, revision, factor, values.but(approval=number, **decided))
+                post_values(shelf, revision, factor, values.but(approval=number, **decided))
+    # Several of the drafts may share one list.
+    lists = {p.name: p for each in found.checked for p in first_events(found.book, each.revision)}
+    for events in lists.values():
+        post_events(shelf, found.book, events.but(approval=number, **decided))
     shelf.remove_unclaimed_values()
     return tuple(approved)
 

@@ -1,18 +1,23 @@
-"""A factor's dated values, printed as a statement."""
+"""A factor's dated values, or a period's dated events, printed as a statement."""
 
 from collections.abc import Iterator
 from datetime import date
+from zoneinfo import ZoneInfo
 
 from tariffdesk.documents.captions import sheet_designation
+from tariffdesk.documents.clauses.calendars import events_statement_title
 from tariffdesk.documents.clauses.price_cases import statement_title
 from tariffdesk.documents.clauses.source import Edition, SheetSource, as_noun, describe_unit
 from tariffdesk.documents.content import Block, Cell, Grid, GridColumn, GridRow, Paragraph, row
 from tariffdesk.documents.page_assembly import DRAFT, PdfBuilder, PrintedPdf
 from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.events import EventPosting, EventTable
 from tariffdesk.tariff.factors import Basis, Factor
-from tariffdesk.tariff.formatting import long_date, places_of, round_half_away
-from tariffdesk.tariff.postings import ValueRow, ValueTable, describe_days, figures_of
+from tariffdesk.tariff.formatting import count_text, long_date, places_of, round_half_away
+from tariffdesk.tariff.postings import BasePosting, ValueRow, ValueTable, describe_days, figures_of
 from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.rules import Rules
+from tariffdesk.tariff.vocabulary import period_label
 from tariffdesk.tariff.wording import capitalized
 
 # For each basis: the heading over the dates, and which bills a value applies to.
@@ -70,7 +75,6 @@ def _value_row(
     value: ValueRow, factor: Factor, classes: dict[str, str], places: int, source: SheetSource
 ) -> GridRow:
     """Make a value's row: its dates, its figure for each class, and what approved it."""
-    posting = value.posting
     figures = (
         f if f is None else round_half_away(f, places) for f in figures_of(value.value, classes)
     )
@@ -78,7 +82,48 @@ def _value_row(
         Cell() if figure is None else Cell(source.figure(figure, factor.unit), figure)
         for figure in figures
     )
-    order = f"{source.rules.style.order_word} {posting.order}" if posting.order else ""
-    dated = long_date(posting.approved) if posting.approved else ""
-    authority = "Proposed" if posting.is_draft else ", ".join(filter(None, (order, dated)))
+    authority = _authority(value.posting, source.rules)
     return row(describe_days(value.start, value.through, long_date), *cells, authority)
+
+
+def _authority(posting: BasePosting, rules: Rules) -> str:
+    """Say what approved a posting: its order and date."""
+    order = f"{rules.style.order_word} {posting.order}" if posting.order else ""
+    dated = long_date(posting.approved) if posting.approved else ""
+    return "Proposed" if posting.is_draft else ", ".join(filter(None, (order, dated)))
+
+
+def print_events(period: str, table: EventTable, latest: EventPosting, rates: Rates) -> PrintedPdf:
+    """Print a period's events. The pages are marked as a draft if the `latest` posting is one."""
+    edition = Edition(rates, max(date.today(), rates.rules[-1].effective))
+    builder = PdfBuilder(edition, DRAFT if latest.is_draft else "")
+    title = events_statement_title(period, rates.rules[-1])
+    dates = describe_days(latest.complete_from, latest.complete_through, long_date)
+    blocks = events_content(period, table, latest, rates.rules[-1])
+    return builder.build(builder.general_pages(title, dates, blocks), title)
+
+
+def events_content(
+    period: str, table: EventTable, latest: EventPosting, rules: Rules
+) -> Iterator[Block]:
+    """Yield a statement's opening paragraph, its table of events, and a note of each withdrawn."""
+    zone, label = ZoneInfo(rules.timezone), period_label(period, rules).removesuffix(" hours")
+    days = f"from {long_date(latest.complete_from)} through {long_date(latest.complete_through)}"
+    if not table.rows:
+        yield Paragraph(f"There were no {label} hours {days}.")
+    else:
+        yield Paragraph(f"The {label} hours are as follows. The list is complete {days}.")
+        rows = (
+            row(
+                long_date(event.days(zone)[0]),
+                capitalized(event.hours_text(zone, long_date)),
+                Cell(count_text(event.hours), event.hours),
+                _authority(posting, rules),
+            )
+            for event, posting in table.rows
+        )
+        columns = [GridColumn("Date"), GridColumn("Time"), GridColumn("Hours", "prices")]
+        yield Grid((*columns, GridColumn("Authority")), tuple(rows))
+    for event, posting in table.removed:
+        by = f" ({authority})" if (authority := _authority(posting, rules)) else ""
+        yield Paragraph(f"{event.describe(zone, long_date)}: withdrawn from the list{by}.", "note")

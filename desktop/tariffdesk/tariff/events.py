@@ -4,7 +4,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
-from functools import cached_property
+from decimal import Decimal
+from functools import cached_property, reduce
 from itertools import pairwise
 from typing import Annotated, NamedTuple, Self
 
@@ -80,6 +81,11 @@ class Event(Record):
         """Return the first and the last day on which it has any time."""
         return self.start.astimezone(zone).date(), (self.end - MINUTE).astimezone(zone).date()
 
+    @property
+    def hours(self) -> Decimal:
+        """Its length in hours, to two places."""
+        return round(Decimal((self.end - self.start) // MINUTE) / 60, 2)
+
     def hours_text(self, zone: tzinfo, write: Callable[[date], str] = short_date) -> str:
         """Write its hours by the local clock, as in "4:00 p.m. to 9:00 p.m. CDT"."""
         start, end = self.start.astimezone(zone), self.end.astimezone(zone)
@@ -140,17 +146,18 @@ class EventTable:
 
     @classmethod
     def of(cls, postings: Iterable[EventPosting]) -> Self:
-        """Build the table. An event corrects any earlier approval's that it overlaps."""
-        table = cls()
-        for posting in in_order_of_approval(postings):
-            new = (*posting.canceled, *posting.events)
-            gone = dict.fromkeys(row.event for each in new for row in table.within(*each.span))
-            rows = [row for row in table.rows if row.event not in gone]
-            rows += (EventRow(event, posting) for event in posting.events)
-            removed = (EventRow(event, posting) for event in gone if event not in posting.events)
-            rows.sort(key=lambda row: row.event.start)
-            table = cls(tuple(rows), (*table.removed, *removed), posting)
-        return table
+        """Build the table from its postings, in any order."""
+        return reduce(cls.after, in_order_of_approval(postings), cls())
+
+    def after(self, posting: EventPosting) -> Self:
+        """Return the table with one more posting. An event corrects any that it overlaps."""
+        changes = (*posting.canceled, *posting.events)
+        gone = dict.fromkeys(row.event for each in changes for row in self.within(*each.span))
+        rows = [row for row in self.rows if row.event not in gone]
+        rows += (EventRow(event, posting) for event in posting.events)
+        rows.sort(key=lambda row: row.event.start)
+        removed = (EventRow(event, posting) for event in gone if event not in posting.events)
+        return type(self)(tuple(rows), (*self.removed, *removed), posting)
 
     def with_events(self, events: Iterable[Event]) -> Self:
         """Return the table with these events in place of its own, complete for the same days."""

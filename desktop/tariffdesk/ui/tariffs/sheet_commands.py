@@ -1,5 +1,6 @@
 """The menu commands that act on the open revision."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Signal
@@ -7,13 +8,16 @@ from PySide6.QtGui import QAction, QCursor
 from PySide6.QtWidgets import QMenu
 
 from tariffdesk.actions import browsing, drafting, filings
+from tariffdesk.actions.events import events_label, listed_periods
 from tariffdesk.actions.factor_values import tabled_factors
 from tariffdesk.actions.worksheet_entry import TypedEntries
 from tariffdesk.tariff.book import title_of
+from tariffdesk.tariff.calendars import Calendar
 from tariffdesk.tariff.factors import Factor
 from tariffdesk.tariff.filing import Decision
 from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.revision import Revision, RevisionKey
+from tariffdesk.tariff.wording import capitalized
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.workspace import Workspace, menu_action
 from tariffdesk.ui.tariffs.commands import Commands
@@ -42,6 +46,7 @@ class SheetCommands(Commands):
         self.withdraw = self.command("Withdraw…", self._withdraw)
         self.worksheet = self.command("&Worksheet…", self._open_worksheet, "Ctrl+K")
         self.values = self.command("Factor &Values…", self._choose_factor, "Ctrl+T")
+        self.events = self.command("Dated Eve&nts…", self._choose_events, "Ctrl+Shift+T")
         self.compare = self.command("&Compare Revisions…", self._compare_revisions, "Ctrl+M")
         self.export = self.command("E&xport Sheet as PDF…", self._export_pdf, "Ctrl+E")
         self.print = self.command("&Print Sheet…", self._print, "Ctrl+P")
@@ -62,6 +67,7 @@ class SheetCommands(Commands):
             *drafting_commands,
             None,
             self.values,
+            self.events,
             self.worksheet,
             self.compare,
             self.export,
@@ -90,6 +96,7 @@ class SheetCommands(Commands):
             ((self.approve, self.discard), is_draft),
             ((self.withdraw,), sheet and not has_draft and not has_ended),
             ((self.values,), sheet and tabled_factors(sheet)),
+            ((self.events,), revision and listed_periods(revision, self.session.book)),
             ((self.worksheet,), sheet and sheet.worksheets),
             ((self.compare,), revision),
             ((self.export, self.print), sheet),
@@ -158,13 +165,35 @@ class SheetCommands(Commands):
     def _choose_factor(self) -> None:
         """Open the sheet's table of dated values, after asking which if it has several."""
         factors = tabled_factors(self._sheet())
-        if len(factors) == 1:
-            self._open_values(factors[0])
+        self._choose([(factor.label, partial(self._open_values, factor)) for factor in factors])
+
+    def _choose_events(self) -> None:
+        """Open the table of dated events, after asking which if there are several."""
+        book = self.session.book
+        self._choose(
+            [
+                (capitalized(events_label(book, period)), partial(self._open_events, hours, period))
+                for period, hours in listed_periods(self.session.revision, book).items()
+            ]
+        )
+
+    def _choose(self, choices: list[tuple[str, Callable[[], None]]]) -> None:
+        """Call the only choice, or else offer them in a menu by their labels."""
+        if len(choices) == 1:
+            choices[0][1]()
             return
         menu = QMenu(self.workspace)
-        for factor in factors:
-            menu.addAction(factor.label.replace("&", "&&"), partial(self._open_values, factor))
+        for label, call in choices:
+            menu.addAction(label.replace("&", "&&"), call)
         menu.popup(QCursor.pos())
+
+    def _open_events(self, calendar: Calendar, period: str) -> None:
+        """Open the table of one period's events."""
+        from tariffdesk.ui.tariffs.dialogs.events import Events
+
+        self.navigator.reload(self.session.book_code)
+        dialog = Events(self.workspace, self.library, self.session.book, calendar, period)
+        self.open_dialog(dialog, self._on_values_saved)
 
     def _open_values(self, factor: Factor) -> None:
         """Open the table of one of the sheet's factors."""

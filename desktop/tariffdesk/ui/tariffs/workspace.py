@@ -48,6 +48,7 @@ class TariffsWorkspace(Workspace):
             session,
             [
                 button_for(sheet_commands.values, "Va&lues…", hides=True),
+                button_for(sheet_commands.events, "Eve&nts…", hides=True),
                 button_for(sheet_commands.worksheet, "&Worksheet…", hides=True),
                 button_for(sheet_commands.compare, "&Compare…", hides=True),
                 button_for(sheet_commands.start_draft, "&Start Draft…", hides=True),

@@ -111,7 +111,10 @@ def _reference_codec(
     match record, spec.name:
         case Requirement(), "one_of" | "none_of":
             return OneChoice(glossary.choices(str(at[-2])))
-        case calendars.Window() | calendars.Calendar(), "period" | "otherwise" | "declared":
+        case (calendars.Window() | calendars.EventList(), "period") | (
+            calendars.Calendar(),
+            "otherwise" | "declared",
+        ):
             return OneChoice(glossary.periods, lambda label: short_name(label.lower()))
         case calendars.Window(), "seasons":
             return OneChoice(glossary.choices("season"))

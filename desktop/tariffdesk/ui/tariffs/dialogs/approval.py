@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from tariffdesk.actions import approving, browsing, filings
 from tariffdesk.actions.approving import Review
+from tariffdesk.actions.events import describe_posting, first_events
 from tariffdesk.actions.factor_values import first_values
 from tariffdesk.actions.rate_changes import describe_changes
 from tariffdesk.formats.form_entries import Field
@@ -198,6 +199,8 @@ def _review_paragraphs(review: Review) -> Iterator[Paragraph]:
                 dates = describe_days(posting.values[0].start, posting.values[-1].through)
                 values = counted(len(posting.values), "value")
                 yield Paragraph(f"{factor.label}: {values}, for {dates}.", depth=1)
+        for events in first_events(review.book, checked.revision):
+            yield Paragraph(f"{describe_posting(review.book, events)}.", depth=1)
         for problem in checked.problems:
             if not problem.is_error:
                 yield Paragraph(problem.describe(checked.revision), tone="caution", depth=1)

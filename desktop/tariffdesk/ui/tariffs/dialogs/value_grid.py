@@ -2,28 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeySequence
-
 from tariffdesk.actions.value_entry import FIRST_FIGURE, START, THROUGH, EnteredValue, ValueEntry
-from tariffdesk.tariff.formatting import dollars, round_half_away, short_date
+from tariffdesk.tariff.formatting import dollars, round_half_away
 from tariffdesk.tariff.postings import DatedValue, ValueRow, figures_of
 from tariffdesk.tariff.values import Value
-from tariffdesk.ui.common import dialogs
-from tariffdesk.ui.common.clipboard import CellBlock
-from tariffdesk.ui.common.spreadsheet import Spreadsheet
-from tariffdesk.ui.common.spreadsheet_model import (
-    NO_PARENT,
-    ListedCells,
-    SpreadsheetCell,
-)
+from tariffdesk.ui.common.spreadsheet_model import SpreadsheetCell
+from tariffdesk.ui.tariffs.dialogs.posting_grid import PostingCells, PostingGrid, approval_status
 
 # What a value comes to on this many kWh is shown beside it, so that cents for dollars stands out.
 EXAMPLE_KWH = 1000
-COLUMN_WIDTH = 118
 
 
-class _ValueModel(ListedCells):
+class _ValueModel(PostingCells):
     """The dates, a figure for each class, what that comes to, and each row's status."""
 
     def __init__(self, entry: ValueEntry) -> None:
@@ -36,28 +26,12 @@ class _ValueModel(ListedCells):
         example = [f"On {EXAMPLE_KWH:,} kWh"] if self._has_example else []
         first = "Billing month" if entry.by_month else "From"
         self.headings = [first, "Valid through", *figures, *example, "Status"]
-        self.rows = self._describe_rows()
 
-    def refresh(self) -> None:
-        """Show the entry as it is now. A reset would break off the cell that is being typed in."""
-        rows, before = self._describe_rows(), len(self.rows)
-        if len(rows) > before:
-            self.beginInsertRows(NO_PARENT, before, len(rows) - 1)
-            self.rows = rows
-            self.endInsertRows()
-        elif len(rows) < before:
-            self.beginRemoveRows(NO_PARENT, len(rows), before - 1)
-            self.rows = rows
-            self.endRemoveRows()
-        self.rows = rows
-        self.repaint_cells()
-
-    def _describe_rows(self) -> list[list[SpreadsheetCell]]:
+    def describe_rows(self) -> list[list[SpreadsheetCell]]:
         new = self.entry.values
         return [
             *([*self._approved_cells(row, new)] for row in self.entry.approved.rows),
             *([*self._new_cells(row)] for row in self.entry.rows),
-            [SpreadsheetCell()] * len(self.headings),
         ]
 
     def is_editable(self, row: int, column: int) -> bool:
@@ -70,8 +44,7 @@ class _ValueModel(ListedCells):
         """Describe an approved row. It is gray if a new row corrects it."""
         is_replaced = any(row.overlaps(each.start, each.through) for each in new)
         posting, typed = row.posting, self.entry.as_typed(row)
-        decided = (posting.order, short_date(posting.approved) if posting.approved else "")
-        status = ", ".join(filter(None, ("Corrected" if row.corrects else "Approved", *decided)))
+        status = approval_status("Corrected" if row.corrects else "Approved", posting)
         texts = (
             *typed.cells,
             *self._example(row.value),
@@ -118,32 +91,14 @@ class _ValueModel(ListedCells):
         return ["" if figure is None else dollars(round_half_away(figure * EXAMPLE_KWH))]
 
 
-class ValueGrid(Spreadsheet):
-    """The table of the Values dialog. A pasted table of dates is taken wherever the cursor is."""
+class ValueGrid(PostingGrid):
+    """The table of the Values dialog."""
 
-    # How many pasted rows were left out because they are approved already.
-    changed = Signal(int)
-
-    can_grow = True
     paste_advice = "Copy the dates with their values."
 
     def __init__(self, entry: ValueEntry) -> None:
-        super().__init__("Values", cells := _ValueModel(entry))
-        self._cells = cells
-        self.verticalHeader().hide()
-        self.horizontalHeader().setDefaultSectionSize(COLUMN_WIDTH)
-        self.horizontalHeader().setStretchLastSection(True)
-        undo = self.addAction("&Undo", QKeySequence.StandardKey.Undo, self._undo)
-        undo.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-
-    def refresh(self) -> None:
-        """Show the entry as it is now, with the cursor on the empty row."""
-        self._cells.refresh()
-        self.go_to(*self.home_cell())
-
-    def home_cell(self) -> tuple[int, int]:
-        """Return the first cell of the empty row."""
-        return self._cells.rowCount() - 1, START
+        super().__init__("Values", _ValueModel(entry), entry)
+        self._values = entry
 
     def cell_after_enter(self, row: int, column: int) -> tuple[int, int]:
         """Go from a date to its figure, and from the last row's figure to the next date."""
@@ -154,25 +109,5 @@ class ValueGrid(Spreadsheet):
 
     def is_tab_stop(self, row: int, column: int) -> bool:
         """Skip the end date, which is seldom typed, unless a value must have one."""
-        is_usual = column != THROUGH or not self._cells.entry.months
+        is_usual = column != THROUGH or not self._values.months
         return is_usual and super().is_tab_stop(row, column)
-
-    def put(self, top: int, left: int, block: CellBlock) -> None:
-        """Write typed, pasted or cleared cells, and show how they are read."""
-        self._cells.entry.put(top, left, block)
-        self._cells.refresh()
-        self.changed.emit(0)
-
-    def paste_block(self, block: CellBlock) -> None:
-        """Paste a table of dates and values as new rows; or else paste cells at the cursor."""
-        with dialogs.reporting(self):
-            if (left_out := self._cells.entry.paste(block)) is None:
-                super().paste_block(block)
-            else:
-                self.refresh()
-                self.changed.emit(left_out)
-
-    def _undo(self) -> None:
-        self._cells.entry.undo()
-        self.refresh()
-        self.changed.emit(0)

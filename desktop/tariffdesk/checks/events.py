@@ -1,0 +1,70 @@
+"""Check a period's table of dated events."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from zoneinfo import ZoneInfo
+
+from tariffdesk.checks.factor_values import USUAL_DAYS_AHEAD
+from tariffdesk.checks.problems import Problem
+from tariffdesk.metering.period import month_index
+from tariffdesk.rating.period.looking_back import month_spans
+from tariffdesk.tariff.book import AnyRevision, Book
+from tariffdesk.tariff.calendars import EventList
+from tariffdesk.tariff.events import EventPosting, EventTable
+
+LONGEST_USUAL = timedelta(hours=24)
+
+
+def event_problems(revision: AnyRevision, book: Book) -> Iterator[Problem]:
+    """Warn of a list of events that is empty, is a draft, or lacks a month's system peak."""
+    for index, calendar in enumerate(revision.calendars):
+        for place, events in enumerate(calendar.events):
+            at, rates = ("calendars", index, "events", place), book.rates()
+            table = rates.events.get(events.period, EventTable())
+            if table.latest is None:
+                text = "No dates are listed yet, so its usage must be entered from each bill."
+                yield Problem(at, f"{text} Choose Events to list them.", "warning")
+            elif gaps := describe_missing_peaks(events, table, ZoneInfo(rates.timezone)):
+                yield Problem(at, f"{gaps} Choose Events.", "warning")
+            if book.draft_events(events.period) and book.has_approved_events(events.period):
+                text = "Some events are a draft, so no bill uses them yet. Choose Events."
+                yield Problem(at, text, "warning")
+
+
+def describe_missing_peaks(events: EventList, table: EventTable, zone: ZoneInfo) -> str:
+    """Say which months, between the first and the last that are listed, lack a system peak."""
+    listed = {month_index(row.event.days(zone)[0]) for row in table.rows}
+    between = range(min(listed), max(listed)) if listed else ()
+    missing = [
+        month
+        for month in between
+        if month not in listed and events.is_due(date(month // 12, month % 12 + 1, 1))
+    ]
+    text = f"No peak is listed for {month_spans(missing)}, so its demand must be entered."
+    return text if missing else ""
+
+
+def approved_events(book: Book, period: str) -> EventTable:
+    """Return a period's table, without any draft."""
+    return EventTable.of(p for p in book.event_postings if p.name == period and not p.is_draft)
+
+
+def event_flags(book: Book, new: EventPosting) -> Iterator[str]:
+    """Yield what needs a reason in a posting: a change to bills already made, or a likely slip."""
+    zone, approved = ZoneInfo(book.rates().timezone), approved_events(book, new.name)
+    removed = approved.after(new).removed[len(approved.removed) :]
+    for row in removed:
+        yield f"The approved event of {row.event.describe(zone)} is canceled or corrected."
+    for event in new.events:
+        first, subject = event.days(zone)[0], event.describe(zone)
+        is_correction = any(row.event.days(zone)[0] == first for row in removed)
+        if approved.is_complete(first, first) and not is_correction:
+            yield f"{subject} is on a day for which the approved list was complete."
+        if event.end - event.start > LONGEST_USUAL:
+            yield f"{subject} lasts more than a day. Check its dates."
+        if (first - date.today()).days > USUAL_DAYS_AHEAD:
+            yield f"{subject} is over two years away. Check the year."
+    if (was := approved.latest) and (
+        new.complete_from > was.complete_from or new.complete_through < was.complete_through
+    ):
+        yield "The list will be complete for fewer days than were approved."
