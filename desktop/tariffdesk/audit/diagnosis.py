@@ -37,7 +37,7 @@ from tariffdesk.tariff.progress import Progress
 
 # Among mistakes that fit equally well, the commoner kinds come first.
 COMMONEST_FIRST = (
-    "superseded_revision", "wrong_season", "ratchet", "power_factor", "proration",
+    "superseded_revision", "wrong_season", "ratchet", "power_factor", "proration", "event", "hours",
     "rider_missing", "tax", "rider_doubled", "rider_sign", "minimum", "credit", "wrong_schedule",
     "charge_missing", "same_amount",
 )  # fmt: skip

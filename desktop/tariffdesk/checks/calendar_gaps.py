@@ -37,11 +37,8 @@ def calendar_problems(
         at = ("calendars", index)
         yield from _unknown_names(calendar, at, seasons, rules)
         yield from _event_list_errors(calendar, at, rules)
-        if (
-            seasons_are_sound
-            and not calendar.declared
-            and (calendar.partition or not calendar.events)
-        ):
+        is_known = all(map(calendar.events_of, calendar.declared))
+        if seasons_are_sound and is_known and (calendar.partition or not calendar.events):
             yield from _gaps_and_overlaps(_with_labels(calendar, rules), at, seasons)
 
 
@@ -119,7 +116,7 @@ def _event_list_errors(calendar: Calendar, at: Location, rules: Rules) -> Iterat
             events.period in fixed and (events.kind != "in_place" or events.demand == "average")
         ):
             yield Problem(place, f"Other hours are {label} too. Name a new period for the events.")
-        elif events.kind == "in_place" and calendar.declared:
+        elif events.kind == "in_place" and not all(map(calendar.events_of, calendar.declared)):
             text = "Events cannot be taken out of hours that the utility declares."
             yield Problem(place, f"{text} List all those hours as events, or count these in both.")
 

@@ -21,7 +21,8 @@ def event_problems(revision: AnyRevision, book: Book) -> Iterator[Problem]:
         for place, events in enumerate(calendar.events):
             at, rates = ("calendars", index, "events", place), book.rates()
             table = rates.events.get(events.period, EventTable())
-            if table.latest is None:
+            # A period that is declared is meant to do without a list.
+            if table.latest is None and events.period not in calendar.declared:
                 text = "No dates are listed yet, so its usage must be entered from each bill."
                 yield Problem(at, f"{text} Choose Events to list them.", "warning")
             elif gaps := describe_missing_peaks(events, table, ZoneInfo(rates.timezone)):

@@ -13,7 +13,7 @@ from tariffdesk.documents.page_assembly import DRAFT, PdfBuilder, PrintedPdf
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.events import EventPosting, EventTable
 from tariffdesk.tariff.factors import Basis, Factor
-from tariffdesk.tariff.formatting import count_text, long_date, places_of, round_half_away
+from tariffdesk.tariff.formatting import grouped, long_date, places_of, round_half_away
 from tariffdesk.tariff.postings import BasePosting, ValueRow, ValueTable, describe_days, figures_of
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
@@ -117,7 +117,7 @@ def events_content(
             row(
                 long_date(event.days(zone)[0]),
                 capitalized(event.hours_text(zone, long_date)),
-                Cell(count_text(event.hours), event.hours),
+                Cell(grouped(event.hours), event.hours),
                 _authority(posting, rules),
             )
             for event, posting in table.rows

@@ -47,7 +47,7 @@ def events_in(cells: Sequence[Sequence[str]]) -> list[TypedEvent] | None:
     body = [row for row in rows[first:] if any(_date_in(c) or _is_time(c) for c in row)]
     if any(_STATUS.search(cell) for row in body for cell in row):
         raise TariffdeskError(
-            "What was copied has an event that is marked as canceled. Copy only those that were held."
+            "What was copied has an event marked as canceled. Copy only those that were held."
         )
     return _on_one_clock([_event_in(row, headings, titles) for row in body])
 

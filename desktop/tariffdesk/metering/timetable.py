@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
+from fractions import Fraction
 from functools import cached_property, lru_cache
 from math import gcd
 from typing import Self
@@ -85,7 +86,7 @@ class Timetable:
     def minutes_on(self, day: date) -> Counter[str]:
         """Count each time-of-use period's minutes on a day of service."""
         if not self._is_irregular(day):
-            return Counter(self.minutes_of(day))
+            return _minute_counts(self._windows(day), self.calendar.otherwise).copy()
         zone = self.zone
         since, until = midnight(day, zone), midnight(day + DAY, zone)
         # The period can change only at these minutes, so the times between need not be tried.
@@ -114,8 +115,8 @@ class Timetable:
 
     def knows_hours(self, period: str) -> bool:
         """Return whether it can say which a period's hours are, as intervals need."""
-        if self.calendar.declared and period in self.calendar.partition:
-            return False
+        if (declared := self.calendar.declared) and period in self.calendar.partition:
+            return all(self.calendar.events_of(p) and self.is_complete(p) for p in declared)
         return not any(self._is_unlisted(e.period) for e in self.calendar.events_affecting(period))
 
     def table_of(self, period: str) -> EventTable:
@@ -136,6 +137,20 @@ class Timetable:
     def listed(self, period: str) -> list[Event]:
         """List a period's events that have any time between these read dates."""
         return [row.event for row in self.table_of(period).within(*self.span)]
+
+    def hours_listed(self, period: str) -> Fraction:
+        """Count a period's listed hours between these read dates.
+
+        Where an event must have been but none is listed, it counts as one hour.
+        """
+        (since, until), spans = self.span, (event.span for event in self.listed(period))
+        seconds = sum(min(end, until) - max(start, since) for start, end in spans)
+        return Fraction(seconds, 3600) or Fraction(self._is_unlisted(period))
+
+    def shares_on_top(self) -> dict[str, Fraction]:
+        """Return the share of the bill's time that each period of events on top has."""
+        on_top = (each.period for each in self.calendar.events if each.kind != "in_place")
+        return {period: self.hours_listed(period) / (24 * self.period.days) for period in on_top}
 
     def edges(self, period: str) -> list[tuple[int, Event]]:
         """List the instants between these read dates at which an event bounds a period's hours."""
@@ -230,6 +245,12 @@ def periods_by_minute(windows: tuple[Window, ...], otherwise: str | None) -> tup
 def _distinct_periods(windows: tuple[Window, ...], otherwise: str | None) -> frozenset[str]:
     """Return the time-of-use periods of a day that has these windows."""
     return frozenset(periods_by_minute(windows, otherwise))
+
+
+@lru_cache(maxsize=256)
+def _minute_counts(windows: tuple[Window, ...], otherwise: str | None) -> Counter[str]:
+    """Count each time-of-use period's minutes on a day that has these windows."""
+    return Counter(periods_by_minute(windows, otherwise))
 
 
 def _clock_time(minute: int) -> str:

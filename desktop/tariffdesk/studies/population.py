@@ -25,7 +25,7 @@ from tariffdesk.formats.extract.scratch_table import (
 )
 from tariffdesk.metering.columns.arrays import Ints, number_distinct_rows
 from tariffdesk.metering.columns.rows import EPOCH, month_indexes
-from tariffdesk.metering.period import month_index
+from tariffdesk.metering.period import Period, month_index
 from tariffdesk.rating.columns.shapes import live_periods
 from tariffdesk.studies.rebilling import rebill
 from tariffdesk.studies.sample_customers import CustomerType, find_customer_types, share_of_kwh
@@ -174,7 +174,23 @@ def _draw_year(
         else:
             spread = random.uniform(0.6, 1.6, len(end)) if term.unit == "kVAR" else 1
             cells[name] = (level * share_of_kwh(term) * peakiness * spread).round(1)
-    return cells | _split_by_period(customer, cells, month, random)
+    return cells | _split_by_period(customer, cells, month, random) | _on_top(customer, cells)
+
+
+def _on_top(customer: CustomerType, cells: Cells) -> Cells:
+    """Return columns of kWh and kW for the events that lie on top, at each row's usual load."""
+    parts = {}
+    for hours in customer.with_events:
+        span, examples = number_distinct_rows(cells["start"], cells["end"])
+        days = (map(date.fromordinal, (cells["start"][n], cells["end"][n])) for n in examples)
+        each = [replace(hours, period=Period(start=a, end=b)).shares_on_top() for a, b in days]
+        for period in each[0]:
+            share = np.array([float(shares[period]) for shares in each])[span]
+            if "kwh" in cells:
+                parts[f"kwh_{period}"] = np.rint(cells["kwh"] * share)
+            if "kw" in cells:
+                parts[f"kw_{period}"] = cells["kw"] * (share > 0)
+    return parts
 
 
 def _with_printed_dates(cells: Cells, practice: Practice) -> Cells:

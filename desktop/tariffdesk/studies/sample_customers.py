@@ -43,6 +43,8 @@ class CustomerType:
     readings: tuple[Term, ...]
     cells: dict[str, str]
     timetable: Timetable | None
+    # Those of its calendars that have dated events.
+    with_events: tuple[Timetable, ...] = ()
 
 
 def share_of_kwh(term: Term) -> float:
@@ -101,8 +103,9 @@ def _candidates(
     if sheet is None:
         return
     period = validated(Period, {"start": day, "end": day + timedelta(30)})
-    calendar = next((each for each in calendars_of(sheet, rules) if each.partition), None)
-    timetable = Timetable.of(calendar, sheet, rules, rates, period) if calendar else None
+    timetables = [Timetable.of(c, sheet, rules, rates, period) for c in calendars_of(sheet, rules)]
+    timetable = next((each for each in timetables if each.calendar.partition), None)
+    with_events = tuple(each for each in timetables if each.calendar.events)
     readings = [needs.terms[name] for name in needs.quantities if name in needs.usual]
     defaults = {fact.name for fact in rules.facts if fact.default is not None}
     facts = [needs.terms[n] for n in needs.facts if n in needs.usual and n not in defaults]
@@ -120,7 +123,7 @@ def _candidates(
             cells["items"] = f"{random.choice(sorted(needs.items))}={random.randint(1, 4)}"
         if (size, cells) not in seen:
             seen.append((size, cells))
-            yield CustomerType(schedule, size, tuple(readings), cells, timetable)
+            yield CustomerType(schedule, size, tuple(readings), cells, timetable, with_events)
 
 
 def _draw_attribute(term: Term, size: int, day: date, random: Random) -> str:
@@ -141,10 +144,15 @@ def _trial_bill(
     period: dict[str, object] = {"start": day, "end": day + timedelta(30)}
     period["dates_mean"] = "opening_day"
     live = customer.timetable.live_periods if customer.timetable else ()
+    on_top = {
+        p: share for each in customer.with_events for p, share in each.shares_on_top().items()
+    }
     for term in customer.readings:
         usual = customer.size * share_of_kwh(term) * (peakiness if term.unit == "kW" else 1)
         figure = 0.9 if term.name == "power_factor" else round(usual)
-        if live and (whole := term.whole or term.name) in ("kwh", "kw"):
+        if (share := on_top.get(term.period or "")) is not None:
+            period[term.name] = round(figure * (share if term.unit == "kWh" else bool(share)))
+        elif live and (whole := term.whole or term.name) in ("kwh", "kw"):
             period |= {
                 f"{whole}_{part}": figure // (len(live) if whole == "kwh" else 1) for part in live
             }

@@ -181,7 +181,9 @@ class TypicalYear:
             )
             for n, start in enumerate(starts[:-1])
         ]
-        self.calendar = next(iter(calendars_of(self.sheet, self.rules)), None)
+        calendars = calendars_of(self.sheet, self.rules)
+        self.calendar = next((each for each in calendars if each.partition), None)
+        self.with_events = [each for each in calendars if each.events]
         self._minutes = [self._minutes_by_period(period) for period in self._periods]
 
     @property
@@ -202,6 +204,7 @@ class TypicalYear:
             given = {} if kwh is None else {"kwh": kwh, **self._share_kwh(kwh, minutes)}
             if kw is not None:
                 given |= dict.fromkeys(("kw", *(f"kw_{name}" for name in minutes)), kw)
+            given |= self._in_events_on_top(period, kwh, kw)
             periods.append(period.but(quantities={**self._customer.readings, **given}))
         known = self.needs.terms
         account = Account(
@@ -237,14 +240,24 @@ class TypicalYear:
         if self.calendar is None:
             return Counter()
         if self.calendar.declared:
-            return Counter(dict.fromkeys(self.calendar.periods, 0))
-        seasons = seasons_of(self.sheet, self.rules)
-        timetable = Timetable(self.calendar, seasons, self.rules.holidays, period)
-        days = Counter(timetable.minutes_of(period.start + n * DAY) for n in range(period.days))
-        minutes = Counter[str]()
-        for pattern, count in days.items():
-            minutes.update({name: n * count for name, n in Counter(pattern).items()})
-        return minutes
+            return Counter(dict.fromkeys(self.calendar.partition, 0))
+        timetable = Timetable.of(self.calendar, self.sheet, self.rules, self._rates, period)
+        days = (timetable.minutes_on(period.start + n * DAY) for n in range(period.days))
+        return sum(days, Counter[str]())
+
+    def _in_events_on_top(
+        self, period: Period, kwh: Decimal | None, kw: Decimal | None
+    ) -> dict[str, Decimal]:
+        """Give a month's events that lie on top their hours' share of its kWh, and its demand."""
+        given = {}
+        for calendar in self.with_events:
+            timetable = Timetable.of(calendar, self.sheet, self.rules, self._rates, period)
+            for name, share in timetable.shares_on_top().items():
+                if share and kwh is not None:
+                    given[f"kwh_{name}"] = round_half_away(Fraction(kwh) * share, 0)
+                if share and kw is not None:
+                    given[f"kw_{name}"] = kw
+        return given
 
     def _share_kwh(self, kwh: Decimal, minutes: Counter[str]) -> dict[str, Decimal]:
         """Share a month's kWh among the time-of-use periods, in whole kWh."""
@@ -274,6 +287,8 @@ def _describe_assumptions(customer: Customer, years: list[TypicalYear], by_kw: b
         sentences.append(
             f"kWh: {listed(given)}, and the rest {how}." if given else f"kWh are {how}."
         )
+    if any(year.with_events for year in years):
+        sentences.append("Events are those that the book lists for the year, at the same load.")
     stated = {**customer.facts, **customer.readings}
     sentences += [f"{_describe_attribute(name, fact, terms)}." for name, fact in stated.items()]
     return " ".join(sentences)

@@ -84,7 +84,7 @@ class Event(Record):
     @property
     def hours(self) -> Decimal:
         """Its length in hours, to two places."""
-        return round(Decimal((self.end - self.start) // MINUTE) / 60, 2)
+        return Decimal(f"{(self.end - self.start) / MINUTE / 60:.2f}".rstrip("0"))
 
     def hours_text(self, zone: tzinfo, write: Callable[[date], str] = short_date) -> str:
         """Write its hours by the local clock, as in "4:00 p.m. to 9:00 p.m. CDT"."""

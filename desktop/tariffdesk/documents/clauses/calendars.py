@@ -101,7 +101,7 @@ def _describe_events(events: EventList, source: SheetSource) -> str:
     """Say which hours a list has, for the table of hours."""
     statement = events_statement_title(events.period, source.rules)
     if events.kind != "system_peak":
-        return f"The hours that the utility calls, as listed in the {statement}"
+        return f"The hours that the utility declares, as listed in the {statement}"
     when = f"each month, {month_runs(events.months)}" if events.months else "each month"
     return f"The time of the system's peak in {when}, as listed in the {statement}"
 
@@ -114,7 +114,8 @@ def _hours_rows(calendar: Calendar, source: SheetSource) -> Iterator[GridRow]:
         return row(bold(name), *cells, key=f"{period} {index}", name=f"{name} hours")
 
     for period in calendar.declared:
-        yield period_row(period, "The hours that the utility declares")
+        if not calendar.events_of(period):
+            yield period_row(period, "The hours that the utility declares")
     for events in calendar.events:
         yield period_row(events.period, _describe_events(events, source))
     for period in calendar.periods:

@@ -62,7 +62,7 @@ def period_in_brief(period: str, calendar: Calendar, seasons: Seasons | None, ru
         if window.period == period:
             alike.setdefault(window.but(start="", end=""), []).append(hours_in_brief(window))
     parts = [_window_in_brief(window, hours, seasons) for window, hours in alike.items()]
-    if period in calendar.declared:
+    if period in calendar.declared and not calendar.events_of(period):
         parts.append("the hours that the utility declares")
     if events := calendar.events_of(period):
         is_peak = events.kind == "system_peak"

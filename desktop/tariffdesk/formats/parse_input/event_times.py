@@ -92,7 +92,7 @@ def _lone_time(text: str) -> int:
 
 
 def _numbered_hours(since: str, until: str) -> tuple[int, int]:
-    """Read "HE 17" or "HE 15-18", and return the minutes at which its first and last hours begin."""
+    """Read "HE 17" or "HE 15-18", as the minutes at which its first and last hours begin."""
     found = NUMBERED_HOUR.match(since)
     shift = 60 if found and found["ending"] else 0
     ends = [*_BETWEEN_HOURS.split(NUMBERED_HOUR.sub("", since)), *filter(None, [until])]

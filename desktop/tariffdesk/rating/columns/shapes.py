@@ -19,8 +19,8 @@ from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, number_d
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.period import LONGEST_PERIOD_DAYS, Period
 from tariffdesk.metering.timetable import Timetable
-from tariffdesk.rating.charges.priced import months_of_service
 from tariffdesk.rating.charges.warnings import LONGEST_USUAL_DAYS
+from tariffdesk.rating.period.billing_months import months_of_service
 from tariffdesk.rating.period.readings import ENERGY
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import Calendar, Holiday, Seasons

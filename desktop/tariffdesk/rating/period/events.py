@@ -2,17 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
 
-from tariffdesk.metering.reduction import HOUR
+from dateutil.relativedelta import relativedelta
+
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.bill import Bill, Caution
+from tariffdesk.rating.bill import Bill, Caution, Unconfirmed
 from tariffdesk.rating.period.account_run import AccountRun, Usage
 from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.calendars import MONTHS, month_end
+from tariffdesk.tariff.determinants import DemandTerm, History
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.events import EventTable
 from tariffdesk.tariff.formatting import counted, grouped
 from tariffdesk.tariff.messages import Message
+from tariffdesk.tariff.record import walk
+from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.vocabulary import calendars_used, period_label
@@ -28,13 +33,8 @@ def is_averaged(timetable: Timetable, term: Term) -> bool:
 
 
 def listed_hours(timetable: Timetable, period: str, run: AccountRun, usage: Usage) -> g.Node:
-    """Return the input for the number of a period's listed hours between these read dates.
-
-    A demand that is entered for an event that is not listed counts as one hour's.
-    """
-    since, until = timetable.span
-    spans = (event.span for event in timetable.listed(period))
-    hours = Fraction(sum(min(end, until) - max(start, since) for start, end in spans) or HOUR, HOUR)
+    """Return the input for the number of a period's listed hours between these read dates."""
+    hours = timetable.hours_listed(period)
     name, label = f"hours of {period}", f"Hours listed, {period_label(period, usage.rules)}"
     return run.once(
         (usage.index, name, hours),
@@ -50,7 +50,7 @@ def with_events_named(term: Term, timetable: Timetable) -> Term:
     named = [event.describe(timetable.zone) for event in timetable.listed(events.period)]
     if len(named) > MOST_EVENTS_NAMED:
         named = [counted(len(named), "event")]
-    return replace(term, label=f"{term.label} ({'; '.join(named)})")
+    return replace(term, label=f"{term.label} ({'; '.join(named) or 'no event'})")
 
 
 def require_listed(timetable: Timetable, term: Term, usage: Usage) -> None:
@@ -86,11 +86,12 @@ def unlisted_error(timetable: Timetable, term: Term) -> Message | None:
 def event_cautions(timetable: Timetable, period: str, rules: Rules) -> Iterator[Caution]:
     """Warn of each list that a period's readings rest on and that may lack events.
 
-    A reading that was entered does not rest on its list, and nor does a listed system peak.
+    An entered reading does not rest on its list. A system peak, or a period that is declared, is
+    refused if its list lacks the dates, and so needs no such warning.
     """
     for events in timetable.calendar.events_affecting(period):
         name, label = events.period, period_label(events.period, rules)
-        if timetable.entered(name):
+        if timetable.entered(name) or name in timetable.calendar.declared:
             continue
         if events.kind == "system_peak":
             months = {f"{event.days(timetable.zone)[0]:%Y-%m}" for event in timetable.listed(name)}
@@ -98,7 +99,7 @@ def event_cautions(timetable: Timetable, period: str, rules: Rules) -> Iterator[
                 text = (
                     f"This bill has the {label} hours of {len(months)} months, and uses them all."
                 )
-                yield Caution("dates", text)
+                yield Caution("events", text)
         elif not timetable.is_complete(name):
             yield incomplete_caution(timetable, name, label)
 
@@ -114,7 +115,7 @@ def incomplete_caution(timetable: Timetable, period: str, label: str) -> Caution
             first=known.complete_from,
             last=known.complete_through,
         )
-    return Caution("dates", text)
+    return Caution("events", text, unconfirmed=Unconfirmed("events", label))
 
 
 def draft_events(rates: Rates, bill: Bill) -> list[str]:
@@ -126,3 +127,25 @@ def draft_events(rates: Rates, bill: Bill) -> list[str]:
         for name in drafted
         if any(c.events_of(name) for s in bill.plan.sheets for c in calendars_used(s, rules))
     ]
+
+
+def look_back_cautions(
+    sheets: tuple[Revision, ...], usage: Usage, rates: Rates
+) -> Iterator[Caution]:
+    """Warn of each look-back on events of months for which their list may lack some."""
+    calendars = (c for sheet in sheets for c in calendars_used(sheet, usage.rules))
+    periods = {e.period for c in calendars for e in c.events if e.kind != "system_peak"}
+    rules = (part for sheet in sheets for _, part in walk(sheet.determinants)) if periods else ()
+    for rule in (part for part in rules if isinstance(part, History | DemandTerm)):
+        term = usage.terms.get(rule.of)
+        if term is None or term.period not in periods:
+            continue
+        earlier = (
+            usage.period.month - relativedelta(months=n + 1) for n in range(rule.months or 0)
+        )
+        table = rates.events.get(term.period, EventTable())
+        counted_months = (m for m in earlier if m.month in (rule.in_months or MONTHS))
+        if not all(table.is_complete(month, month_end(month)) for month in counted_months):
+            label = term.period_label
+            text = f"The list of {label} events is not complete for the months looked back on."
+            yield Caution("events", text, unconfirmed=Unconfirmed("events", label))

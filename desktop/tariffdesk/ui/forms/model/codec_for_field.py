@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from tariffdesk.tariff import calendars, determinants, factors, rules
+from tariffdesk.tariff import calendars, charges, determinants, factors, rules
 from tariffdesk.tariff.formatting import listed, month_runs
 from tariffdesk.tariff.labels import option_words
 from tariffdesk.tariff.locations import part_at
@@ -116,6 +116,8 @@ def _reference_codec(
             "otherwise" | "declared",
         ):
             return OneChoice(glossary.periods, lambda label: short_name(label.lower()))
+        case charges.PeriodPrice(), "period":
+            return OneChoice(glossary.periods)
         case calendars.Window(), "seasons":
             return OneChoice(glossary.choices("season"))
         case calendars.Window(), "except_holidays":

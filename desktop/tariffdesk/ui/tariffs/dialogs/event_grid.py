@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from tariffdesk.actions.event_entry import DATE, SINCE, UNTIL, EnteredEvent, EventEntry
 from tariffdesk.tariff.events import EventRow
-from tariffdesk.tariff.formatting import count_text
+from tariffdesk.tariff.formatting import grouped
 from tariffdesk.ui.common.spreadsheet_model import SpreadsheetCell
 from tariffdesk.ui.tariffs.dialogs.posting_grid import PostingCells, PostingGrid, approval_status
 
@@ -33,7 +33,7 @@ class _EventModel(PostingCells):
     def _approved_cells(self, row: EventRow, stands: bool) -> Iterator[SpreadsheetCell]:
         """Describe an approved row. It is gray if it is to be canceled or corrected."""
         status = approval_status("Approved", row.posting)
-        texts = (*self.entry.as_typed(row.event), count_text(row.event.hours))
+        texts = (*self.entry.as_typed(row.event), grouped(row.event.hours))
         for place, text in enumerate((*texts, status if stands else "To be withdrawn")):
             yield SpreadsheetCell(
                 text,
@@ -52,9 +52,7 @@ class _EventModel(PostingCells):
             yield SpreadsheetCell(
                 text, shown, error, tone="bad" if error else None if text else "quiet"
             )
-        yield SpreadsheetCell(
-            count_text(event.hours) if event else "", tone="quiet", is_figure=True
-        )
+        yield SpreadsheetCell(grouped(event.hours) if event else "", tone="quiet", is_figure=True)
         if event is None:
             yield SpreadsheetCell(row.error, tooltip=row.error, tone="bad")
         elif self.entry.approved.within(*event.span):

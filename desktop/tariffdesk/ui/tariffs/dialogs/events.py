@@ -14,7 +14,7 @@ from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.calendars import Calendar
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.formatting import count_text, counted, short_date
+from tariffdesk.tariff.formatting import counted, grouped, short_date
 from tariffdesk.tariff.wording import capitalized
 from tariffdesk.ui.common.question_form import Questions
 from tariffdesk.ui.common.reading_pane import Paragraph
@@ -77,7 +77,8 @@ class Events(PostingDialog):
             save()
             if new is None:
                 return "Discarded the draft events"
-            return f"{'Approved' if approves else 'Drafted'} {events.describe_posting(entry.book, new)}"
+            verb = "Approved" if approves else "Drafted"
+            return f"{verb} {events.describe_posting(entry.book, new)}"
 
         return save_and_report
 
@@ -102,7 +103,7 @@ class Events(PostingDialog):
         if left_out:
             yield Paragraph(f"Left out, as approved already: {counted(left_out, 'pasted event')}.")
         if known := table.latest:
-            hours = count_text(sum(row.event.hours for row in table.rows))
+            hours = grouped(sum(row.event.hours for row in table.rows))
             count = f"{counted(len(table.rows), 'event')}, {len(entry.events) or 'none'} new."
             days = f"{short_date(known.complete_from)} to {short_date(known.complete_through)}"
             others = f"A bill with days outside {days} is still made, and warns of that."
