@@ -14,6 +14,7 @@ from tariffdesk.formats.accounts.market_prices import read_market_prices
 from tariffdesk.formats.extract import column_specs
 from tariffdesk.formats.extract.batches import EMPTY_CELL, NO_DAY, Batch, CodedColumn
 from tariffdesk.formats.extract.interval_table import IntervalTable
+from tariffdesk.formats.extract.meter_table import MeterTable
 from tariffdesk.formats.extract.scratch_table import ROW_ERROR, Scratch, SourceTable, load_table
 from tariffdesk.formats.parse_input.excel_sheets import EXCEL_DIGITS
 from tariffdesk.metering.columns.arrays import Ints
@@ -45,7 +46,7 @@ class Extract(AbstractContextManager["Extract"]):
         market_prices: Path | None = None,
     ) -> None:
         self.path, self.scratch = path, Scratch()
-        self.warnings: list[str] = []
+        self._warnings: list[str] = []
         self.intervals: IntervalTable | None = None
         self._market_prices: MarketPrices | None = None
         approved, drafted = book.rates(), book.rates(drafts=True)
@@ -57,7 +58,9 @@ class Extract(AbstractContextManager["Extract"]):
                 with naming(intervals.name):
                     with_kvarh = "kvarh" in later_terms_used(book.revisions)
                     zone = approved.timezone
-                    self.intervals = IntervalTable(intervals, self.scratch, zone, with_kvarh)
+                    adds_meters = any(sheet.meters_added for sheet in book.revisions)
+                    table = MeterTable if adds_meters else IntervalTable
+                    self.intervals = table(intervals, self.scratch, zone, with_kvarh)
             if market_prices:
                 with naming(market_prices.name):
                     if not intervals:
@@ -65,7 +68,6 @@ class Extract(AbstractContextManager["Extract"]):
                     self._market_prices = read_market_prices(market_prices)
             with naming(path.name):
                 load_table(path, self.scratch, self._load)
-            self.warnings += self.intervals.warnings if self.intervals else []
         except BaseException:
             self.close()
             raise
@@ -78,6 +80,12 @@ class Extract(AbstractContextManager["Extract"]):
 
     def close(self) -> None:
         self.scratch.close()
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was assumed in reading it and its intervals, so far."""
+        of_intervals = self.intervals.warnings if self.intervals else []
+        return list(dict.fromkeys(self._warnings + of_intervals))
 
     @property
     def columns(self) -> list[str]:
@@ -157,7 +165,7 @@ class Extract(AbstractContextManager["Extract"]):
         Numeric columns become floats. The others become enums, so that each distinct text is read
         only once.
         """
-        self._places, self.warnings = column_specs.find_layout(
+        self._places, self._warnings = column_specs.find_layout(
             source.headings, self._kinds, column_specs.REQUIRED, "extract"
         )
         numeric = {
