@@ -8,6 +8,7 @@ from itertools import combinations
 from tariffdesk.audit.account_mistakes import AccountMistakes
 from tariffdesk.audit.bank_mistakes import bank_mistakes
 from tariffdesk.audit.book_mistakes import book_mistakes
+from tariffdesk.audit.interval_mistakes import interval_mistakes
 from tariffdesk.audit.line_mistakes import line_mistakes
 from tariffdesk.audit.mistake_billing import Mistake, MistakeBiller, pair_of
 from tariffdesk.audit.price_mistakes import same_amount, wrong_prices
@@ -82,7 +83,11 @@ class MistakeSearch:
     def _singles(self, bill: Bill, with_set_up: bool) -> Iterator[Mistake]:
         """Yield the single mistakes. One met before is the same object, so its work is reused."""
         set_up = self._account_mistakes.for_bill(bill) if with_set_up else ()
-        for mistake in (*book_mistakes(self._rates, self._account, bill), *set_up):
+        for mistake in (
+            *book_mistakes(self._rates, self._account, bill),
+            *interval_mistakes(self._rates, self._account, bill),
+            *set_up,
+        ):
             yield self._catalog.setdefault((mistake.changes, mistake.key), mistake)
         yield from bank_mistakes(bill)
         yield from line_mistakes(bill)

@@ -573,6 +573,7 @@ Charge = Annotated[
     Fixed
     | Energy
     | Demand
+    | Market
     | Reactive
     | PerItem
     | Percentage

@@ -34,7 +34,12 @@ def minimum_clause(charge: Minimum, source: SheetSource) -> list[Block]:
         month = month_runs([charge.settled_in])
         words = f"this minimum is for the twelve billing months that end with {month}"
         blocks.append(sentence(f"{words}, and any shortfall is added to that month's bill"))
-        blocks.append(sentence("it is prorated for a shorter time of service"))
+        blocks.append(
+            sentence(
+                "it is prorated for a shorter time of service, and is settled on the final bill if "
+                "service ends before then"
+            )
+        )
     if charge.of != ("schedule",):
         blocks.append(sentence(f"what counts toward this minimum is {source.groups(charge.of)}"))
     return blocks

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from tariffdesk.documents.clauses.conditions import describe_proviso
 from tariffdesk.documents.clauses.price_cases import UNSTATED, ValueCase, value_cases
-from tariffdesk.documents.clauses.price_lines import PriceLine, charge_lines
+from tariffdesk.documents.clauses.price_lines import PriceLine, charge_lines, market_case
 from tariffdesk.documents.clauses.sentences import after_comma, list_marker
 from tariffdesk.documents.clauses.source import SheetSource, describe_unit
 from tariffdesk.tariff.charges import (
@@ -55,12 +55,16 @@ def earning_lines(bank: CreditBank, source: SheetSource) -> list[PriceLine]:
             earning.label,
             f"the {source.noun(str(earning.price))}" if case.is_unstated else case.value,
             earning.price_unit(source.terms),
-            f"per {source.each(earning.on)}",
+            "per kWh received" if earning.market else f"per {source.each(earning.on)}",
             case.choices,
             proviso=describe_proviso(earning.when, source, [earning.on]),
         )
         for index, earning in enumerate(bank.earnings)
-        for case in value_cases(earning.price, source)
+        for case in (
+            [market_case(earning.market, source)]
+            if earning.market
+            else value_cases(earning.price, source)
+        )
     ]
 
 

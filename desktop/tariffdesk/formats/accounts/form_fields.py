@@ -93,6 +93,7 @@ _FIXED = (
     Field("opening_bank.after_history", "The opening credit is that after the history", "flag"),
     Field("billing_month", "Billing month", "month", default="that of the last day of service"),
     Field("daily_kw", "Each day's highest demand", "numbers", "kW", help="A figure for each day."),
+    Field("daily_kwh", "Each day's energy", "numbers", "kWh", help="A figure for each day."),
     Field("opening_bank.dollars", "Opening credit", "money", "$", default="0.00"),
     Field("opening_bank.kwh", "Opening credit", unit="kWh", default="0"),
     Field("label", "Line", "text"),
@@ -111,7 +112,14 @@ _FIXED = (
     METER,
     *METER_TEST,
 )
-_HEADINGS = {"kwh": "kWh", "kwh_received": "kWh received", "kw": "kW", "kva": "kVA", "kvar": "kVAR"}
+_HEADINGS = {
+    "kwh": "kWh",
+    "kwh_received": "kWh received",
+    "kw": "kW",
+    "kva": "kVA",
+    "kvar": "kVAR",
+    "kvarh": "kVARh",
+}
 
 
 class AccountFields:

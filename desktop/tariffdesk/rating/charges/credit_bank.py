@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution, PlannedBank
-from tariffdesk.rating.charges import credit_warnings
+from tariffdesk.rating.charges import credit_warnings, market
 from tariffdesk.rating.charges.lines import InParts, Ledger
 from tariffdesk.rating.charges.split_energy import Side, consecutive_runs, is_shared_by_side
 from tariffdesk.rating.expressions import MissingFactorError
@@ -259,6 +259,12 @@ class _BankEntry:
             quantity = self._earning_quantity(shares)
             amounts.setdefault(label, []).append(g.multiply(quantity, price))
             self._ledger.cautions += credit_warnings.became_a_charge(label, quantity, price)
+        for label, priced in market.earnings(parts).items():
+            try:
+                amount = market.market_amount(label, priced, self._ledger)
+                amounts.setdefault(label, []).append(amount)
+            except MissingFactorError as missing:
+                self._carry_warning(self._ledger.leave_out(label, missing, g.ONE))
         groups = groups_of(self._bank, self._context.sheet)
         return [
             self._scope.step(label, "$", self._scope.round_to_cent(g.add(*each), groups))

@@ -9,7 +9,7 @@ from typing import assert_never
 from tariffdesk.metering.period import Period
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Plan, Unconfirmed
-from tariffdesk.rating.charges import credit_bank, minimum, outside, priced, warnings
+from tariffdesk.rating.charges import credit_bank, market, minimum, outside, priced, warnings
 from tariffdesk.rating.charges.lines import InParts, Ledger
 from tariffdesk.rating.charges.priced import Priced
 from tariffdesk.rating.charges.replacement import charges_of
@@ -19,7 +19,7 @@ from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.period.parts import split_period
 from tariffdesk.rating.quantities.lookup import adjust_reading
 from tariffdesk.tariff.bill_order import SheetCharge, billing_order
-from tariffdesk.tariff.charges import Charge, CreditBank, Minimum, RoundUp
+from tariffdesk.tariff.charges import Charge, CreditBank, Market, Minimum, RoundUp
 
 
 def plan_bill(
@@ -132,6 +132,8 @@ def _lower(charges: InParts[Charge], ledger: Ledger) -> None:
         banks = [(c, context) for c, context in charges if isinstance(c, CreditBank)]
         if banks := [(c, context) for c, context in banks if context.settled(c.when, c.label)]:
             credit_bank.lower(banks, ledger)
+    elif isinstance(first, Market):
+        market.lower([(c, context) for c, context in charges if isinstance(c, Market)], ledger)
     elif isinstance(first, RoundUp):
         outside.round_up([(c, context) for c, context in charges if isinstance(c, RoundUp)], ledger)
     elif isinstance(first, Priced):

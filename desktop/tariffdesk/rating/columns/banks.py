@@ -22,20 +22,13 @@ class Banks:
 
     def __init__(self, rows: Rows) -> None:
         self._rows = rows
-
-        def no_rows() -> Flags:
-            return np.zeros(len(rows), bool)
-
         # These are by the bank's key. First its balances, and the months they have been carried.
         self._amounts: dict[str, ColumnStore] = {}
         self._months: defaultdict[str, ColumnStore] = defaultdict(lambda: ColumnStore(len(rows)))
         # Then by factor: the accounts whose balance lacks that factor.
         self._missing_factors: defaultdict[str, defaultdict[str, Flags]] = defaultdict(
-            lambda: defaultdict(no_rows)
+            lambda: defaultdict(lambda: np.zeros(len(rows), bool))
         )
-        # The rows whose bills have the bank, and those that leave a balance in it.
-        self._has: defaultdict[str, Flags] = defaultdict(no_rows)
-        self._leaves_balance: defaultdict[str, Flags] = defaultdict(no_rows)
 
     def traits(self) -> Iterator[Flags]:
         """Yield what lowering asks of an opening credit: if it is nonzero, or follows history."""
@@ -83,23 +76,11 @@ class Banks:
             (c.missing_factor, value(c.when).column.nonzero(len(rows))) for c in balance.cautions
         ]
         self._amounts_in(key)[accounts], self._months[key][accounts] = amount, months
-        self._has[key][rows], self._leaves_balance[key][rows] = True, amount.nonzero(len(rows))
         for flags in missing.values():
             flags[accounts] = False
         for factor, flags in lacks:
             if factor and flags.any():
                 missing[factor][accounts] |= flags
-
-    def left_behind(self) -> Flags:
-        """Flag the bills that `banks_left_behind` warns on: they lack a bank that has a balance."""
-        rows = self._rows
-        places, left = np.arange(len(rows)), np.zeros(len(rows), bool)
-        last_billed = np.r_[-1, np.maximum.accumulate(np.where(rows.history, -1, places))[:-1]]
-        for key, has in self._has.items():
-            last = np.maximum.accumulate(np.where(has, places, -1))
-            is_told = (last_billed <= last) | rows.flagged("final_bill")
-            left |= ~has & (last >= rows.first) & self._leaves_balance[key][last] & is_told
-        return left
 
     def _amounts_in(self, key: str) -> ColumnStore:
         """Return each account's balance in a bank. It starts as the opening credit."""

@@ -10,7 +10,6 @@ import numpy as np
 from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, number_distinct_rows
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating.bill import Plan, PlannedLine
-from tariffdesk.rating.charges.credit_warnings import LEFT_BEHIND
 from tariffdesk.rating.charges.plan import plan_bill
 from tariffdesk.rating.charges.warnings import unused_openings
 from tariffdesk.rating.columns import fraction_columns as n
@@ -71,6 +70,7 @@ def bill_rows(
     for wanted in grouped_by(valid.account[undecided], undecided):
         one_by_one.bill(wanted.tolist(), outcome)
         tick(len(wanted))
+    outcome.count_banks_left_behind(valid)
     return outcome.for_all_rows(rows, kept, errors)
 
 
@@ -107,8 +107,6 @@ class _ColumnBilling:
                     self._bill(group, plan, group.rows)
         if banked:
             self._bill_in_turns(banked)
-            if left := int((self._batch.banks.left_behind() & self._outcome.billed).sum()):
-                self._outcome.warnings[LEFT_BEHIND] += left
         # An undecided history row has by now sent its account's later bills to the exact evaluator.
         exact[history] = False
 
@@ -195,6 +193,7 @@ class _ColumnBilling:
         # Each balance is evaluated by now, so storing one does not disturb another's opening.
         for key, balance in balances:
             self._batch.banks.carry(key, balance, rows, value)
+            outcome.record_bank(rows, key, value(balance.amount).column.nonzero(len(rows)))
 
     def _record_cautions(self, plan: Plan, value: ColumnEvaluator, rows: Ints) -> None:
         """Count the rows that give each warning, and mark those that lack a factor."""

@@ -12,6 +12,7 @@ import numpy as np
 from tariffdesk.metering.columns.arrays import Flags, Ints
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating.bill import PlannedLine
+from tariffdesk.rating.charges.credit_warnings import LEFT_BEHIND
 from tariffdesk.rating.graph import Input
 from tariffdesk.rating.period.account_run import InputsUsed
 from tariffdesk.tariff.formatting import as_decimal
@@ -99,6 +100,8 @@ class Outcome:
         self.warnings: Counter[str] = Counter()
         self.lines: defaultdict[LineKey, LineSum] = defaultdict(LineSum)
         self._looked_back, self._banked = np.zeros((2, size), bool)
+        # For each credit bank, the rows that have it and the rows that leave a balance in it.
+        self._banks: defaultdict[str, Flags] = defaultdict(lambda: np.zeros((2, size), bool))
 
     def record_use(self, rows: int | Ints, used: InputsUsed) -> None:
         """Record whether these rows' bills used earlier periods or a credit bank."""
@@ -106,6 +109,27 @@ class Outcome:
             self._looked_back[rows] = True
         if used.banks:
             self._banked[rows] = True
+
+    def record_bank(self, rows: int | Ints, key: str, has_balance: bool | Flags) -> None:
+        """Record that these rows have a credit bank, and whether they leave a balance in it."""
+        has_bank, leaves_balance = self._banks[key]
+        has_bank[rows], leaves_balance[rows] = True, has_balance
+
+    def count_banks_left_behind(self, rows: Rows) -> None:
+        """Count afresh the bills on which `banks_left_behind` warns, once every row is billed.
+
+        Such a bill has no bank, so it may have been billed without the rows before it.
+        """
+        if not self._banks:
+            return
+        places, left = np.arange(len(rows)), np.zeros(len(rows), bool)
+        last_billed = np.r_[-1, np.maximum.accumulate(np.where(rows.history, -1, places))[:-1]]
+        for has_bank, leaves_balance in self._banks.values():
+            last = np.maximum.accumulate(np.where(has_bank, places, -1))
+            is_told = (last_billed <= last) | rows.flagged("final_bill")
+            left |= ~has_bank & (last >= rows.first) & leaves_balance[last] & is_told
+        if count := int((left & self.billed).sum()):
+            self.warnings[LEFT_BEHIND] = count
 
     def for_all_rows(self, rows: Rows, kept: Ints, refused: dict[int, str]) -> "Outcome":
         """Widen this outcome of the rows `kept` to all the rows, with the errors of the rest."""
