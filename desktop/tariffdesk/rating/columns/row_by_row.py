@@ -60,6 +60,9 @@ class RowByRow:
             again = dict(self._bill_periods(account, periods, [*periods], drop_incomplete=True))
             billed |= {row: again[row] for row in incomplete}
             outcome.depends_on_errors[incomplete] = True
+        for row, (_, bill) in billed.items():
+            for bank in bill.banks if isinstance(bill, Bill) else ():
+                outcome.record_bank(row, bank.key, bool(bank.closing))
         for row in wanted:
             self._record(row, *billed[row], outcome)
 
@@ -72,13 +75,14 @@ class RowByRow:
     ) -> Iterator[tuple[int, Billed]]:
         """Run through an account's periods, and yield each wanted row's bill or error.
 
-        With `drop_incomplete`, a period that lacks a reading is not history for later ones.
+        A history row that has a credit bank is yielded too. With `drop_incomplete`, a period that
+        lacks a reading is not history for later ones.
         """
         run, earlier = AccountRun(self._rates, account, self._terms), dict[Hashable, Scope]()
         for row, period in periods.items():
             usage = run.add_period(period)
-            if period.history:
-                bill_history_period(run, usage, earlier)
+            if period.history and (history_bill := bill_history_period(run, usage, earlier)):
+                yield row, (usage, history_bill)
             if period.history or row not in wanted:
                 continue
             try:
