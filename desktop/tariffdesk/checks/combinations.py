@@ -28,7 +28,9 @@ from tariffdesk.tariff.determinants import Netting
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.references import TAXED_OUTSIDE, groups_of, names_used
 from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.values import Condition
+from tariffdesk.tariff.vocabulary import calendars_used
 from tariffdesk.tariff.wording import Terms
 
 _ADD_NETTING = "Add a netting rule under Determinants."
@@ -43,7 +45,8 @@ def combination_problems(sheet: Revision, rates: Rates, terms: Terms) -> Iterato
     """
     if not _depends_on_others(sheet, terms):
         return
-    bills = [_Bill(sheets, sheet, terms) for sheets in possible_bills(sheet, rates)]
+    rules = rates.rules_on(sheet.effective)
+    bills = [_Bill(sheets, sheet, rules, terms) for sheets in possible_bills(sheet, rates)]
     if not bills:
         return
     for problem in bills[0].idle_parts:
@@ -76,9 +79,9 @@ def _depends_on_others(sheet: Revision, terms: Terms) -> bool:
 class _Bill:
     """A schedule with every rider that it may have, as one of those sheets sees them."""
 
-    def __init__(self, sheets: list[Revision], own: Revision, terms: Terms) -> None:
+    def __init__(self, sheets: list[Revision], own: Revision, rules: Rules, terms: Terms) -> None:
         sheets = [own if sheet.code == own.code else sheet for sheet in sheets]
-        self._sheets, self._own, self._terms = sheets, own, terms
+        self._sheets, self._own, self._rules, self._terms = sheets, own, rules, terms
         self.schedule = sheets[0]
         # The sheets that are on every bill that this one is on.
         self._certain = [
@@ -131,6 +134,9 @@ class _Bill:
                 yield Problem(at, f"There is no excess energy without netting. {_ADD_NETTING}")
             if isinstance(charge, CreditBank) and charge.holds == "kwh":
                 yield from self._kwh_bank_errors(at, charge)
+                yield from self._period_price_errors(at, charge)
+            elif isinstance(charge, CreditBank) and charge.holds == "held_back":
+                yield from _held_back_errors(at, charge, before)
             for other in self._certain_charges():
                 if other != stated and _are_rivals(charge, other.charge):
                     text = f"{self._name(other)} applies too, and a bill can have only one."
@@ -196,6 +202,26 @@ class _Bill:
                 text = f"{self._name(other)} pays for the excess kWh that this banks, so they would"
                 yield Problem(at, f"{text} be credited twice. Keep one of the two.")
 
+    def _period_price_errors(self, at: Location, bank: CreditBank) -> Iterator[Problem]:
+        """Yield an error unless a bank's prices by time of use suit the banks that it will keep."""
+        if not bank.period_prices:
+            return
+        rules = [rule for sheet in self._sheets for _, rule in _netting_rules(sheet)]
+        calendars = (c for sheet in self._certain for c in calendars_used(sheet, self._rules))
+        partitions = [set(calendar.partition) for calendar in calendars]
+        priced = {each.period for each in bank.period_prices}
+        if not any(rule.by_period for rule in rules):
+            text = "Energy is netted over the whole bill, so no period has a bank of its own."
+            yield Problem((*at, "period_prices"), f"{text} Net by period, or clear these prices.")
+        elif not any(priced <= periods for periods in partitions):
+            text = "These are not the periods by which energy is netted. Choose those."
+            yield Problem((*at, "period_prices"), text)
+        elif bank.payout_price is None and not (
+            priced in partitions and all(rule.by_period for rule in rules)
+        ):
+            text = "Some banked kWh are in none of the periods listed. Enter the price for those."
+            yield Problem((*at, "payout_price"), text)
+
     def _minimum_problems(
         self, at: Location, minimum: SheetCharge, before: list[SheetCharge]
     ) -> Iterator[Problem]:
@@ -214,6 +240,24 @@ class _Bill:
 
     def _name(self, stated: SheetCharge) -> str:
         return name_charge(stated, self._own)
+
+
+def _held_back_errors(
+    at: Location, bank: CreditBank, before: list[SheetCharge]
+) -> Iterator[Problem]:
+    """Yield an error unless a monthly minimum before the bank counts each credit that it lists."""
+    minimums = [
+        (place, stated._replace(charge=_without_floors(stated.charge)))
+        for place, stated in enumerate(before)
+        if isinstance(stated.charge, Minimum) and not stated.charge.settled_in
+    ]
+    counted = [line for n, each in minimums for line in before[:n] if would_count(each, line)]
+    groups = {group for line in counted for group in groups_of(line.charge, line.sheet)}
+    if not minimums:
+        yield Problem(at, "No monthly minimum bill comes before it. Add one, or move this down.")
+    elif not groups.issuperset(bank.credits):
+        text = "The minimum bill does not count these lines, so it holds none of them back."
+        yield Problem((*at, "credits"), f"{text} Choose lines that it counts.")
 
 
 def _netting_rules(sheet: Revision) -> list[tuple[int, Netting]]:
@@ -241,7 +285,7 @@ def _counted_field(charge: Charge) -> str | None:
             return "of"
         case Minimum(of=(_, *_)):
             return "of"
-        case CreditBank(holds="dollars" | "negative_balance", offsets=(_, *_)):
+        case CreditBank(offsets=(_, *_)) if charge.holds != "kwh":
             return "offsets"
     return None
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+from tariffdesk.checks.broken_references import duplicate_name_errors
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.book import AnyRevision
 from tariffdesk.tariff.charges import Block, CreditBank, Minimum, Percentage
@@ -49,12 +50,22 @@ def _record_errors(record: Record, at: Location, terms: Terms) -> Iterator[Probl
         case Minimum(of=()):
             text = "No line counts toward it, so it is always billed in full. Choose its lines."
             yield Problem((*at, "of"), text)
-        case CreditBank(holds="dollars" | "negative_balance", offsets=()):
-            yield Problem((*at, "offsets"), "It offsets nothing. Choose the lines that it may.")
+        case CreditBank():
+            yield from _bank_errors(record, at)
         case Adjustment():
             yield from _adjustment_errors(record, (*at, "quantities"), terms)
         case Requirement() if _is_impossible(record):
             yield Problem(at, "This can never be so. Correct the condition.")
+
+
+def _bank_errors(bank: CreditBank, at: Location) -> Iterator[Problem]:
+    """Yield an error if a bank could gain or spend nothing, or has two prices for one period."""
+    if bank.holds != "kwh" and not bank.offsets:
+        yield Problem((*at, "offsets"), "It offsets nothing. Choose the lines that it may.")
+    if bank.holds == "held_back" and not bank.credits:
+        yield Problem((*at, "credits"), "It carries nothing. Choose the credits that it does.")
+    periods = (each.period for each in bank.period_prices)
+    yield from duplicate_name_errors((*at, "period_prices"), periods)
 
 
 def _adjustment_errors(rule: Adjustment, at: Location, terms: Terms) -> Iterator[Problem]:

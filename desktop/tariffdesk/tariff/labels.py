@@ -47,6 +47,7 @@ _CHOICES: dict[str, dict[object, str]] = {
     "holds": {
         "dollars": "Dollars earned",
         "negative_balance": "A bill's negative balance",
+        "held_back": "Credit that the minimum bill holds back",
         "kwh": "Excess kWh",
     },
     "kept_in": {

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, TypeVar
 
 from tariffdesk.tariff.book import AnyRevision
 from tariffdesk.tariff.calendars import Calendar, EventList, Holiday, Season, Window
-from tariffdesk.tariff.charges import BaseCharge
+from tariffdesk.tariff.charges import BaseCharge, PeriodPrice
 from tariffdesk.tariff.determinants import BaseDeterminant, Classification, Figure
 from tariffdesk.tariff.factors import Calculation, Entry, Factor, Worksheet
 from tariffdesk.tariff.formula import REFERENCE, Expression, FormulaError, parse
@@ -191,7 +191,7 @@ def _in_record(part: Record, at: Location) -> Iterator[Mention]:
         case Calendar():
             yield from field("otherwise", "period")
             yield from field("declared", "period")
-        case EventList():
+        case EventList() | PeriodPrice():
             yield from field("period", "period")
         case Factor():
             yield from field("by", "term")

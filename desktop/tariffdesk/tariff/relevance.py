@@ -44,7 +44,21 @@ _RULES: dict[type[Record], list[OnlyIf]] = {
         OnlyIf("earnings", lambda bank: bank.holds == "dollars", "unless the bank holds dollars"),
         OnlyIf("usable", lambda bank: bank.holds == "dollars"),
         OnlyIf("offsets", lambda bank: bank.holds != "kwh"),
-        OnlyIf("payout_price", lambda bank: bank.holds == "kwh", "unless the bank holds kWh"),
+        OnlyIf(
+            "credits",
+            lambda bank: bank.holds == "held_back",
+            "unless the bank holds credit that a minimum holds back",
+        ),
+        OnlyIf(
+            "payout_price period_prices",
+            lambda bank: bank.holds == "kwh",
+            "unless the bank holds kWh",
+        ),
+        OnlyIf(
+            "payout_after_netting",
+            lambda bank: bank.payout_months,
+            "unless the bank is paid out in some month",
+        ),
         OnlyIf(
             "payout_after_months",
             lambda bank: bank.payout_from is not None,

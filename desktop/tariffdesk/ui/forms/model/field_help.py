@@ -60,6 +60,15 @@ _HELP: dict[type[Record], dict[str, str]] = {
     charges.CreditBank: {
         "offsets": "The credit pays these lines. What is left is carried forward.",
         "payout_months": "The balance is paid to the customer on these months' bills.",
+        "credits": "Such as a generation credit. Put the bank after the minimum bill.",
+        "payout_after_netting": (
+            "A true-up: the month is netted first, and what is then left is paid. Otherwise only "
+            "the balance from earlier bills is paid."
+        ),
+        "period_prices": (
+            "With netting by time of use, each period has its own bank. A period that is not "
+            "listed is paid the price above."
+        ),
         "expiry_months": "The balance is forfeited after these months' bills.",
     },
     determinants.BaseDeterminant: {"name": _SHORT_NAME},
