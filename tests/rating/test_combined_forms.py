@@ -18,7 +18,10 @@ RULES = making.rules("""
       { name = "summer", label = "Summer", months = [5, 6, 7, 8, 9, 10] },
       { name = "winter", label = "Winter", months = [11, 12, 1, 2, 3, 4] },
     ] }
-    calendar = [{ name = "tou", otherwise = "off", window = [{ period = "on", start = "14:00", end = "19:00" }] }]
+    [[calendar]]
+    name = "tou"
+    otherwise = "off"
+    window = [{ period = "on", start = "14:00", end = "19:00" }]
 """)
 # Read dates: October, November, December twice, and January.
 DATES = ["2024-10-01", "2024-11-01", "2024-12-01", "2024-12-16", "2025-01-01", "2025-02-01"]

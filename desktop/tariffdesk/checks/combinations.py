@@ -24,7 +24,7 @@ from tariffdesk.tariff.charges import (
     PerItem,
     RoundUp,
 )
-from tariffdesk.tariff.determinants import Netting
+from tariffdesk.tariff.determinants import BillingDemand, Figure, Netting
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.references import TAXED_OUTSIDE, groups_of, names_used
 from tariffdesk.tariff.revision import Revision
@@ -70,6 +70,7 @@ def _depends_on_others(sheet: Revision, terms: Terms) -> bool:
     return bool(
         sheet.replaces_charges
         or _netting_rules(sheet)
+        or any(isinstance(rule, Figure) and rule.stands_for for rule in sheet.determinants)
         or any(groups_counted(c) or isinstance(c, CreditBank | RoundUp) for c in sheet.charges)
         or any(_uses(charge, "excess_kwh", terms) for charge in sheet.charges)
         or (sheet.is_draft and _bills_gross(sheet, terms))
@@ -121,7 +122,22 @@ class _Bill:
             if self._own.kind == "rider" and group not in groups:
                 text = "No such charge comes before this rider on any bill, so none is replaced."
                 found.append(Problem(("replaces_charges", index), f"{text} Choose another."))
-        return found
+        return [*found, *self._idle_stand_ins()]
+
+    def _idle_stand_ins(self) -> Iterator[Problem]:
+        """Yield an error for a figure that replaces, in later ratchets, what none looks back at."""
+        ratcheted = {
+            rule.name if term.is_on_billed else term.of
+            for sheet in self._sheets
+            for rule in sheet.determinants
+            if isinstance(rule, BillingDemand)
+            for term in rule.terms
+            if term.months
+        }
+        for index, rule in enumerate(self._own.determinants):
+            if isinstance(rule, Figure) and rule.stands_for not in (None, *ratcheted):
+                text = "No ratchet looks back at that demand. Choose one that a ratchet takes."
+                yield Problem(("determinants", index, "stands_for"), text)
 
     def conflicts(self) -> Iterator[Problem]:
         """Yield an error for each part of the sheet that would not do what it says on this bill."""
@@ -130,8 +146,7 @@ class _Bill:
             yield from self._replacement_errors()
         for at, stated, before in self._own_charges():
             charge = stated.charge
-            if _uses(charge, "excess_kwh", self._terms) and not self._nets:
-                yield Problem(at, f"There is no excess energy without netting. {_ADD_NETTING}")
+            yield from self._excess_errors(at, charge)
             if isinstance(charge, CreditBank) and charge.holds == "kwh":
                 yield from self._kwh_bank_errors(at, charge)
                 yield from self._period_price_errors(at, charge)
@@ -188,6 +203,18 @@ class _Bill:
             for rider in filter(_netting_rules, self._sheets[1:]):
                 text = f"{rider.code} nets energy, but these charges are on all that is delivered."
                 yield Problem(("charges",), f"{text} {_BILL_NET}", "warning")
+
+    def _excess_errors(self, at: Location, charge: Charge) -> Iterator[Problem]:
+        """Yield an error if a charge goes by excess energy on bills that are not netted."""
+        rules = [rule for sheet in self._sheets for _, rule in _netting_rules(sheet)]
+        for user in charge.earnings if isinstance(charge, CreditBank) else (charge,):
+            if not _uses(user, "excess_kwh", self._terms):
+                continue
+            if not rules:
+                yield Problem(at, f"There is no excess energy without netting. {_ADD_NETTING}")
+            elif len(rules) == 1 and rules[0].when.keys() - {*charge.when, *user.when}:
+                text = f'There is excess energy only where "{rules[0].label}" applies.'
+                yield Problem(at, f"{text} Give this the same condition.")
 
     def _kwh_bank_errors(self, at: Location, bank: CreditBank) -> Iterator[Problem]:
         """Yield an error if banked kWh could not lower a bill, or would also be paid for."""

@@ -7,13 +7,21 @@ from tariffdesk.checks.broken_references import duplicate_name_errors
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.book import AnyRevision
 from tariffdesk.tariff.charges import Block, CreditBank, Minimum, Percentage
-from tariffdesk.tariff.determinants import Adjustment, Classification, DemandTerm, Netting
+from tariffdesk.tariff.determinants import (
+    Adjustment,
+    BillingDemand,
+    Classification,
+    DemandTerm,
+    Netting,
+)
 from tariffdesk.tariff.record import Location, Record, walk
 from tariffdesk.tariff.references import own_fields_with
 from tariffdesk.tariff.relevance import ignored_fields
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import Requirement
 from tariffdesk.tariff.wording import Terms, in_sentence, label_of
+
+MOST_HOURS_A_MONTH = 31 * 24
 
 
 def setting_errors(revision: AnyRevision, terms: Terms) -> Iterator[Problem]:
@@ -29,6 +37,7 @@ def setting_errors(revision: AnyRevision, terms: Terms) -> Iterator[Problem]:
                 yield Problem(place, f"{term.label} is not a quantity. Choose one that is.")
     if isinstance(revision, Revision):
         yield from _rival_rule_errors(revision)
+        yield from _own_name_errors(revision, terms)
 
 
 def _record_errors(record: Record, at: Location, terms: Terms) -> Iterator[Problem]:
@@ -52,6 +61,8 @@ def _record_errors(record: Record, at: Location, terms: Terms) -> Iterator[Probl
             yield Problem((*at, "of"), text)
         case CreditBank():
             yield from _bank_errors(record, at)
+        case BillingDemand():
+            yield from _billing_demand_problems(record, at)
         case Adjustment():
             yield from _adjustment_errors(record, (*at, "quantities"), terms)
         case Requirement() if _is_impossible(record):
@@ -66,6 +77,23 @@ def _bank_errors(bank: CreditBank, at: Location) -> Iterator[Problem]:
         yield Problem((*at, "credits"), "It carries nothing. Choose the credits that it does.")
     periods = (each.period for each in bank.period_prices)
     yield from duplicate_name_errors((*at, "period_prices"), periods)
+
+
+def _billing_demand_problems(rule: BillingDemand, at: Location) -> Iterator[Problem]:
+    """Yield a problem for a cap or a power factor clause that has no demand to act on."""
+    cap = rule.cap
+    if cap and cap.limits == "this_month" and all(term.months for term in rule.terms):
+        text = "This month's demand is not among those listed, so it limits nothing."
+        yield Problem((*at, "cap", "limits"), f"{text} Choose what it limits.")
+    if cap and cap.percent and cap.percent < 1:
+        text = "This is under one percent. For a load factor of 15%, enter 15."
+        yield Problem((*at, "cap", "percent"), text, "warning")
+    if cap and cap.hours and cap.hours > MOST_HOURS_A_MONTH:
+        text = "A month has fewer hours, so this would lower every demand. Check the figure."
+        yield Problem((*at, "cap", "hours"), text, "warning")
+    if rule.power_factor and all(term.is_on_billed for term in rule.terms):
+        text = "Earlier billing demands are adjusted already, so this has no effect. Remove it."
+        yield Problem((*at, "power_factor"), text)
 
 
 def _adjustment_errors(rule: Adjustment, at: Location, terms: Terms) -> Iterator[Problem]:
@@ -120,3 +148,13 @@ def _rival_rule_errors(sheet: Revision) -> Iterator[Problem]:
         if any(r.name == rule.name and r.when == rule.when for r in rules[:index]):
             text = "An earlier rule gives this for the same accounts. Remove one, or limit each."
             yield Problem(("determinants", index), text)
+
+
+def _own_name_errors(sheet: Revision, terms: Terms) -> Iterator[Problem]:
+    """Yield an error for a schedule's ratchet that names its own billing demand as measured."""
+    for index, rule in enumerate(sheet.determinants if sheet.kind == "schedule" else ()):
+        if isinstance(rule, BillingDemand) and terms[rule.name].origin == "determinant":
+            for n, term in enumerate(rule.terms):
+                if term.months and term.of == rule.name:
+                    text = 'Choose a measured demand here, and set "It looks back at".'
+                    yield Problem(("determinants", index, "terms", n, "of"), text)

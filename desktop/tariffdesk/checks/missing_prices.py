@@ -9,7 +9,7 @@ from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff import charges
 from tariffdesk.tariff.calendars import Calendar, Window
 from tariffdesk.tariff.charges import Block
-from tariffdesk.tariff.determinants import BillingDemand, DemandTerm, PowerFactor
+from tariffdesk.tariff.determinants import BillingDemand, DemandTerm, LoadFactorCap, PowerFactor
 from tariffdesk.tariff.record import Location, Record, walk
 from tariffdesk.tariff.references import fields_with
 from tariffdesk.tariff.revision import Revision
@@ -31,6 +31,8 @@ def price_problems(revision: Revision, terms: Terms) -> Iterator[Problem]:
             yield from _block_size_errors(record.blocks, (*at, "blocks"))
         elif isinstance(record, PowerFactor) and record.target is None:
             yield Problem((*at, "target"), NO_PRICE)
+        elif isinstance(record, LoadFactorCap) and record.hours is record.percent is None:
+            yield Problem((*at, "hours"), "Enter the hours, or a load factor.")
         elif isinstance(record, charges.PerItem):
             yield from duplicate_name_errors((*at, "items"), (item.code for item in record.items))
         elif isinstance(record, Table) and not record.values:

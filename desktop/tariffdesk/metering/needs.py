@@ -5,7 +5,15 @@ from dataclasses import dataclass
 
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import TAX_EXEMPT, BaseCharge, CreditBank, Item, PerItem
-from tariffdesk.tariff.determinants import Adjustment, Classification, Netting, PowerFactor
+from tariffdesk.tariff.determinants import (
+    Adjustment,
+    BillingDemand,
+    Classification,
+    Figure,
+    Netting,
+    PowerFactor,
+    as_billed_name,
+)
 from tariffdesk.tariff.record import Location, Record, walk
 from tariffdesk.tariff.references import names_used
 from tariffdesk.tariff.revision import Revision
@@ -141,6 +149,8 @@ class _NameSearch:
         for rule in self._rules:
             if isinstance(rule, Adjustment):
                 self._visit(rule.but(quantities=()))
+            elif isinstance(rule, Figure) and rule.stands_for:
+                self._follow(rule.name)
 
     def _may_hold(self, when: Condition) -> bool:
         """Return False if the schedule, its riders or its classes rule a condition out."""
@@ -172,6 +182,8 @@ class _NameSearch:
                 self.records.append(record)
                 if isinstance(record, PowerFactor):
                     yield "kva" if record.method == "kva" else "power_factor"
+                elif isinstance(record, BillingDemand) and record.ratchets_on_itself:
+                    yield as_billed_name(record.name)
                 elif isinstance(record, BaseCharge):
                     yield from record.tax_attributes
         yield from (name for at, name in names_used(root) if may_apply(at))

@@ -61,6 +61,12 @@ _CHOICES: dict[str, dict[object, str]] = {
         "kva": "Part of the gap up to the target share of kVA",
     },
     "adjusts": {"each_month": "Each month's demand", "result": "The billing demand"},
+    "looks_at": {"measured": "Measured demand", "billed": "Earlier billing demand"},
+    "limits": {
+        "all": "The billing demand, with its ratchet and minimum",
+        "ratchets": "This month's demand and the ratchet, but not the minimum",
+        "this_month": "This month's demand only",
+    },
     "by": {"date": "Date of service"},
     "observed": {
         "on_the_day": "Not moved",

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from tariffdesk.tariff.calendars import Calendar, EventList
 from tariffdesk.tariff.charges import CreditBank, Percentage
-from tariffdesk.tariff.determinants import DemandTerm, PowerFactor
+from tariffdesk.tariff.determinants import DemandTerm, History, PowerFactor
 from tariffdesk.tariff.factors import Factor
 from tariffdesk.tariff.record import Record
 from tariffdesk.tariff.revision import Revision
@@ -82,9 +82,12 @@ _RULES: dict[type[Record], list[OnlyIf]] = {
     ],
     DemandTerm: [
         OnlyIf(
-            "in_months without_history", lambda term: term.months, "unless months are looked back"
+            "looks_at in_months without_history",
+            lambda term: term.months,
+            "unless months are looked back",
         ),
     ],
+    History: [OnlyIf("with_earlier_bills", lambda rule: not rule.with_present)],
     PowerFactor: [OnlyIf("share", lambda rule: rule.method == "kva")],
     Fact: [
         OnlyIf("unit least most whole", lambda fact: fact.kind == "number"),

@@ -55,7 +55,10 @@ _HELP: dict[type[Record], dict[str, str]] = {
     },
     charges.Minimum: {
         "of": "If these come to less than the minimum, a line makes up the difference.",
-        "settled_in": "For an annual minimum: the month whose bill makes up the year's shortfall.",
+        "settled_in": (
+            "For an annual minimum: the month whose bill makes up the year's shortfall. A final "
+            "bill does too."
+        ),
     },
     charges.CreditBank: {
         "offsets": "The credit pays these lines. What is left is carried forward.",
@@ -76,14 +79,23 @@ _HELP: dict[type[Record], dict[str, str]] = {
     determinants.DemandTerm: {
         "percent": "For a ratchet, its percentage, such as 70%.",
         "months": "For a ratchet, how many earlier months count, such as 11. For this month, 0.",
+        "looks_at": "An earlier billing demand includes its own ratchet, minimum and power factor.",
         "in_months": _ANY_MONTH,
         "without_history": "Rarely needed. For new premises that have none of those months.",
     },
     determinants.PowerFactor: {
         "target": "Demand is raised when the power factor is below this. Enter 95, 95% or 0.95.",
     },
+    determinants.LoadFactorCap: {
+        "hours": "For billing demand of at most kWh ÷ 100, enter 100.",
+        "percent": "In place of hours: this share of the period's days × 24.",
+        "limits": "It comes after any power factor adjustment.",
+    },
+    determinants.Figure: {
+        "stands_for": "Rarely needed. As for a reference demand after an outage."
+    },
     determinants.History: {
-        "months": "How many months before this one count.",
+        "months": "How many months before this one count. If empty, all service under this sheet.",
         "in_months": _ANY_MONTH,
     },
     determinants.Adjustment: {"percent": "As for transformer losses. To lower them, enter -2%."},
