@@ -10,6 +10,8 @@ ENERGY = {"form": "energy", "name": "use", "label": "Energy", "price": "0.1"}
 GROSS = ENERGY | {"on": "kwh"}
 NETTING = {"form": "netting", "name": "netting", "label": "Netting"}
 KWH_BANK = {"form": "credit_bank", "name": "bank", "label": "Bank", "holds": "kwh"}
+BALANCE = KWH_BANK | {"holds": "negative_balance"}
+HELD = KWH_BANK | {"holds": "held_back", "credits": ["paid"]}
 EARNING = {"label": "Excess", "price": "0.03"}
 DOLLAR_BANK = {"form": "credit_bank", "name": "credit", "label": "Credit", "earning": [EARNING]}
 EXCESS = {"form": "energy", "name": "paid", "label": "Paid", "on": "excess_kwh", "price": "-0.03"}
@@ -111,6 +113,31 @@ def demand(**term):
             ("determinants", 0, "terms", 0, "in_months"),
             "unless months are looked back",
         ),
+        ((ENERGY, BALANCE), ("charges", 1, "offsets"), "holds nothing"),
+        ((ENERGY, NETTING, EXCESS, MINIMUM, BALANCE), ("charges", 3, "offsets"), "holds nothing"),
+        ((ENERGY, NETTING, EXCESS, HELD), ("charges", 2), "No monthly minimum"),
+        (
+            (ENERGY, NETTING, MINIMUM, EXCESS, HELD),
+            ("charges", 3, "credits"),
+            "holds none of them back",
+        ),
+        (
+            (ENERGY, NETTING | {"when": {"month": "7"}}, EXCESS),
+            ("charges", 1),
+            "Give this the same condition",
+        ),
+        (
+            (ENERGY, NETTING, KWH_BANK | {"period_price": [{"period": "on_peak", "price": 1}]}),
+            ("charges", 1, "period_prices"),
+            "no period has a bank of its own",
+        ),
+        ((ENERGY, FIGURE | {"stands_for": "kw"}), ("determinants", 0, "stands_for"), "No ratchet"),
+        (
+            (ENERGY, demand(of="billed", months=11)),
+            ("determinants", 0, "terms", 0, "of"),
+            "Choose a measured demand",
+        ),
+        ((ENERGY, demand() | {"cap": {}}), ("determinants", 0, "cap", "hours"), "Enter the hours"),
         ((ENERGY, FIGURE, FIGURE), ("determinants", 1), "An earlier rule gives this"),
     ],
 )
@@ -124,7 +151,8 @@ def test_a_combination_that_is_not_honored_is_one_error(parts, at, words):
     "parts",
     [
         (ENERGY, NETTING, KWH_BANK),
-        (ENERGY, NETTING, EXCESS),
+        (ENERGY, NETTING, MINIMUM, EXCESS, BALANCE),
+        (ENERGY, NETTING, EXCESS, MINIMUM, HELD),
         (ENERGY, NETTING, MINIMUM, DOLLAR_BANK),
         # A charge for the use of the grid is no second credit.
         (ENERGY, NETTING, EXCESS | {"price": "0.01"}, KWH_BANK),

@@ -104,20 +104,18 @@ def drawn_sheets(seed):
         price="-0.04",
         when=when,
     )
+    # A monthly minimum above the service charge would undo every credit for excess energy.
+    monthly = {"floor": [{"amount": 8 if exports["on"] == "excess_kwh" else 30}]}
     yearly = {"settled_in": 12, "floor": [{"amount": 600}]}
-    least = part(
-        "minimum",
-        "least",
-        of=["all"],
-        **draw.choice([yearly, {"floor": [{"amount": 30}]}, {"floor": [{"amount": 30}]}]),
-    )
+    least = part("minimum", "least", of=["all"], **draw.choice([monthly, monthly, yearly]))
     discount = part(
         "percentage", "discount", percent=-5, of=[draw.choice(["all", "fixed", "demand"])]
     )
+    credits = maybe(0.6, exports)
     further = [
-        *maybe(0.5, exports),
+        *credits,
         *maybe(0.3, discount),
-        *maybe(0.5, least),
+        *maybe(0.5 if credits or exports["on"] != "excess_kwh" else 0, least),
         *maybe(0.9, credit_bank(draw, "bank")),
         *maybe(0.15, credit_bank(draw, "second")),
     ]

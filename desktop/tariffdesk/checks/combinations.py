@@ -29,7 +29,7 @@ from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.references import TAXED_OUTSIDE, groups_of, names_used
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
-from tariffdesk.tariff.values import Condition
+from tariffdesk.tariff.values import WHOLE, Condition
 from tariffdesk.tariff.vocabulary import calendars_used
 from tariffdesk.tariff.wording import Terms
 
@@ -116,6 +116,12 @@ class _Bill:
                 # Such a minimum is billed in full, which is odd but is what it says.
                 is_minimum = isinstance(stated.charge, Minimum)
                 found.append(Problem((*at, field), text, "warning" if is_minimum else "error"))
+            elif _holds_a_balance_that_never_comes(stated, before, self._terms):
+                text = (
+                    "The lines that it offsets cannot come to less than zero, so it holds nothing."
+                )
+                cure = "Put a credit among them, after any minimum bill."
+                found.append(Problem((*at, "offsets"), f"{text} {cure}"))
         beneath = takewhile(lambda sheet: sheet.code != self._own.code, self._sheets)
         groups = {group for s in beneath for c in s.charges for group in groups_of(c, s)}
         for index, group in enumerate(self._own.replaces_charges):
@@ -269,6 +275,34 @@ class _Bill:
         return name_charge(stated, self._own)
 
 
+def _holds_a_balance_that_never_comes(
+    bank: SheetCharge, before: list[SheetCharge], terms: Terms
+) -> bool:
+    """Return whether a bank of negative balances has no credit that a minimum does not undo."""
+    if getattr(bank.charge, "holds", None) != "negative_balance" or not _counted_field(bank.charge):
+        return False
+    credits: list[SheetCharge] = []
+    for line in (line for line in before if would_count(bank, line)):
+        charge = line.charge
+        if isinstance(charge, Minimum):
+            if not (charge.settled_in or charge.when or any(f.when for f in charge.floors)):
+                minimum = line._replace(charge=_without_floors(charge))
+                credits = [credit for credit in credits if not would_count(minimum, credit)]
+        elif _may_be_credit(charge, terms):
+            credits.append(line)
+    return not credits
+
+
+def _may_be_credit(charge: Charge, terms: Terms) -> bool:
+    """Return whether a charge could take a bill below zero. A factor's sign is not known here."""
+    if isinstance(charge, CreditBank):
+        return charge.pays_out
+    if isinstance(charge, Percentage) and not charge.on:
+        return not isinstance(charge.percent, Decimal) or charge.percent < -WHOLE
+    prices = [field.value for field in charge.price_fields(terms)]
+    return not prices or not all(isinstance(price, Decimal) and price >= 0 for price in prices)
+
+
 def _held_back_errors(
     at: Location, bank: CreditBank, before: list[SheetCharge]
 ) -> Iterator[Problem]:
@@ -335,9 +369,6 @@ def _are_rivals(one: Charge, other: Charge) -> bool:
 
 
 def _credits_excess(charge: Charge, terms: Terms) -> bool:
-    """Return whether a charge pays for excess kWh, or may: a factor's sign is not known here."""
-    if isinstance(charge, Energy):
-        prices = [field.value for field in charge.price_fields(terms)]
-        if all(isinstance(price, Decimal) and price >= 0 for price in prices):
-            return False
-    return isinstance(charge, Energy | CreditBank) and _uses(charge, "excess_kwh", terms)
+    """Return whether a charge pays for excess kWh, or may."""
+    is_credit = isinstance(charge, Energy) and _may_be_credit(charge, terms)
+    return (is_credit or isinstance(charge, CreditBank)) and _uses(charge, "excess_kwh", terms)
