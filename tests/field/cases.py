@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
+from tariffdesk.metering.added_meters import Meter
 from tariffdesk.metering.intervals import Intervals
 from tariffdesk.tariff.book import Book
 from tests.studies.extracts import account_of
@@ -21,12 +22,21 @@ class Case:
     # Whole paragraphs or table rows of the book's sheets.
     on_sheet: list[str]
     intervals: Intervals | None = None
+    meters: tuple[Meter, ...] = ()
     # Any further fields of the account.
     fields: dict = field(default_factory=dict)
 
     @property
     def account(self):
-        return account_of(self.book.rates(), self.rows).but(intervals=self.intervals, **self.fields)
+        account = account_of(self.book.rates(), self.rows)
+        return account.but(intervals=self.intervals, meters=self.meters, **self.fields)
+
+    @property
+    def usage_rows(self):
+        """The rows of the interval file that goes with the extract."""
+        if self.intervals:
+            return interval_rows(self.intervals)
+        return [row | {"meter": m.name} for m in self.meters for row in interval_rows(m.intervals)]
 
 
 def metered(first_day, kwh, minutes=60, **columns):

@@ -9,12 +9,11 @@ from tariffdesk.rating.calculation import line_calculation
 from tariffdesk.workbooks.audit import audit_workbook
 from tests.audit.planting import with_totals
 from tests.documents.examples import said
-from tests.field import banks, demand, events, intervals, meters
-from tests.field.cases import interval_rows
+from tests.field import banks, books, demand, events, intervals, meters
 from tests.studies.extracts import assert_evaluators_agree, told, write_rows
 from tests.workbooks import calc
 
-CASES = banks.CASES | demand.CASES | events.CASES | intervals.CASES | meters.CASES
+CASES = banks.CASES | books.CASES | demand.CASES | events.CASES | intervals.CASES | meters.CASES
 every_case = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 
 
@@ -36,7 +35,7 @@ def test_it_is_on_the_sheet(case):
 
 @every_case
 def test_it_is_rebilled_in_columns(case, tmp_path):
-    usage = case.intervals and write_rows(tmp_path / "usage.csv", interval_rows(case.intervals))
+    usage = write_rows(tmp_path / "usage.csv", case.usage_rows) if case.usage_rows else None
     rebilling = assert_evaluators_agree(tmp_path, case.book, case.rows, usage)
     assert list(filter(None, told(rebilling))) == case.totals
     assert rebilling.exact == 0

@@ -12,7 +12,7 @@ from tariffdesk.tariff.determinants import Netting
 from tests import making
 from tests.studies.extracts import account_of, assert_evaluators_agree, row, told
 
-SEEDS = range(120)
+SEEDS = range(150)
 RULES = making.rules("""
     seasons = { by = "billing_month", season = [
       { name = "summer", label = "Summer", months = [5, 6, 7, 8, 9, 10] },
@@ -26,8 +26,8 @@ RULES = making.rules("""
 # Read dates: October, November, December twice, and January.
 DATES = ["2024-10-01", "2024-11-01", "2024-12-01", "2024-12-16", "2025-01-01", "2025-02-01"]
 # kWh delivered on and off peak, then received on and off peak, then kW, for each bill.
-EXPORTING, IMPORTING = (50, 100, 900, 2500, 8), (700, 1500, 20, 40, 30)
-MIXED, IDLE = (400, 100, 50, 700, 12), (5, 5, 0, 0, 1)
+EXPORTING, IMPORTING = (50, 100, 900, 2500, 1), (700, 1500, 20, 40, 30)
+MIXED, IDLE = (400, 100, 50, 700, 12), (5, 5, 0, 0, 40)
 CUSTOMERS = [
     (EXPORTING, IMPORTING, MIXED, EXPORTING, IMPORTING),
     (IMPORTING, EXPORTING, IDLE, EXPORTING, MIXED),
@@ -104,18 +104,17 @@ def drawn_sheets(seed):
         price="-0.04",
         when=when,
     )
-    # A monthly minimum above the service charge would undo every credit for excess energy.
-    monthly = {"floor": [{"amount": 8 if exports["on"] == "excess_kwh" else 30}]}
-    yearly = {"settled_in": 12, "floor": [{"amount": 600}]}
+    # It binds on an idle month, and leaves an exporter some of the credit.
+    monthly = {"floor": [{"amount": 5, "times": "kw"}]}
+    yearly = {"settled_in": 12, "floor": [{"amount": 6000}]}
     least = part("minimum", "least", of=["all"], **draw.choice([monthly, monthly, yearly]))
     discount = part(
         "percentage", "discount", percent=-5, of=[draw.choice(["all", "fixed", "demand"])]
     )
-    credits = maybe(0.6, exports)
     further = [
-        *credits,
+        *maybe(0.6, exports),
         *maybe(0.3, discount),
-        *maybe(0.5 if credits or exports["on"] != "excess_kwh" else 0, least),
+        *maybe(0.5, least),
         *maybe(0.9, credit_bank(draw, "bank")),
         *maybe(0.15, credit_bank(draw, "second")),
     ]

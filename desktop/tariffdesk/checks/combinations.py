@@ -72,6 +72,7 @@ def _depends_on_others(sheet: Revision, terms: Terms) -> bool:
         or _netting_rules(sheet)
         or any(isinstance(rule, Figure) and rule.stands_for for rule in sheet.determinants)
         or any(groups_counted(c) or isinstance(c, CreditBank | RoundUp) for c in sheet.charges)
+        or any(map(_pays_market_for_exports, sheet.charges))
         or any(_uses(charge, "excess_kwh", terms) for charge in sheet.charges)
         or (sheet.is_draft and _bills_gross(sheet, terms))
     )
@@ -153,6 +154,9 @@ class _Bill:
         for at, stated, before in self._own_charges():
             charge = stated.charge
             yield from self._excess_errors(at, charge)
+            if _pays_market_for_exports(charge) and any(map(_netting_rules, self._certain)):
+                text = "Netting already credits these exports, so they would be credited twice."
+                yield Problem(at, text, "warning")
             if isinstance(charge, CreditBank) and charge.holds == "kwh":
                 yield from self._kwh_bank_errors(at, charge)
                 yield from self._period_price_errors(at, charge)
@@ -372,3 +376,9 @@ def _credits_excess(charge: Charge, terms: Terms) -> bool:
     """Return whether a charge pays for excess kWh, or may."""
     is_credit = isinstance(charge, Energy) and _may_be_credit(charge, terms)
     return (is_credit or isinstance(charge, CreditBank)) and _uses(charge, "excess_kwh", terms)
+
+
+def _pays_market_for_exports(charge: Charge) -> bool:
+    if isinstance(charge, CreditBank):
+        return any(earning.market for earning in charge.earnings)
+    return isinstance(charge, Market) and charge.energy == "received"

@@ -60,6 +60,7 @@ def _distinct_bills(
                 getattr(c, "excluding", ()),
                 getattr(c, "on", None),
                 getattr(c, "holds", None),
+                getattr(c, "is_daily", False),
             )
             for c in schedule.charges
         ]

@@ -19,6 +19,7 @@ from tariffdesk.checks.factor_values import table_problems
 from tariffdesk.checks.ignored_settings import setting_errors
 from tariffdesk.checks.lamps import lamp_problems
 from tariffdesk.checks.likely_typos import typo_warnings
+from tariffdesk.checks.metered_figures import average_errors, metered_figure_problems
 from tariffdesk.checks.missed_lines import missed_line_warnings
 from tariffdesk.checks.missing_prices import price_problems
 from tariffdesk.checks.problems import Problem
@@ -44,6 +45,7 @@ def problems_in(revision: AnyRevision, book: Book) -> list[Problem]:
         found += [*clash_errors(revision, book), *unused_warnings(revision, book)]
     if isinstance(revision, Rules):
         found += [*_rules_errors(revision), *_rounding_errors(revision, rates)]
+        found += average_errors(revision, rates)
     else:
         terms = terms_for(revision, rates)
         found += [*_sheet_errors(revision, rates, terms), *table_problems(revision, book)]
@@ -51,6 +53,7 @@ def problems_in(revision: AnyRevision, book: Book) -> list[Problem]:
         found += tax_warnings(revision, book)
         if not revision.withdrawn:
             found += [*setting_errors(revision, terms), *lamp_problems(revision)]
+            found += metered_figure_problems(revision, rates, terms)
             # A part with an error of its own is not blamed for its neighbors too.
             faulty = {problem.at[:2] for problem in found if problem.is_error}
             combined = combination_problems(revision, rates, terms)

@@ -86,7 +86,16 @@ _CHOICES: dict[str, dict[object, str]] = {
         "if_short": "Are prorated if short",
         "always": "Are always prorated",
     },
+    "blocks_start": {"each_bill": "With each bill", "each_day": "Each day, at midnight"},
+    "energy": {"delivered": "Energy delivered: a charge", "received": "Energy received: a credit"},
+    "negative_prices": {"apply": "Applies as it is", "zero": "Is taken as zero"},
+    "leading": {
+        "ignored": "Not counted",
+        "netted": "Netted against the lagging",
+        "added": "Counted with the lagging",
+    },
     "from_intervals": {
+        "highest_demands": "The average of the highest few demands",
         "daily_demands": "The sum of each day's highest demand",
         "market_cost": "The cost of the energy at market prices",
     },

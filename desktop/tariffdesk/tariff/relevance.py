@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from tariffdesk.tariff.calendars import Calendar, EventList
-from tariffdesk.tariff.charges import CreditBank, Percentage
+from tariffdesk.tariff.charges import CreditBank, Earning, Energy, Percentage
 from tariffdesk.tariff.determinants import DemandTerm, History, PowerFactor
 from tariffdesk.tariff.factors import Factor
 from tariffdesk.tariff.record import Record
@@ -72,6 +72,11 @@ _RULES: dict[type[Record], list[OnlyIf]] = {
     EventList: [
         OnlyIf("months", lambda events: events.kind == "system_peak", "except for a system peak")
     ],
+    Earning: [
+        OnlyIf("price", lambda earning: not earning.market, "at hourly market prices"),
+        OnlyIf("on", lambda earning: not earning.market),
+    ],
+    Energy: [OnlyIf("blocks_start", lambda charge: charge.blocks[1:] or charge.blocks[0].blocks)],
     Percentage: [
         OnlyIf("of", lambda charge: not charge.on),
         OnlyIf("excluding", lambda charge: not charge.on, "on a percentage of an amount"),
@@ -94,6 +99,13 @@ _RULES: dict[type[Record], list[OnlyIf]] = {
         OnlyIf("choices", lambda fact: fact.kind == "choice"),
     ],
     Quantity: [
+        OnlyIf(
+            "count",
+            lambda reading: reading.is_average,
+            "unless the reading is an average of the highest demands",
+        ),
+        OnlyIf("of different_days", lambda reading: reading.is_average),
+        OnlyIf("unit may_be_negative", lambda reading: not reading.is_average),
         OnlyIf(
             "capped_at",
             lambda reading: reading.from_intervals == "daily_demands",

@@ -8,6 +8,7 @@ from tariffdesk.tariff.style import SheetStyle
 _SHORT_NAME = "For formulas and files. It follows the name."
 _ANY_MONTH = "With none chosen, every month counts."
 _DEMAND_WINDOW = "Demand is the highest average over this long. Used only with interval data."
+_AVERAGE = "To average the highest few demands, first add that under the rules' Other readings."
 _TIME_LIMIT = "Leave it empty if there is no limit."
 
 # A record also has the help of the records that it extends.
@@ -38,6 +39,13 @@ _HELP: dict[type[Record], dict[str, str]] = {
             "Rarely needed. For time-of-use prices whose blocks go by the whole bill's kWh: each "
             "period gets its share of every block."
         ),
+    },
+    charges.Demand: {"on": _AVERAGE},
+    charges.MarketPrice: {
+        "percent": "The prices come with the account. For a fixed adder, add a price per kWh."
+    },
+    charges.Market: {
+        "energy": "It needs interval data and market prices, or the month's value from the bill."
     },
     charges.Reactive: {"allowance": "What is free, such as 30% of the kW."},
     charges.Percentage: {
@@ -77,6 +85,7 @@ _HELP: dict[type[Record], dict[str, str]] = {
     determinants.BaseDeterminant: {"name": _SHORT_NAME},
     determinants.Classification: {"value": "The class that accounts on this sheet are put in."},
     determinants.DemandTerm: {
+        "of": _AVERAGE,
         "percent": "For a ratchet, its percentage, such as 70%.",
         "months": "For a ratchet, how many earlier months count, such as 11. For this month, 0.",
         "looks_at": "An earlier billing demand includes its own ratchet, minimum and power factor.",
@@ -84,6 +93,7 @@ _HELP: dict[type[Record], dict[str, str]] = {
         "without_history": "Rarely needed. For new premises that have none of those months.",
     },
     determinants.PowerFactor: {
+        "method": 'If the meter gives kVARh, also add "Power factor from kVARh", below.',
         "target": "Demand is raised when the power factor is below this. Enter 95, 95% or 0.95.",
     },
     determinants.LoadFactorCap: {
@@ -131,7 +141,12 @@ _HELP: dict[type[Record], dict[str, str]] = {
     revision.Eligibility: {
         "warning": 'Set the test under "Requires". The bill is still calculated.'
     },
+    revision.AveragePowerFactor: {
+        "places": "2 gives a whole percent, such as 0.85. 4 gives 0.8472.",
+        "leading": "In interval data, or as entered, they have a minus sign.",
+    },
     revision.Revision: {
+        "power_factor": "Without it, a bill uses only a power factor that is entered.",
         "basis": "Which bills get this revision, when it takes effect partway through a period.",
         "category": 'Its heading in the table of contents, such as "Residential".',
         "position": "Sheets with lower numbers come first.",
@@ -156,7 +171,12 @@ _HELP: dict[type[Record], dict[str, str]] = {
         "default": "With none, a bill that needs it asks for it.",
         "help": "Shown to whoever enters an account.",
     },
-    rules.Quantity: {"name": _SHORT_NAME, "help": "Shown to whoever enters a bill."},
+    rules.Quantity: {
+        "name": _SHORT_NAME,
+        "of": "The maximum demand for all hours, or that of one time-of-use period.",
+        "from_intervals": "A figure that is entered with the bill is used first.",
+        "help": "Shown to whoever enters a bill.",
+    },
     rules.Proration: {
         "scales": "These are multiplied by the bill's days over a standard month's.",
     },
@@ -187,6 +207,10 @@ _HELP: dict[type[Record], dict[str, str]] = {
 # By field, then by choice.
 CHOICE_HELP: dict[str, dict[str, str]] = {
     "kept_in": {"table": "Choose Values, above, to paste or see them."},
+    "blocks_start": {
+        "each_bill": 'A size "per day" is multiplied by the bill\'s days, and all its kWh fill it.',
+        "each_day": "Each day's own kWh fill the blocks. It needs intervals, or each day's kWh.",
+    },
     "adjusts": {
         "each_month": "Before the ratchet, which then looks back on adjusted demands.",
         "result": "After the ratchet, by this month's power factor.",

@@ -13,7 +13,7 @@ NEVER_SHOWN = ("status", "approval", "code", "bill_order", "rider_order")
 _FIRST: dict[type[Record], str] = {
     charges.Item: "code label price kwh",
     charges.Floor: "amount",
-    charges.Earning: "price",
+    charges.Earning: "price market",
     determinants.Figure: "value",
     determinants.Classification: "value",
     determinants.BillingDemand: "terms floors power_factor cap",
@@ -36,7 +36,7 @@ _FIRST: dict[type[Record], str] = {
     revision.Eligibility: "warning",
     revision.Note: "text",
     rules.Fact: "",
-    rules.Quantity: "",
+    rules.Quantity: "from_intervals count of different_days",
 }
 # Under More, these come after the fields that are particular to the form.
 _LAST = ("when", "tax", "clause", "groups", "name")
