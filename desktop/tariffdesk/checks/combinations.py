@@ -19,6 +19,7 @@ from tariffdesk.tariff.charges import (
     Charge,
     CreditBank,
     Energy,
+    Market,
     Minimum,
     Percentage,
     PerItem,
