@@ -18,7 +18,8 @@ def rider(text):
 
 
 def month(number, **readings):
-    return {"start": f"2024-{number:02}-01", "end": f"2024-{number + 1:02}-01", **readings}
+    dates = {"start": f"2024-{number:02}-01", "end": f"2024-{number + 1:02}-01"}
+    return {"account": "A", "schedule": "S", **dates, **readings}
 
 
 CASES = {
@@ -55,7 +56,7 @@ value = "months_since(began)"
         ["40.00", "60.00"],
         [
             "This rider takes the place of the minimum bill make-up, but only where the energy "
-            "delivered is not more than 100 kWh."
+            "delivered is at most 100 kWh."
         ],
     ),
     # May is 20 + 50 + 100, and June 20 + 100.
@@ -65,7 +66,7 @@ value = "months_since(began)"
         ["170.00", "120.00"],
         [
             "This rider takes the place of the schedule's demand charges, but only on bills for "
-            "June and July."
+            "June to July."
         ],
     ),
 }
