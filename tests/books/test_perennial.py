@@ -6,11 +6,15 @@ from decimal import Decimal
 import pytest
 from dateutil.relativedelta import relativedelta
 
+from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.sheet_figures import render
 from tariffdesk.rating.worksheets import calculate_worksheet
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.events import EventPosting
+from tariffdesk.tariff.from_data import validated
 from tariffdesk.tariff.references import named_prices
-from tests.making import bills, bundled, period, totals
+from tests.field.cases import metered
+from tests.making import account, bills, bundled, period, totals
 
 LP3_USE = {"kwh_on_peak": 1000, "kwh_off_peak": 1000, "kw": 1000}
 
@@ -292,3 +296,20 @@ def test_the_development_rider_repeats_the_prices_of_primary_service(book):
     assert [theirs[name].value for name in ("demand_power", "demand_delivery", "energy")] == [
         ours[name].value for name in ("primary_power", "primary_delivery", "primary_energy")
     ]
+
+
+def test_listed_hours_and_peaks_let_intervals_give_lp3_its_readings(book):
+    def listing(name, first, until):
+        event = {"start": f"2024-10-01T{first}:00-05:00", "end": f"2024-10-01T{until}:00-05:00"}
+        days = {"complete_from": "2024-10-01", "complete_through": "2024-10-31"}
+        return validated(EventPosting, {"name": name, "approval": 1, "event": [event], **days})
+
+    postings = [listing("on_peak", "14:00", "18:00"), listing("production_peak", "16:00", "17:00")]
+    # 10,000 kW all day, but for 9,000 in the hour of the system's peak.
+    usage = metered("2024-10-01", [2500] * 64 + [2250] * 4 + [2500] * 28, minutes=15)
+    day = account(period("2024-10-01", "2024-10-02"), schedule="LP-3").but(intervals=usage)
+    [bill] = bill_account(book.of(book.code, book.everything, postings).rates(), day)
+    # 390 + 9,000 x 19.15 + 39,000 x 0.0314 + 200,000 x 0.0224 - 239,000 x 0.00245
+    assert (str(bill.total), bill.warnings) == ("177859.05", ())
+    with pytest.raises(TariffdeskError, match="kw_on_peak"):
+        bill_account(book.rates(), day)

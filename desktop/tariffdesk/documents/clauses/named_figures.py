@@ -17,6 +17,7 @@ from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.record import Record
 from tariffdesk.tariff.references import fields_with, names_used
 from tariffdesk.tariff.vocabulary import vocabulary
+from tariffdesk.tariff.wording import in_sentence
 
 
 def printed_determinants(source: SheetSource) -> Iterator[Determinant]:
@@ -105,7 +106,11 @@ def figure_clause(rule: Figure, source: SheetSource) -> list[Block]:
     if formula == rule.name:
         return [sentence(f"{subject} is as otherwise determined{ending}", proviso)]
     if not formula or formula in source.terms or isinstance(found[0].value, Decimal):
-        words = describe_value(rule.value, rule.unit, source)
+        term = source.terms.get(formula)
+        if term and term.whole == "kw":
+            words = f"the {in_sentence(term.period_label)} demand"
+        else:
+            words = describe_value(rule.value, rule.unit, source)
         return [sentence(f"{subject} is {words}{ending}", proviso)]
     # Within its own definition, a name means the thing that it replaces.
     own = {rule.name: f"{source.noun(rule.name)} as otherwise determined"}
