@@ -77,6 +77,15 @@ EXAMPLES = {
         "$3.00",
         for_half_a_month="80.20",  # half of 60
     ),
+    # Less 90% of 10. A rate change has no price to raise.
+    "market": Example(
+        'energy = "received"\npercent = 90',
+        "91.40",
+        "91.40",
+        "Extra | A credit of 90% of each hour's market price, per kWh received",
+        usage={"received_at_market": "10"},
+        for_half_a_month="41.20",  # less the same 9
+    ),
     # (15 - 50% of 20) x 2
     "reactive": Example(
         "price = 2\nallowance = 50",
@@ -240,7 +249,7 @@ def test_a_rate_change_reaches_its_prices(key):
 def test_each_price_left_empty_is_an_error(key):
     sheet = sheet_with(key)
     entered = [f.at for f in sheet.charges[1].price_fields({}) if f.value is not None]
-    assert entered or sheet.charges[1].is_gift
+    assert entered or key in ("round_up", "market")
     for at in entered:
         empty = replaced(sheet, (*ITS_PLACE, *at), None)
         errors = [p.at for p in problems_in(empty, book_with(key, empty)) if p.is_error]
