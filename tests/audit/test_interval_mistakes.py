@@ -32,4 +32,4 @@ NEGATIVE = {"intervals": field.SOLAR, "market_prices": field.NEGATIVE_NOON}
 def test_it_names_the_mistake(a_book, days, usage, data, billed, words):
     given = account(period(end=f"2024-04-{1 + days:02}", billed_total=Decimal(billed), **usage))
     (audited,) = audit_account(a_book.rates(), given.but(**data)).bills
-    assert words in audited.causes[0].words
+    assert words in audited.causes[0].text

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 
-from tariffdesk.tariff.charges import Charge, Energy, Market, MarketPrice, NamedPrice
+from tariffdesk.tariff.charges import Charge, Earning, Energy, Market, MarketPrice, NamedPrice
 from tariffdesk.tariff.formula import FormulaError, parse
 from tariffdesk.tariff.record import Location, Record, role_of, walk
 from tariffdesk.tariff.revision import AveragePowerFactor, Revision
@@ -74,7 +74,8 @@ def _fields_by_role(kind: type[Record]) -> dict[object, list[str]]:
 def _quantities_used(root: Record) -> Iterator[tuple[Location, str]]:
     """Yield each quantity that a field names, or that a clause needs without naming it."""
     for at, record in walk(root):
-        yield from ((place, str(name)) for place, name in own_fields_with("quantity", record, at))
+        if not (isinstance(record, Earning) and record.market):
+            yield from ((to, str(name)) for to, name in own_fields_with("quantity", record, at))
         if isinstance(record, MarketPrice):
             yield at, market_reading(record)
         elif isinstance(record, AveragePowerFactor):

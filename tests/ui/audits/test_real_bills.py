@@ -154,7 +154,7 @@ def test_a_case_has_several_services_and_one_letter(audits, tmp_path):
     form = audits.pane.form
     form.address.setPlainText("1 Example Lane\nExampleton, NE 68000")
     type_over(form.letter.editors["letter.signer"], "A. Example")
-    audits.command("Add a Meter or Service")
+    audits.command("Add a Service, Billed Separately")
     type_over(form.book.editors["meter"], "Barn")
     choose(audits.editor.form.editors["schedule"], "CHEAP")
     audits.paste("3/9/2024\t4/9/2024\t100\t27")

@@ -1,7 +1,7 @@
 """Energy at each hour's market price: a charge, a credit on the bill, or a bank's earning."""
 
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
@@ -11,7 +11,7 @@ from tariffdesk.rating.expressions import MissingError, unless_missing
 from tariffdesk.rating.graph import FALSE, Node
 from tariffdesk.rating.period.parts import describe_dates
 from tariffdesk.rating.quantities.context import Context
-from tariffdesk.tariff.charges import Charge, CreditBank, MarketPrice
+from tariffdesk.tariff.charges import CreditBank, Market, MarketPrice
 from tariffdesk.tariff.messages import Message
 from tariffdesk.tariff.references import market_reading
 from tariffdesk.tariff.wording import file_key, in_sentence
@@ -25,9 +25,8 @@ class PricedPart(NamedTuple):
     context: Context
 
 
-def lower(in_parts: InParts[Charge], ledger: Ledger) -> None:
+def lower(charges: InParts[Market], ledger: Ledger) -> None:
     """Add one line for all the hours in which a charge applies, or one for each direction."""
-    charges: list[tuple[Any, Context]] = [*in_parts]
     for energy in dict.fromkeys(charge.energy for charge, _ in charges):
         tested = (
             (c, context.holds(c.when), context) for c, context in charges if c.energy == energy

@@ -73,6 +73,11 @@ class IntervalReadings:
         value = intervals.energy_within(term.whole or term.name, hours, days)
         return None if value is None else self._found(intervals, value)
 
+    def peak_window(self, hours: Hours | None) -> tuple[int, int] | None:
+        """Find when the window of the highest demand starts and ends."""
+        intervals = self._usage.intervals
+        return intervals.peak_window(self._demand_minutes, hours) if intervals else None
+
     def energy_by_day(self, term: Term, hours: Hours | None) -> dict[date, Derived] | None:
         """Find the energy of each day: as entered, or else from intervals."""
         usage, period = self._usage, self._usage.period

@@ -156,7 +156,9 @@ class CaseForm(Tabs):
             action.setCheckable(True)
             action.setChecked(place == self.service)
         menu.addSeparator()
-        menu.addAction("&Add a Meter or Service", self.add_service).setEnabled(not case.closing)
+        menu.addAction("&Add a Service, Billed Separately", self.add_service).setEnabled(
+            not case.closing
+        )
         remove = menu.addAction("&Remove This One", self.remove_service)
         remove.setEnabled(bool(case.services) and not case.closing)
 

@@ -175,7 +175,7 @@ class AuditsWorkspace(Workspace):
             ("F&ind a Case", "Ctrl+F", self.list.search.setFocus, True),
             ("&Paste Billing History", "Ctrl+Shift+V", editor.paste_history, True),
             ("&Go to the Periods", "Ctrl+G", self._go_to_periods, True),
-            ("&Add a Meter or Service", "", self._add_service, True),
+            ("&Add a Service, Billed Separately", "", self._add_service, True),
             ("&Calibrate…", "", self.pane.calibrate.click, True),
             ("Export &Workbook…", "Ctrl+E", self.pane.workbook.click, True),
             ("Export &Letter…", "Ctrl+L", self.pane.letter.click, True),
