@@ -4,12 +4,14 @@ import json
 
 import pytest
 
+from tariffdesk.audit.auditing import audit_account
 from tariffdesk.cli.bill import bill_json
 from tariffdesk.formats.accounts.form_conversion import account_from_entries, account_to_entries
 from tariffdesk.formats.accounts.form_fields import AccountFields
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.workbooks.audit import audit_workbook
 from tests.field.banks import (
     CASES,
     ENERGY,
@@ -25,7 +27,8 @@ from tests.field.banks import (
     nets,
     timed,
 )
-from tests.making import account, bills, book, period, revision, rules
+from tests.making import account, bills, book, bundled, period, revision, rules
+from tests.workbooks import calc
 
 AVOIDED = [{"name": "AVOIDED", "label": "Avoided cost"}]
 MAY = ("2024-05-01", "2024-06-01")
@@ -192,3 +195,21 @@ def test_the_form_asks_for_each_periods_opening_credit():
     entries = account_to_entries(given, fields)
     again = account_from_entries(entries, fields, Account, {"book": "example"})
     assert again.opening_bank.amounts == {"kwh_on_peak": 50}
+
+
+def test_a_factor_that_history_lacks_is_no_concern_of_a_bank_before_it():
+    july = period("2026-07-01", "2026-08-01", kwh=300, kwh_received=2500, history=True)
+    august = period("2026-08-01", "2026-09-01", kwh=1500, kwh_received=100, factors={"ECA": 0})
+    (bill,) = bills(bundled("opalco"), july, august, book="opalco", schedule="RDR")
+    assert (str(bill.total), bill.warnings) == ("98.39", ())  # 269.79 - 171.40
+
+
+@calc.needs_calc
+def test_a_workbook_has_each_bank_and_what_is_left_as_formulas(tmp_path):
+    usage = period(**nets(100, -1300, final_bill=True, billed_total="18.00"))
+    given = account(usage, opening_bank={"kwh_on_peak": 40})
+    book_file = audit_workbook(audit_account(timed(kwh_bank()).rates(), given))
+    tab = calc.recomputed({"banks": book_file}, tmp_path)["banks"]["Bills"]
+    rows = {row[0]: row[1:8] for row in tab.iter_rows(values_only=True)}
+    assert rows["Banked energy, on-peak"] == (40, "kWh", 0, 40, None, None, 0)
+    assert any(str(text).startswith('1,300 kWh is left in "Banked energy, off') for text in rows)

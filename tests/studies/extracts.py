@@ -2,6 +2,7 @@
 
 import csv
 from collections import Counter
+from datetime import UTC, datetime
 from decimal import Decimal
 from itertools import groupby
 from operator import itemgetter
@@ -98,9 +99,16 @@ def assert_same_as_single_bills(rebilling, rows, intervals=None):
     return bills
 
 
-def assert_evaluators_agree(folder, book, rows, intervals=None):
+def write_prices(path, prices):
+    starts = (datetime.fromtimestamp(start, UTC).isoformat() for start in prices.starts)
+    priced = zip(starts, prices.dollars_per_kwh, strict=True)
+    return write_rows(path, [{"start": start, "dollars_per_kwh": each} for start, each in priced])
+
+
+def assert_evaluators_agree(folder, book, rows, intervals=None, prices=None):
     """On errors, warnings and notes too."""
-    with Extract(write_rows(folder / "extract.csv", rows), book, intervals) as extract:
+    prices = prices and write_prices(folder / "prices.csv", prices)
+    with Extract(write_rows(folder / "extract.csv", rows), book, intervals, prices) as extract:
         columns, exact = (
             rebill(extract, book.rates(), lines=True, singly=s) for s in (False, True)
         )

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from tariffdesk.metering.period import Period
 from tariffdesk.rating.exact import ExactEvaluator, apply_operator
-from tariffdesk.rating.graph import TRUE, ZERO, Input, Node, Op, Step
+from tariffdesk.rating.graph import TRUE, Input, Node, Op, Step
 from tariffdesk.tariff.charges import Charge
 from tariffdesk.tariff.formatting import (
     NOTHING,
@@ -129,7 +129,8 @@ BANK_FIGURES = {
 class PlannedBank:
     """One bill's entry in a credit bank, as graph nodes. `key` is as in `tariff/banks.py`.
 
-    `to_bill` is the energy of its own hours that a bank of kWh could meet.
+    `to_bill` is the energy of its own hours that a bank of kWh could meet. `cautions` are the
+    bill's warnings as far as the bank: a charge that comes later cannot change its balance.
     """
 
     key: str
@@ -140,7 +141,8 @@ class PlannedBank:
     paid: Node
     expired: Node
     closing: Step
-    to_bill: Node = ZERO
+    to_bill: Node
+    cautions: tuple[Caution, ...]
 
     @property
     def figures(self) -> tuple[Node, ...]:
@@ -168,17 +170,14 @@ class BankBalance:
         as_shown = round_half_away if self.unit == "$" else as_decimal
         return {name: as_shown(getattr(self, name)) for name in BANK_FIGURES}
 
-    @property
-    def words(self) -> str:
-        """Its two balances and whatever moved it, as in "opening balance $0.00, earned $9.00"."""
-        return ", ".join(
+    def __str__(self) -> str:
+        """Word its two balances, and whatever moved it."""
+        words = ", ".join(
             f"{BANK_FIGURES[name].lower()} {with_unit(shortened(figure), self.unit)}"
             for name, figure in self.figures.items()
             if figure or name in ("opening", "closing")
         )
-
-    def __str__(self) -> str:
-        return f"{self.label}: {self.words}."
+        return f"{self.label}: {words}."
 
 
 @dataclass(frozen=True, slots=True)

@@ -60,7 +60,8 @@ def uncarried_factor_cautions(run: AccountRun, plan: Plan) -> list[Caution]:
     passed_on = {
         c.when for history in run.balances.values() if history for c in history[-1].cautions
     }
-    return [c for c in plan.cautions if c.missing_factor and c.when not in passed_on]
+    bearing = plan.banks[-1].cautions if plan.banks else plan.cautions
+    return [c for c in bearing if c.missing_factor and c.when not in passed_on]
 
 
 def _may_change_credit(run: AccountRun, usage: Usage) -> bool:

@@ -174,7 +174,7 @@ class LiveBills:
         """Yield the table of each credit bank's balances, and of what moved them."""
         node_rows, titles = self._node_rows, BANK_FIGURES.values()
         if bill.plan.banks:
-            first, *others = (f">{title}" for title in titles)
+            first, *others = (f">{title.removesuffix(' balance')}" for title in titles)
             yield []
             yield [*headings("Credit bank", first, "Unit", *others)]
         for bank in bill.plan.banks:
@@ -185,6 +185,8 @@ class LiveBills:
                     unit,
                     node_rows.formula(node, f"{bank.label}, {title.lower()}", bill.index),
                 )
+                if node is not g.ZERO or title == BANK_FIGURES["closing"]
+                else None
                 for title, node in zip(titles, bank.figures, strict=True)
             )
             yield [bank.label, opening, unit, *cells]
@@ -229,9 +231,11 @@ class LiveBills:
         test, figure = (
             self._node_rows.formula(node, "Warning", bill.index) for node in (caution.when, amount)
         )
-        written: Formula = ("ROUND(", *figure, f',4)&" {caution.unit}"')
-        if caution.unit == "$":
-            written = ("TEXT(", *figure, ',"$#,##0.00")')
+        written: Formula = ("TEXT(", *figure, ',"$#,##0.00")')
+        if caution.unit != "$":
+            is_whole = ("MOD(ROUND(", *figure, ",4),1)=0")
+            ending = f',"#,##0","#,##0.####"))&" {caution.unit}"'
+            written = ("TEXT(", *figure, ",IF(", *is_whole, ending)
         hidden = Cell(caution.text)
         shown = Cell(text, "warning", span=SHOWN_COLUMNS)
         shown.formula = ("IF(", *test, ",", *written, '&" "&', hidden, ',"")')

@@ -1,12 +1,9 @@
 """Credit banks: what a bill earns, uses, is paid and carries forward."""
 
-from typing import NamedTuple
-
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution, PlannedBank
-from tariffdesk.rating.charges import credit_warnings, market
+from tariffdesk.rating.charges import credit_warnings, earnings
 from tariffdesk.rating.charges.lines import InParts, Ledger
-from tariffdesk.rating.charges.split_energy import Side, consecutive_runs, is_shared_by_side
 from tariffdesk.rating.expressions import MissingFactorError
 from tariffdesk.rating.graph import FALSE, TRUE, Node
 from tariffdesk.rating.period.account_run import Balance
@@ -17,18 +14,7 @@ from tariffdesk.tariff.banks import DOLLARS, bank_key
 from tariffdesk.tariff.charges import CreditBank
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import with_unit
-from tariffdesk.tariff.messages import Message, factor_field, joined
-from tariffdesk.tariff.references import groups_of
 from tariffdesk.tariff.vocabulary import period_label
-
-
-class _Earned(NamedTuple):
-    """What earns credit in one part of the period: the whole period's quantity, if `test` holds."""
-
-    context: Context
-    on: str
-    test: Node
-    quantity: Node
 
 
 def lower(parts: InParts[CreditBank], ledger: Ledger) -> None:
@@ -73,7 +59,7 @@ class _BankEntry:
 
     def post_earnings(self, parts: InParts[CreditBank]) -> None:
         """Earn dollars at the bank's prices, and spend them."""
-        earned = g.add(*self._lower_earnings(parts))
+        earned = g.add(*earnings.lower(parts, self._ledger, self._cautions))
         owed = self._ledger.subtotal(self._bank.offsets)
         self._post_dollars(earned, owed, at_once=self._bank.usable == "same_bill")
 
@@ -209,7 +195,9 @@ class _BankEntry:
             kept = g.lowest(kept, g.ZERO) if self._bank.holds == "dollars" else g.ZERO
             cautions += credit_warnings.expired(label, expired, unit)
         closing = g.Step(f"{label} after this bill", unit, kept, scope.usage.index)
-        self._posted.append(PlannedBank(key, label, *moved, expired, closing, to_bill))
+        self._posted.append(
+            PlannedBank(key, label, *moved, expired, closing, to_bill, tuple(cautions))
+        )
         if kept is not g.ZERO and (self._is_final or scope is not self._ledger.scopes[-1]):
             when = "after this final bill" if self._is_final else "as it ends during this period"
             reason = f"{when}. The tariff does not pay it out."
@@ -232,77 +220,6 @@ class _BankEntry:
             balance = Balance(scope.usage, posted.closing, months, cautions, posted.label)
             scope.run.balances.setdefault(posted.key, []).append(balance)
         self._ledger.banks += self._posted
-
-    def _lower_earnings(self, parts: InParts[CreditBank]) -> list[Node]:
-        """Lower what each earning comes to, rounded once even if its price changes."""
-        # Each earning's label and price, with the parts that have that price.
-        products: list[tuple[str, Node, list[_Earned]]] = []
-        for bank, context in parts:
-            for earning in bank.earnings:
-                if earning.market or (test := context.holds(earning.when)) is FALSE:
-                    continue
-                quantity = g.choose(test, Side(context).quantity(earning.on), g.ZERO)
-                try:
-                    price = context.value(
-                        earning.price, earning.label, earning.price_unit(context.terms)
-                    )
-                except MissingFactorError as missing:
-                    self._carry_warning(self._ledger.leave_out(earning.label, missing, quantity))
-                    continue
-                same = self._scope.same_price
-                alike = (p for p in products if p[0] == earning.label and same(p[1], price))
-                if (product := next(alike, None)) is None:
-                    products.append(product := (earning.label, price, []))
-                product[2].append(_Earned(context, earning.on, test, quantity))
-        amounts: dict[str, list[Node]] = {}
-        for label, price, shares in products:
-            quantity = self._earning_quantity(shares)
-            amounts.setdefault(label, []).append(g.multiply(quantity, price))
-            self._ledger.cautions += credit_warnings.became_a_charge(label, quantity, price)
-        for label, priced in market.earnings(parts).items():
-            try:
-                amount = market.market_amount(label, priced, self._ledger)
-                amounts.setdefault(label, []).append(amount)
-            except MissingFactorError as missing:
-                self._carry_warning(self._ledger.leave_out(label, missing, g.ONE))
-        groups = groups_of(self._bank, self._context.sheet)
-        return [
-            self._scope.step(label, "$", self._scope.round_to_cent(g.add(*each), groups))
-            for label, each in amounts.items()
-        ]
-
-    def _earning_quantity(self, shares: list[_Earned]) -> Node:
-        """Lower the quantity that earns at one price, over the parts that have that price."""
-        by_side = all(is_shared_by_side(share.on, share.context) for share in shares)
-        if not by_side or len(shares) == len(self._scope.parts):
-            return self._ledger.weight_by_days([(s.context.scope, s.quantity) for s in shares])
-        quantities = []
-        for run in consecutive_runs(shares, lambda s: s.context.scope, lambda a, b: a.on == b.on):
-            side = Side(run[-1].context, [share.context.scope.part for share in run])
-            quantities.append(g.choose(run[-1].test, side.quantity(run[-1].on), g.ZERO))
-        return g.add(*quantities)
-
-    def _carry_warning(self, caution: Caution) -> None:
-        """Have later bills warn that their credit lacks a factor that this bill lacks."""
-        month, factor = self._scope.period.month_name, caution.missing_factor
-        term = self._context.terms.get(factor or "")
-        problem = Message(
-            "The credit carried from {month} lacks the factor {factor}.",
-            month=month,
-            factor=factor_field(term.name, term.label) if term else str(factor),
-        )
-        text = joined(" ", problem, "Enter it for that month.")
-        formerly = f"{problem} Give it for that month."
-        self._cautions.append(
-            Caution(
-                "missing_factor",
-                text,
-                caution.when,
-                factor,
-                factor_label=caution.factor_label,
-                formerly=formerly,
-            )
-        )
 
     def _closes(self, months: tuple[int, ...]) -> bool:
         """Return whether this is the last bill of any of these months, or follows a skipped one."""

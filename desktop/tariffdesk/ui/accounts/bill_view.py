@@ -73,7 +73,6 @@ class BillView(QWidget):
         self._bill, self._matches = bill, matches or match_lines(printed, bill.lines)
         warnings = (Paragraph(warning, tone="caution") for warning in bill.warnings)
         self._about_bill = list(warnings if notes is None else notes)
-        self._about_bill += (Paragraph(f"{bank.words}.", f"{bank.label}:") for bank in bill.banks)
         total = f"Total of {covering}" if covering else "Total"
         total += "" if bill.complete else ", incomplete"
         billed = period.billed_total if compare else None
@@ -109,6 +108,7 @@ class BillView(QWidget):
                         ["Difference", "", "", format_difference(difference)], difference_tone
                     )
                 )
+        rows += (FigureRow([str(bank), *[""] * len(headings[1:])], "quiet") for bank in bill.banks)
         self.lines.show()
         self.lines.show_rows(headings, rows)
         labels = [match.label for match in self._matches]
