@@ -1,14 +1,27 @@
 """The sheets that may be on one bill, and how their charges bear on each other."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import cached_property
+from itertools import takewhile
+from typing import NamedTuple
 
-from tariffdesk.tariff.bill_order import SheetCharge, groups_counted, riders_in_order
+from tariffdesk.tariff.bill_order import (
+    SheetCharge,
+    TaxCircleError,
+    charges_in_order,
+    groups_counted,
+    riders_in_order,
+)
 from tariffdesk.tariff.book import AnyRevision, Rates, key_of
-from tariffdesk.tariff.charges import Percentage
+from tariffdesk.tariff.charges import Minimum, Percentage
 from tariffdesk.tariff.determinants import Netting
+from tariffdesk.tariff.record import Location
 from tariffdesk.tariff.references import fields_with, groups_of
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
+from tariffdesk.tariff.values import Condition
+from tariffdesk.tariff.wording import Terms
 
 
 def possible_bills(revision: AnyRevision, rates: Rates) -> Iterator[list[Revision]]:
@@ -84,3 +97,61 @@ def name_charge(stated: SheetCharge, reader: AnyRevision) -> str:
     """Name a charge, with its sheet if that is not the one in hand."""
     label, code = f'"{stated.charge.label}"', stated.sheet.code
     return label if code == reader.code else f"{label} ({code})"
+
+
+class OwnCharge(NamedTuple):
+    """One of the checked sheet's charges, with its location and the charges billed before it."""
+
+    at: Location
+    stated: SheetCharge
+    before: list[SheetCharge]
+
+
+class PossibleBill:
+    """A schedule with every rider that it may have, as the sheet `own` is checked against it.
+
+    `certain` are the sheets that are on the bill whichever other riders an account elects.
+    """
+
+    def __init__(self, sheets: list[Revision], own: Revision, rules: Rules, terms: Terms) -> None:
+        self.sheets = [own if sheet.code == own.code else sheet for sheet in sheets]
+        self.own, self.rules, self.terms = own, rules, terms
+        self.schedule, *riders = self.sheets
+        self.certain = [self.schedule, *(r for r in riders if r is own or not r.optional)]
+        self.beneath = list(takewhile(lambda sheet: sheet is not own, self.sheets))
+
+    @cached_property
+    def _order(self) -> list[SheetCharge]:
+        """The charges in bill order. Taxes that are taken of each other have their own error."""
+        with suppress(TaxCircleError):
+            return charges_in_order(self.sheets)
+        return []
+
+    @cached_property
+    def own_charges(self) -> list[OwnCharge]:
+        places = {charge.name: index for index, charge in enumerate(self.own.charges)}
+        return [
+            OwnCharge(("charges", places[stated.charge.name]), stated, self._order[:place])
+            for place, stated in enumerate(self._order)
+            if stated.sheet is self.own
+        ]
+
+    @cached_property
+    def certain_charges(self) -> list[SheetCharge]:
+        codes = {sheet.code for sheet in self.certain}
+        return [stated for stated in self._order if stated.sheet.code in codes]
+
+    def name(self, stated: SheetCharge) -> str:
+        return name_charge(stated, self.own)
+
+
+def counts_toward(counter: SheetCharge, line: SheetCharge) -> bool:
+    """Return what `would_count` does, but not for the lines that a minimum's floors add."""
+    if isinstance(counter.charge, Minimum):
+        counter = counter._replace(charge=counter.charge.but(floors=()))
+    return would_count(counter, line)
+
+
+def overlap(one: Condition, other: Condition) -> bool:
+    """Return whether two conditions surely hold together for some account."""
+    return not (one and other) or one == other
