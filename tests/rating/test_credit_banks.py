@@ -200,7 +200,7 @@ def test_the_form_asks_for_each_periods_opening_credit():
 def test_a_factor_that_history_lacks_is_no_concern_of_a_bank_before_it():
     july = period("2026-07-01", "2026-08-01", kwh=300, kwh_received=2500, history=True)
     august = period("2026-08-01", "2026-09-01", kwh=1500, kwh_received=100, factors={"ECA": 0})
-    (bill,) = bills(bundled("opalco"), july, august, book="opalco", schedule="RDR")
+    (bill,) = bills(bundled("opalco").book, july, august, book="opalco", schedule="RDR")
     assert (str(bill.total), bill.warnings) == ("98.39", ())  # 269.79 - 171.40
 
 
