@@ -15,6 +15,7 @@ from tariffdesk.workbooks.audit import audit_workbook
 from tests.field.banks import (
     CASES,
     ENERGY,
+    HELD_BACK,
     IN_SUMMER_ONLY,
     NETTING,
     PRICES,
@@ -69,7 +70,8 @@ def test_json_has_each_bank():
 
 def test_credit_left_at_a_final_bill_is_said():
     assert bills_of("left_at_a_final_bill")[0].warnings == (
-        '$65.00 is left in "Credit" after this final bill. The tariff does not pay it out.',
+        '$65.00 is left in "Credit" after this final bill. '
+        "The tariff provides no payout at that time.",
     )
 
 
@@ -129,6 +131,13 @@ def test_a_negative_avoided_cost_is_a_charge_with_a_warning(charge, total):
     assert str(bill.total) == total  # 10 + 1,000 x 0.02, or half of 1,100 x 0.02
     assert [text.endswith("the credit has become a charge.") for text in bill.warnings] == [True]
     assert not any("become a charge" in text for text in bill_at("0.02").warnings)
+
+
+def test_credit_held_back_without_its_factor_leaves_later_bills_incomplete():
+    charges = [c | {"price": "-AVOIDED"} if c["name"] == "export" else c for c in HELD_BACK]
+    may = period(*MAY, kwh=400, kwh_received=0)
+    found = bills(book(revision(charge=charges, factor=AVOIDED)), period(**net(-900)), may)
+    assert [bill.missing_factors for bill in found] == [("AVOIDED",), ("AVOIDED",)]
 
 
 def test_a_charge_that_is_meant_on_exports_has_no_warning():

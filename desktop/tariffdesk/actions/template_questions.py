@@ -275,7 +275,11 @@ def _time_of_use(interview: Interview) -> None:
     if name not in shared or (interview.may_change_rules and is_unused and _is_plain(calendar)):
         calendar = _except_holidays(interview, calendar)
     rules, sheet = interview.rules, interview.sheet
-    if name in shared or (interview.may_change_rules and not rules.calendars):
+    if events := sheet.calendars[0].events:
+        # Other schedules share the book's hours, and must not take these events with them.
+        calendar = calendar.but(events=events)
+        interview.sheet = sheet.but(calendars=(calendar,))
+    elif name in shared or (interview.may_change_rules and not rules.calendars):
         calendars = {each.name: each for each in (*rules.calendars, calendar)}
         interview.rules = rules.but(calendars=tuple(calendars.values()))
         interview.sheet = sheet.but(calendars=(), book_calendars=(calendar.name,))

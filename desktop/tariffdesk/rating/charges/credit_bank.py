@@ -70,6 +70,9 @@ class _BankEntry:
         if ledger.above_minimum is None:
             self._post_dollars(g.ZERO, owed, at_once=False)
             return
+        # A line that is left out before the bank may have been a credit, or have used some.
+        lacking = [c for c in ledger.cautions if c.missing_factor and c not in self._cautions]
+        self._cautions += (earnings.for_later_bills(c, self._context) for c in lacking)
         above = self._step("charges above the minimum", ledger.above_minimum)
         # A make-up that low usage would have called for anyway is no credit.
         credit = g.negative(ledger.subtotal(self._bank.credits))
@@ -200,7 +203,7 @@ class _BankEntry:
         )
         if kept is not g.ZERO and (self._is_final or scope is not self._ledger.scopes[-1]):
             when = "after this final bill" if self._is_final else "as it ends during this period"
-            reason = f"{when}. The tariff does not pay it out."
+            reason = f"{when}. The tariff provides no payout at that time."
             cautions += credit_warnings.left_in_bank(label, closing, unit, reason)
 
     def carry_forward(self) -> None:

@@ -43,7 +43,7 @@ def lower(parts: InParts[CreditBank], ledger: Ledger, carried: list[Caution]) ->
                 )
             except MissingFactorError as missing:
                 carried.append(
-                    _for_later_bills(ledger.leave_out(earning.label, missing, quantity), last)
+                    for_later_bills(ledger.leave_out(earning.label, missing, quantity), last)
                 )
                 continue
             same = last.scope.same_price
@@ -61,7 +61,7 @@ def lower(parts: InParts[CreditBank], ledger: Ledger, carried: list[Caution]) ->
             amount = market.market_amount(label, priced, ledger)
             amounts.setdefault(label, []).append(amount)
         except MissingFactorError as missing:
-            carried.append(_for_later_bills(ledger.leave_out(label, missing, g.ONE), last))
+            carried.append(for_later_bills(ledger.leave_out(label, missing, g.ONE), last))
     groups = groups_of(last_bank, last.sheet)
     return [
         last.scope.step(label, "$", last.scope.round_to_cent(g.add(*each), groups))
@@ -81,7 +81,7 @@ def _earning_quantity(shares: list[_Earned], ledger: Ledger) -> Node:
     return g.add(*quantities)
 
 
-def _for_later_bills(caution: Caution, context: Context) -> Caution:
+def for_later_bills(caution: Caution, context: Context) -> Caution:
     """Make the warning for later bills, that their credit lacks a factor that this bill lacks."""
     month, factor = context.scope.period.month_name, caution.missing_factor
     term = context.terms.get(factor or "")

@@ -16,6 +16,7 @@ from tariffdesk.rating.charges.outside import includes_outside_lines
 from tariffdesk.rating.expressions import MissingError, MissingFactorError
 from tariffdesk.rating.period.account_run import InputsUsed
 from tariffdesk.rating.period.billing_months import MonthSpan
+from tariffdesk.rating.period.events import look_back_cautions
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.quantities.context import wrong_rate_code
 from tariffdesk.rating.quantities.lookup import Lookup
@@ -42,6 +43,7 @@ def for_bill(ledger: Ledger) -> list[Caution]:
     raised = [c for scope in scopes for c in (*scope.cautions, *scope.readings.cautions)]
     raised += (
         *_stale_factors(scopes),
+        *look_back_cautions(last.part.sheets, last.usage, last.run.rates),
         *_factors_out_of_force(scopes),
         *_skipped_or_repeated_months(last),
         *banks_left_behind(ledger),
