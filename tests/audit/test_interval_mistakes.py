@@ -23,7 +23,7 @@ NEGATIVE = {"intervals": field.SOLAR, "market_prices": field.NEGATIVE_NOON}
         (AVERAGED, 4, {}, {"intervals": field.PEAKS}, "90.00", "on the highest demand, not"),
         (AVERAGED, 4, {"kw": 9, "top": 6}, {}, "90.00", "on the highest demand, not"),
         (AVERAGED, 4, {}, {"intervals": field.PEAKS}, "76.67", "fell on the same day"),
-        (book(field.daily_sheet()), 2, {"daily_kwh": [6, 24]}, {}, "6.00", "did not start again"),
+        (book(field.daily_sheet()), 2, {"daily_kwh": [6, 30]}, {}, "8.40", "did not start again"),
         (book(field.export_sheet()), 1, {}, NEGATIVE, "2.60", "below zero were taken as zero"),
         # 6.60, less 15 kWh at 5 cents.
         (book(field.export_sheet()), 1, {}, NEGATIVE, "5.85", "price of the hour before"),

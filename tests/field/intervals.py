@@ -3,9 +3,9 @@
 from decimal import Decimal
 
 from tariffdesk.metering.intervals import MarketPrices
-from tests.field.cases import Case, metered
+from tests.field.cases import Case, interval_rows, metered
 from tests.making import book, revision, rules
-from tests.studies.extracts import monthly, row
+from tests.studies.extracts import monthly, row, write_prices, write_rows
 
 AFTERNOONS = """
 [[calendar]]
@@ -81,6 +81,15 @@ def export_sheet(**fields):
     """30 cents a kWh delivered, and a credit for exports at hourly prices."""
     exports = charge("market", "Exports", energy="received", **fields)
     return revision(charge=[charge("energy", "Energy", price="0.30"), exports])
+
+
+def solar_files(folder):
+    """An extract, its intervals and their prices, on which `export_sheet` bills $2.40."""
+    return (
+        write_rows(folder / "extract.csv", [ONE_DAY[0] | {"billed_total": "2.40"}]),
+        write_rows(folder / "usage.csv", interval_rows(SOLAR)),
+        write_prices(folder / "prices.csv", SOLAR_PRICES),
+    )
 
 
 ON_AVERAGE = charge("demand", "Demand", on="top", price=10)

@@ -204,5 +204,7 @@ def test_a_rider_that_starts_within_a_period_credits_only_its_own_hours():
     [(DAILY, "start again each day"), (BY_KVARH, "kVARh"), (AVERAGED, '"Demand" is left out')],
 )
 def test_a_urdb_export_says_what_it_loses(a_book, lost):
-    losses = schedule_to_record(a_book.revisions[0], a_book.rates()).losses
+    (sheet,), service = a_book.revisions, revision(charge=[charge("fixed", "Service", price=5)])
+    sheet = sheet.but(charges=(*service.charges, *sheet.charges))
+    losses = schedule_to_record(sheet, a_book.rates()).losses
     assert any(lost in loss for loss in losses), losses

@@ -4,6 +4,7 @@ from random import Random
 
 import pytest
 
+from tariffdesk.checks.samples import SampledBook
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.field import intervals as field
 from tests.field.cases import interval_rows, metered
@@ -70,3 +71,12 @@ def test_a_book_that_has_no_use_for_kvarh_ignores_that_column(tmp_path):
     a_book = book(revision(charge=[charge("energy", "Energy", price=1)]))
     rebilling = rebilled(tmp_path, a_book, [row(kwh=5, kvarh="n/a")])
     assert told(rebilling) == ["5.00"]
+    assert "No use is made of the kVARh" in rebilling.extract.warnings[0]
+
+
+def test_the_rebill_command_takes_market_prices(library, run, tmp_path):
+    library.add_book(SampledBook(book(field.export_sheet())))
+    extract, usage, prices = field.solar_files(tmp_path)
+    files = ("--intervals", usage, "--market-prices", prices, "-o", tmp_path / "out.csv")
+    assert run("rebill", extract, "--book", "example", *files).exit_code == 0
+    assert ",2.40" in (tmp_path / "out.csv").read_text("utf-8")

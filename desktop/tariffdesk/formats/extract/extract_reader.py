@@ -17,6 +17,7 @@ from tariffdesk.formats.extract.interval_table import IntervalTable
 from tariffdesk.formats.extract.meter_table import MeterTable
 from tariffdesk.formats.extract.scratch_table import ROW_ERROR, Scratch, SourceTable, load_table
 from tariffdesk.formats.parse_input.excel_sheets import EXCEL_DIGITS
+from tariffdesk.formats.parse_input.headings import heading_key
 from tariffdesk.metering.columns.arrays import Ints
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.intervals import MarketPrices
@@ -165,9 +166,15 @@ class Extract(AbstractContextManager["Extract"]):
         Numeric columns become floats. The others become enums, so that each distinct text is read
         only once.
         """
+        # A book may have no use for kVARh, but their heading is no misspelling of kvar.
+        headed = [heading_key(heading) for heading in source.headings]
+        idle = ["kvarh"] if "kvarh" not in self._kinds and headed.count("kvarh") == 1 else []
         self._places, self._warnings = column_specs.find_layout(
-            source.headings, self._kinds, column_specs.REQUIRED, "extract"
+            source.headings, [*self._kinds, *idle], column_specs.REQUIRED, "extract"
         )
+        if idle:
+            del self._places["kvarh"]
+            self._warnings.append("No use is made of the kVARh, since no sheet goes by them.")
         numeric = {
             place: self._units.get(name)
             for name, place in self._places.items()
