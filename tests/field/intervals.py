@@ -288,7 +288,7 @@ CASES = {
             f"{HOURLY}reduces the credit.",
         ],
         SOLAR,
-        {"market_prices": SOLAR_PRICES},
+        fields={"market_prices": SOLAR_PRICES},
     ),
     # 6.60, less 90% of 5 kWh at 80 cents.
     "intervals: a share of hourly prices that are never negative": Case(
@@ -300,7 +300,7 @@ CASES = {
             f"{HOURLY}is taken as zero.",
         ],
         SOLAR,
-        {"market_prices": NEGATIVE_NOON},
+        fields={"market_prices": NEGATIVE_NOON},
     ),
     # 4 kWh an hour: 12 hours and 5 hours at 5 cents, one at -2 and six at 80.
     "intervals: quarter hours delivered at hourly prices": Case(
@@ -309,7 +309,7 @@ CASES = {
         ["22.52"],
         ["Energy | Each hour's market price, per kWh delivered"],
         metered("2024-04-01", [1] * 96, minutes=15),
-        {"market_prices": NEGATIVE_NOON},
+        fields={"market_prices": NEGATIVE_NOON},
     ),
     # January earns 4.20, which February spends.
     "intervals: a bank earns market values that are entered": Case(

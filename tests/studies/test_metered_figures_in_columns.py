@@ -49,7 +49,7 @@ def test_columns_agree_with_single_bills(a_book, tmp_path):
     prices = field.hourly_prices("2024-05-27", figures(random, DAYS * 24, -300))
     path = write_rows(tmp_path / "usage.csv", usage)
     rebilling = assert_evaluators_agree(tmp_path, a_book, rows, path, prices)
-    assert (rebilling.errors, rebilling.exact) == (0, 0)
+    assert not (rebilling.errors or rebilling.exact)
 
 
 def test_a_row_with_an_unpriced_hour_has_the_single_bills_error(tmp_path):

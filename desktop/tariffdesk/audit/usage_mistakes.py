@@ -107,6 +107,8 @@ def solved_mistakes(rebiller: MistakeBiller, bill: Bill, account: Account) -> It
     own = [node for node in readings if node.period == bill.index]
     yield from _wrong_multipliers(rebiller, bill, own)
     peaks = [node for node in readings if node not in own and node.unit == "kW"]
+    # Nobody reads a register for some days of a series, and so many would often fit by chance.
+    own = [node for node in own if node.name.isidentifier() or not node.source]
     for node in (*own, *([max(peaks, key=lambda node: Fraction(node.value))] if peaks else ())):
         yield from _solve_misreading(rebiller, bill, node, account.periods[node.period or 0])
     yield from _registers_swapped(own)

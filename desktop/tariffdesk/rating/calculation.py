@@ -314,7 +314,7 @@ class _Explainer:
         """Write how a power factor follows from real and reactive energy."""
         ours, theirs = self.text(real), self.text(reactive)
         if not self._value(real):
-            return f"1, as there are {ours}"
+            return f"100%, as there are {ours}"
         root = f"the square root of (({ours})² + ({theirs})²)"
         return f"{ours} ÷ {root}, rounded to {self.text(places)} places"
 

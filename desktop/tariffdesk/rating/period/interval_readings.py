@@ -84,7 +84,8 @@ class IntervalReadings:
         days = [period.first_day + n * DAY for n in range(period.days)]
         if period.daily_kwh and (term.whole or term.name) == "kwh" and not hours:
             self._warn_of_difference("days", "kwh", sum(period.daily_kwh))
-            return {day: Derived(kwh, "") for day, kwh in zip(days, period.daily_kwh, strict=True)}
+            entered = (Derived(kwh, "entered for each day") for kwh in period.daily_kwh)
+            return dict(zip(days, entered, strict=True))
         if (intervals := usage.intervals) is None:
             return None
         found = {}
