@@ -42,5 +42,5 @@ def test_a_case_takes_market_prices_and_undo_takes_them_back(window, qtbot, answ
     audits.wait()
     assert "and 24 market prices" in data.summary.text()
     assert str(audits.results.audit.bills[0].bill.total) == "2.40"
-    audits.command("Undo")
+    audits.workspace.undo_stack().undo()
     assert audits.editor.market_prices is None

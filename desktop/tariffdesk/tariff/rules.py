@@ -85,6 +85,7 @@ class Quantity(Record):
     label: str = about("Name")
     unit: str = about("Unit", "")
     may_be_negative: bool = about("May be negative", False)
+    each_event: bool = about("Given for each event", False)
     from_intervals: Literal["highest_demands", "daily_demands", "market_cost"] | None = about(
         "From interval data, it is", None
     )

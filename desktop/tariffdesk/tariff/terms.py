@@ -21,6 +21,8 @@ class Term:
     whole: str | None = None
     period: str | None = None
     period_label: str = ""
+    # Whether its period's hours count in other periods too, so that it is no share of its whole.
+    on_top: bool = False
     # The reading that it is worked out from, such as "kw" for an average of the highest demands.
     based_on: str | None = None
     # For the reading that gives a billing demand as it was billed: that billing demand's name.

@@ -151,6 +151,7 @@ def _period_terms(rules: Rules, sheets: list[Revision]) -> Iterator[Term]:
     """Yield a term for each quantity in each time-of-use period, such as kwh_on_peak."""
     calendars = [*rules.calendars, *(calendar for sheet in sheets for calendar in sheet.calendars)]
     periods = [*rules.periods, *(period for calendar in calendars for period in calendar.periods)]
+    on_top = {each.period for c in calendars for each in c.events if each.kind != "in_place"}
     for whole in (term for term in STANDARD_TERMS if term.name in BY_PERIOD):
         for period in dict.fromkeys(periods):
             hours = period_label(period, rules)
@@ -162,6 +163,7 @@ def _period_terms(rules: Rules, sheets: list[Revision]) -> Iterator[Term]:
                 whole=whole.name,
                 period=period,
                 period_label=hours,
+                on_top=period in on_top,
             )
 
 

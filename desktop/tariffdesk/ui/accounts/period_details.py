@@ -18,7 +18,7 @@ from tariffdesk.ui.common.panes import Tabs, scrolling
 from tariffdesk.ui.common.widgets import SPACING, Label, column
 
 AS_THE_ACCOUNT = "as the account"
-_FEES_TAB = 3
+_FEES_TAB, _EVENTS_TAB = 3, 6
 # The columns of each table.
 _TABLES = {
     "billed": ("label", "amount", "outside"),
@@ -31,6 +31,7 @@ _TABLE_TITLES = {
     "fees": "Fees",
     "items": "Lamps and other items",
     "parts": "Split usage",
+    "each_event": "Events",
 }
 _DATES = {
     "opening_day": "read dates, without the closing day",
@@ -47,6 +48,8 @@ def summarize_details(period: Entries) -> str:
             parts.append(counted(len(rows), noun))
     if meters := period.rows("by_meter"):
         parts.append(f"readings of {counted(len(meters), 'meter')}")
+    if events := period.rows("each_event"):
+        parts.append(counted(len(events), "event"))
     if schedule := period.text("schedule"):
         parts.append(f"on {schedule}")
     if riders := period.text("riders"):
@@ -127,6 +130,7 @@ class PeriodDetails(QDialog):
             "If the bill gives the usage on each side of a change of price or season, enter a row "
             "for each side. It is used where the book shares usage as metered."
         )
+        events = note("If this bill has several events, enter or paste a row for each.")
         own = note("What is entered here holds for this period alone.")
         as_billed = (usage, forms["usage"], None)
         for title, layout in (
@@ -136,6 +140,7 @@ class PeriodDetails(QDialog):
             ("&Fees", column(note("One-time fees that belong on this bill."), grids["fees"])),
             ("&Schedule and Factors", column(own, forms["own"], grids["items"], None)),
             ("S&plit Usage", column(parts, grids["parts"])),
+            ("E&vents", column(events, grids["each_event"])),
         ):
             tabs.addTab(scrolling(layout), title)
         return tabs
@@ -168,6 +173,11 @@ class PeriodDetails(QDialog):
         typed = (key for part in period.rows("parts") for key in part.texts)
         energy = (name for name in needs.quantities if name.startswith("kwh"))
         tables = _TABLES | {"parts": tuple(dict.fromkeys((*_TABLES["parts"], *energy, *typed)))}
+        by_event = (q.name for q in fields.rates.rules[-1].quantities if q.each_event)
+        needed = (name for name in by_event if name in needs.quantities)
+        typed = (key for event in period.rows("each_event") for key in event.texts)
+        tables["each_event"] = tuple(dict.fromkeys((*needed, *typed)))
+        self.tabs.setTabVisible(_EVENTS_TAB, bool(tables["each_event"]))
         for name, keys in tables.items():
             self.grids[name].show_rows([fields[key] for key in keys], period.rows(name))
         self.grids["items"].setVisible(bool(needs.items or period.rows("items")))
