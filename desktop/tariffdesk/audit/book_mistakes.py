@@ -5,6 +5,7 @@ from datetime import date
 
 from tariffdesk.audit import mistaken_setups
 from tariffdesk.audit.demand_mistakes import demand_mistakes
+from tariffdesk.audit.event_mistakes import event_mistakes
 from tariffdesk.audit.mistake_billing import Mistake, billed_words
 from tariffdesk.audit.period_readings import POWER_FACTOR_READINGS
 from tariffdesk.metering.account import Account
@@ -35,6 +36,7 @@ def book_mistakes(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistak
         _wrong_seasons,
         _ignored_rules,
         demand_mistakes,
+        event_mistakes,
         _riders_left_off,
     ):
         yield from source(rates, account, bill)

@@ -228,7 +228,7 @@ class SharedScope(Scope):
         # An earlier billing demand is the same whichever sheets ask for it.
         rules = () if look_back.billed else (look_back.clause, sheet, *self.part.sheets)
         asks = (look_back.name, look_back.defining, look_back.billed, look_back.is_of_all_service)
-        key = (*asks, *map(id, rules))
+        key = (*asks, look_back.weighs, *map(id, rules))
         if key not in batch.figures:
             batch.figures[key] = PastFigures(batch.windows, batch.shape)
         figures = batch.figures[key]

@@ -36,6 +36,8 @@ class LookBack:
     billed: str | None = None
     this_month: bool = False
     unsettled: bool = False
+    # For an average over listed hours: which of its two totals is wanted.
+    weighs: Literal["", "energy", "hours"] = ""
 
     @property
     def window(self) -> Hashable:

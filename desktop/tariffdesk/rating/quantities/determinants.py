@@ -1,8 +1,12 @@
 """Lowers determinants: figures, look-backs and adjustments."""
 
+from dataclasses import replace
+from typing import Literal
+
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.expressions import Names
 from tariffdesk.rating.graph import FALSE, Node
+from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.period.looking_back import ALL_MONTHS, LookBack
 from tariffdesk.rating.quantities.billing_demand import lower_billing_demand, past_figure
 from tariffdesk.rating.quantities.context import Context
@@ -49,6 +53,30 @@ def apply_adjustment(reading: Node, term: Term, rule: Adjustment, context: Conte
     return context.scope.step(label, term.unit, g.choose(test, changed, reading))
 
 
+def _average_over_hours(
+    rule: History, look_back: LookBack, includes_present: bool, context: Context
+) -> Node:
+    """Lower the average demand over several months' listed hours, each hour counting alike."""
+    scope, term = context.scope, context.terms[rule.of]
+
+    def total(weighs: Literal["energy", "hours"]) -> Node:
+        def figure_in(month: Scope) -> Node:
+            hours = month.readings.hours_averaged(term) or g.ONE
+            if weighs == "hours":
+                return hours
+            energy = g.multiply(past_figure(look_back, context.in_period(month)), hours)
+            return month.step(f"Energy in the {term.period_label} hours", "kWh", energy)
+
+        past = scope.past(replace(look_back, weighs=weighs), context.sheet, figure_in)
+        present = [figure_in(scope)] if includes_present else []
+        return g.add(*present, *([past.take("+")] if past else []))
+
+    if not look_back.is_of_all_service:
+        scope.warn_of_short_history(rule.label, look_back, since_first_bill=True)
+    hours = total("hours")
+    return g.ZERO if hours is g.ZERO else g.op("/", total("energy"), hours)
+
+
 def _lower_history(rule: History, context: Context) -> Node:
     """Lower the highest, total or average of a figure over recent billing months."""
     scope, unit = context.scope, unit_of(rule.of, context.terms)
@@ -60,10 +88,16 @@ def _lower_history(rule: History, context: Context) -> Node:
         defining=context.defining,
         this_month=rule.with_present or rule.with_earlier_bills,
     )
+    includes_present = rule.with_present and (not rule.in_months or month in rule.in_months)
+    if (term := context.terms.get(rule.of)) and term.whole == "kw" and rule.take == "average":
+        # A month with none of the hours has no demand to average, as an earlier one has not.
+        includes_present = includes_present and scope.readings.has_hours(term)
+        if scope.readings.hours_averaged(term):
+            node = _average_over_hours(rule, look_back, includes_present, context)
+            return g.Step(rule.label, unit, node, scope.usage.index)
     past = scope.past(
         look_back, context.sheet, lambda earlier: past_figure(look_back, context.in_period(earlier))
     )
-    includes_present = rule.with_present and (not rule.in_months or month in rule.in_months)
     present = [context.number(rule.of)] if includes_present else []
     before = [past.take("max" if rule.take == "highest" else "+")] if past else []
     node = (g.highest if rule.take == "highest" else g.add)(*present, *before)

@@ -19,6 +19,7 @@ _STARTS: dict[type[Record], dict[str, Any]] = {
     calendars.DateRange: {"first": "01-01", "last": "12-31"},
     calendars.Holiday: {"month": 1, "day": 1},
     calendars.Window: {"days": ()},
+    calendars.EventList: {"period": "critical_peak"},
     calendars.Seasons: {
         "seasons": (
             calendars.Season(name="summer", label="Summer"),

@@ -29,6 +29,7 @@ _KINDS: dict[type[Record], tuple[str, str]] = {
     calendars.Window: ("span of hours", ""),
     calendars.DateRange: ("span of dates", ""),
     calendars.Calendar: ("calendar", ""),
+    calendars.EventList: ("list of events", ""),
     factors.Factor: ("factor", ""),
     revision.Authority: ("order", ""),
     revision.Eligibility: ("requirement", ""),
@@ -47,7 +48,8 @@ HINTS = {
     ),
     "factors": "A factor is a price that is reset from time to time, such as for fuel.",
     "worksheets": "A worksheet calculates a factor from costs and sales.",
-    "calendars": "A calendar puts each hour in a time-of-use period, such as on-peak.",
+    "calendars": "A calendar puts each hour in a time-of-use period, such as on-peak. "
+    "It also lists dated events, such as critical-peak hours or the system's peak.",
     "eligibility": "A bill warns if the account fails a requirement, such as a limit on demand.",
     "text": "The sheet's prose: availability, terms of payment and so on.",
     "notes": "Notes record how the book was read. They are not printed on the sheet.",
