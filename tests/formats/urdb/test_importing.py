@@ -4,8 +4,13 @@ from datetime import date
 
 import pytest
 
+from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.sheet_figures import render
+from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError
+from tests import making
+from tests.field.cases import metered
+from tests.field.events import event, listing
 from tests.formats.urdb.records import (
     AFTERNOONS,
     SEASONAL,
@@ -199,6 +204,20 @@ def test_a_stand_in_for_a_reading_is_told_on_the_bill(part, readings, total, tol
     assert (str(without.total), str(given.total)) == (total, "80.00")
     assert told in without.warnings[0]
     assert not given.warnings
+
+
+def test_coincident_demand_comes_from_intervals_once_the_peak_hour_is_listed():
+    book = book_of(converted(record({"coincidentratestructure": [[{"rate": 12}]]})))
+    peak = listing("system_peak", event("2024-04-01 17:00", "2024-04-01 18:00"))
+    loads = metered("2024-04-01", [12] + [1] * 16 + [7] + [1] * 6)
+    account = making.account(making.period("2024-04-01", "2024-04-02"), intervals=loads)
+    listed, unlisted = (
+        bill_account(each.rates(drafts=True), account)[0]
+        for each in (Book.of("example", book.everything, [peak]), book)
+    )
+    # 41 kWh × .1, and $12 on 7 kW; or on the 12 kW that stands in for it
+    assert [str(listed.total), str(unlisted.total)] == ["88.10", "148.10"]
+    assert ["No coinc" in " ".join(bill.warnings) for bill in (listed, unlisted)] == [False, True]
 
 
 @pytest.mark.parametrize("unit", ["kW", "kVA"])

@@ -7,7 +7,7 @@ from tariffdesk.formats.urdb.import_calendars import period_title
 from tariffdesk.formats.urdb.import_record import RecordReader
 from tariffdesk.formats.urdb.rate_structures import ZERO, as_list
 from tariffdesk.formats.urdb.record_fields import is_true, number, tidy
-from tariffdesk.tariff.calendars import MONTHS, Calendar
+from tariffdesk.tariff.calendars import MONTHS, Calendar, EventList
 from tariffdesk.tariff.determinants import (
     LONGEST_LOOK_BACK,
     BillingDemand,
@@ -24,7 +24,9 @@ from tariffdesk.tariff.values import WHOLE, Requirement, Table, Value
 KW_PER_HP = "0.746"
 USUAL_LOOK_BACK = 11
 HORSEPOWER = Fact(name="horsepower", label="Connected horsepower", unit="hp")
-SYSTEM_PEAK = Calendar(name="system_peak", declared=("system_peak",), otherwise="other_hours")
+SYSTEM_PEAK = Calendar(
+    name="system_peak", events=(EventList(period="system_peak", kind="system_peak"),)
+)
 DEMAND_UNITS = {"kw": "kW", "kva": "kVA", "hp": "hp"}
 
 
@@ -129,6 +131,8 @@ class DemandBuilder:
         kw = f"kw_{period}" if period else "kw"
         if period == SYSTEM_PEAK.name:
             self.calendars = (SYSTEM_PEAK,)
+            message = "Its coincident demand is in the system's peak hours. List them under Events."
+            self._reader.note("reading", message)
             label = "Coincident demand"
             kw = self._add_with_fallback(
                 "coincident_demand", label, "kW", kw, "kw", "maximum demand"
