@@ -113,6 +113,11 @@ def demand(**term):
             ("determinants", 0, "terms", 0, "in_months"),
             "unless months are looked back",
         ),
+        (
+            (ENERGY, NETTING, KWH_BANK | {"when": {"month": "7"}, "expiry_months": [12]}),
+            ("charges", 1, "expiry_months"),
+            "does not apply in that month",
+        ),
         ((ENERGY, BALANCE), ("charges", 1, "offsets"), "holds nothing"),
         ((ENERGY, NETTING, EXCESS, MINIMUM, BALANCE), ("charges", 3, "offsets"), "holds nothing"),
         ((ENERGY, NETTING, EXCESS, HELD), ("charges", 2), "No monthly minimum"),

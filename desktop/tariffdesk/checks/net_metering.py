@@ -6,13 +6,14 @@ from decimal import Decimal
 from tariffdesk.checks.possible_bills import PossibleBill, counts_toward, overlap
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.bill_order import SheetCharge
+from tariffdesk.tariff.calendars import Seasons
 from tariffdesk.tariff.charges import Charge, CreditBank, Energy, Market, Minimum, Percentage
 from tariffdesk.tariff.determinants import Netting
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.references import groups_of, names_used
 from tariffdesk.tariff.revision import Revision
-from tariffdesk.tariff.values import WHOLE
-from tariffdesk.tariff.vocabulary import calendars_used
+from tariffdesk.tariff.values import WHOLE, Requirement
+from tariffdesk.tariff.vocabulary import calendars_used, seasons_of
 from tariffdesk.tariff.wording import Terms
 
 _ADD_NETTING = "Add a netting rule under Determinants."
@@ -37,6 +38,8 @@ def conflicts(bill: PossibleBill) -> Iterator[Problem]:
         if _pays_market_for_exports(charge) and _netting_rules(bill.certain):
             text = "Netting already credits these exports, so they would be credited twice."
             yield Problem(at, text, "warning")
+        if isinstance(charge, CreditBank):
+            yield from _idle_month_errors(at, charge, seasons_of(bill.own, bill.rules))
         if isinstance(charge, CreditBank) and charge.holds == "kwh":
             yield from _kwh_bank_errors(at, charge, bill)
             yield from _period_price_errors(at, charge, bill)
@@ -73,6 +76,24 @@ def _excess_errors(at: Location, charge: Charge, bill: PossibleBill) -> Iterator
         elif len(rules) == 1 and rules[0].when.keys() - {*charge.when, *user.when}:
             text = f'There is excess energy only where "{rules[0].label}" applies.'
             yield Problem(at, f"{text} Give this the same condition.")
+
+
+def _idle_month_errors(
+    at: Location, bank: CreditBank, seasons: Seasons | None
+) -> Iterator[Problem]:
+    """Yield an error if a bank pays out or expires in a month in which it does not apply."""
+
+    def allows(name: str, choice: str) -> bool:
+        needs = bank.when.get(name) or Requirement()
+        return choice in (needs.one_of or (choice,)) and choice not in needs.none_of
+
+    # A season that goes by date may reach into any billing month.
+    by_month = seasons.seasons if seasons and seasons.by == "billing_month" else ()
+    barred = {m for season in by_month if not allows("season", season.name) for m in season.months}
+    for field in ("payout_months", "expiry_months"):
+        if any(m in barred or not allows("month", str(m)) for m in getattr(bank, field)):
+            text = "The bank does not apply in that month, so this would never happen."
+            yield Problem((*at, field), f"{text} Choose a month in which it does.")
 
 
 def _kwh_bank_errors(at: Location, bank: CreditBank, bill: PossibleBill) -> Iterator[Problem]:

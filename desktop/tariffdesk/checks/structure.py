@@ -15,6 +15,7 @@ from tariffdesk.checks.calendar_gaps import (
     unpriced_hours_warnings,
 )
 from tariffdesk.checks.combinations import combination_problems
+from tariffdesk.checks.events import event_problems
 from tariffdesk.checks.factor_values import table_problems
 from tariffdesk.checks.ignored_settings import setting_errors
 from tariffdesk.checks.lamps import lamp_problems
@@ -40,7 +41,7 @@ from tariffdesk.tariff.wording import Terms
 def problems_in(revision: AnyRevision, book: Book) -> list[Problem]:
     """List a revision's problems, errors first. A draft is checked with the other drafts."""
     rates = book.rates(drafts=revision.is_draft)
-    found = [*missed_line_warnings(revision, book)]
+    found = [*missed_line_warnings(revision, book), *event_problems(revision, book)]
     if revision.is_draft:
         found += [*clash_errors(revision, book), *unused_warnings(revision, book)]
     if isinstance(revision, Rules):

@@ -104,6 +104,11 @@ _RULES: dict[type[Record], list[OnlyIf]] = {
             lambda reading: reading.is_average,
             "unless the reading is an average of the highest demands",
         ),
+        OnlyIf(
+            "each_event",
+            lambda reading: not reading.from_intervals,
+            "on a reading that comes from interval data",
+        ),
         OnlyIf("of different_days", lambda reading: reading.is_average),
         OnlyIf("unit may_be_negative", lambda reading: not reading.is_average),
         OnlyIf(

@@ -174,6 +174,7 @@ _HELP: dict[type[Record], dict[str, str]] = {
     rules.Quantity: {
         "name": _SHORT_NAME,
         "of": "The maximum demand for all hours, or that of one time-of-use period.",
+        "each_event": "A charge that rests on it gets a line for each event in a period's Details.",
         "from_intervals": "A figure that is entered with the bill is used first.",
         "help": "Shown to whoever enters a bill.",
     },
