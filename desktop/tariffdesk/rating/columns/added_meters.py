@@ -56,9 +56,9 @@ class _BatchMeters(BatchIntervals):
             by_meter[name] = replace(usage, quantities=usage.quantities if name == JOINT else {})
             intervals = source.attach_intervals(row, by_meter[name])
             # Only the exact evaluator knows of gaps, and of meters that are out of service.
-            if intervals is None or not cast(Any, intervals).fills_the_period:
+            if intervals is None or not intervals.fills_the_period:
                 raise UnsharedError
-            cast(Any, intervals).first_ticket += number * TICKETS_A_METER
+            intervals.first_ticket += number * TICKETS_A_METER
             shared.append(intervals)
         return cast(SharedIntervals, _AllMeters(shared))
 
