@@ -7,11 +7,11 @@ from tests.studies.extracts import row
 
 ADDED = (
     "Where an account is served through more than one meter, the meters' readings are added "
-    "together and billed as one. Any demand is that of the meters together: "
+    "together and billed as if from one meter. Demand is "
 )
-JOINT = ADDED + "their highest combined demand in any one interval (the coincident demand)."
+JOINT = ADDED + "the highest combined demand of the meters in any one interval (coincident demand)."
 SUMMED = ADDED + (
-    "the sum of their separate highest demands, whenever each occurs (the non-coincident demand)."
+    "the sum of the meters' separate highest demands, whenever each occurs (non-coincident demand)."
 )
 CHARGES = """
 demand_minutes = 60
@@ -37,12 +37,15 @@ charge = [
 """
 ON_PEAK = """
 demand_minutes = 60
-calendar = [{ name = "hours", window = [{ period = "on_peak", start = "09:00", end = "12:00" }] }]
 charge = [
   { form = "fixed", name = "meter", label = "Meter charge", price = 5, times = "meter_count" },
   { form = "energy", name = "energy", label = "On-peak energy", on = "kwh_on_peak", price = 0.2 },
   { form = "demand", name = "demand", label = "On-peak demand", on = "kw_on_peak", price = 10 },
 ]
+[[calendar]]
+name = "hours"
+otherwise = "off_peak"
+window = [{ period = "on_peak", start = "09:00", end = "12:00" }]
 """
 RATCHET = """
 demand_minutes = 60
@@ -90,7 +93,7 @@ CASES = {
     "meters added by a rider, with one set of blocks": case(
         book(revision(BLOCKS), revision(TOTALIZING, code="T", kind="rider")),
         ["111.50"],
-        [JOINT],
+        [JOINT, "Totalizing | $7.00 | per additional meter, per month"],
         [row(**TWO_DAYS, riders="T")],
     ),
     # 2 x 5 + (110 + 70) x 0.20 + 80 x 10

@@ -6,14 +6,17 @@ from decimal import Decimal
 import pytest
 
 from tariffdesk.audit.auditing import audit_account
+from tariffdesk.checks.samples import Sample
 from tariffdesk.formats.accounts.file import read_account
+from tariffdesk.formats.toml_text import as_data, to_toml
 from tariffdesk.metering.added_meters import Meter
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.calculation import line_calculation
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.from_data import validated
 from tests.field.cases import interval_rows, metered
 from tests.field.meters import BLOCKS, CHARGES, METERS, NORTH, ON_PEAK, SOUTH, TWO_DAYS, adding
-from tests.making import account, bills, book, period, revision, totals
+from tests.making import account, bills, book, period, revision, toml, totals
 from tests.studies.extracts import write_rows
 
 NAMES = ["North", "South"]
@@ -21,18 +24,29 @@ PEAKS = {"North": {"kwh": 560, "kw": 60}, "South": {"kwh": 530, "kw": 50}}
 JOINT, SUMMED = adding(CHARGES, "joint_peak"), adding(CHARGES, "sum_of_peaks")
 
 
+def calculation_of_demand(bill):
+    return [str(step) for _, step in line_calculation(bill, bill.lines[1]).rows()]
+
+
 def test_typed_peaks_are_added_and_the_calculation_has_each():
     (bill,) = bills(SUMMED, period(by_meter=PEAKS), meters=NAMES)
     assert str(bill.total) == "1130.00"
-    shown = str(line_calculation(bill, bill.lines[1]))
-    assert all(f"Maximum demand, {w}" in shown for w in ("meter North", "meter South", "sum of"))
+    shown = calculation_of_demand(bill)
+    assert shown[1:4] == [
+        "Maximum demand, sum of the meters' peaks: 110 kW = 60 kW + 50 kW",
+        "Maximum demand, meter North: 60 kW",
+        "Maximum demand, meter South: 50 kW",
+    ]
 
 
 def test_the_calculation_has_each_meters_share_of_a_joint_peak():
     (bill,) = bills(JOINT, TWO_DAYS, meters=METERS)
-    shown = str(line_calculation(bill, bill.lines[1]))
-    assert "meter North" in shown
-    assert "30 Apr 2024 14:00" in shown
+    shown = calculation_of_demand(bill)
+    assert shown[1:3] == [
+        "Maximum demand, joint peak: 90 kW = 40 kW + 50 kW",
+        "Maximum demand, share of joint peak, meter North: 40 kW, "
+        "from interval data, 30 Apr 2024 14:00",
+    ]
 
 
 def test_a_joint_peak_is_asked_for_and_never_taken_from_typed_peaks():
@@ -105,6 +119,14 @@ def test_an_account_file_names_each_meters_usage_file(tmp_path):
         'meters = [{ name = 1, intervals = "north.csv" }, { name = 2, intervals = "south.csv" }]'
     )
     assert [bill.total for bill in bill_account(JOINT.rates(), read_account(path))] == [930]
+
+
+def test_a_sample_keeps_its_meters_in_a_book_folder():
+    reads = {"South": {"reads": {"previous": 1, "present": 9}, "kw": 50}}
+    meters = [METERS[0], {"name": "South", "first_day": "2024-04-30"}]
+    fields = {"name": "Two", "schedule": "S", "period": [period(**TWO_DAYS, by_meter=reads)]}
+    sample = validated(Sample, fields | {"meters": meters})
+    assert validated(Sample, toml(to_toml(as_data(sample)))) == sample
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,9 @@ class Witness:
         periods = self.account.periods[: self.bill.index + 1]
         readings = (reading for period in periods for reading in period.quantities.items())
         demands = (value for name, value in readings if name.partition("_")[0] in ("kw", "kva"))
-        return bool(self.account.intervals) or any(value % 1 for value in demands)
+        return bool(self.account.intervals or self.account.meters) or any(
+            value % 1 for value in demands
+        )
 
     @cached_property
     def has_credit(self) -> bool:
@@ -198,6 +200,7 @@ class PracticeTrials:
         return not (
             plan.parts > 1
             or account.intervals
+            or account.meters
             or any(period.start < day <= period.end for day in self._changes)
             or any(each.end.day == 1 for each in account.periods)
             or any(sheet.calendars or sheet.book_calendars for sheet in plan.sheets)

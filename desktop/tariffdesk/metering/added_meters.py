@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any, Self
 from zoneinfo import ZoneInfo
@@ -12,6 +13,7 @@ from pydantic import model_validator
 
 from tariffdesk.metering.intervals import Intervals
 from tariffdesk.metering.period import MeterReadings, Period
+from tariffdesk.metering.reduction import HOUR
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.record import Day, Key, Record, about
 from tariffdesk.tariff.terms import Term
@@ -117,6 +119,14 @@ def joint_intervals(meters: Sequence[tuple[Intervals, Period]], timezone: str) -
     }
     starts, ends = zip(*spans, strict=True) if spans else ((), ())
     return Intervals.model_construct(None, starts=starts, ends=ends, **sums)
+
+
+def demand_within(
+    intervals: Intervals, period: Period, window: tuple[int, int], zone: ZoneInfo
+) -> Fraction:
+    """Return a meter's average kW between two instants, within its days of service."""
+    kwh = _InService(intervals, period, zone).total("kwh", *window)
+    return Fraction(kwh) * HOUR / (window[1] - window[0])
 
 
 class _InService:

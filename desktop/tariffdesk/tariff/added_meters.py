@@ -7,7 +7,7 @@ from tariffdesk.tariff.terms import Term
 
 METER_COUNT = Term("meter_count", "Number of meters", "reading", "meters", counts=True)
 ADDITIONAL_METERS = Term(
-    "additional_meters", "Number of additional meters", "reading", "meters", counts=True
+    "additional_meters", "Number of additional meters", "reading", "additional meters", counts=True
 )
 
 

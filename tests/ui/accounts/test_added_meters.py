@@ -49,7 +49,7 @@ def test_one_meter_is_imported_and_one_typed_and_a_case_keeps_both(
     assert headings(dialog.readings) == ["From", "To", "kWh", "kW"]
     type_cell(dialog.readings, 0, "kW", "45")
     go_to(dialog.readings, 0, "kWh")
-    paste(dialog.readings, "530\t50\n1\t2")
+    paste(dialog.readings, "530\t50")
     type_over(dialog.form.editors["name"], "Meter 1")
     dialog.accept()
     assert answers.errors == ['Two meters are named "Meter 1". Rename one of them.']

@@ -5,9 +5,10 @@ from tariffdesk.documents.content import Block
 from tariffdesk.tariff.revision import Revision
 
 _DEMAND = {
-    "joint_peak": "their highest combined demand in any one interval (the coincident demand)",
-    "sum_of_peaks": "the sum of their separate highest demands, whenever each occurs "
-    "(the non-coincident demand)",
+    "joint_peak": "the highest combined demand of the meters in any one interval "
+    "(coincident demand)",
+    "sum_of_peaks": "the sum of the meters' separate highest demands, whenever each occurs "
+    "(non-coincident demand)",
 }
 
 
@@ -18,7 +19,7 @@ def added_meters_clause(sheet: Revision) -> list[Block]:
     return [
         sentence(
             "where an account is served through more than one meter, the meters' readings are "
-            "added together and billed as one. Any demand is that of the meters together: "
-            f"{_DEMAND[sheet.meters_added]}"
+            "added together and billed as if from one meter. "
+            f"Demand is {_DEMAND[sheet.meters_added]}"
         )
     ]

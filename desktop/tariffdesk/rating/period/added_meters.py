@@ -2,22 +2,29 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, partial
 from zoneinfo import ZoneInfo
 
-from tariffdesk.metering.added_meters import is_demand, is_metered, joint_intervals, meter_title
+from tariffdesk.metering.added_meters import (
+    demand_within,
+    is_demand,
+    is_metered,
+    joint_intervals,
+    meter_title,
+)
 from tariffdesk.metering.period import Period
 from tariffdesk.metering.validation import checked_quantities
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.bill import Caution
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.account_run import AccountRun, Usage
+from tariffdesk.rating.period.interval_readings import FROM_INTERVALS
 from tariffdesk.rating.period.readings import DisagreementError, Readings
 from tariffdesk.tariff.added_meters import ADDITIONAL_METERS, METER_COUNT, how_meters_are_added
 from tariffdesk.tariff.errors import TariffdeskError, naming
-from tariffdesk.tariff.formatting import grouped, listed
+from tariffdesk.tariff.formatting import date_and_time, grouped, listed
 from tariffdesk.tariff.messages import ByReader, Message, joined
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.terms import Term
@@ -101,7 +108,6 @@ class AddedReadings(Readings):
         super().__init__(run, self._meters.pop(JOINT, usage), sheets, adjust)
         as_entered = replace(usage, account=usage.account.but(intervals=None))
         self._of_the_period = Readings(run, as_entered, sheets, adjust)
-        self._of_the_period.cautions = self.cautions
         self._method = how_meters_are_added(sheets)
         self._added: dict[str, Node | None] = {}
 
@@ -139,14 +145,18 @@ class AddedReadings(Readings):
 
     def _find_added(self, term: Term) -> Node | None:
         """Find a reading of energy or demand: as the period gives it, or from the meters."""
-        is_joint = is_demand(term) and self._method == "joint_peak" and len(self._meters) > 1
+        # A demand that is averaged over listed hours is of the same hours for every meter.
+        is_averaged = self.hours_averaged(term) is not None
+        is_peak = is_demand(term) and not is_averaged
+        is_joint = is_peak and self._method == "joint_peak" and len(self._meters) > 1
         if entered := self._of_the_period.find(term):
+            self.cautions += self._of_the_period.cautions
             self._require_agreement(term, is_joint)
             return entered
         figures = {name: self._of_meter(name, term) for name in self._meters}
         # The joint intervals also show whether a total that is entered is that of its parts.
         is_part = term.whole in self._usage.quantities and not is_demand(term)
-        if is_part and not any(m.quantities for m in self._meters.values()):
+        if (is_part or is_averaged) and not any(m.quantities for m in self._meters.values()):
             return super().find(term)
         if is_joint:
             return self._joint_peak(term, any(figures.values()))
@@ -162,14 +172,14 @@ class AddedReadings(Readings):
             )
         total = g.add(*filter(None, figures.values()))
         if isinstance(total, g.Op):
-            how = "sum of the meters' peaks" if is_demand(term) else "all meters"
+            how = "sum of the meters' peaks" if is_peak else "all meters"
             total = g.Step(f"{term.label}, {how}", term.unit, total, self._usage.index)
         return self._adjust(term, total)
 
     def _joint_peak(self, term: Term, is_metered_apart: bool) -> Node | None:
         """Find a demand in the meters' joint intervals. Their own peaks cannot give it."""
         if (node := super().find(term)) or not is_metered_apart:
-            return node
+            return node and (self._shares_of_peak(term) or node)
         raise TariffdeskError(
             Message(
                 "{key} is the meters' joint peak, which their own peaks cannot give. Enter it "
@@ -179,6 +189,23 @@ class AddedReadings(Readings):
             )
         )
 
+    def _shares_of_peak(self, term: Term) -> Node | None:
+        """Write a joint peak as the sum of what each meter drew then, if it is in one window."""
+        is_peak = (term.whole or term.name) == "kw"
+        if not (window := is_peak and self._metered.peak_window(self._hours(term))):
+            return None
+        index, zone = self._usage.index, ZoneInfo(self._usage.rules.timezone)
+        source = f"{FROM_INTERVALS}, {date_and_time(datetime.fromtimestamp(window[0], zone))}"
+        peak = replace(term, name=f"joint {term.name}", label=f"{term.label}, share of joint peak")
+        shares = []
+        for name, usage in self._meters.items():
+            assert usage.account.intervals
+            kw = demand_within(usage.account.intervals, usage.period, window, zone)
+            share = g.Input(peak.name, peak.label, term.unit, kw, "reading", index, source)
+            shares.append(self._input_of(name, peak, share))
+        total = g.Step(f"{term.label}, joint peak", term.unit, g.add(*shares), index)
+        return self._adjust(term, total)
+
     def _of_meter(self, name: str, term: Term) -> Node | None:
         """Find one meter's reading, and pass on its warnings under the meter's name."""
         readings, title = self._readings_by_meter[name], capitalized(meter_title(name))
@@ -187,7 +214,9 @@ class AddedReadings(Readings):
         with naming(title):
             node = readings.find(term)
         self.cautions += (
-            Caution(c.kind, joined(": ", title, c.text), c.when, gist=c.gist or c.text)
+            replace(c, text=joined(": ", title, c.text), gist=c.gist or c.text)
+            if c.kind == "intervals"
+            else c
             for c in readings.cautions
         )
         readings.cautions.clear()

@@ -128,7 +128,10 @@ class MetersDialog(QDialog):
         self.account, self._fields, self._ask_usage = account, fields, ask_usage
         self._meters = entered_meters(account)
         self.names, self.form, self.readings = QListWidget(), Form(), _ReadingsGrid()
-        self.add, self.remove = button("&Add Meter", self._add), button("&Remove", self._remove)
+        self.add, self.remove = (
+            button("&Add Meter", self._add),
+            button("&Remove Meter", self._remove),
+        )
         self.import_usage = button("&Import Usage File…", self._choose_file)
         self.meter_data, self.with_reads = MeterData(), QCheckBox("Show re&gister reads")
         self._lay_out()
@@ -171,7 +174,7 @@ class MetersDialog(QDialog):
 
     def _lay_out(self) -> None:
         self.names.setAccessibleName("Meters")
-        self.names.setMaximumWidth(190)
+        self.names.setMaximumWidth(220)
         tools = row(self.import_usage, None, self.with_reads)
         own = column(self.form, Label(_HOW, "quiet", wrap=True), tools, self.readings)
         own.addWidget(self.meter_data)
