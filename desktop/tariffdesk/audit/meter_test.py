@@ -17,6 +17,7 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import as_decimal, grouped, listed, round_half_away, with_unit
 from tariffdesk.tariff.messages import Message, joined, label_and_key
 from tariffdesk.tariff.terms import Term
+from tariffdesk.tariff.vocabulary import LATER_TERMS
 
 KIND = "meter_error"
 READING_PLACES = 3
@@ -135,7 +136,9 @@ def _correct_period(
             "A meter test cannot correct interval data. Enter each period's quantities instead."
         )
     units = (*ENERGY_UNITS, *(DEMAND_UNITS if test.demand_too else ()))
-    given = {n: v for n, v in period.readings.items() if n in terms and terms[n].unit in units}
+    # kVARh and market values follow the kWh, so that the power factor and the prices stay.
+    scaled = {n for n, term in terms.items() if term.unit in units or term in LATER_TERMS.values()}
+    given = {name: value for name, value in period.readings.items() if name in scaled}
     scale, registration = scale_for(days, period, test), 1 + test.error_percent / 100
     true = {name: to_the_watt_hour(Fraction(value) * scale) for name, value in given.items()}
     for whole in (name for name in given if terms[name].unit in ENERGY_UNITS):
