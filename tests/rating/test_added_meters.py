@@ -86,6 +86,35 @@ def test_a_meter_counts_only_while_it_is_in_service():
         bills(on_peak, TWO_DAYS, meters=[METERS[0], late.but(first_day=None)])
 
 
+def test_a_meter_that_may_have_replaced_another_is_a_warning():
+    meters = [
+        {"name": "North", "last_day": "2024-04-12"},
+        {"name": "South", "first_day": "2024-04-12"},
+    ]
+    (bill,) = bills(SUMMED, period(by_meter=PEAKS), meters=meters)
+    assert ["enter them as one meter" in warning for warning in bill.warnings] == [True]
+
+
+def test_a_power_factor_is_that_of_the_summed_kwh_and_kvarh():
+    clause = """power_factor = {}
+    charge = [{ form = "demand", name = "d", label = "Demand", on = "billing_kw", price = 10 }]
+    [[determinant]]
+    form = "billing_demand"
+    name = "billing_kw"
+    label = "Billing demand"
+    term = [{ of = "kw" }]
+    power_factor = { method = "ratio", target = 90 }
+    """
+    typed = {
+        "North": {"kwh": 5000, "kvarh": 1000, "kw": 60},
+        "South": {"kwh": 3000, "kvarh": 5000, "kw": 40},
+    }
+    # 8,000 kWh and 6,000 kVARh give 0.80, so 100 kW becomes 112.5
+    assert totals(adding(clause, "sum_of_peaks"), period(by_meter=typed), meters=NAMES) == [
+        "1125.00"
+    ]
+
+
 def test_an_account_that_lists_no_meters_has_one_unless_it_says():
     on_peak, nothing = adding(ON_PEAK, "joint_peak"), {"kwh_on_peak": 0, "kw_on_peak": 0}
     assert totals(on_peak, period(**nothing)) == ["5.00"]

@@ -6,6 +6,7 @@ from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, partial
+from itertools import permutations
 from zoneinfo import ZoneInfo
 
 from tariffdesk.metering.added_meters import (
@@ -18,6 +19,7 @@ from tariffdesk.metering.added_meters import (
 from tariffdesk.metering.period import Period
 from tariffdesk.metering.validation import checked_quantities
 from tariffdesk.rating import graph as g
+from tariffdesk.rating.bill import Caution
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.account_run import AccountRun, Usage
 from tariffdesk.rating.period.interval_readings import FROM_INTERVALS
@@ -110,6 +112,13 @@ class AddedReadings(Readings):
         self._of_the_period = Readings(run, as_entered, sheets, adjust)
         self._method = how_meters_are_added(sheets)
         self._added: dict[str, Node | None] = {}
+        for (old, before), (new, after) in permutations(self._meters.items(), 2):
+            if before.period.first_day < before.period.last_day <= after.period.first_day:
+                text = (
+                    f"{capitalized(meter_title(new))} begins after {meter_title(old)} ends, and "
+                    "they are billed as two. If one replaced the other, enter them as one meter."
+                )
+                self.cautions.append(Caution("reads", text))
 
     def find(self, term: Term) -> Node | None:
         """Return a reading's node for all the meters together, or None if nothing gives it."""
