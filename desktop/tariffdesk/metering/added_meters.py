@@ -1,11 +1,12 @@
 """The meters of an account that are added together for one bill, and their joint intervals."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
 from fractions import Fraction
-from itertools import pairwise
+from itertools import accumulate, compress, pairwise
+from operator import sub
 from typing import Any, Self
 from zoneinfo import ZoneInfo
 
@@ -106,18 +107,15 @@ def joint_intervals(meters: Sequence[tuple[Intervals, Period]], timezone: str) -
     any meter lacks data is left out, so a gap in one meter is a gap in the sum.
     """
     each = [_InService(intervals, period, ZoneInfo(timezone)) for intervals, period in meters]
-    edges = sorted(
-        edge
-        for edge in set[int]().union(*(meter.edges for meter in each))
-        if all(meter.may_cut_at(edge) for meter in each)
-    )
-    spans = [span for span in pairwise(edges) if all(meter.covers(*span) for meter in each)]
-    sums: dict[str, Any] = {
-        column: tuple(sum(meter.total(column, *span) for meter in each) for span in spans)
-        for column in _COLUMNS
-        if all(getattr(intervals, column) is not None for intervals, _ in meters)
-    }
-    starts, ends = zip(*spans, strict=True) if spans else ((), ())
+    every = set[int]().union(*(meter.edges for meter in each))
+    edges = sorted(every.difference(*(meter.spanned(every) for meter in each)))
+    is_covered = [*map(all, zip(*(meter.covers(edges) for meter in each), strict=True))]
+    sums: dict[str, Any] = {}
+    for column in _COLUMNS:
+        if all(getattr(intervals, column) is not None for intervals, _ in meters):
+            totals = zip(*(meter.totals(column, edges) for meter in each), strict=True)
+            sums[column] = tuple(map(sum, compress(totals, is_covered)))
+    starts, ends = (tuple(compress(side, is_covered)) for side in (edges, edges[1:]))
     return Intervals.model_construct(None, starts=starts, ends=ends, **sums)
 
 
@@ -125,7 +123,7 @@ def demand_within(
     intervals: Intervals, period: Period, window: tuple[int, int], zone: ZoneInfo
 ) -> Fraction:
     """Return a meter's average kW between two instants, within its days of service."""
-    kwh = _InService(intervals, period, zone).total("kwh", *window)
+    (kwh,) = _InService(intervals, period, zone).totals("kwh", window)
     return Fraction(kwh) * HOUR / (window[1] - window[0])
 
 
@@ -135,22 +133,25 @@ class _InService:
     def __init__(self, intervals: Intervals, period: Period, zone: ZoneInfo) -> None:
         self._intervals = intervals
         self._from, self._until = _midnight(period.first_day, zone), _midnight(period.until, zone)
-        rows = self._rows(self._from, self._until)
-        self.edges = {*intervals.starts[rows], *intervals.ends[rows]}
+        self._rows = slice(*(bisect_left(intervals.starts, e) for e in (self._from, self._until)))
+        self._starts, self._ends = intervals.starts[self._rows], intervals.ends[self._rows]
+        self.edges = {*self._starts, *self._ends}
 
-    def may_cut_at(self, edge: int) -> bool:
-        return edge in self.edges or not self._from < edge < self._until
+    def spanned(self, edges: set[int]) -> set[int]:
+        """Return those of the instants within its service at which it has no edge of its own."""
+        return {edge for edge in edges - self.edges if self._from < edge < self._until}
 
-    def covers(self, start: int, end: int) -> bool:
-        """Return whether it has data for all of a span that it is in service for."""
-        rows = self._rows(start, end)
-        seconds = sum(self._intervals.ends[rows]) - sum(self._intervals.starts[rows])
-        return seconds >= min(end, self._until) - max(start, self._from)
+    def covers(self, edges: Sequence[int]) -> Iterator[bool]:
+        """Yield whether it has data from each edge to the next, for as long as it is in service."""
+        seconds = self._sums_between(map(sub, self._ends, self._starts), edges)
+        for metered, (start, end) in zip(seconds, pairwise(edges), strict=True):
+            yield metered >= min(end, self._until) - max(start, self._from)
 
-    def total(self, column: str, start: int, end: int) -> Decimal:
-        return sum(getattr(self._intervals, column)[self._rows(start, end)], Decimal(0))
+    def totals(self, column: str, edges: Sequence[int]) -> Iterator[Decimal]:
+        """Yield a column's total from each edge to the next."""
+        return map(Decimal, self._sums_between(getattr(self._intervals, column)[self._rows], edges))
 
-    def _rows(self, start: int, end: int) -> slice:
-        starts = self._intervals.starts
-        since, until = max(start, self._from), min(end, self._until)
-        return slice(bisect_left(starts, since), bisect_left(starts, until))
+    def _sums_between(self, figures: Iterable[Any], edges: Sequence[int]) -> Iterator[Any]:
+        running = [*accumulate(figures, initial=0)]
+        reached = [running[bisect_left(self._starts, edge)] for edge in edges]
+        return map(sub, reached[1:], reached)
