@@ -151,6 +151,9 @@ class _NameSearch:
                 self._visit(rule.but(quantities=()))
             elif isinstance(rule, Figure) and rule.stands_for:
                 self._follow(rule.name)
+        if "power_factor" in self.names and any(sheet.power_factor for sheet in sheets):
+            self._follow("kwh")
+            self._follow("kvarh")
 
     def _may_hold(self, when: Condition) -> bool:
         """Return False if the schedule, its riders or its classes rule a condition out."""
