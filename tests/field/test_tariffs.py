@@ -36,7 +36,8 @@ def test_it_is_on_the_sheet(case):
 @every_case
 def test_it_is_rebilled_in_columns(case, tmp_path):
     usage = write_rows(tmp_path / "usage.csv", case.usage_rows) if case.usage_rows else None
-    rebilling = assert_evaluators_agree(tmp_path, case.book, case.rows, usage)
+    prices = case.fields.get("market_prices")
+    rebilling = assert_evaluators_agree(tmp_path, case.book, case.rows, usage, prices)
     assert list(filter(None, told(rebilling))) == case.totals
     assert rebilling.exact == 0
 
