@@ -137,8 +137,10 @@ def vocabulary(
 
 def later_terms_used(sheets: Iterable[Revision]) -> set[str]:
     """Return those of `LATER_TERMS` that some of these sheets bill on."""
-    used = (name for sheet in sheets for _, name in names_used(sheet))
-    return LATER_TERMS.keys() & used
+    # Most sheets have none, which their text shows far sooner than a search of their fields.
+    texts = ((sheet, sheet.model_dump_json(warnings=False, exclude_none=True)) for sheet in sheets)
+    likely = (s for s, text in texts if s.power_factor or "kvarh" in text or "market" in text)
+    return LATER_TERMS.keys() & (name for sheet in likely for _, name in names_used(sheet))
 
 
 def signed_readings(rules: Rules) -> set[str]:

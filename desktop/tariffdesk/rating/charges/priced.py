@@ -17,7 +17,6 @@ from tariffdesk.rating.charges.split_energy import Side, consecutive_runs, is_sh
 from tariffdesk.rating.expressions import MissingError, MissingFactorError
 from tariffdesk.rating.graph import FALSE, TRUE, Node
 from tariffdesk.rating.period.billing_months import MONTHS_A_YEAR
-from tariffdesk.rating.period.billing_months import months_of_service as months_of_service
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.quantities import items
 from tariffdesk.rating.quantities.context import Context

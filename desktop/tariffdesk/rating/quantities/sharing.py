@@ -11,8 +11,8 @@ from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution, Unconfirmed
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.inputs import Scope
+from tariffdesk.rating.period.interval_readings import ENERGY, FROM_INTERVALS
 from tariffdesk.rating.period.parts import Part, describe_dates
-from tariffdesk.rating.period.readings import ENERGY, FROM_INTERVALS
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.terms import Term
