@@ -184,6 +184,7 @@ class Period(_WithQuantities):
     reads: Reads | None = about("Register reads", None)
     parts: tuple[MeteredPart, ...] = about("Usage on each side of a change", (), alias="part")
     by_meter: dict[str, MeterReadings] = about("Each meter's readings", {})
+    each_event: tuple[dict[str, Number], ...] = about("Each event's readings", ())
     daily_kw: tuple[Count, ...] = about("Each day's highest demand", (), unit="kW")
     daily_kwh: tuple[Count, ...] = about("Each day's energy", (), unit="kWh")
     billing_month: Annotated[str, AfterValidator(_require_month)] | None = about(

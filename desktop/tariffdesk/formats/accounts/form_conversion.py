@@ -125,7 +125,7 @@ def _require_in_order(periods: list[Period]) -> None:
 def period_entries(period: Period, fields: AccountFields) -> Entries:
     """Convert a period to a row of entries, with its billed lines, fees and parts."""
     values = dict(period)
-    for name in ("quantities", "billed", "fees", "parts", "by_meter"):
+    for name in ("quantities", "billed", "fees", "parts", "each_event", "by_meter"):
         del values[name]
     parts = (_to_entries({"first_day": p.first_day, **p.quantities}, fields) for p in period.parts)
     by_meter = (
@@ -138,6 +138,7 @@ def period_entries(period: Period, fields: AccountFields) -> Entries:
         .with_rows("billed", (_line_entries(line, fields) for line in period.billed))
         .with_rows("fees", _count_rows(period.fees, "fee", fields))
         .with_rows("parts", parts)
+        .with_rows("each_event", (_to_entries(event, fields) for event in period.each_event))
     )
 
 
@@ -198,6 +199,10 @@ def _read_period(row: Entries, fields: AccountFields) -> Period:
     for number, part in enumerate(row.rows("parts"), 1):
         with naming(f"part {number} of its usage"):
             parts.append(_validate(MeteredPart, _read_entries(part, fields), fields))
+    data["each_event"] = events = []
+    for number, event in enumerate(row.rows("each_event"), 1):
+        with naming(f"event {number}"):
+            events.append(_read_entries(event, fields))
     fees = _read_counts(row.rows("fees"), fields["fee"], fields["count"])
     return _validate(Period, data | {"billed": lines, "fees": fees, "part": parts}, fields)
 
