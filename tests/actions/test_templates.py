@@ -68,7 +68,11 @@ def test_no_template_supplies_a_figure_or_an_answer(title):
     for _, part in walk(filled.sheet):
         for field in ("windows", "months", "power_factor", "payout_on_final_bill", "offsets"):
             assert not getattr(part, field, None)
-    needed = [q.key for q in filled.questions if q.kind != "flag" and q.key != "power_factor"]
+    needed = [
+        q.key
+        for q in filled.questions
+        if q.kind != "flag" and q.key not in ("power_factor", "ratchet_on")
+    ]
     assert list(filled.faults) == needed
 
 
@@ -223,6 +227,14 @@ def test_net_metering_is_as_answered():
     bills = bill_account(rates, making.account(*periods, riders=["N"]))
     # March banks 200 kWh. April uses 100, and the rest expires, so May pays for its 100.
     assert [str(bill.total) for bill in bills] == ["0.00", "0.00", "10.00"]
+
+
+def test_net_metering_by_period_may_bank_kwh_and_true_up_after_its_month():
+    answers = {"by_period": "yes", "holds": "kwh", "unused": "payout", "month": "4"}
+    filled = fill("Net metering", answers | {"true_up": "after", "final": "no"}, HOURS)
+    (netting,), (bank,) = filled.sheet.determinants, filled.sheet.charges
+    assert not filled.faults
+    assert (netting.by_period, bank.holds, bank.payout_after_netting) == (True, "kwh", True)
 
 
 def test_two_riders_from_one_template_are_labeled_and_named_apart(empty_library):
