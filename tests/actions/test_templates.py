@@ -231,7 +231,9 @@ def test_net_metering_is_as_answered():
 
 def test_net_metering_by_period_may_bank_kwh_and_true_up_after_its_month():
     answers = {"by_period": "yes", "holds": "kwh", "unused": "payout", "month": "4"}
-    filled = fill("Net metering", answers | {"true_up": "after", "final": "no"}, HOURS)
+    filled = fill(
+        "Net metering", answers | {"true_up": "after", "final": "no"}, making.rules(HOURS)
+    )
     (netting,), (bank,) = filled.sheet.determinants, filled.sheet.charges
     assert not filled.faults
     assert (netting.by_period, bank.holds, bank.payout_after_netting) == (True, "kwh", True)
