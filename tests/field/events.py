@@ -98,6 +98,8 @@ STANDARD = (
     "These hours and days are in standard time all year. While daylight saving time is in effect, "
     "they begin and end one hour later by the clock."
 )
+SUMMER = {"form": "history", "name": "summer", "label": "Summer peak demand"}
+SUMMER |= {"of": "kw_system_peak", "take": "average", "months": 11}
 JUNETEENTH = {"name": "Juneteenth", "month": 6, "day": 19}
 
 CASES = {
@@ -177,10 +179,7 @@ CASES = {
             event("2025-09-01 15:00", "2025-09-01 16:00"),
             months=[8, 9],
             charge=demand("summer", 12),
-            determinant=[
-                {"form": "history", "name": "summer", "label": "Summer peak demand"}
-                | {"of": "kw_system_peak", "take": "average", "months": 11, "in_months": [8, 9]}
-            ],
+            determinant=[SUMMER],
         ),
         bills("2025-08-31", "2025-09-01", "2025-10-01", "2025-10-02"),
         ["96.00", "78.00", "78.00"],
@@ -189,6 +188,24 @@ CASES = {
             "listed in the Statement of System Peak Hours"
         ],
         metered("2025-08-31", loaded(32 * 24, 1, {16: 8, 39: 5, 750: 20})),
+    ),
+    # Three hours of 8, 4 and 3 kW count alike, though two are in one month: 5 x 12
+    "the average of last summer's peak hours": Case(
+        system_peak(
+            event("2025-08-31 16:00", "2025-08-31 18:00"),
+            event("2025-09-01 15:00", "2025-09-01 16:00"),
+            kind="on_top",
+            demand="average",
+            charge=demand("summer", 12),
+            determinant=[SUMMER],
+        ),
+        bills("2025-08-31", "2025-09-01", "2025-10-01", "2025-10-02"),
+        ["72.00", "60.00", "60.00"],
+        [
+            "System peak demand is the customer's average load over the system peak hours of the "
+            "billing period."
+        ],
+        metered("2025-08-31", loaded(32 * 24, 1, {16: 8, 17: 4, 39: 3, 750: 20})),
     ),
     # 3 to 7 p.m. by the clock has 1 + 1 + 1 + 5 kWh, and the other hours 19 + 3.
     "standard time": Case(

@@ -24,7 +24,7 @@ def with_totals(period: Period, terms: dict[str, Term]) -> dict[str, Decimal]:
     """Return a period's readings, with the totals that their time-of-use parts imply."""
     given, parts = period.readings, dict[str, list[Decimal]]()
     for name, value in given.items():
-        if name in terms and (whole := terms[name].whole):
+        if name in terms and (whole := terms[name].whole) and not terms[name].on_top:
             parts.setdefault(whole, []).append(value)
     totals = {
         whole: max(values) if whole == "kw" else sum(values, Decimal(0))
