@@ -37,7 +37,7 @@ def lower(charges: InParts[Priced], ledger: Ledger) -> None:
             view = _as_of_event(usage, readings, wanted, number)
         scopes = {id(s): Scope(s.run, view, s.part, {}, adjust_reading) for s in ledger.scopes}
         suffix = f", event {number}" if len(events) > 1 else ""
-        numbered = [
+        numbered: InParts[Priced] = [
             (
                 charge.but(label=charge.label + suffix),
                 Lookup(scopes[id(context.scope)], context.sheet, lines=ledger.subtotal),
