@@ -66,6 +66,7 @@ def test_a_layout_is_read_and_written_back(text, expected):
     ("text", "words"),
     [
         ("7/15/2025|4|9", "Add am or pm"),
+        ("7/14/2025|HE 17\n7/15/2025|4|9", "Add am or pm"),
         ("7/15/2025|17:00", "hour ending 17"),
         ("Date|Hour\n7/15/2025|17", "hour ending 17"),
         ("7/15/2025", "Enter its hours"),

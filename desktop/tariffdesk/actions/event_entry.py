@@ -65,7 +65,8 @@ class EventEntry:
 
         They reach from its first event to its last, or for system peaks over those whole months.
         """
-        days = [day for event in self.events for day in event.days(self.zone)]
+        drafted = self.stored.events if self.stored else ()
+        days = [day for e in self.events if e not in drafted for day in e.days(self.zone)]
         if self.list.kind == "system_peak":
             days = [edge for day in days for edge in (day.replace(day=1), month_end(day))]
         if known := self.stored or self.approved.latest:

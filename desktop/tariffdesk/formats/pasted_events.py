@@ -131,7 +131,8 @@ def _on_one_clock(events: list[TypedEvent]) -> list[TypedEvent]:
             return time
         return f"{time} {'pm' if found[1] == '12' else 'am'}"
 
-    hours = (found for event in events for time in event[1:] if (found := _NO_HALF.search(time)))
+    times = (time for event in events for time in event[1:] if not NUMBERED_HOUR.match(time))
+    hours = filter(None, map(_NO_HALF.search, times))
     if not any(12 < int(found[1]) <= 24 for found in hours):
         return events
     return [TypedEvent(day, with_half(since), with_half(until)) for day, since, until in events]

@@ -89,9 +89,12 @@ class HoursField(FieldEditor):
         notes = [_HOW] if self.editing.editable else []
         if striped:
             notes.append("Striped hours are set for another part of the year.")
+        if calendar.standard_time:
+            notes.append("The week is in standard time: in summer, the clock is an hour later.")
         self._how.show_text(" ".join(notes), "quiet")
         self._how.setHidden(not notes)
-        self._grid.setHidden(not (self.editing.editable or calendar.windows))
+        is_paintable = self.editing.editable and (calendar.partition or not calendar.events)
+        self._grid.setHidden(not (is_paintable or calendar.windows))
         super().refresh()
 
     def _show_holidays(self, windows: list[Window], labels: dict[str, str]) -> None:
