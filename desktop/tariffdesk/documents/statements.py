@@ -99,20 +99,26 @@ def print_events(period: str, table: EventTable, latest: EventPosting, rates: Ra
     builder = PdfBuilder(edition, DRAFT if latest.is_draft else "")
     title = events_statement_title(period, rates.rules[-1])
     dates = describe_days(latest.complete_from, latest.complete_through, long_date)
-    blocks = events_content(period, table, latest, rates.rules[-1])
+    lists = (c.events_of(period) for r in (*rates.rules, *rates.sheets) for c in r.calendars)
+    of_peaks = any(each and each.kind == "system_peak" for each in lists)
+    blocks = events_content(period, table, latest, rates.rules[-1], of_peaks=of_peaks)
     return builder.build(builder.general_pages(title, dates, blocks), title)
 
 
 def events_content(
-    period: str, table: EventTable, latest: EventPosting, rules: Rules
+    period: str, table: EventTable, latest: EventPosting, rules: Rules, *, of_peaks: bool = False
 ) -> Iterator[Block]:
-    """Yield a statement's opening paragraph, its table of events, and a note of each withdrawn."""
+    """Yield a statement's opening paragraph, its table of events, and a note of each withdrawn.
+
+    A list `of_peaks` does not say that it is complete, since a month may still lack its own.
+    """
     zone, label = ZoneInfo(rules.timezone), period_label(period, rules).removesuffix(" hours")
     days = f"from {long_date(latest.complete_from)} through {long_date(latest.complete_through)}"
     if not table.rows:
         yield Paragraph(f"There were no {label} hours {days}.")
     else:
-        yield Paragraph(f"The {label} hours are as follows. The list is complete {days}.")
+        complete = "" if of_peaks else f" The list is complete {days}."
+        yield Paragraph(f"The {label} hours are as follows.{complete}")
         rows = (
             row(
                 long_date(event.days(zone)[0]),

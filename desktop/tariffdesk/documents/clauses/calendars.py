@@ -170,3 +170,13 @@ def _describe_holiday(holiday: Holiday) -> str:
         way = "after" if holiday.days_after > 0 else "before"
         day = f"{'the day' if count == 1 else f'{count} days'} {way} {day}"
     return ", ".join(filter(None, (holiday.name, day, holiday.years_text)))
+
+
+def each_event_clause(source: SheetSource) -> list[Block]:
+    """Say which readings are taken for each event, if the sheet uses any."""
+    used = {name for _, name in names_used(source.sheet.but(text=(), worksheets=()))}
+    own = [source.noun(q.name) for q in source.rules.quantities if q.each_event and q.name in used]
+    words = (
+        f"a charge or credit that depends on the {listed(own, 'or')} is calculated for each event"
+    )
+    return [sentence(f"{words} separately")] if own else []

@@ -79,7 +79,8 @@ class HoursField(FieldEditor):
         striped = hours_set_elsewhere(calendar, part, glossary.seasons)
         self.week.show_hours(own, striped, calendar.otherwise, labels)
         if self._brush not in labels:
-            self._brush = next((p for p in labels if p != calendar.otherwise), next(iter(labels)))
+            usual = (p for p in labels if p != calendar.otherwise and not calendar.events_of(p))
+            self._brush = next(usual, next(iter(labels)))
         self.brush.show_options(labels, self._brush, allows_new=True)
         for index, period in enumerate(labels):
             swatch = QPixmap(12, 12)
