@@ -32,16 +32,16 @@ def test_entered_usage_needs_no_list_but_may_not_contradict_one():
     assert (str(bill.total), list(bill.warnings)) == ("10.30", [])
     with pytest.raises(TariffdeskError, match="lists no critical peak event"):
         billed(book, e.bills("2025-08-15", "2025-08-17", **readings))
-    with pytest.raises(TariffdeskError, match="kwh_critical_peak.* is needed"):
+    with pytest.raises(TariffdeskError, match=r"kwh_critical_peak.* is needed"):
         billed(book, e.bills("2025-07-15", "2025-07-17", kwh_on_peak=10, kwh_off_peak=38))
     # The intervals cannot say which hours those 5 kWh are to come out of.
-    with pytest.raises(TariffdeskError, match="kwh_on_peak.* is needed"):
+    with pytest.raises(TariffdeskError, match=r"kwh_on_peak.* is needed"):
         billed(book, e.bills(*NEXT_YEAR, kwh_critical_peak=5), metered(NEXT_YEAR[0], [1] * 48))
 
 
 def test_a_system_peak_that_is_not_listed_is_asked_for():
     book, august = e.system_peak(e.PEAK_HOUR), ("2025-08-15", "2025-08-17")
-    with pytest.raises(TariffdeskError, match="no system peak hour is listed.*August 2025"):
+    with pytest.raises(TariffdeskError, match=r"no system peak hour is listed.*August 2025"):
         billed(book, e.bills(*august), metered(august[0], [1] * 48))
     assert billed(book, e.bills(*august, kw_system_peak=7)).total == 84
 

@@ -29,7 +29,7 @@ def test_a_typical_bill_has_the_years_events(book, july):
 
 def test_sample_data_has_a_demand_at_each_system_peak(tmp_path):
     write_population(tmp_path / "bills.csv", e.system_peak().rates(), accounts=5)
-    with open(tmp_path / "bills.csv", encoding="utf-8-sig") as file:
+    with (tmp_path / "bills.csv").open(encoding="utf-8-sig") as file:
         demands = [float(row["kw_system_peak"]) for row in csv.DictReader(file)]
     assert demands
     assert min(demands) > 0
