@@ -154,6 +154,7 @@ CASES = {
         TWO_DAYS,
         ["84.00"],
         [
+            "Peak demand | $12.00 | per kW of system peak demand",
             "System peak | The time of the system's peak in each month, as listed in the Statement "
             "of System Peak Hours",
             "System peak demand is the customer's highest demand during the system peak hours of "

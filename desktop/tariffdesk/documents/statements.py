@@ -10,7 +10,7 @@ from tariffdesk.documents.clauses.price_cases import statement_title
 from tariffdesk.documents.clauses.source import Edition, SheetSource, as_noun, describe_unit
 from tariffdesk.documents.content import Block, Cell, Grid, GridColumn, GridRow, Paragraph, row
 from tariffdesk.documents.page_assembly import DRAFT, PdfBuilder, PrintedPdf
-from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.book import AnyRevision, Rates
 from tariffdesk.tariff.events import EventPosting, EventTable
 from tariffdesk.tariff.factors import Basis, Factor
 from tariffdesk.tariff.formatting import grouped, long_date, places_of, round_half_away
@@ -99,7 +99,8 @@ def print_events(period: str, table: EventTable, latest: EventPosting, rates: Ra
     builder = PdfBuilder(edition, DRAFT if latest.is_draft else "")
     title = events_statement_title(period, rates.rules[-1])
     dates = describe_days(latest.complete_from, latest.complete_through, long_date)
-    lists = (c.events_of(period) for r in (*rates.rules, *rates.sheets) for c in r.calendars)
+    revisions: tuple[AnyRevision, ...] = (*rates.rules, *rates.sheets)
+    lists = (c.events_of(period) for r in revisions for c in r.calendars)
     of_peaks = any(each and each.kind == "system_peak" for each in lists)
     blocks = events_content(period, table, latest, rates.rules[-1], of_peaks=of_peaks)
     return builder.build(builder.general_pages(title, dates, blocks), title)

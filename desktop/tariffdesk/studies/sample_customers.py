@@ -17,7 +17,7 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.tariff.from_data import validated
 from tariffdesk.tariff.terms import Term
-from tariffdesk.tariff.vocabulary import calendars_of
+from tariffdesk.tariff.vocabulary import LATER_TERMS, calendars_of
 
 HOURS_A_MONTH = 730
 LOAD_FACTOR = 0.45
@@ -51,6 +51,8 @@ def share_of_kwh(term: Term) -> float:
     """Return the usual size of a reading, for each kWh used in a month."""
     peak = 1 / (HOURS_A_MONTH * LOAD_FACTOR)
     by_unit = {"kWh": 1.0, "kW": peak, "kVA": peak * 1.15, "kVAR": peak * 0.3}
+    if term == LATER_TERMS["received_at_market"]:
+        return 0.01
     return 0.3 if "received" in term.name else by_unit.get(term.unit, 0.04)
 
 
@@ -106,7 +108,9 @@ def _candidates(
     timetables = [Timetable.of(c, sheet, rules, rates, period) for c in calendars_of(sheet, rules)]
     timetable = next((each for each in timetables if each.calendar.partition), None)
     with_events = tuple(each for each in timetables if each.calendar.events)
-    readings = [needs.terms[name] for name in needs.quantities if name in needs.usual]
+    usual = (needs.terms[name] for name in needs.quantities if name in needs.usual)
+    # The power factor is drawn, and needs no kVARh.
+    readings = [term for term in usual if term != LATER_TERMS["kvarh"]]
     defaults = {fact.name for fact in rules.facts if fact.default is not None}
     facts = [needs.terms[n] for n in needs.facts if n in needs.usual and n not in defaults]
     if any(term.unit.startswith("$/") for term in facts):

@@ -30,8 +30,9 @@ from tariffdesk.tariff.formatting import (
 )
 from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.record import as_key, exact_number
+from tariffdesk.tariff.references import has_daily_blocks
 from tariffdesk.tariff.terms import Term
-from tariffdesk.tariff.vocabulary import calendars_of, period_label, seasons_of
+from tariffdesk.tariff.vocabulary import LATER_TERMS, calendars_of, period_label, seasons_of
 from tariffdesk.tariff.wording import describe_choice, in_sentence, label_of
 
 HOURS_A_MONTH = 730
@@ -172,8 +173,12 @@ class TypicalYear:
         self._rates, self._customer = pinned.rates, customer
         self.rules, self.sheet = pinned.rates.rules[0], pinned.rates.series[customer.schedule][0]
         self.needs = find_needs(pinned.rates, customer.schedule)
-        used = (name for name in self.needs.quantities if name in self.needs.usual)
-        self._wholes = {name: self.needs.terms[name].whole or name for name in used}
+        terms, names = self.needs.terms, self.needs.quantities
+        used = (n for n in names if n in self.needs.usual and terms[n] != LATER_TERMS["kvarh"])
+        # At a steady load, an average of the highest demands is the demand.
+        self._averages = [n for n in names if terms[n].at_most and not terms[n].whole]
+        self._wholes = {n: "kw" if n in self._averages else terms[n].whole or n for n in used}
+        self.has_daily_blocks = has_daily_blocks([self.sheet])
         starts = [date(year - 1 + n // 12, n % 12 + 1, 1) for n in range(25)]
         self._periods = [
             Period(
@@ -203,9 +208,14 @@ class TypicalYear:
         for period, minutes in zip(self._periods, self._minutes, strict=True):
             given = {} if kwh is None else {"kwh": kwh, **self._share_kwh(kwh, minutes)}
             if kw is not None:
-                given |= dict.fromkeys(("kw", *(f"kw_{name}" for name in minutes)), kw)
+                given |= dict.fromkeys(
+                    ("kw", *self._averages, *(f"kw_{name}" for name in minutes)), kw
+                )
             given |= self._in_events_on_top(period, kwh, kw)
-            periods.append(period.but(quantities={**self._customer.readings, **given}))
+            # The days share the month's kWh in proportion to these.
+            daily = (Decimal(1),) * period.days if self.has_daily_blocks else ()
+            readings = {**self._customer.readings, **given}
+            periods.append(period.but(quantities=readings, daily_kwh=daily))
         known = self.needs.terms
         account = Account(
             book=self._rates.book,
@@ -287,6 +297,8 @@ def _describe_assumptions(customer: Customer, years: list[TypicalYear], by_kw: b
         sentences.append(
             f"kWh: {listed(given)}, and the rest {how}." if given else f"kWh are {how}."
         )
+    if any(year.has_daily_blocks for year in years):
+        sentences.append("Every day of a month has the same kWh.")
     if any(year.with_events for year in years):
         sentences.append("Events are those that the book lists for the year, at the same load.")
     stated = {**customer.facts, **customer.readings}

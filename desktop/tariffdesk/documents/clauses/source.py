@@ -118,6 +118,8 @@ class SheetSource:
 
     def each(self, name: str) -> str:
         """Name one unit of a multiplier, to follow "per": "day", "kW of billing demand"."""
+        if (term := self.terms.get(name)) and term.on_top and term.whole == "kw":
+            return f"kW of {term.period_label} demand"
         return singular(each(name, self.terms))
 
     def own_value(self, name: str) -> Value | None:

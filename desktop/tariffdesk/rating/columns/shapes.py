@@ -20,8 +20,7 @@ from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.period import LONGEST_PERIOD_DAYS, Period
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating.charges.warnings import LONGEST_USUAL_DAYS
-from tariffdesk.rating.period.billing_months import months_of_service
-from tariffdesk.rating.period.readings import ENERGY
+from tariffdesk.rating.period.interval_readings import ENERGY
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import Calendar, Holiday, Seasons
 from tariffdesk.tariff.errors import TariffdeskError
@@ -108,7 +107,6 @@ def _date_traits(
         changes |= set(days[1:][np.diff(held, axis=0).any(axis=1)].tolist())
     edges, length = np.array(sorted(changes)), end - start
     yield from (month, edges.searchsorted(start, "right"), edges.searchsorted(end - 1, "right"))
-    yield np.array([*map(months_of_service, range(length.max() + 1))])[length]
     # The warning of a long period states its days.
     yield np.where(length > LONGEST_USUAL_DAYS, length, 0)
 
