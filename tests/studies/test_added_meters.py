@@ -6,7 +6,7 @@ from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.formats.extract.interval_table import STAMPED_OFF
 from tariffdesk.formats.extract.meter_table import PART_TIME
 from tariffdesk.rating.billing import bill_account
-from tariffdesk.studies.extract_accounts import account_at
+from tariffdesk.studies.extract_accounts import account_at, kwh_by_row
 from tariffdesk.studies.rebilling import rebill
 from tests.field.cases import interval_rows, metered
 from tests.field.meters import CHARGES, NORTH, SOUTH, TWO_DAYS, adding
@@ -77,6 +77,7 @@ def test_an_account_is_opened_with_its_meters(tmp_path):
     usage = write_rows(tmp_path / "u.csv", [*of_meter("A", "1", NORTH), *of_meter("A", "2", SOUTH)])
     with Extract(write_rows(tmp_path / "e.csv", [row(**TWO_DAYS)]), JOINT, usage) as extract:
         account = account_at(rebill(extract, JOINT.rates()), 0)
+        assert kwh_by_row(extract, JOINT.rates()).tolist() == [1090]
     assert [meter.name for meter in account.meters] == ["1", "2"]
     assert [bill.total for bill in bill_account(JOINT.rates(), account)] == [930]
 

@@ -14,7 +14,7 @@ from tariffdesk.metering.account import Account
 from tariffdesk.metering.columns.arrays import Ints
 from tariffdesk.metering.columns.load_sums import LoadQuestion, LoadSums
 from tariffdesk.metering.columns.loads import PLACES
-from tariffdesk.metering.columns.meter_loads import meters_of
+from tariffdesk.metering.columns.meter_loads import MeterLoads, meters_of
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.period import Period
 from tariffdesk.rating.billing import bill_account
@@ -108,8 +108,9 @@ def kwh_by_row(
 def _batch_kwh(rows: Rows, parts: list[str], zone: ZoneInfo) -> NDArray[np.float64]:
     """Return each row's kWh: as given, or else the sum of its `parts`, or else from intervals."""
     kwh = np.full(len(rows), np.nan)
-    if rows.loads:
-        metering = LoadSums(rows, rows.loads, zone)
+    joint = rows.loads.joint if isinstance(rows.loads, MeterLoads) else None
+    for loads in filter(None, (rows.loads, joint)):
+        metering = LoadSums(rows, loads, zone)
         covered = np.flatnonzero(metering.step)
         kwh[covered] = metering.answer(covered, [LoadQuestion("kwh")])[0] / 10**PLACES
     for names in (parts, ["kwh"]):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime, tzinfo
+from datetime import date, datetime, tzinfo
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +40,7 @@ class MeterLoads(Loads):
 
 
 def with_meters(
-    single: Loads, several: Mapping[int, Sequence[MeterSeries]], zone: tzinfo = UTC
+    single: Loads, several: Mapping[int, Sequence[MeterSeries]], zone: tzinfo
 ) -> MeterLoads:
     """Add the accounts that have several meters to the loads of those that have one."""
     chained = {account: _chain_exchanges(series) for account, series in several.items()}
