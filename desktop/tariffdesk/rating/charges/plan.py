@@ -9,7 +9,14 @@ from typing import assert_never
 from tariffdesk.metering.period import Period
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Plan, Unconfirmed
-from tariffdesk.rating.charges import credit_bank, market, minimum, outside, priced, warnings
+from tariffdesk.rating.charges import (
+    credit_bank,
+    each_event,
+    market,
+    minimum,
+    outside,
+    warnings,
+)
 from tariffdesk.rating.charges.lines import InParts, Ledger
 from tariffdesk.rating.charges.priced import Priced
 from tariffdesk.rating.charges.replacement import charges_of
@@ -38,6 +45,7 @@ def plan_bill(
     parts = split_period(run.rates, period, account.schedule_in(period), account.riders_in(period))
     ledger = Ledger([scope(run, usage, part, earlier, adjust_reading) for part in parts])
     _add_lines(ledger, period)
+    each_event.warn_of_unused(ledger)
     total = g.Step("Total", "$", g.add(*(line.amount for line in ledger.lines)), usage.index)
     cautions = (*ledger.cautions, *warnings.for_bill(ledger))
     sheets = {id(sheet): sheet for part in reversed(parts) for sheet in part.sheets}
@@ -137,6 +145,6 @@ def _lower(charges: InParts[Charge], ledger: Ledger) -> None:
     elif isinstance(first, RoundUp):
         outside.round_up([(c, context) for c, context in charges if isinstance(c, RoundUp)], ledger)
     elif isinstance(first, Priced):
-        priced.lower([(c, context) for c, context in charges if isinstance(c, Priced)], ledger)
+        each_event.lower([(c, context) for c, context in charges if isinstance(c, Priced)], ledger)
     else:
         assert_never(first)
