@@ -131,6 +131,7 @@ def events_content(
         )
         columns = [GridColumn("Date"), GridColumn("Time"), GridColumn("Hours", "prices")]
         yield Grid((*columns, GridColumn("Authority")), tuple(rows))
-    for event, posting in table.removed:
+    standing = {each.event for each in table.rows}
+    for event, posting in (each for each in table.removed if each.event not in standing):
         by = f" ({authority})" if (authority := _authority(posting, rules)) else ""
         yield Paragraph(f"{event.describe(zone, long_date)}: withdrawn from the list{by}.", "note")
