@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
-from tariffdesk.checks.events import approved_events, event_flags
+from tariffdesk.checks.events import approved_events, describe_missing_peaks, event_flags
 from tariffdesk.formats.parse_input import parse_date
 from tariffdesk.formats.parse_input.event_times import parse_event_times
 from tariffdesk.formats.pasted_events import TypedEvent, events_in
@@ -99,6 +99,11 @@ class EventEntry:
     def table(self) -> EventTable:
         """The table as it would be with what has been entered."""
         return self.approved.after(posting) if (posting := self.posting) else self.approved
+
+    @property
+    def missing_peaks(self) -> str:
+        """A sentence that names the months that lack their system peak, or else nothing."""
+        return describe_missing_peaks(self.list, self.table, self.zone)
 
     @property
     def is_changed(self) -> bool:

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from tariffdesk.actions import events
 from tariffdesk.actions.event_entry import EventEntry
-from tariffdesk.checks.events import describe_missing_peaks
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import Book
@@ -98,7 +97,7 @@ class Events(PostingDialog):
     def notes(self, left_out: int) -> Iterator[Paragraph]:
         """Yield any months with no peak, and then what the table covers."""
         entry, table = self.entry, self.entry.table
-        if missing := describe_missing_peaks(entry.list, table, entry.zone):
+        if missing := entry.missing_peaks:
             yield Paragraph(missing, tone="caution")
         if left_out:
             yield Paragraph(f"Left out, as approved already: {counted(left_out, 'pasted event')}.")
