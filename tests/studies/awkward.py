@@ -47,9 +47,9 @@ def spoiled(rows, random):
 
 
 def _family(rates, random, needs, schedule, riders, accounts, periods):
-    changes = sorted(
-        {sheet.effective for code in (schedule, *riders) for sheet in rates.series[code]}
-    )
+    sheets = (sheet for code in (schedule, *riders) for sheet in rates.series[code])
+    # After a revision that only says a rider is over, no bill would try its charges.
+    changes = sorted({s.effective for s in sheets if s.charges or s.determinants or s.withdrawn})
     crossing = len(changes) > 1 and random.random() < 0.6
     first = changes[-1] + timedelta(random.randint(-80, -5) if crossing else random.randint(0, 400))
     reads = [first + timedelta(30 * n) for n in range(periods + 1)]

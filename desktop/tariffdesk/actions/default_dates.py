@@ -30,10 +30,14 @@ def new_sheet_date(book: Book) -> date:
 
 
 def next_effective_date(book: Book, code: str) -> date:
-    """Return the date of a sheet's draft; with none, the first of a month after its last one."""
+    """Return the date of a sheet's draft; with none, the first of a month after its last one.
+
+    A withdrawal does not count, since a draft dated after it would bring the sheet back.
+    """
     if draft := book.draft(code):
         return draft.effective
-    return first_of_next_month(book.series(code)[-1].effective)
+    standing = (r for r in book.series(code) if not (isinstance(r, Revision) and r.withdrawn))
+    return first_of_next_month(max((r.effective for r in standing), default=None))
 
 
 def next_value_date(book: Book, sheet: Revision) -> date:

@@ -109,6 +109,13 @@ def start_draft(
         return begin(store, store.book(), code, effective, based_on)
 
 
+def _latest_before_end(series: Sequence[AnyRevision], effective: date) -> AnyRevision:
+    """Return a sheet's last revision, but not one that withdraws it only after that date."""
+    last = series[-1]
+    ends_later = isinstance(last, Revision) and last.withdrawn and effective < last.effective
+    return series[-2] if ends_later and len(series) > 1 else last
+
+
 def begin(
     shelf: BookStore, book: Book, code: str, effective: date, based_on: AnyRevision | None = None
 ) -> Draft:
@@ -116,7 +123,7 @@ def begin(
     if not (series := book.series(code)):
         hint = suggest(code, (revision.code for revision in book.revisions))
         raise TariffdeskError(f'The book {book.code} has no "{code}". {hint}')
-    source = based_on or series[-1]
+    source = based_on or _latest_before_end(series, effective)
     revision = source.but(status="draft", approval=0, effective=effective)
     if isinstance(revision, Revision):
         revision = numbered(revision.but(withdrawn=False), book)

@@ -76,8 +76,8 @@ def _determinant_warnings(draft: Revision, uses: _Uses, book: Book) -> Iterator[
         # These act on the readings, without being named.
         if isinstance(rule, Adjustment | Netting) or uses.names.is_built_in(rule.name):
             continue
-        # A figure may be there only for the sheet's text or worksheets.
-        if isinstance(rule, Figure) and uses.names.own_mentions(symbol, "use"):
+        # A figure may stand in for a reading, or be there only for the text or worksheets.
+        if isinstance(rule, Figure) and (rule.stands_for or uses.names.own_mentions(symbol, "use")):
             continue
         if not uses.is_billed(symbol):
             cure = "Bill a charge on it, or remove it."
