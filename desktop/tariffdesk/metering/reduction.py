@@ -165,15 +165,16 @@ class PeriodIntervals:
     def market_value(
         self, prices: MarketPrices, column: str, days: Days, never_negative: bool
     ) -> Fraction | None:
-        """Total some days' kWh, each times its market price. Return None if the column is absent.
+        """Total some days' kWh, each times its market price. Return None as `energy_within` does.
 
         With `never_negative`, a price below zero counts as zero.
         """
-        if (energy := getattr(self._intervals, column)) is None:
+        energy = getattr(self._intervals, column)
+        rows = self._rows_on(days) if any(days) else self._rows
+        if energy is None or rows is None:
             return None
         value = Fraction(0)
-        # A reading that cannot be cut at midnight has no one price either, and is refused below.
-        for row in (row for row in self._rows_on(days) or self._rows if energy[row]):
+        for row in (row for row in rows if energy[row]):
             start, end = self._intervals.starts[row], self._intervals.ends[row]
             priced = bisect_right(prices.starts, start) - 1
             if priced < 0 or prices.ends[priced] < end:

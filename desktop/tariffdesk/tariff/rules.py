@@ -91,7 +91,7 @@ class Quantity(Record):
     )
     capped_at: Name | None = about("Each day capped at", None, role="quantity")
     count: int | None = about("Number of demands averaged", None, ge=2, le=100)
-    of: Name = about("In the hours of", "kw", role="quantity")
+    of: Name = about("Demand that is averaged", "kw", role="quantity")
     different_days: bool = about("Each is on a different day", True)
     help: str = about("Explanation", "")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from tariffdesk.documents.clauses.added_meters import added_meters_clause
-from tariffdesk.documents.clauses.calendars import hours_clause, seasons_clause
+from tariffdesk.documents.clauses.calendars import each_event_clause, hours_clause, seasons_clause
 from tariffdesk.documents.clauses.classes import classes_clause
 from tariffdesk.documents.clauses.conditions import describe_proviso
 from tariffdesk.documents.clauses.determinants import determinant_clause
@@ -104,6 +104,7 @@ def build_sheet_content(source: SheetSource) -> list[Block]:
     outline.add("Time-of-Use Periods", hours_clause(source))
     outline.add("Combined Metering", added_meters_clause(sheet))
     _add_determinants(outline, source)
+    outline.add("Several Events in a Month", each_event_clause(source))
     outline.add("Power Factor", power_factor_clause(source), _POWER_FACTOR)
     outline.add("Market Prices", list(market_prices_clause(source)))
     for charge in sheet.charges:

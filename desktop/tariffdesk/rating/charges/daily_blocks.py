@@ -22,11 +22,11 @@ from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.charges import Demand, Energy
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import short_date
-from tariffdesk.tariff.messages import FileKey, Message
+from tariffdesk.tariff.messages import ByReader, Message
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.wording import in_sentence, label_of
 
-_OR_ENTER = Message(", or enter {key}", key=FileKey("daily_kwh", "each day's energy under Details"))
+_OR_ENTER = ByReader(", or enter daily_kwh", ", or enter each day's energy under Details")
 
 
 def goes_by_day(charge: Energy | Demand) -> TypeGuard[Energy]:

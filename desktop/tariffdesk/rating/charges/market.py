@@ -12,9 +12,9 @@ from tariffdesk.rating.graph import FALSE, Node
 from tariffdesk.rating.period.parts import describe_dates
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.charges import CreditBank, Market, MarketPrice
-from tariffdesk.tariff.messages import Message
+from tariffdesk.tariff.messages import ByReader, Message
 from tariffdesk.tariff.references import market_reading
-from tariffdesk.tariff.wording import file_key, in_sentence
+from tariffdesk.tariff.wording import in_sentence
 
 
 class PricedPart(NamedTuple):
@@ -98,9 +98,9 @@ def _market_value(run: list[PricedPart]) -> Node:
         return g.multiply(whole, scope.share_of(parts))
     raise MissingError(
         Message(
-            "{key} is needed for {month}. Enter it, or add market prices and interval data that "
+            "{what} is needed for {month}. Enter it, or add market prices and interval data that "
             "has the {energy}.",
-            key=file_key(term),
+            what=ByReader(term.name, f"the {in_sentence(term.label)}"),
             month=period.month_name,
             energy=in_sentence(context.terms[term.based_on or ""].label),
         ),

@@ -12,8 +12,7 @@ from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period import events
 from tariffdesk.rating.period.account_run import AccountRun, Usage
-from tariffdesk.rating.period.interval_readings import ENERGY as ENERGY
-from tariffdesk.rating.period.interval_readings import FROM_INTERVALS, IntervalReadings
+from tariffdesk.rating.period.interval_readings import ENERGY, FROM_INTERVALS, IntervalReadings
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import Exact, grouped, short_date
 from tariffdesk.tariff.messages import ByReader, FileKey, Message, listing
