@@ -55,10 +55,12 @@ class Timetable:
 
     def select(self, period: str, times: Mapping[int, datetime]) -> list[int]:
         """Return the keys of those local times that are within a time-of-use period."""
-        if period in self.calendar.partition:
-            return [key for key, local in times.items() if self.period_at(local) == period]
-        table = self.table_of(period)
-        return [key for key, local in times.items() if table.holds(local.timestamp())]
+        if period not in self.calendar.partition:
+            table = self.table_of(period)
+            return [key for key, local in times.items() if table.holds(local.timestamp())]
+        is_plain = not (self.in_place or self.calendar.standard_time)
+        period_at = self._by_windows if is_plain else self.period_at
+        return [key for key, local in times.items() if period_at(local) == period]
 
     def period_at(self, local: datetime) -> str:
         """Return the time-of-use period of a local time, leaving aside events that lie on top."""
@@ -67,6 +69,10 @@ class Timetable:
                 return period
         if self.calendar.standard_time:
             local -= local.dst() or timedelta()
+        return self._by_windows(local)
+
+    def _by_windows(self, local: datetime) -> str:
+        """Return the period that the windows give a time on the calendar's clock."""
         return self.minutes_of(local.date())[local.hour * 60 + local.minute]
 
     def minutes_of(self, day: date) -> tuple[str, ...]:
