@@ -1,10 +1,14 @@
 """Columns give what single bills do for kVARh, averages, daily blocks and hourly prices."""
 
+from datetime import date
+from decimal import Decimal
 from random import Random
 
 import pytest
 
+from tariffdesk.actions.studies import both_rates
 from tariffdesk.checks.samples import SampledBook
+from tariffdesk.studies.typical import Customer, typical_bills
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.field import intervals as field
 from tests.field.cases import interval_rows, metered
@@ -80,3 +84,19 @@ def test_the_rebill_command_takes_market_prices(library, run, tmp_path):
     files = ("--intervals", usage, "--market-prices", prices, "-o", tmp_path / "out.csv")
     assert run("rebill", extract, "--book", "example", *files).exit_code == 0
     assert ",2.40" in (tmp_path / "out.csv").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("a_book", "april"),
+    [
+        # 30 days of 20 kWh: 450 kWh at 20 cents and 150 at 40.
+        (book(field.daily_sheet()), "150.00"),
+        # 600 kWh over 730 hours at a load factor of 50% is 1.6 kW.
+        (book(field.averaging(), revision(charge=[field.ON_AVERAGE])), "16.00"),
+    ],
+)
+def test_a_typical_bill_has_days_that_are_all_alike(a_book, april):
+    sides = both_rates(a_book, date(2024, 1, 1), date(2024, 2, 1))
+    customer = Customer("S", sizes=(Decimal(600),), load_factor=Decimal(50))
+    (bill,) = typical_bills(customer, sides, {}).bills
+    assert str(bill.months[3].present) == april
