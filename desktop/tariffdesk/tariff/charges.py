@@ -463,7 +463,7 @@ class Earning(Record):
     label: str = about("Name")
     on: Name = about("Earned on", "excess_kwh", role="quantity")
     price: Value | None = _price("Credit")
-    market: MarketPrice | None = about("Or exports at hourly market prices", None)
+    market: MarketPrice | None = about("Exports at hourly market prices", None)
     when: Condition = condition()
 
     def price_unit(self, terms: Terms) -> str:
