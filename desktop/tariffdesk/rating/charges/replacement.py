@@ -36,7 +36,7 @@ def charges_of(
     conditional = [
         (sheets[:layer], rider.replaces_charges, Lookup(scope, rider).holds(rider.replaces_when))
         for layer, rider in enumerate(sheets)
-        if rider.replaces_when
+        if rider.replaces_when and rider.replaces_charges
     ]
     for sheet, charge in stated_charges(sheets):
         replaced = [
