@@ -273,10 +273,15 @@ def test_a_power_factor_clause_keeps_the_condition_of_its_demand():
 def test_a_demand_that_is_not_the_meters_peak_has_no_demand_window():
     perennial = bundled("perennial").book
     rider = perennial.series("EDR")[-1]
-    # Only its prices for primary service go by the meter's peak.
+    # Only the rules that end the rider go by the meter's peak.
     own = rider.but(
-        charges=tuple(charge for charge in rider.charges if "edr_suspended" not in charge.when),
-        determinants=tuple(rule for rule in rider.determinants if rule.name != "primary_kw"),
+        charges=tuple(
+            charge.but(when={}) for charge in rider.charges if charge.name == "ancillary_demand"
+        ),
+        determinants=tuple(
+            rule for rule in rider.determinants if rule.name in ("bus_a_kw", "edr_kw")
+        ),
+        replaces_when={},
     )
     assert "15-minute" not in " ".join(said(own, perennial))
     assert "15-minute" in " ".join(said(perennial.series("LP")[-1], perennial))
