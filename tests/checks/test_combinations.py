@@ -20,7 +20,21 @@ DISCOUNT = {"form": "percentage", "name": "off", "label": "Discount", "percent":
 GIFT = {"form": "round_up", "name": "gift", "label": "Gift"}
 FIGURE = {"form": "figure", "name": "size", "label": "Size", "value": 1}
 ADJUSTMENT = {"form": "adjustment", "name": "losses", "label": "Losses", "percent": 2}
-RULES = making.rules(periods={"on_peak": "on-peak"})
+RULES = making.rules("""
+    periods = { on_peak = "on-peak" }
+    fact = [{ name = "contract", label = "Contract", unit = "kW" }]
+    [[quantity]]
+    name = "shed"
+    label = "Load shed"
+    unit = "kW"
+    each_event = true
+    [[quantity]]
+    name = "daily"
+    label = "Daily demands"
+    unit = "kW"
+    from_intervals = "daily_demands"
+    capped_at = "contract"
+""")
 
 
 def sheet(*parts, **fields):
@@ -118,6 +132,11 @@ def demand(**term):
             ("charges", 1, "expiry_months"),
             "does not apply in that month",
         ),
+        (
+            (ENERGY, FIGURE | {"value": "shed"}, MINIMUM | {"floor": [{"amount": "size"}]}),
+            ("charges", 1),
+            "load shed is given for each event",
+        ),
         ((ENERGY, BALANCE), ("charges", 1, "offsets"), "holds nothing"),
         ((ENERGY, NETTING, EXCESS, MINIMUM, BALANCE), ("charges", 3, "offsets"), "holds nothing"),
         ((ENERGY, NETTING, EXCESS, HELD), ("charges", 2), "No monthly minimum"),
@@ -210,3 +229,11 @@ def test_a_minimum_that_takes_back_a_credit_is_warned_of():
 
 def test_a_text_section_bills_nothing():
     assert [at for at, _ in found(sheet(SERVICE, kind="section"))] == [("charges",)]
+
+
+@pytest.mark.parametrize(("added", "errors"), [("sum_of_peaks", 1), ("joint_peak", 0)])
+def test_a_daily_cap_cannot_be_shared_among_meters_whose_peaks_are_added(added, errors):
+    standby = {"form": "demand", "name": "standby", "label": "Standby", "on": "daily", "price": 1}
+    assert [at for at, _ in found(sheet(standby, meters_added=added))] == [
+        ("meters_added",)
+    ] * errors

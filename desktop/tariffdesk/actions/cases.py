@@ -26,6 +26,7 @@ from tariffdesk.library.case_store import Case, ClosedBill, Closing, Service, St
 from tariffdesk.library.library import Library
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import BilledLine
+from tariffdesk.rating.period.events import draft_events
 from tariffdesk.rating.period.parts import factor_for, factors_at_draft_values
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError, naming
@@ -242,7 +243,9 @@ def closed(case: Case, audit: Audit, rates: Rates, day: date) -> Case:
     bills = [audited.bill for audited in audit.bills]
     used = [sheet for bill in bills for sheet in bill.plan.sheets]
     rules = (audit.rules, *(rates.rules_on(bill.period.last_day) for bill in bills))
-    has_draft_value = any(factors_at_draft_values(rates, bill.period) for bill in bills)
+    has_draft_value = any(
+        factors_at_draft_values(rates, bill.period) or draft_events(rates, bill) for bill in bills
+    )
     if has_draft_value or any(revision.is_draft for revision in (*used, *rules)):
         raise TariffdeskError(
             "This result uses a draft, which may yet change. Approve the draft under Tariffs, or "

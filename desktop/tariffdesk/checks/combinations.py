@@ -11,13 +11,16 @@ from tariffdesk.checks.possible_bills import (
     possible_bills,
 )
 from tariffdesk.checks.problems import Problem
+from tariffdesk.rating.charges.each_event import names_reached
 from tariffdesk.tariff.bill_order import SheetCharge, groups_counted
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import Charge, CreditBank, Energy, Minimum, Percentage, PerItem
-from tariffdesk.tariff.determinants import BillingDemand, Figure
+from tariffdesk.tariff.determinants import BillingDemand, Figure, History
+from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.references import TAXED_OUTSIDE, groups_of
 from tariffdesk.tariff.revision import Revision
-from tariffdesk.tariff.wording import Terms
+from tariffdesk.tariff.rules import Rules
+from tariffdesk.tariff.wording import Terms, in_sentence
 
 
 def combination_problems(sheet: Revision, rates: Rates, terms: Terms) -> Iterator[Problem]:
@@ -26,9 +29,9 @@ def combination_problems(sheet: Revision, rates: Rates, terms: Terms) -> Iterato
     A part that has nothing to act on is reported only if that is so on every bill. A conflict that
     a rider has with only some schedules is a warning, since no account of those need take it.
     """
-    if not _depends_on_others(sheet, terms):
-        return
     rules = rates.rules_on(sheet.effective)
+    if not _depends_on_others(sheet, rules, terms):
+        return
     bills = [PossibleBill(sheets, sheet, rules, terms) for sheets in possible_bills(sheet, rates)]
     for problem in _idle_parts(bills[0]) if bills else ():
         if all(problem in _idle_parts(bill) for bill in bills[1:]):
@@ -46,10 +49,12 @@ def combination_problems(sheet: Revision, rates: Rates, terms: Terms) -> Iterato
             yield Problem(problem.at, f"With {codes[0]}: {problem.text}", "warning")
 
 
-def _depends_on_others(sheet: Revision, terms: Terms) -> bool:
+def _depends_on_others(sheet: Revision, rules: Rules, terms: Terms) -> bool:
     """Return whether a sheet has anything that is checked here."""
     return bool(
         sheet.replaces_charges
+        or sheet.meters_added
+        or (any(q.each_event for q in rules.quantities) and any(_once_a_bill(sheet)))
         or any(isinstance(rule, Figure) and rule.stands_for for rule in sheet.determinants)
         or any(groups_counted(charge) or charge.is_gift for charge in sheet.charges)
         or net_metering.bears_on(sheet, terms)
@@ -108,6 +113,7 @@ def _conflicts(bill: PossibleBill) -> Iterator[Problem]:
     """Yield a problem for each part of the sheet that would not do what it says on this bill."""
     if any(needs.limits for needs in bill.own.replaces_when.values()):
         yield from _replacement_errors(bill)
+    yield from _reading_errors(bill)
     for own in bill.own_charges:
         for other in bill.certain_charges:
             if other is not own.stated and _are_rivals(own.stated.charge, other.charge):
@@ -115,6 +121,30 @@ def _conflicts(bill: PossibleBill) -> Iterator[Problem]:
                 yield Problem(own.at, f"{text} Remove one, or limit each with a condition.")
         if isinstance(own.stated.charge, Minimum):
             yield from _minimum_problems(own, bill)
+
+
+def _once_a_bill(sheet: Revision) -> Iterator[tuple[Location, Record]]:
+    """Yield the parts of a sheet that cannot be repeated for each event, with their locations."""
+    for field in ("charges", "determinants"):
+        for index, part in enumerate(getattr(sheet, field)):
+            looks_back = isinstance(part, BillingDemand) and any(t.months for t in part.terms)
+            if looks_back or isinstance(part, Minimum | CreditBank | History):
+                yield (field, index), part
+
+
+def _reading_errors(bill: PossibleBill) -> Iterator[Problem]:
+    """Yield an error for a part of the sheet that cannot go by one of the book's own readings."""
+    for reading in bill.rules.quantities:
+        name = in_sentence(reading.label)
+        for at, part in _once_a_bill(bill.own) if reading.each_event else ():
+            if reading.name in names_reached([part], bill.certain):
+                text = f"This is figured once a bill, but {name} is given for each event."
+                yield Problem(at, f"{text} Use a reading for the whole bill.")
+        if reading.capped_at and bill.own.meters_added == "sum_of_peaks":
+            charges = [stated.charge for stated in bill.certain_charges]
+            if reading.name in names_reached(charges, bill.certain):
+                text = f"The cap on {name} would apply to each meter, and not to their sum."
+                yield Problem(("meters_added",), f"{text} Choose their joint peak, or remove it.")
 
 
 def _replacement_errors(bill: PossibleBill) -> Iterator[Problem]:

@@ -1,5 +1,6 @@
 """Bills a charge once for each of a period's events, where it rests on an event's readings."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
@@ -16,6 +17,7 @@ from tariffdesk.tariff.errors import TariffdeskError, naming, suggest
 from tariffdesk.tariff.messages import Message
 from tariffdesk.tariff.record import Record
 from tariffdesk.tariff.references import names_used
+from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.wording import file_key
 
 
@@ -61,13 +63,18 @@ def warn_of_unused(ledger: Ledger) -> None:
 
 def _event_readings(charges: InParts[Priced], usage: Usage) -> list[str]:
     """List the readings of an event that a charge rests on, by way of any determinants."""
-    rules = [r for _, context in charges for s in context.scope.part.sheets for r in s.determinants]
-    records: list[Record] = [charge for charge, _ in charges]
+    sheets = [sheet for _, context in charges for sheet in context.scope.part.sheets]
+    reached = names_reached([charge for charge, _ in charges], sheets)
+    return [q.name for q in usage.rules.quantities if q.each_event and q.name in reached]
+
+
+def names_reached(records: Sequence[Record], sheets: Sequence[Revision]) -> set[str]:
+    """Return the names that some records use, themselves or by way of the sheets' determinants."""
     reached: set[str] = set()
     while names := {name for record in records for _, name in names_used(record)} - reached:
         reached |= names
-        records = [rule for rule in rules if rule.name in names]
-    return [q.name for q in usage.rules.quantities if q.each_event and q.name in reached]
+        records = [rule for sheet in sheets for rule in sheet.determinants if rule.name in names]
+    return reached
 
 
 def _as_of_event(

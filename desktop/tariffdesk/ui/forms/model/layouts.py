@@ -63,7 +63,7 @@ _LONG_TEXT = (
 _TABS: dict[type[Record], dict[str, str]] = {
     revision.Revision: {
         "Prices": "factors charges worksheets",
-        "Determinants": "determinants demand_minutes power_factor meters_added",
+        "Determinants": "determinants demand_minutes meters_added power_factor",
         "Seasons and hours": "seasons book_calendars calendars",
         "Applies to": (
             "optional closed schedules not_with replaces_charges replaces_when rate_codes "
