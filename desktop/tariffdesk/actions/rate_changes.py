@@ -44,7 +44,7 @@ class NewPrice:
 
 def price_list(book: Book) -> dict[str, list[Price]]:
     """Return the prices that a rate change would start from, by sheet code."""
-    sheets = (sheet for sheet in book.latest() if not sheet.withdrawn)
+    sheets = (sheet for sheet in book.latest(date.today()) if not sheet.withdrawn)
     priced = {sheet.code: prices_of(sheet, _terms(sheet, book)) for sheet in sheets}
     return {code: prices for code, prices in priced.items() if prices}
 
@@ -110,8 +110,13 @@ def change_prices(
     with library.shelf(book, writing=True) as store:
         whole = store.book()
         for code, own in by_code.items():
-            latest = whole.series(code)[-1]
-            if not whole.draft(code) and effective < latest.effective:
+            latest = next(sheet for sheet in whole.latest(effective) if sheet.code == code)
+            if latest.withdrawn:
+                raise TariffdeskError(
+                    f"{code} is withdrawn from {short_date(latest.effective)}, so its prices "
+                    "cannot be changed. Enter an earlier date, or leave them out."
+                )
+            if not latest.is_draft and effective < latest.effective:
                 raise TariffdeskError(
                     f"These prices of {code} start on {short_date(latest.effective)}, so they "
                     f"cannot be changed from {short_date(effective)}. Enter a later date."
@@ -239,7 +244,7 @@ def search(
 ) -> Iterator[tuple[AnyRevision, Statement]]:
     """Yield the statements that have all the words, from the rules and the latest revisions."""
     wanted = words.replace(",", "").casefold().split()
-    revisions: list[AnyRevision] = [book.rules[-1], *book.latest()]
+    revisions: list[AnyRevision] = [book.rules[-1], *book.latest(date.today())]
     labels = BookLabels(book)
     for done, revision in enumerate(revisions if wanted else ()):
         progress(done, len(revisions))

@@ -16,7 +16,11 @@ from tariffdesk.tariff.rules import Rules
 
 def ordered_riders(book: Book) -> list[Revision]:
     """List the latest revision of each rider that is not withdrawn, in the latest rules' order."""
-    riders = (sheet for sheet in book.latest() if sheet.kind == "rider" and not sheet.withdrawn)
+    riders = (
+        sheet
+        for sheet in book.latest(date.today())
+        if sheet.kind == "rider" and not sheet.withdrawn
+    )
     return riders_in_order(riders, _latest_rules(book))
 
 
@@ -52,7 +56,7 @@ def order_riders(library: Library, book: str, codes: Sequence[str], effective: d
 
 def _plain_taxes(book: Book) -> set[str]:
     """Return the codes of the sheets that only add taxes, and whose order nothing else goes by."""
-    sheets = book.latest()
+    sheets = book.latest(date.today())
     replaced = {group for sheet in sheets for group in sheet.replaces_charges}
     return {
         sheet.code

@@ -8,6 +8,7 @@ from tariffdesk.audit.demand_mistakes import demand_mistakes
 from tariffdesk.audit.event_mistakes import event_mistakes
 from tariffdesk.audit.mistake_billing import Mistake, billed_words
 from tariffdesk.audit.period_readings import POWER_FACTOR_READINGS
+from tariffdesk.audit.rider_mistakes import rider_kept_on
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill
 from tariffdesk.tariff.book import Rates
@@ -180,7 +181,7 @@ def _ignored_rules(rates: Rates, account: Account, bill: Bill) -> Iterator[Mista
 
 
 def _riders_left_off(rates: Rates, account: Account, bill: Bill) -> Iterator[Mistake]:
-    """Yield the omission of each rider that does more than add lines."""
+    """Yield the omission of each rider that does more than add lines, and any kept on too long."""
     beneath = {item.name for item in (*bill.schedule.determinants, *STANDARD_TERMS)}
     for sheet in {sheet.code: sheet for sheet in bill.plan.sheets[1:]}.values():
         if sheet.replaces_charges or any(
@@ -188,6 +189,7 @@ def _riders_left_off(rates: Rates, account: Account, bill: Bill) -> Iterator[Mis
             for rule in sheet.determinants
         ):
             yield rider_left_off(sheet)
+        yield from rider_kept_on(sheet, rider_name(sheet))
 
 
 def rider_left_off(rider: Revision) -> Mistake:

@@ -70,8 +70,10 @@ class WithoutRider:
     code: str
 
     def __call__(self, rates: Rates, account: Account) -> Setup:
-        parts = ("charges", "determinants", "replaces_charges", "calendars", "book_calendars")
-        emptied = tuple(sheet.but(**dict.fromkeys(parts, ())) for sheet in rates.series[self.code])
+        hours = ("calendars", "book_calendars")
+        parts = ("charges", "determinants", "eligibility", "replaces_charges", *hours)
+        empty = dict.fromkeys(parts, ())
+        emptied = tuple(sheet.but(**empty, power_factor=None) for sheet in rates.series[self.code])
         return replace(rates, series=rates.series | {self.code: emptied}), account
 
 

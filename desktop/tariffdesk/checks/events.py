@@ -21,8 +21,11 @@ def event_problems(revision: AnyRevision, book: Book) -> Iterator[Problem]:
         for place, events in enumerate(calendar.events):
             at, rates = ("calendars", index, "events", place), book.rates()
             table = rates.events.get(events.period, EventTable())
-            # A period that is declared is meant to do without a list.
-            if table.latest is None and events.period not in calendar.declared:
+            # Declared hours may do without a list. So may a peak: no bill takes it as zero.
+            is_entered = events.period in calendar.declared or (
+                events.kind == "system_peak" and not revision.is_draft
+            )
+            if table.latest is None and not is_entered:
                 text = "No dates are listed yet, so its usage must be entered from each bill."
                 yield Problem(at, f"{text} Choose Events to list them.", "warning")
             elif gaps := describe_missing_peaks(events, table, ZoneInfo(rates.timezone)):

@@ -43,7 +43,10 @@ def tax_warnings(draft: Revision, book: Book) -> Iterator[Problem]:
     """Warn of a rider that a tax leaves out without saying so, and of a place that is dropped."""
     if not draft.is_draft or draft.withdrawn:
         return
-    sheets = [draft, *(s for s in book.latest() if s.code != draft.code and not s.withdrawn)]
+    sheets = [
+        draft,
+        *(s for s in book.latest(draft.effective) if s.code != draft.code and not s.withdrawn),
+    ]
     riders = [SheetCharge(s, c) for s in sheets if s.kind == "rider" for c in s.charges]
     taxes = [SheetCharge(s, c) for s in sheets for c in s.charges if c.tax]
     for index, charge in enumerate(draft.charges):

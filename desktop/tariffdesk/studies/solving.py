@@ -64,7 +64,7 @@ def with_new_prices(book: Book, goal: Goal, values: Sequence[Decimal]) -> Book:
     by_code = defaultdict[str, list[tuple[Location, Decimal]]](list)
     for (code, price), value in zip(goal.prices, values, strict=True):
         by_code[code].append((price.at, value))
-    for sheet in (sheet for sheet in book.latest() if sheet.code in by_code):
+    for sheet in (sheet for sheet in book.latest(goal.effective) if sheet.code in by_code):
         day = sheet.effective if sheet.is_draft else goal.effective
         draft = with_prices(sheet, by_code[sheet.code]).but(status="draft", effective=day)
         book = book.with_draft(draft)

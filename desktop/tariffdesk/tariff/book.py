@@ -113,9 +113,13 @@ class Book:
         """Return every revision of one code, earliest first."""
         return tuple(revision for revision in self.everything if revision.code == code)
 
-    def latest(self) -> list[Revision]:
-        """List each sheet's draft, or else its last revision, in the order of the book."""
-        found = {r.code: r for r in sorted(self.revisions, key=lambda r: r.is_draft)}
+    def latest(self, day: date = date.max) -> list[Revision]:
+        """List each sheet's draft, or else its last revision, in the order of the book.
+
+        An approved withdrawal that takes effect after `day` is passed over.
+        """
+        kept = (r for r in self.revisions if r.is_draft or not r.withdrawn or r.effective <= day)
+        found = {r.code: r for r in sorted(kept, key=lambda r: r.is_draft)}
         return sorted(found.values(), key=lambda r: (r.position, r.code))
 
     def draft(self, code: str) -> AnyRevision | None:

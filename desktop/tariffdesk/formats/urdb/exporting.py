@@ -195,7 +195,8 @@ def _other_losses(sheet: Revision, rates: Rates) -> Iterator[str]:
     riders = [
         series[-1]
         for series in rates.series.values()
-        if series[-1].kind == "rider" and not series[-1].withdrawn
+        if series[-1].kind == "rider"
+        if not series[-1].withdrawn or rates.on(series[-1].code, sheet.effective)
         if series[-1].goes_with(sheet.code)
     ]
     if codes := [rider.code for rider in riders if not rider.optional]:

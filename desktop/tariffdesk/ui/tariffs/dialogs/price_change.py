@@ -1,6 +1,7 @@
 """Raising or lowering chosen prices across schedules, with a preview."""
 
 from collections.abc import Callable
+from datetime import date
 from decimal import Decimal
 from functools import partial
 
@@ -109,7 +110,7 @@ class PriceChange(ActionDialog):
         own = [price for price in prices.get(first, ()) if price.kind != "tax"]
         self.tree.fill(
             self._book,
-            self._book.latest(),
+            self._book.latest(date.today()),
             prices,
             lambda code, price: code == first and (price.kind != "tax" or not own),
         )
@@ -122,7 +123,9 @@ class PriceChange(ActionDialog):
 
     def _check_only(self, kind: str) -> None:
         """Check every sheet of this kind, and uncheck the others."""
-        self.tree.check_only({sheet.code for sheet in self._book.latest() if sheet.kind == kind})
+        self.tree.check_only(
+            {sheet.code for sheet in self._book.latest(date.today()) if sheet.kind == kind}
+        )
 
     def _is_wanted(self, price: Price) -> bool:
         """Return whether a price is of one of the kinds that are checked."""

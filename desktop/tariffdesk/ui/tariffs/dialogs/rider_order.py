@@ -1,6 +1,7 @@
 """Order Riders: the riders as a list that is dragged into the order of the bill."""
 
 from collections.abc import Callable
+from datetime import date
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -106,7 +107,9 @@ def _caption(rider: Revision) -> str:
 
 def _describe_last(book: Book) -> str:
     """Name what comes after the riders: the book's taxes, and any gift."""
-    charges = [c for sheet in book.latest() if not sheet.withdrawn for c in sheet.charges]
+    charges = [
+        c for sheet in book.latest(date.today()) if not sheet.withdrawn for c in sheet.charges
+    ]
     taxes = dict.fromkeys(charge.label for charge in charges if charge.tax)
     last = f"Last, the taxes: {listed(taxes)}." if taxes else "Last, any taxes."
     return last + (" A round-up gift follows them." if any(c.is_gift for c in charges) else "")
