@@ -18,7 +18,11 @@ _BILLED_FIELDS = ("charges", "determinants", "factors", "eligibility", "replaces
 
 def unused_warnings(draft: AnyRevision, book: Book) -> Iterator[Problem]:
     """Yield a warning for each part of a draft that neither it nor another sheet uses."""
-    sheets = [sheet for sheet in book.latest() if not sheet.withdrawn and sheet.code != draft.code]
+    sheets = [
+        sheet
+        for sheet in book.latest(draft.effective)
+        if not sheet.withdrawn and sheet.code != draft.code
+    ]
     if isinstance(draft, Rules):
         chosen = {name for sheet in sheets for name in sheet.book_calendars}
         for index, calendar in enumerate(draft.calendars):
