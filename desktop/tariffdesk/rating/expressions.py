@@ -10,7 +10,7 @@ from tariffdesk.rating import graph as g
 from tariffdesk.rating.graph import FALSE, TRUE, Node, Operator
 from tariffdesk.tariff.errors import TariffdeskError, message_of, suggest
 from tariffdesk.tariff.formatting import with_unit
-from tariffdesk.tariff.formula import COMPARISONS, Expression, FormulaError, parse
+from tariffdesk.tariff.formula import COMPARISONS, ELAPSED, Expression, FormulaError, parse
 from tariffdesk.tariff.messages import ByReader, FileKey, Message, label_and_key
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.values import WHOLE, Bands, Condition, Requirement, Table, Value
@@ -101,8 +101,8 @@ class Names(ABC):
         """Return the total of the bill's lines so far that are in these groups."""
         raise TariffdeskError("only a charge can refer to the lines of a bill.")
 
-    def months_since(self, name: str) -> Node:
-        """Return the node of the whole months since a named date."""
+    def months_since(self, name: str, nearest: bool) -> Node:
+        """Return the node of the whole months since a named date, or of the `nearest` number."""
         raise TariffdeskError("only a bill can count the months since a date.")
 
     def unknown(self, name: str) -> TariffdeskError:
@@ -249,8 +249,8 @@ class Names(ABC):
             return g.choose(test, then, otherwise)
         if word == "lines":
             return self.lines(tuple(argument.word for argument in arguments))
-        if word == "months_since":
-            return self.months_since(arguments[0].word)
+        if word in ELAPSED:
+            return self.months_since(arguments[0].word, nearest=word == "bills_since")
         operands = [self._lower_number(argument) for argument in arguments]
         if word == "negate":
             return g.negative(operands[0])

@@ -28,8 +28,11 @@ FUNCTIONS = {
     "floor": (1, 1),
     "given": (1, 1),
     "months_since": (1, 1),
+    "bills_since": (1, 1),
     "lines": (1, MANY),
 }
+# The functions that count the time since a date.
+ELAPSED = ("months_since", "bills_since")
 COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
 # How operators are printed, where that differs from how they are typed.
 SIGNS = {"*": "×", "/": "÷", "-": "−", "<>": "≠", "<=": "≤", ">=": "≥"}
@@ -172,7 +175,7 @@ class _Parser:
         if not fewest <= len(arguments) <= most:
             wanted = fewest if fewest == most else f"{fewest} to {most}"
             raise FormulaError(f"{name} takes {wanted} values, not {len(arguments)}", position)
-        if name in ("given", "months_since") and arguments[0].kind != "name":
+        if name in ("given", *ELAPSED) and arguments[0].kind != "name":
             raise FormulaError(f"{name} takes a name", position)
         if name == "lines" and any(argument.kind != "text" for argument in arguments):
             raise FormulaError('lines takes groups in quotes, such as lines("demand")', position)

@@ -203,7 +203,7 @@ class SharedScope(Scope):
         self._group.sources[node] = days
         return node
 
-    def months_since(self, term: Term, day: date) -> g.Node:
+    def months_since(self, term: Term, day: date, nearest: bool) -> g.Node:
         """Return the months since each row's own date."""
 
         def months(rows: Ints) -> FractionColumn:
@@ -211,11 +211,12 @@ class SharedScope(Scope):
             days = np.c_[table.dates[term.name][rows], table.start[rows], table.end[rows]]
             which, examples = number_distinct_rows(*days.T)
             each = [
-                whole_months(*map(date.fromordinal, three)) for three in days[examples].tolist()
+                whole_months(*map(date.fromordinal, three), nearest=nearest)
+                for three in days[examples].tolist()
             ]
             return n.integers(np.array(each)[which])
 
-        node, table = super().months_since(term, day), self._rows
+        node, table = super().months_since(term, day, nearest), self._rows
         if term.name in table.dates and table.dates[term.name][self._group.rows[0]]:
             self._group.sources[node] = months
             return node

@@ -62,9 +62,9 @@ class Scope:
         earlier: dict[Hashable, Scope],
         adjust: Adjust,
     ) -> None:
-        # Every part of the period, once the ledger has set them. An earlier period, as a look-back
-        # reads it, has only this one.
-        self.parts = [part]
+        # Every part of the period and its scope, once the ledger has set them. An earlier period,
+        # as a look-back reads it, has only this one.
+        self.parts, self.siblings = [part], [self]
         self.run, self.usage, self.part, self.period = run, usage, part, usage.period
         self.readings = readings_for(run, usage, part.sheets, partial(adjust, self))
         self.cautions: list[Caution] = []
@@ -263,11 +263,12 @@ class Scope:
         count = sum(part.days for part in parts)
         return self.date_input(f"days {dates} {count}", f"Days, {dates}", "days", count)
 
-    def months_since(self, term: Term, day: date) -> Node:
-        """Return the input for the whole months from a date to the start of the period."""
-        months = whole_months(day, self.period.first_day, self.period.until)
-        label = f"Months since {in_sentence(term.label)}"
-        return self.date_input(f"months_since({term.name})", label, "months", months)
+    def months_since(self, term: Term, day: date, nearest: bool) -> Node:
+        """Return the input for the months from a date to the start of the period."""
+        months = whole_months(day, self.period.first_day, self.period.until, nearest=nearest)
+        unit = "bills" if nearest else "months"
+        label = f"{unit.capitalize()} since {in_sentence(term.label)}"
+        return self.date_input(f"{unit}_since({term.name})", label, unit, months)
 
     def is_flagged(self, flag: str) -> bool:
         """Return whether the period is marked as a "first_bill", or as a "final_bill"."""
@@ -325,11 +326,12 @@ class Scope:
         return self._nodes[key]
 
 
-def whole_months(since: date, start: date, end: date) -> int:
+def whole_months(since: date, start: date, end: date, *, nearest: bool = False) -> int:
     """Count the whole months from a date to a period's start.
 
-    The count is 0 for a date within the period, and negative for one after it.
+    The count is 0 for a date within the period, and negative for one after it. The `nearest`
+    number counts monthly bills, since it does not drop one when a meter is read a few days early.
     """
-    gap = relativedelta(start, since)
+    gap = relativedelta(start + relativedelta(days=15) if nearest else start, since)
     months = gap.years * 12 + gap.months
     return min(months, -1) if since >= end else max(months, 0)

@@ -145,17 +145,16 @@ class Context(Names):
         """Return the total of the bill's lines so far that are in these groups."""
         return self._lines(groups) if self._lines else super().lines(groups)
 
-    def months_since(self, name: str) -> Node:
-        """Return the whole months since the date in an account attribute."""
+    def months_since(self, name: str, nearest: bool) -> Node:
+        """Return the months since the date in an account attribute."""
         term = self.terms.get(name)
         if term is None or term.kind != "date":
-            raise TariffdeskError(
-                joined(" ", FileKey("months_since"), f'needs a date, and "{name}" is not one.')
-            )
+            function = FileKey("bills_since" if nearest else "months_since")
+            raise TariffdeskError(joined(" ", function, f'needs a date, and "{name}" is not one.'))
         day = self.scope.usage.facts.get(name)
         if not isinstance(day, date):
             raise missing_fact(term)
-        return self.scope.months_since(term, day)
+        return self.scope.months_since(term, day, nearest)
 
 
 def wrong_rate_code(scope: Scope) -> str:

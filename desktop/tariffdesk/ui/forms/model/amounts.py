@@ -15,7 +15,7 @@ from tariffdesk.formats.parse_input.numbers import (
 from tariffdesk.tariff import charges
 from tariffdesk.tariff.errors import TariffdeskError, nearest
 from tariffdesk.tariff.formatting import cents, dollars, grouped, plain, with_unit
-from tariffdesk.tariff.formula import FUNCTIONS, SIGNS, FormulaError, parse
+from tariffdesk.tariff.formula import ELAPSED, FUNCTIONS, SIGNS, FormulaError, parse
 from tariffdesk.tariff.locations import part_at
 from tariffdesk.tariff.prices import price_unit_at
 from tariffdesk.tariff.record import Location, Record
@@ -101,7 +101,7 @@ class NumberOrFormula(Amount):
         text, names = self.shown(value), self.known.formula_names(self.at)
         if not text.startswith("= "):
             return text
-        labels = SIGNS | names | {"months_since(": "months since ("}
+        labels = SIGNS | names | {f"{f}(": f"{f.replace('_', ' ')} (" for f in ELAPSED}
         return _TOKEN.sub(lambda token: labels.get(token[0], token[0]), text[2:])
 
     def _read(self, text: str) -> Value:
