@@ -161,7 +161,7 @@ def test_when_a_ratchet_applies_is_told_apart_from_the_months_it_looks_at():
     term = {"months": 11, "in_months": [7], "when": {"month": [6, 7, 8]}}
     rule = {"form": "billing_demand", "name": "b", "label": "Billing demand", "term": [{}, term]}
     assert (
-        "on bills for June to August, the highest demand established in the billing months of July "
+        "on bills for June to August, the highest demand established in the billing month of July "
         "within the preceding 11 months."
     ) in said(revision(determinant=[rule]))
 

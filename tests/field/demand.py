@@ -109,7 +109,7 @@ CASES = {
         demands(100, 10, 10, 10),
         ["1000.00", "500.00", "400.00", "400.00"],
         [
-            "80% of the highest billing demand established in the billing months of February "
+            "80% of the highest billing demand established in the billing month of February "
             "within the preceding 11 months."
         ],
     ),

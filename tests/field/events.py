@@ -108,7 +108,7 @@ CASES = {
         critical_peak(JULY_15),
         TWO_DAYS,
         ["10.30"],
-        [CALLED, "An hour that is listed as critical peak is not counted in any other period."],
+        [CALLED, "Critical peak hours are not counted in any other period."],
         FLAT,
     ),
     # 10 x 0.30 + 38 x 0.10
@@ -130,7 +130,7 @@ CASES = {
         critical_peak(JULY_15, kind="on_top"),
         TWO_DAYS,
         ["11.80"],
-        ["An hour that is listed as critical peak also counts in the period in which it falls."],
+        ["Critical peak hours also count in the period in which they fall."],
         FLAT,
     ),
     # 2 x 1.00 + 5 x 0.30 + 17 x 0.10, then 3 x 1.00 + 5 x 0.30 + 16 x 0.10
@@ -185,8 +185,8 @@ CASES = {
         bills("2025-08-31", "2025-09-01", "2025-10-01", "2025-10-02"),
         ["96.00", "78.00", "78.00"],
         [
-            "System peak | The time of the system's peak in each month, August to September, as "
-            "listed in the Statement of System Peak Hours"
+            "System peak | The time of the system's peak in each of the billing months of August "
+            "to September, as listed in the Statement of System Peak Hours"
         ],
         metered("2025-08-31", loaded(32 * 24, 1, {16: 8, 39: 5, 750: 20})),
     ),

@@ -119,11 +119,11 @@ DIFFERENT_DAYS = (
 EACH_DAY = [
     "First 15 kWh each day | $0.20 | per kWh",
     "All additional kWh each day | $0.40 | per kWh",
-    "The blocks of the energy start again each day at midnight. Each day's energy is priced by "
-    "itself, and no unused part of a block is carried to another day.",
+    "The blocks of the energy charge start again each day at midnight. Each day's energy is priced "
+    "by itself, and no unused part of a block is carried to another day.",
 ]
 HOURLY = (
-    "For the exports, the energy received from the customer in each hour is valued at that "
+    "The energy received from the customer in each hour is valued at that "
     "hour's market price. A price below zero "
 )
 
@@ -172,7 +172,7 @@ CASES = {
         for way, total, words in (
             ("ignored", "7029.05", "not counted"),
             ("netted", "5625.00", "netted against lagging kVARh"),
-            ("added", "8682.23", "counted as lagging kVARh are"),
+            ("added", "8682.23", "added to lagging kVARh"),
         )
     },
     "intervals: the average of the highest demands": Case(

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from math import ceil
 
-from tariffdesk.documents.clauses.other_lines import all_lines
-from tariffdesk.documents.clauses.price_tables import price_table
+from tariffdesk.documents.clauses.charge_tables import charge_tables
+from tariffdesk.documents.clauses.other_lines import other_lines
 from tariffdesk.documents.clauses.source import Edition
 from tariffdesk.documents.content import (
     Block,
@@ -37,7 +37,7 @@ def rate_summary(edition: Edition) -> list[Block]:
         source = edition.source(sheet)
         # The header is all that names the sheet where its table runs over a page.
         titles = (f"Charge ({sheet.code})", "Price")
-        if table := price_table(all_lines(source), source, sheet.code, titles):
+        if table := charge_tables(source, sheet.code, titles, other_lines(source)):
             if sheet.category not in ("", category):
                 blocks.append(Heading(sheet.category))
             category = sheet.category

@@ -42,10 +42,13 @@ def hours_clause(source: SheetSource) -> list[Block]:
     """Write a table of hours for each time-of-use calendar, and define its holidays."""
     calendars = calendars_used(source.sheet, source.rules)
     columns = (GridColumn("Period"), GridColumn("Hours"), GridColumn("Days"))
+    # Events that lie on top of every period share a table, which ends with them.
+    tables = [c for c in calendars if c.partition] or calendars[:1]
+    on_top = [row for c in calendars if c not in tables for row in _hours_rows(c, source)]
     blocks: list[Block] = [
         Grid(columns if calendar.windows else columns[:2], rows, calendar.name)
-        for calendar in calendars
-        if (rows := tuple(_hours_rows(calendar, source)))
+        for calendar in tables
+        if (rows := (*_hours_rows(calendar, source), *(on_top if calendar is tables[-1] else ())))
     ]
     blocks += (sentence(words) for words in _calendar_sentences(calendars, source))
     named = {name for c in calendars for window in c.windows for name in window.except_holidays}
@@ -67,9 +70,10 @@ def events_statement_title(period: str, rules: Rules) -> str:
 
 def _calendar_sentences(calendars: list[Calendar], source: SheetSource) -> Iterator[str]:
     """Yield what follows the tables of hours: standard time, and how events count."""
+    has_periods = any(calendar.partition for calendar in calendars)
     for calendar in calendars:
         for events in calendar.events:
-            yield from _event_sentences(events, calendar, source)
+            yield from _event_sentences(events, calendar, has_periods, source)
     timed = [calendar for calendar in calendars if calendar.windows]
     if standard := [calendar for calendar in timed if calendar.standard_time]:
         periods = (period_label(w.period, source.rules) for c in standard for w in c.windows)
@@ -80,18 +84,22 @@ def _calendar_sentences(calendars: list[Calendar], source: SheetSource) -> Itera
         )
 
 
-def _event_sentences(events: EventList, calendar: Calendar, source: SheetSource) -> Iterator[str]:
+def _event_sentences(
+    events: EventList, calendar: Calendar, has_periods: bool, source: SheetSource
+) -> Iterator[str]:
     """Say whether a list's hours count in other periods too, and how its demand is measured."""
-    label = period_label(events.period, source.rules)
+    label = period_label(events.period, source.rules).removesuffix(" hours")
     if events.kind == "in_place":
         earlier = (
             e for e in calendar.events[: calendar.events.index(events)] if e.kind == "in_place"
         )
         first = listed((period_label(e.period, source.rules) for e in earlier), "or")
-        unless = f", unless it is also listed as {first}" if first else ""
-        yield f"an hour that is listed as {label} is not counted in any other period{unless}"
-    elif calendar.partition:
-        yield f"an hour that is listed as {label} also counts in the period in which it falls"
+        unless = f", unless they are also {first} hours" if first else ""
+        # "All other hours" says as much, where there is no other period.
+        if set(calendar.partition) - {events.period, calendar.otherwise}:
+            yield f"{label} hours are not counted in any other period{unless}"
+    elif has_periods:
+        yield f"{label} hours also count in the period in which they fall"
     if any(name == f"kw_{events.period}" for _, name in names_used(source.sheet)):
         how = "average load over" if events.demand == "average" else "highest demand during"
         yield f"{label} demand is the customer's {how} the {label} hours of the billing period"
@@ -102,7 +110,8 @@ def _describe_events(events: EventList, source: SheetSource) -> str:
     statement = events_statement_title(events.period, source.rules)
     if events.kind != "system_peak":
         return f"The hours that the utility declares, as listed in the {statement}"
-    when = f"each month, {month_runs(events.months)}" if events.months else "each month"
+    when = month_runs(events.months) if events.months else "each month"
+    when = f"each of the billing months of {when}" if len(events.months) > 1 else when
     return f"The time of the system's peak in {when}, as listed in the {statement}"
 
 
@@ -114,9 +123,9 @@ def _hours_rows(calendar: Calendar, source: SheetSource) -> Iterator[GridRow]:
         return row(bold(name), *cells, key=f"{period} {index}", name=f"{name} hours")
 
     for period in calendar.declared:
-        if not calendar.events_of(period):
-            yield period_row(period, "The hours that the utility declares")
-    for events in calendar.events:
+        yield period_row(period, "The hours that the utility declares")
+    # A period that is declared may be billed from its readings, with no statement.
+    for events in (each for each in calendar.events if each.period not in calendar.declared):
         yield period_row(events.period, _describe_events(events, source))
     for period in calendar.periods:
         for index, window in enumerate(w for w in calendar.windows if w.period == period):
@@ -175,8 +184,7 @@ def _describe_holiday(holiday: Holiday) -> str:
 def each_event_clause(source: SheetSource) -> list[Block]:
     """Say which readings are taken for each event, if the sheet uses any."""
     used = {name for _, name in names_used(source.sheet.but(text=(), worksheets=()))}
-    own = [source.noun(q.name) for q in source.rules.quantities if q.each_event and q.name in used]
-    words = (
-        f"a charge or credit that depends on the {listed(own, 'or')} is calculated for each event"
-    )
-    return [sentence(f"{words} separately")] if own else []
+    own = [q.name for q in source.rules.quantities if q.each_event and q.name in used]
+    nouns = listed((f"the {source.noun(name)}" for name in own), "or")
+    words = f"a charge or credit that depends on {nouns} is calculated for each event separately"
+    return [sentence(words)] if own else []

@@ -1,7 +1,9 @@
 """Word conditions as the provisos of a tariff: "in the summer season", "under rate code 242"."""
 
+import re
 from collections.abc import Collection, Iterator
 
+from tariffdesk.documents.clauses.formulas import counted_from
 from tariffdesk.documents.clauses.price_cases import describe_value
 from tariffdesk.documents.clauses.source import SheetSource, as_noun
 from tariffdesk.tariff.determinants import Classification
@@ -28,6 +30,13 @@ def describe_proviso(
         term = source.terms.get(name) or Term(name, name, "fact")
         if needs.given and (name in billed_on or needs.one_of or needs.limits):
             needs = needs.but(given=None)
+        if is_term(name, needs, source):
+            length, start = (
+                describe_value(needs.below, "months", source),
+                counted_from(name, source),
+            )
+            phrases.append(f"for {length} from the {source.noun(start)}")
+            continue
         if needs.one_of and (phrase := _short_phrase(term, needs.one_of, source)):
             phrases.append(phrase)
             needs = needs.but(one_of=())
@@ -37,6 +46,12 @@ def describe_proviso(
     if clauses:
         phrases.append(f"where {' and '.join(clauses)}")
     return ", ".join(phrases)
+
+
+def is_term(name: str, needs: Requirement, source: SheetSource) -> bool:
+    """Return whether a requirement is for a time that runs from a date: "for 36 months from"."""
+    is_span = needs.limits.keys() == {"at_least", "below"} and needs.at_least == 0
+    return is_span and needs.given is None and bool(counted_from(name, source))
 
 
 def describe_seasons(*labels: str) -> str:
@@ -55,6 +70,10 @@ def _short_phrase(term: Term, keys: tuple[str, ...], source: SheetSource) -> str
         return f"under {term.label.lower()} {listed(keys, 'or')}"
     if term.name in ("first_bill", "final_bill") and len(keys) == 1:
         return f"{'on' if keys == ('yes',) else 'except on'} a {term.label.lower()}"
+    # "Option 1" of the "Standby option" says what it is.
+    numbered = rf"{re.escape(term.label.rpartition(' ')[2])} \w{{1,2}}"
+    if all(re.fullmatch(numbered, term.choices.get(key, ""), re.IGNORECASE) for key in keys):
+        return f"under {listed((term.choices[key] for key in keys), 'or')}"
     own = (rule.name for rule in source.sheet.determinants if isinstance(rule, Classification))
     labels = [in_sentence(term.choices.get(key, key)) for key in keys]
     # A class of one word, such as "Yes" or "Small", means nothing without its name.

@@ -142,7 +142,10 @@ def _describe_term(term: DemandTerm, rule: BillingDemand, source: SheetSource) -
 
 def _describe_ratchet_months(term: DemandTerm) -> str:
     """Describe the months that a ratchet looks back over."""
-    within = f"the billing months of {month_runs(term.in_months)} within " if term.in_months else ""
+    months = "month" if len(term.in_months) == 1 else "months"
+    within = (
+        f"the billing {months} of {month_runs(term.in_months)} within " if term.in_months else ""
+    )
     return f"in {within}the {_preceding_months(term.months)}"
 
 

@@ -1,12 +1,13 @@
 """Write a formula as it is printed, with names in italics and the signs of arithmetic."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from decimal import Decimal
 
 from tariffdesk.documents.clauses.source import SheetSource
 from tariffdesk.documents.content import Run, Text, to_runs
 from tariffdesk.tariff.formatting import dollars, grouped
-from tariffdesk.tariff.formula import COMPARISONS, SIGNS, Expression, FormulaError, parse
+from tariffdesk.tariff.formula import COMPARISONS, ELAPSED, SIGNS, Expression, FormulaError, parse
 
 # How tightly each operator binds.
 _STRENGTH = {"and": 1, "or": 1} | dict.fromkeys(COMPARISONS, 2) | {"+": 3, "-": 3, "*": 4, "/": 4}
@@ -18,7 +19,8 @@ _AROUND = {
     "ceiling": ("", ", rounded up to a whole number"),
     "floor": ("", ", rounded down to a whole number"),
     "not": ("not ", ""),
-    "months_since": ("the months since ", ""),
+    "months_since": ("the months since the ", ""),
+    "bills_since": ("the billing months since the ", ""),
 }
 
 
@@ -43,6 +45,22 @@ def credit_text(formula: str, source: SheetSource) -> Text | None:
         return None
     starts_with_name = to_runs(amount)[0].italic
     return to_runs("a credit of the " if starts_with_name else "a credit of ", amount)
+
+
+def counted_from(name: str, source: SheetSource) -> str:
+    """Return the date from which a figure counts months, if that is all that it does; or ""."""
+    if isinstance(formula := source.own_value(name), str):
+        with suppress(FormulaError):
+            part = parse(formula)
+            if _is_call(part, "if"):
+                part = _amount_if_given(part.arguments) or part
+            if _is_call(part, *ELAPSED):
+                return part.arguments[0].word
+    return ""
+
+
+def _is_call(part: Expression, *functions: str) -> bool:
+    return part.kind == "call" and part.word in functions
 
 
 class _Writer:
@@ -94,6 +112,11 @@ class _Writer:
         if word == "lines":
             words = self._source.groups(tuple(argument.word for argument in arguments))
             return (Run(words, italic=True),), _PHRASE if " and " in words else _ATOM
+        if word == "abs" and _is_call(arguments[0], "lines"):
+            return to_runs("the amount of ", self.write(arguments[0], _PHRASE)), _PHRASE
+        if word == "-" and all(_is_call(argument, *ELAPSED) for argument in arguments):
+            first, last = (self.write(argument.arguments[0], _ATOM) for argument in arguments)
+            return to_runs("the months from the ", first, " to the ", last), _PHRASE
         if word in _STRENGTH:
             return self._write_operation(word, arguments), _STRENGTH[word]
         return self._write_phrase(word, arguments), _PHRASE
@@ -102,7 +125,7 @@ class _Writer:
         """Write a name as its number if it is a constant, or else as its label in italics."""
         source = self._source
         if name in self._names or (value := source.constant(name)) is None:
-            return (Run(self._names.get(name) or source.noun(name), italic=True),), _ATOM
+            return (Run(self._names.get(name) or source.operand(name), italic=True),), _ATOM
         return self._write_constant(name, value)
 
     def _write_constant(self, name: str, value: Decimal) -> tuple[Text, int]:
@@ -142,6 +165,10 @@ class _Writer:
             of_two, of_more = ("lesser", "least") if word == "min" else ("greater", "greatest")
             degree = of_more if len(parts) > 2 else of_two
             between = [text for part in parts[:-1] for text in (", ", part)][1:]
+            # A total of lines that comes last runs to the end, and needs no parentheses.
+            last = arguments[-1]
+            if _is_call(last, "abs") and _is_call(last.arguments[0], "lines"):
+                parts[-1] = self.write(last, _PHRASE)
             return to_runs(f"the {degree} of ", *between, " and ", parts[-1])
         before, after = _AROUND[word]
         inner = parts[0] if before else self.write(arguments[0], _PHRASE + 1)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from tariffdesk.documents.clauses.named_figures import names_reached
 from tariffdesk.documents.clauses.price_cases import MISSING
 from tariffdesk.documents.clauses.sentences import sentence
-from tariffdesk.documents.clauses.source import SheetSource, as_noun
+from tariffdesk.documents.clauses.source import SheetSource, as_noun, priced_noun
 from tariffdesk.documents.content import Block
 from tariffdesk.rating.charges.daily_blocks import goes_by_day
 from tariffdesk.tariff.charges import Earning, Energy, Market
@@ -18,7 +18,7 @@ _SMALL_NUMBERS = dict(
 _LEADING = {
     "ignored": "leading kVARh are not counted",
     "netted": "leading kVARh are netted against lagging kVARh",
-    "added": "leading kVARh are counted as lagging kVARh are",
+    "added": "leading kVARh are added to lagging kVARh",
 }
 
 
@@ -65,24 +65,25 @@ def daily_blocks_clause(source: SheetSource) -> Iterator[Block]:
     charges = (c for c in source.sheet.charges if isinstance(c, Energy) and goes_by_day(c))
     for label in dict.fromkeys(charge.label for charge in charges):
         yield sentence(
-            f"the blocks of the {as_noun(label)} start again each day at midnight. Each day's "
-            "energy is priced by itself, and no unused part of a block is carried to another day"
+            f"the blocks of the {priced_noun(label, 'charge')} start again each day at midnight. "
+            "Each day's energy is priced by itself, and no unused part of a block is carried to "
+            "another day"
         )
 
 
 def market_prices_clause(source: SheetSource) -> Iterator[Block]:
     """Write how each charge or earning at market prices treats its hours."""
+    priced = []
     for _, part in walk(source.sheet.charges):
         if isinstance(part, Market):
-            label, price, is_credit = part.label, part.negative_prices, part.energy == "received"
+            priced.append((part.label, part.negative_prices, part.energy == "received"))
         elif isinstance(part, Earning) and part.market:
-            label, price, is_credit = part.label, part.market.negative_prices, True
-        else:
-            continue
+            priced.append((part.label, part.market.negative_prices, True))
+    for label, price, is_credit in priced:
         energy = "received from the customer" if is_credit else "delivered"
         effect = f"reduces the {'credit' if is_credit else 'charge'}"
         yield sentence(
             f"the energy {energy} in each hour is valued at that hour's market price. "
             f"A price below zero {'is taken as zero' if price == 'zero' else effect}",
-            f"for the {as_noun(label)}",
+            f"for the {as_noun(label)}" if len(priced) > 1 else "",
         )

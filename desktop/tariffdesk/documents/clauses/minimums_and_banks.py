@@ -13,7 +13,7 @@ from tariffdesk.documents.clauses.sentences import (
     highest_of,
     sentence,
 )
-from tariffdesk.documents.clauses.source import SheetSource, as_noun
+from tariffdesk.documents.clauses.source import SheetSource, as_noun, priced_noun
 from tariffdesk.documents.content import Block
 from tariffdesk.tariff.charges import CreditBank, Energy, Floor, Minimum
 from tariffdesk.tariff.determinants import Netting
@@ -67,9 +67,13 @@ def pooled_blocks_clause(source: SheetSource) -> Iterator[Block]:
     """Write a sentence for each energy charge whose blocks another quantity fills."""
     for charge in source.sheet.charges:
         if isinstance(charge, Energy) and charge.blocks_on and len(charge.blocks) > 1:
+            term = source.terms.get(charge.on)
+            billed = (
+                f"{term.period_label} energy" if term and term.period else source.noun(charge.on)
+            )
             yield sentence(
-                f"the blocks of the {as_noun(charge.label)} are filled by the "
-                f"{source.noun(charge.blocks_on)}, and the {source.noun(charge.on)} is shared "
+                f"the blocks of the {priced_noun(charge.label, 'charge')} are filled by the "
+                f"{source.noun(charge.blocks_on)}, and the {billed} is shared "
                 "among them in proportion"
             )
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from tariffdesk.documents.clauses.conditions import describe_proviso
+from tariffdesk.documents.clauses.conditions import describe_proviso, is_term
 from tariffdesk.documents.clauses.formulas import formula_text
 from tariffdesk.documents.clauses.price_cases import describe_value, value_cases
 from tariffdesk.documents.clauses.price_lines import PriceLine
 from tariffdesk.documents.clauses.price_tables import price_table
-from tariffdesk.documents.clauses.sentences import MOST_CASES_IN_A_SENTENCE, sentence
+from tariffdesk.documents.clauses.sentences import MOST_CASES_IN_A_SENTENCE, after_comma, sentence
 from tariffdesk.documents.clauses.source import SheetSource, as_noun, describe_unit, is_plain
 from tariffdesk.documents.content import Block, Paragraph, Run, to_runs
 from tariffdesk.tariff.charges import PerItem
@@ -16,6 +16,7 @@ from tariffdesk.tariff.determinants import Determinant, Figure, History
 from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.record import Record
 from tariffdesk.tariff.references import fields_with, names_used
+from tariffdesk.tariff.values import Requirement
 from tariffdesk.tariff.vocabulary import vocabulary
 from tariffdesk.tariff.wording import in_sentence
 
@@ -32,7 +33,7 @@ def printed_determinants(source: SheetSource) -> Iterator[Determinant]:
     others = [
         rule for rule in sheet.determinants if rule.name in declared or rule.name not in warning
     ]
-    billing = names_reached((*sheet.charges, *sheet.factors, *sheet.worksheets, *others), source)
+    billing = names_reached((sheet.but(determinants=tuple(others), eligibility=()),), source)
     for rule in sheet.determinants:
         if _rests_on_missing_kwh(rule, source):
             continue
@@ -75,15 +76,46 @@ def _is_printed_in_place(rule: Figure, is_used: bool, source: SheetSource) -> bo
         tested = (at[-1] for at, _ in fields_with("condition", sheet))
         return rule.name not in (*tested, *(name for _, name in fields_with("quantity", sheet)))
     uses = sum(name == rule.name for _, name in names_used(sheet))
+    terms = [
+        needs
+        for at, needs in fields_with("condition", sheet)
+        if at[-1] == rule.name and isinstance(needs, Requirement)
+        if is_term(rule.name, needs, source)
+    ]
+    if uses == len(terms):
+        return True
     alone = sum(str(value).strip() == rule.name for _, value in fields_with("value", sheet))
     return uses == alone and all(
         isinstance(c.value, Decimal) for c in value_cases(rule.name, source)
     )
 
 
+def _figure_proviso(rule: Figure, source: SheetSource) -> str:
+    """Word a figure's condition. It opens with "otherwise" if it takes the case that is left."""
+    rules = source.sheet.determinants
+    own = [at for at, other in enumerate(rules) if other.name == rule.name]
+    # "Otherwise" needs all the figure's other rules just before it.
+    is_last = bool(own) and rules[own[-1]] == rule and own[-1] - own[0] == len(own) - 1
+    earlier = rules[own[0] : own[-1]] if is_last else ()
+    if not rule.when:
+        return "otherwise" if earlier else ""
+    for name in (name for name, needs in rule.when.items() if needs == Requirement(given=False)):
+        rest = {other: needs for other, needs in rule.when.items() if other != name}
+        opposite = rest | {name: Requirement(given=True)}
+        before = earlier[0].when if len(earlier) == 1 else {}
+        if name == rule.name and name in (quantity.name for quantity in source.rules.quantities):
+            opening = "unless it is otherwise established"
+        elif name in before and all(opposite.get(n) == needs for n, needs in before.items()):
+            opening = "otherwise"
+        else:
+            continue
+        return opening + after_comma(describe_proviso(rest, source))
+    return describe_proviso(rule.when, source)
+
+
 def figure_clause(rule: Figure, source: SheetSource) -> list[Block]:
     """Define a named figure: in a sentence, as a table of its cases, or as an equation."""
-    subject, proviso = f"the {as_noun(rule.label)}", describe_proviso(rule.when, source)
+    subject, proviso = f"the {as_noun(rule.label)}", _figure_proviso(rule, source)
     limits = [
         f"not {word} than {describe_value(limit, rule.unit, source)}"
         for word, limit in (("less", rule.at_least), ("more", rule.at_most))

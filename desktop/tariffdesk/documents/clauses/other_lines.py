@@ -33,18 +33,34 @@ def item_lines(charge: PerItem, source: SheetSource) -> list[PriceLine]:
             proviso=describe_proviso(charge.when, source),
         )
         for item in charge.items
-        for case in value_cases(item.price, source)
+        for case in item_cases(item, source)
     ]
+
+
+def item_cases(item: Item, source: SheetSource) -> list[ValueCase]:
+    """List an item's prices. One that is a dollar for each dollar is put in words."""
+    amount = _dollar_amount(item)
+    return [ValueCase((), amount)] if amount else value_cases(item.price, source)
+
+
+def _dollar_amount(item: Item) -> str:
+    """Word $1 per "dollar required" as "the amount required". Any other price gives ""."""
+    unit, _, which = item.unit.partition(" ")
+    if unit not in ("dollar", "dollars") or item.price not in (1, -1):
+        return ""
+    amount = f"the {which[3:]}" if which.startswith("of ") else f"the amount {which}".rstrip()
+    return amount if item.price == 1 else f"a credit of {amount}"
 
 
 def item_per(charge: PerItem, item: Item, source: SheetSource) -> str:
     """Return what follows an item's price, such as "each, per month"."""
-    per = "each" if item.unit in ("each", "") else f"per {singular(item.unit)}"
+    each = "each" if item.unit in ("each", "") else f"per {singular(item.unit)}"
+    parts = [] if _dollar_amount(item) else [each]
     if charge.per != "occasion":
-        per += f", per {charge.per}"
+        parts.append(f"per {charge.per}")
     if item.at_least:
-        per += f", but not less than {source.figure(item.at_least, '$')}"
-    return per
+        parts.append(f"but not less than {source.figure(item.at_least, '$')}")
+    return ", ".join(parts)
 
 
 def earning_lines(bank: CreditBank, source: SheetSource) -> list[PriceLine]:
@@ -117,8 +133,13 @@ def minimum_lines(charge: Minimum, source: SheetSource) -> Iterator[PriceLine]:
 
 
 def all_lines(source: SheetSource) -> list[PriceLine]:
-    """List every price line of a sheet, as the rate summary shows them."""
-    lines = charge_lines(source)
+    """List every price line of a sheet."""
+    return charge_lines(source) + other_lines(source)
+
+
+def other_lines(source: SheetSource) -> list[PriceLine]:
+    """List the price lines that are outside the table of charges."""
+    lines: list[PriceLine] = []
     for charge in source.sheet.charges:
         if isinstance(charge, PerItem):
             lines += item_lines(charge, source)

@@ -15,7 +15,7 @@ from tariffdesk.rating.sheet_figures import cases_with_steps
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.factors import Factor
 from tariffdesk.tariff.formatting import grouped, listed
-from tariffdesk.tariff.formula import Expression, parse
+from tariffdesk.tariff.formula import ELAPSED, Expression, parse
 from tariffdesk.tariff.values import Bands, Table, Value
 from tariffdesk.tariff.wording import describe_band, describe_choice, in_sentence
 
@@ -130,10 +130,10 @@ def _is_count(name: str, source: SheetSource) -> bool:
     """Return whether a name is a count: a whole-number attribute, or a number of months."""
 
     def is_whole(part: Expression) -> bool:
-        """Return whether it only adds or subtracts whole numbers and `months_since`."""
+        """Return whether it only adds or subtracts whole numbers and counts of months."""
         if part.kind == "call" and part.word in ("+", "-"):
             return all(map(is_whole, part.arguments))
-        return part.word.isdigit() if part.kind == "number" else part.word == "months_since"
+        return part.word.isdigit() if part.kind == "number" else part.word in ELAPSED
 
     if isinstance(formula := source.own_value(name), str):
         with suppress(TariffdeskError):

@@ -71,11 +71,12 @@ class PriceLine:
 
 def charge_lines(source: SheetSource) -> list[PriceLine]:
     """List the lines of the table of charges: all but price lists, minimums and banks."""
-    return [
-        line
-        for charge in source.sheet.charges
-        for line in (_lines_by_place if charge.places else _lines_for)(charge, source)
-    ]
+    return [line for charge in source.sheet.charges for line in lines_of(charge, source)]
+
+
+def lines_of(charge: Charge, source: SheetSource) -> list[PriceLine]:
+    """List one charge's lines for the table of charges."""
+    return list((_lines_by_place if charge.places else _lines_for)(charge, source))
 
 
 def _lines_by_place(tax: Charge, source: SheetSource) -> Iterator[PriceLine]:
@@ -92,7 +93,7 @@ def _lines_for(charge: Charge, source: SheetSource) -> Iterator[PriceLine]:
     """Yield one charge's lines: one for each case of each of its prices."""
     season_key, when = _split_off_season(charge.when)
     season = describe_choice("season", season_key, source.terms) if season_key else ""
-    billed_on = (getattr(charge, "on", None), getattr(charge, "times", None))
+    billed_on = [str(getattr(charge, field, "")) for field in ("on", "times", "percent")]
 
     def line(case: ValueCase, unit: str, per: str, at: str = "", *steps: str) -> PriceLine:
         """Make the line for one case. `at` is its block's key, and `steps` describe the block."""
@@ -125,6 +126,8 @@ def _lines_for(charge: Charge, source: SheetSource) -> Iterator[PriceLine]:
             yield line(price, "$/kWh", f"per kWh {charge.energy}")
         case Reactive():
             yield from single_price(charge, _reactive_per(charge, source))
+        case Percentage() if words := _whole_amount(charge, source):
+            yield line(ValueCase((), words), "$", "")
         case Percentage():
             yield from single_price(charge, _percentage_base(charge, source))
         case FormulaCharge():
@@ -163,7 +166,9 @@ def _fixed_per(charge: Fixed, source: SheetSource) -> str:
     """Return what follows a fixed charge's price, such as "per meter, per month"."""
     per = f"per {charge.per}"
     if charge.times:
-        per = f"per {source.each(charge.times)}, {per}"
+        # A charge that falls only when its quantity is given does not recur.
+        is_once = charge.per == "bill" and charge.when.get(charge.times) == Requirement(given=True)
+        per = f"per {source.each(charge.times)}{'' if is_once else f', {per}'}"
     if charge.per == "year" and len(charge.months) != 1:
         per += ", billed in equal parts" if charge.months else ", billed monthly"
     elif charge.months and charge.per != "bill":
@@ -234,6 +239,14 @@ def _size_in_case(size: Value | None, price: ValueCase, source: SheetSource) -> 
             if set(case.choices) <= set(price.choices) and isinstance(case.value, Decimal):
                 return case.value
     return size
+
+
+def _whole_amount(charge: Percentage, source: SheetSource) -> str:
+    """Word a charge or credit of 100% as what it is taken of. Any other gives ""."""
+    if charge.percent not in (WHOLE, -WHOLE) or charge.tax or charge.at_least is not None:
+        return ""
+    base = _percentage_base(charge, source).removeprefix("of ")
+    return base if charge.percent == WHOLE else f"{base}, credited in full"
 
 
 def _percentage_base(charge: Percentage, source: SheetSource) -> str:

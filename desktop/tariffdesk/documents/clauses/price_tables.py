@@ -6,8 +6,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from tariffdesk.documents.clauses.conditions import describe_seasons
-from tariffdesk.documents.clauses.other_lines import item_per
-from tariffdesk.documents.clauses.price_cases import value_cases
+from tariffdesk.documents.clauses.other_lines import item_cases, item_per
 from tariffdesk.documents.clauses.price_lines import PriceLine
 from tariffdesk.documents.clauses.sentences import after_comma
 from tariffdesk.documents.clauses.source import SheetSource
@@ -184,15 +183,17 @@ def item_table(charge: PerItem, source: SheetSource) -> Grid:
     for item in charge.items:
         kwh = Cell(NOT_APPLICABLE) if item.kwh is None else Cell(grouped(item.kwh), item.kwh)
         per = item_per(charge, item, source)
-        for case in value_cases(item.price, source):
+        for case in item_cases(item, source):
             choices = [in_sentence(choice.words) for choice in case.choices]
             label = ", ".join((item.label, *choices))
+            price = [price_cell(case.value, "$", source), *([Cell(per)] if has_units else [])]
+            if has_units and not isinstance(case.value, Decimal):
+                price = [Cell(to_runs(price[0].text, after_comma(per)))]
             cells = [
                 *([Cell(item.code)] if coded else []),
                 Cell(label),
                 *([kwh] if has_kwh else []),
-                price_cell(case.value, "$", source),
-                *([Cell(per)] if has_units else []),
+                *price,
             ]
             name = f"{item.code}: {label}" if coded else label
             rows.append(row(*cells, key="|".join((item.code, *choices)), name=name))

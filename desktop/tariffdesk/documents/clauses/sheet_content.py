@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from tariffdesk.documents.clauses.added_meters import added_meters_clause
 from tariffdesk.documents.clauses.calendars import each_event_clause, hours_clause, seasons_clause
+from tariffdesk.documents.clauses.charge_tables import charge_tables
 from tariffdesk.documents.clauses.classes import classes_clause
 from tariffdesk.documents.clauses.conditions import describe_proviso
 from tariffdesk.documents.clauses.determinants import determinant_clause
@@ -25,7 +26,6 @@ from tariffdesk.documents.clauses.named_figures import names_reached, printed_de
 from tariffdesk.documents.clauses.other_lines import factor_lines
 from tariffdesk.documents.clauses.paragraphs import paragraphs
 from tariffdesk.documents.clauses.price_cases import value_cases
-from tariffdesk.documents.clauses.price_lines import charge_lines
 from tariffdesk.documents.clauses.price_tables import item_table, price_table
 from tariffdesk.documents.clauses.riders import riders_clause
 from tariffdesk.documents.clauses.sentences import sentence
@@ -157,14 +157,15 @@ def _add_prices(outline: _Outline, source: SheetSource) -> None:
     """Add the table of charges, the price lists and the factors to the outline."""
     sheet = source.sheet
     table: list[Block] = [
-        *price_table(charge_lines(source), source, "charges", ("Charge", "Price")),
+        *charge_tables(source, "charges", ("Charge", "Price")),
         *daily_blocks_clause(source),
         *pooled_blocks_clause(source),
     ]
     lists = [charge for charge in sheet.charges if isinstance(charge, PerItem)]
     listed_prices: list[Block] = []
+    only_fees = all(map(_is_fee, sheet.charges))
     for charge in lists:
-        if table or len(lists) > 1:
+        if table or len(lists) > 1 or (_is_fee(charge) and not only_fees):
             listed_prices.append(Heading(charge.label, 2))
         if proviso := describe_proviso(charge.when, source):
             listed_prices.append(sentence("these prices apply:", proviso))
@@ -174,7 +175,7 @@ def _add_prices(outline: _Outline, source: SheetSource) -> None:
     else:
         blocks = table + listed_prices
     # A book's heading may say "monthly", which fees are not.
-    heading = "Charges" if all(map(_is_fee, sheet.charges)) else source.rules.style.prices_heading
+    heading = "Charges" if only_fees else source.rules.style.prices_heading
     # The text just before the prices introduces them, if it is the clause that authorizes them.
     introduction = outline.before[-1].heading if outline.before else ""
     if introduction and any(c.clause.lower() == introduction.lower() for c in sheet.charges):
@@ -211,12 +212,13 @@ def _add_determinants(outline: _Outline, source: SheetSource) -> None:
 
 
 def _bills_metered_demand(source: SheetSource) -> bool:
-    """Return whether a billing demand rests on the metered maximum demand.
+    """Return whether a billing demand, or a charge on added meters, rests on the maximum demand.
 
     One that is set in some other way, such as at a supplier's peak hour, does not.
     """
     demands = tuple(rule for rule in source.sheet.determinants if isinstance(rule, BillingDemand))
-    used = map(source.terms.get, names_reached(demands, source))
+    charges = source.sheet.charges if source.sheet.meters_added else ()
+    used = map(source.terms.get, names_reached((*demands, *charges), source))
     return any(term and (term.whole or term.name) == "kw" for term in used)
 
 

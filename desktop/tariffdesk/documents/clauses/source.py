@@ -1,5 +1,6 @@
 """What sheets are written from: a book on one day, and each sheet with its names."""
 
+import re
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -20,6 +21,7 @@ from tariffdesk.tariff.vocabulary import vocabulary
 from tariffdesk.tariff.wording import each, in_sentence
 
 GROUP_WORDS = STANDARD_GROUPS | {"all": "all preceding charges on the bill"}
+_NAMES_A_PRICE = re.compile(r"\b(charge|rate|price|fee|credit|discount|adjustment|tax)", re.I)
 
 
 class Edition:
@@ -107,6 +109,11 @@ class SheetSource:
         """Return a name's label as it reads within a sentence, without its article."""
         return as_noun(self.terms[name].label) if name in self.terms else name
 
+    def operand(self, name: str) -> str:
+        """Return a name's noun for a formula, where a charge's name stands for its rate."""
+        is_price = name in self._prices and self.terms[name].label == self._prices[name].label
+        return priced_noun(self.terms[name].label, "rate") if is_price else self.noun(name)
+
     def figure(self, value: Decimal, unit: str) -> str:
         """Format a number with its sign of money or percent, but no other unit."""
         return figure_text(value, self.rules.style.printed_unit(unit))
@@ -161,6 +168,12 @@ class SheetSource:
 def as_noun(label: str) -> str:
     """Return a label as it reads within a sentence, without its article."""
     return in_sentence(label.removeprefix("The "))
+
+
+def priced_noun(label: str, word: str) -> str:
+    """Return a charge's label as a noun, with `word` after one such as "Energy" that needs it."""
+    is_whole = _NAMES_A_PRICE.search(label) or not label[-1:].isalpha()
+    return as_noun(label) if is_whole else f"{as_noun(label)} {word}"
 
 
 def _refer_to_charge(label: str) -> str:

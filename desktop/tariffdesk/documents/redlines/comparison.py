@@ -102,7 +102,7 @@ class Comparison:
 
 
 def _hidden_differences(old: Revision, new: Revision) -> Iterator[Difference]:
-    """Yield changes to charges, determinants or factors that leave the printed sheet as it was.
+    """Yield changes to the parts that bill, where they leave the printed sheet as it was.
 
     Thus a sheet is never called unchanged if it may bill differently.
     """
@@ -112,7 +112,7 @@ def _hidden_differences(old: Revision, new: Revision) -> Iterator[Difference]:
         factors = tuple(factor.but(vouched_to=None) for factor in sheet.factors)
         return sheet.but(charges=charges, factors=factors)
 
-    for name in ("charges", "determinants", "factors"):
+    for name in ("charges", "determinants", "factors", "calendars"):
         if getattr(billing_parts(old), name) != getattr(billing_parts(new), name):
             title = Revision.model_fields[name].title
             yield Difference(f"{title}, in a way that the sheet does not show", ("changed",))
