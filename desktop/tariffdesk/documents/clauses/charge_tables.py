@@ -41,7 +41,7 @@ def charge_tables(
     blocks: list[Block] = [*price_table([*lines, *more], source, key, titles)]
     for proviso, own in runs:
         own_key = f"{key}.{own[0].key}" if blocks else key
-        blocks.append(sentence(f"these charges apply {proviso}:"))
+        blocks.append(sentence(f"the following charges apply {proviso}:"))
         blocks += price_table(own, source, own_key, titles)
     return blocks
 

@@ -36,6 +36,7 @@ from tariffdesk.documents.content import Block, Heading, Paragraph, plain_text
 from tariffdesk.tariff.charges import Charge, CreditBank, Minimum, Percentage, PerItem
 from tariffdesk.tariff.determinants import BillingDemand, Netting
 from tariffdesk.tariff.formatting import listed, long_date
+from tariffdesk.tariff.vocabulary import calendars_used
 
 # The writer's headings under which a clause on each subject belongs.
 _DEMAND = r"(?!minimum).*\b(billing demand|determination of demand)\b.*"
@@ -212,12 +213,15 @@ def _add_determinants(outline: _Outline, source: SheetSource) -> None:
 
 
 def _bills_metered_demand(source: SheetSource) -> bool:
-    """Return whether a billing demand, or a charge on added meters, rests on the maximum demand.
+    """Return whether a billing demand rests on the metered maximum demand.
 
-    One that is set in some other way, such as at a supplier's peak hour, does not.
+    One that is set in some other way, such as at a supplier's peak hour, does not. Where meters
+    are added or events are listed, a charge on that demand counts too.
     """
-    demands = tuple(rule for rule in source.sheet.determinants if isinstance(rule, BillingDemand))
-    charges = source.sheet.charges if source.sheet.meters_added else ()
+    sheet = source.sheet
+    demands = tuple(rule for rule in sheet.determinants if isinstance(rule, BillingDemand))
+    has_events = any(calendar.events for calendar in calendars_used(sheet, source.rules))
+    charges = sheet.charges if sheet.meters_added or has_events else ()
     used = map(source.terms.get, names_reached((*demands, *charges), source))
     return any(term and (term.whole or term.name) == "kw" for term in used)
 
