@@ -83,7 +83,7 @@ def test_a_billing_demand_given_on_a_bill_that_is_checked_is_not_trusted():
     rows = monthly("A", {"kw": 100, "billing_kw_as_billed": 400}, {"kw": 10})
     first, second = billed(BOOK, rows)
     assert second.total == 750
-    assert any("only in a history period" in text for text in first.warnings)
+    assert sum("history period" in text for text in first.warnings) == 1
 
 
 def test_history_older_than_the_book_is_read_by_its_first_revision(tmp_path):

@@ -74,7 +74,7 @@ def _share_fields(year: TypicalYear) -> list[Field]:
     if year.calendar is None:
         return []
     default = "an equal part" if year.calendar.declared else "by its hours"
-    labels = {name: capitalized(period_label(name, year.rules)) for name in year.calendar.periods}
+    labels = {name: capitalized(period_label(name, year.rules)) for name in year.calendar.partition}
     return [
         Field(f"shares.{name}", f"{label}, share of kWh", unit="%", default=default)
         for name, label in labels.items()

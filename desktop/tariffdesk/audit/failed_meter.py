@@ -55,12 +55,17 @@ def estimate_failures(
         text = with_citation(text, settings.estimate_clause)
         if any(name in terms and terms[name].unit == "kW" for name in period.quantities):
             text += " Demand is billed as recorded."
+        if any(
+            n in terms and terms[n].on_top and terms[n].unit == "kWh" for n in period.quantities
+        ):
+            text += " Energy in events is billed as recorded."
         notices.append(Notice(KIND, text, index))
     return account.but(periods=tuple(periods)), notices
 
 
 def _is_energy(name: str, terms: dict[str, Term]) -> bool:
-    return name in terms and "kwh" in (name, terms[name].whole)
+    """Return whether a reading is the kWh delivered, or one of the parts that add up to it."""
+    return name in terms and "kwh" in (name, terms[name].part_of)
 
 
 def _delivered_kwh(period: Period, terms: dict[str, Term]) -> dict[str, Decimal]:

@@ -142,7 +142,7 @@ def _correct_period(
     scale, registration = scale_for(days, period, test), 1 + test.error_percent / 100
     true = {name: to_the_watt_hour(Fraction(value) * scale) for name, value in given.items()}
     for whole in (name for name in given if terms[name].unit in ENERGY_UNITS):
-        parts = [name for name in given if terms[name].whole == whole]
+        parts = [name for name in given if terms[name].part_of == whole]
         if parts and sum(given[name] for name in parts) == given[whole]:
             true[whole] = sum((true[name] for name in parts), Decimal(0))
     changes = [

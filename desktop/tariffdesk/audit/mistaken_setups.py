@@ -170,7 +170,7 @@ def as_billed(rates: Rates, account: Account) -> Setup:
 
     def read_wrongly(period: Period) -> Period:
         # A total of energy follows from its parts.
-        stale = {terms[name].whole for name in period.as_billed} - {"kw"}
+        stale = {terms[name].part_of for name in period.as_billed} - {"kw"}
         kept = {name: value for name, value in period.readings.items() if name not in stale}
         return period.with_readings(kept | period.as_billed)
 

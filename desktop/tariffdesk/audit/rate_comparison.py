@@ -19,7 +19,7 @@ from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.tariff.messages import Message, joined
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.tariff.revision import Revision
-from tariffdesk.tariff.wording import in_sentence
+from tariffdesk.tariff.wording import Terms, in_sentence
 
 
 def compare_schedules(
@@ -62,11 +62,13 @@ def _price_on_schedule(
     if sheet.closed:
         return [replace(unpriced, obstacle="Closed to new customers.")]
 
+    terms = account_terms(rates, account)
+
     def priced(rate_code: str | None) -> Alternative:
         """Price the history under one rate code, or with none."""
         _, moved = OnSchedule(sheet.code, rate_code)(rates, account)
         try:
-            bills = _bill_usage(rates, moved)
+            bills = _bill_usage(rates, moved, terms)
         except TariffdeskError as error:
             return replace(unpriced, obstacle=_why_unpriced(error))
         if missing := name_missing_factors(bills):
@@ -78,7 +80,9 @@ def _price_on_schedule(
             sheet.title + (f", rate code {rate_code}" if rate_code else ""),
             _total(bills),
             paid - _total(bills),
-            obstacle=next(_obstacles([*_bill_history_periods(rates, moved), *bills], own), ""),
+            obstacle=next(
+                _obstacles([*_bill_history_periods(rates, moved, terms), *bills], own), ""
+            ),
             availability=_availability(sheet, rates),
         )
 
@@ -103,12 +107,14 @@ def _availability(sheet: Revision, rates: Rates) -> str:
     return render(next(opening, ""), sheet, rates).partition("\n\n")[0]
 
 
-def _bill_usage(rates: Rates, account: Account) -> tuple[Bill, ...]:
-    """Bill an account, without its time-of-use readings if the schedule cannot take them."""
+def _bill_usage(rates: Rates, account: Account, terms: Terms) -> tuple[Bill, ...]:
+    """Bill an account, without its time-of-use readings if the schedule cannot take them.
+
+    `terms` are those of the account's own schedule, which say how those readings add up.
+    """
     try:
         return bill_account(rates, account)
     except TariffdeskError as error:
-        terms = account_terms(rates, account)
         if any(terms[name].whole for period in account.periods for name in period.quantities):
             with suppress(TariffdeskError):
                 return bill_account(
@@ -117,11 +123,11 @@ def _bill_usage(rates: Rates, account: Account) -> tuple[Bill, ...]:
         raise error
 
 
-def _bill_history_periods(rates: Rates, account: Account) -> tuple[Bill, ...]:
+def _bill_history_periods(rates: Rates, account: Account, terms: Terms) -> tuple[Bill, ...]:
     """Bill the history periods, if they can be billed: they too can rule a schedule out."""
     periods = tuple(period.but(history=False) for period in account.periods if period.history)
     with suppress(TariffdeskError):
-        return _bill_usage(rates, account.but(periods=periods))
+        return _bill_usage(rates, account.but(periods=periods), terms)
     return ()
 
 

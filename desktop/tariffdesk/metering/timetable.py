@@ -173,9 +173,10 @@ class Timetable:
         return self.table_of(period).is_complete(self.period.first_day, self.period.last_day)
 
     def entered(self, period: str) -> list[object]:
-        """List the readings of a time-of-use period that the bill's period itself gives."""
-        given = self.period.readings
-        return [given[name] for whole in BY_PERIOD if (name := f"{whole}_{period}") in given]
+        """List the readings of a time-of-use period that the bill's period or its meters give."""
+        names = [f"{whole}_{period}" for whole in BY_PERIOD]
+        each = (self.period.readings, *(m.quantities for m in self.period.by_meter.values()))
+        return [given[name] for given in each for name in names if name in given]
 
     def _is_unlisted(self, period: str) -> bool:
         """Return whether these read dates must have had an event, though none is listed.

@@ -91,7 +91,7 @@ def kwh_by_row(
     """Return each row's kWh, to sort and chart by, or NaN where it has none."""
     sheets = rates.sheets
     parts = [
-        term.name for term in vocabulary(rates.rules[-1], sheets).values() if term.whole == "kwh"
+        term.name for term in vocabulary(rates.rules[-1], sheets).values() if term.part_of == "kwh"
     ]
 
     def read_batch(accounts: range, advance: Tick) -> tuple[Ints, NDArray[np.float64]]:

@@ -105,7 +105,12 @@ def _candidates(
     if sheet is None:
         return
     period = validated(Period, {"start": day, "end": day + timedelta(30)})
-    timetables = [Timetable.of(c, sheet, rules, rates, period) for c in calendars_of(sheet, rules)]
+    riders = (rider for rider in rates.in_force(day) if rider.applies_by_itself(schedule))
+    timetables = [
+        Timetable.of(calendar, each, rules, rates, period)
+        for each in (sheet, *riders)
+        for calendar in calendars_of(each, rules)
+    ]
     timetable = next((each for each in timetables if each.calendar.partition), None)
     with_events = tuple(each for each in timetables if each.calendar.events)
     usual = (needs.terms[name] for name in needs.quantities if name in needs.usual)

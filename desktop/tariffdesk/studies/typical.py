@@ -3,7 +3,7 @@
 from calendar import month_name
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -15,6 +15,7 @@ from tariffdesk.metering.period import Period
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.billing import bill_account
+from tariffdesk.rating.period.parts import split_period
 from tariffdesk.studies.amount_change import AmountChange
 from tariffdesk.studies.factor_labels import factor_labels, name_factors
 from tariffdesk.studies.rates_as_of import PinnedRates, comparison_warnings
@@ -178,7 +179,6 @@ class TypicalYear:
         # At a steady load, an average of the highest demands is the demand.
         self._averages = [n for n in names if terms[n].at_most and not terms[n].whole]
         self._wholes = {n: "kw" if n in self._averages else terms[n].whole or n for n in used}
-        self.has_daily_blocks = has_daily_blocks([self.sheet])
         starts = [date(year - 1 + n // 12, n % 12 + 1, 1) for n in range(25)]
         self._periods = [
             Period(
@@ -186,10 +186,25 @@ class TypicalYear:
             )
             for n, start in enumerate(starts[:-1])
         ]
-        calendars = calendars_of(self.sheet, self.rules)
-        self.calendar = next((each for each in calendars if each.partition), None)
-        self.with_events = [each for each in calendars if each.events]
-        self._minutes = [self._minutes_by_period(period) for period in self._periods]
+        sheets = split_period(pinned.rates, self._periods[-1], customer.schedule, ())[-1].sheets
+        self.has_daily_blocks = has_daily_blocks(sheets)
+        timetables = [
+            Timetable.of(calendar, sheet, self.rules, pinned.rates, self._periods[0])
+            for sheet in sheets
+            for calendar in calendars_of(sheet, self.rules)
+        ]
+        self.with_events = [each for each in timetables if each.calendar.events]
+        # Each calendar with periods of its own shares out the kWh. Percents are of the first's.
+        sharing, named = list[Timetable](), set[str]()
+        for each in timetables:
+            if each.calendar.partition and named.isdisjoint(each.calendar.partition):
+                sharing.append(each)
+                named.update(each.calendar.partition)
+        self.calendar = sharing[0].calendar if sharing else None
+        self._minutes = [
+            [_minutes_by_period(replace(each, period=period)) for each in sharing]
+            for period in self._periods
+        ]
 
     @property
     def other_readings(self) -> list[str]:
@@ -205,13 +220,14 @@ class TypicalYear:
     ) -> tuple[Bill, ...]:
         """Bill the twelve months at this usage and demand."""
         periods = []
-        for period, minutes in zip(self._periods, self._minutes, strict=True):
-            given = {} if kwh is None else {"kwh": kwh, **self._share_kwh(kwh, minutes)}
+        for period, calendars in zip(self._periods, self._minutes, strict=True):
+            given = {} if kwh is None else {"kwh": kwh}
+            for minutes in calendars if kwh is not None else ():
+                given |= self._share_kwh(given["kwh"], minutes)
             if kw is not None:
-                given |= dict.fromkeys(
-                    ("kw", *self._averages, *(f"kw_{name}" for name in minutes)), kw
-                )
-            given |= self._in_events_on_top(period, kwh, kw)
+                by_period = (f"kw_{name}" for minutes in calendars for name in minutes)
+                given |= dict.fromkeys(("kw", *self._averages, *by_period), kw)
+            given = self._in_events_on_top(period, kwh, kw) | given
             # The days share the month's kWh in proportion to these.
             daily = (Decimal(1),) * period.days if self.has_daily_blocks else ()
             readings = {**self._customer.readings, **given}
@@ -245,24 +261,13 @@ class TypicalYear:
                 found.setdefault(labels.pop(), month)
         return dict(sorted((month, label) for label, month in found.items()))
 
-    def _minutes_by_period(self, period: Period) -> Counter[str]:
-        """Count each time-of-use period's minutes; 0 for hours that the utility declares."""
-        if self.calendar is None:
-            return Counter()
-        if self.calendar.declared:
-            return Counter(dict.fromkeys(self.calendar.partition, 0))
-        timetable = Timetable.of(self.calendar, self.sheet, self.rules, self._rates, period)
-        days = (timetable.minutes_on(period.start + n * DAY) for n in range(period.days))
-        return sum(days, Counter[str]())
-
     def _in_events_on_top(
         self, period: Period, kwh: Decimal | None, kw: Decimal | None
     ) -> dict[str, Decimal]:
         """Give a month's events that lie on top their hours' share of its kWh, and its demand."""
         given = {}
-        for calendar in self.with_events:
-            timetable = Timetable.of(calendar, self.sheet, self.rules, self._rates, period)
-            for name, share in timetable.shares_on_top().items():
+        for timetable in self.with_events:
+            for name, share in replace(timetable, period=period).shares_on_top().items():
                 if share and kwh is not None:
                     given[f"kwh_{name}"] = round_half_away(Fraction(kwh) * share, 0)
                 if share and kw is not None:
@@ -282,6 +287,15 @@ class TypicalYear:
             # The largest part takes up the rounding.
             parts[max(parts, key=parts.__getitem__)] += kwh - sum(parts.values())
         return parts
+
+
+def _minutes_by_period(timetable: Timetable) -> Counter[str]:
+    """Count each time-of-use period's minutes; 0 for hours that the utility declares."""
+    calendar, period = timetable.calendar, timetable.period
+    if calendar.declared:
+        return Counter(dict.fromkeys(calendar.partition, 0))
+    days = (timetable.minutes_on(period.start + n * DAY) for n in range(period.days))
+    return sum(days, Counter[str]())
 
 
 def _describe_assumptions(customer: Customer, years: list[TypicalYear], by_kw: bool) -> str:

@@ -31,6 +31,11 @@ class Term:
     counts: bool = False
 
     @property
+    def part_of(self) -> str | None:
+        """The name of the reading that this one and the other periods' make up, if there is one."""
+        return None if self.on_top else self.whole
+
+    @property
     def at_most(self) -> str | None:
         """The name of the reading that this one cannot be above, if there is one."""
         return self.whole or (self.based_on if self.unit == "kW" else None)

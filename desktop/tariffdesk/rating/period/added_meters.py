@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import permutations
 from zoneinfo import ZoneInfo
 
@@ -17,6 +17,7 @@ from tariffdesk.metering.added_meters import (
     meter_title,
 )
 from tariffdesk.metering.period import Period
+from tariffdesk.metering.reduction import LEADING_WEIGHTS, Days
 from tariffdesk.metering.validation import checked_quantities
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
@@ -26,7 +27,7 @@ from tariffdesk.rating.period.interval_readings import FROM_INTERVALS
 from tariffdesk.rating.period.readings import DisagreementError, Readings
 from tariffdesk.tariff.added_meters import ADDITIONAL_METERS, METER_COUNT, how_meters_are_added
 from tariffdesk.tariff.errors import TariffdeskError, naming
-from tariffdesk.tariff.formatting import date_and_time, grouped, listed
+from tariffdesk.tariff.formatting import Exact, date_and_time, grouped, listed
 from tariffdesk.tariff.messages import ByReader, Message, joined
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.terms import Term
@@ -92,6 +93,51 @@ def _checked_readings(period: Period, usage: Usage) -> dict[str, Decimal]:
     return quantities
 
 
+class _OneMeter(Readings):
+    """Finds one meter's readings, unadjusted. `whole_bill` has the bill's own days and hours."""
+
+    def __init__(self, name: str, usage: Usage, whole_bill: Readings) -> None:
+        super().__init__(whole_bill._run, usage, whole_bill._sheets, lambda term, node: node)
+        self._name, self._whole_bill = name, whole_bill
+
+    def find(self, term: Term) -> Node | None:
+        """Return a reading's node. It is zero if the meter has no use, or none of its hours."""
+        given, clause = self._usage.quantities, self._metered.power_factor_clause
+        if term.whole and given.get(term.whole) == 0:
+            return g.ZERO
+        node = super().find(term)
+        if node is None and self._misses_every_event(term):
+            return g.ZERO
+        if node and clause and term.name == "kvarh" and given.get("kvarh", 0) < 0:
+            # As in intervals, one meter's leading kVARh count only as the clause says.
+            counted = g.multiply(node, g.const(LEADING_WEIGHTS[clause.leading]))
+            label = f"{term.label} counted, {meter_title(self._name)}"
+            return (
+                g.Step(label, term.unit, counted, self._usage.index)
+                if counted is not node
+                else node
+            )
+        if isinstance(node, g.Step):
+            return replace(node, label=f"{node.label}, {meter_title(self._name)}")
+        return node
+
+    def _misses_every_event(self, term: Term) -> bool:
+        """Return whether the bill has a reading's events, and the meter's own days have none."""
+        term = self._usage.terms.get(term.based_on or "", term)
+        own, bills = self._timetable(term), self._whole_bill._timetable(term)
+        period = term.period or ""
+        return bool(own and bills and bills.listed(period) and not own.listed(period))
+
+    def hours_averaged(self, term: Term) -> Node | None:
+        """Return the bill's hours, whether or not the meter was in service for them all."""
+        return self._whole_bill.hours_averaged(term)
+
+    def _input(self, term: Term, value: Exact, source: str) -> Node:
+        """Return a reading's input under the meter's name."""
+        name, label = f"{term.name} of {self._name}", f"{term.label}, {meter_title(self._name)}"
+        return super()._input(replace(term, name=name, label=label), value, source)
+
+
 class AddedReadings(Readings):
     """Finds the readings of several meters as one, and counts the meters.
 
@@ -136,6 +182,26 @@ class AddedReadings(Readings):
             self._added[term.name] = self._find_added(term)
         return self._added[term.name]
 
+    def metered_by_day(self, term: Term) -> dict[date, Node] | None:
+        """Return each day's energy. Warn if a meter's intervals are not what is entered for it."""
+        if days := super().metered_by_day(term):
+            self._warn_if_intervals_differ(term.whole or term.name)
+        return days
+
+    def at_market(self, term: Term, days: Days, dates: str, never_negative: bool) -> Node | None:
+        """Return a market value. Warn if a meter's intervals are not what is entered for it."""
+        if node := super().at_market(term, days, dates, never_negative):
+            self._warn_if_intervals_differ(term.based_on or "")
+        return node
+
+    def _warn_if_intervals_differ(self, energy: str) -> None:
+        for name, usage in self._meters.items():
+            if energy in usage.quantities and not self._usage.period.daily_kwh and usage.intervals:
+                self._readings_by_meter[name]._metered.warn_if_intervals_differ(
+                    usage.intervals, energy
+                )
+                self._pass_on_cautions(name)
+
     def _count(self, term: Term) -> Node:
         """Count the meters, unless the period does. An account that lists none has one."""
         usage, first = self._usage, int(term == ADDITIONAL_METERS)
@@ -155,17 +221,20 @@ class AddedReadings(Readings):
     def _find_added(self, term: Term) -> Node | None:
         """Find a reading of energy or demand: as the period gives it, or from the meters."""
         # A demand that is averaged over listed hours is of the same hours for every meter.
-        is_averaged = self.hours_averaged(term) is not None
-        is_peak = is_demand(term) and not is_averaged
+        is_peak = is_demand(term) and self.hours_averaged(term) is None
         is_joint = is_peak and self._method == "joint_peak" and len(self._meters) > 1
         if entered := self._of_the_period.find(term):
             self.cautions += self._of_the_period.cautions
+            if entered is g.ZERO:
+                # The bill has no such hours, so a meter that is given usage in them raises.
+                for name in (name for name, meter in self._meters.items() if meter.quantities):
+                    self._of_meter(name, term)
             self._require_agreement(term, is_joint)
             return entered
         figures = {name: self._of_meter(name, term) for name in self._meters}
         # The joint intervals also show whether a total that is entered is that of its parts.
         is_part = term.whole in self._usage.quantities and not is_demand(term)
-        if (is_part or is_averaged) and not any(m.quantities for m in self._meters.values()):
+        if is_part and not any(m.quantities for m in self._meters.values()):
             return super().find(term)
         if is_joint:
             return self._joint_peak(term, any(figures.values()))
@@ -210,18 +279,19 @@ class AddedReadings(Readings):
         for name, usage in self._meters.items():
             assert usage.account.intervals
             kw = demand_within(usage.account.intervals, usage.period, window, zone)
-            share = g.Input(peak.name, peak.label, term.unit, kw, "reading", index, source)
-            shares.append(self._input_of(name, peak, share))
+            shares.append(self._readings_by_meter[name]._input(peak, kw, source))
         total = g.Step(f"{term.label}, joint peak", term.unit, g.add(*shares), index)
         return self._adjust(term, total)
 
     def _of_meter(self, name: str, term: Term) -> Node | None:
         """Find one meter's reading, and pass on its warnings under the meter's name."""
+        with naming(capitalized(meter_title(name))):
+            node = self._readings_by_meter[name].find(term)
+        self._pass_on_cautions(name)
+        return node
+
+    def _pass_on_cautions(self, name: str) -> None:
         readings, title = self._readings_by_meter[name], capitalized(meter_title(name))
-        if term.whole and self._meters[name].quantities.get(term.whole) == 0:
-            return g.ZERO
-        with naming(title):
-            node = readings.find(term)
         self.cautions += (
             replace(c, text=joined(": ", title, c.text), gist=c.gist or c.text)
             if c.kind == "intervals"
@@ -229,30 +299,10 @@ class AddedReadings(Readings):
             for c in readings.cautions
         )
         readings.cautions.clear()
-        if isinstance(node, g.Step):
-            return replace(node, label=f"{node.label}, {meter_title(name)}")
-        return node
 
     @cached_property
-    def _readings_by_meter(self) -> dict[str, Readings]:
-        """Each meter's readings. A run of its own keeps its inputs apart from the others'."""
-        return {
-            name: Readings(
-                AccountRun(self._run.rates, usage.account),
-                usage,
-                self._sheets,
-                partial(self._input_of, name),
-            )
-            for name, usage in self._meters.items()
-        }
-
-    def _input_of(self, name: str, term: Term, node: Node) -> Node:
-        """Return an input under its meter's name, as one node for all the account's bills."""
-        assert isinstance(node, g.Input)
-        key, label = f"{term.name} of {name}", f"{term.label}, {meter_title(name)}"
-        return self._run.once(
-            (node.period, key, node.value), lambda: replace(node, name=key, label=label)
-        )
+    def _readings_by_meter(self) -> dict[str, _OneMeter]:
+        return {name: _OneMeter(name, usage, self) for name, usage in self._meters.items()}
 
     def _require_agreement(self, term: Term, is_joint: bool) -> None:
         """Raise if a period's own figure cannot be that of the meters, as entered for each."""

@@ -63,7 +63,7 @@ class IntervalReadings:
             return self._found(intervals, intervals.demand(self._demand_minutes, hours))
         value = intervals.energy(whole, hours)
         if hours:
-            self._warn_if_intervals_differ(intervals, whole)
+            self.warn_if_intervals_differ(intervals, whole)
         return self._found(intervals, value)
 
     def energy_within(self, term: Term, hours: Hours | None, days: Days) -> Derived | None:
@@ -94,7 +94,7 @@ class IntervalReadings:
             if value is None:
                 return None
             found[day] = Derived(value, FROM_INTERVALS)
-        self._warn_if_intervals_differ(intervals, term.whole or term.name)
+        self.warn_if_intervals_differ(intervals, term.whole or term.name)
         self._repeat_warnings(intervals)
         return found
 
@@ -106,7 +106,7 @@ class IntervalReadings:
         if prices is None or (intervals := self._usage.intervals) is None:
             return None
         value = intervals.market_value(prices, energy, days, never_negative)
-        self._warn_if_intervals_differ(intervals, energy)
+        self.warn_if_intervals_differ(intervals, energy)
         source = f"{FROM_INTERVALS}: each hour's kWh at its price"
         return self._found(
             intervals, value, source + (", or at zero if higher" if never_negative else "")
@@ -188,7 +188,7 @@ class IntervalReadings:
     def _repeat_warnings(self, intervals: PeriodIntervals) -> None:
         self._cautions += (Caution("intervals", text) for text in intervals.warnings)
 
-    def _warn_if_intervals_differ(self, intervals: PeriodIntervals, name: str) -> None:
+    def warn_if_intervals_differ(self, intervals: PeriodIntervals, name: str) -> None:
         """Warn if the intervals' total is not the reading that was entered, if one was."""
         if name in self._usage.quantities:
             self._warn_of_difference("intervals", name, intervals.energy(name))

@@ -193,7 +193,7 @@ class Readings:
         (timetable, period), usage = hours, self._usage
         if term.name in usage.quantities or not timetable.knows_hours(period):
             return self._entered(term)
-        if not events.is_averaged(timetable, term):
+        if (listed := self.hours_averaged(term)) is None:
             return self._from_intervals(events.with_events_named(term, timetable), hours)
         if (intervals := usage.intervals) is None or (
             kwh := intervals.energy("kwh", hours)
@@ -201,7 +201,6 @@ class Readings:
             return None
         self.cautions += (Caution("intervals", text) for text in intervals.warnings)
         energy = events.with_events_named(usage.terms[f"kwh_{period}"], timetable)
-        listed = events.listed_hours(timetable, period, self._run, usage)
         average = g.op("/", self._input(energy, kwh, FROM_INTERVALS), listed)
         return self._adjust(term, g.Step(term.label, term.unit, average, usage.index))
 
@@ -231,7 +230,8 @@ class Readings:
         timetables = self.timetables if term.name in (*ENERGY, "kw") else []
         for timetable in timetables:
             live = [f"{term.name}_{period}" for period in timetable.live_periods]
-            if all(name in given for name in live):
+            # A demand that is an average does not say what the highest was.
+            if all(n in given and not events.is_averaged(timetable, terms[n]) for n in live):
                 named = (f"{term.name}_{period}" for period in timetable.calendar.partition)
                 parts = [terms[name] for name in named if name in given]
                 if node := self._from_parts(term, parts):

@@ -17,7 +17,6 @@ from tariffdesk.tariff.determinants import (
     Figure,
     LoadFactorCap,
     PowerFactor,
-    as_billed_name,
 )
 from tariffdesk.tariff.formatting import counted, month_runs
 from tariffdesk.tariff.messages import Message
@@ -58,7 +57,6 @@ def lower_billing_demand(rule: BillingDemand, context: Context) -> Node:
     demands += (context.value(floor, f"{rule.label}, at least", "kW") for floor in rule.floors)
     if cap and cap.limits == "all":
         demands = [_capped(cap, demands, rule.label, context)]
-    _warn_if_given_in_vain(rule, context)
     return g.highest(*demands)
 
 
@@ -192,17 +190,6 @@ def _warn_of_uncertain_demands(rule: BillingDemand, look_back: LookBack, context
         when = g.all_of(g.negation(scope.lacks_history(look_back, False)), past.take("max"))
         behind = replace(look_back, months=2 * look_back.months)
         scope.warn_of_short_history("An earlier billing demand", behind, True, when)
-
-
-def _warn_if_given_in_vain(rule: BillingDemand, context: Context) -> None:
-    """Warn if a period that is billed gives its own billing demand, as only history may."""
-    scope, name = context.scope, as_billed_name(rule.name)
-    if name in scope.usage.quantities and not scope.period.history:
-        text = Message(
-            "{key} is given, but it counts only in a history period. This bill's is calculated.",
-            key=file_key(context.terms[name]),
-        )
-        scope.cautions.append(Caution("unused", text))
 
 
 def _capped(cap: LoadFactorCap, demands: list[Node], label: str, context: Context) -> Node:

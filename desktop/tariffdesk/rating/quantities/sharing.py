@@ -126,8 +126,13 @@ def _entered_value(term: Term, part: MeteredPart, scope: Scope) -> Decimal | Non
     if term.name in given:
         return given[term.name]
     whole = term.whole or term.name
-    time_of_use = [name for name in scope.usage.quantities if terms[name].whole == whole]
-    if any(name not in given for name in time_of_use):
+    # Events that lie on top are no part of the whole: their energy is in the other periods too.
+    shared = {period for each in scope.readings.timetables for period in each.calendar.partition}
+    parts = {
+        n for n, t in terms.items() if t.whole == whole and (t.period in shared or not t.on_top)
+    }
+    time_of_use = parts.intersection(scope.usage.quantities)
+    if time_of_use - given.keys() or (term.whole and term.name not in parts):
         return None
     others = sum((given[name] for name in time_of_use), Decimal(0))
     if term.whole:

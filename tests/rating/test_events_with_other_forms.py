@@ -1,0 +1,150 @@
+"""Dated events where they meet added meters, metered sharing, corrections and studies."""
+
+import csv
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from tariffdesk.audit.auditing import audit_account
+from tariffdesk.audit.rate_comparison import compare_schedules
+from tariffdesk.metering.added_meters import Meter
+from tariffdesk.rating.billing import bill_account
+from tariffdesk.studies.population import write_population
+from tariffdesk.studies.rates_as_of import pin_rates
+from tariffdesk.studies.typical import Customer, TypicalYear
+from tariffdesk.tariff.book import Book
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.progress import ignore_progress
+from tests.field import events as e
+from tests.field import intervals
+from tests.field.cases import metered
+from tests.making import account, bills, book, period, revision, rules, totals
+
+TWO_DAYS = {"start": "2025-07-15", "end": "2025-07-17"}
+NEXT_YEAR = {"start": "2026-07-15", "end": "2026-07-17"}
+SURCHARGE = e.critical_peak(e.JULY_15, kind="on_top")
+NAMES = ["North", "South"]
+
+
+def changed(a_book, **fields):
+    return replace(a_book, revisions=tuple(sheet.but(**fields) for sheet in a_book.revisions))
+
+
+def with_rules(a_book, *more, **fields):
+    own = rules(periods=e.PERIODS, **fields)
+    return Book.of("example", [own, *a_book.revisions, *more], a_book.event_postings)
+
+
+def adding(a_book):
+    return changed(a_book, meters_added="sum_of_peaks")
+
+
+def usage(critical, on, off):
+    return {"kwh_critical_peak": critical, "kwh_on_peak": on, "kwh_off_peak": off}
+
+
+@pytest.mark.parametrize(
+    ("demand", "hours", "total"),
+    [
+        # North has 7 kW at the peak, before South is in service.
+        ("highest", [e.PEAK_HOUR], "84.00"),
+        # North has 7 and 1 kWh, and South 6 in the second hour: 14 / 2 x 12
+        ("average", [e.PEAK_HOUR, e.event("2025-07-16 17:00", "2025-07-16 18:00")], "84.00"),
+    ],
+)
+def test_a_meter_has_no_demand_at_a_peak_before_its_service(demand, hours, total):
+    north = Meter(name="North", intervals=metered("2025-07-15", e.loaded(48, 1, {16: 7})))
+    south = Meter(name="South", first_day="2025-07-16", intervals=metered("2025-07-16", [6] * 24))
+    a_book = adding(e.system_peak(*hours, demand=demand))
+    assert totals(a_book, TWO_DAYS, meters=[north, south]) == [total]
+
+
+def test_event_usage_that_is_entered_by_meter_is_billed_or_refused():
+    by_meter = {"North": usage(2, 10, 20), "South": usage(3, 10, 30)}
+    # The list says nothing of next year: 5 x 1.00 + 20 x 0.30 + 50 x 0.10
+    assert totals(adding(SURCHARGE), NEXT_YEAR | {"by_meter": by_meter}, meters=NAMES) == ["16.00"]
+    with pytest.raises(TariffdeskError, match="lists no critical peak event"):
+        bills(adding(SURCHARGE), period(by_meter=by_meter), meters=NAMES)
+
+
+def test_one_meters_leading_kvarh_do_not_cancel_anothers_lagging():
+    by_meter = {
+        "North": {"kwh": 5000, "kw": 60, "kvarh": 6000},
+        "South": {"kwh": 3000, "kw": 40, "kvarh": -6000},
+    }
+    a_book = adding(book(intervals.power_factor_sheet()))
+    # A power factor of 0.80: 112.5 kW x 10
+    assert totals(a_book, period(by_meter=by_meter), meters=NAMES) == ["1125.00"]
+
+
+def test_daily_blocks_warn_if_a_meters_intervals_are_not_what_is_entered():
+    meters = [Meter(name=name, intervals=e.FLAT) for name in NAMES]
+    given = TWO_DAYS | {"by_meter": {"South": {"kwh": 60}}}
+    (bill,) = bills(adding(book(intervals.daily_sheet())), given, meters=meters)
+    assert "Meter South: The intervals come to 48 kWh, but kwh is 60." in bill.warnings
+
+
+def test_an_average_in_events_does_not_give_the_highest_demand():
+    calendar = {
+        "otherwise": "off_peak",
+        "events": [{"period": "critical_peak", "demand": "average"}],
+    }
+    a_book = e.tariff(calendar, [e.demand("kw", 10)], e.listing("critical_peak", e.JULY_15))
+    with pytest.raises(TariffdeskError, match="maximum demand"):
+        bills(a_book, TWO_DAYS | {"kw_critical_peak": 9, "kw_off_peak": 5})
+
+
+def test_events_on_top_are_not_counted_twice_in_each_side_of_a_change():
+    calendar = {"window": [e.EVENING], "otherwise": "off_peak"}
+    calendar["events"] = [{"period": "critical_peak", "kind": "on_top"}]
+    before, after = (
+        e.tariff(calendar, [e.energy("", price)], e.listing("critical_peak", e.JULY_15))
+        for price in ("0.10", "0.20")
+    )
+    later = after.revisions[0].but(effective=date(2025, 7, 16))
+    parts = [usage(40, 40, 60), usage(0, 40, 60) | {"first_day": "2025-07-16"}]
+    a_book = with_rules(before, later, practice={"sharing": "metered"})
+    # 100 x 0.10 + 100 x 0.20
+    assert totals(a_book, TWO_DAYS | {"part": parts, "kwh": 200}) == ["30.00"]
+
+
+def test_a_failed_meters_estimate_does_not_count_events_on_top_twice():
+    last_year = e.event("2024-07-15 16:00", "2024-07-15 21:00")
+    a_book = e.critical_peak(last_year, e.JULY_15, kind="on_top")
+    given = account(
+        period("2024-07-01", "2024-08-01", history=True, **usage(50, 200, 800)),
+        period("2025-07-01", "2025-08-01", meter_failed=True, billed_total=0, **usage(0, 0, 0)),
+    )
+    audit = audit_account(with_rules(a_book, back_billing={"estimate_years": 1}).rates(), given)
+    (notice,) = (each for each in audit.corrections if each.kind == "meter_failure")
+    assert "estimated at 1,000 kWh" in notice.text
+    assert "Energy in events is billed as recorded" in notice.text
+
+
+def test_a_comparison_keeps_the_kwh_of_events_that_lie_on_top_only_elsewhere():
+    other = SURCHARGE.revisions[0].but(code="T")
+    flat = revision(code="F", charge=[e.energy("", 1)])
+    rates = with_rules(e.critical_peak(e.JULY_15), other, flat).rates()
+    given = account(TWO_DAYS | usage(5, 5, 38))
+    compared = compare_schedules(rates, given, bill_account(rates, given), ignore_progress)
+    assert {each.schedule: each.total for each in compared}["F"] == 48
+
+
+def peak_rider():
+    peak = e.system_peak()
+    rider = peak.revisions[0].but(code="R", kind="rider")
+    return with_rules(replace(peak, revisions=(rider,)), revision(charge=[e.energy("", "0.10")]))
+
+
+def test_a_typical_bill_has_a_riders_system_peak():
+    year = TypicalYear(pin_rates(peak_rider(), date(2025, 1, 1)), Customer("S", ()), 2025)
+    # 744 x 0.10 + 3 x 12
+    assert str(year.bill_months(Decimal(744), Decimal(3), {})[6].total) == "110.40"
+
+
+def test_sample_data_has_a_riders_system_peak(tmp_path):
+    write_population(tmp_path / "bills.csv", peak_rider().rates(), accounts=5)
+    with (tmp_path / "bills.csv").open(encoding="utf-8-sig") as file:
+        assert min(float(row["kw_system_peak"]) for row in csv.DictReader(file)) > 0
