@@ -23,7 +23,7 @@ Certainty = Literal["known", "likely", "possible"]
 
 ReservationKind = Literal[
     "missing_factor", "practice", "unknown_line", "stale_factor", "history", "bank", "sharing",
-    "tax", "setup", "gift", "discovery", "drafts", "events",
+    "tax", "setup", "gift", "discovery", "drafts", "events", "shared_month",
 ]  # fmt: skip
 
 MOST_RUNS_NAMED = 4

@@ -17,6 +17,7 @@ from tariffdesk.audit.findings import (
     describe_adjustment,
     describe_months,
 )
+from tariffdesk.audit.missing_bills import credit_over_gaps, shared_months
 from tariffdesk.audit.practice_proposal import TOO_FEW_BILLS, Calibration
 from tariffdesk.audit.printed_lines import difference_before_gift, has_gift, unknown_lines
 from tariffdesk.metering.account import Account, OpeningBank
@@ -57,6 +58,8 @@ def reservations(
     for found in by_subject.values():
         yield from _unconfirmed(account, [each for each, _ in found], [bill for _, bill in found])
     yield from _opening_credit(rates, account, [audited.bill for audited in wrong])
+    yield from credit_over_gaps(account, wrong)
+    yield from shared_months(rates, account, wrong)
     yield from _riders_not_entered(rates, [audited.bill for audited in wrong])
     yield from _drafts(rates, bills)
 

@@ -1,5 +1,7 @@
 """Credit banks: what a bill earns, uses, is paid and carries forward."""
 
+from collections.abc import Callable
+
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution, PlannedBank
 from tariffdesk.rating.charges import credit_warnings, earnings
@@ -7,14 +9,38 @@ from tariffdesk.rating.charges.lines import InParts, Ledger
 from tariffdesk.rating.expressions import MissingFactorError
 from tariffdesk.rating.graph import FALSE, TRUE, Node
 from tariffdesk.rating.period.account_run import Balance
+from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.quantities.context import Context
-from tariffdesk.rating.quantities.kwh_banks import ByPeriod, draw, openings, pays_before_netting
-from tariffdesk.rating.quantities.netting import before_banking, netted_periods, netting_rules
+from tariffdesk.rating.quantities.kwh_banks import ByPeriod, openings, pays_before_netting
+from tariffdesk.rating.quantities.netting import BankMove, bank_moves, netting_rules
+from tariffdesk.rating.quantities.sharing import in_whole_kwh
 from tariffdesk.tariff.banks import DOLLARS, bank_key
-from tariffdesk.tariff.charges import CreditBank
+from tariffdesk.tariff.charges import Charge, CreditBank
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import with_unit
 from tariffdesk.tariff.vocabulary import period_label
+
+
+def joined(in_order: list[InParts[Charge]]) -> list[InParts[Charge]]:
+    """Keep the banks that apply, as one of dollars and one of kWh. Other charges are unchanged.
+
+    A bank that follows another during the period takes over its balance. They are billed as one,
+    at the place of the later.
+    """
+    found: dict[bool, list[tuple[int, Charge, Context]]] = {}
+    for place, charges in enumerate(in_order):
+        for bank, context in charges:
+            if isinstance(bank, CreditBank) and context.settled(bank.when, bank.label):
+                found.setdefault(bank.holds == "kwh", []).append((place, bank, context))
+    placed = [
+        (n, each) for n, each in enumerate(in_order) if not isinstance(each[0][0], CreditBank)
+    ]
+    for banks in found.values():
+        if len({context.scope for *_, context in banks}) < len(banks):
+            raise TariffdeskError("two credit banks apply. An account can have only one of a kind.")
+        banks.sort(key=lambda each: each[2].scope.part.start)
+        placed.append((banks[-1][0], [(bank, context) for _, bank, context in banks]))
+    return [charges for _, charges in sorted(placed, key=lambda each: each[0])]
 
 
 def lower(parts: InParts[CreditBank], ledger: Ledger) -> None:
@@ -23,6 +49,11 @@ def lower(parts: InParts[CreditBank], ledger: Ledger) -> None:
     The bank's terms are those at the end of the period. Its earnings are shared as usage is.
     """
     entry = _BankEntry(*parts[-1], ledger)
+    if len({bank.holds for bank, _ in parts}) > 1:
+        text = (
+            "The kind of credit that is banked changes during this period. The whole bill has the"
+        )
+        ledger.cautions.append(Caution("bank", f"{text} later kind, so check the earlier days'."))
     match parts[-1][0].holds:
         case "dollars":
             entry.post_earnings(parts)
@@ -42,8 +73,6 @@ class _BankEntry:
         self._bank, self._context, self._ledger = bank, context, ledger
         scope = self._scope = context.scope
         self._unit = "kWh" if bank.holds == "kwh" else "$"
-        if any(other.closing.unit == self._unit for other in ledger.banks):
-            raise TariffdeskError("two credit banks apply. An account can have only one of a kind.")
         keys = map(bank_key, ("", *scope.run.banked_periods)) if bank.holds == "kwh" else [DOLLARS]
         earlier = (scope.run.balance_before(scope.usage, key) for key in keys)
         before = next(filter(None, earlier), None)
@@ -51,6 +80,7 @@ class _BankEntry:
         self._months = before.months_carried if before else g.ZERO
         self._cautions = list(before.cautions if before else ())
         ledger.cautions += (*self._cautions, *scope.run.history_cautions)
+        ledger.cautions += credit_warnings.carried_over_a_gap(scope)
         self._is_final = scope.is_flagged("final_bill")
         self._closing_out = bank.payout_on_final_bill and self._is_final
         self._payout_month = self._closes(bank.payout_months)
@@ -142,7 +172,7 @@ class _BankEntry:
         """Name the bank of one time-of-use period, or that of any hours."""
         if period:
             return f"{self._bank.label}, {period_label(period, self._scope.usage.rules)}"
-        by_period = any(rule.by_period for rule in netting_rules(self._context))
+        by_period = any(rule.by_period for rule in netting_rules(self._scope.part.sheets))
         is_one_of_several = by_period and self._scope.readings.timetables
         return f"{self._bank.label}, any hours" if is_one_of_several else self._bank.label
 
@@ -172,7 +202,7 @@ class _BankEntry:
             self._ledger.cautions += credit_warnings.left_in_bank(
                 posted.label, posted.closing, "kWh", reason
             )
-        elif not period and all(rule.by_period for rule in netting_rules(self._context)):
+        elif not period and all(rule.by_period for rule in netting_rules(self._scope.part.sheets)):
             text = (
                 "Some banked kWh are not those of any time-of-use period, so the periods share "
                 "them. If they are an opening credit, enter it for each period."
@@ -203,8 +233,7 @@ class _BankEntry:
         )
         if kept is not g.ZERO and (self._is_final or scope is not self._ledger.scopes[-1]):
             when = "after this final bill" if self._is_final else "as it ends during this period"
-            reason = f"{when}. The tariff provides no payout at that time."
-            cautions += credit_warnings.left_in_bank(label, closing, unit, reason)
+            cautions += credit_warnings.left_at_the_end(label, closing, unit, when)
 
     def carry_forward(self) -> None:
         """Leave the balances for the next bill, with their age and their warnings."""
@@ -260,27 +289,29 @@ class _BankEntry:
 def _kwh_moved(parts: InParts[CreditBank], ledger: Ledger) -> tuple[ByPeriod, ByPeriod, ByPeriod]:
     """Lower the energy that each bank of kWh could meet, what it earns, and what it gives.
 
-    Parts of the period that net in different ways count by their days, as their energy lines do.
+    Parts of the period that net in different ways are shared as their energy lines are.
     """
-    in_parts: list[tuple[ByPeriod, ByPeriod, ByPeriod]] = []
-    for bank, context in parts:
-        nets = {period: before_banking(period, context) for period in netted_periods(context)}
-        to_bill = {period: net for period, (net, _) in nets.items()}
-        excess = {period: excess for period, (_, excess) in nets.items()}
-        in_parts.append((to_bill, excess, draw(bank, to_bill, context).used if nets else {}))
+    last = parts[-1][1]
+    sharing = last.scope.usage.rules.in_practice.sharing
+    contexts = [last] if sharing == "metered" else [context for _, context in parts]
+    moves = [(context.scope, move) for context in contexts for move in bank_moves(context)]
 
-    def combined(figures: tuple[ByPeriod, ...]) -> ByPeriod:
-        scopes = [context.scope for _, context in parts]
-        return {
-            period: ledger.weight_by_days(
-                [
-                    (scope, own[period])
-                    for scope, own in zip(scopes, figures, strict=True)
-                    if period in own
-                ]
-            )
-            for period in dict.fromkeys(period for own in figures for period in own)
-        }
+    def total(figures: list[tuple[Scope, Node]]) -> Node:
+        if sharing == "metered":
+            return g.add(*(kwh for _, kwh in figures))
+        is_one = len(figures) == len(ledger.scopes) and all(
+            g.same(figures[0][1], kwh) for _, kwh in figures
+        )
+        if sharing == "whole_kwh" and not is_one:
+            return g.add(*(in_whole_kwh(kwh, [scope.part], scope) for scope, kwh in figures))
+        return ledger.weight_by_days(figures)
 
-    to_bill, earned, used = map(combined, zip(*in_parts, strict=True))
-    return to_bill, earned, used
+    def combined(of: Callable[[BankMove], ByPeriod]) -> ByPeriod:
+        figures: dict[str, list[tuple[Scope, Node]]] = {}
+        for scope, move in moves:
+            for period, kwh in of(move).items():
+                figures.setdefault(period, []).append((scope, kwh))
+        return {period: total(own) for period, own in figures.items()}
+
+    to_bill, earned = combined(lambda move: move.to_bill), combined(lambda move: move.earned)
+    return to_bill, earned, combined(lambda move: move.draw.used)

@@ -13,6 +13,7 @@ from tariffdesk.tariff.references import names_used
 LEFT_BEHIND = "A balance is left in a credit bank that no longer applies."
 _EXPORTS = ("kwh_received", "excess_kwh")
 _NOT_PAID = "A balance is left in a credit bank, and is not paid out."
+_NOT_BILLED = "An amount that the customer owes is left in a credit bank, and is not billed."
 
 
 def left_in_bank(
@@ -20,6 +21,25 @@ def left_in_bank(
 ) -> Iterator[Caution]:
     """Warn, with its amount, of a balance that nothing will use. `reason` ends the sentence."""
     yield from _if_any(amount, unit, f'is left in "{label}" {reason}', gist)
+
+
+def left_at_the_end(label: str, amount: Node, unit: str, when: str) -> Iterator[Caution]:
+    """Warn of what a bank holds `when` it ends: a credit, or an amount that the customer owes."""
+    reason = f"{when}. The tariff provides no payout at that time."
+    yield from left_in_bank(label, g.highest(amount, g.ZERO), unit, reason)
+    if unit == "$":
+        text = f'that the customer owes is left in "{label}" {when}. It is not in this total.'
+        yield from _if_any(g.excess(g.ZERO, amount), unit, text, _NOT_BILLED)
+
+
+def carried_over_a_gap(scope: Scope) -> Iterator[Caution]:
+    """Warn that a bank's balance is carried over days that no period covers."""
+    opening = scope.run.account.opening_bank
+    if opening and opening.after_history:
+        return
+    if scope.of_months(lambda span: span.follows_gap) and not scope.is_flagged("first_bill"):
+        text = "No period covers the days before this one, so the credit that it opens with may be"
+        yield Caution("bank", f"{text} wrong. Add those days as history.")
 
 
 def expired(label: str, amount: Node, unit: str) -> Iterator[Caution]:

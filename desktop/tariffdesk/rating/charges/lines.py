@@ -40,10 +40,10 @@ class Ledger:
     _subtotals: dict[tuple[tuple[Node, ...], bool], Node] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        """Give each scope the list of all the period's parts."""
+        """Give each scope the lists of all the period's parts and scopes."""
         parts = [scope.part for scope in self.scopes]
         for scope in self.scopes:
-            scope.parts = parts
+            scope.parts, scope.siblings = parts, self.scopes
 
     def add(
         self,

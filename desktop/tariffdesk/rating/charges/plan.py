@@ -60,7 +60,7 @@ def plan_bill(
 
 def _add_lines(ledger: Ledger, period: Period) -> None:
     """Add every line of the bill: the charges, the lines outside the tariff, and any gift."""
-    in_order = _in_bill_order(ledger)
+    in_order = credit_bank.joined(_in_bill_order(ledger))
     gifts = [charges for charges in in_order if _charge(charges).is_gift]
     others = [charges for charges in in_order if not _charge(charges).is_gift]
     # Taxed lines outside the tariff go just before the first tax on them, or else last.
@@ -137,9 +137,7 @@ def _lower(charges: InParts[Charge], ledger: Ledger) -> None:
         minimums = [(c, context) for c, context in charges if isinstance(c, Minimum)]
         minimum.lower(minimums, ledger, _lower_charges_before)
     elif isinstance(first, CreditBank):
-        banks = [(c, context) for c, context in charges if isinstance(c, CreditBank)]
-        if banks := [(c, context) for c, context in banks if context.settled(c.when, c.label)]:
-            credit_bank.lower(banks, ledger)
+        credit_bank.lower([(c, ctx) for c, ctx in charges if isinstance(c, CreditBank)], ledger)
     elif isinstance(first, Market):
         market.lower([(c, context) for c, context in charges if isinstance(c, Market)], ledger)
     elif isinstance(first, RoundUp):

@@ -6,7 +6,7 @@ import numpy as np
 
 from tariffdesk.metering.columns.arrays import Ints, number_distinct_rows
 from tariffdesk.metering.columns.rows import Rows, month_indexes
-from tariffdesk.rating.period.billing_months import MonthSpan, months_of_service
+from tariffdesk.rating.period.billing_months import SHORTEST_GAP_DAYS, MonthSpan, months_of_service
 
 
 class MonthSpans:
@@ -18,11 +18,20 @@ class MonthSpans:
     def of(self, rows: Ints) -> tuple[Ints, list[MonthSpan]]:
         """Return the distinct spans of rows that share a month, after each row's place in them."""
         opened, served, continues = self.opened[rows], self.served[rows], self._continues[rows]
-        which, examples = number_distinct_rows(opened, served, continues)
+        gap = self._follows_gap[rows]
+        which, examples = number_distinct_rows(opened, served, continues, gap)
         month = int(self._rows.month[rows[0]])
         return which, [
-            MonthSpan(month, int(opened[n]), int(served[n]), bool(continues[n])) for n in examples
+            MonthSpan(month, int(opened[n]), int(served[n]), bool(continues[n]), bool(gap[n]))
+            for n in examples
         ]
+
+    @cached_property
+    def _follows_gap(self) -> Ints:
+        """1 where days are missing between a row and its account's row before."""
+        rows = self._rows
+        apart = rows.start[1:] - rows.end[:-1] >= SHORTEST_GAP_DAYS
+        return np.append(0, (np.diff(rows.account) == 0) & apart)
 
     @cached_property
     def _continues(self) -> Ints:

@@ -9,6 +9,8 @@ from tariffdesk.tariff.calendars import DAY
 
 MONTHS_A_YEAR = 12
 DAYS_A_YEAR = 365
+# One day between two periods comes of how their dates are printed. More are a gap.
+SHORTEST_GAP_DAYS = 2
 
 
 class MonthSpan(NamedTuple):
@@ -17,13 +19,14 @@ class MonthSpan(NamedTuple):
     `opened` counts the months that it is the first bill to reach: 1 as a rule, 2 if it follows a
     month that has no bill, and 0 if the bill before has its `month` too. `served` is the months of
     service that it adds: 0 if it only completes an earlier bill's. `continues` is whether the next
-    bill has its month too.
+    bill has its month too, and `follows_gap` whether it `leaves_gap` after the bill before.
     """
 
     month: int
     opened: int
     served: int
     continues: bool
+    follows_gap: bool
 
     def opens(self, months: Iterable[int]) -> list[int]:
         """List the months, of these calendar months, that it is the first bill to reach."""
@@ -44,6 +47,11 @@ def months_of_service(days: int) -> int:
     return max(1, round(Fraction(days * MONTHS_A_YEAR, DAYS_A_YEAR)))
 
 
+def leaves_gap(period: Period, before: Period) -> bool:
+    """Return whether days of service are missing between a period and the one before it."""
+    return (period.first_day - before.until).days >= SHORTEST_GAP_DAYS
+
+
 def span_of(period: Period, earlier: Sequence[Period], following: Period | None) -> MonthSpan:
     """Place a period between those before it and the one after. `MonthSpans` does so in columns."""
     month = month_index(period.month)
@@ -60,4 +68,5 @@ def span_of(period: Period, earlier: Sequence[Period], following: Period | None)
         days += other.days
     served = months_of_service(days + period.days) - (months_of_service(days) if days else 0)
     continues = following is not None and following.month == period.month
-    return MonthSpan(month, max(month - before, 0), served, continues)
+    follows_gap = bool(earlier) and leaves_gap(period, earlier[-1])
+    return MonthSpan(month, max(month - before, 0), served, continues, follows_gap)

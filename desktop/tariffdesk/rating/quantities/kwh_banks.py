@@ -12,6 +12,7 @@ from tariffdesk.rating.graph import Node
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.banks import bank_key
 from tariffdesk.tariff.charges import CreditBank
+from tariffdesk.tariff.references import groups_of
 
 ByPeriod = dict[str, Node]
 
@@ -24,13 +25,19 @@ class Draw(NamedTuple):
 
 
 def kwh_bank(context: Context) -> CreditBank | None:
-    """Find the credit bank that holds kWh for this account, if one applies."""
+    """Find the credit bank that holds kWh for this account, if one applies and is not replaced."""
+    sheets = context.scope.part.sheets
     banks = (
         bank
-        for sheet in context.scope.part.sheets
+        for layer, sheet in enumerate(sheets, 1)
         for bank in sheet.charges
         if isinstance(bank, CreditBank)
         and bank.holds == "kwh"
+        and not any(
+            context.for_sheet(rider).settled(rider.replaces_when, bank.label)
+            for rider in sheets[layer:]
+            if not groups_of(bank, sheet).isdisjoint(rider.replaces_charges)
+        )
         and context.for_sheet(sheet).settled(bank.when, bank.label)
     )
     return next(banks, None)
@@ -51,13 +58,14 @@ def pays_before_netting(bank: CreditBank, context: Context) -> bool:
     return not bank.payout_after_netting and bool(context.scope.falls_due(bank.payout_months))
 
 
-def draw(bank: CreditBank, to_bill: ByPeriod, context: Context) -> Draw:
-    """Set the banks against the energy that is left to bill.
+def draw(bank: CreditBank, to_bill: ByPeriod, spent: ByPeriod, context: Context) -> Draw:
+    """Set the banks, less what earlier days of the bill `spent`, against the energy left to bill.
 
     Each period's own bank goes first. Then the bank for any hours meets what is left of every
     period's energy, or every period's bank meets what is left of the whole bill's, in proportion.
     """
-    banked = openings(tuple(to_bill), context)
+    opening = openings(tuple(to_bill), context)
+    banked = {period: g.subtract(kwh, spent.get(period, g.ZERO)) for period, kwh in opening.items()}
     if pays_before_netting(bank, context):
         return Draw({}, {})
     own = {period: banked[period] for period in to_bill}

@@ -1,0 +1,146 @@
+"""Netting and credit banks that begin, end, change or are replaced."""
+
+import pytest
+
+from tariffdesk.rating.calculation import line_calculation
+from tests.field.banks import ENERGY, NETTING, SERVICE, dated, dollar_bank, flat, kwh_bank, net
+from tests.field.cases import interval_rows, metered
+from tests.making import bills, book, period, revision, rules, totals
+from tests.studies.extracts import assert_evaluators_agree, row, told, write_rows
+
+MARCH, APRIL, MAY = ((f"2024-{month:02}-01", f"2024-{month + 1:02}-01") for month in (3, 4, 5))
+PLAIN = revision(charge=[SERVICE, ENERGY])
+MIDMONTH = "2024-04-16"
+
+
+def rider(code="N", **fields):
+    return revision(code=code, kind="rider", **fields)
+
+
+def sharing(way):
+    return rules(practice={"sharing": way})
+
+
+def sides(before, after):
+    """April, with the kWh delivered and received on each side of the 16th."""
+    one, other = ({"kwh": kwh, "kwh_received": out} for kwh, out in (before, after))
+    return period(*APRIL, part=[one, other | {"first_day": MIDMONTH}])
+
+
+def closing(bill):
+    return [bank.closing for bank in bill.banks]
+
+
+@pytest.mark.parametrize("banks", [[], [kwh_bank()]])
+def test_as_metered_only_the_days_under_the_rider_are_netted(banks):
+    netted = rider(effective=MIDMONTH, determinant=[NETTING], charge=banks)
+    (bill,) = bills(book(sharing("metered"), PLAIN, netted), sides((400, 0), (100, 700)))
+    # 10 + 400 x 0.10, and the later days have 600 kWh over.
+    assert (bill.total, closing(bill)) == (50, [600] * len(banks))
+    assert all(line_calculation(bill, line) for line in bill.lines)
+
+
+def test_as_metered_a_bank_that_ends_meets_only_the_energy_of_its_own_days():
+    netted = rider(determinant=[NETTING], charge=[kwh_bank()])
+    a_book = book(sharing("metered"), PLAIN, netted, rider(effective=MIDMONTH, withdrawn=True))
+    (bill,) = bills(a_book, sides((150, 50), (300, 900)), opening_bank={"kwh": 500})
+    assert (bill.total, closing(bill)) == (40, [400])
+
+
+def test_as_metered_two_ways_of_netting_do_not_spend_the_same_kwh():
+    later = flat(kwh_bank(), effective=MIDMONTH)
+    later = later.but(determinants=(later.determinants[0].but(by_period=True),))
+    a_book = book(sharing("metered"), flat(kwh_bank()), later)
+    (bill,) = bills(a_book, sides((300, 0), (300, 0)), opening_bank={"kwh": 500})
+    assert (bill.total, closing(bill)) == (20, [0])
+
+
+def test_columns_net_each_side_from_intervals(tmp_path):
+    netted = rider(effective=MIDMONTH, determinant=[NETTING], charge=[kwh_bank()])
+    hours = metered(
+        "2024-04-15", [10] * 48 + [30] * 24, kwh_received=[0] * 24 + [25] * 24 + [0] * 24
+    )
+    usage = write_rows(tmp_path / "usage.csv", interval_rows(hours))
+    rows = [row(start="2024-04-15", end="2024-04-17"), row(start="2024-04-17", end="2024-04-18")]
+    rebilling = assert_evaluators_agree(
+        tmp_path, book(sharing("metered"), PLAIN, netted), rows, usage
+    )
+    # 240 kWh are billed and 360 banked, which leave 360 of the third day's 720.
+    assert told(rebilling) == ["34.00", "46.00"]
+
+
+def test_in_whole_kwh_the_bank_moves_by_whole_kwh():
+    netted = rider(effective=MIDMONTH, determinant=[NETTING], charge=[kwh_bank()])
+    (bill,) = bills(book(sharing("whole_kwh"), PLAIN, netted), period(*APRIL, **net(-101)))
+    # The first 15 days have 51 of the 101.
+    assert closing(bill) == [50]
+
+
+@pytest.mark.parametrize("when", [{}, {"month": [4, 5]}])
+def test_a_bank_that_a_rider_replaces_lowers_no_bill(when):
+    instead = rider(effective=APRIL[0], replaces_charges=["bank"], replaces_when=when)
+    usage = zip((MARCH, APRIL, MAY), (-500, 300, 300), strict=True)
+    billed = bills(book(flat(kwh_bank()), instead), *(period(*d, **net(kwh)) for d, kwh in usage))
+    assert [bill.total for bill in billed] == [10, 40, 40]
+    assert billed[1].warnings[0].startswith('500 kWh is left in "Banked energy"')
+
+
+def test_a_bank_waits_while_the_rider_that_nets_is_not_taken():
+    a_book = book(
+        revision(charge=[SERVICE, ENERGY, kwh_bank()]), rider(optional=True, determinant=[NETTING])
+    )
+    (bill,) = bills(a_book, period(*APRIL, kwh=300), opening_bank={"kwh": 500})
+    assert (bill.total, closing(bill)) == (40, [500])
+
+
+def test_a_bank_of_kwh_that_becomes_one_of_dollars():
+    a_book = book(flat(kwh_bank()), flat(dollar_bank(), effective=MIDMONTH))
+    (used,) = bills(a_book, period(*APRIL, **net(300)), opening_bank={"kwh": 500})
+    (earned,) = bills(a_book, period(*APRIL, **net(-300)))
+    assert (used.total, sorted(closing(used))) == (25, [0, 350])
+    assert sorted(closing(earned)) == [7.5, 150]
+
+
+def test_a_bank_that_follows_another_takes_over_its_balance(tmp_path):
+    sheets = (
+        rider(charge=[dollar_bank()]),
+        rider(effective=MIDMONTH, withdrawn=True),
+        rider("M", effective=MIDMONTH, charge=[dollar_bank("0.03")]),
+    )
+    rows = dated([*MARCH, *MAY], net(-100), net(-1000), net(1000))
+    # March earns $5, which April uses. April earns 500 x 0.05 + 500 x 0.03.
+    rebilling = assert_evaluators_agree(tmp_path, book(flat(), *sheets), rows)
+    assert told(rebilling) == ["10.00", "5.00", "70.00"]
+
+
+def test_a_change_in_what_a_bank_of_dollars_holds_is_warned_of():
+    later = flat(kwh_bank(holds="negative_balance"), effective=MIDMONTH)
+    (bill,) = bills(book(flat(dollar_bank()), later), period(*APRIL, **net(-300)))
+    assert any("kind of credit that is banked changes" in text for text in bill.warnings)
+
+
+def test_a_balance_below_zero_at_a_final_bill_is_said_to_be_owed():
+    final = period(*APRIL, **net(-1000), final_bill=True)
+    (bill,) = bills(book(flat(dollar_bank("-0.02"))), final)
+    assert bill.total == 10
+    assert bill.warnings[-1] == (
+        '$20.00 that the customer owes is left in "Credit" after this final bill. It is not in '
+        "this total."
+    )
+    assert totals(book(flat(dollar_bank("-0.02", payout_on_final_bill=True))), final) == ["30.00"]
+
+
+def test_credit_that_is_carried_over_missing_days_is_warned_of(tmp_path):
+    rows = [
+        row(name, *days, **net(0), **(flags if n else {}))
+        for name, second, flags in (
+            ("A", MAY, {}),
+            ("B", APRIL, {}),
+            ("C", MAY, {"first_bill": "yes"}),
+        )
+        for n, days in enumerate((MARCH, second))
+    ]
+    warnings = assert_evaluators_agree(tmp_path, book(flat(kwh_bank())), rows).warnings
+    assert [(text[:16], count) for text, count in dict(warnings).items()] == [
+        ("No period covers", 1)
+    ]
