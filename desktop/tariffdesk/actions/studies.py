@@ -35,7 +35,7 @@ from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.record import Location
 from tariffdesk.tariff.revision import Revision
-from tariffdesk.tariff.vocabulary import MARKET_VALUES, later_terms_used
+from tariffdesk.tariff.vocabulary import MARKET_VALUES
 from tariffdesk.tariff.wording import in_sentence
 
 Sides = tuple[PinnedRates, PinnedRates]
@@ -80,7 +80,7 @@ def _known_columns(book: Book) -> object:
 def has_market_prices(book: Book) -> bool:
     """Return whether anything in a book, approved or drafted, is billed at market prices."""
     own = (quantity.from_intervals for rules in book.rules for quantity in rules.quantities)
-    return "market_cost" in own or bool(later_terms_used(book.revisions) & MARKET_VALUES)
+    return "market_cost" in own or bool(book.rates(drafts=True).later_terms & MARKET_VALUES)
 
 
 def open_population(

@@ -1,5 +1,6 @@
 """The `tariffdesk` program."""
 
+import gc
 import io
 import json
 import sys
@@ -81,6 +82,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    # Imports and books make many lasting objects, which the collector would scan over and over.
+    gc.set_threshold(50_000, 20, 20)
     try:
         program(prog_name="tariffdesk")
     except Exception as error:

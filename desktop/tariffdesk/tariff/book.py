@@ -15,6 +15,7 @@ from tariffdesk.tariff.postings import BasePosting, Posting, ValueTable
 from tariffdesk.tariff.practice import Practice
 from tariffdesk.tariff.revision import Dated, Revision, RevisionKey
 from tariffdesk.tariff.rules import Rules
+from tariffdesk.tariff.vocabulary import later_terms_used
 
 AnyRevision = Revision | Rules
 AnyPosting = Posting | EventPosting
@@ -81,7 +82,7 @@ class Book:
     def drafts(self) -> tuple[AnyRevision, ...]:
         return tuple(revision for revision in self.everything if revision.is_draft)
 
-    @property
+    @cached_property
     def has_drafts(self) -> bool:
         """Whether any revision, or any dated value or event, awaits approval."""
         return bool(self.drafts) or any(posting.is_draft for posting in self.all_postings)
@@ -193,7 +194,7 @@ class Book:
 
         `up_to_approval` leaves out what was approved later than that approval.
         """
-        if (key := (drafts, up_to_approval)) not in self._rates:
+        if (key := (drafts and self.has_drafts, up_to_approval)) not in self._rates:
             self._rates[key] = self._build_rates(*key)
         return self._rates[key]
 
@@ -264,6 +265,11 @@ class Rates:
             for form in {type(charge) for charge in sheet.charges}:
                 found.setdefault(form, []).append(sheet)
         return found
+
+    @cached_property
+    def later_terms(self) -> set[str]:
+        """The names among `LATER_TERMS` that some sheet bills on."""
+        return later_terms_used(self.sheets)
 
     @property
     def timezone(self) -> str:

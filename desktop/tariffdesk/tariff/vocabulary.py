@@ -138,7 +138,10 @@ def vocabulary(
 def later_terms_used(sheets: Iterable[Revision]) -> set[str]:
     """Return those of `LATER_TERMS` that some of these sheets bill on."""
     # Most sheets have none, which their text shows far sooner than a search of their fields.
-    texts = ((sheet, sheet.model_dump_json(warnings=False, exclude_none=True)) for sheet in sheets)
+    fields = {"charges", "determinants", "factors", "eligibility", "replaces_when"}
+    texts = (
+        (s, s.model_dump_json(include=fields, exclude_none=True, warnings=False)) for s in sheets
+    )
     likely = (s for s, text in texts if s.power_factor or "kvarh" in text or "market" in text)
     return LATER_TERMS.keys() & (name for sheet in likely for _, name in names_used(sheet))
 

@@ -23,7 +23,7 @@ from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import listed, places_of
 from tariffdesk.tariff.rules import YES_NO
-from tariffdesk.tariff.vocabulary import LATER_TERMS, later_terms_used, vocabulary
+from tariffdesk.tariff.vocabulary import LATER_TERMS, vocabulary
 
 ColumnKind = Literal[
     "text", "day", "month", "riders", "flag", "fees", "billed_total", "opening_bank",
@@ -66,8 +66,7 @@ def column_kinds(rates: Rates) -> dict[str, ColumnKind]:
     sheets = rates.sheets
     kinds: dict[str, ColumnKind] = {}
     # A column that an earlier release ignored must not stop an extract that has no use for it.
-    used = later_terms_used(sheets)
-    unused = [term for name, term in LATER_TERMS.items() if name not in used]
+    unused = [term for name, term in LATER_TERMS.items() if name not in rates.later_terms]
     for term in (term for rules in rates.rules for term in vocabulary(rules, sheets).values()):
         if term in unused:
             continue

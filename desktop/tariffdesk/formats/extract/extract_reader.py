@@ -23,7 +23,6 @@ from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.intervals import MarketPrices
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError, naming
-from tariffdesk.tariff.vocabulary import later_terms_used
 
 BATCH_ROWS = 400_000
 BATCH_INTERVALS = 8_000_000
@@ -57,7 +56,7 @@ class Extract(AbstractContextManager["Extract"]):
         try:
             if intervals:
                 with naming(intervals.name):
-                    with_kvarh = "kvarh" in later_terms_used(book.revisions)
+                    with_kvarh = "kvarh" in drafted.later_terms
                     zone = approved.timezone
                     adds_meters = any(sheet.meters_added for sheet in book.revisions)
                     table = MeterTable if adds_meters else IntervalTable
