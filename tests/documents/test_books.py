@@ -126,12 +126,21 @@ def missing_prices(sheet, text, in_cents):
             or f"{value.scaleb(2):,f}" in cents
         )
 
-    prices = [price for price in prices_of(sheet, {}) if not is_there(abs(price.value))]
-    percents = [c.percent for c in sheet.charges if c.form == "percentage"]
+    def is_in_words(label, value, whole):
+        """A dollar for each dollar, or 100%, is printed as the amount itself."""
+        after = rf"{re.escape(label.rpartition(': ')[2])} (The|A credit of the) "
+        return abs(value) == whole and re.search(after, text)
+
+    prices = [
+        price
+        for price in prices_of(sheet, {})
+        if not (is_there(abs(price.value)) or is_in_words(price.label, price.value, 1))
+    ]
+    shares = [c for c in sheet.charges if c.form == "percentage" and isinstance(c.percent, Decimal)]
     return [f"{sheet.code}: {price.label}" for price in prices] + [
-        percent
-        for percent in percents
-        if isinstance(percent, Decimal) and f"{percent}%" not in text
+        c.percent
+        for c in shares
+        if not (f"{c.percent}%" in text or is_in_words(c.label, c.percent, 100))
     ]
 
 

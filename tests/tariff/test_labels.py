@@ -55,9 +55,9 @@ def test_a_new_label_is_one_difference_however_many_formulas_use_it():
 def test_no_bundled_book_shows_a_short_name(code):
     whole = bundled(code).book
     labels = BookLabels(whole)
-    # Notes and warnings are their author's own text, and `months_since` is a formula's function.
+    # Notes and warnings are their author's own text, and the rest are functions of formulas.
     shown = [
-        f"{statement.place}: {statement.words}".replace("months_since(", "(")
+        re.sub(r"(months|bills)_since\(", "(", f"{statement.place}: {statement.words}")
         for sheet in (whole.rules[-1], *whole.latest())
         for statement in labels.outline(sheet)
         if statement.at[0] != "notes" and statement.at[-1] != "warning"
