@@ -9,11 +9,12 @@ import pytest
 
 from tariffdesk.audit.auditing import audit_account
 from tariffdesk.audit.rate_comparison import compare_schedules
+from tariffdesk.checks.structure import problems_in
 from tariffdesk.metering.added_meters import Meter
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.studies.population import write_population
 from tariffdesk.studies.rates_as_of import pin_rates
-from tariffdesk.studies.typical import Customer, TypicalYear
+from tariffdesk.studies.typical import Customer, TypicalYear, typical_bills
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.progress import ignore_progress
@@ -86,6 +87,35 @@ def test_daily_blocks_warn_if_a_meters_intervals_are_not_what_is_entered():
     assert "Meter South: The intervals come to 48 kWh, but kwh is 60." in bill.warnings
 
 
+def test_a_power_factor_warns_if_the_kwh_are_not_those_of_its_kvarh():
+    given = period(end="2024-04-02", kwh=100)
+    (bill,) = bills(book(intervals.power_factor_sheet()), given, intervals=intervals.REACTIVE)
+    assert any(text.endswith("but kwh is 100.") for text in bill.warnings)
+
+
+@pytest.mark.parametrize(("count", "warnings"), [(2, 0), (3, 1)])
+def test_a_count_that_is_not_that_of_the_meters_listed_is_a_warning(count, warnings):
+    each = {"form": "fixed", "name": "each", "label": "Meter", "price": 5, "times": "meter_count"}
+    a_book = adding(book(revision(charge=[each])))
+    (bill,) = bills(a_book, period(meter_count=count), meters=NAMES)
+    assert (bill.total, len(bill.warnings)) == (5 * count, warnings)
+
+
+def test_a_meter_test_does_not_pass_over_each_days_demand():
+    a_book = book(intervals.averaging(), revision(charge=[intervals.ON_AVERAGE]))
+    given = account(
+        period(end="2024-04-05", daily_kw=[9, 6, 3, 2], billed_total=60),
+        meter_test={
+            "tested": "2024-06-01",
+            "began": "2024-01-01",
+            "error_percent": 10,
+            "demand_too": True,
+        },
+    )
+    with pytest.raises(TariffdeskError, match="cannot correct each day's demand"):
+        audit_account(a_book.rates(), given)
+
+
 def test_an_average_in_events_does_not_give_the_highest_demand():
     calendar = {
         "otherwise": "off_peak",
@@ -132,6 +162,35 @@ def test_a_comparison_keeps_the_kwh_of_events_that_lie_on_top_only_elsewhere():
     assert {each.schedule: each.total for each in compared}["F"] == 48
 
 
+def problems_of_rider(schedule, events, **calendar):
+    calendar |= {"name": "own", "events": [{"period": "critical_peak"} | events]}
+    rider = revision(
+        code="R", kind="rider", calendar=[calendar], charge=[e.energy("critical_peak", 1)]
+    )
+    found = problems_in(rider, with_rules(schedule, rider))
+    return [(p.is_error, p.text.partition(".")[0]) for p in found if p.at[:1] == ("calendars",)]
+
+
+def test_a_riders_events_that_its_schedule_would_not_honor_are_a_problem():
+    postings = SURCHARGE.event_postings
+    evenings = replace(e.time_of_use(e.EVENING), event_postings=postings)
+    flat = replace(evenings, revisions=(revision(charge=[e.energy("", 1)]),))
+    twice = '"On-peak energy" (S) would still bill the critical peak hours'
+    for rest in ("other", "off_peak"):
+        assert problems_of_rider(evenings, {}, otherwise=rest) == [(True, twice)]
+    assert problems_of_rider(evenings, {}, otherwise="off_peak", window=[e.EVENING]) == []
+    assert problems_of_rider(evenings, {"kind": "on_top"}) == []
+    assert problems_of_rider(flat, {}, otherwise="other") == [
+        (False, '"All energy" (S) would still bill the critical peak hours')
+    ]
+    assert (True, "Other hours are on-peak too, on S") in problems_of_rider(
+        evenings, {"kind": "on_top", "period": "on_peak"}
+    )
+    assert problems_of_rider(SURCHARGE, {"kind": "on_top", "demand": "average"}) == [
+        (True, "S takes the critical peak demand in another way")
+    ]
+
+
 def peak_rider():
     peak = e.system_peak()
     rider = peak.revisions[0].but(code="R", kind="rider")
@@ -142,6 +201,12 @@ def test_a_typical_bill_has_a_riders_system_peak():
     year = TypicalYear(pin_rates(peak_rider(), date(2025, 1, 1)), Customer("S", ()), 2025)
     # 744 x 0.10 + 3 x 12
     assert str(year.bill_months(Decimal(744), Decimal(3), {})[6].total) == "110.40"
+
+
+def test_typical_bills_warn_of_a_year_that_the_list_does_not_cover():
+    side = pin_rates(SURCHARGE, date(2026, 1, 1))
+    found = typical_bills(Customer("S", (Decimal(744),)), (side, side), {})
+    assert any("events may lack some" in text for text in found.warnings)
 
 
 def test_sample_data_has_a_riders_system_peak(tmp_path):

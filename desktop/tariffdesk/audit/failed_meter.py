@@ -50,8 +50,9 @@ def estimate_failures(
             kept = {n: v for n, v in period.readings.items() if not _is_energy(n, terms)}
             registered = _delivered_kwh(period, terms)
             periods[index] = period.with_readings(kept | true).but(as_billed=registered)
-        total = with_unit(sum(true.values()), "kWh")
-        text = f"{period.month_name}: the meter failed, so use is estimated at {total}, {basis}"
+        # Several meters, or intervals, leave the period no total of its own.
+        total = f" at {with_unit(sum(true.values()), 'kWh')}" if true else ""
+        text = f"{period.month_name}: the meter failed, so use is estimated{total}, {basis}"
         text = with_citation(text, settings.estimate_clause)
         if any(name in terms and terms[name].unit == "kW" for name in period.quantities):
             text += " Demand is billed as recorded."

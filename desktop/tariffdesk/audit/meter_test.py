@@ -135,6 +135,10 @@ def _correct_period(
         raise TariffdeskError(
             "A meter test cannot correct interval data. Enter each period's quantities instead."
         )
+    if test.demand_too and period.daily_kw:
+        raise TariffdeskError(
+            "A meter test cannot correct each day's demand. Enter each period's quantities instead."
+        )
     units = (*ENERGY_UNITS, *(DEMAND_UNITS if test.demand_too else ()))
     # kVARh and market values follow the kWh, so that the power factor and the prices stay.
     scaled = {n for n, term in terms.items() if term.unit in units or term in LATER_TERMS.values()}

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from tariffdesk.checks import net_metering
+from tariffdesk.checks.events import event_conflicts
 from tariffdesk.checks.possible_bills import (
     OwnCharge,
     PossibleBill,
@@ -20,6 +21,7 @@ from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.references import TAXED_OUTSIDE, groups_of
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
+from tariffdesk.tariff.vocabulary import calendars_used
 from tariffdesk.tariff.wording import Terms, in_sentence
 
 
@@ -54,6 +56,7 @@ def _depends_on_others(sheet: Revision, rules: Rules, terms: Terms) -> bool:
     return bool(
         sheet.replaces_charges
         or sheet.meters_added
+        or any(calendar.events for calendar in calendars_used(sheet, rules))
         or (any(q.each_event for q in rules.quantities) and any(_once_a_bill(sheet)))
         or any(isinstance(rule, Figure) and rule.stands_for for rule in sheet.determinants)
         or any(groups_counted(charge) or charge.is_gift for charge in sheet.charges)
@@ -114,6 +117,7 @@ def _conflicts(bill: PossibleBill) -> Iterator[Problem]:
     if any(needs.limits for needs in bill.own.replaces_when.values()):
         yield from _replacement_errors(bill)
     yield from _reading_errors(bill)
+    yield from event_conflicts(bill)
     for own in bill.own_charges:
         for other in bill.certain_charges:
             if other is not own.stated and _are_rivals(own.stated.charge, other.charge):

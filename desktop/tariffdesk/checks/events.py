@@ -1,16 +1,20 @@
-"""Check a period's table of dated events."""
+"""Check a period's table of dated events, and its list against the other hours on a bill."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
 from zoneinfo import ZoneInfo
 
 from tariffdesk.checks.factor_values import USUAL_DAYS_AHEAD
+from tariffdesk.checks.possible_bills import PossibleBill
 from tariffdesk.checks.problems import Problem
 from tariffdesk.metering.period import month_index
 from tariffdesk.rating.period.looking_back import month_spans
 from tariffdesk.tariff.book import AnyRevision, Book
-from tariffdesk.tariff.calendars import EventList
+from tariffdesk.tariff.calendars import Calendar, EventList
+from tariffdesk.tariff.charges import Energy
 from tariffdesk.tariff.events import EventPosting, EventTable
+from tariffdesk.tariff.record import Location
+from tariffdesk.tariff.vocabulary import calendars_used, period_label
 
 LONGEST_USUAL = timedelta(hours=24)
 
@@ -33,6 +37,58 @@ def event_problems(revision: AnyRevision, book: Book) -> Iterator[Problem]:
             if book.draft_events(events.period) and book.has_approved_events(events.period):
                 text = "Some events are a draft, so no bill uses them yet. Choose Events."
                 yield Problem(at, text, "warning")
+
+
+def event_conflicts(bill: PossibleBill) -> Iterator[Problem]:
+    """Yield a problem for each of a sheet's lists of events that its bill would not honor."""
+    own = bill.own
+    stack = [(s, calendar) for s in bill.certain for calendar in calendars_used(s, bill.rules)]
+    for index, calendar in enumerate(calendars_used(own, bill.rules)):
+        for place, events in enumerate(calendar.events):
+            at: Location = ("calendars", index, "events", place)
+            at = at if index < len(own.calendars) else ("book_calendars",)
+            label = period_label(events.period, bill.rules)
+            for sheet, other in stack:
+                theirs = other.events_of(events.period)
+                if theirs and theirs.demand != events.demand:
+                    text = f"{sheet.code} takes the {label} demand in another way."
+                    yield Problem(at, f"{text} Choose the same, or name a new period.")
+                elif not theirs and events.kind != "in_place" and events.period in other.partition:
+                    text = f"Other hours are {label} too, on {sheet.code}."
+                    yield Problem(at, f"{text} Name a new period for the events.")
+            if events.kind == "in_place":
+                yield from _still_billed(at, events, calendar, [c for _, c in stack], bill)
+
+
+def _still_billed(
+    at: Location, events: EventList, calendar: Calendar, stack: list[Calendar], bill: PossibleBill
+) -> Iterator[Problem]:
+    """Yield a problem if the charges that events should take hours from go by other hours.
+
+    Two whole sets of prices, as for delivery and for supply, may each have their own calendar.
+    """
+    billed_on = (
+        (stated, term.period)
+        for stated in bill.certain_charges
+        if isinstance(stated.charge, Energy) and (term := bill.terms.get(stated.charge.on))
+    )
+    priced = [(stated, period) for stated, period in billed_on if period != events.period]
+    is_priced = any(period in calendar.partition for _, period in priced)
+    label = period_label(events.period, bill.rules)
+    for stated, period in priced:
+        # Of several calendars that have a period, the last gives its hours.
+        hours = next((each for each in reversed(stack) if period in each.periods), None)
+        text = f"{bill.name(stated)} would still bill the {label} hours."
+        if hours and period in hours.partition and not hours.events_of(events.period):
+            if not (is_priced and {*hours.partition}.isdisjoint(calendar.partition)):
+                cure = "Give this calendar that charge's hours too, or count the events in both."
+                yield Problem(at, f"{text} {cure}")
+                return
+        elif not (period or is_priced) and stated.sheet is bill.schedule is not bill.own:
+            yield Problem(
+                at, f"{text} Replace that charge, or count the events in both.", "warning"
+            )
+            return
 
 
 def describe_missing_peaks(events: EventList, table: EventTable, zone: ZoneInfo) -> str:

@@ -134,6 +134,7 @@ def typical_bills(
     billing = {line.planned.sheet.code for bill in every for line in bill.lines}
     taxed = " Taxes are included." if any(bill.taxes for bill in every) else ""
     labels = factor_labels(sheet for side in sides for sheet in side.rates.sheets)
+    of_events = dict.fromkeys(c.text for bill in every for c in bill.cautions if c.kind == "events")
     return TypicalBills(
         customer.schedule,
         years[0].sheet.title,
@@ -141,7 +142,7 @@ def typical_bills(
         years[0].month_per_season(),
         _describe_assumptions(customer, years, by_kw) + taxed,
         missing_factors,
-        tuple(comparison_warnings(sides, name_factors(factors, labels), billing)),
+        (*comparison_warnings(sides, name_factors(factors, labels), billing), *of_events),
     )
 
 

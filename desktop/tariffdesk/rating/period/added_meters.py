@@ -35,6 +35,7 @@ from tariffdesk.tariff.wording import capitalized, file_key
 
 # The key in `Usage.by_meter` of all the meters together. No meter has an empty name.
 JOINT = ""
+_OTHER_COUNT = "The number of meters that is entered is used, but the account lists another number."
 _FOR_THE_PERIOD = ByReader("in the period itself", "in the table of periods")
 
 
@@ -205,13 +206,16 @@ class AddedReadings(Readings):
     def _count(self, term: Term) -> Node:
         """Count the meters, unless the period does. An account that lists none has one."""
         usage, first = self._usage, int(term == ADDITIONAL_METERS)
-        if entered := self._of_the_period.find(term):
-            return entered
+        number, count = (len(self._meters) or 1) - first, self._of_the_period.find(term)
         other = usage.terms[(METER_COUNT if first else ADDITIONAL_METERS).name]
-        if entered := self._of_the_period.find(other):
+        if count is None and (entered := self._of_the_period.find(other)):
             count = g.excess(entered, g.ONE) if first else g.add(entered, g.ONE)
-            return g.Step(term.label, term.unit, count, usage.index)
-        number = (len(self._meters) or 1) - first
+            count = g.Step(term.label, term.unit, count, usage.index)
+        if count:
+            if self._meters:
+                differs = g.op("<>", count, g.const(number))
+                self.cautions.append(Caution("reads", _OTHER_COUNT, differs))
+            return count
         source = "in service on any of its days" if self._meters else "the account has one meter"
         return self._run.once(
             (usage.index, term.name, number),
@@ -223,12 +227,10 @@ class AddedReadings(Readings):
         # A demand that is averaged over listed hours is of the same hours for every meter.
         is_peak = is_demand(term) and self.hours_averaged(term) is None
         is_joint = is_peak and self._method == "joint_peak" and len(self._meters) > 1
-        if entered := self._of_the_period.find(term):
+        entered = self._of_the_period.find(term)
+        # Zero says that the bill has no such hours. What a meter is given must still be heard.
+        if entered and not (entered is g.ZERO and self._usage.period.has_any(term.name)):
             self.cautions += self._of_the_period.cautions
-            if entered is g.ZERO:
-                # The bill has no such hours, so a meter that is given usage in them raises.
-                for name in (name for name, meter in self._meters.items() if meter.quantities):
-                    self._of_meter(name, term)
             self._require_agreement(term, is_joint)
             return entered
         figures = {name: self._of_meter(name, term) for name in self._meters}

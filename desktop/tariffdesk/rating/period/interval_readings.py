@@ -166,6 +166,9 @@ class IntervalReadings:
             value = intervals.reactive_demand(self._demand_minutes)
         else:
             value = intervals.reactive_energy(clause.leading if clause else "ignored")
+            if clause and value is not None:
+                # The power factor sets these kVARh against the kWh that are entered.
+                self.warn_if_intervals_differ(intervals, "kwh")
         return None if value is None else self._found(intervals, value)
 
     def _capped_total(self, quantity: Quantity, days: list[Fraction]) -> Fraction:
