@@ -19,16 +19,15 @@ def doubts(sheet, *periods, **fields):
 
 
 @pytest.mark.parametrize(
-    ("days", "fields", "expected"),
+    ("fields", "expected"),
     [
-        (EARLY, {}, ["shared_month"]),
-        (EARLY, {"final_bill": True}, []),
-        (EARLY, {"billed_total": 17}, []),
-        (("2024-04-01", "2024-05-01"), {}, []),
+        ({}, ["shared_month"]),
+        ({"final_bill": True}, []),
+        ({"billed_total": 17}, []),
     ],
 )
-def test_a_later_bill_may_settle_the_yearly_minimum(days, fields, expected):
-    given = period(*days, **{"kwh": 100, "first_bill": True, "billed_total": 10} | fields)
+def test_a_later_bill_may_settle_the_yearly_minimum(fields, expected):
+    given = period(*EARLY, **{"kwh": 100, "first_bill": True, "billed_total": 10} | fields)
     assert doubts(revision(charge=[ENERGY, MINIMUM]), given) == expected
 
 
@@ -51,3 +50,13 @@ def test_missing_days_may_have_used_the_credit():
     may = period("2024-05-01", "2024-06-01", **net(300), billed_total=40)
     assert doubts(flat(kwh_bank()), march, may) == ["bank"]
     assert doubts(flat(kwh_bank()), march, may | {"start": "2024-04-01"}) == []
+
+
+def test_a_short_credit_is_not_taken_for_a_misreading_of_the_bill_that_shows_it():
+    # March banked 300 kWh in place of 500, so April is 10 + 437 x 0.10, as 937 kWh would be.
+    march = period("2024-03-01", "2024-04-01", **net(-500), billed_total=10, first_bill=True)
+    april = period("2024-04-01", "2024-04-30", kwh=737, kwh_received=0, billed_total="53.70")
+    causes = audit_account(book(flat(kwh_bank())).rates(), account(march, april)).bills[1].causes
+    assert {cause.certainty for cause in causes} == {"possible"}
+    opening = 'Billed with 300 kWh rather than 500 kWh in "Banked energy" at the start of April'
+    assert any(cause.text.startswith(opening) for cause in causes)

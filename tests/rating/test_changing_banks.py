@@ -2,8 +2,20 @@
 
 import pytest
 
+from tariffdesk.checks.structure import problems_in
 from tariffdesk.rating.calculation import line_calculation
-from tests.field.banks import ENERGY, NETTING, SERVICE, dated, dollar_bank, flat, kwh_bank, net
+from tests.field.banks import (
+    ENERGY,
+    HELD_BACK,
+    NETTING,
+    SERVICE,
+    TRUE_UP,
+    dated,
+    dollar_bank,
+    flat,
+    kwh_bank,
+    net,
+)
 from tests.field.cases import interval_rows, metered
 from tests.making import bills, book, period, revision, rules, totals
 from tests.studies.extracts import assert_evaluators_agree, row, told, write_rows
@@ -144,3 +156,73 @@ def test_credit_that_is_carried_over_missing_days_is_warned_of(tmp_path):
     assert [(text[:16], count) for text, count in dict(warnings).items()] == [
         ("No period covers", 1)
     ]
+
+
+YEARLY = SERVICE | {"name": "year", "per": "year", "price": 1200}
+MINIMUM = {
+    "form": "minimum",
+    "name": "m",
+    "label": "M",
+    "settled_in": 4,
+    "floor": [{"amount": 1200}],
+}
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "expected"),
+    [
+        ([], [YEARLY], ["10.00", "110.00"]),
+        ([YEARLY], [YEARLY], ["110.00", "10.00"]),
+        ([], [YEARLY | {"months": [4]}], ["10.00", "1210.00"]),
+        ([MINIMUM], [], ["100.00", "10.00"]),
+        ([MINIMUM], [MINIMUM], ["10.00", "90.00"]),
+        ([], [MINIMUM], ["10.00", "90.00"]),
+        # 10 - 500 x 0.03
+        ([TRUE_UP], [], ["-5.00", "10.00"]),
+        ([TRUE_UP], [TRUE_UP], ["10.00", "-5.00"]),
+    ],
+)
+def test_what_is_due_once_is_billed_once_if_the_schedule_changes_in_its_month(
+    first, second, expected, tmp_path
+):
+    rows = dated([APRIL[0], MIDMONTH, APRIL[1]], net(0, first_bill="yes"), net(0, schedule="B"))
+    rows[0] |= {"opening_bank_kwh": 500} if TRUE_UP in first else {}
+    a_book = book(flat(*first), flat(*second, code="B"))
+    assert told(assert_evaluators_agree(tmp_path, a_book, rows)) == expected
+
+
+def test_a_final_bill_is_the_last_of_its_month(tmp_path):
+    final = net(-500, final_bill="yes")
+    rows = dated([APRIL[0], MIDMONTH, APRIL[1]], final, net(0, first_bill="yes"))
+    assert told(assert_evaluators_agree(tmp_path, book(flat(TRUE_UP)), rows)) == ["-5.00", "10.00"]
+
+
+def test_held_back_credit_is_not_known_after_a_minimum_that_lacks_a_factor():
+    *charges, minimum, bank = HELD_BACK
+    sheet = revision(
+        factor=[{"name": "F", "label": "Floor", "unit": "$"}],
+        charge=[*charges, minimum | {"floor": [{"amount": "F"}]}, bank],
+    )
+    periods = period(*MARCH, **net(-900)), period(*APRIL, **net(900), factors={"F": 25})
+    assert [bill.missing_factors for bill in bills(book(sheet), *periods)] == [("F",), ("F",)]
+
+
+ON_EXCESS = ENERGY | {"name": "exports", "on": "excess_kwh"}
+BY_MONTH = {"by": "month", "values": {"1": "0.01"}, "otherwise": "0.02"}
+NEGATIVE_BALANCE = kwh_bank(holds="negative_balance")
+
+
+@pytest.mark.parametrize(
+    ("charges", "expected"),
+    [
+        ([ON_EXCESS | {"price": BY_MONTH}, kwh_bank()], []),
+        ([ON_EXCESS | {"price": BY_MONTH | {"otherwise": "-0.02"}}, kwh_bank()], ["error"]),
+        ([ON_EXCESS | {"price": "service / 100"}, kwh_bank()], ["warning"]),
+        ([ON_EXCESS | {"percent": -100}, NEGATIVE_BALANCE], []),
+        ([MINIMUM | {"when": {"month": [6, 7]}}], ["error"]),
+        ([YEARLY | {"months": [4], "when": {"month": [6, 7]}}], ["error"]),
+    ],
+)
+def test_problems_refuses_only_what_cannot_work(charges, expected):
+    sheet = flat(*charges)
+    assert [problem.severity for problem in problems_in(sheet, book(sheet))] == expected

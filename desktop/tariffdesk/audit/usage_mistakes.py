@@ -15,8 +15,15 @@ from tariffdesk.audit.what_if_evaluator import Swaps
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import Period, Reads
 from tariffdesk.rating import graph as g
-from tariffdesk.rating.bill import Bill, Plan
-from tariffdesk.tariff.formatting import as_decimal, grouped, listed, places_of, with_unit
+from tariffdesk.rating.bill import BankBalance, Bill, Plan
+from tariffdesk.tariff.formatting import (
+    as_decimal,
+    grouped,
+    listed,
+    places_of,
+    shortened,
+    with_unit,
+)
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.wording import in_sentence
 
@@ -28,6 +35,7 @@ _METERED = (*ENERGY_UNITS, *DEMAND_UNITS, "kVARh")
 RATIO_STEPS = 10_000
 # 3/2 and 40 are ratios of one meter multiplier to another; 37/29 is not.
 SIMPLEST_TERM = 4
+_OR_BANK = "A wrong credit from an earlier bill would give the same total."
 
 
 def recorded_mistakes(given: Account, true: Account, terms: dict[str, Term]) -> list[Mistake]:
@@ -102,16 +110,62 @@ def _meter_readings(bill: Bill) -> list[g.Input]:
 
 
 def solved_mistakes(rebiller: MistakeBiller, bill: Bill, account: Account) -> Iterator[Mistake]:
-    """Yield the wrong multipliers, misreadings and swapped registers that may give a bill."""
+    """Yield the wrong multipliers, misreadings and swapped registers that may give a bill.
+
+    If a wrong opening balance fits too, the fault may be an earlier bill's, so a misreading of this
+    one is no more than possible.
+    """
     readings = _meter_readings(bill)
     own = [node for node in readings if node.period == bill.index]
     yield from _wrong_multipliers(rebiller, bill, own)
     peaks = [node for node in readings if node not in own and node.unit == "kW"]
     # Nobody reads a register for some days of a series, and so many would often fit by chance.
     own = [node for node in own if node.name.isidentifier() or not node.source]
+    openings = [m for m in _solve_openings(rebiller, bill) if rebiller.fits(m, bill)]
     for node in (*own, *([max(peaks, key=lambda node: Fraction(node.value))] if peaks else ())):
-        yield from _solve_misreading(rebiller, bill, node, account.periods[node.period or 0])
+        for mistake in _solve_misreading(rebiller, bill, node, account.periods[node.period or 0]):
+            is_in_doubt = openings and mistake.certainty == "likely"
+            yield (
+                replace(mistake, certainty="possible", caveat=_OR_BANK) if is_in_doubt else mistake
+            )
+    yield from openings
     yield from _registers_swapped(own)
+
+
+def _solve_openings(rebiller: MistakeBiller, bill: Bill) -> Iterator[Mistake]:
+    """Yield the wrong balances, left in a bank by earlier bills, that give the billed total."""
+    for planned, bank in zip(bill.plan.banks, bill.banks, strict=True):
+        if isinstance(planned.opening, g.Earlier) and bank.opening > 0:
+            yield from _solve_opening(rebiller, bill, planned.opening, bank)
+
+
+def _solve_opening(
+    rebiller: MistakeBiller, bill: Bill, node: g.Node, bank: BankBalance
+) -> Iterator[Mistake]:
+    """Yield the balance, other than none, that one bank would have to open with."""
+    step = Fraction(1, 100 if bank.unit == "$" else 1)
+
+    def total_at(steps: int) -> Fraction | None:
+        return rebiller.total_with({node: g.const(steps * step)}, bill)
+
+    # It starts from an empty bank, since more credit than a bill can use changes nothing.
+    if (fits := solve(total_at, Fraction(bill.period.billed_total or 0), 0)) and 0 not in fits:
+        opening = as_decimal(fits[0] * step)
+        words = billed_words(
+            'with {opening} rather than {true} in "{bank}" at the start of {month}',
+            opening=with_unit(opening, bank.unit),
+            true=with_unit(shortened(bank.opening), bank.unit),
+            bank=bank.label,
+            month=bill.period.month_name,
+        )
+        yield Mistake(
+            KIND,
+            words,
+            swaps=lambda plan: {node: g.const(opening)},
+            certainty="possible",
+            caveat="A mistake on an earlier bill may show only now, so check what each one banked.",
+            variant=(bank.key, bill.index, opening),
+        )
 
 
 def _solve_misreading(

@@ -6,7 +6,7 @@ from decimal import Decimal
 from tariffdesk.checks.broken_references import duplicate_name_errors
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.book import AnyRevision
-from tariffdesk.tariff.charges import Block, CreditBank, Minimum, Percentage
+from tariffdesk.tariff.charges import Block, Charge, CreditBank, Fixed, Minimum, Percentage
 from tariffdesk.tariff.determinants import (
     Adjustment,
     BillingDemand,
@@ -18,7 +18,9 @@ from tariffdesk.tariff.record import Location, Record, walk
 from tariffdesk.tariff.references import own_fields_with
 from tariffdesk.tariff.relevance import ignored_fields
 from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.values import Requirement
+from tariffdesk.tariff.vocabulary import seasons_of
 from tariffdesk.tariff.wording import Terms, in_sentence, label_of
 
 MOST_HOURS_A_MONTH = 31 * 24
@@ -38,6 +40,38 @@ def setting_errors(revision: AnyRevision, terms: Terms) -> Iterator[Problem]:
     if isinstance(revision, Revision):
         yield from _rival_rule_errors(revision)
         yield from _own_name_errors(revision, terms)
+
+
+def idle_month_errors(sheet: Revision, rules: Rules) -> Iterator[Problem]:
+    """Yield an error for what is due once a year, in a month in which its charge does not apply."""
+
+    def allows(charge: Charge, name: str, choice: str) -> bool:
+        needs = charge.when.get(name) or Requirement()
+        return choice in (needs.one_of or (choice,)) and choice not in needs.none_of
+
+    # A season that goes by date may reach into any billing month.
+    seasons = seasons_of(sheet, rules)
+    by_month = seasons.seasons if seasons and seasons.by == "billing_month" else ()
+    for index, charge in enumerate(sheet.charges):
+        barred = {m for s in by_month if not allows(charge, "season", s.name) for m in s.months}
+        for field, months in _due_months(charge).items():
+            if any(m in barred or not allows(charge, "month", str(m)) for m in months):
+                text = (
+                    f"The {charge.noun} does not apply in that month, so this would never happen."
+                )
+                yield Problem(("charges", index, field), f"{text} Choose a month in which it does.")
+
+
+def _due_months(charge: Charge) -> dict[str, tuple[int, ...]]:
+    """Return the months in which something is due once, by the field that has them."""
+    match charge:
+        case CreditBank():
+            return {"payout_months": charge.payout_months, "expiry_months": charge.expiry_months}
+        case Minimum(settled_in=int(month)):
+            return {"settled_in": (month,)}
+        case Fixed(per="year"):
+            return {"months": charge.months}
+    return {}
 
 
 def _record_errors(record: Record, at: Location, terms: Terms) -> Iterator[Problem]:

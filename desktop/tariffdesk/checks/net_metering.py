@@ -6,14 +6,13 @@ from decimal import Decimal
 from tariffdesk.checks.possible_bills import PossibleBill, counts_toward, overlap
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.bill_order import SheetCharge
-from tariffdesk.tariff.calendars import Seasons
 from tariffdesk.tariff.charges import Charge, CreditBank, Energy, Market, Minimum, Percentage
 from tariffdesk.tariff.determinants import Netting
 from tariffdesk.tariff.record import Location, Record
 from tariffdesk.tariff.references import groups_of, names_used
 from tariffdesk.tariff.revision import Revision
-from tariffdesk.tariff.values import WHOLE, Requirement
-from tariffdesk.tariff.vocabulary import calendars_used, seasons_of
+from tariffdesk.tariff.values import WHOLE, Bands, Table, Value
+from tariffdesk.tariff.vocabulary import calendars_used
 from tariffdesk.tariff.wording import Terms
 
 _ADD_NETTING = "Add a netting rule under Determinants."
@@ -38,8 +37,6 @@ def conflicts(bill: PossibleBill) -> Iterator[Problem]:
         if _pays_market_for_exports(charge) and _netting_rules(bill.certain):
             text = "Netting already credits these exports, so they would be credited twice."
             yield Problem(at, text, "warning")
-        if isinstance(charge, CreditBank):
-            yield from _idle_month_errors(at, charge, seasons_of(bill.own, bill.rules))
         if isinstance(charge, CreditBank) and charge.holds == "kwh":
             yield from _kwh_bank_errors(at, charge, bill)
             yield from _period_price_errors(at, charge, bill)
@@ -78,24 +75,6 @@ def _excess_errors(at: Location, charge: Charge, bill: PossibleBill) -> Iterator
             yield Problem(at, f"{text} Give this the same condition.")
 
 
-def _idle_month_errors(
-    at: Location, bank: CreditBank, seasons: Seasons | None
-) -> Iterator[Problem]:
-    """Yield an error if a bank pays out or expires in a month in which it does not apply."""
-
-    def allows(name: str, choice: str) -> bool:
-        needs = bank.when.get(name) or Requirement()
-        return choice in (needs.one_of or (choice,)) and choice not in needs.none_of
-
-    # A season that goes by date may reach into any billing month.
-    by_month = seasons.seasons if seasons and seasons.by == "billing_month" else ()
-    barred = {m for season in by_month if not allows("season", season.name) for m in season.months}
-    for field in ("payout_months", "expiry_months"):
-        if any(m in barred or not allows("month", str(m)) for m in getattr(bank, field)):
-            text = "The bank does not apply in that month, so this would never happen."
-            yield Problem((*at, field), f"{text} Choose a month in which it does.")
-
-
 def _kwh_bank_errors(at: Location, bank: CreditBank, bill: PossibleBill) -> Iterator[Problem]:
     """Yield an error if banked kWh could not lower a bill, or would also be paid for."""
     if not _netting_rules(bill.sheets):
@@ -104,8 +83,16 @@ def _kwh_bank_errors(at: Location, bank: CreditBank, bill: PossibleBill) -> Iter
         yield Problem(at, f"No charge is on net energy, so banked kWh lower none. {_BILL_NET}")
     for other in bill.certain_charges:
         if _credits_excess(other.charge, bill.terms) and overlap(bank.when, other.charge.when):
-            text = f"{bill.name(other)} pays for the excess kWh that this banks, so they would"
-            yield Problem(at, f"{text} be credited twice. Keep one of the two.")
+            # A factor may as well be a fee on exports.
+            is_sure = isinstance(other.charge, CreditBank) or any(
+                str(price).startswith("-") for price in _prices(other.charge, bill.terms)
+            )
+            pays = "pays" if is_sure else "may pay"
+            text = f"{bill.name(other)} {pays} for the excess kWh that this banks, so they would"
+            cure = "Keep one of the two." if is_sure else "If it does, keep one of the two."
+            yield Problem(
+                at, f"{text} be credited twice. {cure}", "error" if is_sure else "warning"
+            )
 
 
 def _period_price_errors(at: Location, bank: CreditBank, bill: PossibleBill) -> Iterator[Problem]:
@@ -152,7 +139,8 @@ def never_holds_a_balance(bank: SheetCharge, before: list[SheetCharge], terms: T
     for line in (line for line in before if counts_toward(bank, line)):
         charge = line.charge
         if isinstance(charge, Minimum):
-            if not (charge.settled_in or charge.when or any(f.when for f in charge.floors)):
+            is_sure = not (charge.settled_in or charge.when or any(f.when for f in charge.floors))
+            if is_sure and not any(str(f.amount).startswith("-") for f in charge.floors):
                 credits = [credit for credit in credits if not counts_toward(line, credit)]
         elif may_be_credit(charge, terms):
             credits.append(line)
@@ -165,8 +153,24 @@ def may_be_credit(charge: Charge, terms: Terms) -> bool:
         return charge.pays_out
     if isinstance(charge, Percentage) and not charge.on:
         return not isinstance(charge.percent, Decimal) or charge.percent < -WHOLE
-    prices = [field.value for field in charge.price_fields(terms)]
+    prices = _prices(charge, terms)
     return not prices or not all(isinstance(price, Decimal) and price >= 0 for price in prices)
+
+
+def _prices(charge: Charge, terms: Terms) -> list[Value | None]:
+    """List a charge's prices, with those in its tables and bands, and any share that is billed."""
+
+    def within(value: Value | None) -> list[Value | None]:
+        if isinstance(value, Table):
+            rest = [] if value.otherwise is None else [value.otherwise]
+            return [price for each in (*value.values.values(), *rest) for price in within(each)]
+        if isinstance(value, Bands):
+            return [price for band in value.bands for price in within(band.value)]
+        return [value]
+
+    share = [charge.percent] if isinstance(charge, Energy) else []
+    values = (*(field.value for field in charge.price_fields(terms)), *share)
+    return [price for value in values for price in within(value)]
 
 
 def _netting_rules(sheets: Iterable[Revision]) -> list[Netting]:

@@ -17,7 +17,7 @@ from tariffdesk.checks.calendar_gaps import (
 from tariffdesk.checks.combinations import combination_problems
 from tariffdesk.checks.events import event_problems
 from tariffdesk.checks.factor_values import table_problems
-from tariffdesk.checks.ignored_settings import setting_errors
+from tariffdesk.checks.ignored_settings import idle_month_errors, setting_errors
 from tariffdesk.checks.lamps import lamp_problems
 from tariffdesk.checks.likely_typos import typo_warnings
 from tariffdesk.checks.metered_figures import average_errors, metered_figure_problems
@@ -54,6 +54,7 @@ def problems_in(revision: AnyRevision, book: Book) -> list[Problem]:
         found += tax_warnings(revision, book)
         if not revision.withdrawn:
             found += [*setting_errors(revision, terms), *lamp_problems(revision)]
+            found += idle_month_errors(revision, rates.rules_on(revision.effective))
             found += metered_figure_problems(revision, rates, terms)
             # A part with an error of its own is not blamed for its neighbors too.
             faulty = {problem.at[:2] for problem in found if problem.is_error}

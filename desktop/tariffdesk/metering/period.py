@@ -19,6 +19,16 @@ from tariffdesk.tariff.record import YEARS, Day, Key, Number, Record, about, exa
 
 LONGEST_PERIOD_DAYS = 400
 LARGEST_COUNT = 10**7
+# Keys that were added after books could give readings their names, and what each holds. With a
+# single number, such a key is the book's reading.
+LATER_KEYS = {
+    "part": "a list, with a table for each side of the change",
+    "parts": "a list, with a table for each side of the change",
+    "by_meter": "a table for each meter",
+    "each_event": "a list, with a table for each event",
+    "daily_kwh": "a list, with a figure for each day",
+    "dates_mean": "opening_day, closing_day or service_days",
+}
 
 
 def _require_whole_cents(amount: Decimal) -> Decimal:
@@ -111,6 +121,15 @@ class Reads(MeterReads):
         return super().kwh + (self.new_meter.kwh if self.new_meter else 0)
 
 
+def _is_number(value: object) -> bool:
+    """Return whether a value is one number, or the text of one."""
+    try:
+        exact_number(value)
+    except ValueError:
+        return False
+    return True
+
+
 class _WithQuantities(Record):
     """A record in which any key that is not a field is a quantity, such as `kwh`."""
 
@@ -128,7 +147,7 @@ class _WithQuantities(Record):
         quantities = {
             key: value
             for key, value in given.items()
-            if key not in fields
+            if (key not in fields or (key in LATER_KEYS and _is_number(value)))
             and (str(key).startswith("kw") or not isinstance(value, bool | date | dict | list))
         }
         rest = {key: value for key, value in given.items() if key not in quantities}
@@ -139,7 +158,8 @@ class _WithQuantities(Record):
         """Write the quantities as keys of their own, after the dates, as a file has them."""
         written = write(self)
         dates = {key: written.pop(key) for key in ("start", "end", "first_day") if key in written}
-        return {**dates, **written.pop("quantities", {}), **written}
+        quantities: dict[str, Any] = written.pop("quantities", {})
+        return dates | quantities | {k: v for k, v in written.items() if k not in quantities}
 
 
 class MeteredPart(_WithQuantities):

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
-from tariffdesk.metering.period import Period
+from tariffdesk.metering.period import LATER_KEYS, Period
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import counted, with_unit
 from tariffdesk.tariff.messages import FileKey, Message, full_stop, joined, label_and_key
@@ -56,6 +56,8 @@ def checked_quantities(
     signed = signed_readings(rules)
     for name, value in (*quantities.items(), *period.as_billed.items()):
         term = terms.get(name)
+        if term is None and name in LATER_KEYS:
+            raise TariffdeskError(f'"{name}" cannot be one number. Give {LATER_KEYS[name]}.')
         if term is None or term.origin != "reading":
             raise TariffdeskError(
                 f'"{name}" is not a key of a period. {_unknown_key_hint(name, terms)}'

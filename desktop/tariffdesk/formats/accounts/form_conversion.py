@@ -133,7 +133,7 @@ def period_entries(period: Period, fields: AccountFields) -> Entries:
         for name, meter in period.by_meter.items()
     )
     return (
-        _to_entries(period.quantities | values, fields)
+        _to_entries(values | period.quantities, fields)
         .with_rows(BY_METER, by_meter)
         .with_rows("billed", (_line_entries(line, fields) for line in period.billed))
         .with_rows("fees", _count_rows(period.fees, "fee", fields))
@@ -184,7 +184,7 @@ def _count_rows(counts: Mapping[str, object], key: str, fields: AccountFields) -
 def _read_period(row: Entries, fields: AccountFields) -> Period:
     """Build a period from its row of entries."""
     by_meter: dict[str, MeterReadings] = {}
-    data = _read_usage(row, fields) | {BY_METER: by_meter}
+    data = _read_usage(row, fields)
     for meter in row.rows(BY_METER):
         with naming(meter_title(name := meter.text(_NAME))):
             readings = _read_usage(meter.with_texts({_NAME: ""}), fields)
@@ -199,12 +199,19 @@ def _read_period(row: Entries, fields: AccountFields) -> Period:
     for number, part in enumerate(row.rows("parts"), 1):
         with naming(f"part {number} of its usage"):
             parts.append(_validate(MeteredPart, _read_entries(part, fields), fields))
-    data["each_event"] = events = []
+    events = []
     for number, event in enumerate(row.rows("each_event"), 1):
         with naming(f"event {number}"):
             events.append(_read_entries(event, fields))
     fees = _read_counts(row.rows("fees"), fields["fee"], fields["count"])
-    return _validate(Period, data | {"billed": lines, "fees": fees, "part": parts}, fields)
+    tables = {
+        "billed": lines,
+        "fees": fees,
+        "part": parts,
+        BY_METER: by_meter,
+        "each_event": events,
+    }
+    return _validate(Period, data | {key: rows for key, rows in tables.items() if rows}, fields)
 
 
 def _read_usage(row: Entries, fields: AccountFields) -> dict[str, Any]:

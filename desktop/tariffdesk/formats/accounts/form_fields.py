@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.metering.needs import find_needs, optional_riders
-from tariffdesk.metering.period import Period
+from tariffdesk.metering.period import LATER_KEYS, Period
 from tariffdesk.tariff.banks import KWH, bank_key, bank_period, banked_periods
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import Item
@@ -149,7 +149,8 @@ class AccountFields:
             Field("item", "Item", "choice", "", _item_choices(self.needs.items)),
             Field("fee", "Fee", "choice", "", _item_choices(self.needs.fees)),
         )
-        self._known = {field.key: field for field in (*_FIXED, *own)}
+        taken = {reading.name for reading in self._rules.quantities}.intersection(LATER_KEYS)
+        self._known = {field.key: field for field in (*_FIXED, *own) if field.key not in taken}
 
     def __getitem__(self, key: str) -> Field:
         """Return a key's field. A name that the book lacks has one too, so it can be cleared."""

@@ -10,6 +10,7 @@ from tariffdesk.rating.expressions import MissingFactorError
 from tariffdesk.rating.graph import FALSE, TRUE, Node
 from tariffdesk.rating.period.account_run import Balance
 from tariffdesk.rating.period.inputs import Scope
+from tariffdesk.rating.period.shared_months import of_months_for
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.rating.quantities.kwh_banks import ByPeriod, openings, pays_before_netting
 from tariffdesk.rating.quantities.netting import BankMove, bank_moves, netting_rules
@@ -97,12 +98,12 @@ class _BankEntry:
         """Bank the credit that the minimum bill holds back, and spend it above the minimum."""
         ledger = self._ledger
         owed = ledger.subtotal(self._bank.offsets)
-        if ledger.above_minimum is None:
-            self._post_dollars(g.ZERO, owed, at_once=False)
-            return
         # A line that is left out before the bank may have been a credit, or have used some.
         lacking = [c for c in ledger.cautions if c.missing_factor and c not in self._cautions]
         self._cautions += (earnings.for_later_bills(c, self._context) for c in lacking)
+        if ledger.above_minimum is None:
+            self._post_dollars(g.ZERO, owed, at_once=False)
+            return
         above = self._step("charges above the minimum", ledger.above_minimum)
         # A make-up that low usage would have called for anyway is no credit.
         credit = g.negative(ledger.subtotal(self._bank.credits))
@@ -255,7 +256,9 @@ class _BankEntry:
 
     def _closes(self, months: tuple[int, ...]) -> bool:
         """Return whether this is the last bill of any of these months, or follows a skipped one."""
-        return bool(months) and self._scope.of_months(lambda span: bool(span.closes(months)))
+        return bool(months) and of_months_for(
+            self._bank, self._scope, lambda span: bool(span.closes(months))
+        )
 
     def _pays_out(self, balance: Node) -> Node:
         """Make the test of whether this bill pays out the balance."""

@@ -12,6 +12,7 @@ from tariffdesk.rating.graph import FALSE, Node
 from tariffdesk.rating.period.billing_months import MONTHS_A_YEAR, MonthSpan
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.period.looking_back import LookBack
+from tariffdesk.rating.period.shared_months import of_months_for
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.rating.quantities.lookup import Lookup
 from tariffdesk.tariff.charges import Floor, Minimum
@@ -25,7 +26,7 @@ def lower(charges: InParts[Minimum], ledger: Ledger, lower_before: LowerBefore) 
 
     A yearly minimum, one that is `settled_in` a month, has a line only on the bill that settles it.
     """
-    years = {c.settled_in: _year_settled(c.settled_in, ledger.scopes[0]) for c, _ in charges}
+    years = {c.settled_in: _year_settled(c, ledger.scopes[0]) for c, _ in charges}
     due = [(c, context) for c, context in charges if not c.settled_in or years[c.settled_in]]
     tested = [(c, context, context.holds(c.when)) for c, context in due]
     applying = [(c, context, test) for c, context, test in tested if test is not FALSE]
@@ -85,13 +86,13 @@ class _Year(NamedTuple):
     own_months: int
 
 
-def _year_settled(settled_in: int | None, scope: Scope) -> _Year | None:
+def _year_settled(charge: Minimum, scope: Scope) -> _Year | None:
     """Find the year of a yearly minimum that this bill settles, if it settles one.
 
     The last bill of the month `settled_in` does, or the next if that month has none. So does a
     final bill. A bill owes a twelfth for each billing month that it is the first to reach.
     """
-    if settled_in is None:
+    if (settled_in := charge.settled_in) is None:
         return None
     is_final = scope.is_flagged("final_bill")
 
@@ -104,7 +105,7 @@ def _year_settled(settled_in: int | None, scope: Scope) -> _Year | None:
         next_years = 0 if is_final else span.month - closed[-1]
         return _Year(span.month - began, span.opened - next_years)
 
-    return scope.of_months(year_of)
+    return of_months_for(charge, scope, year_of)
 
 
 def _shortfall_of_year(
@@ -118,7 +119,7 @@ def _shortfall_of_year(
     def earlier_shortfall(earlier: Scope) -> Node:
         """Lower an earlier period's shortfall, priced by the sheets that bill the present one."""
         ledger, months = Ledger([earlier]), earlier.of_months(lambda span: span.opened)
-        if settled := _year_settled(charge.settled_in, earlier):
+        if settled := _year_settled(charge, earlier):
             # It settled the year before, late. Its charges counted there, but not its last months.
             months -= settled.own_months
         else:

@@ -18,6 +18,7 @@ from tariffdesk.rating.expressions import MissingError, MissingFactorError
 from tariffdesk.rating.graph import FALSE, TRUE, Node
 from tariffdesk.rating.period.billing_months import MONTHS_A_YEAR
 from tariffdesk.rating.period.inputs import Scope
+from tariffdesk.rating.period.shared_months import of_months_for
 from tariffdesk.rating.quantities import items
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.tariff.charges import (
@@ -221,14 +222,14 @@ def _fixed_pieces(charge: Fixed, context: Context) -> Iterator[Piece]:
     """Yield a fixed charge's piece: its months, days or share of a year, times any multiplier."""
     scope = context.scope
     if charge.per == "year" and charge.months:
-        if not (due := scope.falls_due(charge.months)):
+        if not (due := of_months_for(charge, scope, lambda span: len(span.opens(charge.months)))):
             return
         installments = len(charge.months)
         span = g.const(due) if installments == 1 else g.op("/", g.const(due), g.const(installments))
     elif charge.months and scope.period.month.month not in charge.months:
         return
     elif charge.per == "year":
-        span = share_of_year(context)
+        span = _share_of_year(charge, scope)
     elif charge.per == "month":
         span = scope.proration("fixed")
     else:
@@ -238,10 +239,9 @@ def _fixed_pieces(charge: Fixed, context: Context) -> Iterator[Piece]:
     yield Piece("", charge.label, g.multiply(times, span), unit, _single_price(charge, context))
 
 
-def share_of_year(context: Context) -> Node:
+def _share_of_year(charge: Fixed | PerItem, scope: Scope) -> Node:
     """Return the period's share of a year: a twelfth for each month of service."""
-    scope = context.scope
-    months = scope.of_months(lambda span: span.served)
+    months = of_months_for(charge, scope, lambda span: span.served)
     billed = (
         g.ONE if months == 1 else scope.date_input("months", "Months of service", "months", months)
     )
@@ -276,7 +276,7 @@ def _item_pieces(charge: PerItem, context: Context) -> Iterator[Piece]:
     is_fee = charge.per == "occasion"
     span = g.ONE if is_fee else context.scope.proration("fixed")
     if charge.per == "year":
-        span = share_of_year(context)
+        span = _share_of_year(charge, context.scope)
     for item, count in items.item_counts(charge, context):
         label = item.label if is_fee else f"{item.code}: {item.label}"
         quantity = g.multiply(count, span)

@@ -18,6 +18,7 @@ from tariffdesk.rating.period.account_run import InputsUsed
 from tariffdesk.rating.period.billing_months import MonthSpan
 from tariffdesk.rating.period.events import look_back_cautions
 from tariffdesk.rating.period.inputs import Scope
+from tariffdesk.rating.period.shared_months import of_months_for
 from tariffdesk.rating.quantities.context import wrong_rate_code
 from tariffdesk.rating.quantities.lookup import Lookup
 from tariffdesk.rating.sheet_figures import render
@@ -213,7 +214,7 @@ def _skipped_or_repeated_months(scope: Scope) -> Iterator[Caution]:
             continue
         if not months:
             continue
-        skipped, is_repeated = scope.of_months(partial(_slips, months))
+        skipped, is_repeated = of_months_for(charge, scope, partial(_slips, months))
         for month in skipped:
             outcome = "missed" if which == "both" else "on this bill"
             yield _slip_caution("No bill has", month, outcome, formerly="missed")

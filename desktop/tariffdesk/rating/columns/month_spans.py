@@ -17,14 +17,35 @@ class MonthSpans:
 
     def of(self, rows: Ints) -> tuple[Ints, list[MonthSpan]]:
         """Return the distinct spans of rows that share a month, after each row's place in them."""
-        opened, served, continues = self.opened[rows], self.served[rows], self._continues[rows]
-        gap = self._follows_gap[rows]
-        which, examples = number_distinct_rows(opened, served, continues, gap)
-        month = int(self._rows.month[rows[0]])
+        table, gap = self._rows, self._follows_gap
+        before, after = self._sharing_setups
+        traits = (self.opened, self.served, self._length, gap, before, after)
+        which, examples = number_distinct_rows(*(trait[rows] for trait in traits))
         return which, [
-            MonthSpan(month, int(opened[n]), int(served[n]), bool(continues[n]), bool(gap[n]))
-            for n in examples
+            MonthSpan(
+                int(table.month[n]),
+                int(self.opened[n]),
+                int(self.served[n]),
+                int(self._length[n]),
+                bool(after[n]),
+                bool(gap[n]),
+                table.period(n - 1) if before[n] else None,
+                table.period(n + 1) if after[n] else None,
+            )
+            for n in rows[examples].tolist()
         ]
+
+    @cached_property
+    def _sharing_setups(self) -> tuple[Ints, Ints]:
+        """The setups, counted from 1, of the rows on either side that share a row's month, or 0."""
+        setup, shares = self._rows.setup + 1, self._continues
+        goes_on = shares * ~self._rows.flagged("final_bill")
+        return np.roll(setup * shares, 1), np.roll(setup, -1) * goes_on
+
+    @cached_property
+    def _length(self) -> Ints:
+        """The months of service that each row has, by itself."""
+        return _in_months(self._rows.end - self._rows.start)
 
     @cached_property
     def _follows_gap(self) -> Ints:
@@ -58,6 +79,10 @@ class MonthSpans:
         before = days.cumsum() - days
         # Now count only the days of the earlier rows of the same billing month.
         before -= np.maximum.accumulate(np.where(np.roll(self._continues, 1), 0, before))
-        months = np.array([0, *map(months_of_service, range(1, (before + days).max() + 1))])
-        served: Ints = months[before + days] - months[before]
-        return served
+        return _in_months(before + days) - _in_months(before)
+
+
+def _in_months(days: Ints) -> Ints:
+    """Convert days to months of service. No days are no months."""
+    months: Ints = np.array([0, *map(months_of_service, range(1, days.max() + 1))])[days]
+    return months

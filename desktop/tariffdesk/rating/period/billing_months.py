@@ -18,15 +18,20 @@ class MonthSpan(NamedTuple):
 
     `opened` counts the months that it is the first bill to reach: 1 as a rule, 2 if it follows a
     month that has no bill, and 0 if the bill before has its `month` too. `served` is the months of
-    service that it adds: 0 if it only completes an earlier bill's. `continues` is whether the next
-    bill has its month too, and `follows_gap` whether it `leaves_gap` after the bill before.
+    service that it adds: 0 if it only completes an earlier bill's. `length` is its own, by itself.
+    `continues` is whether its service goes on to another bill of its month, and `follows_gap`
+    whether it `leaves_gap` after the bill before. `before` and `after` are the periods on either
+    side of it, if they share its month.
     """
 
     month: int
     opened: int
     served: int
+    length: int
     continues: bool
     follows_gap: bool
+    before: Period | None
+    after: Period | None
 
     def opens(self, months: Iterable[int]) -> list[int]:
         """List the months, of these calendar months, that it is the first bill to reach."""
@@ -67,6 +72,14 @@ def span_of(period: Period, earlier: Sequence[Period], following: Period | None)
             break
         days += other.days
     served = months_of_service(days + period.days) - (months_of_service(days) if days else 0)
-    continues = following is not None and following.month == period.month
-    follows_gap = bool(earlier) and leaves_gap(period, earlier[-1])
-    return MonthSpan(month, max(month - before, 0), served, continues, follows_gap)
+    continues = following is not None and following.month == period.month and not period.final_bill
+    return MonthSpan(
+        month,
+        max(month - before, 0),
+        served,
+        months_of_service(period.days),
+        continues,
+        bool(earlier) and leaves_gap(period, earlier[-1]),
+        earlier[-1] if days else None,
+        following if continues else None,
+    )
