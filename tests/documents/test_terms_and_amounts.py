@@ -124,6 +124,20 @@ def test_only_a_charge_that_recurs_is_per_bill():
     ]
 
 
+def test_a_market_price_goes_by_its_own_name():
+    market = {"form": "market", "name": "m", "label": "M", "market_name": "the LMP at North Hub"}
+    lines = printed(charge=[market])
+    assert "M | Each hour's LMP at North Hub, per kWh delivered" in lines
+    assert "is valued at that hour's LMP at North Hub." in lines[-1]
+
+
+def test_standard_time_is_not_said_of_listed_events():
+    sheet = revision(EVERYTHING.replace("standard_time = false", "standard_time = true"))
+    (words,) = (line for line in said(sheet, book(rules(RULES), sheet)) if "standard" in line)
+    assert words.startswith("Peak hours and days are in standard time")
+    assert words.endswith("The hours listed in a statement are by the clock.")
+
+
 EVERYTHING = """
 meters_added = "joint_peak"
 power_factor = { places = 4, leading = "ignored" }
@@ -178,6 +192,7 @@ period_price = [{ period = "peak", price = 0.05 }]
         ("each_bill", "each_day"),
         ("received", "delivered"),
         ("apply", "zero"),
+        ('"apply"', '"apply"\nmarket_name = "day-ahead price"'),
         ("netting = false", "netting = true"),
         ("0.05", "0.06"),
     ],

@@ -142,24 +142,24 @@ CASES = {
         *capped("all"),
         ["1200.00", "300.00", "500.00"],
         [
-            f"The billing demand {LIMITED}. This limit is applied after the ratchet and the "
-            "minimum demand."
+            f"The billing demand {LIMITED}. The limit also applies to a demand set by earlier "
+            "months and the minimum demand."
         ],
     ),
     "demand: a cap that the floor may exceed": Case(
         *capped("ratchets"),
         ["1200.00", "450.00", "500.00"],
         [
-            f"The billing demand {LIMITED}. This limit is applied after the ratchet, but before "
-            "the minimum demand, which may exceed it."
+            f"The billing demand {LIMITED}. The limit also applies to a demand set by earlier "
+            "months, but not to the minimum demand."
         ],
     ),
     "demand: a cap that the ratchet may exceed": Case(
         *capped("this_month"),
         ["1200.00", "600.00", "600.00"],
         [
-            f"The current month's demand {LIMITED}. This limit is applied before the ratchet and "
-            "the minimum demand, which may exceed it."
+            f"The current month's demand {LIMITED}. The limit does not apply to a demand set by "
+            "earlier months or the minimum demand."
         ],
     ),
     # November and December owe $200, less $100. January's $100 is for the next year.
@@ -167,7 +167,7 @@ CASES = {
         book(YEARLY),
         read_on("2024-11-01", "2024-11-30", "2025-01-02", "2025-02-01", kwh=500),
         ["50.00", "150.00", "50.00"],
-        [SETTLED],
+        ["The minimum is $1,200.00 per year.", SETTLED],
     ),
     "demand: a yearly minimum's month has two bills": Case(
         book(YEARLY),

@@ -92,7 +92,7 @@ TWO_DAYS = bills("2025-07-15", "2025-07-17")
 FLAT = metered("2025-07-15", [1] * 48)
 CALLED = (
     "Critical peak | The hours that the utility declares, as listed in the Statement of Critical "
-    "Peak Hours"
+    "Peak Hours, issued separately"
 )
 STANDARD = (
     "These hours and days are in standard time all year. While daylight saving time is in effect, "
@@ -156,7 +156,7 @@ CASES = {
         [
             "Peak demand | $12.00 | per kW of system peak demand",
             "System peak | The time of the system's peak in each month, as listed in the Statement "
-            "of System Peak Hours",
+            "of System Peak Hours, issued separately",
             "System peak demand is the customer's highest demand during the system peak hours of "
             "the billing period.",
         ],
@@ -186,7 +186,7 @@ CASES = {
         ["96.00", "78.00", "78.00"],
         [
             "System peak | The time of the system's peak in each of the billing months of August "
-            "to September, as listed in the Statement of System Peak Hours"
+            "to September, as listed in the Statement of System Peak Hours, issued separately"
         ],
         metered("2025-08-31", loaded(32 * 24, 1, {16: 8, 39: 5, 750: 20})),
     ),

@@ -113,8 +113,8 @@ TOP_THREE = (
     "The average peak demand is the average of the three highest demands in the billing period"
 )
 DIFFERENT_DAYS = (
-    f"{TOP_THREE}, each on a different day. If there are fewer than three days, it is the average "
-    "of the highest demand of each."
+    f"{TOP_THREE}, each on a different day. If the period has fewer than three days, the "
+    "highest demands of those days are averaged."
 )
 EACH_DAY = [
     "First 15 kWh each day | $0.20 | per kWh",
@@ -203,8 +203,8 @@ CASES = {
         ["77.00", "16.50"],
         [
             "The average peak demand is the average of the three highest on peak demands in the "
-            "billing period, each on a different day. If there are fewer than three days with on "
-            "peak hours, it is the average of the highest demand of each."
+            "billing period, each on a different day. If the period has fewer than three days "
+            "with on peak hours, the highest demands of those days are averaged."
         ],
         PEAKS,
     ),

@@ -328,6 +328,12 @@ class MarketPrice(Record):
 
     percent: Value = about("Share of the market price", WHOLE, role="value", unit="%")
     negative_prices: Literal["apply", "zero"] = about("A price below zero", "apply")
+    market_name: str = about("The sheet calls the price", "")
+
+    @property
+    def price_noun(self) -> str:
+        """What a sheet calls the price, without its article."""
+        return self.market_name.strip().removeprefix("the ").removeprefix("The ") or "market price"
 
 
 class Market(MarketPrice, BaseCharge):
@@ -335,7 +341,7 @@ class Market(MarketPrice, BaseCharge):
 
     noun = "hourly-priced energy"
     purpose = "A charge, or a credit for exports, at each hour's market price"
-    main_fields = ("energy", "percent", "negative_prices")
+    main_fields = ("energy", "percent", "negative_prices", "market_name")
 
     form: Literal["market"] = "market"
     energy: Literal["delivered", "received"] = about("It is for", "delivered")

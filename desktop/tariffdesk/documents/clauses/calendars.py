@@ -77,10 +77,12 @@ def _calendar_sentences(calendars: list[Calendar], source: SheetSource) -> Itera
     timed = [calendar for calendar in calendars if calendar.windows]
     if standard := [calendar for calendar in timed if calendar.standard_time]:
         periods = (period_label(w.period, source.rules) for c in standard for w in c.windows)
-        which = "These" if standard == timed else listed(dict.fromkeys(periods))
+        has_events = any(calendar.events for calendar in calendars)
+        which = listed(dict.fromkeys(periods)) if has_events or standard != timed else "These"
         yield (
             f"{which} hours and days are in standard time all year. While daylight saving time is "
             "in effect, they begin and end one hour later by the clock"
+            + (". The hours listed in a statement are by the clock" if has_events else "")
         )
 
 
@@ -107,7 +109,7 @@ def _event_sentences(
 
 def _describe_events(events: EventList, source: SheetSource) -> str:
     """Say which hours a list has, for the table of hours."""
-    statement = events_statement_title(events.period, source.rules)
+    statement = f"{events_statement_title(events.period, source.rules)}, issued separately"
     if events.kind != "system_peak":
         return f"The hours that the utility declares, as listed in the {statement}"
     when = month_runs(events.months) if events.months else "each month"

@@ -82,7 +82,9 @@ def _stand_in_clause(rule: Figure, subject: str, source: SheetSource) -> Iterato
     *_, last = (other for other in (rule, *source.sheet.determinants) if other.name == rule.name)
     if rule.stands_for and (rule == last or getattr(last, "stands_for", None) != rule.stands_for):
         demand = _demand_noun(rule.stands_for, source)
-        yield sentence(f"in the ratchets of later months, {subject} replaces that month's {demand}")
+        yield sentence(
+            f"in setting the demand of later months, {subject} replaces the month's {demand}"
+        )
 
 
 def _describe_cap(
@@ -94,16 +96,21 @@ def _describe_cap(
         hours = f"{MISSING if cap.hours is None else grouped(cap.hours)} hours"
     else:
         hours = f"{grouped(cap.percent)}% of the hours in the billing period, at 24 hours a day"
-    ratchet = ["the ratchet"] if any(term.months for term in rule.terms) else []
+    ratchet = ["a demand set by earlier months"] if any(term.months for term in rule.terms) else []
     floor = ["the minimum demand"] if rule.floors else []
-    first = {"all": ratchet + floor, "ratchets": ratchet, "this_month": []}[cap.limits]
-    later = [step for step in ratchet + floor if step not in first]
-    first = ["the power factor adjustment", *first] if rule.power_factor else first
-    order = [f"after {listed(first)}"] if first else []
-    order += [f"before {listed(later)}, which may exceed it"] if later else []
+    held = {"all": ratchet + floor, "ratchets": ratchet, "this_month": []}[cap.limits]
+    free = listed((step for step in ratchet + floor if step not in held), "or")
     limited = "the current month's demand" if ratchet and cap.limits == "this_month" else subject
-    words = f"{limited} is limited to the month's {energy} divided by {hours}"
-    return f"{words}. This limit is applied {', but '.join(order)}" if order else words
+    sentences = [f"{limited} is limited to the month's {energy} divided by {hours}"]
+    if rule.power_factor:
+        sentences.append("This limit is applied after the power factor adjustment")
+    if held:
+        sentences.append(
+            f"The limit also applies to {listed(held)}{free and f', but not to {free}'}"
+        )
+    elif free:
+        sentences.append(f"The limit does not apply to {free}")
+    return ". ".join(sentences)
 
 
 def _terms_by_season(

@@ -8,7 +8,7 @@ from tariffdesk.documents.clauses.sentences import sentence
 from tariffdesk.documents.clauses.source import SheetSource, as_noun, priced_noun
 from tariffdesk.documents.content import Block
 from tariffdesk.rating.charges.daily_blocks import goes_by_day
-from tariffdesk.tariff.charges import Earning, Energy, Market
+from tariffdesk.tariff.charges import Earning, Energy, Market, MarketPrice
 from tariffdesk.tariff.record import walk
 from tariffdesk.tariff.wording import in_sentence
 
@@ -52,8 +52,8 @@ def average_demands_clause(source: SheetSource) -> Iterator[Block]:
         if average.different_days:
             days = f"days with {hours}hours" if hours else "days"
             words += (
-                f", each on a different day. If there are fewer than {count} {days}, it is the "
-                "average of the highest demand of each"
+                f", each on a different day. If the period has fewer than {count} {days}, the "
+                "highest demands of those days are averaged"
             )
         else:
             words += ", whether or not they fall on the same day"
@@ -73,17 +73,19 @@ def daily_blocks_clause(source: SheetSource) -> Iterator[Block]:
 
 def market_prices_clause(source: SheetSource) -> Iterator[Block]:
     """Write how each charge or earning at market prices treats its hours."""
-    priced = []
+    priced: list[tuple[str, MarketPrice, bool]] = []
     for _, part in walk(source.sheet.charges):
         if isinstance(part, Market):
-            priced.append((part.label, part.negative_prices, part.energy == "received"))
+            priced.append((part.label, part, part.energy == "received"))
         elif isinstance(part, Earning) and part.market:
-            priced.append((part.label, part.market.negative_prices, True))
+            priced.append((part.label, part.market, True))
     for label, price, is_credit in priced:
         energy = "received from the customer" if is_credit else "delivered"
         effect = f"reduces the {'credit' if is_credit else 'charge'}"
+        if price.negative_prices == "zero":
+            effect = "is taken as zero"
         yield sentence(
-            f"the energy {energy} in each hour is valued at that hour's market price. "
-            f"A price below zero {'is taken as zero' if price == 'zero' else effect}",
+            f"the energy {energy} in each hour is valued at that hour's {price.price_noun}. "
+            f"A price below zero {effect}",
             f"for the {as_noun(label)}" if len(priced) > 1 else "",
         )

@@ -23,7 +23,7 @@ from tariffdesk.tariff.revision import Revision
 
 def minimum_clause(charge: Minimum, source: SheetSource) -> list[Block]:
     """Write the clause that states a minimum bill."""
-    floors = [_describe_floor(floor, source) for floor in charge.floors]
+    floors = [_describe_floor(floor, bool(charge.settled_in), source) for floor in charge.floors]
     blocks = highest_of(
         f"the {as_noun(charge.label)}", describe_proviso(charge.when, source), floors
     )
@@ -50,13 +50,14 @@ def _needs_table(floor: Floor, source: SheetSource) -> bool:
     return len(value_cases(floor.amount, source)) > MOST_CASES_IN_A_SENTENCE
 
 
-def _describe_floor(floor: Floor, source: SheetSource) -> str:
+def _describe_floor(floor: Floor, is_yearly: bool, source: SheetSource) -> str:
     """Describe one floor of a minimum, with its condition."""
     parts = []
     if floor.amount is not None or not floor.plus:
         amount = describe_value(floor.amount, "$", source)
         amount = "the amount below" if _needs_table(floor, source) else amount
-        parts.append(amount + (f" per {source.each(floor.times)}" if floor.times else ""))
+        amount += f" per {source.each(floor.times)}" if floor.times else ""
+        parts.append(f"{amount} per year" if is_yearly else amount)
     if floor.plus:
         parts.append(source.groups(floor.plus))
     plus = ", plus " if floor.times or isinstance(floor.amount, str) else " plus "

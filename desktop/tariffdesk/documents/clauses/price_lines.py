@@ -197,7 +197,7 @@ def _blocked_per(charge: Energy | Demand, unit: str, source: SheetSource) -> str
 def market_case(price: MarketPrice, source: SheetSource, opening: str = "") -> ValueCase:
     """Word an hourly price, as in "90% of each hour's market price"."""
     share = "" if price.percent == WHOLE else f"{describe_value(price.percent, '%', source)} of "
-    return ValueCase((), to_runs(f"{opening}{share}each hour's market price"))
+    return ValueCase((), to_runs(f"{opening}{share}each hour's {price.price_noun}"))
 
 
 def _reactive_per(charge: Reactive, source: SheetSource) -> str:

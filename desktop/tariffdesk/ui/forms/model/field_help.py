@@ -42,7 +42,8 @@ _HELP: dict[type[Record], dict[str, str]] = {
     },
     charges.Demand: {"on": _AVERAGE},
     charges.MarketPrice: {
-        "percent": "The prices come with the account. For a fixed adder, add a price per kWh."
+        "percent": "The prices come with the account. For a fixed adder, add a price per kWh.",
+        "market_name": "Such as: day-ahead LMP at the North Hub. If empty, it is the market price.",
     },
     charges.Market: {
         "energy": "It needs interval data and market prices, or the month's value from the bill."
