@@ -68,7 +68,9 @@ def test_columns_follow_many_years(tmp_path):
 def test_billing_demands_that_had_short_histories_are_told():
     warned = [" ".join(bill.warnings) for bill in billed(BOOK, demands(10, 10, 10, 10, 10))]
     assert "The ratchet has no history for Dec 2023" in warned[1]
-    assert warned[2].startswith("An earlier billing demand has no history for Nov 2023 and Dec")
+    assert warned[2].startswith(
+        "The ratchet in the earlier months' bills has no history for Nov 2023 and Dec"
+    )
     assert "An earlier" not in warned[1]
     assert warned[4] == ""
 

@@ -7,9 +7,11 @@ from decimal import Decimal
 
 import pytest
 
+from tariffdesk.actions.usage import read_usage_file
 from tariffdesk.audit.auditing import audit_account
 from tariffdesk.audit.rate_comparison import compare_schedules
 from tariffdesk.checks.structure import problems_in
+from tariffdesk.formats.usage.answers import Answers
 from tariffdesk.metering.added_meters import Meter
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.studies.population import write_population
@@ -19,7 +21,7 @@ from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.progress import ignore_progress
 from tests.field import events as e
-from tests.field import intervals
+from tests.field import intervals, meters
 from tests.field.cases import metered
 from tests.making import account, bills, book, period, revision, rules, totals
 
@@ -81,9 +83,9 @@ def test_one_meters_leading_kvarh_do_not_cancel_anothers_lagging():
 
 
 def test_daily_blocks_warn_if_a_meters_intervals_are_not_what_is_entered():
-    meters = [Meter(name=name, intervals=e.FLAT) for name in NAMES]
+    both = [Meter(name=name, intervals=e.FLAT) for name in NAMES]
     given = TWO_DAYS | {"by_meter": {"South": {"kwh": 60}}}
-    (bill,) = bills(adding(book(intervals.daily_sheet())), given, meters=meters)
+    (bill,) = bills(adding(book(intervals.daily_sheet())), given, meters=both)
     assert "Meter South: The intervals come to 48 kWh, but kwh is 60." in bill.warnings
 
 
@@ -114,6 +116,45 @@ def test_a_meter_test_does_not_pass_over_each_days_demand():
     )
     with pytest.raises(TariffdeskError, match="cannot correct each day's demand"):
         audit_account(a_book.rates(), given)
+
+
+def test_a_file_whose_meters_were_added_does_not_give_the_sum_of_their_peaks(tmp_path):
+    rows = (
+        f"{name},2024-04-30 {hour:02}:00,{peak if hour == peak else 1}"
+        for name, peak in (("A", 10), ("B", 14))
+        for hour in range(24)
+    )
+    (path := tmp_path / "two.csv").write_text("\n".join(["Meter,Start,kWh", *rows]), "utf-8")
+    added = read_usage_file(path, "America/Chicago", Answers(meter="all")).intervals
+    day = period("2024-04-30", "2024-05-01")
+    # 2 x 5 + (12 + 3) x 0.20 + 11 kW x 10
+    assert totals(meters.adding(meters.ON_PEAK, "joint_peak"), day, intervals=added) == ["123.00"]
+    summed = meters.adding(meters.CHARGES, "sum_of_peaks")
+    with pytest.raises(TariffdeskError, match="the usage file's 2 meters were added together"):
+        bills(summed, day, intervals=added)
+    assert totals(summed, day | {"kw": 24}, intervals=added) == ["270.00"]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "total"),
+    [
+        # Two days of 24 kWh in November, each with 15 at 20 cents and 9 at 40.
+        (intervals.daily_sheet(), "186.80"),
+        (revision(charge=[{"form": "market", "name": "hourly", "label": "Hourly"}]), "176.00"),
+    ],
+)
+def test_a_yearly_minimum_counts_all_the_days_of_an_earlier_month(sheet, total):
+    yearly = {"form": "minimum", "name": "least", "label": "Minimum", "settled_in": 12}
+    (minimum,) = revision(charge=[yearly | {"floor": [{"amount": 1200}]}]).charges
+    found = totals(
+        book(sheet.but(charges=(*sheet.charges, minimum))),
+        period("2024-11-29", "2024-12-01", first_bill=True),
+        period("2024-12-01", "2024-12-02"),
+        intervals=metered("2024-11-29", [1] * 72),
+        market_prices=intervals.hourly_prices("2024-11-29", [0.5] * 72),
+    )
+    # The two bills come to two twelfths.
+    assert (found[1], sum(map(Decimal, found))) == (total, 200)
 
 
 def test_an_average_in_events_does_not_give_the_highest_demand():

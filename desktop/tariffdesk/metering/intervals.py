@@ -36,6 +36,8 @@ class Intervals(Series):
     doubts: tuple[str, ...] = ()
     # The zone in which their local times were read, if they were given by the local clock.
     timezone: str = ""
+    # How many meters of one usage file were added together to make them.
+    meters: int = 1
 
     @model_validator(mode="after")
     def _check_columns(self) -> Self:

@@ -137,6 +137,7 @@ def combine_channels(job: UsageJob) -> MeterUsage:
         estimated=tuple(estimated),
         timezone=str(job.zone) if job.is_local else "",
         doubts=tuple(text for level, text in findings if level == "bill_warning"),
+        meters=_meters_at_once(used),
     )
     is_history = 2 * sum(end - start >= _SHORTEST_BILL for start, end in spans) > len(spans)
     periods = (
@@ -147,6 +148,17 @@ def combine_channels(job: UsageJob) -> MeterUsage:
     costs = _sum_role(used, "cost")
     cost = trim_zeros(series.total(costs)) if costs else None
     return MeterUsage(intervals, tuple(periods), is_history, cost, job.zone, findings)
+
+
+def _meters_at_once(used: list[Channel]) -> int:
+    """Count the most meters that have energy at any one time. An exchanged meter counts once."""
+    spans = [
+        (c.meter, c.readings[0][0], c.readings[-1][1])
+        for c in used
+        if c.role in ENERGY and c.readings
+    ]
+    at_once = ({name for name, start, end in spans if start <= at < end} for _, at, _ in spans)
+    return max(map(len, at_once), default=1)
 
 
 def _sum_role(channels: list[Channel], role: Role) -> Series:

@@ -17,7 +17,7 @@ from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.interval_readings import FROM_INTERVALS
 from tariffdesk.rating.period.parts import describe_dates
 from tariffdesk.rating.quantities.context import Context
-from tariffdesk.rating.quantities.sharing import is_energy
+from tariffdesk.rating.quantities.sharing import days_of_side, is_energy
 from tariffdesk.tariff.calendars import DAY
 from tariffdesk.tariff.charges import Demand, Energy
 from tariffdesk.tariff.errors import TariffdeskError
@@ -51,7 +51,8 @@ def daily_blocks(charge: Energy, side: Side) -> Iterator[FilledBlock]:
             quantity = g.pro_rata(filled.quantity, whole, filler)
             yield filled._replace(quantity=scope.step(filled.label + dated, unit, quantity))
 
-    days = [day for day in energy if parts[0].start <= day < parts[-1].end]
+    first, until = days_of_side(parts, scope)
+    days = [day for day in energy if (first or day) <= day < (until or date.max)]
     if len(parts) == len(scope.parts):
         dates, whole = "", Side(context).quantity(charge.on)
     else:

@@ -11,6 +11,7 @@ from tariffdesk.rating.expressions import MissingError, unless_missing
 from tariffdesk.rating.graph import FALSE, Node
 from tariffdesk.rating.period.parts import describe_dates
 from tariffdesk.rating.quantities.context import Context
+from tariffdesk.rating.quantities.sharing import days_of_side
 from tariffdesk.tariff.charges import CreditBank, Market, MarketPrice
 from tariffdesk.tariff.messages import ByReader, Message
 from tariffdesk.tariff.references import market_reading
@@ -87,12 +88,8 @@ def _market_value(run: list[PricedPart]) -> Node:
     term, period = context.terms[market_reading(price)], scope.period
     scope.usage.used.readings.update((term.name, term.based_on or ""))
     if term.name not in scope.usage.quantities:
-        first = None if parts[0].start == period.first_day else parts[0].start
-        until = None if parts[-1].end == period.until else parts[-1].end
-        never_negative = price.negative_prices == "zero"
-        if node := scope.readings.at_market(
-            term, (first, until), describe_dates(parts), never_negative
-        ):
+        days, never_negative = days_of_side(parts, scope), price.negative_prices == "zero"
+        if node := scope.readings.at_market(term, days, describe_dates(parts), never_negative):
             return node
     if whole := scope.readings.find(term):
         return g.multiply(whole, scope.share_of(parts))

@@ -178,10 +178,35 @@ class AddedReadings(Readings):
         if term in (METER_COUNT, ADDITIONAL_METERS):
             return self._count(term)
         if not (self._meters and is_metered(term)):
-            return super().find(term)
+            node = super().find(term)
+            if node and self._method == "sum_of_peaks" and self._is_peak(term):
+                self._require_own_peaks(term)
+            return node
         if term.name not in self._added:
             self._added[term.name] = self._find_added(term)
         return self._added[term.name]
+
+    def _is_peak(self, term: Term) -> bool:
+        """Return whether meters reach a reading apart. An average is of the same hours for all."""
+        return is_metered(term) and is_demand(term) and self.hours_averaged(term) is None
+
+    @property
+    def _meters_in_file(self) -> int:
+        """How many meters the account's own intervals were added up from."""
+        return intervals.meters if (intervals := self._usage.account.intervals) else 1
+
+    def _require_own_peaks(self, term: Term) -> None:
+        """Raise if a demand would come from a usage file whose meters were added as it was read."""
+        if self._meters_in_file > 1 and not self._of_the_period.find(term):
+            raise TariffdeskError(
+                Message(
+                    "{key} is the sum of the meters' own peaks, but the usage file's {count} "
+                    "meters were added together. Give each its own usage {where}.",
+                    key=file_key(term),
+                    count=self._meters_in_file,
+                    where=ByReader("under meters", "under Meters"),
+                )
+            )
 
     def metered_by_day(self, term: Term) -> dict[date, Node] | None:
         """Return each day's energy. Warn if a meter's intervals are not what is entered for it."""
@@ -206,7 +231,10 @@ class AddedReadings(Readings):
     def _count(self, term: Term) -> Node:
         """Count the meters, unless the period does. An account that lists none has one."""
         usage, first = self._usage, int(term == ADDITIONAL_METERS)
-        number, count = (len(self._meters) or 1) - first, self._of_the_period.find(term)
+        number, count = (
+            (len(self._meters) or self._meters_in_file) - first,
+            self._of_the_period.find(term),
+        )
         other = usage.terms[(METER_COUNT if first else ADDITIONAL_METERS).name]
         if count is None and (entered := self._of_the_period.find(other)):
             count = g.excess(entered, g.ONE) if first else g.add(entered, g.ONE)
@@ -216,7 +244,8 @@ class AddedReadings(Readings):
                 differs = g.op("<>", count, g.const(number))
                 self.cautions.append(Caution("reads", _OTHER_COUNT, differs))
             return count
-        source = "in service on any of its days" if self._meters else "the account has one meter"
+        unlisted = "in the usage file" if self._meters_in_file > 1 else "the account has one meter"
+        source = "in service on any of its days" if self._meters else unlisted
         return self._run.once(
             (usage.index, term.name, number),
             lambda: g.Input(term.name, term.label, term.unit, number, "fact", usage.index, source),
@@ -224,8 +253,7 @@ class AddedReadings(Readings):
 
     def _find_added(self, term: Term) -> Node | None:
         """Find a reading of energy or demand: as the period gives it, or from the meters."""
-        # A demand that is averaged over listed hours is of the same hours for every meter.
-        is_peak = is_demand(term) and self.hours_averaged(term) is None
+        is_peak = self._is_peak(term)
         is_joint = is_peak and self._method == "joint_peak" and len(self._meters) > 1
         entered = self._of_the_period.find(term)
         # Zero says that the bill has no such hours. What a meter is given must still be heard.

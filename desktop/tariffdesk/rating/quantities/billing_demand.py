@@ -189,7 +189,7 @@ def _warn_of_uncertain_demands(rule: BillingDemand, look_back: LookBack, context
     if past := scope.past(asked, context.sheet, is_uncertain):
         when = g.all_of(g.negation(scope.lacks_history(look_back, False)), past.take("max"))
         behind = replace(look_back, months=2 * look_back.months)
-        scope.warn_of_short_history("An earlier billing demand", behind, True, when)
+        scope.warn_of_short_history("The ratchet in the earlier months' bills", behind, True, when)
 
 
 def _capped(cap: LoadFactorCap, demands: list[Node], label: str, context: Context) -> Node:

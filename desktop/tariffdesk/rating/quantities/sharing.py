@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from tariffdesk.metering.period import MeteredPart
+from tariffdesk.metering.reduction import Days
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution, Unconfirmed
 from tariffdesk.rating.graph import Node
@@ -82,9 +83,16 @@ def _recorded_usage(term: Term, side: list[Part], scope: Scope) -> Node | None:
     """Return what the meter recorded over some parts: as entered, or else from intervals."""
     if scope.period.parts:
         return _entered_usage(term, side, scope)
-    first = None if side[0].start == scope.period.first_day else side[0].start
-    until = None if side[-1].end == scope.period.until else side[-1].end
-    return scope.readings.metered_within(term, (first, until), describe_dates(side))
+    return scope.readings.metered_within(term, days_of_side(side, scope), describe_dates(side))
+
+
+def days_of_side(side: list[Part], scope: Scope) -> Days:
+    """Return the days that some parts stand for.
+
+    That is not always their own: a look-back reads a whole period as the part of its last day.
+    """
+    first = None if side[0].start == scope.parts[0].start else side[0].start
+    return first, None if side[-1].end == scope.parts[-1].end else side[-1].end
 
 
 def _entered_usage(term: Term, side: list[Part], scope: Scope) -> Node | None:
