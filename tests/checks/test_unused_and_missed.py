@@ -104,3 +104,14 @@ def test_a_bundled_book_has_no_false_alarm(code):
     for last in (whole.rules[-1], *whole.latest()):
         assert [*missed_line_warnings(last, whole)] == []
         assert [*unused_warnings(last.but(status="draft"), whole)] == []
+
+
+@pytest.mark.parametrize(("months", "warned"), [([], True), ([6], True), ([12, 1], False)])
+def test_a_new_holiday_that_hours_with_other_holidays_pass_over(months, warned):
+    fourth = {"name": "July 4", "month": 7, "day": 4}
+    window = WINDOW | {"except_holidays": ["July 4"], "months": months}
+    schedule = revision(charge=[SERVICE], calendar=[HOURS | {"window": [window]}])
+    added = [fourth, {"name": "Juneteenth", "month": 6, "day": 19}]
+    new = rules(holiday=added, status="draft", effective="2021-01-01")
+    found = warnings(new, rules(holiday=[fourth]), schedule)
+    assert set(found) == ({("holidays", 1)} if warned else set())

@@ -41,6 +41,8 @@ OVERNIGHT = event("2025-07-15 22:00", "2025-07-16 03:00")
         ("Date|Start|Duration\n7/15/2025|16:00|5:00", EVENING),
         ("7/15/2025|HE 17-21", EVENING),
         ("Date|First HE|Last HE\n7/15/2025|17|21", EVENING),
+        ("Date|Start|End\n45853|0.666666667|0.875", EVENING),
+        ("45853.6666667|45853.875", EVENING),
         ("7/15/2025|HE17", HOUR),
         ("Month|Date|Hour Ending|Peak MW\nJul-25|7/15/2025|17|1,234", HOUR),
         ("Date|Hour ending\n7/15/2025|1700", HOUR),
@@ -95,3 +97,9 @@ def test_an_event_marked_as_canceled_is_not_taken():
 def test_times_may_be_in_standard_time_and_dates_may_share_their_hours():
     assert pasted("7/15/2025|HE 16", standard=True).events == (HOUR,)
     assert pasted("Date\n7/15/2025", usual_hours="4 to 9 pm").events == (EVENING,)
+
+
+def test_a_row_that_cannot_be_read_is_shown_and_not_dropped():
+    entry = pasted("Date|Start|End\n20250714x|1600x|2100x\n7/15/2025|4 pm|9 pm")
+    assert [row.event for row in entry.rows].count(None) == 1
+    assert len(entry.rows) == 2

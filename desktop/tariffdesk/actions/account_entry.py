@@ -89,12 +89,12 @@ def needs_market_prices(fields: AccountFields) -> bool:
     return "market_cost" in own or not MARKET_VALUES.isdisjoint(fields.needs.quantities)
 
 
-def open_market_prices(path: Path) -> MarketPrices:
-    """Read a table of market prices for an account."""
+def open_market_prices(path: Path, timezone: str | None = None) -> MarketPrices:
+    """Read a table of market prices for an account, whose clock is that of `timezone`."""
     from tariffdesk.formats.accounts.market_prices import read_market_prices
 
     with naming(path.name):
-        return read_market_prices(path)
+        return read_market_prices(path, timezone)
 
 
 def _own_readings_needed(fields: AccountFields) -> list[Quantity]:

@@ -1,6 +1,7 @@
 """Changing many prices at once, and comparing and searching revisions."""
 
 import re
+from calendar import month_name
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -15,17 +16,18 @@ from tariffdesk.formats.parse_input import parse_number
 from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book
-from tariffdesk.tariff.charges import Percentage
+from tariffdesk.tariff.charges import CreditBank, Market, Minimum, Percentage
 from tariffdesk.tariff.determinants import BillingDemand
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted, dollars, grouped, short_date, with_unit
-from tariffdesk.tariff.labels import BookLabels, rules_for
+from tariffdesk.tariff.labels import BookLabels, option_words, rules_for
 from tariffdesk.tariff.outline import Pair, Statement, outline, side_by_side
 from tariffdesk.tariff.prices import Measure, Price, Raise, prices_of, with_prices
 from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.vocabulary import vocabulary
+from tariffdesk.tariff.wording import in_sentence
 
 MOST_PRICES_LOGGED = 8
 # Every revision changes these, so they are not worth listing.
@@ -217,7 +219,7 @@ def describe_changes(draft: AnyRevision, book: Book) -> list[str]:
 
 
 def _describe_new(draft: AnyRevision, book: Book) -> Iterator[str]:
-    """Yield a line for each price, percentage and billing demand of something new."""
+    """Yield a line for each price of something new, and for each other term that moves a bill."""
     for each in statements(draft, book):
         if each.price is not None:
             yield f"{each.place}: {each.words}"
@@ -227,6 +229,13 @@ def _describe_new(draft: AnyRevision, book: Book) -> Iterator[str]:
         for field in charge.price_fields({}):
             if isinstance(field.value, Decimal):
                 yield f"{field.label}: {with_unit(field.value, field.unit)}"
+    for other in draft.charges:
+        if isinstance(other, Minimum) and other.settled_in:
+            yield f"{other.label}: for a year, settled in {month_name[other.settled_in]}"
+        elif isinstance(other, Market | CreditBank):
+            yield f"{other.label}: {other.noun}"
+    if draft.meters_added:
+        yield f"Several meters: {in_sentence(option_words('meters_added', draft.meters_added))}"
     rates = book.rates(drafts=True)
     for rule in (rule for rule in draft.determinants if isinstance(rule, BillingDemand)):
         # One that cannot be worded has an error, which is listed apart.

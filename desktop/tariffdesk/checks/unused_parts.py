@@ -1,17 +1,20 @@
-"""Warn of a draft's factor, determinant or calendar that no bill would use."""
+"""Warn of a draft's factor, determinant, calendar or holiday that no bill would use."""
 
 from collections.abc import Iterable, Iterator
+from datetime import date
 from functools import cached_property
 
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.book import AnyRevision, Book
-from tariffdesk.tariff.calendars import Calendar
+from tariffdesk.tariff.calendars import WEEKDAYS, Calendar, Seasons, Window
 from tariffdesk.tariff.determinants import Adjustment, Figure, Netting
+from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.mentions import Symbol, mentions_of
 from tariffdesk.tariff.naming import Namespace
 from tariffdesk.tariff.renaming import replaceable
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
+from tariffdesk.tariff.vocabulary import calendars_used, seasons_of
 
 _BILLED_FIELDS = ("charges", "determinants", "factors", "eligibility", "replaces_when")
 
@@ -29,6 +32,7 @@ def unused_warnings(draft: AnyRevision, book: Book) -> Iterator[Problem]:
             if calendar.name not in chosen:
                 text = "No sheet uses these hours yet. Choose them in each schedule that should."
                 yield Problem(("calendars", index), text, "warning")
+        yield from _holiday_warnings(draft, sheets, book)
     elif not draft.withdrawn:
         uses = _Uses(draft, sheets, book)
         yield from _factor_warnings(draft, uses)
@@ -36,6 +40,34 @@ def unused_warnings(draft: AnyRevision, book: Book) -> Iterator[Problem]:
         yield from _calendar_warnings(
             draft, uses, book.rates(drafts=True).rules_on(draft.effective)
         )
+
+
+def _holiday_warnings(draft: Rules, sheets: list[Revision], book: Book) -> Iterator[Problem]:
+    """Warn of a new holiday that falls within hours which except only other holidays."""
+    before = book.predecessor(draft)
+    known = {holiday.name for holiday in before.holidays} if isinstance(before, Rules) else ()
+    for index, holiday in enumerate(draft.holidays):
+        day = holiday.in_year(draft.effective.year)
+        codes = [
+            sheet.code
+            for sheet in (sheets if holiday.name not in known else ())
+            if any(
+                _passes_over(window, holiday.name, day, seasons_of(sheet, draft))
+                for calendar in calendars_used(sheet, draft)
+                for window in calendar.windows
+            )
+        ]
+        if codes:
+            text = f"The time-of-use hours of {listed(codes)} except other holidays, but not this."
+            cure = 'If they should, add it to "Except these holidays" in their calendars.'
+            yield Problem(("holidays", index), f"{text} {cure}", "warning")
+
+
+def _passes_over(window: Window, holiday: str, day: date, seasons: Seasons | None) -> bool:
+    """Return whether hours that except some holidays would apply on this one, in some year."""
+    held = [season.name for season in seasons.seasons if season.holds(day)] if seasons else []
+    is_open = window.but(days=WEEKDAYS).applies(day, next(iter(held), None))
+    return bool(window.except_holidays) and holiday not in window.except_holidays and is_open
 
 
 class _Uses:

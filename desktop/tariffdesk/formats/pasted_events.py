@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from tariffdesk.formats.parse_input.dates import clock_time, is_month_only, split_date, split_range
 from tariffdesk.formats.parse_input.event_times import LENGTH, NUMBERED_HOUR, ZONE_NAME
 from tariffdesk.formats.parse_input.headings import heading_words
 from tariffdesk.formats.parse_input.words import normalize_spaces
+from tariffdesk.tariff.calendars import MINUTES_A_DAY
 from tariffdesk.tariff.errors import TariffdeskError
 
 _ENDING = re.compile(r"\b(he|(hour|hr) (ending|end|ended))\b")
@@ -18,6 +20,9 @@ _LOOSE_RANGE = re.compile(
     r"(?i)\d[\d: ]*([ap]\.?m\.?)? ?([-\u2013]|to) ?\d.*|.*\b(noon|midnight)\b.*"
 )
 _NO_HALF = re.compile(r"(?:^|(?<= ))(\d\d?)(?::\d\d)*$")
+# Excel's numbers for the days from 1982 to 2064, and for a time of day.
+_SERIAL, _PART_OF_DAY = re.compile(r"[3-5]\d{4}(\.\d+)?"), re.compile(r"0\.\d+")
+_EXCEL_EPOCH = datetime(1899, 12, 30)
 _STATUS = re.compile(r"(?i)\bcancel")
 
 
@@ -35,7 +40,7 @@ def events_in(cells: Sequence[Sequence[str]]) -> list[TypedEvent] | None:
     Titles, headings and columns of anything else are passed over. A heading that says "hour
     ending", or names a zone or a length, is heeded. The text is not yet read.
     """
-    rows = [[*map(normalize_spaces, row)] for row in cells if any(row)]
+    rows = [_from_serials([*map(normalize_spaces, row)]) for row in cells if any(row)]
     first = next((n for n, row in enumerate(rows) if any(map(_date_in, row))), None)
     if first is None:
         return None
@@ -44,12 +49,35 @@ def events_in(cells: Sequence[Sequence[str]]) -> list[TypedEvent] | None:
     first = next(headed, first)
     headings = rows[first - 1] if first and _is_heading_row(rows[first - 1]) else []
     titles = " ".join(cell for row in rows[: first - bool(headings)] for cell in row)
-    body = [row for row in rows[first:] if any(_date_in(c) or _is_time(c) for c in row)]
+    body = [row for row in rows[first:] if _may_be_event(row)]
     if any(_STATUS.search(cell) for row in body for cell in row):
         raise TariffdeskError(
             "What was copied has an event marked as canceled. Copy only those that were held."
         )
     return _on_one_clock([_event_in(row, headings, titles) for row in body])
+
+
+def _from_serials(row: list[str]) -> list[str]:
+    """Write out a row's dates and times, if Excel shows them as its own numbers: 45874, 0.625."""
+    if any(map(_date_in, row)) or not any(map(_SERIAL.fullmatch, row[:2])):
+        return row
+    return [_from_serial(cell) for cell in row[:4]] + row[4:]
+
+
+def _from_serial(cell: str) -> str:
+    if not (_SERIAL.fullmatch(cell) or _PART_OF_DAY.fullmatch(cell)):
+        return cell
+    moment = _EXCEL_EPOCH + timedelta(minutes=round(float(cell) * MINUTES_A_DAY))
+    day = f"{moment:%Y-%m-%d}" if _SERIAL.fullmatch(cell) else ""
+    time = f"{moment.hour % 12 or 12}:{moment:%M} {'am' if moment.hour < 12 else 'pm'}"
+    return f"{day} {time if '.' in cell else ''}".strip()
+
+
+def _may_be_event(row: list[str]) -> bool:
+    """Return whether a row is not just a note or a total. One that cannot be read is then shown."""
+    with_digits = sum(any(map(str.isdigit, cell)) for cell in row)
+    starts_so = row[0][:1].isdigit() and with_digits > 1
+    return starts_so or any(_date_in(cell) or _is_time(cell) for cell in row)
 
 
 def _date_in(cell: str) -> tuple[str, str] | None:
@@ -93,7 +121,7 @@ def _event_in(row: list[str], headings: list[str], titles: str) -> TypedEvent:
     since, until = (*times, "", "")[:2]
     if len(set(days)) > 1:
         until = f"{days[1]} {until}".strip()
-    return TypedEvent(days[0] if days else "", since, until)
+    return TypedEvent(days[0] if days else "" if times else row[0], since, until)
 
 
 def _heads_times(heading: str) -> bool:

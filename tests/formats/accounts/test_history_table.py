@@ -178,3 +178,9 @@ def test_a_bad_file_is_refused(fields, tmp_path, data, message):
     (path := tmp_path / "bills.csv").write_bytes(data)
     with pytest.raises(TariffdeskError, match=message):
         read_history_file(path, fields)
+
+
+def test_time_of_use_energy_may_be_headed_as_delivered(read):
+    table = "From|To|On-Peak kWh Delivered|Delivered off-peak / 6/3/24|7/2/24|100|900"
+    (period,) = read(table).periods
+    assert (period.text("kwh_on_peak"), period.text("kwh_off_peak")) == ("100", "900")

@@ -103,3 +103,12 @@ def test_every_bundled_schedule_comes_back_sound_or_is_refused_in_words(book):
             records.book_of(records.converted(json.loads(made.json)["items"][0]))
             returned += 1
     assert returned > len(rates.codes("schedule")) / 2
+
+
+def test_a_listed_system_peak_is_coincident_demand_whatever_its_name():
+    sheet = making.revision(
+        calendar=[{"name": "peak", "events": [{"period": "supplier", "kind": "system_peak"}]}],
+        charge=[{"form": "demand", "name": "cp", "label": "CP", "on": "kw_supplier", "price": 12}],
+    )
+    record = schedule_to_record(sheet, making.book(sheet).rates()).record
+    assert record["coincidentratestructure"] == [[{"rate": 12}]]

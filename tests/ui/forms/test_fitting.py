@@ -202,6 +202,10 @@ def test_a_demand_charge_gains_a_ratchet_and_a_power_factor_clause(desk):
         {"start": "2024-04-01", "end": "2024-05-01", "kw": 100},
         {"start": "2024-05-01", "end": "2024-06-01", "kw": 160, "power_factor": "0.8"},
     ) == ["2300.00", "1610.00", "2185.00"]  # 200, 140 and 190 kW
+    desk.click("charges.0.blocks", "Adjust demand", "A cap for low load factor")
+    keys("100\n")
+    low = {"start": "2024-03-01", "end": "2024-04-01", "kw": 80, "kwh": 6000}
+    assert totals(desk, low) == ["690.00"]  # 60 kW
 
 
 def test_a_condition_on_the_power_factor_takes_it_either_way(desk):

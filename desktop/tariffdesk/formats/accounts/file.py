@@ -43,7 +43,8 @@ def _load_named_files(
         from tariffdesk.formats.accounts.market_prices import read_market_prices
 
         with naming(name):
-            data["market_prices"] = read_market_prices(folder / name)
+            zone = timezone_of(str(book)) if timezone_of and book is not None else None
+            data["market_prices"] = read_market_prices(folder / name, zone)
 
 
 def _load_intervals(

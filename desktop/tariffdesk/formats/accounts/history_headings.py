@@ -70,8 +70,10 @@ def _match_headings(
 def match_book_heading(heading: str, book_keys: dict[frozenset[str], str]) -> str | None:
     """Return the key of the reading or factor that a heading names, its words in any order."""
     words = frozenset(expanded_words(heading)) - _FILLER_WORDS
-    # "Peak kWh" is the book's "On-peak kWh".
-    return (book_keys.get(words) or book_keys.get(words | {"on"})) if words else None
+    # "Peak kWh" and "On-peak kWh delivered" are the book's "On-peak kWh".
+    spellings = [words, words - {"delivered"} | {"kwh"}] if "delivered" in words else [words]
+    tried = (each | more for each in spellings for more in (set[str](), {"on"}))
+    return next(filter(None, map(book_keys.get, tried)), None) if words else None
 
 
 def book_keys_by_words(fields: AccountFields) -> dict[frozenset[str], str]:

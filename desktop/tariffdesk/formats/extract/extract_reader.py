@@ -65,7 +65,7 @@ class Extract(AbstractContextManager["Extract"]):
                 with naming(market_prices.name):
                     if not intervals:
                         raise TariffdeskError("Market prices need a table of intervals. Add one.")
-                    self._market_prices = read_market_prices(market_prices)
+                    self._market_prices = read_market_prices(market_prices, approved.timezone)
             with naming(path.name):
                 load_table(path, self.scratch, self._load)
         except BaseException:

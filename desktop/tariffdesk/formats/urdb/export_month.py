@@ -151,8 +151,11 @@ class ExportedMonth:
         at = self._at
         measure, tiers = demand_measure(charge.on, at), self._tiers(charge)
         period, kind = measure.period, "demand" if measure.period else "flat"
-        if period and (period == SYSTEM_PEAK.name or period.endswith("_coincident")):
-            period, kind = None if period == SYSTEM_PEAK.name else period, "coincident"
+        peaks = (e.period for c in at.calendars for e in c.events if e.kind == "system_peak")
+        if period in (SYSTEM_PEAK.name, *peaks):
+            period, kind = None, "coincident"
+        elif period and period.endswith("_coincident"):
+            kind = "coincident"
         elif kind == "flat" and self.units.get(kind, measure.unit) != measure.unit:
             # A time-of-use period of all hours can hold a second unit.
             kind = "demand"

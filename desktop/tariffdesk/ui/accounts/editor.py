@@ -312,7 +312,8 @@ class AccountEditor(QWidget):
         kinds = "Market prices (*.csv *.txt *.xlsx *.xls);;All files (*)"
         if path := dialogs.file_to_open(self, "Market Prices", kinds):
             with dialogs.reporting(self):
-                self.follow(self.entries, self.intervals, open_market_prices(path))
+                prices = open_market_prices(path, self.fields.rates.timezone)
+                self.follow(self.entries, self.intervals, prices)
                 self.changed.emit()
 
     def _remove_intervals(self) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from tariffdesk.tariff.charges import Block, Blocked, Demand
-from tariffdesk.tariff.determinants import BillingDemand, DemandTerm, PowerFactor
+from tariffdesk.tariff.determinants import BillingDemand, DemandTerm, LoadFactorCap, PowerFactor
 from tariffdesk.tariff.locations import replaced
 from tariffdesk.tariff.record import Location, Record, walk
 from tariffdesk.tariff.references import STANDARD_GROUPS, fields_with
@@ -108,4 +108,6 @@ def billing_demand_edits(root: Record, at: Location, glossary: Glossary) -> list
     if not rule.power_factor:
         clause = new_record(PowerFactor, root, (*place, "power_factor"), glossary)
         edits.append(adding("A power factor adjustment", "power_factor", clause, "target"))
+    if not rule.cap:
+        edits.append(adding("A cap for low load factor", "cap", LoadFactorCap(), "hours"))
     return [*edits, adding("A minimum demand", "floors", (*rule.floors, ""), len(rule.floors))]

@@ -28,7 +28,7 @@ _FIRST: dict[type[Record], str] = {
     factors.Entry: "label name unit value",
     factors.Calculation: "formula",
     calendars.Season: "months dates",
-    calendars.Holiday: "name month observed",
+    calendars.Holiday: "name month observed first_year last_year",
     calendars.Calendar: "otherwise windows standard_time events",
     calendars.EventList: "period kind demand months",
     calendars.Window: "",
@@ -45,6 +45,7 @@ _LAST = ("when", "tax", "clause", "groups", "name")
 TABULAR = (
     charges.Item,
     charges.TaxPlace,
+    charges.PeriodPrice,
     factors.Entry,
     revision.Authority,
     calendars.DateRange,
