@@ -157,12 +157,14 @@ def _period_terms(rules: Rules, sheets: list[Revision]) -> Iterator[Term]:
     calendars = [*rules.calendars, *(calendar for sheet in sheets for calendar in sheet.calendars)]
     periods = [*rules.periods, *(period for calendar in calendars for period in calendar.periods)]
     on_top = {each.period for c in calendars for each in c.events if each.kind != "in_place"}
+    averaged = {each.period for c in calendars for each in c.events if each.demand == "average"}
     for whole in (term for term in STANDARD_TERMS if term.name in BY_PERIOD):
         for period in dict.fromkeys(periods):
             hours = period_label(period, rules)
+            label = "Average demand" if whole.name == "kw" and period in averaged else whole.label
             yield Term(
                 f"{whole.name}_{period}",
-                f"{whole.label}, {hours}",
+                f"{label}, {hours}",
                 whole.origin,
                 whole.unit,
                 whole=whole.name,

@@ -36,8 +36,8 @@ class ShownFields:
         given = set(_given_by_periods(entries))
         readings = {*fields.readings, *_READS}
         # Until some usage is typed, or comes from intervals, every column is there to be filled.
-        self._is_filled = bool(given & readings)
-        self._hidden = readings - given - {"kwh"} if self._is_filled else set()
+        self._is_filled = bool(given & {*readings, "billed_total"})
+        self._hidden = readings - given - {"kwh"} if given & readings else set()
 
     def reveal_for(self, message: str, fields: AccountFields) -> bool:
         """Show the fields that a message has among its keys. Return whether any is newly shown."""
@@ -91,9 +91,16 @@ class ShownFields:
         reads = [read for read in READS if read.key in shown]
         # Once a history is in the table, its totals must be in view without scrolling.
         crowded = self._is_filled and len(middle) > READINGS_BEFORE_TOTAL + 1
-        middle.insert(READINGS_BEFORE_TOTAL if crowded else len(middle), "billed_total")
+        middle.insert(_place_of_total(middle, fields) if crowded else len(middle), "billed_total")
         factors = [_as_column(fields[key]) for key in given if key.startswith("factors.")]
         return [*(fields[key] for key in ("start", "end", *middle)), *reads, *factors]
+
+
+def _place_of_total(readings: list[str], fields: AccountFields) -> int:
+    """Find the total's place in a crowded table. It never parts on-peak from off-peak."""
+    wholes = [getattr(fields.needs.terms.get(key), "whole", None) for key in readings]
+    before, after = wholes[READINGS_BEFORE_TOTAL - 1 : READINGS_BEFORE_TOTAL + 1]
+    return wholes.index(before) if before and before == after else READINGS_BEFORE_TOTAL
 
 
 def column_offers(
