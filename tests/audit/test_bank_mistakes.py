@@ -3,8 +3,21 @@
 import pytest
 
 from tariffdesk.audit.auditing import audit_account
-from tests.field.banks import APRIL_PAYOUT, TRUE_UP, dollar_bank, flat, kwh_bank, net, nets, timed
-from tests.making import account, book, period
+from tests.field.banks import (
+    APRIL_PAYOUT,
+    ENERGY,
+    NETTING,
+    PRICES,
+    SERVICE,
+    TRUE_UP,
+    dollar_bank,
+    flat,
+    kwh_bank,
+    net,
+    nets,
+    timed,
+)
+from tests.making import account, book, period, revision
 
 MARCH, APRIL, MAY = ((f"2024-{month:02}-01", f"2024-{month + 1:02}-01") for month in (3, 4, 5))
 
@@ -77,3 +90,42 @@ def test_an_opening_credit_for_some_period_may_be_missing():
     assert [r.kind for r in audited(timed(kwh_bank()), usage).provisional] == ["bank"]
     given = audited(timed(kwh_bank()), usage, opening_bank={"kwh_on_peak": 50})
     assert (given.provisional, given.verdict) == ((), "The bill is correct.")
+
+
+@pytest.mark.parametrize(
+    ("bank", "words"),
+    [(TRUE_UP, "and not paid out"), (kwh_bank(expiry_months=[4]), "and did not expire")],
+)
+def test_a_bank_that_rolled_on(bank, words):
+    audit = audited(book(flat(bank)), (net(-500), "10.00"), (net(0), "10.00"), (net(337), "10.00"))
+    assert best_causes(audit)[2] == [f"The banked energy was carried forward, {words}."]
+
+
+def test_banks_that_were_paid_at_one_price():
+    # 130 x 0.02 + 270 x 0.02, where on-peak has 5 cents.
+    bank = kwh_bank(payout_months=[4], period_price=PRICES)
+    audit = audited(timed(bank), (nets(-130, -270), "0.00"), (nets(0, 0), "-8.00"))
+    assert best_causes(audit)[1] == [
+        "The banked energy of every time-of-use period was paid out at one price."
+    ]
+
+
+def test_a_bill_at_its_fixed_charge_shows_no_misreading():
+    audit = audited(book(flat()), (net(337), "10.00"))
+    assert {cause.certainty for cause in audit.bills[0].causes} == {"possible"}
+
+
+def test_a_rider_that_is_not_elected_explains_every_bill_of_its_bank():
+    rider = revision(
+        code="N", kind="rider", optional=True, determinant=[NETTING], charge=[kwh_bank()]
+    )
+    usage = (net(-500), "10.00"), (net(337), "10.00"), (net(337), "27.40")
+    audit = audited(book(revision(charge=[SERVICE, ENERGY]), rider), *usage)
+    assert [(each.kind, each.periods) for each in audit.findings] == [("rider_added", (0, 1, 2))]
+
+
+def test_energy_received_that_nothing_uses_makes_the_amount_provisional():
+    (sheet,) = (each.but(determinants=()) for each in timed(SERVICE).revisions)
+    audit = audited(book(sheet), (nets(0, -200), "17.17"))
+    assert "received" in audit.bills[0].warnings[0]
+    assert [each.key for each in audit.provisional] == ["setup: Energy received"]

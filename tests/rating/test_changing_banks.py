@@ -226,3 +226,17 @@ NEGATIVE_BALANCE = kwh_bank(holds="negative_balance")
 def test_problems_refuses_only_what_cannot_work(charges, expected):
     sheet = flat(*charges)
     assert [problem.severity for problem in problems_in(sheet, book(sheet))] == expected
+
+
+def test_a_yearly_minimum_names_the_earlier_months_lines_and_its_missing_months():
+    months = ("2024-02-01", MARCH[0]), MARCH, APRIL
+    bill = bills(book(flat(MINIMUM)), *(period(*days, **net(200)) for days in months))[-1]
+    calculation = line_calculation(bill, bill.lines[-1])
+    # Each month owes 100 - 10 - 20.
+    assert calculation.explanation == "$210.00 = $140.00 + $70.00"
+    assert [str(step) for _, step in calculation.rows() if step.label == "Energy"] == [
+        "Energy: $20.00"
+    ] * 3
+    (caution,) = bill.cautions
+    assert caution.text.startswith("M has no history for May 2023 to Jan 2024")
+    assert caution.formerly.startswith("M, shortfall of the earlier months has no history")

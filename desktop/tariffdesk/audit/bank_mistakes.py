@@ -1,6 +1,8 @@
 """Mistakes in netting and in credit banks: a balance lost, pooled, or paid at the wrong time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
 from functools import partial
 
 from tariffdesk.audit.mistake_billing import Mistake, Setup
@@ -36,10 +38,32 @@ def bank_mistakes(bill: Bill) -> Iterator[Mistake]:
         words = "Energy was netted over the whole bill, and not within each time-of-use period"
         yield Mistake("credit", words, (_netted_as_a_whole,), variant="netted as a whole")
     for bank in (charge for sheet in sheets for charge in sheet.charges):
-        if isinstance(bank, CreditBank) and bank.holds == "kwh" and bank.payout_months:
-            when = "before" if bank.payout_after_netting else "after"
-            words = f"The banked energy was paid out {when} that month's energy was netted"
-            yield Mistake("credit", words, (_paid_at_the_other_time,), variant=("paid", when))
+        if isinstance(bank, CreditBank):
+            yield from _settlement_mistakes(bank)
+
+
+def _settlement_mistakes(bank: CreditBank) -> Iterator[Mistake]:
+    """Yield a bank's payout or expiry missed, and its payout at the wrong time or price."""
+    held = "energy" if bank.holds == "kwh" else "credit"
+
+    def mistake(words: str, variant: Hashable, **fields: object) -> Mistake:
+        change = _WithBank(bank.name, tuple(fields.items()))
+        return Mistake("credit", f"The banked {held} {words}", (change,), variant=(held, variant))
+
+    if bank.payout_months or bank.payout_on_final_bill:
+        words = "was carried forward, and not paid out"
+        yield mistake(words, "not paid", payout_months=(), payout_on_final_bill=False)
+    if bank.expiry_months:
+        yield mistake("was carried forward, and did not expire", "kept", expiry_months=())
+    if bank.holds == "kwh" and bank.payout_months:
+        when = "before" if bank.payout_after_netting else "after"
+        words = f"was paid out {when} that month's energy was netted"
+        yield mistake(words, when, payout_after_netting=not bank.payout_after_netting)
+    prices = [bank.payout_price, *(each.price for each in bank.period_prices)]
+    for price in prices if bank.period_prices else ():
+        if isinstance(price, Decimal | str):
+            words = "of every time-of-use period was paid out at one price"
+            yield mistake(words, "one price", period_prices=(), payout_price=price)
 
 
 def is_only_brought_forward(charge: Charge, bill: Bill) -> bool:
@@ -100,16 +124,21 @@ def _netted_as_a_whole(rates: Rates, account: Account) -> Setup:
     return map_sheets(rates, changed), account
 
 
-def _paid_at_the_other_time(rates: Rates, account: Account) -> Setup:
-    """Pay out banks of kWh after their month is netted if the book says before, and the reverse."""
+@dataclass(frozen=True)
+class _WithBank:
+    """Changes some fields of the credit banks that have one name."""
 
-    def changed(sheet: Revision) -> Revision:
-        charges = (
-            c.but(payout_after_netting=not c.payout_after_netting)
-            if isinstance(c, CreditBank) and c.holds == "kwh"
-            else c
-            for c in sheet.charges
-        )
-        return sheet.but(charges=tuple(charges))
+    name: str
+    fields: tuple[tuple[str, object], ...]
 
-    return map_sheets(rates, changed), account
+    def __call__(self, rates: Rates, account: Account) -> Setup:
+        def changed(sheet: Revision) -> Revision:
+            charges = (
+                c.but(**dict(self.fields))
+                if isinstance(c, CreditBank) and c.name == self.name
+                else c
+                for c in sheet.charges
+            )
+            return sheet.but(charges=tuple(charges))
+
+        return map_sheets(rates, changed), account

@@ -27,7 +27,7 @@ from tariffdesk.audit.printed_lines import (
     has_gift,
     is_itemized,
 )
-from tariffdesk.audit.usage_mistakes import recorded_mistakes
+from tariffdesk.audit.usage_mistakes import is_masked_by_exports, recorded_mistakes
 from tariffdesk.checks.line_matching import ROUNDING, match_lines
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill, Line
@@ -42,6 +42,7 @@ COMMONEST_FIRST = (
     "charge_missing", "same_amount",
 )  # fmt: skip
 MOST_PAIRS_SHOWN = 3
+FLOOR_CAVEAT = "The total is the least that a bill comes to, so many a mistake would give it."
 GIFT_CAVEAT = "The total is rounded up to a dollar, so many a mistake would give it."
 
 
@@ -142,8 +143,20 @@ def _rank_mistakes(
         if shown.certainty == "likely" and has_gift(bill) and not is_itemized(bill.period):
             enough = search.bills_explained(mistake) >= BILLS_IN_A_PATTERN
             shown = shown if enough else replace(shown, certainty="possible", caveat=GIFT_CAVEAT)
+        if shown.certainty == "likely" and _fits_by_chance(shown, rebiller, bill):
+            shown = replace(shown, certainty="possible", caveat=FLOOR_CAVEAT)
         (best if standings[mistake] == standings[ordered[0]] else others).append(shown)
     return best, others
+
+
+def _fits_by_chance(mistake: Mistake, rebiller: MistakeBiller, bill: Bill) -> bool:
+    """Whether a wrong reading or a missing line only brings an exporter's bill to its floor."""
+    if mistake.kind not in ("usage", "charge_missing"):
+        return False
+    mistaken = rebiller.bill(mistake, bill)
+    return (
+        mistaken is not None and is_masked_by_exports(mistaken) and not is_masked_by_exports(bill)
+    )
 
 
 def _loosely_matched_lines(mistake: Mistake, rebiller: MistakeBiller, bill: Bill) -> int:

@@ -77,23 +77,28 @@ def _rider_mistakes(example: PlannedLine) -> Iterator[Mistake]:
     is_tax = _is_tax(example) and not others
     # A rider that nets has still done that, though its lines are gone.
     nets = any(rule.form == "netting" for rule in example.sheet.determinants)
-    left_off = (
-        ("lines left off", "had its lines left off") if nets else ("left off", "was left off")
-    )
+    left_off = ("left off", f"{named} was left off")
+    if nets:
+        left_off = ("lines left off", f"The lines of {rider_name(example.sheet)} were left off")
     for kind, variant, words, swaps in (
         ("rider_missing", *left_off, _lines_times(0, chooses)),
-        ("rider_doubled", "doubled", "was billed twice", _lines_times(2, chooses)),
+        ("rider_doubled", "doubled", f"{named} was billed twice", _lines_times(2, chooses)),
         (
             "rider_doubled",
             "doubled",
-            "was billed twice",
+            f"{named} was billed twice",
             _lines_times(2, chooses, before_rounding=True),
         ),
-        ("rider_sign", "sign", "was billed with its sign turned", _lines_times(-1, chooses)),
+        (
+            "rider_sign",
+            "sign",
+            f"{named} was billed with its sign turned",
+            _lines_times(-1, chooses),
+        ),
     ):
         yield Mistake(
             "tax" if is_tax else kind,
-            f"{named} {words}",
+            words,
             swaps=swaps,
             unless=_unless_exempt(example) if is_tax and kind == "rider_missing" else "",
             subject=("rider", code),

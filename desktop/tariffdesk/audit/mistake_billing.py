@@ -167,8 +167,8 @@ class MistakeBiller:
     def _outcome(self, mistake: Mistake, bill: Bill) -> tuple[Plan, ExactEvaluator] | None:
         """Return a bill's plan and evaluator under a mistake, working them out only once."""
         # A bank carries a mistake on, so the bills since it was last empty are tried first.
-        chain = [bill]
-        while (before := self._before.get(chain[-1].index)) and before.plan.balances:
+        chain, adds_bank = [bill], self._adds_bank(mistake, bill)
+        while (before := self._before.get(chain[-1].index)) and (before.plan.banks or adds_bank):
             if (mistake, before.index) in self._tried or not _may_reach_next_bill(before):
                 break
             chain.append(before)
@@ -176,6 +176,13 @@ class MistakeBiller:
             if (mistake, each.index) not in self._tried:
                 self._tried[mistake, each.index] = self._work_out(mistake, each)
         return self._tried[mistake, bill.index]
+
+    def _adds_bank(self, mistake: Mistake, bill: Bill) -> bool:
+        """Whether a mistake, such as a rider that is not elected, gives a bill its only bank."""
+        if bill.plan.banks or not (mistake.changes and mistake.applies(bill.period)):
+            return False
+        plan = self._plan(mistake.changes, bill)
+        return bool(plan and plan.banks)
 
     def _work_out(self, mistake: Mistake, bill: Bill) -> tuple[Plan, ExactEvaluator] | None:
         """Plan and evaluate one bill under a mistake. One that lacks a factor is no answer."""
@@ -185,7 +192,7 @@ class MistakeBiller:
         if plan is None:
             return None
         value = self._what_if_bill(bill).with_swaps(
-            {**self._opening_swaps(bill, mistake), **mistake.swaps(plan)}
+            {**self._opening_swaps(bill, mistake, plan), **mistake.swaps(plan)}
         )
         try:
             for node in (plan.total, *plan.balances):
@@ -201,7 +208,7 @@ class MistakeBiller:
             self._worked_bills[bill.index] = WhatIfBill(bill, self._before.get(bill.index))
         return self._worked_bills[bill.index]
 
-    def _opening_swaps(self, bill: Bill, mistake: Mistake) -> Swaps:
+    def _opening_swaps(self, bill: Bill, mistake: Mistake, plan: Plan) -> Swaps:
         """Make swaps that open the banks as the mistake left them, if it gives the bill before."""
         before = self._before.get(bill.index)
         tried = self._tried.get((mistake, before.index)) if before else None
@@ -209,11 +216,14 @@ class MistakeBiller:
             return {}
         left = dict[Node, Fraction]()
         for bank in tried[0].banks:
-            # A mistake may fill a bank that the correct bill lacks. Another of its unit stands in.
+            # A mistake may fill a bank that the correct bill lacks. Another of its unit stands in,
+            # and with none, the mistaken bill's own opening is swapped.
             alike = [own for own in before.plan.banks if own.closing.unit == bank.closing.unit]
-            for own in [own for own in alike if own.key == bank.key] or alike[:1]:
-                left[own.closing] = left.get(own.closing, 0) + tried[1](bank.closing)
-        return {closing: const(amount) for closing, amount in left.items()}
+            nodes: list[Node] = [own.closing for own in alike if own.key == bank.key]
+            nodes = nodes or [own.closing for own in alike[:1]]
+            for node in nodes or [own.opening for own in plan.banks if own.key == bank.key]:
+                left[node] = left.get(node, 0) + tried[1](bank.closing)
+        return {node: const(amount) for node, amount in left.items()}
 
     def _plan(self, changes: tuple[SetupChange, ...], bill: Bill) -> Plan | None:
         """Plan a bill under changes, only once. If that fails, try without time-of-use readings."""

@@ -221,6 +221,14 @@ def _unconfirmed(
             "Bring it up to date, under Events on the sheet.",
             f"No other {first.subject} event bears on {months}",
         )
+    elif first.kind == "exports":
+        yield Reservation(
+            "setup",
+            first.subject,
+            f"Energy received is given for {months}, but the account's sheets do not use it.",
+            "If the account takes a rider for it, such as net metering, elect that rider.",
+            "The account gets no credit for the energy received",
+        )
     elif first.kind == "tax":
         yield Reservation(
             "tax",

@@ -310,12 +310,28 @@ def _registers_swapped(own: Sequence[g.Input]) -> Iterator[Mistake]:
     energy = [node for node in own if node.unit in ENERGY_UNITS]
     for one, other in combinations(energy, 2):
         words = f'The readings "{one.label}" and "{other.label}" were swapped'
-        yield Mistake(
-            KIND,
-            words,
-            swaps=partial(_exchange_swaps, {one.name, other.name}),
-            variant=(one.name, other.name),
-        )
+        swaps = partial(_exchange_swaps, {one.name, other.name})
+        mistake = Mistake(KIND, words, swaps=swaps, variant=(one.name, other.name))
+        if _is_received(one) == _is_received(other):
+            yield mistake
+        else:
+            caveat = "Netting gives many readings the same total, so check the meter's registers."
+            yield replace(mistake, certainty="possible", caveat=caveat)
+
+
+def _is_received(reading: g.Input) -> bool:
+    return reading.name.startswith("kwh_received")
+
+
+def is_masked_by_exports(bill: Bill) -> bool:
+    """Return whether a bill with exports rests on its fixed charges or its minimum.
+
+    Any usage that the exports cover gives such a bill, so its total shows no misreading.
+    """
+    charges = ((line.planned.charge, line.amount) for line in bill.lines)
+    forms = {charge.form for charge, amount in charges if amount > 0}
+    is_at_floor = "minimum" in forms or "energy" not in forms
+    return is_at_floor and any(_is_received(n) and n.value for n in _meter_readings(bill))
 
 
 def _exchange_swaps(names: set[str], plan: Plan) -> Swaps:

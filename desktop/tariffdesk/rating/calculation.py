@@ -159,10 +159,22 @@ class _Explainer:
                 # A balance or a chained figure rests on every bill before it: name it and stop.
                 if node.chained or (len(node.operands) == 1 and node.take == "+"):
                     self._explained.add(figure)
+                elif isinstance(figure, g.Step) and figure.unit == "$":
+                    # An earlier month's dollars are explained as far as the lines that they total.
+                    self._explained.update(
+                        line
+                        for total in self._steps_within(figure)
+                        for line in self._steps_within(total)
+                    )
                 yield from self._named_within(figure, its_month)
         else:
             for operand in self._operands_shown(node):
                 yield from self._named_within(operand, month)
+
+    def _steps_within(self, step: g.Step) -> list[g.Step]:
+        """List the nearest named results of its own period that a step uses."""
+        named = (node for node, _ in self._named_within(step.node, ""))
+        return [node for node in named if isinstance(node, g.Step) and node.period == step.period]
 
     def _months_that_count(self, node: g.Earlier) -> list[tuple[Node, str]]:
         """Return the earlier figures with their months: all of a total, or only the highest."""

@@ -1,6 +1,7 @@
 """Minimum bills, monthly and yearly."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -135,9 +136,14 @@ def _shortfall_of_year(
     look_back = LookBack(name, year.months_back, (), this_month=True, unsettled=True)
     past = scope.past(look_back, context.sheet, earlier_shortfall)
     earlier = g.Step(label, "$", past.take("+") if past else g.ZERO, scope.usage.index)
-    scope.warn_of_short_history(label, look_back, since_first_bill=True)
+    given = len(scope.cautions)
+    scope.warn_of_short_history(charge.label, look_back, since_first_bill=True)
+    scope.cautions[given:] = (
+        replace(c, formerly=label + c.text.removeprefix(charge.label))
+        for c in scope.cautions[given:]
+    )
     whole = g.add(earlier, _own_shortfall(charge, context, year.own_months, counted))
-    return g.highest(scope.step(f"{charge.label}, shortfall of the year", "$", whole), g.ZERO)
+    return g.highest(whole, g.ZERO)
 
 
 def _own_shortfall(charge: Minimum, context: Context, months: int, counted: Node) -> Node:

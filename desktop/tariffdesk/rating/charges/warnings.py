@@ -51,6 +51,7 @@ def for_bill(ledger: Ledger) -> list[Caution]:
         *credits_that_charge(ledger),
     )
     unused = (
+        *_unused_readings(last),
         *(Caution("unused", text) for text in _unused_entries(last)),
         *_long_period(last),
         *(
@@ -84,18 +85,26 @@ def _require_listed_codes_billed(scope: Scope) -> None:
                 )
 
 
-def _unused_entries(scope: Scope) -> Iterator[str]:
-    """Yield a warning for each thing that was entered and that the bill did not use."""
+def _unused_readings(scope: Scope) -> Iterator[Caution]:
+    """Warn of each reading that was entered, for all hours or some, and that nothing used."""
     usage, period = scope.usage, scope.period
-    schedule = scope.part.sheets[0].code
     declared = (quantity.name for quantity in usage.rules.quantities)
+    by_hours = {usage.terms[name].whole for name, value in usage.quantities.items() if value}
     for name in dict.fromkeys(("kwh_received", "past_due", *LATER_TERMS, *declared)):
-        if period.has_any(name) and name not in usage.used.readings:
-            yield Message(
+        if (name in by_hours or period.has_any(name)) and name not in usage.used.readings:
+            term = usage.terms[name]
+            text = Message(
                 "{key} is given, but neither {schedule} nor its riders use it.",
-                key=file_key(usage.terms[name]),
-                schedule=schedule,
+                key=file_key(term),
+                schedule=scope.part.sheets[0].code,
             )
+            doubt = Unconfirmed("exports", term.label) if name == "kwh_received" else None
+            yield Caution("unused", text, unconfirmed=doubt)
+
+
+def _unused_entries(scope: Scope) -> Iterator[str]:
+    """Yield a warning for each other thing that was entered and that the bill did not use."""
+    usage, period = scope.usage, scope.period
     for name in () if period.history else usage.quantities:
         if usage.terms[name].billed:
             yield Message(
