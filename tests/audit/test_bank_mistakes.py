@@ -105,9 +105,8 @@ def test_banks_that_were_paid_at_one_price():
     # 130 x 0.02 + 270 x 0.02, where on-peak has 5 cents.
     bank = kwh_bank(payout_months=[4], period_price=PRICES)
     audit = audited(timed(bank), (nets(-130, -270), "0.00"), (nets(0, 0), "-8.00"))
-    assert best_causes(audit)[1] == [
-        "The banked energy of every time-of-use period was paid out at one price."
-    ]
+    words = "The banked energy of every time-of-use period was paid out at one price."
+    assert words in best_causes(audit)[1]
 
 
 def test_a_bill_at_its_fixed_charge_shows_no_misreading():

@@ -67,6 +67,14 @@ def test_as_metered_two_ways_of_netting_do_not_spend_the_same_kwh():
     assert (bill.total, closing(bill)) == (20, [0])
 
 
+def test_as_metered_a_payout_that_begins_within_the_bill_pays_for_what_is_left():
+    later = flat(kwh_bank(payout_months=[4], payout_price="0.03"), effective=MIDMONTH)
+    a_book = book(sharing("metered"), flat(kwh_bank()), later)
+    (bill,) = bills(a_book, sides((300, 0), (100, 0)), opening_bank={"kwh": 500})
+    # 10 + 100 x 0.10 - 200 x 0.03
+    assert (bill.total, closing(bill)) == (14, [0])
+
+
 def test_columns_net_each_side_from_intervals(tmp_path):
     netted = rider(effective=MIDMONTH, determinant=[NETTING], charge=[kwh_bank()])
     hours = metered(

@@ -127,7 +127,7 @@ def _rank_mistakes(
             -search.bills_explained(mistake),
             solved,
             bool(mistake.parts),
-            mistake.certainty == "possible",
+            mistake.certainty == "possible" or _fits_by_chance(mistake, rebiller, bill),
         )
 
     def commonness(mistake: Mistake) -> int:

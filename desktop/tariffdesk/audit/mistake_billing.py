@@ -252,4 +252,5 @@ class MistakeBiller:
 
 def _may_reach_next_bill(bill: Bill) -> bool:
     """Whether a mistake on this bill could reach the next one through a bank."""
-    return bill.total != bill.period.billed_total or any(map(bill.value, bill.plan.balances))
+    held = (node for bank in bill.plan.banks for node in (bank.closing, bank.expired))
+    return bill.total != bill.period.billed_total or any(map(bill.value, held))

@@ -126,7 +126,7 @@ def _priced_by_side(in_parts: list[_PartPieces]) -> list[_PartPieces]:
     def alike(one: _PartPieces, other: _PartPieces) -> bool:
         return len(one.pieces) == len(other.pieces) and all(
             _belong_on_one_line(ours, theirs, other.context)
-            and g.same(ours.quantity, theirs.quantity)
+            and other.context.scope.same_price(ours.quantity, theirs.quantity)
             for ours, theirs in zip(one.pieces, other.pieces, strict=True)
         )
 

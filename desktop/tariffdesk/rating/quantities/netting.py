@@ -10,7 +10,13 @@ from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.period.parts import Part, describe_dates
 from tariffdesk.rating.quantities.context import Context
-from tariffdesk.rating.quantities.kwh_banks import ByPeriod, Draw, draw, kwh_bank
+from tariffdesk.rating.quantities.kwh_banks import (
+    ByPeriod,
+    Draw,
+    draw,
+    kwh_bank,
+    pays_before_netting,
+)
 from tariffdesk.rating.quantities.sharing import is_energy, metered_reading, metered_share
 from tariffdesk.tariff.charges import Energy
 from tariffdesk.tariff.determinants import Netting
@@ -193,8 +199,8 @@ def _netting_spans(context: Context) -> list[_Span]:
     def terms_of(own: Context) -> tuple[object, ...]:
         """Return how a part is netted and, without a bank, what sets its schedule's prices."""
         rule, part = _netting_rule(own), own.scope.part
-        if rule is None or kwh_bank(own):
-            return rule and rule.by_period, bool(kwh_bank(own))
+        if (bank := kwh_bank(own)) or rule is None:
+            return rule and rule.by_period, bank and pays_before_netting(bank, own)
         schedule = part.sheets[0]
         seasons = seasons_of(schedule, rules)
         seasonal = any(name == "season" for c in schedule.charges for _, name in names_used(c))
