@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, datetime, time
+from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate, compress, pairwise
@@ -16,6 +16,7 @@ from tariffdesk.metering.intervals import Intervals
 from tariffdesk.metering.period import MeterReadings, Period
 from tariffdesk.metering.reduction import HOUR
 from tariffdesk.tariff.calendars import DAY
+from tariffdesk.tariff.events import midnight
 from tariffdesk.tariff.record import Day, Key, Record, about
 from tariffdesk.tariff.terms import Term
 
@@ -65,9 +66,9 @@ class Meter(Record):
         first_step, last_step = given.ends[0] - begins, ends - given.starts[-1]
         before = after = range(0)
         if datetime.fromtimestamp(begins, zone).date() == self.first_day:
-            before = range(begins - first_step, _midnight(self.first_day, zone) - 1, -first_step)
+            before = range(begins - first_step, midnight(self.first_day, zone) - 1, -first_step)
         if datetime.fromtimestamp(ends, zone).date() == self.last_day:
-            after = range(ends, _midnight(self.last_day + DAY, zone), last_step)
+            after = range(ends, midnight(self.last_day + DAY, zone), last_step)
         zeros = (Decimal(0),) * len(before), (Decimal(0),) * len(after)
         columns = {name: own for name in _COLUMNS if (own := getattr(given, name)) is not None}
         return given.but(
@@ -79,10 +80,6 @@ class Meter(Record):
             ),
             **{name: zeros[0] + column + zeros[1] for name, column in columns.items()},
         )
-
-
-def _midnight(day: date, zone: ZoneInfo) -> int:
-    return int(datetime.combine(day, time(), zone).timestamp())
 
 
 def meter_title(name: str) -> str:
@@ -132,7 +129,7 @@ class _InService:
 
     def __init__(self, intervals: Intervals, period: Period, zone: ZoneInfo) -> None:
         self._intervals = intervals
-        self._from, self._until = _midnight(period.first_day, zone), _midnight(period.until, zone)
+        self._from, self._until = midnight(period.first_day, zone), midnight(period.until, zone)
         self._rows = slice(*(bisect_left(intervals.starts, e) for e in (self._from, self._until)))
         self._starts, self._ends = intervals.starts[self._rows], intervals.ends[self._rows]
         self.edges = {*self._starts, *self._ends}

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from datetime import date, datetime, time
+from datetime import date, datetime
 from fractions import Fraction
 from functools import cached_property
 from heapq import nlargest
@@ -13,6 +13,7 @@ from tariffdesk.metering.intervals import Intervals, MarketPrices
 from tariffdesk.metering.period import Period
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.events import midnight
 from tariffdesk.tariff.formatting import counted, date_and_time
 
 HOUR = 3600
@@ -46,10 +47,8 @@ def has_kvarh(intervals: Intervals | None, period: Period, timezone: str) -> boo
 
 def _midnights(period: Period, timezone: str) -> tuple[int, int]:
     """Return the instants at which a period begins and ends."""
-    start, end = (
-        datetime.combine(d, time(), ZoneInfo(timezone)) for d in (period.first_day, period.until)
-    )
-    return int(start.timestamp()), int(end.timestamp())
+    zone = ZoneInfo(timezone)
+    return midnight(period.first_day, zone), midnight(period.until, zone)
 
 
 class IntervalsError(TariffdeskError):
@@ -216,7 +215,7 @@ class PeriodIntervals:
         starts, ends = self._intervals.starts, self._intervals.ends
         cuts = []
         for day, own in zip(days, (self._from, self._until), strict=True):
-            edge = int(datetime.combine(day, time(), self._zone).timestamp()) if day else own
+            edge = midnight(day, self._zone) if day else own
             cuts.append(cut := bisect_left(starts, edge))
             if cut - 1 in self._rows and ends[cut - 1] - HOUR > edge:
                 return None

@@ -1,4 +1,4 @@
-"""Dated events where they meet added meters, metered sharing, corrections and studies."""
+"""Where events, added meters and figures from intervals meet each other, audits and studies."""
 
 import csv
 from dataclasses import replace
