@@ -22,8 +22,9 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.progress import ignore_progress
 from tests.field import events as e
 from tests.field import intervals, meters
-from tests.field.cases import metered
+from tests.field.cases import interval_rows, metered
 from tests.making import account, bills, book, period, revision, rules, totals
+from tests.studies.extracts import assert_evaluators_agree, write_rows
 
 TWO_DAYS = {"start": "2025-07-15", "end": "2025-07-17"}
 NEXT_YEAR = {"start": "2026-07-15", "end": "2026-07-17"}
@@ -254,3 +255,13 @@ def test_sample_data_has_a_riders_system_peak(tmp_path):
     write_population(tmp_path / "bills.csv", peak_rider().rates(), accounts=5)
     with (tmp_path / "bills.csv").open(encoding="utf-8-sig") as file:
         assert min(float(row["kw_system_peak"]) for row in csv.DictReader(file)) > 0
+
+
+def test_columns_agree_where_two_calendars_give_one_quantity(tmp_path):
+    (sheet,) = SURCHARGE.revisions
+    calendars = (sheet.calendars[0].but(standard_time=True),)
+    later = sheet.but(effective=date(2025, 7, 16), calendars=calendars)
+    across = e.critical_peak(e.event("2025-07-15 23:00", "2025-07-16 01:00"), kind="on_top")
+    a_book = with_rules(across, later, practice={"sharing": "metered", "whole_kwh": "nearest"})
+    data = write_rows(tmp_path / "usage.csv", interval_rows(metered("2025-07-15", [1.4] * 48)))
+    assert_evaluators_agree(tmp_path, a_book, e.TWO_DAYS, data)
