@@ -51,10 +51,9 @@ def lower(parts: InParts[CreditBank], ledger: Ledger) -> None:
     """
     entry = _BankEntry(*parts[-1], ledger)
     if len({bank.holds for bank, _ in parts}) > 1:
-        text = (
-            "The kind of credit that is banked changes during this period. The whole bill has the"
-        )
-        ledger.cautions.append(Caution("bank", f"{text} later kind, so check the earlier days'."))
+        text = "The kind of credit that is banked changes during this period."
+        cure = "The whole bill goes by the later kind, so check the credit for the earlier days."
+        ledger.cautions.append(Caution("bank", f"{text} {cure}"))
     match parts[-1][0].holds:
         case "dollars":
             entry.post_earnings(parts)
