@@ -3,6 +3,7 @@
 import pytest
 
 from tariffdesk.checks.structure import problems_in
+from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.calculation import line_calculation
 from tests.field.banks import (
     ENERGY,
@@ -17,7 +18,7 @@ from tests.field.banks import (
     net,
 )
 from tests.field.cases import interval_rows, metered
-from tests.making import bills, book, period, revision, rules, totals
+from tests.making import account, bills, book, bundled, period, revision, rules, totals
 from tests.studies.extracts import assert_evaluators_agree, row, told, write_rows
 
 MARCH, APRIL, MAY = ((f"2024-{month:02}-01", f"2024-{month + 1:02}-01") for month in (3, 4, 5))
@@ -248,3 +249,15 @@ def test_a_yearly_minimum_names_the_earlier_months_lines_and_its_missing_months(
     (caution,) = bill.cautions
     assert caution.text.startswith("M has no history for May 2023 to Jan 2024")
     assert caution.formerly.startswith("M, shortfall of the earlier months has no history")
+
+
+@pytest.mark.parametrize(("exported", "is_complete"), [(5000, False), (0, True)])
+def test_a_balance_that_lacks_a_factor_leaves_the_next_bill_incomplete(exported, is_complete):
+    rates = bundled("oppd").book.rates()
+    months = (
+        period("2022-03-01", "2022-04-01", kwh=100, kwh_received=exported, factors={"FPPA": 0}),
+        period("2022-04-01", "2022-05-01", kwh=100, kwh_received=0),
+        period("2022-05-01", "2022-06-01", kwh=100, kwh_received=0, factors={"FPPA": 0}),
+    )
+    bills = bill_account(rates, account(*months, schedule="110", riders=["483"]))
+    assert [bill.complete for bill in bills] == [True, False, is_complete]

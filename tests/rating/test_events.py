@@ -2,10 +2,12 @@
 
 import pytest
 
+from tariffdesk.audit.auditing import audit_account
 from tariffdesk.checks.structure import problems_in
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.calculation import line_calculation
 from tariffdesk.tariff.errors import TariffdeskError
+from tests import making
 from tests.field import events as e
 from tests.field.cases import Case, interval_rows, metered
 from tests.studies.extracts import assert_evaluators_agree, told, write_rows
@@ -101,3 +103,13 @@ def test_a_list_that_cannot_be_honored_is_an_error(lists, words):
     calendar = {"window": [e.EVENING], "otherwise": "off_peak", "events": lists}
     book = e.tariff(calendar, [e.energy("", 0.10)])
     assert any(p.is_error and words in p.text for p in problems_in(book.revisions[0], book))
+
+
+def test_an_audit_of_a_bill_with_two_months_peaks_is_provisional():
+    peaks = (e.event(f"2025-{day} 16:00", f"2025-{day} 17:00") for day in ("07-31", "08-01"))
+    book = e.system_peak(*peaks)
+    wrong = making.period("2025-07-31", "2025-08-02", billed_total=5)
+    audit = audit_account(
+        book.rates(), making.account(wrong, intervals=metered("2025-07-31", [1] * 48))
+    )
+    assert "events" in [reservation.kind for reservation in audit.provisional]

@@ -221,6 +221,14 @@ def _unconfirmed(
             "Bring it up to date, under Events on the sheet.",
             f"No other {first.subject} event bears on {months}",
         )
+    elif first.kind == "peaks":
+        yield Reservation(
+            "events",
+            f"{first.subject} of several months, {months}",
+            f"The bill for {months} has the {first.subject} hours of more than one month.",
+            "Enter the demand at the peak that it should take.",
+            f"The bill for {months} rightly takes them all",
+        )
     elif first.kind == "exports":
         yield Reservation(
             "setup",

@@ -72,7 +72,7 @@ class Unconfirmed(NamedTuple):
     `subject` is its label. `months` are the indexes of the months that a look-back lacks.
     """
 
-    kind: Literal["stale_factor", "history", "bank", "sharing", "tax", "events", "exports"]
+    kind: Literal["stale_factor", "history", "bank", "sharing", "tax", "events", "peaks", "exports"]
     subject: str
     months: tuple[int, ...] = ()
     valid_through: date | None = None

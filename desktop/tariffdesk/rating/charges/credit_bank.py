@@ -1,6 +1,7 @@
 """Credit banks: what a bill earns, uses, is paid and carries forward."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution, PlannedBank
@@ -97,9 +98,7 @@ class _BankEntry:
         """Bank the credit that the minimum bill holds back, and spend it above the minimum."""
         ledger = self._ledger
         owed = ledger.subtotal(self._bank.offsets)
-        # A line that is left out before the bank may have been a credit, or have used some.
-        lacking = [c for c in ledger.cautions if c.missing_factor and c not in self._cautions]
-        self._cautions += (earnings.for_later_bills(c, self._context) for c in lacking)
+        self._carry_missing_factors(TRUE)
         if ledger.above_minimum is None:
             self._post_dollars(g.ZERO, owed, at_once=False)
             return
@@ -108,6 +107,13 @@ class _BankEntry:
         credit = g.negative(ledger.subtotal(self._bank.credits))
         held_back = g.highest(g.lowest(credit, g.negative(above)), g.ZERO)
         self._post_dollars(held_back, g.lowest(owed, above), at_once=False)
+
+    def _carry_missing_factors(self, when: Node) -> None:
+        """Have later bills warn of a line left out here, which may have earned or used credit."""
+        for each in self._ledger.cautions:
+            if each.missing_factor and each not in self._cautions:
+                carried = earnings.for_later_bills(each, self._context)
+                self._cautions.append(replace(carried, when=g.all_of(carried.when, when)))
 
     def _post_dollars(self, earned: Node, owed: Node, at_once: bool) -> None:
         """Use the credit against what is `owed`, and pay out the rest if that is due."""
@@ -131,6 +137,7 @@ class _BankEntry:
         owed = self._ledger.subtotal(self._bank.offsets)
         self._add_line(", brought forward", g.negative(opening))
         credit = self._step("left over", g.excess(opening, owed))
+        self._carry_missing_factors(g.op(">", g.add(opening, credit), g.ZERO))
         pays = self._pays_out(credit)
         carried = g.choose(pays, g.ZERO, credit)
         kept = g.ZERO if carried is g.ZERO else self._add_line(", carried forward", carried)

@@ -99,7 +99,7 @@ def event_cautions(timetable: Timetable, period: str, rules: Rules) -> Iterator[
                 text = (
                     f"This bill has the {label} hours of {len(months)} months, and uses them all."
                 )
-                yield Caution("events", text)
+                yield Caution("events", text, unconfirmed=Unconfirmed("peaks", label))
         elif not timetable.is_complete(name):
             yield incomplete_caution(timetable, name, label)
 
