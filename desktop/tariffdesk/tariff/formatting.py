@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 Exact = Decimal | Fraction | int
 
@@ -123,6 +124,7 @@ def count_text(value: Exact, unit: str) -> str:
     return with_unit(value, unit[: found.start("noun")] + noun + unit[found.end("noun") :])
 
 
+@lru_cache(maxsize=1024)
 def short_date(day: date) -> str:
     """Format a date as 3 Jun 2024."""
     return f"{day.day} {month_abbr[day.month]} {day.year}"

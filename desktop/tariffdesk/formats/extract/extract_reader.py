@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from tariffdesk.formats.accounts.market_prices import read_market_prices
 from tariffdesk.formats.extract import column_specs
 from tariffdesk.formats.extract.batches import EMPTY_CELL, NO_DAY, Batch, CodedColumn
 from tariffdesk.formats.extract.interval_table import IntervalTable
@@ -62,6 +61,9 @@ class Extract(AbstractContextManager["Extract"]):
                     table = MeterTable if adds_meters else IntervalTable
                     self.intervals = table(intervals, self.scratch, zone, with_kvarh)
             if market_prices:
+                # It brings the whole reader of usage files, which few extracts need.
+                from tariffdesk.formats.accounts.market_prices import read_market_prices
+
                 with naming(market_prices.name):
                     if not intervals:
                         raise TariffdeskError("Market prices need a table of intervals. Add one.")

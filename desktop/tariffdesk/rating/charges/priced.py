@@ -161,12 +161,14 @@ def _pieces_that_apply(charge: Priced, side: Side) -> Iterator[Piece]:
         if test is TRUE:
             raise
         pieces = [Piece("", charge.label, g.Refusal(message_of(missing), missing), "", g.ONE)]
+    if test is TRUE:
+        yield from pieces
+        return
     for piece in pieces:
-        if test is TRUE or isinstance(piece.price, g.Input | g.Const | MissingFactorError):
-            price = piece.price
-        else:
+        price = piece.price
+        if not isinstance(price, g.Input | g.Const | MissingFactorError):
             # A worked-out price may have no answer where the charge does not apply.
-            price = g.choose(test, piece.price, g.ZERO)
+            price = g.choose(test, price, g.ZERO)
         yield replace(piece, quantity=g.choose(test, piece.quantity, g.ZERO), price=price)
 
 

@@ -25,6 +25,7 @@ class LookBackWindows:
     def __init__(self, rows: Rows) -> None:
         self.rows, self.spans = rows, MonthSpans(rows)
         self._asked: Ints | None = None
+        self._firsts: dict[int, Ints] = {}
         self._found: dict[Hashable, tuple[Ints, Flags]] = {}
 
     @cached_property
@@ -52,10 +53,9 @@ class LookBackWindows:
         return self._found[key]
 
     def _window(self, rows: Ints, look_back: LookBack) -> tuple[Ints, Flags]:
-        """Find the matrix and flags that `earlier` returns, by binary search on months."""
-        keys = self._keys[rows]
-        first = self._keys.searchsorted(keys - look_back.months)
-        stop = rows if look_back.this_month else self._keys.searchsorted(keys)
+        """Find the matrix and flags that `earlier` returns."""
+        first = self._first_within(look_back.months)[rows]
+        stop = rows if look_back.this_month else self._first_within(0)[rows]
         if look_back.unsettled:
             first = np.maximum(first, self._final_bill_before[rows] + 1)
         found = first + np.arange((stop - first).max())[:, None]
@@ -64,6 +64,13 @@ class LookBackWindows:
         found = np.where(within, found, rows)
         counts = np.array([look_back.counts(month) for month in range(12)])
         return found, within & counts[self._month_numbers[found]]
+
+    def _first_within(self, months: int) -> Ints:
+        """Return, for each row, its account's first row that is at most that many months older."""
+        # One search for all rows, in order, is far quicker than one for each group's scattered few.
+        if months not in self._firsts:
+            self._firsts[months] = self._keys.searchsorted(self._keys - months)
+        return self._firsts[months]
 
     @cached_property
     def _month_numbers(self) -> Ints:
