@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -55,11 +54,8 @@ def command(
         drafts=drafts,
         factors=factors,
     ) as rebilling:
-        # DuckDB writes the file without Python's lock, so the hint costs little time beside it.
-        with ThreadPoolExecutor(1) as pool:
-            hinting = pool.submit(practice_hint, rebilling)
-            actions.export_results(rebilling, output)
-        hint = hinting.result()
+        actions.export_results(rebilling, output)
+        hint = practice_hint(rebilling)
         if as_json:
             names = {"file": str(extract), "output": str(output)}
             common.print_json(names | _rebilling_json(rebilling) | {"practice": hint or None})
