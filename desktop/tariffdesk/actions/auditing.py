@@ -6,6 +6,7 @@ The PDF and Excel libraries are slow to load, so each export loads what it needs
 from datetime import date
 from pathlib import Path
 
+from tariffdesk.actions.billing import book_of
 from tariffdesk.actions.remembering import outside_lines
 from tariffdesk.audit.auditing import audit_account, with_alternatives
 from tariffdesk.audit.findings import Alternative, Audit
@@ -27,7 +28,8 @@ def audit(
 
     `drafts` counts drafts as approved.
     """
-    rates = library.book(account.book).rates(drafts=drafts)
+    book, account = book_of(library, account)
+    rates = book.rates(drafts=drafts)
     return audit_account(rates, account, progress, outside=outside_lines(library, account.book))
 
 

@@ -4,6 +4,7 @@ from tariffdesk.library.library import Library
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.rider_choice import bill_with_riders
+from tariffdesk.tariff.book import Book
 
 
 def bill(
@@ -13,10 +14,17 @@ def bill(
 
     With `no_riders`, a bill has only the schedule's own charges.
     """
-    rates = library.book(account.book).rates(drafts=drafts)
+    book, account = book_of(library, account)
+    rates = book.rates(drafts=drafts)
     if not no_riders:
         return bill_with_riders(rates, account, None)
     return bill_with_riders(rates, _without_printed_lines(account), ())
+
+
+def book_of(library: Library, account: Account) -> tuple[Book, Account]:
+    """Return an account's book, and the account with its codes in that book's own capitals."""
+    book = library.book(library.code_like(account.book))
+    return book, account.with_codes_of(book)
 
 
 def _without_printed_lines(account: Account) -> Account:

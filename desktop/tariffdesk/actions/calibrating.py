@@ -36,12 +36,15 @@ def calibrate_accounts(
     Each account comes with a name to put before its errors. `rates` replaces the book's present
     ones.
     """
-    books = list(dict.fromkeys(account.book for _, account in accounts))
+    books = list(dict.fromkeys(library.code_like(account.book) for _, account in accounts))
     if len(books) != 1:
         raise TariffdeskError(
             f"These accounts are of the books {listed(books)}. Calibrate one book at a time."
         )
-    rates = rates or library.book(books[0]).rates(drafts=drafts)
+    if rates is None:
+        book = library.book(books[0])
+        rates = book.rates(drafts=drafts)
+        accounts = [(name, account.with_codes_of(book)) for name, account in accounts]
     return calibrate(rates, accounts, progress, outside_lines(library, books[0]))
 
 

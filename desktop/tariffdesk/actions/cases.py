@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from tariffdesk.actions.billing import book_of
 from tariffdesk.actions.case_services import (
     service_names,
     with_entries_changed,
@@ -78,7 +79,7 @@ def new_case(library: Library, book: str) -> Case:
 
 def case_of(library: Library, account: Account) -> Case:
     """Turn an account into a case. Its day of discovery is the account's, or none."""
-    book = library.book(account.book)
+    book, account = book_of(library, account)
     rates, services = book.rates(drafts=True), []
     for each in (account, *account.services):
         entries = account_to_entries(each, AccountFields(rates, each.schedule, each.riders))

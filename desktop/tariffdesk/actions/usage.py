@@ -34,7 +34,11 @@ _SERIES_NUMBER = re.compile(r" #\d+$")
 def open_account(library: Library, path: str | Path) -> Account:
     """Read an account file, and its usage file in its book's time zone."""
     # Drafts count, since a new book has nothing else.
-    return read_account(path, lambda book: library.book(book).rates(drafts=True).timezone)
+
+    def timezone_of(book: str) -> str:
+        return library.book(library.code_like(book)).rates(drafts=True).timezone
+
+    return read_account(path, timezone_of)
 
 
 def read_usage_file(path: Path, timezone: str | None, answers: Answers | None = None) -> MeterUsage:

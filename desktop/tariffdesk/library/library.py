@@ -13,6 +13,7 @@ from tariffdesk.library.change_log import LogEntry, read_log
 from tariffdesk.library.database import open_database
 from tariffdesk.tariff.book import AnyRevision, Book, key_of
 from tariffdesk.tariff.errors import TariffdeskError, suggest
+from tariffdesk.tariff.formatting import in_own_case
 
 
 class Library:
@@ -30,6 +31,11 @@ class Library:
         left_out = {} if with_hidden else self.examples()
         with self.database.transaction() as connection:
             return [code for code in _book_codes(connection) if not left_out.get(code)]
+
+    def code_like(self, code: str) -> str:
+        """Return a book's code as the library spells it, or `code` if it has no such book."""
+        with self.database.transaction() as connection:
+            return in_own_case(code, _book_codes(connection))
 
     def examples(self) -> dict[str, bool]:
         """Return whether each example book is hidden, by its code."""

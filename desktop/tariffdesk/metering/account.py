@@ -11,8 +11,9 @@ from tariffdesk.metering.corrections import MeterTest
 from tariffdesk.metering.intervals import Intervals, MarketPrices
 from tariffdesk.metering.letter import Letter
 from tariffdesk.metering.period import Facts, Money, Period
-from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.errors import suggest
+from tariffdesk.tariff.formatting import in_own_case
 from tariffdesk.tariff.record import Day, Key, Number, Record, about
 
 
@@ -153,6 +154,24 @@ class Account(Record):
     def as_dated_by(self, rates: Rates) -> Self:
         """Return a copy whose periods' dates mean what the book says."""
         return self.but(periods=tuple(period.as_dated_by(rates) for period in self.periods))
+
+    def with_codes_of(self, book: Book) -> Self:
+        """Return a copy whose book, schedules and riders have the book's own capitals."""
+        codes = {revision.code for revision in book.revisions}
+
+        def spelled(part: "Account | Period") -> dict[str, object]:
+            riders = part.riders and tuple(in_own_case(code, codes) for code in part.riders)
+            return {
+                "schedule": part.schedule and in_own_case(part.schedule, codes),
+                "riders": riders,
+            }
+
+        return self.but(
+            **spelled(self),
+            book=book.code,
+            periods=tuple(period.but(**spelled(period)) for period in self.periods),
+            services=tuple(service.with_codes_of(book) for service in self.services),
+        )
 
     def schedule_in(self, period: Period) -> str:
         """Return the code of the period's schedule: its own, or else the account's."""

@@ -170,3 +170,9 @@ def month_runs(months: Iterable[int]) -> str:
             last = last % 12 + 1
         runs.append(month_name[first] + (f" to {month_name[last]}" if last != first else ""))
     return listed(runs) if len(chosen) < len(month_name[1:]) else "January to December"
+
+
+def in_own_case(code: str, codes: Iterable[str]) -> str:
+    """Return the one of `codes` that `code` is but for its capitals, or else `code` itself."""
+    alike = [other for other in codes if other.casefold() == code.casefold()]
+    return alike[0] if len(alike) == 1 else code
