@@ -17,7 +17,7 @@ from tariffdesk.tariff.book import AnyRevision, Rates, key_of
 from tariffdesk.tariff.charges import Minimum, Percentage
 from tariffdesk.tariff.determinants import Netting
 from tariffdesk.tariff.record import Location
-from tariffdesk.tariff.references import fields_with, groups_of
+from tariffdesk.tariff.references import groups_of, own_fields_with
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.values import Condition
@@ -57,7 +57,8 @@ def _distinct_bills(
 
     A book may have thousands of schedules that differ only in their prices.
     """
-    named = {str(group) for rider in riders for _, group in fields_with("groups", rider)}
+    parts = (part for rider in riders for part in (rider, *rider.charges))
+    named = {str(group) for part in parts for _, group in own_fields_with("groups", part, ())}
     named |= {group for rider in riders for c in rider.charges for group in groups_counted(c)}
     seen = set()
     for schedule in schedules:

@@ -1,7 +1,7 @@
 """The base of every record, and the plain types that records are made of."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
@@ -64,12 +64,15 @@ def caption_and_unit(field: FieldInfo) -> tuple[str, str]:
 
 def walk(part: object, at: Location = ()) -> Iterator[tuple[Location, Record]]:
     """Yield every record within `part`, itself included, with its location."""
+    members: Iterable[tuple[str | int, object]] = ()
     if isinstance(part, Record):
         yield at, part
-        for name in type(part).model_fields:
-            yield from walk(getattr(part, name), (*at, name))
+        members = ((name, getattr(part, name)) for name in type(part).model_fields)
     elif isinstance(part, tuple | dict):
-        for key, inner in part.items() if isinstance(part, dict) else enumerate(part):
+        members = part.items() if isinstance(part, dict) else enumerate(part)
+    for key, inner in members:
+        # Most fields are plain or empty, and a call for each of those would take most of the time.
+        if inner and not isinstance(inner, str | int | Decimal):
             yield from walk(inner, (*at, key))
 
 
