@@ -210,7 +210,6 @@ _HELP: dict[type[Record], dict[str, str]] = {
 CHOICE_HELP: dict[str, dict[str, str]] = {
     "kept_in": {"table": "Choose Values, above, to paste or see them."},
     "blocks_start": {
-        "each_bill": 'A size "per day" is multiplied by the bill\'s days, and all its kWh fill it.',
         "each_day": "Each day's own kWh fill the blocks. It needs intervals, or each day's kWh.",
     },
     "adjusts": {
