@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import partial
 
 from tariffdesk.audit.mistake_billing import Mistake, Setup
-from tariffdesk.audit.mistaken_setups import map_sheets
+from tariffdesk.audit.mistaken_setups import map_charges, map_determinants
 from tariffdesk.audit.what_if_evaluator import Swaps
 from tariffdesk.metering.account import Account
 from tariffdesk.rating import graph as g
@@ -16,7 +16,7 @@ from tariffdesk.tariff.banks import bank_period
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import Charge, CreditBank
 from tariffdesk.tariff.determinants import Netting
-from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.references import netting_rules
 
 # Divides one pool of kWh among some banks, by the energy that each has to meet.
 Division = Callable[[Node, Sequence[PlannedBank]], Swaps]
@@ -34,7 +34,7 @@ def bank_mistakes(bill: Bill) -> Iterator[Mistake]:
         for divide in (_in_order, _in_reverse, _in_proportion):
             swaps = partial(_pooled, divide)
             yield Mistake("credit", words, swaps=swaps, subject=("bank", "kWh"), variant="pooled")
-    if any(isinstance(r, Netting) and r.by_period for s in sheets for r in s.determinants):
+    if any(rule.by_period for rule in netting_rules(sheets)):
         words = "Energy was netted over the whole bill, and not within each time-of-use period"
         yield Mistake("credit", words, (_netted_as_a_whole,), variant="netted as a whole")
     for bank in (charge for sheet in sheets for charge in sheet.charges):
@@ -115,13 +115,10 @@ def _in_proportion(pool: Node, banks: Sequence[PlannedBank]) -> Swaps:
 
 
 def _netted_as_a_whole(rates: Rates, account: Account) -> Setup:
-    def changed(sheet: Revision) -> Revision:
-        rules = (
-            r.but(by_period=False) if isinstance(r, Netting) else r for r in sheet.determinants
-        )
-        return sheet.but(determinants=tuple(rules))
-
-    return map_sheets(rates, changed), account
+    rates = map_determinants(
+        rates, lambda r: r.but(by_period=False) if isinstance(r, Netting) else r
+    )
+    return rates, account
 
 
 @dataclass(frozen=True)
@@ -132,13 +129,8 @@ class _WithBank:
     fields: tuple[tuple[str, object], ...]
 
     def __call__(self, rates: Rates, account: Account) -> Setup:
-        def changed(sheet: Revision) -> Revision:
-            charges = (
-                c.but(**dict(self.fields))
-                if isinstance(c, CreditBank) and c.name == self.name
-                else c
-                for c in sheet.charges
-            )
-            return sheet.but(charges=tuple(charges))
+        def changed(charge: Charge) -> Charge:
+            is_it = isinstance(charge, CreditBank) and charge.name == self.name
+            return charge.but(**dict(self.fields)) if is_it else charge
 
-        return map_sheets(rates, changed), account
+        return map_charges(rates, changed), account

@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 
 from tariffdesk.audit.mistake_billing import Mistake, Setup
-from tariffdesk.audit.mistaken_setups import map_demand_rules, map_periods, map_sheets
+from tariffdesk.audit.mistaken_setups import (
+    map_demand_rules,
+    map_determinants,
+    map_periods,
+)
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import Period
 from tariffdesk.rating.bill import Bill
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.determinants import BillingDemand, Figure, as_billed_name
-from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.wording import in_sentence
 
 
@@ -56,11 +59,10 @@ def _on_billed(rates: Rates, account: Account) -> Setup:
 
 
 def _without_stand_ins(rates: Rates, account: Account) -> Setup:
-    def plain(sheet: Revision) -> Revision:
-        rules = (r.but(stands_for=None) if isinstance(r, Figure) else r for r in sheet.determinants)
-        return sheet.but(determinants=tuple(rules))
-
-    return map_sheets(rates, plain), account
+    rates = map_determinants(
+        rates, lambda r: r.but(stands_for=None) if isinstance(r, Figure) else r
+    )
+    return rates, account
 
 
 def _without_cap(rates: Rates, account: Account) -> Setup:

@@ -6,13 +6,13 @@ from datetime import timedelta
 from decimal import Decimal
 
 from tariffdesk.audit.mistake_billing import Mistake, Setup, billed_words
-from tariffdesk.audit.mistaken_setups import map_periods, map_sheets
+from tariffdesk.audit.mistaken_setups import map_periods, map_rules, map_sheets
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import Period
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating.bill import Bill
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.calendars import Calendar, EventList
+from tariffdesk.tariff.calendars import Calendar, EventList, Holiday
 from tariffdesk.tariff.events import Event
 from tariffdesk.tariff.formatting import long_date
 from tariffdesk.tariff.vocabulary import calendars_used, period_label
@@ -135,12 +135,11 @@ class HolidayYears:
     last_year: int | None
 
     def __call__(self, rates: Rates, account: Account) -> Setup:
-        years = {"first_year": None, "last_year": self.last_year}
-        rules = (
-            r.but(holidays=tuple(h.but(**years) if h.name == self.name else h for h in r.holidays))
-            for r in rates.rules
-        )
-        return replace(rates, rules=tuple(rules)), account
+        def changed(holiday: Holiday) -> Holiday:
+            is_it = holiday.name == self.name
+            return holiday.but(first_year=None, last_year=self.last_year) if is_it else holiday
+
+        return map_rules(rates, lambda r: r.but(holidays=tuple(map(changed, r.holidays)))), account
 
 
 def by_the_clock(rates: Rates, account: Account) -> Setup:
@@ -149,6 +148,5 @@ def by_the_clock(rates: Rates, account: Account) -> Setup:
     def changed(calendars: tuple[Calendar, ...]) -> tuple[Calendar, ...]:
         return tuple(calendar.but(standard_time=False) for calendar in calendars)
 
-    rules = tuple(each.but(calendars=changed(each.calendars)) for each in rates.rules)
-    rates = map_sheets(rates, lambda sheet: sheet.but(calendars=changed(sheet.calendars)))
-    return replace(rates, rules=rules), account
+    rates = map_rules(rates, lambda rules: rules.but(calendars=changed(rules.calendars)))
+    return map_sheets(rates, lambda sheet: sheet.but(calendars=changed(sheet.calendars))), account

@@ -10,7 +10,7 @@ from tariffdesk.audit.findings import Notice
 from tariffdesk.audit.period_readings import with_totals
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import Period, month_index
-from tariffdesk.tariff.calendars import DAY
+from tariffdesk.tariff.calendars import DAY, HOURS_A_DAY
 from tariffdesk.tariff.formatting import dollars, grouped, round_half_away, short_date, with_unit
 from tariffdesk.tariff.messages import FileKey, Message
 from tariffdesk.tariff.terms import Term
@@ -19,7 +19,6 @@ USUAL_DAYS = range(25, 36)
 ESTIMATES_IN_A_RUN = 3
 SPIKE_TIMES = 2
 LEAST_SPIKE_KWH = 100
-HOURS_A_DAY = 24
 ENTRY = "entry"
 NEAR_REGISTRATION = 15
 HIGH_DOLLARS_A_KWH = Decimal("0.15")

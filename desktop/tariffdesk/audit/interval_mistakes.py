@@ -1,10 +1,10 @@
 """Mistakes in what a billing system works out from intervals and kVARh."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 from tariffdesk.audit.mistake_billing import Mistake, Setup, billed_words
-from tariffdesk.audit.mistaken_setups import map_periods, map_sheets
+from tariffdesk.audit.mistaken_setups import map_charges, map_periods, map_rules, map_sheets
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import Period
 from tariffdesk.metering.reduction import HOUR
@@ -28,7 +28,9 @@ def interval_mistakes(rates: Rates, account: Account, bill: Bill) -> Iterator[Mi
         words: str = billed_words("on the highest demand, not on the average of the highest few")
         yield Mistake("usage", words, (_on_the_maximum,), variant="maximum")
         words = "The highest demands were averaged though some fell on the same day"
-        yield Mistake("usage", words, (_Averaged("different_days", False),), variant="same day")
+        yield Mistake(
+            "usage", words, (_WithAverageSetting("different_days", False),), variant="same day"
+        )
     if has_daily_blocks(sheets):
         words = "The daily blocks were added up over the bill, and did not start again each day"
         yield Mistake("blocks", words, (_pooled_days,), variant="pooled")
@@ -41,10 +43,16 @@ def _power_factor_mistakes(places: int, leading: str) -> Iterator[Mistake]:
     words, subject = "The kVARh were ignored, so no power factor was applied", "power factor"
     yield Mistake("power_factor", words, (_without_kvarh,), subject=subject, variant="kvarh")
     if places > 2:
-        words, change = "The power factor was rounded to a whole percent", _Found("places", 2)
+        words, change = (
+            "The power factor was rounded to a whole percent",
+            _WithPowerFactorSetting("places", 2),
+        )
         yield Mistake("power_factor", words, (change,), subject=subject, variant=change)
     for way in (way for way in _LEADING if way != leading):
-        words, change = f"Leading kVARh were {_LEADING[way]}", _Found("leading", way)
+        words, change = (
+            f"Leading kVARh were {_LEADING[way]}",
+            _WithPowerFactorSetting("leading", way),
+        )
         yield Mistake("power_factor", words, (change,), subject=subject, variant=change)
 
 
@@ -67,16 +75,12 @@ def _market_prices(charge: Charge) -> list[MarketPrice]:
     return [charge] if isinstance(charge, Market) else []
 
 
-def _map_charges(rates: Rates, change: Callable[[Charge], Charge]) -> Rates:
-    return map_sheets(rates, lambda sheet: sheet.but(charges=tuple(map(change, sheet.charges))))
-
-
 def _without_kvarh(rates: Rates, account: Account) -> Setup:
     return map_sheets(rates, lambda sheet: sheet.but(power_factor=None)), account
 
 
 @dataclass(frozen=True)
-class _Found:
+class _WithPowerFactorSetting:
     """Changes one setting of how the power factor is found from kVARh."""
 
     setting: str
@@ -91,7 +95,7 @@ class _Found:
 
 
 @dataclass(frozen=True)
-class _Averaged:
+class _WithAverageSetting:
     """Changes one setting of every average of the highest demands."""
 
     setting: str
@@ -101,8 +105,8 @@ class _Averaged:
         def changed(quantity: Quantity) -> Quantity:
             return quantity.but(**{self.setting: self.value}) if quantity.is_average else quantity
 
-        rules = tuple(r.but(quantities=tuple(map(changed, r.quantities))) for r in rates.rules)
-        return replace(rates, rules=rules), account
+        rates = map_rules(rates, lambda r: r.but(quantities=tuple(map(changed, r.quantities))))
+        return rates, account
 
 
 def _on_the_maximum(rates: Rates, account: Account) -> Setup:
@@ -116,7 +120,7 @@ def _on_the_maximum(rates: Rates, account: Account) -> Setup:
         }
         return period.but(quantities=given | maximums)
 
-    return _Averaged("count", 1)(rates, map_periods(account, at_maximum))
+    return _WithAverageSetting("count", 1)(rates, map_periods(account, at_maximum))
 
 
 def _pooled_days(rates: Rates, account: Account) -> Setup:
@@ -130,7 +134,7 @@ def _pooled_days(rates: Rates, account: Account) -> Setup:
             return charge.but(blocks_start="each_bill", blocks=per_day(charge.blocks))
         return charge
 
-    return _map_charges(rates, pooled), account
+    return map_charges(rates, pooled), account
 
 
 @dataclass(frozen=True)
@@ -149,7 +153,7 @@ class _NegativePrices:
                 return charge.but(earnings=tuple(earnings))
             return charge.but(negative_prices=self.way) if isinstance(charge, Market) else charge
 
-        return _map_charges(rates, changed), account
+        return map_charges(rates, changed), account
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,10 @@ from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import Period
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.calendars import MONTHS, Seasons
-from tariffdesk.tariff.charges import Energy
-from tariffdesk.tariff.determinants import BillingDemand, DemandTerm
+from tariffdesk.tariff.charges import Charge, Energy
+from tariffdesk.tariff.determinants import BillingDemand, DemandTerm, Determinant
 from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.rules import Rules
 
 ANY_LENGTH = 1000
 
@@ -21,6 +22,21 @@ def map_sheets(rates: Rates, change: Callable[[Revision], Revision]) -> Rates:
     """Return the rates with a change made to every revision."""
     series = {code: tuple(map(change, revisions)) for code, revisions in rates.series.items()}
     return replace(rates, series=series)
+
+
+def map_charges(rates: Rates, change: Callable[[Charge], Charge]) -> Rates:
+    """Return the rates with a change made to every charge."""
+    return map_sheets(rates, lambda sheet: sheet.but(charges=tuple(map(change, sheet.charges))))
+
+
+def map_determinants(rates: Rates, change: Callable[[Determinant], Determinant]) -> Rates:
+    """Return the rates with a change made to every determinant."""
+    return map_sheets(rates, lambda s: s.but(determinants=tuple(map(change, s.determinants))))
+
+
+def map_rules(rates: Rates, change: Callable[[Rules], Rules]) -> Rates:
+    """Return the rates with a change made to every revision of the book's rules."""
+    return replace(rates, rules=tuple(map(change, rates.rules)))
 
 
 def map_periods(account: Account, change: Callable[[Period], Period]) -> Account:
@@ -46,11 +62,11 @@ class AllYear:
     season: str
 
     def __call__(self, rates: Rates, account: Account) -> Setup:
-        rules = tuple(rules.but(seasons=self._stretched(rules.seasons)) for rules in rates.rules)
+        rates = map_rules(rates, lambda rules: rules.but(seasons=self._stretched(rules.seasons)))
         rates = map_sheets(
             rates, lambda s: s.but(seasons=self._stretched(s.seasons)) if s.seasons else s
         )
-        return replace(rates, rules=rules), account
+        return rates, account
 
     def _stretched(self, seasons: Seasons | None) -> Seasons | None:
         """Give every month to this season, if the seasons have it."""
@@ -179,12 +195,7 @@ def as_billed(rates: Rates, account: Account) -> Setup:
 
 def map_demand_rules(rates: Rates, change: Callable[[BillingDemand], BillingDemand]) -> Rates:
     """Return the rates with a change made to every billing demand."""
-
-    def changed(sheet: Revision) -> Revision:
-        rules = (change(r) if isinstance(r, BillingDemand) else r for r in sheet.determinants)
-        return sheet.but(determinants=tuple(rules))
-
-    return map_sheets(rates, changed)
+    return map_determinants(rates, lambda r: change(r) if isinstance(r, BillingDemand) else r)
 
 
 def without_ratchet(rates: Rates, account: Account) -> Setup:
@@ -226,10 +237,9 @@ def first_block_only(rates: Rates, account: Account) -> Setup:
 
 
 def never_prorated(rates: Rates, account: Account) -> Setup:
-    rules = tuple(rules.but(proration=rules.proration.but(scales=())) for rules in rates.rules)
-    return replace(rates, rules=rules), account
+    return map_rules(rates, lambda r: r.but(proration=r.proration.but(scales=()))), account
 
 
 def always_prorated(rates: Rates, account: Account) -> Setup:
-    rules = tuple(r.but(proration=r.proration.but(under_days=ANY_LENGTH)) for r in rates.rules)
-    return replace(rates, rules=rules), account
+    rates = map_rules(rates, lambda r: r.but(proration=r.proration.but(under_days=ANY_LENGTH)))
+    return rates, account

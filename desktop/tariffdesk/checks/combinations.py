@@ -12,13 +12,12 @@ from tariffdesk.checks.possible_bills import (
     possible_bills,
 )
 from tariffdesk.checks.problems import Problem
-from tariffdesk.rating.charges.each_event import names_reached
 from tariffdesk.tariff.bill_order import SheetCharge, groups_counted
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import Charge, CreditBank, Energy, Minimum, Percentage, PerItem
 from tariffdesk.tariff.determinants import BillingDemand, Figure, History
 from tariffdesk.tariff.record import Location, Record
-from tariffdesk.tariff.references import TAXED_OUTSIDE, groups_of
+from tariffdesk.tariff.references import TAXED_OUTSIDE, groups_of, names_reached
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.vocabulary import calendars_used

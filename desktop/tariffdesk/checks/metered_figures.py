@@ -6,9 +6,9 @@ from tariffdesk.checks.possible_bills import possible_bills
 from tariffdesk.checks.problems import Problem
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import Energy
-from tariffdesk.tariff.determinants import BillingDemand, Netting
+from tariffdesk.tariff.determinants import BillingDemand
 from tariffdesk.tariff.record import Location, walk
-from tariffdesk.tariff.references import names_used
+from tariffdesk.tariff.references import names_used, netting_rules
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.vocabulary import vocabulary
@@ -35,7 +35,7 @@ def metered_figure_problems(sheet: Revision, rates: Rates, terms: Terms) -> Iter
     for index, charge in enumerate(sheet.charges):
         if isinstance(charge, Energy) and charge.is_daily:
             yield from _daily_block_errors(("charges", index), charge, terms)
-    if _nets(sheet) or _daily_on_net(sheet, terms):
+    if netting_rules([sheet]) or _daily_on_net(sheet, terms):
         yield from _netting_problems(sheet, rates, terms)
     if sheet.power_factor is None:
         return
@@ -67,20 +67,16 @@ def _netting_problems(sheet: Revision, rates: Rates, terms: Terms) -> Iterator[P
     """Yield an error if a bill would net the energy of blocks that start again each day."""
     for bill in possible_bills(sheet, rates):
         sheets = [sheet if other.code == sheet.code else other for other in bill]
-        for netting in filter(_nets, sheets):
+        for netting in (each for each in sheets if netting_rules([each])):
             for index in _daily_on_net(sheet, terms):
                 text = f"{_NOT_NETTED}, as {netting.code} does."
                 cure = "Bill them on energy delivered, or keep that netting from this sheet."
                 yield Problem(("charges", index, "blocks_start"), f"{text} {cure}")
-        for other in sheets if _nets(sheet) else ():
+        for other in sheets if netting_rules([sheet]) else ():
             if other is not sheet and _daily_on_net(other, terms):
                 cure = "Keep the two apart, under Applies to."
                 text = f"{_NOT_NETTED}, and {other.code} has them. {cure}"
                 yield Problem(("determinants",), text)
-
-
-def _nets(sheet: Revision) -> bool:
-    return any(isinstance(rule, Netting) for rule in sheet.determinants)
 
 
 def _daily_on_net(sheet: Revision, terms: Terms) -> list[int]:

@@ -1,6 +1,6 @@
 """Find netting or a credit bank that would do nothing, or would credit an export twice."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
 
 from tariffdesk.checks.possible_bills import PossibleBill, counts_toward, overlap
@@ -9,7 +9,7 @@ from tariffdesk.tariff.bill_order import SheetCharge
 from tariffdesk.tariff.charges import Charge, CreditBank, Energy, Market, Minimum, Percentage
 from tariffdesk.tariff.determinants import Netting
 from tariffdesk.tariff.record import Location, Record
-from tariffdesk.tariff.references import groups_of, names_used
+from tariffdesk.tariff.references import groups_of, names_used, netting_rules
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.values import WHOLE, Bands, Table, Value
 from tariffdesk.tariff.vocabulary import calendars_used
@@ -22,7 +22,7 @@ _BILL_NET = 'Set the energy charges\' "Billed on" to "Energy billed", which is n
 def bears_on(sheet: Revision, terms: Terms) -> bool:
     """Return whether a sheet has anything that `conflicts` could report."""
     return bool(
-        _netting_rules([sheet])
+        netting_rules([sheet])
         or any(isinstance(charge, CreditBank | Market) for charge in sheet.charges)
         or any(_uses(charge, "excess_kwh", terms) for charge in sheet.charges)
         or _is_draft_on_gross_energy(sheet, terms)
@@ -34,7 +34,7 @@ def conflicts(bill: PossibleBill) -> Iterator[Problem]:
     yield from _netting_problems(bill)
     for at, (_, charge), before in bill.own_charges:
         yield from _excess_errors(at, charge, bill)
-        if _pays_market_for_exports(charge) and _netting_rules(bill.certain):
+        if _pays_market_for_exports(charge) and netting_rules(bill.certain):
             text = "Netting already credits these exports, so they would be credited twice."
             yield Problem(at, text, "warning")
         if isinstance(charge, CreditBank) and charge.holds == "kwh":
@@ -53,12 +53,12 @@ def _netting_problems(bill: PossibleBill) -> Iterator[Problem]:
         if not (_anything_uses("net_kwh", bill) or _anything_uses("excess_kwh", bill)):
             yield Problem(at, f"No charge is on the netted energy, so nothing changes. {_BILL_NET}")
         for sheet in bill.certain:
-            for other in _netting_rules([sheet]):
+            for other in netting_rules([sheet]):
                 if other is not rule and overlap(rule.when, other.when):
                     text = f'"{other.label}" ({sheet.code}) applies too, and a bill is netted once.'
                     yield Problem(at, f"{text} Remove one, or limit each with a condition.")
     if _is_draft_on_gross_energy(bill.own, bill.terms):
-        for rider in (rider for rider in bill.sheets[1:] if _netting_rules([rider])):
+        for rider in (rider for rider in bill.sheets[1:] if netting_rules([rider])):
             text = f"{rider.code} nets energy, but these charges are on all that is delivered."
             yield Problem(("charges",), f"{text} {_BILL_NET}", "warning")
 
@@ -68,7 +68,7 @@ def _excess_errors(at: Location, charge: Charge, bill: PossibleBill) -> Iterator
     for user in charge.earnings if isinstance(charge, CreditBank) else (charge,):
         if getattr(user, "market", None) or not _uses(user, "excess_kwh", bill.terms):
             continue
-        if not (rules := _netting_rules(bill.sheets)):
+        if not (rules := netting_rules(bill.sheets)):
             yield Problem(at, f"There is no excess energy without netting. {_ADD_NETTING}")
         elif len(rules) == 1 and rules[0].when.keys() - {*charge.when, *user.when}:
             text = f'There is excess energy only where "{rules[0].label}" applies.'
@@ -77,7 +77,7 @@ def _excess_errors(at: Location, charge: Charge, bill: PossibleBill) -> Iterator
 
 def _kwh_bank_errors(at: Location, bank: CreditBank, bill: PossibleBill) -> Iterator[Problem]:
     """Yield an error if banked kWh could not lower a bill, or would also be paid for."""
-    if not _netting_rules(bill.sheets):
+    if not netting_rules(bill.sheets):
         yield Problem(at, f"Banked kWh lower a bill only by netting. {_ADD_NETTING}")
     elif not _anything_uses("net_kwh", bill):
         yield Problem(at, f"No charge is on net energy, so banked kWh lower none. {_BILL_NET}")
@@ -99,7 +99,7 @@ def _period_price_errors(at: Location, bank: CreditBank, bill: PossibleBill) -> 
     """Yield an error unless a bank's prices by time of use suit the banks that it will keep."""
     if not (priced := {each.period for each in bank.period_prices}):
         return
-    by_period = [rule.by_period for rule in _netting_rules(bill.sheets)]
+    by_period = [rule.by_period for rule in netting_rules(bill.sheets)]
     calendars = (c for sheet in bill.certain for c in calendars_used(sheet, bill.rules))
     partitions = [set(calendar.partition) for calendar in calendars]
     if not any(by_period):
@@ -171,10 +171,6 @@ def _prices(charge: Charge, terms: Terms) -> list[Value | None]:
     share = [charge.percent] if isinstance(charge, Energy) else []
     values = (*(field.value for field in charge.price_fields(terms)), *share)
     return [price for value in values for price in within(value)]
-
-
-def _netting_rules(sheets: Iterable[Revision]) -> list[Netting]:
-    return [rule for sheet in sheets for rule in sheet.determinants if isinstance(rule, Netting)]
 
 
 def _uses(record: Record, whole: str, terms: Terms) -> bool:

@@ -15,9 +15,8 @@ from tariffdesk.tariff.bill_order import (
 )
 from tariffdesk.tariff.book import AnyRevision, Rates, key_of
 from tariffdesk.tariff.charges import Minimum, Percentage
-from tariffdesk.tariff.determinants import Netting
 from tariffdesk.tariff.record import Location
-from tariffdesk.tariff.references import groups_of, own_fields_with
+from tariffdesk.tariff.references import groups_of, netting_rules, own_fields_with
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.values import Condition
@@ -79,7 +78,7 @@ def _distinct_bills(
             for c in schedule.charges
         ]
         code = schedule.code if schedule.code in named else ""
-        nets = any(isinstance(rule, Netting) for rule in schedule.determinants)
+        nets = bool(netting_rules([schedule]))
         if (shape := (code, schedule.not_with, nets, *charges, *(r.code for r in own))) not in seen:
             seen.add(shape)
             yield [schedule, *own]

@@ -11,6 +11,7 @@ from tariffdesk.tariff.determinants import Adjustment, Figure, Netting
 from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.mentions import Symbol, mentions_of
 from tariffdesk.tariff.naming import Namespace
+from tariffdesk.tariff.references import netting_rules
 from tariffdesk.tariff.renaming import replaceable
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
@@ -149,5 +150,4 @@ def _calendar_warnings(draft: Revision, uses: _Uses, rules: Rules) -> Iterator[P
 
 
 def _nets_by_period(sheets: Iterable[Revision]) -> bool:
-    rules = (rule for sheet in sheets for rule in sheet.determinants)
-    return any(isinstance(rule, Netting) and rule.by_period for rule in rules)
+    return any(rule.by_period for rule in netting_rules(sheets))

@@ -2,7 +2,7 @@
 
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.charges import CreditBank
-from tariffdesk.tariff.determinants import Netting
+from tariffdesk.tariff.references import netting_rules
 
 DOLLARS, KWH = "dollars", "kwh"
 
@@ -25,10 +25,9 @@ def bank_unit(key: str) -> str:
 def banked_periods(rates: Rates) -> tuple[str, ...]:
     """List the time-of-use periods that could have a bank of kWh under these rates."""
     charges = (charge for sheet in rates.sheets_with(CreditBank) for charge in sheet.charges)
-    rules = (rule for sheet in rates.sheets for rule in sheet.determinants)
     if not (
         any(isinstance(charge, CreditBank) and charge.holds == "kwh" for charge in charges)
-        and any(isinstance(rule, Netting) and rule.by_period for rule in rules)
+        and any(rule.by_period for rule in netting_rules(rates.sheets))
     ):
         return ()
     calendars = [calendar for rules in rates.rules for calendar in rules.calendars]

@@ -15,7 +15,8 @@ Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 WEEKS = {1: "first", 2: "second", 3: "third", 4: "fourth", -1: "last"}
 MONTHS = range(1, 13)
-MINUTES_A_DAY = 24 * 60
+HOURS_A_DAY = 24
+MINUTES_A_DAY = HOURS_A_DAY * 60
 LEAP_YEAR = 2000
 DAY = timedelta(days=1)
 

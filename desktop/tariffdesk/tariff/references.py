@@ -1,10 +1,11 @@
 """Find the names and groups of lines that a revision refers to, and the prices that it names."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 
 from tariffdesk.tariff.charges import Charge, Earning, Energy, Market, MarketPrice, NamedPrice
+from tariffdesk.tariff.determinants import Netting
 from tariffdesk.tariff.formula import FormulaError, parse
 from tariffdesk.tariff.record import Location, Record, role_of, walk
 from tariffdesk.tariff.revision import AveragePowerFactor, Revision
@@ -122,3 +123,17 @@ def named_prices(revision: Revision) -> dict[str, NamedPrice]:
     for charge in revision.charges:
         found |= charge.named_prices()
     return found
+
+
+def names_reached(records: Sequence[Record], sheets: Sequence[Revision]) -> set[str]:
+    """Return the names that some records use, themselves or by way of the sheets' determinants."""
+    reached: set[str] = set()
+    while names := {name for record in records for _, name in names_used(record)} - reached:
+        reached |= names
+        records = [rule for sheet in sheets for rule in sheet.determinants if rule.name in names]
+    return reached
+
+
+def netting_rules(sheets: Iterable[Revision]) -> list[Netting]:
+    """List some sheets' netting rules, whether or not they apply to a bill."""
+    return [rule for sheet in sheets for rule in sheet.determinants if isinstance(rule, Netting)]

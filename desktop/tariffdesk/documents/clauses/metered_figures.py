@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from tariffdesk.documents.clauses.named_figures import names_reached
 from tariffdesk.documents.clauses.price_cases import MISSING
 from tariffdesk.documents.clauses.sentences import sentence
 from tariffdesk.documents.clauses.source import SheetSource, as_noun, priced_noun
@@ -10,6 +9,7 @@ from tariffdesk.documents.content import Block
 from tariffdesk.rating.charges.daily_blocks import goes_by_day
 from tariffdesk.tariff.charges import Earning, Energy, Market, MarketPrice
 from tariffdesk.tariff.record import walk
+from tariffdesk.tariff.references import names_reached
 from tariffdesk.tariff.wording import in_sentence
 
 _SMALL_NUMBERS = dict(
@@ -40,7 +40,7 @@ def power_factor_clause(source: SheetSource) -> list[Block]:
 def average_demands_clause(source: SheetSource) -> Iterator[Block]:
     """Define each average of the highest demands that the sheet goes by."""
     sheet, averages = source.sheet, [q for q in source.rules.quantities if q.is_average]
-    used = names_reached((*sheet.charges, *sheet.determinants), source) if averages else ()
+    used = names_reached((*sheet.charges, *sheet.determinants), [source.sheet]) if averages else ()
     for average in (average for average in averages if average.name in used):
         count = _SMALL_NUMBERS.get(average.count or 0, str(average.count or MISSING))
         term = source.terms.get(average.of)

@@ -16,9 +16,8 @@ from tariffdesk.documents.clauses.sentences import (
 from tariffdesk.documents.clauses.source import SheetSource, as_noun, priced_noun
 from tariffdesk.documents.content import Block
 from tariffdesk.tariff.charges import CreditBank, Energy, Floor, Minimum
-from tariffdesk.tariff.determinants import Netting
 from tariffdesk.tariff.formatting import month_runs, with_unit
-from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.references import netting_rules
 
 
 def minimum_clause(charge: Minimum, source: SheetSource) -> list[Block]:
@@ -111,11 +110,8 @@ def bank_clause(bank: CreditBank, source: SheetSource) -> list[Block]:
 def _period_bank_sentences(source: SheetSource) -> Iterator[str]:
     """Yield the sentences on a bank of kWh for each time-of-use period, if there may be such."""
 
-    def netted_by_period(*sheets: Revision) -> set[bool]:
-        rules = (rule for sheet in sheets for rule in sheet.determinants)
-        return {rule.by_period for rule in rules if isinstance(rule, Netting)}
-
-    ways = netted_by_period(source.sheet) or netted_by_period(*source.edition.by_code.values())
+    rules = netting_rules([source.sheet]) or netting_rules(source.edition.by_code.values())
+    ways = {rule.by_period for rule in rules}
     own = "each time-of-use period has its own bank, which is set only against that period's energy"
     if ways == {True}:
         yield own

@@ -14,8 +14,7 @@ from tariffdesk.documents.content import Block, Paragraph, Run, to_runs
 from tariffdesk.tariff.charges import PerItem
 from tariffdesk.tariff.determinants import Determinant, Figure, History
 from tariffdesk.tariff.formatting import listed
-from tariffdesk.tariff.record import Record
-from tariffdesk.tariff.references import fields_with, names_used
+from tariffdesk.tariff.references import fields_with, names_reached, names_used
 from tariffdesk.tariff.values import Requirement
 from tariffdesk.tariff.vocabulary import vocabulary
 from tariffdesk.tariff.wording import in_sentence
@@ -29,11 +28,13 @@ def printed_determinants(source: SheetSource) -> Iterator[Determinant]:
     """
     sheet = source.sheet
     declared = vocabulary(source.rules, ()).keys()
-    warning = names_reached(sheet.eligibility, source)
+    warning = names_reached(sheet.eligibility, [source.sheet])
     others = [
         rule for rule in sheet.determinants if rule.name in declared or rule.name not in warning
     ]
-    billing = names_reached((sheet.but(determinants=tuple(others), eligibility=()),), source)
+    billing = names_reached(
+        (sheet.but(determinants=tuple(others), eligibility=()),), [source.sheet]
+    )
     for rule in sheet.determinants:
         if _rests_on_missing_kwh(rule, source):
             continue
@@ -54,15 +55,6 @@ def _rests_on_missing_kwh(rule: Determinant, source: SheetSource) -> bool:
         and str(rule.value).strip() == "item_kwh"
         and all(item.kwh is None for charge in lists for item in charge.items)
     )
-
-
-def names_reached(records: tuple[Record, ...], source: SheetSource) -> set[str]:
-    """Return the names that these records use, and those that their definitions use in turn."""
-    found: set[str] = set()
-    while names := {name for record in records for _, name in names_used(record)} - found:
-        found |= names
-        records = tuple(rule for rule in source.sheet.determinants if rule.name in names)
-    return found
 
 
 def _is_printed_in_place(rule: Figure, is_used: bool, source: SheetSource) -> bool:

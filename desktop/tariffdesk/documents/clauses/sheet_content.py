@@ -22,7 +22,7 @@ from tariffdesk.documents.clauses.minimums_and_banks import (
     minimum_clause,
     pooled_blocks_clause,
 )
-from tariffdesk.documents.clauses.named_figures import names_reached, printed_determinants
+from tariffdesk.documents.clauses.named_figures import printed_determinants
 from tariffdesk.documents.clauses.other_lines import factor_lines
 from tariffdesk.documents.clauses.paragraphs import paragraphs
 from tariffdesk.documents.clauses.price_cases import value_cases
@@ -36,6 +36,7 @@ from tariffdesk.documents.content import Block, Heading, Paragraph, plain_text
 from tariffdesk.tariff.charges import Charge, CreditBank, Minimum, Percentage, PerItem
 from tariffdesk.tariff.determinants import BillingDemand, Netting
 from tariffdesk.tariff.formatting import listed, long_date
+from tariffdesk.tariff.references import names_reached
 from tariffdesk.tariff.vocabulary import calendars_used
 
 # The writer's headings under which a clause on each subject belongs.
@@ -222,7 +223,7 @@ def _bills_metered_demand(source: SheetSource) -> bool:
     demands = tuple(rule for rule in sheet.determinants if isinstance(rule, BillingDemand))
     has_events = any(calendar.events for calendar in calendars_used(sheet, source.rules))
     charges = sheet.charges if sheet.meters_added or has_events else ()
-    used = map(source.terms.get, names_reached((*demands, *charges), source))
+    used = map(source.terms.get, names_reached((*demands, *charges), [source.sheet]))
     return any(term and (term.whole or term.name) == "kw" for term in used)
 
 

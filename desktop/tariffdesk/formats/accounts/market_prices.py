@@ -20,6 +20,7 @@ from tariffdesk.formats.usage.row_times import find_row_times
 from tariffdesk.formats.usage.unusual_layouts import find_interval_tables
 from tariffdesk.formats.usage.usage_reader import zone_named
 from tariffdesk.metering.intervals import MarketPrices
+from tariffdesk.tariff.calendars import HOURS_A_DAY
 from tariffdesk.tariff.errors import TariffdeskError, naming
 from tariffdesk.tariff.formatting import dollars, listed
 from tariffdesk.tariff.from_data import validated
@@ -34,7 +35,6 @@ _COLUMN_NAMES = {
 _UNIT = re.compile(r"(?i)(\$|dollars?|usd|¢|cents?)[ _]*(?:/|per)[ _]*([km])wh")
 # An hour of scarcity may cost more, in dollars a kWh, but not half of a day's hours.
 _HIGHEST_USUAL = 10
-_HOURS_A_DAY = 24
 # What to change in the file, since no question is asked about it.
 _CURES = {
     "dates": "Write its dates as 2025-01-31.",
@@ -57,7 +57,7 @@ def read_market_prices(path: Path, timezone: str | None = None) -> MarketPrices:
     if length is None:
         raise TariffdeskError("It needs at least two rows, to show how long a price holds.")
     ends, in_order = [start + length for start in starts], [prices[start] for start in starts]
-    if len(in_order) >= _HOURS_A_DAY and (usual := median_low(in_order)) > _HIGHEST_USUAL:
+    if len(in_order) >= HOURS_A_DAY and (usual := median_low(in_order)) > _HIGHEST_USUAL:
         raise TariffdeskError(
             f"Its usual price would be {dollars(usual)} a kWh. If its prices are for a MWh, head "
             "them $/MWh."

@@ -14,12 +14,13 @@ from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.period.shared_months import of_months_for
 from tariffdesk.rating.quantities.context import Context
 from tariffdesk.rating.quantities.kwh_banks import ByPeriod, openings, pays_before_netting
-from tariffdesk.rating.quantities.netting import BankMove, bank_moves, netting_rules
+from tariffdesk.rating.quantities.netting import BankMove, bank_moves
 from tariffdesk.rating.quantities.sharing import in_whole_kwh
 from tariffdesk.tariff.banks import DOLLARS, bank_key
 from tariffdesk.tariff.charges import Charge, CreditBank
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import with_unit
+from tariffdesk.tariff.references import netting_rules
 from tariffdesk.tariff.vocabulary import period_label
 
 

@@ -1,6 +1,5 @@
 """Bills a charge once for each of a period's events, where it rests on an event's readings."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
@@ -15,9 +14,7 @@ from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.quantities.lookup import Lookup, adjust_reading
 from tariffdesk.tariff.errors import TariffdeskError, naming, suggest
 from tariffdesk.tariff.messages import Message
-from tariffdesk.tariff.record import Record
-from tariffdesk.tariff.references import names_used
-from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.references import names_reached
 from tariffdesk.tariff.wording import file_key
 
 
@@ -66,15 +63,6 @@ def _event_readings(charges: InParts[Priced], usage: Usage) -> list[str]:
     sheets = [sheet for _, context in charges for sheet in context.scope.part.sheets]
     reached = names_reached([charge for charge, _ in charges], sheets)
     return [q.name for q in usage.rules.quantities if q.each_event and q.name in reached]
-
-
-def names_reached(records: Sequence[Record], sheets: Sequence[Revision]) -> set[str]:
-    """Return the names that some records use, themselves or by way of the sheets' determinants."""
-    reached: set[str] = set()
-    while names := {name for record in records for _, name in names_used(record)} - reached:
-        reached |= names
-        records = [rule for sheet in sheets for rule in sheet.determinants if rule.name in names]
-    return reached
 
 
 def _as_of_event(

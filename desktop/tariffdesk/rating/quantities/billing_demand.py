@@ -11,6 +11,7 @@ from tariffdesk.rating.graph import FALSE, TRUE, Node
 from tariffdesk.rating.period.inputs import Scope
 from tariffdesk.rating.period.looking_back import LookBack, Past
 from tariffdesk.rating.quantities.context import Context
+from tariffdesk.tariff.calendars import HOURS_A_DAY
 from tariffdesk.tariff.determinants import (
     BillingDemand,
     DemandTerm,
@@ -21,8 +22,6 @@ from tariffdesk.tariff.determinants import (
 from tariffdesk.tariff.formatting import counted, month_runs
 from tariffdesk.tariff.messages import Message
 from tariffdesk.tariff.wording import file_key, in_sentence, label_of, unit_of
-
-HOURS_A_DAY = 24
 
 
 def lower_billing_demand(rule: BillingDemand, context: Context) -> Node:

@@ -1,6 +1,6 @@
 """Net metering: the energy billed (`net_kwh`) and the excess generation (`excess_kwh`)."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
@@ -21,8 +21,7 @@ from tariffdesk.rating.quantities.sharing import is_energy, metered_reading, met
 from tariffdesk.tariff.charges import Energy
 from tariffdesk.tariff.determinants import Netting
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.references import names_used
-from tariffdesk.tariff.revision import Revision
+from tariffdesk.tariff.references import names_used, netting_rules
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.vocabulary import seasons_of
 
@@ -112,7 +111,7 @@ def _banked_periods(context: Context) -> tuple[str, ...]:
     if rule is None:
         riders = (sheet for sheet in scope.run.rates.sheets if sheet.kind == "rider")
         possible = (rider for rider in riders if rider.goes_with(scope.part.sheets[0].code))
-        return () if any(netting_rules((*scope.part.sheets, *possible))) else ("",)
+        return () if netting_rules((*scope.part.sheets, *possible)) else ("",)
     timetable = _energy_timetable(context) if rule.by_period else None
     return timetable.calendar.partition if timetable else ("",)
 
@@ -215,11 +214,6 @@ def _netting_spans(context: Context) -> list[_Span]:
 def _is_netted(spans: list[_Span]) -> bool:
     """Return whether a netting rule applies to any of these spans."""
     return any(_netting_rule(span.context) for span in spans)
-
-
-def netting_rules(sheets: Iterable[Revision]) -> Iterator[Netting]:
-    """Yield some sheets' netting rules, whether or not they apply to a bill."""
-    return (rule for sheet in sheets for rule in sheet.determinants if isinstance(rule, Netting))
 
 
 def _netting_rule(context: Context) -> Netting | None:
