@@ -1,15 +1,12 @@
 """Rebilling an extract, a batch of accounts at a time on each core."""
 
-import os
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from threading import Event
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +17,9 @@ from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, number_d
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.validation import check_factors
 from tariffdesk.rating.columns.billing import Tick, bill_rows
-from tariffdesk.rating.columns.outcome import LineKey, LineSum, Outcome
+from tariffdesk.rating.columns.outcome import LineKey, LineSum, LineTest, Outcome
 from tariffdesk.studies.factor_labels import factor_labels, name_factors
+from tariffdesk.studies.parallel import each_batch as each_batch
 from tariffdesk.tariff.bill_order import riders_in_order
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.formatting import NOTHING
@@ -29,10 +27,6 @@ from tariffdesk.tariff.messages import Message, for_window, joined, listing, sen
 from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.vocabulary import vocabulary
 
-T = TypeVar("T")
-
-MOST_WORKERS = 8
-SECONDS_BETWEEN_REPORTS = 0.1
 LEANS_ON_ERROR = "An earlier row has an error, so this bill's ratchet or credit may be wrong."
 ENDS_A_DAY_EARLY = (
     "A bill ends the day before the account's next one starts, so it is a day short if its end is "
@@ -69,6 +63,7 @@ class Rebilling:
     `exact` counts the rows that went to the exact evaluator, `warnings` the bills that gave each,
     and `missing_factors` the bills without each factor. `lines` sums the bills' lines, if they were
     asked for. `gifts` is what the bills' round-ups come to, and `tax_cents` each row's taxes.
+    `subtotals` has each row's cents of each subtotal that was asked for.
     """
 
     extract: Extract
@@ -82,6 +77,7 @@ class Rebilling:
     warnings: Counter[str] = field(default_factory=Counter)
     missing_factors: Counter[str] = field(default_factory=Counter)
     gifts: Decimal = NOTHING
+    subtotals: dict[str, Ints] = field(default_factory=dict)
 
     @cached_property
     def factor_labels(self) -> dict[str, str]:
@@ -172,10 +168,12 @@ def rebill(
     progress: Progress = ignore_progress,
     batch_rows: int = BATCH_ROWS,
     singly: bool = False,
+    subtotals: Mapping[str, LineTest] | None = None,
 ) -> Rebilling:
     """Bill every row of an extract. `factors` override the book's and the extract's values.
 
     `lines` asks for the sums of the bills' lines: over all rows, or over those that it flags.
+    `subtotals` asks, under each name, for every row's sum of the lines that a test picks.
     `singly` bills every row by the exact evaluator, to check the column evaluator against.
     """
     factors = dict(factors or {})
@@ -187,54 +185,22 @@ def rebill(
     def bill_batch(accounts: range, tick: Tick) -> tuple[Rows, Ints, Outcome]:
         rows, places = extract.read(accounts, known)
         own = None if counted is None else counted[places]
-        return rows, places, bill_rows(rates, rows, factors, counted=own, tick=tick, singly=singly)
+        outcome = bill_rows(
+            rates, rows, factors, counted=own, tick=tick, singly=singly, subtotals=subtotals
+        )
+        return rows, places, outcome
 
     messages = {"": 0}
     size = len(extract)
     rebilling = Rebilling(
         extract, rates, factors, Results.blank(size), np.zeros(size, bool), np.zeros(size, np.int64)
     )
+    rebilling.subtotals = {name: np.zeros(size, np.int64) for name in subtotals or {}}
     for batch in each_batch(extract, bill_batch, progress, batch_rows):
         _add_batch(rebilling, *batch, lambda text: messages.setdefault(text, len(messages)))
     rebilling.rows.messages[:] = map(sentence_case, messages)
     rebilling.lines = dict(sorted(rebilling.lines.items(), key=_bill_order_key(rates)))
     return rebilling
-
-
-def each_batch(
-    extract: Extract,
-    work: Callable[[range, Tick], T],
-    progress: Progress = ignore_progress,
-    batch_rows: int = BATCH_ROWS,
-) -> Iterator[T]:
-    """Run `work` on each range of accounts in threads, and yield its results as they finish.
-
-    `work` reports the rows that it has done through its second argument, which raises once the
-    caller has stopped. Only one batch for each thread is in memory at a time.
-    """
-    waiting, stopped = extract.batches(batch_rows)[::-1], Event()
-    done = dict.fromkeys(waiting, 0)
-    workers = min(os.cpu_count() or 1, MOST_WORKERS)
-
-    def work_until_stopped(accounts: range) -> T:
-        def count_rows(count: int) -> None:
-            if stopped.is_set():
-                raise CancelledError
-            done[accounts] += count
-
-        return work(accounts, count_rows)
-
-    running: set[Future[T]] = set()
-    with ThreadPoolExecutor(workers) as pool:
-        try:
-            while waiting or running:
-                while waiting and len(running) < workers:
-                    running.add(pool.submit(work_until_stopped, waiting.pop()))
-                ready, running = wait(running, SECONDS_BETWEEN_REPORTS, FIRST_COMPLETED)
-                progress(sum(done.values()), len(extract))
-                yield from (future.result() for future in ready)
-        finally:
-            stopped.set()
 
 
 def _add_batch(
@@ -252,6 +218,8 @@ def _add_batch(
     results = rebilling.rows
     results.start[places], results.end[places] = rows.start, rows.end
     results.total[places], rebilling.tax_cents[places] = outcome.total, outcome.taxes
+    for name, subtotal in outcome.subtotals.items():
+        rebilling.subtotals[name][places] = subtotal
     results.billed[places] = results.complete[places] = outcome.billed
     if rows.billed_total:
         cents = rows.billed_total.to_places(2)

@@ -26,6 +26,7 @@ from tariffdesk.rating.columns.outcome import (
     QUANTITY_PLACES,
     LineKey,
     LineSum,
+    LineTest,
     Outcome,
     has_price,
 )
@@ -50,17 +51,18 @@ def bill_rows(
     counted: Flags | None = None,
     tick: Tick = lambda done: None,
     singly: bool = False,
+    subtotals: Mapping[str, LineTest] | None = None,
 ) -> Outcome:
     """Bill every row that is not history. A row's error stops no other row.
 
-    Lines are summed over the rows that are `counted`. With `singly`, every row goes to the exact
-    evaluator.
+    Lines are summed over the rows that are `counted`, and within each row for each of `subtotals`.
+    With `singly`, every row goes to the exact evaluator.
     """
     factors, terms, rows = factors or {}, Vocabularies(), rows.as_dated_by(rates)
     errors = find_invalid_rows(rates, factors, rows, terms)
     kept = np.delete(np.arange(len(rows)), [*errors]) if errors else np.arange(len(rows))
     valid = rows.only(kept) if errors else rows
-    outcome = Outcome(len(valid), None if counted is None else counted[kept])
+    outcome = Outcome(len(valid), None if counted is None else counted[kept], subtotals or {})
     tick(len(errors) + int(valid.history.sum()))
     if singly:
         outcome.exact[:] = ~valid.history
@@ -182,11 +184,10 @@ class _ColumnBilling:
             outcome.record_use(rows, group.usages[0].used)
             self._record_cautions(plan, value, rows)
             for line in plan.lines:
-                if line.is_gift or line.charge.tax:
-                    apart = outcome.gifts if line.is_gift else outcome.taxes
+                for subtotal in outcome.subtotals_with(line):
                     amounts = n.rounded(value(line.amount).column, 2).tops(len(rows))
                     # Exact arithmetic may have widened the column to Python's own integers.
-                    apart[rows] += amounts.astype(np.int64)
+                    subtotal[rows] += amounts.astype(np.int64)
                 if outcome.counted is not None:
                     self._add_to_line_sums(plan.sheets[0].code, line, value, outcome.counted[rows])
             self._tick(len(rows))

@@ -1,7 +1,7 @@
 """What billing many rows gives, by whichever evaluator."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -20,6 +20,9 @@ from tariffdesk.tariff.formatting import as_decimal
 # A share of days may never end, so each bill's quantity is taken to these places for a sum.
 QUANTITY_PLACES = 9
 LARGEST_CENTS = 10**17
+
+# Says whether a line belongs in a subtotal.
+LineTest = Callable[[PlannedLine], bool]
 
 
 class LineKey(NamedTuple):
@@ -84,13 +87,15 @@ class Outcome:
     - `exact` flags the rows that went to the exact evaluator.
     - `warnings` counts the bills that gave each warning.
     - `lines` sums the lines of the rows that are `counted`.
+    - `subtotals` has, under each name, the cents of the lines that its test picks.
     """
 
-    def __init__(self, size: int, counted: Flags | None) -> None:
-        self.counted = counted
+    def __init__(self, size: int, counted: Flags | None, tests: Mapping[str, LineTest]) -> None:
+        self.counted, self._tests = counted, tests
         self.total: Ints = np.zeros(size, np.int64)
         # The cents of each total that are a round-up gift, or taxes, and so not revenue.
         self.gifts, self.taxes = np.zeros((2, size), np.int64)
+        self.subtotals: dict[str, Ints] = {name: np.zeros(size, np.int64) for name in tests}
         self.billed, self.exact = np.zeros((2, size), bool)
         # The bills whose history or credit may rest on a row that has an error.
         self.depends_on_errors: Flags = np.zeros(size, bool)
@@ -102,6 +107,13 @@ class Outcome:
         self._looked_back, self._banked = np.zeros((2, size), bool)
         # For each credit bank, the rows that have it and the rows that leave a balance in it.
         self._banks: defaultdict[str, Flags] = defaultdict(lambda: np.zeros((2, size), bool))
+
+    def subtotals_with(self, line: PlannedLine) -> list[Ints]:
+        """List the subtotals that a line adds to, counting gifts and taxes as two of them."""
+        asked = [self.subtotals[name] for name, picks in self._tests.items() if picks(line)]
+        if line.is_gift or line.charge.tax:
+            return [self.gifts if line.is_gift else self.taxes, *asked]
+        return asked
 
     def record_use(self, rows: int | Ints, used: InputsUsed) -> None:
         """Record whether these rows' bills used earlier periods or a credit bank."""
@@ -133,7 +145,7 @@ class Outcome:
 
     def for_all_rows(self, rows: Rows, kept: Ints, refused: dict[int, str]) -> "Outcome":
         """Widen this outcome of the rows `kept` to all the rows, with the errors of the rest."""
-        whole = Outcome(len(rows), None)
+        whole = Outcome(len(rows), None, self._tests)
         whole.warnings, whole.lines = self.warnings, self.lines
         whole.errors = refused | dict(
             zip(kept[[*self.errors]].tolist(), self.errors.values(), strict=True)
@@ -142,6 +154,8 @@ class Outcome:
         whole.billed[kept] = self.billed
         whole.exact[kept] = self.exact
         whole.gifts[kept], whole.taxes[kept] = self.gifts, self.taxes
+        for name, cents in self.subtotals.items():
+            whole.subtotals[name][kept] = cents
         for factor, flags in self.missing_factors.items():
             whole.missing_factors[factor][kept] = flags
         if whole.errors:

@@ -115,9 +115,9 @@ class RowByRow:
             return
         outcome.billed[row], outcome.total[row] = True, int(bill.total * 100)
         outcome.record_use(row, usage.used)
-        gifts = (line.amount for line in bill.lines if line.planned.is_gift)
-        outcome.gifts[row] = int(sum(gifts) * 100)
-        outcome.taxes[row] = int(bill.taxes * 100)
+        for line in bill.lines:
+            for subtotal in outcome.subtotals_with(line.planned):
+                subtotal[row] += int(line.amount * 100)
         for factor in bill.missing_factors:
             outcome.missing_factors[factor][row] = True
         raised = (caution for caution in bill.cautions if not caution.missing_factor)
