@@ -6,7 +6,7 @@ from itertools import islice
 from pathlib import Path
 
 from tariffdesk.formats.files import decode, read_bytes
-from tariffdesk.formats.parse_input.delimited_text import SAVE_AGAIN, Rows, pad_rows, split_rows
+from tariffdesk.formats.parse_input.delimited_text import Rows, pad_rows, split_rows
 from tariffdesk.formats.parse_input.excel_sheets import (
     OLD_EXCEL_SIGNATURE,
     ZIP_SIGNATURE,
@@ -24,9 +24,7 @@ MOST_COLUMNS = 200
 def read_small_tables(path: Path) -> list[tuple[str, Rows]]:
     """Return each sheet's name and its rows, all of one length. Empty rows keep their places."""
     data = read_bytes(path, MOST_MB)
-    if data.startswith(OLD_EXCEL_SIGNATURE):
-        raise TariffdeskError(f"It is an old or a locked workbook. {SAVE_AGAIN}")
-    if data.startswith(ZIP_SIGNATURE):
+    if data.startswith((ZIP_SIGNATURE, OLD_EXCEL_SIGNATURE)):
         # openpyxl warns of each feature of Excel's that it does not read.
         with warnings.catch_warnings(action="ignore"):
             return [(name, _as_text(rows)) for name, rows in read_sheets(data, fast=False)]

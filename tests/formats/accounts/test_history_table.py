@@ -169,7 +169,7 @@ def test_a_workbook_is_read_from_the_sheet_that_has_the_history(fields, tmp_path
     [
         (b"", "No row of headings"),
         (b"PK\x03\x04 cut short", "not an Excel workbook"),
-        (b"\xd0\xcf\x11\xe0", "old or a locked workbook"),
+        (b"\xd0\xcf\x11\xe0", "damaged or locked"),
         (b"\x00\x01\x02", "not a text file"),
         (b"From,To,kWh,Billed\n1/3/24,2/2/24,1,350,140.50", "Row 2 has more cells"),
     ],

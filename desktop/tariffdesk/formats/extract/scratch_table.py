@@ -18,7 +18,7 @@ from tariffdesk.formats.parse_input.delimited_text import SAMPLED_LINES, find_de
 from tariffdesk.formats.parse_input.excel_sheets import (
     EXCEL_DIGITS,
     cell_text,
-    has_error_cells,
+    needs_slow_reader,
     read_sheets,
 )
 from tariffdesk.tariff.errors import TariffdeskError
@@ -181,7 +181,7 @@ def _first_sheet_rows(path: Path) -> Iterator[list[str]]:
     """Yield the rows of a workbook's first sheet as text, none shorter than an earlier one."""
     data, width = path.read_bytes(), 0
     # The fast reader gives #N/A and its like as empty, which would pass for absent.
-    for _, rows in islice(read_sheets(data, fast=not has_error_cells(data)), 1):
+    for _, rows in islice(read_sheets(data, fast=not needs_slow_reader(data)), 1):
         for row in rows:
             width = max(width, len(row))
             yield [*map(cell_text, row), *[""] * (width - len(row))]
