@@ -7,30 +7,39 @@ from pathlib import Path
 from tariffdesk.formats.files import replacing
 from tariffdesk.library.backups import new_backup_path
 from tariffdesk.library.database import DamagedError, Database, check_database
+from tariffdesk.library.earlier_backup import require_earlier_backup
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.errors import TariffdeskError
 
 
 def back_up(library: Library, path: Path | None = None) -> Path:
-    """Copy the library to `path`, or else into its folder of backups. Return the copy's path."""
+    """Copy the library to `path`, or else into its folder of backups. Return the copy's path.
+
+    It may replace an earlier backup, and nothing else. A damaged library is refused.
+    """
     path = path or new_backup_path(library.path, "by hand")
-    if path.exists():
-        # Raises unless it is a library: a backup may replace an older one, and nothing else.
-        check_database(path)
-        if path.samefile(library.path):
-            raise TariffdeskError("That is the library itself. Choose another name for its backup.")
-    library.database.copy_to(path)
+    if path.exists() and path.samefile(library.path):
+        raise TariffdeskError("That is the library itself. Choose another name for its backup.")
+    if path.exists() and path.stat().st_size:
+        require_earlier_backup(path, library.database)
+    try:
+        library.database.back_up_to(path)
+    except DamagedError as error:
+        raise TariffdeskError(f"No backup was made. {error}") from error
     return path
 
 
 def restore(backup: Path, library: Path) -> Path | None:
-    """Replace a library's contents with a backup's.
+    """Replace a library's contents with a backup's, unless that is damaged.
 
     Return the path of a new backup of what was replaced, or None if there was no library.
     """
-    source, _ = check_database(backup)
+    try:
+        source, _ = check_database(backup, wholly=True)
+    except DamagedError as error:
+        raise DamagedError(f"{backup.name} cannot be restored. {error.fault}", library) from error
     if not library.exists():
-        source.copy_to(library)
+        source.copy_to(library, is_backup=False)
         return None
     if backup.samefile(library):
         raise TariffdeskError("That is the library itself. Choose one of its backups.")
@@ -42,5 +51,5 @@ def restore(backup: Path, library: Path) -> Path | None:
     # SQLite can neither read nor write it, so it is set aside byte for byte.
     with replacing(kept) as temporary:
         shutil.copyfile(library, temporary)
-    source.copy_to(library)
+    source.copy_to(library, is_backup=False)
     return kept

@@ -37,4 +37,4 @@ def save_case(library: Library, saved: SavedCase, case: Case) -> tuple[SavedCase
 
 def delete_case(library: Library, seen: SavedCase | CaseHeading) -> None:
     """Delete a case, unless someone else has changed it since this version was read."""
-    case_store.delete_case(library, seen.id, seen.edits)
+    case_store.delete_case(library, seen.id, seen.edits, seen.digest)

@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, and_, delete, insert, select, update
+from sqlalchemy import ColumnElement, Connection, Row, and_, delete, insert, select, update
 
 from tariffdesk.checks.samples import Sample, SampledBook
-from tariffdesk.library import schema
+from tariffdesk.library import digests, schema
 from tariffdesk.library.change_log import record_change
+from tariffdesk.library.digests import DRAFT, Address, Kind, revision_key
 from tariffdesk.library.serialization import from_body, to_body
 from tariffdesk.tariff.book import AnyPosting, AnyRevision, Book, in_order, key_of
 from tariffdesk.tariff.errors import TariffdeskError
@@ -34,7 +35,7 @@ class BookStore:
 
     def book(self) -> Book:
         """Load the book, with all its revisions and drafts."""
-        return Book.of(self.code, self._revisions().values(), self.postings())
+        return Book.of(self.code, self._revisions(), self.postings())
 
     def codes(self) -> list[str]:
         """Return the code of everything in the book, without loading any revision."""
@@ -43,47 +44,46 @@ class BookStore:
 
     def series(self, code: str) -> tuple[AnyRevision, ...]:
         """Load every revision of one code, in order."""
-        row = _REVISION.c
-        query = select(row.body).where(row.book == self.code, row.code == code)
-        return in_order(_parse_revision(code, body) for body in self._connection.scalars(query))
+        return in_order(self._revisions(code=code))
 
     def sampled(self) -> SampledBook:
         """Load the book together with the sample bills of each revision."""
-        revisions, samples = self._revisions(), defaultdict[RevisionKey, list[Sample]](list)
-        query = select(_SAMPLE).join(_REVISION).where(_REVISION.c.book == self.code)
-        for row in self._connection.execute(query.order_by(_SAMPLE.c.position)):
-            samples[key_of(revisions[row.revision])].append(from_body(Sample, row.body))
-        book = Book.of(self.code, revisions.values(), self.postings())
-        return SampledBook(book, {key: tuple(found) for key, found in samples.items()})
+        book, found = self.book(), defaultdict[tuple[str, str], list[Sample]](list)
+        for row in self._read("samples"):
+            found[row.code, row.key].append(from_body(Sample, row.body))
+        keys = {(key.code, revision_key(key)): key for key in map(key_of, book.everything)}
+        return SampledBook(book, {keys[owner]: tuple(own) for owner, own in found.items()})
 
     def revision(self, key: RevisionKey) -> AnyRevision | None:
         """Load one revision, or return None if the book does not have it."""
-        body = self._connection.scalar(select(_REVISION.c.body).where(self._matches(key)))
-        return _parse_revision(key.code, body) if body else None
+        return next(iter(self._revisions(code=key.code, key=revision_key(key))), None)
 
     def samples(self, key: RevisionKey) -> tuple[Sample, ...]:
         """Load the sample bills of one revision."""
-        query = select(_SAMPLE.c.body).join(_REVISION).where(self._matches(key))
-        bodies = self._connection.scalars(query.order_by(_SAMPLE.c.position))
-        return tuple(from_body(Sample, body) for body in bodies)
+        rows = self._read("samples", code=key.code, key=revision_key(key))
+        return tuple(from_body(Sample, row.body) for row in rows)
 
     def add(self, revision: AnyRevision, samples: Sequence[Sample] = ()) -> None:
         """Insert a new revision, with its sample bills."""
-        self._connection.execute(insert(_REVISION), {"book": self.code} | _row_values(revision))
-        self.set_samples(key_of(revision), samples)
+        row, key = _row_values(revision), key_of(revision)
+        owner = self._connection.execute(insert(_REVISION), {"book": self.code} | row).lastrowid
+        self._keep("revision", key.code, revision_key(key), row["body"])
+        self._add_samples(owner, key, samples)
 
     def replace_draft(self, revision: AnyRevision, samples: Sequence[Sample]) -> None:
         """Overwrite a draft and its samples with its edited, or its approved, form."""
-        draft = RevisionKey(revision.code)
-        self.set_samples(draft, samples)
-        self._connection.execute(
-            update(_REVISION).where(self._matches(draft)), _row_values(revision)
-        )
+        row, key = _row_values(revision), key_of(revision)
+        owner = self._remove_samples(RevisionKey(key.code))
+        self._connection.execute(update(_REVISION).where(_REVISION.c.id == owner), row)
+        self._forget("revision", code=key.code, key=DRAFT)
+        self._keep("revision", key.code, revision_key(key), row["body"])
+        self._add_samples(owner, key, samples)
 
     def remove_draft(self, code: str) -> None:
         """Delete a draft, its sample bills, and the draft postings of tables that only it had."""
-        self.set_samples(RevisionKey(code), ())
-        self._connection.execute(delete(_REVISION).where(self._matches(RevisionKey(code))))
+        owner = self._remove_samples(RevisionKey(code))
+        self._connection.execute(delete(_REVISION).where(_REVISION.c.id == owner))
+        self._forget("revision", code=code, key=DRAFT)
         self.remove_unclaimed_values()
 
     def remove_unclaimed_values(self) -> None:
@@ -94,55 +94,51 @@ class BookStore:
 
     def postings(self) -> list[AnyPosting]:
         """Load all the book's dated values and events."""
-        query = select(_POSTING.c.name, _POSTING.c.body).where(_POSTING.c.book == self.code)
-        return [_parse_posting(*row) for row in self._connection.execute(query)]
+        return [_parse_posting(row.code, row.body) for row in self._read("posting")]
 
     def add_posting(self, posting: AnyPosting) -> None:
         """Insert a posting. A table can have only one that is a draft."""
         row = {"book": self.code, "name": posting.table, "approval": posting.approval}
-        self._connection.execute(insert(_POSTING), row | {"body": to_body(posting)})
+        body = to_body(posting)
+        self._connection.execute(insert(_POSTING), row | {"body": body})
+        self._keep("posting", posting.table, str(posting.approval), body)
 
     def remove_draft_posting(self, table: str) -> None:
         """Delete a table's draft values or events, if it has any."""
         row = _POSTING.c
         is_draft = and_(row.book == self.code, row.name == table, row.approval == 0)
         self._connection.execute(delete(_POSTING).where(is_draft))
+        self._forget("posting", code=table, key="0")
 
     def set_samples(self, key: RevisionKey, samples: Sequence[Sample]) -> None:
         """Replace all the sample bills of a revision."""
-        owner = self._connection.scalar(select(_REVISION.c.id).where(self._matches(key)))
-        if owner is None:
-            raise TariffdeskError(f"That revision of {key.code} is no longer in the library.")
-        self._connection.execute(delete(_SAMPLE).where(_SAMPLE.c.revision == owner))
-        rows = [
-            {"revision": owner, "position": n, "body": to_body(s)} for n, s in enumerate(samples)
-        ]
-        if rows:
-            self._connection.execute(insert(_SAMPLE), rows)
+        self._add_samples(self._remove_samples(key), key, samples)
 
     def filings(self) -> dict[int, Filing]:
         """Load the book's filings by their numbers, oldest first."""
-        query = select(_FILING.c.id, _FILING.c.body).where(_FILING.c.book == self.code)
-        rows = self._connection.execute(query.order_by(_FILING.c.id))
-        return {row.id: from_body(Filing, row.body) for row in rows}
+        return {int(row.code): from_body(Filing, row.body) for row in self._read("filing")}
 
     def put_filing(self, filing: Filing, number: int | None, pdf: bytes | None = None) -> int:
         """Save a filing, as a new one if `number` is None, and return its number.
 
         Once a filing has its PDF, it cannot be changed.
         """
-        row = {"book": self.code, "body": to_body(filing), "pdf": pdf}
-        if number is None:
-            return self._connection.execute(insert(_FILING), row).lastrowid
+        body = to_body(filing)
+        row = {"book": self.code, "body": body, "pdf": pdf}
         change = update(_FILING).where(_FILING.c.id == number)
-        if not self._connection.execute(change, row).rowcount:
+        if number is None:
+            number = self._connection.execute(insert(_FILING), row).lastrowid
+        elif not self._connection.execute(change, row).rowcount:
             raise TariffdeskError("That filing is no longer in the library.")
+        self._forget("filing", code=str(number))
+        self._keep("filing", str(number), "", body)
+        if pdf is not None:
+            self._keep("pdf", str(number), "", pdf)
         return number
 
     def filed_pdf(self, number: int) -> bytes | None:
         """Return the PDF that is stored with a filing, if it has one."""
-        pdf = self._connection.scalar(select(_FILING.c.pdf).where(_FILING.c.id == number))
-        return bytes(pdf) if pdf else None
+        return next((row.body for row in self._read("pdf", code=str(number))), None)
 
     def log(self, code: str, what: str) -> None:
         """Add an entry about one of the book's codes to the change log."""
@@ -155,12 +151,40 @@ class BookStore:
         """
         self._connection.execute(delete(_FILING).where(_FILING.c.book == self.code))
         self._connection.execute(delete(schema.book).where(schema.book.c.code == self.code))
+        for kind in ("revision", "samples", "posting", "filing", "pdf"):
+            self._forget(kind)
+        digests.forget(self._connection, "book", code=self.code)
 
-    def _revisions(self) -> dict[int, AnyRevision]:
-        """Load all the book's revisions, by the ids of their rows."""
-        query = select(_REVISION.c.id, _REVISION.c.code, _REVISION.c.body)
-        rows = self._connection.execute(query.where(_REVISION.c.book == self.code))
-        return {row.id: _parse_revision(row.code, row.body) for row in rows}
+    def _revisions(self, **address: str) -> list[AnyRevision]:
+        """Load the book's revisions, or those with this code or key."""
+        return [_parse_revision(row.code, row.body) for row in self._read("revision", **address)]
+
+    def _remove_samples(self, key: RevisionKey) -> int:
+        """Delete the sample bills of a revision, and return the id of its row."""
+        owner: int | None = self._connection.scalar(
+            select(_REVISION.c.id).where(self._matches(key))
+        )
+        if owner is None:
+            raise TariffdeskError(f"That revision of {key.code} is no longer in the library.")
+        self._connection.execute(delete(_SAMPLE).where(_SAMPLE.c.revision == owner))
+        self._forget("samples", code=key.code, key=revision_key(key))
+        return owner
+
+    def _add_samples(self, owner: int, key: RevisionKey, samples: Sequence[Sample]) -> None:
+        """Insert the sample bills of a revision that has none. `owner` is the id of its row."""
+        if bodies := [to_body(sample) for sample in samples]:
+            rows = [{"revision": owner, "position": n, "body": b} for n, b in enumerate(bodies)]
+            self._connection.execute(insert(_SAMPLE), rows)
+            self._keep("samples", key.code, revision_key(key), *bodies)
+
+    def _read(self, kind: Kind, **address: str) -> Sequence[Row[Any]]:
+        return digests.read(self._connection, kind, book=self.code, **address)
+
+    def _keep(self, kind: Kind, code: str, key: str, *bodies: str | bytes) -> None:
+        digests.keep(self._connection, Address(kind, self.code, code, key), *bodies)
+
+    def _forget(self, kind: Kind, **address: str) -> None:
+        digests.forget(self._connection, kind, book=self.code, **address)
 
     def _matches(self, key: RevisionKey) -> ColumnElement[bool]:
         """Return the SQL condition that selects one revision."""

@@ -1,15 +1,18 @@
 """Stores audit cases. A case is kept as it was typed, so that a half-finished one is kept too."""
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-from sqlalchemy import delete, insert, select, update
+from sqlalchemy import Connection, delete, insert, select, update
 
 from tariffdesk.formats.form_entries import Entries
+from tariffdesk.library import digests
 from tariffdesk.library.change_log import now
 from tariffdesk.library.database import ConflictError
+from tariffdesk.library.digests import DamagedRecordError
 from tariffdesk.library.library import Library
 from tariffdesk.library.schema import audit_case
 from tariffdesk.metering.intervals import Intervals, MarketPrices
@@ -19,7 +22,7 @@ from tariffdesk.tariff.from_data import validated
 from tariffdesk.tariff.record import Day, Record, about
 
 Status = Literal["open", "waiting", "closed"]
-UNNAMED = "Unnamed case"
+UNNAMED, DAMAGED = "Unnamed case", "Damaged case"
 
 
 class ClosedBill(Record):
@@ -78,11 +81,16 @@ class Case(Service):
 
 @dataclass(frozen=True, slots=True)
 class SavedCase:
-    """A stored case. `edits` counts its saves, so that saving a stale copy can be refused."""
+    """A stored case. `edits` counts its saves.
+
+    Saving a stale copy is refused by its `digest`. After a restore, another case may come to have
+    the same id and count.
+    """
 
     id: int
     edits: int
     case: Case
+    digest: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,62 +101,105 @@ class CaseHeading:
     edits: int
     updated: datetime
     case: Case
+    digest: str = ""
 
 
 def list_cases(library: Library) -> list[CaseHeading]:
-    """Return all cases, newest first. A damaged case is listed too, so that it can be deleted."""
+    """Return all cases, newest first. A damaged or lost one is listed too, to be deleted."""
     with library.database.transaction() as connection:
-        rows = connection.execute(select(audit_case).order_by(audit_case.c.id.desc())).all()
-    return [
+        rows = connection.execute(select(audit_case)).all()
+        stored = {code: digest for (_, code, _), digest in digests.kept(connection, "case").items()}
+    headings = [
         CaseHeading(
-            row.id, row.edits, datetime.fromisoformat(row.updated), _parse_for_list(row.body)
+            row.id,
+            row.edits,
+            _parse_time(row.updated),
+            _parse_for_list(row.body),
+            stored.pop(str(row.id), ""),
         )
         for row in rows
     ]
+    headings += [
+        CaseHeading(int(code), 0, _parse_time(""), _parse_for_list(""), digest)
+        for code, digest in stored.items()
+        if str(code).isdecimal()
+    ]
+    return sorted(headings, key=lambda heading: -heading.id)
 
 
 def load_case(library: Library, case_id: int) -> SavedCase:
     """Load a whole case, or raise if it has been deleted or is damaged."""
     with library.database.transaction() as connection:
         row = connection.execute(select(audit_case).where(audit_case.c.id == case_id)).first()
-    if row is None:
-        raise TariffdeskError("Someone else has deleted this case. Choose another.")
-    try:
-        return SavedCase(row.id, row.edits, validated(Case, json.loads(row.body)))
-    except (ValueError, TariffdeskError) as error:
-        raise TariffdeskError("This case is damaged. Restore a backup, or delete it.") from error
+        digest = _stored_digest(connection, case_id)
+        if row is None and not digest:
+            raise TariffdeskError("Someone else has deleted this case. Choose another.")
+        if row is not None and digests.digest_of([row.body]) == digest:
+            with suppress(ValueError, TariffdeskError):
+                return SavedCase(row.id, row.edits, validated(Case, json.loads(row.body)), digest)
+        title = _parse_for_list(row.body if row else "").title
+        name = "This case" if title in (UNNAMED, DAMAGED) else f'The case "{title}"'
+        raise DamagedRecordError(f"{name} is damaged. If it is not needed, delete it.")
 
 
 def add_case(library: Library, case: Case) -> SavedCase:
-    added = insert(audit_case).values(updated=now(), edits=0, body=case.model_dump_json())
+    body = case.model_dump_json()
+    added = insert(audit_case).values(updated=now(), edits=0, body=body)
     with library.database.transaction(writing=True) as connection:
-        return SavedCase(connection.execute(added).lastrowid, 0, case)
+        case_id = connection.execute(added).lastrowid
+        return SavedCase(case_id, 0, case, _keep_digest(connection, case_id, body))
 
 
 def save_case(library: Library, saved: SavedCase, case: Case) -> SavedCase:
-    """Store `case` in place of `saved`, unless someone else has since saved or deleted it."""
+    """Store `case` in place of `saved`, unless the library no longer has just that."""
     if saved.case.closing and case.closing and case.but(notes="") != saved.case.but(notes=""):
         raise TariffdeskError("A closed case cannot be changed. Reopen it first.")
+    body = case.model_dump_json()
     change = (
         update(audit_case)
-        .where(audit_case.c.id == saved.id, audit_case.c.edits == saved.edits)
-        .values(updated=now(), edits=saved.edits + 1, body=case.model_dump_json())
+        .where(audit_case.c.id == saved.id)
+        .values(updated=now(), edits=saved.edits + 1, body=body)
     )
     with library.database.transaction(writing=True) as connection:
-        if not connection.execute(change).rowcount:
+        is_same = _stored_digest(connection, saved.id) == saved.digest
+        if not (is_same and connection.execute(change).rowcount):
             raise ConflictError(
-                "Someone else has changed or deleted this case since it was opened."
+                "Someone else has changed or deleted this case, or restored a backup, since it "
+                "was opened."
             )
-    return SavedCase(saved.id, saved.edits + 1, case)
+        return SavedCase(saved.id, saved.edits + 1, case, _keep_digest(connection, saved.id, body))
 
 
-def delete_case(library: Library, case_id: int, edits: int) -> None:
-    """Delete a case, unless someone else has saved it since it had `edits` saves."""
+def delete_case(library: Library, case_id: int, edits: int, digest: str = "") -> None:
+    """Delete a case, unless it has been saved since it had `edits` saves, and that `digest`."""
     this = audit_case.c.id == case_id
     with library.database.transaction(writing=True) as connection:
-        if connection.scalar(select(audit_case.c.edits).where(this)) not in (None, edits):
+        is_other = digest and _stored_digest(connection, case_id) not in ("", digest)
+        if is_other or connection.scalar(select(audit_case.c.edits).where(this)) not in (
+            None,
+            edits,
+        ):
             raise ConflictError("Someone else has just changed this case. Look at it again first.")
         connection.execute(delete(audit_case).where(this))
+        digests.forget(connection, "case", book="", code=str(case_id))
+
+
+def _stored_digest(connection: Connection, case_id: int) -> str:
+    """Return the digest that a case was saved with, or "" if it has none."""
+    return next(iter(digests.kept(connection, "case", book="", code=str(case_id)).values()), "")
+
+
+def _keep_digest(connection: Connection, case_id: int, body: str) -> str:
+    """Store the digest of a case's new body, and return it."""
+    digests.forget(connection, "case", book="", code=str(case_id))
+    return digests.keep(connection, digests.Address("case", code=str(case_id)), body)
+
+
+def _parse_time(text: str) -> datetime:
+    """Parse when a case was saved. If that is damaged, the present time stands in."""
+    with suppress(ValueError, TypeError):
+        return datetime.fromisoformat(text)
+    return datetime.fromisoformat(now())
 
 
 def _parse_for_list(body: str) -> Case:
@@ -158,4 +209,4 @@ def _parse_for_list(body: str) -> Case:
         kept = {key: data[key] for key in ("book", "notes", "status")}
         return Case.model_validate(kept | {"entries": {"texts": data["entries"]["texts"]}})
     except (ValueError, LookupError, TypeError):
-        return Case(book="", entries=Entries(texts={"customer": "Damaged case"}))
+        return Case(book="", entries=Entries(texts={"customer": DAMAGED}))

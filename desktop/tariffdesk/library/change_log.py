@@ -4,9 +4,9 @@ import getpass
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, insert
 
-from tariffdesk.library import schema
+from tariffdesk.library import digests, schema
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,15 +27,15 @@ def now() -> str:
 
 def record_change(connection: Connection, book: str, code: str, what: str) -> None:
     """Add an entry to the change log, with the present time and user."""
-    row = {"at": now(), "who": _user_name(), "book": book, "code": code, "what": what}
-    connection.execute(insert(schema.change_log), row)
+    entry = {"at": now(), "who": _user_name(), "code": code, "what": what}
+    number = connection.execute(insert(schema.change_log), entry | {"book": book}).lastrowid
+    digests.keep(connection, digests.Address("log", book, str(number)), " ".join(entry.values()))
 
 
 def read_log(connection: Connection, book: str) -> list[LogEntry]:
     """Return a book's entries in the change log, newest first."""
-    log = schema.change_log
-    rows = connection.execute(select(log).where(log.c.book == book).order_by(log.c.id.desc()))
-    return [LogEntry(datetime.fromisoformat(r.at), r.who, r.book, r.code, r.what) for r in rows]
+    rows = digests.read(connection, "log", book=book)
+    return [LogEntry(datetime.fromisoformat(r.at), r.who, r.book, r.about, r.what) for r in rows]
 
 
 def _user_name() -> str:

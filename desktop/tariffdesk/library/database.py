@@ -1,26 +1,35 @@
 """A library's SQLite file: creating it, opening it, copying it, and transactions on it."""
 
+import logging
 import sqlite3
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import Connection, NullPool, create_engine
 from sqlalchemy.exc import DBAPIError
 
 from tariffdesk.formats.files import replacing
-from tariffdesk.library import backups
+from tariffdesk.library import backups, digests
+from tariffdesk.library.locks import BusyError, Waiter, holding
 from tariffdesk.library.schema import VERSION
 from tariffdesk.tariff.errors import TariffdeskError
 
 APPLICATION_ID = int.from_bytes(b"Trfd")
+# A backup's `user_version`, until someone works in it. It tells a backup from a working library.
+BACKUP_MARK = int.from_bytes(b"Copy")
 SECONDS_TO_WAIT = 5
+SECONDS_PER_TRY = 0.02
 
-_DAMAGED = "is damaged, or is not a Tariffdesk library. Open another, or restore a backup."
+_DAMAGED = "is damaged, or is not a Tariffdesk library."
+_BUSY = "is in use by another program. Try again in a moment."
+# Our statements are fixed, so a plain error in one means that the tables are not as we made them.
+_DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 _READ_ONLY = "cannot be changed: it or its folder is read-only. Copy it to a folder of yours."
 # By SQLite's error code. Each message follows the library's path.
 _MESSAGES = {
-    sqlite3.SQLITE_BUSY: "is in use by another program. Try again in a moment.",
     sqlite3.SQLITE_CANTOPEN: "cannot be opened. Check that it is there, and that you may use it.",
     sqlite3.SQLITE_FULL: "cannot be saved: the disk is full. Free some space and try again.",
     sqlite3.SQLITE_IOERR: "cannot be read or saved. Check that its disk is there and not full.",
@@ -33,7 +42,20 @@ class ConflictError(TariffdeskError):
 
 
 class DamagedError(TariffdeskError):
-    """The file is damaged, or is not a library."""
+    """A file or one of its records is damaged, or it is not a library. `fault` lacks the cure."""
+
+    def __init__(self, fault: str, library: Path) -> None:
+        super().__init__(f"{fault} {_how_to_restore(library)}")
+        self.fault = fault
+
+
+class _Connection(sqlite3.Connection):
+    """A connection whose commit waits for readers to finish, by `when_free`."""
+
+    when_free: Callable[[Callable[[], object]], None]
+
+    def commit(self) -> None:
+        self.when_free(super().commit)
 
 
 class Database:
@@ -44,6 +66,10 @@ class Database:
 
     def __init__(self, path: Path, backed_up: bool = False) -> None:
         self.path, self._backed_up = path, backed_up
+        # Called, on any thread, with why the daily backup failed; and with "" once one is made.
+        self.report_backup: Callable[[str], object] = _log_backup_failure
+        self._backup_failure = ""
+        self._waiter = Waiter(SECONDS_TO_WAIT)
         self._engine = create_engine("sqlite://", creator=self._connect, poolclass=NullPool)
 
     def _connect(self) -> sqlite3.Connection:
@@ -54,8 +80,15 @@ class Database:
             address = address.replace("file://", "file:////", 1)
         # mode=rw: a library that has gone missing must not come back as an empty file.
         connection = sqlite3.connect(
-            f"{address}?mode=rw", timeout=SECONDS_TO_WAIT, isolation_level=None, uri=True
+            f"{address}?mode=rw",
+            timeout=SECONDS_PER_TRY,
+            isolation_level=None,
+            uri=True,
+            factory=_Connection,
         )
+        connection.when_free = self._when_free
+        # Damaged text is read too, so that its digest can say which record it is.
+        connection.text_factory = partial(str, encoding="utf-8", errors="replace")
         connection.execute("PRAGMA foreign_keys = ON")
         # On macOS a plain fsync leaves a change in the disk's cache, for a power cut to tear.
         connection.execute("PRAGMA fullfsync = ON")
@@ -66,38 +99,105 @@ class Database:
         """Open a transaction that commits on success. With `writing`, take the write lock first."""
         if writing and self._backed_up:
             self._back_up_daily()
-        try:
-            with self._engine.begin() as connection:
-                connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
-                yield connection
-        except DBAPIError as error:
-            raise self._translate_error(error.orig) from error
+        with self._translating_errors(), ExitStack() as locked, self._engine.begin() as connection:
+            run = connection.exec_driver_sql
+            self._when_free(lambda: run("BEGIN IMMEDIATE" if writing else "BEGIN"))
+            # The first read takes the lock to read, so no later one need wait.
+            self._when_free(lambda: run("PRAGMA schema_version").close())
+            locked.enter_context(holding())
+            if writing and is_marked_as_backup(connection):
+                run("PRAGMA user_version = 0")
+            yield connection
 
-    def _translate_error(self, error: BaseException | None) -> TariffdeskError:
-        """Return the error that tells the user what an SQLite error means, and what to do."""
-        primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-        if primary_code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
-            return DamagedError(f"{self.path} {_DAMAGED}")
-        message = _MESSAGES.get(primary_code, f"refused the request: {error}.")
-        return TariffdeskError(f"{self.path} {message}")
+    def _when_free(self, take_lock: Callable[[], object]) -> None:
+        """Call what takes a lock, once others have let go of theirs."""
+
+        def attempt() -> None:
+            with self._translating_errors():
+                take_lock()
+
+        self._waiter.retry(attempt)
+
+    @contextmanager
+    def _translating_errors(self) -> Iterator[None]:
+        """Turn an SQLite error into one that tells the user what it means, and what to do."""
+        try:
+            yield
+        except digests.DamagedRecordError as error:
+            raise DamagedError(str(error), self.path) from error
+        except UnicodeDecodeError as error:
+            # SQLite's own message quoted the damaged definition of a table.
+            raise DamagedError(f"{self.path} {_DAMAGED}", self.path) from error
+        except (DBAPIError, sqlite3.Error) as error:
+            cause = error.orig if isinstance(error, DBAPIError) else error
+            primary_code = getattr(cause, "sqlite_errorcode", 0) & 0xFF
+            if primary_code in _DAMAGE_CODES:
+                raise DamagedError(f"{self.path} {_DAMAGED}", self.path) from error
+            if primary_code == sqlite3.SQLITE_BUSY:
+                raise BusyError(f"{self.path} {_BUSY}") from error
+            message = _MESSAGES.get(primary_code, f"refused the request: {cause}.")
+            raise TariffdeskError(f"{self.path} {message}") from error
+
+    def check(self, *, wholly: bool = False) -> str:
+        """Return the library's format version, or raise if the file is damaged or not a library.
+
+        `wholly` also checks every index and record, which reading does only as it needs them.
+        """
+        with self.transaction() as connection:
+
+            def pragma(name: str) -> Any:
+                return connection.exec_driver_sql(f"PRAGMA {name}").scalar()
+
+            if (
+                pragma("application_id") != APPLICATION_ID
+                # SQLite reads the lost end of a last page as zeros.
+                or self.path.stat().st_size % pragma("page_size")
+                or pragma("quick_check(1)") != "ok"
+            ):
+                raise DamagedError(f"{self.path} {_DAMAGED}", self.path)
+            version = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
+            if wholly and version == VERSION:
+                digests.check_all(connection)
+            if wholly and pragma("integrity_check(1)") != "ok":
+                raise DamagedError(f"{self.path} {_DAMAGED}", self.path)
+        return str(version)
 
     def _back_up_daily(self) -> None:
         """Make today's backup, if there is none yet.
 
-        A failure is ignored, since losing the user's change would be worse than having no backup.
+        A failure is only reported, since losing the user's change would be worse.
         """
-        with suppress(TariffdeskError, OSError):
+        failure = ""
+        try:
             if not backups.has_todays_backup(self.path):
-                self.copy_to(backups.new_backup_path(self.path, backups.DAILY))
-                backups.remove_old_backups(self.path)
+                self.back_up_to(backups.new_backup_path(self.path, backups.DAILY))
+                with suppress(OSError):
+                    backups.remove_old_backups(self.path)
+        except BusyError:
+            raise
+        except (TariffdeskError, OSError) as error:
+            folder = backups.backups_folder(self.path)
+            cure = f'Check that its disk is not full, and that you may write in "{folder}".'
+            why = error if isinstance(error, DamagedError) else cure
+            failure = f"Today's backup of the library could not be made. {why}"
+        if failure != self._backup_failure:
+            self._backup_failure = failure
+            self.report_backup(failure)
 
-    def copy_to(self, path: Path) -> None:
+    def back_up_to(self, path: Path) -> None:
+        """Write a backup to `path`, or raise if the library is damaged in any way."""
+        self.check(wholly=True)
+        self.copy_to(path)
+
+    def copy_to(self, path: Path, *, is_backup: bool = True) -> None:
         """Write a consistent copy to `path`, even while another program is writing."""
         with replacing_database(path) as temporary:
             temporary.touch()
-            self.copy_into(Database(temporary), path)
+            self.copy_into(Database(temporary), path, is_backup=is_backup)
 
-    def copy_into(self, other: "Database", named_in_errors: Path | None = None) -> None:
+    def copy_into(
+        self, other: "Database", named_in_errors: Path | None = None, *, is_backup: bool = False
+    ) -> None:
         """Overwrite another database with this one's contents.
 
         It takes one transaction, so that programs that have the other open are not harmed.
@@ -105,15 +205,39 @@ class Database:
 
         def give_up_if_locked(status: int, _remaining: int, _total: int) -> None:
             if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
-                raise TariffdeskError(
-                    f"{self.path} or {other.path} {_MESSAGES[sqlite3.SQLITE_BUSY]}"
-                )
+                raise BusyError(f"{self.path if is_backup else other.path} {_BUSY}")
 
-        try:
-            with closing(self._connect()) as source, closing(other._connect()) as target:
+        def attempt() -> None:
+            with (
+                Database(named_in_errors or other.path)._translating_errors(),
+                closing(self._connect()) as source,
+                closing(other._connect()) as target,
+            ):
                 source.backup(target, progress=give_up_if_locked)
-        except sqlite3.Error as error:
-            raise Database(named_in_errors or other.path)._translate_error(error) from error
+                target.execute(f"PRAGMA user_version = {BACKUP_MARK if is_backup else 0}")
+
+        self._waiter.retry(attempt)
+
+
+def is_marked_as_backup(connection: Connection) -> bool:
+    """Return whether a library was written as a backup, and has not been changed since."""
+    return connection.exec_driver_sql("PRAGMA user_version").scalar() == BACKUP_MARK
+
+
+def _log_backup_failure(failure: str) -> None:
+    """Tell the user of a command or script, on standard error, that the daily backup failed."""
+    if failure:
+        logging.getLogger(__name__).warning("Warning: %s", failure)
+
+
+def _how_to_restore(library: Path) -> str:
+    """Write the sentence that says which backup of a damaged library to restore."""
+    for backup in backups.list_backups(library):
+        with suppress(TariffdeskError, OSError):
+            Database(backup).check(wholly=True)
+            name = Path(backup.parent.name, backup.name)
+            return f'Restore "{name}", which is the newest backup that is whole.'
+    return "No whole backup is beside it, so restore one that you keep elsewhere."
 
 
 @contextmanager
@@ -140,7 +264,7 @@ def create_database(path: Path) -> None:
             upgrade(connection)
 
 
-def check_database(path: Path) -> tuple[Database, str]:
+def check_database(path: Path, *, wholly: bool = False) -> tuple[Database, str]:
     """Return the database at `path` and its format version, or raise if it cannot be opened.
 
     It cannot if it is missing, damaged, not a library, or from a newer release.
@@ -150,19 +274,13 @@ def check_database(path: Path) -> tuple[Database, str]:
             f'There is no library at {path}. Check the name, or make one with "tariffdesk init".'
         )
     database = Database(path)
-    with database.transaction() as connection:
-        if (
-            connection.exec_driver_sql("PRAGMA application_id").scalar() != APPLICATION_ID
-            or connection.exec_driver_sql("PRAGMA quick_check(1)").scalar() != "ok"
-        ):
-            raise DamagedError(f"{path} {_DAMAGED}")
-        version = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
+    version = database.check(wholly=wholly)
     if version != VERSION:
         from tariffdesk.library.upgrade import known_versions
 
         if version not in known_versions():
             raise TariffdeskError(f"{path} was saved by a newer Tariffdesk. Upgrade to open it.")
-    return database, str(version)
+    return database, version
 
 
 def open_database(path: Path, backed_up: bool) -> Database:

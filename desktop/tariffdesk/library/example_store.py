@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from sqlalchemy import Connection, delete, func, select, update
 
-from tariffdesk.library import schema
+from tariffdesk.library import digests, schema
 from tariffdesk.library.book_store import BookStore
 from tariffdesk.library.case_store import list_cases
 from tariffdesk.library.change_log import record_change
@@ -82,6 +82,8 @@ def remove(library: Library, seen: dict[str, OwnWork], log: str) -> None:
                 delete(_EXAMPLE).where(example),
             ):
                 connection.execute(statement)
+            for case_id in work.cases:
+                digests.forget(connection, "case", code=str(case_id))
             BookStore(connection, code).remove_book()
             record_change(connection, code, "", log)
 

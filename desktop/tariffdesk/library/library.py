@@ -7,7 +7,7 @@ from pathlib import Path
 from sqlalchemy import Connection, insert, select
 
 from tariffdesk.checks.samples import Sample, SampledBook
-from tariffdesk.library import schema
+from tariffdesk.library import digests, schema
 from tariffdesk.library.book_store import BookStore
 from tariffdesk.library.change_log import LogEntry, read_log
 from tariffdesk.library.database import open_database
@@ -40,7 +40,8 @@ class Library:
     def examples(self) -> dict[str, bool]:
         """Return whether each example book is hidden, by its code."""
         with self.database.transaction() as connection:
-            return {row.book: row.is_hidden for row in connection.execute(select(schema.example))}
+            rows = connection.execute(select(schema.example).join(schema.book))
+            return {row.book: row.is_hidden for row in rows}
 
     def book(self, code: str) -> Book:
         """Load a book, with all its revisions and drafts."""
@@ -79,6 +80,7 @@ class Library:
             if code.casefold() in (other.casefold() for other in _book_codes(connection)):
                 raise TariffdeskError(f'The library has a book "{code}". Choose another code.')
             connection.execute(insert(schema.book), {"code": code})
+            digests.keep(connection, digests.Address("book", code=code))
             store = BookStore(connection, code)
             for revision in sampled.book.everything:
                 store.add(revision, sampled.samples_of(revision))
@@ -92,4 +94,4 @@ class Library:
 
 
 def _book_codes(connection: Connection) -> list[str]:
-    return sorted(connection.scalars(select(schema.book.c.code)))
+    return sorted(row.code for row in digests.read(connection, "book"))

@@ -97,6 +97,15 @@ audit_case = Table(
     sqlite_autoincrement=True,
 )
 
+# A digest of every record in the other tables, but for `example`. See `digests.py`.
+digest = Table(
+    "digest",
+    metadata,
+    *(Column(name, String, primary_key=True) for name in ("kind", "book", "code", "key")),
+    Column("digest", String, nullable=False),
+    sqlite_with_rowid=False,
+)
+
 # What the department has taught the program, such as how to read a kind of usage file.
 memo = Table(
     "memo",

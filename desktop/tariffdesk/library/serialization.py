@@ -4,7 +4,7 @@ import json
 from functools import lru_cache
 from typing import TypeVar, cast
 
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.library.digests import DamagedRecordError
 from tariffdesk.tariff.from_data import validated
 from tariffdesk.tariff.record import Record
 
@@ -29,4 +29,4 @@ def _parse_cached(kind: type[Record], body: str) -> Record:
     try:
         return validated(kind, json.loads(body))
     except ValueError as error:
-        raise TariffdeskError("The library has a damaged record. Restore a backup.") from error
+        raise DamagedRecordError("The library has a damaged record.") from error

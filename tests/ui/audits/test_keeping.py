@@ -3,7 +3,7 @@ from decimal import Decimal
 from PySide6.QtCore import Qt
 from sqlalchemy import update
 
-from tariffdesk.library import schema
+from tariffdesk.library import digests, schema
 from tariffdesk.library.case_store import list_cases, load_case, save_case
 from tests.making import revision
 from tests.ui.accounts.typing_in import go_to, type_over
@@ -136,3 +136,7 @@ def test_a_library_without_books_says_what_to_do(open_audits, empty_library, ans
 def rewrite(library, body):
     with library.database.transaction(writing=True) as connection:
         connection.execute(update(schema.audit_case).values(body=body))
+        is_case = schema.digest.c.kind == "case"
+        connection.execute(
+            update(schema.digest).where(is_case).values(digest=digests.digest_of([body]))
+        )

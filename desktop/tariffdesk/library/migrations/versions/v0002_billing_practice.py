@@ -1,10 +1,12 @@
-"""Adds the postings of factors' dated values, and marks the example books.
+"""Adds the postings of factors' dated values and the records' digests, and marks the example books.
 
 Records may also have later settings, such as billing practice. Those need no change to a table,
 but the new version makes an older Tariffdesk refuse the library plainly.
 """
 
+from collections import defaultdict
 from hashlib import sha256
+from typing import Any
 
 import sqlalchemy as sa
 from alembic import op
@@ -26,11 +28,28 @@ STAYS = (
     "NOT EXISTS (SELECT 1 FROM example WHERE is_leaving AND example.book = OLD.book "
     "AND example.approval >= OLD.approval)"
 )
+REVISION = (
+    "book, code, CASE status WHEN 'draft' THEN 'draft' "
+    "ELSE status || ' ' || effective || ' ' || approval END"
+)
+# The book, code, key and body of each kind of record that the first format has.
+RECORDS = {
+    "book": "SELECT '', code, '', '' FROM book",
+    "revision": f"SELECT {REVISION}, body FROM revision",
+    "samples": f"SELECT {REVISION}, sample.body FROM sample "
+    "JOIN revision ON revision.id = sample.revision ORDER BY position",
+    "filing": "SELECT book, id, '', body FROM filing",
+    "pdf": "SELECT book, id, '', pdf FROM filing WHERE pdf IS NOT NULL",
+    "case": "SELECT '', id, '', body FROM audit_case",
+    "memo": "SELECT '', topic, name, body FROM memo",
+    "log": "SELECT book, id, '', at || ' ' || who || ' ' || code || ' ' || what FROM change_log",
+}
 
 
 def upgrade() -> None:
     _add_examples()
     _add_postings()
+    _add_digests()
 
 
 def _add_examples() -> None:
@@ -80,6 +99,27 @@ def _add_postings() -> None:
         "(book, name, approval) = (NEW.book, NEW.name, NEW.approval))",
         message,
     )
+
+
+def _add_digests() -> None:
+    """Create the table of digests, and fill it in for the records that are there."""
+    address = ("kind", "book", "code", "key")
+    table = op.create_table(
+        "digest",
+        *(sa.Column(name, sa.String, primary_key=True) for name in address),
+        sa.Column("digest", sa.String, nullable=False),
+        sqlite_with_rowid=False,
+    )
+    digests: dict[tuple[str, ...], Any] = defaultdict(sha256)
+    for kind, query in RECORDS.items():
+        for book, code, key, body in op.get_bind().exec_driver_sql(query):
+            data = body if isinstance(body, bytes) else body.encode()
+            digests[kind, book, str(code), key].update(data)
+    rows = [
+        dict(zip(address, parts, strict=True), digest=digest.hexdigest()[:32])
+        for parts, digest in digests.items()
+    ]
+    op.bulk_insert(table, rows)
 
 
 def _refuse(name: str, event: str, when: str, message: str) -> None:
