@@ -10,7 +10,8 @@ from tariffdesk.actions.billing import book_of
 from tariffdesk.actions.remembering import outside_lines
 from tariffdesk.audit.auditing import audit_account, with_alternatives
 from tariffdesk.audit.findings import Alternative, Audit
-from tariffdesk.formats.files import require_suffix, write_bytes
+from tariffdesk.formats.accounts.file import files_named_in
+from tariffdesk.formats.outputs import PDF, WORKBOOK, require_replaceable, write_output
 from tariffdesk.library.library import Library
 from tariffdesk.metering.account import Account
 from tariffdesk.tariff.book import Rates
@@ -57,11 +58,18 @@ def best_alternative(audit: Audit) -> Alternative | None:
     return max(cheaper, key=lambda other: other.saving or 0, default=None)
 
 
+def check_exports(account_file: Path, workbook: Path | None, letter: Path | None) -> None:
+    """Raise if saving either export would cost a file, such as one that the account file names."""
+    for path, kind in ((workbook, WORKBOOK), (letter, PDF)):
+        if path:
+            require_replaceable(path, kind, account_file, *files_named_in(account_file))
+
+
 def export_workbook(audit: Audit, path: str | Path) -> None:
     """Save the audit as an Excel workbook of live formulas."""
     from tariffdesk.workbooks.audit import audit_workbook
 
-    write_bytes(require_suffix(Path(path), ".xlsx"), audit_workbook(audit))
+    write_output(Path(path), WORKBOOK, audit_workbook(audit))
 
 
 def export_letter(audit: Audit, path: str | Path, dated: date | None = None) -> None:
@@ -71,4 +79,4 @@ def export_letter(audit: Audit, path: str | Path, dated: date | None = None) -> 
     """
     from tariffdesk.documents.letter import letter_pdf
 
-    write_bytes(require_suffix(Path(path), ".pdf"), letter_pdf(audit, dated or date.today()))
+    write_output(Path(path), PDF, letter_pdf(audit, dated or date.today()))

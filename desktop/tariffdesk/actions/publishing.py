@@ -16,7 +16,7 @@ from tariffdesk.actions.drafting import redated
 from tariffdesk.checks.structure import problems_in
 from tariffdesk.documents.captions import has_pending_order
 from tariffdesk.documents.clauses.source import Edition
-from tariffdesk.formats.files import require_suffix, write_bytes
+from tariffdesk.formats.outputs import PDF, WORKBOOK, require_replaceable, write_output
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book, title_of
 from tariffdesk.tariff.calendars import DAY
@@ -46,8 +46,8 @@ def sheet_preview(revision: AnyRevision, book: Book) -> bytes:
 
 
 def save_pdf(pdf: bytes, path: Path) -> None:
-    """Write a PDF. The name must end in .pdf, so that it cannot overwrite a library."""
-    write_bytes(require_suffix(path, ".pdf"), pdf)
+    """Write a PDF. It replaces no file but an earlier PDF from Tariffdesk."""
+    write_output(path, PDF, pdf)
 
 
 def export_sheet(book: Book, revision: Revision, path: Path) -> None:
@@ -70,7 +70,7 @@ def publish(
 
     `as_of` is today by default; with `drafts`, the day by which they have all taken effect.
     """
-    path, book = require_suffix(Path(path), ".pdf"), library.book(book_code)
+    path, book = require_replaceable(Path(path), PDF), library.book(book_code)
     printed = prepare(
         book,
         codes=codes,
@@ -79,7 +79,7 @@ def publish(
         drafts=drafts,
         progress=progress,
     )
-    write_bytes(path, printed.pdf)
+    save_pdf(printed.pdf, path)
     return printed
 
 
@@ -143,9 +143,11 @@ def write_filing_set(
 ) -> list[Path]:
     """Write the clean sheets, redline and summary, as "NAME - redline.pdf" and so on."""
     parts = prepare_filing(book, codes, progress, docket).parts
-    paths = [folder / f"{_file_stem(name)} - {part}.pdf" for part in parts]
+    paths = [
+        require_replaceable(folder / f"{_file_stem(name)} - {part}.pdf", PDF) for part in parts
+    ]
     for path, printed in zip(paths, parts.values(), strict=True):
-        write_bytes(path, printed.pdf)
+        save_pdf(printed.pdf, path)
     return paths
 
 
@@ -166,7 +168,7 @@ def export_rate_summary(
     from tariffdesk.workbooks.rate_summary import rate_summary_workbook
 
     edition = _with_sheets(_edition(book, as_of, drafts))
-    write_bytes(require_suffix(path, ".xlsx"), rate_summary_workbook(edition))
+    write_output(path, WORKBOOK, rate_summary_workbook(edition))
 
 
 def usual_day(book: Book, drafts: bool) -> date:

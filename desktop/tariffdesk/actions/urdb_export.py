@@ -3,7 +3,7 @@
 from datetime import date
 from pathlib import Path
 
-from tariffdesk.formats.files import require_suffix, write_bytes
+from tariffdesk.formats.outputs import URDB_RECORD, write_output
 from tariffdesk.formats.urdb.exporting import ExportedRecord, schedule_to_record
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError, suggest
@@ -32,4 +32,4 @@ def as_record(book: Book, revision: Revision, rate_code: str | None = None) -> E
 
 def write_record(exported: ExportedRecord, path: Path) -> None:
     """Write a record to a file, whose name must end in .json."""
-    write_bytes(require_suffix(path, ".json"), exported.json.encode())
+    write_output(path, URDB_RECORD, exported.json.encode())

@@ -39,6 +39,7 @@ def command(
         library = common.library()
         account = open_account(library, path)
         with naming(path.name):
+            auditing.check_exports(path, xlsx, pdf)
             result = auditing.audit(library, account, drafts=drafts)
             if other_rates:
                 result = auditing.compare_rates(library, result, drafts=drafts)

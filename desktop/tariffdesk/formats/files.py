@@ -94,7 +94,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def require_suffix(path: Path, suffix: str) -> Path:
-    """Return `path`, or raise if its suffix differs, so that no export overwrites a library."""
+    """Return `path`, or raise if its suffix differs."""
     if path.suffix.lower() != suffix:
         raise TariffdeskError(f'"{path.name}" cannot be written: its name must end in {suffix}.')
     return path

@@ -1,7 +1,7 @@
 """The account file: one account and its billing periods, as TOML."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,21 @@ def read_account(path: str | Path, timezone_of: Callable[[str], str] | None = No
             if isinstance(table, dict):
                 _load_named_files(table, path.parent, data.get("book"), timezone_of)
         return validated(Account, data)
+
+
+def files_named_in(path: Path) -> list[Path]:
+    """Return the usage and price files that an account file names, for any service or meter."""
+
+    def names(part: object) -> Iterator[str]:
+        if isinstance(part, dict):
+            for key, value in part.items():
+                is_name = key in ("intervals", "market_prices", "file") and isinstance(value, str)
+                yield from [value] if is_name else names(value)
+        elif isinstance(part, list):
+            for member in part:
+                yield from names(member)
+
+    return [path.parent / name for name in names(read_toml(path))]
 
 
 def _load_named_files(
