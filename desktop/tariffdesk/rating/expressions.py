@@ -220,12 +220,14 @@ class Names(ABC):
             return FALSE
         if needs.none_of and not self.choice(name).isdisjoint(needs.none_of):
             return FALSE
+        if not (limits := needs.limits):
+            return TRUE
         unit = unit_of(name, self.terms)
         label = f"Limit on {in_sentence(label_of(name, self.terms))}"
         return g.all_of(
             *(
                 g.op(LIMITS[word], self.number(name), self._lower_limit(limit, label, unit))
-                for word, limit in needs.limits.items()
+                for word, limit in limits.items()
             )
         )
 

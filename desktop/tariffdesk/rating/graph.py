@@ -106,8 +106,8 @@ def op(operator: Operator, *operands: Node) -> Node:
 
 def _chain(operator: Operator, operands: Iterable[Node], neutral: Node | None) -> Node:
     """Apply an operator to any number of operands, dropping those that are `neutral`."""
-    kept = tuple(operand for operand in operands if operand is not neutral)
-    return Op(operator, kept) if len(kept) > 1 else kept[0] if kept else neutral or ZERO
+    kept = [operand for operand in operands if operand is not neutral]
+    return Op(operator, tuple(kept)) if len(kept) > 1 else kept[0] if kept else neutral or ZERO
 
 
 def add(*operands: Node) -> Node:

@@ -2,6 +2,7 @@
 
 from calendar import day_name, month_name, monthrange
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import Annotated, Literal, Self, get_args
 
 from dateutil.easter import easter
@@ -21,6 +22,7 @@ LEAP_YEAR = 2000
 DAY = timedelta(days=1)
 
 
+@lru_cache(maxsize=256)
 def month_end(day: date) -> date:
     """Return the last day of that day's month."""
     return day.replace(day=monthrange(day.year, day.month)[1])
@@ -157,12 +159,18 @@ class Holiday(Record):
 
     def falls_on(self, day: date) -> bool:
         """Return whether the holiday is observed on that day."""
-        # New Year's Day may be observed in the year before.
-        return any(
-            self.in_year(year) == day
-            and (self.first_year or year) <= year <= (self.last_year or year)
-            for year in (day.year, day.year + 1, day.year - 1)
-        )
+        return day in _days_observed(self, day.year)
+
+
+@lru_cache(maxsize=256)
+def _days_observed(holiday: Holiday, year: int) -> frozenset[date]:
+    """Return the days on which a holiday is observed in a year and in those on either side."""
+    # New Year's Day may be observed in the year before.
+    return frozenset(
+        holiday.in_year(each)
+        for each in (year - 1, year, year + 1)
+        if (holiday.first_year or each) <= each <= (holiday.last_year or each)
+    )
 
 
 class Window(Record):

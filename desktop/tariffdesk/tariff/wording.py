@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from functools import lru_cache
 
 from tariffdesk.tariff.formatting import grouped, listed, month_runs, with_unit
 from tariffdesk.tariff.messages import FileKey
@@ -18,6 +19,7 @@ LIMIT_WORDS = {
 }
 
 
+@lru_cache(maxsize=1024)
 def in_sentence(label: str) -> str:
     """Lowercase a label's first letter, unless it is a proper name or starts with an acronym."""
     first, *others = label.split() or [""]

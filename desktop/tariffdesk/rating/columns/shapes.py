@@ -95,7 +95,6 @@ def _date_traits(
 ) -> Traits:
     """Yield what lowering asks of dates: the month, the changes spanned, and the length."""
     changes = {revision.effective.toordinal() for revision in (*rates.rules, *sheets)}
-    changes |= {f.vouched_to.toordinal() + 1 for s in sheets for f in s.factors if f.vouched_to}
     # A value that goes by the billing month needs no edge, since the month is a trait.
     by_date = {f.name for s in sheets for f in s.factors if f.basis != "billing_month"}
     changes |= {day.toordinal() for name in by_date for day in rates.table_of(name).changes}
@@ -107,6 +106,9 @@ def _date_traits(
         changes |= set(days[1:][np.diff(held, axis=0).any(axis=1)].tolist())
     edges, length = np.array(sorted(changes)), end - start
     yield from (month, edges.searchsorted(start, "right"), edges.searchsorted(end - 1, "right"))
+    # A factor is stale or not by a period's last day alone.
+    valid_to = {f.vouched_to.toordinal() for s in sheets for f in s.factors if f.vouched_to}
+    yield np.array(sorted(valid_to), np.int64).searchsorted(end - 1)
     # The warning of a long period states its days.
     yield np.where(length > LONGEST_USUAL_DAYS, length, 0)
 
