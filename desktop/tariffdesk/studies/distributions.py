@@ -70,9 +70,7 @@ class AccountTotals:
     proposed: Ints
 
     @classmethod
-    def from_rows(
-        cls, rows: Ints, account: NDArray[np.int32], present: Ints, proposed: Ints
-    ) -> Self:
+    def from_rows(cls, rows: Ints, account: Ints, present: Ints, proposed: Ints) -> Self:
         """Sum by account the present and proposed cents of these rows."""
         place, examples = number_distinct_rows(account)
         sums = np.zeros((2, len(examples)), np.int64)

@@ -169,13 +169,15 @@ def study_impact(
     comparison = compare(extract, (present, proposed), factors, progress)
     before, after = comparison.rebillings
     kwh = kwh_by_row(extract, present.rates, progress)
+    # Accounts that change by the same amount are ranked in the order of their numbers.
+    account_of = np.array(extract.accounts, object).argsort().argsort()[extract.account_of]
     lines = (present, before.lines), (proposed, after.lines)
 
     def summarize(code: str, title: str, rows: Ints) -> Revenue:
         totals = before.rows.total[rows], after.rows.total[rows]
         taxes = before.tax_cents[rows], after.tax_cents[rows]
         cents = totals[0] - taxes[0], totals[1] - taxes[1]
-        accounts = AccountTotals.from_rows(rows, extract.account_of[rows], *totals)
+        accounts = AccountTotals.from_rows(rows, account_of[rows], *totals)
         all_booked, used = before.rows.has_billed_total[rows].all(), kwh[rows][kwh[rows] > 0]
         return Revenue(
             present=in_dollars(cents[0]),

@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from random import Random
+from typing import Any
 
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.needs import Needs, find_needs
 from tariffdesk.metering.period import Period
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating.bill import Bill
-from tariffdesk.rating.billing import bill_account
+from tariffdesk.rating.billing import bill_with_history
+from tariffdesk.rating.period.account_run import Vocabularies
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import NOTHING
@@ -46,6 +48,14 @@ class CustomerType:
     # Those of its calendars that have dated events.
     with_events: tuple[Timetable, ...] = ()
 
+    def fields(self, rates: Rates) -> dict[str, Any]:
+        """Return its schedule, attributes and factors as the fields of an account or a period."""
+        factors = {name: text for name, text in self.cells.items() if name in rates.factor_sheets}
+        facts: dict[str, object] = {n: t for n, t in self.cells.items() if n not in factors}
+        if code := self.cells.get("items"):
+            facts["items"] = dict([code.split("=")])
+        return {"schedule": self.schedule, "account": facts, "factors": factors}
+
 
 def share_of_kwh(term: Term) -> float:
     """Return the usual size of a reading, for each kWh used in a month."""
@@ -60,34 +70,34 @@ def find_customer_types(
     rates: Rates, schedule: str, day: date, random: Random
 ) -> list[CustomerType]:
     """Return the customers that a schedule bills with the fewest warnings, if it bills any."""
-    needs = find_needs(rates, schedule)
+    needs, terms = find_needs(rates, schedule), Vocabularies()
     tried = [
         (customer, bill)
         for customer in _candidates(rates, schedule, needs, day, random)
-        if (bill := _trial_bill(rates, customer, needs, day))
+        if (bill := _trial_bill(rates, customer, terms, day))
     ]
     fewest = min((len(bill.warnings) for _, bill in tried), default=0)
     best = [(customer, bill) for customer, bill in tried if len(bill.warnings) == fewest]
     fitting = (
-        customer.size for customer, bill in best if _is_large_enough(rates, customer, needs, bill)
+        customer.size for customer, bill in best if _is_large_enough(rates, customer, terms, bill)
     )
     size = next(fitting, best[0][0].size if best else 0)
     return [customer for customer, _ in best if customer.size == size][:MOST_TYPES]
 
 
-def _is_large_enough(rates: Rates, customer: CustomerType, needs: Needs, bill: Bill) -> bool:
+def _is_large_enough(rates: Rates, customer: CustomerType, terms: Vocabularies, bill: Bill) -> bool:
     """Return whether a customer of this size is plausible on its schedule."""
     if customer.size in _SMALL:
         return True
     day, charged = bill.period.start, _own_charges(bill)
     # Under a minimum demand or a large fixed charge, the bill does not follow the usage.
-    doubled = _trial_bill(rates, replace(customer, size=2 * customer.size), needs, day)
+    doubled = _trial_bill(rates, replace(customer, size=2 * customer.size), terms, day)
     if _own_charges(doubled) < charged * _DOUBLED_AT_LEAST:
         return False
     # Only a schedule that does not charge for demand gets the smallest businesses.
     return (
         customer.size > _LARGE[0]
-        or _own_charges(_trial_bill(rates, customer, needs, day, peakiness=10)) == charged
+        or _own_charges(_trial_bill(rates, customer, terms, day, peakiness=10)) == charged
     )
 
 
@@ -147,7 +157,7 @@ def _draw_attribute(term: Term, size: int, day: date, random: Random) -> str:
 
 
 def _trial_bill(
-    rates: Rates, customer: CustomerType, needs: Needs, day: date, peakiness: int = 1
+    rates: Rates, customer: CustomerType, terms: Vocabularies, day: date, peakiness: int = 1
 ) -> Bill | None:
     """Bill 30 days for a customer, or return None if that fails. `peakiness` scales its kW."""
     period: dict[str, object] = {"start": day, "end": day + timedelta(30)}
@@ -167,18 +177,9 @@ def _trial_bill(
             }
         else:
             period[term.name] = figure
-    factors = {name: text for name, text in customer.cells.items() if name in needs.factors}
-    facts: dict[str, object] = {n: text for n, text in customer.cells.items() if n not in factors}
-    if code := customer.cells.get("items"):
-        facts["items"] = dict([code.split("=")])
-    fields = {
-        "book": rates.book,
-        "schedule": customer.schedule,
-        "account": facts,
-        "factors": factors,
-    }
+    fields = customer.fields(rates) | {"book": rates.book, "period": [period]}
     try:
-        (bill,) = bill_account(rates, validated(Account, fields | {"period": [period]}))
+        (bill,) = bill_with_history(rates, validated(Account, fields), terms)
     except TariffdeskError:
         return None
     return bill

@@ -208,7 +208,9 @@ class SharedScope(Scope):
 
         def months(rows: Ints) -> FractionColumn:
             """Count the months in each row, once for each distinct set of dates."""
-            days = np.c_[table.dates[term.name][rows], table.start[rows], table.end[rows]]
+            # A date that is not in a column is the book's default, or is in the rows' setup.
+            own = table.dates[term.name][rows] if term.name in table.dates else np.zeros_like(rows)
+            days = np.c_[np.where(own, own, day.toordinal()), table.start[rows], table.end[rows]]
             which, examples = number_distinct_rows(*days.T)
             each = [
                 whole_months(*map(date.fromordinal, three), nearest=nearest)
@@ -217,10 +219,8 @@ class SharedScope(Scope):
             return n.integers(np.array(each)[which])
 
         node, table = super().months_since(term, day, nearest), self._rows
-        if term.name in table.dates and table.dates[term.name][self._group.rows[0]]:
-            self._group.sources[node] = months
-            return node
-        raise UnsharedError
+        self._group.sources[node] = months
+        return node
 
     def past(self, look_back: LookBack, sheet: Revision, lower_figure: LowerFigure) -> Past | None:
         """Find what each row looks back on, and split the group by whether there is any."""
