@@ -15,6 +15,7 @@ from random import Random
 import numpy as np
 
 from tariffdesk.formats.extract.scratch_table import PARQUET, Scratch, save_table, sql_string
+from tariffdesk.formats.outputs import SAMPLE_ACCOUNT, SAMPLE_DATA, require_replaceable
 from tariffdesk.metering.columns.arrays import Ints
 from tariffdesk.metering.columns.rows import EPOCH, Numbers, Rows, month_indexes
 from tariffdesk.rating.columns.billing import bill_rows
@@ -80,6 +81,7 @@ def write_population(
     """
     if path.suffix.lower() not in (".csv", *PARQUET):
         raise TariffdeskError(f"{path.name}: end the extract's name in .csv or .parquet.")
+    require_replaceable(path, SAMPLE_DATA)
     if accounts < 1:
         raise TariffdeskError("Sample data needs at least one account. Ask for more.")
     for code in schedules:
@@ -206,7 +208,7 @@ def _save(table: Cells, pieces: list[_Piece], path: Path) -> None:
         return f"[{', '.join(sql_string(t) if t else 'NULL' for t in texts)}][piece + 1]"
 
     columns = {
-        "account": "'MADE-UP-' || lpad(account::VARCHAR, 7, '0')",
+        "account": f"'{SAMPLE_ACCOUNT}' || lpad(account::VARCHAR, 7, '0')",
         "schedule": by_piece(piece.customer.schedule for piece in pieces),
         **{n: f"DATE '1970-01-01' + (\"{n}\" - {EPOCH})::INT" for n in ("start", "end")},
     }

@@ -13,6 +13,7 @@ from tariffdesk.formats.extract.batches import NO_DAY
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.formats.extract.scratch_table import PARQUET, save_table
 from tariffdesk.formats.files import replacing
+from tariffdesk.formats.outputs import REBILLING_RESULT, require_replaceable
 from tariffdesk.formats.xml_text import xml_safe
 from tariffdesk.metering.columns.arrays import Flags, Ints
 from tariffdesk.metering.columns.rows import EPOCH
@@ -62,14 +63,13 @@ class Results:
 
 
 def check_result_name(path: Path, *inputs: Path | None) -> None:
-    """Raise if the result's file name has the wrong suffix, or is one of the input files.
+    """Raise if the result's name has the wrong suffix, or is that of a file that must be kept.
 
     Call it before the work, so that none is wasted.
     """
     if path.suffix.lower() not in (".csv", ".xlsx", *PARQUET):
         raise TariffdeskError(f"{path.name}: end the result's name in .csv, .xlsx or .parquet.")
-    if path.exists() and any(given and given.exists() and path.samefile(given) for given in inputs):
-        raise TariffdeskError(f"{path.name} is being read. Give the result another name.")
+    require_replaceable(path, REBILLING_RESULT, *inputs)
 
 
 def write_results(
