@@ -1,10 +1,12 @@
 """Reading a library's books, revisions and change log. Nothing here changes the library."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext, suppress
 from datetime import date
 
 from tariffdesk.actions.drafting import Draft
 from tariffdesk.library.change_log import LogEntry
+from tariffdesk.library.database import DamagedError
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import AnyRevision, Book, key_of
 from tariffdesk.tariff.errors import TariffdeskError
@@ -18,17 +20,30 @@ def open_book(library: Library, code: str) -> Book:
 
 
 def open_books(
-    library: Library, already_read: Sequence[Book] = (), *, with_hidden: bool = True
+    library: Library,
+    already_read: Sequence[Book] = (),
+    *,
+    with_hidden: bool = True,
+    skip_damaged: bool = False,
 ) -> dict[str, Book]:
     """Read every book, by its code. Those in `already_read` are used as they are."""
-    known = {book.code: book for book in already_read}
-    codes = library.book_codes(with_hidden=with_hidden)
-    return {code: known.get(code) or library.book(code) for code in codes}
+    known, found = {book.code: book for book in already_read}, {}
+    for code in library.book_codes(with_hidden=with_hidden):
+        with suppress(DamagedError) if skip_damaged else nullcontext():
+            found[code] = known.get(code) or library.book(code)
+    return found
 
 
 def list_books(library: Library) -> dict[str, str]:
-    """Return each book's utility by the book's code, without reading any sheets."""
-    return {code: Book.of(code, rules).utility for code, rules in rules_by_book(library).items()}
+    """Return each book's utility by the book's code, without reading any sheets.
+
+    A book whose rules are damaged is listed as such, so that the others can be used.
+    """
+    rules = rules_by_book(library)
+    return {
+        code: Book.of(code, rules[code]).utility if code in rules else f"{code} (damaged)"
+        for code in library.book_codes()
+    }
 
 
 def shown_books(library: Library) -> list[str]:
@@ -50,10 +65,13 @@ def book_choices(library: Library, in_use: str = "") -> dict[str, str]:
 
 
 def rules_by_book(library: Library) -> dict[str, list[Rules]]:
-    """Return every revision of each book's rules, earliest first, by the book's code."""
+    """Return every revision of each book's rules, earliest first, by the book's code.
+
+    A book whose rules are damaged is left out.
+    """
     found = {}
     for code in library.book_codes():
-        with library.shelf(code) as store:
+        with suppress(DamagedError), library.shelf(code) as store:
             found[code] = [rules for rules in store.series(Rules.code) if isinstance(rules, Rules)]
     return found
 

@@ -1,7 +1,7 @@
 """Starting, auditing, closing and reopening a case. `saved_cases` keeps it in the library."""
 
 from collections.abc import Mapping
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -24,6 +24,7 @@ from tariffdesk.formats.accounts.history_table import read_history_file
 from tariffdesk.formats.bundled import RESOURCES
 from tariffdesk.formats.form_entries import Entries
 from tariffdesk.library.case_store import Case, ClosedBill, Closing, Service, Status
+from tariffdesk.library.database import DamagedError
 from tariffdesk.library.library import Library
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import BilledLine
@@ -69,7 +70,13 @@ def likely_book(library: Library, last_used: str = "") -> str:
         return last_used
     examples = library.examples()
     books = [code for code in books if code not in examples] or books
-    return max(books, key=lambda code: len(library.book(code).revisions))
+
+    def size(code: str) -> int:
+        with suppress(DamagedError):
+            return len(library.book(code).revisions)
+        return -1
+
+    return max(books, key=size)
 
 
 def new_case(library: Library, book: str) -> Case:

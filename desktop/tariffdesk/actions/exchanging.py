@@ -1,16 +1,19 @@
 """Moving a book between a library and a folder of TOML files."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from tariffdesk.formats.book_folder import read_book, require_distinct, write_book
+from tariffdesk.checks.structure import problems_in
+from tariffdesk.formats.book_folder import folder_warnings, read_book, require_distinct, write_book
 from tariffdesk.library.book_store import BookStore
 from tariffdesk.library.library import Library
 from tariffdesk.library.serialization import to_body
-from tariffdesk.tariff.book import AnyPosting, Book, key_of, title_of
+from tariffdesk.tariff.book import AnyPosting, AnyRevision, Book, key_of, title_of
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted, listed, short_date
 from tariffdesk.tariff.postings import Posting
+from tariffdesk.tariff.revision import Revision
 
 
 @dataclass(frozen=True)
@@ -23,8 +26,12 @@ class Imported:
 
 
 def export_book(library: Library, book: str, folder: Path) -> None:
-    """Write every revision of a book, drafts too, with its sample bills."""
-    write_book(library.sampled(book), folder)
+    """Write every revision of a book, drafts too, with its sample bills.
+
+    It replaces an earlier export of the book, and leaves the user's own files in that folder.
+    """
+    sampled = library.sampled(book)
+    write_book(sampled, folder, {entry.code for entry in library.changes(book) if entry.code})
 
 
 def export_folder(chosen: Path, book: str) -> Path:
@@ -44,25 +51,27 @@ def import_book(library: Library, folder: Path, code: str | None = None) -> Impo
     """Import a book folder, under `code` if that is given.
 
     If the library has the book already, only the revisions, dated values and events that it lacks
-    are added. Nothing is overwritten.
+    are added. Nothing is overwritten. An approved revision that has errors is added with a warning.
     """
     incoming = read_book(folder, code)
-    code, warnings = incoming.book.code, []
+    code, warnings = incoming.book.code, folder_warnings(folder)
     if code not in library.book_codes():
         library.add_book(incoming, f"Imported the book from {folder.name}")
-        return Imported(code, tuple(dict.fromkeys(r.code for r in incoming.book.revisions)), ())
+        warnings += _faults(incoming.book.everything, incoming.book)
+        codes = dict.fromkeys(revision.code for revision in incoming.book.revisions)
+        return Imported(code, (*codes,), (*warnings,))
     with library.shelf(code, writing=True) as store:
         own, added = store.book(), []
         require_distinct(revision.code for revision in (*own.revisions, *incoming.book.revisions))
         last_approval = own.last_approval
         for revision in incoming.book.everything:
-            name = f"{title_of(revision)} ({short_date(revision.effective)})"
+            name = _name_of(revision)
             if stored := store.revision(key_of(revision)):
                 if to_body(stored) != to_body(revision):
                     warnings.append(f"{name} differs from the library's, which is kept.")
             elif revision.is_draft or revision.approval > last_approval:
                 store.add(revision, incoming.samples_of(revision))
-                added.append(revision.code)
+                added.append(revision)
             else:
                 raise TariffdeskError(
                     f"{name} is marked approved, but is not in the history of the book {code}. "
@@ -76,9 +85,24 @@ def import_book(library: Library, folder: Path, code: str | None = None) -> Impo
         more = (counted(count, noun) for noun, count in counts.items() if count)
         what = listed([counted(len(added), "revision"), *more])
         store.log("", f"Imported {what} from {folder.name}")
-    return Imported(
-        code, tuple(c for c in dict.fromkeys(added) if c != own.rules[0].code), (*warnings,)
-    )
+    warnings += _faults(added, library.book(code))
+    codes = dict.fromkeys(revision.code for revision in added if isinstance(revision, Revision))
+    return Imported(code, (*codes,), (*warnings,))
+
+
+def _name_of(revision: AnyRevision) -> str:
+    return f"{title_of(revision)} ({short_date(revision.effective)})"
+
+
+def _faults(added: Iterable[AnyRevision], book: Book) -> Iterator[str]:
+    """Yield a warning for each approved revision that has an error, which no approval has seen."""
+    for revision in (each for each in added if not each.is_draft):
+        if errors := [problem for problem in problems_in(revision, book) if problem.is_error]:
+            more = f" It has {counted(len(errors) - 1, 'more error')}." if errors[1:] else ""
+            yield (
+                f"{_name_of(revision)} is marked approved, but cannot be relied on to bill. "
+                f"{errors[0].describe(revision)}{more} Start a draft of it, and correct that."
+            )
 
 
 def _add_postings(

@@ -1,6 +1,7 @@
 """Finding, opening and creating libraries."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 
 from platformdirs import user_data_path
@@ -9,6 +10,7 @@ from tariffdesk.formats.book_folder import read_book
 from tariffdesk.formats.bundled import CHECKOUT, STARTER_LIBRARY, book_folders
 from tariffdesk.library.database import create_database, replacing_database
 from tariffdesk.library.library import Library
+from tariffdesk.library.locks import waiting_briefly
 from tariffdesk.tariff.errors import TariffdeskError
 
 LIBRARY_VARIABLE = "TARIFFDESK_DB"
@@ -34,6 +36,22 @@ def open_library(named: str | Path | None = None) -> Library:
     path = library_path(named)
     is_own = not (named or os.environ.get(LIBRARY_VARIABLE))
     return new_library(path) if is_own and not path.exists() else Library(path)
+
+
+def open_for_window(
+    find: Callable[[], Library],
+    report_damage: Callable[[str], object],
+    report_backup: Callable[[str], object],
+) -> Library:
+    """Return the library that `find` opens, set never to keep this thread waiting for a lock.
+
+    `report_damage` is told of any damage that is met. `report_backup` is told why a daily backup
+    failed, and "" once one is made. Both may be called on any thread.
+    """
+    with waiting_briefly():
+        library = find()
+    library.database.report_damage, library.database.report_backup = report_damage, report_backup
+    return library
 
 
 def new_library(path: Path, *, empty: bool = False) -> Library:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
 
 from tariffdesk.checks.problems import Problem
+from tariffdesk.rating.recursion import LONGEST_CHAIN, TOO_LONG_A_CHAIN
 from tariffdesk.rating.sheet_figures import reference_errors
 from tariffdesk.tariff.book import AnyRevision, Book, Rates
 from tariffdesk.tariff.errors import suggest
@@ -154,7 +155,7 @@ def _unknown_groups_and_codes(revision: Revision, rates: Rates) -> Iterator[Prob
 
 
 def _circular_definitions(revision: Revision, terms: Terms) -> Iterator[Problem]:
-    """Yield an error if factors or determinants are defined in a circle."""
+    """Yield an error if factors or determinants are defined in a circle, or in too long a chain."""
     uses: dict[str, set[str]] = {}
     places: dict[str, Location] = {}
     for field in ("factors", "determinants"):
@@ -166,8 +167,15 @@ def _circular_definitions(revision: Revision, terms: Terms) -> Iterator[Problem]
             uses.setdefault(rule.name, set()).update(used)
             places[rule.name] = (field, index)
     try:
-        TopologicalSorter(uses).prepare()
+        in_order = [name for name in TopologicalSorter(uses).static_order() if name in uses]
     except CycleError as cycle:
         names = cycle.args[1]
         chain = ", then ".join(label_of(name, terms) for name in names)
         yield Problem(places[names[0]], f"It is defined by way of itself: {chain}.")
+        return
+    lengths: dict[str, int] = {}
+    for name in in_order:
+        lengths[name] = 1 + max((lengths.get(used, 0) for used in uses[name]), default=0)
+        if lengths[name] > LONGEST_CHAIN:
+            yield Problem(places[name], f"It {TOO_LONG_A_CHAIN} The most is {LONGEST_CHAIN}.")
+            return

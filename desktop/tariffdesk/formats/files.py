@@ -3,8 +3,9 @@
 import codecs
 import errno
 import os
+import shutil
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from decimal import Decimal
 from pathlib import Path
@@ -73,24 +74,61 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield a temporary path to write, which takes the place of `path` only once it is whole."""
-    temporary = path.parent / f".{uuid4().hex}{path.suffix}"
+def guard_writing(path: Path) -> Iterator[None]:
+    """Guard the writing of a file or folder: turn an OSError into a message with its cure."""
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        yield temporary
-        with temporary.open("rb+") as written:
-            os.fsync(written.fileno())
-        temporary.replace(path)
+        yield
     except OSError as error:
         cure = {
             errno.ENOSPC: "Free some space, or choose another disk.",
             errno.EACCES: "Close it if it is open in another program, or choose another folder.",
         }.get(error.errno or 0, "Choose another name or folder.")
         raise TariffdeskError(f"{path} cannot be written: {error.strerror}. {cure}") from error
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary path to write, which takes the place of `path` only once it is whole."""
+    temporary = path.parent / f".{uuid4().hex}{path.suffix}"
+    try:
+        with guard_writing(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            yield temporary
+            with temporary.open("rb+") as written:
+                os.fsync(written.fileno())
+            temporary.replace(path)
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def replace_files(folder: Path, old: Iterable[Path], new: Mapping[str, bytes]) -> None:
+    """Remove some files from a folder and write others there by name: all of it, or none."""
+    staging = folder / f".{uuid4().hex}"
+    moved: list[tuple[Path, Path]] = []
+    # The old go first: where case is ignored, an old "gs.toml" is in the place of a new "GS.toml".
+    moves = [(path, staging / f"{path.name}.old", path) for path in old]
+    moves += [(staging / name, folder / name, folder / name) for name in new]
+    try:
+        with guard_writing(folder):
+            staging.mkdir(parents=True)
+            for name, data in new.items():
+                with (staging / name).open("wb") as file:
+                    file.write(data)
+                    file.flush()
+                    os.fsync(file.fileno())
+        for source, target, named in moves:
+            with guard_writing(named):
+                source.replace(target)
+            moved.append((source, target))
+    except BaseException:
+        # If they cannot be put back, the old files stay in `staging`.
+        with suppress(OSError):
+            for source, target in reversed(moved):
+                target.rename(source)
+            shutil.rmtree(staging)
+        raise
+    shutil.rmtree(staging, ignore_errors=True)
 
 
 def require_suffix(path: Path, suffix: str) -> Path:

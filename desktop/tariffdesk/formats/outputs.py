@@ -13,7 +13,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from tariffdesk.formats.files import require_suffix, write_bytes
+from tariffdesk.formats.files import guard_writing, require_suffix, write_bytes
 from tariffdesk.tariff.errors import TariffdeskError
 
 # The first columns of a rebilling's result, and the start of each account number of sample data.
@@ -35,18 +35,13 @@ def require_replaceable(path: Path, kind: OutputKind, *inputs: Path | None) -> P
     """Return `path`, or raise if writing there would cost one of `inputs` or a user's own file."""
     if kind.suffix:
         require_suffix(path, kind.suffix)
-    try:
+    with guard_writing(path):
         if not path.is_file() or not path.stat().st_size:
             return path
         if any(given and given.exists() and path.samefile(given) for given in inputs):
             raise TariffdeskError(f"{path.name} is being read. Give the {kind.noun} another name.")
         if kind.recognizes(path):
             return path
-    except OSError as error:
-        raise TariffdeskError(
-            f"{path} cannot be written: {error.strerror}. Close it if it is open in another "
-            "program, or choose another name."
-        ) from error
     raise TariffdeskError(
         f"{path.name} exists already, and is not an earlier {kind.noun} from Tariffdesk, so it is "
         "kept. Choose another name, or delete that file first."

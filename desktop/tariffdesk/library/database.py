@@ -42,11 +42,18 @@ class ConflictError(TariffdeskError):
 
 
 class DamagedError(TariffdeskError):
-    """A file or one of its records is damaged, or it is not a library. `fault` lacks the cure."""
+    """A library or one of its records is damaged, or the file is not a library.
+
+    `fault` is the message without its cure, which is to restore `backup`, if there is a whole one.
+    """
 
     def __init__(self, fault: str, library: Path) -> None:
-        super().__init__(f"{fault} {_how_to_restore(library)}")
-        self.fault = fault
+        self.fault, self.library, self.backup = fault, library, _newest_whole_backup(library)
+        cure = "There is no whole backup beside it: restore one that you keep elsewhere."
+        if self.backup:
+            name = Path(self.backup.parent.name, self.backup.name)
+            cure = f'Restore "{name}", the newest backup that is whole.'
+        super().__init__(f"{fault} {cure}")
 
 
 class _Connection(sqlite3.Connection):
@@ -68,6 +75,8 @@ class Database:
         self.path, self._backed_up = path, backed_up
         # Called, on any thread, with why the daily backup failed; and with "" once one is made.
         self.report_backup: Callable[[str], object] = _log_backup_failure
+        # Called, on any thread, with the message of any damage that is met.
+        self.report_damage: Callable[[str], object] = lambda _: None
         self._backup_failure = ""
         self._waiter = Waiter(SECONDS_TO_WAIT)
         self._engine = create_engine("sqlite://", creator=self._connect, poolclass=NullPool)
@@ -124,19 +133,25 @@ class Database:
         try:
             yield
         except digests.DamagedRecordError as error:
-            raise DamagedError(str(error), self.path) from error
+            raise self._damage(str(error)) from error
         except UnicodeDecodeError as error:
             # SQLite's own message quoted the damaged definition of a table.
-            raise DamagedError(f"{self.path} {_DAMAGED}", self.path) from error
+            raise self._damage() from error
         except (DBAPIError, sqlite3.Error) as error:
             cause = error.orig if isinstance(error, DBAPIError) else error
             primary_code = getattr(cause, "sqlite_errorcode", 0) & 0xFF
             if primary_code in _DAMAGE_CODES:
-                raise DamagedError(f"{self.path} {_DAMAGED}", self.path) from error
+                raise self._damage() from error
             if primary_code == sqlite3.SQLITE_BUSY:
                 raise BusyError(f"{self.path} {_BUSY}") from error
             message = _MESSAGES.get(primary_code, f"refused the request: {cause}.")
             raise TariffdeskError(f"{self.path} {message}") from error
+
+    def _damage(self, fault: str = "") -> DamagedError:
+        """Report damage, by default to the file as a whole, and return the error to raise."""
+        error = DamagedError(fault or f"{self.path} {_DAMAGED}", self.path)
+        self.report_damage(str(error))
+        return error
 
     def check(self, *, wholly: bool = False) -> str:
         """Return the library's format version, or raise if the file is damaged or not a library.
@@ -154,12 +169,13 @@ class Database:
                 or self.path.stat().st_size % pragma("page_size")
                 or pragma("quick_check(1)") != "ok"
             ):
-                raise DamagedError(f"{self.path} {_DAMAGED}", self.path)
+                raise self._damage()
             version = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
-            if wholly and version == VERSION:
-                digests.check_all(connection)
+            if version == VERSION:
+                for kind in digests.KINDS if wholly else digests.KINDS[:1]:
+                    digests.read(connection, kind)
             if wholly and pragma("integrity_check(1)") != "ok":
-                raise DamagedError(f"{self.path} {_DAMAGED}", self.path)
+                raise self._damage()
         return str(version)
 
     def _back_up_daily(self) -> None:
@@ -178,7 +194,7 @@ class Database:
         except (TariffdeskError, OSError) as error:
             folder = backups.backups_folder(self.path)
             cure = f'Check that its disk is not full, and that you may write in "{folder}".'
-            why = error if isinstance(error, DamagedError) else cure
+            why = error.fault if isinstance(error, DamagedError) else cure
             failure = f"Today's backup of the library could not be made. {why}"
         if failure != self._backup_failure:
             self._backup_failure = failure
@@ -230,14 +246,13 @@ def _log_backup_failure(failure: str) -> None:
         logging.getLogger(__name__).warning("Warning: %s", failure)
 
 
-def _how_to_restore(library: Path) -> str:
-    """Write the sentence that says which backup of a damaged library to restore."""
+def _newest_whole_backup(library: Path) -> Path | None:
+    """Return the newest of a library's backups that has no damage, if there is one."""
     for backup in backups.list_backups(library):
         with suppress(TariffdeskError, OSError):
             Database(backup).check(wholly=True)
-            name = Path(backup.parent.name, backup.name)
-            return f'Restore "{name}", which is the newest backup that is whole.'
-    return "No whole backup is beside it, so restore one that you keep elsewhere."
+            return backup
+    return None
 
 
 @contextmanager

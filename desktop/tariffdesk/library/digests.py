@@ -10,7 +10,7 @@ from contextlib import suppress
 from datetime import date
 from functools import cache
 from hashlib import sha256
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 from sqlalchemy import (
     ColumnElement,
@@ -37,6 +37,8 @@ from tariffdesk.tariff.revision import RevisionKey
 from tariffdesk.tariff.rules import Rules
 
 Kind = Literal["book", "revision", "samples", "posting", "filing", "pdf", "case", "memo", "log"]
+# The list of books is first, since nothing can be read without it.
+KINDS: tuple[Kind, ...] = get_args(Kind)
 DRAFT = "draft"
 
 
@@ -163,12 +165,6 @@ def read(connection: Connection, kind: Kind, **address: str) -> Sequence[Row[Any
         first = next(place for place in (*stored, *found) if stored.get(place) != found.get(place))
         raise DamagedRecordError(_describe(Address(kind, *map(str, first))))
     return rows
-
-
-def check_all(connection: Connection) -> None:
-    """Raise, naming the record, unless every record in the library is as it was stored."""
-    for kind in _queries():
-        read(connection, kind)
 
 
 def _describe(address: Address) -> str:

@@ -9,6 +9,7 @@ from time import monotonic
 from tariffdesk.tariff.errors import TariffdeskError
 
 BRIEF_SECONDS = 0.3
+WILL_TRY_AGAIN = "The library is in use by another program. Saving is tried again until it is free."
 _is_hurried = ContextVar("is_hurried", default=False)
 # The thread of each transaction of this program that holds a lock.
 _holders: list[int] = []

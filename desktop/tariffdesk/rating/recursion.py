@@ -1,4 +1,4 @@
-"""Follows a long chain of periods, each resting on those before, without a deep call stack."""
+"""Follows a long chain of periods without a deep call stack, and limits a chain of names."""
 
 from collections.abc import Callable, Hashable
 from typing import Generic, TypeVar
@@ -9,6 +9,11 @@ T = TypeVar("T")
 
 # A link takes a few dozen of Python's thousand frames.
 MOST_NESTED = 6
+# How many names may be defined each by the next. A name takes a dozen frames or more.
+LONGEST_CHAIN = 50
+TOO_LONG_A_CHAIN = (
+    "rests on too long a chain of names, each defined by the next. Combine some of their formulas."
+)
 
 
 class _TooDeepError(Exception):

@@ -13,6 +13,7 @@ from tariffdesk.rating.exact import ExactEvaluator
 from tariffdesk.rating.expressions import Names
 from tariffdesk.rating.graph import Node
 from tariffdesk.rating.quantities.determinants import lower_figure
+from tariffdesk.rating.recursion import TOO_LONG_A_CHAIN
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.determinants import Figure
 from tariffdesk.tariff.errors import TariffdeskError, message_of
@@ -25,7 +26,6 @@ from tariffdesk.tariff.values import Bands, Table, Value
 from tariffdesk.tariff.vocabulary import vocabulary
 from tariffdesk.tariff.wording import describe_band, describe_choice, in_sentence, label_of
 
-LONGEST_CHAIN = 30
 MOST_CASES = 200
 
 Chosen = Mapping[str, str | Decimal]
@@ -59,11 +59,15 @@ class SheetNames(Names):
     def number(self, name: str) -> Node:
         """Lower a named number once, refusing one that depends on itself."""
         if name not in self._known:
-            if name in self._in_progress or len(self._in_progress) > LONGEST_CHAIN:
+            if name in self._in_progress:
                 raise TariffdeskError(f'"{name}" is defined by way of itself.')
             self._in_progress.append(name)
             try:
                 self._known[name] = self._look_up(name)
+            except RecursionError:
+                if self._in_progress[1:]:
+                    raise
+                raise TariffdeskError(f'"{name}" {TOO_LONG_A_CHAIN}') from None
             finally:
                 self._in_progress.pop()
         return self._known[name]

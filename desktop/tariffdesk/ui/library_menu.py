@@ -52,7 +52,7 @@ class LibraryMenu(QMenu):
         self.addSeparator()
         self.addAction("E&xample Books…", self.open_example_books)
         self.addAction("&Back Up…", self.back_up)
-        self.addAction("&Restore…", self.restore)
+        self.addAction("&Restore…", lambda: self.restore())
         self.addSeparator()
         self.addAction("&Quit", "Ctrl+Q", window.close)
 
@@ -94,13 +94,16 @@ class LibraryMenu(QMenu):
             with dialogs.reporting(window):
                 self._holder.show_status(f"Backed up to {back_up(library, path)}")
 
-    def restore(self) -> None:
-        """Ask for a backup and, once the user confirms it, replace the library with it."""
+    def restore(self, library: Path | None = None) -> None:
+        """Ask for a backup and, once the user confirms it, put it in place of a library.
+
+        That is the window's own, unless another is given.
+        """
         from tariffdesk.actions.backups import restore
         from tariffdesk.actions.libraries import open_library
         from tariffdesk.library.backups import backups_folder
 
-        window, path = self._window, self._holder.library_path
+        window, path = self._window, library or self._holder.library_path
         if path is None:
             return
         backup = dialogs.file_to_open(window, "Restore", LIBRARY_FILES, backups_folder(path))

@@ -25,8 +25,9 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.settings import settings
 from tariffdesk.ui.common.theme import THEMES, apply_theme, chosen_theme
-from tariffdesk.ui.common.widgets import button, invitation
+from tariffdesk.ui.common.widgets import button, column, invitation, panel
 from tariffdesk.ui.library_menu import LibraryMenu
+from tariffdesk.ui.library_notices import LibraryNotice
 
 if TYPE_CHECKING:
     from PySide6.QtGui import QUndoStack
@@ -55,7 +56,12 @@ class Window(QMainWindow):
         self._painted = self._reporting = False
         self.library_menu = LibraryMenu(self, self)
         self._pages, self._undo = QStackedWidget(), QUndoGroup(self)
-        self.setCentralWidget(self._pages)
+        self.damage_notice = LibraryNotice("Restore…", self.library_menu.restore)
+        self.backup_notice = LibraryNotice("Back Up Elsewhere…", self.library_menu.back_up)
+        whole = column(self.damage_notice, self.backup_notice, self._pages)
+        whole.setSpacing(0)
+        whole.setStretchFactor(self._pages, 1)
+        self.setCentralWidget(panel(whole))
         self.setWindowTitle("Tariffdesk")
         self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "tariffdesk.svg")))
         self.rail = self._make_rail()
@@ -77,18 +83,26 @@ class Window(QMainWindow):
 
         The old library's workspaces are thrown away.
         """
+        from tariffdesk.actions.libraries import open_for_window
+        from tariffdesk.library.database import DamagedError
+
         if not self.save_pending():
             return
         self.statusBar().clearMessage()
         try:
-            library = find()
+            library = open_for_window(find, self.damage_notice.report, self.backup_notice.report)
         except TariffdeskError as error:
-            if self.library:
-                dialogs.show_error(self, str(error))
-            else:
+            if not self.library:
                 self._offer_libraries(str(error))
+            elif not (isinstance(error, DamagedError) and error.backup):
+                dialogs.show_error(self, str(error))
+            elif dialogs.confirm(self, str(error), "Restore…"):
+                # The menu's Restore would act on the library that is open, and not on this one.
+                self.library_menu.restore(error.library)
             return
         self._clear()
+        self.damage_notice.report("")
+        self.backup_notice.report("")
         is_first = self.library is None
         self.library, self.library_path = library, library.path
         self.setWindowTitle(f"{library.path.name} – Tariffdesk")

@@ -23,7 +23,7 @@ _NOT_URDB = (
     "It holds no records of the Utility Rate Database. Choose a JSON or CSV file from OpenEI, "
     "or a book's folder."
 )
-_DECODER = json.JSONDecoder(parse_float=Decimal, parse_constant=lambda _: None, strict=False)
+_DECODER = json.JSONDecoder(parse_float=Decimal, parse_constant=str, strict=False)
 _NEXT = re.compile(r"[^\s,]")
 _STRING_OR_BRACE = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|[{}]')
 

@@ -61,6 +61,8 @@ _OF_A_RATE = re.compile(r"label|utility|fixed(charge|monthly).*|.*(rate|demand)s
 # Programs write these files, so a number is only ever as JSON spells it.
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE | re.ASCII)
 _UNPRINTABLE = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_BLANKS = ("", "null", "none")
+_NO_LIMIT = ("inf", "+inf", "infinity", "+infinity")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -106,7 +108,7 @@ def line(value: object) -> str:
 def number(value: object, field: str, *, is_limit: bool = False) -> Decimal | None:
     """Read a field as a number, or return None if it is blank or is a limit too large to be one."""
     written = text(value)
-    if written.lower() in ("", "nan", "null", "none") or (is_limit and written.lower() == "inf"):
+    if written.lower() in _BLANKS or (is_limit and written.lower() in _NO_LIMIT):
         return None
     if not _NUMBER.fullmatch(written):
         raise TariffdeskError(f'Its {field} is "{written[:40]}", which is not a number.')

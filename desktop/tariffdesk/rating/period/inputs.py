@@ -21,7 +21,7 @@ from tariffdesk.rating.period.added_meters import readings_for
 from tariffdesk.rating.period.billing_months import MonthSpan, span_of
 from tariffdesk.rating.period.looking_back import LookBack, Past, history_caution
 from tariffdesk.rating.period.parts import Part, describe_dates, split_period
-from tariffdesk.rating.recursion import Chain
+from tariffdesk.rating.recursion import TOO_LONG_A_CHAIN, Chain
 from tariffdesk.tariff.calendars import MONTHS
 from tariffdesk.tariff.determinants import as_billed_name
 from tariffdesk.tariff.errors import TariffdeskError
@@ -31,9 +31,6 @@ from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Prorated
 from tariffdesk.tariff.terms import Term
 from tariffdesk.tariff.wording import in_sentence, label_of
-
-# How deeply one named figure may be defined in terms of others.
-LONGEST_CHAIN = 30
 
 T = TypeVar("T")
 # Applies the sheets' adjustments, such as for metering, to one reading. It is passed in because it
@@ -313,17 +310,23 @@ class Scope:
     def once(self, key: tuple[str, object], make: Callable[[], Node]) -> Node:
         """Lower a named figure once for this part, refusing one that depends on itself."""
         if key not in self._nodes:
-            if key in self._in_progress or len(self._in_progress) > LONGEST_CHAIN:
-                name = ByReader(key[0], label_of(key[0], self.usage.terms))
-                raise TariffdeskError(
-                    Message('"{name}" is defined by way of itself. Correct the book.', name=name)
-                )
+            if key in self._in_progress:
+                raise self._unworkable(key[0], "is defined by way of itself. Correct the book.")
             self._in_progress.append(key)
             try:
                 self._nodes[key] = make()
+            except RecursionError:
+                if self._in_progress[1:]:
+                    raise
+                raise self._unworkable(key[0], TOO_LONG_A_CHAIN) from None
             finally:
                 self._in_progress.pop()
         return self._nodes[key]
+
+    def _unworkable(self, name: str, why: str) -> TariffdeskError:
+        """Return the error for a name that cannot be worked out."""
+        named = ByReader(name, label_of(name, self.usage.terms))
+        return TariffdeskError(Message('"{name}" {why}', name=named, why=why))
 
 
 def whole_months(since: date, start: date, end: date, *, nearest: bool = False) -> int:

@@ -6,6 +6,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from tariffdesk.actions.saved_cases import save_case
 from tariffdesk.library.case_store import Case, SavedCase
 from tariffdesk.library.library import Library
+from tariffdesk.library.locks import WILL_TRY_AGAIN, BusyError
 from tariffdesk.tariff.errors import TariffdeskError
 
 SAVE_AFTER_MILLISECONDS = 600
@@ -61,6 +62,9 @@ class CaseSession(QObject):
                 self.saved, notice = save_case(self._library, self.saved, self.case)
                 if notice:
                     self.forked.emit(notice)
+        except BusyError:
+            self._set_save_error(WILL_TRY_AGAIN)
+            self._timer.start()
         except TariffdeskError as error:
             self._set_save_error(str(error))
         else:

@@ -13,6 +13,7 @@ from tariffdesk.actions.samples import with_samples_added
 from tariffdesk.checks.samples import Sample
 from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
+from tariffdesk.library.locks import WILL_TRY_AGAIN, BusyError
 from tariffdesk.tariff.book import AnyRevision, Book
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.renaming import Renaming
@@ -136,7 +137,7 @@ class EditorSession(QObject):
     def reload(self, only: str | None = None) -> None:
         """Read the books again, or just the book `only`. Call `open` or `close` next."""
         kept = [book for code, book in self.books.items() if only not in (None, code)]
-        self.books = browsing.open_books(self.library, kept, with_hidden=False)
+        self.books = browsing.open_books(self.library, kept, with_hidden=False, skip_damaged=True)
         # A draft that is gone takes its undo history with it.
         self._visited = {
             (book, key): opened
@@ -200,6 +201,9 @@ class EditorSession(QObject):
                 drafting.overwrite(library, book, opened.now, description, renamings)
             else:
                 drafting.save_draft(library, book, opened.now, opened.saved, description, renamings)
+        except BusyError:
+            self.save_error = BusyError(WILL_TRY_AGAIN)
+            self._timer.start()
         except TariffdeskError as error:
             self.save_error = error
         else:

@@ -24,7 +24,7 @@ class Destination(QWidget):
     def __init__(self, library: Library, book: str | None) -> None:
         super().__init__()
         self._rules = rules_by_book(library)
-        choices = book_choices(library)
+        choices = {c: name for c, name in book_choices(library).items() if c in self._rules}
         self._utilities = {code: self._rules[code][-1].utility for code in choices}
         self.books, self.code, self.zone = QComboBox(), QLineEdit(), QComboBox()
         self.books.addItem("A new book", None)
