@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import groupby
 from operator import itemgetter
 
+from tariffdesk.formats.extract.answers import ExtractAnswers
 from tariffdesk.formats.extract.column_specs import FLAGS, column_kinds
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.metering.account import Account
@@ -34,8 +35,16 @@ def monthly(account, *cells, year=2024, **shared):
     return [row(account, days[n], days[n + 1], **shared | own) for n, own in enumerate(cells)]
 
 
+def as_named(book, rows):
+    """Answers that a factor's column holds the factor, however odd its figures."""
+    kinds = column_kinds(book.rates())
+    return ExtractAnswers(column={n: n for row in rows for n in row if kinds.get(n) == "factor"})
+
+
 def rebilled(folder, book, rows, intervals=None, **options):
-    with Extract(write_rows(folder / "extract.csv", rows), book, intervals) as extract:
+    with Extract(
+        write_rows(folder / "extract.csv", rows), book, intervals, None, as_named(book, rows)
+    ) as extract:
         return rebill(extract, book.rates(), **options)
 
 
@@ -108,7 +117,9 @@ def write_prices(path, prices):
 def assert_evaluators_agree(folder, book, rows, intervals=None, prices=None):
     """On errors, warnings and notes too."""
     prices = prices and write_prices(folder / "prices.csv", prices)
-    with Extract(write_rows(folder / "extract.csv", rows), book, intervals, prices) as extract:
+    with Extract(
+        write_rows(folder / "extract.csv", rows), book, intervals, prices, as_named(book, rows)
+    ) as extract:
         columns, exact = (
             rebill(extract, book.rates(), lines=True, singly=s) for s in (False, True)
         )

@@ -75,7 +75,7 @@ def test_a_book_that_has_no_use_for_kvarh_ignores_that_column(tmp_path):
     a_book = book(revision(charge=[charge("energy", "Energy", price=1)]))
     rebilling = rebilled(tmp_path, a_book, [row(kwh=5, kvarh="n/a")])
     assert told(rebilling) == ["5.00"]
-    assert "No use is made of the kVARh" in rebilling.extract.warnings[0]
+    assert 'No use is made of the column "kvarh"' in rebilling.extract.warnings[0]
 
 
 def test_the_rebill_command_takes_market_prices(library, run, tmp_path):

@@ -21,7 +21,8 @@ from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.columns.billing import Tick
 from tariffdesk.rating.columns.row_validation import find_invalid_rows
 from tariffdesk.rating.period.account_run import Vocabularies
-from tariffdesk.studies.rebilling import Rebilling, each_batch
+from tariffdesk.studies.parallel import each_batch
+from tariffdesk.studies.rebilling import Rebilling
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.from_data import validated

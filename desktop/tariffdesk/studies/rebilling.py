@@ -19,7 +19,7 @@ from tariffdesk.metering.validation import check_factors
 from tariffdesk.rating.columns.billing import Tick, bill_rows
 from tariffdesk.rating.columns.outcome import LineKey, LineSum, LineTest, Outcome
 from tariffdesk.studies.factor_labels import factor_labels, name_factors
-from tariffdesk.studies.parallel import each_batch as each_batch
+from tariffdesk.studies.parallel import each_batch
 from tariffdesk.tariff.bill_order import riders_in_order
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.formatting import NOTHING

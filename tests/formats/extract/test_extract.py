@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from openpyxl import Workbook, load_workbook
 
-from tariffdesk.formats.extract.column_specs import exact_numbers
+from tariffdesk.formats.extract.cells import exact_numbers
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.formats.extract.result_file import write_results
 from tariffdesk.studies.rebilling import ENDS_A_DAY_EARLY, rebill
@@ -99,9 +99,9 @@ def test_a_ragged_line_gets_an_error_of_its_own(tmp_path):
         (
             HEAD.replace("end", "To,End Date"),
             "a.csv",
-            'headed "end". Rename .* "To" and "End Date"',
+            '"To" and "End Date" could each be the end date',
         ),
-        (HEAD.replace("kwh", "kwh,KWH"), "a.csv", 'two columns headed "kwh"'),
+        (HEAD.replace("kwh", "kwh,KWH"), "a.csv", '"kwh" and "KWH" could each be'),
         (HEAD.replace("kwh", "kwh,power_facter"), "a.csv", 'mean "power_factor"'),
         (f'{HEAD}A,{APRIL},1\n"B,{APRIL},1\nC,{APRIL},1\n', "a.csv", "quotation mark on line 3"),
         (bytes(range(256)), "a.csv", "not a CSV, Excel or Parquet file"),

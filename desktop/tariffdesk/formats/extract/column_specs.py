@@ -1,197 +1,210 @@
-"""What each column of an extract is, and how its cells are read."""
+"""The columns that an extract may have under a book, and how each one's cells are read."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from difflib import get_close_matches
-from typing import Literal, NamedTuple
+from functools import cached_property
+from typing import Literal
 
-import numpy as np
-from numpy.typing import NDArray
-
+from tariffdesk.formats.extract import cells
+from tariffdesk.formats.extract.answers import AS_FRACTION, IGNORE, IN_CENTS, LINE
+from tariffdesk.formats.extract.line_columns import LineChoices
 from tariffdesk.formats.extract.scratch_table import ROW_ERROR
-from tariffdesk.formats.parse_input import parse_date, parse_number
-from tariffdesk.formats.parse_input.dates import parse_billing_month
-from tariffdesk.formats.parse_input.excel_sheets import EXCEL_DIGITS
-from tariffdesk.formats.parse_input.headings import Fit, HeadingMatcher, heading_key
-from tariffdesk.formats.parse_input.words import parse_yes_no
-from tariffdesk.metering.columns.arrays import SAFE
-from tariffdesk.metering.columns.rows import Numbers
+from tariffdesk.formats.parse_input.dates import split_range
+from tariffdesk.formats.parse_input.words import YES_WORDS, parse_yes_no
 from tariffdesk.metering.period import month_index
 from tariffdesk.tariff.banks import bank_key, banked_periods
-from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError
-from tariffdesk.tariff.formatting import listed, places_of
+from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.rules import YES_NO
-from tariffdesk.tariff.vocabulary import LATER_TERMS, vocabulary
+from tariffdesk.tariff.terms import Term
+from tariffdesk.tariff.vocabulary import LATER_TERMS, period_label, vocabulary
 
 ColumnKind = Literal[
     "text", "day", "month", "riders", "flag", "fees", "billed_total", "opening_bank",
     "quantity", "number", "date", "choice", "yes_no", "items", "factor",
+    "meter", "cycle", "canceled", "days", "span", "read", "outside", "line",
 ]  # fmt: skip
 
-NUMERIC = ("billed_total", "opening_bank", "quantity", "number")
+NUMERIC = ("billed_total", "opening_bank", "quantity", "number", "read", "outside", "line")
 # What comes before a bank's key, in the name of the column of its opening credit.
 OPENING_BANK = "opening_bank_"
 REQUIRED = ("account", "schedule", "start", "end")
 FLAGS = ("history", "first_bill", "final_bill", "estimated", "payout")
-STANDARD: dict[str, ColumnKind] = {
-    "account": "text",
-    "schedule": "text",
-    "start": "day",
-    "end": "day",
-    "billing_month": "month",
-    "riders": "riders",
-    "fees": "fees",
-    "billed_total": "billed_total",
-    "opening_bank_dollars": "opening_bank",
-    "opening_bank_kwh": "opening_bank",
-    ROW_ERROR: "text",
-    **dict.fromkeys(FLAGS, "flag"),
+PREVIOUS, PRESENT, MULTIPLIER, DIALS = READS = (
+    "reads.previous", "reads.present", "reads.multiplier", "reads.dials",
+)  # fmt: skip
+_CANCELS = re.compile(r"\b(cancel|void|revers)", re.IGNORECASE)
+_MOST_DAYS = 10_000
+
+
+@dataclass(frozen=True)
+class Spec:
+    """How a column is read, and what people call it. A `unit` of None is unknown."""
+
+    kind: ColumnKind
+    label: str
+    unit: str | None = None
+    # The label of each code that a cell may have.
+    choices: dict[str, str] = field(default_factory=dict)
+    # Whether it gives a percentage as a fraction, such as 0.03 for 3%.
+    is_fraction: bool = False
+
+    @property
+    def is_rate(self) -> bool:
+        """Whether it holds a price or a percentage, for which a line's amount might be taken."""
+        is_price = (self.unit or "").startswith(("$/", "%"))
+        return is_price and self.kind in ("factor", "number")
+
+    def parse(self, text: str, order: str | None = None) -> object:
+        """Read a cell that is not empty. Dates become ordinals, and months indexes."""
+        match self.kind:
+            case "day" | "date":
+                return cells.parse_day(text, order).toordinal()
+            case "month":
+                return month_index(cells.parse_month(text, order))
+            case "riders":
+                return tuple(cells.own_code(c, self.choices) for c in re.findall(r"[^ ,;]+", text))
+            case "flag" | "yes_no":
+                return parse_yes_no(text)
+            case "canceled":
+                return text.lower() in YES_WORDS or bool(_CANCELS.search(text))
+            case "fees" | "items":
+                return cells.parse_counts(text)
+            case "choice":
+                labeled = (k for k, label in self.choices.items() if label.lower() == text.lower())
+                code = cells.own_code(text, self.choices)
+                return code if code in self.choices else next(labeled, text)
+            case "days":
+                days = abs(cells.parse_figure(text, "days"))
+                if days % 1 or not 0 < days < _MOST_DAYS:
+                    raise TariffdeskError(f'"{text}" is not a number of days. Enter a whole one.')
+                return int(days)
+            case "span":
+                if not (ends := split_range(text)):
+                    raise TariffdeskError(f'"{text}" is not two dates, as in 6/3/24 - 7/2/24.')
+                return tuple(cells.parse_day(end, order).toordinal() for end in ends)
+        return self.figure(text) if self.kind in (*NUMERIC, "factor") else text
+
+    def figure(self, text: str) -> Decimal:
+        """Read a cell of a column of numbers, into the book's unit."""
+        if self.is_fraction:
+            return Decimal(f"{cells.parse_figure(text, '').scaleb(2):f}")
+        return cells.parse_figure(text, self.unit)
+
+
+STANDARD = {
+    "account": Spec("text", "Account"),
+    "schedule": Spec("text", "Schedule or rate code"),
+    "start": Spec("day", "Start date"),
+    "end": Spec("day", "End date"),
+    "billed_total": Spec("billed_total", "Billed total", "$"),
+    "billing_month": Spec("month", "Billing month"),
+    "riders": Spec("riders", "Optional riders"),
+    "fees": Spec("fees", "Fees, with their counts"),
+    "history": Spec("flag", "History only"),
+    "first_bill": Spec("flag", "First bill"),
+    "final_bill": Spec("flag", "Final bill"),
+    "estimated": Spec("flag", "Estimated"),
+    "payout": Spec("flag", "Credit paid out"),
+    "opening_bank_dollars": Spec("opening_bank", "Opening credit, dollars", "$"),
+    "opening_bank_kwh": Spec("opening_bank", "Opening credit, kWh", "kWh"),
+    ROW_ERROR: Spec("text", ""),
 }
-# Only these may go by other names, since a wrong match of any other column would change the bills.
-_WORST_FIT = dict.fromkeys(REQUIRED, Fit.LIKELY) | {"billed_total": Fit.USUAL}
-_STANDARD_UNITS = {"billed_total": "$", "opening_bank_dollars": "$", "opening_bank_kwh": "kWh"}
-
-
-class Layout(NamedTuple):
-    """The place of each known column in a table, and warnings about how its headings were read."""
-
-    places: dict[str, int]
-    warnings: list[str]
+# Columns that are no field of a period. A book that has one of these names keeps its own meaning.
+EXTRA = {
+    "days": Spec("days", "Days of service, in place of a start date"),
+    "dates": Spec("span", "Start and end dates"),
+    "meter": Spec("meter", "Meter"),
+    "cycle": Spec("cycle", "Billing cycle"),
+    "canceled": Spec("canceled", "Marks a canceled bill"),
+    "outside": Spec("outside", "A charge outside the tariff, in the billed total", "$"),
+    PREVIOUS: Spec("read", "Previous read"),
+    PRESENT: Spec("read", "Present read"),
+    MULTIPLIER: Spec("read", "Multiplier"),
+    DIALS: Spec("read", "Dials"),
+}
 
 
 def column_kinds(rates: Rates) -> dict[str, ColumnKind]:
-    """Return the kind of every column that an extract may have under these rates."""
-    sheets = rates.sheets
-    kinds: dict[str, ColumnKind] = {}
+    """Return the kind of every column that gives a period a field under these rates."""
+    return {name: spec.kind for name, spec in _period_specs(rates).items()}
+
+
+def _period_specs(rates: Rates) -> dict[str, Spec]:
+    """Describe every column that gives a period a field under these rates."""
     # A column that an earlier release ignored must not stop an extract that has no use for it.
     unused = [term for name, term in LATER_TERMS.items() if name not in rates.later_terms]
-    for term in (term for rules in rates.rules for term in vocabulary(rules, sheets).values()):
-        if term in unused:
-            continue
-        if term.origin in ("reading", "factor"):
-            kinds[term.name] = "quantity" if term.origin == "reading" else "factor"
-        elif term.origin == "fact" and term.choices == YES_NO:
-            kinds[term.name] = "yes_no"
-        elif term.origin == "fact":
-            kinds[term.name] = "items" if term.kind == "list" else term.kind
-    return kinds | STANDARD | dict.fromkeys(_period_banks(rates), "opening_bank")
+    terms = (term for rules in rates.rules for term in vocabulary(rules, rates.sheets).values())
+    given = (t for t in terms if t.origin in ("reading", "factor", "fact") and t not in unused)
+    banks = {
+        OPENING_BANK + bank_key(period): Spec(
+            "opening_bank", f"Opening credit, {period_label(period, rates.rules[-1])} kWh", "kWh"
+        )
+        for period in banked_periods(rates)
+    }
+    riders = Spec("riders", STANDARD["riders"].label, None, dict.fromkeys(rates.codes("rider"), ""))
+    return {term.name: _spec_of(term) for term in given} | STANDARD | banks | {"riders": riders}
 
 
-def column_units(rates: Rates) -> dict[str, str | None]:
-    """Return the unit in which each column's numbers are read, for `parse_number`."""
-    units: dict[str, str | None] = {}
-    for term in (t for rules in rates.rules for t in vocabulary(rules, rates.sheets).values()):
-        # Where there is no unit, 5% might mean 5 or 0.05. In these two it can only be a fraction.
-        is_fraction = term.origin == "factor" or term.name == "power_factor"
-        # A bare number in an extract is dollars, even where a form would take it as cents.
-        units[term.name] = term.unit.replace("¢", "$") or ("" if is_fraction else None)
-    return units | _STANDARD_UNITS | dict.fromkeys(_period_banks(rates), "kWh")
+def _spec_of(term: Term) -> Spec:
+    """Describe the column of one of the book's readings, factors or account attributes."""
+    kind: ColumnKind
+    if term.origin == "fact":
+        kind = "yes_no" if term.choices == YES_NO else "items" if term.kind == "list" else term.kind
+    else:
+        kind = "quantity" if term.origin == "reading" else "factor"
+    # A bare number in an extract is dollars, even where a form would take it as cents. Where there
+    # is no unit, 5% might mean 5 or 0.05, but in a factor it can only be a fraction.
+    unit = term.unit.replace("¢", "$") or ("" if kind == "factor" else None)
+    is_power_factor = term.name == "power_factor"
+    return Spec(kind, term.label, cells.POWER_FACTOR if is_power_factor else unit, term.choices)
 
 
-def _period_banks(rates: Rates) -> list[str]:
-    """Name the columns of the opening kWh in each time-of-use period's bank."""
-    return [OPENING_BANK + bank_key(period) for period in banked_periods(rates)]
+class BookColumns:
+    """The roles that an extract's columns may have under a book, with or without its drafts.
 
-
-def find_layout(
-    headings: list[str],
-    known: Collection[str],
-    required: Iterable[str],
-    table: str,
-    worst_fit: Mapping[str, Fit] = _WORST_FIT,
-) -> Layout:
-    """Find the `known` columns among a table's headings. `table` is its name in warnings.
-
-    Raises if a required column is missing, or if another heading is nearly that of an absent
-    column, since ignoring it could change the bills.
+    A role is a name in `specs`, perhaps with IN_CENTS or AS_FRACTION after it; or LINE and the
+    codes of some lines; or IGNORE.
     """
-    matcher = HeadingMatcher({name: [name] for name in known if name != ROW_ERROR}, worst_fit)
-    places, renamed = {}, []
-    for name, (fit, found) in matcher.best_places(headings).items():
-        if len(found) > 1 and fit >= Fit.RESPELLED:
-            raise TariffdeskError(f'It has two columns headed "{name}". Keep one of them.')
-        if len(found) == 1:
-            places[name] = found[0]
-            if fit < Fit.EXACT:
-                renamed.append(f'"{headings[found[0]].strip()}" as {name}')
-    if headings[-1:] == [ROW_ERROR]:
-        places[ROW_ERROR] = len(headings) - 1
-    unused = [h.strip() for n, h in enumerate(headings) if h.strip() and n not in places.values()]
-    _refuse_near_misses(unused, [name for name in known if name not in (*places, ROW_ERROR)])
-    if missing := [f'"{name}"' for name in required if name not in places]:
-        quoted = [f'"{heading[:30]}"' for heading in unused[:12]]
-        cure = f"Rename the right ones of {listed(quoted)}." if unused else "Add what is missing."
-        raise TariffdeskError(f"It has no column headed {listed(missing, 'or')}. {cure}")
-    warnings = [f"The {table} is read with {listed(renamed)}."] if renamed else []
-    if unused:
-        columns = "column" if len(unused) == 1 else "columns"
-        names = listed(f'"{heading}"' for heading in unused)
-        warnings.append(f"No use is made of the {columns} {names} of the {table}.")
-    return Layout(dict(sorted(places.items(), key=lambda pair: pair[1])), warnings)
 
+    def __init__(self, book: Book) -> None:
+        self.rates = book.rates(drafts=True)
+        own = _period_specs(book.rates()) if book.has_drafts else {}
+        own |= _period_specs(self.rates)
+        self.specs = own | {name: spec for name, spec in EXTRA.items() if name not in own}
 
-def _refuse_near_misses(unused: list[str], absent: list[str]) -> None:
-    """Raise if an unused heading looks like a misspelling of an absent column's name."""
-    names = {heading_key(name): name for name in absent}
-    for heading in unused:
-        if close := get_close_matches(heading_key(heading), names, n=1, cutoff=0.85):
-            raise TariffdeskError(
-                f'Does the column "{heading}" mean "{names[close[0]]}"? '
-                "If so, head it that way; if not, give it a heading less like it."
-            )
+    @cached_property
+    def lines(self) -> LineChoices:
+        return LineChoices(self.rates)
 
+    def spec(self, role: str) -> Spec | None:
+        """Describe the column that has a role, or return None if there is no such role."""
+        if role.startswith(LINE):
+            labels = [self.lines.labels.get(code, "") for code in role.removeprefix(LINE).split()]
+            return Spec("line", listed(labels), "$") if labels and all(labels) else None
+        name = role.partition(":")[0]
+        if not (spec := self.specs.get(name)) or role == name:
+            return spec
+        if role not in self.other_units(name):
+            return None
+        unit = (spec.unit or "").replace("$", "¢")
+        return replace(spec, unit=unit, is_fraction=role.endswith(AS_FRACTION))
 
-def read_coded_cell(text: str, kind: ColumnKind, unit: str | None) -> object:
-    """Read a cell of any column that is not NUMERIC. Dates become ordinals, and months indexes."""
-    match kind:
-        case "day" | "date":
-            return parse_date(text).toordinal()
-        case "month":
-            return month_index(parse_billing_month(text))
-        case "riders":
-            return tuple(text.split())
-        case "flag" | "yes_no":
-            return parse_yes_no(text)
-        case "fees" | "items":
-            return _parse_counts(text)
-        case "factor":
-            return parse_number(text, unit)
-    return text
+    def other_units(self, name: str) -> list[str]:
+        """List the roles that read a column of prices or percentages in another unit."""
+        spec = self.specs[name]
+        return [name + (AS_FRACTION if spec.unit == "%" else IN_CENTS)] if spec.is_rate else []
 
-
-def _parse_counts(text: str) -> dict[str, Decimal]:
-    """Read codes with their counts, as in "A=4 B=2"."""
-    pairs = [word.partition("=") for word in re.sub(r"\s*=\s*", "=", text).split()]
-    counts = {code: parse_number(count) for code, _, count in pairs if code and count}
-    if len(counts) < len(pairs):
-        raise TariffdeskError(f'"{text}" must give each code once with its count, as in A=4 B=2.')
-    return counts
-
-
-def exact_numbers(plain: NDArray[np.float64], others: Mapping[int, Decimal]) -> Numbers:
-    """Turn floats back into the exact decimals that the file had, and add `others` by row.
-
-    `plain` are floats of decimals of at most EXCEL_DIGITS digits, with NaN where there is none. No
-    two such decimals share a float, so the one that gives the float is the one in the file.
-    """
-    given = ~np.isnan(plain)
-    units, shifts = np.zeros(len(plain), np.int64), np.zeros(len(plain), np.int64)
-    left = np.flatnonzero(given)
-    for places in range(EXCEL_DIGITS + 1):
-        figures = plain[left]
-        scaled = np.rint(figures * 10.0**places)
-        units[left], shifts[left] = scaled, places
-        left = left[scaled / 10.0**places != figures]
-        if not len(left):
-            break
-    places = max([places, *(places_of(number) for number in others.values())])
-    largest = max([int(abs(plain[given]).max(initial=0)), *(int(abs(n)) for n in others.values())])
-    kind = np.int64 if (largest + 1) * 10**places < SAFE else object
-    scales = np.array([10**power for power in range(places + 1)], kind)
-    whole = units.astype(kind) * scales[places - shifts]
-    for row, number in others.items():
-        top, bottom = number.as_integer_ratio()
-        whole[row], given[row] = top * 10**places // bottom, True
-    return Numbers(whole, places, given)
+    def label(self, role: str) -> str:
+        """Say what a column with this role holds."""
+        if role == IGNORE or not (spec := self.spec(role)):
+            return "Left out"
+        if spec.kind == "line":
+            return f"Amount billed for: {spec.label}"
+        if spec.is_fraction:
+            return f"{spec.label}, as a fraction (0.03 for 3%)"
+        unit = spec.unit
+        shows_unit = spec.kind in ("quantity", "number", "factor") and unit != cells.POWER_FACTOR
+        return f"{spec.label}, {unit}" if unit and shows_unit else spec.label

@@ -1,64 +1,68 @@
 """A billing extract: a row for each period of many accounts, read a batch of accounts at a time."""
 
 from collections.abc import Collection
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import replace
-from functools import cached_property
-from itertools import pairwise, starmap
+from functools import cached_property, partial
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tariffdesk.formats.extract import column_specs
-from tariffdesk.formats.extract.batches import EMPTY_CELL, NO_DAY, Batch, CodedColumn
+from tariffdesk.formats.extract.answers import ExtractAnswers
+from tariffdesk.formats.extract.batches import Batch
+from tariffdesk.formats.extract.cells import cell_content
+from tariffdesk.formats.extract.column_specs import BookColumns
+from tariffdesk.formats.extract.extract_file import ExtractFile
 from tariffdesk.formats.extract.interval_table import IntervalTable
+from tariffdesk.formats.extract.layout import Column, Layout
+from tariffdesk.formats.extract.loaded_table import LoadedTable
 from tariffdesk.formats.extract.meter_table import MeterTable
-from tariffdesk.formats.extract.scratch_table import ROW_ERROR, Scratch, SourceTable, load_table
-from tariffdesk.formats.parse_input.excel_sheets import EXCEL_DIGITS
-from tariffdesk.formats.parse_input.headings import heading_key
+from tariffdesk.formats.extract.rate_codes import CodeInUse
+from tariffdesk.formats.extract.scratch_table import ROW_ERROR, Scratch, SourceTable
+from tariffdesk.formats.extract.screening import Screening
 from tariffdesk.metering.columns.arrays import Ints
-from tariffdesk.metering.columns.rows import Rows
+from tariffdesk.metering.columns.rows import Numbers, Rows
 from tariffdesk.metering.intervals import MarketPrices
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError, naming
 
-BATCH_ROWS = 400_000
+BATCH_ROWS = 200_000
 BATCH_INTERVALS = 8_000_000
-# The commonest spellings of a number, which SQL reads. Any other goes to `parse_number`.
-_PLAIN = r"-?[0-9]*\.?[0-9]+"
-_GROUPED_DIGITS = r"([1-9][0-9]{0,2}(,[0-9]{3})+|[0-9]+)(\.[0-9]+)?"
+# Columns that say nothing of what a bill should be, so that a batch does not need them.
+_NOT_FOR_BILLING = (None, "line", "cycle", "canceled")
+_NO_INTERVALS = "An account that has several services takes no intervals. Give each one's usage."
 
 
 class Extract(AbstractContextManager["Extract"]):
     """An open extract, loaded into a scratch database. Close it when done.
 
-    Rows are counted from 0, in the file's order. `accounts` are the account numbers, and
-    `account_of` is each row's place among them.
+    Rows are counted from 0, in the file's order, without those that are `left_out`. `accounts` are
+    the account numbers, and `account_of` is each row's place among them. An account with several
+    services is there once for each. `factors` are those that will be entered for every bill.
     """
 
     def __init__(
         self,
-        path: Path,
+        path: Path | ExtractFile,
         book: Book,
         intervals: Path | None = None,
         market_prices: Path | None = None,
+        answers: ExtractAnswers | None = None,
+        factors: Collection[str] = (),
     ) -> None:
-        self.path, self.scratch = path, Scratch()
-        self._warnings: list[str] = []
+        self.path, self.scratch = path if isinstance(path, Path) else path.path, Scratch()
+        self.answers = answers or ExtractAnswers()
         self.intervals: IntervalTable | None = None
         self._market_prices: MarketPrices | None = None
-        approved, drafted = book.rates(), book.rates(drafts=True)
-        self._kinds = column_specs.column_kinds(approved) | column_specs.column_kinds(drafted)
-        self._units = column_specs.column_units(approved) | column_specs.column_units(drafted)
-        self._places: dict[str, int] = {}
         try:
             if intervals:
                 with naming(intervals.name):
-                    with_kvarh = "kvarh" in drafted.later_terms
-                    zone = approved.timezone
+                    with_kvarh = "kvarh" in book.rates(drafts=True).later_terms
                     adds_meters = any(sheet.meters_added for sheet in book.revisions)
                     table = MeterTable if adds_meters else IntervalTable
+                    zone = book.rates().timezone
                     self.intervals = table(intervals, self.scratch, zone, with_kvarh)
             if market_prices:
                 # It brings the whole reader of usage files, which few extracts need.
@@ -67,9 +71,15 @@ class Extract(AbstractContextManager["Extract"]):
                 with naming(market_prices.name):
                     if not intervals:
                         raise TariffdeskError("Market prices need a table of intervals. Add one.")
-                    self._market_prices = read_market_prices(market_prices, approved.timezone)
-            with naming(path.name):
-                load_table(path, self.scratch, self._load)
+                    self._market_prices = read_market_prices(market_prices, book.rates().timezone)
+            with naming(self.path.name), ExitStack() as stack:
+                file = (
+                    stack.enter_context(closing(ExtractFile(path)))
+                    if isinstance(path, Path)
+                    else path
+                )
+                columns, given = BookColumns(book), [*factors, *(["kwh"] if intervals else [])]
+                file.load(columns, self.answers, given, partial(self._load, columns))
         except BaseException:
             self.close()
             raise
@@ -86,32 +96,55 @@ class Extract(AbstractContextManager["Extract"]):
     @property
     def warnings(self) -> list[str]:
         """What was assumed in reading it and its intervals, so far."""
-        of_intervals = self.intervals.warnings if self.intervals else []
-        return list(dict.fromkeys(self._warnings + of_intervals))
+        of_intervals = [*self.intervals.warnings] if self.intervals else []
+        if self.intervals and self._has_several_services:
+            of_intervals.append(_NO_INTERVALS)
+        return list(dict.fromkeys(self.layout.warnings + self._screening.warnings + of_intervals))
+
+    @property
+    def left_out(self) -> int:
+        """The number of the file's rows that are totals, canceled bills or unwanted rate codes."""
+        return self._screening.left_out
+
+    @property
+    def rate_codes(self) -> list[CodeInUse]:
+        """The distinct cells of the schedule's column, with what each was taken as."""
+        return self._screening.rate_codes
+
+    @property
+    def unreadable(self) -> list[str]:
+        """Why some of its dates, codes or choices cannot be read: one reason for each column."""
+        cells = (c for name, c in self._screening.coded.items() if name != "schedule")
+        reasons = ([*(e for n, e in c.errors.items() if n or not c.texts)] for c in cells)
+        return [own[0] for own in reasons if own]
 
     @property
     def columns(self) -> list[str]:
         """The names of the known columns that it has."""
-        return [name for name in self._places if name != ROW_ERROR]
+        return [c.name for c in self.layout.columns if c.spec and c.name != ROW_ERROR]
 
     @cached_property
     def accounts(self) -> list[str]:
-        """The distinct account numbers."""
-        return self._distinct_texts("account")
-
-    @property
-    def schedules(self) -> list[str]:
-        """The distinct schedule codes. The first is "", for an empty cell."""
-        return self._coded["schedule"].texts
+        """The account number of each service."""
+        guarded = ('="', "'")
+        return [cell_content(n) if n.startswith(guarded) else n for n in self._account_cells]
 
     @cached_property
-    def schedule_of(self) -> NDArray[np.int32]:
-        """Each row's place in `schedules`."""
-        return self._fetch_column(self._code_sql("schedule"))
+    def schedules(self) -> list[str]:
+        """The code of the schedule for each distinct cell. The first is "", for an empty cell."""
+        return [m.schedule if m else "" for m in self._screening.coded["schedule"].values]
 
-    def _cell_sql(self, name: str) -> str:
-        """Return SQL for a column's text in the scratch table `extract`."""
-        return f"c{self._places[name]}"
+    def labels(self, name: str) -> tuple[list[str], NDArray[np.int32]] | None:
+        """Return the texts of the "meter" or "cycle" column, and each row's place among them."""
+        if column := self.layout.extra(name):
+            return self._screening.coded[name].texts, self._table.codes(column)
+        return None
+
+    def amounts(self, column: Column) -> Numbers:
+        """Return every row's cents in a column of a line's amounts."""
+        numbers = self._screening.numbers(column)
+        assert numbers
+        return numbers.to_places(2)
 
     def batches(self, rows: int = BATCH_ROWS) -> list[range]:
         """Split the accounts into ranges of about that many rows at most.
@@ -123,7 +156,7 @@ class Extract(AbstractContextManager["Extract"]):
             account_rows = self.intervals.account_rows
             # A batch reads past the intervals of accounts that the extract lacks, so they count.
             ends = np.maximum.accumulate(
-                [account_rows[n].end if n in account_rows else 0 for n in self.accounts]
+                [account_rows[n].end if n in account_rows else 0 for n in self._account_cells]
             )
             weights = np.maximum(weights, np.diff(ends, prepend=0) / BATCH_INTERVALS)
         reached = np.cumsum(weights)
@@ -135,128 +168,46 @@ class Extract(AbstractContextManager["Extract"]):
 
         If `known` is given, only those columns are read.
         """
-        kinds = {n: self._kinds[n] for n in self._places if known is None or n in known}
-        numeric = [name for name, kind in kinds.items() if kind in column_specs.NUMERIC]
-        wanted = [
-            f"coalesce(n{self._places[name]}, 'nan')" if name in numeric else self._code_sql(name)
-            for name in kinds
+        columns = [
+            column
+            for column in self.layout.columns
+            if column.kind not in _NOT_FOR_BILLING
+            and (known is None or column.name in known or self._is_needed(column, known))
         ]
-        within = f"FROM extract WHERE place BETWEEN {accounts.start} AND {accounts.stop - 1}"
-        with self.scratch.cursor() as cursor:
-            fetched = cursor.execute(f"SELECT rowid, {', '.join(wanted)} {within}").fetchnumpy()
-            places, *arrays = map(np.asarray, fetched.values())
-            columns = dict(zip(kinds, arrays, strict=True))
-            starts = self._coded["start"].numbers(columns["start"], NO_DAY)
-            # One key sorts by account and then by start, as a day's ordinal is below 2**20.
-            order = np.argsort(columns["account"].astype(np.int64) * 2**20 + starts, kind="stable")
-            batch = Batch({name: column[order] for name, column in columns.items()}, self._coded)
-            for name in numeric:
-                odd = np.flatnonzero(np.isinf(columns[name]))
-                query = f"SELECT {self._cell_sql(name)} {within} AND isinf(n{self._places[name]})"
-                texts = [text for (text,) in cursor.execute(query).fetchall()] if len(odd) else []
-                rows = np.argsort(order)[odd].tolist() if texts else []
-                odd_cells = dict(zip(rows, texts, strict=True))
-                batch.read_numbers(name, self._units.get(name), odd_cells)
-        loads = self.intervals.read(accounts, self.accounts) if self.intervals else None
+        found = self._screening
+        batch = Batch(columns, self._table.fetch(columns, accounts), found.coded, found.extra_days)
+        loads = self.intervals.read(accounts, self._metered_accounts) if self.intervals else None
         loads = loads and replace(loads, market_prices=self._market_prices)
-        return batch.rows(kinds, loads), places[order]
+        return batch.rows(loads, found.errors, found.shared), batch.places
 
-    def _load(self, source: SourceTable) -> None:
-        """Find the source's columns, and copy them into the scratch table `extract`.
+    @staticmethod
+    def _is_needed(column: Column, known: Collection[str]) -> bool:
+        """Return whether a column that is no field of a period helps to give those `known`."""
+        gives = {"read": "kwh", "outside": "billed_total", "meter": ROW_ERROR}
+        return column.kind in ("days", "span") or gives.get(column.kind or "") in known
 
-        Numeric columns become floats. The others become enums, so that each distinct text is read
-        only once.
-        """
-        # A book may have no use for kVARh, but their heading is no misspelling of kvar.
-        headed = [heading_key(heading) for heading in source.headings]
-        idle = ["kvarh"] if "kvarh" not in self._kinds and headed.count("kvarh") == 1 else []
-        self._places, self._warnings = column_specs.find_layout(
-            source.headings, [*self._kinds, *idle], column_specs.REQUIRED, "extract"
-        )
-        if idle:
-            del self._places["kvarh"]
-            self._warnings.append("No use is made of the kVARh, since no sheet goes by them.")
-        numeric = {
-            place: self._units.get(name)
-            for name, place in self._places.items()
-            if self._kinds[name] in column_specs.NUMERIC
-        }
-        coded = [place for place in self._places.values() if place not in numeric]
-        account = f"c{self._places['account']}"
-        texts = ", ".join(
-            f"{source.text_sql(place)} AS c{place}" for place in self._places.values()
-        )
-        filled = " OR ".join(f"c{place} <> ''" for place in self._places.values())
-        read = [f"c{place}" for place in coded] + [*starmap(_number_sql, numeric.items())]
-        read[coded.index(self._places["account"])] = f"trim(coalesce({account}, '')) AS {account}"
-        kept = [f"c{p}::e{p} AS c{p}" for p in coded] + [f"n{p}, odd{p} AS c{p}" for p in numeric]
-        with self.scratch.cursor() as cursor:
-            cursor.execute(
-                f"CREATE TABLE raw AS SELECT {', '.join(read)} "
-                f"FROM (SELECT {texts} FROM {source.table}) WHERE {filled}"
-            )
-            for place in coded:
-                distinct = f"SELECT DISTINCT c{place} AS a FROM raw WHERE a NOT NULL ORDER BY a"
-                if self.intervals and f"c{place}" == account:
-                    # In the order of their intervals, so that a batch's are read in one piece.
-                    metered = np.array(["", *self.intervals.account_rows], object)
-                    cursor.register("metered", {"a": metered, "b": np.arange(len(metered))})
-                    distinct = (
-                        f"SELECT a FROM ({distinct}) LEFT JOIN metered USING (a) ORDER BY b, a"
-                    )
-                cursor.execute(f"CREATE TYPE e{place} AS ENUM ({distinct})")
-            cursor.execute(
-                f"CREATE TABLE extract AS SELECT *, enum_code({account})::INTEGER AS place "
-                f"FROM (SELECT {', '.join(kept)} FROM raw); DROP TABLE raw"
-            )
-            first = cursor.execute(f"SELECT enum_first(NULL::e{account[1:]})").fetchall()[0][0]
-        self.account_of = self._fetch_column("place")
-        if not len(self):
-            raise TariffdeskError("It has no rows under its headings.")
-        coded_names = (name for name, place in self._places.items() if place in coded)
-        self._coded = {
-            name: CodedColumn.parse(
-                name, self._kinds[name], self._units.get(name), self._distinct_texts(name)
-            )
-            for name in coded_names
-            if name != "account"
-        }
-        self._coded["account"] = CodedColumn(
-            [], [], {} if first else {0: EMPTY_CELL.format("account")}
-        )
+    def _load(self, book: BookColumns, source: SourceTable, layout: Layout) -> None:
+        """Copy the source's columns into the scratch database, and look them over."""
+        self.layout, used = layout, [column for column in layout.columns if column.spec]
+        metered = self.intervals.account_rows if self.intervals else None
+        self._table = LoadedTable(self.scratch, source, used, metered)
+        self._screening = Screening(self._table, layout, book, self.answers)
+        self.account_of, self.schedule_of = self._screening.service_of, self._screening.schedule_of
 
-    def _code_sql(self, name: str) -> str:
-        """Return SQL for a coded column's codes, or for each row's place among the accounts."""
-        return (
-            "place"
-            if name == "account"
-            else f"coalesce(enum_code({self._cell_sql(name)})::INT + 1, 0)"
-        )
+    @cached_property
+    def _account_cells(self) -> list[str]:
+        """Each service's cell in the column of accounts."""
+        texts = self._table.texts(self.layout.needed("account"))
+        return [texts[code] for code in self._screening.account_code.tolist()]
 
-    def _fetch_column(self, sql: str) -> NDArray[np.int32]:
-        """Fetch one SQL expression for every row of the extract."""
-        with self.scratch.cursor() as cursor:
-            return np.asarray(cursor.execute(f"SELECT {sql} AS a FROM extract").fetchnumpy()["a"])
+    @property
+    def _has_several_services(self) -> bool:
+        return not np.diff(self._screening.account_code).all()
 
-    def _distinct_texts(self, name: str) -> list[str]:
-        """Return the distinct texts of a coded column, in the order of their codes."""
-        with self.scratch.cursor() as cursor:
-            query = f"SELECT unnest(enum_range(NULL::e{self._places[name]})) AS a"
-            return list(cursor.execute(query).fetchnumpy()["a"])
-
-
-def _number_sql(place: int, unit: str | None) -> str:
-    """Return SQL for a numeric column as floats (n0), and as the text of the other cells (odd0).
-
-    A cell that is not a number in a common spelling has the float infinity.
-    """
-    cell, is_short = f"c{place}", f"strlen(c{place}) <= {EXCEL_DIGITS}"
-    dollar_sign = r"\$?" if not unit or unit.startswith("$") else ""
-    formatted = f" *-?{dollar_sign}{_GROUPED_DIGITS} *"
-    bare = f"replace(replace({cell}, ',', ''), '$', '')"
-    return (
-        f"CASE WHEN {is_short} AND regexp_full_match({cell}, '{_PLAIN}') THEN {cell}::DOUBLE "
-        f"WHEN {is_short} AND regexp_full_match({cell}, '{formatted}') THEN {bare}::DOUBLE "
-        f"WHEN {cell} NOT NULL THEN 'inf' END AS n{place}, "
-        f"CASE WHEN isinf(n{place}) THEN {cell} END AS odd{place}"
-    )
+    @cached_property
+    def _metered_accounts(self) -> list[str]:
+        """The name by which each service's intervals are found, or "" if it shares an account."""
+        counts = np.bincount(self._screening.account_code)[self._screening.account_code]
+        return [
+            n if count == 1 else "" for n, count in zip(self._account_cells, counts, strict=True)
+        ]

@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from tariffdesk.formats.extract.column_specs import find_layout
+from tariffdesk.formats.extract.interval_headings import find_layout
 from tariffdesk.formats.extract.round_times import on_round_times
 from tariffdesk.formats.extract.scratch_table import ROW_ERROR, Scratch, SourceTable, load_table
 from tariffdesk.formats.parse_input import parse_number

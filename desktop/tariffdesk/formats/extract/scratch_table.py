@@ -1,10 +1,13 @@
 """Opens a CSV, Excel or Parquet file as a table in a scratch DuckDB database."""
 
 import csv
+import errno
 import glob
-from collections.abc import Callable, Iterator
+import os
+import re
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,24 +16,28 @@ from uuid import uuid4
 
 import duckdb
 
+from tariffdesk.formats.extract import table_rows
 from tariffdesk.formats.files import guard_reading, likely_encodings, replacing
-from tariffdesk.formats.parse_input.delimited_text import SAMPLED_LINES, find_delimiter, stream_rows
+from tariffdesk.formats.parse_input.delimited_text import (
+    SAMPLED_LINES,
+    SAVE_AGAIN,
+    find_delimiter,
+    stream_rows,
+)
 from tariffdesk.formats.parse_input.excel_sheets import (
     EXCEL_DIGITS,
-    cell_text,
-    needs_slow_reader,
-    read_sheets,
+    OLD_EXCEL_SIGNATURE,
+    ZIP_SIGNATURE,
 )
 from tariffdesk.tariff.errors import TariffdeskError
 
-EXCEL = (".xlsx", ".xlsm", ".xls")
 PARQUET = (".parquet", ".pq")
 MEMORY = "768MB"
 # The column in which a normalized copy says what was wrong with a line.
 ROW_ERROR = "#fault"
-# A report's title rows have fewer cells than any table has headings.
-FEWEST_HEADINGS, MOST_TITLE_ROWS = 3, 20
 _SNIFFED_BYTES = 2**18
+# DuckDB passes on the system's own words for a full disk, with no number.
+_DISK_FULL = (os.strerror(errno.ENOSPC), "not enough space on the disk", "quota exceeded")
 
 
 def sql_string(text: object) -> str:
@@ -62,8 +69,28 @@ class Scratch:
                 cursor.execute("SET enable_progress_bar = false")
                 yield cursor
         except duckdb.Error as error:
-            reason = str(error).splitlines()[0].partition("Error: ")[2].rstrip(".")
-            raise TariffdeskError(f"{reason}. Check the file, and the disk's space.") from error
+            raise self._explained(error) from error
+
+    def no_space_error(self) -> TariffdeskError:
+        """Return the error for a temporary folder that has no room for the work."""
+        return TariffdeskError(
+            f"There is no room to work in the temporary folder, {self.folder.parent}. "
+            "Free some space on its disk."
+        )
+
+    def _explained(self, error: duckdb.Error) -> TariffdeskError:
+        """Put one of DuckDB's errors into a sentence, without its SQL or JSON."""
+        text = str(error)
+        if _is_disk_full(error):
+            return self.no_space_error()
+        if isinstance(error, duckdb.OutOfMemoryException):
+            return TariffdeskError(
+                "There is too little memory or temporary disk space for it. Free some, or split it."
+            )
+        if wrapped := re.search(r'"exception_message":"((?:[^"\\]|\\.)*)"', text):
+            text = f"Error: {wrapped[1]}"
+        reason = text.splitlines()[0].partition("Error: ")[2].rstrip(".")
+        return TariffdeskError(f"{reason}. Check the file, and the disk's space.")
 
     def define_number_function(self, name: str, read: Callable[[str], float | None]) -> None:
         """Let SQL call a Python function that turns text into a float, or into NULL."""
@@ -85,6 +112,9 @@ class SourceTable:
     types: list[str]
     # The column that numbers its rows, if they can be fetched by number.
     line: str = ""
+    # Whether each visible sheet of a workbook is read, and what to say of those that are not.
+    sheets: Mapping[str, bool] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
 
     def text_sql(self, place: int) -> str:
         """Return SQL for a column as text, NULL where it is empty."""
@@ -100,31 +130,92 @@ class SourceTable:
         return cell if kind == "VARCHAR" else f"{cell}::VARCHAR"
 
 
-def load_table(path: Path, scratch: Scratch, load: Callable[[SourceTable], None]) -> None:
-    """Call `load` with the file's table.
+class TableFile:
+    """A file that can be loaded as a table many times. Any copy of it is kept in `scratch`.
 
-    DuckDB reads a well-formed UTF-8 file where it lies. If it then meets a ragged line, `load` is
-    called again with a normalized copy, which is also how any other text or workbook is read.
+    DuckDB reads a well-formed UTF-8 file where it lies. Any other text or workbook is read through
+    a normalized copy. `sheets` says of some of a workbook's sheets whether to read them.
     """
-    with guard_reading(path):
-        if path.suffix.lower() in PARQUET:
-            return load(_open_parquet(path, scratch))
-        if path.suffix.lower() in EXCEL:
-            return load(_normalized_copy(_first_sheet_rows(path), scratch))
-        delimiter, encodings = _sniff(path)
-        try:
-            if encodings[0] != "utf-16":
-                with suppress(UnicodeDecodeError):
-                    headings = next(stream_rows(path, delimiter, encodings[0]), [])
-                    if _may_be_headings(headings):
-                        return load(_open_csv(path, headings, delimiter))
-        except TariffdeskError as error:
-            if not isinstance(error.__cause__, duckdb.InvalidInputException):
-                raise
-        for encoding in encodings:
+
+    def __init__(
+        self, path: Path, scratch: Scratch, sheets: Mapping[str, bool] | None = None
+    ) -> None:
+        self.path, self.sheets, self._scratch = path, sheets or {}, scratch
+        self._source: SourceTable | None = None
+        self._is_copy = False
+
+    def load(self, load: Callable[[SourceTable], None]) -> None:
+        """Call `load` with the table. If it meets a ragged line, call it again with a copy."""
+        with guard_reading(self.path):
+            self._source = self._source or self._open()
+            try:
+                load(self._source)
+            except TariffdeskError as error:
+                is_text = not self._is_copy and not self._source.line
+                if not (is_text and isinstance(error.__cause__, duckdb.InvalidInputException)):
+                    raise
+                self._source = self._copy_text()
+                load(self._source)
+
+    def _open(self) -> SourceTable:
+        """Describe the file as a table, going by its first bytes since its suffix may mislead."""
+        with self.path.open("rb") as file:
+            start = file.read(_SNIFFED_BYTES)
+        if start.startswith(b"PAR1") or self.path.suffix.lower() in PARQUET:
+            return _open_parquet(self.path, self._scratch)
+        is_workbook = self.path.suffix.lower() in (".xlsx", ".xlsm")
+        if is_workbook or start.startswith((ZIP_SIGNATURE, OLD_EXCEL_SIGNATURE)):
+            found = table_rows.workbook_table(self.path.read_bytes(), self.sheets)
+            copy = self._copy(found.headings, found.rows)
+            return replace(copy, sheets=found.sheets, warnings=found.warnings)
+        self._encodings = likely_encodings(start)
+        lines = start.decode(self._encodings[0], "replace").splitlines()
+        if re.match(r"\s*<(\?xml|!doctype|html|table|meta)", "".join(lines[:5]), re.IGNORECASE):
+            raise TariffdeskError(f"It is a web page or XML, and not a table. {SAVE_AGAIN}")
+        self._delimiter = find_delimiter(lines[:SAMPLED_LINES])
+        if self._encodings[0] != "utf-16":
+            with suppress(UnicodeDecodeError):
+                rows = stream_rows(self.path, self._delimiter, self._encodings[0])
+                top = [*islice(rows, table_rows.TOP_ROWS)]
+                if table_rows.find_headings(top) == 0:
+                    return _open_csv(self.path, top[0], self._delimiter)
+        return self._copy_text()
+
+    def _copy_text(self) -> SourceTable:
+        """Make the normalized copy of a text file, in the first encoding that fits."""
+        for encoding in self._encodings:
             with suppress(UnicodeError):
-                return load(_normalized_copy(stream_rows(path, delimiter, encoding), scratch))
+                rows = stream_rows(self.path, self._delimiter, encoding)
+                return self._copy(*table_rows.split_headings(rows))
         raise TariffdeskError("It is not a CSV, Excel or Parquet file. Save it as one of them.")
+
+    def _copy(self, headings: list[str], rows: Iterator[list[str]]) -> SourceTable:
+        """Copy rows to a CSV file with a cell for each heading, and a last for the row's error."""
+        path, width = self._scratch.folder / f"{uuid4().hex}.csv", len(headings)
+        try:
+            with path.open("w", encoding="utf-8", newline="") as file:
+                copied = (_with_error_cell(cells, width) for cells in rows)
+                csv.writer(file).writerows(chain([[""] * (width + 1)], copied))
+        except OSError as error:
+            raise self._scratch.no_space_error() if error.errno == errno.ENOSPC else error from None
+        self._is_copy = True
+        return _open_csv(path, [*headings, ROW_ERROR] if headings else [], ",")
+
+
+def _with_error_cell(cells: list[str], width: int) -> list[str]:
+    """Return a row of that width, and after it a cell that says whether it had another."""
+    problem = ""
+    if len(cells) < width or any(cells[width:]):
+        problem = (
+            f"The row has {len(cells)} cells for {width} headings. "
+            "Enter one for each, and put quotes around any that holds a comma."
+        )
+    return [*cells[:width], *[""] * (width - len(cells)), problem]
+
+
+def load_table(path: Path, scratch: Scratch, load: Callable[[SourceTable], None]) -> None:
+    """Call `load` with the table of a file that is read only once."""
+    TableFile(path, scratch).load(load)
 
 
 def save_table(cursor: duckdb.DuckDBPyConnection, query: str, path: Path) -> None:
@@ -133,7 +224,16 @@ def save_table(cursor: duckdb.DuckDBPyConnection, query: str, path: Path) -> Non
     with replacing(path) as temporary:
         # Made here, so that a folder that cannot be written to is reported in plain words.
         temporary.touch()
-        cursor.execute(f"COPY ({query}) TO {sql_string(temporary.resolve())} ({options})")
+        try:
+            cursor.execute(f"COPY ({query}) TO {sql_string(temporary.resolve())} ({options})")
+        except duckdb.Error as error:
+            if _is_disk_full(error) and temporary.name in str(error):
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)) from error
+            raise
+
+
+def _is_disk_full(error: duckdb.Error) -> bool:
+    return any(words.lower() in str(error).lower() for words in _DISK_FULL)
 
 
 def escape_path(path: Path) -> str:
@@ -166,53 +266,3 @@ def _open_csv(path: Path, headings: list[str], delimiter: str) -> SourceTable:
         "strict_mode = true, hive_partitioning = false)"
     )
     return SourceTable(table, headings, ["VARCHAR"] * len(headings))
-
-
-def _sniff(path: Path) -> tuple[str, list[str]]:
-    """Return a text file's delimiter and its likely encodings, judging by its first lines."""
-    with path.open("rb") as file:
-        start = file.read(_SNIFFED_BYTES)
-    encodings = likely_encodings(start)
-    lines = start.decode(encodings[0], "replace").splitlines()
-    return find_delimiter(lines[:SAMPLED_LINES]), encodings
-
-
-def _first_sheet_rows(path: Path) -> Iterator[list[str]]:
-    """Yield the rows of a workbook's first sheet as text, none shorter than an earlier one."""
-    data, width = path.read_bytes(), 0
-    # The fast reader gives #N/A and its like as empty, which would pass for absent.
-    for _, rows in islice(read_sheets(data, fast=not needs_slow_reader(data)), 1):
-        for row in rows:
-            width = max(width, len(row))
-            yield [*map(cell_text, row), *[""] * (width - len(row))]
-
-
-def _may_be_headings(cells: list[str]) -> bool:
-    """Return whether a row has too many filled cells to be a title."""
-    return sum(bool(cell.strip()) for cell in cells) >= FEWEST_HEADINGS
-
-
-def _without_titles(rows: Iterator[list[str]]) -> Iterator[list[str]]:
-    """Skip the rows above the first that has enough cells to be headings."""
-    top = [*islice(filter(any, rows), MOST_TITLE_ROWS + 1)]
-    first = next((place for place, cells in enumerate(top) if _may_be_headings(cells)), 0)
-    return chain(top[first:], rows)
-
-
-def _normalized_copy(rows: Iterator[list[str]], scratch: Scratch) -> SourceTable:
-    """Copy rows to a CSV file with a cell for each heading, and a last for the row's error."""
-    rows = _without_titles(rows)
-    path, headings = scratch.folder / f"{uuid4().hex}.csv", next(rows, [])
-    width = len(headings)
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow([""] * (width + 1))
-        for cells in filter(any, rows):
-            problem = ""
-            if len(cells) < width or any(cells[width:]):
-                problem = (
-                    f"The row has {len(cells)} cells for {width} headings. "
-                    "Enter one for each, and put quotes around any that holds a comma."
-                )
-            writer.writerow([*cells[:width], *[""] * (width - len(cells)), problem])
-    return _open_csv(path, [*headings, ROW_ERROR] if headings else [], ",")

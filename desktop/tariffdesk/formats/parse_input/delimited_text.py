@@ -31,7 +31,7 @@ def find_delimiter(lines: Sequence[str]) -> str:
     def score(delimiter: str) -> tuple[int, int, int]:
         rows = [next(csv.reader([line], delimiter=delimiter), []) for line in sample]
         rows = [[cell.strip() for cell in row] for row in rows if len(row) > 1]
-        found = [(any(map(is_dated, row)), any(map(_is_number, row))) for row in rows]
+        found = [(any(map(is_dated, row)), any(map(is_number, row))) for row in rows]
         return sum(map(all, found)), sum(map(any, found)), len(rows)
 
     return max(DELIMITERS, key=score)
@@ -62,7 +62,7 @@ def split_rows(text: str) -> tuple[Rows, str]:
             f"Row {len(rows) + 1} is not CSV: a quote may be left open. {SAVE_AGAIN}"
         ) from None
     if '="' in text or "'" in text:
-        rows = [[_without_excel_guard(cell) for cell in row] for row in rows]
+        rows = [[without_excel_guard(cell) for cell in row] for row in rows]
     return rows, delimiter
 
 
@@ -115,7 +115,7 @@ def pad_rows(rows: Rows) -> Rows:
     return [row + [""] * (width - len(row)) for row in rows]
 
 
-def _is_number(cell: str) -> bool:
+def is_number(cell: str) -> bool:
     """Return whether the cell is a number, with at most a word after it for its unit."""
     written = split_number(cell)
     if not written or not re.fullmatch(r"[%¢]|[A-Za-z]{0,5}", written.suffix):
@@ -126,10 +126,10 @@ def _is_number(cell: str) -> bool:
 def _refuse_open_quote(row: list[str], number: int, delimiter: str) -> None:
     """Raise if a cell has swallowed the rows after it, as it does when its quote is not closed."""
     swallowed = (line.split(delimiter) for cell in row for line in cell.splitlines()[1:])
-    if any(any(map(is_dated, cells)) and any(map(_is_number, cells)) for cells in swallowed):
+    if any(any(map(is_dated, cells)) and any(map(is_number, cells)) for cells in swallowed):
         raise TariffdeskError(f"Row {number} opens a quote and does not close it. Close it.")
 
 
-def _without_excel_guard(cell: str) -> str:
+def without_excel_guard(cell: str) -> str:
     """Remove the marks that keep Excel from taking a cell as a number: ="007" and '007."""
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.lstrip("'")

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
+from difflib import get_close_matches
 from enum import IntEnum, auto
 from functools import lru_cache
 from typing import NamedTuple
@@ -50,12 +51,20 @@ _DEMAND = r"(demand|max|maximum|peak|measured|metered|actual|in)"
 _OTHER_NAMES = {
     Fit.USUAL: {
         "account": r"(account|acct)( (no|num|nbr|number|id))?",
+        "meter": r"meter( (no|number|id|serial( number)?))?",
+        "cycle": r"(bill|billing|read|reading|meter)? cycle( (no|number|code|id))?",
+        "canceled": (
+            r"(is )?(cancel(l?ed)?|void(ed)?|revers(ed|al))( (flag|ind|indicator|code))?|"
+            r"((bill|billing|segment) )?status|(transaction|trans|tran|bill|record) type"
+        ),
         "schedule": r"(rate )?sched(ule)?( code)?|rate|tariff",
         "start": rf"{_OF_PERIOD}(from|start|begin)( date)?|(previous|prior) read date",
         "end": rf"{_OF_PERIOD}(to|end)( date)?|(present|current) read date",
         "billed_total": r"((amount|total) billed|bill(ed)? (amount|total))( dollars)?",
     },
     Fit.LIKELY: {
+        "account": r"(customer|cust|member|service|utility) (account|acct)( (no|number|id))?",
+        "schedule": r"(rate|tariff) (id|name|no|number|plan)|tariff code",
         "start": rf"{_OF}(from|start|begin|beginning)( read)?( date)?|{_BEFORE} ({_READ} )?date",
         "end": (
             rf"{_OF}(to|end|ending|thru|through)( read)?( date)?|({_NOW} )?{_READ} date|date read"
@@ -153,6 +162,13 @@ def expanded_words(heading: str) -> list[str]:
 def heading_key(heading: str) -> str:
     """Return the letters and digits by which headings are compared: "Bill Amt." is billamount."""
     return "".join(expanded_words(heading))
+
+
+def near_miss(heading: str, names: Iterable[str]) -> str | None:
+    """Return the column's name that a heading nearly spells, if there is one."""
+    by_key = {heading_key(name): name for name in names}
+    close = get_close_matches(heading_key(heading), by_key, n=1, cutoff=0.85)
+    return by_key[close[0]] if close else None
 
 
 def _lowered(heading: str) -> str:

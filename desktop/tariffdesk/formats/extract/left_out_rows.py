@@ -1,0 +1,138 @@
+"""Finds the rows of an extract that are not to be billed: totals, and canceled bills."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from decimal import Decimal
+from typing import NamedTuple
+
+from tariffdesk.formats.extract.batches import CodedColumn
+from tariffdesk.formats.extract.layout import Column, Layout
+from tariffdesk.formats.extract.loaded_table import LoadedTable
+from tariffdesk.formats.extract.rate_codes import RateCodes
+from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.formatting import counted
+
+_DIGIT, _TOTAL = re.compile("[0-9]"), re.compile("total", re.IGNORECASE)
+
+
+class LeftOut(NamedTuple):
+    """Some rows that are left out, and the warning that says so."""
+
+    rows: list[int]
+    warning: str
+
+
+class _Entry(NamedTuple):
+    """One of several rows with the same account, meter and dates. `figures` has None for empty."""
+
+    row: int
+    schedule: str
+    is_marked: bool
+    total: Decimal | None
+    figures: tuple[Decimal | None, ...]
+
+    @property
+    def is_reversal(self) -> bool:
+        return any(figure is not None and figure < 0 for figure in self.figures)
+
+
+def rows_that_are_no_bills(
+    table: LoadedTable, layout: Layout, coded: Mapping[str, CodedColumn], codes: RateCodes
+) -> LeftOut:
+    """Find totals, footers and repeated headings. They have no dates, so none could be billed."""
+    dated = layout.dated
+    undated = " AND ".join(
+        _has_code(table, c, [n for n, t in enumerate(coded[c.name].texts) if not _DIGIT.search(t)])
+        for c in dated
+    )
+    named = [layout.needed("account"), layout.needed("schedule")]
+    figures = [*layout.of_kind("quantity"), *layout.of_kind("billed_total")]
+    found = {}
+    for row, cells in table.cells([*named, *dated, *figures], f"WHERE {undated}"):
+        account, schedule, *rest = cells
+        says_nothing = not codes.meaning(schedule) and not _DIGIT.search("".join(rest))
+        if not account or says_nothing or _TOTAL.search(" ".join(cells)):
+            found[row] = next(filter(None, cells), "")
+    example = next((text for text in found.values() if re.search("[A-Za-z]", text)), "")
+    such_as = f', such as "{example[:40]}"' if example else ""
+    text = f"Left out: {counted(len(found), 'row')} of totals or headings{such_as}."
+    return LeftOut([*found], text)
+
+
+def canceled_rows(table: LoadedTable, layout: Layout, coded: Mapping[str, CodedColumn]) -> LeftOut:
+    """Find each row that cancels a bill, with that bill, and any other that is marked as canceled.
+
+    A row cancels another of the same account, meter and dates if it has the same figures with the
+    opposite sign; or the same figures, and a mark.
+    """
+    mark, total = layout.extra("canceled"), layout.named("billed_total")
+    marks = [n for n, is_on in enumerate(coded["canceled"].values) if is_on] if mark else []
+    is_marked = _has_code(table, mark, marks) if mark else "false"
+    figures = [c for c in layout.of_kind("quantity") if c.spec and c.spec.unit in ("kWh", "kW")]
+    signed = [*figures, *([total] if total else [])]
+    is_suspect = " OR ".join([is_marked, *(f"n{c.place} < 0 OR isinf(n{c.place})" for c in signed)])
+    keys = [*layout.dated, *layout.of_kind("meter")]
+    by = ", ".join(["place", f"c{keys[0].place}"])
+    suspects = f"(SELECT {by} FROM extract WHERE {is_suspect}) AS suspects"
+    picked = f"SEMI JOIN {suspects} USING ({by}) QUALIFY count(*) OVER (PARTITION BY {by}) > 1"
+    named = [layout.needed("schedule"), layout.needed("account")]
+    marked = {row for (row,) in table.query(f"SELECT rowid FROM extract WHERE {is_marked}")}
+    alike = defaultdict[tuple[str, ...], list[_Entry]](list)
+    for row, (schedule, *cells) in table.cells([*named, *keys, *signed], picked):
+        numbers = [_figure(c, text) for c, text in zip(signed, cells[len(keys) + 1 :], strict=True)]
+        entry = _Entry(
+            row, schedule, row in marked, numbers.pop() if total else None, tuple(numbers)
+        )
+        alike[tuple(cells[: len(keys) + 1])].append(entry)
+    paired = {row for entries in alike.values() for pair in _pairs(entries) for row in pair}
+    told = []
+    if paired:
+        rows = "the row that cancels it" if len(paired) == 2 else "the rows that cancel them"
+        told.append(f"Left out: {counted(len(paired) // 2, 'bill')}, and {rows}.")
+    if mark and (others := marked - paired):
+        told.append(
+            f'Left out: {counted(len(others), "row")} that "{mark.label}" marks as canceled.'
+        )
+    return LeftOut([*paired | marked], " ".join(told))
+
+
+def _pairs(entries: list[_Entry]) -> Iterator[tuple[int, int]]:
+    """Yield the rows of each bill and its cancellation, among entries for the same dates."""
+    left = [*entries]
+    # A cancellation may have no mark and no negative usage, and only a negative total.
+    for entry in sorted(entries, key=lambda e: (not e.is_reversal, not e.is_marked)):
+        if entry not in left:
+            continue
+        undone = [other for other in left if other is not entry and _undoes(entry, other)]
+        if not undone and entry.is_marked and sum(not other.is_marked for other in left) > 1:
+            same = (entry.total, entry.figures)
+            undone = [o for o in left if not o.is_marked and (o.total, o.figures) == same]
+        if undone:
+            bill = min(undone, key=lambda o: (o.schedule != entry.schedule, not o.is_marked))
+            left = [other for other in left if other is not entry and other is not bill]
+            yield bill.row, entry.row
+
+
+def _undoes(entry: _Entry, bill: _Entry) -> bool:
+    """Return whether a row has a bill's figures with the opposite sign, wherever it gives any."""
+    if bill.is_reversal:
+        return False
+    if entry.total is not None and bill.total is not None and entry.total != -bill.total:
+        return False
+    pairs = zip(entry.figures, bill.figures, strict=True)
+    is_same_size = all(not own or abs(own) == other for own, other in pairs)
+    return is_same_size and (entry.is_reversal or bool(entry.total and bill.total))
+
+
+def _figure(column: Column, text: str) -> Decimal | None:
+    """Read a cell of a column of numbers, or return None if it is empty or cannot be read."""
+    with suppress(TariffdeskError):
+        return column.spec.figure(text) if column.spec and text else None
+    return None
+
+
+def _has_code(table: LoadedTable, column: Column, codes: list[int]) -> str:
+    """Return SQL that is true where a coded column has one of these codes."""
+    return f"{table.code_sql(column)} IN ({', '.join(map(str, codes))})" if codes else "false"
