@@ -6,16 +6,18 @@ from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import AfterValidator, Field, PlainValidator, model_serializer, model_validator
 
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.calendars import DAY, month_end
+from tariffdesk.tariff.calendars import DAY, Seasons, month_end
 from tariffdesk.tariff.formatting import grouped, round_half_away
 from tariffdesk.tariff.messages import FileKey, Message, label_and_key
 from tariffdesk.tariff.practice import DatesMean
 from tariffdesk.tariff.record import YEARS, Day, Key, Number, Record, about, exact_number
+
+T = TypeVar("T")
 
 LONGEST_PERIOD_DAYS = 400
 LARGEST_COUNT = 10**7
@@ -347,6 +349,20 @@ class Period(_WithQuantities):
             return date.fromisoformat(f"{self.billing_month}-01")
         return self.last_day.replace(day=1)
 
+    def by_month(self, answer: Callable[[date], T]) -> T:
+        """Answer a question about the billing month, which is given as its first day.
+
+        In columns, one plan then serves every month with the same answer. Reading `month` is as
+        right, but needs a plan for each month.
+        """
+        return answer(self.month)
+
+    def season_on(self, day: date, seasons: Seasons) -> str:
+        """Return the name of the season that one of its days is in."""
+        if seasons.by == "date":
+            return seasons.of(day, day).name
+        return self.by_month(lambda month: seasons.of(day, month).name)
+
     @property
     def month_end(self) -> date:
         """The last day of the billing month."""
@@ -355,12 +371,22 @@ class Period(_WithQuantities):
     @property
     def month_name(self) -> str:
         """The billing month as text, such as "July 2024"."""
-        return f"{month_name[self.month.month]} {self.month.year}"
+        return name_month(self.month)
+
+    @property
+    def month_in_error(self) -> str:
+        """`month_name`, for an error's message. Columns word an error again for each month."""
+        return self.month_name
 
     @property
     def dates(self) -> str:
         """The two printed dates as text, such as "1 Jul 2024 to 1 Aug 2024"."""
         return Message("{start} to {end}", start=self.start, end=self.end)
+
+
+def name_month(day: date) -> str:
+    """Write a day's month, such as "July 2024"."""
+    return f"{month_name[day.month]} {day.year}"
 
 
 def month_index(day: date) -> int:

@@ -40,6 +40,7 @@ class Timetable:
     def __post_init__(self) -> None:
         self._minutes_by_day: dict[date, tuple[str, ...]] = {}
         self._windows_by_day: dict[date, tuple[Window, ...]] = {}
+        self._season: str | None = None
 
     @classmethod
     def of(
@@ -206,13 +207,19 @@ class Timetable:
 
     def _find_windows(self, day: date) -> tuple[Window, ...]:
         """Find the windows that apply on a day, by its season, weekday and holidays."""
-        season = self.seasons.of(day, self.period.month).name if self.seasons else None
+        season = self._season_on(day)
         return tuple(
             window
             for window in self.calendar.windows
             if window.applies(day, season)
             and not any(self._holiday(name).falls_on(day) for name in window.except_holidays)
         )
+
+    def _season_on(self, day: date) -> str | None:
+        """Return a day's season, if there are seasons. That of a billing month is found once."""
+        if self.seasons and (self._season is None or self.seasons.by == "date"):
+            self._season = self.period.season_on(day, self.seasons)
+        return self._season
 
     def _holiday(self, name: str) -> Holiday:
         """Find one of the book's holidays by name, or raise."""

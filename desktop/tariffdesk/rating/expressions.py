@@ -97,6 +97,10 @@ class Names(ABC):
     def constant(self, value: Decimal, label: str, unit: str) -> Node:
         """Make the input for a figure that the book states."""
 
+    def is_among(self, name: str, keys: Collection[str]) -> bool:
+        """Return whether a named choice has one of these keys."""
+        return not self.choice(name).isdisjoint(keys)
+
     def lines(self, groups: tuple[str, ...]) -> Node:
         """Return the total of the bill's lines so far that are in these groups."""
         raise TariffdeskError("only a charge can refer to the lines of a bill.")
@@ -216,9 +220,9 @@ class Names(ABC):
         """Lower what a condition requires of one name."""
         if needs.given is not None and self.given(name) != needs.given:
             return FALSE
-        if needs.one_of and self.choice(name).isdisjoint(needs.one_of):
+        if needs.one_of and not self.is_among(name, needs.one_of):
             return FALSE
-        if needs.none_of and not self.choice(name).isdisjoint(needs.none_of):
+        if needs.none_of and self.is_among(name, needs.none_of):
             return FALSE
         if not (limits := needs.limits):
             return TRUE

@@ -228,7 +228,7 @@ def _fixed_pieces(charge: Fixed, context: Context) -> Iterator[Piece]:
             return
         installments = len(charge.months)
         span = g.const(due) if installments == 1 else g.op("/", g.const(due), g.const(installments))
-    elif charge.months and scope.period.month.month not in charge.months:
+    elif charge.months and not scope.period.by_month(lambda month: month.month in charge.months):
         return
     elif charge.per == "year":
         span = _share_of_year(charge, scope)

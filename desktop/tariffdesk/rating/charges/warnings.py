@@ -211,12 +211,10 @@ def _factors_out_of_force(scopes: list[Scope]) -> Iterator[Caution]:
 
 def _skipped_or_repeated_months(scope: Scope) -> Iterator[Caution]:
     """Warn if the read dates skip or repeat a billing month in which something falls due."""
-    present = scope.period.month.month
     for charge in (charge for sheet in scope.part.sheets for charge in sheet.charges):
         if isinstance(charge, CreditBank):
             months = (*charge.payout_months, *charge.expiry_months)
-            is_first = charge.holds == "kwh" and not charge.payout_after_netting
-            which = "the first" if is_first and present in charge.payout_months else "the last"
+            which = "the last"
         elif isinstance(charge, Fixed):
             months, which = charge.months, "the first" if charge.per == "year" else "both"
         else:
@@ -228,6 +226,10 @@ def _skipped_or_repeated_months(scope: Scope) -> Iterator[Caution]:
             outcome = "missed" if which == "both" else "on this bill"
             yield _slip_caution("No bill has", month, outcome, formerly="missed")
         if is_repeated:
+            present = scope.period.month.month
+            if isinstance(charge, CreditBank) and present in charge.payout_months:
+                is_first = charge.holds == "kwh" and not charge.payout_after_netting
+                which = "the first" if is_first else which
             yield _slip_caution("Two bills have", present, f"on {which}", formerly="on both")
 
 

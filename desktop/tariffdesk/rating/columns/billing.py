@@ -39,6 +39,9 @@ from tariffdesk.rating.period.readings import DisagreementError
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError, message_of
 
+# An evaluator keeps a column for every node, so it takes no more rows than this.
+ROWS_AT_A_TIME = 30_000
+
 # Called with how many more rows are done. It may raise, to stop the work.
 Tick = Callable[[int], object]
 
@@ -106,7 +109,8 @@ class _ColumnBilling:
                 elif group.uses_bank:
                     banked.append((group, plan))
                 else:
-                    self._bill(group, plan, group.rows)
+                    for first in range(0, len(group.rows), ROWS_AT_A_TIME):
+                        self._bill(group, plan, group.rows[first : first + ROWS_AT_A_TIME])
         if banked:
             self._bill_in_turns(banked)
         # An undecided history row has by now sent its account's later bills to the exact evaluator.
@@ -123,12 +127,11 @@ class _ColumnBilling:
         if isinstance(problem, UnsharedError | DisagreementError | EarlierMissingError):
             self._outcome.exact[rows] = True
             return
-        spans = grouped_by(
-            number_distinct_rows(self._rows.start[rows], self._rows.end[rows])[0], rows
-        )
-        # A missing reading's message names only the month, which the rows share. Any other error
-        # may name its row's own dates, so it is raised again for each pair of dates.
-        for alike in [rows] if isinstance(problem, MissingError) else spans:
+        # An error may name its row's month, so it is raised again for each. Any but a missing
+        # reading may name the row's dates too.
+        table = self._rows
+        named = [table.month, *(() if isinstance(problem, MissingError) else table.printed)]
+        for alike in grouped_by(number_distinct_rows(*(each[rows] for each in named))[0], rows):
             first = alike[0] == rows[0]
             error = problem if first else next(self._batch.lower_groups(alike[:1], _plan_group))[1]
             assert isinstance(error, TariffdeskError)

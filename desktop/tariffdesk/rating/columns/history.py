@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from tariffdesk.metering.columns.arrays import Flags, Ints
+from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, number_distinct_rows
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating.columns import fraction_columns as n
 from tariffdesk.rating.columns.evaluator import ColumnValue
@@ -78,9 +78,9 @@ class LookBackWindows:
         return self.rows.month % 12
 
     def are_short(self, look_back: LookBack, since_first_bill: bool, rows: Ints) -> Flags:
-        """Flag the rows that lack a month that the look-back wants. `rows` share their month."""
-        month, present = self.rows.month, int(self.rows.month[rows[0]])
-        since = np.full(len(rows), present - look_back.months)
+        """Flag the rows that lack a month that the look-back wants."""
+        month, present = self.rows.month, self.rows.month[rows]
+        since = present - look_back.months
         if since_first_bill:
             first_bill = self._last_first_bill[rows]
             since = np.where(
@@ -99,11 +99,10 @@ class LookBackWindows:
             return np.asarray(earlier + opened[rows] <= present - since)
         # Two periods in one billing month count once.
         counts = counts & (np.diff(months, axis=0, prepend=-1) != 0) & (months < present)
-        # `wanted[k]` is how many of the last k months the look-back counts.
-        wanted = np.cumsum(
-            [0, *(look_back.counts(present - back - 1) for back in range(look_back.months))]
-        )
-        short: Flags = (counts & (months >= since)).sum(axis=0) < wanted[present - since]
+        # `in_a_year[n]` is how many of a year's first n months the look-back counts.
+        in_a_year = np.cumsum([0, *map(look_back.counts, range(12))])
+        before, until = (m // 12 * in_a_year[12] + in_a_year[m % 12] for m in (since, present))
+        short: Flags = (counts & (months >= since)).sum(axis=0) < until - before
         return short
 
     @cached_property
@@ -123,21 +122,25 @@ class PastFigures:
     """One figure that is looked back on, such as kW, in every row of a batch.
 
     `SharedScope.past` makes it, and fills it a shape at a time. Until then a row is undecided.
+    A `chained` figure rests on its own earlier values, so it is filled a month at a time as well.
     """
 
-    def __init__(self, windows: LookBackWindows, shape: Ints) -> None:
-        self._windows, self._shape = windows, shape
+    def __init__(self, windows: LookBackWindows, shape: Ints, chained: bool) -> None:
+        if chained:
+            shape, _ = number_distinct_rows(shape, windows.rows.month)
+        self._windows, self._shape, self._chained = windows, shape, chained
+        self._members = grouped_by(shape, np.arange(len(shape)))
         self._claimed = np.zeros(shape.max() + 1, bool)
         self._values = ColumnStore(len(shape))
         self._undecided, self._counts = np.ones((2, len(shape)), bool)
         self._missing = np.zeros(len(shape), bool)
 
-    def claim_new_shapes(self, rows: Ints, look_back: LookBack) -> Iterator[int]:
-        """Yield each shape that these rows look back on and that the caller must now fill in.
+    def claim_new_shapes(self, rows: Ints, look_back: LookBack) -> Iterator[Ints]:
+        """Yield the rows of each shape that these look back on, and that the caller must fill in.
 
         A billing demand rests on those before it, so for that every earlier shape is, oldest first.
         """
-        if look_back.billed:
+        if self._chained:
             month = self._windows.rows.month[rows[0]]
             shapes = np.flatnonzero(~self._claimed & (self._months < month))
             shapes = shapes[self._months[shapes].argsort()]
@@ -147,7 +150,7 @@ class PastFigures:
         for shape in shapes.tolist():
             if not self._claimed[shape]:
                 self._claimed[shape] = True
-                yield shape
+                yield self._members[shape]
 
     @cached_property
     def _months(self) -> Ints:
@@ -156,10 +159,10 @@ class PastFigures:
         months[self._shape] = self._windows.rows.month
         return months
 
-    def store(self, rows: Ints, figure: ColumnValue, chained: bool) -> None:
+    def store(self, rows: Ints, figure: ColumnValue) -> None:
         """Store the figure's value in these rows."""
         column, self._undecided[rows] = figure
-        if chained:
+        if self._chained:
             # Each percentage adds decimal places, which would pile up from month to month.
             reduced = n.ratios(column.tops(len(rows)), column.scale)
             column = FractionColumn(reduced.top, reduced.scale, column.under)

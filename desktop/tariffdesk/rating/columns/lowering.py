@@ -12,6 +12,7 @@ import numpy as np
 
 from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, number_distinct_rows
 from tariffdesk.metering.columns.rows import Rows
+from tariffdesk.metering.period import month_index
 from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Caution
 from tariffdesk.rating.columns import fraction_columns as n
@@ -22,6 +23,7 @@ from tariffdesk.rating.columns.fraction_columns import FractionColumn
 from tariffdesk.rating.columns.history import LookBackWindows, PastFigures
 from tariffdesk.rating.columns.intervals import SharedIntervals, UnsharedError
 from tariffdesk.rating.columns.shapes import find_shapes
+from tariffdesk.rating.columns.shared_period import SharedPeriod
 from tariffdesk.rating.expressions import MissingError
 from tariffdesk.rating.period.account_run import AccountRun, Balance, Usage, Vocabularies
 from tariffdesk.rating.period.billing_months import MonthSpan
@@ -34,6 +36,7 @@ from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.terms import Term
 
 T = TypeVar("T")
+LONGEST_SHARED_MONTHS = 24
 # Gives an input's values in the rows that it is asked for.
 ColumnSource = Callable[[Ints], FractionColumn]
 
@@ -100,10 +103,13 @@ class RowGroup(AccountRun):
         self.optional: set[g.Node] = set()
         self._opening_balances: dict[str, Balance] = {}
         self._intervals: SharedIntervals | None = None
+        self._months = self._find_months()
 
     def add_first_row(self) -> Usage:
         """Add the first row's period to the run, with intervals that stand for every row's."""
         usage = self.add_period(self.batch.rows.period(self.rows[0]))
+        if len(self._months) > 1:
+            usage.period = SharedPeriod.of(usage.period, self)
         self._intervals = self.batch.metered.attach_intervals(self.rows[0], usage)
         return usage
 
@@ -112,7 +118,27 @@ class RowGroup(AccountRun):
         if (differing := answers != answers[0]).any():
             self._waiting.append(self.rows[differing])
             self.rows = self.rows[~differing]
+            self._months = self._find_months()
         return bool(answers[0])
+
+    def by_month(self, answer: Callable[[date], T]) -> T:
+        """Answer for the first row's billing month, and split off the rows that differ."""
+        first, *others = self._months
+        try:
+            found = answer(first)
+            differing = [month for month in others if answer(month) != found]
+        except TariffdeskError:
+            # The book fails in some month, so each is asked by itself.
+            differing = others
+        if differing:
+            self.split_on(np.isin(self.batch.rows.month[self.rows], [*map(month_index, differing)]))
+        return answer(first)
+
+    def _find_months(self) -> list[date]:
+        """List the first days of the rows' billing months, with the first row's first."""
+        months = self.batch.rows.month[self.rows]
+        distinct = np.flatnonzero(np.bincount(months)).tolist()
+        return [date(m // 12, m % 12 + 1, 1) for m in dict.fromkeys((int(months[0]), *distinct))]
 
     def varying_input(self, source: ColumnSource) -> g.Node:
         """Make an input whose value in each row comes from `source`."""
@@ -226,15 +252,18 @@ class SharedScope(Scope):
         """Find what each row looks back on, and split the group by whether there is any."""
         group, batch = self._group, self._batch
         self.usage.used.earlier_periods = True
+        if look_back.billed or look_back.months > LONGEST_SHARED_MONTHS:
+            # A chain is worked a month at a time. So is a long look-back, to save memory.
+            group.by_month(month_index)
         # An earlier billing demand is the same whichever sheets ask for it.
         rules = () if look_back.billed else (look_back.clause, sheet, *self.part.sheets)
         asks = (look_back.name, look_back.defining, look_back.billed, look_back.is_of_all_service)
         key = (*asks, look_back.weighs, *map(id, rules))
         if key not in batch.figures:
-            batch.figures[key] = PastFigures(batch.windows, batch.shape)
+            batch.figures[key] = PastFigures(batch.windows, batch.shape, bool(look_back.billed))
         figures = batch.figures[key]
-        for shape in figures.claim_new_shapes(group.rows, look_back):
-            self._fill_figures(figures, batch.members[shape], look_back, sheet, lower_figure)
+        for rows in figures.claim_new_shapes(group.rows, look_back):
+            self._fill_figures(figures, rows, look_back, sheet, lower_figure)
         if group.split_on(figures.any_undecided(group.rows, look_back)):
             raise UnsharedError
         if not group.split_on(figures.count(group.rows, look_back) > 0):
@@ -288,7 +317,7 @@ class SharedScope(Scope):
                 figures.mark_missing(earlier.rows)
             elif not isinstance(node, Exception) and not earlier.uses_bank:
                 figure = earlier.evaluator(earlier.rows)(node)
-                figures.store(earlier.rows, figure, chained=bool(look_back.billed))
+                figures.store(earlier.rows, figure)
 
     def of_months(self, answer: Callable[[MonthSpan], T]) -> T:
         """Answer for the first row's billing months, and split off the rows that differ."""

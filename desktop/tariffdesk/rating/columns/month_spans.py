@@ -16,10 +16,10 @@ class MonthSpans:
         self._rows = rows
 
     def of(self, rows: Ints) -> tuple[Ints, list[MonthSpan]]:
-        """Return the distinct spans of rows that share a month, after each row's place in them."""
+        """Return the distinct spans of some rows, after each row's place in them."""
         table, gap = self._rows, self._follows_gap
         before, after = self._sharing_setups
-        traits = (self.opened, self.served, self._length, gap, before, after)
+        traits = (table.month, self.opened, self.served, self._length, gap, before, after)
         which, examples = number_distinct_rows(*(trait[rows] for trait in traits))
         return which, [
             MonthSpan(

@@ -3,6 +3,7 @@
 A *trait* is an array with an entry for each row, and rows share a shape if all their traits are
 equal. Lowering must not be able to tell such rows apart, except by the values of its inputs. So
 whatever else it asks of a period must be among the traits here, or be asked of a `SharedScope`.
+The billing month is not a trait: a `SharedPeriod` splits the rows if lowering asks about it.
 """
 
 from collections.abc import Iterator
@@ -47,11 +48,13 @@ def find_shapes(rates: Rates, rows: Rows, *more: NDArray[Any]) -> tuple[Ints, In
     span, examples = number_distinct_rows(
         rows.start, rows.end - rows.start, rows.month - rows.end // 31
     )
-    spans = (rows.start[examples], rows.end[examples], rows.month[examples])
+    start, end, month = rows.start[examples], rows.end[examples], rows.month[examples]
     undated = Period.model_construct()
     timetables = (Timetable(*each[:3], undated, each[3], rates.events) for each in hours)
-    live = (flags for each in timetables for flags in live_periods(each, *spans).T)
-    by_dates, _ = number_distinct_rows(*_date_traits(rates, sheets, *spans), *live)
+    live = (flags for each in timetables for flags in live_periods(each, start, end, month).T)
+    # Intervals are summed by the first row's season, so rows that have them share only a month.
+    months = [month] if rows.loads else []
+    by_dates, _ = number_distinct_rows(*_date_traits(rates, sheets, start, end), *live, *months)
     figures = _figure_traits(rows, {calendar.partition for calendar, *_ in hours})
     return number_distinct_rows(
         _setup_trait(rows), by_dates[span], *_proration_traits(rates, rows), *figures, *more
@@ -90,12 +93,10 @@ def _hours_in_use(rates: Rates, sheets: list[Revision]) -> set[Hours]:
     }
 
 
-def _date_traits(
-    rates: Rates, sheets: list[Revision], start: Ints, end: Ints, month: Ints
-) -> Traits:
-    """Yield what lowering asks of dates: the month, the changes spanned, and the length."""
+def _date_traits(rates: Rates, sheets: list[Revision], start: Ints, end: Ints) -> Traits:
+    """Yield what lowering asks of dates: the changes spanned, and the length."""
     changes = {revision.effective.toordinal() for revision in (*rates.rules, *sheets)}
-    # A value that goes by the billing month needs no edge, since the month is a trait.
+    # A value that goes by the billing month needs no edge, since the period is asked.
     by_date = {f.name for s in sheets for f in s.factors if f.basis != "billing_month"}
     changes |= {day.toordinal() for name in by_date for day in rates.table_of(name).changes}
     changes |= set(_event_changes(rates))
@@ -105,7 +106,7 @@ def _date_traits(
         held = [[s.holds(date.fromordinal(day)) for s in seasons.seasons] for day in days.tolist()]
         changes |= set(days[1:][np.diff(held, axis=0).any(axis=1)].tolist())
     edges, length = np.array(sorted(changes)), end - start
-    yield from (month, edges.searchsorted(start, "right"), edges.searchsorted(end - 1, "right"))
+    yield from (edges.searchsorted(start, "right"), edges.searchsorted(end - 1, "right"))
     # A factor is stale or not by a period's last day alone.
     valid_to = {f.vouched_to.toordinal() for s in sheets for f in s.factors if f.vouched_to}
     yield np.array(sorted(valid_to), np.int64).searchsorted(end - 1)

@@ -8,7 +8,7 @@ from itertools import pairwise
 from tariffdesk.metering.period import Period
 from tariffdesk.tariff.bill_order import riders_in_order
 from tariffdesk.tariff.book import Rates
-from tariffdesk.tariff.calendars import DAY
+from tariffdesk.tariff.calendars import DAY, month_end
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.factors import Basis, Factor
 from tariffdesk.tariff.formatting import short_date
@@ -48,10 +48,17 @@ def deciding_day(basis: Basis, period: Period, day: date) -> date:
     return period.first_day if basis == "start" else period.last_day
 
 
+def _has_taken_effect(revision: Revision, basis: Basis, period: Period, day: date) -> bool:
+    """Return whether a revision has taken effect for `day` of a period, on that basis."""
+    if basis == "billing_month":
+        return period.by_month(lambda month: revision.effective <= month_end(month))
+    return revision.effective <= deciding_day(basis, period, day)
+
+
 def revision_for(rates: Rates, code: str, period: Period, day: date) -> Revision | None:
     """Find the revision of a sheet that bills one day of a period, if any is in force."""
     for revision in reversed(rates.series[code]):
-        if code in rates.pinned or revision.effective <= deciding_day(revision.basis, period, day):
+        if code in rates.pinned or _has_taken_effect(revision, revision.basis, period, day):
             return None if revision.withdrawn else revision
     return None
 
@@ -67,7 +74,7 @@ def factor_for(
     for revision in reversed(rates.series[code]):
         factor = next((factor for factor in revision.factors if factor.name == name), None)
         basis = factor.basis if factor else revision.basis
-        if code in rates.pinned or revision.effective <= deciding_day(basis, period, day):
+        if code in rates.pinned or _has_taken_effect(revision, basis, period, day):
             if factor is None or revision.withdrawn:
                 return None
             row = dated_value(rates, factor, period, day)
@@ -174,7 +181,7 @@ def _season_changes(rates: Rates, period: Period, part: Part) -> set[date]:
     for seasons in in_use.values():
         if seasons.by == "date":
             days = [part.start + n * DAY for n in range(part.days)]
-            named = [(day, seasons.of(day, period.month).name) for day in days]
+            named = [(day, period.season_on(day, seasons)) for day in days]
             changes |= {day for (_, before), (day, now) in pairwise(named) if before != now}
     return changes
 

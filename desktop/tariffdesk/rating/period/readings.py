@@ -87,7 +87,7 @@ class Readings:
             return node
         if (timetable := self._timetable(term)) and (why := events.unlisted_error(timetable, term)):
             raise MissingError(why, term)
-        label, month = in_sentence(term.label), self._usage.period.month_name
+        label, month = in_sentence(term.label), self._usage.period.month_in_error
         what = ByReader(
             Message("{key} ({label})", key=FileKey(term.name), label=label), f"the {label}"
         )

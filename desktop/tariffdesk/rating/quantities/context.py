@@ -1,7 +1,7 @@
 """Names as one sheet sees them, within one part of one period."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from datetime import date
 from decimal import Decimal
 from typing import Self
@@ -81,6 +81,12 @@ class Context(Names):
             raise self._not_defined(name)
         return frozenset((key,))
 
+    def is_among(self, name: str, keys: Collection[str]) -> bool:
+        """Return whether a choice has one of these keys, asking no more than that of the month."""
+        if name == "month" and self.terms[name].kind == "choice" and not self.classified(name):
+            return self.scope.period.by_month(lambda month: str(month.month) in keys)
+        return super().is_among(name, keys)
+
     def _not_defined(self, name: str) -> MissingError:
         """Make the error for a name that only other schedules define."""
         return MissingError(
@@ -97,7 +103,7 @@ class Context(Names):
         scope, period, name = self.scope, self.scope.period, term.name
         if name == "season":
             seasons = seasons_of(self.sheet, scope.usage.rules)
-            return seasons.of(scope.part.start, period.month).name if seasons else None
+            return period.season_on(scope.part.start, seasons) if seasons else None
         if name == "month":
             return str(period.month.month)
         if name in ("first_bill", "final_bill"):

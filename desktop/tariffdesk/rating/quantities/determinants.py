@@ -80,15 +80,17 @@ def _average_over_hours(
 def _lower_history(rule: History, context: Context) -> Node:
     """Lower the highest, total or average of a figure over recent billing months."""
     scope, unit = context.scope, unit_of(rule.of, context.terms)
-    month, months = scope.period.month.month, rule.months or ALL_MONTHS
+    by_month, months = scope.period.by_month, rule.months or ALL_MONTHS
     look_back = LookBack(
         rule.of,
-        min(months, month - 1) if rule.this_year_only else months,
+        by_month(lambda month: min(months, month.month - 1)) if rule.this_year_only else months,
         rule.in_months,
         defining=context.defining,
         this_month=rule.with_present or rule.with_earlier_bills,
     )
-    includes_present = rule.with_present and (not rule.in_months or month in rule.in_months)
+    includes_present = rule.with_present and by_month(
+        lambda month: look_back.counts(month.month - 1)
+    )
     if (term := context.terms.get(rule.of)) and term.whole == "kw" and rule.take == "average":
         # A month with none of the hours has no demand to average, as an earlier one has not.
         includes_present = includes_present and scope.readings.has_hours(term)
@@ -103,9 +105,9 @@ def _lower_history(rule: History, context: Context) -> Node:
     node = (g.highest if rule.take == "highest" else g.add)(*present, *before)
     if rule.take == "average" and (past or present):
         # Two bills that share a month of service have one month's energy, but a demand each.
-        by_month = unit in ("kWh", "days", "$")
-        own = len(present) and (not by_month or scope.of_months(lambda span: span.served > 0))
-        node = g.op("/", node, past.count(own, by_month) if past else g.ONE)
+        summed = unit in ("kWh", "days", "$")
+        own = len(present) and (not summed or scope.of_months(lambda span: span.served > 0))
+        node = g.op("/", node, past.count(own, summed) if past else g.ONE)
     if not look_back.is_of_all_service:
         scope.warn_of_short_history(rule.label, look_back, since_first_bill=True)
     return g.Step(rule.label, unit, node, scope.usage.index)

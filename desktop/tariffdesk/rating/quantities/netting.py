@@ -203,7 +203,7 @@ def _netting_spans(context: Context) -> list[_Span]:
         schedule = part.sheets[0]
         seasons = seasons_of(schedule, rules)
         seasonal = any(name == "season" for c in schedule.charges for _, name in names_used(c))
-        season = seasons.of(part.start, scope.period.month).name if seasons and seasonal else ""
+        season = scope.period.season_on(part.start, seasons) if seasons and seasonal else ""
         return rule.by_period, id(schedule), season
 
     runs = [list(run) for _, run in groupby(map(context.in_period, scope.siblings), terms_of)]
