@@ -2,6 +2,7 @@
 
 Run it from the project's root: python -m tests.benchmarks.audit
 With --accuracy it counts how often the diagnosis is right, on more bills than the tests try.
+With --memory [WORD...] it measures the memory for 48 and 480 bills, in the cases with those words.
 """
 
 import random
@@ -11,6 +12,7 @@ from collections import Counter
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from functools import partial
 
 from dateutil.relativedelta import relativedelta
 
@@ -19,18 +21,19 @@ from tariffdesk.documents.letter import letter_pdf
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.workbooks.audit import audit_workbook
 from tests.audit import planting
+from tests.benchmarks.rebill_timing import python
 from tests.making import account, bundled, period
 
 MONTHS = 48
-TARGET_SECONDS = 2
+TARGET_SECONDS, TARGET_MEGABYTES = 2, 400
 REPEATS = 3
 TRIALS = 6
 
 
-def history(first, usage):
+def history(first, usage, months):
     seeded = random.Random(1)
-    reads = [first + relativedelta(months=count) for count in range(MONTHS + 1)]
-    return [period(reads[n], reads[n + 1], **usage(seeded)) for n in range(MONTHS)]
+    reads = [first + relativedelta(months=count) for count in range(months + 1)]
+    return [period(reads[n], reads[n + 1], **usage(seeded)) for n in range(months)]
 
 
 def home(seeded):
@@ -60,28 +63,31 @@ def first_prices(rates, true, bill, seeded):
 def at_random(rates, true, every):
     _, right = billed(rates, true)
     seeded, periods = random.Random(2), list(right.periods)
-    for place in range(0, MONTHS, every):
+    for place in range(0, len(periods), every):
         error = Decimal(seeded.randint(300, 4000)) / 100
         periods[place] = periods[place].but(billed_total=periods[place].billed_total + error)
     return rates, right.but(periods=tuple(periods))
 
 
-def cases():
+def cases(months):
+    """Return a function that makes each case, by the case's name."""
     pso, oppd = (bundled(code).book.rates() for code in ("pso", "oppd"))
-    house = account(*history(date(2024, 2, 5), home), book="pso", schedule="RS")
-    plant = account(*history(date(2024, 2, 5), works), book="pso", schedule="PL")
+    house = account(*history(date(2024, 2, 5), home, months), book="pso", schedule="RS")
+    plant = account(*history(date(2024, 2, 5), works, months), book="pso", schedule="PL")
     fuel = {"book": "oppd", "schedule": "110", "factors": {"FPPA": "0.00186"}}
-    banked = account(*history(date(2021, 1, 5), solar), riders=["483"], **fuel)
-    left_off = planting.rider_left_off
-    yield "PSO RS, all correct", billed(pso, house)
-    yield "PSO RS, a rider left off", billed(pso, house, left_off)
-    yield "PSO RS, seasons swapped", billed(pso, house, planting.other_season)
-    yield "PSO PL, the ratchet ignored", billed(pso, plant, planting.no_ratchet)
-    yield "PSO PL, two mistakes at once", billed(pso, plant, left_off, planting.no_ratchet)
-    yield "OPPD 110 with a bank, old prices", billed(oppd, banked, first_prices)
-    yield "PSO RS, 4 bills off at random", at_random(pso, house, 12)
-    yield "PSO RS, all 48 off at random", at_random(pso, house, 1)
-    yield "PSO PL, all 48 off at random", at_random(pso, plant, 1)
+    banked = account(*history(date(2021, 1, 5), solar, months), riders=["483"], **fuel)
+    left_off, no_ratchet = planting.rider_left_off, planting.no_ratchet
+    return {
+        "PSO RS, all correct": partial(billed, pso, house),
+        "PSO RS, a rider left off": partial(billed, pso, house, left_off),
+        "PSO RS, seasons swapped": partial(billed, pso, house, planting.other_season),
+        "PSO PL, the ratchet ignored": partial(billed, pso, plant, no_ratchet),
+        "PSO PL, two mistakes at once": partial(billed, pso, plant, left_off, no_ratchet),
+        "OPPD 110 with a bank, old prices": partial(billed, oppd, banked, first_prices),
+        "PSO RS, 1 bill in 12 off at random": partial(at_random, pso, house, 12),
+        "PSO RS, all off at random": partial(at_random, pso, house, 1),
+        "PSO PL, all off at random": partial(at_random, pso, plant, 1),
+    }
 
 
 def best_of(work, *arguments):
@@ -95,13 +101,29 @@ def best_of(work, *arguments):
 
 def main():
     print(f"Processor seconds, best of {REPEATS}. The target for an audit is {TARGET_SECONDS}.")
-    for name, (rates, case) in cases():
+    for name, make in cases(MONTHS).items():
+        rates, case = make()
         seconds, audit = best_of(audit_account, rates, case)
         kinds = Counter(finding.kind for finding in audit.findings for _ in finding.periods)
         print(f"{seconds:6.2f}  {name}; bills by cause: {dict(kinds)}")
     print(f"{best_of(audit_workbook, audit)[0]:6.2f}  The last case's workbook")
     print(f"{best_of(letter_pdf, audit, date.today())[0]:6.2f}  Its letter")
     print(f"{best_of(with_alternatives, rates, audit)[0]:6.2f}  Its other rates")
+
+
+def audit_and_export(name, months):
+    audit = audit_account(*cases(months)[name]())
+    audit_workbook(audit)
+    letter_pdf(audit, date.today())
+
+
+def memory(words):
+    print(f"The whole process, with workbook and letter. The target is {TARGET_MEGABYTES} MB.")
+    for name in (name for name in cases(MONTHS) if all(word in name for word in words)):
+        print(name)
+        for months in (MONTHS, 10 * MONTHS):
+            work = f"from {__spec__.name} import *; audit_and_export({name!r}, {months})"
+            print(f"  {months:3} bills: {python('-c', work)}", flush=True)
 
 
 def both(seeded):
@@ -151,4 +173,10 @@ def accuracy():
 
 
 if __name__ == "__main__":
-    accuracy() if "--accuracy" in sys.argv else main()
+    match sys.argv[1:]:
+        case ["--accuracy"]:
+            accuracy()
+        case ["--memory", *words]:
+            memory(words)
+        case _:
+            main()

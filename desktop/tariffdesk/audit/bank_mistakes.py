@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import partial
+from functools import cache, partial
 
 from tariffdesk.audit.mistake_billing import Mistake, Setup
 from tariffdesk.audit.mistaken_setups import map_charges, map_determinants
@@ -20,6 +20,8 @@ from tariffdesk.tariff.references import netting_rules
 
 # Divides one pool of kWh among some banks, by the energy that each has to meet.
 Division = Callable[[Node, Sequence[PlannedBank]], Swaps]
+# A mistake has the same `swaps` on every bill, by which the search knows it again.
+_same_swaps: Callable[..., Callable[[Plan], Swaps]] = cache(partial)
 
 
 def bank_mistakes(bill: Bill) -> Iterator[Mistake]:
@@ -28,11 +30,11 @@ def bank_mistakes(bill: Bill) -> Iterator[Mistake]:
     for unit in dict.fromkeys(bank.unit for bank in bill.banks if bank.opening):
         held = "credit" if unit == "$" else "energy"
         words = f"The {held} banked on earlier bills was not carried forward"
-        yield Mistake("credit", words, swaps=partial(_emptied, unit), subject=("bank", unit))
+        yield Mistake("credit", words, swaps=_same_swaps(_emptied, unit), subject=("bank", unit))
     if any(bank.opening and bank_period(bank.key) for bank in bill.banks):
         words = "The banked energy was pooled, and not kept for each time-of-use period"
         for divide in (_in_order, _in_reverse, _in_proportion):
-            swaps = partial(_pooled, divide)
+            swaps = _same_swaps(_pooled, divide)
             yield Mistake("credit", words, swaps=swaps, subject=("bank", "kWh"), variant="pooled")
     if any(rule.by_period for rule in netting_rules(sheets)):
         words = "Energy was netted over the whole bill, and not within each time-of-use period"

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import cache
+from typing import NamedTuple
 
 from tariffdesk.audit.bank_mistakes import is_only_brought_forward
 from tariffdesk.audit.book_mistakes import rider_name
@@ -11,8 +13,6 @@ from tariffdesk.rating import graph as g
 from tariffdesk.rating.bill import Bill, Plan, PlannedLine
 from tariffdesk.rating.graph import Node, Operator
 from tariffdesk.tariff.charges import TAX_EXEMPT
-
-Chooses = Callable[[PlannedLine], bool]
 
 _TAX = re.compile(r"\b(tax|taxes|franchise)\b", re.IGNORECASE)
 _KINDS_BY_FORM = {"reactive": "power_factor", "minimum": "minimum", "credit_bank": "credit"}
@@ -24,8 +24,21 @@ _ROUNDINGS: dict[Operator, str] = {
 }
 
 
+class _Lines(NamedTuple):
+    """Chooses the lines of a sheet, or of one of its charges."""
+
+    sheet: str
+    charge: str | None = None
+
+    def __call__(self, line: PlannedLine) -> bool:
+        return line.sheet.code == self.sheet and self.charge in (None, line.charge.name)
+
+
 def line_mistakes(bill: Bill) -> Iterator[Mistake]:
-    """Yield the mistakes that change a bill's lines or their rounding, and need no new plan."""
+    """Yield the mistakes that change a bill's lines or their rounding, and need no new plan.
+
+    A mistake has the same `swaps` on every bill, by which the search knows it again.
+    """
     lines = [line.planned for line in bill.lines if line.amount]
     for line in {(n.sheet.code, n.charge.name): n for n in lines}.values():
         if is_only_brought_forward(line.charge, bill):
@@ -68,10 +81,7 @@ def _unless_exempt(line: PlannedLine) -> str:
 def _rider_mistakes(example: PlannedLine) -> Iterator[Mistake]:
     """Yield a line's whole rider left off, doubled, or with its sign turned."""
     code, named = example.sheet.code, f"The {rider_name(example.sheet)}"
-
-    def chooses(line: PlannedLine) -> bool:
-        return line.sheet.code == code
-
+    chooses = _Lines(code)
     # A rider with a tax among other charges is not itself a tax.
     others = example.charge.tax and not all(charge.tax for charge in example.sheet.charges)
     is_tax = _is_tax(example) and not others
@@ -108,11 +118,8 @@ def _rider_mistakes(example: PlannedLine) -> Iterator[Mistake]:
 
 def _charge_mistakes(example: PlannedLine) -> Iterator[Mistake]:
     """Yield a line's charge left off and, where that could happen, doubled."""
-    charge, code = example.charge, example.sheet.code
-
-    def chooses(line: PlannedLine) -> bool:
-        return (line.sheet.code, line.charge.name) == (code, charge.name)
-
+    charge = example.charge
+    chooses = _Lines(example.sheet.code, charge.name)
     kind = "tax" if _is_tax(example) else _KINDS_BY_FORM.get(charge.form)
     # Lines are known by their labels, so that a mistake lasts through a change of schedule.
     named, subject = f'The line "{charge.label}"', ("line", charge.label)
@@ -131,13 +138,15 @@ def _charge_mistakes(example: PlannedLine) -> Iterator[Mistake]:
             )
 
 
-def _added_again(chooses: Chooses) -> Callable[[Plan], Swaps]:
+@cache
+def _added_again(chooses: _Lines) -> Callable[[Plan], Swaps]:
     """Make swaps that repeat some lines at the foot of the bill, where no percentage sees them."""
     return lambda plan: {
         plan.total: g.op("+", plan.total.node, *(n.amount for n in plan.lines if chooses(n)))
     }
 
 
+@cache
 def _total_times(factor: int) -> Callable[[Plan], Swaps]:
     """Make swaps that multiply the total."""
     return lambda plan: {plan.total: g.op("*", g.const(factor), plan.total.node)}
@@ -148,8 +157,9 @@ def _unrounded(line: PlannedLine) -> Node:
     return g.operands_of(line.amount.node)[0]
 
 
+@cache
 def _lines_times(
-    factor: int, chooses: Chooses, before_rounding: bool = False
+    factor: int, chooses: _Lines, before_rounding: bool = False
 ) -> Callable[[Plan], Swaps]:
     """Make swaps that multiply the chosen lines' amounts."""
 
@@ -162,6 +172,7 @@ def _lines_times(
     return lambda plan: {line.amount: scaled(line) for line in plan.lines if chooses(line)}
 
 
+@cache
 def _lines_rounded(operator: Operator | None) -> Callable[[Plan], Swaps]:
     """Make swaps that round every line that way; with None, only the total is rounded."""
 

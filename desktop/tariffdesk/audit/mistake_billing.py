@@ -1,10 +1,14 @@
 """A mistake, and what a bill comes to under it."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from decimal import Decimal
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import pairwise
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from tariffdesk.audit.findings import Certainty
 from tariffdesk.audit.period_readings import without_time_of_use
@@ -23,6 +27,9 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.tariff.messages import ByReader, Message, MessageField
 from tariffdesk.tariff.terms import Term
+
+# A plan takes some 40 kB, and a planner some 2 kB for each period. Either can be made again.
+SPARE_PLANS, MOST_PLANNERS = 200, 120
 
 _BILLED = ByReader("Billed", letter="You were billed")
 Setup = tuple[Rates, Account]
@@ -110,6 +117,19 @@ class Planner:
         return plan_bill(run, run.usages[index], self._earlier)
 
 
+class _Outcome(NamedTuple):
+    """What a bill comes to under a mistake.
+
+    A long account has hundreds of thousands, so each keeps little. It has the `closings` of its
+    banks (key, unit and amount) only if it gives the billed total, and the plan and evaluator that
+    `worked` it out only if it may explain a difference.
+    """
+
+    total: Fraction
+    closings: tuple[tuple[str, str, Fraction], ...]
+    worked: tuple[Plan, ExactEvaluator] | None
+
+
 class MistakeBiller:
     """Works out bills under a mistake. Each answer is None if the bill cannot be made under it.
 
@@ -120,16 +140,18 @@ class MistakeBiller:
         self._setup, self._terms = setup, terms
         self._before = {later.index: bill for bill, later in pairwise(bills)}
         self._worked_bills: dict[int, WhatIfBill] = {}
-        self._planners: dict[Hashable, Planner] = {}
-        self._plans: dict[Hashable, Plan | None] = {}
-        self._tried: dict[tuple[Mistake, int], tuple[Plan, ExactEvaluator] | None] = {}
+        self._planner = lru_cache(MOST_PLANNERS)(self._make_planner)
+        # Enough for one change to every bill, as a bank needs, or for every change to one bill.
+        self._plan = lru_cache(len(bills) + SPARE_PLANS)(self._make_plan)
+        # By the bill's index. They go when the search lets go of the mistake.
+        self._tried = WeakKeyDictionary[Mistake, dict[int, _Outcome | None]]()
         quantities = (name for bill in bills for name in bill.period.quantities)
         self._has_hours = any(terms[name].whole for name in quantities)
 
     def total(self, mistake: Mistake, bill: Bill) -> Fraction | None:
         """Return a bill's total under a mistake."""
-        tried = self._outcome(mistake, bill)
-        return tried[1](tried[0].total) if tried else None
+        outcome = self._outcome(mistake, bill)
+        return outcome.total if outcome else None
 
     def fits(self, mistake: Mistake, bill: Bill) -> bool:
         """Whether a mistake gives the billed total, and no printed line says otherwise.
@@ -138,10 +160,8 @@ class MistakeBiller:
         """
         total, period = self.total(mistake, bill), bill.period
         is_solved = mistake.parts or mistake.kind in ("usage", "wrong_price", "rounding")
-        slack = NOTHING
-        if not is_solved and is_itemized(period):
-            slack = self._setup[0].rules_on(period.last_day).back_billing.tolerance
-        if total is None or abs(total - Fraction(period.billed_total or 0)) > slack:
+        slack = NOTHING if is_solved else self._slack(period)
+        if total is None or not _is_near(total, period, slack):
             return False
         if not bill.period.billed or mistake.certainty == "known":
             return True
@@ -150,10 +170,13 @@ class MistakeBiller:
         return mistaken is not None and not is_contradicted(mistaken, bill, guesses)
 
     def bill(self, mistake: Mistake, bill: Bill) -> Bill | None:
-        """Return the whole bill under a mistake."""
-        tried = self._outcome(mistake, bill)
+        """Return the whole of a wrong bill under a mistake that gives what was billed."""
+        outcome = self._outcome(mistake, bill)
+        if not (outcome and outcome.worked):
+            return None
+        plan, value = outcome.worked
         try:
-            return evaluate(tried[0], bill.period, bill.index, tried[1]) if tried else None
+            return evaluate(plan, bill.period, bill.index, value)
         except TariffdeskError:
             return None
 
@@ -164,43 +187,63 @@ class MistakeBiller:
         except TariffdeskError:
             return None
 
-    def _outcome(self, mistake: Mistake, bill: Bill) -> tuple[Plan, ExactEvaluator] | None:
-        """Return a bill's plan and evaluator under a mistake, working them out only once."""
+    def _slack(self, period: Period) -> Decimal:
+        """Return how far a mistake may be from the billed total: none, unless lines bear it out."""
+        if not is_itemized(period):
+            return NOTHING
+        return self._setup[0].rules_on(period.last_day).back_billing.tolerance
+
+    def _outcome(self, mistake: Mistake, bill: Bill) -> _Outcome | None:
+        """Return what a bill comes to under a mistake, working it out only once."""
+        tried = self._tried.setdefault(mistake, {})
+        if bill.index in tried:
+            return tried[bill.index]
         # A bank carries a mistake on, so the bills since it was last empty are tried first.
         chain, adds_bank = [bill], self._adds_bank(mistake, bill)
         while (before := self._before.get(chain[-1].index)) and (before.plan.banks or adds_bank):
-            if (mistake, before.index) in self._tried or not _may_reach_next_bill(before):
+            if before.index in tried or not _may_reach_next_bill(before):
                 break
             chain.append(before)
         for each in reversed(chain):
-            if (mistake, each.index) not in self._tried:
-                self._tried[mistake, each.index] = self._work_out(mistake, each)
-        return self._tried[mistake, bill.index]
+            before = self._before.get(each.index)
+            tried[each.index] = self._work_out(mistake, each, before and tried.get(before.index))
+        return tried[bill.index]
 
     def _adds_bank(self, mistake: Mistake, bill: Bill) -> bool:
         """Whether a mistake, such as a rider that is not elected, gives a bill its only bank."""
         if bill.plan.banks or not (mistake.changes and mistake.applies(bill.period)):
             return False
-        plan = self._plan(mistake.changes, bill)
+        plan = self._plan(mistake.changes, bill.index)
         return bool(plan and plan.banks)
 
-    def _work_out(self, mistake: Mistake, bill: Bill) -> tuple[Plan, ExactEvaluator] | None:
-        """Plan and evaluate one bill under a mistake. One that lacks a factor is no answer."""
-        if not mistake.applies(bill.period):
+    def _work_out(self, mistake: Mistake, bill: Bill, last: _Outcome | None) -> _Outcome | None:
+        """Plan and evaluate one bill under a mistake. One that lacks a factor is no answer.
+
+        `last` is the outcome of the bill before, if that has been tried.
+        """
+        period = bill.period
+        if not mistake.applies(period):
             return None
-        plan = self._plan(mistake.changes, bill) if mistake.changes else bill.plan
+        plan = self._plan(mistake.changes, bill.index) if mistake.changes else bill.plan
         if plan is None:
             return None
-        value = self._what_if_bill(bill).with_swaps(
-            {**self._opening_swaps(bill, mistake, plan), **mistake.swaps(plan)}
-        )
+        openings = _opening_swaps(last, self._before[bill.index], plan) if last else {}
+        value = self._what_if_bill(bill).with_swaps({**openings, **mistake.swaps(plan)})
         try:
-            for node in (plan.total, *plan.balances):
-                value(node)
-            lacks_factor = any(value(c.when) for c in plan.cautions if c.missing_factor)
+            total = value(plan.total)
+            closings = tuple((b.key, b.closing.unit, value(b.closing)) for b in plan.banks)
+            if any(value(c.when) for c in plan.cautions if c.missing_factor):
+                return None
         except TariffdeskError:
             return None
-        return None if lacks_factor else (plan, value)
+        explains = bill.total != period.billed_total and _is_near(
+            total, period, self._slack(period)
+        )
+        return _Outcome(
+            total,
+            closings if closings and total == period.billed_total else (),
+            (plan, value) if explains else None,
+        )
 
     def _what_if_bill(self, bill: Bill) -> WhatIfBill:
         """Return the correct bill, indexed for swapping its nodes."""
@@ -208,41 +251,15 @@ class MistakeBiller:
             self._worked_bills[bill.index] = WhatIfBill(bill, self._before.get(bill.index))
         return self._worked_bills[bill.index]
 
-    def _opening_swaps(self, bill: Bill, mistake: Mistake, plan: Plan) -> Swaps:
-        """Make swaps that open the banks as the mistake left them, if it gives the bill before."""
-        before = self._before.get(bill.index)
-        tried = self._tried.get((mistake, before.index)) if before else None
-        if not (before and tried) or tried[1](tried[0].total) != before.period.billed_total:
-            return {}
-        left = dict[Node, Fraction]()
-        for bank in tried[0].banks:
-            # A mistake may fill a bank that the correct bill lacks. Another of its unit stands in,
-            # and with none, the mistaken bill's own opening is swapped.
-            alike = [own for own in before.plan.banks if own.closing.unit == bank.closing.unit]
-            nodes: list[Node] = [own.closing for own in alike if own.key == bank.key]
-            nodes = nodes or [own.closing for own in alike[:1]]
-            for node in nodes or [own.opening for own in plan.banks if own.key == bank.key]:
-                left[node] = left.get(node, 0) + tried[1](bank.closing)
-        return {node: const(amount) for node, amount in left.items()}
+    def _make_plan(self, changes: tuple[SetupChange, ...], index: int) -> Plan | None:
+        """Plan a bill under changes. If that fails, try without time-of-use readings."""
+        for each in (changes, (*changes, self._without_hours)) if self._has_hours else (changes,):
+            with suppress(TariffdeskError):
+                return self._planner(each).plan(index, self._before.get(index))
+        return None
 
-    def _plan(self, changes: tuple[SetupChange, ...], bill: Bill) -> Plan | None:
-        """Plan a bill under changes, only once. If that fails, try without time-of-use readings."""
-        key = (changes, bill.index)
-        if key not in self._plans:
-            plan = self._plan_afresh(changes, bill)
-            if plan is None and self._has_hours:
-                plan = self._plan_afresh((*changes, self._without_hours), bill)
-            self._plans[key] = plan
-        return self._plans[key]
-
-    def _plan_afresh(self, changes: tuple[SetupChange, ...], bill: Bill) -> Plan | None:
-        try:
-            if changes not in self._planners:
-                setup = reduce(lambda setup, change: change(*setup), changes, self._setup)
-                self._planners[changes] = Planner(*setup)
-            return self._planners[changes].plan(bill.index, self._before.get(bill.index))
-        except TariffdeskError:
-            return None
+    def _make_planner(self, changes: tuple[SetupChange, ...]) -> Planner:
+        return Planner(*reduce(lambda setup, change: change(*setup), changes, self._setup))
 
     def _without_hours(self, rates: Rates, account: Account) -> Setup:
         """Drop the time-of-use readings, which another season or schedule may have no use for."""
@@ -254,3 +271,23 @@ def _may_reach_next_bill(bill: Bill) -> bool:
     """Whether a mistake on this bill could reach the next one through a bank."""
     held = (node for bank in bill.plan.banks for node in (bank.closing, bank.expired))
     return bill.total != bill.period.billed_total or any(map(bill.value, held))
+
+
+def _is_near(total: Fraction, period: Period, slack: Decimal) -> bool:
+    """Whether a total is within `slack` of what was billed."""
+    billed = Fraction(period.billed_total or 0)
+    return abs(total - billed) <= slack if slack else total == billed
+
+
+def _opening_swaps(last: _Outcome, before: Bill, plan: Plan) -> Swaps:
+    """Make swaps that open a plan's banks as a mistake left them, if it gives the bill before."""
+    left = dict[Node, Fraction]()
+    for key, unit, amount in last.closings:
+        # A mistake may fill a bank that the correct bill lacks. Another of its unit stands in,
+        # and with none, the mistaken bill's own opening is swapped.
+        alike = [own for own in before.plan.banks if own.closing.unit == unit]
+        nodes: list[Node] = [own.closing for own in alike if own.key == key]
+        nodes = nodes or [own.closing for own in alike[:1]]
+        for node in nodes or [own.opening for own in plan.banks if own.key == key]:
+            left[node] = left.get(node, 0) + amount
+    return {node: const(amount) for node, amount in left.items()}

@@ -38,6 +38,8 @@ class MistakeSearch:
     ) -> None:
         self._rates, self._account, self._rebiller, self._wrong = rates, account, rebiller, wrong
         self._catalog: dict[object, Mistake] = {}
+        # Under a bank, a pair that is tried again goes on from the bill that it last reached.
+        self._last_pairs: dict[tuple[Mistake, Mistake], Mistake] = {}
         self._account_mistakes = AccountMistakes(rates, account)
         self._fruitless = 0
         # For each wrong bill, by its index: the mistakes that fit it, by their keys.
@@ -89,8 +91,9 @@ class MistakeSearch:
             *set_up,
         ):
             yield self._catalog.setdefault((mistake.changes, mistake.key), mistake)
-        yield from bank_mistakes(bill)
-        yield from line_mistakes(bill)
+        for mistake in (*bank_mistakes(bill), *line_mistakes(bill)):
+            alike = (mistake.changes, mistake.key, mistake.swaps, mistake.words, mistake.unless)
+            yield self._catalog.setdefault(alike, mistake)
 
     def _patterns(self, bill: Bill, with_prices: bool) -> Iterator[Mistake]:
         """Yield the mistakes that only several bills can show: a fixed amount, or a wrong price."""
@@ -141,11 +144,17 @@ class MistakeSearch:
         nearest = [(one, other) for _, one, other in sorted(misses, key=lambda miss: miss[0])]
         slow = [pair for pair in nearest if pair[0].changes and pair[1].changes]
         quick = [pair for pair in nearest if not (pair[0].changes and pair[1].changes)]
-        for one, other in (*quick[:MOST_QUICK_PAIRS], *slow[:MOST_SLOW_PAIRS]):
-            pair = pair_of(one, other)
-            total = self._rebiller.total(pair, bill)
-            if total is not None and total - correct not in effects:
-                yield replace(pair, certainty="possible", caveat=PAIR_CAVEAT)
+        self._last_pairs = {
+            parts: self._last_pairs.get(parts)
+            or replace(pair_of(*parts), certainty="possible", caveat=PAIR_CAVEAT)
+            for parts in (*quick[:MOST_QUICK_PAIRS], *slow[:MOST_SLOW_PAIRS])
+        }
+        # Those with the same changes are tried together, while their plans are at hand.
+        together = sorted(self._last_pairs.values(), key=lambda pair: hash(pair.changes))
+        totals = {pair: self._rebiller.total(pair, bill) for pair in together}
+        for pair in self._last_pairs.values():
+            if (total := totals[pair]) is not None and total - correct not in effects:
+                yield pair
 
 
 def _may_go_together(one: Mistake, other: Mistake) -> bool:

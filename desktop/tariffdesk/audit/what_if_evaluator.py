@@ -1,6 +1,6 @@
 """Works a bill out again with some nodes swapped for others, redoing only what they reach."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from fractions import Fraction
 
 from tariffdesk.rating.bill import Bill
@@ -34,17 +34,19 @@ class WhatIfBill:
             users = [user for user in self._users.get(waiting.pop(), ()) if user not in reached]
             reached.update(users)
             waiting += users
-        return _SwappedEvaluator(swaps, self._users.keys() - reached, self._value)
+        return _SwappedEvaluator(swaps, self._users, reached, self._value)
 
 
 class _SwappedEvaluator(ExactEvaluator):
     """Evaluates swapped nodes and what they reach, and takes the rest from the correct bill."""
 
-    def __init__(self, swaps: Swaps, unchanged: set[Node], correct: ExactEvaluator) -> None:
+    def __init__(
+        self, swaps: Swaps, graph: Container[Node], reached: set[Node], correct: ExactEvaluator
+    ) -> None:
         super().__init__()
-        self._swaps, self._unchanged, self._correct = swaps, unchanged, correct
+        self._swaps, self._graph, self._reached, self._correct = swaps, graph, reached, correct
 
     def _work_out(self, node: Node) -> Fraction:
-        if node in self._unchanged:
+        if node in self._graph and node not in self._reached:
             return self._correct(node)
         return super()._work_out(self._swaps.get(node, node))

@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import partial
 
 from tariffdesk.rating.graph import Const, Earlier, Input, Node, Op, Refusal, Step
 from tariffdesk.rating.recursion import Chain
@@ -59,8 +60,15 @@ def _power_factor(real: Fraction, reactive: Fraction, places: Fraction) -> Fract
     return Fraction((halves + 1) // 2, scale)
 
 
+def _add(*values: Fraction) -> Fraction:
+    """Add in whole numbers and reduce once, which is several times quicker than `sum`."""
+    ratios = [value.as_integer_ratio() for value in values]
+    common = math.lcm(*[bottom for _, bottom in ratios])
+    return Fraction(sum([top * (common // bottom) for top, bottom in ratios]), common)
+
+
 _OPERATIONS: dict[str, Callable[..., Fraction | int]] = {
-    "+": lambda first, *rest: sum(rest, first),
+    "+": _add,
     "-": operator.sub,
     "*": lambda first, *rest: math.prod(rest, start=first),
     "/": _divide,
@@ -106,22 +114,31 @@ class ExactEvaluator:
     def _work_out(self, node: Node) -> Fraction:
         """Compute a node's value from its operands' values."""
         match node:
-            case Const() | Input():
-                return Fraction(node.value)
+            case Op():
+                return self._apply(node.operator, node.operands)
             case Step():
                 return self(node.node)
-            case Op(operator="if", operands=(test, then, otherwise)):
-                return self(then if self(test) else otherwise)
-            case Op(operator="and"):
-                return Fraction(all(map(self, node.operands)))
-            case Op(operator="or"):
-                return Fraction(any(map(self, node.operands)))
-            case Earlier(take=name, operands=figures, chained=True):
-                return self._chain.link(node, lambda: apply_operator(name, *map(self, figures)))
-            case Op(operator=name) | Earlier(take=name):
-                return apply_operator(name, *map(self, node.operands))
+            case Const():
+                return node.value
+            case Input():
+                return Fraction(node.value)
+            case Earlier():
+                work = partial(self._apply, node.take, node.operands)
+                return self._chain.link(node, work) if node.chained else work()
             case Refusal():
                 raise TariffdeskError(node.message) from node.cause
+
+    def _apply(self, name: str, operands: tuple[Node, ...]) -> Fraction:
+        """Apply an operator, evaluating only the operands that it needs."""
+        match name:
+            case "if":
+                test, then, otherwise = operands
+                return self(then if self(test) else otherwise)
+            case "and":
+                return Fraction(all(map(self, operands)))
+            case "or":
+                return Fraction(any(map(self, operands)))
+        return apply_operator(name, *map(self, operands))
 
 
 def apply_operator(name: str, *operands: Fraction) -> Fraction:
