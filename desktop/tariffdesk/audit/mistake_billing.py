@@ -29,7 +29,7 @@ from tariffdesk.tariff.messages import ByReader, Message, MessageField
 from tariffdesk.tariff.terms import Term
 
 # A plan takes some 40 kB, and a planner some 2 kB for each period. Either can be made again.
-SPARE_PLANS, MOST_PLANNERS = 200, 120
+SPARE_PLANS, MOST_PERIODS_IN_PLANNERS = 200, 60_000
 
 _BILLED = ByReader("Billed", letter="You were billed")
 Setup = tuple[Rates, Account]
@@ -140,7 +140,8 @@ class MistakeBiller:
         self._setup, self._terms = setup, terms
         self._before = {later.index: bill for bill, later in pairwise(bills)}
         self._worked_bills: dict[int, WhatIfBill] = {}
-        self._planner = lru_cache(MOST_PLANNERS)(self._make_planner)
+        planners = MOST_PERIODS_IN_PLANNERS // len(setup[1].periods)
+        self._planner = lru_cache(planners)(self._make_planner)
         # Enough for one change to every bill, as a bank needs, or for every change to one bill.
         self._plan = lru_cache(len(bills) + SPARE_PLANS)(self._make_plan)
         # By the bill's index. They go when the search lets go of the mistake.
@@ -206,7 +207,8 @@ class MistakeBiller:
             chain.append(before)
         for each in reversed(chain):
             before = self._before.get(each.index)
-            tried[each.index] = self._work_out(mistake, each, before and tried.get(before.index))
+            last = tried.get(before.index) if before else None
+            tried[each.index] = self._work_out(mistake, each, last)
         return tried[bill.index]
 
     def _adds_bank(self, mistake: Mistake, bill: Bill) -> bool:
