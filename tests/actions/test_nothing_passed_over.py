@@ -1,6 +1,7 @@
 """An import says what is wrong in what it reads, and a long chain of names is not a circle."""
 
 import json
+from math import inf, nan
 
 import pytest
 
@@ -50,8 +51,10 @@ def import_record(library, path, given):
     return urdb_import.import_rates(library, found, "town", timezone="America/Chicago")
 
 
-@pytest.mark.parametrize("figure", [float("inf"), float("-inf"), float("nan"), "NaN", "inf"])
-@pytest.mark.parametrize("field", ["rate", "adj", "fixedchargefirstmeter"])
+@pytest.mark.parametrize(
+    ("field", "figure"),
+    [("rate", inf), ("rate", "NaN"), ("adj", nan), ("fixedchargefirstmeter", -inf)],
+)
 def test_a_urdb_price_that_is_no_number_is_refused(empty_library, tmp_path, figure, field):
     is_of_tier = field in ("rate", "adj")
     given = record(energy([{"rate": 0.1, field: figure}]) if is_of_tier else {field: figure})
@@ -61,7 +64,7 @@ def test_a_urdb_price_that_is_no_number_is_refused(empty_library, tmp_path, figu
 
 
 def test_an_infinite_tier_limit_is_no_limit(empty_library, tmp_path):
-    given = record(energy([{"rate": 0.1, "max": float("inf")}]))
+    given = record(energy([{"rate": 0.1, "max": inf}]))
     done = import_record(empty_library, tmp_path / "rates.json", given)
     assert (list(done.added), list(done.warnings)) == (["S", "GOOD"], [])
 

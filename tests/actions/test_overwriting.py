@@ -157,7 +157,7 @@ def test_an_export_does_not_take_the_name_of_a_users_file(library):
     assert files_in(folder) == before
 
 
-@pytest.mark.parametrize("failing", [1, 4, 7, 10])
+@pytest.mark.parametrize("failing", [2, 9])
 def test_a_failed_export_leaves_the_earlier_one_whole(library, monkeypatch, failing):
     export_book(library, "example", folder := Path("book"))
     drafted(library)

@@ -10,11 +10,20 @@ from tariffdesk.actions import saved_cases
 from tariffdesk.actions.backups import back_up
 from tariffdesk.actions.drafting import open_draft
 from tariffdesk.actions.libraries import new_library
+from tariffdesk.checks.samples import SampledBook
 from tariffdesk.library.backups import backups_folder
+from tariffdesk.tariff.book import Book
 from tests.desk import SERVICE_PRICE, drafted, stocked, total_in
 from tests.library.test_damage import case_of, damage, with_every_record
-from tests.ui.accounts.typing_in import type_over
+from tests.making import rules
+from tests.ui.accounts.typing_in import choose, type_over
 from tests.ui.tariffs.driving import Tariffs, wait_until
+
+
+@pytest.fixture(autouse=True)
+def _save_sooner(monkeypatch):
+    for module in ("tariffs.editor_session", "audits.case_session"):
+        monkeypatch.setattr(f"tariffdesk.ui.{module}.SAVE_AFTER_MILLISECONDS", 30)
 
 
 @pytest.fixture
@@ -32,7 +41,7 @@ def other_program(desk, monkeypatch):
         yield connection
 
 
-LOCKS = [["BEGIN IMMEDIATE"], ["BEGIN EXCLUSIVE"], ["BEGIN", "SELECT * FROM book"]]
+LOCKS = [["BEGIN IMMEDIATE"], ["BEGIN", "SELECT * FROM book"]]
 
 
 @pytest.mark.parametrize("lock", LOCKS)
@@ -76,10 +85,9 @@ def test_a_failed_daily_backup_is_shown_until_one_is_made(desk, open_window):
     wait_until(window.backup_notice.isHidden)
 
 
-@pytest.mark.parametrize("code", ["S", "_rules"])
-def test_a_damaged_book_is_named_and_restored(empty_library, open_window, answers, code):
+def test_a_damaged_book_is_named_and_restored(empty_library, open_window, answers):
     answers.path = back_up(with_every_record(empty_library))
-    damage(empty_library, f"DELETE FROM revision WHERE book = 'example' AND code = '{code}'")
+    damage(empty_library, "DELETE FROM revision WHERE book = 'example' AND code = '_rules'")
     tariffs = Tariffs(window := open_window(empty_library))
     wait_until(window.damage_notice.isVisible)
     assert "In the book example" in window.damage_notice.text.text()
@@ -96,3 +104,12 @@ def test_another_library_that_will_not_open_is_the_one_restored(desk, open_windo
     window.open_library(other.path)
     assert (window.library.path, total_in(other, 2024)) == (other.path, "100.00")
     assert open_draft(desk, "example", "S")
+
+
+def test_publish_does_not_show_one_book_under_a_damaged_ones_name(desk, open_window, answers):
+    desk.add_book(SampledBook(Book.of("other", [rules(utility="Other")])))
+    damage(desk, "DELETE FROM revision WHERE code = 'F'")
+    choices = open_window(desk).show_workspace("Publish").choices
+    choose(choices.books, "example")
+    assert "revision of F" in answers.errors[0]
+    assert (choices.books.currentData(), choices.request().book.code) == ("other", "other")

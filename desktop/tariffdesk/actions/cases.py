@@ -62,21 +62,21 @@ def examples(library: Library) -> list[Example]:
 def likely_book(library: Library, last_used: str = "") -> str:
     """Return the code of the book to start in: the one last used, or else the largest.
 
-    The user's own books come before the examples.
+    The user's own books come before the examples, and a damaged book comes last.
     """
     if not (books := library.book_codes(with_hidden=False)):
         raise TariffdeskError("The library has no book. Start one under Tariffs first.")
-    if last_used in books:
-        return last_used
-    examples = library.examples()
-    books = [code for code in books if code not in examples] or books
 
     def size(code: str) -> int:
         with suppress(DamagedError):
-            return len(library.book(code).revisions)
-        return -1
+            return 1 + len(library.book(code).revisions)
+        return 0
 
-    return max(books, key=size)
+    if last_used in books and size(last_used):
+        return last_used
+    examples = library.examples()
+    own = [code for code in books if code not in examples and size(code)]
+    return max(own or books, key=size)
 
 
 def new_case(library: Library, book: str) -> Case:

@@ -139,7 +139,7 @@ def load_case(library: Library, case_id: int) -> SavedCase:
                 return SavedCase(row.id, row.edits, validated(Case, json.loads(row.body)), digest)
         title = _parse_for_list(row.body if row else "").title
         name = "This case" if title in (UNNAMED, DAMAGED) else f'The case "{title}"'
-        raise DamagedRecordError(f"{name} is damaged. If it is not needed, delete it.")
+        raise DamagedRecordError(f"{name} is damaged, and can only be deleted or restored.")
 
 
 def add_case(library: Library, case: Case) -> SavedCase:

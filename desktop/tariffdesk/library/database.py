@@ -294,6 +294,8 @@ def check_database(path: Path, *, wholly: bool = False) -> tuple[Database, str]:
         from tariffdesk.library.upgrade import known_versions
 
         if version not in known_versions():
+            if not (version.isdecimal() and version > VERSION):
+                raise DamagedError(f"{path} {_DAMAGED}", path)
             raise TariffdeskError(f"{path} was saved by a newer Tariffdesk. Upgrade to open it.")
     return database, version
 

@@ -58,6 +58,8 @@ class Window(QMainWindow):
         self._pages, self._undo = QStackedWidget(), QUndoGroup(self)
         self.damage_notice = LibraryNotice("Restore…", self.library_menu.restore)
         self.backup_notice = LibraryNotice("Back Up Elsewhere…", self.library_menu.back_up)
+        # A damaged library is backed up nowhere.
+        self.damage_notice.reported.connect(self._offer_backup)
         whole = column(self.damage_notice, self.backup_notice, self._pages)
         whole.setSpacing(0)
         whole.setStretchFactor(self._pages, 1)
@@ -191,15 +193,19 @@ class Window(QMainWindow):
             choice.setChecked(name in self._workspaces and self._workspaces[name] is self.current)
 
     def _offer_libraries(self, reason: str) -> None:
-        """Show why no library is open, with buttons to open, create or restore one."""
+        """Show why no library is open, with buttons for each way to get one."""
         menu = self.library_menu
         choices = (
+            button("Try Again", lambda: self.open_library(self.library_path)),
             button("Open Library…", menu.open),
             button("New Library…", menu.new),
             button("Restore a Backup…", menu.restore),
         )
         self._clear()
         self._pages.addWidget(invitation("No library is open", reason, *choices))
+
+    def _offer_backup(self, damage: str) -> None:
+        self.backup_notice.cure.setHidden(bool(damage))
 
     def _clear(self) -> None:
         """Throw away every workspace and page."""
