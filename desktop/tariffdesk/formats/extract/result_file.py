@@ -1,9 +1,10 @@
 """The result of rebilling an extract, as a CSV, Excel or Parquet file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import numpy as np
@@ -22,6 +23,10 @@ from tariffdesk.tariff.formatting import NOTHING
 
 MOST_EXCEL_ROWS = 2**20 - 1
 _WIDTHS = (20, 12, 12, 16, 16, 16, 60, 12, 14, 60, 12)
+_LABEL_WIDTH, _LAST_LABEL_WIDTH = 16, 40
+
+# Columns of text by their headings: each one's distinct texts, and every row's place among them.
+Labels = Mapping[str, tuple[Sequence[str], NDArray[np.integer[Any]]]]
 
 
 @dataclass(frozen=True)
@@ -73,15 +78,24 @@ def check_result_name(path: Path, *inputs: Path | None) -> None:
 
 
 def write_results(
-    extract: Extract, results: Results, path: Path, tolerance: Decimal = NOTHING
+    extract: Extract,
+    results: Results,
+    path: Path,
+    tolerance: Decimal = NOTHING,
+    labels: Labels | None = None,
 ) -> None:
-    """Write a row for each billed period and for each row that has an error."""
+    """Write a row for each billed period and for each row that has an error.
+
+    `labels` are further columns, which go last.
+    """
     check_result_name(path, extract.path)
     suffix, count = path.suffix.lower(), int((results.billed | (results.error > 0)).sum())
     if suffix == ".xlsx" and count > MOST_EXCEL_ROWS:
         raise TariffdeskError(f"An Excel sheet cannot hold {count:,} rows. Save as CSV or Parquet.")
     with extract.scratch.cursor() as cursor:
-        query = _results_query(extract, results, cursor, suffix == ".csv", int(tolerance * 100))
+        query = _results_query(
+            extract, results, labels or {}, cursor, suffix == ".csv", int(tolerance * 100)
+        )
         if suffix != ".xlsx":
             save_table(cursor, query, path)
         else:
@@ -92,6 +106,7 @@ def write_results(
 def _results_query(
     extract: Extract,
     results: Results,
+    labels: Labels,
     cursor: duckdb.DuckDBPyConnection,
     is_csv: bool,
     tolerance_cents: int,
@@ -102,15 +117,17 @@ def _results_query(
         """Return texts as an array to index, with None for an empty one. Formulas are escaped."""
         return np.array([_escape_formula(t) if is_csv else t or None for t in texts], object)
 
-    messages = text_array(results.messages)
-    columns = {name: column for name, column in vars(results).items() if name != "messages"}
-    columns |= {
-        "account": text_array(extract.accounts)[extract.account_of],
-        "schedule": text_array(extract.schedules)[extract.schedule_of],
-        "error": messages[results.error],
-        "note": messages[results.note],
+    texts = {
+        "account": (extract.accounts, extract.account_of),
+        "schedule": (extract.schedules, extract.schedule_of),
+        "error": (results.messages, results.error),
+        "note": (results.messages, results.note),
+        **labels,
     }
+    columns = {name: column for name, column in vars(results).items() if name != "messages"}
+    columns |= {name: text_array(distinct)[places] for name, (distinct, places) in texts.items()}
     cursor.register("results", columns)
+    further = "".join(f', "{heading}"::VARCHAR AS "{heading}"' for heading in labels)
 
     def date_sql(name: str) -> str:
         return f'DATE \'1970-01-01\' + (nullif("{name}", {NO_DAY}) - {EPOCH}) AS "{name}"'
@@ -127,7 +144,7 @@ def _results_query(
         "error::VARCHAR AS error, schedule::VARCHAR AS schedule, "
         "CASE WHEN billed THEN complete END AS complete, note::VARCHAR AS note, "
         "CASE WHEN r.complete AND has_billed_total "
-        f"THEN abs(r.billed_total - r.total) <= {tolerance_cents} END AS agrees "
+        f"THEN abs(r.billed_total - r.total) <= {tolerance_cents} END AS agrees{further} "
         "FROM results AS r WHERE billed OR error NOT NULL"
     )
 
@@ -147,8 +164,11 @@ def _write_workbook(rows: duckdb.DuckDBPyConnection, count: int, path: Path) -> 
     workbook = Workbook(write_only=True)
     sheet = workbook.create_sheet("Rebilling")
     sheet.freeze_panes = "A2"
-    sheet.auto_filter.ref = f"A1:{get_column_letter(len(_WIDTHS))}{count + 1}"
-    for column, width in enumerate(_WIDTHS, 1):
+    widths = [*_WIDTHS, *[_LABEL_WIDTH] * (len(rows.description) - len(_WIDTHS))]
+    if len(widths) > len(_WIDTHS):
+        widths[-1] = _LAST_LABEL_WIDTH
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(widths))}{count + 1}"
+    for column, width in enumerate(widths, 1):
         sheet.column_dimensions[get_column_letter(column)].width = width
 
     def cell(value: str | Decimal) -> Cell:
