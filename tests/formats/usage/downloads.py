@@ -1,7 +1,10 @@
 """Writes small usage files. Their right totals follow from how they are written."""
 
+import io
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
+
+from openpyxl import Workbook
 
 from tariffdesk.formats.usage.answers import answers_from
 from tariffdesk.formats.usage.usage_reader import read_usage
@@ -42,6 +45,19 @@ def expected(dates=JUNE, minutes=60):
 def readings(usage):
     found = usage.intervals
     return list(zip(found.starts, found.ends, map(float, found.kwh), strict=True))
+
+
+def workbook(hidden=(), **sheets):
+    """Each sheet's rows are lists of cells, or texts with commas between them."""
+    book, data = Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.sheet_state = "hidden" if name in hidden else "visible"
+        for row in rows:
+            sheet.append(row.split(",") if isinstance(row, str) else row)
+    book.save(data)
+    return data.getvalue()
 
 
 def reader(folder):

@@ -164,3 +164,49 @@ def test_only_lagging_reactive_energy_is_read(read, lags, leads):
     leading = channel("s", [10, 20, 30], uom=73, flowDirection=leads)
     assert read(feed(DELIVERED, leading, lagging)).intervals.kvarh == (0.5, 0.25, 0)
     assert read(feed(DELIVERED, leading)).intervals.kvarh is None
+
+
+def test_each_quadrant_of_real_energy_counts(read):
+    figures = {15: [900, 200], 18: [100, 300], 16: [100, 0], 17: [50, 250]}
+    usage = read(feed(*(channel(n, wh, flowDirection=n) for n, wh in figures.items())))
+    assert (usage.kwh, usage.kwh_received, usage.warnings) == (1.5, Decimal("0.4"), [])
+
+
+@pytest.mark.parametrize("field", ["tou", "consumptionTier"])
+def test_registers_over_the_same_times_are_added_unless_their_total_is_given(read, field):
+    figures = {1: [800, 0, 100], 2: [100, 200, 300]}
+    by_type = [channel(n, wh, **{field: n}) for n, wh in figures.items()]
+    by_reading = [channel(n, wh, extra=f"<{field}>{n}</{field}>") for n, wh in figures.items()]
+    for entries in (by_type, by_reading, [*by_type, DELIVERED]):
+        usage = read(feed(*entries))
+        assert ([kwh * 1000 for kwh in usage.intervals.kwh], usage.warnings) == (
+            [900, 200, 400],
+            [],
+        )
+
+
+@pytest.mark.parametrize(
+    "mark",
+    [{"defaultQuality": 15}, {"extra": "<ReadingQuality><quality>15</quality></ReadingQuality>"}],
+)
+def test_usage_that_is_normalized_for_weather_is_a_last_resort(read, mark):
+    normalized = channel("n", [1000, 1000, 1000], **mark)
+    assert read(feed(normalized)).intervals.doubts == (
+        "Normalized for the weather, not metered: 3 readings.",
+    )
+    usage = read(feed(normalized, DELIVERED))
+    assert (usage.kwh, "is not metered" in usage.warnings[0]) == (1.5, True)
+
+
+@pytest.mark.parametrize("length", ["", "<intervalLength>3600</intervalLength>"])
+def test_readings_with_no_times_divide_their_block(read, length):
+    def block(seconds):
+        rows = "<IntervalReading><value>500</value></IntervalReading>" * 24
+        interval = f"<interval><duration>{seconds}</duration><start>{START}</start></interval>"
+        kind = entry(f"<ReadingType><uom>72</uom>{length}</ReadingType>")
+        return feed(kind, entry(f"<IntervalBlock>{interval}{rows}</IntervalBlock>"))
+
+    usage = read(block(DAY))
+    assert (usage.kwh, usage.intervals.starts) == (12, tuple(range(START, START + DAY, 3600)))
+    with pytest.raises(TariffdeskError, match="have no time"):
+        read(block(DAY + 3600))

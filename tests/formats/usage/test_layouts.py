@@ -6,11 +6,19 @@ import zipfile
 from datetime import UTC, date, datetime, time
 
 import pytest
-from openpyxl import Workbook
 
 from tariffdesk.formats.usage.answers import NoZoneError, QuestionError
 from tariffdesk.tariff.errors import TariffdeskError
-from tests.formats.usage.downloads import JUNE, expected, lines, load, readings, spans, told
+from tests.formats.usage.downloads import (
+    JUNE,
+    expected,
+    lines,
+    load,
+    readings,
+    spans,
+    told,
+    workbook,
+)
 
 PLAIN = ["Date,Start time,kWh", *lines("{a:%Y-%m-%d},{a:%H:%M},{kwh}")]
 DAYS = [[load(n) for n in range(24)], [load(n) for n in range(24, 48)]]
@@ -82,11 +90,7 @@ def _zipped(**files):
 
 
 def _workbook(*rows):
-    book, data = Workbook(), io.BytesIO()
-    for row in rows:
-        book.active.append(row)
-    book.save(data)
-    return data.getvalue()
+    return workbook(Sheet=rows)
 
 
 def _naive():

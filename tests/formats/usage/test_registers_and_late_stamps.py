@@ -64,6 +64,48 @@ def test_a_register_near_its_top_rolls_over_whatever_is_answered_of_another_fall
     assert "restarted from zero by 6 Jun 2025" in told(usage)
 
 
+def four_registers(headings, days):
+    """They rise by 10, 4, 0 and 2 a day."""
+    rows = (f"2025-06-{13 + n},{5000 + 10 * n},{7000 + 4 * n},900,{2 * n}" for n in range(days + 1))
+    return [f"Date,{headings}", *rows]
+
+
+@pytest.mark.parametrize("days", [2, 9])
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "Import T1 kWh,Import T2 kWh,Export T1 kWh,Export T2 kWh",
+        "Delivered Rate A,Delivered Rate B,Received Rate A,Received Rate B",
+        "Delivered 1 (kWh),Delivered 2 (kWh),Received 1 (kWh),Received 2 (kWh)",
+    ],
+)
+def test_one_answer_serves_for_all_of_a_meters_registers(read, headings, days):
+    with pytest.raises(QuestionError, match="keeps rising") as asked:
+        read(four_registers(headings, days))
+    usage = read(four_registers(headings, days), **{asked.value.key: "register"})
+    assert (usage.kwh, usage.kwh_received) == (14 * days, 2 * days)
+
+
+def test_a_register_that_stands_still_is_still_a_register(read):
+    names = (f"{flow} {hours} read" for flow in ("Import", "Export") for hours in ("T1", "T2"))
+    usage = read(four_registers(",".join(names), 3))
+    assert (usage.kwh, usage.kwh_received) == (42, 6)
+    with pytest.raises(QuestionError, match="is flat"):
+        read(daily(5009, 5009, 5009, 5009))
+
+
+def test_a_register_of_some_hours_is_not_added_up_as_usage(read):
+    reads = (5000 + n // 24 * 4 + min(max(n % 24 - 14, 0), 4) for n in range(49))
+    rows = (f"2025-06-{13 + n // 24} {n % 24}:00,{kwh}" for n, kwh in enumerate(reads))
+    with pytest.raises(QuestionError, match="keeps rising"):
+        read(["Time,On-peak kWh", *rows])
+
+
+def test_the_first_bill_starts_from_its_previous_read(read):
+    rows = ["1/15/2025,2/14/2025,40000,40900", "2/14/2025,3/17/2025,40900,41600"]
+    assert read(["From,To,Previous read,Present read", *rows]).intervals.kwh == (900, 700)
+
+
 @pytest.mark.parametrize("minutes", [5, 15, 60])
 @pytest.mark.parametrize(
     ("heading", "row"),

@@ -123,6 +123,8 @@ def test_two_unexplained_series_are_a_question_though_their_totals_match(read):
     totals = {way: read(rows, **{asked.value.key: way}) for way in ("received", "ignore")}
     assert [(u.kwh, u.kwh_received) for u in totals.values()] == [(15, 15), (15, None)]
     assert read(rows, **{asked.value.key: "delivered"}).kwh == 30
+    assert "instead" in asked.value.choices
+    assert read(rows, **{asked.value.key: "instead"}).intervals.kwh == (4, 9, 2)
 
 
 def test_a_twin_of_a_series_is_left_out_with_a_warning(read):
@@ -133,6 +135,13 @@ def test_a_twin_of_a_series_is_left_out_with_a_warning(read):
 def test_solar_production_is_not_assumed_to_be_exported(read):
     with pytest.raises(QuestionError, match="what the utility received"):
         read(daily("Usage (kWh),Solar production (kWh)", "9,4", "2,9", "4,2"))
+
+
+def test_solar_production_is_not_added_to_a_net_without_asking(read):
+    rows = daily("Net (kWh),Solar (kWh)", "9,4", "2,9", "4,2")
+    with pytest.raises(QuestionError, match="what the utility received") as asked:
+        read(rows)
+    assert read(rows, **{asked.value.key: "ignore"}).kwh == 15
 
 
 def test_several_meters_are_a_question(read):

@@ -98,7 +98,7 @@ def test_units_in_a_footnote_and_in_thousands(read):
     assert read(["Start,Usage up to 1 000 kWh", *ROWS]).kwh == TOTAL
 
 
-@pytest.mark.parametrize("cells", ["0,Missing", "-999,Missing", "-9999,"])
+@pytest.mark.parametrize("cells", ["0,Missing", "-999,Missing", "-9999,", "0,No data"])
 def test_a_stand_in_for_a_missing_reading_is_a_gap(read, cells):
     rows = [f"{row[:16]},{cells}" if n == 7 else f"{row},Good" for n, row in enumerate(ROWS)]
     usage = read(["Start,kWh,Status", *rows])
@@ -107,9 +107,24 @@ def test_a_stand_in_for_a_missing_reading_is_a_gap(read, cells):
     assert "left out: 1 reading, the first in row 9" in told(usage)
 
 
+@pytest.mark.parametrize("word", ["Missing", "Not Available", "no reading"])
+def test_a_word_for_a_missing_reading_is_a_gap(read, word):
+    usage = read(["Start,kWh", *ROWS[:7], f"{ROWS[7][:16]},{word}", *ROWS[8:]])
+    assert readings(usage) == expected()[:7] + expected()[8:]
+    assert "Nothing is given for 13 Jun 2024 07:00" in usage.warnings[0]
+
+
 def test_a_wild_reading_is_a_doubt_on_the_bill(read):
     usage = read(["Start,kWh", *ROWS[:-1], "2024-06-14 23:00,65535"])
     assert "65,535 kWh at 14 Jun 2024 23:00 is far above" in usage.intervals.doubts[0]
+
+
+@pytest.mark.parametrize("days", [2, 4])
+def test_a_flat_load_with_a_spike_is_no_running_total(read, days):
+    rows = lines("{a:%Y-%m-%d %H:%M},2", ("2024-06-13", f"2024-06-{13 + days}"))
+    for place in range(17, len(rows) - 24, 24):
+        rows[place] = rows[place][:17] + "9"
+    assert read(["Start,kWh", *rows]).warnings == []
 
 
 def test_pulses_and_running_totals_are_not_taken_for_usage(read):

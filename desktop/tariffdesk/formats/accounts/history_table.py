@@ -176,7 +176,7 @@ class _HistoryReader:
     def _require_kwh(self, units: list[str]) -> None:
         """Raise if a column of units names any known unit of usage but kWh."""
         for unit in units:
-            if find_traits(unit).unit in (NOT_ELECTRIC, "Wh", "MWh", "kW"):
+            if find_traits(unit).unit in (NOT_ELECTRIC, "Wh", "MWh", "kW", "kBtu", "MMBtu"):
                 raise TariffdeskError(f'Some usage is in "{unit}". Include only the rows in kWh.')
 
     def _read_row(self, number: int) -> Entries:

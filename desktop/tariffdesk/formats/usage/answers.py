@@ -8,7 +8,16 @@ from tariffdesk.tariff.formatting import listed
 from tariffdesk.tariff.record import Key, Record
 
 Role = Literal[
-    "delivered", "received", "net", "reactive", "demand", "cost", "start", "end", "ignore"
+    "delivered",
+    "received",
+    "net",
+    "reactive",
+    "demand",
+    "cost",
+    "start",
+    "end",
+    "ignore",
+    "instead",
 ]
 TIME_ROLES: tuple[Role, ...] = ("start", "end", "ignore")
 ALL_METERS = "all"
@@ -38,9 +47,12 @@ CHOICES: dict[str, dict[str, str]] = {
         "start": "Start",
         "end": "End",
         "ignore": "Left out",
+        "instead": "Used in place of the other",
     },
     "unit": {
         **{unit: unit for unit in ("kWh", "Wh", "MWh", "kW", "W", "MW", "kVARh", "VARh", "kVAR")},
+        "kBtu": "kBtu",
+        "MMBtu": "MMBtu",
         "register": "Register reads",
     },
 }

@@ -9,14 +9,15 @@ from itertools import combinations, permutations
 from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage import registers, series, units
 from tariffdesk.formats.usage.answers import ALL_METERS, QuestionError, Role
-from tariffdesk.formats.usage.channels import ENERGY, Channel, UsageJob, format_kwh
+from tariffdesk.formats.usage.channels import ENERGY, Channel, Doubt, UsageJob, format_kwh
 from tariffdesk.formats.usage.duplicate_channels import (
     drop_duplicate_channels,
     overlap,
     reconcile_net,
 )
-from tariffdesk.formats.usage.heading_keywords import mentions
+from tariffdesk.formats.usage.heading_keywords import OUTFLOWS, mentions
 from tariffdesk.formats.usage.timestamps import HOUR
+from tariffdesk.formats.usage.unused_channels import report_unused
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import listed
 
@@ -28,10 +29,12 @@ class _Rank(IntEnum):
 
     ENERGY = auto()
     POWER = auto()
+    BTU = auto()
     READS = auto()
     EARLIER_READS = auto()
     NAMED_FIGURES = auto()
     FIGURES = auto()
+    DOUBTED = auto()
 
 
 def assign_roles(job: UsageJob) -> None:
@@ -39,6 +42,7 @@ def assign_roles(job: UsageJob) -> None:
     for meter in dict.fromkeys(channel.meter for channel in job.channels):
         _MeterRoles([c for c in job.channels if c.meter == meter], job).assign()
     _choose_meters(job)
+    report_unused(job)
 
 
 def electric_meters(job: UsageJob) -> list[str]:
@@ -93,8 +97,16 @@ class _MeterRoles:
             channel.given_unit = channel.traits.unit
             units.convert_to_kilo(channel)
             if role := answers.role.get(channel.label):
-                channel.role, channel.is_chosen = role, True
+                channel.role = _infer_direction(channel) if role == "instead" else role
+                channel.is_chosen = True
+            if unit or role:
+                channel.doubt = None
+        registers.mark_registers(self._channels, self._job)
+        for channel in (channel for channel in self._channels if not channel.is_chosen):
+            channel.reason = _reason_to_pass_over(channel)
         energy = self._best_energy_channels()
+        for channel in energy:
+            self._confirm(channel)
         for channel in (*energy, *self._with_role(*ENERGY)):
             units.convert_to_kwh(channel, self._job)
         for channel in energy:
@@ -119,66 +131,80 @@ class _MeterRoles:
         return [channel for channel in self._channels if channel.role in roles]
 
     def _best_energy_channels(self) -> list[Channel]:
-        """Return the channels that are the best source of kWh, apart from those the user chose.
+        """Return the best source of kWh in each direction, apart from what the user chose.
 
-        A lesser source is added if the best has only exports, or if power gives finer intervals.
+        Where the user has chosen, only plain kWh are added. Exports that are idle or in doubt are
+        not worth a lesser source.
         """
-        ranks: dict[_Rank, list[Channel]] = defaultdict(list)
-        for channel in self._channels:
-            if not channel.is_chosen and (rank := self._rank(channel)):
-                ranks[rank].append(channel)
-        if not ranks or self._with_role("delivered", "net"):
-            return ranks[_Rank.ENERGY]
-        first, *others = sorted(ranks)
-        best = ranks[first]
-        if others and all(channel.traits.flow in ("received", "generated") for channel in best):
-            return best + ranks[others[0]]
-        if _Rank.POWER in others and all(channel.step > HOUR for channel in best):
-            return best + ranks[_Rank.POWER]
-        return best
+        outflows = [channel for channel in self._channels if channel.traits.flow in OUTFLOWS]
+        inflows = [channel for channel in self._channels if channel not in outflows]
+        best = _best_source(inflows, is_settled=bool(self._with_role("delivered", "net")))
+        is_settled = any(c.is_chosen for c in outflows) or bool(self._with_role("received"))
+        if best or self._with_role(*ENERGY):
+            outflows = [
+                c for c in outflows if not c.doubt and (any(c.figures) or _rank(c) is _Rank.ENERGY)
+            ]
+        best += _best_source(outflows, is_settled)
+        return [channel for channel in self._channels if channel in best]
 
-    def _rank(self, channel: Channel) -> _Rank | None:
-        """Rank a channel as a source of kWh, or return None if it is not one.
-
-        Marks register reads.
-        """
-        unit, label = channel.traits.unit, channel.label
-        if unit in (None, "kWh") and units.is_register(channel, self._job):
-            channel.reason, channel.is_register = "Register reads", True
-            return _Rank.EARLIER_READS if mentions(keywords.EARLIER_READ, label) else _Rank.READS
-        if unit == "kWh" or (unit is None and channel.traits.flow):
-            return _Rank.ENERGY
-        if unit == "kW" and channel.step <= HOUR and not channel.is_maximum:
-            return _Rank.POWER
-        if unit is None:
-            return _Rank.NAMED_FIGURES if mentions(keywords.FIGURE, label) else _Rank.FIGURES
-        return None
+    def _confirm(self, channel: Channel) -> None:
+        """Ask about a source of kWh that is used only for want of a better, or refuse it."""
+        title, error = channel.title, None
+        if channel.doubt is Doubt.REPEATED_TOTAL:
+            error = TariffdeskError(
+                f"{title} {channel.doubt.value}. Download each interval's own usage, or keep one "
+                "row for each total."
+            )
+        elif channel.doubt and channel.doubt is not Doubt.NOT_METERED:
+            error = QuestionError(
+                f"{title} {channel.doubt.value}. Is it just the electricity used?",
+                f"role.{channel.label}",
+                {"delivered": "Yes", "ignore": "No: leave it out"},
+            )
+        elif (
+            channel.given_unit == "kW"
+            and channel.traits.flow in OUTFLOWS
+            and channel.step != HOUR
+            and channel.label not in self._job.answers.unit
+            and any(other.given_unit == "kWh" for other in self._channels)
+        ):
+            error = QuestionError(
+                f"{title} is headed kW, though the usage is in kWh. What does it hold?",
+                f"unit.{channel.label}",
+                {"kW": "Each interval's average kW", "kWh": "Each interval's kWh"},
+            )
+        channel.error = error or channel.error
 
     def _assign_generation(self) -> None:
         """Leave out generation if exports are given too, and otherwise take it as received.
 
-        What a customer generates is not always what the utility receives, so this warns or asks.
+        What a customer generates is not always what the utility receives, so this warns or asks,
+        unless a net is there to check it by.
         """
         received = self._with_role("received")
         generated = [c for c in received if c.traits.flow == "generated" and not c.is_chosen]
         for channel in generated:
             if len(generated) < len(received):
                 channel.leave_out("Generation, not export")
-            elif channel.total and not self._with_role("net"):
+            elif channel.total and not (self._with_role("net") and self._with_role("delivered")):
                 channel.add_finding(
-                    "bill_warning", f'"{channel.label}" was taken as energy received.'
+                    "bill_warning", f"{channel.title} was taken as energy received."
                 )
-                if "generat" not in channel.label.lower():
+                if "generat" not in channel.title.lower():
+                    choices = {"received": "What was received", "ignore": "All: leave it out"}
+                    if len(self._with_role(*ENERGY)) == len(received):
+                        choices["delivered"] = "Neither: it is energy delivered"
                     channel.error = channel.error or QuestionError(
-                        f'Is "{channel.label}" what the utility received, or all that was made?',
+                        f"Is {channel.title} what the utility received, or all that was made?",
                         f"role.{channel.label}",
-                        {"received": "What was received", "ignore": "All: leave it out"},
+                        choices,
                     )
 
     def _assign_other_roles(self) -> None:
-        """Find the reactive, demand and cost channels, and warn of those that remain unused."""
-        unused = [c for c in self._channels if c.role == "ignore" and not (c.reason or c.is_chosen)]
-        readable = [channel for channel in unused if not channel.error]
+        """Find the reactive, demand and cost channels."""
+        readable = [
+            c for c in self._with_role("ignore") if not (c.reason or c.is_chosen or c.error)
+        ]
         reactive = [c for c in readable if c.traits.flow != "received" and c.step <= HOUR]
         if self._with_role(*ENERGY):
             self._assign_if_clear("reactive", [c for c in reactive if c.traits.unit == "kVARh"])
@@ -188,19 +214,10 @@ class _MeterRoles:
             )
             self._assign_if_clear("cost", [c for c in readable if c.traits.unit == keywords.MONEY])
         for channel in self._with_role("reactive"):
-            if units.is_register(channel, self._job):
+            if channel.is_register:
                 registers.convert_register_reads(channel, self._job)
             units.convert_power_to_energy(channel)
             units.apply_multiplier(channel, self._job)
-        for channel in unused:
-            if channel.traits.unit == keywords.NOT_ELECTRIC:
-                channel.reason = "Not electricity"
-                self._job.add_finding(
-                    "warning", "It also has gas or water. Only the electricity was read."
-                )
-            elif channel.role == "ignore" and channel.traits.unit is None and channel.total:
-                message = f'"{channel.label}" was left out: nothing says that it is usage.'
-                self._job.add_finding("warning", message)
 
     def _assign_if_clear(self, role: Role, fitting: list[Channel]) -> None:
         """Give a role that no channel has yet to the fitting ones, unless they overlap in time.
@@ -219,10 +236,48 @@ class _MeterRoles:
                     channel.role = role
 
 
+def _reason_to_pass_over(channel: Channel) -> str:
+    """Return why a channel would be left out if there is a better, or "" if nothing shows."""
+    if channel.traits.unit == keywords.NOT_ELECTRIC:
+        return "Not electricity"
+    if channel.doubt:
+        return channel.doubt.value.capitalize()
+    return "Register reads" if channel.is_register and channel.traits.unit != "kVARh" else ""
+
+
+def _best_source(channels: list[Channel], is_settled: bool) -> list[Channel]:
+    """Return the channels of the best rank, with those of power if it gives finer intervals."""
+    ranks: dict[_Rank, list[Channel]] = defaultdict(list)
+    for channel in channels:
+        if not channel.is_chosen and (rank := _rank(channel)):
+            ranks[rank].append(channel)
+    if is_settled or not ranks:
+        return ranks[_Rank.ENERGY]
+    best = ranks[min(ranks)]
+    return best + ranks[_Rank.POWER] if all(channel.step > HOUR for channel in best) else best
+
+
+def _rank(channel: Channel) -> _Rank | None:
+    """Rank a channel as a source of kWh, or return None if it is not one."""
+    unit, label = channel.traits.unit, channel.label
+    is_power = unit == "kW" and channel.step <= HOUR and not channel.is_maximum
+    if channel.doubt is Doubt.IDENTIFIER or not (is_power or unit in (None, "kWh")):
+        return None
+    if channel.doubt:
+        return _Rank.DOUBTED
+    if channel.is_register:
+        return _Rank.EARLIER_READS if mentions(keywords.EARLIER_READ, label) else _Rank.READS
+    if is_power or channel.given_unit in units.BTU_UNITS:
+        return _Rank.POWER if is_power else _Rank.BTU
+    if unit or channel.traits.flow:
+        return _Rank.ENERGY
+    return _Rank.NAMED_FIGURES if mentions(keywords.FIGURE, label) else _Rank.FIGURES
+
+
 def _infer_direction(channel: Channel) -> Role:
     """Return whether energy is delivered, received or net, by its label and then its signs."""
-    figures = [figure for _, _, figure in channel.readings] or [Decimal(0)]
-    if channel.traits.flow in ("received", "generated"):
+    figures = channel.figures or [Decimal(0)]
+    if channel.traits.flow in OUTFLOWS:
         return "received"
     if channel.traits.flow == "net" or min(figures) < 0 < max(figures):
         return "net"

@@ -1,16 +1,16 @@
 """A channel is one series of numbers in a file, before it is known what to do with it."""
 
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, tzinfo
 from decimal import Decimal
+from enum import Enum
 from functools import cached_property
-from itertools import pairwise
 from statistics import median_low
 from typing import Literal, NamedTuple
 
 from tariffdesk.formats.usage.answers import Answers, NoZoneError, Role
 from tariffdesk.formats.usage.heading_keywords import Traits
-from tariffdesk.formats.usage.timestamps import DAY, HOUR
+from tariffdesk.formats.usage.timestamps import DAY, HOUR, moment_at
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import date_and_time, grouped
 
@@ -30,6 +30,17 @@ class UsageNotice(NamedTuple):
     text: str
 
 
+class Doubt(Enum):
+    """Why a series is not the usage or cost that its heading suggests."""
+
+    IDENTIFIER = "looks like an identifier"
+    MONEY = "looks like money"
+    REPEATED_TOTAL = "repeats one total on many rows"
+    RUNNING_TOTAL = "is a running total"
+    NOT_METERED = "is not metered usage"
+    OTHER_FUELS = "may include other fuels"
+
+
 class BillSummary(NamedTuple):
     """What a Green Button file says of one bill."""
 
@@ -47,6 +58,9 @@ class Channel:
     label: str
     traits: Traits
     meter: str = ""
+    # Its sheet, or its file within a zip, if there are several.
+    source: str = ""
+    doubt: Doubt | None = None
     readings: list[Reading] = field(default_factory=list)
     # The starts of the readings that are estimates.
     estimated: set[int] = field(default_factory=set)
@@ -79,6 +93,15 @@ class Channel:
         self.role, self.reason = "ignore", reason
 
     @property
+    def title(self) -> str:
+        """Its label in quotes, and its sheet or file if there are several, for a message."""
+        return f'"{self.label}" in "{self.source}"' if self.source else f'"{self.label}"'
+
+    @property
+    def figures(self) -> list[Decimal]:
+        return [figure for _, _, figure in self.readings]
+
+    @property
     def lacks_direction(self) -> bool:
         """Whether the file does not say if it is delivered, received or net."""
         return self.traits.flow in (None, "used")
@@ -96,12 +119,6 @@ class Channel:
     def step(self) -> int:
         """The median length of its readings, in seconds."""
         return median_low([end - start for start, end, _ in self.readings] or [0])
-
-    def is_always_rising(self) -> bool:
-        """Return whether its readings never fall, and end higher than they start."""
-        figures = [figure for _, _, figure in self.readings]
-        rises = all(earlier <= later for earlier, later in pairwise(figures))
-        return len(figures) > 1 and rises and figures[0] < figures[-1]
 
 
 @dataclass
@@ -157,8 +174,7 @@ class UsageJob:
 
     def format_time(self, instant: int) -> str:
         """Write an instant as a local date and time, for a message."""
-        moment = datetime.fromtimestamp(instant, self.zone)
-        return date_and_time(moment)
+        return date_and_time(moment_at(instant, self.zone))
 
 
 def refuse_too_many_channels(count: int) -> None:

@@ -16,6 +16,8 @@ from tariffdesk.tariff.errors import TariffdeskError
 
 _SAMPLED = 40
 _LENGTH = re.compile(r"(?:pt)?(\d{1,6})[ -]?(|s|sec\w*|m|min\w*|h|hr|hours?|days?)", re.IGNORECASE)
+# "Usage Days" and "Read Hour" are about time, but "Usage per Hour" is not.
+_OF_TIME = re.compile(r"^(\w+ )?(days|hour( ending)?|minutes|duration)$|^days of")
 _DECIMAL = re.compile(r"-?\d*[.,]\d+")
 _SECONDS = {"s": 1, "m": MINUTE, "h": HOUR, "d": DAY}
 
@@ -88,9 +90,12 @@ def _classify(column: TableColumn) -> str:
         return "date"
     if column.mostly(lambda cell: clock_time(cell) or split_range(cell)):
         return "text" if "duration" in heading_words(label) else "clock"
-    is_measure = traits.unit or traits.flow or mentions(keywords.FIGURE, label)
-    if not is_measure:
-        is_counted = column.mostly(str.isdigit) and len(column.distinct) > 2
+    is_measure = traits.flow or mentions(keywords.FIGURE, label)
+    if not traits.unit and (not is_measure or _OF_TIME.search(heading_words(label))):
+        is_counted = (
+            column.mostly(lambda cell: cell.isdigit() and len(cell) <= 4)
+            and len(column.distinct) > 2
+        )
         if (
             mentions(keywords.SLOT, label)
             and (label == "Interval number" or is_counted)

@@ -24,7 +24,7 @@ from tariffdesk.formats.usage.stated_totals import (
     summaries_as_readings,
     summary_periods,
 )
-from tariffdesk.formats.usage.timestamps import DAY, HOUR
+from tariffdesk.formats.usage.timestamps import DAY, HOUR, moment_at
 from tariffdesk.metering.intervals import Intervals
 from tariffdesk.metering.period import LONGEST_PERIOD_DAYS, Period
 from tariffdesk.tariff.errors import TariffdeskError
@@ -62,15 +62,15 @@ class MeterUsage:
 
     @property
     def start(self) -> datetime:
-        return datetime.fromtimestamp(self.intervals.starts[0], self.zone)
+        return moment_at(self.intervals.starts[0], self.zone)
 
     @property
     def end(self) -> datetime:
-        return datetime.fromtimestamp(self.intervals.ends[-1], self.zone)
+        return moment_at(self.intervals.ends[-1], self.zone)
 
     def offset_at(self, instant: int) -> int:
         """Return the seconds by which the local clock is ahead of UTC at that instant."""
-        offset = datetime.fromtimestamp(instant, self.zone).utcoffset()
+        offset = moment_at(instant, self.zone).utcoffset()
         return int(offset.total_seconds()) if offset else 0
 
     def whole_months(self) -> list[tuple[date, date]]:

@@ -10,6 +10,7 @@ from tariffdesk.formats.usage.series import Series
 from tariffdesk.tariff.formatting import listed
 
 _SAME_ENERGY = "The same energy again"
+_WAYS_TO_DIVIDE = ("hours", "tier", "quadrant")
 
 
 def overlap(one: Channel, other: Channel) -> bool:
@@ -25,18 +26,21 @@ def sum_channels(channels: list[Channel]) -> Series:
 def drop_duplicate_channels(channels: list[Channel], job: UsageJob) -> None:
     """Leave out channels that repeat another's energy, keeping the shortest interval.
 
-    The channels are all in one role. Those that the user chose are always kept.
+    The channels are all in one role. Those that the user chose are always kept, and may be chosen
+    in place of those that cover the same times.
     """
     chosen = [channel for channel in channels if channel.is_chosen]
-    unchosen = [channel for channel in channels if not channel.is_chosen]
-    unchosen = _without_addends(unchosen)
+    for channel in (c for c in chosen if job.answers.role[c.label] == "instead"):
+        for other in (c for c in channels if not c.is_chosen and overlap(channel, c)):
+            other.leave_out("Another was chosen")
+    unchosen = _without_addends([c for c in channels if not c.is_chosen and c.role != "ignore"])
     wholes = [channel for channel in unchosen if not channel.traits.part]
     wholes.sort(key=lambda c: (not c.total, c.step, c.lacks_direction, -len(c.readings)))
-    parts = ([c for c in unchosen if c.traits.part == way] for way in ("hours", "tier"))
+    parts = ([c for c in unchosen if c.traits.part == way] for way in _WAYS_TO_DIVIDE)
     groups = [*([channel] for channel in wholes), *filter(None, parts)]
     kept: list[Channel] = []
     for group in sorted(groups, key=lambda group: group[0].is_by_bill):
-        if chosen and _is_same_energy(sum_channels(chosen), sum_channels(group)):
+        if chosen and is_same_energy(sum_channels(chosen), sum_channels(group)):
             for channel in group:
                 channel.leave_out(_SAME_ENERGY)
         elif not kept or _keep_if_new(kept, group, job):
@@ -70,28 +74,27 @@ def _keep_if_new(kept: list[Channel], group: list[Channel], job: UsageJob) -> bo
     new, first, best = series.not_overlapping(theirs, ours), group[0], kept[0]
     if len(new) == len(theirs):
         return True
-    names = listed(f'"{channel.label}"' for channel in group)
+    names = listed(channel.title for channel in group)
     agrees = _agree(ours, theirs)
     is_coarser = 2 * first.step > 3 * best.step
     is_lesser = (
         is_coarser
-        or (first.lacks_direction and not best.lacks_direction)
+        or (first.lacks_direction and not best.lacks_direction and first.source == best.source)
         or not series.total(theirs)
     )
     if not agrees and not is_lesser:
         first.error = first.error or QuestionError(
             f"{names} ({format_kwh(series.total(theirs))}) covers the same times as "
-            f'"{best.label}" ({format_kwh(series.total(ours))}). What is it? To use it instead, '
-            f'leave "{best.label}" out.',
+            f"{best.title} ({format_kwh(series.total(ours))}). What is it?",
             f"role.{first.label}",
-            {"delivered": "Delivered", "received": "Received", "ignore": "Leave it out"}
-            | {first.role: f"More energy {first.role}: add it"},
+            {"delivered": "Delivered", "received": "Received"}
+            | {first.role: f"More energy {first.role}: add it"}
+            | ({"instead": "The right figures: use it instead"} if len(group) == 1 else {})
+            | {"ignore": "Leave it out"},
         )
         return True
     if agrees is False and series.total(theirs):
-        job.add_finding(
-            "bill_warning", f'"{best.label}" was read, but does not agree with {names}.'
-        )
+        job.add_finding("bill_warning", f"{best.title} was read, but does not agree with {names}.")
     if new and not first.is_by_bill and not first.error and (agrees or is_coarser):
         for channel in group:
             channel.readings, channel.stated = series.not_overlapping(channel.readings, ours), []
@@ -102,18 +105,15 @@ def _keep_if_new(kept: list[Channel], group: list[Channel], job: UsageJob) -> bo
     for channel in group:
         channel.leave_out(_SAME_ENERGY if agrees else "Overlaps what was read")
     if new:
-        job.add_finding(
-            "warning", f'{names} covers more time than "{best.label}", but was left out.'
-        )
-    elif agrees:
+        job.add_finding("warning", f"{names} covers more time than {best.title}, but was left out.")
+    elif agrees and not (is_lesser or first.traits.part or first.label.startswith(best.label)):
         # With nothing to set it apart, it might be a second meter with the very same load.
-        is_twin = not (is_lesser or first.traits.part or first.label.startswith(best.label))
-        message = f'Not added, as the same energy as "{best.label}" again: {names}.'
-        job.add_finding("bill_warning" if is_twin else "note", message)
+        message = f"Not added, as the same energy as {best.title} again: {names}."
+        job.add_finding("bill_warning", message)
     return False
 
 
-def _is_same_energy(one: Series, other: Series) -> bool:
+def is_same_energy(one: Series, other: Series) -> bool:
     """Return whether two series agree, whichever has the shorter intervals."""
     return bool(_agree(one, other) or _agree(other, one))
 
@@ -157,9 +157,7 @@ def reconcile_net(
         return
     for channel in nets:
         channel.leave_out("Delivered less received")
-    if agrees:
-        job.add_finding("note", f'"{first.label}" is delivered less received, and was not added.')
-    else:
+    if not agrees:
         job.add_finding(
             "bill_warning",
             f'"{first.label}" comes to {format_kwh(found)}, but delivered less received is '

@@ -18,16 +18,25 @@ _ESTIMATES = ("7", "8", "9", "10", "12", "estimated")
 _LATEST = 7 * 10**9
 _KINDS = ("UsagePoint", "MeterReading", "ReadingType", "IntervalBlock", "LocalTimeParameters")
 _PLACE = attrgetter("place")
+_REGISTER_FIELDS = ("tou", "cpp", "consumptionTier")
+_QUALITY_FIELDS = ("quality", "readingQuality")
+_RARE_FIELDS = frozenset((*_REGISTER_FIELDS, *_QUALITY_FIELDS))
+
+Register = tuple[tuple[str, str], ...]
 
 
 class IntervalReading(NamedTuple):
-    """One reading. `start` and `length` are in seconds; `value` and `cost` are as written."""
+    """One reading. `start` and `length` are in seconds, or 0 if they are not given.
+
+    `value` and `cost` are as written. `register` names its part of the usage, if it is a part.
+    """
 
     start: int
     length: int
     value: str
     cost: str
-    estimated: bool
+    qualities: tuple[str, ...] = ()
+    register: Register = ()
 
 
 @dataclass(eq=False)
@@ -98,6 +107,13 @@ def nearest_resource(candidates: list[Resource], resource: Resource) -> Resource
 def is_estimate(quality: str) -> bool:
     """Return whether a quality code marks a reading as estimated."""
     return quality.lower() in _ESTIMATES
+
+
+def register_in(texts: dict[str, str]) -> Register:
+    """Return the time of use, critical peak and tier that a reading or its type names."""
+    return tuple(
+        (name, code) for name in _REGISTER_FIELDS if (code := texts.get(name, "")).strip("0")
+    )
 
 
 def parse_instant(text: str) -> int | None:
@@ -185,18 +201,20 @@ def _child_texts(element: Element) -> dict[str, str]:
 def _parse_reading(element: Element) -> IntervalReading:
     """Read an IntervalReading element. Raises if its time cannot be read."""
     texts = {_local_name(part.tag): part.text.strip() for part in element.iter() if part.text}
-    start, length = parse_instant(texts.get("start", "")), texts.get("duration") or "0"
+    start = parse_instant(texts["start"]) if "start" in texts else 0
+    length = texts.get("duration") or "0"
     if start is None or not (length.isdecimal() and len(length) < 9):
         raise TariffdeskError(
             f'A reading has no time that can be read ("{texts.get("start", "")}", for {length} '
             "seconds). Download the file again."
         )
+    reading = IntervalReading(start, int(length), texts.get("value", ""), texts.get("cost", ""))
+    if _RARE_FIELDS.isdisjoint(texts):
+        return reading
     # A reading may have several qualities, such as estimated and then validated.
-    estimated = ("quality" in texts or "readingQuality" in texts) and any(
-        is_estimate(part.text.strip())
+    qualities = tuple(
+        part.text.strip()
         for part in element.iter()
-        if part.text and _local_name(part.tag) in ("quality", "readingQuality")
+        if part.text and _local_name(part.tag) in _QUALITY_FIELDS
     )
-    return IntervalReading(
-        start, int(length), texts.get("value", ""), texts.get("cost", ""), estimated
-    )
+    return reading._replace(qualities=qualities, register=register_in(texts))

@@ -1,6 +1,7 @@
 """Green Button (ESPI) XML, as the standard has it and as utilities really write it."""
 
 from collections import defaultdict
+from dataclasses import replace
 from datetime import date, timedelta, timezone
 from decimal import Decimal
 from statistics import median_low
@@ -8,14 +9,22 @@ from typing import NamedTuple
 
 from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage.answers import QuestionError
-from tariffdesk.formats.usage.channels import LONGEST_INTERVAL, BillSummary, Channel, UsageJob
+from tariffdesk.formats.usage.channels import (
+    LONGEST_INTERVAL,
+    BillSummary,
+    Channel,
+    Doubt,
+    UsageJob,
+)
 from tariffdesk.formats.usage.espi import (
     Feed,
     IntervalReading,
+    Register,
     Resource,
     is_estimate,
     nearest_resource,
     parse_instant,
+    register_in,
 )
 from tariffdesk.formats.usage.heading_keywords import Traits, find_traits
 from tariffdesk.formats.usage.local_time import (
@@ -28,6 +37,7 @@ from tariffdesk.formats.usage.local_time import (
 from tariffdesk.formats.usage.number_cells import cell_number
 from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE, midnight_mark, on_round_times
 from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.formatting import counted
 
 # The standard's codes. Its units have no prefix; we keep thousands of them.
 _UNITS = {"72": "kWh", "38": "kW", "73": "kVARh", "63": "kVAR", "71": "kVAh", "61": "kVA"}
@@ -35,9 +45,18 @@ _NOT_ELECTRIC = ("31", "42", "119", "128", "132", "134", "169")
 _ELECTRICITY = ("", "0", "1", "2", "26")
 _FLOWS: dict[str, keywords.Flow] = {
     "4": "net",
-    **dict.fromkeys(("1", "8"), "delivered"),
+    **dict.fromkeys(("1", "8", "15", "18"), "delivered"),
     **dict.fromkeys(("10", "16", "17", "19"), "received"),
 }
+_QUADRANTS = {"15": "1", "16": "2", "17": "3", "18": "4"}
+# For each way of dividing the usage, the kind of part and its name.
+_PARTS = {
+    "tou": ("hours", "time of use"),
+    "cpp": ("hours", "critical peak"),
+    "consumptionTier": ("tier", "tier"),
+    "quadrant": ("quadrant", "quadrant"),
+}
+_NORMALIZED = "15"
 # Reactive energy that leads must not be billed as if it lagged.
 _REACTIVE, _LEADING = ("63", "73"), ("3", "13", "18")
 _TOTAL_FLOWS = ("20", "21")
@@ -56,6 +75,7 @@ class _SeriesKey(NamedTuple):
     accumulates: bool
     is_maximum: bool
     is_estimated: bool
+    is_normalized: bool
     # Series that differ only in these stay apart.
     phase: str
     rough_length: int
@@ -94,22 +114,25 @@ class _FeedReader:
         """Group the blocks into series, and add each series and each bill summary to the job."""
         series: dict[_SeriesKey, list[IntervalReading]] = defaultdict(list)
         for block in (block for block in self._by_kind["IntervalBlock"] if block.rows):
-            series[self._series_key(block)] += block.rows
+            key = self._series_key(block)
+            series[key] += block.rows
         self._job.layout += ["Green Button", *(str(kind[1:3]) for kind in series)]
         self._check_zone()
         is_local = self._is_clock_time([row for rows in series.values() for row in rows])
         for kind, rows in series.items():
-            self._add_channel(kind, rows, is_local)
+            for register, own in _split_registers(rows).items():
+                self._add_channel(kind, register, own, is_local)
         for summary in self._by_kind["UsageSummary"]:
             self._add_bill_summary(summary)
 
     def _series_key(self, block: Resource) -> _SeriesKey:
-        """Return the key of the series that a block belongs to, from its meter and ReadingType."""
+        """Return the key of a block's series, and complete its readings from its ReadingType."""
         meter_reading = self._feed.owner(block, "MeterReading")
         point = self._feed.owner(meter_reading or block, "UsagePoint")
         reading_type = self._feed.linked_type(meter_reading, block) or self._type_by_order(
             meter_reading, block
         )
+        block.rows = _with_register(_with_times(block, reading_type), reading_type)
         length = median_low(row.length for row in block.rows)
         power = _parse_power(reading_type.text("powerOfTenMultiplier"))
         if reading_type.text("uom") in _UNITS:
@@ -121,6 +144,8 @@ class _FeedReader:
             reading_type.text("accumulationBehaviour") in _ACCUMULATING,
             reading_type.text("dataQualifier") == _MAXIMUM,
             is_estimate(reading_type.text("defaultQuality")),
+            reading_type.text("defaultQuality") == _NORMALIZED
+            or all(_NORMALIZED in row.qualities for row in block.rows),
             reading_type.text("phase"),
             -1 if length > LONGEST_INTERVAL else round(min(length, SHORTEST_DAY) / MINUTE),
         )
@@ -181,7 +206,9 @@ class _FeedReader:
             "clock",
         )
 
-    def _add_channel(self, kind: _SeriesKey, rows: list[IntervalReading], is_local: bool) -> None:
+    def _add_channel(
+        self, kind: _SeriesKey, register: Register, rows: list[IntervalReading], is_local: bool
+    ) -> None:
         """Add one series to the job as a channel, and its costs as another if it has any."""
         meter, traits = kind.meter, kind.traits
         starts = without_jitter([row.start for row in rows], self._job)
@@ -190,9 +217,16 @@ class _FeedReader:
             ends = on_round_times([row.start + row.length for row in rows])
             lengths = [n and end - at for n, at, end in zip(lengths, starts, ends, strict=True)]
         times = Times(starts, [None if is_local else 0] * len(rows), lengths)
-        channel = Channel(_channel_label(traits), traits, meter, called_register=kind.accumulates)
+        names = [_channel_label(traits), *(f"{_PARTS[way][1]} {code}" for way, code in register)]
+        traits = replace(traits, part=_PARTS[register[0][0]][0] if register else None)
+        channel = Channel(", ".join(names), traits, meter, called_register=kind.accumulates)
         self._job.add(channel).is_maximum = kind.is_maximum
-        estimated = [row.estimated or kind.is_estimated for row in rows]
+        if normalized := sum(kind.is_normalized or _NORMALIZED in row.qualities for row in rows):
+            message = f"Normalized for the weather, not metered: {counted(normalized, 'reading')}."
+            channel.add_finding("bill_warning", message)
+            channel.doubt = Doubt.NOT_METERED if kind.is_normalized else None
+        estimates = {one for one in {row.qualities for row in rows} if any(map(is_estimate, one))}
+        estimated = [kind.is_estimated or row.qualities in estimates for row in rows]
         figures = {text: _parse_scaled(text, kind.power) for text in {row.value for row in rows}}
         place_readings(channel, times, [figures[row.value] for row in rows], estimated, self._job)
         is_unknown = traits.unit is None and channel.label not in self._job.answers.unit
@@ -231,6 +265,45 @@ class _FeedReader:
         self._job.bill_summaries.append(
             BillSummary(start, start + int(length), kwh, amount, self._meters.get(point, ""))
         )
+
+
+def _with_times(block: Resource, reading_type: Resource) -> list[IntervalReading]:
+    """Return a block's readings. If they have no times, they divide its interval evenly."""
+    rows = block.rows
+    if all(row.start for row in rows):
+        return rows
+    start = parse_instant(block.text("interval/start"))
+    whole, length = (
+        int(text) if text.isdecimal() and len(text) < 10 else 0
+        for text in (block.text("interval/duration"), reading_type.text("intervalLength"))
+    )
+    length = length or rows[0].length or whole // len(rows) // MINUTE * MINUTE
+    is_filled = length and whole in (0, length * len(rows))
+    if not start or not is_filled or any(row.start for row in rows):
+        raise TariffdeskError(
+            "Some readings have no time, and their block does not show it. Download the file again."
+        )
+    return [row._replace(start=start + n * length, length=length) for n, row in enumerate(rows)]
+
+
+def _with_register(rows: list[IntervalReading], reading_type: Resource) -> list[IntervalReading]:
+    """Return the readings, marked with the part of the usage that their type is of, if any."""
+    register = register_in(reading_type.texts)
+    quadrant = _QUADRANTS.get(reading_type.text("flowDirection"))
+    if quadrant and reading_type.text("uom") not in _REACTIVE:
+        register += (("quadrant", quadrant),)
+    return [row._replace(register=row.register or register) for row in rows] if register else rows
+
+
+def _split_registers(rows: list[IntervalReading]) -> dict[Register, list[IntervalReading]]:
+    """Split a series by its registers if they cover the same times, and not if they take turns."""
+    split = defaultdict(list)
+    for row in rows:
+        split[row.register].append(row)
+    if len(split) == 1:
+        return {(): rows}
+    count = sum(len({row.start for row in own}) for own in split.values())
+    return split if count > len({row.start for row in rows}) else {(): rows}
 
 
 def _meter_names(points: list[Resource]) -> dict[Resource | None, str]:

@@ -9,6 +9,7 @@ from tariffdesk.formats.parse_input.headings import heading_words
 # "used" is plain usage, which may turn out to be delivered, net or even received.
 Flow = Literal["used", "delivered", "received", "generated", "net"]
 NOT_ELECTRIC, MONEY, OTHER = "not electricity", "$", "other"
+OUTFLOWS = ("received", "generated")
 
 
 def _any_word(words: str) -> re.Pattern[str]:
@@ -33,10 +34,15 @@ _UNITS = {
     "kW": _any_word("kw kilowatts?"),
     "MW": _any_word("mw megawatts?"),
     "W": _any_word("w watts?"),
-    NOT_ELECTRIC: _any_word("gas therms? thm ccf hcf mcf m3 gal gallons? cubic water steam btu gj"),
+    "kBtu": _any_word("(k|thousand)_btus?"),
+    "MMBtu": _any_word("(mm|million)_btus?"),
+    NOT_ELECTRIC: _any_word(
+        r"gas therms? thm ccf hcf mcf m3 gal gallons? cubic water(?!_heat) sewer steam propane "
+        r"diesel fuel_oil gj (?<!thousand\s)(?<!million\s)(?<!mm\s)btu"
+    ),
     OTHER: _any_word(
         "temp* weather humidity degrees? hdd cdd pf power_factor load_factor volt* amps? "
-        "frequency percent* co2 carbon emissions?"
+        "hours_use frequency percent* co2 carbon emissions?"
     ),
 }
 _THOUSANDS = re.compile(r"(?<!\d)(?<!\d )000s?\b|thousands? (of )?kwh")
@@ -53,11 +59,14 @@ _FLOWS: dict[Flow, re.Pattern[str]] = {
     ),
     "used": _any_word("usage use used consum* consom* energy electric* verbr*"),
 }
+_FILLERS = _any_word("the of from to by and meter customer active real natural total data interval")
+_CODE = re.compile(r"(?<![a-z])(rec|del|gen|rev|fwd|pv|w) ?\d+")
 _PARTS = {
     "tier": _any_word("tier block step"),
     "hours": _any_word(
         "(on|off|mid|part)?peak shoulder overnight night nacht day_time day_(kwh|usage) "
-        "(import|export|offtake|injection)_day tou t[1-4] ulo"
+        "(import|export|offtake|injection)_day tou t[1-4] ulo "
+        "(rate|tariff?)_[a-d1-4] (high|low|normal)_(rate|tariff?)"
     ),
 }
 FIGURE = _any_word("value volume quantity qty amount reading read load power demand valeur wert")
@@ -66,6 +75,7 @@ IDENTITY = _any_word(
     "site location building facility agreement contrac?t zip postal code channel phone year "
     "month week* row index"
 )
+ID = _any_word("id uid number no nr num nbr code key serial seq* account acct point cycle")
 METER = _any_word(
     "meter esi_?id ean nmi mprn mpan sa_id sp_id service_(point|agreement) account acct site "
     "location building facility"
@@ -75,19 +85,37 @@ ABOUT_READING = _any_word(
 )
 NOT_A_CHANNEL = _any_word("name address city rate tariff plan customer holder company meter_type")
 DIRECTION = _any_word("dir direction flow channel")
+ROW_KIND = _any_word("type kind category units? uom register commodity fuel service resource")
+UNMISTAKABLE = _any_word("forward reverse delivered received import* export* surplus gas therms?")
 LENGTH = _any_word("duration length interval minutes days seconds resolution")
 REGISTER = _any_word("register cumulative readings? reads? index dial odometer meterstand*")
 EARLIER_READ = _any_word("previous prior prev last start begin*")
 MULTIPLIER = _any_word("multiplier mult constant")
 HIGHEST = _any_word("max* peak highest")
 NOT_A_TOTAL = _any_word("avg average mean min minimum per daily_avg last_year previous prior")
+NOT_METERED = _any_word(
+    "normali[sz]ed forecast* projected predicted budget* neighbors? similar typical goal target "
+    "change variance bank*"
+)
+A_DAY = _any_word("daily days?_total total_for_(the_)?day")
+MANY_DAYS = _any_word("week* month* cycle bill(ing)?_(period|total) annual")
 BILL = _any_word("charges? bill billed amount")
-PRICE = _any_word("price* rate per cents? balance due")
+CHARGE = _any_word(
+    "charges? chgs? credits? fees? tax(es)? surcharges? revenue payments? savings bill"
+)
+BILL_LINE = _any_word(
+    "energy demand delivery supply generation distribution transmission fuel customer basic "
+    "credits? fees? tax(es)? surcharges? payments? savings"
+)
+ELECTRIC = _any_word("elec* kwh")
+PRICE = _any_word("price* rate per (in)?cents? balance due")
 TOTAL = _any_word("(sub|grand)?_?totals? sum totaal totale summe gesamt")
 ESTIMATED = _any_word("estimat* est substitut* interpolat* geschat*")
 STARTS = _any_word("start* from begin* hb van von debut previous prior")
 ENDS = _any_word("end ends ending to until thru through stop he tot bis fin")
 BILL_DATE = _any_word("read* bill* statement invoice")
+BILL_ITSELF = _any_word("bill* statement invoice cycle")
+USAGE_DATE = _any_word("usage use consumption")
 DECOY = _any_word("revis* creat* updat* modif* post* due paid download* export* insert* peak max*")
 DATE = _any_word("date day datum time timestamp datetime start end epoch from to")
 SLOT = _any_word("hours? hr he hb interval period time")
@@ -104,7 +132,7 @@ UNMULTIPLIED = _any_word("raw unscaled unmultiplied secondary before not must")
 class Traits:
     """What a label says of its numbers: their unit and their direction of flow.
 
-    `part` is "hours" or "tier" if they are only that part of the usage.
+    `part` is such as "hours" or "tier" if they are only that part of the whole.
     """
 
     unit: str | None = None
@@ -123,10 +151,28 @@ def mentions(pattern: re.Pattern[str], text: str) -> bool:
     return bool(pattern.search(heading_words(text)))
 
 
+def last_word(heading: str) -> str:
+    """Return the word that says what a column holds: "Usage Point ID (new)" holds an ID."""
+    return heading_words(re.sub(r"\(.*\)", "", heading)).rpartition(" ")[2]
+
+
+def describes_usage(text: str) -> bool:
+    """Return whether most of a text's words are about usage.
+
+    A name or a code may have such a word by chance, as "Water Plant" and "REC77" do.
+    """
+    words, known = _CODE.sub("code", heading_words(text)), 0
+    for pattern in (*_UNITS.values(), *_FLOWS.values(), *_PARTS.values()):
+        words, count = pattern.subn(" ", words)
+        known += count
+    others = re.findall("[a-z]{2,}", _FILLERS.sub("", words))
+    return known > len(others) or mentions(_UNITS["kWh"], text)
+
+
 def find_traits(text: str) -> Traits:
     """Return the unit, direction and part of the usage that a heading or cell names."""
     unit = next((unit for unit, pattern in _UNITS.items() if mentions(pattern, text)), None)
-    if unit != MONEY and mentions(_UNITS[NOT_ELECTRIC], text):
+    if mentions(_UNITS[NOT_ELECTRIC], text):
         unit = NOT_ELECTRIC  # Gas is sold by the kWh too.
     if unit == "kWh" and mentions(_THOUSANDS, text):
         unit = "MWh"

@@ -10,7 +10,14 @@ from operator import gt, itemgetter
 
 from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.formats.usage.channels import Channel, Reading, UsageJob, UsageNotice
-from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE, on_round_times, steps_between
+from tariffdesk.formats.usage.timestamps import (
+    DAY,
+    HOUR,
+    MINUTE,
+    moment_at,
+    on_round_times,
+    steps_between,
+)
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted
 
@@ -200,7 +207,7 @@ def _infer_lengths(instants: Sequence[int], ending: bool) -> dict[int, int]:
 
 def _shift_near(instant: int, zone: tzinfo) -> int:
     """Return the seconds by which the clocks go forward within a few hours of this instant."""
-    before, after = (datetime.fromtimestamp(instant + n, zone).utcoffset() for n in (-_NEAR, _NEAR))
+    before, after = (moment_at(instant + n, zone).utcoffset() for n in (-_NEAR, _NEAR))
     return int(((after or timedelta()) - (before or timedelta())).total_seconds())
 
 

@@ -9,7 +9,10 @@ from tariffdesk.formats.parse_input.numbers import Notation, WrittenNumber, spli
 from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.tariff.record import LARGEST_NUMBER
 
-_BLANK_WORDS = ("", "-", "--", "–", "\u2014", "n/a", "#n/a", "na", "NaN", "null", "none", "no data")
+_BLANK_WORDS = (
+    "", "-", "--", "–", "\u2014", "n/a", "#n/a", "na", "NaN", "null", "none", "no data",
+    "not available",
+)  # fmt: skip
 BLANKS = frozenset(
     spelling(word)
     for word in _BLANK_WORDS

@@ -14,6 +14,7 @@ from tariffdesk.formats.parse_input.excel_sheets import (
     OLD_EXCEL_SIGNATURE,
     ZIP_SIGNATURE,
     cell_text,
+    hidden_sheet_names,
     read_sheets,
 )
 from tariffdesk.formats.parse_input.words import normalize_spaces
@@ -35,12 +36,14 @@ _TOO_LARGE = (
 class RawTable:
     """Rows of text from a sheet or a text file.
 
-    `name` is its sheet, or its file within a zip. A workbook's has no `delimiter`.
+    `name` is its sheet, or its file within a zip. A workbook's has no `delimiter`, and names the
+    `hidden` sheets beside it, which are not read.
     """
 
     name: str
     rows: Rows
     delimiter: str = ""
+    hidden: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         width = max(map(len, self.rows), default=0)
@@ -151,7 +154,7 @@ class _Opener:
             raise TariffdeskError(_TOO_LARGE)
 
     def _open_workbook(self, name: str, data: bytes) -> Iterator[RawTable]:
-        """Yield a table for each sheet.
+        """Yield a table for each sheet that is not hidden.
 
         The fast reader gives an error cell as empty. That suits usage, where #N/A stands for a
         missing reading, and an empty one is reported as a gap.
@@ -160,8 +163,10 @@ class _Opener:
             (sheet, [[_cell_text(cell) for cell in row] for row in rows])
             for sheet, rows in read_sheets(data, fast=True)
         ]
+        hidden = tuple(hidden_sheet_names(data))
         for sheet, texts in sheets:
-            yield RawTable(f"{name} {sheet}".strip() if len(sheets) > 1 else name, texts)
+            title = f"{name} {sheet}".strip() if len(sheets) > 1 else name
+            yield RawTable(title, texts, hidden=hidden)
 
     def _open_text(self, name: str, text: str) -> RawTable:
         """Split delimited text into a table, if it is within the limits."""

@@ -11,6 +11,7 @@ from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage.channels import Channel, UsageJob, format_kwh
 from tariffdesk.formats.usage.column_types import TableColumn
 from tariffdesk.formats.usage.heading_keywords import mentions
+from tariffdesk.formats.usage.number_cells import BLANKS
 from tariffdesk.formats.usage.timestamps import DAY, HOUR
 from tariffdesk.tariff.errors import TariffdeskError
 
@@ -57,7 +58,9 @@ def check_shape(channel: Channel, job: UsageJob) -> None:
         job.add_finding("bill_warning", f"{spike} is far above the other readings. Check it.")
     falls = [at for (earlier, _), (later, at) in pairwise(usual) if later < earlier]
     is_daily = all(abs(later - at - DAY) <= HOUR for at, later in pairwise(falls))
-    if falls and is_daily and len(falls) >= len(usual) * channel.step // DAY - 1:
+    # Solar output rises for only a part of the day, but a flat load hardly at all.
+    keeps_rising = 4 * sum(a[0] < b[0] for a, b in pairwise(usual)) >= len(usual)
+    if falls and is_daily and keeps_rising and len(falls) >= len(usual) * channel.step // DAY - 1:
         message = f'"{channel.label}" rises all through each day, as a running total does.'
         if mentions(keywords.SO_FAR, channel.label) and channel.label not in job.answers.unit:
             raise TariffdeskError(f"{message} Download each interval's own usage.")
@@ -68,7 +71,7 @@ def _matching_rows(columns: Sequence[TableColumn], matches: Callable[[str, str],
     """Return the places of the rows with a cell for which `matches(label, cell)` is true."""
     rows: set[int] = set()
     for column in columns:
-        if marked := {cell for cell in column.distinct if matches(column.label, cell)}:
+        if marked := {cell for cell in set(column.cells) if matches(column.label, cell)}:
             rows.update(row for row, cell in enumerate(column.cells) if cell in marked)
     return rows
 
@@ -84,4 +87,6 @@ def _is_estimate(label: str, cell: str) -> bool:
 
 def _is_missing(label: str, cell: str) -> bool:
     """Return whether a cell under that label marks its reading as missing."""
+    if cell in BLANKS and not mentions(keywords.ABOUT_READING, label):
+        return False
     return mentions(keywords.MISSING, label if cell.lower() in _YES else cell)

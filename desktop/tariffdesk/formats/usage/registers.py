@@ -1,13 +1,21 @@
-"""Turns a register's reads into usage, through rollovers, resets and exchanges of the meter."""
+"""Finds a meter's registers, and turns their reads into usage through rollovers and resets."""
 
+import re
+from collections import Counter
+from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
+from operator import gt
 from typing import NamedTuple
 
+from tariffdesk.formats.parse_input.headings import heading_words
 from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.formats.usage.channels import Channel, UsageJob, trim_zeros
 
 REGISTER = "register"
+_FEWEST_READS, _LONG_RISE = 4, 50
+# A register's read is at least so many times its greatest rise, or so large if it stands still.
+_MANY_RISES, _LARGE_READ = 20, 1000
 # A fall is surely a rollover if the earlier read was within so many of the fastest rises of the
 # register's top, and the whole rise is not far above them.
 _NEAR_THE_TOP, _FAR_ABOVE = 2, 10
@@ -28,12 +36,83 @@ class _Read(NamedTuple):
     figure: Decimal
 
 
+def mark_registers(channels: list[Channel], job: UsageJob) -> None:
+    """Mark those of a meter's channels that the user or the file says are running totals.
+
+    One that only looks like it is given a question, which is asked if it comes to be used. What is
+    known of one register holds for those beside it, even if they stand still.
+    """
+    answers = job.answers.unit
+    fit = [c for c in channels if c.traits.unit in (None, "kWh", "kVARh") and not c.doubt]
+    rises = {c: [b - a for a, b in pairwise(c.figures)] for c in fit if _seldom_falls(c)}
+    creeping = [c for c in rises if _creeps(c, rises[c])]
+    if sum(len(channel.readings) for channel in creeping) < _FEWEST_READS:
+        creeping = []
+    likely = [c for c in rises if c in creeping or _climbs(c, rises[c])]
+    for channel in channels:
+        is_called = channel in rises and channel.called_register and any(rises[channel])
+        is_plain = is_called and min(rises[channel]) >= 0
+        channel.is_register = answers.get(channel.label, REGISTER if is_plain else "") == REGISTER
+    known = [c for c in channels if c.is_register or (c.label in answers and c in likely)]
+    for channel in (c for c in rises if c not in known and c.label not in answers):
+        lead = next((c for c in known if c.called_register == channel.called_register), None)
+        is_named = channel.traits.part or not channel.lacks_direction
+        if lead and (channel in likely or (is_named and min(rises[channel]) >= 0)):
+            channel.is_register = lead.is_register
+        elif channel in likely and channel.traits.unit != "kVARh":
+            does = "keeps rising, as a meter's register does" if any(rises[channel]) else "is flat"
+            channel.error = channel.error or QuestionError(
+                f"{channel.title} {does}. What does it hold?",
+                f"unit.{channel.label}",
+                {"kWh": "Each interval's kWh", REGISTER: "Register reads"},
+            )
+    _mark_numbered([c for c in channels if c.is_register and not c.lacks_direction])
+
+
+def _seldom_falls(channel: Channel) -> bool:
+    """Return whether a channel has several readings, and falls no more than a register might."""
+    figures = channel.figures
+    falls = sum(map(gt, figures, figures[1:]))
+    return len(figures) > 1 and falls <= 1 + len(figures) // _LONG_RISE
+
+
+def _creeps(channel: Channel, rises: list[Decimal]) -> bool:
+    """Return whether a channel is far larger than its rises, and never falls.
+
+    One that is called a register may fall once, or stand still. A flat load may step up once.
+    """
+    first, ups = channel.readings[0][2], sum(rise > 0 for rise in rises)
+    if not any(rises):
+        return channel.called_register and first >= _LARGE_READ
+    is_rising = ups >= min(len(rises), 2) and (channel.called_register or min(rises) >= 0)
+    least = 0 if len(channel.readings) >= _FEWEST_READS else _LARGE_READ // 10
+    return is_rising and first > least and first > _MANY_RISES * max(rises)
+
+
+def _climbs(channel: Channel, rises: list[Decimal]) -> bool:
+    """Return whether a channel rises many times, with hardly a fall."""
+    falls, ups = sum(rise < 0 for rise in rises), sum(rise > 0 for rise in rises)
+    count = len(channel.readings)
+    return min(count, 2 * ups) >= _LONG_RISE and falls * _LONG_RISE <= count // 4
+
+
+def _mark_numbered(registers: list[Channel]) -> None:
+    """Mark registers such as "Import 1" and "Import 2" as parts of one whole, with a warning."""
+    stems = {c: re.sub(r"\b\w\b|\d", "", heading_words(c.label)) for c in registers}
+    counts = Counter(stems.values())
+    for channel, stem in stems.items():
+        if counts[stem] > 1 and not channel.traits.part and "#" not in channel.label:
+            channel.traits = replace(channel.traits, part="hours")
+            channel.add_finding("bill_warning", "The numbered registers were added together.")
+
+
 def convert_register_reads(channel: Channel, job: UsageJob) -> None:
     """Replace register reads with the rise from each to the next, times the multiplier.
 
     A fall that is not surely a rollover follows the user's answer, or gives the channel a question.
     """
     reads = [_Read(end if channel.read_at_end else start, n) for start, end, n in channel.readings]
+    reads[:0] = _opening_read(channel, job)
     rates = ((b.figure - a.figure) / (b.at - a.at) for a, b in pairwise(reads) if b.at > a.at)
     fastest = max((rate for rate in rates if rate > 0), default=None)
     channel.readings, channel.stated = [], []
@@ -65,6 +144,17 @@ def convert_register_reads(channel: Channel, job: UsageJob) -> None:
     )
     channel.add_finding("bill_warning", message)
     channel.multiplier, channel.given_unit = Decimal(1), REGISTER
+
+
+def _opening_read(channel: Channel, job: UsageJob) -> list[_Read]:
+    """Return the read that starts the first row, if another column has each row's previous read."""
+    earlier = channel.figures[:-1]
+    for other in job.channels if channel.read_at_end and earlier else ():
+        if other is not channel and other.meter == channel.meter and other.figures[1:] == earlier:
+            start, _, figure = other.readings[0]
+            if start == channel.readings[0][0] and figure != earlier[0]:
+                return [_Read(start, figure)]
+    return []
 
 
 def _turn(read: _Read) -> Decimal:

@@ -1,18 +1,15 @@
 """Works out from a table's columns of dates and times when each row starts, and for how long."""
 
 import re
-from dataclasses import dataclass, replace
-from datetime import datetime, timedelta, timezone
+from dataclasses import dataclass
+from datetime import timedelta, timezone
 from statistics import median_low
 
 from tariffdesk.formats.parse_input.dates import (
     MIDNIGHT,
     clock_time,
-    is_month_only,
     split_date,
-    split_range,
 )
-from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage.answers import QuestionError, Role
 from tariffdesk.formats.usage.channels import UsageJob
 from tariffdesk.formats.usage.column_types import TableColumn
@@ -23,7 +20,6 @@ from tariffdesk.formats.usage.daily_rows import (
 )
 from tariffdesk.formats.usage.date_order import resolve_dates
 from tariffdesk.formats.usage.find_tables import Section
-from tariffdesk.formats.usage.heading_keywords import mentions
 from tariffdesk.formats.usage.local_time import SHORTEST_DAY, Times, without_jitter
 from tariffdesk.formats.usage.stated_clock import (
     StatedClock,
@@ -32,17 +28,23 @@ from tariffdesk.formats.usage.stated_clock import (
     other_zone,
     stated_clock,
 )
+from tariffdesk.formats.usage.time_columns import (
+    choose_time_columns,
+    has_times,
+    side_of,
+    unread_times,
+)
 from tariffdesk.formats.usage.timestamps import (
     DAY,
     HOUR,
     MINUTE,
+    moment_at,
     short_of_round_time,
     steps_between,
 )
 from tariffdesk.formats.usage.unusual_layouts import SLOTS_A_DAY
 from tariffdesk.tariff.errors import TariffdeskError
 
-_MOST_OFFSETS = 3
 _HOUR_24 = re.compile(r"(?<![\d:])24:00")
 
 
@@ -77,12 +79,9 @@ class _TimeReader:
 
     def read(self, columns: list[TableColumn]) -> Times:
         """Choose the time columns, and read them as numbered intervals, single times or pairs."""
-        timed = [
-            half for column in columns if column.is_time for half in self._split_ranges(column)
-        ]
         for column in (column for column in columns if column.is_time):
             self._job.time_columns.setdefault(column.label, ("ignore", column.sample[0]))
-        dates, clocks = self._choose_columns(timed, "date"), self._choose_columns(timed, "clock")
+        dates, clocks = choose_time_columns(columns, self._job.answers)
         if not dates:
             raise TariffdeskError("No column has the dates. Mark one as the start or the end.")
         self._read_dates(list(dates.values()), any(c.kind in ("clock", "slot") for c in columns))
@@ -94,13 +93,14 @@ class _TimeReader:
         if (
             slot
             and not clocks
+            and not (len(dates) > 1 and len(date.distinct) == len(date.cells))
             and not any(mark % DAY for mark in self._read_edge(date, None).marks)
         ):
             self._record_role("start", date, slot)
             return self._numbered_times(self._read_edge(date, None).marks, slot)
         clock = clocks.get("start") or clocks.get(None)
         end_date, end_clock = dates.get("end"), clocks.get("end")
-        if end_date is date or (end_clock and not clock and not self._has_times(date)):
+        if end_date is date or (end_clock and not clock and not has_times(date)):
             return self._single_times(end_date or date, end_clock or clock, columns)
         if not (end_date or end_clock):
             return self._single_times(date, clock, columns)
@@ -109,61 +109,6 @@ class _TimeReader:
         return self._paired_times(
             self._read_edge(date, clock), self._read_edge(end_date, end_clock)
         )
-
-    def _split_ranges(self, column: TableColumn) -> list[TableColumn]:
-        """Split a column of "A to B" into a start and an end column.
-
-        Any other is returned alone.
-        """
-        cells = column.cells
-        rests = (parts[1] for cell in column.sample if (parts := split_date(cell)))
-        offsets = {clock.offset for rest in rests if (clock := clock_time(rest))}
-        # In "6/3/24 14:00-15:00" the end looks like an offset, but no file has so many offsets.
-        if len(offsets) > _MOST_OFFSETS:
-            cells = [" - ".join(cell.rsplit("-", 1)) for cell in cells]
-        elif not split_range(column.sample[0]):
-            return [column]
-        pairs = [split_range(cell) or (cell, cell) for cell in cells]
-        both = []
-        for side, half in zip(("start", "end"), zip(*pairs, strict=True), strict=True):
-            distinct = list(dict.fromkeys(filter(None, half)))
-            kind = "date" if split_date(distinct[0]) else "clock"
-            both.append(replace(column, cells=half, distinct=distinct, kind=kind, side=side))
-        return both
-
-    def _choose_columns(self, timed: list[TableColumn], kind: str) -> dict[str | None, TableColumn]:
-        """Return the best column of a kind for each side: "start", "end", or None if unstated."""
-        roles, chosen = self._job.answers.role, dict[str | None, TableColumn]()
-        fit = [c for c in timed if c.kind == kind and roles.get(c.label) != "ignore"]
-        wanted = [c for c in fit if c.label in roles or not mentions(keywords.DECOY, c.label)]
-        for column in sorted(
-            wanted or (fit if kind == "date" else []),
-            key=lambda c: (
-                c.label not in roles,
-                is_month_only(c.sample[0]),
-                not mentions(keywords.UTC, c.label),
-            ),
-        ):
-            chosen.setdefault(self._side(column), column)
-        if None in chosen and "end" in chosen and "start" not in chosen and kind == "date":
-            # A bill's own date or month, beside the day on which its period ends.
-            if is_month_only(chosen[None].sample[0]) or mentions(
-                keywords.BILL_DATE, chosen[None].label
-            ):
-                del chosen[None]
-        elif "start" in chosen and None in chosen:
-            other = chosen.pop(None)
-            if kind == "date" and "read" in other.label.lower():
-                chosen.setdefault("end", other)
-        return chosen
-
-    def _side(self, column: TableColumn) -> str | None:
-        """Return "start" or "end" if the user or the heading says which the column is."""
-        if side := column.side or self._job.answers.role.get(column.label):
-            return side
-        if mentions(keywords.ENDS, column.label) != mentions(keywords.STARTS, column.label):
-            return "end" if mentions(keywords.ENDS, column.label) else "start"
-        return None
 
     def _record_role(self, role: Role, *columns: TableColumn | None) -> None:
         """Record that these columns give the start or the end, for the preview."""
@@ -179,13 +124,8 @@ class _TimeReader:
             list(dict.fromkeys(parts[0] for cell in column.distinct if (parts := split_date(cell))))
             for column in columns
         ]
-        by_interval = has_clock or any(map(self._has_times, columns))
+        by_interval = has_clock or any(map(has_times, columns))
         self._days = resolve_dates(texts, by_interval, self._section.preamble, self._job)
-
-    def _has_times(self, column: TableColumn) -> bool:
-        """Return whether a column's first dates have any time of day but midnight."""
-        rests = (parts[1] for cell in column.cells[:50] if (parts := split_date(cell)))
-        return any((clock_time(rest) or MIDNIGHT).seconds for rest in rests)
 
     def _read_edge(self, date: TableColumn | None, clock: TableColumn | None) -> _Edge:
         """Read every row's start or end from a column of dates, one of times, or both."""
@@ -236,9 +176,9 @@ class _TimeReader:
             marks = [
                 d + n // 100 * HOUR + n % 100 * MINUTE for d, n in zip(days, counts, strict=True)
             ]
-            ending = self._is_ending(marks, self._side(slot), 2400 in distinct)
+            ending = self._is_ending(marks, side_of(slot, self._job.answers), 2400 in distinct)
             return Times(marks, [None] * len(marks), [0] * len(marks), ending)
-        first = 0 if 0 in distinct and self._side(slot) != "end" else 1
+        first = 0 if 0 in distinct and side_of(slot, self._job.answers) != "end" else 1
         step = step or next((DAY // n for n in SLOTS_A_DAY if max(distinct) * 24 <= n * 25), MINUTE)
         places = [count - first for count in counts]
         marks = [day + place * step for day, place in zip(days, places, strict=True)]
@@ -280,9 +220,12 @@ class _TimeReader:
     ) -> Times:
         """Return the times of rows that have one date or time, which may be their start or end."""
         edge = self._read_edge(date, clock)
-        side = self._job.answers.stamps or (clock and self._side(clock)) or self._side(date)
+        answers = self._job.answers
+        side = answers.stamps or (clock and side_of(clock, answers)) or side_of(date, answers)
         steps = steps_between(edge.marks)
         if median_low(steps or [0 if edge.marks[0] % DAY else DAY]) >= SHORTEST_DAY:
+            if unread := unread_times(date, columns):
+                raise self._cell_error(unread, unread.cells.index(unread.distinct[0]), "a time")
             days = next((c.lengths() for c in columns if c.kind == "length"), [0] * len(edge.marks))
             times = infer_whole_days(Times(edge.marks, edge.offsets, days), date, side, self._job)
         else:
@@ -305,7 +248,7 @@ class _TimeReader:
         marks, first = edge.marks, min(edge.marks)
         if set(edge.offsets) != {0} or first % DAY == 0:
             return marks
-        shifts = (datetime.fromtimestamp(mark, self._job.zone).utcoffset() for mark in marks)
+        shifts = (moment_at(mark, self._job.zone).utcoffset() for mark in marks)
         return [
             mark + (shift or timedelta()) // timedelta(seconds=1)
             for mark, shift in zip(marks, shifts, strict=True)

@@ -1,6 +1,6 @@
 """What a file states of itself: totals to check against, and its bills."""
 
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 from itertools import pairwise
 
@@ -16,7 +16,7 @@ from tariffdesk.formats.usage.channels import (
     trim_zeros,
 )
 from tariffdesk.formats.usage.series import Series, Span
-from tariffdesk.formats.usage.timestamps import DAY, HOUR
+from tariffdesk.formats.usage.timestamps import DAY, HOUR, moment_at
 from tariffdesk.metering.intervals import Intervals
 from tariffdesk.metering.period import LONGEST_PERIOD_DAYS, Period
 from tariffdesk.tariff.formatting import round_half_away
@@ -72,7 +72,7 @@ def check_bill_summaries(delivered: Series, received: Series, job: UsageJob) -> 
 
 def _nearest_day(instant: int, job: UsageJob) -> date:
     """Return the local date whose midnight is nearest to the instant."""
-    return datetime.fromtimestamp(instant + DAY // 2 - 1, job.zone).date()
+    return moment_at(instant + DAY // 2 - 1, job.zone).date()
 
 
 def _make_period(start: int, end: int, job: UsageJob, **fields: object) -> list[Period]:

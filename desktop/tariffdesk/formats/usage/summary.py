@@ -6,7 +6,7 @@ from datetime import datetime
 from tariffdesk.formats.usage.channels import format_kwh, trim_zeros
 from tariffdesk.formats.usage.combining import MeterUsage
 from tariffdesk.formats.usage.local_time import SHORTEST_DAY
-from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE
+from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE, moment_at
 from tariffdesk.metering.intervals import Intervals
 from tariffdesk.tariff.formatting import (
     counted,
@@ -40,7 +40,7 @@ def summary(usage: MeterUsage) -> list[tuple[str, str]]:
     ]
     if loads:
         kw, start = max(loads)
-        when = _format_moment(datetime.fromtimestamp(-start, usage.zone))
+        when = _format_moment(moment_at(-start, usage.zone))
         lines.append(("Highest load", f"{grouped(trim_zeros(round(kw, 3)))} kW, {when}"))
     if usage.cost is not None:
         lines.append(("Cost", dollars(round_half_away(usage.cost))))

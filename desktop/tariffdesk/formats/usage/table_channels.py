@@ -7,24 +7,30 @@ from dataclasses import replace
 from decimal import Decimal
 from itertools import repeat
 
-from tariffdesk.formats.parse_input.headings import heading_words
 from tariffdesk.formats.usage import heading_keywords as keywords
-from tariffdesk.formats.usage.channels import Channel, UsageJob
+from tariffdesk.formats.usage.channels import Channel, Doubt, UsageJob
+from tariffdesk.formats.usage.column_meaning import (
+    MOST_KINDS,
+    ColumnEvidence,
+    cell_traits,
+    column_traits,
+    sheet_traits,
+)
 from tariffdesk.formats.usage.column_types import TableColumn, classify_columns
 from tariffdesk.formats.usage.find_tables import Section, footnoted_traits, stated_traits
 from tariffdesk.formats.usage.heading_keywords import Traits, find_traits, mentions
 from tariffdesk.formats.usage.local_time import place_readings
-from tariffdesk.formats.usage.number_cells import BLANKS, cell_number, find_notation, unit_in
+from tariffdesk.formats.usage.number_cells import BLANKS, cell_number, find_notation
 from tariffdesk.formats.usage.open_file import RawTable
 from tariffdesk.formats.usage.quality import estimated_rows, find_placeholders, missing_rows
 from tariffdesk.formats.usage.row_times import find_row_times
+from tariffdesk.formats.usage.time_columns import undated_rows
+from tariffdesk.formats.usage.units import BTU_UNITS
 from tariffdesk.formats.usage.unusual_layouts import DAY_TOTAL, find_interval_tables
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted
 
-_MOST_KINDS = 24
 _ONE = Decimal(1)
-_LETTERS: dict[str, keywords.Flow] = {"d": "delivered", "r": "received", "n": "net"}
 _MULTIPLIER = re.compile(r"(?i)(?:multiplier|mult|constant)[ :,=x]+(\d+(?:[.,]\d+)*)")
 _STATED = re.compile(
     r"total(?: (?:usage|use|consumption|energy|kwh))+(?: ?\(kwh\))?[ :,=]+(-?\d[\d.,]*)(?: ?kwh)?",
@@ -32,19 +38,22 @@ _STATED = re.compile(
 )
 
 
-def read_table(table: RawTable, job: UsageJob) -> None:
-    """Add the channels of each section of a table to the job."""
+def read_table(table: RawTable, job: UsageJob, source: str = "") -> None:
+    """Add the channels of each section of a table to the job.
+
+    `source` is its name, if the file has other tables.
+    """
     for section in find_interval_tables(table.rows):
         if section.rows:
             job.layout += section.headings or ["(no headings)"]
-            _SectionReader(section, table.delimiter, job).read()
+            _SectionReader(section, table.delimiter, source, job).read()
 
 
 class _SectionReader:
     """Turns one section's columns into channels."""
 
-    def __init__(self, section: Section, delimiter: str, job: UsageJob) -> None:
-        self._section, self._job = section, job
+    def __init__(self, section: Section, delimiter: str, source: str, job: UsageJob) -> None:
+        self._section, self._source, self._job = section, source, job
         if section.strays:
             number, row = section.strays[0]
             text = ", ".join(filter(None, row))[:60]
@@ -52,25 +61,47 @@ class _SectionReader:
                 f'Row {number} ("{text}") has no date that can be read. Correct or remove it.'
             )
         self._columns = classify_columns(section)
+        if undated := undated_rows(self._columns, job.answers):
+            self._drop_rows(undated)
         self._times = find_row_times(section, self._columns, job)
         self._figures = self._of_kind("figures")
         cells = (cell for column in self._figures for cell in column.distinct)
         self._decimal = find_notation(cells, delimiter, job.answers.decimal)
-        self._stated = stated_traits(section.preamble).with_defaults(
-            footnoted_traits(section.footer)
+        self._traits = {
+            column: column_traits(column)
+            for column in self._figures
+            if column.label != DAY_TOTAL and not mentions(keywords.MULTIPLIER, column.label)
+        }
+        self._stated = (
+            stated_traits(section.preamble)
+            .with_defaults(footnoted_traits(section.footer))
+            .with_defaults(sheet_traits(source, self._traits.values()))
         )
+        self._evidence = ColumnEvidence(self._traits, self._times, self._decimal)
         texts = self._of_kind("text", "identity")
-        self._missing = missing_rows(texts)
+        self._missing = missing_rows([*texts, *self._of_kind("empty")])
         # A figure given for a reading that is missing can only be an estimate.
         self._estimated = estimated_rows(texts) | self._missing
-        self._describing = {column: found for column in texts if (found := _cell_traits(column))}
+        self._describing = {column: found for column in texts if (found := cell_traits(column))}
         self._meters = self._meter_column()
 
     def read(self) -> None:
         """Read each column of numbers, other than multipliers and daily totals."""
-        for column in self._figures:
-            if column.label != DAY_TOTAL and not mentions(keywords.MULTIPLIER, column.label):
-                self._read_column(column)
+        for column in self._traits:
+            self._read_column(column)
+
+    def _drop_rows(self, undated: list[int]) -> None:
+        """Take out the rows that have no real date, with a warning."""
+        section = self._section
+        text = ", ".join(filter(None, section.rows[undated[0]]))[:60]
+        self._job.add_finding(
+            "bill_warning",
+            f"Left out, with no real date: {counted(len(undated), 'row')}, the first in row "
+            f'{section.numbers[undated[0]]} ("{text}").',
+        )
+        for row in reversed(undated):
+            del section.rows[row], section.numbers[row]
+        self._columns = classify_columns(section)
 
     def _of_kind(self, *kinds: str) -> list[TableColumn]:
         """Return the columns of any of these kinds."""
@@ -98,7 +129,7 @@ class _SectionReader:
 
     def _read_column(self, column: TableColumn) -> None:
         """Add a channel to the job for each meter and kind of reading in a column of numbers."""
-        own = _own_traits(column)
+        doubt = self._evidence.doubt(column)
         describing = self._columns_beside(column, list(self._describing))
         times = self._times
         length_columns = self._columns_beside(column, self._of_kind("length"))
@@ -107,29 +138,13 @@ class _SectionReader:
         is_shared = sum(other.label == column.label for other in self._figures) > 1
         parsed = {cell: cell_number(cell, self._decimal) for cell in column.distinct}
         groups = self._group_rows(column, describing)
-        for (meter, traits, name), rows in groups.items():
-            if (
-                own.unit in (keywords.MONEY, keywords.OTHER)
-                and traits.unit != keywords.NOT_ELECTRIC
-            ):
-                traits = own
-            elif (
-                own.unit
-                or own.flow
-                or mentions(keywords.FIGURE, column.label)
-                or len(self._figures) == 1
-            ):
-                traits = (
-                    own.with_defaults(traits).with_defaults(self._stated)
-                    if own.unit != keywords.MONEY
-                    else traits
-                )
-            else:
-                traits = own
+        for (meter, of_rows, name), rows in groups.items():
+            is_id = doubt is Doubt.IDENTIFIER
+            traits = Traits() if is_id else self._channel_traits(column, of_rows)
             label = ": ".join(filter(None, (column.label, name)))
             if is_shared and (length := times.lengths[rows[0]]):
                 label += f", {length // 60} min"
-            channel = self._job.add(Channel(label, traits, meter))
+            channel = self._job.add(Channel(label, traits, meter, self._source, doubt))
             cells = [column.cells[row] for row in rows]
             figures = [parsed.get(cell) for cell in cells]
             if absent := find_placeholders(figures, [row in self._missing for row in rows]):
@@ -141,13 +156,25 @@ class _SectionReader:
             estimated = [row in self._estimated for row in rows]
             place_readings(channel, times.select_rows(rows), figures, estimated, self._job)
             self._annotate(channel, column, rows, alone=len(groups) == 1)
-            if bad := {cell for cell, found in parsed.items() if found is None} & set(cells):
+            unread = {cell for cell, found in parsed.items() if found is None} & set(cells)
+            if bad := {cell for cell in unread if not mentions(keywords.MISSING, cell)}:
                 row = next(row for row in rows if column.cells[row] in bad)
                 channel.error = TariffdeskError(
                     f'Row {self._section.numbers[row]}, column "{column.label}": '
                     f'"{column.cells[row]}" is not a number with a decimal {self._decimal}. '
                     "Correct it, or leave it empty."
                 )
+
+    def _channel_traits(self, column: TableColumn, of_rows: Traits) -> Traits:
+        """Return a column's own traits, with those that its rows and the titles give to usage."""
+        own = self._traits[column]
+        if own.unit in (keywords.MONEY, keywords.OTHER):
+            is_gas = keywords.NOT_ELECTRIC in (of_rows.unit, self._stated.unit)
+            return Traits(keywords.NOT_ELECTRIC) if is_gas else own
+        is_named = own.unit or own.flow or mentions(keywords.FIGURE, column.label)
+        if is_named or len(self._figures) == 1:
+            return own.with_defaults(of_rows).with_defaults(self._stated)
+        return own
 
     def _group_rows(
         self, column: TableColumn, describing: list[TableColumn]
@@ -176,18 +203,25 @@ class _SectionReader:
                 for word, d in zip((traits.flow, traits.unit), differ, strict=True)
                 if d and word
             ]
-            for name, part in self._split_repeated_times(sorted(rows)).items():
+            for name, part in self._split_repeated_times(column, sorted(rows)).items():
                 own = traits.with_defaults(Traits(part=find_traits(name).part))
                 split[meter, own, name or ", ".join(distinctions)] = part
         return split
 
-    def _split_repeated_times(self, rows: list[int]) -> dict[str, list[int]]:
-        """Split rows that share their times by whichever column tells them apart, if one does."""
+    def _split_repeated_times(self, figures: TableColumn, rows: list[int]) -> dict[str, list[int]]:
+        """Split rows that share their times by whichever column tells them apart, if one does.
+
+        Rows that only repeat one total, as the lines of a bill may, stay together to count once.
+        """
         marks = self._times.marks
-        if 10 * len({marks[row] for row in rows}) < 9 * len(rows):
+        if 10 * (count := len({marks[row] for row in rows})) < 9 * len(rows):
+            is_repeated = len({(marks[row], figures.cells[row]) for row in rows}) == count
+            is_total = mentions(keywords.TOTAL, figures.label)
+            if is_repeated and (is_total or len({figures.cells[row] for row in rows}) > 1):
+                return {"": rows}
             for column in self._of_kind("text", "identity", "length"):
                 is_apart = 100 * len({(marks[r], column.cells[r]) for r in rows}) >= 95 * len(rows)
-                is_kind = len(column.distinct) <= _MOST_KINDS
+                is_kind = len(column.distinct) <= MOST_KINDS
                 if is_apart and is_kind and not mentions(keywords.ABOUT_READING, column.label):
                     parts = defaultdict(list)
                     for row in rows:
@@ -202,6 +236,15 @@ class _SectionReader:
 
         `alone` is whether it is its column's only channel, so that the column's totals are its own.
         """
+        titles = (column.label, self._source, *self._section.preamble, *self._section.rows[rows[0]])
+        if channel.doubt is Doubt.NOT_METERED:
+            channel.add_finding(
+                "bill_warning", f"{channel.title} was read, but {channel.doubt.value}."
+            )
+        elif channel.traits.unit in BTU_UNITS and not any(
+            mentions(keywords.ELECTRIC, t) for t in titles
+        ):
+            channel.doubt = Doubt.OTHER_FUELS
         channel.called_register = mentions(keywords.REGISTER, column.label)
         channel.is_maximum = mentions(keywords.HIGHEST, column.label)
         about = [line for line in self._section.preamble if mentions(keywords.MULTIPLIER, line)]
@@ -224,7 +267,7 @@ class _SectionReader:
         if alone and not channel.stated:
             channel.stated = self._stated_totals(column, channel.traits)
         edges = (column.cells[rows[0]], column.cells[rows[-1]])
-        if channel.traits.flow != "generated" and BLANKS.intersection(edges):
+        if channel.traits.flow != "generated" and len(self._read_numbers(edges)) < len(edges):
             channel.add_finding(
                 "warning", f'Rows at the start or end with no "{column.label}" were left out.'
             )
@@ -247,36 +290,3 @@ class _SectionReader:
                     readings = cell_number(found[1], self._decimal), cell_number(found[1])
                     stated += filter(None, readings)
         return stated
-
-
-def _own_traits(column: TableColumn) -> Traits:
-    """Return the traits that a column's own heading and cells give it."""
-    label = column.label
-    traits = find_traits(label).with_defaults(find_traits(unit_in(column.sample[0])))
-    if traits.unit is None and not traits.flow and mentions(keywords.BILL, label):
-        if heading_words(label) == "amount":
-            return traits
-        traits = replace(traits, unit=keywords.MONEY)
-    if traits.unit is None and "demand" in heading_words(label):
-        return replace(traits, unit="kW")
-    is_average_power = traits.unit in ("kW", "W", "MW") and re.search(
-        "av|mean", heading_words(label)
-    )
-    if mentions(keywords.NOT_A_TOTAL, re.sub(r"(?i)\d+[ -]?min|per (interval|hour)", "", label)):
-        return traits if is_average_power else replace(traits, unit=keywords.OTHER)
-    if traits.unit == keywords.MONEY and (mentions(keywords.PRICE, label) or "/" in label):
-        return replace(traits, unit=keywords.OTHER)
-    return traits
-
-
-def _cell_traits(column: TableColumn) -> dict[str, Traits]:
-    """Return what each cell says of its row, if the column gives units, directions or fuels."""
-    label = column.label
-    is_other = mentions(keywords.ABOUT_READING, label) or mentions(keywords.NOT_A_CHANNEL, label)
-    if is_other or len(column.distinct) > _MOST_KINDS:
-        return {}
-    found = {cell: find_traits(cell) for cell in column.distinct}
-    if mentions(keywords.DIRECTION, label):
-        found |= {c: Traits(flow=_LETTERS[c.lower()]) for c in found if c.lower() in _LETTERS}
-    informative = [traits for traits in found.values() if traits.unit or traits.flow]
-    return found if 2 * len(informative) >= len(found) else {}

@@ -1,14 +1,15 @@
 """Arithmetic on marks. A mark is what a clock shows, in any time zone, as seconds since 1970."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from itertools import pairwise
 
 from tariffdesk.formats.parse_input.dates import assemble_date
 from tariffdesk.tariff.record import YEARS
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
-_EPOCH = date(1970, 1, 1).toordinal()
+_FIRST_MOMENT = datetime(1970, 1, 1, tzinfo=UTC)
+_EPOCH = _FIRST_MOMENT.toordinal()
 # The marks on which reads are due, each with the seconds by which a read may miss one.
 DUE_EVERY = ((5 * MINUTE, MINUTE - 1), (MINUTE, 10))
 
@@ -27,6 +28,14 @@ def midnight_mark(day: date) -> int:
 def date_at(mark: int) -> date:
     """Return the day in which the mark falls."""
     return date.fromordinal(mark // DAY + _EPOCH)
+
+
+def moment_at(instant: int, zone: tzinfo) -> datetime:
+    """Return an instant's date and time in a zone.
+
+    On Windows, `datetime.fromtimestamp` fails before 1970.
+    """
+    return (_FIRST_MOMENT + timedelta(seconds=instant)).astimezone(zone)
 
 
 def steps_between(marks: Iterable[int]) -> list[int]:

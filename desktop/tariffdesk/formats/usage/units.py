@@ -1,13 +1,12 @@
 """Brings a channel to kWh, kW or kVARh for each interval, from whatever the file has."""
 
 from dataclasses import replace
-from itertools import pairwise
-from operator import gt
+from decimal import Decimal
 
 from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.formats.usage.channels import Channel, UsageJob, trim_zeros
 from tariffdesk.formats.usage.heading_keywords import PULSES, find_traits, mentions
-from tariffdesk.formats.usage.registers import REGISTER, convert_register_reads
+from tariffdesk.formats.usage.registers import convert_register_reads
 from tariffdesk.formats.usage.timestamps import HOUR
 from tariffdesk.tariff.errors import TariffdeskError
 
@@ -18,16 +17,26 @@ _THOUSANDS = {
     "MW": ("kW", 3),
     "VARh": ("kVARh", -3),
 }
+# How many of each make a kWh.
+BTU_UNITS = {"kBtu": Decimal("3.412"), "MMBtu": Decimal("0.003412")}
 _ENERGY_OF = {"kW": "kWh", "kVAR": "kVARh"}
 # Five minutes at 1 kW is a twelfth of a kWh, which has no exact decimal.
 _PLACES = 12
 # Whole numbers that would come to more than this are as likely to be Wh.
 _LARGE_KW = 100
-_FEWEST_READS, _LONG_RISE = 4, 50
 
 
 def convert_to_kilo(channel: Channel) -> None:
-    """Convert a channel in Wh, MWh, W, MW or VARh to kWh, kW or kVARh."""
+    """Convert a channel in any other unit of energy or power to kWh, kW or kVARh."""
+    if per_kwh := BTU_UNITS.get(channel.traits.unit or ""):
+        channel.readings = [
+            (a, b, trim_zeros(round(figure / per_kwh, _PLACES)))
+            for a, b, figure in channel.readings
+        ]
+        message = f"{channel.title} was converted at {per_kwh} {channel.traits.unit} to the kWh."
+        channel.add_finding("note", message)
+        channel.stated = [round(total / per_kwh, 0) for total in channel.stated]
+        channel.traits = replace(channel.traits, unit="kWh")
     if channel.traits.unit in _THOUSANDS:
         unit, power = _THOUSANDS[channel.traits.unit]
         channel.readings = [(a, b, figure.scaleb(power)) for a, b, figure in channel.readings]
@@ -43,12 +52,12 @@ def convert_to_kwh(channel: Channel, job: UsageJob) -> None:
     if channel.traits.unit is None:
         channel.traits = replace(channel.traits, unit="kWh")
         channel.add_finding("bill_warning", f'"{channel.label}" has no unit, and was taken as kWh.')
-        is_whole = all(figure % 1 == 0 for _, _, figure in channel.readings)
+        is_whole = all(figure % 1 == 0 for figure in channel.figures)
         is_large = channel.total * HOUR > _LARGE_KW * channel.step * len(channel.readings)
-        if is_whole and is_large and not channel.is_by_bill and not is_register(channel, job):
+        if is_whole and is_large and not channel.is_by_bill and not channel.is_register:
             ask, key = f'"{channel.label}" has no unit. Which is it?', f"unit.{channel.label}"
             channel.error = channel.error or QuestionError(ask, key, ("kWh", "Wh", "kW", "W"))
-    if is_register(channel, job):
+    if channel.is_register:
         convert_register_reads(channel, job)
     convert_power_to_energy(channel)
     if channel.traits.unit != "kWh":
@@ -92,33 +101,3 @@ def convert_power_to_energy(channel: Channel) -> None:
         )
         channel.add_finding("note", message)
         channel.traits, channel.stated = replace(channel.traits, unit=unit), []
-
-
-def is_register(channel: Channel, job: UsageJob) -> bool:
-    """Return whether the user or the file says that a channel is a meter's running total.
-
-    One that only looks like it is given a question, which is asked if it comes to be used.
-    """
-    if answer := job.answers.unit.get(channel.label):
-        return answer == REGISTER
-    figures = [figure for _, _, figure in channel.readings]
-    falls = sum(map(gt, figures, figures[1:]))
-    if falls > 1 + len(figures) // _LONG_RISE:
-        return False
-    rises = [later - earlier for earlier, later in pairwise(figures)]
-    if channel.called_register and channel.is_always_rising():
-        return True
-    mostly_rises = 2 * sum(rise > 0 for rise in rises) > len(rises)
-    keeps_rising = len(figures) >= _FEWEST_READS and mostly_rises
-    is_steady = keeps_rising and (
-        (not falls and figures[0] > 20 * max(rises))
-        or (len(figures) >= _LONG_RISE and falls * _LONG_RISE <= len(figures) // 4)
-        or (channel.called_register and falls == 1 and figures[0] > 20 * max(rises))
-    )
-    if is_steady and channel.traits.unit in (None, "kWh"):
-        channel.error = channel.error or QuestionError(
-            f'"{channel.label}" keeps rising, as a meter\'s register does. What does it hold?',
-            f"unit.{channel.label}",
-            {"kWh": "Each interval's kWh", REGISTER: "Register reads"},
-        )
-    return False

@@ -6,7 +6,13 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import pairwise, zip_longest
 
-from tariffdesk.formats.parse_input.dates import clock_time, find_dates, is_dated, split_range
+from tariffdesk.formats.parse_input.dates import (
+    clock_time,
+    find_dates,
+    is_dated,
+    split_date,
+    split_range,
+)
 from tariffdesk.formats.parse_input.delimited_text import Rows
 from tariffdesk.formats.parse_input.headings import heading_words
 from tariffdesk.formats.usage import heading_keywords as keywords
@@ -21,6 +27,15 @@ SLOTS_A_DAY = (24, 48, 96, 144, 288, 1440)
 _TOP_ROWS = 60
 _SLOT = re.compile(r"[a-z _#]{0,16}?(\d{1,4})(?:[ (]*(?:kwh?|wh|x|\*|dst)\)?)?", re.IGNORECASE)
 _TIME_IN_HEADING = re.compile(r"\d\d?:\d\d(?::00)?(?: ?[ap]m)?|\d\d? ?[ap]m\b", re.IGNORECASE)
+# Times as some systems write them: 1:5 for 1:05, Noon, 0100-0200, and HE01 for the first hour.
+_ODD_TIMES = {
+    re.compile(r"(?<=\d:)(?=\d(?!\d))"): "0",
+    re.compile(r"(?i)(12(:00)? ?)?\bnoon$"): "12:00 PM",
+    re.compile(r"(?i)(12(:00)? ?)?\bmidnight$"): "12:00 AM",
+    re.compile(r"^([0-2]\d)([0-5][05]) ?- ?([0-2]\d)([0-5][0459])$"): r"\1:\2-\3:\4",
+    re.compile(r"(?i)^(he|hr|hour|interval) ?(?=\d{1,3}$)"): "",
+}
+_ROWS_SEARCHED = 300
 _NEM12_FLOWS = {"E": "Import", "B": "Export", "Q": "Import", "K": "Export"}
 
 
@@ -28,12 +43,32 @@ def find_interval_tables(rows: Rows) -> list[Section]:
     """Return a sheet's sections, each rewritten if need be to have a dated row per interval."""
     if any(row[:1] == ["200"] for row in rows[:5]) and any(row[:1] == ["300"] for row in rows[:9]):
         return [_read_nem12(rows)]
+    rows = _respell_times(rows)
     sections = find_sections(_transpose_day_columns(rows))
     if sum(len(section.rows) for section in sections) < 2:
         sections = (
             find_sections(_expand_numeric_dates(rows) or _copy_dates_from_titles(rows)) or sections
         )
     return [_unfold_day_rows(_join_am_pm(section)) for section in sections]
+
+
+def _respell_times(rows: Rows) -> Rows:
+    """Rewrite the times in any column that spells several of them in an odd way.
+
+    One alone may be something else, such as a ratio of 1:1.
+    """
+
+    def respelled(cell: str) -> str:
+        for odd, usual in _ODD_TIMES.items():
+            cell = odd.sub(usual, cell)
+        return cell
+
+    dated = (row for row in rows[:_ROWS_SEARCHED] if any(map(split_date, row)))
+    cells = {(n, cell) for row in dated for n, cell in enumerate(row) if not is_number(cell)}
+    counts = Counter(place for place, cell in cells if respelled(cell) != cell)
+    if not (places := {place for place, count in counts.items() if count > 1}):
+        return rows
+    return [[respelled(c) if n in places else c for n, c in enumerate(row)] for row in rows]
 
 
 def _join_am_pm(section: Section) -> Section:
@@ -141,7 +176,9 @@ def _unfold_day_rows(section: Section) -> Section:
     total = next((n for n in totals if not find_traits(headings[n]).part), None)
     kept = [n for n in others if n != total and not _is_daily_figure(section, n)]
     units = {find_traits(headings[n]).unit for n in slots}
-    title = f"Usage ({unit})" if len(units) == 1 and (unit := units.pop()) else "Usage"
+    flow = find_traits(headings[min(slots)]).flow
+    title = {"received": "Received", "generated": "Generation"}.get(flow or "", "Usage")
+    title += f" ({unit})" if len(units) == 1 and (unit := units.pop()) else ""
     long = Section(
         [*(headings[n] for n in kept), "Interval number", title, DAY_TOTAL],
         section.preamble,

@@ -16,7 +16,9 @@ from tariffdesk.formats.usage.green_button import read_green_button
 from tariffdesk.formats.usage.heading_keywords import NOT_ELECTRIC
 from tariffdesk.formats.usage.open_file import Markup, RawTable, open_sources
 from tariffdesk.formats.usage.table_channels import read_table
+from tariffdesk.formats.usage.units import BTU_UNITS
 from tariffdesk.tariff.errors import TariffdeskError, nearest, suggest
+from tariffdesk.tariff.formatting import listed
 
 _MOST_BILLS = 1000
 _TIME_OF_DAY = re.compile(r"[1-9]0?:\d\d|:[1-5]\d")
@@ -51,6 +53,7 @@ class Preview:
     meters: tuple[str, ...]
     usage: MeterUsage | None
     error: TariffdeskError | None
+    headings: frozenset[str] = frozenset()
 
 
 def read_usage(
@@ -64,7 +67,8 @@ def read_usage(
     found = preview(open_sources(path), timezone, answers)
     labels = [column.label for column in found.columns]
     for label in (*answers.role, *answers.unit) if found.meters else ():
-        if label not in labels:
+        is_left_out = label in found.headings and answers.role.get(label) == "ignore"
+        if label not in labels and not is_left_out:
             raise TariffdeskError(f'It has no column "{label}". {suggest(label, labels)}')
     if found.error:
         raise found.error
@@ -79,6 +83,7 @@ def preview(sources: list[RawTable | Markup], timezone: str | None, answers: Ans
     try:
         for source in sources:
             _read_source(source, job, alone=len(sources) == 1)
+        _report_hidden_sheets(sources, job)
         assign_roles(job)
         usage = combine_channels(job)
     except TariffdeskError as error:
@@ -101,7 +106,8 @@ def preview(sources: list[RawTable | Markup], timezone: str | None, answers: Ans
         for c in job.channels
     ]
     layout = sha256("\n".join(sorted(set(job.layout))).casefold().encode()).hexdigest()
-    return Preview(layout, (*times, *figures), tuple(electric_meters(job)), usage, fault)
+    meters = tuple(electric_meters(job))
+    return Preview(layout, (*times, *figures), meters, usage, fault, frozenset(job.layout))
 
 
 def is_table_of_bills(path: Path, timezone: str) -> bool:
@@ -120,7 +126,7 @@ def is_table_of_bills(path: Path, timezone: str) -> bool:
         return not any(_TIME_OF_DAY.search(" ".join(row)) for row in rows[-3:])
     return all(
         (channel.is_by_bill or len(channel.readings) == 1)
-        and channel.traits.unit not in (NOT_ELECTRIC, "Wh", "MWh")
+        and channel.traits.unit not in (NOT_ELECTRIC, "Wh", "MWh", *BTU_UNITS)
         for channel in job.channels
     )
 
@@ -135,6 +141,18 @@ def zone_named(name: str) -> ZoneInfo:
         raise TariffdeskError(f'"{name}" is not a time zone. {hint}') from None
 
 
+def _report_hidden_sheets(sources: list[RawTable | Markup], job: UsageJob) -> None:
+    """Warn that hidden sheets were not read, or raise if nothing else had readings."""
+    tables = (source for source in sources if isinstance(source, RawTable))
+    if names := listed(dict.fromkeys(f'"{name}"' for table in tables for name in table.hidden)):
+        message = f"Hidden sheets are not read: {names}."
+        if not (job.channels or job.bill_summaries):
+            raise TariffdeskError(
+                f"No readings were found. {message} Unhide the one with the usage."
+            )
+        job.add_finding("warning", message)
+
+
 def _read_source(source: RawTable | Markup, job: UsageJob, alone: bool) -> None:
     """Add one table or XML document to the job, warning if one of several has no readings."""
     before = len(job.channels) + len(job.bill_summaries)
@@ -142,7 +160,7 @@ def _read_source(source: RawTable | Markup, job: UsageJob, alone: bool) -> None:
         if isinstance(source, Markup):
             read_green_button(source.text, job)
         else:
-            read_table(source, job)
+            read_table(source, job, "" if alone else source.name)
     except TariffdeskError as error:
         if source.name and type(error) is TariffdeskError:
             raise TariffdeskError(f"{source.name}: {error}") from error

@@ -1,11 +1,11 @@
 """The line under an account's periods that says what interval data and market prices it has."""
 
-from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from tariffdesk.formats.usage.timestamps import moment_at
 from tariffdesk.metering.intervals import Intervals, MarketPrices, Series
 from tariffdesk.tariff.formatting import counted, short_date
 from tariffdesk.ui.common.widgets import Label, button, row
@@ -47,7 +47,7 @@ class MeterData(QWidget):
 def _extent(series: Series, noun: str, timezone: str) -> str:
     """Count a series and name its dates: "720 intervals, 1 Jun 2024 to 1 Jul 2024"."""
     start, end = (
-        short_date(datetime.fromtimestamp(edge, ZoneInfo(timezone)).date())
+        short_date(moment_at(edge, ZoneInfo(timezone)).date())
         for edge in (series.starts[0], series.ends[-1])
     )
     return f"{counted(len(series.starts), noun)}, {start} to {end}"

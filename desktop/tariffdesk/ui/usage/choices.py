@@ -144,7 +144,7 @@ class ColumnTable(QTableWidget):
             roles = {
                 role: text
                 for role, text in CHOICES["role"].items()
-                if role == "ignore" or (role in TIME_ROLES) == is_time
+                if role == "ignore" or (role != "instead" and (role in TIME_ROLES) == is_time)
             }
             if found.reason and found.role == "ignore":
                 roles["ignore"] += f": {found.reason.lower()}"
