@@ -63,6 +63,14 @@ def test_a_urdb_price_that_is_no_number_is_refused(empty_library, tmp_path, figu
     assert "which is not a number" in " ".join(done.warnings)
 
 
+def test_a_field_that_is_nan_is_left_out_with_a_warning(empty_library, tmp_path):
+    given = record(fixedchargefirstmeter=nan, demandratestructure=nan)
+    done = import_record(empty_library, tmp_path / "rates.json", given)
+    (warning,) = done.warnings
+    assert list(done.added) == ["S", "GOOD"]
+    assert "left out: fixedchargefirstmeter and demandratestructure" in warning
+
+
 def test_an_infinite_tier_limit_is_no_limit(empty_library, tmp_path):
     given = record(energy([{"rate": 0.1, "max": inf}]))
     done = import_record(empty_library, tmp_path / "rates.json", given)

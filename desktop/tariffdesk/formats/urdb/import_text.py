@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from tariffdesk.formats.urdb.import_record import RecordReader
-from tariffdesk.formats.urdb.record_fields import is_true, line, number
+from tariffdesk.formats.urdb.record_fields import NAN_FIELDS, is_true, line, number
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import grouped, listed
 from tariffdesk.tariff.revision import Paragraph
@@ -100,6 +100,9 @@ def note_remaining_fields(reader: RecordReader) -> None:
     for field, title in _COMMENTS.items():
         if message := reader.text(field):
             reader.note("reading", f"{title}: {message}")
+    if isinstance(blank := reader.take(NAN_FIELDS), list):
+        message = _truncate(listed(map(line, blank)), LONGEST_LIST)
+        reader.note("left_out", f"These fields are NaN, not a number, and are left out: {message}.")
     unknown = [
         f"{field} ({_truncate(line(value), 40)})"
         for field, value in reader.unread.items()

@@ -17,6 +17,9 @@ Fields = dict[str, object]
 MOST_PLACES = 10
 # A limit this large stands for none. SAM writes 1e38.
 ENDLESS = Decimal(LARGEST_NUMBER)
+# Some programs save a table's empty cells as NaN. Such fields are listed under this name.
+NAN_FIELDS = "(not numbers)"
+_NAN = ("NaN", "nan", "NAN")
 
 # The names of the bulk JSON, and older spellings.
 _API_NAMES = {
@@ -72,12 +75,17 @@ def standard_fields(given: dict[str, object]) -> Fields:
     Nothing is left of an object that is not a rate.
     """
     fields: Fields = {}
+    not_numbers = []
     for key, value in given.items():
-        if value not in (None, "", [], {}):
+        if value in _NAN:
+            not_numbers.append(text(key))
+        elif value not in (None, "", [], {}):
             name = _api_name(key)
             # A second spelling that disagrees stays under its own name, to be reported.
             fields[name if fields.get(name, value) == value else f"{key} (given twice)"] = value
-    return fields if any(map(_OF_A_RATE.fullmatch, fields)) else {}
+    if not any(map(_OF_A_RATE.fullmatch, fields)):
+        return {}
+    return fields | {NAN_FIELDS: not_numbers} if not_numbers else fields
 
 
 @lru_cache(maxsize=4096)
