@@ -173,3 +173,9 @@ def test_a_failed_export_leaves_the_earlier_one_whole(library, monkeypatch, fail
     with pytest.raises(TariffdeskError, match="Close it if it is open"):
         export_book(library, "example", folder)
     assert files_in(folder) == before
+
+
+def test_a_books_code_in_capitals_names_the_same_book_and_export(run):
+    commands = ["export example -o book", "export EXAMPLE -o book", "publish EXAMPLE -o out.pdf"]
+    for command in (*commands, "list EXAMPLE", "check EXAMPLE"):
+        assert run(*command.split()).exit_code == 0, command

@@ -15,8 +15,8 @@ from tariffdesk.tariff.rules import Rules
 
 
 def open_book(library: Library, code: str) -> Book:
-    """Read every revision of a book, drafts included."""
-    return library.book(code)
+    """Read every revision of a book, drafts included. Its code may be in any capitals."""
+    return library.book(library.code_like(code))
 
 
 def open_books(

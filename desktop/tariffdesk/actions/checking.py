@@ -17,7 +17,8 @@ def check_book(
     library: Library, book: str, *, drafts: bool = False, progress: Progress = ignore_progress
 ) -> tuple[RevisionCheck, ...]:
     """Check the structure and sample bills of every approved revision, and with `drafts`, all."""
-    return report.check_book(library.sampled(book), drafts=drafts, progress=progress)
+    sampled = library.sampled(library.code_like(book))
+    return report.check_book(sampled, drafts=drafts, progress=progress)
 
 
 def check_revision(

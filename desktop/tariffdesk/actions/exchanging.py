@@ -30,6 +30,7 @@ def export_book(library: Library, book: str, folder: Path) -> None:
 
     It replaces an earlier export of the book, and leaves the user's own files in that folder.
     """
+    book = library.code_like(book)
     sampled = library.sampled(book)
     write_book(sampled, folder, {entry.code for entry in library.changes(book) if entry.code})
 

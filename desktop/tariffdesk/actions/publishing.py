@@ -70,7 +70,7 @@ def publish(
 
     `as_of` is today by default; with `drafts`, the day by which they have all taken effect.
     """
-    path, book = require_replaceable(Path(path), PDF), library.book(book_code)
+    path, book = require_replaceable(Path(path), PDF), library.book(library.code_like(book_code))
     printed = prepare(
         book,
         codes=codes,
