@@ -9,7 +9,7 @@ from random import Random
 
 import pytest
 
-from tariffdesk.actions import saved_cases
+from tariffdesk.actions import example_books, saved_cases
 from tariffdesk.actions.approving import approve
 from tariffdesk.actions.backups import back_up, restore
 from tariffdesk.actions.browsing import list_books
@@ -197,3 +197,10 @@ def test_a_lost_case_can_be_deleted_so_that_backups_go_on(desk):
     (lost,) = saved_cases.list_cases(desk)
     saved_cases.delete_case(desk, lost)
     assert saved_cases.list_cases(open_library(back_up(desk))) == []
+
+
+def test_a_damaged_example_can_be_removed_so_that_backups_go_on(desk):
+    desk.add_book(SampledBook(Book.of("demo", [rules(), revision(SCHEDULE)])), is_example=True)
+    damage(desk, "UPDATE revision SET body = '' WHERE book = 'demo'")
+    example_books.remove_examples(desk, example_books.list_examples(desk))
+    assert open_library(back_up(desk)).book_codes() == ["example", "other"]

@@ -166,7 +166,7 @@ class Database:
             if (
                 pragma("application_id") != APPLICATION_ID
                 # SQLite reads the lost end of a last page as zeros.
-                or self.path.stat().st_size % pragma("page_size")
+                or self.path.stat().st_size < pragma("page_count") * pragma("page_size")
                 or pragma("quick_check(1)") != "ok"
             ):
                 raise self._damage()
