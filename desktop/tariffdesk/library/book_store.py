@@ -42,6 +42,10 @@ class BookStore:
         query = select(_REVISION.c.code).where(_REVISION.c.book == self.code).distinct()
         return list(self._connection.scalars(query))
 
+    def bodies(self) -> list[tuple[str, str]]:
+        """Return the code and body of every revision, checked but not yet parsed."""
+        return [(row.code, row.body) for row in self._read("revision")]
+
     def series(self, code: str) -> tuple[AnyRevision, ...]:
         """Load every revision of one code, in order."""
         return in_order(self._revisions(code=code))
@@ -157,7 +161,7 @@ class BookStore:
 
     def _revisions(self, **address: str) -> list[AnyRevision]:
         """Load the book's revisions, or those with this code or key."""
-        return [_parse_revision(row.code, row.body) for row in self._read("revision", **address)]
+        return [parse_revision(row.code, row.body) for row in self._read("revision", **address)]
 
     def _remove_samples(self, key: RevisionKey) -> int:
         """Delete the sample bills of a revision, and return the id of its row."""
@@ -196,7 +200,7 @@ class BookStore:
         return and_(series, approved, row.effective == key.effective)
 
 
-def _parse_revision(code: str, body: str) -> AnyRevision:
+def parse_revision(code: str, body: str) -> AnyRevision:
     """Parse a stored body as the book's rules or as a sheet, according to its code."""
     return from_body(Rules, body) if code == Rules.code else from_body(Revision, body)
 

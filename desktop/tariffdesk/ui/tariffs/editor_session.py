@@ -8,10 +8,12 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from tariffdesk.actions import browsing, drafting
 from tariffdesk.actions.drafting import Draft, following
+from tariffdesk.actions.large_books import begin_large_books
 from tariffdesk.actions.rate_changes import changed_prices
 from tariffdesk.actions.samples import with_samples_added
 from tariffdesk.checks.samples import Sample
 from tariffdesk.library.database import ConflictError
+from tariffdesk.library.gradual_book import GradualBook
 from tariffdesk.library.library import Library
 from tariffdesk.library.locks import WILL_TRY_AGAIN, BusyError
 from tariffdesk.tariff.book import AnyRevision, Book
@@ -20,6 +22,8 @@ from tariffdesk.tariff.renaming import Renaming
 from tariffdesk.tariff.revision import RevisionKey
 
 SAVE_AFTER_MILLISECONDS = 250
+# How long a large book is read for, between the turns of the window.
+READ_FOR_SECONDS = 0.015
 
 
 @dataclass
@@ -71,7 +75,8 @@ class _Edit(QUndoCommand):
 class EditorSession(QObject):
     """Holds the books and the open revision. Every edit goes through it, and is saved soon after.
 
-    The tree, header, form and tabs follow its signals.
+    The tree, header, form and tabs follow its signals. A very large book is at first only an
+    outline, and is read between the user's keys and clicks, or at once if `books` is asked for.
     """
 
     # The books, or the drafts in them, are not what they were.
@@ -81,11 +86,18 @@ class EditorSession(QObject):
     # The open revision or its samples have changed; True if it was typed in the form.
     changed = Signal(bool)
     saving_changed = Signal()
+    # The books that were outlines are now whole.
+    reading_finished = Signal()
+    reading_failed = Signal()
 
     def __init__(self, library: Library, parent: QObject) -> None:
         super().__init__(parent)
         self.library = library
-        self.books: dict[str, Book] = {}
+        # The books as far as they have been read: enough for lists and headings, and no more.
+        self.outlines: dict[str, Book] = {}
+        self._unread: dict[str, GradualBook] = {}
+        self._reading = QTimer(self, interval=0)
+        self._reading.timeout.connect(self._read_more)
         self.book_code = ""
         # Why the last edits are not in the library.
         self.save_error: TariffdeskError | None = None
@@ -98,6 +110,26 @@ class EditorSession(QObject):
     def is_open(self) -> bool:
         """Whether a revision is open. None is in a library with no books."""
         return self._open is not None
+
+    @property
+    def is_reading(self) -> bool:
+        """Whether `reading_finished` is yet to come."""
+        return self._reading.isActive()
+
+    @property
+    def books(self) -> dict[str, Book]:
+        """The library's books, whole."""
+        if self._unread:
+            self.outlines |= {code: book.whole() for code, book in self._unread.items()}
+            self._unread = {}
+            if self._open:
+                self._set_current(self._open.now)
+        return self.outlines
+
+    @property
+    def outline(self) -> Book:
+        """The open book, as far as it has been read."""
+        return self.outlines[self.book_code]
 
     @property
     def book(self) -> Book:
@@ -136,13 +168,18 @@ class EditorSession(QObject):
 
     def reload(self, only: str | None = None) -> None:
         """Read the books again, or just the book `only`. Call `open` or `close` next."""
-        kept = [book for code, book in self.books.items() if only not in (None, code)]
-        self.books = browsing.open_books(self.library, kept, with_hidden=False, skip_damaged=True)
+        kept = [book for code, book in self.books.items() if code != only] if only else []
+        unread = {} if self.outlines else begin_large_books(self.library)
+        kept += (book.outline for book in unread.values())
+        read = browsing.open_books(self.library, kept, with_hidden=False, skip_damaged=True)
+        self.outlines, self._unread = read, unread
+        if unread:
+            self._reading.start()
         # A draft that is gone takes its undo history with it.
         self._visited = {
             (book, key): opened
             for (book, key), opened in self._visited.items()
-            if book in self.books and (key.effective or self.books[book].draft(key.code))
+            if book in self.outlines and (key.effective or self.outlines[book].draft(key.code))
         }
         self.books_changed.emit()
 
@@ -221,6 +258,16 @@ class EditorSession(QObject):
         """Whether the last save failed because another window had changed the draft."""
         return isinstance(self.save_error, ConflictError)
 
+    def _read_more(self) -> None:
+        """Read a little more of the large books, and announce the end."""
+        try:
+            if all(book.parse_for(READ_FOR_SECONDS) for book in self._unread.values()):
+                self._reading.stop()
+                self.reading_finished.emit()
+        except TariffdeskError:
+            self._reading.stop()
+            self.reading_failed.emit()
+
     def _edit(self, after: Draft, description: str, *, typed: bool) -> None:
         """Make an edit, and put it on the undo stack."""
         self._opened.stack.push(_Edit(description, self._opened.now, after, self._apply))
@@ -243,4 +290,4 @@ class EditorSession(QObject):
         """Make `state` current, both here and in the open book."""
         self._opened.now = state
         if state.revision.is_draft:
-            self.books[self.book_code] = self.book.with_draft(state.revision)
+            self.outlines[self.book_code] = self.outline.with_draft(state.revision)
