@@ -1,43 +1,57 @@
-"""Times rebilling PSO's RS, GS and PL from CSV to CSV, beside a bare DuckDB copy of the file.
+"""Times making, rebilling and studying PSO's whole population, beside a bare DuckDB copy of it.
 
-Run it from the project's root: python -m tests.benchmarks.rebill_extract [MILLIONS [RUNS]]
-Each further million is the first again, under other account numbers.
+Run it from the project's root: python -m tests.benchmarks.rebill_extract [ACCOUNTS [RUNS]]
+Each is a whole process. The impact is of drafts that raise every schedule's prices by 5%.
 """
 
 import sys
+from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.benchmarks.rebill_timing import RUNS, python, side_by_side, tariffdesk
+from tariffdesk.actions import rate_changes
+from tariffdesk.actions.libraries import open_library
+from tests.benchmarks.rebill_timing import RUNS, python, side_by_side, tariffdesk, times
 
-# Some made-up accounts open or close within the year, so these have just over a million bills.
-ACCOUNTS = 86_600
 COPY = "import duckdb, sys; duckdb.read_csv(sys.argv[1]).write_csv(sys.argv[2])"
+PRESENT, PROPOSED = date(2024, 6, 1), date(2025, 1, 1)
 
 
-def main(millions=1, runs=RUNS):
-    with TemporaryDirectory() as name:
-        library, extract, result = (Path(name, n) for n in ("rates.db", "in.csv", "out.csv"))
-        tariffdesk("init", library)
-        schedules = (f"--schedule={code}" for code in ("RS", "GS", "PL"))
-        accounts = f"--accounts={ACCOUNTS}"
-        tariffdesk("--db", library, "population", "--book=pso", accounts, *schedules, "-o", extract)
-        million = extract.read_bytes().partition(b"\n")[2]
-        with extract.open("ab") as file:
-            file.writelines(million.replace(b"-UP-0", b"-UP-%d" % n) for n in range(1, millions))
-        del million
-        copy, ours = side_by_side(
-            lambda: python("-c", COPY, extract, result),
-            lambda: tariffdesk("--db", library, "rebill", extract, "--book=pso", "-o", result),
-            runs=runs,
-        )
-        with result.open("rb") as written:
-            count = sum(1 for _ in written) - 1
-        print(f"{count:,} bills, {extract.stat().st_size / 2**20:,.0f} MB of CSV")
-    print(f"DuckDB copy: {copy}\nrebill: {ours}")
-    print(f"{ours.clock / copy.clock:.1f} times the copy", end=" ")
-    print(f"({ours.processor / copy.processor:.1f} by processor)")
+def draft_a_raise(path):
+    library = open_library(path)
+    book = library.book("pso")
+    listed, schedules = rate_changes.price_list(book), book.rates().codes("schedule")
+    prices = [(code, price) for code in schedules for price in listed.get(code, ())]
+    raised = rate_changes.raised_prices(rate_changes.read_raise("5%"), prices)
+    rate_changes.change_prices(library, "pso", raised, PROPOSED)
+
+
+def main(folder, accounts=83_000, runs=RUNS):
+    names = ("rates.db", "extract.csv", "copy.csv", "result.csv", "impact.xlsx")
+    library, extract, copied, result, exhibit = (folder / name for name in names)
+    tariffdesk("init", library)
+    draft_a_raise(library)
+
+    def run(command, *arguments):
+        return tariffdesk("--db", library, command, "--book=pso", *arguments)
+
+    sides = (f"--present={PRESENT}", "--proposed=drafts")
+    making, copy, rebilling, impact = side_by_side(
+        lambda: run("population", f"--accounts={accounts}", "-o", extract),
+        lambda: python("-c", COPY, extract, copied),
+        lambda: run("rebill", extract, "-o", result),
+        lambda: run("impact", extract, *sides, "--xlsx", exhibit),
+        runs=runs,
+    )
+    with result.open("rb") as written:
+        count = sum(1 for _ in written) - 1
+    print(f"{count:,} bills, {extract.stat().st_size / 2**20:,.0f} MB of CSV")
+    print(f"DuckDB copy: {copy}")
+    print(f"rebill: {rebilling}\n  {times(rebilling, copy)} the copy")
+    print(f"impact: {impact}\n  {times(impact, rebilling)} rebilling")
+    print(f"population: {making}\n  {times(making, rebilling)} rebilling")
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    with TemporaryDirectory() as scratch:
+        main(Path(scratch), *map(int, sys.argv[1:]))

@@ -19,7 +19,7 @@ from tariffdesk.actions.libraries import open_library
 from tariffdesk.metering.columns.loads import Loads
 from tariffdesk.metering.columns.rows import Rows, month_indexes
 from tariffdesk.rating.columns.billing import bill_rows
-from tests.benchmarks.rebill_timing import Timing, side_by_side, tariffdesk, within
+from tests.benchmarks.rebill_timing import Timing, side_by_side, tariffdesk, times, within
 
 # PySAM's year starts on a Monday and has no daylight saving.
 YEAR, ZONE, HOURS = 2018, "Etc/GMT+6", 8760
@@ -124,8 +124,7 @@ def report(name, timing, accounts, peer=None):
     print(f"{name}: {accounts:,} years in {timing}, {rate:,.0f} bills a second")
     if peer:
         scaled = Timing(*(figure * accounts / PEER_ACCOUNTS for figure in peer))
-        print(f"  {scaled.clock / timing.clock:.1f} times PySAM", end=" ")
-        print(f"({scaled.processor / timing.processor:.1f} by processor)")
+        print(f"  {times(scaled, timing)} PySAM's speed")
 
 
 def main(folder, accounts=5000):

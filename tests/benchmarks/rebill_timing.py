@@ -48,6 +48,11 @@ def within(work):
     return Timing(time.perf_counter() - clock, time.process_time() - processor)
 
 
+def times(one, other):
+    by_clock, by_processor = one.clock / other.clock, one.processor / other.processor
+    return f"{by_clock:.2f} times ({by_processor:.2f} by processor)"
+
+
 def side_by_side(*works, runs=RUNS):
     """The median of each, taken in turn so that a busy machine slows them alike."""
     rounds = [[work() for work in works] for _ in range(runs)]

@@ -3,7 +3,9 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
+from tariffdesk.metering.needs import Needs, find_needs
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.factors import Factor
@@ -34,6 +36,16 @@ class PinnedRates:
     def schedules(self) -> list[str]:
         """The codes of the schedules in force."""
         return [sheet.code for sheet in self.rates.in_force(self.day) if sheet.kind == "schedule"]
+
+    def needs(self, schedule: str) -> Needs:
+        """Return what a schedule needs of an account. Typical bills ask often, so it is kept."""
+        if schedule not in self._needs:
+            self._needs[schedule] = find_needs(self.rates, schedule)
+        return self._needs[schedule]
+
+    @cached_property
+    def _needs(self) -> dict[str, Needs]:
+        return {}
 
     def sheet(self, code: str) -> Revision | None:
         """Return the revision of that sheet, or None if it is not in force."""

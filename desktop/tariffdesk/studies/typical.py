@@ -10,7 +10,6 @@ from fractions import Fraction
 from math import floor, log10
 
 from tariffdesk.metering.account import Account
-from tariffdesk.metering.needs import find_needs
 from tariffdesk.metering.period import Period
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating.bill import Bill
@@ -19,6 +18,7 @@ from tariffdesk.rating.period.parts import split_period
 from tariffdesk.studies.amount_change import AmountChange
 from tariffdesk.studies.factor_labels import factor_labels, name_factors
 from tariffdesk.studies.rates_as_of import PinnedRates, comparison_warnings
+from tariffdesk.studies.typical_totals import Totals, totals_in_columns
 from tariffdesk.tariff.calendars import DAY, MONTHS
 from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import (
@@ -122,17 +122,19 @@ def typical_bills(
     years = [TypicalYear(pinned, customer, sides[0].day.year) for pinned in sides]
     by_kwh, by_kw = (any(year.is_billed_on(whole) for year in years) for whole in ("kwh", "kw"))
     sizes: Sequence[Decimal | None] = customer.sizes if by_kwh or by_kw else (None,)
-    found, every = [], list[Bill]()
-    for done, kwh in enumerate(sizes):
-        progress(done, len(sizes))
-        kw = typical_demand(kwh, customer.load_factor) if by_kw and kwh is not None else None
-        before, after = (year.bill_months(kwh, kw, factors) for year in years)
-        months = (AmountChange(a.total, b.total) for a, b in zip(before, after, strict=True))
-        found.append(TypicalBill(kwh, kw, tuple(months)))
-        every += (*before, *after)
+    demands = [
+        typical_demand(kwh, customer.load_factor) if by_kw and kwh is not None else None
+        for kwh in sizes
+    ]
+    usages = [*zip(sizes, demands, strict=True)]
+    (before, after), every = _bill_both_sides(years, usages, factors, progress)
+    found = [
+        TypicalBill(*usage, tuple(map(AmountChange, present, proposed)))
+        for usage, present, proposed in zip(usages, before.by_size, after.by_size, strict=True)
+    ]
     missing_factors = tuple(dict.fromkeys(name for bill in every for name in bill.missing_factors))
-    billing = {line.planned.sheet.code for bill in every for line in bill.lines}
-    taxed = " Taxes are included." if any(bill.taxes for bill in every) else ""
+    billing = before.sheets | after.sheets
+    taxed = " Taxes are included." if before.has_taxes or after.has_taxes else ""
     labels = factor_labels(sheet for side in sides for sheet in side.rates.sheets)
     of_events = dict.fromkeys(c.text for bill in every for c in bill.cautions if c.kind == "events")
     return TypicalBills(
@@ -144,6 +146,34 @@ def typical_bills(
         missing_factors,
         (*comparison_warnings(sides, name_factors(factors, labels), billing), *of_events),
     )
+
+
+def _bill_both_sides(
+    years: list["TypicalYear"],
+    usages: list[tuple[Decimal | None, Decimal | None]],
+    factors: Mapping[str, Decimal],
+    progress: Progress,
+) -> tuple[list[Totals], list[Bill]]:
+    """Bill each side's year at each kWh and kW. Return its totals, and any bills made singly.
+
+    Only single bills can take daily blocks, or word an error, a missing factor or an event.
+    """
+    progress(0, len(usages))
+    if not any(year.has_daily_blocks or year.with_events for year in years):
+        totals = []
+        for year in years:
+            accounts = [year.account(*usage, factors) for usage in usages]
+            if not (found := totals_in_columns(year.rates, accounts)):
+                break
+            totals.append(found)
+        else:
+            return totals, []
+    by_size = []
+    for done, usage in enumerate(usages):
+        progress(done, len(usages))
+        by_size.append([year.bill_months(*usage, factors) for year in years])
+    every = [bill for sides in by_size for bills in sides for bill in bills]
+    return [*map(Totals.of, zip(*by_size, strict=True))], every
 
 
 def typical_demand(kwh: Decimal, load_factor: Decimal) -> Decimal:
@@ -172,9 +202,9 @@ class TypicalYear:
     """Twelve calendar months on a schedule, after a year of the same usage to feed any ratchet."""
 
     def __init__(self, pinned: PinnedRates, customer: Customer, year: int) -> None:
-        self._rates, self._customer = pinned.rates, customer
+        self.rates, self._customer = pinned.rates, customer
         self.rules, self.sheet = pinned.rates.rules[0], pinned.rates.series[customer.schedule][0]
-        self.needs = find_needs(pinned.rates, customer.schedule)
+        self.needs = pinned.needs(customer.schedule)
         terms, names = self.needs.terms, self.needs.quantities
         used = (n for n in names if n in self.needs.usual and terms[n] != LATER_TERMS["kvarh"])
         # At a steady load, an average of the highest demands is the demand.
@@ -220,6 +250,17 @@ class TypicalYear:
         self, kwh: Decimal | None, kw: Decimal | None, factors: Mapping[str, Decimal]
     ) -> tuple[Bill, ...]:
         """Bill the twelve months at this usage and demand."""
+        account = self.account(kwh, kw, factors)
+        try:
+            return bill_account(self.rates, account)
+        except TariffdeskError as error:
+            # Without the number of a period, which the user never sees.
+            raise TariffdeskError(message_of(error.__cause__ or error)) from error
+
+    def account(
+        self, kwh: Decimal | None, kw: Decimal | None, factors: Mapping[str, Decimal]
+    ) -> Account:
+        """Make the customer's account at this usage and demand."""
         periods = []
         for period, calendars in zip(self._periods, self._minutes, strict=True):
             given = {} if kwh is None else {"kwh": kwh}
@@ -234,18 +275,13 @@ class TypicalYear:
             readings = {**self._customer.readings, **given}
             periods.append(period.but(quantities=readings, daily_kwh=daily))
         known = self.needs.terms
-        account = Account(
-            book=self._rates.book,
+        return Account(
+            book=self.rates.book,
             schedule=self._customer.schedule,
             facts={name: fact for name, fact in self._customer.facts.items() if name in known},
             factors=dict(factors),
             periods=tuple(periods),
         )
-        try:
-            return bill_account(self._rates, account)
-        except TariffdeskError as error:
-            # Without the number of a period, which the user never sees.
-            raise TariffdeskError(message_of(error.__cause__ or error)) from error
 
     def month_per_season(self) -> dict[int, str]:
         """Pick a month that lies wholly within each season, and map it to the season's label."""

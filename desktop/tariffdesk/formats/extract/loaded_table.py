@@ -133,7 +133,8 @@ class LoadedTable:
             wanted |= {c.place: f"coalesce(n{c.place}, 'nan')" for c in numeric}
             wanted |= {self._account: "place"} if self._account in wanted else {}
             query = f"SELECT {', '.join(('rowid', *wanted.values()))} {within}"
-            rows, *arrays = map(np.asarray, cursor.execute(query).fetchnumpy().values())
+            # With `sql` in place of `execute`, DuckDB makes no copy of the rows on the way.
+            rows, *arrays = map(np.asarray, cursor.sql(query).fetchnumpy().values())
             found = Fetched(rows, dict(zip(wanted, arrays, strict=True)), {})
             for column in (c for c in numeric if np.isinf(found.arrays[c.place]).any()):
                 query = f"SELECT {self._odd_sql(column)} {within} AND isinf(n{column.place})"
@@ -156,7 +157,7 @@ class LoadedTable:
 
     def _every_row(self, sql: str) -> NDArray[np.int32]:
         with self._scratch.cursor() as cursor:
-            return np.asarray(cursor.execute(f"SELECT {sql} AS a FROM extract").fetchnumpy()["a"])
+            return np.asarray(cursor.sql(f"SELECT {sql} AS a FROM extract").fetchnumpy()["a"])
 
 
 def _is_numeric(column: Column) -> bool:

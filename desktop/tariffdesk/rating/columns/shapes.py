@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -17,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, number_distinct_rows
-from tariffdesk.metering.columns.rows import Rows
+from tariffdesk.metering.columns.rows import Rows, month_indexes
 from tariffdesk.metering.period import LONGEST_PERIOD_DAYS, Period
 from tariffdesk.metering.timetable import Timetable
 from tariffdesk.rating.charges.warnings import LONGEST_USUAL_DAYS
@@ -70,12 +72,13 @@ def _setup_trait(rows: Rows) -> Ints:
 
 def _relevant_sheets(rates: Rates, rows: Rows) -> list[Revision]:
     """List every revision that could bear on these rows."""
-    named = {code for s in rows.setups for code in (s.get("schedule"), *s.get("riders", ()))}
-    named |= set(rates.factor_sheets.values())
+    schedules = {setup.get("schedule", "") for setup in rows.setups}
+    elected = (code for setup in rows.setups for code in setup.get("riders", ()))
+    named = {*schedules, *elected, *rates.factor_sheets.values()}
     return [
         sheet
         for code, series in rates.series.items()
-        if code in named or any(r.kind == "rider" and not r.optional for r in series)
+        if code in named or any(r.applies_by_itself(s) for r in series for s in schedules)
         for sheet in series
     ]
 
@@ -102,9 +105,9 @@ def _date_traits(rates: Rates, sheets: list[Revision], start: Ints, end: Ints) -
     changes |= set(_event_changes(rates))
     every = {seasons_of(sheet, rules) for sheet in sheets for rules in rates.rules}
     for seasons in (seasons for seasons in every if seasons and seasons.by == "date"):
-        days = _days_covered(start, end)
-        held = [[s.holds(date.fromordinal(day)) for s in seasons.seasons] for day in days.tolist()]
-        changes |= set(days[1:][np.diff(held, axis=0).any(axis=1)].tolist())
+        changes.update(
+            day for year in _years_of(start, end) for day in _season_starts(seasons, year)
+        )
     edges, length = np.array(sorted(changes)), end - start
     yield from (edges.searchsorted(start, "right"), edges.searchsorted(end - 1, "right"))
     # A factor is stale or not by a period's last day alone.
@@ -124,12 +127,20 @@ def _event_changes(rates: Rates) -> Iterator[int]:
             yield from (known.complete_from.toordinal(), known.complete_through.toordinal() + 1)
 
 
-def _days_covered(start: Ints, end: Ints) -> Ints:
-    """Return every day that is within any of these spans, in order."""
-    first, size = start.min(), end.max() - start.min() + 1
-    opened = np.bincount(start - first, minlength=size) - np.bincount(end - first, minlength=size)
-    covered: Ints = np.flatnonzero(opened.cumsum()) + first
-    return covered
+def _years_of(start: Ints, end: Ints) -> set[int]:
+    """Return every year that has a day of these spans."""
+    spans = set(zip(*(month_indexes(days) // 12 for days in (start, end)), strict=True))
+    return {year for first, last in spans for year in range(first, last + 1)}
+
+
+@lru_cache(maxsize=256)
+def _season_starts(seasons: Seasons, year: int) -> tuple[int, ...]:
+    """List the days of a year that are not in the same seasons as the day before."""
+    days = range(date(year - 1, 12, 31).toordinal(), date(year + 1, 1, 1).toordinal())
+    held = [[season.holds(date.fromordinal(day)) for season in seasons.seasons] for day in days]
+    return tuple(
+        day for day, (was, now) in zip(days[1:], pairwise(held), strict=True) if was != now
+    )
 
 
 def live_periods(hours: Timetable, start: Ints, end: Ints, month: Ints) -> Flags:
