@@ -51,10 +51,10 @@ def test_what_is_not_usage_is_left_out_and_noted(read, heading, cell, reason):
 
 
 def test_a_days_total_is_not_usage_in_the_hour_that_the_clocks_skip(read):
-    rows = lines("{a:%Y-%m-%d},{a:%H:%M},1,24", SPRING)
-    rows.insert(26, "2024-03-10,02:00,No Data,24")
-    usage = read(["Day,Hour,Hourly Total,Daily Total", *rows])
-    assert (usage.kwh, len(usage.intervals.starts)) == (71, 71)
+    rows = lines("{a:%Y-%m-%d},{a:%H:%M},1,24,kWh", SPRING)
+    rows.insert(26, "2024-03-10,02:00,No Data,24,kWh")
+    usage = read(["Day,Hour,Hourly Total,Daily Total,Unit", *rows])
+    assert (usage.kwh, len(usage.intervals.starts), usage.warnings) == (71, 71, [])
 
 
 def test_a_repeated_total_alone_is_refused(read):
@@ -80,6 +80,8 @@ def test_a_column_that_is_not_read_as_figures_may_still_be_left_out_by_name(read
         ("Delivered kWh,Received kWh", "24,1", 1152, 48),
         ("Usage,Temperature", "{n},71", 1176, None),
         ("Meter Reading,Temperature", "881002{n:02},71", 47, None),
+        ("Account Number,Hourly Total", "9100.0,{kwh}", 300, None),
+        ("Meter 12", "{n}", 1176, None),
         ("Water heater kWh", "{kwh}", 300, None),
     ],
 )

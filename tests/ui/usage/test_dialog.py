@@ -65,6 +65,16 @@ def test_a_question_must_be_answered_and_the_answer_is_remembered(qtbot, preview
     assert later.question.isVisible()
 
 
+def test_an_identifier_shows_its_first_cell_and_a_series_can_replace_another(qtbot, preview):
+    dialog = preview([f"Usage ID,{TWO_SERIES[0]}", *(f"4412,{row}" for row in TWO_SERIES[1:])])
+    assert (dialog.columns.cellWidget(1, 1).currentText(), dialog.columns.item(1, 3).text()) == (
+        "Left out: looks like an identifier",
+        "4412",
+    )
+    press(qtbot, dialog, next(b for b in dialog.question.buttons if "instead" in b.text()))
+    assert (dialog.usage.kwh, dialog.columns.cellWidget(3, 1).currentText()) == (48, "Delivered")
+
+
 def test_a_unit_and_a_setting_can_be_corrected_without_being_remembered(qtbot, preview):
     rows = ["Time,Usage", *lines("{a:%Y-%m-%d %H:%M},2.5")]
     dialog = preview(rows)

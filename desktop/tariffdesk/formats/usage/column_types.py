@@ -9,7 +9,7 @@ from tariffdesk.formats.parse_input.dates import clock_time, is_dated, split_ran
 from tariffdesk.formats.parse_input.headings import heading_words
 from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage.find_tables import Section
-from tariffdesk.formats.usage.heading_keywords import find_traits, mentions
+from tariffdesk.formats.usage.heading_keywords import find_traits, last_word, mentions
 from tariffdesk.formats.usage.number_cells import BLANKS, is_number
 from tariffdesk.formats.usage.timestamps import DAY, HOUR, MINUTE
 from tariffdesk.tariff.errors import TariffdeskError
@@ -105,7 +105,7 @@ def _classify(column: TableColumn) -> str:
         if mentions(keywords.LENGTH, label):
             return "length" if column.mostly(_LENGTH.fullmatch) else "text"
         is_named = mentions(keywords.IDENTITY, label) and not mentions(keywords.MULTIPLIER, label)
-        is_named = is_named and not column.mostly(_DECIMAL.fullmatch)
+        is_named = is_named and not _is_usage_by_name(column)
         if (
             is_named
             and not mentions(keywords.ABOUT_READING, label)
@@ -116,3 +116,11 @@ def _classify(column: TableColumn) -> str:
         return "text"
     is_called_figures = traits.unit and any(map(is_number, column.sample))
     return "figures" if is_called_figures or column.mostly(is_number) else "text"
+
+
+def _is_usage_by_name(column: TableColumn) -> bool:
+    """Return whether a column with a heading such as "Meter 12" holds that meter's figures."""
+    if mentions(keywords.ID, noun := last_word(column.label)):
+        return False
+    is_one_of_many = (noun.isdigit() or len(noun) == 1) and len(column.distinct) > 2
+    return column.mostly(is_number if is_one_of_many else _DECIMAL.fullmatch)

@@ -1,6 +1,6 @@
 """Green Button (ESPI) XML, as the standard has it and as utilities really write it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from datetime import date, timedelta, timezone
 from decimal import Decimal
@@ -221,11 +221,13 @@ class _FeedReader:
         traits = replace(traits, part=_PARTS[register[0][0]][0] if register else None)
         channel = Channel(", ".join(names), traits, meter, called_register=kind.accumulates)
         self._job.add(channel).is_maximum = kind.is_maximum
-        if normalized := sum(kind.is_normalized or _NORMALIZED in row.qualities for row in rows):
+        qualities = Counter(row.qualities for row in rows)
+        marked = sum(count for codes, count in qualities.items() if _NORMALIZED in codes)
+        if normalized := len(rows) if kind.is_normalized else marked:
             message = f"Normalized for the weather, not metered: {counted(normalized, 'reading')}."
             channel.add_finding("bill_warning", message)
             channel.doubt = Doubt.NOT_METERED if kind.is_normalized else None
-        estimates = {one for one in {row.qualities for row in rows} if any(map(is_estimate, one))}
+        estimates = {codes for codes in qualities if any(map(is_estimate, codes))}
         estimated = [kind.is_estimated or row.qualities in estimates for row in rows]
         figures = {text: _parse_scaled(text, kind.power) for text in {row.value for row in rows}}
         place_readings(channel, times, [figures[row.value] for row in rows], estimated, self._job)

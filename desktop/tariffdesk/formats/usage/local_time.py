@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, tzinfo
 from decimal import Decimal
 from itertools import groupby, pairwise
-from operator import gt, itemgetter
+from operator import gt, itemgetter, sub
 
 from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.formats.usage.channels import Channel, Reading, UsageJob, UsageNotice
@@ -66,7 +66,7 @@ def standard_offset(mark: int, zone: tzinfo) -> int:
 def without_jitter(marks: Sequence[int], job: UsageJob) -> list[int]:
     """Move times that are stamped seconds early or late to their round times, and note it."""
     due = on_round_times(marks)
-    if most := max((abs(to - mark) for to, mark in zip(due, marks, strict=True)), default=0):
+    if most := max(map(abs, map(sub, due, marks)), default=0):
         job.add_finding(
             "note",
             f"Times that are up to {counted(most, 'second')} early or late were taken as on the "

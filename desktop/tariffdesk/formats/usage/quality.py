@@ -58,9 +58,10 @@ def check_shape(channel: Channel, job: UsageJob) -> None:
         job.add_finding("bill_warning", f"{spike} is far above the other readings. Check it.")
     falls = [at for (earlier, _), (later, at) in pairwise(usual) if later < earlier]
     is_daily = all(abs(later - at - DAY) <= HOUR for at, later in pairwise(falls))
-    # Solar output rises for only a part of the day, but a flat load hardly at all.
-    keeps_rising = 4 * sum(a[0] < b[0] for a, b in pairwise(usual)) >= len(usual)
-    if falls and is_daily and keeps_rising and len(falls) >= len(usual) * channel.step // DAY - 1:
+    if not (falls and is_daily and len(falls) >= len(usual) * channel.step // DAY - 1):
+        return
+    # A total of solar output rises for only a part of the day, but a flat load hardly at all.
+    if 4 * sum(earlier < later for (earlier, _), (later, _) in pairwise(usual)) >= len(usual):
         message = f'"{channel.label}" rises all through each day, as a running total does.'
         if mentions(keywords.SO_FAR, channel.label) and channel.label not in job.answers.unit:
             raise TariffdeskError(f"{message} Download each interval's own usage.")

@@ -77,7 +77,8 @@ class _SectionReader:
             .with_defaults(footnoted_traits(section.footer))
             .with_defaults(sheet_traits(source, self._traits.values()))
         )
-        self._evidence = ColumnEvidence(self._traits, self._times, self._decimal)
+        evidence = ColumnEvidence(self._traits, self._times, self._decimal)
+        self._doubts = {column: evidence.doubt(column) for column in self._traits}
         texts = self._of_kind("text", "identity")
         self._missing = missing_rows([*texts, *self._of_kind("empty")])
         # A figure given for a reading that is missing can only be an estimate.
@@ -129,7 +130,7 @@ class _SectionReader:
 
     def _read_column(self, column: TableColumn) -> None:
         """Add a channel to the job for each meter and kind of reading in a column of numbers."""
-        doubt = self._evidence.doubt(column)
+        doubt = self._doubts[column]
         describing = self._columns_beside(column, list(self._describing))
         times = self._times
         length_columns = self._columns_beside(column, self._of_kind("length"))
@@ -172,7 +173,7 @@ class _SectionReader:
             is_gas = keywords.NOT_ELECTRIC in (of_rows.unit, self._stated.unit)
             return Traits(keywords.NOT_ELECTRIC) if is_gas else own
         is_named = own.unit or own.flow or mentions(keywords.FIGURE, column.label)
-        if is_named or len(self._figures) == 1:
+        if is_named or all(other is column or doubt for other, doubt in self._doubts.items()):
             return own.with_defaults(of_rows).with_defaults(self._stated)
         return own
 

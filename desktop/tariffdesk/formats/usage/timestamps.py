@@ -48,6 +48,8 @@ def on_round_times(marks: Sequence[int]) -> list[int]:
 
     Nothing moves unless nine in ten are near such times, which data by the second is not.
     """
+    if not any(mark % MINUTE for mark in marks):
+        return list(marks)
     for step, slack in DUE_EVERY:
         due = {mark: (mark + step // 2) // step * step for mark in set(marks)}
         near = {mark: to for mark, to in due.items() if abs(mark - to) <= slack}

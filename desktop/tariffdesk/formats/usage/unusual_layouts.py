@@ -83,9 +83,11 @@ def _join_am_pm(section: Section) -> Section:
 def _transpose_day_columns(rows: Rows) -> Rows:
     """Turn a table with a column for each day into one with a row for each. Others stay."""
     for top, row in enumerate(rows[:_TOP_ROWS]):
+        if sum(map(is_dated, row[1:])) < 2:
+            continue
         below = [other for other in rows[top + 1 : top + 1500] if any(other)]
         is_timed = below and below[0][0] and (clock_time(below[0][0]) or split_range(below[0][0]))
-        if is_timed and not is_dated(below[0][0]) and sum(map(is_dated, row[1:])) > 1:
+        if is_timed and not is_dated(below[0][0]):
             turned = zip_longest(["Date", *row[1:]], *below, fillvalue="")
             return [*rows[:top], *map(list, turned)]
     return rows

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from tariffdesk.formats.usage.answers import Answers, Role
 from tariffdesk.formats.usage.channel_roles import assign_roles, electric_meters
-from tariffdesk.formats.usage.channels import UsageJob, trim_zeros
+from tariffdesk.formats.usage.channels import Doubt, UsageJob, trim_zeros
 from tariffdesk.formats.usage.combining import MeterUsage, combine_channels
 from tariffdesk.formats.usage.green_button import read_green_button
 from tariffdesk.formats.usage.heading_keywords import NOT_ELECTRIC
@@ -21,6 +21,7 @@ from tariffdesk.tariff.errors import TariffdeskError, nearest, suggest
 from tariffdesk.tariff.formatting import listed
 
 _MOST_BILLS = 1000
+_NO_TOTAL = (Doubt.IDENTIFIER, Doubt.REPEATED_TOTAL, Doubt.RUNNING_TOTAL)
 _TIME_OF_DAY = re.compile(r"[1-9]0?:\d\d|:[1-5]\d")
 
 
@@ -28,8 +29,8 @@ _TIME_OF_DAY = re.compile(r"[1-9]0?:\d\d|:[1-5]\d")
 class ColumnRole:
     """How one column was read, for the preview.
 
-    A column of times has an `example`. Any other has a `total` in `unit`, which is kWh where
-    `given_unit` is Wh.
+    A column of times has only an `example`. Any other has a `total` in `unit`, which is kWh where
+    `given_unit` is Wh, and an example if that total means nothing.
     """
 
     label: str
@@ -41,6 +42,7 @@ class ColumnRole:
     total: Decimal | None = None
     reason: str = ""
     is_register: bool = False
+    source: str = ""
 
 
 @dataclass(frozen=True)
@@ -95,13 +97,14 @@ def preview(sources: list[RawTable | Markup], timezone: str | None, answers: Ans
         ColumnRole(
             c.label,
             c.role,
-            "",
+            f"{c.readings[0][2]:f}" if c.doubt in _NO_TOTAL and c.readings else "",
             c.meter,
             c.traits.unit or "",
             c.given_unit or "",
             trim_zeros(c.total),
             c.reason,
             c.is_register,
+            c.source,
         )
         for c in job.channels
     ]

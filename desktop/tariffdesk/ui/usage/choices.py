@@ -132,11 +132,9 @@ class ColumnTable(QTableWidget):
             self.setRowCount(len(columns))
         has_meters = len({found.meter for found in columns if found.total is not None}) > 1
         for place, found in enumerate(columns):
-            name = (
-                f"{found.label} (meter {found.meter})"
-                if has_meters and found.meter
-                else found.label
-            )
+            meter = f"meter {found.meter}" if has_meters and found.meter else ""
+            where = ", ".join(filter(None, (found.source, meter)))
+            name = f"{found.label} ({where})" if where else found.label
             self.setItem(place, 0, QTableWidgetItem(name))
             self.setItem(place, 3, figure := QTableWidgetItem(_total_or_example(found)))
             figure.setTextAlignment(RIGHT)
@@ -179,11 +177,11 @@ def _unit_words(unit: str) -> str:
 
 
 def _total_or_example(found: ColumnRole) -> str:
-    """Return a column's total, or for a column of times, its first cell.
+    """Return a column's total, or for a column such as times or identifiers, its first cell.
 
     Demands, register reads and temperatures have no total that means anything, so they get "".
     """
-    if found.total is None:
+    if found.total is None or found.example:
         return f"{both[0]} …" if (both := split_range(found.example)) else found.example
     if found.unit == keywords.MONEY:
         return dollars(round_half_away(found.total))
