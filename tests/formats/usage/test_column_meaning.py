@@ -62,6 +62,12 @@ def test_a_repeated_total_alone_is_refused(read):
         read(hourly("Daily kWh", "{day}"))
 
 
+def test_exports_that_are_only_a_repeated_total_are_a_warning(read):
+    assert read(hourly("kWh,Daily Export kWh", "{kwh},{day}")).warnings == [
+        '"Daily Export kWh" was left out: it repeats one total on many rows.'
+    ]
+
+
 def test_the_user_can_overrule_a_doubt(read):
     assert read(hourly("Daily kWh", "2"), **{"role.Daily kWh": "delivered"}).kwh == 96
 
@@ -119,6 +125,7 @@ def test_a_description_does_give_its_direction(read, cells):
         ("kWh,Gas (therms),Total Bill", "{kwh},30,999", None),
         ("Usage,Energy Charge,Solar Credit,Bill Amount", "{kwh},{small},-3.10,{large}", 396),
         ("kWh,Energy Charge", "{kwh},{small}", None),
+        ("kWh,Demand Charge ($)", "{kwh},{small}", None),
         ("kWh Charge,kWh Used,Net Amount", "{small},{kwh},{large}", None),
         ("kWh,Generation,Delivery", "{kwh},{small},{large}", None),
         ("Billed Usage,Energy Rate,Hours Use", "{kwh},0.1137,163", None),

@@ -88,8 +88,9 @@ def test_one_answer_serves_for_all_of_a_meters_registers(read, headings, days):
 
 def test_a_register_that_stands_still_is_still_a_register(read):
     names = (f"{flow} {hours} read" for flow in ("Import", "Export") for hours in ("T1", "T2"))
-    usage = read(four_registers(",".join(names), 3))
-    assert (usage.kwh, usage.kwh_received) == (42, 6)
+    rows = four_registers(",".join(names), 3)
+    for usage in (read(rows), read(rows, **{"role.Export T1 read": "received"})):
+        assert (usage.kwh, usage.kwh_received) == (42, 6)
     with pytest.raises(QuestionError, match="is flat"):
         read(daily(5009, 5009, 5009, 5009))
 

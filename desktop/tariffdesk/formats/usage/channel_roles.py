@@ -251,7 +251,9 @@ def _best_source(channels: list[Channel], is_settled: bool) -> list[Channel]:
     for channel in channels:
         if not channel.is_chosen and (rank := _rank(channel)):
             ranks[rank].append(channel)
-    if is_settled or not ranks:
+    # A choice about one of several registers leaves the others to be read.
+    is_partly_read = any(c.is_chosen and c.is_register and c.traits.part for c in channels)
+    if not ranks or (is_settled and not is_partly_read):
         return ranks[_Rank.ENERGY]
     best = ranks[min(ranks)]
     return best + ranks[_Rank.POWER] if all(channel.step > HOUR for channel in best) else best

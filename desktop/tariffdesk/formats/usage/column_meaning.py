@@ -47,7 +47,9 @@ def column_traits(column: TableColumn) -> Traits:
     label, words = column.label, heading_words(column.label)
     traits = find_traits(label).with_defaults(find_traits(unit_in(column.sample[0])))
     if traits.unit is None and _names_money(label, traits):
-        traits = Traits(MONEY, part="line" if mentions(keywords.BILL_LINE, label) else traits.part)
+        traits = Traits(MONEY, part=traits.part)
+    if traits.unit == MONEY and mentions(keywords.BILL_LINE, label):
+        traits = Traits(MONEY, part="line")
     if traits.unit is None and last_word(label) in ("rate", "factor", "score") and not traits.part:
         return Traits(OTHER)
     if traits.unit is None and "demand" in words:

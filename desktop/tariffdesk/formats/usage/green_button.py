@@ -272,7 +272,7 @@ class _FeedReader:
 def _with_times(block: Resource, reading_type: Resource) -> list[IntervalReading]:
     """Return a block's readings. If they have no times, they divide its interval evenly."""
     rows = block.rows
-    if all(row.start for row in rows):
+    if 0 not in {row.start for row in rows}:
         return rows
     start = parse_instant(block.text("interval/start"))
     whole, length = (
@@ -299,11 +299,11 @@ def _with_register(rows: list[IntervalReading], reading_type: Resource) -> list[
 
 def _split_registers(rows: list[IntervalReading]) -> dict[Register, list[IntervalReading]]:
     """Split a series by its registers if they cover the same times, and not if they take turns."""
+    if len({row.register for row in rows}) == 1:
+        return {(): rows}
     split = defaultdict(list)
     for row in rows:
         split[row.register].append(row)
-    if len(split) == 1:
-        return {(): rows}
     count = sum(len({row.start for row in own}) for own in split.values())
     return split if count > len({row.start for row in rows}) else {(): rows}
 

@@ -104,8 +104,8 @@ CHARGE = _any_word(
     "charges? chgs? credits? fees? tax(es)? surcharges? revenue payments? savings bill"
 )
 BILL_LINE = _any_word(
-    "energy demand delivery supply generation distribution transmission fuel customer basic "
-    "credits? fees? tax(es)? surcharges? payments? savings"
+    "(energy|demand|delivery|supply|generation|distribution|transmission|fuel|customer|basic)"
+    "_(charges?|amount) credits? fees? tax(es)? surcharges? payments? savings"
 )
 ELECTRIC = _any_word("elec* kwh")
 PRICE = _any_word("price* rate per (in)?cents? balance due")

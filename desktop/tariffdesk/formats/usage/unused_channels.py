@@ -6,7 +6,7 @@ from tariffdesk.formats.usage import series
 from tariffdesk.formats.usage.answers import ALL_METERS
 from tariffdesk.formats.usage.channels import ENERGY, Channel, Doubt, UsageJob
 from tariffdesk.formats.usage.duplicate_channels import is_same_energy, sum_channels
-from tariffdesk.formats.usage.heading_keywords import NOT_ELECTRIC
+from tariffdesk.formats.usage.heading_keywords import NOT_ELECTRIC, OUTFLOWS
 from tariffdesk.formats.usage.timestamps import HOUR
 from tariffdesk.formats.usage.units import convert_power_to_energy
 from tariffdesk.tariff.formatting import counted, listed
@@ -39,7 +39,8 @@ def _why_it_matters(channel: Channel, used: list[Channel]) -> str:
     unit = channel.traits.unit
     if channel.doubt:
         is_guess = channel.doubt in (Doubt.MONEY, Doubt.NOT_METERED)
-        return f"it {channel.doubt.value}" if is_guess else ""
+        is_only_export = channel.traits.flow in OUTFLOWS and all(c.role != "received" for c in used)
+        return f"it {channel.doubt.value}" if is_guess or is_only_export else ""
     if unit is None and not channel.is_register:
         return "nothing says that it is usage"
     is_lesser = channel.is_register or not channel.reason

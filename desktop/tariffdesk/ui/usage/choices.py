@@ -21,7 +21,7 @@ from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage.answers import ALL_METERS, CHOICES, TIME_ROLES, Answers, QuestionError
 from tariffdesk.formats.usage.channels import trim_zeros
 from tariffdesk.formats.usage.usage_reader import ColumnRole
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import dollars, grouped, round_half_away
 from tariffdesk.ui.common.escaping import escape_ampersands
 from tariffdesk.ui.common.item_views import LEFT, RIGHT
@@ -83,7 +83,7 @@ class QuestionBox(QFrame):
             old.deleteLater()
         self.setVisible(error is not None)
         if not isinstance(error, QuestionError):
-            self.text.show_text(str(error or ""), "bad")
+            self.text.show_text(message_of(error) if error else "", "bad")
         elif len(error.choices) > _MOST_BUTTONS:
             self.text.show_text(f"{error.ask} Choose it below.", "accent")
         else:
