@@ -19,10 +19,6 @@ from tariffdesk.ui.common.workspace import Workspace
 from tariffdesk.ui.tariffs.checker import Checker
 from tariffdesk.ui.tariffs.commands import Commands
 from tariffdesk.ui.tariffs.dialogs.change_log import ChangeLog
-from tariffdesk.ui.tariffs.dialogs.filings import Filings
-from tariffdesk.ui.tariffs.dialogs.new import NewBook, NewSheet
-from tariffdesk.ui.tariffs.dialogs.price_change import PriceChange
-from tariffdesk.ui.tariffs.dialogs.rider_order import RiderOrder
 from tariffdesk.ui.tariffs.dialogs.search_and_check import BookCheck, ResultsDialog, Search
 from tariffdesk.ui.tariffs.editor_session import EditorSession
 from tariffdesk.ui.tariffs.navigator import Navigator
@@ -81,9 +77,13 @@ class BookCommands(Commands):
             action.setEnabled(self.session.is_open or action in always)
 
     def _new_book(self) -> None:
+        from tariffdesk.ui.tariffs.dialogs.new import NewBook
+
         self.open_dialog(NewBook(self.workspace, self.library), self.navigator.reload)
 
     def _new_sheet(self, *, riders: bool = False) -> None:
+        from tariffdesk.ui.tariffs.dialogs.new import NewSheet
+
         self.open_dialog(
             NewSheet(self.workspace, self.library, self.session.book, riders), self._open_new_draft
         )
@@ -95,6 +95,8 @@ class BookCommands(Commands):
             self.reveal_wanted.emit(at)
 
     def _change_prices(self) -> None:
+        from tariffdesk.ui.tariffs.dialogs.price_change import PriceChange
+
         session = self.session
         dialog = PriceChange(self.workspace, self.library, session.book, session.revision.code)
         self.open_dialog(dialog, self._open_changed_draft)
@@ -108,6 +110,8 @@ class BookCommands(Commands):
         )
 
     def _order_riders(self) -> None:
+        from tariffdesk.ui.tariffs.dialogs.rider_order import RiderOrder
+
         dialog = RiderOrder(self.workspace, self.library, self.session.book)
         self.open_dialog(dialog, self._open_new_order)
 
@@ -117,6 +121,8 @@ class BookCommands(Commands):
         self.show_status("The new order is in the draft of the book's rules. Approve it to use it.")
 
     def _open_filings(self) -> None:
+        from tariffdesk.ui.tariffs.dialogs.filings import Filings
+
         dialog = Filings(self.workspace, self.library, self.session.book_code)
         dialog.changed.connect(lambda: self.navigator.reload(self.session.book_code))
         dialog.open()

@@ -23,7 +23,7 @@ from tariffdesk.tariff.revision import RevisionKey
 
 SAVE_AFTER_MILLISECONDS = 250
 # How long a large book is read for, between the turns of the window.
-READ_FOR_SECONDS = 0.015
+READ_FOR_SECONDS = 0.008
 
 
 @dataclass
