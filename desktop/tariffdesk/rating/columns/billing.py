@@ -229,6 +229,8 @@ class _ColumnBilling:
             parts = grouped_by(number_distinct_rows(*terms)[0], rows)
         for part in parts:
             key = LineKey.of(schedule, line, price.at(part[0]) if has_price(line) else None)
-            units = n.rounded_total(quantity[part], QUANTITY_PLACES, len(part))
-            cents = n.rounded_total(amount[part], 2, len(part))
+            # As a rule every row has the line, and then none need be picked out.
+            own = (quantity, amount) if len(part) == size else (quantity[part], amount[part])
+            units = n.rounded_total(own[0], QUANTITY_PLACES, len(part))
+            cents = n.rounded_total(own[1], 2, len(part))
             self._outcome.lines[key] += LineSum(len(part), units, cents)

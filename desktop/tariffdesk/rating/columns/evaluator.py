@@ -1,7 +1,7 @@
 """The columns evaluator: walks the graph for many rows at once, exactly."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial, reduce
 from typing import Any, NamedTuple
@@ -72,23 +72,24 @@ class ColumnEvaluator:
 
     def _evaluate(self, node: Node) -> ColumnValue:
         """Compute a node's values from its operands' values."""
+        # Patterns that look inside a node would take a tenth of a small group's time.
         match node:
+            case Op() if node.operator == "if":
+                test, then, otherwise = node.operands
+                return self._choice(self(test), lambda: self(then), lambda: self(otherwise))
+            case Op() if node.operator in ("and", "or"):
+                return self._and_or(node.operator, node.operands)
+            case Op() | Earlier():
+                name = node.operator if isinstance(node, Op) else node.take
+                columns, flags = zip(*map(self, node.operands), strict=True)
+                column, undecided = self._operation(name, columns)
+                return _within_limits(column, _any_undecided(undecided, *flags))
             case Step():
                 return self(node.node)
-            case Op(operator="if", operands=(test, then, otherwise)):
-                return self._choice(self(test), lambda: self(then), lambda: self(otherwise))
-            case Op(operator="and" | "or"):
-                return self._and_or(node.operator, node.operands)
-            case Op(operator=name) | Earlier(take=name):
-                figures = [self(operand) for operand in node.operands]
-                column, undecided = self._operation(name, [figure.column for figure in figures])
-                return _within_limits(
-                    column, _any_undecided(undecided, *(figure.undecided for figure in figures))
-                )
-            case Const():
-                return ColumnValue(n.constant(node.value))
             case Input():
                 return ColumnValue(self._inputs(node))
+            case Const():
+                return ColumnValue(n.constant(node.value))
             case Refusal():
                 return _REFUSED
 
@@ -100,8 +101,8 @@ class ColumnEvaluator:
     ) -> ColumnValue:
         """Evaluate an "if". Only the branch that a row takes can leave it undecided."""
         holds = test.column.top.value != 0
-        if np.all(holds) or not np.any(holds):
-            column, undecided = then() if np.all(holds) else otherwise()
+        if (always := np.all(holds)) or not np.any(holds):
+            column, undecided = then() if always else otherwise()
             return ColumnValue(column, _any_undecided(test.undecided, undecided))
         (ours, ours_undecided), (theirs, theirs_undecided) = then(), otherwise()
         sure = ours_undecided is False and theirs_undecided is False
@@ -117,7 +118,7 @@ class ColumnEvaluator:
             return self._choice(self(tests[0]), rest, lambda: ColumnValue(ZERO))
         return self._choice(self(tests[0]), lambda: ColumnValue(_TRUE), rest)
 
-    def _operation(self, name: str, operands: list[FractionColumn]) -> ColumnValue:
+    def _operation(self, name: str, operands: Sequence[FractionColumn]) -> ColumnValue:
         """Apply an operator. A power or a number of places that varies by row is undecided."""
         if all(operand.is_single for operand in operands):
             try:

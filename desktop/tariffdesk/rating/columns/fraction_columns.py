@@ -84,7 +84,8 @@ def _floor(a: BoundedInts, b: BoundedInts) -> BoundedInts:
     return BoundedInts(result.value, a.most // (b.value if b.is_single else 1) + 1)
 
 
-@dataclass(frozen=True, slots=True)
+# It is never changed, but a frozen class takes several times as long to make.
+@dataclass(eq=False, slots=True)
 class FractionColumn:
     """An exact fraction in each row: `top` over `scale` times `under`, both positive.
 
@@ -124,7 +125,9 @@ class FractionColumn:
 
     def nonzero(self, size: int) -> Flags:
         """Flag each of `size` rows whose value is not zero."""
-        return np.broadcast_to(self.top.value != 0, size)
+        is_nonzero = self.top.value != 0
+        flags: Flags = np.full(size, is_nonzero) if self.top.is_single else is_nonzero
+        return flags
 
     def tops(self, size: int) -> Any:
         """Return the numerators as an array of `size` rows, even if they are all the same."""

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, number_distinct_rows
+from tariffdesk.metering.columns.arrays import Flags, Ints
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.rating.columns import fraction_columns as n
 from tariffdesk.rating.columns.evaluator import ColumnValue
@@ -122,14 +122,13 @@ class PastFigures:
     """One figure that is looked back on, such as kW, in every row of a batch.
 
     `SharedScope.past` makes it, and fills it a shape at a time. Until then a row is undecided.
-    A `chained` figure rests on its own earlier values, so it is filled a month at a time as well.
+    A `chained` figure rests on its own earlier values, so each of its shapes has just one month.
     """
 
-    def __init__(self, windows: LookBackWindows, shape: Ints, chained: bool) -> None:
-        if chained:
-            shape, _ = number_distinct_rows(shape, windows.rows.month)
-        self._windows, self._shape, self._chained = windows, shape, chained
-        self._members = grouped_by(shape, np.arange(len(shape)))
+    def __init__(
+        self, windows: LookBackWindows, shape: Ints, members: list[Ints], chained: bool
+    ) -> None:
+        self._windows, self._shape, self._members, self._chained = windows, shape, members, chained
         self._claimed = np.zeros(shape.max() + 1, bool)
         self._values = ColumnStore(len(shape))
         self._undecided, self._counts = np.ones((2, len(shape)), bool)

@@ -66,6 +66,13 @@ class LoweringBatch:
         self.members = grouped_by(self.shape, np.arange(len(rows)))
         self.figures: dict[Hashable, PastFigures] = {}
 
+    def blank_figures(self, chained: bool) -> PastFigures:
+        """Make the store for a figure that is looked back on. A chained one goes month by month."""
+        if not chained:
+            return PastFigures(self.windows, self.shape, self.members, chained)
+        shape, _ = number_distinct_rows(self.shape, self.rows.month)
+        return PastFigures(self.windows, shape, grouped_by(shape, np.arange(len(shape))), chained)
+
     def lower_groups(
         self, rows: Ints, lower: Callable[[RowGroup], T]
     ) -> Iterator[tuple[RowGroup, T | TariffdeskError | UnsharedError]]:
@@ -137,7 +144,7 @@ class RowGroup(AccountRun):
     def _find_months(self) -> list[date]:
         """List the first days of the rows' billing months, with the first row's first."""
         months = self.batch.rows.month[self.rows]
-        distinct = np.flatnonzero(np.bincount(months)).tolist()
+        distinct = (np.flatnonzero(np.bincount(months - months.min())) + months.min()).tolist()
         return [date(m // 12, m % 12 + 1, 1) for m in dict.fromkeys((int(months[0]), *distinct))]
 
     def varying_input(self, source: ColumnSource) -> g.Node:
@@ -260,7 +267,7 @@ class SharedScope(Scope):
         asks = (look_back.name, look_back.defining, look_back.billed, look_back.is_of_all_service)
         key = (*asks, look_back.weighs, *map(id, rules))
         if key not in batch.figures:
-            batch.figures[key] = PastFigures(batch.windows, batch.shape, bool(look_back.billed))
+            batch.figures[key] = batch.blank_figures(chained=bool(look_back.billed))
         figures = batch.figures[key]
         for rows in figures.claim_new_shapes(group.rows, look_back):
             self._fill_figures(figures, rows, look_back, sheet, lower_figure)
