@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 from functools import cached_property, partial
@@ -67,6 +67,8 @@ class Scope:
         self.cautions: list[Caution] = []
         # For each factor that is used past the date it is valid through: its label and that date.
         self.stale: dict[str, tuple[str, date]] = {}
+        # For each factor that is used, and is valid only through some day: its label and that day.
+        self.valid_through: dict[str, tuple[str, date]] = {}
         self._earlier_scopes, self._adjust = earlier, adjust
         self._nodes: dict[Hashable, Node] = {}
         self._in_progress: list[Hashable] = []
@@ -266,6 +268,13 @@ class Scope:
         unit = "bills" if nearest else "months"
         label = f"{unit.capitalize()} since {in_sentence(term.label)}"
         return self.date_input(f"{unit}_since({term.name})", label, unit, months)
+
+    def last_days(self, limits: Iterable[date]) -> Iterator[tuple[date, Node]]:
+        """Yield the last day of service, with the test that the bill has it, which is TRUE.
+
+        Many rows yield a day for each case that `limits` tell apart, with a test for its rows.
+        """
+        yield self.period.last_day, g.TRUE
 
     def is_flagged(self, flag: str) -> bool:
         """Return whether the period is marked as a "first_bill", or as a "final_bill"."""
