@@ -52,6 +52,7 @@ STORES = {BookStore, Database, Extract}
 # These only word, arrange or look something up: they bill, audit and save nothing.
 ALLOWED_MODULES = {
     "documents.clauses.in_brief",
+    "formats.extract.answers",
     "studies.amount_change",
     "studies.rebilling_report",
     "studies.result_tables",

@@ -1,4 +1,4 @@
-"""Remakes the manual's pictures of the Tariffs workspace by working the real window.
+"""Remakes the manual's pictures by working the real window.
 
     python tools/screenshots.py [--dark] [FOLDER]
 
@@ -115,6 +115,14 @@ def new_book(tariffs, take):
     tariffs.click("Save as Draft")
 
 
+def extract(tariffs, take):
+    studies = tariffs.window.show_workspace("Studies")
+    studies.receive("pso")
+    studies.open_extract(ROOT / "resources" / "examples" / "billing-extract.csv")
+    wait_until(lambda: not studies.busy)
+    take("extract")
+
+
 def main(scratch, folder, theme):
     QApplication([])
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(scratch))
@@ -134,12 +142,13 @@ def main(scratch, folder, theme):
         settled = time.monotonic() + SECONDS_TO_SETTLE
         wait_until(lambda: time.monotonic() > settled)
         path = folder / f"{name}.png"
-        if not (tariffs.dialog if tariffs.dialogs else window).grab().save(str(path), "PNG", 0):
+        front = tariffs.dialog if tariffs.dialogs else QApplication.activeModalWidget() or window
+        if not front.grab().save(str(path), "PNG", 0):
             sys.exit(f"{path} could not be written.")
         print(path)
 
     folder.mkdir(parents=True, exist_ok=True)
-    for walk in (rate_change, factor_filing, new_book):
+    for walk in (rate_change, factor_filing, new_book, extract):
         walk(tariffs, take)
     window.close()
 

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from tariffdesk.actions.extract_answers import recall_answers
+from tariffdesk.formats.extract.answers import ExtractAnswers
 from tariffdesk.library.library import Library
 from tariffdesk.metering.account import Account
 from tariffdesk.tariff.book import Book
+from tariffdesk.tariff.errors import naming
 from tariffdesk.tariff.progress import Progress, ignore_progress
 
 if TYPE_CHECKING:
     from tariffdesk.formats.extract.extract_reader import Extract
     from tariffdesk.studies.difference_causes import Causes
     from tariffdesk.studies.rebilling import Rebilling
+
+REMEMBERED = "It is read with answers that the library remembers."
 
 
 @contextmanager
@@ -30,13 +35,47 @@ def rebilled(
     drafts: bool = False,
     factors: Mapping[str, Decimal] | None = None,
     progress: Progress = ignore_progress,
+    answers: ExtractAnswers | None = None,
 ) -> Iterator[Rebilling]:
-    """Open an extract and rebill it. It stays open, to export or calibrate, inside the `with`."""
+    """Open an extract and rebill it. It stays open, to export or calibrate, inside the `with`.
+
+    `answers` are laid over those that the library remembers.
+    """
+    found = library.book(library.code_like(book))
+    files = extract, intervals, market_prices
+    with open_extract(library, found, *files, answers=answers, factors=factors or ()) as opened:
+        yield rebill_extract(opened, found, drafts=drafts, factors=factors, progress=progress)
+
+
+def open_extract(
+    library: Library,
+    book: Book,
+    path: Path,
+    intervals: Path | None = None,
+    market_prices: Path | None = None,
+    *,
+    answers: ExtractAnswers | None = None,
+    factors: Collection[str] = (),
+) -> Extract:
+    """Open an extract, with `answers` laid over those that the library remembers. Close it after.
+
+    `factors` are those that will be entered for every bill.
+    """
+    from tariffdesk.formats.extract.extract_file import ExtractFile
     from tariffdesk.formats.extract.extract_reader import Extract
 
-    found = library.book(book)
-    with Extract(extract, found, intervals, market_prices) as opened:
-        yield rebill_extract(opened, found, drafts=drafts, factors=factors, progress=progress)
+    with closing(ExtractFile(path)) as file:
+        with naming(path.name):
+            remembered, _ = recall_answers(library, book.code, file.headings_key())
+        given = (answers or ExtractAnswers()).over(remembered)
+        extract = Extract(file, book, intervals, market_prices, given, factors)
+    if (
+        remembered.column
+        or remembered.dates
+        or any(c.code in remembered.code for c in extract.rate_codes)
+    ):
+        extract.layout.warnings.insert(0, REMEMBERED)
+    return extract
 
 
 def rebill_extract(
@@ -51,9 +90,11 @@ def rebill_extract(
 
     `factors` are used on every bill, whatever the book or the extract gives.
     """
+    from tariffdesk.studies.line_differences import line_tests
     from tariffdesk.studies.rebilling import rebill
 
-    return rebill(extract, book.rates(drafts=drafts), factors, progress=progress)
+    rates = book.rates(drafts=drafts)
+    return rebill(extract, rates, factors, progress=progress, subtotals=line_tests(extract))
 
 
 def audit_sample(known: Causes, progress: Progress = ignore_progress) -> Causes:
@@ -72,9 +113,14 @@ def read_row_account(rebilling: Rebilling, row: int) -> Account:
 
 def export_results(rebilling: Rebilling, path: Path) -> None:
     """Save a rebilling's rows as CSV, Excel or Parquet, by the suffix of `path`."""
-    from tariffdesk.formats.extract.result_file import write_results
+    from tariffdesk.formats.extract.result_file import Labels, write_results
+    from tariffdesk.studies.line_differences import wrong_lines
 
-    write_results(rebilling.extract, rebilling.rows, path, rebilling.tolerance)
+    extract = rebilling.extract
+    labels: Labels = {name: own for name in ("meter", "cycle") if (own := extract.labels(name))}
+    if lines := rebilling.line_differences:
+        labels = {**labels, "wrong_lines": wrong_lines(lines)}
+    write_results(extract, rebilling.rows, path, rebilling.tolerance, labels)
 
 
 def check_output(path: Path, *inputs: Path | None) -> None:
@@ -93,7 +139,7 @@ def make_population(
     schedules: Sequence[str] = (),
 ) -> int:
     """Write sample data for the book with this code, and return its count of rows."""
-    return write_sample_data(library.book(book), path, accounts, seed, schedules)
+    return write_sample_data(library.book(library.code_like(book)), path, accounts, seed, schedules)
 
 
 def write_sample_data(

@@ -19,7 +19,7 @@ from tariffdesk.actions.rebilling import write_sample_data
 from tariffdesk.checks.bill_probes import last_period_kwh
 from tariffdesk.formats.extract.column_specs import column_kinds
 from tariffdesk.formats.extract.extract_reader import Extract
-from tariffdesk.formats.files import require_suffix, write_bytes
+from tariffdesk.formats.outputs import WORKBOOK, write_output
 from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
 from tariffdesk.rating.expressions import MissingError
@@ -45,14 +45,14 @@ USUAL_KWH = 1000
 class Population:
     """An open extract, and the book whose names its columns were read by.
 
-    It closes itself once nothing holds it, so work under way is never cut off. `made_up` marks
-    sample data.
+    It takes a path, or an extract that is open already. It closes itself once nothing holds it, so
+    work under way is never cut off. `made_up` marks sample data.
     """
 
     def __init__(
         self,
         book: Book,
-        path: Path,
+        path: Path | Extract,
         intervals: Path | None = None,
         market_prices: Path | None = None,
         *,
@@ -60,7 +60,9 @@ class Population:
     ) -> None:
         self.book, self.intervals, self.made_up = book.code, intervals, made_up
         self.market_prices = market_prices
-        self.extract = Extract(path, book, intervals, market_prices)
+        self.extract = (
+            path if isinstance(path, Extract) else Extract(path, book, intervals, market_prices)
+        )
         self._known_columns = _known_columns(book)
         self._closer = weakref.finalize(self, self.extract.close)
 
@@ -73,8 +75,9 @@ class Population:
 
 
 def _known_columns(book: Book) -> object:
-    """Return the columns that an extract may have under the book, with or without its drafts."""
-    return column_kinds(book.rates()) | column_kinds(book.rates(drafts=True))
+    """Return the columns and codes that an extract may have under the book, or its drafts."""
+    sheets = {(sheet.code, sheet.title, *sheet.rate_codes) for sheet in book.revisions}
+    return column_kinds(book.rates()) | column_kinds(book.rates(drafts=True)), sheets
 
 
 def has_market_prices(book: Book) -> bool:
@@ -92,22 +95,24 @@ def open_population(
 ) -> Population:
     """Open an extract under `book`; if that has none of its schedules, under the best match."""
     population = Population(book, path, intervals, market_prices)
+    best = book_that_fits(library, book, population.extract)
+    return population if best is book else Population(best, path, intervals, market_prices)
+
+
+def book_that_fits(library: Library, book: Book, extract: Extract) -> Book:
+    """Return `book`, unless it has none of an extract's schedules and another book has most."""
+    if any(code.meaning for code in extract.rate_codes):
+        return book
+    codes = {code.code for code in extract.rate_codes}
 
     def schedules_in(other: Book) -> int:
-        return len({sheet.code for sheet in other.revisions} & {*population.extract.schedules})
+        return len({sheet.code for sheet in other.revisions if sheet.kind == "schedule"} & codes)
 
-    best = (
-        book
-        if schedules_in(book)
-        else max(
-            map(library.book, library.book_codes(with_hidden=False)), key=schedules_in, default=book
-        )
-    )
-    return (
-        Population(best, path, intervals, market_prices)
-        if schedules_in(best) > schedules_in(book)
-        else population
-    )
+    # A billing system's own rate codes may happen to be those of an example.
+    examples = () if book.code in library.examples() else library.examples()
+    others = (library.book(c) for c in library.book_codes(with_hidden=False) if c not in examples)
+    best = max(others, key=schedules_in, default=book)
+    return best if 2 * schedules_in(best) > len(codes) else book
 
 
 def made_up_population(book: Book) -> Population:
@@ -249,11 +254,10 @@ def export_exhibit(
     """Save the Excel exhibit of an impact and typical bills, or of typical bills alone."""
     from tariffdesk.workbooks.impact import impact_workbook
 
-    if impact and path.exists() and impact.extract.path.resolve() == path.resolve():
-        raise TariffdeskError(f"{path.name} is the extract. Choose another name for the exhibit.")
     if impact and not impact.whole:
         raise TariffdeskError("No bill can be compared, so there is no exhibit.")
-    write_bytes(require_suffix(path, ".xlsx"), impact_workbook(sides, impact, typical, [*notes]))
+    workbook = impact_workbook(sides, impact, typical, [*notes])
+    write_output(path, WORKBOOK, workbook, impact.extract.path if impact else None)
 
 
 def prices_on(book: Book, day: date) -> dict[tuple[str, Location], Decimal]:

@@ -12,6 +12,8 @@ from tariffdesk.actions.usage import open_account
 from tariffdesk.audit.practice_proposal import Calibration
 from tariffdesk.cli import common
 from tariffdesk.cli.common import Json
+from tariffdesk.cli.extract import answer_option, asking
+from tariffdesk.formats.extract.answers import ExtractAnswers
 
 _NOT_APPLIED = "Nothing is changed. To draft it into the book's rules, run this again with --apply."
 _APPLIED = "To use it, audit or rebill with --drafts, or approve the draft in the window."
@@ -25,6 +27,7 @@ _APPLIED = "To use it, audit or rebill with --drafts, or approve the draft in th
 @common.factor_option
 @common.intervals_option
 @common.market_prices_option
+@answer_option
 @common.json_option
 def command(
     files: tuple[str, ...],
@@ -34,33 +37,38 @@ def command(
     factors: dict[str, Decimal],
     intervals: Path | None,
     market_prices: Path | None,
+    answers: ExtractAnswers,
     as_json: bool,
 ) -> None:
     """Find how a billing system counts days, shares usage and rounds, from bills that are right."""
     paths, library = [Path(file) for file in files], common.library()
     if all(map(is_account_file, paths)):
-        if factors or intervals or market_prices:
+        if factors or intervals or market_prices or answers != ExtractAnswers():
             raise click.UsageError(
-                "--factor and --intervals are for an extract, as is --market-prices."
+                "--factor and --intervals are for an extract, as are --market-prices and --answer."
             )
         accounts = [(path.name, open_account(library, path)) for path in paths]
         if of_other_books := [
-            name for name, account in accounts if book not in (None, account.book)
+            name for name, account in accounts if book and book.lower() != account.book.lower()
         ]:
             raise click.UsageError(
                 f"{of_other_books[0]} is not of the book {book}. Leave --book out."
             )
         found = calibrating.calibrate_accounts(library, accounts, drafts=drafts)
     elif book and len(paths) == 1:
-        with rebilled(
-            library,
-            book,
-            paths[0],
-            intervals=intervals,
-            market_prices=market_prices,
-            drafts=drafts,
-            factors=factors,
-        ) as rebilling:
+        with (
+            asking(paths[0]),
+            rebilled(
+                library,
+                book,
+                paths[0],
+                intervals=intervals,
+                market_prices=market_prices,
+                drafts=drafts,
+                factors=factors,
+                answers=answers,
+            ) as rebilling,
+        ):
             found = calibrating.calibrate_extract(rebilling)
     else:
         raise click.UsageError("Name account files (.toml), or one extract with --book CODE.")

@@ -11,6 +11,7 @@ import click
 
 from tariffdesk.actions.libraries import open_library
 from tariffdesk.formats.parse_input import parse_date, parse_number
+from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import plain
@@ -99,6 +100,15 @@ def table(rows: Sequence[Sequence[str]], align: str) -> str:
 def plain_or_none(figure: Decimal | None) -> str | None:
     """Write a figure for JSON, keeping None as null."""
     return None if figure is None else plain(figure)
+
+
+def with_options(question: QuestionError) -> str:
+    """Return a question about a file, with the option that gives each answer."""
+    options = (
+        f'\n  --answer "{question.key}={value}"  {label}'
+        for value, label in question.choices.items()
+    )
+    return question.ask + "".join(options)
 
 
 def factor_hint(name: str, label: str) -> str:

@@ -9,11 +9,14 @@ import click
 
 from tariffdesk.actions import studies
 from tariffdesk.actions.browsing import open_book
+from tariffdesk.actions.rebilling import open_extract
 from tariffdesk.cli import common
 from tariffdesk.cli.common import Json, book_option, factor_option, intervals_option
+from tariffdesk.cli.extract import answer_option, asking
 from tariffdesk.cli.impact_json import impact_json
 from tariffdesk.cli.impact_text import impact_text, typical_text, warnings_text
-from tariffdesk.formats.files import require_suffix
+from tariffdesk.formats.extract.answers import ExtractAnswers
+from tariffdesk.formats.outputs import WORKBOOK, require_replaceable
 
 DRAFTS = "drafts"
 
@@ -45,6 +48,7 @@ def read_day_or_drafts(given: str) -> date | str:
 @factor_option
 @intervals_option
 @common.market_prices_option
+@answer_option
 @click.option("--typical", multiple=True, metavar="SCHEDULE", help="Show its typical bills.")
 @click.option("--kwh", multiple=True, type=read_kwh, metavar="KWH", help="A typical bill's usage.")
 @click.option("--load-factor", type=read_percent, metavar="PERCENT", help="Of a typical bill.")
@@ -58,6 +62,7 @@ def command(
     factors: dict[str, Decimal],
     intervals: Path | None,
     market_prices: Path | None,
+    answers: ExtractAnswers,
     typical: tuple[str, ...],
     kwh: tuple[Decimal, ...],
     load_factor: Decimal | None,
@@ -70,7 +75,7 @@ def command(
     if market_prices and not intervals:
         raise click.UsageError("--market-prices goes with --intervals.")
     if xlsx:
-        require_suffix(xlsx, ".xlsx")
+        require_replaceable(xlsx, WORKBOOK, extract, intervals, market_prices)
     library = common.library()
     found = open_book(library, book)
     sides = studies.both_rates(found, present, proposed if isinstance(proposed, date) else None)
@@ -79,8 +84,10 @@ def command(
     with ExitStack() as stack:
         impact = None
         if extract:
-            population = studies.Population(found, extract, intervals, market_prices)
-            stack.enter_context(closing(population))
+            files = extract, intervals, market_prices
+            with asking(extract):
+                opened = open_extract(library, found, *files, answers=answers, factors=factors)
+            population = stack.enter_context(closing(studies.Population(found, opened, *files[1:])))
             impact = studies.measure_impact(population, sides, factors)
         shows_typical = bool(typical or kwh or not impact)
         # The exhibit has typical bills even when they are not printed.

@@ -1,8 +1,10 @@
 """The `tariffdesk` program."""
 
+import atexit
 import gc
 import io
 import json
+import os
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -24,6 +26,7 @@ COMMANDS = {
     "usage": "usage.command",
     "import": "exchange.import_",
     "export": "exchange.export",
+    "extract": "extract.command",
     "rebill": "rebill.command",
     "impact": "impact.command",
     "population": "rebill.population",
@@ -74,6 +77,8 @@ def program(context: click.Context, db: Path | None) -> None:
         from tariffdesk.ui.launch import launch
 
         context.exit(launch(db))
+    # Python would scan every object once more as it exits, which can take a quarter of a second.
+    atexit.register(gc.freeze)
 
 
 def main() -> None:
@@ -84,6 +89,8 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     # Imports and books make many lasting objects, which the collector would scan over and over.
     gc.set_threshold(50_000, 20, 20)
+    # NumPy would start a thread on each core for linear algebra, which nothing here uses.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         program(prog_name="tariffdesk")
     except Exception as error:

@@ -11,13 +11,15 @@ from typing import TYPE_CHECKING
 import click
 
 from tariffdesk.actions import rebilling as actions
-from tariffdesk.actions.calibrating import practice_hint
 from tariffdesk.cli import common
 from tariffdesk.cli.common import Json, book_option, factor_option, intervals_option
+from tariffdesk.cli.extract import answer_option, asking
+from tariffdesk.formats.extract.answers import ExtractAnswers
 from tariffdesk.tariff.formatting import counted, dollars, plain
 
 if TYPE_CHECKING:
     from tariffdesk.studies.rebilling import Rebilling
+    from tariffdesk.studies.rebilling_report import RebillingReport
 
 MOST_LISTED = 10
 
@@ -31,6 +33,7 @@ MOST_ACCOUNTS = 1_000_000
 @factor_option
 @intervals_option
 @common.market_prices_option
+@answer_option
 @click.option("-o", "--output", required=True, type=common.PATH, help="A .csv, .xlsx or .parquet.")
 @common.json_option
 def command(
@@ -40,30 +43,47 @@ def command(
     factors: dict[str, Decimal],
     intervals: Path | None,
     market_prices: Path | None,
+    answers: ExtractAnswers,
     output: Path,
     as_json: bool,
 ) -> None:
     """Bill every row of a billing extract."""
+    from tariffdesk.studies.rebilling_report import RebillingReport
+
     actions.check_output(output, extract, intervals, market_prices)
-    with actions.rebilled(
-        common.library(),
-        book,
-        extract,
-        intervals=intervals,
-        market_prices=market_prices,
-        drafts=drafts,
-        factors=factors,
-    ) as rebilling:
+    with (
+        asking(extract),
+        actions.rebilled(
+            common.library(),
+            book,
+            extract,
+            intervals=intervals,
+            market_prices=market_prices,
+            drafts=drafts,
+            factors=factors,
+            answers=answers,
+        ) as rebilling,
+    ):
         actions.export_results(rebilling, output)
-        hint = practice_hint(rebilling)
+        hint, report = _hint(rebilling), RebillingReport(rebilling)
         if as_json:
             names = {"file": str(extract), "output": str(output)}
-            common.print_json(names | _rebilling_json(rebilling) | {"practice": hint or None})
+            common.print_json(names | _rebilling_json(report) | {"practice": hint or None})
         else:
             offer = [f"{hint} To check that on every bill, run calibrate."] if hint else []
-            click.echo("\n".join((*_rebilling_text(rebilling), *offer, f"Wrote {output}")))
+            click.echo("\n".join((*_rebilling_text(report), *offer, f"Wrote {output}")))
         if rebilling.errors:
             raise click.exceptions.Exit(1)
+
+
+def _hint(rebilling: Rebilling) -> str:
+    """Describe a billing practice that may explain the wrong bills, or return ""."""
+    if not rebilling.wrong.any():
+        return ""
+    # It brings the whole audit, which takes long to import.
+    from tariffdesk.actions.calibrating import practice_hint
+
+    return practice_hint(rebilling)
 
 
 def read_account_count(given: str) -> int:
@@ -94,7 +114,8 @@ def population(
         click.echo(f"Wrote {output}: {counted(rows, 'bill')} of sample accounts.")
 
 
-def _rebilling_json(rebilling: Rebilling) -> Json:
+def _rebilling_json(report: RebillingReport) -> Json:
+    rebilling = report.rebilling
     differences = rebilling.differences
     return {
         "error": None,
@@ -115,12 +136,25 @@ def _rebilling_json(rebilling: Rebilling) -> Json:
         "gifts": plain(rebilling.gifts),
         "exact_rows": rebilling.exact,
         "missing_factors": sorted(rebilling.missing_factors),
-        "warnings": [*rebilling.extract.warnings, *_most_common(rebilling.warnings, "bill", None)],
+        "left_out": rebilling.extract.left_out,
+        "lines": [
+            {
+                "column": line.heading,
+                "compared": int(line.compared.sum()),
+                "different": int(line.wrong.sum()),
+                "overbilled": plain(line.overbilled),
+                "underbilled": plain(line.underbilled),
+            }
+            for line in report.lines
+        ],
+        "findings": report.findings,
+        "warnings": [*report.reading_warnings, *_most_common(rebilling.warnings, "bill", None)],
     }
 
 
-def _rebilling_text(rebilling: Rebilling) -> Iterator[str]:
-    """Yield the lines that report a rebilling: its totals, warnings and errors."""
+def _rebilling_text(report: RebillingReport) -> Iterator[str]:
+    """Yield the lines that report a rebilling: its totals, findings, warnings and errors."""
+    rebilling = report.rebilling
     differences, errors, rows = rebilling.differences, rebilling.errors, len(rebilling.extract)
     figures = [("Billed", rebilling.bills, dollars(rebilling.revenue))]
     if differences.compared:
@@ -139,13 +173,14 @@ def _rebilling_text(rebilling: Rebilling) -> Iterator[str]:
     for what, amount in (("taxes", rebilling.taxes), ("round-up gifts", rebilling.gifts)):
         if amount:
             yield f"They also have {dollars(amount)} of {what}, not revenue."
+    yield from report.findings
     # Rows that the column evaluator cannot take are far slower, so their share explains a long run.
     one_by_one = rebilling.exact
     yield f"{counted(one_by_one, 'row')} ({one_by_one / rows:.2%}) had to be billed one at a time."
     for name, count in sorted(rebilling.missing_factors.items()):
         cure = common.factor_hint(name, rebilling.factor_labels[name])
         yield f"Warning: A factor has no value on {counted(count, 'bill')}. {cure}"
-    warnings = (*rebilling.extract.warnings, *_most_common(rebilling.warnings, "bill"))
+    warnings = (*report.reading_warnings, *_most_common(rebilling.warnings, "bill"))
     yield from (f"Warning: {warning}" for warning in warnings)
     yield from (f"Error: {error}" for error in _most_common(errors, "row"))
 

@@ -54,11 +54,7 @@ def command(
 def _how_to_answer(error: TariffdeskError) -> str:
     """Return the question behind an error, with the options that answer it; or "" if it is none."""
     if question := cause_of(error, QuestionError):
-        options = (
-            f'\n  --answer "{question.key}={value}"  {label}'
-            for value, label in question.choices.items()
-        )
-        return question.ask + "".join(options)
+        return common.with_options(question)
     return f"{NoZoneError.ask} Add --timezone." if cause_of(error, NoZoneError) else ""
 
 

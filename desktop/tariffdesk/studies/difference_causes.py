@@ -35,6 +35,7 @@ ACCOUNTS_AT_A_TIME = 20
 UNSURE = "No sure cause: a mistake fits, but may do so by chance"
 NO_CAUSE, NOT_AUDITED = "No cause was found", "Not audited yet"
 WITHIN_ROUNDING = "Agrees within rounding"
+IN_NO_LINE = "None of the lines that the extract gives"
 _LISTED_LAST = {UNSURE: 1, NO_CAUSE: 2, NOT_AUDITED: 3}
 _VARIOUS: dict[GroupKind, str] = {
     "difference": "causes, found or not",
@@ -147,6 +148,25 @@ class Causes:
         errors = [f"Not billed: {message}" for message in self.rebilling.labeled_messages]
         add("error", np.flatnonzero(results.error), results.error, errors)
         return found
+
+    def groups_by_line(self) -> list[DifferenceGroup]:
+        """Group the bills on which each line is wrong, with the line's own differences.
+
+        A bill may be in several. Wrong bills with no wrong line follow, then the other kinds.
+        """
+        rebilling, groups = self.rebilling, []
+        extract, lines = rebilling.extract, rebilling.line_differences
+        elsewhere = rebilling.wrong & ~np.any([line.wrong for line in lines], axis=0)
+        by_count = sorted(lines, key=lambda line: -int(line.wrong.sum()))
+        named = [(line.heading, line.wrong, line.difference) for line in by_count]
+        for name, wrong, difference in (*named, (IN_NO_LINE, elsewhere, rebilling.rows.difference)):
+            if len(rows := np.flatnonzero(wrong)):
+                rows = rows[np.argsort(-abs(difference[rows]), kind="stable")]
+                codes = {extract.schedules[n] for n in np.unique(extract.schedule_of[rows])}
+                amounts = (in_dollars(np.maximum(n * difference[rows], 0)) for n in (1, -1))
+                schedules = _names_or_count(sorted(codes), "schedules", 3)
+                groups.append(DifferenceGroup(schedules, "difference", name, rows, *amounts))
+        return groups + [g for g in self.groups(by_schedule=False) if g.kind != "difference"]
 
     def assign(self, rows: Ints | list[int], words: str) -> None:
         """Give these rows a cause."""

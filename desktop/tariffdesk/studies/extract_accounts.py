@@ -1,7 +1,9 @@
 """Reading from an extract: one of its accounts in full, or the kWh of every row."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from datetime import date
+from decimal import Decimal
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -16,7 +18,8 @@ from tariffdesk.metering.columns.load_sums import LoadQuestion, LoadSums
 from tariffdesk.metering.columns.loads import PLACES
 from tariffdesk.metering.columns.meter_loads import MeterLoads, meters_of
 from tariffdesk.metering.columns.rows import Rows
-from tariffdesk.metering.period import Period
+from tariffdesk.metering.period import BilledLine, Period
+from tariffdesk.rating.bill import Bill
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.rating.columns.billing import Tick
 from tariffdesk.rating.columns.row_validation import find_invalid_rows
@@ -63,12 +66,36 @@ def account_at(rebilling: Rebilling, row: int) -> Account:
         return account.but(intervals=intervals, market_prices=prices, meters=meters)
 
     whole = account_from_rows(kept)
+    row_of = {date.fromordinal(rows.start[n]): int(places[n]) for n in kept}
     # Keep the failed rows as history if the account can be billed so, and else drop them.
     for account in (whole, account_from_rows(n for n in kept if n not in failed)) if failed else ():
         with suppress(TariffdeskError):
             bill_account(rates, account)
-            return account
-    return whole
+            return _with_billed_lines(rebilling, account, row_of)
+    return _with_billed_lines(rebilling, whole, row_of)
+
+
+def _with_billed_lines(
+    rebilling: Rebilling, account: Account, row_of: Mapping[date, int]
+) -> Account:
+    """Add the lines that the extract gives, so that an audit names no cause that they rule out.
+
+    A column for several charges is left off, since an audit could not tell which it stands for.
+    `row_of` has each period's row of the extract, by its start.
+    """
+    periods, bills = [*account.periods], list[Bill]()
+    with suppress(TariffdeskError):
+        bills += bill_account(rebilling.rates, account) if rebilling.line_differences else ()
+    for bill in (bill for bill in bills if bill.period.billed_total is not None):
+        row, billed = row_of[periods[bill.index].start], {}
+        for line in (line for line in rebilling.line_differences if line.compared[row]):
+            labels = {own.planned.charge.label for own in bill.lines if line.holds(own.planned)}
+            amount = Decimal(int(line.billed[row])).scaleb(-2)
+            if len(labels) == 1 or (amount and not labels):
+                label = next(iter(labels), line.heading)
+                billed[label] = BilledLine(label=label, amount=amount)
+        periods[bill.index] = periods[bill.index].but(billed=tuple(billed.values()))
+    return account.but(periods=tuple(periods))
 
 
 def _account_fields(periods: list[Period]) -> dict[str, Any]:

@@ -19,6 +19,7 @@ from tariffdesk.metering.validation import check_factors
 from tariffdesk.rating.columns.billing import Tick, bill_rows
 from tariffdesk.rating.columns.outcome import LineKey, LineSum, LineTest, Outcome
 from tariffdesk.studies.factor_labels import factor_labels, name_factors
+from tariffdesk.studies.line_differences import LineDifference, compare_lines
 from tariffdesk.studies.parallel import each_batch
 from tariffdesk.tariff.bill_order import riders_in_order
 from tariffdesk.tariff.book import Rates
@@ -115,6 +116,14 @@ class Rebilling:
         """The rows that differ, but by no more than the tolerance."""
         near: Flags = (self.rows.difference != 0) & ~self.wrong
         return near
+
+    @cached_property
+    def line_differences(self) -> list[LineDifference]:
+        """The comparison of each line whose amounts the extract gives, if they were subtotaled."""
+        cents = int(self.tolerance * 100)
+        return compare_lines(
+            self.extract, self.rows, self.subtotals, cents, self.rates, self.missing_factors
+        )
 
     @property
     def differences(self) -> Differences:

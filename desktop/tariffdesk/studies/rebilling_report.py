@@ -3,13 +3,17 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tariffdesk.formats.extract.batches import NO_DAY
 from tariffdesk.metering.columns.arrays import Ints
 from tariffdesk.studies.amount_change import signed_dollars
+from tariffdesk.studies.line_differences import LineDifference
+from tariffdesk.studies.line_findings import line_findings
 from tariffdesk.studies.rebilling import Rebilling, in_dollars
 from tariffdesk.tariff.formatting import counted, dollars, listed
 from tariffdesk.tariff.messages import for_window
@@ -26,6 +30,20 @@ class RebillingReport:
     rebilling: Rebilling
 
     @property
+    def lines(self) -> list[LineDifference]:
+        return self.rebilling.line_differences
+
+    @cached_property
+    def findings(self) -> list[str]:
+        """Which lines are wrong, and where."""
+        return line_findings(self.rebilling)
+
+    @property
+    def reading_warnings(self) -> list[str]:
+        """What was assumed in reading the extract, and doubts about its columns of lines."""
+        return [*self.rebilling.extract.warnings, *(n.warning for n in self.lines if n.warning)]
+
+    @property
     def verdict(self) -> tuple[str, Standing]:
         """The headline, and how the bills stand. They agree only if every one was checked."""
         found = self.rebilling.differences
@@ -33,6 +51,8 @@ class RebillingReport:
         if wrong:
             verb = "differs" if wrong == 1 else "differ"
             return f"{wrong:,} of {checked} checked {verb} from the book.", "differs"
+        if by_line := int(np.any([line.wrong for line in self.lines], axis=0).sum()):
+            return f"A line differs from the book on {counted(by_line, 'bill')}.", "differs"
         if not found.compared:
             return "No bill could be checked against what was billed.", "unchecked"
         none = "No difference beyond rounding" if found.within_rounding else "No difference"
@@ -79,7 +99,9 @@ class RebillingReport:
         """The extract's warnings, then the bills' own with their counts."""
         counts = self.rebilling.warnings.most_common()
         of_bills = (f"{for_window(text)} ({counted(count, 'bill')})" for text, count in counts)
-        return [*self.rebilling.extract.warnings, *of_bills]
+        # The preview shows what each column is read as.
+        guessed = self.rebilling.extract.layout.guessed
+        return [*(text for text in self.reading_warnings if text != guessed), *of_bills]
 
     def find_rows(self, search: str = "") -> Ints:
         """Return the billed or failed rows of the accounts whose numbers contain `search`."""
@@ -96,12 +118,25 @@ class RebillingReport:
         days = (int(rows.start[row]), int(rows.end[row]))
         billed, total = (Decimal(int(c[row])).scaleb(-2) for c in (rows.billed_total, rows.total))
         has_billed_total, complete = rows.has_billed_total[row], rows.complete[row]
+        account, meters = extract.accounts[extract.account_of[row]], self._meters
+        meter = meters[0][meters[1][row]] if meters else ""
+        by_line = (
+            f"{line.heading}: {signed_dollars(Decimal(int(line.difference[row])).scaleb(-2))}."
+            for line in self.lines
+            if line.wrong[row]
+        )
         return (
-            extract.accounts[extract.account_of[row]],
+            f"{account}, meter {meter}" if meter else account,
             extract.schedules[extract.schedule_of[row]],
             *("" if day == NO_DAY else date.fromordinal(day).isoformat() for day in days),
-            about,
+            " ".join((*by_line, about)).strip(),
             dollars(billed) if has_billed_total else "",
             dollars(total) if complete else "",
             signed_dollars(billed - total) if complete and has_billed_total else "",
         )
+
+    @cached_property
+    def _meters(self) -> tuple[list[str], NDArray[np.int32]] | None:
+        """Each row's meter, if some account has more than one service."""
+        extract = self.rebilling.extract
+        return extract.labels("meter") if extract.has_several_services else None

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from tariffdesk.ui.studies.extract_dialog import ExtractDialog
 from tariffdesk.ui.studies.impact_page import VIEWS
 from tests.ui.accounts.typing_in import choose, drop, type_over
 
@@ -45,6 +46,11 @@ class Studies:
     def drop(self, path):
         drop(self.workspace, path)
         self.wait()
+
+    @property
+    def preview(self):
+        """The extract's preview, if it is showing."""
+        return next((d for d in self.workspace.findChildren(ExtractDialog) if d.isVisible()), None)
 
     def turn_to(self, page):
         self.workspace.tabs.setCurrentIndex(self.workspace.pages.index(page))

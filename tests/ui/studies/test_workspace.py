@@ -171,7 +171,8 @@ def test_a_file_that_is_no_extract_leaves_the_open_one(studies, tmp_path):
     studies.open(example.written(tmp_path, *TWO_ACCOUNTS))
     (tmp_path / "notes.csv").write_text("a,b\n1,2\n", "utf-8")
     studies.drop(tmp_path / "notes.csv")
-    assert studies.answers.errors[0].startswith("notes.csv: ")
+    assert studies.preview.question.text.text().startswith("No column is read as the account")
+    studies.preview.reject()
     assert studies.choices.usage.text() == "extract.csv\n4 rows of 2 accounts"
 
 
@@ -181,10 +182,20 @@ def test_an_extract_finds_its_own_book(open_window, library, qtbot, answers, tmp
     assert studies.choices.books.currentData() == "oppd"
     assert list(studies.choices.factors) == ["FPPA"]
     studies.choose(studies.choices.books, "pso")
+    studies.click(studies.preview.use)
     assert (studies.choices.factors, studies.rebill.caution.text()) == (
         {},
         "Not checked: 1 row with an error.",
     )
+
+
+def test_the_users_own_book_is_not_left_for_an_example(
+    open_window, library, qtbot, answers, tmp_path
+):
+    studies = Studies(open_window(example.stocked(library)), qtbot, answers)
+    studies.choose(studies.choices.books, "example")
+    studies.drop(example.written(tmp_path, f"A,110,{JULY},1000"))
+    assert studies.preview.tabs.tabText(1).endswith("(1 not known)")
 
 
 def test_an_empty_library_says_what_to_do(open_window, empty_library, qtbot, answers):
@@ -197,6 +208,7 @@ def test_the_extract_is_read_again_when_a_draft_gives_one_of_its_columns_a_meani
 ):
     studies.turn_to(studies.impact)
     studies.open(example.written(tmp_path, f"A,S,{JULY},0,3", headings=f"{example.HEADINGS},homes"))
+    studies.click(studies.preview.use)
     studies.choices.drafts.click()
     library = studies.workspace.library
     fact = making.rules('fact = [{ name = "homes", label = "Homes", default = 1 }]').facts

@@ -87,9 +87,9 @@ def read_answers(given: Iterable[str]) -> ExtractAnswers:
     return answers
 
 
-def how_to_answer(answer: str) -> ByReader:
+def how_to_answer(answer: str, where: str = "under") -> ByReader:
     """Return the words that say where to give an answer: on the command line, or in the window."""
-    return ByReader(f'with --answer "{answer}"', "under Columns and Codes")
+    return ByReader(f'with --answer "{answer}"', f"{where} Columns and Codes")
 
 
 def quoted_list(names: Iterable[str], most: int = 12) -> str:

@@ -202,7 +202,7 @@ class BookColumns:
         if role == IGNORE or not (spec := self.spec(role)):
             return "Left out"
         if spec.kind == "line":
-            return f"Amount billed for: {spec.label}"
+            return f"Line: {spec.label}"
         if spec.is_fraction:
             return f"{spec.label}, as a fraction (0.03 for 3%)"
         unit = spec.unit

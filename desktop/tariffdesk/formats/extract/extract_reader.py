@@ -97,14 +97,20 @@ class Extract(AbstractContextManager["Extract"]):
     def warnings(self) -> list[str]:
         """What was assumed in reading it and its intervals, so far."""
         of_intervals = [*self.intervals.warnings] if self.intervals else []
-        if self.intervals and self._has_several_services:
+        if self.intervals and self.has_several_services:
             of_intervals.append(_NO_INTERVALS)
-        return list(dict.fromkeys(self.layout.warnings + self._screening.warnings + of_intervals))
+        own = [*self.layout.warnings, self.layout.guessed, self.layout.unused]
+        return [*filter(None, dict.fromkeys(own + self._screening.warnings + of_intervals))]
 
     @property
     def left_out(self) -> int:
         """The number of the file's rows that are totals, canceled bills or unwanted rate codes."""
         return self._screening.left_out
+
+    @property
+    def has_several_services(self) -> bool:
+        """Whether any account has meters that are billed as services of their own."""
+        return not np.diff(self._screening.account_code).all()
 
     @property
     def rate_codes(self) -> list[CodeInUse]:
@@ -199,10 +205,6 @@ class Extract(AbstractContextManager["Extract"]):
         """Each service's cell in the column of accounts."""
         texts = self._table.texts(self.layout.needed("account"))
         return [texts[code] for code in self._screening.account_code.tolist()]
-
-    @property
-    def _has_several_services(self) -> bool:
-        return not np.diff(self._screening.account_code).all()
 
     @cached_property
     def _metered_accounts(self) -> list[str]:

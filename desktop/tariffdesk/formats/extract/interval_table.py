@@ -71,7 +71,8 @@ class IntervalTable:
             columns += f", {self._stamp} AS stamp"
         with self._scratch.cursor() as cursor:
             query = f"SELECT {columns} FROM {self._table} WHERE line BETWEEN {first} AND {end - 1}"
-            fetched = cursor.execute(query).fetchnumpy()
+            # With `sql` in place of `execute`, DuckDB makes no copy of the rows on the way.
+            fetched = cursor.sql(query).fetchnumpy()
         readings = {name: np.ma.filled(fetched[name], np.nan) for name in self._readings}
         return Loads.of(
             self._with_instants(held, np.asarray(fetched.get("stamp")), first), readings
@@ -135,6 +136,9 @@ class IntervalTable:
         ]
         self._stamp = f"coalesce(epoch_us(start), {NO_TIME * 10**6})"
         if timed and source.line:
+            with self._scratch.cursor() as cursor:
+                # Every batch reads from the file, and need not parse its footer again.
+                cursor.execute("SET GLOBAL parquet_metadata_cache = true")
             self._table = (
                 f"(SELECT {source.line} AS line, {', '.join(columns)} FROM {source.table})"
             )

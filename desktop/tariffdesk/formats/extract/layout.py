@@ -41,7 +41,7 @@ from tariffdesk.formats.parse_input.headings import (
 from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import listed
-from tariffdesk.tariff.messages import ByReader, FileKey, Message, joined, listing
+from tariffdesk.tariff.messages import ByReader, Message, joined
 
 # Why a column has its role: the user said so, it has the role's own name, or we took it to.
 Basis = Literal["answer", "name", "guess"]
@@ -90,10 +90,13 @@ class Column:
 class Layout:
     """What each column is taken as. The extract cannot be read while there are `problems`.
 
+    `guessed` and `unused` are the warnings that name such columns, and `warnings` has the rest.
     `unproved` are columns of prices whose sample had no figure to judge them by.
     """
 
     columns: list[Column]
+    guessed: str = ""
+    unused: str = ""
     warnings: list[str] = field(default_factory=list)
     problems: list[TariffdeskError] = field(default_factory=list)
     unproved: list[Column] = field(default_factory=list)
@@ -278,12 +281,12 @@ class _Finder:
         if missing := self._missing():
             layout.problems.append(self._missing_error(missing, unused))
         if guessed := [c for c in layout.columns if c.role != IGNORE and c.basis == "guess"]:
-            taken = [joined(" as ", f'"{c.label}"', self._role_key(c.role)) for c in guessed]
-            layout.warnings.append(Message("The extract is read with {c}.", c=listing([*taken])))
+            taken = [f'"{column.label}" as {column.role}' for column in guessed]
+            layout.guessed = f"The extract is read with {listed(taken)}."
         if unused:
             columns = "column" if len(unused) == 1 else "columns"
             names = quoted_list((column.label for column in unused), 40)
-            layout.warnings.append(f"No use is made of the {columns} {names} of the extract.")
+            layout.unused = f"No use is made of the {columns} {names} of the extract."
         for name, column in self._hints.items():
             if column.role == IGNORE and not layout.named(name):
                 layout.warnings.append(
@@ -354,10 +357,10 @@ class _Finder:
         return name != "dates" or not has("start")
 
     def _lacks_usage(self, found: Collection[str]) -> bool:
-        """Return whether nothing but a guess would give the bills any kWh."""
+        """Return whether nothing but a guess would give the bills their kWh as billed."""
         names = {*found, *(column.name for column in self.layout.columns)} - {"kwh"}
         has_parts = any(name.startswith("kwh_") and "received" not in name for name in names)
-        return not ("kwh" in self._given or has_parts or {PREVIOUS, PRESENT} <= names)
+        return not ("kwh" in self._given or has_parts)
 
     def _is_money(self, column: Column) -> bool:
         """Return whether a column's sample looks like dollars and cents."""
@@ -394,6 +397,9 @@ class _Finder:
         if not unused:
             return TariffdeskError(joined(" ", problem, "Add what is missing."))
         likely = self._hints.get(missing[0])
+        if missing[0] == "schedule":
+            coded = (c for c in unused if any(map(self._codes.meaning, c.examples[:_MOST_CHECKED])))
+            likely = min(coded, key=lambda column: len(column.examples), default=None)
         answer = f"column.{likely.label if likely else 'HEADING'}={missing[0]}"
         cure = ByReader(
             Message(
@@ -404,7 +410,3 @@ class _Finder:
             "Choose it below.",
         )
         return TariffdeskError(joined(" ", problem, cure))
-
-    def _role_key(self, role: str) -> FileKey:
-        """Return a role as it is spelled in an answer, with its label for the window."""
-        return FileKey(role, self._book.label(role))

@@ -109,8 +109,11 @@ def _pairs(entries: list[_Entry]) -> Iterator[tuple[int, int]]:
         if not undone and entry.is_marked and sum(not other.is_marked for other in left) > 1:
             same = (entry.total, entry.figures)
             undone = [o for o in left if not o.is_marked and (o.total, o.figures) == same]
-        if undone:
-            bill = min(undone, key=lambda o: (o.schedule != entry.schedule, not o.is_marked))
+        undone = [other for other in undone if other.is_marked] or undone
+        undone = [other for other in undone if other.schedule == entry.schedule] or undone
+        # A row that might cancel either of two unlike bills cancels neither, and gets an error.
+        if len({(other.schedule, other.total, other.figures) for other in undone}) == 1:
+            bill = undone[0]
             left = [other for other in left if other is not entry and other is not bill]
             yield bill.row, entry.row
 

@@ -67,11 +67,17 @@ def rate_question(
     """Ask what a column holds, when it is headed as the price or percentage `name`."""
     example = next(text for text in texts if _number(text))
     lines = columns.lines.priced_by(name)
-    roles = [*([LINE + " ".join(lines)] if lines else []), name, *columns.other_units(name), IGNORE]
+    (other,) = columns.other_units(name)
+    if (unit := columns.specs[name].unit or "") == "%":
+        rates = {name: "Percentages: 3 is 3%", other: "Fractions: 0.03 is 3%"}
+    else:
+        per = unit.removeprefix("$/")
+        rates = {name: f"Prices in dollars per {per}", other: f"Prices in cents per {per}"}
+    amounts = {LINE + " ".join(lines): "The line's amounts, in dollars"} if lines else {}
     return QuestionError(
         f'The column "{heading}" has figures such as {example}. What are they?',
         f"column.{heading}",
-        {role: columns.label(role) for role in roles},
+        amounts | rates | {IGNORE: "Leave it out"},
     )
 
 

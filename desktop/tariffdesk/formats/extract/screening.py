@@ -161,7 +161,7 @@ class Screening:
                     "The book has no schedule for {codes}. Say what {each} means {how}.",
                     codes=quoted_list(unknown),
                     each="it" if len(unknown) == 1 else "each",
-                    how=how_to_answer(f"code.{unknown[0]}=SCHEDULE"),
+                    how=how_to_answer(f"code.{unknown[0]}=SCHEDULE", "on the Rate Codes tab of"),
                 )
             )
         return is_kept

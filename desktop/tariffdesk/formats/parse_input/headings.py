@@ -39,7 +39,7 @@ _ABBREVIATIONS = {
     "rd": "read", "mtr": "meter", "svc": "service", "srvc": "service", "beg": "begin",
     "usg": "usage", "cons": "consumption", "dmd": "demand", "kwhs": "kwh", "kwhr": "kwh",
     "kwhrs": "kwh", "usd": "dollars", "nbr": "number", "num": "number", "invoice": "bill",
-    "invoiced": "billed", "act": "actual",
+    "invoiced": "billed", "act": "actual", "cd": "code",
 }  # fmt: skip
 _OF = r"((service|billing|bill|period|read|date) )*"
 _OF_PERIOD = r"((service|period|bill) )?"

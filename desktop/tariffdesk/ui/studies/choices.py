@@ -58,7 +58,7 @@ class StudyChoices(QWidget):
     # The user has turned to another book.
     book_chosen = Signal()
     extract_wanted, intervals_wanted, sample_data_wanted = Signal(), Signal(), Signal()
-    market_prices_wanted = Signal()
+    market_prices_wanted, preview_wanted = Signal(), Signal()
 
     def __init__(self, library: Library) -> None:
         super().__init__()
@@ -69,6 +69,7 @@ class StudyChoices(QWidget):
         self.usage = Label(wrap=True)
         self.open = button("&Open…", self.extract_wanted.emit)
         self.generate = button("&Generate Sample Data", self.sample_data_wanted.emit)
+        self.review = button("Columns and Codes…", self.preview_wanted.emit)
         self.intervals = button("Add Intervals…", self.intervals_wanted.emit)
         self.market_prices = button("Add Market Prices…", self.market_prices_wanted.emit)
         self.present = DayEdit(date.today(), "Present rates")
@@ -109,7 +110,8 @@ class StudyChoices(QWidget):
     def set_population(self, population: Population | None) -> None:
         """Take this as the open extract, and show its name and size."""
         self.population = population
-        self.intervals.setVisible(bool(population and not population.made_up))
+        for each in (self.review, self.intervals):
+            each.setVisible(bool(population and not population.made_up))
         metered = bool(population and population.intervals)
         self.market_prices.setVisible(metered and bool(self.book and has_market_prices(self.book)))
         if population is None:
@@ -119,7 +121,7 @@ class StudyChoices(QWidget):
         name = "Sample data, not real customers" if population.made_up else ""
         files = {"Intervals": population.intervals, "Market prices": population.market_prices}
         added = "".join(f"\n{what}: {path.name}" for what, path in files.items() if path)
-        size = f"{counted(len(extract), 'row')} of {counted(len(extract.accounts), 'account')}"
+        size = f"{counted(len(extract), 'row')} of {counted(len({*extract.accounts}), 'account')}"
         self.usage.show_text(f"{name or extract.path.name}\n{size}{added}")
 
     def add_factor_fields(self, names: Iterable[str]) -> None:
@@ -157,6 +159,7 @@ class StudyChoices(QWidget):
                 heading("Extract", 1),
                 self.usage,
                 row(self.open, self.generate),
+                self.review,
                 self.intervals,
                 self.market_prices,
             ),

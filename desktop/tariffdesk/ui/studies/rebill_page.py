@@ -24,12 +24,13 @@ from tariffdesk.ui.common.widgets import SPACING, Label, button, column, heading
 from tariffdesk.ui.studies.choices import Study
 from tariffdesk.ui.studies.page import EXCEL, StudyPage, show_or_hide
 
-MOST_ROWS, MOST_GROUPS = 200, 200
+MOST_ROWS, MOST_GROUPS, MOST_FINDINGS = 200, 200, 3
 NOTES_HEIGHT, SEARCH_WIDTH = 64, 200
 # Excel drops an account's leading zeros from a CSV file, but a long workbook is slow to write.
 MOST_ROWS_FOR_EXCEL = 100_000
 _RESULT_FILES = {".xlsx": EXCEL, ".csv": "CSV (*.csv)", ".parquet": "Parquet (*.parquet)"}
 _GROUP_HEADINGS = ("Schedule", "Likely cause", "Bills", "Overbilled", "Underbilled")
+_LINE_HEADINGS = ("Schedule", "Wrong line", *_GROUP_HEADINGS[2:])
 # Each grouping's caption, and whether it goes by schedule and by cause.
 _GROUPINGS = (("By cause", False, True), ("By schedule", True, False), ("By both", True, True))
 _VERDICT_TONES: dict[str, Tone] = {"unchecked": "caution", "agrees": "good"}
@@ -43,6 +44,7 @@ class RebillPage(StudyPage):
     # A billing practice has been drafted into the book.
     drafted = Signal()
     causes: Causes
+    _report: RebillingReport
 
     def __init__(self, library: Library) -> None:
         super().__init__()
@@ -68,6 +70,7 @@ class RebillPage(StudyPage):
         self.case = button("Open as Audit &Case", self._open_account)
         self.export = button("Save Result…", self.save_result)
         self.calibrate = button("Calibrate…", self.open_calibration)
+        self.findings = Label(wrap=True)
         self.practice = Label(tone="caution", wrap=True)
         self.auditing = ProgressStrip(self._auditor, "Looking for causes…")
         self._lay_out()
@@ -89,16 +92,17 @@ class RebillPage(StudyPage):
         self.drafts.setVisible(study.book.has_drafts)
         drafts = self.drafts.isChecked()
 
-        def rebill(progress: Progress) -> Causes:
+        def rebill(progress: Progress) -> tuple[RebillingReport, list[str]]:
             assert study.population
             extract, factors = study.population.extract, study.factors
-            return Causes.unknown(
+            report = RebillingReport(
                 rebill_extract(
                     extract, study.book, drafts=drafts, factors=factors, progress=progress
                 )
             )
+            return report, report.findings
 
-        self.run("Rebilling…", rebill, self._show_rebilling)
+        self.run("Rebilling…", rebill, lambda result: self._show_rebilling(*result))
 
     def save_result(self) -> None:
         """Ask for a file, and save every rebilled row in it."""
@@ -132,14 +136,24 @@ class RebillPage(StudyPage):
         self._upper = panel(column(self.groups, sampled))
         tables = stacked({self._upper: 4200, panel(below): 5800}, SPACING)
         layout = column(
-            top, self.summary, self.caution, self.practice, self.saving, tables, self.notes
+            top,
+            self.summary,
+            self.findings,
+            self.caution,
+            self.practice,
+            self.saving,
+            tables,
+            self.notes,
         )
         layout.setStretchFactor(tables, 1)
         self.set_result_layout(layout)
 
-    def _show_rebilling(self, causes: Causes) -> None:
+    def _show_rebilling(self, report: RebillingReport, findings: list[str]) -> None:
         """Show a new rebilling, and start looking for what explains its differences."""
-        rebilling, report = causes.rebilling, RebillingReport(causes.rebilling)
+        self._report, rebilling = report, report.rebilling
+        causes = Causes.unknown(rebilling)
+        show_or_hide(self.findings, _first_findings(findings))
+        self._offer_groupings(by_line=any(line.wrong.any() for line in report.lines))
         verdict, standing = report.verdict
         self.verdict.show_text(verdict, _VERDICT_TONES.get(standing))
         self.summary.show_text(report.summary)
@@ -153,6 +167,13 @@ class RebillPage(StudyPage):
         if causes.waiting.any():
             work = self.study.keeping_open(partial(practice_hint, rebilling))
             self._auditor.start(work, self._offer_practice, self._show_audit_error)
+
+    def _offer_groupings(self, *, by_line: bool) -> None:
+        """Offer to group by line only while some line is wrong, and then start with that."""
+        self.grouping.removeItem(len(_GROUPINGS))
+        if by_line:
+            self.grouping.addItem("By line")
+            self.grouping.setCurrentIndex(len(_GROUPINGS))
 
     def _offer_practice(self, hint: str) -> None:
         """Show the practice that may explain differences, if any, then look for mistakes."""
@@ -171,12 +192,17 @@ class RebillPage(StudyPage):
 
     def _show_causes(self, causes: Causes) -> None:
         """List the groups of differences in the chosen grouping, and select the first."""
-        _, by_schedule, by_cause = _GROUPINGS[self.grouping.currentIndex()]
-        self.causes, groups = causes, causes.groups(by_schedule=by_schedule, by_cause=by_cause)
+        self.causes, by_line = causes, self.grouping.currentIndex() == len(_GROUPINGS)
+        if by_line:
+            groups, headings = causes.groups_by_line(), _LINE_HEADINGS
+        else:
+            _, by_schedule, by_cause = _GROUPINGS[self.grouping.currentIndex()]
+            groups = causes.groups(by_schedule=by_schedule, by_cause=by_cause)
+            headings = _GROUP_HEADINGS
         self._groups = groups[:MOST_GROUPS]
-        unaudited = causes.waiting
+        unaudited = causes.waiting & (not by_line)
         rows = [_group_row(group, bool(unaudited[group.rows].all())) for group in self._groups]
-        self.groups.show_rows(_GROUP_HEADINGS, rows, (0, 1))
+        self.groups.show_rows(headings, rows, (0, 1))
         self._unlisted = len(groups) - len(self._groups)
         self._upper.setVisible(bool(groups))
         self.groups.blockSignals(True)
@@ -202,15 +228,14 @@ class RebillPage(StudyPage):
         if self._groups and not search:
             group = self._groups[max(self.groups.currentRow(), 0)]
             return group.rows, "largest" if group.kind in ("difference", "rounding") else "first"
-        return RebillingReport(self.causes.rebilling).find_rows(search), "first"
+        return self._report.find_rows(search), "first"
 
     def _show_rows(self) -> None:
         """Fill the table of bills, up to MOST_ROWS."""
         rows, which = self._rows_to_list()
         self._listed = rows[:MOST_ROWS].tolist()
-        report = RebillingReport(self.causes.rebilling)
         listed_rows = [
-            FigureRow(report.bill_cells(n, self.causes.describe_row(n))) for n in self._listed
+            FigureRow(self._report.bill_cells(n, self.causes.describe_row(n))) for n in self._listed
         ]
         self.rows.show_rows(BILL_HEADINGS, listed_rows, (0, 1, 2, 3, 4))
         self.rows.selectRow(0)
@@ -222,6 +247,16 @@ class RebillPage(StudyPage):
         """Open the selected bill's account as an audit case."""
         if self._listed:
             self.open_row(self.causes.rebilling, self._listed[max(self.rows.currentRow(), 0)])
+
+
+def _first_findings(findings: list[str]) -> str:
+    """Join the first few findings, a line each. The table by line has any others."""
+    more = (
+        ["The other lines are listed below."]
+        if findings[MOST_FINDINGS + 1 :]
+        else findings[MOST_FINDINGS:]
+    )
+    return "\n".join((*findings[:MOST_FINDINGS], *more))
 
 
 def _group_row(group: DifferenceGroup, unaudited: bool) -> FigureRow:

@@ -7,30 +7,34 @@ from pathlib import Path
 from PySide6.QtGui import QAction, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QStackedWidget
 
-from tariffdesk.actions.studies import Population, made_up_population, open_population
+from tariffdesk.actions.extracts import ExtractPreview, ExtractReading
+from tariffdesk.actions.studies import Population, made_up_population
 from tariffdesk.library.library import Library
-from tariffdesk.tariff.book import Book
-from tariffdesk.tariff.errors import TariffdeskError
+from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.ui.common import dialogs
-from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
+from tariffdesk.ui.common.background import ProgressStrip, Worker
 from tariffdesk.ui.common.drops import files_in, take_drop
 from tariffdesk.ui.common.last_book import remember_book
 from tariffdesk.ui.common.panes import Tabs, scrolling
 from tariffdesk.ui.common.widgets import SPACING, button, column, invitation, row
 from tariffdesk.ui.common.workspace import Workspace, menu_action
 from tariffdesk.ui.studies.choices import StudyChoices
+from tariffdesk.ui.studies.extract_dialog import ExtractDialog
 from tariffdesk.ui.studies.impact_page import ImpactPage
 from tariffdesk.ui.studies.page import StudyPage
 from tariffdesk.ui.studies.rebill_page import RebillPage
 from tariffdesk.ui.studies.solve_page import SolvePage
 from tariffdesk.ui.studies.typical_page import TypicalPage
 
+# An extract, and any intervals and market prices that go with it.
+Files = tuple[Path, Path | None, Path | None]
+
 CHOICES_WIDTH = 260
-TABLES = "CSV, Excel or Parquet (*.csv *.txt *.xlsx *.xlsm *.xls *.parquet)"
+TABLES = "CSV, Excel or Parquet (*.csv *.txt *.tsv *.xlsx *.xlsm *.xls *.parquet);;All files (*)"
 _WELCOME = (
     "Open an extract of your billing system, or drop it here: CSV, Excel or Parquet, with a row "
-    "for each bill.\nIt needs the columns account, schedule, start and end, and the usage, such "
-    "as kwh.\nOr try it on generated sample data."
+    "for each bill.\nIt needs each bill's account, schedule or rate code, dates and usage, under "
+    "any headings.\nOr try it on generated sample data."
 )
 
 
@@ -56,6 +60,7 @@ class StudiesWorkspace(Workspace):
         self.choices.changed.connect(self._update_pages)
         self.choices.book_chosen.connect(self._reload_population)
         self.choices.extract_wanted.connect(self.choose_extract)
+        self.choices.preview_wanted.connect(self.review_extract)
         self.choices.intervals_wanted.connect(self._choose_intervals)
         self.choices.market_prices_wanted.connect(self._choose_market_prices)
         self.choices.sample_data_wanted.connect(self.generate_sample_data)
@@ -89,14 +94,21 @@ class StudiesWorkspace(Workspace):
         if path := dialogs.file_to_open(self, "Open Extract", TABLES):
             self.open_extract(path)
 
-    def open_extract(
-        self, path: Path, intervals: Path | None = None, prices: Path | None = None
-    ) -> None:
-        library = self.library
-        self._load_population(lambda book: open_population(library, book, path, intervals, prices))
+    def open_extract(self, path: Path) -> None:
+        """Open an extract, under whichever book has its schedules."""
+        self._read_extract((path, None, None), ExtractReading.preview_under_best_book)
 
     def generate_sample_data(self) -> None:
-        self._load_population(made_up_population, "Generating a year of sample bills…")
+        if book := self.choices.book:
+            self.reading.label.setText("Generating a year of sample bills…")
+            self.reader.start(lambda _: made_up_population(book), self._use_population, self._fail)
+
+    def review_extract(self) -> None:
+        """Show how the open extract is read, for the user to correct."""
+        if population := self.choices.population:
+            files = population.extract.path, population.intervals, population.market_prices
+            answers = population.extract.answers
+            self._read_extract(files, lambda reading: reading.preview(answers), review=True)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if len(files_in(event.mimeData())) == 1:
@@ -121,15 +133,26 @@ class StudiesWorkspace(Workspace):
 
     def _make_actions(self) -> list[QAction | None]:
         extract = menu_action(self, "&Open Extract…", self.choose_extract, "Ctrl+Shift+O")
+        self._review = menu_action(self, "Co&lumns and Codes…", self.review_extract)
         sample_data = menu_action(self, "&Generate Sample Data", self.generate_sample_data)
         self._save = menu_action(self, "&Save Result…", self.rebill.save_result, "Ctrl+S")
         self._exhibit = menu_action(self, "&Export Exhibit…", self._export_exhibit, "Ctrl+E")
         self._calibrate = menu_action(self, "&Calibrate…", self.rebill.open_calibration)
         for page in self.pages:
             page.currentChanged.connect(self._enable_actions)
-        return [extract, sample_data, None, self._calibrate, None, self._save, self._exhibit]
+        return [
+            extract,
+            self._review,
+            sample_data,
+            None,
+            self._calibrate,
+            None,
+            self._save,
+            self._exhibit,
+        ]
 
     def _enable_actions(self) -> None:
+        self._review.setEnabled(self.choices.review.isVisibleTo(self))
         self._save.setEnabled(self.rebill.has_result)
         self._calibrate.setEnabled(self.rebill.has_result)
         page = self.pages[self.tabs.currentIndex()]
@@ -144,22 +167,50 @@ class StudiesWorkspace(Workspace):
         """Ask for a table of intervals, and open the extract again with it."""
         population = self.choices.population
         if population and (path := dialogs.file_to_open(self, "Add Intervals", TABLES)):
-            self.open_extract(population.extract.path, path, population.market_prices)
+            self._read_again(population, path, population.market_prices)
 
     def _choose_market_prices(self) -> None:
         """Ask for a table of hourly prices, and open the extract again with it."""
         population = self.choices.population
         if population and (path := dialogs.file_to_open(self, "Add Market Prices", TABLES)):
-            self.open_extract(population.extract.path, population.intervals, path)
+            self._read_again(population, population.intervals, path)
 
-    def _load_population(
-        self, load: Callable[[Book], Population], caption: str = "Reading the extract…"
+    def _read_again(
+        self, population: Population, intervals: Path | None, prices: Path | None
     ) -> None:
-        """Run `load` on the chosen book in the background, and use the extract that it opens."""
-        if book := self.choices.book:
-            self.reading.label.setText(caption)
-            failed = with_message(partial(dialogs.show_error, self))
-            self.reader.start(lambda _: load(book), self._use_population, failed)
+        """Open an extract again with other files beside it, and with the same answers."""
+        files, answers = (population.extract.path, intervals, prices), population.extract.answers
+        self._read_extract(files, lambda reading: reading.preview(answers), seen=True)
+
+    def _read_extract(
+        self,
+        files: Files,
+        preview: Callable[[ExtractReading], ExtractPreview],
+        *,
+        review: bool = False,
+        seen: bool = False,
+    ) -> None:
+        """Read an extract in the background. Then use it, or first show it if it needs a look.
+
+        With `review` it is always shown. If it has been `seen`, it is only if it cannot be read.
+        """
+        if not (book := self.choices.book):
+            return
+        reading = ExtractReading(self.library, book, *files)
+
+        def use_or_show(found: ExtractPreview) -> None:
+            if found.population and not review and (seen or not found.needs_a_look):
+                self._use_population(found.population)
+            else:
+                dialog = ExtractDialog(self, reading, found)
+                dialog.approved.connect(self._use_population)
+                dialog.open()
+
+        self.reading.label.setText("Reading the extract…")
+        self.reader.start(lambda _: preview(reading), use_or_show, self._fail)
+
+    def _fail(self, error: TariffdeskError) -> None:
+        dialogs.show_error(self, message_of(error))
 
     def _use_population(self, population: Population) -> None:
         """Study an extract that has just been opened, turning to its book if that is another."""
@@ -184,7 +235,10 @@ class StudiesWorkspace(Workspace):
             self.generate_sample_data()
         elif population:
             files = (population.extract.path, population.intervals, population.market_prices)
-            self._load_population(lambda book: Population(book, *files))
+            # Answers go by one book's names.
+            is_same = bool(self.choices.book and self.choices.book.code == population.book)
+            answers = population.extract.answers if is_same else None
+            self._read_extract(files, lambda reading: reading.preview(answers), seen=is_same)
 
     def _show_drafts(self) -> None:
         """Show the impact of the drafts, once solved prices have been put into them."""

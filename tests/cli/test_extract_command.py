@@ -1,0 +1,40 @@
+"""Previewing an extract on the command line, and the answers that the other commands then use."""
+
+import json
+
+from tests.formats.extract.billing_system import saved
+
+# OPPD's schedule 110 in February 2023: 1,000 kWh come to $107.63, with $1.86 of FPPA.
+HEAD, BILL = "Cust,Rate,From,To,kWh,FPPA,Amount Billed", "1,R1,2/1/2023,3/1/2023,1000,1.86,107.63"
+ANSWERS = ("--answer", "column.Cust=account", "--answer", "column.FPPA=line:461")
+
+
+def test_a_question_lists_the_options_that_answer_it(run, tmp_path):
+    path = saved(tmp_path, HEAD.replace("Cust", "Account"), BILL)
+    for words in (
+        ("extract", path),
+        ("rebill", path, "-o", tmp_path / "result.csv"),
+        ("calibrate", path),
+        ("impact", path, "--present", "2023-01-01", "--proposed", "2024-01-01"),
+    ):
+        done = run(*words, "--book", "OPPD")
+        assert done.exit_code == 1
+        assert '--answer "column.FPPA=FPPA:cents"  Prices in cents per kWh' in done.stderr
+    found = json.loads(run("extract", path, "--book", "oppd", "--json").stdout)
+    assert (found["question"], found["columns"]["From"]) == ("column.FPPA", "start")
+
+
+def test_remembered_answers_serve_later_files_until_they_are_forgotten(run, tmp_path):
+    path, result = saved(tmp_path, HEAD, BILL), tmp_path / "result.csv"
+    shown = run("extract", path, "--book", "oppd", *ANSWERS)
+    assert "(not known)" in shown.stdout and "code.R1=SCHEDULE" in shown.stdout
+    assert run("rebill", path, "--book", "oppd", "-o", result).exit_code == 1
+    run("extract", path, "--book", "oppd", *ANSWERS, "--answer", "code.R1=110", "--remember")
+    turned = (",".join(reversed(line.split(","))) for line in (HEAD.upper(), BILL))
+    later = saved(tmp_path, *turned, name="later.csv")
+    options = "--book", "oppd", "--factor", "FPPA=0.00186", "-o", result, "--json"
+    found = json.loads(run("rebill", later, *options).stdout)
+    assert (found["revenue"], found["compared"], found["different"]) == ("107.63", 1, 0)
+    assert (found["lines"][0]["column"], found["lines"][0]["compared"]) == ("FPPA", 1)
+    assert "answers that the library remembers" in found["warnings"][0]
+    assert run("extract", later, "--book", "oppd", "--forget").exit_code == 1

@@ -1,0 +1,111 @@
+"""What goes by several rows of an extract: canceled bills, meters and their reads."""
+
+import pytest
+
+from tariffdesk.formats.extract.services import EXCHANGED
+from tests.formats.extract.billing_system import APRIL, HEAD, JUNE, MAY, rebilled, saved, totals
+from tests.studies.extracts import told
+
+WRONG, RIGHT, NEXT = f"A,D,{APRIL},500,900,9000", f"A,D,{APRIL},500,90,900", f"A,D,{MAY},9,10,810"
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize(
+    "reversal", ["-500,-900,-9000", "(500),900,9000.00 CR", ",,-9000", "500,900,-9000"]
+)
+def test_a_canceled_bill_is_neither_billed_nor_history(reversal, step, tmp_path):
+    rows = [WRONG, f"A,D,{APRIL},{reversal}", RIGHT, NEXT][::step]
+    found = rebilled(saved(tmp_path, f"{HEAD},kw,billed_total", *rows))
+    assert told(found)[::step] == ["900.00", "810.00"]
+    assert (found.extract.left_out, found.differences.exact) == (2, 2)
+    assert "1 bill, and the row that cancels it" in found.said
+
+
+@pytest.mark.parametrize(
+    "marked",
+    [
+        [f"{WRONG},Canceled"],
+        [f"{WRONG},Original", f"{WRONG},Cancel"],
+        [f"{WRONG},Void", f"A,D,{APRIL},-500,-900,-9000,Reversal"],
+    ],
+)
+def test_a_column_may_mark_the_canceled_bills(marked, tmp_path):
+    rows = *marked, f"{RIGHT},Rebill", f"{NEXT},"
+    assert totals(saved(tmp_path, f"{HEAD},kw,billed_total,Bill Status", *rows)) == [
+        "900.00",
+        "810.00",
+    ]
+
+
+def test_a_rebill_with_the_same_figures_is_kept(tmp_path):
+    rows = f"A,D,{APRIL},500,9", f"A,S,{APRIL},500,9", f"A,D,{APRIL},-500,-9"
+    assert totals(saved(tmp_path, f"{HEAD},kw", *rows)) == ["70.00"]
+
+
+def test_a_row_that_may_cancel_either_bill_gets_an_error(tmp_path):
+    path = saved(tmp_path, f"{HEAD},kw,billed_total", WRONG, f"A,D,{APRIL},-500,,", RIGHT)
+    assert "cannot be negative" in totals(path)[1]
+
+
+def test_a_credit_is_no_cancellation(tmp_path):
+    rows = f"A,S,{APRIL},1000,130", f"A,S,{APRIL},-200,-24", f"B,S,{APRIL},0,-130"
+    first, second, third = totals(saved(tmp_path, f"{HEAD},billed_total", *rows))
+    assert (first, third) == ("130.00", "10.00") and "cannot be negative" in second
+
+
+def by_meter(folder, *rows):
+    return rebilled(saved(folder, "account,meter,schedule,start,end,kw,kwh,billed_total", *rows))
+
+
+def test_each_meter_has_its_own_ratchet_which_passes_to_its_replacement(tmp_path):
+    found = by_meter(
+        tmp_path,
+        f"A,M1,D,{APRIL},100,,",
+        f"A,M2,D,{APRIL},10,,",
+        f"A,M2,D,{MAY},10,,",
+        f"A,M3,D,{MAY},10,,",
+        f"B,M4,D,{APRIL},200,,",
+        f"B,M5,D,{JUNE},10,,",
+    )
+    assert told(found) == ["1000.00", "100.00", "100.00", "900.00", "2000.00", "1800.00"]
+    assert found.names == [*"AAAABB"]
+
+
+def test_a_new_meter_that_may_have_replaced_either_of_two_has_no_history(tmp_path):
+    found = by_meter(
+        tmp_path, f"A,M1,D,{APRIL},100,,", f"A,M2,D,{APRIL},50,,", f"A,M3,D,{MAY},10,,"
+    )
+    assert told(found)[2] == "100.00" and "may have replaced one of several" in found.said
+
+
+def test_a_bill_that_spans_an_exchange_is_not_charged_twice(tmp_path):
+    spans = ("M1", APRIL), ("M1", MAY), ("M2", MAY), ("M2", JUNE)
+    found = by_meter(tmp_path, *(f"A,{meter},S,{days},,500,70" for meter, days in spans))
+    assert told(found) == ["70.00", EXCHANGED, EXCHANGED, "70.00"]
+
+
+@pytest.mark.parametrize("second", ["190", "", "0"])
+def test_one_total_for_two_meters_accuses_neither(second, tmp_path):
+    found = by_meter(tmp_path, f"A,M1,S,{APRIL},,1000,190", f"A,M2,S,{APRIL},,500,{second}")
+    assert not found.rows.compared.any() and "meters that share a bill" in found.said
+
+
+READS = "account,schedule,start,end,Previous Read,Present Read,Multiplier,Dials"
+
+
+def test_register_reads_give_the_kwh(tmp_path):
+    reads = "48200,49200,,", "10.5,35.5,40,0", "99900,900,1,5", "99900,900,1,", "5,,1,", "1,2,0,"
+    *good, rolled, half, zero = totals(
+        saved(tmp_path, READS, *(f"{n},S,{APRIL},{own}" for n, own in enumerate(reads)))
+    )
+    assert good == ["130.00"] * 3
+    assert "enter its number of dials" in rolled and "only one of its two" in half
+    assert "ultiplier" in zero
+
+
+def test_kwh_that_the_reads_do_not_give_are_billed_and_pointed_out(tmp_path):
+    rows = f"A,S,{APRIL},0,25,40,,1000", f"B,S,{APRIL},0,25,40,,25", f"C,S,{APRIL},0,25,20,,"
+    path = saved(tmp_path, f"{READS},kWh", *rows)
+    assert told(found := rebilled(path)) == ["130.00", "13.00", "70.00"]
+    assert 'register reads give on 1 row, of "B"' in found.said
+    assert totals(path, "column.kWh=ignore") == ["130.00", "130.00", "70.00"]
