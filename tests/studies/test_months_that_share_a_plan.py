@@ -64,3 +64,20 @@ def test_a_month_in_no_season_stops_only_its_own_rows(tmp_path):
     january, february, march, april = told(assert_evaluators_agree(tmp_path, book, YEAR[:4]))
     assert (january, february, april) == ("20.00", "30.00", "20.00")
     assert "March 1 is in no season" in march
+
+
+def test_each_row_is_warned_of_the_factors_that_are_stale_on_its_own_last_day(tmp_path):
+    valid_through = {"A": "2024-01-31", "B": "2024-03-30"}
+    sheet = making.revision(
+        factor=[
+            {"name": name, "label": name, "value": "0.01", "vouched_to": day}
+            for name, day in valid_through.items()
+        ],
+        charge=[{"form": "energy", "name": "energy", "label": "Energy", "price": "A + B"}],
+    )
+    warnings = assert_evaluators_agree(tmp_path, making.book(sheet), YEAR[:5]).warnings
+    # None in January, A in February, and both from March, whose last day is the 31st.
+    assert {text.split(" may ")[0]: count for text, count in warnings.items()} == {
+        "A": 1,
+        "2 factors": 3,
+    }

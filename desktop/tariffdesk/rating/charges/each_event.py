@@ -47,7 +47,7 @@ def lower(charges: InParts[Priced], ledger: Ledger) -> None:
         for scope in ledger.scopes:
             seen = scopes[id(scope)]
             scope.cautions += (*seen.cautions, *seen.readings.cautions)
-            scope.stale |= seen.stale
+            scope.valid_through |= seen.valid_through
 
 
 def warn_of_unused(ledger: Ledger) -> None:

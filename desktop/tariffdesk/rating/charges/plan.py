@@ -52,7 +52,8 @@ def plan_bill(
     stale = (
         Unconfirmed("stale_factor", label, valid_through=day)
         for each in ledger.scopes
-        for label, day in each.stale.values()
+        for label, day in each.valid_through.values()
+        if day < period.last_day
     )
     lines, banks = tuple(ledger.lines), tuple(ledger.banks)
     return Plan(lines, total, banks, cautions, (*sheets.values(),), (*stale,), len(parts))

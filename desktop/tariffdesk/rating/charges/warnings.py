@@ -3,6 +3,7 @@
 from calendar import month_name
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from functools import lru_cache, partial
 
@@ -158,9 +159,11 @@ def _bills_by_length(scope: Scope) -> bool:
 
 def _stale_factors(scopes: list[Scope]) -> Iterator[Caution]:
     """Give one warning for all the factors used past the dates they are valid through."""
-    stale = {name: details for scope in scopes for name, details in scope.stale.items()}
-    if stale:
-        yield _stale_caution(tuple((name, *details) for name, details in stale.items()))
+    used = [(name, *valid) for scope in scopes for name, valid in scope.valid_through.items()]
+    for last_day, when in scopes[0].last_days(day for _, _, day in used):
+        if stale := {name: (name, label, day) for name, label, day in used if day < last_day}:
+            caution = _stale_caution((*stale.values(),))
+            yield caution if when is g.TRUE else replace(caution, when=when)
 
 
 # An audit plans each bill many times, and the wording is the same for most of them.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from functools import partial
@@ -254,6 +254,19 @@ class SharedScope(Scope):
         node, table = super().months_since(term, day, nearest), self._rows
         self._group.sources[node] = months
         return node
+
+    def last_days(self, limits: Iterable[date]) -> Iterator[tuple[date, g.Node]]:
+        """Yield a last day for each number of `limits` that rows pass, with a test for them."""
+        edges, table = np.array(sorted(day.toordinal() for day in limits), np.int64), self._rows
+
+        def passing(count: int, rows: Ints) -> FractionColumn:
+            return n.integers(edges.searchsorted(table.end[rows] - 1) == count)
+
+        last = table.end[self._group.rows] - 1
+        passed = edges.searchsorted(last)
+        for row in number_distinct_rows(passed)[1]:
+            test = self._group.varying_input(partial(passing, passed[row]))
+            yield date.fromordinal(last[row]), test
 
     def past(self, look_back: LookBack, sheet: Revision, lower_figure: LowerFigure) -> Past | None:
         """Find what each row looks back on, and split the group by whether there is any."""

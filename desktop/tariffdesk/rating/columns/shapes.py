@@ -110,9 +110,6 @@ def _date_traits(rates: Rates, sheets: list[Revision], start: Ints, end: Ints) -
         )
     edges, length = np.array(sorted(changes)), end - start
     yield from (edges.searchsorted(start, "right"), edges.searchsorted(end - 1, "right"))
-    # A factor is stale or not by a period's last day alone.
-    valid_to = {f.vouched_to.toordinal() for s in sheets for f in s.factors if f.vouched_to}
-    yield np.array(sorted(valid_to), np.int64).searchsorted(end - 1)
     # The warning of a long period states its days.
     yield np.where(length > LONGEST_USUAL_DAYS, length, 0)
 

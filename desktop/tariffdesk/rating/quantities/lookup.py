@@ -111,7 +111,7 @@ def _lower_base_figure(term: Term, scope: Scope) -> Node:
 
 
 def _lower_factor(term: Term, scope: Scope) -> Node:
-    """Lower a factor: the account's own value, or else the book's. Note it if it is stale."""
+    """Lower a factor: the account's own value, or else the book's. Note how long it is valid."""
     name, period, run = term.name, scope.period, scope.run
     given = (run.account.factors | period.factors).get(name)
     if given is not None:
@@ -124,8 +124,8 @@ def _lower_factor(term: Term, scope: Scope) -> Node:
     factor, sheet = factor_for(run.rates, name, period, scope.part.start) or (None, None)
     if factor is None or sheet is None or factor.value is None:
         raise MissingFactorError(name, term.label)
-    if factor.vouched_to and factor.vouched_to < period.last_day:
-        scope.stale[name] = (factor.label, factor.vouched_to)
+    if factor.vouched_to:
+        scope.valid_through[name] = (factor.label, factor.vouched_to)
     row = dated_value(run.rates, factor, period, scope.part.start)
     context = _StatementLookup(scope, sheet, row) if row else Lookup(scope, sheet)
     return context.value(factor.value, factor.label, factor.unit)
