@@ -19,6 +19,7 @@ from tariffdesk.checks.samples import (
     try_sample,
     try_samples,
     with_result_accepted,
+    with_their_rates,
 )
 from tariffdesk.metering.account import Account
 from tariffdesk.rating.bill import Bill
@@ -40,13 +41,12 @@ def bill_samples(
 
     Each trial also says if the sample would pass with other riders, or differs from the calculator.
     """
-    revision, trials = draft.revision, []
+    revision = draft.revision
     current = rates_with_revision(revision, book)
-    for done, sample in enumerate(draft.samples):
-        progress(done, len(draft.samples))
-        rates = rates_for_sample(sample, revision, book)
-        trials.append(bill_as_sample(sample, rates, revision, current))
-    return tuple(trials)
+    return tuple(
+        bill_as_sample(sample, rates, revision, current)
+        for sample, rates in with_their_rates(draft.samples, revision, book, progress)
+    )
 
 
 def bill_as_sample(

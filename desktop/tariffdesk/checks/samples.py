@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import starmap
 from typing import Literal, Self
 
 from pydantic import model_validator
@@ -160,8 +161,9 @@ def rates_for(sample: Sample, book: Book, drafts: Iterable[AnyRevision] | None =
     """
     pinned = [
         revision
-        for revision in book.everything
-        if sample.in_place.get(revision.code) == revision.effective
+        for code, day in sample.in_place.items()
+        for revision in book.series(code)
+        if revision.effective == day
         and not revision.is_draft
         and (drafts is not None or revision.approval <= sample.known)
     ]
@@ -182,13 +184,19 @@ def try_samples(
     progress: Progress = ignore_progress,
 ) -> tuple[Trial, ...]:
     """Bill a revision's samples. A draft's are billed with all the book's drafts."""
-    trials, rates = [], dict[object, Rates]()
+    return tuple(starmap(try_sample, with_their_rates(samples, revision, book, progress)))
+
+
+def with_their_rates(
+    samples: Sequence[Sample], revision: AnyRevision, book: Book, progress: Progress
+) -> Iterator[tuple[Sample, Rates]]:
+    """Yield each of a revision's samples with its rates. Those that are pinned alike share them."""
+    rates = dict[object, Rates]()
     for done, sample in enumerate(samples):
         progress(done, len(samples))
         if (pin := (sample.known, *sample.in_place.items())) not in rates:
             rates[pin] = rates_for(sample, book, book.drafts if revision.is_draft else None)
-        trials.append(try_sample(sample, rates[pin]))
-    return tuple(trials)
+        yield sample, rates[pin]
 
 
 def try_sample(sample: Sample, rates: Rates) -> Trial:

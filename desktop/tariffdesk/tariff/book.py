@@ -1,5 +1,6 @@
 """A utility's book, and the view of it that says what is in force on a day."""
 
+from bisect import insort
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -13,6 +14,7 @@ from tariffdesk.tariff.events import EventPosting, EventTable, events_table
 from tariffdesk.tariff.formatting import NOTHING
 from tariffdesk.tariff.postings import BasePosting, Posting, ValueTable
 from tariffdesk.tariff.practice import Practice
+from tariffdesk.tariff.record import once_per_record
 from tariffdesk.tariff.revision import Dated, Revision, RevisionKey
 from tariffdesk.tariff.rules import Rules
 from tariffdesk.tariff.vocabulary import later_terms_used
@@ -25,7 +27,11 @@ D = TypeVar("D", bound=Dated)
 
 def in_order(revisions: Iterable[D]) -> tuple[D, ...]:
     """Sort revisions, earliest first. Of two on one day, the later approval corrects the other."""
-    return tuple(sorted(revisions, key=lambda r: (r.effective, r.is_draft, r.approval)))
+    return tuple(sorted(revisions, key=_place_in_order))
+
+
+def _place_in_order(revision: Dated) -> tuple[date, bool, int]:
+    return revision.effective, revision.is_draft, revision.approval
 
 
 def key_of(revision: AnyRevision) -> RevisionKey:
@@ -112,7 +118,14 @@ class Book:
 
     def series(self, code: str) -> tuple[AnyRevision, ...]:
         """Return every revision of one code, earliest first."""
-        return tuple(revision for revision in self.everything if revision.code == code)
+        return tuple(self._by_code.get(code, ()))
+
+    @cached_property
+    def _by_code(self) -> dict[str, list[AnyRevision]]:
+        found: dict[str, list[AnyRevision]] = {}
+        for revision in self.everything:
+            found.setdefault(revision.code, []).append(revision)
+        return found
 
     def latest(self, day: date = date.max) -> list[Revision]:
         """List each sheet's draft, or else its last revision, in the order of the book.
@@ -175,13 +188,13 @@ class Book:
 
     def with_draft(self, draft: AnyRevision) -> Self:
         """Return the book with this as the one draft of its code, saved or not."""
-        kept = (r for r in self.everything if not (r.is_draft and r.code == draft.code))
-        book = self.of(self.code, [*kept, draft], self.all_postings)
-        if isinstance(draft, Revision):
-            # A sheet's draft does not change the approved rates, so those stay cached.
-            for (with_drafts, approval), rates in self._rates.copy().items():
-                if not with_drafts:
-                    book._rates[with_drafts, approval] = rates
+        if isinstance(draft, Rules):
+            return replace(self, rules=_with_draft(self.rules, self.draft(draft.code), draft))
+        book = replace(self, revisions=_with_draft(self.revisions, self.draft(draft.code), draft))
+        # A sheet's draft does not change the approved rates, so those stay cached.
+        for (with_drafts, approval), rates in self._rates.copy().items():
+            if not with_drafts:
+                book._rates[with_drafts, approval] = rates
         return book
 
     def with_only(self, drafts: Iterable[AnyRevision]) -> Self:
@@ -262,7 +275,7 @@ class Rates:
         """The revisions that have a charge of each form."""
         found: dict[type[BaseCharge], list[Revision]] = {}
         for sheet in self.sheets:
-            for form in {type(charge) for charge in sheet.charges}:
+            for form in _forms_of(sheet):
                 found.setdefault(form, []).append(sheet)
         return found
 
@@ -367,6 +380,18 @@ class Rates:
         return {
             factor.name: revision.code for revision in self.sheets for factor in revision.factors
         }
+
+
+def _with_draft(ordered: tuple[D, ...], old: Dated | None, new: D) -> tuple[D, ...]:
+    """Return revisions that are in order, with a new draft in its place and the old one gone."""
+    kept = [revision for revision in ordered if revision is not old]
+    insort(kept, new, key=_place_in_order)
+    return tuple(kept)
+
+
+@once_per_record
+def _forms_of(sheet: Revision) -> set[type[BaseCharge]]:
+    return {type(charge) for charge in sheet.charges}
 
 
 def _inherit_practice(earlier: Rules, later: Rules) -> Rules:

@@ -1,10 +1,12 @@
 """The base of every record, and the plain types that records are made of."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Annotated, Any, Literal, Self
+from functools import wraps
+from typing import Annotated, Any, Literal, Self, TypeVar
+from weakref import ref
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
 from pydantic.fields import FieldInfo
@@ -39,6 +41,30 @@ class Record(BaseModel):
     def but(self, **changes: object) -> Self:
         """Return a copy with these fields changed. They are not validated again."""
         return self.model_copy(update=changes)
+
+
+R = TypeVar("R", bound=Record)
+T = TypeVar("T")
+
+
+def once_per_record(work: Callable[[R], T]) -> Callable[[R], T]:
+    """Cache a function of one record, for as long as that very record lives.
+
+    It is for what each edit asks of every sheet in a book. A `cached_property` would not do, since
+    `but` would copy its value to the changed record.
+    """
+    results: dict[int, tuple[T, object]] = {}
+
+    def first_time(record: R) -> tuple[T, object]:
+        key = id(record)
+        results[key] = work(record), ref(record, lambda _: results.pop(key, None))
+        return results[key]
+
+    @wraps(work)
+    def cached(record: R) -> T:
+        return (results.get(id(record)) or first_time(record))[0]
+
+    return cached
 
 
 def about(

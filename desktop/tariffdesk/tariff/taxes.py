@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
-from tariffdesk.tariff.charges import ELSEWHERE, TAX_EXEMPT, TAX_PLACE
+from tariffdesk.tariff.charges import ELSEWHERE, TAX_EXEMPT, TAX_PLACE, Charge
+from tariffdesk.tariff.record import once_per_record
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import YES_NO, Fact, Rules
 from tariffdesk.tariff.terms import Term
@@ -17,7 +18,7 @@ _EXEMPT = Fact.model_construct(name=TAX_EXEMPT, label="Tax exempt", kind="yes_no
 
 def tax_terms(rules: Rules, sheets: Iterable[Revision]) -> Iterator[Term]:
     """Yield the attributes that these sheets' taxes go by, unless the rules declare them."""
-    taxes = [charge for sheet in sheets for charge in sheet.charges if charge.tax]
+    taxes = [charge for sheet in sheets for charge in _taxes_of(sheet)]
     places = {place.label: place.label for tax in taxes for place in tax.places}
     if any(tax.places and tax.own_price is not None for tax in taxes):
         places[ELSEWHERE] = ELSEWHERE
@@ -25,6 +26,11 @@ def tax_terms(rules: Rules, sheets: Iterable[Revision]) -> Iterator[Term]:
     for fact, choices in ((_PLACE, places), (_EXEMPT, exemption)):
         if choices and not _is_declared(fact, rules):
             yield Term(fact.name, fact.label, "fact", "", "choice", choices)
+
+
+@once_per_record
+def _taxes_of(sheet: Revision) -> tuple[Charge, ...]:
+    return tuple(charge for charge in sheet.charges if charge.tax)
 
 
 def with_tax_facts(rules: Rules, terms: Terms) -> Rules:

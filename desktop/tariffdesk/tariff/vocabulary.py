@@ -1,7 +1,10 @@
 """Every name that a charge, condition or formula may use, with its label and unit."""
 
 from calendar import month_name
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import chain
 
 from tariffdesk.tariff.added_meters import meter_terms
 from tariffdesk.tariff.calendars import Calendar, Seasons
@@ -14,6 +17,7 @@ from tariffdesk.tariff.determinants import (
     as_billed_name,
 )
 from tariffdesk.tariff.errors import TariffdeskError, suggest
+from tariffdesk.tariff.record import once_per_record
 from tariffdesk.tariff.references import names_used, readings_named
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import YES_NO, Fact, Rules
@@ -115,19 +119,17 @@ def vocabulary(
     """
     sheets = [*revisions, owner] if owner else list(revisions)
     terms = {term.name: term for term in STANDARD_TERMS}
+    unusual = list(filter(_has_more_than_definitions, sheets))
     for source in (
-        _period_terms(rules, sheets),
-        meter_terms(sheets),
+        _period_terms(rules, unusual),
+        meter_terms(unusual),
         _book_terms(rules),
         tax_terms(rules, sheets),
         _choice_terms(rules, sheets, owner),
     ):
         terms |= {term.name: term for term in source}
-    declared = frozenset(terms)
-    for sheet in sheets:
-        for term in _sheet_terms(sheet, terms, declared):
-            terms[term.name] = term
-    charges = {charge.name for sheet in sheets for charge in sheet.charges}
+    _define(terms, sheets)
+    charges = {charge.name for sheet in unusual for charge in sheet.charges}
     for name, term in LATER_TERMS.items():
         # In a formula, a charge's short name has always meant its price.
         if name not in charges or any(name in readings_named(sheet) for sheet in sheets):
@@ -199,41 +201,58 @@ def _choice_terms(rules: Rules, sheets: list[Revision], owner: Revision | None) 
     seasons = seasons_of(owner, rules) if owner else rules.seasons
     labels = {season.name: season.label for season in seasons.seasons} if seasons else {}
     yield Term("season", "Season", "bill", "", "choice", labels)
+    titles = defaultdict[str, dict[str, str]](dict)
+    for sheet in sheets:
+        titles[sheet.kind][sheet.code] = sheet.title
     for kind in ("schedule", "rider"):
-        titles = {sheet.code: sheet.title for sheet in sheets if sheet.kind == kind}
-        yield Term(kind, kind.capitalize(), "bill", "", "choice", titles)
+        yield Term(kind, kind.capitalize(), "bill", "", "choice", titles[kind])
     coded = [owner] if owner and owner.kind == "schedule" else sheets
     codes = {code: label for sheet in coded for code, label in sheet.rate_codes.items()}
     yield Term("rate_code", "Rate code", "fact", "", "choice", codes)
 
 
-def _sheet_terms(
-    sheet: Revision, known: dict[str, Term], declared: frozenset[str]
-) -> Iterator[Term]:
-    """Yield the names that a sheet's factors and determinants define.
+@once_per_record
+def _has_more_than_definitions(sheet: Revision) -> bool:
+    """Whether a sheet has calendars, adds meters, or has a charge named as a later term is."""
+    is_named_so = any(charge.name in LATER_TERMS for charge in sheet.charges)
+    return bool(sheet.calendars or sheet.meters_added or is_named_so)
 
-    A name in `declared` keeps the meaning that the rules give it. A class gains a choice for each
-    value that a sheet assigns to it.
+
+def _define(terms: dict[str, Term], sheets: list[Revision]) -> None:
+    """Add to `terms` the names that the sheets' factors and determinants define.
+
+    A name that is there already keeps the meaning that the rules give it. A class gains a choice
+    for each value that a sheet assigns to it.
     """
-    for factor in sheet.factors:
-        if factor.name not in declared:
-            yield Term(factor.name, factor.label, "factor", factor.unit)
-    for rule in sheet.determinants:
-        if isinstance(rule, BillingDemand) and rule.ratchets_on_itself:
-            label = f"{rule.label}, as billed"
-            yield Term(as_billed_name(rule.name), label, "reading", "kW", billed=rule.name)
-        if rule.name in declared:
+    declared = frozenset(terms)
+    for term, unit_from in chain.from_iterable(map(_definitions, sheets)):
+        if term.name in declared and not term.billed:
             continue
-        earlier = known.get(rule.name)
+        if term.choices and (earlier := terms.get(term.name)):
+            if earlier.label != term.label or not term.choices.keys() <= earlier.choices.keys():
+                choices = earlier.choices | term.choices
+                terms[term.name] = Term(term.name, term.label, term.origin, "", "choice", choices)
+        elif unit_from in terms:
+            terms[term.name] = Term(term.name, term.label, term.origin, terms[unit_from].unit)
+        else:
+            terms[term.name] = term
+
+
+@once_per_record
+def _definitions(sheet: Revision) -> list[tuple[Term, str]]:
+    """List the terms that a sheet defines, each with any name whose unit it takes."""
+    found = [(Term(f.name, f.label, "factor", f.unit), "") for f in sheet.factors]
+    for rule in sheet.determinants:
+        named = partial(Term, rule.name, rule.label, "determinant")
         if isinstance(rule, Classification):
-            if earlier and earlier.label == rule.label and rule.value in earlier.choices:
-                continue
-            choices = (earlier.choices if earlier else {}) | {rule.value: rule.value}
-            yield Term(rule.name, rule.label, "determinant", "", "choice", choices)
+            found.append((named("", "choice", {rule.value: rule.value}), ""))
         elif isinstance(rule, Figure):
-            yield Term(rule.name, rule.label, "determinant", rule.unit)
+            found.append((named(rule.unit), ""))
         elif isinstance(rule, BillingDemand):
-            yield Term(rule.name, rule.label, "determinant", "kW")
+            if rule.ratchets_on_itself:
+                name, label = as_billed_name(rule.name), f"{rule.label}, as billed"
+                found.append((Term(name, label, "reading", "kW", billed=rule.name), ""))
+            found.append((named("kW"), ""))
         elif isinstance(rule, History):
-            unit = known[rule.of].unit if rule.of in known else ""
-            yield Term(rule.name, rule.label, "determinant", unit)
+            found.append((named(), rule.of))
+    return found

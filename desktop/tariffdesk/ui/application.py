@@ -1,5 +1,6 @@
 """The Qt application. The window is painted first; the library is opened just after."""
 
+import builtins
 import gc
 import locale
 import sys
@@ -22,6 +23,9 @@ def new_application() -> QApplication:
     # A library is very many small records that stay. At Python's usual pace, the collector of
     # cycles takes a third of the time to open a large one, and then stalls the window.
     gc.set_threshold(50_000, 20, 20)
+    # PySide reads the source of each module that is imported after it, for options that we do not
+    # use. That takes a tenth of the time to start.
+    builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
     application = QApplication(sys.argv[:1])
     # Qt adopts the system's locale, which would put the names of months in another language.
     locale.setlocale(locale.LC_TIME, "C")
@@ -33,7 +37,16 @@ def new_application() -> QApplication:
 def run(db: Path | None) -> int:
     """Show the window, open the library `db` in it, and return the exit status when it closes."""
     application, window = new_application(), Window()
-    window.first_painted.connect(lambda: QTimer.singleShot(0, lambda: window.open_library(db)))
+    window.first_painted.connect(lambda: QTimer.singleShot(0, lambda: _open_first(window, db)))
     sys.excepthook = lambda _kind, error, _trace: window.report_fault(error)
     window.show()
     return application.exec()
+
+
+def _open_first(window: Window, db: Path | None) -> None:
+    """Open the first library. What that loads is here to stay, so the collector never scans it."""
+    gc.disable()
+    # Once the page is up, or else an error's dialog.
+    QTimer.singleShot(0, gc.freeze)
+    QTimer.singleShot(0, gc.enable)
+    window.open_library(db)

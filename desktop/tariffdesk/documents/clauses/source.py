@@ -34,14 +34,22 @@ class Edition:
         self.history = history or rates
         self.day, self.rules = day, rates.rules_on(day)
         self.rates = rates.in_place([self.rules])
-        self.sheets = self.rates.in_force(day)
         # A sheet may name another that is not in force yet, or no longer is.
         known = [self.rates.on(code, day) or series[-1] for code, series in rates.series.items()]
         # Last, so that a quantity keeps the schedules' name where some rider renames it.
         schedules_last = sorted(known, key=lambda sheet: sheet.kind == "schedule")
         self.terms = vocabulary(self.rules, schedules_last)
-        self.by_code = {sheet.code: sheet for sheet in known}
-        self.charge_labels = {c.name: c.label for sheet in known for c in sheet.charges}
+        self.by_code = dict(zip(rates.series, known, strict=True))
+
+    @cached_property
+    def sheets(self) -> list[Revision]:
+        """The sheets in force, in the order of the book."""
+        return self.rates.in_force(self.day)
+
+    @cached_property
+    def charge_labels(self) -> dict[str, str]:
+        """The label of each of the book's charges, by its short name."""
+        return {c.name: c.label for sheet in self.by_code.values() for c in sheet.charges}
 
     @property
     def has_drafts(self) -> bool:

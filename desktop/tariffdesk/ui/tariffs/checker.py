@@ -9,7 +9,7 @@ from tariffdesk.actions.checking import Verdict
 from tariffdesk.actions.samples import bill_samples
 from tariffdesk.checks.report import RevisionCheck
 from tariffdesk.checks.samples import Trial
-from tariffdesk.tariff.book import AnyRevision, key_of
+from tariffdesk.tariff.book import key_of
 from tariffdesk.tariff.revision import RevisionKey
 from tariffdesk.ui.common.background import Worker, with_message
 from tariffdesk.ui.tariffs.editor_session import EditorSession
@@ -39,13 +39,14 @@ class Checker(QObject):
         self._session = session
         self._worker, self._slow, self._others = Worker(self), Worker(self), Worker(self)
         self.verdicts: dict[tuple[str, RevisionKey], Verdict] = {}
-        self._waiting: list[tuple[str, AnyRevision]] = []
+        self._waiting: list[tuple[str, str]] = []
         self._idle = QTimer(self, singleShot=True, interval=IDLE_MILLISECONDS)
         self._idle.timeout.connect(self._check_next_draft)
         self._pause = QTimer(self, singleShot=True, interval=PAUSE_MILLISECONDS)
         self._pause.timeout.connect(self._start)
         session.opened.connect(self._start_soon)
         session.changed.connect(self._start)
+        session.reading_finished.connect(self._start_soon)
         session.books_changed.connect(self._queue_drafts)
 
     @property
@@ -56,7 +57,7 @@ class Checker(QObject):
     @property
     def has_verdict(self) -> bool:
         """Whether the samples and errors are known, so that only a slow warning may yet come."""
-        return not (self._worker.busy or self._pause.isActive())
+        return not (self._worker.busy or self._pause.isActive() or self._session.is_reading)
 
     def record(self, book: str, checked: RevisionCheck) -> None:
         """Keep a revision's verdict for the tree to show."""
@@ -80,7 +81,7 @@ class Checker(QObject):
     def _start(self) -> None:
         """Start checking the open revision, by billing its samples."""
         self._stop()
-        if (session := self._session).is_open:
+        if (session := self._session).is_open and not session.is_reading:
             work = partial(bill_samples, session.draft, session.book)
             self._worker.start(work, self._on_samples_billed, with_message(self.failed.emit))
 
@@ -115,16 +116,16 @@ class Checker(QObject):
 
     def _queue_drafts(self) -> None:
         """List every draft in the library, to be checked when there is time."""
-        books = self._session.books.items()
+        books = self._session.outlines.items()
         self._others.cancel()
-        self._waiting = [(code, draft) for code, book in books for draft in book.drafts]
+        self._waiting = [(code, draft.code) for code, book in books for draft in book.drafts]
 
     def _check_next_draft(self) -> None:
         """Start checking the next draft in the queue, if there is one."""
         if self._waiting:
-            code, queued = self._waiting[-1]
-            book = self._session.books[code]
-            draft = book.draft(queued.code) or queued
+            book_code, code = self._waiting[-1]
+            book = self._session.books[book_code]
+            draft = book.draft(code) or book.series(code)[-1]
             work = partial(checking.check_revision, self._session.library, book, draft)
             self._others.start(work, self._on_draft_checked, lambda _: self._waiting.clear())
 

@@ -121,7 +121,7 @@ class Header(QWidget):
         """Show the open revision's title, revisions, notes and save state."""
         if not self._session.is_open:
             return
-        revision, book = self._session.revision, self._session.book
+        revision, book = self._session.revision, self._session.outline
         self.title.setText(title_of(revision))
         self.title.setToolTip(plain_tip(f"{title_of(revision)}, {book.utility}"))
         self._series = tuple(sorted(book.series(revision.code), key=lambda r: r.is_draft))[::-1]
@@ -137,7 +137,7 @@ class Header(QWidget):
 
         With no notes, that line has the utility's name, or a hint for a new book.
         """
-        is_open, book = self.notes_button.isChecked(), self._session.book
+        is_open, book = self.notes_button.isChecked(), self._session.outline
         counts = (
             counted(count, "interpretation")
             if kind == "reading"

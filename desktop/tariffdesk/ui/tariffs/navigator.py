@@ -69,7 +69,7 @@ class Navigator:
             only = book if book and session.is_saved else None
             session.reload(only)
             book = book or last_book(session.library)
-            if book not in session.books:
+            if book not in session.outlines:
                 book, code, key = self._likely_book(), "", None
             if not code and session.is_open and book == session.book_code:
                 code, key = session.revision.code, key_of(session.revision)
@@ -77,12 +77,12 @@ class Navigator:
             if not book:
                 session.close()
             elif not (self._open(book, code, key) or self._open_newest(book, code)):
-                sheets = (s.code for s in session.books[book].latest() if s.kind == "schedule")
+                sheets = (s.code for s in session.outlines[book].latest() if s.kind == "schedule")
                 self._open(book, next(sheets, Rules.code), None)
 
     def _likely_book(self) -> str:
         """Return the code of the book that was open, or else the largest; "" if there is none."""
-        books, examples = self._session.books, example_codes(self._session.library)
+        books, examples = self._session.outlines, example_codes(self._session.library)
         if self._session.book_code in books:
             return self._session.book_code
         return max(books, key=lambda c: (c not in examples, len(books[c].latest())), default="")
@@ -90,7 +90,7 @@ class Navigator:
     def _open_newest(self, book: str, code: str) -> bool:
         """Open a sheet's most recently approved revision: a missing draft may have become that."""
         newest = max(
-            self._session.books[book].series(code),
+            self._session.outlines[book].series(code),
             key=lambda r: (r.approval, r.effective),
             default=None,
         )
@@ -98,7 +98,7 @@ class Navigator:
 
     def _open(self, book: str, code: str, key: RevisionKey | None) -> bool:
         """Open a revision, and remember the sheet for next time. Return False if it is gone."""
-        series = self._session.books[book].series(code)
+        series = self._session.outlines[book].series(code)
         if not series or (key and key not in map(key_of, series)):
             return False
         remember_book(self._session.library, book, code)

@@ -24,8 +24,6 @@ from tariffdesk.ui.common.figure_table import FigureRow, FigureTable
 from tariffdesk.ui.common.panes import stacked
 from tariffdesk.ui.common.settings import remember_sizes
 from tariffdesk.ui.common.widgets import Label, button, column, panel, row
-from tariffdesk.ui.tariffs.dialogs.paste_samples import PasteSamples
-from tariffdesk.ui.tariffs.dialogs.sample import SampleDialog
 from tariffdesk.ui.tariffs.editor_session import EditorSession
 from tariffdesk.ui.tariffs.sample_notes import (
     brief_coverage,
@@ -132,6 +130,8 @@ class SamplesTab(QWidget):
 
     def paste(self) -> None:
         """Open the dialog that takes many samples from Excel."""
+        from tariffdesk.ui.tariffs.dialogs.paste_samples import PasteSamples
+
         session = self._session
         dialog = PasteSamples(self, session.book.rates(drafts=True), session.revision)
         dialog.succeeded.connect(
@@ -141,6 +141,8 @@ class SamplesTab(QWidget):
 
     def _open_dialog(self, sample: Sample | None, take: Callable[[Sample], object]) -> None:
         """Open a sample, or a blank one, for editing, and pass the result to `take`."""
+        from tariffdesk.ui.tariffs.dialogs.sample import SampleDialog
+
         revision, book = self._session.revision, self._session.book
         rates = rates_for_sample(sample, revision, book)
         dialog = SampleDialog(self, sample, rates, revision, rates_for_sample(None, revision, book))

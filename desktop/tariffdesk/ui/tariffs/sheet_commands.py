@@ -86,7 +86,7 @@ class SheetCommands(Commands):
     def _update_enabled(self) -> None:
         """Enable just the commands that apply to the open revision."""
         revision = self.session.revision if self.session.is_open else None
-        series = self.session.book.series(revision.code) if revision else ()
+        series = self.session.outline.series(revision.code) if revision else ()
         sheet = revision if isinstance(revision, Revision) else None
         is_draft, has_draft = bool(revision and revision.is_draft), any(r.is_draft for r in series)
         has_ended = bool(series and isinstance(series[-1], Revision) and series[-1].withdrawn)
@@ -96,7 +96,7 @@ class SheetCommands(Commands):
             ((self.approve, self.discard), is_draft),
             ((self.withdraw,), sheet and not has_draft and not has_ended),
             ((self.values,), sheet and tabled_factors(sheet)),
-            ((self.events,), revision and listed_periods(revision, self.session.book)),
+            ((self.events,), revision and listed_periods(revision, self.session.outline)),
             ((self.worksheet,), sheet and sheet.worksheets),
             ((self.compare,), revision),
             ((self.export, self.print), sheet),

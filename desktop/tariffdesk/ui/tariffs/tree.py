@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from tariffdesk.actions.browsing import approved_on, book_choices, default_revision
-from tariffdesk.tariff.book import AnyRevision, Book, key_of, title_of
+from tariffdesk.tariff.book import Book, key_of, title_of
 from tariffdesk.tariff.formatting import short_date
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
@@ -59,11 +59,9 @@ class BookTree(QWidget):
         super().__init__()
         self._session, self._checker = session, checker
         self.items: dict[tuple[str, str], QTreeWidgetItem] = {}
-        self._series: dict[tuple[str, str], list[AnyRevision]] = {}
         self._is_filtered, self._book_in_view = False, ""
         self.search = _SearchBox(placeholderText="Find a schedule or rider")
         self.search.setAccessibleName("Find a schedule or rider")
-        self.search.setClearButtonEnabled(True)
         self.as_of = DayEdit(date.today(), "As of")
         self.nothing = Label(tone="quiet", wrap=True)
         self.nothing.hide()
@@ -126,8 +124,8 @@ class BookTree(QWidget):
         self.view.blockSignals(True)
         self.view.clear()
         self.view.setColumnWidth(1, self.fontMetrics().horizontalAdvance("ended") + 28)
-        self.items, self._series = {}, {}
-        names, read = book_choices(self._session.library), self._session.books
+        self.items = {}
+        names, read = book_choices(self._session.library), self._session.outlines
         books = [self._book_item(read[code], name) for code, name in names.items() if code in read]
         self._update_rows()
         self.view.addTopLevelItems(books)
@@ -145,8 +143,6 @@ class BookTree(QWidget):
 
     def _book_item(self, book: Book, name: str) -> QTreeWidgetItem:
         """Build a book's branch: its rules, then its sheets grouped by kind."""
-        for revision in book.everything:
-            self._series.setdefault((book.code, revision.code), []).append(revision)
         top = _new_item(None, name, book.code)
         top.setToolTip(0, plain_tip(f"{name} ({book.code})"))
         font = self.font()
@@ -170,19 +166,18 @@ class BookTree(QWidget):
 
     def _on_edited(self) -> None:
         """Update the open sheet's row after an edit."""
-        place = self._session.book_code, self._session.revision.code
-        self._series[place] = list(self._session.book.series(place[1]))
-        self._update_row(*place)
+        self._update_row(self._session.book_code, self._session.revision.code)
 
     def _update_rows(self) -> None:
+        day = self.as_of.day()
         for place in self.items:
-            self._update_row(*place)
+            self._update_row(*place, day)
 
-    def _update_row(self, book: str, code: str) -> None:
+    def _update_row(self, book: str, code: str, day: date | None = None) -> None:
         """Set a sheet's title, status, icon and tooltip for the "as of" date."""
         if (item := self.items.get((book, code))) is None:
             return
-        series, day = self._series[book, code], self.as_of.day()
+        series, day = self._session.outlines[book].series(code), day or self.as_of.day()
         shown, current = default_revision(series, day), approved_on(series, day)
         draft = next((revision for revision in series if revision.is_draft), None)
         status, explanation = "", ""
@@ -193,15 +188,18 @@ class BookTree(QWidget):
         elif isinstance(current, Revision) and current.withdrawn:
             status, explanation = "ended", f"It was withdrawn from {short_date(current.effective)}."
         verdict = self._checker.verdicts.get((book, key_of(draft or shown)), "clean")
+        tip = plain_tip(f"{title_of(shown)}. {explanation} {_VERDICT_WORDS.get(verdict, '')}")
         item.setText(0, title_of(shown))
+        item.setToolTip(0, tip)
+        if not status and verdict == "clean" and item.columnCount() == 1:
+            # It has never had a status. Most rows of a large book have not.
+            return
         item.setText(1, status)
+        item.setToolTip(1, tip)
         item.setTextAlignment(1, RIGHT)
         item.setIcon(1, QIcon() if verdict == "clean" else status_icon(verdict))
         item.setForeground(0, tone("quiet") if status and not draft else QBrush())
         item.setForeground(1, tone("accent" if draft else "quiet"))
-        tip = plain_tip(f"{title_of(shown)}. {explanation} {_VERDICT_WORDS.get(verdict, '')}")
-        item.setToolTip(0, tip)
-        item.setToolTip(1, tip)
         if item.treeWidget() and item.isFirstColumnSpanned() != _is_bare(item):
             item.setFirstColumnSpanned(_is_bare(item))
             # The title may now need more lines, or fewer.
@@ -210,6 +208,8 @@ class BookTree(QWidget):
     def _filter(self) -> None:
         """Hide the sheets that lack any of the words in the search box."""
         words = self.search.text().casefold().split()
+        # Not sooner, as the first use of a standard icon is slow.
+        self.search.setClearButtonEnabled(True)
         self._is_filtered = bool(words)
         for (book, _), item in self.items.items():
             text = f"{book} {item.text(0)} {item.text(1)}".casefold()
@@ -247,7 +247,7 @@ def _new_item(
 
 def _is_bare(item: QTreeWidgetItem) -> bool:
     """Return whether a row has no status or icon, so that its title may have the whole width."""
-    return not item.text(1) and item.icon(1).isNull()
+    return item.columnCount() == 1 or (not item.text(1) and item.icon(1).isNull())
 
 
 def _children(item: QTreeWidgetItem) -> Iterator[QTreeWidgetItem]:

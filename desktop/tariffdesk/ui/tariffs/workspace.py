@@ -75,10 +75,8 @@ class TariffsWorkspace(Workspace):
     @property
     def busy(self) -> bool:
         """Whether anything in view has yet to catch up with the last edit."""
-        workers = self.checker, self.tabs.sheet, self.tabs.calculator
-        return any(
-            w.busy for w in (*workers, self.book_commands.worker, self.sheet_commands.worker)
-        )
+        workers = self.checker, self.tabs, self.book_commands.worker, self.sheet_commands.worker
+        return any(worker.busy for worker in workers)
 
     def menu_actions(self) -> list[QAction | None]:
         return [
@@ -131,7 +129,7 @@ class TariffsWorkspace(Workspace):
             button_for(book_commands.import_book, "Import Book…"),
             button_for(book_commands.import_urdb, "Import from URDB…"),
         )
-        self._empty_page = invitation("This library has no book yet", _EMPTY, *starts)
+        self._empty_page = invitation("There is no book to show", _EMPTY, *starts)
         self._pages = QStackedWidget()
         self._pages.addWidget(self._editor_page)
         self._pages.addWidget(self._empty_page)
@@ -140,6 +138,9 @@ class TariffsWorkspace(Workspace):
     def _connect_signals(self) -> None:
         self.session.opened.connect(self._on_opened)
         self.session.changed.connect(self._on_changed)
+        self.session.reading_finished.connect(self._on_reading_finished)
+        # Reading it all at once leaves a damaged book out, and says so.
+        self.session.reading_failed.connect(self.navigator.reload)
         self.form.edited.connect(self.session.edit_revision)
         self.checker.checked.connect(self._mark_problems_in_form)
         self.tree.chosen.connect(self._go)
@@ -173,7 +174,7 @@ class TariffsWorkspace(Workspace):
         session, day = self.session, self.tree.as_of.day()
         self.header.set_day(day)
         if session.is_open and (
-            then := approved_on(session.book.series(session.revision.code), day)
+            then := approved_on(session.outline.series(session.revision.code), day)
         ):
             self._go(session.book_code, then.code, key_of(then))
 
@@ -190,8 +191,16 @@ class TariffsWorkspace(Workspace):
     def _on_changed(self, was_typed: bool) -> None:
         """Redraw the form, unless the change was typed in it."""
         if not was_typed:
-            revision = self.session.revision
-            self.form.show_revision(revision, self.session.book, editable=revision.is_draft)
+            session, revision = self.session, self.session.revision
+            if session.is_reading:
+                self.form.show_revision(revision, session.outline, editable=False)
+            else:
+                self.form.show_revision(revision, session.book, editable=revision.is_draft)
+
+    def _on_reading_finished(self) -> None:
+        """Give the form the whole book, by which a draft may now be edited."""
+        if self.session.is_open:
+            self._on_changed(False)
 
     def _mark_problems_in_form(self, checked: RevisionCheck) -> None:
         self.form.show_problems(checked.problems)

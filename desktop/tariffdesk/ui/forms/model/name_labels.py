@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Iterable
 from datetime import date
 from functools import cached_property
+from itertools import chain
 
 from tariffdesk.checks.structure import terms_for
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.calendars import Calendar, Seasons
 from tariffdesk.tariff.labels import price_labels
 from tariffdesk.tariff.practice import Practice
-from tariffdesk.tariff.record import Location, Record
+from tariffdesk.tariff.record import Location, Record, once_per_record
 from tariffdesk.tariff.references import STANDARD_GROUPS
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.rules import Rules
@@ -31,6 +32,16 @@ def unique_labels(labels: Iterable[tuple[str, str]]) -> Labels:
         name: (label if uses[label.lower()] == 1 else f"{label} ({name.replace('_', ' ')})") or name
         for name, label in found.items()
     }
+
+
+@once_per_record
+def _charge_labels(sheet: Revision) -> list[tuple[str, str]]:
+    return [(charge.name, charge.label) for charge in sheet.charges]
+
+
+@once_per_record
+def _groups_named(sheet: Revision) -> list[str]:
+    return [group for charge in sheet.charges for group in charge.groups]
 
 
 class Glossary:
@@ -155,7 +166,7 @@ class Glossary:
     def named_groups(self) -> Labels:
         """The groups that the book's charges are put in by name."""
         sheets = [*filter(None, [self.sheet]), *self.others]
-        names = (group for sheet in sheets for charge in sheet.charges for group in charge.groups)
+        names = dict.fromkeys(chain.from_iterable(map(_groups_named, sheets)))
         return {name: capitalized(name.replace("_", " ")) for name in names}
 
     @cached_property
@@ -163,10 +174,10 @@ class Glossary:
         """Every group of lines: the standard ones, the sheet's charges, then the book's."""
         found = {name: capitalized(phrase) for name, phrase in STANDARD_GROUPS.items()}
         for labels in (
-            {charge.name: charge.label for charge in (self.sheet.charges if self.sheet else ())},
+            dict(_charge_labels(self.sheet) if self.sheet else ()),
             self.named_groups,
             self.codes,
-            {charge.name: charge.label for sheet in self.others for charge in sheet.charges},
+            dict(chain.from_iterable(map(_charge_labels, self.others))),
             {self.sheet.code: "This sheet's own lines"} if self.sheet else {},
         ):
             found |= {name: label for name, label in labels.items() if name not in found}

@@ -22,14 +22,14 @@ _STARTS: dict[type[Record], dict[str, Any]] = {
     calendars.EventList: {"period": "critical_peak"},
     calendars.Seasons: {
         "seasons": (
-            calendars.Season(name="summer", label="Summer"),
-            calendars.Season(name="winter", label="Winter"),
+            calendars.Season.model_construct(name="summer", label="Summer"),
+            calendars.Season.model_construct(name="winter", label="Winter"),
         )
     },
     charges.Item: {"label": ""},
     charges.TaxPlace: {"label": ""},
     charges.Earning: {"label": "Excess energy"},
-    charges.CreditBank: {"earnings": (charges.Earning(label="Excess energy"),)},
+    charges.CreditBank: {"earnings": (charges.Earning.model_construct(label="Excess energy"),)},
     charges.PerItem: {"items": ()},
     determinants.History: {"of": "kw", "months": 11},
     determinants.Adjustment: {"quantities": ("kwh", "kw")},
