@@ -47,10 +47,11 @@ window.show()
 application.exec()
 """
 # The real program. The library is opened just after the first paint, and it is usable once the
-# first schedule's form is painted.
+# first schedule's form is painted. It then runs on until that schedule's samples are billed, and
+# notes the longest that a key or click would have waited meanwhile.
 PROGRAM = """
 import os, sys, time
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtWidgets import QApplication
 from tariffdesk.cli.main import main
 from tariffdesk.ui.window import Window
@@ -67,8 +68,16 @@ def timed(window, path):
     QApplication.processEvents()
     window.repaint()
     assert window.current.form.isVisible()
-    print(time.CLOCK(), flush=True)
-    os._exit(0)
+    turns = [time.CLOCK()]
+    QTimer(window, timeout=lambda: turns.append(time.CLOCK())).start(1)
+
+    def finish():
+        turns.append(time.CLOCK())
+        stall = max(zip(turns, turns[1:]), key=lambda pair: pair[1] - pair[0])
+        print(turns[0], turns[-1], *stall, flush=True)
+        os._exit(0)
+
+    window.current.checker.tried.connect(finish)
 
 Window.open_library = timed
 main()
@@ -91,10 +100,12 @@ def time_start(name, path, repeats):
         started(EMPTY_WINDOW) + started(PROGRAM, "--db", path, path.with_suffix(".settings"))
         for _ in range(repeats)
     ]
-    empty, painted, usable = map(min, zip(*runs, strict=True))
+    empty, painted, usable, billed, *_ = map(min, zip(*runs, strict=True))
+    stall = min(end - start for *_, start, end in runs)
     print(f"{name}: an empty window starts in {empty:.0f} ms")
     print(f"  first paint  {painted:5.0f} ms, {painted / empty:.1f} times that (target 3)")
     print(f"  usable       {usable:5.0f} ms, {usable / empty:.1f} times that (target 8)")
+    print(f"  samples      {billed:5.0f} ms, and the longest wait until then is {stall:.0f} ms")
 
 
 def time_switching(tariffs, book, codes, repeats):

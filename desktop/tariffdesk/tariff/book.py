@@ -202,6 +202,11 @@ class Book:
         approved = (revision for revision in self.everything if not revision.is_draft)
         return self.of(self.code, [*approved, *drafts], self.all_postings)
 
+    def without_schedules(self, but: str) -> Self:
+        """Return the book with no schedule except the one with that code."""
+        kept = (r for r in self.revisions if r.kind != "schedule" or r.code == but)
+        return replace(self, revisions=tuple(kept))
+
     def rates(self, *, drafts: bool = False, up_to_approval: int | None = None) -> "Rates":
         """Return the approved rates; with `drafts`, the drafts too, from their proposed dates.
 

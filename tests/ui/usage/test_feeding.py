@@ -9,7 +9,6 @@ from tariffdesk.actions.calculating import as_sample
 from tariffdesk.actions.usage import is_meter_download
 from tariffdesk.checks.samples import try_sample
 from tariffdesk.library.case_store import list_cases, load_case
-from tariffdesk.ui.tariffs.calculator_tab import CalculatorTab
 from tariffdesk.ui.usage.dialog import UsageDialog
 from tests.formats.usage.downloads import channel, feed, lines
 from tests.making import bundled
@@ -100,8 +99,8 @@ def test_another_book_s_zone_is_a_warning(open_window, library, qtbot, answers, 
 def test_the_calculator_and_a_sample(open_window, library, qtbot, user, meter):
     workspace = open_window(library).show_workspace("Tariffs")
     workspace.receive(("ok-neb", "EXAMPLE"))
-    calculator = workspace.findChild(CalculatorTab)
-    calculator.parent().parent().setCurrentWidget(calculator)
+    calculator = workspace.tabs.calculator
+    workspace.tabs.setCurrentWidget(calculator)
     qtbot.waitUntil(lambda: calculator.result is not None)
     drop(calculator.editor, meter)
     qtbot.waitUntil(lambda: "$159.00" in calculator.headline.text())

@@ -21,10 +21,6 @@ from tariffdesk.tariff.wording import capitalized
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.workspace import Workspace, menu_action
 from tariffdesk.ui.tariffs.commands import Commands
-from tariffdesk.ui.tariffs.dialogs.approval import Approval
-from tariffdesk.ui.tariffs.dialogs.comparison import Comparison
-from tariffdesk.ui.tariffs.dialogs.new import StartDraft, Withdrawal
-from tariffdesk.ui.tariffs.dialogs.worksheet import WorksheetDialog
 from tariffdesk.ui.tariffs.editor_session import EditorSession
 from tariffdesk.ui.tariffs.navigator import Navigator
 
@@ -77,6 +73,8 @@ class SheetCommands(Commands):
 
     def compare_with_stored(self) -> None:
         """Compare the unsaved draft with what another window has saved."""
+        from tariffdesk.ui.tariffs.dialogs.comparison import Comparison
+
         with dialogs.reporting(self.workspace):
             mine = self.session.revision
             theirs = browsing.stored_version(self.library, self.session.book_code, mine)
@@ -110,6 +108,8 @@ class SheetCommands(Commands):
         self.navigator.reload(self.session.book_code, code, RevisionKey(code))
 
     def _start_draft(self) -> None:
+        from tariffdesk.ui.tariffs.dialogs.new import StartDraft
+
         session = self.session
         self.open_dialog(
             StartDraft(self.workspace, self.library, session.book, session.revision),
@@ -118,6 +118,8 @@ class SheetCommands(Commands):
 
     def _withdraw(self) -> None:
         """Ask for a date, and start a draft that withdraws the sheet."""
+        from tariffdesk.ui.tariffs.dialogs.new import Withdrawal
+
         session = self.session
         self.open_dialog(
             Withdrawal(self.workspace, self.library, session.book, session.revision),
@@ -150,6 +152,8 @@ class SheetCommands(Commands):
 
     def _approve(self) -> None:
         """Open the approval dialog for the draft, or for the whole filing that it is in."""
+        from tariffdesk.ui.tariffs.dialogs.approval import Approval
+
         book, revision = self.session.book_code, self.session.revision
         filed = filings.open_filing_with(self.library, book, revision.code)
         self.open_dialog(
@@ -210,6 +214,8 @@ class SheetCommands(Commands):
         self.show_status(report)
 
     def _open_worksheet(self) -> None:
+        from tariffdesk.ui.tariffs.dialogs.worksheet import WorksheetDialog
+
         session = self.session
         typed = self._typed.setdefault((session.book_code, session.revision.code), {})
         dialog = WorksheetDialog(self.workspace, self.library, session.book, self._sheet(), typed)
@@ -229,6 +235,8 @@ class SheetCommands(Commands):
             self.approve.trigger()
 
     def _compare_revisions(self) -> None:
+        from tariffdesk.ui.tariffs.dialogs.comparison import Comparison
+
         Comparison.from_book(self.workspace, self.session.book, self.session.revision).open()
 
     def _sheet(self) -> Revision:

@@ -193,7 +193,8 @@ class TariffsWorkspace(Workspace):
         if not was_typed:
             session, revision = self.session, self.session.revision
             if session.is_reading:
-                self.form.show_revision(revision, session.outline, editable=False)
+                book = session.outline.without_schedules(but=revision.code)
+                self.form.show_revision(revision, book, editable=False)
             else:
                 self.form.show_revision(revision, session.book, editable=revision.is_draft)
 
