@@ -65,8 +65,6 @@ class Scope:
         self.run, self.usage, self.part, self.period = run, usage, part, usage.period
         self.readings = readings_for(run, usage, part.sheets, partial(adjust, self))
         self.cautions: list[Caution] = []
-        # For each factor that is used past the date it is valid through: its label and that date.
-        self.stale: dict[str, tuple[str, date]] = {}
         # For each factor that is used, and is valid only through some day: its label and that day.
         self.valid_through: dict[str, tuple[str, date]] = {}
         self._earlier_scopes, self._adjust = earlier, adjust
