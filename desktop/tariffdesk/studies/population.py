@@ -127,6 +127,8 @@ def write_population(
             # An extract has the dates that the book's bills print, and not the days of service.
             cells["start"], cells["end"] = cells["start"] - shifts[0], cells["end"] - shifts[1]
             pieces.append(_Piece(number, customer, cells))
+    # Only the totals are wanted, and testing eligibility can take most of a schedule's time.
+    rates = _with_sheets(rates, rates.series, eligibility=())
     if charged := _add_totals(pieces, rates):
         # The rider left off is the middle one by revenue.
         rider = sorted(charged, key=lambda code: (charged[code], code))[len(charged) // 2]
@@ -158,6 +160,12 @@ def _one_of_each_sort(
     return [*firsts.values()]
 
 
+def _with_sheets(rates: Rates, codes: Iterable[str], **changes: object) -> Rates:
+    """Return the rates with these changes to every revision of some sheets."""
+    changed = {code: tuple(s.but(**changes) for s in rates.series[code]) for code in codes}
+    return replace(rates, series=rates.series | changed)
+
+
 def _add_totals(pieces: list[_Piece], rates: Rates) -> Counter[str]:
     """Bill the pieces, adding the columns `cents` and `billed`. Return each rider's cents."""
     lines, riders = Counter[LineKey](), Counter[str]()
@@ -174,8 +182,7 @@ def _add_totals(pieces: list[_Piece], rates: Rates) -> Counter[str]:
 
 def _leave_off_rider(pieces: list[_Piece], rates: Rates, rider: str, accounts: Ints) -> None:
     """Change these accounts' `cents` to what they would be without a rider's charges."""
-    bare = tuple(sheet.but(charges=()) for sheet in rates.series[rider])
-    rates = replace(rates, series=rates.series | {rider: bare})
+    rates = _with_sheets(rates, [rider], charges=())
     for piece in pieces:
         if len(own := np.flatnonzero(np.isin(piece.cells["account"], accounts))):
             without = bill_rows(rates, piece.rows(rates).only(own))
