@@ -10,7 +10,6 @@ from tariffdesk.checks.samples import Sample
 from tariffdesk.library.book_store import BookStore
 from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
-from tariffdesk.library.serialization import to_body
 from tariffdesk.metering.account_names import with_new_names
 from tariffdesk.metering.period import BilledLine
 from tariffdesk.tariff.book import AnyRevision, Book, describe_code, key_of, title_of
@@ -29,9 +28,11 @@ class Draft:
 
     def same_as(self, other: "Draft") -> bool:
         """Return whether two drafts are the same to the digit: 0.10 is not 0.1."""
-        return [*map(to_body, (self.revision, *self.samples))] == [
-            *map(to_body, (other.revision, *other.samples))
-        ]
+        pairs = zip((self.revision, *self.samples), (other.revision, *other.samples), strict=False)
+        return len(self.samples) == len(other.samples) and all(
+            one is two or one.model_dump_json(warnings=False) == two.model_dump_json(warnings=False)
+            for one, two in pairs
+        )
 
 
 def named_apart(draft: Draft, book: Book, *, from_labels: bool = False) -> Draft:

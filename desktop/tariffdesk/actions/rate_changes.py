@@ -12,6 +12,7 @@ from textwrap import shorten
 
 from tariffdesk.actions.drafting import begin, stored_draft
 from tariffdesk.documents.clauses.in_brief import determinant_in_brief
+from tariffdesk.documents.clauses.source import Edition
 from tariffdesk.formats.parse_input import parse_number
 from tariffdesk.library.database import ConflictError
 from tariffdesk.library.library import Library
@@ -240,7 +241,7 @@ def _describe_new(draft: AnyRevision, book: Book) -> Iterator[str]:
     for rule in (rule for rule in draft.determinants if isinstance(rule, BillingDemand)):
         # One that cannot be worded has an error, which is listed apart.
         with suppress(TariffdeskError):
-            yield determinant_in_brief(rule, draft, rates) or rule.label
+            yield determinant_in_brief(rule, draft, Edition(rates, draft.effective)) or rule.label
 
 
 def _shortened(statement: Statement) -> str:

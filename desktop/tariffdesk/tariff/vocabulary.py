@@ -3,8 +3,9 @@
 from calendar import month_name
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import partial
+from functools import lru_cache
 from itertools import chain
+from typing import NamedTuple
 
 from tariffdesk.tariff.added_meters import meter_terms
 from tariffdesk.tariff.calendars import Calendar, Seasons
@@ -117,7 +118,8 @@ def vocabulary(
 
     `owner` is the revision in hand: its seasons and rate codes are the ones listed.
     """
-    sheets = [*revisions, owner] if owner else list(revisions)
+    others = list(revisions)
+    sheets = [*others, owner] if owner else others
     terms = {term.name: term for term in STANDARD_TERMS}
     unusual = list(filter(_has_more_than_definitions, sheets))
     for source in (
@@ -128,7 +130,9 @@ def vocabulary(
         _choice_terms(rules, sheets, owner),
     ):
         terms |= {term.name: term for term in source}
-    _define(terms, sheets)
+    declared = {name: term.unit for name, term in terms.items()}
+    terms |= _defined(tuple(declared.items()), tuple(map(_definitions, others)))
+    _define(terms, declared, _definitions(owner) if owner else ())
     charges = {charge.name for sheet in unusual for charge in sheet.charges}
     for name, term in LATER_TERMS.items():
         # In a formula, a charge's short name has always meant its price.
@@ -218,41 +222,63 @@ def _has_more_than_definitions(sheet: Revision) -> bool:
     return bool(sheet.calendars or sheet.meters_added or is_named_so)
 
 
-def _define(terms: dict[str, Term], sheets: list[Revision]) -> None:
-    """Add to `terms` the names that the sheets' factors and determinants define.
+class _Definition(NamedTuple):
+    """What a factor or determinant says of one name. It may take the unit of another name."""
 
-    A name that is there already keeps the meaning that the rules give it. A class gains a choice
-    for each value that a sheet assigns to it.
-    """
-    declared = frozenset(terms)
-    for term, unit_from in chain.from_iterable(map(_definitions, sheets)):
-        if term.name in declared and not term.billed:
-            continue
-        if term.choices and (earlier := terms.get(term.name)):
-            if earlier.label != term.label or not term.choices.keys() <= earlier.choices.keys():
-                choices = earlier.choices | term.choices
-                terms[term.name] = Term(term.name, term.label, term.origin, "", "choice", choices)
-        elif unit_from in terms:
-            terms[term.name] = Term(term.name, term.label, term.origin, terms[unit_from].unit)
-        else:
-            terms[term.name] = term
+    name: str
+    label: str
+    origin: Origin = "determinant"
+    unit: str = ""
+    unit_from: str = ""
+    choice: str | None = None
+    billed: str | None = None
 
 
 @once_per_record
-def _definitions(sheet: Revision) -> list[tuple[Term, str]]:
-    """List the terms that a sheet defines, each with any name whose unit it takes."""
-    found = [(Term(f.name, f.label, "factor", f.unit), "") for f in sheet.factors]
+def _definitions(sheet: Revision) -> tuple[_Definition, ...]:
+    """List the names that a sheet's factors and determinants define."""
+    found = [_Definition(f.name, f.label, "factor", f.unit) for f in sheet.factors]
     for rule in sheet.determinants:
-        named = partial(Term, rule.name, rule.label, "determinant")
         if isinstance(rule, Classification):
-            found.append((named("", "choice", {rule.value: rule.value}), ""))
+            found.append(_Definition(rule.name, rule.label, choice=rule.value))
         elif isinstance(rule, Figure):
-            found.append((named(rule.unit), ""))
+            found.append(_Definition(rule.name, rule.label, unit=rule.unit))
         elif isinstance(rule, BillingDemand):
             if rule.ratchets_on_itself:
                 name, label = as_billed_name(rule.name), f"{rule.label}, as billed"
-                found.append((Term(name, label, "reading", "kW", billed=rule.name), ""))
-            found.append((named("kW"), ""))
+                found.append(_Definition(name, label, "reading", "kW", billed=rule.name))
+            found.append(_Definition(rule.name, rule.label, unit="kW"))
         elif isinstance(rule, History):
-            found.append((named(), rule.of))
-    return found
+            found.append(_Definition(rule.name, rule.label, unit_from=rule.of))
+    return tuple(found)
+
+
+@lru_cache(maxsize=32)
+def _defined(
+    units: tuple[tuple[str, str], ...], sheets: tuple[tuple[_Definition, ...], ...]
+) -> dict[str, Term]:
+    """Return the terms that some sheets define. It is cached, as few edits change a name."""
+    terms: dict[str, Term] = {}
+    _define(terms, dict(units), chain.from_iterable(sheets))
+    return terms
+
+
+def _define(
+    terms: dict[str, Term], declared: dict[str, str], definitions: Iterable[_Definition]
+) -> None:
+    """Add definitions to `terms`. `declared` has the unit of each name that the book declares.
+
+    Such a name keeps the meaning that the rules give it. A class gains a choice for each value that
+    a sheet assigns to it.
+    """
+    for name, label, origin, unit, unit_from, choice, billed in definitions:
+        if name in declared and not billed:
+            continue
+        if choice is not None:
+            choices = terms[name].choices if name in terms else {}
+            terms[name] = Term(name, label, origin, "", "choice", choices | {choice: choice})
+        elif unit_from:
+            unit = terms[unit_from].unit if unit_from in terms else declared.get(unit_from, "")
+            terms[name] = Term(name, label, origin, unit)
+        else:
+            terms[name] = Term(name, label, origin, unit, billed=billed)

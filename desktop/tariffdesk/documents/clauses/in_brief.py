@@ -32,7 +32,8 @@ def sheet_in_brief(sheet: Revision, rules: Rules, rates: Rates) -> Iterator[str]
     for calendar in calendars:
         if calendar.windows or calendar.declared or calendar.events:
             yield from calendar_in_brief(calendar, seasons, rules)
-    yield from filter(None, (determinant_in_brief(d, sheet, rates) for d in sheet.determinants))
+    edition = Edition(rates, sheet.effective)
+    yield from filter(None, (determinant_in_brief(d, sheet, edition) for d in sheet.determinants))
 
 
 def seasons_in_brief(seasons: Seasons, only: Iterable[str] = ()) -> str:
@@ -124,9 +125,9 @@ def _time(time: str) -> tuple[str, str]:
     return f"{hour % 12 or 12}{minute}", " am" if hour < 12 else " pm"
 
 
-def determinant_in_brief(rule: Determinant, sheet: Revision, rates: Rates) -> str:
+def determinant_in_brief(rule: Determinant, sheet: Revision, edition: Edition) -> str:
     """Return the sheet's own clause for a determinant, run together; or "" if it has a table."""
-    blocks = determinant_clause(rule, SheetSource(sheet, Edition(rates, sheet.effective)))
+    blocks = determinant_clause(rule, SheetSource(sheet, edition))
     paragraphs = [block for block in blocks if isinstance(block, Paragraph)]
     if len(paragraphs) < len(blocks):
         return ""

@@ -61,7 +61,7 @@ class EditedRecord(QObject):
 
     def set_root(self, root: Record, book: Book | None) -> None:
         """Switch to another state of the record. Drop refusals whose values have since changed."""
-        self.root, self.glossary = root, Glossary(root, book)
+        self.root, self.glossary = root, Glossary(root, book, self.glossary)
         self.refusals = {at: r for at, r in self.refusals.items() if self.value_at(at) == r.over}
 
     def value_at(self, at: Location) -> Any:

@@ -107,7 +107,7 @@ def _read_back(glossary: Glossary, at: Location) -> Iterator[str]:
     elif isinstance(record, calendars.Season):
         yield record.span_text
     elif sheet and isinstance(record, _WORDED):
-        yield in_brief.determinant_in_brief(record, sheet, glossary.rates)
+        yield in_brief.determinant_in_brief(record, sheet, glossary.edition)
     elif sheet and isinstance(record, charges.BaseCharge):
         yield from _what_it_rests_on(record, sheet, glossary)
 
@@ -125,7 +125,7 @@ def _what_it_rests_on(
     worded = {name for other in earlier for _, name in names_used(other)}
     for rule in sheet.determinants:
         if rule.name in names and rule.name not in worded and isinstance(rule, _WORDED):
-            yield in_brief.determinant_in_brief(rule, sheet, glossary.rates)
+            yield in_brief.determinant_in_brief(rule, sheet, glossary.edition)
             names |= dict.fromkeys(name for _, name in names_used(rule))
     periods = (glossary.terms[name].period for name in names if name in glossary.terms)
     for period in dict.fromkeys(periods):
@@ -145,7 +145,7 @@ def note_over_prices(glossary: Glossary) -> str:
         sentences.append(f"Applies to {who} on {listed(sheet.schedules) or 'any schedule'}{but}.")
     for rule in sheet.determinants:
         if isinstance(rule, determinants.Adjustment | determinants.Netting):
-            sentences.append(in_brief.determinant_in_brief(rule, sheet, glossary.rates))
+            sentences.append(in_brief.determinant_in_brief(rule, sheet, glossary.edition))
     return " ".join(sentences)
 
 

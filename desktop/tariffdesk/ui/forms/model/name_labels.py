@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import chain
 
 from tariffdesk.checks.structure import terms_for
+from tariffdesk.documents.clauses.source import Edition
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.calendars import Calendar, Seasons
 from tariffdesk.tariff.labels import price_labels
@@ -47,11 +48,12 @@ def _groups_named(sheet: Revision) -> list[str]:
 class Glossary:
     """The names that one state of a record may use, with their labels.
 
-    Each list is worked out when it is first asked for.
+    Each list is worked out when it is first asked for. `earlier` is that of the last state.
     """
 
-    def __init__(self, root: Record, book: Book | None) -> None:
+    def __init__(self, root: Record, book: Book | None, earlier: "Glossary | None" = None) -> None:
         self.root, self.book = root, book
+        self._edition: Edition | None = earlier._edition if earlier else None
         self.sheet = root if isinstance(root, Revision) else None
 
     @cached_property
@@ -67,6 +69,14 @@ class Glossary:
         if isinstance(self.root, Rules):
             return self.root
         return self.rates.rules_on(getattr(self.root, "effective", date.max))
+
+    @property
+    def edition(self) -> Edition:
+        """The book as printed on the record's effective date. It serves until either changes."""
+        day, edition = getattr(self.root, "effective", date.max), self._edition
+        if not (edition and edition.history is self.rates and edition.day == day):
+            edition = self._edition = Edition(self.rates, day)
+        return edition
 
     @cached_property
     def others(self) -> list[Revision]:
