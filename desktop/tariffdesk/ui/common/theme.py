@@ -4,13 +4,14 @@ from typing import Literal
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from tariffdesk.ui.common.settings import settings
 
 Tone = Literal["good", "bad", "caution", "quiet", "accent"]
 THEMES = ("System", "Light", "Dark")
 _Role = QPalette.ColorRole
+_TEXT_ROLES = (_Role.WindowText, _Role.Text, _Role.ButtonText)
 
 # Light, then dark.
 _TONES: dict[Tone, tuple[str, str]] = {
@@ -32,19 +33,15 @@ _COLORS = {
     (_Role.PlaceholderText,): ("#78818c", "#8c95a1"),
     (_Role.Link,): _TONES["accent"],
 }
-_STYLE = """
-    QToolBar#rail {{ background: #1d2b3d; border: none; padding: 6px 4px; spacing: 2px; }}
-    QToolBar#rail QToolButton {{
+# A style sheet slows every widget beneath it, so this one is set on the rail alone.
+RAIL_STYLE = """
+    QToolBar#rail { background: #1d2b3d; border: none; padding: 6px 4px; spacing: 2px; }
+    QToolBar#rail QToolButton {
         color: #dbe4ef; border: 1px solid transparent; border-radius: 5px; padding: 8px 2px;
         min-width: 56px;
-    }}
-    QToolBar#rail QToolButton:hover, QToolBar#rail QToolButton:focus {{ border-color: #7db4f5; }}
-    QToolBar#rail QToolButton:checked {{ background: #2f5f9b; color: white; }}
-    QLabel[tone="good"] {{ color: {good}; }}
-    QLabel[tone="bad"] {{ color: {bad}; }}
-    QLabel[tone="caution"] {{ color: {caution}; }}
-    QLabel[tone="quiet"] {{ color: {quiet}; }}
-    QLabel[tone="accent"] {{ color: {accent}; }}
+    }
+    QToolBar#rail QToolButton:hover, QToolBar#rail QToolButton:focus { border-color: #7db4f5; }
+    QToolBar#rail QToolButton:checked { background: #2f5f9b; color: white; }
 """
 # Fusion outlines these in a darker shade of the window, which cannot be seen on a dark one.
 _DARK_STYLE = """
@@ -67,6 +64,16 @@ def tone(name: Tone) -> QColor:
     return QColor(dark if is_dark() else light)
 
 
+def set_tone(widget: QWidget, name: Tone | None) -> None:
+    """Give a widget's text a tone, which follows the theme; or with None, its usual color."""
+    palette = QPalette()
+    if name:
+        for role in _TEXT_ROLES:
+            palette.setColor(role, tone(name))
+    widget.setProperty("tone", name)
+    widget.setPalette(palette)
+
+
 def chosen_theme() -> str:
     """Return the name of the theme that the user last chose."""
     return str(settings().value("theme", THEMES[0]))
@@ -83,10 +90,12 @@ def apply_theme(name: str | None = None) -> None:
     for roles, pair in _COLORS.items():
         for role in roles:
             palette.setColor(role, QColor(pair[side]))
-    for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
+    for role in _TEXT_ROLES:
         palette.setColor(QPalette.ColorGroup.Disabled, role, palette.placeholderText().color())
     QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)
     if isinstance(application := QApplication.instance(), QApplication):
-        style = _STYLE.format(**{name: pair[side] for name, pair in _TONES.items()})
-        application.setStyleSheet(style + (_DARK_STYLE if dark else ""))
+        application.setStyleSheet(RAIL_STYLE + (_DARK_STYLE if dark else ""))
+        for widget in application.allWidgets():
+            if toned := widget.property("tone"):
+                set_tone(widget, toned)

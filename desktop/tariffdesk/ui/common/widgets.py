@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from tariffdesk.tariff.messages import for_window
-from tariffdesk.ui.common.theme import Tone
+from tariffdesk.ui.common.theme import Tone, set_tone
 
 SPACING = 8
 
@@ -36,8 +36,7 @@ class Label(QLabel):
         """Set the text and its tone."""
         self.setText(text)
         if self.property("tone") != tone:
-            self.setProperty("tone", tone)
-            self.style().polish(self)
+            set_tone(self, tone)
 
 
 def heading(text: str = "", scale: float = 1.2) -> Label:
