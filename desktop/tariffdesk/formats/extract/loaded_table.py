@@ -49,7 +49,7 @@ class LoadedTable:
         self._numeric = [column.place for column in columns if _is_numeric(column)]
         coded = [column.place for column in columns if not _is_numeric(column)]
         self._account, schedule = (
-            next(column.place for column in columns if column.role == name)
+            next(column.place for column in columns if column.name == name)
             for name in ("account", "schedule")
         )
         account = f"c{self._account}"

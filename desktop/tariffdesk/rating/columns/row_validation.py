@@ -18,6 +18,11 @@ from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.record import YEARS
 from tariffdesk.tariff.vocabulary import signed_readings, vocabulary
 
+_SAME_DATES = (
+    "The account has another row with these dates. Keep one, or tell its services apart with a "
+    "column of meters."
+)
+
 
 def find_invalid_rows(
     rates: Rates, factors: Mapping[str, Decimal], rows: Rows, terms: Vocabularies
@@ -117,7 +122,7 @@ def _overlaps(rows: Rows, valid: Flags) -> Iterator[tuple[int, str]]:
             if start[row] >= end[before] + (inclusive[before] and inclusive[row]):
                 before = row
             elif (start[row], end[row]) == (start[before], end[before]):
-                yield row, "The account has another row with these dates. Keep one of them."
+                yield row, _SAME_DATES
             elif start[row] == end[before]:
                 yield row, SHARED_DAY
             else:
