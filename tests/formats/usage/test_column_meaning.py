@@ -62,6 +62,21 @@ def test_a_repeated_total_alone_is_refused(read):
         read(hourly("Daily kWh", "{day}"))
 
 
+@pytest.mark.parametrize("heading", ["YTD kWh", "kWh to date", "Lifetime Energy (kWh)"])
+def test_a_running_total_alone_is_a_question(read, heading):
+    rows = hourly(heading, "{so_far}")[:11]
+    with pytest.raises(QuestionError, match="is a running total") as asked:
+        read(rows)
+    assert read(rows, **{asked.value.key: "register"}).kwh == sum(LOADS[1:10])
+
+
+@pytest.mark.parametrize(
+    "heading", ["Rolling 12 Month kWh", "Baseline Allowance (kWh)", "Usage Type", "Usage Version"]
+)
+def test_a_figure_that_is_only_about_the_usage_is_not_read(read, heading):
+    assert read(bills(f"{heading},Quantity", "330,{kwh}")).kwh == 2400
+
+
 def test_exports_that_are_only_a_repeated_total_are_a_warning(read):
     assert read(hourly("kWh,Daily Export kWh", "{kwh},{day}")).warnings == [
         '"Daily Export kWh" was left out: it repeats one total on many rows.'

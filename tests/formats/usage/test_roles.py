@@ -137,11 +137,10 @@ def test_solar_production_is_not_assumed_to_be_exported(read):
         read(daily("Usage (kWh),Solar production (kWh)", "9,4", "2,9", "4,2"))
 
 
-def test_solar_production_is_not_added_to_a_net_without_asking(read):
+def test_solar_production_is_not_added_to_a_net_in_silence(read):
     rows = daily("Net (kWh),Solar (kWh)", "9,4", "2,9", "4,2")
-    with pytest.raises(QuestionError, match="what the utility received") as asked:
-        read(rows)
-    assert read(rows, **{asked.value.key: "ignore"}).kwh == 15
+    assert read(rows).intervals.doubts == ('"Solar (kWh)" was taken as energy received.',)
+    assert read(rows, **{"role.Solar (kWh)": "ignore"}).kwh == 15
 
 
 def test_several_meters_are_a_question(read):

@@ -8,14 +8,15 @@ from itertools import combinations, permutations
 
 from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage import registers, series, units
-from tariffdesk.formats.usage.answers import ALL_METERS, QuestionError, Role
-from tariffdesk.formats.usage.channels import ENERGY, Channel, Doubt, UsageJob, format_kwh
+from tariffdesk.formats.usage.answers import ALL_METERS, Answers, QuestionError, Role
+from tariffdesk.formats.usage.channels import ANY_KWH, ENERGY, Channel, Doubt, UsageJob, format_kwh
 from tariffdesk.formats.usage.duplicate_channels import (
     drop_duplicate_channels,
     overlap,
     reconcile_net,
 )
 from tariffdesk.formats.usage.heading_keywords import OUTFLOWS, mentions
+from tariffdesk.formats.usage.on_site_generation import assign_generation, is_output
 from tariffdesk.formats.usage.timestamps import HOUR
 from tariffdesk.formats.usage.unused_channels import report_unused
 from tariffdesk.tariff.errors import TariffdeskError, suggest
@@ -64,7 +65,7 @@ def _choose_meters(job: UsageJob) -> None:
         for channel in (channel for channel in job.channels if channel.meter != wanted):
             channel.leave_out("Another meter")
     elif len(meters) > 1:
-        used = {m: [c for c in job.channels if c.meter == m and c.role in ENERGY] for m in meters}
+        used = {m: [c for c in job.channels if c.meter == m and c.role in ANY_KWH] for m in meters}
         pairs = combinations(used.values(), 2)
         if not wanted and any(overlap(a, b) for one, other in pairs for a in one for b in other):
             choices = {
@@ -88,34 +89,23 @@ class _MeterRoles:
 
     def assign(self) -> None:
         """Apply the user's answers, convert the energy to kWh, and give every channel a role."""
-        answers = self._job.answers
         for channel in self._channels:
-            if (unit := answers.unit.get(channel.label)) == registers.REGISTER:
-                channel.traits = replace(channel.traits, unit=channel.traits.unit or "kWh")
-            elif unit:
-                channel.traits = replace(channel.traits, unit=unit)
-            channel.given_unit = channel.traits.unit
-            units.convert_to_kilo(channel)
-            if role := answers.role.get(channel.label):
-                channel.role = _infer_direction(channel) if role == "instead" else role
-                channel.is_chosen = True
-            if unit or role:
-                channel.doubt = None
+            _apply_answers(channel, self._job.answers)
         registers.mark_registers(self._channels, self._job)
         for channel in (channel for channel in self._channels if not channel.is_chosen):
             channel.reason = _reason_to_pass_over(channel)
         energy = self._best_energy_channels()
         for channel in energy:
             self._confirm(channel)
-        for channel in (*energy, *self._with_role(*ENERGY)):
+        for channel in (*energy, *self._with_role(*ANY_KWH)):
             units.convert_to_kwh(channel, self._job)
         for channel in energy:
             channel.role, channel.reason = _infer_direction(channel), ""
         _drop_unmultiplied(energy)
-        for channel in self._with_role(*ENERGY):
+        for channel in self._with_role(*ANY_KWH):
             units.apply_multiplier(channel, self._job)
         _mark_net(energy)
-        self._assign_generation()
+        assign_generation(self._channels)
         for role in ENERGY:
             drop_duplicate_channels(self._with_role(role), self._job)
         reconcile_net(
@@ -133,28 +123,30 @@ class _MeterRoles:
     def _best_energy_channels(self) -> list[Channel]:
         """Return the best source of kWh in each direction, apart from what the user chose.
 
-        Where the user has chosen, only plain kWh are added. Exports that are idle or in doubt are
-        not worth a lesser source.
+        Where the user has chosen, only plain kWh are added.
         """
         outflows = [channel for channel in self._channels if channel.traits.flow in OUTFLOWS]
         inflows = [channel for channel in self._channels if channel not in outflows]
-        best = _best_source(inflows, is_settled=bool(self._with_role("delivered", "net")))
+        best = _best_source(
+            inflows, is_settled=bool(self._with_role("delivered", "net", "consumption"))
+        )
         is_settled = any(c.is_chosen for c in outflows) or bool(self._with_role("received"))
-        if best or self._with_role(*ENERGY):
-            outflows = [
-                c for c in outflows if not c.doubt and (any(c.figures) or _rank(c) is _Rank.ENERGY)
-            ]
+        if usage := [*best, *self._with_role(*ENERGY)]:
+            outflows = [channel for channel in outflows if _is_worth_reading(channel, usage)]
         best += _best_source(outflows, is_settled)
         return [channel for channel in self._channels if channel in best]
 
     def _confirm(self, channel: Channel) -> None:
         """Ask about a source of kWh that is used only for want of a better, or refuse it."""
-        title, error = channel.title, None
+        title = channel.title
+        error: TariffdeskError | None = None
         if channel.doubt is Doubt.REPEATED_TOTAL:
             error = TariffdeskError(
                 f"{title} {channel.doubt.value}. Download each interval's own usage, or keep one "
                 "row for each total."
             )
+        elif channel.doubt is Doubt.RUNNING_TOTAL:
+            error = registers.register_question(channel, channel.doubt.value)
         elif channel.doubt and channel.doubt is not Doubt.NOT_METERED:
             error = QuestionError(
                 f"{title} {channel.doubt.value}. Is it just the electricity used?",
@@ -175,38 +167,13 @@ class _MeterRoles:
             )
         channel.error = error or channel.error
 
-    def _assign_generation(self) -> None:
-        """Leave out generation if exports are given too, and otherwise take it as received.
-
-        What a customer generates is not always what the utility receives, so this warns or asks,
-        unless a net is there to check it by.
-        """
-        received = self._with_role("received")
-        generated = [c for c in received if c.traits.flow == "generated" and not c.is_chosen]
-        for channel in generated:
-            if len(generated) < len(received):
-                channel.leave_out("Generation, not export")
-            elif channel.total and not (self._with_role("net") and self._with_role("delivered")):
-                channel.add_finding(
-                    "bill_warning", f"{channel.title} was taken as energy received."
-                )
-                if "generat" not in channel.title.lower():
-                    choices = {"received": "What was received", "ignore": "All: leave it out"}
-                    if len(self._with_role(*ENERGY)) == len(received):
-                        choices["delivered"] = "Neither: it is energy delivered"
-                    channel.error = channel.error or QuestionError(
-                        f"Is {channel.title} what the utility received, or all that was made?",
-                        f"role.{channel.label}",
-                        choices,
-                    )
-
     def _assign_other_roles(self) -> None:
         """Find the reactive, demand and cost channels."""
         readable = [
             c for c in self._with_role("ignore") if not (c.reason or c.is_chosen or c.error)
         ]
         reactive = [c for c in readable if c.traits.flow != "received" and c.step <= HOUR]
-        if self._with_role(*ENERGY):
+        if self._with_role(*ANY_KWH):
             self._assign_if_clear("reactive", [c for c in reactive if c.traits.unit == "kVARh"])
             self._assign_if_clear("reactive", [c for c in reactive if c.traits.unit == "kVAR"])
             self._assign_if_clear(
@@ -234,6 +201,39 @@ class _MeterRoles:
             ):
                 for channel in candidates:
                     channel.role = role
+
+
+def _apply_answers(channel: Channel, answers: Answers) -> None:
+    """Give a channel the unit and role that the user chose, which settle any doubt about it."""
+    unit, role = answers.unit.get(channel.label), answers.role.get(channel.label)
+    if (role in ANY_KWH or unit) and channel.traits.unit in keywords.NOT_ENERGY:
+        # The user's word outweighs a guess from "Credit", but not a unit such as therms.
+        channel.traits = replace(channel.traits, unit=keywords.find_traits(channel.label).unit)
+    if unit == registers.REGISTER:
+        channel.traits = replace(channel.traits, unit=channel.traits.unit or "kWh")
+    elif unit:
+        channel.traits = replace(channel.traits, unit=unit)
+    channel.given_unit = channel.traits.unit
+    units.convert_to_kilo(channel)
+    if role:
+        channel.role = _infer_direction(channel) if role == "instead" else role
+        channel.is_chosen = True
+    if unit or role:
+        channel.doubt = None
+
+
+def _is_worth_reading(outflow: Channel, usage: list[Channel]) -> bool:
+    """Return whether to read a channel of exports or generation beside the usage.
+
+    One that is as good a source always is. A lesser is not if it is idle, if a net gives the
+    exports already, or if it is only a column of solar output.
+    """
+    best = min(filter(None, map(_rank, usage)), default=_Rank.ENERGY)
+    if outflow.doubt or (_rank(outflow) or _Rank.DOUBTED) <= best:
+        return not outflow.doubt
+    is_beside = outflow.source in {channel.source for channel in usage}
+    has_net = any(c.traits.flow == "net" or min(c.figures, default=0) < 0 for c in usage)
+    return any(outflow.figures) and not has_net and not (is_beside and is_output(outflow))
 
 
 def _reason_to_pass_over(channel: Channel) -> str:

@@ -16,6 +16,9 @@ from tariffdesk.tariff.formatting import date_and_time, grouped
 
 Level = Literal["note", "warning", "bill_warning"]
 ENERGY: tuple[Role, ...] = ("delivered", "received", "net")
+# All that a site used and made. Only their difference passed through the meter.
+WHOLE_SITE: tuple[Role, ...] = ("consumption", "generation")
+ANY_KWH = (*ENERGY, *WHOLE_SITE)
 LONGEST_INTERVAL = DAY + HOUR
 MOST_CHANNELS = 500
 
@@ -82,6 +85,8 @@ class Channel:
     is_chosen: bool = False
     # Whether its figures were found to be register reads.
     is_register: bool = False
+    # Whether it is a register of a net, which may fall as well as rise.
+    runs_both_ways: bool = False
     # The unit of the figures as they stand in the file.
     given_unit: str | None = None
 
@@ -100,6 +105,11 @@ class Channel:
     @property
     def figures(self) -> list[Decimal]:
         return [figure for _, _, figure in self.readings]
+
+    @property
+    def positive_readings(self) -> list[Reading]:
+        """Its readings, negated if the file writes this flow as negative."""
+        return [(a, b, -n) for a, b, n in self.readings] if self.total < 0 else self.readings
 
     @property
     def lacks_direction(self) -> bool:

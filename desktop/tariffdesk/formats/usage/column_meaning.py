@@ -50,7 +50,8 @@ def column_traits(column: TableColumn) -> Traits:
         traits = Traits(MONEY, part=traits.part)
     if traits.unit == MONEY and mentions(keywords.BILL_LINE, label):
         traits = Traits(MONEY, part="line")
-    if traits.unit is None and last_word(label) in ("rate", "factor", "score") and not traits.part:
+    noun, is_bare = last_word(label), traits.unit is None and not traits.part
+    if mentions(keywords.NOT_MEASURED, noun) or (is_bare and mentions(keywords.ABOUT_USAGE, noun)):
         return Traits(OTHER)
     if traits.unit is None and "demand" in words:
         return replace(traits, unit="kW")
@@ -81,7 +82,7 @@ def cell_traits(column: TableColumn) -> dict[str, Traits]:
         return dict.fromkeys(fuels, Traits(NOT_ELECTRIC))
     if mentions(keywords.DIRECTION, label):
         found |= {c: Traits(flow=_LETTERS[c.lower()]) for c in found if c.lower() in _LETTERS}
-    elif not mentions(keywords.ROW_KIND, noun):
+    elif not mentions(keywords.ROW_KIND, noun) and not _tells_flows_apart(column, found):
         for cell in (cell for cell in column.distinct if not describes_usage(cell)):
             if column.kind == "identity" or not mentions(keywords.UNMISTAKABLE, cell):
                 found[cell] = Traits()
@@ -89,16 +90,10 @@ def cell_traits(column: TableColumn) -> dict[str, Traits]:
     return found if 2 * len(informative) >= len(found) else {}
 
 
-def sheet_traits(name: str, of_columns: Iterable[Traits]) -> Traits:
-    """Return the direction or fuel in a sheet's name, unless its headings name their own."""
-    # Any download may be called an export.
-    name = re.sub("(?i)export", "", name)
-    is_directed = any(traits.flow not in (None, "used") for traits in of_columns)
-    if is_directed or not describes_usage(name):
-        return Traits()
-    found = find_traits(name)
-    is_gas = found.unit == NOT_ELECTRIC and not mentions(keywords.ELECTRIC, name)
-    return Traits(NOT_ELECTRIC if is_gas else None, found.flow)
+def _tells_flows_apart(column: TableColumn, found: dict[str, Traits]) -> bool:
+    """Return whether each cell of a column of text names a flow, and they differ."""
+    flows = {traits.flow for traits in found.values()}
+    return column.kind == "text" and len(flows) > 1 and None not in flows
 
 
 class ColumnEvidence:
@@ -187,13 +182,16 @@ class ColumnEvidence:
     def _is_money(self, column: TableColumn) -> bool:
         """Return whether a column is in dollars and cents, beside another that is headed kWh.
 
-        With no word for money in its heading, it must be on bills whose kWh are whole.
+        With no word for money in its heading, it must be on bills whose kWh are whole. A credit
+        may be in kWh, and no line of a bill is called usage or exports.
         """
         label, stated = column.label, [c for c, t in self._traits.items() if t.unit == "kWh"]
         if not (others := [other for other in stated if other is not column]):
             return False
-        is_named = mentions(keywords.CHARGE, heading_words(label).rpartition(" ")[2])
-        if not is_named and (column in stated or self._step < _SHORTEST_MONTH):
+        noun = heading_words(label).rpartition(" ")[2]
+        is_named = mentions(keywords.CHARGE, noun) and not noun.startswith("credit")
+        is_energy = mentions(keywords.USAGE, noun) or self._traits[column].flow == "received"
+        if not is_named and (column in stated or is_energy or self._step < _SHORTEST_MONTH):
             return False
         is_whole = any(not any(n % 1 for n in self._figures(other)) for other in others)
         figures = self._figures(column)
@@ -201,12 +199,18 @@ class ColumnEvidence:
         return has_cents and (is_named or is_whole)
 
     def _is_running_total(self, column: TableColumn) -> bool:
-        """Return whether a column that is not called a register rises by another's figures."""
-        if mentions(keywords.REGISTER, column.label) or not (others := self._alike(column)):
+        """Return whether a column that is not called a register is a running total.
+
+        It rises by another's figures, or else it never falls and its heading says so.
+        """
+        is_named, others = mentions(keywords.SO_FAR, column.label), self._alike(column)
+        if mentions(keywords.REGISTER, column.label) or not (is_named or others):
             return False
         order = 1 if self._marks[0] <= self._marks[-1] else -1
         totals = self._figures(column)[::order]
         rises = [later - earlier for earlier, later in pairwise(totals)]
+        if is_named and any(rises) and min(rises) >= 0:
+            return True
         for other in others:
             figures = self._figures(other)[::order]
             is_telling = (len(rises) >= _MANY and len(set(rises)) > 2) or (

@@ -9,7 +9,9 @@ from tariffdesk.formats.usage import heading_keywords as keywords
 from tariffdesk.formats.usage import series
 from tariffdesk.formats.usage.answers import ALL_METERS, Role
 from tariffdesk.formats.usage.channels import (
+    ANY_KWH,
     ENERGY,
+    WHOLE_SITE,
     Channel,
     UsageJob,
     UsageNotice,
@@ -97,7 +99,7 @@ def combine_channels(job: UsageJob) -> MeterUsage:
         if channel.error:
             raise channel.error
         job.findings += channel.findings
-        if channel.role in ENERGY:
+        if channel.role in ANY_KWH:
             check_stated_total(channel, job)
             check_shape(channel, job)
     delivered, received = _delivered_and_received(used, job)
@@ -117,7 +119,7 @@ def combine_channels(job: UsageJob) -> MeterUsage:
     kwh = _fill_spans(spans, delivered, "delivered", job)
     kwh_received = _fill_spans(spans, received, "received", job) if received else None
     kvarh = series.totals_by_span(spans, reactive)
-    estimated = sorted({start for c in used if c.role in ENERGY for start in c.estimated})
+    estimated = sorted({start for c in used if c.role in ANY_KWH for start in c.estimated})
     if estimated:
         count = counted(len(estimated), "reading")
         job.add_finding(
@@ -155,7 +157,7 @@ def _meters_at_once(used: list[Channel]) -> int:
     spans = [
         (c.meter, c.readings[0][0], c.readings[-1][1])
         for c in used
-        if c.role in ENERGY and c.readings
+        if c.role in ANY_KWH and c.readings
     ]
     at_once = ({name for name, start, end in spans if start <= at < end} for _, at, _ in spans)
     return max(map(len, at_once), default=1)
@@ -179,18 +181,17 @@ def _delivered_and_received(used: list[Channel], job: UsageJob) -> tuple[Series,
         for channel in own:
             _require_one_sign(channel, job)
         inflow, outflow, net = (_sum_role(own, role) for role in ENERGY)
+        net = series.add_series([net, site]) if (site := _use_less_generation(own, job)) else net
         if net and inflow and not outflow and len(series.not_overlapping(net, inflow)) < len(net):
-            outflow = [
-                (a, b, max(n, _ZERO)) for a, b, n in series.add_series([inflow, series.negate(net)])
-            ]
+            outflow = _above_zero(series.subtract(inflow, net))
             job.add_finding("note", "Energy received is delivered less the net.")
         elif net and outflow and not inflow:
-            inflow = [(a, b, max(n, _ZERO)) for a, b, n in series.add_series([net, outflow])]
+            inflow = _above_zero(series.add_series([net, outflow]))
             job.add_finding("note", "Energy delivered is the net plus received.")
         elif net := series.not_overlapping(net, inflow):
-            delivered.append([(a, b, max(n, _ZERO)) for a, b, n in net])
+            delivered.append(_above_zero(net))
             if any(figure < 0 for _, _, figure in net):
-                received.append([(a, b, max(_ZERO, -n)) for a, b, n in net])
+                received.append(_above_zero(series.negate(net)))
                 message = (
                     "Negative figures were taken as energy received, and the rest as delivered."
                 )
@@ -202,6 +203,27 @@ def _delivered_and_received(used: list[Channel], job: UsageJob) -> tuple[Series,
     if not delivered and not received:
         return summaries_as_readings(job), []
     return series.add_series(delivered), series.add_series(received)
+
+
+def _use_less_generation(channels: list[Channel], job: UsageJob) -> Series:
+    """Return the net of all that a site used and all that it made, if its channels give them."""
+    used, made = ([c for c in channels if c.role == role] for role in WHOLE_SITE)
+    if not made:
+        return _sum_role(used, "consumption")
+    uses, outputs = (listed(channel.title for channel in group) for group in (used, made))
+    if not used:
+        raise TariffdeskError(
+            f"It has no usage to subtract {outputs} from. Mark all that the site used as "
+            "consumption."
+        )
+    job.add_finding("bill_warning", f"The net was taken as {uses} less {outputs}.")
+    output = series.add_series([channel.positive_readings for channel in made])
+    return series.subtract(_sum_role(used, "consumption"), output)
+
+
+def _above_zero(readings: Series) -> Series:
+    """Return the readings, with zero in place of any that is negative."""
+    return [(start, end, max(_ZERO, figure)) for start, end, figure in readings]
 
 
 def _require_one_sign(channel: Channel, job: UsageJob) -> None:

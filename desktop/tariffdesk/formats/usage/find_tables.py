@@ -48,6 +48,8 @@ class Section:
     footer: list[str] = field(default_factory=list)
     # The length of a numbered interval in seconds, where the layout gives it.
     step: int = 0
+    # The direction that the headings of a day's intervals gave, before they became one column.
+    flow: keywords.Flow | None = None
 
     def add(self, number: int, row: list[str]) -> None:
         """Add a row of readings, with its number in the file."""

@@ -9,6 +9,7 @@ from tariffdesk.formats.parse_input.headings import heading_words
 # "used" is plain usage, which may turn out to be delivered, net or even received.
 Flow = Literal["used", "delivered", "received", "generated", "net"]
 NOT_ELECTRIC, MONEY, OTHER = "not electricity", "$", "other"
+NOT_ENERGY = (NOT_ELECTRIC, MONEY, OTHER)
 OUTFLOWS = ("received", "generated")
 
 
@@ -92,10 +93,15 @@ REGISTER = _any_word("register cumulative readings? reads? index dial odometer m
 EARLIER_READ = _any_word("previous prior prev last start begin*")
 MULTIPLIER = _any_word("multiplier mult constant")
 HIGHEST = _any_word("max* peak highest")
-NOT_A_TOTAL = _any_word("avg average mean min minimum per daily_avg last_year previous prior")
+NOT_A_TOTAL = _any_word(
+    "avg average mean min minimum per daily_avg last_year previous prior rolling trailing"
+)
+# As a heading's last word. The first kind may be in kW or kWh, and the second has no unit.
+NOT_MEASURED = _any_word("limit capacity size rating threshold allowance irradiance radiation")
+ABOUT_USAGE = _any_word("rate factor score type version")
 NOT_METERED = _any_word(
-    "normali[sz]ed forecast* projected predicted budget* neighbors? similar typical goal target "
-    "change variance bank*"
+    "normali[sz]ed forecast* projected predicted budget* neighbors? similar typical goal change "
+    "variance banked (target|bank)(?=$|.(kwh|us|bal))"
 )
 A_DAY = _any_word("daily days?_total total_for_(the_)?day")
 MANY_DAYS = _any_word("week* month* cycle bill(ing)?_(period|total) annual")
@@ -115,7 +121,7 @@ STARTS = _any_word("start* from begin* hb van von debut previous prior")
 ENDS = _any_word("end ends ending to until thru through stop he tot bis fin")
 BILL_DATE = _any_word("read* bill* statement invoice")
 BILL_ITSELF = _any_word("bill* statement invoice cycle")
-USAGE_DATE = _any_word("usage use consumption")
+USAGE = _any_word("usage use consumption")
 DECOY = _any_word("revis* creat* updat* modif* post* due paid download* export* insert* peak max*")
 DATE = _any_word("date day datum time timestamp datetime start end epoch from to")
 SLOT = _any_word("hours? hr he hb interval period time")
@@ -123,7 +129,8 @@ UTC = _any_word("utc gmt")
 ZONE = _any_word("time_zone tz zone times")
 TIME = _any_word("time timestamps? hours?")
 MISSING = _any_word("missing no_(data|read*) unavailable not_available")
-SO_FAR = _any_word("today so_far cumulative running to_date")
+SO_FAR = _any_word("today so_far cumulative running to_date ytd mtd lifetime")
+GRID = _any_word("grid")
 PULSES = _any_word("pulses?")
 UNMULTIPLIED = _any_word("raw unscaled unmultiplied secondary before not must")
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 from decimal import Decimal
-from itertools import pairwise
+from itertools import pairwise, permutations
 from operator import gt
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.formats.usage.channels import Channel, UsageJob, trim_zeros
 
 REGISTER = "register"
-_FEWEST_READS, _LONG_RISE = 4, 50
+_FEWEST_READS, _LONG_RISE, _MOST_COMPARED = 4, 50, 8
 # A register's read is at least so many times its greatest rise, or so large if it stands still.
 _MANY_RISES, _LARGE_READ = 20, 1000
 # A fall is surely a rollover if the earlier read was within so many of the fastest rises of the
@@ -44,9 +44,9 @@ def mark_registers(channels: list[Channel], job: UsageJob) -> None:
     """
     answers = job.answers.unit
     fit = [c for c in channels if c.traits.unit in (None, "kWh", "kVARh") and not c.doubt]
-    rises = {c: [b - a for a, b in pairwise(c.figures)] for c in fit if _seldom_falls(c)}
+    rises = {c: _rises(c) for c in fit if _seldom_falls(c)}
     creeping = [c for c in rises if _creeps(c, rises[c])]
-    if sum(len(channel.readings) for channel in creeping) < _FEWEST_READS:
+    if sum(len(rises[channel]) for channel in creeping) < _FEWEST_READS - 1:
         creeping = []
     likely = [c for c in rises if c in creeping or _climbs(c, rises[c])]
     for channel in channels:
@@ -61,12 +61,34 @@ def mark_registers(channels: list[Channel], job: UsageJob) -> None:
             channel.is_register = lead.is_register
         elif channel in likely and channel.traits.unit != "kVARh":
             does = "keeps rising, as a meter's register does" if any(rises[channel]) else "is flat"
-            channel.error = channel.error or QuestionError(
-                f"{channel.title} {does}. What does it hold?",
-                f"unit.{channel.label}",
-                {"kWh": "Each interval's kWh", REGISTER: "Register reads"},
-            )
+            channel.error = channel.error or register_question(channel, does)
+    _mark_net_registers(fit)
     _mark_numbered([c for c in channels if c.is_register and not c.lacks_direction])
+
+
+def register_question(channel: Channel, evidence: str) -> QuestionError:
+    """Build the question of whether a channel holds register reads."""
+    return QuestionError(
+        f"{channel.title} {evidence}. What does it hold?",
+        f"unit.{channel.label}",
+        {"kWh": "Each interval's kWh", REGISTER: "Register reads"},
+    )
+
+
+def _mark_net_registers(channels: list[Channel]) -> None:
+    """Mark as a register any channel that moves by one register's rises less another's."""
+    known = [_rises(channel) for channel in channels if channel.is_register][:_MOST_COMPARED]
+    for channel in (c for c in channels if known[1:] and not (c.is_register or c.error)):
+        own = _rises(channel)
+        for one, other in permutations((r for r in known if len(r) == len(own)), 2):
+            apart = sum(abs(a - b - rise) for a, b, rise in zip(one, other, own, strict=True))
+            if any(own) and 100 * apart <= sum(map(abs, own)):
+                channel.is_register = channel.runs_both_ways = True
+
+
+def _rises(channel: Channel) -> list[Decimal]:
+    """Return the change from each of a channel's figures to the next."""
+    return [later - figure for figure, later in pairwise(channel.figures)]
 
 
 def _seldom_falls(channel: Channel) -> bool:
@@ -79,12 +101,15 @@ def _seldom_falls(channel: Channel) -> bool:
 def _creeps(channel: Channel, rises: list[Decimal]) -> bool:
     """Return whether a channel is far larger than its rises, and never falls.
 
-    One that is called a register may fall once, or stand still. A flat load may step up once.
+    One that is called a register may fall once, or stand still. A flat load may step up now and
+    then, so any other must be large or rise more often than not.
     """
     first, ups = channel.readings[0][2], sum(rise > 0 for rise in rises)
     if not any(rises):
         return channel.called_register and first >= _LARGE_READ
-    is_rising = ups >= min(len(rises), 2) and (channel.called_register or min(rises) >= 0)
+    may_be_slow = (channel.called_register or first >= _LARGE_READ) and not channel.is_by_bill
+    fewest = min(len(rises), 2) if may_be_slow else len(rises) // 2 + 1
+    is_rising = ups >= fewest and (channel.called_register or min(rises) >= 0)
     least = 0 if len(channel.readings) >= _FEWEST_READS else _LARGE_READ // 10
     return is_rising and first > least and first > _MANY_RISES * max(rises)
 
@@ -124,7 +149,7 @@ def convert_register_reads(channel: Channel, job: UsageJob) -> None:
         if rise < 0 and is_skipping:
             continue
         cause = ""
-        if rise < 0:
+        if rise < 0 and not channel.runs_both_ways:
             cause = _cause_of_fall([before, earlier, *reads[place:]], fastest, channel, job)
         if cause:
             done = _WHAT_WAS_DONE[cause].format(time=job.format_time(later.at))

@@ -56,6 +56,11 @@ def negate(series: Series) -> Series:
     return [(start, end, -figure) for start, end, figure in series]
 
 
+def subtract(series: Series, other: Series) -> Series:
+    """Return one series less another, over their common spans."""
+    return add_series([series, negate(other)])
+
+
 def within(series: Series, start: int, end: int) -> Series:
     """Return the readings that share any time with the span."""
     return series[bisect_right(series, start, key=_END) : bisect_left(series, end, key=_START)]

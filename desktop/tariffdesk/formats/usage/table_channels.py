@@ -14,7 +14,6 @@ from tariffdesk.formats.usage.column_meaning import (
     ColumnEvidence,
     cell_traits,
     column_traits,
-    sheet_traits,
 )
 from tariffdesk.formats.usage.column_types import TableColumn, classify_columns
 from tariffdesk.formats.usage.find_tables import Section, footnoted_traits, stated_traits
@@ -72,11 +71,8 @@ class _SectionReader:
             for column in self._figures
             if column.label != DAY_TOTAL and not mentions(keywords.MULTIPLIER, column.label)
         }
-        self._stated = (
-            stated_traits(section.preamble)
-            .with_defaults(footnoted_traits(section.footer))
-            .with_defaults(sheet_traits(source, self._traits.values()))
-        )
+        stated = Traits(flow=section.flow).with_defaults(stated_traits(section.preamble))
+        self._stated = stated.with_defaults(footnoted_traits(section.footer))
         evidence = ColumnEvidence(self._traits, self._times, self._decimal)
         self._doubts = {column: evidence.doubt(column) for column in self._traits}
         texts = self._of_kind("text", "identity")
@@ -210,16 +206,10 @@ class _SectionReader:
         return split
 
     def _split_repeated_times(self, figures: TableColumn, rows: list[int]) -> dict[str, list[int]]:
-        """Split rows that share their times by whichever column tells them apart, if one does.
-
-        Rows that only repeat one total, as the lines of a bill may, stay together to count once.
-        """
+        """Split rows that share their times by whichever column tells them apart, if one does."""
         marks = self._times.marks
-        if 10 * (count := len({marks[row] for row in rows})) < 9 * len(rows):
-            is_repeated = len({(marks[row], figures.cells[row]) for row in rows}) == count
-            is_total = mentions(keywords.TOTAL, figures.label)
-            if is_repeated and (is_total or len({figures.cells[row] for row in rows}) > 1):
-                return {"": rows}
+        is_shared = 10 * len({marks[row] for row in rows}) < 9 * len(rows)
+        if is_shared and not self._repeats_a_total(figures, rows):
             for column in self._of_kind("text", "identity", "length"):
                 is_apart = 100 * len({(marks[r], column.cells[r]) for r in rows}) >= 95 * len(rows)
                 is_kind = len(column.distinct) <= MOST_KINDS
@@ -229,6 +219,18 @@ class _SectionReader:
                         parts[column.cells[row]].append(row)
                     return parts
         return {"": rows}
+
+    def _repeats_a_total(self, column: TableColumn, rows: list[int]) -> bool:
+        """Return whether rows with one time have one total, as the lines of a bill may.
+
+        Such rows count once, unless the user has given any of them a role of its own.
+        """
+        marks, cells = self._times.marks, column.cells
+        if any(label.startswith(f"{column.label}: ") for label in self._job.answers.role):
+            return False
+        is_alike = len({(marks[r], cells[r]) for r in rows}) == len({marks[r] for r in rows})
+        is_total = mentions(keywords.TOTAL, column.label)
+        return is_alike and (is_total or len({cells[row] for row in rows}) > 1)
 
     def _annotate(
         self, channel: Channel, column: TableColumn, rows: Sequence[int], alone: bool

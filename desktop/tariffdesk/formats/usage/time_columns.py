@@ -134,7 +134,7 @@ def _best_by_side(columns: list[TableColumn], answers: Answers) -> Sides:
             c.label not in answers.role,
             is_month_only(c.sample[0]),
             not mentions(keywords.UTC, c.label),
-            not mentions(keywords.USAGE_DATE, c.label),
+            not mentions(keywords.USAGE, c.label),
             mentions(keywords.BILL_ITSELF, c.label),
         ),
     ):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from tariffdesk.formats.usage import series
 from tariffdesk.formats.usage.answers import ALL_METERS
-from tariffdesk.formats.usage.channels import ENERGY, Channel, Doubt, UsageJob
+from tariffdesk.formats.usage.channels import ANY_KWH, Channel, Doubt, UsageJob
 from tariffdesk.formats.usage.duplicate_channels import is_same_energy, sum_channels
 from tariffdesk.formats.usage.heading_keywords import NOT_ELECTRIC, OUTFLOWS
 from tariffdesk.formats.usage.timestamps import HOUR
@@ -16,7 +16,7 @@ _MOST_LISTED = 8
 
 def report_unused(job: UsageJob) -> None:
     """Warn of each unused series that might be usage, and list the others in a note."""
-    used = [channel for channel in job.channels if channel.role in ENERGY]
+    used = [channel for channel in job.channels if channel.role in ANY_KWH]
     names: list[str] = []
     for channel in (channel for channel in job.channels if channel.role == "ignore"):
         if channel.traits.unit == NOT_ELECTRIC and not channel.is_chosen:
@@ -37,15 +37,17 @@ def report_unused(job: UsageJob) -> None:
 def _why_it_matters(channel: Channel, used: list[Channel]) -> str:
     """Return why a series that might be usage was left out, or "" if it surely is no more of it."""
     unit = channel.traits.unit
+    may_be_usage = unit in (None, "kWh") or (unit == "kW" and channel.step <= HOUR)
+    is_lesser = may_be_usage and (channel.is_register or not channel.reason)
     if channel.doubt:
         is_guess = channel.doubt in (Doubt.MONEY, Doubt.NOT_METERED)
         is_only_export = channel.traits.flow in OUTFLOWS and all(c.role != "received" for c in used)
         return f"it {channel.doubt.value}" if is_guess or is_only_export else ""
+    if channel.traits.flow in OUTFLOWS and is_lesser and all(c.role == "delivered" for c in used):
+        return "nothing says that the utility received it"
     if unit is None and not channel.is_register:
         return "nothing says that it is usage"
-    is_lesser = channel.is_register or not channel.reason
-    may_be_usage = unit in (None, "kWh") or (unit == "kW" and channel.step <= HOUR)
-    if is_lesser and may_be_usage and _is_apart(channel, used):
+    if is_lesser and _is_apart(channel, used):
         return "it differs from the usage that was read"
     return ""
 

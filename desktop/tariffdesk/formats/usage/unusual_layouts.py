@@ -178,15 +178,15 @@ def _unfold_day_rows(section: Section) -> Section:
     total = next((n for n in totals if not find_traits(headings[n]).part), None)
     kept = [n for n in others if n != total and not _is_daily_figure(section, n)]
     units = {find_traits(headings[n]).unit for n in slots}
+    title = f"Usage ({unit})" if len(units) == 1 and (unit := units.pop()) else "Usage"
     flow = find_traits(headings[min(slots)]).flow
-    title = {"received": "Received", "generated": "Generation"}.get(flow or "", "Usage")
-    title += f" ({unit})" if len(units) == 1 and (unit := units.pop()) else ""
     long = Section(
         [*(headings[n] for n in kept), "Interval number", title, DAY_TOTAL],
         section.preamble,
         strays=section.strays,
         footer=section.footer,
         step=step,
+        flow=flow if flow in keywords.OUTFLOWS else None,
     )
     for number, row in zip(section.numbers, section.rows, strict=True):
         row = row + [""] * (width - len(row))

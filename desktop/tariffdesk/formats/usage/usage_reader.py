@@ -15,6 +15,7 @@ from tariffdesk.formats.usage.combining import MeterUsage, combine_channels
 from tariffdesk.formats.usage.green_button import read_green_button
 from tariffdesk.formats.usage.heading_keywords import NOT_ELECTRIC
 from tariffdesk.formats.usage.open_file import Markup, RawTable, open_sources
+from tariffdesk.formats.usage.sheet_names import apply_sheet_names
 from tariffdesk.formats.usage.table_channels import read_table
 from tariffdesk.formats.usage.units import BTU_UNITS
 from tariffdesk.tariff.errors import TariffdeskError, nearest, suggest
@@ -55,7 +56,6 @@ class Preview:
     meters: tuple[str, ...]
     usage: MeterUsage | None
     error: TariffdeskError | None
-    headings: frozenset[str] = frozenset()
 
 
 def read_usage(
@@ -66,11 +66,10 @@ def read_usage(
     Raises QuestionError if it is ambiguous. Messages do not name the file.
     """
     answers = answers or Answers()
-    found = preview(open_sources(path), timezone, answers)
+    found = preview(sources := open_sources(path), timezone, answers)
     labels = [column.label for column in found.columns]
     for label in (*answers.role, *answers.unit) if found.meters else ():
-        is_left_out = label in found.headings and answers.role.get(label) == "ignore"
-        if label not in labels and not is_left_out:
+        if label not in labels and not _is_needless(label, answers, sources):
             raise TariffdeskError(f'It has no column "{label}". {suggest(label, labels)}')
     if found.error:
         raise found.error
@@ -86,6 +85,7 @@ def preview(sources: list[RawTable | Markup], timezone: str | None, answers: Ans
         for source in sources:
             _read_source(source, job, alone=len(sources) == 1)
         _report_hidden_sheets(sources, job)
+        apply_sheet_names(job)
         assign_roles(job)
         usage = combine_channels(job)
     except TariffdeskError as error:
@@ -110,7 +110,7 @@ def preview(sources: list[RawTable | Markup], timezone: str | None, answers: Ans
     ]
     layout = sha256("\n".join(sorted(set(job.layout))).casefold().encode()).hexdigest()
     meters = tuple(electric_meters(job))
-    return Preview(layout, (*times, *figures), meters, usage, fault, frozenset(job.layout))
+    return Preview(layout, (*times, *figures), meters, usage, fault)
 
 
 def is_table_of_bills(path: Path, timezone: str) -> bool:
@@ -142,6 +142,20 @@ def zone_named(name: str) -> ZoneInfo:
         close = nearest(name, sorted(available_timezones()))
         hint = f'Did you mean "{close}"?' if close else "Enter one such as America/Chicago."
         raise TariffdeskError(f'"{name}" is not a time zone. {hint}') from None
+
+
+def _is_needless(label: str, answers: Answers, sources: list[RawTable | Markup]) -> bool:
+    """Return whether an answer about no series names something that the file does have.
+
+    It leaves out a column that is not read as figures, or names rows such as "kWh: HE02" that are
+    not a series of their own.
+    """
+    tables = (source for source in sources if isinstance(source, RawTable))
+    cells = {cell for table in tables for row in table.rows for cell in row}
+    heading, _, name = label.rpartition(": ")
+    return {heading, name} <= cells - {""} or (
+        label in cells and answers.role.get(label) == "ignore"
+    )
 
 
 def _report_hidden_sheets(sources: list[RawTable | Markup], job: UsageJob) -> None:
