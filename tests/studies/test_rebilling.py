@@ -63,7 +63,7 @@ BOOK = book(
         ({"kwh": "inf"}, 'kwh: "inf" is not a number'),
         ({"kwh": "1,35"}, "could be read more than one way"),
         ({"power_factor": "8.5"}, "is not a likely power factor"),
-        ({"power_factor": "0"}, "above 0 and at most 1"),
+        ({"power_factor": "-0.9"}, "is not a likely power factor"),
         ({"units": "1.5"}, "must be a whole number"),
         ({"units": "0"}, "the least is 1"),
         ({"units": "5%"}, "has a percent sign"),

@@ -143,3 +143,16 @@ def test_charges_outside_the_tariff_come_off_the_billed_total(tmp_path):
     path = saved(tmp_path, f"{HEAD},Late Fee,Loan,billed_total", *rows)
     found = rebilled(path, "column.Late Fee=outside", "column.Loan=outside")
     assert found.rows.difference.tolist() == [0, 100]
+
+
+def test_a_small_bills_line_is_not_taken_as_a_price_far_from_the_books(tmp_path):
+    assert question_in(saved(tmp_path, f"{HEAD},PCA", f"A,S,{APRIL},5,0.10"))
+
+
+def test_riders_may_head_their_dollars(tmp_path):
+    path = saved(tmp_path, f"{HEAD},Riders,Fees", f"A,S,{APRIL},1000,20.00,0.00")
+    assert [*roles(path).values()][-2:] == ["line:riders", "ignore"]
+
+
+def test_a_power_factor_of_zero_was_not_measured(tmp_path):
+    assert totals(saved(tmp_path, f"{HEAD},PF", f"A,S,{APRIL},1000,0.00")) == ["130.00"]

@@ -110,6 +110,14 @@ def test_account_numbers_that_excel_has_cut_are_not_billed(tmp_path):
     assert (found.names[2], guarded) == ("007", "1000.00")
 
 
+def test_account_numbers_that_end_in_many_zeros_are_asked_about(tmp_path):
+    path = saved(tmp_path, HEAD, f"123457000000,S,{APRIL},1000", f"7,S,{APRIL},1000")
+    assert question_in(path).key == "column.account"
+    assert totals(path, "column.account=account:whole") == ["130.00"] * 2
+    cut, whole = totals(path, "column.account=account:cut")
+    assert "Excel has shortened it" in cut and whole == "130.00"
+
+
 def test_totals_footers_and_repeated_headings_are_left_out(tmp_path):
     lines = "Run on,5/2/2024,Page 1", HEAD, "---,---,---,---,---", f"A,S,{APRIL},1000", ",S,,,1000"
     found = rebilled(saved(tmp_path, *lines, HEAD, "B,S,,,5", "Grand Total,,,,1005", "(2 rows)"))

@@ -37,6 +37,22 @@ def test_a_column_may_mark_the_canceled_bills(marked, tmp_path):
     ]
 
 
+@pytest.mark.parametrize(
+    ("heading", "mark", "bills"),
+    [
+        ("Status", "1", 2),
+        ("Bill Type", "Cancel/Rebill", 2),
+        ("Status", "Not canceled", 2),
+        ("CANCEL_FLAG", "Y", 1),
+    ],
+)
+def test_a_bare_yes_cancels_a_bill_only_under_a_heading_that_says_so(
+    heading, mark, bills, tmp_path
+):
+    path = saved(tmp_path, f"{HEAD},{heading}", f"A,S,{APRIL},0,{mark}", f"B,S,{APRIL},0,")
+    assert totals(path) == ["10.00"] * bills
+
+
 def test_a_rebill_with_the_same_figures_is_kept(tmp_path):
     rows = f"A,D,{APRIL},500,9", f"A,S,{APRIL},500,9", f"A,D,{APRIL},-500,-9"
     assert totals(saved(tmp_path, f"{HEAD},kw", *rows)) == ["70.00"]

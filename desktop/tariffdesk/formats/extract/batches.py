@@ -1,7 +1,7 @@
 """Turns the columns fetched for some accounts of an extract into their rows."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any, Self
@@ -189,6 +189,9 @@ class Batch:
     def _quantities(self) -> dict[str, Numbers]:
         """Return the rows' readings. Where there is no kWh, the register reads give it."""
         quantities = self._numbers_of("quantity")
+        # A billing system writes zero for what a meter does not measure.
+        if factor := quantities.get("power_factor"):
+            quantities["power_factor"] = replace(factor, given=factor.given & (factor.units != 0))
         if reads := self._numbers_of("read"):
             given = quantities.get("kwh")
             kwh, errors = kwh_from_reads(

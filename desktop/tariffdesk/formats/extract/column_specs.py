@@ -35,7 +35,10 @@ FLAGS = ("history", "first_bill", "final_bill", "estimated", "payout")
 PREVIOUS, PRESENT, MULTIPLIER, DIALS = READS = (
     "reads.previous", "reads.present", "reads.multiplier", "reads.dials",
 )  # fmt: skip
-_CANCELS = re.compile(r"\b(cancel|void|revers)", re.IGNORECASE)
+# The roles of account numbers that end in many zeros, once the user has said why they do.
+WHOLE_ACCOUNTS, CUT_ACCOUNTS = "account:whole", "account:cut"
+# "Cancel/Rebill" marks the bill that stands.
+CANCELS = re.compile(r"^(?!.*(re-?bill|\bnot?\b)).*\b(cancel|void|revers)", re.IGNORECASE)
 _MOST_DAYS = 10_000
 
 
@@ -50,6 +53,8 @@ class Spec:
     choices: dict[str, str] = field(default_factory=dict)
     # Whether it gives a percentage as a fraction, such as 0.03 for 3%.
     is_fraction: bool = False
+    # Whether a bare yes or 1 marks a canceled bill. In a column of statuses, it does not.
+    takes_yes: bool = True
 
     @property
     def is_rate(self) -> bool:
@@ -69,7 +74,7 @@ class Spec:
             case "flag" | "yes_no":
                 return parse_yes_no(text)
             case "canceled":
-                return text.lower() in YES_WORDS or bool(_CANCELS.search(text))
+                return (self.takes_yes and text.lower() in YES_WORDS) or bool(CANCELS.match(text))
             case "fees" | "items":
                 return cells.parse_counts(text)
             case "choice":
@@ -116,7 +121,7 @@ STANDARD = {
 EXTRA = {
     "days": Spec("days", "Days of service, in place of a start date"),
     "dates": Spec("span", "Start and end dates"),
-    "meter": Spec("meter", "Meter"),
+    "meter": Spec("meter", "Meter or service"),
     "cycle": Spec("cycle", "Billing cycle"),
     "canceled": Spec("canceled", "Marks a canceled bill"),
     "outside": Spec("outside", "A charge outside the tariff, in the billed total", "$"),
@@ -185,7 +190,7 @@ class BookColumns:
             labels = [self.lines.labels.get(code, "") for code in role.removeprefix(LINE).split()]
             return Spec("line", listed(labels), "$") if labels and all(labels) else None
         name = role.partition(":")[0]
-        if not (spec := self.specs.get(name)) or role == name:
+        if not (spec := self.specs.get(name)) or role in (name, WHOLE_ACCOUNTS, CUT_ACCOUNTS):
             return spec
         if role not in self.other_units(name):
             return None

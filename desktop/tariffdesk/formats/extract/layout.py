@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from tariffdesk.formats.extract import price_columns
@@ -17,6 +17,7 @@ from tariffdesk.formats.extract.answers import (
 )
 from tariffdesk.formats.extract.cells import cell_content, own_code
 from tariffdesk.formats.extract.column_specs import (
+    CANCELS,
     EXTRA,
     PRESENT,
     PREVIOUS,
@@ -36,6 +37,7 @@ from tariffdesk.formats.parse_input.headings import (
     HeadingMatcher,
     expanded_words,
     heading_key,
+    heading_words,
     near_miss,
 )
 from tariffdesk.formats.usage.answers import QuestionError
@@ -57,6 +59,7 @@ _OWN_KEYS = {DAYS: "days", SPAN: "dates"}
 _NEVER_BY_NAME = ("outside", "days", "dates")
 _USAGE_WORDS = {"energy": "kwh", "usage": "kwh", "demand": "kw", "exported": "received"}
 _MONEY = re.compile(r"[-(]?\$?-?[0-9,]*(\.[0-9]{0,2}0*|\.[0-9]{12,})?\)?( ?CR|-)?|\$ -", re.I)
+_CENTS = re.compile(r"\.[0-9][0-9]")
 _MOST_CHECKED, _LEAST_SHARE = 200, 0.8
 
 
@@ -120,7 +123,7 @@ class Layout:
     def extra(self, name: str) -> Column | None:
         """Return the column that has one of the EXTRA roles, and not a book's own of that name."""
         column = self.named(name)
-        return column if column and column.spec == EXTRA[name] else None
+        return column if column and column.kind == EXTRA[name].kind else None
 
     @property
     def size(self) -> Column | None:
@@ -185,6 +188,12 @@ class _Finder:
 
     def take(self, column: Column, role: str, basis: Basis) -> None:
         column.role, column.basis, column.spec = role, basis, self._book.spec(role)
+        if (
+            column.kind == "canceled"
+            and basis == "guess"
+            and not CANCELS.match(heading_words(column.label))
+        ):
+            column.spec = replace(EXTRA["canceled"], takes_yes=False)
 
     @property
     def _open(self) -> list[Column]:
@@ -214,7 +223,11 @@ class _Finder:
         """Give each name that no column has yet to the column whose heading fits it best."""
         fitting = defaultdict[str, list[tuple[Fit, Column]]](list)
         for column, name, fit in self._matches():
-            if not self.layout.named(name) and (fit >= Fit.RESPELLED or self._reads(column, name)):
+            # "Riders" and "Fees" may head their dollars, in place of their codes.
+            is_amount = name in ("riders", "fees") and any(map(_CENTS.search, column.examples))
+            if self.layout.named(name) or (is_amount and self._is_money(column)):
+                continue
+            if fit >= Fit.RESPELLED or self._reads(column, name):
                 fitting[name].append((fit, column))
         for name in sorted(fitting, key=lambda name: -max(fit for fit, _ in fitting[name])):
             best = max(fit for fit, _ in fitting[name])

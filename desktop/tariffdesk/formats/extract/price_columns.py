@@ -53,11 +53,15 @@ def judge_rates(
     most = max(own, default=Decimal(0)) * _MOST_TIMES_THE_BOOKS
     if spec.unit == "%":
         is_small = max(figures) < min([_USUAL_LEAST_PERCENT, *(value / 2 for value in own)])
-        is_unclear = is_small or (may_be_money and any(n % _ROUND_PERCENT for n in figures))
+        # Taxes and fees go in round steps. A rider's own percentage is no likelier to than dollars.
+        step = Decimal(1) if spec.kind == "factor" else _ROUND_PERCENT
+        is_unclear = is_small or (may_be_money and any(figure % step for figure in figures))
+    elif may_be_money and own:
+        is_unclear = max(figures) > most
     elif spec.unit == "$/kWh" and spec.kind == "factor":
         is_unclear = (max if may_be_money else min)(figures) > max(most, _USUAL_MOST_PER_KWH)
     else:
-        is_unclear = may_be_money and 0 < most < max(figures)
+        is_unclear = False
     return "unclear" if is_unclear else "rate"
 
 

@@ -22,8 +22,15 @@ from tariffdesk.formats.extract.batches import (
     period_days,
     read_numbers,
 )
-from tariffdesk.formats.extract.cells import ABSENT, SHORTENED, cell_content
-from tariffdesk.formats.extract.column_specs import NUMERIC, READS, BookColumns
+from tariffdesk.formats.extract.cells import ABSENT, ROUNDED_OFF, SHORTENED, cell_content
+from tariffdesk.formats.extract.column_specs import (
+    CUT_ACCOUNTS,
+    MULTIPLIER,
+    NUMERIC,
+    PRESENT,
+    WHOLE_ACCOUNTS,
+    BookColumns,
+)
 from tariffdesk.formats.extract.date_order import settle_order
 from tariffdesk.formats.extract.extract_file import SAMPLED_ROWS
 from tariffdesk.formats.extract.layout import Column, Layout
@@ -32,6 +39,7 @@ from tariffdesk.formats.extract.rate_codes import CodeInUse, RateCodes
 from tariffdesk.formats.extract.register_reads import kwh_from_reads
 from tariffdesk.formats.extract.scratch_table import sql_string
 from tariffdesk.formats.parse_input.dates import split_range
+from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.metering.columns.arrays import Flags, Ints, number_distinct_rows
 from tariffdesk.metering.columns.rows import Numbers
 from tariffdesk.tariff.errors import TariffdeskError
@@ -99,7 +107,7 @@ class Screening:
         columns = [
             c
             for c in self._layout.columns
-            if c.spec and c.kind not in NUMERIC and c.role != "account"
+            if c.spec and c.kind not in NUMERIC and c.name != "account"
         ]
         texts = {column.name: self._table.texts(column) for column in columns}
         order = self._settle_dates(texts, order)
@@ -234,16 +242,29 @@ class Screening:
     def _account_errors(self) -> dict[int, str]:
         """Return the error of each service whose account number is empty or has been shortened."""
         account = self._layout.needed("account")
-        is_empty = f"lower(a::VARCHAR) IN ({', '.join(map(sql_string, ('', *ABSENT)))})"
+        cut = SHORTENED if account.role == WHOLE_ACCOUNTS else f"{SHORTENED}|{ROUNDED_OFF}"
         found = self._table.query(
-            f"SELECT enum_code(a::e{account.place}) + 1, {is_empty} "
+            f"SELECT enum_code(a::e{account.place}) + 1, a::VARCHAR AS text "
             f"FROM (SELECT unnest(enum_range(NULL::e{account.place})) AS a) "
-            f"WHERE {is_empty} OR regexp_full_match(a::VARCHAR, '{SHORTENED}')"
+            f"WHERE lower(text) IN ({', '.join(map(sql_string, ('', *ABSENT)))}) "
+            f"OR regexp_full_match(text, '{cut}')"
         )
-        by_code = {
-            code: EMPTY_CELL.format("account") if empty else cell_error(account, _SHORTENED)
-            for code, empty in found
-        }
+        by_code = {}
+        for code, text in found:
+            if text.isdigit() and account.role != CUT_ACCOUNTS:
+                raise QuestionError(
+                    f"Account numbers such as {text} may have lost their last digits in Excel, "
+                    "so that several customers have one. Have they?",
+                    f"column.{account.label}",
+                    {
+                        CUT_ACCOUNTS: "Yes: bill only the others",
+                        WHOLE_ACCOUNTS: "No: they are whole",
+                    },
+                )
+            is_cut = bool(cell_content(text))
+            by_code[code] = (
+                cell_error(account, _SHORTENED) if is_cut else EMPTY_CELL.format("account")
+            )
         wrong = np.flatnonzero(np.isin(self.account_code, [*by_code])).tolist()
         return {place: by_code[self.account_code[place]] for place in wrong}
 
@@ -251,7 +272,7 @@ class Screening:
         """Warn of the rows whose kWh are not what their register reads give."""
         layout = self._layout
         reads = {c.name: own for c in layout.of_kind("read") if (own := self.numbers(c))}
-        has_multiplier, column = READS[2] in reads, layout.named("kwh")
+        has_multiplier, column = MULTIPLIER in reads, layout.named("kwh")
         kwh = self.numbers(column) if reads else None
         if not (kwh and column):
             if reads and not has_multiplier:
@@ -261,7 +282,8 @@ class Screening:
         given, worked = (
             np.where(by_reads.given, n.units / 10**n.places, 0) for n in (kwh, by_reads)
         )
-        differs = abs(given - worked) >= 1
+        # An unmetered service may have reads of zero.
+        differs = (abs(given - worked) >= 1) & (reads[PRESENT].units != 0)
         if not has_multiplier:
             differs &= (worked == 0) | (given % np.maximum(worked, 1) > 0)
         if len(rows := np.flatnonzero(differs)):

@@ -64,6 +64,7 @@ _OTHER_NAMES = {
     },
     Fit.LIKELY: {
         "account": r"(customer|cust|member|service|utility) (account|acct)( (no|number|id))?",
+        "meter": r"(service( point| agreement)?|premises?|sa|sp) (no|number|id)|premises?",
         "schedule": r"(rate|tariff) (id|name|no|number|plan)|tariff code",
         "start": rf"{_OF}(from|start|begin|beginning)( read)?( date)?|{_BEFORE} ({_READ} )?date",
         "end": (
