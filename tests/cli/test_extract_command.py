@@ -38,3 +38,15 @@ def test_remembered_answers_serve_later_files_until_they_are_forgotten(run, tmp_
     assert (found["lines"][0]["column"], found["lines"][0]["compared"]) == ("FPPA", 1)
     assert "answers that the library remembers" in found["warnings"][0]
     assert run("extract", later, "--book", "oppd", "--forget").exit_code == 1
+
+
+def test_the_preview_counts_the_cells_that_cannot_be_read(run, tmp_path):
+    head, bill = "account,schedule,start,end,kwh", "RS,2024-02-01,2024-03-01"
+    path = saved(
+        tmp_path, head, f"1,{bill},x", head, f"2,{bill},#N/A", f"1E+11,{bill},5", "(3 rows)"
+    )
+    left_out, account, kwh = json.loads(run("extract", path, "--book", "pso", "--json").stdout)[
+        "warnings"
+    ]
+    assert left_out.startswith("Left out: 2 rows") and account.endswith("(1 row)")
+    assert kwh.startswith('kwh: "x" is not a number') and kwh.endswith("(2 rows)")

@@ -26,7 +26,7 @@ class ExtractPreview:
     """How an extract reads under some answers: as a `population`, or with an `error`.
 
     `sheets` says whether each of a workbook's sheets is read. It `is_familiar` if the reading of
-    files with these headings has been approved before.
+    files with these headings has been approved before. `unreadable` says why some cells are.
     """
 
     book: BookColumns
@@ -35,6 +35,7 @@ class ExtractPreview:
     sheets: dict[str, bool]
     is_familiar: bool
     population: Population | None
+    unreadable: list[str]
     error: TariffdeskError | None
 
     @property
@@ -92,7 +93,8 @@ class ExtractReading:
         assert self._file.layout
         columns = [column for column in self._file.layout.columns if column.role != ROW_ERROR]
         book, sheets = BookColumns(self.book), self._file.sheets
-        return ExtractPreview(book, answers, columns, sheets, is_familiar, population, error)
+        cells = population.extract.unreadable_cells() if population else []
+        return ExtractPreview(book, answers, columns, sheets, is_familiar, population, cells, error)
 
     def preview_under_best_book(self) -> ExtractPreview:
         """Preview it under its book; or, if that has none of its schedules, one that has most."""

@@ -108,7 +108,7 @@ def _preview_text(found: ExtractPreview) -> Iterator[str]:
         yield f"and {unlisted:,} more."
     extract = found.population.extract
     yield f"\n{counted(len(extract), 'row')} of {counted(len({*extract.accounts}), 'account')}."
-    yield from (f"Warning: {text}" for text in (*extract.warnings, *extract.unreadable))
+    yield from (f"Warning: {text}" for text in (*extract.warnings, *found.unreadable))
 
 
 def _preview_json(found: ExtractPreview) -> Json:
@@ -124,5 +124,5 @@ def _preview_json(found: ExtractPreview) -> Json:
         "sheets": found.sheets,
         "rows": len(extract) if extract else None,
         "left_out": extract.left_out if extract else None,
-        "warnings": [*extract.warnings, *extract.unreadable] if extract else [],
+        "warnings": [*extract.warnings, *found.unreadable] if extract else [],
     }

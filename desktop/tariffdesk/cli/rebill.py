@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -64,8 +65,11 @@ def command(
             answers=answers,
         ) as rebilling,
     ):
-        actions.export_results(rebilling, output)
-        hint, report = _hint(rebilling), RebillingReport(rebilling)
+        # DuckDB writes the file on other cores, while this thread looks for the hint.
+        with ThreadPoolExecutor(1) as pool:
+            saving = pool.submit(actions.export_results, rebilling, output)
+            hint, report = _hint(rebilling), RebillingReport(rebilling)
+        saving.result()
         if as_json:
             names = {"file": str(extract), "output": str(output)}
             common.print_json(names | _rebilling_json(report) | {"practice": hint or None})

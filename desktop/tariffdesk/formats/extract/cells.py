@@ -22,10 +22,6 @@ from tariffdesk.tariff.record import calendar_day
 
 # How databases write an empty cell. Excel's #N/A is a failed lookup, and so is not among them.
 ABSENT = ("null", "(null)", "<null>", "\\n", "n/a", "nan", "nat")
-# An identifier that Excel has shortened, as it writes 123456789012 to a CSV file.
-SHORTENED = r"[0-9](\.[0-9]+)?[eE]\+[0-9]+"
-# The same, once Excel has read that file and kept the figure as a number.
-ROUNDED_OFF = r"[1-9][0-9]{5}0{6,}"
 # The unit of a power factor, which may be written 96, 96% or 0.96.
 POWER_FACTOR = "(power factor)"
 _EXCEL_DAY_ZERO = date(1899, 12, 30)

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from tariffdesk.formats.extract.answers import IGNORE, ExtractAnswers
 from tariffdesk.formats.extract.column_specs import BookColumns
-from tariffdesk.formats.extract.layout import Layout, find_layout
+from tariffdesk.formats.extract.find_layout import find_layout
+from tariffdesk.formats.extract.layout import Layout
 from tariffdesk.formats.extract.scratch_table import ROW_ERROR, Scratch, SourceTable, TableFile
 from tariffdesk.formats.parse_input.headings import heading_key
 

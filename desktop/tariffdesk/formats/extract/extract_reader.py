@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tariffdesk.formats.extract.answers import ExtractAnswers
-from tariffdesk.formats.extract.batches import Batch
+from tariffdesk.formats.extract.batches import Batch, read_numbers
 from tariffdesk.formats.extract.cells import cell_content
-from tariffdesk.formats.extract.column_specs import BookColumns
+from tariffdesk.formats.extract.column_specs import NUMERIC, BookColumns
 from tariffdesk.formats.extract.extract_file import ExtractFile
 from tariffdesk.formats.extract.interval_table import IntervalTable
 from tariffdesk.formats.extract.layout import Column, Layout
@@ -27,6 +27,8 @@ from tariffdesk.metering.columns.rows import Numbers, Rows
 from tariffdesk.metering.intervals import MarketPrices
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import TariffdeskError, naming
+from tariffdesk.tariff.formatting import counted
+from tariffdesk.tariff.messages import joined
 
 BATCH_ROWS = 200_000
 BATCH_INTERVALS = 8_000_000
@@ -117,12 +119,19 @@ class Extract(AbstractContextManager["Extract"]):
         """The distinct cells of the schedule's column, with what each was taken as."""
         return self._screening.rate_codes
 
-    @property
-    def unreadable(self) -> list[str]:
-        """Why some of its dates, codes or choices cannot be read: one reason for each column."""
-        cells = (c for name, c in self._screening.coded.items() if name != "schedule")
-        reasons = ([*(e for n, e in c.errors.items() if n or not c.texts)] for c in cells)
-        return [own[0] for own in reasons if own]
+    def unreadable_cells(self) -> list[str]:
+        """Give the first reason why a cell cannot be read, for each column that has such cells."""
+        found, told = self._screening, list[str]()
+        for column in (column for column in self.layout.columns if column.spec):
+            if column.kind in NUMERIC:
+                errors = [*read_numbers(column, self._table.fetch([column]))[1].values()]
+            elif own := found.coded[column.name].errors:
+                codes = self.account_of if column.name == "account" else self._table.codes(column)
+                errors = [own[code] for code in codes[np.isin(codes, [*own])].tolist()]
+            else:
+                continue
+            told += (joined(" ", first, f"({counted(len(errors), 'row')})") for first in errors[:1])
+        return told
 
     @property
     def columns(self) -> list[str]:

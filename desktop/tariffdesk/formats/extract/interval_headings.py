@@ -8,14 +8,13 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import listed
 
 
-def find_layout(
+def find_columns(
     headings: list[str],
     known: Collection[str],
     required: Iterable[str],
-    table: str,
     worst_fit: Mapping[str, Fit],
 ) -> tuple[dict[str, int], list[str]]:
-    """Return the places of the `known` columns, and warnings about the `table` of that name.
+    """Return the places of the `known` columns, and warnings about how they were found.
 
     Raises if a required column is missing, or if another heading is nearly that of an absent
     column, since ignoring it could change the bills.
@@ -42,9 +41,9 @@ def find_layout(
         quoted = [f'"{heading[:30]}"' for heading in unused[:12]]
         cure = f"Rename the right ones of {listed(quoted)}." if unused else "Add what is missing."
         raise TariffdeskError(f"It has no column headed {listed(missing, 'or')}. {cure}")
-    warnings = [f"The {table} is read with {listed(renamed)}."] if renamed else []
+    warnings = [f"The table of intervals is read with {listed(renamed)}."] if renamed else []
     if unused:
         columns = "column" if len(unused) == 1 else "columns"
         names = listed(f'"{heading}"' for heading in unused)
-        warnings.append(f"No use is made of the {columns} {names} of the {table}.")
+        warnings.append(f"No use is made of the {columns} {names} of the table of intervals.")
     return dict(sorted(places.items(), key=lambda pair: pair[1])), warnings

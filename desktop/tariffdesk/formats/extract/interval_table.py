@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from tariffdesk.formats.extract.interval_headings import find_layout
+from tariffdesk.formats.extract.interval_headings import find_columns
 from tariffdesk.formats.extract.round_times import on_round_times
 from tariffdesk.formats.extract.scratch_table import ROW_ERROR, Scratch, SourceTable, load_table
 from tariffdesk.formats.parse_input import parse_number
@@ -116,11 +116,10 @@ class IntervalTable:
     def _load(self, source: SourceTable) -> None:
         """Find the source's columns, and prepare the SQL table from which intervals are fetched."""
         needed = ("account", "start", "kwh")
-        places, self.warnings = find_layout(
+        places, self.warnings = find_columns(
             source.headings,
             (*needed, *self._readings, *self.labels),
             needed,
-            "table of intervals",
             _WORST_FIT,
         )
         self._readings = [name for name in self._readings if name in places]

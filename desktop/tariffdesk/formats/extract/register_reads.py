@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 
 from tariffdesk.formats.extract.column_specs import DIALS, MULTIPLIER, PRESENT, PREVIOUS
-from tariffdesk.metering.columns.arrays import SAFE, Flags
+from tariffdesk.metering.columns.arrays import SAFE, Flags, Ints
 from tariffdesk.metering.columns.rows import Numbers
 from tariffdesk.metering.period import MeterReads
 from tariffdesk.tariff.errors import TariffdeskError, message_of
@@ -48,6 +48,20 @@ def kwh_from_reads(reads: Mapping[str, Numbers], wanted: Flags) -> tuple[Numbers
         except TariffdeskError as error:
             given[row], errors[row] = False, joined(": ", "Register reads", message_of(error))
     return Numbers(units, places, given), errors
+
+
+def disagreeing_rows(reads: Mapping[str, Numbers], kwh: Numbers) -> Ints:
+    """Return the rows whose kWh are 1 or more from what their reads give.
+
+    With no column of multipliers, any whole multiple of the reads' advance agrees.
+    """
+    by_reads, _ = kwh_from_reads(reads, kwh.given)
+    given, worked = (np.where(by_reads.given, n.units / 10**n.places, 0) for n in (kwh, by_reads))
+    # An unmetered service may have reads of zero.
+    differs = (abs(given - worked) >= 1) & (reads[PRESENT].units != 0)
+    if MULTIPLIER not in reads:
+        differs &= (worked == 0) | (given % np.maximum(worked, 1) > 0)
+    return np.flatnonzero(differs)
 
 
 def either(first: Numbers, second: Numbers) -> Numbers:

@@ -1,13 +1,12 @@
 """Looks over a loaded extract as a whole: its dates, its rate codes, and whose each row is."""
 
-import re
 from collections import Counter
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tariffdesk.formats.extract import left_out_rows, price_columns, services
+from tariffdesk.formats.extract import identifiers, left_out_rows, price_columns, services
 from tariffdesk.formats.extract.answers import (
     ExtractAnswers,
     RateMeaning,
@@ -15,20 +14,15 @@ from tariffdesk.formats.extract.answers import (
     quoted_list,
 )
 from tariffdesk.formats.extract.batches import (
-    EMPTY_CELL,
     NO_DAY,
     CodedColumn,
-    cell_error,
     period_days,
     read_numbers,
 )
-from tariffdesk.formats.extract.cells import ABSENT, ROUNDED_OFF, SHORTENED, cell_content
+from tariffdesk.formats.extract.cells import cell_content
 from tariffdesk.formats.extract.column_specs import (
-    CUT_ACCOUNTS,
     MULTIPLIER,
     NUMERIC,
-    PRESENT,
-    WHOLE_ACCOUNTS,
     BookColumns,
 )
 from tariffdesk.formats.extract.date_order import settle_order
@@ -36,10 +30,8 @@ from tariffdesk.formats.extract.extract_file import SAMPLED_ROWS
 from tariffdesk.formats.extract.layout import Column, Layout
 from tariffdesk.formats.extract.loaded_table import LoadedTable
 from tariffdesk.formats.extract.rate_codes import CodeInUse, RateCodes
-from tariffdesk.formats.extract.register_reads import kwh_from_reads
-from tariffdesk.formats.extract.scratch_table import sql_string
+from tariffdesk.formats.extract.register_reads import disagreeing_rows
 from tariffdesk.formats.parse_input.dates import split_range
-from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.metering.columns.arrays import Flags, Ints, number_distinct_rows
 from tariffdesk.metering.columns.rows import Numbers
 from tariffdesk.tariff.errors import TariffdeskError
@@ -47,10 +39,6 @@ from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.messages import Message
 from tariffdesk.tariff.practice import DATE_SHIFTS
 
-_SHORTENED = (
-    "Excel has shortened it to a figure such as 1.23457E+11, so it cannot be told from others. "
-    "Export the file again, and do not save it from Excel, or import that column as text."
-)
 _MOST_SPANS = 2000
 
 
@@ -84,7 +72,9 @@ class Screening:
         within_account = self._find_services(is_kept)
         if self.left_out or within_account is not None:
             self._renumber(is_kept, within_account)
-        self.coded["account"] = CodedColumn([], [], self._account_errors())
+        self.coded["account"] = CodedColumn(
+            [], [], identifiers.account_errors(table, layout.needed("account"), self.account_code)
+        )
         self._check_reads()
 
     def numbers(self, column: Column | None) -> Numbers | None:
@@ -118,11 +108,7 @@ class Screening:
             read = self._meaning if is_schedule else partial(column.spec.parse, order=order)
             coded[column.name] = CodedColumn.parse(column, texts[column.name], read)
         if meter := self._layout.extra("meter"):
-            coded["meter"].errors.update(
-                (code, cell_error(meter, _SHORTENED))
-                for code, text in enumerate(coded["meter"].texts)
-                if re.fullmatch(SHORTENED, text)
-            )
+            coded["meter"].errors.update(identifiers.meter_errors(meter, coded["meter"].texts))
         return coded
 
     def _meaning(self, text: str) -> RateMeaning:
@@ -181,7 +167,8 @@ class Screening:
             return None
         dated = {c.name: self._table.codes(c) for c in (*layout.dated, *layout.of_kind("days"))}
         start, end = period_days(dated, self.coded, self.extra_days)
-        meanings = self.coded["schedule"].values
+        meanings = enumerate(self.coded["schedule"].values)
+        sheets = {code: {m.schedule, *m.riders} for code, m in meanings if m}
         adding = {sheet.code for sheet in self._book.rates.sheets if sheet.meters_added}
         rows = services.MeterRows(
             self.service_of.astype(np.int64),
@@ -192,34 +179,14 @@ class Screening:
             self.numbers(layout.named("kwh")),
             self.numbers(layout.named("billed_total")),
         )
-        found = services.find_services(
-            rows,
-            is_kept & (start != NO_DAY) & (end != NO_DAY),
-            {
-                n
-                for n, m in enumerate(meanings)
-                if m and not adding.isdisjoint((m.schedule, *m.riders))
-            },
-        )
+        usable = is_kept & (start != NO_DAY) & (end != NO_DAY)
+        found = services.find_services(rows, usable, {c for c in sheets if sheets[c] & adding})
         new_place = np.cumsum(is_kept) - 1
         self.errors = dict.fromkeys(new_place[found.exchanged].tolist(), services.EXCHANGED)
         if found.shared:
             self.shared = np.isin(np.arange(is_kept.sum()), new_place[found.shared])
-            self.warnings.append(
-                f"{counted(len(found.shared), 'row')} seem to be for meters that share a bill. "
-                "Each is billed by itself, and is not compared. To check them, give one row for "
-                "each bill."
-            )
-        if found.untraced:
-            self.warnings.append(
-                f"{counted(found.untraced, 'new meter')} may have replaced one of several. Each is "
-                "billed as a new service, with no history."
-            )
-        if several := len(np.unique(self.service_of[found.of_row > 0])):
-            self.warnings.append(
-                f"Each meter is billed as a service of its own, in {counted(several, 'account')}."
-            )
-        return found.of_row if several else None
+        self.warnings += found.warnings
+        return found.of_row if found.accounts else None
 
     def _same_texts(self, name: str, codes: NDArray[np.int32]) -> Ints:
         """Return codes in which cells that differ only in their spaces have the same one."""
@@ -239,54 +206,17 @@ class Screening:
         self.account_code = accounts[examples].astype(np.int64) + 1
         self.service_of, self.schedule_of = numbers.astype(np.int32), self.schedule_of[is_kept]
 
-    def _account_errors(self) -> dict[int, str]:
-        """Return the error of each service whose account number is empty or has been shortened."""
-        account = self._layout.needed("account")
-        cut = SHORTENED if account.role == WHOLE_ACCOUNTS else f"{SHORTENED}|{ROUNDED_OFF}"
-        found = self._table.query(
-            f"SELECT enum_code(a::e{account.place}) + 1, a::VARCHAR AS text "
-            f"FROM (SELECT unnest(enum_range(NULL::e{account.place})) AS a) "
-            f"WHERE lower(text) IN ({', '.join(map(sql_string, ('', *ABSENT)))}) "
-            f"OR regexp_full_match(text, '{cut}')"
-        )
-        by_code = {}
-        for code, text in found:
-            if text.isdigit() and account.role != CUT_ACCOUNTS:
-                raise QuestionError(
-                    f"Account numbers such as {text} may have lost their last digits in Excel, "
-                    "so that several customers have one. Have they?",
-                    f"column.{account.label}",
-                    {
-                        CUT_ACCOUNTS: "Yes: bill only the others",
-                        WHOLE_ACCOUNTS: "No: they are whole",
-                    },
-                )
-            is_cut = bool(cell_content(text))
-            by_code[code] = (
-                cell_error(account, _SHORTENED) if is_cut else EMPTY_CELL.format("account")
-            )
-        wrong = np.flatnonzero(np.isin(self.account_code, [*by_code])).tolist()
-        return {place: by_code[self.account_code[place]] for place in wrong}
-
     def _check_reads(self) -> None:
         """Warn of the rows whose kWh are not what their register reads give."""
         layout = self._layout
         reads = {c.name: own for c in layout.of_kind("read") if (own := self.numbers(c))}
-        has_multiplier, column = MULTIPLIER in reads, layout.named("kwh")
+        column = layout.named("kwh")
         kwh = self.numbers(column) if reads else None
         if not (kwh and column):
-            if reads and not has_multiplier:
+            if reads and MULTIPLIER not in reads:
                 self.warnings.append("It has register reads but no multiplier, so each is 1.")
             return
-        by_reads, _ = kwh_from_reads(reads, kwh.given)
-        given, worked = (
-            np.where(by_reads.given, n.units / 10**n.places, 0) for n in (kwh, by_reads)
-        )
-        # An unmetered service may have reads of zero.
-        differs = (abs(given - worked) >= 1) & (reads[PRESENT].units != 0)
-        if not has_multiplier:
-            differs &= (worked == 0) | (given % np.maximum(worked, 1) > 0)
-        if len(rows := np.flatnonzero(differs)):
+        if len(rows := disagreeing_rows(reads, kwh)):
             names = self._table.texts(layout.needed("account"))
             accounts = dict.fromkeys(names[n] for n in self.account_code[self.service_of[rows]])
             self.warnings.append(

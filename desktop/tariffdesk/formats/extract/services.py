@@ -12,10 +12,17 @@ import numpy as np
 
 from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, number_distinct_rows
 from tariffdesk.metering.columns.rows import Numbers
+from tariffdesk.tariff.formatting import counted
 
 EXCHANGED = (
     "Its meter seems to have been exchanged during this bill, which has a row for each meter. "
     "Put their usage on one row."
+)
+
+_UNTRACED = "{} may have replaced one of several. Each is billed as a new service, with no history."
+_SHARED = (
+    "{} seem to be for meters that share a bill. Each is billed by itself, and is not compared. "
+    "To check them, give one row for each bill."
 )
 
 
@@ -37,13 +44,24 @@ class Services:
 
     `exchanged` are the rows of one bill that an old and a new meter share. `shared` are those of
     services that seem to be on one bill, so that no row's billed total is its own. `untraced`
-    counts the new meters that might have replaced more than one.
+    counts the new meters that might have replaced more than one, and `accounts` those that have
+    several services.
     """
 
     of_row: Ints
     exchanged: list[int] = field(default_factory=list)
     shared: list[int] = field(default_factory=list)
     untraced: int = 0
+    accounts: int = 0
+
+    @property
+    def warnings(self) -> list[str]:
+        told = (
+            (self.accounts, "account", "Each meter is billed as a service of its own, in {}."),
+            (self.untraced, "new meter", _UNTRACED),
+            (len(self.shared), "row", _SHARED),
+        )
+        return [text.format(counted(count, noun)) for count, noun, text in told if count]
 
 
 def find_services(rows: MeterRows, usable: Flags, adding: Collection[int]) -> Services:
@@ -97,6 +115,7 @@ def _split_account(rows: MeterRows, own: Ints, found: Services) -> None:
             found.exchanged += [int(services[likely[0]][-1]), int(first)]
         services[likely[0]] = np.concatenate((services[likely[0]], meter))
         found.of_row[meter] = likely[0]
+    found.accounts += len(services) > 1
 
 
 def _share_a_bill(rows: MeterRows, same: Ints, adding: Collection[int]) -> bool:

@@ -148,6 +148,6 @@ def _describe(found: ExtractPreview) -> list[Paragraph]:
     return [
         Paragraph(lead=size),
         Paragraph(f"Under the book of {found.book.rates.rules[-1].utility}"),
-        *(Paragraph(text, tone="bad") for text in extract.unreadable),
+        *(Paragraph(text, tone="bad") for text in found.unreadable),
         *(Paragraph(text, tone="caution") for text in extract.warnings if text not in shown),
     ]

@@ -1,0 +1,53 @@
+"""Finds the account and meter numbers of an extract that are empty, or that Excel has cut."""
+
+import re
+
+import numpy as np
+
+from tariffdesk.formats.extract.batches import EMPTY_CELL, cell_error
+from tariffdesk.formats.extract.cells import ABSENT, cell_content
+from tariffdesk.formats.extract.column_specs import CUT_ACCOUNTS, WHOLE_ACCOUNTS
+from tariffdesk.formats.extract.layout import Column
+from tariffdesk.formats.extract.loaded_table import LoadedTable
+from tariffdesk.formats.extract.scratch_table import sql_string
+from tariffdesk.formats.usage.answers import QuestionError
+from tariffdesk.metering.columns.arrays import Ints
+
+# An identifier that Excel has shortened, as it writes 123456789012 to a CSV file.
+_SHORTENED = r"[0-9](\.[0-9]+)?[eE]\+[0-9]+"
+# The same, once Excel has read that file and kept the figure as a number.
+_ROUNDED_OFF = r"[1-9][0-9]{5}0{6,}"
+_IS_CUT = (
+    "Excel has shortened it to a figure such as 1.23457E+11, so it cannot be told from others. "
+    "Export the file again, and do not save it from Excel, or import that column as text."
+)
+
+
+def meter_errors(column: Column, texts: list[str]) -> dict[int, str]:
+    """Return the error of each meter number that has been cut, by its place in `texts`."""
+    cut = (code for code, text in enumerate(texts) if re.fullmatch(_SHORTENED, text))
+    return dict.fromkeys(cut, cell_error(column, _IS_CUT))
+
+
+def account_errors(table: LoadedTable, column: Column, codes: Ints) -> dict[int, str]:
+    """Return the error of each service whose account number is empty or has been cut.
+
+    `codes` are the services' codes in that column. Raises a question if a number only may be cut.
+    """
+    cut = _SHORTENED if column.role == WHOLE_ACCOUNTS else f"{_SHORTENED}|{_ROUNDED_OFF}"
+    found = table.query(
+        f"SELECT enum_code(a::e{column.place}) + 1, a::VARCHAR AS text "
+        f"FROM (SELECT unnest(enum_range(NULL::e{column.place})) AS a) "
+        f"WHERE lower(text) IN ({', '.join(map(sql_string, ('', *ABSENT)))}) "
+        f"OR regexp_full_match(text, '{cut}')"
+    )
+    if column.role != CUT_ACCOUNTS and (zeros := [text for _, text in found if text.isdigit()]):
+        raise QuestionError(
+            f"Account numbers such as {zeros[0]} may have lost their last digits in Excel, "
+            "so that several customers have one. Have they?",
+            f"column.{column.label}",
+            {CUT_ACCOUNTS: "Yes: bill only the others", WHOLE_ACCOUNTS: "No: they are whole"},
+        )
+    is_cut, is_empty = cell_error(column, _IS_CUT), EMPTY_CELL.format("account")
+    errors = {code: is_cut if cell_content(text) else is_empty for code, text in found}
+    return {n: errors[codes[n]] for n in np.flatnonzero(np.isin(codes, [*errors])).tolist()}
