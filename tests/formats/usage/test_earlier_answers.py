@@ -5,6 +5,8 @@ import pytest
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.formats.usage.downloads import lines, told, workbook
 
+BOTH_WAYS = [f"2024-06-0{n},Bill {n},{flow}" for n in range(1, 10) for flow in ("Del,2", "Rec,1")]
+
 
 def hourly(headings, *cells, minutes=60):
     rows = (row for one in cells for row in lines("{a:%Y-%m-%d %H:%M}," + one, minutes=minutes))
@@ -29,6 +31,13 @@ def bills(headings, *rows):
         (bills("kWh", 900, 900, 910, 910, 920), 4540, None),
         (bills("Delivered kWh,Received", "900,120.25", "700,130.50"), 1600, 250.75),
         (bills("On-peak kWh,Off-peak usage", "900,120.25", "700,130.50"), 1850.75, None),
+        (bills("kWh,Export Credit", "900,120", "700,130"), 1600, 250),
+        (bills("kWh,Generation", "900.00,120.00", "700.00,130.00"), 1600, 250),
+        (bills("Usage This Bill,Amount Due", "900,$90.00", "700,$70.00"), 1600, None),
+        (hourly("Stream ID,kWh", "AB12 Consumption,2", "AB12 Generation,1"), 96, 48),
+        (hourly("Description,Value", "Average demand kW,2", minutes=30), 96, None),
+        (["Billing Date,Hour,kWh,As Of", *lines("{a:%Y-%m-%d},{a:%H:%M},2,2024-07-01")], 96, None),
+        (["Date,Billing Period,Direction,kWh", *BOTH_WAYS], 18, 9),
         (workbook(Notes=["My usage"], Solar=hourly("kWh", "2")), 96, None),
         (workbook(Notes=["My usage"], Water=hourly("kWh", "2")), 96, None),
     ],

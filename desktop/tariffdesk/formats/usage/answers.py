@@ -43,7 +43,7 @@ CHOICES: dict[str, dict[str, str]] = {
         "delivered": "Delivered",
         "received": "Received",
         "net": "Net",
-        "consumption": "Whole-site use",
+        "consumption": "Whole-site consumption",
         "generation": "Whole-site generation",
         "reactive": "Reactive",
         "demand": "Maximum demand",

@@ -24,6 +24,7 @@ from tariffdesk.formats.usage.heading_keywords import (
     find_traits,
     last_word,
     mentions,
+    without_brackets,
 )
 from tariffdesk.formats.usage.local_time import SHORTEST_DAY, Times
 from tariffdesk.formats.usage.number_cells import cell_number, unit_in
@@ -46,7 +47,7 @@ def column_traits(column: TableColumn) -> Traits:
     """Return the traits that a column's own heading and cells give its numbers."""
     label, words = column.label, heading_words(column.label)
     traits = find_traits(label).with_defaults(find_traits(unit_in(column.sample[0])))
-    if traits.unit is None and _names_money(label, traits):
+    if traits.unit is None and _names_money(column, traits):
         traits = Traits(MONEY, part=traits.part)
     if traits.unit == MONEY and mentions(keywords.BILL_LINE, label):
         traits = Traits(MONEY, part="line")
@@ -63,11 +64,23 @@ def column_traits(column: TableColumn) -> Traits:
     return traits
 
 
-def _names_money(label: str, traits: Traits) -> bool:
-    """Return whether a heading with no unit is of money: "Energy Charge", but not "Billed Use"."""
-    if mentions(keywords.CHARGE, last_word(label) if traits.flow else label):
-        return True
-    return not traits.flow and mentions(keywords.BILL, label) and heading_words(label) != "amount"
+def _names_money(column: TableColumn, traits: Traits) -> bool:
+    """Return whether a heading with no unit is of money: "Energy Charge", but not "Billed Use".
+
+    A credit for exports may be in kWh, so it must have cents.
+    """
+    label = column.label
+    if not traits.flow:
+        is_billed = mentions(keywords.BILL, label) and heading_words(label) != "amount"
+        return is_billed or mentions(keywords.CHARGE, label)
+    is_whole = all(cell.isdigit() for cell in column.sample)
+    return _ends_in_charge(without_brackets(label)) and not (is_whole and traits.flow == "received")
+
+
+def _ends_in_charge(heading: str) -> bool:
+    """Return whether a heading's last word is such as Charge, Fee or Bill."""
+    words = heading_words(heading)
+    return any(found.end() == len(words) for found in keywords.CHARGE.finditer(words))
 
 
 def cell_traits(column: TableColumn) -> dict[str, Traits]:
@@ -80,20 +93,16 @@ def cell_traits(column: TableColumn) -> dict[str, Traits]:
         # A meter's type, such as "Net" or "Solar", says nothing of one series. Its fuel does.
         fuels = [cell for cell in found if found[cell].unit == NOT_ELECTRIC and noun == "type"]
         return dict.fromkeys(fuels, Traits(NOT_ELECTRIC))
+    flows = {traits.flow for traits in found.values()}
     if mentions(keywords.DIRECTION, label):
         found |= {c: Traits(flow=_LETTERS[c.lower()]) for c in found if c.lower() in _LETTERS}
-    elif not mentions(keywords.ROW_KIND, noun) and not _tells_flows_apart(column, found):
+    elif not mentions(keywords.ROW_KIND, noun) and (None in flows or len(flows) < 2):
+        # One name may have a word for a flow by chance, but hardly each of several.
         for cell in (cell for cell in column.distinct if not describes_usage(cell)):
             if column.kind == "identity" or not mentions(keywords.UNMISTAKABLE, cell):
                 found[cell] = Traits()
     informative = [traits for traits in found.values() if traits.unit or traits.flow]
     return found if 2 * len(informative) >= len(found) else {}
-
-
-def _tells_flows_apart(column: TableColumn, found: dict[str, Traits]) -> bool:
-    """Return whether each cell of a column of text names a flow, and they differ."""
-    flows = {traits.flow for traits in found.values()}
-    return column.kind == "text" and len(flows) > 1 and None not in flows
 
 
 class ColumnEvidence:
@@ -189,14 +198,14 @@ class ColumnEvidence:
         if not (others := [other for other in stated if other is not column]):
             return False
         noun = heading_words(label).rpartition(" ")[2]
-        is_named = mentions(keywords.CHARGE, noun) and not noun.startswith("credit")
+        is_named = _ends_in_charge(label) and not noun.startswith("credit")
         is_energy = mentions(keywords.USAGE, noun) or self._traits[column].flow == "received"
         if not is_named and (column in stated or is_energy or self._step < _SHORTEST_MONTH):
             return False
         is_whole = any(not any(n % 1 for n in self._figures(other)) for other in others)
         figures = self._figures(column)
-        has_cents = any(map(_CENTS.search, column.sample)) and not any(n * 100 % 1 for n in figures)
-        return has_cents and (is_named or is_whole)
+        has_cents = any(n % 1 for n in figures) and not any(n * 100 % 1 for n in figures)
+        return has_cents and any(map(_CENTS.search, column.sample)) and (is_named or is_whole)
 
     def _is_running_total(self, column: TableColumn) -> bool:
         """Return whether a column that is not called a register is a running total.

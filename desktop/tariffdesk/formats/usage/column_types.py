@@ -105,7 +105,7 @@ def _classify(column: TableColumn) -> str:
         if mentions(keywords.LENGTH, label):
             return "length" if column.mostly(_LENGTH.fullmatch) else "text"
         is_named = mentions(keywords.IDENTITY, label) and not mentions(keywords.MULTIPLIER, label)
-        is_named = is_named and not _is_usage_by_name(column)
+        is_named = is_named and not _holds_meters_usage(column)
         if (
             is_named
             and not mentions(keywords.ABOUT_READING, label)
@@ -118,7 +118,7 @@ def _classify(column: TableColumn) -> str:
     return "figures" if is_called_figures or column.mostly(is_number) else "text"
 
 
-def _is_usage_by_name(column: TableColumn) -> bool:
+def _holds_meters_usage(column: TableColumn) -> bool:
     """Return whether a column with a heading such as "Meter 12" holds that meter's figures."""
     if mentions(keywords.ID, noun := last_word(column.label)):
         return False

@@ -87,7 +87,11 @@ ABOUT_READING = _any_word(
 NOT_A_CHANNEL = _any_word("name address city rate tariff plan customer holder company meter_type")
 DIRECTION = _any_word("dir direction flow channel")
 ROW_KIND = _any_word("type kind category units? uom register commodity fuel service resource")
-UNMISTAKABLE = _any_word("forward reverse delivered received import* export* surplus gas therms?")
+# These count even in a long description. A size such as "500 kW" does not.
+UNMISTAKABLE = _any_word(
+    r"forward reverse delivered received import* export* surplus gas therms? m?wh kvarh? "
+    r"(?<!\d)(?<!\d.)kw"
+)
 LENGTH = _any_word("duration length interval minutes days seconds resolution")
 REGISTER = _any_word("register cumulative readings? reads? index dial odometer meterstand*")
 EARLIER_READ = _any_word("previous prior prev last start begin*")
@@ -107,7 +111,7 @@ A_DAY = _any_word("daily days?_total total_for_(the_)?day")
 MANY_DAYS = _any_word("week* month* cycle bill(ing)?_(period|total) annual")
 BILL = _any_word("charges? bill billed amount")
 CHARGE = _any_word(
-    "charges? chgs? credits? fees? tax(es)? surcharges? revenue payments? savings bill"
+    "charges? chgs? credits? fees? tax(es)? surcharges? revenue payments? savings (?<!this.)bill"
 )
 BILL_LINE = _any_word(
     "(energy|demand|delivery|supply|generation|distribution|transmission|fuel|customer|basic)"
@@ -160,7 +164,11 @@ def mentions(pattern: re.Pattern[str], text: str) -> bool:
 
 def last_word(heading: str) -> str:
     """Return the word that says what a column holds: "Usage Point ID (new)" holds an ID."""
-    return heading_words(re.sub(r"\(.*\)", "", heading)).rpartition(" ")[2]
+    return heading_words(without_brackets(heading)).rpartition(" ")[2]
+
+
+def without_brackets(heading: str) -> str:
+    return re.sub(r"\(.*\)", "", heading)
 
 
 def describes_usage(text: str) -> bool:

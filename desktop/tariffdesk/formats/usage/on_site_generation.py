@@ -123,7 +123,7 @@ class _Site:
         made.add_finding("bill_warning", message)
         if is_output(made) and "net" not in roles:
             choices = {"received": "What was received", "ignore": "All: leave it out"}
-            if load:
+            if load and may_be_whole:
                 choices["generation"] = f"All: subtract it from {load.title}"
             made.error = made.error or QuestionError(
                 f"Is {made.title} what the utility received, or all that was made?",

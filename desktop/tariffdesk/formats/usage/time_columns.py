@@ -21,7 +21,7 @@ _MOST_OFFSETS = 3
 _ROWS_WEIGHED, _FAR_FINER = 500, 3
 _MOST_PARTS_OF_A_DAY = 5
 # The years of the dates that databases and Excel write when they have none.
-_NO_YEARS = ("0001", "1753", "1899", "1900", "1901", "1969", "1970", "9999")
+_PLACEHOLDER_YEARS = ("0001", "1753", "1899", "1900", "1901", "1969", "1970", "9999")
 
 
 def choose_time_columns(columns: list[TableColumn], answers: Answers) -> tuple[Sides, Sides]:
@@ -33,7 +33,7 @@ def choose_time_columns(columns: list[TableColumn], answers: Answers) -> tuple[S
     clocks = [c for c in wanted if c.kind == "clock"]
     dates = [c for c in wanted if c.kind == "date"] or [c for c in timed if c.kind == "date"]
     within_day = [*clocks, *(column for column in columns if column.kind == "slot")]
-    dates = [c for c in dates if c.label in roles or not _is_wider(c, dates, within_day)] or dates
+    dates = [c for c in dates if c.label in roles or not _is_coarser(c, dates, within_day)] or dates
     by_side = _best_by_side(dates, answers)
     if (lone := by_side.get(None)) and "start" in by_side:
         if "read" in by_side.pop(None).label.lower():
@@ -61,27 +61,27 @@ def has_times(column: TableColumn) -> bool:
 
 def unread_times(date: TableColumn, columns: list[TableColumn]) -> TableColumn | None:
     """Return a column that seems to divide each day, though its cells were not read as times."""
-    for column in columns if len(date.distinct) < len(date.cells) else ():
-        is_named = column.kind == "text" and mentions(keywords.SLOT, column.label)
-        is_many = len(column.distinct) > _MOST_PARTS_OF_A_DAY
-        if is_named and is_many and not column.mostly(lambda cell: find_traits(cell).part):
+    for column in (c for c in columns if c.kind == "text" and mentions(keywords.SLOT, c.label)):
+        parts = len(set(zip(date.cells, column.cells, strict=True)))
+        is_many = parts > _MOST_PARTS_OF_A_DAY * len(date.distinct)
+        if is_many and not column.mostly(lambda cell: find_traits(cell).part):
             return column
     return None
 
 
 def undated_rows(columns: list[TableColumn], answers: Answers) -> list[int]:
     """Return the places of the rows whose date only stands in for one, as 1/1/1900 does."""
-    if not any(c.kind == "date" and _names_no_year("".join(c.distinct)) for c in columns):
+    if not any(c.kind == "date" and _has_placeholder_year("".join(c.distinct)) for c in columns):
         return []
     rows: set[int] = set()
     for column in choose_time_columns(columns, answers)[0].values():
         dates = ((row, split_date(cell)) for row, cell in enumerate(column.cells))
-        rows.update(row for row, parts in dates if parts and _names_no_year(parts[0]))
+        rows.update(row for row, parts in dates if parts and _has_placeholder_year(parts[0]))
     return sorted(rows) if len(rows) < len(columns[0].cells) else []
 
 
-def _names_no_year(text: str) -> bool:
-    return any(year in text for year in _NO_YEARS)
+def _has_placeholder_year(text: str) -> bool:
+    return any(year in text for year in _PLACEHOLDER_YEARS)
 
 
 def _split_ranges(column: TableColumn) -> list[TableColumn]:
@@ -103,18 +103,20 @@ def _split_ranges(column: TableColumn) -> list[TableColumn]:
     return both
 
 
-def _is_wider(date: TableColumn, dates: list[TableColumn], within_day: list[TableColumn]) -> bool:
+def _is_coarser(date: TableColumn, dates: list[TableColumn], within_day: list[TableColumn]) -> bool:
     """Return whether a column has the day or bill that rows fall in, and another has their own."""
 
     def count_times(column: TableColumn) -> int:
         cells = (one.cells[:_ROWS_WEIGHED] for one in (column, *within_day[:1]))
         return len(set(zip(*cells, strict=True)))
 
+    own, others = count_times(date), {c: count_times(c) for c in dates if c is not date}
     is_by_interval = within_day or any(map(has_times, dates))
     if is_by_interval and mentions(keywords.BILL_ITSELF, date.label):
-        return True
-    others = (other for other in dates if other is not date and not _is_of_bill(other))
-    return any(count_times(other) >= _FAR_FINER * count_times(date) for other in others)
+        return any(count >= own for count in others.values())
+    if within_day and len(date.distinct) == 1:
+        return any(count > own for count in others.values())
+    return any(n >= _FAR_FINER * own for other, n in others.items() if not _is_of_bill(other))
 
 
 def _is_of_bill(column: TableColumn) -> bool:

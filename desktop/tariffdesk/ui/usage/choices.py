@@ -132,9 +132,8 @@ class ColumnTable(QTableWidget):
             self.setRowCount(len(columns))
         has_meters = len({found.meter for found in columns if found.total is not None}) > 1
         for place, found in enumerate(columns):
-            meter = f"meter {found.meter}" if has_meters and found.meter else ""
-            where = ", ".join(filter(None, (found.source, meter)))
-            name = f"{found.label} ({where})" if where else found.label
+            name = f"{found.source} › {found.label}" if found.source else found.label
+            name += f" (meter {found.meter})" if has_meters and found.meter else ""
             self.setItem(place, 0, QTableWidgetItem(name))
             self.setItem(place, 3, figure := QTableWidgetItem(_total_or_example(found)))
             figure.setTextAlignment(RIGHT)
