@@ -160,7 +160,7 @@ def _rebilling_text(report: RebillingReport) -> Iterator[str]:
     """Yield the lines that report a rebilling: its totals, findings, warnings and errors."""
     rebilling = report.rebilling
     differences, errors, rows = rebilling.differences, rebilling.errors, len(rebilling.extract)
-    figures = [("Billed", rebilling.bills, dollars(rebilling.revenue))]
+    figures = [("Rebilled", rebilling.bills, dollars(rebilling.revenue))]
     if differences.compared:
         rounding = dollars(differences.rounding)
         figures += [

@@ -19,6 +19,7 @@ from tariffdesk.tariff.errors import TariffdeskError
 # The first columns of a rebilling's result, and the start of each account number of sample data.
 RESULT_HEADINGS = ("account", "start", "end", "total", "billed_total", "difference", "error")
 SAMPLE_ACCOUNT = "MADE-UP-"
+_OTHER_RESULT_HEADINGS = ("schedule", "complete", "note", "agrees", "meter", "cycle", "wrong_lines")
 _START_BYTES = 2**16
 
 
@@ -43,8 +44,8 @@ def require_replaceable(path: Path, kind: OutputKind, *inputs: Path | None) -> P
         if kind.recognizes(path):
             return path
     raise TariffdeskError(
-        f"{path.name} exists already, and is not an earlier {kind.noun} from Tariffdesk, so it is "
-        "kept. Choose another name, or delete that file first."
+        f"{path.name} exists already, and is not an earlier {kind.noun} as Tariffdesk wrote it, so "
+        "it is kept. Choose another name, or delete that file first."
     )
 
 
@@ -64,11 +65,21 @@ def _is_our_pdf(path: Path) -> bool:
 
 
 def _is_our_workbook(path: Path) -> bool:
+    return b">Tariffdesk</dc:creator>" in _properties(path, "core") and _is_as_written(path)
+
+
+def _is_as_written(path: Path) -> bool:
+    """Return whether a workbook has not been saved in a spreadsheet, with a user's own work."""
+    return b"<AppVersion>3." in _properties(path, "app")
+
+
+def _properties(path: Path, part: str) -> bytes:
+    """Return one part of a workbook's properties, or nothing if it cannot be read."""
     try:
-        with zipfile.ZipFile(path) as package, package.open("docProps/core.xml") as properties:
-            return b">Tariffdesk</dc:creator>" in properties.read(_START_BYTES)
+        with zipfile.ZipFile(path) as package, package.open(f"docProps/{part}.xml") as properties:
+            return properties.read(_START_BYTES)
     except (zipfile.BadZipFile, zlib.error, KeyError, RuntimeError, EOFError):
-        return False
+        return b""
 
 
 def _is_our_record(path: Path) -> bool:
@@ -102,9 +113,11 @@ def _first_rows(path: Path) -> list[list[str]]:
 
 
 def _is_result(path: Path) -> bool:
-    return any(
-        tuple(row[: len(RESULT_HEADINGS)]) == RESULT_HEADINGS for row in _first_rows(path)[:1]
-    )
+    """Return whether a table is a rebilling's result, and the user has added nothing to it."""
+    headings = next(iter(_first_rows(path)), [])
+    is_ours = (*headings[: len(RESULT_HEADINGS)],) == RESULT_HEADINGS
+    is_ours &= {*headings} <= {*RESULT_HEADINGS, *_OTHER_RESULT_HEADINGS}
+    return is_ours and (path.suffix.lower() != ".xlsx" or _is_as_written(path))
 
 
 def _is_sample_data(path: Path) -> bool:

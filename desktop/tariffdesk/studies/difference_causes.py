@@ -78,8 +78,12 @@ class Causes:
 
     @classmethod
     def unknown(cls, rebilling: Rebilling) -> "Causes":
-        """Start with no cause for any row."""
-        return cls(rebilling, np.zeros(len(rebilling.extract), np.int32))
+        """Start with no cause for any row, but those with a line that the book does not give."""
+        causes = cls(rebilling, np.zeros(len(rebilling.extract), np.int32))
+        for line in (line for line in rebilling.line_differences if line.unknown.any()):
+            rows = np.flatnonzero(line.unknown)
+            causes.assign(rows, f'The book gives no "{line.heading}" for these accounts')
+        return causes
 
     @property
     def waiting(self) -> Flags:
@@ -97,6 +101,7 @@ class Causes:
             sentences.append(
                 f"Audited {accounts}, with {counted(len(self.details), 'difference')}."
             )
+        tried -= int(np.any([line.unknown for line in self.rebilling.line_differences], 0).sum())
         if tried:
             sentences.append(f"The same mistakes explain {tried:,} more exactly.")
         if waiting:
@@ -156,9 +161,12 @@ class Causes:
         """
         rebilling, groups = self.rebilling, []
         extract, lines = rebilling.extract, rebilling.line_differences
-        elsewhere = rebilling.wrong & ~np.any([line.wrong for line in lines], axis=0)
+        elsewhere = rebilling.wrong & ~np.any([line.wrong | line.unknown for line in lines], axis=0)
         by_count = sorted(lines, key=lambda line: -int(line.wrong.sum()))
         named = [(line.heading, line.wrong, line.difference) for line in by_count]
+        named += (
+            (f"{n.heading}, which the book does not give", n.unknown, n.billed) for n in lines
+        )
         for name, wrong, difference in (*named, (IN_NO_LINE, elsewhere, rebilling.rows.difference)):
             if len(rows := np.flatnonzero(wrong)):
                 rows = rows[np.argsort(-abs(difference[rows]), kind="stable")]

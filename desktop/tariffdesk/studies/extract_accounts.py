@@ -61,7 +61,10 @@ def account_at(rebilling: Rebilling, row: int) -> Account:
     prices = rows.loads.market_prices if rows.loads and (intervals or meters) else None
 
     def account_from_rows(chosen: Iterable[int]) -> Account:
-        periods = [rows.period(n).but(history=n in failed or bool(rows.history[n])) for n in chosen]
+        periods = [
+            rows.with_reads(rows.period(n), n).but(history=n in failed or bool(rows.history[n]))
+            for n in chosen
+        ]
         account = validated(Account, fields | _account_fields(periods))
         return account.but(intervals=intervals, market_prices=prices, meters=meters)
 

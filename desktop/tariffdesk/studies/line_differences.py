@@ -8,7 +8,7 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from tariffdesk.formats.extract.answers import LINE, how_to_answer
+from tariffdesk.formats.extract.answers import LINE, how_to_answer, quoted_list
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.formats.extract.layout import Column
 from tariffdesk.formats.extract.result_file import Results
@@ -27,10 +27,10 @@ _PLAIN_FORMS = ("fixed", "energy", "demand", "reactive", "per_item")
 class LineDifference:
     """How one line that the extract gives compares, row by row. Amounts are in cents.
 
-    `difference` is billed less correct, and 0 where a row is not `compared`. A line is `wrong` on a
-    bill only if the bill's total, where there is one, is wrong too. `offset` counts the bills whose
-    line differs although their total agrees. If it `is_doubtful`, the column seems to hold
-    something else, and is wrong on none.
+    `difference` is billed less correct. A line is `wrong` on a bill only if the bill's total, where
+    there is one, is wrong too. `offset` counts the bills whose line differs although their total
+    agrees. On the `doubtful` schedules the column seems to hold something else, and is not
+    `compared`. Nor is it on those where the book never has such a line, whose rows are `unknown`.
     """
 
     heading: str
@@ -41,7 +41,8 @@ class LineDifference:
     compared: Flags
     wrong: Flags
     offset: int
-    is_doubtful: bool
+    doubtful: list[str]
+    unknown: Flags
 
     @property
     def overbilled(self) -> Decimal:
@@ -54,11 +55,12 @@ class LineDifference:
     @property
     def warning(self) -> str:
         """What to say if the column may not hold what it was taken to, or else ""."""
-        if self.is_doubtful:
+        if self.doubtful:
             return Message(
-                '"{heading}" is not checked: it differs from the book\'s "{label}" in a way '
+                '"{heading}" is not checked{where}: it differs from the book\'s "{label}" in a way '
                 "that the totals do not bear out. Say which lines it holds {how}.",
                 heading=self.heading,
+                where=f" on {quoted_list(self.doubtful)}" if self.compared.any() else "",
                 label=self.label,
                 how=how_to_answer(f"column.{self.heading}={LINE}CODE"),
             )
@@ -98,24 +100,39 @@ def compare_lines(
     total_agrees = results.compared & ~total_is_wrong
     left_over = results.difference - sum(differences.values())
     is_explained = total_is_wrong & (abs(left_over) <= tolerance)
+    codes, places = np.unique(extract.schedules, return_inverse=True)
+    schedule = places[extract.schedule_of]
+
+    def count(rows: Flags) -> Ints:
+        """Count some rows for each schedule."""
+        return np.bincount(schedule[rows], minlength=len(codes))
+
     lines = []
     for role, columns in by_role.items():
-        (cents, compared), differs = billed[role], abs(differences[role]) > tolerance
-        offset, sound = int((differs & total_agrees).sum()), int((compared & total_agrees).sum())
-        ever_agrees = (compared & ~differs & (cents != 0)).any()
-        is_borne_out = ever_agrees or not differs.any() or (differs & is_explained).any()
-        is_doubtful = 2 * offset > sound or not is_borne_out
+        (cents, given), difference = billed[role], differences[role]
+        differs = abs(difference) > tolerance
+        offset = differs & total_agrees
+        # The line's difference is a part of the total's, and not one that another line undoes.
+        is_part = difference * np.sign(results.difference) > 0
+        is_part &= is_explained & (abs(difference) <= abs(results.difference) + tolerance)
+        is_borne_out = count(given & ~differs & (cents != 0)) + count(differs & is_part) > 0
+        is_doubtful = 2 * count(offset) > count(given & total_agrees)
+        is_doubtful |= ~is_borne_out & (count(differs) > 0)
+        is_unknown = ~is_doubtful & (count(given & (subtotals[role] != 0)) == 0)
+        is_unknown &= count(differs) > 0
+        compared = given & ~(is_doubtful | is_unknown)[schedule]
         lines.append(
             LineDifference(
                 " + ".join(column.label for column in columns),
                 columns[0].spec.label if columns[0].spec else "",
                 _line_test(role),
                 cents,
-                differences[role],
-                compared & (not is_doubtful),
-                differs & ~total_agrees & (not is_doubtful),
-                offset,
-                is_doubtful,
+                difference,
+                compared,
+                compared & differs & ~total_agrees,
+                int((compared & offset).sum()),
+                codes[is_doubtful].tolist(),
+                is_unknown[schedule] & differs & is_part,
             )
         )
     return lines

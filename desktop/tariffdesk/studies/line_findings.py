@@ -5,11 +5,13 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
+from tariffdesk.formats.extract.answers import how_to_answer
 from tariffdesk.metering.columns.arrays import Flags
 from tariffdesk.metering.columns.rows import month_indexes
 from tariffdesk.metering.period import name_month
-from tariffdesk.studies.rebilling import Rebilling
+from tariffdesk.studies.rebilling import Rebilling, in_dollars
 from tariffdesk.tariff.formatting import counted, dollars, listed
+from tariffdesk.tariff.messages import Message
 
 # Wrong bills are said to gather somewhere only if there are a few, and most bills are elsewhere.
 _FEWEST_GATHERED, _MOST_NAMED, _MOST_OF_ALL, _MOST_OF_THEM = 3, 3, 0.6, 0.8
@@ -31,6 +33,18 @@ def line_findings(rebilling: Rebilling) -> list[str]:
         bills = counted(int(line.wrong.sum()), "bill")
         where = _gathered_in(rebilling, line.wrong, line.compared)
         sentences.append(f'The line "{line.heading}" is wrong on {bills}{where}: {money}.')
+    for line in (line for line in lines if line.unknown.any()):
+        sentences.append(
+            Message(
+                'The book gives no "{line}" for {bills} with {amount} of it, so their totals '
+                "differ. If it is due, add its rider or rate to their rate codes; if it is outside "
+                "the tariff, read its column so. Do either {how}.",
+                line=line.heading,
+                bills=counted(int(line.unknown.sum()), "bill"),
+                amount=dollars(in_dollars(line.billed[line.unknown])),
+                how=how_to_answer("code.CODE=SCHEDULE RIDER attribute=VALUE"),
+            )
+        )
     if right := [
         f'"{n.heading}"' for n in lines if n.compared.any() and not n.warning and not n.wrong.any()
     ]:

@@ -32,7 +32,7 @@ _NEVER_EMPTY = {
     "days": "number of days",
     "dates": "period",
 }
-_IN_SETUP = ("riders", "flag", "fees", "choice", "yes_no", "items", "factor")
+_IN_SETUP = ("riders", "flag", "status", "fees", "choice", "yes_no", "items", "factor")
 
 
 def cell_error(column: Column, error: object) -> str:
@@ -180,6 +180,7 @@ class Batch:
             self._errors,
             loads,
             month_given,
+            reads={name.partition(".")[2]: n for name, n in self._numbers_of("read").items()},
         )
 
     def _numbers_of(self, kind: column_specs.ColumnKind) -> dict[str, Numbers]:
@@ -224,7 +225,10 @@ class Batch:
         setup["account"] = dict(meaning.attributes)
         for column in columns:
             name = column.name
-            if (value := self._coded[name].values[self._codes[name][row]]) is not None:
+            value = self._coded[name].values[self._codes[name][row]]
+            if column.kind == "status":
+                setup = dict.fromkeys(value or (), True) | setup
+            elif value is not None:
                 group = "factors" if column.kind == "factor" else "account"
                 (setup if name in column_specs.STANDARD else setup[group])[name] = value
         if meaning.riders:

@@ -1,6 +1,7 @@
 """The columns that an extract may have under a book, and how each one's cells are read."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
@@ -11,7 +12,8 @@ from tariffdesk.formats.extract.answers import AS_FRACTION, IGNORE, IN_CENTS, LI
 from tariffdesk.formats.extract.line_columns import LineChoices
 from tariffdesk.formats.extract.scratch_table import ROW_ERROR
 from tariffdesk.formats.parse_input.dates import split_range
-from tariffdesk.formats.parse_input.words import YES_WORDS, parse_yes_no
+from tariffdesk.formats.parse_input.headings import heading_words
+from tariffdesk.formats.parse_input.words import parse_yes_no
 from tariffdesk.metering.period import month_index
 from tariffdesk.tariff.banks import bank_key, banked_periods
 from tariffdesk.tariff.book import Book, Rates
@@ -24,7 +26,7 @@ from tariffdesk.tariff.vocabulary import LATER_TERMS, period_label, vocabulary
 ColumnKind = Literal[
     "text", "day", "month", "riders", "flag", "fees", "billed_total", "opening_bank",
     "quantity", "number", "date", "choice", "yes_no", "items", "factor",
-    "meter", "cycle", "canceled", "days", "span", "read", "outside", "line",
+    "meter", "cycle", "canceled", "status", "days", "span", "read", "outside", "line",
 ]  # fmt: skip
 
 NUMERIC = ("billed_total", "opening_bank", "quantity", "number", "read", "outside", "line")
@@ -37,8 +39,12 @@ PREVIOUS, PRESENT, MULTIPLIER, DIALS = READS = (
 )  # fmt: skip
 # The roles of account numbers that end in many zeros, once the user has said why they do.
 WHOLE_ACCOUNTS, CUT_ACCOUNTS = "account:whole", "account:cut"
-# "Cancel/Rebill" marks the bill that stands.
-CANCELS = re.compile(r"^(?!.*(re-?bill|\bnot?\b)).*\b(cancel|void|revers)", re.IGNORECASE)
+# The words of a bill's type that set each flag. "Cancel/Rebill" is the bill that stands.
+_STATUSES = {
+    "canceled": r"^(?!.*(re ?bill|\bnot?\b)).*\b(cancel|void|revers)",
+    "first_bill": r"\b(first|initial|opening|move in)\b",
+    "final_bill": r"\b(final|closing|move out)\b",
+}
 _MOST_DAYS = 10_000
 
 
@@ -53,8 +59,6 @@ class Spec:
     choices: dict[str, str] = field(default_factory=dict)
     # Whether it gives a percentage as a fraction, such as 0.03 for 3%.
     is_fraction: bool = False
-    # Whether a bare yes or 1 marks a canceled bill. In a column of statuses, it does not.
-    takes_yes: bool = True
 
     @property
     def is_rate(self) -> bool:
@@ -74,7 +78,10 @@ class Spec:
             case "flag" | "yes_no":
                 return parse_yes_no(text)
             case "canceled":
-                return (self.takes_yes and text.lower() in YES_WORDS) or bool(CANCELS.match(text))
+                return self._is_canceled(text)
+            case "status":
+                words = heading_words(text)
+                return {flag for flag, pattern in _STATUSES.items() if re.search(pattern, words)}
             case "fees" | "items":
                 return cells.parse_counts(text)
             case "choice":
@@ -91,6 +98,17 @@ class Spec:
                     raise TariffdeskError(f'"{text}" is not two dates, as in 6/3/24 - 7/2/24.')
                 return tuple(cells.parse_day(end, order).toordinal() for end in ends)
         return self.figure(text) if self.kind in (*NUMERIC, "factor") else text
+
+    def _is_canceled(self, text: str) -> bool | None:
+        """Read a mark of a canceled bill, or return None if it is a code that may mean anything."""
+        if self.choices:
+            return cells.own_code(text, self.choices) in self.choices
+        with suppress(TariffdeskError):
+            return parse_yes_no(text)
+        # The date of a reversal, which some systems fill with zeros where there is none.
+        with suppress(TariffdeskError):
+            return bool(text.strip("0./-") and cells.parse_day(text))
+        return True if says_canceled(text) else None
 
     def figure(self, text: str) -> Decimal:
         """Read a cell of a column of numbers, into the book's unit."""
@@ -123,13 +141,19 @@ EXTRA = {
     "dates": Spec("span", "Start and end dates"),
     "meter": Spec("meter", "Meter or service"),
     "cycle": Spec("cycle", "Billing cycle"),
-    "canceled": Spec("canceled", "Marks a canceled bill"),
+    "canceled": Spec("canceled", "Mark of a canceled bill"),
+    "status": Spec("status", "Type of bill: first, final or canceled"),
     "outside": Spec("outside", "A charge outside the tariff, in the billed total", "$"),
     PREVIOUS: Spec("read", "Previous read"),
     PRESENT: Spec("read", "Present read"),
     MULTIPLIER: Spec("read", "Multiplier"),
     DIALS: Spec("read", "Dials"),
 }
+
+
+def says_canceled(text: str) -> bool:
+    """Return whether a cell has a word such as Canceled or Void."""
+    return bool(re.search(_STATUSES["canceled"], heading_words(text)))
 
 
 def column_kinds(rates: Rates) -> dict[str, ColumnKind]:
@@ -171,7 +195,7 @@ class BookColumns:
     """The roles that an extract's columns may have under a book, with or without its drafts.
 
     A role is a name in `specs`, perhaps with IN_CENTS or AS_FRACTION after it; or LINE and the
-    codes of some lines; or IGNORE.
+    codes of some lines; or "canceled:" and the cells that mark such a bill; or IGNORE.
     """
 
     def __init__(self, book: Book) -> None:
@@ -189,7 +213,10 @@ class BookColumns:
         if role.startswith(LINE):
             labels = [self.lines.labels.get(code, "") for code in role.removeprefix(LINE).split()]
             return Spec("line", listed(labels), "$") if labels and all(labels) else None
-        name = role.partition(":")[0]
+        name, _, mark = role.partition(":")
+        if mark and self.specs.get(name) == EXTRA["canceled"]:
+            label = f'Mark of a canceled bill, where it is "{mark}"'
+            return Spec("canceled", label, None, dict.fromkeys(mark.split(","), ""))
         if not (spec := self.specs.get(name)) or role in (name, WHOLE_ACCOUNTS, CUT_ACCOUNTS):
             return spec
         if role not in self.other_units(name):

@@ -198,7 +198,12 @@ class Extract(AbstractContextManager["Extract"]):
     @staticmethod
     def _is_needed(column: Column, known: Collection[str]) -> bool:
         """Return whether a column that is no field of a period helps to give those `known`."""
-        gives = {"read": "kwh", "outside": "billed_total", "meter": ROW_ERROR}
+        gives = {
+            "read": "kwh",
+            "outside": "billed_total",
+            "meter": ROW_ERROR,
+            "status": "final_bill",
+        }
         return column.kind in ("days", "span") or gives.get(column.kind or "") in known
 
     def _load(self, book: BookColumns, source: SourceTable, layout: Layout) -> None:

@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
 
 from tariffdesk.formats.extract import price_columns
 from tariffdesk.formats.extract.answers import (
@@ -16,13 +15,13 @@ from tariffdesk.formats.extract.answers import (
 )
 from tariffdesk.formats.extract.cells import cell_content, own_code
 from tariffdesk.formats.extract.column_specs import (
-    CANCELS,
     EXTRA,
     PRESENT,
     PREVIOUS,
     READS,
     REQUIRED,
     BookColumns,
+    says_canceled,
 )
 from tariffdesk.formats.extract.layout import Basis, Column, Layout
 from tariffdesk.formats.extract.rate_codes import RateCodes
@@ -35,7 +34,6 @@ from tariffdesk.formats.parse_input.headings import (
     HeadingMatcher,
     expanded_words,
     heading_key,
-    heading_words,
     near_miss,
 )
 from tariffdesk.formats.usage.answers import QuestionError
@@ -47,11 +45,11 @@ from tariffdesk.tariff.messages import ByReader, Message, joined
 # the bills, and its cells would not show it.
 _BY_OTHER_NAMES = (
     *REQUIRED, *READS, "billed_total", "kwh", "kw", "power_factor", "meter", "cycle", "canceled",
-    DAYS, SPAN,
+    "status",    DAYS, SPAN,
 )  # fmt: skip
 _OWN_KEYS = {DAYS: "days", SPAN: "dates"}
 # These names are ordinary words, which a heading may have for some other purpose.
-_NEVER_BY_NAME = ("outside", "days", "dates")
+_NEVER_BY_NAME = ("outside", "days", "dates", "status")
 _USAGE_WORDS = {"energy": "kwh", "usage": "kwh", "demand": "kw", "exported": "received"}
 _MONEY = re.compile(r"[-(]?\$?-?[0-9,]*(\.[0-9]{0,2}0*|\.[0-9]{12,})?\)?( ?CR|-)?|\$ -", re.I)
 _CENTS = re.compile(r"\.[0-9][0-9]")
@@ -115,12 +113,6 @@ class _Finder:
 
     def take(self, column: Column, role: str, basis: Basis) -> None:
         column.role, column.basis, column.spec = role, basis, self._book.spec(role)
-        if (
-            column.kind == "canceled"
-            and basis == "guess"
-            and not CANCELS.match(heading_words(column.label))
-        ):
-            column.spec = replace(EXTRA["canceled"], takes_yes=False)
 
     @property
     def _open(self) -> list[Column]:
@@ -227,11 +219,14 @@ class _Finder:
             columns = "column" if len(unused) == 1 else "columns"
             names = quoted_list((column.label for column in unused), 40)
             layout.unused = f"No use is made of the {columns} {names} of the extract."
+        # A billed demand may be what a ratchet or a minimum made of the measured one.
+        for column in (c for c in unused if _word_set(c.label) - {"billed", "billing"} == {"kw"}):
+            self._hints.setdefault("kw", column)
         for name, column in self._hints.items():
             if column.role == IGNORE and not layout.named(name):
                 layout.warnings.append(
                     Message(
-                        'If "{label}" is the {role:lower}, say so {how}.',
+                        'To read "{label}" as "{role}", say so {how}.',
                         label=column.label,
                         role=self._book.specs[name].label,
                         how=how_to_answer(f"column.{column.label}={name}"),
@@ -264,6 +259,10 @@ class _Finder:
         spec, examples = self._book.specs[name], column.examples[:_MOST_CHECKED]
         if name in REQUIRED and spec.kind == "text":
             return True
+        if spec.kind == "status":
+            # A plain "Status" may be the account's, which is "Final" on all of its bills.
+            is_plain = heading_key(column.label) == name
+            return not is_plain or any(map(says_canceled, examples))
 
         def is_readable(text: str) -> bool:
             for order in ("month_first", "day_first") if spec.kind in ("day", "span") else (None,):
@@ -307,6 +306,11 @@ class _Finder:
         examples = [text for text in column.examples[:_MOST_CHECKED] if re.search(r"\d", text)]
         return bool(examples) and all(map(_MONEY.fullmatch, examples))
 
+    def _names_schedules(self, column: Column) -> bool:
+        """Return whether many cells of a column's sample are the book's schedules or rate codes."""
+        cells = column.cells[:_MOST_CHECKED]
+        return 3 * sum(self._codes.meaning(text) is not None for text in cells) > len(cells)
+
     def _which_of(self, columns: list[Column], name: str) -> QuestionError:
         """Ask whether the first of several columns that fit a name equally well is the one."""
         label, first = self._book.specs[name].label, columns[0].label
@@ -338,7 +342,7 @@ class _Finder:
             return TariffdeskError(joined(" ", problem, "Add what is missing."))
         likely = self._hints.get(missing[0])
         if missing[0] == "schedule":
-            coded = (c for c in unused if any(map(self._codes.meaning, c.examples[:_MOST_CHECKED])))
+            coded = (c for c in unused if self._names_schedules(c))
             likely = min(coded, key=lambda column: len(column.examples), default=None)
         answer = f"column.{likely.label if likely else 'HEADING'}={missing[0]}"
         cure = ByReader(

@@ -7,14 +7,17 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import NamedTuple
 
+from tariffdesk.formats.extract.answers import IGNORE, quoted_list
 from tariffdesk.formats.extract.batches import CodedColumn
 from tariffdesk.formats.extract.layout import Column, Layout
 from tariffdesk.formats.extract.loaded_table import LoadedTable
 from tariffdesk.formats.extract.rate_codes import RateCodes
+from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted
 
 _DIGIT, _TOTAL = re.compile("[0-9]"), re.compile("total", re.IGNORECASE)
+_MOST_OFFERED = 4
 
 
 class LeftOut(NamedTuple):
@@ -67,9 +70,12 @@ def canceled_rows(table: LoadedTable, layout: Layout, coded: Mapping[str, CodedC
     A row cancels another of the same account, meter and dates if it has the same figures with the
     opposite sign; or the same figures, and a mark.
     """
-    mark, total = layout.extra("canceled"), layout.named("billed_total")
-    marks = [n for n, is_on in enumerate(coded["canceled"].values) if is_on] if mark else []
-    is_marked = _has_code(table, mark, marks) if mark else "false"
+    marks, total = (
+        [*layout.of_kind("canceled"), *layout.of_kind("status")],
+        layout.named("billed_total"),
+    )
+    by_column = (_has_code(table, c, _canceling_codes(c, coded[c.name])) for c in marks)
+    is_marked = " OR ".join(by_column) or "false"
     figures = [c for c in layout.of_kind("quantity") if c.spec and c.spec.unit in ("kWh", "kW")]
     signed = [*figures, *([total] if total else [])]
     is_suspect = " OR ".join([is_marked, *(f"n{c.place} < 0 OR isinf(n{c.place})" for c in signed)])
@@ -91,11 +97,25 @@ def canceled_rows(table: LoadedTable, layout: Layout, coded: Mapping[str, CodedC
     if paired:
         rows = "the row that cancels it" if len(paired) == 2 else "the rows that cancel them"
         told.append(f"Left out: {counted(len(paired) // 2, 'bill')}, and {rows}.")
-    if mark and (others := marked - paired):
-        told.append(
-            f'Left out: {counted(len(others), "row")} that "{mark.label}" marks as canceled.'
-        )
+    if others := marked - paired:
+        count, columns = counted(len(others), "row"), quoted_list(mark.label for mark in marks)
+        told.append(f"Left out: {count} marked as canceled in {columns}.")
     return LeftOut([*paired | marked], " ".join(told))
+
+
+def _canceling_codes(column: Column, coded: CodedColumn) -> list[int]:
+    """List the codes of a column's cells that mark a canceled bill. Asks if none plainly does."""
+    if column.kind == "status":
+        return [code for code, flags in enumerate(coded.values) if "canceled" in (flags or ())]
+    found = [code for code, is_canceled in enumerate(coded.values) if is_canceled]
+    unknown = (t for t, value in zip(coded.texts, coded.values, strict=True) if t and value is None)
+    if not found and (texts := [*dict.fromkeys(unknown)][:_MOST_OFFERED]):
+        raise QuestionError(
+            f'In the column "{column.label}", what marks a canceled bill?',
+            f"column.{column.label}",
+            {f"canceled:{text}": text for text in texts} | {IGNORE: "None of these"},
+        )
+    return found
 
 
 def _pairs(entries: list[_Entry]) -> Iterator[tuple[int, int]]:

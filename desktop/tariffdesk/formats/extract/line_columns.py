@@ -77,11 +77,12 @@ class LineChoices:
         if not own - _VAGUE and len(own) < 2:
             return ()
         if own in named:
-            return tuple(dict.fromkeys(named[own]))
+            riders = [code for code in named[own] if code in self.sections["A rider"]]
+            return tuple(dict.fromkeys(riders or named[own]))
         # Failing that, a part of one rider's title will do, as "Fuel" is.
         part = {*own} - {"adj"}
-        riders = self.sections["A rider"].items()
-        within = [code for code, title in riders if part - _VAGUE and part <= _keywords(title)]
+        titles = self.sections["A rider"].items()
+        within = [code for code, title in titles if part - _VAGUE and part <= _keywords(title)]
         return (within[0],) if len(within) == 1 else ()
 
     def _lines_using(self, name: str, sheet: Revision) -> list[str]:

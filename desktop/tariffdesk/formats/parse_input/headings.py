@@ -53,10 +53,8 @@ _OTHER_NAMES = {
         "account": r"(account|acct)( (no|num|nbr|number|id))?",
         "meter": r"meter( (no|number|id|serial( number)?))?",
         "cycle": r"(bill|billing|read|reading|meter)? cycle( (no|number|code|id))?",
-        "canceled": (
-            r"(is )?(cancel(l?ed)?|void(ed)?|revers(ed|al))( (flag|ind|indicator|code))?|"
-            r"((bill|billing|segment) )?status|(transaction|trans|tran|bill|record) type"
-        ),
+        "canceled": r"(is )?(cancel(l?ed|lation)?|void(ed)?|revers(ed|al))( (flag|ind|code|date))?",
+        "status": r"((bill|billing|segment) )?status|(transaction|trans|tran|bill|record) type",
         "schedule": r"(rate )?sched(ule)?( code)?|rate|tariff",
         "start": rf"{_OF_PERIOD}(from|start|begin)( date)?|(previous|prior) read date",
         "end": rf"{_OF_PERIOD}(to|end)( date)?|(present|current) read date",
@@ -64,8 +62,8 @@ _OTHER_NAMES = {
     },
     Fit.LIKELY: {
         "account": r"(customer|cust|member|service|utility) (account|acct)( (no|number|id))?",
-        "meter": r"(service( point| agreement)?|premises?|sa|sp) (no|number|id)|premises?",
-        "schedule": r"(rate|tariff) (id|name|no|number|plan)|tariff code",
+        "meter": r"(service( point| agreement)?|premises?|location|sa|sp) (no|number|id)",
+        "schedule": r"(rate|tariff) (id|name|no|number|plan|category)|(tariff|rs) code",
         "start": rf"{_OF}(from|start|begin|beginning)( read)?( date)?|{_BEFORE} ({_READ} )?date",
         "end": (
             rf"{_OF}(to|end|ending|thru|through)( read)?( date)?|({_NOW} )?{_READ} date|date read"

@@ -1,6 +1,7 @@
 """The billing periods of many accounts, as columns. Any row can be had as an ordinary period."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
@@ -12,8 +13,9 @@ import numpy as np
 from tariffdesk.metering.account import Account, OpeningBank
 from tariffdesk.metering.columns.arrays import SAFE, ExactInts, Flags, Ints
 from tariffdesk.metering.columns.loads import Loads
-from tariffdesk.metering.period import Period, month_index
+from tariffdesk.metering.period import MeterReads, Period, month_index
 from tariffdesk.tariff.book import Rates
+from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import places_of
 from tariffdesk.tariff.from_data import validated
 from tariffdesk.tariff.practice import DATE_SHIFTS
@@ -104,6 +106,8 @@ class Rows:
     loads: Loads | None = None
     month_given: Flags | None = None
     dates_mean: Ints | None = None
+    # The fields of `MeterReads`, which billing has no use for, since they are among the kWh.
+    reads: Mapping[str, Numbers] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.account)
@@ -202,6 +206,19 @@ class Rows:
         if self.billed_total and self.billed_total.given[row]:
             fields["billed_total"] = self.billed_total.at(row)
         return validated(Period, fields | {"quantities": _given_in_row(self.quantities, row)})
+
+    def with_reads(self, period: Period, row: int) -> Period:
+        """Return a row's period with its register reads in place of its kWh, if they agree."""
+        with suppress(TariffdeskError):
+            given = {
+                name: n
+                for name, n in _given_in_row(self.reads, row).items()
+                if n or name != "dials"
+            }
+            reads, others = validated(MeterReads, given), dict(period.quantities)
+            if reads.kwh == others.pop("kwh", None):
+                return period.but(reads=reads, quantities=others)
+        return period
 
     def opening(self, row: int) -> OpeningBank | None:
         """Return the opening credit that a row gives, if it gives one."""

@@ -109,7 +109,10 @@ class StudyChoices(QWidget):
 
     def set_population(self, population: Population | None) -> None:
         """Take this as the open extract, and show its name and size."""
-        self.population = population
+        earlier, self.population = self.population, population
+        if earlier and population and earlier.extract.path != population.extract.path:
+            # One month's factor must not be taken for the next month's.
+            self._clear_factors()
         for each in (self.review, self.intervals):
             each.setVisible(bool(population and not population.made_up))
         metered = bool(population and population.intervals)
@@ -136,6 +139,13 @@ class StudyChoices(QWidget):
             line.editingFinished.connect(self.changed)
             self._factor_rows.addRow(Label(caption, wrap=True), line)
             QWidget.setTabOrder([self.proposed, *self.factors.values()][-2], line)
+        self._show_factor_section()
+
+    def _clear_factors(self) -> None:
+        with QSignalBlocker(self):
+            while self._factor_rows.rowCount():
+                self._factor_rows.removeRow(0)
+        self.factors.clear()
         self._show_factor_section()
 
     def _show_factor_section(self) -> None:
@@ -197,11 +207,8 @@ class StudyChoices(QWidget):
         if earlier is None or earlier.code != book.code:
             present, proposed = usual_days(book)
             with QSignalBlocker(self):
-                while self._factor_rows.rowCount():
-                    self._factor_rows.removeRow(0)
-                self.factors.clear()
+                self._clear_factors()
                 self.present.set_day(present)
                 self.proposed.set_day(proposed or present)
                 (self.dated if proposed else self.drafts).setChecked(True)
             self.proposed.setEnabled(proposed is not None)
-            self._show_factor_section()

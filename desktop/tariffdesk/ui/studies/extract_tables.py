@@ -4,12 +4,15 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QMenu, QPushButton, QTableWidget, QTableWidgetItem
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QInputDialog, QMenu, QPushButton, QTableWidget, QTableWidgetItem
 
 from tariffdesk.formats.extract.answers import IGNORE, LINE, RateMeaning
 from tariffdesk.formats.extract.column_specs import BookColumns
 from tariffdesk.formats.extract.layout import Column
 from tariffdesk.formats.extract.rate_codes import CodeInUse
+from tariffdesk.tariff.formatting import plain
+from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.escaping import escape_ampersands, plain_tip
 from tariffdesk.ui.common.item_views import LEFT, RIGHT
 from tariffdesk.ui.common.theme import Tone, tone
@@ -40,7 +43,7 @@ class MenuButton(QPushButton):
         menu.setStyleSheet("QMenu { menu-scrollable: 1; }")
         # A book has hundreds of choices, so they are listed only when they are wanted.
         menu.aboutToShow.connect(self._list_choices)
-        menu.triggered.connect(lambda action: self.answered.emit(action.data()))
+        menu.triggered.connect(self._choose)
 
     def show_answer(self, text: str, color: Tone | None, fill: Callable[[QMenu], None]) -> None:
         """Show the answer as it stands. `fill` adds the choices to the menu."""
@@ -49,6 +52,11 @@ class MenuButton(QPushButton):
         self.setToolTip(plain_tip(text))
         ink = f"color: {tone(color).name()};" if color else ""
         self.setStyleSheet(f"QPushButton {{ text-align: left; padding: 3px 6px; {ink} }}")
+
+    def _choose(self, action: QAction) -> None:
+        """Announce a choice's answer. One that has none opens a dialog of its own."""
+        if action.data() is not None:
+            self.answered.emit(action.data())
 
     def _list_choices(self) -> None:
         menu = self.menu()
@@ -143,7 +151,7 @@ class RateCodeTable(_AnswerTable):
             fill = partial(_list_schedules, book, meaning)
             self._button(row, 2).show_answer(_schedule_label(book, meaning), color, fill)
             others, label = self._button(row, 3), _options_label(book, meaning)
-            fill = partial(_list_options, book, meaning)
+            fill = partial(_list_options, book, meaning, others)
             others.show_answer(label or "None", None if label else "quiet", fill)
             others.setEnabled(is_known)
 
@@ -224,7 +232,7 @@ def _options_label(book: BookColumns, meaning: RateMeaning) -> str:
     return ", ".join((*meaning.riders, *attributes))
 
 
-def _list_options(book: BookColumns, chosen: RateMeaning, menu: QMenu) -> None:
+def _list_options(book: BookColumns, chosen: RateMeaning, button: MenuButton, menu: QMenu) -> None:
     """List the optional riders of a meaning's schedule, and the choices of each attribute."""
     for rider in (book.rates.series[code][-1] for code in book.rates.codes("rider")):
         if rider.optional and rider.goes_with(chosen.schedule):
@@ -240,3 +248,27 @@ def _list_options(book: BookColumns, chosen: RateMeaning, menu: QMenu) -> None:
                 attributes = (*others, (name, key)) if key else others
                 is_chosen = dict(chosen.attributes).get(name, "") == key
                 offer(submenu, label, chosen._replace(attributes=attributes).text, is_chosen)
+    figures = _submenu(menu, "A figure, such as a tax rate")
+    numbers = [name for name, spec in book.specs.items() if spec.kind == "number"]
+    figures.setEnabled(bool(numbers))
+    for name in numbers:
+        ask = partial(_ask_figure, book, chosen, name, button)
+        figures.addAction(escape_ampersands(f"{book.label(name)}…"), ask)
+
+
+def _ask_figure(book: BookColumns, chosen: RateMeaning, name: str, button: MenuButton) -> None:
+    """Ask for the figure that a rate code gives an attribute. An empty one takes it back."""
+    attributes = dict(chosen.attributes)
+    dialog = QInputDialog(button.window())
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setWindowTitle("Attribute of a Rate Code")
+    dialog.setLabelText(plain_tip(book.label(name)))
+    dialog.setTextValue(attributes.pop(name, ""))
+
+    def take(text: str) -> None:
+        with dialogs.reporting(button.window()):
+            own = {name: plain(book.specs[name].figure(text))} if text.strip() else {}
+            button.answered.emit(chosen._replace(attributes=(*(attributes | own).items(),)).text)
+
+    dialog.textValueSelected.connect(take)
+    dialog.open()

@@ -13,6 +13,7 @@ from tariffdesk.studies.difference_causes import Causes, DifferenceGroup
 from tariffdesk.studies.rebilling_report import BILL_HEADINGS, RebillingReport
 from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import counted, dollars
+from tariffdesk.tariff.messages import joined
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common.background import ProgressStrip, Worker
 from tariffdesk.ui.common.calibration import CalibrationDialog
@@ -256,7 +257,7 @@ def _first_findings(findings: list[str]) -> str:
         if findings[MOST_FINDINGS + 1 :]
         else findings[MOST_FINDINGS:]
     )
-    return "\n".join((*findings[:MOST_FINDINGS], *more))
+    return joined("\n", *findings[:MOST_FINDINGS], *more)
 
 
 def _group_row(group: DifferenceGroup, unaudited: bool) -> FigureRow:
