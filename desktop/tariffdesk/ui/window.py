@@ -24,7 +24,7 @@ from tariffdesk.formats.bundled import RESOURCES
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.settings import settings
-from tariffdesk.ui.common.theme import THEMES, apply_theme, chosen_theme
+from tariffdesk.ui.common.theme import RAIL_STYLE, THEMES, apply_theme, chosen_theme
 from tariffdesk.ui.common.widgets import button, column, invitation, panel
 from tariffdesk.ui.library_menu import LibraryMenu
 from tariffdesk.ui.library_notices import LibraryNotice
@@ -242,6 +242,7 @@ class Window(QMainWindow):
         """Build the toolbar of workspaces, and return its actions by name."""
         bar = QToolBar("Workspaces", self, movable=False)
         bar.setObjectName("rail")
+        bar.setStyleSheet(RAIL_STYLE)
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
         bar.toggleViewAction().setVisible(False)
         self.addToolBar(Qt.ToolBarArea.LeftToolBarArea, bar)
