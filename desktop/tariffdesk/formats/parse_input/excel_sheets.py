@@ -28,15 +28,16 @@ _PADDED = re.compile(r"0[-0 ]*0")
 Sheet = tuple[str, Iterator[Sequence[object]]]
 
 
-def read_sheets(data: bytes, *, fast: bool) -> Iterator[Sheet]:
+def read_sheets(data: bytes, *, fast: bool, hidden: bool = False) -> Iterator[Sheet]:
     """Yield each visible worksheet of a workbook. Read its rows before asking for the next.
 
     The fast reader gives an error cell such as #N/A as empty, knows no number formats, and holds a
     sheet's whole rectangle in memory. The slow one gives 3% and 000123 as the text that is shown.
+    With `hidden`, the fast reader gives the hidden sheets too.
     """
     slow = _xlrd_sheets if data.startswith(OLD_EXCEL_SIGNATURE) else _openpyxl_sheets
     with _explaining_damage():
-        yield from _calamine_sheets(data) if fast else slow(data)
+        yield from _calamine_sheets(data, hidden) if fast else slow(data)
 
 
 def hidden_sheet_names(data: bytes) -> list[str]:
@@ -132,12 +133,12 @@ def cell_text(cell: object) -> str:
     return "" if cell is None else str(cell)
 
 
-def _calamine_sheets(data: bytes) -> Iterator[Sheet]:
+def _calamine_sheets(data: bytes, hidden: bool) -> Iterator[Sheet]:
     """Yield each sheet by the fast reader."""
     from python_calamine import CalamineWorkbook
 
     with CalamineWorkbook.from_filelike(io.BytesIO(data)) as workbook:
-        for name in _worksheet_names(workbook, visible=True):
+        for name in _worksheet_names(workbook, visible=None if hidden else True):
             sheet = workbook.get_sheet_by_name(name)
             rows: Iterator[Sequence[object]] = sheet.iter_rows() if sheet.height else iter(())
             # It leaves out empty columns on the left, but not empty rows at the top.
@@ -146,15 +147,15 @@ def _calamine_sheets(data: bytes) -> Iterator[Sheet]:
             yield name, rows
 
 
-def _worksheet_names(workbook: Any, *, visible: bool) -> list[str]:
-    """List the visible or the hidden worksheets of a workbook that the fast reader has opened."""
+def _worksheet_names(workbook: Any, *, visible: bool | None) -> list[str]:
+    """List a workbook's visible worksheets, its hidden ones, or with None, all of them."""
     from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
     return [
         sheet.name
         for sheet in workbook.sheets_metadata
         if sheet.typ == SheetTypeEnum.WorkSheet
-        and (sheet.visible == SheetVisibleEnum.Visible) == visible
+        and visible in (None, sheet.visible == SheetVisibleEnum.Visible)
     ]
 
 
