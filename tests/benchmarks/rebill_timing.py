@@ -33,9 +33,18 @@ def python(*arguments):
         _, status, used = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
         processor, megabytes = used.ru_utime + used.ru_stime, used.ru_maxrss / 1024
+        # A child starts with its parent's peak, which hides any lower one of its own.
+        if used.ru_maxrss <= _own_peak():
+            megabytes = 0
     if process.wait():
         raise SystemExit(f"{' '.join(command)} failed")
     return Timing(time.perf_counter() - begun, processor, megabytes)
+
+
+def _own_peak():
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def tariffdesk(*arguments):

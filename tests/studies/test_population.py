@@ -8,7 +8,7 @@ from tariffdesk.studies.population import write_population
 from tariffdesk.studies.rebilling import rebill
 from tariffdesk.studies.sample_customers import HOURS_A_MONTH, LOAD_FACTOR, find_customer_types
 from tariffdesk.tariff.errors import TariffdeskError
-from tests.making import book, bundled, revision
+from tests.making import book, bundled, revision, rules
 
 
 @pytest.mark.parametrize(
@@ -69,3 +69,17 @@ def test_a_book_of_only_the_largest_customers_has_them(tmp_path):
         ]
     """)
     assert write_population(tmp_path / "made.csv", book(sheet).rates(), 2, few=True) > 2
+
+
+def test_bills_that_go_by_a_date_attribute_are_made_as_they_are_rebilled(tmp_path):
+    a_book = book(
+        rules('fact = [{ name = "on", label = "Opened", kind = "date" }]'),
+        revision("""
+            charge = [{ form = "formula", name = "f", label = "F", amount = "months_since(on)" }]
+        """),
+    )
+    count = write_population(tmp_path / "made.csv", a_book.rates(), 10)
+    with Extract(tmp_path / "made.csv", a_book) as extract:
+        differences = rebill(extract, a_book.rates()).differences
+    # One bill is always mistyped.
+    assert (differences.compared, differences.exact) == (count, count - 1)

@@ -1,7 +1,9 @@
 """Bills many rows: a shape at a time where that is sure, and otherwise one by one."""
 
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from decimal import Decimal
 from functools import reduce
 
@@ -70,13 +72,26 @@ def bill_rows(
     if singly:
         outcome.exact[:] = ~valid.history
     elif len(valid):
-        _ColumnBilling(LoweringBatch(rates, factors, valid, terms), outcome, tick).run()
+        with _lending_loads(valid) as lent:
+            _ColumnBilling(LoweringBatch(rates, factors, lent, terms), outcome, tick).run()
     one_by_one, undecided = RowByRow(rates, factors, valid, terms), np.flatnonzero(outcome.exact)
     for wanted in grouped_by(valid.account[undecided], undecided):
         one_by_one.bill(wanted.tolist(), outcome)
         tick(len(wanted))
     outcome.count_banks_left_behind(valid)
     return outcome.for_all_rows(rows, kept, errors)
+
+
+@contextmanager
+def _lending_loads(rows: Rows) -> Iterator[Rows]:
+    """Yield a copy of the rows, whose intervals' readings are taken back afterward.
+
+    A plan's parts refer to each other in circles, so they last until the garbage collector runs.
+    They must not keep every batch's readings in memory that long.
+    """
+    readings = dict(rows.loads.readings) if rows.loads else {}
+    yield replace(rows, loads=replace(rows.loads, readings=readings)) if rows.loads else rows
+    readings.clear()
 
 
 def _plan_group(group: RowGroup) -> Plan:
