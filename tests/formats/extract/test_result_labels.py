@@ -1,3 +1,5 @@
+import csv
+
 import duckdb
 import numpy as np
 import pytest
@@ -32,3 +34,17 @@ def test_further_columns_go_last_as_text_beside_their_own_rows(tmp_path, suffix)
     formula = "'=1+1" if suffix == ".csv" else "=1+1"
     expected = [("C", "007", None), ("A", formula, None), ("D", None, None)]
     assert [(cells[0], *cells[-2:]) for cells in found] == expected
+
+
+def test_a_row_that_is_set_aside_keeps_its_billed_total_but_is_not_compared(tmp_path):
+    rows = [row(name, kwh=100, billed_total=25) for name in "AB"]
+    with Extract(write_rows(tmp_path / "extract.csv", rows), BOOK) as extract:
+        results = rebill(extract, BOOK.rates()).rows
+        results.set_aside[1] = True
+        write_results(extract, results, path := tmp_path / "result.csv")
+    found = csv.DictReader(path.read_text().splitlines())
+    # $12 and 8 cents a kWh.
+    assert [(r["billed_total"], r["difference"], r["agrees"]) for r in found] == [
+        ("25.00", "5.00", "false"),
+        ("25.00", "", ""),
+    ]

@@ -35,6 +35,7 @@ class Results:
 
     `error` and `note` are places in `messages`, whose first is "". A row has a `total` if it is
     `billed`: if it is not history and has no error. It is `complete` if no factor was missing.
+    It is `set_aside` if its billed total may not be that of its own bill.
     """
 
     start: NDArray[np.int32]
@@ -44,6 +45,7 @@ class Results:
     total: Ints
     has_billed_total: Flags
     billed_total: Ints
+    set_aside: Flags
     error: NDArray[np.int32]
     note: NDArray[np.int32]
     messages: list[str]
@@ -52,14 +54,16 @@ class Results:
     def blank(cls, size: int) -> "Results":
         """Return results for that many rows, none of them billed yet."""
         start, end, error, note = np.zeros((4, size), np.int32)
-        billed, complete, given = np.zeros((3, size), bool)
+        billed, complete, given, set_aside = np.zeros((4, size), bool)
         total, billed_total = np.zeros((2, size), np.int64)
-        return cls(start, end, billed, complete, total, given, billed_total, error, note, [""])
+        return cls(
+            start, end, billed, complete, total, given, billed_total, set_aside, error, note, [""]
+        )
 
     @property
     def compared(self) -> Flags:
-        """Which rows can be compared: those with a complete bill and a billed total."""
-        return self.complete & self.has_billed_total
+        """Which rows can be compared: those with a complete bill and its own billed total."""
+        return self.complete & self.has_billed_total & ~self.set_aside
 
     @property
     def difference(self) -> Ints:
@@ -126,7 +130,7 @@ def _results_query(
     }
     columns = {name: column for name, column in vars(results).items() if name != "messages"}
     columns |= {name: text_array(distinct)[places] for name, (distinct, places) in texts.items()}
-    cursor.register("results", columns)
+    cursor.register("results", columns | {"compared": results.compared})
     further = "".join(f', "{heading}"::VARCHAR AS "{heading}"' for heading in labels)
 
     def date_sql(name: str) -> str:
@@ -139,11 +143,11 @@ def _results_query(
         f"SELECT account::VARCHAR AS account, {date_sql('start')}, {date_sql('end')}, "
         f"{dollars_sql('total', 'billed')} AS total, "
         f"{dollars_sql('billed_total', 'has_billed_total')} AS billed_total, "
-        f"{dollars_sql('r.billed_total - r.total', 'r.complete AND has_billed_total')} "
+        f"{dollars_sql('r.billed_total - r.total', 'compared')} "
         "AS difference, "
         "error::VARCHAR AS error, schedule::VARCHAR AS schedule, "
         "CASE WHEN billed THEN complete END AS complete, note::VARCHAR AS note, "
-        "CASE WHEN r.complete AND has_billed_total "
+        "CASE WHEN compared "
         f"THEN abs(r.billed_total - r.total) <= {tolerance_cents} END AS agrees{further} "
         "FROM results AS r WHERE billed OR error NOT NULL"
     )

@@ -215,13 +215,15 @@ class _ColumnBilling:
             outcome.record_bank(rows, key, value(balance.amount).column.nonzero(len(rows)))
 
     def _record_cautions(self, plan: Plan, value: ColumnEvaluator, rows: Ints) -> None:
-        """Count the rows that give each warning, and mark those that lack a factor."""
+        """Count the rows that give each warning, and mark those that lack a factor or history."""
         warned: dict[str, Flags] = {}
         for caution in plan.cautions:
             (when, undecided), text = value(caution.when), caution.gist or caution.text
             holds = when.nonzero(len(rows)) & np.logical_not(undecided)
             if not holds.any():
                 continue
+            if caution.kind == "history":
+                self._outcome.short_history[rows[holds]] = True
             if caution.missing_factor:
                 self._outcome.missing_factors[caution.missing_factor][rows[holds]] = True
             else:

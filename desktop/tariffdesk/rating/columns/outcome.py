@@ -99,6 +99,8 @@ class Outcome:
         self.billed, self.exact = np.zeros((2, size), bool)
         # The bills whose history or credit may rest on a row that has an error.
         self.depends_on_errors: Flags = np.zeros(size, bool)
+        # The bills that warn that a look-back lacks some of its months.
+        self.short_history: Flags = np.zeros(size, bool)
         # For each factor, the rows that are incomplete without it.
         self.missing_factors: defaultdict[str, Flags] = defaultdict(lambda: np.zeros(size, bool))
         self.errors: dict[int, str] = {}
@@ -153,6 +155,7 @@ class Outcome:
         whole.total[kept] = self.total
         whole.billed[kept] = self.billed
         whole.exact[kept] = self.exact
+        whole.short_history[kept] = self.short_history
         whole.gifts[kept], whole.taxes[kept] = self.gifts, self.taxes
         for name, cents in self.subtotals.items():
             whole.subtotals[name][kept] = cents

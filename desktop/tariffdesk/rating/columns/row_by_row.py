@@ -120,7 +120,8 @@ class RowByRow:
                 subtotal[row] += int(line.amount * 100)
         for factor in bill.missing_factors:
             outcome.missing_factors[factor][row] = True
-        raised = (caution for caution in bill.cautions if not caution.missing_factor)
+        raised = [caution for caution in bill.cautions if not caution.missing_factor]
+        outcome.short_history[row] = any(caution.kind == "history" for caution in raised)
         outcome.warnings.update({caution.gist or caution.text for caution in raised})
         if outcome.counted is None or not outcome.counted[row]:
             return
