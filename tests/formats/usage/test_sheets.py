@@ -3,7 +3,6 @@
 import pytest
 
 from tariffdesk.formats.usage.answers import QuestionError
-from tariffdesk.tariff.errors import TariffdeskError
 from tests.formats.usage.downloads import JUNE, lines, workbook
 
 
@@ -17,8 +16,22 @@ USAGE = sheet("kWh", "2")
 def test_a_hidden_sheet_is_named_and_not_read(read):
     usage = read(workbook(["Old"], Old=sheet("kWh", "9"), Usage=USAGE))
     assert (usage.kwh, usage.warnings) == (96, ['Hidden sheets are not read: "Old".'])
-    with pytest.raises(TariffdeskError, match=r'"Data"\. Unhide'):
-        read(workbook(["Data"], Chart=["My usage"], Data=USAGE))
+    assert read(workbook(["Old"], Old=sheet("kWh", "2,2"), Usage=USAGE)).kwh == 96
+    other = sheet("Meter,kWh", "B2,9")
+    assert read(workbook(["Old"], Old=other, Usage=sheet("Meter,kWh", "A1,2"))).kwh == 96
+
+
+def test_a_hidden_sheet_is_read_if_it_is_chosen_or_has_the_only_usage(read):
+    usage = read(workbook(["Data"], Chart=["My usage"], Data=USAGE))
+    assert (usage.kwh, usage.intervals.doubts) == (96, ('Read, though hidden: "Data".',))
+    book = workbook(["Old"], Usage=USAGE, Old=sheet("kWh", "1"))
+    assert read(book, **{"role.kWh #2": "received"}).kwh_received == 48
+
+
+def test_an_answer_that_left_a_hidden_sheet_out_still_does(read):
+    old = sheet("kWh", "9")
+    assert read(workbook(["Old"], Old=old, Usage=USAGE), **{"role.kWh": "ignore"}).kwh == 96
+    assert read(workbook(["Old"], Usage=USAGE, Old=old), **{"role.kWh #2": "ignore"}).kwh == 96
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,7 @@ def read_market_prices(path: Path, timezone: str | None = None) -> MarketPrices:
 
     Times that state no offset or zone are by the clock in `timezone`.
     """
-    tables = [source.rows for source in open_sources(path) if isinstance(source, RawTable)]
+    tables = [s.rows for s in open_sources(path) if isinstance(s, RawTable) and not s.is_hidden]
     rows = tables[0] if tables else []
     prices = _with_offsets(rows) or _as_in_usage_file(rows, timezone)
     starts = sorted(prices)

@@ -23,6 +23,7 @@ from tariffdesk.tariff.errors import TariffdeskError, suggest
 from tariffdesk.tariff.formatting import listed
 
 _MOST_COMPARED = 8
+_NEVER_READ = (Doubt.HIDDEN, Doubt.IDENTIFIER)
 
 
 class _Rank(IntEnum):
@@ -48,7 +49,8 @@ def assign_roles(job: UsageJob) -> None:
 
 def electric_meters(job: UsageJob) -> list[str]:
     """Return the names of the meters that have readings in kWh or kW, in the file's order."""
-    electric = (c.meter for c in job.channels if c.traits.unit in ("kWh", "kW") and c.readings)
+    shown = (channel for channel in job.channels if channel.doubt is not Doubt.HIDDEN)
+    electric = (c.meter for c in shown if c.traits.unit in ("kWh", "kW") and c.readings)
     return list(dict.fromkeys(electric))
 
 
@@ -263,7 +265,7 @@ def _rank(channel: Channel) -> _Rank | None:
     """Rank a channel as a source of kWh, or return None if it is not one."""
     unit, label = channel.traits.unit, channel.label
     is_power = unit == "kW" and channel.step <= HOUR and not channel.is_maximum
-    if channel.doubt is Doubt.IDENTIFIER or not (is_power or unit in (None, "kWh")):
+    if channel.doubt in _NEVER_READ or not (is_power or unit in (None, "kWh")):
         return None
     if channel.doubt:
         return _Rank.DOUBTED

@@ -36,6 +36,7 @@ class UsageNotice(NamedTuple):
 class Doubt(Enum):
     """Why a series is not the usage or cost that its heading suggests."""
 
+    HIDDEN = "on a hidden sheet"
     IDENTIFIER = "looks like an identifier"
     MONEY = "looks like money"
     REPEATED_TOTAL = "repeats one total on many rows"

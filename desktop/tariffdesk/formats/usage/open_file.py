@@ -36,14 +36,13 @@ _TOO_LARGE = (
 class RawTable:
     """Rows of text from a sheet or a text file.
 
-    `name` is its sheet, or its file within a zip. A workbook's has no `delimiter`, and names the
-    `hidden` sheets beside it, which are not read.
+    `name` is its sheet, or its file within a zip. A workbook's has no `delimiter`.
     """
 
     name: str
     rows: Rows
     delimiter: str = ""
-    hidden: tuple[str, ...] = ()
+    is_hidden: bool = False
 
     def __post_init__(self) -> None:
         width = max(map(len, self.rows), default=0)
@@ -59,6 +58,7 @@ class Markup:
 
     name: str
     text: str
+    is_hidden = False
 
 
 def open_sources(path: Path) -> list[RawTable | Markup]:
@@ -154,19 +154,19 @@ class _Opener:
             raise TariffdeskError(_TOO_LARGE)
 
     def _open_workbook(self, name: str, data: bytes) -> Iterator[RawTable]:
-        """Yield a table for each sheet that is not hidden.
+        """Yield a table for each sheet.
 
         The fast reader gives an error cell as empty. That suits usage, where #N/A stands for a
         missing reading, and an empty one is reported as a gap.
         """
         sheets = [
             (sheet, [[_cell_text(cell) for cell in row] for row in rows])
-            for sheet, rows in read_sheets(data, fast=True)
+            for sheet, rows in read_sheets(data, fast=True, hidden=True)
         ]
-        hidden = tuple(hidden_sheet_names(data))
+        hidden = hidden_sheet_names(data)
         for sheet, texts in sheets:
             title = f"{name} {sheet}".strip() if len(sheets) > 1 else name
-            yield RawTable(title, texts, hidden=hidden)
+            yield RawTable(title, texts, is_hidden=sheet in hidden)
 
     def _open_text(self, name: str, text: str) -> RawTable:
         """Split delimited text into a table, if it is within the limits."""

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from tariffdesk.formats.usage import heading_keywords as keywords
-from tariffdesk.formats.usage.channels import Channel, UsageJob
+from tariffdesk.formats.usage.channels import Channel, Doubt, UsageJob
 from tariffdesk.formats.usage.heading_keywords import (
     NOT_ELECTRIC,
     Traits,
@@ -23,7 +23,7 @@ def apply_sheet_names(job: UsageJob) -> None:
     A customer's only usage may well be on a sheet called Solar or Water.
     """
     sheets: dict[str, list[Channel]] = defaultdict(list)
-    for channel in job.channels:
+    for channel in (channel for channel in job.channels if channel.doubt is not Doubt.HIDDEN):
         sheets[channel.source].append(channel)
     named = {name: _traits_in(name, channels) for name, channels in sheets.items()}
     passed_over = []

@@ -18,7 +18,8 @@ def report_unused(job: UsageJob) -> None:
     """Warn of each unused series that might be usage, and list the others in a note."""
     used = [channel for channel in job.channels if channel.role in ANY_KWH]
     names: list[str] = []
-    for channel in (channel for channel in job.channels if channel.role == "ignore"):
+    # Hidden sheets have a warning of their own.
+    for channel in (c for c in job.channels if c.role == "ignore" and c.doubt is not Doubt.HIDDEN):
         if channel.traits.unit == NOT_ELECTRIC and not channel.is_chosen:
             job.add_finding("warning", "It also has gas or water. Only the electricity was read.")
         elif job.answers.meter in (None, ALL_METERS, channel.meter) and any(channel.figures):

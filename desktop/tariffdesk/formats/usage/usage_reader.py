@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from hashlib import sha256
 from pathlib import Path
@@ -82,11 +82,19 @@ def preview(sources: list[RawTable | Markup], timezone: str | None, answers: Ans
     job = UsageJob(zone_named(timezone) if timezone else None, answers)
     usage = fault = None
     try:
+        alone = sum(not source.is_hidden for source in sources) == 1
         for source in sources:
-            _read_source(source, job, alone=len(sources) == 1)
-        _report_hidden_sheets(sources, job)
+            if source.is_hidden:
+                _read_hidden_sheet(source, job)
+            else:
+                _read_source(source, job, alone)
+        if not job.bill_summaries and all(c.doubt is Doubt.HIDDEN for c in job.channels):
+            job.channels.clear()
+            for source in (source for source in sources if source.is_hidden):
+                _read_source(source, job, alone=False)
         apply_sheet_names(job)
         assign_roles(job)
+        _report_hidden_sheets(sources, job)
         usage = combine_channels(job)
     except TariffdeskError as error:
         fault = error
@@ -115,7 +123,7 @@ def preview(sources: list[RawTable | Markup], timezone: str | None, answers: Ans
 
 def is_table_of_bills(path: Path, timezone: str) -> bool:
     """Return whether a file may be a small table of bills, in kWh and with no gas."""
-    sources = open_sources(path)
+    sources = [source for source in open_sources(path) if not source.is_hidden]
     tables = [source for source in sources if isinstance(source, RawTable)]
     rows = [row for table in tables for row in table.rows if any(row)]
     if len(tables) < len(sources) or path.suffix.lower() == ".zip" or len(rows) > _MOST_BILLS:
@@ -158,16 +166,26 @@ def _is_needless(label: str, answers: Answers, sources: list[RawTable | Markup])
     )
 
 
+def _read_hidden_sheet(sheet: RawTable | Markup, job: UsageJob) -> None:
+    """Add a hidden sheet's channels, to be left out unless the user chooses them.
+
+    Its faults and questions are passed over, since it may be anyone's scratch work.
+    """
+    own = replace(job, channels=[], findings=[], time_columns={})
+    with suppress(TariffdeskError):
+        _read_source(sheet, own, alone=False)
+        for channel in own.channels:
+            job.add(channel).doubt = Doubt.HIDDEN
+
+
 def _report_hidden_sheets(sources: list[RawTable | Markup], job: UsageJob) -> None:
-    """Warn that hidden sheets were not read, or raise if nothing else had readings."""
-    tables = (source for source in sources if isinstance(source, RawTable))
-    if names := listed(dict.fromkeys(f'"{name}"' for table in tables for name in table.hidden)):
-        message = f"Hidden sheets are not read: {names}."
-        if not (job.channels or job.bill_summaries):
-            raise TariffdeskError(
-                f"No readings were found. {message} Unhide the one with the usage."
-            )
-        job.add_finding("warning", message)
+    """Warn of the hidden sheets that were read, and of those that were not."""
+    used = {channel.source for channel in job.channels if channel.role != "ignore"}
+    hidden = [source.name for source in sources if source.is_hidden]
+    if names := listed(f'"{name}"' for name in hidden if name in used):
+        job.add_finding("bill_warning", f"Read, though hidden: {names}.")
+    if names := listed(f'"{name}"' for name in hidden if name not in used):
+        job.add_finding("warning", f"Hidden sheets are not read: {names}.")
 
 
 def _read_source(source: RawTable | Markup, job: UsageJob, alone: bool) -> None:
