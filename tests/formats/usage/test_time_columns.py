@@ -78,3 +78,23 @@ def test_times_before_1970_are_shown(read):
     usage = read(["Start,kWh", "1950-01-13 00:00,1", "1950-01-13 01:00,2", "1950-01-13 03:00,1"])
     assert dict(summary(usage))["Highest load"] == "2 kW, 13 Jan 1950 01:00 CST"
     assert usage.warnings == ["Nothing is given for 13 Jan 1950 02:00 to 13 Jan 1950 03:00."]
+
+
+@pytest.mark.parametrize(
+    ("cells", "first"),
+    [
+        ("60126 60226", "2026-06-01"),
+        ("60126", "2026-06-01"),
+        ("11326 11426", "2026-01-13"),
+        ("93025 100125", "2025-09-30"),
+        ("123125 10126", "2025-12-31"),
+        ("41326 41426", "2026-04-13"),
+        # These are Excel's day numbers.
+        ("42005 42006", "2015-01-01"),
+        ("45456", "2024-06-13"),
+    ],
+)
+def test_a_date_that_lost_its_leading_zero_is_not_a_day_number(read, cells, first):
+    rows = (f"{cell},{hour}00,2" for cell in cells.split() for hour in range(1, 25))
+    usage = read(["Date,Hour,kWh", *rows])
+    assert (str(usage.start.date()), (usage.end - usage.start).days) == (first, len(cells.split()))

@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import pairwise, zip_longest
 
 from tariffdesk.formats.parse_input.dates import (
+    assemble_date,
     clock_time,
     find_dates,
     is_dated,
@@ -36,6 +37,8 @@ _ODD_TIMES = {
     re.compile(r"(?i)^(he|hr|hour|interval) ?(?=\d{1,3}$)"): "",
 }
 _ROWS_SEARCHED = 300
+# Excel's numbers for the days from 1995 to 2036.
+_LIKELY_DAY_NUMBERS = range(34_700, 50_000)
 _NEM12_FLOWS = {"E": "Import", "B": "Export", "Q": "Import", "K": "Export"}
 
 
@@ -106,6 +109,8 @@ def _expand_numeric_dates(rows: Rows) -> Rows:
                 _join_date_parts(other, parts, other is row) for other in rows[top:]
             ]
         columns = [n for n, cell in enumerate(row) if mentions(keywords.DATE, cell)]
+        for place in columns:
+            rows = rows[: top + 1] + _restore_leading_zeros(rows[top + 1 :], place)
         first = next((other for other in rows[top + 1 : top + 5] if any(other)), [])
         columns = [
             n for n in columns if n < len(first) and _expand_numeric_date(first[n]) != first[n]
@@ -145,6 +150,27 @@ def _join_date_parts(row: list[str], parts: list[int], is_heading: bool) -> list
         given.reverse()
     rest = (cell for n, cell in enumerate(row) if n not in parts)
     return ["Date" if is_heading else "-".join(given), *rest]
+
+
+def _restore_leading_zeros(rows: Rows, place: int) -> Rows:
+    """Rewrite a column's 60126 as 060126, if it is of MMDDYY dates and not Excel's day numbers.
+
+    Where it could be either, the reading that keeps the dates closer together is right.
+    """
+    cells = {row[place] for row in rows if place < len(row) and row[place].isdecimal()}
+    if not cells or min(map(len, cells)) != 5 or max(map(len, cells)) > 6:
+        return rows
+    days = [assemble_date(f"{cell[:-4]}/{cell[-4:-2]}/{cell[-2:]}") for cell in cells]
+    if len(dates := [day for day in days if day]) < len(days):
+        return rows
+    numbers = sorted(map(int, cells))
+    is_as_close = numbers[-1] - numbers[0] <= (max(dates) - min(dates)).days
+    if is_as_close and all(number in _LIKELY_DAY_NUMBERS for number in numbers):
+        return rows
+    return [
+        [cell.zfill(6) if n == place and cell in cells else cell for n, cell in enumerate(row)]
+        for row in rows
+    ]
 
 
 def _expand_numeric_date(cell: str) -> str:
