@@ -1,5 +1,6 @@
 """A mistake, and what a bill comes to under it."""
 
+import gc
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -13,7 +14,7 @@ from weakref import WeakKeyDictionary
 from tariffdesk.audit.findings import Certainty
 from tariffdesk.audit.period_readings import without_time_of_use
 from tariffdesk.audit.printed_lines import is_contradicted, is_itemized
-from tariffdesk.audit.what_if_evaluator import Swaps, WhatIfBill
+from tariffdesk.audit.what_if_evaluator import Nodes, Swaps, WhatIfBill
 from tariffdesk.metering.account import Account
 from tariffdesk.metering.period import Period
 from tariffdesk.rating.bill import Bill, Plan, evaluate
@@ -140,6 +141,7 @@ class MistakeBiller:
         self._setup, self._terms = setup, terms
         self._before = {later.index: bill for bill, later in pairwise(bills)}
         self._worked_bills: dict[int, WhatIfBill] = {}
+        self._shared_nodes: dict[Nodes, Nodes] = {}
         planners = MOST_PERIODS_IN_PLANNERS // len(setup[1].periods)
         self._planner = lru_cache(planners)(self._make_planner)
         # Enough for one change to every bill, as a bank needs, or for every change to one bill.
@@ -187,6 +189,12 @@ class MistakeBiller:
             return self._what_if_bill(bill).with_swaps(swaps)(bill.plan.total)
         except TariffdeskError:
             return None
+
+    def free_memory(self) -> None:
+        """Drop the planners now. Their parts refer to each other, so they would linger."""
+        self._planner.cache_clear()
+        self._plan.cache_clear()
+        gc.collect()
 
     def _slack(self, period: Period) -> Decimal:
         """Return how far a mistake may be from the billed total: none, unless lines bear it out."""
@@ -250,7 +258,8 @@ class MistakeBiller:
     def _what_if_bill(self, bill: Bill) -> WhatIfBill:
         """Return the correct bill, indexed for swapping its nodes."""
         if bill.index not in self._worked_bills:
-            self._worked_bills[bill.index] = WhatIfBill(bill, self._before.get(bill.index))
+            before = self._before.get(bill.index)
+            self._worked_bills[bill.index] = WhatIfBill(bill, before, self._shared_nodes)
         return self._worked_bills[bill.index]
 
     def _make_plan(self, changes: tuple[SetupChange, ...], index: int) -> Plan | None:

@@ -24,6 +24,8 @@ PAIRS_ON_FIRST, THEN_PAIRS_ON_ONE_IN = 2, 24
 SET_UP_ON_FIRST, THEN_SET_UP_ON_ONE_IN = 6, 6
 # A pair is quick to try unless both its mistakes need the bill planned again.
 MOST_SLOW_PAIRS, MOST_QUICK_PAIRS = 30, 200
+# So many unexplained bills leave enough behind to be worth a pause to free it.
+LONG_SEARCH = 100
 PAIR_CAVEAT = "So many pairs of mistakes are tried that one may fit a single bill by chance."
 
 
@@ -53,6 +55,8 @@ class MistakeSearch:
             progress(done, len(self._wrong))
             if not self._is_explained(bill):
                 self._explain(bill, [m for m in recorded if m.applies(bill.period)])
+        if self._fruitless > LONG_SEARCH:
+            self._rebiller.free_memory()
 
     def bills_explained(self, mistake: Mistake) -> int:
         """Count the bills that a mistake explains."""

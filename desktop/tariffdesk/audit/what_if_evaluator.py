@@ -8,24 +8,28 @@ from tariffdesk.rating.exact import ExactEvaluator
 from tariffdesk.rating.graph import Node, operands_of
 
 Swaps = Mapping[Node, Node]
+Nodes = tuple[Node, ...]
 
 
 class WhatIfBill:
-    """A correct bill's graph, as far back as the bank balances that the bill before left."""
+    """A correct bill's graph, as far back as the bank balances that the bill before left.
 
-    def __init__(self, bill: Bill, before: Bill | None) -> None:
-        self._value = bill.value
-        self._users: dict[Node, list[Node]] = (
-            {b: [] for b in before.plan.balances} if before else {}
-        )
+    A ratchet may bring in every earlier period, so an account's bills keep their equal lists of
+    nodes only once, in `shared`.
+    """
+
+    def __init__(self, bill: Bill, before: Bill | None, shared: dict[Nodes, Nodes]) -> None:
         waiting: list[Node] = [bill.plan.total, *bill.plan.balances]
-        self._users |= {node: [] for node in waiting}
+        ends = before.plan.balances if before else ()
+        users: dict[Node, list[Node]] = {node: [] for node in (*ends, *waiting)}
         while waiting:
             node = waiting.pop()
             for operand in operands_of(node):
-                if operand not in self._users:
+                if operand not in users:
                     waiting.append(operand)
-                self._users.setdefault(operand, []).append(node)
+                users.setdefault(operand, []).append(node)
+        lists = (shared.setdefault(own, own) for own in map(tuple, users.values()))
+        self._users, self._value = dict(zip(users, lists, strict=True)), bill.value
 
     def with_swaps(self, swaps: Swaps) -> ExactEvaluator:
         """Make an evaluator in which some nodes stand for others. It serves other plans too."""
