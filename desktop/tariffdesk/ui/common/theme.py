@@ -95,7 +95,7 @@ def apply_theme(name: str | None = None) -> None:
     QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)
     if isinstance(application := QApplication.instance(), QApplication):
-        application.setStyleSheet(RAIL_STYLE + (_DARK_STYLE if dark else ""))
+        application.setStyleSheet(_DARK_STYLE if dark else "")
         for widget in application.allWidgets():
             if toned := widget.property("tone"):
                 set_tone(widget, toned)
