@@ -126,3 +126,22 @@ def test_a_bill_that_lacks_a_factor_is_compared_on_the_lines_that_do_not_need_it
             'The line "Energy Charge" is wrong on 1 bill: overbilled $1.00.',
             'No difference in "Service Charge".',
         ]
+
+
+def test_a_line_that_the_book_does_not_give_is_not_called_wrong(report):
+    head = f"{HEAD},Franchise Fee Amount,billed_total"
+    rows = f"A,S,{APRIL},1000,3.90,133.90", f"B,S,{APRIL},500,2.10,72.10"
+    found = report(head, *rows)
+    (finding,) = found.findings
+    assert finding.startswith('The book gives no "Franchise Fee Amount" for 2 bills with $6.00')
+    assert not Causes.unknown(found.rebilling).waiting.any()
+    assert report(head, *rows, answers=["code.S=S franchise=3"]).verdict[1] == "agrees"
+
+
+def test_a_column_is_judged_on_each_schedule_by_itself(report):
+    # On D, this system prints the demand charge as the customer charge.
+    rows = [f"{n},S,{APRIL},1000,,10,{130 + (n == 0)}" for n in range(6)]
+    rows += f"X,D,{APRIL},0,5,50,50", f"Y,D,{APRIL},0,5,50,50.75"
+    found = report(f"{HEAD},kw,Customer Charge,billed_total", *rows)
+    assert found.findings == [] and not found.lines[0].wrong.any()
+    assert '"Customer Charge" is not checked on "D"' in " ".join(found.warnings)

@@ -150,6 +150,8 @@ class Causes:
         add("rounding", near, np.zeros_like(self.of_row), [WITHIN_ROUNDING])
         incomplete = np.flatnonzero(results.billed & ~results.complete)
         add("incomplete", incomplete, results.note, self.rebilling.labeled_messages)
+        aside = np.flatnonzero(results.complete & results.set_aside)
+        add("incomplete", aside, results.note, self.rebilling.labeled_messages)
         errors = [f"Not billed: {message}" for message in self.rebilling.labeled_messages]
         add("error", np.flatnonzero(results.error), results.error, errors)
         return found
@@ -279,9 +281,10 @@ def _group_title(finding: Finding) -> str:
 
 
 def _rows_without_total(rebilling: Rebilling, row: int) -> list[int]:
-    """List the rows of a row's account that have no billed total."""
+    """List the rows of a row's account that have no billed total of their own."""
     account_of, results = rebilling.extract.account_of, rebilling.rows
-    without_total = (account_of == account_of[row]) & results.billed & ~results.has_billed_total
+    without_total = results.billed & (results.set_aside | ~results.has_billed_total)
+    without_total &= account_of == account_of[row]
     return [*map(int, np.flatnonzero(without_total))]
 
 

@@ -92,7 +92,7 @@ def compare_lines(
     billed = {role: _billed(extract, columns) for role, columns in by_role.items()}
     for role, (_, given) in billed.items():
         is_sure = not missing_factors or _stands_apart(role, rates, missing_factors)
-        given &= results.billed if is_sure else results.complete
+        given &= (results.billed if is_sure else results.complete) & ~results.set_aside
     differences = {
         role: np.where(given, cents - subtotals[role], 0) for role, (cents, given) in billed.items()
     }

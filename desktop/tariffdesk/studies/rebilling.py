@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -29,6 +29,12 @@ from tariffdesk.tariff.progress import Progress, ignore_progress
 from tariffdesk.tariff.vocabulary import vocabulary
 
 LEANS_ON_ERROR = "An earlier row has an error, so this bill's ratchet or credit may be wrong."
+IS_A_CREDIT = (
+    "Not compared: a credit was billed where the book gives a charge. It may be a reversal or an "
+    "adjustment, or the account may lack its net metering rider."
+)
+HAS_A_RIVAL = "Not compared: the account has another row with these dates and another total."
+LACKS_HISTORY = "Its ratchet lacks earlier months, which may be why it differs."
 ENDS_A_DAY_EARLY = (
     "A bill ends the day before the account's next one starts, so it is a day short if its end is "
     "the last day of service. If it is, say so under Practice in the book's rules, or "
@@ -197,7 +203,8 @@ def rebill(
         outcome = bill_rows(
             rates, rows, factors, counted=own, tick=tick, singly=singly, subtotals=subtotals
         )
-        return rows, places, outcome
+        # The intervals are let go now, so that the next batch can have their memory.
+        return replace(rows, loads=None), places, outcome
 
     messages = {"": 0}
     size = len(extract)
@@ -234,7 +241,8 @@ def _add_batch(
         cents = rows.billed_total.to_places(2)
         results.billed_total[places], results.has_billed_total[places] = cents.units, cents.given
     results.error[places[[*outcome.errors]]] = [*map(message_index, outcome.errors.values())]
-    _add_notes(rebilling, places, outcome, message_index)
+    doubts = _doubts(rebilling, rows, places, outcome)
+    _add_notes(rebilling, places, outcome, doubts, message_index)
     # A one-day gap before the next bill suggests that `end` is the last day of service.
     served = rows.as_dated_by(rebilling.rates)
     day_apart = (served.start[1:] == served.end[:-1] + 1) & (np.diff(rows.account) == 0)
@@ -248,27 +256,48 @@ def _add_batch(
         rebilling.lines[key] += line
 
 
+def _doubts(rebilling: Rebilling, rows: Rows, places: Ints, outcome: Outcome) -> dict[str, Flags]:
+    """Flag a batch's bills for each note that they need, and set aside those not to be compared."""
+    results = rebilling.rows
+    billed, is_given = results.billed_total[places], results.has_billed_total[places]
+    has_both = outcome.billed & is_given
+    # The first of the rows with the same dates is billed, and the next has an error.
+    has_rival = (np.diff(rows.account) == 0) & (np.diff(rows.start) == 0) & (np.diff(rows.end) == 0)
+    has_rival = np.r_[has_rival & is_given[1:] & (np.diff(billed) != 0), False] & has_both
+    is_credit = has_both & (billed < 0) & (outcome.total > 0) & ~has_rival
+    results.set_aside[places] = has_rival | is_credit
+    rebilling.after_error[places] = outcome.depends_on_errors
+    tolerance = rebilling.rates.rules[-1].back_billing.tolerance
+    is_over = has_both & ~has_rival & (billed - outcome.total > int(tolerance * 100))
+    return {
+        LEANS_ON_ERROR: outcome.depends_on_errors,
+        HAS_A_RIVAL: has_rival,
+        IS_A_CREDIT: is_credit,
+        LACKS_HISTORY: outcome.short_history & is_over,
+    }
+
+
 def _add_notes(
-    rebilling: Rebilling, places: Ints, outcome: Outcome, message_index: Callable[[str], int]
+    rebilling: Rebilling,
+    places: Ints,
+    outcome: Outcome,
+    doubts: Mapping[str, Flags],
+    message_index: Callable[[str], int],
 ) -> None:
-    """Note a batch's bills that miss a factor, or that an earlier row's error may bear on."""
-    results, after_error = rebilling.rows, outcome.depends_on_errors
-    without = dict(sorted(outcome.missing_factors.items()))
-    noted = np.flatnonzero(np.logical_or.reduce([after_error, *without.values()]))
-    alike, _ = number_distinct_rows(
-        after_error[noted], *(flags[noted] for flags in without.values())
-    )
+    """Note a batch's bills that miss a factor or have `doubts`, and count them."""
+    results, without = rebilling.rows, dict(sorted(outcome.missing_factors.items()))
+    reasons = [*doubts.values(), *without.values()]
+    noted = np.flatnonzero(np.logical_or.reduce(reasons))
+    alike, _ = number_distinct_rows(*(flags[noted] for flags in reasons))
     for same in grouped_by(alike, noted):
         missing = [name for name, flags in without.items() if flags[same[0]]]
         factors = listing([*name_factors(missing, rebilling.factor_labels)])
         incomplete = Message("Incomplete: no value for {f}.", f=factors) if missing else ""
-        note = joined(" ", incomplete, LEANS_ON_ERROR if after_error[same[0]] else "")
-        index = message_index(note)
+        own = [text for text, flags in doubts.items() if flags[same[0]]]
+        index = message_index(joined(" ", incomplete, *own))
         results.note[places[same]], results.complete[places[same]] = index, not missing
         rebilling.missing_factors.update(dict.fromkeys(missing, len(same)))
-    if count := int(after_error.sum()):
-        rebilling.after_error[places] = after_error
-        rebilling.warnings[LEANS_ON_ERROR] += count
+        rebilling.warnings.update(dict.fromkeys(own, len(same)))
 
 
 def _bill_order_key(rates: Rates) -> Callable[[tuple[LineKey, LineSum]], tuple[object, ...]]:

@@ -88,6 +88,7 @@ class RebillingReport:
             (rows.error > 0, "row", "with an error"),
             (rows.billed & ~rows.complete, "bill", "without a factor"),
             (rows.complete & ~rows.has_billed_total, "bill", "with no billed total"),
+            (rows.complete & rows.set_aside, "bill", "whose billed total is in doubt"),
         )
         parts = [
             f"{counted(int(own.sum()), noun)} {why}" for own, noun, why in reasons if own.any()
@@ -132,7 +133,9 @@ class RebillingReport:
             " ".join((*by_line, about)).strip(),
             dollars(billed) if has_billed_total else "",
             dollars(total) if complete else "",
-            signed_dollars(billed - total) if complete and has_billed_total else "",
+            signed_dollars(billed - total)
+            if complete and has_billed_total and not rows.set_aside[row]
+            else "",
         )
 
     @cached_property

@@ -2,9 +2,24 @@
 
 import pytest
 
+from tariffdesk.actions.rebilling import rebill_extract
+from tariffdesk.formats.extract.column_specs import column_kinds
+from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.formats.extract.services import EXCHANGED
-from tests.formats.extract.billing_system import APRIL, HEAD, JUNE, MAY, rebilled, saved, totals
-from tests.studies.extracts import told
+from tariffdesk.studies.difference_causes import Causes, find_causes
+from tariffdesk.studies.rebilling import HAS_A_RIVAL, IS_A_CREDIT, LACKS_HISTORY
+from tests.formats.extract.billing_system import (
+    APRIL,
+    BOOK,
+    HEAD,
+    JUNE,
+    MAY,
+    rebilled,
+    saved,
+    totals,
+)
+from tests.formats.extract.test_spellings import question_in
+from tests.studies.extracts import notes, told
 
 WRONG, RIGHT, NEXT = f"A,D,{APRIL},500,900,9000", f"A,D,{APRIL},500,90,900", f"A,D,{MAY},9,10,810"
 
@@ -125,3 +140,55 @@ def test_kwh_that_the_reads_do_not_give_are_billed_and_pointed_out(tmp_path):
     assert told(found := rebilled(path)) == ["130.00", "13.00", "70.00"]
     assert 'register reads give on 1 row, of "B"' in found.said
     assert totals(path, "column.kWh=ignore") == ["130.00", "130.00", "70.00"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "marks", "answers"),
+    [
+        ("Reversal Date", ("5/9/2024", "00000000"), ()),
+        ("FLAG", ("60", "50"), ("column.FLAG=canceled:60",)),
+    ],
+)
+def test_a_date_or_a_code_may_mark_a_canceled_bill(heading, marks, answers, tmp_path):
+    rows = f"{WRONG},{marks[0]}", f"{RIGHT},{marks[1]}"
+    assert totals(saved(tmp_path, f"{HEAD},kw,billed_total,{heading}", *rows), *answers) == [
+        "900.00"
+    ]
+
+
+def test_which_code_marks_a_canceled_bill_is_asked(tmp_path):
+    path = saved(tmp_path, f"{HEAD},kw,billed_total,FLAG", f"{WRONG},60", f"{RIGHT},50")
+    assert [*question_in(path, "column.FLAG=canceled").choices][:2] == [
+        "canceled:50",
+        "canceled:60",
+    ]
+
+
+@pytest.mark.parametrize(("heading", "is_read"), [("Bill Type", True), ("Status", False)])
+def test_a_bills_type_marks_first_and_final_bills(heading, is_read, tmp_path):
+    rows = f"A,S,{APRIL},1,First", f"A,S,{MAY},1,Regular", f"A,S,{JUNE},1,FINAL BILL"
+    with Extract(saved(tmp_path, f"{HEAD},{heading}", *rows), BOOK) as extract:
+        rows, _ = extract.read(range(1), column_kinds(BOOK.rates()))
+    periods = [rows.period(n) for n in range(3)]
+    assert [period.first_bill for period in periods] == [is_read, False, False]
+    assert [period.final_bill for period in periods] == [False, False, is_read]
+
+
+def test_a_total_that_may_not_be_the_bills_own_is_not_compared(tmp_path):
+    rows = f"A,S,{APRIL},1000,-130", f"B,S,{APRIL},0,-25", f"B,S,{APRIL},1000,130"
+    found = rebilled(saved(tmp_path, f"{HEAD},billed_total", *rows, *[f"C,S,{APRIL},0,11"] * 2))
+    assert notes(found)[:2] == [IS_A_CREDIT, HAS_A_RIVAL]
+    assert found.rows.difference.tolist() == [0, 0, 0, 100, 0]
+
+
+def test_a_difference_that_earlier_months_may_explain_is_noted(tmp_path):
+    rows = f"A,D,{APRIL},0,10,900", f"B,D,{APRIL},0,10,100", f"C,D,{APRIL},0,10,90"
+    found = rebilled(saved(tmp_path, f"{HEAD},kw,billed_total", *rows))
+    assert notes(found) == [LACKS_HISTORY, "", ""]
+
+
+def test_an_audit_of_a_row_names_the_multiplier(tmp_path):
+    rows = (f"A,S,{days},0,{n},40,,{10 + n * 0.12:.2f}" for days, n in ((APRIL, 250), (MAY, 400)))
+    with Extract(saved(tmp_path, f"{READS},billed_total", *rows), BOOK) as extract:
+        causes = find_causes(Causes.unknown(rebill_extract(extract, BOOK)))
+    assert "multiplier of 1, not 40" in causes.describe_row(0)

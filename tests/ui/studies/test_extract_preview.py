@@ -1,6 +1,7 @@
 """The preview of an extract, worked as a user does."""
 
 import pytest
+from PySide6.QtWidgets import QInputDialog
 
 from tariffdesk.checks.samples import SampledBook
 from tests.formats.extract.billing_system import APRIL, BOOK, HEAD, saved
@@ -93,3 +94,18 @@ def test_sheets_and_dates_are_chosen_and_can_be_started_over(studies, tmp_path):
 def test_a_file_that_is_no_table_is_refused(studies, tmp_path):
     studies.open(saved(tmp_path, "text", name="extract.xlsx"))
     assert not studies.preview and "not an Excel workbook" in studies.answers.errors.pop()
+
+
+def test_a_rate_code_is_given_a_tax_rate(studies, tmp_path):
+    studies.open(
+        saved(tmp_path, "Account,Rate,From,To,kWh,Amount Billed", f"A,S,{APRIL},1000,133.90")
+    )
+    options = studies.preview.codes.buttons["code.S", 3]
+    pick(studies, options, "A figure, such as a tax rate", "Franchise fee, %…")
+    asking = studies.preview.findChild(QInputDialog)
+    asking.setTextValue("3%")
+    asking.accept()
+    settle(studies)
+    assert options.text() == "Franchise fee: 3"
+    studies.click(studies.preview.use)
+    assert studies.rebill.verdict.text() == "No difference in 1 bill."

@@ -67,6 +67,9 @@ def test_a_missing_factor_is_asked_for_and_then_used_everywhere(studies, tmp_pat
     assert studies.impact.verdict.text() == "Revenue stays at $27.00."
     studies.turn_to(studies.rebill)
     assert studies.rebill.verdict.text() == "No difference in 1 bill."
+    studies.open(billed(tmp_path, f"G,G,{JULY},100,28").rename(tmp_path / "next month.csv"))
+    assert studies.choices.factors["FUEL"].text() == ""
+    assert studies.rebill.verdict.text() == "No bill could be checked against what was billed."
 
 
 def test_cancel_stops_a_rebilling_and_it_can_start_again(studies, tmp_path, monkeypatch):

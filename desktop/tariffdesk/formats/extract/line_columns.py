@@ -10,7 +10,10 @@ from tariffdesk.tariff.revision import Revision
 
 # The groups that every book has, each with its label and the words that billing systems use.
 _GROUPS = {
-    "fixed": ("Fixed charges", r"(monthly )?(customer|cust|basic|base|service|fixed)( service)?"),
+    "fixed": (
+        "Fixed charges",
+        r"(monthly )?(cust(omer)?|basic|base|service|fixed|facility)( service)?",
+    ),
     "energy": ("Energy charges", r"(base )?(energy|kwh|usage)"),
     "demand": ("Demand charges", r"(base )?(demand|kw)"),
     "reactive": ("Reactive power charges", r"reactive|kvar|power factor"),

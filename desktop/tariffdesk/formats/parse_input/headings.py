@@ -39,7 +39,7 @@ _ABBREVIATIONS = {
     "rd": "read", "mtr": "meter", "svc": "service", "srvc": "service", "beg": "begin",
     "usg": "usage", "cons": "consumption", "dmd": "demand", "kwhs": "kwh", "kwhr": "kwh",
     "kwhrs": "kwh", "usd": "dollars", "nbr": "number", "num": "number", "invoice": "bill",
-    "invoiced": "billed", "act": "actual", "cd": "code",
+    "invoiced": "billed", "act": "actual", "cd": "code", "cyc": "cycle",
 }  # fmt: skip
 _OF = r"((service|billing|bill|period|read|date) )*"
 _OF_PERIOD = r"((service|period|bill) )?"
@@ -61,12 +61,16 @@ _OTHER_NAMES = {
         "billed_total": r"((amount|total) billed|bill(ed)? (amount|total))( dollars)?",
     },
     Fit.LIKELY: {
-        "account": r"(customer|cust|member|service|utility) (account|acct)( (no|number|id))?",
+        "account": r"(customer|cust|member|service|utility|contract) (account|acct)( (no|number|id))?",
         "meter": r"(service( point| agreement)?|premises?|location|sa|sp) (no|number|id)",
         "schedule": r"(rate|tariff) (id|name|no|number|plan|category)|(tariff|rs) code",
-        "start": rf"{_OF}(from|start|begin|beginning)( read)?( date)?|{_BEFORE} ({_READ} )?date",
+        "start": (
+            rf"{_OF}(from|start|begin|beginning)( read)?( date)?|{_BEFORE} ({_READ} )?date"
+            rf"|start of {_OF}"
+        ),
         "end": (
             rf"{_OF}(to|end|ending|thru|through)( read)?( date)?|({_NOW} )?{_READ} date|date read"
+            rf"|end of {_OF}"
         ),
         SPAN: r"(service|billing|bill) (period|dates)|dates of service|period|dates",
         DAYS: r"((number|no) of |billing |service )?days( billed| of service)?",

@@ -13,7 +13,7 @@ import numpy as np
 from tariffdesk.metering.account import Account, OpeningBank
 from tariffdesk.metering.columns.arrays import SAFE, ExactInts, Flags, Ints
 from tariffdesk.metering.columns.loads import Loads
-from tariffdesk.metering.period import MeterReads, Period, month_index
+from tariffdesk.metering.period import Period, Reads, month_index
 from tariffdesk.tariff.book import Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import places_of
@@ -215,7 +215,7 @@ class Rows:
                 for name, n in _given_in_row(self.reads, row).items()
                 if n or name != "dials"
             }
-            reads, others = validated(MeterReads, given), dict(period.quantities)
+            reads, others = validated(Reads, given), dict(period.quantities)
             if reads.kwh == others.pop("kwh", None):
                 return period.but(reads=reads, quantities=others)
         return period
