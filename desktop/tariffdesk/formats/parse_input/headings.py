@@ -61,7 +61,7 @@ _OTHER_NAMES = {
         "billed_total": r"((amount|total) billed|bill(ed)? (amount|total))( dollars)?",
     },
     Fit.LIKELY: {
-        "account": r"(cust(omer)?|member|service|utility|contract) (account|acct)( (no|number|id))?",
+        "account": r"(cust(omer)?|member|service|contract) (account|acct)( (no|number|id))?",
         "meter": r"(service( point| agreement)?|premises?|location|sa|sp) (no|number|id)",
         "schedule": r"(rate|tariff) (id|name|no|number|plan|category)|(tariff|rs) code",
         "start": (
