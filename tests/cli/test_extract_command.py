@@ -1,7 +1,9 @@
 """Previewing an extract on the command line, and the answers that the other commands then use."""
 
 import json
+from unittest.mock import patch
 
+from tariffdesk.formats.extract.answers import ExtractAnswers
 from tests.formats.extract.billing_system import saved
 
 # OPPD's schedule 110 in February 2023: 1,000 kWh come to $107.63, with $1.86 of FPPA.
@@ -38,6 +40,14 @@ def test_remembered_answers_serve_later_files_until_they_are_forgotten(run, tmp_
     assert (found["lines"][0]["column"], found["lines"][0]["compared"]) == ("FPPA", 1)
     assert "answers that the library remembers" in found["warnings"][0]
     assert run("extract", later, "--book", "oppd", "--forget").exit_code == 1
+
+
+def test_a_remembered_answer_that_the_book_no_longer_fits_names_the_way_out(run, tmp_path):
+    path, result = saved(tmp_path, HEAD, BILL), tmp_path / "result.csv"
+    stale = ExtractAnswers(column={"FPPA": "line:GONE"})
+    with patch("tariffdesk.actions.rebilling.recall_answers", return_value=(stale, True)):
+        done = run("rebill", path, "--book", "oppd", "-o", result)
+    assert 'cannot be "line:GONE"' in done.stderr and "extract --forget" in done.stderr
 
 
 def test_the_preview_counts_the_cells_that_cannot_be_read(run, tmp_path):

@@ -13,7 +13,8 @@ from tariffdesk.formats.extract.answers import ExtractAnswers
 from tariffdesk.library.library import Library
 from tariffdesk.metering.account import Account
 from tariffdesk.tariff.book import Book
-from tariffdesk.tariff.errors import naming
+from tariffdesk.tariff.errors import TariffdeskError, cause_of, message_of, naming
+from tariffdesk.tariff.messages import joined
 from tariffdesk.tariff.progress import Progress, ignore_progress
 
 if TYPE_CHECKING:
@@ -21,7 +22,9 @@ if TYPE_CHECKING:
     from tariffdesk.studies.difference_causes import Causes
     from tariffdesk.studies.rebilling import Rebilling
 
-REMEMBERED = "It is read with answers that the library remembers."
+REMEMBERED = (
+    "It is read with answers that the library remembers. To drop them, run extract --forget."
+)
 
 
 @contextmanager
@@ -63,12 +66,18 @@ def open_extract(
     """
     from tariffdesk.formats.extract.extract_file import ExtractFile
     from tariffdesk.formats.extract.extract_reader import Extract
+    from tariffdesk.formats.usage.answers import QuestionError
 
     with closing(ExtractFile(path)) as file:
         with naming(path.name):
             remembered, _ = recall_answers(library, book.code, file.headings_key())
         given = (answers or ExtractAnswers()).over(remembered)
-        extract = Extract(file, book, intervals, market_prices, given, factors)
+        try:
+            extract = Extract(file, book, intervals, market_prices, given, factors)
+        except TariffdeskError as error:
+            if (remembered.column or remembered.dates) and not cause_of(error, QuestionError):
+                raise TariffdeskError(joined(" ", message_of(error), REMEMBERED)) from error
+            raise
     if (
         remembered.column
         or remembered.dates

@@ -6,8 +6,18 @@ from tariffdesk.formats.extract import extract_file
 from tariffdesk.formats.extract.answers import read_answers
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.tariff.errors import TariffdeskError
-from tests.formats.extract.billing_system import APRIL, BOOK, HEAD, rebilled, saved, totals
+from tests.formats.extract.billing_system import (
+    APRIL,
+    BOOK,
+    HEAD,
+    RULES,
+    SMALL,
+    rebilled,
+    saved,
+    totals,
+)
 from tests.formats.extract.test_spellings import question_in
+from tests.making import book, bundled, revision, rules
 from tests.studies.extracts import told
 
 
@@ -156,3 +166,47 @@ def test_riders_may_head_their_dollars(tmp_path):
 
 def test_a_power_factor_of_zero_was_not_measured(tmp_path):
     assert totals(saved(tmp_path, f"{HEAD},PF", f"A,S,{APRIL},1000,0.00")) == ["130.00"]
+
+
+@pytest.mark.parametrize(("heading", "each"), [("PCA", 0.0186), ("franchise", 0.00371)])
+def test_a_lines_unrounded_dollars_are_asked_about(heading, each, tmp_path):
+    rows = (f"{k},S,{APRIL},{k},{k * each:.4f}" for k in (3, 501, 777, 1001, 1503))
+    assert question_in(saved(tmp_path, f"{HEAD},{heading}", *rows)).key == f"column.{heading}"
+
+
+def test_the_same_dollars_on_every_bill_are_not_taken_as_a_demand_price(tmp_path):
+    rows = (f"{k},PL,{APRIL},{k}000,500,90.00" for k in range(100, 105))
+    with pytest.raises(TariffdeskError, match='"WFA_KW" has figures such as'):
+        rebilled(saved(tmp_path, f"{HEAD},kw,WFA_KW", *rows), book=bundled("pso").book)
+
+
+def test_dollars_under_a_factors_label_are_its_line(tmp_path):
+    path = saved(tmp_path, f"{HEAD},Power cost", f"A,S,{APRIL},1000,20.00")
+    assert (roles(path)["Power cost"], totals(path)) == ("line:F", ["130.00"])
+
+
+def test_columns_that_only_look_like_roles_are_left_out(tmp_path):
+    headings = "Customer,Previous,Current,x,x,x #2,#fault"
+    path = saved(tmp_path, f"{HEAD},{headings}", f"A,S,{APRIL},1000,8,20.00,130.00,1,2,3,4")
+    assert [*roles(path).values()][5:] == ["ignore"] * 7
+    assert totals(path) == ["130.00"]
+
+
+def test_a_read_date_does_not_overrule_the_printed_period(tmp_path):
+    path = saved(tmp_path, "Acct,Rate,Period,Read Date,kWh", "A,S,4/1/24 - 5/1/24,5/9/24,1")
+    assert [*roles(path).values()][2:4] == ["dates", "ignore"]
+
+
+def test_guessed_reads_do_not_overrule_intervals(tmp_path):
+    path = saved(tmp_path, "account,schedule,start,end,Old Read,New Read", f"A,S,{APRIL},1,2")
+    hours = (f"A,2024-04-01 0{hour}:00,1" for hour in range(3))
+    with Extract(path, BOOK, saved(tmp_path, "account,start,kwh", *hours, name="i.csv")) as extract:
+        assert not extract.layout.of_kind("read")
+
+
+@pytest.mark.parametrize("name", ["days", "dates"])
+def test_a_books_own_attribute_may_be_empty_whatever_its_name(name, tmp_path):
+    fact = f'\n[[fact]]\nname = "{name}"\nlabel = "Own"\nkind = "yes_no"\ndefault = false'
+    own = book(rules(RULES + fact), revision(SMALL))
+    path = saved(tmp_path, f"{HEAD},{name}", f"A,S,{APRIL},1000,yes", f"B,S,{APRIL},1000,")
+    assert told(rebilled(path, book=own)) == ["110.00"] * 2

@@ -59,8 +59,24 @@ def test_day_first_dates_that_excel_has_half_converted(tmp_path):
         DAYS,
         (date(2024, 4, 15), date(2024, 5, 15)),
     ]
-    converted = (f"A,S,2024-01-0{n},2024-01-0{n + 1},1" for n in range(1, 6))
-    assert "Excel has turned them around" in rebilled(saved(tmp_path, HEAD, *converted)).said
+
+
+def test_day_first_dates_that_excel_has_wholly_converted(tmp_path):
+    converted = [f"A,S,2024-01-0{n},2024-01-0{n + 1},1" for n in (4, 5)]
+    path = saved(tmp_path, HEAD, *converted)
+    assert [*question_in(path).choices] == ["month_first", "swapped"]
+    assert days_of(rebilled(path, "dates=swapped"))[0] == DAYS
+    assert "Excel has turned them around" in rebilled(saved(tmp_path, HEAD, converted[0])).said
+
+
+def test_dates_that_excel_has_not_converted_are_not_turned_around(tmp_path):
+    with pytest.raises(TariffdeskError, match="Excel has not turned them"):
+        rebilled(saved(tmp_path, HEAD, f"A,S,{APRIL},1"), "dates=swapped")
+
+
+def test_a_short_bill_raises_no_question_if_another_date_shows_the_order(tmp_path):
+    path = saved(tmp_path, HEAD, "A,S,4/5/2024,4/6/2024,10", "B,S,4/5/2024,4/20/2024,10")
+    assert days_of(rebilled(path))[0] == (date(2024, 4, 5), date(2024, 4, 6))
 
 
 def test_an_answer_that_the_dates_contradict_is_refused(tmp_path):
@@ -209,3 +225,13 @@ def test_a_file_is_known_by_its_content_and_not_its_suffix(tmp_path):
     assert totals(saved(tmp_path, *lines, name="report.xls")) == ["130.00"]
     with pytest.raises(TariffdeskError, match="web page or XML"):
         rebilled(saved(tmp_path, "<html><table><tr><td>1</td></tr></table>", name="page.xls"))
+
+
+@pytest.mark.parametrize("number", ['="1.23457E+11"', '"1,23457E+11"', "1.23457E11"])
+def test_a_cut_account_number_in_other_spellings(number, tmp_path):
+    assert "Excel has shortened it" in totals(saved(tmp_path, HEAD, f"{number},S,{APRIL},1"))[0]
+
+
+def test_a_round_account_number_among_whole_ones_is_whole(tmp_path):
+    rows = (f"10000000000{n},S,{APRIL},1000" for n in range(3))
+    assert totals(saved(tmp_path, HEAD, *rows)) == ["130.00"] * 3

@@ -26,7 +26,8 @@ WRONG, RIGHT, NEXT = f"A,D,{APRIL},500,900,9000", f"A,D,{APRIL},500,90,900", f"A
 
 @pytest.mark.parametrize("step", [1, -1])
 @pytest.mark.parametrize(
-    "reversal", ["-500,-900,-9000", "(500),900,9000.00 CR", ",,-9000", "500,900,-9000"]
+    "reversal",
+    ["-500,-900,-9000", "(500),900,9000.00 CR", ",,-9000", "500,900,-9000", "-500,-900,9000"],
 )
 def test_a_canceled_bill_is_neither_billed_nor_history(reversal, step, tmp_path):
     rows = [WRONG, f"A,D,{APRIL},{reversal}", RIGHT, NEXT][::step]
@@ -58,6 +59,10 @@ def test_a_column_may_mark_the_canceled_bills(marked, tmp_path):
         ("Status", "1", 2),
         ("Bill Type", "Cancel/Rebill", 2),
         ("Status", "Not canceled", 2),
+        ("Bill Status", "Non-canceled", 2),
+        ("Cancel Date", "1900-01-01", 2),
+        ("Cancel Date", "12/31/9999", 2),
+        ("Cancel Date", "6/3/2024", 1),
         ("CANCEL_FLAG", "Y", 1),
     ],
 )
@@ -192,3 +197,49 @@ def test_an_audit_of_a_row_names_the_multiplier(tmp_path):
     with Extract(saved(tmp_path, f"{READS},billed_total", *rows), BOOK) as extract:
         causes = find_causes(Causes.unknown(rebill_extract(extract, BOOK)))
     assert "multiplier of 1, not 40" in causes.describe_row(0)
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_rebill_that_differs_only_in_an_attribute_is_kept(step, tmp_path):
+    rows = [f"A,S,{APRIL},{cells}" for cells in ("1000,one", "-1000,one", "1000,three")][::step]
+    assert totals(saved(tmp_path, f"{HEAD},phase", *rows)) == ["137.00"]
+
+
+def test_a_cancellation_may_spell_its_dates_otherwise(tmp_path):
+    rows = f"A,S,{APRIL},1000", "A,S,4/1/2024,5/1/2024,-1000", f"A,S,{APRIL},900"
+    assert totals(saved(tmp_path, HEAD, *rows)) == ["118.00"]
+
+
+def test_a_status_that_may_be_the_accounts_drops_no_bill_unasked(tmp_path):
+    rows = f"A,S,{APRIL},0,Canceled", f"A,S,{MAY},0,Canceled", f"B,S,{MAY},1000,Active"
+    path = saved(tmp_path, f"{HEAD},Status", *rows)
+    assert [*question_in(path).choices] == ["status", "ignore"]
+    assert totals(path, "column.Status=status") == ["130.00"]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "expected"),
+    [
+        ("", "130", [EXCHANGED] * 2),
+        ("130", "130", [EXCHANGED] * 2),
+        ("58", "82", ["58.00", "82.00"]),
+    ],
+)
+def test_a_bill_that_is_split_at_an_exchange_accuses_no_one(first, second, expected, tmp_path):
+    rows = (
+        f"A,M1,S,2024-04-01,2024-04-12,,400,{first}",
+        f"A,M2,S,2024-04-12,2024-05-01,,600,{second}",
+    )
+    assert told(by_meter(tmp_path, *rows)) == expected
+
+
+def test_a_cut_meter_number_stops_only_an_account_that_needs_it(tmp_path):
+    found = by_meter(tmp_path, *(f"{account},1.23457E+11,S,{APRIL},,1000," for account in "ABB"))
+    alone, *both = told(found)
+    assert alone == "130.00" and ["Excel has shortened it" in text for text in both] == [True] * 2
+
+
+def test_a_read_that_is_no_number_stops_only_a_row_that_needs_it(tmp_path):
+    rows = f"A,S,{APRIL},1000,EST,5", f"B,S,{APRIL},,EST,5"
+    given, needed = totals(saved(tmp_path, f"{HEAD},reads.previous,reads.present", *rows))
+    assert given == "130.00" and '"EST"' in needed

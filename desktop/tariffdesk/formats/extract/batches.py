@@ -32,7 +32,9 @@ _NEVER_EMPTY = {
     "days": "number of days",
     "dates": "period",
 }
-_IN_SETUP = ("riders", "flag", "status", "fees", "choice", "yes_no", "items", "factor")
+# A book's own attribute may have one of those names, but none of these kinds.
+_OF_EVERY_ROW = ("text", "day", "days", "span")
+IN_SETUP = ("riders", "flag", "status", "fees", "choice", "yes_no", "items", "factor")
 
 
 def cell_error(column: Column, error: object) -> str:
@@ -63,7 +65,7 @@ class CodedColumn:
                 coded.errors[code] = cell_error(column, error)
             if column.name == ROW_ERROR and text:
                 coded.errors[code] = text
-            if not text and column.name in _NEVER_EMPTY and column.kind != "choice":
+            if not text and column.name in _NEVER_EMPTY and column.kind in _OF_EVERY_ROW:
                 coded.errors[code] = EMPTY_CELL.format(_NEVER_EMPTY[column.name])
         return coded
 
@@ -142,11 +144,13 @@ class Batch:
             for row in np.flatnonzero(np.isin(codes, [*errors])).tolist() if errors else ():
                 self._errors.setdefault(row, errors[codes[row]])
         self._numbers: dict[int, Numbers] = {}
+        self._read_errors: dict[int, str] = {}
         for column in (c for c in self._columns if c.kind in column_specs.NUMERIC):
             numbers, errors = read_numbers(column, fetched)
             self._numbers[column.place] = numbers[order]
             rows = np.argsort(order)[[*errors]].tolist() if errors else []
-            self._errors = dict(zip(rows, errors.values(), strict=True)) | self._errors
+            found = self._read_errors if column.kind == "read" else self._errors
+            found |= dict(zip(rows, errors.values(), strict=True)) | found
 
     def rows(self, loads: Loads | None, errors: Mapping[int, str], shared: Flags | None) -> Rows:
         """Build the rows to bill.
@@ -160,7 +164,7 @@ class Batch:
         if "billing_month" in self._codes:
             given = self._whole_numbers("billing_month")
             month, month_given = np.where(given > 0, given, month), given > 0
-        chosen = [c for c in self._columns if c.kind in _IN_SETUP]
+        chosen = [c for c in self._columns if c.kind in IN_SETUP]
         setup, examples = number_distinct_rows(
             self._codes["schedule"], *(self._codes[column.name] for column in chosen)
         )
@@ -195,9 +199,10 @@ class Batch:
             quantities["power_factor"] = replace(factor, given=factor.given & (factor.units != 0))
         if reads := self._numbers_of("read"):
             given = quantities.get("kwh")
-            kwh, errors = kwh_from_reads(
-                reads, ~given.given if given else np.ones(len(self.places), bool)
-            )
+            wanted = ~given.given if given else np.ones(len(self.places), bool)
+            kwh, errors = kwh_from_reads(reads, wanted)
+            # A read such as "EST" stops no row that has its kWh.
+            errors |= {row: error for row, error in self._read_errors.items() if wanted[row]}
             quantities["kwh"] = either(given, kwh) if given else kwh
             self._errors = errors | self._errors
         return quantities

@@ -41,10 +41,12 @@ PREVIOUS, PRESENT, MULTIPLIER, DIALS = READS = (
 WHOLE_ACCOUNTS, CUT_ACCOUNTS = "account:whole", "account:cut"
 # The words of a bill's type that set each flag. "Cancel/Rebill" is the bill that stands.
 _STATUSES = {
-    "canceled": r"^(?!.*(re ?bill|\bnot?\b)).*\b(cancel|void|revers)",
+    "canceled": r"^(?!.*(re ?bill|\bno[nt]?\b)).*\b(cancel|void|revers)",
     "first_bill": r"\b(first|initial|opening|move in)\b",
     "final_bill": r"\b(final|closing|move out)\b",
 }
+# What databases write for the date of a reversal that there never was.
+_NO_DATE = re.compile(r"^[0./ :-]+$|(^|/)(0001|1753|1899|1900|1970|2099|9999)(\b|\d{4}$)")
 _MOST_DAYS = 10_000
 
 
@@ -105,9 +107,10 @@ class Spec:
             return cells.own_code(text, self.choices) in self.choices
         with suppress(TariffdeskError):
             return parse_yes_no(text)
-        # The date of a reversal, which some systems fill with zeros where there is none.
+        if _NO_DATE.search(text):
+            return False
         with suppress(TariffdeskError):
-            return bool(text.strip("0./-") and cells.parse_day(text))
+            return bool(cells.parse_day(text))
         return True if says_canceled(text) else None
 
     def figure(self, text: str) -> Decimal:

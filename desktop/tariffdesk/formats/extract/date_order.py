@@ -14,7 +14,7 @@ from tariffdesk.tariff.errors import TariffdeskError
 _USUAL_DAYS = (*range(25, 36), *range(55, 66))
 _TIMES = "Its dates have times of day, which are passed over."
 _ONE_DAY = (
-    "Many bills are for a single day. If their dates were written with the day first, Excel has "
+    "Some bills are for a single day. If their dates were written with the day first, Excel has "
     "turned them around: export the file again."
 )
 
@@ -42,6 +42,11 @@ def settle_order(
                 f'Its dates were to be read "{DATE_ORDERS[answer].lower()}", but "{wrong[0]}" '
                 "cannot be. Change that answer."
             )
+        if answer == "swapped" and 2 * usual[answer] < max(usual.values()):
+            raise TariffdeskError(
+                "Its dates were to be turned around, but its bills' lengths show that Excel has "
+                "not turned them. Change that answer."
+            )
         return answer, warnings
     if only_day and usual["swapped"] > max(usual["day_first"], usual["month_first"]):
         raise QuestionError(_ask(only_day[0]), "dates", DATE_ORDERS)
@@ -49,12 +54,20 @@ def settle_order(
     if lead > 0 and only_day and not only_month and either[only_day[0]][-4:].isdigit():
         return "day_first", [f'Its dates are read day first, as "{only_day[0]}" is.', *warnings]
     foreign = [text for text in either if "." in either[text]]
+    # A date that must be month first outweighs a short bill that would be a month the other way.
+    lead = min(lead, 0) if lead <= len(only_month) and not only_day else lead
     if lead > 0 or (lead == 0 and len(only_day) > len(only_month)) or 2 * len(foreign) > len(days):
         unclear = (text for text in either if _day(text, "day_first") != _day(text, "month_first"))
         choices = {order: DATE_ORDERS[order] for order in ("month_first", "day_first")}
         raise QuestionError(_ask(next(unclear, next(iter(either)))), "dates", choices)
-    turned = sum(_days(span, None) == 1 and _days(span, "swapped") in _USUAL_DAYS for span in spans)
-    return None, [*warnings, _ONE_DAY] if turned > max(2, len(spans) // 10) else warnings
+    turned = [s for s in spans if _days(s, None) == 1 and _days(s, "swapped") in _USUAL_DAYS]
+    # Excel turns every date of a file whose meters are all read by the 12th.
+    if len(turned) > 1 and usual["swapped"] > max(2 * usual["month_first"], 0.8 * len(spans)):
+        choices = {"month_first": "They are right as they are", "swapped": DATE_ORDERS["swapped"]}
+        start, end = turned[0]
+        ask = f'Its bills are for single days, such as "{start}" to "{end}". Are the dates right?'
+        raise QuestionError(ask, "dates", choices)
+    return None, [*warnings, _ONE_DAY] if len(turned) > len(spans) // 10 else warnings
 
 
 def _ask(example: str) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from itertools import chain, count
 
 from tariffdesk.formats.extract import price_columns
 from tariffdesk.formats.extract.answers import (
@@ -45,7 +46,7 @@ from tariffdesk.tariff.messages import ByReader, Message, joined
 # the bills, and its cells would not show it.
 _BY_OTHER_NAMES = (
     *REQUIRED, *READS, "billed_total", "kwh", "kw", "power_factor", "meter", "cycle", "canceled",
-    "status",    DAYS, SPAN,
+    "status", DAYS, SPAN,
 )  # fmt: skip
 _OWN_KEYS = {DAYS: "days", SPAN: "dates"}
 # These names are ordinary words, which a heading may have for some other purpose.
@@ -86,10 +87,10 @@ def find_layout(
 def column_labels(headings: Sequence[str]) -> list[str]:
     """Return the headings, with a name for an empty one and a number after a repeated one."""
     labels: list[str] = []
-    texts = [" ".join(heading.split()) or column_name(n) for n, heading in enumerate(headings)]
-    for place, text in enumerate(texts):
-        before = texts[:place].count(text)
-        labels.append(f"{text} #{before + 1}" if before else text)
+    for place, heading in enumerate(headings):
+        text = " ".join(heading.split()) or column_name(place)
+        numbered = (f"{text} #{n}" for n in count(2))
+        labels.append(next(label for label in chain([text], numbered) if label not in labels))
     return labels
 
 
@@ -151,7 +152,7 @@ class _Finder:
         for name in sorted(fitting, key=lambda name: -max(fit for fit, _ in fitting[name])):
             best = max(fit for fit, _ in fitting[name])
             columns = [column for fit, column in fitting[name] if fit == best]
-            if not self._is_wanted(name, fitting.keys()):
+            if not self._is_wanted(name, best, fitting.keys()):
                 continue
             if best == Fit.GUESS and not (name == "kwh" and self._lacks_usage(fitting.keys())):
                 self._hints[name] = columns[0]
@@ -188,9 +189,15 @@ class _Finder:
             verdict = price_columns.judge_rates(column.name, column.cells, sizes, self._book)
             if column.name in self._given and verdict != "amounts":
                 continue
-            if verdict == "empty":
+            # A factor's label is its line's too, so only a plain price is taken under it.
+            is_by_label = heading_key(column.label) != heading_key(column.name)
+            codes = self._book.lines.priced_by(column.name)
+            if is_by_label and verdict != "rate":
+                is_line = codes and self._is_money(column)
+                self.take(column, LINE + " ".join(codes) if is_line else IGNORE, "guess")
+            elif verdict == "empty":
                 self.layout.unproved.append(column)
-            elif verdict == "amounts" and (codes := self._book.lines.priced_by(column.name)):
+            elif verdict == "amounts" and codes:
                 self.take(column, LINE + " ".join(codes), "guess")
             elif verdict != "rate":
                 question = price_columns.rate_question
@@ -259,6 +266,9 @@ class _Finder:
         spec, examples = self._book.specs[name], column.examples[:_MOST_CHECKED]
         if name in REQUIRED and spec.kind == "text":
             return True
+        if spec.kind == "read" and heading_key(column.label) in ("previous", "prior", "current"):
+            # These head balances and charges too.
+            return not any(map(_CENTS.search, examples))
         if spec.kind == "status":
             # A plain "Status" may be the account's, which is "Final" on all of its bills.
             is_plain = heading_key(column.label) == name
@@ -281,16 +291,22 @@ class _Finder:
         readable = sum(map(is_readable, examples))
         return readable >= min(_LEAST_SHARE * len(examples), max(len(examples) - 1, 1))
 
-    def _is_wanted(self, name: str, found: Collection[str]) -> bool:
-        """Return whether a column that stands in for others has a use among those `found`."""
+    def _is_wanted(self, name: str, fit: Fit, found: Collection[str]) -> bool:
+        """Return whether a column that fits a name so well has a use among those `found`."""
 
         def has(other: str) -> bool:
             return other in found or bool(self.layout.named(other))
 
+        if name == "end" and fit < Fit.USUAL:
+            # A "Read Date" does not overrule the period that is printed.
+            return has("start") or not has("dates") or self._book.specs["dates"] != EXTRA["dates"]
         if self._book.specs[name] != EXTRA.get(name):
             return True
         if name in READS:
-            return has(PREVIOUS) and has(PRESENT)
+            # Reads that are only guessed do not overrule intervals, or kWh by time of use.
+            is_meant = fit >= Fit.RESPELLED or bool(self.layout.of_kind("read"))
+            has_a_use = is_meant or has("kwh") or self._lacks_usage(found)
+            return has(PREVIOUS) and has(PRESENT) and has_a_use
         if name == "days":
             return not has("start") and not has("dates")
         return name != "dates" or not has("start")

@@ -14,7 +14,7 @@ from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.metering.columns.arrays import Ints
 
 # An identifier that Excel has shortened, as it writes 123456789012 to a CSV file.
-_SHORTENED = r"[0-9](\.[0-9]+)?[eE]\+[0-9]+"
+_SHORTENED = r"\W*[0-9](([.,][0-9]+)?[eE]\+|[.,][0-9]+[eE])[0-9]+\W*"
 # The same, once Excel has read that file and kept the figure as a number.
 _ROUNDED_OFF = r"[1-9][0-9]{5}0{6,}"
 _IS_CUT = (
@@ -23,10 +23,13 @@ _IS_CUT = (
 )
 
 
-def meter_errors(column: Column, texts: list[str]) -> dict[int, str]:
-    """Return the error of each meter number that has been cut, by its place in `texts`."""
-    cut = (code for code, text in enumerate(texts) if re.fullmatch(_SHORTENED, text))
-    return dict.fromkeys(cut, cell_error(column, _IS_CUT))
+def meter_errors(column: Column, texts: list[str], codes: Ints, rows: Ints) -> dict[int, str]:
+    """Return the error of each of the `rows` whose meter number has been cut.
+
+    `codes` are every row's place in `texts`.
+    """
+    cut = [code for code in np.unique(codes[rows]) if re.fullmatch(_SHORTENED, texts[code])]
+    return dict.fromkeys(rows[np.isin(codes[rows], cut)].tolist(), cell_error(column, _IS_CUT))
 
 
 def account_errors(table: LoadedTable, column: Column, codes: Ints) -> dict[int, str]:
@@ -35,19 +38,24 @@ def account_errors(table: LoadedTable, column: Column, codes: Ints) -> dict[int,
     `codes` are the services' codes in that column. Raises a question if a number only may be cut.
     """
     cut = _SHORTENED if column.role == WHOLE_ACCOUNTS else f"{_SHORTENED}|{_ROUNDED_OFF}"
+    every = f"FROM (SELECT unnest(enum_range(NULL::e{column.place})) AS a)"
     found = table.query(
-        f"SELECT enum_code(a::e{column.place}) + 1, a::VARCHAR AS text "
-        f"FROM (SELECT unnest(enum_range(NULL::e{column.place})) AS a) "
+        f"SELECT enum_code(a::e{column.place}) + 1, a::VARCHAR AS text {every} "
         f"WHERE lower(text) IN ({', '.join(map(sql_string, ('', *ABSENT)))}) "
         f"OR regexp_full_match(text, '{cut}')"
     )
     if column.role != CUT_ACCOUNTS and (zeros := [text for _, text in found if text.isdigit()]):
-        raise QuestionError(
-            f"Account numbers such as {zeros[0]} may have lost their last digits in Excel, "
-            "so that several customers have one. Have they?",
-            f"column.{column.label}",
-            {CUT_ACCOUNTS: "Yes: bill only the others", WHOLE_ACCOUNTS: "No: they are whole"},
-        )
+        # Excel cuts all numbers of one length, so a round one among whole ones is whole too.
+        lengths = ", ".join({str(len(text)) for text in zeros})
+        [(as_long,)] = table.query(f"SELECT count(*) {every} WHERE len(a::VARCHAR) IN ({lengths})")
+        if 2 * len(zeros) >= as_long:
+            raise QuestionError(
+                f"Account numbers such as {zeros[0]} may have lost their last digits in Excel, "
+                "so that several customers have one. Have they?",
+                f"column.{column.label}",
+                {CUT_ACCOUNTS: "Yes: bill only the others", WHOLE_ACCOUNTS: "No: they are whole"},
+            )
+        found = [(code, text) for code, text in found if not text.isdigit()]
     is_cut, is_empty = cell_error(column, _IS_CUT), EMPTY_CELL.format("account")
     errors = {code: is_cut if cell_content(text) else is_empty for code, text in found}
     return {n: errors[codes[n]] for n in np.flatnonzero(np.isin(codes, [*errors])).tolist()}

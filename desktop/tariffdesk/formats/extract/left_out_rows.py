@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from tariffdesk.formats.extract.answers import IGNORE, quoted_list
-from tariffdesk.formats.extract.batches import CodedColumn
+from tariffdesk.formats.extract.batches import IN_SETUP, CodedColumn
 from tariffdesk.formats.extract.layout import Column, Layout
 from tariffdesk.formats.extract.loaded_table import LoadedTable
 from tariffdesk.formats.extract.rate_codes import RateCodes
@@ -28,10 +28,13 @@ class LeftOut(NamedTuple):
 
 
 class _Entry(NamedTuple):
-    """One of several rows with the same account, meter and dates. `figures` has None for empty."""
+    """One of several rows with the same account, meter and dates.
+
+    `setup` has its schedule, riders, attributes and factors. `figures` has None for an empty cell.
+    """
 
     row: int
-    schedule: str
+    setup: tuple[str, ...]
     is_marked: bool
     total: Decimal | None
     figures: tuple[Decimal | None, ...]
@@ -80,19 +83,26 @@ def canceled_rows(table: LoadedTable, layout: Layout, coded: Mapping[str, CodedC
     signed = [*figures, *([total] if total else [])]
     is_suspect = " OR ".join([is_marked, *(f"n{c.place} < 0 OR isinf(n{c.place})" for c in signed)])
     keys = [*layout.dated, *layout.of_kind("meter")]
-    by = ", ".join(["place", f"c{keys[0].place}"])
-    suspects = f"(SELECT {by} FROM extract WHERE {is_suspect}) AS suspects"
-    picked = f"SEMI JOIN {suspects} USING ({by}) QUALIFY count(*) OVER (PARTITION BY {by}) > 1"
-    named = [layout.needed("schedule"), layout.needed("account")]
+    day = _day_sql(table, keys[0], coded[keys[0].name])
+    suspects = f"(SELECT place, {day} AS day FROM extract WHERE {is_suspect}) AS suspects"
+    picked = (
+        f"SEMI JOIN {suspects} ON extract.place = suspects.place AND {day} = suspects.day "
+        f"QUALIFY count(*) OVER (PARTITION BY extract.place, {day}) > 1"
+    )
+    setup = [layout.needed("schedule")]
+    setup += (c for c in layout.columns if c.kind in (*IN_SETUP, "number") and c not in marks)
+    values = [dict(zip(coded[c.name].texts, coded[c.name].values, strict=True)) for c in keys]
     marked = {row for (row,) in table.query(f"SELECT rowid FROM extract WHERE {is_marked}")}
-    alike = defaultdict[tuple[str, ...], list[_Entry]](list)
-    for row, (schedule, *cells) in table.cells([*named, *keys, *signed], picked):
-        numbers = [_figure(c, text) for c, text in zip(signed, cells[len(keys) + 1 :], strict=True)]
-        entry = _Entry(
-            row, schedule, row in marked, numbers.pop() if total else None, tuple(numbers)
-        )
-        alike[tuple(cells[: len(keys) + 1])].append(entry)
+    alike = defaultdict[tuple[object, ...], list[_Entry]](list)
+    for row, cells in table.cells([layout.needed("account"), *keys, *signed, *setup], picked):
+        rest = iter(cells)
+        key = (next(rest), *(own[next(rest)] for own in values))
+        numbers = [_figure(column, next(rest)) for column in signed]
+        billed = numbers.pop() if total else None
+        alike[key].append(_Entry(row, tuple(rest), row in marked, billed, tuple(numbers)))
     paired = {row for entries in alike.values() for pair in _pairs(entries) for row in pair}
+    if marked and not paired and not marked & {e.row for own in alike.values() for e in own}:
+        _check_marks(table, marks, is_marked)
     told = []
     if paired:
         rows = "the row that cancels it" if len(paired) == 2 else "the rows that cancel them"
@@ -101,6 +111,29 @@ def canceled_rows(table: LoadedTable, layout: Layout, coded: Mapping[str, CodedC
         count, columns = counted(len(others), "row"), quoted_list(mark.label for mark in marks)
         told.append(f"Left out: {count} marked as canceled in {columns}.")
     return LeftOut([*paired | marked], " ".join(told))
+
+
+def _day_sql(table: LoadedTable, column: Column, coded: CodedColumn) -> str:
+    """Return SQL for a number that is the same for one date, however its cells spell it."""
+    first = {value: code for code, value in reversed([*enumerate(coded.values)])}
+    if len(first) == len(coded.values):
+        return table.code_sql(column)
+    return f"{[first[value] for value in coded.values]}[{table.code_sql(column)} + 1]"
+
+
+def _check_marks(table: LoadedTable, marks: list[Column], is_marked: str) -> None:
+    """Ask about a guessed column that marks only whole accounts, as if it gave their status."""
+    [(is_whole, most)] = table.query(
+        "SELECT bool_and(marked = every), max(every) FROM (SELECT count(*) AS every, "
+        f"count_if({is_marked}) AS marked FROM extract GROUP BY place) WHERE marked > 0"
+    )
+    if is_whole and most > 1 and (guessed := [c for c in marks if c.basis == "guess"]):
+        raise QuestionError(
+            f'The column "{guessed[0].label}" marks every bill of some accounts as canceled. '
+            "Is it the bills that were canceled, or the accounts?",
+            f"column.{guessed[0].label}",
+            {guessed[0].role: "The bills: leave them out", IGNORE: "The accounts: bill them"},
+        )
 
 
 def _canceling_codes(column: Column, coded: CodedColumn) -> list[int]:
@@ -130,9 +163,10 @@ def _pairs(entries: list[_Entry]) -> Iterator[tuple[int, int]]:
             same = (entry.total, entry.figures)
             undone = [o for o in left if not o.is_marked and (o.total, o.figures) == same]
         undone = [other for other in undone if other.is_marked] or undone
-        undone = [other for other in undone if other.schedule == entry.schedule] or undone
+        undone = [other for other in undone if other.setup[0] == entry.setup[0]] or undone
+        undone = [other for other in undone if other.setup == entry.setup] or undone
         # A row that might cancel either of two unlike bills cancels neither, and gets an error.
-        if len({(other.schedule, other.total, other.figures) for other in undone}) == 1:
+        if len({(other.setup, other.total, other.figures) for other in undone}) == 1:
             bill = undone[0]
             left = [other for other in left if other is not entry and other is not bill]
             yield bill.row, entry.row
@@ -143,10 +177,14 @@ def _undoes(entry: _Entry, bill: _Entry) -> bool:
     if bill.is_reversal:
         return False
     if entry.total is not None and bill.total is not None and entry.total != -bill.total:
-        return False
+        # Some systems put the sign on the usage alone.
+        return entry.total == bill.total and entry.is_reversal and _is_same_size(entry, bill)
+    return _is_same_size(entry, bill) and (entry.is_reversal or bool(entry.total and bill.total))
+
+
+def _is_same_size(entry: _Entry, bill: _Entry) -> bool:
     pairs = zip(entry.figures, bill.figures, strict=True)
-    is_same_size = all(not own or abs(own) == other for own, other in pairs)
-    return is_same_size and (entry.is_reversal or bool(entry.total and bill.total))
+    return all(not own or abs(own) == other for own, other in pairs)
 
 
 def _figure(column: Column, text: str) -> Decimal | None:

@@ -29,6 +29,7 @@ _FILLER = _MONEY_WORDS | {"rider", "line", "billed", "total", "the", "of", "for"
 _VAGUE = frozenset((
     "tax", "fee", "fees", "cost", "credit", "adjustment", "adj", "surcharge", "rate", "factor",
     "program", "service", "energy", "demand", "power", "other", "meter", "payment", "late",
+    "customer", "account",
 ))  # fmt: skip
 
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from math import log
-from statistics import pstdev
+from statistics import median, pstdev
 from typing import Literal
 
 from tariffdesk.formats.extract.answers import IGNORE, LINE
@@ -24,10 +24,15 @@ Verdict = Literal["rate", "amounts", "unclear", "empty"]
 # A factor above this is rare. It is the same limit at which a draft warns of one.
 _USUAL_MOST_PER_KWH = Decimal("0.10")
 _MOST_TIMES_THE_BOOKS = 4
+# Beyond so many times the book's own price, even one figure on every bill is in doubt.
+_FAR_FROM_THE_BOOKS = 25
 # Percentages that are all under this may be fractions: 0.03 for 3%, or 0.0825 for 8.25%.
 _USUAL_LEAST_PERCENT = Decimal("0.15")
 _ROUND_PERCENT = Decimal("0.05")
 _FEWEST_DISTINCT_AMOUNTS = 4
+# The most that figures may vary as shares of their bills, against how they vary as they stand. A
+# seasonal price may rise with usage by chance, so figures that are not in cents need more proof.
+_MOST_SPREAD, _MOST_SPREAD_UNROUNDED = 0.7, 0.25
 # No billing system would head a line's dollars with such a name.
 _NAMES_A_RATE = re.compile(r"percent|pct|price|(^|_)rate", re.IGNORECASE)
 
@@ -46,8 +51,10 @@ def judge_rates(
     sized = [(figure, size) for figure, size in rows if figure and size > 0]
     in_cents = all(places_of(figure.normalize()) <= 2 for figure in figures)
     may_be_money = in_cents and not _NAMES_A_RATE.search(name) and not {*figures} <= {*own}
-    if may_be_money and _grows_with_the_bill(sized):
+    if may_be_money and _grows_with_the_bill(sized, _MOST_SPREAD):
         return "amounts"
+    if _grows_with_the_bill(sized, _MOST_SPREAD_UNROUNDED):
+        return "unclear"
     # One figure on bills of different sizes is no line's amount.
     may_be_money &= 2 * len({*figures}) > len({size for _, size in sized})
     most = max(own, default=Decimal(0)) * _MOST_TIMES_THE_BOOKS
@@ -59,9 +66,10 @@ def judge_rates(
     elif may_be_money and own:
         is_unclear = max(figures) > most
     elif spec.unit == "$/kWh" and spec.kind == "factor":
-        is_unclear = (max if may_be_money else min)(figures) > max(most, _USUAL_MOST_PER_KWH)
+        typical = max(figures) if may_be_money else median(figures)
+        is_unclear = typical > max(most, _USUAL_MOST_PER_KWH)
     else:
-        is_unclear = False
+        is_unclear = bool(own) and median(figures) > max(own) * _FAR_FROM_THE_BOOKS
     return "unclear" if is_unclear else "rate"
 
 
@@ -92,12 +100,12 @@ def _number(text: str) -> Decimal:
     return Decimal(0)
 
 
-def _grows_with_the_bill(rows: list[tuple[Decimal, Decimal]]) -> bool:
+def _grows_with_the_bill(rows: list[tuple[Decimal, Decimal]], most_spread: float) -> bool:
     """Return whether figures are steadier as shares of their bills' sizes than as they stand."""
     if len({figure for figure, _ in rows}) < _FEWEST_DISTINCT_AMOUNTS:
         return False
     as_shares = pstdev([log(figure / size) for figure, size in rows])
-    return as_shares < 0.7 * pstdev([log(figure) for figure, _ in rows])
+    return as_shares < most_spread * pstdev([log(figure) for figure, _ in rows])
 
 
 def _books_values(name: str, columns: BookColumns) -> list[Decimal]:

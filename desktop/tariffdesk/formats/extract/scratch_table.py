@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, gettempdir
 from typing import Any
 from uuid import uuid4
 
@@ -33,11 +33,13 @@ from tariffdesk.tariff.errors import TariffdeskError
 
 PARQUET = (".parquet", ".pq")
 MEMORY = "768MB"
-# The column in which a normalized copy says what was wrong with a line.
-ROW_ERROR = "#fault"
+# The column in which a normalized copy says what was wrong with a line. No user's heading or
+# answer can have this name.
+ROW_ERROR = "\0error"
 _SNIFFED_BYTES = 2**18
 # DuckDB passes on the system's own words for a full disk, with no number.
 _DISK_FULL = (os.strerror(errno.ENOSPC), "not enough space on the disk", "quota exceeded")
+_FULL_DISK_NUMBERS = (errno.ENOSPC, errno.EDQUOT)
 
 
 def sql_string(text: object) -> str:
@@ -45,11 +47,28 @@ def sql_string(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
+@contextmanager
+def guard_temporary_space() -> Iterator[None]:
+    """Guard work in the temporary folder: turn a full disk into a message that names the folder."""
+    try:
+        yield
+    except OSError as error:
+        raise _no_space_error() if error.errno in _FULL_DISK_NUMBERS else error from None
+
+
+def _no_space_error() -> TariffdeskError:
+    return TariffdeskError(
+        f"There is no room to work in the temporary folder, {gettempdir()}. "
+        "Free some space on its disk."
+    )
+
+
 class Scratch:
     """A temporary DuckDB database, which spills to a folder of its own. Closing deletes both."""
 
     def __init__(self) -> None:
-        self._folder = TemporaryDirectory(prefix="tariffdesk-", ignore_cleanup_errors=True)
+        with guard_temporary_space():
+            self._folder = TemporaryDirectory(prefix="tariffdesk-", ignore_cleanup_errors=True)
         self.folder = Path(self._folder.name)
         self._database = duckdb.connect(
             config={
@@ -71,18 +90,11 @@ class Scratch:
         except duckdb.Error as error:
             raise self._explained(error) from error
 
-    def no_space_error(self) -> TariffdeskError:
-        """Return the error for a temporary folder that has no room for the work."""
-        return TariffdeskError(
-            f"There is no room to work in the temporary folder, {self.folder.parent}. "
-            "Free some space on its disk."
-        )
-
     def _explained(self, error: duckdb.Error) -> TariffdeskError:
         """Put one of DuckDB's errors into a sentence, without its SQL or JSON."""
         text = str(error)
         if _is_disk_full(error):
-            return self.no_space_error()
+            return _no_space_error()
         if isinstance(error, duckdb.OutOfMemoryException):
             return TariffdeskError(
                 "There is too little memory or temporary disk space for it. Free some, or split it."
@@ -192,12 +204,9 @@ class TableFile:
     def _copy(self, headings: list[str], rows: Iterator[list[str]]) -> SourceTable:
         """Copy rows to a CSV file with a cell for each heading, and a last for the row's error."""
         path, width = self._scratch.folder / f"{uuid4().hex}.csv", len(headings)
-        try:
-            with path.open("w", encoding="utf-8", newline="") as file:
-                copied = (_with_error_cell(cells, width) for cells in rows)
-                csv.writer(file).writerows(chain([[""] * (width + 1)], copied))
-        except OSError as error:
-            raise self._scratch.no_space_error() if error.errno == errno.ENOSPC else error from None
+        with guard_temporary_space(), path.open("w", encoding="utf-8", newline="") as file:
+            copied = (_with_error_cell(cells, width) for cells in rows)
+            csv.writer(file).writerows(chain([[""] * (width + 1)], copied))
         self._is_copy = True
         return _open_csv(path, [*headings, ROW_ERROR] if headings else [], ",")
 

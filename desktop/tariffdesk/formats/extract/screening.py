@@ -107,8 +107,6 @@ class Screening:
             is_schedule = column.role == "schedule"
             read = self._meaning if is_schedule else partial(column.spec.parse, order=order)
             coded[column.name] = CodedColumn.parse(column, texts[column.name], read)
-        if meter := self._layout.extra("meter"):
-            coded["meter"].errors.update(identifiers.meter_errors(meter, coded["meter"].texts))
         return coded
 
     def _meaning(self, text: str) -> RateMeaning:
@@ -182,7 +180,11 @@ class Screening:
         usable = is_kept & (start != NO_DAY) & (end != NO_DAY)
         found = services.find_services(rows, usable, {c for c in sheets if sheets[c] & adding})
         new_place = np.cumsum(is_kept) - 1
-        self.errors = dict.fromkeys(new_place[found.exchanged].tolist(), services.EXCHANGED)
+        errors = dict.fromkeys(found.exchanged, services.EXCHANGED)
+        errors |= identifiers.meter_errors(
+            meter, self.coded["meter"].texts, rows.meter, found.side_by_side
+        )
+        self.errors = {int(new_place[row]): error for row, error in errors.items()}
         if found.shared:
             self.shared = np.isin(np.arange(is_kept.sum()), new_place[found.shared])
         self.warnings += found.warnings

@@ -19,6 +19,8 @@ EXCHANGED = (
     "Put their usage on one row."
 )
 
+# Two rows that together are no longer than this may be one month's bill.
+_MOST_DAYS_OF_A_BILL = 35
 _UNTRACED = "{} may have replaced one of several. Each is billed as a new service, with no history."
 _SHARED = (
     "{} seem to be for meters that share a bill. Each is billed by itself, and is not compared. "
@@ -42,6 +44,7 @@ class MeterRows(NamedTuple):
 class Services:
     """Each row's service, numbered from 0 within its account.
 
+    `side_by_side` are all the rows of the accounts that only meter numbers can sort out.
     `exchanged` are the rows of one bill that an old and a new meter share. `shared` are those of
     services that seem to be on one bill, so that no row's billed total is its own. `untraced`
     counts the new meters that might have replaced more than one, and `accounts` those that have
@@ -49,6 +52,7 @@ class Services:
     """
 
     of_row: Ints
+    side_by_side: Ints
     exchanged: list[int] = field(default_factory=list)
     shared: list[int] = field(default_factory=list)
     untraced: int = 0
@@ -66,15 +70,17 @@ class Services:
 
 def find_services(rows: MeterRows, usable: Flags, adding: Collection[int]) -> Services:
     """Find the services among the `usable` rows. `adding` are the schedules that add meters."""
-    found, order = Services(np.zeros(len(usable), np.int64)), np.flatnonzero(usable)
-    order = order[np.lexsort((rows.start[order], rows.account[order]))]
-    earlier, later = order[:-1], order[1:]
+    every = np.flatnonzero(usable)
+    every = every[np.lexsort((rows.start[every], rows.account[every]))]
+    earlier, later = every[:-1], every[1:]
     # One day in common is no overlap, since some books count both of a bill's dates.
     overlap = (rows.account[earlier] == rows.account[later]) & (
         rows.start[later] < rows.end[earlier] - 1
     )
+    side_by_side = every[np.isin(rows.account[every], rows.account[later[overlap]])]
+    found = Services(np.zeros(len(usable), np.int64), side_by_side)
     overlap &= rows.meter[earlier] != rows.meter[later]
-    order = order[np.isin(rows.account[order], rows.account[later[overlap]])]
+    order = every[np.isin(rows.account[every], rows.account[later[overlap]])]
     for own in grouped_by(rows.account[order], order):
         _split_account(rows, own, found)
     order = np.setdiff1d(order, found.exchanged)
@@ -82,7 +88,26 @@ def find_services(rows: MeterRows, usable: Flags, adding: Collection[int]) -> Se
     for same in grouped_by(bills, order):
         if len({*rows.meter[same]}) > 1 and _share_a_bill(rows, same, adding):
             found.shared += same.tolist()
+    _find_split_bills(rows, every, found)
     return found
+
+
+def _find_split_bills(rows: MeterRows, order: Ints, found: Services) -> None:
+    """Find bills that have a row for the days before a meter's exchange, and one for those after.
+
+    `order` has the rows by account and start.
+    """
+    if found.accounts:
+        order = order[np.lexsort((found.of_row[order], rows.account[order]))]
+    old, new = order[:-1], order[1:]
+    is_split = (rows.account[old] == rows.account[new]) & (found.of_row[old] == found.of_row[new])
+    is_split &= (rows.meter[old] != rows.meter[new]) & (abs(rows.start[new] - rows.end[old]) <= 1)
+    is_split &= rows.end[new] - rows.start[old] <= _MOST_DAYS_OF_A_BILL
+    for pair in np.column_stack((old[is_split], new[is_split])):
+        if rows.billed_total is None:
+            found.shared += pair.tolist()
+        elif _share_a_bill(rows, pair, ()):
+            found.exchanged += pair.tolist()
 
 
 def _split_account(rows: MeterRows, own: Ints, found: Services) -> None:
@@ -119,7 +144,7 @@ def _split_account(rows: MeterRows, own: Ints, found: Services) -> None:
 
 
 def _share_a_bill(rows: MeterRows, same: Ints, adding: Collection[int]) -> bool:
-    """Return whether an account's rows for the same dates seem to be parts of one bill.
+    """Return whether an account's rows seem to be parts of one bill.
 
     They do if their schedule adds meters, if only some have a total, or if unlike rows have one.
     """
