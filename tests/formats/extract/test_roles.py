@@ -180,9 +180,23 @@ def test_the_same_dollars_on_every_bill_are_not_taken_as_a_demand_price(tmp_path
         rebilled(saved(tmp_path, f"{HEAD},kw,WFA_KW", *rows), book=bundled("pso").book)
 
 
-def test_dollars_under_a_factors_label_are_its_line(tmp_path):
-    path = saved(tmp_path, f"{HEAD},Power cost", f"A,S,{APRIL},1000,20.00")
-    assert (roles(path)["Power cost"], totals(path)) == ("line:F", ["130.00"])
+def test_a_late_charge_in_whole_dollars_is_not_taken_as_its_percentage(tmp_path):
+    path = saved(tmp_path, f"{HEAD},past_due,Late Charge", f"A,RS,{APRIL},1000,200,3.00")
+    with pytest.raises(TariffdeskError, match='"Late Charge" has figures such as'):
+        rebilled(path, book=bundled("pso").book)
+
+
+@pytest.mark.parametrize(
+    ("cells", "role", "total"),
+    [
+        ("1000,20.00", "line:F", "130.00"),
+        ("3,0.06", "line:F", "10.36"),
+        ("1000,0.031", "PCA", "141.00"),
+    ],
+)
+def test_dollars_under_a_factors_label_are_its_line(cells, role, total, tmp_path):
+    path = saved(tmp_path, f"{HEAD},Power cost", f"A,S,{APRIL},{cells}")
+    assert (roles(path)["Power cost"], totals(path)) == (role, [total])
 
 
 def test_columns_that_only_look_like_roles_are_left_out(tmp_path):

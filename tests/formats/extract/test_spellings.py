@@ -2,6 +2,7 @@
 
 from datetime import date
 
+import duckdb
 import pytest
 import xlwt
 from openpyxl import Workbook
@@ -235,3 +236,27 @@ def test_a_cut_account_number_in_other_spellings(number, tmp_path):
 def test_a_round_account_number_among_whole_ones_is_whole(tmp_path):
     rows = (f"10000000000{n},S,{APRIL},1000" for n in range(3))
     assert totals(saved(tmp_path, HEAD, *rows)) == ["130.00"] * 3
+
+
+def test_sheets_may_head_the_same_column_differently(tmp_path):
+    workbook = Workbook()
+    for sheet, head, account in (
+        (workbook.active, f"{HEAD},billed_total", 1),
+        (workbook.create_sheet(), "Acct No,Rate,From,To,Total kWh,Amount Billed", 2),
+    ):
+        sheet.append(head.split(","))
+        sheet.append([account, "S", *DAYS, 1000, 130 + account])
+    workbook.active["A2"].number_format = '[$-409]"A"0000_)'
+    workbook.save(tmp_path / "extract.xlsx")
+    found = rebilled(tmp_path / "extract.xlsx")
+    assert (found.names, found.rows.difference.tolist()) == (["A0001", "2"], [100, 200])
+
+
+def test_an_account_number_that_a_short_float_has_cut_is_not_billed(tmp_path):
+    path, cells = tmp_path / "extract.parquet", "'S', '2024-04-01', '2024-05-01', 1000::FLOAT"
+    duckdb.sql(
+        f"FROM (VALUES (123456789::FLOAT, {cells}), (7::FLOAT, {cells})) "
+        'AS t(account, schedule, start, "end", kwh)'
+    ).write_parquet(str(path))
+    cut, whole = totals(path)
+    assert "cannot be told from others" in cut and whole == "130.00"

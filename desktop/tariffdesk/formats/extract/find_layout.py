@@ -189,12 +189,11 @@ class _Finder:
             verdict = price_columns.judge_rates(column.name, column.cells, sizes, self._book)
             if column.name in self._given and verdict != "amounts":
                 continue
-            # A factor's label is its line's too, so only a plain price is taken under it.
+            # A factor's label is its line's too, so what looks like money under it is the line's.
             is_by_label = heading_key(column.label) != heading_key(column.name)
-            codes = self._book.lines.priced_by(column.name)
-            if is_by_label and verdict != "rate":
-                is_line = codes and self._is_money(column)
-                self.take(column, LINE + " ".join(codes) if is_line else IGNORE, "guess")
+            codes, is_money = self._book.lines.priced_by(column.name), self._is_money(column)
+            if is_by_label and (is_money or verdict != "rate"):
+                self.take(column, LINE + " ".join(codes) if codes and is_money else IGNORE, "guess")
             elif verdict == "empty":
                 self.layout.unproved.append(column)
             elif verdict == "amounts" and codes:

@@ -35,6 +35,8 @@ _FEWEST_DISTINCT_AMOUNTS = 4
 _MOST_SPREAD, _MOST_SPREAD_UNROUNDED = 0.7, 0.25
 # No billing system would head a line's dollars with such a name.
 _NAMES_A_RATE = re.compile(r"percent|pct|price|(^|_)rate", re.IGNORECASE)
+# And it would head little else with one of these.
+_NAMES_AN_AMOUNT = re.compile(r"(^|_)(charge|fee)$", re.IGNORECASE)
 
 
 def judge_rates(
@@ -54,6 +56,8 @@ def judge_rates(
     if may_be_money and _grows_with_the_bill(sized, _MOST_SPREAD):
         return "amounts"
     if _grows_with_the_bill(sized, _MOST_SPREAD_UNROUNDED):
+        return "unclear"
+    if may_be_money and own and spec.unit == "%" and _NAMES_AN_AMOUNT.search(name):
         return "unclear"
     # One figure on bills of different sizes is no line's amount.
     may_be_money &= 2 * len({*figures}) > len({size for _, size in sized})

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from tariffdesk.formats.extract.batches import NO_DAY
 from tariffdesk.formats.extract.extract_reader import Extract
-from tariffdesk.formats.extract.scratch_table import PARQUET, save_table
+from tariffdesk.formats.extract.scratch_table import PARQUET, guard_temporary_space, save_table
 from tariffdesk.formats.files import replacing
 from tariffdesk.formats.outputs import REBILLING_RESULT, require_replaceable
 from tariffdesk.formats.xml_text import xml_safe
@@ -190,8 +190,11 @@ def _write_workbook(rows: duckdb.DuckDBPyConnection, count: int, path: Path) -> 
         heading.font = Font("Calibri", 11, bold=True)
         if str(kind) != "VARCHAR":
             heading.alignment = Alignment("right", indent=2)
-    sheet.append(headings)
-    while some := rows.fetchmany(10_000):
-        for row in some:
-            sheet.append([cell(v) if isinstance(v, str | Decimal) else v for v in row])
+    # The rows go to a file in the temporary folder first.
+    with guard_temporary_space():
+        sheet.append(headings)
+        while some := rows.fetchmany(10_000):
+            for row in some:
+                sheet.append([cell(v) if isinstance(v, str | Decimal) else v for v in row])
+        sheet.close()
     workbook.save(path)

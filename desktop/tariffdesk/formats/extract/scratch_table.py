@@ -132,7 +132,10 @@ class SourceTable:
         """Return SQL for a column as text, NULL where it is empty."""
         cell, kind = f"c{place}", self.types[place]
         if kind == "FLOAT":
-            return f"nullif({cell}::VARCHAR, 'nan')"
+            # From here on it skips whole numbers, so an account's is written as one that is cut.
+            is_cut = f"isfinite({cell}) AND {cell} > {2**24}"
+            cut = f"format('{{:.7e}}', {cell})"
+            return f"CASE WHEN {is_cut} THEN {cut} ELSE nullif({cell}::VARCHAR, 'nan') END"
         if kind == "DOUBLE":
             return f"CASE WHEN NOT isnan({cell}) THEN format('{{:.{EXCEL_DIGITS}g}}', {cell}) END"
         if kind.startswith("DECIMAL") and not kind.endswith(",0)"):

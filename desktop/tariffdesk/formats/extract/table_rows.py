@@ -24,6 +24,10 @@ _KEY_COLUMNS = ("account", "schedule", "start", "end", "kwh")
 _KEY_HEADINGS = HeadingMatcher(
     {name: [name] for name in _KEY_COLUMNS}, dict.fromkeys(_KEY_COLUMNS, Fit.GUESS)
 )
+_MAIN_COLUMNS = (*_KEY_COLUMNS, "kw", "billed_total")
+_MAIN_HEADINGS = HeadingMatcher(
+    {name: [name] for name in _MAIN_COLUMNS}, dict.fromkeys(_MAIN_COLUMNS, Fit.LIKELY)
+)
 
 Row = list[str]
 
@@ -46,8 +50,13 @@ class _Sheet(NamedTuple):
 
     @property
     def keys(self) -> list[tuple[str, int]]:
-        """What tells each column from the rest: its heading, and how often that came before."""
+        """What tells each column from the rest: its heading, and how often that came before.
+
+        A main column goes by its role, since one sheet's "Acct No" is another's "Account".
+        """
         keys = [heading_key(heading) for heading in self.headings]
+        for name, (_, (place, *others)) in _MAIN_HEADINGS.best_places(self.headings).items():
+            keys[place] = keys[place] if others else f"({name})"
         return [(key, keys[:place].count(key)) for place, key in enumerate(keys)]
 
 

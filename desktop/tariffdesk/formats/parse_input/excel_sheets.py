@@ -21,8 +21,8 @@ ZIP_SIGNATURE, OLD_EXCEL_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ERROR_CELL = b' t="e"'
 # In a number format: quoted or escaped text, spacing, and colors or conditions in brackets.
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*]')
-# A format that shows an identifier with its leading zeros, as 000000 and 000-0000 do.
-_PADDED = re.compile(r"0[-0 ]*0")
+# A format that shows an identifier with its leading zeros, as 000000 and "A"000-0000 do.
+_PADDED = re.compile(r"([A-Z]+-?)?0[-0 ]*0")
 
 # A sheet's name, and its rows from the first, whose cells start at column A.
 Sheet = tuple[str, Iterator[Sequence[object]]]
@@ -91,7 +91,7 @@ def _telling_part(number_format: str) -> str:
     first = number_format.partition(";")[0]
     if "%" in _LITERALS.sub("", first):
         return "%"
-    pattern = re.sub(r'[\\"]', "", first)
+    pattern = re.sub(r'[_*].|\[[^]]*]|[\\"]', "", first)
     return pattern if _PADDED.fullmatch(pattern) else ""
 
 
