@@ -64,10 +64,10 @@ def test_day_first_dates_that_excel_has_half_converted(tmp_path):
 
 def test_day_first_dates_that_excel_has_wholly_converted(tmp_path):
     converted = [f"A,S,2024-01-0{n},2024-01-0{n + 1},1" for n in (4, 5)]
-    path = saved(tmp_path, HEAD, *converted)
+    path = saved(tmp_path, HEAD, *converted, "A,S,2023-01-12,2024-01-01,1")
     assert [*question_in(path).choices] == ["month_first", "swapped"]
     assert days_of(rebilled(path, "dates=swapped"))[0] == DAYS
-    assert "Excel has turned them around" in rebilled(saved(tmp_path, HEAD, converted[0])).said
+    assert "Excel has turned them around" in rebilled(saved(tmp_path, HEAD, *converted)).said
 
 
 def test_dates_that_excel_has_not_converted_are_not_turned_around(tmp_path):

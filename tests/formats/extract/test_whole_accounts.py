@@ -205,6 +205,11 @@ def test_a_rebill_that_differs_only_in_an_attribute_is_kept(step, tmp_path):
     assert totals(saved(tmp_path, f"{HEAD},phase", *rows)) == ["137.00"]
 
 
+def test_a_rebill_stands_when_its_original_is_in_an_earlier_extract(tmp_path):
+    rows = f"A,S,{APRIL},-1000,Cancel", f"A,S,{APRIL},1000,Rebill"
+    assert totals(saved(tmp_path, f"{HEAD},Bill Type", *rows)) == ["130.00"]
+
+
 def test_a_cancellation_may_spell_its_dates_otherwise(tmp_path):
     rows = f"A,S,{APRIL},1000", "A,S,4/1/2024,5/1/2024,-1000", f"A,S,{APRIL},900"
     assert totals(saved(tmp_path, HEAD, *rows)) == ["118.00"]

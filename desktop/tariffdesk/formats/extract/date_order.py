@@ -61,11 +61,12 @@ def settle_order(
         choices = {order: DATE_ORDERS[order] for order in ("month_first", "day_first")}
         raise QuestionError(_ask(next(unclear, next(iter(either)))), "dates", choices)
     turned = [s for s in spans if _days(s, None) == 1 and _days(s, "swapped") in _USUAL_DAYS]
-    # Excel turns every date of a file whose meters are all read by the 12th.
-    if len(turned) > 1 and usual["swapped"] > max(2 * usual["month_first"], 0.8 * len(spans)):
+    # Excel turns every date of a file whose meters are all read by the 12th. Daily bills look the
+    # same, but none of them runs backward or for a year.
+    odd = [span for span in spans if not 0 < _days(span, None) <= max(_USUAL_DAYS)]
+    if turned and odd and usual["swapped"] > max(2 * usual["month_first"], 0.8 * len(spans)):
         choices = {"month_first": "They are right as they are", "swapped": DATE_ORDERS["swapped"]}
-        start, end = turned[0]
-        ask = f'Its bills are for single days, such as "{start}" to "{end}". Are the dates right?'
+        ask = f'It has bills such as "{odd[0][0]}" to "{odd[0][1]}". Are its dates right?'
         raise QuestionError(ask, "dates", choices)
     return None, [*warnings, _ONE_DAY] if len(turned) > len(spans) // 10 else warnings
 

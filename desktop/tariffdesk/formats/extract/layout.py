@@ -4,14 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from tariffdesk.formats.extract.answers import (
-    IGNORE,
-)
-from tariffdesk.formats.extract.column_specs import (
-    EXTRA,
-    ColumnKind,
-    Spec,
-)
+from tariffdesk.formats.extract.answers import IGNORE
+from tariffdesk.formats.extract.column_specs import EXTRA, ColumnKind, Spec
 from tariffdesk.tariff.errors import TariffdeskError
 
 # Why a column has its role: the user said so, it has the role's own name, or we took it to.

@@ -17,6 +17,7 @@ from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted
 
 _DIGIT, _TOTAL = re.compile("[0-9]"), re.compile("total", re.IGNORECASE)
+_REBILL = re.compile("re.?bill", re.IGNORECASE)
 _MOST_OFFERED = 4
 
 
@@ -36,6 +37,7 @@ class _Entry(NamedTuple):
     row: int
     setup: tuple[str, ...]
     is_marked: bool
+    is_rebill: bool
     total: Decimal | None
     figures: tuple[Decimal | None, ...]
 
@@ -94,12 +96,15 @@ def canceled_rows(table: LoadedTable, layout: Layout, coded: Mapping[str, CodedC
     values = [dict(zip(coded[c.name].texts, coded[c.name].values, strict=True)) for c in keys]
     marked = {row for (row,) in table.query(f"SELECT rowid FROM extract WHERE {is_marked}")}
     alike = defaultdict[tuple[object, ...], list[_Entry]](list)
-    for row, cells in table.cells([layout.needed("account"), *keys, *signed, *setup], picked):
+    wanted = [layout.needed("account"), *keys, *signed, *marks, *setup]
+    for row, cells in table.cells(wanted, picked):
         rest = iter(cells)
         key = (next(rest), *(own[next(rest)] for own in values))
         numbers = [_figure(column, next(rest)) for column in signed]
         billed = numbers.pop() if total else None
-        alike[key].append(_Entry(row, tuple(rest), row in marked, billed, tuple(numbers)))
+        is_rebill = bool(_REBILL.search(" ".join(next(rest) for _ in marks)))
+        entry = _Entry(row, tuple(rest), row in marked, is_rebill, billed, tuple(numbers))
+        alike[key].append(entry)
     paired = {row for entries in alike.values() for pair in _pairs(entries) for row in pair}
     if marked and not paired and not marked & {e.row for own in alike.values() for e in own}:
         _check_marks(table, marks, is_marked)
@@ -153,6 +158,9 @@ def _canceling_codes(column: Column, coded: CodedColumn) -> list[int]:
 
 def _pairs(entries: list[_Entry]) -> Iterator[tuple[int, int]]:
     """Yield the rows of each bill and its cancellation, among entries for the same dates."""
+    # With only a cancellation and a rebill, the canceled bill is in an earlier extract.
+    if sorted((e.is_marked, e.is_rebill) for e in entries) == [(False, True), (True, False)]:
+        return
     left = [*entries]
     # A cancellation may have no mark and no negative usage, and only a negative total.
     for entry in sorted(entries, key=lambda e: (not e.is_reversal, not e.is_marked)):
