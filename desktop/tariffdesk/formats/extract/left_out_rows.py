@@ -123,7 +123,8 @@ def _day_sql(table: LoadedTable, column: Column, coded: CodedColumn) -> str:
     first = {value: code for code, value in reversed([*enumerate(coded.values)])}
     if len(first) == len(coded.values):
         return table.code_sql(column)
-    return f"{[first[value] for value in coded.values]}[{table.code_sql(column)} + 1]"
+    # As one string, since times of day may make the list very long.
+    return f"('{[first[value] for value in coded.values]}'::INT[])[{table.code_sql(column)} + 1]"
 
 
 def _check_marks(table: LoadedTable, marks: list[Column], is_marked: str) -> None:
