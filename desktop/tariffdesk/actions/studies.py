@@ -188,10 +188,11 @@ def usual_customer(
             return bool(typical_bills(Customer(schedule, sizes[-1:], facts=given), sides, {}))
         return False
 
-    if can_bill({}):
+    if not facts or can_bill({}):
         return Customer(schedule, sizes)
     for name in list(facts):
-        if can_bill(fewer := {key: fact for key, fact in facts.items() if key != name}):
+        fewer = {key: fact for key, fact in facts.items() if key != name}
+        if fewer and can_bill(fewer):
             facts = fewer
     if "items" in facts:
         raise TariffdeskError("Its bills go by a list of items, so no one bill is typical.")

@@ -14,7 +14,7 @@ from tariffdesk.tariff.determinants import (
     PowerFactor,
     as_billed_name,
 )
-from tariffdesk.tariff.record import Location, Record, walk
+from tariffdesk.tariff.record import Location, Record, once_per_record, walk
 from tariffdesk.tariff.references import names_used
 from tariffdesk.tariff.revision import Revision
 from tariffdesk.tariff.terms import Term
@@ -94,15 +94,28 @@ def find_needs(rates: Rates, schedule: str, elected: Iterable[str] = ()) -> Need
 
 def _seldom_given(sheets: list[Revision], terms: dict[str, Term]) -> frozenset[str]:
     """Find the names that the sheets use only if they are given, other than meter readings."""
-    tested = {
-        str(at[-1])
-        for sheet in sheets
-        for at, record in walk(sheet.but(text=(), worksheets=()))
-        if isinstance(record, Requirement) and record.given is not None
-    }
+    tested = {name for sheet in sheets for name in _tested_as_given(sheet)}
     given = {n for n in tested if n in terms and terms[n].origin in ("fact", "reading")}
     metered = {term.name for term in STANDARD_TERMS if term.unit != "$"}
     return frozenset(n for n in given - {"rate_code"} if (terms[n].whole or n) not in metered)
+
+
+# Most schedules have the same riders, so what is found in a record is kept.
+@once_per_record
+def _tested_as_given(sheet: Revision) -> set[str]:
+    """Return the names of which a sheet asks whether they are given."""
+    return {
+        str(at[-1])
+        for at, record in walk(sheet.but(text=(), worksheets=()))
+        if isinstance(record, Requirement) and record.given is not None
+    }
+
+
+@once_per_record
+def _contents(root: Record) -> tuple[list[tuple[Location, Record]], list[tuple[Location, str]]]:
+    """List the records within a record and the names that it uses, with their locations."""
+    # Listing the record itself would keep it alive.
+    return [*walk(root)][1:], [*names_used(root)]
 
 
 def _without_fees_or_eligibility(sheet: Revision) -> Revision:
@@ -168,13 +181,14 @@ class _NameSearch:
 
     def _names_in(self, root: Record) -> Iterator[str]:
         """Yield the names that a record uses where it may apply, and add to `records`."""
+        within, used = _contents(root)
         ruled_out: list[Location] = []
 
         def may_apply(at: Location) -> bool:
             """Return whether a place is outside everything that is ruled out."""
             return not any(at[: len(start)] == start for start in ruled_out)
 
-        for at, record in walk(root):
+        for at, record in (((), root), *within):
             if not self._may_hold(getattr(record, "when", {})):
                 ruled_out.append(at)
             elif isinstance(record, Table) and (keys := self._possible.get(record.by)):
@@ -189,7 +203,7 @@ class _NameSearch:
                     yield as_billed_name(record.name)
                 elif isinstance(record, BaseCharge):
                     yield from record.tax_attributes
-        yield from (name for at, name in names_used(root) if may_apply(at))
+        yield from (name for at, name in used if may_apply(at))
 
     def _visit(self, root: Record, defining: str = "") -> None:
         """Follow each name that a record uses. The name it is `defining` is needed as it is."""
