@@ -59,16 +59,19 @@ class LoadedTable:
         read += (f"c{place}" for place in coded if place != self._account)
         read += (_number_sql(c.place, c.spec) for c in columns if c.spec and _is_numeric(c))
         kept = [f"c{p}::e{p} AS c{p}" for p in coded] + [f"n{p}" for p in self._numeric]
+        rest = f"FROM (SELECT {texts} FROM {source.table}) WHERE {filled}"
+        raw = f"SELECT {', '.join(read)} {rest}"
         if self._numeric:
             is_odd = " OR ".join(f"isinf(n{place})" for place in self._numeric)
             cells = ", ".join(f"c{place}" for place in self._numeric)
-            read.append(f"CASE WHEN {is_odd} THEN [{cells}] END AS odd")
+            # Within one SELECT, DuckDB would read each number a second time to test it.
+            raw = (
+                f"SELECT * EXCLUDE ({cells}), CASE WHEN {is_odd} THEN [{cells}] END AS odd "
+                f"FROM (SELECT {', '.join(read)}, {cells} {rest})"
+            )
             kept.append("odd")
         with scratch.cursor() as cursor:
-            cursor.execute(
-                f"CREATE TABLE raw AS SELECT {', '.join(read)} "
-                f"FROM (SELECT {texts} FROM {source.table}) WHERE {filled}"
-            )
+            cursor.execute(f"CREATE TABLE raw AS {raw}")
             for place in coded:
                 distinct = f"SELECT DISTINCT c{place} AS a FROM raw WHERE a NOT NULL ORDER BY a"
                 if place == self._account and metered is None:
