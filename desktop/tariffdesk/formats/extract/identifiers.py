@@ -9,7 +9,6 @@ from tariffdesk.formats.extract.cells import ABSENT, cell_content
 from tariffdesk.formats.extract.column_specs import CUT_ACCOUNTS, WHOLE_ACCOUNTS
 from tariffdesk.formats.extract.layout import Column
 from tariffdesk.formats.extract.loaded_table import LoadedTable
-from tariffdesk.formats.extract.scratch_table import sql_string
 from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.metering.columns.arrays import Ints
 
@@ -38,17 +37,13 @@ def account_errors(table: LoadedTable, column: Column, codes: Ints) -> dict[int,
     `codes` are the services' codes in that column. Raises a question if a number only may be cut.
     """
     cut = _SHORTENED if column.role == WHOLE_ACCOUNTS else f"{_SHORTENED}|{_ROUNDED_OFF}"
-    every = f"FROM (SELECT unnest(enum_range(NULL::e{column.place})) AS a)"
-    found = table.query(
-        f"SELECT enum_code(a::e{column.place}) + 1, a::VARCHAR AS text {every} "
-        f"WHERE lower(text) IN ({', '.join(map(sql_string, ('', *ABSENT)))}) "
-        f"OR regexp_full_match(text, '{cut}')"
-    )
+    looks_cut, absent = re.compile(cut, re.ASCII).fullmatch, {"", *ABSENT}
+    every = table.texts(column)[1:]
+    found = [(n, t) for n, t in enumerate(every, 1) if t.lower() in absent or looks_cut(t)]
     if column.role != CUT_ACCOUNTS and (zeros := [text for _, text in found if text.isdigit()]):
         # Excel cuts all numbers of one length, so a round one among whole ones is whole too.
-        lengths = ", ".join({str(len(text)) for text in zeros})
-        [(as_long,)] = table.query(f"SELECT count(*) {every} WHERE len(a::VARCHAR) IN ({lengths})")
-        if 2 * len(zeros) >= as_long:
+        lengths = {*map(len, zeros)}
+        if 2 * len(zeros) >= sum(len(text) in lengths for text in every):
             raise QuestionError(
                 f"Account numbers such as {zeros[0]} may have lost their last digits in Excel, "
                 "so that several customers have one. Have they?",

@@ -45,7 +45,7 @@ class LoadedTable:
         metered: Iterable[str] | None,
     ) -> None:
         """Copy the columns from their source. `metered` are the accounts that have intervals."""
-        self._scratch = scratch
+        self._scratch, self._texts = scratch, dict[int, list[str]]()
         self._numeric = [column.place for column in columns if _is_numeric(column)]
         coded = [column.place for column in columns if not _is_numeric(column)]
         self._account, schedule = (
@@ -96,9 +96,11 @@ class LoadedTable:
 
     def texts(self, column: Column) -> list[str]:
         """Return a coded column's distinct texts by their codes. Code 0 is an empty cell."""
-        with self._scratch.cursor() as cursor:
-            query = f"SELECT unnest(enum_range(NULL::e{column.place})) AS a"
-            return ["", *cursor.execute(query).fetchnumpy()["a"]]
+        if column.place not in self._texts:
+            with self._scratch.cursor() as cursor:
+                query = f"SELECT unnest(enum_range(NULL::e{column.place})) AS a"
+                self._texts[column.place] = cursor.execute(query).fetchnumpy()["a"].tolist()
+        return ["", *self._texts[column.place]]
 
     def codes(self, column: Column) -> NDArray[np.int32]:
         """Fetch every row's code in a coded column."""
