@@ -135,6 +135,12 @@ def test_account_numbers_that_end_in_many_zeros_are_asked_about(tmp_path):
     assert "Excel has shortened it" in cut and whole == "130.00"
 
 
+def test_an_account_with_and_without_its_zeros_is_warned_of(tmp_path):
+    rows = f"007,S,{APRIL},1", f"08,S,{APRIL},1"
+    assert not rebilled(saved(tmp_path, HEAD, *rows)).said
+    assert '"007" and "7"' in rebilled(saved(tmp_path, HEAD, *rows, f"7,S,{MAY},1")).said
+
+
 def test_totals_footers_and_repeated_headings_are_left_out(tmp_path):
     lines = "Run on,5/2/2024,Page 1", HEAD, "---,---,---,---,---", f"A,S,{APRIL},1000", ",S,,,1000"
     found = rebilled(saved(tmp_path, *lines, HEAD, "B,S,,,5", "Grand Total,,,,1005", "(2 rows)"))

@@ -1,6 +1,8 @@
 """The preview of an extract, worked as a user does."""
 
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QInputDialog
 
 from tariffdesk.checks.samples import SampledBook
@@ -109,3 +111,11 @@ def test_a_rate_code_is_given_a_tax_rate(studies, tmp_path):
     assert options.text() == "Franchise fee: 3"
     studies.click(studies.preview.use)
     assert studies.rebill.verdict.text() == "No difference in 1 bill."
+
+
+def test_enter_uses_the_extract_and_a_finding_names_no_option(studies, tmp_path):
+    head = f"{HEAD},Franchise Fee Amount,billed_total"
+    studies.open(saved(tmp_path, head, f"A,S,{APRIL},1000,3.90,133.90"))
+    QTest.keyClick(studies.preview, Qt.Key.Key_Return)
+    studies.wait()
+    assert studies.rebill.findings.text().endswith("Do either under Columns and Codes.")

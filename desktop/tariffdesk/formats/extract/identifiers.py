@@ -54,3 +54,17 @@ def account_errors(table: LoadedTable, column: Column, codes: Ints) -> dict[int,
     is_cut, is_empty = cell_error(column, _IS_CUT), EMPTY_CELL.format("account")
     errors = {code: is_cut if cell_content(text) else is_empty for code, text in found}
     return {n: errors[codes[n]] for n in np.flatnonzero(np.isin(codes, [*errors])).tolist()}
+
+
+def lost_zeros_warnings(table: LoadedTable, column: Column) -> list[str]:
+    """Warn if some account numbers are others without their leading zeros."""
+    found = table.query(
+        f"WITH numbers AS (SELECT unnest(enum_range(NULL::e{column.place}))::VARCHAR AS a) "
+        "SELECT a FROM numbers WHERE a LIKE '0%' AND ltrim(a, '0') IN "
+        "(SELECT a FROM numbers WHERE a <> '') ORDER BY a LIMIT 1"
+    )
+    return [
+        f'Accounts such as "{number}" and "{number.lstrip("0")}" are billed apart. If they are '
+        "one, Excel has dropped the zeros from some rows: export the file again."
+        for (number,) in found
+    ]

@@ -75,6 +75,7 @@ class Screening:
         self.coded["account"] = CodedColumn(
             [], [], identifiers.account_errors(table, layout.needed("account"), self.account_code)
         )
+        self.warnings += identifiers.lost_zeros_warnings(table, layout.needed("account"))
         self._check_reads()
 
     def numbers(self, column: Column | None) -> Numbers | None:

@@ -42,8 +42,10 @@ class ExtractDialog(QDialog):
         self.start_over = button("&Start Over", partial(self._read, ExtractAnswers()))
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.use = buttons.addButton("&Use This Extract", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.use.setDefault(True)
         self._lay_out(buttons)
+        # Enter must not cancel, as it would whenever Cancel came to have the focus.
+        buttons.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)
+        self.use.setDefault(True)
         for part in (self.question, self.columns, self.codes):
             part.answered.connect(self._answer)
         self.dates.typed.connect(lambda order: self._answer("dates", order or None))

@@ -133,7 +133,7 @@ class RateCodeTable(_AnswerTable):
     """A row for each of the file's rate codes, where the user can say what it stands for."""
 
     def __init__(self) -> None:
-        widths = {"Rate code": 110, "Rows": 70, "Schedule": 300, "Riders and attributes": 0}
+        widths = {"Rate code": 110, "Rows  ": 70, "Schedule": 300, "Riders and attributes": 0}
         super().__init__("Rate codes of the file", widths)
         if rows := self.horizontalHeaderItem(1):
             rows.setTextAlignment(RIGHT)

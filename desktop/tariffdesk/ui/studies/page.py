@@ -17,6 +17,7 @@ from tariffdesk.studies.rebilling import Rebilling
 from tariffdesk.studies.result_tables import Table, TotalRow
 from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import Exact, listed
+from tariffdesk.tariff.messages import for_window
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
@@ -192,5 +193,5 @@ def show_table(table: FigureTable, rows: Table, text_columns: Sequence[int] = (0
 
 def show_or_hide(label: Label, text: str, tone: Tone | None = None) -> None:
     """Set a label's text, and hide the label if that is empty."""
-    label.show_text(text.strip(), tone)
+    label.show_text(for_window(text).strip(), tone)
     label.setVisible(bool(label.text()))

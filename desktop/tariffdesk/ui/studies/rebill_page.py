@@ -171,6 +171,8 @@ class RebillPage(StudyPage):
 
     def _offer_groupings(self, *, by_line: bool) -> None:
         """Offer to group by line only while some line is wrong, and then start with that."""
+        if self.grouping.currentIndex() == len(_GROUPINGS):
+            self.grouping.setCurrentIndex(0)
         self.grouping.removeItem(len(_GROUPINGS))
         if by_line:
             self.grouping.addItem("By line")
