@@ -174,6 +174,13 @@ def usual_customer(
     Its sizes lie around `kwh`, or else the usage of the schedule's sample bills. It takes from the
     simplest samples only the attributes that it cannot be billed without.
     """
+    return _find_usual_customer(library, sides, schedule, kwh, {})[0]
+
+
+def _find_usual_customer(
+    library: Library, sides: Sides, schedule: str, kwh: float | None, factors: Mapping[str, Decimal]
+) -> tuple[Customer, TypicalBills | None]:
+    """Return `usual_customer`, and its bills if they were worked out on the way."""
     sides[0].rates.require(schedule, "schedule")
     samples = library.samples(sides[0].rates.book, sides[0].rates.series[schedule][0])
     samples = tuple(sample for sample in samples if sample.schedule == schedule)
@@ -183,20 +190,21 @@ def usual_customer(
     for sample in sorted(samples, key=lambda sample: (len(sample.riders), len(sample.facts))):
         facts = sample.facts | sample.periods[-1].facts | facts
 
-    def can_bill(given: Mapping[str, object]) -> bool:
+    def try_billing(given: dict[str, object]) -> TypicalBills | None:
         with suppress(TariffdeskError):
-            return bool(typical_bills(Customer(schedule, sizes[-1:], facts=given), sides, {}))
-        return False
+            return typical_bills(Customer(schedule, sizes, facts=given), sides, factors)
+        return None
 
-    if not facts or can_bill({}):
-        return Customer(schedule, sizes)
+    table = try_billing({}) if facts else None
+    if table or not facts:
+        return Customer(schedule, sizes), table
     for name in list(facts):
         fewer = {key: fact for key, fact in facts.items() if key != name}
-        if fewer and can_bill(fewer):
-            facts = fewer
+        if fewer and (found := try_billing(fewer)):
+            facts, table = fewer, found
     if "items" in facts:
         raise TariffdeskError("Its bills go by a list of items, so no one bill is typical.")
-    return Customer(schedule, sizes, facts=facts)
+    return Customer(schedule, sizes, facts=facts), table
 
 
 def bill_typical_customer(
@@ -226,8 +234,9 @@ def typical_tables(
     for done, (code, kwh) in enumerate(schedules.items()):
         progress(done, len(schedules))
         try:
-            customer = replace(usual_customer(library, sides, code, kwh), **chosen)
-            table = bill_typical_customer(customer, sides, factors)
+            customer, table = _find_usual_customer(library, sides, code, kwh, factors)
+            if chosen or not table:
+                table = bill_typical_customer(replace(customer, **chosen), sides, factors)
             if table.missing_factors:
                 missing = listed(table.missing_factors)
                 raise TariffdeskError(f"There is no value for {missing}. Enter it.")
