@@ -19,6 +19,8 @@ def test_an_extract_is_rebilled_at_market_prices(window, qtbot, answers, tmp_pat
     extract, usage, prices = field.solar_files(tmp_path)
     studies = Studies(window, qtbot, answers)
     studies.open(extract)
+    # Its one-day bill gets a warning, and so a preview.
+    studies.click(studies.preview.use)
     assert not studies.choices.market_prices.isVisible()
     studies.save(studies.choices.intervals, usage)
     assert studies.rebill.caution.text() == "Not checked: 1 row with an error."
@@ -31,6 +33,7 @@ def test_a_case_takes_market_prices_and_undo_takes_them_back(window, qtbot, answ
     extract, usage, prices = field.solar_files(tmp_path)
     studies = Studies(window, qtbot, answers)
     studies.open(extract)
+    studies.click(studies.preview.use)
     studies.save(studies.choices.intervals, usage)
     studies.click(studies.rebill.case)
     audits = Audits(window, qtbot, answers)
