@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from tariffdesk.formats.extract.extract_reader import Extract
+from tariffdesk.metering.columns.arrays import in_dollars
 from tariffdesk.rating.billing import bill_account
 from tariffdesk.studies.extract_accounts import account_at, kwh_by_row
-from tariffdesk.studies.rebilling import LEANS_ON_ERROR, in_dollars, rebill
+from tariffdesk.studies.rebilling import LEANS_ON_ERROR, rebill
 from tariffdesk.tariff.errors import TariffdeskError
 from tests.making import book, revision, rules
 from tests.studies.extracts import (

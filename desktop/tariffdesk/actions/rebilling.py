@@ -8,6 +8,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from tariffdesk.actions.browsing import open_book
 from tariffdesk.actions.extract_answers import recall_answers
 from tariffdesk.formats.extract.answers import ExtractAnswers
 from tariffdesk.library.library import Library
@@ -44,7 +45,7 @@ def rebilled(
 
     `answers` are laid over those that the library remembers.
     """
-    found = library.book(library.code_like(book))
+    found = open_book(library, book)
     files = extract, intervals, market_prices
     with open_extract(library, found, *files, answers=answers, factors=factors or ()) as opened:
         yield rebill_extract(opened, found, drafts=drafts, factors=factors, progress=progress)
@@ -148,7 +149,7 @@ def make_population(
     schedules: Sequence[str] = (),
 ) -> int:
     """Write sample data for the book with this code, and return its count of rows."""
-    return write_sample_data(library.book(library.code_like(book)), path, accounts, seed, schedules)
+    return write_sample_data(open_book(library, book), path, accounts, seed, schedules)
 
 
 def write_sample_data(

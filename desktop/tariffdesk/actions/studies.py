@@ -109,8 +109,9 @@ def book_that_fits(library: Library, book: Book, extract: Extract) -> Book:
         return len({sheet.code for sheet in other.revisions if sheet.kind == "schedule"} & codes)
 
     # A billing system's own rate codes may happen to be those of an example.
-    examples = () if book.code in library.examples() else library.examples()
-    others = (library.book(c) for c in library.book_codes(with_hidden=False) if c not in examples)
+    examples = library.examples()
+    codes_shown = library.book_codes(with_hidden=False)
+    others = (library.book(c) for c in codes_shown if book.code in examples or c not in examples)
     best = max(others, key=schedules_in, default=book)
     return best if 2 * schedules_in(best) > len(codes) else book
 

@@ -16,7 +16,6 @@ from tariffdesk.cli.common import Json
 from tariffdesk.formats.extract.answers import ExtractAnswers, read_answers
 from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.tariff.errors import TariffdeskError, cause_of
-from tariffdesk.tariff.formatting import counted
 
 if TYPE_CHECKING:
     from tariffdesk.actions.extracts import ExtractPreview
@@ -107,7 +106,7 @@ def _preview_text(found: ExtractPreview) -> Iterator[str]:
     if unlisted := len(found.rate_codes) - len(codes):
         yield f"and {unlisted:,} more."
     extract = found.population.extract
-    yield f"\n{counted(len(extract), 'row')} of {counted(len({*extract.accounts}), 'account')}."
+    yield f"\n{extract.size_text}."
     yield from (f"Warning: {text}" for text in (*extract.warnings, *found.unreadable))
 
 

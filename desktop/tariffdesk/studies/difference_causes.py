@@ -20,10 +20,18 @@ from tariffdesk.audit.auditing import audit_account
 from tariffdesk.audit.book_mistakes import book_mistakes, rider_left_off
 from tariffdesk.audit.findings import PRACTICE, UNEXPLAINED, Audit, Finding
 from tariffdesk.audit.mistake_billing import Mistake
-from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, number_distinct_rows
+from tariffdesk.metering.columns.arrays import (
+    Flags,
+    Ints,
+    grouped_by,
+    in_dollars,
+    merge_equal_texts,
+    number_distinct_rows,
+    over_and_under,
+)
 from tariffdesk.metering.period import Period
 from tariffdesk.studies.extract_accounts import account_at
-from tariffdesk.studies.rebilling import Rebilling, in_dollars, rebill
+from tariffdesk.studies.rebilling import Rebilling, rebill
 from tariffdesk.tariff.errors import TariffdeskError, message_of
 from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.messages import joined
@@ -119,8 +127,8 @@ class Causes:
     def groups(self, *, by_schedule: bool = True, by_cause: bool = True) -> list[DifferenceGroup]:
         """Group the rows: differences first, by their size; then what could not be checked."""
         extract, results = self.rebilling.extract, self.rebilling.rows
-        codes, places = np.unique(extract.schedules, return_inverse=True)
-        schedule, difference, found = places[extract.schedule_of], results.difference, []
+        codes, schedule = merge_equal_texts(extract.schedules, extract.schedule_of)
+        difference, found = results.difference, []
 
         def add(kind: GroupKind, rows: Ints, key: NDArray[np.int32], words: Sequence[str]) -> None:
             """Group rows of one kind by schedule and by `key`, an index in `words`."""
@@ -135,7 +143,7 @@ class Causes:
                     kind,
                     _names_or_count([words[n] for n in np.unique(key[own])], _VARIOUS[kind], 1),
                     own,
-                    *(in_dollars(np.maximum(n * difference[own], 0)) for n in (1, -1)),
+                    *over_and_under(difference[own]),
                 )
                 for own in grouped_by(alike, rows)
             ]
@@ -173,7 +181,7 @@ class Causes:
             if len(rows := np.flatnonzero(wrong)):
                 rows = rows[np.argsort(-abs(difference[rows]), kind="stable")]
                 codes = {extract.schedules[n] for n in np.unique(extract.schedule_of[rows])}
-                amounts = (in_dollars(np.maximum(n * difference[rows], 0)) for n in (1, -1))
+                amounts = over_and_under(difference[rows])
                 schedules = _names_or_count(sorted(codes), "schedules", 3)
                 groups.append(DifferenceGroup(schedules, "difference", name, rows, *amounts))
         return groups + [g for g in self.groups(by_schedule=False) if g.kind != "difference"]

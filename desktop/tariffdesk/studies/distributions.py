@@ -10,9 +10,14 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from tariffdesk.metering.columns.arrays import SAFE, Ints, grouped_by, number_distinct_rows
+from tariffdesk.metering.columns.arrays import (
+    SAFE,
+    Ints,
+    grouped_by,
+    in_dollars,
+    number_distinct_rows,
+)
 from tariffdesk.studies.amount_change import AmountChange
-from tariffdesk.studies.rebilling import in_dollars
 from tariffdesk.tariff.formatting import grouped, round_half_away
 
 MOST_BARS, MOST_BANDS, MOST_AFFECTED = 12, 16, 20

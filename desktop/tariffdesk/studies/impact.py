@@ -8,7 +8,7 @@ from decimal import Decimal
 import numpy as np
 
 from tariffdesk.formats.extract.extract_reader import Extract
-from tariffdesk.metering.columns.arrays import Ints
+from tariffdesk.metering.columns.arrays import Ints, in_dollars
 from tariffdesk.studies.amount_change import AmountChange, percent
 from tariffdesk.studies.distributions import (
     AccountTotals,
@@ -22,7 +22,6 @@ from tariffdesk.studies.factor_labels import name_factors
 from tariffdesk.studies.paired_bills import Comparison, LeftOut, by_schedule, compare
 from tariffdesk.studies.proof import Proof, prove
 from tariffdesk.studies.rates_as_of import PinnedRates, comparison_warnings
-from tariffdesk.studies.rebilling import in_dollars
 from tariffdesk.tariff.formatting import NOTHING, counted, dollars
 from tariffdesk.tariff.messages import joined
 from tariffdesk.tariff.progress import Progress, ignore_progress

@@ -12,7 +12,13 @@ from tariffdesk.formats.extract.answers import LINE, how_to_answer, quoted_list
 from tariffdesk.formats.extract.extract_reader import Extract
 from tariffdesk.formats.extract.layout import Column
 from tariffdesk.formats.extract.result_file import Results
-from tariffdesk.metering.columns.arrays import Flags, Ints, number_distinct_rows
+from tariffdesk.metering.columns.arrays import (
+    Flags,
+    Ints,
+    merge_equal_texts,
+    number_distinct_rows,
+    over_and_under,
+)
 from tariffdesk.rating.columns.outcome import LARGEST_CENTS, LineTest
 from tariffdesk.tariff.bill_order import groups_counted
 from tariffdesk.tariff.book import Rates
@@ -46,11 +52,11 @@ class LineDifference:
 
     @property
     def overbilled(self) -> Decimal:
-        return Decimal(sum(np.maximum(self.difference[self.wrong], 0).tolist())).scaleb(-2)
+        return over_and_under(self.difference[self.wrong])[0]
 
     @property
     def underbilled(self) -> Decimal:
-        return Decimal(sum(np.maximum(-self.difference[self.wrong], 0).tolist())).scaleb(-2)
+        return over_and_under(self.difference[self.wrong])[1]
 
     @property
     def warning(self) -> str:
@@ -100,8 +106,7 @@ def compare_lines(
     total_agrees = results.compared & ~total_is_wrong
     left_over = results.difference - sum(differences.values())
     is_explained = total_is_wrong & (abs(left_over) <= tolerance)
-    codes, places = np.unique(extract.schedules, return_inverse=True)
-    schedule = places[extract.schedule_of]
+    codes, schedule = merge_equal_texts(extract.schedules, extract.schedule_of)
 
     def count(rows: Flags) -> Ints:
         """Count some rows for each schedule."""

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tariffdesk.formats.extract.answers import how_to_answer
-from tariffdesk.metering.columns.arrays import Flags
+from tariffdesk.metering.columns.arrays import Flags, in_dollars, merge_equal_texts
 from tariffdesk.metering.columns.rows import month_indexes
 from tariffdesk.metering.period import name_month
-from tariffdesk.studies.rebilling import Rebilling, in_dollars
+from tariffdesk.studies.rebilling import Rebilling
 from tariffdesk.tariff.formatting import counted, dollars, listed
 from tariffdesk.tariff.messages import Message
 
@@ -80,8 +80,7 @@ def _gathering(
     texts: list[str], codes: NDArray[np.int32], wrong: Flags, among: Flags
 ) -> tuple[list[str], Flags] | None:
     """Find the few labels that the wrong rows have, or else one that most have, and their rows."""
-    names, places = np.unique(texts, return_inverse=True)
-    of_row = places[codes]
+    names, of_row = merge_equal_texts(texts, codes)
     counts = np.bincount(of_row[wrong])
     own = np.flatnonzero(counts)
     if len(own) > _MOST_NAMED or counts[own].min() < _FEWEST_GATHERED:

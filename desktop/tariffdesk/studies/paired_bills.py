@@ -8,7 +8,13 @@ from decimal import Decimal
 import numpy as np
 
 from tariffdesk.formats.extract.extract_reader import Extract
-from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, number_distinct_rows
+from tariffdesk.metering.columns.arrays import (
+    Flags,
+    Ints,
+    grouped_by,
+    merge_equal_texts,
+    number_distinct_rows,
+)
 from tariffdesk.rating.period.parts import NotInForce
 from tariffdesk.studies.rates_as_of import PinnedRates
 from tariffdesk.studies.rebilling import Rebilling, rebill
@@ -108,8 +114,7 @@ def compare(
 
 def by_schedule(extract: Extract, rows: Ints) -> dict[str, Ints]:
     """Group rows by schedule code. Two spellings, as with a trailing space, are one schedule."""
-    codes, places = np.unique(extract.schedules, return_inverse=True)
-    of_row = places[extract.schedule_of]
+    codes, of_row = merge_equal_texts(extract.schedules, extract.schedule_of)
     return {str(codes[of_row[own[0]]]): own for own in grouped_by(of_row[rows], rows)}
 
 

@@ -13,7 +13,13 @@ import numpy as np
 from tariffdesk.formats.extract.column_specs import column_kinds
 from tariffdesk.formats.extract.extract_reader import BATCH_ROWS, Extract
 from tariffdesk.formats.extract.result_file import Results
-from tariffdesk.metering.columns.arrays import Flags, Ints, grouped_by, number_distinct_rows
+from tariffdesk.metering.columns.arrays import (
+    Flags,
+    Ints,
+    grouped_by,
+    in_dollars,
+    number_distinct_rows,
+)
 from tariffdesk.metering.columns.rows import Rows
 from tariffdesk.metering.validation import check_factors
 from tariffdesk.rating.columns.billing import Tick, bill_rows
@@ -162,11 +168,6 @@ class Rebilling:
     def revenue(self) -> Decimal:
         """What every bill comes to, the incomplete ones too, without taxes or round-up gifts."""
         return in_dollars(self.before_taxes) - self.gifts
-
-
-def in_dollars(cents: Ints) -> Decimal:
-    """Sum cents as dollars. The high and low bits are summed apart, so that none overflows."""
-    return Decimal(f"{(int((cents >> 32).sum()) << 32) + int((cents & 2**32 - 1).sum())}e-2")
 
 
 def label_message(message: str) -> str:

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tariffdesk.formats.extract.batches import NO_DAY
-from tariffdesk.metering.columns.arrays import Ints
+from tariffdesk.metering.columns.arrays import Ints, in_dollars
 from tariffdesk.studies.amount_change import signed_dollars
 from tariffdesk.studies.line_differences import LineDifference
 from tariffdesk.studies.line_findings import line_findings
-from tariffdesk.studies.rebilling import Rebilling, in_dollars
+from tariffdesk.studies.rebilling import Rebilling
 from tariffdesk.tariff.formatting import counted, dollars, listed
 from tariffdesk.tariff.messages import for_window
 

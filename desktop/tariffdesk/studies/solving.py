@@ -11,14 +11,14 @@ import numpy as np
 
 from tariffdesk.formats.extract.column_specs import column_kinds
 from tariffdesk.formats.extract.extract_reader import Extract
-from tariffdesk.metering.columns.arrays import Flags, Ints
+from tariffdesk.metering.columns.arrays import Flags, Ints, in_dollars
 from tariffdesk.rating.columns.billing import Tick, bill_rows
 from tariffdesk.studies.amount_change import AmountChange
 from tariffdesk.studies.paired_bills import LeftOut, by_schedule, compare
 from tariffdesk.studies.parallel import each_batch
 from tariffdesk.studies.price_search import Goal, Prices, PriceSearch
 from tariffdesk.studies.rates_as_of import pin_drafts, pin_rates
-from tariffdesk.studies.rebilling import in_dollars, label_message, rebill
+from tariffdesk.studies.rebilling import label_message, rebill
 from tariffdesk.tariff.book import Book, Rates
 from tariffdesk.tariff.errors import TariffdeskError
 from tariffdesk.tariff.formatting import counted, listed, round_half_away

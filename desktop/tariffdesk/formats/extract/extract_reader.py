@@ -33,7 +33,7 @@ from tariffdesk.tariff.messages import joined
 BATCH_ROWS = 200_000
 BATCH_INTERVALS = 8_000_000
 # Columns that say nothing of what a bill should be, so that a batch does not need them.
-_NOT_FOR_BILLING = (None, "line", "cycle", "canceled")
+_NOT_FOR_BILLING = (None, "line", "cycle", "canceled", "meter")
 _NO_INTERVALS = "An account that has several services takes no intervals. Give each one's usage."
 
 
@@ -105,6 +105,11 @@ class Extract(AbstractContextManager["Extract"]):
         return [*filter(None, dict.fromkeys(own + self._screening.warnings + of_intervals))]
 
     @property
+    def size_text(self) -> str:
+        """Its size in words, such as "32 rows of 16 accounts"."""
+        return f"{counted(len(self), 'row')} of {counted(len({*self.accounts}), 'account')}"
+
+    @property
     def left_out(self) -> int:
         """The number of the file's rows that are totals, canceled bills or unwanted rate codes."""
         return self._screening.left_out
@@ -124,6 +129,8 @@ class Extract(AbstractContextManager["Extract"]):
         found, told = self._screening, list[str]()
         for column in (column for column in self.layout.columns if column.spec):
             if column.kind in NUMERIC:
+                if not self._table.has_unusual_numbers(column):
+                    continue
                 errors = [*read_numbers(column, self._table.fetch([column]))[1].values()]
             elif own := found.coded[column.name].errors:
                 codes = self.account_of if column.name == "account" else self._table.codes(column)
@@ -201,7 +208,6 @@ class Extract(AbstractContextManager["Extract"]):
         gives = {
             "read": "kwh",
             "outside": "billed_total",
-            "meter": ROW_ERROR,
             "status": "final_bill",
         }
         return column.kind in ("days", "span") or gives.get(column.kind or "") in known

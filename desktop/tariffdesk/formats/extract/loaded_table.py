@@ -146,6 +146,10 @@ class LoadedTable:
                 found.unusual[column.place] = [text for (text,) in cursor.execute(query).fetchall()]
         return found
 
+    def has_unusual_numbers(self, column: Column) -> bool:
+        """Return whether a column of numbers has any cell that SQL did not read."""
+        return bool(self.query(f"SELECT 1 FROM extract WHERE isinf(n{column.place}) LIMIT 1"))
+
     def keep(self, rows: Flags, places: Ints) -> None:
         """Keep only the flagged rows, and number every row's account anew."""
         with self._scratch.cursor() as cursor:

@@ -1,5 +1,7 @@
-"""The kinds of array that columns are made of, and sorting rows into groups."""
+"""The kinds of array that columns are made of, and grouping and summing their rows."""
 
+from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -49,3 +51,22 @@ def grouped_by(numbers: Ints, members: Ints) -> list[Ints]:
     small = numbers.astype(np.uint16) if numbers.max() < 2**16 else numbers
     order = np.argsort(small, kind="stable")
     return np.split(members[order], np.flatnonzero(np.diff(numbers[order])) + 1)
+
+
+def merge_equal_texts(texts: Sequence[str], places: NDArray[Any]) -> tuple[NDArray[np.str_], Ints]:
+    """Return the distinct texts in order, and each row's place among them.
+
+    `places` are the rows' places in `texts`, which may have repeats.
+    """
+    distinct, new_places = np.unique(texts, return_inverse=True)
+    return distinct, new_places[places]
+
+
+def in_dollars(cents: Ints) -> Decimal:
+    """Sum cents as dollars. The high and low bits are summed apart, so that none overflows."""
+    return Decimal(f"{(int((cents >> 32).sum()) << 32) + int((cents & 2**32 - 1).sum())}e-2")
+
+
+def over_and_under(cents: Ints) -> tuple[Decimal, Decimal]:
+    """Sum the positive differences and the negative ones apart, each as positive dollars."""
+    return in_dollars(np.maximum(cents, 0)), in_dollars(np.maximum(-cents, 0))

@@ -17,7 +17,6 @@ from tariffdesk.formats.parse_input import parse_number
 from tariffdesk.library.library import Library
 from tariffdesk.tariff.book import Book
 from tariffdesk.tariff.errors import naming
-from tariffdesk.tariff.formatting import counted
 from tariffdesk.tariff.progress import Progress
 from tariffdesk.ui.common.book_box import BookBox
 from tariffdesk.ui.common.day_edit import DayEdit
@@ -124,8 +123,7 @@ class StudyChoices(QWidget):
         name = "Sample data, not real customers" if population.made_up else ""
         files = {"Intervals": population.intervals, "Market prices": population.market_prices}
         added = "".join(f"\n{what}: {path.name}" for what, path in files.items() if path)
-        size = f"{counted(len(extract), 'row')} of {counted(len({*extract.accounts}), 'account')}"
-        self.usage.show_text(f"{name or extract.path.name}\n{size}{added}")
+        self.usage.show_text(f"{name or extract.path.name}\n{extract.size_text}{added}")
 
     def add_factor_fields(self, names: Iterable[str]) -> None:
         """Add a field for each of these factors that has none yet."""

@@ -10,7 +10,6 @@ from tariffdesk.formats.extract.answers import DATE_ORDERS, IGNORE, ExtractAnswe
 from tariffdesk.formats.form_entries import Field
 from tariffdesk.formats.usage.answers import QuestionError
 from tariffdesk.tariff.errors import TariffdeskError, cause_of
-from tariffdesk.tariff.formatting import counted
 from tariffdesk.ui.common import dialogs
 from tariffdesk.ui.common.background import ProgressStrip, Worker, with_message
 from tariffdesk.ui.common.form import Choice
@@ -144,11 +143,10 @@ def _describe(found: ExtractPreview) -> list[Paragraph]:
         remedy = "Answer the question" if is_question else "Fix the problem"
         return [Paragraph(f"Nothing yet. {remedy} above.", tone="quiet")]
     extract = found.population.extract
-    size = f"{counted(len(extract), 'row')} of {counted(len({*extract.accounts}), 'account')}"
     # The table of columns shows what these say.
     shown = extract.layout.guessed, extract.layout.unused
     return [
-        Paragraph(lead=size),
+        Paragraph(lead=extract.size_text),
         Paragraph(f"Under the book of {found.book.rates.rules[-1].utility}"),
         *(Paragraph(text, tone="bad") for text in found.unreadable),
         *(Paragraph(text, tone="caution") for text in extract.warnings if text not in shown),
